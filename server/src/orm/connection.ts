@@ -1,0 +1,26 @@
+import type { DateTime } from "../values/datetime";
+import type { Zone } from "../values/zone";
+
+export type Vendor = "sqlite" | "postgresql";
+
+/** The settings that decide how datetimes are read. */
+export interface TimeSettings {
+  readonly useTz: boolean;
+  /** `TIME_ZONE`. */
+  readonly defaultZone: Zone;
+}
+
+/** Everything outside a query that decides its SQL. */
+export interface Connection extends TimeSettings {
+  readonly vendor: Vendor;
+  /** The server's major version. Absent means the newest. */
+  readonly version?: number;
+  /** The current zone: the default one unless another is activated. */
+  readonly activeZone: Zone;
+  /** The database's own `TIME_ZONE`, else UTC; without `USE_TZ`, the default zone. */
+  readonly storageZone: Zone;
+  /** What `timezone.now()` returns. */
+  readonly now: DateTime;
+  /** Told of each thing that the SQL takes for granted. */
+  assume(assumption: string): void;
+}

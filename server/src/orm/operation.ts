@@ -1,0 +1,52 @@
+import type { Datum } from "../values/datum";
+import type { Span } from "../values/span";
+import type { Zone } from "../values/zone";
+import type { Connection } from "./connection";
+import type { Expr } from "./expressions/nodes";
+import type { Param } from "./placeholder";
+import type { Query } from "./query/query";
+import type { FieldType } from "./schema/field";
+
+export interface ResultColumn {
+  readonly name: string;
+  readonly type: FieldType | undefined;
+  readonly expression?: Expr;
+  /** From the driver's value to the one that Django hands to Python. May throw `Raised`. */
+  readonly read: (cell: Datum) => Datum;
+}
+
+/** One call of `cursor.execute`. */
+export interface Statement {
+  readonly kind: "select" | "insert" | "update" | "delete" | "raw";
+  /** With `%s` for each parameter and `%%` for a percent sign. */
+  readonly sql: string;
+  readonly params: readonly Param[];
+  /** The leading columns that reach Python; any after them only serve the ordering. Absent for raw SQL. */
+  readonly columns?: readonly ResultColumn[];
+  /** The resolved query that the SQL was written from. */
+  readonly query?: Query;
+  /** The most rows that Django reads, where it doesn't read them all. */
+  readonly rowsRead?: number;
+}
+
+export interface Outcome {
+  /** Every row, each cell after its column's `read`. Placeholders stand in when nothing is run. */
+  readonly rows: readonly (readonly Param[])[];
+  readonly changed: number;
+}
+
+/** Yields statements and receives their outcomes. A database's error is thrown into it as `Raised`. */
+export type Steps<Result = unknown> = Generator<Statement, Result, Outcome>;
+
+/** Something that reaches the database: a fetch, a count, a save. */
+export interface Operation<Result = unknown> {
+  readonly span?: Span;
+  /** The key in `DATABASES`. */
+  readonly database: string;
+  /** The zone that `timezone.activate` or `timezone.override` had made current, if any. */
+  readonly zone?: Zone;
+  /** The queryset that it starts from. */
+  readonly query?: Query;
+  /** May throw `Raised` or `Undecidable`, before the first statement or after any. */
+  steps(connection: Connection): Steps<Result>;
+}

@@ -1,0 +1,132 @@
+import type { Datum } from "../../values/datum";
+import type { Span } from "../../values/span";
+import type { Connection } from "../connection";
+import type { Expr } from "../expressions/nodes";
+import type { LookupDefinition, TransformDefinition } from "../lookups/definition";
+import type { Param } from "../placeholder";
+import type { FieldKind } from "./field-kinds";
+import type { Model } from "./model";
+
+/** The methods that a user's field class overrides. Each is absent where the built-in one holds. */
+export interface FieldHooks {
+  /** `get_prep_value`. */
+  coerce?(value: Datum): Datum;
+  /** `get_db_prep_value`, on a coerced value. */
+  toParameter?(value: Datum, connection: Connection): Datum;
+  /** `from_db_value`. */
+  fromCell?(cell: Datum, connection: Connection): Datum;
+  /** `db_type`. */
+  columnType?(connection: Connection): string | undefined;
+  /** `get_lookup`. */
+  lookup?(name: string): LookupDefinition | undefined;
+  /** `get_transform`. */
+  transform?(name: string): TransformDefinition | undefined;
+}
+
+/** The type of a column or an expression: what Django calls an output field. */
+export interface FieldType {
+  /** The nearest built-in class. */
+  readonly kind: FieldKind;
+  /** Dotted names of the user's classes in front of `kind`, most derived first. */
+  readonly subclasses?: readonly string[];
+  /** What an overridden `get_internal_type` returns. */
+  readonly storedAs?: FieldKind;
+  readonly maxLength?: number;
+  readonly maxDigits?: number;
+  readonly decimalPlaces?: number;
+  readonly collation?: string;
+  /** The items of an ArrayField; the output field of a GeneratedField. */
+  readonly inner?: FieldType;
+  /** An ArrayField's size. */
+  readonly size?: number;
+  /** A range field's `default_bounds`. */
+  readonly bounds?: string;
+  readonly hooks?: FieldHooks;
+}
+
+export type OnDelete =
+  | { readonly kind: "CASCADE" | "PROTECT" | "RESTRICT" | "SET_NULL" | "SET_DEFAULT" | "DO_NOTHING" | "unknown" }
+  | { readonly kind: "SET"; readonly value: () => Param };
+
+interface NamedBothWays {
+  /** The other model's key: `app_label.modelname`, the model's name in lower case. */
+  readonly to: string;
+  /** As written: `%(class)s` and `%(app_label)s` are still in them. */
+  readonly relatedName?: string;
+  readonly relatedQueryName?: string;
+}
+
+export interface ForeignKey extends NamedBothWays {
+  readonly kind: "foreignKey";
+  readonly toField?: string;
+  readonly onDelete: OnDelete;
+  readonly parentLink?: boolean;
+  /** False for `db_constraint=False`. */
+  readonly enforced?: boolean;
+}
+
+export interface ManyToMany extends NamedBothWays {
+  readonly kind: "manyToMany";
+  /** A model's key. Absent when Django makes the table. */
+  readonly through?: string;
+  readonly throughFields?: readonly [string, string];
+  readonly symmetrical?: boolean;
+  readonly table?: string;
+}
+
+interface ByContentType {
+  readonly contentTypeField: string;
+  readonly objectIdField: string;
+  readonly forConcreteModel: boolean;
+}
+
+export interface GenericRelation extends NamedBothWays, ByContentType {
+  readonly kind: "genericRelation";
+}
+
+export interface GenericForeignKey extends ByContentType {
+  readonly kind: "genericForeignKey";
+}
+
+export type Relation = ForeignKey | ManyToMany | GenericRelation | GenericForeignKey;
+
+/** A field as a class body states it. */
+export interface FieldDeclaration extends FieldType {
+  readonly name: string;
+  readonly span?: Span;
+  readonly primaryKey?: boolean;
+  readonly null?: boolean;
+  readonly blank?: boolean;
+  readonly unique?: boolean;
+  readonly dbColumn?: string;
+  /** The stored values, without their labels. */
+  readonly choices?: readonly Datum[];
+  readonly default?: () => Param;
+  /** A constant is a `value` node. */
+  readonly dbDefault?: Expr;
+  readonly autoNow?: "always" | "onAdd";
+  readonly generated?: { readonly expression: Expr; readonly persisted: boolean };
+  /** The names that a CompositePrimaryKey is given. */
+  readonly keyParts?: readonly string[];
+  readonly relation?: Relation;
+}
+
+/** A field of a model. */
+export interface Field extends FieldDeclaration {
+  /** The model whose table holds it. */
+  readonly model: Model;
+  /** The instance attribute: `publisher_id` for the foreign key `publisher`. */
+  readonly attname: string;
+  /** Absent for many-to-many and generic relations, and for a composite key. */
+  readonly column: string | undefined;
+}
+
+export type ColumnField = Field & { readonly column: string };
+
+export function isField(type: FieldType | undefined): type is Field {
+  return type !== undefined && "model" in type;
+}
+
+export function hasColumn(field: Field): field is ColumnField {
+  return field.column !== undefined;
+}

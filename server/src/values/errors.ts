@@ -1,0 +1,28 @@
+import type { Span } from "./span";
+
+/** Python would raise here. `type` is the name of the exception's class; the message is ours. */
+export class Raised extends Error {
+  constructor(
+    readonly type: string,
+    message: string,
+    /** The argument at fault. */
+    public span?: Span,
+    /** For a misspelling: the word as written, and the valid names nearest to it. */
+    readonly misspelling?: { readonly word: string; readonly nearest: readonly string[] },
+  ) {
+    super(message);
+  }
+}
+
+/** What Python would do here can't be told from the source. The message is the reason, for the user. */
+export class Undecidable extends Error {}
+
+/** Runs `work`, blaming `span` for an exception that has no place of its own yet. */
+export function blaming<T>(span: Span | undefined, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Raised) error.span ??= span;
+    throw error;
+  }
+}
