@@ -1,0 +1,35 @@
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import path from "node:path";
+
+/**
+ * Packages that find a binary beside their own code, with the files of each that are needed at run time. They are copied
+ * to `node_modules` in the output instead of being bundled, so the same imports work in the source and in the build.
+ */
+const NEEDED = new Map([
+  ["web-tree-sitter", /^web-tree-sitter\.(cjs|wasm)$/],
+  ["tree-sitter-python", /^tree-sitter-python\.wasm$/],
+  ["better-sqlite3", /^(lib|prebuilds)(\/|$)/],
+  ["sql.js", /^dist(\/sql-wasm\.(js|wasm))?$/],
+  ["@electric-sql/pglite", /^dist(\/(contrib|fs))?(\/[^/]+\.(c?js|wasm|data|gz))?$/],
+]);
+
+const ALWAYS = /^(|package\.json|LICENSE.*)$/;
+
+export const UNBUNDLED = [...NEEDED.keys()];
+
+function manifest(folder) {
+  const file = path.join(folder, "package.json");
+  return existsSync(file) ? readFileSync(file, "utf8") : undefined;
+}
+
+export function copyAssets(root, out) {
+  for (const [name, needed] of NEEDED) {
+    const [from, to] = [root, out].map((folder) => path.join(folder, "node_modules", name));
+    if (manifest(from) === manifest(to)) continue;
+    const filter = (file) => {
+      const relative = path.relative(from, file).replaceAll(path.sep, "/");
+      return ALWAYS.test(relative) || needed.test(relative);
+    };
+    cpSync(from, to, { recursive: true, filter });
+  }
+}

@@ -1,0 +1,49 @@
+// usage: node .config/build.mjs [--out FOLDER] [BUNDLE...]
+import { build } from "esbuild";
+import path from "node:path";
+import { parseArgs } from "node:util";
+import { copyAssets, UNBUNDLED } from "./assets.mjs";
+
+const root = path.dirname(import.meta.dirname);
+
+/** Keeps the language server out of the command line's bundle, which then starts sooner. */
+const serverApart = {
+  name: "server-apart",
+  setup: ({ onResolve }) => onResolve({ filter: /\/lsp\/main$/ }, () => ({ path: "./server.js", external: true })),
+};
+
+const NODE = {
+  platform: "node",
+  target: "node20",
+  mainFields: ["module", "main"],
+  external: ["vscode", ...UNBUNDLED],
+  // `import()` becomes a lazy `require`, so Node's module loader never has to start.
+  supported: { "dynamic-import": false },
+};
+
+const BUNDLES = new Map([
+  ["cli", { ...NODE, entry: "server/src/cli/main.ts", plugins: [serverApart], banner: { js: "#!/usr/bin/env node" } }],
+  ["server", { ...NODE, entry: "server/src/lsp/main.ts" }],
+  ["scratch-worker", { ...NODE, entry: "server/src/scratch/worker/main.ts" }],
+  ["extension", { ...NODE, entry: "client/src/extension.ts" }],
+  ["panel", { platform: "browser", target: "es2022", entry: "client/src/panel/view/main.tsx" }],
+]);
+
+const { values, positionals } = parseArgs({ options: { out: { type: "string" } }, allowPositionals: true });
+const outdir = path.resolve(values.out ?? path.join(root, "dist"));
+
+async function bundle(name) {
+  if (!BUNDLES.has(name)) throw new Error(`No bundle is named ${name}. Choose from: ${[...BUNDLES.keys()].join(", ")}`);
+  const { entry, ...options } = BUNDLES.get(name);
+  const entryPoints = { [name]: entry };
+  try {
+    await build({ ...options, absWorkingDir: root, entryPoints, outdir, bundle: true, sourcemap: true });
+  } catch (error) {
+    // esbuild has already printed the errors that it found in the source.
+    if (!error.errors?.length) throw error;
+    process.exitCode = 1;
+  }
+}
+
+await Promise.all((positionals.length > 0 ? positionals : [...BUNDLES.keys()]).map(bundle));
+copyAssets(root, outdir);
