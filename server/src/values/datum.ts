@@ -7,18 +7,7 @@ import type { Uuid } from "./uuid";
 
 /** Python's immutable values. `None` is null, an `int` is a bigint, a `float` is a number. */
 export type Scalar =
-  | null
-  | boolean
-  | bigint
-  | number
-  | string
-  | Uint8Array
-  | CivilDate
-  | CivilTime
-  | DateTime
-  | Duration
-  | Decimal
-  | Uuid;
+  null | boolean | bigint | number | string | Uint8Array | CivilDate | CivilTime | DateTime | Duration | Decimal | Uuid;
 
 /** Anything that goes to a database or comes back from one. */
 export type Datum = Scalar | readonly Datum[] | ReadonlyMap<string, Datum> | Interval | JsonText;
