@@ -2,6 +2,7 @@ import type { CivilDate } from "./date";
 import type { DateTime } from "./datetime";
 import type { Decimal } from "./decimal";
 import type { Duration } from "./duration";
+import { Raised } from "./errors";
 import type { CivilTime } from "./time";
 import type { Uuid } from "./uuid";
 
@@ -19,6 +20,14 @@ export class Interval {
     readonly upper: Scalar,
     readonly bounds: "[)" | "[]" | "(]" | "()" | "empty" = "[)",
   ) {}
+
+  /** psycopg's `Range(lower, upper, bounds)`, in which an unbounded end is never included. */
+  static of(lower: Scalar, upper: Scalar, bounds = "[)"): Interval {
+    if (!/^[[(][)\]]$/.test(bounds)) throw new Raised("ValueError", `Bounds are [), [], (] or (), not "${bounds}".`);
+    const opening = lower !== null && bounds.startsWith("[") ? "[" : "(";
+    const closing = upper !== null && bounds.endsWith("]") ? "]" : ")";
+    return new Interval(lower, upper, `${opening}${closing}`);
+  }
 }
 
 /** Encoded JSON on its way to PostgreSQL, which is told that it is `jsonb` and not text. */
