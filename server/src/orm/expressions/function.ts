@@ -1,0 +1,48 @@
+import type { Datum } from "../../values/datum";
+import type { Connection, Vendor } from "../connection";
+import type { Param } from "../placeholder";
+import type { FieldType } from "../schema/field";
+import type { Sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import type { Call, Expr } from "./nodes";
+
+export type WriteCall = (call: Call, writer: Writer) => Sql;
+
+/** How one built-in function, transform or aggregate behaves. */
+export interface FunctionDefinition {
+  /** Django's class name. */
+  readonly name: string;
+  /** The built-in classes above it on which lookups can be registered. */
+  readonly bases?: readonly string[];
+  /** An aggregate can be windowed too; a window function can't stand without its window. */
+  readonly role?: "aggregate" | "window";
+  readonly sqlName?: string;
+  readonly template?: string;
+  readonly joiner?: string;
+  /** Absent when the result has its arguments' type. */
+  readonly type?: FieldType | ((call: Call) => FieldType | undefined);
+  /** Raises what Django raises once the arguments are bound, and may rewrite the call. */
+  readonly bound?: (call: Call) => Expr;
+  /** Replaces the template on every database. */
+  readonly write?: WriteCall;
+  /** Replaces `write` on one database. */
+  readonly on?: Partial<Record<Vendor, WriteCall>>;
+  /** Converts a cell, after the database's own conversion and in place of the usual one for numbers. */
+  readonly read?: (call: Call, connection: Connection) => (cell: Datum) => Datum;
+  /** What stands in when the query matches nothing and isn't sent. Undefined: the database has to be asked. */
+  readonly whenEmpty?: (call: Call) => Param | undefined;
+  /** Left out of GROUP BY. */
+  readonly ungrouped?: boolean;
+  /** Takes a composite primary key as its argument. */
+  readonly takesCompositeKey?: boolean;
+}
+
+/** What a user's subclass of an expression does differently. */
+export interface CustomSql {
+  /** The class, which takes part in deciding whether two expressions are the same. */
+  readonly className: string;
+  /** Undefined when the class has no method of its own for this database. */
+  write?(expression: Expr, writer: Writer): Sql | undefined;
+  /** `convert_value`. */
+  read?(cell: Datum, connection: Connection): Datum;
+}

@@ -1,0 +1,88 @@
+import { datumKey } from "../../values/equality";
+import { pythonTypeName } from "../../values/repr";
+import { type Param, Placeholder } from "../placeholder";
+import { type FieldType, isField } from "../schema/field";
+import { valueType } from "../schema/relations";
+import { type Expr, isExpr, type Operand } from "./nodes";
+import { childrenOf } from "./traverse";
+
+const keys = new WeakMap<Expr, string>();
+const serials = new WeakMap<object, number>();
+let lastSerial = 0;
+
+function serial(object: object): number {
+  if (!serials.has(object)) serials.set(object, ++lastSerial);
+  return serials.get(object) ?? 0;
+}
+
+/** Equal for two parameters that are sent as the same value. */
+export function paramKey(param: Param): string {
+  return param instanceof Placeholder ? `?${param.name}` : datumKey(param);
+}
+
+function typeKey(type: FieldType | undefined): string {
+  return isField(type) ? `${type.model.key}.${type.name}` : (type?.subclasses?.[0] ?? type?.kind ?? "");
+}
+
+function operandKey(operand: Operand): unknown {
+  if (isExpr(operand)) return "";
+  if (operand.kind === "items") return operand.items.map(operandKey);
+  return paramKey(operand.kind === "plain" ? operand.value : operand.read(operand.model.pk));
+}
+
+/** What tells a node from another of its kind, children aside. */
+function traits(node: Expr): unknown {
+  switch (node.kind) {
+    case "name":
+    case "outer":
+      return [node.name, node.kind === "outer" && node.levels, String(node.slice?.start), String(node.slice?.length)];
+    case "q":
+    case "where":
+      return [node.connector, node.negated];
+    case "keyword":
+      return [node.path, operandKey(node.operand)];
+    case "lookup":
+      return [node.definition.name, operandKey(node.right)];
+    case "value":
+      return [paramKey(node.value), node.value instanceof Placeholder || pythonTypeName(node.value)];
+    case "column":
+    case "columns":
+      return [node.alias, typeKey(node.field), node.related && typeKey(node.related.via)];
+    case "selected":
+      return [node.name, node.position];
+    case "arithmetic":
+      return node.operator;
+    case "call": {
+      const { definition, extra, word, zone, distinct } = node;
+      return [definition.name, [...(extra ?? [])], word, zone?.name, distinct, node.default && identity(node.default)];
+    }
+    case "order":
+      return [node.descending, node.nulls];
+    case "window": {
+      const { frame } = node;
+      return [node.partitionBy.length, frame && [frame.unit, paramKey(frame.start), paramKey(frame.end), frame.exclusion]];
+    }
+    case "subquery":
+      return [node.form, serial(node.query)];
+    case "raw":
+      return [node.sql, node.params.map(paramKey)];
+    case "cteColumn":
+      return [node.alias, node.name];
+    default:
+      return "";
+  }
+}
+
+/** Equal for expressions that Django takes for the same one, as when it groups or orders by a selected position. */
+export function identity(expression: Expr): string {
+  const node = expression.written ?? expression;
+  let key = keys.get(node);
+  if (key === undefined) {
+    // A foreign key's column always states the type that it points at.
+    const output = node.kind === "column" && node.field.relation ? (node.output ?? valueType(node.field)) : node.output;
+    const own = JSON.stringify([node.kind, node.custom?.className, typeKey(output), traits(node)]);
+    key = `${own}(${childrenOf(node).map(identity).join()})`;
+    keys.set(node, key);
+  }
+  return key;
+}

@@ -1,0 +1,76 @@
+import { outerColumns } from "../query/nesting";
+import type { Column, Expr } from "./nodes";
+import { childrenOf, contains } from "./traverse";
+
+export function isAggregate(node: Expr): boolean {
+  return node.kind === "call" && node.definition.role === "aggregate";
+}
+
+/** An aggregate inside a window doesn't count: it groups nothing. */
+export function hasAggregate(node: Expr): boolean {
+  if (node.kind === "window") {
+    return [...childrenOf(node.inner), ...node.partitionBy, ...node.orderBy].some(hasAggregate);
+  }
+  return isAggregate(node) || childrenOf(node).some(hasAggregate);
+}
+
+export function hasWindow(node: Expr): boolean {
+  return contains(node, ({ kind }) => kind === "window");
+}
+
+export function hasSubquery(node: Expr): boolean {
+  return contains(node, ({ kind }) => kind === "subquery");
+}
+
+/** The aliases of the SELECT list that it refers to. */
+export function selectedNames(node: Expr): string[] {
+  return node.kind === "selected" ? [node.name] : childrenOf(node).flatMap(selectedNames);
+}
+
+/** The columns that it reads, those that its subqueries take from outside included when `throughSubqueries`. */
+export function columnsIn(node: Expr, throughSubqueries: boolean, throughSelected = true): Column[] {
+  if (node.kind === "column") return [node];
+  if (node.kind === "subquery") return throughSubqueries ? outerColumns(node.query) : [];
+  if (node.kind === "selected" && !throughSelected) return [];
+  return childrenOf(node).flatMap((child) => columnsIn(child, throughSubqueries, throughSelected));
+}
+
+/** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
+export function groupingKeys(node: Expr): Expr[] {
+  switch (node.kind) {
+    case "column":
+    case "selected":
+    case "raw":
+      return node.kind === "raw" && node.bare ? [] : [node];
+    case "value":
+    case "outer":
+    case "nothing":
+      return [];
+    case "lookup":
+    case "where":
+    case "when":
+    case "order":
+    case "list":
+      return childrenOf(node).flatMap(groupingKeys);
+    case "window":
+      return [...node.partitionBy, ...node.orderBy].flatMap(groupingKeys);
+    case "subquery": {
+      const columns = outerColumns(node.query);
+      return columns.some((each) => each.multivalued) ? [node] : columns;
+    }
+    case "wrapper":
+    case "not":
+      if (node.inner.kind === "where" || node.inner.kind === "outer") break;
+      return groupingKeys(node.inner).map((key) =>
+        key === node.inner && node.output && key.kind !== "column" ? { ...key, output: node.output } : key,
+      );
+    case "case":
+      if (node.branches.length === 0) return groupingKeys(node.otherwise);
+      break;
+    case "call":
+      if (isAggregate(node) || node.definition.ungrouped) return [];
+      break;
+    default:
+  }
+  return hasAggregate(node) ? childrenOf(node).flatMap(groupingKeys) : [node];
+}

@@ -1,0 +1,105 @@
+import type { TimeSettings } from "../connection";
+import { LookupRegistry } from "../lookups/registry";
+import type { ModelDeclaration } from "./declaration";
+import type { Field } from "./field";
+import { layOut, throughDeclaration } from "./layout";
+import { Model, type ReverseRelation } from "./model";
+
+export interface SchemaSettings extends TimeSettings {
+  /** App labels in the order of `INSTALLED_APPS`, which is the order of cascades. */
+  readonly apps: readonly string[];
+  /** Whether `django.contrib.postgres` is installed: it adds lookups to text fields. */
+  readonly postgresLookups: boolean;
+}
+
+/** A project's models. They may be added in any order, as long as parents come before their children. */
+export class Schema {
+  readonly lookups: LookupRegistry;
+  /** Why models may be missing, such as an app that could not be read. Their reverse relations are missing too. */
+  incomplete: string | undefined;
+  /** Grows with every change, for caches of what is built from the models. */
+  revision = 0;
+  private readonly byKey = new Map<string, Model>();
+  private readonly byTable = new Map<string, Model>();
+  private reverse: Map<Model, ReverseRelation[]> | undefined;
+
+  constructor(readonly settings: SchemaSettings) {
+    this.lookups = new LookupRegistry(settings.postgresLookups);
+  }
+
+  /** Adds a model, and the tables of its many-to-many fields. It replaces one of the same key. */
+  add(declaration: ModelDeclaration): Model {
+    const model = new Model(this, declaration, layOut);
+    for (const field of declaration.swapped ? [] : model.ownFields) {
+      if (field.relation?.kind === "manyToMany" && !field.relation.through) {
+        this.register(new Model(this, throughDeclaration(field, field.relation), layOut, field));
+      }
+    }
+    this.register(model);
+    return model;
+  }
+
+  get(key: string): Model | undefined {
+    return this.byKey.get(key);
+  }
+
+  withTable(table: string): Model | undefined {
+    return this.byTable.get(table);
+  }
+
+  /** Every model that isn't swapped out, proxies and automatic through models too, app by app. */
+  get models(): Model[] {
+    const { apps } = this.settings;
+    const positions = new Map(apps.map((label, index) => [label, index]));
+    const position = (model: Model): number => positions.get(model.appLabel) ?? apps.length;
+    return [...this.byKey.values()].filter((model) => !model.declaration.swapped).sort((a, b) => position(a) - position(b));
+  }
+
+  relationsTo(model: Model): readonly ReverseRelation[] {
+    this.reverse ??= this.indexReverseRelations();
+    return this.reverse.get(model) ?? [];
+  }
+
+  private register(model: Model): void {
+    this.byKey.set(model.key, model);
+    if (!model.isProxy && !model.declaration.swapped) this.byTable.set(model.table, model);
+    this.reverse = undefined;
+    this.revision++;
+  }
+
+  private indexReverseRelations(): Map<Model, ReverseRelation[]> {
+    const index = new Map<Model, ReverseRelation[]>();
+    const manyToManyLast = (field: Field): number => Number(field.relation?.kind === "manyToMany");
+    for (const model of this.models) {
+      for (const field of model.ownFields.toSorted((a, b) => manyToManyLast(a) - manyToManyLast(b))) {
+        const relation = reverseOf(field);
+        if (!relation) continue;
+        const known = index.get(relation.model.concrete);
+        if (known) known.push(relation);
+        else index.set(relation.model.concrete, [relation]);
+      }
+    }
+    return index;
+  }
+}
+
+function reverseOf(field: Field): ReverseRelation | undefined {
+  const { relation, model: owner } = field;
+  if (!relation || relation.kind === "genericForeignKey") return undefined;
+  const model = owner.schema.get(relation.to);
+  if (!model) return undefined;
+  const expand = (name: string | undefined): string | undefined =>
+    name?.replace(/%\((class|model_name|app_label)\)s/g, (_, key) =>
+      key === "app_label" ? owner.appLabel.toLowerCase() : owner.modelName,
+    );
+  const queryName = expand(relation.relatedQueryName);
+  if (relation.kind === "genericRelation") return { name: queryName ?? "+", accessor: undefined, field, model };
+
+  const symmetrical = relation.kind === "manyToMany" && relation.symmetrical && model === owner;
+  let relatedName = symmetrical ? "+" : expand(relation.relatedName ?? owner.declaration.defaultRelatedName);
+  const hidden = relatedName?.endsWith("+");
+  // A hidden many-to-many relation still needs a name of its own, for its related manager to filter by.
+  if (hidden && relation.kind === "manyToMany") relatedName = `_${owner.appLabel}_${owner.modelName}_${field.name}_+`;
+  const accessor = relatedName ?? (field.kind === "OneToOneField" ? owner.modelName : `${owner.modelName}_set`);
+  return { name: queryName ?? relatedName ?? owner.modelName, accessor: hidden ? undefined : accessor, field, model };
+}
