@@ -1,6 +1,21 @@
 import type { Vendor } from "../orm/connection";
 import type { Datum } from "../values/datum";
 
+export type { Vendor };
+
+export const VENDOR_NAMES: Readonly<Record<Vendor, string>> = { sqlite: "SQLite", postgresql: "PostgreSQL" };
+
+export function isVendor(name: unknown): name is Vendor {
+  return typeof name === "string" && Object.hasOwn(VENDOR_NAMES, name);
+}
+
+/** Without a column: the outermost query of the statement that starts on the line. */
+export interface Position {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+}
+
 /** Lines and columns start at 1; columns count UTF-16 units. The end is exclusive. */
 export interface Region {
   readonly file: string;
@@ -15,6 +30,8 @@ export interface ExplainedParameter {
   readonly name?: string;
   /** Absent for a named parameter until the query is run. */
   readonly value?: Datum;
+  /** The value is made up. */
+  readonly sample?: boolean;
 }
 
 export interface ExplainedStatement {
@@ -32,22 +49,53 @@ export interface TimeZoneNote {
   readonly message: string;
 }
 
-interface Compiled {
+/** What the statements ran on, or why they didn't run. */
+export type Run =
+  | { readonly kind: "fixtures"; readonly files: readonly string[] }
+  | { readonly kind: "sample" | "empty" | "notAsked" | "starting" }
+  | { readonly kind: "failed"; readonly reason: string };
+
+export interface Compiled {
   readonly region: Region;
+  /** The Python that is explained. */
+  readonly source: string;
   readonly vendor: Vendor;
   readonly statements: readonly ExplainedStatement[];
+  readonly run: Run;
   /** Empty when the answer is exact. */
   readonly assumptions: readonly string[];
   readonly timeZones: readonly TimeZoneNote[];
+  /** What could not be read or loaded: the settings, a fixture's record. */
+  readonly problems: readonly string[];
+}
+
+/** `type` is the name of the Python exception's class. */
+export interface Failure {
+  readonly type: string;
+  readonly message: string;
+}
+
+export interface Unexplained {
+  readonly status: "unknown";
+  readonly region: Region;
+  readonly reason: string;
 }
 
 export type Explanation =
   | ({ readonly status: "ok" } & Compiled)
-  | ({ readonly status: "error"; readonly error: { readonly type: string; readonly message: string } } & Compiled)
-  | { readonly status: "unknown"; readonly region: Region; readonly reason: string };
+  | ({ readonly status: "error"; readonly error: Failure } & Compiled)
+  | Unexplained;
+
+export interface Fix {
+  readonly title: string;
+  readonly region: Region;
+  readonly replacement: string;
+}
 
 export interface Finding extends Region {
   readonly rule: string;
   readonly severity: "error" | "warning" | "information" | "hint";
   readonly message: string;
+  /** The likeliest first. */
+  readonly fixes: readonly Fix[];
 }

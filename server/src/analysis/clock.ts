@@ -1,0 +1,17 @@
+import { DateTime } from "../values/datetime";
+import { Raised } from "../values/errors";
+import { Zone } from "../values/zone";
+
+export function currentInstant(): DateTime {
+  return DateTime.fromInstant(BigInt(Date.now()) * 1000n, Zone.UTC);
+}
+
+/** Reads ISO 8601. Without an offset, the time is UTC. */
+export function parseInstant(text: string): DateTime | undefined {
+  try {
+    return DateTime.parse(text)?.astimezone(Zone.UTC);
+  } catch (error) {
+    if (error instanceof Raised) return undefined;
+    throw error;
+  }
+}

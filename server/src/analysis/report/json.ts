@@ -1,0 +1,43 @@
+import { CivilDate } from "../../values/date";
+import { DateTime } from "../../values/datetime";
+import { type Datum, Interval, isList, isMapping, JsonText } from "../../values/datum";
+import { Duration } from "../../values/duration";
+import { CivilTime } from "../../values/time";
+import type { ExplainedStatement, Explanation } from "../answers";
+
+const LARGEST_EXACT = 2n ** 53n;
+
+function spelled(value: Datum): unknown {
+  if (value === null || typeof value === "boolean") return value;
+  if (typeof value === "number" && Number.isFinite(value)) return value;
+  if (typeof value === "bigint" && -LARGEST_EXACT <= value && value <= LARGEST_EXACT) return Number(value);
+  if (isList(value)) return value.map(spelled);
+  if (isMapping(value)) return Object.fromEntries(Array.from(value, ([key, item]) => [key, spelled(item)]));
+  if (value instanceof Uint8Array) return Buffer.from(value).toString("hex");
+  if (value instanceof JsonText) return value.text;
+  if (value instanceof Interval) {
+    const ends = [value.lower, value.upper].map((end) => (end === null ? "" : String(spelled(end))));
+    return value.bounds === "empty" ? value.bounds : `${value.bounds[0]}${ends.join()}${value.bounds[1]}`;
+  }
+  const isTemporal =
+    value instanceof CivilDate || value instanceof CivilTime || value instanceof DateTime || value instanceof Duration;
+  return isTemporal ? value.isoformat() : value.toString();
+}
+
+function statementJson({ sql, parameters, columns, rows, rowCount, changed }: ExplainedStatement): object {
+  return {
+    sql,
+    params: parameters.map(({ value }) => spelled(value ?? null)),
+    names: parameters.some(({ name }) => name !== undefined) ? parameters.map(({ name }) => name ?? null) : undefined,
+    columns,
+    rows: rows?.map(spelled),
+    rowCount,
+    changed,
+  };
+}
+
+/** One line. */
+export function explanationJson(explanation: Explanation): string {
+  if (explanation.status === "unknown") return JSON.stringify(explanation);
+  return JSON.stringify({ ...explanation, statements: explanation.statements.map(statementJson) });
+}

@@ -1,0 +1,24 @@
+import type { SqlToken } from "./types";
+
+const PATTERNS: readonly (readonly [SqlToken["kind"], RegExp])[] = [
+  ["comment", /--.*|\/\*[^]*?\*\//],
+  ["string", /[A-Za-z]?'[^']*(?:''[^']*)*'/],
+  ["parameter", /%(?:\(\w+\))?s/],
+  ["number", /\d+(?:\.\d+)?\b/],
+  ["keyword", /[A-Z][A-Z_]+\b/],
+  ["plain", /"[^"]*"|\w+|\s+|(?:%%|[-+*/<>=~!@#^&|?:])+|[^]/],
+];
+
+const TOKEN = new RegExp(PATTERNS.map(([, pattern]) => `(${pattern.source})`).join("|"), "gu");
+
+/** Splits SQL for colouring. Django writes keywords and functions in upper case, and quotes every name. */
+export function sqlTokens(sql: string): SqlToken[] {
+  return Array.from(sql.matchAll(TOKEN), (match) => ({
+    kind: PATTERNS.find((_, index) => match[index + 1] !== undefined)?.[0] ?? "plain",
+    text: match[0],
+  }));
+}
+
+export function sqlText(tokens: readonly SqlToken[]): string {
+  return tokens.map(({ text }) => text).join("");
+}
