@@ -1,0 +1,32 @@
+"""A case file of random queries."""
+
+from pathlib import Path
+
+from .combinations import merged, set_operation
+from .ctes import with_cte
+from .dice import NoChoiceError
+from .reads import read
+from .source import header
+from .trial import Trial
+from .world import World
+from .writes import write
+
+MAKERS = [*[read] * 14, merged, set_operation, with_cte, *[write] * 3]
+MOST_FAILURES_IN_A_ROW = 1000
+
+
+def case_file(seed: int, count: int, fixtures: list[Path]) -> str:
+    world = World(seed)
+    trial = Trial(world, fixtures)
+    return "\n".join([header(), *(query(world, trial) for _ in range(count))])
+
+
+def query(world: World, trial: Trial) -> str:
+    for _ in range(MOST_FAILURES_IN_A_ROW):
+        try:
+            lines = world.dice.pick(MAKERS)(world)
+            if trial.accepts(lines):
+                return lines
+        except NoChoiceError:
+            continue
+    raise SystemExit("The project's models give no query that Django can run. Has it any models?")

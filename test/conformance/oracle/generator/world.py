@@ -1,0 +1,51 @@
+"""The running project: the generator asks it for values that are really stored, so that filters match rows."""
+
+import datetime
+from decimal import Decimal
+from uuid import UUID
+
+from django.db import connection
+
+from .dice import Dice, NoChoiceError
+from .source import header
+
+STOCK = {
+    "integer": [1, 3, 40],
+    "float": [0.5, 4.25],
+    "decimal": [Decimal("2.50"), Decimal("100")],
+    "text": ["a", "", "50%", "o'_\\", "É"],
+    "flag": [True, False],
+    "date": [datetime.date(2024, 2, 29)],
+    "datetime": [datetime.datetime(2024, 3, 31, 1, 30, tzinfo=datetime.UTC)],
+    "time": [datetime.time(9, 30)],
+    "duration": [datetime.timedelta(hours=2)],
+    "uuid": [UUID(int=1)],
+}
+
+
+class World:
+    def __init__(self, seed: int) -> None:
+        self.dice = Dice(seed)
+        self.postgres = connection.vendor == "postgresql"
+        self.names: dict[str, object] = {}
+        self.known: dict[str, list] = {}
+        self.counter = 0
+        exec(header(), self.names)
+
+    def evaluate(self, source: str) -> object:
+        try:
+            return eval(source, self.names)
+        except Exception as error:  # Whatever Django refuses here is no ground to build on.
+            raise NoChoiceError from error
+
+    def stored(self, rows: str, name: str) -> list:
+        """The values of one column of a queryset, without NULL, in an order that doesn't depend on the database."""
+        source = f"list({rows}.values_list({name!r}, flat=True))"
+        if source not in self.known:
+            found = (bytes(each) if isinstance(each, memoryview) else each for each in self.evaluate(source))
+            self.known[source] = sorted((each for each in found if each is not None), key=repr)
+        return self.known[source]
+
+    def variable(self, stem: str) -> str:
+        self.counter += 1
+        return f"{stem}{self.counter}"

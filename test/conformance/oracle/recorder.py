@@ -1,0 +1,141 @@
+"""Runs cases in real Django, and notes each statement with what it returned."""
+
+import ast
+import inspect
+import re
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
+from django.db.models.query import QuerySet, RawQuerySet
+from django.db.models.sql.compiler import SQLCompiler
+
+from spelling import plain
+
+Record = dict[str, Any]
+
+# The rows of these change with the clock, by chance or with the database's release.
+VOLATILE = re.compile(r"'NOW'|STATEMENT_TIMESTAMP|CURRENT_TIMESTAMP|RAND(OM)?\(|RANDOM_UUID\(|^EXPLAIN")
+TRANSACTION_CONTROL = re.compile(r"(RELEASE |ROLLBACK TO )?SAVEPOINT")
+
+
+class Recorder:
+    """Make one per process: it wraps Django's compiler."""
+
+    def __init__(self) -> None:
+        self.statements: list[Record] = []
+        run = SQLCompiler.execute_sql
+
+        def keep_rows(compiler: SQLCompiler, result_type: str = "multi", *args: object, **kwargs: object) -> object:
+            before = len(self.statements)
+            result = run(compiler, result_type, *args, **kwargs)
+            if result_type == "multi":
+                result = list(result)
+                rows = [row for chunk in result for row in chunk]
+            else:
+                rows = [result] if result else []
+            if len(self.statements) > before and result_type in ("multi", "single"):
+                self.statements[-1]["rows"] = plain(converted(compiler, rows))
+            return result
+
+        SQLCompiler.execute_sql = keep_rows
+
+    def observe(self, execute: Callable[..., object], sql: str, params: object, many: bool, context: Record) -> object:
+        if TRANSACTION_CONTROL.match(sql):
+            return execute(sql, params, many, context)
+        statement = {"sql": sql, "params": plain(params or [])}
+        if context["connection"].alias != DEFAULT_DB_ALIAS:
+            statement["using"] = context["connection"].alias
+        self.statements.append(statement)
+        result = execute(sql, params, many, context)
+        if sql.startswith(("UPDATE", "DELETE")):
+            statement["changed"] = context["cursor"].rowcount
+        return result
+
+    def record(self, evaluate: Callable[[], object]) -> Record:
+        """What one case does. Its changes are rolled back."""
+        statements = self.statements = []
+        record: Record = {"statements": statements}
+        with ExitStack() as stack:
+            for connection in connections.all():
+                stack.enter_context(transaction.atomic(connection.alias))
+                stack.callback(transaction.set_rollback, True, connection.alias)
+                stack.enter_context(connection.execute_wrapper(self.observe))
+            caught = stack.enter_context(warnings.catch_warnings(record=True))
+            warnings.simplefilter("always")
+            try:
+                value = evaluate()
+                if isinstance(value, QuerySet | RawQuerySet):
+                    list(value)
+            except Exception as error:
+                record["error"] = type(error).__name__
+        if caught:
+            record["warnings"] = sorted({warning.category.__name__ for warning in caught})
+        if any(VOLATILE.search(statement["sql"]) for statement in statements):
+            record["volatile"] = True
+        for alias in {each.get("using", DEFAULT_DB_ALIAS) for each in statements if each["sql"].startswith("INSERT")}:
+            rewind_sequences(alias)
+        return record
+
+    def run_file(self, path: Path) -> list[Record]:
+        cases = []
+
+        def case(line: int, end_line: int, source: str, evaluate: Callable[[], object]) -> None:
+            cases.append({"line": line, "endLine": end_line, "source": source} | self.record(evaluate))
+
+        scope = {"__name__": f"cases.{path.stem}", "__case__": case}
+        tree = ast.parse(path.read_text())
+        functions = [node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name.startswith("case_")]
+        mark_cases(tree.body)
+        exec(compile(ast.fix_missing_locations(tree), path, "exec"), scope)
+        for node in functions:
+            function, last = scope[node.name], node.body[-1]
+            given = arguments_for(function)
+            case(last.lineno, last.end_lineno, node.name, partial(function, **given))
+            if given:
+                cases[-1]["symbolic"] = True
+        return cases
+
+
+def converted(compiler: SQLCompiler, rows: list[tuple]) -> list[list]:
+    if compiler.select is None:
+        columns = list(compiler.query.annotation_select.values())
+    else:
+        columns = [column for column, *_ in compiler.select[: compiler.col_count]]
+    return list(compiler.apply_converters(rows, compiler.get_converters(columns)))
+
+
+def arguments_for(function: Callable[..., object]) -> dict[str, object]:
+    """Values from the project's arguments.py, by parameter name."""
+    names = inspect.signature(function).parameters
+    if not names:
+        return {}
+    import arguments
+
+    return {name: getattr(arguments, name) for name in names}
+
+
+def mark_cases(body: list[ast.stmt]) -> None:
+    """Turns each bare expression of a module, or of a `with` block in it, into a call to the recorder."""
+    for node in body:
+        if isinstance(node, ast.With):
+            mark_cases(node.body)
+        elif isinstance(node, ast.Expr) and not isinstance(node.value, ast.Constant):
+            source = ast.unparse(node.value)
+            call = f"__case__({node.lineno}, {node.end_lineno}, {source!r}, lambda: {source})"
+            node.value = ast.parse(call, mode="eval").body
+
+
+def rewind_sequences(alias: str) -> None:
+    """A rollback leaves PostgreSQL's sequences where they got to."""
+    connection = connections[alias]
+    models = [model for model in apps.get_models(include_auto_created=True) if model._meta.can_migrate(connection)]
+    with connection.cursor() as cursor:
+        for sql in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(sql)
