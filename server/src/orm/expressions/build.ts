@@ -60,7 +60,8 @@ export function extend<Group extends Q | Where>(group: Group, addition: Expr, co
   if (group.connector !== connector) return { ...group, connector, children: [group, addition] };
   const flattens = (other: Junction): boolean =>
     !other.negated && (other.connector === connector || other.children.length === 1);
-  const added = (addition.kind === "q" || addition.kind === "where") && flattens(addition) ? addition.children : [addition];
+  const added =
+    (addition.kind === "q" || addition.kind === "where") && flattens(addition) ? addition.children : [addition];
   return { ...group, children: [...group.children, ...added] };
 }
 

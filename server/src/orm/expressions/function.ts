@@ -1,5 +1,6 @@
 import type { Datum } from "../../values/datum";
 import type { Connection, Vendor } from "../connection";
+import type { LookupDefinition, TransformDefinition } from "../lookups/definition";
 import type { Param } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import type { Sql } from "../sql/fragment";
@@ -45,4 +46,7 @@ export interface CustomSql {
   write?(expression: Expr, writer: Writer): Sql | undefined;
   /** `convert_value`. */
   read?(cell: Datum, connection: Connection): Datum;
+  /** A transform's own `get_lookup` and `get_transform`. */
+  lookup?(name: string, subject: Expr): LookupDefinition | undefined;
+  transform?(name: string, subject: Expr): TransformDefinition | undefined;
 }

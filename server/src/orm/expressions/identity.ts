@@ -60,7 +60,10 @@ function traits(node: Expr): unknown {
       return [node.descending, node.nulls];
     case "window": {
       const { frame } = node;
-      return [node.partitionBy.length, frame && [frame.unit, paramKey(frame.start), paramKey(frame.end), frame.exclusion]];
+      return [
+        node.partitionBy.length,
+        frame && [frame.unit, paramKey(frame.start), paramKey(frame.end), frame.exclusion],
+      ];
     }
     case "subquery":
       return [node.form, serial(node.query)];

@@ -8,10 +8,7 @@ export function isAggregate(node: Expr): boolean {
 
 /** An aggregate inside a window doesn't count: it groups nothing. */
 export function hasAggregate(node: Expr): boolean {
-  if (node.kind === "window") {
-    return [...childrenOf(node.inner), ...node.partitionBy, ...node.orderBy].some(hasAggregate);
-  }
-  return isAggregate(node) || childrenOf(node).some(hasAggregate);
+  return node.kind !== "window" && (isAggregate(node) || childrenOf(node).some(hasAggregate));
 }
 
 export function hasWindow(node: Expr): boolean {

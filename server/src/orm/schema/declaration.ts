@@ -53,6 +53,10 @@ export interface ModelDeclaration {
   readonly defaultRelatedName?: string;
   readonly uniqueTogether?: readonly (readonly string[])[];
   readonly constraints?: readonly Constraint[];
+  /** The field names of each plain index in `Meta.indexes`. */
+  readonly indexes?: readonly (readonly string[])[];
+  /** The fields that make up its natural key in fixtures. */
+  readonly naturalKey?: readonly string[];
   readonly requiredVendor?: string;
   readonly selectOnSave?: boolean;
   /** Replaced through a setting such as `AUTH_USER_MODEL`: it has no table and no reverse relations. */

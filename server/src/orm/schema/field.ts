@@ -41,6 +41,8 @@ export interface FieldType {
   readonly size?: number;
   /** A range field's `default_bounds`. */
   readonly bounds?: string;
+  /** A JSONField's `encoder`: DjangoJSONEncoder, or one whose behaviour is not known. */
+  readonly jsonEncoder?: "django" | "custom";
   readonly hooks?: FieldHooks;
 }
 
@@ -98,6 +100,8 @@ export interface FieldDeclaration extends FieldType {
   readonly null?: boolean;
   readonly blank?: boolean;
   readonly unique?: boolean;
+  /** `db_index`. */
+  readonly indexed?: boolean;
   readonly dbColumn?: string;
   /** The stored values, without their labels. */
   readonly choices?: readonly Datum[];

@@ -103,7 +103,15 @@ export function alongKey(key: Field): Hop {
 
 export function againstKey(key: Field): Hop {
   const { model } = key;
-  return { to: model, via: key, forward: false, toMany: !key.unique, near: targetField(key), far: key, target: model.pk };
+  return {
+    to: model,
+    via: key,
+    forward: false,
+    toMany: !key.unique,
+    near: targetField(key),
+    far: key,
+    target: model.pk,
+  };
 }
 
 function genericHops(field: Field, forward: boolean): Hop[] {

@@ -52,7 +52,9 @@ export class Schema {
     const { apps } = this.settings;
     const positions = new Map(apps.map((label, index) => [label, index]));
     const position = (model: Model): number => positions.get(model.appLabel) ?? apps.length;
-    return [...this.byKey.values()].filter((model) => !model.declaration.swapped).sort((a, b) => position(a) - position(b));
+    return [...this.byKey.values()]
+      .filter((model) => !model.declaration.swapped)
+      .sort((a, b) => position(a) - position(b));
   }
 
   relationsTo(model: Model): readonly ReverseRelation[] {

@@ -1,0 +1,74 @@
+import { Raised } from "../../values/errors";
+import type { Operator } from "../expressions/nodes";
+import { parameter, type Sql, sql } from "../sql/fragment";
+import { type Dialect, type TextLookup, wildcards } from "./dialect";
+
+const OPERATORS: Partial<Record<Operator, string>> = { "%": "%%", "**": "^", "^": "#" };
+const FIELD_NAMES = new Map([
+  ["week_day", "DOW"],
+  ["iso_week_day", "ISODOW"],
+  ["iso_year", "ISOYEAR"],
+]);
+
+/** PostgreSQL reads the offset in a zone's name the POSIX way, with east as minus. */
+function inZone(subject: Sql, zone: string | null): Sql {
+  if (zone === null) return subject;
+  const name = zone.replace(/([+-])(\d\d(?::\d\d(?::\d\d)?)?)$/, (_, sign: string, offset: string) => {
+    return `${sign === "+" ? "-" : "+"}${offset}${offset.includes(":") ? "" : ":00"}`;
+  });
+  return sql`${subject} AT TIME ZONE ${parameter(name)}`;
+}
+
+const foldsCase = (lookup: TextLookup): boolean => lookup.startsWith("i") && lookup !== "iregex";
+const upperIf = (fold: boolean, text: Sql): Sql => (fold ? sql`UPPER(${text})` : text);
+
+export const postgresql: Dialect = {
+  title: "PostgreSQL",
+  longestName: 63,
+  distinctOn: true,
+  rowLocks: true,
+  groupsByKey: true,
+  bracketsSetParts: true,
+  comparesTuples: true,
+  nativeUuid: true,
+  nativeJson: true,
+  temporalsAreText: false,
+  castsDecimals: false,
+  castsJoins: true,
+  iexactIsLike: false,
+
+  textSubject(lookup, subject, kind) {
+    const address = kind === "IPAddressField" || kind === "GenericIPAddressField";
+    return upperIf(foldsCase(lookup), address ? sql`HOST(${subject})` : sql`${subject}::text`);
+  },
+
+  textOperator(lookup, operand) {
+    if (lookup.endsWith("regex")) return sql`${lookup === "regex" ? "~" : "~*"} ${operand}`;
+    return sql`${lookup === "iexact" ? "=" : "LIKE"} ${upperIf(foldsCase(lookup), operand)}`;
+  },
+
+  patternOperator(lookup, operand) {
+    const { before, after } = wildcards(lookup);
+    const escaped = sql`REPLACE(REPLACE(REPLACE(${operand}, E'\\\\', E'\\\\\\\\'), E'%%', E'\\\\%%'), E'_', E'\\\\_')`;
+    return sql`LIKE ${before ? "'%%' || " : ""}${upperIf(foldsCase(lookup), escaped)}${after ? " || '%%'" : ""}`;
+  },
+
+  arithmetic: (left, operator, right) => sql`${left} ${OPERATORS[operator] ?? operator} ${right}`,
+
+  subtractTemporals: (kind, left, right) =>
+    kind === "date" ? sql`(interval '1 day' * (${left} - ${right}))` : sql`(${left} - ${right})`,
+
+  extract(kind, unit, subject, zone) {
+    const local = inZone(subject, zone);
+    // EXTRACT would keep the fraction.
+    if (unit === "second" && kind !== "date") return sql`EXTRACT(SECOND FROM DATE_TRUNC(${parameter(unit)}, ${local}))`;
+    const name = FIELD_NAMES.get(unit) ?? unit.toUpperCase();
+    if (!/^[A-Z_]+$/.test(name)) throw new Raised("ValueError", `\`${unit}\` is not a part of a date or a time.`);
+    return sql`EXTRACT(${name} FROM ${local})${unit === "week_day" ? " + 1" : ""}`;
+  },
+
+  truncate: (kind, unit, subject, zone) =>
+    sql`DATE_TRUNC(${parameter(unit)}, ${inZone(subject, zone)})${kind === "time" ? "::time" : ""}`,
+
+  partOf: (kind, subject, zone) => sql`(${inZone(subject, zone)})::${kind}`,
+};

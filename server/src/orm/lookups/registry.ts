@@ -1,0 +1,114 @@
+import type { Expr } from "../expressions/nodes";
+import { requireType } from "../expressions/types";
+import { type Field, type FieldType, isField } from "../schema/field";
+import { lineage } from "../schema/field-kinds";
+import {
+  isLookup,
+  isTransform,
+  type LookupDefinition,
+  type LookupTable,
+  type OpenTransform,
+  type Registered,
+  type TransformDefinition,
+} from "./definition";
+import { builtInTables } from "./tables";
+
+/** A class's name, or one field of one model. */
+export type Owner = string | Field;
+
+const ownerKey = (owner: Owner): string => (typeof owner === "string" ? owner : `${owner.model.key}:${owner.name}`);
+
+function fieldOwners(type: FieldType): string[] {
+  const classes = lineage(type);
+  // A relation takes none of the lookups of plain fields.
+  const own = classes.includes("ForeignObject") ? classes.filter((name) => name !== "Field") : classes;
+  return isField(type) ? [ownerKey(type), ...own] : own;
+}
+
+function transformOwners(subject: Expr): string[] {
+  if (subject.kind !== "call") return [];
+  return [...(subject.subclasses ?? []), subject.definition.name, ...(subject.definition.bases ?? [])];
+}
+
+/** The field whose lookups apply to an expression. */
+function lookupType(subject: Expr): FieldType {
+  if (subject.kind !== "column" && subject.kind !== "columns") return requireType(subject);
+  if (subject.related) return { kind: "ForeignObject", subclasses: subject.related.via.subclasses };
+  return subject.output?.kind === "ForeignKey" || subject.output?.kind === "OneToOneField"
+    ? subject.output
+    : requireType(subject);
+}
+
+/** One project's lookups and transforms. They share their names: the nearest class that has a name decides its sort. */
+export class LookupRegistry {
+  private readonly named = new Map<string, Map<string, Registered>>();
+  private readonly open = new Map<string, OpenTransform>();
+
+  constructor(postgresLookups: boolean) {
+    for (const table of builtInTables(postgresLookups)) this.addTable(table);
+  }
+
+  register(owner: Owner, entry: Registered, name = entry.name): void {
+    const key = ownerKey(owner);
+    this.named.set(key, (this.named.get(key) ?? new Map<string, Registered>()).set(name, entry));
+  }
+
+  lookup(subject: Expr, name: string): LookupDefinition | undefined {
+    return subject.custom?.lookup ? subject.custom.lookup(name, subject) : this.inheritedLookup(subject, name);
+  }
+
+  transform(subject: Expr, name: string): TransformDefinition | undefined {
+    return subject.custom?.transform ? subject.custom.transform(name, subject) : this.inheritedTransform(subject, name);
+  }
+
+  /** `super().get_lookup` in a user's transform. */
+  inheritedLookup(subject: Expr, name: string): LookupDefinition | undefined {
+    const own = this.find(transformOwners(subject), name);
+    if (own) return isLookup(own) ? own : undefined;
+    const type = lookupType(subject);
+    return type.hooks?.lookup ? type.hooks.lookup(name) : this.fieldLookup(type, name);
+  }
+
+  inheritedTransform(subject: Expr, name: string): TransformDefinition | undefined {
+    const own = this.find(transformOwners(subject), name);
+    if (own) return isTransform(own) ? own : undefined;
+    const type = lookupType(subject);
+    return type.hooks?.transform ? type.hooks.transform(name) : this.fieldTransform(type, name);
+  }
+
+  /** `super().get_lookup` in a user's field class. */
+  fieldLookup(type: FieldType, name: string): LookupDefinition | undefined {
+    const entry = this.find(fieldOwners(type), name);
+    return isLookup(entry) ? entry : undefined;
+  }
+
+  fieldTransform(type: FieldType, name: string): TransformDefinition | undefined {
+    const owners = fieldOwners(type);
+    const entry = this.find(owners, name);
+    if (isTransform(entry)) return entry;
+    return owners.flatMap((owner) => this.open.get(owner) ?? [])[0]?.(name, type);
+  }
+
+  /** Every name that can follow an expression. */
+  namesAfter(subject: Expr): string[] {
+    const owners = [...transformOwners(subject), ...fieldOwners(lookupType(subject))];
+    return [...new Set(owners.flatMap((owner) => [...(this.named.get(owner)?.keys() ?? [])]))];
+  }
+
+  private addTable(table: LookupTable): void {
+    for (const [owner, entries] of Object.entries(table)) {
+      for (const entry of entries) {
+        if (typeof entry === "function") this.open.set(owner, entry);
+        else this.register(owner, entry);
+      }
+    }
+  }
+
+  private find(owners: readonly string[], name: string): Registered | undefined {
+    for (const owner of owners) {
+      const entry = this.named.get(owner)?.get(name);
+      if (entry) return entry;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,182 @@
+import type { Span } from "../../values/span";
+import { where } from "../expressions/build";
+import type { Cte, Expr, Raw, Where } from "../expressions/nodes";
+import type { Param } from "../placeholder";
+import type { Model } from "../schema/model";
+import type { Hop } from "../schema/relations";
+
+/** `FilteredRelation("reviews", condition=…)`, under the name that `annotate` gave it. */
+export interface FilteredRelation {
+  readonly alias: string;
+  readonly path: string;
+  readonly condition: Expr;
+}
+
+/** An entry of the FROM clause. It is written only while something uses it, but keeps its number either way. */
+export interface Source {
+  readonly table: string;
+  readonly uses: number;
+  /** Absent for the table that the query starts from. */
+  readonly join?: Join;
+}
+
+export interface Join {
+  readonly parent: string;
+  readonly outer: boolean;
+  /** Whether a parent row may have no match. Only then can the join become an outer one. */
+  readonly optional: boolean;
+  /** Absent for a join to a common table expression. */
+  readonly hop?: Hop;
+  readonly filtered?: FilteredRelation;
+  /** The bound condition of `filtered`, or the whole ON clause where there is no hop. */
+  readonly condition?: Expr;
+}
+
+/** A field path as the user gave it. */
+export interface Path {
+  readonly path: string;
+  readonly span?: Span;
+}
+
+/** What `order_by` takes: `-title` and `?` are paths. */
+export type Ordering = Path | Expr;
+
+export interface RelatedTree {
+  readonly span?: Span;
+  readonly children: ReadonlyMap<string, RelatedTree>;
+}
+
+export interface Lock {
+  readonly nowait: boolean;
+  readonly skipLocked: boolean;
+  readonly noKey: boolean;
+  readonly of: readonly string[];
+}
+
+export interface SetOperation {
+  readonly operator: "UNION" | "INTERSECT" | "EXCEPT";
+  readonly all: boolean;
+  readonly parts: readonly Query[];
+}
+
+/** A resolved query. It never changes: `edit` makes the next one. */
+export interface Query {
+  readonly model: Model;
+  /** By alias, in the order in which they were first needed. */
+  readonly sources: ReadonlyMap<string, Source>;
+  /** The letter in front of numbered aliases, and the letters that it and its subqueries have taken. */
+  readonly prefix: string;
+  readonly takenPrefixes: ReadonlySet<string>;
+  /** Aliases of the queries around it. True for one that isn't a table's name, and so isn't quoted. */
+  readonly outerAliases: ReadonlyMap<string, boolean>;
+  /** To-many joins that the next `filter` shares. A related manager sets them; any other step clears them. */
+  readonly sharedJoins: ReadonlySet<string>;
+  readonly filteredRelations: ReadonlyMap<string, FilteredRelation>;
+  readonly where: Where;
+
+  /** Whether the model's own columns are selected. */
+  readonly wholeRows: boolean;
+  /** The names that `values` or `values_list` was given. Absent while the rows are model instances. */
+  readonly valueNames?: readonly string[];
+  /** Columns chosen by `values`, and the paths that named them. */
+  readonly columns: readonly Expr[];
+  readonly columnPaths: readonly string[];
+  /** After `values` with names: each output name, and the index in `columns` or the annotation that it shows. */
+  readonly outputs?: ReadonlyMap<string, number | string | Expr>;
+  readonly annotations: ReadonlyMap<string, Expr>;
+  /** The annotations that are selected. Absent means all. */
+  readonly shown?: ReadonlySet<string>;
+  readonly extraSelect: ReadonlyMap<string, Raw>;
+  readonly shownExtra?: ReadonlySet<string>;
+  readonly extraTables: readonly string[];
+  /** `true` follows every foreign key that can't be null. */
+  readonly selectRelated?: true | RelatedTree;
+  readonly loading: { readonly mode: "defer" | "only"; readonly paths: readonly Path[] };
+
+  /** `"selected"` groups by whatever ends up in the SELECT list. */
+  readonly groupBy?: "selected" | readonly Expr[];
+  readonly ordering: readonly Ordering[];
+  readonly extraOrdering: readonly Path[];
+  readonly usesMetaOrdering: boolean;
+  readonly reversed: boolean;
+  readonly offset: Param;
+  /** Null for no limit. */
+  readonly limit: Param;
+  readonly distinct: boolean;
+  readonly distinctOn: readonly Path[];
+  readonly lock?: Lock;
+  readonly setOperation?: SetOperation;
+  readonly ctes: readonly Cte[];
+  /** The common table expression that stands in for the model's table. */
+  readonly readsCte?: Cte;
+  readonly nested: boolean;
+  /** Columns are written with no table in front, as table definitions need. */
+  readonly bareColumns?: boolean;
+  /** What was taken for granted about values that the source doesn't state. */
+  readonly assumptions: readonly string[];
+}
+
+/** A query while one step changes it. */
+export type Draft = { -readonly [Key in Exclude<keyof Query, "sources">]: Query[Key] } & {
+  sources: Map<string, Source>;
+};
+
+const NONE: ReadonlySet<string> = new Set();
+
+export function newQuery(model: Model): Query {
+  return {
+    model,
+    sources: new Map(),
+    prefix: "T",
+    takenPrefixes: new Set("T"),
+    outerAliases: new Map(),
+    sharedJoins: NONE,
+    filteredRelations: new Map(),
+    where: where([]),
+    wholeRows: true,
+    columns: [],
+    columnPaths: [],
+    annotations: new Map(),
+    extraSelect: new Map(),
+    extraTables: [],
+    loading: { mode: "defer", paths: [] },
+    ordering: [],
+    extraOrdering: [],
+    usesMetaOrdering: true,
+    reversed: false,
+    offset: 0n,
+    limit: null,
+    distinct: false,
+    distinctOn: [],
+    ctes: [],
+    nested: false,
+    assumptions: [],
+  };
+}
+
+export function draftOf(query: Query): Draft {
+  return { ...query, sources: new Map(query.sources), sharedJoins: NONE };
+}
+
+export function edit(query: Query, change: (draft: Draft) => void): Query {
+  const draft = draftOf(query);
+  change(draft);
+  return draft;
+}
+
+export function assume(draft: Draft, ...assumptions: readonly string[]): void {
+  if (assumptions.length > 0) draft.assumptions = [...new Set([...draft.assumptions, ...assumptions])];
+}
+
+export function isPath(ordering: Ordering): ordering is Path {
+  return !("kind" in ordering);
+}
+
+export function isSliced(query: Query): boolean {
+  return query.offset !== 0n || query.limit !== null;
+}
+
+/** Whether `none()` or an empty slice has made it match nothing. */
+export function isEmpty(query: Query): boolean {
+  return query.where.children.some(({ kind }) => kind === "nothing");
+}
