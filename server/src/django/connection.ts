@@ -1,0 +1,44 @@
+import type { Connection } from "../orm/connection";
+import { Instance, method, nativeClass, property, Slot, Surrounding, fn, NO_OP, type Value } from "../python";
+import { perProject, type Django } from "./context";
+
+/** The connection that an `as_sql` or a field's method is handed. `django.db.connection` itself has none. */
+export const CONNECTION = new Slot<Connection>("a database connection");
+const ALIAS = new Slot<string>("a database connection");
+
+export const connectionClass = perProject((dj) =>
+  nativeClass(
+    "django.db.backends.base.base.BaseDatabaseWrapper",
+    [],
+    {
+      vendor: property((self) => CONNECTION.get(self)?.vendor ?? dj.vendor(ALIAS.get(self))),
+      alias: property((self) => ALIAS.get(self) ?? "default"),
+      settings_dict: property((self) => {
+        const databases = dj.settings.get("DATABASES") ?? null;
+        return dj.py.callMethod(databases, "__getitem__", [ALIAS.get(self) ?? "default"]);
+      }),
+    },
+    { isPartial: true },
+  ),
+);
+
+export function connectionObject(dj: Django, connection: Connection): Value {
+  return CONNECTION.create(connectionClass(dj), connection);
+}
+
+export function installConnection(dj: Django): void {
+  const named = (alias: string): Value => ALIAS.create(connectionClass(dj), alias);
+  const __getitem__ = method((_, { args: [alias] }) => named(typeof alias === "string" ? alias : "default"));
+  dj.define("django.db", () => ({
+    DEFAULT_DB_ALIAS: "default",
+    connection: named("default"),
+    connections: new Instance(nativeClass("django.db.ConnectionHandler", [], { __getitem__ }, { isPartial: true })),
+  }));
+  dj.define("django.db.transaction", () => ({
+    // It is also a bare decorator.
+    atomic: fn(({ args: [first] }) =>
+      typeof first === "object" && first !== null ? first : new Surrounding((body) => body(null)),
+    ),
+    on_commit: NO_OP,
+  }));
+}

@@ -1,0 +1,130 @@
+import type { Connection, Vendor } from "../orm/connection";
+import { Schema } from "../orm/schema/schema";
+import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources } from "../python";
+import type { DateTime } from "../values/datetime";
+import { Zone } from "../values/zone";
+import { unfilledHooks } from "./hooks";
+import { Settings } from "./project/settings";
+
+export interface ConnectionOptions {
+  /** The key in `DATABASES`. */
+  readonly database?: string;
+  readonly vendor?: Vendor;
+  readonly version?: number;
+  /** The zone that was activated, if any. */
+  readonly zone?: Zone;
+  readonly assume: (assumption: string) => void;
+}
+
+const byInterpreter = new WeakMap<Interpreter, Django>();
+
+/** One project's Django: its interpreter, settings and models. */
+export class Django {
+  readonly py: Interpreter;
+  readonly settings: Settings;
+  readonly hooks = unfilledHooks();
+  /** What could not be read, for the user. */
+  readonly problems: string[] = [];
+  /** App labels in the order of `INSTALLED_APPS`. */
+  readonly appLabels: string[] = [];
+  /** The database to compile for instead of the project's own. */
+  vendorOverride: Vendor | undefined;
+  private readonly host: Host;
+  /** In a namespace, so that a path that is tried and taken back also takes back its zone. */
+  private readonly activated = new Namespace();
+  private madeSchema: Schema | undefined;
+
+  constructor(
+    sources: Sources,
+    /** What `timezone.now()` returns, in UTC. */
+    public now: DateTime,
+  ) {
+    this.host = { now: () => this.now, localZone: () => this.settings.defaultZone };
+    this.py = new Interpreter(sources, this.host);
+    this.settings = new Settings(this.py, (problem) => this.report(problem));
+    byInterpreter.set(this.py, this);
+  }
+
+  get schema(): Schema {
+    const { useTz, defaultZone, installedApps } = this.settings;
+    return (this.madeSchema ??= new Schema({
+      useTz,
+      defaultZone,
+      apps: this.appLabels,
+      postgresLookups: installedApps.some((app) => app.startsWith("django.contrib.postgres")),
+    }));
+  }
+
+  /** The zone of `timezone.activate` or `timezone.override`. */
+  get activeZone(): Zone | undefined {
+    const active = this.activated.get("zone");
+    return active instanceof TimeZone ? active.zone : undefined;
+  }
+
+  set activeZone(zone: Zone | undefined) {
+    this.activated.set("zone", zone ? new TimeZone(zone) : null);
+  }
+
+  get currentZone(): Zone {
+    return this.activeZone ?? this.settings.defaultZone;
+  }
+
+  vendor(database = "default"): Vendor {
+    return this.vendorOverride ?? this.settings.database(database).vendor;
+  }
+
+  connection({ database = "default", vendor, version, zone, assume }: ConnectionOptions): Connection {
+    const { useTz, defaultZone } = this.settings;
+    const stated = this.settings.database(database);
+    if (stated.doubt && !vendor && !this.vendorOverride) assume(stated.doubt);
+    return {
+      useTz,
+      defaultZone,
+      vendor: vendor ?? this.vendor(database),
+      version,
+      activeZone: zone ?? defaultZone,
+      storageZone: useTz ? (stated.zone ?? Zone.UTC) : defaultZone,
+      now: this.now,
+      assume,
+    };
+  }
+
+  /** Adds names to native modules. `members` runs when a module is first imported. */
+  define(modules: string | readonly string[], members: () => Members): void {
+    let made: Members | undefined;
+    for (const name of [modules].flat()) this.py.modules.define(name, () => (made ??= members()));
+  }
+
+  /** Adds answers to the evaluator's questions. Earlier ones are asked first. */
+  extendHost(added: Omit<Host, "now" | "localZone">): void {
+    type Answer = (...question: unknown[]) => unknown;
+    const host = this.host as unknown as Record<string, Answer | undefined>;
+    for (const [name, answer] of Object.entries(added as Record<string, Answer>)) {
+      const earlier = host[name];
+      host[name] = (...question) => {
+        const found = earlier?.(...question);
+        return found === undefined ? answer(...question) : found;
+      };
+    }
+  }
+
+  report(problem: string): void {
+    if (!this.problems.includes(problem)) this.problems.push(problem);
+  }
+}
+
+export function djangoOf(py: Interpreter): Django {
+  const dj = byInterpreter.get(py);
+  if (!dj) throw new Error("This interpreter belongs to no Django project.");
+  return dj;
+}
+
+/** Makes a thing once for each project, on first use. Python code may change native classes, so projects share none. */
+export function perProject<T extends object>(make: (dj: Django) => T): (dj: Django) => T {
+  const made = new WeakMap<Django, T>();
+  return (dj) => {
+    let thing = made.get(dj);
+    if (!thing) made.set(dj, (thing = dj.py.isolated(() => make(dj))));
+    return thing;
+  };
+}

@@ -1,0 +1,53 @@
+import { Placeholder, type Param } from "../orm/placeholder";
+import { asString, Container, Dict, isScalar, List, OBJECT, plain, Slot, typeOf, Unknown, type Value } from "../python";
+import { Interval, isList, isMapping, JsonText, type Datum } from "../values/datum";
+import { Undecidable } from "../values/errors";
+import type { Django } from "./context";
+
+/** An instance that stands for a database value, such as psycopg's `Range`. */
+export const DATUM = new Slot<Datum>("a value");
+
+/** An unknown becomes a named parameter. */
+export function toParam(dj: Django, value: Value): Param {
+  if (!(value instanceof Unknown)) return toDatum(dj, value);
+  const { tag, failed, imported } = value.facts;
+  if (tag instanceof Placeholder) return tag;
+  // An input is a value, but code that wasn't read may as well have made an expression.
+  if (failed || imported) dj.py.assume(`\`${value.text}\` is a plain value (${value.reason})`);
+  return new Placeholder(value.text);
+}
+
+/** Throws `Undecidable` where any part is unknown. */
+export function toDatum(dj: Django, given: Value): Datum {
+  const value = plain(given);
+  if (isScalar(value)) return value;
+  const held = DATUM.get(value);
+  if (held !== undefined) return held;
+  if (value instanceof Unknown) throw new Undecidable(value.reason);
+  if (value instanceof Dict) {
+    const entry = (key: Value): [string, Datum] => [keyText(dj, key), toDatum(dj, value.get(key) ?? null)];
+    return new Map(dj.py.iterate(value).map(entry));
+  }
+  if (value instanceof Container) return dj.py.iterate(value).map((item) => toDatum(dj, item));
+  throw new Undecidable(`how a \`${typeOf(value).name}\` is sent to the database is not known`);
+}
+
+/** A dict reaches a database as JSON, whose keys are text. */
+function keyText(dj: Django, given: Value): string {
+  const key = plain(given);
+  return key === null || typeof key === "boolean" ? String(key) : asString(dj.py.str(key));
+}
+
+export function fromParam(dj: Django, param: Param): Value {
+  if (param instanceof Placeholder) {
+    return new Unknown(param.name, `\`${param.name}\` is known only at run time`, { tag: param });
+  }
+  if (isList(param)) return new List(param.map((item) => fromParam(dj, item)));
+  if (isMapping(param)) return new Dict(Array.from(param, ([key, item]) => [key, fromParam(dj, item)] as const));
+  if (param instanceof JsonText) return DATUM.create(OBJECT, param);
+  if (!(param instanceof Interval)) return param;
+  const range = dj.py.importName("psycopg.types.range.Range");
+  return param.bounds === "empty"
+    ? dj.py.call(range, [], new Map([["empty", true]]))
+    : dj.py.call(range, [param.lower, param.upper, param.bounds]);
+}

@@ -1,0 +1,32 @@
+import type { Vendor } from "../../orm/connection";
+import { Dict, plain, Unknown, type Value } from "../../python";
+import { Zone } from "../../values/zone";
+
+/** One entry of `DATABASES`. */
+export interface Database {
+  /** `ENGINE`, where it is known. */
+  readonly engine?: string;
+  readonly vendor: Vendor;
+  /** Its own `TIME_ZONE`. */
+  readonly zone?: Zone;
+  /** Why `vendor` may not be the database that the project uses. */
+  readonly doubt?: string;
+}
+
+export function standIn(why: string, vendor: Vendor): Database {
+  return { vendor, doubt: `the database is ${vendor === "sqlite" ? "SQLite" : "PostgreSQL"} (${why})` };
+}
+
+/** `likeliest` stands in where the entry names no database that we compile for. */
+export function readDatabase(entry: Value, likeliest: Vendor): Database {
+  const options = plain(entry);
+  const engine = options instanceof Dict ? options.get("ENGINE") : options;
+  if (typeof engine !== "string" || !(options instanceof Dict)) {
+    return standIn(engine instanceof Unknown ? engine.reason : "`DATABASES` names no engine", likeliest);
+  }
+  const zoneName = options.get("TIME_ZONE");
+  const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
+  if (/postgres|postgis|psqlextra|psycopg/.test(engine)) return { engine, vendor: "postgresql", zone };
+  if (/sqlite|spatialite/.test(engine)) return { engine, vendor: "sqlite", zone };
+  return { ...standIn(`\`${engine}\` is not supported`, likeliest), engine, zone };
+}

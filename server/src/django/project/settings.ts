@@ -1,0 +1,93 @@
+import type { Vendor } from "../../orm/connection";
+import { Dict, Module, Namespace, plain, Unknown, type Interpreter, type Value } from "../../python";
+import { Zone } from "../../values/zone";
+import { readDatabase, standIn, type Database } from "./databases";
+import { defaultSettings, hasUnlistedDefault } from "./default-settings";
+
+/** `django.conf.settings`: a project's settings module over Django's defaults. */
+export class Settings {
+  /** The dotted name of the settings module, where there is one. */
+  moduleName: string | undefined;
+  /** What Python code assigned to `settings`, and what stands in where there is no module. */
+  readonly assigned = new Namespace();
+  private module: Module | undefined;
+  private readonly defaults = defaultSettings();
+
+  constructor(
+    private readonly py: Interpreter,
+    private readonly report: (problem: string) => void,
+  ) {}
+
+  /** Runs a settings module, and says whether it was found. */
+  load(name: string): boolean {
+    const module = this.py.modules.load(name);
+    if (!(module instanceof Module)) return false;
+    this.module = module;
+    this.moduleName = name;
+    if (module.incomplete) this.report(`Some settings may be missing: ${module.incomplete}.`);
+    return true;
+  }
+
+  /** Undefined where the setting doesn't exist. */
+  get(name: string): Value | undefined {
+    if (this.assigned.has(name)) return this.assigned.get(name);
+    if (this.module?.attributes.has(name) && name === name.toUpperCase()) return this.module.attributes.get(name);
+    if (this.defaults.has(name)) return this.defaults.get(name);
+    return hasUnlistedDefault(name) ? new Unknown(`settings.${name}`, `\`${name}\` has Django's default`) : undefined;
+  }
+
+  /** The setting where it is known text, else Django's default. */
+  text(name: string): string | undefined {
+    const value = this.stated(name);
+    return typeof value === "string" ? value : undefined;
+  }
+
+  /** The known strings of a list. */
+  strings(name: string): string[] {
+    const contents = this.py.attempt(() => this.py.contents(this.stated(name) ?? null));
+    return (contents?.items ?? []).map(plain).filter((item) => typeof item === "string");
+  }
+
+  get installedApps(): string[] {
+    return this.strings("INSTALLED_APPS");
+  }
+
+  get useTz(): boolean {
+    return this.py.truth(this.stated("USE_TZ") ?? true) ?? true;
+  }
+
+  get defaultZone(): Zone {
+    const name = this.text("TIME_ZONE");
+    const zone = name === undefined ? Zone.UTC : Zone.find(name);
+    if (!zone) this.report(`TIME_ZONE is "${name ?? ""}", which names no time zone. UTC stands in.`);
+    return zone ?? Zone.UTC;
+  }
+
+  get databases(): ReadonlyMap<string, Database> {
+    const stated = this.stated("DATABASES");
+    const entries = stated instanceof Dict ? stated.entries() : [];
+    return new Map(
+      entries.flatMap(([alias, entry]) =>
+        typeof alias === "string" ? [[alias, readDatabase(entry, this.likeliestVendor)] as const] : [],
+      ),
+    );
+  }
+
+  database(alias: string): Database {
+    const { databases } = this;
+    const found = databases.get(alias) ?? databases.get("default");
+    return found ?? standIn("`DATABASES` was not found", this.likeliestVendor);
+  }
+
+  private get likeliestVendor(): Vendor {
+    return this.installedApps.some((app) => /^django\.contrib\.(postgres|gis)/.test(app)) ? "postgresql" : "sqlite";
+  }
+
+  /** For what holds across the project: a doubt about it is the project's problem, not one query's. */
+  private stated(name: string): Value | undefined {
+    const value = plain(this.py.isolated(() => this.get(name)) ?? null);
+    if (!(value instanceof Unknown)) return value;
+    this.report(`The setting ${name} could not be read (${value.reason}), so Django's default stands in.`);
+    return this.defaults.get(name);
+  }
+}
