@@ -1,6 +1,21 @@
 import { installConnection } from "./connection";
 import type { Django } from "./context";
+import { installContrib } from "./contrib/modules";
 import { installExceptions } from "./exceptions";
+import { installFields } from "./fields";
+import { installModels } from "./models";
+import { installApps } from "./project/app-config";
+import { installConfigurationLibraries } from "./project/configuration-libraries";
+import { installUtilities } from "./utils";
 
 /** Each adds its native modules and fills its hooks, before any of the project's code runs. */
-export const AREAS: readonly ((dj: Django) => void)[] = [installExceptions, installConnection];
+export const AREAS: readonly ((dj: Django) => void)[] = [
+  installExceptions,
+  installConnection,
+  installApps,
+  installConfigurationLibraries,
+  installUtilities,
+  installFields,
+  installModels,
+  installContrib,
+];

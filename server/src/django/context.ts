@@ -29,6 +29,10 @@ export class Django {
   readonly appLabels: string[] = [];
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
+  /** The project's folder. */
+  root = "";
+  /** The installed Django's, else the one that we follow. */
+  version = "5.2";
   private readonly host: Host;
   /** In a namespace, so that a path that is tried and taken back also takes back its zone. */
   private readonly activated = new Namespace();

@@ -48,7 +48,7 @@ export interface FieldType {
 
 export type OnDelete =
   | { readonly kind: "CASCADE" | "PROTECT" | "RESTRICT" | "SET_NULL" | "SET_DEFAULT" | "DO_NOTHING" | "unknown" }
-  | { readonly kind: "SET"; readonly value: () => Param };
+  | { readonly kind: "SET"; readonly value: () => Param; readonly lazy?: boolean };
 
 interface NamedBothWays {
   /** The other model's key: `app_label.modelname`, the model's name in lower case. */
@@ -102,6 +102,8 @@ export interface FieldDeclaration extends FieldType {
   readonly unique?: boolean;
   /** `db_index`. */
   readonly indexed?: boolean;
+  /** `unique_for_date` and its kin. */
+  readonly uniqueFor?: readonly { readonly period: "date" | "month" | "year"; readonly field: string }[];
   readonly dbColumn?: string;
   /** The stored values, without their labels. */
   readonly choices?: readonly Datum[];

@@ -1,0 +1,92 @@
+import { isA, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
+import { Holder, Instance, nativeClass, Sentinel, Slot, Tuple, type Call, type Value } from "../../python";
+import type { Span } from "../../values/span";
+import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
+
+export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
+
+/** How a field came to be. Its copies share this. */
+export interface Origin {
+  /** Fields are laid out in the order in which they were made. */
+  readonly order: number;
+  readonly span?: Span;
+  /** Why some of its options may be missing. */
+  readonly doubt?: string;
+}
+
+export const ORIGIN = new Slot<Origin>("a model field");
+
+/** The class of `field.remote_field` and of the reverse relations in `_meta`. */
+export const REMOTE_FIELD = nativeClass("django.db.models.ForeignObjectRel", [], {}, { isPartial: true });
+
+let made = 0;
+
+function signaturesOf(kind: FieldKind | undefined): Signature[] {
+  return kind ? [SIGNATURES[kind] ?? {}, ...signaturesOf(parentKind(kind))] : [];
+}
+
+/** A built-in field's `__init__`. Options become attributes, which users' classes read and change. */
+export function construct(kind: FieldKind, field: Value, call: Call): null {
+  if (!(field instanceof Instance)) return null;
+  const signatures = signaturesOf(kind);
+  const options = new Map<string, Value>([
+    ["default", NOT_PROVIDED],
+    ["db_default", NOT_PROVIDED],
+    ...mutableDefaults(),
+    ...signatures.toReversed().flatMap(({ defaults }) => Object.entries(defaults ?? {})),
+    ...call.keywords,
+  ]);
+  if (kind === "CompositePrimaryKey") options.set("field_names", new Tuple([...call.args]));
+  else {
+    const names = signatures.find(({ positional }) => positional)?.positional ?? [];
+    call.args.slice(0, names.length).forEach((value, index) => options.set(names[index] ?? "", value));
+  }
+  for (const { fixed } of signatures) for (const entry of Object.entries(fixed ?? {})) options.set(...entry);
+  if (options.get("auto_now") === true || options.get("auto_now_add") === true) {
+    options.set("blank", true).set("editable", false);
+  }
+  if (isA({ kind }, "ForeignObject", "ManyToManyField")) options.set("remote_field", remoteField(field, options));
+  options.set("creation_counter", BigInt(++made));
+  for (const entry of options) field.attributes.set(...entry);
+  const spread = call.unknownSpread;
+  ORIGIN.set(field, { order: made, span: field.span, doubt: spread && `\`${spread.text}\` is not known` });
+  return null;
+}
+
+function remoteField(field: Instance, options: Map<string, Value>): Instance {
+  const remote = new Instance(REMOTE_FIELD);
+  for (const [name, fallback] of Object.entries(RELATION_OPTIONS)) {
+    remote.attributes.set(name, options.get(name) ?? fallback);
+    options.delete(name);
+  }
+  remote.attributes.set("field", field);
+  remote.attributes.set("model", options.get("to") ?? null);
+  remote.attributes.set("field_name", options.get("to_field") ?? null);
+  options.delete("to");
+  return remote;
+}
+
+/** `copy.copy` of an instance. */
+export function copyOf(original: Instance): Instance {
+  const copy = new Instance(original.cls, original.span);
+  for (const entry of original.attributes.entries()) copy.attributes.set(...entry);
+  copy.payloads = original.payloads;
+  return copy;
+}
+
+/** A field for another model: each model that inherits from an abstract one gets its own. */
+export function copyField(field: Instance): Instance {
+  const copy = copyOf(field);
+  const remote = field.attributes.get("remote_field");
+  if (remote instanceof Instance) {
+    const own = copyOf(remote);
+    own.attributes.set("field", copy);
+    copy.attributes.set("remote_field", own);
+  }
+  return copy;
+}
+
+/** An attribute as the object stores it; `None` counts as absent. */
+export function option(owner: Value | undefined, name: string): Exclude<Value, null> | undefined {
+  return owner instanceof Holder ? (owner.attributes.get(name) ?? undefined) : undefined;
+}

@@ -1,0 +1,124 @@
+import { value as constant } from "../../orm/expressions/build";
+import type { Expr } from "../../orm/expressions/nodes";
+import { Placeholder, type Param } from "../../orm/placeholder";
+import type { FieldDeclaration, FieldType, Relation } from "../../orm/schema/field";
+import { isA } from "../../orm/schema/field-kinds";
+import { asString, Instance, optional, plain, typeOf, Unknown, type Class, type Value } from "../../python";
+import { Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { toDatum, toParam } from "../convert";
+import { isModelClass } from "../models/registry";
+import { flatChoices } from "./choices";
+import { NOT_PROVIDED, option, ORIGIN } from "./construct";
+import { onDeleteOf } from "./deletion";
+import { valueOrResult } from "./methods";
+import { targetKey } from "./targets";
+import { ownType, textOption } from "./types";
+
+/** Throws `Undecidable` where what decides its SQL is not known. */
+export function declareField(dj: Django, owner: Class, name: string, field: Instance): FieldDeclaration {
+  const { py } = dj;
+  const type = ownType(dj, field);
+  const flag = (key: string): boolean => py.truth(option(field, key) ?? false) ?? false;
+  const certainFlag = (key: string): boolean => py.isTrue(option(field, key));
+  const [given, dbDefault] = ["default", "db_default"].map((key) => field.attributes.get(key));
+  const choices = option(field, "choices");
+  const isComposite = type.kind === "CompositePrimaryKey";
+  const autoNow = flag("auto_now") ? "always" : flag("auto_now_add") ? "onAdd" : undefined;
+  return {
+    ...type,
+    name,
+    span: ORIGIN.get(field)?.span,
+    primaryKey: certainFlag("primary_key"),
+    null: certainFlag("null"),
+    blank: flag("blank"),
+    unique: flag("unique") || flag("_unique"),
+    uniqueFor: (["date", "month", "year"] as const).flatMap((period) => {
+      const other = option(field, `unique_for_${period}`);
+      return typeof other === "string" ? [{ period, field: other }] : [];
+    }),
+    indexed: flag("db_index"),
+    dbColumn: textOption(field, "db_column"),
+    choices: optional(choices, (all) => py.attempt(() => flatChoices(dj, all).map(([each]) => toDatum(dj, each)))),
+    default: given === undefined || given === NOT_PROVIDED ? undefined : () => defaultOf(dj, name, given),
+    dbDefault: dbDefault === undefined || dbDefault === NOT_PROVIDED ? undefined : databaseDefault(dj, dbDefault, type),
+    autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
+    generated:
+      type.kind === "GeneratedField"
+        ? { expression: dj.hooks.expression(option(field, "expression") ?? null), persisted: flag("db_persist") }
+        : undefined,
+    keyParts: isComposite ? py.iterate(option(field, "field_names") ?? null).map(asString) : undefined,
+    relation: relationOf(dj, owner, field, type),
+  };
+}
+
+function defaultOf(dj: Django, name: string, given: Value): Param {
+  const read = (): Param => {
+    const value = valueOrResult(dj, given);
+    return toParam(dj, isModelClass(dj, typeOf(value)) ? dj.py.getAttribute(value, "pk") : value);
+  };
+  const param = dj.py.attempt(read);
+  return param === undefined ? new Placeholder(`the default of ${name}`) : param;
+}
+
+function databaseDefault(dj: Django, given: Value, type: FieldType): Expr {
+  const value = plain(given);
+  return value instanceof Instance || value instanceof Unknown
+    ? dj.hooks.expression(value)
+    : constant(toDatum(dj, value), type);
+}
+
+function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType): Relation | undefined {
+  const { py } = dj;
+  const forConcreteModel = option(field, "for_concrete_model") !== false;
+  const text = (key: string): string => asString(option(field, key));
+  if (type.kind === "GenericForeignKey") {
+    return {
+      kind: "genericForeignKey",
+      contentTypeField: text("ct_field"),
+      objectIdField: text("fk_field"),
+      forConcreteModel,
+    };
+  }
+  if (!isA(type, "ForeignObject", "ManyToManyField")) return undefined;
+  const remote = option(field, "remote_field");
+  const target = option(remote, "model");
+  const named = {
+    to: targetKey(dj, target, owner),
+    relatedName: textOption(remote, "related_name"),
+    relatedQueryName: textOption(remote, "related_query_name"),
+  };
+  switch (type.kind) {
+    case "GenericRelation":
+      return {
+        ...named,
+        kind: "genericRelation",
+        contentTypeField: text("content_type_field"),
+        objectIdField: text("object_id_field"),
+        forConcreteModel,
+      };
+    case "ManyToManyField": {
+      const [source, other] =
+        optional(option(remote, "through_fields"), (names) => py.iterate(names).map(asString)) ?? [];
+      return {
+        ...named,
+        kind: "manyToMany",
+        through: optional(option(remote, "through"), (through) => targetKey(dj, through, owner)),
+        throughFields: source !== undefined && other !== undefined ? [source, other] : undefined,
+        symmetrical: py.isTrue(option(remote, "symmetrical") ?? target === "self"),
+        table: textOption(field, "db_table"),
+      };
+    }
+    case "ForeignObject":
+      throw new Undecidable("a plain ForeignObject is not supported");
+    default:
+      return {
+        ...named,
+        kind: "foreignKey",
+        toField: textOption(remote, "field_name"),
+        onDelete: onDeleteOf(option(remote, "on_delete")),
+        parentLink: py.isTrue(option(remote, "parent_link")),
+        enforced: option(field, "db_constraint") !== false,
+      };
+  }
+}

@@ -1,0 +1,27 @@
+import type { OnDelete } from "../../orm/schema/field";
+import { fn, nativeClass, Slot, type Members, type Value } from "../../python";
+import type { Django } from "../context";
+import { toParam } from "../convert";
+import { isCallable, valueOrResult } from "./methods";
+
+const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_NOTHING"] as const;
+const RULE_CLASS = nativeClass("function", [], {}, { isFrozen: true, isPartial: true });
+const RULE = new Slot<OnDelete>("an on_delete rule");
+
+export function deletionRules(dj: Django): Members {
+  return {
+    ...Object.fromEntries(RULES.map((kind) => [kind, RULE.create(RULE_CLASS, { kind })])),
+    SET: fn((call) => {
+      const [given] = call.bind("value");
+      return RULE.create(RULE_CLASS, {
+        kind: "SET",
+        value: () => toParam(dj, valueOrResult(dj, given)),
+        lazy: !isCallable(dj, given),
+      });
+    }),
+  };
+}
+
+export function onDeleteOf(rule: Value | undefined): OnDelete {
+  return RULE.get(rule) ?? { kind: "unknown" };
+}

@@ -1,0 +1,109 @@
+import type { Field, FieldType } from "../../orm/schema/field";
+import { isField } from "../../orm/schema/field";
+import { FIELD_KINDS, type FieldKind } from "../../orm/schema/field-kinds";
+import { Class, Instance, plain, unexpected, Unknown, type Value } from "../../python";
+import { Undecidable } from "../../values/errors";
+import { perProject, type Django } from "../context";
+import { modelOf, stateOf, classOf } from "../models/registry";
+import { classKey, fieldClass, kindOf } from "./classes";
+import { option } from "./construct";
+import { fieldHooks, HOOK_OWNERS } from "./hooks";
+
+/** The objects of the fields that Django adds to a model, and of the types that expressions work out. */
+const madeObjects = perProject(() => new WeakMap<FieldType, Instance>());
+
+/** The type that a field object stands for. For one of a model's, that is the model's own `Field`. */
+export function fieldTypeOf(dj: Django, value: Value): FieldType {
+  if (!(value instanceof Instance)) throw unexpected(value, "a model field");
+  return modelFieldOf(dj, value) ?? ownType(dj, value);
+}
+
+export function modelFieldOf(dj: Django, field: Value): Field | undefined {
+  const name = option(field, "name");
+  return typeof name === "string" ? modelOf(dj, option(field, "model") ?? null)?.field(name) : undefined;
+}
+
+export function integerOption(field: Instance, name: string): number | undefined {
+  const value = plain(option(field, name) ?? null);
+  return typeof value === "bigint" ? Number(value) : undefined;
+}
+
+export function textOption(owner: Value | undefined, name: string): string | undefined {
+  const value = plain(option(owner, name) ?? null);
+  if (value instanceof Unknown) throw new Undecidable(`its \`${name}\` is not known: ${value.reason}`);
+  return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** What a field object says of its values, whatever model it is on. */
+export function ownType(dj: Django, field: Instance): FieldType {
+  const { cls } = field;
+  const kind = kindOf(dj, cls);
+  if (!kind) throw unexpected(cls.unreadBase ?? field, "a model field");
+  const subclasses = cls.mro.filter((each) => !each.facts.isNative).map(classKey);
+  const inner = option(field, kind === "GeneratedField" ? "output_field" : "base_field");
+  const hasInner = inner !== undefined && (kind === "GeneratedField" || kind === "ArrayField");
+  const type: FieldType = {
+    kind,
+    maxLength: integerOption(field, "max_length"),
+    maxDigits: integerOption(field, "max_digits"),
+    decimalPlaces: integerOption(field, "decimal_places"),
+    collation: dj.py.attempt(() => textOption(field, "db_collation")),
+    inner: hasInner ? fieldTypeOf(dj, inner) : undefined,
+    size: kind === "ArrayField" ? integerOption(field, "size") : undefined,
+    bounds: textOption(field, "default_bounds"),
+    jsonEncoder: kind === "JSONField" ? encoderOf(option(field, "encoder")) : undefined,
+    ...(subclasses.length > 0 && { subclasses, storedAs: storedAs(dj, field), hooks: fieldHooks(dj, field) }),
+  };
+  return Object.fromEntries(Object.entries(type).filter(([, value]) => value !== undefined)) as unknown as FieldType;
+}
+
+function encoderOf(encoder: Value | undefined): FieldType["jsonEncoder"] {
+  if (encoder === undefined) return undefined;
+  return encoder instanceof Class && encoder.facts.isNative && encoder.name === "DjangoJSONEncoder"
+    ? "django"
+    : "custom";
+}
+
+function storedAs(dj: Django, field: Instance): FieldKind | undefined {
+  if (!field.cls.overrides("get_internal_type")) return undefined;
+  const name = dj.py.attempt(() => dj.py.callMethod(field, "get_internal_type"));
+  return FIELD_KINDS.find((kind) => kind === name);
+}
+
+/** The Python object for a type: the user's own, where there is one. */
+export function fieldObject(dj: Django, type: FieldType): Instance {
+  const declared = isField(type) ? stateOf(dj, classOf(dj, type.model))?.fields.get(type.name) : undefined;
+  const known = declared ?? madeObjects(dj).get(type) ?? (type.hooks && HOOK_OWNERS.get(type.hooks));
+  if (known) return known;
+  const made = dj.py.isolated(() => makeObject(dj, type));
+  madeObjects(dj).set(type, made);
+  return made;
+}
+
+function makeObject(dj: Django, type: FieldType): Instance {
+  const integer = (value: number | undefined): Value | undefined => (value === undefined ? value : BigInt(value));
+  const field = isField(type) ? type : undefined;
+  const target = field?.relation?.kind === "foreignKey" ? dj.schema.get(field.relation.to) : undefined;
+  const options = Object.entries({
+    max_length: integer(type.maxLength),
+    max_digits: integer(type.maxDigits),
+    decimal_places: integer(type.decimalPlaces),
+    size: integer(type.size),
+    default_bounds: type.bounds,
+    db_collation: type.collation,
+    [type.kind === "GeneratedField" ? "output_field" : "base_field"]: type.inner && fieldObject(dj, type.inner),
+    name: field?.name,
+    verbose_name: field?.name,
+    attname: field?.attname,
+    column: field?.column,
+    concrete: field && field.column !== undefined,
+    model: field && classOf(dj, field.model),
+    primary_key: field?.primaryKey,
+    auto_created: field && true,
+    to: target && classOf(dj, target),
+    parent_link: field?.relation?.kind === "foreignKey" ? field.relation.parentLink : undefined,
+  }).flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
+  const made = dj.py.call(fieldClass(dj, type.kind), [], new Map(options));
+  if (!(made instanceof Instance)) throw unexpected(made, "a model field");
+  return made;
+}

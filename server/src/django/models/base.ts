@@ -1,0 +1,46 @@
+import { asClass, asString, classMethod, createClass, fn, List, method, nativeClass, TYPE } from "../../python";
+import { perProject } from "../context";
+import { addToClass } from "./contribute";
+import { managerAttribute } from "./managers";
+import { buildModel, takeContributions } from "./metaclass";
+import { registryOf, stateOf } from "./registry";
+import { Raised } from "../../values/errors";
+
+export const modelMetaclass = perProject((dj) =>
+  nativeClass("django.db.models.base.ModelBase", [TYPE], {
+    __new__: fn((call) => {
+      const [metaclass, rest] = call.shift();
+      const body = takeContributions(dj, rest.args[2] ?? null);
+      const cls = createClass(asClass(metaclass), rest.with([...rest.args.slice(0, 2), body.rest], rest.keywords));
+      if (cls.extends(modelBase(dj))) buildModel(dj, cls, body);
+      return cls;
+    }),
+    add_to_class: method((cls, call) => {
+      const [name, value] = call.bind("name", "value");
+      addToClass(dj, asClass(cls), asString(name), value);
+      registryOf(dj).settle();
+      return null;
+    }),
+    __getattr__: method((self, call) => {
+      const [cls, name] = [asClass(self), asString(call.args[0])];
+      const state = stateOf(dj, cls);
+      // While the project loads, a reverse accessor may still be waiting for its model to be linked.
+      if (state && !name.startsWith("_") && name !== "objects" && state.model) registryOf(dj).link();
+      const found =
+        state && (managerAttribute(dj, state, name) ?? (cls.ownerOf(name) && dj.py.getAttribute(cls, name)));
+      if (found === undefined)
+        throw new Raised("AttributeError", `The class ${cls.name} has no attribute \`${name}\`.`);
+      return found;
+    }),
+  }),
+);
+
+/** `django.db.models.Model`. */
+export const modelBase = perProject((dj) =>
+  nativeClass(
+    "django.db.models.Model",
+    [],
+    { check: classMethod(() => new List()) },
+    { metaclass: modelMetaclass(dj) },
+  ),
+);

@@ -1,0 +1,42 @@
+import { Instance, type Class, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { kindOf } from "../fields/classes";
+import { option } from "../fields/construct";
+import { addFieldDescriptors } from "./descriptors";
+import { addManager, isManager } from "./managers";
+import { registryOf, stateOf } from "./registry";
+
+/** Whether a class attribute adds itself to its model. */
+export function contributes(dj: Django, value: Value): value is Instance {
+  return value instanceof Instance && (value.cls.ownerOf("contribute_to_class") !== undefined || isManager(dj, value));
+}
+
+export function addToClass(dj: Django, cls: Class, name: string, value: Value): void {
+  if (!contributes(dj, value)) return cls.attributes.set(name, value);
+  if (!value.cls.ownerOf("contribute_to_class")) return addManager(dj, cls, name, value);
+  try {
+    dj.py.callMethod(value, "contribute_to_class", [cls, name]);
+  } catch (error) {
+    if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
+    const state = stateOf(dj, cls);
+    if (isManager(dj, value)) return addManager(dj, cls, name, value);
+    state?.doubts.push(`adding \`${name}\` to it was not followed to the end: ${error.message}`);
+    const fallback = value.cls.mro.find((each) => each.facts.isNative)?.lookup("contribute_to_class");
+    if (fallback && kindOf(dj, value.cls) && !state?.fields.has(name)) {
+      dj.py.attempt(() => dj.py.call(fallback, [value, cls, name]));
+    }
+  }
+}
+
+/** The end of `Field.contribute_to_class`. A private field has no column, unless it is a generic one that needs none. */
+export function addField(dj: Django, cls: Class, field: Instance, isPrivate: boolean): void {
+  const state = stateOf(dj, cls);
+  const name = option(field, "name");
+  if (!state || typeof name !== "string") throw new Undecidable(`\`${cls.name}\` is not a model`);
+  field.attributes.set("model", cls);
+  if (isPrivate && !kindOf(dj, field.cls)?.startsWith("Generic")) return;
+  state.fields.set(name, field);
+  addFieldDescriptors(dj, cls, field);
+  registryOf(dj).touch(state);
+}

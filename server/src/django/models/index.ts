@@ -1,0 +1,12 @@
+import type { Django } from "../context";
+import { modelBase, modelMetaclass } from "./base";
+import { installConstraints } from "./constraints";
+import { optionsClass } from "./meta";
+
+export function installModels(dj: Django): void {
+  dj.define(["django.db.models", "django.db.models.base"], () => ({ Model: modelBase(dj) }));
+  dj.define("django.db.models.base", () => ({ ModelBase: modelMetaclass(dj) }));
+  dj.define("django.db.models.options", () => ({ Options: optionsClass(dj) }));
+  dj.define("django.db.models.constants", () => ({ LOOKUP_SEP: "__" }));
+  installConstraints(dj);
+}

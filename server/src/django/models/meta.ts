@@ -1,0 +1,187 @@
+import type { Field } from "../../orm/schema/field";
+import { isReverse, type Member, type Model } from "../../orm/schema/model";
+import { asString, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
+import type { Members, Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { perProject, type Django } from "../context";
+import { option } from "../fields/construct";
+import { fieldObject } from "../fields/types";
+import { appsOf } from "../project/apps";
+import { addField } from "./contribute";
+import { swappedFor } from "./declare";
+import { managerAttribute, managersOf } from "./managers";
+import { classOf, modelOf, registryOf } from "./registry";
+import { relationObject } from "./relation-objects";
+import type { ModelState } from "./state";
+
+const STATE = new Slot<ModelState>("a model's _meta");
+
+export function metaObject(dj: Django, state: ModelState): Instance {
+  return STATE.create(optionsClass(dj), state);
+}
+
+export const optionsClass = perProject((dj) =>
+  nativeClass(
+    "django.db.models.options.Options",
+    [],
+    { ...names(dj), ...options(dj), ...fields(dj) },
+    { isPartial: true },
+  ),
+);
+
+function ofState(get: (state: ModelState) => Value): Value {
+  return property((self) => get(STATE.of(self)));
+}
+
+function names(dj: Django): Members {
+  return {
+    model: ofState(({ cls }) => cls),
+    object_name: ofState(({ cls }) => cls.name),
+    model_name: ofState(({ cls }) => cls.name.toLowerCase()),
+    app_label: ofState(({ appLabel }) => appLabel),
+    label: ofState(({ label }) => label),
+    label_lower: ofState(({ key }) => key),
+    abstract: ofState(({ isAbstract }) => isAbstract),
+    swapped: ofState((state) => swappedFor(dj, state) ?? null),
+    apps: property(() => dj.py.importName("django.apps.apps")),
+    app_config: ofState(({ appLabel }) => appsOf(dj).byLabel.get(appLabel)?.config ?? null),
+    concrete_model: ofState(function concrete(state): Value {
+      return state.isProxy && state.parents[0] ? concrete(state.parents[0]) : state.cls;
+    }),
+    proxy_for_model: ofState(({ isProxy, parents }) => (isProxy ? (parents[0]?.cls ?? null) : null)),
+    managers: ofState((state) => new Tuple([...managersOf(dj, state).values()])),
+    managers_map: ofState((state) => new Dict(managersOf(dj, state))),
+    default_manager: ofState((state) => managerAttribute(dj, state, "_default_manager") ?? null),
+    base_manager: ofState((state) => managerAttribute(dj, state, "_base_manager") ?? null),
+    __str__: method((self) => STATE.of(self).key),
+  };
+}
+
+function spokenName({ cls, options }: ModelState): string {
+  const stated = options.get("verbose_name");
+  return typeof stated === "string"
+    ? stated
+    : cls.name.replace(/(?<=[a-z])(?=[A-Z])|(?<=.)(?=[A-Z][^A-Z])/g, " ").toLowerCase();
+}
+
+/** What `Meta` may state, and code may later change. */
+function options(dj: Django): Members {
+  const table = ({ isProxy, parents: [parent], options, key }: ModelState): Value =>
+    isProxy && parent ? table(parent) : (options.get("db_table") ?? key.replace(".", "_"));
+  const none = (): null => null;
+  const empty = (): List => new List();
+  const defaults: Record<string, (state: ModelState) => Value> = {
+    db_table: table,
+    verbose_name: spokenName,
+    verbose_name_plural: (state) => `${spokenName(state)}s`,
+    ordering: empty,
+    indexes: empty,
+    constraints: empty,
+    unique_together: () => new Tuple(),
+    permissions: empty,
+    proxy: () => false,
+    managed: () => true,
+    auto_created: ({ model }) => (model?.madeFor ? classOf(dj, model.madeFor.model) : false),
+    swappable: none,
+    get_latest_by: none,
+    order_with_respect_to: none,
+    default_related_name: none,
+    default_manager_name: none,
+    base_manager_name: none,
+    required_db_vendor: none,
+  };
+  const stated = (name: string, fallback: (state: ModelState) => Value): Value =>
+    property(
+      (self) => {
+        const state = STATE.of(self);
+        const value = state.options.get(name) ?? fallback(state);
+        // Code appends to these lists, so the same one must come back.
+        if (value instanceof List && !state.options.has(name)) state.options.set(name, value);
+        return value;
+      },
+      (self, value) => {
+        STATE.of(self).options.set(name, value);
+        registryOf(dj).touch(STATE.of(self));
+      },
+    );
+  return Object.fromEntries(Object.entries(defaults).map(([name, fallback]) => [name, stated(name, fallback)]));
+}
+
+function fields(dj: Django): Members {
+  const { py } = dj;
+  const objectOf = (member: Member): Value =>
+    isReverse(member) ? relationObject(dj, member.field) : fieldObject(dj, member);
+  const linked = (state: ModelState): Model => {
+    const model = modelOf(dj, state.cls);
+    if (!model) throw new Undecidable(`\`${state.cls.name}\` has no table`);
+    return model;
+  };
+  const isManyToMany = (field: Instance): boolean => py.getAttribute(field, "many_to_many") === true;
+  const hasColumn = (field: Instance): boolean => option(field, "concrete") === true && !isManyToMany(field);
+  /** An abstract model, or one that is still being made, has only the fields that it declares. */
+  const list = (
+    state: ModelState,
+    pick: (model: Model) => readonly Member[],
+    declared: (field: Instance) => boolean,
+  ): Value => {
+    const model = modelOf(dj, state.cls);
+    if (model?.declaration.incomplete) py.assume(`${model.name} has no fields but those that could be read`);
+    return new Tuple(model ? pick(model).map(objectOf) : [...state.fields.values()].filter(declared));
+  };
+  const listed = (
+    pick: (model: Model) => readonly Member[],
+    declared: (field: Instance) => boolean = () => false,
+  ): Value => ofState((state) => list(state, pick, declared));
+  const visible = (model: Model): Member[] =>
+    model.reverseRelations.filter(
+      ({ accessor, field }) => accessor !== undefined || field.relation?.kind === "manyToMany",
+    );
+  const own = (model: Model, all: readonly Field[]): Field[] => all.filter((field) => field.model === model);
+  return {
+    pk: ofState((state) => objectOf(linked(state).pk)),
+    pk_fields: listed((model) => model.keyFields),
+    fields: listed((model) => model.fields, hasColumn),
+    concrete_fields: listed((model) => model.columns, hasColumn),
+    local_fields: listed((model) => own(model, model.fields), hasColumn),
+    local_concrete_fields: listed((model) => own(model, model.columns), hasColumn),
+    many_to_many: listed((model) => model.manyToMany, isManyToMany),
+    local_many_to_many: listed((model) => own(model, model.manyToMany), isManyToMany),
+    private_fields: listed((model) => model.genericFields),
+    related_objects: listed(visible),
+    parents: ofState((state) => {
+      const parents = state.isAbstract ? [] : [...linked(state).parents];
+      return new Dict(parents.map(([parent, link]) => [classOf(dj, parent), link ? objectOf(link) : null] as const));
+    }),
+    get_parent_list: method((self) => {
+      const above = (state: ModelState): ModelState[] => [...state.parents, ...state.parents.flatMap(above)];
+      return new List([...new Set(above(STATE.of(self)))].map(({ cls }) => cls));
+    }),
+    get_fields: method((self, call) => {
+      const [, includesHidden] = call.bind("include_parents?", "include_hidden?");
+      const reverse = (model: Model): readonly Member[] =>
+        model.reverseRelations.filter(({ accessor }) => accessor !== undefined || py.isTrue(includesHidden));
+      const all = (model: Model): Member[] => [
+        ...reverse(model),
+        ...model.fields,
+        ...model.manyToMany,
+        ...model.genericFields,
+      ];
+      return list(STATE.of(self), all, () => true);
+    }),
+    get_field: method((self, call) => {
+      const [state, name] = [STATE.of(self), asString(call.bind("field_name")[0])];
+      const declared = state.fields.get(name);
+      const member = declared ? undefined : modelOf(dj, state.cls)?.member(name);
+      const found = declared ?? (member && objectOf(member));
+      if (found !== undefined) return found;
+      const [doubt] = state.doubts;
+      if (doubt) throw new Undecidable(`${state.cls.name} may have a field \`${name}\`: ${doubt}`);
+      throw new Raised("FieldDoesNotExist", `${state.cls.name} has no field \`${name}\`.`, call.spanOf(0));
+    }),
+    add_field: method((self, call) => {
+      const [field, isPrivate] = call.bind("field", "private?");
+      if (field instanceof Instance) addField(dj, STATE.of(self).cls, field, py.isTrue(isPrivate));
+      return null;
+    }),
+  };
+}

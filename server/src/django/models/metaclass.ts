@@ -1,0 +1,111 @@
+import { Class, currentTrial, Dict, fn, nativeClass, plain, unexpected, Unknown, type Value } from "../../python";
+import type { Django } from "../context";
+import { copyField, option } from "../fields/construct";
+import { appsOf } from "../project/apps";
+import { sendSignal } from "../utils/signals";
+import { addToClass, contributes } from "./contribute";
+import { metaObject } from "./meta";
+import { registryOf, stateOf } from "./registry";
+import { ModelState } from "./state";
+import { doubtUnreadAttributes } from "./unread";
+
+/** A class body, split into what the metaclass handles and what becomes plain attributes. */
+export interface Body {
+  readonly meta: Value | undefined;
+  readonly contributions: readonly (readonly [string, Value])[];
+  readonly rest: Dict;
+}
+
+export function takeContributions(dj: Django, given: Value): Body {
+  const namespace = plain(given);
+  if (!(namespace instanceof Dict)) throw unexpected(namespace, "a dict");
+  const contributions: [string, Value][] = [];
+  const rest = new Dict().withMore(namespace.more);
+  for (const [name, value] of namespace.entries()) {
+    if (typeof name === "string" && contributes(dj, value)) contributions.push([name, value]);
+    else if (name !== "Meta") rest.set(name, value);
+  }
+  return { meta: namespace.get("Meta"), contributions, rest };
+}
+
+/** Turns a new subclass of `Model` into a model. */
+export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contributions }: Body): void {
+  const meta = ownMeta ?? cls.lookup("Meta");
+  const isAbstract = dj.py.truth(option(ownMeta, "abstract") ?? false) === true;
+  const statedLabel = meta instanceof Class ? plain(meta.lookup("app_label") ?? null) : null;
+  const appLabel =
+    typeof statedLabel === "string" ? statedLabel : appsOf(dj).labelFor(cls.facts.module ?? "", isAbstract);
+  const state = new ModelState(cls, appLabel, isAbstract, !isAbstract && currentTrial() === 0);
+  const registry = registryOf(dj);
+  registry.add(state);
+  readOptions(dj, state, meta);
+  addMeta(dj, state);
+  // Only an abstract model passes its Meta on, and without being abstract.
+  if (isAbstract && ownMeta instanceof Class) {
+    ownMeta.attributes.set("abstract", false);
+    cls.attributes.set("Meta", ownMeta);
+  }
+  for (const [name, value] of contributions) addToClass(dj, cls, name, value);
+  doubtUnreadAttributes(state);
+  inherit(dj, state);
+  if (isAbstract) return;
+  addExceptions(dj, state);
+  registry.touch(state);
+  sendSignal(dj, "class_prepared", cls);
+  if (state.isRegistered) appsOf(dj).announce(state);
+  registry.settle();
+}
+
+function readOptions(dj: Django, state: ModelState, meta: Value | undefined): void {
+  const unread = meta instanceof Unknown ? meta : meta instanceof Class ? meta.unreadBase : undefined;
+  if (unread) state.doubts.push(`its Meta comes from \`${unread.text}\`, and ${unread.reason}`);
+  for (const source of meta instanceof Class ? meta.mro.toReversed() : []) {
+    for (const [name, value] of source.attributes.entries()) if (!name.startsWith("_")) state.options.set(name, value);
+  }
+  const base = state.cls.mro.slice(1).flatMap((each) => stateOf(dj, each) ?? [])[0];
+  for (const name of base && !base.isAbstract ? ["ordering", "get_latest_by"] : []) {
+    const inherited = base?.options.get(name);
+    if (inherited !== undefined && !state.options.has(name)) state.options.set(name, inherited);
+  }
+}
+
+/** Copies the fields of abstract bases, and notes the bases that have a table. */
+function inherit(dj: Django, state: ModelState): void {
+  const { cls } = state;
+  // A name that a nearer class uses, even for None, hides a field of an abstract base.
+  const hidden = new Set<string>();
+  for (const ancestor of cls.mro) {
+    const base = cls.bases.includes(ancestor) ? stateOf(dj, ancestor) : undefined;
+    if (!base) {
+      if (ancestor === cls || !stateOf(dj, ancestor)) for (const name of ancestor.attributes.names()) hidden.add(name);
+      continue;
+    }
+    for (const parent of base.isAbstract ? base.parents : [base]) {
+      if (!state.parents.includes(parent)) state.parents.push(parent);
+    }
+    state.doubts.push(...base.doubts.filter((doubt) => !state.doubts.includes(doubt)));
+    for (const [name, field] of base.isAbstract ? base.fields : []) {
+      if (!hidden.has(name) && !state.fields.has(name)) addToClass(dj, cls, name, copyField(field));
+    }
+  }
+}
+
+export function addMeta(dj: Django, state: ModelState): void {
+  state.cls.attributes.set("_meta", metaObject(dj, state));
+}
+
+export function addExceptions({ py }: Django, { cls }: ModelState): void {
+  for (const name of ["DoesNotExist", "MultipleObjectsReturned"]) {
+    const general = py.exceptionClass(name);
+    // The compiler raises these by name alone, so any model's class must catch them.
+    const __subclasshook__ = subclassHook(general);
+    cls.attributes.set(name, nativeClass(`${cls.dottedName}.${name}`, [general], { __subclasshook__ }));
+  }
+}
+
+function subclassHook(general: Class): Value {
+  return fn(
+    ({ args: [raised] }) =>
+      raised instanceof Class && (raised === general || (raised.extends(general) && raised.name !== general.name)),
+  );
+}

@@ -1,0 +1,107 @@
+import type { Model } from "../../orm/schema/model";
+import { Class, nativeClass, type Value } from "../../python";
+import { perProject, type Django } from "../context";
+import { modelBase } from "./base";
+import { declareModel } from "./declare";
+import { addDescriptors, addReverseDescriptors } from "./descriptors";
+import { addExceptions, addMeta } from "./metaclass";
+import { ModelState } from "./state";
+
+/** A project's model classes. They join the schema when it is next asked about, since code may still add fields. */
+class Registry {
+  readonly byClass = new WeakMap<Class, ModelState>();
+  readonly byKey = new Map<string, ModelState>();
+  private readonly pending = new Set<ModelState>();
+  private isLinking = false;
+  /** Once the project has loaded, a new model joins the schema at once. */
+  private isEager = false;
+
+  constructor(private readonly dj: Django) {}
+
+  add(state: ModelState): void {
+    this.byClass.set(state.cls, state);
+    if (state.isRegistered) this.byKey.set(state.key, state);
+  }
+
+  /** Marks a model, and those that inherit from it, to be declared again. */
+  touch(state: ModelState): void {
+    if (!state.isRegistered) return;
+    this.pending.add(state);
+    if (!state.model) return;
+    for (const other of this.byKey.values()) if (other.parents.includes(state)) this.touch(other);
+  }
+
+  finishLoading(): void {
+    this.isEager = true;
+    this.link();
+  }
+
+  settle(): void {
+    if (this.isEager) this.link();
+  }
+
+  link(): void {
+    if (this.isLinking || this.pending.size === 0) return;
+    this.isLinking = true;
+    try {
+      this.dj.py.isolated(() => {
+        const linked = [];
+        for (const state of this.pending) linked.push(...this.declare(state));
+        for (const model of linked) addDescriptors(this.dj, model);
+        addReverseDescriptors(this.dj);
+      });
+    } finally {
+      this.isLinking = false;
+    }
+  }
+
+  private declare(state: ModelState): Model[] {
+    if (!this.pending.delete(state) || this.byKey.get(state.key) !== state) return [];
+    const parents = state.parents.flatMap((parent) => this.declare(parent));
+    this.dj.py.renewBudget();
+    state.model = this.dj.schema.add(declareModel(this.dj, state));
+    return [...parents, state.model];
+  }
+}
+
+export const registryOf = perProject((dj) => new Registry(dj));
+
+export function stateOf(dj: Django, cls: Value | undefined): ModelState | undefined {
+  return cls instanceof Class ? registryOf(dj).byClass.get(cls) : undefined;
+}
+
+/** Abstract ones too. */
+export function isModelClass(dj: Django, value: Value): value is Class {
+  return stateOf(dj, value) !== undefined;
+}
+
+/** Undefined for an abstract model, and for anything that isn't a model's class. */
+export function modelOf(dj: Django, cls: Value): Model | undefined {
+  const state = stateOf(dj, cls);
+  if (!state || state.isAbstract) return undefined;
+  registryOf(dj).link();
+  return state.model && (dj.schema.get(state.key) ?? state.model);
+}
+
+export function classOf(dj: Django, model: Model): Class {
+  const known = registryOf(dj).byKey.get(model.key);
+  return known && !model.madeFor ? known.cls : throughClass(dj, model);
+}
+
+const throughClasses = perProject(() => new Map<string, Class>());
+
+/** The class of a table that Django makes for a many-to-many field. */
+function throughClass(dj: Django, model: Model): Class {
+  const known = throughClasses(dj).get(model.key);
+  if (known) return known;
+  return dj.py.isolated(() => {
+    const state = new ModelState(nativeClass(model.name, [modelBase(dj)]), model.appLabel, false, false);
+    state.model = model;
+    throughClasses(dj).set(model.key, state.cls);
+    registryOf(dj).add(state);
+    addMeta(dj, state);
+    addExceptions(dj, state);
+    addDescriptors(dj, model);
+    return state.cls;
+  });
+}

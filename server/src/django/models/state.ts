@@ -1,0 +1,39 @@
+import type { Model } from "../../orm/schema/model";
+import { Namespace, type Class, type Instance } from "../../python";
+
+/** What is known of a model class while its module runs, before and after it joins the schema. */
+export class ModelState {
+  /** Its own fields and its copies of abstract bases' fields, by name. */
+  readonly fields = new Map<string, Instance>();
+  /** The managers that its own body declares, by name. */
+  readonly ownManagers = new Map<string, Instance>();
+  /** The managers that it declares or inherits, bound to it; the default one first. */
+  managers: ReadonlyMap<string, Instance> | undefined;
+  /** The direct bases that have a table, and those of its abstract bases. */
+  readonly parents: ModelState[] = [];
+  /** `Meta`'s options, with the inherited ones. Python code may change them through `_meta`. */
+  readonly options = new Namespace();
+  /** Why fields may be missing or wrong. */
+  readonly doubts: string[] = [];
+  model: Model | undefined;
+
+  constructor(
+    readonly cls: Class,
+    readonly appLabel: string,
+    readonly isAbstract: boolean,
+    /** False for a class that doesn't join the schema, such as one made inside the function being looked at. */
+    readonly isRegistered: boolean,
+  ) {}
+
+  get key(): string {
+    return `${this.appLabel}.${this.cls.name.toLowerCase()}`;
+  }
+
+  get label(): string {
+    return `${this.appLabel}.${this.cls.name}`;
+  }
+
+  get isProxy(): boolean {
+    return this.options.peek("proxy") === true;
+  }
+}

@@ -1,0 +1,27 @@
+import { Instance, Unknown } from "../../python";
+import type { ModelState } from "./state";
+
+/** Names of things that are surely not fields, though they were not read. */
+const NOT_A_FIELD =
+  /(Manager|QuerySet|Panel|Tracker|Validator|as_manager|from_queryset|property|re\.compile|getLogger)\b/;
+const LIKE_A_FIELD = /(Field|ForeignKey|Key|Relation|TaggableManager)\b/;
+
+/** Notes each base and attribute that could not be read and may have held fields. */
+export function doubtUnreadAttributes({ cls, doubts }: ModelState): void {
+  const base = cls.unreadBase;
+  if (base) doubts.push(`its base \`${base.text}\` could not be read: ${base.reason}`);
+  for (const name of cls.attributes.names()) {
+    const value = cls.attributes.peek(name);
+    const unread = value instanceof Instance ? value.cls.unreadBase : value;
+    if (!(unread instanceof Unknown) || !mayBeField(name, unread)) continue;
+    doubts.push(`\`${name}\` could not be read: ${unread.reason}`);
+  }
+}
+
+function mayBeField(name: string, { text, facts }: Unknown): boolean {
+  const callee = facts.imported ?? text.split("(")[0] ?? "";
+  if (/Search|Filter|Autocomplete|\.forms\./.test(callee) && !callee.includes("Vector")) return false;
+  if (LIKE_A_FIELD.test(callee)) return true;
+  if (name.startsWith("_") || name === name.toUpperCase() || NOT_A_FIELD.test(callee)) return false;
+  return facts.failed === true || (facts.imported?.endsWith("()") === true && !facts.imported.startsWith("django."));
+}

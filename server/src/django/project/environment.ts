@@ -1,0 +1,53 @@
+import type { FileReader } from "../../python";
+import { holds, upwardFrom } from "./paths";
+
+/** A virtual environment: where a project's packages are read from. */
+export interface Environment {
+  readonly folder: string;
+  /** `site-packages`, and the folders that editable installs add. */
+  readonly searchPath: readonly string[];
+  readonly djangoVersion?: string;
+}
+
+const USUAL_NAMES = [".venv", "venv", "env", ".env", "virtualenv"];
+const LEVELS_ABOVE = 3;
+
+function packagesFolder(reader: FileReader, folder: string): string | undefined {
+  const versions = (reader.list(`${folder}/lib`) ?? []).filter((name) => /^(python|pypy)\d/.test(name));
+  const candidates = [...versions.map((name) => `${folder}/lib/${name}`), `${folder}/Lib`];
+  return candidates.map((lib) => `${lib}/site-packages`).find((each) => reader.list(each) !== undefined);
+}
+
+/** `chosen` is an environment's folder or its interpreter. */
+export function environmentAt(reader: FileReader, chosen: string): Environment | undefined {
+  const folder = chosen.replace(/(\/(bin|Scripts))?\/python[\d.]*(\.exe)?$|\/$/, "");
+  const packages = packagesFolder(reader, folder);
+  if (packages === undefined) return undefined;
+  const names = reader.list(packages) ?? [];
+  const editable = names
+    .filter((name) => name.endsWith(".pth"))
+    .flatMap((name) => (reader.read(`${packages}/${name}`) ?? "").split(/\r?\n/))
+    .map((line) => line.trim().replaceAll("\\", "/"))
+    .filter((line) => /^([A-Za-z]:)?\//.test(line));
+  const [djangoVersion] = names.flatMap((name) => /^django-(\d+\.\d+(?:\.\d+)?).*\.dist-info$/i.exec(name)?.[1] ?? []);
+  return { folder, searchPath: [packages, ...editable], djangoVersion };
+}
+
+/** One in the project's folder, or under a usual name in a folder above it. */
+export function findEnvironment(reader: FileReader, root: string): Environment | undefined {
+  const inside = (reader.list(root) ?? []).map((name) => `${root}/${name}`);
+  const usual = (folder: string): string[] =>
+    USUAL_NAMES.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
+  const candidates = [
+    ...usual(root),
+    ...inside.filter((folder) => holds(reader, folder, "pyvenv.cfg")),
+    ...upwardFrom(root)
+      .slice(1, LEVELS_ABOVE + 1)
+      .flatMap(usual),
+  ];
+  for (const folder of candidates) {
+    const found = environmentAt(reader, folder);
+    if (found) return found;
+  }
+  return undefined;
+}

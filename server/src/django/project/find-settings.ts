@@ -1,0 +1,90 @@
+import type { FileReader } from "../../python";
+import type { Django } from "../context";
+import { readDotenv } from "./dotenv";
+import { holds, isInstalledCode, parentOf, sourceFolders, upwardFrom } from "./paths";
+
+const VARIABLE = "DJANGO_SETTINGS_MODULE";
+const TOOL_FILES = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini", "mypy.ini"];
+const SERVER_FILES = ["wsgi.py", "asgi.py", "__main__.py", "celery.py", "conftest.py", "runtests.py"];
+const STATED = /(?:DJANGO_SETTINGS_MODULE["'\]]*\s*[,=:]\s*["']?|--ds[= ])((?!os\.)[\p{L}_][\p{L}\w.]*)/giu;
+const LIKELY_VARIANTS = ["__init__", "local", "dev", "development", "base", "common"];
+
+/** A settings module that the project may be using. */
+export interface Candidate {
+  readonly module: string;
+  /** The file that names it, or that it is. */
+  readonly source: string;
+}
+
+function statedIn(reader: FileReader, source: string): Candidate[] {
+  const text = (reader.read(source) ?? "").replace(/^\s*#.*$/gm, "");
+  const modules = Array.from(text.matchAll(STATED), ([, module = ""]) => module);
+  return modules
+    .sort((a, b) => Number(a.includes("test")) - Number(b.includes("test")))
+    .map((module) => ({ module, source }));
+}
+
+/** The folder that a module can be imported from. */
+export function importRoot(reader: FileReader, file: string): string {
+  return upwardFrom(parentOf(file)).find((folder) => !holds(reader, folder, "__init__.py")) ?? "/";
+}
+
+/** Runs `manage.py`, for what it does to `sys.path` and the environment. */
+function runEntryPoint({ py }: Django, script: string): Candidate[] {
+  py.modules.searchPath.items.unshift(parentOf(script) ?? "/");
+  py.modules.runAsMain(script);
+  const module = py.environment.get(VARIABLE);
+  return [...(typeof module === "string" ? [{ module, source: script }] : []), ...statedIn(py.sources, script)];
+}
+
+/** Likeliest first. Folders join the search path as the files in them are considered. */
+export function* settingsCandidates(dj: Django, root: string): Generator<Candidate> {
+  const { sources: reader, modules } = dj.py;
+  const filesNamed = (names: readonly string[], depth: number): string[] =>
+    sourceFolders(reader, root, depth).flatMap((folder) =>
+      names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`),
+    );
+  const reach = (file: string): void => {
+    const folder = importRoot(reader, file);
+    if (!modules.searchPath.items.includes(folder)) modules.searchPath.items.push(folder);
+  };
+  const [script] = holds(reader, root, "manage.py") ? [`${root}/manage.py`] : filesNamed(["manage.py"], 2);
+  const fromScript = script === undefined ? [] : runEntryPoint(dj, script);
+  for (const source of [`${root}/.env`, `${parentOf(root) ?? ""}/.env`]) {
+    const module = readDotenv(reader, source).get(VARIABLE);
+    if (module !== undefined) yield { module, source };
+  }
+  yield* fromScript;
+  for (const file of filesNamed(TOOL_FILES, 0)) yield* statedIn(reader, file);
+  for (const file of filesNamed(SERVER_FILES, 3)) {
+    const stated = statedIn(reader, file);
+    if (stated.length > 0) reach(file);
+    yield* stated;
+  }
+  for (const folder of sourceFolders(reader, root, 3)) {
+    const names = folder.endsWith("/settings") ? LIKELY_VARIANTS : ["settings", "test_settings"];
+    const files = names.map((name) => `${folder}/${name}.py`);
+    const texts = files.map((file) => reader.read(file) ?? "");
+    if (!texts.some((text) => /^INSTALLED_APPS\b/m.test(text))) continue;
+    for (const source of files.filter((_, index) => /^INSTALLED_APPS\b|import \*/m.test(texts[index] ?? ""))) {
+      reach(source);
+      yield { module: modules.nameOf(source), source };
+    }
+  }
+}
+
+/** For a project with no settings, such as a reusable app: each package that has models. */
+export function packagesWithModels({ py }: Django, root: string): string[] {
+  const { sources: reader, modules } = py;
+  const hasModels = (folder: string): boolean =>
+    holds(reader, folder, "models.py") || holds(reader, `${folder}/models`, "__init__.py");
+  return sourceFolders(reader, root, 4)
+    .filter((folder) => hasModels(folder) && (isInstalledCode(root) || !isInstalledCode(folder)))
+    .filter((folder) => !/\/(tests?|docs|examples?)(\/|$)/.test(folder.slice(root.length)))
+    .map((folder) => {
+      const from = importRoot(reader, `${folder}/models.py`);
+      const top = from === folder ? (parentOf(folder) ?? "/") : from;
+      if (!modules.searchPath.items.includes(top)) modules.searchPath.items.push(top);
+      return folder.slice(top.length + 1).replaceAll("/", ".");
+    });
+}

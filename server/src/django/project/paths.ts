@@ -1,0 +1,41 @@
+import type { FileReader } from "../../python";
+
+const NEVER_SOURCE =
+  /^(\.|node_modules$|__pycache__$|site-packages$|(dist|build|static|media|templates|locale|migrations)$)/;
+
+export function parentOf(path: string): string | undefined {
+  const slash = path.lastIndexOf("/");
+  return slash > 0 ? path.slice(0, slash) : undefined;
+}
+
+/** The folder itself, then each one above it, up to `boundary` where it lies inside that. */
+export function upwardFrom(folder: string | undefined, boundary?: string): string[] {
+  if (folder === undefined) return [];
+  return folder === boundary ? [folder] : [folder, ...upwardFrom(parentOf(folder), boundary)];
+}
+
+export function holds(reader: FileReader, folder: string, name: string): boolean {
+  return reader.list(folder)?.includes(name) ?? false;
+}
+
+/** A folder and those inside it that may hold a project's own code, nearest first. */
+export function sourceFolders(reader: FileReader, root: string, depth: number): string[] {
+  const found = [root];
+  let level = found;
+  for (let step = 0; step < depth; step++) {
+    level = level
+      .flatMap((folder) =>
+        (reader.list(folder) ?? [])
+          .filter((name) => !name.includes(".") && !NEVER_SOURCE.test(name))
+          .sort()
+          .map((name) => `${folder}/${name}`),
+      )
+      .filter((folder) => reader.list(folder) !== undefined && !holds(reader, folder, "pyvenv.cfg"));
+    found.push(...level);
+  }
+  return found;
+}
+
+export function isInstalledCode(path: string): boolean {
+  return /\/(site|dist)-packages(\/|$)/.test(path);
+}

@@ -1,0 +1,65 @@
+import { Sources, type FileReader } from "../../python";
+import type { Vendor } from "../../orm/connection";
+import type { Django } from "../context";
+import { BUILT_IN_FOLDER, withBuiltInSources } from "../contrib/modules";
+import { appsOf } from "./apps";
+import { isInstalledCode } from "./paths";
+import { setUp, SIDE_EFFECTS, type ProjectOptions, type Setup } from "./setup";
+
+/** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
+export class Project {
+  readonly sources: Sources;
+  /** The database to compile for instead of the project's own. */
+  vendorOverride: Vendor | undefined;
+  private loaded: Setup | undefined;
+
+  constructor(
+    readonly root: string,
+    reader: FileReader,
+    private readonly options: ProjectOptions,
+  ) {
+    this.sources = new Sources(withBuiltInSources(reader));
+  }
+
+  get setup(): Setup {
+    this.loaded ??= setUp(this.root, this.sources, this.options);
+    this.loaded.django.vendorOverride = this.vendorOverride;
+    return this.loaded;
+  }
+
+  get django(): Django {
+    return this.setup.django;
+  }
+
+  /** Reads a file again, and says whether it differs. */
+  changed(path: string): boolean {
+    const change = this.sources.refresh(path);
+    if (change === "same" || !this.loaded) return change !== "same";
+    const { django, ran, skipped } = this.loaded;
+    const nowMatters = skipped.has(path) && SIDE_EFFECTS.test(this.sources.read(path) ?? "");
+    if (change !== "edited" || ran.has(path) || nowMatters || !path.endsWith(".py")) this.loaded = undefined;
+    else django.py.modules.unload(({ file }) => file !== undefined && !ran.has(file) && !isLasting(file));
+    return true;
+  }
+
+  /** The JSON fixtures of the project's own apps and of `FIXTURE_DIRS`. */
+  fixtureFiles(): string[] {
+    const { py, settings } = this.django;
+    const stated = py.attempt(() => py.iterate(settings.get("FIXTURE_DIRS") ?? null).map((each) => py.str(each))) ?? [];
+    const folders = appsOf(this.django)
+      .installed.flatMap(({ name }) => py.modules.locate(name)?.folders ?? [])
+      .filter((folder) => !isInstalledCode(folder))
+      .map((folder) => `${folder}/fixtures`);
+    return [...folders, ...stated.filter((each) => typeof each === "string")].flatMap((folder) =>
+      (this.sources.list(folder) ?? [])
+        .filter((name) => name.endsWith(".json"))
+        .sort()
+        .map((name) => `${folder}/${name}`),
+    );
+  }
+}
+
+/** Built-in sources never change, and native modules keep what they define. */
+function isLasting(file: string): boolean {
+  return file.startsWith(BUILT_IN_FOLDER);
+}

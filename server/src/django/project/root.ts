@@ -1,0 +1,27 @@
+import type { FileReader } from "../../python";
+import { holds, parentOf, upwardFrom } from "./paths";
+
+const PROJECT_FILES = ["pyproject.toml", "setup.py", "setup.cfg", "Pipfile", "requirements.txt", ".git"];
+
+/** The folder of the project that a file belongs to. The search stops at `boundary`, the workspace's folder. */
+export function findProjectRoot(file: string, reader: FileReader, boundary?: string): string {
+  const all = upwardFrom(parentOf(file), boundary);
+  // An installed package belongs to the project that its environment serves.
+  const folders = all.slice(all.findIndex((folder) => holds(reader, folder, "pyvenv.cfg")) + 1);
+  const isPackage = (folder: string): boolean => holds(reader, folder, "__init__.py");
+  const isMarked = (folder: string): boolean => PROJECT_FILES.some((name) => holds(reader, folder, name));
+  const isEntryPoint = (folder: string): boolean =>
+    holds(reader, folder, "manage.py") &&
+    (!isPackage(folder) || /DJANGO_SETTINGS_MODULE|execute_from/.test(reader.read(`${folder}/manage.py`) ?? ""));
+  const repository = folders.findIndex((folder) => holds(reader, folder, ".git"));
+  const candidates = repository < 0 ? folders : folders.slice(0, repository + 1);
+  const outsidePackages = folders[folders.findLastIndex(isPackage) + 1];
+  return (
+    candidates.find(isEntryPoint) ??
+    candidates.find((folder) => isMarked(folder) && !isPackage(folder)) ??
+    (folders.at(-1) === boundary ? boundary : outsidePackages) ??
+    folders.at(-1) ??
+    all[0] ??
+    "/"
+  );
+}

@@ -1,0 +1,112 @@
+import { List, type Sources } from "../../python";
+import type { DateTime } from "../../values/datetime";
+import { AREAS } from "../areas";
+import { Django } from "../context";
+import { registryOf } from "../models/registry";
+import { appsOf } from "./apps";
+import { environmentAt, findEnvironment, type Environment } from "./environment";
+import { packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
+import { holds, isInstalledCode } from "./paths";
+
+export interface ProjectOptions {
+  /** A dotted name, instead of the one that the project's files give. */
+  readonly settingsModule?: string;
+  /** A virtual environment's folder or interpreter, instead of the one found beside the project. */
+  readonly environment?: string;
+  readonly now: DateTime;
+}
+
+/** A project as `django.setup()` leaves it. */
+export interface Setup {
+  readonly django: Django;
+  readonly environment: Environment | undefined;
+  /** Where the name of the settings module came from. */
+  readonly settingsSource: string | undefined;
+  /** The files that were run. */
+  readonly ran: ReadonlySet<string>;
+  /** The files that were imported but not run, since they seemed to change nothing. */
+  readonly skipped: ReadonlySet<string>;
+}
+
+/** What a module says when importing it changes models, lookups or signals. */
+export const SIDE_EFFECTS =
+  /register_lookup|receiver\(|\.connect\(|add_to_class|contribute_to_class|\bmodels\.(Model|\w+Field|ForeignKey)\b|\(Model\)/;
+
+const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
+
+/** Never throws: what goes wrong is among the problems, and what was read until then stays. */
+export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
+  const django = new Django(sources, options.now);
+  const { py } = django;
+  const environment = chooseEnvironment(django, root, options.environment);
+  const own = [root, ...(holds(sources, root, "src") ? [`${root}/src`] : [])];
+  py.modules.searchPath.items.push(...own, ...(environment?.searchPath ?? []));
+  django.root = root;
+  django.version = environment?.djangoVersion ?? django.version;
+  for (const install of AREAS) install(django);
+
+  const skipped = new Set<string>();
+  let isImporting = false;
+  django.extendHost({ importsAtOnce: (name) => isImporting && hasSideEffects(django, name, skipped) });
+  let settingsSource: string | undefined;
+  try {
+    py.isolated(() => {
+      settingsSource = loadSettings(django, root, options.settingsModule)?.source;
+      isImporting = true;
+      appsOf(django).populate();
+      appsOf(django).ready();
+      registryOf(django).finishLoading();
+    });
+  } catch (error) {
+    django.report(`Reading the project stopped early: ${error instanceof Error ? error.message : String(error)}`);
+    django.schema.incomplete ??= "the project was not read to the end";
+  }
+  isImporting = false;
+  const ran = new Set(py.modules.fromFiles().flatMap(({ file }) => file ?? []));
+  return { django, environment, settingsSource, ran, skipped };
+}
+
+function chooseEnvironment(dj: Django, root: string, chosen: string | undefined): Environment | undefined {
+  const stated = chosen === undefined ? undefined : environmentAt(dj.py.sources, chosen);
+  if (chosen !== undefined && !stated) dj.report(`There is no Python environment with packages at ${chosen}.`);
+  // The editor may have chosen a system Python that knows nothing of this project.
+  return stated?.djangoVersion ? stated : (findEnvironment(dj.py.sources, root) ?? stated);
+}
+
+function loadSettings(dj: Django, root: string, chosen: string | undefined): Candidate | undefined {
+  const missing: string[] = [];
+  const load = (candidate: Candidate): boolean => {
+    if (dj.settings.load(candidate.module)) return true;
+    missing.push(`The settings module \`${candidate.module}\`, named in ${candidate.source}, was not found.`);
+    return false;
+  };
+  const candidates = settingsCandidates(dj, root);
+  // The first step runs manage.py, which may add to the search path.
+  const first = candidates.next();
+  const stated = chosen === undefined ? [] : [{ module: chosen, source: "Querysight's options" }];
+  let found = [...stated, ...(first.done ? [] : [first.value])].find(load);
+  if (!found) for (const candidate of candidates) if (load(candidate) && (found = candidate)) break;
+  if (missing[0] !== undefined) dj.report(missing[0]);
+  if (!found) dj.report("No settings were found, so Django's defaults stand in, with every package that has models.");
+  if (dj.settings.installedApps.length === 0) {
+    dj.settings.assigned.set("INSTALLED_APPS", new List([...ALWAYS_INSTALLED, ...packagesWithModels(dj, root)]));
+  }
+  const more = dj.py.attempt(() => dj.py.contents(dj.settings.get("INSTALLED_APPS") ?? null));
+  if (more && (more.more !== undefined || more.items.length > dj.settings.installedApps.length)) {
+    dj.report("Part of INSTALLED_APPS could not be read.");
+    dj.schema.incomplete = "part of `INSTALLED_APPS` could not be read";
+  }
+  return found;
+}
+
+function hasSideEffects(dj: Django, name: string, skipped: Set<string>): boolean {
+  if (name.startsWith("django."))
+    return (
+      /^django\.contrib\.\w+\.models$/.test(name) && dj.settings.installedApps.some((app) => `${app}.models` === name)
+    );
+  const file = dj.py.modules.locate(name)?.file;
+  if (file === undefined || (isInstalledCode(file) && !appsOf(dj).containing(name))) return false;
+  if (/\.models(\.|$)/.test(name) || SIDE_EFFECTS.test(dj.py.sources.read(file) ?? "")) return true;
+  skipped.add(file);
+  return false;
+}

@@ -1,0 +1,147 @@
+import {
+  asString,
+  Class,
+  fn,
+  IDENTITY,
+  Instance,
+  method,
+  Module,
+  nativeClass,
+  NO_OP,
+  Property,
+  Surrounding,
+} from "../../python";
+import { Unknown, type Call, type Members, type Value } from "../../python";
+import { CivilDate } from "../../values/date";
+import { DateTime } from "../../values/datetime";
+import { Raised } from "../../values/errors";
+import { CivilTime } from "../../values/time";
+import type { Django } from "../context";
+import { installSignals } from "./signals";
+import { installTimezone } from "./timezone";
+
+/** Text stays in the language that it is written in. */
+function translation(): Members {
+  const second = fn(({ args }) => args[1] ?? null);
+  const plural = (skip: number): Value => fn(({ args }) => args[skip + (args[skip + 2] === 1n ? 0 : 1)] ?? null);
+  const eager = { gettext: IDENTITY, ugettext: IDENTITY, pgettext: second, ngettext: plural(0), npgettext: plural(1) };
+  return {
+    ...eager,
+    ...Object.fromEntries(Object.entries(eager).map(([name, value]) => [`${name}_lazy`, value])),
+    gettext_noop: IDENTITY,
+    activate: NO_OP,
+    deactivate: NO_OP,
+    override: fn(() => new Surrounding((body) => body(null))),
+  };
+}
+
+/** A class that users may extend, whose plain use is a property of one of the evaluator's own kinds. */
+function propertyClass(name: string, kind: "cached" | "class"): Class {
+  const cls: Class = nativeClass(`django.utils.functional.${name}`, [], {
+    __new__: fn(({ args: [made, getter = null] }) =>
+      made instanceof Class && made !== cls ? new Instance(made) : new Property(getter, null, kind),
+    ),
+    __init__: method((self, { py, args: [getter = null] }) => (py.setAttribute(self, "func", getter), null)),
+    __get__: method((self, { py, args: [instance = null, owner = null] }) => {
+      const subject = kind === "class" ? owner : instance;
+      return subject === null ? self : py.call(py.getAttribute(self, "func"), [subject]);
+    }),
+  });
+  return cls;
+}
+
+/** Lazy things are worked out at once. */
+function functional(dj: Django): Members {
+  const { py } = dj;
+  const now = fn(
+    (call) => py.attempt(() => py.call(call.args[0] ?? null)) ?? call.unknown("it is worked out on first use"),
+  );
+  return {
+    cached_property: propertyClass("cached_property", "cached"),
+    classproperty: propertyClass("classproperty", "class"),
+    lazy: IDENTITY,
+    lazystr: fn(({ args }) => py.str(args[0] ?? null)),
+    keep_lazy: fn(() => IDENTITY),
+    keep_lazy_text: IDENTITY,
+    Promise: nativeClass("django.utils.functional.Promise"),
+    SimpleLazyObject: nativeClass("django.utils.functional.SimpleLazyObject", [], {
+      __new__: fn((call) => py.apply(now, call.shift()[1])),
+    }),
+  };
+}
+
+function ofText(convert: (text: string) => Value): Value {
+  return fn((call: Call) => {
+    const text = call.py.str(call.args[0] ?? null);
+    return text instanceof Unknown ? text.derive(call.site.text ?? text.text) : convert(text);
+  });
+}
+
+function slug(text: string, keepsUnicode: boolean): string {
+  const letters = keepsUnicode ? text.normalize("NFKC") : text.normalize("NFKD").replace(/\P{ASCII}/gu, "");
+  const words = letters.toLowerCase().replace(/[^\p{L}\p{N}_\s-]/gu, "");
+  return words.replace(/[-\s]+/g, "-").replace(/^[-_]+|[-_]+$/g, "");
+}
+
+function text({ py }: Django): Members {
+  return {
+    capfirst: ofText((given) => given.charAt(0).toUpperCase() + given.slice(1)),
+    format_lazy: fn((call) => {
+      const [template, rest] = call.shift();
+      return py.apply(py.getAttribute(template, "format"), rest);
+    }),
+    slugify: fn((call) => {
+      const [, keepsUnicode] = call.bind("value", "allow_unicode?");
+      return py.apply(
+        ofText((given) => slug(given, py.isTrue(keepsUnicode))),
+        call,
+      );
+    }),
+  };
+}
+
+function moduleLoading({ py }: Django): Members {
+  return {
+    import_string: fn((call) => {
+      const dotted = asString(call.bind("dotted_path")[0]);
+      const dot = dotted.lastIndexOf(".");
+      const module = py.modules.load(dotted.slice(0, dot));
+      const isMissing =
+        module instanceof Module ? py.findAttribute(module, dotted.slice(dot + 1)) === undefined : false;
+      if (isMissing || py.modules.isSurelyMissing(dotted.slice(0, dot))) {
+        throw new Raised("ImportError", `\`${dotted}\` can't be imported.`);
+      }
+      return py.importName(dotted);
+    }),
+    module_has_submodule: fn((call) => {
+      const [module, name] = call.bind("package", "module_name");
+      return module instanceof Module && py.modules.locate(`${module.name}.${asString(name)}`) !== undefined;
+    }),
+  };
+}
+
+/** A decorator that changes nothing, used bare or with options. */
+const OPTIONAL_ARGUMENTS = fn(({ args: [first] }) => (first === undefined ? IDENTITY : first));
+
+export function installUtilities(dj: Django): void {
+  installTimezone(dj);
+  installSignals(dj);
+  dj.define("django.utils.translation", translation);
+  dj.define("django.utils.functional", () => functional(dj));
+  dj.define("django.utils.text", () => text(dj));
+  dj.define("django.utils.module_loading", () => moduleLoading(dj));
+  dj.define("django.utils.deconstruct", () => ({ deconstructible: OPTIONAL_ARGUMENTS }));
+  dj.define("django.utils.encoding", () => ({
+    force_str: ofText((given) => given),
+    smart_str: ofText((given) => given),
+  }));
+  dj.define("django.utils.safestring", () => ({ mark_safe: IDENTITY }));
+  dj.define("django.utils.dateparse", () => ({
+    parse_date: ofText((given) => CivilDate.parse(given) ?? null),
+    parse_time: ofText((given) => CivilTime.parse(given) ?? null),
+    parse_datetime: ofText((given) => DateTime.parse(given) ?? null),
+  }));
+  dj.define("django.core.serializers.json", () => ({
+    DjangoJSONEncoder: nativeClass("django.core.serializers.json.DjangoJSONEncoder", [], {}, { isPartial: true }),
+  }));
+}
