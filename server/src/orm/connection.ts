@@ -1,5 +1,6 @@
 import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
+import type { Param, Placeholder } from "./placeholder";
 
 export type Vendor = "sqlite" | "postgresql";
 
@@ -21,6 +22,8 @@ export interface Connection extends TimeSettings {
   readonly storageZone: Zone;
   /** What `timezone.now()` returns. */
   readonly now: DateTime;
+  /** The value of one of an operation's `needs`. Absent when nothing is run. */
+  readonly resolve?: (placeholder: Placeholder) => Param;
   /** Told of each thing that the SQL takes for granted. */
   assume(assumption: string): void;
 }

@@ -3,7 +3,7 @@ import type { Span } from "../values/span";
 import type { Zone } from "../values/zone";
 import type { Connection } from "./connection";
 import type { Expr } from "./expressions/nodes";
-import type { Param } from "./placeholder";
+import type { Param, Placeholder } from "./placeholder";
 import type { Query } from "./query/query";
 import type { FieldType } from "./schema/field";
 
@@ -47,6 +47,8 @@ export interface Operation<Result = unknown> {
   readonly zone?: Zone;
   /** The queryset that it starts from. */
   readonly query?: Query;
+  /** Results of earlier operations whose values decide its SQL. It reads them with `Connection.resolve`. */
+  readonly needs?: readonly Placeholder[];
   /** May throw `Raised` or `Undecidable`, before the first statement or after any. */
   steps(connection: Connection): Steps<Result>;
 }

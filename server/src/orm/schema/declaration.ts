@@ -58,6 +58,8 @@ export interface ModelDeclaration {
   /** The fields that make up its natural key in fixtures. */
   readonly naturalKey?: readonly string[];
   readonly requiredVendor?: string;
+  /** `managed = False`: it may be a view. */
+  readonly unmanaged?: boolean;
   readonly selectOnSave?: boolean;
   /** Replaced through a setting such as `AUTH_USER_MODEL`: it has no table and no reverse relations. */
   readonly swapped?: boolean;
