@@ -1,4 +1,5 @@
 import type { Vendor } from "../orm/connection";
+import type { DataSource } from "../scratch/types";
 import type { Datum } from "../values/datum";
 
 export type { Vendor };
@@ -34,6 +35,14 @@ export interface ExplainedParameter {
   readonly sample?: boolean;
 }
 
+/** A remark on a datetime in the rows. Rows and columns count from 0. */
+export interface CellMark {
+  readonly row: number;
+  readonly column: number;
+  readonly kind: "skipped" | "repeated" | "otherDate";
+  readonly message: string;
+}
+
 export interface ExplainedStatement {
   readonly sql: string;
   readonly parameters: readonly ExplainedParameter[];
@@ -42,17 +51,29 @@ export interface ExplainedStatement {
   /** How many rows there were before the limit. */
   readonly rowCount?: number;
   readonly changed?: number;
+  readonly inserted?: number;
+  readonly marks?: readonly CellMark[];
+}
+
+/** What a datetime is at one point of its way between the table and Python. */
+export interface TimeStep {
+  readonly stage: "stored" | "sent" | "database" | "python";
+  readonly nature: "instant" | "wall time" | "local date" | "local number";
+  readonly text: string;
 }
 
 export interface TimeZoneNote {
   readonly severity: "information" | "warning";
   readonly message: string;
+  /** The message in parts, where it follows columns or parameters on their way. */
+  readonly subject?: string;
+  readonly steps?: readonly TimeStep[];
 }
 
 /** What the statements ran on, or why they didn't run. */
 export type Run =
-  | { readonly kind: "fixtures"; readonly files: readonly string[] }
-  | { readonly kind: "sample" | "empty" | "notAsked" | "starting" }
+  | DataSource
+  | { readonly kind: "notAsked" | "starting" }
   | { readonly kind: "failed"; readonly reason: string };
 
 export interface Compiled {
@@ -79,6 +100,8 @@ export interface Unexplained {
   readonly status: "unknown";
   readonly region: Region;
   readonly reason: string;
+  /** What could not be read, which may be the cause. */
+  readonly problems: readonly string[];
 }
 
 export type Explanation =

@@ -15,3 +15,7 @@ export function parseInstant(text: string): DateTime | undefined {
     throw error;
   }
 }
+
+export function parseZone(name: string): Zone | undefined {
+  return Zone.find(name.trim());
+}

@@ -24,7 +24,7 @@ function spelled(value: Datum): unknown {
   return isTemporal ? value.isoformat() : value.toString();
 }
 
-function statementJson({ sql, parameters, columns, rows, rowCount, changed }: ExplainedStatement): object {
+function statementJson({ sql, parameters, columns, rows, rowCount, changed, inserted, marks }: ExplainedStatement): object {
   return {
     sql,
     params: parameters.map(({ value }) => spelled(value ?? null)),
@@ -33,6 +33,8 @@ function statementJson({ sql, parameters, columns, rows, rowCount, changed }: Ex
     rows: rows?.map(spelled),
     rowCount,
     changed,
+    inserted,
+    marks: marks?.length ? marks : undefined,
   };
 }
 

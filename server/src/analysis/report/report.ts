@@ -39,7 +39,8 @@ function parameterText({ name, value, sample }: ExplainedParameter): string {
   return `${name === undefined ? "" : `${name} = `}${valueText(value)}${sample ? " (sample)" : ""}`;
 }
 
-function outcomeText({ rows, rowCount, changed }: ExplainedStatement): string | undefined {
+function outcomeText({ rows, rowCount, changed, inserted }: ExplainedStatement): string | undefined {
+  if (inserted !== undefined) return `${counted(inserted, "row")} added, then rolled back`;
   if (changed !== undefined) return `${counted(changed, "row")} changed, then rolled back`;
   if (!rows || rowCount === undefined) return undefined;
   if (rowCount === 0) return "No rows";
@@ -53,7 +54,11 @@ function dataText(run: Run, database: string): string {
       return `rows from ${names.length > MOST_FIXTURES_NAMED ? `${names.length} fixtures` : `the fixture${names.length > 1 ? "s" : ""} ${listed(names)}`}`;
     }
     case "sample":
-      return "made-up rows";
+      return "sample data";
+    case "snapshot":
+      return `rows from a copy of \`${path.basename(run.file)}\``;
+    case "server":
+      return "rows from your server";
     case "empty":
       return "empty tables";
     case "notAsked":

@@ -1,0 +1,111 @@
+import type { Connection } from "../../orm/connection";
+import type { Operation, Statement } from "../../orm/operation";
+import { type Param, Placeholder } from "../../orm/placeholder";
+import type { Preview } from "../../scratch/preview";
+import { PreviewFailed } from "../../scratch/types";
+import type { Datum } from "../../values/datum";
+import { Raised, Undecidable } from "../../values/errors";
+import type { ExplainedParameter } from "../answers";
+import { typedValue } from "./inputs";
+import { type Connect, Trace } from "./trace";
+
+/** A placeholder's value before `convert`. */
+interface Found {
+  readonly value: Datum;
+  readonly sample: boolean;
+}
+
+/** Runs operations on a preview, giving each placeholder its value on the way. */
+export class LiveRun {
+  /** What each operation returned; nothing for one that failed. None runs twice. */
+  private readonly results = new Map<Operation, { readonly result: unknown } | undefined>();
+
+  constructor(
+    private readonly preview: Preview,
+    private readonly connect: Connect,
+    private readonly inputs: ReadonlyMap<string, string> = new Map(),
+  ) {}
+
+  /** May throw `PreviewFailed`. */
+  async run(operations: readonly Operation[]): Promise<Trace> {
+    const trace = new Trace();
+    for (const operation of operations) {
+      const before = trace.sent.length;
+      this.results.set(operation, undefined);
+      try {
+        this.results.set(operation, { result: await this.perform(operation, trace) });
+      } catch (cause) {
+        trace.end(cause, operation, trace.sent.length > before);
+        break;
+      }
+    }
+    return trace;
+  }
+
+  private async perform(operation: Operation, trace: Trace): Promise<unknown> {
+    const needed = await this.findAll(operation.needs ?? []);
+    const resolve = (placeholder: Placeholder): Param => {
+      const found = needed.get(placeholder);
+      return found ? converted(placeholder, found) : placeholder;
+    };
+    const connection: Connection = { ...this.connect(operation, trace.assume), resolve };
+    const steps = operation.steps(connection);
+    for (let step = steps.next(), isFirst = true; ; isFirst = false) {
+      if (step.done) return step.value;
+      const statement: Statement = step.value;
+      const found = await this.findAll(statement.params);
+      const parameters = statement.params.map((param) => bound(param, found));
+      const values = parameters.map(({ value }) => value);
+      if (isFirst) await this.preview.shape(statement, (placeholder) => found.get(placeholder)?.value);
+      const executed = await this.preview.execute(statement, values).catch((error: unknown) => {
+        if (error instanceof Raised || error instanceof Undecidable) return error;
+        throw error;
+      });
+      const isRefused = executed instanceof Error;
+      trace.sent.push({ statement, connection, parameters, executed: isRefused ? undefined : executed });
+      step = isRefused ? steps.throw(executed) : steps.next(executed);
+    }
+  }
+
+  private async findAll(params: readonly Param[]): Promise<Map<Placeholder, Found>> {
+    const found = new Map<Placeholder, Found>();
+    for (const param of params) if (param instanceof Placeholder) found.set(param, await this.find(param));
+    return found;
+  }
+
+  private async find(placeholder: Placeholder): Promise<Found> {
+    const { provenance, name } = placeholder;
+    const typed = this.inputs.get(name);
+    if (typed !== undefined) return { value: typedValue(typed), sample: false };
+    if (provenance.kind === "contentType") {
+      return { value: await this.preview.contentTypeId(provenance.model), sample: false };
+    }
+    if (provenance.kind === "result") {
+      if (!this.results.has(provenance.operation)) await this.run([provenance.operation]);
+      const earlier = this.results.get(provenance.operation);
+      const read = earlier && provenance.read(earlier.result);
+      if (read instanceof Placeholder) {
+        const inner = await this.find(read);
+        return { ...inner, value: converted(read, inner) };
+      }
+      if (read !== undefined) return { value: read, sample: false };
+    }
+    return { value: await this.preview.sample(placeholder), sample: true };
+  }
+}
+
+function converted(placeholder: Placeholder, { value, sample }: Found): Datum {
+  try {
+    return placeholder.convert(value);
+  } catch (error) {
+    // Django would refuse the user's own value too, but a value that we made up says nothing about the code.
+    if (sample && error instanceof Raised) throw new PreviewFailed(`no sample value suits \`${placeholder.name}\``);
+    throw error;
+  }
+}
+
+function bound(param: Param, values: ReadonlyMap<Placeholder, Found>): ExplainedParameter & { readonly value: Datum } {
+  if (!(param instanceof Placeholder)) return { value: param };
+  const found = values.get(param) ?? { value: null, sample: true };
+  return { name: param.name, value: converted(param, found), sample: found.sample };
+}

@@ -1,0 +1,46 @@
+import type { Connection } from "../../orm/connection";
+import type { Operation, Statement } from "../../orm/operation";
+import type { Executed } from "../../scratch/types";
+import { Raised, Undecidable } from "../../values/errors";
+import type { ExplainedParameter } from "../answers";
+
+export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: (text: string) => void) => Connection;
+
+/** Raised because of the rows that are stored, not because of how the query is written. */
+const DATA_ERRORS = new Set(
+  "DoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(" "),
+);
+
+export interface Sent {
+  readonly statement: Statement;
+  readonly connection: Connection;
+  readonly parameters: readonly ExplainedParameter[];
+  /** Absent when it wasn't run, or was refused. */
+  readonly executed?: Executed;
+}
+
+/** What a series of operations sent, and what ended it early. */
+export class Trace {
+  readonly sent: Sent[] = [];
+  readonly assumptions = new Set<string>();
+  error: Raised | undefined;
+  /** Why what follows the statements can't be told. */
+  undecided: string | undefined;
+  /** Whether the operation that ended it had been given rows by then. */
+  endedAfterRows = false;
+
+  readonly assume = (assumption: string): void => void this.assumptions.add(assumption);
+
+  /** Whether other rows might not have led to the error. */
+  get errorDependsOnRows(): boolean {
+    return this.error !== undefined && this.endedAfterRows && DATA_ERRORS.has(this.error.type);
+  }
+
+  /** Records what ended an operation. A fault of our own is thrown on. */
+  end(cause: unknown, operation: Operation, afterRows: boolean): void {
+    this.endedAfterRows = afterRows;
+    if (cause instanceof Undecidable) this.undecided = cause.message;
+    else if (cause instanceof Raised) this.error = Object.assign(cause, { span: cause.span ?? operation.span });
+    else throw cause;
+  }
+}

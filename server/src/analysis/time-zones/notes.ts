@@ -1,0 +1,119 @@
+import type { Connection } from "../../orm/connection";
+import type { Expr, Lookup } from "../../orm/expressions/nodes";
+import type { ResultColumn, Statement } from "../../orm/operation";
+import { Placeholder } from "../../orm/placeholder";
+import { valueType } from "../../orm/schema/relations";
+import { DateTime } from "../../values/datetime";
+import { type TimeStep, type TimeZoneNote, VENDOR_NAMES } from "../answers";
+import { expressionsIn } from "../query-parts";
+import { listed } from "../report/words";
+import { type Conversion, conversionOf, isDatetime, nameOf, sameClocks, wallTimeIn } from "./conversions";
+import { mismatchAt, operandsOf } from "./mismatches";
+
+const MOST_VALUES_PER_LOOKUP = 2;
+
+/** What happens to one value between the table and Python. */
+interface Journey {
+  readonly subject: string;
+  readonly steps: readonly TimeStep[];
+}
+
+function stored({ vendor, useTz, storageZone }: Connection): TimeStep {
+  if (vendor === "postgresql") return { stage: "stored", nature: "instant", text: "stored as `timestamptz`" };
+  const text = useTz ? `stored as ${storageZone.toString()} text` : "stored as text with no zone";
+  return { stage: "stored", nature: useTz && storageZone.fixedOffset !== undefined ? "instant" : "wall time", text };
+}
+
+function received({ useTz, storageZone, activeZone }: Connection): TimeStep {
+  const zone = storageZone.toString();
+  if (!useTz) return { stage: "python", nature: "wall time", text: `reaches Python naive, as ${zone} time` };
+  const shown = sameClocks(activeZone, storageZone) ? "" : `, not in the current zone, ${activeZone.toString()}`;
+  return { stage: "python", nature: "instant", text: `reaches Python in ${zone}${shown}` };
+}
+
+function computed({ zone, unit, gives }: Conversion, { vendor }: Connection): TimeStep {
+  const isWhole = gives === "number" || unit === gives;
+  const action = isWhole ? `takes its ${unit}` : `truncates it to the ${unit}`;
+  const nature = gives === "date" ? "local date" : gives === "number" ? "local number" : "wall time";
+  return { stage: "database", nature, text: `${VENDOR_NAMES[vendor]} ${action} in ${zone.toString()}` };
+}
+
+/** Django puts the zone back on a Trunc that is selected as it is. Inside anything else, it is read like a column. */
+function receivedFrom(expression: Expr, wall: Conversion, connection: Connection): TimeStep {
+  const isBare = (expression.kind === "selected" ? expression.source : expression) === wall.call;
+  if (isBare) return { stage: "python", nature: "instant", text: `reaches Python in ${wall.zone.toString()}` };
+  const label = connection.vendor === "sqlite" ? `labelled ${connection.storageZone.toString()}` : "naive";
+  return { stage: "python", nature: "wall time", text: `reaches Python ${label}` };
+}
+
+function conversionSteps(conversion: Conversion, connection: Connection): TimeStep[] {
+  return [...(conversion.operand.kind === "column" ? [stored(connection)] : []), computed(conversion, connection)];
+}
+
+function columnJourney({ name, type, expression }: ResultColumn, connection: Connection): Journey[] {
+  if (!type || valueType(type).kind !== "DateTimeField") return [];
+  const subject = `\`${name}\``;
+  const wall = expression && wallTimeIn(expression, connection);
+  if (wall) {
+    return [{ subject, steps: [...conversionSteps(wall, connection), receivedFrom(expression, wall, connection)] }];
+  }
+  const isStored = !expression || expression.kind === "column";
+  return [{ subject, steps: [...(isStored ? [stored(connection)] : []), received(connection)] }];
+}
+
+function sent(value: DateTime | Placeholder, { vendor, useTz, storageZone }: Connection): TimeStep {
+  if (!useTz) {
+    const read = vendor === "postgresql" ? `, and read as ${storageZone.toString()} time` : "";
+    return { stage: "sent", nature: "wall time", text: `sent with no zone${read}` };
+  }
+  if (vendor === "postgresql") return { stage: "sent", nature: "instant", text: "sent with its offset" };
+  const isMoved = value instanceof DateTime && value.offset !== value.astimezone(storageZone).offset;
+  const moved = isMoved ? `, \`${value.astimezone(storageZone).withZone(undefined).toString()}\`` : "";
+  return { stage: "sent", nature: "instant", text: `sent as ${storageZone.toString()} text${moved}` };
+}
+
+function parameterJourneys({ left, right }: Lookup, connection: Connection): Journey[] {
+  if (!isDatetime(left)) return [];
+  return operandsOf(right)
+    .flatMap((operand) => (operand.kind === "plain" || operand.kind === "value" ? [operand.value] : []))
+    .filter((value) => value instanceof DateTime || value instanceof Placeholder)
+    .slice(0, MOST_VALUES_PER_LOOKUP)
+    .map((value) => {
+      const subject = `\`${value instanceof Placeholder ? value.name : value.toString()}\``;
+      return { subject, steps: [sent(value, connection)] };
+    });
+}
+
+function journeysOf({ columns = [] }: Statement, nodes: readonly Expr[], connection: Connection): Journey[] {
+  const selected = new Set(columns.map(({ expression }) => expression && wallTimeIn(expression, connection)?.call));
+  const inside = nodes.flatMap((node): Journey[] => {
+    if (node.kind === "lookup") return parameterJourneys(node, connection);
+    const conversion = conversionOf(node, connection);
+    if (!conversion || selected.has(conversion.call)) return [];
+    return [{ subject: nameOf(conversion.operand), steps: conversionSteps(conversion, connection) }];
+  });
+  return [...inside, ...columns.flatMap((column) => columnJourney(column, connection))];
+}
+
+/** Values that go the same way share a note. */
+function notesOf(journeys: readonly Journey[]): TimeZoneNote[] {
+  const groups = new Map<string, { subjects: Set<string>; steps: readonly TimeStep[] }>();
+  for (const { subject, steps } of journeys) {
+    const way = steps.map(({ text, nature }) => `${text} (${nature})`).join(" → ");
+    groups.set(way, { subjects: (groups.get(way)?.subjects ?? new Set<string>()).add(subject), steps });
+  }
+  return Array.from(groups, ([way, { subjects, steps }]) => {
+    const subject = listed([...subjects]);
+    return { severity: "information", message: `${subject}: ${way}.`, subject, steps };
+  });
+}
+
+/** What goes wrong between zones, and then the way of each datetime column and parameter. */
+export function timeZoneNotes(statement: Statement, connection: Connection): TimeZoneNote[] {
+  const nodes = statement.query ? [...expressionsIn(statement.query)] : [];
+  const warnings = nodes.flatMap((node) => mismatchAt(node, connection) ?? []);
+  return [
+    ...warnings.map((message): TimeZoneNote => ({ severity: "warning", message })),
+    ...notesOf(journeysOf(statement, nodes, connection)),
+  ];
+}

@@ -1,0 +1,39 @@
+import { InvalidArgumentError } from "commander";
+import { statSync } from "node:fs";
+import path from "node:path";
+import { isVendor, type Position, type Vendor, VENDOR_NAMES } from "../analysis/answers";
+
+export interface ProjectFlags {
+  readonly project?: string;
+  readonly vendor?: Vendor;
+  readonly dbVersion?: number;
+}
+
+export function existingFile(name: string): string {
+  if (!statSync(name, { throwIfNoEntry: false })?.isFile()) throw new InvalidArgumentError(`There is no file ${name}.`);
+  return path.resolve(name);
+}
+
+export function directory(name: string): string {
+  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) throw new InvalidArgumentError("There is no such folder.");
+  return path.resolve(name);
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+export function vendor(name: string): Vendor {
+  if (isVendor(name)) return name;
+  throw new InvalidArgumentError(`The supported databases are ${Object.keys(VENDOR_NAMES).join(" and ")}.`);
+}
+
+/** Adds `FILE:LINE` or `FILE:LINE:COL` to the positions read so far. */
+export function positions(text: string, earlier: Position[] = []): Position[] {
+  const [, file, line, column] = /^(.+?):(\d+)(?::(\d+))?$/.exec(text) ?? [];
+  if (file === undefined) throw new InvalidArgumentError("Expected FILE:LINE or FILE:LINE:COL.");
+  if (Number(line) === 0 || Number(column) === 0) throw new InvalidArgumentError("Lines and columns start at 1.");
+  earlier.push({ file: existingFile(file), line: Number(line), column: column ? Number(column) : undefined });
+  return earlier;
+}

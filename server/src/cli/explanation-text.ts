@@ -1,0 +1,54 @@
+import stringWidth from "string-width";
+import type { Explanation } from "../analysis/answers";
+import { reportOf } from "../analysis/report/report";
+import { sqlText } from "../analysis/report/sql-tokens";
+import type { Cell, QueryReport, ReportedStatement, Table } from "../analysis/report/types";
+import { placeText } from "./terminal";
+
+const WIDTH = 100;
+
+function tableText({ columns, rows }: Table): string {
+  const widths = columns.map((name, index) =>
+    rows.reduce((widest, row) => Math.max(widest, stringWidth(row[index]?.text ?? "")), stringWidth(name)),
+  );
+  const padded = ({ kind, text }: Cell, index: number): string => {
+    const padding = " ".repeat((widths[index] ?? 0) - stringWidth(text));
+    return kind === "number" ? padding + text : text + padding;
+  };
+  const heading = [columns, widths.map((width) => "-".repeat(width))].map((line) =>
+    line.map((text): Cell => ({ kind: "text", text })),
+  );
+  return [...heading, ...rows].map((row) => row.map(padded).join("  ").trimEnd()).join("\n");
+}
+
+function paragraph(...lines: readonly (string | undefined)[]): string {
+  return lines.filter(Boolean).join("\n");
+}
+
+function statementParagraphs({ sql, parameters, table, outcome }: ReportedStatement): string[] {
+  return [
+    paragraph(sqlText(sql), parameters.length > 0 ? `Parameters: ${parameters.join(", ")}` : undefined),
+    paragraph(table && tableText(table), outcome && `(${outcome})`),
+  ];
+}
+
+function queryParagraphs({ statements, error, timeZones, assumptions, problems }: QueryReport): string[] {
+  return [
+    ...statements.flatMap(statementParagraphs),
+    paragraph(
+      statements.length === 0 && !error ? "Django answers this without sending any SQL." : undefined,
+      error && `${error.type}: ${error.message}`,
+      ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
+      ...assumptions.map((assumption) => `Assumed: ${assumption}`),
+      ...problems.map((problem) => `Note: ${problem}`),
+    ),
+  ];
+}
+
+export function explanationText(explanation: Explanation): string {
+  const report = reportOf(explanation, WIDTH);
+  const place = placeText(report.region);
+  if (report.status === "unknown") return paragraph(`${place}: unknown: ${report.reason}`, ...report.problems.map((problem) => `Note: ${problem}`));
+  const heading = `${place} (${report.database}${report.statements.length > 0 ? `, ${report.data}` : ""})`;
+  return [heading, ...queryParagraphs(report)].filter(Boolean).join("\n\n");
+}

@@ -1,0 +1,87 @@
+import { sqlText } from "../analysis/report/sql-tokens";
+import type { Cell, QueryReport, Report, ReportedStatement, Table } from "../analysis/report/types";
+import { code, codeBlock, literal, prose } from "./markdown";
+
+export const HOVER_ROWS = 5;
+/** The characters of code that fit across a hover in VS Code. */
+export const HOVER_WIDTH = 86;
+const MOST_STATEMENTS = 4;
+const MOST_PARAMETERS = 12;
+const MOST_REMARKS = 4;
+const LONGEST_SQL = 6000;
+const LONGEST_VALUE = 34;
+
+function shortened(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
+}
+
+function first(items: readonly string[], most: number): string[] {
+  return items.length > most ? [...items.slice(0, most), `and ${items.length - most} more`] : [...items];
+}
+
+function cellText({ kind, text }: Cell): string {
+  // Non-breaking spaces keep each row on one line.
+  return kind === "null" ? `*${text}*` : literal(shortened(text, LONGEST_VALUE)).replaceAll(" ", "\u00a0");
+}
+
+/** How many of the leading columns fit across the hover. */
+function columnsThatFit({ columns, rows }: Table): number {
+  let used = 0;
+  const overflowing = columns.findIndex((name, index) => {
+    const widest = Math.max(name.length, ...rows.map((row) => row[index]?.text.length ?? 0));
+    used += Math.min(widest, LONGEST_VALUE) + 2;
+    return used > HOVER_WIDTH * 1.2;
+  });
+  return overflowing < 0 ? columns.length : overflowing;
+}
+
+function tableText(table: Table): string {
+  const shown = columnsThatFit(table);
+  const hidden = table.columns.length - shown;
+  const line = (cells: readonly string[], rest: string): string =>
+    `| ${[...cells.slice(0, shown), ...(hidden > 0 ? [rest] : [])].join(" | \u2003")} |`;
+  const header = table.columns.map((text) => cellText({ kind: "text", text }));
+  const rule = `|${" :-- |".repeat(shown + Math.min(hidden, 1))}`;
+  return [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row.map(cellText), "…"))].join("\n");
+}
+
+function parametersText(parameters: readonly string[]): string {
+  const shown = parameters.map((text) => code(shortened(text, HOVER_WIDTH)));
+  return `**Parameters** ${first(shown, MOST_PARAMETERS).join(", ")}`;
+}
+
+function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement, caption: readonly string[]): string[] {
+  const summary = [...(outcome === undefined ? [] : [`**${outcome}**`]), ...caption].join(" · ");
+  const lines = [...(parameters.length > 0 ? [parametersText(parameters)] : []), summary].filter(Boolean);
+  return [codeBlock("sql", shortened(sqlText(sql), LONGEST_SQL)), lines.join("  \n"), table ? tableText(table) : ""];
+}
+
+function remarks(title: string, messages: readonly string[]): string[] {
+  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(" ")}`] : [];
+}
+
+function queryBlocks(report: QueryReport): string[] {
+  const { error, statements, timeZones } = report;
+  const zones = (severity: string): string[] =>
+    timeZones.filter((note) => note.severity === severity).map(({ message }) => message);
+  const caption = [report.database, prose(report.data)];
+  const left = statements.length - MOST_STATEMENTS;
+  // A hover scrolls, so whatever changes how the SQL should be read comes before it.
+  const cautions = [
+    ...(error ? remarks(literal(error.type), [error.message]) : []),
+    ...remarks("⚠ Time zones", zones("warning")),
+    ...remarks("Assumed", report.assumptions),
+  ];
+  return [
+    cautions.join("  \n"),
+    statements.length === 0 && !error ? "Django answers this without sending any SQL." : "",
+    ...statements.slice(0, MOST_STATEMENTS).flatMap((each, index) => statementBlocks(each, index === 0 ? caption : [])),
+    left > 0 ? `*Querysight: Explain Query* shows all ${statements.length} statements.` : "",
+    [...remarks("Time zones", zones("information")), ...remarks("Note", report.problems)].join("  \n"),
+  ];
+}
+
+export function hoverMarkdown(report: Report): string {
+  if (report.status === "unknown") return [`**Querysight can't tell the SQL:** ${prose(report.reason)}`, ...remarks("Note", report.problems)].join("  \n");
+  return queryBlocks(report).filter(Boolean).join("\n\n");
+}

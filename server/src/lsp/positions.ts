@@ -1,0 +1,18 @@
+import type { Range, TextDocumentPositionParams } from "vscode-languageserver";
+import { URI } from "vscode-uri";
+import type { Position, Region } from "../analysis/answers";
+
+/** Undefined for a document that isn't a file, such as the old side of a diff. */
+export function fileOf(uri: string): string | undefined {
+  const parsed = URI.parse(uri);
+  return parsed.scheme === "file" ? parsed.fsPath : undefined;
+}
+
+export function positionOf({ textDocument, position }: TextDocumentPositionParams): Position | undefined {
+  const file = fileOf(textDocument.uri);
+  return file === undefined ? undefined : { file, line: position.line + 1, column: position.character + 1 };
+}
+
+export function rangeOf({ line, column, endLine, endColumn }: Region): Range {
+  return { start: { line: line - 1, character: column - 1 }, end: { line: endLine - 1, character: endColumn - 1 } };
+}

@@ -1,0 +1,112 @@
+import { describe, expect, test } from "vitest";
+import type { Finding } from "../../server/src/analysis/answers";
+import type { Answer } from "../conformance/compare";
+import { buildForTest, temporaryFolder } from "../support/build";
+import { jsonLines, runCli } from "../support/cli";
+import { booksFixture, type Files, IMPORTS, writeProject } from "../support/project";
+
+const dist = buildForTest("cli", "scratch-worker");
+const projects = temporaryFolder();
+
+/** Runs a command in a project whose `q.py` has the given lines, from line 2. */
+function run(command: string, lines: readonly string[] = [], files: Files = {}) {
+  return runCli(dist, command.split(" "), writeProject(projects, { "q.py": IMPORTS + lines.join("\n"), ...files }));
+}
+
+describe("explain", () => {
+  test("prints SQL, parameters, a table and the time zones", async () => {
+    const { code, stdout } = await run("explain q.py:2", [`Book.objects.filter(pages__gt=50).values("pages", "title", "published")`]);
+    expect(stdout).toContain("q.py:2:1 (SQLite, rows from the fixture `books.json`)");
+    expect(stdout).toContain(`WHERE "shop_book"."pages" > %s\nParameters: 50\n`);
+    expect(stdout).toContain(
+      [
+        "pages  title            published",
+        "-----  ---------------  -------------------------",
+        "  100  Dune             2024-11-05 11:30:00+00:00",
+        "  200  O'Neill's Atlas  2024-11-05 11:30:00+00:00",
+        "(2 rows)",
+      ].join("\n"),
+    );
+    expect(stdout).toMatch(/Time zones: .*UTC/);
+    expect(code).toBe(0);
+  });
+
+  test("--json gives a line per position, each from the same data", async () => {
+    const lines = ["Book.objects.update(pages=1)", `Book.objects.values("pages")`, "Book.objects.filter(titel=1)", "x = 1"];
+    const { code, stdout } = await run("explain q.py:2 q.py:3:15 q.py:4 q.py:5 q.py:99 --json --limit 1", lines);
+    expect(jsonLines(stdout)).toMatchObject([
+      { status: "ok", statements: [{ params: [1], changed: 2 }] },
+      { status: "ok", statements: [{ columns: ["pages"], rows: [[100]], rowCount: 2 }] },
+      { status: "error", error: { type: "FieldError" }, statements: [] },
+      { status: "unknown", reason: "There is no query at q.py:5." },
+      { status: "unknown" },
+    ]);
+    expect(code).toBe(1);
+  });
+
+  test.each([
+    ["--fixture other.json", [["Emma"]]],
+    ["--data empty", []],
+    ["--no-run", undefined],
+    ["--now 2024-11-05T12:00:00+01:00", []],
+  ])("%s decides the rows", async (flags, rows) => {
+    const query = `Book.objects.filter(published__lt=timezone.now()).values("title")`;
+    const { stdout } = await run(`explain q.py:2 --json ${flags}`, [query], { "other.json": booksFixture("Emma") });
+    expect(jsonLines<Answer>(stdout).map(({ statements }) => statements?.map((each) => each.rows))).toEqual([[rows]]);
+  });
+
+  test("long output arrives whole", async () => {
+    const files = { "shop/fixtures/books.json": booksFixture(...Array.from({ length: 3000 }, () => "x".repeat(200))) };
+    const { stdout } = await run("explain q.py:2 q.py:2 --json --limit 5000", ["Book.objects.all()"], files);
+    expect(jsonLines<Answer>(stdout).map(({ statements }) => statements?.[0]?.rows?.length)).toEqual([3000, 3000]);
+  });
+
+  test("a terminal's escape codes in the project stay text", async () => {
+    const files = { "shop/fixtures/books.json": booksFixture("\x1b[2J") };
+    const { stdout } = await run("explain q.py:2", [`Book.objects.raw("SELECT id, title FROM shop_book -- \\x1b[2J")`], files);
+    expect(stdout).toContain("'\\x1b[2J'");
+    expect(stdout).not.toContain("\x1b");
+  });
+});
+
+describe("check", () => {
+  test("prints each finding at its place, and exits 1", async () => {
+    const { code, stdout } = await run("check q.py", [`Book.objects.filter(titel="x")`]);
+    expect(stdout).toMatch(/^q\.py:2:21: error: FieldError: .*title.*\n1 problem in 1 file\.\n$/);
+    expect(code).toBe(1);
+  });
+
+  test("--format json gives one array", async () => {
+    const { stdout } = await run("check . --format json", [`Book.objects.order_by("pgaes")`]);
+    const found = JSON.parse(stdout) as Finding[];
+    expect(found).toMatchObject([{ line: 2, column: 24, endLine: 2, endColumn: 29, severity: "error" }]);
+    expect(found.flatMap(Object.keys).sort().join()).toBe("column,endColumn,endLine,file,line,message,rule,severity");
+  });
+
+  test("a clean folder exits 0; its virtual environment isn't checked", async () => {
+    const files = { "env/pyvenv.cfg": "", "env/bad.py": `${IMPORTS}Book.objects.filter(titel=1)` };
+    expect(await run("check . --format json", ["Book.objects.all()"], files)).toMatchObject({ code: 0, stdout: "[]\n" });
+  });
+
+  test("says when the settings can't be found", async () => {
+    expect((await run("check q.py", [], { "config/settings.py": null })).stderr).toContain("config.settings");
+  });
+});
+
+test.each([
+  ["explain q.py", "FILE:LINE"],
+  ["explain q.py:0", "start at 1"],
+  ["explain gone.py:1", "no file gone.py"],
+  ["explain q.py:1 --vendor oracle", "sqlite and postgresql"],
+  ["explain q.py:1 --limit many", "whole number"],
+  ["explain q.py:1 --now 2024-13-01", "--now takes"],
+  ["explain q.py:1 --fixture gone.json", "no file gone.json"],
+  ["explain q.py:1 --project gone", "no such folder"],
+  ["check gone", "no file or folder gone"],
+  ["lsp", "--stdio"],
+  ["explian", "explain"],
+])("`%s` exits 2 and names the cause", async (command, cause) => {
+  const { code, stdout, stderr } = await run(command);
+  expect(stderr).toContain(cause);
+  expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
+});

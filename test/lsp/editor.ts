@@ -1,0 +1,105 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import path from "node:path";
+import { onTestFinished, vi } from "vitest";
+import * as lsp from "vscode-languageserver-protocol/node";
+import { URI } from "vscode-uri";
+import { explainRequest, type InitializationOptions, type Report } from "../../server/src/protocol";
+import { cursorIn } from "../support/project";
+
+export const VIEWS = "shop/views.py";
+export const PATIENCE = { timeout: 50_000, interval: 50 };
+
+/** An editor on the other end of `querysight lsp --stdio`. What it opens is never saved. */
+export class Editor {
+  private readonly versions = new Map<string, number>();
+  private readonly published = new Map<string, lsp.PublishDiagnosticsParams>();
+  private settings: object = {};
+  /** What the server has logged as errors. */
+  readonly errors: string[] = [];
+
+  private constructor(
+    readonly connection: lsp.ProtocolConnection,
+    readonly root: string,
+  ) {
+    connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) => items.map(() => this.settings));
+    connection.onNotification(lsp.PublishDiagnosticsNotification.type, (params) => void this.published.set(params.uri, params));
+    connection.onNotification(lsp.LogMessageNotification.type, ({ message }) => void this.errors.push(message));
+    connection.listen();
+  }
+
+  static async start(dist: string, root: string, initializationOptions: InitializationOptions = {}): Promise<Editor> {
+    const server = spawn(process.execPath, [path.join(dist, "cli.js"), "lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
+    const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
+    const editor = new Editor(connection, root);
+    onTestFinished(async () => {
+      await connection.sendRequest(lsp.ShutdownRequest.type);
+      await Promise.all([once(server, "exit"), connection.sendNotification(lsp.ExitNotification.type)]);
+      connection.dispose();
+    });
+    await connection.sendRequest(lsp.InitializeRequest.type, {
+      processId: process.pid,
+      rootUri: URI.file(root).toString(),
+      capabilities: { workspace: { configuration: true } },
+      initializationOptions,
+    });
+    await connection.sendNotification(lsp.InitializedNotification.type, {});
+    return editor;
+  }
+
+  uri(name: string): string {
+    return URI.file(path.join(this.root, name)).toString();
+  }
+
+  /** Opens the file with this text, or replaces its text. Gives the place of `$0`. */
+  async type(marked: string, name = VIEWS): Promise<lsp.TextDocumentPositionParams> {
+    const { text, ...position } = cursorIn(marked);
+    const uri = this.uri(name);
+    const version = (this.versions.get(uri) ?? 0) + 1;
+    this.versions.set(uri, version);
+    await (version === 1
+      ? this.connection.sendNotification(lsp.DidOpenTextDocumentNotification.type, {
+          textDocument: { uri, version, text, languageId: "python" },
+        })
+      : this.connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, {
+          textDocument: { uri, version },
+          contentChanges: [{ text }],
+        }));
+    return { textDocument: { uri }, position };
+  }
+
+  async close(name: string): Promise<void> {
+    const uri = this.uri(name);
+    this.versions.delete(uri);
+    await this.connection.sendNotification(lsp.DidCloseTextDocumentNotification.type, { textDocument: { uri } });
+  }
+
+  async changedOnDisk(name: string, type: lsp.FileChangeType = lsp.FileChangeType.Changed): Promise<void> {
+    const changes = [{ uri: this.uri(name), type }];
+    await this.connection.sendNotification(lsp.DidChangeWatchedFilesNotification.type, { changes });
+  }
+
+  async configure(settings: object): Promise<void> {
+    this.settings = settings;
+    await this.connection.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings: null });
+  }
+
+  /** The Markdown of the hover at `$0`. */
+  async hover(marked: string): Promise<string | undefined> {
+    const hover = await this.connection.sendRequest(lsp.HoverRequest.type, await this.type(marked));
+    return (hover?.contents as lsp.MarkupContent | undefined)?.value;
+  }
+
+  async explain(marked: string): Promise<Report | null> {
+    return this.connection.sendRequest(explainRequest, { ...(await this.type(marked)), wait: true });
+  }
+
+  /** Waits for the diagnostics of the file's current text. */
+  diagnostics(name = VIEWS): Promise<lsp.Diagnostic[]> {
+    const uri = this.uri(name);
+    return vi.waitUntil(() => {
+      const latest = this.published.get(uri);
+      return latest?.version === this.versions.get(uri) && latest?.diagnostics;
+    }, PATIENCE);
+  }
+}
