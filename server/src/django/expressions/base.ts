@@ -1,0 +1,217 @@
+import { arithmetic, call as callNode } from "../../orm/expressions/build";
+import { identity } from "../../orm/expressions/identity";
+import type { Expr, Operator } from "../../orm/expressions/nodes";
+import { hasAggregate, hasWindow } from "../../orm/expressions/properties";
+import { childrenOf, contains } from "../../orm/expressions/traverse";
+import { isCondition, requireType, typeOf } from "../../orm/expressions/types";
+import type { FieldType } from "../../orm/schema/field";
+import { asString, Instance, List, NOT_IMPLEMENTED, property, Unknown } from "../../python";
+import type { Class, Members, NativeFunction, Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
+import { type Django, perProject } from "../context";
+import { fieldObject } from "../fields/types";
+import { asValue } from "./constants";
+import { asExpression, isExpression, toExpr } from "./convert";
+import { builtInSql } from "./custom/compiler";
+import { ownDefinition } from "./custom/definition";
+import { lookupMembers } from "./lookups/registration";
+import { RESOLVED } from "./lower";
+import { assign, copyOf, expressionType, isGiven, make, ownMethod, read } from "./objects";
+import { orderByClass } from "./ordering";
+import { connectConditions, qOf } from "./q";
+import { asArgument } from "./references";
+import { fromExpr } from "./show";
+import { negationClass } from "./wrappers";
+
+/** Python's name for each operator, Django's connector and ours. */
+const OPERATORS: readonly (readonly [method: string, connector: string, operator: Operator])[] = [
+  ["add", "+", "+"],
+  ["sub", "-", "-"],
+  ["mul", "*", "*"],
+  ["truediv", "/", "/"],
+  ["mod", "%%", "%"],
+  ["pow", "^", "**"],
+  ["bitand", "&", "&"],
+  ["bitor", "|", "|"],
+  ["bitxor", "#", "^"],
+  ["bitleftshift", "<<", "<<"],
+  ["bitrightshift", ">>", ">>"],
+];
+
+export function isConditional(dj: Django, value: Value): boolean {
+  if (value instanceof Unknown) throw new Undecidable(value.reason);
+  if (value instanceof Instance && value.cls.overrides("conditional"))
+    return dj.py.isTrue(read(dj, value, "conditional"));
+  const node = asExpression(dj.py, value);
+  return node !== undefined && isCondition(node);
+}
+
+/** Sets `output_field` where one was given. */
+export function withOutput(self: Instance, output: Value | undefined): Instance {
+  return isGiven(output) ? assign(self, { output_field: output }) : self;
+}
+
+function combined(dj: Django, left: Value, connector: Value, right: Value, span: Span | undefined): Value {
+  return make(combinedClass(dj), { lhs: asValue(dj, left, span), connector, rhs: asValue(dj, right, span) }, span);
+}
+
+function operatorMembers(dj: Django): Members {
+  const members: Record<string, Value> = {};
+  for (const [word, connector] of OPERATORS) {
+    const forward = ownMethod((self, call) => combined(dj, self, connector, call.bind("other")[0], call.span));
+    if (word.startsWith("bit")) members[word] = forward;
+    else {
+      members[`__${word}__`] = forward;
+      members[`__r${word}__`] = ownMethod((self, call) =>
+        combined(dj, call.bind("other")[0], connector, self, call.span),
+      );
+    }
+  }
+  for (const connector of ["AND", "OR", "XOR"] as const) {
+    const word = connector.toLowerCase();
+    const refuse = (): never => {
+      throw new Raised("NotImplementedError", `This operator joins conditions only. For bits, use \`.bit${word}()\`.`);
+    };
+    members[`__${word}__`] = ownMethod((self, { args: [other = null], span }) =>
+      isConditional(dj, self) && isConditional(dj, other)
+        ? connectConditions(dj, qOf(dj, [self]), connector, qOf(dj, [other]), span)
+        : refuse(),
+    );
+    members[`__r${word}__`] = ownMethod((_, { args: [other] }) => {
+      if (other instanceof Unknown) throw new Undecidable(other.reason);
+      return refuse();
+    });
+  }
+  return members;
+}
+
+/** What `F` and the expressions proper have in common. */
+export const combinableClass = perProject((dj): Class => {
+  const ordered = (descending: boolean): NativeFunction =>
+    ownMethod((self, call) => {
+      const keywords = new Map([...call.keywords, ...(descending ? [["descending", true] as const] : [])]);
+      return dj.py.apply(orderByClass(dj), call.with([self, ...call.args], keywords));
+    });
+  return expressionType("expressions.Combinable", [], {
+    ...operatorMembers(dj),
+    ...{ ADD: "+", SUB: "-", MUL: "*", DIV: "/", POW: "^", MOD: "%%", BITAND: "&", BITOR: "|", BITXOR: "#" },
+    __neg__: ownMethod((self, call) => combined(dj, self, "*", -1n, call.span)),
+    __invert__: ownMethod((self, call) => make(negationClass(dj), { expression: self }, call.span)),
+    _combine: ownMethod((self, call) => {
+      const [other, connector, reversed] = call.bind("other", "connector", "reversed");
+      const [left, right] = dj.py.isTrue(reversed) ? [other, self] : [self, other];
+      return combined(dj, left, connector, right, call.span);
+    }),
+    __eq__: ownMethod((self, { args: [other = null] }) =>
+      isExpression(other) ? identity(toExpr(dj.py, self)) === identity(toExpr(dj.py, other)) : NOT_IMPLEMENTED,
+    ),
+    asc: ordered(false),
+    desc: ordered(true),
+    copy: ownMethod((self) => copyOf(self)),
+    // Names are bound later, by the compiler.
+    resolve_expression: ownMethod((self) => fromExpr(dj.py, toExpr(dj.py, self))),
+  });
+});
+
+/** Whether its type can be told before its names are bound. */
+export function hasEvidentType(node: Expr): boolean {
+  if (node.output) return true;
+  if (node.kind === "name" || node.kind === "outer" || node.kind === "q") return false;
+  if (node.kind === "when") return hasEvidentType(node.result);
+  if (node.kind === "call") return typeof node.definition.type === "object" || node.args.every(hasEvidentType);
+  if (node.kind === "window") return hasEvidentType(node.inner);
+  return node.kind === "lookup" || node.kind === "not" || childrenOf(node).every(hasEvidentType);
+}
+
+function fieldFor(dj: Django, self: Value, find: (node: Expr) => FieldType | undefined): Value {
+  const node = toExpr(dj.py, self);
+  if (!hasEvidentType(node)) throw new Undecidable("an expression's type is asked for before its names are known");
+  const type = find(node);
+  return type ? fieldObject(dj, type) : null;
+}
+
+/** A fact about an expression's parts, which an unbound name may hide. */
+function fact(dj: Django, holds: (node: Expr) => boolean): Value {
+  return property((self) => {
+    const node = toExpr(dj.py, self);
+    if (holds(node)) return true;
+    if (contains(node, ({ kind }) => kind === "name")) throw new Undecidable("it depends on what a name refers to");
+    return false;
+  });
+}
+
+export const baseExpressionClass = perProject((dj): Class =>
+  expressionType(
+    "expressions.BaseExpression",
+    [combinableClass(dj)],
+    {
+      ...lookupMembers(dj),
+      window_compatible: false,
+      filterable: true,
+      is_summary: false,
+      __init__: ownMethod((self, call) => void withOutput(self, call.bind("output_field?")[0])),
+      output_field: property(
+        (self) => (self instanceof Instance && self.attributes.get("output_field")) || fieldFor(dj, self, requireType),
+        (self, output) => void (self instanceof Instance && withOutput(self, output)),
+      ),
+      field: property((self) => dj.py.getAttribute(self, "output_field")),
+      _output_field_or_none: property((self) => fieldFor(dj, self, typeOf)),
+      conditional: property((self) => isCondition(toExpr(dj.py, self))),
+      contains_aggregate: fact(dj, hasAggregate),
+      contains_over_clause: fact(dj, hasWindow),
+      get_source_fields: ownMethod((self) => {
+        const parts = dj.py.iterate(dj.py.callMethod(self, "get_source_expressions"));
+        return new List(parts.filter(isGiven).map((part) => fieldFor(dj, part, typeOf)));
+      }),
+      _parse_expressions: ownMethod(
+        (_, call) => new List(call.args.map((each, index) => asArgument(dj, each, call.spanOf(index), false))),
+      ),
+      resolve_expression: ownMethod((self) => RESOLVED.set(dj.py.callMethod(self, "copy"), true)),
+      as_sql: ownMethod((self, call) => builtInSql(dj, self, call)),
+    },
+    // A class of the project's that extends nothing more specific is a function of its source expressions.
+    (self) => {
+      const hasParts = self.cls.overrides("get_source_expressions");
+      const parts = hasParts ? dj.py.iterate(dj.py.callMethod(self, "get_source_expressions")) : [];
+      if (parts.includes(null)) throw new Undecidable(`${self.cls.name} has a source expression that is None`);
+      const write = (): never => {
+        throw new Raised("NotImplementedError", `${self.cls.name} needs an \`as_sql\` method.`, self.span);
+      };
+      const args = parts.map((part) => toExpr(dj.py, part));
+      return callNode(ownDefinition(dj, self, { name: "Expression", write }), args);
+    },
+  ),
+);
+
+export const expressionClass = perProject((dj): Class =>
+  expressionType("expressions.Expression", [baseExpressionClass(dj)], {}),
+);
+
+export const combinedClass = perProject((dj): Class =>
+  expressionType(
+    "expressions.CombinedExpression",
+    [expressionClass(dj)],
+    {
+      __init__: ownMethod((self, call) => {
+        const [lhs, connector, rhs, output] = call.bind("lhs", "connector", "rhs", "output_field?");
+        withOutput(assign(self, { lhs, connector, rhs }), output);
+      }),
+    },
+    (self) => {
+      const [left, right] = [toExpr(dj.py, read(dj, self, "lhs")), toExpr(dj.py, read(dj, self, "rhs"))];
+      const connector = asString(read(dj, self, "connector"));
+      const operator = OPERATORS.find(([, each]) => each === connector)?.[2];
+      if (operator) return arithmetic(left, operator, right);
+      const type = (node: Expr): never => {
+        throw new Raised(
+          "FieldError",
+          `Django has no rule for the type of \`${connector}\`. Give an \`output_field\`.`,
+          node.span,
+        );
+      };
+      const extra = new Map([["arg_joiner", ` ${connector} `]]);
+      return callNode({ name: "CombinedExpression", template: "(%(expressions)s)", type }, [left, right], { extra });
+    },
+  ),
+);

@@ -1,0 +1,124 @@
+import { keyword, name, order, q } from "../../orm/expressions/build";
+import { type Expr, isExpr, type Operand, type Q } from "../../orm/expressions/nodes";
+import { Placeholder } from "../../orm/placeholder";
+import { asString, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
+import type { Call, Interpreter, Value } from "../../python";
+import type { Datum } from "../../values/datum";
+import { blaming, Raised, Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
+import { djangoOf } from "../context";
+import { DATUM } from "../convert";
+import { instanceOperand } from "../instances";
+import { queryOf } from "../query";
+import { lower } from "./lower";
+import { loweringOf } from "./objects";
+import { checkNotAName, paramOf, typedParamOf } from "./parameters";
+
+/** Whether Python would find `resolve_expression` on it. */
+export function isExpression(value: Value): boolean {
+  if (!(value instanceof Instance)) return false;
+  return queryOf(value) !== undefined || value.cls.ownerOf("resolve_expression") !== undefined;
+}
+
+/** Undefined for a plain value. `span` is used where the object doesn't know its own place. */
+export function asExpression(py: Interpreter, value: Value, span?: Span): Expr | undefined {
+  const query = queryOf(value);
+  if (query) return { kind: "subquery", form: "queryset", query, span };
+  if (value instanceof Unknown && value.cls && loweringOf(value.cls)) throw new Undecidable(value.reason);
+  if (!(value instanceof Instance) || !isExpression(value)) return undefined;
+  const node = blaming(value.span ?? span, () => lower(djangoOf(py), value));
+  return node.span || !span ? node : { ...node, span };
+}
+
+/** A string is a value. */
+export function toExpr(py: Interpreter, value: Value, span?: Span): Expr {
+  return asExpression(py, value, span) ?? { kind: "value", value: typedParamOf(djangoOf(py), value), span };
+}
+
+/** A string names a field. */
+export function toReference(py: Interpreter, value: Value, span?: Span): Expr {
+  const text = plain(value);
+  if (typeof text === "string") return { ...name(text), span };
+  if (value instanceof Unknown) checkNotAName(py, value, true);
+  return toExpr(py, value, span);
+}
+
+export function toOrdering(py: Interpreter, value: Value, span?: Span): Expr {
+  const text = plain(value);
+  if (typeof text !== "string" || !text.startsWith("-")) return toReference(py, value, span);
+  return { ...order({ ...name(text.slice(1)), span }, true), span };
+}
+
+function isCollection(value: Value): boolean {
+  if (value instanceof Container) return !(value instanceof Dict);
+  const isObject = value instanceof Class || (value instanceof Instance && DATUM.get(value) === undefined);
+  return isObject && typeOf(value).ownerOf("__iter__") !== undefined;
+}
+
+/** The right side of a lookup. */
+export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
+  const expression = asExpression(py, given, span);
+  if (expression) return expression;
+  const instance = instanceOperand(py, given);
+  if (instance) return { ...instance, span };
+  const value = plain(given);
+  if (!isCollection(value)) return { kind: "plain", value: paramOf(djangoOf(py), value), span };
+
+  const { items, more } = py.contents(value);
+  const operands = items.map((item) => toOperand(py, item, span));
+  if (more !== undefined) {
+    py.assume(`\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
+    operands.push(toOperand(py, more, span));
+  }
+  const data = operands.flatMap((each): Datum[] =>
+    !isExpr(each) && each.kind === "plain" && !(each.value instanceof Placeholder) ? [each.value] : [],
+  );
+  return data.length === operands.length
+    ? { kind: "plain", value: data, span }
+    : { kind: "items", items: operands, span };
+}
+
+/** Where a `name=value` of a Q was written. */
+export const KEYWORD_PLACES = new WeakMap<Sequence, { readonly name?: Span; readonly whole?: Span }>();
+
+function toKeyword(py: Interpreter, path: string, value: Value, name?: Span, whole?: Span): Expr {
+  const operand = blaming(whole, () => toOperand(py, value, whole));
+  return { ...keyword(path, operand), span: name };
+}
+
+/** One of a Q's children: an expression, or a pair of a path and a value. */
+export function toChild(py: Interpreter, child: Value, span?: Span): Expr {
+  const expression = asExpression(py, child, span);
+  if (expression) return expression;
+  if (child instanceof Unknown) throw new Undecidable(child.reason);
+  const [path, value, ...rest] = child instanceof Sequence ? py.iterate(child) : [];
+  if (child instanceof Sequence && path !== undefined && value !== undefined && rest.length === 0) {
+    const place = KEYWORD_PLACES.get(child);
+    return toKeyword(py, asString(path), value, place?.name ?? span, place?.whole ?? span);
+  }
+  if (typeOf(child).unreadBase) throw new Undecidable(`a base class of ${typeOf(child).name} could not be read`);
+  if (child instanceof Dict) throw new Raised("FieldError", "A dict of lookups has to be unpacked with `**`.", span);
+  const exception = child instanceof Sequence || typeof plain(child) === "string" ? "ValueError" : "TypeError";
+  const message = `A condition is a Q, a boolean expression or \`field=value\`, not a ${typeOf(child).name}.`;
+  throw new Raised(exception, message, span);
+}
+
+/** In the order of their names, which decides the order of the SQL. */
+export function sortedKeywords(keywords: ReadonlyMap<string, Value>): [string, Value][] {
+  return [...keywords].sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+/** The arguments of `filter()` or `exclude()`. */
+export function toCondition(call: Call): Q {
+  const { py } = call;
+  const [args, keywords] = call.bind("*", "**");
+  const reserved = ["_connector", "_negated"].find((each) => keywords.has(each));
+  if (reserved) throw call.mistake(`doesn't take \`${reserved}\`. Only Q() does`, reserved);
+  const children = [
+    ...args.map((child, index) => toChild(py, child, call.spanOf(index))),
+    ...sortedKeywords(keywords).map(([path, value]) =>
+      toKeyword(py, path, value, call.keywordSpan(path), call.spanOf(path)),
+    ),
+  ];
+  return { ...q(children), span: call.span };
+}

@@ -1,0 +1,65 @@
+import type { Expr } from "../../orm/expressions/nodes";
+import type { FieldType } from "../../orm/schema/field";
+import { Instance, Property, Slot, Unknown } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { fieldTypeOf } from "../fields/types";
+import { asExpression, toExpr } from "./convert";
+import { customSql } from "./custom/sql-methods";
+import { hasOwnMethod, isGiven, loweringOf, read, SHOWN } from "./objects";
+
+/** Marks an object on which the project's own `resolve_expression` has run. */
+export const RESOLVED = new Slot<true>("an expression");
+
+/** The `output_field` that an object was given, or that the project's class states. */
+function statedOutput(dj: Django, self: Instance): FieldType | undefined {
+  const inherited = self.cls.lookup("output_field");
+  const stated = self.attributes.get("output_field") ?? (inherited instanceof Property ? undefined : inherited);
+  return isGiven(stated) ? fieldTypeOf(dj, stated) : undefined;
+}
+
+/** The method runs before there is a query, so it can rearrange its parts but learns nothing about them. */
+function throughResolution(dj: Django, self: Instance): Expr {
+  const reason = `${self.cls.name}.resolve_expression() depends on the query that it is used in`;
+  const unknown = (name: string): Unknown => new Unknown(name, reason, { failed: true });
+  const { guesses } = dj.py;
+  let result;
+  try {
+    const args = [unknown("query"), true, null, unknown("summarize"), unknown("for_save")];
+    result = dj.py.callMethod(self, "resolve_expression", args);
+  } catch (error) {
+    throw error instanceof Raised ? new Undecidable(reason) : error;
+  }
+  if (!(result instanceof Instance) || dj.py.guesses !== guesses) throw new Undecidable(reason);
+  const node = asExpression(dj.py, RESOLVED.set(result, true), self.span);
+  if (!node) throw new Undecidable(reason);
+  return node;
+}
+
+/** A node that Python was shown, with the parts that Python has since put in. */
+function shownAgain(dj: Django, self: Instance, shown: Expr): Expr {
+  if (shown.kind !== "call") return shown;
+  const args = dj.py.iterate(read(dj, self, "source_expressions")).map((each) => toExpr(dj.py, each));
+  const isSame = args.length === shown.args.length && args.every((each, index) => each === shown.args[index]);
+  return isSame ? shown : { ...shown, args, written: undefined };
+}
+
+/** The node that an expression object stands for. */
+export function lower(dj: Django, self: Instance): Expr {
+  const { cls } = self;
+  const shown = SHOWN.get(self);
+  const unread = cls.unreadBase;
+  if (unread) throw new Undecidable(`${cls.name} extends \`${unread.text}\`, and ${unread.reason}`);
+  if (hasOwnMethod(cls, "resolve_expression") && !shown && !RESOLVED.get(self)) return throughResolution(dj, self);
+
+  const output = statedOutput(dj, self);
+  if (shown && !shown.custom && shown.kind !== "lookup") {
+    const node = shownAgain(dj, self, shown);
+    return output && output !== node.output ? { ...node, output } : node;
+  }
+  const lowering = loweringOf(cls);
+  if (!lowering) throw new Undecidable(`${cls.name} is an expression of a kind that is not supported`);
+  const node = shown && shown.kind !== "call" && shown.kind !== "lookup" ? shown : { ...shown, ...lowering(self) };
+  const custom = node.kind === "lookup" ? undefined : (shown?.custom ?? customSql(dj, self));
+  return { ...node, span: node.span ?? self.span, output: output ?? node.output, custom } as Expr;
+}

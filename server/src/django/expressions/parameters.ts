@@ -1,0 +1,75 @@
+import { type Param, Placeholder } from "../../orm/placeholder";
+import type { FieldType } from "../../orm/schema/field";
+import { isA } from "../../orm/schema/field-kinds";
+import { valueType } from "../../orm/schema/relations";
+import * as types from "../../orm/schema/types";
+import * as python from "../../python";
+import { type Class, Container, Dict, type Interpreter, isScalar, plain, Unknown, type Value } from "../../python";
+import { Undecidable } from "../../values/errors";
+import { pythonRepr } from "../../values/repr";
+import type { Django } from "../context";
+import { toParam } from "../convert";
+
+/** Subclasses come before their bases. */
+const FIELD_TYPES: readonly (readonly [Class, FieldType])[] = [
+  [python.STR, types.CHAR],
+  [python.BOOL, types.BOOLEAN],
+  [python.INT, types.INTEGER],
+  [python.FLOAT, types.FLOAT],
+  [python.DECIMAL, types.DECIMAL],
+  [python.DATETIME, types.DATETIME],
+  [python.DATE, types.DATE],
+  [python.TIME, types.TIME],
+  [python.TIMEDELTA, types.DURATION],
+  [python.UUID, types.UUID],
+];
+
+function knownType({ cls, facts: { tag } }: Unknown): FieldType | undefined {
+  if (tag instanceof Placeholder && tag.type) return valueType(tag.type);
+  return FIELD_TYPES.find(([each]) => cls?.extends(each))?.[1];
+}
+
+function parts(value: Container, py: Interpreter): Value[] {
+  const { items, more } = py.contents(value);
+  const values = value instanceof Dict ? value.entries().map(([, item]) => item) : [];
+  return [...items, ...values, ...(more === undefined ? [] : [more])];
+}
+
+function holdsUnknown(py: Interpreter, value: Value): boolean {
+  return (
+    value instanceof Unknown || (value instanceof Container && parts(value, py).some((part) => holdsUnknown(py, part)))
+  );
+}
+
+function sourceText(py: Interpreter, given: Value): string {
+  const value = plain(given);
+  if (isScalar(value)) return pythonRepr(value);
+  if (value instanceof Unknown) return value.text;
+  if (!(value instanceof Container)) return "…";
+  const rest = value.more === undefined ? [] : ["…"];
+  if (value instanceof Dict) {
+    const entries = value.entries().map((entry) => entry.map((each) => sourceText(py, each)).join(": "));
+    return `{${[...entries, ...rest].join(", ")}}`;
+  }
+  return `[${[...py.contents(value).items.map((item) => sourceText(py, item)), ...rest].join(", ")}]`;
+}
+
+/** A document with an unknown part is one unknown parameter. */
+export function paramOf(dj: Django, value: Value): Param {
+  const isPartlyKnown = value instanceof Container && holdsUnknown(dj.py, value);
+  return isPartlyKnown ? new Placeholder(sourceText(dj.py, value)) : toParam(dj, value);
+}
+
+/** For `Value()`, whose type is that of its content. */
+export function typedParamOf(dj: Django, value: Value): Param {
+  const param = paramOf(dj, value);
+  return param instanceof Placeholder && value instanceof Unknown ? param.typed(knownType(value)) : param;
+}
+
+/** Where a string names a field, an unknown may be either. A function's subject is seldom a constant. */
+export function checkNotAName(py: Interpreter, unknown: Unknown, isSubject: boolean): void {
+  const type = knownType(unknown);
+  if (type && !isA(type, "CharField", "TextField")) return;
+  if (type || isSubject) throw new Undecidable(`\`${unknown.text}\` may name any field: ${unknown.reason}`);
+  py.assume(`\`${unknown.text}\` is a value, not a field's name or an expression`);
+}

@@ -1,0 +1,76 @@
+import { type Call, type Expr, isExpr, type Operand } from "../../orm/expressions/nodes";
+import { Dict, Instance, type Class, type Interpreter, List, type Members, TimeZone, type Value } from "../../python";
+import { type Django, djangoOf } from "../context";
+import { fromParam } from "../convert";
+import { fieldObject } from "../fields/types";
+import { expressionClass } from "./base";
+import { columnClass, valueClass } from "./constants";
+import { originOf } from "./custom/sql-methods";
+import { classOfFunction, functionEntry } from "./functions/classes";
+import { funcClass } from "./functions/func";
+import { classOfLookup } from "./lookups/classes";
+import { assign, copyOf, make, SHOWN } from "./objects";
+import { subqueryClass } from "./subqueries";
+
+const showAll = (dj: Django, nodes: readonly Expr[]): List => new List(nodes.map((each) => fromExpr(dj.py, each)));
+
+function callAttributes(dj: Django, node: Call): Members {
+  return {
+    source_expressions: showAll(dj, node.args),
+    ...(node.definition.role === "aggregate" && { default: null }),
+    ...(node.filter && { filter: fromExpr(dj.py, node.filter) }),
+    ...(node.orderBy && { order_by: showAll(dj, node.orderBy) }),
+  };
+}
+
+function builtInForm(dj: Django, node: Expr): [Class, Members] {
+  switch (node.kind) {
+    case "value":
+      return [valueClass(dj), { value: fromParam(dj, node.value) }];
+    case "column":
+      return [columnClass(dj), { alias: node.alias ?? null, target: fieldObject(dj, node.field) }];
+    case "subquery":
+      return [subqueryClass(dj), {}];
+    case "lookup":
+      return [
+        classOfLookup(dj, node.definition),
+        { lhs: fromExpr(dj.py, node.left), rhs: fromOperand(dj, node.right) },
+      ];
+    case "call": {
+      const cls = classOfFunction(dj, node.definition) ?? funcClass(dj);
+      const word = functionEntry(cls)?.word;
+      return [
+        cls,
+        {
+          ...callAttributes(dj, node),
+          ...(word && { [word]: node.word ?? null }),
+          ...(node.zone && { tzinfo: new TimeZone(node.zone) }),
+          extra: new Dict(node.extra),
+        },
+      ];
+    }
+    default:
+      return [expressionClass(dj), {}];
+  }
+}
+
+/** A node as a Python object. One of the project's own class is a copy of its object, with the parts as they are now. */
+export function fromExpr(py: Interpreter, node: Expr): Instance {
+  const dj = djangoOf(py);
+  const origin = node.custom && originOf(node.custom);
+  if (!origin) return SHOWN.set(make(...builtInForm(dj, node), node.span), node);
+  const copy = SHOWN.set(copyOf(origin), node);
+  if (node.kind !== "call") return copy;
+  if (copy.cls.extends(funcClass(dj))) {
+    const extra = origin.attributes.get("extra");
+    return assign(copy, { ...callAttributes(dj, node), extra: new Dict(extra instanceof Dict ? extra.entries() : []) });
+  }
+  if (node.args.length > 0) py.callMethod(copy, "set_source_expressions", [showAll(dj, node.args)]);
+  return copy;
+}
+
+export function fromOperand(dj: Django, operand: Operand): Value {
+  if (isExpr(operand)) return fromExpr(dj.py, operand);
+  if (operand.kind === "items") return new List(operand.items.map((item) => fromOperand(dj, item)));
+  return fromParam(dj, operand.kind === "plain" ? operand.value : operand.read(operand.model.pk));
+}

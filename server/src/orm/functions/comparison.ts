@@ -1,0 +1,63 @@
+import { call } from "../expressions/build";
+import type { FunctionDefinition } from "../expressions/function";
+import type { Call, Expr } from "../expressions/nodes";
+import { requireType } from "../expressions/types";
+import { castType, columnType } from "../fields/column-type";
+import type { FieldType } from "../schema/field";
+import { joined, parameter, quote, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import { whenEmpty } from "./empty";
+import { named } from "./spelling";
+
+const bareArguments = (node: Call, writer: Writer): Sql => writer.template(node, { template: "%(expressions)s" });
+
+/** SQLite has no temporal types to cast to, so the text is brought to their form instead. */
+const SQLITE_FORMATS = new Map([
+  ["datetime", "%Y-%m-%d %H:%M:%f"],
+  ["time", "%H:%M:%f"],
+]);
+
+export const CAST: FunctionDefinition = {
+  name: "Cast",
+  sqlName: "CAST",
+  on: {
+    sqlite(node, writer) {
+      const [type, subject] = [requireType(node), bareArguments(node, writer)];
+      const stored = columnType(type, writer.connection) ?? "";
+      const format = SQLITE_FORMATS.get(stored);
+      if (format) return sql`strftime(${joined([parameter(format), subject])})`;
+      return stored === "date" ? sql`date(${subject})` : sql`CAST(${subject} AS ${castType(type, writer.connection)})`;
+    },
+    postgresql: (node, writer) =>
+      sql`(${bareArguments(node, writer)})::${castType(requireType(node), writer.connection)}`,
+  },
+};
+
+export const COALESCE: FunctionDefinition = {
+  name: "Coalesce",
+  sqlName: "COALESCE",
+  whenEmpty(node) {
+    const results = node.args.map(whenEmpty).filter((result) => result !== null);
+    return results.length > 0 ? results[0] : null;
+  },
+};
+
+export const COLLATE: FunctionDefinition = {
+  name: "Collate",
+  write: (node, writer) => sql`${bareArguments(node, writer)} COLLATE ${quote(node.word ?? "")}`,
+};
+
+function extreme(name: string, onSqlite: string): FunctionDefinition {
+  return {
+    ...named(name, name.toUpperCase()),
+    on: { sqlite: (node, writer) => writer.castDecimal(node, writer.template(node, { sqlName: onSqlite })) },
+  };
+}
+
+export const GREATEST = extreme("Greatest", "MAX");
+export const LEAST = extreme("Least", "MIN");
+export const NULL_IF = named("NullIf", "NULLIF");
+
+export const cast = (subject: Expr, output: FieldType): Call => call(CAST, [subject], { output });
+
+export const coalesce = (args: readonly Expr[], output?: FieldType): Call => call(COALESCE, args, { output });

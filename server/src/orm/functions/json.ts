@@ -1,0 +1,95 @@
+import { dumpJson } from "../../values/json";
+import { parseInteger } from "../../values/numbers";
+import type { Connection } from "../connection";
+import { call } from "../expressions/build";
+import type { FunctionDefinition } from "../expressions/function";
+import type { Call, Expr } from "../expressions/nodes";
+import { requireType } from "../expressions/types";
+import * as types from "../schema/types";
+import { joined, parameter, sql } from "../sql/fragment";
+import { CAST, cast } from "./comparison";
+import { argument, named, withArguments } from "./spelling";
+
+/** The JSON values that SQLite's JSON_EXTRACT would turn into NULL, 0 and 1. */
+export const JSON_WORDS: readonly string[] = ["null", "false", "true"];
+
+export function isKey(node: Expr): node is Call {
+  return node.kind === "call" && (node.definition === KEY || node.definition === KEY_TEXT);
+}
+
+/** The document that a chain of keys starts from, and those keys, outermost first. */
+export function keyPath(node: Expr): { readonly document: Expr; readonly keys: readonly string[] } {
+  if (!isKey(node)) return { document: node, keys: [] };
+  const { document, keys } = keyPath(argument(node));
+  return { document, keys: [...keys, node.word ?? ""] };
+}
+
+/** SQLite's path to a value. A key that is a number is an index into an array. */
+export function pathText(keys: readonly string[]): string {
+  const steps = keys.map((key) => {
+    const index = parseInteger(key);
+    return index === undefined ? `.${dumpJson(key)}` : `[${index}]`;
+  });
+  return `$${steps.join("")}`;
+}
+
+function keyReader(arrowHead: ">" | ">>"): FunctionDefinition["on"] {
+  return {
+    postgresql(node, writer) {
+      const { document, keys } = keyPath(node);
+      const key = node.word ?? "";
+      const [shaft, place] = keys.length > 1 ? ["#", keys] : ["-", parseInteger(key) ?? key];
+      return sql`(${writer.write(document)} ${shaft}${arrowHead} ${parameter(place)})`;
+    },
+    sqlite(node, writer) {
+      const { document, keys } = keyPath(node);
+      const at = joined([writer.write(document), parameter(pathText(keys))]);
+      const words = JSON_WORDS.map((word) => `'${word}'`).join(",");
+      return sql`(CASE WHEN JSON_TYPE(${at}) IN (${words}) THEN JSON_TYPE(${at}) ELSE JSON_EXTRACT(${at}) END)`;
+    },
+  };
+}
+
+export const KEY: FunctionDefinition = { name: "KeyTransform", on: keyReader(">") };
+
+export const KEY_TEXT: FunctionDefinition = {
+  name: "KeyTextTransform",
+  bases: [KEY.name],
+  type: types.TEXT,
+  on: keyReader(">>"),
+};
+
+export const jsonKey = (document: Expr, key: string): Call => call(KEY, [document], { word: key });
+
+/** PostgreSQL has had the standard's constructors since 16. */
+const hasStandardJson = ({ version }: Connection): boolean => version === undefined || version >= 16;
+
+export const JSON_ARRAY: FunctionDefinition = {
+  ...named("JSONArray", "JSON_ARRAY", types.JSON_TYPE),
+  on: {
+    postgresql(node, writer) {
+      const typed = withArguments(node, (each) =>
+        each.kind === "call" && each.definition === CAST ? each : cast(each, requireType(each)),
+      );
+      if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_ARRAY" });
+      const nulls = node.args.length > 0 ? "NULL ON NULL" : "";
+      return writer.template(typed, { template: `%(function)s(%(expressions)s ${nulls} RETURNING JSONB)` });
+    },
+  },
+};
+
+/** Its arguments are keys and values in turn. */
+export const JSON_OBJECT: FunctionDefinition = {
+  ...named("JSONObject", "JSON_OBJECT", types.JSON_TYPE),
+  on: {
+    postgresql(node, writer) {
+      const typed = withArguments(node, (each, index) => (index % 2 === 0 ? cast(each, types.TEXT) : each));
+      if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_OBJECT" });
+      const pairs = Array.from({ length: typed.args.length / 2 }, (_, index) => {
+        const pair = { ...typed, args: typed.args.slice(2 * index, 2 * index + 2) };
+        return writer.template(pair, { template: "(%(expressions)s", joiner: ") VALUE " });
+      });
+      return sql`JSON_OBJECT(${joined(pairs)} RETURNING JSONB)`;
+    },
+  },
+};

@@ -1,0 +1,77 @@
+import { arithmetic, call, value } from "../expressions/build";
+import type { FunctionDefinition, WriteCall } from "../expressions/function";
+import type { Expr } from "../expressions/nodes";
+import { requireType } from "../expressions/types";
+import { Placeholder } from "../placeholder";
+import { isA } from "../schema/field-kinds";
+import * as types from "../schema/types";
+import type { Writer } from "../sql/writer";
+import { cast, coalesce } from "./comparison";
+import { argument, named, spelled, withArguments } from "./spelling";
+
+/** Casts what isn't text already. */
+export function asText(subject: Expr, writer: Writer): Expr {
+  const type = requireType(subject);
+  if (type === types.UNTYPED && subject.kind === "value" && subject.value instanceof Placeholder) {
+    writer.connection.assume(`\`${subject.value.name}\` is a string`);
+    return { ...subject, value: subject.value.typed(types.CHAR) };
+  }
+  return isA(type, "CharField", "TextField") ? subject : cast(subject, types.TEXT);
+}
+
+export const orBlank = (subject: Expr): Expr => coalesce([subject, value("")]);
+
+const PIPES = { template: "(%(expressions)s)", joiner: " || " };
+
+export const CONCAT_PAIR: FunctionDefinition = {
+  ...named("ConcatPair", "CONCAT"),
+  on: {
+    sqlite: (node, writer) => writer.template(withArguments(node, orBlank), PIPES),
+    postgresql: (node, writer) =>
+      writer.template(
+        withArguments(node, (each) => orBlank(asText(each, writer))),
+        PIPES,
+      ),
+  },
+};
+
+/** Its one argument is a chain of pairs. */
+export const CONCAT: FunctionDefinition = { name: "Concat", template: "%(expressions)s" };
+
+export const SUBSTR: FunctionDefinition = {
+  ...named("Substr", "SUBSTRING", types.CHAR),
+  on: { sqlite: spelled({ sqlName: "SUBSTR" }) },
+};
+
+function endOfText(name: string, start: (length: Expr) => Expr): FunctionDefinition {
+  const sqlite: WriteCall = (node, writer) => {
+    const length = argument(node, 1);
+    return writer.write(call(SUBSTR, [argument(node), start(length), length]));
+  };
+  return { ...named(name, name.toUpperCase(), types.CHAR), on: { sqlite } };
+}
+
+export const LEFT = endOfText("Left", () => value(1n));
+export const RIGHT = endOfText("Right", (length) => arithmetic(length, "*", value(-1n)));
+export const LPAD = named("LPad", "LPAD", types.CHAR);
+export const RPAD = named("RPad", "RPAD", types.CHAR);
+export const REPEAT = named("Repeat", "REPEAT", types.CHAR);
+export const REPLACE = named("Replace", "REPLACE");
+
+export const STR_INDEX: FunctionDefinition = {
+  ...named("StrIndex", "INSTR", types.INTEGER),
+  on: { postgresql: spelled({ sqlName: "STRPOS" }) },
+};
+
+function digest(name: string): FunctionDefinition {
+  const postgresql = spelled({ template: `ENCODE(DIGEST(%(expressions)s, '${name.toLowerCase()}'), 'hex')` });
+  return { ...named(name, name), on: { postgresql } };
+}
+
+export const TEXT_TRANSFORMS: readonly FunctionDefinition[] = [
+  { ...named("Chr", "CHR", types.CHAR), on: { sqlite: spelled({ sqlName: "CHAR" }) } },
+  { ...named("Ord", "ASCII", types.INTEGER), on: { sqlite: spelled({ sqlName: "UNICODE" }) } },
+  named("Length", "LENGTH", types.INTEGER),
+  ...["Lower", "Upper", "Trim", "LTrim", "RTrim", "Reverse", "MD5"].map((name) => named(name, name.toUpperCase())),
+  ...["SHA1", "SHA224", "SHA256", "SHA384", "SHA512"].map(digest),
+];
