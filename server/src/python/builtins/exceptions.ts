@@ -1,0 +1,56 @@
+import type { Class } from "../objects/class";
+import { Tuple } from "../objects/containers";
+import { asClass, fn, method, nativeClass } from "../objects/native";
+import { Holder, Instance } from "../objects/value";
+
+const BASE = nativeClass(
+  "BaseException",
+  [],
+  {
+    __new__: fn((call) => {
+      const [cls, rest] = call.shift();
+      const exception = new Instance(asClass(cls), call.span);
+      exception.attributes.set("args", new Tuple([...rest.args]));
+      return exception;
+    }),
+    __init__: method((self, call) => {
+      if (self instanceof Holder) self.attributes.set("args", new Tuple([...call.args]));
+      return null;
+    }),
+    __str__: method((self, { py }) => {
+      const args = py.getAttribute(self, "args");
+      const { items } = py.contents(args);
+      return items.length === 0 ? "" : py.str(items.length === 1 ? (items[0] ?? null) : args);
+    }),
+    with_traceback: method((self) => self),
+  },
+  { isFrozen: true },
+);
+
+/** Each base comes before the line that lists its own subclasses. */
+const SUBCLASSES = {
+  BaseException: "Exception GeneratorExit KeyboardInterrupt SystemExit",
+  Exception:
+    "ArithmeticError AssertionError AttributeError EOFError ImportError LookupError MemoryError NameError OSError " +
+    "RuntimeError StopAsyncIteration StopIteration SyntaxError TypeError ValueError Warning",
+  ArithmeticError: "OverflowError ZeroDivisionError",
+  ImportError: "ModuleNotFoundError",
+  LookupError: "IndexError KeyError",
+  OSError: "ConnectionError FileExistsError FileNotFoundError PermissionError TimeoutError",
+  RuntimeError: "NotImplementedError RecursionError",
+  ValueError: "UnicodeError",
+  UnicodeError: "UnicodeDecodeError UnicodeEncodeError",
+  Warning: "DeprecationWarning FutureWarning PendingDeprecationWarning RuntimeWarning UserWarning",
+};
+
+function hierarchy(): Map<string, Class> {
+  const classes = new Map([[BASE.name, BASE]]);
+  for (const [base, names] of Object.entries(SUBCLASSES)) {
+    for (const name of names.split(" ")) {
+      classes.set(name, nativeClass(name, [classes.get(base) ?? BASE], {}, { isFrozen: true }));
+    }
+  }
+  return classes;
+}
+
+export const EXCEPTIONS: ReadonlyMap<string, Class> = hierarchy();

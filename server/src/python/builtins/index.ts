@@ -1,0 +1,66 @@
+import { Raised } from "../../values/errors";
+import { asInteger, asString, fn, NO_OP, type Members } from "../objects/native";
+import * as types from "../objects/types";
+import { NOT_IMPLEMENTED, Sentinel, type Value } from "../objects/value";
+import { format, repr } from "../runtime/text";
+import { EXCEPTIONS } from "./exceptions";
+import { ITERATION_FUNCTIONS } from "./iteration";
+import { pure } from "./lifting";
+import "./mappings";
+import { NUMBER_FUNCTIONS } from "./numbers";
+import { OBJECT_FUNCTIONS } from "./objects";
+import "./strings";
+
+const TYPES = [
+  types.OBJECT,
+  types.TYPE,
+  types.INT,
+  types.BOOL,
+  types.FLOAT,
+  types.STR,
+  types.BYTES,
+  types.LIST,
+  types.TUPLE,
+  types.DICT,
+  types.SET,
+  types.SLICE,
+  types.PROPERTY,
+  types.CLASSMETHOD,
+  types.STATICMETHOD,
+];
+
+/** Their results depend on the process, or they would reach outside it. */
+const NEVER_RUN = ["open", "input", "eval", "exec", "compile", "id", "hash"];
+
+const OTHERS: Members = {
+  frozenset: types.SET,
+  NotImplemented: NOT_IMPLEMENTED,
+  Ellipsis: new Sentinel("Ellipsis"),
+  IOError: EXCEPTIONS.get("OSError") ?? null,
+  __debug__: true,
+  print: NO_OP,
+  repr: fn((call) => repr(call.py, call.bind("obj")[0])),
+  format: pure(
+    ({ py, args: [value = null, specification = ""] }) => format(py, value, asString(specification)),
+    types.STR,
+  ),
+  ord: pure((call) => BigInt(asString(call.bind("c")[0]).codePointAt(0) ?? 0), types.INT),
+  chr: pure((call) => {
+    const code = asInteger(call.bind("i")[0]);
+    if (code < 0 || code > 0x10ffff) throw new Raised("ValueError", `No character has the code ${code}.`);
+    return String.fromCodePoint(code);
+  }, types.STR),
+  __import__: pure(({ py, args: [name, , , from], keywords }) => {
+    const module = py.modules.load(asString(name));
+    return py.isTrue(from ?? keywords.get("fromlist")) ? module : py.modules.load(asString(name).replace(/\..*/, ""));
+  }),
+};
+
+export function builtinNames(): ReadonlyMap<string, Value> {
+  return new Map<string, Value>([
+    ...TYPES.map((type) => [type.name, type] as const),
+    ...EXCEPTIONS,
+    ...NEVER_RUN.map((name) => [name, fn((call) => call.unknown(`\`${name}()\` is never run`))] as const),
+    ...Object.entries({ ...OBJECT_FUNCTIONS, ...ITERATION_FUNCTIONS, ...NUMBER_FUNCTIONS, ...OTHERS }),
+  ]);
+}

@@ -1,0 +1,225 @@
+import { Raised } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
+import type { Call } from "../objects/call";
+import { Dict, List, PySet, Sequence, Stream, Tuple } from "../objects/containers";
+import { classMethod, method, type Members } from "../objects/native";
+import { BOOL, DICT, INT, LIST, SET } from "../objects/types";
+import { Instance, NOT_IMPLEMENTED, plain, Unknown, type NativeFunction, type Value } from "../objects/value";
+import { specialMethod } from "../runtime/attributes";
+import { mappingOf, type Contents } from "../runtime/items";
+import { repr } from "../runtime/text";
+import { creator, Receiver } from "./lifting";
+import { beyond } from "./sequences";
+
+const dict = Receiver.of((value) => value instanceof Dict, "a dict");
+const set = Receiver.of((value) => value instanceof PySet, "a set");
+const keyed = Receiver.of((value) => value instanceof Dict || value instanceof PySet, "a dict or a set");
+
+/** What `keys()` gives: a list that also has the operators of a set. */
+class Keys extends List {}
+
+/** An unknown, where it can't be told whether the key is there. */
+function doubt(self: Dict | PySet, key: Value, call: Call): Unknown | undefined {
+  if (self.has(key)) return undefined;
+  const unknownMember = self instanceof PySet ? self.keys().find((each) => each instanceof Unknown) : undefined;
+  const cause = key instanceof Unknown && self.size > 0 ? key : (self.more ?? unknownMember);
+  return cause === undefined ? undefined : beyond(cause, call);
+}
+
+function missing(py: Interpreter, key: Value): Raised {
+  const text = repr(py, key);
+  return new Raised("KeyError", `There is no key ${typeof text === "string" ? text : text.text}.`);
+}
+
+/** The key's value; undefined where it is surely absent. */
+function valueAt(self: Dict, key: Value, call: Call): Value | undefined {
+  return self.has(key) ? self.get(key) : doubt(self, key, call);
+}
+
+export function updateDict(self: Dict, { py, args: [source], keywords, site }: Call): Dict {
+  const isMapping =
+    source instanceof Unknown ||
+    (source !== undefined && !(source instanceof Sequence) && py.findAttribute(source, "keys") !== undefined);
+  if (source !== undefined && (isMapping || plain(source) instanceof Dict) && !(plain(source) instanceof Sequence)) {
+    const other = mappingOf(py, source);
+    for (const entry of other.entries()) self.set(...entry);
+    self.withMore(other.more);
+  } else if (source !== undefined) {
+    const { items, more } = py.contents(source);
+    for (const pair of items) {
+      const [key = pair, value = null] = py.contents(pair).items;
+      self.set(key, value);
+    }
+    self.withMore(more);
+  }
+  for (const entry of keywords) self.set(...entry);
+  return self.withMore(site.moreKeywords);
+}
+
+function copyOf(self: Dict): Dict {
+  return new Dict(self.entries()).withMore(self.more);
+}
+
+function pop(self: Dict, call: Call): Value {
+  const [key, fallback] = call.bind("key", "default?");
+  const value = valueAt(self, key, call);
+  self.delete(key);
+  if (value === undefined && fallback === undefined) throw missing(call.py, key);
+  return value === undefined ? (fallback ?? null) : value;
+}
+
+const KEYED: Members = {
+  __len__: keyed.method((self, call) => (self.more === undefined ? BigInt(self.size) : beyond(self.more, call)), INT),
+  __iter__: keyed.method((self) => new Stream(self.keys()).withMore(self.more)),
+  __contains__: keyed.method(
+    (self, call) => doubt(self, call.args[0] ?? null, call) ?? self.has(call.args[0] ?? null),
+    BOOL,
+  ),
+  clear: keyed.method((self) => (self.clear(), null)),
+};
+
+DICT.define({
+  ...KEYED,
+  __new__: creator(DICT, (call, cls) => (cls === DICT ? updateDict(new Dict(), call) : new Dict())),
+  __init__: dict.method((self, call) => (updateDict(self, call), null)),
+  __getitem__: method((self, call) => {
+    const [key = null] = call.args;
+    const fallback = self instanceof Instance ? specialMethod(call.py, self, "__missing__") : undefined;
+    if (fallback !== undefined && !dict.read(self).has(key)) return call.py.apply(fallback, call);
+    const value = valueAt(dict.read(self), key, call);
+    if (value === undefined && key instanceof Unknown) return beyond(key, call);
+    if (value === undefined) throw missing(call.py, key);
+    return value;
+  }),
+  __setitem__: dict.method((self, { args: [key = null, value = null] }) => (self.set(key, value), null)),
+  __delitem__: dict.method((self, call) => (pop(self, call), null)),
+  __or__: dict.method((self, call) => updateDict(copyOf(self), call)),
+  __ior__: dict.method(updateDict),
+  get: dict.method((self, call) => {
+    const [key, fallback = null] = call.bind("key", "default?");
+    const value = valueAt(self, key, call);
+    return value === undefined ? fallback : value;
+  }),
+  setdefault: dict.method((self, call) => {
+    const [key, fallback = null] = call.bind("key", "default?");
+    if (self.has(key)) return self.get(key) ?? null;
+    if (self.more instanceof Unknown && typeof key === "string")
+      call.py.assume(`\`${self.more.text}\` has no \`${key}\``);
+    self.set(key, fallback);
+    return fallback;
+  }),
+  pop: dict.method(pop),
+  update: dict.method((self, call) => (updateDict(self, call), null)),
+  copy: dict.method(copyOf),
+  keys: dict.method((self) => new Keys(self.keys()).withMore(self.more)),
+  values: dict.method((self, call) =>
+    new List(self.entries().map(([, value]) => value)).withMore(
+      self.more === undefined ? undefined : beyond(self.more, call),
+    ),
+  ),
+  items: dict.method((self, call) =>
+    new List(self.entries().map((entry) => new Tuple([...entry]))).withMore(
+      self.more === undefined ? undefined : beyond(self.more, call),
+    ),
+  ),
+  fromkeys: classMethod((_, call) => {
+    const [keys, value = null] = call.bind("iterable", "value?");
+    const { items, more } = call.py.contents(keys);
+    return new Dict(items.map((key) => [key, value])).withMore(more);
+  }),
+});
+
+type Combine = (self: PySet, other: PySet, call: Call) => PySet;
+
+function setOf({ items, more }: Contents): PySet {
+  return new PySet(items).withMore(more);
+}
+
+/** The members that are surely in `other`, or surely not. */
+function filtered(isInside: boolean): Combine {
+  return (self, other, call) => {
+    const result = new PySet().withMore(self.more);
+    for (const item of self.keys()) {
+      const unsure = doubt(other, item, call);
+      if (unsure) result.withMore(unsure);
+      else if (other.has(item) === isInside) result.add(item);
+    }
+    return result;
+  };
+}
+
+const union: Combine = (self, other) =>
+  new PySet([...self.keys(), ...other.keys()]).withMore(self.more).withMore(other.more);
+const [intersection, difference] = [filtered(true), filtered(false)];
+const symmetric: Combine = (self, other, call) =>
+  union(difference(self, other, call), difference(other, self, call), call);
+
+function combined(self: PySet, combine: Combine, call: Call): PySet {
+  return call.args.reduce((sum: PySet, each) => combine(sum, setOf(call.py.contents(each)), call), self);
+}
+
+function combining(combine: Combine): NativeFunction {
+  return set.method((self, call) => combined(setOf(call.py.contents(self)), combine, call));
+}
+
+function addAll(self: PySet, { items, more }: Contents): null {
+  for (const item of items) self.add(item);
+  self.withMore(more);
+  return null;
+}
+
+function updating(combine: Combine): NativeFunction {
+  return set.method((self, call) => {
+    const result = call.py.contents(combined(self, combine, call));
+    self.clear();
+    return addAll(self, result);
+  });
+}
+
+function emptyAfter(combine: Combine): NativeFunction {
+  return set.method((self, call) => {
+    const left = combined(self, combine, call);
+    return left.more === undefined ? left.size === 0 : beyond(left.more, call);
+  }, BOOL);
+}
+
+const superset = emptyAfter((self, other, call) => difference(other, self, call));
+const update = set.method((self, { py, args }) => (args.forEach((each) => addAll(self, py.contents(each))), null));
+
+SET.define({
+  ...KEYED,
+  __new__: creator(SET, (call, cls) =>
+    cls === SET ? setOf(call.py.contents(call.args[0] ?? new Tuple())) : new PySet(),
+  ),
+  __init__: update,
+  __or__: combining(union),
+  __and__: combining(intersection),
+  __sub__: combining(difference),
+  __xor__: combining(symmetric),
+  __le__: emptyAfter(difference),
+  __ge__: superset,
+  union: combining(union),
+  copy: combining(union),
+  intersection: combining(intersection),
+  difference: combining(difference),
+  symmetric_difference: combining(symmetric),
+  issubset: emptyAfter(difference),
+  issuperset: superset,
+  isdisjoint: emptyAfter(intersection),
+  update,
+  intersection_update: updating(intersection),
+  difference_update: updating(difference),
+  add: set.method((self, call) => (self.add(call.bind("element")[0]), null)),
+  discard: set.method((self, call) => (self.delete(call.bind("element")[0]), null)),
+  remove: set.method((self, call) => {
+    const [item] = call.bind("element");
+    if (!doubt(self, item, call) && !self.delete(item) && !(item instanceof Unknown)) throw missing(call.py, item);
+    return null;
+  }),
+});
+
+function keysOperator(combine: Combine): NativeFunction {
+  return method((self, call) => (self instanceof Keys ? combined(setOf(self), combine, call) : NOT_IMPLEMENTED));
+}
+
+LIST.define({ __or__: keysOperator(union), __and__: keysOperator(intersection), __sub__: keysOperator(difference) });

@@ -1,0 +1,162 @@
+import { Undecidable } from "../../values/errors";
+import type { Call } from "../objects/call";
+import { Class } from "../objects/class";
+import { Dict, List } from "../objects/containers";
+import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from "../objects/native";
+import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
+import { BoundMethod, Holder, Instance, isScalar, MethodWrapper, NOT_IMPLEMENTED, plain } from "../objects/value";
+import { Property, Super, Unknown, type Value } from "../objects/value";
+import { ownAttribute, storeAttribute } from "../runtime/attributes";
+import { instantiate } from "../runtime/calls";
+import { createClass } from "../runtime/classes";
+import type { Frame } from "../runtime/frame";
+import { equal, undecided } from "../runtime/operators";
+import { repr } from "../runtime/text";
+import { creator, Receiver, unknownResult } from "./lifting";
+
+OBJECT.define({
+  __new__: fn((call) => new Instance(asClass(call.args[0]), call.span)),
+  __init__: method(() => null),
+  __init_subclass__: classMethod(() => null),
+  __eq__: method((self, { py, args: [other = null] }) => {
+    if (plain(self) === self) return self === other || NOT_IMPLEMENTED;
+    return equal(py, plain(self), plain(other)) ?? undecided({}, other);
+  }),
+  __str__: method((self, { py }) => (isScalar(plain(self)) ? py.str(plain(self)) : repr(py, self))),
+  __setattr__: method(
+    (self, { py, args: [name, value = null] }) => (storeAttribute(py, self, asString(name), value), null),
+  ),
+  __getattribute__: method((self, { py, args: [name] }) => {
+    const found = ownAttribute(py, self, asString(name));
+    return found === undefined ? py.getAttribute(self, asString(name)) : found;
+  }),
+});
+
+function classOf(value: Value, call: Call): Value {
+  return value instanceof Unknown && !value.cls ? value.derive(call.site.text ?? value.text) : typeOf(value);
+}
+
+TYPE.define({
+  __call__: method((cls, call) =>
+    cls === TYPE && call.args.length === 1 ? classOf(call.args[0] ?? null, call) : instantiate(asClass(cls), call),
+  ),
+  __new__: fn((call) => {
+    const [metaclass, rest] = call.shift();
+    return createClass(asClass(metaclass), rest);
+  }),
+  __subclasses__: method((_, call) => call.unknown("the subclasses of a class are not tracked")),
+  mro: method((cls) => new List([...asClass(cls).mro])),
+});
+
+NONE_TYPE.define({ __new__: NO_OP });
+
+FUNCTION.define({
+  __get__: method((self, { args: [instance = null] }) => (instance === null ? self : new BoundMethod(self, instance))),
+});
+
+const accessor = Receiver.of((value) => value instanceof Property, "a property");
+
+PROPERTY.define({
+  __new__: fn((call) => {
+    const [, getter = null, setter = null] = call.bind("cls", "fget?", "fset?", "fdel?", "doc?");
+    return new Property(getter, setter);
+  }),
+  __get__: accessor.method((self, { py, args: [instance = null] }) =>
+    instance === null ? self : py.call(self.getter, [instance]),
+  ),
+  getter: accessor.method((self, { args: [getter = null] }) => new Property(getter, self.setter, self.kind)),
+  setter: accessor.method((self, { args: [setter = null] }) => new Property(self.getter, setter, self.kind)),
+  deleter: accessor.method((self) => self),
+  ...accessor.properties({ fget: (self) => self.getter, func: (self) => self.getter, fset: (self) => self.setter }),
+});
+
+const WRAPPED = Receiver.of((value) => value instanceof MethodWrapper, "a method").properties({
+  __func__: (self) => self.callable,
+});
+
+CLASSMETHOD.define({
+  ...WRAPPED,
+  __new__: fn(({ args: [, callable = null] }) => new MethodWrapper("class", callable)),
+});
+STATICMETHOD.define({
+  ...WRAPPED,
+  __new__: creator(STATICMETHOD, ({ args: [callable = null] }) => new MethodWrapper("static", callable)),
+});
+
+function receiverIn(frame: Frame | undefined): Value | undefined {
+  return frame?.kind === "comprehension" ? receiverIn(frame.parent) : frame?.self;
+}
+
+function namesOf(value: Value): string[] {
+  const holders = [value, ...(value instanceof Class ? value : typeOf(value)).mro].filter(
+    (each) => each instanceof Holder,
+  );
+  return [...new Set(holders.flatMap((holder) => holder.attributes.names()))].sort();
+}
+
+export const OBJECT_FUNCTIONS: Members = {
+  super: fn((call) => {
+    const [after = call.site.frame?.enclosingClass, self = receiverIn(call.site.frame)] = call.args;
+    if (after instanceof Unknown) return after.derive("super()");
+    if (!(after instanceof Class) || self === undefined)
+      throw new Undecidable("the class that `super()` starts from is not known");
+    return new Super(after, self);
+  }),
+  isinstance: fn(
+    (call) => call.py.isInstance(...call.bind("obj", "class_or_tuple")) ?? undecided(call.site, ...call.args),
+  ),
+  issubclass: fn((call) => {
+    const [cls, base] = call.bind("cls", "class_or_tuple");
+    return (
+      (cls instanceof Unknown ? undefined : call.py.isSubclass(asClass(cls), base)) ?? undecided(call.site, cls, base)
+    );
+  }),
+  callable: fn((call) => {
+    const cls = typeOf(call.bind("obj")[0]);
+    return unknownResult(call, BOOL) ?? (cls === FUNCTION || cls.ownerOf("__call__") !== undefined);
+  }),
+  getattr: fn((call) => {
+    const [owner, name, fallback] = call.bind("object", "name", "default?");
+    if (name instanceof Unknown) return name.derive(call.site.text ?? name.text);
+    const found =
+      fallback === undefined
+        ? call.py.getAttribute(owner, asString(name))
+        : call.py.findAttribute(owner, asString(name));
+    return found === undefined ? (fallback ?? null) : found;
+  }),
+  hasattr: fn((call) => {
+    const [owner, name] = call.bind("obj", "name");
+    if (name instanceof Unknown) return undecided(call.site, name);
+    const isStated =
+      (owner instanceof Holder && owner.attributes.has(asString(name))) ||
+      (owner instanceof Class ? owner : typeOf(owner)).ownerOf(asString(name));
+    const found = call.py.findAttribute(owner, asString(name));
+    const isDoubtful =
+      found instanceof Unknown
+        ? !isStated && !(isScalar(owner) && found.facts.failed)
+        : owner instanceof Unknown && !isStated;
+    return isDoubtful
+      ? undecided(call.site, found ?? null, owner)
+      : found !== undefined && (Boolean(isStated) || !(found instanceof Unknown));
+  }),
+  setattr: fn((call) => {
+    const [owner, name, value] = call.bind("obj", "name", "value");
+    call.py.setAttribute(owner, asString(name), value);
+    return null;
+  }),
+  delattr: fn(({ args: [owner, name] }) => {
+    if (owner instanceof Holder && !(owner instanceof Class && owner.facts.isFrozen))
+      owner.attributes.delete(asString(name));
+    return null;
+  }),
+  vars: fn((call) => call.py.getAttribute(call.bind("object")[0], "__dict__")),
+  dir: fn(
+    (call) =>
+      unknownResult(call) ??
+      new List(call.args[0] === undefined ? (call.site.frame?.locals.names().sort() ?? []) : namesOf(call.args[0])),
+  ),
+  globals: fn(({ py, site: { frame } }) => (frame ? py.getAttribute(frame.module, "__dict__") : new Dict())),
+  locals: fn(({ py, site: { frame } }) =>
+    frame?.kind === "module" ? py.getAttribute(frame.module, "__dict__") : new Dict(frame?.locals.entries()),
+  ),
+};

@@ -1,0 +1,246 @@
+import type { DateTime } from "../values/datetime";
+import { Raised, Undecidable } from "../values/errors";
+import type { Zone } from "../values/zone";
+import { builtinNames } from "./builtins";
+import { EXCEPTIONS } from "./builtins/exceptions";
+import { Modules } from "./modules";
+import { currentAssumptions, NONE, restOn, swapAssumptions, type Assumptions } from "./objects/assumptions";
+import { Call } from "./objects/call";
+import { Class } from "./objects/class";
+import { Dict, Tuple } from "./objects/containers";
+import { permanently } from "./objects/journal";
+import { nativeClass } from "./objects/native";
+import { OBJECT, typeOf } from "./objects/types";
+import { TypeAlias, Unknown, type Instance, type Value } from "./objects/value";
+import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
+import { invoke } from "./runtime/calls";
+import { errorFor } from "./runtime/exceptions";
+import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
+import { some, truth } from "./runtime/operators";
+import { str } from "./runtime/text";
+import type { Sources } from "./sources";
+import { defineStandardLibrary } from "./stdlib";
+import type { FunctionDefinition, SourceFile, Statement } from "./syntax/ast";
+
+const MAX_STEPS = 1_000_000;
+const MAX_DEPTH = 120;
+
+/** What the evaluator asks of the layer above it. Each optional hook answers undefined to leave the value unknown. */
+export interface Host {
+  now(): DateTime;
+  /** The zone of naive datetimes. */
+  localZone(): Zone;
+  /** Whether an `import` of this dotted name runs it at once, for its side effects. */
+  importsAtOnce?(name: string): boolean;
+  /** A parameter, without a useful annotation, of the function that the user is looking at. */
+  parameter?(unknown: Unknown, functionName: string, owner: Class | undefined): Value | undefined;
+  /** An attribute that an unknown's class doesn't supply. */
+  unknownAttribute?(owner: Unknown, name: string): Value | undefined;
+  unknownCall?(callee: Unknown, call: Call): Value | undefined;
+  /** `super().name`, where no class that was read supplies it. */
+  unreadMethod?(cls: Class, self: Value, name: string): Value | undefined;
+}
+
+/** One Python world: its modules and what native code can ask of it. */
+export class Interpreter {
+  readonly modules = new Modules(this);
+  readonly builtins = builtinNames();
+  /** `os.environ`. It starts empty, so that defaults apply. */
+  readonly environment = new Dict();
+  /** The class that each `class` statement made when its module was imported. */
+  readonly classes = new WeakMap<Statement, Class>();
+  readonly opaquelyDecorated = new WeakSet<FunctionDefinition>();
+  /** What was emitted since the current survey began. */
+  effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
+  /** Counts the unknown conditions that were settled by choice. */
+  guesses = 0;
+  private readonly exceptions = new Map(EXCEPTIONS);
+  private steps = 0;
+  private depth = 0;
+
+  constructor(
+    readonly sources: Sources,
+    readonly host: Host,
+  ) {
+    defineStandardLibrary(this);
+  }
+
+  call(callee: Value, args: readonly Value[] = [], keywords?: ReadonlyMap<string, Value>): Value {
+    return this.apply(callee, new Call(this, args, keywords));
+  }
+
+  /** Calls with arguments that keep their places in the source. */
+  apply(callee: Value, call: Call): Value {
+    return this.nested(() => invoke(callee, call));
+  }
+
+  callMethod(owner: Value, name: string, args: readonly Value[] = [], keywords?: ReadonlyMap<string, Value>): Value {
+    return this.call(this.getAttribute(owner, name), args, keywords);
+  }
+
+  /** Raises `AttributeError` where it is missing. */
+  getAttribute(owner: Value, name: string): Value {
+    return getAttribute(this, owner, name);
+  }
+
+  /** Undefined where it is surely missing. */
+  findAttribute(owner: Value, name: string): Value | undefined {
+    return findAttribute(this, owner, name);
+  }
+
+  setAttribute(owner: Value, name: string, value: Value): void {
+    setAttribute(this, owner, name, value);
+  }
+
+  /** `package.module.name`, or a module. Unknown where it isn't found. */
+  importName(dotted: string): Value {
+    const dot = dotted.lastIndexOf(".");
+    if (dot < 0) return this.modules.load(dotted);
+    const found = this.findAttribute(this.modules.load(dotted.slice(0, dot)), dotted.slice(dot + 1));
+    return found === undefined ? new Unknown(dotted, `\`${dotted}\` was not found`) : found;
+  }
+
+  /** All the items. Throws `Undecidable` unless their number is known. */
+  iterate(value: Value): readonly Value[] {
+    const { items, more } = this.contents(value);
+    if (more !== undefined) throw partlyKnown(more);
+    return items;
+  }
+
+  contents(value: Value): Contents {
+    return contentsOf(this, value);
+  }
+
+  /** Undefined where it can't be told. */
+  truth(value: Value): boolean | undefined {
+    return truth(this, value);
+  }
+
+  /** For a flag: absent is false, and unknown throws `Undecidable`. */
+  isTrue(value: Value | undefined): boolean {
+    const holds = value === undefined ? false : this.truth(value);
+    if (holds === undefined) throw partlyKnown(value ?? null);
+    return holds;
+  }
+
+  str(value: Value): string | Unknown {
+    return str(this, value);
+  }
+
+  /** Undefined where it can't be told. */
+  isInstance(value: Value, type: Value): boolean | undefined {
+    const holds = this.isSubclass(typeOf(value), type);
+    if (holds !== false || !(value instanceof Unknown)) return holds;
+    const { cls } = value;
+    return cls && type instanceof Class && !type.extends(cls) ? false : undefined;
+  }
+
+  isSubclass(cls: Class, type: Value): boolean | undefined {
+    if (type instanceof Tuple) return some(type.items, (each) => this.isSubclass(cls, each));
+    if (type instanceof TypeAlias) return this.isSubclass(cls, type.origin ?? new Tuple([...type.args]));
+    // A class that was read all the way down has no base that wasn't.
+    if (type instanceof Unknown) return cls.unreadBase || !type.facts.imported ? undefined : false;
+    if (!(type instanceof Class)) return cls === typeOf(type);
+    if (cls.extends(type)) return true;
+    const hook = type.attributes.get("__subclasshook__");
+    if (hook !== undefined && type.facts.isNative) return this.truth(this.call(hook, [cls]));
+    return cls.unreadBase && !type.facts.isFrozen && type.facts.isNative ? undefined : false;
+  }
+
+  /**
+   * An unknown instance of a class. A native class can stand something better in for it, with a class method
+   * `__unknown__(unknown, *type_arguments)`.
+   */
+  unknownOf(cls: Class, unknown: Unknown, typeArguments: readonly Value[] = []): Value {
+    const typed = unknown.with({ cls });
+    if (!cls.ownerOf("__unknown__")) return typed;
+    return this.attempt(() => this.callMethod(cls, "__unknown__", [typed, ...typeArguments])) ?? typed;
+  }
+
+  get assumptions(): Assumptions {
+    return currentAssumptions();
+  }
+
+  /** Whatever is computed from here on in this statement rests on these. */
+  assume(...assumptions: readonly string[]): void {
+    restOn(assumptions);
+  }
+
+  /** Reports something that the program does to the outside world. */
+  emit(effect: unknown): void {
+    this.effects.push({ effect, assumptions: currentAssumptions() });
+  }
+
+  /** Makes `Raised(name)` catchable as this class. */
+  defineException(cls: Class, name = cls.name): Class {
+    this.exceptions.set(name, cls);
+    return cls;
+  }
+
+  exceptionClass(name: string): Class {
+    const known = this.exceptions.get(name);
+    return known ?? this.defineException(permanently(() => nativeClass(name, [EXCEPTIONS.get("Exception") ?? OBJECT])));
+  }
+
+  /** What to throw to raise this exception object. */
+  errorFor(exception: Instance): Raised {
+    return errorFor(this, exception);
+  }
+
+  /** Undefined where the work raises or can't be decided. */
+  attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof Raised || error instanceof Undecidable) return undefined;
+      throw error;
+    }
+  }
+
+  /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
+  isolated<T>(work: () => T): T {
+    const { effects, steps, depth, guesses } = this;
+    const assumptions = swapAssumptions(NONE);
+    this.effects = [];
+    this.steps = 0;
+    this.depth = 1;
+    try {
+      return permanently(work);
+    } finally {
+      swapAssumptions(assumptions);
+      Object.assign(this, { effects, steps, depth, guesses });
+    }
+  }
+
+  /** Runs `work` one call deeper. A call from outside starts with a full budget and no assumptions. */
+  nested<T>(work: () => T): T {
+    if (this.depth === 0) {
+      this.renewBudget();
+      this.effects = [];
+      swapAssumptions(NONE);
+    }
+    if (this.depth >= MAX_DEPTH) throw new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
+    this.depth++;
+    try {
+      return work();
+    } finally {
+      this.depth--;
+    }
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > MAX_STEPS && this.depth > 0)
+      throw new Undecidable(`it takes more than ${MAX_STEPS} steps to evaluate`);
+  }
+
+  renewBudget(): void {
+    this.steps = 0;
+  }
+
+  /** The class that a statement made in the real run of its module, if it ran at the top level. */
+  originalClass(node: Statement, source: SourceFile): Class | undefined {
+    this.modules.loadFile(source.path);
+    return this.classes.get(node);
+  }
+}

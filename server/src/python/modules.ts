@@ -1,0 +1,154 @@
+import type { Interpreter } from "./interpreter";
+import { List } from "./objects/containers";
+import type { Members } from "./objects/native";
+import { Module, Unknown, type Value } from "./objects/value";
+import { ownAttribute } from "./runtime/attributes";
+import { executeBlock } from "./runtime/execute";
+import { Frame } from "./runtime/frame";
+
+interface Location {
+  readonly file?: string;
+  readonly folders: readonly string[];
+}
+
+function parentOf(name: string): string {
+  return name.slice(0, Math.max(0, name.lastIndexOf(".")));
+}
+
+/** Finds, runs and keeps modules. */
+export class Modules {
+  /** `sys.path`. */
+  readonly searchPath = new List();
+  private readonly loaded = new Map<string, Module>();
+  private readonly natives = new Map<string, (() => Members)[]>();
+  private readonly sealed = new Set<string>();
+
+  constructor(private readonly py: Interpreter) {}
+
+  /** Supplies a module natively. Several factories for one name add up. Nothing under it is read from disk. */
+  define(name: string, members: () => Members): void {
+    this.natives.set(name, [...(this.natives.get(name) ?? []), members]);
+    const parent = parentOf(name);
+    if (!parent) this.sealed.add(name);
+    else if (!this.natives.has(parent)) this.define(parent, () => ({}));
+  }
+
+  /** The module, run once. One that can't be found is unknown. */
+  load(name: string): Module | Unknown {
+    const known = this.loaded.get(name);
+    if (known) return known;
+    const factories = this.natives.get(name);
+    if (factories) return this.loadNative(name, factories);
+    const location = this.locate(name);
+    if (!location) {
+      const isSealed = this.sealed.has(name.split(".")[0] ?? name);
+      const reason = isSealed ? `\`${name}\` is not modelled` : `the module \`${name}\` was not found`;
+      return new Unknown(name, reason, { imported: name });
+    }
+    // A package may import the module in turn, and in an order that matters.
+    if (parentOf(name)) this.load(parentOf(name));
+    return this.loaded.get(name) ?? this.run(name, location);
+  }
+
+  /** The module that a file is, whether or not it can be imported. */
+  loadFile(path: string): Module {
+    const name = this.nameOf(path);
+    const found = this.locate(name)?.file === path ? this.load(name) : this.loaded.get(path);
+    if (found instanceof Module) return found;
+    return this.run(name, { file: path, folders: [] }, path);
+  }
+
+  /** Runs a file as a script. */
+  runAsMain(path: string): Module {
+    return this.run("__main__", { file: path, folders: [] });
+  }
+
+  /** A module for a file, with nothing run in it yet. */
+  blank(path: string, name = this.nameOf(path), folders = this.locate(name)?.folders ?? []): Module {
+    const module = new Module(name, path, folders);
+    module.attributes.set("__name__", name);
+    module.attributes.set("__file__", path);
+    module.attributes.set("__package__", folders.length > 0 ? name : parentOf(name));
+    return module;
+  }
+
+  /** The dotted name of a file, from the nearest folder of the search path that it can be imported from. */
+  nameOf(path: string): string {
+    const stem = path.replace(/(\/__init__)?\.py$/, "");
+    const roots = this.roots().filter((root) => stem.startsWith(`${root}/`));
+    const isPackage = (root: string): boolean => this.py.sources.list(root)?.includes("__init__.py") ?? false;
+    const [root] = roots.sort((a, b) => Number(isPackage(a)) - Number(isPackage(b)) || b.length - a.length);
+    return stem.slice(root === undefined ? stem.lastIndexOf("/") + 1 : root.length + 1).replaceAll("/", ".");
+  }
+
+  locate(name: string): Location | undefined {
+    const { sources } = this.py;
+    const parent = parentOf(name);
+    if (!parent && this.sealed.has(name)) return undefined;
+    const last = name.slice(parent ? parent.length + 1 : 0);
+    const portions: string[] = [];
+    for (const folder of parent ? (this.locate(parent)?.folders ?? []) : this.roots()) {
+      const names = sources.list(folder) ?? [];
+      const inside = names.includes(last) ? sources.list(`${folder}/${last}`) : undefined;
+      if (inside?.includes("__init__.py"))
+        return { file: `${folder}/${last}/__init__.py`, folders: [`${folder}/${last}`] };
+      if (names.includes(`${last}.py`)) return { file: `${folder}/${last}.py`, folders: [] };
+      if (inside) portions.push(`${folder}/${last}`);
+    }
+    return portions.length > 0 ? { folders: portions } : undefined;
+  }
+
+  /** Whether it is absent from a package that was found. */
+  isSurelyMissing(name: string): boolean {
+    return !this.locate(name) && this.locate(name.split(".")[0] ?? name) !== undefined;
+  }
+
+  attributeOf(module: Module, name: string): Value | undefined {
+    const own = module.attributes.get(name);
+    if (own !== undefined) return own;
+    const dotted = `${module.name}.${name}`;
+    if (this.natives.has(dotted) || (module.folders.length > 0 && this.locate(dotted))) return this.load(dotted);
+    if (name === "__dict__") return ownAttribute(this.py, module, name);
+    if (name === "__path__") return new List([...module.folders]);
+    if (this.natives.has(module.name))
+      return new Unknown(dotted, `\`${dotted}\` is not modelled`, { imported: dotted });
+    const hook = module.attributes.get("__getattr__");
+    if (hook !== undefined) return this.py.call(hook, [name]);
+    return module.incomplete ? new Unknown(dotted, module.incomplete) : undefined;
+  }
+
+  /** The modules read from files so far. */
+  fromFiles(): Module[] {
+    return [...this.loaded.values()].filter((module) => module.file !== undefined);
+  }
+
+  /** Forgets modules, so that they run again when next used. */
+  unload(which: (module: Module) => boolean): void {
+    for (const [key, module] of this.loaded) if (!this.natives.has(key) && which(module)) this.loaded.delete(key);
+  }
+
+  private roots(): string[] {
+    const { items } = this.searchPath;
+    return items.filter((each) => typeof each === "string").map((root) => root.replace(/\/$/, ""));
+  }
+
+  private loadNative(name: string, factories: readonly (() => Members)[]): Module {
+    return this.py.isolated(() => {
+      const module = new Module(name);
+      module.attributes.set("__name__", name);
+      this.loaded.set(name, module);
+      for (const factory of factories) for (const entry of Object.entries(factory())) module.attributes.set(...entry);
+      return module;
+    });
+  }
+
+  private run(name: string, { file, folders }: Location, key = name): Module {
+    const source = file === undefined ? undefined : this.py.sources.parse(file);
+    return this.py.isolated(() => {
+      const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
+      this.loaded.set(key, module);
+      if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
+      return module;
+    });
+  }
+}

@@ -1,0 +1,29 @@
+/**
+ * Assumptions travel with data. Those that the current computation rests on are stored with whatever it writes, and
+ * reading that brings them back. So a query reports only the guesses that its own value depends on.
+ */
+export type Assumptions = readonly string[];
+
+export const NONE: Assumptions = [];
+
+let current = NONE;
+
+export function merge(first: Assumptions, second: Assumptions): Assumptions {
+  if (second.length === 0 || first === second) return first;
+  return first.length === 0 ? second : [...new Set([...first, ...second])];
+}
+
+export function currentAssumptions(): Assumptions {
+  return current;
+}
+
+export function restOn(assumptions: Assumptions): void {
+  current = merge(current, assumptions);
+}
+
+/** Replaces the current assumptions, and returns those that were current. */
+export function swapAssumptions(next: Assumptions): Assumptions {
+  const previous = current;
+  current = next;
+  return previous;
+}

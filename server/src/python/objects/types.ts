@@ -1,0 +1,89 @@
+import { CivilDate } from "../../values/date";
+import { DateTime } from "../../values/datetime";
+import { Decimal } from "../../values/decimal";
+import { Duration } from "../../values/duration";
+import { CivilTime } from "../../values/time";
+import { Uuid } from "../../values/uuid";
+import type { Zone } from "../../values/zone";
+import { Class } from "./class";
+import { Dict, List, PySet, Stream, Tuple } from "./containers";
+import { Instance, isScalar, MethodWrapper, Module, Property, PyObject, Slice, Unknown, type Value } from "./value";
+import { BoundMethod, NativeFunction, UserFunction } from "./value";
+
+/** A `tzinfo`. */
+export class TimeZone extends PyObject {
+  constructor(readonly zone: Zone) {
+    super();
+  }
+}
+
+export const OBJECT = new Class("object", [], { isNative: true, isFrozen: true });
+
+/** The classes of the values that aren't instances. Their methods are added in builtins/ and stdlib/. */
+function builtin(name: string, module?: string, base = OBJECT, isPartial = true): Class {
+  return new Class(name, [base], { module, isNative: true, isFrozen: true, isPartial });
+}
+
+export const TYPE = builtin("type", undefined, OBJECT, false);
+export const NONE_TYPE = builtin("NoneType", undefined, OBJECT, false);
+export const INT = builtin("int");
+export const BOOL = builtin("bool", undefined, INT);
+export const FLOAT = builtin("float");
+export const STR = builtin("str");
+export const BYTES = builtin("bytes");
+export const LIST = builtin("list");
+export const TUPLE = builtin("tuple");
+export const DICT = builtin("dict");
+export const SET = builtin("set");
+export const GENERATOR = builtin("generator");
+export const SLICE = builtin("slice");
+export const FUNCTION = builtin("function");
+export const MODULE = builtin("module");
+export const PROPERTY = builtin("property");
+export const CLASSMETHOD = builtin("classmethod");
+export const STATICMETHOD = builtin("staticmethod");
+export const DATE = builtin("date", "datetime");
+export const DATETIME = builtin("datetime", "datetime", DATE);
+export const TIME = builtin("time", "datetime");
+export const TIMEDELTA = builtin("timedelta", "datetime");
+export const TZINFO = builtin("tzinfo", "datetime");
+export const TIMEZONE = builtin("timezone", "datetime", TZINFO);
+export const ZONEINFO = builtin("ZoneInfo", "zoneinfo", TZINFO);
+export const DECIMAL = builtin("Decimal", "decimal");
+export const UUID = builtin("UUID", "uuid");
+const OPAQUE = builtin("object");
+
+const BY_CONSTRUCTOR = new Map<unknown, Class>([
+  [String, STR],
+  [BigInt, INT],
+  [Number, FLOAT],
+  [Boolean, BOOL],
+  [Tuple, TUPLE],
+  [PySet, SET],
+  [Stream, GENERATOR],
+  [Slice, SLICE],
+  [UserFunction, FUNCTION],
+  [NativeFunction, FUNCTION],
+  [BoundMethod, FUNCTION],
+  [Module, MODULE],
+  [Property, PROPERTY],
+  [CivilDate, DATE],
+  [DateTime, DATETIME],
+  [CivilTime, TIME],
+  [Duration, TIMEDELTA],
+  [Decimal, DECIMAL],
+  [Uuid, UUID],
+]);
+
+/** `type(value)`. For an unknown it is the class that it is known to have, else `object`. */
+export function typeOf(value: Value): Class {
+  if (value === null) return NONE_TYPE;
+  if (value instanceof Instance) return value.cls;
+  if (value instanceof Class) return value.metaclass ?? TYPE;
+  if (value instanceof Unknown) return value.cls ?? OBJECT;
+  if (value instanceof TimeZone) return value.zone.key === undefined ? TIMEZONE : ZONEINFO;
+  if (value instanceof MethodWrapper) return value.kind === "class" ? CLASSMETHOD : STATICMETHOD;
+  if (value instanceof Dict) return DICT;
+  if (value instanceof List) return LIST;
+  return BY_CONSTRUCTOR.get(value.constructor) ?? (isScalar(value) ? BYTES : OPAQUE);
+}

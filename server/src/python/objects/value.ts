@@ -1,0 +1,204 @@
+import type { Scalar } from "../../values/datum";
+import type { Span } from "../../values/span";
+import type { Frame } from "../runtime/frame";
+import type { FunctionDefinition } from "../syntax/ast";
+import type { Call } from "./call";
+import type { Class } from "./class";
+import { currentTrial } from "./journal";
+import { Namespace } from "./namespace";
+
+export type Value = Scalar | PyObject;
+
+let objects = 0;
+
+/** Every value that isn't a scalar. */
+export abstract class PyObject {
+  readonly id = ++objects;
+
+  /** What tells it from other keys of a dict. */
+  get key(): string {
+    return `o${this.id}`;
+  }
+}
+
+/** An object that keeps attributes of its own. */
+export abstract class Holder extends PyObject {
+  readonly attributes = new Namespace();
+}
+
+export class Instance extends Holder {
+  readonly born = currentTrial();
+  /** For a subclass of `str`, `int`, `list` and the like: the plain value. */
+  plain: Value | undefined;
+  /** What native code keeps here, read through a `Slot`. */
+  payloads: ReadonlyMap<object, unknown> | undefined;
+
+  constructor(
+    readonly cls: Class,
+    /** The call that made it. */
+    readonly span?: Span,
+  ) {
+    super();
+  }
+}
+
+export interface UnknownFacts {
+  readonly span?: Span;
+  /** Its class, or a base of it. Methods and descriptors of the class work on the unknown. */
+  readonly cls?: Class;
+  /** What each of its items is, where it is known to be a collection. */
+  readonly item?: Value;
+  /** The host's own note, such as the operation that it is a result of. */
+  readonly tag?: unknown;
+  /** The unknown that it is an attribute or an item of. */
+  readonly from?: { readonly owner: Unknown; readonly attribute?: string; readonly index?: Value };
+  /** True where it stands for something that could not be evaluated, not for an input. */
+  readonly failed?: boolean;
+  /** The dotted name that it was imported as, where it comes from a module that wasn't read. */
+  readonly imported?: string;
+}
+
+/** A value that the source doesn't state. */
+export class Unknown extends Holder {
+  constructor(
+    /** Its source text. */
+    readonly text: string,
+    /** Why it is not known, for the user. */
+    readonly reason: string,
+    readonly facts: UnknownFacts = {},
+  ) {
+    super();
+  }
+
+  get cls(): Class | undefined {
+    return this.facts.cls;
+  }
+
+  with(facts: UnknownFacts, text = this.text): Unknown {
+    return new Unknown(text, this.reason, { ...this.facts, ...facts });
+  }
+
+  /** Something computed from this, unknown for the same reason. */
+  derive(text: string, facts: UnknownFacts = {}): Unknown {
+    return new Unknown(text, this.reason, { failed: this.facts.failed, ...facts });
+  }
+}
+
+export class Module extends Holder {
+  /** Why names may be missing from it. They are then unknown, not errors. */
+  incomplete: string | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly file?: string,
+    /** Where its submodules are, if it is a package. */
+    readonly folders: readonly string[] = [],
+  ) {
+    super();
+  }
+}
+
+/** A `def` or a `lambda`. */
+export class UserFunction extends Holder {
+  constructor(
+    readonly definition: FunctionDefinition,
+    readonly closure: Frame,
+    readonly defaults: ReadonlyMap<string, Value>,
+  ) {
+    super();
+  }
+}
+
+export class NativeFunction extends Holder {
+  constructor(
+    readonly run: (call: Call) => Value,
+    /** Whether reading it through an instance binds it, as with a `def`. */
+    readonly binds = false,
+  ) {
+    super();
+  }
+}
+
+export class BoundMethod extends PyObject {
+  constructor(
+    readonly callable: Value,
+    readonly self: Value,
+  ) {
+    super();
+  }
+}
+
+/** What `classmethod` and `staticmethod` return. */
+export class MethodWrapper extends Holder {
+  constructor(
+    readonly kind: "class" | "static",
+    readonly callable: Value,
+  ) {
+    super();
+  }
+}
+
+export class Property extends Holder {
+  constructor(
+    readonly getter: Value,
+    readonly setter: Value = null,
+    /** A `cached` one gives way to the instance's own attribute; a `class` one is given the class. */
+    readonly kind: "plain" | "cached" | "class" = "plain",
+  ) {
+    super();
+  }
+}
+
+export class Super extends PyObject {
+  constructor(
+    readonly after: Class,
+    readonly self: Value,
+  ) {
+    super();
+  }
+}
+
+export class Slice extends PyObject {
+  constructor(
+    readonly start: Value,
+    readonly stop: Value,
+    readonly step: Value,
+  ) {
+    super();
+  }
+}
+
+/** `list[int]`, or without an origin the union `A | B`. */
+export class TypeAlias extends PyObject {
+  constructor(
+    readonly origin: Value | undefined,
+    readonly args: readonly Value[],
+  ) {
+    super();
+  }
+}
+
+/** A context manager that is handed the body of the `with`. As a decorator it leaves the function as it is. */
+export class Surrounding extends PyObject {
+  constructor(readonly around: (body: (entered: Value) => void) => void) {
+    super();
+  }
+}
+
+/** `NotImplemented`, `Ellipsis` and other objects that only have an identity. */
+export class Sentinel extends PyObject {
+  constructor(readonly name: string) {
+    super();
+  }
+}
+
+export const NOT_IMPLEMENTED = new Sentinel("NotImplemented");
+
+/** An enum member or another subclass of a built-in type, as the plain value. Anything else as it is. */
+export function plain(value: Value): Value {
+  return value instanceof Instance && value.plain !== undefined ? value.plain : value;
+}
+
+export function isScalar(value: Value): value is Scalar {
+  return !(value instanceof PyObject);
+}

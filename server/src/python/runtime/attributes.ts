@@ -1,0 +1,178 @@
+import { Raised, Undecidable } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
+import { Class } from "../objects/class";
+import { Dict, Tuple } from "../objects/containers";
+import { Deferred } from "../objects/namespace";
+import { OBJECT, typeOf } from "../objects/types";
+import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, Property } from "../objects/value";
+import { Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
+import { isException } from "./exceptions";
+
+/** What a class attribute gives when read through `instance`, or through the class where that is undefined. */
+export function bind(py: Interpreter, attribute: Value, instance: Value | undefined, cls: Class, name: string): Value {
+  if (attribute instanceof UserFunction || (attribute instanceof NativeFunction && attribute.binds)) {
+    return instance === undefined ? attribute : new BoundMethod(attribute, instance);
+  }
+  if (attribute instanceof MethodWrapper) {
+    if (attribute.kind === "static") return attribute.callable;
+    if (attribute.callable instanceof Property) return py.call(attribute.callable.getter, [cls]);
+    return new BoundMethod(attribute.callable, cls);
+  }
+  if (attribute instanceof Property) {
+    if (attribute.kind === "class") return py.call(attribute.getter, [cls]);
+    if (instance === undefined) return attribute;
+    const value = py.call(attribute.getter, [instance]);
+    if (attribute.kind === "cached" && instance instanceof Holder) instance.attributes.set(name, value);
+    return value;
+  }
+  const get = attribute instanceof Instance ? attribute.cls.lookup("__get__") : undefined;
+  return get === undefined ? attribute : py.call(get, [attribute, instance ?? null, cls]);
+}
+
+/** A method such as `__len__`, which Python looks up on the class alone. */
+export function specialMethod(py: Interpreter, value: Value, name: string): Value | undefined {
+  const cls = typeOf(value);
+  const found = cls.lookup(name);
+  return found === undefined || found === null ? undefined : bind(py, found, value, cls, name);
+}
+
+function isDataDescriptor(attribute: Value | undefined): attribute is Property | Instance {
+  if (attribute instanceof Property) return attribute.kind === "plain";
+  return attribute instanceof Instance && attribute.cls.ownerOf("__set__") !== undefined;
+}
+
+export function getAttribute(py: Interpreter, owner: Value, name: string): Value {
+  const found = findAttribute(py, owner, name);
+  if (found !== undefined) return found;
+  const described = owner instanceof Class ? `The class ${owner.name}` : `A value of type ${typeOf(owner).name}`;
+  const subject = owner instanceof Module ? `The module ${owner.name}` : described;
+  throw new Raised("AttributeError", `${subject} has no attribute \`${name}\`.`);
+}
+
+/** Undefined only where the attribute surely doesn't exist. */
+export function findAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
+  if (owner instanceof Module) return py.modules.attributeOf(owner, name);
+  if (owner instanceof Super) return superAttribute(py, owner, name);
+  if (owner instanceof TypeAlias && owner.origin !== undefined) return findAttribute(py, owner.origin, name);
+  if (owner instanceof BoundMethod) return name === "__self__" ? owner.self : findAttribute(py, owner.callable, name);
+  if (owner instanceof Unknown) return unknownAttribute(py, owner, name);
+  const found = owner instanceof Class ? classAttribute(py, owner, name) : ownAttribute(py, owner, name);
+  if (found !== undefined) return found;
+  const fallback = dynamicAttribute(py, owner, name);
+  if (fallback !== undefined) return fallback;
+  return owner instanceof Class ? unsupplied(owner, name) : unsupplied(typeOf(owner), name);
+}
+
+/** What `object.__getattribute__` finds. */
+export function ownAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
+  const cls = typeOf(owner);
+  const inherited = cls.lookup(name);
+  if (owner instanceof Holder && owner.attributes.has(name)) {
+    const reads = inherited instanceof Instance ? inherited.cls.ownerOf("__get__") : true;
+    if (!isDataDescriptor(inherited) || !reads) return owner.attributes.get(name);
+  }
+  if (inherited !== undefined) return bind(py, inherited, owner, cls, name);
+  if (name === "__class__") return cls;
+  if (name === "__dict__" && owner instanceof Holder) return new AttributeDict(owner);
+  if (name === "__name__" && owner instanceof UserFunction) return owner.definition.name;
+  return name === "__doc__" ? null : undefined;
+}
+
+/** `__dict__`: a copy whose new entries also reach the object. */
+class AttributeDict extends Dict {
+  private readonly holder: Holder | undefined;
+
+  constructor(holder: Holder) {
+    super(holder.attributes.entries());
+    this.holder = holder;
+  }
+
+  override set(key: Value, value: Value): void {
+    super.set(key, value);
+    if (typeof key === "string") this.holder?.attributes.set(key, value);
+  }
+
+  override delete(key: Value): boolean {
+    if (typeof key === "string") this.holder?.attributes.delete(key);
+    return super.delete(key);
+  }
+}
+
+function dynamicAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
+  const hook = specialMethod(py, owner, "__getattr__");
+  try {
+    return hook === undefined ? undefined : py.call(hook, [name]);
+  } catch (error) {
+    if (error instanceof Raised && isException(py, error, "AttributeError")) return undefined;
+    throw error;
+  }
+}
+
+/** An attribute that may come from code that wasn't read. */
+function unsupplied(cls: Class, name: string): Unknown | undefined {
+  const text = `${cls.name}.${name}`;
+  const unread = cls.unreadBase;
+  if (unread) return new Unknown(text, `\`${name}\` may come from \`${unread.text}\`, and ${unread.reason}`);
+  const partial = cls.mro.find((each) => each.facts.isPartial);
+  return partial && new Unknown(text, `\`${partial.name}.${name}\` is not supported`, { failed: true });
+}
+
+function classAttribute(py: Interpreter, cls: Class, name: string): Value | undefined {
+  if (name === "__name__" || name === "__qualname__") return cls.name;
+  if (name === "__mro__" || name === "__bases__") return new Tuple([...(name === "__mro__" ? cls.mro : cls.bases)]);
+  if (name === "__module__") return cls.facts.module ?? "builtins";
+  if (name === "__class__") return typeOf(cls);
+  const fromMetaclass = cls.metaclass?.lookup(name);
+  const found = isDataDescriptor(fromMetaclass) ? undefined : cls.lookup(name);
+  return found === undefined ? ownAttribute(py, cls, name) : bind(py, found, undefined, cls, name);
+}
+
+function superAttribute(py: Interpreter, { after, self }: Super, name: string): Value | undefined {
+  const isClassLevel = self instanceof Class && self.extends(after);
+  const cls = isClassLevel ? self : typeOf(self).extends(after) ? typeOf(self) : after;
+  const owner = cls.mro.slice(cls.mro.indexOf(after) + 1).find((each) => each.attributes.has(name));
+  // An unread base comes before `object`, and may take arguments that `object` refuses.
+  if (owner && !(owner === OBJECT && cls.unreadBase && name === "__init__")) {
+    return bind(py, owner.attributes.get(name) ?? null, isClassLevel ? undefined : self, cls, name);
+  }
+  const inherited = py.host.unreadMethod?.(cls, self, name) ?? unsupplied(cls, name);
+  if (inherited !== undefined || !(self instanceof Unknown)) return inherited;
+  return new Unknown(`super().${name}`, `\`${name}\` comes from a class that ${after.name} is mixed with`);
+}
+
+function unknownAttribute(py: Interpreter, owner: Unknown, name: string): Value {
+  const { cls, imported } = owner.facts;
+  const found = cls || owner.attributes.has(name) ? ownAttribute(py, owner, name) : undefined;
+  const isFromClass = found !== undefined && !owner.attributes.has(name);
+  if (isFromClass && cls?.mro.some((each) => each.facts.assignedAttributes?.().has(name))) {
+    const stored = cls.ownerOf(name)?.attributes.peek(name);
+    if (found !== null && (stored === found || stored instanceof Deferred)) {
+      py.assume(`\`${owner.text}.${name}\` still has the value that its class gives it`);
+    }
+  }
+  // A class attribute that is None is a blank for subclasses or `__init__` to fill in.
+  if (found !== undefined && !(isFromClass && found === null && cls?.lookup(name) === null)) return found;
+  const supplied = py.host.unknownAttribute?.(owner, name);
+  if (supplied !== undefined) return supplied;
+  const dynamic = cls?.ownerOf("__getattr__")?.facts.isNative ? dynamicAttribute(py, owner, name) : undefined;
+  if (dynamic !== undefined) return dynamic;
+  const facts = { from: { owner, attribute: name }, imported: imported && `${imported}.${name}` };
+  return owner.derive(`${owner.text}.${name}`, facts);
+}
+
+export function setAttribute(py: Interpreter, owner: Value, name: string, value: Value): void {
+  const hook = typeOf(owner).ownerOf("__setattr__");
+  if (hook && hook !== OBJECT) py.call(hook.attributes.get("__setattr__") ?? null, [owner, name, value]);
+  else storeAttribute(py, owner, name, value);
+}
+
+/** What `object.__setattr__` does. */
+export function storeAttribute(py: Interpreter, owner: Value, name: string, value: Value): void {
+  const descriptor = typeOf(owner).lookup(name);
+  if (descriptor instanceof Property && descriptor.setter !== null) py.call(descriptor.setter, [owner, value]);
+  else if (descriptor instanceof Instance && isDataDescriptor(descriptor))
+    py.callMethod(descriptor, "__set__", [owner, value]);
+  else if (owner instanceof Holder && !(owner instanceof Class && owner.facts.isFrozen))
+    owner.attributes.set(name, value);
+  else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
+}

@@ -1,0 +1,100 @@
+import { Raised, Undecidable } from "../../values/errors";
+import { currentAssumptions, merge, restOn, swapAssumptions } from "../objects/assumptions";
+import type { Call } from "../objects/call";
+import { Class } from "../objects/class";
+import { checkSize, Dict, Stream, Tuple } from "../objects/containers";
+import { IDENTITY } from "../objects/native";
+import { typeOf } from "../objects/types";
+import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
+import { Unknown, UserFunction, type Value } from "../objects/value";
+import type { Parameter } from "../syntax/ast";
+import { annotate } from "./annotations";
+import { bind, specialMethod } from "./attributes";
+import { executeBlock } from "./execute";
+import type { Frame } from "./frame";
+
+export function invoke(callee: Value, call: Call): Value {
+  const { py } = call;
+  if (callee instanceof NativeFunction) return callee.run(call);
+  if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
+  if (callee instanceof UserFunction) return callFunction(callee, call);
+  if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
+  if (callee instanceof Surrounding) return IDENTITY.run(call);
+  if (callee instanceof TypeAlias && callee.origin !== undefined) return invoke(callee.origin, call);
+  const method = specialMethod(py, callee, "__call__");
+  if (method !== undefined) return py.nested(() => invoke(method, call));
+  const unread = callee instanceof Unknown ? callee : typeOf(callee).unreadBase;
+  if (!unread) throw new Raised("TypeError", `A value of type ${typeOf(callee).name} can't be called.`);
+  const facts = { span: call.span, imported: unread.facts.imported && `${unread.facts.imported}()` };
+  return py.host.unknownCall?.(unread, call) ?? unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
+}
+
+/** What `type.__call__` does. */
+export function instantiate(cls: Class, call: Call): Value {
+  const { py } = call;
+  const made = invoke(bind(py, cls.lookup("__new__") ?? null, undefined, cls, "__new__"), call.prepend(cls));
+  if ((made instanceof Instance || made instanceof Class) && typeOf(made).extends(cls)) {
+    invoke(specialMethod(py, made, "__init__") ?? null, call);
+  }
+  return made;
+}
+
+/** Runs a function. A generator's items are collected, unless `onYield` takes them. */
+export function callFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void): Value {
+  const { definition, closure } = callee;
+  return call.py.nested(() => {
+    const frame = closure.child("function");
+    frame.self = call.args[0];
+    bindParameters(callee, call, frame);
+    const yielded = definition.isGenerator ? new Stream() : undefined;
+    frame.onYield = onYield ?? (yielded && ((value): void => checkSize(yielded.change().items.push(value))));
+    const outer = currentAssumptions();
+    frame.control = outer;
+    try {
+      const completion = executeBlock(definition.body, frame);
+      // Only a `return` leaves its own assumptions current.
+      if (completion?.kind !== "return") swapAssumptions(frame.control);
+      const result = yielded ?? (completion?.kind === "return" ? completion.value : null);
+      restOn(yielded?.assumptions ?? outer);
+      return result instanceof Unknown && definition.returns ? annotate(result, definition.returns, closure) : result;
+    } finally {
+      swapAssumptions(merge(outer, currentAssumptions()));
+    }
+  });
+}
+
+function bindParameters({ definition, defaults }: UserFunction, call: Call, frame: Frame): void {
+  const { moreArguments, moreKeywords } = call.site;
+  const named = new Map(call.keywords);
+  const mistake = (problem: string, place?: number | string): Raised =>
+    new Raised("TypeError", `${definition.name}() ${problem}.`, place === undefined ? call.span : call.spanOf(place));
+  const valueOf = ({ name, mode }: Parameter, given: Value | undefined): Value => {
+    const keyword = mode === "positional" ? undefined : named.get(name);
+    if (keyword !== undefined) named.delete(name);
+    if (given !== undefined && keyword !== undefined) throw mistake(`is given \`${name}\` twice`, name);
+    if (given !== undefined || keyword !== undefined) return given === undefined ? (keyword ?? null) : given;
+    const spread = mode === "keyword" ? moreKeywords : call.unknownSpread;
+    if (spread) return spread.derive(name);
+    const fallback = defaults.get(name);
+    if (fallback === undefined) throw mistake(`needs \`${name}\``);
+    return fallback;
+  };
+  let position = 0;
+  for (const parameter of definition.parameters) {
+    const { name, mode } = parameter;
+    if (mode === "*") {
+      frame.locals.set(name, new Tuple(call.args.slice(position)).withMore(moreArguments));
+      position = Infinity;
+    } else if (mode === "**") {
+      frame.locals.set(name, new Dict(named).withMore(moreKeywords));
+      named.clear();
+    } else frame.locals.set(name, valueOf(parameter, mode === "keyword" ? undefined : call.args[position++]));
+  }
+  const [stray] = named.keys();
+  if (position >= call.args.length && stray === undefined) return;
+  // A decorator that wasn't read may have changed the signature.
+  if (frame.py.opaquelyDecorated.has(definition))
+    throw new Undecidable(`the decorators of ${definition.name}() were not read`);
+  if (stray !== undefined) throw mistake(`has no parameter \`${stray}\``, stray);
+  throw mistake("is given too many positional arguments", position);
+}

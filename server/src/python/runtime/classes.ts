@@ -1,0 +1,106 @@
+import { Call } from "../objects/call";
+import { Class, mostDerived, type ClassFacts } from "../objects/class";
+import { Dict, Tuple } from "../objects/containers";
+import { currentTrial } from "../objects/journal";
+import { asString, unexpected } from "../objects/native";
+import { OBJECT, TYPE } from "../objects/types";
+import { Instance, MethodWrapper, plain, Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
+import type { Block, StatementOf } from "../syntax/ast";
+import { statementsIn, targetsOf } from "../syntax/walk";
+import { evaluateArguments } from "./arguments";
+import { getAttribute, specialMethod } from "./attributes";
+import { invoke } from "./calls";
+import { executeBlock } from "./execute";
+import type { Frame } from "./frame";
+
+const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
+  ["__new__", "static"],
+  ["__init_subclass__", "class"],
+  ["__class_getitem__", "class"],
+]);
+
+/** What a `class` statement tells `type.__new__`, past any metaclass in between, through the namespace. */
+class Definition extends Instance {
+  constructor(
+    readonly facts: ClassFacts,
+    readonly body: Frame,
+  ) {
+    super(OBJECT);
+  }
+}
+
+const DEFINITION = "__classcell__";
+
+export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
+  const { py } = frame;
+  const header = evaluateArguments(node.args, frame, {});
+  const body = frame.child("class");
+  body.observer = frame.observer;
+  body.locals.set("__module__", frame.module.name);
+  executeBlock(node.body, body);
+
+  // A second run of a module, for the user to look at, shares the classes of the first.
+  const original = frame.observer && py.originalClass(node, frame.source);
+  if (original) return (body.madeClass = original);
+
+  const keywords = new Map(header.keywords);
+  const stated = keywords.get("metaclass");
+  keywords.delete("metaclass");
+  const written = header.args.map((base) => (base instanceof TypeAlias ? (base.origin ?? null) : base));
+  const bases = written.filter((base) => base instanceof Class);
+  const unreadBases = [...written, header.unknownSpread].filter((base) => base instanceof Unknown);
+  if (node.body.some((statement) => statement.kind === "broken")) {
+    unreadBases.push(frame.unknown(node.name, "there is a syntax error in its body"));
+  }
+  let assigned: ReadonlySet<string> | undefined;
+  const assignedAttributes = (): ReadonlySet<string> => (assigned ??= assignedThroughSelf(node.body));
+  const namespace = new Dict(body.locals.entries());
+  namespace.set(DEFINITION, new Definition({ span: frame.span(node.name), unreadBases, assignedAttributes }, body));
+
+  const metaclass = mostDerived([stated instanceof Class ? stated : TYPE, ...bases.map((base) => base.metaclass)]);
+  const call = new Call(py, [node.name.text, new Tuple(bases), namespace], keywords, { span: frame.span(node.name) });
+  const made = invoke(stated instanceof UserFunction ? stated : (metaclass ?? TYPE), call);
+  if (made instanceof Class && currentTrial() === 0 && !frame.self) py.classes.set(node, made);
+  return made;
+}
+
+function assignedThroughSelf(body: Block): Set<string> {
+  const targets = [...statementsIn(body)].flatMap(targetsOf);
+  return new Set(
+    targets.flatMap((each) =>
+      each.kind === "attribute" && each.owner.kind === "name" && each.owner.name === "self" ? [each.name.text] : [],
+    ),
+  );
+}
+
+/** What `type.__new__(metaclass, name, bases, namespace)` does. */
+export function createClass(metaclass: Class, call: Call): Class {
+  const { py } = call;
+  const [name, written, given, keywords] = call.bind("name", "bases", "namespace", "**");
+  const namespace = plain(given);
+  if (!(namespace instanceof Dict)) throw unexpected(namespace, "a dict");
+  const definition = namespace.get(DEFINITION);
+  const stated = definition instanceof Definition ? definition : undefined;
+  const all = py.iterate(written);
+  const bases = all.filter((base) => base instanceof Class);
+  const module = namespace.get("__module__") ?? call.site.frame?.module.name;
+  const cls = new Class(asString(name), bases.length > 0 ? bases : [OBJECT], {
+    unreadBases: [...all, namespace.more].filter((base) => base instanceof Unknown),
+    ...stated?.facts,
+    module: typeof module === "string" ? module : undefined,
+    metaclass: metaclass === TYPE ? undefined : metaclass,
+  });
+  if (stated) stated.body.madeClass ??= cls;
+  for (const [key, value] of namespace.entries()) {
+    if (typeof key !== "string" || key === DEFINITION) continue;
+    const wrapper = value instanceof UserFunction && IMPLICIT_WRAPPERS.get(key);
+    cls.attributes.set(key, wrapper ? new MethodWrapper(wrapper, value) : value);
+  }
+  // A hook that fails leaves a class that is still mostly right.
+  for (const [key, value] of namespace.entries()) {
+    const hook = value instanceof Instance ? specialMethod(py, value, "__set_name__") : undefined;
+    if (hook !== undefined) py.attempt(() => py.call(hook, [cls, key]));
+  }
+  py.attempt(() => py.call(getAttribute(py, new Super(cls, cls), "__init_subclass__"), [], keywords));
+  return cls;
+}

@@ -1,0 +1,46 @@
+import { checkSize, Dict, List, PySet, Stream } from "../objects/containers";
+import { Unknown, type Value } from "../objects/value";
+import type { ExpressionOf } from "../syntax/ast";
+import { assign, named } from "./assignment";
+import { assumeCondition } from "./branches";
+import { evaluate } from "./evaluate";
+import type { Frame } from "./frame";
+import { contentsOf } from "./items";
+import { truth } from "./operators";
+
+type Comprehension = ExpressionOf<"comprehension">;
+
+export function evaluateComprehension(node: Comprehension, frame: Frame): Value {
+  const scope = frame.child("comprehension");
+  scope.observer = frame.observer;
+  const made: (readonly [Value, Value])[] = [];
+  const produce = (): void => {
+    checkSize(made.push([node.key ? evaluate(node.key, scope) : null, evaluate(node.value, scope)]));
+  };
+
+  const run = (depth: number, isForced: boolean): void => {
+    const clause = node.clauses[depth];
+    if (!clause) return produce();
+    if (clause.kind === "if") {
+      const holds = truth(frame.py, evaluate(clause.test, scope));
+      if (holds === undefined) frame.py.assume(assumeCondition(clause.test, true, frame));
+      if (holds !== false || isForced) run(depth + 1, isForced);
+      return;
+    }
+    const { items, more } = contentsOf(frame.py, evaluate(clause.source, depth === 0 ? frame : scope));
+    const standIn = more ?? (isForced ? new Unknown("", `${frame.quote(clause.source)} has no items`) : undefined);
+    for (const item of standIn === undefined ? items : [...items, named(standIn, clause.target, frame)]) {
+      frame.py.spend(1);
+      assign(clause.target, item, scope);
+      run(depth + 1, isForced);
+    }
+    if (more !== undefined) frame.py.assume(`${frame.quote(clause.source)} has one item`);
+  };
+
+  run(0, false);
+  const values = made.map(([, value]) => value);
+  const result =
+    node.type === "dict" ? new Dict(made) : new { list: List, set: PySet, generator: Stream }[node.type](values);
+  if (made.length === 0) frame.observer?.explore(scope, true, () => run(0, true));
+  return result;
+}

@@ -1,0 +1,191 @@
+import { Raised, Undecidable } from "../../values/errors";
+import { restOn } from "../objects/assumptions";
+import type { CallSite } from "../objects/call";
+import { checkSize, Container, Dict, List, PySet, Tuple } from "../objects/containers";
+import { STR } from "../objects/types";
+import { Slice, Unknown, type Value } from "../objects/value";
+import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
+import { evaluateArguments } from "./arguments";
+import { getAttribute } from "./attributes";
+import { evaluateConditional, evaluateLogical } from "./branches";
+import { invoke } from "./calls";
+import { evaluateComprehension } from "./comprehensions";
+import type { Frame } from "./frame";
+import { defineFunction } from "./functions";
+import { contentsOf, getItem, mappingOf } from "./items";
+import { binary, compare, truth, unary } from "./operators";
+import { converted, format } from "./text";
+
+/** Throws only `Raised`: what can't be decided is an unknown value. */
+export function evaluate(node: Expression, frame: Frame): Value {
+  return frame.observer ? frame.observer.observe(node, frame, guarded) : guarded(node, frame);
+}
+
+function guarded(node: Expression, frame: Frame): Value {
+  try {
+    frame.py.spend(1);
+    const value = compute(node, frame);
+    if (value instanceof Container) restOn(value.assumptions);
+    return value;
+  } catch (error) {
+    if (error instanceof Undecidable) return frame.unknown(node, error.message, { failed: true });
+    if (error instanceof Raised) error.span ??= frame.span(lastLink(node));
+    throw error;
+  }
+}
+
+/** The part of a chain that this node adds. */
+function lastLink(node: Expression): Range {
+  if (node.kind === "call" && node.callee.kind === "attribute") return { start: node.callee.name.start, end: node.end };
+  if (node.kind === "subscript") return node.index;
+  return node.kind === "attribute" ? node.name : node;
+}
+
+export function siteOf(node: Range, frame: Frame, ...operands: readonly Range[]): CallSite {
+  return {
+    frame,
+    span: frame.span(node),
+    text: frame.text(node),
+    argumentSpans: operands.map((each) => frame.span(each)),
+  };
+}
+
+function compute(node: Expression, frame: Frame): Value {
+  const { py } = frame;
+  switch (node.kind) {
+    case "constant":
+      return node.value;
+    case "name":
+      return readName(node, frame);
+    case "template": {
+      const text = interpolate(node.parts, frame);
+      return text instanceof Unknown ? text.derive(frame.text(node), { cls: STR, span: frame.span(node) }) : text;
+    }
+    case "attribute":
+      return getAttribute(py, evaluate(node.owner, frame), node.name.text);
+    case "subscript":
+      return getItem(py, evaluate(node.owner, frame), evaluate(node.index, frame), siteOf(node, frame, node.index));
+    case "slice": {
+      const [start = null, stop = null, step = null] = node.bounds.map((bound) => bound && evaluate(bound, frame));
+      return new Slice(start, stop, step);
+    }
+    case "call":
+      return evaluateCall(node, frame);
+    case "unary":
+      return unary(py, node.operator, evaluate(node.operand, frame), siteOf(node, frame));
+    case "binary": {
+      const [left, right] = [evaluate(node.left, frame), evaluate(node.right, frame)];
+      return binary(py, node.operator, left, right, siteOf(node, frame));
+    }
+    case "logical":
+      return evaluateLogical(node, frame);
+    case "comparison":
+      return evaluateComparison(node, frame);
+    case "conditional":
+      return evaluateConditional(node, frame);
+    case "collection":
+      return evaluateCollection(node, frame);
+    case "dict":
+      return evaluateDict(node, frame);
+    case "comprehension":
+      return evaluateComprehension(node, frame);
+    case "lambda":
+      return defineFunction(node.definition, frame);
+    case "walrus": {
+      const value = evaluate(node.value, frame);
+      ownerOfStatement(frame).assign(node.name, value);
+      return value;
+    }
+    case "starred":
+    case "await":
+      return evaluate(node.value, frame);
+    case "yield":
+      return evaluateYield(node, frame);
+    case "unreadable":
+      throw new Undecidable(node.reason);
+  }
+}
+
+function ownerOfStatement(frame: Frame): Frame {
+  return frame.kind === "comprehension" && frame.parent ? ownerOfStatement(frame.parent) : frame;
+}
+
+function readName(node: ExpressionOf<"name">, frame: Frame): Value {
+  const value = frame.lookup(node.name);
+  if (value !== undefined) return value;
+  const builtin = node.name === "__class__" ? frame.enclosingClass : frame.py.builtins.get(node.name);
+  const doubt = frame.module.incomplete ? `, and ${frame.module.incomplete}` : "";
+  return builtin ?? frame.unknown(node, `no value is known for \`${node.name}\`${doubt}`);
+}
+
+function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
+  const callee = evaluate(node.callee, frame);
+  const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
+  const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
+  return invoke(callee, evaluateArguments(node.args, frame, site));
+}
+
+function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Value {
+  let left: Value = null;
+  let result: Value = true;
+  let unknown: Value | undefined;
+  for (const [index, operand] of node.operands.entries()) {
+    const right = evaluate(operand, frame);
+    const operator = node.operators[index - 1];
+    if (operator) result = compare(frame.py, operator, left, right, siteOf(node, frame));
+    if (result === false) return false;
+    if (result instanceof Unknown) unknown = result;
+    else if (index < node.operators.length && truth(frame.py, result) === false) return result;
+    left = right;
+  }
+  return unknown ?? result;
+}
+
+function evaluateCollection(node: ExpressionOf<"collection">, frame: Frame): Value {
+  let items: Value[] = [];
+  let more: Value | undefined;
+  for (const item of node.items) {
+    const value = evaluate(item, frame);
+    if (item.kind !== "starred") items.push(value);
+    else {
+      const spread = contentsOf(frame.py, value);
+      items = items.concat(spread.items);
+      more ??= spread.more;
+    }
+  }
+  return new { list: List, tuple: Tuple, set: PySet }[node.type](items).withMore(more);
+}
+
+function evaluateDict(node: ExpressionOf<"dict">, frame: Frame): Dict {
+  const dict = new Dict();
+  for (const { key, value } of node.entries) {
+    if (key) dict.set(evaluate(key, frame), evaluate(value, frame));
+    else {
+      const spread = mappingOf(frame.py, evaluate(value, frame));
+      for (const entry of spread.entries()) dict.set(...entry);
+      dict.withMore(spread.more);
+    }
+  }
+  return dict;
+}
+
+function evaluateYield(node: ExpressionOf<"yield">, frame: Frame): Value {
+  const value = node.value ? evaluate(node.value, frame) : null;
+  if (!frame.onYield) return frame.unknown(node, "it is sent by the generator's caller");
+  const { items, more } = node.delegates ? contentsOf(frame.py, value) : { items: [value], more: undefined };
+  if (more !== undefined) frame.py.assume(`${frame.quote(node)} gives one item`);
+  for (const item of more === undefined ? items : [...items, more]) frame.onYield(item);
+  return null;
+}
+
+function interpolate(parts: readonly (string | Interpolation)[], frame: Frame): string | Unknown {
+  const pieces = parts.map((part) => {
+    if (typeof part === "string") return part;
+    const value = converted(frame.py, evaluate(part.value, frame), part.conversion);
+    const specification = interpolate(part.format, frame);
+    return specification instanceof Unknown ? specification : format(frame.py, value, specification);
+  });
+  const known = pieces.filter((piece) => typeof piece === "string");
+  checkSize(known.reduce((length, piece) => length + piece.length, 0));
+  return pieces.find((piece) => piece instanceof Unknown) ?? known.join("");
+}

@@ -1,0 +1,179 @@
+import { Raised } from "../../values/errors";
+import { swapAssumptions } from "../objects/assumptions";
+import { Dict } from "../objects/containers";
+import { Unknown, type Value } from "../objects/value";
+import type { Block, Statement, StatementOf } from "../syntax/ast";
+import { blocksOf, expressionsOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
+import { annotate } from "./annotations";
+import { assign, remove } from "./assignment";
+import { executeIf } from "./branches";
+import { defineClass } from "./classes";
+import { evaluate, siteOf } from "./evaluate";
+import type { Frame } from "./frame";
+import { decorate, defineFunction } from "./functions";
+import { executeRaise, executeTry, executeWith } from "./handlers";
+import { executeImport } from "./imports";
+import { executeFor, executeWhile } from "./loops";
+import { executeMatch } from "./match";
+import { inPlace, truth } from "./operators";
+
+/** How a block ended, where it didn't run to its end. */
+export type Completion =
+  { readonly kind: "return"; readonly value: Value } | { readonly kind: "break" | "continue" } | undefined;
+
+export function executeBlock(block: Block, frame: Frame): Completion {
+  let done = 0;
+  try {
+    for (const node of block) {
+      done++;
+      const completion = frame.isTolerant ? tolerate(node, frame, block[done]) : execute(node, frame, block[done]);
+      if (completion) return completion;
+    }
+    return undefined;
+  } finally {
+    const last = block[done - 1];
+    if (frame.observer && last && done < block.length) {
+      exploreBlock(block.slice(done), frame, true, () => forget(last, "it is not reached", frame));
+    }
+  }
+}
+
+/** Shows the observer a block that isn't run, unless it has seen it. `prepare` binds the names that the block needs. */
+export function exploreBlock(block: Block, frame: Frame, isUnreached: boolean, prepare?: () => unknown): void {
+  const [first] = block;
+  if (!first || !frame.observer || frame.observer.visited.has(first)) return;
+  frame.observer.explore(frame, isUnreached, () => {
+    frame.py.attempt(() => prepare?.());
+    executeBlock(block, frame);
+  });
+}
+
+/** Runs a statement whose failure must not stop the ones after it. */
+function tolerate(node: Statement, frame: Frame, next: Statement | undefined): Completion {
+  if (frame.loops === 0 && frame.kind !== "class") frame.py.renewBudget();
+  try {
+    return execute(node, frame, next);
+  } catch (error) {
+    const reason = reasonFor(error);
+    forget(node, reason, frame);
+    if (sharesScope(node)) for (const block of blocksOf(node)) exploreBlock(block, frame, false);
+    if (node.kind === "return" || (node.kind === "raise" && frame.kind === "function")) {
+      return { kind: "return", value: frame.unknown(node, reason) };
+    }
+    return undefined;
+  }
+}
+
+function reasonFor(error: unknown): string {
+  if (error instanceof Raised) return `computing it raises ${error.type}: ${error.message}`;
+  return error instanceof RangeError
+    ? "it is nested too deeply"
+    : error instanceof Error
+      ? error.message
+      : String(error);
+}
+
+/** Makes unknown whatever a statement would have bound. */
+function forget(node: Statement, reason: string, frame: Frame): void {
+  if (node.kind === "return" || node.kind === "raise" || node.kind === "jump") return;
+  for (const statement of statementsIn([node], sharesScope)) {
+    for (const name of namesBoundBy(statement)) {
+      frame.assign(
+        name,
+        new Unknown(name, `\`${name}\` is not known: ${reason}`, { failed: true, span: frame.span(statement) }),
+      );
+    }
+  }
+}
+
+function execute(node: Statement, frame: Frame, next: Statement | undefined): Completion {
+  const { observer } = frame;
+  observer?.visited.add(node);
+  swapAssumptions(frame.control);
+  frame.py.spend(1);
+  try {
+    return dispatch(node, frame, next);
+  } finally {
+    // Assignment targets are recorded when they are assigned to.
+    if (observer && node.kind !== "assign" && node.kind !== "delete") observer.sweep(expressionsOf(node), frame);
+  }
+}
+
+function dispatch(node: Statement, frame: Frame, next: Statement | undefined): Completion {
+  switch (node.kind) {
+    case "return":
+      return { kind: "return", value: node.value ? evaluate(node.value, frame) : null };
+    case "jump":
+      return { kind: node.to };
+    case "raise":
+      return executeRaise(node, frame);
+    case "if":
+      return executeIf(node, frame, next);
+    case "while":
+      return executeWhile(node, frame);
+    case "for":
+      return executeFor(node, frame);
+    case "try":
+      return executeTry(node, frame);
+    case "with":
+      return executeWith(node, frame);
+    case "match":
+      return executeMatch(node, frame);
+    case "expression":
+      evaluate(node.value, frame);
+      break;
+    case "assign":
+      executeAssignment(node, frame);
+      break;
+    case "update": {
+      const [left, right] = [evaluate(node.target, frame), evaluate(node.value, frame)];
+      const site = {
+        ...siteOf(node, frame),
+        text: `${frame.text(node.target)} ${node.operator} ${frame.text(node.value)}`,
+      };
+      assign(node.target, inPlace(frame.py, node.operator, left, right, site), frame);
+      break;
+    }
+    case "assert":
+      if (truth(frame.py, evaluate(node.test, frame)) !== false) break;
+      throw new Raised("AssertionError", `${frame.quote(node.test)} is false.`, frame.span(node));
+    case "delete":
+      for (const target of node.targets) remove(target, frame);
+      break;
+    case "declare":
+      for (const name of node.names) (frame.declared ??= new Map()).set(name, node.scope);
+      break;
+    case "function": {
+      const made = defineFunction(node.definition, frame, node.decorators);
+      frame.assign(node.definition.name, decorate(made, node.decorators, frame));
+      break;
+    }
+    case "class":
+      frame.assign(node.name.text, decorate(defineClass(node, frame), node.decorators, frame));
+      break;
+    case "import":
+    case "importFrom":
+      executeImport(node, frame);
+      break;
+    case "broken":
+      forget(node, "there is a syntax error where it is assigned", frame);
+      if (frame.kind === "module") frame.module.incomplete ??= `there is a syntax error in ${frame.module.name}`;
+      break;
+  }
+  return undefined;
+}
+
+function executeAssignment({ targets, annotation, value: written }: StatementOf<"assign">, frame: Frame): void {
+  const [first] = targets;
+  if (annotation && frame.kind === "class" && first?.kind === "name") {
+    const earlier = frame.locals.get("__annotations__");
+    const annotations = earlier instanceof Dict ? earlier : new Dict();
+    annotations.set(first.name, frame.text(annotation));
+    frame.locals.set("__annotations__", annotations);
+  }
+  if (!written) return;
+  const found = evaluate(written, frame);
+  const value =
+    annotation && found instanceof Unknown && frame.kind !== "class" ? annotate(found, annotation, frame) : found;
+  for (const target of targets) assign(target, value, frame);
+}

@@ -1,0 +1,92 @@
+import type { Span } from "../../values/span";
+import type { Interpreter } from "../interpreter";
+import { NONE, type Assumptions } from "../objects/assumptions";
+import type { Class } from "../objects/class";
+import { Namespace } from "../objects/namespace";
+import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
+import type { Range, SourceFile } from "../syntax/ast";
+import type { Observer } from "./observer";
+
+const MAX_QUOTED = 80;
+
+/** One run of a module, a class body, a function or a comprehension. */
+export class Frame {
+  /** The assumptions under which control got here. */
+  control: Assumptions = NONE;
+  /** Set where the user is looking: every path is then tried, and each value recorded. */
+  observer: Observer | undefined;
+  /** How many `try` bodies with handlers, and how many loops, are under way. */
+  guards = 0;
+  loops = 0;
+  declared: Map<string, "global" | "nonlocal"> | undefined;
+  /** For a class body: the class, once it is made. */
+  madeClass: Class | undefined;
+  /** For a function: its first argument, for `super()`. */
+  self: Value | undefined;
+  onYield: ((value: Value) => void) | undefined;
+  /** The exception being handled. */
+  handling: Error | undefined;
+  /** The way that each unknown condition went, by its text, so that it goes the same way again. */
+  readonly decisions = new Namespace();
+
+  constructor(
+    readonly py: Interpreter,
+    readonly kind: "module" | "class" | "function" | "comprehension",
+    readonly source: SourceFile,
+    readonly module: Module,
+    readonly locals: Namespace,
+    readonly parent?: Frame,
+  ) {}
+
+  child(kind: Frame["kind"]): Frame {
+    return new Frame(this.py, kind, this.source, this.module, new Namespace(), this);
+  }
+
+  /** Whether a statement that fails leaves its targets unknown and lets the next one run. */
+  get isTolerant(): boolean {
+    return this.guards === 0 && (this.kind !== "function" || this.observer !== undefined);
+  }
+
+  /** The class whose body holds this function. */
+  get enclosingClass(): Class | undefined {
+    return this.kind === "class" ? this.madeClass : this.parent?.enclosingClass;
+  }
+
+  lookup(name: string): Value | undefined {
+    return this.holderOf(name, true)?.get(name);
+  }
+
+  /** The namespace that a name is read from. Nested scopes don't see a class body's names. */
+  holderOf(name: string, isInnermost = true): Namespace | undefined {
+    if ((isInnermost || this.kind !== "class") && this.locals.has(name)) return this.locals;
+    return this.parent?.holderOf(name, false);
+  }
+
+  assign(name: string, value: Value): void {
+    const scope = this.declared?.get(name);
+    const outer = scope === "global" ? this.module.attributes : scope && this.parent?.holderOf(name, false);
+    (outer ?? this.locals).set(name, value);
+  }
+
+  span({ start, end }: Range): Span {
+    return { file: this.source.path, start, end };
+  }
+
+  /** Source text on one line. */
+  text({ start, end }: Range): string {
+    const text = this.source.text.slice(start, end);
+    return text.includes("\n")
+      ? text.replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "").replace(/\s*\n\s*/g, " ")
+      : text;
+  }
+
+  /** Source text for a message. */
+  quote(range: Range): string {
+    const text = this.text(range);
+    return `\`${text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text}\``;
+  }
+
+  unknown(range: Range, reason: string, facts: UnknownFacts = {}): Unknown {
+    return new Unknown(this.text(range), reason, { span: this.span(range), ...facts });
+  }
+}

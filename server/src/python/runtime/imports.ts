@@ -1,0 +1,73 @@
+import { Raised } from "../../values/errors";
+import { Sequence } from "../objects/containers";
+import { Deferred } from "../objects/namespace";
+import { Module, Unknown, type Value } from "../objects/value";
+import type { StatementOf } from "../syntax/ast";
+import { findAttribute } from "./attributes";
+import type { Frame } from "./frame";
+
+/** Binds the names. A module is only read once one of them is used, unless the host wants it for its side effects. */
+export function executeImport(node: StatementOf<"import" | "importFrom">, frame: Frame, isForTypes = false): void {
+  const { modules, host } = frame.py;
+  const bind = (name: string, resolve: () => Value): void => {
+    if (!isForTypes || !frame.locals.has(name)) frame.locals.set(name, new Deferred(resolve));
+  };
+  const announce = (name: string): void => {
+    if (!isForTypes && host.importsAtOnce?.(name)) modules.load(name);
+  };
+  if (node.kind === "import") {
+    for (const { name, alias } of node.names) {
+      const bound = alias ? name : (name.split(".")[0] ?? name);
+      requireFound(name, frame);
+      bind(alias ?? bound, () => modules.load(bound));
+      announce(name);
+    }
+    return;
+  }
+  const from = absoluteName(node, frame.module);
+  requireFound(from, frame);
+  announce(from);
+  if (node.names === "*") return importAll(modules.load(from), frame);
+  for (const { name, alias } of node.names) {
+    // `from . import x` in a package's `__init__` means the submodule, not the name being bound.
+    const isOwnSubmodule = from === frame.module.name && !frame.locals.has(name);
+    bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
+    announce(`${from}.${name}`);
+  }
+}
+
+/** Inside a `try`, an import that surely fails must fail now. A package that isn't found may just not be in sight. */
+function requireFound(name: string, frame: Frame): void {
+  if (frame.guards > 0 && frame.py.modules.isSurelyMissing(name)) {
+    throw new Raised("ModuleNotFoundError", `There is no module \`${name}\`.`);
+  }
+}
+
+function absoluteName({ level, module }: StatementOf<"importFrom">, importer: Module): string {
+  if (level === 0) return module;
+  const parts = importer.name.split(".");
+  const kept = parts.slice(0, Math.max(0, parts.length - level + (importer.folders.length > 0 ? 1 : 0)));
+  return [...kept, module].filter((part) => part !== "").join(".");
+}
+
+function member(from: string, name: string, { py }: Frame): Value {
+  const found = py.nested(() => findAttribute(py, py.modules.load(from), name));
+  if (found instanceof Unknown && found.facts.imported) return found.with({}, name);
+  return found === undefined ? new Unknown(name, `\`${from}\` has no \`${name}\``) : found;
+}
+
+function importAll(module: Module | Unknown, frame: Frame): void {
+  const doubt = module instanceof Module ? module.incomplete : module.reason;
+  if (doubt) frame.module.incomplete ??= doubt;
+  if (!(module instanceof Module)) return;
+  const listed = module.attributes.get("__all__");
+  const names =
+    listed instanceof Sequence && listed.more === undefined
+      ? listed.items.filter((name) => typeof name === "string")
+      : module.attributes.names().filter((name) => !name.startsWith("_"));
+  for (const name of names) {
+    const binding = module.attributes.peek(name);
+    frame.locals.set(name, binding === undefined ? new Deferred(() => member(module.name, name, frame)) : binding);
+    frame.locals.qualify(name, module.attributes.assumptionsOf(name));
+  }
+}

@@ -1,0 +1,108 @@
+import { Raised } from "../../values/errors";
+import { merge, NONE, restOn, swapAssumptions, type Assumptions } from "../objects/assumptions";
+import { tentatively } from "../objects/journal";
+import type { Value } from "../objects/value";
+import type { Expression, Statement } from "../syntax/ast";
+import { operandsOf } from "../syntax/walk";
+import type { Frame } from "./frame";
+
+/** What evaluating one expression gave. */
+export interface Observation {
+  /** Absent where it raised. */
+  readonly value?: Value;
+  readonly raised?: Raised;
+  /** What natives emitted while it was evaluated, in order. */
+  readonly effects: readonly unknown[];
+  readonly assumptions: Assumptions;
+  /** True where the values known from the source never lead here. */
+  readonly isUnreached: boolean;
+}
+
+type Evaluator = (node: Expression, frame: Frame) => Value;
+
+/** Records each expression of a scope the first time that it is evaluated, and steers evaluation down every path. */
+export class Observer {
+  readonly observations = new Map<Expression, Observation>();
+  readonly visited = new Set<Statement>();
+  /** Assumptions that go without saying at this point: it can only be reached if they hold. */
+  implied: Assumptions = NONE;
+  private isUnreached = false;
+
+  constructor(private readonly evaluate: Evaluator) {}
+
+  observe(node: Expression, frame: Frame, compute: Evaluator): Value {
+    if (!this.wants(node)) return compute(node, frame);
+    const { effects } = frame.py;
+    const firstEffect = effects.length;
+    const outer = swapAssumptions(NONE);
+    const finish = (outcome: { value: Value } | { raised: Raised }): void => {
+      const own = swapAssumptions(outer);
+      restOn(own);
+      const emitted = effects.slice(firstEffect);
+      const all = emitted.reduce((sum, each) => merge(sum, each.assumptions), own);
+      this.record(
+        node,
+        outcome,
+        all,
+        emitted.map((each) => each.effect),
+      );
+      if (node.kind !== "comprehension" && node.kind !== "lambda") this.sweep(operandsOf(node), frame);
+    };
+    try {
+      const value = compute(node, frame);
+      finish({ value });
+      return value;
+    } catch (error) {
+      if (error instanceof Raised) finish({ raised: error });
+      else restOn(outer);
+      throw error;
+    }
+  }
+
+  record(
+    node: Expression,
+    outcome: { value: Value } | { raised: Raised },
+    all: Assumptions,
+    effects: unknown[] = [],
+  ): void {
+    if (!this.wants(node)) return;
+    const assumptions = all.length > 0 ? all.filter((each) => !this.implied.includes(each)) : all;
+    this.observations.set(node, { ...outcome, effects, assumptions, isUnreached: this.isUnreached });
+  }
+
+  /** Evaluates those of the expressions that were passed over. */
+  sweep(nodes: readonly Expression[], frame: Frame): void {
+    for (const node of nodes) {
+      if (node.kind === "constant" || this.observations.has(node)) continue;
+      this.explore(frame, true, () => this.evaluate(node, frame));
+    }
+  }
+
+  /** Runs a path that isn't taken, and leaves no trace of it but observations. */
+  explore(frame: Frame, isUnreached: boolean, work: () => unknown): void {
+    const { py, control, guards } = frame;
+    const before = { isUnreached: this.isUnreached, implied: this.implied, effects: py.effects.length };
+    const { guesses } = py;
+    const assumptions = swapAssumptions(NONE);
+    this.isUnreached ||= isUnreached;
+    frame.guards = 0;
+    try {
+      tentatively(work);
+    } catch (error) {
+      if (!(error instanceof Error)) throw error;
+    } finally {
+      swapAssumptions(assumptions);
+      Object.assign(frame, { control, guards });
+      py.effects.length = before.effects;
+      py.guesses = guesses;
+      this.isUnreached = before.isUnreached;
+      this.implied = before.implied;
+    }
+  }
+
+  private wants(node: Expression): boolean {
+    if (node.kind === "constant") return false;
+    const earlier = this.observations.get(node);
+    return !earlier || (earlier.isUnreached && !this.isUnreached);
+  }
+}

@@ -1,0 +1,48 @@
+import type { SourceFile } from "./syntax/ast";
+import { parse } from "./syntax/parser";
+
+/** The evaluator's only view of the disk. Paths are absolute, with forward slashes. */
+export interface FileReader {
+  /** Undefined where there is no such file. */
+  read(path: string): string | undefined;
+  /** The names in a folder; undefined where there is no such folder. */
+  list(folder: string): readonly string[] | undefined;
+}
+
+/** Remembers what was read and parsed, until told that it changed. */
+export class Sources implements FileReader {
+  private readonly texts = new Map<string, string | undefined>();
+  private readonly listings = new Map<string, readonly string[] | undefined>();
+  private readonly parsed = new Map<string, SourceFile>();
+
+  constructor(private readonly reader: FileReader) {}
+
+  read(path: string): string | undefined {
+    if (!this.texts.has(path)) this.texts.set(path, this.reader.read(path));
+    return this.texts.get(path);
+  }
+
+  list(folder: string): readonly string[] | undefined {
+    if (!this.listings.has(folder)) this.listings.set(folder, this.reader.list(folder));
+    return this.listings.get(folder);
+  }
+
+  parse(path: string): SourceFile | undefined {
+    const text = this.read(path);
+    if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, parse(path, text));
+    return this.parsed.get(path);
+  }
+
+  /** Reads a file again, and says how it differs from what was known of it. */
+  refresh(path: string): "same" | "edited" | "added or removed" {
+    const slash = path.lastIndexOf("/");
+    const wasListed = this.listings.get(path.slice(0, slash))?.includes(path.slice(slash + 1));
+    const existed = this.texts.has(path) ? this.texts.get(path) !== undefined : wasListed;
+    const [before, text] = [this.texts.get(path), this.reader.read(path)];
+    this.texts.set(path, text);
+    if (text !== before) this.parsed.delete(path);
+    if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
+    this.listings.clear();
+    return existed === undefined ? "same" : "added or removed";
+  }
+}

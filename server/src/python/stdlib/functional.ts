@@ -1,0 +1,161 @@
+import { streamOf } from "../builtins/iteration";
+import { beyond } from "../builtins/sequences";
+import { Call } from "../objects/call";
+import { checkSize, Dict, Stream, Tuple } from "../objects/containers";
+import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
+import { FUNCTION, typeOf } from "../objects/types";
+import { Holder, NativeFunction, Property, Slice, Unknown, type Value } from "../objects/value";
+import { getItem, listOf, mappingOf } from "../runtime/items";
+import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
+
+/** Calls with stored arguments before those of the call. */
+function withStored(
+  callee: Value,
+  args: readonly Value[],
+  keywords: Iterable<readonly [string, Value]>,
+  call: Call,
+): Value {
+  const full = args.reduceRight((sum: Call, each) => sum.prepend(each), call);
+  return call.py.apply(callee, new Call(call.py, full.args, new Map([...keywords, ...call.keywords]), full.site));
+}
+
+const PARTIAL = nativeClass(
+  "functools.partial",
+  [],
+  {
+    __init__: method((self, call) => {
+      const [callee, args, keywords] = call.bind("func", "*", "**");
+      const stored = { func: callee, args: new Tuple(args), keywords: new Dict(keywords) };
+      for (const entry of Object.entries(stored)) call.py.setAttribute(self, ...entry);
+      return null;
+    }),
+    __call__: method((self, call) => {
+      const { py } = call;
+      const keywords = mappingOf(py, py.getAttribute(self, "keywords")).entries();
+      const args = py.iterate(py.getAttribute(self, "args"));
+      return withStored(
+        py.getAttribute(self, "func"),
+        args,
+        keywords.map(([key, value]) => [asString(key), value]),
+        call,
+      );
+    }),
+  },
+  { isFrozen: true },
+);
+
+function reduce(call: Call): Value {
+  const { py } = call;
+  const [combine, source, initial] = call.bind("function", "iterable", "initial?");
+  const { items, more } = py.contents(source);
+  if (more instanceof Unknown && !more.cls) return beyond(more, call);
+  if (more !== undefined) py.assume(`\`${call.site.text ?? "reduce"}\` is given one of the items that are not known`);
+  const all = [initial, ...items, more].filter((each) => each !== undefined);
+  if (all.length === 0) throw call.mistake("is given no items and no initial value");
+  return all.reduce((sum, item) => py.apply(combine, call.with([sum, item])));
+}
+
+function wrap({ py }: Call, wrapper: Value, wrapped: Value): Value {
+  if (!(wrapper instanceof Holder)) return wrapper;
+  wrapper.attributes.set("__wrapped__", wrapped);
+  const name = py.findAttribute(wrapped, "__name__");
+  if (typeof name === "string") wrapper.attributes.set("__name__", name);
+  return wrapper;
+}
+
+export function functoolsModule(): Members {
+  const cache = fn(({ args: [first = null] }) => (typeOf(first) === FUNCTION ? first : IDENTITY));
+  return {
+    reduce: fn(reduce),
+    partial: PARTIAL,
+    partialmethod: fn(({ args: [callee = null, ...stored], keywords }) =>
+      method((self, call) => withStored(callee, [self, ...stored], keywords, call)),
+    ),
+    wraps: fn(({ args: [wrapped = null] }) => fn((call) => wrap(call, call.args[0] ?? null, wrapped))),
+    update_wrapper: fn((call) => wrap(call, call.args[0] ?? null, call.args[1] ?? null)),
+    cached_property: fn(({ args: [getter = null] }) => new Property(getter, null, "cached")),
+    lru_cache: cache,
+    cache: IDENTITY,
+    total_ordering: IDENTITY,
+  };
+}
+
+function getter(read: (call: Call, subject: Value, key: Value) => Value): NativeFunction {
+  return fn(({ args: keys }) =>
+    fn((call) => {
+      const values = keys.map((key) => read(call, call.args[0] ?? null, key));
+      return values.length === 1 ? (values[0] ?? null) : new Tuple(values);
+    }),
+  );
+}
+
+export function operatorModule(): Members {
+  const members = new Map<string, Value>();
+  const define = (word: string, value: NativeFunction): void => {
+    for (const name of [/^(and|or|not)$/.test(word) ? `${word}_` : word, `__${word}__`]) members.set(name, value);
+  };
+  for (const [symbol, word] of BINARY_OPERATORS) {
+    const apply = fn((call) => binary(call.py, symbol, ...call.bind("a", "b"), call.site));
+    for (const name of [word, `i${word}`]) define(name, apply);
+  }
+  for (const [word, symbol] of Object.entries({ eq: "==", ne: "!=", lt: "<", le: "<=", gt: ">", ge: ">=" })) {
+    define(
+      word,
+      fn((call) => compare(call.py, symbol, ...call.bind("a", "b"), call.site)),
+    );
+  }
+  for (const [word, symbol] of Object.entries({ neg: "-", pos: "+", invert: "~", inv: "~", not: "not" })) {
+    define(
+      word,
+      fn((call) => unary(call.py, symbol, ...call.bind("a"), call.site)),
+    );
+  }
+  return {
+    ...Object.fromEntries(members),
+    getitem: fn((call) => getItem(call.py, ...call.bind("a", "b"))),
+    itemgetter: getter(({ py }, subject, key) => getItem(py, subject, key)),
+    attrgetter: getter(({ py }, subject, path) =>
+      asString(path)
+        .split(".")
+        .reduce((owner, name) => py.getAttribute(owner, name), subject),
+    ),
+    methodcaller: fn(({ args: [name, ...args], keywords }) =>
+      fn((call) => call.py.callMethod(call.args[0] ?? null, asString(name), args, keywords)),
+    ),
+  };
+}
+
+function chain({ py }: Call, sources: readonly Value[], rest: Value | undefined): Stream {
+  const all = sources.map((source) => py.contents(source));
+  const more =
+    all.find((each) => each.more !== undefined)?.more ??
+    (rest === undefined ? undefined : (py.contents(rest).more ?? rest));
+  return streamOf({ items: all.flatMap(({ items }) => items), more });
+}
+
+export function itertoolsModule(): Members {
+  const chained = fn((call) => chain(call, call.args, call.site.moreArguments));
+  chained.attributes.set(
+    "from_iterable",
+    fn((call) => {
+      const { items, more } = call.py.contents(call.bind("iterable")[0]);
+      return chain(call, items, more);
+    }),
+  );
+  return {
+    chain: chained,
+    islice: fn(({ py, args: [source = null, ...bounds] }) => {
+      const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
+      return streamOf(py.contents(getItem(py, listOf(py.contents(source)), new Slice(start, stop, step))));
+    }),
+    product: fn((call) => {
+      let rows: Value[][] = [[]];
+      if (call.keywords.size > 0) return call.unknown("`repeat` is not supported");
+      for (const items of call.bind("*")[0].map((source) => call.py.iterate(source))) {
+        checkSize(rows.length * items.length * call.args.length);
+        rows = rows.flatMap((row) => items.map((item) => [...row, item]));
+      }
+      return new Stream(rows.map((row) => new Tuple(row)));
+    }),
+  };
+}

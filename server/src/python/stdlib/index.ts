@@ -1,0 +1,48 @@
+import type { Interpreter } from "../interpreter";
+import type { Members } from "../objects/native";
+import { ABSTRACT_COLLECTIONS, collectionsModule } from "./collections";
+import { datetimeModule, zoneinfoModule } from "./datetime";
+import { enumModule } from "./enum";
+import { functoolsModule, itertoolsModule, operatorModule } from "./functional";
+import { decimalModule, mathModule, uuidModule } from "./numbers";
+import { contextlibModule, copyModule, dataclassesModule, typesModule } from "./objects";
+import { osPathModule, pathlibModule } from "./paths";
+import { reModule } from "./regex";
+import { importlibModule, importlibUtilModule, osModule, sysModule } from "./system";
+import { jsonModule, stringModule } from "./text";
+import { abcModule, typingModule } from "./typing";
+
+/** The rest of the standard library is unknown, like any module that isn't found. */
+export function defineStandardLibrary(py: Interpreter): void {
+  const modules: Readonly<Record<string, (py: Interpreter) => Members>> = {
+    abc: abcModule,
+    builtins: () => Object.fromEntries(py.builtins),
+    collections: collectionsModule,
+    "collections.abc": () => ABSTRACT_COLLECTIONS,
+    contextlib: contextlibModule,
+    copy: copyModule,
+    dataclasses: dataclassesModule,
+    datetime: datetimeModule,
+    decimal: decimalModule,
+    enum: enumModule,
+    functools: functoolsModule,
+    importlib: importlibModule,
+    "importlib.util": importlibUtilModule,
+    itertools: itertoolsModule,
+    json: jsonModule,
+    math: mathModule,
+    operator: operatorModule,
+    os: osModule,
+    "os.path": osPathModule,
+    pathlib: pathlibModule,
+    re: reModule,
+    string: stringModule,
+    sys: sysModule,
+    types: typesModule,
+    typing: typingModule,
+    typing_extensions: typingModule,
+    uuid: uuidModule,
+    zoneinfo: zoneinfoModule,
+  };
+  for (const [name, members] of Object.entries(modules)) py.modules.define(name, () => members(py));
+}

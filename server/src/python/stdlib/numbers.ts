@@ -1,0 +1,79 @@
+import { Decimal, isRounding } from "../../values/decimal";
+import { Uuid } from "../../values/uuid";
+import { pure, pureCreator, Receiver } from "../builtins/lifting";
+import { toFloat, toInteger } from "../builtins/numbers";
+import type { Interpreter } from "../interpreter";
+import { asBigInt, asString, fn, nativeClass, optional, type Members } from "../objects/native";
+import { BOOL, DECIMAL, FLOAT, INT, STR, UUID } from "../objects/types";
+import { plain, type Value } from "../objects/value";
+
+const ROUNDINGS = ["UP", "DOWN", "CEILING", "FLOOR", "HALF_UP", "HALF_DOWN", "HALF_EVEN"].map(
+  (each) => `ROUND_${each}`,
+);
+
+function toDecimal(given: Value): Decimal {
+  const value = plain(given);
+  if (value instanceof Decimal) return value;
+  return Decimal.of(typeof value === "string" || typeof value === "number" ? value : asBigInt(value));
+}
+
+const decimal = new Receiver(toDecimal);
+const uuid = Receiver.of((value) => value instanceof Uuid, "a UUID");
+
+DECIMAL.define({
+  __new__: pureCreator(DECIMAL, (call) => toDecimal(call.bind("value?", "context?")[0] ?? 0n)),
+  quantize: decimal.pure((self, call) => {
+    const [like, given] = call.bind("exp", "rounding?");
+    const rounding = optional(given, asString) ?? "ROUND_HALF_EVEN";
+    if (!isRounding(rounding)) throw call.mistake(`has no rounding \`${rounding}\``);
+    return self.quantize(toDecimal(like).exponent, rounding);
+  }, DECIMAL),
+  normalize: decimal.pure((self) => self.normalize(), DECIMAL),
+  is_nan: decimal.pure((self) => self.isNaN, BOOL),
+  is_finite: decimal.pure((self) => self.isFinite, BOOL),
+  is_zero: decimal.pure((self) => self.isZero, BOOL),
+});
+
+UUID.define({
+  __new__: pureCreator(UUID, (call) => {
+    const [hex, , int] = call.bind("hex?", "*", "int?", "**");
+    if (int === undefined && hex === undefined)
+      return call.unknown("this way to make a UUID is not supported", { cls: UUID });
+    return int === undefined ? Uuid.fromText(asString(hex)) : Uuid.fromInt(asBigInt(int));
+  }),
+  ...uuid.properties({ hex: (self) => self.hex }, STR),
+  ...uuid.properties({ int: (self) => self.int }, INT),
+});
+
+export function decimalModule(py: Interpreter): Members {
+  const base = nativeClass("decimal.DecimalException", [py.exceptionClass("ArithmeticError")]);
+  return {
+    Decimal: DECIMAL,
+    DecimalException: base,
+    InvalidOperation: py.defineException(nativeClass("decimal.InvalidOperation", [base])),
+    ...Object.fromEntries(ROUNDINGS.map((name) => [name, name])),
+  };
+}
+
+export function uuidModule(): Members {
+  const fresh = fn((call) => call.unknown("it is a new UUID each time", { cls: UUID }));
+  return { UUID, uuid1: fresh, uuid4: fresh, uuid7: fresh };
+}
+
+export function mathModule(): Members {
+  const real = (compute: (x: number) => number): Value => pure((call) => compute(toFloat(call.bind("x")[0])), FLOAT);
+  const whole = (round: (x: number) => number): Value =>
+    pure(({ args: [x = null] }) => (typeof x === "bigint" ? x : toInteger(round(toFloat(x)))), INT);
+  return {
+    pi: Math.PI,
+    e: Math.E,
+    inf: Infinity,
+    nan: NaN,
+    floor: whole(Math.floor),
+    ceil: whole(Math.ceil),
+    trunc: whole(Math.trunc),
+    sqrt: real(Math.sqrt),
+    fabs: real(Math.abs),
+    radians: real((degrees) => degrees * (Math.PI / 180)),
+  };
+}

@@ -1,0 +1,61 @@
+import type { Interpreter } from "./interpreter";
+import { tentatively } from "./objects/journal";
+import { evaluate } from "./runtime/evaluate";
+import { executeBlock } from "./runtime/execute";
+import { Frame } from "./runtime/frame";
+import { enterFunction } from "./runtime/functions";
+import { Observer, type Observation } from "./runtime/observer";
+import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
+import { covers, statementsAt } from "./syntax/walk";
+
+/**
+ * The value of any expression of a file, as the path that reaches it gives it. The top level and each outermost
+ * function is run once, down all its branches, when it is first asked about; nothing that it does outlives the run.
+ */
+export class Survey {
+  private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer>();
+
+  constructor(
+    private readonly py: Interpreter,
+    readonly source: SourceFile,
+  ) {}
+
+  /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
+  at(node: Expression): Observation | undefined {
+    const path = statementsAt(this.source.body, node.start);
+    const depth = path.findIndex(
+      (each) => each.kind === "function" && each.definition.body.some((inner) => covers(inner, node.start)),
+    );
+    const [outer, scope] = [path[depth], path.slice(0, Math.max(0, depth))];
+    const owner = outer?.kind === "function" ? outer : undefined;
+    let observer = this.scopes.get(owner);
+    if (!observer) {
+      observer = this.run(
+        owner,
+        scope.findLast((each) => each.kind === "class"),
+      );
+      this.scopes.set(owner, observer);
+    }
+    return observer.observations.get(node);
+  }
+
+  private run(owner: StatementOf<"function"> | undefined, cls: StatementOf<"class"> | undefined): Observer {
+    const { py, source } = this;
+    const observer = new Observer(evaluate);
+    const surveyModule = (): void => {
+      const twin = py.modules.blank(source.path);
+      const frame = new Frame(py, "module", source, twin, twin.attributes);
+      frame.observer = observer;
+      executeBlock(source.body, frame);
+    };
+    const surveyFunction = ({ definition, decorators }: StatementOf<"function">): void => {
+      const module = py.modules.loadFile(source.path);
+      const top = new Frame(py, "module", source, module, module.attributes);
+      const closure = cls ? top.child("class") : top;
+      closure.madeClass = cls && py.classes.get(cls);
+      enterFunction(definition, decorators, closure, observer);
+    };
+    py.isolated(() => tentatively(() => (owner ? surveyFunction(owner) : surveyModule())));
+    return observer;
+  }
+}

@@ -1,0 +1,55 @@
+import type { TreeCursor } from "web-tree-sitter";
+import type { Range } from "./ast";
+
+/** A tree-sitter node copied out of WebAssembly memory, where every access is slow. */
+export class TreeNode implements Range {
+  readonly children: TreeNode[] = [];
+  readonly type: string;
+  readonly isNamed: boolean;
+  readonly role: string | null;
+  readonly start: number;
+  readonly end: number;
+
+  /** Copies the subtree under the cursor, leaving the cursor where it was. */
+  constructor(
+    cursor: TreeCursor,
+    readonly source: string,
+  ) {
+    this.type = cursor.nodeType;
+    this.isNamed = cursor.nodeIsNamed;
+    this.role = cursor.currentFieldName;
+    this.start = cursor.startIndex;
+    this.end = cursor.endIndex;
+    if (this.type === "identifier" || this.type === "string_content" || !cursor.gotoFirstChild()) return;
+    do {
+      const child = new TreeNode(cursor, source);
+      if (child.type !== "comment" && child.type !== "line_continuation") this.children.push(child);
+    } while (cursor.gotoNextSibling());
+    cursor.gotoParent();
+  }
+
+  get text(): string {
+    return this.source.slice(this.start, this.end);
+  }
+
+  get named(): TreeNode[] {
+    return this.children.filter((child) => child.isNamed);
+  }
+
+  /** Whether the parser skipped or made up one of its own tokens. */
+  get isDamaged(): boolean {
+    return this.children.some((child) => child.type === "ERROR" || (child.start === child.end && !child.isNamed));
+  }
+
+  field(role: string): TreeNode | undefined {
+    return this.children.find((child) => child.role === role);
+  }
+
+  fields(role: string): TreeNode[] {
+    return this.children.filter((child) => child.role === role && child.type !== ",");
+  }
+
+  ofType(type: string): TreeNode | undefined {
+    return this.children.find((child) => child.type === type);
+  }
+}
