@@ -1,0 +1,47 @@
+import { keyword, plain, q } from "../expressions/build";
+import type { Keyword, Operand, Q } from "../expressions/nodes";
+import { type Param, Placeholder } from "../placeholder";
+import { newQuery, type Query } from "../query/query";
+import { filter } from "../query/steps";
+import type { Model } from "../schema/model";
+import { keyOf, type Row } from "./row";
+
+export function listOf(items: readonly Operand[]): Operand {
+  const values = items.flatMap((item) =>
+    item.kind === "plain" && !(item.value instanceof Placeholder) ? [item.value] : [],
+  );
+  return values.length === items.length ? plain(values) : { kind: "items", items };
+}
+
+export const equals = (path: string, value: Param): Keyword => keyword(path, plain(value));
+
+export const among = (path: string, values: readonly Param[]): Keyword =>
+  keyword(`${path}__in`, listOf(values.map(plain)));
+
+/** Keyword arguments, which `Q` puts in alphabetical order. */
+export function allOf(keywords: readonly Keyword[]): Q {
+  return q(keywords.toSorted((first, second) => (first.path < second.path ? -1 : 1)));
+}
+
+export function matching(query: Query, ...keywords: readonly Keyword[]): Query {
+  return filter(query, allOf(keywords));
+}
+
+/** A row's primary key: a tuple where it is composite. */
+export function keyOperand(row: Row, model = row.model): Operand {
+  const parts = keyOf(row, model).map(plain);
+  return !model.pk.keyParts && parts[0] ? parts[0] : listOf(parts);
+}
+
+export const hasKeyOf = (row: Row, model = row.model): Keyword => keyword("pk", keyOperand(row, model));
+
+export const amongRows = (rows: readonly Row[]): Keyword =>
+  keyword("pk__in", listOf(rows.map((row) => keyOperand(row))));
+
+export const baseQuery = (model: Model): Query => model.declaration.managers?.baseQuery() ?? newQuery(model);
+
+export const defaultQuery = (model: Model): Query => model.declaration.managers?.defaultQuery() ?? newQuery(model);
+
+export function contentTypeId(model: Model): Placeholder {
+  return new Placeholder(`content type of ${model.name}`, { kind: "contentType", model });
+}

@@ -1,0 +1,70 @@
+import { Raised } from "../../values/errors";
+import type { Connection } from "../connection";
+import { DIALECTS } from "../dialects/dialects";
+import { keyword } from "../expressions/build";
+import type { Operand } from "../expressions/nodes";
+import type { Steps } from "../operation";
+import { prefetch, type Selection } from "../prefetch/prefetch";
+import { isSliced, type Ordering, type Query } from "../query/query";
+import { isOrdered, orderBy, reverse, slice } from "../query/steps";
+import { batches } from "./collections";
+import { listOf, matching } from "./conditions";
+import type { Row } from "./row";
+import { fetchRows, narrowedToOne, soleRow } from "./rows";
+
+export function* fetchAll({ query, prefetches }: Selection, connection: Connection): Steps<Row[]> {
+  const rows = yield* fetchRows(query, connection);
+  if (query.valueNames === undefined) yield* prefetch(rows, prefetches, connection);
+  return rows;
+}
+
+export function* fetchOne(selection: Selection, connection: Connection): Steps<Row> {
+  const { query } = selection;
+  return soleRow(yield* fetchAll({ ...selection, query: narrowedToOne(query) }, connection), query.model);
+}
+
+function refuseOrderingByKey({ groupBy, model }: Query, method: string): void {
+  if (groupBy === undefined || groupBy === "selected") return;
+  const isGrouped = model.keyFields.every((field) =>
+    groupBy.some((key) => key.kind === "column" && key.field === field),
+  );
+  if (isGrouped) return;
+  throw new Raised(
+    "TypeError",
+    `${method}() would order these groups by primary key, which splits them. Add order_by().`,
+  );
+}
+
+/** What `first()` or `last()` fetches. */
+export function endOf(query: Query, end: "first" | "last"): Query {
+  if (isOrdered(query)) return slice(end === "first" ? query : reverse(query), null, 1n);
+  refuseOrderingByKey(query, end);
+  return slice(orderBy(query, [{ path: end === "first" ? "pk" : "-pk" }]), null, 1n);
+}
+
+/** What `earliest()` or `latest()` gets its row from. */
+export function extremeOf(query: Query, end: "earliest" | "latest", given: readonly Ordering[]): Query {
+  if (isSliced(query)) throw new Raised("TypeError", `${end}() can't reorder a queryset that has been sliced.`);
+  const { latestBy = [], name } = query.model.declaration;
+  const ordering = given.length > 0 ? given : latestBy.map((path) => ({ path }));
+  if (ordering.length === 0) {
+    throw new Raised("ValueError", `${end}() needs the names of fields, because ${name}.Meta has no get_latest_by.`);
+  }
+  const ordered = orderBy(end === "latest" ? reverse(query) : query, ordering);
+  return slice(ordered, null, 1n);
+}
+
+/** `in_bulk()`, in as many statements as the database's limit on parameters takes. */
+export function* fetchInBulk(
+  selection: Selection,
+  path: string,
+  keys: readonly Operand[],
+  connection: Connection,
+): Steps<Row[]> {
+  const rows: Row[] = [];
+  for (const batch of batches(keys, DIALECTS[connection.vendor].mostParameters ?? Math.max(1, keys.length))) {
+    const query = matching(selection.query, keyword(`${path}__in`, listOf(batch)));
+    rows.push(...(yield* fetchAll({ ...selection, query }, connection)));
+  }
+  return rows;
+}

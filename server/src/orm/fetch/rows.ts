@@ -1,0 +1,80 @@
+import { Raised } from "../../values/errors";
+import type { Connection } from "../connection";
+import type { Steps } from "../operation";
+import type { Param } from "../placeholder";
+import { isSliced, type Query } from "../query/query";
+import { only, orderBy, slice } from "../query/steps";
+import type { Field } from "../schema/field";
+import type { Model } from "../schema/model";
+import { fetchOf, type RowShape } from "../statements/select";
+import { baseQuery, hasKeyOf, matching } from "./conditions";
+import { assignedTo, hasKey, heldBy, newRow, type Row } from "./row";
+
+/** `get()` reads this many rows at most, to say how many matched. */
+const GET_LIMIT = 21n;
+
+function rowOf(shape: RowShape, cells: readonly Param[]): Row {
+  const row = newRow(
+    shape.model,
+    [...shape.fields].map(([field, index]) => [field.attname, cells[index] ?? null]),
+  );
+  for (const [accessor, inner] of shape.related) {
+    const related = rowOf(inner, cells);
+    row.related.set(accessor, hasKey(related) ? related : null);
+  }
+  return row;
+}
+
+/** After `values()`, a row holds just the selected names, in their order. */
+export function* fetchRows(query: Query, connection: Connection): Steps<Row[]> {
+  const { statement, names, shape, computed } = fetchOf(query, connection);
+  if (!statement) return [];
+  const { rows } = yield statement;
+  return rows.map((cells) => {
+    const row = shape ? rowOf(shape, cells) : newRow(query.model);
+    const named = shape ? computed : names.map((name, index) => [name, index] as const);
+    for (const [name, index] of named) row.values.set(name, cells[index] ?? null);
+    return row;
+  });
+}
+
+/** What `get()` fetches. */
+export function narrowedToOne(query: Query): Query {
+  const unordered = isSliced(query) || query.distinctOn.length > 0 ? query : orderBy(query, []);
+  return slice(unordered, null, GET_LIMIT);
+}
+
+export function noSuchRow(model: Model): Raised {
+  return new Raised("DoesNotExist", `No ${model.name} matches.`);
+}
+
+export function soleRow(rows: readonly Row[], model: Model): Row {
+  const [row] = rows;
+  if (!row) throw noSuchRow(model);
+  if (rows.length === 1) return row;
+  const count = rows.length < GET_LIMIT ? rows.length : `More than ${GET_LIMIT - 1n}`;
+  throw new Raised("MultipleObjectsReturned", `${count} rows of ${model.name} match, and get() needs exactly one.`);
+}
+
+export function* getRow(query: Query, connection: Connection): Steps<Row> {
+  return soleRow(yield* fetchRows(narrowedToOne(query), connection), query.model);
+}
+
+/** What reading a deferred field fetches. */
+export function deferredQuery(row: Row, field: Field): Query {
+  return only(matching(baseQuery(row.model), hasKeyOf(row)), [{ path: field.attname }]);
+}
+
+/** A field's value, which takes a statement of its own where it is deferred. */
+export function* loaded(row: Row, field: Field, connection: Connection): Steps<Param> {
+  if (assignedTo(row, field) === undefined) {
+    row.values.set(field.attname, heldBy(yield* getRow(deferredQuery(row, field), connection), field));
+  }
+  return heldBy(row, field);
+}
+
+export function* loadedFromEach(rows: readonly Row[], field: Field, connection: Connection): Steps<Param[]> {
+  const values: Param[] = [];
+  for (const row of rows) values.push(yield* loaded(row, field, connection));
+  return values;
+}

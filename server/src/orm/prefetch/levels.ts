@@ -1,0 +1,189 @@
+import { Raised, Undecidable } from "../../values/errors";
+import type { Connection } from "../connection";
+import { plain, q } from "../expressions/build";
+import { paramKey } from "../expressions/identity";
+import type { Lookup } from "../expressions/nodes";
+import { distinct, groupBy, inSetOrder } from "../fetch/collections";
+import { among, baseQuery, contentTypeId, defaultQuery, equals, matching } from "../fetch/conditions";
+import { heldBy, type Row } from "../fetch/row";
+import { fetchRows, loadedFromEach } from "../fetch/rows";
+import { coerce } from "../fields/coerce";
+import { toParameter } from "../fields/parameter";
+import type { LookupDefinition } from "../lookups/definition";
+import type { Steps } from "../operation";
+import { mapParam, type Param, Placeholder } from "../placeholder";
+import { isSliced, type Query } from "../query/query";
+import { extra, filter, orderBy } from "../query/steps";
+import type { Field } from "../schema/field";
+import type { Model } from "../schema/model";
+import { contentTypeModel, genericColumns, reverseRelationOf, targetField, valueType } from "../schema/relations";
+import { tableName } from "../schema/table-name";
+import { joined, parameter, quote, sql } from "../sql/fragment";
+import { Verdict } from "../sql/verdict";
+import type { Accessor, ManyToManyAccessor } from "./accessors";
+import type { Prefetch } from "./prefetch";
+import { ownedBy } from "./windows";
+
+/** The rows of one statement. A row belongs to the owners whose key is the same as its own. */
+interface Level {
+  readonly rows: Row[];
+  readonly rowKeys: readonly string[];
+  readonly ownerKeys: readonly string[];
+}
+
+function level(rows: Row[], rowKeys: readonly Param[], ownerKeys: readonly Param[]): Level {
+  return { rows, rowKeys: rowKeys.map(paramKey), ownerKeys: ownerKeys.map(paramKey) };
+}
+
+/** Django compares the targets of foreign keys as tuples of one item. */
+function keyAmong(field: Field, keys: readonly Param[]): Lookup {
+  const definition: LookupDefinition = {
+    name: "in",
+    prepare: ({ right }) => right,
+    write({ left }, writer) {
+      const { connection, dialect } = writer;
+      const stored = (key: Param): Param =>
+        mapParam(key, (each) => toParameter(field, coerce(field, each, connection), connection));
+      const values = keys.filter((key) => key !== null).map((key) => parameter(stored(key)));
+      if (values.length === 0) throw Verdict.never;
+      const subject = writer.write(left);
+      if (dialect.comparesTuples) return sql`(${subject}) IN (${joined(values.map((value) => sql`(${value})`))})`;
+      const any = joined(
+        values.map((value) => sql`${subject} = ${value}`),
+        " OR ",
+      );
+      return values.length > 1 ? sql`(${any})` : any;
+    },
+  };
+  return { kind: "lookup", definition, left: { kind: "name", name: field.name }, right: plain(true) };
+}
+
+function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const target = targetField(key);
+  const keys = yield* loadedFromEach(owners, key, connection);
+  const filtered = filter(query, q([keyAmong(target, distinct(keys))]));
+  const keepsOrder = filtered.distinctOn.length > 0 || filtered.lock !== undefined;
+  const rows = yield* fetchRows(keepsOrder ? filtered : orderBy(filtered, []), connection);
+  return level(rows, yield* loadedFromEach(rows, target, connection), keys);
+}
+
+function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const keys = yield* loadedFromEach(owners, targetField(key), connection);
+  const isSingle = key.kind === "OneToOneField";
+  const owned = isSingle
+    ? orderBy(matching(query, among(key.name, keys)), [])
+    : ownedBy(query, key.name, keys, connection);
+  const rows = yield* fetchRows(owned, connection);
+  const found = level(rows, yield* loadedFromEach(rows, key, connection), keys);
+  const byKey = new Map(found.ownerKeys.map((each, index) => [each, owners[index]]));
+  rows.forEach((row, index) => {
+    const owner = byKey.get(found.rowKeys[index] ?? "") ?? owners[0];
+    if (owner && !row.related.has(key.name)) row.related.set(key.name, owner);
+  });
+  return found;
+}
+
+function* manyToManyLevel(
+  { through, backName }: ManyToManyAccessor,
+  query: Query,
+  owners: readonly Row[],
+  connection: Connection,
+): Steps<Level> {
+  const { source, model } = through;
+  const keys = yield* loadedFromEach(owners, targetField(source), connection);
+  const name = `_prefetch_related_val_${source.attname}`;
+  const text = `${quote(tableName(model, connection.vendor))}.${quote(source.column ?? "")}`;
+  const select = new Map([[name, { kind: "raw", sql: text, params: [] } as const]]);
+  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys, connection), { select }), connection);
+  const asKey = (cell: Param): Param => mapParam(cell, (each) => coerce(valueType(source), each, connection));
+  const rowKeys = rows.map((row) => asKey(row.values.get(name) as Param));
+  return level(rows, rowKeys, keys);
+}
+
+function* genericManyLevel(field: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const { contentType, objectId } = genericColumns(field);
+  const model = owners[0]?.model ?? field.model;
+  const keys = owners.map((owner) => heldBy(owner, model.pk));
+  const type = contentTypeId(contentTypeModel(field) === field.model.concrete ? model.concrete : model);
+  const condition = q([equals(`${contentType.name}__pk`, type), among(objectId.name, inSetOrder(keys))]);
+  const rows = yield* fetchRows(filter(query, condition), connection);
+  const ids = yield* loadedFromEach(rows, objectId, connection);
+  const asKey = (id: Param): Param => mapParam(id, (each) => coerce(model.pk, each, connection));
+  return level(rows, ids.map(asKey), keys);
+}
+
+/** The model that a value of a content type column stands for. */
+export function modelWithContentType(id: Param, holder: Model, connection: Connection): Model {
+  if (id instanceof Placeholder && id.provenance.kind === "contentType") return id.provenance.model;
+  const { resolve } = connection;
+  const isIt = (model: Model): boolean => !model.madeFor && resolve?.(contentTypeId(model)) === id;
+  const model = holder.schema.models.find(isIt);
+  if (!model) throw new Undecidable("the model that a GenericForeignKey points at depends on the row");
+  return model;
+}
+
+function* genericLevel(field: Field, step: Prefetch, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const { contentType, objectId } = genericColumns(field);
+  const types = yield* loadedFromEach(owners, contentType, connection);
+  const ids = yield* loadedFromEach(owners, objectId, connection);
+  const targets = types.map((type, index) => {
+    const id = ids[index] ?? null;
+    if (type === null || id === null) return undefined;
+    const model = modelWithContentType(type, field.model, connection);
+    return { model, id, key: `${model.key} ${paramKey(mapParam(id, (each) => coerce(model.pk, each, connection)))}` };
+  });
+  const rows: Row[] = [];
+  const rowKeys: string[] = [];
+  const present = targets.filter((target) => target !== undefined);
+  for (const [model, group] of groupBy(present, (target) => target.model)) {
+    const given = step.selections?.find(({ query }) => query.model.concrete === model.concrete)?.query;
+    const query = matching(given ?? baseQuery(model), among("pk", inSetOrder(group.map(({ id }) => id))));
+    for (const row of yield* fetchRows(query, connection)) {
+      rows.push(row);
+      rowKeys.push(`${model.key} ${paramKey(heldBy(row, model.pk))}`);
+    }
+  }
+  return { rows, rowKeys, ownerKeys: targets.map((target) => target?.key ?? "") };
+}
+
+function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, connection: Connection): Steps<Level> {
+  if (accessor.kind === "generic") return genericLevel(accessor.field, step, owners, connection);
+  const { field, model } = accessor;
+  const given = step.selections?.[0]?.query;
+  switch (accessor.kind) {
+    case "forward":
+      return forwardLevel(field, given ?? baseQuery(model), owners, connection);
+    case "reverseOne":
+      return reverseLevel(field, given ?? baseQuery(model), owners, connection);
+    case "reverseMany":
+      return reverseLevel(field, given ?? defaultQuery(model), owners, connection);
+    case "manyToMany":
+      return manyToManyLevel(accessor, given ?? defaultQuery(model), owners, connection);
+    case "genericMany":
+      return genericManyLevel(field, given ?? defaultQuery(model), owners, connection);
+  }
+}
+
+/** Fetches one relation of the owners, and gives each owner its part. */
+export function* fetchRelated(
+  accessor: Accessor,
+  owners: readonly Row[],
+  step: Prefetch,
+  connection: Connection,
+): Steps<Row[]> {
+  const { rows, rowKeys, ownerKeys } = yield* levelOf(accessor, owners, step, connection);
+  const isSingle = accessor.kind === "forward" || accessor.kind === "reverseOne" || accessor.kind === "generic";
+  const given = step.selections?.[0]?.query;
+  if (!isSingle && step.toAttribute === undefined && given && isSliced(given)) {
+    throw new Raised("TypeError", "A Prefetch with a sliced queryset needs a to_attr.", step.span);
+  }
+  const groups = groupBy(rows.entries(), ([index]) => rowKeys[index]);
+  const isBackLinked = accessor.kind === "forward" && accessor.field.kind === "OneToOneField";
+  const back = isBackLinked ? reverseRelationOf(accessor.field).accessor : undefined;
+  owners.forEach((owner, index) => {
+    const own = (groups.get(ownerKeys[index]) ?? []).map(([, row]) => row);
+    owner.related.set(step.toAttribute ?? step.path, isSingle ? (own[0] ?? null) : own);
+    if (back !== undefined) own[0]?.related.set(back, owner);
+  });
+  return rows;
+}

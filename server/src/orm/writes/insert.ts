@@ -1,0 +1,121 @@
+import { Raised } from "../../values/errors";
+import type { Connection } from "../connection";
+import { column } from "../expressions/build";
+import { columnsIn } from "../expressions/properties";
+import { type Assigned, Computed, type Row } from "../fetch/row";
+import { columnType } from "../fields/column-type";
+import type { Statement, Steps } from "../operation";
+import { Placeholder } from "../placeholder";
+import { draftOf, newQuery } from "../query/query";
+import type { ColumnField, Field } from "../schema/field";
+import { isA, storageKind } from "../schema/field-kinds";
+import type { Model } from "../schema/model";
+import { valueType } from "../schema/relations";
+import { tableName } from "../schema/table-name";
+import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
+import { resultColumn } from "../statements/columns";
+import { writerFor } from "../statements/select-sql";
+import { bindStored, computedSql, storedParameter, withColumnType } from "./stored";
+
+export type OnConflict =
+  | { readonly kind: "ignore" }
+  | { readonly kind: "update"; readonly unique: readonly Field[]; readonly update: readonly Field[] };
+
+export interface Insertion {
+  /** A model that has a table. */
+  readonly model: Model;
+  readonly fields: readonly ColumnField[];
+  readonly rows: readonly Row[];
+  readonly onConflict?: OnConflict;
+}
+
+export const isAutomatic = (field: Field): boolean => isA(field, "AutoField", "BigAutoField", "SmallAutoField");
+
+/** The fields whose values the database may choose. */
+function returned({ model, onConflict }: Insertion): ColumnField[] {
+  if (onConflict?.kind === "ignore") return [];
+  return model.ownColumns.filter((field) => isAutomatic(field) || field.dbDefault || field.generated);
+}
+
+const columnList = (fields: readonly Field[]): string => fields.map((field) => quote(field.column ?? "")).join(", ");
+
+function valueSql(model: Model, field: Field, value: Assigned, connection: Connection): Sql {
+  if (!(value instanceof Computed)) {
+    return withColumnType(field, parameter(storedParameter(field, value, connection)), connection);
+  }
+  const draft = draftOf(newQuery(model));
+  const bound = bindStored(draft, field, value);
+  if (columnsIn(bound.expression, false).length > 0) {
+    const problem = `\`${field.name}\` refers to a column, but a row that is being inserted has no values yet.`;
+    throw new Raised("ValueError", problem, value.expression.span);
+  }
+  return computedSql(field, bound, writerFor(draft, connection));
+}
+
+function canUnnest(field: Field): boolean {
+  const type = valueType(field);
+  const isExotic =
+    isA(type, "ArrayField", "RangeField", "HStoreField", "SearchVectorField") || isA(field, "BinaryField");
+  return !isExotic && storageKind(type) !== "Field";
+}
+
+/** PostgreSQL takes several rows as one array for each column. */
+function unnested({ fields, rows }: Insertion, connection: Connection): Sql | undefined {
+  if (connection.vendor !== "postgresql" || rows.length < 2 || !fields.every(canUnnest)) return undefined;
+  const arrays: Sql[] = [];
+  for (const field of fields) {
+    const values = rows.map((row) => row.values.get(field.attname) ?? null);
+    const params = values.flatMap((value) =>
+      value instanceof Computed ? [] : [storedParameter(field, value, connection)],
+    );
+    if (params.length < rows.length) return undefined;
+    const [type = ""] = (columnType(field, connection) ?? "").split("(");
+    arrays.push(sql`(${parameter(Placeholder.list(params))})::${type}[]`);
+  }
+  return sql`SELECT * FROM UNNEST(${joined(arrays)})`;
+}
+
+function valuesSql(insertion: Insertion, connection: Connection): Sql {
+  const { model, fields, rows } = insertion;
+  if (fields.length === 0) {
+    const blank = connection.vendor === "sqlite" ? "(NULL)" : "(DEFAULT)";
+    return raw(`VALUES ${rows.map(() => blank).join(", ")}`);
+  }
+  const rowSql = ({ values }: Row): Sql =>
+    sql`(${joined(fields.map((field) => valueSql(model, field, values.get(field.attname) ?? null, connection)))})`;
+  return unnested(insertion, connection) ?? sql`VALUES ${joined(rows.map(rowSql))}`;
+}
+
+function conflictSql(onConflict: OnConflict | undefined, { vendor }: Connection): string[] {
+  if (!onConflict) return [];
+  if (onConflict.kind === "ignore") return vendor === "sqlite" ? [] : ["ON CONFLICT DO NOTHING"];
+  const changes = onConflict.update.map((field) => `${columnList([field])} = EXCLUDED.${columnList([field])}`);
+  return [`ON CONFLICT(${columnList(onConflict.unique)}) DO UPDATE SET ${changes.join(", ")}`];
+}
+
+function insertStatement(insertion: Insertion, connection: Connection): Statement {
+  const { model, fields, onConflict } = insertion;
+  const table = quote(tableName(model, connection.vendor));
+  const returning = returned(insertion);
+  const parts = [
+    onConflict?.kind === "ignore" && connection.vendor === "sqlite" ? "INSERT OR IGNORE INTO" : "INSERT INTO",
+    `${table} (${columnList(fields.length > 0 ? fields : [model.pk])})`,
+    valuesSql(insertion, connection),
+    ...conflictSql(onConflict, connection),
+  ];
+  if (returning.length > 0)
+    parts.push(`RETURNING ${returning.map((field) => `${table}.${quote(field.column)}`).join(", ")}`);
+  const { text, params } = joined(parts, " ");
+  const columns = returning.map((field) => resultColumn(field.column, column(model.table, field), connection));
+  return { kind: "insert", sql: text, params, ...(columns.length > 0 && { columns }) };
+}
+
+/** Inserts the rows, and gives them the values that the database chose. */
+export function* insert(insertion: Insertion, connection: Connection): Steps<void> {
+  const outcome = yield insertStatement(insertion, connection);
+  const fields = returned(insertion);
+  insertion.rows.forEach((row, index) => {
+    const cells = outcome.rows[index];
+    if (cells) fields.forEach((field, position) => row.values.set(field.attname, cells[position] ?? null));
+  });
+}

@@ -1,0 +1,19 @@
+import type { Datum } from "../../values/datum";
+import type { Connection } from "../connection";
+import type { Row } from "../fetch/row";
+import type { Field } from "../schema/field";
+import { isA } from "../schema/field-kinds";
+
+function present(field: Field, { now, defaultZone }: Connection): Datum {
+  if (isA(field, "DateTimeField")) return now;
+  const local = now.zone ? now.astimezone(defaultZone) : now;
+  return isA(field, "DateField") ? local.date : local.time;
+}
+
+/** Sets the fields with `auto_now`, and in a row that is being added those with `auto_now_add`. */
+export function stamp(row: Row, fields: readonly Field[], isAdded: boolean, connection: Connection): void {
+  for (const field of fields) {
+    if (field.autoNow === "always" || (field.autoNow && isAdded))
+      row.values.set(field.attname, present(field, connection));
+  }
+}
