@@ -1,5 +1,5 @@
 export { Interpreter, type Host } from "./interpreter";
-export type { Assumptions } from "./objects/assumptions";
+export type { Assumptions, Branch } from "./objects/assumptions";
 export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
 export { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "./objects/containers";

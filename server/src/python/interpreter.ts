@@ -4,7 +4,14 @@ import type { Zone } from "../values/zone";
 import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
 import { Modules } from "./modules";
-import { currentAssumptions, NONE, restOn, swapAssumptions, type Assumptions } from "./objects/assumptions";
+import {
+  currentAssumptions,
+  NONE,
+  restOn,
+  swapAssumptions,
+  type Assumptions,
+  type Branch,
+} from "./objects/assumptions";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
@@ -54,6 +61,10 @@ export class Interpreter {
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
   /** Counts the unknown conditions that were settled by choice. */
   guesses = 0;
+  /** The unknown conditions that the current survey settles the other way. */
+  flipped: ReadonlySet<string> | undefined;
+  /** The condition that an assumption is about, for those that are about one. */
+  readonly branches = new Map<string, Branch>();
   private readonly exceptions = new Map(EXCEPTIONS);
   private steps = 0;
   private depth = 0;
@@ -199,16 +210,17 @@ export class Interpreter {
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    const { effects, steps, depth, guesses } = this;
+    const { effects, steps, depth, guesses, flipped } = this;
     const assumptions = swapAssumptions(NONE);
     this.effects = [];
     this.steps = 0;
     this.depth = 1;
+    this.flipped = undefined;
     try {
       return permanently(work);
     } finally {
       swapAssumptions(assumptions);
-      Object.assign(this, { effects, steps, depth, guesses });
+      Object.assign(this, { effects, steps, depth, guesses, flipped });
     }
   }
 

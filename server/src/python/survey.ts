@@ -1,5 +1,6 @@
 import type { Interpreter } from "./interpreter";
 import { tentatively } from "./objects/journal";
+import type { Value } from "./objects/value";
 import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
@@ -12,16 +13,19 @@ import { covers, statementsAt } from "./syntax/walk";
  * The value of any expression of a file, as the path that reaches it gives it. The top level and each outermost
  * function is run once, down all its branches, when it is first asked about; nothing that it does outlives the run.
  */
-export class Survey {
-  private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer>();
+export class Survey<Note> {
+  private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer<Note>>();
 
   constructor(
     private readonly py: Interpreter,
     readonly source: SourceFile,
+    private readonly noteOf: (value: Value) => Note,
+    /** The unknown conditions to settle the other way, by their text. */
+    private readonly flipped: ReadonlySet<string> = new Set(),
   ) {}
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
-  at(node: Expression): Observation | undefined {
+  at(node: Expression): Observation<Note> | undefined {
     const path = statementsAt(this.source.body, node.start);
     const depth = path.findIndex(
       (each) => each.kind === "function" && each.definition.body.some((inner) => covers(inner, node.start)),
@@ -39,9 +43,9 @@ export class Survey {
     return observer.observations.get(node);
   }
 
-  private run(owner: StatementOf<"function"> | undefined, cls: StatementOf<"class"> | undefined): Observer {
+  private run(owner: StatementOf<"function"> | undefined, cls: StatementOf<"class"> | undefined): Observer<Note> {
     const { py, source } = this;
-    const observer = new Observer(evaluate);
+    const observer = new Observer(evaluate, this.noteOf);
     const surveyModule = (): void => {
       const twin = py.modules.blank(source.path);
       const frame = new Frame(py, "module", source, twin, twin.attributes);
@@ -55,7 +59,10 @@ export class Survey {
       closure.madeClass = cls && py.classes.get(cls);
       enterFunction(definition, decorators, closure, observer);
     };
-    py.isolated(() => tentatively(() => (owner ? surveyFunction(owner) : surveyModule())));
+    py.isolated(() => {
+      py.flipped = this.flipped;
+      tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
+    });
     return observer;
   }
 }

@@ -4,6 +4,13 @@
  */
 export type Assumptions = readonly string[];
 
+/** An unknown condition, and the way that it was taken. */
+export interface Branch {
+  /** Its source text, without a leading `not`. */
+  readonly condition: string;
+  readonly taken: boolean;
+}
+
 export const NONE: Assumptions = [];
 
 let current = NONE;

@@ -18,14 +18,18 @@ function stripped(test: Expression): [Expression, boolean] {
 
 export function assumeCondition(test: Expression, holds: boolean, frame: Frame): string {
   const [core, isUpright] = stripped(test);
-  return `${frame.quote(core)} is ${holds === isUpright ? "true" : "false"}`;
+  const taken = holds === isUpright;
+  const assumption = `${frame.quote(core)} is ${taken ? "true" : "false"}`;
+  frame.py.branches.set(assumption, { condition: frame.text(core), taken });
+  return assumption;
 }
 
 /** Settles an unknown condition: as it went before in this frame, else as `preferred`. */
 function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
   const [core, isUpright] = stripped(test);
   const earlier = frame.decisions.peek(frame.text(core));
-  const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred;
+  const isFlipped = frame.py.flipped?.has(frame.text(core)) ?? false;
+  const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped;
   remember(test, holds, frame);
   frame.py.guesses++;
   return holds;

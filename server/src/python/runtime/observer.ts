@@ -7,10 +7,12 @@ import { operandsOf } from "../syntax/walk";
 import type { Frame } from "./frame";
 
 /** What evaluating one expression gave. */
-export interface Observation {
+export interface Observation<Note = unknown> {
   /** Absent where it raised. */
   readonly value?: Value;
   readonly raised?: Raised;
+  /** What the surveyor noted about the value at that moment. */
+  readonly note?: Note;
   /** What natives emitted while it was evaluated, in order. */
   readonly effects: readonly unknown[];
   readonly assumptions: Assumptions;
@@ -21,14 +23,17 @@ export interface Observation {
 type Evaluator = (node: Expression, frame: Frame) => Value;
 
 /** Records each expression of a scope the first time that it is evaluated, and steers evaluation down every path. */
-export class Observer {
-  readonly observations = new Map<Expression, Observation>();
+export class Observer<Note = unknown> {
+  readonly observations = new Map<Expression, Observation<Note>>();
   readonly visited = new Set<Statement>();
   /** Assumptions that go without saying at this point: it can only be reached if they hold. */
   implied: Assumptions = NONE;
   private isUnreached = false;
 
-  constructor(private readonly evaluate: Evaluator) {}
+  constructor(
+    private readonly evaluate: Evaluator,
+    private readonly noteOf: (value: Value) => Note,
+  ) {}
 
   observe(node: Expression, frame: Frame, compute: Evaluator): Value {
     if (!this.wants(node)) return compute(node, frame);
@@ -67,7 +72,8 @@ export class Observer {
   ): void {
     if (!this.wants(node)) return;
     const assumptions = all.length > 0 ? all.filter((each) => !this.implied.includes(each)) : all;
-    this.observations.set(node, { ...outcome, effects, assumptions, isUnreached: this.isUnreached });
+    const note = "value" in outcome ? this.noteOf(outcome.value) : undefined;
+    this.observations.set(node, { ...outcome, note, effects, assumptions, isUnreached: this.isUnreached });
   }
 
   /** Evaluates those of the expressions that were passed over. */

@@ -1,0 +1,2 @@
+export type { Located } from "./located";
+export { Locator } from "./locator";

@@ -1,0 +1,82 @@
+import { type Django, ormRole, type OrmRole, pendingOperation } from "../../django";
+import type { Operation } from "../../orm/operation";
+import { type Expression, type Observation, operandsOf, type Survey, Unknown, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { isNamedLikeQuery, linksOf } from "./chains";
+
+/** The fetch of a lazy queryset, as it stood when the queryset was seen, or what keeps it from being fetched. */
+export type Fetch = Operation | Raised | Undecidable | undefined;
+
+export function fetchOf(django: Django, value: Value): Fetch {
+  try {
+    return pendingOperation(django, value);
+  } catch (error) {
+    if (error instanceof Raised || error instanceof Undecidable) return error;
+    throw error;
+  }
+}
+
+/** A link at which a chain is a query, fails to be one, or may be one. */
+export type Reading = { readonly node: Expression; readonly seen: Observation<Fetch> } & (
+  | { readonly kind: "query"; readonly fetch?: Operation }
+  | { readonly kind: "raised"; readonly error: Raised }
+  | { readonly kind: "unknown"; readonly reason: string }
+);
+
+function sendsItself(node: Expression, { effects }: Observation<Fetch>, survey: Survey<Fetch>): boolean {
+  if (effects.length === 0) return false;
+  const inherited = new Set(operandsOf(node).flatMap((operand) => survey.at(operand)?.effects ?? []));
+  return effects.some((effect) => !inherited.has(effect));
+}
+
+/** What the links so far say about the next one. */
+interface Progress {
+  /** One of them was a model, an instance, a manager or a queryset. */
+  touchesOrm: boolean;
+  /** Since the last query, one had a name such as `filter`. */
+  isNamedLikeQuery: boolean;
+  /** How many links ago there was a manager or a queryset. */
+  sinceQuerySet: number;
+}
+
+function readLink(
+  node: Expression,
+  survey: Survey<Fetch>,
+  progress: Progress,
+  role: OrmRole | undefined,
+): Reading | undefined {
+  const seen = survey.at(node);
+  if (!seen) return undefined;
+  const { value, raised, note: fetch } = seen;
+  const unknown = (reason: string): Reading => ({ kind: "unknown", node, seen, reason });
+  if (raised) {
+    if (progress.touchesOrm || seen.effects.length > 0) return { kind: "raised", node, seen, error: raised };
+    return progress.isNamedLikeQuery ? unknown(`computing it raises ${raised.type}: ${raised.message}`) : undefined;
+  }
+  if (fetch instanceof Raised) return { kind: "raised", node, seen, error: fetch };
+  if (fetch) return fetch instanceof Undecidable ? unknown(fetch.message) : { kind: "query", node, seen, fetch };
+  const isQuerySetStep = progress.sinceQuerySet === (node.kind === "call" ? 2 : node.kind === "subscript" ? 1 : 0);
+  if (value instanceof Unknown && value.facts.failed && isQuerySetStep) return unknown(value.reason);
+  if (sendsItself(node, seen, survey)) return { kind: "query", node, seen };
+  if (value instanceof Unknown) {
+    return isQuerySetStep || (progress.isNamedLikeQuery && node.kind === "call") ? unknown(value.reason) : undefined;
+  }
+  // Such as `in_bulk([])`, which Django answers without SQL.
+  return isQuerySetStep && role !== "manager" ? { kind: "query", node, seen } : undefined;
+}
+
+/** What the links of a chain say about it, from the first on. The last reading stands for the whole chain. */
+export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Expression): Reading[] {
+  const progress: Progress = { touchesOrm: false, isNamedLikeQuery: false, sinceQuerySet: Infinity };
+  return linksOf(chain).flatMap((node) => {
+    const { value = null, note: fetch } = survey.at(node) ?? {};
+    const role = fetch ? "queryset" : ormRole(django, value);
+    progress.sinceQuerySet++;
+    progress.isNamedLikeQuery ||= isNamedLikeQuery(node);
+    const reading = readLink(node, survey, progress, role);
+    progress.touchesOrm ||= role !== undefined;
+    if (role === "manager" || role === "queryset") progress.sinceQuerySet = 0;
+    if (reading?.kind === "query") progress.isNamedLikeQuery = false;
+    return reading ?? [];
+  });
+}
