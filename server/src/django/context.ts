@@ -5,6 +5,7 @@ import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { unfilledHooks } from "./hooks";
 import { Settings } from "./project/settings";
+import type { DjangoVersion } from "./project/version";
 
 export interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -29,23 +30,23 @@ export class Django {
   readonly appLabels: string[] = [];
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
-  /** The project's folder. */
-  root = "";
-  /** The installed Django's, else the one that we follow. */
-  version = "5.2";
+  /** The project's Django, where it is known. */
+  version: DjangoVersion | undefined;
   private readonly host: Host;
   /** In a namespace, so that a path that is tried and taken back also takes back its zone. */
   private readonly activated = new Namespace();
   private madeSchema: Schema | undefined;
 
   constructor(
+    /** The project's folder. */
+    readonly root: string,
     sources: Sources,
     /** What `timezone.now()` returns, in UTC. */
     public now: DateTime,
   ) {
     this.host = { now: () => this.now, localZone: () => this.settings.defaultZone };
     this.py = new Interpreter(sources, this.host);
-    this.settings = new Settings(this.py, (problem) => this.report(problem));
+    this.settings = new Settings(this.py, root, (problem) => this.report(problem));
     byInterpreter.set(this.py, this);
   }
 

@@ -14,7 +14,7 @@ import {
 import { classMethod, type Call, type Members, type Value } from "../../python";
 import type { Django } from "../context";
 import { readDotenv } from "./dotenv";
-import { holds, parentOf, upwardFrom } from "./paths";
+import { holds, parentOf, upwardFrom, within } from "./paths";
 
 // These libraries read files, which Python code here can't. So we supply what they do for a settings module.
 
@@ -40,8 +40,7 @@ function nearestDotenv({ py, root }: Django, call: Call): Map<string, string> {
 function loadDotenv(dj: Django, call: Call, given: Value | undefined): boolean {
   const { environment, sources } = dj.py;
   const path = optional(given, (each) => dj.py.str(each));
-  const absolute = typeof path === "string" && !/^([A-Za-z]:)?\//.test(path) ? `${dj.root}/${path}` : path;
-  const variables = typeof absolute === "string" ? readDotenv(sources, absolute) : nearestDotenv(dj, call);
+  const variables = typeof path === "string" ? readDotenv(sources, within(dj.root, path)) : nearestDotenv(dj, call);
   for (const [name, value] of variables) if (!environment.has(name)) environment.set(name, value);
   return variables.size > 0;
 }
@@ -53,6 +52,8 @@ function databaseAt(url: Value, engine?: Value): Dict {
   options.set("ENGINE", engine ?? (scheme === undefined ? url : (ENGINES[scheme] ?? scheme)));
   for (const part of ["NAME", "USER", "PASSWORD", "HOST", "PORT"])
     options.set(part, new Unknown(part, "it is part of a URL"));
+  const file = typeof url === "string" ? /^sqlite:\/\/\/([^?]+)/.exec(url)?.[1] : undefined;
+  if (file !== undefined) options.set("NAME", file);
   return options;
 }
 

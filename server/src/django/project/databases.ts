@@ -1,12 +1,15 @@
 import type { Vendor } from "../../orm/connection";
-import { Dict, plain, Unknown, type Value } from "../../python";
+import { Dict, optional, plain, Unknown, type Interpreter, type Value } from "../../python";
 import { Zone } from "../../values/zone";
+import { within } from "./paths";
 
 /** One entry of `DATABASES`. */
 export interface Database {
   /** `ENGINE`, where it is known. */
   readonly engine?: string;
   readonly vendor: Vendor;
+  /** The absolute path of a SQLite database. */
+  readonly file?: string;
   /** Its own `TIME_ZONE`. */
   readonly zone?: Zone;
   /** Why `vendor` may not be the database that the project uses. */
@@ -18,7 +21,7 @@ export function standIn(why: string, vendor: Vendor): Database {
 }
 
 /** `likeliest` stands in where the entry names no database that we compile for. */
-export function readDatabase(entry: Value, likeliest: Vendor): Database {
+export function readDatabase(py: Interpreter, root: string, entry: Value, likeliest: Vendor): Database {
   const options = plain(entry);
   const engine = options instanceof Dict ? options.get("ENGINE") : options;
   if (typeof engine !== "string" || !(options instanceof Dict)) {
@@ -27,6 +30,10 @@ export function readDatabase(entry: Value, likeliest: Vendor): Database {
   const zoneName = options.get("TIME_ZONE");
   const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
   if (/postgres|postgis|psqlextra|psycopg/.test(engine)) return { engine, vendor: "postgresql", zone };
-  if (/sqlite|spatialite/.test(engine)) return { engine, vendor: "sqlite", zone };
+  if (/sqlite|spatialite/.test(engine)) {
+    const name = py.attempt(() => optional(options.get("NAME"), (each) => py.str(each)));
+    const isFile = typeof name === "string" && !/^$|^:memory:|^file:/.test(name);
+    return { engine, vendor: "sqlite", zone, file: isFile ? within(root, name) : undefined };
+  }
   return { ...standIn(`\`${engine}\` is not supported`, likeliest), engine, zone };
 }

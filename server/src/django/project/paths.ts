@@ -14,6 +14,11 @@ export function upwardFrom(folder: string | undefined, boundary?: string): strin
   return folder === boundary ? [folder] : [folder, ...upwardFrom(parentOf(folder), boundary)];
 }
 
+/** A path as a program that runs in `folder` means it. */
+export function within(folder: string, path: string): string {
+  return /^([A-Za-z]:)?\//.test(path) ? path : `${folder}/${path.replace(/^\.\//, "")}`;
+}
+
 export function holds(reader: FileReader, folder: string, name: string): boolean {
   return reader.list(folder)?.includes(name) ?? false;
 }

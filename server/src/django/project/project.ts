@@ -3,7 +3,7 @@ import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER, withBuiltInSources } from "../contrib/modules";
 import { appsOf } from "./apps";
-import { isInstalledCode } from "./paths";
+import { isInstalledCode, within } from "./paths";
 import { setUp, SIDE_EFFECTS, type ProjectOptions, type Setup } from "./setup";
 
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
@@ -42,20 +42,15 @@ export class Project {
     return true;
   }
 
-  /** The JSON fixtures of the project's own apps and of `FIXTURE_DIRS`. */
-  fixtureFiles(): string[] {
+  /** Where the project's own apps and `FIXTURE_DIRS` keep fixtures. The folders may not exist. */
+  fixtureFolders(): string[] {
     const { py, settings } = this.django;
     const stated = py.attempt(() => py.iterate(settings.get("FIXTURE_DIRS") ?? null).map((each) => py.str(each))) ?? [];
     const folders = appsOf(this.django)
       .installed.flatMap(({ name }) => py.modules.locate(name)?.folders ?? [])
       .filter((folder) => !isInstalledCode(folder))
       .map((folder) => `${folder}/fixtures`);
-    return [...folders, ...stated.filter((each) => typeof each === "string")].flatMap((folder) =>
-      (this.sources.list(folder) ?? [])
-        .filter((name) => name.endsWith(".json"))
-        .sort()
-        .map((name) => `${folder}/${name}`),
-    );
+    return [...folders, ...stated.filter((each) => typeof each === "string").map((each) => within(this.root, each))];
   }
 }
 

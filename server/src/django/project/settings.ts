@@ -15,6 +15,7 @@ export class Settings {
 
   constructor(
     private readonly py: Interpreter,
+    private readonly root: string,
     private readonly report: (problem: string) => void,
   ) {}
 
@@ -68,7 +69,9 @@ export class Settings {
     const entries = stated instanceof Dict ? stated.entries() : [];
     return new Map(
       entries.flatMap(([alias, entry]) =>
-        typeof alias === "string" ? [[alias, readDatabase(entry, this.likeliestVendor)] as const] : [],
+        typeof alias === "string"
+          ? [[alias, readDatabase(this.py, this.root, entry, this.likeliestVendor)] as const]
+          : [],
       ),
     );
   }

@@ -7,6 +7,7 @@ import { appsOf } from "./apps";
 import { environmentAt, findEnvironment, type Environment } from "./environment";
 import { packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
 import { holds, isInstalledCode } from "./paths";
+import { findDjangoVersion } from "./version";
 
 export interface ProjectOptions {
   /** A dotted name, instead of the one that the project's files give. */
@@ -36,13 +37,12 @@ const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
 
 /** Never throws: what goes wrong is among the problems, and what was read until then stays. */
 export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
-  const django = new Django(sources, options.now);
+  const django = new Django(root, sources, options.now);
   const { py } = django;
   const environment = chooseEnvironment(django, root, options.environment);
   const own = [root, ...(holds(sources, root, "src") ? [`${root}/src`] : [])];
   py.modules.searchPath.items.push(...own, ...(environment?.searchPath ?? []));
-  django.root = root;
-  django.version = environment?.djangoVersion ?? django.version;
+  django.version = findDjangoVersion(sources, root, environment);
   for (const install of AREAS) install(django);
 
   const skipped = new Set<string>();

@@ -1,0 +1,104 @@
+import type { FileReader } from "../../python";
+import type { Environment } from "./environment";
+import { holds, upwardFrom } from "./paths";
+
+/** The Django whose SQL the compiler writes. */
+export const FOLLOWED_VERSION = "5.2";
+
+export interface DjangoVersion {
+  /** `4.2` or `4.2.11`. */
+  readonly number: string;
+  /** The environment or file that states it. */
+  readonly source: string;
+}
+
+const LEVELS_ABOVE = 2;
+const RELEASE = String.raw`(\d+\.\d+(?:\.\d+)?)`;
+const LOCKED = new RegExp(
+  String.raw`name = "django"\s+version = "${RELEASE}|"django": \{[^}]*?"version": "==${RELEASE}`,
+  "i",
+);
+const LOCK_FILES = ["uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "Pipfile.lock"];
+const REQUIREMENT_FILES = ["pyproject.toml", "Pipfile", "setup.cfg", "setup.py"];
+
+/** `Django>=4.2,<5` in a list or on a line, and `django = "^4.2"` in a table. */
+const REQUIRED =
+  /(?:^[ \t]*|["'])django(?:\[[\w, -]*\])?[ \t]*(?:=[ \t]*(?:\{[^}\n]*version[ \t]*=[ \t]*)?["']|\(|(?=[<>=~!]))([<>=~!^\d][<>=~!^\d.*, \t]*)/im;
+
+/** Orders feature releases: 4.2 is 402. */
+function seriesOf(version: string): number {
+  const [major = 0, minor = 0] = version.split(".").map((part) => Number(part) || 0);
+  return major * 100 + minor;
+}
+
+export function isFollowed(version: DjangoVersion | undefined): boolean {
+  return version === undefined || seriesOf(version.number) === seriesOf(FOLLOWED_VERSION);
+}
+
+/** Whether one clause of a requirement, such as `<5.0`, lets the followed version in. */
+function admitsFollowed(operator: string, bound: string): boolean {
+  const [followed, series] = [seriesOf(FOLLOWED_VERSION), seriesOf(bound)];
+  const parts = bound.split(".").filter((part) => part !== "*");
+  const sameMajor = Math.floor(followed / 100) === Math.floor(series / 100);
+  if (operator === "!=") return true;
+  if (operator.startsWith(">")) return followed >= series;
+  if (operator === "<") return followed < series || (followed === series && Number(parts[2]) > 0);
+  if (operator === "<=") return followed <= series;
+  const floats = operator === "^" || parts.length < (operator === "~=" ? 3 : 2);
+  return floats ? sameMajor && followed >= series : followed === series;
+}
+
+/** The version that a requirement stands for: the followed one where it allows that, else the oldest that it names. */
+function versionRequired(text: string): string | undefined {
+  const requirement = REQUIRED.exec(text.replace(/^\s*#.*$/gm, ""))?.[1] ?? "";
+  const clauses = Array.from(requirement.matchAll(/([<>=~!^]*)\s*(\d[\d.*]*)/g), ([, operator = "", bound = ""]) => ({
+    operator,
+    bound,
+  }));
+  const [first] = clauses.toSorted((a, b) => Number(a.operator.startsWith("<")) - Number(b.operator.startsWith("<")));
+  if (!first) return undefined;
+  const isPinned = first.operator === "==" && !first.bound.includes("*");
+  if (!isPinned && clauses.every(({ operator, bound }) => admitsFollowed(operator, bound))) return FOLLOWED_VERSION;
+  return first.operator === "<" ? releaseBefore(first.bound) : first.bound.replace(/\.\*$/, "");
+}
+
+/** Each major version has the feature releases 0, 1 and 2. */
+function releaseBefore(bound: string): string {
+  const [major = 0, minor = 0] = bound.split(".").map(Number);
+  return minor > 0 ? `${major}.${minor - 1}` : `${major - 1}.2`;
+}
+
+function* statedVersions(reader: FileReader, folder: string): Generator<readonly [string, string | undefined]> {
+  const present = (names: readonly string[]): string[] =>
+    names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
+  const listed = (where: string, pattern: RegExp): string[] =>
+    (reader.list(where) ?? []).filter((name) => pattern.test(name)).map((name) => `${where}/${name}`);
+  for (const file of present(LOCK_FILES))
+    yield [
+      file,
+      LOCKED.exec(reader.read(file) ?? "")
+        ?.slice(1)
+        .find(Boolean),
+    ];
+  const requirements = [
+    ...listed(folder, /^requirements.*\.(txt|in)$/),
+    ...listed(`${folder}/requirements`, /\.(txt|in)$/),
+  ];
+  for (const file of [...requirements.sort(), ...present(REQUIREMENT_FILES)]) {
+    yield [file, versionRequired(reader.read(file) ?? "")];
+  }
+}
+
+/** The installed version, else the locked one, else the required one. */
+export function findDjangoVersion(
+  reader: FileReader,
+  root: string,
+  environment: Environment | undefined,
+): DjangoVersion | undefined {
+  if (environment?.djangoVersion) return { number: environment.djangoVersion, source: environment.folder };
+  for (const folder of upwardFrom(root).slice(0, LEVELS_ABOVE + 1)) {
+    for (const [source, number] of statedVersions(reader, folder)) if (number) return { number, source };
+    if (holds(reader, folder, ".git")) break;
+  }
+  return undefined;
+}
