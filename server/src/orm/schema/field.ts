@@ -92,6 +92,16 @@ export interface GenericForeignKey extends ByContentType {
 
 export type Relation = ForeignKey | ManyToMany | GenericRelation | GenericForeignKey;
 
+/** What a field's validators allow. */
+export interface Limits {
+  readonly least?: Datum;
+  readonly most?: Datum;
+  readonly shortest?: number;
+  readonly longest?: number;
+  /** In the syntax of Python's `re`. */
+  readonly pattern?: string;
+}
+
 /** A field as a class body states it. */
 export interface FieldDeclaration extends FieldType {
   readonly name: string;
@@ -107,6 +117,7 @@ export interface FieldDeclaration extends FieldType {
   readonly dbColumn?: string;
   /** The stored values, without their labels. */
   readonly choices?: readonly Datum[];
+  readonly limits?: Limits;
   readonly default?: () => Param;
   /** A constant is a `value` node. */
   readonly dbDefault?: Expr;

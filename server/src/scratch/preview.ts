@@ -1,0 +1,184 @@
+import { cellReader } from "../orm/fields/cell";
+import { fillPlaceholders, inlineParameters, sqliteValue, type SqliteValue, sqlLiteral } from "../orm/fields/literal";
+import type { Statement } from "../orm/operation";
+import { Placeholder } from "../orm/placeholder";
+import { type Field, hasColumn, isField } from "../orm/schema/field";
+import type { Model } from "../orm/schema/model";
+import type { Datum } from "../values/datum";
+import { Raised } from "../values/errors";
+import { postgresReader } from "./cells/postgres";
+import { sqliteReader } from "./cells/sqlite";
+import { refuseHandWritten, refuseSideEffects } from "./hand-written";
+import type { RawResult } from "./messages";
+import { SampleArguments } from "./sample/arguments";
+import { SampleData } from "./sample/sample-data";
+import { Shaper, type ValueOf } from "./sample/shaper";
+import { outline } from "./sql-text";
+import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
+import type { Tables } from "./tables/tables";
+import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
+
+const MOST_PROBLEMS = 20;
+
+/** The statements of one explanation, in a transaction that `close` rolls back. */
+export class Preview {
+  private readonly noticed: Set<string>;
+  private readonly sampleArguments: SampleArguments;
+  private readonly shaper: Shaper | undefined;
+  /** The tables whose sequences are where Django would find them. */
+  private readonly aligned = new Set<Model>();
+  private isClosed = false;
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly options: PreviewOptions,
+    private readonly release: () => void,
+  ) {
+    const { source } = tables;
+    this.noticed = new Set(source.problems);
+    this.sampleArguments = new SampleArguments(options.connection);
+    this.shaper = source instanceof SampleData ? new Shaper(source, options.connection) : undefined;
+  }
+
+  get data(): DataSource {
+    return this.tables.source.data;
+  }
+
+  get problems(): readonly string[] {
+    const all = [...this.noticed];
+    const more = all.length - MOST_PROBLEMS;
+    return more > 1 ? [...all.slice(0, MOST_PROBLEMS), `The data has ${more} more problems`] : all;
+  }
+
+  /** A value for an unknown argument: one that its column holds, where it has a column. */
+  sample({ name, type }: Placeholder): Promise<Datum> {
+    return this.sampleArguments.valueOf(name, type, async () =>
+      isField(type) && hasColumn(type) ? this.firstValue(type) : undefined,
+    );
+  }
+
+  async contentTypeId(model: Model): Promise<bigint> {
+    if (this.tables.areOurs) return this.tables.source.contentTypes.idOf(model);
+    const [app, name] = [model.appLabel, model.modelName].map((text) =>
+      sqlLiteral(text, this.options.connection.vendor),
+    );
+    const id = await this.cell(`SELECT id FROM django_content_type WHERE app_label = ${app} AND model = ${name}`);
+    if (typeof id === "bigint") return id;
+    throw new PreviewFailed(`The database has no content type for ${model.label}. \`manage.py migrate\` makes it`);
+  }
+
+  /** Adds sample rows that the statement matches, and ones that it just misses. */
+  async shape(statement: Statement, valueOf: ValueOf): Promise<void> {
+    const { shaper, tables } = this;
+    if (!shaper || !statement.query || statement.kind === "insert") return;
+    this.guard(statement);
+    await this.provide(tables.named(outline(statement.sql, this.options.connection.vendor).words));
+    const params = statement.params.map((param) => {
+      if (!(param instanceof Placeholder)) return param;
+      const value = valueOf(param);
+      return value === undefined ? undefined : ifPossible(() => param.convert(value));
+    });
+    await shaper.shape(statement.query, valueOf, {
+      apply: async ({ models, statements }) => {
+        await this.provide(models);
+        for (const model of models) this.aligned.delete(model);
+        return (await tables.change(statements)).every((complaint) => complaint === null);
+      },
+      hasRows: async () => {
+        if (statement.kind !== "select" || !params.every((param) => param !== undefined)) return undefined;
+        return this.run(statement.sql, params).then(({ rowCount }) => rowCount > 0, undefinedIfExpected);
+      },
+    });
+  }
+
+  async execute(statement: Statement, params: readonly Datum[]): Promise<Executed> {
+    this.guard(statement);
+    const result = await this.run(statement.sql, params);
+    const { columns, rowsRead = Infinity } = statement;
+    const kept = this.driverRows({ ...result, rows: result.rows.slice(0, rowsRead) });
+    const rowCount = Math.min(result.rowCount, rowsRead);
+    if (result.stoppedCounting) this.noticed.add(`Counting stopped at ${rowCount} rows. There may be more`);
+    try {
+      return {
+        columns: (columns ?? result.columns).map(({ name }) => name),
+        rows: columns ? kept.map((row) => columns.map(({ read }, index) => read(row[index] ?? null))) : kept,
+        rowCount,
+        changed: result.changed,
+      };
+    } catch (error) {
+      if (!(error instanceof Raised && this.shaper && columns?.some(({ type }) => type?.hooks?.fromCell))) throw error;
+      throw new PreviewFailed(`A field's \`from_db_value\` can't read the made-up rows: ${error.message}`);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    // A process that fails here has ended, and its changes with it.
+    await this.tables.rollBack().catch(() => undefined);
+    this.release();
+  }
+
+  private get mindsRawSql(): boolean {
+    return this.tables.setting.isOnServer && !this.options.allowsRawSql;
+  }
+
+  private guard(statement: Statement): void {
+    if (this.mindsRawSql) refuseHandWritten(statement);
+  }
+
+  private async provide(models: readonly Model[]): Promise<void> {
+    if (this.isClosed) throw new PreviewFailed("The preview is closed");
+    for (const problem of await this.tables.provide(models)) this.noticed.add(problem);
+  }
+
+  private async run(sql: string, params: readonly Datum[]): Promise<RawResult> {
+    const { tables } = this;
+    const { vendor } = this.options.connection;
+    const isSqlite = vendor === "sqlite";
+    const text = isSqlite ? fillPlaceholders(sql, params, () => "?") : inlineParameters(sql, params, vendor);
+    const { words, called, mayWrite } = outline(text, vendor);
+    if (mayWrite && this.data.kind === "server") {
+      throw new PreviewFailed("The server's data is read-only here, so a write is compiled and not run");
+    }
+    if (this.mindsRawSql) await refuseSideEffects(called, tables);
+    const models = tables.named(words);
+    await this.provide(models);
+    if (mayWrite) {
+      await tables.alignSequences(models.filter((model) => !this.aligned.has(model)));
+      for (const model of models) this.aligned.add(model);
+    }
+    return tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
+  }
+
+  private driverRows({ columns, rows }: RawResult): Datum[][] {
+    const { connection } = this.options;
+    const readers = columns.map(({ type }): ((cell: SqliteValue) => Datum) => {
+      if (connection.vendor === "sqlite") return sqliteReader(type);
+      const read = postgresReader(type, connection);
+      return (cell) => read(cell === null ? null : String(cell));
+    });
+    return rows.map((row) => readers.map((read, index) => read(row[index] ?? null)));
+  }
+
+  private async cell(sql: string): Promise<Datum | undefined> {
+    const result = await this.run(sql.replaceAll("%", "%%"), []).catch(undefinedIfExpected);
+    return result && ifPossible(() => this.driverRows(result)[0]?.[0]);
+  }
+
+  /** Every argument takes its value from the first row that has one, so that together they tend to match it. */
+  private async firstValue(field: Field): Promise<Datum | undefined> {
+    const { connection } = this.options;
+    const [table, column] = [tableSql(field.model, connection.vendor), columnSql(field)];
+    const order = field.model.keyFields.map(columnSql).join(", ");
+    const cell = await this.cell(
+      `SELECT ${column} FROM ${table} WHERE ${column} IS NOT NULL ORDER BY ${order} LIMIT 1`,
+    );
+    return cell === undefined ? undefined : ifPossible(() => cellReader(field, connection, true)(cell));
+  }
+}
+
+function undefinedIfExpected(error: unknown): undefined {
+  if (isExpected(error)) return undefined;
+  throw error;
+}

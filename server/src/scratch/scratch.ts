@@ -1,0 +1,100 @@
+import { homedir } from "node:os";
+import path from "node:path";
+import type { Vendor } from "../orm/connection";
+import { Host } from "./host";
+import type { EngineChoice } from "./messages";
+import { Preview } from "./preview";
+import { Sources } from "./sources";
+import { Tables } from "./tables/tables";
+import { PreviewFailed, type PreviewOptions } from "./types";
+
+export interface ScratchOptions {
+  /** The bundle of worker/main.ts. */
+  readonly workerFile: string;
+  /** Where PostgreSQL's prepared data directory is kept. */
+  readonly cacheFolder?: string;
+  /** For one statement, in milliseconds. */
+  readonly timeLimit?: number;
+  /** How long a database that isn't used stays up, in milliseconds. */
+  readonly idleLimit?: number;
+}
+
+const TIME_LIMIT = 5_000;
+/** PostgreSQL holds hundreds of megabytes, SQLite a few. */
+const IDLE_LIMITS = { sqlite: 3_600_000, pglite: 300_000, server: 60_000 };
+/** Lets a server cancel a statement itself, which keeps the connection. */
+const SERVER_GRACE = 2_000;
+
+function defaultCacheFolder(): string {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  return path.join(XDG_CACHE_HOME || LOCALAPPDATA || path.join(homedir(), ".cache"), "querysight");
+}
+
+/** The databases that previews run on. Each starts on first need. */
+export class Scratch {
+  private readonly hosts = new Map<string, Host>();
+  private readonly sources = new Sources();
+  private readonly timeLimit: number;
+
+  constructor(private readonly options: ScratchOptions) {
+    this.timeLimit = options.timeLimit ?? TIME_LIMIT;
+  }
+
+  /** Never rejects: if the database can't start, `open` says why. */
+  async start(vendor: Vendor, serverUrl?: string): Promise<void> {
+    const loan = await this.host(vendor, serverUrl)
+      .borrow()
+      .catch(() => undefined);
+    loan?.release();
+  }
+
+  isReady(vendor: Vendor, serverUrl?: string): boolean {
+    return this.host(vendor, serverUrl).isReady;
+  }
+
+  /** Waits for the database, and for the preview before to close. */
+  async open(options: PreviewOptions): Promise<Preview> {
+    const { vendor } = options.connection;
+    const isOnServer = vendor === "postgresql" && options.serverUrl !== undefined;
+    if (options.data.kind === "snapshot" && vendor !== "sqlite") {
+      throw new PreviewFailed("A snapshot of a SQLite file can only be previewed on SQLite");
+    }
+    if (options.data.kind === "server" && !isOnServer) {
+      throw new PreviewFailed(
+        vendor === "sqlite" ? "A server's data can only be previewed on PostgreSQL" : "No PostgreSQL server is set",
+      );
+    }
+    const source = await this.sources.choose(options);
+    const { database, release } = await this.host(vendor, options.serverUrl).borrow();
+    try {
+      if (database.tables?.source !== source) {
+        database.tables = undefined;
+        const timeLimit = this.timeLimit + (isOnServer ? SERVER_GRACE : 0);
+        database.tables = await Tables.reset(database.process, source, { timeLimit, isOnServer });
+      }
+      return new Preview(database.tables, options, release);
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  async dispose(): Promise<void> {
+    await Promise.all([...this.hosts.values()].map((host) => host.dispose()));
+  }
+
+  private host(vendor: Vendor, serverUrl: string | undefined): Host {
+    const engine = this.engine(vendor, serverUrl);
+    const key = engine.kind === "server" ? `at ${engine.url}` : engine.kind;
+    const { workerFile, idleLimit = IDLE_LIMITS[engine.kind] } = this.options;
+    const host = this.hosts.get(key) ?? new Host(workerFile, engine, idleLimit);
+    this.hosts.set(key, host);
+    return host;
+  }
+
+  private engine(vendor: Vendor, url: string | undefined): EngineChoice {
+    if (vendor === "sqlite") return { kind: "sqlite" };
+    if (url !== undefined) return { kind: "server", url, timeLimit: this.timeLimit };
+    return { kind: "pglite", cacheFolder: this.options.cacheFolder ?? defaultCacheFolder() };
+  }
+}

@@ -1,0 +1,66 @@
+import type { Connection, Vendor } from "../../orm/connection";
+import { sqlLiteral } from "../../orm/fields/literal";
+import type { Field } from "../../orm/schema/field";
+import type { Model } from "../../orm/schema/model";
+import type { Schema } from "../../orm/schema/schema";
+import { tableName } from "../../orm/schema/table-name";
+import { quote } from "../../orm/sql/fragment";
+import type { Datum } from "../../values/datum";
+import { Raised, Undecidable } from "../../values/errors";
+import type { ContentTypes } from "../content-types";
+import type { DataSource } from "../types";
+
+/** Each column's value as SQL. A column that is left out gets the database's default. */
+export type Cells = ReadonlyMap<Field, string>;
+
+export interface Row {
+  readonly cells: Cells;
+  /** The database has refused it: gives another row to try in its place, or the problem to report. */
+  refused(complaint: string): Row | string;
+}
+
+/** The rows of every table, for one schema on one database. */
+export interface RowSource {
+  readonly data: DataSource;
+  readonly schema: Schema;
+  readonly connection: Connection;
+  readonly contentTypes: ContentTypes;
+  readonly problems: readonly string[];
+  rowsOf(model: Model): readonly Row[];
+}
+
+export function tableSql(model: Model, vendor: Vendor): string {
+  return quote(tableName(model, vendor));
+}
+
+export function columnSql(field: Field): string {
+  return quote(field.column ?? field.name);
+}
+
+export function cellsOf(parameters: Iterable<readonly [Field, Datum]>, vendor: Vendor): Cells {
+  return new Map(Array.from(parameters, ([field, parameter]) => [field, sqlLiteral(parameter, vendor)]));
+}
+
+/** The rows must all set the same columns. */
+export function insertSql(model: Model, rows: readonly Cells[], vendor: Vendor): string {
+  const fields = [...(rows[0]?.keys() ?? [])];
+  const values = rows.map((cells) => `(${fields.map((field) => cells.get(field)).join(", ")})`);
+  const body =
+    fields.length > 0 ? `(${fields.map(columnSql).join(", ")}) VALUES ${values.join(", ")}` : "DEFAULT VALUES";
+  return `INSERT INTO ${tableSql(model, vendor)} ${body}`;
+}
+
+/** Whether an error is about the user's code or data, and not a fault of ours. */
+export function isExpected(error: unknown): error is Raised | Undecidable {
+  return error instanceof Raised || error instanceof Undecidable;
+}
+
+/** Undefined where Python would raise, or what it would do can't be told. */
+export function ifPossible<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isExpected(error)) return undefined;
+    throw error;
+  }
+}

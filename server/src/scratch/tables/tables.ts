@@ -1,0 +1,178 @@
+import type { Vendor } from "../../orm/connection";
+import type { SqliteValue } from "../../orm/fields/literal";
+import { postgresLiteral } from "../../orm/fields/postgres-literal";
+import type { Model } from "../../orm/schema/model";
+import type { RawResult } from "../messages";
+import type { DatabaseProcess } from "../process";
+import { bareName } from "../sql-text";
+import { PreviewFailed } from "../types";
+import { autoKeyOf, leftOut, TableWriter } from "./definition";
+import { columnSql, insertSql, type Row, type RowSource, tableSql } from "./rows";
+
+const ROWS_IN_A_STATEMENT = 500;
+/** Loading a large fixture may take far longer than any query should. */
+const BUILD_TIME_LIMIT = 120_000;
+
+interface Setting {
+  readonly timeLimit: number;
+  /** There, a table lasts only as long as the transaction. */
+  readonly isOnServer: boolean;
+}
+
+/** `"billing"."invoice"` gives two. */
+function nameParts(model: Model, vendor: Vendor): string[] {
+  return tableSql(model, vendor).split(/(?<=")\.(?=")/);
+}
+
+/** Runs of rows that set the same columns, and so fit in one statement. */
+function batches(rows: readonly Row[]): Row[][] {
+  const all: Row[][] = [];
+  for (const row of rows) {
+    const batch = all.at(-1) ?? [];
+    const like = batch[0]?.cells;
+    const fits = like?.size === row.cells.size && like.size > 0 && [...like.keys()].every((key) => row.cells.has(key));
+    if (fits && batch.length < ROWS_IN_A_STATEMENT) batch.push(row);
+    else all.push([row]);
+  }
+  return all;
+}
+
+/** The tables of one source in one database. Each is built when a statement first names it, and kept for later previews. */
+export class Tables {
+  /** Each built table, with what went wrong in building it. */
+  private readonly lasting = new Map<Model, readonly string[]>();
+  /** The same for tables that were built inside the transaction, and go with it. */
+  private readonly passing = new Map<Model, readonly string[]>();
+  private readonly byName = new Map<string, Model[]>();
+  private readonly vendor: Vendor;
+  private hasChanges = false;
+
+  private constructor(
+    private readonly process: DatabaseProcess,
+    readonly source: RowSource,
+    readonly setting: Setting,
+  ) {
+    this.vendor = source.connection.vendor;
+    for (const model of this.areOurs ? source.schema.models : []) {
+      if (model.isProxy || (model.declaration.requiredVendor ?? this.vendor) !== this.vendor) continue;
+      const name = bareName(nameParts(model, this.vendor).at(-1) ?? "");
+      const others = this.byName.get(name) ?? [];
+      // Of several models on one table, the one with the most columns makes it.
+      const twin = others.find((other) => tableSql(other, this.vendor) === tableSql(model, this.vendor));
+      if (twin && twin.ownColumns.length >= model.ownColumns.length) continue;
+      this.byName.set(name, [...others.filter((other) => other !== twin), model]);
+    }
+  }
+
+  static async reset(process: DatabaseProcess, source: RowSource, setting: Setting): Promise<Tables> {
+    const { data, connection } = source;
+    const snapshot = data.kind === "snapshot" ? data.file : undefined;
+    const zone = connection.storageZone.key ?? "UTC";
+    await process.request({ kind: "reset", zone, snapshot, readOnly: data.kind === "server" }, BUILD_TIME_LIMIT);
+    return new Tables(process, source, setting);
+  }
+
+  /** False when the database came with its tables. */
+  get areOurs(): boolean {
+    return this.source.data.kind !== "snapshot" && this.source.data.kind !== "server";
+  }
+
+  named(words: Iterable<string>): Model[] {
+    return [...words].flatMap((word) => this.byName.get(word) ?? []);
+  }
+
+  /** Builds those that aren't there yet, and gives the problems of all. */
+  async provide(models: readonly Model[]): Promise<string[]> {
+    const problems = [];
+    for (const model of models) {
+      const built = this.lasting.get(model) ?? this.passing.get(model) ?? (await this.build(model));
+      problems.push(...built);
+    }
+    return problems;
+  }
+
+  /** A rollback doesn't take PostgreSQL's sequences back, and rows with stated keys don't move them on. */
+  async alignSequences(models: readonly Model[]): Promise<void> {
+    const statements = (this.vendor === "postgresql" ? models : []).flatMap((model) => {
+      const key = autoKeyOf(model);
+      if (!key) return [];
+      const table = tableSql(model, this.vendor);
+      const sequence = `pg_get_serial_sequence(${postgresLiteral(table)}, ${postgresLiteral(key.column ?? "")})`;
+      return `SELECT setval(${sequence}, GREATEST(MAX(${columnSql(key)}), 0) + 1, false) FROM ${table}`;
+    });
+    await this.change(statements);
+  }
+
+  /** Runs statements in the transaction. Gives the database's complaint about each, or null. */
+  change(statements: readonly string[]): Promise<readonly (string | null)[]> {
+    this.hasChanges ||= statements.length > 0;
+    return this.run(statements);
+  }
+
+  execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean): Promise<RawResult> {
+    this.hasChanges ||= mayWrite;
+    return this.process.request({ kind: "execute", sql, params }, this.setting.timeLimit);
+  }
+
+  async rollBack(): Promise<void> {
+    this.passing.clear();
+    this.hasChanges = false;
+    await this.process.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
+  }
+
+  /** To make a table last, the transaction has to end, which would lose its changes. */
+  private get canLast(): boolean {
+    return !this.hasChanges && !this.setting.isOnServer;
+  }
+
+  private async run(statements: readonly string[]): Promise<readonly (string | null)[]> {
+    if (statements.length === 0) return [];
+    return this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
+  }
+
+  private async build(model: Model): Promise<readonly string[]> {
+    const writer = new TableWriter(model, this.source.connection);
+    const { create, additions } = writer.full();
+    const rows = this.source.rowsOf(model);
+    const namespaces = nameParts(model, this.vendor).slice(0, -1);
+    const refusal = (await this.run([...namespaces.map((name) => `CREATE SCHEMA IF NOT EXISTS ${name}`), create])).at(
+      -1,
+    );
+    const problems = [...writer.problems];
+    if (refusal) {
+      const [second] = await this.run([writer.plain()]);
+      if (second) throw new PreviewFailed(`The table of ${model.label} can't be built: ${second}`);
+      problems.push(
+        `The table of ${model.label} has plain columns, without checks, defaults or collations: ${refusal}`,
+      );
+    }
+    const complaints = await this.run(additions.map(({ sql }) => sql));
+    for (const [index, { subject }] of additions.entries()) {
+      const complaint = complaints[index];
+      if (complaint) problems.push(leftOut(subject, complaint));
+    }
+    const all = problems.concat(await this.fill(model, batches(rows)));
+    (this.canLast ? this.lasting : this.passing).set(model, all);
+    return all;
+  }
+
+  /** A batch that is refused goes in again row by row, so that only the rows at fault are lost. */
+  private async fill(model: Model, groups: readonly (readonly Row[])[]): Promise<string[]> {
+    if (groups.length === 0) return [];
+    const complaints = await this.run(
+      groups.map((rows) =>
+        insertSql(
+          model,
+          rows.map(({ cells }) => cells),
+          this.vendor,
+        ),
+      ),
+    );
+    const left = groups.flatMap((rows, index) => {
+      const complaint = complaints[index];
+      return complaint ? rows.map((row) => (rows.length > 1 ? row : row.refused(complaint))) : [];
+    });
+    const again = left.filter((each) => typeof each !== "string").map((row) => [row]);
+    return [...left.filter((each) => typeof each === "string"), ...(await this.fill(model, again))];
+  }
+}

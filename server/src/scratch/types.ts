@@ -1,0 +1,39 @@
+import type { Connection } from "../orm/connection";
+import type { Outcome } from "../orm/operation";
+import type { Model } from "../orm/schema/model";
+import type { Schema } from "../orm/schema/schema";
+import type { Datum } from "../values/datum";
+
+/** Where the rows come from. */
+export type DataSource =
+  | { readonly kind: "sample" | "empty" }
+  | { readonly kind: "fixtures"; readonly files: readonly string[] }
+  /** A copy of a SQLite file. */
+  | { readonly kind: "snapshot"; readonly file: string }
+  /** The tables that the PostgreSQL server already has, read-only. */
+  | { readonly kind: "server" };
+
+/** `auto` is the fixtures if they hold rows of the query's model, and sample data otherwise. */
+export type DataChoice = DataSource | { readonly kind: "auto"; readonly files: readonly string[] };
+
+export interface PreviewOptions {
+  readonly schema: Schema;
+  readonly connection: Connection;
+  readonly data: DataChoice;
+  /** The model that the query starts from. */
+  readonly model?: Model;
+  /** A PostgreSQL server to use instead of the embedded one. */
+  readonly serverUrl?: string;
+  /** The user asked for this very query to run, so SQL that they wrote by hand may reach their server. */
+  readonly allowsRawSql?: boolean;
+}
+
+export interface Executed extends Outcome {
+  readonly rows: readonly (readonly Datum[])[];
+  readonly columns: readonly string[];
+  /** How many rows there were, kept or not. */
+  readonly rowCount: number;
+}
+
+/** The preview couldn't run, for a reason that says nothing about what Django would do. */
+export class PreviewFailed extends Error {}

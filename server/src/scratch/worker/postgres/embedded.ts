@@ -1,0 +1,105 @@
+import { PGlite, protocol } from "@electric-sql/pglite";
+import { btree_gist } from "@electric-sql/pglite/contrib/btree_gist";
+import { citext } from "@electric-sql/pglite/contrib/citext";
+import { hstore } from "@electric-sql/pglite/contrib/hstore";
+import { pg_trgm } from "@electric-sql/pglite/contrib/pg_trgm";
+import { unaccent } from "@electric-sql/pglite/contrib/unaccent";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { MOST_ROWS, type RawResult, type Reset } from "../../messages";
+import type { Engine } from "../engine";
+import { EXTENSIONS, type Message, PORTAL, Session, type Wire, zoneSetting } from "./session";
+
+const extensions = { btree_gist, citext, hstore, pg_trgm, unaccent };
+
+class EmbeddedEngine implements Engine {
+  constructor(private readonly session: Session) {}
+
+  async reset({ zone }: Reset): Promise<void> {
+    await this.rollBack();
+    const { rows } = await this.session.statement(
+      "SELECT quote_ident(nspname) FROM pg_namespace WHERE nspname !~ '^pg_|^information_schema$'",
+    );
+    const drops = rows.map(([name]) => `DROP SCHEMA ${String(name)} CASCADE;`).join("");
+    await this.session.script(`${drops} CREATE SCHEMA public; SET temp_file_limit = '500MB'; ${zoneSetting(zone)}`);
+  }
+
+  async build(sql: string): Promise<void> {
+    await this.rollBack();
+    await this.session.statement(sql);
+  }
+
+  async execute(sql: string): Promise<RawResult> {
+    if (!this.session.isInTransaction) await this.session.begin("BEGIN");
+    return this.session.attempt(sql);
+  }
+
+  rollBack(): Promise<void> {
+    return this.session.rollBack();
+  }
+}
+
+function wireOf(database: PGlite): Wire {
+  const { parse, bind, describe, execute, close, sync, query } = protocol.serialize;
+  const portal = { type: "P", name: PORTAL } as const;
+  const send = async (...parts: readonly Uint8Array[]): Promise<readonly Message[]> => {
+    const { messages } = await database.execProtocol(Buffer.concat(parts), { throwOnError: false, syncToFs: false });
+    return messages as readonly Message[];
+  };
+  return {
+    script: (sql) => send(query(sql)),
+    statement: (text) =>
+      send(
+        close(portal),
+        parse({ text }),
+        bind({ portal: PORTAL }),
+        describe(portal),
+        execute({ portal: PORTAL, rows: MOST_ROWS }),
+        sync(),
+      ),
+  };
+}
+
+/** A data directory suits only the release that made it. */
+function preparedFile(cacheFolder: string): string {
+  const manifest = path.join(path.dirname(require.resolve("@electric-sql/pglite")), "../package.json");
+  const { version } = JSON.parse(readFileSync(manifest, "utf8")) as { version: string };
+  return path.join(cacheFolder, `pglite-${version}.tar.gz`);
+}
+
+/** The cache only saves time, so a folder that can't be written is no fault. */
+function keep(file: string, content: Uint8Array): void {
+  const partial = `${file}.${process.pid}`;
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    try {
+      writeFileSync(partial, content);
+      renameSync(partial, file);
+    } finally {
+      rmSync(partial, { force: true });
+    }
+  } catch {
+    // The next start prepares it again.
+  }
+}
+
+async function fromPrepared(file: string): Promise<PGlite> {
+  // Unpacked here, so that a damaged file is found by its checksum before PostgreSQL sees any of it.
+  return PGlite.create({ extensions, loadDataDir: new Blob([gunzipSync(readFileSync(file))]) });
+}
+
+async function prepare(file: string): Promise<PGlite> {
+  const database = await PGlite.create({ extensions });
+  // Beside the built-in objects, they outlive every reset.
+  await database.exec(EXTENSIONS.map((name) => `CREATE EXTENSION ${name} SCHEMA pg_catalog;`).join(""));
+  await database.exec("CHECKPOINT");
+  keep(file, gzipSync(await (await database.dumpDataDir("none")).arrayBuffer(), { level: 1 }));
+  return database;
+}
+
+export async function startEmbedded(cacheFolder: string): Promise<Engine> {
+  const file = preparedFile(cacheFolder);
+  const database = await fromPrepared(file).catch(() => prepare(file));
+  return new EmbeddedEngine(new Session(wireOf(database), "ALL"));
+}

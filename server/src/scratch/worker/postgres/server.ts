@@ -1,0 +1,141 @@
+import { randomUUID } from "node:crypto";
+import { Client, type Connection, DatabaseError } from "pg";
+import { Undecidable } from "../../../values/errors";
+import { MOST_ROWS, overTimeLimit, type RawResult, type Reset } from "../../messages";
+import type { Engine } from "../engine";
+import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
+
+const MOST_COUNTED = 80_000;
+const CONNECTION_TIME_LIMIT = 10_000;
+const [CANCELLED, READ_ONLY, NO_FUNCTION, NO_OBJECT] = ["57014", "25006", "42883", "42704"];
+
+/** Nothing is ever committed, not even our schema. So nothing stays on the server, however this process ends. */
+class ServerEngine implements Engine {
+  private readonly schema = `querysight_${randomUUID().replaceAll("-", "")}`;
+  private isReadOnly = true;
+  private zone = "UTC";
+  private hasTriedExtensions = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly timeLimit: number,
+  ) {}
+
+  async reset({ zone, readOnly = false }: Reset): Promise<void> {
+    await this.rollBack();
+    [this.zone, this.isReadOnly] = [zone, readOnly];
+  }
+
+  build(): never {
+    throw new Error("Nothing lasts on a server");
+  }
+
+  async execute(sql: string): Promise<RawResult> {
+    if (!this.session.isInTransaction) await this.begin();
+    try {
+      return await this.session.attempt(sql);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.state === CANCELLED) throw new Undecidable(overTimeLimit(this.timeLimit));
+      if (error.state === READ_ONLY) throw new Undecidable(`The server's data is read-only here: ${error.message}`);
+      if (this.hasTriedExtensions || ![NO_FUNCTION, NO_OBJECT].includes(error.state)) throw error;
+      await this.addExtensions();
+      return this.execute(sql);
+    }
+  }
+
+  rollBack(): Promise<void> {
+    return this.session.rollBack();
+  }
+
+  private async begin(): Promise<void> {
+    const settings = [
+      `SET statement_timeout = ${this.timeLimit}`,
+      "SET idle_in_transaction_session_timeout = '1min'",
+      // Cells are read as text in these styles, and literals are written for this one.
+      "SET DateStyle = ISO",
+      "SET IntervalStyle = postgres",
+      "SET bytea_output = hex",
+      "SET standard_conforming_strings = on",
+      zoneSetting(this.zone),
+    ];
+    const ownSchema = [
+      `CREATE SCHEMA ${this.schema}`,
+      `SELECT set_config('search_path', '${this.schema}, ' || current_setting('search_path'), true)`,
+      // Without statistics the planner takes a few rows for many, and spends seconds compiling a query.
+      "SET jit = off",
+    ];
+    this.hasTriedExtensions = this.isReadOnly;
+    const opening = this.isReadOnly ? ["BEGIN READ ONLY", ...settings] : ["BEGIN", ...settings, ...ownSchema];
+    await this.session.begin(opening.join("; ")).catch((error: unknown) => {
+      throw error instanceof Refusal ? new Error(`The PostgreSQL server refused the preview: ${error.message}`) : error;
+    });
+  }
+
+  private async addExtensions(): Promise<void> {
+    this.hasTriedExtensions = true;
+    for (const name of EXTENSIONS) {
+      await this.session.attempt(`CREATE EXTENSION IF NOT EXISTS ${name}`).catch((error: unknown) => {
+        // The statement that needs it fails again, and names what is missing.
+        if (!(error instanceof Refusal)) throw error;
+      });
+    }
+  }
+}
+
+/** Uses pg's interface for custom queries, as its own ones can't stop after a number of rows. */
+function exchange(client: Client, submit: (connection: Connection) => void): Promise<readonly Message[]> {
+  return new Promise((resolve, reject) => {
+    const messages: Message[] = [];
+    const query = {
+      submit,
+      handleRowDescription: (message: Message) => messages.push(message),
+      handleDataRow: (message: Message) => messages.push(message),
+      handleCommandComplete: (message: Message) => messages.push(message),
+      handlePortalSuspended: () => messages.push({ name: "portalSuspended" }),
+      handleEmptyQuery: () => undefined,
+      handleReadyForQuery: () => resolve(messages),
+      handleError(error: Error) {
+        if (error instanceof DatabaseError && !/^(08|57P)/.test(error.code ?? "")) {
+          resolve([{ name: "error", code: error.code, message: error.message, detail: error.detail }]);
+        } else reject(new Error(`The PostgreSQL server dropped the connection: ${error.message}`));
+      },
+    };
+    client.query(query);
+  });
+}
+
+function wireOf(client: Client): Wire {
+  const portal = { type: "P", name: PORTAL };
+  return {
+    script: (sql) => exchange(client, (connection) => connection.query(sql)),
+    statement: (text) =>
+      exchange(client, (connection) => {
+        connection.close(portal, true);
+        connection.parse({ name: "", text, types: [] }, true);
+        connection.bind({ portal: PORTAL }, true);
+        connection.describe(portal, true);
+        connection.execute({ portal: PORTAL, rows: String(MOST_ROWS) }, true);
+        connection.sync();
+      }),
+  };
+}
+
+export async function connectToServer(url: string, timeLimit: number): Promise<Engine> {
+  // No message quotes the URL, which may hold a password.
+  if (!/^postgres(ql)?:\/\//.test(url)) throw new Error("The PostgreSQL server's URL must start with postgresql://");
+  try {
+    const client = new Client({
+      connectionString: url,
+      connectionTimeoutMillis: CONNECTION_TIME_LIMIT,
+      application_name: "querysight",
+    });
+    // A connection that is dropped while idle fails the next query.
+    client.on("error", () => undefined);
+    await client.connect();
+    return new ServerEngine(new Session(wireOf(client), MOST_COUNTED), timeLimit);
+  } catch (error) {
+    const { message, code = "" } = error as NodeJS.ErrnoException;
+    throw new Error(`Can't connect to the PostgreSQL server: ${message || code}`, { cause: error });
+  }
+}

@@ -1,0 +1,79 @@
+import type { SqliteValue } from "../../../orm/fields/literal";
+import type { RawResult, Reset } from "../../messages";
+import type { Engine } from "../engine";
+import type { SqliteDatabase, SqliteDriver } from "./driver";
+import { AGGREGATES, FUNCTIONS } from "./functions";
+import { nativeDriver } from "./native-driver";
+import { snapshotOf } from "./snapshot";
+import { wasmDriver } from "./wasm-driver";
+
+const MOST_MEMORY = 1_500_000_000;
+
+export class SqliteEngine implements Engine {
+  private database: SqliteDatabase;
+  private isInTransaction = false;
+
+  constructor(private readonly driver: SqliteDriver) {
+    this.database = this.open();
+  }
+
+  async reset({ snapshot }: Reset): Promise<void> {
+    const content = snapshot === undefined ? undefined : await snapshotOf(snapshot);
+    this.database.close();
+    this.database = this.open(content);
+    this.isInTransaction = false;
+  }
+
+  build(sql: string): void {
+    this.rollBack();
+    this.database.run(sql, []);
+  }
+
+  execute(sql: string, params: readonly SqliteValue[]): RawResult {
+    if (!this.isInTransaction) this.begin();
+    const before = this.totalChanges();
+    try {
+      const result = this.database.run(sql, params);
+      return { ...result, changed: this.totalChanges() - before };
+    } catch (error) {
+      this.beginIfEnded();
+      throw error;
+    }
+  }
+
+  rollBack(): void {
+    if (this.isInTransaction) this.database.run("ROLLBACK", []);
+    this.isInTransaction = false;
+  }
+
+  /** Django's foreign keys are checked only at a commit, which a preview never reaches. */
+  private open(content?: Buffer): SqliteDatabase {
+    const database = this.driver(FUNCTIONS, AGGREGATES, content);
+    database.run(`PRAGMA hard_heap_limit = ${MOST_MEMORY}`, []);
+    database.run("PRAGMA temp_store = MEMORY", []);
+    database.run("PRAGMA foreign_keys = OFF", []);
+    return database;
+  }
+
+  private begin(): void {
+    this.database.run("BEGIN", []);
+    this.isInTransaction = true;
+  }
+
+  /** Some failures, such as that of `INSERT OR ROLLBACK`, end the transaction. Later writes must not be kept. */
+  private beginIfEnded(): void {
+    try {
+      this.begin();
+    } catch {
+      // It is still open.
+    }
+  }
+
+  private totalChanges(): number {
+    return Number(this.database.run("SELECT total_changes()", []).rows[0]?.[0]);
+  }
+}
+
+export async function startSqlite(): Promise<Engine> {
+  return new SqliteEngine(await nativeDriver().catch(wasmDriver));
+}

@@ -1,0 +1,108 @@
+import { createHash } from "node:crypto";
+import { sqliteValue, type SqliteValue } from "../../../orm/fields/literal";
+import { Raised, Undecidable } from "../../../values/errors";
+import { floatRatio } from "../../../values/numbers";
+import { pythonRegex } from "../../../values/regex";
+import { pythonRepr, pythonStr } from "../../../values/repr";
+import { integer, numeric, product, repeated, text } from "./arguments";
+import { DATE_FUNCTIONS } from "./date-functions";
+import type { SqlAggregate, SqlFunction } from "./driver";
+
+type Body = (...args: NonNullable<SqliteValue>[]) => SqliteValue;
+
+/** Gives NULL when any argument is NULL. */
+function strict(name: string, body: Body): SqlFunction {
+  const call: SqlFunction["call"] = (args) => (args.every((arg) => arg !== null) ? body(...args) : null);
+  return { name, arity: body.length, call };
+}
+
+/** Python's strings are sequences of code points. */
+function characters(value: SqliteValue): string[] {
+  return Array.from(text(value));
+}
+
+function pad(side: "left" | "right"): Body {
+  return (value, width, fill) => {
+    const kept = characters(value).slice(0, Number(integer(width)));
+    const missing = Math.max(0, Number(width) - kept.length);
+    const filling = characters(repeated(text(fill), BigInt(missing)))
+      .slice(0, missing)
+      .join("");
+    return side === "left" ? filling + kept.join("") : kept.join("") + filling;
+  };
+}
+
+let lastPattern = { source: "", regex: /(?:)/ };
+
+function matches(pattern: SqliteValue, value: SqliteValue): bigint {
+  const source = text(pattern);
+  if (source !== lastPattern.source) lastPattern = { source, regex: pythonRegex(source) };
+  return BigInt(lastPattern.regex.test(pythonStr(value)));
+}
+
+function cotangent(angle: SqliteValue): number {
+  const tangent = Math.tan(Number(numeric(angle)));
+  if (tangent === 0) throw new Raised("ZeroDivisionError", "Zero has no cotangent.");
+  return 1 / tangent;
+}
+
+const digest = (name: string): SqlFunction =>
+  strict(name, (value) => createHash(name).update(text(value)).digest("hex"));
+
+/** Exact until the last step, so a variance of integers that is whole stays an integer. */
+function variance(values: readonly SqliteValue[], isSample: boolean): bigint | number {
+  const numbers = values.map(numeric);
+  const count = BigInt(numbers.length);
+  if (isSample && count < 2n) throw new Raised("StatisticsError", "A sample needs at least two values.");
+  if (!numbers.every((value) => Number.isFinite(Number(value)))) return NaN;
+  const ratios = numbers.map((value) => (typeof value === "bigint" ? ([value, 1n] as const) : floatRatio(value)));
+  const scale = ratios.reduce((largest, [, denominator]) => (denominator > largest ? denominator : largest), 1n);
+  const scaled = ratios.map(([numerator, denominator]) => numerator * (scale / denominator));
+  const [sum, squares] = scaled.reduce(([s, q], value) => [s + value, q + value * value], [0n, 0n]);
+  const [spread, divisor] = [count * squares - sum * sum, count * (isSample ? count - 1n : count) * scale * scale];
+  if (numbers.every((value) => typeof value === "bigint") && spread % divisor === 0n) return spread / divisor;
+  const places = String(divisor).length + 30;
+  return Number(`${(spread * 10n ** BigInt(places)) / divisor}e-${places}`);
+}
+
+/** Python's sqlite3 turns whatever a function raises into one of two errors. */
+function reported(name: string, call: SqlFunction["call"]): SqlFunction["call"] {
+  return (args) => {
+    try {
+      return sqliteValue(call(args));
+    } catch (error) {
+      if (!(error instanceof Raised)) throw error;
+      const exception = error.type === "OverflowError" ? "DataError" : "OperationalError";
+      throw new Raised(exception, `${name.toUpperCase()} fails on ${pythonRepr(args).slice(0, 200)}. ${error.message}`);
+    }
+  };
+}
+
+function refuseExtension(): never {
+  throw new Undecidable("A preview doesn't load SQLite extensions");
+}
+
+/** The functions that Django adds to SQLite. Both builds have SQLite's own math functions, as Python's has. */
+export const FUNCTIONS: readonly SqlFunction[] = [
+  ...DATE_FUNCTIONS,
+  ...["md5", "sha1", "sha224", "sha256", "sha384", "sha512"].map(digest),
+  strict("regexp", matches),
+  strict("lpad", pad("left")),
+  strict("rpad", pad("right")),
+  strict("repeat", product),
+  strict("reverse", (value) =>
+    value instanceof Uint8Array ? value.toReversed() : characters(value).reverse().join(""),
+  ),
+  strict("bitxor", (a, b) => integer(a) ^ integer(b)),
+  strict("cot", cotangent),
+  strict("sign", (value) => BigInt(Math.sign(Number(numeric(value))))),
+  { name: "rand", arity: 0, isVolatile: true, call: Math.random },
+  ...[1, 2].map((arity) => ({ name: "load_extension", arity, call: refuseExtension })),
+].map((definition) => ({ ...definition, call: reported(definition.name, definition.call) }));
+
+export const AGGREGATES: readonly SqlAggregate[] = Object.entries<SqlAggregate["finish"]>({
+  var_pop: (values) => variance(values, false),
+  var_samp: (values) => variance(values, true),
+  stddev_pop: (values) => Math.sqrt(Number(variance(values, false))),
+  stddev_samp: (values) => Math.sqrt(Number(variance(values, true))),
+}).map(([name, finish]) => ({ name, finish: reported(name, (values) => (values.length > 0 ? finish(values) : null)) }));
