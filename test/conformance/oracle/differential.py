@@ -14,11 +14,12 @@ from pathlib import Path
 
 import oracle
 import score
+import zones
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[2] / "examples"
 STEMS = {"sqlite": "round", "postgresql": "postgres_round"}
-ASSIGNMENT = re.compile(r"\w+ = ")
+PREAMBLE = re.compile(r"\w+ = |with ")
 
 
 class RoundError(Exception):
@@ -58,15 +59,18 @@ def copy_project(project: Path, folder: Path) -> Path:
 
 
 def record_round(project: Path, vendor: str, options: argparse.Namespace) -> None:
-    queries = run_script(vendor, "generate.py", project, options.seed, options.count, "--vendor", vendor)
+    if options.zones:
+        queries = zones.case_file(zones.SETUPS[project.name], options.seed, options.count)
+    else:
+        queries = run_script(vendor, "generate.py", project, options.seed, options.count, "--vendor", vendor)
     (project / "cases" / f"{STEMS[vendor]}.py").write_text(queries)
     run_script(vendor, "record.py", project, vendor, STEMS[vendor])
 
 
 def query_at(source: Path, line: int) -> str:
-    """The query, after the assignment that it uses, if any."""
+    """The query, after the assignment or the `with` line that it belongs to, if any."""
     before, query = source.read_text().split("\n")[line - 2 : line]
-    return f"{before}\n{query}" if ASSIGNMENT.match(before) else query
+    return f"{before}\n{query}" if PREAMBLE.match(before) else query
 
 
 def score_round(project: Path, vendor: str, options: argparse.Namespace) -> bool:
@@ -88,7 +92,9 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=positive, default=150, help="queries for each project and database")
-    parser.add_argument("--project", type=find_project, action="append", help="a folder or an example (default: all)")
+    subject = parser.add_mutually_exclusive_group()
+    subject.add_argument("--zones", action="store_true", help="ask about time zones, under several settings")
+    subject.add_argument("--project", type=find_project, action="append", help="a folder or an example (default: all)")
     parser.add_argument("--vendor", choices=oracle.VENDORS, action="append", help="default: both")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the queries and recordings in DIR/PROJECT")
     parser.add_argument("--tool", default="node dist/cli.js", metavar="CMD")
@@ -100,12 +106,18 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
+def projects(folder: Path, options: argparse.Namespace) -> list[Path]:
+    if options.zones:
+        return [zones.write_project(folder / name, setup) for name, setup in zones.SETUPS.items()]
+    originals = options.project or sorted(path.parent for path in EXAMPLES.glob("*/manage.py"))
+    return [copy_project(project, folder) for project in originals]
+
+
 def main() -> int:
     options = parse_options()
     agreed = True
     with tempfile.TemporaryDirectory() as temporary:
-        for project in options.project or sorted(path.parent for path in EXAMPLES.glob("*/manage.py")):
-            copy = copy_project(project, (options.keep or Path(temporary)).resolve())
+        for copy in projects((options.keep or Path(temporary)).resolve(), options):
             for vendor in options.vendor or oracle.VENDORS:
                 record_round(copy, vendor, options)
                 if not options.no_score:

@@ -32,6 +32,7 @@ def single(scope: Scope, windowed: bool = False) -> str:
         (5, lambda: count(scope, windowed)),
         (4, lambda: over(["Sum", "Avg"], (*NUMBERS, "integer", "duration"))),
         (4, lambda: over(["Min", "Max"], SORTABLE)),
+        (0.5, lambda: over(["Spread"], ("integer",))),
         # SQLite gets these from Django, which fails on NULL and on no rows, and has no window form of them.
         (0.6 * scope.world.postgres, lambda: over(["StdDev", "Variance"], NUMBERS)),
     )

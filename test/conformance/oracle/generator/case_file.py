@@ -5,13 +5,14 @@ from pathlib import Path
 from .combinations import merged, set_operation
 from .ctes import with_cte
 from .dice import NoChoiceError
+from .handwritten import handwritten
 from .reads import read
 from .source import header
 from .trial import Trial
 from .world import World
 from .writes import write
 
-MAKERS = [*[read] * 14, merged, set_operation, with_cte, *[write] * 3]
+MAKERS = [*[read] * 14, merged, set_operation, with_cte, handwritten, *[write] * 3]
 MOST_FAILURES_IN_A_ROW = 1000
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from django.conf import settings
 from django.core.exceptions import FieldError
 
 from .aggregates import aggregate
@@ -58,8 +59,17 @@ class Chain:
                 (1.2 * (self.projection is None), self.filter_relation),
                 (1.5, self.sort),
                 (0.6, lambda: self.add(".distinct()")),
+                (0.4 * (len(settings.DATABASES) > 1), lambda: self.add(f".using({self.database()!r})")),
+                (0.3, self.lock),
             )
         return self
+
+    def database(self) -> str:
+        return self.dice.pick(list(settings.DATABASES))
+
+    def lock(self) -> None:
+        option = self.dice.pick(["", "nowait=True", "skip_locked=True", "no_key=True", "of=('self',)"])
+        self.add(f".select_for_update({option})")
 
     def narrow(self) -> None:
         self.add(narrowing(self.scope))

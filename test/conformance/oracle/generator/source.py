@@ -15,6 +15,7 @@ from django.db.models import Avg, Case, Count, Exists, ExpressionWrapper, F, Fil
 from django.db.models import Prefetch, Q, RowRange, StdDev, Subquery, Sum, Value, ValueRange, Variance, When, Window
 from django.db.models import WindowFrameExclusion, lookups
 from django.db.models import functions as fn
+from django.db.models.expressions import RawSQL
 from django.db.models.fields.json import KT
 from django.db.models.sql.constants import LOUTER
 from django.utils import timezone
@@ -26,12 +27,33 @@ from django.contrib.postgres import search
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.backends.postgresql.psycopg_any import DateRange, DateTimeTZRange, NumericRange
 """
+# A project's own functions and aggregates, one for each way of writing them.
+CLASSES = """
+class Doubled(models.Func):
+    template = "(2 * %(expressions)s)"
+    arity = 1
+
+
+class Loud(models.Func):
+    function = "UPPER"
+
+    def as_sqlite(self, compiler, connection, **extra):
+        return self.as_sql(compiler, connection, template="%(function)s(TRIM(%(expressions)s))", **extra)
+
+
+class Spread(models.Aggregate):
+    name = "Spread"
+    function = "MAX"
+    template = "%(function)s(%(distinct)sABS(%(expressions)s))"
+    allow_distinct = True
+
+"""
 RANGE_CLASSES = {"date": "DateRange", "datetime": "DateTimeTZRange"}
 
 
 def header() -> str:
     models = "".join(f"from {each.__module__} import {each.__name__} as {name_of(each)}\n" for each in all_models())
-    return IMPORTS + POSTGRES_IMPORTS * (connection.vendor == "postgresql") + models
+    return IMPORTS + POSTGRES_IMPORTS * (connection.vendor == "postgresql") + models + "\n" + CLASSES
 
 
 def literal(value: object) -> str:

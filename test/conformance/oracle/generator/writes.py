@@ -5,6 +5,7 @@ from uuid import UUID
 from django.db.models import Field
 
 from .chain import Chain
+from .comparisons import on_column
 from .conditions import narrowing
 from .expressions import expression
 from .schema import PLAIN, accessor, is_to_many, kind_of, name_of, relations, subjects
@@ -24,6 +25,7 @@ def write(world: World) -> str:
         (1.5, lambda: upsert(scope)),
         (1.5, lambda: save(scope)),
         (1.5, lambda: relate(scope)),
+        (0.7, lambda: check(scope)),
     )
 
 
@@ -103,12 +105,17 @@ def in_bulk(scope: Scope) -> str:
     batches = "batch_size=2" * dice.chance(0.3)
     if dice.chance(0.5):
         rows = dice.several(lambda: call(model, *new_row(scope)), 3)
-        conflicts = "ignore_conflicts=True" * dice.chance(0.3)
+        conflicts = dice.either((6, str), (2, lambda: "ignore_conflicts=True"), (2, lambda: overwriting(scope)))
         return call(f"{scope.manager()}.bulk_create", f"[{', '.join(rows)}]", batches, conflicts)
     fields = dice.some(changeable(scope), 2)
     keys = dice.several(lambda: scope.key(scope.model), 3)
     rows = [call(model, f"pk={key!r}", *assignments(scope, fields)) for key in keys]
     return call(f"{scope.manager()}.bulk_update", f"[{', '.join(rows)}]", repr([each.name for each in fields]), batches)
+
+
+def overwriting(scope: Scope) -> str:
+    names = [field.name for field in scope.dice.some(changeable(scope), 2)]
+    return f"update_conflicts=True, update_fields={names!r}, unique_fields=['pk']"
 
 
 def upsert(scope: Scope) -> str:
@@ -128,10 +135,17 @@ def save(scope: Scope) -> str:
     )
 
 
+def check(scope: Scope) -> str:
+    dice = scope.dice
+    field = dice.pick([each for each in changeable(scope) if not each.is_relation and kind_of(each) in PLAIN])
+    test = on_column(scope, Column(field.name, field, every_row(scope.model), field.name))
+    return f"({'~' * dice.chance(0.3)}Q({test})).check({{{field.name!r}: {new_value(scope, field)}}})"
+
+
 def relate(scope: Scope) -> str:
     """One object at a time: Django keeps several in a set."""
     dice = scope.dice
     relation = dice.pick([each for each in relations(scope.model) if is_to_many(each) and accessor(each)])
     far = Scope(scope.world, relation.related_model)
-    calls = [f"add({one_row(far)})", f"remove({one_row(far)})", "clear()"]
+    calls = [f"add({one_row(far)})", f"remove({one_row(far)})", "clear()", "set([])"]
     return f"{one_row(scope)}.{accessor(relation)}.{dice.pick(calls)}"
