@@ -12,6 +12,7 @@ import {
   type Assumptions,
   type Branch,
 } from "./objects/assumptions";
+import { chargedSteps, MAX_DEPTH, MAX_STEPS } from "./objects/budget";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
@@ -29,8 +30,10 @@ import type { Sources } from "./sources";
 import { defineStandardLibrary } from "./stdlib";
 import type { FunctionDefinition, SourceFile, Statement } from "./syntax/ast";
 
-const MAX_STEPS = 1_000_000;
-const MAX_DEPTH = 120;
+const FEWEST_STEPS = 20_000;
+/** Made once, since they may be thrown very often. */
+const TOO_DEEP = new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
+const TOO_LONG = new Undecidable("it takes too many steps to evaluate, and may never end");
 
 /** What the evaluator asks of the layer above it. Each optional hook answers undefined to leave the value unknown. */
 export interface Host {
@@ -56,11 +59,13 @@ export class Interpreter {
   readonly environment = new Dict();
   /** The class that each `class` statement made when its module was imported. */
   readonly classes = new WeakMap<Statement, Class>();
-  readonly opaquelyDecorated = new WeakSet<FunctionDefinition>();
+  readonly opaquelyDecorated = new WeakSet<FunctionDefinition | Class>();
   /** What was emitted since the current survey began. */
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
   /** Counts the unknown conditions that were settled by choice. */
   guesses = 0;
+  /** The steps that one statement may take. */
+  allowance = MAX_STEPS;
   /** The unknown conditions that the current survey settles the other way. */
   flipped: ReadonlySet<string> | undefined;
   /** The condition that an assumption is about, for those that are about one. */
@@ -219,6 +224,7 @@ export class Interpreter {
     try {
       return permanently(work);
     } finally {
+      this.renewBudget();
       swapAssumptions(assumptions);
       Object.assign(this, { effects, steps, depth, guesses, flipped });
     }
@@ -231,7 +237,7 @@ export class Interpreter {
       this.effects = [];
       swapAssumptions(NONE);
     }
-    if (this.depth >= MAX_DEPTH) throw new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
+    if (this.depth >= MAX_DEPTH) throw TOO_DEEP;
     this.depth++;
     try {
       return work();
@@ -241,13 +247,15 @@ export class Interpreter {
   }
 
   spend(steps: number): void {
-    this.steps += steps;
-    if (this.steps > MAX_STEPS && this.depth > 0)
-      throw new Undecidable(`it takes more than ${MAX_STEPS} steps to evaluate`);
+    this.steps += steps + chargedSteps();
+    if (this.steps > this.allowance && this.depth > 0) throw TOO_LONG;
   }
 
+  /** Each budget that is used up halves the next, so that a file full of endless loops is still quick. */
   renewBudget(): void {
+    if (this.steps > this.allowance) this.allowance = Math.max(FEWEST_STEPS, this.allowance >> 1);
     this.steps = 0;
+    chargedSteps();
   }
 
   /** The class that a statement made in the real run of its module, if it ran at the top level. */

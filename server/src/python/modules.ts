@@ -11,6 +11,8 @@ interface Location {
   readonly folders: readonly string[];
 }
 
+const MAX_NESTED_IMPORTS = 100;
+
 function parentOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(".")));
 }
@@ -22,6 +24,7 @@ export class Modules {
   private readonly loaded = new Map<string, Module>();
   private readonly natives = new Map<string, (() => Members)[]>();
   private readonly sealed = new Set<string>();
+  private running = 0;
 
   constructor(private readonly py: Interpreter) {}
 
@@ -44,6 +47,9 @@ export class Modules {
       const isSealed = this.sealed.has(name.split(".")[0] ?? name);
       const reason = isSealed ? `\`${name}\` is not modelled` : `the module \`${name}\` was not found`;
       return new Unknown(name, reason, { imported: name });
+    }
+    if (this.running >= MAX_NESTED_IMPORTS) {
+      return new Unknown(name, `imports are nested more than ${MAX_NESTED_IMPORTS} deep`, { failed: true });
     }
     // A package may import the module in turn, and in an order that matters.
     if (parentOf(name)) this.load(parentOf(name));
@@ -147,7 +153,12 @@ export class Modules {
     return this.py.isolated(() => {
       const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
       this.loaded.set(key, module);
-      if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
+      this.running++;
+      try {
+        if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
+      } finally {
+        this.running--;
+      }
       return module;
     });
   }

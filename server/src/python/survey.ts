@@ -1,4 +1,5 @@
 import type { Interpreter } from "./interpreter";
+import { MAX_STEPS } from "./objects/budget";
 import { tentatively } from "./objects/journal";
 import type { Value } from "./objects/value";
 import { evaluate } from "./runtime/evaluate";
@@ -22,7 +23,9 @@ export class Survey<Note> {
     private readonly noteOf: (value: Value) => Note,
     /** The unknown conditions to settle the other way, by their text. */
     private readonly flipped: ReadonlySet<string> = new Set(),
-  ) {}
+  ) {
+    py.allowance = MAX_STEPS;
+  }
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
   at(node: Expression): Observation<Note> | undefined {

@@ -1,6 +1,7 @@
 import { Raised } from "../../values/errors";
+import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
-import { checkSize, List, Stream, Tuple } from "../objects/containers";
+import { List, Stream, Tuple } from "../objects/containers";
 import { asBigInt, fn, type Members } from "../objects/native";
 import { INT, typeOf } from "../objects/types";
 import { Instance, Unknown, type NativeFunction, type Value } from "../objects/value";
@@ -32,7 +33,6 @@ function range(call: Call): Value {
   if (step === 0n) throw new Raised("ValueError", "A range's step can't be zero.");
   const length = Math.max(0, Math.ceil(Number(stop - start) / Number(step)));
   checkSize(length);
-  call.py.spend(length >> 4);
   return new List(Array.from({ length }, (_, count) => start + BigInt(count) * step));
 }
 

@@ -7,6 +7,7 @@ import { BOOL, DICT, INT, LIST, SET } from "../objects/types";
 import { Instance, NOT_IMPLEMENTED, plain, Unknown, type NativeFunction, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
 import { mappingOf, type Contents } from "../runtime/items";
+import { compare } from "../runtime/operators";
 import { repr } from "../runtime/text";
 import { creator, Receiver } from "./lifting";
 import { beyond } from "./sequences";
@@ -183,6 +184,13 @@ function emptyAfter(combine: Combine): NativeFunction {
   }, BOOL);
 }
 
+function strictly(comparison: string): NativeFunction {
+  return set.method((self, { py, site, args: [other = null] }) => {
+    const holds = py.callMethod(self, comparison, [other]);
+    return holds === true ? compare(py, "!=", self, other, site) : holds;
+  }, BOOL);
+}
+
 const superset = emptyAfter((self, other, call) => difference(other, self, call));
 const update = set.method((self, { py, args }) => (args.forEach((each) => addAll(self, py.contents(each))), null));
 
@@ -198,6 +206,8 @@ SET.define({
   __xor__: combining(symmetric),
   __le__: emptyAfter(difference),
   __ge__: superset,
+  __lt__: strictly("__le__"),
+  __gt__: strictly("__ge__"),
   union: combining(union),
   copy: combining(union),
   intersection: combining(intersection),

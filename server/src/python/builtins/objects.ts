@@ -1,12 +1,12 @@
 import { Undecidable } from "../../values/errors";
 import type { Call } from "../objects/call";
-import { Class } from "../objects/class";
+import { Class, mostDerived } from "../objects/class";
 import { Dict, List } from "../objects/containers";
 import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from "../objects/native";
 import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, isScalar, MethodWrapper, NOT_IMPLEMENTED, plain } from "../objects/value";
 import { Property, Super, Unknown, type Value } from "../objects/value";
-import { ownAttribute, storeAttribute } from "../runtime/attributes";
+import { isChangeable, ownAttribute, storeAttribute } from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
 import type { Frame } from "../runtime/frame";
@@ -16,7 +16,16 @@ import { creator, Receiver, unknownResult } from "./lifting";
 
 OBJECT.define({
   __new__: fn((call) => new Instance(asClass(call.args[0]), call.span)),
-  __init__: method(() => null),
+  __init__: method((self, call) => {
+    const cls = typeOf(self);
+    const takesNone = cls.ownerOf("__init__") === OBJECT && cls.ownerOf("__new__") === OBJECT;
+    const isAllRead = !cls.unreadBase && cls.mro.every((each) => each === OBJECT || !each.facts.isNative);
+    const isGiven = call.args.length + call.keywords.size > 0;
+    // A decorator that wasn't read may have added an `__init__`.
+    if (takesNone && isAllRead && isGiven && !call.py.opaquelyDecorated.has(cls))
+      throw call.mistake("takes no arguments");
+    return null;
+  }),
   __init_subclass__: classMethod(() => null),
   __eq__: method((self, { py, args: [other = null] }) => {
     if (plain(self) === self) return self === other || NOT_IMPLEMENTED;
@@ -32,14 +41,18 @@ OBJECT.define({
   }),
 });
 
-function classOf(value: Value, call: Call): Value {
+/** `type(value)`, or `type(name, bases, namespace)`, which the bases' metaclass takes over. */
+function callType(call: Call): Value {
+  const [value = null, bases] = call.args;
+  if (bases !== undefined) {
+    const metaclasses = call.py.iterate(bases).map((base) => (base instanceof Class ? base.metaclass : undefined));
+    return instantiate(mostDerived(metaclasses) ?? TYPE, call);
+  }
   return value instanceof Unknown && !value.cls ? value.derive(call.site.text ?? value.text) : typeOf(value);
 }
 
 TYPE.define({
-  __call__: method((cls, call) =>
-    cls === TYPE && call.args.length === 1 ? classOf(call.args[0] ?? null, call) : instantiate(asClass(cls), call),
-  ),
+  __call__: method((cls, call) => (cls === TYPE ? callType(call) : instantiate(asClass(cls), call))),
   __new__: fn((call) => {
     const [metaclass, rest] = call.shift();
     return createClass(asClass(metaclass), rest);
@@ -145,8 +158,7 @@ export const OBJECT_FUNCTIONS: Members = {
     return null;
   }),
   delattr: fn(({ args: [owner, name] }) => {
-    if (owner instanceof Holder && !(owner instanceof Class && owner.facts.isFrozen))
-      owner.attributes.delete(asString(name));
+    if (isChangeable(owner)) owner.attributes.delete(asString(name));
     return null;
   }),
   vars: fn((call) => call.py.getAttribute(call.bind("object")[0], "__dict__")),

@@ -1,7 +1,8 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
-import { checkSize, List, Sequence, Stream, Tuple } from "../objects/containers";
+import { List, Sequence, Stream, Tuple } from "../objects/containers";
 import { asInteger, type Members } from "../objects/native";
 import { GENERATOR, INT, LIST, SLICE, TUPLE, typeOf } from "../objects/types";
 import { NOT_IMPLEMENTED, plain, Slice, Unknown, type Value } from "../objects/value";
@@ -29,6 +30,7 @@ function alike(model: Sequence, items: Value[]): Sequence {
 /** Items can't keep their places behind an unknown number of others, so they are only kept as known members. */
 function extend(self: Sequence, { items, more }: Contents): Sequence {
   checkSize(self.items.length + items.length);
+  charge(items.length);
   const own = self.change().items;
   for (const item of items) own.push(item);
   return self.withMore(more);
@@ -64,7 +66,9 @@ export function sortedItems(py: Interpreter, items: readonly Value[], key: Value
 const repeat = sequence.pure((self, { args: [times] }) => {
   const count = self.items.length === 0 ? 0 : Math.max(0, asInteger(times));
   checkSize(self.items.length * count);
-  return alike(self, Array.from({ length: count }, () => self.items).flat()).withMore(self.more);
+  const items: Value[] = [];
+  for (let round = 0; round < count; round++) for (const item of self.items) items.push(item);
+  return alike(self, items).withMore(self.more);
 });
 
 const SHARED: Members = {

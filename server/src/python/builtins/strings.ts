@@ -1,6 +1,7 @@
 import { Raised, Undecidable } from "../../values/errors";
+import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
-import { checkSize, Dict, List, Stream, Tuple } from "../objects/containers";
+import { Dict, List, Stream, Tuple } from "../objects/containers";
 import { asInteger, asString, optional, type Members } from "../objects/native";
 import { BOOL, BYTES, INT, STR } from "../objects/types";
 import { plain, Slice, Unknown, type NativeFunction, type Value } from "../objects/value";
@@ -203,7 +204,7 @@ STR.define({
   ),
   replace: text.pure((self, call) => {
     const [old, replacement, count = -1n] = call.bind("old", "new", "count?");
-    if (old === "") throw new Undecidable("replacing an empty string is not supported");
+    if (old === "" && count === -1n) return joined(["", ...Array.from(self), ""], asString(replacement));
     return joined(split(self, asString(old), asInteger(count)), asString(replacement));
   }, STR),
   ljust: padder(() => 0),

@@ -1,15 +1,9 @@
-import { Undecidable } from "../../values/errors";
+import { Raised } from "../../values/errors";
 import { currentAssumptions, merge, NONE, type Assumptions } from "./assumptions";
+import { charge, checkSize } from "./budget";
 import { currentTrial, undoLog } from "./journal";
 import { keyOf } from "./keys";
 import { PyObject, Unknown, type Value } from "./value";
-
-const MAX_ITEMS = 1_000_000;
-
-/** Refuses a string or a collection too large to keep. */
-export function checkSize(size: number | bigint): void {
-  if (size > MAX_ITEMS) throw new Undecidable(`a value would have more than ${MAX_ITEMS} items`);
-}
 
 export abstract class Container extends PyObject {
   /** Stands for any number of further items that aren't known. */
@@ -46,10 +40,12 @@ export abstract class Sequence extends Container {
   constructor(public items: Value[] = []) {
     super();
     checkSize(items.length);
+    charge(items.length);
   }
 
   protected snapshot(): () => void {
     const items = [...this.items];
+    charge(items.length);
     return () => (this.items = items);
   }
 }
@@ -62,7 +58,11 @@ export class Tuple extends Sequence {
   readonly type = "tuple";
 
   override get key(): string {
-    return JSON.stringify(this.items.map(keyOf));
+    const parts = this.items.map(keyOf);
+    const key = parts.map((part) => `${part.length}:${part}`).join("");
+    checkSize(key.length);
+    charge(key.length);
+    return `t${key}`;
   }
 }
 
@@ -95,8 +95,17 @@ abstract class Keyed extends Container {
     this.more = undefined;
   }
 
+  /** An equal key that is there already stays. */
+  protected store(key: Value, value: Value): void {
+    if (key instanceof List || key instanceof Dict) throw new Raised("TypeError", "A list or a dict can't be a key.");
+    const code = keyOf(key);
+    charge(8);
+    this.change().table.set(code, [this.table.get(code)?.[0] ?? key, value]);
+  }
+
   protected snapshot(): () => void {
     const table = new Map(this.table);
+    charge(table.size);
     return () => (this.table = table);
   }
 }
@@ -115,7 +124,7 @@ export class Dict extends Keyed {
   set(key: Value, value: Value): void {
     checkSize(this.size);
     if (key instanceof Unknown) this.withMore(key);
-    else this.change().table.set(keyOf(key), [key, value]);
+    else this.store(key, value);
   }
 
   entries(): (readonly [Value, Value])[] {
@@ -132,6 +141,6 @@ export class PySet extends Keyed {
 
   add(item: Value): void {
     checkSize(this.size);
-    this.change().table.set(keyOf(item), [item, item]);
+    this.store(item, item);
   }
 }

@@ -1,10 +1,11 @@
 import { datumKey } from "../../values/equality";
+import { charge } from "./budget";
 import { isScalar, plain, type Value } from "./value";
 
 /** Equal for values that are one key in a dict. Objects are keys by identity, unless they say otherwise. */
 export function keyOf(key: Value): string {
   const value = plain(key);
-  if (typeof value === "string") return `s${value}`;
+  if (typeof value === "string") return (charge(value.length >> 4), `s${value}`);
   if (typeof value === "boolean") return keyOf(BigInt(value));
   if (typeof value === "number" && Number.isInteger(value)) return keyOf(BigInt(value));
   return isScalar(value) ? `v${datumKey(value)}` : value.key;

@@ -100,6 +100,9 @@ export class Module extends Holder {
 
 /** A `def` or a `lambda`. */
 export class UserFunction extends Holder {
+  /** For each call of it that is under way: how many conditions had been guessed when it began. */
+  readonly entries: number[] = [];
+
   constructor(
     readonly definition: FunctionDefinition,
     readonly closure: Frame,

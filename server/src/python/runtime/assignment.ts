@@ -1,9 +1,9 @@
 import { Raised } from "../../values/errors";
 import { currentAssumptions } from "../objects/assumptions";
 import { List } from "../objects/containers";
-import { Holder, Unknown, type Value } from "../objects/value";
+import { Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
-import { setAttribute } from "./attributes";
+import { isChangeable, setAttribute } from "./attributes";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf, getItem, setItem } from "./items";
@@ -63,5 +63,5 @@ export function remove(target: Expression, frame: Frame): void {
   if (target.kind !== "attribute" && target.kind !== "subscript") return;
   const owner = evaluate(target.owner, frame);
   if (target.kind === "subscript") frame.py.callMethod(owner, "__delitem__", [evaluate(target.index, frame)]);
-  else if (owner instanceof Holder) owner.attributes.delete(target.name.text);
+  else if (isChangeable(owner)) owner.attributes.delete(target.name.text);
 }

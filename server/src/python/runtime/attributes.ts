@@ -84,7 +84,7 @@ class AttributeDict extends Dict {
 
   constructor(holder: Holder) {
     super(holder.attributes.entries());
-    this.holder = holder;
+    this.holder = isChangeable(holder) ? holder : undefined;
   }
 
   override set(key: Value, value: Value): void {
@@ -160,6 +160,11 @@ function unknownAttribute(py: Interpreter, owner: Unknown, name: string): Value 
   return owner.derive(`${owner.text}.${name}`, facts);
 }
 
+/** Built-in classes are shared between projects. */
+export function isChangeable(owner: Value): owner is Holder {
+  return owner instanceof Holder && !(owner instanceof Class && owner.facts.isFrozen);
+}
+
 export function setAttribute(py: Interpreter, owner: Value, name: string, value: Value): void {
   const hook = typeOf(owner).ownerOf("__setattr__");
   if (hook && hook !== OBJECT) py.call(hook.attributes.get("__setattr__") ?? null, [owner, name, value]);
@@ -172,7 +177,6 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
   if (descriptor instanceof Property && descriptor.setter !== null) py.call(descriptor.setter, [owner, value]);
   else if (descriptor instanceof Instance && isDataDescriptor(descriptor))
     py.callMethod(descriptor, "__set__", [owner, value]);
-  else if (owner instanceof Holder && !(owner instanceof Class && owner.facts.isFrozen))
-    owner.attributes.set(name, value);
+  else if (isChangeable(owner)) owner.attributes.set(name, value);
   else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
 }

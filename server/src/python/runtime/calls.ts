@@ -1,8 +1,9 @@
 import { Raised, Undecidable } from "../../values/errors";
 import { currentAssumptions, merge, restOn, swapAssumptions } from "../objects/assumptions";
+import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
-import { checkSize, Dict, Stream, Tuple } from "../objects/containers";
+import { Container, Dict, Stream, Tuple } from "../objects/containers";
 import { IDENTITY } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
@@ -13,9 +14,14 @@ import { bind, specialMethod } from "./attributes";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
 
+const MAX_GUESSED_RECURSION = 3;
+
 export function invoke(callee: Value, call: Call): Value {
   const { py } = call;
-  if (callee instanceof NativeFunction) return callee.run(call);
+  if (callee instanceof NativeFunction) {
+    for (const value of call.args) if (typeof value === "string") charge(value.length);
+    return callee.run(call);
+  }
   if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
   if (callee instanceof UserFunction) return callFunction(callee, call);
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
@@ -25,8 +31,21 @@ export function invoke(callee: Value, call: Call): Value {
   if (method !== undefined) return py.nested(() => invoke(method, call));
   const unread = callee instanceof Unknown ? callee : typeOf(callee).unreadBase;
   if (!unread) throw new Raised("TypeError", `A value of type ${typeOf(callee).name} can't be called.`);
+  doubtArguments(call, unread);
   const facts = { span: call.span, imported: unread.facts.imported && `${unread.facts.imported}()` };
   return py.host.unknownCall?.(unread, call) ?? unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
+}
+
+const HARMLESS_MODULES = /^(django|logging|json|pprint|warnings|urllib|random|hashlib|html)\b/;
+
+/** Code that wasn't read may change the lists and dicts that it is given. */
+function doubtArguments({ args, keywords, site }: Call, callee: Unknown): void {
+  if (HARMLESS_MODULES.test(callee.facts.imported ?? "")) return;
+  for (const value of [...args, ...keywords.values()]) {
+    if (value instanceof Container && !(value instanceof Tuple)) {
+      value.change([`\`${site.name ?? callee.text}()\` leaves its arguments as they are`]);
+    }
+  }
 }
 
 /** What `type.__call__` does. */
@@ -41,7 +60,10 @@ export function instantiate(cls: Class, call: Call): Value {
 
 /** Runs a function. A generator's items are collected, unless `onYield` takes them. */
 export function callFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void): Value {
-  const { definition, closure } = callee;
+  const { definition, closure, entries } = callee;
+  // What would end this recursion isn't known, so going deeper shows nothing new.
+  if (new Set(entries).size >= MAX_GUESSED_RECURSION)
+    throw new Undecidable(`how often ${definition.name}() calls itself is not known`);
   return call.py.nested(() => {
     const frame = closure.child("function");
     frame.self = call.args[0];
@@ -50,6 +72,7 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     frame.onYield = onYield ?? (yielded && ((value): void => checkSize(yielded.change().items.push(value))));
     const outer = currentAssumptions();
     frame.control = outer;
+    entries.push(call.py.guesses);
     try {
       const completion = executeBlock(definition.body, frame);
       // Only a `return` leaves its own assumptions current.
@@ -58,6 +81,7 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
       restOn(yielded?.assumptions ?? outer);
       return result instanceof Unknown && definition.returns ? annotate(result, definition.returns, closure) : result;
     } finally {
+      entries.pop();
       swapAssumptions(merge(outer, currentAssumptions()));
     }
   });

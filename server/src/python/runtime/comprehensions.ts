@@ -1,4 +1,5 @@
-import { checkSize, Dict, List, PySet, Stream } from "../objects/containers";
+import { checkSize } from "../objects/budget";
+import { Dict, List, PySet, Stream } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { ExpressionOf } from "../syntax/ast";
 import { assign, named } from "./assignment";

@@ -1,7 +1,7 @@
 import { Raised, Undecidable } from "../../values/errors";
 import { restOn } from "../objects/assumptions";
 import type { CallSite } from "../objects/call";
-import { checkSize, Container, Dict, List, PySet, Tuple } from "../objects/containers";
+import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
 import { STR } from "../objects/types";
 import { Slice, Unknown, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
@@ -14,7 +14,7 @@ import type { Frame } from "./frame";
 import { defineFunction } from "./functions";
 import { contentsOf, getItem, mappingOf } from "./items";
 import { binary, compare, truth, unary } from "./operators";
-import { converted, format } from "./text";
+import { converted, format, joined } from "./text";
 
 /** Throws only `Raised`: what can't be decided is an unknown value. */
 export function evaluate(node: Expression, frame: Frame): Value {
@@ -185,7 +185,5 @@ function interpolate(parts: readonly (string | Interpolation)[], frame: Frame): 
     const specification = interpolate(part.format, frame);
     return specification instanceof Unknown ? specification : format(frame.py, value, specification);
   });
-  const known = pieces.filter((piece) => typeof piece === "string");
-  checkSize(known.reduce((length, piece) => length + piece.length, 0));
-  return pieces.find((piece) => piece instanceof Unknown) ?? known.join("");
+  return joined(pieces);
 }

@@ -6,7 +6,7 @@ import { Undecidable } from "../../values/errors";
 import { pythonStr } from "../../values/repr";
 import { CivilTime } from "../../values/time";
 import { formatOffset } from "../../values/zone";
-import { checkSize } from "../objects/containers";
+import { checkSize } from "../objects/budget";
 
 const SPECIFICATION = /^(?:(.)?([<>^=]))?([-+ ])?(0)?(\d+)?([,_])?(?:\.(\d+))?([sdfF%xXob])?$/su;
 const RADIXES = new Map(Object.entries({ x: 16, X: 16, o: 8, b: 2 }));

@@ -32,6 +32,7 @@ export function decorate(subject: Value, decorators: readonly Expression[], fram
     const result = py.attempt(() => py.call(evaluate(node, frame), [inner]));
     if (result !== undefined && !(result instanceof Unknown)) return result;
     if (subject instanceof UserFunction) py.opaquelyDecorated.add(subject.definition);
+    if (subject instanceof Class) py.opaquelyDecorated.add(subject);
     return inner;
   }, subject);
 }

@@ -1,6 +1,7 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { restOn } from "../objects/assumptions";
+import { charge } from "../objects/budget";
 import { Call, type CallSite } from "../objects/call";
 import { Class } from "../objects/class";
 import { Container, Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
@@ -21,7 +22,7 @@ export function contentsOf(py: Interpreter, value: Value): Contents {
   if (value instanceof Container) {
     restOn(value.assumptions);
     const items = value instanceof Sequence ? [...value.items] : (value as Dict | PySet).keys();
-    py.spend(items.length >> 4);
+    charge(items.length);
     return { items, more: value.more };
   }
   if (typeof value === "string") return { items: Array.from(value), more: undefined };

@@ -182,6 +182,7 @@ function not(holds: boolean | undefined): boolean | undefined {
 }
 
 export function equal(py: Interpreter, first: Value, second: Value): boolean | undefined {
+  py.spend(1);
   if (first === second) return true;
   if (first instanceof Unknown || second instanceof Unknown) return undefined;
   for (const [self, other] of [[first, second] as const, [second, first] as const]) {

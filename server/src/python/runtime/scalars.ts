@@ -7,7 +7,7 @@ import { Raised } from "../../values/errors";
 import { floorDivide, floorModulo } from "../../values/numbers";
 import { CivilTime } from "../../values/time";
 import { Uuid } from "../../values/uuid";
-import { checkSize } from "../objects/containers";
+import { charge, checkSize } from "../objects/budget";
 
 export function isTruthyScalar(value: Scalar): boolean {
   if (value instanceof Decimal) return !value.isZero;
@@ -30,10 +30,15 @@ function nonZero<T extends Scalar>(divisor: T): T {
 }
 
 function bits(value: bigint): bigint {
-  return value > -0xffffn && value < 0xffffn ? 16n : BigInt(value.toString(16).length * 4);
+  if (value > -0xffffn && value < 0xffffn) return 16n;
+  const count = value.toString(16).length * 4;
+  charge(count);
+  return BigInt(count);
 }
 
 function integers(operator: string, left: bigint, right: bigint): Scalar | undefined {
+  if ((operator === "<<" || operator === ">>") && right < 0n)
+    throw new Raised("ValueError", "A shift can't be negative.");
   switch (operator) {
     case "+":
       return left + right;
@@ -43,12 +48,15 @@ function integers(operator: string, left: bigint, right: bigint): Scalar | undef
       checkSize(bits(left) + bits(right));
       return left * right;
     case "//":
+      checkSize(bits(left));
       return floorDivide(left, nonZero(right));
     case "%":
+      checkSize(bits(left));
       return floorModulo(left, nonZero(right));
     case "**":
       if (right < 0n) return Number(nonZero(left)) ** Number(right);
       checkSize(bits(left) * right);
+      charge(Number(bits(left) * right));
       return left ** right;
     case "&":
       return left & right;
@@ -144,6 +152,7 @@ export function scalarBinary(operator: string, first: Scalar, second: Scalar): S
   }
   if (operator === "+" && left instanceof Uint8Array && right instanceof Uint8Array) {
     checkSize(left.length + right.length);
+    charge(left.length + right.length);
     return Uint8Array.from([...left, ...right]);
   }
   if (operator === "*" && typeof left === "bigint" && typeof right === "string") return scalarBinary("*", right, left);

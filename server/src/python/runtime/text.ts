@@ -1,8 +1,9 @@
 import { Raised } from "../../values/errors";
 import { pythonRepr, pythonStr, zoneRepr } from "../../values/repr";
 import type { Interpreter } from "../interpreter";
+import { charge, checkSize } from "../objects/budget";
 import { Class } from "../objects/class";
-import { checkSize, Container, Dict, List, PySet, Tuple } from "../objects/containers";
+import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
 import { STR, TimeZone, typeOf } from "../objects/types";
 import { Instance, isScalar, plain, Unknown, type Value } from "../objects/value";
 import { specialMethod } from "./attributes";
@@ -21,7 +22,9 @@ function asText(value: Value): Text {
 
 export function joined(pieces: readonly Text[], separator = ""): Text {
   const known = pieces.filter((piece) => typeof piece === "string");
-  checkSize(known.reduce((length, piece) => length + piece.length + separator.length, 0));
+  const size = known.reduce((length, piece) => length + piece.length + separator.length, 0);
+  checkSize(size);
+  charge(size >> 4);
   return pieces.find((piece) => piece instanceof Unknown) ?? known.join(separator);
 }
 
@@ -45,6 +48,7 @@ export function repr(py: Interpreter, given: Value): Text {
   if (value instanceof Unknown) return value.derive(`repr(${value.text})`, { cls: STR });
   if (value instanceof TimeZone) return zoneRepr(value.zone);
   if (value instanceof Class) return `<class '${value.dottedName}'>`;
+  if (value instanceof Container && value.more instanceof Unknown) return repr(py, value.more);
   if (!(value instanceof Container) || value.more !== undefined) {
     return new Unknown("repr(…)", `the text of a ${typeOf(value).name} object is not known`, { cls: STR });
   }

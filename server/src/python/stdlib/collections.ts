@@ -1,12 +1,25 @@
 import { creator } from "../builtins/lifting";
 import { updateDict } from "../builtins/mappings";
+import { sortedItems } from "../builtins/sequences";
 import type { Call } from "../objects/call";
 import type { Class } from "../objects/class";
-import { Dict, Sequence, Tuple } from "../objects/containers";
-import { asClass, asString, classMethod, fn, method, nativeClass, property, type Members } from "../objects/native";
+import { Dict, List, Sequence, Tuple } from "../objects/containers";
+import {
+  asClass,
+  asInteger,
+  asString,
+  classMethod,
+  fn,
+  type Members,
+  method,
+  nativeClass,
+  optional,
+  property,
+} from "../objects/native";
 import { BYTES, DICT, FUNCTION, GENERATOR, LIST, SET, STR, TUPLE, typeOf } from "../objects/types";
 import { plain, Unknown, type Value } from "../objects/value";
 import { getItem, mappingOf, setItem } from "../runtime/items";
+import { binary } from "../runtime/operators";
 
 /** An abstract class that built-in types belong to, and any class with the `telling` method. */
 function abstract(name: string, bases: readonly Class[], members: readonly Class[], telling?: string): Class {
@@ -86,6 +99,31 @@ function namedTuple(call: Call): Class {
   return nativeClass(asString(name), [TUPLE], namedTupleMembers(names, byName));
 }
 
+function counterClass(): Class {
+  const update = method((self, call) => {
+    const counts = mappingOf(call.py, self);
+    const [source = new Tuple()] = call.args;
+    if (plain(source) instanceof Dict || call.keywords.size > 0)
+      return (counts.withMore(call.unknown("adding counts is not supported")), null);
+    const { items, more } = call.py.contents(source);
+    for (const item of items) counts.set(item, binary(call.py, "+", counts.get(item) ?? 0n, 1n));
+    counts.withMore(more);
+    return null;
+  });
+  return nativeClass("collections.Counter", [DICT], {
+    __init__: update,
+    update,
+    __missing__: method((self, call) =>
+      mappingOf(call.py, self).more === undefined ? 0n : call.unknown("the counts are not known"),
+    ),
+    most_common: method((self, { py, args: [most = null] }) => {
+      const pairs = py.iterate(py.callMethod(self, "items"));
+      const count = fn(({ args: [pair = null] }) => getItem(py, pair, 1n));
+      return new List(sortedItems(py, pairs, count, true).slice(0, optional(most, asInteger)));
+    }),
+  });
+}
+
 export function collectionsModule(): Members {
   const defaultdict = nativeClass("collections.defaultdict", [DICT], {
     __init__: method((self, call) => {
@@ -103,5 +141,5 @@ export function collectionsModule(): Members {
       return doubt instanceof Unknown ? doubt.derive(`[${doubt.text}]`) : made;
     }),
   });
-  return { OrderedDict: DICT, defaultdict, namedtuple: fn(namedTuple) };
+  return { Counter: counterClass(), OrderedDict: DICT, defaultdict, namedtuple: fn(namedTuple) };
 }

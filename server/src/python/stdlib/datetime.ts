@@ -254,3 +254,14 @@ export function zoneinfoModule(py: Interpreter): Members {
   const notFound = nativeClass("zoneinfo.ZoneInfoNotFoundError", [py.exceptionClass("KeyError")]);
   return { ZoneInfo: ZONEINFO, ZoneInfoNotFoundError: py.defineException(notFound) };
 }
+
+export function calendarModule(): Members {
+  return {
+    monthrange: pure((call) => {
+      const [year = 0, month = 0] = call.bind("year", "month").map(asInteger);
+      const first = new CivilDate(year, month, 1);
+      const days = month === 12 ? 31 : new CivilDate(year, month + 1, 1).ordinal - first.ordinal;
+      return new Tuple([first.weekday(), days].map(BigInt));
+    }),
+  };
+}

@@ -1,7 +1,8 @@
 import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
+import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
-import { checkSize, Dict, Stream, Tuple } from "../objects/containers";
+import { Dict, Stream, Tuple } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
 import { Holder, NativeFunction, Property, Slice, Unknown, type Value } from "../objects/value";
@@ -133,6 +134,21 @@ function chain({ py }: Call, sources: readonly Value[], rest: Value | undefined)
   return streamOf({ items: all.flatMap(({ items }) => items), more });
 }
 
+function groupBy(call: Call): Stream {
+  const { py } = call;
+  const [source, key = null] = call.bind("iterable", "key?");
+  const { items, more } = py.contents(source);
+  const groups: [Value, Stream][] = [];
+  for (const item of items) {
+    const label = key === null ? item : py.call(key, [item]);
+    const last = groups.at(-1);
+    if (last && py.isTrue(compare(py, "==", last[0], label))) last[1].items.push(item);
+    else groups.push([label, new Stream([item])]);
+  }
+  const other = more === undefined ? undefined : new Tuple([beyond(more, call), new Stream().withMore(more)]);
+  return new Stream(groups.map((group) => new Tuple(group))).withMore(other);
+}
+
 export function itertoolsModule(): Members {
   const chained = fn((call) => chain(call, call.args, call.site.moreArguments));
   chained.attributes.set(
@@ -144,6 +160,7 @@ export function itertoolsModule(): Members {
   );
   return {
     chain: chained,
+    groupby: fn(groupBy),
     islice: fn(({ py, args: [source = null, ...bounds] }) => {
       const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
       return streamOf(py.contents(getItem(py, listOf(py.contents(source)), new Slice(start, stop, step))));

@@ -1,7 +1,7 @@
 import type { Interpreter } from "../interpreter";
 import type { Members } from "../objects/native";
 import { ABSTRACT_COLLECTIONS, collectionsModule } from "./collections";
-import { datetimeModule, zoneinfoModule } from "./datetime";
+import { calendarModule, datetimeModule, zoneinfoModule } from "./datetime";
 import { enumModule } from "./enum";
 import { functoolsModule, itertoolsModule, operatorModule } from "./functional";
 import { decimalModule, mathModule, uuidModule } from "./numbers";
@@ -17,6 +17,7 @@ export function defineStandardLibrary(py: Interpreter): void {
   const modules: Readonly<Record<string, (py: Interpreter) => Members>> = {
     abc: abcModule,
     builtins: () => Object.fromEntries(py.builtins),
+    calendar: calendarModule,
     collections: collectionsModule,
     "collections.abc": () => ABSTRACT_COLLECTIONS,
     contextlib: contextlibModule,

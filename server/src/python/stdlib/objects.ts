@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import { pure } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
 import type { Call } from "../objects/call";
 import type { Class } from "../objects/class";
@@ -58,6 +59,7 @@ export function dataclassesModule(): Members {
     fieldNames(typeOf(self)).map((name) => [name, py.getAttribute(self, name)]);
   return {
     dataclass: decorator,
+    asdict: pure(({ py, args: [self = null] }) => new Dict(entriesOf(py, self))),
     field: fn((call) => FIELD.create(OBJECT, call.keywords)),
     replace: fn((call) => {
       const [self, changes] = call.bind("obj", "**");

@@ -60,6 +60,8 @@ export function toExpression(node: TreeNode): Expression {
       const value = decodeNumber(node.text);
       return value === undefined ? unreadable(node) : { kind: "constant", start, end, value };
     }
+    case "too_deep":
+      return unreadable(node, "it is nested too deeply");
     case "ellipsis":
       return { kind: "name", start, end, name: "Ellipsis" };
     case "string":
@@ -214,6 +216,7 @@ export function toParameters(list: TreeNode | undefined): Parameter[] {
 
 function toString(node: TreeNode, pieces: readonly TreeNode[]): Expression {
   const { start, end } = node;
+  if (/^r?t/i.test(node.source.slice(start, start + 2))) return unreadable(node, "template strings are not supported");
   let isBytes = false;
   const parts = pieces.flatMap((piece) => {
     const prefix = piece.children[0]?.text.toLowerCase() ?? "";

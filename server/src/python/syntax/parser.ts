@@ -1,6 +1,8 @@
 import { Language, Parser, type Node } from "web-tree-sitter";
 import type { Range, SourceFile } from "./ast";
+import { logicalLines } from "./lines";
 import { toBlock } from "./statements";
+import { masked, tidied } from "./tidy";
 import { TreeNode } from "./tree";
 
 /** Each is a path or the file's bytes. */
@@ -30,9 +32,11 @@ export function parse(path: string, text: string): SourceFile {
   const unreadable: SourceFile = { path, text, body: [{ kind: "broken", start: 0, end: text.length, names: [] }] };
   if (text.length > MAX_FILE_LENGTH) return unreadable;
   try {
-    const first = read(text, text);
-    const root = first.errors.length > 0 ? read(repair(text, first.errors), text).root : first.root;
-    return { path, text, body: toBlock(root) };
+    const lines = logicalLines(text);
+    const tidy = tidied(text, lines);
+    const first = read(tidy, text);
+    const repaired = repair(tidy, lines, first.errors);
+    return { path, text, body: toBlock(repaired === tidy ? first.root : read(repaired, text).root) };
   } catch (error) {
     if (error instanceof RangeError) return unreadable; // nested too deeply
     throw error;
@@ -70,37 +74,22 @@ function damage(errors: readonly Range[]): number {
   return errors.reduce((sum, { start, end }) => sum + 100 + end - start, 0);
 }
 
-/**
- * A half-typed line can make the parser give up on all that follows. This masks the lines whose absence helps most,
- * keeping every offset. A mask is a run of zeros, which parses as a statement and whose original text is no number.
- */
-function repair(text: string, found: readonly Range[]): string {
+/** Where an error reaches the end of its statement, it may spoil the next. This masks the statements whose absence helps most. */
+function repair(text: string, lines: readonly Range[], found: readonly Range[]): string {
+  const linesOf = (error: Range): Range[] => lines.filter(({ start, end }) => start < error.end && end > error.start);
+  const spreads = (error: Range): boolean => text.slice(error.end, linesOf(error)[0]?.end).trim() === "";
   let best = { text, errors: found };
   for (let round = 0; round < MAX_REPAIRS; round++) {
     const before = best;
-    for (const { start, end } of suspects(before.text, before.errors)) {
-      const masked = before.text.slice(0, start) + "0".repeat(end - start) + before.text.slice(end);
-      const errors = withTree(masked, errorsIn);
-      if (damage(errors) < damage(best.errors)) best = { text: masked, errors };
-      if (errors.length === 0) return masked;
+    const spreading = before.errors.slice(0, LINES_TRIED).find(spreads);
+    const suspects = spreading ? linesOf(spreading) : [];
+    for (const { start, end } of suspects.slice(0, LINES_TRIED)) {
+      const attempt = before.text.slice(0, start) + masked(before.text.slice(start, end)) + before.text.slice(end);
+      const errors = withTree(attempt, errorsIn);
+      if (damage(errors) < damage(best.errors)) best = { text: attempt, errors };
+      if (errors.length === 0) return attempt;
     }
     if (best === before) break;
   }
   return best.text;
-}
-
-/** The lines of the first error, without their indentation: those that look unfinished first. */
-function suspects(text: string, [error]: readonly Range[]): Range[] {
-  if (!error) return [];
-  const from = text.lastIndexOf("\n", Math.max(0, error.start - 1)) + 1;
-  const lineEnd = text.indexOf("\n", error.end);
-  const lines = [...text.slice(from, lineEnd < 0 ? undefined : lineEnd).matchAll(/\S[^\r\n]*/g)];
-  const unfinished = ([line]: RegExpExecArray): number => {
-    const unclosed = line.split(/[([{]/).length > line.split(/[)\]}]/).length;
-    return Number(/[.=]$/.test(line)) * 2 + Number(unclosed) * (/[([{]$/.test(line) ? 1 : 2);
-  };
-  return lines
-    .sort((a, b) => unfinished(b) - unfinished(a))
-    .slice(0, LINES_TRIED)
-    .map((line) => ({ start: from + line.index, end: from + line.index + line[0].length }));
 }

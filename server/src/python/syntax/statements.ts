@@ -8,10 +8,19 @@ const IGNORED = new Set(["pass_statement", "future_import_statement", "print_sta
 export function toBlock(node: TreeNode | undefined): Statement[] {
   return (node?.named ?? []).flatMap((child): Statement[] => {
     if (IGNORED.has(child.type)) return [];
-    if (child.type !== "ERROR") return [toStatement(child, [])];
+    if (child.type !== "ERROR")
+      return [toStatement(child, []), ...(isCutShort(child) ? [{ ...broken(child), start: child.end }] : [])];
     const salvaged = child.named.filter((inner) => /_(statement|definition)$/.test(inner.type));
     return [{ ...broken(child), end: salvaged[0]?.start ?? child.end }, ...salvaged.map((s) => toStatement(s, []))];
   });
+}
+
+const FURTHER_CODE = /[ \t]*[^\s#;]/y;
+
+/** Whether the parser was given only the first part of a half-typed statement. */
+function isCutShort({ type, source, end }: TreeNode): boolean {
+  FURTHER_CODE.lastIndex = end;
+  return type === "expression_statement" && FURTHER_CODE.test(source);
 }
 
 function broken({ start, end, text }: TreeNode): Statement {

@@ -1,6 +1,9 @@
 import type { TreeCursor } from "web-tree-sitter";
 import type { Range } from "./ast";
 
+const MAX_DEPTH = 500;
+const LEAVES = new Set(["identifier", "string_content", "too_deep"]);
+
 /** A tree-sitter node copied out of WebAssembly memory, where every access is slow. */
 export class TreeNode implements Range {
   readonly children: TreeNode[] = [];
@@ -14,15 +17,16 @@ export class TreeNode implements Range {
   constructor(
     cursor: TreeCursor,
     readonly source: string,
+    depth = 0,
   ) {
-    this.type = cursor.nodeType;
+    this.type = depth < MAX_DEPTH ? cursor.nodeType : "too_deep";
     this.isNamed = cursor.nodeIsNamed;
     this.role = cursor.currentFieldName;
     this.start = cursor.startIndex;
     this.end = cursor.endIndex;
-    if (this.type === "identifier" || this.type === "string_content" || !cursor.gotoFirstChild()) return;
+    if (LEAVES.has(this.type) || !cursor.gotoFirstChild()) return;
     do {
-      const child = new TreeNode(cursor, source);
+      const child = new TreeNode(cursor, source, depth + 1);
       if (child.type !== "comment" && child.type !== "line_continuation") this.children.push(child);
     } while (cursor.gotoNextSibling());
     cursor.gotoParent();

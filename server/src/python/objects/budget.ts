@@ -1,0 +1,26 @@
+import { Undecidable } from "../../values/errors";
+
+export const MAX_STEPS = 1_000_000;
+export const MAX_DEPTH = 120;
+const MAX_ITEMS = 1_000_000;
+/** Copying this many items counts as one step. */
+const ITEMS_PER_STEP = 8;
+
+let copied = 0;
+
+/** Refuses a string or a collection too large to keep. */
+export function checkSize(size: number | bigint): void {
+  if (size > MAX_ITEMS) throw new Undecidable(`a value would have more than ${MAX_ITEMS} items`);
+}
+
+/** Notes work that grows with the size of a value, for code that has no interpreter at hand. */
+export function charge(items: number): void {
+  copied += items;
+}
+
+/** The steps that were charged since this was last asked. */
+export function chargedSteps(): number {
+  const steps = Math.floor(copied / ITEMS_PER_STEP);
+  copied -= steps * ITEMS_PER_STEP;
+  return steps;
+}

@@ -1,0 +1,62 @@
+import { createRequire } from "node:module";
+import {
+  Interpreter,
+  type Observation,
+  Sources,
+  startParser,
+  statementsIn,
+  Survey,
+  Unknown,
+} from "../../../server/src/python";
+import { repr } from "../../../server/src/python/runtime/text";
+import { DateTime } from "../../../server/src/values/datetime";
+import { Zone } from "../../../server/src/values/zone";
+
+const { resolve } = createRequire(__filename);
+
+await startParser({
+  runtime: resolve("web-tree-sitter/web-tree-sitter.wasm"),
+  grammar: resolve("tree-sitter-python/tree-sitter-python.wasm"),
+});
+
+const MARK = "  # => ";
+
+/** An interpreter whose whole disk is these files, by their paths under `/app`. */
+export function interpreterFor(files: Readonly<Record<string, string>>): Interpreter {
+  const texts = new Map(Object.entries(files).map(([name, text]) => [`/app/${name}`, text]));
+  const list = (folder: string) => {
+    const inside = [...texts.keys()].filter((path) => path.startsWith(`${folder}/`));
+    return inside.length > 0 ? inside.map((path) => path.slice(folder.length + 1).replace(/\/.*/, "")) : undefined;
+  };
+  const now = DateTime.fromIso("2024-11-05T12:00:00+00:00");
+  const py = new Interpreter(new Sources({ read: (path) => texts.get(path), list }), {
+    now: () => now,
+    localZone: () => Zone.UTC,
+  });
+  py.modules.searchPath.items.push("/app");
+  return py;
+}
+
+function describe(py: Interpreter, { value = null, raised }: Observation): string {
+  if (raised) return `raises ${raised.type}`;
+  const text = value instanceof Unknown ? value : repr(py, value);
+  return text instanceof Unknown ? `unknown: ${text.reason}` : text;
+}
+
+/** The program with each `# =>` comment replaced by what the evaluator gives for the expression that ends on its line. */
+export function evaluated(program: string, files: Readonly<Record<string, string>> = {}): string {
+  const py = interpreterFor({ ...files, "main.py": program });
+  const source = py.sources.parse("/app/main.py");
+  if (!source) throw new Error("The program was not read.");
+  const survey = new Survey(py, source, (value) =>
+    py.attempt(() => describe(py, { value, effects: [], assumptions: [], isUnreached: false })),
+  );
+  const outcomes = new Map<number, string>();
+  for (const node of statementsIn(source.body)) {
+    const seen = (node.kind === "expression" || node.kind === "return") && node.value && survey.at(node.value);
+    if (!seen) continue;
+    const assumed = seen.assumptions.map((assumption) => `; if ${assumption}`).join("");
+    outcomes.set(node.end, (seen.note ?? describe(py, seen)) + assumed);
+  }
+  return program.replace(/ {2}# => .*/g, (_, at: number) => MARK + (outcomes.get(at) ?? "not evaluated"));
+}
