@@ -43,16 +43,62 @@ export interface CellMark {
   readonly message: string;
 }
 
-export interface ExplainedStatement {
+/** The Python behind a stretch of SQL. `from` and `to` count the tokens that aren't white space; `to` is exclusive. */
+export interface Origin {
+  readonly from: number;
+  readonly to: number;
+  readonly region: Region;
+}
+
+export interface ExplainedJoin {
+  /** The table, and its alias if that differs. */
+  readonly table: string;
+  readonly outer: boolean;
+  readonly purpose: string;
+  /** Why it is inner or outer. */
+  readonly reason: string;
+  readonly region?: Region;
+}
+
+export interface ExplainedRows {
+  readonly columns: readonly string[];
+  /** The field class of each column, where it is known. */
+  readonly types?: readonly (string | undefined)[];
+  readonly rows: readonly (readonly Datum[])[];
+  /** `row,column` of each None that is JSON's null, and not SQL's. */
+  readonly jsonNulls?: ReadonlySet<string>;
+  readonly marks?: readonly CellMark[];
+}
+
+/** The rows of a table that a write makes different, or why they can't be shown. */
+export type Change = { readonly before: ExplainedRows; readonly after: ExplainedRows } | { readonly reason: string };
+
+export interface ExplainedStatement extends Partial<ExplainedRows> {
   readonly sql: string;
   readonly parameters: readonly ExplainedParameter[];
-  readonly columns?: readonly string[];
-  readonly rows?: readonly (readonly Datum[])[];
   /** How many rows there were before the limit. */
   readonly rowCount?: number;
   readonly changed?: number;
   readonly inserted?: number;
-  readonly marks?: readonly CellMark[];
+  /** Wider stretches first. */
+  readonly origins?: readonly Origin[];
+  readonly joins?: readonly ExplainedJoin[];
+  readonly change?: Change;
+}
+
+/** A value that the source doesn't state, before a lookup turns it into a parameter. */
+export interface ExplainedInput {
+  readonly name: string;
+  readonly type?: string;
+  /** Absent when nothing ran. */
+  readonly value?: Datum;
+  readonly sample?: boolean;
+}
+
+/** A condition that couldn't be told, and the way that was assumed. */
+export interface AssumedBranch {
+  readonly condition: string;
+  readonly taken: boolean;
 }
 
 /** What a datetime is at one point of its way between the table and Python. */
@@ -73,7 +119,7 @@ export interface TimeZoneNote {
 /** What the statements ran on, or why they didn't run. */
 export type Run =
   | DataSource
-  | { readonly kind: "notAsked" | "starting" }
+  | { readonly kind: "notAsked" | "untrusted" | "starting" }
   | { readonly kind: "failed"; readonly reason: string };
 
 export interface Compiled {
@@ -85,7 +131,11 @@ export interface Compiled {
   readonly run: Run;
   /** Empty when the answer is exact. */
   readonly assumptions: readonly string[];
+  readonly inputs: readonly ExplainedInput[];
+  readonly branches: readonly AssumedBranch[];
   readonly timeZones: readonly TimeZoneNote[];
+  /** What is worth knowing about the query, though often meant. */
+  readonly notes: readonly string[];
   /** What could not be read or loaded: the settings, a fixture's record. */
   readonly problems: readonly string[];
 }

@@ -1,26 +1,33 @@
-import type { Raised } from "../values/errors";
-import type { ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
+import type { Operation } from "../orm/operation";
+import type { Change, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
+import { ChangeWatcher } from "./details/changes";
+import { explainedJoins } from "./details/joins";
+import { originsOf } from "./details/origins";
+import { explainedRows } from "./details/rows";
 import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
 import { dryRun } from "./run/dry-run";
 import { LiveRun } from "./run/live-run";
 import { type Previewed, withPreview } from "./run/preview";
 import type { Sent, Trace } from "./run/trace";
-import { cellMarks } from "./time-zones/marks";
 import { timeZoneNotes } from "./time-zones/notes";
 import type { OpenFile } from "./workspace/open-project";
 import type { Workspace } from "./workspace/workspace";
+
+interface Live {
+  readonly trace: Trace;
+  readonly changes?: ReadonlyMap<Sent, Change>;
+}
 
 function explainedStatement({ statement, connection, parameters, executed }: Sent, limit: number): ExplainedStatement {
   const { sql, kind, columns } = statement;
   const compiled = { sql, parameters, columns: columns?.map(({ name }) => name) };
   if (!executed) return compiled;
-  if (kind === "update" || kind === "delete") return { ...compiled, changed: executed.changed };
   if (kind === "insert") return { ...compiled, inserted: executed.changed };
-  if (executed.columns.length === 0) return { ...compiled, changed: executed.changed };
-  const rows = executed.rows.slice(0, limit);
-  const marks = cellMarks(rows, columns, connection);
-  return { ...compiled, columns: compiled.columns ?? executed.columns, rows, rowCount: executed.rowCount, marks };
+  if (kind === "update" || kind === "delete" || executed.columns.length === 0) {
+    return { ...compiled, changed: executed.changed };
+  }
+  return { ...compiled, ...explainedRows(executed, columns, connection, limit), rowCount: executed.rowCount };
 }
 
 function zoneNotes({ sent }: Trace): TimeZoneNote[] {
@@ -31,8 +38,23 @@ function zoneNotes({ sent }: Trace): TimeZoneNote[] {
 /** Whether the error may be the fault of values or rows that we made up. */
 function isOurOwnDoing(live: Trace, dry: Trace, run: Run): boolean {
   if (!live.error || live.error.type === dry.error?.type) return false;
-  const usedSamples = live.sent.some(({ parameters }) => parameters.some(({ sample }) => sample));
+  const usedSamples = [...live.inputs.values()].some(({ sample }) => sample);
   return usedSamples || (run.kind === "sample" && live.errorDependsOnRows);
+}
+
+async function runLive(
+  workspace: Workspace,
+  file: OpenFile,
+  operations: readonly Operation[],
+  options: ExplainOptions,
+): Promise<Previewed<Live>> {
+  const [first] = operations;
+  if (!first) return { run: { kind: "notAsked" }, problems: [] };
+  return withPreview(workspace, file, first, options, async (preview) => {
+    const run = new LiveRun(preview, file.connect, options.inputs);
+    const watcher = options.inFull ? new ChangeWatcher(run, file.project.django.schema, options.limit) : undefined;
+    return { trace: await run.run(operations, watcher), changes: watcher?.changes };
+  });
 }
 
 async function explainQuery(
@@ -43,34 +65,34 @@ async function explainQuery(
 ): Promise<Explanation> {
   const region = file.source.region(located.span);
   const { django } = file.project;
-  if (located.kind === "unknown") {
-    return { status: "unknown", region, reason: located.reason, problems: django.problems };
-  }
-  const { operations } = located;
+  const unknown = (reason: string): Explanation => ({ status: "unknown", region, reason, problems: django.problems });
+  if (located.kind === "unknown") return unknown(located.reason);
+  const { operations, branches } = located;
   const dry = dryRun(operations, file.connect);
-  const [first] = operations;
-  const needsDatabase = first && (dry.sent.length > 0 || operations.some(({ needs }) => needs?.length));
-  const { run, result: live, problems }: Previewed<Trace> = needsDatabase
-    ? await withPreview(workspace.scratch, file, first, options, (preview) =>
-        new LiveRun(preview, file.connect, options.inputs).run(operations),
-      )
-    : { run: { kind: "notAsked" }, problems: [] };
-  const trace = live ?? dry;
-  if (trace.undecided !== undefined && trace.sent.length === 0) {
-    return { status: "unknown", region, reason: trace.undecided, problems: django.problems };
-  }
+  const needsDatabase = dry.sent.length > 0 || operations.some(({ needs }) => needs?.length);
+  const { run, result: live, problems } = await runLive(workspace, file, needsDatabase ? operations : [], options);
+  const trace = live?.trace ?? dry;
+  if (trace.undecided !== undefined && trace.sent.length === 0) return unknown(trace.undecided);
 
-  const doubted: Raised | undefined = live && isOurOwnDoing(live, dry, run) ? live.error : undefined;
+  const doubted = live && isOurOwnDoing(trace, dry, run) ? trace.error : undefined;
   const error = doubted ? undefined : (trace.error ?? (located.kind === "raised" ? located.error : undefined));
-  const rest = trace.undecided === undefined ? [] : [`Nothing more is sent. What follows can't be told: ${trace.undecided}.`];
+  const rest =
+    trace.undecided === undefined ? [] : [`nothing more is sent (what follows can't be told: ${trace.undecided})`];
+  const details = (sent: Sent): Partial<ExplainedStatement> =>
+    options.inFull
+      ? { origins: originsOf(sent, file), joins: explainedJoins(sent, file), change: live?.changes?.get(sent) }
+      : {};
   const compiled = {
     region,
     source: file.source.slice(located.span),
-    vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(first?.database),
-    statements: trace.sent.map((sent) => explainedStatement(sent, options.limit)),
+    vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(operations[0]?.database),
+    statements: trace.sent.map((sent) => ({ ...explainedStatement(sent, options.limit), ...details(sent) })),
     run,
     assumptions: [...new Set([...located.assumptions, ...trace.assumptions, ...rest])],
+    inputs: [...trace.inputs.values()],
+    branches,
     timeZones: zoneNotes(trace),
+    notes: operations.flatMap(({ answeredFromMemory }) => answeredFromMemory ?? []),
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),
       ...django.problems,
@@ -82,13 +104,21 @@ async function explainQuery(
     : { status: "ok", ...compiled };
 }
 
-/** The SQL, rows and time zones of the query at a position. Undefined where there is no query. */
+/** The SQL, rows and time zones of the query at a position. Undefined where there is no query. Never rejects. */
 export async function explain(
   workspace: Workspace,
   position: Position,
   options: ExplainOptions,
 ): Promise<Explanation | undefined> {
-  const file = await workspace.open(position.file, options);
-  const located = file?.queryAt(position);
-  return file && located && explainQuery(workspace, file, located, options);
+  try {
+    const file = await workspace.open(position.file, options);
+    const located = file?.queryAt(position);
+    return file && located && (await explainQuery(workspace, file, located, options));
+  } catch (error) {
+    return unexplained(position, workspace.fault(error));
+  }
+}
+
+export function unexplained({ file, line, column = 1 }: Position, reason: string): Explanation {
+  return { status: "unknown", region: { file, line, column, endLine: line, endColumn: column }, reason, problems: [] };
 }

@@ -24,7 +24,8 @@ function spanOfWord(word: string, span: Span, source: SourceText): Span | undefi
 
 function problemOf({ type, message, span, misspelling }: Raised, source: SourceText): Problem {
   const word = misspelling && span?.file === source.file ? spanOfWord(misspelling.word, span, source) : undefined;
-  const fixes = word && misspelling?.nearest.map((name) => ({ title: `Change to "${name}"`, span: word, replacement: name }));
+  const fixes =
+    word && misspelling?.nearest.map((name) => ({ title: `Change to "${name}"`, span: word, replacement: name }));
   return { span: word ?? span, message: `${type}: ${message}`, fixes };
 }
 

@@ -1,35 +1,57 @@
-import type { DataChoice } from "../scratch/types";
 import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
 import type { Vendor } from "./answers";
 
+/** How a project is found and read. Whatever is absent is worked out from its files. */
+interface ProjectChoices {
+  /** The editor's folder: no project's root is looked for above it. */
+  readonly boundary?: string;
+  /** A dotted name. */
+  readonly settingsModule?: string;
+  /** A virtual environment's folder or interpreter. */
+  readonly environment?: string;
+}
+
 /** What a query's SQL depends on, besides the project. Whatever is absent is the project's own, or the clock's. */
-export interface CompileOptions {
+export interface CompileOptions extends ProjectChoices {
   readonly vendor?: Vendor;
   readonly dbVersion?: number;
   readonly now?: DateTime;
   /** The current zone, wherever the code doesn't activate one. */
   readonly zone?: Zone;
+  /** The ids of assumed branches that go the other way. */
+  readonly flipped?: readonly string[];
 }
+
+/** `auto` takes the project's fixtures where they hold rows of the query's model, and sample data elsewhere. */
+export const DATA_KINDS = ["auto", "sample", "fixtures", "snapshot", "server", "empty"] as const;
+
+export type DataKind = (typeof DATA_KINDS)[number];
+
+/** The environment variable that holds a PostgreSQL server's URL. Nothing else is ever asked for one. */
+export const SERVER_URL_VARIABLE = "QUERYSIGHT_POSTGRES_URL";
 
 /** Where the rows come from. */
 export interface DataOptions {
-  /** These rows and no others. */
+  /** Absent: `fixtures` where some are named, else `auto`. */
+  readonly data?: DataKind;
+  /** The files for `fixtures`. Absent: all of the project's. */
   readonly fixtures?: readonly string[];
-  /** Without `fixtures`. `auto`, the default, takes the project's fixtures where they hold rows of the query's model. */
-  readonly data?: "auto" | "sample" | "empty";
+  /** The SQLite file for `snapshot`. Absent: the one that `DATABASES` names. */
+  readonly snapshot?: string;
+  /** PostgreSQL previews use a schema of their own on the user's server, instead of the embedded database. */
+  readonly scratchServer?: boolean;
+  /** The user asked for this very query to run, so SQL that they wrote by hand may reach their server. */
+  readonly allowsRawSql?: boolean;
 }
 
 export interface ExplainOptions extends CompileOptions, DataOptions {
   /** `ifReady` answers without rows rather than wait for PostgreSQL to start. */
-  readonly run: "always" | "ifReady" | "never";
+  readonly run: "always" | "ifReady" | "never" | "untrusted";
   /** The most rows kept per statement. */
   readonly limit: number;
   /** What the user typed for named parameters, in place of sample values. */
   readonly inputs?: ReadonlyMap<string, string>;
-}
-
-export function dataChoice({ fixtures, data = "auto" }: DataOptions, projectFixtures: () => readonly string[]): DataChoice {
-  if (fixtures?.length) return { kind: "fixtures", files: fixtures };
-  return data === "auto" ? { kind: "auto", files: projectFixtures() } : { kind: data };
+  /** Adds what only the panel shows: the Python behind each clause, the joins' reasons and the rows that a write changes. */
+  readonly inFull?: boolean;
 }

@@ -1,27 +1,23 @@
 import type { Expr } from "../orm/expressions/nodes";
-import { descendants } from "../orm/expressions/traverse";
-import { isPath, type Query } from "../orm/query/query";
+import type { Query } from "../orm/query/query";
+import { ownExpressions } from "../scratch/query-parts";
 
-function ownExpressions(query: Query): Expr[] {
-  return [
-    ...query.columns,
-    ...query.annotations.values(),
-    ...Array.from(query.sources.values()).flatMap(({ join }) => join?.condition ?? []),
-    query.where,
-    ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : [ordering])),
-  ];
-}
+export { ownExpressions };
 
-/** Every expression of a query, those of its subqueries, unions and common tables too. Parents come first. */
-export function* expressionsIn(query: Query, seen = new Set<Query>()): Generator<Expr> {
+/** A query, and then its subqueries, the parts of its set operation and its common tables. */
+export function* queriesIn(query: Query, seen = new Set<Query>()): Generator<Query> {
   if (seen.has(query)) return;
   seen.add(query);
-  for (const root of ownExpressions(query)) {
-    for (const node of descendants(root)) {
-      yield node;
-      if (node.kind === "subquery") yield* expressionsIn(node.query, seen);
-    }
-  }
-  const parts = [...(query.setOperation?.parts ?? []), ...query.ctes.flatMap((cte) => cte.query ?? [])];
-  for (const part of parts) yield* expressionsIn(part, seen);
+  yield query;
+  const inner = [
+    ...ownExpressions(query).flatMap((node) => (node.kind === "subquery" ? node.query : [])),
+    ...(query.setOperation?.parts ?? []),
+    ...query.ctes.flatMap((cte) => cte.query ?? []),
+  ];
+  for (const each of inner) yield* queriesIn(each, seen);
+}
+
+/** Every expression of a query and of the queries inside it. Parents come first. */
+export function expressionsIn(query: Query): Expr[] {
+  return [...queriesIn(query)].flatMap(ownExpressions);
 }

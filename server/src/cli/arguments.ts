@@ -7,6 +7,8 @@ export interface ProjectFlags {
   readonly project?: string;
   readonly vendor?: Vendor;
   readonly dbVersion?: number;
+  readonly settings?: string;
+  readonly environment?: string;
 }
 
 export function existingFile(name: string): string {
@@ -14,8 +16,14 @@ export function existingFile(name: string): string {
   return path.resolve(name);
 }
 
+export function existingPath(name: string): string {
+  if (!statSync(name, { throwIfNoEntry: false })) throw new InvalidArgumentError("There is no such file or folder.");
+  return path.resolve(name);
+}
+
 export function directory(name: string): string {
-  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) throw new InvalidArgumentError("There is no such folder.");
+  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory())
+    throw new InvalidArgumentError("There is no such folder.");
   return path.resolve(name);
 }
 
@@ -36,4 +44,11 @@ export function positions(text: string, earlier: Position[] = []): Position[] {
   if (Number(line) === 0 || Number(column) === 0) throw new InvalidArgumentError("Lines and columns start at 1.");
   earlier.push({ file: existingFile(file), line: Number(line), column: column ? Number(column) : undefined });
   return earlier;
+}
+
+/** Adds `NAME=VALUE` to the values read so far. */
+export function namedValues(text: string, earlier = new Map<string, string>()): Map<string, string> {
+  const [, name, value] = /^((?:\(.*?\)|[^=])+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined || value === undefined) throw new InvalidArgumentError("Expected NAME=VALUE.");
+  return earlier.set(name, value);
 }

@@ -1,15 +1,18 @@
-import type { Explanation, Position, Unexplained } from "../analysis/answers";
+import type { Explanation, Position } from "../analysis/answers";
 import { parseInstant, parseZone } from "../analysis/clock";
-import { explain } from "../analysis/explain";
-import type { DataOptions, ExplainOptions } from "../analysis/options";
+import { explain, unexplained } from "../analysis/explain";
+import type { DataKind, ExplainOptions } from "../analysis/options";
 import { explanationJson } from "../analysis/report/json";
-import { Workspace } from "../analysis/workspace/workspace";
 import type { ProjectFlags } from "./arguments";
 import { placeText, print, printText } from "./terminal";
+import { newWorkspace, projectOptions } from "./workspace";
 
 export interface ExplainFlags extends ProjectFlags {
   readonly fixture?: readonly string[];
-  readonly data?: DataOptions["data"];
+  readonly data: DataKind;
+  readonly snapshot?: string;
+  readonly scratchServer?: boolean;
+  readonly input?: ReadonlyMap<string, string>;
   readonly zone?: string;
   readonly now?: string;
   readonly limit: number;
@@ -17,18 +20,30 @@ export interface ExplainFlags extends ProjectFlags {
   readonly json?: boolean;
 }
 
-function optionsOf({ vendor, dbVersion, fixture, data, now, zone, limit, run }: ExplainFlags): ExplainOptions {
-  const instant = now === undefined ? undefined : parseInstant(now);
-  if (now !== undefined && !instant) throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${now}".`);
-  const current = zone === undefined ? undefined : parseZone(zone);
-  if (zone !== undefined && !current) throw new Error(`--zone takes a name such as Asia/Tokyo, not "${zone}".`);
-  return { vendor, dbVersion, fixtures: fixture, data, now: instant, zone: current, limit, run: run ? "always" : "never" };
-}
-
-function noQuery(position: Position): Unexplained {
-  const { file, line, column = 1 } = position;
-  const region = { file, line, column, endLine: line, endColumn: column };
-  return { status: "unknown", region, reason: `There is no query at ${placeText(position)}.`, problems: [] };
+function optionsOf(flags: ExplainFlags): ExplainOptions {
+  const { fixture: fixtures, snapshot, scratchServer, input: inputs, limit } = flags;
+  const now = flags.now === undefined ? undefined : parseInstant(flags.now);
+  if (flags.now !== undefined && !now)
+    throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${flags.now}".`);
+  const zone = flags.zone === undefined ? undefined : parseZone(flags.zone);
+  if (flags.zone !== undefined && !zone)
+    throw new Error(`--zone takes a name such as Asia/Tokyo, not "${flags.zone}".`);
+  if (fixtures && snapshot !== undefined) throw new Error("--fixture and --snapshot each choose the rows: give one.");
+  const data = fixtures ? "fixtures" : snapshot === undefined ? flags.data : "snapshot";
+  const run = flags.run ? "always" : "never";
+  return {
+    ...projectOptions(flags),
+    data,
+    fixtures,
+    snapshot,
+    scratchServer,
+    allowsRawSql: true,
+    inputs,
+    now,
+    zone,
+    limit,
+    run,
+  };
 }
 
 async function printReadable(explanation: Explanation, isFirst: boolean): Promise<void> {
@@ -39,11 +54,13 @@ async function printReadable(explanation: Explanation, isFirst: boolean): Promis
 /** Gives the exit code. */
 export async function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
   const options = optionsOf(flags);
-  const workspace = new Workspace(flags.project);
+  const workspace = newWorkspace(flags);
   let exitCode = 0;
   try {
     for (const [index, position] of positions.entries()) {
-      const explanation = (await explain(workspace, position, options)) ?? noQuery(position);
+      const explanation =
+        (await explain(workspace, position, options)) ??
+        unexplained(position, `There is no query at ${placeText(position)}.`);
       if (explanation.status === "unknown") exitCode = 1;
       await (flags.json ? print(explanationJson(explanation)) : printReadable(explanation, index === 0));
     }

@@ -1,24 +1,19 @@
-import stringWidth from "string-width";
 import type { Explanation } from "../analysis/answers";
 import { reportOf } from "../analysis/report/report";
 import { sqlText } from "../analysis/report/sql-tokens";
-import type { Cell, QueryReport, ReportedStatement, Table } from "../analysis/report/types";
+import type { QueryReport, ReportedStatement, Table } from "../analysis/report/types";
+import { gridText } from "./grid";
 import { placeText } from "./terminal";
 
 const WIDTH = 100;
 
 function tableText({ columns, rows }: Table): string {
-  const widths = columns.map((name, index) =>
-    rows.reduce((widest, row) => Math.max(widest, stringWidth(row[index]?.text ?? "")), stringWidth(name)),
+  return gridText(
+    columns.map(({ name }) => name),
+    rows.map((row) =>
+      row.map(({ kind, text, mark }) => ({ text: mark ? `${text} ${mark.symbol}` : text, right: kind === "number" })),
+    ),
   );
-  const padded = ({ kind, text }: Cell, index: number): string => {
-    const padding = " ".repeat((widths[index] ?? 0) - stringWidth(text));
-    return kind === "number" ? padding + text : text + padding;
-  };
-  const heading = [columns, widths.map((width) => "-".repeat(width))].map((line) =>
-    line.map((text): Cell => ({ kind: "text", text })),
-  );
-  return [...heading, ...rows].map((row) => row.map(padded).join("  ").trimEnd()).join("\n");
 }
 
 function paragraph(...lines: readonly (string | undefined)[]): string {
@@ -28,11 +23,11 @@ function paragraph(...lines: readonly (string | undefined)[]): string {
 function statementParagraphs({ sql, parameters, table, outcome }: ReportedStatement): string[] {
   return [
     paragraph(sqlText(sql), parameters.length > 0 ? `Parameters: ${parameters.join(", ")}` : undefined),
-    paragraph(table && tableText(table), outcome && `(${outcome})`),
+    paragraph(table && tableText(table), outcome && `(${outcome})`, ...(table?.legend ?? [])),
   ];
 }
 
-function queryParagraphs({ statements, error, timeZones, assumptions, problems }: QueryReport): string[] {
+function queryParagraphs({ statements, error, timeZones, assumptions, notes, problems }: QueryReport): string[] {
   return [
     ...statements.flatMap(statementParagraphs),
     paragraph(
@@ -40,7 +35,7 @@ function queryParagraphs({ statements, error, timeZones, assumptions, problems }
       error && `${error.type}: ${error.message}`,
       ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
       ...assumptions.map((assumption) => `Assumed: ${assumption}`),
-      ...problems.map((problem) => `Note: ${problem}`),
+      ...[...notes, ...problems].map((problem) => `Note: ${problem}`),
     ),
   ];
 }
@@ -48,7 +43,8 @@ function queryParagraphs({ statements, error, timeZones, assumptions, problems }
 export function explanationText(explanation: Explanation): string {
   const report = reportOf(explanation, WIDTH);
   const place = placeText(report.region);
-  if (report.status === "unknown") return paragraph(`${place}: unknown: ${report.reason}`, ...report.problems.map((problem) => `Note: ${problem}`));
+  if (report.status === "unknown")
+    return paragraph(`${place}: unknown: ${report.reason}`, ...report.problems.map((problem) => `Note: ${problem}`));
   const heading = `${place} (${report.database}${report.statements.length > 0 ? `, ${report.data}` : ""})`;
   return [heading, ...queryParagraphs(report)].filter(Boolean).join("\n\n");
 }

@@ -1,9 +1,11 @@
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
-import { directory, existingFile, positions, vendor, wholeNumber } from "./arguments";
+import type { Position } from "../analysis/answers";
+import { DATA_KINDS, SERVER_URL_VARIABLE } from "../analysis/options";
+import { directory, existingFile, existingPath, namedValues, positions, vendor, wholeNumber } from "./arguments";
 import type { CheckFlags } from "./check";
 import type { ExplainFlags } from "./explain";
-import type { Position } from "../analysis/answers";
+import type { ModelsFlags } from "./models";
 
 const COULD_NOT_RUN = 2;
 
@@ -18,6 +20,8 @@ function projectCommand(name: string, description: string): Command {
     .command(name)
     .description(description)
     .option("--project <dir>", "the project's root (default: found from each file)", directory)
+    .option("--settings <module>", "the settings module (default: found through manage.py and the like)")
+    .option("--environment <path>", "the virtual environment (default: found beside the project)", existingPath)
     .option("--vendor <name>", "sqlite or postgresql (default: the project's DATABASES)", vendor)
     .option("--db-version <n>", "the server version to compile for (default: the newest)", wholeNumber);
 }
@@ -28,7 +32,12 @@ projectCommand("explain", "show the SQL and the rows of the query at each positi
     ...files,
     existingFile(file),
   ])
-  .addOption(new Option("--data <kind>", "without --fixture: made-up rows, none, or the project's fixtures where they fit").choices(["sample", "empty", "auto"]).default("sample"))
+  .addOption(
+    new Option("--data <kind>", "where the rows come from, without --fixture").choices(DATA_KINDS).default("sample"),
+  )
+  .option("--snapshot <file>", "take the rows from a copy of this SQLite file", existingFile)
+  .option("--scratch-server", `preview PostgreSQL in a temporary schema on the server at $${SERVER_URL_VARIABLE}`)
+  .option("--input <name=value>", "a value for a named parameter, instead of a sample (repeatable)", namedValues)
   .option("--now <iso>", "what timezone.now() returns (default: the clock)")
   .option("--zone <name>", "the current time zone, as timezone.activate() sets it (default: TIME_ZONE)")
   .option("--limit <n>", "the most rows kept per statement", wholeNumber, 50)
@@ -45,6 +54,12 @@ projectCommand("check", "report the queries that Django would refuse")
     process.exitCode = await (await import("./check")).checkCommand(paths, flags);
   });
 
+projectCommand("models", "show the settings, databases and models that were found, and what could not be read")
+  .option("--json", "print it all, with each model's fields, as JSON")
+  .action(async (flags: ModelsFlags) => {
+    await (await import("./models")).modelsCommand(flags);
+  });
+
 program
   .command("lsp")
   .description("start the language server")
@@ -59,6 +74,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.
 
 // The process is left to end by itself: `process.exit` would cut off output that a pipe has yet to take.
 program.parseAsync().catch((error: unknown) => {
-  if (!(error instanceof CommanderError)) console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+  if (!(error instanceof CommanderError))
+    console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : COULD_NOT_RUN;
 });

@@ -102,6 +102,7 @@ export class Preview {
       return {
         columns: (columns ?? result.columns).map(({ name }) => name),
         rows: columns ? kept.map((row) => columns.map(({ read }, index) => read(row[index] ?? null))) : kept,
+        driverRows: kept,
         rowCount,
         changed: result.changed,
       };

@@ -30,6 +30,8 @@ export interface PreviewOptions {
 
 export interface Executed extends Outcome {
   readonly rows: readonly (readonly Datum[])[];
+  /** `rows` before each column's `read`, where JSON's null is still not SQL's. */
+  readonly driverRows: readonly (readonly Datum[])[];
   readonly columns: readonly string[];
   /** How many rows there were, kept or not. */
   readonly rowCount: number;

@@ -1,6 +1,6 @@
 import { formatDialect, postgresql, sqlite } from "sql-formatter";
 import type { Vendor } from "../answers";
-import { sqlTokens } from "./sql-tokens";
+import { significantTokens } from "./sql-tokens";
 
 const DIALECTS = { sqlite, postgresql };
 const INDENT = "  ";
@@ -61,7 +61,7 @@ function layOut(block: Block, indent: string, width: number): string[] {
 }
 
 function significant(sql: string): string {
-  return JSON.stringify(sqlTokens(sql).flatMap(({ text }) => (text.trim() ? [text] : [])));
+  return JSON.stringify(significantTokens(sql));
 }
 
 /** A clause to a line, where it fits. SQL that the formatter doesn't understand, or would alter, is left as it is. */

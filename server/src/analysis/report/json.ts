@@ -7,7 +7,7 @@ import type { ExplainedStatement, Explanation } from "../answers";
 
 const LARGEST_EXACT = 2n ** 53n;
 
-function spelled(value: Datum): unknown {
+export function spelled(value: Datum): unknown {
   if (value === null || typeof value === "boolean") return value;
   if (typeof value === "number" && Number.isFinite(value)) return value;
   if (typeof value === "bigint" && -LARGEST_EXACT <= value && value <= LARGEST_EXACT) return Number(value);
@@ -24,7 +24,16 @@ function spelled(value: Datum): unknown {
   return isTemporal ? value.isoformat() : value.toString();
 }
 
-function statementJson({ sql, parameters, columns, rows, rowCount, changed, inserted, marks }: ExplainedStatement): object {
+function statementJson({
+  sql,
+  parameters,
+  columns,
+  rows,
+  rowCount,
+  changed,
+  inserted,
+  marks,
+}: ExplainedStatement): object {
   return {
     sql,
     params: parameters.map(({ value }) => spelled(value ?? null)),
@@ -41,5 +50,6 @@ function statementJson({ sql, parameters, columns, rows, rowCount, changed, inse
 /** One line. */
 export function explanationJson(explanation: Explanation): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
-  return JSON.stringify({ ...explanation, statements: explanation.statements.map(statementJson) });
+  const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
+  return JSON.stringify({ ...explanation, statements: explanation.statements.map(statementJson), inputs });
 }

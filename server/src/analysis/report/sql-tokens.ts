@@ -22,3 +22,8 @@ export function sqlTokens(sql: string): SqlToken[] {
 export function sqlText(tokens: readonly SqlToken[]): string {
   return tokens.map(({ text }) => text).join("");
 }
+
+/** The tokens that formatting leaves as they are: all but white space. */
+export function significantTokens(sql: string): string[] {
+  return sqlTokens(sql).flatMap(({ text }) => (text.trim() ? [text] : []));
+}

@@ -1,49 +1,130 @@
-import type { Failure, Region, TimeZoneNote, Unexplained } from "../answers";
+import type { Compiled, ExplainedInput, ExplainedJoin, Failure, Finding, Region, Unexplained } from "../answers";
 
 export interface SqlToken {
   readonly kind: "keyword" | "string" | "number" | "parameter" | "comment" | "plain";
   readonly text: string;
+  /** The text with values in place of placeholders, where that differs. */
+  readonly inlined?: string;
+  /** Indexes into the statement's `origins`, the widest first. */
+  readonly origins?: readonly number[];
+  /** In a comparison: the other database's SQL lacks it. */
+  readonly differs?: boolean;
 }
 
 export interface Cell {
-  readonly kind: "null" | "number" | "text";
+  readonly kind: "null" | "jsonNull" | "number" | "text";
   /** On one line. */
   readonly text: string;
+  /** As `explain --json` spells it. */
+  readonly value: unknown;
+  readonly mark?: { readonly symbol: string; readonly message: string };
+  /** In a comparison: the other table has something else. */
+  readonly differs?: boolean;
 }
 
 export interface Table {
-  readonly columns: readonly string[];
+  readonly columns: readonly { readonly name: string; readonly type?: string }[];
   readonly rows: readonly (readonly Cell[])[];
+  /** What each symbol on the cells means. */
+  readonly legend: readonly string[];
 }
 
 export interface ReportedStatement {
   /** Formatted: the tokens' texts, joined, are the SQL. */
   readonly sql: readonly SqlToken[];
+  readonly origins: readonly Region[];
+  readonly joins: readonly ExplainedJoin[];
   /** As Python literals, a named one after its name. */
   readonly parameters: readonly string[];
   /** Absent when there are no rows. */
   readonly table?: Table;
+  readonly change?: { readonly before: Table; readonly after: Table } | { readonly reason: string };
   /** Such as "First 5 of 12 rows". Absent when the statement didn't run. */
   readonly outcome?: string;
 }
 
-export interface QueryReport {
+export interface ReportedInput extends Omit<ExplainedInput, "value"> {
+  /** As a Python literal. */
+  readonly value?: string;
+}
+
+export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "run" | "inputs"> {
   readonly status: "ok" | "error";
   readonly error?: Failure;
-  readonly region: Region;
-  readonly source: string;
   readonly database: string;
   readonly statements: readonly ReportedStatement[];
   /** Every statement with its values written in. */
   readonly runnableSql: string;
+  readonly inputs: readonly ReportedInput[];
   /** Where the rows come from, or why there are none. */
   readonly data: string;
   /** Asking again once the database has started gives rows. */
   readonly pending: boolean;
-  readonly timeZones: readonly TimeZoneNote[];
-  readonly assumptions: readonly string[];
-  readonly problems: readonly string[];
 }
 
 /** An explanation in words and plain data, for the hover, the panel and the terminal. Prose marks code with backticks. */
 export type Report = QueryReport | Unexplained;
+
+export interface Step {
+  readonly source: string;
+  readonly region?: Region;
+  /** How many rows the chain has up to here. */
+  readonly rows?: number;
+  /** Why they couldn't be counted. */
+  readonly reason?: string;
+}
+
+export interface StepsReport {
+  readonly kind: "steps";
+  readonly steps: readonly Step[];
+  readonly data: string;
+}
+
+export interface PlanNode {
+  readonly label: string;
+  /** Whether it reads a whole table, or finds its rows through an index. */
+  readonly access?: "scan" | "index";
+  readonly details: readonly string[];
+  readonly rows?: number;
+  readonly milliseconds?: number;
+  readonly children: readonly PlanNode[];
+}
+
+export interface Plan {
+  readonly nodes: readonly PlanNode[];
+  /** Why the database gave none. */
+  readonly reason?: string;
+}
+
+export interface PlanReport {
+  readonly kind: "plan";
+  /** One for each statement. */
+  readonly plans: readonly Plan[];
+  readonly indexes: readonly { readonly model: string; readonly table: string; readonly indexes: readonly string[] }[];
+  readonly caveat: string;
+}
+
+export interface CompareReport {
+  readonly kind: "compare";
+  readonly sides: readonly Report[];
+  readonly summary: string;
+}
+
+/** Rows on which the query as written and as fixed differ. */
+export interface ReportedProof {
+  readonly summary: string;
+  readonly written: Table;
+  readonly fixed: Table;
+}
+
+export interface ProvenFinding extends Finding {
+  readonly proof?: ReportedProof;
+}
+
+export interface ProblemsReport {
+  readonly kind: "problems";
+  readonly findings: readonly ProvenFinding[];
+}
+
+/** A part of the panel that is worked out only when the user opens it. */
+export type Detail = StepsReport | PlanReport | CompareReport | ProblemsReport;

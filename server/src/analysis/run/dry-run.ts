@@ -22,7 +22,7 @@ export function dryRun(operations: readonly Operation[], connect: Connect): Trac
           param instanceof Placeholder ? { name: param.name } : { value: param },
         );
         if (trace.sent.length > before) trace.assume(ONE_ROW_EACH);
-        trace.sent.push({ statement: step.value, connection, parameters });
+        trace.sent.push({ operation, statement: step.value, connection, parameters });
       }
     } catch (cause) {
       trace.end(cause, operation, trace.sent.length > before);

@@ -2,17 +2,27 @@ import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Preview } from "../../scratch/preview";
-import { PreviewFailed } from "../../scratch/types";
+import { type Executed, PreviewFailed } from "../../scratch/types";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import type { ExplainedParameter } from "../answers";
+import { typeName } from "../details/rows";
 import { typedValue } from "./inputs";
-import { type Connect, Trace } from "./trace";
+import { type Connect, type Sent, Trace } from "./trace";
 
 /** A placeholder's value before `convert`. */
 interface Found {
   readonly value: Datum;
   readonly sample: boolean;
+}
+
+type Bound = ExplainedParameter & { readonly value: Datum };
+
+/** Looks at the database around each statement, through `LiveRun.aside`. */
+export interface Watcher {
+  /** The sample rows have been shaped by now. */
+  before(next: Omit<Sent, "executed">): Promise<void>;
+  after?(sent: Sent): Promise<void>;
 }
 
 /** Runs operations on a preview, giving each placeholder its value on the way. */
@@ -27,13 +37,13 @@ export class LiveRun {
   ) {}
 
   /** May throw `PreviewFailed`. */
-  async run(operations: readonly Operation[]): Promise<Trace> {
+  async run(operations: readonly Operation[], watcher?: Watcher): Promise<Trace> {
     const trace = new Trace();
     for (const operation of operations) {
       const before = trace.sent.length;
       this.results.set(operation, undefined);
       try {
-        this.results.set(operation, { result: await this.perform(operation, trace) });
+        this.results.set(operation, { result: await this.perform(operation, trace, watcher) });
       } catch (cause) {
         trace.end(cause, operation, trace.sent.length > before);
         break;
@@ -42,8 +52,29 @@ export class LiveRun {
     return trace;
   }
 
-  private async perform(operation: Operation, trace: Trace): Promise<unknown> {
-    const needed = await this.findAll(operation.needs ?? []);
+  /** Runs a statement of our own, which Django doesn't send. Gives the database's complaint if it refuses. */
+  async aside(statement: Statement): Promise<Executed | Raised | Undecidable> {
+    const found = await this.findAll(statement.params, statement);
+    return this.execute(
+      statement,
+      statement.params.map((param) => bound(param, found)),
+    );
+  }
+
+  private execute(statement: Statement, parameters: readonly Bound[]): Promise<Executed | Raised | Undecidable> {
+    return this.preview
+      .execute(
+        statement,
+        parameters.map(({ value }) => value),
+      )
+      .catch((error: unknown) => {
+        if (error instanceof Raised || error instanceof Undecidable) return error;
+        throw error;
+      });
+  }
+
+  private async perform(operation: Operation, trace: Trace, watcher: Watcher | undefined): Promise<unknown> {
+    const needed = await this.findAll(operation.needs ?? [], undefined, trace);
     const resolve = (placeholder: Placeholder): Param => {
       const found = needed.get(placeholder);
       return found ? converted(placeholder, found) : placeholder;
@@ -53,27 +84,38 @@ export class LiveRun {
     for (let step = steps.next(), isFirst = true; ; isFirst = false) {
       if (step.done) return step.value;
       const statement: Statement = step.value;
-      const found = await this.findAll(statement.params);
-      const parameters = statement.params.map((param) => bound(param, found));
-      const values = parameters.map(({ value }) => value);
+      const found = await this.findAll(statement.params, statement, trace);
+      const next = {
+        operation,
+        statement,
+        connection,
+        parameters: statement.params.map((param) => bound(param, found)),
+      };
       if (isFirst) await this.preview.shape(statement, (placeholder) => found.get(placeholder)?.value);
-      const executed = await this.preview.execute(statement, values).catch((error: unknown) => {
-        if (error instanceof Raised || error instanceof Undecidable) return error;
-        throw error;
-      });
+      await watcher?.before(next);
+      const executed = await this.execute(statement, next.parameters);
       const isRefused = executed instanceof Error;
-      trace.sent.push({ statement, connection, parameters, executed: isRefused ? undefined : executed });
+      const sent = { ...next, executed: isRefused ? undefined : executed };
+      trace.sent.push(sent);
+      await watcher?.after?.(sent);
       step = isRefused ? steps.throw(executed) : steps.next(executed);
     }
   }
 
-  private async findAll(params: readonly Param[]): Promise<Map<Placeholder, Found>> {
+  private async findAll(
+    params: readonly Param[],
+    statement?: Statement,
+    trace?: Trace,
+  ): Promise<Map<Placeholder, Found>> {
     const found = new Map<Placeholder, Found>();
-    for (const param of params) if (param instanceof Placeholder) found.set(param, await this.find(param));
+    for (const param of params) if (param instanceof Placeholder) found.set(param, await this.find(param, statement));
+    for (const [{ name, type, provenance }, each] of found) {
+      if (provenance.kind !== "contentType") trace?.inputs.set(name, { name, type: typeName(type), ...each });
+    }
     return found;
   }
 
-  private async find(placeholder: Placeholder): Promise<Found> {
+  private async find(placeholder: Placeholder, statement: Statement | undefined): Promise<Found> {
     const { provenance, name } = placeholder;
     const typed = this.inputs.get(name);
     if (typed !== undefined) return { value: typedValue(typed), sample: false };
@@ -85,12 +127,12 @@ export class LiveRun {
       const earlier = this.results.get(provenance.operation);
       const read = earlier && provenance.read(earlier.result);
       if (read instanceof Placeholder) {
-        const inner = await this.find(read);
+        const inner = await this.find(read, statement);
         return { ...inner, value: converted(read, inner) };
       }
       if (read !== undefined) return { value: read, sample: false };
     }
-    return { value: await this.preview.sample(placeholder), sample: true };
+    return { value: await this.preview.sample(placeholder, statement), sample: true };
   }
 }
 
@@ -104,7 +146,7 @@ function converted(placeholder: Placeholder, { value, sample }: Found): Datum {
   }
 }
 
-function bound(param: Param, values: ReadonlyMap<Placeholder, Found>): ExplainedParameter & { readonly value: Datum } {
+function bound(param: Param, values: ReadonlyMap<Placeholder, Found>): Bound {
   if (!(param instanceof Placeholder)) return { value: param };
   const found = values.get(param) ?? { value: null, sample: true };
   return { name: param.name, value: converted(param, found), sample: found.sample };

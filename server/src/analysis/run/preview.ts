@@ -1,10 +1,12 @@
+import type { Vendor } from "../../orm/connection";
 import type { Operation } from "../../orm/operation";
+import { findFixtures } from "../../scratch/fixtures/find";
 import type { Preview } from "../../scratch/preview";
-import type { Scratch } from "../../scratch/scratch";
-import { PreviewFailed } from "../../scratch/types";
+import { type DataChoice, PreviewFailed } from "../../scratch/types";
 import type { Run } from "../answers";
-import { dataChoice, type ExplainOptions } from "../options";
+import { type DataOptions, type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import type { OpenFile } from "../workspace/open-project";
+import type { Workspace } from "../workspace/workspace";
 
 export interface Previewed<Result> {
   readonly run: Run;
@@ -13,29 +15,54 @@ export interface Previewed<Result> {
   readonly problems: readonly string[];
 }
 
+function dataChoice({ project }: OpenFile, { database }: Operation, options: DataOptions): DataChoice {
+  const { fixtures = [], data = fixtures.length > 0 ? "fixtures" : "auto" } = options;
+  if (data === "snapshot") {
+    const file = options.snapshot ?? project.django.settings.database(database).file;
+    if (file === undefined) throw new PreviewFailed("`DATABASES` names no SQLite file to take a snapshot of");
+    return { kind: data, file };
+  }
+  if (data !== "auto" && data !== "fixtures") return { kind: data };
+  const files = fixtures.length > 0 ? fixtures : findFixtures(project.fixtureFolders());
+  if (data === "fixtures" && files.length === 0) throw new PreviewFailed("the project has no fixtures");
+  return { kind: data, files };
+}
+
+function serverUrlFor(vendor: Vendor, { data, scratchServer }: DataOptions): string | undefined {
+  if (vendor !== "postgresql" || (data !== "server" && !scratchServer)) return undefined;
+  const url = process.env[SERVER_URL_VARIABLE];
+  if (url) return url;
+  throw new PreviewFailed(
+    `no PostgreSQL server is set. Use Querysight: Set PostgreSQL Server, or \`${SERVER_URL_VARIABLE}\``,
+  );
+}
+
 /** Does some work on the database of `operation`, if the options allow it and the database is up, and rolls it back. */
 export async function withPreview<Result>(
-  scratch: Scratch,
-  { project, connect }: OpenFile,
+  workspace: Workspace,
+  file: OpenFile,
   operation: Operation,
   options: ExplainOptions,
   work: (preview: Preview) => Promise<Result>,
 ): Promise<Previewed<Result>> {
   if (options.run === "never") return { run: { kind: "notAsked" }, problems: [] };
-  const connection = connect(operation, () => undefined);
-  if (options.run === "ifReady" && connection.vendor === "postgresql" && !scratch.isReady(connection.vendor)) {
-    void scratch.start(connection.vendor);
-    return { run: { kind: "starting" }, problems: [] };
-  }
+  if (options.run === "untrusted") return { run: { kind: "untrusted" }, problems: [] };
+  const connection = file.connect(operation, () => undefined);
   let preview: Preview | undefined;
   try {
-    const data = dataChoice(options, () => project.fixtureFiles());
-    preview = await scratch.open({ schema: project.django.schema, connection, data, model: operation.query?.model });
+    const serverUrl = serverUrlFor(connection.vendor, options);
+    const data = dataChoice(file, operation, options);
+    const isStarting = connection.vendor === "postgresql" && workspace.startPostgres(serverUrl);
+    if (isStarting && options.run === "ifReady") return { run: { kind: "starting" }, problems: [] };
+    const { schema } = file.project.django;
+    const { allowsRawSql } = options;
+    const model = operation.query?.model;
+    preview = await workspace.scratch.open({ schema, connection, data, model, serverUrl, allowsRawSql });
     const result = await work(preview);
     return { run: preview.data, result, problems: [...preview.problems] };
   } catch (error) {
-    if (!(error instanceof PreviewFailed)) throw error;
-    return { run: { kind: "failed", reason: error.message }, problems: [...(preview?.problems ?? [])] };
+    const reason = error instanceof PreviewFailed ? error.message : workspace.fault(error);
+    return { run: { kind: "failed", reason }, problems: [...(preview?.problems ?? [])] };
   } finally {
     await preview?.close();
   }

@@ -2,16 +2,19 @@ import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
 import type { Executed } from "../../scratch/types";
 import { Raised, Undecidable } from "../../values/errors";
-import type { ExplainedParameter } from "../answers";
+import type { ExplainedInput, ExplainedParameter } from "../answers";
 
 export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: (text: string) => void) => Connection;
 
 /** Raised because of the rows that are stored, not because of how the query is written. */
 const DATA_ERRORS = new Set(
-  "DoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(" "),
+  "DoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(
+    " ",
+  ),
 );
 
 export interface Sent {
+  readonly operation: Operation;
   readonly statement: Statement;
   readonly connection: Connection;
   readonly parameters: readonly ExplainedParameter[];
@@ -23,6 +26,8 @@ export interface Sent {
 export class Trace {
   readonly sent: Sent[] = [];
   readonly assumptions = new Set<string>();
+  /** By name. */
+  readonly inputs = new Map<string, ExplainedInput>();
   error: Raised | undefined;
   /** Why what follows the statements can't be told. */
   undecided: string | undefined;

@@ -7,7 +7,11 @@ import { Zone } from "../../values/zone";
 import type { CellMark } from "../answers";
 import { wallTimeIn } from "./conversions";
 
-function remarkOn(cell: DateTime, isTruncated: boolean, { activeZone }: Connection): Omit<CellMark, "row" | "column">[] {
+function remarkOn(
+  cell: DateTime,
+  isTruncated: boolean,
+  { activeZone }: Connection,
+): Omit<CellMark, "row" | "column">[] {
   // A naive or truncated value is a wall time as it stands; an instant is seen on the current zone's clocks.
   const local = !cell.zone ? cell.withZone(activeZone) : isTruncated ? cell : cell.astimezone(activeZone);
   const time = `${local.withZone(undefined).toString()} in ${String(local.zone)}`;

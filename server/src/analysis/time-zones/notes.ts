@@ -110,7 +110,7 @@ function notesOf(journeys: readonly Journey[]): TimeZoneNote[] {
 
 /** What goes wrong between zones, and then the way of each datetime column and parameter. */
 export function timeZoneNotes(statement: Statement, connection: Connection): TimeZoneNote[] {
-  const nodes = statement.query ? [...expressionsIn(statement.query)] : [];
+  const nodes = statement.query ? expressionsIn(statement.query) : [];
   const warnings = nodes.flatMap((node) => mismatchAt(node, connection) ?? []);
   return [
     ...warnings.map((message): TimeZoneNote => ({ severity: "warning", message })),

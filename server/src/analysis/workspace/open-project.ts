@@ -1,13 +1,16 @@
 import type { Project } from "../../django";
-import type { Connect } from "../run/trace";
+import type { Span } from "../../values/span";
 import type { Position } from "../answers";
 import { currentInstant } from "../clock";
 import { type Located, Locator } from "../locate";
 import type { CompileOptions } from "../options";
-import { SourceText } from "./source-text";
+import type { Connect } from "../run/trace";
+import { type Shown, SourceText } from "./source-text";
 
 /** How long `timezone.now()` stands still, so that what was evaluated with it can be used again. */
 const CLOCK_STEP_MS = 30_000;
+/** A command that checks a whole project is done with each file before it opens the next. */
+const MOST_FILES_KEPT = 20;
 
 /** A file as it is now, and the queries in it. */
 export class OpenFile {
@@ -19,11 +22,17 @@ export class OpenFile {
   ) {}
 
   queryAt({ line, column }: Position): Located | undefined {
-    const span = this.source.line(line);
-    if (!span) return undefined;
-    if (column === undefined) return this.locator.startingIn(span.start, span.end);
-    const offset = span.start + column - 1;
-    return offset <= span.end ? this.locator.at(offset) : undefined;
+    if (column === undefined) {
+      const span = this.source.line(line);
+      return span && this.locator.startingIn(span.start, span.end);
+    }
+    const offset = this.source.offset(line, column);
+    return offset === undefined ? undefined : this.locator.at(offset);
+  }
+
+  /** The text that a span is in: this file's, or another of the project. */
+  sourceOf({ file }: Span): SourceText {
+    return file === this.source.file ? this.source : new SourceText(file, this.project.sources.read(file) ?? "");
   }
 }
 
@@ -40,7 +49,7 @@ export class OpenProject {
   }
 
   /** Undefined where the file can't be read. */
-  open(file: string, options: CompileOptions): OpenFile | undefined {
+  open(file: string, options: CompileOptions, shown?: Shown): OpenFile | undefined {
     this.adopt(options);
     const known = this.files.get(file);
     if (known) return known;
@@ -48,18 +57,22 @@ export class OpenProject {
     const text = project.sources.read(file);
     if (text === undefined) return undefined;
     const { django } = project;
+    const { vendor, dbVersion: version } = options;
     django.now = options.now ?? this.clock.now;
     django.activeZone = options.zone;
-    const connect: Connect = ({ database, zone }, assume) =>
-      django.connection({ database, vendor: options.vendor, version: options.dbVersion, zone: zone ?? options.zone, assume });
-    const opened = new OpenFile(project, new SourceText(file, text), new Locator(django.py, file), connect);
+    const connect: Connect = ({ database, zone = options.zone }, assume) =>
+      django.connection({ database, vendor, version, zone, assume });
+    const locator = new Locator(django.py, file, new Set(options.flipped));
+    const opened = new OpenFile(project, new SourceText(file, text, shown), locator, connect);
     this.files.set(file, opened);
+    for (const old of [...this.files.keys()].slice(0, -MOST_FILES_KEPT)) this.files.delete(old);
     return opened;
   }
 
-  private adopt({ vendor, dbVersion, now, zone }: CompileOptions): void {
+  /** Forgets what was evaluated under other options. */
+  adopt({ vendor, dbVersion, now, zone, flipped = [] }: CompileOptions): void {
     if (Date.now() - this.clock.read > CLOCK_STEP_MS) this.clock = { read: Date.now(), now: currentInstant() };
-    const circumstances = [vendor, dbVersion, now ?? this.clock.now, zone].map(String).join();
+    const circumstances = [vendor, dbVersion, now ?? this.clock.now, zone, ...flipped].map(String).join();
     if (circumstances === this.circumstances) return;
     this.circumstances = circumstances;
     this.project.vendorOverride = vendor;

@@ -6,57 +6,128 @@ import { currentInstant } from "../clock";
 import type { CompileOptions } from "../options";
 import { Files, sourcePath } from "./files";
 import { type OpenFile, OpenProject } from "./open-project";
+import { isScratchpad, moduleOfScratchpad, scratchpadPrelude } from "./scratchpad";
+
+/** How long after a failed start of PostgreSQL previews wait for it, and so learn why it fails. */
+const RETRY_AFTER_MS = 60_000;
 
 let parserStarted: Promise<void> | undefined;
+
+export interface WorkspaceListener {
+  /** Told of each error that is a bug of ours. */
+  fault?(error: unknown): void;
+  /** Wraps work that the user may have to wait for. */
+  progress?(title: string, work: () => Promise<void> | void): Promise<void>;
+}
 
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
 export class Workspace {
   readonly scratch = new Scratch({ workerFile: path.join(__dirname, "scratch-worker.js") });
   private readonly files = new Files();
-  private readonly projects = new Map<string, OpenProject>();
+  private readonly projects = new Map<string, { choices: string; open: OpenProject; loaded: Promise<void> }>();
   private readonly rootsByFolder = new Map<string, string>();
+  /** By the server's URL: "starting", or when the last start failed. */
+  private readonly postgresStarts = new Map<string | undefined, "starting" | number>();
 
   /** With `root`, every file belongs to that project. */
-  constructor(private readonly root?: string) {}
+  constructor(
+    private readonly root?: string,
+    private readonly listener: WorkspaceListener = {},
+  ) {}
 
   /** Undefined: the file is closed, and its text is the disk's again. */
   edit(file: string, text: string | undefined): void {
     this.files.edit(sourcePath(file), text);
-    for (const project of this.projects.values()) project.changed(sourcePath(file));
+    if (!isScratchpad(file)) this.changed(sourcePath(file));
   }
 
   changedOnDisk(file: string): void {
     this.rootsByFolder.clear();
-    for (const project of this.projects.values()) project.changed(sourcePath(file));
+    this.changed(sourcePath(file));
   }
 
   /** Undefined where the file can't be read. */
   async open(file: string, options: CompileOptions): Promise<OpenFile | undefined> {
-    await (parserStarted ??= startParser({
-      runtime: require.resolve("web-tree-sitter/web-tree-sitter.wasm"),
-      grammar: require.resolve("tree-sitter-python/tree-sitter-python.wasm"),
-    }));
-    return this.projectOf(sourcePath(file), options).open(sourcePath(file), options);
+    const name = sourcePath(file);
+    const open = await this.projectOf(name, options);
+    if (!isScratchpad(name)) return open.open(name, options);
+    const [text, module] = [this.files.read(name), moduleOfScratchpad(name)];
+    if (text === undefined) return undefined;
+    const prelude = scratchpadPrelude(open.project);
+    this.edit(module, prelude + text);
+    return open.open(module, options, { name, hidden: prelude.length });
+  }
+
+  /** The project that a file belongs to, or would if it existed. */
+  async project(file: string, options: CompileOptions): Promise<Project> {
+    const open = await this.projectOf(sourcePath(file), options);
+    open.adopt(options);
+    return open.project;
   }
 
   /** What could not be read in the projects that were opened. */
   problems(): string[] {
-    return [...this.projects.values()].flatMap(({ project }) => project.django.problems);
+    return [...this.projects.values()].flatMap(({ open }) => open.project.django.problems);
+  }
+
+  /** Starts PostgreSQL if it is down. Says whether it is on its way up. */
+  startPostgres(serverUrl: string | undefined): boolean {
+    const isReady = (): boolean => this.scratch.isReady("postgresql", serverUrl);
+    if (isReady()) return false;
+    const last = this.postgresStarts.get(serverUrl);
+    if (last === "starting") return true;
+    if (last !== undefined && Date.now() - last < RETRY_AFTER_MS) return false;
+    this.postgresStarts.set(serverUrl, "starting");
+    const started = this.scratch.start("postgresql", serverUrl).then(() => {
+      if (isReady()) this.postgresStarts.delete(serverUrl);
+      else this.postgresStarts.set(serverUrl, Date.now());
+    });
+    void this.during(serverUrl === undefined ? "Starting PostgreSQL" : "Connecting to PostgreSQL", () => started);
+    return true;
+  }
+
+  /** Reports a bug of ours, and gives the reason to show in place of the answer. */
+  fault(error: unknown): string {
+    this.listener.fault?.(error);
+    return `internal error in Querysight: ${error instanceof Error ? error.message : String(error)}`;
   }
 
   close(): Promise<void> {
     return this.scratch.dispose();
   }
 
-  private projectOf(file: string, { now = currentInstant() }: CompileOptions): OpenProject {
+  private changed(file: string): void {
+    for (const { open } of this.projects.values()) open.changed(file);
+  }
+
+  private async during(title: string, work: () => Promise<void> | void): Promise<void> {
+    await (this.listener.progress ? this.listener.progress(title, work) : work());
+  }
+
+  private rootOf(file: string, boundary: string | undefined): string {
+    if (this.root !== undefined) return sourcePath(this.root);
     const folder = path.posix.dirname(file);
-    const root =
-      this.root === undefined
-        ? (this.rootsByFolder.get(folder) ?? findProjectRoot(file, this.files))
-        : sourcePath(this.root);
+    const root = this.rootsByFolder.get(folder) ?? findProjectRoot(file, this.files, boundary && sourcePath(boundary));
     this.rootsByFolder.set(folder, root);
-    const project = this.projects.get(root) ?? new OpenProject(new Project(root, this.files, { now }));
-    this.projects.set(root, project);
-    return project;
+    return root;
+  }
+
+  private async projectOf(file: string, options: CompileOptions): Promise<OpenProject> {
+    await (parserStarted ??= startParser({
+      runtime: require.resolve("web-tree-sitter/web-tree-sitter.wasm"),
+      grammar: require.resolve("tree-sitter-python/tree-sitter-python.wasm"),
+    }));
+    const { settingsModule, now = currentInstant() } = options;
+    const environment = options.environment && sourcePath(options.environment);
+    const root = this.rootOf(file, options.boundary);
+    const choices = JSON.stringify([settingsModule, environment]);
+    let known = this.projects.get(root);
+    if (known?.choices !== choices) {
+      const project = new Project(root, this.files, { now, settingsModule, environment });
+      const loaded = this.during(`Reading ${path.basename(root)}`, () => void project.django);
+      this.projects.set(root, (known = { choices, open: new OpenProject(project), loaded }));
+    }
+    await known.loaded;
+    return known.open;
   }
 }

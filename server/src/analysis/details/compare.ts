@@ -1,0 +1,99 @@
+import { diffArrays } from "diff";
+import type { Position } from "../answers";
+import { explain } from "../explain";
+import type { ExplainOptions } from "../options";
+import { reportOf } from "../report/report";
+import type { Cell, CompareReport, Report, ReportedStatement, SqlToken, Table } from "../report/types";
+import { counted } from "../report/words";
+import type { Workspace } from "../workspace/workspace";
+
+const WIDTH = 56;
+/** Past this many edits two statements have nothing in common worth marking. */
+const MOST_EDITS = 2000;
+
+/** A parameter is the same only where its value is. */
+function keyOf({ text, inlined }: SqlToken): string {
+  return inlined?.replace(/::\w+$/, "") ?? text;
+}
+
+function markedSql(own: readonly SqlToken[], other: readonly SqlToken[]): SqlToken[] {
+  const [ours = [], theirs = []] = [own, other].map((tokens) => tokens.filter(({ text }) => text.trim()));
+  const comparator = (a: SqlToken, b: SqlToken): boolean => keyOf(a) === keyOf(b);
+  const changes = diffArrays(ours, theirs, { comparator, maxEditLength: MOST_EDITS });
+  const differing = new Set(changes ? changes.flatMap(({ removed, value }) => (removed ? value : [])) : ours);
+  return own.map((token) => (differing.has(token) ? { ...token, differs: true } : token));
+}
+
+const rowKey = (row: readonly Cell[]): string => JSON.stringify(row.map(({ kind, text }) => [kind, text]));
+
+/** Marks the rows that the other table lacks; only the cells that differ where a row with the same first cell is there. */
+function markedRows(own: Table, other: readonly (readonly Cell[])[]): Table {
+  const unmatched = new Map<string, (readonly Cell[])[]>();
+  for (const row of other) unmatched.set(rowKey(row), [...(unmatched.get(rowKey(row)) ?? []), row]);
+  const isShared = own.rows.map((row) => unmatched.get(rowKey(row))?.pop() !== undefined);
+  const left = [...unmatched.values()].flat();
+  const rows = own.rows.map((row, index) => {
+    if (isShared[index]) return row;
+    const twin = left.find(([first]) => first?.text === row[0]?.text);
+    return row.map((cell, column) => (twin?.[column]?.text === cell.text ? cell : { ...cell, differs: true }));
+  });
+  return { ...own, rows };
+}
+
+function statementsOf(report: Report): readonly ReportedStatement[] {
+  return report.status === "unknown" ? [] : report.statements;
+}
+
+function marked(own: Report, other: Report, bothRan: boolean): Report {
+  if (own.status === "unknown") return own;
+  const statements = own.statements.map((statement, index) => {
+    const twin = statementsOf(other)[index];
+    const { table } = statement;
+    const sql = markedSql(statement.sql, twin?.sql ?? []);
+    return { ...statement, sql, table: table && bothRan ? markedRows(table, twin?.table?.rows ?? []) : table };
+  });
+  return { ...own, statements };
+}
+
+function rowsVerdict(sides: readonly Report[]): string {
+  const [first = [], second = []] = sides.map((side) => statementsOf(side).flatMap(({ table }) => table?.rows ?? []));
+  const differing = Math.max(
+    ...[first, second].map((rows) => rows.filter((row) => row.some(({ differs }) => differs)).length),
+  );
+  if (differing > 0) return `The results differ in ${counted(differing, "row")}.`;
+  const [ours, theirs] = sides.map((side) =>
+    statementsOf(side)
+      .map(({ outcome }) => outcome)
+      .join(),
+  );
+  if (ours !== theirs) return "The numbers of rows differ.";
+  return first.map(rowKey).join() === second.map(rowKey).join()
+    ? "The rows are the same."
+    : "The rows are the same, but in another order.";
+}
+
+function summaryOf(sides: readonly Report[], bothRan: boolean): string {
+  const failures = sides.flatMap((side) =>
+    side.status === "error" ? `${side.database} raises ${side.error?.type ?? ""}.` : [],
+  );
+  if (failures.length > 0) return failures.join(" ");
+  const isSqlSame = !sides.flatMap(statementsOf).some(({ sql }) => sql.some(({ differs }) => differs));
+  return `The SQL ${isSqlSame ? "is the same" : "differs"}. ${bothRan ? rowsVerdict(sides) : "The rows weren't compared."}`;
+}
+
+/** The same query on SQLite and on PostgreSQL, with what differs marked. */
+export async function comparisonOf(
+  workspace: Workspace,
+  position: Position,
+  options: ExplainOptions,
+): Promise<CompareReport | undefined> {
+  // A snapshot and a server's tables each exist on one database only.
+  const data = options.data === "snapshot" || options.data === "server" ? "sample" : options.data;
+  const sqlite = await explain(workspace, position, { ...options, data, vendor: "sqlite" });
+  const postgresql = await explain(workspace, position, { ...options, data, vendor: "postgresql" });
+  if (!sqlite || !postgresql) return undefined;
+  const [left, right] = [reportOf(sqlite, WIDTH), reportOf(postgresql, WIDTH)];
+  const bothRan = [left, right].every((side) => statementsOf(side).some(({ outcome }) => outcome !== undefined));
+  const sides = [marked(left, right, bothRan), marked(right, left, bothRan)];
+  return { kind: "compare", sides, summary: summaryOf(sides, bothRan) };
+}

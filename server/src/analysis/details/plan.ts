@@ -1,0 +1,150 @@
+import type { Operation, Statement } from "../../orm/operation";
+import type { Model } from "../../orm/schema/model";
+import { isA } from "../../orm/schema/field-kinds";
+import { type Datum, isList, isMapping } from "../../values/datum";
+import { parseJson } from "../../values/json";
+import { pythonStr } from "../../values/repr";
+import type { Run, Vendor } from "../answers";
+import type { ExplainOptions } from "../options";
+import { queriesIn } from "../query-parts";
+import { dataText } from "../report/data";
+import type { Plan, PlanNode, PlanReport } from "../report/types";
+import { LiveRun } from "../run/live-run";
+import { withPreview } from "../run/preview";
+import type { OpenFile } from "../workspace/open-project";
+import type { Workspace } from "../workspace/workspace";
+
+const MOST_STATEMENTS = 10;
+const POSTGRES_DETAILS = [
+  "Index Cond",
+  "Recheck Cond",
+  "Hash Cond",
+  "Merge Cond",
+  "Join Filter",
+  "Filter",
+  "Rows Removed by Filter",
+  "Sort Key",
+  "Group Key",
+];
+
+type Rows = readonly (readonly Datum[])[];
+
+/** ANALYZE runs the statement, so a write is only planned. */
+function explaining(statement: Statement, vendor: Vendor): Statement {
+  const postgres = statement.kind === "select" ? "EXPLAIN (ANALYZE, FORMAT JSON)" : "EXPLAIN (FORMAT JSON)";
+  const sql = `${vendor === "sqlite" ? "EXPLAIN QUERY PLAN" : postgres} ${statement.sql}`;
+  return { ...statement, sql, columns: undefined, rowsRead: undefined };
+}
+
+/** Each row is a node's id, its parent's id, an unused number and its text. */
+function sqliteNodes(rows: Rows, parent: Datum = 0n): PlanNode[] {
+  return rows.flatMap(([id, above, , detail]) => {
+    if (above !== parent || id === undefined) return [];
+    const label = pythonStr(detail ?? "");
+    const access =
+      /^SEARCH /.test(label) && !label.includes("AUTOMATIC")
+        ? "index"
+        : /^(SCAN (?!CONSTANT)|SEARCH )/.test(label)
+          ? "scan"
+          : undefined;
+    return { label, access, details: [], children: sqliteNodes(rows, id) };
+  });
+}
+
+function postgresNode(node: Datum | undefined): PlanNode[] {
+  if (!isMapping(node)) return [];
+  const text = (key: string): string | undefined => {
+    const value = node.get(key);
+    return value === undefined ? undefined : isList(value) ? value.map(pythonStr).join(", ") : pythonStr(value);
+  };
+  const after = (word: string, key: string): string[] => (node.has(key) ? [word, text(key) ?? ""] : []);
+  const number = (key: string): number | undefined => (node.has(key) ? Number(text(key)) : undefined);
+  const [type = "", join, loops] = [text("Node Type"), text("Join Type"), number("Actual Loops") ?? 1];
+  const [rows, time, children] = [number("Actual Rows"), number("Actual Total Time"), node.get("Plans")];
+  return [
+    {
+      label: [
+        type,
+        ...(join ? [`(${join.toLowerCase()})`] : []),
+        ...after("using", "Index Name"),
+        ...after("on", "Relation Name"),
+      ].join(" "),
+      access: type === "Seq Scan" ? "scan" : type.includes("Index") ? "index" : undefined,
+      details: POSTGRES_DETAILS.flatMap((key) => (node.has(key) ? `${key}: ${text(key) ?? ""}` : [])),
+      // PostgreSQL gives the mean of each loop.
+      rows: rows === undefined ? undefined : Math.round(rows * loops),
+      milliseconds: time === undefined ? undefined : time * loops,
+      children: isList(children) ? children.flatMap(postgresNode) : [],
+    },
+  ];
+}
+
+function postgresNodes(rows: Rows): PlanNode[] {
+  const cell = rows[0]?.[0] ?? null;
+  const plans = typeof cell === "string" ? parseJson(cell) : cell;
+  return isList(plans) ? plans.flatMap((plan) => (isMapping(plan) ? postgresNode(plan.get("Plan")) : [])) : [];
+}
+
+function indexesOf(model: Model): string[] {
+  const { indexes = [], uniqueTogether = [], constraints = [] } = model.declaration;
+  const others = model.ownColumns.filter((field) => field !== model.pk);
+  const unique = [
+    ...others.filter((field) => field.unique).map(({ name }) => [name]),
+    ...uniqueTogether,
+    ...constraints.flatMap((each) =>
+      each.kind === "unique" ? [each.fields.length > 0 ? each.fields : [each.name]] : [],
+    ),
+  ];
+  const plain = others.filter((field) => !field.unique && (field.indexed ?? isA(field, "ForeignKey", "SlugField")));
+  const names = (fields: readonly string[]): string => `\`${fields.join(", ")}\``;
+  return [
+    `${names(model.keyFields.map(({ name }) => name))} (primary key)`,
+    ...unique.map((fields) => `${names(fields)} (unique)`),
+    ...[...plain.map(({ name }) => [name]), ...indexes].map(names),
+  ];
+}
+
+function modelsOf({ query }: Statement): Model[] {
+  return (query ? [...queriesIn(query)] : []).flatMap(({ sources, model }) =>
+    [...sources.values()].flatMap(({ table, uses }) => (uses > 0 ? (model.schema.withTable(table) ?? []) : [])),
+  );
+}
+
+function caveatOf({ kind }: Run): string {
+  if (kind === "server") return "This is your server's plan for its own tables, as they are now.";
+  const data =
+    kind === "snapshot"
+      ? "a copy of your SQLite file"
+      : kind === "sample"
+        ? "a few rows of sample data"
+        : "small scratch tables";
+  return `This plan is for ${data}. It is not the production plan: with other rows and statistics, a database chooses differently.`;
+}
+
+/** What the database says it would do for each statement. */
+export async function planOf(
+  workspace: Workspace,
+  file: OpenFile,
+  operations: readonly Operation[],
+  options: ExplainOptions,
+): Promise<PlanReport> {
+  const [first] = operations;
+  if (!first) return { kind: "plan", plans: [], indexes: [], caveat: "There is no SQL to plan." };
+  const { vendor } = file.connect(first, () => undefined);
+  const plans: Plan[] = [];
+  const models = new Set<Model>();
+  const { run: data, result } = await withPreview(workspace, file, first, options, (preview) => {
+    const run = new LiveRun(preview, file.connect, options.inputs);
+    return run.run(operations, {
+      async before({ statement }) {
+        if (plans.length === MOST_STATEMENTS) return;
+        for (const model of modelsOf(statement)) models.add(model);
+        const executed = await run.aside(explaining(statement, vendor));
+        if (executed instanceof Error) plans.push({ nodes: [], reason: executed.message });
+        else plans.push({ nodes: vendor === "sqlite" ? sqliteNodes(executed.rows) : postgresNodes(executed.rows) });
+      },
+    });
+  });
+  const indexes = [...models].map((model) => ({ model: model.name, table: model.table, indexes: indexesOf(model) }));
+  return { kind: "plan", plans, indexes, caveat: result ? caveatOf(data) : `No plan (${dataText(data, vendor)}).` };
+}

@@ -1,0 +1,68 @@
+import type { Connection } from "../../orm/connection";
+import type { Query } from "../../orm/query/query";
+import { fetchOf } from "../../orm/statements/select";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
+import type { Operation } from "../../orm/operation";
+import type { ExplainOptions } from "../options";
+import { dataText } from "../report/data";
+import type { Step, StepsReport } from "../report/types";
+import { LiveRun } from "../run/live-run";
+import { withPreview } from "../run/preview";
+import type { OpenFile } from "../workspace/open-project";
+import type { Workspace } from "../workspace/workspace";
+import { callsOf } from "./history";
+
+type Count = Pick<Step, "rows" | "reason">;
+
+/** Fetches rather than counts, since `count()` leaves out an ordering, and with it the rows that its joins add. */
+async function rowsOf(query: Query, connection: Connection, run: LiveRun): Promise<Count> {
+  try {
+    const { statement } = fetchOf({ ...query, lock: undefined }, connection);
+    const executed = statement && (await run.aside({ ...statement, rowsRead: undefined }));
+    return executed instanceof Error ? { reason: executed.message } : { rows: executed?.rowCount ?? 0 };
+  } catch (error) {
+    if (error instanceof Raised || error instanceof Undecidable) return { reason: error.message };
+    throw error;
+  }
+}
+
+function sourceText(span: Span, file: OpenFile): string {
+  return file
+    .sourceOf(span)
+    .slice(span)
+    .replace(/^(\s|#.*|[\\)])*/, "")
+    .replaceAll(/\s+/g, " ");
+}
+
+/** The chain call by call, with the number of rows after each. */
+export async function stepsOf(
+  workspace: Workspace,
+  file: OpenFile,
+  operations: readonly Operation[],
+  options: ExplainOptions,
+): Promise<StepsReport> {
+  const operation = operations.find((each) => each.history?.length);
+  if (!operation) return { kind: "steps", steps: [], data: "" };
+  const calls = callsOf(operation);
+  const connection = file.connect(operation, () => undefined);
+  const { run: data, result: counts } = await withPreview(workspace, file, operation, options, async (preview) => {
+    const run = new LiveRun(preview, file.connect, options.inputs);
+    const found: Count[] = [];
+    const countAll = async (): Promise<void> => {
+      for (const { query } of calls.slice(found.length)) found.push(await rowsOf(query, connection, run));
+    };
+    // Counting waits for the sample rows that the whole query shapes, and comes before any write.
+    await run.run(operations.slice(0, operations.indexOf(operation) + 1), {
+      before: async (next) => (next.operation === operation ? countAll() : undefined),
+    });
+    await countAll();
+    return found;
+  });
+  const steps = calls.map(({ method, span }, index) => ({
+    source: span ? sourceText(span, file) : method,
+    region: span && file.sourceOf(span).region(span),
+    ...counts?.[index],
+  }));
+  return { kind: "steps", steps, data: dataText(data, connection.vendor) };
+}

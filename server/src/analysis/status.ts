@@ -1,0 +1,48 @@
+import { type ProjectStatus, projectStatus } from "../django";
+import { VENDOR_NAMES } from "./answers";
+import type { CompileOptions } from "./options";
+import { counted } from "./report/words";
+import type { Workspace } from "./workspace/workspace";
+
+export type { ProjectStatus };
+
+/** What was found of the project that a file belongs to. */
+export async function statusOf(workspace: Workspace, file: string, options: CompileOptions): Promise<ProjectStatus> {
+  return projectStatus(await workspace.project(file, options));
+}
+
+function withSource(found: string, source: string | undefined): string {
+  return source === undefined ? found : `${found} (from ${source})`;
+}
+
+/** The facts that decide the answers, each after its title. */
+export function statusFacts(status: ProjectStatus): (readonly [title: string, text: string])[] {
+  const { settingsModule, djangoVersion, followedVersion, timeZone } = status;
+  const version =
+    djangoVersion === undefined ? "version not found" : withSource(djangoVersion, status.djangoVersionSource);
+  const models = status.models.filter(({ module }) => module !== undefined);
+  return [
+    ["Project", status.root],
+    ["Settings", settingsModule === undefined ? "none found" : withSource(settingsModule, status.settingsSource)],
+    ["Environment", status.environment ?? "none found, so models of installed packages are missing"],
+    ["Django", `${version}; the SQL is that of ${followedVersion}`],
+    ["Time zone", `${timeZone}, USE_TZ = ${status.useTz ? "True" : "False"}`],
+    ...status.databases.map(({ alias, vendor, engine, doubt }) => {
+      const name = doubt === undefined ? withSource(VENDOR_NAMES[vendor], engine) : `assumed that ${doubt}`;
+      return ["Database", `${alias}: ${name}`] as const;
+    }),
+    ["Models", `${counted(models.length, "model")} in ${counted(status.apps.length, "app")}`],
+  ];
+}
+
+export const MODEL_HEADING = ["Model", "Table", "Fields", "Note"];
+
+/** A row under `MODEL_HEADING` for each model that has a class. */
+export function modelRows({ models }: ProjectStatus): string[][] {
+  return models
+    .filter(({ module }) => module !== undefined)
+    .map(({ label, table, fields, incomplete, proxy, managed }) => {
+      const kind = proxy ? "proxy" : managed ? "" : "unmanaged";
+      return [label, table, String(fields.length), incomplete === undefined ? kind : `incomplete: ${incomplete}`];
+    });
+}

@@ -1,0 +1,12 @@
+import type { CompileOptions } from "../analysis/options";
+import { Workspace } from "../analysis/workspace/workspace";
+import type { ProjectFlags } from "./arguments";
+
+/** With `QUERYSIGHT_DEBUG` set, the stack of each internal error goes to standard error. */
+export function newWorkspace({ project }: ProjectFlags): Workspace {
+  return new Workspace(project, { fault: (error) => process.env.QUERYSIGHT_DEBUG && console.error(error) });
+}
+
+export function projectOptions({ vendor, dbVersion, settings, environment }: ProjectFlags): CompileOptions {
+  return { vendor, dbVersion, settingsModule: settings, environment };
+}
