@@ -3,9 +3,9 @@ import type { Django } from "./context";
 import { installContrib } from "./contrib/modules";
 import { installExceptions } from "./exceptions";
 import { installFields } from "./fields";
+import { installLibraries } from "./libraries";
 import { installModels } from "./models";
 import { installApps } from "./project/app-config";
-import { installConfigurationLibraries } from "./project/configuration-libraries";
 import { installUtilities } from "./utils";
 
 /** Each adds its native modules and fills its hooks, before any of the project's code runs. */
@@ -13,7 +13,7 @@ export const AREAS: readonly ((dj: Django) => void)[] = [
   installExceptions,
   installConnection,
   installApps,
-  installConfigurationLibraries,
+  installLibraries,
   installUtilities,
   installFields,
   installModels,

@@ -5,7 +5,7 @@ import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { unfilledHooks } from "./hooks";
 import { Settings } from "./project/settings";
-import type { DjangoVersion } from "./project/version";
+import { FOLLOWED_VERSION, isFollowed, type DjangoVersion } from "./project/version";
 
 export interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -82,6 +82,11 @@ export class Django {
     const { useTz, defaultZone } = this.settings;
     const stated = this.settings.database(database);
     if (stated.doubt && !vendor && !this.vendorOverride) assume(stated.doubt);
+    if (this.version && !isFollowed(this.version)) {
+      assume(
+        `Django ${this.version.number} sends the same SQL as Django ${FOLLOWED_VERSION}, which this answer follows`,
+      );
+    }
     return {
       useTz,
       defaultZone,

@@ -19,16 +19,18 @@ import { Dict, Tuple } from "./objects/containers";
 import { permanently } from "./objects/journal";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
-import { TypeAlias, Unknown, type Instance, type Value } from "./objects/value";
+import { type Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
 import { invoke } from "./runtime/calls";
 import { errorFor } from "./runtime/exceptions";
+import type { Frame } from "./runtime/frame";
 import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
 import { some, truth } from "./runtime/operators";
 import { str } from "./runtime/text";
 import type { Sources } from "./sources";
 import { defineStandardLibrary } from "./stdlib";
-import type { FunctionDefinition, SourceFile, Statement } from "./syntax/ast";
+import type { SurveyOptions } from "./survey";
+import { type ExpressionOf, type FunctionDefinition, type SourceFile, type Statement } from "./syntax/ast";
 
 const FEWEST_STEPS = 20_000;
 /** Made once, since they may be thrown very often. */
@@ -42,10 +44,16 @@ export interface Host {
   localZone(): Zone;
   /** Whether an `import` of this dotted name runs it at once, for its side effects. */
   importsAtOnce?(name: string): boolean;
+  /** Whether a top-level package that wasn't found is surely not installed. */
+  isAbsent?(name: string): boolean;
   /** A parameter, without a useful annotation, of the function that the user is looking at. */
-  parameter?(unknown: Unknown, functionName: string, owner: Class | undefined): Value | undefined;
+  parameter?(unknown: Unknown, origin: ParameterOrigin): Value | undefined;
+  /** The class to look at a method as a part of, where its own class is never used by itself. */
+  receiverClass?(cls: Class): Class | undefined;
+  /** What an unknown is likely to be, now that this attribute is read from it. */
+  inferOwner?(owner: Unknown, node: ExpressionOf<"attribute">, frame: Frame): Value | undefined;
   /** An attribute that an unknown's class doesn't supply. */
-  unknownAttribute?(owner: Unknown, name: string): Value | undefined;
+  unknownAttribute?(owner: Unknown, name: string, attribute: Unknown): Value | undefined;
   unknownCall?(callee: Unknown, call: Call): Value | undefined;
   /** `super().name`, where no class that was read supplies it. */
   unreadMethod?(cls: Class, self: Value, name: string): Value | undefined;
@@ -66,8 +74,8 @@ export class Interpreter {
   guesses = 0;
   /** The steps that one statement may take. */
   allowance = MAX_STEPS;
-  /** The unknown conditions that the current survey settles the other way. */
-  flipped: ReadonlySet<string> | undefined;
+  /** Set while code is run to be looked at, not to be imported. */
+  survey: SurveyOptions | undefined;
   /** The condition that an assumption is about, for those that are about one. */
   readonly branches = new Map<string, Branch>();
   private readonly exceptions = new Map(EXCEPTIONS);
@@ -215,18 +223,18 @@ export class Interpreter {
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    const { effects, steps, depth, guesses, flipped } = this;
+    const { effects, steps, depth, guesses, survey } = this;
     const assumptions = swapAssumptions(NONE);
     this.effects = [];
     this.steps = 0;
     this.depth = 1;
-    this.flipped = undefined;
+    this.survey = undefined;
     try {
       return permanently(work);
     } finally {
       this.renewBudget();
       swapAssumptions(assumptions);
-      Object.assign(this, { effects, steps, depth, guesses, flipped });
+      Object.assign(this, { effects, steps, depth, guesses, survey });
     }
   }
 

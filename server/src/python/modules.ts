@@ -69,6 +69,12 @@ export class Modules {
     return this.run("__main__", { file: path, folders: [] });
   }
 
+  /** Runs a file in the namespace of a module, as `exec` does. */
+  runIn(module: Module, path: string): void {
+    const source = this.py.sources.parse(path);
+    if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
+  }
+
   /** A module for a file, with nothing run in it yet. */
   blank(path: string, name = this.nameOf(path), folders = this.locate(name)?.folders ?? []): Module {
     const module = new Module(name, path, folders);
@@ -104,9 +110,11 @@ export class Modules {
     return portions.length > 0 ? { folders: portions } : undefined;
   }
 
-  /** Whether it is absent from a package that was found. */
+  /** Whether it is absent from a package that was found, or its package from an environment that is known in full. */
   isSurelyMissing(name: string): boolean {
-    return !this.locate(name) && this.locate(name.split(".")[0] ?? name) !== undefined;
+    const top = name.split(".")[0] ?? name;
+    if (this.sealed.has(top) || this.locate(name)) return false;
+    return this.locate(top) !== undefined || this.py.host.isAbsent?.(top) === true;
   }
 
   attributeOf(module: Module, name: string): Value | undefined {

@@ -13,20 +13,28 @@ export function moduleOfKind(kind: FieldKind): string {
 
 const fieldClasses = perProject(() => {
   const byKind = new Map<FieldKind, Class>();
+  let related: Class | undefined;
+  const relatedField = (): Class => (related ??= nativeClass("django.db.models.RelatedField", [make("Field")]));
   const make = (kind: FieldKind): Class => {
+    const known = byKind.get(kind);
+    if (known) return known;
     const parent = parentKind(kind);
+    const base = kind === "ForeignObject" || kind === "ManyToManyField" ? relatedField() : parent && make(parent);
     const __init__ = method((self, call) => construct(kind, self, call));
-    const name = `${moduleOfKind(kind)}.${kind}`;
-    const cls = byKind.get(kind) ?? nativeClass(name, parent ? [make(parent)] : [], { __init__ }, { isPartial: true });
+    const cls = nativeClass(`${moduleOfKind(kind)}.${kind}`, base ? [base] : [], { __init__ }, { isPartial: true });
     byKind.set(kind, cls);
     return cls;
   };
-  return { make, kinds: new Map(FIELD_KINDS.map((kind) => [make(kind), kind])), byKind };
+  return { make, relatedField, kinds: new Map(FIELD_KINDS.map((kind) => [make(kind), kind])) };
 });
 
 export function fieldClass(dj: Django, kind: FieldKind): Class {
-  const { byKind, make } = fieldClasses(dj);
-  return byKind.get(kind) ?? make(kind);
+  return fieldClasses(dj).make(kind);
+}
+
+/** The base of Django's relations, which libraries extend for kinds of their own. */
+export function relatedFieldClass(dj: Django): Class {
+  return fieldClasses(dj).relatedField();
 }
 
 /** The nearest built-in field class. */

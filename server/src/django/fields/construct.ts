@@ -1,14 +1,14 @@
 import { isA, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
-import { Holder, Instance, nativeClass, Sentinel, Slot, Tuple, type Call, type Value } from "../../python";
+import { Holder, Instance, Sentinel, Slot, Tuple, type Call, type Value } from "../../python";
 import type { Span } from "../../values/span";
+import { djangoOf } from "../context";
+import { relationClassOf } from "./related";
 import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
 
 export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
 
 /** How a field came to be. Its copies share this. */
 export interface Origin {
-  /** Fields are laid out in the order in which they were made. */
-  readonly order: number;
   readonly span?: Span;
   /** Why some of its options may be missing. */
   readonly doubt?: string;
@@ -16,9 +16,7 @@ export interface Origin {
 
 export const ORIGIN = new Slot<Origin>("a model field");
 
-/** The class of `field.remote_field` and of the reverse relations in `_meta`. */
-export const REMOTE_FIELD = nativeClass("django.db.models.ForeignObjectRel", [], {}, { isPartial: true });
-
+/** Fields are laid out in the order in which they were made. */
 let made = 0;
 
 function signaturesOf(kind: FieldKind | undefined): Signature[] {
@@ -45,16 +43,22 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   if (options.get("auto_now") === true || options.get("auto_now_add") === true) {
     options.set("blank", true).set("editable", false);
   }
-  if (isA({ kind }, "ForeignObject", "ManyToManyField")) options.set("remote_field", remoteField(field, options));
+  if (isA({ kind }, "ForeignObject", "ManyToManyField")) {
+    options.set("remote_field", remoteField(new Instance(relationClassOf(djangoOf(call.py), kind)), field, options));
+  } else if (options.has("rel")) options.set("remote_field", options.get("rel") ?? null);
   options.set("creation_counter", BigInt(++made));
   for (const entry of options) field.attributes.set(...entry);
-  const spread = call.unknownSpread;
-  ORIGIN.set(field, { order: made, span: field.span, doubt: spread && `\`${spread.text}\` is not known` });
+  ORIGIN.set(field, { span: field.span, doubt: doubtAbout(call) });
   return null;
 }
 
-function remoteField(field: Instance, options: Map<string, Value>): Instance {
-  const remote = new Instance(REMOTE_FIELD);
+function doubtAbout({ py, unknownSpread }: Call): string | undefined {
+  if (unknownSpread) return `\`${unknownSpread.text}\` is not known`;
+  const guess = py.assumptions.find((assumption) => py.branches.has(assumption));
+  return guess && `it is so only if ${guess}`;
+}
+
+function remoteField(remote: Instance, field: Instance, options: Map<string, Value>): Instance {
   for (const [name, fallback] of Object.entries(RELATION_OPTIONS)) {
     remote.attributes.set(name, options.get(name) ?? fallback);
     options.delete(name);

@@ -7,6 +7,7 @@ import { asString, Instance, optional, plain, typeOf, Unknown, type Class, type 
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { toDatum, toParam } from "../convert";
+import { declareTags, isTaggableManager } from "../libraries/taggit";
 import { isModelClass } from "../models/registry";
 import { flatChoices } from "./choices";
 import { NOT_PROVIDED, option, ORIGIN } from "./construct";
@@ -14,10 +15,12 @@ import { onDeleteOf } from "./deletion";
 import { valueOrResult } from "./methods";
 import { targetKey } from "./targets";
 import { ownType, textOption } from "./types";
+import { limitsOf } from "./validators";
 
 /** Throws `Undecidable` where what decides its SQL is not known. */
 export function declareField(dj: Django, owner: Class, name: string, field: Instance): FieldDeclaration {
   const { py } = dj;
+  if (isTaggableManager(field)) return declareTags(dj, owner, name, field);
   const type = ownType(dj, field);
   const flag = (key: string): boolean => py.truth(option(field, key) ?? false) ?? false;
   const certainFlag = (key: string): boolean => py.isTrue(option(field, key));
@@ -40,6 +43,7 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
     indexed: flag("db_index"),
     dbColumn: textOption(field, "db_column"),
     choices: optional(choices, (all) => py.attempt(() => flatChoices(dj, all).map(([each]) => toDatum(dj, each)))),
+    limits: limitsOf(dj, field),
     default: given === undefined || given === NOT_PROVIDED ? undefined : () => defaultOf(dj, name, given),
     dbDefault: dbDefault === undefined || dbDefault === NOT_PROVIDED ? undefined : databaseDefault(dj, dbDefault, type),
     autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
@@ -80,8 +84,10 @@ function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType):
       forConcreteModel,
     };
   }
-  if (!isA(type, "ForeignObject", "ManyToManyField")) return undefined;
   const remote = option(field, "remote_field");
+  if (remote === undefined) return undefined;
+  if (!isA(type, "ForeignObject", "ManyToManyField"))
+    throw new Undecidable(`\`${field.cls.name}\` joins in its own way`);
   const target = option(remote, "model");
   const named = {
     to: targetKey(dj, target, owner),

@@ -2,10 +2,12 @@ import { FIELD_KINDS } from "../../orm/schema/field-kinds";
 import { List, Tuple, type Members } from "../../python";
 import type { Django } from "../context";
 import { choicesClasses } from "./choices";
-import { fieldClass, moduleOfKind } from "./classes";
-import { NOT_PROVIDED, REMOTE_FIELD } from "./construct";
+import { fieldClass, moduleOfKind, relatedFieldClass } from "./classes";
+import { NOT_PROVIDED } from "./construct";
 import { deletionRules } from "./deletion";
 import { defineFieldMethods } from "./methods";
+import { relationClasses, relationTools } from "./related";
+import { installValidators } from "./validators";
 
 const MODELS = "django.db.models";
 const POSTGRES = "django.contrib.postgres.fields";
@@ -20,6 +22,7 @@ const MODULES: readonly (readonly [string, ...string[]])[] = [
 
 export function installFields(dj: Django): void {
   defineFieldMethods(dj);
+  installValidators(dj);
   for (const modules of MODULES) {
     const kinds = FIELD_KINDS.filter((kind) => moduleOfKind(kind) === modules[0]);
     dj.define(modules, (): Members => Object.fromEntries(kinds.map((kind) => [kind, fieldClass(dj, kind)])));
@@ -28,9 +31,9 @@ export function installFields(dj: Django): void {
     NOT_PROVIDED,
     BLANK_CHOICE_DASH: new List([new Tuple(["", "---------"])]),
   }));
-  dj.define([MODELS, `${MODELS}.fields.related`, `${MODELS}.fields.reverse_related`], () => ({
-    ForeignObjectRel: REMOTE_FIELD,
-  }));
+  dj.define([MODELS, `${MODELS}.fields.related`, `${MODELS}.fields.reverse_related`], () => relationClasses(dj));
+  dj.define(`${MODELS}.fields.related`, () => ({ RelatedField: relatedFieldClass(dj), ...relationTools(dj) }));
+  dj.define("django.contrib.contenttypes.fields", () => ({ GenericRel: relationClasses(dj).GenericRel }));
   dj.define([MODELS, `${MODELS}.enums`], () => choicesClasses(dj));
   dj.define([MODELS, `${MODELS}.deletion`], () => deletionRules(dj));
 }

@@ -85,7 +85,8 @@ function description(dj: Django): Members {
   const { py } = dj;
   const is = (self: Value, ...kinds: FieldKind[]): boolean =>
     isA({ kind: kindOf(dj, typeOf(self)) ?? "Field" }, ...kinds);
-  const isRelation = (self: Value): boolean => is(self, "ForeignObject", "ManyToManyField", "GenericForeignKey");
+  const isRelation = (self: Value): boolean =>
+    is(self, "GenericForeignKey") || option(self, "remote_field") !== undefined;
   // These give way to an attribute that a user's class sets.
   const derived = (get: (self: Value) => Value): Property => new Property(method(get), null, "cached");
   const cardinality = (holds: (self: Value) => boolean): Property =>

@@ -3,6 +3,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
+import { isTaggableManager } from "../libraries/taggit";
 import { addFieldDescriptors } from "./descriptors";
 import { addManager, isManager } from "./managers";
 import { registryOf, stateOf } from "./registry";
@@ -27,6 +28,9 @@ export function addToClass(dj: Django, cls: Class, name: string, value: Value): 
       dj.py.attempt(() => dj.py.call(fallback, [value, cls, name]));
     }
   }
+  // A field's own descriptor would look for its value in an instance that only a running program has.
+  const isField = stateOf(dj, cls)?.fields.get(name) === value;
+  if (isField && !isTaggableManager(value)) addFieldDescriptors(dj, cls, value);
 }
 
 /** The end of `Field.contribute_to_class`. A private field has no column, unless it is a generic one that needs none. */

@@ -1,7 +1,18 @@
 import type { Field } from "../../orm/schema/field";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
-import { throughOf } from "../../orm/schema/relations";
-import { Class, Instance, keyOf, method, nativeClass, property, Slot, typeOf, Unknown, type Value } from "../../python";
+import {
+  Class,
+  Instance,
+  keyOf,
+  method,
+  nativeClass,
+  NO_OP,
+  property,
+  Slot,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { flatChoices } from "../fields/choices";
@@ -9,7 +20,7 @@ import { kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
 import { fieldObject } from "../fields/types";
 import { relationObject } from "./relation-objects";
-import { classOf, modelOf, registryOf } from "./registry";
+import { classOf, modelOf, registryOf, throughClassOf } from "./registry";
 
 /** Names, not members: a model is declared anew when code adds a field to it. */
 interface Attribute {
@@ -54,7 +65,7 @@ const descriptorClasses = perProject((dj) => {
     }),
     rel,
     related: rel,
-    through: property((self) => classOf(dj, throughOf(fieldOf(dj, self)).model)),
+    through: property((self) => throughClassOf(dj, fieldOf(dj, self))),
     RelatedObjectDoesNotExist: dj.py.exceptionClass("RelatedObjectDoesNotExist"),
   };
   return {
@@ -74,6 +85,27 @@ function ofAbstract({ py }: Django, instance: Unknown, { name, field }: Attribut
   const isKey = field && option(field, "name") === name && option(field, "attname") !== name;
   const related = isKey ? py.attempt(() => py.getAttribute(field, "related_model")) : undefined;
   return related instanceof Class ? py.unknownOf(related, unknown) : unknown;
+}
+
+const EXTENDED_DESCRIPTORS = [
+  "ForeignKeyDeferredAttribute",
+  "ForwardManyToOneDescriptor",
+  "ForwardOneToOneDescriptor",
+  "ManyToManyDescriptor",
+  "ReverseManyToOneDescriptor",
+  "ReverseOneToOneDescriptor",
+];
+
+/** Field classes extend these to keep values in instances. Their subclasses are made, but ours do the work. */
+export function installDescriptors(dj: Django): void {
+  const stub = (name: string): readonly [string, Class] => [
+    name,
+    nativeClass(`django.db.models.${name}`, [], { __init__: NO_OP }, { isPartial: true }),
+  ];
+  dj.define(["django.db.models.fields.related", "django.db.models.fields.related_descriptors"], () =>
+    Object.fromEntries(EXTENDED_DESCRIPTORS.map(stub)),
+  );
+  dj.define("django.db.models.query_utils", () => Object.fromEntries([stub("DeferredAttribute")]));
 }
 
 function addDescriptor(dj: Django, attribute: Attribute, isRelation: boolean): void {

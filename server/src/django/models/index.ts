@@ -1,6 +1,7 @@
 import type { Django } from "../context";
 import { modelBase, modelMetaclass } from "./base";
 import { installConstraints } from "./constraints";
+import { installDescriptors } from "./descriptors";
 import { optionsClass } from "./meta";
 
 export function installModels(dj: Django): void {
@@ -9,4 +10,5 @@ export function installModels(dj: Django): void {
   dj.define("django.db.models.options", () => ({ Options: optionsClass(dj) }));
   dj.define("django.db.models.constants", () => ({ LOOKUP_SEP: "__" }));
   installConstraints(dj);
+  installDescriptors(dj);
 }

@@ -151,6 +151,7 @@ export function managerHooks(dj: Django, { cls }: ModelState): ManagerHooks {
   const { py, hooks } = dj;
   return {
     defaultQuery: () => hooks.query(py.callMethod(py.getAttribute(cls, "_default_manager"), "get_queryset")),
+    hasAttribute: (name) => cls.ownerOf(name) !== undefined,
     baseQuery: () => hooks.query(py.callMethod(py.getAttribute(cls, "_base_manager"), "get_queryset")),
   };
 }

@@ -1,4 +1,6 @@
+import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
+import { throughOf } from "../../orm/schema/relations";
 import { Class, nativeClass, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { modelBase } from "./base";
@@ -86,6 +88,11 @@ export function modelOf(dj: Django, cls: Value): Model | undefined {
 export function classOf(dj: Django, model: Model): Class {
   const known = registryOf(dj).byKey.get(model.key);
   return known && !model.madeFor ? known.cls : throughClass(dj, model);
+}
+
+export function throughClassOf(dj: Django, field: Field): Class {
+  const stated = field.relation?.kind === "manyToMany" ? dj.schema.get(field.relation.through ?? "") : undefined;
+  return classOf(dj, stated ?? throughOf(field).model);
 }
 
 const throughClasses = perProject(() => new Map<string, Class>());

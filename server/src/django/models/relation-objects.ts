@@ -1,10 +1,11 @@
 import type { Field } from "../../orm/schema/field";
-import { reverseRelationOf, throughOf } from "../../orm/schema/relations";
+import { reverseRelationOf } from "../../orm/schema/relations";
 import { fn, Instance } from "../../python";
 import { perProject, type Django } from "../context";
-import { option, REMOTE_FIELD } from "../fields/construct";
+import { option } from "../fields/construct";
+import { relationClassOf } from "../fields/related";
 import { fieldObject } from "../fields/types";
-import { classOf } from "./registry";
+import { classOf, throughClassOf } from "./registry";
 
 const made = perProject(() => new WeakMap<Field, Instance>());
 
@@ -24,7 +25,7 @@ export function relationObject(dj: Django, field: Field): Instance {
       remote_field: forward,
       model: classOf(dj, model),
       related_model: classOf(dj, field.model),
-      through: isManyToMany ? classOf(dj, throughOf(field).model) : null,
+      through: isManyToMany ? throughClassOf(dj, field) : null,
       get_accessor_name: fn(() => accessor ?? null),
       accessor_name: accessor ?? null,
       hidden: accessor === undefined,
@@ -39,7 +40,7 @@ export function relationObject(dj: Django, field: Field): Instance {
       many_to_one: false,
       many_to_many: isManyToMany,
     };
-    const object = new Instance(REMOTE_FIELD);
+    const object = new Instance(relationClassOf(dj, field.kind));
     for (const entry of Object.entries(attributes)) object.attributes.set(...entry);
     made(dj).set(field, object);
     return object;

@@ -52,15 +52,6 @@ export const appConfigClass = perProject((dj) => {
 function registryMembers(dj: Django): Members {
   const { py } = dj;
   const apps = appsOf(dj);
-  const whenReady = (job: Value, keys: readonly Value[], found: readonly Value[]): void => {
-    const [first, ...rest] = keys;
-    if (first === undefined) return void py.attempt(() => py.call(job, found));
-    const key = py.iterate(first).map(asString).join(".");
-    const next = (cls: Class): void => whenReady(job, rest, [...found, cls]);
-    const known = registryOf(dj).byKey.get(key);
-    if (known) next(known.cls);
-    else apps.waiting.set(key, [...(apps.waiting.get(key) ?? []), next]);
-  };
   return {
     ready: true,
     apps_ready: true,
@@ -93,7 +84,11 @@ function registryMembers(dj: Django): Members {
       return found.cls;
     }),
     get_models: fn(() => new List(modelsOf(dj))),
-    lazy_model_operation: fn(({ args: [job = null, ...keys] }) => (whenReady(job, keys, []), null)),
+    lazy_model_operation: fn(({ args: [job = null, ...pairs] }) => {
+      const keys = pairs.map((pair) => py.iterate(pair).map(asString).join("."));
+      apps.whenLoaded(keys, (classes) => py.call(job, classes));
+      return null;
+    }),
   };
 }
 

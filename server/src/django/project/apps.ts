@@ -2,8 +2,9 @@ import type { FieldKind } from "../../orm/schema/field-kinds";
 import { Class, Instance, Module, plain, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { CONTRIB_AUTO_KEYS } from "../contrib/modules";
+import { keepsSmallKeys } from "../contrib/modules";
 import { kindOf } from "../fields/classes";
+import { registryOf } from "../models/registry";
 import type { ModelState } from "../models/state";
 import { appConfigClass } from "./app-config";
 
@@ -20,7 +21,7 @@ export interface App {
 class Apps {
   readonly byLabel = new Map<string, App>();
   /** Work that waits for a model, by the model's key. */
-  readonly waiting = new Map<string, ((cls: Class) => void)[]>();
+  private readonly waiting = new Map<string, ((cls: Class) => void)[]>();
 
   constructor(private readonly dj: Django) {}
 
@@ -58,6 +59,16 @@ class Apps {
     return this.install(home, false)?.label ?? lastPart(home);
   }
 
+  /** Runs `job` once each of these models is defined. */
+  whenLoaded(keys: readonly string[], job: (classes: readonly Class[]) => unknown, found: readonly Class[] = []): void {
+    const [key, ...rest] = keys;
+    if (key === undefined) return void this.dj.py.attempt(() => job(found));
+    const next = (cls: Class): void => this.whenLoaded(rest, job, [...found, cls]);
+    const known = registryOf(this.dj).byKey.get(key);
+    if (known) next(known.cls);
+    else this.waiting.set(key, [...(this.waiting.get(key) ?? []), next]);
+  }
+
   announce({ key, cls }: ModelState): void {
     const jobs = this.waiting.get(key) ?? [];
     this.waiting.delete(key);
@@ -68,7 +79,8 @@ class Apps {
   autoKey(label: string): FieldKind {
     const { py, settings } = this.dj;
     const app = this.byLabel.get(label);
-    const stated = app && (app.config.cls.lookup("default_auto_field") ?? CONTRIB_AUTO_KEYS[app.name]);
+    const stated = app?.config.cls.lookup("default_auto_field");
+    if (app && stated === undefined && keepsSmallKeys(app.name)) return "AutoField";
     const path = typeof stated === "string" ? stated : settings.text("DEFAULT_AUTO_FIELD");
     const cls = py.importName(path ?? "");
     return (cls instanceof Class ? kindOf(this.dj, cls) : undefined) ?? "AutoField";

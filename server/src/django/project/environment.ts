@@ -7,6 +7,8 @@ export interface Environment {
   /** `site-packages`, and the folders that editable installs add. */
   readonly searchPath: readonly string[];
   readonly djangoVersion?: string;
+  /** Whether a package that isn't on the search path is surely not installed. */
+  readonly isWhole: boolean;
 }
 
 const USUAL_NAMES = [".venv", "venv", "env", ".env", "virtualenv"];
@@ -18,19 +20,25 @@ function packagesFolder(reader: FileReader, folder: string): string | undefined 
   return candidates.map((lib) => `${lib}/site-packages`).find((each) => reader.list(each) !== undefined);
 }
 
+/** The folders that a `.pth` file lists, or that hold the packages of a setuptools finder's `MAPPING`. */
+function editableFolders(reader: FileReader, file: string): string[] {
+  const isFinder = /\/__editable__\w+_finder\.py$/.test(file);
+  const text = isFinder || file.endsWith(".pth") ? (reader.read(file) ?? "").replace(/\\+/g, "/") : "";
+  const mapped = (/^MAPPING\b.*/m.exec(text)?.[0] ?? "").matchAll(/: '([^']+)\/[^/']+'/g);
+  const folders = isFinder ? Array.from(mapped, ([, folder = ""]) => folder) : text.split("\n");
+  return folders.map((line) => line.trim()).filter((line) => /^([A-Za-z]:)?\//.test(line));
+}
+
 /** `chosen` is an environment's folder or its interpreter. */
 export function environmentAt(reader: FileReader, chosen: string): Environment | undefined {
   const folder = chosen.replace(/(\/(bin|Scripts))?\/python[\d.]*(\.exe)?$|\/$/, "");
   const packages = packagesFolder(reader, folder);
   if (packages === undefined) return undefined;
   const names = reader.list(packages) ?? [];
-  const editable = names
-    .filter((name) => name.endsWith(".pth"))
-    .flatMap((name) => (reader.read(`${packages}/${name}`) ?? "").split(/\r?\n/))
-    .map((line) => line.trim().replaceAll("\\", "/"))
-    .filter((line) => /^([A-Za-z]:)?\//.test(line));
+  const editable = names.flatMap((name) => editableFolders(reader, `${packages}/${name}`));
+  const isIsolated = /^include-system-site-packages\s*=\s*false/im.test(reader.read(`${folder}/pyvenv.cfg`) ?? "");
   const [djangoVersion] = names.flatMap((name) => /^django-(\d+\.\d+(?:\.\d+)?).*\.dist-info$/i.exec(name)?.[1] ?? []);
-  return { folder, searchPath: [packages, ...editable], djangoVersion };
+  return { folder, searchPath: [packages, ...editable], djangoVersion, isWhole: isIsolated && !!djangoVersion };
 }
 
 /** One in the project's folder, or under a usual name in a folder above it. */

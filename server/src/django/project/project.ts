@@ -1,7 +1,7 @@
 import { Sources, type FileReader } from "../../python";
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
-import { BUILT_IN_FOLDER, withBuiltInSources } from "../contrib/modules";
+import { BUILT_IN_FOLDER, withBuiltInSources } from "../built-in-sources";
 import { appsOf } from "./apps";
 import { isInstalledCode, within } from "./paths";
 import { setUp, SIDE_EFFECTS, type ProjectOptions, type Setup } from "./setup";

@@ -1,5 +1,6 @@
 import type { Vendor } from "../../orm/connection";
-import { Dict, Module, Namespace, plain, Unknown, type Interpreter, type Value } from "../../python";
+import { BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
+import type { Interpreter, Value } from "../../python";
 import { Zone } from "../../values/zone";
 import { readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
@@ -25,6 +26,7 @@ export class Settings {
     if (!(module instanceof Module)) return false;
     this.module = module;
     this.moduleName = name;
+    this.adoptConfiguration(module);
     if (module.incomplete) this.report(`Some settings may be missing: ${module.incomplete}.`);
     return true;
   }
@@ -80,6 +82,26 @@ export class Settings {
     const { databases } = this;
     const found = databases.get(alias) ?? databases.get("default");
     return found ?? standIn("`DATABASES` was not found", this.likeliestVendor);
+  }
+
+  /** With django-configurations, the settings are the attributes of a class. */
+  private adoptConfiguration(module: Module): void {
+    const { py } = this;
+    const name = py.environment.get("DJANGO_CONFIGURATION");
+    const cls = typeof name === "string" ? module.attributes.get(name) : undefined;
+    if (!(cls instanceof Class)) return;
+    const configuration = new Instance(cls);
+    const names = cls.mro
+      .flatMap(({ attributes }) => attributes.names())
+      .filter((each) => /^[A-Z][A-Z\d_]*$/.test(each));
+    for (const each of names) {
+      const found = py.attempt(() => py.getAttribute(configuration, each));
+      const value = found instanceof BoundMethod ? py.attempt(() => py.call(found)) : found;
+      module.attributes.set(
+        each,
+        value === undefined ? new Unknown(each, `\`${cls.name}.${each}\` was not followed`) : value,
+      );
+    }
   }
 
   private get likeliestVendor(): Vendor {

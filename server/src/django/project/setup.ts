@@ -6,6 +6,7 @@ import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { environmentAt, findEnvironment, type Environment } from "./environment";
 import { packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
+import { isAbsent } from "./installed";
 import { holds, isInstalledCode } from "./paths";
 import { findDjangoVersion } from "./version";
 
@@ -47,7 +48,10 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
 
   const skipped = new Set<string>();
   let isImporting = false;
-  django.extendHost({ importsAtOnce: (name) => isImporting && hasSideEffects(django, name, skipped) });
+  django.extendHost({
+    importsAtOnce: (name) => isImporting && hasSideEffects(django, name, skipped),
+    isAbsent: (name) => isAbsent(sources, environment, name),
+  });
   let settingsSource: string | undefined;
   try {
     py.isolated(() => {

@@ -31,8 +31,8 @@ function seriesOf(version: string): number {
   return major * 100 + minor;
 }
 
-export function isFollowed(version: DjangoVersion | undefined): boolean {
-  return version === undefined || seriesOf(version.number) === seriesOf(FOLLOWED_VERSION);
+export function isFollowed(version: DjangoVersion): boolean {
+  return seriesOf(version.number) === seriesOf(FOLLOWED_VERSION);
 }
 
 /** Whether one clause of a requirement, such as `<5.0`, lets the followed version in. */

@@ -30,6 +30,8 @@ export interface ManagerHooks {
   defaultQuery(): Query;
   /** `_base_manager.all()`: saving, deleting and following a foreign key use it. */
   baseQuery(): Query;
+  /** Whether the model's class has an attribute, such as a property. */
+  hasAttribute?(name: string): boolean;
 }
 
 /** A model that isn't abstract, with what it takes from abstract bases and its parents' Meta already merged in. */

@@ -73,6 +73,8 @@ export interface ManyToMany extends NamedBothWays {
   readonly through?: string;
   readonly throughFields?: readonly [string, string];
   readonly symmetrical?: boolean;
+  /** Set for django-taggit's field, which prefetches in its own way. `generic` names the GenericRelation that leads to `through`. */
+  readonly tagging?: { readonly generic?: string };
   readonly table?: string;
 }
 

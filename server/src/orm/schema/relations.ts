@@ -124,6 +124,11 @@ function genericHops(field: Field, forward: boolean): Hop[] {
   return [{ to, via: field, forward, toMany: true, near: pk, far: objectId, target: to.pk }, ...down];
 }
 
+function taggingHops(items: Field, forward: boolean): Hop[] {
+  const tag = relatedModel(items).field("tag") ?? missing("The field `tag`", items);
+  return forward ? [...genericHops(items, true), alongKey(tag)] : [againstKey(tag), ...genericHops(items, false)];
+}
+
 /** The joins that a member stands for: none for a plain field, two for a many-to-many relation. */
 export function hopsOf(member: Member): Hop[] {
   const forward = !isReverse(member);
@@ -134,6 +139,8 @@ export function hopsOf(member: Member): Hop[] {
     case "genericRelation":
       return genericHops(field, forward);
     case "manyToMany": {
+      const generic = field.model.field(field.relation.tagging?.generic ?? "");
+      if (generic) return taggingHops(generic, forward);
       const { source, target } = throughOf(field);
       const [inward, outward] = forward ? [source, target] : [target, source];
       const up = inward.model.linksTo(outward.model).map(alongKey);

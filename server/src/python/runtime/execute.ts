@@ -120,6 +120,7 @@ function dispatch(node: Statement, frame: Frame, next: Statement | undefined): C
     case "match":
       return executeMatch(node, frame);
     case "expression":
+      if (frame.guards > 0 && node.value.kind === "name") requireDefined(node.value.name, frame);
       evaluate(node.value, frame);
       break;
     case "assign":
@@ -161,6 +162,12 @@ function dispatch(node: Statement, frame: Frame, next: Statement | undefined): C
       break;
   }
   return undefined;
+}
+
+/** A bare name in a `try` asks whether it is defined yet. */
+function requireDefined(name: string, frame: Frame): void {
+  if (frame.holderOf(name) || frame.py.builtins.has(name) || frame.module.incomplete) return;
+  throw new Raised("NameError", `\`${name}\` is not defined.`);
 }
 
 function executeAssignment({ targets, annotation, value: written }: StatementOf<"assign">, frame: Frame): void {

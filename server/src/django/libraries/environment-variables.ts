@@ -13,10 +13,8 @@ import {
 } from "../../python";
 import { classMethod, type Call, type Members, type Value } from "../../python";
 import type { Django } from "../context";
-import { readDotenv } from "./dotenv";
-import { holds, parentOf, upwardFrom, within } from "./paths";
-
-// These libraries read files, which Python code here can't. So we supply what they do for a settings module.
+import { readDotenv } from "../project/dotenv";
+import { holds, parentOf, upwardFrom, within } from "../project/paths";
 
 const ENGINES: Readonly<Record<string, string>> = {
   postgres: "django.db.backends.postgresql",
@@ -83,7 +81,7 @@ function variable(
 
 const SCHEME = new Slot<ReadonlyMap<string, Value>>("an Env");
 
-function environ(dj: Django): Members {
+export function environ(dj: Django): Members {
   const { py } = dj;
   const read = (self: Value, call: Call, name: Value, type: Value | undefined, fallback: Value | undefined): Value => {
     const declared = SCHEME.get(self)?.get(asString(name));
@@ -113,11 +111,12 @@ function environ(dj: Django): Members {
     tuple: typed("tuple", "cast"),
     db,
     db_url: db,
+    dj_db_url: db,
     db_url_config: classMethod((_, { args: [url = null, engine] }) => databaseAt(url, engine)),
     read_env: classMethod((_, call) => (loadDotenv(dj, call, call.args[0] ?? call.keywords.get("env_file")), null)),
   };
   const Env = nativeClass("environ.Env", [], members, { isPartial: true });
-  return { Env, FileAwareEnv: Env, Path: pathClass(dj) };
+  return { Env, FileAwareEnv: Env, env: py.call(Env), Path: pathClass(dj) };
 }
 
 /** `environ.Path`: `root - 2` goes up, and `root("apps")` is the text of a path inside. */
@@ -145,7 +144,7 @@ function pathClass({ py }: Django): Value {
   return cls;
 }
 
-function decouple(dj: Django): Members {
+export function decouple(dj: Django): Members {
   const config = fn((call) => {
     const [option, fallback, type] = call.bind("option", "default?", "cast?");
     const name = asString(option);
@@ -159,7 +158,7 @@ function decouple(dj: Django): Members {
   return { config, AutoConfig: fn(() => config), Csv: fn(() => new Instance(Csv)) };
 }
 
-function databaseUrl(dj: Django): Members {
+export function databaseUrl(dj: Django): Members {
   return {
     DEFAULT_ENV: "DATABASE_URL",
     parse: fn((call) => {
@@ -174,12 +173,7 @@ function databaseUrl(dj: Django): Members {
   };
 }
 
-export function installConfigurationLibraries(dj: Django): void {
-  dj.define("environ", () => environ(dj));
-  dj.define("decouple", () => decouple(dj));
-  dj.define("dj_database_url", () => databaseUrl(dj));
-  dj.define("dotenv", () => {
-    const load = fn((call) => loadDotenv(dj, call, call.args[0] ?? call.keywords.get("dotenv_path")));
-    return { load_dotenv: load, read_dotenv: load, find_dotenv: fn(() => null) };
-  });
+export function dotenv(dj: Django): Members {
+  const load = fn((call) => loadDotenv(dj, call, call.args[0] ?? call.keywords.get("dotenv_path")));
+  return { load_dotenv: load, read_dotenv: load, find_dotenv: fn(() => null) };
 }

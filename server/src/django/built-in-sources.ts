@@ -1,0 +1,33 @@
+import { asString, Class, fn, NativeFunction, Unknown, type FileReader } from "../python";
+import type { Django } from "./context";
+
+/** Where the modules that we supply as Python text appear to be. Nothing on disk is read for it. */
+export const BUILT_IN_FOLDER = "/<django>/";
+
+const texts = new Map<string, string>();
+
+export function withBuiltInSources(reader: FileReader): FileReader {
+  return {
+    read: (path) => (path.startsWith(BUILT_IN_FOLDER) ? texts.get(path) : reader.read(path)),
+    list: (folder) => reader.list(folder),
+  };
+}
+
+/** Adds the names that `text` defines to a native module. It runs when the module is first imported. */
+export function defineSource(dj: Django, module: string, text: string): void {
+  const path = `${BUILT_IN_FOLDER}${module}.py`;
+  texts.set(path, text);
+  dj.define(module, () => Object.fromEntries(dj.py.modules.loadFile(path).attributes.entries()));
+}
+
+/** What those texts use where the real code does something that only a running program can. */
+export function installRunTimeValues(dj: Django): void {
+  const reason = "it is known only at run time";
+  dj.define("django._querysight", () => ({
+    at_run_time: fn(({ args: [text, cls] }) => {
+      const unknown = new Unknown(asString(text), reason);
+      return cls instanceof Class ? dj.py.unknownOf(cls, unknown) : unknown;
+    }),
+    decided_at_run_time: new NativeFunction((call) => call.unknown(reason), true),
+  }));
+}
