@@ -2,9 +2,11 @@ import { installConnection } from "./connection";
 import type { Django } from "./context";
 import { installContrib } from "./contrib/modules";
 import { installExceptions } from "./exceptions";
+import { installExpressions } from "./expressions/install";
 import { installFields } from "./fields";
 import { installLibraries } from "./libraries";
 import { installModels } from "./models";
+import { installPostgres } from "./postgres";
 import { installApps } from "./project/app-config";
 import { installUtilities } from "./utils";
 
@@ -17,5 +19,7 @@ export const AREAS: readonly ((dj: Django) => void)[] = [
   installUtilities,
   installFields,
   installModels,
+  installExpressions,
+  installPostgres,
   installContrib,
 ];

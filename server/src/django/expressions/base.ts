@@ -14,7 +14,7 @@ import { fieldObject } from "../fields/types";
 import { asValue } from "./constants";
 import { asExpression, isExpression, toExpr } from "./convert";
 import { builtInSql } from "./custom/compiler";
-import { ownDefinition } from "./custom/definition";
+import { baseDefinition, ownDefinition } from "./custom/definition";
 import { lookupMembers } from "./lookups/registration";
 import { RESOLVED } from "./lower";
 import { assign, copyOf, expressionType, isGiven, make, ownMethod, read } from "./objects";
@@ -150,6 +150,7 @@ export const baseExpressionClass = perProject((dj): Class =>
       window_compatible: false,
       filterable: true,
       is_summary: false,
+      empty_result_set_value: NOT_IMPLEMENTED,
       __init__: ownMethod((self, call) => void withOutput(self, call.bind("output_field?")[0])),
       output_field: property(
         (self) => (self instanceof Instance && self.attributes.get("output_field")) || fieldFor(dj, self, requireType),
@@ -157,6 +158,18 @@ export const baseExpressionClass = perProject((dj): Class =>
       ),
       field: property((self) => dj.py.getAttribute(self, "output_field")),
       _output_field_or_none: property((self) => fieldFor(dj, self, typeOf)),
+      _resolve_output_field: ownMethod((self) =>
+        fieldFor(dj, self, (node) =>
+          typeOf(
+            node.kind === "call"
+              ? { ...node, output: undefined, definition: baseDefinition(node.definition) }
+              : { ...node, output: undefined },
+          ),
+        ),
+      ),
+      get_source_expressions: ownMethod(
+        (self) => new List(childrenOf(toExpr(dj.py, self)).map((part) => fromExpr(dj.py, part))),
+      ),
       conditional: property((self) => isCondition(toExpr(dj.py, self))),
       contains_aggregate: fact(dj, hasAggregate),
       contains_over_clause: fact(dj, hasWindow),

@@ -5,6 +5,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fieldTypeOf } from "../fields/types";
 import { asExpression, toExpr } from "./convert";
+import { ownTypeReader } from "./custom/definition";
 import { customSql } from "./custom/sql-methods";
 import { hasOwnMethod, isGiven, loweringOf, read, SHOWN } from "./objects";
 
@@ -61,5 +62,7 @@ export function lower(dj: Django, self: Instance): Expr {
   if (!lowering) throw new Undecidable(`${cls.name} is an expression of a kind that is not supported`);
   const node = shown && shown.kind !== "call" && shown.kind !== "lookup" ? shown : { ...shown, ...lowering(self) };
   const custom = node.kind === "lookup" ? undefined : (shown?.custom ?? customSql(dj, self));
-  return { ...node, span: node.span ?? self.span, output: output ?? node.output, custom } as Expr;
+  // A function's own way to its type is in its definition, where it runs on bound arguments.
+  const worked = output ?? node.output ?? (node.kind === "call" ? undefined : ownTypeReader(dj, cls)?.(self));
+  return { ...node, span: node.span ?? self.span, output: worked, custom } as Expr;
 }

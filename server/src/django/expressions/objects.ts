@@ -1,5 +1,5 @@
 import type { Expr } from "../../orm/expressions/nodes";
-import { Instance, method, NativeFunction, nativeClass, Slot, unexpected } from "../../python";
+import { Instance, method, NativeFunction, nativeClass, Slot, Super, unexpected } from "../../python";
 import type { Call, Class, Members, Value } from "../../python";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
@@ -52,6 +52,13 @@ export function ownMethod(run: (self: Instance, call: Call) => Value | undefined
     if (!(self instanceof Instance)) throw unexpected(self, "an expression");
     return run(self, call) ?? null;
   });
+}
+
+/** An `__init__` that ends in its base class's, with the arguments that `construct` returns. */
+export function initializer(cls: Class, construct: (self: Instance, call: Call) => Call): NativeFunction {
+  return ownMethod((self, call) =>
+    call.py.apply(call.py.getAttribute(new Super(cls, self), "__init__"), construct(self, call)),
+  );
 }
 
 /** `None` where neither the object nor its class has the attribute. */

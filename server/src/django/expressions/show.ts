@@ -8,7 +8,7 @@ import { columnClass, valueClass } from "./constants";
 import { originOf } from "./custom/sql-methods";
 import { classOfFunction, functionEntry } from "./functions/classes";
 import { funcClass } from "./functions/func";
-import { classOfLookup } from "./lookups/classes";
+import { classOfLookup } from "./lookups/definitions";
 import { assign, copyOf, make, SHOWN } from "./objects";
 import { subqueryClass } from "./subqueries";
 
@@ -17,7 +17,7 @@ const showAll = (dj: Django, nodes: readonly Expr[]): List => new List(nodes.map
 function callAttributes(dj: Django, node: Call): Members {
   return {
     source_expressions: showAll(dj, node.args),
-    ...(node.definition.role === "aggregate" && { default: null }),
+    ...(node.definition.role === "aggregate" && { default: null, filter: null, distinct: node.distinct === true }),
     ...(node.filter && { filter: fromExpr(dj.py, node.filter) }),
     ...(node.orderBy && { order_by: showAll(dj, node.orderBy) }),
   };
@@ -60,6 +60,8 @@ export function fromExpr(py: Interpreter, node: Expr): Instance {
   const origin = node.custom && originOf(node.custom);
   if (!origin) return SHOWN.set(make(...builtInForm(dj, node), node.span), node);
   const copy = SHOWN.set(copyOf(origin), node);
+  if (node.kind === "subquery")
+    return assign(copy, { query: fromExpr(py, { kind: "subquery", form: "queryset", query: node.query }) });
   if (node.kind !== "call") return copy;
   if (copy.cls.extends(funcClass(dj))) {
     const extra = origin.attributes.get("extra");

@@ -131,6 +131,8 @@ export interface Arithmetic extends Node {
   readonly operator: Operator;
   readonly left: Expr;
   readonly right: Expr;
+  /** Set by binding: a duration meets another type, or one date or time is taken from another. */
+  readonly form?: "duration" | "difference";
 }
 
 /** A function, a transform or an aggregate. */
@@ -150,12 +152,16 @@ export interface Call extends Node {
   readonly zone?: Zone;
   readonly distinct?: boolean;
   readonly filter?: Expr;
-  readonly default?: Expr;
+  readonly default?: Expr | Plain;
+  /** `default` was a plain value, and so takes the aggregate's type. */
+  readonly plainDefault?: boolean;
   readonly orderBy?: readonly Expr[];
   /** What stands in when the query matches nothing and isn't sent, where it differs from the definition's. */
   readonly whenEmpty?: Param;
   /** An argument of `aggregate()`, as opposed to an annotation. */
   readonly summary?: boolean;
+  /** The `name` of a user's aggregate, which ends its default alias. */
+  readonly aggregateName?: string;
 }
 
 export interface Case extends Node {

@@ -1,4 +1,5 @@
-import { outerColumns } from "../query/nesting";
+import type { Query } from "../query/query";
+import { keyColumns } from "./build";
 import type { Column, Expr } from "./nodes";
 import { childrenOf, contains } from "./traverse";
 
@@ -8,6 +9,7 @@ export function isAggregate(node: Expr): boolean {
 
 /** An aggregate inside a window doesn't count: it groups nothing. */
 export function hasAggregate(node: Expr): boolean {
+  if (node.kind === "call" && node.definition.aggregates !== undefined) return node.definition.aggregates;
   return node.kind !== "window" && (isAggregate(node) || childrenOf(node).some(hasAggregate));
 }
 
@@ -27,9 +29,17 @@ export function selectedNames(node: Expr): string[] {
 /** The columns that it reads, those that its subqueries take from outside included when `throughSubqueries`. */
 export function columnsIn(node: Expr, throughSubqueries: boolean, throughSelected = true): Column[] {
   if (node.kind === "column") return [node];
+  if (node.kind === "columns") return keyColumns(node);
   if (node.kind === "subquery") return throughSubqueries ? outerColumns(node.query) : [];
   if (node.kind === "selected" && !throughSelected) return [];
   return childrenOf(node).flatMap((child) => columnsIn(child, throughSubqueries, throughSelected));
+}
+
+/** The columns that a subquery takes from the queries around it. */
+export function outerColumns(query: Query): Column[] {
+  return [...query.annotations.values(), query.where]
+    .flatMap((node) => columnsIn(node, true))
+    .filter(({ alias }) => alias !== undefined && query.outerAliases.has(alias));
 }
 
 /** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
@@ -58,8 +68,9 @@ export function groupingKeys(node: Expr): Expr[] {
     case "wrapper":
     case "not":
       if (node.inner.kind === "where" || node.inner.kind === "outer") break;
+      if (node.inner.kind === "subquery") break;
       return groupingKeys(node.inner).map((key) =>
-        key === node.inner && node.output && key.kind !== "column" ? { ...key, output: node.output } : key,
+        key === node.inner && node.output ? { ...key, output: node.output, written: key.written ?? key } : key,
       );
     case "case":
       if (node.branches.length === 0) return groupingKeys(node.otherwise);

@@ -17,19 +17,26 @@ const SQLITE_FORMATS = new Map([
   ["time", "%H:%M:%f"],
 ]);
 
+function withType(node: Call, writer: Writer, template?: string): Sql {
+  return writer.template(node, {
+    template,
+    extra: new Map([["db_type", castType(requireType(node), writer.connection)]]),
+  });
+}
+
 export const CAST: FunctionDefinition = {
   name: "Cast",
   sqlName: "CAST",
+  write: withType,
+  template: "%(function)s(%(expressions)s AS %(db_type)s)",
   on: {
     sqlite(node, writer) {
-      const [type, subject] = [requireType(node), bareArguments(node, writer)];
-      const stored = columnType(type, writer.connection) ?? "";
+      const stored = columnType(requireType(node), writer.connection) ?? "";
       const format = SQLITE_FORMATS.get(stored);
-      if (format) return sql`strftime(${joined([parameter(format), subject])})`;
-      return stored === "date" ? sql`date(${subject})` : sql`CAST(${subject} AS ${castType(type, writer.connection)})`;
+      if (format) return sql`strftime(${joined([parameter(format), bareArguments(node, writer)])})`;
+      return stored === "date" ? sql`date(${bareArguments(node, writer)})` : withType(node, writer);
     },
-    postgresql: (node, writer) =>
-      sql`(${bareArguments(node, writer)})::${castType(requireType(node), writer.connection)}`,
+    postgresql: (node, writer) => withType(node, writer, "(%(expressions)s)::%(db_type)s"),
   },
 };
 

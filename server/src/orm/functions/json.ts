@@ -14,7 +14,7 @@ import { argument, named, withArguments } from "./spelling";
 export const JSON_WORDS: readonly string[] = ["null", "false", "true"];
 
 export function isKey(node: Expr): node is Call {
-  return node.kind === "call" && (node.definition === KEY || node.definition === KEY_TEXT);
+  return node.kind === "call" && [KEY.name, KEY_TEXT.name].includes(node.definition.name);
 }
 
 /** The document that a chain of keys starts from, and those keys, outermost first. */
@@ -69,7 +69,7 @@ export const JSON_ARRAY: FunctionDefinition = {
   on: {
     postgresql(node, writer) {
       const typed = withArguments(node, (each) =>
-        each.kind === "call" && each.definition === CAST ? each : cast(each, requireType(each)),
+        each.kind === "call" && each.definition.name === CAST.name ? each : cast(each, requireType(each)),
       );
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_ARRAY" });
       const nulls = node.args.length > 0 ? "NULL ON NULL" : "";

@@ -1,6 +1,6 @@
 import { call } from "../expressions/build";
 import type { FunctionDefinition } from "../expressions/function";
-import type { Call, Expr } from "../expressions/nodes";
+import type { Expr } from "../expressions/nodes";
 import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
 import { joined, parameter, sql } from "../sql/fragment";
@@ -18,8 +18,8 @@ export const SEARCH_CONFIG: FunctionDefinition = { name: "SearchConfig", templat
 /** Marks which of a vector's arguments is its weight. */
 export const SEARCH_WEIGHT: FunctionDefinition = { name: "SearchWeight", template: "%(expressions)s" };
 
-const isCallOf = (node: Expr | undefined, ...definitions: FunctionDefinition[]): node is Call =>
-  node?.kind === "call" && definitions.includes(node.definition);
+const isCallOf = (node: Expr, ...definitions: FunctionDefinition[]): boolean =>
+  node.kind === "call" && definitions.some(({ name }) => name === node.definition.name);
 
 /** Its arguments are the texts, then the configuration and the weight where it has them. */
 export const SEARCH_VECTOR: FunctionDefinition = {
@@ -67,9 +67,9 @@ export const SEARCH_HEADLINE: FunctionDefinition = {
 
 /** The configuration of a vector or a query, which the other side of a match inherits. */
 function configOf(node: Expr): Expr[] {
+  if (node.kind !== "call") return [];
   if (isCallOf(node, JOINED_VECTORS, JOINED_QUERIES)) return node.args.slice(0, 1).flatMap(configOf);
-  if (node.kind !== "call" || (node.definition !== SEARCH_VECTOR && node.definition !== SEARCH_QUERY)) return [];
-  return node.args.filter((each) => isCallOf(each, SEARCH_CONFIG));
+  return isCallOf(node, SEARCH_VECTOR, SEARCH_QUERY) ? node.args.filter((each) => isCallOf(each, SEARCH_CONFIG)) : [];
 }
 
 export const vectorFor = (text: Expr, query: Expr): Expr => call(SEARCH_VECTOR, [text, ...configOf(query)]);

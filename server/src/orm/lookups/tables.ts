@@ -1,14 +1,28 @@
 import { COMPARISONS } from "./comparisons";
+import { DATE_LOOKUPS } from "./dates";
 import { isLookup, type LookupDefinition, type LookupTable } from "./definition";
+import { JSON_LOOKUPS } from "./json";
 import { MEMBERSHIPS } from "./membership";
 import { NUMBERS } from "./numbers";
+import { POSTGRES_APP_LOOKUPS, POSTGRES_FIELD_LOOKUPS } from "./postgres";
 import { RELATED } from "./related";
 import { TEXTS } from "./text";
 import { TUPLES } from "./tuples";
 
 /** `postgres` is whether `django.contrib.postgres` is installed. A later table replaces an earlier one's entries. */
 export function builtInTables(postgres: boolean): LookupTable[] {
-  return [COMPARISONS, MEMBERSHIPS, TEXTS, NUMBERS, RELATED, TUPLES, ...(postgres ? [] : [])];
+  return [
+    COMPARISONS,
+    MEMBERSHIPS,
+    TEXTS,
+    NUMBERS,
+    RELATED,
+    TUPLES,
+    DATE_LOOKUPS,
+    JSON_LOOKUPS,
+    POSTGRES_FIELD_LOOKUPS,
+    ...(postgres ? [POSTGRES_APP_LOOKUPS] : []),
+  ];
 }
 
 /** A lookup that every field has. */

@@ -1,0 +1,70 @@
+import type { Connection } from "../../../orm/connection";
+import { DIALECTS } from "../../../orm/dialects/dialects";
+import { likeEscaped, TEXT_LOOKUPS } from "../../../orm/lookups/text";
+import { quote, raw } from "../../../orm/sql/fragment";
+import { asString, Dict, fn, type Members, nativeClass, NO_OP, property, Unknown, type Value } from "../../../python";
+import { Raised } from "../../../values/errors";
+import { CONNECTION, connectionClass } from "../../connection";
+import type { Django } from "../../context";
+import { isTextLookup } from "../lookups/sides";
+import { make } from "../objects";
+
+const COMPARISONS = new Map([
+  ["exact", "="],
+  ["gt", ">"],
+  ["gte", ">="],
+  ["lt", "<"],
+  ["lte", "<="],
+]);
+
+/** The operator of one of the lookups that every field has, followed by its right side. */
+export function operatorText({ vendor }: Pick<Connection, "vendor">, name: string, right: string): string {
+  if (isTextLookup(name)) return DIALECTS[vendor].textOperator(name, raw(right)).text;
+  const operator = COMPARISONS.get(name);
+  if (!operator)
+    throw new Raised("KeyError", `Django has no operator for \`${name}\`. The lookup needs its own \`as_sql\`.`);
+  return `${operator} ${right}`;
+}
+
+const partly = (name: string, members: Members): Value =>
+  make(nativeClass(`django.db.backends.base.${name}`, [], members, { isPartial: true }), {});
+
+function features({ vendor }: Pick<Connection, "vendor">): Members {
+  const dialect = DIALECTS[vendor];
+  return {
+    has_native_uuid_field: dialect.nativeUuid,
+    has_native_json_field: dialect.nativeJson,
+    has_native_duration_field: dialect.durationArithmetic === undefined,
+    has_select_for_update: dialect.rowLocks,
+    can_distinct_on_fields: dialect.distinctOn,
+    supports_json_field: true,
+    supports_json_field_contains: dialect.nativeJson,
+    supports_aggregate_filter_clause: true,
+    supports_boolean_expr_in_select_clause: true,
+    supports_over_clause: true,
+    interprets_empty_strings_as_nulls: false,
+  };
+}
+
+/** What the project's SQL methods ask of their `connection`. */
+export function defineOperations(dj: Django): void {
+  const on = (self: Value): Pick<Connection, "vendor"> =>
+    CONNECTION.get(self) ?? { vendor: dj.py.getAttribute(self, "vendor") === "postgresql" ? "postgresql" : "sqlite" };
+  const operators = (self: Value): Dict =>
+    new Dict(
+      [...COMPARISONS.keys(), ...Object.keys(TEXT_LOOKUPS)].map((name) => [name, operatorText(on(self), name, "%s")]),
+    );
+  const operations: Members = {
+    quote_name: fn((call) => quote(asString(call.bind("name")[0]))),
+    prep_for_like_query: fn((call) => {
+      const text = dj.py.str(call.bind("x")[0]);
+      return text instanceof Unknown ? text : likeEscaped(text);
+    }),
+    check_expression_support: NO_OP,
+  };
+  connectionClass(dj).define({
+    operators: property(operators),
+    features: property((self) => partly("features.BaseDatabaseFeatures", features(on(self)))),
+    ops: partly("operations.BaseDatabaseOperations", operations),
+  });
+}

@@ -1,0 +1,140 @@
+import type { FunctionDefinition } from "../../../orm/expressions/function";
+import type { Call as CallNode, Expr } from "../../../orm/expressions/nodes";
+import { AVG, COUNT, MAX, MIN, STD_DEV, SUM, VARIANCE } from "../../../orm/functions/aggregates";
+import { Call, type Class, Instance, List, plain, property, typeOf, Unknown, type Value } from "../../../python";
+import { Raised, Undecidable } from "../../../values/errors";
+import { type Django, perProject } from "../../context";
+import { starClass } from "../constants";
+import { asExpression, toExpr } from "../convert";
+import { assign, expressionType, initializer, isGiven, make, ownMethod, read } from "../objects";
+import { lowerAll } from "../windows";
+import { describeFunction, type FunctionEntry } from "./classes";
+import { funcClass, lowerFunction, nameless, sourcesOf } from "./func";
+
+function construct(dj: Django, self: Instance, call: Call): Call {
+  const [given, distinct = false, filter = null, fallback = null, extra] = call.bind(
+    "*",
+    "distinct?",
+    "filter?",
+    "default?",
+    "**",
+  );
+  if (dj.py.truth(distinct) && !dj.py.isTrue(read(dj, self, "allow_distinct"))) {
+    throw call.mistake("doesn't take `distinct`", "distinct");
+  }
+  if (fallback !== null && read(dj, self, "empty_result_set_value") !== null) {
+    throw call.mistake("doesn't take `default`: it already has a result where there are no rows", "default");
+  }
+  assign(self, { distinct, filter, default: fallback });
+  return new Call(dj.py, given, extra, call.site);
+}
+
+function filterOf(dj: Django, self: Instance): Expr | undefined {
+  const given = read(dj, self, "filter");
+  if (given === null) return undefined;
+  if (given instanceof Unknown) throw new Undecidable(given.reason);
+  const condition = asExpression(dj.py, given, self.span);
+  if (!condition) throw new Raised("AttributeError", `\`filter\` takes a Q, not a ${typeOf(given).name}.`, self.span);
+  return condition.kind === "q" && condition.children.length === 0 ? undefined : condition;
+}
+
+function lowerAggregate(dj: Django, self: Instance): CallNode {
+  const [fallback, ordering] = [read(dj, self, "default"), self.attributes.get("order_by")];
+  const orderBy = isGiven(ordering) ? lowerAll(dj, ordering) : [];
+  return {
+    ...lowerFunction(dj, self),
+    distinct: dj.py.isTrue(read(dj, self, "distinct")) || undefined,
+    filter: filterOf(dj, self),
+    default: fallback === null ? undefined : toExpr(dj.py, fallback, self.span),
+    plainDefault: fallback !== null && !asExpression(dj.py, fallback),
+    orderBy: orderBy.length > 0 ? orderBy : undefined,
+  };
+}
+
+function defaultAlias(dj: Django, self: Value): Value {
+  const node = toExpr(dj.py, self);
+  const [only] = node.kind === "call" && !node.filter && node.args.length === 1 ? node.args : [];
+  const name = dj.py.getAttribute(self, "name");
+  if (only?.kind === "name" && typeof name === "string") return `${only.name}__${name.toLowerCase()}`;
+  throw new Raised("TypeError", "Only an aggregate of one field has a name of its own.");
+}
+
+export const aggregateClass = perProject((dj): Class => {
+  const cls = expressionType(
+    "aggregates.Aggregate",
+    [funcClass(dj)],
+    {
+      template: "%(function)s(%(distinct)s%(expressions)s)",
+      name: null,
+      contains_aggregate: true,
+      window_compatible: true,
+      allow_distinct: false,
+      empty_result_set_value: null,
+      default_alias: property((self) => defaultAlias(dj, self)),
+      // The filter comes last, as None where there is none.
+      get_source_expressions: ownMethod((self) => new List([...sourcesOf(dj, self), read(dj, self, "filter")])),
+      set_source_expressions: ownMethod((self, call) => {
+        const parts = dj.py.iterate(call.bind("exprs")[0]);
+        assign(self, { source_expressions: new List(parts.slice(0, -1)), filter: parts.at(-1) ?? null });
+      }),
+    },
+    (self) => lowerAggregate(dj, self),
+  );
+  cls.define({ __init__: initializer(cls, (self, call) => construct(dj, self, call)) });
+  return describeFunction(cls, {
+    definition: { ...nameless("Aggregate"), role: "aggregate", aliasName: null },
+    bases: () => [],
+  });
+});
+
+export const AGGREGATE = (dj: Django): Class[] => [aggregateClass(dj)];
+
+function ofOne(definition: FunctionDefinition, takesDistinct = false): FunctionEntry {
+  return { definition, bases: AGGREGATE, members: { name: definition.name, arity: 1n, allow_distinct: takesDistinct } };
+}
+
+/** The name of a statistic of the whole population, changed to that of a sample. */
+export function ofSample(
+  dj: Django,
+  self: Instance,
+  { sqlName = "" }: FunctionDefinition,
+  sample: Value | undefined,
+): void {
+  assign(self, { function: dj.py.isTrue(sample) ? sqlName.replace("_POP", "_SAMP") : sqlName });
+}
+
+function spread(definition: FunctionDefinition): FunctionEntry {
+  return {
+    ...ofOne(definition),
+    construct(given, self) {
+      const [subject, sample, extra] = given.call.bind("expression", "sample?", "**");
+      ofSample(given.dj, self, definition, sample);
+      return given.onward([given.reference(subject, [0, "expression"])], extra);
+    },
+  };
+}
+
+const COUNTING: FunctionEntry = {
+  definition: COUNT,
+  bases: AGGREGATE,
+  members: { ...ofOne(COUNT, true).members, empty_result_set_value: 0n },
+  construct(given) {
+    const [subject, filter = null, extra] = given.call.bind("expression", "filter?", "**");
+    const star = starClass(given.dj);
+    const counted = plain(subject) === "*" ? make(star, {}, given.call.spanOf(0)) : subject;
+    if (counted instanceof Instance && counted.cls.extends(star) && filter !== null) {
+      throw given.refusal("ValueError", 'can\'t filter "*". Count a field, such as "pk"', [0, "expression"]);
+    }
+    return given.onward([given.reference(counted, [0, "expression"])], extra.set("filter", filter));
+  },
+};
+
+export const AGGREGATES: readonly FunctionEntry[] = [
+  COUNTING,
+  ofOne(AVG, true),
+  ofOne(SUM, true),
+  ofOne(MAX),
+  ofOne(MIN),
+  spread(STD_DEV),
+  spread(VARIANCE),
+];

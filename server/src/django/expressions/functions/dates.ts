@@ -1,0 +1,79 @@
+import { EXTRACT, EXTRACTS, NOW, TRUNC, TRUNCS } from "../../../orm/functions/dates";
+import type { Call, Instance, Value } from "../../../python";
+import { assign, read } from "../objects";
+import type { Arguments } from "./arguments";
+import { functionClass, type FunctionEntry } from "./classes";
+import { FUNC, TRANSFORM } from "./func";
+import { SUBJECT } from "./general";
+
+const EXTRACTING: FunctionEntry = {
+  definition: EXTRACT,
+  bases: TRANSFORM,
+  word: "lookup_name",
+  members: { lookup_name: null, tzinfo: null },
+  construct(given, self) {
+    const [subject, unit = null, tzinfo = null, extra] = given.call.bind("expression", "lookup_name?", "tzinfo?", "**");
+    const part = read(given.dj, self, "lookup_name") ?? unit;
+    if (part === null) throw given.refusal("ValueError", 'needs the part to extract, such as "year"');
+    assign(self, { lookup_name: part, tzinfo });
+    return given.onward([given.reference(subject, SUBJECT)], extra);
+  },
+};
+
+function truncated(given: Arguments, self: Instance, subject: Value, tzinfo: Value, extra: Map<string, Value>): Call {
+  assign(self, { tzinfo });
+  return given.onward([given.reference(subject, SUBJECT)], extra);
+}
+
+const TRUNCATING: FunctionEntry = {
+  definition: { ...TRUNC, name: "TruncBase", bases: [] },
+  bases: TRANSFORM,
+  word: "kind",
+  members: { kind: null, tzinfo: null },
+  construct(given, self) {
+    const [subject, output = null, tzinfo = null, extra] = given.call.bind(
+      "expression",
+      "output_field?",
+      "tzinfo?",
+      "**",
+    );
+    return truncated(given, self, subject, tzinfo, extra.set("output_field", output));
+  },
+};
+
+const truncation: Pick<FunctionEntry, "bases" | "word"> = {
+  bases: (dj) => [functionClass(dj, TRUNCATING)],
+  word: "kind",
+};
+
+export const DATE_FUNCTIONS: readonly FunctionEntry[] = [
+  { definition: NOW, bases: FUNC },
+  EXTRACTING,
+  ...Array.from(EXTRACTS, ([unit, definition]): FunctionEntry => ({
+    definition,
+    bases: (dj) => [functionClass(dj, EXTRACTING)],
+    word: "lookup_name",
+    members: { lookup_name: unit },
+  })),
+  TRUNCATING,
+  ...Array.from(TRUNCS, ([kind, definition]): FunctionEntry => ({
+    ...truncation,
+    definition,
+    members: { kind, ...((kind === "date" || kind === "time") && { lookup_name: kind }) },
+  })),
+  {
+    ...truncation,
+    definition: TRUNC,
+    construct(given, self) {
+      const [subject, kind, output = null, tzinfo = null, extra] = given.call.bind(
+        "expression",
+        "kind",
+        "output_field?",
+        "tzinfo?",
+        "**",
+      );
+      assign(self, { kind });
+      return truncated(given, self, subject, tzinfo, extra.set("output_field", output).set("tzinfo", tzinfo));
+    },
+  },
+];

@@ -1,0 +1,103 @@
+import { JSON_OPERATORS } from "../../orm/lookups/json";
+import { builtInLookup } from "../../orm/lookups/tables";
+import type { Members } from "../../python";
+import type { Django } from "../context";
+import { baseExpressionClass, combinableClass, combinedClass, expressionClass } from "./base";
+import { caseClass, whenClass } from "./cases";
+import { columnClass, rawSqlClass, starClass, valueClass } from "./constants";
+import { toExpr } from "./convert";
+import { defineOperations } from "./custom/operations";
+import { aggregateClass, AGGREGATES } from "./functions/aggregates";
+import { defineFunctions } from "./functions/classes";
+import { DATE_FUNCTIONS } from "./functions/dates";
+import { funcClass, transformClass } from "./functions/func";
+import { COMPARISON_FUNCTIONS, JSON_FUNCTIONS, MATH_FUNCTIONS, WINDOW_FUNCTIONS } from "./functions/general";
+import { KEY_FUNCTIONS, KEYS_MODULE, keyTextShortcut } from "./functions/keys";
+import { TEXT_FUNCTIONS } from "./functions/text";
+import * as lookups from "./lookups/classes";
+import { lookupClasses, lookupDefinition } from "./lookups/definitions";
+import { defineFieldLookups, transformDefinition } from "./lookups/registration";
+import { orderByClass } from "./ordering";
+import { qClass } from "./q";
+import { fClass, outerRefClass } from "./references";
+import { existsClass, subqueryClass } from "./subqueries";
+import { exclusionClass, frameClass, rowRangeClass, valueRangeClass, windowClass } from "./windows";
+import { negationClass, wrapperClass } from "./wrappers";
+
+const MODELS = "django.db.models";
+
+const FUNCTIONS = {
+  comparison: COMPARISON_FUNCTIONS,
+  datetime: DATE_FUNCTIONS,
+  json: JSON_FUNCTIONS,
+  math: MATH_FUNCTIONS,
+  text: TEXT_FUNCTIONS,
+  window: WINDOW_FUNCTIONS,
+};
+
+function publicExpressions(dj: Django): Members {
+  return {
+    Case: caseClass(dj),
+    Exists: existsClass(dj),
+    Expression: expressionClass(dj),
+    ExpressionWrapper: wrapperClass(dj),
+    F: fClass(dj),
+    Func: funcClass(dj),
+    OrderBy: orderByClass(dj),
+    OuterRef: outerRefClass(dj),
+    Q: qClass(dj),
+    RowRange: rowRangeClass(dj),
+    Subquery: subqueryClass(dj),
+    Value: valueClass(dj),
+    ValueRange: valueRangeClass(dj),
+    When: whenClass(dj),
+    Window: windowClass(dj),
+    WindowFrame: frameClass(dj),
+    WindowFrameExclusion: exclusionClass(dj),
+  };
+}
+
+function lookupModule(dj: Django): Members {
+  const core = [...lookups.CORE_LOOKUPS].flatMap(([cls, name]) => {
+    const definition = builtInLookup(name);
+    return definition ? [[cls, definition] as const] : [];
+  });
+  return {
+    ...lookupClasses(dj, Object.fromEntries(core)),
+    BuiltinLookup: lookups.builtinLookupClass(dj),
+    FieldGetDbPrepValueMixin: lookups.storedValueMixin(dj),
+    FieldGetDbPrepValueIterableMixin: lookups.storedValuesMixin(dj),
+    PatternLookup: lookups.patternLookupClass(dj),
+    PostgresOperatorLookup: lookups.operatorLookupClass(dj),
+  };
+}
+
+/** Expressions, aggregates, database functions and lookups, under the names that Django gives them. */
+export function installExpressions(dj: Django): void {
+  dj.hooks.expression = (value) => toExpr(dj.py, value);
+  dj.hooks.lookupDefinition = (cls) => lookupDefinition(dj, cls);
+  dj.hooks.transformDefinition = (maker) => transformDefinition(dj, maker);
+  defineFieldLookups(dj);
+  defineOperations(dj);
+
+  dj.define([`${MODELS}.expressions`, MODELS], () => publicExpressions(dj));
+  dj.define(`${MODELS}.expressions`, () => ({
+    BaseExpression: baseExpressionClass(dj),
+    Col: columnClass(dj),
+    Combinable: combinableClass(dj),
+    CombinedExpression: combinedClass(dj),
+    NegatedExpression: negationClass(dj),
+    RawSQL: rawSqlClass(dj),
+    Star: starClass(dj),
+  }));
+  dj.define([`${MODELS}.query_utils`, `${MODELS}.query`], () => ({ Q: qClass(dj) }));
+  dj.define([`${MODELS}.aggregates`, MODELS], () => ({ Aggregate: aggregateClass(dj) }));
+  defineFunctions(dj, [`${MODELS}.aggregates`, MODELS], AGGREGATES);
+  for (const [topic, entries] of Object.entries(FUNCTIONS)) {
+    defineFunctions(dj, [`${MODELS}.functions.${topic}`, `${MODELS}.functions`], entries);
+  }
+  dj.define([`${MODELS}.lookups`, MODELS], () => ({ Lookup: lookups.lookupClass(dj), Transform: transformClass(dj) }));
+  dj.define(`${MODELS}.lookups`, () => lookupModule(dj));
+  defineFunctions(dj, [KEYS_MODULE], KEY_FUNCTIONS);
+  dj.define(KEYS_MODULE, () => ({ ...lookupClasses(dj, JSON_OPERATORS), KT: keyTextShortcut(dj) }));
+}

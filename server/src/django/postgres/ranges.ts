@@ -1,0 +1,105 @@
+import { call as callNode } from "../../orm/expressions/build";
+import { RANGE_BOUNDARY } from "../../orm/functions/postgres";
+import { isScalar } from "../../orm/fields/coerce";
+import { Placeholder } from "../../orm/placeholder";
+import {
+  asClass,
+  NO_OP,
+  asString,
+  type Class,
+  type Members,
+  method,
+  nativeClass,
+  NOT_IMPLEMENTED,
+  property,
+  Unknown,
+  type Value,
+} from "../../python";
+import { Interval, type Scalar } from "../../values/datum";
+import { datumKey } from "../../values/equality";
+import { Raised } from "../../values/errors";
+import { type Django, perProject } from "../context";
+import { DATUM, toDatum } from "../convert";
+import { expressionClass } from "../expressions/base";
+import { assign, expressionType, ownMethod, read } from "../expressions/objects";
+
+function intervalOf(self: Value): Interval {
+  const datum = DATUM.of(self);
+  if (!(datum instanceof Interval)) throw new Raised("TypeError", "Expected a range here.");
+  return datum;
+}
+
+function toEnd(dj: Django, value: Value): Scalar {
+  const datum = toDatum(dj, value);
+  if (!isScalar(datum)) throw new Raised("ProgrammingError", "The end of a range is a single value.");
+  return datum;
+}
+
+const fact = (holds: (range: Interval) => Value): Value => property((self) => holds(intervalOf(self)));
+
+/** psycopg's `Range`. One with an end that isn't known is itself unknown. */
+const rangeClass = perProject((dj): Class =>
+  nativeClass(
+    "psycopg.types.range.Range",
+    [],
+    {
+      __new__: method((cls, call) => {
+        const [lower = null, upper = null, bounds = "[)", empty] = call.bind("lower?", "upper?", "bounds?", "empty?");
+        const obstacle = [lower, upper, bounds].find((each) => each instanceof Unknown);
+        if (obstacle)
+          return call.unknown(obstacle.reason, {
+            failed: obstacle.facts.failed,
+            tag: new Placeholder(call.site.text ?? "…").typed({ kind: "RangeField" }),
+          });
+        const range = dj.py.isTrue(empty)
+          ? new Interval(null, null, "empty")
+          : Interval.of(toEnd(dj, lower), toEnd(dj, upper), asString(bounds));
+        return DATUM.create(asClass(cls), range);
+      }),
+      __init__: NO_OP,
+      __eq__: method((self, { args: [other = null] }) => {
+        const datum = DATUM.get(other);
+        return datum === undefined ? NOT_IMPLEMENTED : datumKey(datum) === datumKey(intervalOf(self));
+      }),
+      __bool__: method((self) => intervalOf(self).bounds !== "empty"),
+      lower: fact(({ lower }) => lower),
+      upper: fact(({ upper }) => upper),
+      bounds: fact(({ bounds }) => (bounds === "empty" ? "" : bounds)),
+      isempty: fact(({ bounds }) => bounds === "empty"),
+      lower_inc: fact(({ bounds }) => bounds.startsWith("[")),
+      upper_inc: fact(({ bounds }) => bounds.endsWith("]")),
+      lower_inf: fact(({ lower, bounds }) => lower === null && bounds !== "empty"),
+      upper_inf: fact(({ upper, bounds }) => upper === null && bounds !== "empty"),
+    },
+    { isPartial: true },
+  ),
+);
+
+const RANGE_NAMES = [
+  ...["Range", "NumericRange", "DateRange", "DateTimeRange", "DateTimeTZRange"],
+  ...["Int4Range", "Int8Range", "TimestampRange", "TimestamptzRange"],
+];
+
+export function rangeClasses(dj: Django): Members {
+  return Object.fromEntries(RANGE_NAMES.map((name) => [name, rangeClass(dj)]));
+}
+
+export function rangeHelpers(dj: Django): Members {
+  const boundary = expressionType(
+    "django.contrib.postgres.fields.ranges.RangeBoundary",
+    [expressionClass(dj)],
+    {
+      __init__: ownMethod((self, call) => {
+        const [lower = true, upper = false] = call.bind("inclusive_lower?", "inclusive_upper?");
+        assign(self, { lower: dj.py.isTrue(lower) ? "[" : "(", upper: dj.py.isTrue(upper) ? "]" : ")" });
+      }),
+    },
+    (self) =>
+      callNode(RANGE_BOUNDARY, [], { word: ["lower", "upper"].map((end) => asString(read(dj, self, end))).join("") }),
+  );
+  const operators = nativeClass("django.contrib.postgres.fields.ranges.RangeOperators", [], {
+    ...{ EQUAL: "=", NOT_EQUAL: "<>", CONTAINS: "@>", CONTAINED_BY: "<@", OVERLAPS: "&&" },
+    ...{ FULLY_LT: "<<", FULLY_GT: ">>", NOT_LT: "&>", NOT_GT: "&<", ADJACENT_TO: "-|-" },
+  });
+  return { RangeBoundary: boundary, RangeOperators: operators };
+}

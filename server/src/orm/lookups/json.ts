@@ -1,0 +1,183 @@
+import { type Datum, isList } from "../../values/datum";
+import { Raised } from "../../values/errors";
+import { dumpJson, parseJson } from "../../values/json";
+import { plain } from "../expressions/build";
+import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
+import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText } from "../functions/json";
+import { mapParam, type Param, Placeholder } from "../placeholder";
+import { joined, parameter, raw, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
+import type { LookupDefinition, LookupTable } from "./definition";
+import { IN, membershipSql } from "./membership";
+import {
+  HAS_ANY_KEYS,
+  HAS_KEY,
+  HAS_KEYS,
+  type OperatorLookup,
+  operatorLookup,
+  requirePostgres,
+} from "./postgres-operator";
+import { leftSide, storedRightSide } from "./sides";
+import { TEXT_LOOKUPS } from "./text";
+
+function containment(name: string, operator: string): OperatorLookup {
+  const definition = operatorLookup(name, operator, { right: storedRightSide });
+  return {
+    ...definition,
+    write(lookup, writer) {
+      requirePostgres(lookup, writer, "NotSupportedError");
+      return definition.write(lookup, writer);
+    },
+  };
+}
+
+const keyOperand = (operand: Operand): readonly string[] | undefined =>
+  isExpr(operand) && isKey(operand) ? keyPath(operand).keys : undefined;
+
+/** The paths that a `has_key` asks for, after the path of its left side. The last step is a key even if it is a number. */
+function wantedPaths(right: Operand, before: readonly string[], writer: Writer, isMany: boolean): Param[] {
+  const pathTo = (key: Datum, between: readonly string[] = []): string =>
+    `${pathText([...before, ...between])}.${dumpJson(key)}`;
+  const keys = keyOperand(right);
+  if (keys) return [pathTo(keys.at(-1) ?? "", keys.slice(0, -1))];
+  if (right.kind === "items") return right.items.flatMap((item) => wantedPaths(item, before, writer, false));
+  if (right.kind !== "plain") {
+    throw new Raised("TypeError", `${writer.dialect.title} takes a key as text, not as an expression.`, right.span);
+  }
+  const { value } = right;
+  if (!(value instanceof Placeholder)) return (isList(value) ? value : [value]).map((key) => pathTo(key));
+  if (isMany) writer.connection.assume(`\`${value.name}\` holds one key`);
+  return [mapParam(value, (given) => pathTo(isList(given) ? (given[0] ?? "") : given))];
+}
+
+function keyTest(definition: OperatorLookup, connector?: "AND" | "OR"): OperatorLookup {
+  return {
+    ...definition,
+    write(lookup, writer) {
+      if (writer.connection.vendor === "postgresql") {
+        const keys = keyOperand(lookup.right);
+        if (!keys) return definition.write(lookup, writer);
+        const left = keys.slice(0, -1).reduce(jsonKey, lookup.left);
+        return definition.write({ ...lookup, left, right: plain(keys.at(-1) ?? "") }, writer);
+      }
+      const { document, keys } = keyPath(lookup.left);
+      const tests = wantedPaths(lookup.right, keys, writer, connector !== undefined).map(
+        (path) => sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(path)}) IS NOT NULL`,
+      );
+      return connector ? sql`(${joined(tests, ` ${connector} `)})` : joined(tests, "");
+    },
+  };
+}
+
+/** `None` stands for JSON's null, even where the left side has been read as text. */
+function documentSide(lookup: Lookup, writer: Writer): Sql {
+  const side = storedRightSide(lookup, writer);
+  return side.text === "%s" && side.params[0] === null ? parameter("null") : side;
+}
+
+/** SQLite's side of a key holds the decoded value, but for the three words, which stay text. */
+function decoded(side: Sql, { connection, dialect }: Writer): Sql {
+  if (dialect.nativeJson) return side;
+  const params = [...side.params];
+  const text = side.text.replace(/%[s%]/g, (mark) => {
+    if (mark === "%%") return mark;
+    const value = params.shift();
+    if (value instanceof Placeholder) connection.assume(`\`${value.name}\` is not None, True or False`);
+    return typeof value === "string" && JSON_WORDS.includes(value) ? mark : "JSON_EXTRACT(%s, '$')";
+  });
+  return raw(text, side.params);
+}
+
+const DOCUMENT_EXACT: LookupDefinition = {
+  ...EXACT,
+  takesNone: true,
+  write: (lookup, writer) => sql`${leftSide(lookup, writer)} = ${documentSide(lookup, writer)}`,
+};
+
+const KEY_EXACT: LookupDefinition = {
+  ...DOCUMENT_EXACT,
+  write(lookup, writer) {
+    const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
+    return sql`${left} = ${keyOperand(lookup.right) ? right : decoded(right, writer)}`;
+  },
+};
+
+const KEY_IN: LookupDefinition = {
+  ...IN,
+  write: (lookup, writer) => membershipSql(lookup, writer, (item) => decoded(item, writer)),
+};
+
+/** A key is missing, as opposed to holding JSON's null. */
+const KEY_IS_NULL: LookupDefinition = {
+  ...IS_NULL,
+  write(lookup, writer) {
+    if (writer.dialect.nativeJson) return IS_NULL.write(lookup, writer);
+    const { document, keys } = keyPath(lookup.left);
+    const test = isNullWanted(lookup, writer) ? "IS NULL" : "IS NOT NULL";
+    return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys))}) ${test}`;
+  },
+};
+
+function fromJson(encoded: Datum): Datum {
+  if (typeof encoded === "string") return parseJson(encoded);
+  throw new Raised("TypeError", "On SQLite a JSON key can be ordered against a plain value only.");
+}
+
+function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinition {
+  return {
+    ...comparison,
+    write(lookup, writer) {
+      if (writer.dialect.nativeJson) return comparison.write(lookup, writer);
+      const [left, right] = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
+      const params = right.params.map((each) => mapParam(each, fromJson));
+      return sql`${left} ${operator} ${raw(right.text, params)}`;
+    },
+  };
+}
+
+function keyAsText(definition: LookupDefinition): LookupDefinition {
+  const asText = (lookup: Lookup): Lookup =>
+    isKey(lookup.left) ? { ...lookup, left: { ...lookup.left, definition: KEY_TEXT, output: undefined } } : lookup;
+  const { prepare } = definition;
+  return {
+    ...definition,
+    prepare: prepare && ((lookup, settings) => prepare(asText(lookup), settings)),
+    write: (lookup, writer) => definition.write(asText(lookup), writer),
+  };
+}
+
+const KEY_TEXTS = [
+  "iexact",
+  "icontains",
+  "startswith",
+  "istartswith",
+  "endswith",
+  "iendswith",
+  "regex",
+  "iregex",
+] as const;
+
+/** By the names of Django's classes. */
+export const JSON_OPERATORS = {
+  DataContains: containment("contains", "@>"),
+  ContainedBy: containment("contained_by", "<@"),
+  HasKey: keyTest(HAS_KEY),
+  HasKeys: keyTest(HAS_KEYS, "AND"),
+  HasAnyKeys: keyTest(HAS_ANY_KEYS, "OR"),
+  JSONExact: DOCUMENT_EXACT,
+};
+
+export const JSON_LOOKUPS: LookupTable = {
+  JSONField: [...Object.values(JSON_OPERATORS), (name) => ({ name, apply: (subject) => jsonKey(subject, name) })],
+  [KEY.name]: [
+    KEY_EXACT,
+    KEY_IN,
+    KEY_IS_NULL,
+    keyOrder(GT, ">"),
+    keyOrder(GTE, ">="),
+    keyOrder(LT, "<"),
+    keyOrder(LTE, "<="),
+    ...KEY_TEXTS.map((name) => keyAsText(TEXT_LOOKUPS[name])),
+  ],
+};
