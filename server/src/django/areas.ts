@@ -9,6 +9,7 @@ import { installModels } from "./models";
 import { installPostgres } from "./postgres";
 import { installApps } from "./project/app-config";
 import { installUtilities } from "./utils";
+import { installViews } from "./views";
 
 /** Each adds its native modules and fills its hooks, before any of the project's code runs. */
 export const AREAS: readonly ((dj: Django) => void)[] = [
@@ -21,5 +22,6 @@ export const AREAS: readonly ((dj: Django) => void)[] = [
   installModels,
   installExpressions,
   installPostgres,
+  installViews,
   installContrib,
 ];

@@ -3,6 +3,7 @@ import { Raised, Undecidable } from "../values/errors";
 import type { Zone } from "../values/zone";
 import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
+import type { Possibility } from "./inference/witnesses";
 import { Modules } from "./modules";
 import {
   currentAssumptions,
@@ -50,6 +51,8 @@ export interface Host {
   parameter?(unknown: Unknown, origin: ParameterOrigin): Value | undefined;
   /** The class to look at a method as a part of, where its own class is never used by itself. */
   receiverClass?(cls: Class): Class | undefined;
+  /** The type arguments of a generic class that is named without any. */
+  typeArguments?(cls: Class): readonly Value[] | undefined;
   /** What an unknown is likely to be, now that this attribute is read from it. */
   inferOwner?(owner: Unknown, node: ExpressionOf<"attribute">, frame: Frame): Value | undefined;
   /** An attribute that an unknown's class doesn't supply. */
@@ -153,6 +156,9 @@ export class Interpreter {
 
   /** Undefined where it can't be told. */
   isInstance(value: Value, type: Value): boolean | undefined {
+    const hook = type instanceof Class && type.facts.isNative ? type.attributes.get("__instancecheck__") : undefined;
+    if (hook !== undefined) return this.truth(this.call(hook, [value]));
+    if (type instanceof Tuple) return some(type.items, (each) => this.isInstance(value, each));
     const holds = this.isSubclass(typeOf(value), type);
     if (holds !== false || !(value instanceof Unknown)) return holds;
     const { cls } = value;
@@ -178,7 +184,8 @@ export class Interpreter {
   unknownOf(cls: Class, unknown: Unknown, typeArguments: readonly Value[] = []): Value {
     const typed = unknown.with({ cls });
     if (!cls.ownerOf("__unknown__")) return typed;
-    return this.attempt(() => this.callMethod(cls, "__unknown__", [typed, ...typeArguments])) ?? typed;
+    const given = typeArguments[0] instanceof Class ? typeArguments : (this.host.typeArguments?.(cls) ?? typeArguments);
+    return this.attempt(() => this.callMethod(cls, "__unknown__", [typed, ...given])) ?? typed;
   }
 
   get assumptions(): Assumptions {
@@ -219,6 +226,16 @@ export class Interpreter {
       if (error instanceof Raised || error instanceof Undecidable) return undefined;
       throw error;
     }
+  }
+
+  /** What `work` gives and assumes, without its effects. Undefined where it raises or can't be decided. */
+  apart(work: () => Value | undefined): Possibility | undefined {
+    const { length } = this.effects;
+    const outer = swapAssumptions(NONE);
+    const value = this.attempt(work);
+    const assumptions = swapAssumptions(outer);
+    this.effects.length = length;
+    return value === undefined ? undefined : { value, assumptions };
   }
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */

@@ -11,6 +11,8 @@ export interface FileReader {
 
 /** Remembers what was read and parsed, until told that it changed. */
 export class Sources implements FileReader {
+  /** Grows with every change. */
+  revision = 0;
   private readonly texts = new Map<string, string | undefined>();
   private readonly listings = new Map<string, readonly string[] | undefined>();
   private readonly parsed = new Map<string, SourceFile>();
@@ -40,7 +42,10 @@ export class Sources implements FileReader {
     const existed = this.texts.has(path) ? this.texts.get(path) !== undefined : wasListed;
     const [before, text] = [this.texts.get(path), this.reader.read(path)];
     this.texts.set(path, text);
-    if (text !== before) this.parsed.delete(path);
+    if (text !== before) {
+      this.parsed.delete(path);
+      this.revision++;
+    }
     if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
     this.listings.clear();
     return existed === undefined ? "same" : "added or removed";

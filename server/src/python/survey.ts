@@ -10,6 +10,13 @@ import { Observer, type Observation } from "./runtime/observer";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { covers, statementsAt } from "./syntax/walk";
 
+export interface SurveyOptions {
+  /** The unknown conditions to settle the other way, by their text. */
+  readonly flipped?: ReadonlySet<string>;
+  /** It is made to answer another survey's question, and consults no other code in turn. */
+  readonly isWitness?: boolean;
+}
+
 /**
  * The value of any expression of a file, as the path that reaches it gives it. The top level and each outermost
  * function is run once, down all its branches, when it is first asked about; nothing that it does outlives the run.
@@ -21,10 +28,9 @@ export class Survey<Note> {
     private readonly py: Interpreter,
     readonly source: SourceFile,
     private readonly noteOf: (value: Value) => Note,
-    /** The unknown conditions to settle the other way, by their text. */
-    private readonly flipped: ReadonlySet<string> = new Set(),
+    private readonly options: SurveyOptions = {},
   ) {
-    py.allowance = MAX_STEPS;
+    if (!options.isWitness) py.allowance = MAX_STEPS;
   }
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
@@ -63,7 +69,7 @@ export class Survey<Note> {
       enterFunction(definition, decorators, closure, observer);
     };
     py.isolated(() => {
-      py.flipped = this.flipped;
+      py.survey = this.options;
       tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
     });
     return observer;

@@ -15,7 +15,7 @@ export class Locator {
   constructor(py: Interpreter, file: string, flipped?: ReadonlySet<string>) {
     const source = py.sources.parse(file) ?? { path: file, text: "", body: [] };
     this.django = djangoOf(py);
-    this.survey = new Survey(py, source, (value) => fetchOf(this.django, value), flipped);
+    this.survey = new Survey(py, source, (value) => fetchOf(this.django, value), { flipped });
   }
 
   /** The chain under the cursor, or the queryset that a variable there holds. */

@@ -158,7 +158,7 @@ export const OBJECT_FUNCTIONS: Members = {
     return null;
   }),
   delattr: fn(({ args: [owner, name] }) => {
-    if (isChangeable(owner)) owner.attributes.delete(asString(name));
+    if (owner !== undefined && isChangeable(owner)) owner.attributes.delete(asString(name));
     return null;
   }),
   vars: fn((call) => call.py.getAttribute(call.bind("object")[0], "__dict__")),

@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
+import type { Expression, SourceFile } from "../syntax/ast";
 import { Holder, type Unknown, type Value } from "./value";
 
 export interface ClassFacts {
@@ -15,8 +16,13 @@ export interface ClassFacts {
   readonly isPartial?: boolean;
   /** Shared between interpreters, so Python code may not change it. */
   readonly isFrozen?: boolean;
-  /** Attributes that its methods assign through `self`. */
-  readonly assignedAttributes?: () => ReadonlySet<string>;
+  /** Where its methods assign each attribute through `self`. */
+  readonly assignments?: () => ReadonlyMap<
+    string,
+    readonly { readonly target: Expression; readonly source: SourceFile }[]
+  >;
+  /** Gives an unknown the type that its body annotates an attribute with. Undefined where it has no annotation. */
+  readonly annotated?: (name: string, unknown: Unknown) => Value | undefined;
 }
 
 export class Class extends Holder {

@@ -1,7 +1,7 @@
 import type { Scalar } from "../../values/datum";
 import type { Span } from "../../values/span";
 import type { Frame } from "../runtime/frame";
-import type { FunctionDefinition } from "../syntax/ast";
+import type { FunctionDefinition, Parameter, SourceFile } from "../syntax/ast";
 import type { Call } from "./call";
 import type { Class } from "./class";
 import { currentTrial } from "./journal";
@@ -42,16 +42,39 @@ export class Instance extends Holder {
   }
 }
 
+export interface ParameterOrigin {
+  readonly parameter: Parameter;
+  readonly definition: FunctionDefinition;
+  readonly source: SourceFile;
+  /** The class whose body holds the function. */
+  readonly owner?: Class;
+}
+
 export interface UnknownFacts {
   readonly span?: Span;
   /** Its class, or a base of it. Methods and descriptors of the class work on the unknown. */
   readonly cls?: Class;
   /** What each of its items is, where it is known to be a collection. */
   readonly item?: Value;
+  /** What each of its values is, where it is known to be a mapping. */
+  readonly entry?: Value;
+  /** True where it is surely true, and so not None. */
+  readonly isPresent?: boolean;
   /** The host's own note, such as the operation that it is a result of. */
   readonly tag?: unknown;
-  /** The unknown that it is an attribute or an item of. */
-  readonly from?: { readonly owner: Unknown; readonly attribute?: string; readonly index?: Value };
+  /** The unknown that it is an attribute, a result or an item of. With none of the three, it is any of its items. */
+  readonly from?: {
+    readonly owner: Unknown;
+    readonly attribute?: string;
+    /** For an attribute read through `super()`: the class that it starts after. */
+    readonly after?: Class;
+    readonly call?: Call;
+    readonly index?: Value;
+  };
+  /** Set for a parameter of the function that is looked at. */
+  readonly parameter?: ParameterOrigin;
+  /** True for that function's `self`, which may be of a subclass. */
+  readonly isReceiver?: boolean;
   /** True where it stands for something that could not be evaluated, not for an input. */
   readonly failed?: boolean;
   /** The dotted name that it was imported as, where it comes from a module that wasn't read. */

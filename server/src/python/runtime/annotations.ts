@@ -59,5 +59,8 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   ) {
     return unknown.with({ item: typed(unknown.derive(`${unknown.text}[…]`), first, frame, depth + 1) });
   }
+  if (isMapping && args[1] !== undefined) {
+    return unknown.with({ entry: typed(unknown.derive(`${unknown.text}[…]`), args[1], frame, depth + 1) });
+  }
   return isCollection(origin) || origin.extends(DICT) ? unknown : frame.py.unknownOf(origin, unknown, args);
 }

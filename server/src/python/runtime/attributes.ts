@@ -135,29 +135,58 @@ function superAttribute(py: Interpreter, { after, self }: Super, name: string): 
   if (owner && !(owner === OBJECT && cls.unreadBase && name === "__init__")) {
     return bind(py, owner.attributes.get(name) ?? null, isClassLevel ? undefined : self, cls, name);
   }
-  const inherited = py.host.unreadMethod?.(cls, self, name) ?? unsupplied(cls, name);
-  if (inherited !== undefined || !(self instanceof Unknown)) return inherited;
-  return new Unknown(`super().${name}`, `\`${name}\` comes from a class that ${after.name} is mixed with`);
+  const inherited = py.host.unreadMethod?.(cls, self, name);
+  if (inherited !== undefined || !(self instanceof Unknown)) return inherited ?? unsupplied(cls, name);
+  const reason = unsupplied(cls, name)?.reason ?? `\`${name}\` comes from a class that ${after.name} is mixed with`;
+  // In a subclass, the same `super()` may find it.
+  return new Unknown(`super().${name}`, reason, { from: { owner: self, attribute: name, after } });
+}
+
+/** What the class of an unknown instance says about an attribute, unless that is only a blank to be filled in. */
+function statedAttribute(py: Interpreter, owner: Unknown, cls: Class, name: string): Value | undefined {
+  const holder = cls.ownerOf(name);
+  const stored = holder?.attributes.peek(name);
+  const isField = holder?.attributes.has("__dataclass_fields__") && holder.facts.annotated?.(name, owner) !== undefined;
+  if (stored === null || isField) return undefined;
+  const found = ownAttribute(py, owner, name);
+  const isPlain = found !== undefined && (stored === found || stored instanceof Deferred);
+  if (isPlain && cls.mro.some((each) => each.facts.assignments?.().has(name))) {
+    py.assume(`\`${owner.text}.${name}\` still has the value that its class gives it`);
+  }
+  return found;
+}
+
+/** The methods that give the values of an unknown mapping. */
+function methodOfMapping(owner: Unknown, entry: Unknown, name: string): NativeFunction | undefined {
+  if (name === "get" || name === "pop")
+    return new NativeFunction(({ site }) => entry.with({ isPresent: false }, site.text));
+  const item = name === "values" ? entry : new Tuple([owner.facts.item ?? owner.derive(`${owner.text}'s key`), entry]);
+  return name === "values" || name === "items"
+    ? new NativeFunction(({ site }) => owner.derive(site.text ?? owner.text, { item }))
+    : undefined;
 }
 
 function unknownAttribute(py: Interpreter, owner: Unknown, name: string): Value {
   const { cls, imported } = owner.facts;
-  const found = cls || owner.attributes.has(name) ? ownAttribute(py, owner, name) : undefined;
-  const isFromClass = found !== undefined && !owner.attributes.has(name);
-  if (isFromClass && cls?.mro.some((each) => each.facts.assignedAttributes?.().has(name))) {
-    const stored = cls.ownerOf(name)?.attributes.peek(name);
-    if (found !== null && (stored === found || stored instanceof Deferred)) {
-      py.assume(`\`${owner.text}.${name}\` still has the value that its class gives it`);
-    }
+  const found = owner.attributes.has(name)
+    ? ownAttribute(py, owner, name)
+    : cls && statedAttribute(py, owner, cls, name);
+  if (found !== undefined) return found;
+  const mappingMethod =
+    owner.facts.entry instanceof Unknown ? methodOfMapping(owner, owner.facts.entry, name) : undefined;
+  if (mappingMethod) return mappingMethod;
+  const facts = { from: { owner, attribute: name }, imported: imported && `${imported}.${name}` };
+  const unknown = owner.derive(`${owner.text}.${name}`, facts);
+  for (const {
+    facts: { annotated },
+  } of cls?.mro ?? []) {
+    const typed = annotated?.(name, unknown);
+    if (typed !== undefined && typed !== unknown) return typed;
   }
-  // A class attribute that is None is a blank for subclasses or `__init__` to fill in.
-  if (found !== undefined && !(isFromClass && found === null && cls?.lookup(name) === null)) return found;
-  const supplied = py.host.unknownAttribute?.(owner, name);
+  const supplied = py.host.unknownAttribute?.(owner, name, unknown);
   if (supplied !== undefined) return supplied;
   const dynamic = cls?.ownerOf("__getattr__")?.facts.isNative ? dynamicAttribute(py, owner, name) : undefined;
-  if (dynamic !== undefined) return dynamic;
-  const facts = { from: { owner, attribute: name }, imported: imported && `${imported}.${name}` };
-  return owner.derive(`${owner.text}.${name}`, facts);
+  return dynamic === undefined ? unknown : dynamic;
 }
 
 /** Built-in classes are shared between projects. */

@@ -28,7 +28,7 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
 function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
   const [core, isUpright] = stripped(test);
   const earlier = frame.decisions.peek(frame.text(core));
-  const isFlipped = frame.py.flipped?.has(frame.text(core)) ?? false;
+  const isFlipped = frame.py.survey?.flipped?.has(frame.text(core)) ?? false;
   const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped;
   remember(test, holds, frame);
   frame.py.guesses++;

@@ -32,7 +32,11 @@ export function invoke(callee: Value, call: Call): Value {
   const unread = callee instanceof Unknown ? callee : typeOf(callee).unreadBase;
   if (!unread) throw new Raised("TypeError", `A value of type ${typeOf(callee).name} can't be called.`);
   doubtArguments(call, unread);
-  const facts = { span: call.span, imported: unread.facts.imported && `${unread.facts.imported}()` };
+  const facts = {
+    from: { owner: unread, call },
+    span: call.span,
+    imported: unread.facts.imported && `${unread.facts.imported}()`,
+  };
   return py.host.unknownCall?.(unread, call) ?? unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
 }
 

@@ -5,8 +5,9 @@ import { currentTrial } from "../objects/journal";
 import { asString, unexpected } from "../objects/native";
 import { OBJECT, TYPE } from "../objects/types";
 import { Instance, MethodWrapper, plain, Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
-import type { Block, StatementOf } from "../syntax/ast";
+import type { Expression, SourceFile, StatementOf } from "../syntax/ast";
 import { statementsIn, targetsOf } from "../syntax/walk";
+import { annotate } from "./annotations";
 import { evaluateArguments } from "./arguments";
 import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
@@ -52,10 +53,11 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   if (node.body.some((statement) => statement.kind === "broken")) {
     unreadBases.push(frame.unknown(node.name, "there is a syntax error in its body"));
   }
-  let assigned: ReadonlySet<string> | undefined;
-  const assignedAttributes = (): ReadonlySet<string> => (assigned ??= assignedThroughSelf(node.body));
   const namespace = new Dict(body.locals.entries());
-  namespace.set(DEFINITION, new Definition({ span: frame.span(node.name), unreadBases, assignedAttributes }, body));
+  namespace.set(
+    DEFINITION,
+    new Definition({ span: frame.span(node.name), unreadBases, ...attributeFacts(node, frame) }, body),
+  );
 
   const metaclass = mostDerived([stated instanceof Class ? stated : TYPE, ...bases.map((base) => base.metaclass)]);
   const call = new Call(py, [node.name.text, new Tuple(bases), namespace], keywords, { span: frame.span(node.name) });
@@ -64,13 +66,30 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   return made;
 }
 
-function assignedThroughSelf(body: Block): Set<string> {
-  const targets = [...statementsIn(body)].flatMap(targetsOf);
-  return new Set(
-    targets.flatMap((each) =>
-      each.kind === "attribute" && each.owner.kind === "name" && each.owner.name === "self" ? [each.name.text] : [],
-    ),
-  );
+function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFacts {
+  const { source } = frame;
+  let found: Map<string, { target: Expression; source: SourceFile }[]> | undefined;
+  return {
+    assignments() {
+      if (found) return found;
+      found = new Map();
+      for (const target of [...statementsIn(body)].flatMap(targetsOf)) {
+        if (target.kind !== "attribute" || target.owner.kind !== "name" || target.owner.name !== "self") continue;
+        found.set(target.name.text, [...(found.get(target.name.text) ?? []), { target, source }]);
+      }
+      return found;
+    },
+    annotated(name, unknown) {
+      const stated = body.find(
+        (each) =>
+          each.kind === "assign" &&
+          each.annotation &&
+          each.targets[0]?.kind === "name" &&
+          each.targets[0].name === name,
+      );
+      return stated?.kind === "assign" && stated.annotation ? annotate(unknown, stated.annotation, frame) : undefined;
+    },
+  };
 }
 
 /** What `type.__new__(metaclass, name, bases, namespace)` does. */

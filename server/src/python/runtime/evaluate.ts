@@ -3,7 +3,7 @@ import { restOn } from "../objects/assumptions";
 import type { CallSite } from "../objects/call";
 import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
 import { STR } from "../objects/types";
-import { Slice, Unknown, type Value } from "../objects/value";
+import { BoundMethod, Slice, Unknown, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
 import { getAttribute } from "./attributes";
@@ -61,8 +61,11 @@ function compute(node: Expression, frame: Frame): Value {
       const text = interpolate(node.parts, frame);
       return text instanceof Unknown ? text.derive(frame.text(node), { cls: STR, span: frame.span(node) }) : text;
     }
-    case "attribute":
-      return getAttribute(py, evaluate(node.owner, frame), node.name.text);
+    case "attribute": {
+      const owner = evaluate(node.owner, frame);
+      const inferred = owner instanceof Unknown && py.survey ? py.host.inferOwner?.(owner, node, frame) : undefined;
+      return getAttribute(py, inferred ?? owner, node.name.text);
+    }
     case "subscript":
       return getItem(py, evaluate(node.owner, frame), evaluate(node.index, frame), siteOf(node, frame, node.index));
     case "slice": {
@@ -122,7 +125,18 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const callee = evaluate(node.callee, frame);
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
   const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
-  return invoke(callee, evaluateArguments(node.args, frame, site));
+  const call = evaluateArguments(node.args, frame, site);
+  try {
+    return invoke(callee, call);
+  } catch (error) {
+    const self =
+      callee instanceof BoundMethod && error instanceof Raised && error.type === "NotImplementedError" && callee.self;
+    if (!(self instanceof Unknown)) throw error;
+    const method = new Unknown(site.name, `\`${site.name}()\` is left to subclasses`, {
+      from: { owner: self, attribute: site.name },
+    });
+    return method.derive(site.text, { from: { owner: method, call } });
+  }
 }
 
 function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Value {

@@ -1,7 +1,8 @@
+import { NONE, swapAssumptions } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
-import { Unknown, UserFunction, type Value } from "../objects/value";
-import type { Expression, FunctionDefinition, Parameter } from "../syntax/ast";
+import { type ParameterOrigin, Unknown, UserFunction, type Value } from "../objects/value";
+import type { Expression, FunctionDefinition } from "../syntax/ast";
 import { annotate } from "./annotations";
 import { evaluate } from "./evaluate";
 import { executeBlock } from "./execute";
@@ -45,28 +46,34 @@ export function enterFunction(
   observer: Observer,
 ): void {
   const frame = closure.child("function");
-  const cls = closure.kind === "class" ? closure.madeClass : undefined;
+  const owner = closure.kind === "class" ? closure.madeClass : undefined;
   const written = decorators.map((decorator) => frame.text(decorator));
   const takesClass =
     written.some((name) => /class_?(only)?(method|property)$/.test(name)) ||
     /^__(new|init_subclass)__$/.test(definition.name);
   definition.parameters.forEach((parameter, index) => {
+    swapAssumptions(NONE);
     const unknown = new Unknown(parameter.name, `\`${parameter.name}\` is a parameter`, {
       span: frame.span(parameter),
     });
-    const isReceiver = index === 0 && cls instanceof Class && !written.includes("staticmethod");
-    if (isReceiver) frame.self = takesClass ? cls : frame.py.unknownOf(cls, unknown);
-    const value = isReceiver ? frame.self : undefined;
-    frame.locals.set(parameter.name, value ?? argumentFor(parameter, unknown, definition, closure));
+    const isReceiver = index === 0 && owner && parameter.mode !== "*" && !written.includes("staticmethod");
+    if (isReceiver) {
+      const cls = frame.py.host.receiverClass?.(owner) ?? owner;
+      frame.self = takesClass ? cls : frame.py.unknownOf(cls, unknown.with({ isReceiver }));
+    }
+    const origin = { parameter, definition, source: frame.source, owner };
+    frame.locals.set(parameter.name, isReceiver ? (frame.self ?? unknown) : argumentFor(unknown, origin, closure));
   });
   frame.observer = observer;
   executeBlock(definition.body, frame);
 }
 
-function argumentFor(parameter: Parameter, unknown: Unknown, definition: FunctionDefinition, closure: Frame): Value {
-  if (parameter.mode === "*") return new Tuple().withMore(unknown);
-  if (parameter.mode === "**") return new Dict().withMore(unknown);
-  const value = parameter.annotation ? annotate(unknown, parameter.annotation, closure) : unknown;
+function argumentFor(given: Unknown, origin: ParameterOrigin, closure: Frame): Value {
+  const { mode, annotation } = origin.parameter;
+  if (mode === "*") return new Tuple().withMore(given);
+  if (mode === "**") return new Dict().withMore(given);
+  const unknown = given.with({ parameter: origin });
+  const value = annotation ? annotate(unknown, annotation, closure) : unknown;
   if (!(value instanceof Unknown) || value.cls) return value;
-  return closure.py.host.parameter?.(value, definition.name, closure.madeClass) ?? value;
+  return closure.py.host.parameter?.(value, origin) ?? value;
 }

@@ -29,7 +29,7 @@ export function contentsOf(py: Interpreter, value: Value): Contents {
   if (value instanceof Uint8Array) return { items: Array.from(value, BigInt), more: undefined };
   const start = specialMethod(py, value, "__iter__");
   if (value instanceof Unknown && (start === undefined || value.cls?.facts.isFrozen)) {
-    return { items: [], more: value.facts.item ?? value.derive(`${value.text}[…]`) };
+    return { items: [], more: value.facts.item ?? value.derive(`${value.text}[…]`, { from: { owner: value } }) };
   }
   if (start === undefined) return { items: [], more: unreadPart(value, "can't be iterated over") };
   const iterator = py.call(start);
@@ -80,8 +80,9 @@ export function getItem(py: Interpreter, owner: Value, index: Value, site: CallS
   const method = specialMethod(py, owner, "__getitem__");
   if (owner instanceof Unknown && (method === undefined || owner.cls?.facts.isFrozen)) {
     const text = site.text ?? `${owner.text}[…]`;
-    const { item, imported } = owner.facts;
-    if (index instanceof Slice) return owner.derive(text, { cls: owner.cls, item });
+    const { entry, item, imported } = owner.facts;
+    if (entry instanceof Unknown) return entry.with({}, text);
+    if (index instanceof Slice) return owner.derive(text, { cls: owner.cls, item, from: { owner, index } });
     return item instanceof Unknown
       ? item.with({}, text)
       : (item ?? owner.derive(text, { from: { owner, index }, imported }));

@@ -51,7 +51,7 @@ const ORDERINGS = new Map<string, readonly [string, string, (order: number) => b
 /** Undefined where it can't be told. */
 export function truth(py: Interpreter, value: Value): boolean | undefined {
   if (isScalar(value)) return isTruthyScalar(value);
-  if (value instanceof Unknown) return undefined;
+  if (value instanceof Unknown) return value.facts.isPresent ? true : undefined;
   if (value instanceof Container) {
     const size = value instanceof Sequence ? value.items.length : (value as Dict | PySet).size;
     return size > 0 || (value.more === undefined ? false : undefined);
@@ -154,6 +154,8 @@ export function compare(py: Interpreter, operator: string, left: Value, right: V
 function identical(left: Value, right: Value): boolean | undefined {
   if (left === right) return true;
   if (left instanceof TimeZone && right instanceof TimeZone) return left.zone === right.zone;
+  const isPresent = (value: Value): boolean => value instanceof Unknown && value.facts.isPresent === true;
+  if ((left === null && isPresent(right)) || (right === null && isPresent(left))) return false;
   return left instanceof Unknown || right instanceof Unknown ? undefined : false;
 }
 

@@ -135,6 +135,22 @@ export function statementsAt(block: Block, offset: number): Statement[] {
   return [found, ...blocksOf(found).flatMap((inner) => statementsAt(inner, offset))];
 }
 
+/** The expressions that hold an offset, outermost first. */
+export function expressionsAt(block: Block, offset: number): Expression[] {
+  const statement = statementsAt(block, offset).at(-1);
+  const found: Expression[] = [];
+  const among = (nodes: readonly Expression[]): Expression | undefined => nodes.find((each) => covers(each, offset));
+  for (let node = statement && among(expressionsOf(statement)); node; node = among(operandsOf(node))) found.push(node);
+  return found;
+}
+
+/** An expression and every one inside it. */
+export function partsOf(node: Expression): Expression[] {
+  const parts = [node];
+  for (const part of parts) for (const operand of operandsOf(part)) parts.push(operand);
+  return parts;
+}
+
 function leaves(target: Expression): Expression[] {
   if (target.kind === "starred") return leaves(target.value);
   return target.kind === "collection" ? target.items.flatMap(leaves) : [target];

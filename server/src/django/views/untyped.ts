@@ -1,0 +1,112 @@
+import { lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
+import type { ExpressionOf, Frame, Possibility, Value } from "../../python";
+import type { Django } from "../context";
+import { classOf } from "../models/registry";
+import { assumedQueryset, isQuerySource, queriedModel, querysetClass } from "../query";
+import { catalogueOf } from "./catalogue";
+import { Guesser } from "./guesses";
+import { fits, Usage } from "./usage";
+
+/** Whatever has one of these methods is most likely a queryset or a manager. */
+const TELLING_METHODS =
+  /^a?(filter|exclude|annotate|aggregate|alias|order_by|select_related|prefetch_related|values_list|select_for_update|distinct|only|defer|using|none|all|first|last|exists|iterator|in_bulk|(get|update)_or_create|bulk_(create|update))$/;
+const MANAGER_NAMES = /^(objects|_default_manager|_base_manager)$/;
+const QUERYSET_NAMES = /(^|[._])(qs|queryset)(\(\))?$/;
+
+/** Works out which queryset or manager an unknown is, at one place where a method is read from it. */
+class Inference {
+  private readonly usage: Usage;
+  private readonly guesser: Guesser;
+
+  constructor(
+    private readonly dj: Django,
+    private readonly node: ExpressionOf<"attribute">,
+    frame: Frame,
+  ) {
+    this.usage = new Usage(node, frame);
+    this.guesser = new Guesser(dj, this.usage);
+  }
+
+  /** The first possibility that has the method and fits its lookups; else the first that has the method. */
+  choose(unknown: Unknown, isLikely: boolean): Possibility | undefined {
+    const { dj, usage } = this;
+    let fallback: Possibility | undefined;
+    for (const found of isLikely ? this.possibilities(unknown) : [this.byRelation(unknown, true)]) {
+      const model = found && queriedModel(dj, found.value);
+      if (!found || !model || dj.py.attempt(() => dj.py.findAttribute(found.value, this.node.name.text)) === undefined)
+        continue;
+      if (usage.ownPaths.every((path) => fits(model, path))) return found;
+      fallback ??= found;
+    }
+    return fallback;
+  }
+
+  private *possibilities(unknown: Unknown): Generator<Possibility | undefined> {
+    const { py } = this.dj;
+    yield this.byRelation(unknown, true);
+    const vague: Possibility[] = [{ value: unknown, assumptions: [] }];
+    for (const told of py.survey?.isWitness ? [] : possibilitiesOf(py, unknown)) {
+      if (told.value instanceof Unknown) vague.push(told);
+      else yield told;
+    }
+    for (const guess of [(each: Unknown) => this.byRelation(each, false), (each: Unknown) => this.byLookups(each)]) {
+      for (const { value, assumptions } of vague) {
+        const found = value instanceof Unknown ? guess(value) : undefined;
+        yield found && { ...found, assumptions: [...assumptions, ...found.assumptions] };
+      }
+    }
+  }
+
+  /** `check.flip_set`, where few models have a `flip_set`. */
+  private byRelation(unknown: Unknown, needsName: boolean): Possibility | undefined {
+    const { dj } = this;
+    const lineage = lineageOf(unknown);
+    const { toMany } = catalogueOf(dj);
+    const at = lineage.findLastIndex(({ facts: { from } }) => !from?.owner.cls && toMany.has(from?.attribute ?? ""));
+    const { owner, attribute = "" } = lineage[at]?.facts.from ?? {};
+    const model = owner && this.guesser.ownerOf(owner, attribute, needsName);
+    if (!model) return undefined;
+    const isOnly = toMany.get(attribute)?.length === 1;
+    const why = isOnly ? `the only model with \`${attribute}\`` : `judging by its name and its \`${attribute}\``;
+    const value = dj.py.unknownOf(classOf(dj, model), owner);
+    return replayed(dj.py, { value, assumptions: [`\`${owner.text}\` is a ${model.name}, ${why}`] }, lineage.slice(at));
+  }
+
+  /** `queryset.filter(isbn=…)` or `model.objects.filter(isbn=…)`, where few models have an `isbn`. */
+  private byLookups(unknown: Unknown): Possibility | undefined {
+    const { dj } = this;
+    const lineage = lineageOf(unknown);
+    const manager = lineage.findLastIndex(({ facts }) => MANAGER_NAMES.test(facts.from?.attribute ?? ""));
+    const method = lineage.findIndex(({ facts }) => TELLING_METHODS.test(facts.from?.attribute ?? ""));
+    const at = manager > 0 ? manager : method > 0 ? method : lineage.length;
+    const source = lineage[at - 1] ?? unknown;
+    // The rows of a relation are narrowed by their owner, which a bare model would leave out.
+    const isRelation = !source.facts.from?.owner.cls && catalogueOf(dj).toMany.has(source.facts.from?.attribute ?? "");
+    const model = isRelation ? undefined : this.guesser.modelOf(source);
+    if (!model) return undefined;
+    const cls = classOf(dj, model);
+    const assumption = `the model of \`${source.text}\` is ${model.name}, judging by the names around it`;
+    const start = dj.py.apart(() => (manager > 0 ? cls : assumedQueryset(dj, cls, source.text)));
+    return start && replayed(dj.py, { ...start, assumptions: [assumption, ...start.assumptions] }, lineage.slice(at));
+  }
+}
+
+/** The queryset or manager that an untyped name most likely is. Whatever comes of it says that this was assumed. */
+export function inferQuerySource(
+  dj: Django,
+  owner: Unknown,
+  node: ExpressionOf<"attribute">,
+  frame: Frame,
+): Value | undefined {
+  const { cls, from, failed, imported } = owner.facts;
+  if (failed || (cls && !isQuerySource(dj, owner))) return undefined;
+  const attribute = from?.attribute ?? "";
+  const isNamedSo = MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text);
+  const isMethod = querysetClass(dj).ownerOf(node.name.text) !== undefined;
+  const isLikely = cls !== undefined || (isNamedSo && isMethod) || TELLING_METHODS.test(node.name.text);
+  // What a library that wasn't read hands out is that library's own.
+  if (imported ?? (!isLikely && !catalogueOf(dj).toMany.has(attribute))) return undefined;
+  const found = new Inference(dj, node, frame).choose(owner, isLikely);
+  if (found) dj.py.assume(...found.assumptions);
+  return found?.value;
+}

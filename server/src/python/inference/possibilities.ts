@@ -1,0 +1,82 @@
+import type { Interpreter } from "../interpreter";
+import { merge, NONE } from "../objects/assumptions";
+import { Super, Unknown, type Value } from "../objects/value";
+import { getItem } from "../runtime/items";
+import { type Possibility, Witnesses } from "./witnesses";
+
+/** How many other places are consulted about one unknown, and how far each is followed. */
+const MAX_CONSULTED = 40;
+const MAX_HOPS = 4;
+
+const witnesses = new WeakMap<Interpreter, Witnesses>();
+
+function witnessesOf(py: Interpreter): Witnesses {
+  const known = witnesses.get(py);
+  if (known?.revision === py.sources.revision) return known;
+  const fresh = new Witnesses(py, py.sources.revision);
+  witnesses.set(py, fresh);
+  return fresh;
+}
+
+/** The unknowns that one was computed from, step by step, and then itself. */
+export function lineageOf(unknown: Unknown): Unknown[] {
+  const lineage: Unknown[] = [];
+  for (let each: Unknown | undefined = unknown; each; each = each.facts.from?.owner) lineage.push(each);
+  return lineage.reverse();
+}
+
+function repeatStep(py: Interpreter, owner: Value, { facts: { from } }: Unknown): Value | undefined {
+  if (from?.attribute !== undefined)
+    return py.getAttribute(from.after ? new Super(from.after, owner) : owner, from.attribute);
+  if (from?.call) return py.apply(owner, from.call);
+  if (from?.index !== undefined) return getItem(py, owner, from.index);
+  const { items, more } = py.contents(owner);
+  return more ?? items[0];
+}
+
+/** What the last of the steps gives, if what they start from is the possibility. Its effects are dropped. */
+export function replayed(py: Interpreter, start: Possibility, steps: readonly Unknown[]): Possibility | undefined {
+  return py.apart(() => {
+    py.assume(...start.assumptions);
+    return steps.reduce<Value | undefined>(
+      (owner, step) => (owner === undefined ? owner : repeatStep(py, owner, step)),
+      start.value,
+    );
+  });
+}
+
+/** What other code says about the unknown itself. */
+function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility> {
+  const { parameter, from, isReceiver, cls } = unknown.facts;
+  if (parameter) yield* witnessesOf(py).arguments(parameter);
+  if (from?.owner.cls && from.attribute !== undefined)
+    yield* witnessesOf(py).assignments(from.owner.cls, from.attribute);
+  for (const subclass of isReceiver && cls ? witnessesOf(py).subclasses(cls) : []) {
+    yield { value: py.unknownOf(subclass, unknown), assumptions: [`\`${unknown.text}\` is a ${subclass.name}`] };
+  }
+}
+
+/**
+ * What an unknown may be, by what callers pass, methods assign and subclasses define: the nearest evidence first.
+ * Those that are still unknown are given too, since their names may say more.
+ */
+export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<Possibility> {
+  const pending = [{ value: unknown, assumptions: NONE, hops: 0 }];
+  let consulted = 0;
+  for (const { value, assumptions, hops } of pending) {
+    const lineage = lineageOf(value);
+    for (const [at, ancestor] of [...lineage.entries()].reverse()) {
+      for (const told of testimonies(py, ancestor)) {
+        const found = replayed(
+          py,
+          { ...told, assumptions: merge(assumptions, told.assumptions) },
+          lineage.slice(at + 1),
+        );
+        if (found) yield found;
+        if (found?.value instanceof Unknown && hops < MAX_HOPS)
+          pending.push({ ...found, value: found.value, hops: hops + 1 });
+        if (++consulted >= MAX_CONSULTED) return;
+      }
+    }
+  }
+}

@@ -1,0 +1,121 @@
+import type { Interpreter } from "../interpreter";
+import { Class } from "../objects/class";
+import { BoundMethod, Holder, type ParameterOrigin, Unknown, UserFunction, type Value } from "../objects/value";
+import type { Observation } from "../runtime/observer";
+import { Survey } from "../survey";
+import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
+import { expressionsAt, statementsAt } from "../syntax/walk";
+import { Mentions } from "./mentions";
+
+/** What an unknown may be, if the assumptions hold. */
+export interface Possibility {
+  readonly value: Value;
+  readonly assumptions: readonly string[];
+}
+
+const MAX_FILES_READ = 12;
+
+function lastName(node: Expression): string | undefined {
+  if (node.kind === "subscript") return lastName(node.owner);
+  return node.kind === "name" ? node.name : node.kind === "attribute" ? node.name.text : undefined;
+}
+
+function* offsetsOf(word: string, { text }: SourceFile): Generator<number> {
+  for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1)) {
+    if (!/\w/.test(text.charAt(at - 1))) yield at;
+  }
+}
+
+function placeOf({ path, text }: SourceFile, offset: number): string {
+  return `${path.split("/").slice(-2).join("/")}:${text.slice(0, offset).split("\n").length}`;
+}
+
+function runs(callee: Value | undefined, definition: FunctionDefinition, depth = 0): boolean {
+  if (callee instanceof BoundMethod) return runs(callee.callable, definition, depth);
+  if (callee instanceof UserFunction && callee.definition === definition) return true;
+  if (!(callee instanceof Holder) || depth > 5) return false;
+  const inner = callee instanceof Class ? callee.lookup("__init__") : callee.attributes.get("__wrapped__");
+  return runs(inner, definition, depth + 1);
+}
+
+/** Asks the rest of the project what it does with a function or a class. It lasts until a file changes. */
+export class Witnesses {
+  private readonly mentions: Mentions;
+  private readonly surveys = new Map<SourceFile, Survey<undefined>>();
+
+  constructor(
+    private readonly py: Interpreter,
+    readonly revision: number,
+  ) {
+    this.mentions = new Mentions(py.sources);
+  }
+
+  /** What each caller passes. */
+  *arguments(origin: ParameterOrigin): Generator<Possibility> {
+    const { definition, parameter, source, owner } = origin;
+    const name = definition.name === "__init__" && owner ? owner.name : definition.name;
+    for (const caller of this.sourcesWith(`${name}(`, source.path)) {
+      for (const offset of offsetsOf(`${name}(`, caller)) {
+        const call = expressionsAt(caller.body, offset + name.length).findLast((node) => node.kind === "call");
+        const seen = call && lastName(call.callee) === name ? this.argument(call, caller, origin) : undefined;
+        if (seen?.value === undefined) continue;
+        const assumption = `\`${parameter.name}\` is what the call at ${placeOf(caller, offset)} passes`;
+        yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
+      }
+    }
+  }
+
+  /** What the methods of a class assign to an attribute of `self`. */
+  *assignments(cls: Class, name: string): Generator<Possibility> {
+    for (const { facts } of cls.mro) {
+      for (const { target, source } of facts.assignments?.().get(name) ?? []) {
+        const seen = this.observe(target, source);
+        const assumption = `\`self.${name}\` is what ${placeOf(source, target.start)} assigns`;
+        if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
+      }
+    }
+  }
+
+  /** Its direct subclasses. */
+  *subclasses(cls: Class): Generator<Class> {
+    for (const source of cls.facts.span ? this.sourcesWith(cls.name, cls.facts.span.file) : []) {
+      for (const offset of offsetsOf(cls.name, source)) {
+        const node = statementsAt(source.body, offset).at(-1);
+        const isBase =
+          node?.kind === "class" &&
+          node.args.some(({ value, start, end }) => start <= offset && offset < end && lastName(value) === cls.name);
+        const made = isBase ? this.py.originalClass(node, source) : undefined;
+        if (made?.bases.includes(cls)) yield made;
+      }
+    }
+  }
+
+  private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {
+    const { definition, parameter, owner } = origin;
+    const callee = this.observe(call.callee, caller)?.value;
+    // A method of an unknown object can only be told by its name.
+    const isByName = owner !== undefined && callee instanceof Unknown && !callee.facts.imported;
+    if (!isByName && !runs(callee, definition)) return undefined;
+    const isBound = isByName || callee instanceof BoundMethod || callee instanceof Class;
+    const position = definition.parameters.indexOf(parameter) - Number(isBound);
+    const leading = call.args.slice(0, position + 1);
+    const isPlaced = parameter.mode !== "keyword" && leading.every(({ name, spread }) => !name && !spread);
+    const given =
+      call.args.find(({ name }) => name?.text === parameter.name) ?? (isPlaced ? leading[position] : undefined);
+    return given && this.observe(given.value, caller);
+  }
+
+  private *sourcesWith(text: string, near: string): Generator<SourceFile> {
+    for (const path of this.mentions.filesWith(text, near).slice(0, MAX_FILES_READ)) {
+      const source = this.py.sources.parse(path);
+      if (source) yield source;
+    }
+  }
+
+  private observe(node: Expression, source: SourceFile): Observation | undefined {
+    if (node.kind === "constant") return { value: node.value, effects: [], assumptions: [], isUnreached: false };
+    const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { isWitness: true });
+    this.surveys.set(source, survey);
+    return survey.at(node);
+  }
+}
