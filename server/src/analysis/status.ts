@@ -1,5 +1,6 @@
 import { type ProjectStatus, projectStatus } from "../django";
-import { VENDOR_NAMES } from "./answers";
+import { findFixtures } from "../scratch/fixtures/find";
+import { type Vendor, VENDOR_NAMES } from "./answers";
 import type { CompileOptions } from "./options";
 import { counted } from "./report/words";
 import type { Workspace } from "./workspace/workspace";
@@ -9,6 +10,28 @@ export type { ProjectStatus };
 /** What was found of the project that a file belongs to. */
 export async function statusOf(workspace: Workspace, file: string, options: CompileOptions): Promise<ProjectStatus> {
   return projectStatus(await workspace.project(file, options));
+}
+
+/** The database that a file's queries are compiled for. Undefined outside a Django project. */
+export async function vendorOf(
+  workspace: Workspace,
+  file: string,
+  options: CompileOptions,
+): Promise<Vendor | undefined> {
+  const { django, root } = await workspace.project(file, options);
+  const hasOwnModels = django.schema.models.some(({ declaration }) => declaration.span?.file.startsWith(root));
+  return django.settings.moduleName !== undefined || hasOwnModels ? django.vendor() : undefined;
+}
+
+export async function fixturesOf(workspace: Workspace, file: string, options: CompileOptions): Promise<string[]> {
+  return findFixtures((await workspace.project(file, options)).fixtureFolders());
+}
+
+/** A query over the first of the project's own models. */
+export function exampleQuery({ models, root, environment }: ProjectStatus): string | undefined {
+  const isOwn = (file: string): boolean => file.startsWith(root) && !(environment && file.startsWith(environment));
+  const model = models.find(({ span, module, managers }) => module && span && isOwn(span.file) && managers.length > 0);
+  return model && `${model.name}.${model.managers[0] ?? ""}.all()`;
 }
 
 function withSource(found: string, source: string | undefined): string {

@@ -19,15 +19,16 @@ function first(items: readonly string[], most: number): string[] {
   return items.length > most ? [...items.slice(0, most), `and ${items.length - most} more`] : [...items];
 }
 
-function cellText({ kind, text }: Cell): string {
+function cellText({ kind, text, mark }: Omit<Cell, "value">): string {
   // Non-breaking spaces keep each row on one line.
-  return kind === "null" ? `*${text}*` : literal(shortened(text, LONGEST_VALUE)).replaceAll(" ", "\u00a0");
+  const shown = `${literal(shortened(text, LONGEST_VALUE))}${mark ? ` ${mark.symbol}` : ""}`.replaceAll(" ", "\u00a0");
+  return kind === "null" || kind === "jsonNull" ? `*${shown}*` : shown;
 }
 
 /** How many of the leading columns fit across the hover. */
 function columnsThatFit({ columns, rows }: Table): number {
   let used = 0;
-  const overflowing = columns.findIndex((name, index) => {
+  const overflowing = columns.findIndex(({ name }, index) => {
     const widest = Math.max(name.length, ...rows.map((row) => row[index]?.text.length ?? 0));
     used += Math.min(widest, LONGEST_VALUE) + 2;
     return used > HOVER_WIDTH * 1.2;
@@ -40,9 +41,12 @@ function tableText(table: Table): string {
   const hidden = table.columns.length - shown;
   const line = (cells: readonly string[], rest: string): string =>
     `| ${[...cells.slice(0, shown), ...(hidden > 0 ? [rest] : [])].join(" | \u2003")} |`;
-  const header = table.columns.map((text) => cellText({ kind: "text", text }));
+  const header = table.columns.map(({ name }) => cellText({ kind: "text", text: name }));
   const rule = `|${" :-- |".repeat(shown + Math.min(hidden, 1))}`;
-  return [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row.map(cellText), "…"))].join("\n");
+  const lines = [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row.map(cellText), "…"))];
+  const symbols = table.rows.flatMap((row) => row.slice(0, shown).flatMap(({ mark }) => mark?.symbol ?? []));
+  const legend = table.legend.filter((entry) => symbols.some((symbol) => entry.startsWith(symbol)));
+  return [lines.join("\n"), legend.map(prose).join("  \n")].filter(Boolean).join("\n\n");
 }
 
 function parametersText(parameters: readonly string[]): string {
@@ -77,11 +81,16 @@ function queryBlocks(report: QueryReport): string[] {
     statements.length === 0 && !error ? "Django answers this without sending any SQL." : "",
     ...statements.slice(0, MOST_STATEMENTS).flatMap((each, index) => statementBlocks(each, index === 0 ? caption : [])),
     left > 0 ? `*Querysight: Explain Query* shows all ${statements.length} statements.` : "",
-    [...remarks("Time zones", zones("information")), ...remarks("Note", report.problems)].join("  \n"),
+    [...remarks("Time zones", zones("information")), ...remarks("Note", [...report.notes, ...report.problems])].join(
+      "  \n",
+    ),
   ];
 }
 
 export function hoverMarkdown(report: Report): string {
-  if (report.status === "unknown") return [`**Querysight can't tell the SQL:** ${prose(report.reason)}`, ...remarks("Note", report.problems)].join("  \n");
+  if (report.status === "unknown")
+    return [`**Querysight can't tell the SQL:** ${prose(report.reason)}`, ...remarks("Note", report.problems)].join(
+      "  \n",
+    );
   return queryBlocks(report).filter(Boolean).join("\n\n");
 }

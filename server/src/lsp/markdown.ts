@@ -33,3 +33,8 @@ export function prose(text: string): string {
     .map((part, index) => (index % 2 === 1 ? code(part) : literal(part)))
     .join("");
 }
+
+/** The cells are Markdown already. */
+export function markdownTable(heading: readonly string[], rows: readonly (readonly string[])[]): string {
+  return [heading, heading.map(() => ":--"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}

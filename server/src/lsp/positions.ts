@@ -2,10 +2,11 @@ import type { Range, TextDocumentPositionParams } from "vscode-languageserver";
 import { URI } from "vscode-uri";
 import type { Position, Region } from "../analysis/answers";
 
-/** Undefined for a document that isn't a file, such as the old side of a diff. */
+/** Undefined for a document that isn't a file, such as the old side of a diff. A new scratchpad has a path too. */
 export function fileOf(uri: string): string | undefined {
   const parsed = URI.parse(uri);
-  return parsed.scheme === "file" ? parsed.fsPath : undefined;
+  const isFile = parsed.scheme === "file" || (parsed.scheme === "untitled" && parsed.path.startsWith("/"));
+  return isFile ? parsed.fsPath : undefined;
 }
 
 export function positionOf({ textDocument, position }: TextDocumentPositionParams): Position | undefined {

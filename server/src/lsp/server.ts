@@ -1,4 +1,6 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
+  type CancellationToken,
   type ClientCapabilities,
   CodeActionKind,
   type Connection,
@@ -9,29 +11,77 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import { explainRequest, vendorRequest, workspaceTrusted } from "../protocol";
+import {
+  type DetailParams,
+  detailRequest,
+  type ExplainParams,
+  explainRequest,
+  formatRowsRequest,
+  projectRequest,
+  vendorRequest,
+  workspaceTrusted,
+} from "../protocol";
+import { rowsText } from "./rows-text";
 import { Session } from "./session";
+import { WATCHERS } from "./watching";
+
+type Log = (error: unknown) => void;
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: TextDocumentSyncKind.Incremental,
   hoverProvider: true,
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  inlayHintProvider: true,
+  codeLensProvider: {},
+  workspace: { workspaceFolders: { supported: true } },
 };
 
-const WATCHED = ["**/*.py", "**/*.json"];
-
-async function subscribe({ client }: Connection, { workspace }: ClientCapabilities): Promise<void> {
+async function subscribe(connection: Connection, { workspace }: ClientCapabilities, session: Session): Promise<void> {
+  if (workspace?.workspaceFolders) {
+    connection.workspace.onDidChangeWorkspaceFolders((change) => session.foldersChanged(change));
+  }
   if (workspace?.didChangeWatchedFiles?.dynamicRegistration) {
-    const watchers = WATCHED.map((globPattern) => ({ globPattern }));
-    await client.register(DidChangeWatchedFilesNotification.type, { watchers });
+    await connection.client.register(DidChangeWatchedFilesNotification.type, { watchers: WATCHERS });
   }
   if (workspace?.didChangeConfiguration?.dynamicRegistration) {
-    await client.register(DidChangeConfigurationNotification.type, { section: "querysight" });
+    await connection.client.register(DidChangeConfigurationNotification.type, { section: "querysight" });
   }
 }
 
-/** Routes the editor's messages to a session. A request that fails is answered with its error, and the server goes on. */
-export function serve(connection: Connection, log: (error: unknown) => void): void {
+function routeRequests(connection: Connection, session: Session, log: Log): void {
+  /** A request that the editor has given up on is dropped. One that fails is logged, and answered with nothing. */
+  const answering =
+    <Params, Answer>(answer: (params: Params) => Promise<Answer>) =>
+    async (params: Params, token: CancellationToken): Promise<Answer | null> => {
+      await nextTurn();
+      if (token.isCancellationRequested) return null;
+      return answer(params).catch((error: unknown) => {
+        log(error);
+        return null;
+      });
+    };
+  const { answers } = session;
+  connection.onHover(answering((params) => answers.hover(params)));
+  connection.onCodeAction(answering((params) => session.codeActions(params)));
+  connection.onCodeLens(answering(({ textDocument }) => answers.codeLenses(textDocument.uri)));
+  connection.languages.inlayHint.on(
+    answering(({ textDocument, range }) => answers.inlayHints(textDocument.uri, range)),
+  );
+  connection.onRequest(
+    explainRequest,
+    answering((params: ExplainParams) => answers.explain(params)),
+  );
+  connection.onRequest(
+    detailRequest,
+    answering((params: DetailParams) => answers.detail(params)),
+  );
+  connection.onRequest(vendorRequest, ({ uri }) => answers.vendor(uri));
+  connection.onRequest(projectRequest, ({ uri }) => answers.project(uri));
+  connection.onRequest(formatRowsRequest, ({ table, format }) => rowsText(table, format));
+}
+
+/** Routes the editor's messages to a session. */
+export function serve(connection: Connection, log: Log): void {
   const documents = new TextDocuments(TextDocument);
   documents.listen(connection);
 
@@ -39,15 +89,12 @@ export function serve(connection: Connection, log: (error: unknown) => void): vo
     const session = new Session(connection, params, log);
     documents.onDidChangeContent(({ document }) => session.edited(document));
     documents.onDidClose(({ document }) => session.closed(document.uri).catch(log));
-    connection.onInitialized(() => void subscribe(connection, params.capabilities).catch(log));
-    connection.onDidChangeWatchedFiles(({ changes }) => session.changedOnDisk(changes.map(({ uri }) => uri)));
+    connection.onInitialized(() => void subscribe(connection, params.capabilities, session).catch(log));
+    connection.onDidChangeWatchedFiles(({ changes }) => session.changedOnDisk(changes));
     connection.onDidChangeConfiguration(({ settings }) => session.settingsChanged(settings));
     connection.onNotification(workspaceTrusted, () => session.trust());
-    connection.onHover((hover, token) => (token.isCancellationRequested ? null : session.hover(hover)));
-    connection.onCodeAction((action) => session.codeActions(action));
-    connection.onRequest(explainRequest, (explain) => session.explain(explain));
-    connection.onRequest(vendorRequest, ({ uri }) => session.vendor(uri));
     connection.onShutdown(() => session.close());
+    routeRequests(connection, session, log);
     return { capabilities: CAPABILITIES, serverInfo: { name: "Querysight" } };
   });
   connection.listen();

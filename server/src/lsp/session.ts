@@ -1,49 +1,56 @@
-import type {
-  CodeAction,
-  CodeActionParams,
-  Connection,
-  Hover,
-  InitializeParams,
-  TextDocumentPositionParams,
+import { setImmediate as nextTurn } from "node:timers/promises";
+import {
+  type CodeAction,
+  type CodeActionParams,
+  CodeLensRefreshRequest,
+  type Connection,
+  type FileEvent,
+  type InitializeParams,
+  type WorkspaceFolder,
+  type WorkspaceFoldersChangeEvent,
 } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import type { Finding, Position, Vendor } from "../analysis/answers";
-import { explain } from "../analysis/explain";
+import type { Finding } from "../analysis/answers";
 import { findings } from "../analysis/findings";
-import type { ExplainOptions } from "../analysis/options";
-import { reportOf } from "../analysis/report/report";
 import { Workspace } from "../analysis/workspace/workspace";
-import type { ExplainParams, InitializationOptions, Report } from "../protocol";
+import { answersChanged, type InitializationOptions } from "../protocol";
+import { Answers } from "./answers";
 import { CheckQueue } from "./check-queue";
 import { diagnosticOf, quickFixes, SOURCE } from "./diagnostics";
-import { HOVER_ROWS, HOVER_WIDTH, hoverMarkdown } from "./hover";
-import { fileOf, positionOf, rangeOf } from "./positions";
+import { fileOf } from "./positions";
 import { SettingsStore } from "./settings";
+import { applyChanges } from "./watching";
 
-const PANEL_ROWS = 200;
-const PANEL_WIDTH = 72;
-const UNTRUSTED = "not run: this workspace isn't trusted";
+function foldersOf(params: InitializeParams): WorkspaceFolder[] {
+  // Some editors still send only the root.
+  const root = (params as { rootUri?: string | null }).rootUri;
+  return params.workspaceFolders ?? (root ? [{ uri: root, name: "" }] : []);
+}
 
-/** What the server knows of one editor, and its answer to each message. */
+/** What the server knows of one editor: its documents and settings. It keeps their diagnostics up to date. */
 export class Session {
-  private readonly workspace = new Workspace();
+  readonly answers: Answers;
+  private readonly workspace: Workspace;
   private readonly settings: SettingsStore;
   private readonly queue = new CheckQueue((uri, isStale) => this.publish(uri, isStale).catch(this.log));
   /** The version of each open file, the one edited last at the end. */
   private readonly versions = new Map<string, number>();
-  private trusted: boolean;
 
   constructor(
     private readonly connection: Connection,
-    params: InitializeParams,
+    private readonly params: InitializeParams,
     private readonly log: (error: unknown) => void,
   ) {
-    this.settings = new SettingsStore(connection, params.capabilities.workspace?.configuration === true);
-    this.trusted = (params.initializationOptions as InitializationOptions | null | undefined)?.trusted !== false;
+    const canAsk = params.capabilities.workspace?.configuration === true;
+    const trusted = (params.initializationOptions as InitializationOptions | null | undefined)?.trusted !== false;
+    this.workspace = new Workspace(undefined, { fault: log, progress: (title, work) => this.progress(title, work) });
+    this.settings = new SettingsStore(connection, canAsk, foldersOf(params));
+    this.answers = new Answers(this.workspace, this.settings, trusted);
   }
 
   trust(): void {
-    this.trusted = true;
+    this.answers.trusted = true;
+    this.refresh();
   }
 
   edited(document: TextDocument): void {
@@ -64,32 +71,19 @@ export class Session {
     await this.connection.sendDiagnostics({ uri, diagnostics: [] });
   }
 
-  changedOnDisk(uris: readonly string[]): void {
-    for (const file of uris.map(fileOf)) if (file !== undefined) this.workspace.changedOnDisk(file);
-    this.checkOpenFiles();
+  changedOnDisk(changes: readonly FileEvent[]): void {
+    if (applyChanges(this.workspace, changes)) this.refresh();
   }
 
   settingsChanged(sent: unknown): void {
     this.settings.changed(sent);
-    this.checkOpenFiles();
+    this.refresh();
   }
 
-  async hover(params: TextDocumentPositionParams): Promise<Hover | null> {
-    const report = await this.report(positionOf(params), { limit: HOVER_ROWS, run: "ifReady" }, HOVER_WIDTH);
-    return report && { contents: { kind: "markdown", value: hoverMarkdown(report) }, range: rangeOf(report.region) };
-  }
-
-  async explain(params: ExplainParams): Promise<Report | null> {
-    const position = positionOf(params);
-    const options: ExplainOptions = { limit: PANEL_ROWS, run: params.wait ? "always" : "ifReady" };
-    const report = await this.report(position, options, PANEL_WIDTH);
-    return report ?? this.report(position && { file: position.file, line: position.line }, options, PANEL_WIDTH);
-  }
-
-  async vendor(uri: string): Promise<Vendor | null> {
-    const file = fileOf(uri);
-    const own = file === undefined ? undefined : await this.workspace.vendorOf(file);
-    return own ? ((await this.settings.current()).vendor ?? own) : null;
+  foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
+    this.settings.foldersChanged(added, removed);
+    this.workspace.forgetProjects();
+    this.refresh();
   }
 
   async codeActions({ textDocument: { uri }, range, context }: CodeActionParams): Promise<CodeAction[]> {
@@ -104,19 +98,33 @@ export class Session {
     await this.workspace.close();
   }
 
-  private async report(position: Position | undefined, options: ExplainOptions, width: number): Promise<Report | null> {
-    if (!position) return null;
-    const { vendor } = await this.settings.current();
-    const { trusted } = this;
-    const explanation = await explain(this.workspace, position, { ...options, vendor, run: trusted ? options.run : "never" });
-    if (!explanation) return null;
-    const report = reportOf(explanation, width);
-    return trusted || report.status === "unknown" ? report : { ...report, data: UNTRUSTED };
+  private async progress(title: string, work: () => Promise<void> | void): Promise<void> {
+    const progress = await this.connection.window.createWorkDoneProgress().catch(() => undefined);
+    progress?.begin("Querysight", undefined, title);
+    // The message has to leave before the work blocks the process.
+    await nextTurn();
+    const started = performance.now();
+    try {
+      await work();
+    } finally {
+      progress?.done();
+      this.connection.console.info(`${title} took ${Math.round(performance.now() - started)} ms.`);
+    }
+  }
+
+  /** Has the editor ask again for whatever it shows. */
+  private refresh(): void {
+    const { connection, log } = this;
+    const { inlayHint, codeLens } = this.params.capabilities.workspace ?? {};
+    this.checkOpenFiles();
+    connection.sendNotification(answersChanged).catch(log);
+    if (inlayHint?.refreshSupport) connection.languages.inlayHint.refresh().catch(log);
+    if (codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(log);
   }
 
   private async findings(uri: string): Promise<readonly Finding[]> {
     const file = fileOf(uri);
-    return file === undefined ? [] : findings(this.workspace, file, await this.settings.current());
+    return file === undefined ? [] : findings(this.workspace, file, await this.settings.of(file));
   }
 
   /** Any edit may be to a model, and so change what is wrong in every other file. */

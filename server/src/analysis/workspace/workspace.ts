@@ -46,6 +46,12 @@ export class Workspace {
     this.changed(sourcePath(file));
   }
 
+  /** For a change that can't be told file by file, such as a folder that was moved. */
+  forgetProjects(): void {
+    this.rootsByFolder.clear();
+    this.projects.clear();
+  }
+
   /** Undefined where the file can't be read. */
   async open(file: string, options: CompileOptions): Promise<OpenFile | undefined> {
     const name = sourcePath(file);

@@ -1,0 +1,42 @@
+import type { Connection } from "../../orm/connection";
+import type { Expr } from "../../orm/expressions/nodes";
+import { childrenOf } from "../../orm/expressions/traverse";
+import type { Span } from "../../values/span";
+import type { Region } from "../answers";
+import { expressionsIn } from "../query-parts";
+import { dryRun } from "../run/dry-run";
+import type { OpenFile } from "../workspace/open-project";
+import { conversionOf, nameOf } from "./conversions";
+
+export interface ZoneHint {
+  /** The function call, or the keyword that has the transform in it. */
+  readonly region: Region;
+  readonly zone: string;
+  readonly message: string;
+}
+
+function hintsIn(nodes: readonly Expr[], connection: Connection): (Omit<ZoneHint, "region"> & { span: Span })[] {
+  // A transform has no place of its own, and takes that of its keyword. Parents come first.
+  const spans = new Map<Expr, Span | undefined>();
+  return nodes.flatMap((node) => {
+    const span = node.span ?? spans.get(node);
+    for (const child of childrenOf(node)) spans.set(child, span);
+    const conversion = conversionOf(node, connection);
+    // With `tzinfo=` the zone is there to read already.
+    if (!conversion || !span || conversion.call.zone) return [];
+    const zone = conversion.zone.toString();
+    const message = `The database works out the ${conversion.unit} of ${nameOf(conversion.operand)} in ${zone}, the current time zone.`;
+    return { span, zone, message };
+  });
+}
+
+/** The zone that each Trunc, Extract and date lookup of a file works in. */
+export function zoneHints({ locator, connect, source }: OpenFile): ZoneHint[] {
+  const hints = locator
+    .all()
+    .flatMap((located) => (located.kind === "unknown" ? [] : dryRun(located.operations, connect).sent))
+    .flatMap(({ statement: { query }, connection }) => (query ? hintsIn(expressionsIn(query), connection) : []))
+    .filter(({ span }) => span.file === source.file);
+  const distinct = new Map(hints.map((hint) => [`${hint.span.end} ${hint.zone}`, hint]));
+  return Array.from(distinct.values(), ({ span, ...hint }) => ({ ...hint, region: source.region(span) }));
+}
