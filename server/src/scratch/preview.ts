@@ -2,7 +2,7 @@ import { cellReader } from "../orm/fields/cell";
 import { fillPlaceholders, inlineParameters, sqliteValue, type SqliteValue, sqlLiteral } from "../orm/fields/literal";
 import type { Statement } from "../orm/operation";
 import { Placeholder } from "../orm/placeholder";
-import { type Field, hasColumn, isField } from "../orm/schema/field";
+import type { Field } from "../orm/schema/field";
 import type { Model } from "../orm/schema/model";
 import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
@@ -10,15 +10,17 @@ import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
 import { refuseHandWritten, refuseSideEffects } from "./hand-written";
 import type { RawResult } from "./messages";
-import { SampleArguments } from "./sample/arguments";
+import { type Role, SampleArguments } from "./sample/arguments";
 import { SampleData } from "./sample/sample-data";
-import { Shaper, type ValueOf } from "./sample/shaper";
+import { Shaper, type Trial } from "./sample/shaper";
 import { outline } from "./sql-text";
 import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
 import type { Tables } from "./tables/tables";
 import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
 
 const MOST_PROBLEMS = 20;
+/** The limit by which Django's `get` can be told. */
+const ROWS_FOR_GET = 21n;
 
 /** The statements of one explanation, in a transaction that `close` rolls back. */
 export class Preview {
@@ -36,7 +38,7 @@ export class Preview {
   ) {
     const { source } = tables;
     this.noticed = new Set(source.problems);
-    this.sampleArguments = new SampleArguments(options.connection);
+    this.sampleArguments = new SampleArguments(options.connection, (field, role) => this.storedValue(field, role));
     this.shaper = source instanceof SampleData ? new Shaper(source, options.connection) : undefined;
   }
 
@@ -51,10 +53,8 @@ export class Preview {
   }
 
   /** A value for an unknown argument: one that its column holds, where it has a column. */
-  sample({ name, type }: Placeholder): Promise<Datum> {
-    return this.sampleArguments.valueOf(name, type, async () =>
-      isField(type) && hasColumn(type) ? this.firstValue(type) : undefined,
-    );
+  sample(placeholder: Placeholder, statement?: Statement): Promise<Datum> {
+    return this.sampleArguments.valueOf(placeholder, statement);
   }
 
   async contentTypeId(model: Model): Promise<bigint> {
@@ -68,26 +68,25 @@ export class Preview {
   }
 
   /** Adds sample rows that the statement matches, and ones that it just misses. */
-  async shape(statement: Statement, valueOf: ValueOf): Promise<void> {
-    const { shaper, tables } = this;
-    if (!shaper || !statement.query || statement.kind === "insert") return;
+  async shape(statement: Statement, valueOf: (placeholder: Placeholder) => Datum | undefined): Promise<void> {
+    const { query, kind, params } = statement;
+    if (!this.shaper || !query || kind === "insert") return;
     this.guard(statement);
-    await this.provide(tables.named(outline(statement.sql, this.options.connection.vendor).words));
-    const params = statement.params.map((param) => {
-      if (!(param instanceof Placeholder)) return param;
-      const value = valueOf(param);
-      return value === undefined ? undefined : ifPossible(() => param.convert(value));
-    });
-    await shaper.shape(statement.query, valueOf, {
-      apply: async ({ models, statements }) => {
-        await this.provide(models);
-        for (const model of models) this.aligned.delete(model);
-        return (await tables.change(statements)).every((complaint) => complaint === null);
-      },
-      hasRows: async () => {
-        if (statement.kind !== "select" || !params.every((param) => param !== undefined)) return undefined;
-        return this.run(statement.sql, params).then(({ rowCount }) => rowCount > 0, undefinedIfExpected);
-      },
+    // The query's placeholders are not those of the statement, which convert their values further.
+    const given = new Map(
+      params.filter((each) => each instanceof Placeholder).map((each) => [each.name, valueOf(each)]),
+    );
+    const converted = (placeholder: Placeholder): Datum | undefined => {
+      const value = given.get(placeholder.name);
+      return value === undefined ? undefined : ifPossible(() => placeholder.convert(value));
+    };
+    const values = params.map((param) => (param instanceof Placeholder ? converted(param) : param));
+    const canTry = kind === "select" && values.every((value) => value !== undefined);
+    await this.shaper.shape({
+      query,
+      isSingle: query.limit === ROWS_FOR_GET,
+      valueOf: converted,
+      attempt: async () => (canTry ? this.trial(statement, values).catch(undefinedIfExpected) : undefined),
     });
   }
 
@@ -131,6 +130,20 @@ export class Preview {
   private async provide(models: readonly Model[]): Promise<void> {
     if (this.isClosed) throw new PreviewFailed("The preview is closed");
     for (const problem of await this.tables.provide(models)) this.noticed.add(problem);
+    for (const model of models) {
+      const changes = this.shaper?.changesOf(model) ?? [];
+      if (changes.length > 0) this.aligned.delete(model);
+      await this.tables.change(changes);
+    }
+  }
+
+  private async trial({ sql, columns = [], query }: Statement, params: readonly Datum[]): Promise<Trial> {
+    const result = await this.run(sql, params);
+    const at = columns.findIndex(
+      ({ expression }) => expression?.kind === "column" && expression.field === query?.model.pk,
+    );
+    const key = query?.limit === ROWS_FOR_GET ? columns[at] : undefined;
+    return { rowCount: result.rowCount, keys: key && this.driverRows(result).map((row) => key.read(row[at] ?? null)) };
   }
 
   private async run(sql: string, params: readonly Datum[]): Promise<RawResult> {
@@ -167,11 +180,14 @@ export class Preview {
     return result && ifPossible(() => this.driverRows(result)[0]?.[0]);
   }
 
-  /** Every argument takes its value from the first row that has one, so that together they tend to match it. */
-  private async firstValue(field: Field): Promise<Datum | undefined> {
+  /** Most arguments take their value from the first row that has one, so that together they tend to match it. */
+  private async storedValue(field: Field, role: Role): Promise<Datum | undefined> {
     const { connection } = this.options;
     const [table, column] = [tableSql(field.model, connection.vendor), columnSql(field)];
-    const order = field.model.keyFields.map(columnSql).join(", ");
+    const sorted = role === "least" || role === "most" ? [field] : field.model.keyFields;
+    const order = sorted
+      .map((each) => columnSql(each) + (role === "last" || role === "most" ? " DESC" : ""))
+      .join(", ");
     const cell = await this.cell(
       `SELECT ${column} FROM ${table} WHERE ${column} IS NOT NULL ORDER BY ${order} LIMIT 1`,
     );

@@ -3,7 +3,7 @@ import type { Connection } from "../orm/connection";
 import type { Schema } from "../orm/schema/schema";
 import { FixtureData } from "./fixtures/fixture-data";
 import { readFixture } from "./fixtures/read";
-import { anchorOf } from "./sample/instants";
+import { anchorOf } from "./sample/values/instants";
 import { SampleData } from "./sample/sample-data";
 import type { RowSource } from "./tables/rows";
 import type { DataSource, PreviewOptions } from "./types";

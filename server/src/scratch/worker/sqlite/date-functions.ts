@@ -6,6 +6,7 @@ import { Duration } from "../../../values/duration";
 import { Raised } from "../../../values/errors";
 import { CivilTime, parseFraction } from "../../../values/time";
 import { Zone } from "../../../values/zone";
+import { CLOCK_UNITS, DATE_UNITS, type Unit } from "../../units";
 import { numeric, product, text, wrongType } from "./arguments";
 import type { SqlFunction } from "./driver";
 
@@ -59,32 +60,6 @@ function localMoment([value, wanted = null, stored = null]: Arguments): Moment |
   const [zone, shift] = splitShift(text(wanted));
   return aware.plus(shift).astimezone(Zone.named(zone || text(stored)));
 }
-
-/** What each unit is as a number, and for those that can be truncated to, where it starts. */
-interface Unit<T> {
-  readonly of: (value: T) => number;
-  readonly start?: (value: T) => T;
-}
-
-const quarter = (date: CivilDate): number => Math.ceil(date.month / 3);
-
-const DATE_UNITS = new Map<SqliteValue, Unit<CivilDate>>([
-  ["year", { of: (date) => date.year, start: (date) => date.replace({ month: 1, day: 1 }) }],
-  ["quarter", { of: quarter, start: (date) => date.replace({ month: quarter(date) * 3 - 2, day: 1 }) }],
-  ["month", { of: (date) => date.month, start: (date) => date.replace({ day: 1 }) }],
-  ["week", { of: (date) => date.isoCalendar().week, start: (date) => date.plusDays(-date.weekday()) }],
-  ["day", { of: (date) => date.day, start: (date) => date }],
-  ["iso_year", { of: (date) => date.isoCalendar().year }],
-  ["iso_week_day", { of: (date) => date.weekday() + 1 }],
-  ["week_day", { of: (date) => (date.ordinal % 7) + 1 }],
-]);
-
-const CLOCK_UNITS = new Map<SqliteValue, Unit<CivilTime>>([
-  ["hour", { of: (time) => time.hour, start: (time) => new CivilTime(time.hour) }],
-  ["minute", { of: (time) => time.minute, start: (time) => new CivilTime(time.hour, time.minute) }],
-  ["second", { of: (time) => time.second, start: (time) => time.replace({ microsecond: 0 }) }],
-  ["microsecond", { of: (time) => time.microsecond }],
-]);
 
 function part<T>(units: Map<SqliteValue, Unit<T>>, unit: SqliteValue, value: T): bigint {
   return BigInt(units.get(unit)?.of(value) ?? wrongType(unit, "a part that the value has"));

@@ -1,0 +1,120 @@
+import type { Connection } from "../../orm/connection";
+import type { Placeholder } from "../../orm/placeholder";
+import type { Query } from "../../orm/query/query";
+import type { Model } from "../../orm/schema/model";
+import type { Datum } from "../../values/datum";
+import { columnSql, insertSql, tableSql } from "../tables/rows";
+import { type Goal, keyVariants, match, nearMisses, needsShaping, richMatch } from "./goals";
+import type { SampleData } from "./sample-data";
+import type { Setting } from "./solver/puzzle";
+import { solve } from "./solver/solve";
+import { isSame } from "./values/order";
+import type { SampleRow, World } from "./world";
+
+const MOST_ROUNDS = 7;
+const FARTHEST_OFFSET = 100;
+/** A row that is only nice to have gets few attempts. */
+const ATTEMPTS_FOR_EXTRAS = 4;
+
+/** What the statement gave on the rows as they are now. */
+export interface Trial {
+  readonly rowCount: number;
+  /** The primary key of each row, where it is among the columns. */
+  readonly keys?: readonly Datum[];
+}
+
+export interface Wish {
+  readonly query: Query;
+  /** `get()` wants one row and no more. */
+  readonly isSingle: boolean;
+  readonly valueOf: (placeholder: Placeholder) => Datum | undefined;
+  /** Undefined where the statement can't be tried: a write, or one that the database refuses. */
+  readonly attempt: () => Promise<Trial | undefined>;
+}
+
+/**
+ * Fits the sample rows of one preview to its queries. The solver knows only roughly what SQL does, so the database
+ * checks each proposal.
+ */
+export class Shaper {
+  private world: World;
+  /** What each table of the database holds. */
+  private readonly stored = new Map<Model, readonly SampleRow[]>();
+  private readonly usual: World;
+
+  constructor(
+    private readonly data: SampleData,
+    private readonly connection: Connection,
+  ) {
+    this.world = this.usual = data.newWorld();
+  }
+
+  async shape(wish: Wish): Promise<void> {
+    let trial = wish.isSingle ? await wish.attempt() : undefined;
+    const before = this.world;
+    if (!trial?.rowCount && needsShaping(wish.query)) {
+      for (let round = 0; round < MOST_ROUNDS && !trial?.rowCount; round++) {
+        const proposal = this.propose(before, wish, round);
+        if (proposal === before && round > 0) break;
+        this.world = proposal;
+        trial = await wish.attempt();
+        if (!trial) return;
+      }
+      if (!trial?.rowCount) this.world = before;
+    }
+    if (wish.isSingle) this.keepFirst(wish.query.model.concrete, trial?.keys ?? []);
+  }
+
+  /** The statements that bring a table up to date. */
+  changesOf(model: Model): string[] {
+    const [old, rows] = [this.stored.get(model) ?? this.usual.rowsOf(model), this.world.rowsOf(model)];
+    if (old === rows) return [];
+    this.stored.set(model, rows);
+    // Everything after the first difference is written again, so that both databases hold the rows in one order.
+    const differing = old.findIndex((row, index) => row !== rows[index]);
+    const from = differing < 0 ? old.length : differing;
+    const [gone, added] = [old, rows].map((each) => each.slice(from).map((row) => this.data.cellsOf(row)));
+    const { vendor } = this.connection;
+    const keys = gone?.map((cells) => `(${model.keyFields.map((field) => cells.get(field)).join(", ")})`) ?? [];
+    const key = `(${model.keyFields.map(columnSql).join(", ")})`;
+    return [
+      ...(keys.length > 0
+        ? [`DELETE FROM ${tableSql(model, vendor)} WHERE ${keys.map((each) => `${key} = ${each}`).join(" OR ")}`]
+        : []),
+      ...(added ?? []).map((cells) => insertSql(model, [cells], vendor)),
+    ];
+  }
+
+  private propose(before: World, { query, isSingle, valueOf }: Wish, round: number): World {
+    let world = before;
+    const add = (goal: Goal, setting: Partial<Setting>, attempts?: number): boolean => {
+      const { connection, data } = this;
+      const solved = solve({ population: data.population, connection, valueOf, world, ...setting }, goal, attempts);
+      world = solved ?? world;
+      return solved !== undefined;
+    };
+    if (round > 0) {
+      add(match(query), { variant: round - 1, atEdge: round % 3 === 0, mayClear: round > 2 });
+      return world;
+    }
+    // The first of the usual rows has children in every table, which makes for a fuller answer than a new row.
+    const isSolvable = add(match(query, 0), {}, ATTEMPTS_FOR_EXTRAS) || add(match(query), {});
+    if (isSingle) return world;
+    if (isSolvable) {
+      add(richMatch(query), {}, ATTEMPTS_FOR_EXTRAS);
+      add(match(query), { variant: 1, atEdge: true }, ATTEMPTS_FOR_EXTRAS);
+      const skipped = typeof query.offset === "bigint" && query.offset <= FARTHEST_OFFSET ? Number(query.offset) : 0;
+      for (let made = 0; made < skipped; made++) if (!add(match(query), {})) break;
+    }
+    for (const goal of nearMisses(query)) add(goal, { atEdge: true }, ATTEMPTS_FOR_EXTRAS);
+    for (const goal of keyVariants(query)) add(goal, {}, ATTEMPTS_FOR_EXTRAS);
+    return world;
+  }
+
+  private keepFirst(model: Model, [first = null, ...others]: readonly Datum[]): void {
+    const surplus = others.filter((key) => !isSame(key, first));
+    if (surplus.length === 0) return;
+    this.world = this.world.copy();
+    this.world.remove(model, ({ values }) => surplus.some((key) => isSame(key, values.get(model.pk) ?? null)));
+  }
+}

@@ -1,0 +1,192 @@
+import type { Connection } from "../../../orm/connection";
+import { type ByClass, inherited, rangeEndType } from "../../../orm/fields/by-class";
+import { builtInCoerce, coerce, isScalar } from "../../../orm/fields/coerce";
+import { columnType, integerRange, maxLength } from "../../../orm/fields/column-type";
+import { isIpAddress } from "../../../orm/fields/ip-address";
+import { sqlLiteral } from "../../../orm/fields/literal";
+import { toParameter } from "../../../orm/fields/parameter";
+import { Placeholder } from "../../../orm/placeholder";
+import type { Field, FieldType } from "../../../orm/schema/field";
+import { type FieldKind, isA } from "../../../orm/schema/field-kinds";
+import { DateTime } from "../../../values/datetime";
+import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
+import { Decimal } from "../../../values/decimal";
+import { Duration } from "../../../values/duration";
+import { Raised } from "../../../values/errors";
+import { ifPossible, isExpected } from "../../tables/rows";
+import { cycled } from "../scramble";
+import type { Instants } from "./instants";
+import { JSON_NULL, naturalValue, type Subject } from "./natural";
+import { asNumber, compare, isSame } from "./order";
+import { exampleOf, matchesPattern } from "./patterns";
+
+const KINDS_OF_COLUMNS: readonly (readonly [RegExp, FieldKind])[] = [
+  [/^(big|small)?(int\d?|integer|serial)\b/i, "IntegerField"],
+  [/^(numeric|decimal|real|double|float)/i, "FloatField"],
+  [/^bool/i, "BooleanField"],
+  [/^(timestamp|datetime)/i, "DateTimeField"],
+  [/^date$/i, "DateField"],
+  [/^json/i, "JSONField"],
+  [/^uuid/i, "UUIDField"],
+  [/^(inet|cidr)/i, "GenericIPAddressField"],
+  [/^(bytea|blob)/i, "BinaryField"],
+];
+
+/** The built-in type whose values the column holds, whatever a user's class makes of them. */
+function storedType(field: Field, connection: Connection): FieldType {
+  const { storedAs, maxLength, maxDigits, decimalPlaces, inner, size, kind } = field;
+  const options = { maxLength, maxDigits, decimalPlaces, inner, size, jsonEncoder: "django" } as const;
+  if (kind !== "Field" || storedAs) return { ...options, kind: storedAs && !isA(field, storedAs) ? storedAs : kind };
+  const column = ifPossible(() => columnType(field, connection)) ?? "";
+  return { ...options, kind: KINDS_OF_COLUMNS.find(([words]) => words.test(column))?.[1] ?? "CharField" };
+}
+
+type Conversion = (value: Datum, type: FieldType, domain: Domain) => Datum | undefined;
+
+const address: Conversion = (value) => (typeof value === "string" && isIpAddress(value) ? value : undefined);
+
+/** Where Django's own coercion would round the wrong way, or let through what the column refuses. */
+const CONVERSIONS: ByClass<Conversion> = {
+  IntegerField(value, type, { connection }) {
+    const whole = builtInCoerce(type, typeof value === "number" ? Math.round(value) : value, connection);
+    // PostgreSQL's range is the narrower one, and both databases get the same rows.
+    const [least = 0n, most = 0n] = integerRange(type, { ...connection, vendor: "postgresql" }) ?? [];
+    return typeof whole === "bigint" && whole >= least && whole <= most ? whole : undefined;
+  },
+  DecimalField(value, type, { connection }) {
+    const decimal = builtInCoerce(type, value, connection);
+    return decimal instanceof Decimal
+      ? decimal.quantize(-(type.decimalPlaces ?? 2), "ROUND_HALF_EVEN", type.maxDigits)
+      : undefined;
+  },
+  DateTimeField(value, type, { connection, instants }) {
+    const moment = builtInCoerce(type, value, connection);
+    return moment instanceof DateTime ? instants.stored(moment) : undefined;
+  },
+  DurationField: (value) => (value instanceof Duration ? value : undefined),
+  BinaryField: (value) => (value instanceof Uint8Array ? value : undefined),
+  GenericIPAddressField: address,
+  IPAddressField: address,
+  HStoreField: (value, type, { connection }) => (isMapping(value) ? builtInCoerce(type, value, connection) : undefined),
+  ArrayField(value, { inner }, domain) {
+    const items =
+      isList(value) && inner ? value.map((item) => (item === null ? null : domain.convert(item, inner))) : undefined;
+    return items?.every((item) => item !== undefined) ? items : undefined;
+  },
+  RangeField(value, type, domain) {
+    if (!(value instanceof Interval)) return undefined;
+    const ends = [value.lower, value.upper].map((end) =>
+      end === null ? null : domain.convert(end, rangeEndType(type)),
+    );
+    const [lower, upper] = ends.filter((end) => end !== undefined).filter(isScalar);
+    if (lower === undefined || upper === undefined || (compare(lower, upper) ?? 0) > 0) return undefined;
+    return new Interval(lower, upper, value.bounds);
+  },
+};
+
+/** The values that a column may hold, NULL aside, as they are after `get_prep_value`. Not for a foreign key. */
+export class Domain {
+  readonly choices: readonly Datum[] | undefined;
+  private readonly subject: Subject;
+  private readonly made = new Map<number, Datum>();
+
+  constructor(
+    private readonly field: Field,
+    isDistinct: boolean,
+    readonly connection: Connection,
+    readonly instants: Instants,
+  ) {
+    const { model, name, limits, primaryKey: isKey } = field;
+    const type = storedType(field, connection);
+    this.subject = { name: `${model.modelName}_${name.toLowerCase()}`, type, limits, isDistinct, isKey, instants };
+    const choices = field.choices?.flatMap((choice) => this.fromPython(choice) ?? []);
+    this.choices = choices?.length && !isA(type, "ArrayField") ? choices : undefined;
+  }
+
+  /** How many different values there are. */
+  get size(): number {
+    return this.choices?.length ?? (isA(this.subject.type, "BooleanField") ? 2 : Infinity);
+  }
+
+  natural(index: number): Datum {
+    if (this.choices) return cycled(this.choices, index);
+    const value = this.made.get(index) ?? this.make(index);
+    this.made.set(index, value);
+    return value;
+  }
+
+  /** The value as the column would hold it. Undefined where its type, choices or validators rule it out. */
+  fit(wanted: Datum): Datum | undefined {
+    const value = this.convert(wanted, this.subject.type);
+    if (value === undefined || (value === "" && this.field.blank)) return value;
+    if (this.choices)
+      return [...this.choices, this.stated()].find((choice) => choice !== undefined && isSame(choice, value));
+    const { least = null, most = null, shortest = 0, longest = Infinity, pattern } = this.field.limits ?? {};
+    if ((compare(value, least) ?? 0) < 0 || (compare(value, most) ?? 0) > 0) return undefined;
+    if (typeof value !== "string") return value;
+    const isMalformed = pattern !== undefined && matchesPattern(pattern, value) === false;
+    return value.length < shortest || value.length > longest || isMalformed ? undefined : value;
+  }
+
+  convert(value: Datum, type: FieldType): Datum | undefined {
+    const conversion = inherited(CONVERSIONS, type);
+    const converted = ifPossible(() =>
+      conversion ? conversion(value, type, this) : builtInCoerce(type, value, this.connection),
+    );
+    if (typeof converted !== "string") return Number.isNaN(asNumber(converted)) ? undefined : converted;
+    return converted.includes("\0") || converted.length > (maxLength(type) ?? Infinity) ? undefined : converted;
+  }
+
+  literal(value: Datum): string {
+    const { field, connection } = this;
+    const plain = value === JSON_NULL ? null : value;
+    const written = (type: FieldType): string | undefined =>
+      ifPossible(() => sqlLiteral(toParameter(type, plain, connection), connection.vendor));
+    return (field.hooks?.toParameter && written(field)) ?? written(this.subject.type) ?? "NULL";
+  }
+
+  private make(index: number): Datum {
+    const { limits, hooks } = this.field;
+    const natural = naturalValue(this.subject, index);
+    // A user's class may normalise what it stores.
+    const usual = typeof natural === "string" && hooks?.coerce ? (this.fromPython(natural) ?? natural) : natural;
+    const { pattern, least, most } = limits ?? {};
+    const ideas = [
+      () => usual,
+      ...[0, 1, 2, 3].map(
+        (attempt) => () => (pattern === undefined ? undefined : exampleOf(pattern, 4 * index + attempt)),
+      ),
+      () => least,
+      () => most,
+      () => this.stated(),
+      ...["{}", String(index + 1), ""].map((text) => () => text),
+    ];
+    for (const idea of ideas) {
+      const wanted = idea();
+      const value = wanted === undefined ? undefined : this.fit(wanted);
+      if (value !== undefined && this.isReadable(value)) return value;
+    }
+    return this.convert(natural, this.subject.type) ?? natural;
+  }
+
+  private stated(): Datum | undefined {
+    const value = this.field.default?.();
+    return value === undefined || value instanceof Placeholder ? undefined : this.fromPython(value);
+  }
+
+  private fromPython(value: Datum): Datum | undefined {
+    const coerced = ifPossible(() => coerce(this.field, value, this.connection)) ?? value;
+    return coerced === null ? undefined : this.convert(coerced, this.subject.type);
+  }
+
+  /** A user's `from_db_value` may expect text of a certain form. */
+  private isReadable(value: Datum): boolean {
+    try {
+      if (typeof value === "string") this.field.hooks?.fromCell?.(value, this.connection);
+      return true;
+    } catch (error) {
+      if (!isExpected(error)) throw error;
+      return !(error instanceof Raised);
+    }
+  }
+}
