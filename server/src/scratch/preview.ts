@@ -85,7 +85,7 @@ export class Preview {
     await this.shaper.shape({
       query,
       isSingle: query.limit === ROWS_FOR_GET,
-      valueOf: converted,
+      given: converted,
       attempt: async () => (canTry ? this.trial(statement, values).catch(undefinedIfExpected) : undefined),
     });
   }

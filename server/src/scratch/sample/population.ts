@@ -105,7 +105,7 @@ export class Population {
     if (this.isAlone(field)) return field.null && index >= count && index < USUAL_ROWS ? undefined : index;
     if (index >= USUAL_ROWS) return index % Math.min(count, USUAL_ROWS);
     if (target === model || model.ancestors.includes(target)) return TREE[index] ?? (field.null ? undefined : 0);
-    const keys = model.ownColumns.filter((each) => parentKey(each) && !each.unique);
+    const keys: readonly Field[] = model.ownColumns.filter((each) => parentKey(each) && !each.unique);
     const twins = keys.filter((each) => parentKey(each)?.model === target);
     const isPair = twins.length === 2 && keys.length === 2;
     return cycled(cycled(isPair ? PAIRS : PARENTS, keys.indexOf(field)), index) % count;
@@ -115,7 +115,7 @@ export class Population {
     const { model } = field;
     const builtIn = this.builtInRows(model)?.[index];
     if (builtIn) return builtIn[field.name] ?? null;
-    const nullable = field.null ? model.ownColumns.filter((each) => each.null).indexOf(field) : -1;
+    const nullable = field.null ? model.ownColumns.filter((each) => each.null).findIndex((each) => each === field) : -1;
     const isReferredTo = field.unique && model.reverseRelations.some((each) => parentKey(each.field) === field);
     if (nullable >= 0 && !isReferredTo && cycled(NULLS, nullable).includes(index)) return null;
     const generic = this.genericValue(field, index);

@@ -27,7 +27,7 @@ export interface Wish {
   readonly query: Query;
   /** `get()` wants one row and no more. */
   readonly isSingle: boolean;
-  readonly valueOf: (placeholder: Placeholder) => Datum | undefined;
+  readonly given: (placeholder: Placeholder) => Datum | undefined;
   /** Undefined where the statement can't be tried: a write, or one that the database refuses. */
   readonly attempt: () => Promise<Trial | undefined>;
 }
@@ -85,11 +85,11 @@ export class Shaper {
     ];
   }
 
-  private propose(before: World, { query, isSingle, valueOf }: Wish, round: number): World {
+  private propose(before: World, { query, isSingle, given }: Wish, round: number): World {
     let world = before;
     const add = (goal: Goal, setting: Partial<Setting>, attempts?: number): boolean => {
       const { connection, data } = this;
-      const solved = solve({ population: data.population, connection, valueOf, world, ...setting }, goal, attempts);
+      const solved = solve({ population: data.population, connection, given, world, ...setting }, goal, attempts);
       world = solved ?? world;
       return solved !== undefined;
     };

@@ -33,7 +33,7 @@ export function withValueAt(document: Datum, key: string, value: Datum): Datum {
   const items = isList(document) ? document : [];
   if (value === null) return items.slice(0, Math.max(0, index));
   const length = Math.max(items.length, index < 0 ? -index : index + 1);
-  return Array.from({ length }, (_, place) => items[place] ?? BigInt(place)).with(index, held);
+  return Array.from({ length }, (_, place): Datum => items[place] ?? BigInt(place)).with(index, held);
 }
 
 export function withEntry(document: Datum, key: string, value: Datum | undefined): Datum {

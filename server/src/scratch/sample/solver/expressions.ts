@@ -32,7 +32,7 @@ export function termOf(operand: Operand, scope: Scope): Term {
 }
 
 function known(param: Param, { puzzle }: Scope): Datum | undefined {
-  return param instanceof Placeholder ? puzzle.setting.valueOf?.(param) : param;
+  return param instanceof Placeholder ? puzzle.setting.given?.(param) : param;
 }
 
 function expressionTerm(node: Expr, scope: Scope): Term {

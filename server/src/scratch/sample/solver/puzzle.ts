@@ -16,7 +16,7 @@ export interface Setting {
   /** The query's, where its zone and its time matter. */
   readonly connection?: Connection;
   /** A placeholder's value, after its `convert`. */
-  readonly valueOf?: (placeholder: Placeholder) => Datum | undefined;
+  readonly given?: (placeholder: Placeholder) => Datum | undefined;
   /** Makes one of the usual rows, which may refer to no others than usual ones. */
   readonly usualRow?: boolean;
   /** Each number leads to other choices. */
