@@ -47,6 +47,8 @@ export interface Host {
   importsAtOnce?(name: string): boolean;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
+  /** Why a module that was found is left unread. */
+  declines?(name: string): string | undefined;
   /** A parameter, without a useful annotation, of the function that the user is looking at. */
   parameter?(unknown: Unknown, origin: ParameterOrigin): Value | undefined;
   /** The class to look at a method as a part of, where its own class is never used by itself. */
@@ -70,6 +72,8 @@ export class Interpreter {
   readonly environment = new Dict();
   /** The class that each `class` statement made when its module was imported. */
   readonly classes = new WeakMap<Statement, Class>();
+  /** The functions that have run with lasting effect. */
+  readonly ranFunctions = new WeakSet<FunctionDefinition>();
   readonly opaquelyDecorated = new WeakSet<FunctionDefinition | Class>();
   /** What was emitted since the current survey began. */
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];

@@ -51,6 +51,8 @@ export class Modules {
     if (this.running >= MAX_NESTED_IMPORTS) {
       return new Unknown(name, `imports are nested more than ${MAX_NESTED_IMPORTS} deep`, { failed: true });
     }
+    const declined = this.py.host.declines?.(name);
+    if (declined !== undefined) return new Unknown(name, declined, { imported: name });
     // A package may import the module in turn, and in an order that matters.
     if (parentOf(name)) this.load(parentOf(name));
     return this.loaded.get(name) ?? this.run(name, location);

@@ -1,5 +1,6 @@
-import type { SourceFile } from "./syntax/ast";
-import { parse } from "./syntax/parser";
+import type { FunctionDefinition, SourceFile } from "./syntax/ast";
+import { graft } from "./syntax/graft";
+import { ParsedFile } from "./syntax/file";
 
 /** The evaluator's only view of the disk. Paths are absolute, with forward slashes. */
 export interface FileReader {
@@ -15,7 +16,7 @@ export class Sources implements FileReader {
   revision = 0;
   private readonly texts = new Map<string, string | undefined>();
   private readonly listings = new Map<string, readonly string[] | undefined>();
-  private readonly parsed = new Map<string, SourceFile>();
+  private readonly parsed = new Map<string, ParsedFile>();
 
   constructor(private readonly reader: FileReader) {}
 
@@ -31,20 +32,32 @@ export class Sources implements FileReader {
 
   parse(path: string): SourceFile | undefined {
     const text = this.read(path);
-    if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, parse(path, text));
+    if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, new ParsedFile(path, text));
     return this.parsed.get(path);
   }
 
-  /** Reads a file again, and says how it differs from what was known of it. */
-  refresh(path: string): "same" | "edited" | "added or removed" {
+  /** Keeps the tree from before an edit in use, where only the bodies of functions that `mayChange` accepts differ. */
+  keepTree(older: SourceFile, mayChange: (definition: FunctionDefinition) => boolean): boolean {
+    const newer = this.parse(older.path);
+    const isKept = newer !== undefined && graft(older, newer, mayChange);
+    if (isKept) this.parsed.set(older.path, older);
+    return isKept;
+  }
+
+  /**
+   * Reads a file again, and says how it differs from what was known of it. After an edit "inside functions", the
+   * classes and functions that were made from it are still good, and have their new bodies.
+   */
+  refresh(path: string): "same" | "inside functions" | "edited" | "added or removed" {
     const slash = path.lastIndexOf("/");
     const wasListed = this.listings.get(path.slice(0, slash))?.includes(path.slice(slash + 1));
     const existed = this.texts.has(path) ? this.texts.get(path) !== undefined : wasListed;
     const [before, text] = [this.texts.get(path), this.reader.read(path)];
     this.texts.set(path, text);
     if (text !== before) {
-      this.parsed.delete(path);
       this.revision++;
+      if (text !== undefined && this.parsed.get(path)?.absorb(text)) return "inside functions";
+      this.parsed.delete(path);
     }
     if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
     this.listings.clear();

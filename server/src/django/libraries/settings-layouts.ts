@@ -3,6 +3,7 @@ import { Undecidable } from "../../values/errors";
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { parentOf, within } from "../project/paths";
+import { sideEffectsOf } from "../project/side-effects";
 
 /** django-configurations' `values`: each stands for its default, or for the variable of its name. */
 const VALUES = `
@@ -41,7 +42,8 @@ export function installConfigurations(dj: Django): void {
 }
 
 /** Runs each file in the namespace of the module that includes it. A `*` may stand in a file's name. */
-function include({ py }: Django, call: Call): null {
+function include(dj: Django, call: Call): null {
+  const { py } = dj;
   const { frame } = call.site;
   if (!frame) throw new Undecidable("the module that includes these settings is not known");
   for (const given of call.args) {
@@ -51,7 +53,10 @@ function include({ py }: Django, call: Call): null {
     const fits = (name: string): boolean =>
       end === undefined ? name === start : name.startsWith(start) && name.endsWith(end);
     const files = (py.sources.list(folder) ?? []).filter(fits).map((name) => `${folder}/${name}`);
-    for (const file of files.sort()) if (file !== frame.source.path) py.modules.runIn(frame.module, file);
+    for (const file of files.filter((each) => each !== frame.source.path).sort()) {
+      sideEffectsOf(dj).ran.add(file);
+      py.modules.runIn(frame.module, file);
+    }
   }
   return null;
 }

@@ -124,7 +124,10 @@ class Apps {
   private defaultConfig(name: string): Class {
     const base = appConfigClass(this.dj);
     const module = this.dj.py.modules.load(`${name}.apps`);
-    const values = module instanceof Module ? module.attributes.entries().map(([, value]) => value) : [];
+    // Reading every name would run every module that this one imports.
+    const values = (module instanceof Module ? module.attributes.names() : []).map((each) =>
+      module.attributes.peek(each) instanceof Class || each.endsWith("Config") ? module.attributes.get(each) : null,
+    );
     const configs = values
       .filter((value) => value instanceof Class)
       .filter((cls) => cls !== base && (cls.extends(base) || (cls.unreadBase && cls.lookup("name") === name)))

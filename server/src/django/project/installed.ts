@@ -1,5 +1,7 @@
-import type { FileReader } from "../../python";
+import type { FileReader, Host } from "../../python";
+import type { Django } from "../context";
 import type { Environment } from "./environment";
+import { holds, isInstalledCode, sourceFolders } from "./paths";
 
 const STANDARD_LIBRARY = new Set(
   `abc aifc annotationlib argparse array ast asynchat asyncio asyncore atexit audioop base64 bdb binascii bisect
@@ -20,8 +22,43 @@ const STANDARD_LIBRARY = new Set(
 );
 
 /** Whether importing a top-level package that has no source on the search path would fail. */
-export function isAbsent(reader: FileReader, environment: Environment | undefined, name: string): boolean {
+function isAbsent(reader: FileReader, environment: Environment | undefined, name: string): boolean {
   if (!environment?.isWhole || name.startsWith("_") || name === "django" || STANDARD_LIBRARY.has(name)) return false;
   const isCompiled = (file: string): boolean => file.startsWith(`${name}.`) && /\.(so|pyd)$/.test(file);
   return !environment.searchPath.some((folder) => reader.list(folder)?.some(isCompiled));
+}
+
+const SMALL_PACKAGE_FILES = 24;
+const USES_DJANGO = /^(from|import) django\b/m;
+
+/**
+ * Whether a large package has nothing to do with Django, as sympy or pydantic. Following it would take most of the
+ * time that a project needs to load, and never decides a query.
+ */
+function isUnrelated(reader: FileReader, folder: string): boolean {
+  const modulesIn = (where: string): string[] =>
+    (reader.list(where) ?? []).filter((name) => name.endsWith(".py")).map((name) => `${where}/${name}`);
+  const folders = sourceFolders(reader, folder, 1);
+  if (folders.flatMap(modulesIn).length <= SMALL_PACKAGE_FILES || /django[^/]*$/i.test(folder)) return false;
+  const isApp = (where: string): boolean => holds(reader, where, "apps.py") || holds(reader, where, "migrations");
+  return !folders.some(isApp) && !modulesIn(folder).some((file) => USES_DJANGO.test(reader.read(file) ?? ""));
+}
+
+/** What the evaluator asks about the packages of an environment. */
+export function installedPackages(
+  { py, settings }: Django,
+  environment: Environment | undefined,
+): Pick<Host, "isAbsent" | "declines"> {
+  const unrelated = new Map<string, boolean>();
+  return {
+    isAbsent: (name) => isAbsent(py.sources, environment, name),
+    declines(name) {
+      const top = name.split(".")[0] ?? name;
+      const [folder] = py.modules.locate(top)?.folders ?? [];
+      if (folder === undefined || !isInstalledCode(folder)) return undefined;
+      if (!unrelated.has(top)) unrelated.set(top, isUnrelated(py.sources, folder));
+      const isRead = !unrelated.get(top) || settings.installedApps.some((app) => app.split(".")[0] === top);
+      return isRead ? undefined : `\`${top}\` is not read, being a large package that doesn't use Django`;
+    },
+  };
 }

@@ -4,7 +4,8 @@ import type { Django } from "../context";
 import { BUILT_IN_FOLDER, withBuiltInSources } from "../built-in-sources";
 import { appsOf } from "./apps";
 import { isInstalledCode, within } from "./paths";
-import { setUp, SIDE_EFFECTS, type ProjectOptions, type Setup } from "./setup";
+import { setUp, type ProjectOptions, type Setup } from "./setup";
+import { sideEffectsOf } from "./side-effects";
 
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
 export class Project {
@@ -33,12 +34,21 @@ export class Project {
 
   /** Reads a file again, and says whether it differs. */
   changed(path: string): boolean {
+    const dj = this.loaded?.django;
+    const older = dj && sideEffectsOf(dj).ran.has(path) ? this.sources.parse(path) : undefined;
     const change = this.sources.refresh(path);
-    if (change === "same" || !this.loaded) return change !== "same";
-    const { django, ran, skipped } = this.loaded;
-    const nowMatters = skipped.has(path) && SIDE_EFFECTS.test(this.sources.read(path) ?? "");
-    if (change !== "edited" || ran.has(path) || nowMatters || !path.endsWith(".py")) this.loaded = undefined;
-    else django.py.modules.unload(({ file }) => file !== undefined && !ran.has(file) && !isLasting(file));
+    if (change === "same" || !dj) return change !== "same";
+    const { py } = dj;
+    const effects = sideEffectsOf(dj);
+    const keepsModels =
+      change === "edited" &&
+      path.endsWith(".py") &&
+      path !== this.loaded?.settingsSource &&
+      (older ? this.sources.keepTree(older, (edited) => !py.ranFunctions.has(edited)) : !effects.nowMatters(path));
+    // Built-in sources never change, and native modules keep what they define.
+    const isLasting = (file: string): boolean => effects.ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
+    if (keepsModels) py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
+    else this.loaded = undefined;
     return true;
   }
 
@@ -52,9 +62,4 @@ export class Project {
       .map((folder) => `${folder}/fixtures`);
     return [...folders, ...stated.filter((each) => typeof each === "string").map((each) => within(this.root, each))];
   }
-}
-
-/** Built-in sources never change, and native modules keep what they define. */
-function isLasting(file: string): boolean {
-  return file.startsWith(BUILT_IN_FOLDER);
 }

@@ -6,8 +6,9 @@ import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { environmentAt, findEnvironment, type Environment } from "./environment";
 import { packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
-import { isAbsent } from "./installed";
-import { holds, isInstalledCode } from "./paths";
+import { installedPackages } from "./installed";
+import { holds } from "./paths";
+import { sideEffectsOf } from "./side-effects";
 import { findDjangoVersion } from "./version";
 
 export interface ProjectOptions {
@@ -24,15 +25,7 @@ export interface Setup {
   readonly environment: Environment | undefined;
   /** Where the name of the settings module came from. */
   readonly settingsSource: string | undefined;
-  /** The files that were run. */
-  readonly ran: ReadonlySet<string>;
-  /** The files that were imported but not run, since they seemed to change nothing. */
-  readonly skipped: ReadonlySet<string>;
 }
-
-/** What a module says when importing it changes models, lookups or signals. */
-export const SIDE_EFFECTS =
-  /register_lookup|receiver\(|\.connect\(|add_to_class|contribute_to_class|\bmodels\.(Model|\w+Field|ForeignKey)\b|\(Model\)/;
 
 const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
 
@@ -46,17 +39,14 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   django.version = findDjangoVersion(sources, root, environment);
   for (const install of AREAS) install(django);
 
-  const skipped = new Set<string>();
-  let isImporting = false;
-  django.extendHost({
-    importsAtOnce: (name) => isImporting && hasSideEffects(django, name, skipped),
-    isAbsent: (name) => isAbsent(sources, environment, name),
-  });
+  const effects = sideEffectsOf(django);
   let settingsSource: string | undefined;
   try {
-    py.isolated(() => {
+    django.extendHost(installedPackages(django, environment));
+    effects.starting(() => {
       settingsSource = loadSettings(django, root, options.settingsModule)?.source;
-      isImporting = true;
+      django.extendHost({ importsAtOnce: (name) => effects.isUrgent(name) });
+      django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();
       appsOf(django).ready();
       registryOf(django).finishLoading();
@@ -65,9 +55,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.report(`Reading the project stopped early: ${error instanceof Error ? error.message : String(error)}`);
     django.schema.incomplete ??= "the project was not read to the end";
   }
-  isImporting = false;
-  const ran = new Set(py.modules.fromFiles().flatMap(({ file }) => file ?? []));
-  return { django, environment, settingsSource, ran, skipped };
+  return { django, environment, settingsSource };
 }
 
 function chooseEnvironment(dj: Django, root: string, chosen: string | undefined): Environment | undefined {
@@ -101,16 +89,4 @@ function loadSettings(dj: Django, root: string, chosen: string | undefined): Can
     dj.schema.incomplete = "part of `INSTALLED_APPS` could not be read";
   }
   return found;
-}
-
-function hasSideEffects(dj: Django, name: string, skipped: Set<string>): boolean {
-  if (name.startsWith("django."))
-    return (
-      /^django\.contrib\.\w+\.models$/.test(name) && dj.settings.installedApps.some((app) => `${app}.models` === name)
-    );
-  const file = dj.py.modules.locate(name)?.file;
-  if (file === undefined || (isInstalledCode(file) && !appsOf(dj).containing(name))) return false;
-  if (/\.models(\.|$)/.test(name) || SIDE_EFFECTS.test(dj.py.sources.read(file) ?? "")) return true;
-  skipped.add(file);
-  return false;
 }

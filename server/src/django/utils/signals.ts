@@ -1,6 +1,8 @@
-import { fn, Instance, List, method, nativeClass, Sequence, Slot, Unknown, type Class, type Value } from "../../python";
+import { fn, Instance, List, method, nativeClass, Sequence, Slot, Unknown, UserFunction } from "../../python";
+import type { Class, Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { stateOf } from "../models/registry";
+import { sideEffectsOf } from "../project/side-effects";
 
 const MODEL_SIGNALS = [
   "class_prepared",
@@ -26,7 +28,16 @@ interface Listener {
 const LISTENERS = new Slot<readonly Listener[]>("a signal");
 
 function connect(signal: Value, listener: Listener): void {
-  if (signal instanceof Instance) LISTENERS.set(signal, [...(LISTENERS.get(signal) ?? []), listener]);
+  const isEarlierRun = ({ receiver, sender }: Listener): boolean =>
+    sender === listener.sender && identityOf(receiver) === identityOf(listener.receiver);
+  const others = (LISTENERS.get(signal) ?? []).filter((each) => !isEarlierRun(each));
+  if (signal instanceof Instance) LISTENERS.set(signal, [...others, listener]);
+}
+
+/** A module runs again after an edit, and its receivers then replace those of its last run. */
+function identityOf(receiver: Value): Value {
+  const isTopLevel = receiver instanceof UserFunction && receiver.closure.kind === "module";
+  return isTopLevel ? `${receiver.closure.source.path}:${receiver.definition.name}` : receiver;
 }
 
 const signalClass = perProject(() => {
@@ -54,6 +65,7 @@ const modelSignals = perProject(
 );
 
 function listenersOf(dj: Django, signal: ModelSignal, model: Class): Listener[] {
+  if (/save|delete|m2m/.test(signal)) sideEffectsOf(dj).loadReceivers();
   const key = stateOf(dj, model)?.key.toLowerCase();
   return (LISTENERS.get(modelSignals(dj).get(signal)) ?? []).filter(
     ({ sender }) => sender === null || sender === model || (typeof sender === "string" && sender.toLowerCase() === key),

@@ -1,5 +1,5 @@
 import type { Expr } from "../expressions/nodes";
-import { requireType } from "../expressions/types";
+import { relationOf, requireType } from "../expressions/types";
 import { type Field, type FieldType, isField } from "../schema/field";
 import { lineage } from "../schema/field-kinds";
 import {
@@ -32,15 +32,13 @@ function transformOwners(subject: Expr): string[] {
 
 /** The field whose lookups apply to an expression. */
 function lookupType(subject: Expr): FieldType {
-  if (subject.kind !== "column" && subject.kind !== "columns") return requireType(subject);
-  if (subject.related) return { kind: "ForeignObject", subclasses: subject.related.via.subclasses };
-  return subject.output?.kind === "ForeignKey" || subject.output?.kind === "OneToOneField"
-    ? subject.output
-    : requireType(subject);
+  return relationOf(subject)?.via ?? requireType(subject);
 }
 
 /** One project's lookups and transforms. They share their names: the nearest class that has a name decides its sort. */
 export class LookupRegistry {
+  /** Called before a name is found missing, to register what the project defines in modules that haven't run. */
+  loadMore: (() => void) | undefined;
   private readonly named = new Map<string, Map<string, Registered>>();
   private readonly open = new Map<string, OpenTransform>();
 
@@ -54,10 +52,12 @@ export class LookupRegistry {
   }
 
   lookup(subject: Expr, name: string): LookupDefinition | undefined {
+    this.lookFor(name);
     return subject.custom?.lookup ? subject.custom.lookup(name, subject) : this.inheritedLookup(subject, name);
   }
 
   transform(subject: Expr, name: string): TransformDefinition | undefined {
+    this.lookFor(name);
     return subject.custom?.transform ? subject.custom.transform(name, subject) : this.inheritedTransform(subject, name);
   }
 
@@ -93,6 +93,11 @@ export class LookupRegistry {
   namesAfter(subject: Expr): string[] {
     const owners = [...transformOwners(subject), ...fieldOwners(lookupType(subject))];
     return [...new Set(owners.flatMap((owner) => [...(this.named.get(owner)?.keys() ?? [])]))];
+  }
+
+  private lookFor(name: string): void {
+    for (const entries of this.named.values()) if (entries.has(name)) return;
+    this.loadMore?.();
   }
 
   private addTable(table: LookupTable): void {

@@ -2,9 +2,12 @@ import type { Span } from "../../values/span";
 import type { Interpreter } from "../interpreter";
 import { NONE, type Assumptions } from "../objects/assumptions";
 import type { Class } from "../objects/class";
+import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
 import type { Range, SourceFile } from "../syntax/ast";
+import { lastingSpan } from "../syntax/graft";
+import { lastingSpan } from "../syntax/move";
 import type { Observer } from "./observer";
 
 const MAX_QUOTED = 80;
@@ -68,8 +71,9 @@ export class Frame {
     (outer ?? this.locals).set(name, value);
   }
 
-  span({ start, end }: Range): Span {
-    return { file: this.source.path, start, end };
+  span(range: Range): Span {
+    const file = this.source.path;
+    return currentTrial() === 0 ? lastingSpan(file, range) : { file, start: range.start, end: range.end };
   }
 
   /** Source text on one line. */

@@ -1,0 +1,126 @@
+import { perProject, type Django } from "../context";
+import { appsOf } from "./apps";
+import { holds, isInstalledCode, sourceFolders } from "./paths";
+
+const CHANGES_MODELS =
+  /register_lookup|class_prepared|\.add_to_class\(|\.contribute_to_class\(|^class \w+\([^)]*\bModel\b|^ {4}\w+ = models\.\w+(Field|Key)\(/m;
+const REGISTERS_LOOKUPS = /register_lookup/;
+const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
+const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm;
+const SEARCH_DEPTH = 6;
+
+/**
+ * Imports are lazy, but some modules are imported for what they do. Those that change models or lookups run at once.
+ * Those that connect signals run when a query first needs the receivers, since they import much of a project.
+ */
+class SideEffects {
+  /** The files whose effects the project rests on. */
+  readonly ran = new Set<string>();
+  /** Modules that were imported and not run, by file. */
+  private readonly skipped = new Map<string, string>();
+  private isStarting = false;
+  private hasReceivers = false;
+  private hasAllLookups = false;
+
+  constructor(private readonly dj: Django) {}
+
+  /** Runs part of what Django does as it starts. */
+  starting(work: () => void): void {
+    const { py } = this.dj;
+    const before = new Set(py.modules.fromFiles());
+    this.isStarting = true;
+    try {
+      py.isolated(work);
+    } finally {
+      this.isStarting = false;
+      for (const module of py.modules.fromFiles()) if (module.file && !before.has(module)) this.ran.add(module.file);
+    }
+  }
+
+  /** Whether an `import` runs this module at once. */
+  isUrgent(name: string): boolean {
+    const { settings, py } = this.dj;
+    if (name.startsWith("django."))
+      return this.isStarting && settings.installedApps.includes(name.replace(/\.models$/, ""));
+    const file = this.appFile(name);
+    if (file === undefined) return false;
+    const text = py.sources.read(file) ?? "";
+    if (!this.isStarting) {
+      if (REGISTERS_LOOKUPS.test(text)) this.ran.add(file);
+      return REGISTERS_LOOKUPS.test(text);
+    }
+    if (/\.models(\.|$)/.test(name) || CHANGES_MODELS.test(text)) return true;
+    this.skipped.set(file, name);
+    return false;
+  }
+
+  /** Whether a file that hasn't run now says something that should have. */
+  nowMatters(file: string): boolean {
+    const text = this.dj.py.sources.read(file) ?? "";
+    if (this.hasAllLookups && REGISTERS_LOOKUPS.test(text)) return true;
+    return this.skipped.has(file) && (CHANGES_MODELS.test(text) || (this.hasReceivers && LISTENS.test(text)));
+  }
+
+  /** Runs the modules that connect signals, among all that Django imports as it starts. */
+  loadReceivers(): void {
+    if (this.hasReceivers || this.isStarting) return;
+    this.hasReceivers = true;
+    const { sources } = this.dj.py;
+    this.starting(() => {
+      // The map grows while it is read.
+      for (const [file, name] of this.skipped) {
+        const text = sources.read(file) ?? "";
+        if (LISTENS.test(text)) this.run(file);
+        for (const imported of importsOf(text, name, file)) {
+          const found = this.appFile(imported);
+          if (found !== undefined && !this.ran.has(found)) this.skipped.set(found, imported);
+        }
+      }
+    });
+  }
+
+  /** Runs each module of the project that registers a lookup, whoever imports it. */
+  loadAllLookups(): void {
+    if (this.hasAllLookups || this.isStarting) return;
+    this.hasAllLookups = true;
+    const { sources } = this.dj.py;
+    const files = sourceFolders(sources, this.dj.root, SEARCH_DEPTH)
+      .filter(
+        (folder) => holds(sources, folder, "__init__.py") && !/\/tests?(\/|$)/.test(folder.slice(this.dj.root.length)),
+      )
+      .flatMap((folder) => (sources.list(folder) ?? []).map((name) => `${folder}/${name}`))
+      .filter(
+        (file) => file.endsWith(".py") && !this.ran.has(file) && REGISTERS_LOOKUPS.test(sources.read(file) ?? ""),
+      );
+    this.starting(() => files.forEach((file) => this.run(file)));
+  }
+
+  private run(file: string): void {
+    this.dj.py.modules.loadFile(file);
+    this.ran.add(file);
+  }
+
+  /** The file of a module of the project or of an installed app. */
+  private appFile(name: string): string | undefined {
+    const file = this.dj.py.modules.locate(name)?.file;
+    if (file === undefined || !isInstalledCode(file)) return file;
+    const top = name.split(".")[0] ?? name;
+    return appsOf(this.dj).installed.some((app) => `${app.name}.`.startsWith(`${top}.`)) ? file : undefined;
+  }
+}
+
+/** The dotted names that a module's top level may import, without parsing it. */
+function importsOf(text: string, importer: string, file: string): string[] {
+  const home = importer.split(".").slice(0, file.endsWith("/__init__.py") ? undefined : -1);
+  return [...text.matchAll(IMPORT)].flatMap(([, dots, module, list = ""]) => {
+    const names = list
+      .replace(/#.*/g, "")
+      .split(",")
+      .flatMap((item) => /[\w.]+/.exec(item)?.[0] ?? []);
+    if (dots === undefined) return names;
+    const from = [...(dots ? home.slice(0, home.length - dots.length + 1) : []), module].filter(Boolean).join(".");
+    return [from, ...names.map((name) => `${from}.${name}`)];
+  });
+}
+
+export const sideEffectsOf = perProject((dj) => new SideEffects(dj));
