@@ -3,7 +3,7 @@ import { identity } from "../../orm/expressions/identity";
 import type { Expr, Operator } from "../../orm/expressions/nodes";
 import { hasAggregate, hasWindow } from "../../orm/expressions/properties";
 import { childrenOf, contains } from "../../orm/expressions/traverse";
-import { isCondition, requireType, typeOf } from "../../orm/expressions/types";
+import { isCondition, requireType, takesTypeFromName, typeOf } from "../../orm/expressions/types";
 import type { FieldType } from "../../orm/schema/field";
 import { asString, Instance, List, NOT_IMPLEMENTED, property, Unknown } from "../../python";
 import type { Class, Members, NativeFunction, Value } from "../../python";
@@ -114,19 +114,9 @@ export const combinableClass = perProject((dj): Class => {
   });
 });
 
-/** Whether its type can be told before its names are bound. */
-export function hasEvidentType(node: Expr): boolean {
-  if (node.output) return true;
-  if (node.kind === "name" || node.kind === "outer" || node.kind === "q") return false;
-  if (node.kind === "when") return hasEvidentType(node.result);
-  if (node.kind === "call") return typeof node.definition.type === "object" || node.args.every(hasEvidentType);
-  if (node.kind === "window") return hasEvidentType(node.inner);
-  return node.kind === "lookup" || node.kind === "not" || childrenOf(node).every(hasEvidentType);
-}
-
 function fieldFor(dj: Django, self: Value, find: (node: Expr) => FieldType | undefined): Value {
   const node = toExpr(dj.py, self);
-  if (!hasEvidentType(node)) throw new Undecidable("an expression's type is asked for before its names are known");
+  if (takesTypeFromName(node)) throw new Undecidable("an expression's type is asked for before its names are known");
   const type = find(node);
   return type ? fieldObject(dj, type) : null;
 }

@@ -97,9 +97,5 @@ export function rangeHelpers(dj: Django): Members {
     (self) =>
       callNode(RANGE_BOUNDARY, [], { word: ["lower", "upper"].map((end) => asString(read(dj, self, end))).join("") }),
   );
-  const operators = nativeClass("django.contrib.postgres.fields.ranges.RangeOperators", [], {
-    ...{ EQUAL: "=", NOT_EQUAL: "<>", CONTAINS: "@>", CONTAINED_BY: "<@", OVERLAPS: "&&" },
-    ...{ FULLY_LT: "<<", FULLY_GT: ">>", NOT_LT: "&>", NOT_GT: "&<", ADJACENT_TO: "-|-" },
-  });
-  return { RangeBoundary: boundary, RangeOperators: operators };
+  return { RangeBoundary: boundary };
 }

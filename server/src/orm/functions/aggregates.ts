@@ -7,7 +7,7 @@ import * as types from "../schema/types";
 import { fractionalType } from "./math";
 import { argument, named } from "./spelling";
 
-function aggregate(name: string, sqlName: string, type?: FunctionDefinition["type"]): FunctionDefinition {
+export function aggregate(name: string, sqlName: string, type?: FunctionDefinition["type"]): FunctionDefinition {
   return { ...named(name, sqlName, type), role: "aggregate" };
 }
 

@@ -6,6 +6,7 @@ import { rangeEndType } from "../fields/by-class";
 import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
 import { parameter, sql } from "../sql/fragment";
+import { aggregate } from "./aggregates";
 import { argument, arrayOf, named } from "./spelling";
 
 const subjectType = (node: Call): FieldType => requireType(argument(node));
@@ -83,11 +84,6 @@ export const TRANSACTION_NOW: FunctionDefinition = {
   template: "CURRENT_TIMESTAMP",
   type: types.DATETIME,
 };
-
-/** PostgreSQL's aggregates have no default alias. */
-function aggregate(name: string, sqlName: string, type?: FunctionDefinition["type"]): FunctionDefinition {
-  return { ...named(name, sqlName, type), role: "aggregate", aliasName: null };
-}
 
 function collecting(name: string, sqlName: string, type: FunctionDefinition["type"]): FunctionDefinition {
   return { ...aggregate(name, sqlName, type), template: "%(function)s(%(distinct)s%(expressions)s %(order_by)s)" };

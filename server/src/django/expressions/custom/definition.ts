@@ -1,7 +1,7 @@
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Call } from "../../../orm/expressions/nodes";
 import type { FieldType } from "../../../orm/schema/field";
-import { asString, type Class, type Instance, NOT_IMPLEMENTED, optional, Property, type Value } from "../../../python";
+import { type Class, type Instance, NOT_IMPLEMENTED, optional, Property, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
 import type { Django } from "../../context";
 import { fieldTypeOf } from "../../fields/types";
@@ -54,7 +54,6 @@ export function ownDefinition(dj: Django, self: Instance, base: FunctionDefiniti
     const param = result === NOT_IMPLEMENTED ? undefined : paramOf(dj, result);
     changes.whenEmpty = () => param;
   }
-  if (base.role === "aggregate") changes.aliasName = optional(read(dj, self, "name"), asString) ?? null;
   if (cls.overrides("allows_composite_expressions")) {
     changes.takesCompositeKey = dj.py.isTrue(read(dj, self, "allows_composite_expressions"));
   }

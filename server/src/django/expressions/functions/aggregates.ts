@@ -1,12 +1,27 @@
+import { plain as plainOperand } from "../../../orm/expressions/build";
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Call as CallNode, Expr } from "../../../orm/expressions/nodes";
 import { AVG, COUNT, MAX, MIN, STD_DEV, SUM, VARIANCE } from "../../../orm/functions/aggregates";
-import { Call, type Class, Instance, List, plain, property, typeOf, Unknown, type Value } from "../../../python";
+import {
+  asString,
+  optional,
+  Call,
+  type Class,
+  Instance,
+  List,
+  plain,
+  property,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../../python";
 import { Raised, Undecidable } from "../../../values/errors";
+import { defaultAlias } from "../../../orm/query/naming";
 import { type Django, perProject } from "../../context";
 import { starClass } from "../constants";
 import { asExpression, toExpr } from "../convert";
 import { assign, expressionType, initializer, isGiven, make, ownMethod, read } from "../objects";
+import { paramOf } from "../parameters";
 import { lowerAll } from "../windows";
 import { describeFunction, type FunctionEntry } from "./classes";
 import { funcClass, lowerFunction, nameless, sourcesOf } from "./func";
@@ -45,18 +60,10 @@ function lowerAggregate(dj: Django, self: Instance): CallNode {
     ...lowerFunction(dj, self),
     distinct: dj.py.isTrue(read(dj, self, "distinct")) || undefined,
     filter: filterOf(dj, self),
-    default: fallback === null ? undefined : toExpr(dj.py, fallback, self.span),
-    plainDefault: fallback !== null && !asExpression(dj.py, fallback),
+    default: optional(fallback, (given) => asExpression(dj.py, given, self.span) ?? plainOperand(paramOf(dj, given))),
+    aggregateName: optional(read(dj, self, "name"), asString),
     orderBy: orderBy.length > 0 ? orderBy : undefined,
   };
-}
-
-function defaultAlias(dj: Django, self: Value): Value {
-  const node = toExpr(dj.py, self);
-  const [only] = node.kind === "call" && !node.filter && node.args.length === 1 ? node.args : [];
-  const name = dj.py.getAttribute(self, "name");
-  if (only?.kind === "name" && typeof name === "string") return `${only.name}__${name.toLowerCase()}`;
-  throw new Raised("TypeError", "Only an aggregate of one field has a name of its own.");
 }
 
 export const aggregateClass = perProject((dj): Class => {
@@ -70,7 +77,7 @@ export const aggregateClass = perProject((dj): Class => {
       window_compatible: true,
       allow_distinct: false,
       empty_result_set_value: null,
-      default_alias: property((self) => defaultAlias(dj, self)),
+      default_alias: property((self) => defaultAlias(toExpr(dj.py, self))),
       // The filter comes last, as None where there is none.
       get_source_expressions: ownMethod((self) => new List([...sourcesOf(dj, self), read(dj, self, "filter")])),
       set_source_expressions: ownMethod((self, call) => {
@@ -82,7 +89,7 @@ export const aggregateClass = perProject((dj): Class => {
   );
   cls.define({ __init__: initializer(cls, (self, call) => construct(dj, self, call)) });
   return describeFunction(cls, {
-    definition: { ...nameless("Aggregate"), role: "aggregate", aliasName: null },
+    definition: { ...nameless("Aggregate"), role: "aggregate" },
     bases: () => [],
   });
 });

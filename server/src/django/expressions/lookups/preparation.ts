@@ -1,11 +1,11 @@
 import { type Expr, isExpr, type Lookup } from "../../../orm/expressions/nodes";
 import { contains } from "../../../orm/expressions/traverse";
+import { takesTypeFromName } from "../../../orm/expressions/types";
 import { RANGE } from "../../../orm/lookups/comparisons";
 import type { LookupDefinition } from "../../../orm/lookups/definition";
 import { asGiven, coerced } from "../../../orm/lookups/sides";
 import type { Call, Class, Instance, Value } from "../../../python";
 import type { Django } from "../../context";
-import { hasEvidentType } from "../base";
 import { asValue } from "../constants";
 import { isExpression, toExpr, toOperand } from "../convert";
 import { assign, nearest, read } from "../objects";
@@ -44,7 +44,7 @@ export function preparedRight(dj: Django, self: Instance): Value {
   const [left, given] = [read(dj, self, "lhs"), read(dj, self, "rhs")];
   const node = currentNode(dj, self);
   if (isExpr(node.right) && (isUnbound(node.right) || isUnbound(node.left))) return given;
-  if (!isExpression(left) || !hasEvidentType(node.left)) {
+  if (!isExpression(left) || takesTypeFromName(node.left)) {
     return states(dj, self.cls, "prepare_rhs") && !takesMany(dj, self.cls) ? asValue(dj, given, self.span) : given;
   }
   // One of Django's own is prepared when it is bound.
