@@ -72,8 +72,6 @@ export class Interpreter {
   readonly environment = new Dict();
   /** The class that each `class` statement made when its module was imported. */
   readonly classes = new WeakMap<Statement, Class>();
-  /** The functions that have run with lasting effect. */
-  readonly ranFunctions = new WeakSet<FunctionDefinition>();
   readonly opaquelyDecorated = new WeakSet<FunctionDefinition | Class>();
   /** What was emitted since the current survey began. */
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];

@@ -1,5 +1,4 @@
-import type { FunctionDefinition, SourceFile } from "./syntax/ast";
-import { graft } from "./syntax/graft";
+import type { SourceFile } from "./syntax/ast";
 import { ParsedFile } from "./syntax/file";
 
 /** The evaluator's only view of the disk. Paths are absolute, with forward slashes. */
@@ -34,14 +33,6 @@ export class Sources implements FileReader {
     const text = this.read(path);
     if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, new ParsedFile(path, text));
     return this.parsed.get(path);
-  }
-
-  /** Keeps the tree from before an edit in use, where only the bodies of functions that `mayChange` accepts differ. */
-  keepTree(older: SourceFile, mayChange: (definition: FunctionDefinition) => boolean): boolean {
-    const newer = this.parse(older.path);
-    const isKept = newer !== undefined && graft(older, newer, mayChange);
-    if (isKept) this.parsed.set(older.path, older);
-    return isKept;
   }
 
   /**

@@ -35,16 +35,16 @@ export class Project {
   /** Reads a file again, and says whether it differs. */
   changed(path: string): boolean {
     const dj = this.loaded?.django;
-    const older = dj && sideEffectsOf(dj).ran.has(path) ? this.sources.parse(path) : undefined;
     const change = this.sources.refresh(path);
     if (change === "same" || !dj) return change !== "same";
     const { py } = dj;
     const effects = sideEffectsOf(dj);
     const keepsModels =
-      change === "edited" &&
+      change !== "added or removed" &&
       path.endsWith(".py") &&
       path !== this.loaded?.settingsSource &&
-      (older ? this.sources.keepTree(older, (edited) => !py.ranFunctions.has(edited)) : !effects.nowMatters(path));
+      (effects.ran.has(path) ? change === "inside functions" : !effects.nowMatters(path));
+    if (keepsModels && change === "inside functions") return true;
     // Built-in sources never change, and native modules keep what they define.
     const isLasting = (file: string): boolean => effects.ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
     if (keepsModels) py.modules.unload(({ file }) => file !== undefined && !isLasting(file));

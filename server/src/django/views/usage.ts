@@ -44,7 +44,7 @@ export function fits(model: Model, path: string): boolean {
   return true;
 }
 
-const partsByScope = new WeakMap<Statement, Expression[]>();
+const partsByScope = new WeakMap<object, Expression[]>();
 
 /** How the function around an attribute such as `qs.filter` uses its names. */
 export class Usage {
@@ -81,9 +81,9 @@ export class Usage {
 
   private get parts(): readonly Expression[] {
     if (!this.scope) return [];
-    const parts =
-      partsByScope.get(this.scope) ?? [...statementsIn([this.scope])].flatMap(expressionsOf).flatMap(partsOf);
-    partsByScope.set(this.scope, parts);
+    const key = this.scope.kind === "function" ? this.scope.definition.body : this.scope;
+    const parts = partsByScope.get(key) ?? [...statementsIn([this.scope])].flatMap(expressionsOf).flatMap(partsOf);
+    partsByScope.set(key, parts);
     return parts;
   }
 

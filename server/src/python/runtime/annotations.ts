@@ -3,7 +3,7 @@ import { Class } from "../objects/class";
 import { DICT, GENERATOR, LIST, NONE_TYPE, OBJECT, SET, TUPLE, TYPE } from "../objects/types";
 import { TypeAlias, Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
-import { parse } from "../syntax/parser";
+import { ParsedFile } from "../syntax/file";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 
@@ -27,7 +27,7 @@ export function annotate(unknown: Unknown, annotation: Expression, frame: Frame)
 /** Evaluates an annotation that is written as a string. */
 function unquoted(type: Value, frame: Frame): Value {
   if (typeof type !== "string") return type;
-  const [statement] = parse(frame.source.path, type).body;
+  const [statement] = new ParsedFile(frame.source.path, type).body;
   return statement?.kind === "expression" ? evaluate(statement.value, frame) : null;
 }
 

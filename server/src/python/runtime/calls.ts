@@ -4,7 +4,6 @@ import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
 import { Container, Dict, Stream, Tuple } from "../objects/containers";
-import { currentTrial } from "../objects/journal";
 import { IDENTITY } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
@@ -67,7 +66,6 @@ export function instantiate(cls: Class, call: Call): Value {
 /** Runs a function. A generator's items are collected, unless `onYield` takes them. */
 export function callFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void): Value {
   const { definition, closure, entries } = callee;
-  if (currentTrial() === 0) call.py.ranFunctions.add(definition);
   // What would end this recursion isn't known, so going deeper shows nothing new.
   if (new Set(entries).size >= MAX_GUESSED_RECURSION)
     throw new Undecidable(`how often ${definition.name}() calls itself is not known`);

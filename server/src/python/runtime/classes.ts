@@ -68,11 +68,12 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
 
 function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFacts {
   const { source } = frame;
+  let { text } = source;
   let found: Map<string, { target: Expression; source: SourceFile }[]> | undefined;
   return {
     assignments() {
-      if (found) return found;
-      found = new Map();
+      if (found && text === source.text) return found;
+      [found, text] = [new Map(), source.text];
       for (const target of [...statementsIn(body)].flatMap(targetsOf)) {
         if (target.kind !== "attribute" || target.owner.kind !== "name" || target.owner.name !== "self") continue;
         found.set(target.name.text, [...(found.get(target.name.text) ?? []), { target, source }]);

@@ -6,7 +6,6 @@ import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
 import type { Range, SourceFile } from "../syntax/ast";
-import { lastingSpan } from "../syntax/graft";
 import { lastingSpan } from "../syntax/move";
 import type { Observer } from "./observer";
 

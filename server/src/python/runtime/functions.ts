@@ -19,8 +19,8 @@ export function defineFunction(
   const { observer } = frame;
   // A function at the top of a module or a class is surveyed on its own, when the user asks about it.
   const isNested = definition.name === "<lambda>" || frame.kind === "function" || frame.parent?.kind === "function";
-  const [first] = definition.body;
-  if (observer && isNested && first && !observer.visited.has(first)) {
+  const first = observer && isNested ? definition.body[0] : undefined;
+  if (observer && first && !observer.visited.has(first)) {
     observer.explore(frame, false, () => enterFunction(definition, decorators, frame, observer));
   }
   return new UserFunction(definition, frame, defaults);

@@ -45,7 +45,7 @@ function stringEnd(text: string, start: number, nesting = 0): number | undefined
   return undefined;
 }
 
-function indentAt(text: string, offset: number): number {
+export function indentAt(text: string, offset: number): number {
   let start = offset;
   while (text[start - 1] === " " || text[start - 1] === "\t") start--;
   return offset - start;

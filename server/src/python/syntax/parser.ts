@@ -1,8 +1,8 @@
 import { Language, Parser, type Node } from "web-tree-sitter";
-import type { Range, SourceFile } from "./ast";
-import { logicalLines } from "./lines";
+import type { Block, Range } from "./ast";
+import type { Passage } from "./passage";
 import { toBlock } from "./statements";
-import { masked, tidied } from "./tidy";
+import { masked } from "./tidy";
 import { TreeNode } from "./tree";
 
 /** Each is a path or the file's bytes. */
@@ -13,7 +13,6 @@ export interface ParserAssets {
   readonly grammar: string | Uint8Array;
 }
 
-const MAX_FILE_LENGTH = 5_000_000;
 const MAX_REPAIRS = 3;
 const LINES_TRIED = 12;
 
@@ -28,18 +27,14 @@ export async function startParser({ runtime, grammar }: ParserAssets): Promise<v
 }
 
 /** Never fails on bad source: what can't be read becomes `broken` statements. */
-export function parse(path: string, text: string): SourceFile {
-  const unreadable: SourceFile = { path, text, body: [{ kind: "broken", start: 0, end: text.length, names: [] }] };
-  if (text.length > MAX_FILE_LENGTH) return unreadable;
+export function parsePassage(passage: Passage): Block {
   try {
-    const lines = logicalLines(text);
-    const tidy = tidied(text, lines);
-    const first = read(tidy, text);
-    const repaired = repair(tidy, lines, first.errors);
-    return { path, text, body: toBlock(repaired === tidy ? first.root : read(repaired, text).root) };
+    const first = read(passage.code, passage);
+    const repaired = repair(passage.code, passage.lines, first.errors);
+    return toBlock(repaired === passage.code ? first.root : read(repaired, passage).root);
   } catch (error) {
-    if (error instanceof RangeError) return unreadable; // nested too deeply
-    throw error;
+    if (!(error instanceof RangeError)) throw error;
+    return [{ kind: "broken", start: passage.startInFile(0), end: passage.endInFile(passage.code.length), names: [] }];
   }
 }
 
@@ -53,11 +48,11 @@ function withTree<T>(text: string, work: (root: Node) => T): T {
   }
 }
 
-function read(repaired: string, original: string): { root: TreeNode; errors: Range[] } {
+function read(repaired: string, passage: Passage): { root: TreeNode; errors: Range[] } {
   return withTree(repaired, (root) => {
     const cursor = root.walk();
     try {
-      return { root: new TreeNode(cursor, original), errors: errorsIn(root) };
+      return { root: new TreeNode(cursor, passage), errors: errorsIn(root) };
     } finally {
       cursor.delete();
     }

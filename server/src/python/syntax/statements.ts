@@ -1,4 +1,5 @@
 import type { Block, Expression, Handler, ImportedName, Statement, StatementOf } from "./ast";
+import { Body, Definition } from "./definition";
 import { listed, optionalExpression, part, toArguments, toExpression, toIdentifier, toParameters } from "./expressions";
 import { toPattern } from "./patterns";
 import type { TreeNode } from "./tree";
@@ -96,8 +97,13 @@ function toStatement(node: TreeNode, decorators: readonly Expression[]): Stateme
       const name = node.field("name")?.text ?? "";
       const parameters = toParameters(node.field("parameters"));
       const returns = optionalExpression(node.field("return_type"));
-      const isGenerator = node.text.includes("yield") && yields(node);
-      const definition = { start, end, name, parameters, returns, body: bodyOf(node), isGenerator };
+      const definition = new Definition(
+        { start, end },
+        name,
+        parameters,
+        returns,
+        node.passage.deferredAt(end) ?? new Body(bodyOf(node)),
+      );
       return { kind: "function", start, end, definition, decorators };
     }
     case "class_definition": {
@@ -181,11 +187,4 @@ function toMatch(node: TreeNode): Statement {
 
 function toImportedName(node: TreeNode): ImportedName {
   return { name: (node.field("name") ?? node).text, alias: node.field("alias")?.text };
-}
-
-function yields(node: TreeNode): boolean {
-  return node.children.some(
-    (child) =>
-      child.type === "yield" || (child.type !== "function_definition" && child.type !== "lambda" && yields(child)),
-  );
 }

@@ -46,7 +46,11 @@ function withoutTypeParameters(code: string): string {
   return code;
 }
 
-function tidyLine(text: string, { start, end, gaps, unclosed }: LogicalLine): string {
+/**
+ * A statement as the parser is given it, at the same length: on one line, without comments, and cut short where it is
+ * half typed. Left alone, the parser would join such a line to the next, or give up on all that follows.
+ */
+export function tidied(text: string, { start, end, gaps, unclosed }: LogicalLine): string {
   let code = "";
   for (const gap of gaps) code += text.slice(start + code.length, gap.start).padEnd(gap.end - start - code.length);
   code += text.slice(start + code.length, end);
@@ -54,20 +58,4 @@ function tidyLine(text: string, { start, end, gaps, unclosed }: LogicalLine): st
   if (unclosed === undefined && (isHeader ? code.includes(":") : !isDangling(code.trimEnd())))
     return withoutTypeParameters(code);
   return isHeader ? completedHeader(code) : wholePart(code, unclosed === undefined ? undefined : unclosed - start);
-}
-
-/**
- * The text that the parser is given, with every offset kept: each statement on one line, without comments, and those
- * that are half typed cut short. Left alone, the parser would join such a line to the next, or give up on all that follows.
- */
-export function tidied(text: string, lines: readonly LogicalLine[]): string {
-  const between = (start: number, end?: number): string =>
-    text.slice(start, end).replace(/#[^\r\n]*|\r(?!\n)/g, (gap) => (gap === "\r" ? "\n" : " ".repeat(gap.length)));
-  let position = 0;
-  const pieces = lines.map((line) => {
-    const piece = between(position, line.start) + tidyLine(text, line);
-    position = line.end;
-    return piece;
-  });
-  return pieces.join("") + between(position);
 }

@@ -1,5 +1,6 @@
 import type { TreeCursor } from "web-tree-sitter";
 import type { Range } from "./ast";
+import type { Passage } from "./passage";
 
 const MAX_DEPTH = 500;
 const LEAVES = new Set(["identifier", "string_content", "too_deep"]);
@@ -16,20 +17,26 @@ export class TreeNode implements Range {
   /** Copies the subtree under the cursor, leaving the cursor where it was. */
   constructor(
     cursor: TreeCursor,
-    readonly source: string,
+    readonly passage: Passage,
     depth = 0,
   ) {
     this.type = depth < MAX_DEPTH ? cursor.nodeType : "too_deep";
     this.isNamed = cursor.nodeIsNamed;
     this.role = cursor.currentFieldName;
-    this.start = cursor.startIndex;
-    this.end = cursor.endIndex;
+    const { startIndex, endIndex } = cursor;
+    this.start = passage.startInFile(startIndex);
+    this.end = endIndex === startIndex ? this.start : Math.max(this.start, passage.endInFile(endIndex));
     if (LEAVES.has(this.type) || !cursor.gotoFirstChild()) return;
     do {
-      const child = new TreeNode(cursor, source, depth + 1);
+      const child = new TreeNode(cursor, passage, depth + 1);
       if (child.type !== "comment" && child.type !== "line_continuation") this.children.push(child);
     } while (cursor.gotoNextSibling());
     cursor.gotoParent();
+  }
+
+  /** The whole file. */
+  get source(): string {
+    return this.passage.source;
   }
 
   get text(): string {
