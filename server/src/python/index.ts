@@ -21,6 +21,7 @@ export { lineageOf, possibilitiesOf, replayed } from "./inference/possibilities"
 export type { Possibility } from "./inference/witnesses";
 export type { Frame } from "./runtime/frame";
 export type { Expression, ExpressionOf, SourceFile, Statement } from "./syntax/ast";
+export { ParsedFile } from "./syntax/file";
 export { startParser, type ParserAssets } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";

@@ -1,4 +1,4 @@
-import { covers, operandsOf, receiverOf, type Expression } from "../../python";
+import { covers, type Expression, operandsOf, receiverOf, type SourceFile } from "../../python";
 
 /** Few things but querysets have methods of these names. */
 const TELLING_NAMES = new Set([
@@ -38,4 +38,13 @@ export function chainsAt(candidates: readonly Expression[], offset: number): Exp
 
 export function isNamedLikeQuery(link: Expression): boolean {
   return link.kind === "attribute" && (TELLING_NAMES.has(link.name.text) || link.name.text.endsWith("_set"));
+}
+
+/** Whether an offset of a chain that spans several lines is in a comment between its parts. */
+export function isInComment({ text }: SourceFile, chain: Expression, offset: number): boolean {
+  const ends = linksOf(chain)
+    .flatMap(operandsOf)
+    .map(({ end }) => (end <= offset ? end : 0));
+  const from = ends.reduce((last, end) => Math.max(last, end), Math.max(chain.start, text.lastIndexOf("\n", offset)));
+  return text.slice(from, offset + 1).includes("#");
 }

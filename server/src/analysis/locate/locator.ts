@@ -1,48 +1,68 @@
 import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
 import { covers, expressionsOf, statementsAt, statementsIn, Survey } from "../../python";
-import type { Expression, Interpreter, Statement } from "../../python";
-import { chainsAt, chainsIn } from "./chains";
+import type { Expression, Interpreter, SourceFile, Statement, Value } from "../../python";
+import { chainsAt, chainsIn, isInComment } from "./chains";
 import type { Located } from "./located";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
+import { consumersOf, needsOuterQuery } from "./subqueries";
 
 /** Finds the queries in one version of a file. A function is evaluated when it is first asked about. */
 export class Locator {
+  readonly source: SourceFile;
   private readonly django: Django;
   private readonly survey: Survey<Fetch>;
 
   /** `flipped` holds the conditions of `Located.branches` that are to go the other way. */
-  constructor(py: Interpreter, file: string, flipped?: ReadonlySet<string>) {
-    const source = py.sources.parse(file) ?? { path: file, text: "", body: [] };
+  constructor(
+    py: Interpreter,
+    file: string | SourceFile,
+    private readonly flipped?: ReadonlySet<string>,
+  ) {
+    this.source = typeof file === "string" ? (py.sources.parse(file) ?? { path: file, text: "", body: [] }) : file;
     this.django = djangoOf(py);
-    this.survey = new Survey(py, source, (value) => fetchOf(this.django, value), { flipped });
+    this.survey = new Survey(py, this.source, (value) => fetchOf(this.django, value), { flipped });
+  }
+
+  /** The same file, with one more condition going the other way. */
+  flipping(condition: string): Locator {
+    return new Locator(this.django.py, this.source, new Set([...(this.flipped ?? []), condition]));
+  }
+
+  /** Undefined where it raises, and for a constant. */
+  valueOf(node: Expression): Value | undefined {
+    return this.survey.at(node)?.value;
+  }
+
+  isQuerySet(node: Expression): boolean {
+    return this.survey.at(node)?.note !== undefined;
   }
 
   /** The chain under the cursor, or the queryset that a variable there holds. */
   at(offset: number): Located | undefined {
-    const statement = statementsAt(this.survey.source.body, offset).at(-1);
+    const statement = statementsAt(this.source.body, offset).at(-1);
     const chain = statement && chainsAt(expressionsOf(statement), offset).at(-1);
-    if (!statement || !chain) return undefined;
+    if (!statement || !chain || isInComment(this.source, chain, offset)) return undefined;
     const readings = readingsOf(this.django, this.survey, chain);
     const [first] = readings;
     const isOnVariable = first?.node.kind === "name" && covers(first.node, offset);
     const reading = isOnVariable ? first : readings.at(-1);
-    return reading && offset < reading.node.end ? this.located(reading, statement) : undefined;
+    return reading && offset < reading.node.end ? this.shown(reading, statement) : undefined;
   }
 
   /** The outermost query of the first statement that starts in this range. */
   startingIn(start: number, end: number): Located | undefined {
     const overlaps = (statement: Statement): boolean => statement.start < end && statement.end > start;
-    for (const statement of statementsIn(this.survey.source.body, overlaps)) {
+    for (const statement of statementsIn(this.source.body, overlaps)) {
       const found = statement.start >= start && statement.start < end ? this.outermost(statement) : undefined;
       if (found) return found;
     }
     return undefined;
   }
 
-  /** Every query that is written in the file, inner ones too, in source order. */
-  all(): Located[] {
-    return [...statementsIn(this.survey.source.body)].flatMap((statement) =>
+  /** Every query that is written in the file, or in one statement's own expressions: inner ones too, in source order. */
+  all(only?: Statement): Located[] {
+    return (only ? [only] : [...statementsIn(this.source.body)]).flatMap((statement) =>
       expressionsOf(statement)
         .flatMap((chain) => this.readingsIn(chain))
         .filter(({ node, seen }) => node.kind !== "name" && !seen.isUnreached)
@@ -63,14 +83,32 @@ export class Locator {
       if (!reading || !seen) continue;
       // In `a.count() + b.count()` no one chain accounts for all that is sent.
       const isPart = reading.kind === "query" && reading.seen.effects.length < seen.effects.length;
-      return this.located(isPart ? { kind: "query", node, seen } : reading, statement);
+      return this.shown(isPart ? { kind: "query", node, seen } : reading, statement);
     }
     return undefined;
   }
 
+  /** What to show for a reading that the user points at. */
+  private shown(reading: Reading, statement: Statement): Located {
+    const { node, seen } = reading;
+    const unknown = (reason: string): Located => this.located({ kind: "unknown", node, seen, reason }, statement);
+    if (reading.kind === "raised") {
+      const guess = seen.assumptions.find((assumption) => !this.django.py.branches.has(assumption));
+      if (guess)
+        return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
+    }
+    const standsAlone = statement.kind === "expression" && statement.value === node;
+    if (standsAlone || !needsOuterQuery(reading)) return this.located(reading, statement);
+    for (const [chain, later] of consumersOf(this.source.body, node)) {
+      const outer = readingsOf(this.django, this.survey, chain).at(-1);
+      if (outer?.kind === "query" && !needsOuterQuery(outer)) return this.located(outer, later);
+    }
+    return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
+  }
+
   private located(reading: Reading, statement: Statement): Located {
     const { node, seen } = reading;
-    const placed = { span: { file: this.survey.source.path, start: node.start, end: node.end }, node, statement };
+    const placed = { span: { file: this.source.path, start: node.start, end: node.end }, node, statement };
     if (reading.kind === "unknown") return { ...placed, kind: "unknown", reason: reading.reason };
     const { assumptions, value = null } = seen;
     const branches = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
