@@ -4,8 +4,8 @@
 Exits 1 if a model differs without being marked incomplete, or if fewer than --min percent match.
 """
 
-import sys
 from collections.abc import Iterator
+import sys
 
 import django
 from django.apps import apps

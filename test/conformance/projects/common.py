@@ -1,13 +1,14 @@
 """What the checks on real projects share. They run on the project's own Python."""
 
 import argparse
+from collections import defaultdict
 import json
 import os
+from pathlib import Path
 import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
 sys.dont_write_bytecode = True
@@ -44,3 +45,29 @@ def ask(options: argparse.Namespace, *arguments: object) -> list[Record]:
 def explain(options: argparse.Namespace, positions: list[str], *flags: object) -> list[Record]:
     starts = range(0, len(positions), POSITIONS_AT_ONCE)
     return [each for at in starts for each in ask(options, "explain", *positions[at : at + POSITIONS_AT_ONCE], *flags)]
+
+
+class Tally:
+    """Counts answers by how sure they claim to be, and by whether they equal Django's."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.found: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, subject: str, answer: Record, fault: str | None) -> None:
+        if answer["status"] == "unknown":
+            self.found["unknown"].append(f"{subject}\n  {answer['reason']}")
+            return
+        # That the project's Django is another release is no excuse here: it is the one being asked.
+        assumptions = [each for each in answer.get("assumptions", []) if not each.startswith("Django ")]
+        kind = f"{'assumed' if assumptions else 'exact'} and {'different' if fault else 'equal'}"
+        self.found[kind].append("\n  ".join([subject, str(fault), *assumptions]))
+
+    def finish(self, what: str) -> int:
+        """Prints the counts, and gives the exit code."""
+        for kind in ("exact and different", "assumed and different", "unknown"):
+            for text in self.found[kind][: self.options.show]:
+                print(f"{kind}: {text}\n")
+        counts = ", ".join(f"{len(texts)} {kind}" for kind, texts in sorted(self.found.items()))
+        print(f"{self.options.project.name}: {sum(map(len, self.found.values()))} {what}: {counts}")
+        return int(bool(self.found["exact and different"]) or not self.found["exact and equal"])
