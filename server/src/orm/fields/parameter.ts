@@ -13,6 +13,7 @@ import type { Connection } from "../connection";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { valueType } from "../schema/relations";
+import { DATE, DATETIME, TIME } from "../schema/types";
 import { type ByClass, inherited, subject } from "./by-class";
 import { coerce, refuse, toDecimal, toUuid } from "./coerce";
 import { isIpAddress } from "./ip-address";
@@ -41,6 +42,13 @@ export function toStoredParameter(type: FieldType, value: Datum, connection: Con
   }
   if (value === null && isA(target, "JSONField")) return null;
   return toParameter(target, coerce(target, value, connection), connection);
+}
+
+/** What Django passes for a parameter of raw SQL, which has no field to go by. */
+export function toUntypedParameter(value: Datum, connection: Connection): Datum {
+  if (value instanceof DateTime) return builtInParameter(DATETIME, value, connection);
+  if (value instanceof CivilDate) return builtInParameter(DATE, value, connection);
+  return value instanceof CivilTime ? builtInParameter(TIME, value, connection) : value;
 }
 
 function isoDuration(duration: Duration): string {

@@ -5,7 +5,6 @@ import type { Constraint } from "../../orm/schema/declaration";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
-import { tableName } from "../../orm/schema/table-name";
 import { quote } from "../../orm/sql/fragment";
 import { schemaSql } from "../../orm/statements/schema-expression";
 import { Undecidable } from "../../values/errors";
@@ -60,14 +59,14 @@ export class TableWriter {
       (field) => !field.unique && (field.indexed ?? isA(field, "ForeignKey", "SlugField")),
     );
     const additions = [
-      ...uniqueTogether.flatMap((names, index) =>
-        add(`\`unique_together\` of ${this.model.label}`, () => this.index("UNIQUE INDEX", `together_${index}`, names)),
+      ...uniqueTogether.flatMap((names) =>
+        add(`\`unique_together\` of ${this.model.label}`, () => this.index("UNIQUE INDEX", "uniq", names)),
       ),
       ...constraints
         .filter((each) => !inline.includes(each))
         .flatMap((each) => add(this.subject(each), () => this.separate(each))),
-      ...[...indexed.map(({ name }) => [name]), ...indexes].flatMap((names, index) =>
-        add(`An index of ${this.model.label}`, () => this.index("INDEX", `index_${index}`, names)),
+      ...[...indexed.map(({ name }) => [name]), ...indexes].flatMap((names) =>
+        add(`An index of ${this.model.label}`, () => this.index("INDEX", "idx", names)),
       ),
     ];
     return { create, additions };
@@ -149,10 +148,11 @@ export class TableWriter {
     return `CREATE UNIQUE INDEX ${name} ON ${this.table} (${terms.join(", ")})${this.nulls(nullsDistinct)}${this.where(condition)}`;
   }
 
-  /** PostgreSQL names an index itself, within its limit on length. */
+  /** PostgreSQL names an index itself, within its limit on length. Query plans show the name. */
   private index(kind: string, suffix: string, names: readonly string[]): string {
-    const name = this.isSqlite ? quote(`${tableName(this.model, "sqlite").replaceAll('"', "")}_${suffix}`) : "";
-    return `CREATE ${kind} ${name} ON ${this.table} (${this.columns(names)})`;
+    const columns = this.columns(names);
+    const name = quote(`${this.table} ${columns} ${suffix}`.replaceAll('"', "").replace(/[ ,]+/g, "_"));
+    return `CREATE ${kind} ${this.isSqlite ? `IF NOT EXISTS ${name}` : ""} ON ${this.table} (${columns})`;
   }
 
   private columns(names: readonly string[]): string {
