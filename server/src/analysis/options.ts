@@ -10,6 +10,8 @@ interface ProjectChoices {
   readonly settingsModule?: string;
   /** A virtual environment's folder or interpreter. */
   readonly environment?: string;
+  /** The interpreter that the editor has chosen, which counts where there is no `environment`. */
+  readonly interpreter?: string;
 }
 
 /** What a query's SQL depends on, besides the project. Whatever is absent is the project's own, or the clock's. */

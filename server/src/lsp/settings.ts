@@ -47,6 +47,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     vendor: isVendor(vendor) ? vendor : undefined,
     settingsModule: textOf(get("settingsModule")),
     environment: pathOf(get("environment")),
+    interpreter: pathOf(get("interpreter")),
     data: DATA_KINDS.find((kind) => kind === get("data")),
     fixtures: Array.isArray(fixtures) ? fixtures.flatMap((each) => pathOf(each) ?? []) : [],
     snapshot: pathOf(get("snapshot")),

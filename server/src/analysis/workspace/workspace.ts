@@ -22,7 +22,6 @@ export interface WorkspaceListener {
 
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
 export class Workspace {
-  readonly scratch = new Scratch({ workerFile: path.join(__dirname, "scratch-worker.js") });
   private readonly files = new Files();
   private readonly projects = new Map<string, { choices: string; open: OpenProject; loaded: Promise<void> }>();
   private readonly rootsByFolder = new Map<string, string>();
@@ -33,6 +32,7 @@ export class Workspace {
   constructor(
     private readonly root?: string,
     private readonly listener: WorkspaceListener = {},
+    readonly scratch = new Scratch({ workerFile: path.join(__dirname, "scratch-worker.js") }),
   ) {}
 
   /** Undefined: the file is closed, and its text is the disk's again. */
@@ -124,12 +124,14 @@ export class Workspace {
       grammar: require.resolve("tree-sitter-python/tree-sitter-python.wasm"),
     }));
     const { settingsModule, now = currentInstant() } = options;
-    const environment = options.environment && sourcePath(options.environment);
+    const [environment, interpreter] = [options.environment, options.interpreter].map(
+      (each) => each && sourcePath(each),
+    );
     const root = this.rootOf(file, options.boundary);
-    const choices = JSON.stringify([settingsModule, environment]);
+    const choices = JSON.stringify([settingsModule, environment, interpreter]);
     let known = this.projects.get(root);
     if (known?.choices !== choices) {
-      const project = new Project(root, this.files, { now, settingsModule, environment });
+      const project = new Project(root, this.files, { now, settingsModule, environment, interpreter });
       const loaded = this.during(`Reading ${path.basename(root)}`, () => void project.django);
       this.projects.set(root, (known = { choices, open: new OpenProject(project), loaded }));
     }

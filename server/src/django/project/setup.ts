@@ -16,6 +16,8 @@ export interface ProjectOptions {
   readonly settingsModule?: string;
   /** A virtual environment's folder or interpreter, instead of the one found beside the project. */
   readonly environment?: string;
+  /** The interpreter that the editor has chosen. Unlike `environment`, it is no problem if it has no packages. */
+  readonly interpreter?: string;
   readonly now: DateTime;
 }
 
@@ -33,7 +35,7 @@ const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
 export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
   const django = new Django(root, sources, options.now);
   const { py } = django;
-  const environment = chooseEnvironment(django, root, options.environment);
+  const environment = chooseEnvironment(django, root, options);
   const own = [root, ...(holds(sources, root, "src") ? [`${root}/src`] : [])];
   py.modules.searchPath.items.push(...own, ...(environment?.searchPath ?? []));
   django.version = findDjangoVersion(sources, root, environment);
@@ -58,9 +60,11 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   return { django, environment, settingsSource };
 }
 
-function chooseEnvironment(dj: Django, root: string, chosen: string | undefined): Environment | undefined {
+function chooseEnvironment(dj: Django, root: string, options: ProjectOptions): Environment | undefined {
+  const chosen = options.environment ?? options.interpreter;
   const stated = chosen === undefined ? undefined : environmentAt(dj.py.sources, chosen);
-  if (chosen !== undefined && !stated) dj.report(`There is no Python environment with packages at ${chosen}.`);
+  if (options.environment && !stated)
+    dj.report(`There is no Python environment with packages at ${options.environment}.`);
   // The editor may have chosen a system Python that knows nothing of this project.
   return stated?.djangoVersion ? stated : (findEnvironment(dj.py.sources, root) ?? stated);
 }
