@@ -26,7 +26,10 @@ const BUNDLES = new Map([
   ["server", { ...NODE, entry: "server/src/lsp/main.ts" }],
   ["scratch-worker", { ...NODE, entry: "server/src/scratch/worker/main.ts" }],
   ["extension", { ...NODE, entry: "client/src/extension.ts" }],
-  ["panel", { platform: "browser", target: "es2022", entry: "client/src/panel/view/main.tsx" }],
+  [
+    "panel",
+    { platform: "browser", target: "es2022", loader: { ".ttf": "dataurl" }, entry: "client/src/panel/view/main.tsx" },
+  ],
 ]);
 
 const { values, positionals } = parseArgs({ options: { out: { type: "string" } }, allowPositionals: true });

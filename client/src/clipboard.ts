@@ -1,6 +1,11 @@
 import * as vscode from "vscode";
 import type { Report } from "../../server/src/protocol";
 
+export async function copyText(text: string, what: string): Promise<void> {
+  await vscode.env.clipboard.writeText(text);
+  vscode.window.setStatusBarMessage(`$(check) Copied ${what}`, 4000);
+}
+
 /** Copies the report's SQL, or says why there is none. */
 export async function copySql(report: Report): Promise<void> {
   if (report.status === "unknown" || report.statements.length === 0) {
@@ -10,6 +15,5 @@ export async function copySql(report: Report): Promise<void> {
     void vscode.window.showWarningMessage(`There is no SQL to copy. ${reason.replaceAll("](", "] (")}`);
     return;
   }
-  await vscode.env.clipboard.writeText(report.runnableSql);
-  vscode.window.setStatusBarMessage(`$(check) Copied the SQL for ${report.database}`, 4000);
+  await copyText(report.runnableSql, `the SQL for ${report.database}`);
 }

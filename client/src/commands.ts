@@ -1,41 +1,47 @@
 import * as vscode from "vscode";
-import type { LanguageClient } from "vscode-languageclient/node";
-import { explainRequest, type Report } from "../../server/src/protocol";
+import { explainRequest } from "../../server/src/protocol";
 import { copySql } from "./clipboard";
-import type { Ask, ExplainPanel } from "./panel/panel";
-import { activePythonEditor } from "./python-files";
+import { activeEditor, cursorOf, type Place, positionParams } from "./documents";
+import type { ExplainPanel } from "./panel/panel";
+import type { Server } from "./server";
 
-/** The commands that act on the query at the cursor. */
+/** A hover's link and a CodeLens give their place; a menu gives only the file's URI. */
+export type PlaceArguments = [uri?: unknown, position?: { readonly line?: number; readonly character?: number }];
+
+function placeOf(...[uri, { line, character } = {}]: PlaceArguments): Place | undefined {
+  // A link's arguments arrive decoded once more than they were encoded, so URIs are compared as paths.
+  const named = typeof uri === "string" ? vscode.Uri.parse(uri) : undefined;
+  const document = vscode.workspace.textDocuments.find(
+    ({ uri }) => uri.scheme === named?.scheme && uri.path === named.path,
+  );
+  if (document && line !== undefined && character !== undefined) {
+    return { document, position: new vscode.Position(line, character) };
+  }
+  const editor = activeEditor();
+  return editor && cursorOf(editor);
+}
+
+/** The commands that act on one query. */
 export class QueryCommands {
   constructor(
-    private readonly client: LanguageClient,
+    private readonly server: Server,
     private readonly panel: ExplainPanel,
   ) {}
 
-  async explain(): Promise<void> {
-    const ask = this.askAtCursor();
-    const report = await ask?.(false);
-    if (ask && report) await this.panel.show(report, ask);
+  async explain(...given: PlaceArguments): Promise<void> {
+    const place = placeOf(...given) ?? this.panel.focused?.place;
+    if (place) await this.panel.explain(place);
     else sayThereIsNoQuery();
   }
 
-  async copySql(): Promise<void> {
+  async copySql(...given: PlaceArguments): Promise<void> {
+    const place = placeOf(...given);
     // Values that come from the database, and later statements, are known only once the query has run.
-    const report = this.panel.focusedReport ?? (await this.askAtCursor()?.(true));
+    const report = place
+      ? await this.server.ask(explainRequest, { ...positionParams(place), wait: true })
+      : this.panel.focused?.report;
     if (report) await copySql(report);
     else sayThereIsNoQuery();
-  }
-
-  private askAtCursor(): Ask | undefined {
-    const editor = activePythonEditor();
-    if (!editor) return undefined;
-    const place = this.client.code2ProtocolConverter.asTextDocumentPositionParams(
-      editor.document,
-      editor.selection.start,
-    );
-    const progress = { location: vscode.ProgressLocation.Window, title: "Querysight: running the query" };
-    return async (wait): Promise<Report | null> =>
-      vscode.window.withProgress(progress, () => this.client.sendRequest(explainRequest, { ...place, wait }));
   }
 }
 

@@ -1,38 +1,42 @@
 import * as vscode from "vscode";
-import { LanguageClient, TransportKind } from "vscode-languageclient/node";
-import { type InitializationOptions, workspaceTrusted } from "../../server/src/protocol";
-import { QueryCommands } from "./commands";
+import { type PlaceArguments, QueryCommands } from "./commands";
+import { DataPicker } from "./data-picker";
 import { ExplainPanel } from "./panel/panel";
-import { PYTHON_FILES } from "./python-files";
+import { ProjectCommands } from "./project-commands";
+import { Server } from "./server";
+import { ServerUrl } from "./server-url";
 import { VendorStatus } from "./vendor-status";
 
-let client: LanguageClient | undefined;
+let running: Server | undefined;
 
-function createClient(context: vscode.ExtensionContext): LanguageClient {
-  const server = { module: context.asAbsolutePath("dist/server.js"), transport: TransportKind.ipc };
-  return new LanguageClient("querysight", "Querysight", server, {
-    documentSelector: [PYTHON_FILES],
-    initializationOptions: (): InitializationOptions => ({ trusted: vscode.workspace.isTrusted }),
-  });
-}
-
-export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  const started = (client = createClient(context));
-  await started.start();
-
-  const panel = new ExplainPanel(context.extensionUri);
-  const commands = new QueryCommands(started, panel);
-  const status = new VendorStatus(started);
+export function activate(context: vscode.ExtensionContext): void {
+  const serverUrl = new ServerUrl(context.secrets);
+  const server = (running = new Server(context, serverUrl));
+  const panel = new ExplainPanel(context.extensionUri, server);
+  const status = new VendorStatus(server);
+  const project = new ProjectCommands(server, panel);
+  const queries = new QueryCommands(server, panel);
+  const data = new DataPicker(server, serverUrl);
+  const commands: Record<string, (...given: PlaceArguments) => unknown> = {
+    explainQuery: (...given) => queries.explain(...given),
+    copySql: (...given) => queries.copySql(...given),
+    selectVendor: () => status.pick(),
+    selectData: () => data.pick(),
+    setServer: () => data.setServer(),
+    forgetServer: () => data.forgetServer(),
+    newScratchpad: () => project.newScratchpad(),
+    showStatus: () => project.showStatus(),
+    showLog: () => server.log.show(),
+    restart: () => server.restart(),
+  };
   context.subscriptions.push(
     panel,
     status,
-    vscode.commands.registerCommand("querysight.explainQuery", () => commands.explain()),
-    vscode.commands.registerCommand("querysight.copySql", () => commands.copySql()),
-    vscode.commands.registerCommand("querysight.selectVendor", () => status.pick()),
-    vscode.workspace.onDidGrantWorkspaceTrust(() => started.sendNotification(workspaceTrusted)),
+    project,
+    ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`querysight.${name}`, run)),
   );
 }
 
 export async function deactivate(): Promise<void> {
-  if (client?.isRunning()) await client.stop();
+  await running?.stop();
 }

@@ -1,9 +1,8 @@
 import * as vscode from "vscode";
-import type { LanguageClient } from "vscode-languageclient/node";
 import { VENDOR_NAMES, vendorRequest } from "../../server/src/protocol";
-import { activePythonEditor } from "./python-files";
-
-const VENDOR_SETTING = "querysight.vendor";
+import { activeEditor, visibleEditor } from "./documents";
+import type { Server } from "./server";
+import { changeSetting, currentSettings } from "./settings";
 
 const CHOICES = [
   { value: "auto", label: "From the project", detail: "The database that DATABASES names" },
@@ -12,31 +11,25 @@ const CHOICES = [
 
 /** The status bar item that shows, and switches, the database that queries are compiled for. */
 export class VendorStatus implements vscode.Disposable {
-  private readonly item = vscode.window.createStatusBarItem(VENDOR_SETTING, vscode.StatusBarAlignment.Right, 100);
-  private readonly subscriptions = vscode.Disposable.from(
-    this.item,
-    vscode.window.onDidChangeActiveTextEditor(() => this.refresh()),
-    vscode.workspace.onDidSaveTextDocument(() => this.refresh()),
-    vscode.workspace.onDidChangeConfiguration(
-      (change) => change.affectsConfiguration(VENDOR_SETTING) && this.refresh(),
-    ),
-  );
+  private readonly item = vscode.window.createStatusBarItem("querysight.vendor", vscode.StatusBarAlignment.Right, 100);
+  private readonly subscriptions: vscode.Disposable;
 
-  constructor(private readonly client: LanguageClient) {
+  constructor(private readonly server: Server) {
     this.item.name = "Querysight Database";
     this.item.command = "querysight.selectVendor";
     this.item.tooltip = "Querysight: select the database that queries are compiled for";
-    void this.refresh();
+    this.subscriptions = vscode.Disposable.from(
+      this.item,
+      vscode.window.onDidChangeActiveTextEditor(() => this.refresh()),
+      server.onDidChange(() => this.refresh()),
+    );
   }
 
   async pick(): Promise<void> {
-    const settings = vscode.workspace.getConfiguration();
-    const current = settings.get<string>(VENDOR_SETTING);
+    const current = currentSettings().get<string>("vendor");
     const items = CHOICES.map((choice) => ({ ...choice, description: choice.value === current ? "current" : "" }));
     const choice = await vscode.window.showQuickPick(items, { placeHolder: "Compile and preview queries for" });
-    if (!choice) return;
-    const { Workspace, Global } = vscode.ConfigurationTarget;
-    await settings.update(VENDOR_SETTING, choice.value, vscode.workspace.workspaceFolders ? Workspace : Global);
+    if (choice) await changeSetting("vendor", choice.value);
   }
 
   dispose(): void {
@@ -44,15 +37,15 @@ export class VendorStatus implements vscode.Disposable {
   }
 
   private async refresh(): Promise<void> {
-    const editor = activePythonEditor();
-    const uri = editor?.document.uri.toString();
-    const vendor = uri === undefined ? null : await this.client.sendRequest(vendorRequest, { uri }).catch(() => null);
-    if (editor !== activePythonEditor()) return;
+    // With the focus in the panel no editor is active, and the item stays for the one beside it.
+    const shown = (): vscode.TextEditor | undefined =>
+      vscode.window.activeTextEditor ? activeEditor() : visibleEditor();
+    const editor = shown();
+    const uri = this.server.isStarted ? editor?.document.uri.toString() : undefined;
+    const vendor = uri === undefined ? null : await this.server.ask(vendorRequest, { uri }).catch(() => null);
+    if (editor !== shown()) return;
     if (!vendor) return this.item.hide();
-    // The server may not have heard of a new setting yet.
-    const chosen = vscode.workspace.getConfiguration().get<string>(VENDOR_SETTING);
-    const name = Object.entries(VENDOR_NAMES).find(([value]) => value === chosen)?.[1] ?? VENDOR_NAMES[vendor];
-    this.item.text = `$(database) ${name}`;
+    this.item.text = `$(database) ${VENDOR_NAMES[vendor]}`;
     this.item.show();
   }
 }

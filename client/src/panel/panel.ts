@@ -1,89 +1,125 @@
-import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
-import type { Region, Report } from "../../../server/src/protocol";
-import { copySql } from "../clipboard";
+import { formatRowsRequest, type Report } from "../../../server/src/protocol";
+import { copySql, copyText } from "../clipboard";
+import { cursorOf, isServed, type Place, visibleEditor } from "../documents";
+import type { Server } from "../server";
+import { LiveQuery } from "./live-query";
 import type { FromView, ToView } from "./messages";
+import { page } from "./page";
+import { applyFix, Highlight, reveal } from "./source-marks";
 
-/** Asks the server about one place. `wait`: for a database that has yet to start. */
-export type Ask = (wait: boolean) => Promise<Report | null>;
+const VIEW_TYPE = "querysight.explain";
 
-/** The page holds nothing of the user's: reports reach it as messages, and are rendered as text. */
-function page(webview: vscode.Webview, assets: vscode.Uri): string {
-  const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
-  const nonce = randomUUID();
-  return `<!doctype html>
-<html lang="en">
-  <head>
-    <meta charset="utf-8" />
-    <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'" />
-    <meta name="viewport" content="width=device-width, initial-scale=1" />
-    <link rel="stylesheet" href="${asset("panel.css")}" />
-    <title>Explain Query</title>
-  </head>
-  <body><script nonce="${nonce}" src="${asset("panel.js")}"></script></body>
-</html>`;
-}
+/** An open panel: it joins the page, the editors and the query that it follows. */
+class OpenPanel {
+  readonly query: LiveQuery;
+  private readonly highlight = new Highlight();
 
-async function reveal({ file, line, column, endLine, endColumn }: Region): Promise<void> {
-  const uri = vscode.Uri.file(file);
-  const showing = vscode.window.visibleTextEditors.find(({ document }) => document.uri.fsPath === uri.fsPath);
-  const selection = new vscode.Range(line - 1, column - 1, endLine - 1, endColumn - 1);
-  await vscode.window.showTextDocument(uri, { selection, viewColumn: showing?.viewColumn ?? vscode.ViewColumn.One });
-}
-
-/** The one Explain Query panel. */
-export class ExplainPanel implements vscode.Disposable {
-  private panel: vscode.WebviewPanel | undefined;
-  private report: Report | undefined;
-
-  constructor(private readonly extensionUri: vscode.Uri) {}
-
-  get focusedReport(): Report | undefined {
-    return this.panel?.active ? this.report : undefined;
-  }
-
-  /** Shows the report at once. If its database is still starting, `ask` brings the rows. */
-  async show(report: Report, ask: Ask): Promise<void> {
-    if (this.panel) this.panel.reveal(undefined, true);
-    else this.panel = this.open();
-    this.render(report);
-    if (report.status === "unknown" || !report.pending) return;
-    const complete = await ask(true);
-    if (complete && this.report === report) this.render(complete);
-  }
-
-  dispose(): void {
-    this.panel?.dispose();
-  }
-
-  private open(): vscode.WebviewPanel {
-    const assets = vscode.Uri.joinPath(this.extensionUri, "dist");
-    const panel = vscode.window.createWebviewPanel(
-      "querysight.explain",
-      "Explain Query",
-      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      { enableScripts: true, enableForms: false, enableFindWidget: true, localResourceRoots: [assets] },
+  constructor(
+    readonly view: vscode.WebviewPanel,
+    private readonly server: Server,
+  ) {
+    this.query = new LiveQuery(server, () => this.post({ state: this.query.state }));
+    const subscriptions = vscode.Disposable.from(
+      this.query,
+      this.highlight,
+      view.webview.onDidReceiveMessage((message: FromView) => this.received(message)),
+      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.follow(textEditor)),
+      vscode.window.onDidChangeActiveTextEditor((editor) => this.follow(editor)),
+      vscode.workspace.onDidChangeTextDocument((change) => {
+        if (!isServed(change.document) || change.contentChanges.length === 0) return;
+        this.highlight.show(undefined);
+        this.query.edited(change);
+      }),
+      server.onDidChange(() => this.query.refresh()),
+      server.onDidHover((place) => this.point(place)),
     );
-    panel.webview.html = page(panel.webview, assets);
-    panel.webview.onDidReceiveMessage((message: FromView) => this.received(message));
-    panel.onDidDispose(() => (this.panel = this.report = undefined));
-    return panel;
+    view.onDidDispose(() => void subscriptions.dispose());
   }
 
-  private render(report: Report): void {
-    this.report = report;
-    void this.panel?.webview.postMessage({ report } satisfies ToView);
+  follow(editor: vscode.TextEditor | undefined): void {
+    if (!editor || !isServed(editor.document) || !this.view.visible) return;
+    this.query.cursorMoved(cursorOf(editor));
+    this.point(cursorOf(editor));
+  }
+
+  point({ document, position }: Place): void {
+    this.post({ pointer: { file: document.uri.fsPath, line: position.line + 1, column: position.character + 1 } });
+  }
+
+  private post(message: ToView): void {
+    void this.view.webview.postMessage(message);
   }
 
   private async received(message: FromView): Promise<void> {
-    if (!this.report) return;
-    switch (message) {
+    const { query } = this;
+    const { report } = query.state;
+    switch (message.kind) {
       case "ready":
-        return this.render(this.report);
+        return this.post({ state: query.state });
       case "copySql":
-        return copySql(this.report);
-      case "revealSource":
-        return reveal(this.report.region);
+        return report && copySql(report);
+      case "copyRows": {
+        const { table, format } = message;
+        return copyText(await this.server.ask(formatRowsRequest, { table, format }), "the rows");
+      }
+      case "selectVendor":
+        return vscode.commands.executeCommand("querysight.selectVendor");
+      case "reveal":
+        return reveal(message.region);
+      case "highlight":
+        return this.highlight.show(query.isCurrent ? message.region : undefined);
+      case "pin":
+        query.pin(message.pinned);
+        return this.follow(vscode.window.activeTextEditor ?? visibleEditor());
+      case "choose":
+        return query.choose(message.choices);
+      case "tab":
+        return query.openTab(message.tab);
+      case "fix":
+        // Its places are those of the text that it was made for.
+        return query.isSettled ? applyFix(message.fix) : undefined;
     }
+  }
+}
+
+/** The one Explain Query panel. It comes back after a reload of the window. */
+export class ExplainPanel implements vscode.Disposable {
+  private open: OpenPanel | undefined;
+  private readonly serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+    deserializeWebviewPanel: (view) => Promise.resolve(this.adopt(view).follow(visibleEditor())),
+  });
+
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly server: Server,
+  ) {}
+
+  /** What the panel shows, while it has the focus. */
+  get focused(): { readonly report?: Report; readonly place?: Place } | undefined {
+    return this.open?.view.active ? { report: this.open.query.state.report, place: this.open.query.place } : undefined;
+  }
+
+  async explain(place: Place): Promise<void> {
+    this.open?.view.reveal(undefined, true);
+    const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    const open =
+      this.open ??
+      this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Explain Query", beside, { enableFindWidget: true }));
+    await open.query.show(place);
+  }
+
+  dispose(): void {
+    this.serializer.dispose();
+  }
+
+  private adopt(view: vscode.WebviewPanel): OpenPanel {
+    const assets = vscode.Uri.joinPath(this.extensionUri, "dist");
+    this.open?.view.dispose();
+    view.iconPath = vscode.Uri.joinPath(this.extensionUri, "client/media/icon.png");
+    view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+    view.webview.html = page(view.webview, assets);
+    view.onDidDispose(() => (this.open = undefined));
+    return (this.open = new OpenPanel(view, this.server));
   }
 }

@@ -20,12 +20,12 @@ const registry = new Registry({
     return Promise.resolve(file === undefined ? null : parseRawGrammar(readFileSync(file, "utf8"), file));
   },
   getInjections: (scope) =>
-    contributes.grammars.filter((each) => each.injectTo.includes(scope)).map((each) => each.scopeName),
+    contributes.grammars.filter((each) => each.injectTo?.includes(scope)).map((each) => each.scopeName),
 });
 
 /** The pieces of the source that have a scope which matches. */
-async function pieces(source: string, scope: RegExp): Promise<string[]> {
-  const grammar = await registry.loadGrammar("source.python");
+async function pieces(source: string, scope: RegExp, language = "source.python"): Promise<string[]> {
+  const grammar = await registry.loadGrammar(language);
   let state = INITIAL;
   return source.split("\n").flatMap((line) => {
     const result = grammar?.tokenizeLine(line, state);
@@ -66,4 +66,11 @@ test.each([
 
 test("marks placeholders", async () => {
   expect(await pieces(`cursor.execute("SELECT %s, %(name)s")`, /placeholder/)).toEqual(["%s", "%(name)s"]);
+});
+
+test("a scratchpad is Python, with SQL in its raw queries", async () => {
+  const source = `# books\nfor book in Book.objects.raw("""\n  SELECT id\n  FROM shop_book\n"""):\n    pass`;
+  expect(await pieces(source, /^keyword\.control\.flow\.python$/, "source.querysight")).toEqual(["for", "in", "pass"]);
+  expect(await pieces(source, /^comment\.line/, "source.querysight")).toEqual(["#", " books"]);
+  expect(await pieces(source, SQL_KEYWORD, "source.querysight")).toEqual(["SELECT", "FROM"]);
 });

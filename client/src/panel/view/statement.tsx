@@ -1,54 +1,84 @@
-import type { VNode } from "preact";
-import type { ReportedStatement, Table } from "../../../../server/src/protocol";
+import type { ComponentChildren, VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type { ExplainedJoin, ReportedStatement } from "../../../../server/src/protocol";
+import { isPointedAt, PointerContext, pointsTo } from "./editor";
+import { CopyRows, Grid } from "./grid";
+import { Empty, Prose, Section } from "./parts";
+import { Sql } from "./sql";
 
-function Rows({ table: { columns, rows } }: { table: Table }): VNode {
-  const isNumeric = (index: number): boolean => rows.some((row) => row[index]?.kind === "number");
+function JoinView({ join: { table, outer, purpose, reason, region } }: { join: ExplainedJoin }): VNode {
+  const isLit = isPointedAt(region, useContext(PointerContext));
   return (
-    <div class="rows" tabIndex={0} role="region" aria-label="Rows">
-      <table>
-        <thead>
-          <tr>
-            {columns.map((name, index) => (
-              <th scope="col" class={isNumeric(index) ? "numeric" : undefined}>
-                {name}
-              </th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {rows.map((row) => (
-            <tr>
-              {row.map(({ kind, text }, index) => (
-                <td class={isNumeric(index) ? `${kind} numeric` : kind}>{text}</td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <li>
+      <button class={isLit ? "row lit" : "row"} {...pointsTo(region)}>
+        <code class="name">{`${outer ? "LEFT OUTER" : "INNER"} JOIN ${table}`}</code>
+        <span>
+          <Prose text={`${purpose} ${reason}`} />
+        </span>
+      </button>
+    </li>
   );
 }
 
-export function StatementView({ statement, title }: { statement: ReportedStatement; title: string }): VNode {
-  const { sql, parameters, table, outcome } = statement;
+function ChangeView({ change }: { change: NonNullable<ReportedStatement["change"]> }): VNode {
+  if ("reason" in change) return <Empty text={change.reason} />;
+  const sides = [["Before", change.before] as const, ["After", change.after] as const].filter(
+    ([, { rows }]) => rows.length > 0,
+  );
+  if (sides.length === 0) return <Empty text="The rows have those values already." />;
   return (
-    <section>
-      <h2>{title}</h2>
-      <pre class="sql">{sql.map(({ kind, text }) => (kind === "plain" ? text : <span class={kind}>{text}</span>))}</pre>
-      {parameters.length > 0 && (
+    <>
+      {sides.map(([name, table]) => (
         <>
-          <h2>Parameters</h2>
-          <ol>
+          <div class="heading">
+            <h3>{name}</h3>
+            <CopyRows table={table} />
+          </div>
+          <Grid table={table} label={name} />
+        </>
+      ))}
+    </>
+  );
+}
+
+interface Props {
+  readonly statement: ReportedStatement;
+  readonly title: string;
+  readonly inlined: boolean;
+  readonly tools: ComponentChildren;
+}
+
+export function StatementView({ statement, title, inlined, tools }: Props): VNode {
+  const { parameters, joins, table, change, outcome } = statement;
+  return (
+    <>
+      <Section title={title} tools={tools}>
+        <Sql statement={statement} inlined={inlined} />
+        {parameters.length > 0 && !inlined && (
+          <ol class="parameters" aria-label="Parameters">
             {parameters.map((text) => (
               <li>
                 <code>{text}</code>
               </li>
             ))}
           </ol>
-        </>
+        )}
+      </Section>
+      {outcome !== undefined && (
+        <Section title={outcome} tools={table && <CopyRows table={table} />}>
+          {table && <Grid table={table} label="Rows" />}
+          {change && <ChangeView change={change} />}
+        </Section>
       )}
-      {outcome !== undefined && <h2>{outcome}</h2>}
-      {table && <Rows table={table} />}
-    </section>
+      {joins.length > 0 && (
+        <Section title="Joins">
+          <ul class="plain joins">
+            {joins.map((join) => (
+              <JoinView join={join} />
+            ))}
+          </ul>
+        </Section>
+      )}
+    </>
   );
 }

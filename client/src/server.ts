@@ -1,0 +1,145 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import {
+  DidChangeConfigurationNotification,
+  LanguageClient,
+  type Middleware,
+  type RequestParam,
+  type RequestType,
+  TransportKind,
+} from "vscode-languageclient/node";
+import {
+  answersChanged,
+  type InitializationOptions,
+  SERVER_URL_VARIABLE,
+  workspaceTrusted,
+} from "../../server/src/protocol";
+import { DOCUMENTS, isServed, type Place, SCRATCHPAD } from "./documents";
+import { pythonEnvironments } from "./python-environment";
+import type { ServerUrl } from "./server-url";
+
+async function looksLikeDjango(document: vscode.TextDocument): Promise<boolean> {
+  if (document.languageId === SCRATCHPAD || /\bdjango\b|\.objects\b/.test(document.getText())) return true;
+  return (await vscode.workspace.findFiles("**/manage.py", "**/{node_modules,site-packages}/**", 1)).length > 0;
+}
+
+/** Apart from the server's Markdown, which holds the user's text and so may run no command. */
+function hoverLinks({ document, position: { line, character } }: Place): vscode.MarkdownString {
+  const place = encodeURIComponent(JSON.stringify([document.uri.toString(), { line, character }]));
+  const query = place.replaceAll("(", "%28").replaceAll(")", "%29");
+  const links = new vscode.MarkdownString(
+    `[Explain Query](command:querysight.explainQuery?${query}) · [Copy SQL](command:querysight.copySql?${query})`,
+  );
+  links.isTrusted = { enabledCommands: ["querysight.explainQuery", "querysight.copySql"] };
+  return links;
+}
+
+/** The language server. It starts with the first file that looks like Django's, or the first command. */
+export class Server {
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly hovered = new vscode.EventEmitter<Place>();
+  /** Fires when earlier answers may no longer hold. */
+  readonly onDidChange = this.changed.event;
+  readonly onDidHover = this.hovered.event;
+  readonly log = vscode.window.createOutputChannel("Querysight", { log: true });
+  private started: Promise<LanguageClient> | undefined;
+  private python: Awaited<ReturnType<typeof pythonEnvironments>>;
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly serverUrl: ServerUrl,
+  ) {
+    context.subscriptions.push(
+      this.changed,
+      this.hovered,
+      vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)),
+      vscode.workspace.onDidSaveTextDocument((document) => this.startFor(document)),
+      vscode.workspace.onDidGrantWorkspaceTrust(async () => (await this.started)?.sendNotification(workspaceTrusted)),
+    );
+    for (const document of vscode.workspace.textDocuments) void this.startFor(document);
+  }
+
+  get isStarted(): boolean {
+    return this.started !== undefined;
+  }
+
+  async ask<Params, Answer>(type: RequestType<Params, Answer, void>, params: RequestParam<Params>): Promise<Answer> {
+    return (await this.start()).sendRequest(type, params);
+  }
+
+  async restart(): Promise<void> {
+    await this.stop();
+    await this.start();
+  }
+
+  async stop(): Promise<void> {
+    const stopping = this.started;
+    this.started = undefined;
+    // A server that doesn't answer is killed.
+    await stopping?.then((client) => client.dispose()).catch((error: unknown) => this.log.warn(String(error)));
+  }
+
+  private async startFor(document: vscode.TextDocument): Promise<void> {
+    if (!this.started && isServed(document) && (await looksLikeDjango(document))) await this.start();
+  }
+
+  private start(): Promise<LanguageClient> {
+    return (this.started ??= this.launch());
+  }
+
+  private async launch(): Promise<LanguageClient> {
+    // In the environment rather than in a message, because messages can be traced to the log.
+    const url = await this.serverUrl.get();
+    const options = { env: url === undefined ? {} : { [SERVER_URL_VARIABLE]: url } };
+    const module = this.context.asAbsolutePath("dist/server.js");
+    const client = new LanguageClient(
+      "querysight",
+      "Querysight",
+      { module, transport: TransportKind.ipc, options },
+      {
+        documentSelector: DOCUMENTS,
+        outputChannel: this.log,
+        initializationOptions: (): InitializationOptions => ({ trusted: vscode.workspace.isTrusted }),
+        middleware: this.middleware(),
+      },
+    );
+    client.onNotification(answersChanged, () => this.changed.fire());
+    await client.start();
+    this.log.info("The language server has started.");
+    this.changed.fire();
+    if (!this.python) void this.followPython();
+    return client;
+  }
+
+  /** The Python extension may take seconds to start, and no answer waits for it. */
+  private async followPython(): Promise<void> {
+    this.python = await pythonEnvironments();
+    if (!this.python) return;
+    const tell = async (): Promise<void> =>
+      (await this.started)?.sendNotification(DidChangeConfigurationNotification.type, { settings: null });
+    this.context.subscriptions.push(this.python.onDidChangeActiveEnvironmentPath(tell));
+    await tell();
+  }
+
+  private withInterpreter(settings: unknown, scopeUri: string | undefined): unknown {
+    const chosen = this.python?.getActiveEnvironmentPath(scopeUri ? vscode.Uri.parse(scopeUri) : undefined).path;
+    return chosen && path.isAbsolute(chosen) ? { ...(settings as object), interpreter: chosen } : settings;
+  }
+
+  private middleware(): Middleware {
+    return {
+      provideHover: async (document, position, token, next) => {
+        this.hovered.fire({ document, position });
+        const hover = await next(document, position, token);
+        return hover && new vscode.Hover([...hover.contents, hoverLinks({ document, position })], hover.range);
+      },
+      workspace: {
+        configuration: async (params, token, next) => {
+          const sections = await next(params, token);
+          if (!Array.isArray(sections)) return sections;
+          return sections.map((section, index) => this.withInterpreter(section, params.items[index]?.scopeUri));
+        },
+      },
+    };
+  }
+}
