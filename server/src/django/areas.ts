@@ -4,10 +4,12 @@ import { installContrib } from "./contrib/modules";
 import { installExceptions } from "./exceptions";
 import { installExpressions } from "./expressions/install";
 import { installFields } from "./fields";
+import { installInstances } from "./instances";
 import { installLibraries } from "./libraries";
 import { installModels } from "./models";
 import { installPostgres } from "./postgres";
 import { installApps } from "./project/app-config";
+import { installQuerysets } from "./query";
 import { installUtilities } from "./utils";
 import { installViews } from "./views";
 
@@ -22,6 +24,8 @@ export const AREAS: readonly ((dj: Django) => void)[] = [
   installModels,
   installExpressions,
   installPostgres,
+  installQuerysets,
+  installInstances,
   installViews,
   installContrib,
 ];

@@ -25,6 +25,8 @@ export interface Statement {
   readonly columns?: readonly ResultColumn[];
   /** The resolved query that the SQL was written from. */
   readonly query?: Query;
+  /** For raw SQL with `%(name)s` placeholders: its text as Django sends it, and the name of each of `params`. */
+  readonly named?: { readonly sql: string; readonly names: readonly string[] };
   /** The most rows that Django reads, where it doesn't read them all. */
   readonly rowsRead?: number;
 }
@@ -33,10 +35,19 @@ export interface Outcome {
   /** Every row, each cell after its column's `read`. Placeholders stand in when nothing is run. */
   readonly rows: readonly (readonly Param[])[];
   readonly changed: number;
+  /** The names that the database gave the columns. Absent when nothing is run. */
+  readonly columns?: readonly string[];
 }
 
 /** Yields statements and receives their outcomes. A database's error is thrown into it as `Raised`. */
 export type Steps<Result = unknown> = Generator<Statement, Result, Outcome>;
+
+/** One call in the making of a queryset, and the query that it gave. */
+export interface HistoryEntry {
+  readonly method: string;
+  readonly span?: Span;
+  readonly query: Query;
+}
 
 /** Something that reaches the database: a fetch, a count, a save. */
 export interface Operation<Result = unknown> {
@@ -47,6 +58,16 @@ export interface Operation<Result = unknown> {
   readonly zone?: Zone;
   /** The queryset that it starts from. */
   readonly query?: Query;
+  /** The calls that led to `query`, oldest first. */
+  readonly history?: readonly HistoryEntry[];
+  /** Why it sends nothing, for the user: the rows are in memory already. */
+  readonly answeredFromMemory?: string;
+  /** The earlier operation whose rows lack what this one loads: a relation or a deferred field of one of them. */
+  readonly completes?: {
+    readonly operation: Operation;
+    readonly path: readonly string[];
+    readonly isRepeated: boolean;
+  };
   /** Results of earlier operations whose values decide its SQL. It reads them with `Connection.resolve`. */
   readonly needs?: readonly Placeholder[];
   /** May throw `Raised` or `Undecidable`, before the first statement or after any. */

@@ -7,15 +7,45 @@ import type { Steps } from "../operation";
 import { prefetch, type Selection } from "../prefetch/prefetch";
 import { isSliced, type Ordering, type Query } from "../query/query";
 import { isOrdered, orderBy, reverse, slice } from "../query/steps";
+import type { Field } from "../schema/field";
 import { batches } from "./collections";
 import { listOf, matching } from "./conditions";
+import { refuseField } from "./names";
 import type { Row } from "./row";
-import { fetchRows, narrowedToOne, soleRow } from "./rows";
+import { fetchRows, loaded, narrowedToOne, soleRow } from "./rows";
 
-export function* fetchAll({ query, prefetches }: Selection, connection: Connection): Steps<Row[]> {
+/** The instance that a related manager's rows point at, through `key`. */
+export interface Owner {
+  readonly key: Field;
+  /** Present where prefetching may go on from it. */
+  readonly row?: Row;
+}
+
+type Fetched = Selection & { readonly pointsAt?: Owner };
+
+/** Django reads each row's key to hand it its owner, which takes a statement where the key is deferred. */
+function* handOwner(rows: readonly Row[], { key, row: owner }: Owner, connection: Connection): Steps<void> {
+  for (const row of rows.filter(({ related }) => !related.has(key.name))) {
+    yield* loaded(row, key, connection);
+    if (owner) row.related.set(key.name, owner);
+  }
+}
+
+/** `iterator()`, which prefetches for one chunk of rows at a time. */
+export function* fetchInChunks(
+  { query, prefetches, pointsAt }: Fetched,
+  size: number,
+  connection: Connection,
+): Steps<Row[]> {
   const rows = yield* fetchRows(query, connection);
-  if (query.valueNames === undefined) yield* prefetch(rows, prefetches, connection);
+  if (query.valueNames !== undefined) return rows;
+  if (pointsAt) yield* handOwner(rows, pointsAt, connection);
+  for (const chunk of size < rows.length ? batches(rows, size) : [rows]) yield* prefetch(chunk, prefetches, connection);
   return rows;
+}
+
+export function fetchAll(selection: Fetched, connection: Connection): Steps<Row[]> {
+  return fetchInChunks(selection, Infinity, connection);
 }
 
 export function* fetchOne(selection: Selection, connection: Connection): Steps<Row> {
@@ -67,4 +97,15 @@ export function* fetchInBulk(
     rows.push(...(yield* fetchAll({ ...selection, query }, connection)));
   }
   return rows;
+}
+
+/** Whether `in_bulk()` may key its result by this field. */
+export function isUniqueKey({ model, distinctOn }: Query, name: string): boolean {
+  if (name === "pk" || (distinctOn.length === 1 && distinctOn[0]?.path === name)) return true;
+  const field = model.field(name);
+  if (!field) return refuseField("FieldDoesNotExist", model, name, undefined);
+  const isConstrained = (model.declaration.constraints ?? []).some(
+    (each) => each.kind === "unique" && !each.condition && each.fields.length === 1 && each.fields[0] === name,
+  );
+  return field.unique === true || field.primaryKey === true || isConstrained;
 }

@@ -38,6 +38,12 @@ export function assignedTo({ model, values }: Row, field: Field): Assigned | und
   return link && values.get(link.attname);
 }
 
+/** What was read or stored under a name. Undefined where there is no row, or only an expression. */
+export function cellOf(row: Row | undefined, name: string): Param | undefined {
+  const value = row?.values.get(name);
+  return value instanceof Computed ? undefined : value;
+}
+
 /** A value that Python holds, such as a key. */
 export function heldBy(row: Row, field: Field): Param {
   const value = assignedTo(row, field);

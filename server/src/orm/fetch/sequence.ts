@@ -1,3 +1,5 @@
+import type { Datum } from "../../values/datum";
+import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
 import type { Operation, Outcome, Steps } from "../operation";
 import { type Param, Placeholder } from "../placeholder";
@@ -43,9 +45,29 @@ export class Sequence {
   }
 }
 
-/** Those of the placeholders that none of the operations gives a value. */
-export function fromOutside(placeholders: readonly Placeholder[], operations: readonly Operation[]): Placeholder[] {
-  return placeholders.filter(
-    ({ provenance }) => provenance.kind !== "result" || !operations.includes(provenance.operation),
-  );
+/** What an operation has to be given for these to run inside it. */
+export function needsFromOutside(operations: readonly Operation[]): Placeholder[] {
+  const isOwn = ({ provenance }: Placeholder): boolean =>
+    provenance.kind === "result" && operations.includes(provenance.operation);
+  return operations.flatMap(({ needs }) => needs ?? []).filter((placeholder) => !isOwn(placeholder));
+}
+
+/** An operation that only works something out. */
+// eslint-disable-next-line require-yield -- It has no statement to yield.
+export function* withoutStatements<Result>(result: Result): Steps<Result> {
+  return result;
+}
+
+/** Several values as one array parameter, which is a placeholder if any of them is. */
+export function arrayOf(items: readonly Param[]): Param {
+  const needs = items.filter((item) => item instanceof Placeholder);
+  if (needs.length === 0) return items as readonly Datum[];
+  const operation: Operation = {
+    database: "default",
+    needs,
+    steps: ({ resolve }) =>
+      withoutStatements(items.map((item) => (item instanceof Placeholder ? resolve?.(item) : item))),
+  };
+  const name = `[${items.map((item) => (item instanceof Placeholder ? item.name : pythonRepr(item))).join(", ")}]`;
+  return new Placeholder(name, { kind: "result", operation, read: (values) => values as Datum });
 }

@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Row } from "../fetch/row";
+import { nearestNames } from "../query/misspelling";
 import type { Path } from "../query/query";
 import type { Field } from "../schema/field";
 import { isReverse, type Member, type Model } from "../schema/model";
@@ -32,6 +33,7 @@ export function accessorOf(member: Member): Accessor | undefined {
       if (!isReverse(member)) return { kind: "forward", field, model: relatedModel(field) };
       return { kind: field.kind === "OneToOneField" ? "reverseOne" : "reverseMany", field, model: field.model };
     case "manyToMany": {
+      if (field.relation.tagging) throw new Undecidable("prefetching django-taggit's tags is not supported");
       const through = throughOf(field);
       if (!isReverse(member)) {
         return {

@@ -70,9 +70,7 @@ function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connect
 function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const keys = yield* loadedFromEach(owners, targetField(key), connection);
   const isSingle = key.kind === "OneToOneField";
-  const owned = isSingle
-    ? orderBy(matching(query, among(key.name, keys)), [])
-    : ownedBy(query, key.name, keys, connection);
+  const owned = isSingle ? orderBy(matching(query, among(key.name, keys)), []) : ownedBy(query, key.name, keys);
   const rows = yield* fetchRows(owned, connection);
   const found = level(rows, yield* loadedFromEach(rows, key, connection), keys);
   const byKey = new Map(found.ownerKeys.map((each, index) => [each, owners[index]]));
@@ -94,7 +92,7 @@ function* manyToManyLevel(
   const name = `_prefetch_related_val_${source.attname}`;
   const text = `${quote(tableName(model, connection.vendor))}.${quote(source.column ?? "")}`;
   const select = new Map([[name, { kind: "raw", sql: text, params: [] } as const]]);
-  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys, connection), { select }), connection);
+  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys), { select }), connection);
   const asKey = (cell: Param): Param => mapParam(cell, (each) => coerce(valueType(source), each, connection));
   const rowKeys = rows.map((row) => asKey(row.values.get(name) as Param));
   return level(rows, rowKeys, keys);

@@ -2,10 +2,10 @@ import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { column } from "../expressions/build";
 import { columnsIn } from "../expressions/properties";
+import { arrayOf } from "../fetch/sequence";
 import { type Assigned, Computed, type Row } from "../fetch/row";
 import { columnType } from "../fields/column-type";
 import type { Statement, Steps } from "../operation";
-import { Placeholder } from "../placeholder";
 import { draftOf, newQuery } from "../query/query";
 import type { ColumnField, Field } from "../schema/field";
 import { isA, storageKind } from "../schema/field-kinds";
@@ -70,7 +70,7 @@ function unnested({ fields, rows }: Insertion, connection: Connection): Sql | un
     );
     if (params.length < rows.length) return undefined;
     const [type = ""] = (columnType(field, connection) ?? "").split("(");
-    arrays.push(sql`(${parameter(Placeholder.list(params))})::${type}[]`);
+    arrays.push(sql`(${parameter(arrayOf(params))})::${type}[]`);
   }
   return sql`SELECT * FROM UNNEST(${joined(arrays)})`;
 }

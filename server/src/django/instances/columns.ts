@@ -1,0 +1,110 @@
+import { cellOf, hasKey, newRow, type Row } from "../../orm/fetch/row";
+import { deferredQuery, getRow } from "../../orm/fetch/rows";
+import { Placeholder } from "../../orm/placeholder";
+import type { Field, FieldType } from "../../orm/schema/field";
+import { isA, type FieldKind } from "../../orm/schema/field-kinds";
+import type { Model } from "../../orm/schema/model";
+import { valueType } from "../../orm/schema/relations";
+import * as python from "../../python";
+import { Holder, Tuple, Unknown, type Class, type Value } from "../../python";
+import { Raised } from "../../values/errors";
+import type { Django } from "../context";
+import { toParam } from "../convert";
+import { databaseFor, FROM_DATABASE, resultPlaceholder, send } from "../query/operations";
+import { type Origin, originOf } from "./origin";
+
+/** Subclasses come before their bases. */
+const PYTHON_TYPES: readonly (readonly [Class, ...FieldKind[]])[] = [
+  [python.STR, "CharField", "TextField"],
+  [python.INT, "IntegerField"],
+  [python.DATETIME, "DateTimeField"],
+  [python.DATE, "DateField"],
+  [python.DECIMAL, "DecimalField"],
+  [python.TIMEDELTA, "DurationField"],
+];
+
+/** The value of a field, where the source doesn't state it. */
+export function unknownValue(tag: Placeholder, field: Field, reason = FROM_DATABASE): Unknown {
+  const type = valueType(field);
+  const isPlain = !field.null && !type.subclasses;
+  const cls = isPlain ? PYTHON_TYPES.find(([, ...kinds]) => isA(type, ...kinds))?.[0] : undefined;
+  const isKey = field.primaryKey === true && tag.provenance.kind === "result";
+  return new Unknown(tag.name, reason, { tag, cls, isPresent: isKey });
+}
+
+/** A short name for an instance, to name its values by. */
+export function labelOf(instance: Value, model: Model): string {
+  return instance instanceof Unknown && /^[\p{L}\w.]+$/u.test(instance.text) ? instance.text : model.modelName;
+}
+
+/** A cell of the row that an instance was made from. */
+export function fetchedCell(origin: Origin, name: string, label: string, type: FieldType | undefined): Placeholder {
+  const { source } = origin;
+  if (!source) return new Placeholder(label, { kind: "input" }, type);
+  return resultPlaceholder(label, source.operation, (result) => cellOf(source.pick(result), name), type);
+}
+
+export function isDeferred(instance: Value, field: Field): boolean {
+  if (instance instanceof Holder && instance.attributes.has(field.attname)) return false;
+  if (!(instance instanceof Unknown)) return true;
+  const fields = originOf(instance)?.loading.shape?.()?.fields;
+  return fields !== undefined && !fields.has(field);
+}
+
+/** An ancestor's key is read from the link to that ancestor, which repeats it. */
+function linkFor(model: Model, field: Field): Field | undefined {
+  return field.primaryKey ? model.linksTo(field.model)[0] : undefined;
+}
+
+/** The instance as far as finding its row takes. */
+export function keyRow(dj: Django, instance: Value, model: Model): Row {
+  const part = ({ attname }: Field) => [attname, toParam(dj, dj.py.getAttribute(instance, attname))] as const;
+  return newRow(model, model.keyFields.map(part));
+}
+
+function loadDeferred(dj: Django, instance: Value, model: Model, field: Field): Value {
+  const row = keyRow(dj, instance, model);
+  if (!hasKey(row))
+    throw new Raised("AttributeError", `\`${field.name}\` has no value until the ${model.name} is saved.`);
+  const query = deferredQuery(row, field);
+  const target = {
+    database: databaseFor(dj, model, "read", instance),
+    query,
+    completes: originOf(instance)?.lacking(field.name),
+  };
+  const operation = send(dj, target, (connection) => getRow(query, connection));
+  const name = `${labelOf(instance, model)}.${field.attname}`;
+  const value = unknownValue(
+    resultPlaceholder(name, operation, (found) => cellOf(found, field.attname), field),
+    field,
+  );
+  if (instance instanceof Holder) instance.attributes.set(field.attname, value);
+  return value;
+}
+
+/** The value of a column that the instance has no attribute for. */
+export function readColumn(dj: Django, instance: Value, model: Model, field: Field): Value {
+  const { py } = dj;
+  if (field.keyParts) return new Tuple(model.keyFields.map(({ attname }) => py.getAttribute(instance, attname)));
+  const origin = originOf(instance);
+  const known = origin?.loading.known?.get(field.attname);
+  if (known !== undefined) return known;
+  const link = linkFor(model, field);
+  if (link && (!origin?.source || isDeferred(instance, field))) return py.getAttribute(instance, link.attname);
+  if (!(instance instanceof Unknown) || isDeferred(instance, field)) return loadDeferred(dj, instance, model, field);
+  if (origin?.source)
+    return unknownValue(
+      fetchedCell(origin, field.attname, `${labelOf(instance, model)}.${field.attname}`, field),
+      field,
+    );
+  const value = unknownValue(
+    new Placeholder(`${instance.text}.${field.attname}`, { kind: "input" }, field),
+    field,
+    instance.reason,
+  );
+  // The key of an instance that is handed in is `None` until it is saved.
+  return value.with({
+    from: { owner: instance, attribute: field.attname },
+    cls: field.primaryKey ? undefined : value.cls,
+  });
+}

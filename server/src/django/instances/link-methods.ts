@@ -1,0 +1,128 @@
+import type { Connection } from "../../orm/connection";
+import { isResult, resolved, type Assigned } from "../../orm/fetch/row";
+import type { Steps } from "../../orm/operation";
+import { type Param, Placeholder } from "../../orm/placeholder";
+import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
+import { targetField } from "../../orm/schema/relations";
+import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
+import { asString, Call, mappingOf, optional, typeOf, Unknown, type Members, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { toParam } from "../convert";
+import { valueOrResult } from "../fields/methods";
+import { classOf } from "../models/registry";
+import { callAt, itemsOf, spreadItems } from "../query/arguments";
+import { databaseFor, send, withhold } from "../query/operations";
+import { QUERYSET } from "../query/state";
+import { deleteOptions } from "../query/writing";
+import { hasReceivers } from "../utils/signals";
+import { changing, writeTarget } from "./owner-methods";
+import type { Relation } from "./related-managers";
+import { instanceModel, referencedValue, rowOf } from "./rows";
+
+type Work = (links: Links, targets: readonly Param[], connection: Connection) => Steps<void>;
+
+const accessorOf = (relation: Relation): ManyToManyAccessor => relation.accessor as ManyToManyAccessor;
+
+/** An object, or its key, as the value that the through table holds for it. */
+function targetKey(
+  dj: Django,
+  { model, through }: ManyToManyAccessor,
+  object: Value,
+  call: Call,
+  index: number,
+): Param {
+  const given = instanceModel(dj, object);
+  if (!given) {
+    const param = toParam(dj, object);
+    return param instanceof Placeholder ? param.typed(targetField(through.target)) : param;
+  }
+  if (dj.py.isInstance(object, classOf(dj, model)) === false) {
+    throw call.mistake(`takes instances of ${model.name} or their keys, not a ${typeOf(object).name}`, index);
+  }
+  const key = referencedValue(dj, object, targetField(through.target));
+  if (key === null) throw new Raised("ValueError", `This ${given.name} has to be saved first.`, call.spanOf(index));
+  return toParam(dj, key);
+}
+
+/** The values of a new row of the through model, apart from its two keys. */
+function linkDefaults(
+  dj: Django,
+  { through: { model } }: ManyToManyAccessor,
+  given: Value | undefined,
+): Map<string, Assigned> {
+  const { py } = dj;
+  const stated = optional(given, (each) => mappingOf(py, each));
+  const keywords = stated
+    ?.entries()
+    .map(([name, value]) => [asString(name), value instanceof Unknown ? value : valueOrResult(dj, value)] as const);
+  const moreKeywords = stated?.more instanceof Unknown ? stated.more : undefined;
+  return rowOf(dj, py.apply(classOf(dj, model), new Call(py, [], new Map(keywords), { moreKeywords }))).values;
+}
+
+function change(dj: Django, relation: Relation, self: Value, call: Call, objects: readonly Value[], work: Work): null {
+  const accessor = accessorOf(relation);
+  const { source, model } = accessor.through;
+  const targets = objects.map((object, index) => targetKey(dj, accessor, object, call, index));
+  const announces = hasReceivers(dj, "m2m_changed", classOf(dj, model));
+  if (announces) dj.py.assume("the receivers of m2m_changed send no query");
+  const links: Links = {
+    ...deleteOptions(dj),
+    accessor,
+    announces,
+    key: toParam(dj, referencedValue(dj, relation.instance, targetField(source))),
+    related: QUERYSET.of(callAt(call, self, "get_queryset")).query,
+    visible: QUERYSET.of(relation.inherited(self, "get_queryset", new Call(dj.py))).query,
+    defaults: linkDefaults(dj, accessor, call.keywords.get("through_defaults")),
+  };
+  const needs = [links.key, ...targets, ...links.defaults.values()].filter(isResult);
+  const database = databaseFor(dj, model, "write", relation.instance);
+  send(dj, { database, span: call.span, query: links.related, needs }, (connection) =>
+    work(links, targets, connection),
+  );
+  return null;
+}
+
+function* replaceLinks(links: Links, targets: readonly Param[], connection: Connection): Steps<void> {
+  yield* removeLinks(links, undefined, connection);
+  yield* addLinks(links, targets, connection);
+}
+
+/** The methods that write, for a many-to-many relation. */
+export function linkMethods(dj: Django): Members {
+  const { py } = dj;
+  const creating = (name: string): Value =>
+    changing(dj, (relation, call, self) => {
+      const keywords = new Map([...call.keywords].filter(([key]) => key !== "through_defaults"));
+      const manager = callAt(call, self, "db_manager", [writeTarget(dj, relation, call).database]);
+      const result = relation.inherited(manager, name, new Call(py, call.args, keywords, call.site));
+      const [object = null, isNew = true] = name === "create" ? [result] : py.iterate(result);
+      const condition = toParam(dj, isNew);
+      const [operation] = withhold(dj, () => change(dj, relation, self, call, [object], addLinks)).operations;
+      if (!operation) throw new Undecidable("the object that was made is not known");
+      send(
+        dj,
+        { ...operation, needs: [...(operation.needs ?? []), ...[condition].filter(isResult)] },
+        function* (connection) {
+          if (resolved(condition, connection) === true) yield* operation.steps(connection);
+        },
+      );
+      return result;
+    });
+  return {
+    add: changing(dj, (relation, call, self) => change(dj, relation, self, call, spreadItems(call), addLinks)),
+    remove: changing(dj, (relation, call, self) => change(dj, relation, self, call, spreadItems(call), removeLinks)),
+    clear: changing(dj, (relation, call, self) =>
+      change(dj, relation, self, call, call.bind(), (links, _, connection) =>
+        removeLinks(links, undefined, connection),
+      ),
+    ),
+    set: changing(dj, (relation, call, self) => {
+      const [objects, , clears] = call.bind("objs", "*", "clear?", "through_defaults?");
+      return change(dj, relation, self, call, itemsOf(dj, objects), py.isTrue(clears) ? replaceLinks : setLinks);
+    }),
+    create: creating("create"),
+    get_or_create: creating("get_or_create"),
+    update_or_create: creating("update_or_create"),
+  };
+}

@@ -1,0 +1,179 @@
+import { amongRows, baseQuery, matching } from "../../orm/fetch/conditions";
+import { isResult, needsOf } from "../../orm/fetch/row";
+import { planUpdate, type Change } from "../../orm/writes/update";
+import { setOwned } from "../../orm/writes/owned";
+import { keyOf, List, method, typeOf, Unknown, type Call, type Members, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { targetField } from "../../orm/schema/relations";
+import type { Django } from "../context";
+import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
+import { databaseFor, send, sendNothing, type Target } from "../query/operations";
+import { QUERYSET } from "../query/state";
+import { deleteOptions } from "../query/writing";
+import { classOf } from "../models/registry";
+import { keyRow } from "./columns";
+import { ownerLookups, RELATION, type Relation, requireKey } from "./related-managers";
+import { asInstanceOf, referencedValue, toAssigned } from "./rows";
+import { forgetRelated, isAdding } from "./state";
+
+/** A method that changes which objects are related, so that those that were prefetched no longer count. */
+export function changing(dj: Django, run: (relation: Relation, call: Call, self: Value) => Value): Value {
+  return method((self, call) => {
+    const relation = RELATION.of(self);
+    if (relation.accessor.kind !== "genericMany") requireKey(dj, relation);
+    forgetRelated(dj, relation.instance, relation.attribute);
+    return run(relation, call, self);
+  });
+}
+
+export function writeTarget(dj: Django, { accessor, instance }: Relation, call: Call): Target {
+  return { database: databaseFor(dj, accessor.model, "write", instance), span: call.span };
+}
+
+function checkedObjects(dj: Django, { accessor: { model } }: Relation, objects: readonly Value[], call: Call): Value[] {
+  return objects.map((given, index) => {
+    const object = asInstanceOf(dj, given, model);
+    if (dj.py.isInstance(object, classOf(dj, model)) !== false) return object;
+    throw call.mistake(`takes instances of ${model.name}, not a ${typeOf(object).name}`, index);
+  });
+}
+
+/** What makes an object belong to the instance. */
+function ownership(dj: Django, relation: Relation): Change[] {
+  return Array.from(ownerLookups(dj, relation)).flatMap(([name, value]) => {
+    const field = relation.accessor.model.field(name);
+    return field ? [{ field, value: toAssigned(dj, field, value) }] : [];
+  });
+}
+
+function requireSaved(dj: Django, objects: readonly Value[], call: Call): void {
+  const unsaved = objects.findIndex((object) => isAdding(dj, object));
+  if (unsaved < 0) return;
+  throw new Raised(
+    "ValueError",
+    "This object has not been saved. Save it first, or pass bulk=False.",
+    call.spanOf(unsaved),
+  );
+}
+
+function add(dj: Django, relation: Relation, given: readonly Value[], isBulk: boolean, call: Call): null {
+  const { model } = relation.accessor;
+  const objects = checkedObjects(dj, relation, given, call);
+  for (const object of objects)
+    for (const [name, value] of ownerLookups(dj, relation)) dj.py.setAttribute(object, name, value);
+  if (!isBulk) {
+    for (const object of objects) callAt(call, object, "save");
+    return null;
+  }
+  requireSaved(dj, objects, call);
+  const query = matching(baseQuery(model), amongRows(objects.map((object) => keyRow(dj, object, model))));
+  const changes = ownership(dj, relation);
+  const needs = changes.map(({ value }) => value).filter(isResult);
+  send(dj, { ...writeTarget(dj, relation, call), query, needs }, planUpdate(query, changes));
+  return null;
+}
+
+/** A foreign key is set to NULL; an object of a generic relation is deleted. */
+function release(
+  dj: Django,
+  { accessor: { kind, field } }: Relation,
+  queryset: Value,
+  isBulk: boolean,
+  call: Call,
+): null {
+  if (isBulk)
+    callAt(
+      call,
+      queryset,
+      kind === "genericMany" ? "delete" : "update",
+      [],
+      kind === "genericMany" ? {} : { [field.name]: null },
+    );
+  for (const object of isBulk ? [] : itemsOf(dj, queryset)) {
+    if (kind !== "genericMany") dj.py.setAttribute(object, field.name, null);
+    callAt(
+      call,
+      object,
+      kind === "genericMany" ? "delete" : "save",
+      [],
+      kind === "genericMany" ? {} : { update_fields: new List([field.name]) },
+    );
+  }
+  return null;
+}
+
+function remove(
+  dj: Django,
+  relation: Relation,
+  given: readonly Value[],
+  isBulk: boolean,
+  call: Call,
+  self: Value,
+): null {
+  const { py } = dj;
+  const { kind, field, model } = relation.accessor;
+  if (given.length === 0) return (sendNothing(dj, writeTarget(dj, relation, call)), null);
+  const objects = checkedObjects(dj, relation, given, call);
+  for (const [index, object] of kind === "reverseMany" ? objects.entries() : []) {
+    const keys = [py.getAttribute(object, field.attname), referencedValue(dj, relation.instance, targetField(field))];
+    if (keys.some((key) => key instanceof Unknown) || new Set(keys.map(keyOf)).size === 1) continue;
+    throw new Raised(
+      "DoesNotExist",
+      `This ${model.name} doesn't belong to the ${relation.owner.name}.`,
+      call.spanOf(index),
+    );
+  }
+  const keys = new List(objects.map((object) => py.getAttribute(object, "pk")));
+  return release(dj, relation, callAt(call, self, "filter", [], { pk__in: keys }), isBulk, call);
+}
+
+function replace(dj: Django, relation: Relation, given: readonly Value[], call: Call, self: Value): null {
+  const objects = checkedObjects(dj, relation, given, call);
+  requireSaved(dj, objects, call);
+  const { query } = QUERYSET.of(callAt(call, self, "all"));
+  const wanted = objects.map((object) => keyRow(dj, object, query.model));
+  const changes = ownership(dj, relation);
+  const deletes = relation.accessor.kind === "genericMany" ? deleteOptions(dj) : undefined;
+  const needs = [...needsOf(wanted), ...changes.map(({ value }) => value).filter(isResult)];
+  send(dj, { ...writeTarget(dj, relation, call), query, needs }, (connection) =>
+    setOwned({ query, changes, deletes }, wanted, connection),
+  );
+  return null;
+}
+
+/** The methods that write, for a reverse foreign key or a generic relation. */
+export function ownerMethods(dj: Django, isRemovable: boolean): Members {
+  const isBulk = (value: Value | undefined): boolean => value === undefined || dj.py.isTrue(value);
+  const creating = (name: string): Value =>
+    changing(dj, (relation, call, self) => {
+      const manager = callAt(call, self, "db_manager", [writeTarget(dj, relation, call).database]);
+      return relation.inherited(manager, name, withKeywords(call, Object.fromEntries(ownerLookups(dj, relation))));
+    });
+  const removing: Members = {
+    remove: changing(dj, (relation, call, self) =>
+      remove(dj, relation, spreadItems(call), isBulk(call.keywords.get("bulk")), call, self),
+    ),
+    clear: changing(dj, (relation, call, self) =>
+      release(dj, relation, callAt(call, self, "all"), isBulk(call.bind("*", "bulk?")[1]), call),
+    ),
+  };
+  return {
+    ...(isRemovable && removing),
+    add: changing(dj, (relation, call) =>
+      add(dj, relation, spreadItems(call), isBulk(call.keywords.get("bulk")), call),
+    ),
+    set: changing(dj, (relation, call, self) => {
+      const [given, , bulk, clears] = call.bind("objs", "*", "bulk?", "clear?");
+      const objects = itemsOf(dj, given);
+      if (isRemovable && !dj.py.isTrue(clears)) {
+        if (!isBulk(bulk)) throw new Undecidable("set() with bulk=False is not supported");
+        return replace(dj, relation, objects, call, self);
+      }
+      if (isRemovable) release(dj, relation, callAt(call, self, "all"), isBulk(bulk), call);
+      return add(dj, relation, objects, isBulk(bulk), call);
+    }),
+    create: creating("create"),
+    get_or_create: creating("get_or_create"),
+    update_or_create: creating("update_or_create"),
+  };
+}

@@ -1,0 +1,43 @@
+import { asString, Holder, optional, type Call, type Value } from "../../python";
+import { Raised } from "../../values/errors";
+import type { Django } from "../context";
+import { baseManager } from "../models/managers";
+import { aliasOf, callAt, withoutSpread } from "../query/arguments";
+import { databaseFor, sendNothing } from "../query/operations";
+import { QUERYSET } from "../query/state";
+import { isDeferred } from "./columns";
+import { requireModel } from "./saving";
+import { forgetRelated, markStored } from "./state";
+
+/** `Model.refresh_from_db`. */
+export function refresh(dj: Django, self: Value, given: Call): null {
+  const { py } = dj;
+  const call = withoutSpread(given);
+  const [using, fields, start] = call.bind("using?", "fields?", "from_queryset?");
+  const model = requireModel(dj, self);
+  const listed = optional(fields, (all) => py.iterate(all).map(asString));
+  if (listed?.some((name) => name.includes("__"))) {
+    throw new Raised(
+      "ValueError",
+      "refresh_from_db() takes the instance's own fields, with no `__`.",
+      call.spanOf(1, "fields"),
+    );
+  }
+  const database = aliasOf(dj, using) ?? QUERYSET.get(start)?.database ?? databaseFor(dj, model, "read", self);
+  if (listed?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
+  const loaded = model.columns.filter((field) => !isDeferred(self, field));
+  const names = listed ?? (loaded.length < model.columns.length ? loaded.map(({ attname }) => attname) : undefined);
+  const rows = callAt(call, start ?? baseManager(dj, model), "using", [database]);
+  const own = callAt(call, rows, "filter", [], { pk: py.getAttribute(self, "pk") });
+  const fresh = callAt(call, names ? callAt(call, own, "only", names) : own, "get");
+  for (const field of model.columns.filter((each) => !isDeferred(fresh, each) && !each.primaryKey)) {
+    if (self instanceof Holder) self.attributes.set(field.attname, py.getAttribute(fresh, field.attname));
+  }
+  const accessors = [
+    ...model.manyToMany.map(({ name }) => name),
+    ...model.reverseRelations.flatMap(({ accessor }) => accessor ?? []),
+  ];
+  for (const accessor of accessors) if (listed?.includes(accessor) ?? true) forgetRelated(dj, self, accessor);
+  markStored(dj, self, database);
+  return null;
+}

@@ -1,0 +1,134 @@
+import { contentTypeId } from "../../orm/fetch/conditions";
+import type { Accessor } from "../../orm/prefetch/accessors";
+import type { Model } from "../../orm/schema/model";
+import { genericColumns, targetField } from "../../orm/schema/relations";
+import {
+  asString,
+  Class,
+  Instance,
+  List,
+  method,
+  nativeClass,
+  Slot,
+  Super,
+  typeOf,
+  type Call,
+  type Members,
+  type Value,
+} from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { perProject, type Django } from "../context";
+import { fromParam } from "../convert";
+import { defaultManager } from "../models/managers";
+import { classOf } from "../models/registry";
+import { callAt } from "../query/arguments";
+import { awaitableTwins } from "../query/queryset";
+import { amend, QUERYSET } from "../query/state";
+import { linkMethods } from "./link-methods";
+import { ownerMethods } from "./owner-methods";
+import { loadedWith } from "./relations";
+import { referencedValue } from "./rows";
+
+export type ManyAccessor = Accessor & { readonly kind: "reverseMany" | "manyToMany" | "genericMany" };
+
+/** What a related manager is about. */
+export interface Relation {
+  readonly instance: Value;
+  /** The instance's model. */
+  readonly owner: Model;
+  readonly accessor: ManyAccessor;
+  readonly attribute: string;
+  /** Calls a method of the manager class that the related manager extends. */
+  readonly inherited: (manager: Value, name: string, call: Call) => Value;
+}
+
+export const RELATION = new Slot<Relation>("a related manager");
+
+/** The lookups that pick the instance's objects. */
+export function ownerLookups(dj: Django, { instance, owner, accessor }: Relation): Map<string, Value> {
+  const { field } = accessor;
+  if (accessor.kind === "manyToMany") {
+    const target = targetField(accessor.through.source);
+    return new Map([[`${accessor.backName}__${target.name}`, dj.py.getAttribute(instance, target.attname)]]);
+  }
+  if (accessor.kind === "reverseMany") return new Map([[field.name, instance]]);
+  const { contentType, objectId } = genericColumns(field);
+  const isConcrete = field.relation?.kind === "genericRelation" && field.relation.forConcreteModel;
+  return new Map([
+    [contentType.attname, fromParam(dj, contentTypeId(isConcrete ? owner.concrete : owner))],
+    [objectId.attname, dj.py.getAttribute(instance, "pk")],
+  ]);
+}
+
+export function requireKey(
+  dj: Django,
+  { instance, owner, attribute }: Pick<Relation, "instance" | "owner" | "attribute">,
+): void {
+  if (dj.py.getAttribute(instance, "pk") !== null) return;
+  throw new Raised("ValueError", `This ${owner.name} has to be saved before its \`${attribute}\` can be used.`);
+}
+
+function relatedQueryset(dj: Django, self: Value, call: Call): Value {
+  const relation = RELATION.of(self);
+  const { instance, owner, accessor, attribute } = relation;
+  const { kind, field } = accessor;
+  if (kind === "reverseMany") requireKey(dj, relation);
+  const item = loadedWith(dj, instance, owner, attribute);
+  const start = relation.inherited(self, "get_queryset", call);
+  const shared = callAt(call, start, "all");
+  amend(shared, {
+    sticky: kind === "manyToMany",
+    owner: { instance, key: kind === "reverseMany" ? field : undefined },
+  });
+  const isOrphan = kind === "reverseMany" && referencedValue(dj, instance, targetField(field)) === null;
+  const queryset = isOrphan
+    ? callAt(call, shared, "none")
+    : callAt(call, shared, "filter", [], ownerLookups(dj, relation));
+  const { query } = QUERYSET.of(queryset);
+  amend(queryset, { history: [{ method: attribute, query }], isPrefetched: item !== undefined });
+  if (item !== undefined) dj.py.setAttribute(queryset, "_result_cache", new List().withMore(item));
+  return queryset;
+}
+
+const relatedClasses = perProject(() => new WeakMap<Class, Map<string, Class>>());
+
+function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): Class {
+  const made = relatedClasses(dj).get(base) ?? new Map<string, Class>();
+  relatedClasses(dj).set(base, made);
+  const isRemovable = kind !== "reverseMany" || field.null === true;
+  const key = `${kind} ${isRemovable}`;
+  const make = (): Class => {
+    const writes: Members = kind === "manyToMany" ? linkMethods(dj) : ownerMethods(dj, isRemovable);
+    return nativeClass(kind === "manyToMany" ? "ManyRelatedManager" : "RelatedManager", [base], {
+      ...writes,
+      ...awaitableTwins(Object.keys(writes)),
+      get_queryset: method((self, call) => relatedQueryset(dj, self, call)),
+      __call__: method((self, call) => {
+        const relation = RELATION.of(self);
+        const name = asString(call.bind("*", "manager")[1]);
+        return relatedManager(dj, relation, dj.py.getAttribute(classOf(dj, relation.accessor.model), name));
+      }),
+    });
+  };
+  const cls = made.get(key) ?? dj.py.isolated(make);
+  made.set(key, cls);
+  return cls;
+}
+
+/** A manager of the objects that are related to one instance. It extends the class of their default manager. */
+export function relatedManager(dj: Django, about: Omit<Relation, "inherited">, given?: Value): Value {
+  const { py } = dj;
+  const { accessor, instance } = about;
+  const usual = given ?? defaultManager(dj, accessor.model);
+  if (!(usual instanceof Instance)) throw new Undecidable(`the default manager of ${accessor.model.name} is not known`);
+  if (accessor.kind === "manyToMany") requireKey(dj, about);
+  const cls = relatedClass(dj, typeOf(usual), accessor);
+  const inherited = (manager: Value, name: string, call: Call): Value =>
+    py.apply(py.getAttribute(new Super(cls, manager), name), call);
+  const manager = RELATION.create(cls, { ...about, inherited });
+  if (cls.overrides("__init__")) py.callMethod(manager, "__init__");
+  manager.attributes.set("model", classOf(dj, accessor.model));
+  manager.attributes.set("instance", instance);
+  if (accessor.kind === "manyToMany") manager.attributes.set("through", classOf(dj, accessor.through.model));
+  return manager;
+}

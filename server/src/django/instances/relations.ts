@@ -1,0 +1,239 @@
+import { baseQuery, contentTypeId, equals, matching } from "../../orm/fetch/conditions";
+import { isResult, resolved, type Row } from "../../orm/fetch/row";
+import { getRow } from "../../orm/fetch/rows";
+import { type Param, Placeholder } from "../../orm/placeholder";
+import { accessorNamed, type Accessor } from "../../orm/prefetch/accessors";
+import { modelWithContentType } from "../../orm/prefetch/levels";
+import type { Field } from "../../orm/schema/field";
+import { isParentLink, type Model } from "../../orm/schema/model";
+import { genericColumns, reverseRelationOf, targetField } from "../../orm/schema/relations";
+import { List, typeOf, Unknown, type Value } from "../../python";
+import { Raised } from "../../values/errors";
+import type { Django } from "../context";
+import { toParam } from "../convert";
+import { classOf } from "../models/registry";
+import { contentTypeOf } from "../query/content-types";
+import { loadingOf } from "../query/items";
+import { databaseFor, FROM_DATABASE, send } from "../query/operations";
+import { isDeferred, labelOf } from "./columns";
+import { fetchedInstance, type Loading, Origin, originOf } from "./origin";
+import { asInstanceOf, instanceModel, referencedValue } from "./rows";
+import { databaseOfInstance, forgetRelated, instanceState, keepRelated, keptRelated, originsFor } from "./state";
+
+type Single = Accessor & { readonly kind: "forward" | "reverseOne" };
+
+const isMany = ({ kind }: Accessor): boolean =>
+  kind === "reverseMany" || kind === "manyToMany" || kind === "genericMany";
+
+/** The object under an attribute, or each of the objects, where it was fetched along with the instance. */
+export function loadedWith(dj: Django, instance: Value, model: Model, attribute: string): Value | undefined {
+  for (const origin of originsFor(instance, attribute)) {
+    const known = origin.loading.known?.get(attribute);
+    if (known !== undefined) return known;
+    const prefetched = origin.prefetched(attribute);
+    const shape = origin.loading.shape?.()?.related.get(attribute);
+    const accessor = (prefetched ?? shape) && accessorNamed(model, prefetched?.accessor ?? attribute);
+    if (!accessor && !shape) continue;
+    const related = shape?.model ?? (accessor?.kind === "generic" ? undefined : accessor?.model);
+    const text = `${labelOf(instance, model)}.${attribute}`;
+    if (!related) return new Unknown(text, FROM_DATABASE);
+    const selected = prefetched?.selection && loadingOf(dj, prefetched.selection.query);
+    const isBackLinked = accessor?.kind === "reverseMany" || accessor?.kind === "reverseOne";
+    const loading: Loading = {
+      ...(shape ? { shape: () => shape } : selected),
+      prefetches: prefetched?.further,
+      known: new Map(isBackLinked ? [[accessor.field.name, instance]] : []),
+      isRepeated: accessor && isMany(accessor) ? true : undefined,
+    };
+    const object = fetchedInstance(dj, related, origin.within(attribute, loading), text);
+    return accessor?.field.null ? object.with({ isPresent: false }) : object;
+  }
+  return undefined;
+}
+
+/** What a Prefetch's `to_attr` holds. */
+export function prefetchedAttribute(dj: Django, instance: Value, model: Model, attribute: string): Value | undefined {
+  const name = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute) ?? [])[0]?.accessor;
+  const accessor = name === undefined ? undefined : accessorNamed(model, name);
+  const item = accessor && loadedWith(dj, instance, model, attribute);
+  return accessor && isMany(accessor) ? new List().withMore(item) : item;
+}
+
+function missing(model: Model, attribute: string): Raised {
+  return new Raised("RelatedObjectDoesNotExist", `This ${model.name} has no \`${attribute}\`.`);
+}
+
+/** Whether an instance's related objects are loaded can't be told where it is handed in, so no query is counted. */
+const isHandedIn = (instance: Value): instance is Unknown => instance instanceof Unknown && !originOf(instance)?.source;
+
+function fetchSingle(
+  dj: Django,
+  instance: Value,
+  owner: Model,
+  accessor: Single,
+  attribute: string,
+  key: Value,
+): Value {
+  const { kind, field, model } = accessor;
+  const isForward = kind === "forward";
+  const back = isForward && field.kind === "OneToOneField" ? reverseRelationOf(field).accessor : undefined;
+  const known = new Map<string, Value>(
+    isForward
+      ? [[targetField(field).attname, key]]
+      : [
+          [field.attname, key],
+          [field.name, instance],
+        ],
+  );
+  if (back !== undefined) known.set(back, instance);
+  const isPresent = !isForward || !field.null || !(key instanceof Unknown);
+  if (isHandedIn(instance) && key instanceof Unknown) {
+    const facts = {
+      cls: classOf(dj, model),
+      isPresent,
+      tag: new Origin(undefined, { known }),
+      from: { owner: instance, attribute },
+    };
+    return instance.derive(`${instance.text}.${attribute}`, facts);
+  }
+  const param = toParam(dj, key);
+  const query = matching(baseQuery(model), equals(isForward ? targetField(field).name : field.attname, param));
+  const origin = originOf(instance);
+  const completes = origin?.lacking(attribute);
+  const target = {
+    database: databaseFor(dj, model, "read", instance),
+    query,
+    needs: [param].filter(isResult),
+    completes,
+  };
+  const operation = send(dj, target, function* (connection) {
+    if (resolved(param, connection) === null) return undefined;
+    try {
+      return yield* getRow(query, connection);
+    } catch (error) {
+      throw !isForward && error instanceof Raised && error.type === "DoesNotExist" ? missing(owner, attribute) : error;
+    }
+  });
+  const { source, loading } = Origin.of(operation, (row: Row | undefined) => row, {
+    known,
+    isRepeated: origin?.loading.isRepeated,
+  });
+  const text = `${labelOf(instance, owner)}.${attribute}`;
+  return fetchedInstance(dj, model, new Origin(source, loading, completes), text).with({ isPresent });
+}
+
+/** A parent's instance is made from the child's own values. */
+function asParent(dj: Django, instance: Value, parent: Model): Value | undefined {
+  if (parent.columns.some((field) => isDeferred(instance, field))) return undefined;
+  const known = new Map(parent.columns.map(({ attname }) => [attname, dj.py.getAttribute(instance, attname)]));
+  return fetchedInstance(dj, parent, new Origin(originOf(instance)?.source, { known }));
+}
+
+export function readSingle(dj: Django, instance: Value, model: Model, accessor: Single, attribute: string): Value {
+  const { kind, field } = accessor;
+  const keyAttribute = kind === "forward" ? field.attname : undefined;
+  const kept = keptRelated(instance, attribute, keyAttribute);
+  const isRepointed =
+    keyAttribute !== undefined && instance instanceof Unknown && instance.attributes.has(keyAttribute);
+  let related = kept === undefined && !isRepointed ? loadedWith(dj, instance, model, attribute) : kept;
+  if (related === undefined && kind === "forward" && isParentLink(field))
+    related = asParent(dj, instance, accessor.model);
+  if (related === undefined) {
+    const key =
+      keyAttribute === undefined
+        ? referencedValue(dj, instance, targetField(field))
+        : dj.py.getAttribute(instance, keyAttribute);
+    related = key === null ? null : fetchSingle(dj, instance, model, accessor, attribute, key);
+  }
+  if (related === null && (kind === "reverseOne" || !field.null)) throw missing(model, attribute);
+  return kept === undefined ? keepRelated(dj, instance, attribute, related, keyAttribute) : related;
+}
+
+export function readGeneric(dj: Django, instance: Value, model: Model, field: Field): Value {
+  const { contentType, objectId } = genericColumns(field);
+  const kept = keptRelated(instance, field.name, objectId.attname) ?? loadedWith(dj, instance, model, field.name);
+  if (kept !== undefined) return kept;
+  const [type = null, id = null] = [contentType, objectId].map(({ attname }): Param =>
+    toParam(dj, dj.py.getAttribute(instance, attname)),
+  );
+  if (type === null) return null;
+  const text = `${labelOf(instance, model)}.${field.name}`;
+  if (isHandedIn(instance)) return instance.derive(text, { from: { owner: instance, attribute: field.name } });
+  const candidates = model.schema.models.filter(({ madeFor }) => !madeFor).map(contentTypeId);
+  const target = {
+    database: databaseOfInstance(instance) ?? "default",
+    completes: originOf(instance)?.lacking(field.name),
+  };
+  const operation = send(dj, { ...target, needs: [...[type].filter(isResult), ...candidates] }, function* (connection) {
+    const related = modelWithContentType(resolved(type, connection), model, connection);
+    try {
+      return yield* getRow(matching(baseQuery(related), equals("pk", id)), connection);
+    } catch (error) {
+      if (error instanceof Raised && error.type === "DoesNotExist") return undefined;
+      throw error;
+    }
+  });
+  const stated =
+    type instanceof Placeholder && type.provenance.kind === "contentType" ? type.provenance.model : undefined;
+  const related =
+    stated &&
+    fetchedInstance(
+      dj,
+      stated,
+      Origin.of(operation, (row) => row, {}),
+      text,
+    ).with({ isPresent: false });
+  return keepRelated(dj, instance, field.name, related ?? new Unknown(text, FROM_DATABASE), objectId.attname);
+}
+
+function checked(dj: Django, value: Value, accessor: Single, attribute: string): Value {
+  const related = asInstanceOf(dj, value, accessor.model);
+  if (related instanceof Unknown || dj.py.isInstance(related, classOf(dj, accessor.model.concrete)) !== false)
+    return related;
+  const advice =
+    accessor.kind === "forward" && !instanceModel(dj, value) ? ` For a key, assign \`${accessor.field.attname}\`.` : "";
+  throw new Raised(
+    "ValueError",
+    `\`${attribute}\` holds a ${accessor.model.name}, not a ${typeOf(value).name}.${advice}`,
+  );
+}
+
+/** A new instance goes to the database of the object that it is given. */
+function shareDatabase(dj: Django, instance: Value, related: Value): void {
+  const { attributes } = instanceState(dj, instance);
+  const database = databaseOfInstance(related);
+  if (attributes.get("db") === null && database !== undefined) attributes.set("db", database);
+}
+
+export function writeSingle(dj: Django, instance: Value, accessor: Single, attribute: string, value: Value): void {
+  const { py } = dj;
+  const { kind, field } = accessor;
+  const related = value === null ? null : checked(dj, value, accessor, attribute);
+  if (kind === "reverseOne") {
+    if (related === null) return forgetRelated(dj, instance, attribute);
+    py.setAttribute(related, field.name, instance);
+  } else {
+    py.setAttribute(
+      instance,
+      field.attname,
+      related === null ? null : referencedValue(dj, related, targetField(field)),
+    );
+    if (related !== null) shareDatabase(dj, instance, related);
+  }
+  keepRelated(dj, instance, attribute, related, kind === "forward" ? field.attname : undefined);
+}
+
+export function writeGeneric(dj: Django, instance: Value, field: Field, value: Value): void {
+  const { py } = dj;
+  const { contentType, objectId } = genericColumns(field);
+  const model = instanceModel(dj, value);
+  const isConcrete = field.relation?.kind === "genericForeignKey" && field.relation.forConcreteModel;
+  const unknownType = value instanceof Unknown ? new Unknown(`content type of ${value.text}`, value.reason) : null;
+  py.setAttribute(
+    instance,
+    contentType.name,
+    model ? contentTypeOf(dj, isConcrete ? model.concrete : model) : unknownType,
+  );
+  py.setAttribute(instance, objectId.attname, value === null ? null : py.getAttribute(value, "pk"));
+  keepRelated(dj, instance, field.name, value, objectId.attname);
+}

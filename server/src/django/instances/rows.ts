@@ -1,0 +1,91 @@
+import type { Instance as InstanceOperand } from "../../orm/expressions/nodes";
+import { type Assigned, Computed, newRow, type Row } from "../../orm/fetch/row";
+import { type Param, Placeholder } from "../../orm/placeholder";
+import type { Field } from "../../orm/schema/field";
+import type { Model } from "../../orm/schema/model";
+import { targetField } from "../../orm/schema/relations";
+import {
+  Instance,
+  nativeClass,
+  plain,
+  Slot,
+  typeOf,
+  unexpected,
+  Unknown,
+  type Interpreter,
+  type Value,
+} from "../../python";
+import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
+import { djangoOf, perProject, type Django } from "../context";
+import { DATUM } from "../convert";
+import { asExpression, paramOf } from "../expressions";
+import { classOf, modelOf } from "../models/registry";
+import { isDeferred } from "./columns";
+import { isAdding } from "./state";
+
+const databaseDefaultClass = perProject(() => nativeClass("django.db.models.expressions.DatabaseDefault"));
+const DATABASE_DEFAULT = new Slot<true>("a database default");
+
+/** What a field with `db_default` holds until the instance is saved. */
+export const databaseDefault = (dj: Django): Value => DATABASE_DEFAULT.create(databaseDefaultClass(dj), true);
+
+export const isDatabaseDefault = (value: Value | undefined): boolean => DATABASE_DEFAULT.get(value) === true;
+
+/** Undefined for anything but an instance of a model that has a table. */
+export function instanceModel(dj: Django, value: Value): Model | undefined {
+  return value instanceof Instance || value instanceof Unknown ? modelOf(dj, typeOf(value)) : undefined;
+}
+
+/** Where only an instance of `model` will do, an unknown is one. */
+export function asInstanceOf(dj: Django, value: Value, model: Model): Value {
+  if (!(value instanceof Unknown) || instanceModel(dj, value)) return value;
+  const typed = value.with({ cls: classOf(dj, model), tag: undefined });
+  for (const entry of value.attributes.entries()) typed.attributes.set(...entry);
+  return typed;
+}
+
+export function instanceOperand(py: Interpreter, value: Value): InstanceOperand | undefined {
+  const dj = djangoOf(py);
+  const model = instanceModel(dj, value);
+  return model && { kind: "instance", model, read: (field) => paramOf(dj, py.getAttribute(value, field.attname)) };
+}
+
+/** The instance's value for the field that a foreign key points at. */
+export function referencedValue(dj: Django, instance: Value, target: Field): Value {
+  const links = instanceModel(dj, instance)?.linksTo(target.model) ?? [];
+  const isOwnKey = target.primaryKey && links.length > 0 && links[0]?.primaryKey;
+  return dj.py.getAttribute(instance, isOwnKey ? "pk" : target.attname);
+}
+
+function storedInstance(dj: Django, field: Field, instance: Value, model: Model): Param {
+  if (field.relation?.kind !== "foreignKey") {
+    throw new Raised("TypeError", `\`${field.name}\` is not a foreign key, so it can't hold a ${model.name}.`);
+  }
+  if (dj.py.getAttribute(instance, "pk") === null)
+    throw new Raised("ValueError", `This ${model.name} has to be saved first.`);
+  return paramOf(dj, dj.py.getAttribute(instance, targetField(field).attname));
+}
+
+/** A Python value on its way into a column. */
+export function toAssigned(dj: Django, field: Field, value: Value, span?: Span): Assigned {
+  if (isDatabaseDefault(value) && field.dbDefault) return new Computed(field.dbDefault, true);
+  const expression = asExpression(dj.py, value, span);
+  if (expression) return new Computed(expression);
+  const model = instanceModel(dj, value);
+  if (model) return storedInstance(dj, field, value, model);
+  // What a field makes of an object of the project's own is a value like any other.
+  const isOpaque = plain(value) instanceof Instance && DATUM.get(value) === undefined;
+  return isOpaque ? new Placeholder(`${field.name} (a ${typeOf(value).name})`) : paramOf(dj, value);
+}
+
+/** An instance as the database side sees it. An unknown is taken for one of `expected`. */
+export function rowOf(dj: Django, given: Value, expected?: Model): Row {
+  const instance = expected ? asInstanceOf(dj, given, expected) : given;
+  const model = instanceModel(dj, instance);
+  if (!model) throw unexpected(typeOf(instance).unreadBase ?? instance, "a model instance");
+  const values = model.columns
+    .filter((field) => !isDeferred(instance, field))
+    .map((field) => [field.attname, toAssigned(dj, field, dj.py.getAttribute(instance, field.attname))] as const);
+  return newRow(model, values, isAdding(dj, instance) === true);
+}

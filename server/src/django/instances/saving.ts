@@ -1,0 +1,225 @@
+import { cellOf, hasKey, needsOf, type Row } from "../../orm/fetch/row";
+import { refuseField } from "../../orm/fetch/names";
+import type { Operation } from "../../orm/operation";
+import type { Field } from "../../orm/schema/field";
+import { isA } from "../../orm/schema/field-kinds";
+import type { Model } from "../../orm/schema/model";
+import { targetField } from "../../orm/schema/relations";
+import { deleteRow } from "../../orm/writes/deletion";
+import { save } from "../../orm/writes/save";
+import { asString, BOOL, Holder, PySet, Tuple, typeOf, Unknown, type Call, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { fieldObject } from "../fields/types";
+import { classOf } from "../models/registry";
+import { aliasOf, callAt, flagOf, withoutSpread } from "../query/arguments";
+import { databaseFor, resultPlaceholder, send, sendNothing } from "../query/operations";
+import { deleteOptions, deletionResult } from "../query/writing";
+import { sendSignal } from "../utils/signals";
+import { isDeferred, labelOf, unknownValue } from "./columns";
+import { asInstanceOf, instanceModel, isDatabaseDefault, referencedValue, rowOf, toAssigned } from "./rows";
+import { databaseOfInstance, isAdding, keepRelated, keptRelated, markStored } from "./state";
+
+export function requireModel(dj: Django, instance: Value): Model {
+  const model = instanceModel(dj, instance);
+  if (!model) throw new Undecidable(`${typeOf(instance).name} has no table of its own`);
+  return model;
+}
+
+const hasOwnPreSave = (dj: Django, field: Field): boolean =>
+  field.subclasses !== undefined && fieldObject(dj, field).cls.overrides("pre_save");
+
+/** Whether the field's class may set its value on the way to the database. */
+export function changesOnSave(dj: Django, field: Field): boolean {
+  return isA(field, "DateField", "TimeField", "FileField") || hasOwnPreSave(dj, field);
+}
+
+/** An object that was assigned before it was saved gives its key now. */
+function takeKeys(dj: Django, instance: Value, model: Model): void {
+  const { py } = dj;
+  for (const field of model.columns) {
+    const related = field.relation ? keptRelated(instance, field.name, field.attname) : undefined;
+    if (related === undefined || related === null) continue;
+    if (py.getAttribute(related, "pk") === null) {
+      throw new Raised(
+        "ValueError",
+        `The ${typeOf(related).name} in \`${field.name}\` has to be saved first, or it would be lost.`,
+      );
+    }
+    if (py.getAttribute(instance, field.attname) !== null) continue;
+    py.setAttribute(instance, field.attname, referencedValue(dj, related, targetField(field)));
+    keepRelated(dj, instance, field.name, related, field.attname);
+  }
+}
+
+/** The row to write, after the `pre_save` of the project's own fields. */
+export function prepareForSaving(
+  dj: Django,
+  given: Value,
+  expected: Model,
+  isAdded: boolean,
+  only?: ReadonlySet<Field>,
+): Row {
+  const instance = asInstanceOf(dj, given, expected);
+  if (instanceModel(dj, instance)) takeKeys(dj, instance, expected);
+  const own = expected.columns.filter((field) => (only?.has(field) ?? true) && hasOwnPreSave(dj, field));
+  const prepared = own.map((field) => {
+    const value = dj.py.attempt(() => dj.py.callMethod(fieldObject(dj, field), "pre_save", [instance, isAdded]));
+    return [field, value === undefined ? new Unknown(field.name, "its pre_save was not followed") : value] as const;
+  });
+  const row = rowOf(dj, instance);
+  for (const [field, value] of prepared) row.values.set(field.attname, toAssigned(dj, field, value));
+  return row;
+}
+
+/** Gives an instance the values that saving it chose. */
+export function noteSaved<Result>(
+  dj: Django,
+  instance: Value,
+  model: Model,
+  operation: Operation<Result>,
+  pick: (result: Result) => Row | undefined,
+): void {
+  if (!(instance instanceof Holder)) return;
+  const wasAdding = isAdding(dj, instance);
+  for (const field of model.columns) {
+    const before = instance.attributes.get(field.attname);
+    const isBlankKey =
+      before === null &&
+      (field.primaryKey === true || field.name === "_order" || [...model.parents.values()].includes(field));
+    const isStamped = field.autoNow === "always" || (wasAdding && (field.autoNow ?? field.generated) !== undefined);
+    if (!isBlankKey && !isStamped && !isDatabaseDefault(before)) continue;
+    const name = `${labelOf(instance, model)}.${field.attname}`;
+    instance.attributes.set(
+      field.attname,
+      unknownValue(
+        resultPlaceholder(name, operation, (result) => cellOf(pick(result), field.attname), field),
+        field,
+      ),
+    );
+  }
+  markStored(dj, instance, operation.database);
+}
+
+function namesIn(dj: Django, given: Value | undefined): string[] | undefined {
+  if (given instanceof Unknown) dj.py.assume(`\`${given.text}\` is None`);
+  if (given === undefined || given === null || given instanceof Unknown) return undefined;
+  const { items, more } = dj.py.contents(given);
+  if (more !== undefined) dj.py.assume("`update_fields` has no names but those that the source states");
+  return items.map(asString);
+}
+
+function updatedFields(model: Model, names: readonly string[], call: Call): Set<Field> {
+  const span = call.spanOf("update_fields");
+  return new Set(
+    names.map((name) => {
+      const field = model.field(name);
+      if (!field) return refuseField("ValueError", model, name, span);
+      if (field.column !== undefined && !field.primaryKey && !model.keyFields.includes(field)) return field;
+      throw new Raised(
+        "ValueError",
+        `update_fields can't name \`${name}\`: it is a primary key, or has no column.`,
+        span,
+      );
+    }),
+  );
+}
+
+/** An instance with deferred fields saves only the others. */
+function loadedNames(instance: Value, model: Model): string[] | undefined {
+  const stored = model.columns.filter((field) => !field.generated);
+  const loaded = stored.filter((field) => !isDeferred(instance, field));
+  const names = loaded
+    .filter((field) => !field.primaryKey && !model.keyFields.includes(field))
+    .map(({ attname }) => attname);
+  return loaded.length < stored.length && names.length > 0 ? names : undefined;
+}
+
+/** `Model.save`. */
+export function saveInstance(dj: Django, self: Value, given: Call): Value {
+  const call = withoutSpread(given);
+  const [inserting = false, updating, using, listed] = call.bind(
+    "force_insert?",
+    "force_update?",
+    "using?",
+    "update_fields?",
+  );
+  const model = requireModel(dj, self);
+  takeKeys(dj, self, model);
+  const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
+  const [forceInsert, forceUpdate, stated] = [flagOf(dj, inserting), flagOf(dj, updating), namesIn(dj, listed)];
+  if (forceInsert && (forceUpdate || stated?.length)) {
+    throw new Raised("ValueError", "save() can't be forced to both insert and update.", call.spanOf("force_insert"));
+  }
+  if (stated?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
+  if (stated) updatedFields(model, stated, call);
+  const names =
+    stated ?? (!forceInsert && database === databaseOfInstance(self) ? loadedNames(self, model) : undefined);
+  callAt(call, self, "save_base", [], {
+    using: database,
+    force_insert: forceInsert && inserting,
+    force_update: forceUpdate,
+    update_fields: names ? new PySet(names) : null,
+  });
+  return null;
+}
+
+function forcedModels(dj: Django, model: Model, inserting: Value | undefined): Model[] {
+  if (!flagOf(dj, inserting)) return [];
+  const isForced = (ancestor: Model): boolean =>
+    inserting instanceof Tuple && dj.py.isSubclass(classOf(dj, ancestor), inserting) === true;
+  return [model.concrete, ...model.ancestors.filter(isForced)];
+}
+
+/** `Model.save_base`. */
+export function saveRow(dj: Django, self: Value, given: Call): Value {
+  const call = withoutSpread(given);
+  const [raw = false, inserting, updating, using, listed] = call.bind(
+    "raw?",
+    "force_insert?",
+    "force_update?",
+    "using?",
+    "update_fields?",
+  );
+  const model = requireModel(dj, self);
+  const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
+  const names = namesIn(dj, listed);
+  const options = {
+    forceInsert: forcedModels(dj, model, inserting),
+    forceUpdate: flagOf(dj, updating),
+    updateFields: names && updatedFields(model, names, call),
+  };
+  const details = { instance: self, raw, using: database, update_fields: names ? new PySet(names) : null };
+  sendSignal(dj, "pre_save", typeOf(self), details);
+  const adding = isAdding(dj, self);
+  const mayInsert = options.forceInsert.length === 0 && !options.forceUpdate && !names;
+  if (adding === undefined && mayInsert && dj.py.getAttribute(self, "pk") !== null) {
+    dj.py.assume(`\`${labelOf(self, model)}\` has been saved before; a new one is inserted`);
+  }
+  const row = prepareForSaving(dj, self, model, adding === true, options.updateFields);
+  const operation = send(dj, { database, span: call.span, needs: needsOf([row]) }, (connection) =>
+    save(row, options, connection),
+  );
+  const isSurelyNew = options.forceInsert.length > 0 || dj.py.getAttribute(self, "pk") === null;
+  noteSaved(dj, self, model, operation, (saved) => saved);
+  const created =
+    isSurelyNew || (adding === true && mayInsert && call.unknown("it depends on the rows", { cls: BOOL }));
+  sendSignal(dj, "post_save", typeOf(self), { ...details, created });
+  return null;
+}
+
+/** `Model.delete`. */
+export function deleteInstance(dj: Django, self: Value, given: Call): Value {
+  const call = withoutSpread(given);
+  const [using, keepParents] = call.bind("using?", "keep_parents?");
+  const model = requireModel(dj, self);
+  const row = rowOf(dj, self);
+  if (!hasKey(row)) throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be deleted.`);
+  const options = { ...deleteOptions(dj), keepParents: flagOf(dj, keepParents) };
+  const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
+  const operation = send(dj, { database, span: call.span, needs: needsOf([row]) }, (connection) =>
+    deleteRow(row, options, connection),
+  );
+  dj.py.setAttribute(self, "pk", null);
+  return deletionResult(call, operation);
+}

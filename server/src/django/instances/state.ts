@@ -1,0 +1,93 @@
+import { BOOL, Dict, Holder, Instance, nativeClass, Slot, Tuple, unexpected, Unknown, type Value } from "../../python";
+import { perProject, type Django } from "../context";
+import { type Origin, originOf } from "./origin";
+
+const stateClass = perProject(() => nativeClass("django.db.models.base.ModelState"));
+
+/** The origins that `prefetch_related_objects()` has added to an instance. */
+const PREFETCHED = new Slot<readonly Origin[]>("an instance's state");
+
+function existingState(instance: Value): Instance | undefined {
+  const state = instance instanceof Holder ? instance.attributes.get("_state") : undefined;
+  return state instanceof Instance ? state : undefined;
+}
+
+/** `instance._state`. */
+export function instanceState(dj: Django, instance: Value): Instance {
+  const existing = existingState(instance);
+  if (existing) return existing;
+  if (!(instance instanceof Holder)) throw unexpected(instance, "a model instance");
+  const origin = originOf(instance);
+  const unknown = (name: string, facts = {}): Value | undefined =>
+    instance instanceof Unknown && !origin?.source
+      ? instance.derive(`${instance.text}._state.${name}`, facts)
+      : undefined;
+  const state = PREFETCHED.create(stateClass(dj), []);
+  state.attributes.set("adding", origin ? false : (unknown("adding", { cls: BOOL }) ?? true));
+  state.attributes.set("db", origin?.source?.operation.database ?? unknown("db") ?? null);
+  state.attributes.set(
+    "fields_cache",
+    new Dict().withMore(new Unknown("fields_cache", "its contents are not followed")),
+  );
+  instance.attributes.set("_state", state);
+  return state;
+}
+
+export function databaseOfInstance(instance: Value): string | undefined {
+  const stated = existingState(instance)?.attributes.get("db");
+  return typeof stated === "string" ? stated : originOf(instance)?.source?.operation.database;
+}
+
+/** Undefined for an instance that is handed in, which may be either. */
+export function isAdding(dj: Django, instance: Value): boolean | undefined {
+  return dj.py.truth(instanceState(dj, instance).attributes.get("adding") ?? null);
+}
+
+export function markStored(dj: Django, instance: Value, database: string): void {
+  const { attributes } = instanceState(dj, instance);
+  attributes.set("adding", false);
+  attributes.set("db", database);
+}
+
+const cacheKey = (accessor: string): string => `related ${accessor}`;
+
+/** What the instance's own attribute holds, without loading it. */
+const storedIn = (instance: Value, attribute: string | undefined): Value =>
+  (instance instanceof Holder && attribute !== undefined ? instance.attributes.get(attribute) : null) ?? null;
+
+/** Keeps a related object for as long as `keyAttribute` holds what it does now. */
+export function keepRelated(
+  dj: Django,
+  instance: Value,
+  accessor: string,
+  related: Value,
+  keyAttribute?: string,
+): Value {
+  instanceState(dj, instance).attributes.set(
+    cacheKey(accessor),
+    new Tuple([related, storedIn(instance, keyAttribute)]),
+  );
+  return related;
+}
+
+export function keptRelated(instance: Value, accessor: string, keyAttribute?: string): Value | undefined {
+  const kept = existingState(instance)?.attributes.get(cacheKey(accessor));
+  return kept instanceof Tuple && kept.items[1] === storedIn(instance, keyAttribute) ? kept.items[0] : undefined;
+}
+
+/** After this, what was prefetched or selected for the accessor no longer counts. */
+export function forgetRelated(dj: Django, instance: Value, accessor: string): void {
+  instanceState(dj, instance).attributes.set(cacheKey(accessor), false);
+}
+
+export function notePrefetched(dj: Django, instance: Value, origin: Origin): void {
+  const state = instanceState(dj, instance);
+  PREFETCHED.set(state, [origin, ...PREFETCHED.of(state)]);
+}
+
+/** The origins that may have brought the accessor's objects along. */
+export function originsFor(instance: Value, accessor: string): Origin[] {
+  const state = existingState(instance);
+  if (state?.attributes.has(cacheKey(accessor))) return [];
+  return [...(PREFETCHED.get(state) ?? []), ...[originOf(instance) ?? []].flat()];
+}

@@ -1,0 +1,151 @@
+import type { Connection } from "../../orm/connection";
+import { q } from "../../orm/expressions/build";
+import type { Expr } from "../../orm/expressions/nodes";
+import { needsOf, settled } from "../../orm/fetch/row";
+import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
+import type { Steps } from "../../orm/operation";
+import type { Query } from "../../orm/query/query";
+import { filter } from "../../orm/query/steps";
+import type { Field } from "../../orm/schema/field";
+import { BOOLEAN } from "../../orm/schema/types";
+import { holds } from "../../orm/validation/conditions";
+import { constraintViolations } from "../../orm/validation/constraints";
+import { type FieldRules, fieldViolations } from "../../orm/validation/fields";
+import { Subject, type Violation } from "../../orm/validation/subject";
+import { uniquenessViolations } from "../../orm/validation/uniqueness";
+import { isAutomatic } from "../../orm/writes/insert";
+import {
+  asString,
+  BOOL,
+  Call,
+  Dict,
+  mappingOf,
+  method,
+  PySet,
+  typeOf,
+  Unknown,
+  type Members,
+  type Value,
+} from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { djangoOf, type Django } from "../context";
+import { toCondition, toExpr } from "../expressions";
+import { option } from "../fields/construct";
+import { isCallable } from "../fields/methods";
+import { fieldObject } from "../fields/types";
+import { aliasOf, callAt, withoutSpread } from "../query/arguments";
+import { databaseFor, resultValue, send, type Withheld, withhold } from "../query/operations";
+import { rowOf } from "./rows";
+
+type Check = (subject: Subject) => Steps<Violation[]>;
+
+/** A step of validation: one of ours, or a method of the project's own. */
+type Stage = Check | Withheld<unknown>;
+
+function fieldRules(dj: Django): FieldRules {
+  const limit = (field: Field, query: Query): Query => {
+    const given = option(option(fieldObject(dj, field), "remote_field"), "limit_choices_to");
+    if (given === undefined || isCallable(dj, given)) return query;
+    const keywords =
+      given instanceof Dict ? given.entries().map(([name, value]) => [asString(name), value] as const) : [];
+    return filter(query, toCondition(new Call(dj.py, given instanceof Dict ? [] : [given], new Map(keywords))));
+  };
+  return { limit, mayBeEmpty: (field) => isAutomatic(field) || option(fieldObject(dj, field), "editable") === false };
+}
+
+function* runOwn({ operations, result }: Withheld<unknown>, sequence: Sequence): Steps<Violation[]> {
+  try {
+    for (const operation of operations) yield* sequence.run(operation);
+    result();
+    return [];
+  } catch (error) {
+    if (error instanceof Raised && error.type === "ValidationError") return [{ message: error.message }];
+    throw error;
+  }
+}
+
+function excludedNames({ py }: Django, given: Value | undefined): string[] {
+  if (given instanceof Unknown) py.assume(`\`${given.text}\` leaves out no field`);
+  return given === undefined || given === null ? [] : py.contents(given).items.map(asString);
+}
+
+/** Runs every stage, each without the fields that an earlier one found at fault, and then raises for all of them. */
+function validate(dj: Django, self: Value, call: Call, excluded: readonly string[], stages: readonly Stage[]): null {
+  const row = rowOf(dj, self);
+  const inner = stages.flatMap((stage) => (typeof stage === "function" ? [] : stage.operations));
+  const needs = [...needsOf([row]), ...needsFromOutside(inner)];
+  send(
+    dj,
+    { database: databaseFor(dj, row.model, "read", self), span: call.span, needs },
+    function* (connection: Connection) {
+      const [sequence, instance] = [new Sequence(connection), settled(row, connection)];
+      const found: Violation[] = [];
+      for (const stage of stages) {
+        const subject = new Subject(
+          instance,
+          new Set([...excluded, ...found.flatMap(({ field }) => field ?? [])]),
+          connection,
+        );
+        found.push(...(yield* typeof stage === "function" ? stage(subject) : runOwn(stage, sequence)));
+      }
+      // Without rows, nothing can be said to clash.
+      if (found.length > 0 && connection.resolve)
+        throw new Raised("ValidationError", found.map(({ message }) => message).join(" "));
+    },
+  );
+  return null;
+}
+
+export function validationMethods(dj: Django): Members {
+  const { py } = dj;
+  const checks: Record<string, Check> = {
+    clean_fields: (subject) => fieldViolations(subject, fieldRules(dj)),
+    validate_unique: uniquenessViolations,
+    validate_constraints: constraintViolations,
+  };
+  const alone = Object.entries(checks).map(([name, check]) => {
+    const run = method((self, call) =>
+      validate(dj, self, call, excludedNames(dj, withoutSpread(call).bind("exclude?")[0]), [check]),
+    );
+    return [name, run] as const;
+  });
+  return {
+    ...Object.fromEntries(alone),
+    clean: method(() => null),
+    full_clean: method((self, call) => {
+      const [given, unique = true, constraints = true] = withoutSpread(call).bind(
+        "exclude?",
+        "validate_unique?",
+        "validate_constraints?",
+      );
+      const excluded = excludedNames(dj, given);
+      const names = [
+        "clean_fields",
+        "clean",
+        ...(py.isTrue(unique) ? ["validate_unique"] : []),
+        ...(py.isTrue(constraints) ? ["validate_constraints"] : []),
+      ];
+      const stages = names.flatMap((name): Stage | [] => {
+        if (!typeOf(self).overrides(name)) return checks[name] ?? [];
+        return withhold(dj, () =>
+          callAt(call, self, name, [], name === "clean" ? {} : { exclude: new PySet(excluded) }),
+        );
+      });
+      return validate(dj, self, call, excluded, stages);
+    }),
+  };
+}
+
+/** `Q.check()`. */
+export function checkCondition(call: Call, condition: Expr): Value {
+  const { py } = call;
+  const dj = djangoOf(py);
+  const [given, using] = call.bind("against", "using?");
+  const values = mappingOf(py, given);
+  const against = new Map(py.iterate(values).map((name) => [asString(name), toExpr(py, values.get(name) ?? null)]));
+  const [model] = dj.schema.models;
+  if (!model) throw new Undecidable("the project has no models");
+  const target = { database: aliasOf(dj, using) ?? "default", span: call.span };
+  const operation = send(dj, target, (connection) => holds(model, q([condition]), against, connection));
+  return resultValue(call, operation, (isMet) => isMet, BOOL, BOOLEAN);
+}

@@ -1,0 +1,144 @@
+import type { Connection } from "../../orm/connection";
+import { refuseField } from "../../orm/fetch/names";
+import { type Row, settled } from "../../orm/fetch/row";
+import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
+import type { Steps } from "../../orm/operation";
+import { BOOLEAN } from "../../orm/schema/types";
+import type { Model } from "../../orm/schema/model";
+import {
+  asString,
+  BOOL,
+  Call,
+  Dict,
+  mappingOf,
+  optional,
+  Property,
+  PySet,
+  tentatively,
+  Tuple,
+  Unknown,
+} from "../../python";
+import type { Members, Value } from "../../python";
+import { Raised } from "../../values/errors";
+import type { Django } from "../context";
+import { isCallable } from "../fields/methods";
+import { rowOf } from "../instances/rows";
+import { changesOnSave } from "../instances/saving";
+import { classOf } from "../models/registry";
+import { callAt } from "./arguments";
+import { itemOf } from "./items";
+import { resultValue, send, targetOf, type Withheld, withhold } from "./operations";
+import { amend, querysetMethod, type Queryset } from "./state";
+
+interface Found {
+  readonly row: Row;
+  readonly isNew: boolean;
+}
+
+/** The ways that one call can go, each followed in advance. The rows decide which of them runs. */
+interface Ways {
+  readonly get: Withheld<Row>;
+  readonly create: Withheld<Row>;
+  readonly update?: Withheld<Row>;
+}
+
+const isRaised = (error: unknown, type: string): error is Raised => error instanceof Raised && error.type === type;
+
+function* getOrCreate({ get, create, update }: Ways, model: Model, connection: Connection): Steps<Found> {
+  const sequence = new Sequence(connection);
+  function* follow({ operations, result }: Withheld<Row>): Steps<Row> {
+    for (const operation of operations) yield* sequence.run(operation);
+    return settled(result(), sequence.connection);
+  }
+  function* attempt(way: Withheld<Row>, expected: string): Steps<Row | Raised> {
+    try {
+      return yield* follow(way);
+    } catch (error) {
+      if (isRaised(error, expected)) return error;
+      throw error;
+    }
+  }
+  let row = yield* attempt(get, "DoesNotExist");
+  if (!connection.resolve) connection.assume(`the ${model.name} exists, or an INSERT would follow`);
+  if (row instanceof Raised) {
+    const created = yield* attempt(create, "IntegrityError");
+    if (!(created instanceof Raised)) return { row: created, isNew: true };
+    // Another request may have made the row in the meantime.
+    row = yield* attempt(get, "DoesNotExist");
+    if (row instanceof Raised) throw created;
+  }
+  return { row: update ? yield* follow(update) : row, isNew: false };
+}
+
+/** A dict of field values, each callable among them called. */
+function valuesOf(dj: Django, given: Dict): Map<string, Value> {
+  const resolve = (value: Value): Value =>
+    !(value instanceof Unknown) && isCallable(dj, value) ? dj.py.call(value) : value;
+  return new Map(given.entries().map(([name, value]) => [asString(name), resolve(value)]));
+}
+
+function createFrom(dj: Django, self: Value, model: Model, lookups: Call, defaults: Dict): Value {
+  const stated = [...lookups.keywords].filter(([name]) => !name.includes("__"));
+  const values = valuesOf(dj, new Dict([...stated, ...defaults.entries()]));
+  const isSettable = (name: string): boolean => {
+    const attribute = classOf(dj, model).lookup(name);
+    return model.member(name) !== undefined || (attribute instanceof Property && attribute.setter !== null);
+  };
+  const stray = [...values.keys()].find((name) => !isSettable(name));
+  if (stray !== undefined) return refuseField("FieldError", model, stray, lookups.spanOf(stray, "defaults"));
+  const moreKeywords = defaults.more instanceof Unknown ? defaults.more : undefined;
+  return dj.py.apply(
+    dj.py.getAttribute(self, "create"),
+    new Call(dj.py, [], values, { ...lookups.site, moreKeywords }),
+  );
+}
+
+function updateWith(dj: Django, instance: Value, model: Model, defaults: Dict, call: Call, using: string): Value {
+  if (defaults.more !== undefined) dj.py.assume("`defaults` has no keys but those that the source states");
+  const values = valuesOf(dj, defaults);
+  for (const [name, value] of values) dj.py.setAttribute(instance, name, value);
+  const changeable = model.columns.filter((field) => !field.primaryKey && !model.keyFields.includes(field));
+  const isListed = [...values.keys()].every((name) => changeable.some((field) => field === model.field(name)));
+  const stamped = changeable.filter((field) => field.model === model.concrete && changesOnSave(dj, field));
+  const names = new PySet([...values.keys(), ...stamped.map(({ name }) => name)]);
+  callAt(call, instance, "save", [], isListed ? { using, update_fields: names } : { using });
+  return instance;
+}
+
+function findOrMake(dj: Django, queryset: Queryset, call: Call, self: Value, updates: boolean): Value {
+  const { py } = dj;
+  const [given, forNew, keywords] = updates
+    ? call.bind("defaults?", "create_defaults?", "**")
+    : (([defaults, rest]) => [defaults, undefined, rest] as const)(call.bind("defaults?", "**"));
+  const dictOf = (value: Value | undefined): Dict | undefined => optional(value, (each) => mappingOf(py, each));
+  const defaults = dictOf(given) ?? new Dict();
+  const { model } = queryset.query;
+  const target = targetOf(dj, queryset, call, "write");
+  const lookups = call.with([], keywords);
+  const source = updates ? callAt(call, self, "select_for_update") : self;
+  let found: Value = null;
+  const get = withhold(dj, () => {
+    found = tentatively(() => py.apply(py.getAttribute(amend(source, { forWrite: true }), "get"), lookups));
+    return rowOf(dj, found, model);
+  });
+  get.result();
+  const way = (work: () => Value): Withheld<Row> => withhold(dj, () => tentatively(() => rowOf(dj, work(), model)));
+  const create = way(() => createFrom(dj, self, model, lookups, dictOf(forNew) ?? defaults));
+  const update = updates ? way(() => updateWith(dj, found, model, defaults, call, target.database)) : undefined;
+  const inner = [get, create, update].flatMap((each) => each?.operations ?? []);
+  const { query, history } = get.operations.at(-1) ?? target;
+  const operation = send(dj, { ...target, query, history, needs: needsFromOutside(inner) }, (connection) =>
+    getOrCreate({ get, create, update }, model, connection),
+  );
+  return new Tuple([
+    itemOf(dj, { ...queryset, form: "instances" }, operation, ({ row }) => row),
+    resultValue(call, operation, ({ isNew }) => isNew, BOOL, BOOLEAN),
+  ]);
+}
+
+export function getOrCreateMethods(dj: Django): Members {
+  return {
+    get_or_create: querysetMethod((queryset, call, self) => findOrMake(dj, queryset, call, self, false)),
+    update_or_create: querysetMethod((queryset, call, self) => findOrMake(dj, queryset, call, self, true)),
+  };
+}

@@ -1,0 +1,69 @@
+import type { Operation } from "../../orm/operation";
+import type { Model } from "../../orm/schema/model";
+import { Instance, typeOf, Unknown, type Value } from "../../python";
+import type { Span } from "../../values/span";
+import type { Django } from "../context";
+import { modelOf } from "../models/registry";
+import { contentTypeManagerClass } from "./content-types";
+import { cteClass, cteMembers } from "./cte";
+import { filteredRelationClass } from "./filtered-relation";
+import { baseManagerClass, managerClass } from "./manager";
+import { genericPrefetchClass, prefetchMembers } from "./prefetch";
+import { queryClass } from "./query-object";
+import { emptyQuerysetClass, iterableClasses, querysetClass } from "./queryset";
+import { RAW_QUERYSET, rawOperation, rawQuerysetClass } from "./raw";
+import { fetchOperation } from "./reading";
+import { shortcuts } from "./shortcuts";
+import { QUERYSET } from "./state";
+
+export { checkCondition } from "../instances/validation";
+export { managerClass } from "./manager";
+export { isOperation } from "./operations";
+export { assumedQueryset, querysetClass } from "./queryset";
+export { queryOf } from "./state";
+
+/** What fetching a queryset would do. Undefined for any other value. */
+export function pendingOperation(dj: Django, value: Value, span?: Span): Operation | undefined {
+  const [queryset, raw] = [QUERYSET.get(value), RAW_QUERYSET.get(value)];
+  const operation = queryset ? fetchOperation(dj, queryset) : raw && rawOperation(dj, raw);
+  return operation && { ...operation, span };
+}
+
+/** Whether queries start from it: a queryset, a manager or a common table expression, known or not. */
+export function isQuerySource(dj: Django, value: Value): boolean {
+  if (!(value instanceof Instance || value instanceof Unknown)) return false;
+  return [querysetClass, baseManagerClass, rawQuerysetClass, cteClass].some((cls) => typeOf(value).extends(cls(dj)));
+}
+
+export function queriedModel(dj: Django, value: Value): Model | undefined {
+  const isManager = value instanceof Instance && value.cls.extends(baseManagerClass(dj));
+  return isManager ? modelOf(dj, value.attributes.get("model") ?? null) : QUERYSET.get(value)?.query.model;
+}
+
+export function installQuerysets(dj: Django): void {
+  dj.hooks.query = (queryset) => QUERYSET.of(queryset).query;
+  dj.define(["django.db.models", "django.db.models.query", "django.db.models.manager"], () => ({
+    QuerySet: querysetClass(dj),
+  }));
+  dj.define(["django.db.models", "django.db.models.query"], () => prefetchMembers(dj));
+  dj.define(["django.db.models", "django.db.models.manager"], () => ({ Manager: managerClass(dj) }));
+  dj.define(["django.db.models", "django.db.models.query_utils"], () => ({
+    FilteredRelation: filteredRelationClass(dj),
+  }));
+  dj.define("django.db.models.manager", () => ({ BaseManager: baseManagerClass(dj) }));
+  dj.define("django.db.models.query", () => {
+    const { BaseIterable, byForm } = iterableClasses(dj);
+    const iterables = [BaseIterable, ...byForm.values()].map((cls) => [cls.name, cls] as const);
+    return {
+      ...Object.fromEntries(iterables),
+      RawQuerySet: rawQuerysetClass(dj),
+      EmptyQuerySet: emptyQuerysetClass(dj),
+    };
+  });
+  dj.define(["django.db.models.sql", "django.db.models.sql.query"], () => ({ Query: queryClass(dj) }));
+  dj.define("django.db.models.sql.constants", () => ({ INNER: "INNER JOIN", LOUTER: "LEFT OUTER JOIN" }));
+  dj.define("django.contrib.contenttypes.prefetch", () => ({ GenericPrefetch: genericPrefetchClass(dj) }));
+  dj.define("django.contrib.contenttypes.models", () => ({ ContentTypeManager: contentTypeManagerClass(dj) }));
+  dj.define("django.shortcuts", () => shortcuts(dj));
+  dj.define(["django_cte", "django_cte.cte"], () => cteMembers(dj));
+}

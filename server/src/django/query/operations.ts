@@ -1,0 +1,118 @@
+import type { Connection } from "../../orm/connection";
+import { withoutStatements } from "../../orm/fetch/sequence";
+import type { Operation, Steps } from "../../orm/operation";
+import { type Param, Placeholder } from "../../orm/placeholder";
+import type { FieldType } from "../../orm/schema/field";
+import type { Model } from "../../orm/schema/model";
+import { Unknown, type Call, type Class, type Value } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { databaseOfInstance } from "../instances/state";
+import { classOf } from "../models/registry";
+import { routedDatabase } from "../project/routers";
+import type { Queryset } from "./state";
+
+export const FROM_DATABASE = "it comes from the database";
+
+/** An operation, apart from what it does. */
+export type Target = Omit<Operation, "steps">;
+
+export function isOperation(effect: unknown): effect is Operation {
+  return typeof effect === "object" && effect !== null && "steps" in effect;
+}
+
+/** The database for a model: the routers' choice, else that of the instance at hand. */
+export function databaseFor(dj: Django, model: Model, use: "read" | "write", instance?: Value): string {
+  const hints = instance === undefined ? undefined : new Map([["instance", instance]]);
+  const routed = routedDatabase(dj, classOf(dj, model), use, hints);
+  return routed ?? (instance === undefined ? undefined : databaseOfInstance(instance)) ?? "default";
+}
+
+export function targetOf(dj: Django, queryset: Queryset, call?: Call, use?: "write"): Target {
+  const { query, history, owner, forWrite } = queryset;
+  const database =
+    queryset.database ?? databaseFor(dj, query.model, use ?? (forWrite ? "write" : "read"), owner?.instance);
+  return { database, query, history, span: call?.span };
+}
+
+export function operationOf<Result>(
+  dj: Django,
+  target: Target,
+  steps: (connection: Connection) => Steps<Result>,
+): Operation<Result> {
+  const { settings } = dj;
+  return {
+    zone: dj.activeZone,
+    ...target,
+    steps(connection) {
+      if (settings.databases.has(target.database) || settings.database("default").doubt) return steps(connection);
+      throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${target.database}".`);
+    },
+  };
+}
+
+/** Reports that the program reaches the database here. */
+export function send<Result>(
+  dj: Django,
+  target: Target,
+  steps: (connection: Connection) => Steps<Result>,
+): Operation<Result> {
+  const operation = operationOf(dj, target, steps);
+  dj.py.emit(operation);
+  return operation;
+}
+
+/** A call that would reach the database, were its rows not loaded already. */
+export function sendNothing(dj: Django, target: Target, answeredFromMemory?: string): void {
+  send(dj, { ...target, answeredFromMemory }, () => withoutStatements(null));
+}
+
+/** A part of an operation's result. */
+export function resultPlaceholder<Result>(
+  name: string,
+  operation: Operation<Result>,
+  read: (result: Result) => Param | undefined,
+  type?: FieldType,
+): Placeholder {
+  return new Placeholder(name, { kind: "result", operation, read: (result) => read(result as Result) }, type);
+}
+
+/** What a call returns, where that is one value that the database gives. */
+export function resultValue<Result>(
+  call: Call,
+  operation: Operation<Result>,
+  read: (result: Result) => Param | undefined,
+  cls?: Class,
+  type?: FieldType,
+): Unknown {
+  const name = call.site.name ? `${call.site.name}()` : "result";
+  return new Unknown(name, FROM_DATABASE, {
+    span: call.span,
+    cls,
+    tag: resultPlaceholder(name, operation, read, type),
+  });
+}
+
+/** Work whose operations were held back, because they run only for some rows. */
+export interface Withheld<Result> {
+  readonly operations: readonly Operation[];
+  /** What the work returned. Throws what it raised. */
+  readonly result: () => Result;
+}
+
+export function withhold<Result>({ py }: Django, work: () => Result): Withheld<Result> {
+  const start = py.effects.length;
+  let result: () => Result;
+  try {
+    const value = work();
+    result = () => value;
+  } catch (error) {
+    if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
+    result = () => {
+      throw error;
+    };
+  }
+  const effects = py.effects.splice(start);
+  py.assume(...effects.flatMap(({ assumptions }) => assumptions));
+  return { operations: effects.map(({ effect }) => effect).filter(isOperation), result };
+}

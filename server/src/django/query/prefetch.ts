@@ -1,0 +1,115 @@
+import { needsOf, settled } from "../../orm/fetch/row";
+import { contentTypesFor, destinationOf, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
+import {
+  asString,
+  fn,
+  Instance,
+  List,
+  method,
+  nativeClass,
+  optional,
+  property,
+  type Call,
+  type Members,
+  type Value,
+} from "../../python";
+import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
+import { perProject, type Django } from "../context";
+import { Origin } from "../instances/origin";
+import { rowOf } from "../instances/rows";
+import { notePrefetched } from "../instances/state";
+import { itemsOf, toPath } from "./arguments";
+import { databaseFor, send } from "./operations";
+import { RAW_QUERYSET } from "./raw";
+import { QUERYSET } from "./state";
+
+function remember(
+  self: Value,
+  call: Call,
+  lookup: Value,
+  querysets: readonly Value[],
+  toAttribute: Value | undefined,
+): null {
+  if (querysets.some((each) => RAW_QUERYSET.get(each) ?? (QUERYSET.get(each)?.form ?? "instances") !== "instances")) {
+    const problem = "A Prefetch needs model instances, so its queryset can't use raw(), values() or values_list().";
+    throw new Raised("ValueError", problem, call.spanOf(1, "queryset"));
+  }
+  call.py.setAttribute(self, "prefetch_through", lookup);
+  call.py.setAttribute(self, "to_attr", toAttribute ?? null);
+  return null;
+}
+
+const prefetchClass = perProject((dj) =>
+  nativeClass(
+    "django.db.models.Prefetch",
+    [],
+    {
+      __init__: method((self, call) => {
+        const [lookup, queryset = null, toAttribute] = call.bind("lookup", "queryset?", "to_attr?");
+        dj.py.setAttribute(self, "queryset", queryset);
+        return remember(self, call, lookup, [queryset], toAttribute);
+      }),
+      prefetch_to: property((self) => destinationOf(toPrefetch(dj, self, undefined)).join("__")),
+    },
+    { isPartial: true },
+  ),
+);
+
+export const genericPrefetchClass = perProject((dj) =>
+  nativeClass("django.contrib.contenttypes.prefetch.GenericPrefetch", [prefetchClass(dj)], {
+    __init__: method((self, call) => {
+      const [lookup, querysets, toAttribute] = call.bind("lookup", "querysets", "to_attr?");
+      const items = dj.py.iterate(querysets);
+      dj.py.setAttribute(self, "querysets", new List([...items]));
+      return remember(self, call, lookup, items, toAttribute);
+    }),
+  }),
+);
+
+/** One argument of `prefetch_related()`. */
+export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Prefetch {
+  const { py } = dj;
+  if (!(value instanceof Instance && value.cls.extends(prefetchClass(dj)))) return toPath(value, span);
+  const several = value.attributes.get("querysets");
+  const given = several
+    ? py.iterate(several)
+    : [value.attributes.get("queryset") ?? null].filter((each) => each !== null);
+  const querysets = given.map((each) =>
+    QUERYSET.get(each) || !(each instanceof Instance) ? each : py.callMethod(each, "all"),
+  );
+  return {
+    ...toPath(py.getAttribute(value, "prefetch_through"), span),
+    selections: querysets.length > 0 ? querysets.map((each) => QUERYSET.of(each)) : undefined,
+    toAttribute: optional(value.attributes.get("to_attr"), asString),
+  };
+}
+
+function prefetchRelatedObjects(dj: Django, call: Call): null {
+  const [given, lookups] = call.bind("model_instances", "*");
+  const instances = itemsOf(dj, given);
+  const prefetches = lookups.map((each, index) => toPrefetch(dj, each, call.spanOf(index + 1)));
+  const rows = instances.map((instance) => rowOf(dj, instance));
+  const model = rows[0]?.model;
+  if (!model) return null;
+  const database = databaseFor(dj, model, "read", instances[0]);
+  const needs = [...needsOf(rows), ...contentTypesFor(model, prefetches)];
+  const operation = send(dj, { database, needs, span: call.span }, function* (connection) {
+    const loaded = rows.map((row) => settled(row, connection));
+    yield* prefetch(loaded, prefetches, connection);
+    return loaded;
+  });
+  instances.forEach((instance, index) => {
+    notePrefetched(
+      dj,
+      instance,
+      Origin.of(operation, (loaded) => loaded[index], { prefetches }),
+    );
+  });
+  return null;
+}
+
+export function prefetchMembers(dj: Django): Members {
+  const run = fn((call) => prefetchRelatedObjects(dj, call));
+  return { Prefetch: prefetchClass(dj), prefetch_related_objects: run, aprefetch_related_objects: run };
+}

@@ -1,0 +1,119 @@
+import { fetchRaw, type RawQuery } from "../../orm/fetch/raw";
+import type { Row } from "../../orm/fetch/row";
+import type { Operation } from "../../orm/operation";
+import type { Param } from "../../orm/placeholder";
+import { contentTypesFor, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
+import {
+  asString,
+  BOOL,
+  Dict,
+  INT,
+  mappingOf,
+  method,
+  nativeClass,
+  optional,
+  plain,
+  property,
+  Slot,
+  Stream,
+  Unknown,
+} from "../../python";
+import type { Call, Class, NativeFunction, Value } from "../../python";
+import { Undecidable } from "../../values/errors";
+import { perProject, type Django } from "../context";
+import { paramOf } from "../expressions";
+import { fetchedInstance, Origin } from "../instances/origin";
+import { classOf } from "../models/registry";
+import { aliasOf, itemsOf } from "./arguments";
+import { FROM_DATABASE, operationOf, targetOf } from "./operations";
+import { toPrefetch } from "./prefetch";
+import type { Queryset } from "./state";
+
+interface RawQueryset extends RawQuery {
+  readonly database: string;
+  readonly prefetches: readonly Prefetch[];
+}
+
+export const RAW_QUERYSET = new Slot<RawQueryset>("a raw queryset");
+
+export function rawOperation(dj: Django, raw: RawQueryset): Operation<Row[]> {
+  const { database, model, prefetches } = raw;
+  return operationOf(dj, { database, needs: contentTypesFor(model, prefetches) }, function* (connection) {
+    const rows = yield* fetchRaw(raw, connection);
+    yield* prefetch(rows, prefetches, connection);
+    return rows;
+  });
+}
+
+export const rawQuerysetClass = perProject((dj): Class => {
+  const fetching = (give: (item: Unknown, call: Call) => Value): NativeFunction =>
+    method((self, call) => {
+      const raw = RAW_QUERYSET.of(self);
+      const operation = rawOperation(dj, raw);
+      dj.py.emit(operation);
+      const origin = Origin.of(operation, ([first]) => first, { prefetches: raw.prefetches, isRepeated: true });
+      return give(fetchedInstance(dj, raw.model, origin), call);
+    });
+  const changing = (change: (raw: RawQueryset, call: Call) => Partial<RawQueryset>): NativeFunction =>
+    method((self, call) => {
+      const raw = RAW_QUERYSET.of(self);
+      return RAW_QUERYSET.create(rawQuerysetClass(dj), { ...raw, ...change(raw, call) });
+    });
+  const iterate = fetching((item) => new Stream().withMore(item));
+  return nativeClass(
+    "django.db.models.query.RawQuerySet",
+    [],
+    {
+      __iter__: iterate,
+      __aiter__: iterate,
+      iterator: iterate,
+      __len__: fetching((_, call) => call.unknown(FROM_DATABASE, { cls: INT })),
+      __bool__: fetching((_, call) => call.unknown(FROM_DATABASE, { cls: BOOL })),
+      __getitem__: fetching((item, call) =>
+        typeof call.args[0] === "bigint" ? item : call.unknown(FROM_DATABASE, { item }),
+      ),
+      model: property((self) => classOf(dj, RAW_QUERYSET.of(self).model)),
+      using: changing((raw, call) => ({ database: aliasOf(dj, call.bind("alias")[0]) ?? raw.database })),
+      prefetch_related: changing(({ prefetches }, call) => ({
+        prefetches: [
+          ...prefetches,
+          ...call.bind("*")[0].map((each, index) => toPrefetch(dj, each, call.spanOf(index))),
+        ],
+      })),
+    },
+    { isPartial: true },
+  );
+});
+
+function parametersOf(dj: Django, sql: string, given: Value | undefined): RawQuery["params"] {
+  if (given === null) return undefined;
+  if (given instanceof Unknown) {
+    const places = Array.from(sql.matchAll(/%%|%s|%\((\w+)\)s/g)).filter(([text]) => text !== "%%");
+    const param = (key: string): Param => paramOf(dj, given.derive(`${given.text}[${key}]`));
+    if (places.every(([text]) => text === "%s")) return places.map((_, index) => param(String(index)));
+    return new Map(places.map(([, name = ""]) => [name, param(JSON.stringify(name))]));
+  }
+  if (given === undefined) return [];
+  if (!(plain(given) instanceof Dict)) return itemsOf(dj, given).map((each) => paramOf(dj, each));
+  return new Map(
+    mappingOf(dj.py, given)
+      .entries()
+      .map(([name, value]) => [asString(name), paramOf(dj, value)]),
+  );
+}
+
+/** `QuerySet.raw()`. */
+export function raw(dj: Django, queryset: Queryset, call: Call): Value {
+  const [text, params, translations, using] = call.bind("raw_query", "params?", "translations?", "using?");
+  if (text instanceof Unknown) throw new Undecidable(`the SQL in \`${text.text}\` is not known: ${text.reason}`);
+  const sql = asString(text);
+  const renamed = optional(translations, (each) => mappingOf(dj.py, each).entries()) ?? [];
+  return RAW_QUERYSET.create(rawQuerysetClass(dj), {
+    model: queryset.query.model,
+    sql,
+    params: parametersOf(dj, sql, params),
+    translations: new Map(renamed.map(([column, name]) => [asString(column), asString(name)])),
+    database: aliasOf(dj, using) ?? targetOf(dj, queryset).database,
+    prefetches: queryset.prefetches,
+  });
+}

@@ -1,0 +1,98 @@
+import type { HistoryEntry } from "../../orm/operation";
+import type { Selection } from "../../orm/prefetch/prefetch";
+import { newQuery, type Query } from "../../orm/query/query";
+import type { Field } from "../../orm/schema/field";
+import {
+  Class,
+  Instance,
+  method,
+  Slot,
+  typeOf,
+  unexpected,
+  type Call,
+  type NativeFunction,
+  type Value,
+} from "../../python";
+import { Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
+import type { Django } from "../context";
+import { classOf, modelOf } from "../models/registry";
+
+/** What each row becomes in Python. */
+export type RowForm = "instances" | "dicts" | "tuples" | "flat" | "named";
+
+/** What a queryset object holds. */
+export interface Queryset extends Selection {
+  readonly form: RowForm;
+  /** The project's own class that turns rows into objects. */
+  readonly iterable?: Class;
+  /** The alias given to `using()`. */
+  readonly database?: string;
+  readonly forWrite?: boolean;
+  /** The instance whose related manager it comes from, and for a foreign key the field that points back at it. */
+  readonly owner?: { readonly instance: Value; readonly key?: Field };
+  /** Whether the next filter shares its joins with the one after it. */
+  readonly sticky?: boolean;
+  /** It holds what `prefetch_related()` loaded. */
+  readonly isPrefetched?: boolean;
+  readonly history: readonly HistoryEntry[];
+}
+
+export const QUERYSET = new Slot<Queryset>("a queryset");
+
+/** The queryset behind a `.query` object. */
+export const QUERY_OWNER = new Slot<Instance>("a query");
+
+/** The query of a queryset, or of its `.query`. */
+export function queryOf(value: Value): Query | undefined {
+  return QUERYSET.get(QUERY_OWNER.get(value) ?? value)?.query;
+}
+
+export function allRows(dj: Django, modelClass: Value): Queryset {
+  const model = modelOf(dj, modelClass);
+  if (!model && modelClass instanceof Class)
+    throw new Undecidable(`\`${modelClass.name}\` is not a model with a table`);
+  if (!model) throw modelClass === null ? new Undecidable("it belongs to no model") : unexpected(modelClass, "a model");
+  const query = newQuery(model);
+  return { query, prefetches: [], form: "instances", history: [{ method: "all", query }] };
+}
+
+/** A method of querysets. */
+export function querysetMethod(run: (queryset: Queryset, call: Call, self: Value) => Value): NativeFunction {
+  return method((self, call) => run(QUERYSET.of(self), call, self));
+}
+
+/** Changes a queryset in place. */
+export function amend(queryset: Value, changes: Partial<Queryset>): Instance {
+  return QUERYSET.set(queryset, { ...QUERYSET.of(queryset), ...changes });
+}
+
+/** What `_clone()` makes: an object of the same class, for which the project's own `__init__` runs. */
+export function copyOfQueryset(dj: Django, self: Value): Instance {
+  const state = { ...QUERYSET.of(self), isPrefetched: false };
+  const cls = typeOf(self);
+  if (!cls.overrides("__init__")) return QUERYSET.create(cls, state);
+  const keywords = new Map<string, Value>([
+    ["model", classOf(dj, state.query.model)],
+    ["query", dj.py.getAttribute(self, "query")],
+    ["using", state.database ?? null],
+    ["hints", dj.py.getAttribute(self, "_hints")],
+  ]);
+  const copy = dj.py.call(cls, [], keywords);
+  return QUERYSET.set(copy, { ...state, query: QUERYSET.of(copy).query });
+}
+
+/** The queryset that a step makes of another. */
+export function derive(
+  dj: Django,
+  self: Value,
+  step: { readonly method: string; readonly span?: Span },
+  change: (queryset: Queryset) => Partial<Queryset>,
+): Instance {
+  const cls = typeOf(self);
+  const copy =
+    cls.overrides("_chain") || cls.overrides("_clone") ? dj.py.callMethod(self, "_chain") : copyOfQueryset(dj, self);
+  const before = QUERYSET.of(copy);
+  const after = { ...before, sticky: false, ...change(before) };
+  return QUERYSET.set(copy, { ...after, history: [...before.history, { ...step, query: after.query }] });
+}

@@ -1,0 +1,23 @@
+import { column, plain } from "../expressions/build";
+import type { Lookup } from "../expressions/nodes";
+import { EXACT } from "../lookups/comparisons";
+import { Placeholder } from "../placeholder";
+import type { Model } from "../schema/model";
+import { contentTypeModel, genericColumns, type Hop } from "../schema/relations";
+
+export function contentTypeId(model: Model): Placeholder {
+  return new Placeholder(`content type of ${model.name}`, { kind: "contentType", model });
+}
+
+/** What a join along a generic relation asks besides the object's id. */
+export function contentTypeTest({ via, forward }: Hop, near: string, far: string): Lookup | undefined {
+  if (via.relation?.kind !== "genericRelation") return undefined;
+  const left = column(forward ? far : near, genericColumns(via).contentType);
+  return {
+    kind: "lookup",
+    definition: EXACT,
+    left,
+    right: plain(contentTypeId(contentTypeModel(via))),
+    prepared: true,
+  };
+}

@@ -1,0 +1,67 @@
+import { type Datum, isList, isMapping } from "../../values/datum";
+import { datumKey } from "../../values/equality";
+import { Raised } from "../../values/errors";
+import { baseQuery, equals, matching } from "../fetch/conditions";
+import { Computed } from "../fetch/row";
+import { coerce } from "../fields/coerce";
+import type { Steps } from "../operation";
+import { Placeholder } from "../placeholder";
+import type { Query } from "../query/query";
+import type { Field } from "../schema/field";
+import { isParentLink } from "../schema/model";
+import { relatedModel, targetField, valueType } from "../schema/relations";
+import { existsSteps } from "../statements/exists";
+import type { Subject, Violation } from "./subject";
+
+/** What only a field's Python object knows. */
+export interface FieldRules {
+  /** An automatic key, or a field that isn't editable, may be empty. */
+  readonly mayBeEmpty: (field: Field) => boolean;
+  /** Applies a foreign key's `limit_choices_to`. */
+  readonly limit: (field: Field, query: Query) => Query;
+}
+
+const isBlank = (value: Datum): boolean =>
+  value === null || value === "" || (isList(value) && value.length === 0) || (isMapping(value) && value.size === 0);
+
+function valueProblem(subject: Subject, field: Field, given: Datum): string | undefined {
+  if (isBlank(given)) return "is empty";
+  let value: Datum;
+  try {
+    value = coerce(valueType(field), given, subject.connection);
+  } catch (error) {
+    if (error instanceof Raised) return "has a value of the wrong kind";
+    throw error;
+  }
+  if (field.choices && !field.choices.some((choice) => datumKey(choice) === datumKey(value)))
+    return "is not one of its choices";
+  if (typeof value === "bigint" && value < 0n && field.kind.startsWith("Positive")) return "is negative";
+  const isTooLong =
+    typeof value === "string" && field.kind !== "TextField" && Array.from(value).length > (field.maxLength ?? Infinity);
+  return isTooLong ? `is longer than ${field.maxLength} characters` : undefined;
+}
+
+function* problemOf(subject: Subject, field: Field, rules: FieldRules): Steps<string | undefined> {
+  const held = yield* subject.valueOf(field);
+  if (held instanceof Computed || isParentLink(field)) return undefined;
+  if (!(held instanceof Placeholder)) {
+    if (isBlank(held) && (field.blank === true || rules.mayBeEmpty(field))) return undefined;
+    const problem = valueProblem(subject, field, held);
+    if (problem !== undefined) return problem;
+  }
+  if (field.relation?.kind !== "foreignKey") return undefined;
+  const model = relatedModel(field);
+  const target = rules.limit(field, matching(baseQuery(model), equals(targetField(field).name, held)));
+  return (yield* existsSteps(target, subject.connection)) ? undefined : `points at no ${model.name}`;
+}
+
+/** `clean_fields()`, apart from the fields' validators. */
+export function* fieldViolations(subject: Subject, rules: FieldRules): Steps<Violation[]> {
+  const violations: Violation[] = [];
+  for (const field of subject.row.model.columns) {
+    const problem =
+      subject.excluded.has(field.name) || field.generated ? undefined : yield* problemOf(subject, field, rules);
+    if (problem !== undefined) violations.push({ message: `\`${field.name}\` ${problem}.`, field: field.name });
+  }
+  return violations;
+}

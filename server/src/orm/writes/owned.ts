@@ -1,0 +1,40 @@
+import type { Connection } from "../connection";
+import { amongRows, baseQuery, matching } from "../fetch/conditions";
+import { identityOf, isStandIn, type Row, settled } from "../fetch/row";
+import { fetchRows } from "../fetch/rows";
+import type { Steps } from "../operation";
+import type { Query } from "../query/query";
+import type { DeleteOptions } from "./cascade";
+import { planDelete } from "./deletion";
+import { type Change, planUpdate } from "./update";
+
+/** One instance's side of a reverse foreign key or a generic relation. */
+export interface Owned {
+  /** The rows that belong to it now. */
+  readonly query: Query;
+  /** What makes a row belong to it. */
+  readonly changes: readonly Change[];
+  /** Present where a row that no longer belongs is deleted. Otherwise its key becomes NULL. */
+  readonly deletes?: DeleteOptions;
+}
+
+/** `set()`: lets go of the rows that aren't wanted, and takes those that are missing. */
+export function* setOwned(
+  { query, changes, deletes }: Owned,
+  given: readonly Row[],
+  connection: Connection,
+): Steps<void> {
+  const wanted = given.map((row) => settled(row, connection));
+  const present = yield* fetchRows(query, connection);
+  if (present.some(isStandIn)) connection.assume("one other object is related so far");
+  const without = (all: readonly Row[], others: readonly Row[]): Row[] => {
+    const keys = new Set(others.map(identityOf));
+    return all.filter((row) => !keys.has(identityOf(row)));
+  };
+  const leaving = matching(query, amongRows(without(present, wanted)));
+  if (without(present, wanted).length > 0) {
+    const cleared = changes.map(({ field }) => ({ field, value: null }));
+    yield* (deletes ? planDelete(leaving, deletes) : planUpdate(leaving, cleared))(connection);
+  }
+  yield* planUpdate(matching(baseQuery(query.model), amongRows(without(wanted, present))), changes)(connection);
+}
