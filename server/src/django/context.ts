@@ -4,6 +4,7 @@ import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources
 import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { unfilledHooks } from "./hooks";
+import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
 import { FOLLOWED_VERSION, isFollowed, type DjangoVersion } from "./project/version";
 
@@ -17,10 +18,21 @@ export interface ConnectionOptions {
   readonly assume: (assumption: string) => void;
 }
 
+/** What is known of a project before any of its code runs. */
+interface Surroundings {
+  /** The project's folder. */
+  readonly root: string;
+  readonly environment: Environment | undefined;
+  readonly version: DjangoVersion | undefined;
+}
+
 const byInterpreter = new WeakMap<Interpreter, Django>();
 
 /** One project's Django: its interpreter, settings and models. */
-export class Django {
+export class Django implements Surroundings {
+  readonly root: string;
+  readonly environment: Environment | undefined;
+  readonly version: DjangoVersion | undefined;
   readonly py: Interpreter;
   readonly settings: Settings;
   readonly hooks = unfilledHooks();
@@ -30,23 +42,23 @@ export class Django {
   readonly appLabels: string[] = [];
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
-  /** The project's Django, where it is known. */
-  version: DjangoVersion | undefined;
   private readonly host: Host;
   /** In a namespace, so that a path that is tried and taken back also takes back its zone. */
   private readonly activated = new Namespace();
   private madeSchema: Schema | undefined;
 
   constructor(
-    /** The project's folder. */
-    readonly root: string,
+    { root, environment, version }: Surroundings,
     sources: Sources,
     /** What `timezone.now()` returns, in UTC. */
     public now: DateTime,
   ) {
+    this.root = root;
+    this.environment = environment;
+    this.version = version;
     this.host = { now: () => this.now, localZone: () => this.settings.defaultZone };
     this.py = new Interpreter(sources, this.host);
-    this.settings = new Settings(this.py, root, (problem) => this.report(problem));
+    this.settings = new Settings(this.py, root, version?.number ?? FOLLOWED_VERSION, (problem) => this.report(problem));
     byInterpreter.set(this.py, this);
   }
 
@@ -81,6 +93,7 @@ export class Django {
   connection({ database = "default", vendor, version, zone, assume }: ConnectionOptions): Connection {
     const { useTz, defaultZone } = this.settings;
     const stated = this.settings.database(database);
+    for (const assumption of this.settings.assumptions) assume(assumption);
     if (stated.doubt && !vendor && !this.vendorOverride) assume(stated.doubt);
     if (this.version && !isFollowed(this.version)) {
       assume(
@@ -116,6 +129,12 @@ export class Django {
         return found === undefined ? answer(...question) : found;
       };
     }
+  }
+
+  /** Adds the likely cause to a reason that speaks of a missing module. */
+  withCause(reason: string): string {
+    const isExplained = !this.environment && /module `.*` was not found$/.test(reason);
+    return isExplained ? `${reason}, and the project has no virtual environment to read it from` : reason;
   }
 
   report(problem: string): void {

@@ -57,6 +57,10 @@ def describe_reverse(relation: ForeignObjectRel) -> tuple[str, list[str | None]]
     return source, [None if name.endswith("+") else name, None if relation.hidden else relation.get_accessor_name()]
 
 
+def is_generic(relation: ForeignObjectRel) -> bool:
+    return relation.field.one_to_many
+
+
 def describe(model: type[Model]) -> Record:
     meta = model._meta
     reverse = [each for each in meta.get_fields(include_hidden=True) if isinstance(each, ForeignObjectRel)]
@@ -68,6 +72,7 @@ def describe(model: type[Model]) -> Record:
         "columns": [field.column for field in meta.concrete_fields],
         "fields": {field.name: describe_field(field) for field in forward},
         "reverse": dict(map(describe_reverse, reverse)),
+        "cascadeOrder": [describe_reverse(each)[0] for each in reverse if not each.many_to_many and not is_generic(each)],
         "ordering": [item if isinstance(item, str) else None for item in meta.ordering],
         "uniqueTogether": [list(names) for names in meta.unique_together],
         "constraints": [constraint.name for constraint in meta.constraints],
@@ -84,6 +89,7 @@ def reshape(model: Record, keys: dict[str, str]) -> Record:
     return model | {
         "columns": [field["column"] for field in model["fields"] if "column" in field],
         "fields": {field["name"]: field for field in model["fields"]},
+        "cascadeOrder": [each["from"] for each in model["reverseRelations"] if each["kind"] == "foreignKey"],
         "reverse": {
             each["from"]: [None if each["name"].endswith("+") else each["name"], each.get("accessor")]
             for each in model["reverseRelations"]

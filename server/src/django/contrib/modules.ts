@@ -1,11 +1,24 @@
-import { fn } from "../../python";
+import { fn, nativeClass, type Class } from "../../python";
 import { defineSource, installRunTimeValues } from "../built-in-sources";
 import type { Django } from "../context";
-import { findModel } from "../project/app-config";
+import { appConfigClass, findModel } from "../project/app-config";
 import { AUTH_BASE, AUTH_MODELS } from "./auth";
 import { OTHER_MODELS } from "./others";
 
 const SOURCES = { "auth.base_user": AUTH_BASE, "auth.models": AUTH_MODELS, ...OTHER_MODELS };
+
+/** Projects extend these to rename an app or to change its admin site. */
+const CONFIGS = {
+  admin: ["AdminConfig", "SimpleAdminConfig"],
+  auth: ["AuthConfig"],
+  contenttypes: ["ContentTypesConfig"],
+  flatpages: ["FlatPagesConfig"],
+  postgres: ["PostgresConfig"],
+  redirects: ["RedirectsConfig"],
+  sessions: ["SessionsConfig"],
+  sites: ["SitesConfig"],
+  staticfiles: ["StaticFilesConfig"],
+};
 
 /** These apps keep their small keys whatever `DEFAULT_AUTO_FIELD` says. */
 const SMALL_KEYS = /^django\.contrib\.(admin|auth|contenttypes|flatpages|redirects|sites)$/;
@@ -18,6 +31,12 @@ export function keepsSmallKeys(app: string): boolean {
 export function installContrib(dj: Django): void {
   installRunTimeValues(dj);
   for (const [name, text] of Object.entries(SOURCES)) defineSource(dj, `django.contrib.${name}`, text);
+  defineSource(dj, "django.contrib.gis.db.models", "from django.db.models import *");
+  for (const [app, names] of Object.entries(CONFIGS)) {
+    const name = `django.contrib.${app}`;
+    const config = (each: string): Class => nativeClass(`${name}.apps.${each}`, [appConfigClass(dj)], { name });
+    dj.define(`${name}.apps`, () => Object.fromEntries(names.map((each) => [each, config(each)])));
+  }
   dj.define("django.contrib.auth", () => ({
     get_user_model: fn(() => findModel(dj, dj.settings.text("AUTH_USER_MODEL") ?? "auth.User")),
   }));

@@ -84,5 +84,6 @@ export function declareModel(dj: Django, state: ModelState): ModelDeclaration {
     managers: managerHooks(dj, state),
   };
   const inherited = state.parents.map(({ model }) => model?.declaration.incomplete);
-  return { ...declaration, incomplete: [...doubts, ...inherited].find((doubt) => doubt !== undefined) };
+  const doubt = [...doubts, ...inherited].find((each) => each !== undefined);
+  return { ...declaration, incomplete: doubt && dj.withCause(doubt) };
 }

@@ -30,6 +30,14 @@ export interface RelationStatus {
   readonly onDelete?: string;
 }
 
+export interface ReverseStatus {
+  readonly kind?: Relation["kind"];
+  readonly name: string;
+  readonly accessor?: string;
+  /** `app_label.modelname.field`. */
+  readonly from: string;
+}
+
 export interface ModelStatus {
   /** `app_label.ModelName`. */
   readonly label: string;
@@ -45,7 +53,7 @@ export interface ModelStatus {
   /** In the order of a plain `SELECT`, and then those without a column. */
   readonly fields: readonly FieldStatus[];
   /** Relations that point here, in the order of cascades. Hidden ones have no accessor. */
-  readonly reverseRelations: readonly { readonly name: string; readonly accessor?: string; readonly from: string }[];
+  readonly reverseRelations: readonly ReverseStatus[];
   /** An expression is null. */
   readonly ordering: readonly (string | null)[];
   readonly uniqueTogether: readonly (readonly string[])[];
@@ -70,6 +78,7 @@ export function describeModel(dj: Django, model: Model, connection: Connection):
       describeField(dj, field, connection),
     ),
     reverseRelations: model.reverseRelations.map(({ name, accessor, field }) => ({
+      kind: field.relation?.kind,
       name,
       accessor,
       from: `${field.model.key}.${field.name}`,

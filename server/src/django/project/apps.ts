@@ -7,6 +7,7 @@ import { kindOf } from "../fields/classes";
 import { registryOf } from "../models/registry";
 import type { ModelState } from "../models/state";
 import { appConfigClass } from "./app-config";
+import { reachPackage } from "./find-settings";
 
 export interface App {
   /** The dotted name of its package. */
@@ -103,7 +104,7 @@ class Apps {
     } catch (error) {
       if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
       if (!isInstalled) return undefined;
-      dj.report(`The app \`${entry}\` could not be read: ${error.message}.`);
+      dj.report(`The app \`${entry}\` could not be read: ${dj.withCause(error.message)}.`);
       if (!WITHOUT_RELATIONS.test(entry)) dj.schema.incomplete ??= `the app \`${entry}\` could not be read`;
       return undefined;
     }
@@ -112,8 +113,10 @@ class Apps {
   /** An entry names a package or an `AppConfig` class. */
   private configure(entry: string): Instance {
     const { py } = this.dj;
-    if (entry.startsWith("django."))
+    if (entry.startsWith("django.")) {
       return this.instantiate(appConfigClass(this.dj), entry.replace(/\.apps\.\w+$/, ""));
+    }
+    reachPackage(this.dj, entry.split(".")[0] ?? entry);
     if (py.modules.locate(entry)) return this.instantiate(this.defaultConfig(entry), entry);
     const cls = py.importName(entry);
     if (cls instanceof Class) return this.instantiate(cls, entry.replace(/(\.apps?)?\.\w+$/, ""));

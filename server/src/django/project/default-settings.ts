@@ -3,7 +3,7 @@ import { Dict, List, type Value } from "../../python";
 const list = (...items: Value[]): List => new List(items);
 
 /** The values that hold where a project's settings are silent. Others that Django has are left unknown. */
-export function defaultSettings(): Map<string, Value> {
+export function defaultSettings(major: number): Map<string, Value> {
   return new Map<string, Value>([
     ["ABSOLUTE_URL_OVERRIDES", new Dict()],
     ["ADMINS", list()],
@@ -15,7 +15,7 @@ export function defaultSettings(): Map<string, Value> {
     ["DATABASE_ROUTERS", list()],
     ["DATABASES", new Dict()],
     ["DEBUG", false],
-    ["DEFAULT_AUTO_FIELD", "django.db.models.AutoField"],
+    ["DEFAULT_AUTO_FIELD", `django.db.models.${major >= 6 ? "BigAutoField" : "AutoField"}`],
     ["DEFAULT_CHARSET", "utf-8"],
     ["DEFAULT_INDEX_TABLESPACE", ""],
     ["DEFAULT_TABLESPACE", ""],
@@ -34,7 +34,7 @@ export function defaultSettings(): Map<string, Value> {
     ["TEMPLATES", list()],
     ["TIME_ZONE", "America/Chicago"],
     ["USE_I18N", true],
-    ["USE_TZ", true],
+    ["USE_TZ", major >= 5],
   ]);
 }
 

@@ -7,6 +7,7 @@ const VARIABLE = "DJANGO_SETTINGS_MODULE";
 const TOOL_FILES = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini", "mypy.ini"];
 const SERVER_FILES = ["wsgi.py", "asgi.py", "__main__.py", "celery.py", "conftest.py", "runtests.py"];
 const STATED = /(?:DJANGO_SETTINGS_MODULE["'\]]*\s*[,=:]\s*["']?|--ds[= ])((?!os\.)[\p{L}_][\p{L}\w.]*)/giu;
+const LEVELS_TO_REPOSITORY = 3;
 const LIKELY_VARIANTS = ["__init__", "local", "dev", "development", "base", "common"];
 
 /** A settings module that the project may be using. */
@@ -25,36 +26,51 @@ function statedIn(reader: FileReader, source: string): Candidate[] {
 }
 
 /** The folder that a module can be imported from. */
-export function importRoot(reader: FileReader, file: string): string {
+function importRoot(reader: FileReader, file: string): string {
   return upwardFrom(parentOf(file)).find((folder) => !holds(reader, folder, "__init__.py")) ?? "/";
 }
 
 /** Runs `manage.py`, for what it does to `sys.path` and the environment. */
 function runEntryPoint({ py }: Django, script: string): Candidate[] {
-  py.modules.searchPath.items.unshift(parentOf(script) ?? "/");
   py.modules.runAsMain(script);
   const module = py.environment.get(VARIABLE);
   return [...(typeof module === "string" ? [{ module, source: script }] : []), ...statedIn(py.sources, script)];
 }
 
+function filesIn(reader: FileReader, root: string, names: readonly string[], depth: number): string[] {
+  return sourceFolders(reader, root, depth).flatMap((folder) =>
+    names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`),
+  );
+}
+
+/** The nearest `manage.py`. */
+export function findEntryPoint(reader: FileReader, root: string): string | undefined {
+  return filesIn(reader, root, ["manage.py"], 0)[0] ?? filesIn(reader, root, ["manage.py"], 2)[0];
+}
+
+/** Whatever starts the project, be it a shell, an editor or a container, usually sets the variables of its `.env`. */
+function adoptDotenv({ py }: Django, home: string): Candidate[] {
+  const source = upwardFrom(home)
+    .slice(0, holds(py.sources, home, ".git") ? 1 : 2)
+    .map((folder) => `${folder}/.env`)
+    .find((file) => py.sources.read(file) !== undefined);
+  const variables = source === undefined ? undefined : readDotenv(py.sources, source);
+  for (const [name, value] of variables ?? []) py.environment.set(name, value);
+  const module = variables?.get(VARIABLE);
+  return source === undefined || module === undefined ? [] : [{ module, source }];
+}
+
 /** Likeliest first. Folders join the search path as the files in them are considered. */
-export function* settingsCandidates(dj: Django, root: string): Generator<Candidate> {
+export function* settingsCandidates(dj: Django, script: string | undefined): Generator<Candidate> {
+  const { root } = dj;
   const { sources: reader, modules } = dj.py;
-  const filesNamed = (names: readonly string[], depth: number): string[] =>
-    sourceFolders(reader, root, depth).flatMap((folder) =>
-      names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`),
-    );
+  const filesNamed = (names: readonly string[], depth: number): string[] => filesIn(reader, root, names, depth);
   const reach = (file: string): void => {
     const folder = importRoot(reader, file);
     if (!modules.searchPath.items.includes(folder)) modules.searchPath.items.push(folder);
   };
-  const [script] = holds(reader, root, "manage.py") ? [`${root}/manage.py`] : filesNamed(["manage.py"], 2);
-  const fromScript = script === undefined ? [] : runEntryPoint(dj, script);
-  for (const source of [`${root}/.env`, `${parentOf(root) ?? ""}/.env`]) {
-    const module = readDotenv(reader, source).get(VARIABLE);
-    if (module !== undefined) yield { module, source };
-  }
-  yield* fromScript;
+  const fromDotenv = adoptDotenv(dj, parentOf(script ?? "") ?? root);
+  yield* [...fromDotenv, ...(script === undefined ? [] : runEntryPoint(dj, script))];
   for (const file of filesNamed(TOOL_FILES, 0)) yield* statedIn(reader, file);
   for (const file of filesNamed(SERVER_FILES, 3)) {
     const stated = statedIn(reader, file);
@@ -74,7 +90,7 @@ export function* settingsCandidates(dj: Django, root: string): Generator<Candida
 }
 
 /** For a project with no settings, such as a reusable app: each package that has models. */
-export function packagesWithModels({ py }: Django, root: string): string[] {
+export function packagesWithModels({ py, root }: Django): string[] {
   const { sources: reader, modules } = py;
   const hasModels = (folder: string): boolean =>
     holds(reader, folder, "models.py") || holds(reader, `${folder}/models`, "__init__.py");
@@ -87,4 +103,20 @@ export function packagesWithModels({ py }: Django, root: string): string[] {
       if (!modules.searchPath.items.includes(top)) modules.searchPath.items.push(top);
       return folder.slice(top.length + 1).replaceAll("/", ".");
     });
+}
+
+/** A monorepo's package may be importable only through a variable or an installation that isn't in sight. */
+export function reachPackage({ py, root }: Django, name: string): void {
+  const { sources: reader, modules } = py;
+  if (modules.locate(name)) return;
+  const repository = upwardFrom(root)
+    .slice(0, LEVELS_TO_REPOSITORY + 1)
+    .find((folder) => holds(reader, folder, ".git"));
+  const parent = sourceFolders(reader, repository ?? root, 3).find(
+    (folder) =>
+      holds(reader, folder, name) &&
+      holds(reader, `${folder}/${name}`, "__init__.py") &&
+      (!holds(reader, folder, "__init__.py") || folder.endsWith("/apps")),
+  );
+  if (parent !== undefined) modules.searchPath.items.push(parent);
 }

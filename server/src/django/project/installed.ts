@@ -45,10 +45,7 @@ function isUnrelated(reader: FileReader, folder: string): boolean {
 }
 
 /** What the evaluator asks about the packages of an environment. */
-export function installedPackages(
-  { py, settings }: Django,
-  environment: Environment | undefined,
-): Pick<Host, "isAbsent" | "declines"> {
+export function installedPackages({ py, settings, environment }: Django): Pick<Host, "isAbsent" | "declines"> {
   const unrelated = new Map<string, boolean>();
   return {
     isAbsent: (name) => isAbsent(py.sources, environment, name),

@@ -11,14 +11,19 @@ export class Settings {
   moduleName: string | undefined;
   /** What Python code assigned to `settings`, and what stands in where there is no module. */
   readonly assigned = new Namespace();
+  /** What stands in for a settings module that was not found, as an assumption. */
+  substitution: string | undefined;
   private module: Module | undefined;
-  private readonly defaults = defaultSettings();
+  private readonly defaults: ReadonlyMap<string, Value>;
 
   constructor(
     private readonly py: Interpreter,
     private readonly root: string,
+    version: string,
     private readonly report: (problem: string) => void,
-  ) {}
+  ) {
+    this.defaults = defaultSettings(Number.parseInt(version));
+  }
 
   /** Runs a settings module, and says whether it was found. */
   load(name: string): boolean {
@@ -64,6 +69,17 @@ export class Settings {
     const zone = name === undefined ? Zone.UTC : Zone.find(name);
     if (!zone) this.report(`TIME_ZONE is "${name ?? ""}", which names no time zone. UTC stands in.`);
     return zone ?? Zone.UTC;
+  }
+
+  /** What every answer takes for granted, where the settings that decide its SQL could not be read. */
+  get assumptions(): string[] {
+    if (this.substitution) return [this.substitution];
+    return ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
+      const value = this.py.isolated(() => this.get(name));
+      const isMissing = this.module?.incomplete !== undefined && !this.module.attributes.has(name);
+      const reason = value instanceof Unknown ? value.reason : isMissing && this.module?.incomplete;
+      return reason ? [`\`${name}\` has Django's default (${reason})`] : [];
+    });
   }
 
   get databases(): ReadonlyMap<string, Database> {

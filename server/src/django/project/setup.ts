@@ -4,10 +4,10 @@ import { AREAS } from "../areas";
 import { Django } from "../context";
 import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
-import { environmentAt, findEnvironment, type Environment } from "./environment";
-import { packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
+import { environmentAt, findEnvironment } from "./environment";
+import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
 import { installedPackages } from "./installed";
-import { holds } from "./paths";
+import { holds, parentOf } from "./paths";
 import { sideEffectsOf } from "./side-effects";
 import { findDjangoVersion } from "./version";
 
@@ -24,7 +24,6 @@ export interface ProjectOptions {
 /** A project as `django.setup()` leaves it. */
 export interface Setup {
   readonly django: Django;
-  readonly environment: Environment | undefined;
   /** Where the name of the settings module came from. */
   readonly settingsSource: string | undefined;
 }
@@ -33,20 +32,28 @@ const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
 
 /** Never throws: what goes wrong is among the problems, and what was read until then stays. */
 export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
-  const django = new Django(root, sources, options.now);
+  const script = findEntryPoint(sources, root);
+  const home = parentOf(script ?? "") ?? root;
+  const chosen = options.environment ?? options.interpreter;
+  const stated = chosen === undefined ? undefined : environmentAt(sources, chosen);
+  // The editor may have chosen a system Python that knows nothing of this project.
+  const environment = stated?.djangoVersion ? stated : (findEnvironment(sources, home) ?? stated);
+  const version = findDjangoVersion(sources, home, environment);
+  const django = new Django({ root, environment, version }, sources, options.now);
+  if (options.environment && !stated) {
+    django.report(`There is no Python environment with packages at ${options.environment}.`);
+  }
   const { py } = django;
-  const environment = chooseEnvironment(django, root, options);
-  const own = [root, ...(holds(sources, root, "src") ? [`${root}/src`] : [])];
-  py.modules.searchPath.items.push(...own, ...(environment?.searchPath ?? []));
-  django.version = findDjangoVersion(sources, root, environment);
+  const own = [home, root].flatMap((folder) => (holds(sources, folder, "src") ? [folder, `${folder}/src`] : [folder]));
+  py.modules.searchPath.items.push(...new Set(own), ...(environment?.searchPath ?? []));
   for (const install of AREAS) install(django);
 
   const effects = sideEffectsOf(django);
   let settingsSource: string | undefined;
   try {
-    django.extendHost(installedPackages(django, environment));
+    django.extendHost(installedPackages(django));
     effects.starting(() => {
-      settingsSource = loadSettings(django, root, options.settingsModule)?.source;
+      settingsSource = loadSettings(django, script, options.settingsModule)?.source;
       django.extendHost({ importsAtOnce: (name) => effects.isUrgent(name) });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();
@@ -57,35 +64,33 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.report(`Reading the project stopped early: ${error instanceof Error ? error.message : String(error)}`);
     django.schema.incomplete ??= "the project was not read to the end";
   }
-  return { django, environment, settingsSource };
+  return { django, settingsSource };
 }
 
-function chooseEnvironment(dj: Django, root: string, options: ProjectOptions): Environment | undefined {
-  const chosen = options.environment ?? options.interpreter;
-  const stated = chosen === undefined ? undefined : environmentAt(dj.py.sources, chosen);
-  if (options.environment && !stated)
-    dj.report(`There is no Python environment with packages at ${options.environment}.`);
-  // The editor may have chosen a system Python that knows nothing of this project.
-  return stated?.djangoVersion ? stated : (findEnvironment(dj.py.sources, root) ?? stated);
-}
-
-function loadSettings(dj: Django, root: string, chosen: string | undefined): Candidate | undefined {
+function loadSettings(dj: Django, script: string | undefined, chosen: string | undefined): Candidate | undefined {
   const missing: string[] = [];
   const load = (candidate: Candidate): boolean => {
     if (dj.settings.load(candidate.module)) return true;
-    missing.push(`The settings module \`${candidate.module}\`, named in ${candidate.source}, was not found.`);
+    missing.push(`\`${candidate.module}\`, named in ${candidate.source.replace(`${dj.root}/`, "")}, was not found`);
     return false;
   };
-  const candidates = settingsCandidates(dj, root);
+  const candidates = settingsCandidates(dj, script);
   // The first step runs manage.py, which may add to the search path.
   const first = candidates.next();
   const stated = chosen === undefined ? [] : [{ module: chosen, source: "Querysight's options" }];
   let found = [...stated, ...(first.done ? [] : [first.value])].find(load);
   if (!found) for (const candidate of candidates) if (load(candidate) && (found = candidate)) break;
-  if (missing[0] !== undefined) dj.report(missing[0]);
-  if (!found) dj.report("No settings were found, so Django's defaults stand in, with every package that has models.");
+  const [firstMissing] = missing.map((problem) => `settings module ${problem}`);
+  if (firstMissing !== undefined) {
+    dj.report(`The ${firstMissing}.`);
+    dj.settings.substitution = `the settings are ${found ? `\`${found.module}\`` : "Django's defaults"} (the ${firstMissing})`;
+  }
+  if (!found) {
+    dj.report("No settings were found, so Django's defaults stand in, with every package that has models.");
+    dj.settings.substitution ??= "the settings are Django's defaults (no settings module was found)";
+  }
   if (dj.settings.installedApps.length === 0) {
-    dj.settings.assigned.set("INSTALLED_APPS", new List([...ALWAYS_INSTALLED, ...packagesWithModels(dj, root)]));
+    dj.settings.assigned.set("INSTALLED_APPS", new List([...ALWAYS_INSTALLED, ...packagesWithModels(dj)]));
   }
   const more = dj.py.attempt(() => dj.py.contents(dj.settings.get("INSTALLED_APPS") ?? null));
   if (more && (more.more !== undefined || more.items.length > dj.settings.installedApps.length)) {

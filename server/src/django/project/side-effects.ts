@@ -39,9 +39,10 @@ class SideEffects {
 
   /** Whether an `import` runs this module at once. */
   isUrgent(name: string): boolean {
-    const { settings, py } = this.dj;
-    if (name.startsWith("django."))
-      return this.isStarting && settings.installedApps.includes(name.replace(/\.models$/, ""));
+    const { py } = this.dj;
+    if (name.startsWith("django.")) {
+      return this.isStarting && appsOf(this.dj).installed.some((app) => `${app.name}.models` === name);
+    }
     const file = this.appFile(name);
     if (file === undefined) return false;
     const text = py.sources.read(file) ?? "";
@@ -66,7 +67,9 @@ class SideEffects {
     if (this.hasReceivers || this.isStarting) return;
     this.hasReceivers = true;
     const { sources } = this.dj.py;
+    const apps = appsOf(this.dj);
     this.starting(() => {
+      for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.isUrgent(`${name}.admin`);
       // The map grows while it is read.
       for (const [file, name] of this.skipped) {
         const text = sources.read(file) ?? "";

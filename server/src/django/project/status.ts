@@ -37,8 +37,8 @@ export interface ProjectStatus {
 }
 
 export function projectStatus({ root, setup }: Project): ProjectStatus {
-  const { django, environment, settingsSource } = setup;
-  const { settings } = django;
+  const { django, settingsSource } = setup;
+  const { settings, environment } = django;
   const connection = django.connection({ assume: () => undefined });
   return {
     root,

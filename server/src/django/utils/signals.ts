@@ -81,8 +81,9 @@ export function hasReceivers(dj: Django, signal: ModelSignal, model: Class): boo
   return false;
 }
 
-export function sendSignal(dj: Django, signal: ModelSignal, sender: Class): void {
+export function sendSignal(dj: Django, signal: ModelSignal, sender: Class, details: Record<string, Value> = {}): void {
   const keywords = new Map<string, Value>([
+    ...Object.entries(details),
     ["signal", modelSignals(dj).get(signal) ?? null],
     ["sender", sender],
   ]);
