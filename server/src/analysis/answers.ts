@@ -161,13 +161,17 @@ export type Explanation =
 
 export interface Fix {
   readonly title: string;
-  readonly region: Region;
-  readonly replacement: string;
+  /** All in the file of the finding. They don't overlap. */
+  readonly edits: readonly { readonly region: Region; readonly replacement: string }[];
+  /** Nothing else can have been meant, so `check --fix` applies it. */
+  readonly safe: boolean;
 }
+
+export type Severity = "error" | "warning" | "information" | "hint";
 
 export interface Finding extends Region {
   readonly rule: string;
-  readonly severity: "error" | "warning" | "information" | "hint";
+  readonly severity: Severity;
   readonly message: string;
   /** The likeliest first. */
   readonly fixes: readonly Fix[];

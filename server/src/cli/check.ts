@@ -1,17 +1,21 @@
 import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import type { Finding } from "../analysis/answers";
-import { findings } from "../analysis/findings";
 import { counted } from "../analysis/report/words";
-import { Workspace } from "../analysis/workspace/workspace";
+import { findings } from "../analysis/rules";
 import type { ProjectFlags } from "./arguments";
-import { placeText, print, printText } from "./terminal";
+import { fixFile } from "./check-fix";
+import { type Format, formatFindings } from "./check-formats";
+import { print, printText } from "./terminal";
+import { newWorkspace, projectOptions } from "./workspace";
 
 export interface CheckFlags extends ProjectFlags {
-  readonly format: "text" | "json";
+  readonly format: Format;
+  readonly fix?: boolean;
 }
 
 const NOT_SOURCE = /^(\.|(node_modules|site-packages|__pycache__)$)/;
+const CLEAR_LINE = "\r\u001b[K";
 
 function sourcesIn(folder: string): string[] {
   const entries = readdirSync(folder, { withFileTypes: true });
@@ -31,21 +35,27 @@ function sourcesAt(name: string): string[] {
   return stats.isDirectory() ? sourcesIn(path.resolve(name)) : [path.resolve(name)];
 }
 
-function findingsText(found: readonly Finding[], files: number): string {
-  const lines = found.map((finding) => `${placeText(finding)}: ${finding.severity}: ${finding.message} [${finding.rule}]`);
-  return [...lines, `${counted(found.length, "problem")} in ${counted(files, "file")}.`].join("\n");
+/** One line on a terminal, which the next overwrites. A pipe gets nothing. */
+function showProgress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE + text);
 }
 
 /** Gives the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
-  const files = new Set(paths.flatMap(sourcesAt));
-  const workspace = new Workspace(flags.project);
+  const files = [...new Set(paths.flatMap(sourcesAt))];
+  const [workspace, options] = [newWorkspace(flags), projectOptions(flags)];
   const found: Finding[] = [];
-  for (const file of files) found.push(...(await findings(workspace, file, flags)));
+  let fixed = 0;
+  for (const [index, file] of files.entries()) {
+    showProgress(`Checking file ${index + 1} of ${files.length}, ${counted(found.length, "problem")} so far`);
+    if (flags.fix) fixed += await fixFile(workspace, file, options);
+    found.push(...(await findings(workspace, file, options)));
+  }
+  showProgress("");
   // Without its settings a project may look clean only because its models were never found.
   for (const problem of workspace.problems()) console.error(`note: ${problem}`);
+  if (flags.fix) console.error(`Fixed ${counted(fixed, "problem")}.`);
 
-  if (flags.format === "json") await print(JSON.stringify(found.map(({ fixes, ...finding }) => finding)));
-  else await printText(findingsText(found, files.size));
+  await (flags.format === "text" ? printText : print)(formatFindings(flags.format, found, files.length));
   return found.some(({ severity }) => severity === "error" || severity === "warning") ? 1 : 0;
 }

@@ -1,10 +1,11 @@
 import { type CodeAction, CodeActionKind, type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
-import type { Finding } from "../analysis/answers";
+import type { Finding, Severity } from "../analysis/answers";
+import { ruleLink } from "../analysis/rules";
 import { rangeOf } from "./positions";
 
 export const SOURCE = "Querysight";
 
-const SEVERITIES: Readonly<Record<Finding["severity"], DiagnosticSeverity>> = {
+const SEVERITIES: Readonly<Record<Severity, DiagnosticSeverity>> = {
   error: DiagnosticSeverity.Error,
   warning: DiagnosticSeverity.Warning,
   information: DiagnosticSeverity.Information,
@@ -13,15 +14,18 @@ const SEVERITIES: Readonly<Record<Finding["severity"], DiagnosticSeverity>> = {
 
 export function diagnosticOf(finding: Finding): Diagnostic {
   const { severity, rule, message } = finding;
-  return { range: rangeOf(finding), severity: SEVERITIES[severity], code: rule, source: SOURCE, message };
+  const code = { code: rule, codeDescription: { href: ruleLink(rule) } };
+  return { range: rangeOf(finding), severity: SEVERITIES[severity], ...code, source: SOURCE, message };
 }
 
 export function quickFixes(uri: string, finding: Finding): CodeAction[] {
-  return finding.fixes.map(({ title, region, replacement }, index) => ({
+  return finding.fixes.map(({ title, edits }, index) => ({
     title,
     kind: CodeActionKind.QuickFix,
     diagnostics: [diagnosticOf(finding)],
     isPreferred: index === 0,
-    edit: { changes: { [uri]: [{ range: rangeOf(region), newText: replacement }] } },
+    edit: {
+      changes: { [uri]: edits.map(({ region, replacement }) => ({ range: rangeOf(region), newText: replacement })) },
+    },
   }));
 }

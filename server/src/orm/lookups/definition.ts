@@ -1,3 +1,4 @@
+import type { Span } from "../../values/span";
 import type { TimeSettings } from "../connection";
 import type { Expr, Lookup, Operand } from "../expressions/nodes";
 import type { FieldType } from "../schema/field";
@@ -7,6 +8,8 @@ import type { Writer } from "../sql/writer";
 /** The last step of a filter's path, which compares: `gte`, `icontains`. */
 export interface LookupDefinition {
   readonly name: string;
+  /** Where a user's class is defined. */
+  readonly span?: Span;
   /** The built-in lookup that a user's class extends. */
   readonly base?: LookupDefinition;
   /** Checks the right side, whose expressions are bound, and brings its values to the left side's type. Default: `coerced`. */
@@ -19,6 +22,7 @@ export interface LookupDefinition {
 /** A step that changes the value: `year`, `lower`. */
 export interface TransformDefinition {
   readonly name: string;
+  readonly span?: Span;
   /** `subject` is bound, and so is the result. */
   readonly apply: (subject: Expr) => Expr;
 }

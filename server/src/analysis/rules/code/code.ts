@@ -1,0 +1,107 @@
+import { expressionsOf, operandsOf, partsOf, sharesScope, statementsAt, statementsIn } from "../../../python";
+import type { Argument, Expression, ExpressionOf, Range, Statement, Value } from "../../../python";
+import type { Span } from "../../../values/span";
+import type { OpenFile } from "../../workspace/open-project";
+
+export type CallNode = ExpressionOf<"call">;
+
+export function encloses(outer: Range, inner: Range): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+export function spanEncloses(outer: Span, inner: Span | undefined): boolean {
+  return inner?.file === outer.file && encloses(outer, inner);
+}
+
+export function mentions(node: Expression, name: string): boolean {
+  return partsOf(node).some((each) => each.kind === "name" && each.name === name);
+}
+
+/** `filter` for `books.filter()`, and `Sum` for `Sum()` and `models.Sum()`. */
+export function calledName(node: Expression | undefined): string | undefined {
+  const callee = node?.kind === "call" ? node.callee : undefined;
+  return callee?.kind === "attribute" ? callee.name.text : callee?.kind === "name" ? callee.name : undefined;
+}
+
+/** What a method is called on. */
+export function subjectOf(node: Expression | undefined): Expression | undefined {
+  return node?.kind === "call" && node.callee.kind === "attribute" ? node.callee.owner : undefined;
+}
+
+/** The way from the spans of a resolved query back to the Python of one file. A span of another file finds nothing. */
+export class Code {
+  constructor(readonly file: OpenFile) {}
+
+  get body(): readonly Statement[] {
+    return this.file.locator.source.body;
+  }
+
+  span({ start, end }: Range): Span {
+    return { file: this.file.source.file, start, end };
+  }
+
+  text({ start, end }: Range): string {
+    return this.file.source.text.slice(start, end);
+  }
+
+  valueOf(node: Expression): Value | undefined {
+    return node.kind === "constant" ? node.value : this.file.locator.valueOf(node);
+  }
+
+  /** The statements around a place, outermost first. */
+  statementsAround({ start }: Range): Statement[] {
+    return statementsAt(this.body, start);
+  }
+
+  /** The expressions around a span, outermost first. */
+  nodesAround(span: Span | undefined): Expression[] {
+    const statement = span?.file === this.file.source.file ? this.statementsAround(span).at(-1) : undefined;
+    if (!span || !statement) return [];
+    const descend = (candidates: readonly Expression[]): Expression[] => {
+      const node = candidates.find((each) => encloses(each, span));
+      return node ? [node, ...descend(operandsOf(node))] : [];
+    };
+    return descend(expressionsOf(statement));
+  }
+
+  /** The expression that is written at a span. A keyword argument stands for its value. */
+  nodeAt(span: Span | undefined): Expression | undefined {
+    const node = this.nodesAround(span).at(-1);
+    return node && node.start === span?.start && node.end === span.end ? node : this.argumentAt(span)?.argument.value;
+  }
+
+  /** The call at a span, if it calls one of these names. */
+  callAt(span: Span | undefined, name: RegExp): CallNode | undefined {
+    const node = this.nodeAt(span);
+    return node?.kind === "call" && name.test(calledName(node) ?? "") ? node : undefined;
+  }
+
+  /** The `name=value` whose name starts at a span. */
+  argumentAt(span: Span | undefined): { call: CallNode; argument: Argument & { name: Range } } | undefined {
+    const call = this.nodesAround(span).at(-1);
+    if (call?.kind !== "call") return undefined;
+    const argument = call.args.find(({ name }) => name && name.start === span?.start);
+    return argument?.name && { call, argument: { ...argument, name: argument.name } };
+  }
+
+  /** The last value that the code above gives to a variable, in its own function or at the top of the file. */
+  assignedTo(variable: ExpressionOf<"name">): Expression | undefined {
+    const functions = this.statementsAround(variable).flatMap((each) =>
+      each.kind === "function" ? each.definition : [],
+    );
+    for (const { body, parameters } of [...functions.reverse(), { body: this.body, parameters: [] }]) {
+      const last = [...statementsIn(body, sharesScope)].findLast(
+        (each) => each.end <= variable.start && assignedName(each) === variable.name,
+      );
+      if (last?.kind === "assign") return last.value;
+      if (parameters.some(({ name }) => name === variable.name)) break;
+    }
+    return undefined;
+  }
+}
+
+/** `name` for `name = value`. */
+export function assignedName(statement: Statement): string | undefined {
+  const [target] = statement.kind === "assign" ? statement.targets : [];
+  return target?.kind === "name" ? target.name : undefined;
+}

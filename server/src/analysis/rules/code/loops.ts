@@ -1,0 +1,61 @@
+import { exitOf, partsOf, type Expression, type Range } from "../../../python";
+import { calledName, type Code, encloses, subjectOf } from "./code";
+
+/** A `for` statement, or a `for` clause of a comprehension. */
+export interface Loop {
+  readonly variables: readonly string[];
+  readonly source: Expression;
+}
+
+const KEEPS_ITEMS = /^(list|tuple|set|sorted|reversed|enumerate|iter)$/;
+
+function loopOf({ target, source }: { target: Expression; source: Expression }): Loop {
+  return { variables: partsOf(target).flatMap((node) => (node.kind === "name" ? node.name : [])), source };
+}
+
+/** The loops that repeat a place, innermost first. A block that leaves the loop runs once at most. */
+export function loopsAround(code: Code, place: Range): Loop[] {
+  let loops: Loop[] = [];
+  for (const statement of code.statementsAround(place)) {
+    const blocks =
+      statement.kind === "if"
+        ? [statement.body, statement.otherwise]
+        : statement.kind === "for"
+          ? [statement.body]
+          : [];
+    const block = blocks.find((each) => each.some((inner) => encloses(inner, place)));
+    if (statement.kind === "for" && block) loops.unshift(loopOf(statement));
+    const last = block?.at(-1);
+    const breaks = last?.kind === "jump" && last.to === "break";
+    if (statement.kind === "function" || (block && /raise|return/.test(exitOf(block) ?? ""))) loops = [];
+    else if (breaks) loops.shift();
+  }
+  for (const node of code.nodesAround(code.span(place))) {
+    if (node.kind === "lambda") loops = [];
+    for (const clause of node.kind === "comprehension" ? node.clauses : []) {
+      if (encloses(clause.kind === "for" ? clause.source : clause.test, place)) break;
+      if (clause.kind === "for") loops.unshift(loopOf(clause));
+    }
+  }
+  return loops;
+}
+
+/** The queryset whose rows an expression gives, seen through `list()`, `enumerate()` and the like. */
+export function querySetBehind(code: Code, node: Expression | undefined): Expression | undefined {
+  if (!node || code.file.locator.isQuerySet(node)) return node;
+  if (node.kind === "name") return querySetBehind(code, code.assignedTo(node));
+  if (node.kind !== "call") return undefined;
+  if (/^a?iterator$/.test(calledName(node) ?? "")) return querySetBehind(code, subjectOf(node));
+  return node.callee.kind === "name" && KEEPS_ITEMS.test(node.callee.name)
+    ? querySetBehind(code, node.args[0]?.value)
+    : undefined;
+}
+
+/** Whether Python reads a lazy queryset's rows where it stands. */
+export function isReadAt(code: Code, node: Expression): boolean {
+  const statement = code.statementsAround(node).at(-1);
+  const parent = code.nodesAround(code.span(node)).at(-2);
+  if (parent?.kind === "comprehension")
+    return parent.clauses.some((each) => each.kind === "for" && each.source === node);
+  return !parent && (statement?.kind === "for" || statement?.kind === "if");
+}

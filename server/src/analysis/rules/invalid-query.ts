@@ -1,0 +1,84 @@
+import type { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
+import { expressionsIn } from "../query-parts";
+import { dryRun } from "../run/dry-run";
+import type { SourceText } from "../workspace/source-text";
+import { Code } from "./code/code";
+import { replace } from "./code/edits";
+import { expectsException } from "./code/expected";
+import { ownOperation, restsOnGuess } from "./query/steps";
+import type { CheckedQuery, Problem, Rule } from "./rule";
+
+/** More open conditions than this aren't tried the other way, and so nothing is reported. */
+const MOST_BRANCHES = 8;
+
+/** The error that Django raises whatever the unknown values and the rows are. */
+function errorOf(checked: CheckedQuery): Raised | undefined {
+  const { located, trace } = checked;
+  if (restsOnGuess(checked)) return undefined;
+  const { error } = trace;
+  if (!error) return located.kind === "raised" ? located.error : undefined;
+  // No value and no row makes a wrong name right.
+  return error.misspelling || (trace.assumptions.size === 0 && !trace.endedAfterRows) ? error : undefined;
+}
+
+/** Another way through the code may add the annotation that this one lacks. */
+function holdsOnEveryPath({ file, located }: CheckedQuery, { message }: Raised): boolean {
+  const raisesWithout = (condition: string): boolean => {
+    const other = file.locator
+      .flipping(condition)
+      .all(located.statement)
+      .find(({ node }) => node === located.node);
+    if (!other || other.kind === "unknown") return false;
+    return errorOf({ file, located: other, trace: dryRun(other.operations, file.connect) })?.message === message;
+  };
+  return (
+    located.branches.length <= MOST_BRANCHES && located.branches.every(({ condition }) => raisesWithout(condition))
+  );
+}
+
+/** A queryset with an `OuterRef` can't be fetched, and isn't meant to be. */
+function awaitsOuterQuery(checked: CheckedQuery): boolean {
+  const { located } = checked;
+  const query = ownOperation(checked)?.query;
+  const standsAlone = located.statement.kind === "expression" && located.statement.value === located.node;
+  if (located.kind !== "query" || !located.isLazy || !query || standsAlone) return false;
+  return expressionsIn(query).some(({ kind }) => kind === "outer");
+}
+
+/** The word within the span, as a whole part of a path such as `book__titel__contains`. */
+function spanOfWord(word: string, span: Span, source: SourceText): Span | undefined {
+  const text = source.slice(span);
+  for (let at = text.lastIndexOf(word); word && at >= 0; at = at ? text.lastIndexOf(word, at - 1) : -1) {
+    const isWhole = /(^|\W|__)$/.test(text.slice(0, at)) && /^($|\W|__)/.test(text.slice(at + word.length));
+    if (isWhole) return { ...span, start: span.start + at, end: span.start + at + word.length };
+  }
+  return undefined;
+}
+
+function problemOf({ type, message, span, misspelling }: Raised, source: SourceText): Problem {
+  const word = misspelling && span?.file === source.file ? spanOfWord(misspelling.word, span, source) : undefined;
+  const nearest = misspelling?.nearest ?? [];
+  return {
+    at: [word ?? span],
+    isExact: word !== undefined,
+    message: `${type}: ${message}`,
+    remedies: nearest.map(
+      (name) => word && { title: `Change to "${name}"`, edits: [replace(word, name)], isSafe: nearest.length === 1 },
+    ),
+  };
+}
+
+export const invalidQuery: Rule = {
+  id: "invalid-query",
+  severity: "error",
+  summary: "Django or the database refuses the query",
+  isProvisional: true,
+  isNotAboutRows: true,
+  *check(checked) {
+    const error = errorOf(checked);
+    if (!error || expectsException(new Code(checked.file), checked.located.node, error.type)) return;
+    if (!error.misspelling && awaitsOuterQuery(checked)) return;
+    if (holdsOnEveryPath(checked, error)) yield problemOf(error, checked.file.source);
+  },
+};

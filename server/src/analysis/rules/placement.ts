@@ -1,0 +1,96 @@
+import { partsOf } from "../../python";
+import type { Span } from "../../values/span";
+import { type Code, encloses, spanEncloses } from "./code/code";
+import { ownOperation } from "./query/steps";
+import type { CheckedQuery, Problem, Rule } from "./rule";
+
+/** A problem as one query shows it. */
+export interface Sighting {
+  readonly checked: CheckedQuery;
+  readonly rule: Rule;
+  readonly problem: Problem;
+}
+
+export interface Placed extends Sighting {
+  readonly span: Span;
+}
+
+const spanKey = ({ file, start, end }: Span): string => `${file}:${start}-${end}`;
+
+/** Equal where two queries show the same problem. */
+function keyOf({ checked, rule, problem }: Sighting): string {
+  return `${rule.id} ${spanKey(problem.at.find((span) => span) ?? checked.located.span)}`;
+}
+
+/** Decides where each problem of a file is underlined: once, though every query that is built on it shows it again. */
+export class Placement {
+  private readonly keys = new Map<CheckedQuery, Set<string>>();
+  private readonly knownBases = new Map<CheckedQuery, CheckedQuery[]>();
+
+  constructor(
+    private readonly code: Code,
+    private readonly queries: readonly CheckedQuery[],
+    private readonly sightings: readonly Sighting[],
+  ) {
+    for (const each of sightings)
+      this.keys.set(each.checked, (this.keys.get(each.checked) ?? new Set<string>()).add(keyOf(each)));
+  }
+
+  place(): Placed[] {
+    const placed = new Map<string, Placed>();
+    for (const sighting of this.sightings) {
+      const span = this.lasts(sighting) && !this.isInherited(sighting) ? this.spanOf(sighting) : undefined;
+      const key = span && `${sighting.rule.id} ${spanKey(span)}`;
+      if (span && key && !placed.has(key)) placed.set(key, { ...sighting, span });
+    }
+    return [...placed.values()];
+  }
+
+  private shows(query: CheckedQuery, sighting: Sighting): boolean {
+    return this.keys.get(query)?.has(keyOf(sighting)) ?? false;
+  }
+
+  /** The queries that are written inside one, or are the values of its variables. */
+  private basesOf(query: CheckedQuery): CheckedQuery[] {
+    let bases = this.knownBases.get(query);
+    if (!bases) {
+      const { node } = query.located;
+      const values = partsOf(node).flatMap((each) => (each.kind === "name" && this.code.assignedTo(each)) || []);
+      bases = this.queries.filter(
+        (other) => other !== query && [node, ...values].some((each) => encloses(each, other.located.span)),
+      );
+      this.knownBases.set(query, bases);
+    }
+    return bases;
+  }
+
+  /** False where every use of a lazy queryset puts its problem right. */
+  private lasts(sighting: Sighting, query = sighting.checked): boolean {
+    const { located } = query;
+    if (!sighting.rule.isProvisional || sighting.problem.isExact || located.kind !== "query" || !located.isLazy)
+      return true;
+    const users = this.queries.filter(
+      (other) => other.located.span.end > located.span.start && this.basesOf(other).includes(query),
+    );
+    return users.length === 0 || users.some((user) => this.shows(user, sighting) && this.lasts(sighting, user));
+  }
+
+  private isInherited(sighting: Sighting): boolean {
+    const { checked, problem } = sighting;
+    const [culprit] = problem.at;
+    const isHome = (query: CheckedQuery): boolean => spanEncloses(query.located.span, culprit);
+    const homes = isHome(checked) ? [] : this.queries.filter(isHome);
+    return [...this.basesOf(checked), ...homes].some((query) => this.shows(query, sighting));
+  }
+
+  private spanOf({ checked, problem }: Sighting): Span | undefined {
+    const { span: whole } = checked.located;
+    const [culprit] = problem.at;
+    const own = problem.at.find((span) => spanEncloses(whole, span));
+    if (own ?? (problem.isExact && culprit)) return own ?? culprit;
+    // A function of another file that sends a query of its own answers for it.
+    const sender = ownOperation(checked)?.span;
+    const isElsewhere = [culprit, sender].every((span) => span && span.file !== whole.file);
+    return isElsewhere ? undefined : whole;
+  }
+}

@@ -1,0 +1,29 @@
+import { Code } from "../code/code";
+import { byLocalDate, subjectPath, writtenLookup } from "../code/keywords";
+import { endsOnDate, zonelessOperands } from "../query/moments";
+import { bare, nodesOfKind } from "../query/parts";
+import type { Rule } from "../rule";
+
+/** A date stands for its first instant, so "up to and including" it leaves out the rest of that day. */
+export const dateBound: Rule = {
+  id: "date-bound",
+  severity: "warning",
+  summary: "A date as upper bound loses its last day",
+  *check(checked) {
+    const code = new Code(checked.file);
+    for (const { node } of nodesOfKind(checked, "lookup")) {
+      const lacks = zonelessOperands(code, node);
+      const left = bare(node.left);
+      const isMidnight = left.kind === "call" && /^Trunc(Year|Quarter|Month|Week|Day)$/.test(left.definition.name);
+      if (!endsOnDate(node, lacks) || isMidnight) continue;
+      const written = lacks.every((lack) => lack === "date") ? writtenLookup(code, node) : undefined;
+      yield {
+        at: [node.span],
+        message: `\`${subjectPath(node)}\` is a datetime, and the date that ends the range means 00:00. The rest of that day is left out.`,
+        remedies: [
+          written && { title: "Compare the local date", edits: [written.rename(byLocalDate(node))], isSafe: true },
+        ],
+      };
+    }
+  },
+};

@@ -1,0 +1,49 @@
+import type { Lookup } from "../../../orm/expressions/nodes";
+import { isKey, keyPath } from "../../../orm/functions/json";
+import type { Query } from "../../../orm/query/query";
+import { Code } from "../code/code";
+import { subjectPath, writtenLookup } from "../code/keywords";
+import { mayBeNull, neverNullIn, wantsNull } from "../query/nulls";
+import { bare, partsOf, testsIn, valueKey } from "../query/parts";
+import type { Rule } from "../rule";
+import { isJsonNullTest } from "./json-null";
+
+const asksForKeys = ({ definition }: Lookup): boolean => /^has_(any_)?keys?$/.test(definition.name);
+
+/** Whether the rows in which the left side is NULL are lost without the query's saying anything about them. */
+function dropsNulls(lookup: Lookup, query: Query): boolean {
+  const left = bare(lookup.left);
+  if (wantsNull(lookup) !== undefined || asksForKeys(lookup) || isJsonNullTest(lookup)) return false;
+  const all = [...testsIn(query.where)].map((each) => each.lookup);
+  const document = valueKey(keyPath(left).document);
+  if (isKey(left) && all.some((each) => asksForKeys(each) && valueKey(keyPath(each.left).document) === document))
+    return false;
+  // Django's own `IS NOT NULL` beside a nullable column is among these.
+  const tested = all.filter((each) => wantsNull(each) !== undefined).map((each) => valueKey(each.left));
+  return mayBeNull(left, query, new Set([...neverNullIn(query), ...tested]));
+}
+
+/** `NOT (NULL = 1)` isn't true. Django makes up for that on columns, but not on JSON keys or annotations. */
+export const excludeDropsNull: Rule = {
+  id: "exclude-drops-null",
+  severity: "warning",
+  summary: "Negating a JSON key or a nullable annotation also drops the NULL rows",
+  *check(checked) {
+    const code = new Code(checked.file);
+    for (const { query } of partsOf(checked)) {
+      for (const { lookup, isNegated } of testsIn(query.where)) {
+        const path = subjectPath(lookup);
+        const isAnnotation = [...query.annotations.keys()].some((name) => `${path}__`.startsWith(`${name}__`));
+        const isOnKey = isKey(bare(lookup.left));
+        if (!isNegated || !lookup.keyword || !(isAnnotation || isOnKey) || !dropsNulls(lookup, query)) continue;
+        const edit = writtenLookup(code, lookup)?.followWith(`${path}__isnull=False`);
+        const rows = isOnKey ? `that have no \`${path}\`` : `in which \`${path}\` is NULL`;
+        yield {
+          at: [lookup.span],
+          message: `Negating this also drops the rows ${rows}: a comparison with NULL is neither true nor false.`,
+          remedies: [edit && { title: `Keep the rows ${rows.replaceAll("`", "")}`, edits: [edit] }],
+        };
+      }
+    }
+  },
+};

@@ -1,0 +1,92 @@
+import { queryOf } from "../../../django";
+import type { Operation } from "../../../orm/operation";
+import { isReverse, type Member, type Model } from "../../../orm/schema/model";
+import { hopsOf } from "../../../orm/schema/relations";
+import type { Expression } from "../../../python";
+import { linksOf } from "../../locate/chains";
+import { calledName, Code, mentions, spanEncloses } from "../code/code";
+import { addStep, quoted, type Remedy } from "../code/edits";
+import { isReadAt, loopsAround, querySetBehind } from "../code/loops";
+import { ownOperation, restsOnGuess } from "../query/steps";
+import type { Rule } from "../rule";
+
+/** What a prefetched relation answers without a query. */
+const FROM_MEMORY = /^(all|count|exists)$/;
+
+function memberBehind(model: Model, attribute: string): Member | undefined {
+  const field = model.field(attribute);
+  return field?.name === attribute ? field : model.reverseRelations.find(({ accessor }) => accessor === attribute);
+}
+
+/** The step that loads a path of attributes with the rows, if it is made of relations. */
+function loader(code: Code, model: Model, path: readonly string[]): string | undefined {
+  const members: Member[] = [];
+  let here: Model | undefined = model;
+  for (const attribute of path) {
+    const member: Member | undefined = here && memberBehind(here, attribute);
+    if (!member || (!isReverse(member) && !member.relation)) return undefined;
+    members.push(member);
+    here = hopsOf(member).at(-1)?.to;
+  }
+  const isJoinable = members.every((member) => hopsOf(member).length === 1 && !hopsOf(member)[0]?.toMany);
+  const names = isJoinable ? members.map(({ name }) => name) : path;
+  return `${isJoinable ? "select_related" : "prefetch_related"}(${quoted(code, names.join("__"))})`;
+}
+
+/** `["publisher", "books"]` for `book.publisher.books.all()`, and for `list()` of it. */
+function attributePath(node: Expression, variables: readonly string[]): string[] | undefined {
+  const [root, ...links] = linksOf(node);
+  if (root?.kind !== "name") return undefined;
+  const [only, other] = node.kind === "call" && node.callee === root ? node.args : [];
+  if (!variables.includes(root.name)) return only && !other ? attributePath(only.value, variables) : undefined;
+  if (!links.every((link) => link.kind === "attribute" || FROM_MEMORY.test(calledName(link) ?? ""))) return undefined;
+  return links.flatMap((link) =>
+    link.kind === "attribute" && !FROM_MEMORY.test(link.name.text) ? link.name.text : [],
+  );
+}
+
+function loadWithRows(code: Code, rows: Expression, path: readonly string[] | undefined): Remedy | undefined {
+  const query = queryOf(code.valueOf(rows) ?? null);
+  const step =
+    query && path?.length && !query.valueNames && !query.setOperation ? loader(code, query.model, path) : undefined;
+  if (!query || !step || query.loading.paths.length > 0) return undefined;
+  const parent = code.nodesAround(code.span(rows)).at(-2);
+  if (parent?.kind === "attribute" && step.startsWith("prefetch")) return undefined;
+  const unsliced = rows.kind === "subscript" ? rows.owner : rows;
+  // A lock would reach the joined table too.
+  return { title: `Add ${step}`, edits: addStep(unsliced, `.${step}`), isSafe: !query.lock && rows.kind !== "name" };
+}
+
+function isWrittenAt(operation: Operation, code: Code, node: Expression): boolean {
+  const spans = [operation.span, ...(operation.history ?? []).map(({ span }) => span)];
+  return operation.completes?.isRepeated === true || spans.some((span) => spanEncloses(code.span(node), span));
+}
+
+/** A query inside a loop over rows is sent once for each of them. */
+export const nPlusOne: Rule = {
+  id: "n-plus-one",
+  severity: "warning",
+  summary: "A loop or comprehension sends one query per row",
+  isNotAboutRows: true,
+  *check(checked) {
+    const { file, located, trace } = checked;
+    const [code, operation, { node }] = [new Code(file), ownOperation(checked), located];
+    if (located.kind !== "query" || !operation || operation.answeredFromMemory || restsOnGuess(checked)) return;
+    // A write for each row is usually meant: it runs `save()` and the signals.
+    if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
+    if ((located.isLazy && !isReadAt(code, node)) || !isWrittenAt(operation, code, node)) return;
+    for (const loop of loopsAround(code, node)) {
+      const rows = querySetBehind(code, loop.source);
+      if (!rows || !loop.variables.some((variable) => mentions(node, variable))) continue;
+      const query = queryOf(code.valueOf(rows) ?? null);
+      if (!query || query.limit === 1n) continue;
+      const { line } = file.source.region(code.span(loop.source));
+      yield {
+        at: [located.span],
+        message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
+        remedies: [loadWithRows(code, rows, attributePath(node, loop.variables))],
+      };
+      return;
+    }
+  },
+};
