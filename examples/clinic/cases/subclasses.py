@@ -8,7 +8,7 @@ from django.core.exceptions import EmptyResultSet
 from django.db import NotSupportedError, models
 from django.db.models import Aggregate, Case, Count, Exists, Expression, F, Func, Lookup, OuterRef, Q, Subquery, Sum, Transform, Value, When, Window, lookups
 from django.db.models.expressions import CombinedExpression, RawSQL
-from django.db.models.fields.json import HasKey, KeyTextTransform
+from django.db.models.fields.json import KeyTextTransform, KeyTransform
 from django.db.models.functions import Cast, Coalesce, Concat, Extract, ExtractYear, Length, Lower, Round, Trunc, TruncDate, Upper
 from django.utils.functional import cached_property
 from people.models import Person, Staff
@@ -290,6 +290,61 @@ class FirstOf(Expression):
         self.expressions = expressions
 
 
+class Glued(Expression):
+    output_field = models.TextField()
+
+    def __init__(self, name, *others):
+        super().__init__()
+        self.name, self.others = name, others
+
+    def resolve_expression(self, query=None, allow_joins=True, reuse=None, summarize=False, for_save=False):
+        copy = self.copy()
+        copy.column = query.resolve_ref(self.name, allow_joins, reuse, summarize)
+        copy.others = [part.resolve_expression(query) for part in self.others if not hasattr(part, "output_field")]
+        return copy
+
+    def as_sql(self, compiler, connection):
+        pairs = [compiler.compile(part) for part in [self.column, *self.others]]
+        return " || ".join(sql for sql, _ in pairs), [param for _, params in pairs for param in params]
+
+
+class Quoted(Value):
+    def as_sql(self, compiler, connection):
+        return "%s", [f"<{self.value}>"]
+
+    def _combine(self, other, connector, reversed):
+        return Concat(self, other, output_field=models.TextField())
+
+
+class LastRows(Expression):
+    def __init__(self, count):
+        self.count = count
+
+    def as_sql(self, compiler, connection):
+        return f"ROWS {self.count} PRECEDING", []
+
+
+@KeyTransform.register_lookup
+class Filled(Lookup):
+    lookup_name = "filled"
+    prepare_rhs = False
+
+    def as_sql(self, compiler, connection):
+        sql, params = compiler.compile(KeyTextTransform(self.lhs.key_name, self.lhs.lhs))
+        return f"{sql} {'<>' if self.rhs else '='} ''", params
+
+
+@models.CharField.register_lookup
+class Bare(lookups.IEndsWith):
+    lookup_name = "ends_like"
+
+    def process_lhs(self, qn, connection, lhs=None):
+        return qn.compile(lhs or self.lhs)
+
+    def get_rhs_op(self, connection, rhs):
+        return f"LIKE LOWER({rhs})"
+
+
 class Tenant(Value):
     def __init__(self):
         super().__init__(3)
@@ -357,6 +412,12 @@ visits.values(x=Monthly("starts")).distinct()
 visits.values(x=YesNo(kind="check"))
 visits.annotate(a=Summed(own, "times"), b=Counted(own.values("times")))
 people.values(x=FirstOf([F("account"), F("pk"), Value(0)], models.IntegerField()))
+people.values(x=Glued("name", F("account__username"), Value("dropped")))
+people.values(a=Quoted("a"), b=Quoted("b") + F("name"))
+visits.values("pk", x=Window(Sum("fee"), order_by="pk", frame=LastRows(1)))
+Device.objects.filter(config__mode__filled=True).values("pk")
+people.filter(name__ends_like="E")
+people.values(x=F("name").upper())
 people.filter(pk=Tenant())
 people.values(x=Unwritten(output_field=models.IntegerField()))
 visits.filter(Cheap())

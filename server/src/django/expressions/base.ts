@@ -5,7 +5,7 @@ import { hasAggregate, hasWindow } from "../../orm/expressions/properties";
 import { childrenOf, contains } from "../../orm/expressions/traverse";
 import { isCondition, requireType, takesTypeFromName, typeOf } from "../../orm/expressions/types";
 import type { FieldType } from "../../orm/schema/field";
-import { asString, Instance, List, NOT_IMPLEMENTED, property, Unknown } from "../../python";
+import { asString, Instance, List, nativeClass, NOT_IMPLEMENTED, property, Unknown } from "../../python";
 import type { Class, Members, NativeFunction, Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
@@ -15,6 +15,7 @@ import { asValue } from "./constants";
 import { asExpression, isExpression, toExpr } from "./convert";
 import { builtInSql } from "./custom/compiler";
 import { baseDefinition, ownDefinition } from "./custom/definition";
+import { ownParts } from "./custom/parts";
 import { lookupMembers } from "./lookups/registration";
 import { RESOLVED } from "./lower";
 import { assign, copyOf, expressionType, isGiven, make, ownMethod, read } from "./objects";
@@ -59,14 +60,15 @@ function combined(dj: Django, left: Value, connector: Value, right: Value, span:
 function operatorMembers(dj: Django): Members {
   const members: Record<string, Value> = {};
   for (const [word, connector] of OPERATORS) {
-    const forward = ownMethod((self, call) => combined(dj, self, connector, call.bind("other")[0], call.span));
-    if (word.startsWith("bit")) members[word] = forward;
-    else {
-      members[`__${word}__`] = forward;
-      members[`__r${word}__`] = ownMethod((self, call) =>
-        combined(dj, call.bind("other")[0], connector, self, call.span),
-      );
-    }
+    const constant = word.replace("true", "").toUpperCase();
+    const combining = (reversed: boolean): NativeFunction =>
+      ownMethod((self, call) => {
+        const args = [call.bind("other")[0], read(dj, self, constant), reversed];
+        return dj.py.apply(read(dj, self, "_combine"), call.with(args));
+      });
+    members[constant] = connector;
+    if (word.startsWith("bit")) members[word] = combining(false);
+    else Object.assign(members, { [`__${word}__`]: combining(false), [`__r${word}__`]: combining(true) });
   }
   for (const connector of ["AND", "OR", "XOR"] as const) {
     const word = connector.toLowerCase();
@@ -93,9 +95,8 @@ export const combinableClass = perProject((dj): Class => {
       const keywords = new Map([...call.keywords, ...(descending ? [["descending", true] as const] : [])]);
       return dj.py.apply(orderByClass(dj), call.with([self, ...call.args], keywords));
     });
-  return expressionType("expressions.Combinable", [], {
+  return nativeClass("django.db.models.expressions.Combinable", [], {
     ...operatorMembers(dj),
-    ...{ ADD: "+", SUB: "-", MUL: "*", DIV: "/", POW: "^", MOD: "%%", BITAND: "&", BITOR: "|", BITXOR: "#" },
     __neg__: ownMethod((self, call) => combined(dj, self, "*", -1n, call.span)),
     __invert__: ownMethod((self, call) => make(negationClass(dj), { expression: self }, call.span)),
     _combine: ownMethod((self, call) => {
@@ -175,14 +176,12 @@ export const baseExpressionClass = perProject((dj): Class =>
     },
     // A class of the project's that extends nothing more specific is a function of its source expressions.
     (self) => {
-      const hasParts = self.cls.overrides("get_source_expressions");
-      const parts = hasParts ? dj.py.iterate(dj.py.callMethod(self, "get_source_expressions")) : [];
-      if (parts.includes(null)) throw new Undecidable(`${self.cls.name} has a source expression that is None`);
       const write = (): never => {
         throw new Raised("NotImplementedError", `${self.cls.name} needs an \`as_sql\` method.`, self.span);
       };
-      const args = parts.map((part) => toExpr(dj.py, part));
-      return callNode(ownDefinition(dj, self, { name: "Expression", write }), args);
+      const args = ownParts(dj, self).map((part) => toExpr(dj.py, part));
+      const type = self.cls.overrides("get_source_expressions") ? undefined : () => undefined;
+      return callNode(ownDefinition(dj, self, { name: "Expression", write, type }), args);
     },
   ),
 );

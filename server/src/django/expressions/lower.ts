@@ -1,13 +1,14 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import type { FieldType } from "../../orm/schema/field";
-import { Instance, Property, Slot, Unknown } from "../../python";
+import { Instance, method, nativeClass, Property, Slot, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fieldTypeOf } from "../fields/types";
 import { asExpression, toExpr } from "./convert";
 import { ownTypeReader } from "./custom/definition";
 import { customSql } from "./custom/sql-methods";
-import { hasOwnMethod, isGiven, loweringOf, read, SHOWN } from "./objects";
+import { hasOwnMethod, isGiven, loweringOf, make, read, SHOWN } from "./objects";
+import { asArgument } from "./references";
 
 /** Marks an object on which the project's own `resolve_expression` has run. */
 export const RESOLVED = new Slot<true>("an expression");
@@ -19,6 +20,12 @@ function statedOutput(dj: Django, self: Instance): FieldType | undefined {
   return isGiven(stated) ? fieldTypeOf(dj, stated) : undefined;
 }
 
+/** The `query` that `resolve_expression` is handed. A name stays a name, for the compiler to bind. */
+const queryClass = perProject((dj) => {
+  const resolve_ref = method((_, call) => asArgument(dj, call.bind("name", "*", "**")[0], call.spanOf(0), true));
+  return nativeClass("django.db.models.sql.Query", [], { resolve_ref }, { isPartial: true });
+});
+
 /** The method runs before there is a query, so it can rearrange its parts but learns nothing about them. */
 function throughResolution(dj: Django, self: Instance): Expr {
   const reason = `${self.cls.name}.resolve_expression() depends on the query that it is used in`;
@@ -26,7 +33,7 @@ function throughResolution(dj: Django, self: Instance): Expr {
   const { guesses } = dj.py;
   let result;
   try {
-    const args = [unknown("query"), true, null, unknown("summarize"), unknown("for_save")];
+    const args = [make(queryClass(dj), {}), true, null, unknown("summarize"), unknown("for_save")];
     result = dj.py.callMethod(self, "resolve_expression", args);
   } catch (error) {
     throw error instanceof Raised ? new Undecidable(reason) : error;

@@ -13,9 +13,15 @@ const lowerings = new WeakMap<Class, Lowering>();
 export const SHOWN = new Slot<Expr>("an expression");
 
 /** A class of `django.db.models` whose instances are expressions. `name` starts below that package. */
-export function expressionType(name: string, bases: readonly Class[], members: Members, lowering?: Lowering): Class {
+export function expressionType(
+  name: string,
+  bases: readonly Class[],
+  members: Members,
+  lowering?: Lowering,
+  isPartial = true,
+): Class {
   const dotted = name.startsWith("django.") ? name : `django.db.models.${name}`;
-  const cls = nativeClass(dotted, bases, members, { isPartial: true });
+  const cls = nativeClass(dotted, bases, members, { isPartial });
   if (lowering) lowerings.set(cls, lowering);
   return cls;
 }

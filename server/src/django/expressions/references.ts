@@ -1,4 +1,7 @@
-import type { Expr, Slice as Stretch } from "../../orm/expressions/nodes";
+import { call } from "../../orm/expressions/build";
+import type { Expr, Name, Outer, Slice as Stretch } from "../../orm/expressions/nodes";
+import { sliceOf } from "../../orm/functions/slices";
+import { argument } from "../../orm/functions/spelling";
 import {
   asBigInt,
   asString,
@@ -11,7 +14,7 @@ import {
   Unknown,
   type Value,
 } from "../../python";
-import { Raised, Undecidable } from "../../values/errors";
+import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
 import { combinableClass } from "./base";
@@ -20,7 +23,17 @@ import { toExpr } from "./convert";
 import { assign, copyOf, expressionType, make, ownMethod, read } from "./objects";
 import { checkNotAName } from "./parameters";
 
-const STRETCH = new Slot<Stretch>("a slice");
+const STRETCH = new Slot<readonly Stretch[]>("a slice");
+
+const UNMODELLED = ["allowed_default", "deconstruct", "replace_expressions"];
+
+function sliced(reference: Name | Outer, self: Instance): Expr {
+  const [slice, ...further] = STRETCH.get(self) ?? [];
+  return further.reduce<Expr>(
+    (inner, each) => call({ name: "Sliced", bound: (node) => sliceOf(argument(node), each) }, [inner]),
+    { ...reference, slice },
+  );
+}
 
 function stretchOf(subscript: Value): Stretch {
   const isIndex = !(subscript instanceof Slice);
@@ -42,11 +55,13 @@ export const fClass = perProject((dj): Class =>
     {
       __init__: ownMethod((self, call) => void assign(self, { name: call.bind("name")[0] })),
       __getitem__: ownMethod((self, { args: [subscript = null] }) => {
-        if (STRETCH.get(self)) throw new Undecidable("a slice of a slice of a column is not supported");
-        return STRETCH.set(copyOf(self), stretchOf(subscript));
+        return STRETCH.set(copyOf(self), [...(STRETCH.get(self) ?? []), stretchOf(subscript)]);
       }),
+      // Code tells an F from other expressions by what it lacks, so all of its attributes are named.
+      ...Object.fromEntries(UNMODELLED.map((name) => [name, new Unknown(name, `\`F.${name}\` is not modelled`)])),
     },
-    (self): Expr => ({ kind: "name", name: asString(read(dj, self, "name")), slice: STRETCH.get(self) }),
+    (self) => sliced({ kind: "name", name: asString(read(dj, self, "name")) }, self),
+    false,
   ),
 );
 
@@ -54,9 +69,8 @@ export const outerRefClass = perProject((dj): Class =>
   expressionType("expressions.OuterRef", [fClass(dj)], {}, (self): Expr => {
     const name = read(dj, self, "name");
     const further = name instanceof Instance && name.cls.extends(outerRefClass(dj)) ? toExpr(dj.py, name) : undefined;
-    const slice = STRETCH.get(self);
-    if (further?.kind === "outer") return { ...further, levels: further.levels + 1, slice };
-    return { kind: "outer", name: asString(name), levels: 1, slice };
+    if (further?.kind === "outer") return sliced({ ...further, levels: further.levels + 1 }, self);
+    return sliced({ kind: "outer", name: asString(name), levels: 1 }, self);
   }),
 );
 

@@ -5,6 +5,7 @@ import { fromParam } from "../convert";
 import { fieldObject } from "../fields/types";
 import { expressionClass } from "./base";
 import { columnClass, valueClass } from "./constants";
+import { setOwnParts } from "./custom/parts";
 import { originOf } from "./custom/sql-methods";
 import { classOfFunction, functionEntry } from "./functions/classes";
 import { funcClass } from "./functions/func";
@@ -67,7 +68,7 @@ export function fromExpr(py: Interpreter, node: Expr): Instance {
     const extra = origin.attributes.get("extra");
     return assign(copy, { ...callAttributes(dj, node), extra: new Dict(extra instanceof Dict ? extra.entries() : []) });
   }
-  if (node.args.length > 0) py.callMethod(copy, "set_source_expressions", [showAll(dj, node.args)]);
+  setOwnParts(dj, copy, showAll(dj, node.args).items);
   return copy;
 }
 

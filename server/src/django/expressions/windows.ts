@@ -16,7 +16,8 @@ import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
 import { toParam } from "../convert";
 import { baseExpressionClass, expressionClass, withOutput } from "./base";
-import { toExpr } from "./convert";
+import { isExpression, toExpr } from "./convert";
+import { writable } from "./custom/compiler";
 import { assign, expressionType, isGiven, make, ownMethod, read } from "./objects";
 import { orderByClass } from "./ordering";
 import { asArgument } from "./references";
@@ -112,12 +113,14 @@ export const windowClass = perProject((dj): Class =>
     },
     (self) => {
       const frame = read(dj, self, "frame");
+      const isOwn = isExpression(frame);
       return {
         kind: "window",
         inner: toExpr(dj.py, read(dj, self, "source_expression")),
         partitionBy: lowerAll(dj, read(dj, self, "partition_by")),
         orderBy: lowerAll(dj, read(dj, self, "order_by")),
-        frame: frame === null ? undefined : toFrame(dj, frame),
+        frame: frame === null || isOwn ? undefined : toFrame(dj, frame),
+        ownFrame: isOwn ? writable(dj, frame) : undefined,
       };
     },
   ),

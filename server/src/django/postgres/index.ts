@@ -11,7 +11,7 @@ import { lookupClasses } from "../expressions/lookups/definitions";
 import { subqueryClass, subqueryType } from "../expressions/subqueries";
 import { GENERAL_AGGREGATES, orderableMixin, STATISTICAL_AGGREGATES } from "./aggregates";
 import { rangeClasses, rangeHelpers } from "./ranges";
-import { SEARCH_FUNCTIONS } from "./search";
+import { queryMixin, SEARCH, SEARCH_FUNCTIONS, vectorMixin } from "./search";
 
 const POSTGRES = "django.contrib.postgres";
 
@@ -50,8 +50,12 @@ export function installPostgres(dj: Django): void {
     [`${POSTGRES}.functions`],
     [RANDOM_UUID, TRANSACTION_NOW].map((definition) => ({ definition, bases: FUNC })),
   );
-  defineFunctions(dj, [`${POSTGRES}.search`], SEARCH_FUNCTIONS);
-  dj.define(`${POSTGRES}.search`, () => lookupClasses(dj, { SearchVectorExact: VECTOR_EXACT }));
+  defineFunctions(dj, [SEARCH], SEARCH_FUNCTIONS);
+  dj.define(SEARCH, () => ({
+    ...lookupClasses(dj, { SearchVectorExact: VECTOR_EXACT }),
+    SearchVectorCombinable: vectorMixin(dj),
+    SearchQueryCombinable: queryMixin(dj),
+  }));
   defineFunctions(
     dj,
     [`${POSTGRES}.lookups`],

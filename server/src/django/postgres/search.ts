@@ -9,13 +9,14 @@ import {
   Instance,
   List,
   type Members,
+  nativeClass,
   plain,
   Unknown,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { pythonStr } from "../../values/repr";
-import { type Django, djangoOf } from "../context";
+import { type Django, djangoOf, perProject } from "../context";
 import { toDatum } from "../convert";
 import { isExpression } from "../expressions/convert";
 import type { Arguments, Place } from "../expressions/functions/arguments";
@@ -24,6 +25,8 @@ import { FUNC } from "../expressions/functions/func";
 import { SUBJECT } from "../expressions/functions/general";
 import { assign, make, ownMethod, read } from "../expressions/objects";
 import { fieldObject } from "../fields/types";
+
+export const SEARCH = "django.contrib.postgres.search";
 
 const isOneOf = (value: Value, ...definitions: FunctionDefinition[]): boolean =>
   value instanceof Instance && definitions.some((each) => functionEntry(value.cls)?.definition === each);
@@ -57,11 +60,40 @@ function joining(method: string, joined: FunctionDefinition, single: FunctionDef
   };
 }
 
-const VECTOR_OPERATORS = joining("__add__", search.JOINED_VECTORS, search.SEARCH_VECTOR, "||");
-const QUERY_OPERATORS = {
-  ...joining("__or__", search.JOINED_QUERIES, search.SEARCH_QUERY, "||"),
-  ...joining("__and__", search.JOINED_QUERIES, search.SEARCH_QUERY, "&&"),
-};
+export const vectorMixin = perProject((): Class =>
+  nativeClass(
+    `${SEARCH}.SearchVectorCombinable`,
+    [],
+    joining("__add__", search.JOINED_VECTORS, search.SEARCH_VECTOR, "||"),
+  ),
+);
+
+export const queryMixin = perProject((): Class =>
+  nativeClass(`${SEARCH}.SearchQueryCombinable`, [], {
+    ...joining("__or__", search.JOINED_QUERIES, search.SEARCH_QUERY, "||"),
+    ...joining("__and__", search.JOINED_QUERIES, search.SEARCH_QUERY, "&&"),
+  }),
+);
+
+const VECTOR = (dj: Django): Class[] => [vectorMixin(dj), ...FUNC(dj)];
+const QUERY = (dj: Django): Class[] => [queryMixin(dj), ...FUNC(dj)];
+
+function constructJoined(given: Arguments): Call {
+  const [left, operator, right, , output = null] = given.call.bind(
+    "lhs",
+    "connector",
+    "rhs",
+    "config",
+    "output_field?",
+  );
+  return given.onward(
+    [left, right],
+    new Map([
+      ["arg_joiner", ` ${asString(operator)} `],
+      ["output_field", output],
+    ]),
+  );
+}
 
 const PARSERS = new Map([
   ["plain", "plainto_tsquery"],
@@ -176,8 +208,7 @@ export const SEARCH_FUNCTIONS: readonly FunctionEntry[] = [
   { definition: search.SEARCH_WEIGHT, bases: FUNC },
   {
     definition: search.SEARCH_VECTOR,
-    bases: FUNC,
-    members: VECTOR_OPERATORS,
+    bases: VECTOR,
     construct(given) {
       const [texts, config, weight] = given.call.bind("*", "config?", "weight?");
       return given.onward([
@@ -187,14 +218,13 @@ export const SEARCH_FUNCTIONS: readonly FunctionEntry[] = [
       ]);
     },
   },
-  { definition: search.JOINED_VECTORS, bases: FUNC, members: VECTOR_OPERATORS },
+  { definition: search.JOINED_VECTORS, bases: VECTOR, construct: constructJoined },
   {
     definition: search.SEARCH_QUERY,
-    bases: FUNC,
+    bases: QUERY,
     word: "negation",
     construct: constructQuery,
     members: {
-      ...QUERY_OPERATORS,
       __invert__: ownMethod((self, { py }) => {
         const copy = py.callMethod(self, "copy");
         py.setAttribute(copy, "negation", read(djangoOf(py), self, "negation") === null ? "not" : null);
@@ -202,7 +232,7 @@ export const SEARCH_FUNCTIONS: readonly FunctionEntry[] = [
       }),
     },
   },
-  { definition: search.JOINED_QUERIES, bases: FUNC, members: QUERY_OPERATORS },
+  { definition: search.JOINED_QUERIES, bases: QUERY, construct: constructJoined },
   { definition: search.SEARCH_RANK, bases: FUNC, construct: constructRank },
   { definition: search.SEARCH_HEADLINE, bases: FUNC, word: "option_text", construct: constructHeadline },
   ...search.TRIGRAMS.map((definition) => trigram(definition, false)),

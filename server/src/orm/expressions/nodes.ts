@@ -42,6 +42,8 @@ interface Node {
   readonly span?: Span;
   /** The unbound form. Django takes two expressions for the same when they were written the same. */
   readonly written?: Expr;
+  /** The keyword argument of a filter that it was made from. */
+  readonly keyword?: Keyword;
   /** The `output_field` that was given. */
   readonly output?: FieldType;
   /** The SQL methods of a user's subclass. */
@@ -153,8 +155,6 @@ export interface Call extends Node {
   readonly distinct?: boolean;
   readonly filter?: Expr;
   readonly default?: Expr | Plain;
-  /** `default` was a plain value, and so takes the aggregate's type. */
-  readonly plainDefault?: boolean;
   readonly orderBy?: readonly Expr[];
   /** What stands in when the query matches nothing and isn't sent, where it differs from the definition's. */
   readonly whenEmpty?: Param;
@@ -215,6 +215,8 @@ export interface Window extends Node {
   readonly partitionBy: readonly Expr[];
   readonly orderBy: readonly Expr[];
   readonly frame?: Frame;
+  /** A user's own expression in the place of a frame. It names no field. */
+  readonly ownFrame?: Expr;
 }
 
 export interface Subquery extends Node {
@@ -222,6 +224,8 @@ export interface Subquery extends Node {
   /** A bare queryset, or the class that wraps it. */
   readonly form: "queryset" | "scalar" | "exists" | "array";
   readonly query: Query;
+  /** The negated condition on a to-many relation that it stands for. */
+  readonly keyword?: Keyword;
   readonly extra?: ReadonlyMap<string, string>;
 }
 
@@ -251,6 +255,8 @@ export interface Lookup extends Node {
   readonly right: Operand;
   /** Whether `right` has been checked against `left` and coerced to its type. */
   readonly prepared?: boolean;
+  /** What it was made from. Absent for a test that Django adds by itself. */
+  readonly keyword?: Keyword;
 }
 
 /** The condition of `none()`. */

@@ -26,6 +26,8 @@ export function operatorText({ vendor }: Pick<Connection, "vendor">, name: strin
   return `${operator} ${right}`;
 }
 
+const LOCKS = ["update", "update_of", "update_nowait", "update_skip_locked", "no_key_update"];
+
 const partly = (name: string, members: Members): Value =>
   make(nativeClass(`django.db.backends.base.${name}`, [], members, { isPartial: true }), {});
 
@@ -35,7 +37,7 @@ function features({ vendor }: Pick<Connection, "vendor">): Members {
     has_native_uuid_field: dialect.nativeUuid,
     has_native_json_field: dialect.nativeJson,
     has_native_duration_field: dialect.durationArithmetic === undefined,
-    has_select_for_update: dialect.rowLocks,
+    ...Object.fromEntries(LOCKS.map((option) => [`has_select_for_${option}`, dialect.rowLocks])),
     can_distinct_on_fields: dialect.distinctOn,
     supports_json_field: true,
     supports_json_field_contains: dialect.nativeJson,

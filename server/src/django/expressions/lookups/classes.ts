@@ -18,7 +18,6 @@ import {
   Tuple,
 } from "../../../python";
 import { Raised, Undecidable } from "../../../values/errors";
-import { pythonStr } from "../../../values/repr";
 import { CONNECTION } from "../../connection";
 import { type Django, perProject } from "../../context";
 import { expressionClass } from "../base";
@@ -141,7 +140,7 @@ function escapedRight(dj: Django, escapes: (...args: Parameters<PartOfLookup>) =
       .map((text) => text.replaceAll("%%", "%"));
     return raw(
       side.text,
-      side.params.map((each) => mapParam(each, (text) => before + likeEscaped(pythonStr(text)) + after)),
+      side.params.map((each) => mapParam(each, (text) => before + likeEscaped(text) + after)),
     );
   };
   return { prepare_rhs: false, process_rhs: sqlMethod(dj, part) };

@@ -91,7 +91,7 @@ function untouched(cls: Class): LookupDefinition | undefined {
 export function lookupDefinition(dj: Django, cls: Value): LookupDefinition {
   if (!(cls instanceof Class) || !(cls.extends(lookupClass(dj)) || cls.unreadBase))
     throw unexpected(cls, "a Lookup class");
-  const definition = untouched(cls) ?? definitions.get(cls) ?? registeredLookup(dj, cls);
+  const definition = untouched(cls) ?? definitions.get(cls) ?? { ...registeredLookup(dj, cls), span: cls.facts.span };
   definitions.set(cls, definition);
   classes(dj).set(definition, cls);
   return definition;

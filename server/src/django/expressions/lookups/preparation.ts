@@ -39,6 +39,10 @@ export function currentNode(dj: Django, self: Instance): Lookup {
 
 const isUnbound = (node: Expr): boolean => contains(node, ({ kind }) => kind === "name" || kind === "outer");
 
+/** One of Django's own is prepared when it is bound, unless it is made of parts that are bound already. */
+const waitsForBinding = ({ cls }: Instance, { left }: Lookup): boolean =>
+  BUILT_IN.has(cls) && !contains(left, ({ kind }) => kind === "column");
+
 /** `get_prep_lookup`. Beside a left side whose type isn't known yet, a value goes by its own. */
 export function preparedRight(dj: Django, self: Instance): Value {
   const [left, given] = [read(dj, self, "lhs"), read(dj, self, "rhs")];
@@ -47,8 +51,7 @@ export function preparedRight(dj: Django, self: Instance): Value {
   if (!isExpression(left) || takesTypeFromName(node.left)) {
     return states(dj, self.cls, "prepare_rhs") && !takesMany(dj, self.cls) ? asValue(dj, given, self.span) : given;
   }
-  // One of Django's own is prepared when it is bound.
-  return self.cls.facts.isNative ? given : fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.settings));
+  return waitsForBinding(self, node) ? given : fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.settings));
 }
 
 export function constructLookup(dj: Django, self: Instance, call: Call): undefined {
@@ -59,6 +62,6 @@ export function constructLookup(dj: Django, self: Instance, call: Call): undefin
 }
 
 export function lowerLookup(dj: Django, self: Instance): Lookup {
-  const definition = objectDefinition(dj, self);
-  return { ...currentNode(dj, self), definition, prepared: definition !== BUILT_IN.get(self.cls) };
+  const node = currentNode(dj, self);
+  return { ...node, definition: objectDefinition(dj, self), prepared: !waitsForBinding(self, node) };
 }

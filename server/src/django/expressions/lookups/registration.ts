@@ -39,6 +39,7 @@ export function transformDefinition(dj: Django, maker: Value): TransformDefiniti
   const name = maker instanceof Class ? maker.lookup("lookup_name") : undefined;
   const definition = transforms.get(maker) ?? {
     name: typeof name === "string" ? name : "transform",
+    span: maker instanceof Class ? maker.facts.span : undefined,
     apply: (subject: Expr) => applyTransform(dj, maker, subject),
   };
   transforms.set(maker, definition);
