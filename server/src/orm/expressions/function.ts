@@ -34,8 +34,6 @@ export interface FunctionDefinition {
   readonly whenEmpty?: (call: Call) => Param | undefined;
   /** Left out of GROUP BY. */
   readonly ungrouped?: boolean;
-  /** What an aggregate is called in its default alias, where that isn't `name`. Null: it has none. */
-  readonly aliasName?: string | null;
   /** What a user's class states as `contains_aggregate`, whatever its role. */
   readonly aggregates?: boolean;
   /** Takes a composite primary key as its argument. */

@@ -4,7 +4,7 @@ import { type Param, Placeholder } from "../placeholder";
 import { type FieldType, isField } from "../schema/field";
 import { valueType } from "../schema/relations";
 import { type Expr, isExpr, type Operand } from "./nodes";
-import { childrenOf } from "./traverse";
+import { childrenOf, mapChildren } from "./traverse";
 
 const keys = new WeakMap<Expr, string>();
 const serials = new WeakMap<object, number>();
@@ -54,7 +54,8 @@ function traits(node: Expr): unknown {
       return node.operator;
     case "call": {
       const { definition, extra, word, zone, distinct } = node;
-      return [definition.name, [...(extra ?? [])], word, zone?.name, distinct, node.default && identity(node.default)];
+      const fallback = node.default && (isExpr(node.default) ? identity(node.default) : operandKey(node.default));
+      return [definition.name, node.subclasses, [...(extra ?? [])], word, zone?.name, distinct === true, fallback];
     }
     case "order":
       return [node.descending, node.nulls];
@@ -88,4 +89,29 @@ export function identity(expression: Expr): string {
     keys.set(node, key);
   }
   return key;
+}
+
+const KEEPS_IDENTITY = new Set<Expr["kind"]>([
+  "call",
+  "case",
+  "when",
+  "wrapper",
+  "not",
+  "arithmetic",
+  "window",
+  "order",
+]);
+
+/** A changed copy that still counts as the same expression. */
+export function sameAs<Node extends Expr>(original: Expr, copy: Node): Node {
+  return KEEPS_IDENTITY.has(copy.kind) ? { ...copy, written: original.written ?? original } : copy;
+}
+
+/** Swaps parts for others, found by their identity. */
+export function substitute(node: Expr, replacements: ReadonlyMap<string, Expr>): Expr {
+  if (replacements.size === 0) return node;
+  const found = replacements.get(identity(node));
+  if (found) return found;
+  const copy = mapChildren(node, (child) => substitute(child, replacements));
+  return copy.kind === "where" ? { ...copy, bracketed: false } : sameAs(node, copy);
 }

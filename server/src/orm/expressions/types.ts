@@ -10,7 +10,7 @@ import { cteSource } from "../query/cte-column";
 import { firstSelected } from "../query/selection";
 import type { FieldType } from "../schema/field";
 import { type FieldKind, isA, lineage, storageKind } from "../schema/field-kinds";
-import { valueType } from "../schema/relations";
+import { alongKey, type Hop, valueType } from "../schema/relations";
 import * as types from "../schema/types";
 import type { Arithmetic, Expr, Operator, Subquery } from "./nodes";
 import { childrenOf, contains } from "./traverse";
@@ -52,10 +52,27 @@ export function storageKindOf(node: Expr): FieldKind | undefined {
 export function isCondition(node: Expr): boolean {
   if (node.kind === "q" || node.kind === "where" || node.kind === "lookup" || node.kind === "not") return true;
   if (node.kind === "name" || node.kind === "outer" || node.kind === "when" || node.kind === "order") return false;
-  return isA(typeIfAgreed(node), "BooleanField");
+  return !takesTypeFromName(node) && isA(typeIfAgreed(node), "BooleanField");
 }
 
-function hasUntypedPlaceholder(node: Expr): boolean {
+/** Whether its type can't be told until a name in it is bound. */
+export function takesTypeFromName(node: Expr): boolean {
+  if (node.kind === "name" || node.kind === "outer") return true;
+  if (node.output || node.kind === "q" || node.kind === "where" || node.kind === "lookup") return false;
+  if (node.kind === "when") return takesTypeFromName(node.result);
+  if (node.kind === "window") return takesTypeFromName(node.inner);
+  if (node.kind === "call") return typeof node.definition.type !== "object" && node.args.some(takesTypeFromName);
+  return node.kind !== "not" && childrenOf(node).some(takesTypeFromName);
+}
+
+/** The relation whose objects an expression stands for, so that it can be compared with instances. */
+export function relationOf(node: Expr): Hop | undefined {
+  if (node.kind === "column" || node.kind === "columns") return node.related;
+  const selected = node.kind === "subquery" && node.form !== "array" && !node.output && firstSelected(node.query);
+  return selected && selected.kind === "column" && selected.field.relation ? alongKey(selected.field) : undefined;
+}
+
+export function hasUntypedPlaceholder(node: Expr): boolean {
   return contains(node, (each) => each.kind === "value" && each.value instanceof Placeholder && !typeOf(each));
 }
 

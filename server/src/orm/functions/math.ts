@@ -36,10 +36,12 @@ export const MATH_TRANSFORMS: readonly FunctionDefinition[] = [
   ...FRACTIONAL.map(fractional),
 ];
 
+export const MOD: FunctionDefinition = { ...fractional("Mod"), on: { postgresql: floatsAsDecimals } };
+
 export const MATH_OF_TWO: readonly FunctionDefinition[] = [
   { ...fractional("ATan2"), on: { sqlite: spelled({}) } },
   { ...fractional("Log"), on: { sqlite: spelled({}), postgresql: floatsAsDecimals } },
-  { ...fractional("Mod"), on: { postgresql: floatsAsDecimals } },
+  MOD,
   fractional("Power"),
 ];
 

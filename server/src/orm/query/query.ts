@@ -10,6 +10,7 @@ export interface FilteredRelation {
   readonly alias: string;
   readonly path: string;
   readonly condition: Expr;
+  readonly span?: Span;
 }
 
 /** An entry of the FROM clause. It is written only while something uses it, but keeps its number either way. */
@@ -30,6 +31,8 @@ export interface Join {
   readonly filtered?: FilteredRelation;
   /** The bound condition of `filtered`, or the whole ON clause where there is no hop. */
   readonly condition?: Expr;
+  /** The argument that first needed it. */
+  readonly span?: Span;
 }
 
 /** A field path as the user gave it. */
@@ -112,12 +115,14 @@ export interface Query {
   readonly nested: boolean;
   /** Columns are written with no table in front, as table definitions need. */
   readonly bareColumns?: boolean;
+  /** It has no FROM clause, so only its annotations can be named. */
+  readonly tableless?: boolean;
   /** What was taken for granted about values that the source doesn't state. */
   readonly assumptions: readonly string[];
 }
 
 /** A query while one step changes it. */
-export type Draft = { -readonly [Key in Exclude<keyof Query, "sources">]: Query[Key] } & {
+export type Draft = { -readonly [Key in keyof Omit<Query, "sources">]: Query[Key] } & {
   sources: Map<string, Source>;
 };
 

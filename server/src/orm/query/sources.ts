@@ -1,3 +1,4 @@
+import type { Span } from "../../values/span";
 import type { Model } from "../schema/model";
 import { alongKey, followsForeignKey, type Hop } from "../schema/relations";
 import type { Draft, FilteredRelation, Join, Query, Source } from "./query";
@@ -64,10 +65,10 @@ export function reuseJoin(
 }
 
 /** A new join starts as an outer one wherever an inner one could lose rows. */
-export function addJoin(draft: Draft, parent: string, hop: Hop, filtered?: FilteredRelation): string {
+export function addJoin(draft: Draft, parent: string, hop: Hop, filtered?: FilteredRelation, span?: Span): string {
   const optional = !followsForeignKey(hop) || hop.via.null === true;
   const outer = optional || isOuter(draft, parent);
-  return addSource(draft, hop.to.table, { parent, hop, optional, outer, filtered });
+  return addSource(draft, hop.to.table, { parent, hop, optional, outer, filtered, span });
 }
 
 export function useJoin(draft: Draft, parent: string, hop: Hop): string {

@@ -20,6 +20,8 @@ export interface Writer {
   write(node: Expr): Sql;
   /** As `write`, passing over the methods of a user's subclass. */
   builtIn(node: Expr): Sql;
+  /** Binds an expression to the query, as Django does once more with the left side of a lookup. */
+  bind(node: Expr): Expr;
   /** Fills in a call's template. An aggregate gets its DISTINCT, ORDER BY and FILTER. */
   template(call: Call, choices?: TemplateChoices): Sql;
   /** Adds the cast that a computed decimal needs on SQLite. `write` does this, except after a definition's `on`. */

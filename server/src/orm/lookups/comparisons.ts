@@ -1,0 +1,109 @@
+import { type Datum, isList } from "../../values/datum";
+import { Raised, Undecidable } from "../../values/errors";
+import { pythonRepr } from "../../values/repr";
+import type { TimeSettings } from "../connection";
+import { plain } from "../expressions/build";
+import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
+import { isCondition } from "../expressions/types";
+import { Placeholder } from "../placeholder";
+import { joined, raw, type Sql, sql } from "../sql/fragment";
+import { Verdict } from "../sql/verdict";
+import type { Writer } from "../sql/writer";
+import type { LookupDefinition, LookupTable } from "./definition";
+import { coercedList } from "./lists";
+import { comparedColumns, isQueryset } from "./querysets";
+import { coerced, knownValue, leftSide, rightItems, storedRightSide } from "./sides";
+
+function comparison(name: string, operator: string): LookupDefinition {
+  return {
+    name,
+    write: (lookup, writer) => sql`${leftSide(lookup, writer)} ${operator} ${storedRightSide(lookup, writer)}`,
+  };
+}
+
+export const GT = comparison("gt", ">");
+export const GTE = comparison("gte", ">=");
+export const LT = comparison("lt", "<");
+export const LTE = comparison("lte", "<=");
+
+/** True or False, where the left side is a condition and so can stand alone. */
+function truthWanted({ left, right }: Lookup, { connection }: Writer): boolean | undefined {
+  if (right.kind !== "plain" || !isCondition(left)) return undefined;
+  const given = knownValue(right.value, connection);
+  if (!(given instanceof Placeholder)) return typeof given === "boolean" ? given : undefined;
+  connection.assume(`\`${given.name}\` is True; for False, Django writes NOT in front`);
+  return true;
+}
+
+export const EXACT: LookupDefinition = {
+  name: "exact",
+  prepare(lookup, settings) {
+    const { right } = lookup;
+    if (!isQueryset(right)) return coerced(lookup, settings);
+    if (right.query.limit === 1n) return comparedColumns(lookup, right);
+    if (right.query.limit instanceof Placeholder)
+      throw new Undecidable("the slice of a compared queryset is not known");
+    throw new Raised("ValueError", "A queryset may have many rows. Use `__in` to match any, or `[:1]` to take one.");
+  },
+  write(lookup, writer) {
+    const wanted = truthWanted(lookup, writer);
+    const left = leftSide(lookup, writer);
+    if (wanted === undefined) return sql`${left} = ${storedRightSide(lookup, writer)}`;
+    return wanted ? left : sql`NOT ${left}`;
+  },
+};
+
+function prepareRange(lookup: Lookup, settings: TimeSettings): Operand {
+  const { right } = lookup;
+  if (isExpr(right)) throw new Undecidable("`range` is given one expression in place of two ends");
+  if (right.kind !== "plain" || !(right.value instanceof Placeholder)) return coercedList(lookup, settings);
+  const pair = right.value;
+  const end = (index: number): Operand => {
+    const pick = (given: Datum): Datum => (isList(given) ? (given[index] ?? null) : given);
+    return plain(
+      new Placeholder(`${pair.name}[${index}]`, pair.provenance, undefined, (given) => pick(pair.convert(given))),
+    );
+  };
+  return coercedList({ ...lookup, right: { kind: "items", items: [end(0), end(1)], span: right.span } }, settings);
+}
+
+export const RANGE: LookupDefinition = {
+  name: "range",
+  prepare: prepareRange,
+  write(lookup, writer): Sql {
+    const left = leftSide(lookup, writer);
+    const ends = rightItems(lookup, writer);
+    if (ends.length < 2) {
+      throw new Raised(ends.length === 0 ? "ValueError" : "IndexError", "`range` takes two ends.", lookup.right.span);
+    }
+    // Django sends the parameters of any further items too, and the driver refuses them.
+    const between = raw(joined(ends.slice(0, 2), " AND ").text, joined(ends).params);
+    return sql`${left} BETWEEN ${between}`;
+  },
+};
+
+/** A value that isn't known counts as True, as it did when the joins were settled. */
+export function isNullWanted({ right }: Lookup, { connection }: Writer): boolean {
+  const given = right.kind === "plain" ? right.value : undefined;
+  if (typeof given === "boolean") return given;
+  if (given instanceof Placeholder) {
+    connection.assume(`\`${given.name}\` is True`);
+    return true;
+  }
+  const shown = given === undefined ? "an expression" : pythonRepr(given);
+  throw new Raised("ValueError", `\`isnull\` takes True or False, not ${shown}.`, right.span);
+}
+
+export const IS_NULL: LookupDefinition = {
+  name: "isnull",
+  prepare: ({ right }) => right,
+  write(lookup, writer) {
+    const wanted = isNullWanted(lookup, writer);
+    const { left } = lookup;
+    if (left.kind !== "value") return sql`${leftSide(lookup, writer)} ${wanted ? "IS NULL" : "IS NOT NULL"}`;
+    if (left.value instanceof Placeholder) writer.connection.assume(`\`${left.value.name}\` is not None`);
+    throw Verdict.of((left.value === null) === wanted);
+  },
+};
+
+export const COMPARISONS: LookupTable = { Field: [EXACT, GT, GTE, LT, LTE, RANGE, IS_NULL] };

@@ -1,0 +1,48 @@
+import { isList, isMapping } from "../../values/datum";
+import { identity, paramKey } from "../expressions/identity";
+import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
+import { clearIdleOrdering } from "../query/ordering";
+import { edit } from "../query/query";
+import { joined, type Sql, sql } from "../sql/fragment";
+import { Verdict } from "../sql/verdict";
+import type { Writer } from "../sql/writer";
+import type { LookupDefinition, LookupTable } from "./definition";
+import { coercedList } from "./lists";
+import { comparedColumns, isQueryset } from "./querysets";
+import { itemsOf, leftSide, rightItems, storedRightSide } from "./sides";
+
+/** None can equal nothing, so it is left out. So are repeats, unless an item is one that Python can't hash. */
+function worthSending(items: readonly Operand[]): Operand[] {
+  const present = items.filter((item) => item.kind !== "plain" || item.value !== null);
+  if (present.some((item) => item.kind === "plain" && (isList(item.value) || isMapping(item.value)))) return present;
+  const unique = new Map<unknown, Operand>();
+  for (const item of present) {
+    const key = isExpr(item) ? identity(item) : item.kind === "plain" ? paramKey(item.value) : item;
+    if (!unique.has(key)) unique.set(key, item);
+  }
+  return [...unique.values()];
+}
+
+/** The right side, in brackets. `adapt` changes each item of a list that is written out. */
+export function membershipList(lookup: Lookup, writer: Writer, adapt = (item: Sql): Sql => item): Sql {
+  if (isExpr(lookup.right)) return storedRightSide(lookup, writer);
+  const items = worthSending(itemsOf(lookup.right, writer.connection));
+  if (items.length === 0) throw Verdict.never;
+  return sql`(${joined(rightItems(lookup, writer, items).map((item) => adapt(item)))})`;
+}
+
+export function membershipSql(lookup: Lookup, writer: Writer, adapt?: (item: Sql) => Sql): Sql {
+  return sql`${leftSide(lookup, writer)} IN ${membershipList(lookup, writer, adapt)}`;
+}
+
+export const IN: LookupDefinition = {
+  name: "in",
+  prepare(lookup, settings) {
+    const { right } = lookup;
+    if (!isQueryset(right)) return coercedList(lookup, settings);
+    return comparedColumns(lookup, { ...right, query: edit(right.query, clearIdleOrdering) });
+  },
+  write: (lookup, writer) => membershipSql(lookup, writer),
+};
+
+export const MEMBERSHIPS: LookupTable = { Field: [IN] };

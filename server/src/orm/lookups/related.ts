@@ -1,0 +1,64 @@
+import { Raised } from "../../values/errors";
+import { plain } from "../expressions/build";
+import type { Instance, Lookup, Operand, Subquery } from "../expressions/nodes";
+import { relationOf } from "../expressions/types";
+import type { Param } from "../placeholder";
+import { selectValues } from "../query/projection";
+import { edit } from "../query/query";
+import type { Field } from "../schema/field";
+import { type Hop, targetField } from "../schema/relations";
+import { EXACT, GT, GTE, IS_NULL, LT, LTE } from "./comparisons";
+import type { LookupDefinition, LookupTable } from "./definition";
+import { IN } from "./membership";
+import { isQueryset } from "./querysets";
+import { coerced } from "./sides";
+import { TUPLE_LOOKUPS } from "./tuples";
+
+/** An instance of a parent or of a child has the value under a field of its own. */
+function valueFor({ model, read }: Instance, wanted: Field): Param {
+  const holds = (field: Field): boolean => [model, ...model.ancestors].includes(field.model);
+  let field = wanted;
+  while (!holds(field) && field.relation?.kind === "foreignKey") field = targetField(field);
+  return read(model.field(field.attname) ?? model.pk);
+}
+
+function keyOf(operand: Operand, { target }: Hop): Operand {
+  if (operand.kind !== "instance") return operand;
+  const { model, read, span } = operand;
+  if (model.keyFields.some((field) => read(field) === null)) {
+    throw new Raised("ValueError", `This ${model.name} isn't saved, so it has no key to filter by.`, span);
+  }
+  if (!target.keyParts) return { ...plain(valueFor(operand, target)), span };
+  return { kind: "items", items: target.model.keyFields.map((field) => plain(valueFor(operand, field))), span };
+}
+
+/** A queryset gives the field that the relation points at, where that isn't the primary key. */
+function keysOf(rows: Subquery, { target, via, forward }: Hop): Subquery {
+  if (rows.query.outputs || target.primaryKey || target.keyParts) return rows;
+  const path = forward && via.primaryKey && via.model === rows.query.model ? via.name : target.name;
+  return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, [{ path }])) };
+}
+
+function withKeys(lookup: Lookup): Lookup {
+  const { right } = lookup;
+  const relation = relationOf(lookup.left);
+  if (!relation) return lookup;
+  if (lookup.definition.name !== IN.name) return { ...lookup, right: keyOf(right, relation) };
+  if (isQueryset(right)) return { ...lookup, right: keysOf(right, relation) };
+  return right.kind === "items"
+    ? { ...lookup, right: { ...right, items: right.items.map((item) => keyOf(item, relation)) } }
+    : lookup;
+}
+
+/** The same lookup, taking instances for their keys. */
+function ofObjects(single: LookupDefinition): LookupDefinition {
+  const composite = TUPLE_LOOKUPS.find(({ name }) => name === single.name) ?? single;
+  const forLeft = ({ left }: Lookup): LookupDefinition => (left.kind === "columns" ? composite : single);
+  return {
+    name: single.name,
+    prepare: (lookup, settings) => (forLeft(lookup).prepare ?? coerced)(withKeys(lookup), settings),
+    write: (lookup, writer) => forLeft(lookup).write(lookup, writer),
+  };
+}
+
+export const RELATED: LookupTable = { ForeignObject: [EXACT, GT, GTE, LT, LTE, IN, IS_NULL].map(ofObjects) };

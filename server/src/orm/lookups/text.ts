@@ -1,0 +1,78 @@
+import type { Datum } from "../../values/datum";
+import { pythonStr } from "../../values/repr";
+import { type TextLookup, wildcards } from "../dialects/dialect";
+import { call, value } from "../expressions/build";
+import { isExpr, type Lookup } from "../expressions/nodes";
+import { storageKindOf } from "../expressions/types";
+import { REPLACE } from "../functions/text";
+import { mapParam } from "../placeholder";
+import type { FieldKind } from "../schema/field-kinds";
+import * as types from "../schema/types";
+import { raw, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import type { LookupDefinition, LookupTable } from "./definition";
+import { asGiven, bilateralTransforms, leftSide, rightSide } from "./sides";
+
+export const likeEscaped = (given: Datum): string => pythonStr(given).replace(/[\\%_]/g, "\\$&");
+
+function withFirstParam({ text, params }: Sql, change: (given: Datum) => Datum): Sql {
+  return raw(
+    text,
+    params.map((param, index) => (index === 0 ? mapParam(param, change) : param)),
+  );
+}
+
+/** The operator and the right side. */
+function textTest(name: TextLookup, lookup: Lookup, writer: Writer): Sql {
+  const { dialect } = writer;
+  const right = rightSide(lookup, writer);
+  if (name === "regex" || name === "iregex") return dialect.textOperator(name, right);
+  if (name === "iexact")
+    return dialect.textOperator(name, dialect.iexactIsLike ? withFirstParam(right, likeEscaped) : right);
+  if (isExpr(lookup.right) || bilateralTransforms(lookup.left).length > 0) return dialect.patternOperator(name, right);
+  const { before, after } = wildcards(name);
+  const pattern = (given: Datum): string => `${before ? "%" : ""}${likeEscaped(given)}${after ? "%" : ""}`;
+  return dialect.textOperator(name, withFirstParam(right, pattern));
+}
+
+/** `left` is written already, and is of this kind. */
+export function textLookupSql(name: TextLookup, left: Sql, kind: FieldKind, lookup: Lookup, writer: Writer): Sql {
+  return sql`${writer.dialect.textSubject(name, left, kind)} ${textTest(name, lookup, writer)}`;
+}
+
+function textLookup(name: TextLookup): LookupDefinition {
+  return {
+    name,
+    prepare: asGiven,
+    write: (lookup, writer) =>
+      textLookupSql(name, leftSide(lookup, writer), storageKindOf(lookup.left) ?? "Field", lookup, writer),
+  };
+}
+
+const PATTERNS = ["iexact", "contains", "icontains", "startswith", "istartswith", "endswith", "iendswith"] as const;
+
+export const TEXT_LOOKUPS = Object.fromEntries(
+  [...PATTERNS, "regex" as const, "iregex" as const].map((name) => [name, textLookup(name)]),
+) as Readonly<Record<TextLookup, LookupDefinition>>;
+
+/** A UUID that is stored as text has no hyphens, so the text that is looked for loses its own. */
+function withoutHyphens(definition: LookupDefinition): LookupDefinition {
+  return {
+    ...definition,
+    write(lookup, writer) {
+      const { right } = lookup;
+      if (writer.dialect.nativeUuid || !(isExpr(right) || right.kind === "plain"))
+        return definition.write(lookup, writer);
+      const text = isExpr(right) ? right : value(right.value);
+      return definition.write(
+        { ...lookup, right: call(REPLACE, [text, value("-"), value("")], { output: types.CHAR }) },
+        writer,
+      );
+    },
+  };
+}
+
+export const TEXTS: LookupTable = {
+  Field: Object.values(TEXT_LOOKUPS),
+  UUIDField: PATTERNS.map((name) => withoutHyphens(TEXT_LOOKUPS[name])),
+};

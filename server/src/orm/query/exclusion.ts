@@ -1,0 +1,73 @@
+import { column, extend, keyword, plain, q } from "../expressions/build";
+import type { Expr, Keyword, Lookup, Operand } from "../expressions/nodes";
+import { EXACT } from "../lookups/comparisons";
+import { addCondition, bindCondition, type Condition, type Position } from "./conditions";
+import { contentTypeTest } from "./content-type";
+import { type Leg, type Route, SEPARATOR } from "./paths";
+import { type Draft, draftOf, newQuery } from "./query";
+import { takeNextPrefix } from "./relabel";
+import { countUse, firstAlias, isOuter, sameRoute } from "./sources";
+
+const equal = (left: Expr, right: Expr): Lookup => ({ kind: "lookup", definition: EXACT, left, right, prepared: true });
+
+/** A bare F goes on meaning the outer row. */
+function seenFromInside(operand: Operand): Operand {
+  if (operand.kind === "outer") return { ...operand, levels: operand.levels + 1 };
+  return operand.kind === "name" ? { kind: "outer", name: operand.name, levels: 1, span: operand.span } : operand;
+}
+
+function aliasesAlong(inner: Draft, legs: readonly Leg[]): string[] {
+  const aliases = [firstAlias(inner) ?? ""];
+  for (const { hop, filtered } of legs) {
+    const parent = aliases.at(-1) ?? "";
+    aliases.push([...inner.sources].findLast(([, { join }]) => sameRoute(join, parent, hop, filtered))?.[0] ?? "");
+  }
+  return aliases;
+}
+
+/** Drops the tables in front of `start`, which the outer query supplies. */
+function startFrom(inner: Draft, dropped: readonly string[]): void {
+  for (const alias of dropped) countUse(inner, alias, -1);
+  const first = [...inner.sources].find(([, { uses }]) => uses > 0);
+  if (first) inner.sources.set(first[0], { ...first[1], join: undefined });
+}
+
+/** Under NOT, a condition on a to-many relation asks whether any related row meets it, in an EXISTS. */
+export function excludeAcrossMany(position: Position, condition: Keyword, route: Route): Condition {
+  const { draft, shared } = position;
+  const { span } = condition;
+  const inner = draftOf({ ...newQuery(draft.model), filteredRelations: draft.filteredRelations, wholeRows: false });
+  addCondition(inner, q([{ ...condition, operand: seenFromInside(condition.operand) }]));
+
+  const index = route.legs.findIndex(({ hop }) => hop.toMany);
+  const { hop, filtered, nameIndex } = route.legs[index] as Leg;
+  const aliases = aliasesAlong(inner, route.legs.slice(0, index + 1));
+  const [near = "", far = ""] = aliases.slice(index);
+  const outerKey = [...route.names.slice(0, nameIndex), hop.near.name].join(SEPARATOR);
+  const mayLackOwner = aliases.slice(1, index + 1).some((alias) => isOuter(inner, alias));
+
+  // An outer or a filtered join is part of the question, so the table that it hangs from has to stay.
+  const keepsOwner = isOuter(inner, far) || filtered !== undefined;
+  startFrom(inner, aliases.slice(0, keepsOwner ? index : index + 1));
+  const [alias, field] = keepsOwner ? [near, hop.near] : [far, hop.far];
+  const typeTest = keepsOwner ? undefined : contentTypeTest(hop, near, far);
+  if (typeTest) inner.where = extend(inner.where, typeTest, "AND");
+
+  let link = equal(column(alias, field), { kind: "outer", name: outerKey, levels: 0 });
+  if (shared?.has(alias)) {
+    // The same filter has joined this table, so the question is about that very row.
+    const renamed = takeNextPrefix(inner, draft);
+    link = equal(column(renamed.get(alias) ?? alias, field.model.pk), column(alias, field.model.pk));
+    inner.outerAliases = new Map(inner.outerAliases).set(alias, true);
+  }
+  inner.where = extend(inner.where, link, "AND");
+
+  const { clause } = bindCondition(
+    { draft },
+    { kind: "subquery", form: "exists", query: inner, span, keyword: condition },
+  );
+  if (!mayLackOwner) return { clause, demands: [] };
+  const ownerless = { ...keyword(`${outerKey}${SEPARATOR}isnull`, plain(true)), span };
+  const orNone = bindCondition({ draft, shared, negated: true, excluding: true, filtering: true }, ownerless);
+  return { clause: extend(clause, orNone.clause, "OR"), demands: [] };
+}

@@ -1,0 +1,104 @@
+import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
+import type { Field } from "../schema/field";
+import { isReverse, type Member, type Model } from "../schema/model";
+import { alongKey, type Hop, hopsOf } from "../schema/relations";
+import { refuseName } from "./misspelling";
+import type { FilteredRelation, Query } from "./query";
+import { shownAnnotations } from "./selection";
+
+export const SEPARATOR = "__";
+
+/** One join of a route. */
+export interface Leg {
+  readonly hop: Hop;
+  /** The position of the name that asked for it. */
+  readonly nameIndex: number;
+  readonly filtered?: FilteredRelation;
+}
+
+/** Where the leading names of a path go. Finding it changes nothing in the query. */
+export interface Route {
+  readonly legs: readonly Leg[];
+  /** The field that it ends on. For a relation, the one that stands for the related object. */
+  readonly field: Field;
+  /** The last hop, when the last name is a relation. */
+  readonly relation?: Hop;
+  /** The names that are fields and relations, and the rest: transforms, a lookup, or mistakes. */
+  readonly names: readonly string[];
+  readonly rest: readonly string[];
+  readonly span?: Span;
+}
+
+type Stretch = Pick<Route, "field" | "relation"> & { readonly legs: readonly Omit<Leg, "nameIndex">[] };
+
+export function memberNamed(model: Model, name: string): Member | undefined {
+  return name === "pk" ? model.pk : model.member(name);
+}
+
+function acrossMember(model: Model, member: Member, span: Span | undefined): Stretch {
+  if (!isReverse(member) && member.relation?.kind === "genericForeignKey") {
+    const message = `\`${member.name}\` is a GenericForeignKey, which no query can follow. Use its two columns, or add a GenericRelation to the other model.`;
+    throw new Raised("FieldError", message, span);
+  }
+  const own = hopsOf(member);
+  const relation = own.at(-1);
+  const legs = [...model.linksTo(member.model.concrete).map(alongKey), ...own].map((hop) => ({ hop }));
+  return { legs, relation, field: relation?.target ?? (member as Field) };
+}
+
+function acrossFiltered(query: Query, filtered: FilteredRelation): Stretch {
+  const { legs, field, relation } = findRoute(query, filtered.path.split(SEPARATOR), filtered.span);
+  return { field, relation, legs: legs.map((leg, index) => (index === legs.length - 1 ? { ...leg, filtered } : leg)) };
+}
+
+function refuseFirstName(query: Query, model: Model, word: string, span: Span | undefined): never {
+  const added = [...shownAnnotations(query).keys(), ...query.filteredRelations.keys()];
+  const choices = [...(query.tableless ? [] : model.memberNames()), ...added];
+  const reverse = model.reverseRelations.find(({ accessor }) => accessor === word);
+  if (reverse && !query.tableless) {
+    const message = `\`${word}\` is the attribute on a ${model.name}. In a query, the relation is called \`${reverse.name}\`.`;
+    throw new Raised("FieldError", message, span, { word, nearest: [reverse.name] });
+  }
+  return refuseName({ word, problem: `${model.name} has no field \`${word}\``, choices, model, span });
+}
+
+/** Follows as many names as are fields and relations. The first has to be one. */
+export function findRoute(query: Query, names: readonly string[], span?: Span, start: Model = query.model): Route {
+  const legs: Leg[] = [];
+  let last: Stretch | undefined;
+  let count = 0;
+  for (const name of names) {
+    const model: Model | undefined = last ? last.relation?.to : start;
+    if (!model || query.tableless) break;
+    const member = memberNamed(model, name);
+    const filtered = count === 0 ? query.filteredRelations.get(name) : undefined;
+    if (member) last = acrossMember(model, member, span);
+    else if (filtered) last = acrossFiltered(query, filtered);
+    else break;
+    const nameIndex = count++;
+    legs.push(...last.legs.map((leg) => ({ ...leg, nameIndex })));
+  }
+  if (!last) return refuseFirstName(query, start, names[0] ?? "", span);
+  return {
+    legs,
+    field: last.field,
+    relation: last.relation,
+    names: names.slice(0, count),
+    rest: names.slice(count),
+    span,
+  };
+}
+
+/** The annotation that a filter's path starts with. Its name may itself hold the separator, as default aliases do. */
+export function annotationAtStart(
+  query: Query,
+  names: readonly string[],
+): { name: string; rest: string[] } | undefined {
+  if (query.annotations.size === 0) return undefined;
+  for (let count = 1; count <= names.length; count++) {
+    const name = names.slice(0, count).join(SEPARATOR);
+    if (query.annotations.has(name)) return { name, rest: names.slice(count) };
+  }
+  return undefined;
+}

@@ -1,0 +1,45 @@
+import { Raised } from "../../../values/errors";
+import type { Span } from "../../../values/span";
+import type { Cte, CteColumn, Expr } from "../../expressions/nodes";
+import { requireType } from "../../expressions/types";
+import { bindFilter } from "../conditions";
+import { cteSource } from "../cte-column";
+import { edit, newQuery, type Query } from "../query";
+import { addSource, useRoot } from "../sources";
+
+export function cteColumn(cte: Cte, name: string, span?: Span): CteColumn {
+  return { kind: "cteColumn", cte, name, alias: cte.name, span };
+}
+
+export function withCtes(query: Query, ctes: readonly Cte[]): Query {
+  return edit(query, (draft) => (draft.ctes = [...draft.ctes, ...ctes]));
+}
+
+export function joinCte(query: Query, cte: Cte, on: Expr, outer: boolean): Query {
+  return edit(query, (draft) => {
+    const condition = bindFilter(draft, on, new Set(), outer);
+    addSource(draft, cte.name, { parent: useRoot(draft), outer, optional: outer, condition, span: on.span });
+  });
+}
+
+/** A query that reads a common table expression in place of its model's table. */
+export function readCte(cte: Cte): Query {
+  const inner = cte.query;
+  if (!inner)
+    throw new Raised("AttributeError", "A recursive query can't be read until it is complete. Use join() inside it.");
+  const outputs = [...(inner.outputs?.keys() ?? [])];
+  const typed = (name: string): CteColumn => {
+    const node = cteColumn(cte, name);
+    return { ...node, output: requireType(cteSource(node)) };
+  };
+  return edit(newQuery(inner.model), (draft) => {
+    addSource(draft, cte.name);
+    draft.readsCte = cte;
+    draft.wholeRows = inner.wholeRows;
+    draft.loading = inner.loading;
+    draft.valueNames = inner.valueNames && [];
+    draft.annotations = new Map([...inner.annotations.keys(), ...outputs].map((name) => [name, typed(name)]));
+    draft.shown = inner.shown && new Set([...inner.shown, ...outputs]);
+    if (outputs.length > 0) draft.outputs = new Map(outputs.map((name) => [name, name]));
+  });
+}

@@ -1,0 +1,11 @@
+export type { Path } from "../query";
+export { alias, annotate, type FilteredRelationSpec, type Named } from "./annotating";
+export { combine } from "./combining";
+export { cteColumn, joinCte, readCte, withCtes } from "./ctes";
+export { extra } from "./extra";
+export { all, exclude, filter, none } from "./filtering";
+export { refuseCombined, refuseSliced } from "./guards";
+export { defer, only, selectForUpdate, selectRelated } from "./loading";
+export { distinct, isOrdered, orderBy, reverse, slice } from "./ordering";
+export { setOperation } from "./set-operations";
+export { values, valuesList } from "./values";

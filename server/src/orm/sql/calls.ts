@@ -1,0 +1,69 @@
+import { Raised } from "../../values/errors";
+import { value } from "../expressions/build";
+import type { Call, Expr } from "../expressions/nodes";
+import { whenEmpty } from "../functions/empty";
+import { fill, joined, raw, type Sql, sql } from "./fragment";
+import { attempt, Verdict } from "./verdict";
+import type { TemplateChoices, Writer } from "./writer";
+
+const PLAIN_TEMPLATE = "%(function)s(%(expressions)s)";
+const AGGREGATE_TEMPLATE = "%(function)s(%(distinct)s%(expressions)s)";
+
+/** An expression that needs no database is written as its result. Undefined where that isn't known. */
+export function resultSql(node: Expr, writer: Writer): Sql | undefined {
+  const written = attempt(() => writer.write(node));
+  if (typeof written !== "boolean") return written;
+  const result = written || whenEmpty(node);
+  return result === undefined ? undefined : writer.write(value(result));
+}
+
+export function listSql(items: readonly Expr[], writer: Writer, separator = ", "): Sql {
+  const written = items.map((item) => {
+    const result = resultSql(item, writer);
+    if (!result) throw Verdict.never;
+    return result;
+  });
+  return joined(written, separator);
+}
+
+export function orderBySql(items: readonly Expr[] | undefined, writer: Writer): Sql {
+  return items?.length ? sql`ORDER BY ${listSql(items, writer)}` : raw("");
+}
+
+function filterSql({ filter }: Call, writer: Writer): Sql {
+  const written = filter ? attempt(() => writer.write(filter)) : true;
+  if (written === false) throw Verdict.never;
+  return written === true ? raw("") : sql` FILTER (WHERE ${written})`;
+}
+
+export function templateSql(node: Call, writer: Writer, choices: TemplateChoices = {}): Sql {
+  const { definition, extra } = node;
+  const isAggregate = definition.role === "aggregate";
+  if (node.distinct && node.args.length > 1 && writer.connection.vendor === "sqlite") {
+    throw new Raised("NotSupportedError", "SQLite takes DISTINCT only in an aggregate of one argument.", node.span);
+  }
+  const filter = filterSql(node, writer);
+  const args = listSql(node.args, writer, choices.joiner ?? extra?.get("arg_joiner") ?? definition.joiner);
+  const ordering = orderBySql(node.orderBy, writer);
+  const stated = (name: string): string | undefined => choices.extra?.get(name) ?? extra?.get(name);
+  const own = new Map([
+    ["expressions", args.text],
+    ["field", args.text],
+    ["function", choices.sqlName ?? stated("function") ?? definition.sqlName ?? "None"],
+  ]);
+  if (isAggregate)
+    own.set("distinct", node.distinct ? "DISTINCT " : "").set("order_by", stated("order_by") ?? ordering.text);
+  const template =
+    choices.template ??
+    stated("template") ??
+    definition.template ??
+    (isAggregate ? AGGREGATE_TEMPLATE : PLAIN_TEMPLATE);
+  const text = fill(template, (name) => own.get(name) ?? stated(name));
+  return joined([raw(text, [...args.params, ...ordering.params]), filter], "");
+}
+
+export function callSql(node: Call, writer: Writer): Sql {
+  const { on, write } = node.definition;
+  const own = on?.[writer.connection.vendor];
+  return own ? own(node, writer) : writer.castDecimal(node, write ? write(node, writer) : writer.template(node));
+}

@@ -1,0 +1,66 @@
+import { arithmetic, call, value, where } from "../expressions/build";
+import type { Case, Expr, Not, Where } from "../expressions/nodes";
+import { storageKindOf, typeOf } from "../expressions/types";
+import { columnType } from "../fields/column-type";
+import { MOD } from "../functions/math";
+import { EXACT } from "../lookups/comparisons";
+import { joined, type Sql, sql } from "./fragment";
+import { attempt, Verdict } from "./verdict";
+import type { Writer } from "./writer";
+
+/** Without XOR: one of the conditions holds, and an odd number of them do. */
+function byCounting({ children, negated }: Where): Where {
+  const ones = children.map((condition): Expr => ({
+    kind: "case",
+    branches: [{ kind: "when", condition, result: value(1n) }],
+    otherwise: value(0n),
+  }));
+  const sum = ones.reduce((total, one) => arithmetic(total, "+", one));
+  const right = children.length > 2 ? call(MOD, [sum, value(2n)]) : sum;
+  return where([where(children, "OR"), { kind: "lookup", definition: EXACT, left: value(1n), right }], "AND", negated);
+}
+
+export function whereSql(node: Where, writer: Writer): Sql {
+  const { connector, negated, children } = node;
+  if (children.length === 0) throw Verdict.always;
+  if (connector === "XOR") return whereSql(byCounting(node), writer);
+  // One false condition settles an AND, and one true condition an OR. The other verdict only drops its condition.
+  const decisive = connector === "OR";
+  const parts: Sql[] = [];
+  for (const child of children) {
+    const part = attempt(() => writer.write(child));
+    if (part === decisive) throw Verdict.of(decisive !== negated);
+    if (typeof part !== "boolean") parts.push(part);
+  }
+  if (parts.length === 0) throw Verdict.of(decisive === negated);
+  const body = joined(parts, ` ${connector} `);
+  if (negated) return sql`NOT (${body})`;
+  return parts.length > 1 || node.bracketed ? sql`(${body})` : body;
+}
+
+export function notSql({ inner }: Not, writer: Writer): Sql {
+  const written = attempt(() => writer.write(inner));
+  if (written === true) throw Verdict.always;
+  return written === false ? writer.write(value(true)) : sql`NOT ${written}`;
+}
+
+/** PostgreSQL would take the branches of these types for text. */
+const CAST_IN_CASE = new Set(["GenericIPAddressField", "IPAddressField", "TimeField", "UUIDField"]);
+
+export function caseSql(node: Case, writer: Writer): Sql {
+  const branches: Sql[] = [];
+  let { otherwise } = node;
+  for (const branch of node.branches) {
+    const written = attempt(() => writer.write(branch));
+    if (typeof written !== "boolean") branches.push(written);
+    if (written !== true || branch.kind !== "when") continue;
+    otherwise = branch.result;
+    break;
+  }
+  const last = writer.write(otherwise);
+  if (branches.length === 0) return last;
+  const whole = sql`CASE ${joined(branches, " ")} ELSE ${last} END`;
+  const type = typeOf(node);
+  if (!type || writer.connection.vendor !== "postgresql" || !CAST_IN_CASE.has(storageKindOf(node) ?? "")) return whole;
+  return sql`CAST(${whole} AS ${columnType(type, writer.connection)?.replace(/\(.*/, "") ?? ""})`;
+}

@@ -1,0 +1,134 @@
+import { blaming, Raised } from "../../values/errors";
+import type { Connection } from "../connection";
+import type { Dialect } from "../dialects/dialect";
+import { DIALECTS } from "../dialects/dialects";
+import { keyColumns, value } from "../expressions/build";
+import type { Call, Column, Expr, Order, Subquery } from "../expressions/nodes";
+import { storageKindOf } from "../expressions/types";
+import { bind } from "../query/bind";
+import { cteColumnName } from "../query/cte-column";
+import type { Draft, Query } from "../query/query";
+import { shownExtras } from "../query/selection";
+import { tableName } from "../schema/table-name";
+import { arithmeticSql } from "./arithmetic";
+import { callSql, listSql, templateSql } from "./calls";
+import { caseSql, notSql, whereSql } from "./conditions";
+import { fill, joined, quote, raw, type Sql, sql } from "./fragment";
+import { valueSql } from "./values";
+import { attempt, Verdict } from "./verdict";
+import { windowSql } from "./windows";
+import type { TemplateChoices, Writer } from "./writer";
+
+type Writers = { readonly [Kind in Expr["kind"]]: (node: Extract<Expr, { kind: Kind }>, writer: Writer) => Sql };
+
+function unbound({ kind }: Expr): never {
+  throw new Error(`A ${kind} node has to be bound before it is written`);
+}
+
+function columnSql({ alias, field }: Column, writer: Writer): Sql {
+  const name = writer.alias(field.column ?? field.name);
+  return raw(alias === undefined || writer.query.bareColumns ? name : `${writer.alias(alias)}.${name}`);
+}
+
+function orderSql(node: Order, writer: Writer): Sql {
+  const direction = `${node.descending ? "DESC" : "ASC"}${node.nulls ? ` NULLS ${node.nulls.toUpperCase()}` : ""}`;
+  const subjects = node.inner.kind === "columns" ? keyColumns(node.inner) : [node.inner];
+  return joined(subjects.map((subject) => sql`${writer.write(subject)} ${direction}`));
+}
+
+const SUBQUERY_PREFIXES: Readonly<Record<Subquery["form"], string>> = {
+  queryset: "",
+  scalar: "",
+  exists: "EXISTS",
+  array: "ARRAY",
+};
+
+function subquerySql({ form, query, extra }: Subquery, writer: Writer): Sql {
+  const body = attempt(() => writer.select(query));
+  if (body === false && form === "exists") return writer.write(value(false));
+  if (typeof body === "boolean") throw Verdict.of(body);
+  const template = extra?.get("template") ?? `${SUBQUERY_PREFIXES[form]}(%(subquery)s)`;
+  return raw(
+    fill(template, (name) => (name === "subquery" ? body.text : extra?.get(name))),
+    body.params,
+  );
+}
+
+const WRITERS: Writers = {
+  name: unbound,
+  q: unbound,
+  keyword: unbound,
+  outer({ name }) {
+    throw new Raised(
+      "ValueError",
+      `OuterRef("${name}") has no query around it to refer to. Use this queryset in a Subquery or Exists.`,
+    );
+  },
+  nothing() {
+    throw Verdict.never;
+  },
+  value: (node, writer) => writer.castDecimal(node, valueSql(node, writer.connection)),
+  column: columnSql,
+  columns: (node, writer) => joined(keyColumns(node).map((each) => columnSql(each, writer))),
+  cteColumn: (node, writer) => raw(`${writer.alias(node.alias)}.${writer.alias(cteColumnName(node))}`),
+  selected: ({ name, position }) => raw(position === undefined ? quote(name) : String(position)),
+  arithmetic: arithmeticSql,
+  call: callSql,
+  case: (node, writer) => writer.castDecimal(node, caseSql(node, writer)),
+  when: ({ condition, result }, writer) => sql`WHEN ${writer.write(condition)} THEN ${writer.write(result)}`,
+  wrapper: (node, writer) => writer.castDecimal(node, writer.write(node.inner)),
+  not: notSql,
+  list: ({ items, tuple }, writer) => (tuple ? sql`(${listSql(items, writer)})` : listSql(items, writer)),
+  order: orderSql,
+  window: windowSql,
+  subquery: subquerySql,
+  raw: ({ sql: text, params, bare }) => raw(bare ? text : `(${text})`, params),
+  star: () => raw("*"),
+  where: whereSql,
+  lookup: (node, writer) => node.definition.write(node, writer),
+};
+
+/** Writes against a draft, because ordering and some lookups still add joins while the SQL is written. */
+export class NodeWriter implements Writer {
+  readonly dialect: Dialect;
+
+  constructor(
+    readonly query: Draft,
+    readonly connection: Connection,
+    readonly select: (query: Query) => Sql,
+  ) {
+    this.dialect = DIALECTS[connection.vendor];
+  }
+
+  write(node: Expr): Sql {
+    return blaming(node.span, () => node.custom?.write?.(node, this) ?? this.builtIn(node));
+  }
+
+  builtIn(node: Expr): Sql {
+    return (WRITERS[node.kind] as (node: Expr, writer: Writer) => Sql)(node, this);
+  }
+
+  bind(node: Expr): Expr {
+    return bind(this.query, node);
+  }
+
+  template(call: Call, choices?: TemplateChoices): Sql {
+    return templateSql(call, this, choices);
+  }
+
+  castDecimal(node: Expr, written: Sql): Sql {
+    return this.dialect.castsDecimals && storageKindOf(node) === "DecimalField"
+      ? sql`(CAST(${written} AS NUMERIC))`
+      : written;
+  }
+
+  alias(name: string): string {
+    const { sources, outerAliases, model } = this.query;
+    const standsIn = sources.has(name) || outerAliases.get(name) === true;
+    const isAlias =
+      standsIn && sources.get(name)?.table !== name && ![...sources.values()].some(({ table }) => table === name);
+    if (isAlias || shownExtras(this.query).has(name)) return name;
+    const owner = name.length > (this.dialect.longestName ?? Infinity) ? model.schema.withTable(name) : undefined;
+    return quote(owner ? tableName(owner, this.connection.vendor) : name);
+  }
+}

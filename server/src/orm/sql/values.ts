@@ -1,0 +1,28 @@
+import type { Connection } from "../connection";
+import type { Value } from "../expressions/nodes";
+import { typeOf } from "../expressions/types";
+import { coerce } from "../fields/coerce";
+import { columnType } from "../fields/column-type";
+import { toParameter, toStoredParameter } from "../fields/parameter";
+import { mapParam, Placeholder } from "../placeholder";
+import type { FieldType } from "../schema/field";
+import { isA } from "../schema/field-kinds";
+import { raw, type Sql } from "./fragment";
+
+/** PostgreSQL is told the type of an array or a range. */
+export function placeholderOf(type: FieldType | undefined, connection: Connection): string {
+  return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : "%s";
+}
+
+export function valueSql(node: Value, connection: Connection): Sql {
+  const type = typeOf(node);
+  const given = node.value instanceof Placeholder ? node.value.typed(type) : node.value;
+  const param = mapParam(given, (each) => {
+    if (!type) return each;
+    return node.saving
+      ? toStoredParameter(type, each, connection)
+      : toParameter(type, coerce(type, each, connection), connection);
+  });
+  const mark = placeholderOf(type, connection);
+  return param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]);
+}

@@ -1,0 +1,49 @@
+import type { Datum } from "../../values/datum";
+import { Decimal } from "../../values/decimal";
+import type { Connection } from "../connection";
+import { keyColumns } from "../expressions/build";
+import type { Expr } from "../expressions/nodes";
+import { relationOf, typeOf } from "../expressions/types";
+import { type CellReader, cellReader } from "../fields/cell";
+import { coerce } from "../fields/coerce";
+import type { ResultColumn } from "../operation";
+import type { FieldType } from "../schema/field";
+import { storageKind } from "../schema/field-kinds";
+import * as types from "../schema/types";
+import type { Output } from "./outputs";
+
+/** A computed number is brought to the type that was promised, whatever the database made of it. */
+function numberReader(type: FieldType | undefined, connection: Connection): CellReader | undefined {
+  const kind = type ? storageKind(type) : "";
+  if (kind === "DecimalField")
+    return (cell) => (typeof cell === "number" ? Decimal.of(cell) : coerce(types.DECIMAL, cell, connection));
+  const plain = kind === "FloatField" ? types.FLOAT : kind.endsWith("IntegerField") ? types.INTEGER : undefined;
+  return plain && ((cell) => coerce(plain, cell, connection));
+}
+
+function ownReader(node: Expr, type: FieldType | undefined, connection: Connection): CellReader | undefined {
+  const { custom } = node;
+  if (custom?.read) return (cell) => custom.read?.(cell, connection) ?? null;
+  if (node.kind === "call" && node.definition.read) return node.definition.read(node, connection);
+  // A field with its own `from_db_value` gets the number after this conversion, and may make anything of it.
+  return node.kind === "column" || type?.hooks?.fromCell ? undefined : numberReader(type, connection);
+}
+
+export function resultColumn(name: string, expression: Expr, connection: Connection): ResultColumn {
+  const type = typeOf(expression);
+  // A subquery of a foreign key has that key's type, for which Django converts nothing.
+  const converted = expression.kind === "subquery" && relationOf(expression) ? undefined : type;
+  const usual = cellReader(converted, connection, expression.kind === "column");
+  const own = ownReader(expression, converted, connection);
+  return { name, type, expression, read: own ? (cell: Datum) => own(usual(cell)) : usual };
+}
+
+/** One column for each entry, and several for a composite key. */
+export function resultColumns(outputs: readonly Output[], connection: Connection): ResultColumn[] {
+  return outputs.flatMap(({ expression, alias }) =>
+    (expression.kind === "columns" ? keyColumns(expression) : [expression]).map((node) => {
+      const isNumbered = alias === undefined || /^col\d+$/.test(alias);
+      return resultColumn(node.kind === "column" && isNumbered ? node.field.attname : (alias ?? ""), node, connection);
+    }),
+  );
+}

@@ -1,0 +1,10 @@
+import type { Connection } from "../connection";
+import type { Steps } from "../operation";
+import { existenceOf } from "../query/existence";
+import type { Query } from "../query/query";
+import { selectStatement } from "./select";
+
+export function* existsSteps(query: Query, connection: Connection): Steps<boolean> {
+  const statement = selectStatement(existenceOf(query), connection);
+  return statement !== undefined && (yield { ...statement, rowsRead: 1 }).rows.length > 0;
+}

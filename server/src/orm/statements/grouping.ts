@@ -1,0 +1,59 @@
+import { identity } from "../expressions/identity";
+import type { Expr, Where } from "../expressions/nodes";
+import { groupingKeys } from "../expressions/properties";
+import { requireType } from "../expressions/types";
+import { raw, type Sql } from "../sql/fragment";
+import { attempt } from "../sql/verdict";
+import type { Writer } from "../sql/writer";
+import { sqlKey } from "./order-clause";
+import { followsMeta, type SortKey } from "./ordering";
+import type { Output } from "./outputs";
+
+/** Where a table's primary key is grouped, its other columns follow from it. */
+function withoutImplied(keys: readonly Expr[], kept: readonly Expr[]): Expr[] {
+  const isKey = (node: Expr): boolean =>
+    node.kind === "column" && node.field.primaryKey === true && !node.field.model.declaration.unmanaged;
+  const aliasOf = (node: Expr): string | undefined =>
+    node.kind === "column" || node.kind === "columns" ? node.alias : undefined;
+  const covered = new Set(keys.filter(isKey).map(aliasOf));
+  const needed = new Set(kept.map(identity));
+  return keys.filter((node) => isKey(node) || !covered.has(aliasOf(node)) || needed.has(identity(node)));
+}
+
+/** The entries of GROUP BY: what `values` fixed, and whatever else is selected, ordered by or tested on the groups. */
+export function groupBySql(
+  outputs: readonly Output[],
+  ordering: readonly SortKey[],
+  having: Where | undefined,
+  writer: Writer,
+): Sql[] {
+  const { query, dialect } = writer;
+  if (query.groupBy === undefined) return [];
+  const fixed = query.groupBy === "selected" ? [] : query.groupBy;
+  const fixedNames = new Set(fixed.flatMap((key) => (key.kind === "selected" ? key.name : [])));
+  const tested = having ? groupingKeys(having) : [];
+  const keys = [
+    ...fixed.map((key) => (key.kind === "selected" ? key.source : key)),
+    ...outputs.flatMap(({ expression, alias }) =>
+      alias !== undefined && fixedNames.has(alias) ? [] : groupingKeys(expression),
+    ),
+    ...(followsMeta(query) ? [] : ordering).flatMap(({ order, isSelected }) => (isSelected ? [] : groupingKeys(order))),
+    ...tested,
+  ];
+
+  const positions = new Map(
+    outputs.flatMap(({ expression, alias }, index) =>
+      alias === undefined ? [] : [[identity(expression), index + 1] as const],
+    ),
+  );
+  const entries = new Map<string, Sql>();
+  for (const key of dialect.groupsByKey ? withoutImplied(keys, tested) : keys) {
+    const written = attempt(() => writer.write(key));
+    if (typeof written === "boolean") continue;
+    const position = positions.get(identity(key));
+    if (position === undefined) requireType(key);
+    const entry = position === undefined ? written : raw(String(position));
+    entries.set(sqlKey(entry), entry);
+  }
+  return [...entries.values()];
+}

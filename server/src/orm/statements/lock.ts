@@ -1,0 +1,40 @@
+import { refuseName } from "../query/misspelling";
+import { SEPARATOR } from "../query/paths";
+import type { Lock } from "../query/query";
+import type { Writer } from "../sql/writer";
+import type { SelectedObject } from "./related";
+import type { SelectList } from "./select-list";
+
+/** The objects that `of=` can name from here: those that are selected with it, and its parents. */
+function neighbours({ model, positions, related }: SelectedObject): Map<string, SelectedObject> {
+  const parents = [...model.concrete.parents].map(
+    ([parent, link]) => [link?.name ?? "", { model: parent, positions, related: [] }] as const,
+  );
+  return new Map<string, SelectedObject>([...parents, ...related.map((object) => [object.name, object] as const)]);
+}
+
+function lockedTables(path: string, { items, root }: SelectList, writer: Writer): string[] {
+  const names = path === "self" ? [] : path.split(SEPARATOR);
+  const { model, positions } = names.reduce((object, word) => {
+    const near = neighbours(object);
+    const problem = `select_for_update() can only lock what the query selects, and \`${word}\` isn't in select_related()`;
+    return near.get(word) ?? refuseName({ word, problem, choices: ["self", ...near.keys()], model: object.model });
+  }, root);
+  const own = positions
+    .map((position) => items[position]?.expression)
+    .find((node) => node?.kind === "column" && node.field.model === model.concrete);
+  return own?.kind === "column" ? [writer.alias(own.alias ?? "")] : [];
+}
+
+export function lockText({ of, noKey, nowait, skipLocked }: Lock, list: SelectList, writer: Writer): string {
+  const tables = list.root.positions.length > 0 ? of.flatMap((path) => lockedTables(path, list, writer)) : [];
+  const words = [
+    "FOR",
+    noKey && "NO KEY",
+    "UPDATE",
+    tables.length > 0 && `OF ${tables.join(", ")}`,
+    nowait && "NOWAIT",
+    skipLocked && "SKIP LOCKED",
+  ];
+  return words.filter(Boolean).join(" ");
+}

@@ -1,0 +1,156 @@
+import { Raised } from "../../values/errors";
+import { call, name as reference, order, reverseOrder } from "../expressions/build";
+import { identity } from "../expressions/identity";
+import type { Expr, Order, Selected } from "../expressions/nodes";
+import { rewrite } from "../expressions/traverse";
+import { requireType } from "../expressions/types";
+import { cast } from "../functions/comparison";
+import { RANDOM } from "../functions/math";
+import { bind } from "../query/bind";
+import { joinRoute } from "../query/joins";
+import { findRoute, SEPARATOR } from "../query/paths";
+import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
+import { applyTransforms, readRoute } from "../query/references";
+import { useRoot } from "../query/sources";
+import type { Model } from "../schema/model";
+import type { Writer } from "../sql/writer";
+import type { Output } from "./outputs";
+
+/** A key of ORDER BY. */
+export interface SortKey {
+  readonly order: Order;
+  /** Before binding. */
+  readonly given: Expr;
+  /** It refers to an entry of the SELECT list. */
+  readonly isSelected: boolean;
+}
+
+const metaOrdering = (model: Model): Ordering[] =>
+  model.ordering.map((item) => (typeof item === "string" ? { path: item } : item));
+
+/** Whether the ordering that applies is the model's own. */
+export function followsMeta(query: Query): boolean {
+  return (
+    query.usesMetaOrdering &&
+    query.ordering.length + query.extraOrdering.length === 0 &&
+    query.model.ordering.length > 0
+  );
+}
+
+/** A bare number would be read as a position. */
+const castIfConstant = (node: Expr): Expr => (node.kind === "value" ? cast(node, requireType(node)) : node);
+
+function signOf({ path }: Path, reversed: boolean): { name: string; descending: boolean } {
+  return { name: path.replace(/^-/, ""), descending: path.startsWith("-") !== reversed };
+}
+
+interface Descent {
+  readonly model: Model;
+  readonly alias?: string;
+  /** The ways that have been taken to get here. */
+  readonly seen: Set<string>;
+}
+
+/** Ordering by a relation orders as the related model does. */
+function byPath(draft: Draft, item: Path, reversed: boolean, { model, alias, seen }: Descent): Order[] {
+  const { name, descending } = signOf(item, reversed);
+  const route = findRoute(draft, name.split(SEPARATOR), item.span, model);
+  const { relation, names, rest, legs } = route;
+  const namesKey =
+    name === "pk" || (relation?.forward === true && relation.via.attname === names.at(-1) && relation.via.column);
+  if (!relation || rest.length > 0 || relation.to.ordering.length === 0 || namesKey) {
+    const read = readRoute(draft, route, undefined, alias);
+    return [{ ...order(read, descending), span: item.span }];
+  }
+
+  const end = joinRoute(draft, route, undefined, alias ?? useRoot(draft)).at(-1);
+  const way = JSON.stringify([
+    alias && draft.sources.get(alias)?.join?.hop?.near.column,
+    legs.map(({ hop }) => [hop.near.column, hop.far.column]),
+  ]);
+  if (seen.has(way)) {
+    throw new Raised(
+      "FieldError",
+      `Ordering by \`${name}\` never ends, because Meta.ordering of ${relation.to.name} leads back to it.`,
+      item.span,
+    );
+  }
+  seen.add(way);
+  const prefixed = (node: Order): Order =>
+    rewrite(node, (each) =>
+      each.kind === "name" ? { ...each, name: name + SEPARATOR + each.name } : undefined,
+    ) as Order;
+  return metaOrdering(relation.to)
+    .flatMap((next) => {
+      if (isPath(next))
+        return byPath(draft, { ...next, span: item.span }, descending, { model: relation.to, alias: end, seen });
+      return next.kind === "order" ? next : order(next, descending);
+    })
+    .map(prefixed);
+}
+
+/** The entries of the SELECT list, by alias and by identity. */
+type Positions = ReadonlyMap<string, Selected>;
+
+function positionsOf(outputs: readonly Output[]): Positions {
+  return new Map(
+    outputs.flatMap(({ expression: source, alias }, index) => {
+      const selected: Selected = { kind: "selected", name: alias ?? "", position: index + 1, source };
+      return [...(alias === undefined ? [] : [[alias, selected] as const]), [identity(source), selected] as const];
+    }),
+  );
+}
+
+function byExpression(given: Expr, { reversed }: Query, positions: Positions): Order {
+  const stated = given.kind === "order" ? given : order(castIfConstant(given));
+  const key = reversed ? reverseOrder(stated) : stated;
+  const { inner } = key;
+  const selected = positions.get(identity(inner)) ?? (inner.kind === "name" ? positions.get(inner.name) : undefined);
+  return selected ? { ...key, inner: selected } : key;
+}
+
+/** What a name stands for when it isn't a path through the model's fields. */
+function namedSubject(draft: Draft, item: Path, name: string, positions: Positions, writer: Writer): Expr | undefined {
+  const { span } = item;
+  const selected = positions.get(name);
+  if (selected) return selected;
+  const ofParts = draft.setOperation !== undefined && positions.size > 0;
+  const [first = "", ...transforms] = draft.annotations.has(name) ? [name] : name.split(SEPARATOR);
+  const annotation = draft.annotations.get(first);
+  if (annotation && !ofParts) return castIfConstant(applyTransforms(draft, annotation, transforms, { span }));
+  if (annotation && transforms.length > 0) {
+    throw new Raised(
+      "NotImplementedError",
+      "The result of a set operation can't be ordered by a transform of an annotation.",
+      span,
+    );
+  }
+  const dot = name.indexOf(".");
+  if (dot >= 0 && draft.extraOrdering.includes(item)) {
+    return { kind: "raw", sql: writer.alias(name.slice(0, dot)) + name.slice(dot), params: [], span };
+  }
+  return draft.extraSelect.get(name) ?? (ofParts ? { ...reference(name), span } : undefined);
+}
+
+/** The keys of ORDER BY, with the joins that they need added to the draft. */
+export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Writer): SortKey[] {
+  const stated = draft.extraOrdering.length > 0 ? draft.extraOrdering : draft.ordering;
+  const ordering = followsMeta(draft) && !draft.tableless ? metaOrdering(draft.model) : stated;
+  if (ordering.length === 0) return [];
+  const positions = positionsOf(outputs);
+  const expand = (item: Ordering): Order[] => {
+    if (!isPath(item)) return [byExpression(item, draft, positions)];
+    if (item.path === "?") return [order(call(RANDOM, []))];
+    const { name, descending } = signOf(item, draft.reversed);
+    const subject = namedSubject(draft, item, name, positions, writer);
+    if (subject) return [{ ...order(subject, descending), span: item.span }];
+    return byPath(draft, item, draft.reversed, { model: draft.model, seen: new Set() });
+  };
+  return ordering.flatMap((item) =>
+    expand(item).map((key) => ({
+      order: bind(draft, key) as Order,
+      given: key.inner,
+      isSelected: key.inner.kind === "selected",
+    })),
+  );
+}

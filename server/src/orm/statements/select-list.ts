@@ -1,0 +1,37 @@
+import { requireType } from "../expressions/types";
+import type { Draft } from "../query/query";
+import { useRoot } from "../query/sources";
+import { resultSql } from "../sql/calls";
+import { quote, raw, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import { type Output, ownOutputs } from "./outputs";
+import { type SelectedObject, selectRelatedOf } from "./related";
+
+export interface SelectItem extends Output {
+  readonly sql: Sql;
+}
+
+export interface SelectList {
+  readonly items: readonly SelectItem[];
+  readonly root: SelectedObject;
+}
+
+/** With `numbered`, an entry that has no name gets `col1`, `col2` and so on. */
+export function selectList(draft: Draft, writer: Writer, numbered: boolean): SelectList {
+  const { outputs, own: positions, loaded } = ownOutputs(draft);
+  const { model, selectRelated: wanted } = draft;
+  const related = wanted
+    ? selectRelatedOf(draft, outputs, { model, alias: useRoot(draft), positions, loaded, wanted, depth: 1 })
+    : [];
+  let unnamed = 0;
+  const items = outputs.map(({ expression, alias }) => {
+    const written = resultSql(expression, writer) ?? raw("0");
+    requireType(expression);
+    return { expression, sql: written, alias: alias ?? (numbered ? `col${++unnamed}` : undefined) };
+  });
+  return { items, root: { model, positions, related } };
+}
+
+export function itemSql({ sql: written, alias }: SelectItem): Sql {
+  return alias === undefined ? written : sql`${written} AS ${quote(alias)}`;
+}

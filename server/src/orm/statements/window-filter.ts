@@ -1,0 +1,70 @@
+import { where } from "../expressions/build";
+import { identity, substitute } from "../expressions/identity";
+import type { Expr, Where } from "../expressions/nodes";
+import { childrenOf } from "../expressions/traverse";
+import { addAnnotation } from "../query/projection";
+import { type Draft, draftOf } from "../query/query";
+import { joined, quote, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
+import type { Clauses } from "./clauses";
+import type { SortKey } from "./ordering";
+import { selectList } from "./select-list";
+import { type SelectOptions, writeSelect } from "./select-sql";
+
+const leavesOf = (node: Expr): Expr[] => (node.kind === "where" ? node.children.flatMap(leavesOf) : [node]);
+
+/** Has the inner query select whatever the outer one tests or orders by. */
+class Exports {
+  readonly replacements = new Map<string, Expr>();
+  added = 0;
+
+  constructor(
+    private readonly inner: Draft,
+    private readonly selected: ReadonlyMap<string, string>,
+  ) {}
+
+  require(node: Expr): void {
+    const key = identity(node);
+    if (this.replacements.has(key)) return;
+    let name = this.selected.get(key);
+    if (name === undefined && (node.kind === "lookup" || node.kind === "selected")) {
+      const isExported = node.kind === "selected" && [...this.selected.values()].includes(node.name);
+      for (const child of isExported ? [] : childrenOf(node).reverse()) this.require(child);
+      return;
+    }
+    if (name === undefined) {
+      name = `qual${this.added++}`;
+      addAnnotation(this.inner, name, node);
+    }
+    this.replacements.set(key, { kind: "selected", name, source: node });
+  }
+}
+
+/** Neither database can filter on a window function, so the query is wrapped in one that tests its results. */
+export function windowFilterSql(
+  draft: Draft,
+  clauses: Clauses & { readonly windows: Where },
+  keys: readonly SortKey[],
+  writer: Writer,
+  { keepsEmpty }: SelectOptions,
+): Sql {
+  const inner = draftOf({ ...draft, nested: true, where: where([clauses.where ?? [], clauses.having ?? []].flat()) });
+  const selected = new Map(
+    selectList(draft, writer, true).items.map(({ expression, alias = "" }) => [identity(expression), alias]),
+  );
+  const exports = new Exports(inner, selected);
+  for (const leaf of leavesOf(clauses.windows).reverse()) exports.require(leaf);
+  const test = substitute(clauses.windows, exports.replacements);
+  const ordering = keys.map(({ order }) => {
+    exports.require(order.inner);
+    return substitute(order, exports.replacements);
+  });
+
+  const rows = writeSelect(inner, writer.connection, { keepsEmpty, numbered: true, unlimited: true }).sql;
+  const filtered = sql`SELECT * FROM ( ${rows} ) "qualify" WHERE ${writer.write(test)}`;
+  const masked =
+    exports.added > 0
+      ? sql`SELECT ${joined([...selected.values()].map(quote))} FROM ( ${filtered} ) "qualify_mask"`
+      : filtered;
+  return ordering.length > 0 ? sql`${masked} ORDER BY ${joined(ordering.map((order) => writer.write(order)))}` : masked;
+}
