@@ -1,4 +1,4 @@
-import { contentTypeId } from "../../orm/fetch/conditions";
+import { contentTypeId } from "../../orm/query/content-type";
 import type { Accessor } from "../../orm/prefetch/accessors";
 import type { Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";

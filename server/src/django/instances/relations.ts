@@ -1,4 +1,5 @@
-import { baseQuery, contentTypeId, equals, matching } from "../../orm/fetch/conditions";
+import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
+import { contentTypeId } from "../../orm/query/content-type";
 import { isResult, resolved, type Row } from "../../orm/fetch/row";
 import { getRow } from "../../orm/fetch/rows";
 import { type Param, Placeholder } from "../../orm/placeholder";

@@ -88,10 +88,15 @@ function extra(dj: Django, { query }: Queryset, call: Call): Partial<Queryset> {
       throw new Raised("StopIteration", "select has more %s than select_params has values.", call.spanOf("select"));
     return [asString(key), { kind: "raw", sql, params: unused.splice(0, count), span: call.spanOf(0, "select") }];
   });
+  const sql = listed(where)
+    .map((each) => `(${asString(each)})`)
+    .join(" AND ");
   return {
     query: steps.extra(query, {
       select: new Map(columns),
-      where: { conditions: listed(where).map(asString), params: paramsOf(params) },
+      where: sql
+        ? { kind: "raw", sql, params: paramsOf(params), bare: true, span: call.spanOf(1, "where") }
+        : undefined,
       tables: listed(tables).map(asString),
       orderBy: listed(ordering).map((each) => toPath(each, call.spanOf(4, "order_by"))),
     }),

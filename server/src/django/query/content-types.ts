@@ -1,4 +1,4 @@
-import { contentTypeId } from "../../orm/fetch/conditions";
+import { contentTypeId } from "../../orm/query/content-type";
 import type { Model } from "../../orm/schema/model";
 import { asString, Class, Dict, fn, method, nativeClass, typeOf, Unknown, type Call, type Value } from "../../python";
 import { perProject, type Django } from "../context";

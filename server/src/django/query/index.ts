@@ -8,6 +8,7 @@ import { contentTypeManagerClass } from "./content-types";
 import { cteClass, cteMembers } from "./cte";
 import { filteredRelationClass } from "./filtered-relation";
 import { baseManagerClass, managerClass } from "./manager";
+import { PAGE, paginatorMembers } from "./paginator";
 import { genericPrefetchClass, prefetchMembers } from "./prefetch";
 import { queryClass } from "./query-object";
 import { emptyQuerysetClass, iterableClasses, querysetClass } from "./queryset";
@@ -24,7 +25,7 @@ export { queryOf } from "./state";
 
 /** What fetching a queryset would do. Undefined for any other value. */
 export function pendingOperation(dj: Django, value: Value, span?: Span): Operation | undefined {
-  const [queryset, raw] = [QUERYSET.get(value), RAW_QUERYSET.get(value)];
+  const [queryset, raw] = [QUERYSET.get(PAGE.get(value) ?? value), RAW_QUERYSET.get(value)];
   const operation = queryset ? fetchOperation(dj, queryset) : raw && rawOperation(dj, raw);
   return operation && { ...operation, span };
 }
@@ -64,6 +65,7 @@ export function installQuerysets(dj: Django): void {
   dj.define("django.db.models.sql.constants", () => ({ INNER: "INNER JOIN", LOUTER: "LEFT OUTER JOIN" }));
   dj.define("django.contrib.contenttypes.prefetch", () => ({ GenericPrefetch: genericPrefetchClass(dj) }));
   dj.define("django.contrib.contenttypes.models", () => ({ ContentTypeManager: contentTypeManagerClass(dj) }));
+  dj.define("django.core.paginator", () => paginatorMembers(dj));
   dj.define("django.shortcuts", () => shortcuts(dj));
   dj.define(["django_cte", "django_cte.cte"], () => cteMembers(dj));
 }

@@ -41,13 +41,3 @@ export const amongRows = (rows: readonly Row[]): Keyword =>
 export const baseQuery = (model: Model): Query => model.declaration.managers?.baseQuery() ?? newQuery(model);
 
 export const defaultQuery = (model: Model): Query => model.declaration.managers?.defaultQuery() ?? newQuery(model);
-
-const contentTypeIds = new WeakMap<Model, Placeholder>();
-
-/** Always the same placeholder for one model, so that an operation can list it among its needs. */
-export function contentTypeId(model: Model): Placeholder {
-  const id =
-    contentTypeIds.get(model) ?? new Placeholder(`content type of ${model.name}`, { kind: "contentType", model });
-  contentTypeIds.set(model, id);
-  return id;
-}

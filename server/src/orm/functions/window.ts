@@ -11,12 +11,14 @@ function windowed(name: string, sqlName: string, type: FunctionDefinition["type"
 
 const ofSubject = (node: Call): FieldType | undefined => typeOf(argument(node));
 
+export const ROW_NUMBER = windowed("RowNumber", "ROW_NUMBER", types.INTEGER);
+
 export const RANKINGS: readonly FunctionDefinition[] = [
   windowed("CumeDist", "CUME_DIST", types.FLOAT),
   windowed("DenseRank", "DENSE_RANK", types.INTEGER),
   windowed("PercentRank", "PERCENT_RANK", types.FLOAT),
   windowed("Rank", "RANK", types.INTEGER),
-  windowed("RowNumber", "ROW_NUMBER", types.INTEGER),
+  ROW_NUMBER,
 ];
 
 export const FIRST_VALUE = windowed("FirstValue", "FIRST_VALUE", ofSubject);

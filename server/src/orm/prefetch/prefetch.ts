@@ -1,7 +1,7 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
-import { contentTypeId } from "../fetch/conditions";
+import { contentTypeId } from "../query/content-type";
 import type { Row } from "../fetch/row";
 import type { Steps } from "../operation";
 import type { Placeholder } from "../placeholder";

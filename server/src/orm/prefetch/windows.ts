@@ -4,17 +4,16 @@ import { among } from "../fetch/conditions";
 import { ROW_NUMBER } from "../functions/window";
 import { GT, LTE } from "../lookups/comparisons";
 import { mapParam, type Param } from "../placeholder";
-import { isPath, isSliced, type Query } from "../query/query";
+import { isPath, isSliced, type Ordering, type Query } from "../query/query";
 import { filter } from "../query/steps";
 
 function orderingOf(query: Query): Expr[] {
   const own = query.ordering.length > 0 || !query.usesMetaOrdering;
-  const stated = own
+  const stated: readonly Ordering[] = own
     ? query.ordering
     : query.model.ordering.map((each) => (typeof each === "string" ? { path: each } : each));
   return stated.map((each): Expr => {
-    const isDescending = isPath(each) && each.path.startsWith("-");
-    const ordering: Expr = isPath(each) ? order(name(each.path.replace(/^-/, "")), isDescending) : each;
+    const ordering: Expr = isPath(each) ? order(name(each.path.replace(/^-/, "")), each.path.startsWith("-")) : each;
     const ordered = ordering.kind === "order" ? ordering : order(ordering);
     return query.reversed ? reverseOrder(ordered) : ordered;
   });

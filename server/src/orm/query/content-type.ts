@@ -5,8 +5,14 @@ import { Placeholder } from "../placeholder";
 import type { Model } from "../schema/model";
 import { contentTypeModel, genericColumns, type Hop } from "../schema/relations";
 
+const contentTypeIds = new WeakMap<Model, Placeholder>();
+
+/** Always the same placeholder for one model, so that an operation can list it among its needs. */
 export function contentTypeId(model: Model): Placeholder {
-  return new Placeholder(`content type of ${model.name}`, { kind: "contentType", model });
+  const id =
+    contentTypeIds.get(model) ?? new Placeholder(`content type of ${model.name}`, { kind: "contentType", model });
+  contentTypeIds.set(model, id);
+  return id;
 }
 
 /** What a join along a generic relation asks besides the object's id. */
