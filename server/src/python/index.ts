@@ -20,7 +20,7 @@ export { Survey } from "./survey";
 export { lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
 export type { Possibility } from "./inference/witnesses";
 export type { Frame } from "./runtime/frame";
-export type { Expression, ExpressionOf, SourceFile, Statement } from "./syntax/ast";
+export type { Argument, Block, Expression, ExpressionOf, Range, SourceFile, Statement } from "./syntax/ast";
 export { ParsedFile } from "./syntax/file";
 export { startParser, type ParserAssets } from "./syntax/parser";
 export * from "./syntax/walk";

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import {
+  type FileReader,
   Interpreter,
   type Observation,
   Sources,
@@ -21,18 +22,24 @@ await startParser({
 
 const MARK = "  # => ";
 
-/** An interpreter whose whole disk is these files, by their paths under `/app`. */
-export function interpreterFor(files: Readonly<Record<string, string>>): Interpreter {
-  const texts = new Map(Object.entries(files).map(([name, text]) => [`/app/${name}`, text]));
-  const list = (folder: string) => {
-    const inside = [...texts.keys()].filter((path) => path.startsWith(`${folder}/`));
-    return inside.length > 0 ? inside.map((path) => path.slice(folder.length + 1).replace(/\/.*/, "")) : undefined;
+export const NOW = DateTime.fromIso("2024-11-05T12:00:00+00:00");
+
+/** A disk that holds just these files, by their paths under `/app`. Later changes to `files` show. */
+export function diskOf(files: Readonly<Record<string, string>>): FileReader {
+  return {
+    read: (path) => (path.startsWith("/app/") ? files[path.slice("/app/".length)] : undefined),
+    list(folder) {
+      const inside = Object.keys(files)
+        .map((name) => `/app/${name}`)
+        .filter((path) => path.startsWith(`${folder}/`));
+      const names = inside.map((path) => path.slice(folder.length + 1).replace(/\/.*/, ""));
+      return names.length > 0 ? [...new Set(names)] : undefined;
+    },
   };
-  const now = DateTime.fromIso("2024-11-05T12:00:00+00:00");
-  const py = new Interpreter(new Sources({ read: (path) => texts.get(path), list }), {
-    now: () => now,
-    localZone: () => Zone.UTC,
-  });
+}
+
+function interpreterFor(files: Readonly<Record<string, string>>): Interpreter {
+  const py = new Interpreter(new Sources(diskOf(files)), { now: () => NOW, localZone: () => Zone.UTC });
   py.modules.searchPath.items.push("/app");
   return py;
 }

@@ -145,3 +145,22 @@ thing.attribute  # => unknown: the module \`missing\` was not found
       "ring_b.py": "from ring_a import one\ntwo = one + 1",
     },
   ));
+
+test("a value that a handler would replace rests on there being no exception", () =>
+  check(`
+def view(text):
+    try:
+        number = int(text)
+        field = "pk"
+    except ValueError:
+        field = "slug"
+    return field  # => 'pk'; if no \`ValueError\` is raised
+`));
+
+test("recursion over unknown items ends soon", () =>
+  check(`
+def depth(node):
+    return 1 + depth(node.parent) if node.parent else 0
+def view(node):
+    return depth(node)  # => unknown: how often depth() calls itself is not known; if \`node.parent\` is true
+`));

@@ -36,8 +36,8 @@ export function chainsAt(candidates: readonly Expression[], offset: number): Exp
   return chain ? [chain, ...chainsAt(chainsIn(chain), offset)] : [];
 }
 
-export function isNamedLikeQuery(link: Expression): boolean {
-  return link.kind === "attribute" && (TELLING_NAMES.has(link.name.text) || link.name.text.endsWith("_set"));
+export function isQueryName(attribute: string): boolean {
+  return TELLING_NAMES.has(attribute) || attribute.endsWith("_set");
 }
 
 /** Whether an offset of a chain that spans several lines is in a comment between its parts. */

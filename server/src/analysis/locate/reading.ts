@@ -1,8 +1,16 @@
 import { type Django, ormRole, type OrmRole, pendingOperation } from "../../django";
 import type { Operation } from "../../orm/operation";
-import { type Expression, type Observation, operandsOf, type Survey, Unknown, type Value } from "../../python";
+import {
+  type Expression,
+  lineageOf,
+  type Observation,
+  operandsOf,
+  type Survey,
+  Unknown,
+  type Value,
+} from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
-import { isNamedLikeQuery, linksOf } from "./chains";
+import { isQueryName, linksOf } from "./chains";
 
 /** The fetch of a lazy queryset, as it stood when the queryset was seen, or what keeps it from being fetched. */
 export type Fetch = Operation | Raised | Undecidable | undefined;
@@ -27,6 +35,14 @@ function sendsItself(node: Expression, { effects }: Observation<Fetch>, survey: 
   if (effects.length === 0) return false;
   const inherited = new Set(operandsOf(node).flatMap((operand) => survey.at(operand)?.effects ?? []));
   return effects.some((effect) => !inherited.has(effect));
+}
+
+function whyNoModel(result: Unknown): string {
+  const source = lineageOf(result).find(({ facts }) => isQueryName(facts.from?.attribute ?? ""))?.facts.from?.owner;
+  if (!source || source.facts.failed) return result.reason;
+  return source.facts.parameter
+    ? `${source.reason} whose model is not known`
+    : `the model of \`${source.text}\` is not known, since ${source.reason}`;
 }
 
 /** What the links so far say about the next one. */
@@ -59,7 +75,11 @@ function readLink(
   if (value instanceof Unknown && value.facts.failed && isQuerySetStep) return unknown(value.reason);
   if (sendsItself(node, seen, survey)) return { kind: "query", node, seen };
   if (value instanceof Unknown) {
-    return isQuerySetStep || (progress.isNamedLikeQuery && node.kind === "call") ? unknown(value.reason) : undefined;
+    if (isQuerySetStep) return unknown(value.reason);
+    const isTemplateFilter = value.facts.imported?.startsWith("django.template.");
+    return progress.isNamedLikeQuery && node.kind === "call" && !isTemplateFilter
+      ? unknown(whyNoModel(value))
+      : undefined;
   }
   // Such as `in_bulk([])`, which Django answers without SQL.
   return isQuerySetStep && role !== "manager" ? { kind: "query", node, seen } : undefined;
@@ -72,7 +92,9 @@ export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Express
     const { value = null, note: fetch } = survey.at(node) ?? {};
     const role = fetch ? "queryset" : ormRole(django, value);
     progress.sinceQuerySet++;
-    progress.isNamedLikeQuery ||= isNamedLikeQuery(node);
+    progress.isNamedLikeQuery ||=
+      node.kind === "attribute" &&
+      (isQueryName(node.name.text) || (node.name.text === "all" && node.owner.kind === "attribute"));
     const reading = readLink(node, survey, progress, role);
     progress.touchesOrm ||= role !== undefined;
     if (role === "manager" || role === "queryset") progress.sinceQuerySet = 0;

@@ -38,13 +38,21 @@ function singular(word: string): string {
   return word.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, "");
 }
 
-/** The name that an unknown was last given: `b` for `a.b`, `a.b()` or `a.b[0]`. */
-function nameOf({ text, facts: { from } }: Unknown): string {
-  if (/^\w+$/.test(text) || !from) return text;
-  return from.attribute ?? (typeof from.index === "string" ? from.index : nameOf(from.owner));
+/** The names that an unknown goes by: its variable's, and `b` for `a.b`, `a.b()`, `a.b[0]`, `a["b"]` or `a.get("b")`. */
+function namesOf({ text, facts: { from } }: Unknown): string[] {
+  const key =
+    from?.attribute ?? from?.index ?? (from?.owner.facts.from?.attribute === "get" ? from.call?.args[0] : undefined);
+  return [
+    ...(/^\w+$/.test(text) ? [text] : []),
+    ...(typeof key === "string" ? [key] : from ? namesOf(from.owner) : []),
+  ];
 }
 
-function namePoints(name: string, model: Model): number {
+function namePoints(names: readonly string[], model: Model): number {
+  return Math.max(0, ...names.map((name) => likeness(name, model)));
+}
+
+function likeness(name: string, model: Model): number {
   const words = wordsOf(name)
     .filter((word) => !FILLERS.has(word))
     .map(singular);
@@ -81,17 +89,13 @@ export class Guesser {
     const all = catalogueOf(dj).toMany.get(accessor) ?? [];
     const { ownPaths } = usage;
     const fitting = all.filter(({ target }) => ownPaths.every((path) => fits(target, path)));
-    const [name, attributes] = [nameOf(owner), usage.attributesOf(owner.text)];
-    const keyed = new Set(
-      catalogueOf(dj)
-        .toOne.get(name)
-        ?.map(({ target }) => target),
-    );
-    const subjects = GENERAL_NAMES.test(name) ? this.subjects() : [];
-    const user = /(^|_)user$/.test(name) ? userClass(dj) : undefined;
+    const [names, attributes] = [namesOf(owner), usage.attributesOf(owner.text)];
+    const keyed = new Set(names.flatMap((name) => catalogueOf(dj).toOne.get(name) ?? []).map(({ target }) => target));
+    const subjects = names.some((name) => GENERAL_NAMES.test(name)) ? this.subjects() : [];
+    const user = names.some((name) => /(^|_)user$/.test(name)) ? userClass(dj) : undefined;
     const named = ({ owner: model }: Accessor): number =>
       Math.max(
-        user === classOf(dj, model) ? POINTS.name : namePoints(name, model),
+        user === classOf(dj, model) ? POINTS.name : namePoints(names, model),
         subjects.includes(model) ? POINTS.subject : 0,
         keyed.has(model) ? POINTS.relation : 0,
       );
@@ -110,11 +114,11 @@ export class Guesser {
     const { dj, usage } = this;
     const { ownPaths, allPaths, scope, frame } = usage;
     const telling = allPaths.filter((path) => !/^(pk|id)(__|$)/.test(path));
-    const [name, subjects] = [nameOf(source), this.subjects()];
+    const [names, subjects] = [namesOf(source), this.subjects()];
     const scopeNames = [scope?.kind === "function" ? scope.definition.name : "", frame.enclosingClass?.name ?? ""];
     const scopeWords = scopeNames.map((each) => `_${wordsOf(each).map(singular).join("_")}_`).join();
     const named = (model: Model): number =>
-      Math.max(namePoints(name, model), subjects.includes(model) ? POINTS.subject : 0) +
+      Math.max(namePoints(names, model), subjects.includes(model) ? POINTS.subject : 0) +
       (scopeWords.includes(`_${wordsOf(model.name).map(singular).join("_")}_`) ? POINTS.scopeName : 0);
     const used = (model: Model): number => telling.filter((path) => fits(model, path)).length;
     const candidates = catalogueOf(dj).models.filter(

@@ -83,6 +83,9 @@ export interface UnknownFacts {
 
 /** A value that the source doesn't state. */
 export class Unknown extends Holder {
+  /** How many were made so far: code during which it stands still met none that was new. */
+  static made = 0;
+
   constructor(
     /** Its source text. */
     readonly text: string,
@@ -91,6 +94,7 @@ export class Unknown extends Holder {
     readonly facts: UnknownFacts = {},
   ) {
     super();
+    Unknown.made++;
   }
 
   get cls(): Class | undefined {

@@ -3,7 +3,7 @@ import { swapAssumptions } from "../objects/assumptions";
 import { Dict } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Block, Statement, StatementOf } from "../syntax/ast";
-import { blocksOf, expressionsOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
+import { blocksOf, exitOf, expressionsOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { annotate } from "./annotations";
 import { assign, remove } from "./assignment";
 import { executeIf } from "./branches";
@@ -22,10 +22,11 @@ export type Completion =
   { readonly kind: "return"; readonly value: Value } | { readonly kind: "break" | "continue" } | undefined;
 
 export function executeBlock(block: Block, frame: Frame): Completion {
-  let done = 0;
+  let [done, guesses] = [0, 0];
   try {
     for (const node of block) {
       done++;
+      ({ guesses } = frame.py);
       const completion = frame.isTolerant ? tolerate(node, frame, block[done]) : execute(node, frame, block[done]);
       if (completion) return completion;
     }
@@ -33,7 +34,11 @@ export function executeBlock(block: Block, frame: Frame): Completion {
   } finally {
     const last = block[done - 1];
     if (frame.observer && last && done < block.length) {
-      exploreBlock(block.slice(done), frame, true, () => forget(last, "it is not reached", frame));
+      // Another way through the last statement may lead on.
+      const isUnreached = exitOf([last]) !== undefined || (last.kind !== "try" && guesses === frame.py.guesses);
+      exploreBlock(block.slice(done), frame, isUnreached, () =>
+        forget(last, "it depends on a path that isn't followed", frame),
+      );
     }
   }
 }

@@ -2,6 +2,7 @@ import { Raised } from "../../values/errors";
 import { Class } from "../objects/class";
 import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
 import type { Handler, StatementOf } from "../syntax/ast";
+import { exitOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
 import { specialMethod } from "./attributes";
 import { evaluate } from "./evaluate";
@@ -44,6 +45,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   const guards = Math.min(1, handlers.length);
   let completion: Completion;
   let caught: Raised | undefined;
+  const unknowns = Unknown.made;
   frame.guards += guards;
   try {
     completion = executeBlock(body, frame);
@@ -63,6 +65,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
       name(handler, new Unknown(handler.name ?? "", "it is an exception")),
     );
   }
+  if (!caught && Unknown.made > unknowns && frame.kind === "function") assumeNoException(handlers, completion, frame);
   if (caught || completion) exploreBlock(otherwise, frame, false);
   if (!caught) return completion ?? executeBlock(otherwise, frame);
   if (!chosen) throw caught;
@@ -73,6 +76,19 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     return executeBlock(chosen.body, frame);
   } finally {
     frame.handling = outer;
+  }
+}
+
+/** Where a handler would give a known value another one, that value rests on nothing being raised. */
+function assumeNoException(handlers: readonly Handler[], completion: Completion, frame: Frame): void {
+  for (const { type, body } of handlers) {
+    const assumption = `no ${type ? frame.quote(type) : "exception"} is raised`;
+    const exit = exitOf(body);
+    if (exit === "return" && completion?.kind === "return" && !(completion.value instanceof Unknown))
+      frame.py.assume(assumption);
+    for (const name of exit ? [] : [...statementsIn(body, sharesScope)].flatMap(namesBoundBy)) {
+      if (!(frame.locals.peek(name) instanceof Unknown)) frame.locals.qualify(name, [assumption]);
+    }
   }
 }
 

@@ -20,6 +20,7 @@ export function executeMatch(node: StatementOf<"match">, frame: Frame): Completi
     const holds = test(each);
     if (holds === false) continue;
     const own = holds ? NONE : [`${frame.quote(node.subject)} matches ${frame.quote(each)}`];
+    if (!holds) frame.py.guesses++;
     const others = node.cases.filter((other) => other !== each).map((other) => other.body);
     return follow(each.body, others, merge(frame.py.assumptions, own), own, frame);
   }

@@ -1,0 +1,95 @@
+import { test } from "vitest";
+import { check } from "./shop";
+
+const REVIEWS = "review WHERE book_id = %s";
+const OF_AUTHOR = "book WHERE writer_id = %s";
+const OF_SHELF = /^book INNER JOIN shelf_books/;
+
+test("the only model with a relation", () =>
+  check(
+    "def f(thing):\n  thing.review_set.$0all()",
+    REVIEWS,
+    "if `thing` is a Book, the only model with `review_set`",
+  ));
+
+test.each([
+  ["def f(author):\n  author.books.$0all()", OF_AUTHOR],
+  ["def f(request):\n  request.top_shelf.books.$0count()", OF_SHELF],
+  ["def f(shelves):\n  for each in shelves:\n    rows = each.books\n    rows.$0all()", OF_SHELF],
+  ["def f(thing):\n  thing.writer.books.$0all()", OF_AUTHOR],
+  ["def f(thing):\n  print(thing.user)\n  thing.books.$0all()", OF_AUTHOR],
+])("names choose among the models with a relation: %j", (source, sql) => check(source, sql, /judging by/));
+
+test("nothing chooses between two", () => check("def f(thing):\n  thing.books.$0all()", /^unknown: /));
+
+test("a dict that is named like a relation is no query", () => check("def f(thing):\n  thing.books.$0get('a')"));
+
+test("a parameter is what a caller passes", () =>
+  check(
+    {
+      "shop/helpers.py": "def newest(n, rows):\n  return rows.$0order_by('-pk')",
+      "shop/views.py":
+        "from .helpers import newest\nfrom .models import *\ndef f():\n  newest(1, Book.objects.filter(pages=1))",
+    },
+    "book WHERE pages = %s ORDER BY id DESC",
+    "if `rows` is what the call at shop/views.py:4 passes",
+  ));
+
+test("callers are followed in turn, by keyword too", () =>
+  check(
+    "def inner(a):\n  a.books.$0all()\ndef outer(b):\n  inner(a=b)\ndef top(c: Author):\n  outer(c)",
+    OF_AUTHOR,
+    /`a` is what the call/,
+    /`b` is what the call/,
+  ));
+
+test("the caller whose model has the fields is chosen", () =>
+  check(
+    "def f(rows):\n  rows.$0filter(stars=1)\nf(Book.objects.all())\nf(Review.objects.all())",
+    "review WHERE stars = %s",
+    /views.py:6 passes/,
+  ));
+
+test("another function of the same name is no caller", () =>
+  check(
+    {
+      "shop/helpers.py": "def newest(rows):\n  return rows.$0order_by('-pk')",
+      "shop/views.py": "from .models import *\ndef newest(rows): pass\nnewest(Book.objects.all())",
+    },
+    /^unknown: /,
+  ));
+
+test("an attribute is what another method assigns", () =>
+  check(
+    "class Report:\n  def __init__(self, x):\n    self.x = x\n  def f(self):\n    self.x.books.$0all()\ndef g(y: Author):\n  Report(y)",
+    OF_AUTHOR,
+    /`self.x` is what/,
+    /`x` is what the call/,
+  ));
+
+test("a method that is left to subclasses is taken from one", () =>
+  check(
+    "class Base:\n  def rows(self):\n    raise NotImplementedError\n  def f(self):\n    self.rows().$0all()\nclass Books(Base):\n  def rows(self):\n    return Book.objects",
+    "book",
+    "if `self` is a Books",
+  ));
+
+test("lookups tell a queryset's model", () =>
+  check(
+    "def f(qs):\n  qs.$0filter(Q(stars=1))",
+    "review WHERE stars = %s",
+    /the model of `qs` is Review/,
+    /every Review/,
+  ));
+
+test("lookups tell a class", () =>
+  check(
+    "def f(model):\n  model.objects.$0filter(stars=1)",
+    "review WHERE stars = %s",
+    /the model of `model` is Review/,
+  ));
+
+test("lookups that fit several models tell nothing", () => check("def f(qs):\n  qs.$0filter(name='a')", /^unknown: /));
+
+test("functions that call each other end", () =>
+  check("def a(rows):\n  b(rows.$0filter())\ndef b(rows):\n  a(rows.all())", /^unknown: /));
