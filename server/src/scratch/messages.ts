@@ -3,6 +3,8 @@ import type { SqliteValue } from "../orm/fields/literal";
 /** The most rows of one statement that leave the database's process, and the most text in them. */
 export const MOST_ROWS = 20_000;
 export const MOST_CHARACTERS = 50_000_000;
+/** Rows beyond these aren't even counted, so that a query without end answers at once. */
+export const MOST_COUNTED = 100_000;
 
 export type EngineChoice =
   | { readonly kind: "sqlite" }

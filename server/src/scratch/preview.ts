@@ -9,7 +9,7 @@ import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
 import { refuseHandWritten, refuseSideEffects } from "./hand-written";
-import type { RawResult } from "./messages";
+import { MOST_COUNTED, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
 import { SampleData } from "./sample/sample-data";
 import { Shaper, type Trial } from "./sample/shaper";
@@ -27,8 +27,11 @@ export class Preview {
   private readonly noticed: Set<string>;
   private readonly sampleArguments: SampleArguments;
   private readonly shaper: Shaper | undefined;
+  /** Turned off, the sample rows stay as they are. */
+  isShaping = true;
   /** The tables whose sequences are where Django would find them. */
   private readonly aligned = new Set<Model>();
+  private rowsCutAt: number | undefined;
   private isClosed = false;
 
   constructor(
@@ -70,7 +73,7 @@ export class Preview {
   /** Adds sample rows that the statement matches, and ones that it just misses. */
   async shape(statement: Statement, valueOf: (placeholder: Placeholder) => Datum | undefined): Promise<void> {
     const { query, kind, params } = statement;
-    if (!this.shaper || !query || kind === "insert") return;
+    if (!this.shaper || !this.isShaping || !query || kind === "insert") return;
     this.guard(statement);
     // The query's placeholders are not those of the statement, which convert their values further.
     const given = new Map(
@@ -96,7 +99,13 @@ export class Preview {
     const { columns, rowsRead = Infinity } = statement;
     const kept = this.driverRows({ ...result, rows: result.rows.slice(0, rowsRead) });
     const rowCount = Math.min(result.rowCount, rowsRead);
-    if (result.stoppedCounting) this.noticed.add(`Counting stopped at ${rowCount} rows. There may be more`);
+    if (this.rowsCutAt !== undefined) {
+      this.noticed.add(`Only the first ${this.rowsCutAt} rows of a statement are read, so those after it may differ`);
+    }
+    if (kept.length < rowCount) this.rowsCutAt = kept.length;
+    if (rowCount === MOST_COUNTED && result.stoppedCounting) {
+      this.noticed.add(`Counting stopped at ${rowCount} rows. There are more, or the query never ends`);
+    }
     try {
       return {
         columns: (columns ?? result.columns).map(({ name }) => name),

@@ -1,5 +1,5 @@
 import type { SqliteValue } from "../../orm/fields/literal";
-import { MOST_CHARACTERS, MOST_ROWS, type RawResult, type Reset } from "../messages";
+import { MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult, type Reset } from "../messages";
 
 /**
  * A database, with one method for each kind of request. It throws `Raised` where Django would, and `Undecidable` for a
@@ -12,11 +12,14 @@ export interface Engine {
   rollBack(): void | Promise<void>;
 }
 
-/** Counts every row and keeps the first ones. */
-export function capped(all: Iterable<readonly SqliteValue[]>): Pick<RawResult, "rows" | "rowCount"> {
+/** Counts the rows and keeps the first ones. */
+export function capped(
+  all: Iterable<readonly SqliteValue[]>,
+): Pick<RawResult, "rows" | "rowCount" | "stoppedCounting"> {
   const rows = [];
   let [rowCount, characters] = [0, 0];
   for (const row of all) {
+    if (rowCount === MOST_COUNTED) return { rows, rowCount, stoppedCounting: true };
     if (++rowCount > MOST_ROWS || characters > MOST_CHARACTERS) continue;
     for (const cell of row) if (typeof cell === "string" || cell instanceof Uint8Array) characters += cell.length;
     if (characters <= MOST_CHARACTERS) rows.push(row);

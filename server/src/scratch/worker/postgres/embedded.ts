@@ -101,5 +101,5 @@ async function prepare(file: string): Promise<PGlite> {
 export async function startEmbedded(cacheFolder: string): Promise<Engine> {
   const file = preparedFile(cacheFolder);
   const database = await fromPrepared(file).catch(() => prepare(file));
-  return new EmbeddedEngine(new Session(wireOf(database), "ALL"));
+  return new EmbeddedEngine(new Session(wireOf(database)));
 }

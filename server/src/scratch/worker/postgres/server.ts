@@ -5,7 +5,6 @@ import { MOST_ROWS, overTimeLimit, type RawResult, type Reset } from "../../mess
 import type { Engine } from "../engine";
 import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
 
-const MOST_COUNTED = 80_000;
 const CONNECTION_TIME_LIMIT = 10_000;
 const [CANCELLED, READ_ONLY, NO_FUNCTION, NO_OBJECT] = ["57014", "25006", "42883", "42704"];
 
@@ -83,9 +82,12 @@ class ServerEngine implements Engine {
   }
 }
 
+let pendingExchanges = 0;
+
 /** Uses pg's interface for custom queries, as its own ones can't stop after a number of rows. */
 function exchange(client: Client, submit: (connection: Connection) => void): Promise<readonly Message[]> {
-  return new Promise((resolve, reject) => {
+  pendingExchanges++;
+  return new Promise<readonly Message[]>((resolve, reject) => {
     const messages: Message[] = [];
     const query = {
       submit,
@@ -102,7 +104,7 @@ function exchange(client: Client, submit: (connection: Connection) => void): Pro
       },
     };
     client.query(query);
-  });
+  }).finally(() => pendingExchanges--);
 }
 
 function wireOf(client: Client): Wire {
@@ -130,10 +132,10 @@ export async function connectToServer(url: string, timeLimit: number): Promise<E
       connectionTimeoutMillis: CONNECTION_TIME_LIMIT,
       application_name: "querysight",
     });
-    // A connection that is dropped while idle fails the next query.
-    client.on("error", () => undefined);
+    // With this process gone, the next preview starts one that connects again.
+    client.once("error", () => pendingExchanges === 0 && process.exit()).on("error", () => undefined);
     await client.connect();
-    return new ServerEngine(new Session(wireOf(client), MOST_COUNTED), timeLimit);
+    return new ServerEngine(new Session(wireOf(client)), timeLimit);
   } catch (error) {
     const { message, code = "" } = error as NodeJS.ErrnoException;
     throw new Error(`Can't connect to the PostgreSQL server: ${message || code}`, { cause: error });

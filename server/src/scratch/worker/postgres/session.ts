@@ -1,6 +1,6 @@
 import { postgresLiteral } from "../../../orm/fields/postgres-literal";
 import { Raised, Undecidable } from "../../../values/errors";
-import type { RawResult } from "../../messages";
+import { MOST_COUNTED, type RawResult } from "../../messages";
 import { capped } from "../engine";
 
 /** A message of PostgreSQL's wire protocol, as both PGlite and pg parse it. */
@@ -63,11 +63,7 @@ export class Session {
   isInTransaction = false;
   private readonly typeNames = new Map<number, string>();
 
-  constructor(
-    private readonly wire: Wire,
-    /** How many rows are counted beyond those that are kept. */
-    private readonly mostCounted: number | "ALL",
-  ) {}
+  constructor(private readonly wire: Wire) {}
 
   async script(sql: string): Promise<void> {
     checked(await this.wire.script(sql));
@@ -78,7 +74,7 @@ export class Session {
     const { rows, rowCount } = capped(messages.filter((each) => each.name === "dataRow").map(({ fields }) => fields));
     const isCut = messages.some(({ name }) => name === "portalSuspended");
     const unread = isCut
-      ? counted(checked(await this.wire.script(`MOVE ${this.mostCounted} IN ${PORTAL}`)), /^MOVE/)
+      ? counted(checked(await this.wire.script(`MOVE ${MOST_COUNTED - rowCount} IN ${PORTAL}`)), /^MOVE/)
       : 0;
     const fields = messages.find((message) => message.name === "rowDescription")?.fields ?? [];
     await this.learnTypes(fields.map(({ dataTypeID }) => dataTypeID));
@@ -86,7 +82,7 @@ export class Session {
       columns: fields.map(({ name, dataTypeID }) => ({ name, type: this.typeNames.get(dataTypeID) ?? "" })),
       rows,
       rowCount: rowCount + unread,
-      stoppedCounting: unread === this.mostCounted,
+      stoppedCounting: rowCount + unread === MOST_COUNTED,
       changed: counted(messages, /^(INSERT|UPDATE|DELETE|MERGE)/),
     };
   }
