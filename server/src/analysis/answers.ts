@@ -136,6 +136,8 @@ export interface Compiled {
   readonly timeZones: readonly TimeZoneNote[];
   /** What is worth knowing about the query, though often meant. */
   readonly notes: readonly string[];
+  /** Empty unless they are asked for. */
+  readonly findings: readonly ExplainedFinding[];
   /** What could not be read or loaded: the settings, a fixture's record. */
   readonly problems: readonly string[];
 }
@@ -175,4 +177,9 @@ export interface Finding extends Region {
   readonly message: string;
   /** The likeliest first. */
   readonly fixes: readonly Fix[];
+}
+
+export interface ExplainedFinding extends Finding {
+  /** Rows on which the query as written and as fixed differ. */
+  readonly proof?: { readonly summary: string; readonly written: ExplainedRows; readonly fixed: ExplainedRows };
 }

@@ -1,11 +1,12 @@
 import type { Operation } from "../orm/operation";
-import type { Change, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
+import type { Change, ExplainedFinding, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
 import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
 import { originsOf } from "./details/origins";
 import { explainedRows } from "./details/rows";
 import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
+import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
 import { LiveRun } from "./run/live-run";
 import { type Previewed, withPreview } from "./run/preview";
@@ -57,6 +58,20 @@ async function runLive(
   });
 }
 
+async function findingsOf(
+  workspace: Workspace,
+  checked: CheckedQuery,
+  options: ExplainOptions,
+  didRun: boolean,
+): Promise<ExplainedFinding[]> {
+  const findings: ExplainedFinding[] = [];
+  for (const found of options.findings ? findIn(workspace, checked.file, [checked], options) : []) {
+    const proof = didRun && options.findings === "proven" ? await proofOf(workspace, found, options) : undefined;
+    findings.push({ ...found.finding, proof });
+  }
+  return findings;
+}
+
 async function explainQuery(
   workspace: Workspace,
   file: OpenFile,
@@ -80,8 +95,13 @@ async function explainQuery(
     trace.undecided === undefined ? [] : [`nothing more is sent (what follows can't be told: ${trace.undecided})`];
   const details = (sent: Sent): Partial<ExplainedStatement> =>
     options.inFull
-      ? { origins: originsOf(sent, file), joins: explainedJoins(sent, file), change: live?.changes?.get(sent) }
+      ? {
+          origins: workspace.guarded(() => originsOf(sent, file), []),
+          joins: explainedJoins(sent, file),
+          change: live?.changes?.get(sent),
+        }
       : {};
+  const checked = { file, located, trace: dry };
   const compiled = {
     region,
     source: file.source.slice(located.span),
@@ -92,7 +112,11 @@ async function explainQuery(
     inputs: [...trace.inputs.values()],
     branches,
     timeZones: zoneNotes(trace),
-    notes: operations.flatMap(({ answeredFromMemory }) => answeredFromMemory ?? []),
+    notes: [
+      ...operations.flatMap(({ answeredFromMemory }) => answeredFromMemory ?? []),
+      ...workspace.guarded(() => notesOf(checked), []),
+    ],
+    findings: await findingsOf(workspace, checked, options, live !== undefined),
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),
       ...django.problems,

@@ -1,6 +1,7 @@
 import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
 import type { Vendor } from "./answers";
+import type { CheckOptions } from "./rules";
 
 /** How a project is found and read. Whatever is absent is worked out from its files. */
 interface ProjectChoices {
@@ -47,7 +48,7 @@ export interface DataOptions {
   readonly allowsRawSql?: boolean;
 }
 
-export interface ExplainOptions extends CompileOptions, DataOptions {
+export interface ExplainOptions extends CheckOptions, DataOptions {
   /** `ifReady` answers without rows rather than wait for PostgreSQL to start. */
   readonly run: "always" | "ifReady" | "never" | "untrusted";
   /** The most rows kept per statement. */
@@ -56,4 +57,6 @@ export interface ExplainOptions extends CompileOptions, DataOptions {
   readonly inputs?: ReadonlyMap<string, string>;
   /** Adds what only the panel shows: the Python behind each clause, the joins' reasons and the rows that a write changes. */
   readonly inFull?: boolean;
+  /** Adds the query's diagnostics. Proving them takes more runs. */
+  readonly findings?: "listed" | "proven";
 }

@@ -38,6 +38,7 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
     snapshot,
     scratchServer,
     allowsRawSql: true,
+    findings: flags.json ? undefined : "proven",
     inputs,
     now,
     zone,

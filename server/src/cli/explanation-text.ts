@@ -1,7 +1,8 @@
 import type { Explanation } from "../analysis/answers";
+import { isToldAlready, proofTable } from "../analysis/report/proofs";
 import { reportOf } from "../analysis/report/report";
 import { sqlText } from "../analysis/report/sql-tokens";
-import type { QueryReport, ReportedStatement, Table } from "../analysis/report/types";
+import type { ProvenFinding, QueryReport, ReportedStatement, Table } from "../analysis/report/types";
 import { gridText } from "./grid";
 import { placeText } from "./terminal";
 
@@ -27,7 +28,14 @@ function statementParagraphs({ sql, parameters, table, outcome }: ReportedStatem
   ];
 }
 
-function queryParagraphs({ statements, error, timeZones, assumptions, notes, problems }: QueryReport): string[] {
+function findingParagraph(finding: ProvenFinding, report: QueryReport): string {
+  const { severity, message, rule, proof } = finding;
+  const told = isToldAlready(finding, report) ? undefined : `${placeText(finding)}: ${severity}: ${message} [${rule}]`;
+  return paragraph(told, proof && `Proof: ${proof.summary}`, proof && tableText(proofTable(proof)));
+}
+
+function queryParagraphs(report: QueryReport): string[] {
+  const { statements, error, timeZones, assumptions, notes, problems } = report;
   return [
     ...statements.flatMap(statementParagraphs),
     paragraph(
@@ -37,6 +45,7 @@ function queryParagraphs({ statements, error, timeZones, assumptions, notes, pro
       ...assumptions.map((assumption) => `Assumed: ${assumption}`),
       ...[...notes, ...problems].map((problem) => `Note: ${problem}`),
     ),
+    ...report.findings.map((finding) => findingParagraph(finding, report)),
   ];
 }
 

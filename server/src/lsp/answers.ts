@@ -31,14 +31,20 @@ export class Answers {
   async hover(params: TextDocumentPositionParams): Promise<Hover | null> {
     const position = positionOf(params);
     if (!position) return null;
-    const options = { ...(await this.settings.of(position.file)), limit: HOVER_ROWS, run: this.run(false) };
+    const settings = await this.settings.of(position.file);
+    const options: Options = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false) };
     const report = await this.report(position, options, HOVER_WIDTH);
-    return report && { contents: { kind: "markdown", value: hoverMarkdown(report) }, range: rangeOf(report.region) };
+    return (
+      report && {
+        contents: { kind: "markdown", value: hoverMarkdown(report, position) },
+        range: rangeOf(report.region),
+      }
+    );
   }
 
   explain(params: ExplainParams): Promise<Report | null> {
     return this.forPanel(params, (position, options) =>
-      this.report(position, { ...options, inFull: true }, PANEL_WIDTH),
+      this.report(position, { ...options, inFull: true, findings: "listed" }, PANEL_WIDTH),
     );
   }
 
@@ -54,6 +60,16 @@ export class Answers {
   async codeLenses(uri: string): Promise<CodeLens[]> {
     const file = await this.open(uri, "codeLens");
     return file ? codeLenses(file, uri) : [];
+  }
+
+  /** Answers about an offset in a file. */
+  async at<Answer>(
+    params: TextDocumentPositionParams,
+    answer: (file: OpenFile, offset: number) => Answer,
+  ): Promise<Answer | null> {
+    const file = await this.open(params.textDocument.uri);
+    const offset = file?.source.offset(params.position.line + 1, params.position.character + 1);
+    return file && offset !== undefined ? answer(file, offset) : null;
   }
 
   async vendor(uri: string): Promise<Vendor | null> {

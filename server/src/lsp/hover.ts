@@ -1,3 +1,5 @@
+import type { Position } from "../analysis/answers";
+import { isToldAlready, proofTable } from "../analysis/report/proofs";
 import { sqlText } from "../analysis/report/sql-tokens";
 import type { Cell, QueryReport, Report, ReportedStatement, Table } from "../analysis/report/types";
 import { code, codeBlock, literal, prose } from "./markdown";
@@ -64,7 +66,23 @@ function remarks(title: string, messages: readonly string[]): string[] {
   return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(" ")}`] : [];
 }
 
-function queryBlocks(report: QueryReport): string[] {
+/** The editor shows a diagnostic's message itself where the mouse is on its underline. */
+function findingBlocks(report: QueryReport, { line, column = 0 }: Position): string[] {
+  return report.findings.flatMap((finding) => {
+    const { message, proof, severity } = finding;
+    const isAfterStart = line > finding.line || (line === finding.line && column >= finding.column);
+    const isUnderMouse =
+      isAfterStart && (line < finding.endLine || (line === finding.endLine && column <= finding.endColumn));
+    const told = isUnderMouse || isToldAlready(finding, report) ? [] : [message];
+    const lines = [
+      ...remarks(severity === "error" || severity === "warning" ? "⚠" : "Note", told),
+      ...remarks("Proof", proof ? [proof.summary] : []),
+    ];
+    return [lines.join("  \n"), proof ? tableText(proofTable(proof)) : ""];
+  });
+}
+
+function queryBlocks(report: QueryReport, position: Position): string[] {
   const { error, statements, timeZones } = report;
   const zones = (severity: string): string[] =>
     timeZones.filter((note) => note.severity === severity).map(({ message }) => message);
@@ -78,6 +96,7 @@ function queryBlocks(report: QueryReport): string[] {
   ];
   return [
     cautions.join("  \n"),
+    ...findingBlocks(report, position),
     statements.length === 0 && !error ? "Django answers this without sending any SQL." : "",
     ...statements.slice(0, MOST_STATEMENTS).flatMap((each, index) => statementBlocks(each, index === 0 ? caption : [])),
     left > 0 ? `*Querysight: Explain Query* shows all ${statements.length} statements.` : "",
@@ -87,10 +106,10 @@ function queryBlocks(report: QueryReport): string[] {
   ];
 }
 
-export function hoverMarkdown(report: Report): string {
+export function hoverMarkdown(report: Report, position: Position): string {
   if (report.status === "unknown")
     return [`**Querysight can't tell the SQL:** ${prose(report.reason)}`, ...remarks("Note", report.problems)].join(
       "  \n",
     );
-  return queryBlocks(report).filter(Boolean).join("\n\n");
+  return queryBlocks(report, position).filter(Boolean).join("\n\n");
 }

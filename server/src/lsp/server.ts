@@ -21,6 +21,7 @@ import {
   vendorRequest,
   workspaceTrusted,
 } from "../protocol";
+import { completionList, definitionLocation, TRIGGER_CHARACTERS } from "./completion";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
 import { WATCHERS } from "./watching";
@@ -31,6 +32,8 @@ const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: TextDocumentSyncKind.Incremental,
   hoverProvider: true,
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  completionProvider: { triggerCharacters: TRIGGER_CHARACTERS },
+  definitionProvider: true,
   inlayHintProvider: true,
   codeLensProvider: {},
   workspace: { workspaceFolders: { supported: true } },
@@ -62,6 +65,8 @@ function routeRequests(connection: Connection, session: Session, log: Log): void
     };
   const { answers } = session;
   connection.onHover(answering((params) => answers.hover(params)));
+  connection.onCompletion(answering((params) => answers.at(params, completionList)));
+  connection.onDefinition(answering((params) => answers.at(params, definitionLocation)));
   connection.onCodeAction(answering((params) => session.codeActions(params)));
   connection.onCodeLens(answering(({ textDocument }) => answers.codeLenses(textDocument.uri)));
   connection.languages.inlayHint.on(

@@ -11,7 +11,7 @@ import {
 } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { Finding } from "../analysis/answers";
-import { findings } from "../analysis/findings";
+import { findings } from "../analysis/rules";
 import { Workspace } from "../analysis/workspace/workspace";
 import { answersChanged, type InitializationOptions } from "../protocol";
 import { Answers } from "./answers";

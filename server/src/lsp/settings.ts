@@ -3,12 +3,13 @@ import path from "node:path";
 import type { Connection, WorkspaceFolder } from "vscode-languageserver";
 import { isVendor } from "../analysis/answers";
 import { parseInstant, parseZone } from "../analysis/clock";
-import { type CompileOptions, DATA_KINDS, type DataOptions } from "../analysis/options";
+import { DATA_KINDS, type DataOptions } from "../analysis/options";
+import { type CheckOptions, parseLevels } from "../analysis/rules";
 import { fileOf } from "./positions";
 
 const SECTION = "querysight";
 
-export interface Settings extends CompileOptions, DataOptions {
+export interface Settings extends CheckOptions, DataOptions {
   readonly inlayHints: boolean;
   readonly codeLens: boolean;
   /** What is wrong with the settings, for the user. */
@@ -54,7 +55,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     scratchServer: get("scratchServer") === true,
     inlayHints: get("inlayHints") !== false,
     codeLens: get("codeLens") === true,
-    problems: [],
+    ...parseLevels(get("rules"), "The setting `querysight.rules`"),
   };
   return withClock(settings, textOf(get("timeZone")), textOf(get("now")));
 }

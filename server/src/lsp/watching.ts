@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import path from "node:path";
 import { FileChangeType, type FileEvent, type FileSystemWatcher, WatchKind } from "vscode-languageserver";
 import type { Workspace } from "../analysis/workspace/workspace";
@@ -21,7 +22,10 @@ export function applyChanges(workspace: Workspace, changes: readonly FileEvent[]
     const file = fileOf(uri);
     if (file === undefined || IGNORED.test(file)) return false;
     const [name, extension] = [path.basename(file), path.extname(file).slice(1)];
-    const mayBeFolder = type !== FileChangeType.Changed && (extension === "" || extension === "dist-info");
+    const mayBeFolder =
+      type === FileChangeType.Created
+        ? statSync(file, { throwIfNoEntry: false })?.isDirectory()
+        : type === FileChangeType.Deleted && (extension === "" || extension === "dist-info");
     if (SOURCES.split(",").includes(extension) || name.startsWith(".env")) workspace.changedOnDisk(file);
     else if (mayBeFolder) workspace.forgetProjects();
     // Each preview looks at its fixtures' dates.

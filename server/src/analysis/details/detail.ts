@@ -1,5 +1,7 @@
 import type { Position } from "../answers";
+import { explain } from "../explain";
 import type { ExplainOptions } from "../options";
+import { reportedFinding } from "../report/report";
 import type { Detail } from "../report/types";
 import type { Workspace } from "../workspace/workspace";
 import { comparisonOf } from "./compare";
@@ -14,15 +16,13 @@ export async function detailOf(
   options: ExplainOptions,
 ): Promise<Detail | undefined> {
   if (kind === "compare") return comparisonOf(workspace, position, options);
+  if (kind === "problems") {
+    const explanation = await explain(workspace, position, { ...options, findings: "proven" });
+    if (!explanation || explanation.status === "unknown") return undefined;
+    return { kind, findings: explanation.findings.map(reportedFinding) };
+  }
   const file = await workspace.open(position.file, options);
   const located = file?.queryAt(position);
   if (!file || !located || located.kind === "unknown") return undefined;
-  switch (kind) {
-    case "steps":
-      return stepsOf(workspace, file, located.operations, options);
-    case "plan":
-      return planOf(workspace, file, located.operations, options);
-    case "problems":
-      return { kind, findings: [] };
-  }
+  return (kind === "steps" ? stepsOf : planOf)(workspace, file, located.operations, options);
 }

@@ -51,5 +51,10 @@ function statementJson({
 export function explanationJson(explanation: Explanation): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
   const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
-  return JSON.stringify({ ...explanation, statements: explanation.statements.map(statementJson), inputs });
+  return JSON.stringify({
+    ...explanation,
+    statements: explanation.statements.map(statementJson),
+    inputs,
+    findings: undefined,
+  });
 }

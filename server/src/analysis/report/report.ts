@@ -1,6 +1,7 @@
 import { fillPlaceholders, sqlLiteral } from "../../orm/fields/literal";
 import { Raised } from "../../values/errors";
 import {
+  type ExplainedFinding,
   type ExplainedParameter,
   type ExplainedStatement,
   type Explanation,
@@ -11,7 +12,7 @@ import { tableOf, valueText } from "./cells";
 import { dataText } from "./data";
 import { formatSql } from "./format-sql";
 import { sqlTokens } from "./sql-tokens";
-import type { Report, ReportedStatement, SqlToken } from "./types";
+import type { ProvenFinding, Report, ReportedStatement, SqlToken } from "./types";
 import { counted } from "./words";
 
 function parameterText({ name, value, sample }: ExplainedParameter): string {
@@ -71,10 +72,14 @@ function reportedStatement(statement: ExplainedStatement, vendor: Vendor): Repor
   };
 }
 
+export function reportedFinding({ proof, ...finding }: ExplainedFinding): ProvenFinding {
+  return { ...finding, proof: proof && { ...proof, written: tableOf(proof.written), fixed: tableOf(proof.fixed) } };
+}
+
 /** `width` is the most characters in a line of SQL, where it can be broken. */
 export function reportOf(explanation: Explanation, width: number): Report {
   if (explanation.status === "unknown") return explanation;
-  const { vendor, run, statements, inputs, ...rest } = explanation;
+  const { vendor, run, statements, inputs, findings, ...rest } = explanation;
   const formatted = statements.map((statement) => ({ ...statement, sql: formatSql(statement.sql, vendor, width) }));
   return {
     ...rest,
@@ -82,6 +87,7 @@ export function reportOf(explanation: Explanation, width: number): Report {
     statements: formatted.map((statement) => reportedStatement(statement, vendor)),
     runnableSql: formatted.map((statement) => runnable(statement, vendor)).join("\n\n"),
     inputs: inputs.map(({ value, ...input }) => ({ ...input, value: value === undefined ? value : valueText(value) })),
+    findings: findings.map(reportedFinding),
     data: dataText(run, vendor),
     pending: run.kind === "starting",
   };

@@ -48,7 +48,7 @@ export interface ReportedInput extends Omit<ExplainedInput, "value"> {
   readonly value?: string;
 }
 
-export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "run" | "inputs"> {
+export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "run" | "inputs" | "findings"> {
   readonly status: "ok" | "error";
   readonly error?: Failure;
   readonly database: string;
@@ -56,6 +56,7 @@ export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "r
   /** Every statement with its values written in. */
   readonly runnableSql: string;
   readonly inputs: readonly ReportedInput[];
+  readonly findings: readonly ProvenFinding[];
   /** Where the rows come from, or why there are none. */
   readonly data: string;
   /** Asking again once the database has started gives rows. */

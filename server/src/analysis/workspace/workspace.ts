@@ -98,6 +98,16 @@ export class Workspace {
     return `internal error in Querysight: ${error instanceof Error ? error.message : String(error)}`;
   }
 
+  /** For a part of an answer that the rest can do without, should a bug of ours spoil it. */
+  guarded<Part>(make: () => Part, instead: Part): Part {
+    try {
+      return make();
+    } catch (error) {
+      this.fault(error);
+      return instead;
+    }
+  }
+
   close(): Promise<void> {
     return this.scratch.dispose();
   }

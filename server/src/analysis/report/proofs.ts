@@ -1,0 +1,15 @@
+import { cellOf } from "./cells";
+import type { ProvenFinding, QueryReport, ReportedProof, Table } from "./types";
+
+/** Both sides of a proof in one table, for where there is no room for two. */
+export function proofTable({ written, fixed }: ReportedProof): Table {
+  const labelled = (label: string, { rows }: Table): Table["rows"] => rows.map((row) => [cellOf(label), ...row]);
+  const columns = [{ name: "" }, ...(written.rows.length > 0 ? written : fixed).columns];
+  return { columns, rows: [...labelled("as written", written), ...labelled("as fixed", fixed)], legend: [] };
+}
+
+/** Whether the report's error, or its warning about time zones, tells what the finding does. */
+export function isToldAlready({ rule }: ProvenFinding, { error, timeZones }: QueryReport): boolean {
+  if (rule === "invalid-query") return error !== undefined;
+  return rule === "trunc-timezone" && timeZones.some(({ severity }) => severity === "warning");
+}
