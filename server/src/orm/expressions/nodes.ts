@@ -224,8 +224,6 @@ export interface Subquery extends Node {
   /** A bare queryset, or the class that wraps it. */
   readonly form: "queryset" | "scalar" | "exists" | "array";
   readonly query: Query;
-  /** The negated condition on a to-many relation that it stands for. */
-  readonly keyword?: Keyword;
   readonly extra?: ReadonlyMap<string, string>;
 }
 
@@ -255,8 +253,6 @@ export interface Lookup extends Node {
   readonly right: Operand;
   /** Whether `right` has been checked against `left` and coerced to its type. */
   readonly prepared?: boolean;
-  /** What it was made from. Absent for a test that Django adds by itself. */
-  readonly keyword?: Keyword;
 }
 
 /** The condition of `none()`. */
