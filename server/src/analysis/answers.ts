@@ -31,6 +31,8 @@ export interface ExplainedParameter {
   readonly name?: string;
   /** Absent for a named parameter until the query is run. */
   readonly value?: Datum;
+  /** What a named parameter stood for, before a lookup made a pattern or a bound of it. */
+  readonly given?: Datum;
   /** The value is made up. */
   readonly sample?: boolean;
 }
@@ -76,6 +78,8 @@ export type Change = { readonly before: ExplainedRows; readonly after: Explained
 export interface ExplainedStatement extends Partial<ExplainedRows> {
   readonly sql: string;
   readonly parameters: readonly ExplainedParameter[];
+  /** For raw SQL with `%(name)s` placeholders: its text as Django sends it, and the name of each parameter. */
+  readonly named?: { readonly sql: string; readonly names: readonly string[] };
   /** How many rows there were before the limit. */
   readonly rowCount?: number;
   readonly changed?: number;
@@ -130,6 +134,8 @@ export interface Compiled {
   readonly statements: readonly ExplainedStatement[];
   readonly run: Run;
   /** Empty when the answer is exact. */
+  /** What Django sends only once on a connection, each with the number of statements that come before it. */
+  readonly probes: ReadonlyMap<string, number>;
   readonly assumptions: readonly string[];
   readonly inputs: readonly ExplainedInput[];
   readonly branches: readonly AssumedBranch[];

@@ -21,8 +21,8 @@ interface Live {
 }
 
 function explainedStatement({ statement, connection, parameters, executed }: Sent, limit: number): ExplainedStatement {
-  const { sql, kind, columns } = statement;
-  const compiled = { sql, parameters, columns: columns?.map(({ name }) => name) };
+  const { sql, kind, columns, named } = statement;
+  const compiled = { sql, parameters, named, columns: columns?.map(({ name }) => name) };
   if (!executed) return compiled;
   if (kind === "insert") return { ...compiled, inserted: executed.changed };
   if (kind === "update" || kind === "delete" || executed.columns.length === 0) {
@@ -107,6 +107,7 @@ async function explainQuery(
     source: file.source.slice(located.span),
     vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(operations[0]?.database),
     statements: trace.sent.map((sent) => ({ ...explainedStatement(sent, options.limit), ...details(sent) })),
+    probes: trace.probes,
     run,
     assumptions: [...new Set([...located.assumptions, ...trace.assumptions, ...rest])],
     inputs: [...trace.inputs.values()],

@@ -56,6 +56,7 @@ async function printReadable(explanation: Explanation, isFirst: boolean): Promis
 export async function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
   const options = optionsOf(flags);
   const workspace = newWorkspace(flags);
+  const probed = new Set<string>();
   let exitCode = 0;
   try {
     for (const [index, position] of positions.entries()) {
@@ -63,7 +64,7 @@ export async function explainCommand(positions: readonly Position[], flags: Expl
         (await explain(workspace, position, options)) ??
         unexplained(position, `There is no query at ${placeText(position)}.`);
       if (explanation.status === "unknown") exitCode = 1;
-      await (flags.json ? print(explanationJson(explanation)) : printReadable(explanation, index === 0));
+      await (flags.json ? print(explanationJson(explanation, probed)) : printReadable(explanation, index === 0));
     }
   } finally {
     await workspace.close();

@@ -24,6 +24,8 @@ export interface Connection extends TimeSettings {
   readonly now: DateTime;
   /** The value of one of an operation's `needs`. Absent when nothing is run. */
   readonly resolve?: (placeholder: Placeholder) => Param;
+  /** Told of a statement that Django sends once on each connection, to learn what the database can do. */
+  readonly probe?: (sql: string) => void;
   /** Told of each thing that the SQL takes for granted. */
   assume(assumption: string): void;
 }

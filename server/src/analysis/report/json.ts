@@ -27,6 +27,7 @@ export function spelled(value: Datum): unknown {
 function statementJson({
   sql,
   parameters,
+  named,
   columns,
   rows,
   rowCount,
@@ -34,9 +35,10 @@ function statementJson({
   inserted,
   marks,
 }: ExplainedStatement): object {
+  const values = parameters.map(({ value }) => spelled(value ?? null));
   return {
-    sql,
-    params: parameters.map(({ value }) => spelled(value ?? null)),
+    sql: named?.sql ?? sql,
+    params: named?.names.length ? Object.fromEntries(named.names.map((name, index) => [name, values[index]])) : values,
     names: parameters.some(({ name }) => name !== undefined) ? parameters.map(({ name }) => name ?? null) : undefined,
     columns,
     rows: rows?.map(spelled),
@@ -47,13 +49,19 @@ function statementJson({
   };
 }
 
-/** One line. */
-export function explanationJson(explanation: Explanation): string {
+/** One line. Answers that share `probed` count as sent on one connection, where each probe is sent once. */
+export function explanationJson(explanation: Explanation, probed = new Set<string>()): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
   const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
+  const statements = explanation.statements.map(statementJson);
+  for (const [sql, position] of explanation.probes) {
+    if (!probed.has(sql)) statements.splice(position, 0, { sql, params: [], oncePerConnection: true });
+    probed.add(sql);
+  }
   return JSON.stringify({
     ...explanation,
-    statements: explanation.statements.map(statementJson),
+    statements,
+    probes: undefined,
     inputs,
     findings: undefined,
   });

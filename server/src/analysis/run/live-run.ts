@@ -79,7 +79,7 @@ export class LiveRun {
       const found = needed.get(placeholder);
       return found ? converted(placeholder, found) : placeholder;
     };
-    const connection: Connection = { ...this.connect(operation, trace.assume), resolve };
+    const connection: Connection = { ...this.connect(operation, trace.assume), resolve, probe: trace.probe };
     const steps = operation.steps(connection);
     for (let step = steps.next(), isFirst = true; ; isFirst = false) {
       if (step.done) return step.value;
@@ -149,5 +149,5 @@ function converted(placeholder: Placeholder, { value, sample }: Found): Datum {
 function bound(param: Param, values: ReadonlyMap<Placeholder, Found>): Bound {
   if (!(param instanceof Placeholder)) return { value: param };
   const found = values.get(param) ?? { value: null, sample: true };
-  return { name: param.name, value: converted(param, found), sample: found.sample };
+  return { name: param.name, value: converted(param, found), given: found.value, sample: found.sample };
 }

@@ -8,7 +8,7 @@ export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: 
 
 /** Raised because of the rows that are stored, not because of how the query is written. */
 const DATA_ERRORS = new Set(
-  "DoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(
+  "DoesNotExist RelatedObjectDoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(
     " ",
   ),
 );
@@ -35,6 +35,11 @@ export class Trace {
   endedAfterRows = false;
 
   readonly assume = (assumption: string): void => void this.assumptions.add(assumption);
+
+  /** Django's checks of what the database can do, each with the number of statements that come before it. */
+  readonly probes = new Map<string, number>();
+
+  readonly probe = (sql: string): void => void this.probes.set(sql, this.probes.get(sql) ?? this.sent.length);
 
   /** Whether other rows might not have led to the error. */
   get errorDependsOnRows(): boolean {

@@ -2,7 +2,7 @@ import { dumpJson } from "../../values/json";
 import { parseInteger } from "../../values/numbers";
 import type { Connection } from "../connection";
 import { call } from "../expressions/build";
-import type { FunctionDefinition } from "../expressions/function";
+import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import type { Call, Expr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import * as types from "../schema/types";
@@ -64,9 +64,16 @@ export const jsonKey = (document: Expr, key: string): Call => call(KEY, [documen
 /** PostgreSQL has had the standard's constructors since 16. */
 const hasStandardJson = ({ version }: Connection): boolean => version === undefined || version >= 16;
 
+/** Not every build of SQLite has JSON, so Django tries it first. */
+const afterProbe: WriteCall = (node, writer) => {
+  writer.connection.probe?.(`SELECT JSON('{"a": "b"}')`);
+  return writer.template(node);
+};
+
 export const JSON_ARRAY: FunctionDefinition = {
   ...named("JSONArray", "JSON_ARRAY", types.JSON_TYPE),
   on: {
+    sqlite: afterProbe,
     postgresql(node, writer) {
       const typed = withArguments(node, (each) =>
         each.kind === "call" && each.definition.name === CAST.name ? each : cast(each, requireType(each)),
@@ -82,6 +89,7 @@ export const JSON_ARRAY: FunctionDefinition = {
 export const JSON_OBJECT: FunctionDefinition = {
   ...named("JSONObject", "JSON_OBJECT", types.JSON_TYPE),
   on: {
+    sqlite: afterProbe,
     postgresql(node, writer) {
       const typed = withArguments(node, (each, index) => (index % 2 === 0 ? cast(each, types.TEXT) : each));
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_OBJECT" });

@@ -1,12 +1,13 @@
-import { Raised } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import { plain } from "../expressions/build";
-import type { Instance, Lookup, Operand, Subquery } from "../expressions/nodes";
+import { type Instance, isExpr, type Lookup, type Operand, type Subquery } from "../expressions/nodes";
 import { relationOf } from "../expressions/types";
 import type { Param } from "../placeholder";
 import { selectValues } from "../query/projection";
 import { edit } from "../query/query";
 import type { Field } from "../schema/field";
-import { type Hop, targetField } from "../schema/relations";
+import { isA } from "../schema/field-kinds";
+import { type Hop, targetField, valueType } from "../schema/relations";
 import { EXACT, GT, GTE, IS_NULL, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { IN } from "./membership";
@@ -39,15 +40,26 @@ function keysOf(rows: Subquery, { target, via, forward }: Hop): Subquery {
   return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, [{ path }])) };
 }
 
+/** Django takes each item of a list for a key, and converts it as one. */
+function refuseExpressions(items: readonly Operand[], { target }: Hop): void {
+  const expression = items.find(isExpr);
+  if (!expression) return;
+  const type = valueType(target);
+  if (!isA(type, "IntegerField", "UUIDField")) throw new Undecidable("a list of keys holds an expression");
+  const message =
+    "A list of related objects can't hold an expression. Compare the key instead, as in `relation__pk__in`.";
+  throw new Raised(isA(type, "IntegerField") ? "TypeError" : "ValidationError", message, expression.span);
+}
+
 function withKeys(lookup: Lookup): Lookup {
   const { right } = lookup;
   const relation = relationOf(lookup.left);
   if (!relation) return lookup;
   if (lookup.definition.name !== IN.name) return { ...lookup, right: keyOf(right, relation) };
   if (isQueryset(right)) return { ...lookup, right: keysOf(right, relation) };
-  return right.kind === "items"
-    ? { ...lookup, right: { ...right, items: right.items.map((item) => keyOf(item, relation)) } }
-    : lookup;
+  if (right.kind !== "items") return lookup;
+  if (!relation.target.keyParts) refuseExpressions(right.items, relation);
+  return { ...lookup, right: { ...right, items: right.items.map((item) => keyOf(item, relation)) } };
 }
 
 /** The same lookup, taking instances for their keys. */

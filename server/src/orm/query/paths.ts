@@ -49,6 +49,8 @@ function acrossMember(model: Model, member: Member, span: Span | undefined): Str
 
 function acrossFiltered(query: Query, filtered: FilteredRelation): Stretch {
   const { legs, field, relation } = findRoute(query, filtered.path.split(SEPARATOR), filtered.span);
+  // Django takes the last join for the relation's, even where the path ends on a plain field.
+  if (!relation) return { field, legs: legs.slice(0, -1) };
   return { field, relation, legs: legs.map((leg, index) => (index === legs.length - 1 ? { ...leg, filtered } : leg)) };
 }
 

@@ -113,6 +113,8 @@ export interface Query {
   /** The common table expression that stands in for the model's table. */
   readonly readsCte?: Cte;
   readonly nested: boolean;
+  /** The alias that `using()` gave a queryset that serves as a subquery. */
+  readonly database?: string;
   /** Columns are written with no table in front, as table definitions need. */
   readonly bareColumns?: boolean;
   /** It has no FROM clause, so only its annotations can be named. */

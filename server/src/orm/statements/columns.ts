@@ -2,13 +2,14 @@ import type { Datum } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
 import type { Connection } from "../connection";
 import { keyColumns } from "../expressions/build";
-import type { Expr } from "../expressions/nodes";
+import type { Columns, Expr } from "../expressions/nodes";
 import { relationOf, typeOf } from "../expressions/types";
 import { type CellReader, cellReader } from "../fields/cell";
 import { coerce } from "../fields/coerce";
 import type { ResultColumn } from "../operation";
 import type { FieldType } from "../schema/field";
 import { storageKind } from "../schema/field-kinds";
+import { alongKey } from "../schema/relations";
 import * as types from "../schema/types";
 import type { Output } from "./outputs";
 
@@ -29,10 +30,18 @@ function ownReader(node: Expr, type: FieldType | undefined, connection: Connecti
   return node.kind === "column" || type?.hooks?.fromCell ? undefined : numberReader(type, connection);
 }
 
+/** Django converts nothing that has a foreign key's own type, as a subquery of one has, and one in a composite key. */
+function hasKeyType(node: Expr): boolean {
+  return (node.kind === "subquery" || node.kind === "column") && relationOf(node) !== undefined;
+}
+
+function keyParts(key: Columns): Expr[] {
+  return keyColumns(key).map((part) => (part.field.relation ? { ...part, related: alongKey(part.field) } : part));
+}
+
 export function resultColumn(name: string, expression: Expr, connection: Connection): ResultColumn {
   const type = typeOf(expression);
-  // A subquery of a foreign key has that key's type, for which Django converts nothing.
-  const converted = expression.kind === "subquery" && relationOf(expression) ? undefined : type;
+  const converted = hasKeyType(expression) ? undefined : type;
   const usual = cellReader(converted, connection, expression.kind === "column");
   const own = ownReader(expression, converted, connection);
   return { name, type, expression, read: own ? (cell: Datum) => own(usual(cell)) : usual };
@@ -41,7 +50,7 @@ export function resultColumn(name: string, expression: Expr, connection: Connect
 /** One column for each entry, and several for a composite key. */
 export function resultColumns(outputs: readonly Output[], connection: Connection): ResultColumn[] {
   return outputs.flatMap(({ expression, alias }) =>
-    (expression.kind === "columns" ? keyColumns(expression) : [expression]).map((node) => {
+    (expression.kind === "columns" ? keyParts(expression) : [expression]).map((node) => {
       const isNumbered = alias === undefined || /^col\d+$/.test(alias);
       return resultColumn(node.kind === "column" && isNumbered ? node.field.attname : (alias ?? ""), node, connection);
     }),

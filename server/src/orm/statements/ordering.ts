@@ -102,6 +102,10 @@ function positionsOf(outputs: readonly Output[]): Positions {
 }
 
 function byExpression(given: Expr, { reversed }: Query, positions: Positions): Order {
+  if (given.kind === "q") {
+    const message = "A Q can't be ordered by as it is. Wrap it in an ExpressionWrapper, or name it in alias().";
+    throw new Raised("AttributeError", message, given.span);
+  }
   const stated = given.kind === "order" ? given : order(castIfConstant(given));
   const key = reversed ? reverseOrder(stated) : stated;
   const { inner } = key;
