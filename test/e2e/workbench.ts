@@ -1,79 +1,61 @@
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { createInterface } from "node:readline";
-import { type Browser, chromium, type FrameLocator, type Locator, type Page } from "playwright-core";
-import { ROOT } from "../support/build";
+import type { Browser, FrameLocator, Locator, Page } from "playwright-core";
+import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
+import { ROOT, temporaryFolder } from "../support/build";
+import { CodeServer, launchBrowser } from "./code-server";
 
-const MODULES = path.join(ROOT, ".cache/editor/node_modules");
-const NODE = path.join(MODULES, "node-runtime/bin/node");
-const CODE_SERVER = path.join(MODULES, "code-server/out/node/entry.js");
 const SCREENSHOTS = path.join(ROOT, ".cache/screenshots");
+const PATIENCE = { timeout: 60_000, interval: 200 };
 
-const SERVER_FLAGS = "--bind-addr 127.0.0.1:0 --auth none --disable-telemetry --disable-update-check --disable-proxy";
-const BROWSER_FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic";
+/** A moment half an hour after the bookshop's newest book was published. */
+export const NOW = { "querysight.now": "2024-11-05T12:00Z" };
 
-const SETTINGS = {
-  "workbench.startupEditor": "none",
-  "workbench.colorTheme": "Default Dark Modern",
-  "workbench.secondarySideBar.defaultVisibility": "hidden",
-  "security.workspace.trust.startupPrompt": "never",
-  "chat.disableAIFeatures": true,
-  "editor.minimap.enabled": false,
-  "editor.hover.above": false,
-  "extensions.ignoreRecommendations": true,
-  "files.autoSave": "off",
-};
+/** Asserts about a value until the assertion holds. */
+export const eventually = <Value>(read: () => Promise<Value> | Value) => expect.poll(read, PATIENCE);
 
-function chromiumPath(): string {
-  const candidates = (process.env.PATH ?? "").split(path.delimiter).map((folder) => path.join(folder, "chromium"));
-  const found = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (found === undefined) throw new Error("Install chromium, or set CHROMIUM to the path of a browser like it.");
-  return found;
+/** All the text of the matching elements, with each run of white space as one space. */
+export async function textOf(locator: Locator): Promise<string> {
+  return (await locator.allInnerTexts()).join(" ").replaceAll(/\s+/g, " ").trim();
 }
 
-async function addressOf(output: NodeJS.ReadableStream): Promise<string> {
-  for await (const line of createInterface(output)) {
-    const address = /listening on (http:\S+)/.exec(line)?.[1];
-    if (address !== undefined) return address;
-  }
-  throw new Error("code-server ended before it listened.");
-}
+export const shows = (locator: Locator) => eventually(() => textOf(locator));
 
-/** A real VS Code, in a browser, with the packaged extension installed. */
+/** A real VS Code, in a browser, on a copy of the bookshop. It lasts for the tests of the calling file. */
 export class Workbench {
-  private constructor(
-    private readonly server: ChildProcess,
-    private readonly browser: Browser,
-    readonly page: Page,
-  ) {}
+  page!: Page;
+  server!: CodeServer;
+  readonly project: string;
+  private browser: Browser | undefined;
 
-  /** `scratch` is a folder for the editor's own data. */
-  static async open(project: string, scratch: string, { trusted = true } = {}): Promise<Workbench> {
-    const data = mkdtempSync(path.join(scratch, "editor-"));
-    mkdirSync(path.join(data, "User"));
-    writeFileSync(path.join(data, "User/settings.json"), JSON.stringify(SETTINGS));
-    const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: data, XDG_DATA_HOME: data };
-    const start = [CODE_SERVER, "--user-data-dir", data, "--extensions-dir", path.join(data, "extensions")];
-    execFileSync(NODE, [...start, "--install-extension", path.join(ROOT, "querysight.vsix")], { env });
-
-    const browser = await chromium.launch({ executablePath: chromiumPath(), args: BROWSER_FLAGS.split(" ") });
-    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, permissions: ["clipboard-read", "clipboard-write"] });
-    const flags = [...SERVER_FLAGS.split(" "), ...(trusted ? ["--disable-workspace-trust"] : [])];
-    const server = spawn(NODE, [...start, ...flags], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
-    const workbench = new Workbench(server, browser, page);
-    try {
-      page.setDefaultTimeout(90_000);
-      const address = await addressOf(server.stdout);
-      server.stdout.resume();
-      await page.goto(`${address}?folder=${encodeURIComponent(project)}`);
-      await page.locator(".explorer-item").first().waitFor();
-    } catch (error) {
-      await workbench.close();
-      throw error;
-    }
-    return workbench;
+  constructor({ trusted = true, files = {} }: { trusted?: boolean; files?: Record<string, string> } = {}) {
+    const folder = temporaryFolder();
+    this.project = path.join(folder, "bookshop");
+    vi.setConfig({ testTimeout: 300_000 });
+    beforeAll(async () => {
+      for (const name of ["config", "shop", "manage.py", "requirements.txt"]) {
+        cpSync(path.join(ROOT, "examples/bookshop", name), path.join(this.project, name), { recursive: true });
+      }
+      for (const [name, text] of Object.entries(files)) writeFileSync(path.join(this.project, name), text);
+      mkdirSync(path.join(folder, "editor"));
+      this.server = new CodeServer(path.join(folder, "editor"), trusted);
+      this.server.configure(NOW);
+      this.browser = await launchBrowser();
+      const permissions = ["clipboard-read", "clipboard-write"];
+      this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 }, permissions });
+      this.page.setDefaultTimeout(PATIENCE.timeout);
+      await this.page.goto(`${await this.server.address}?folder=${encodeURIComponent(this.project)}`);
+      await this.page.locator(".explorer-item").first().waitFor();
+      await this.page.keyboard.press("Control+B");
+    });
+    afterEach(async ({ task }) => {
+      if (task.result?.state === "fail") await this.screenshot(`failed ${task.name.replaceAll(/\W+/g, " ")}`);
+      await this.reset();
+    });
+    afterAll(async () => {
+      await this.browser?.close();
+      await this.server.stop();
+    });
   }
 
   get statusItem(): Locator {
@@ -84,6 +66,14 @@ export class Workbench {
     return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
   }
 
+  get lines(): Locator {
+    return this.page.locator(".editor-instance .view-line");
+  }
+
+  get hoverBox(): Locator {
+    return this.page.locator(".monaco-editor .monaco-hover:visible");
+  }
+
   /** Types into the quick input that is open, and chooses the entry with this label. */
   async choose(label: string, typed = label): Promise<void> {
     await this.page.locator(".quick-input-box input").fill(typed);
@@ -91,50 +81,47 @@ export class Workbench {
   }
 
   async command(title: string): Promise<void> {
-    await this.page.keyboard.press("F1");
+    await this.page.locator(".command-center-center").click();
     await this.choose(title, `>${title}`);
   }
 
-  /** Opens a file at the project's top level, or in a folder there, and waits for the extension to start. */
+  /** Opens a file by its full path, which takes no search, and waits for the extension to start. */
   async openFile(name: string): Promise<void> {
-    for (const part of name.split("/")) await this.page.locator(".explorer-item").getByText(part, { exact: true }).click();
+    await this.page.locator(".command-center-center").click();
+    await this.choose(path.basename(name), path.join(this.project, name));
+    await this.page.locator(".tab.active", { hasText: path.basename(name) }).waitFor();
     await this.statusItem.waitFor();
   }
 
-  /** The middle of the first `word` on the first line that contains `line`. */
-  private pointOf(line: string, word: string): Promise<{ x: number; y: number }> {
-    const located = this.page.locator(".editor-instance .view-line", { hasText: line }).first();
-    return located.evaluate((element, word) => {
-      const walker = document.createTreeWalker(element, NodeFilter.SHOW_TEXT);
-      for (let node = walker.nextNode(); node; node = walker.nextNode()) {
-        const start = node.textContent?.indexOf(word) ?? -1;
-        if (start < 0) continue;
-        const range = document.createRange();
-        range.setStart(node, start);
-        range.setEnd(node, start + word.length);
-        const { x, y, width, height } = range.getBoundingClientRect();
-        return { x: x + width / 2, y: y + height / 2 };
-      }
-      throw new Error(`"${word}" is not on the line.`);
-    }, word);
+  async click(line: string, word: string, button: "left" | "right" = "left"): Promise<void> {
+    await this.hideHover();
+    const { x, y } = await this.pointOf(line, word);
+    await this.page.mouse.click(x, y, { button });
   }
 
-  async click(line: string, word: string): Promise<void> {
-    await this.page.mouse.move(0, 0);
-    await this.page.keyboard.press("Escape");
+  /** Types over a word. */
+  async replace(line: string, word: string, text: string): Promise<void> {
+    await this.hideHover();
     const { x, y } = await this.pointOf(line, word);
-    await this.page.mouse.click(x, y);
+    await this.page.mouse.dblclick(x, y);
+    await this.page.keyboard.type(text);
+    await this.page.keyboard.press("Escape");
   }
 
   /** Rests the mouse on a word, and gives the text of the hover once it has loaded. */
   async hover(line: string, word: string): Promise<string> {
-    const hover = this.page.locator(".monaco-editor .monaco-hover:visible");
-    await this.page.mouse.move(0, 0);
-    await hover.waitFor({ state: "hidden" });
+    await this.hideHover();
     const { x, y } = await this.pointOf(line, word);
     await this.page.mouse.move(x, y, { steps: 4 });
-    const text = await hover.filter({ hasText: /\w/, hasNotText: "Loading" }).innerText();
-    return text.replaceAll(/\s+/g, " ");
+    await this.hoverBox.filter({ hasText: "Copy SQL" }).waitFor();
+    return textOf(this.hoverBox);
+  }
+
+  /** Opens the panel on a query. */
+  async explain(line: string, word: string): Promise<void> {
+    await this.click(line, word);
+    await this.command("Querysight: Explain Query");
+    await this.panel.getByRole("tabpanel").waitFor();
   }
 
   clipboard(): Promise<string> {
@@ -145,12 +132,45 @@ export class Workbench {
     await this.page.screenshot({ path: path.join(SCREENSHOTS, `${name}.png`) });
   }
 
-  async close(): Promise<void> {
-    await this.browser.close();
-    const { pid, exitCode } = this.server;
-    if (pid === undefined || exitCode !== null) return;
-    // The whole group, since code-server leaves its extension host running for a browser that may come back.
-    process.kill(-pid, "SIGKILL");
-    await once(this.server, "exit");
+  private async hideHover(): Promise<void> {
+    await this.page.mouse.move(0, 0);
+    await this.hoverBox.waitFor({ state: "hidden" });
+  }
+
+  /** The middle of the first `word` on the first line that contains `line`. */
+  private pointOf(line: string, word: string): Promise<{ x: number; y: number }> {
+    const located = this.lines.filter({ hasText: line }).first();
+    return vi.waitFor(
+      () =>
+        located.evaluate((element, word) => {
+          const walker = document.createTreeWalker(element, NodeFilter.SHOW_TEXT);
+          for (let node = walker.nextNode(); node; node = walker.nextNode()) {
+            const start = node.textContent?.indexOf(word) ?? -1;
+            if (start < 0) continue;
+            const range = document.createRange();
+            range.setStart(node, start);
+            range.setEnd(node, start + word.length);
+            const { x, y, width, height } = range.getBoundingClientRect();
+            // A line that is being drawn again has no size.
+            if (width > 0) return { x: x + width / 2, y: y + height / 2 };
+          }
+          throw new Error(`"${word}" is not on the line.`);
+        }, word),
+      PATIENCE,
+    );
+  }
+
+  /** Drops a test's edits, editors and settings. */
+  private async reset(): Promise<void> {
+    await this.page.keyboard.press("Escape");
+    await this.page.setViewportSize({ width: 1280, height: 800 });
+    this.server.configure(NOW);
+    rmSync(path.join(this.project, ".vscode"), { recursive: true, force: true });
+    const tabs = this.page.locator(".tabs-container .tab");
+    for (let count = await tabs.count(); count > 0; count--) {
+      await tabs.first().click();
+      await this.command("View: Revert and Close Editor");
+      await eventually(() => tabs.count()).toBeLessThan(count);
+    }
   }
 }

@@ -9,11 +9,11 @@ from .models import Author, Book, Review
 
 
 def well_reviewed(request):
-    books = Book.objects.on_sale().filter(reviews__stars__gte=4)
+    books = Book.objects.filter(reviews__stars__gte=3)
     if request.GET.get("q"):
         books = books.filter(title__icontains=request.GET["q"])
-    rows = books.order_by("title").values("title", "editor__name", "price")
-    return JsonResponse(list(rows), safe=False)
+    rows = books.values("title", "editor__name").distinct()
+    return JsonResponse(list(rows.order_by("title")), safe=False)
 
 
 def published_in(request, year):

@@ -40,9 +40,10 @@ function lateCause(query: Query, alias: string): "inheritance" | "related" | "or
   return isSelectedRelation(query, alias) ? "related" : "ordering";
 }
 
-/** The call that first needed a join. */
+/** The argument, or else the call, that first needed a join. */
 export function joinSpan(operation: Operation, query: Query, alias: string): Span | undefined {
-  if (query.model !== operation.query?.model) return undefined;
+  const argument = query.sources.get(alias)?.join?.span;
+  if (argument || query.model !== operation.query?.model) return argument;
   const first = callsOf(operation).find((call) => isUsed(call.query, alias));
   if (first) return first.span;
   const cause = lateCause(query, alias);

@@ -5,7 +5,11 @@ import type { ProvenFinding, QueryReport, ReportedProof, Table } from "./types";
 export function proofTable({ written, fixed }: ReportedProof): Table {
   const labelled = (label: string, { rows }: Table): Table["rows"] => rows.map((row) => [cellOf(label), ...row]);
   const columns = [{ name: "" }, ...(written.rows.length > 0 ? written : fixed).columns];
-  return { columns, rows: [...labelled("as written", written), ...labelled("as fixed", fixed)], legend: [] };
+  const [before, after] = [labelled("as written", written), labelled("as fixed", fixed)];
+  // Rows that differ only in their values are read best in pairs.
+  const isPaired = before.length === after.length && before.every((row, at) => row[1]?.text === after[at]?.[1]?.text);
+  const rows = isPaired ? before.flatMap((row, at) => [row, after[at] ?? []]) : [...before, ...after];
+  return { columns, rows, legend: [] };
 }
 
 /** Whether the report's error, or its warning about time zones, tells what the finding does. */

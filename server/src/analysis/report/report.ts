@@ -15,9 +15,11 @@ import { sqlTokens } from "./sql-tokens";
 import type { ProvenFinding, Report, ReportedStatement, SqlToken } from "./types";
 import { counted } from "./words";
 
-function parameterText({ name, value, sample }: ExplainedParameter): string {
+function parameterText({ name, value, given = value, sample }: ExplainedParameter): string {
   if (value === undefined) return name ?? "";
-  return `${name === undefined ? "" : `${name} = `}${valueText(value)}${sample ? " (sample)" : ""}`;
+  const [sent, source] = [valueText(value), valueText(given ?? null)];
+  if (name === undefined) return sent;
+  return `${name} = ${source}${sample ? " (sample)" : ""}${sent === source ? "" : ` → ${sent}`}`;
 }
 
 function outcomeText({ rows, rowCount, changed, inserted }: ExplainedStatement): string | undefined {

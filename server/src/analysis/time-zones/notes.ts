@@ -1,5 +1,5 @@
 import type { Connection } from "../../orm/connection";
-import type { Expr, Lookup } from "../../orm/expressions/nodes";
+import { type Expr, isExpr, type Lookup } from "../../orm/expressions/nodes";
 import type { ResultColumn, Statement } from "../../orm/operation";
 import { Placeholder } from "../../orm/placeholder";
 import { valueType } from "../../orm/schema/relations";
@@ -84,12 +84,30 @@ function parameterJourneys({ left, right }: Lookup, connection: Connection): Jou
     });
 }
 
+/** Django compares the column itself with a year's first and last instants, so that an index can serve. */
+function yearBounds(node: Expr, connection: Connection): Conversion | undefined {
+  if (node.kind !== "lookup" || isExpr(node.right) || !/^(exact|[gl]te?)$/.test(node.definition.name)) return undefined;
+  const conversion = conversionOf(node.left, connection);
+  return conversion?.gives === "number" && conversion.unit.endsWith("year") ? conversion : undefined;
+}
+
+function boundsJourney({ operand, unit, zone }: Conversion, connection: Connection): Journey {
+  const text = `compared with the instants at which the ${unit} begins and ends in ${zone.toString()}`;
+  const steps = operand.kind === "column" ? [stored(connection)] : [];
+  return { subject: nameOf(operand), steps: [...steps, { stage: "database", nature: "instant", text }] };
+}
+
 function journeysOf({ columns = [] }: Statement, nodes: readonly Expr[], connection: Connection): Journey[] {
-  const selected = new Set(columns.map(({ expression }) => expression && wallTimeIn(expression, connection)?.call));
+  const told = new Set(columns.map(({ expression }) => expression && wallTimeIn(expression, connection)?.call));
   const inside = nodes.flatMap((node): Journey[] => {
+    const bounded = yearBounds(node, connection);
+    if (bounded) {
+      told.add(bounded.call);
+      return [boundsJourney(bounded, connection)];
+    }
     if (node.kind === "lookup") return parameterJourneys(node, connection);
     const conversion = conversionOf(node, connection);
-    if (!conversion || selected.has(conversion.call)) return [];
+    if (!conversion || told.has(conversion.call)) return [];
     return [{ subject: nameOf(conversion.operand), steps: conversionSteps(conversion, connection) }];
   });
   return [...inside, ...columns.flatMap((column) => columnJourney(column, connection))];
