@@ -7,6 +7,7 @@ import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
 import { asString, Call, mappingOf, optional, typeOf, Unknown, type Members, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { toParam } from "../convert";
 import { valueOrResult } from "../fields/methods";
@@ -19,19 +20,22 @@ import { hasReceivers } from "../utils/signals";
 import { changing, writeTarget } from "./owner-methods";
 import type { Relation } from "./related-managers";
 import { instanceModel, referencedValue, rowOf } from "./rows";
+import { instanceState } from "./state";
 
 type Work = (links: Links, targets: readonly Param[], connection: Connection) => Steps<void>;
 
 const accessorOf = (relation: Relation): ManyToManyAccessor => relation.accessor as ManyToManyAccessor;
 
+function refuseAcrossDatabases(dj: Django, instance: Value, object: Value, span: Span | undefined): void {
+  const [own, other] = [instance, object].map((each) => instanceState(dj, each).attributes.get("db"));
+  const hasRouters = dj.py.truth(dj.settings.get("DATABASE_ROUTERS") ?? null) !== false;
+  if (own === other || own instanceof Unknown || other instanceof Unknown || hasRouters) return;
+  throw new Raised("ValueError", "The two objects have to be saved in the same database, or fetched from it.", span);
+}
+
 /** An object, or its key, as the value that the through table holds for it. */
-function targetKey(
-  dj: Django,
-  { model, through }: ManyToManyAccessor,
-  object: Value,
-  call: Call,
-  index: number,
-): Param {
+function targetKey(dj: Django, relation: Relation, object: Value, call: Call, index: number): Param {
+  const { model, through } = accessorOf(relation);
   const given = instanceModel(dj, object);
   if (!given) {
     const param = toParam(dj, object);
@@ -40,6 +44,7 @@ function targetKey(
   if (dj.py.isInstance(object, classOf(dj, model)) === false) {
     throw call.mistake(`takes instances of ${model.name} or their keys, not a ${typeOf(object).name}`, index);
   }
+  refuseAcrossDatabases(dj, relation.instance, object, call.spanOf(index));
   const key = referencedValue(dj, object, targetField(through.target));
   if (key === null) throw new Raised("ValueError", `This ${given.name} has to be saved first.`, call.spanOf(index));
   return toParam(dj, key);
@@ -63,7 +68,7 @@ function linkDefaults(
 function change(dj: Django, relation: Relation, self: Value, call: Call, objects: readonly Value[], work: Work): null {
   const accessor = accessorOf(relation);
   const { source, model } = accessor.through;
-  const targets = objects.map((object, index) => targetKey(dj, accessor, object, call, index));
+  const targets = objects.map((object, index) => targetKey(dj, relation, object, call, index));
   const announces = hasReceivers(dj, "m2m_changed", classOf(dj, model));
   if (announces) dj.py.assume("the receivers of m2m_changed send no query");
   const links: Links = {

@@ -49,7 +49,7 @@ function inOrder(dj: Django, self: Value, model: Model, group: Field, isNext: bo
 function orderOf(dj: Django, self: Value, key: Field, isSetter: boolean, call: Call): Value {
   const cls = classOf(dj, key.model);
   const members = callAt(call, defaultManager(dj, key.model), "filter", [], { [key.name]: self });
-  if (!isSetter) return callAt(call, members, "values_list", ["pk"], { flat: true });
+  if (!isSetter) return callAt(call, members, "values_list", [key.model.pk.name], { flat: true });
   const [keys] = call.bind("id_list", "using?");
   const placed = itemsOf(dj, keys).map((pk, index) =>
     dj.py.call(cls, [], new Map(Object.entries({ pk, _order: BigInt(index) }))),

@@ -199,11 +199,12 @@ function checked(dj: Django, value: Value, accessor: Single, attribute: string):
   );
 }
 
-/** A new instance goes to the database of the object that it is given. */
+/** Two objects that are linked settle on a database. */
 function shareDatabase(dj: Django, instance: Value, related: Value): void {
-  const { attributes } = instanceState(dj, instance);
-  const database = databaseOfInstance(related);
-  if (attributes.get("db") === null && database !== undefined) attributes.set("db", database);
+  const database = databaseOfInstance(related) ?? databaseOfInstance(instance) ?? "default";
+  for (const { attributes } of [instanceState(dj, instance), instanceState(dj, related)]) {
+    if (attributes.get("db") === null) attributes.set("db", database);
+  }
 }
 
 export function writeSingle(dj: Django, instance: Value, accessor: Single, attribute: string, value: Value): void {

@@ -2,6 +2,7 @@ import type { Instance as InstanceOperand } from "../../orm/expressions/nodes";
 import { type Assigned, Computed, newRow, type Row } from "../../orm/fetch/row";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
+import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import {
@@ -86,6 +87,10 @@ export function rowOf(dj: Django, given: Value, expected?: Model): Row {
   if (!model) throw unexpected(typeOf(instance).unreadBase ?? instance, "a model instance");
   const values = model.columns
     .filter((field) => !isDeferred(instance, field))
-    .map((field) => [field.attname, toAssigned(dj, field, dj.py.getAttribute(instance, field.attname))] as const);
+    .map((field) => {
+      // An instance's file that is None is a file with no name.
+      const value = dj.py.getAttribute(instance, field.attname) ?? (isA(field, "FileField") ? "" : null);
+      return [field.attname, toAssigned(dj, field, value)] as const;
+    });
   return newRow(model, values, isAdding(dj, instance) === true);
 }

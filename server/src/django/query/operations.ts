@@ -1,7 +1,9 @@
 import type { Connection } from "../../orm/connection";
+import { descendants } from "../../orm/expressions/traverse";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
+import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { Unknown, type Call, type Class, type Value } from "../../python";
@@ -35,6 +37,16 @@ export function targetOf(dj: Django, queryset: Queryset, call?: Call, use?: "wri
   return { database, query, history, span: call?.span };
 }
 
+function refuseOtherDatabases({ where }: Query, database: string): void {
+  for (const node of descendants(where)) {
+    if (node.kind !== "lookup" || node.definition.name !== "in" || node.right.kind !== "subquery") continue;
+    const { query, form, span } = node.right;
+    if (form !== "queryset" || (query.database ?? database) === database) continue;
+    const problem = `This subquery reads "${query.database}", and the query around it "${database}". Fetch it with list() first.`;
+    throw new Raised("ValueError", problem, span);
+  }
+}
+
 export function operationOf<Result>(
   dj: Django,
   target: Target,
@@ -45,6 +57,7 @@ export function operationOf<Result>(
     zone: dj.activeZone,
     ...target,
     steps(connection) {
+      if (target.query) refuseOtherDatabases(target.query, target.database);
       if (settings.databases.has(target.database) || settings.database("default").doubt) return steps(connection);
       throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${target.database}".`);
     },

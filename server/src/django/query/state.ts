@@ -45,7 +45,8 @@ export const QUERY_OWNER = new Slot<Instance>("a query");
 
 /** The query of a queryset, or of its `.query`. */
 export function queryOf(value: Value): Query | undefined {
-  return QUERYSET.get(QUERY_OWNER.get(value) ?? value)?.query;
+  const { query, database } = QUERYSET.get(QUERY_OWNER.get(value) ?? value) ?? {};
+  return query && database !== query.database ? { ...query, database } : query;
 }
 
 export function allRows(dj: Django, modelClass: Value): Queryset {

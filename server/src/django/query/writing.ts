@@ -43,13 +43,19 @@ function storedField(model: Model, name: string, refusal: string, span: Span | u
   throw new Raised(refusal, `\`${model.name}.${name}\` has no column of its own to write to.`, span);
 }
 
+/** Django's own check lets the reverse side of a foreign key through, and then trips over it. */
+function refusalOfUpdate(model: Model, name: string): string {
+  const member = model.member(name);
+  return member && isReverse(member) && member.field.relation?.kind === "foreignKey" ? "AttributeError" : "FieldError";
+}
+
 function update(dj: Django, queryset: Queryset, call: Call): Value {
   const [keywords] = call.bind("**");
   const { query } = queryset;
   refuseCombined(query, "update");
   if (isSliced(query)) throw call.mistake("can't follow a slice");
   const changes = Array.from(keywords, ([name, value]): Change => {
-    const field = storedField(query.model, name, "FieldError", call.keywordSpan(name));
+    const field = storedField(query.model, name, refusalOfUpdate(query.model, name), call.keywordSpan(name));
     const span = call.spanOf(name);
     return { field, value: blaming(span, () => toAssigned(dj, field, value, span)), span };
   });

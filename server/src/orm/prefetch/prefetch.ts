@@ -81,6 +81,10 @@ class Prefetcher {
     const attribute = step.toAttribute ?? step.path;
     const accessor = accessorNamed(first.model, step.path);
     if (!accessor && !first.related.has(step.path)) throw unknownAccessor(first, step);
+    const isTaken =
+      first.model.field(attribute) ?? accessorNamed(first.model, attribute) ?? first.values.get(attribute);
+    // Django takes an attribute that exists for one that it has fetched.
+    if (attribute !== step.path && isTaken !== undefined) return [];
     if (step.toAttribute !== undefined && first.model.member(step.toAttribute)) {
       throw new Raised("ValueError", `to_attr="${attribute}" would hide a field of ${first.model.name}.`, step.span);
     }

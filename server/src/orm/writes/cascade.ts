@@ -5,7 +5,7 @@ import { batches, groupBy } from "../fetch/collections";
 import { among, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
 import { contentTypeId } from "../query/content-type";
 import { assignedTo, heldBy, identityOf, isStandIn, newRow, type Row } from "../fetch/row";
-import { fetchRows, getRow, loadedFromEach } from "../fetch/rows";
+import { fetchRows, getRow, loaded, loadedFromEach } from "../fetch/rows";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import type { Query } from "../query/query";
@@ -133,10 +133,12 @@ export class Cascade {
       const parents: Row[] = [];
       for (const row of rows) {
         const isWhole = parent.columns.every((field) => row.values.has(field.attname));
-        const byKey = (): Query => matching(baseQuery(parent), equals(parent.pk.name, heldBy(row, link)));
+        const key = yield* loaded(row, link, this.connection);
         const copy = newRow(parent, row.values);
-        copy.values.set(parent.pk.attname, assignedTo(row, parent.pk) ?? heldBy(row, link));
-        parents.push(isWhole ? copy : yield* getRow(byKey(), this.connection));
+        copy.values.set(parent.pk.attname, assignedTo(row, parent.pk) ?? key);
+        parents.push(
+          isWhole ? copy : yield* getRow(matching(baseQuery(parent), equals(parent.pk.name, key)), this.connection),
+        );
       }
       const added = this.admit(parents);
       this.order(model, parent);

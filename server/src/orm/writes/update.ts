@@ -119,7 +119,9 @@ function refuseAggregateOrdering({ ordering, annotations }: Query): void {
 /** Checks `query.update(…)`. The steps give the number of rows that it changes. */
 export function planUpdate(query: Query, changes: readonly Change[]): (connection: Connection) => Steps<number> {
   const inherited = groupBy(changes, ({ field }) => field.model.concrete);
-  const own = bound(query, inherited.get(query.model.concrete) ?? []);
+  const once = bound(query, inherited.get(query.model.concrete) ?? []);
+  // Django binds the values for the model's own table twice, which puts brackets round the conditions in them.
+  const own = bound(once.query, once.changes);
   inherited.delete(query.model.concrete);
   refuseAggregateOrdering(query);
   const rows = edit(own.query, (draft) => {
