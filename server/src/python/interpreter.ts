@@ -43,8 +43,8 @@ export interface Host {
   now(): DateTime;
   /** The zone of naive datetimes. */
   localZone(): Zone;
-  /** Whether an `import` of this dotted name runs it at once, for its side effects. */
-  importsAtOnce?(name: string): boolean;
+  /** Told of each `import`, which runs nothing by itself, so that it can run a module for its side effects. */
+  imported?(name: string): void;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
   /** Why a module that was found is left unread. */

@@ -5,6 +5,8 @@ Exits 1 if a model differs without being marked incomplete, or if fewer than --m
 """
 
 from collections.abc import Iterator
+from itertools import zip_longest
+from operator import ne
 import sys
 
 import django
@@ -17,7 +19,7 @@ from common import Record, ask, project_parser, use_settings
 
 def built_in_class(field: Field) -> str:
     mro = type(field).__mro__
-    own = (cls for cls in mro if cls.__module__.startswith("django.") and not cls.__name__.endswith("Mixin"))
+    own = (cls for cls in mro if cls.__module__.startswith("django.") and not cls.__name__.endswith(("Mixin", "Wrt")))
     return next(own).__name__
 
 
@@ -53,8 +55,8 @@ def describe_field(field: Field) -> Record:
 
 def describe_reverse(relation: ForeignObjectRel) -> tuple[str, list[str | None]]:
     source = f"{relation.field.model._meta.label_lower}.{relation.field.name}"
-    name = relation.name
-    return source, [None if name.endswith("+") else name, None if relation.hidden else relation.get_accessor_name()]
+    name, has_accessor = relation.name, not relation.hidden and not is_generic(relation)
+    return source, [None if name.endswith("+") else name, relation.get_accessor_name() if has_accessor else None]
 
 
 def is_generic(relation: ForeignObjectRel) -> bool:
@@ -64,7 +66,9 @@ def is_generic(relation: ForeignObjectRel) -> bool:
 def describe(model: type[Model]) -> Record:
     meta = model._meta
     reverse = [each for each in meta.get_fields(include_hidden=True) if isinstance(each, ForeignObjectRel)]
-    forward = [*meta.fields, *meta.many_to_many, *meta.private_fields]
+    # A private field that is no relation only wraps other fields for Python code.
+    forward = [each for each in (*meta.fields, *meta.many_to_many) if each not in meta.private_fields]
+    forward += [each for each in meta.private_fields if each.is_relation]
     return {
         "table": meta.db_table,
         "proxy": meta.proxy,
@@ -102,6 +106,9 @@ def differences(path: str, expected: object, found: object) -> Iterator[str]:
         is_listing = path.endswith((".fields", ".reverse"))
         for key in expected | found if is_listing else expected:
             yield from differences(f"{path}.{key}", expected.get(key), found.get(key))
+    elif isinstance(expected, list) and isinstance(found, list) and expected != found:
+        at = next(index for index, pair in enumerate(zip_longest(expected, found, fillvalue=...)) if ne(*pair))
+        yield f"{path}[{at}:]: Django has {expected[at : at + 3]}, the tool {found[at : at + 3]}"
     elif expected != found:
         yield f"{path}: Django has {expected}, the tool {found}"
 
@@ -116,7 +123,8 @@ def main() -> int:
     (status,) = ask(options, "models", "--vendor", connection.vendor)
     keys = {model._meta.label_lower: model._meta.pk.name for model in apps.get_models()}
     found = {model["label"]: reshape(model, keys) for model in status["models"]}
-    expected = {model._meta.label: describe(model) for model in apps.get_models(include_auto_created=True)}
+    models = [model for config in apps.get_app_configs() for model in apps.all_models[config.label].values()]
+    expected = {model._meta.label: describe(model) for model in models if not model._meta.swapped}
     labels = expected | found
     faults = {label: list(differences(label, expected.get(label), found.get(label))) for label in labels}
     incomplete = [label for label in found if "incomplete" in found[label]]

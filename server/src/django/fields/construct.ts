@@ -52,9 +52,9 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   return null;
 }
 
-function doubtAbout({ py, unknownSpread }: Call): string | undefined {
+function doubtAbout({ py, site, unknownSpread }: Call): string | undefined {
   if (unknownSpread) return `\`${unknownSpread.text}\` is not known`;
-  const guess = py.assumptions.find((assumption) => py.branches.has(assumption));
+  const guess = site.frame?.control.find((assumption) => py.branches.has(assumption));
   return guess && `it is so only if ${guess}`;
 }
 

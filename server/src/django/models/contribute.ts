@@ -39,7 +39,14 @@ export function addField(dj: Django, cls: Class, field: Instance, isPrivate: boo
   const name = option(field, "name");
   if (!state || typeof name !== "string") throw new Undecidable(`\`${cls.name}\` is not a model`);
   field.attributes.set("model", cls);
-  if (isPrivate && !kindOf(dj, field.cls)?.startsWith("Generic")) return;
+  const kind = kindOf(dj, field.cls);
+  if (isPrivate && !kind?.startsWith("Generic")) {
+    if (dj.py.findAttribute(field, "is_relation") === true)
+      state.doubts.push(`\`${name}\` is a relation of its own kind`);
+    return;
+  }
+  const makesTable = kind === "ManyToManyField" && option(option(field, "remote_field"), "through") === undefined;
+  if (makesTable && state.isRegistered) registryOf(dj).order.add(`${state.key}_${name.toLowerCase()}`);
   state.fields.set(name, field);
   addFieldDescriptors(dj, cls, field);
   registryOf(dj).touch(state);

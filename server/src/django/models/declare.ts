@@ -23,6 +23,12 @@ function creationOrder(field: Instance): number {
   return typeof counter === "bigint" || typeof counter === "number" ? Number(counter) : field.id;
 }
 
+function doubtAbout(field: Instance): string | undefined {
+  const sizes = ["max_length", "max_digits", "decimal_places"].map((name) => option(field, name));
+  const unknown = field.cls.unreadBase ?? sizes.find((size) => size instanceof Unknown);
+  return ORIGIN.get(field)?.doubt ?? unknown?.reason;
+}
+
 /** Never throws for what the source says: a part that can't be read makes the model incomplete. */
 export function declareModel(dj: Django, state: ModelState): ModelDeclaration {
   const { py } = dj;
@@ -50,9 +56,12 @@ export function declareModel(dj: Django, state: ModelState): ModelDeclaration {
   const fields = [...state.fields]
     .sort(([, a], [, b]) => creationOrder(a) - creationOrder(b))
     .flatMap(([name, field]): FieldDeclaration[] => {
-      const doubt = ORIGIN.get(field)?.doubt ?? field.cls.unreadBase?.reason;
+      const doubt = doubtAbout(field);
       if (doubt) doubts.push(`\`${name}\` could not be read in full: ${doubt}`);
       const declared = attempt(name, () => declareField(dj, cls, name, field));
+      if (!declared && option(field, "remote_field") !== undefined) {
+        dj.schema.incomplete ??= `the relation \`${cls.name}.${name}\` could not be read`;
+      }
       return declared ? [declared] : [];
     });
   const ordering = (item: Value): NonNullable<ModelDeclaration["ordering"]>[number] =>

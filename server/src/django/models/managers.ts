@@ -15,10 +15,12 @@ import {
 import { Raised } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { copyOf } from "../fields/construct";
+import { textOption } from "../fields/types";
 import { classOf, stateOf } from "./registry";
 import type { ModelState } from "./state";
 
 const MANAGERS = "django.db.models.manager";
+const ORDER = "creation_counter";
 const NAME = new Slot<string>("a manager");
 
 const managerClasses = perProject((dj) => {
@@ -50,14 +52,21 @@ export function isManager(dj: Django, value: Instance): boolean {
   return base instanceof Class && value.cls.extends(base);
 }
 
-export function addManager(dj: Django, cls: Class, name: string, manager: Instance): void {
+/** A manager that is added under a second attribute keeps its first name, and its place among the others. */
+export function addManager(dj: Django, cls: Class, attribute: string, manager: Instance): void {
+  const name = textOption(manager, "name") ?? attribute;
   manager.attributes.set("name", name);
+  if (!manager.attributes.has(ORDER)) manager.attributes.set(ORDER, BigInt(manager.id));
   manager.attributes.set("model", cls);
-  cls.attributes.set(name, NAME.create(managerDescriptor(dj), name));
+  cls.attributes.set(attribute, NAME.create(managerDescriptor(dj), name));
   const state = stateOf(dj, cls);
   if (!state) return;
-  state.ownManagers.set(name, manager);
+  if (!state.ownManagers.has(name)) state.ownManagers.set(name, manager);
   state.managers = undefined;
+}
+
+function orderOf(manager: Instance): number {
+  return Number(manager.attributes.get(ORDER));
 }
 
 function bound(manager: Instance, { cls }: ModelState, name: string): Instance {
@@ -82,7 +91,7 @@ export function managersOf(dj: Django, state: ModelState): ReadonlyMap<string, I
     const managers = new Map<string, Instance>();
     const lineage = lineageOf(dj, state);
     for (const [depth, ancestor] of lineage.entries()) {
-      for (const [name, manager] of [...ancestor.ownManagers].sort(([, a], [, b]) => a.id - b.id)) {
+      for (const [name, manager] of [...ancestor.ownManagers].sort(([, a], [, b]) => orderOf(a) - orderOf(b))) {
         if (!managers.has(name)) managers.set(name, bound(manager, state, name));
       }
       // A model with no manager at all gets `objects`, and passes it on.

@@ -1,7 +1,7 @@
 import type { Field } from "../../orm/schema/field";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
-import { asString, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
-import type { Members, Value } from "../../python";
+import { asString, Dict, Instance, List, method, nativeClass, NO_OP, property, Slot, Tuple } from "../../python";
+import type { Class, Members, Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { option } from "../fields/construct";
@@ -50,6 +50,8 @@ function names(dj: Django): Members {
     }),
     proxy_for_model: ofState(({ isProxy, parents }) => (isProxy ? (parents[0]?.cls ?? null) : null)),
     managers: ofState((state) => new Tuple([...managersOf(dj, state).values()])),
+    local_managers: ofState(({ ownManagers }) => new List([...ownManagers.values()])),
+    _expire_cache: NO_OP,
     managers_map: ofState((state) => new Dict(managersOf(dj, state))),
     default_manager: ofState((state) => managerAttribute(dj, state, "_default_manager") ?? null),
     base_manager: ofState((state) => managerAttribute(dj, state, "_base_manager") ?? null),
@@ -79,6 +81,7 @@ function options(dj: Django): Members {
     constraints: empty,
     unique_together: () => new Tuple(),
     permissions: empty,
+    default_permissions: () => new Tuple(["add", "change", "delete", "view"]),
     proxy: () => false,
     managed: () => true,
     auto_created: ({ model }) => (model?.madeFor ? classOf(dj, model.madeFor.model) : false),
@@ -105,6 +108,10 @@ function options(dj: Django): Members {
       },
     );
   return Object.fromEntries(Object.entries(defaults).map(([name, fallback]) => [name, stated(name, fallback)]));
+}
+
+function ancestorsOf({ parents }: ModelState): Class[] {
+  return [...new Set([...parents.map(({ cls }) => cls), ...parents.flatMap(ancestorsOf)])];
 }
 
 function fields(dj: Django): Members {
@@ -152,10 +159,8 @@ function fields(dj: Django): Members {
       const parents = state.isAbstract ? [] : [...linked(state).parents];
       return new Dict(parents.map(([parent, link]) => [classOf(dj, parent), link ? objectOf(link) : null] as const));
     }),
-    get_parent_list: method((self) => {
-      const above = (state: ModelState): ModelState[] => [...state.parents, ...state.parents.flatMap(above)];
-      return new List([...new Set(above(STATE.of(self)))].map(({ cls }) => cls));
-    }),
+    all_parents: ofState((state) => new Tuple(ancestorsOf(state))),
+    get_parent_list: method((self) => new List(ancestorsOf(STATE.of(self)))),
     get_fields: method((self, call) => {
       const [, includesHidden] = call.bind("include_parents?", "include_hidden?");
       const reverse = (model: Model): readonly Member[] =>

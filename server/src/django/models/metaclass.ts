@@ -52,7 +52,10 @@ export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contribution
   addExceptions(dj, state);
   registry.touch(state);
   sendSignal(dj, "class_prepared", cls);
-  if (state.isRegistered) appsOf(dj).announce(state);
+  if (state.isRegistered) {
+    registry.order.add(state.key);
+    appsOf(dj).announce(state);
+  }
   registry.settle();
 }
 

@@ -13,6 +13,8 @@ import { ModelState } from "./state";
 class Registry {
   readonly byClass = new WeakMap<Class, ModelState>();
   readonly byKey = new Map<string, ModelState>();
+  /** The keys of models and of their many-to-many tables, as Django registers them. */
+  readonly order = new Set<string>();
   private readonly pending = new Set<ModelState>();
   private isLinking = false;
   /** Once the project has loaded, a new model joins the schema at once. */
@@ -49,6 +51,7 @@ class Registry {
       this.dj.py.isolated(() => {
         const linked = [];
         for (const state of this.pending) linked.push(...this.declare(state));
+        this.dj.schema.arrange(this.order);
         for (const model of linked) addDescriptors(this.dj, model);
         addReverseDescriptors(this.dj);
       });

@@ -47,15 +47,25 @@ function isUnrelated(reader: FileReader, folder: string): boolean {
 /** What the evaluator asks about the packages of an environment. */
 export function installedPackages({ py, settings, environment }: Django): Pick<Host, "isAbsent" | "declines"> {
   const unrelated = new Map<string, boolean>();
+  /** An installed app is read whatever it is, and so is a package that its models are built on. */
+  const isNeededBy = (app: string, top: string): boolean => {
+    const file = py.modules.locate(`${app}.models`)?.file ?? "";
+    const imports = isInstalledCode(file) && py.sources.read(file)?.includes(`\nfrom ${top}.`);
+    return app.split(".")[0] === top || imports === true;
+  };
+  const isLeftUnread = (top: string): boolean => {
+    const [folder = ""] = py.modules.locate(top)?.folders ?? [];
+    if (!isInstalledCode(folder) || !isUnrelated(py.sources, folder)) return false;
+    return !settings.installedApps.some((app) => isNeededBy(app, top));
+  };
   return {
     isAbsent: (name) => isAbsent(py.sources, environment, name),
     declines(name) {
       const top = name.split(".")[0] ?? name;
-      const [folder] = py.modules.locate(top)?.folders ?? [];
-      if (folder === undefined || !isInstalledCode(folder)) return undefined;
-      if (!unrelated.has(top)) unrelated.set(top, isUnrelated(py.sources, folder));
-      const isRead = !unrelated.get(top) || settings.installedApps.some((app) => app.split(".")[0] === top);
-      return isRead ? undefined : `\`${top}\` is not read, being a large package that doesn't use Django`;
+      const isDeclined = unrelated.get(top) ?? isLeftUnread(top);
+      // The apps are not known until the settings have run.
+      if (settings.moduleName !== undefined) unrelated.set(top, isDeclined);
+      return isDeclined ? `\`${top}\` is not read, being a large package that doesn't use Django` : undefined;
     },
   };
 }

@@ -54,7 +54,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.extendHost(installedPackages(django));
     effects.starting(() => {
       settingsSource = loadSettings(django, script, options.settingsModule)?.source;
-      django.extendHost({ importsAtOnce: (name) => effects.isUrgent(name) });
+      django.extendHost({ imported: (name) => effects.imported(name) });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();
       appsOf(django).ready();

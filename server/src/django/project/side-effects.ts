@@ -1,6 +1,6 @@
 import { perProject, type Django } from "../context";
 import { appsOf } from "./apps";
-import { holds, isInstalledCode, sourceFolders } from "./paths";
+import { holds, sourceFolders } from "./paths";
 
 const CHANGES_MODELS =
   /register_lookup|class_prepared|\.add_to_class\(|\.contribute_to_class\(|^class \w+\([^)]*\bModel\b|^ {4}\w+ = models\.\w+(Field|Key)\(/m;
@@ -16,8 +16,9 @@ const SEARCH_DEPTH = 6;
 class SideEffects {
   /** The files whose effects the project rests on. */
   readonly ran = new Set<string>();
-  /** Modules that were imported and not run, by file. */
-  private readonly skipped = new Map<string, string>();
+  /** The files that were imported and not run. */
+  private readonly skipped = new Set<string>();
+  private readonly seen = new Set<string>();
   private isStarting = false;
   private hasReceivers = false;
   private hasAllLookups = false;
@@ -37,22 +38,30 @@ class SideEffects {
     }
   }
 
-  /** Whether an `import` runs this module at once. */
-  isUrgent(name: string): boolean {
-    const { py } = this.dj;
+  /** Runs what an `import` would run for its effects, in Python's order. That decides the order of columns and cascades. */
+  imported(name: string): void {
+    if (this.seen.has(name)) return;
+    const { modules, sources } = this.dj.py;
+    if (this.isStarting) this.seen.add(name);
     if (name.startsWith("django.")) {
-      return this.isStarting && appsOf(this.dj).installed.some((app) => `${app.name}.models` === name);
+      if (appsOf(this.dj).installed.some((app) => `${app.name}.models` === name)) modules.load(name);
+      return;
     }
-    const file = this.appFile(name);
-    if (file === undefined) return false;
-    const text = py.sources.read(file) ?? "";
-    if (!this.isStarting) {
-      if (REGISTERS_LOOKUPS.test(text)) this.ran.add(file);
-      return REGISTERS_LOOKUPS.test(text);
+    if (name.includes(".")) this.imported(name.slice(0, name.lastIndexOf(".")));
+    const file = this.fileOf(name);
+    if (file === undefined) return;
+    const text = sources.read(file) ?? "";
+    const isUrgent = this.isStarting
+      ? /\.models(\.|$)/.test(name) || CHANGES_MODELS.test(text)
+      : REGISTERS_LOOKUPS.test(text);
+    if (isUrgent) {
+      modules.load(name);
+      this.ran.add(file);
+      return;
     }
-    if (/\.models(\.|$)/.test(name) || CHANGES_MODELS.test(text)) return true;
-    this.skipped.set(file, name);
-    return false;
+    if (!this.isStarting) return;
+    this.skipped.add(file);
+    for (const each of importsOf(text, name, file)) this.imported(each);
   }
 
   /** Whether a file that hasn't run now says something that should have. */
@@ -69,16 +78,8 @@ class SideEffects {
     const { sources } = this.dj.py;
     const apps = appsOf(this.dj);
     this.starting(() => {
-      for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.isUrgent(`${name}.admin`);
-      // The map grows while it is read.
-      for (const [file, name] of this.skipped) {
-        const text = sources.read(file) ?? "";
-        if (LISTENS.test(text)) this.run(file);
-        for (const imported of importsOf(text, name, file)) {
-          const found = this.appFile(imported);
-          if (found !== undefined && !this.ran.has(found)) this.skipped.set(found, imported);
-        }
-      }
+      for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.imported(`${name}.admin`);
+      for (const file of this.skipped) if (LISTENS.test(sources.read(file) ?? "")) this.run(file);
     });
   }
 
@@ -103,12 +104,11 @@ class SideEffects {
     this.ran.add(file);
   }
 
-  /** The file of a module of the project or of an installed app. */
-  private appFile(name: string): string | undefined {
-    const file = this.dj.py.modules.locate(name)?.file;
-    if (file === undefined || !isInstalledCode(file)) return file;
-    const top = name.split(".")[0] ?? name;
-    return appsOf(this.dj).installed.some((app) => `${app.name}.`.startsWith(`${top}.`)) ? file : undefined;
+  /** The file of a module of the project, or of a package that may have models. */
+  private fileOf(name: string): string | undefined {
+    const { modules, host } = this.dj.py;
+    const file = modules.locate(name)?.file;
+    return file === undefined || host.declines?.(name) !== undefined ? undefined : file;
   }
 }
 

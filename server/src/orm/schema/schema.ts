@@ -39,6 +39,15 @@ export class Schema {
     return model;
   }
 
+  /** Puts the models in the order in which Django would have registered them, which decides that of cascades. */
+  arrange(keys: Iterable<string>): void {
+    for (const key of keys) {
+      const model = this.byKey.get(key);
+      if (model && this.byKey.delete(key)) this.byKey.set(key, model);
+    }
+    this.reverse = undefined;
+  }
+
   get(key: string): Model | undefined {
     return this.byKey.get(key);
   }

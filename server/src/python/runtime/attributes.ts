@@ -56,7 +56,7 @@ export function findAttribute(py: Interpreter, owner: Value, name: string): Valu
   if (owner instanceof TypeAlias && owner.origin !== undefined) return findAttribute(py, owner.origin, name);
   if (owner instanceof BoundMethod) return name === "__self__" ? owner.self : findAttribute(py, owner.callable, name);
   if (owner instanceof Unknown) return unknownAttribute(py, owner, name);
-  const found = owner instanceof Class ? classAttribute(py, owner, name) : ownAttribute(py, owner, name);
+  const found = owner instanceof Class ? classAttribute(py, owner, name) : instanceAttribute(py, owner, name);
   if (found !== undefined) return found;
   const fallback = dynamicAttribute(py, owner, name);
   if (fallback !== undefined) return fallback;
@@ -98,8 +98,13 @@ class AttributeDict extends Dict {
   }
 }
 
-function dynamicAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
-  const hook = specialMethod(py, owner, "__getattr__");
+function instanceAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
+  const isHooked = owner instanceof Instance && owner.cls.overrides("__getattribute__");
+  return isHooked ? dynamicAttribute(py, owner, name, "__getattribute__") : ownAttribute(py, owner, name);
+}
+
+function dynamicAttribute(py: Interpreter, owner: Value, name: string, method = "__getattr__"): Value | undefined {
+  const hook = specialMethod(py, owner, method);
   try {
     return hook === undefined ? undefined : py.call(hook, [name]);
   } catch (error) {

@@ -13,7 +13,7 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
     if (!isForTypes || !frame.locals.has(name)) frame.locals.set(name, new Deferred(resolve));
   };
   const announce = (name: string): void => {
-    if (!isForTypes && host.importsAtOnce?.(name)) modules.load(name);
+    if (!isForTypes) host.imported?.(name);
   };
   if (node.kind === "import") {
     for (const { name, alias } of node.names) {
