@@ -148,8 +148,7 @@ class LocalDay(TruncDate):
     lookup_name = "local_day"
 
 
-models.DateTimeField.register_lookup(LocalDay)
-ExtractYear.register_lookup(Unequal, "other_than")
+registered = [models.DateTimeField.register_lookup(LocalDay), ExtractYear.register_lookup(Unequal, "other_than")]
 
 
 class Joined(Aggregate):

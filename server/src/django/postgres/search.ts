@@ -1,5 +1,4 @@
 import type { FunctionDefinition } from "../../orm/expressions/function";
-import { CAST } from "../../orm/functions/comparison";
 import * as search from "../../orm/functions/search";
 import {
   asString,
@@ -24,7 +23,6 @@ import { classOfFunction, type FunctionEntry, functionEntry } from "../expressio
 import { FUNC } from "../expressions/functions/func";
 import { SUBJECT } from "../expressions/functions/general";
 import { assign, make, ownMethod, read } from "../expressions/objects";
-import { fieldObject } from "../fields/types";
 
 export const SEARCH = "django.contrib.postgres.search";
 
@@ -131,7 +129,6 @@ function orMade(given: Arguments, definition: FunctionDefinition, value: Value):
 }
 
 function constructRank(given: Arguments, self: Instance): Call {
-  const { dj } = given;
   const [vector, query, weights = null, normalization = null, byDensity] = given.call.bind(
     "vector",
     "query",
@@ -139,11 +136,9 @@ function constructRank(given: Arguments, self: Instance): Call {
     "normalization?",
     "cover_density?",
   );
-  if (dj.py.isTrue(byDensity)) assign(self, { function: "ts_rank_cd" });
-  const asFloats = (): Value =>
-    given.make(classOf(dj, CAST), [given.constant(weights, [2, "weights"]), fieldObject(dj, search.RANK_WEIGHTS)]);
+  if (given.dj.py.isTrue(byDensity)) assign(self, { function: "ts_rank_cd" });
   return given.onward([
-    ...(weights === null ? [] : [asFloats()]),
+    ...marked(given, search.RANK_WEIGHTS, weights, "weights"),
     orMade(given, search.SEARCH_VECTOR, vector),
     orMade(given, search.SEARCH_QUERY, query),
     ...(normalization === null ? [] : [given.constant(normalization, [3, "normalization"])]),
@@ -206,6 +201,7 @@ export const SEARCH_FUNCTIONS: readonly FunctionEntry[] = [
     construct: (given) => given.onward([given.constant(given.call.bind("config")[0], [0, "config"])]),
   },
   { definition: search.SEARCH_WEIGHT, bases: FUNC },
+  { definition: search.RANK_WEIGHTS, bases: FUNC },
   {
     definition: search.SEARCH_VECTOR,
     bases: VECTOR,

@@ -1,17 +1,17 @@
+import { Raised } from "../../values/errors";
 import { call } from "../expressions/build";
 import type { FunctionDefinition } from "../expressions/function";
 import type { Expr } from "../expressions/nodes";
 import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
 import { joined, parameter, sql } from "../sql/fragment";
-import { arrayOf, named } from "./spelling";
+import { named } from "./spelling";
 import { asText, orBlank } from "./text";
 
 const VECTOR: FieldType = { kind: "SearchVectorField" };
 const QUERY: FieldType = { kind: "SearchQueryField" };
 
-/** The type of the weights that `ts_rank` takes. */
-export const RANK_WEIGHTS = arrayOf({ kind: "Field", hooks: { columnType: () => "float4" } });
+export const RANK_WEIGHTS: FunctionDefinition = { name: "RankWeights", template: "(%(expressions)s)::float4[]" };
 
 export const SEARCH_CONFIG: FunctionDefinition = { name: "SearchConfig", template: "%(expressions)s::regconfig" };
 
@@ -44,7 +44,7 @@ export const SEARCH_QUERY: FunctionDefinition = {
   write: (node, writer) => (node.word === "not" ? sql`!!(${writer.template(node)})` : writer.template(node)),
 };
 
-const joining = (name: string, type: FieldType): FunctionDefinition => ({
+const joining = (name: string, type: FunctionDefinition["type"]): FunctionDefinition => ({
   name,
   type,
   template: "(%(expressions)s)",
@@ -52,7 +52,9 @@ const joining = (name: string, type: FieldType): FunctionDefinition => ({
 });
 
 export const JOINED_VECTORS = joining("CombinedSearchVector", VECTOR);
-export const JOINED_QUERIES = joining("CombinedSearchQuery", QUERY);
+export const JOINED_QUERIES = joining("CombinedSearchQuery", ({ span }) => {
+  throw new Raised("FieldError", "Joined search queries have no type. Wrap them in an ExpressionWrapper.", span);
+});
 
 export const SEARCH_RANK = named("SearchRank", "ts_rank", types.FLOAT);
 

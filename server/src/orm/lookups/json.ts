@@ -105,8 +105,17 @@ const KEY_EXACT: LookupDefinition = {
 
 const KEY_IN: LookupDefinition = {
   ...IN,
-  write: (lookup, writer) => membershipSql(lookup, writer, (item) => decoded(item, writer)),
+  write(lookup, writer) {
+    // One expression among the items makes expressions of them all, and those are not decoded.
+    const hasExpression = lookup.right.kind === "items" && lookup.right.items.some(isExpr);
+    return membershipSql(lookup, writer, (item) => (hasExpression ? item : decoded(item, writer)));
+  },
 };
+
+/** Here any text or number passes for True or False. */
+function asFlag(right: Operand): Operand {
+  return right.kind === "plain" && typeof right.value !== "object" ? plain(Boolean(right.value)) : right;
+}
 
 /** A key is missing, as opposed to holding JSON's null. */
 const KEY_IS_NULL: LookupDefinition = {
@@ -114,7 +123,7 @@ const KEY_IS_NULL: LookupDefinition = {
   write(lookup, writer) {
     if (writer.dialect.nativeJson) return IS_NULL.write(lookup, writer);
     const { document, keys } = keyPath(lookup.left);
-    const test = isNullWanted(lookup, writer) ? "IS NULL" : "IS NOT NULL";
+    const test = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer) ? "IS NULL" : "IS NOT NULL";
     return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys))}) ${test}`;
   },
 };

@@ -1,4 +1,5 @@
 import { type Datum, isList } from "../../values/datum";
+import { datumKey } from "../../values/equality";
 import { Undecidable } from "../../values/errors";
 import { parseInteger } from "../../values/numbers";
 import type { TimeSettings } from "../connection";
@@ -13,6 +14,7 @@ import * as types from "../schema/types";
 import { sql } from "../sql/fragment";
 import { EXACT } from "./comparisons";
 import type { LookupDefinition, LookupTable, OpenTransform } from "./definition";
+import { IN } from "./membership";
 import { operatorLookup, type Side } from "./postgres-operator";
 import { coerced, leftSide, rightSide, storedRightSide } from "./sides";
 
@@ -56,6 +58,16 @@ const ARRAY_EXACT: LookupDefinition = {
   write: (lookup, writer) => sql`${leftSide(lookup, writer)} = ${castToArray(storedRightSide)(lookup, writer)}`,
 };
 
+/** Repeats are left out of a list of flat arrays, as they are out of any other. */
+const ARRAY_IN: LookupDefinition = {
+  ...IN,
+  prepare(lookup, settings) {
+    const right = (IN.prepare ?? coerced)(lookup, settings);
+    if (right.kind !== "plain" || !isList(right.value) || right.value.flat().some(isList)) return right;
+    return { ...right, value: [...new Map(right.value.map((each) => [datumKey(each), each])).values()] };
+  },
+};
+
 const right = castToArray(rightSide);
 
 /** By the names of Django's classes. */
@@ -83,6 +95,7 @@ const position: OpenTransform = (name) => {
 export const ARRAY_LOOKUPS: LookupTable = {
   ArrayField: [
     ...Object.values(ARRAY_OPERATORS),
+    ARRAY_IN,
     { name: "len", apply: (array) => call(ARRAY_LENGTH, [array]) },
     position,
   ],

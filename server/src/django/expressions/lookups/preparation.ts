@@ -3,7 +3,7 @@ import { contains } from "../../../orm/expressions/traverse";
 import { takesTypeFromName } from "../../../orm/expressions/types";
 import { RANGE } from "../../../orm/lookups/comparisons";
 import type { LookupDefinition } from "../../../orm/lookups/definition";
-import { asGiven, coerced } from "../../../orm/lookups/sides";
+import { asGiven, coerced, wrapsLooseValue } from "../../../orm/lookups/sides";
 import type { Call, Class, Instance, Value } from "../../../python";
 import type { Django } from "../../context";
 import { asValue } from "../constants";
@@ -47,11 +47,12 @@ const waitsForBinding = ({ cls }: Instance, { left }: Lookup): boolean =>
 export function preparedRight(dj: Django, self: Instance): Value {
   const [left, given] = [read(dj, self, "lhs"), read(dj, self, "rhs")];
   const node = currentNode(dj, self);
-  if (isExpr(node.right) && (isUnbound(node.right) || isUnbound(node.left))) return given;
+  if (waitsForBinding(self, node) || (isExpr(node.right) && [node.left, node.right].some(isUnbound))) return given;
   if (!isExpression(left) || takesTypeFromName(node.left)) {
-    return states(dj, self.cls, "prepare_rhs") && !takesMany(dj, self.cls) ? asValue(dj, given, self.span) : given;
+    const wraps = states(dj, self.cls, "prepare_rhs") && !takesMany(dj, self.cls) && wrapsLooseValue(node.definition);
+    return wraps ? asValue(dj, given, self.span) : given;
   }
-  return waitsForBinding(self, node) ? given : fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.settings));
+  return fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.settings));
 }
 
 export function constructLookup(dj: Django, self: Instance, call: Call): undefined {
