@@ -22,6 +22,7 @@ Record = dict[str, Any]
 
 # The rows of these change with the clock, by chance or with the database's release.
 VOLATILE = re.compile(r"'NOW'|STATEMENT_TIMESTAMP|CURRENT_TIMESTAMP|RAND(OM)?\(|RANDOM_UUID\(|^EXPLAIN")
+CHANGES_ROWS = re.compile(r"(WITH .*\) )?(UPDATE|DELETE) ")
 TRANSACTION_CONTROL = re.compile(r"(RELEASE |ROLLBACK TO )?SAVEPOINT")
 
 
@@ -54,8 +55,8 @@ class Recorder:
             statement["using"] = context["connection"].alias
         self.statements.append(statement)
         result = execute(sql, params, many, context)
-        if sql.startswith(("UPDATE", "DELETE")):
-            statement["changed"] = context["cursor"].rowcount
+        if CHANGES_ROWS.match(sql):
+            statement["changed"] = rows_changed(context)
         return result
 
     def record(self, evaluate: Callable[[], object]) -> Record:
@@ -101,6 +102,12 @@ class Recorder:
             if given:
                 cases[-1]["symbolic"] = True
         return cases
+
+
+def rows_changed(context: Record) -> int:
+    """Python's sqlite3 doesn't count for a statement that starts with WITH."""
+    count = context["cursor"].rowcount
+    return count if count >= 0 else context["connection"].connection.execute("SELECT changes()").fetchone()[0]
 
 
 def converted(compiler: SQLCompiler, rows: list[tuple]) -> list[list]:
