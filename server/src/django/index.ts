@@ -8,4 +8,4 @@ export { djangoOf } from "./context";
 export { modelOf } from "./models/registry";
 export { modelNames } from "./models/names";
 export { pendingOperation, queriedModel, queryOf } from "./query";
-export { ormRole, type OrmRole } from "./views/roles";
+export { leftOutStep, ormRole, type OrmRole } from "./views/roles";

@@ -1,11 +1,12 @@
 import type { Interpreter } from "./interpreter";
 import { MAX_STEPS } from "./objects/budget";
+import type { Call } from "./objects/call";
 import { tentatively } from "./objects/journal";
 import type { Value } from "./objects/value";
+import { enterFunction } from "./runtime/entry";
 import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
-import { enterFunction } from "./runtime/functions";
 import { Observer, type Observation } from "./runtime/observer";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { covers, statementsAt } from "./syntax/walk";
@@ -13,6 +14,10 @@ import { covers, statementsAt } from "./syntax/walk";
 export interface SurveyOptions {
   /** The unknown conditions to settle the other way, by their text. */
   readonly flipped?: ReadonlySet<string>;
+  /** Gives parameters what other code passes: each one the example with this number. `isFound` says whether any had one. */
+  readonly example?: { readonly number: number; isFound: boolean };
+  /** Asked before each call, and again with the reason if it can't be decided. An answer stands in for its result. */
+  readonly standIn?: (callee: Value, call: Call, reason?: string) => Value | undefined;
   /** It is made to answer another survey's question, and consults no other code in turn. */
   readonly isWitness?: boolean;
 }

@@ -5,13 +5,14 @@ import type { Expression, Interpreter, SourceFile, Statement, Value } from "../.
 import { chainsAt, chainsIn, isInComment } from "./chains";
 import type { Located } from "./located";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
-import { consumersOf, needsOuterQuery } from "./subqueries";
+import { Retries } from "./retries";
 
 /** Finds the queries in one version of a file. A function is evaluated when it is first asked about. */
 export class Locator {
   readonly source: SourceFile;
   private readonly django: Django;
   private readonly survey: Survey<Fetch>;
+  private readonly retries: Retries;
 
   /** `flipped` holds the conditions of `Located.branches` that are to go the other way. */
   constructor(
@@ -22,6 +23,7 @@ export class Locator {
     this.source = typeof file === "string" ? (py.sources.parse(file) ?? { path: file, text: "", body: [] }) : file;
     this.django = djangoOf(py);
     this.survey = new Survey(py, this.source, (value) => fetchOf(this.django, value), { flipped });
+    this.retries = new Retries(this.django, this.survey, flipped);
   }
 
   /** The same file, with one more condition going the other way. */
@@ -91,19 +93,14 @@ export class Locator {
   /** What to show for a reading that the user points at. */
   private shown(reading: Reading, statement: Statement): Located {
     const { node, seen } = reading;
+    const found = this.retries.answer(reading, statement);
+    if (found) return this.located(...found);
     const unknown = (reason: string): Located => this.located({ kind: "unknown", node, seen, reason }, statement);
-    if (reading.kind === "raised") {
-      const guess = seen.assumptions.find((assumption) => !this.django.py.branches.has(assumption));
-      if (guess)
-        return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
-    }
-    const standsAlone = statement.kind === "expression" && statement.value === node;
-    if (standsAlone || !needsOuterQuery(reading)) return this.located(reading, statement);
-    for (const [chain, later] of consumersOf(this.source.body, node)) {
-      const outer = readingsOf(this.django, this.survey, chain).at(-1);
-      if (outer?.kind === "query" && !needsOuterQuery(outer)) return this.located(outer, later);
-    }
-    return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
+    if (reading.kind === "query")
+      return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
+    const guess = seen.assumptions.find((assumption) => !this.django.py.branches.has(assumption));
+    if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
+    return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
   }
 
   private located(reading: Reading, statement: Statement): Located {

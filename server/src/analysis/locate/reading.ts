@@ -88,10 +88,15 @@ function readLink(
 /** What the links of a chain say about it, from the first on. The last reading stands for the whole chain. */
 export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Expression): Reading[] {
   const progress: Progress = { touchesOrm: false, isNamedLikeQuery: false, sinceQuerySet: Infinity };
-  return linksOf(chain).flatMap((node) => {
+  const roleAt = (node: Expression): OrmRole | undefined => {
     const { value = null, note: fetch } = survey.at(node) ?? {};
-    const role = fetch ? "queryset" : ormRole(django, value);
+    return fetch ? "queryset" : ormRole(django, value);
+  };
+  return linksOf(chain).flatMap((node) => {
+    const role = roleAt(node);
     progress.sinceQuerySet++;
+    if (survey.at(node)?.raised)
+      progress.touchesOrm ||= operandsOf(node).some((operand) => roleAt(operand) !== undefined);
     progress.isNamedLikeQuery ||=
       node.kind === "attribute" &&
       (isQueryName(node.name.text) || (node.name.text === "all" && node.owner.kind === "attribute"));

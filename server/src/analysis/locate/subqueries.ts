@@ -1,13 +1,14 @@
+import type { Expr } from "../../orm/expressions/nodes";
 import { expressionsOf, namesBoundBy, partsOf, type Block, type Expression, type Statement } from "../../python";
 import { statementsAt, statementsIn } from "../../python";
 import { expressionsIn } from "../query-parts";
 import { chainsAt } from "./chains";
 import type { Reading } from "./reading";
 
-/** Whether it is a queryset with an `OuterRef`, which has SQL only inside another query. */
-export function needsOuterQuery(reading: Reading): boolean {
+/** The `OuterRef`s that keep a queryset from having SQL outside another query. */
+export function outerReferences(reading: Reading): Expr[] {
   const query = reading.kind === "query" ? reading.fetch?.query : undefined;
-  return query !== undefined && expressionsIn(query).some(({ kind }) => kind === "outer");
+  return (query ? expressionsIn(query) : []).filter(({ kind }) => kind === "outer");
 }
 
 /** The names that a statement binds, and the containers that it fills. */

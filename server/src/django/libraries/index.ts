@@ -1,8 +1,10 @@
+import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { isInstalledCode } from "../project/paths";
 import { installConfigParser } from "./config-parser";
 import { installDistributions } from "./distributions";
 import { databaseUrl, decouple, dotenv, environ } from "./environment-variables";
+import { SCOPES } from "./scopes";
 import { installConfigurations, splitSettings } from "./settings-layouts";
 
 /** Libraries that settings modules use to read files, which Python code here can't. We supply what they do. */
@@ -12,6 +14,7 @@ export function installLibraries(dj: Django): void {
     configurations: () => installConfigurations(dj),
     decouple: () => dj.define("decouple", () => decouple(dj)),
     dj_database_url: () => dj.define("dj_database_url", () => databaseUrl(dj)),
+    django_scopes: () => defineSource(dj, "django_scopes", SCOPES),
     dotenv: () => dj.define("dotenv", () => dotenv(dj)),
     environ: () => dj.define("environ", () => environ(dj)),
     environs: () => dj.define("environs", () => environ(dj)),

@@ -1,5 +1,5 @@
 import type { Model } from "../../orm/schema/model";
-import { Class, partsOf, type Unknown } from "../../python";
+import { Class, classesNaming, lineageOf, partsOf, type Unknown } from "../../python";
 import type { Django } from "../context";
 import { classOf, modelOf } from "../models/registry";
 import { type Accessor, catalogueOf } from "./catalogue";
@@ -114,7 +114,7 @@ export class Guesser {
     const { dj, usage } = this;
     const { ownPaths, allPaths, scope, frame } = usage;
     const telling = allPaths.filter((path) => !/^(pk|id)(__|$)/.test(path));
-    const [names, subjects] = [namesOf(source), this.subjects()];
+    const [names, subjects] = [namesOf(source), [...this.subjects(), ...this.subjectsAtOrigin(source)]];
     const scopeNames = [scope?.kind === "function" ? scope.definition.name : "", frame.enclosingClass?.name ?? ""];
     const scopeWords = scopeNames.map((each) => `_${wordsOf(each).map(singular).join("_")}_`).join();
     const named = (model: Model): number =>
@@ -139,6 +139,14 @@ export class Guesser {
     const named = decorating.map((part) => (part.kind === "name" ? frame.lookup(part.name) : undefined));
     const models = named.map((value) => (value instanceof Class ? modelOf(this.dj, value) : undefined));
     return [subjectOf(this.dj, frame.enclosingClass), ...models].filter((model) => model !== undefined);
+  }
+
+  /** For a parameter: the models of the class that its function is in, and of those that are given the function. */
+  private subjectsAtOrigin(unknown: Unknown): Model[] {
+    const { dj } = this;
+    const origin = lineageOf(unknown)[0]?.facts.parameter;
+    const users = origin && !origin.owner && !dj.py.survey?.isWitness ? classesNaming(dj.py, origin) : [];
+    return [origin?.owner, ...users].flatMap((cls) => subjectOf(dj, cls) ?? []).slice(0, 1);
   }
 
   private nearness(model: Model): number {

@@ -1,7 +1,8 @@
-import { Instance, typeOf, type Value } from "../../python";
-import type { Django } from "../context";
+import { BoundMethod, type Call, Instance, typeOf, type Value } from "../../python";
+import { type Django, djangoOf } from "../context";
 import { isManager } from "../models/managers";
 import { isModelClass } from "../models/registry";
+import { queriedModel } from "../query";
 
 export type OrmRole = "model" | "instance" | "manager" | "queryset";
 
@@ -10,4 +11,15 @@ export function ormRole(dj: Django, value: Value): OrmRole | undefined {
   if (isModelClass(dj, value)) return "model";
   if (isModelClass(dj, typeOf(value))) return "instance";
   return value instanceof Instance && isManager(dj, value) ? "manager" : undefined;
+}
+
+const OPTIONAL_STEPS = /^(filter|exclude|order_by|select_related|prefetch_related|only|defer|distinct|annotate|alias)$/;
+
+/** The queryset without a step that can't be told. Undefined for any other call. */
+export function leftOutStep(callee: Value, { py, site }: Call, reason: string): Value | undefined {
+  const isStep =
+    callee instanceof BoundMethod && OPTIONAL_STEPS.test(site.name ?? "") && queriedModel(djangoOf(py), callee.self);
+  if (!isStep) return undefined;
+  py.assume(`one \`.${site.name ?? ""}()\` changes nothing: it is left out, because ${reason}`);
+  return py.callMethod(callee.self, "all");
 }

@@ -82,7 +82,8 @@ class Inference {
     const source = lineage[at - 1] ?? unknown;
     // The rows of a relation are narrowed by their owner, which a bare model would leave out.
     const isRelation = !source.facts.from?.owner.cls && catalogueOf(dj).toMany.has(source.facts.from?.attribute ?? "");
-    const model = isRelation ? undefined : this.guesser.modelOf(source);
+    // So may be what failed to evaluate, and what a library that wasn't read hands out.
+    const model = isRelation || source.facts.failed || source.facts.imported ? undefined : this.guesser.modelOf(source);
     if (!model) return undefined;
     const cls = classOf(dj, model);
     const assumption = `the model of \`${source.text}\` is ${model.name}, judging by the names around it`;
@@ -98,14 +99,13 @@ export function inferQuerySource(
   node: ExpressionOf<"attribute">,
   frame: Frame,
 ): Value | undefined {
-  const { cls, from, failed, imported } = owner.facts;
-  if (failed || (cls && !isQuerySource(dj, owner))) return undefined;
+  const { cls, from } = owner.facts;
+  if (cls && !isQuerySource(dj, owner)) return undefined;
   const attribute = from?.attribute ?? "";
   const isNamedSo = MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text);
   const isMethod = querysetClass(dj).ownerOf(node.name.text) !== undefined;
   const isLikely = cls !== undefined || (isNamedSo && isMethod) || TELLING_METHODS.test(node.name.text);
-  // What a library that wasn't read hands out is that library's own.
-  if (imported ?? (!isLikely && !catalogueOf(dj).toMany.has(attribute))) return undefined;
+  if (!isLikely && !catalogueOf(dj).toMany.has(attribute)) return undefined;
   const found = new Inference(dj, node, frame).choose(owner, isLikely);
   if (found) dj.py.assume(...found.assumptions);
   return found?.value;

@@ -1,5 +1,5 @@
 import type { Model } from "../../orm/schema/model";
-import { expressionsOf, partsOf, receiverOf, statementsAt, statementsIn } from "../../python";
+import { expressionsOf, operandsOf, partsOf, receiverOf, statementsAt, statementsIn } from "../../python";
 import type { Expression, ExpressionOf, Frame, Statement } from "../../python";
 import { modelBeyond } from "./catalogue";
 
@@ -30,6 +30,22 @@ function pathsIn(call: CallNode): string[] {
       ? [value.value.replace("-", "")]
       : [];
   });
+}
+
+/** The names in the `OuterRef`s of the subqueries among a call's arguments, but not in those of their subqueries. */
+function outerNamesIn(call: CallNode): string[] {
+  const within = (node: Expression, depth: number): string[] => {
+    const [first] = node.kind === "call" && nameOf(node) === "OuterRef" ? node.args : [];
+    if (first)
+      return depth === 1 && first.value.kind === "constant" && typeof first.value.value === "string"
+        ? [first.value.value]
+        : [];
+    const isStep = node.kind === "call" && node.callee.kind === "attribute" && KEYWORDS_ARE_PATHS.test(nameOf(node));
+    return operandsOf(node).flatMap((operand) =>
+      within(operand, depth + Number(isStep && operand !== receiverOf(node))),
+    );
+  };
+  return call.args.flatMap(({ value }) => within(value, 0));
 }
 
 /** Whether a lookup can start from the model. */
@@ -94,7 +110,9 @@ export class Usage {
     const added = new Set(
       calls.flatMap((call) => (KEYWORDS_ARE_NEW.test(nameOf(call)) ? call.args.map(({ name }) => name?.text) : [])),
     );
-    const paths = calls.filter((call) => follows(call.callee)).flatMap(pathsIn);
+    const paths = calls
+      .filter((call) => follows(call.callee))
+      .flatMap((call) => [...pathsIn(call), ...outerNamesIn(call)]);
     return [...new Set(paths)].filter((path) => !added.has(path.split("__")[0]));
   }
 }

@@ -1,6 +1,6 @@
 import { Undecidable } from "../../values/errors";
 import type { Call } from "../objects/call";
-import { Class, mostDerived } from "../objects/class";
+import { Class, isExactClass, mostDerived } from "../objects/class";
 import { Dict, List } from "../objects/containers";
 import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from "../objects/native";
 import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
@@ -48,7 +48,9 @@ function callType(call: Call): Value {
     const metaclasses = call.py.iterate(bases).map((base) => (base instanceof Class ? base.metaclass : undefined));
     return instantiate(mostDerived(metaclasses) ?? TYPE, call);
   }
-  return value instanceof Unknown && !value.cls ? value.derive(call.site.text ?? value.text) : typeOf(value);
+  return value instanceof Unknown && !isExactClass(value.cls)
+    ? value.derive(call.site.text ?? value.text, { from: { owner: value, attribute: "__class__" } })
+    : typeOf(value);
 }
 
 TYPE.define({

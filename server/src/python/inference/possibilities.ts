@@ -1,6 +1,7 @@
 import type { Interpreter } from "../interpreter";
 import { merge, NONE } from "../objects/assumptions";
-import { Super, Unknown, type Value } from "../objects/value";
+import type { Class } from "../objects/class";
+import { type ParameterOrigin, Super, Unknown, type Value } from "../objects/value";
 import { getItem } from "../runtime/items";
 import { type Possibility, Witnesses } from "./witnesses";
 
@@ -51,6 +52,7 @@ function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility>
   if (parameter) yield* witnessesOf(py).arguments(parameter);
   if (from?.owner.cls && from.attribute !== undefined)
     yield* witnessesOf(py).assignments(from.owner.cls, from.attribute);
+  if (isReceiver && cls) yield* witnessesOf(py).instances(cls);
   for (const subclass of isReceiver && cls ? witnessesOf(py).subclasses(cls) : []) {
     yield { value: py.unknownOf(subclass, unknown), assumptions: [`\`${unknown.text}\` is a ${subclass.name}`] };
   }
@@ -79,4 +81,27 @@ export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<P
       }
     }
   }
+}
+
+/** Whether a value says enough to be worth trying. `None` and flags would only steer the code away from its queries. */
+function isTelling(value: Value): boolean {
+  if (value instanceof Unknown) return value.cls !== undefined && !value.cls.facts.isFrozen;
+  return value !== null && typeof value !== "boolean";
+}
+
+/** Values to try for a parameter, or for `self`. */
+export function examplesOf(py: Interpreter, unknown: Unknown): readonly Possibility[] {
+  const { examples } = witnessesOf(py);
+  const key = unknown.facts.parameter?.parameter ?? unknown.cls ?? unknown;
+  const found = examples.get(key) ?? [...possibilitiesOf(py, unknown)].filter(({ value }) => isTelling(value));
+  examples.set(key, found);
+  return found;
+}
+
+/** The classes whose bodies name a function, such as a filter set that is given it as a callback. */
+export function classesNaming(
+  py: Interpreter,
+  { definition, source }: Pick<ParameterOrigin, "definition" | "source">,
+): Class[] {
+  return [...witnessesOf(py).classesNaming(definition.name, source.path)];
 }

@@ -1,6 +1,14 @@
 import type { Interpreter } from "../interpreter";
 import { Class } from "../objects/class";
-import { BoundMethod, Holder, type ParameterOrigin, Unknown, UserFunction, type Value } from "../objects/value";
+import {
+  BoundMethod,
+  Holder,
+  Instance,
+  type ParameterOrigin,
+  Unknown,
+  UserFunction,
+  type Value,
+} from "../objects/value";
 import type { Observation } from "../runtime/observer";
 import { Survey } from "../survey";
 import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
@@ -40,6 +48,7 @@ function runs(callee: Value | undefined, definition: FunctionDefinition, depth =
 
 /** Asks the rest of the project what it does with a function or a class. It lasts until a file changes. */
 export class Witnesses {
+  readonly examples = new Map<object, readonly Possibility[]>();
   private readonly mentions: Mentions;
   private readonly surveys = new Map<SourceFile, Survey<undefined>>();
 
@@ -54,14 +63,10 @@ export class Witnesses {
   *arguments(origin: ParameterOrigin): Generator<Possibility> {
     const { definition, parameter, source, owner } = origin;
     const name = definition.name === "__init__" && owner ? owner.name : definition.name;
-    for (const caller of this.sourcesWith(`${name}(`, source.path)) {
-      for (const offset of offsetsOf(`${name}(`, caller)) {
-        const call = expressionsAt(caller.body, offset + name.length).findLast((node) => node.kind === "call");
-        const seen = call && lastName(call.callee) === name ? this.argument(call, caller, origin) : undefined;
-        if (seen?.value === undefined) continue;
-        const assumption = `\`${parameter.name}\` is what the call at ${placeOf(caller, offset)} passes`;
-        yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
-      }
+    for (const [call, caller] of this.callsOf(name, source.path)) {
+      const seen = this.argument(call, caller, origin);
+      const assumption = `\`${parameter.name}\` is what the call at ${placeOf(caller, call.callee.end)} passes`;
+      if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
     }
   }
 
@@ -72,6 +77,27 @@ export class Witnesses {
         const seen = this.observe(target, source);
         const assumption = `\`self.${name}\` is what ${placeOf(source, target.start)} assigns`;
         if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
+      }
+    }
+  }
+
+  /** The instances of a class that the project makes. */
+  *instances(cls: Class): Generator<Possibility> {
+    for (const [call, source] of cls.facts.span ? this.callsOf(cls.name, cls.facts.span.file) : []) {
+      const seen = this.observe(call, source);
+      const assumption = `the ${cls.name} is the one that ${placeOf(source, call.start)} makes`;
+      if (seen?.value instanceof Instance && seen.value.cls === cls)
+        yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
+    }
+  }
+
+  *classesNaming(name: string, near: string): Generator<Class> {
+    for (const source of this.sourcesWith(name, near)) {
+      for (const offset of offsetsOf(name, source)) {
+        const node = statementsAt(source.body, offset).findLast((each) => each.kind === "class");
+        const isNamed = node && !/[\w(]/.test(source.text.charAt(offset + name.length));
+        const made = isNamed && this.py.originalClass(node, source);
+        if (made) yield made;
       }
     }
   }
@@ -103,6 +129,15 @@ export class Witnesses {
     const given =
       call.args.find(({ name }) => name?.text === parameter.name) ?? (isPlaced ? leading[position] : undefined);
     return given && this.observe(given.value, caller);
+  }
+
+  private *callsOf(name: string, near: string): Generator<[ExpressionOf<"call">, SourceFile]> {
+    for (const source of this.sourcesWith(`${name}(`, near)) {
+      for (const offset of offsetsOf(`${name}(`, source)) {
+        const call = expressionsAt(source.body, offset + name.length).findLast((node) => node.kind === "call");
+        if (call && lastName(call.callee) === name) yield [call, source];
+      }
+    }
   }
 
   private *sourcesWith(text: string, near: string): Generator<SourceFile> {

@@ -93,3 +93,8 @@ function linearize(name: string, bases: readonly Class[]): readonly Class[] {
   }
   return order;
 }
+
+/** False for a class such as Django's `Model`, which only stands for its subclasses. */
+export function isExactClass(cls: Class | undefined): cls is Class {
+  return cls !== undefined && (!cls.facts.isNative || cls.facts.isFrozen === true);
+}

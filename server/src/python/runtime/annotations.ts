@@ -1,5 +1,5 @@
 import { Raised, Undecidable } from "../../values/errors";
-import { Class } from "../objects/class";
+import { Class, isExactClass } from "../objects/class";
 import { DICT, GENERATOR, LIST, NONE_TYPE, OBJECT, SET, TUPLE, TYPE } from "../objects/types";
 import { TypeAlias, Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
@@ -45,7 +45,7 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   if (!(origin instanceof Class) || origin === OBJECT) return unknown;
   const [first] = args;
   if (origin === TYPE) {
-    if (!(first instanceof Class)) return unknown;
+    if (!(first instanceof Class) || !isExactClass(first)) return unknown;
     frame.py.assume(`\`${unknown.text}\` is ${first.name} itself, not a subclass`);
     return first;
   }

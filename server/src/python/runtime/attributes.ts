@@ -1,6 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
-import { Class } from "../objects/class";
+import { Class, isExactClass } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { Deferred } from "../objects/namespace";
 import { OBJECT, typeOf } from "../objects/types";
@@ -152,7 +152,7 @@ function statedAttribute(py: Interpreter, owner: Unknown, cls: Class, name: stri
   const holder = cls.ownerOf(name);
   const stored = holder?.attributes.peek(name);
   const isField = holder?.attributes.has("__dataclass_fields__") && holder.facts.annotated?.(name, owner) !== undefined;
-  if (stored === null || isField) return undefined;
+  if (stored === null || isField || (name === "__class__" && !isExactClass(cls))) return undefined;
   const found = ownAttribute(py, owner, name);
   const isPlain = found !== undefined && (stored === found || stored instanceof Deferred);
   if (isPlain && cls.mro.some((each) => each.facts.assignments?.().has(name))) {

@@ -2,7 +2,8 @@ import { merge, NONE, type Assumptions } from "../objects/assumptions";
 import { Container } from "../objects/containers";
 import { Holder, isScalar, Module, plain, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
-import { exitOf, namesBoundBy, receiverOf, sharesScope, statementsIn, targetsOf } from "../syntax/walk";
+import { exitOf, namesBoundBy, partsOf, receiverOf, sharesScope, statementsIn, targetsOf } from "../syntax/walk";
+import { assign } from "./assignment";
 import { evaluate } from "./evaluate";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
@@ -25,7 +26,7 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
 }
 
 /** Settles an unknown condition: as it went before in this frame, else as `preferred`. */
-function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
+export function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
   const [core, isUpright] = stripped(test);
   const earlier = frame.decisions.peek(frame.text(core));
   const isFlipped = frame.py.survey?.flipped?.has(frame.text(core)) ?? false;
@@ -63,6 +64,9 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const { test, body, otherwise } = node;
   const known = truth(frame.py, evaluate(test, frame));
   if (known === false && frame.text(test).endsWith("TYPE_CHECKING")) importForAnnotations(body, frame);
+  // No path to anywhere leads through a `raise`, whichever way the condition went before.
+  const raises = [body, otherwise].findIndex((block) => exitOf(block) === "raise");
+  if (known === undefined && raises >= 0) remember(test, raises === 1, frame);
   const holds = known ?? settle(test, prefersBody(node, next, frame), frame);
   const [taken, skipped] = holds ? [body, otherwise] : [otherwise, body];
   // A known condition still rests on whatever its operands rest on.
@@ -72,8 +76,19 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const isDoubted = known === undefined || inherited.length > frame.control.length;
   exploreBlock(skipped, frame, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
+    else doubtBlanks(test, frame);
   });
   return follow(taken, [skipped], merge(inherited, own), own, frame);
+}
+
+/** A block that known values rule out is still there for a reason: those of its condition that are blank may not be. */
+function doubtBlanks(test: Expression, frame: Frame): void {
+  for (const part of partsOf(test)) {
+    const value =
+      part.kind === "name" || part.kind === "attribute" ? frame.observer?.observations.get(part)?.value : undefined;
+    const isBlank = value === null || value === "" || (value instanceof Container && truth(frame.py, value) === false);
+    if (isBlank) assign(part, frame.unknown(part, `${frame.quote(part)} is set on a path that isn't followed`), frame);
+  }
 }
 
 /** Runs the block that was chosen under `assumptions`. Inside it, the `implied` ones go without saying. */

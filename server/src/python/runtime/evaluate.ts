@@ -126,9 +126,12 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
   const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
   const call = evaluateArguments(node.args, frame, site);
+  const standIn = frame.py.survey?.standIn;
   try {
-    return invoke(callee, call);
+    return standIn?.(callee, call) ?? invoke(callee, call);
   } catch (error) {
+    const replacement = error instanceof Undecidable ? standIn?.(callee, call, error.message) : undefined;
+    if (replacement !== undefined) return replacement;
     const self =
       callee instanceof BoundMethod && error instanceof Raised && error.type === "NotImplementedError" && callee.self;
     if (!(self instanceof Unknown)) throw error;

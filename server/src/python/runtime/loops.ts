@@ -3,7 +3,7 @@ import { merge, NONE, swapAssumptions, type Assumptions } from "../objects/assum
 import type { Value } from "../objects/value";
 import type { Block, StatementOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
-import { qualifyWrites } from "./branches";
+import { follow, qualifyWrites, settle } from "./branches";
 import { evaluate } from "./evaluate";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
@@ -67,9 +67,13 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
       if (completion && completion.kind !== "continue") return completion;
     }
     if (more === undefined) return undefined;
-    frame.py.guesses++;
-    give(named(more, target, frame), inherited);
-    return solePass(body, [`the loop over ${frame.quote(source)} runs once`], frame);
+    const runs = settle(source, true, frame);
+    const assumption = `the loop over ${frame.quote(source)} ${runs ? "runs once" : "doesn't run"}`;
+    frame.py.branches.set(assumption, { condition: frame.text(source), taken: runs });
+    const start = (): void => give(named(more, target, frame), inherited);
+    if (runs) return (start(), solePass(body, [assumption], frame));
+    exploreBlock(body, frame, false, start);
+    return follow([], [body], [assumption], NONE, frame);
   });
 }
 

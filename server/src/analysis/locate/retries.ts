@@ -1,0 +1,134 @@
+import { type Django, leftOutStep } from "../../django";
+import {
+  type Call,
+  type Expression,
+  type Statement,
+  statementsAt,
+  Survey,
+  type SurveyOptions,
+  type Value,
+} from "../../python";
+import type { Span } from "../../values/span";
+import { linksOf } from "./chains";
+import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
+import { consumersOf, outerReferences } from "./subqueries";
+
+const MAX_FLIPS = 6;
+const MAX_EXAMPLES = 8;
+
+/** One way to evaluate a function again. */
+interface Attempt {
+  readonly flipped: readonly string[];
+  readonly example?: number;
+  /** A step of a queryset that can't be told is left out. */
+  readonly leavesOut?: boolean;
+  /** The end of a step that is never left out. */
+  readonly kept?: number;
+  /** These `OuterRef`s are named parameters. */
+  readonly outer?: readonly Span[];
+}
+
+type Answer = [reading: Reading, statement: Statement];
+
+/**
+ * Where the usual path gives a query no SQL, this tries others: branches the other way, the arguments of real callers,
+ * and at last the query without the steps that can't be told. Each says what it assumed.
+ */
+export class Retries {
+  private readonly surveys = new Map<string, { survey: Survey<Fetch>; options: SurveyOptions }>();
+
+  constructor(
+    private readonly django: Django,
+    private readonly usual: Survey<Fetch>,
+    private readonly flipped: ReadonlySet<string> = new Set(),
+  ) {}
+
+  /** A query to show for the reading: itself, where it is one that can be fetched. */
+  answer(reading: Reading, statement: Statement): Answer | undefined {
+    const standsAlone = statement.kind === "expression" && statement.value === reading.node;
+    if (reading.kind === "query" && (standsAlone || outerReferences(reading).length === 0)) return [reading, statement];
+    if (reading.kind === "raised" && reading.seen.assumptions.length === 0) return undefined;
+    const [found, attempt] =
+      reading.kind === "query" ? [reading, { flipped: [] }] : (this.search(reading, statement) ?? []);
+    if (!found || !attempt) return undefined;
+    const outer = outerReferences(found);
+    if (outer.length === 0) return [found, statement];
+    const survey = found === reading ? this.usual : this.surveyFor(attempt, statement).survey;
+    for (const [chain, later] of consumersOf(survey.source.body, reading.node)) {
+      const around = readingsOf(this.django, survey, chain).at(-1);
+      if (around?.kind === "query" && outerReferences(around).length === 0) return [around, later];
+    }
+    const alone = this.read(reading.node, { ...attempt, outer: outer.flatMap(({ span }) => span ?? []) }, statement);
+    return alone?.kind === "query" && outerReferences(alone).length === 0 ? [alone, statement] : undefined;
+  }
+
+  private search(failed: Reading, statement: Statement): [Reading, Attempt] | undefined {
+    const { node } = failed;
+    // With its only step left out, a query would say nothing about what is written.
+    const [only, ...others] = linksOf(node).filter(({ kind }) => kind === "call");
+    const kept = others.length === 0 ? only?.end : undefined;
+    for (const leavesOut of [false, true]) {
+      for (let example = -1; example < (leavesOut ? 2 : MAX_EXAMPLES); example++) {
+        const attempt = {
+          flipped: [],
+          leavesOut,
+          kept: leavesOut ? kept : undefined,
+          example: example < 0 ? undefined : example,
+        };
+        const first = example < 0 && !leavesOut ? failed : this.read(node, attempt, statement);
+        if (this.surveyFor(attempt, statement).options.example?.isFound === false) break;
+        const found = this.flipping(first, attempt, statement);
+        if (found) return found;
+      }
+    }
+    return undefined;
+  }
+
+  /** Takes the latest of the failure's branches the other way, and goes on from the next failure. */
+  private flipping(first: Reading | undefined, start: Attempt, statement: Statement): [Reading, Attempt] | undefined {
+    let [reading, attempt] = [first, start];
+    while (reading && reading.kind !== "query") {
+      const conditions = reading.seen.assumptions.flatMap((each) => this.django.py.branches.get(each)?.condition ?? []);
+      const { flipped } = attempt;
+      const next = conditions.findLast((each) => !flipped.includes(each) && !this.flipped.has(each));
+      if (next === undefined || flipped.length >= (start.example ? 1 : MAX_FLIPS)) return undefined;
+      attempt = { ...attempt, flipped: [...flipped, next] };
+      reading = this.read(reading.node, attempt, statement);
+    }
+    return reading && [reading, attempt];
+  }
+
+  private read(node: Expression, attempt: Attempt, statement: Statement): Reading | undefined {
+    return readingsOf(this.django, this.surveyFor(attempt, statement).survey, node).at(-1);
+  }
+
+  private surveyFor(attempt: Attempt, statement: Statement): { survey: Survey<Fetch>; options: SurveyOptions } {
+    const { django, usual } = this;
+    const scope = statementsAt(usual.source.body, statement.start).find(({ kind }) => kind === "function");
+    const key = JSON.stringify([scope?.start, attempt]);
+    const known = this.surveys.get(key);
+    if (known) return known;
+    const options: SurveyOptions = {
+      flipped: new Set([...this.flipped, ...attempt.flipped]),
+      example: attempt.example === undefined ? undefined : { number: attempt.example, isFound: false },
+      standIn: (callee, call, reason) =>
+        reason === undefined
+          ? outerValue(call, attempt)
+          : attempt.leavesOut && call.span?.end !== attempt.kept
+            ? leftOutStep(callee, call, reason)
+            : undefined,
+    };
+    const made = { options, survey: new Survey(django.py, usual.source, (value) => fetchOf(django, value), options) };
+    this.surveys.set(key, made);
+    return made;
+  }
+}
+
+function outerValue(call: Call, { outer = [] }: Attempt): Value | undefined {
+  const isOuter = ({ file, start, end }: Span): boolean =>
+    file === call.span?.file && start <= call.span.start && call.span.end <= end;
+  if (call.site.name !== "OuterRef" || !outer.some(isOuter)) return undefined;
+  const value = call.unknown("it is a value of the outer query's row");
+  call.py.assume(`\`${value.text}\` is a parameter, since the query that this one becomes a part of is not known`);
+  return value;
+}
