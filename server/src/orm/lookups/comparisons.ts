@@ -55,7 +55,6 @@ export const EXACT: LookupDefinition = {
 
 function prepareRange(lookup: Lookup, settings: TimeSettings): Operand {
   const { right } = lookup;
-  if (isExpr(right)) throw new Undecidable("`range` is given one expression in place of two ends");
   if (right.kind !== "plain" || !(right.value instanceof Placeholder)) return coercedList(lookup, settings);
   const pair = right.value;
   const end = (index: number): Operand => {
@@ -72,6 +71,11 @@ export const RANGE: LookupDefinition = {
   prepare: prepareRange,
   write(lookup, writer): Sql {
     const left = leftSide(lookup, writer);
+    if (isExpr(lookup.right)) {
+      // Django takes the first two characters of the expression's SQL for the ends, and the database refuses that.
+      const { text, params } = storedRightSide(lookup, writer);
+      return sql`${left} BETWEEN ${raw(`${text.charAt(0)} AND ${text.charAt(1)}`, params)}`;
+    }
     const ends = rightItems(lookup, writer);
     if (ends.length < 2) {
       throw new Raised(ends.length === 0 ? "ValueError" : "IndexError", "`range` takes two ends.", lookup.right.span);

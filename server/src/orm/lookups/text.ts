@@ -11,6 +11,7 @@ import * as types from "../schema/types";
 import { raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition, LookupTable } from "./definition";
+import { countWriting } from "./repeats";
 import { asGiven, bilateralTransforms, leftSide, rightSide } from "./sides";
 
 export const likeEscaped = (given: Datum): string => pythonStr(given).replace(/[\\%_]/g, "\\$&");
@@ -63,11 +64,11 @@ function withoutHyphens(definition: LookupDefinition): LookupDefinition {
       const { right } = lookup;
       if (writer.dialect.nativeUuid || !(isExpr(right) || right.kind === "plain"))
         return definition.write(lookup, writer);
-      const text = isExpr(right) ? right : value(right.value);
-      return definition.write(
-        { ...lookup, right: call(REPLACE, [text, value("-"), value("")], { output: types.CHAR }) },
-        writer,
-      );
+      let text = isExpr(right) ? right : value(right.value);
+      for (let left = countWriting(lookup, writer.connection); left > 0; left--) {
+        text = call(REPLACE, [text, value("-"), value("")], { output: types.CHAR });
+      }
+      return definition.write({ ...lookup, right: text }, writer);
     },
   };
 }

@@ -113,12 +113,13 @@ export function rebindSides(scope: Scope, node: Where): Where {
 function bindLookup(scope: Scope, node: Lookup): Lookup {
   const left = bindIn(scope, node.left);
   const right = mapOperand(node.right, (each) => bindIn(scope, each));
-  if (node.prepared) return { ...node, left, right };
+  const copy = { ...node, left, right };
+  if (node.prepared) return copy;
   // A lookup that is written as an expression meets its value before any name has a type.
   if (right.kind === "plain" && takesTypeFromName(node.left) && wrapsLooseValue(node.definition)) {
     return { ...node, left, right: { ...value(right.value), span: right.span }, prepared: true };
   }
-  return prepare({ ...node, left, right }, scope.draft.model.schema.settings);
+  return prepare(copy, scope.draft.model.schema.settings);
 }
 
 /** Raw SQL that mentions a column of a parent model gets that parent's table joined. */

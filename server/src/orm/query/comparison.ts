@@ -5,6 +5,7 @@ import type { Column, Columns, Expr, Keyword, Lookup, Operand } from "../express
 import { mapOperand } from "../expressions/traverse";
 import { prepare } from "../lookups/sides";
 import type { Model } from "../schema/model";
+import { relatedModel } from "../schema/relations";
 import { bindIn } from "./bind";
 import type { Condition, Position } from "./conditions";
 import { excludeAcrossMany } from "./exclusion";
@@ -45,7 +46,13 @@ export function compare(
 
 function comparedColumn(route: Route, { alias, field }: Landing): Column | Columns {
   const found = { ...column(alias, field), span: route.span };
-  if (route.relation) return { ...found, related: route.relation };
+  const { relation } = route;
+  if (relation?.via.relation?.kind === "genericRelation" && !relation.forward) {
+    // Django converts the value as a key of the model that the GenericRelation names, whichever way it is followed.
+    const target = relatedModel(relation.via).pk;
+    return { ...found, related: { ...relation, target }, output: target };
+  }
+  if (relation) return { ...found, related: relation };
   const isPlain = field === route.field && alias === field.model.table;
   return isPlain || found.kind === "columns" ? found : { ...found, output: route.field };
 }

@@ -40,10 +40,10 @@ export function excludeAcrossMany(position: Position, condition: Keyword, route:
   addCondition(inner, q([{ ...condition, operand: seenFromInside(condition.operand) }]));
 
   const index = route.legs.findIndex(({ hop }) => hop.toMany);
-  const { hop, filtered, nameIndex } = route.legs[index] as Leg;
+  const { hop, filtered, before } = route.legs[index] as Leg;
   const aliases = aliasesAlong(inner, route.legs.slice(0, index + 1));
   const [near = "", far = ""] = aliases.slice(index);
-  const outerKey = [...route.names.slice(0, nameIndex), hop.near.name].join(SEPARATOR);
+  const outerKey = [...before, hop.near.name].join(SEPARATOR);
   const mayLackOwner = aliases.slice(1, index + 1).some((alias) => isOuter(inner, alias));
 
   // An outer or a filtered join is part of the question, so the table that it hangs from has to stay.

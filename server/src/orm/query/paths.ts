@@ -12,8 +12,8 @@ export const SEPARATOR = "__";
 /** One join of a route. */
 export interface Leg {
   readonly hop: Hop;
-  /** The position of the name that asked for it. */
-  readonly nameIndex: number;
+  /** The names that lead to the model whose member asked for it. */
+  readonly before: readonly string[];
   readonly filtered?: FilteredRelation;
 }
 
@@ -30,20 +30,20 @@ export interface Route {
   readonly span?: Span;
 }
 
-type Stretch = Pick<Route, "field" | "relation"> & { readonly legs: readonly Omit<Leg, "nameIndex">[] };
+type Stretch = Pick<Route, "field" | "relation" | "legs">;
 
 export function memberNamed(model: Model, name: string): Member | undefined {
   return name === "pk" ? model.pk : model.member(name);
 }
 
-function acrossMember(model: Model, member: Member, span: Span | undefined): Stretch {
+function acrossMember(model: Model, member: Member, before: readonly string[], span: Span | undefined): Stretch {
   if (!isReverse(member) && member.relation?.kind === "genericForeignKey") {
     const message = `\`${member.name}\` is a GenericForeignKey, which no query can follow. Use its two columns, or add a GenericRelation to the other model.`;
     throw new Raised("FieldError", message, span);
   }
   const own = hopsOf(member);
   const relation = own.at(-1);
-  const legs = [...model.linksTo(member.model.concrete).map(alongKey), ...own].map((hop) => ({ hop }));
+  const legs = [...model.linksTo(member.model.concrete).map(alongKey), ...own].map((hop) => ({ hop, before }));
   return { legs, relation, field: relation?.target ?? (member as Field) };
 }
 
@@ -75,11 +75,11 @@ export function findRoute(query: Query, names: readonly string[], span?: Span, s
     if (!model || query.tableless) break;
     const member = memberNamed(model, name);
     const filtered = count === 0 ? query.filteredRelations.get(name) : undefined;
-    if (member) last = acrossMember(model, member, span);
+    if (member) last = acrossMember(model, member, names.slice(0, count), span);
     else if (filtered) last = acrossFiltered(query, filtered);
     else break;
-    const nameIndex = count++;
-    legs.push(...last.legs.map((leg) => ({ ...leg, nameIndex })));
+    legs.push(...last.legs);
+    count++;
   }
   if (!last) return refuseFirstName(query, start, names[0] ?? "", span);
   return {

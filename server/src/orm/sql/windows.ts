@@ -21,7 +21,7 @@ function edgeText(edge: bigint | null, open: string): string {
   return edge < 0n ? `${-edge} PRECEDING` : `${edge} FOLLOWING`;
 }
 
-function frameText(frame: Frame): string {
+function frameText(frame: Frame, { connection }: Writer): string {
   const [start, end] = [distance(frame.start), distance(frame.end)];
   if (frame.unit === "RANGE" && ((start ?? 0n) > 0n || (end ?? 0n) < 0n)) {
     throw new Raised(
@@ -30,6 +30,9 @@ function frameText(frame: Frame): string {
     );
   }
   if (start !== null && end !== null && start > end) throw new Raised("ValueError", "This frame starts after it ends.");
+  if (frame.unit === "RANGE" && connection.vendor === "postgresql" && (start || end)) {
+    throw new Raised("NotSupportedError", "On PostgreSQL, Django takes only None and 0 as the ends of a ValueRange.");
+  }
   const exclusion = frame.exclusion === undefined ? "" : ` EXCLUDE ${frame.exclusion}`;
   return `${frame.unit} BETWEEN ${edgeText(start, "PRECEDING")} AND ${edgeText(end, "FOLLOWING")}${exclusion}`;
 }
@@ -41,7 +44,7 @@ export function windowSql(node: Window, writer: Writer): Sql {
   const clauses = [
     ...(node.partitionBy.length > 0 ? [sql`PARTITION BY ${listSql(node.partitionBy, writer)}`] : []),
     ...(node.orderBy.length > 0 ? [orderBySql(node.orderBy, writer)] : []),
-    ...(node.frame ? [frameText(node.frame)] : []),
+    ...(node.frame ? [frameText(node.frame, writer)] : []),
     ...(node.ownFrame ? [writer.write(node.ownFrame)] : []),
   ];
   return writer.castDecimal(node, sql`${subject} OVER (${joined(clauses, " ")})`);

@@ -6,7 +6,6 @@ import { rewrite } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { cast } from "../functions/comparison";
 import { RANDOM } from "../functions/math";
-import { bind } from "../query/bind";
 import { joinRoute } from "../query/joins";
 import { findRoute, SEPARATOR } from "../query/paths";
 import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
@@ -152,7 +151,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   };
   return ordering.flatMap((item) =>
     expand(item).map((key) => ({
-      order: bind(draft, key) as Order,
+      order: writer.bind(key) as Order,
       given: key.inner,
       isSelected: key.inner.kind === "selected",
     })),

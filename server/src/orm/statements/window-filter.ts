@@ -1,6 +1,6 @@
 import { where } from "../expressions/build";
 import { identity, substitute } from "../expressions/identity";
-import type { Expr, Where } from "../expressions/nodes";
+import { type Expr, isExpr, type Where } from "../expressions/nodes";
 import { childrenOf } from "../expressions/traverse";
 import { addAnnotation } from "../query/projection";
 import { type Draft, draftOf } from "../query/query";
@@ -12,6 +12,13 @@ import { selectList } from "./select-list";
 import { type SelectOptions, writeSelect } from "./select-sql";
 
 const leavesOf = (node: Expr): Expr[] => (node.kind === "where" ? node.children.flatMap(leavesOf) : [node]);
+
+/** Django takes a list that holds expressions for one expression, though no database can select it as one. */
+function withWholeLists(node: Expr): Expr {
+  if (node.kind === "where") return { ...node, children: node.children.map(withWholeLists) };
+  if (node.kind !== "lookup" || node.right.kind !== "items" || !node.right.items.every(isExpr)) return node;
+  return node.right.items.length > 0 ? { ...node, right: { kind: "list", items: node.right.items } } : node;
+}
 
 /** Has the inner query select whatever the outer one tests or orders by. */
 class Exports {
@@ -53,8 +60,9 @@ export function windowFilterSql(
     selectList(draft, writer, true).items.map(({ expression, alias = "" }) => [identity(expression), alias]),
   );
   const exports = new Exports(inner, selected);
-  for (const leaf of leavesOf(clauses.windows).reverse()) exports.require(leaf);
-  const test = substitute(clauses.windows, exports.replacements);
+  const condition = withWholeLists(clauses.windows);
+  for (const leaf of leavesOf(condition).reverse()) exports.require(leaf);
+  const test = substitute(condition, exports.replacements);
   const ordering = keys.map(({ order }) => {
     exports.require(order.inner);
     return substitute(order, exports.replacements);

@@ -14,7 +14,9 @@ export function refuseSliced(query: Query, method: string): void {
 }
 
 export function refuseValues(query: Query, method: string): void {
-  if (!query.valueNames) return;
+  if (query.readsCte)
+    throw new Raised("TypeError", `${method}() can't be used on the rows of a common table expression.`);
+  if (!query.valueNames && !query.readsCte) return;
   throw new Raised(
     "TypeError",
     `${method}() decides how instances are loaded, so it can't follow values() or values_list().`,
