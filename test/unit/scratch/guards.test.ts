@@ -42,9 +42,8 @@ describe.each(VENDORS)("on %s", (vendor) => {
 });
 
 test("SQLite loads no extension", async () => {
-  const answer = await lab.explain(raw(`SELECT load_extension('${target}') AS id`));
-  expect(answer.statements[0]?.rows).toBeUndefined();
-  expect(answer.assumptions.join()).toMatch(/doesn't load SQLite extensions/);
+  const query = raw(`SELECT load_extension('${target}') AS id`);
+  expect(await lab.failure(query)).toMatch(/doesn't load SQLite extensions/);
 });
 
 test("the embedded PostgreSQL sees no file of this machine", async () => {

@@ -16,7 +16,8 @@ import { valueType } from "../schema/relations";
 import { DATE, DATETIME, TIME } from "../schema/types";
 import { type ByClass, inherited, subject } from "./by-class";
 import { coerce, refuse, toDecimal, toUuid } from "./coerce";
-import { isIpAddress } from "./ip-address";
+import { compressedIpv6, isIpAddress } from "./ip-address";
+import { integerArray } from "./postgres-literal";
 
 /** What Django passes to `cursor.execute` for a value that is already coerced. */
 export function toParameter(type: FieldType, coerced: Datum, connection: Connection): Datum {
@@ -98,12 +99,19 @@ function sqliteTime(value: Datum, type: FieldType): string {
 
 function inet(value: Datum, type: FieldType): Datum {
   if (value === "") return null;
-  return isIpAddress(pythonStr(value)) ? value : refuse("ValueError", type, "an IP address", value);
+  const text = pythonStr(value);
+  return isIpAddress(text) ? (compressedIpv6(text) ?? text) : refuse("ValueError", type, "an IP address", value);
 }
+
+const INTEGER_TYPES: ByClass<string> = { SmallIntegerField: "int2", IntegerField: "int4", BigIntegerField: "int8" };
 
 function arrayParameter(value: Datum, { inner }: FieldType, connection: Connection): Datum {
   if (!isList(value) || !inner) return value;
-  return value.map((item) => toParameter(inner, coerce(inner, item, connection), connection));
+  const items = value.map((item) => toParameter(inner, coerce(inner, item, connection), connection));
+  let leaf = inner;
+  while (leaf.inner) leaf = leaf.inner;
+  const width = inherited(INTEGER_TYPES, leaf);
+  return width ? integerArray(items, width) : items;
 }
 
 type Adapter = (value: Datum, type: FieldType, connection: Connection) => Datum;

@@ -9,6 +9,14 @@ import { pythonTypeName } from "../../values/repr";
 import { CivilTime } from "../../values/time";
 import { Uuid } from "../../values/uuid";
 
+const statedItemTypes = new WeakMap<readonly Datum[], string>();
+
+/** Marks a list as one whose field states the width of its integers. Otherwise the values decide. */
+export function integerArray(items: readonly Datum[], type: string): readonly Datum[] {
+  statedItemTypes.set(items, type);
+  return items;
+}
+
 /** A value as psycopg 3 writes it into a statement. A string has no type, so PostgreSQL infers one from its place. */
 export function postgresLiteral(value: Datum): string {
   if (value === null) return "NULL";
@@ -68,7 +76,7 @@ function typeName(value: Datum): string | undefined {
   if (value instanceof JsonText) return "jsonb";
   if (value instanceof Interval) return rangeTypeName(value.lower ?? value.upper);
   if (isMapping(value)) return "hstore";
-  return isList(value) ? arrayTypeName(leaves(value)) : undefined;
+  return isList(value) ? arrayTypeName(leaves(value), statedItemTypes.get(value)) : undefined;
 }
 
 function rangeTypeName(end: Datum): string | undefined {
@@ -82,10 +90,11 @@ function leaves(value: Datum): Datum[] {
   return value === null ? [] : [value];
 }
 
-function arrayTypeName(items: readonly Datum[]): string | undefined {
+function arrayTypeName(items: readonly Datum[], stated: string | undefined): string | undefined {
   const kinds = [...new Set(items.map(pythonTypeName))];
   if (kinds.length > 1) throw new Raised("DataError", `An array can't mix ${kinds.join(" and ")}.`);
   if (kinds[0] === "int") {
+    if (stated) return `${stated}[]`;
     const fits = (bytes: number): boolean => items.every((item) => item === BigInt.asIntN(bytes * 8, item as bigint));
     const bytes = [2, 4, 8].find(fits);
     return bytes ? `int${bytes}[]` : "numeric[]";

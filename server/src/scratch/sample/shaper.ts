@@ -12,6 +12,8 @@ import { isSame } from "./values/order";
 import type { SampleRow, World } from "./world";
 
 const MOST_ROUNDS = 7;
+/** A count and not a time, so that the rows don't depend on the machine. */
+const TESTS_IN_A_ROUND = 12_000;
 const FARTHEST_OFFSET = 100;
 /** A row that is only nice to have gets few attempts. */
 const ATTEMPTS_FOR_EXTRAS = 4;
@@ -87,9 +89,14 @@ export class Shaper {
 
   private propose(before: World, { query, isSingle, given }: Wish, round: number): World {
     let world = before;
+    const budget = { tests: TESTS_IN_A_ROUND };
     const add = (goal: Goal, setting: Partial<Setting>, attempts?: number): boolean => {
       const { connection, data } = this;
-      const solved = solve({ population: data.population, connection, given, world, ...setting }, goal, attempts);
+      const solved = solve(
+        { population: data.population, connection, given, budget, world, ...setting },
+        goal,
+        attempts,
+      );
       world = solved ?? world;
       return solved !== undefined;
     };
@@ -98,10 +105,10 @@ export class Shaper {
       return world;
     }
     // The first of the usual rows has children in every table, which makes for a fuller answer than a new row.
-    const isSolvable = add(match(query, 0), {}, ATTEMPTS_FOR_EXTRAS) || add(match(query), {});
+    const isSolvable = add(match(query, 0), { spread: 1 }, ATTEMPTS_FOR_EXTRAS) || add(match(query), {});
     if (isSingle) return world;
     if (isSolvable) {
-      add(richMatch(query), {}, ATTEMPTS_FOR_EXTRAS);
+      add(richMatch(query), { spread: 2 }, ATTEMPTS_FOR_EXTRAS);
       add(match(query), { variant: 1, atEdge: true }, ATTEMPTS_FOR_EXTRAS);
       const skipped = typeof query.offset === "bigint" && query.offset <= FARTHEST_OFFSET ? Number(query.offset) : 0;
       for (let made = 0; made < skipped; made++) if (!add(match(query), {})) break;

@@ -42,7 +42,12 @@ function datesWith(unit: string, number: number, date: CivilDate): CivilDate[] {
   if (unit === "quarter") return [0, 1, 2].flatMap((month) => clipped(date.year, number * 3 - month));
   if (unit === "day")
     return [date.month, 1].flatMap((month) => ifPossible(() => date.replace({ month, day: number })) ?? []);
-  if (unit === "week") return [CivilDate.fromIsoCalendar(date.year, number, date.weekday() + 1)];
+  if (unit === "week") {
+    const days = [0, 1, 2, 3, 4].flatMap((back) =>
+      [date.weekday() + 1, 1, 7].map((day) => [date.year - back, day] as const),
+    );
+    return days.flatMap(([year, day]) => ifPossible(() => CivilDate.fromIsoCalendar(year, number, day)) ?? []);
+  }
   return [-3, -2, -1, 0, 1, 2, 3].map((days) => date.plusDays(days));
 }
 

@@ -35,10 +35,17 @@ export function giveUp(): never {
 const DEEPEST_REPAIR = 3;
 const MOST_TESTS = 4000;
 
+/** How many more changes may be tested, by all the attempts that share it. */
+export interface Budget {
+  tests: number;
+}
+
 /** Keeps every demand true, by changing cells as each new one comes. */
 export class Solver {
   private readonly trail: (() => void)[] = [];
   private tests = 0;
+
+  constructor(private readonly budget: Budget = { tests: Infinity }) {}
 
   /** With `atEdge`, takes the demand's own first idea even if it holds already: a value on its boundary. */
   impose(demand: Demand, { atEdge = false, depth = DEEPEST_REPAIR } = {}): boolean {
@@ -78,7 +85,7 @@ export class Solver {
   }
 
   private attempt(move: Move, demand: Demand, depth: number, moved: readonly Cell[]): boolean {
-    if (++this.tests > MOST_TESTS) giveUp();
+    if (++this.tests > MOST_TESTS || --this.budget.tests < 0) giveUp();
     const cells = move.map(([cell]) => cell);
     if (cells.some((cell) => moved.includes(cell))) return false;
     const mend = (other: Demand): boolean =>

@@ -2,7 +2,8 @@ import { isScalar } from "../../../orm/fields/coerce";
 import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
 import { datumKey } from "../../../values/equality";
 import { pythonStr } from "../../../values/repr";
-import { around, beside, compare, isSame } from "../values/order";
+import { cycled } from "../scramble";
+import { apart, around, beside, compare, isSame } from "../values/order";
 import { exampleOf, matchesPattern } from "../values/patterns";
 import { hasKey, holdsAll, merged, withEntry } from "./documents";
 
@@ -10,8 +11,8 @@ import { hasKey, holdsAll, merged, withEntry } from "./documents";
 export interface Comparison {
   /** Undefined where it can't be told. */
   readonly holds: (left: Datum, right: Datum) => boolean | undefined;
-  /** Values for the left side at the edge of the lookup, on both sides of it. */
-  readonly edges: (left: Datum, right: Datum) => readonly Datum[];
+  /** Values for the left side at the edge of the lookup, on both sides of it. A `spread` makes for other ones. */
+  readonly edges: (left: Datum, right: Datum, spread: number) => readonly Datum[];
 }
 
 const MOST_MEMBERS_TRIED = 12;
@@ -24,7 +25,7 @@ function ordered(test: (order: number) => boolean): Comparison {
       const order = compare(left, right);
       return order === undefined ? undefined : test(order);
     },
-    edges: (_, right) => around(right),
+    edges: (_, right, spread) => [...apart(right, spread), ...around(right)],
   };
 }
 
@@ -47,7 +48,10 @@ const IN: Comparison = {
     memberKeys.set(members, keys);
     return keys.has(datumKey(left));
   },
-  edges: (_, right) => itemsOf(right).slice(0, MOST_MEMBERS_TRIED),
+  edges(_, right, spread) {
+    const members = itemsOf(right);
+    return members.slice(0, MOST_MEMBERS_TRIED).map((_, index) => cycled(members, index + spread));
+  },
 };
 
 const isBelow = (a: Datum, b: Datum): boolean => a !== null && b !== null && (compare(a, b) ?? 0) < 0;
@@ -57,7 +61,7 @@ const RANGE: Comparison = {
     const [least = null, most = null] = itemsOf(right);
     return !isBelow(left, least) && !isBelow(most, left);
   },
-  edges: (_, right) => itemsOf(right).flatMap(around),
+  edges: (_, right, spread) => [...apart(itemsOf(right)[0] ?? null, spread), ...itemsOf(right).flatMap(around)],
 };
 
 type Position = "includes" | "startsWith" | "endsWith" | "equals";
@@ -71,7 +75,7 @@ function textual(position: Position, ignoresCase: boolean): Comparison {
       const gap = /^[A-Z][a-z]/.test(text) ? " " : "";
       const within = (each: string): string[] =>
         position === "equals" ? [each] : [position === "startsWith" ? each + gap + text : text + gap + each, each];
-      return [...within(part), ...(position === "includes" ? [part + gap + text] : []), ...within(otherCase(part))];
+      return [...within(part), part + gap + text, part + text.slice(part.length), ...within(otherCase(part))];
     },
   };
 }
@@ -79,7 +83,7 @@ function textual(position: Position, ignoresCase: boolean): Comparison {
 function matching(flags: string): Comparison {
   return {
     holds: (left, right) => matchesPattern(pythonStr(right), pythonStr(left), flags),
-    edges: (_, right) => [0, 1, 2, 3].flatMap((index) => exampleOf(pythonStr(right), index) ?? []),
+    edges: (_, right, spread) => [0, 1, 2, 3].flatMap((index) => exampleOf(pythonStr(right), index + spread) ?? []),
   };
 }
 
@@ -200,6 +204,6 @@ export function comparisonNamed(name: string): Comparison | undefined {
   };
   return {
     holds: (left, right) => choose(left, right).holds(left, right),
-    edges: (left, right) => choose(left, right).edges(left, right),
+    edges: (left, right, spread) => choose(left, right).edges(left, right, spread),
   };
 }

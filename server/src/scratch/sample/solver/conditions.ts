@@ -1,6 +1,6 @@
 import type { Expr, Junction, Lookup } from "../../../orm/expressions/nodes";
 import { contains } from "../../../orm/expressions/traverse";
-import type { Query } from "../../../orm/query/query";
+import { isSliced, type Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import { giveUp } from "./cells";
 import { EXACT } from "./comparisons";
@@ -56,17 +56,14 @@ function imposeLookup(lookup: Lookup, wanted: boolean, scope: Scope, leniency: L
   } else if (definition.name !== "in" || right.kind !== "subquery") {
     demand(testOf(lookup, scope), wanted, scope, leniency);
   } else if (wanted) {
+    if (isSliced(right.query) && scope.puzzle.setting.mayClear) clear(right.query, scope);
     const member = termOf(left, scope);
     demand(compared(selectedTerm(findRow(right.query, scope)), EXACT, member), true, scope);
   } else {
-    // What the left side is made of must be new, or the subquery may find it among the usual rows.
-    for (const alias of aliasesIn(left)) scope.placeAt(alias);
+    // A new row is in no subquery, but what it refers to may be.
+    termOf(left, scope);
     if (scope.puzzle.setting.mayClear && scope.puzzle.pick(2) === 0) clear(right.query, scope);
   }
-}
-
-function aliasesIn(node: Expr): (string | undefined)[] {
-  return node.kind === "column" ? [node.alias] : [];
 }
 
 /** The conditions that must all hold. */

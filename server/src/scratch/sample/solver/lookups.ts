@@ -19,7 +19,7 @@ export interface Test extends Pick<Demand, "cells"> {
   moves(): Move[];
 }
 
-export function compared(left: Term, comparison: Comparison, right: Term): Test {
+export function compared(left: Term, comparison: Comparison, right: Term, spread = 0): Test {
   return {
     cells: [...left.cells, ...right.cells],
     outcome() {
@@ -29,7 +29,7 @@ export function compared(left: Term, comparison: Comparison, right: Term): Test 
     },
     moves() {
       const [a = null, b = null] = [left.read(), right.read()];
-      const edges = b === null ? [] : (ifPossible(() => comparison.edges(a ?? b, b)) ?? []);
+      const edges = b === null ? [] : (ifPossible(() => comparison.edges(a ?? b, b, spread)) ?? []);
       const mirrored = a === null || right.cells.length === 0 ? [] : around(a);
       return [...edges.flatMap((edge) => left.ways(edge)), ...mirrored.flatMap((edge) => right.ways(edge))];
     },
@@ -62,5 +62,5 @@ export function testOf(lookup: Lookup, scope: Scope): Test {
   const comparison =
     (isSearch ? SEARCH : meaningOf(definition)) ?? GUESSES[scope.puzzle.pick(GUESSES.length)] ?? SEARCH;
   const isJsonNull = definition.takesNone && lookup.right.kind === "plain" && right.read() === null;
-  return compared(left, comparison, isJsonNull ? constant(JSON_NULL) : right);
+  return compared(left, comparison, isJsonNull ? constant(JSON_NULL) : right, scope.puzzle.setting.spread);
 }

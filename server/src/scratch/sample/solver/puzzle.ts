@@ -5,10 +5,10 @@ import type { Model } from "../../../orm/schema/model";
 import type { Datum } from "../../../values/datum";
 import { parentKey, type Population, USUAL_ROWS } from "../population";
 import type { SampleRow, World } from "../world";
-import { type Cell, type Demand, giveUp, Solver } from "./cells";
+import { type Budget, type Cell, type Demand, giveUp, Solver } from "./cells";
 
 /** The most rows that are made for a count to reach. */
-const MOST_COPIES = 120n;
+const MOST_COPIES = 250n;
 
 export interface Setting {
   readonly population: Population;
@@ -17,12 +17,15 @@ export interface Setting {
   readonly connection?: Connection;
   /** A placeholder's value, after its `convert`. */
   readonly given?: (placeholder: Placeholder) => Datum | undefined;
+  readonly budget?: Budget;
   /** Makes one of the usual rows, which may refer to no others than usual ones. */
   readonly usualRow?: boolean;
   /** Each number leads to other choices. */
   readonly variant?: number;
   /** Values lie on the boundaries of what the conditions allow. */
   readonly atEdge?: boolean;
+  /** How far from those boundaries they lie, where they have to be changed. */
+  readonly spread?: number;
   /** Usual rows may be removed so that a subquery finds nothing. */
   readonly mayClear?: boolean;
 }
@@ -76,7 +79,7 @@ export interface Brood {
 
 /** One attempt at rows that meet some demands. */
 export class Puzzle {
-  readonly solver = new Solver();
+  readonly solver: Solver;
   readonly population: Population;
   readonly connection: Connection;
   readonly slots: Slot[] = [];
@@ -91,6 +94,7 @@ export class Puzzle {
     /** One of so many ways to go on, counted from 0. Another attempt picks differently. */
     readonly pick: (count: number) => number,
   ) {
+    this.solver = new Solver(setting.budget);
     this.population = setting.population;
     this.connection = setting.connection ?? setting.population.connection;
   }

@@ -12,7 +12,7 @@ import { type Puzzle, Slot } from "./puzzle";
 import { Scope } from "./scope";
 import { equality, having } from "./term";
 
-const MOST_SLOTS = 600;
+const MOST_SLOTS = 800;
 
 type Rival = Slot | SampleRow;
 

@@ -45,6 +45,7 @@ export function solve(
     } catch (error) {
       if (!(error instanceof Unsolvable || isExpected(error))) throw error;
     }
+    if ((setting.budget?.tests ?? 0) < 0) break;
     if (isOrderly) planned = revised(picks);
   }
   return undefined;

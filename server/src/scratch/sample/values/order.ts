@@ -76,6 +76,18 @@ export function beside(value: Datum, sign: 1 | -1): Datum[] {
     .filter((each) => each !== undefined);
 }
 
+/** Values on both sides of one, the farther away the greater `spread` is. */
+export function apart(value: Datum, spread: number): Datum[] {
+  const shifted = (sign: number): Datum | undefined => {
+    const hours = Duration.of({ hours: sign * spread * 29 });
+    if (value instanceof DateTime || value instanceof CivilDate) return value.plus(hours);
+    if (value instanceof Duration) return value.times(1 + (sign * spread) / 8);
+    const number = typeof value === "boolean" ? undefined : asNumber(value);
+    return number === undefined ? undefined : Math.round(number + sign * spread * Math.max(1, Math.abs(number) / 16));
+  };
+  return spread === 0 ? [] : [1, -1].flatMap((sign) => ifPossible(() => shifted(sign)) ?? []);
+}
+
 export function around(value: Datum): Datum[] {
   return [value, ...beside(value, 1), ...beside(value, -1)];
 }
