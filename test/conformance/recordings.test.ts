@@ -1,34 +1,16 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { buildForTest, ROOT } from "../support/build";
+import { buildForTest } from "../support/build";
 import { jsonLines, runCli } from "../support/cli";
-import { type Answer, type Case, difference } from "./compare";
+import { type Answer, difference } from "./compare";
+import { namesIn, SUITES } from "./recordings";
 
 /** The clock and the server of the recordings. */
 const NOW = "2024-11-05T12:00:00+00:00";
 const POSTGRESQL = "15";
 
-const EXAMPLES = path.join(ROOT, "examples");
 const dist = buildForTest("cli", "scratch-worker");
-
-function namesIn(...folder: string[]): string[] {
-  return existsSync(path.join(...folder)) ? readdirSync(path.join(...folder)).sort() : [];
-}
-
-function recordingsOf(project: string, vendor: string) {
-  const root = path.join(EXAMPLES, project);
-  const files = namesIn(root, "expected", vendor).map((name) => {
-    const stem = path.basename(name, ".jsonl");
-    const cases = jsonLines<Case>(readFileSync(path.join(root, "expected", vendor, name), "utf8")).map((recorded) => ({
-      recorded,
-      id: `${project} ${vendor} ${stem}:${recorded.line}`,
-      position: `cases/${stem}.py:${recorded.line}`,
-    }));
-    return { stem, cases };
-  });
-  return { project, vendor, root, files };
-}
 
 function flagsFor(root: string, vendor: string): string[] {
   const fixtures = ["common", vendor]
@@ -41,11 +23,7 @@ function flagsFor(root: string, vendor: string): string[] {
   ];
 }
 
-const suites = namesIn(EXAMPLES).flatMap((project) =>
-  namesIn(EXAMPLES, project, "expected").map((vendor) => recordingsOf(project, vendor)),
-);
-
-describe.each(suites)("$project on $vendor", ({ root, vendor, files }) => {
+describe.each(SUITES)("$project on $vendor", ({ root, vendor, files }) => {
   /** One process answers many files, since PostgreSQL is slow to start; a Windows command line holds about 1,000. */
   async function answerAll(): Promise<Map<string, Answer | undefined>> {
     const positions = files.flatMap(({ cases }) => cases.map(({ position }) => position));

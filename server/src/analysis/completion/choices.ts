@@ -84,13 +84,16 @@ function annotationChoices(code: Code, { query, siblings }: Site): Choice[] {
 
 function stepChoices({ query, grammar }: Site, subject: Expr): Choice[] {
   const { lookups } = query.model.schema;
-  return lookups.namesAfter(subject).flatMap((name): Choice | [] => {
-    const lookup = ifResolved(() => lookups.lookup(subject, name));
-    if (lookup) return grammar === "condition" ? { name, kind: "lookup", span: lookup.span } : [];
-    const transform = ifResolved(() => lookups.transform(subject, name));
-    const detail = typeName(ifResolved(() => transform && typeIfAgreed(transform.apply(subject))));
-    return transform ? { name, kind: "transform", detail, span: transform.span } : [];
-  });
+  return lookups
+    .namesAfter(subject)
+    .sort()
+    .flatMap((name): Choice | [] => {
+      const lookup = ifResolved(() => lookups.lookup(subject, name));
+      if (lookup) return grammar === "condition" ? { name, kind: "lookup", span: lookup.span } : [];
+      const transform = ifResolved(() => lookups.transform(subject, name));
+      const detail = typeName(ifResolved(() => transform && typeIfAgreed(transform.apply(subject))));
+      return transform ? { name, kind: "transform", detail, span: transform.span } : [];
+    });
 }
 
 /** What can follow the finished parts of a path. */

@@ -1,7 +1,8 @@
 export { ruleLink, RULES } from "./catalog";
 export { applyEdits } from "./code/edits";
+export type { Proof } from "./difference";
 export { type CheckOptions, findIn, findings, type Found } from "./findings";
 export { type Levels, parseLevels } from "./levels";
 export { notesOf } from "./notes";
-export { type Proof, proofOf } from "./proof";
+export { proofOf } from "./proof";
 export type { CheckedQuery } from "./rule";

@@ -78,7 +78,6 @@ export const invalidQuery: Rule = {
   *check(checked) {
     const error = errorOf(checked);
     if (!error || expectsException(new Code(checked.file), checked.located.node, error.type)) return;
-    if (!error.misspelling && awaitsOuterQuery(checked)) return;
-    if (holdsOnEveryPath(checked, error)) yield problemOf(error, checked.file.source);
+    if (!awaitsOuterQuery(checked) && holdsOnEveryPath(checked, error)) yield problemOf(error, checked.file.source);
   },
 };

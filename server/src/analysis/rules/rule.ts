@@ -30,5 +30,7 @@ export interface Rule {
   readonly isProvisional?: boolean;
   /** The rows are right, so there are none to show as a proof. */
   readonly isNotAboutRows?: boolean;
+  /** The rows may be right for most of the day. */
+  readonly showsNearMidnight?: boolean;
   check(query: CheckedQuery): Iterable<Problem>;
 }

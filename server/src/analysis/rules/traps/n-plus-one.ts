@@ -74,7 +74,7 @@ export const nPlusOne: Rule = {
     if (located.kind !== "query" || !operation || operation.answeredFromMemory || restsOnGuess(checked)) return;
     // A write for each row is usually meant: it runs `save()` and the signals.
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
-    if ((located.isLazy && !isReadAt(code, node)) || !isWrittenAt(operation, code, node)) return;
+    if (!(located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node))) return;
     for (const loop of loopsAround(code, node)) {
       const rows = querySetBehind(code, loop.source);
       if (!rows || !loop.variables.some((variable) => mentions(node, variable))) continue;

@@ -1,8 +1,9 @@
+import { queriedModel } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Expression } from "../../../python";
 import { linksOf } from "../../locate/chains";
-import { calledName, Code } from "../code/code";
+import { calledName, Code, subjectOf } from "../code/code";
 import { type Remedy, replace, surround } from "../code/edits";
 import { Names } from "../code/imports";
 import { byLocalDate, subjectPath, writtenLookup } from "../code/keywords";
@@ -50,10 +51,10 @@ function remedy(code: Code, lookup: Lookup, lacks: readonly (Zoneless | undefine
 }
 
 function* inWrites(checked: CheckedQuery, code: Code): Generator<Problem> {
-  const { node, operations } = checked.located;
-  const model = operations.at(-1)?.query?.model;
-  for (const link of linksOf(node)) {
-    if (link.kind !== "call" || !WRITES.test(calledName(link) ?? "")) continue;
+  for (const link of linksOf(checked.located.node)) {
+    const rows = WRITES.test(calledName(link) ?? "") ? subjectOf(link) : undefined;
+    if (link.kind !== "call" || !rows) continue;
+    const model = queriedModel(checked.file.project.django, code.valueOf(rows) ?? null);
     for (const { name, value } of link.args) {
       const lack = name && isA(model?.field(name.text), "DateTimeField") && zoneless(code.valueOf(value));
       if (!lack) continue;

@@ -1,19 +1,17 @@
 import { groupingKeys } from "../../../orm/expressions/properties";
-import { isPath, type Ordering } from "../../../orm/query/query";
+import { isPath, type Ordering, type Query } from "../../../orm/query/query";
 import type { Span } from "../../../values/span";
 import { nameOf } from "../../time-zones/conversions";
-import { type CallNode, Code, spanEncloses } from "../code/code";
+import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
 import { addStepBefore, type Remedy, removeArgument } from "../code/edits";
 import { boundOrdering } from "../query/orderings";
 import { groupKeysOf, selectedIn } from "../query/parts";
 import { Settled } from "../query/settled";
 import { ownOperation, restsOnGuess, stepSpan } from "../query/steps";
-import type { Rule } from "../rule";
+import type { CheckedQuery, Rule } from "../rule";
 
 function dropOrdering(code: Code, ordering: Ordering): Remedy | undefined {
-  const call = code.nodesAround(ordering.span).findLast((node): node is CallNode => {
-    return node.kind === "call" && node.callee.kind === "attribute" && node.callee.name.text === "order_by";
-  });
+  const call = code.nodesAround(ordering.span).findLast((node): node is CallNode => calledName(node) === "order_by");
   const index = call?.args.findIndex(({ start, spread }) => !spread && start === ordering.span?.start) ?? -1;
   return call && index >= 0 ? { title: "Don't sort by it", edits: [removeArgument(call, index)] } : undefined;
 }
@@ -24,6 +22,16 @@ function clearOrdering(code: Code, step: Span | undefined): Remedy | undefined {
   return edit && { title: "Clear the ordering", edits: [edit] };
 }
 
+/** False where the copies do no harm, or `distinct()` was written elsewhere for whole rows. */
+function wantsDistinctRows(checked: CheckedQuery, query: Query, code: Code): boolean {
+  const { span } = checked.located;
+  if (!query.distinct || query.distinctOn.length > 0 || query.limit === 1n) return false;
+  const last = ownOperation(checked)?.history?.findLast(({ method }) => /^(distinct|values|values_list)$/.test(method));
+  if (last?.method !== "distinct" && query.valueNames && !spanEncloses(span, stepSpan(checked, "distinct")))
+    return false;
+  return !code.nodesAround(span).some((node) => /^(frozen)?set$/.test(calledName(node) ?? ""));
+}
+
 /** What a query is sorted by is selected too, and so takes part in GROUP BY and DISTINCT. */
 export const orderSplitsGroups: Rule = {
   id: "order-splits-groups",
@@ -31,12 +39,10 @@ export const orderSplitsGroups: Rule = {
   summary: "An ordering enters GROUP BY or DISTINCT",
   isProvisional: true,
   *check(checked) {
-    // Counting and testing for rows drop the ordering.
-    const sent = checked.trace.sent.map(({ statement }) => statement).findLast(({ sql }) => sql.includes(" ORDER BY "));
-    const query = ownOperation(checked)?.query;
-    if (!sent || !query || sent.query?.model !== query.model || restsOnGuess(checked)) return;
-    const isDistinct = query.distinct && query.distinctOn.length === 0 && query.limit !== 1n;
-    if (!query.groupBy && !isDistinct) return;
+    // As it is sent: counting, for one, drops the ordering.
+    const query = checked.trace.sent.find(({ operation }) => operation === ownOperation(checked))?.statement.query;
+    const code = new Code(checked.file);
+    if (!query || restsOnGuess(checked) || !(query.groupBy ?? wantsDistinctRows(checked, query, code))) return;
     const keys = query.groupBy ? groupKeysOf(query) : selectedIn(query);
     const { ordering } =
       boundOrdering(query).find(({ sorted, joined }) => {
@@ -45,7 +51,6 @@ export const orderSplitsGroups: Rule = {
       }) ?? {};
     if (!ordering) return;
 
-    const code = new Code(checked.file);
     const step = stepSpan(checked, query.groupBy ? "annotate" : "distinct");
     const isOwn = query.ordering.length > 0;
     const sorted = isPath(ordering)

@@ -88,6 +88,7 @@ export const utcDate: Rule = {
   id: "utc-date",
   severity: "warning",
   summary: "A date taken in UTC stands where the local date is meant",
+  showsNearMidnight: true,
   check(checked) {
     if (!checked.file.project.django.settings.useTz) return [];
     const code = new Code(checked.file);

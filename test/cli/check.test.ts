@@ -1,0 +1,106 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { buildForTest, temporaryFolder } from "../support/build";
+import { runCli } from "../support/cli";
+import { type Files, IMPORTS, writeProject } from "../support/project";
+
+const dist = buildForTest("cli");
+const projects = temporaryFolder();
+
+const TRAP = `Book.objects.filter(published__lte="2024-03-31")`;
+
+async function check(flags: string, files: Files, name = "q.py") {
+  const root = writeProject(projects, files);
+  const ended = await runCli(dist, ["check", name, ...flags.split(" ").filter(Boolean)], root);
+  return { ...ended, after: readFileSync(path.join(root, name)) };
+}
+
+test("text names the rule, and counts what --fix would correct", async () => {
+  const { code, stdout, stderr } = await check("", { "q.py": IMPORTS + TRAP });
+  expect(stdout).toMatch(/^q\.py:2:21: warning: .* \[date-bound\]\n1 problem in 1 file\. --fix corrects 1\.\n$/);
+  expect([code, stderr]).toEqual([1, ""]);
+});
+
+test("github escapes what would end a command", async () => {
+  const { stdout } = await check(
+    "--format github",
+    { "a,b.py": `${IMPORTS}Book.objects.filter(pages="5%\\n::stop")` },
+    "a,b.py",
+  );
+  expect(stdout).toMatch(
+    /^::error file=a%2Cb\.py,line=2,endLine=2,col=\d+,endColumn=\d+,title=Querysight \(invalid-query\)::ValueError: .*5%25.*\n$/,
+  );
+});
+
+test("sarif has the rule, the place and the fix", async () => {
+  const { stdout } = await check("--format sarif", { "my app/q.py": IMPORTS + TRAP }, "my app/q.py");
+  const log = JSON.parse(stdout) as {
+    runs: [{ tool: { driver: { rules: unknown[] } }; results: [{ ruleIndex: number }] }];
+  };
+  const [{ tool, results }] = log.runs;
+  const region = { startLine: 2, startColumn: 21, endLine: 2, endColumn: 35 };
+  expect(results).toMatchObject([
+    {
+      ruleId: "date-bound",
+      level: "warning",
+      locations: [{ physicalLocation: { artifactLocation: { uri: "my%20app/q.py" }, region } }],
+      fixes: [
+        {
+          artifactChanges: [
+            { replacements: [{ deletedRegion: region, insertedContent: { text: "published__date__lte" } }] },
+          ],
+        },
+      ],
+    },
+  ]);
+  expect(tool.driver.rules[results[0].ruleIndex]).toMatchObject({
+    helpUri: expect.stringMatching(/rules\.md#date-bound$/) as unknown,
+  });
+});
+
+describe("pyproject.toml", () => {
+  const withToml = (toml: string) => check("", { "q.py": IMPORTS + TRAP, "pyproject.toml": toml });
+
+  test("can lower a rule so that the check passes", async () => {
+    const { code, stdout } = await withToml(`[tool.querysight.rules]\ndate-bound = "information"\n`);
+    expect([code, stdout]).toEqual([0, expect.stringContaining(": information: ")]);
+  });
+
+  test("that is broken is named, and the defaults hold", async () => {
+    const { code, stderr } = await withToml(`[tool.querysight.rules]\ndate-bound = off\n`);
+    expect([code, stderr]).toEqual([1, expect.stringContaining("pyproject.toml is not valid TOML at line 2")]);
+  });
+});
+
+describe("--fix", () => {
+  test("applies safe fixes until none is left, and reports the others", async () => {
+    const unsafe = `\nBook.objects.annotate(s=Subquery(Review.objects.values("stars")))`;
+    const source = `${IMPORTS}Book.objects.filter(titel="x").filter(publshed__lte="2024-03-31")${unsafe}`;
+    const { code, stdout, stderr, after } = await check("--fix", { "q.py": source });
+    expect(after.toString()).toBe(
+      `${IMPORTS}Book.objects.filter(title="x").filter(published__date__lte="2024-03-31")${unsafe}`,
+    );
+    expect([code, stdout, stderr]).toEqual([
+      1,
+      expect.stringContaining("[scalar-subquery]\n1 problem"),
+      "Fixed 3 problems.\n",
+    ]);
+  });
+
+  test("adds an import once, and keeps a byte-order mark and line endings", async () => {
+    const file = (imports: string, now: string) =>
+      `\ufefffrom datetime import datetime\nfrom shop.models import Book\n${imports}é = Book.objects.filter(published__gt=${now}.now())\nBook.objects.filter(published__lt=${now}.now())\n`.replaceAll(
+        "\n",
+        "\r\n",
+      );
+    const { code, after } = await check("--fix", { "q.py": file("", "datetime") });
+    expect([code, after.toString()]).toEqual([0, file("from django.utils import timezone\n", "timezone")]);
+  });
+
+  test("leaves a file in another encoding alone, and says so", async () => {
+    const bytes = Buffer.from(`# coding: latin-1\n${IMPORTS}${TRAP}  # é`, "latin1");
+    const { stderr, after } = await check("--fix", { "q.py": bytes });
+    expect([after, stderr]).toEqual([bytes, expect.stringContaining("isn't UTF-8")]);
+  });
+});

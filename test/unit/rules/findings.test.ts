@@ -1,0 +1,122 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { parseLevels, RULES } from "../../../server/src/analysis/rules";
+import { BOOKSHOP, PRELUDE } from "../../support/bookshop";
+import { ROOT } from "../../support/build";
+import { check, workspace } from "./check";
+
+const underlined = async (source: string) => (await check(source)).map((found) => found.underlined);
+
+describe("errors", () => {
+  test("name the exception, at the word at fault", async () => {
+    expect(await check(`Book.objects.filter(pages=1, publisher__nmae="x")`)).toMatchObject([
+      { severity: "error", underlined: "nmae", message: expect.stringMatching(/^FieldError: .*`name`/) as unknown },
+    ]);
+  });
+
+  test("are shown once, where a Q is written", async () => {
+    const source = `match = Q(titel="x")\nBook.objects.filter(match)\nBook.objects.exclude(match).count()`;
+    expect(await check(source)).toMatchObject([{ line: 2, underlined: "titel" }]);
+  });
+
+  test("are found after an optional filter", async () => {
+    const source = `def view(term):\n    found = Book.objects.all()\n    if term:\n        found = found.filter(title=term)\n    return found.order_by("pgaes")`;
+    expect(await underlined(source)).toEqual(["pgaes"]);
+  });
+
+  test.for([
+    ["an unknown value", `def view(value, filters):\n    return Book.objects.filter(pages=value, **filters)`],
+    ["a queryset that may have annotations", `def view(found: QuerySet[Book]):\n    return found.order_by("score")`],
+    [
+      "an annotation of another branch",
+      `def view(plain, rank):\n    found = Book.objects.all()\n    if plain:\n        found = found.filter(pages=1)\n    else:\n        found = found.annotate(score=F("pages"))\n    if rank:\n        return found.order_by("score")`,
+    ],
+    [
+      "a queryset that waits for its outer query",
+      `def reviews():\n    return Review.objects.filter(book=OuterRef("pk"))`,
+    ],
+    [
+      "a test that expects it",
+      `def test(self):\n    with self.assertRaises(FieldError):\n        Book.objects.filter(titel="x")`,
+    ],
+    ["a handler for it", `try:\n    Book.objects.filter(pages="many")\nexcept ValueError:\n    pass`],
+    ["a missing row", `Book.objects.get(pk=99)`],
+  ])("don't come from %s", async ([, source = ""]) => {
+    expect(await check(source)).toEqual([]);
+  });
+});
+
+describe("a trap is underlined", () => {
+  test("once, though later queries build on it", async () => {
+    const source = `found = Note.objects.exclude(data__a=1)\nfirst = found.order_by("pk")\nprint(first.count(), list(found))`;
+    expect(await underlined(source)).toEqual(["data__a"]);
+  });
+
+  test("where a Q meets its model, with a pointer to the Q", async () => {
+    expect(await check(`match = ~Q(data__a=1)\nNote.objects.filter(match)`)).toMatchObject([
+      { underlined: "Note.objects.filter(match)", message: expect.stringMatching(/See line 2\.$/) as unknown },
+    ]);
+  });
+
+  test("at the argument that springs a manager's aggregate", async () => {
+    expect(await check(`Book.objects.with_stars().filter(authors__age=41)`)).toMatchObject([
+      {
+        underlined: "authors__age",
+        fixes: [],
+        message: expect.stringMatching(/See models\.py, line \d+\.$/) as unknown,
+      },
+    ]);
+  });
+});
+
+describe("an ignore comment", () => {
+  const TRAP = `Note.objects.exclude(data__a=1)`;
+
+  test.for([
+    [`${TRAP}  # querysight: ignore[json-null, exclude-drops-null]`],
+    [`${TRAP}  # noqa  # querysight: ignore`],
+    [`# querysight: ignore[exclude-drops-null]\n${TRAP}`],
+    [`Note.objects.exclude(\n    data__a=1,\n)  # querysight: ignore[exclude-drops-null]`],
+    [`found = ${TRAP}  # querysight: ignore[exclude-drops-null]\nfound.count()`],
+  ])("silences %s", async ([source = ""]) => {
+    expect(await check(source)).toEqual([]);
+  });
+
+  test.for([[`${TRAP}  # querysight: ignore[json-null]`], [`x = 1  # querysight: ignore\n${TRAP}`]])(
+    "leaves %s",
+    async ([source = ""]) => {
+      expect(await underlined(source)).toEqual(["data__a"]);
+    },
+  );
+});
+
+describe("levels", () => {
+  const SOURCE = `Note.objects.filter(data=None).exclude(data__a=1)`;
+  const PYPROJECT = path.join(BOOKSHOP, "pyproject.toml");
+
+  test("come from pyproject.toml, and the editor's win", async ({ onTestFinished }) => {
+    onTestFinished(() => workspace.edit(PYPROJECT, undefined));
+    const severities = async (editor: object) =>
+      (await check(SOURCE, PRELUDE, { levels: parseLevels(editor, "").levels })).map(({ severity }) => severity);
+    expect(await severities({})).toEqual(["information", "warning"]);
+    workspace.edit(PYPROJECT, `[tool.querysight.rules]\njson-null = "error"\nexclude-drops-null = "off"\n`);
+    expect(await severities({})).toEqual(["error"]);
+    expect(await severities({ "exclude-drops-null": "hint" })).toEqual(["error", "hint"]);
+  });
+
+  test("that are wrong are named and skipped", () => {
+    expect(parseLevels({ "json-nul": "off", "utc-date": "loud", "n-plus-one": "off" }, "The table")).toEqual({
+      levels: new Map([["n-plus-one", "off"]]),
+      problems: [
+        "The table names `json-nul`, which is no rule.",
+        "The table must set `utc-date` to error, warning, information, hint or off.",
+      ],
+    });
+  });
+});
+
+test("the manual has a section for each rule's link", () => {
+  const headings = readFileSync(path.join(ROOT, "docs/rules.md"), "utf8").split(/\r?\n/);
+  expect(RULES.filter(({ id }) => !headings.includes(`### ${id}`))).toEqual([]);
+});
