@@ -83,11 +83,15 @@ export async function proofOf(workspace: Workspace, found: Found, options: Expla
     const { result } = await withPreview(workspace, file, first.operation, options, async (preview) => {
       const run = (operations: readonly Operation[]): Promise<Trace> =>
         new LiveRun(preview, file.connect, options.inputs).run(operations);
-      // Each query adds sample rows of its own, and both must see them all.
-      await run(fixed);
-      const shaped = await run(written);
-      preview.isShaping = false;
-      return compare(shaped, await run(fixed), code.text(located.span));
+      // Both must see the same rows: first those that suit the fixed query, then with those for the other too.
+      for (const shaping of [fixed, written]) {
+        preview.isShaping = true;
+        await run(shaping);
+        preview.isShaping = false;
+        const proof = compare(await run(written), await run(fixed), code.text(located.span));
+        if (proof) return proof;
+      }
+      return undefined;
     });
     return result;
   };
