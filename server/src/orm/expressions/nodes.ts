@@ -148,6 +148,8 @@ export interface Call extends Node {
   readonly subclasses?: readonly string[];
   /** A transform that is applied to both sides of a lookup. */
   readonly bilateral?: (operand: Expr) => Expr;
+  /** No transform, so the bilateral ones inside it stay on the left side. */
+  readonly oneSided?: boolean;
   /** What is extracted or truncated to, a JSON key, a collation: the one word that a function is set up with. */
   readonly word?: string;
   /** `tzinfo=`. */

@@ -137,8 +137,10 @@ const shortName = (type: FieldType): string => className(type).replace(/.*\./, "
 /** The first type among `parts`, which has to be of every other's class. */
 export function commonType(parts: readonly Expr[], whole: Expr): FieldType | undefined {
   const [first, ...others] = parts.flatMap((part) => typeOf(part) ?? []);
-  const odd = first && others.find((other) => !lineage(first).includes(className(other)));
-  if (!odd) return first;
+  // The automatic keys of all sizes pass for AutoField.
+  const classes = first && [...lineage(first), ...(isA(first, "BigAutoField", "SmallAutoField") ? ["AutoField"] : [])];
+  const odd = classes && others.find((other) => !classes.includes(className(other)));
+  if (!first || !odd) return first;
   const message = `This expression mixes ${shortName(first)} and ${shortName(odd)}. Give it an \`output_field\`.`;
   throw new Raised("FieldError", message, whole.span);
 }

@@ -70,7 +70,7 @@ export function asGiven({ left, right }: Lookup): Operand {
 }
 
 export function bilateralTransforms(left: Expr): ((operand: Expr) => Expr)[] {
-  if (left.kind !== "call" || left.args.length !== 1) return [];
+  if (left.kind !== "call" || left.oneSided || left.args.length !== 1) return [];
   return [...left.args.flatMap(bilateralTransforms), ...(left.bilateral ? [left.bilateral] : [])];
 }
 

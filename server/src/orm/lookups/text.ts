@@ -1,9 +1,11 @@
 import type { Datum } from "../../values/datum";
+import { Raised } from "../../values/errors";
 import { pythonStr } from "../../values/repr";
 import { type TextLookup, wildcards } from "../dialects/dialect";
 import { call, value } from "../expressions/build";
 import { isExpr, type Lookup } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
+import { isKey } from "../functions/json";
 import { REPLACE } from "../functions/text";
 import { mapParam } from "../placeholder";
 import type { FieldKind } from "../schema/field-kinds";
@@ -28,6 +30,13 @@ function textTest(name: TextLookup, lookup: Lookup, writer: Writer): Sql {
   const { dialect } = writer;
   const right = rightSide(lookup, writer);
   if (name === "regex" || name === "iregex") return dialect.textOperator(name, right);
+  if (name === "iexact" && isExpr(lookup.right) && isKey(lookup.right)) {
+    throw new Raised(
+      "TypeError",
+      "Django fails on `iexact` with a JSON key. Compare Lower() of both sides.",
+      lookup.right.span,
+    );
+  }
   if (name === "iexact")
     return dialect.textOperator(name, dialect.iexactIsLike ? withFirstParam(right, likeEscaped) : right);
   if (isExpr(lookup.right) || bilateralTransforms(lookup.left).length > 0) return dialect.patternOperator(name, right);

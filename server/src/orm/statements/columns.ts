@@ -1,14 +1,16 @@
 import type { Datum } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
+import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { keyColumns } from "../expressions/build";
 import type { Columns, Expr } from "../expressions/nodes";
 import { relationOf, typeOf } from "../expressions/types";
 import { type CellReader, cellReader } from "../fields/cell";
 import { coerce } from "../fields/coerce";
+import { isKey } from "../functions/json";
 import type { ResultColumn } from "../operation";
 import type { FieldType } from "../schema/field";
-import { storageKind } from "../schema/field-kinds";
+import { isA, storageKind } from "../schema/field-kinds";
 import { alongKey } from "../schema/relations";
 import * as types from "../schema/types";
 import type { Output } from "./outputs";
@@ -20,6 +22,18 @@ function numberReader(type: FieldType | undefined, connection: Connection): Cell
     return (cell) => (typeof cell === "number" ? Decimal.of(cell) : coerce(types.DECIMAL, cell, connection));
   const plain = kind === "FloatField" ? types.FLOAT : kind.endsWith("IntegerField") ? types.INTEGER : undefined;
   return plain && ((cell) => coerce(plain, cell, connection));
+}
+
+/** SQLite gives a JSON number as a number, which Django expects only straight from a key. */
+function jsonTextReader({ span }: Expr): CellReader {
+  return (cell) => {
+    if (typeof cell !== "number" && typeof cell !== "bigint") return cell;
+    throw new Raised(
+      "TypeError",
+      "Django can't read this number as JSON. Cast the key, or give an `output_field`.",
+      span,
+    );
+  };
 }
 
 function ownReader(node: Expr, type: FieldType | undefined, connection: Connection): CellReader | undefined {
@@ -35,6 +49,9 @@ function hasKeyType(node: Expr): boolean {
   return (node.kind === "subquery" || node.kind === "column") && relationOf(node) !== undefined;
 }
 
+const isComputed = (node: Expr): boolean =>
+  ["call", "case", "window", "wrapper", "subquery"].includes(node.kind) && !isKey(node);
+
 function keyParts(key: Columns): Expr[] {
   return keyColumns(key).map((part) => (part.field.relation ? { ...part, related: alongKey(part.field) } : part));
 }
@@ -44,6 +61,10 @@ export function resultColumn(name: string, expression: Expr, connection: Connect
   const converted = hasKeyType(expression) ? undefined : type;
   const usual = cellReader(converted, connection, expression.kind === "column");
   const own = ownReader(expression, converted, connection);
+  if (!own && connection.vendor === "sqlite" && isA(type, "JSONField") && isComputed(expression)) {
+    const check = jsonTextReader(expression);
+    return { name, type, expression, read: (cell: Datum) => usual(check(cell)) };
+  }
   return { name, type, expression, read: own ? (cell: Datum) => own(usual(cell)) : usual };
 }
 

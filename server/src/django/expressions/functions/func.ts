@@ -57,6 +57,7 @@ export function lowerFunction(dj: Django, self: Instance): CallNode {
     }),
     subclasses: subclasses.length > 0 ? subclasses : undefined,
     bilateral: isBilateral ? (operand: Expr) => applyTransform(dj, cls, operand) : undefined,
+    oneSided: !cls.extends(transformClass(dj)) || undefined,
     word: entry.word === undefined ? undefined : optional(read(dj, self, entry.word), asString),
     zone: builtIn?.ownerOf("tzinfo") && optional(read(dj, self, "tzinfo"), toZone),
   });
