@@ -23,7 +23,7 @@ async function looksLikeDjango(document: vscode.TextDocument): Promise<boolean> 
   return (await vscode.workspace.findFiles("**/manage.py", "**/{node_modules,site-packages}/**", 1)).length > 0;
 }
 
-/** Apart from the server's Markdown, which holds the user's text and so may run no command. */
+/** Apart from the server's Markdown, which holds the user's text and so may run no command. They come first: a hover scrolls. */
 function hoverLinks({ document, position: { line, character } }: Place): vscode.MarkdownString {
   const place = encodeURIComponent(JSON.stringify([document.uri.toString(), { line, character }]));
   const query = place.replaceAll("(", "%28").replaceAll(")", "%29");
@@ -131,7 +131,7 @@ export class Server {
       provideHover: async (document, position, token, next) => {
         this.hovered.fire({ document, position });
         const hover = await next(document, position, token);
-        return hover && new vscode.Hover([...hover.contents, hoverLinks({ document, position })], hover.range);
+        return hover && new vscode.Hover([hoverLinks({ document, position }), ...hover.contents], hover.range);
       },
       workspace: {
         configuration: async (params, token, next) => {

@@ -33,6 +33,8 @@ const SETTINGS = {
   "extensions.autoCheckUpdates": false,
   "files.autoSave": "off",
   "git.enabled": false,
+  // Half an hour after the bookshop's newest book was published.
+  "querysight.now": "2024-11-05T12:00Z",
 };
 
 export function launchBrowser(): Promise<Browser> {
@@ -61,7 +63,7 @@ export class CodeServer {
     trusted: boolean,
   ) {
     mkdirSync(path.join(data, "User"));
-    this.configure({});
+    writeFileSync(path.join(data, "User/settings.json"), JSON.stringify(SETTINGS));
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: data, XDG_DATA_HOME: data };
     const start = [ENTRY, "--user-data-dir", data, "--extensions-dir", path.join(data, "extensions")];
     execFileSync(NODE, [...start, "--install-extension", path.join(ROOT, "querysight.vsix")], { env });
@@ -69,11 +71,6 @@ export class CodeServer {
     const server = spawn(NODE, [...start, ...flags], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
     this.process = server;
     this.address = addressOf(server.stdout).finally(() => server.stdout.resume());
-  }
-
-  /** Replaces the user's settings. */
-  configure(settings: object): void {
-    writeFileSync(path.join(this.data, "User/settings.json"), JSON.stringify({ ...SETTINGS, ...settings }));
   }
 
   async stop(): Promise<void> {

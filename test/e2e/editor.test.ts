@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { eventually, NOW, shows, textOf, Workbench } from "./workbench";
+import { eventually, shows, textOf, Workbench } from "./workbench";
 
 const RAW = `from shop.models import Book\n\nBook.objects.raw("SELECT id FROM shop_book")\nBook.objects.raw(name="SELECT id")\n`;
 const code = new Workbench({ files: { "raw.py": RAW } });
@@ -20,7 +20,7 @@ test("the hover says why Berlin's newest book is lost, and proves it", async () 
   await code.openFile(VIEWS);
   const hover = await code.hover("t__lte", "values");
   expect(hover).toMatch(/left side is Europe\/Berlin wall time with no zone, but the right side is UTC/);
-  expect(hover).toMatch(/Proof.*as fixed O'Neill's Atlas.*SELECT/);
+  expect(hover).toMatch(/Proof.*O'Neill's Atlas.*SELECT/);
   await code.screenshot("hover-time-zones");
 });
 
@@ -51,7 +51,7 @@ test("the context menu, the key binding and a CodeLens each open the panel", asy
   await code.page.keyboard.press("Q");
   await shows(code.panel.locator(".sql")).toContain("BETWEEN");
 
-  code.server.configure({ ...NOW, "querysight.codeLens": true });
+  code.configure({ "querysight.codeLens": true });
   await code.page.locator(".codelens-decoration a", { hasText: "Explain Query" }).first().click();
   await shows(code.panel.locator(".sql")).toContain(`"shop_review"."stars" >=`);
 });
@@ -75,7 +75,7 @@ test("a trap has a quick fix", async () => {
   await code.page.locator(".squiggly-warning").first().waitFor();
   await code.click(`Count("books")`, "Count");
   await code.page.keyboard.press("Control+Period");
-  await shows(code.page.locator(".action-widget")).toContain("distinct");
+  await shows(code.page.locator(".action-widget")).toContain("Count each row once");
   await code.screenshot("quick-fix");
   await code.page.keyboard.press("Enter");
   await shows(code.lines).toContain(`Count("books", distinct=True)`);
@@ -89,6 +89,16 @@ test("an unsaved edit to a model counts", async () => {
   await code.page.keyboard.type("concealed = models");
   await code.openFile(VIEWS);
   await code.page.locator(".squiggly-error").waitFor();
+});
+
+test("a change on disk counts", async () => {
+  await code.openFile(VIEWS);
+  const file = path.join(code.project, "config/settings.py");
+  const settings = readFileSync(file, "utf8");
+  for (const zone of ["Asia/Tokyo", "Europe/Berlin"]) {
+    writeFileSync(file, settings.replace("Europe/Berlin", zone));
+    await shows(code.lines).toContain(zone);
+  }
 });
 
 test("the status bar switches to PostgreSQL, whose start shows as progress", async () => {
@@ -105,12 +115,10 @@ test("the status bar switches to PostgreSQL, whose start shows as progress", asy
 
 test("inlay hints name the zone, follow the setting and can be turned off", async () => {
   await code.openFile(VIEWS);
-  await shows(code.lines).toMatch(
-    /published__year ?in Europe\/Berlin ?=year.*TruncSecond\("published"\) ?in Europe\/Berlin/,
-  );
-  code.server.configure({ "querysight.timeZone": "Asia/Kathmandu" });
-  await shows(code.lines).toContain("in Asia/Kathmandu");
-  code.server.configure({ "querysight.inlayHints": false });
+  await shows(code.lines).toMatch(/published__year ?Europe\/Berlin ?=year.*TruncSecond\("published"\) ?Europe\/Berlin/);
+  code.configure({ "querysight.timeZone": "Asia/Kathmandu" });
+  await shows(code.lines).toContain("Asia/Kathmandu");
+  code.configure({ "querysight.inlayHints": false });
   await shows(code.lines).toContain("published__year=year");
 });
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually, NOW, shows, Workbench } from "./workbench";
+import { eventually, shows, Workbench } from "./workbench";
 
 const code = new Workbench({ trusted: false });
 const hover = () => code.hover("published__year", "filter");
@@ -41,7 +41,7 @@ test("a server's URL is used once it is given, is in no file, and can be forgott
   onTestFinished(() => void database.close());
   await once(database, "listening");
   const password = `secret${process.pid}`;
-  code.server.configure({ ...NOW, "querysight.vendor": "postgresql" });
+  code.configure({ "querysight.vendor": "postgresql" });
   await code.openFile("shop/views.py");
 
   await code.command("Querysight: Set PostgreSQL Server");

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { eventually, NOW, shows, textOf, Workbench } from "./workbench";
+import { eventually, shows, textOf, Workbench } from "./workbench";
 
 const HOSTILE = ["<img src=x onerror=alert(1)>", "[run](command:workbench.action.quit)", "=1+1"];
 const MORE = `from django.db.models import Value
@@ -163,7 +163,7 @@ test("Plan is a tree with scans and indexes, and on PostgreSQL times", async () 
   await shows(view()).toMatch(
     /not the production plan.*SCAN .* full scan.*SEARCH .* index.*Review shop_review id \(primary key\)/,
   );
-  code.server.configure({ ...NOW, "querysight.vendor": "postgresql" });
+  code.configure({ "querysight.vendor": "postgresql" });
   await shows(view()).toMatch(/Scan .*\d rows? · \d+\.\d\d ms/);
   expect(await code.panel.locator(".tree .tree").count()).toBeGreaterThan(0);
   await code.screenshot("panel-plan-postgresql");
@@ -234,7 +234,7 @@ test.each([
   ["Default High Contrast", "vscode-high-contrast"],
   ["Default High Contrast Light", "vscode-high-contrast-light"],
 ])("every tab takes the theme %s, and fits a narrow panel", async (theme, kind) => {
-  code.server.configure({ ...NOW, "workbench.colorTheme": theme });
+  code.configure({ "workbench.colorTheme": theme });
   await explain("t__lte", "values");
   await code.panel.locator(`body.${kind}`).waitFor();
   const tabs = { Result: "wall time", Steps: "rows after", Plan: "SCAN", Compare: "differs", Problems: "Proof" };

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import type { Browser, FrameLocator, Locator, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
@@ -7,9 +7,6 @@ import { CodeServer, launchBrowser } from "./code-server";
 
 const SCREENSHOTS = path.join(ROOT, ".cache/screenshots");
 const PATIENCE = { timeout: 60_000, interval: 200 };
-
-/** A moment half an hour after the bookshop's newest book was published. */
-export const NOW = { "querysight.now": "2024-11-05T12:00Z" };
 
 /** Asserts about a value until the assertion holds. */
 export const eventually = <Value>(read: () => Promise<Value> | Value) => expect.poll(read, PATIENCE);
@@ -39,7 +36,7 @@ export class Workbench {
       for (const [name, text] of Object.entries(files)) writeFileSync(path.join(this.project, name), text);
       mkdirSync(path.join(folder, "editor"));
       this.server = new CodeServer(path.join(folder, "editor"), trusted);
-      this.server.configure(NOW);
+      this.configure({});
       this.browser = await launchBrowser();
       const permissions = ["clipboard-read", "clipboard-write"];
       this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 }, permissions });
@@ -72,6 +69,12 @@ export class Workbench {
 
   get hoverBox(): Locator {
     return this.page.locator(".monaco-editor .monaco-hover:visible");
+  }
+
+  /** Replaces the workspace's settings. */
+  configure(settings: object): void {
+    mkdirSync(path.join(this.project, ".vscode"), { recursive: true });
+    writeFileSync(path.join(this.project, ".vscode/settings.json"), JSON.stringify(settings));
   }
 
   /** Types into the quick input that is open, and chooses the entry with this label. */
@@ -164,8 +167,7 @@ export class Workbench {
   private async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
     await this.page.setViewportSize({ width: 1280, height: 800 });
-    this.server.configure(NOW);
-    rmSync(path.join(this.project, ".vscode"), { recursive: true, force: true });
+    this.configure({});
     const tabs = this.page.locator(".tabs-container .tab");
     for (let count = await tabs.count(); count > 0; count--) {
       await tabs.first().click();

@@ -132,6 +132,8 @@ export interface Compiled {
   readonly source: string;
   readonly vendor: Vendor;
   readonly statements: readonly ExplainedStatement[];
+  /** Why there are no statements, where no error is the reason. */
+  readonly silence?: string;
   readonly run: Run;
   /** Empty when the answer is exact. */
   /** What Django sends only once on a connection, each with the number of statements that come before it. */

@@ -31,6 +31,11 @@ function explainedStatement({ statement, connection, parameters, executed }: Sen
   return { ...compiled, ...explainedRows(executed, columns, connection, limit), rowCount: executed.rowCount };
 }
 
+function silenceOf(operations: readonly Operation[]): string {
+  const reason = operations.find(({ answeredFromMemory }) => answeredFromMemory)?.answeredFromMemory;
+  return reason ?? "Django answers this without sending any SQL.";
+}
+
 function zoneNotes({ sent }: Trace): TimeZoneNote[] {
   const notes = sent.flatMap(({ statement, connection }) => timeZoneNotes(statement, connection));
   return [...new Map(notes.map((note) => [note.message, note])).values()];
@@ -108,15 +113,13 @@ async function explainQuery(
     vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(operations[0]?.database),
     statements: trace.sent.map((sent) => ({ ...explainedStatement(sent, options.limit), ...details(sent) })),
     probes: trace.probes,
+    silence: trace.sent.length === 0 && !error ? silenceOf(operations) : undefined,
     run,
     assumptions: [...new Set([...located.assumptions, ...trace.assumptions, ...rest])],
     inputs: [...trace.inputs.values()],
     branches,
     timeZones: zoneNotes(trace),
-    notes: [
-      ...operations.flatMap(({ answeredFromMemory }) => answeredFromMemory ?? []),
-      ...workspace.guarded(() => notesOf(checked), []),
-    ],
+    notes: workspace.guarded(() => notesOf(checked), []),
     findings: await findingsOf(workspace, checked, options, live !== undefined),
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),

@@ -34,13 +34,11 @@ export function exampleQuery({ models, root, environment }: ProjectStatus): stri
   return model && `${model.name}.${model.managers[0] ?? ""}.all()`;
 }
 
-function withSource(found: string, source: string | undefined): string {
-  return source === undefined ? found : `${found} (from ${source})`;
-}
-
 /** The facts that decide the answers, each after its title. */
 export function statusFacts(status: ProjectStatus): (readonly [title: string, text: string])[] {
   const { settingsModule, djangoVersion, followedVersion, timeZone } = status;
+  const withSource = (found: string, source: string | undefined): string =>
+    source === undefined ? found : `${found} (from ${source.replace(`${status.root}/`, "")})`;
   const version =
     djangoVersion === undefined ? "version not found" : withSource(djangoVersion, status.djangoVersionSource);
   const models = status.models.filter(({ module }) => module !== undefined);

@@ -39,7 +39,7 @@ function queryParagraphs(report: QueryReport): string[] {
   return [
     ...statements.flatMap(statementParagraphs),
     paragraph(
-      statements.length === 0 && !error ? "Django answers this without sending any SQL." : undefined,
+      report.silence,
       error && `${error.type}: ${error.message}`,
       ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
       ...assumptions.map((assumption) => `Assumed: ${assumption}`),

@@ -7,9 +7,10 @@ import { rangeOf } from "./positions";
 export function inlayHints(file: OpenFile): InlayHint[] {
   return zoneHints(file).map(({ region, zone, message }) => ({
     position: rangeOf(region).end,
-    label: `in ${zone}`,
+    label: zone,
     tooltip: { kind: "markdown", value: prose(message) },
     paddingLeft: true,
+    paddingRight: true,
   }));
 }
 

@@ -42,7 +42,7 @@ function tableText(table: Table): string {
   const shown = columnsThatFit(table);
   const hidden = table.columns.length - shown;
   const line = (cells: readonly string[], rest: string): string =>
-    `| ${[...cells.slice(0, shown), ...(hidden > 0 ? [rest] : [])].join(" | \u2003")} |`;
+    `| ${[...cells.slice(0, shown), ...(hidden > 0 ? [rest] : [])].join("&emsp; | ")} |`;
   const header = table.columns.map(({ name }) => cellText({ kind: "text", text: name }));
   const rule = `|${" :-- |".repeat(shown + Math.min(hidden, 1))}`;
   const lines = [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row.map(cellText), "…"))];
@@ -97,7 +97,7 @@ function queryBlocks(report: QueryReport, position: Position): string[] {
   return [
     cautions.join("  \n"),
     ...findingBlocks(report, position),
-    statements.length === 0 && !error ? "Django answers this without sending any SQL." : "",
+    prose(report.silence ?? ""),
     ...statements.slice(0, MOST_STATEMENTS).flatMap((each, index) => statementBlocks(each, index === 0 ? caption : [])),
     left > 0 ? `*Querysight: Explain Query* shows all ${statements.length} statements.` : "",
     [...remarks("Time zones", zones("information")), ...remarks("Note", [...report.notes, ...report.problems])].join(

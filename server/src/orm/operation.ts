@@ -27,6 +27,8 @@ export interface Statement {
   readonly query?: Query;
   /** For raw SQL with `%(name)s` placeholders: its text as Django sends it, and the name of each of `params`. */
   readonly named?: { readonly sql: string; readonly names: readonly string[] };
+  /** What an UPDATE sets, or the first row of an INSERT, as Python gave it. Expressions are left out. */
+  readonly stores?: readonly { readonly field: FieldType; readonly value: Param }[];
   /** The most rows that Django reads, where it doesn't read them all. */
   readonly rowsRead?: number;
 }

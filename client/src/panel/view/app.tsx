@@ -4,7 +4,7 @@ import type { PanelState } from "../messages";
 import { CompareView } from "./compare";
 import { pointsTo, send } from "./editor";
 import { Inputs } from "./inputs";
-import { Callout, Empty, Icon, Prose, Remarks } from "./parts";
+import { Callout, Empty, Icon, placeText, Prose, Remarks } from "./parts";
 import { PlanView } from "./plan";
 import { ProblemsView } from "./problems";
 import { ResultView } from "./result";
@@ -12,14 +12,13 @@ import { StepsView } from "./steps";
 import { Tabs } from "./tabs";
 
 function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode {
-  const { file, line } = report.region;
   const known = report.status === "unknown" ? undefined : report;
   const hasSql = known !== undefined && known.statements.length > 0;
   return (
     <header>
       <div class="about">
-        <button class="link" title={known?.source ?? file} {...pointsTo(report.region)}>
-          {`${file.split(/[\\/]/).at(-1) ?? ""}:${line}`}
+        <button class="link" title={known?.source ?? report.region.file} {...pointsTo(report.region)}>
+          {placeText(report.region)}
         </button>
         {known && (
           <button class="badge" title="Select the database" onClick={() => send({ kind: "selectVendor" })}>
@@ -53,12 +52,12 @@ function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode 
   );
 }
 
-function DetailView({ detail }: { detail: Detail | null | undefined }): VNode {
+function DetailView({ detail, home }: { detail: Detail | null | undefined; home: string }): VNode {
   if (detail === undefined) return <Empty text="Working it out…" />;
   if (detail === null) return <Empty text="There is nothing to show for this query." />;
   switch (detail.kind) {
     case "steps":
-      return <StepsView report={detail} />;
+      return <StepsView report={detail} home={home} />;
     case "plan":
       return <PlanView report={detail} />;
     case "compare":
@@ -70,7 +69,7 @@ function DetailView({ detail }: { detail: Detail | null | undefined }): VNode {
 
 function Body({ report, state: { tab, detail } }: { report: Report; state: PanelState }): VNode {
   if (report.status !== "unknown")
-    return tab === "result" ? <ResultView report={report} /> : <DetailView detail={detail} />;
+    return tab === "result" ? <ResultView report={report} /> : <DetailView detail={detail} home={report.region.file} />;
   return (
     <>
       <Callout tone="warning" title="Querysight can't tell the SQL:" text={report.reason} />

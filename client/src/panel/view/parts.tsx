@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
+import type { Region } from "../../../../server/src/protocol";
 
 export function Icon({ name }: { name: string }): VNode {
   return <span class={`codicon codicon-${name}`} aria-hidden="true" />;
@@ -60,4 +61,8 @@ export function Empty({ text }: { text: string }): VNode {
 
 export function rowsText(count: number): string {
   return `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}`;
+}
+
+export function placeText({ file, line }: Region): string {
+  return `${file.split(/[\\/]/).at(-1) ?? ""}:${line}`;
 }

@@ -41,7 +41,7 @@ export function ResultView({ report }: { report: QueryReport }): VNode {
           severity === "warning" && <Callout tone="warning" title="Time zones:" text={message} />,
       )}
       <Remarks title="Assumed" texts={report.assumptions} />
-      {statements.length === 0 && !error && <Empty text="Django answers this without sending any SQL." />}
+      {report.silence !== undefined && <Empty text={report.silence} />}
       {statements.map((statement, index) => (
         <StatementView
           statement={statement}

@@ -2,16 +2,27 @@ import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Step, StepsReport } from "../../../../server/src/protocol";
 import { isPointedAt, PointerContext, pointsTo } from "./editor";
-import { Empty, Prose, rowsText } from "./parts";
+import { Empty, placeText, Prose, rowsText } from "./parts";
 
-function StepView({ step, before, most }: { step: Step; before: number | undefined; most: number }): VNode {
+interface StepProps {
+  readonly step: Step;
+  readonly before: number | undefined;
+  readonly most: number;
+  /** The file of the query. */
+  readonly home: string;
+}
+
+function StepView({ step, before, most, home }: StepProps): VNode {
   const { source, region, rows, reason } = step;
   const isLit = isPointedAt(region, useContext(PointerContext));
   const change = rows === undefined || before === undefined ? 0 : rows - before;
   return (
     <li>
       <button class={isLit ? "row step lit" : "row step"} {...pointsTo(region)}>
-        <code class="name">{source}</code>
+        <span>
+          <code class="name">{source}</code>
+          {region && region.file !== home && <span class="muted">{` in ${placeText(region)}`}</span>}
+        </span>
         <span class="count">{rows === undefined ? "" : rowsText(rows)}</span>
         <span class={change > 0 ? "change more" : "change"}>
           {change === 0 ? "" : change > 0 ? `+${change}` : `−${-change}`}
@@ -27,7 +38,7 @@ function StepView({ step, before, most }: { step: Step; before: number | undefin
   );
 }
 
-export function StepsView({ report: { steps, data } }: { report: StepsReport }): VNode {
+export function StepsView({ report: { steps, data }, home }: { report: StepsReport; home: string }): VNode {
   if (steps.length === 0) return <Empty text="This isn't a chain of queryset calls, so it has no steps." />;
   const most = Math.max(1, ...steps.map(({ rows = 0 }) => rows));
   return (
@@ -35,7 +46,7 @@ export function StepsView({ report: { steps, data } }: { report: StepsReport }):
       <Empty text={`The rows after each call (${data}).`} />
       <ol class="plain steps">
         {steps.map((step, index) => (
-          <StepView step={step} before={steps[index - 1]?.rows} most={most} />
+          <StepView step={step} before={steps[index - 1]?.rows} most={most} home={home} />
         ))}
       </ol>
     </>

@@ -1,6 +1,6 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import { contains } from "../../orm/expressions/traverse";
-import type { Operation } from "../../orm/operation";
+import type { HistoryEntry } from "../../orm/operation";
 import type { Join, Query } from "../../orm/query/query";
 import { isParentLink } from "../../orm/schema/model";
 import { followsForeignKey, reverseRelationOf } from "../../orm/schema/relations";
@@ -9,7 +9,7 @@ import type { ExplainedJoin } from "../answers";
 import { listed } from "../report/words";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
-import { callsOf, lastCallChanging } from "./history";
+import { callsBehind, lastChanging } from "./history";
 
 const isUsed = (query: Query, alias: string): boolean => (query.sources.get(alias)?.uses ?? 0) > 0;
 
@@ -41,14 +41,14 @@ function lateCause(query: Query, alias: string): "inheritance" | "related" | "or
 }
 
 /** The argument, or else the call, that first needed a join. */
-export function joinSpan(operation: Operation, query: Query, alias: string): Span | undefined {
-  const argument = query.sources.get(alias)?.join?.span;
-  if (argument || query.model !== operation.query?.model) return argument;
-  const first = callsOf(operation).find((call) => isUsed(call.query, alias));
-  if (first) return first.span;
+export function joinSpan(calls: readonly HistoryEntry[], query: Query, alias: string): Span | undefined {
   const cause = lateCause(query, alias);
-  return lastCallChanging(operation, (each) =>
-    cause === "related" ? [each.selectRelated] : cause === "ordering" ? each.ordering : [],
+  const parts = (each: Query): readonly unknown[] =>
+    cause === "related" ? [each.selectRelated] : cause === "ordering" ? each.ordering : [];
+  return (
+    query.sources.get(alias)?.join?.span ??
+    calls.find((call) => isUsed(call.query, alias))?.span ??
+    lastChanging(calls, parts)
   );
 }
 
@@ -86,11 +86,12 @@ function reasonOf(query: Query, alias: string, { hop, outer, optional, parent }:
 }
 
 /** Why each join of a statement's own FROM clause is there. */
-export function explainedJoins({ statement: { query, sql }, operation }: Sent, file: OpenFile): ExplainedJoin[] {
+export function explainedJoins(sent: Sent, file: OpenFile): ExplainedJoin[] {
+  const { query, sql } = sent.statement;
   if (!query || !sql.includes(" JOIN ")) return [];
   return [...query.sources].flatMap(([alias, { table, join }]) => {
     if (!join || !isUsed(query, alias)) return [];
-    const span = joinSpan(operation, query, alias);
+    const span = joinSpan(callsBehind(sent, file), query, alias);
     return {
       table: alias === table ? table : `${table} ${alias}`,
       outer: join.outer,

@@ -1,5 +1,5 @@
 import type { Expr } from "../../orm/expressions/nodes";
-import type { Operation } from "../../orm/operation";
+import type { HistoryEntry, Statement } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import type { Sql } from "../../orm/sql/fragment";
 import { Verdict } from "../../orm/sql/verdict";
@@ -13,7 +13,7 @@ import { significantTokens } from "../report/sql-tokens";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
 import { joinSpan } from "./joins";
-import { lastCallChanging } from "./history";
+import { callsBehind, lastChanging, nodesEnding } from "./history";
 
 /** Searching takes time with the square of a statement's length, and nobody reads a longer one. */
 const LONGEST_SEARCHED = 20_000;
@@ -27,7 +27,7 @@ interface Stretch {
 /** For each keyword that starts a clause, the parts of a query that decide the clause. */
 const CLAUSES = new Map<string, (query: Query) => readonly unknown[]>([
   ["WITH", ({ ctes }) => ctes],
-  ["SELECT", (query) => [query.valueNames, query.selectRelated, query.distinct, ...query.loading.paths]],
+  ["SELECT", (query) => [query.valueNames, query.selectRelated, ...query.loading.paths]],
   ["FROM", () => []],
   ["WHERE", ({ where }) => [where.children.length]],
   ["GROUP", ({ groupBy }) => [groupBy === undefined]],
@@ -40,39 +40,30 @@ const CLAUSES = new Map<string, (query: Query) => readonly unknown[]>([
 
 const JOIN_STARTS = new Set(["INNER", "LEFT"]);
 
-/** Each clause outside brackets, with the call that last changed it. Other clauses come from the operation itself. */
-function clauses(tokens: readonly string[], { operation, statement }: Sent): Stretch[] {
+/** Each clause outside brackets, with the call that last changed it. */
+function clauses({ sql, query }: Statement, calls: readonly HistoryEntry[]): Stretch[] {
+  const tokens = significantTokens(sql);
   let depth = 0;
   const starts = tokens.flatMap((token, index) => {
     depth += token === "(" ? 1 : token === ")" ? -1 : 0;
     return depth === 0 && (CLAUSES.has(token) || JOIN_STARTS.has(token)) ? index : [];
   });
-  return starts.map((from, index) => {
+  const stretches = starts.map((from, index): Stretch => {
     const to = starts[index + 1] ?? tokens.length;
     const parts = CLAUSES.get(tokens[from] ?? "");
-    if (parts) return { from, to, span: clauseSpan(operation, statement.query, parts) };
+    if (parts) return { from, to, span: lastChanging(calls, parts) };
     const alias = tokens[tokens.indexOf("ON", from) - 1]?.replaceAll('"', "") ?? "";
-    return { from, to, span: statement.query && joinSpan(operation, statement.query, alias) };
+    return { from, to, span: query && joinSpan(calls, query, alias) };
   });
-}
-
-function clauseSpan(
-  operation: Operation,
-  sent: Query | undefined,
-  parts: (query: Query) => readonly unknown[],
-): Span | undefined {
-  // A prefetch or a cascade queries another model, which none of the chain's calls shaped.
-  if (sent?.model !== operation.query?.model) return undefined;
-  return lastCallChanging(operation, parts);
+  const distinct = starts.filter((from) => tokens[from] === "SELECT" && tokens[from + 1] === "DISTINCT");
+  const span = lastChanging(calls, (each) => [each.distinct, ...each.distinctOn]);
+  return [...stretches, ...distinct.map((from) => ({ from: from + 1, to: from + 2, span }))];
 }
 
 /** A keyword's span covers only its name. */
-function wholeSpan(node: Expr): Span | undefined {
-  const { span } = node;
-  const right = node.kind === "lookup" ? node.right.span : undefined;
-  const follows =
-    span && right?.file === span.file && right.start >= span.end && right.start - span.end <= " = ".length;
-  return follows ? { ...span, end: right.end } : span;
+function withItsValue(span: Span, file: OpenFile): Span {
+  const args = nodesEnding(span, file).flatMap((node) => (node.kind === "call" ? node.args : []));
+  return { ...span, end: args.find(({ name }) => name?.start === span.start)?.end ?? span.end };
 }
 
 function keysOf({ text, params }: Sql): string[] {
@@ -100,9 +91,7 @@ function expressions(sent: Sent): Stretch[] {
       const sql = isTelling && node.span ? written(node, query, sent) : undefined;
       const part = sql ? keysOf(sql) : [];
       const matchesAt = (from: number): boolean => part.length > 1 && part.every((key, at) => whole[from + at] === key);
-      return whole.flatMap((_, from) =>
-        matchesAt(from) ? { from, to: from + part.length, span: wholeSpan(node) } : [],
-      );
+      return whole.flatMap((_, from) => (matchesAt(from) ? { from, to: from + part.length, span: node.span } : []));
     }),
   );
 }
@@ -111,7 +100,9 @@ function expressions(sent: Sent): Stretch[] {
 export function originsOf(sent: Sent, file: OpenFile): Origin[] {
   const { sql, kind } = sent.statement;
   if (sql.length > LONGEST_SEARCHED || kind === "raw") return [];
-  return [...clauses(significantTokens(sql), sent), ...expressions(sent)]
-    .flatMap(({ from, to, span }) => (span ? { from, to, region: file.sourceOf(span).region(span) } : []))
+  return [...clauses(sent.statement, callsBehind(sent, file)), ...expressions(sent)]
+    .flatMap(({ from, to, span }) =>
+      span ? { from, to, region: file.sourceOf(span).region(withItsValue(span, file)) } : [],
+    )
     .sort((a, b) => b.to - b.from - (a.to - a.from));
 }

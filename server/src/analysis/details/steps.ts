@@ -2,8 +2,7 @@ import type { Connection } from "../../orm/connection";
 import type { Query } from "../../orm/query/query";
 import { fetchOf } from "../../orm/statements/select";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Span } from "../../values/span";
-import type { Operation } from "../../orm/operation";
+import type { HistoryEntry, Operation } from "../../orm/operation";
 import type { ExplainOptions } from "../options";
 import { dataText } from "../report/data";
 import type { Step, StepsReport } from "../report/types";
@@ -27,12 +26,13 @@ async function rowsOf(query: Query, connection: Connection, run: LiveRun): Promi
   }
 }
 
-function sourceText(span: Span, file: OpenFile): string {
-  return file
-    .sourceOf(span)
-    .slice(span)
-    .replace(/^(\s|#.*|[\\)])*/, "")
-    .replaceAll(/\s+/g, " ");
+function sourceText({ method, span, query }: HistoryEntry, file: OpenFile): string {
+  if (span)
+    return file
+      .sourceOf(span)
+      .slice(span)
+      .replaceAll(/\s*\n\s*/g, " ");
+  return method === "all" ? query.model.name : `.${method}(…)`;
 }
 
 /** The chain call by call, with the number of rows after each. */
@@ -44,7 +44,7 @@ export async function stepsOf(
 ): Promise<StepsReport> {
   const operation = operations.find((each) => each.history?.length);
   if (!operation) return { kind: "steps", steps: [], data: "" };
-  const calls = callsOf(operation);
+  const calls = callsOf(operation, file);
   const connection = file.connect(operation, () => undefined);
   const { run: data, result: counts } = await withPreview(workspace, file, operation, options, async (preview) => {
     const run = new LiveRun(preview, file.connect, options.inputs);
@@ -59,9 +59,9 @@ export async function stepsOf(
     await countAll();
     return found;
   });
-  const steps = calls.map(({ method, span }, index) => ({
-    source: span ? sourceText(span, file) : method,
-    region: span && file.sourceOf(span).region(span),
+  const steps = calls.map((call, index) => ({
+    source: sourceText(call, file),
+    region: call.span && file.sourceOf(call.span).region(call.span),
     ...counts?.[index],
   }));
   return { kind: "steps", steps, data: dataText(data, connection.vendor) };

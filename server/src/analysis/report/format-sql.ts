@@ -43,6 +43,8 @@ function flat({ head, children, tail }: Block): string {
 function layOut(block: Block, indent: string, width: number): string[] {
   const whole = indent + flat(block);
   if (whole.length <= width) return [whole];
+  const [, join, condition] = /^([A-Z ]*JOIN "[^"]*"(?: \w+)?) (ON .*)$/.exec(block.head) ?? [];
+  if (join && condition) return [indent + join, ...layOut({ ...block, head: condition }, indent + INDENT, width)];
   const [only, ...others] = block.children;
   // `WHERE (` on one line saves a line and a level of indentation.
   if (only && others.length === 0 && !block.tail && only.head === "(") {

@@ -1,9 +1,11 @@
 import type { Connection } from "../../orm/connection";
 import { type Expr, isExpr, type Lookup } from "../../orm/expressions/nodes";
 import type { ResultColumn, Statement } from "../../orm/operation";
-import { Placeholder } from "../../orm/placeholder";
+import { type Param, Placeholder } from "../../orm/placeholder";
 import { valueType } from "../../orm/schema/relations";
+import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
+import { pythonStr } from "../../values/repr";
 import { type TimeStep, type TimeZoneNote, VENDOR_NAMES } from "../answers";
 import { expressionsIn } from "../query-parts";
 import { listed } from "../report/words";
@@ -72,16 +74,38 @@ function sent(value: DateTime | Placeholder, { vendor, useTz, storageZone }: Con
   return { stage: "sent", nature: "instant", text: `sent as ${storageZone.toString()} text${moved}` };
 }
 
-function parameterJourneys({ left, right }: Lookup, connection: Connection): Journey[] {
+/** None for a value that is no moment. */
+function valueJourney(value: Param, connection: Connection): Journey[] {
+  if (value instanceof Placeholder) return [{ subject: `\`${value.name}\``, steps: [sent(value, connection)] }];
+  const moment = value instanceof CivilDate ? DateTime.of(value) : value;
+  if (!(moment instanceof DateTime)) return [];
+  const subject = `\`${pythonStr(value)}\``;
+  if (moment.zone || !connection.useTz) return [{ subject, steps: [sent(moment, connection)] }];
+  // Django takes `TIME_ZONE` here, whichever zone is active.
+  const { defaultZone } = connection;
+  const text = `${moment === value ? "naive, so taken as" : "a date, so taken as midnight in"} ${defaultZone.toString()} time`;
+  return [
+    {
+      subject,
+      steps: [{ stage: "python", nature: "wall time", text }, sent(moment.withZone(defaultZone), connection)],
+    },
+  ];
+}
+
+function parameterJourneys({ left, right, keyword }: Lookup, connection: Connection): Journey[] {
   if (!isDatetime(left)) return [];
-  return operandsOf(right)
-    .flatMap((operand) => (operand.kind === "plain" || operand.kind === "value" ? [operand.value] : []))
-    .filter((value) => value instanceof DateTime || value instanceof Placeholder)
-    .slice(0, MOST_VALUES_PER_LOOKUP)
-    .map((value) => {
-      const subject = `\`${value instanceof Placeholder ? value.name : value.toString()}\``;
-      return { subject, steps: [sent(value, connection)] };
-    });
+  return operandsOf(keyword?.operand ?? right)
+    .flatMap((operand) =>
+      operand.kind === "plain" || operand.kind === "value" ? valueJourney(operand.value, connection) : [],
+    )
+    .slice(0, MOST_VALUES_PER_LOOKUP);
+}
+
+/** SQLite's clock gives UTC text, whatever zone the stored text is in. */
+function clockJourney(node: Expr, { vendor, storageZone }: Connection): Journey {
+  const isOff = vendor === "sqlite" && storageZone.fixedOffset !== 0;
+  const text = `read from the database's clock${vendor === "sqlite" ? " as UTC text" : ""}${isOff ? `, though stored text is ${storageZone.toString()} time` : ""}`;
+  return { subject: nameOf(node), steps: [{ stage: "database", nature: isOff ? "wall time" : "instant", text }] };
 }
 
 /** Django compares the column itself with a year's first and last instants, so that an index can serve. */
@@ -97,7 +121,11 @@ function boundsJourney({ operand, unit, zone }: Conversion, connection: Connecti
   return { subject: nameOf(operand), steps: [...steps, { stage: "database", nature: "instant", text }] };
 }
 
-function journeysOf({ columns = [] }: Statement, nodes: readonly Expr[], connection: Connection): Journey[] {
+function journeysOf(
+  { columns = [], stores = [] }: Statement,
+  nodes: readonly Expr[],
+  connection: Connection,
+): Journey[] {
   const told = new Set(columns.map(({ expression }) => expression && wallTimeIn(expression, connection)?.call));
   const inside = nodes.flatMap((node): Journey[] => {
     const bounded = yearBounds(node, connection);
@@ -106,11 +134,15 @@ function journeysOf({ columns = [] }: Statement, nodes: readonly Expr[], connect
       return [boundsJourney(bounded, connection)];
     }
     if (node.kind === "lookup") return parameterJourneys(node, connection);
+    if (node.kind === "call" && node.definition.name === "Now") return [clockJourney(node, connection)];
     const conversion = conversionOf(node, connection);
     if (!conversion || told.has(conversion.call)) return [];
     return [{ subject: nameOf(conversion.operand), steps: conversionSteps(conversion, connection) }];
   });
-  return [...inside, ...columns.flatMap((column) => columnJourney(column, connection))];
+  const written = stores.flatMap(({ field, value }) =>
+    valueType(field).kind === "DateTimeField" ? valueJourney(value, connection) : [],
+  );
+  return [...written, ...inside, ...columns.flatMap((column) => columnJourney(column, connection))];
 }
 
 /** Values that go the same way share a note. */

@@ -107,7 +107,11 @@ function insertStatement(insertion: Insertion, connection: Connection): Statemen
     parts.push(`RETURNING ${returning.map((field) => `${table}.${quote(field.column)}`).join(", ")}`);
   const { text, params } = joined(parts, " ");
   const columns = returning.map((field) => resultColumn(field.column, column(model.table, field), connection));
-  return { kind: "insert", sql: text, params, ...(columns.length > 0 && { columns }) };
+  const stores = fields.flatMap((field) => {
+    const value = insertion.rows[0]?.values.get(field.attname) ?? null;
+    return value instanceof Computed ? [] : { field, value };
+  });
+  return { kind: "insert", sql: text, params, stores, ...(columns.length > 0 && { columns }) };
 }
 
 /** Inserts the rows, and gives them the values that the database chose. */

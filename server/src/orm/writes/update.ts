@@ -63,7 +63,8 @@ function* run({ query, changes }: Update, connection: Connection): Steps<number>
   if (!condition) return 0;
   const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
   const { text, params } = joined([withClause(writer) ?? [], body].flat(), " ");
-  const statement: Statement = { kind: "update", sql: text, params, query };
+  const stores = changes.flatMap(({ field, value }) => (value instanceof Computed ? [] : { field, value }));
+  const statement: Statement = { kind: "update", sql: text, params, query, stores };
   return (yield statement).changed;
 }
 
