@@ -2,7 +2,7 @@
 export const OTHER_MODELS: Readonly<Record<string, string>> = {
   "contenttypes.models": `
 from django._querysight import decided_at_run_time
-from django.contrib.contenttypes.models import ContentTypeManager
+from django.contrib.contenttypes.manager import ContentTypeManager
 from django.db import models
 
 

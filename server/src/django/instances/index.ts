@@ -1,4 +1,4 @@
-import { accessorOf } from "../../orm/prefetch/accessors";
+import { accessorNamed, accessorOf } from "../../orm/prefetch/accessors";
 import { isReverse, type Member } from "../../orm/schema/model";
 import {
   asString,
@@ -77,6 +77,14 @@ function addedAttribute(dj: Django, instance: Value, name: string): Value | unde
     const tag = fetchedCell(origin, name, `${labelOf(instance, model)}.${name}`, annotations.get(name));
     return new Unknown(tag.name, FROM_DATABASE, { tag });
   }
+  const accessor = accessorNamed(model, name);
+  if (accessor?.kind === "reverseMany")
+    return relatedManager(dj, {
+      instance,
+      owner: model,
+      attribute: name,
+      accessor: { ...accessor, kind: "reverseMany" },
+    });
   return prefetchedAttribute(dj, instance, model, name) ?? neighbourMethod(dj, instance, model, name);
 }
 

@@ -1,12 +1,13 @@
 import type { Connection } from "../../orm/connection";
 import { isResult, resolved, type Assigned } from "../../orm/fetch/row";
+import { needsFromOutside } from "../../orm/fetch/sequence";
 import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
 import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
 import { asString, Call, mappingOf, optional, typeOf, Unknown, type Members, type Value } from "../../python";
-import { Raised, Undecidable } from "../../values/errors";
+import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { toParam } from "../convert";
@@ -103,15 +104,13 @@ export function linkMethods(dj: Django): Members {
       const result = relation.inherited(manager, name, new Call(py, call.args, keywords, call.site));
       const [object = null, isNew = true] = name === "create" ? [result] : py.iterate(result);
       const condition = toParam(dj, isNew);
-      const [operation] = withhold(dj, () => change(dj, relation, self, call, [object], addLinks)).operations;
-      if (!operation) throw new Undecidable("the object that was made is not known");
-      send(
-        dj,
-        { ...operation, needs: [...(operation.needs ?? []), ...[condition].filter(isResult)] },
-        function* (connection) {
-          if (resolved(condition, connection) === true) yield* operation.steps(connection);
-        },
-      );
+      const linking = withhold(dj, () => change(dj, relation, self, call, [object], addLinks));
+      const needs = [...needsFromOutside(linking.operations), ...[condition].filter(isResult)];
+      send(dj, { ...writeTarget(dj, relation, call), needs }, function* (connection) {
+        if (resolved(condition, connection) !== true) return;
+        for (const operation of linking.operations) yield* operation.steps(connection);
+        linking.result();
+      });
       return result;
     });
   return {

@@ -1,11 +1,15 @@
 import { amongRows, baseQuery, matching } from "../../orm/fetch/conditions";
-import { isResult, needsOf } from "../../orm/fetch/row";
+import { paramKey } from "../../orm/expressions/identity";
+import { isResult, needsOf, resolved } from "../../orm/fetch/row";
+import { withoutStatements } from "../../orm/fetch/sequence";
+import { type Param, Placeholder } from "../../orm/placeholder";
 import { planUpdate, type Change } from "../../orm/writes/update";
 import { setOwned } from "../../orm/writes/owned";
-import { keyOf, List, method, typeOf, Unknown, type Call, type Members, type Value } from "../../python";
+import { List, method, typeOf, type Call, type Members, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { targetField } from "../../orm/schema/relations";
 import type { Django } from "../context";
+import { toParam } from "../convert";
 import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
 import { databaseFor, send, sendNothing, type Target } from "../query/operations";
 import { QUERYSET } from "../query/state";
@@ -102,6 +106,24 @@ function release(
   return null;
 }
 
+/** Only the rows can tell whether objects that were fetched belong to the instance. */
+function requireOwned(dj: Django, relation: Relation, objects: readonly Value[], call: Call): void {
+  const { field, model } = relation.accessor;
+  const own = toParam(dj, referencedValue(dj, relation.instance, targetField(field)));
+  const keys = objects.map((object) => toParam(dj, dj.py.getAttribute(object, field.attname)));
+  send(dj, { ...writeTarget(dj, relation, call), needs: [own, ...keys].filter(isResult) }, (connection) => {
+    const [wanted = null, ...found] = [own, ...keys].map((key) => resolved(key, connection));
+    const isStray = (key: Param): boolean => !(key instanceof Placeholder) && paramKey(key) !== paramKey(wanted);
+    const stray = wanted instanceof Placeholder ? -1 : found.findIndex(isStray);
+    if (stray < 0) return withoutStatements(null);
+    throw new Raised(
+      "DoesNotExist",
+      `This ${model.name} doesn't belong to the ${relation.owner.name}.`,
+      call.spanOf(stray),
+    );
+  });
+}
+
 function remove(
   dj: Django,
   relation: Relation,
@@ -111,18 +133,10 @@ function remove(
   self: Value,
 ): null {
   const { py } = dj;
-  const { kind, field, model } = relation.accessor;
+  const { kind } = relation.accessor;
   if (given.length === 0) return (sendNothing(dj, writeTarget(dj, relation, call)), null);
   const objects = checkedObjects(dj, relation, given, call);
-  for (const [index, object] of kind === "reverseMany" ? objects.entries() : []) {
-    const keys = [py.getAttribute(object, field.attname), referencedValue(dj, relation.instance, targetField(field))];
-    if (keys.some((key) => key instanceof Unknown) || new Set(keys.map(keyOf)).size === 1) continue;
-    throw new Raised(
-      "DoesNotExist",
-      `This ${model.name} doesn't belong to the ${relation.owner.name}.`,
-      call.spanOf(index),
-    );
-  }
+  if (kind === "reverseMany") requireOwned(dj, relation, objects, call);
   const keys = new List(objects.map((object) => py.getAttribute(object, "pk")));
   return release(dj, relation, callAt(call, self, "filter", [], { pk__in: keys }), isBulk, call);
 }

@@ -78,7 +78,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   const shared = callAt(call, start, "all");
   amend(shared, {
     sticky: kind === "manyToMany",
-    owner: { instance, key: kind === "reverseMany" ? field : undefined },
+    owner: { instance, key: kind === "reverseMany" && field.column !== undefined ? field : undefined },
   });
   const isOrphan = kind === "reverseMany" && referencedValue(dj, instance, targetField(field)) === null;
   const queryset = isOrphan

@@ -1,5 +1,4 @@
 import type { Connection } from "../../orm/connection";
-import { q } from "../../orm/expressions/build";
 import type { Expr } from "../../orm/expressions/nodes";
 import { needsOf, settled } from "../../orm/fetch/row";
 import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
@@ -146,6 +145,6 @@ export function checkCondition(call: Call, condition: Expr): Value {
   const [model] = dj.schema.models;
   if (!model) throw new Undecidable("the project has no models");
   const target = { database: aliasOf(dj, using) ?? "default", span: call.span };
-  const operation = send(dj, target, (connection) => holds(model, q([condition]), against, connection));
+  const operation = send(dj, target, (connection) => holds(model, condition, against, connection));
   return resultValue(call, operation, (isMet) => isMet, BOOL, BOOLEAN);
 }

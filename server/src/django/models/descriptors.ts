@@ -118,7 +118,8 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
   if (typeof name !== "string" || typeof attname !== "string") return;
   const kind = kindOf(dj, field.cls);
   const isRelation = option(field, "remote_field") !== undefined || kind === "GenericForeignKey";
-  addDescriptor(dj, { owner, name: attname, field }, false);
+  // A composite key is read and assigned through `Model.pk`.
+  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field }, false);
   if (isRelation) addDescriptor(dj, { owner, name, field }, true);
   const [choices, display] = [option(field, "choices"), `get_${name}_display`];
   if (choices === undefined || owner.attributes.has(display)) return;
@@ -135,7 +136,7 @@ export function addDescriptors(dj: Django, model: Model): void {
   const owner = classOf(dj, model);
   for (const { name, attname, relation } of model.ownFields) {
     if (relation && !owner.attributes.has(name)) addDescriptor(dj, { owner, name }, true);
-    if (!owner.attributes.has(attname)) addDescriptor(dj, { owner, name: attname }, false);
+    if (attname !== "pk" && !owner.attributes.has(attname)) addDescriptor(dj, { owner, name: attname }, false);
   }
 }
 

@@ -45,11 +45,11 @@ function querysetOf(dj: Django, value: Value): Value {
 function rowsOf(dj: Django, self: Value, call: Call): Value {
   const { cte, body } = TABLE.of(self);
   if (body === null) throw new Undecidable("a recursive common table expression is read before it is complete");
-  const { query, form } = QUERYSET.of(body);
+  const { form } = QUERYSET.of(body);
   const start = querysetOf(dj, dj.py.getAttribute(body, "model"));
   return derive(dj, start, { method: "queryset", span: call.span }, () => ({
     query: readCte(cte),
-    form: query.valueNames === undefined ? form : "dicts",
+    form,
   }));
 }
 

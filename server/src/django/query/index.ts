@@ -64,7 +64,7 @@ export function installQuerysets(dj: Django): void {
   dj.define(["django.db.models.sql", "django.db.models.sql.query"], () => ({ Query: queryClass(dj) }));
   dj.define("django.db.models.sql.constants", () => ({ INNER: "INNER JOIN", LOUTER: "LEFT OUTER JOIN" }));
   dj.define("django.contrib.contenttypes.prefetch", () => ({ GenericPrefetch: genericPrefetchClass(dj) }));
-  dj.define("django.contrib.contenttypes.models", () => ({ ContentTypeManager: contentTypeManagerClass(dj) }));
+  dj.define("django.contrib.contenttypes.manager", () => ({ ContentTypeManager: contentTypeManagerClass(dj) }));
   dj.define("django.core.paginator", () => paginatorMembers(dj));
   dj.define("django.shortcuts", () => shortcuts(dj));
   dj.define(["django_cte", "django_cte.cte"], () => cteMembers(dj));

@@ -126,8 +126,8 @@ function conflictsOf(
   if (ignores && updates) refuse("Conflicts are either ignored or updated, not both.");
   if (!updates) return ignores ? { kind: "ignore" } : undefined;
   const names = optional(unique, (all) => dj.py.iterate(all).map(asString)) ?? [];
-  const uniqueFields = names.flatMap((name) =>
-    name === "pk" ? model.keyFields : storedField(model, name, "ValueError", call.spanOf("unique_fields")),
+  const uniqueFields = names.map((name) =>
+    storedField(model, name === "pk" ? model.pk.name : name, "ValueError", call.spanOf("unique_fields")),
   );
   const update = writtenFields(dj, model, updated, call.spanOf("update_fields"));
   if (update.length === 0) refuse("update_conflicts needs update_fields: what to change in a row that exists.");

@@ -3,7 +3,7 @@ import type { Row } from "../fetch/row";
 import { nearestNames } from "../query/misspelling";
 import type { Path } from "../query/query";
 import type { Field } from "../schema/field";
-import { isReverse, type Member, type Model } from "../schema/model";
+import { isReverse, type Member, type Model, type ReverseRelation } from "../schema/model";
 import { relatedModel, reverseRelationOf, type Through, throughOf } from "../schema/relations";
 
 export interface ManyToManyAccessor {
@@ -48,6 +48,7 @@ export function accessorOf(member: Member): Accessor | undefined {
       return { kind: "manyToMany", field, model: field.model, through: turned, backName: field.name };
     }
     case "genericRelation":
+      if (isReverse(member)) return { kind: "reverseMany", field, model: field.model };
       return { kind: "genericMany", field, model: relatedModel(field) };
     case "genericForeignKey":
       return { kind: "generic", field };
@@ -59,7 +60,10 @@ export function accessorOf(member: Member): Accessor | undefined {
 /** Instances inherit even the accessors that queries on their model can't name, such as those of sibling models. */
 function reverseAccessors(model: Model): Map<string, Member> {
   const relations = [model, ...model.ancestors].toReversed().flatMap((each) => each.reverseRelations);
-  return new Map(relations.flatMap((each) => (each.accessor === undefined ? [] : [[each.accessor, each]])));
+  // A generic relation's `related_query_name` serves as an accessor too.
+  const nameOf = ({ accessor, name, field }: ReverseRelation): string =>
+    accessor ?? (field.relation?.kind === "genericRelation" ? name : "+");
+  return new Map(relations.filter((each) => nameOf(each) !== "+").map((each) => [nameOf(each), each]));
 }
 
 export function accessorNamed(model: Model, name: string): Accessor | undefined {

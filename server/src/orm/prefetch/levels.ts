@@ -70,8 +70,15 @@ function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connect
 
 function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const keys = yield* loadedFromEach(owners, targetField(key), connection);
+  if (key.relation?.kind === "genericRelation") {
+    const labelled = yield* fetchRows(ownedBy(query, key.name, keys, connection), connection);
+    const ids = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
+    return level(labelled, yield* loadedFromEach(labelled, key.model.pk, connection), ids);
+  }
   const isSingle = key.kind === "OneToOneField";
-  const owned = isSingle ? orderBy(matching(query, among(key.name, keys)), []) : ownedBy(query, key.name, keys);
+  const owned = isSingle
+    ? orderBy(matching(query, among(key.name, keys)), [])
+    : ownedBy(query, key.name, keys, connection);
   const rows = yield* fetchRows(owned, connection);
   const found = level(rows, yield* loadedFromEach(rows, key, connection), keys);
   const byKey = new Map(found.ownerKeys.map((each, index) => [each, owners[index]]));
@@ -93,7 +100,7 @@ function* manyToManyLevel(
   const name = `_prefetch_related_val_${source.attname}`;
   const text = `${quote(tableName(model, connection.vendor))}.${quote(source.column ?? "")}`;
   const select = new Map([[name, { kind: "raw", sql: text, params: [] } as const]]);
-  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys), { select }), connection);
+  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys, connection), { select }), connection);
   const asKey = (cell: Param): Param => mapParam(cell, (each) => coerce(valueType(source), each, connection));
   const rowKeys = rows.map((row) => asKey(row.values.get(name) as Param));
   return level(rows, rowKeys, keys);

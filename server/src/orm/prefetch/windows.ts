@@ -1,49 +1,33 @@
-import { call, name, order, plain, q, reverseOrder } from "../expressions/build";
+import type { Connection } from "../connection";
+import { call, name, plain, q } from "../expressions/build";
 import type { Expr, Lookup } from "../expressions/nodes";
 import { among } from "../fetch/conditions";
 import { ROW_NUMBER } from "../functions/window";
 import { GT, LTE } from "../lookups/comparisons";
 import { mapParam, type Param } from "../placeholder";
-import { isPath, isSliced, type Ordering, type Query } from "../query/query";
+import { bind } from "../query/bind";
+import { draftOf, isSliced, type Query } from "../query/query";
 import { filter } from "../query/steps";
-
-function orderingOf(query: Query): Expr[] {
-  const own = query.ordering.length > 0 || !query.usesMetaOrdering;
-  const stated: readonly Ordering[] = own
-    ? query.ordering
-    : query.model.ordering.map((each) => (typeof each === "string" ? { path: each } : each));
-  return stated.map((each): Expr => {
-    const ordering: Expr = isPath(each) ? order(name(each.path.replace(/^-/, "")), each.path.startsWith("-")) : each;
-    const ordered = ordering.kind === "order" ? ordering : order(ordering);
-    return query.reversed ? reverseOrder(ordered) : ordered;
-  });
-}
+import { sortKeys } from "../statements/ordering";
+import { writerFor } from "../statements/select-sql";
 
 /** The rows of a query that belong to some owners. A slice counts within each owner's rows. */
-export function ownedBy(query: Query, path: string, keys: readonly Param[]): Query {
-  const conditions: Expr[] = [among(path, keys)];
-  const { offset } = query;
-  if (isSliced(query)) {
-    const position: Expr = {
-      kind: "window",
-      inner: call(ROW_NUMBER, []),
-      partitionBy: [name(path)],
-      orderBy: orderingOf(query),
-    };
-    const compared = (definition: Lookup["definition"], bound: Param): Lookup => ({
-      kind: "lookup",
-      definition,
-      left: position,
-      right: plain(bound),
-    });
-    conditions.push(compared(GT, offset));
-    if (query.limit !== null)
-      conditions.push(
-        compared(
-          LTE,
-          mapParam(query.limit, (count) => (count as bigint) + (typeof offset === "bigint" ? offset : 0n)),
-        ),
-      );
-  }
-  return filter({ ...query, offset: 0n, limit: null }, q(conditions), { reuseAll: true });
+export function ownedBy(query: Query, path: string, keys: readonly Param[], connection: Connection): Query {
+  if (!isSliced(query)) return filter(query, q([among(path, keys)]), { reuseAll: true });
+  const { offset, limit } = query;
+  const draft = draftOf({ ...query, offset: 0n, limit: null });
+  const keysOfOrder = sortKeys(draft, [], { ...writerFor(draft, connection), bind: (node) => bind(draft, node) });
+  const orderBy = keysOfOrder.map(({ order }) => order);
+  const position: Expr = { kind: "window", inner: call(ROW_NUMBER, []), partitionBy: [name(path)], orderBy };
+  const compared = (definition: Lookup["definition"], bound: Param): Lookup => ({
+    kind: "lookup",
+    definition,
+    left: position,
+    right: plain(bound),
+  });
+  const last = mapParam(limit, (count) =>
+    typeof count === "bigint" && typeof offset === "bigint" ? count + offset : count,
+  );
+  const conditions = [among(path, keys), compared(GT, offset), ...(limit === null ? [] : [compared(LTE, last)])];
+  return filter(draft, q(conditions), { reuseAll: true });
 }

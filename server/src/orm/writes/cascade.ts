@@ -50,6 +50,7 @@ export class Cascade {
   /** For each model, those whose rows have to go before its own. */
   readonly waitsFor = new Map<Model, Set<Model>>();
   private readonly restricted: { readonly field: Field; readonly row: Row }[] = [];
+  private readonly protecting: Field[] = [];
   private readonly followedDry = new Set<Field>();
 
   constructor(
@@ -81,15 +82,17 @@ export class Cascade {
     if (!model) return;
     if (!keepParents) yield* this.addParents(model, added);
     const keys = keysTo(model).filter((key) => !keepParents || !model.ancestors.includes(relatedModel(key)));
-    yield* this.followKeys(
+    const isFree = yield* this.followKeys(
       keys.filter((key) => onDeleteOf(key).kind !== "DO_NOTHING"),
       added,
     );
+    if (!isFree) return;
     for (const field of genericRelationsOf(model)) yield* this.addQuery(this.labelled(field, added));
   }
 
-  /** RESTRICT gives way only for rows that the same deletion removes. */
+  /** PROTECT never gives way, and RESTRICT only for rows that the same deletion removes. */
   *checkRestrictions(): Steps<void> {
+    if (this.protecting.length > 0) throw refusal("ProtectedError", "PROTECT", this.protecting);
     let blocking = this.restricted.filter(({ row }) => !this.doomed.get(row.model)?.has(identityOf(row)));
     for (const query of this.direct) {
       if (!this.restricted.some(({ row }) => row.model === query.model)) continue;
@@ -146,33 +149,34 @@ export class Cascade {
     }
   }
 
-  private *followKeys(keys: readonly Field[], rows: readonly Row[]): Steps<void> {
+  /** Whether nothing protects the rows. Django looks at every key before it gives up. */
+  private *followKeys(keys: readonly Field[], rows: readonly Row[]): Steps<boolean> {
+    const before = this.protecting.length;
     const leaves = keys.filter((key) => this.isLeaf(key.model, key));
-    const protecting: Field[] = [];
     for (const key of keys.filter((each) => !leaves.includes(each))) {
       // Rows that only stand in for a result would lead round a cycle of keys forever.
       if (rows.some(isStandIn) && this.followedDry.has(key)) continue;
       if (rows.some(isStandIn)) this.followedDry.add(key);
       for (const query of yield* this.pointingAt([key], rows)) {
-        if (yield* this.applyRule(key, this.slimmed(query))) protecting.push(key);
+        yield* this.applyRule(key, this.slimmed(query));
       }
     }
-    if (protecting.length > 0) throw refusal("ProtectedError", "PROTECT", protecting);
+    if (this.protecting.length > before) return false;
     for (const group of groupBy(leaves, (key) => key.model).values())
       this.direct.push(...(yield* this.pointingAt(group, rows)));
+    return true;
   }
 
-  /** Whether the key protects the rows that it points at. */
-  private *applyRule(field: Field, query: Query): Steps<boolean> {
+  private *applyRule(field: Field, query: Query): Steps<void> {
     const rule = onDeleteOf(field);
     if (rule.kind === "unknown")
       throw new Undecidable(`the on_delete of \`${field.model.name}.${field.name}\` is not known`);
     if (rule.kind === "SET_NULL" || (rule.kind === "SET" && rule.lazy)) {
       this.reassignments.push({ field, value: rule.kind === "SET" ? rule.value() : null, query, rows: [] });
-      return false;
+      return;
     }
     const rows = yield* fetchRows(query, this.connection);
-    if (rows.length === 0) return false;
+    if (rows.length === 0) return;
     if (rule.kind === "SET" || rule.kind === "SET_DEFAULT") {
       this.reassignments.push({ field, value: rule.kind === "SET" ? rule.value() : (field.default?.() ?? null), rows });
     } else if (rule.kind === "CASCADE") {
@@ -185,8 +189,7 @@ export class Cascade {
     } else if (rule.kind === "RESTRICT") {
       this.restricted.push(...rows.map((row) => ({ field, row })));
       this.order(field.model, relatedModel(field));
-    } else return true;
-    return false;
+    } else this.protecting.push(field);
   }
 
   private *pointingAt(keys: readonly Field[], rows: readonly Row[]): Steps<Query[]> {

@@ -1,7 +1,5 @@
 import type { Connection } from "../connection";
 import { keyword } from "../expressions/build";
-import type { Expr } from "../expressions/nodes";
-import { contains } from "../expressions/traverse";
 import { matching } from "../fetch/conditions";
 import type { Statement, Steps } from "../operation";
 import { selectOnly } from "../query/projection";
@@ -13,15 +11,10 @@ import { withClause } from "../statements/ctes";
 import { writerFor } from "../statements/select-sql";
 import { whereClause } from "./stored";
 
-function readsItself({ model, where, annotations }: Query): boolean {
-  const isOwn = (node: Expr): boolean => node.kind === "subquery" && node.query.model === model;
-  return [where, ...annotations.values()].some((node) => contains(node, isOwn));
-}
-
 /** A DELETE has no joins, so a query that needs any picks its keys in a subquery. */
 function withoutJoins(query: Query): Query {
   const rooted = edit(query, useRoot);
-  if (usedSourceCount(rooted) === 1 && !readsItself(rooted)) return rooted;
+  if (usedSourceCount(rooted) === 1) return rooted;
   const keys = edit(rooted, (draft) => selectOnly(draft, ["pk"]));
   return matching(newQuery(query.model), keyword("pk__in", { kind: "subquery", form: "queryset", query: keys }));
 }

@@ -37,8 +37,8 @@ function isSymmetrical({ field, model }: ManyToManyAccessor): boolean {
   return field.relation?.kind === "manyToMany" && field.relation.symmetrical === true && model === field.model;
 }
 
-function* firstColumn(query: Query, path: string, connection: Connection): Steps<Param[]> {
-  const rows = yield* fetchRows(valuesList(query, [{ path }]), connection);
+function* firstColumn(query: Query, path: string, connection: Connection, ...conditions: Keyword[]): Steps<Param[]> {
+  const rows = yield* fetchRows(matching(valuesList(query, [{ path }]), ...conditions), connection);
   return rows.map((row) => row.values.get(path) as Param);
 }
 
@@ -58,8 +58,8 @@ function* addOneWay(
   const ignoresConflicts = model.madeFor !== undefined;
   let targets = inSetOrder(typed(given, far, connection));
   if (!ignoresConflicts || (links.announces && near === links.accessor.through.source)) {
-    const candidates = matching(defaultQuery(model), equals(near.name, key), among(far.name, targets));
-    const present = yield* firstColumn(candidates, far.name, connection);
+    const candidates = [equals(near.name, key), among(far.name, targets)];
+    const present = yield* firstColumn(defaultQuery(model), far.name, connection, ...candidates);
     if (present.some((each) => each instanceof Placeholder)) connection.assume("the objects are not linked yet");
     const known = new Set(present.map(paramKey));
     targets = targets.filter((each) => !known.has(paramKey(each)));
