@@ -43,7 +43,11 @@ export const orderByClass = perProject((dj): Class =>
       ),
     },
     (self) => {
-      const flag = (name: string): boolean => dj.py.isTrue(read(dj, self, name));
+      const flag = (name: string): boolean => {
+        const value = read(dj, self, name);
+        if (value instanceof Unknown) dj.py.assume(`\`${value.text}\` is not set`);
+        return dj.py.truth(value) === true;
+      };
       const nulls = (["first", "last"] as const).find((end) => flag(`nulls_${end}`));
       return { ...order(wrapped(dj, self), flag("descending")), nulls };
     },

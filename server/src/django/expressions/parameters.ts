@@ -1,3 +1,4 @@
+import { assembled } from "../../orm/lookups/documents";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { FieldType } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
@@ -5,10 +6,11 @@ import { valueType } from "../../orm/schema/relations";
 import * as types from "../../orm/schema/types";
 import * as python from "../../python";
 import { type Class, Container, Dict, type Interpreter, isScalar, plain, Unknown, type Value } from "../../python";
+import { isMapping } from "../../values/datum";
 import { Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
 import type { Django } from "../context";
-import { toParam } from "../convert";
+import { toDatum, toParam } from "../convert";
 
 /** Subclasses come before their bases. */
 const FIELD_TYPES: readonly (readonly [Class, FieldType])[] = [
@@ -54,10 +56,18 @@ function sourceText(py: Interpreter, given: Value): string {
   return `[${[...py.contents(value).items.map((item) => sourceText(py, item)), ...rest].join(", ")}]`;
 }
 
-/** A document with an unknown part is one unknown parameter. */
+/** A document with unknown parts is one parameter. */
 export function paramOf(dj: Django, value: Value): Param {
-  const isPartlyKnown = value instanceof Container && holdsUnknown(dj.py, value);
-  return isPartlyKnown ? new Placeholder(sourceText(dj.py, value)) : toParam(dj, value);
+  const { py } = dj;
+  if (!(value instanceof Container) || !holdsUnknown(py, value)) return toParam(dj, value);
+  const name = sourceText(py, value);
+  if (value.more !== undefined) return new Placeholder(name);
+  const items = value instanceof Dict ? value.entries().map(([, item]) => item) : py.iterate(value);
+  const parts = py.nested(() => items.map((item) => typedParamOf(dj, item)));
+  if (!(value instanceof Dict)) return assembled(parts, name, (data) => data);
+  const shape = toDatum(dj, new Dict(value.keys().map((key) => [key, null] as const)));
+  const keys = isMapping(shape) ? [...shape.keys()] : [];
+  return assembled(parts, name, (data) => new Map(keys.map((key, index) => [key, data[index] ?? null])));
 }
 
 /** For `Value()`, whose type is that of its content. */

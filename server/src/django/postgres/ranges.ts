@@ -1,6 +1,7 @@
 import { call as callNode } from "../../orm/expressions/build";
 import { RANGE_BOUNDARY } from "../../orm/functions/postgres";
 import { isScalar } from "../../orm/fields/coerce";
+import type { FieldKind } from "../../orm/schema/field-kinds";
 import { Placeholder } from "../../orm/placeholder";
 import {
   asClass,
@@ -37,6 +38,18 @@ function toEnd(dj: Django, value: Value): Scalar {
 
 const fact = (holds: (range: Interval) => Value): Value => property((self) => holds(intervalOf(self)));
 
+const RANGE_KINDS: ReadonlyMap<string, FieldKind> = new Map([
+  ["NumericRange", "IntegerRangeField"],
+  ["Int4Range", "IntegerRangeField"],
+  ["Int8Range", "BigIntegerRangeField"],
+  ["DateRange", "DateRangeField"],
+  ...["DateTimeRange", "DateTimeTZRange", "TimestampRange", "TimestamptzRange"].map(
+    (name) => [name, "DateTimeRangeField"] as const,
+  ),
+]);
+
+const rangeKind = ({ name }: Class): FieldKind => RANGE_KINDS.get(name) ?? "RangeField";
+
 /** psycopg's `Range`. One with an end that isn't known is itself unknown. */
 const rangeClass = perProject((dj): Class =>
   nativeClass(
@@ -49,7 +62,7 @@ const rangeClass = perProject((dj): Class =>
         if (obstacle)
           return call.unknown(obstacle.reason, {
             failed: obstacle.facts.failed,
-            tag: new Placeholder(call.site.text ?? "…").typed({ kind: "RangeField" }),
+            tag: new Placeholder(call.site.text ?? "…").typed({ kind: rangeKind(asClass(cls)) }),
           });
         const range = dj.py.isTrue(empty)
           ? new Interval(null, null, "empty")
@@ -75,13 +88,11 @@ const rangeClass = perProject((dj): Class =>
   ),
 );
 
-const RANGE_NAMES = [
-  ...["Range", "NumericRange", "DateRange", "DateTimeRange", "DateTimeTZRange"],
-  ...["Int4Range", "Int8Range", "TimestampRange", "TimestamptzRange"],
-];
-
 export function rangeClasses(dj: Django): Members {
-  return Object.fromEntries(RANGE_NAMES.map((name) => [name, rangeClass(dj)]));
+  const named = [...RANGE_KINDS.keys()].map(
+    (name) => [name, nativeClass(`psycopg.types.range.${name}`, [rangeClass(dj)])] as const,
+  );
+  return { ...Object.fromEntries(named), Range: rangeClass(dj) };
 }
 
 export function rangeHelpers(dj: Django): Members {

@@ -119,7 +119,7 @@ function constructQuery(given: Arguments, self: Instance): Call {
   }
   assign(self, { function: parser, negation: given.dj.py.isTrue(invert) ? "not" : null });
   return given.onward(
-    [...configured(given, config), given.constant(terms, [0, "value"])],
+    [...configured(given, config), given.text(terms, [0, "value"])],
     new Map([["output_field", output]]),
   );
 }
@@ -187,7 +187,7 @@ function trigram(definition: FunctionDefinition, textFirst: boolean): FunctionEn
     const [first, second, extra] = given.call.bind(names[0], names[1], "**");
     const parts = [first, second].map((value, index) => {
       const place: Place = [index, names[index] ?? ""];
-      return place[1] === "string" ? given.constant(value, place) : given.reference(value, place);
+      return place[1] === "string" ? given.text(value, place) : given.reference(value, place);
     });
     return given.onward(parts, extra);
   };

@@ -5,10 +5,13 @@ import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText } from "../functions/json";
 import { mapParam, type Param, Placeholder } from "../placeholder";
+import type { FieldType } from "../schema/field";
+import * as types from "../schema/types";
 import { joined, parameter, raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
+import { asDocument, sampledAs } from "./documents";
 import { IN, membershipSql } from "./membership";
 import {
   HAS_ANY_KEYS,
@@ -18,11 +21,20 @@ import {
   operatorLookup,
   requirePostgres,
 } from "./postgres-operator";
-import { leftSide, storedRightSide } from "./sides";
+import { coerced, leftSide, storedRightSide } from "./sides";
 import { TEXT_LOOKUPS } from "./text";
 
+/** `sample` is the type of a value that isn't known, where a whole document is unlikely. */
+function jsonValue(sample?: FieldType): NonNullable<LookupDefinition["prepare"]> {
+  return (lookup, settings) =>
+    (EXACT.prepare ?? coerced)({ ...lookup, right: sampledAs(sample, asDocument(lookup.right)) }, settings);
+}
+
 function containment(name: string, operator: string): OperatorLookup {
-  const definition = operatorLookup(name, operator, { right: storedRightSide });
+  const definition = operatorLookup(name, operator, {
+    prepare: (lookup, settings) => coerced({ ...lookup, right: asDocument(lookup.right) }, settings),
+    right: storedRightSide,
+  });
   return {
     ...definition,
     write(lookup, writer) {
@@ -92,11 +104,13 @@ function decoded(side: Sql, { connection, dialect }: Writer): Sql {
 const DOCUMENT_EXACT: LookupDefinition = {
   ...EXACT,
   takesNone: true,
+  prepare: jsonValue(),
   write: (lookup, writer) => sql`${leftSide(lookup, writer)} = ${documentSide(lookup, writer)}`,
 };
 
 const KEY_EXACT: LookupDefinition = {
   ...DOCUMENT_EXACT,
+  prepare: jsonValue(types.CHAR),
   write(lookup, writer) {
     const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
     return sql`${left} = ${keyOperand(lookup.right) ? right : decoded(right, writer)}`;
@@ -105,6 +119,8 @@ const KEY_EXACT: LookupDefinition = {
 
 const KEY_IN: LookupDefinition = {
   ...IN,
+  prepare: (lookup, settings) =>
+    (IN.prepare ?? coerced)({ ...lookup, right: sampledAs(types.CHAR, lookup.right) }, settings),
   write(lookup, writer) {
     // One expression among the items makes expressions of them all, and those are not decoded.
     const hasExpression = lookup.right.kind === "items" && lookup.right.items.some(isExpr);
@@ -136,6 +152,7 @@ function fromJson(encoded: Datum): Datum {
 function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinition {
   return {
     ...comparison,
+    prepare: (lookup, settings) => coerced({ ...lookup, right: sampledAs(types.INTEGER, lookup.right) }, settings),
     write(lookup, writer) {
       if (writer.dialect.nativeJson) return comparison.write(lookup, writer);
       const [left, right] = [leftSide(lookup, writer), storedRightSide(lookup, writer)];

@@ -4,11 +4,12 @@ import { pythonStr } from "../../values/repr";
 import { plain } from "../expressions/build";
 import type { Lookup, Operand } from "../expressions/nodes";
 import { arrayOf } from "../functions/spelling";
-import { mapParam, type Param, Placeholder } from "../placeholder";
+import { mapParam } from "../placeholder";
 import * as types from "../schema/types";
 import { type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition } from "./definition";
+import { asDocument, sampledAs } from "./documents";
 import { leftSide, rightSide } from "./sides";
 
 export type Side = (lookup: Lookup, writer: Writer) => Sql;
@@ -49,35 +50,27 @@ function keyNames(given: Datum): string[] {
   throw new Raised("TypeError", "This lookup takes a list of keys.");
 }
 
-function prepareKeys({ right }: Lookup): Operand {
-  if (right.kind === "items") {
-    const keys = right.items.map((item): Param => {
-      if (item.kind !== "plain") throw new Undecidable("a list of keys holds something that isn't text");
-      return mapParam(typedKey(item.value), pythonStr);
-    });
-    return { ...right, items: keys.map(plain) };
-  }
-  if (right.kind !== "plain") throw new Raised("TypeError", "This lookup takes a list of keys.", right.span);
-  const { value } = right;
-  return {
-    ...right,
-    value: mapParam(value instanceof Placeholder ? value.typed(arrayOf(types.CHAR)) : value, keyNames),
-  };
+const KEYS = arrayOf(types.CHAR);
+
+function keyName(item: Operand): Operand {
+  const key = sampledAs(types.CHAR, item);
+  if (key.kind !== "plain") throw new Undecidable("a list of keys holds something that isn't text");
+  return plain(mapParam(key.value, pythonStr));
 }
 
-const typedKey = (key: Param): Param => (key instanceof Placeholder ? key.typed(types.CHAR) : key);
+function prepareKeys({ right }: Lookup): Operand {
+  if (right.kind === "items") return { ...right, items: right.items.map(keyName) };
+  const keys = sampledAs(KEYS, right);
+  if (keys.kind !== "plain") throw new Raised("TypeError", "This lookup takes a list of keys.", right.span);
+  return { ...keys, value: mapParam(keys.value, keyNames) };
+}
 
-/** The keys are one array parameter, which can't be made of parts that are known only at run time. */
-const keyArray: Side = (lookup, writer) => {
-  if (lookup.right.kind !== "items") return rightSide(lookup, writer);
-  const names = lookup.right.items.map((item) => (item.kind === "plain" ? item.value : null));
-  const text = names.map((each) => (each instanceof Placeholder ? each.name : JSON.stringify(each))).join(", ");
-  return rightSide({ ...lookup, right: plain(new Placeholder(`[${text}]`).typed(arrayOf(types.CHAR))) }, writer);
-};
+const keyArray: Side = (lookup, writer) =>
+  rightSide({ ...lookup, right: sampledAs(KEYS, asDocument(lookup.right)) }, writer);
 
 /** JSON documents and hstores share these. */
 export const HAS_KEY = operatorLookup("has_key", "?", {
-  prepare: ({ right }) => (right.kind === "plain" ? { ...right, value: typedKey(right.value) } : right),
+  prepare: ({ right }) => sampledAs(types.CHAR, right),
 });
 export const HAS_KEYS = operatorLookup("has_keys", "?&", { prepare: prepareKeys, right: keyArray });
 export const HAS_ANY_KEYS = operatorLookup("has_any_keys", "?|", { prepare: prepareKeys, right: keyArray });

@@ -15,6 +15,7 @@ import type { FieldType } from "../schema/field";
 import { isA, storageKind } from "../schema/field-kinds";
 import { sql } from "../sql/fragment";
 import type { LookupTable } from "./definition";
+import { sampledAs } from "./documents";
 import { operatorLookup, type OperatorLookup, type Side } from "./postgres-operator";
 import { coerced, leftSide, rightSide } from "./sides";
 import { functionTransforms } from "./transforms";
@@ -92,10 +93,8 @@ const widened: Side = (lookup, writer) => {
 
 const WITHIN_RANGE = operatorLookup("contained_by", "<@", {
   prepare({ left, right }) {
-    if (right.kind === "plain" && right.value instanceof Placeholder) {
-      return { ...right, value: right.value.typed(rangeOf(left)) };
-    }
-    if (right.kind !== "items" && !(right.kind === "plain" && isList(right.value))) return right;
+    if (right.kind !== "items" && !(right.kind === "plain" && isList(right.value)))
+      return sampledAs(rangeOf(left), right);
     throw new Raised("AttributeError", "`contained_by` takes a range object here, not a pair.", right.span);
   },
   left: widened,

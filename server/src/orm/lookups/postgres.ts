@@ -4,11 +4,11 @@ import { type Expr, isExpr, type Lookup } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { HSTORE_KEY, HSTORE_TRANSFORMS, UNACCENT } from "../functions/postgres";
 import { queryFor, vectorFor } from "../functions/search";
-import { Placeholder } from "../placeholder";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
 import { sql } from "../sql/fragment";
 import type { LookupDefinition, LookupTable, TransformDefinition } from "./definition";
+import { sampledAs } from "./documents";
 import { ARRAY_LOOKUPS } from "./postgres-arrays";
 import { HAS_ANY_KEYS, HAS_KEY, HAS_KEYS, operatorLookup } from "./postgres-operator";
 import { RANGE_LOOKUPS, WITHIN_RANGE_LOOKUPS } from "./postgres-ranges";
@@ -24,11 +24,7 @@ function searchTerms({ right }: Lookup): Expr {
 function matching(name: string): LookupDefinition {
   return {
     name,
-    prepare(lookup, settings) {
-      const { right } = lookup;
-      const isUnknown = right.kind === "plain" && right.value instanceof Placeholder;
-      return isUnknown ? { ...right, value: right.value.typed(types.CHAR) } : coerced(lookup, settings);
-    },
+    prepare: (lookup, settings) => coerced({ ...lookup, right: sampledAs(types.CHAR, lookup.right) }, settings),
     write(lookup, writer) {
       const terms = searchTerms(lookup);
       const vector = isA(requireType(lookup.left), "SearchVectorField") ? lookup.left : vectorFor(lookup.left, terms);

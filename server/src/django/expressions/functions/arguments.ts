@@ -1,4 +1,4 @@
-import { type Call, type Class, plain, Unknown, type Value } from "../../../python";
+import { type Call, type Class, INT, plain, STR, Unknown, type Value } from "../../../python";
 import { Decimal } from "../../../values/decimal";
 import { Raised } from "../../../values/errors";
 import type { Django } from "../../context";
@@ -8,6 +8,9 @@ import { asArgument } from "../references";
 
 /** Where a parameter may have been given: its position and its name. */
 export type Place = readonly [position: number, name: string];
+
+const presumed = (cls: Class, value: Value): Value =>
+  value instanceof Unknown && !value.cls ? value.with({ cls }) : value;
 
 /** The call of a function's constructor, with ways to check its arguments and to pass them on with their places. */
 export class Arguments {
@@ -31,9 +34,14 @@ export class Arguments {
     return asValue(this.dj, value, this.call.spanOf(...place));
   }
 
+  /** As `constant`, where a value that isn't known can only be text. */
+  text(value: Value, place: Place): Value {
+    return this.constant(presumed(STR, value), place);
+  }
+
   /** A count or a position. An expression isn't checked, since only the database knows its value. */
   atLeast(least: number, value: Value, place: Place): Value {
-    if (value instanceof Unknown || isExpression(value)) return this.constant(value, place);
+    if (value instanceof Unknown || isExpression(value)) return this.constant(presumed(INT, value), place);
     const given = plain(value);
     const number = given instanceof Decimal ? given.toNumber() : given;
     if (typeof number !== "bigint" && typeof number !== "number" && typeof number !== "boolean") {

@@ -1,10 +1,21 @@
 import { EXTRACT, EXTRACTS, NOW, TRUNC, TRUNCS } from "../../../orm/functions/dates";
-import type { Call, Instance, Value } from "../../../python";
+import { type Call, type Instance, Unknown, type Value } from "../../../python";
 import { assign, read } from "../objects";
 import type { Arguments } from "./arguments";
 import { functionClass, type FunctionEntry } from "./classes";
 import { FUNC, TRANSFORM } from "./func";
 import { SUBJECT } from "./general";
+
+/** A setting of the function that isn't known is taken to be the usual one. */
+function orUsual({ dj }: Arguments, value: Value, usual: Value, meaning: string): Value {
+  if (!(value instanceof Unknown)) return value;
+  dj.py.assume(`\`${value.text}\` is ${meaning}`);
+  return usual;
+}
+
+const zoneOf = (given: Arguments, tzinfo: Value): Value => orUsual(given, tzinfo, null, "the current time zone");
+
+const unitOf = (given: Arguments, unit: Value): Value => orUsual(given, unit, "day", '"day"');
 
 const EXTRACTING: FunctionEntry = {
   definition: EXTRACT,
@@ -15,13 +26,13 @@ const EXTRACTING: FunctionEntry = {
     const [subject, unit = null, tzinfo = null, extra] = given.call.bind("expression", "lookup_name?", "tzinfo?", "**");
     const part = read(given.dj, self, "lookup_name") ?? unit;
     if (part === null) throw given.refusal("ValueError", 'needs the part to extract, such as "year"');
-    assign(self, { lookup_name: part, tzinfo });
+    assign(self, { lookup_name: unitOf(given, part), tzinfo: zoneOf(given, tzinfo) });
     return given.onward([given.reference(subject, SUBJECT)], extra);
   },
 };
 
 function truncated(given: Arguments, self: Instance, subject: Value, tzinfo: Value, extra: Map<string, Value>): Call {
-  assign(self, { tzinfo });
+  assign(self, { tzinfo: zoneOf(given, tzinfo) });
   return given.onward([given.reference(subject, SUBJECT)], extra);
 }
 
@@ -72,7 +83,7 @@ export const DATE_FUNCTIONS: readonly FunctionEntry[] = [
         "tzinfo?",
         "**",
       );
-      assign(self, { kind });
+      assign(self, { kind: unitOf(given, kind) });
       return truncated(given, self, subject, tzinfo, extra.set("output_field", output).set("tzinfo", tzinfo));
     },
   },
