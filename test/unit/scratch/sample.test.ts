@@ -98,7 +98,8 @@ describe("the usual rows", () => {
       (await column("Team", "pk")).length,
     );
     expect(await lab.rows(`Member.objects.values_list("team__captain__email")`)).toHaveLength(8);
-    expect(await lab.rows(`Member.objects.aggregate(Count("notes"))`)).toEqual(["8"]);
+    expect(await lab.rows(`Member.objects.aggregate(Count("notes"))`)).toEqual(["4"]);
+    expect(await lab.rows(`Coach.objects.aggregate(Count("notes"))`)).toEqual(["4"]);
   });
 
   test("have parents with none, one and several children", async () => {

@@ -3,7 +3,8 @@ import RandExp from "randexp";
 import { pythonRegex } from "../../../values/regex";
 import { randomSequence } from "../scramble";
 
-const MATCH_TIME_LIMIT = 25;
+/** Long enough that a busy machine doesn't reach it, which would change the rows. */
+const MATCH_TIME_LIMIT = 1000;
 const LONGEST_REPEAT = /\d{4,}\s*[,}]/;
 
 let matcher: { readonly script: Script; readonly context: { regex?: RegExp; text?: string } } | undefined;
