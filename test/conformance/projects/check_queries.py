@@ -31,6 +31,7 @@ def main() -> int:
     parser.add_argument("--vendor", choices=oracle.VENDORS, default="sqlite")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--cases", type=Path, metavar="FILE", help="ask the queries of this file instead")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the queries and the recording in DIR")
     options = parser.parse_args()
     oracle.start(options.project, options.vendor)
@@ -41,7 +42,7 @@ def main() -> int:
         folder.mkdir(parents=True, exist_ok=True)
         source, rows = folder / "queries.py", folder / "rows.json"
         dump_rows(rows)
-        source.write_text(case_file(options.seed, options.count, []))
+        source.write_text(options.cases.read_text() if options.cases else case_file(options.seed, options.count, []))
         cases = Recorder().run_file(source)
         (folder / "recorded.json").write_text(json.dumps(cases))
         flags = ["--vendor", options.vendor, "--db-version", 15, "--now", oracle.NOW, "--fixture", rows]
@@ -50,7 +51,7 @@ def main() -> int:
     tally = Tally(options)
     for case, answer in zip(cases, answers, strict=True):
         tally.add(f"queries.py:{case['line']}: {case['source']}", answer, difference(case, answer))
-    return tally.finish(f"generated queries on {options.vendor}")
+    return tally.finish(f"queries on {options.vendor}")
 
 
 if __name__ == "__main__":

@@ -58,8 +58,7 @@ class Tally:
         if answer["status"] == "unknown":
             self.found["unknown"].append(f"{subject}\n  {answer['reason']}")
             return
-        # That the project's Django is another release is no excuse here: it is the one being asked.
-        assumptions = [each for each in answer.get("assumptions", []) if not each.startswith("Django ")]
+        assumptions = answer.get("assumptions", [])
         kind = f"{'assumed' if assumptions else 'exact'} and {'different' if fault else 'equal'}"
         self.found[kind].append("\n  ".join([subject, str(fault), *assumptions]))
 

@@ -73,7 +73,7 @@ function remoteField(remote: Instance, field: Instance, options: Map<string, Val
 /** `copy.copy` of an instance. */
 export function copyOf(original: Instance): Instance {
   const copy = new Instance(original.cls, original.span);
-  for (const entry of original.attributes.entries()) copy.attributes.set(...entry);
+  copy.attributes.adopt(original.attributes);
   copy.payloads = original.payloads;
   return copy;
 }

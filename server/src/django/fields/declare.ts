@@ -17,6 +17,8 @@ import { targetKey } from "./targets";
 import { ownType, textOption } from "./types";
 import { limitsOf } from "./validators";
 
+const JOIN_METHODS = ["get_extra_restriction", "get_joining_fields", "get_path_info", "resolve_related_fields"];
+
 /** Throws `Undecidable` where what decides its SQL is not known. */
 export function declareField(dj: Django, owner: Class, name: string, field: Instance): FieldDeclaration {
   const { py } = dj;
@@ -93,6 +95,7 @@ function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType):
     to: targetKey(dj, target, owner),
     relatedName: textOption(remote, "related_name"),
     relatedQueryName: textOption(remote, "related_query_name"),
+    ownJoin: JOIN_METHODS.find((method) => field.cls.overrides(method)),
   };
   switch (type.kind) {
     case "GenericRelation":

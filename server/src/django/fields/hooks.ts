@@ -30,6 +30,9 @@ export function fieldHooks(dj: Django, field: Instance): FieldHooks {
     hooks.toParameter = (value, connection) =>
       convert("get_db_prep_value", value, connectionObject(dj, connection), true);
   }
+  if (cls.overrides("get_db_prep_save")) {
+    hooks.toStored = (value, connection) => convert("get_db_prep_save", value, connectionObject(dj, connection));
+  }
   if (cls.overrides("from_db_value")) {
     hooks.fromCell = (cell, connection) => {
       const read = (): Datum => convert("from_db_value", cell, null, connectionObject(dj, connection));

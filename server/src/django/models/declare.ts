@@ -23,7 +23,12 @@ function creationOrder(field: Instance): number {
   return typeof counter === "bigint" || typeof counter === "number" ? Number(counter) : field.id;
 }
 
+/** Methods that put SQL of their own around a field's column or its values. */
+const SQL_METHODS = ["select_format", "get_col", "get_placeholder"];
+
 function doubtAbout(field: Instance): string | undefined {
+  const method = SQL_METHODS.find((name) => field.cls.overrides(name));
+  if (method !== undefined) return `its own \`${method}\` is not followed`;
   const sizes = ["max_length", "max_digits", "decimal_places"].map((name) => option(field, name));
   const unknown = field.cls.unreadBase ?? sizes.find((size) => size instanceof Unknown);
   return ORIGIN.get(field)?.doubt ?? unknown?.reason;

@@ -110,7 +110,7 @@ export function installDescriptors(dj: Django): void {
 
 function addDescriptor(dj: Django, attribute: Attribute, isRelation: boolean): void {
   const { column, relation } = descriptorClasses(dj);
-  attribute.owner.attributes.set(attribute.name, ATTRIBUTE.create(isRelation ? relation : column, attribute));
+  attribute.owner.attributes.setCertain(attribute.name, ATTRIBUTE.create(isRelation ? relation : column, attribute));
 }
 
 export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): void {
@@ -128,13 +128,16 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
     if (value instanceof Unknown) return value.derive(`${display}()`);
     return flatChoices(dj, choices).find(([stored]) => keyOf(stored) === keyOf(value))?.[1] ?? value;
   });
-  owner.attributes.set(display, label);
+  owner.attributes.setCertain(display, label);
 }
 
 /** For the fields that Django adds, which no class body states. */
 export function addDescriptors(dj: Django, model: Model): void {
   const owner = classOf(dj, model);
   for (const { name, attname, relation } of model.ownFields) {
+    // What a field's options assumed, such as its default, is no concern of code that only names it.
+    const present = owner.attributes.peek(name);
+    if (present instanceof Instance && ATTRIBUTE.get(present)) owner.attributes.setCertain(name, present);
     if (relation && !owner.attributes.has(name)) addDescriptor(dj, { owner, name }, true);
     if (attname !== "pk" && !owner.attributes.has(attname)) addDescriptor(dj, { owner, name: attname }, false);
   }

@@ -55,10 +55,10 @@ export function isManager(dj: Django, value: Instance): boolean {
 /** A manager that is added under a second attribute keeps its first name, and its place among the others. */
 export function addManager(dj: Django, cls: Class, attribute: string, manager: Instance): void {
   const name = textOption(manager, "name") ?? attribute;
-  manager.attributes.set("name", name);
-  if (!manager.attributes.has(ORDER)) manager.attributes.set(ORDER, BigInt(manager.id));
-  manager.attributes.set("model", cls);
-  cls.attributes.set(attribute, NAME.create(managerDescriptor(dj), name));
+  manager.attributes.setCertain("name", name);
+  if (!manager.attributes.has(ORDER)) manager.attributes.setCertain(ORDER, BigInt(manager.id));
+  manager.attributes.setCertain("model", cls);
+  cls.attributes.setCertain(attribute, NAME.create(managerDescriptor(dj), name));
   const state = stateOf(dj, cls);
   if (!state) return;
   if (!state.ownManagers.has(name)) state.ownManagers.set(name, manager);
@@ -71,8 +71,8 @@ function orderOf(manager: Instance): number {
 
 function bound(manager: Instance, { cls }: ModelState, name: string): Instance {
   const copy = copyOf(manager);
-  copy.attributes.set("model", cls);
-  copy.attributes.set("name", name);
+  copy.attributes.setCertain("model", cls);
+  copy.attributes.setCertain("name", name);
   return copy;
 }
 

@@ -94,7 +94,7 @@ function inherit(dj: Django, state: ModelState): void {
 }
 
 export function addMeta(dj: Django, state: ModelState): void {
-  state.cls.attributes.set("_meta", metaObject(dj, state));
+  state.cls.attributes.setCertain("_meta", metaObject(dj, state));
 }
 
 export function addExceptions({ py }: Django, { cls }: ModelState): void {
@@ -102,7 +102,7 @@ export function addExceptions({ py }: Django, { cls }: ModelState): void {
     const general = py.exceptionClass(name);
     // The compiler raises these by name alone, so any model's class must catch them.
     const __subclasshook__ = subclassHook(general);
-    cls.attributes.set(name, nativeClass(`${cls.dottedName}.${name}`, [general], { __subclasshook__ }));
+    cls.attributes.setCertain(name, nativeClass(`${cls.dottedName}.${name}`, [general], { __subclasshook__ }));
   }
 }
 

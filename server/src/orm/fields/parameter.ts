@@ -36,6 +36,7 @@ export function builtInParameter(type: FieldType, coerced: Datum, connection: Co
 
 /** What Django passes to save a value that is not yet coerced. Here `None` is SQL NULL for a JSONField too. */
 export function toStoredParameter(type: FieldType, value: Datum, connection: Connection): Datum {
+  if (type.hooks?.toStored) return type.hooks.toStored(value, connection);
   const target = valueType(type);
   if (isA(type, "ForeignKey")) {
     const holdsText = isA(target, "CharField", "TextField", "FileField", "FilePathField");

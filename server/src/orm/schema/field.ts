@@ -13,6 +13,8 @@ export interface FieldHooks {
   coerce?(value: Datum): Datum;
   /** `get_db_prep_value`, on a coerced value. */
   toParameter?(value: Datum, connection: Connection): Datum;
+  /** `get_db_prep_save`, on a value as Python code gave it. */
+  toStored?(value: Datum, connection: Connection): Datum;
   /** `from_db_value`. */
   fromCell?(cell: Datum, connection: Connection): Datum;
   /** `db_type`. */
@@ -56,6 +58,8 @@ interface NamedBothWays {
   /** As written: `%(class)s` and `%(app_label)s` are still in them. */
   readonly relatedName?: string;
   readonly relatedQueryName?: string;
+  /** The method with which a user's field class changes how it is joined. */
+  readonly ownJoin?: string;
 }
 
 export interface ForeignKey extends NamedBothWays {

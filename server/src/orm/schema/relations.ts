@@ -133,6 +133,11 @@ function taggingHops(items: Field, forward: boolean): Hop[] {
 export function hopsOf(member: Member): Hop[] {
   const forward = !isReverse(member);
   const field = forward ? member : member.field;
+  if (field.relation && "ownJoin" in field.relation && field.relation.ownJoin) {
+    throw new Undecidable(
+      `\`${field.name}\` is joined by its own \`${field.relation.ownJoin}\`, which is not supported`,
+    );
+  }
   switch (field.relation?.kind) {
     case "foreignKey":
       return [forward ? alongKey(field) : againstKey(field)];

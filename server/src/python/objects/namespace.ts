@@ -14,15 +14,16 @@ interface Binding {
 
 /** Variables or attributes. Changes follow the journal. */
 export class Namespace {
-  private readonly bindings = new Map<string, Binding>();
+  /** Made on first use: most objects never get an attribute. */
+  private bindings: Map<string, Binding> | undefined;
   private readonly born = currentTrial();
 
   has(name: string): boolean {
-    return this.bindings.has(name);
+    return this.bindings?.has(name) ?? false;
   }
 
   get(name: string): Value | undefined {
-    const binding = this.bindings.get(name);
+    const binding = this.bindings?.get(name);
     if (!binding) return undefined;
     restOn(binding.assumptions);
     return binding.value instanceof Deferred ? binding.value.resolve() : binding.value;
@@ -30,11 +31,21 @@ export class Namespace {
 
   /** Reads without resolving an import or taking on assumptions. */
   peek(name: string): Value | Deferred | undefined {
-    return this.bindings.get(name)?.value;
+    return this.bindings?.get(name)?.value;
   }
 
   set(name: string, value: Value | Deferred): void {
     this.write(name, { value, assumptions: currentAssumptions() });
+  }
+
+  /** For a value that holds whatever the current computation has assumed. */
+  setCertain(name: string, value: Value): void {
+    this.write(name, { value, assumptions: NONE });
+  }
+
+  /** Takes on all of another's names, each with its own assumptions. */
+  adopt(other: Namespace): void {
+    for (const [name, binding] of other.bindings) this.write(name, binding);
   }
 
   delete(name: string): void {
@@ -43,16 +54,16 @@ export class Namespace {
 
   /** Notes that the name has its value only under these assumptions. */
   qualify(name: string, assumptions: Assumptions): void {
-    const binding = this.bindings.get(name);
+    const binding = this.bindings?.get(name);
     if (binding) this.write(name, { value: binding.value, assumptions: merge(binding.assumptions, assumptions) });
   }
 
   assumptionsOf(name: string): Assumptions {
-    return this.bindings.get(name)?.assumptions ?? NONE;
+    return this.bindings?.get(name)?.assumptions ?? NONE;
   }
 
   names(): string[] {
-    return [...this.bindings.keys()];
+    return [...(this.bindings?.keys() ?? [])];
   }
 
   entries(): [string, Value][] {
@@ -60,12 +71,13 @@ export class Namespace {
   }
 
   private write(name: string, binding: Binding | undefined): void {
+    const bindings = (this.bindings ??= new Map<string, Binding>());
     const log = undoLog(this.born);
     if (log) {
-      const previous = this.bindings.get(name);
-      log.push(() => (previous ? this.bindings.set(name, previous) : this.bindings.delete(name)));
+      const previous = bindings.get(name);
+      log.push(() => (previous ? bindings.set(name, previous) : bindings.delete(name)));
     }
-    if (binding) this.bindings.set(name, binding);
-    else this.bindings.delete(name);
+    if (binding) bindings.set(name, binding);
+    else bindings.delete(name);
   }
 }

@@ -1,3 +1,4 @@
+import { swapAssumptions } from "../objects/assumptions";
 import { Call } from "../objects/call";
 import { Class, mostDerived, type ClassFacts } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
@@ -35,6 +36,7 @@ const DEFINITION = "__classcell__";
 export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const { py } = frame;
   const header = evaluateArguments(node.args, frame, {});
+  const { assumptions } = py;
   const body = frame.child("class");
   body.observer = frame.observer;
   body.locals.set("__module__", frame.module.name);
@@ -53,7 +55,10 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   if (node.body.some((statement) => statement.kind === "broken")) {
     unreadBases.push(frame.unknown(node.name, "there is a syntax error in its body"));
   }
-  const namespace = new Dict(body.locals.entries());
+  const entries = body.locals.entries();
+  // Each attribute rests on what its own statement assumed, and the class on none of that.
+  swapAssumptions(assumptions);
+  const namespace = new Dict(entries);
   namespace.set(
     DEFINITION,
     new Definition({ span: frame.span(node.name), unreadBases, ...attributeFacts(node, frame) }, body),
@@ -62,6 +67,10 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const metaclass = mostDerived([stated instanceof Class ? stated : TYPE, ...bases.map((base) => base.metaclass)]);
   const call = new Call(py, [node.name.text, new Tuple(bases), namespace], keywords, { span: frame.span(node.name) });
   const made = invoke(stated instanceof UserFunction ? stated : (metaclass ?? TYPE), call);
+  swapAssumptions(assumptions);
+  if (made instanceof Class) {
+    for (const [name] of entries) made.attributes.qualify(name, body.locals.assumptionsOf(name));
+  }
   if (made instanceof Class && currentTrial() === 0 && !frame.self) py.classes.set(node, made);
   return made;
 }
