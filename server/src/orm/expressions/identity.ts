@@ -17,7 +17,9 @@ function serial(object: object): number {
 
 /** Equal for two parameters that are sent as the same value. */
 export function paramKey(param: Param): string {
-  return param instanceof Placeholder ? `?${param.name}` : datumKey(param);
+  if (!(param instanceof Placeholder)) return datumKey(param);
+  // The results of two operations may go by one name.
+  return `?${param.name} ${param.provenance.kind === "result" ? serial(param.provenance) : ""}`;
 }
 
 function typeKey(type: FieldType | undefined): string {

@@ -55,12 +55,11 @@ export function* fetchOne(selection: Selection, connection: Connection): Steps<R
 
 function refuseOrderingByKey({ groupBy, model }: Query, method: string): void {
   if (groupBy === undefined || groupBy === "selected") return;
-  const isGrouped = model.keyFields.every((field) =>
-    groupBy.some((key) => key.kind === "column" && key.field === field),
-  );
-  if (isGrouped) return;
+  const sources = groupBy.map((key) => (key.kind === "selected" ? key.source : key));
+  const holds = (field: Field): boolean => sources.some((key) => "field" in key && key.field === field);
+  if (holds(model.pk) || model.keyFields.every(holds)) return;
   throw new Raised(
-    "TypeError",
+    groupBy.every(({ kind }) => kind === "column") ? "TypeError" : "AttributeError",
     `${method}() would order these groups by primary key, which splits them. Add order_by().`,
   );
 }

@@ -42,6 +42,9 @@ export class LookupRegistry {
   private readonly named = new Map<string, Map<string, Registered>>();
   private readonly open = new Map<string, OpenTransform>();
 
+  /** Why there may be lookups that aren't here. */
+  gap: string | undefined;
+
   constructor(postgresLookups: boolean) {
     for (const table of builtInTables(postgresLookups)) this.addTable(table);
   }
@@ -49,6 +52,10 @@ export class LookupRegistry {
   register(owner: Owner, entry: Registered, name = entry.name): void {
     const key = ownerKey(owner);
     this.named.set(key, (this.named.get(key) ?? new Map<string, Registered>()).set(name, entry));
+  }
+
+  unregister(owner: Owner, name: string): void {
+    this.named.get(ownerKey(owner))?.delete(name);
   }
 
   lookup(subject: Expr, name: string): LookupDefinition | undefined {

@@ -65,7 +65,8 @@ function withKeys(lookup: Lookup): Lookup {
 /** The same lookup, taking instances for their keys. */
 function ofObjects(single: LookupDefinition): LookupDefinition {
   const composite = TUPLE_LOOKUPS.find(({ name }) => name === single.name) ?? single;
-  const forLeft = ({ left }: Lookup): LookupDefinition => (left.kind === "columns" ? composite : single);
+  const forLeft = ({ left, right }: Lookup): LookupDefinition =>
+    left.kind === "columns" && !(right.kind === "plain" && right.value === null) ? composite : single;
   return {
     name: single.name,
     prepare: (lookup, settings) => (forLeft(lookup).prepare ?? coerced)(withKeys(lookup), settings),

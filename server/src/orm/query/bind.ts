@@ -4,7 +4,7 @@ import { sameAs } from "../expressions/identity";
 import type { Call, Expr, Lookup, Name, Outer, Raw, Where } from "../expressions/nodes";
 import { hasWindow } from "../expressions/properties";
 import { childrenOf, mapChildren, mapOperand } from "../expressions/traverse";
-import { isCondition, takesTypeFromName } from "../expressions/types";
+import { isCondition, requireType, takesTypeFromName } from "../expressions/types";
 import { sliceOf } from "../functions/slices";
 import { prepare, wrapsLooseValue } from "../lookups/sides";
 import { isA } from "../schema/field-kinds";
@@ -33,7 +33,7 @@ function bindByKind(scope: Scope, node: Expr): Expr {
     case "name":
       return sliced(resolveName(scope, node.name, node.span), node);
     case "outer":
-      return node.levels > 0 ? { ...node, levels: node.levels - 1 } : bindOuter(scope, node);
+      return node.levels > 0 ? moveOut(scope, node) : bindOuter(scope, node);
     case "q":
     case "keyword":
       return bindQ(scope, node);
@@ -88,6 +88,12 @@ function bindChildren<Node extends Expr>(scope: Scope, node: Node): Node {
 
 function sliced(bound: Expr, { slice }: Name | Outer): Expr {
   return slice ? sliceOf(bound, slice) : bound;
+}
+
+function moveOut(scope: Scope, node: Outer): Expr {
+  const moved: Outer = { ...node, levels: node.levels - 1, slice: undefined };
+  // Django learns the type of a sliced OuterRef from the inner query's field of that name.
+  return node.slice ? sliceOf(moved, node.slice, requireType(resolveName(scope, node.name, node.span))) : moved;
 }
 
 function bindOuter(scope: Scope, node: Outer): Expr {

@@ -21,7 +21,7 @@ function checkReach(query: Query, relation: readonly string[], path: string, spa
   throw new Raised("ValueError", message, span);
 }
 
-/** Points the condition's paths at the filtered join. An F that is a keyword's whole value stays as it is. */
+/** Points the condition's paths at the filtered join. An F that is a whole right side stays as it is. */
 function redirect(node: Expr, relation: FilteredRelation): Expr {
   const moved = (path: string): string =>
     path.startsWith(relation.path + SEPARATOR) ? relation.alias + path.slice(relation.path.length) : path;
@@ -33,6 +33,7 @@ function redirect(node: Expr, relation: FilteredRelation): Expr {
       node.span,
     );
   }
+  if (node.kind === "lookup" && node.right.kind === "name") return { ...node, left: redirect(node.left, relation) };
   if (node.kind !== "keyword") return mapChildren(node, (child) => redirect(child, relation));
   const renamed = { ...node, path: moved(node.path) };
   const { kind } = node.operand;

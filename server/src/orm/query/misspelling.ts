@@ -28,13 +28,23 @@ export interface UnknownName {
   readonly model: Model;
   readonly span?: Span;
   readonly exception?: string;
+  /** Why there may be more choices. */
+  readonly unread?: string;
 }
 
 /** Raises for a name that isn't there, unless it could be in a part of the project that wasn't read. */
-export function refuseName({ word, problem, choices, model, span, exception = "FieldError" }: UnknownName): never {
+export function refuseName({
+  word,
+  problem,
+  choices,
+  model,
+  span,
+  unread,
+  exception = "FieldError",
+}: UnknownName): never {
   const incomplete = [model, ...model.ancestors].find(({ declaration }) => declaration.incomplete);
   const isSlip = word.length > 3 && nearestNames(word, choices, word.length > 5 ? 2 : 1).length > 0;
-  const gap = incomplete?.declaration.incomplete ?? (isSlip ? undefined : model.schema.incomplete);
+  const gap = incomplete?.declaration.incomplete ?? (isSlip ? undefined : (unread ?? model.schema.incomplete));
   if (gap !== undefined) throw new Undecidable(`${problem}, as far as the project could be read: ${gap}`);
 
   const nearest = nearestNames(word, choices);

@@ -1,7 +1,7 @@
 import type { Expr, Subquery } from "../expressions/nodes";
 import { bindIn, rebindSides } from "./bind";
 import { existenceOf } from "./existence";
-import { edit, type Query } from "./query";
+import { edit, type Query, type Source } from "./query";
 import { takeNextPrefix } from "./relabel";
 import type { Scope } from "./scope";
 
@@ -9,6 +9,11 @@ import type { Scope } from "./scope";
 function seeing(node: Expr, aliases: Query["outerAliases"]): Expr {
   if (node.kind !== "subquery") return node;
   return { ...node, query: { ...node.query, outerAliases: new Map([...node.query.outerAliases, ...aliases]) } };
+}
+
+/** Django compares an alias with the table of the relation's model, which a generic relation followed back has left. */
+function isUnquoted(alias: string, { table, join }: Source): boolean {
+  return alias !== table || (join?.hop?.via.relation?.kind === "genericRelation" && !join.hop.forward);
 }
 
 /** Places a query inside another: its tables get aliases of their own, and its outer references move one level out. */
@@ -23,7 +28,7 @@ function nest(scope: Scope, query: Query): Query {
     inner.annotations = new Map(
       [...inner.annotations].map(([name, node]) => [name, seeing(bindIn(scope, node), inner.outerAliases)]),
     );
-    const around = [...scope.draft.sources].map(([alias, { table }]) => [alias, alias !== table] as const);
+    const around = [...scope.draft.sources].map(([alias, source]) => [alias, isUnquoted(alias, source)] as const);
     inner.outerAliases = new Map([...inner.outerAliases, ...around]);
     inner.ctes = inner.ctes.map((cte) => ({ ...cte, query: cte.query && nest(scope, cte.query) }));
   });

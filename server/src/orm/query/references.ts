@@ -43,7 +43,14 @@ function refuseStep(query: Query, subject: Expr, word: string, { span, related, 
   const problem = registry.lookup(subject, word)
     ? `\`${word}\` is a lookup, so it can only end the path of a filter`
     : `${what} has no ${lookups ? "lookup or transform" : "transform"} \`${word}\``;
-  return refuseName({ word, problem, choices: steps, model: isField(type) ? type.model : query.model, span });
+  return refuseName({
+    word,
+    problem,
+    choices: steps,
+    model: isField(type) ? type.model : query.model,
+    span,
+    unread: registry.gap,
+  });
 }
 
 export function applyTransforms(query: Query, subject: Expr, names: readonly string[], expected: Expectation): Expr {

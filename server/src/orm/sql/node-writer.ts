@@ -67,7 +67,7 @@ const WRITERS: Writers = {
   nothing() {
     throw Verdict.never;
   },
-  value: (node, writer) => writer.castDecimal(node, valueSql(node, writer.connection)),
+  value: valueSql,
   column: columnSql,
   columns: (node, writer) => joined(keyColumns(node).map((each) => columnSql(each, writer))),
   cteColumn: (node, writer) => raw(`${writer.alias(node.alias)}.${writer.alias(cteColumnName(node))}`),

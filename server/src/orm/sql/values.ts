@@ -8,14 +8,19 @@ import { mapParam, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { raw, type Sql } from "./fragment";
+import type { Writer } from "./writer";
 
 /** PostgreSQL is told the type of an array or a range. */
 export function placeholderOf(type: FieldType | undefined, connection: Connection): string {
   return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : "%s";
 }
 
-export function valueSql(node: Value, connection: Connection): Sql {
+export function valueSql(node: Value, writer: Writer): Sql {
+  const { connection, dialect } = writer;
   const type = typeOf(node);
+  if (!type && node.value instanceof Placeholder && dialect.castsDecimals) {
+    connection.assume(`\`${node.value.name}\` is not a Decimal, which Django would cast`);
+  }
   const given = node.value instanceof Placeholder ? node.value.typed(type) : node.value;
   const param = mapParam(given, (each) => {
     if (!type) return each;
@@ -24,5 +29,5 @@ export function valueSql(node: Value, connection: Connection): Sql {
       : toParameter(type, coerce(type, each, connection), connection);
   });
   const mark = placeholderOf(type, connection);
-  return param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]);
+  return writer.castDecimal(node, param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]));
 }
