@@ -56,6 +56,8 @@ async function printReadable(explanation: Explanation, isFirst: boolean): Promis
 export async function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
   const options = optionsOf(flags);
   const workspace = newWorkspace(flags);
+  // The database starts while the project is being read.
+  if (flags.run && options.vendor !== "postgresql") void workspace.scratch.start("sqlite");
   const probed = new Set<string>();
   let exitCode = 0;
   try {
