@@ -45,7 +45,7 @@ export class Namespace {
 
   /** Takes on all of another's names, each with its own assumptions. */
   adopt(other: Namespace): void {
-    for (const [name, binding] of other.bindings) this.write(name, binding);
+    for (const [name, binding] of other.bindings ?? []) this.write(name, binding);
   }
 
   delete(name: string): void {
