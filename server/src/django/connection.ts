@@ -1,6 +1,8 @@
 import type { Connection } from "../orm/connection";
 import { Instance, method, nativeClass, property, Slot, Surrounding, fn, NO_OP, type Value } from "../python";
+import { asClass, type Members } from "../python";
 import { perProject, type Django } from "./context";
+import { routedDatabase } from "./project/routers";
 
 /** The connection that an `as_sql` or a field's method is handed. `django.db.connection` itself has none. */
 export const CONNECTION = new Slot<Connection>("a database connection");
@@ -26,11 +28,18 @@ export function connectionObject(dj: Django, connection: Connection): Value {
   return CONNECTION.create(connectionClass(dj), connection);
 }
 
+function routing(dj: Django): Members {
+  const choice = (use: "read" | "write"): Value =>
+    fn(({ args: [model], keywords }) => routedDatabase(dj, asClass(model), use, keywords) ?? "default");
+  return { db_for_read: choice("read"), db_for_write: choice("write") };
+}
+
 export function installConnection(dj: Django): void {
   const named = (alias: string): Value => ALIAS.create(connectionClass(dj), alias);
   const __getitem__ = method((_, { args: [alias] }) => named(typeof alias === "string" ? alias : "default"));
   dj.define("django.db", () => ({
     DEFAULT_DB_ALIAS: "default",
+    router: new Instance(nativeClass("django.db.ConnectionRouter", [], routing(dj), { isPartial: true })),
     connection: named("default"),
     connections: new Instance(nativeClass("django.db.ConnectionHandler", [], { __getitem__ }, { isPartial: true })),
   }));

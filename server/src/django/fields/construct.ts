@@ -63,6 +63,7 @@ function remoteField(remote: Instance, field: Instance, options: Map<string, Val
     remote.attributes.set(name, options.get(name) ?? fallback);
     options.delete(name);
   }
+  if (option(remote, "symmetrical") === undefined) remote.attributes.set("symmetrical", options.get("to") === "self");
   remote.attributes.set("field", field);
   remote.attributes.set("model", options.get("to") ?? null);
   remote.attributes.set("field_name", options.get("to_field") ?? null);

@@ -114,7 +114,7 @@ function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType):
         kind: "manyToMany",
         through: optional(option(remote, "through"), (through) => targetKey(dj, through, owner)),
         throughFields: source !== undefined && other !== undefined ? [source, other] : undefined,
-        symmetrical: py.isTrue(option(remote, "symmetrical") ?? target === "self"),
+        symmetrical: py.isTrue(option(remote, "symmetrical")),
         table: textOption(field, "db_table"),
       };
     }

@@ -9,10 +9,16 @@ import {
   type Members,
   type Value,
 } from "../../python";
+import { Property } from "../../python";
+import { reverseRelationOf } from "../../orm/schema/relations";
+import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { appsOf } from "../project/apps";
+import { stateOf } from "../models/registry";
+import { option } from "./construct";
 import { RELATION_OPTIONS } from "./options";
 import { targetKey } from "./targets";
+import { modelFieldOf } from "./types";
 
 const NAMED = ["related_name", "related_query_name", "limit_choices_to"];
 
@@ -28,8 +34,19 @@ function relationClass(name: string, base: Class | undefined, positional: readon
 }
 
 /** The classes of `field.remote_field`, which are also those of the reverse relations in `_meta`. */
-export const relationClasses = perProject(({ py }) => {
+export const relationClasses = perProject((dj) => {
+  const { py } = dj;
   const ForeignObjectRel = relationClass("ForeignObjectRel", undefined, ["field", "to", ...NAMED]).define({
+    get_accessor_name: method((self) => {
+      const field = modelFieldOf(dj, py.getAttribute(self, "field"));
+      if (!field) throw new Undecidable("the relation is on no model");
+      return reverseRelationOf(field).accessor ?? "+";
+    }),
+    related_model: new Property(
+      method((self) => py.getAttribute(py.getAttribute(self, "field"), "model")),
+      null,
+      "cached",
+    ),
     target_field: property((self) => py.getAttribute(py.getAttribute(self, "field"), "target_field")),
   });
   const keyed = ["field", "to", "field_name", ...NAMED];
@@ -54,6 +71,25 @@ export function relationClassOf(dj: Django, kind: string): Class {
   if (kind === "OneToOneField") return OneToOneRel;
   if (kind === "ManyToManyField") return ManyToManyRel;
   return kind === "GenericRelation" ? GenericRel : ManyToOneRel;
+}
+
+/** Fills in what a relation leaves open until it is on a model: the `%(class)s` in its names, and models named by text. */
+export function attachRelation(dj: Django, owner: Class, field: Instance): void {
+  const [remote, state] = [option(field, "remote_field"), stateOf(dj, owner)];
+  if (!(remote instanceof Instance) || !state?.isRegistered) return;
+  for (const key of ["related_name", "related_query_name"]) {
+    const name = option(remote, key);
+    if (typeof name !== "string") continue;
+    const expanded = name
+      .replace(/%\((class|model_name)\)s/g, owner.name.toLowerCase())
+      .replaceAll("%(app_label)s", state.appLabel.toLowerCase());
+    remote.attributes.set(key, expanded);
+  }
+  for (const key of ["model", "through"]) {
+    const target = option(remote, key);
+    if (typeof target !== "string") continue;
+    appsOf(dj).whenLoaded([targetKey(dj, target, owner)], ([cls = null]) => remote.attributes.setCertain(key, cls));
+  }
 }
 
 /** What libraries use to make relations of their own. */

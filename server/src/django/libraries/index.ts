@@ -6,6 +6,7 @@ import { installDistributions } from "./distributions";
 import { databaseUrl, decouple, dotenv, environ } from "./environment-variables";
 import { SCOPES } from "./scopes";
 import { installConfigurations, splitSettings } from "./settings-layouts";
+import { installInstanceCaches } from "./taggit";
 
 /** Libraries that settings modules use to read files, which Python code here can't. We supply what they do. */
 export function installLibraries(dj: Django): void {
@@ -26,4 +27,5 @@ export function installLibraries(dj: Django): void {
     if (file === undefined || isInstalledCode(file)) install();
   }
   installDistributions(dj);
+  installInstanceCaches(dj);
 }

@@ -1,17 +1,42 @@
+import type { Param } from "../../orm/placeholder";
+import type { Query } from "../../orm/query/query";
 import type { FieldDeclaration } from "../../orm/schema/field";
-import type { Class, Instance } from "../../python";
+import { Dict, Instance, List, typeOf, type Class } from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
+import { fromParam } from "../convert";
 import { option, ORIGIN } from "../fields/construct";
 import { targetKey } from "../fields/targets";
 import { textOption } from "../fields/types";
 import { stateOf } from "../models/registry";
+import { managerClass } from "../query";
 
 /** The GenericRelation that taggit adds beside its field. */
 const ITEMS = "tagged_items";
 
 export function isTaggableManager(field: Instance): boolean {
   return field.cls.mro.some(({ dottedName }) => dottedName === "taggit.managers.TaggableManager");
+}
+
+function tagsOf(dj: Django, owner: Class, name: string, keys: readonly Param[]): Query {
+  const { py } = dj;
+  const owners = keys.map((key) => {
+    const instance = new Instance(owner);
+    py.setAttribute(instance, "pk", fromParam(dj, key));
+    return instance;
+  });
+  const manager = py.getAttribute(owner, name);
+  const method = typeOf(manager).ownerOf("get_prefetch_querysets") ? "get_prefetch_querysets" : "get_prefetch_queryset";
+  const [tags = null] = py.iterate(py.callMethod(manager, method, [new List(owners)]));
+  return dj.hooks.query(tags);
+}
+
+/** Libraries look in these for related objects that an instance already holds. One that was just fetched has none. */
+export function installInstanceCaches(dj: Django): void {
+  dj.extendHost({
+    unknownAttribute: ({ cls }, name) =>
+      stateOf(dj, cls) && /^_(prefetched_objects_cache|cluster_related_objects)$/.test(name) ? new Dict() : undefined,
+  });
 }
 
 /** Taggit's own code sets the field up and manages its rows, but it joins through Django's internals, which we lack. */
@@ -23,6 +48,9 @@ export function declareTags(dj: Django, owner: Class, name: string, field: Insta
   if (isGeneric && targetKey(dj, items, owner) !== through) {
     throw new Undecidable("the model has more than one generic TaggableManager");
   }
+  const source = isGeneric ? "object_id" : "content_object";
+  // modelcluster's tags ask a related manager whether it holds changes that are not saved.
+  managerClass(dj).define({ is_deferring: false });
   return {
     name,
     kind: "ManyToManyField",
@@ -33,8 +61,8 @@ export function declareTags(dj: Django, owner: Class, name: string, field: Insta
       to: targetKey(dj, option(remote, "model"), owner),
       relatedName: textOption(remote, "related_name"),
       through,
-      throughFields: isGeneric ? undefined : ["content_object", "tag"],
-      tagging: { generic: isGeneric ? ITEMS : undefined },
+      throughFields: [source, "tag"],
+      tagging: { generic: isGeneric ? ITEMS : undefined, tagsOf: (keys) => tagsOf(dj, owner, name, keys) },
     },
   };
 }

@@ -1,8 +1,9 @@
-import { Instance, type Class, type Value } from "../../python";
+import { Instance, Unknown, type Class, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
+import { attachRelation } from "../fields/related";
 import { isTaggableManager } from "../libraries/taggit";
 import { addFieldDescriptors } from "./descriptors";
 import { addManager, isManager } from "./managers";
@@ -13,8 +14,14 @@ export function contributes(dj: Django, value: Value): value is Instance {
   return value instanceof Instance && (value.cls.ownerOf("contribute_to_class") !== undefined || isManager(dj, value));
 }
 
+/** model-utils' tracker wraps each field and `save` to remember values, and changes no query. */
+function isFieldTracker({ cls }: Instance): boolean {
+  return cls.mro.some(({ dottedName }) => dottedName === "model_utils.tracker.FieldTracker");
+}
+
 export function addToClass(dj: Django, cls: Class, name: string, value: Value): void {
   if (!contributes(dj, value)) return cls.attributes.set(name, value);
+  if (isFieldTracker(value)) return cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
   if (!value.cls.ownerOf("contribute_to_class")) return addManager(dj, cls, name, value);
   try {
     dj.py.callMethod(value, "contribute_to_class", [cls, name]);
@@ -48,6 +55,7 @@ export function addField(dj: Django, cls: Class, field: Instance, isPrivate: boo
   const makesTable = kind === "ManyToManyField" && option(option(field, "remote_field"), "through") === undefined;
   if (makesTable && state.isRegistered) registryOf(dj).order.add(`${state.key}_${name.toLowerCase()}`);
   state.fields.set(name, field);
+  attachRelation(dj, cls, field);
   addFieldDescriptors(dj, cls, field);
   registryOf(dj).touch(state);
 }

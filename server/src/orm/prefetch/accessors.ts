@@ -33,7 +33,6 @@ export function accessorOf(member: Member): Accessor | undefined {
       if (!isReverse(member)) return { kind: "forward", field, model: relatedModel(field) };
       return { kind: field.kind === "OneToOneField" ? "reverseOne" : "reverseMany", field, model: field.model };
     case "manyToMany": {
-      if (field.relation.tagging) throw new Undecidable("prefetching django-taggit's tags is not supported");
       const through = throughOf(field);
       if (!isReverse(member)) {
         return {

@@ -15,7 +15,7 @@ import type { Steps } from "../operation";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import { isSliced, type Query } from "../query/query";
 import { extra, filter, orderBy } from "../query/steps";
-import type { Field } from "../schema/field";
+import type { Field, Tagging } from "../schema/field";
 import type { Model } from "../schema/model";
 import { contentTypeModel, genericColumns, reverseRelationOf, targetField, valueType } from "../schema/relations";
 import { tableName } from "../schema/table-name";
@@ -106,6 +106,14 @@ function* manyToManyLevel(
   return level(rows, rowKeys, keys);
 }
 
+function* tagsLevel({ pk }: Model, tagging: Tagging, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const keys = owners.map((owner) => heldBy(owner, pk));
+  const rows = yield* fetchRows(tagging.tagsOf(keys), connection);
+  const asKey = (row: Row): Param =>
+    mapParam(row.values.get("_prefetch_related_val") as Param, (each) => coerce(pk, each, connection));
+  return level(rows, rows.map(asKey), keys);
+}
+
 function* genericManyLevel(field: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const { contentType, objectId } = genericColumns(field);
   const model = owners[0]?.model ?? field.model;
@@ -164,6 +172,10 @@ function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, con
     case "reverseMany":
       return reverseLevel(field, given ?? defaultQuery(model), owners, connection);
     case "manyToMany":
+      if (field.relation?.kind === "manyToMany" && field.relation.tagging) {
+        if (given) throw new Raised("ValueError", "django-taggit can't prefetch tags with a queryset.", step.span);
+        return tagsLevel(field.model, field.relation.tagging, owners, connection);
+      }
       return manyToManyLevel(accessor, given ?? defaultQuery(model), owners, connection);
     case "genericMany":
       return genericManyLevel(field, given ?? defaultQuery(model), owners, connection);

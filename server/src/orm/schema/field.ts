@@ -4,6 +4,7 @@ import type { Connection } from "../connection";
 import type { Expr } from "../expressions/nodes";
 import type { LookupDefinition, TransformDefinition } from "../lookups/definition";
 import type { Param } from "../placeholder";
+import type { Query } from "../query/query";
 import type { FieldKind } from "./field-kinds";
 import type { Model } from "./model";
 
@@ -71,14 +72,21 @@ export interface ForeignKey extends NamedBothWays {
   readonly enforced?: boolean;
 }
 
+/** How django-taggit's field differs from a plain many-to-many one. */
+export interface Tagging {
+  /** The GenericRelation that leads to the through model, where no foreign key does. */
+  readonly generic?: string;
+  /** The tags of the owners that have these keys, each with its owner's key as `_prefetch_related_val`. */
+  tagsOf(keys: readonly Param[]): Query;
+}
+
 export interface ManyToMany extends NamedBothWays {
   readonly kind: "manyToMany";
   /** A model's key. Absent when Django makes the table. */
   readonly through?: string;
   readonly throughFields?: readonly [string, string];
   readonly symmetrical?: boolean;
-  /** Set for django-taggit's field, which prefetches in its own way. `generic` names the GenericRelation that leads to `through`. */
-  readonly tagging?: { readonly generic?: string };
+  readonly tagging?: Tagging;
   readonly table?: string;
 }
 
