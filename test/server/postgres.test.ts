@@ -5,17 +5,32 @@ import { Client } from "pg";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { SERVER_URL_VARIABLE } from "../../server/src/analysis/options";
 import { temporaryFolder } from "../support/build";
-import { writeProject } from "../support/project";
+import { MODELS, writeProject } from "../support/project";
 import { Lab, rowsOf, scratchForTest } from "../unit/scratch/lab";
 
 // Runs only beside the throw-away server that `npm run test:server` starts, which listens on a socket in this folder.
 const socketFolder = process.env.THROWAWAY_POSTGRES;
 if (!socketFolder) throw new Error("Run these tests with `npm run test:server`.");
 
+const OWN_SQL = `
+@models.IntegerField.register_lookup
+class Unlike(models.Lookup):
+    lookup_name = "unlike"
+
+    def as_sql(self, compiler, connection):
+        return self.process_lhs(compiler, connection)[0] + " <> %s", [self.rhs]
+
+class Ticket(models.Model):
+    number = models.IntegerField(db_default=models.Func(function="pg_backend_pid"))
+
+class Odd(models.Model):
+    number = models.IntegerField(db_column='n" integer DEFAULT length(pg_sleep(0)::text), "m')
+`;
+
 const url = (user: string) => `postgresql://${user}:hunter2@/postgres?host=${socketFolder}`;
 const admin = new Client({ connectionString: url("postgres") });
 const scratch = scratchForTest({ timeLimit: 1500 });
-const lab = new Lab(writeProject(temporaryFolder()), scratch);
+const lab = new Lab(writeProject(temporaryFolder(), { "shop/models.py": MODELS + OWN_SQL }), scratch);
 const TITLES = `Book.objects.order_by("pk").values_list("title")`;
 const existing = { vendor: "postgresql", data: "server" } as const;
 const ownSchema = { vendor: "postgresql", scratchServer: true } as const;
@@ -101,12 +116,32 @@ describe.each([existing, ownSchema])("hand-written SQL with %o", (options) => {
     `Book.objects.raw("SELECT id FROM shop_book")`,
     `Book.objects.extra(where=["pages > 0"])`,
     `Book.objects.annotate(n=RawSQL("1", []))`,
+    `Book.objects.extra(where=["pages > 0"]).distinct().count()`,
+    `Book.objects.all()[:2].aggregate(n=Max(RawSQL("1", [], output_field=IntegerField())))`,
+    `Book.objects.order_by(RawSQL("1 + 1", [])).union(Book.objects.all())`,
+    `Book.objects.filter(pages__unlike=0)`,
     `Book.objects.annotate(n=Func("pages", function="abs"))`,
     `Book.objects.filter(pk__in=Book.objects.annotate(n=Abs("id", template="%(expressions)s")).values("n"))`,
   ])("%s runs only on request", async (query) => {
     expect(await lab.failure(query, options)).toMatch(/only through the Explain Query command/);
     expect(rowsOf(await lab.explain(query, { ...options, allowsRawSql: true }))).not.toEqual([]);
   });
+});
+
+test.each([`Book.objects.update(pages=RawSQL("1", []))`, `Book.objects.create(title="New", pages=RawSQL("1", []))`])(
+  "%s reaches a scratch schema only on request",
+  async (query) => {
+    expect(await lab.failure(query, ownSchema)).toMatch(/only through the Explain Query command/);
+    expect(await lab.failure(query, { ...ownSchema, allowsRawSql: true })).toBeUndefined();
+  },
+);
+
+test.each([
+  ["Ticket", /The table of shop.Ticket holds hand-written SQL/],
+  ["Odd", /calls pg_sleep\(\), which may have side effects/],
+])("the table of %s is built on the server only on request", async (model, message) => {
+  expect(await lab.failure(`${model}.objects.count()`, ownSchema)).toMatch(message);
+  expect(await lab.failure(`${model}.objects.count()`, { ...ownSchema, allowsRawSql: true })).toBeUndefined();
 });
 
 describe("a fault", () => {

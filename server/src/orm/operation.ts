@@ -29,6 +29,8 @@ export interface Statement {
   readonly named?: { readonly sql: string; readonly names: readonly string[] };
   /** What an UPDATE sets, or the first row of an INSERT, as Python gave it. Expressions are left out. */
   readonly stores?: readonly { readonly field: FieldType; readonly value: Param }[];
+  /** The expressions that an UPDATE or an INSERT stores. */
+  readonly computes?: readonly Expr[];
   /** The most rows that Django reads, where it doesn't read them all. */
   readonly rowsRead?: number;
 }

@@ -1,7 +1,11 @@
 import type { Expr } from "../orm/expressions/nodes";
+import { contains, descendants } from "../orm/expressions/traverse";
 import { postgresLiteral } from "../orm/fields/postgres-literal";
+import { ARRAY } from "../orm/functions/postgres";
 import type { Statement } from "../orm/operation";
+import type { Model } from "../orm/schema/model";
 import { everyExpression } from "./query-parts";
+import { functionsIn } from "./sql-text";
 import type { Tables } from "./tables/tables";
 import { PreviewFailed } from "./types";
 
@@ -11,26 +15,49 @@ const ON_REQUEST = "so it runs on your server only through the Explain Query com
 /** PostgreSQL calls these volatile, but they change nothing. */
 const HARMLESS = ["random", "gen_random_uuid", "clock_timestamp"];
 
+const SQL_OPTIONS = ["template", "function", "arg_joiner"];
+
 function isHandWritten(node: Expr): boolean {
   if (node.kind === "raw" || node.custom) return true;
-  if (node.kind === "call") return node.definition.name === "Func" || Boolean(node.subclasses?.length);
-  return false;
+  if (node.kind === "lookup") return node.definition.span !== undefined;
+  if ("extra" in node && SQL_OPTIONS.some((name) => node.extra?.has(name))) return true;
+  return (
+    node.kind === "call" &&
+    ((node.definition.name === "Func" && node.definition !== ARRAY) || Boolean(node.subclasses?.length))
+  );
 }
 
-export function refuseHandWritten({ kind, query }: Statement): void {
-  const hasTemplate = (node: Expr): boolean => "extra" in node && node.extra?.has("template") === true;
-  const nodes = query ? [...everyExpression(query)] : [];
-  if (kind === "raw" || query?.extraTables.length || nodes.some((node) => isHandWritten(node) || hasTemplate(node))) {
+export function refuseHandWritten({ kind, query, columns = [], computes = [] }: Statement): void {
+  const others = [...computes, ...columns.flatMap(({ expression }) => expression ?? [])].flatMap((each) => [
+    ...descendants(each),
+  ]);
+  const queries = [query ?? [], ...others.map((node) => (node.kind === "subquery" ? node.query : []))].flat();
+  const nodes = [...others, ...queries.flatMap((each) => [...everyExpression(each)])];
+  if (kind === "raw" || query?.extraTables.length || query?.extraOrdering.length || nodes.some(isHandWritten)) {
     throw new PreviewFailed(`The query holds hand-written SQL, ${ON_REQUEST}`);
   }
 }
 
-/** Text can also get in through a lookup or a column's name. A rollback doesn't undo what some functions do. */
-export async function refuseSideEffects(called: ReadonlySet<string>, tables: Tables): Promise<void> {
-  const names = [...called].filter((name) => !HARMLESS.includes(name));
+/** A table's defaults and constraints run when it is filled. */
+export function refuseHandWrittenTable({ ownColumns, declaration, label }: Model): void {
+  const expressions = [
+    ...ownColumns.flatMap(({ dbDefault, generated }) => [dbDefault, generated?.expression]),
+    ...(declaration.constraints ?? []).flatMap((each) => [
+      each.condition,
+      ...(each.kind === "check" ? [] : each.expressions.map((part) => ("expression" in part ? part.expression : part))),
+    ]),
+  ];
+  if (expressions.some((each) => each && contains(each, isHandWritten))) {
+    throw new PreviewFailed(`The table of ${label} holds hand-written SQL, ${ON_REQUEST}`);
+  }
+}
+
+/** Text can also get in through a column's name or type. A rollback doesn't undo what some functions do. */
+export async function refuseSideEffects(sql: string, tables: Tables): Promise<void> {
+  const names = functionsIn(sql, "postgresql").filter((name) => !HARMLESS.includes(name));
   if (names.length === 0) return;
-  const sql = `SELECT proname FROM pg_catalog.pg_proc WHERE provolatile = 'v' AND lower(proname) = ANY(${postgresLiteral(names)})`;
-  const [found] = (await tables.execute(sql, [], false)).rows;
+  const search = `SELECT proname FROM pg_catalog.pg_proc WHERE provolatile = 'v' AND lower(proname) = ANY(${postgresLiteral(names)})`;
+  const [found] = (await tables.execute(search, [], false)).rows;
   if (found)
     throw new PreviewFailed(`The query calls ${String(found[0])}(), which may have side effects, ${ON_REQUEST}`);
 }

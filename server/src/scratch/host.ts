@@ -59,7 +59,7 @@ export class Host {
   private async running(): Promise<Database> {
     if (this.state === "disposed") throw new PreviewFailed("The database was stopped");
     if (this.database?.process.hasEnded === false) return this.database;
-    const database = (this.database = { process: new DatabaseProcess(this.workerFile) });
+    const database = (this.database = { process: new DatabaseProcess(this.workerFile, this.engine.kind === "server") });
     this.state = "starting";
     try {
       await database.process.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT);

@@ -8,7 +8,7 @@ import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
-import { refuseHandWritten, refuseSideEffects } from "./hand-written";
+import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
 import { MOST_COUNTED, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
 import { SampleData } from "./sample/sample-data";
@@ -138,7 +138,12 @@ export class Preview {
 
   private async provide(models: readonly Model[]): Promise<void> {
     if (this.isClosed) throw new PreviewFailed("The preview is closed");
-    for (const problem of await this.tables.provide(models)) this.noticed.add(problem);
+    const vet = async (model: Model, definition: string): Promise<void> => {
+      if (!this.mindsRawSql) return;
+      refuseHandWrittenTable(model);
+      await refuseSideEffects(definition, this.tables);
+    };
+    for (const problem of await this.tables.provide(models, vet)) this.noticed.add(problem);
     for (const model of models) {
       const changes = this.shaper?.changesOf(model) ?? [];
       if (changes.length > 0) this.aligned.delete(model);
@@ -160,11 +165,11 @@ export class Preview {
     const { vendor } = this.options.connection;
     const isSqlite = vendor === "sqlite";
     const text = isSqlite ? fillPlaceholders(sql, params, () => "?") : inlineParameters(sql, params, vendor);
-    const { words, called, mayWrite } = outline(text, vendor);
+    const { words, mayWrite } = outline(text, vendor);
     if (mayWrite && this.data.kind === "server") {
       throw new PreviewFailed("The server's data is read-only here, so a write is compiled and not run");
     }
-    if (this.mindsRawSql) await refuseSideEffects(called, tables);
+    if (this.mindsRawSql) await refuseSideEffects(text, tables);
     const models = tables.named(words);
     await this.provide(models);
     if (mayWrite) {

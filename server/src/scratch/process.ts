@@ -10,10 +10,13 @@ export class DatabaseProcess {
   private whyEnded: string | undefined;
   private receive: ((reply: Reply) => void) | undefined;
 
-  constructor(workerFile: string) {
+  constructor(workerFile: string, usesNetwork = false) {
     // Its standard output must not be ours, which may carry the language server's protocol.
     const stdio = ["ignore", "ignore", "ignore", "ipc"] as const;
+    // Node reads extra certificates as it starts, which doubles that time.
+    const env = usesNetwork ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
     this.child = fork(workerFile, [String(process.pid)], {
+      env,
       stdio: [...stdio],
       execArgv: [],
       serialization: "advanced",

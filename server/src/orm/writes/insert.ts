@@ -111,7 +111,9 @@ function insertStatement(insertion: Insertion, connection: Connection): Statemen
     const value = insertion.rows[0]?.values.get(field.attname) ?? null;
     return value instanceof Computed ? [] : { field, value };
   });
-  return { kind: "insert", sql: text, params, stores, ...(columns.length > 0 && { columns }) };
+  const given = insertion.rows.flatMap(({ values }) => [...values.values()]);
+  const computes = given.flatMap((value) => (value instanceof Computed ? value.expression : []));
+  return { kind: "insert", sql: text, params, stores, computes, ...(columns.length > 0 && { columns }) };
 }
 
 /** Inserts the rows, and gives them the values that the database chose. */

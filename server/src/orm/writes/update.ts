@@ -64,7 +64,8 @@ function* run({ query, changes }: Update, connection: Connection): Steps<number>
   const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
   const { text, params } = joined([withClause(writer) ?? [], body].flat(), " ");
   const stores = changes.flatMap(({ field, value }) => (value instanceof Computed ? [] : { field, value }));
-  const statement: Statement = { kind: "update", sql: text, params, query, stores };
+  const computes = changes.flatMap(({ value }) => (value instanceof Computed ? value.expression : []));
+  const statement: Statement = { kind: "update", sql: text, params, query, stores, computes };
   return (yield statement).changed;
 }
 

@@ -13,6 +13,9 @@ const ROWS_IN_A_STATEMENT = 500;
 /** Loading a large fixture may take far longer than any query should. */
 const BUILD_TIME_LIMIT = 120_000;
 
+/** Sees a table's definition before it runs, and may throw. */
+type Vet = (model: Model, definition: string) => Promise<void>;
+
 interface Setting {
   readonly timeLimit: number;
   /** There, a table lasts only as long as the transaction. */
@@ -45,6 +48,7 @@ export class Tables {
   private readonly passing = new Map<Model, readonly string[]>();
   private readonly byName = new Map<string, Model[]>();
   private readonly vendor: Vendor;
+  private wanted: Model[] = [];
   private hasChanges = false;
 
   private constructor(
@@ -82,10 +86,12 @@ export class Tables {
   }
 
   /** Builds those that aren't there yet, and gives the problems of all. */
-  async provide(models: readonly Model[]): Promise<string[]> {
+  async provide(models: readonly Model[], vet: Vet): Promise<string[]> {
     const problems = [];
+    // What the last preview could build only for itself is likely to be wanted again.
+    for (const model of this.canLast ? this.wanted.splice(0) : []) await this.build(model, vet);
     for (const model of models) {
-      const built = this.lasting.get(model) ?? this.passing.get(model) ?? (await this.build(model));
+      const built = this.lasting.get(model) ?? this.passing.get(model) ?? (await this.build(model, vet));
       problems.push(...built);
     }
     return problems;
@@ -115,6 +121,7 @@ export class Tables {
   }
 
   async rollBack(): Promise<void> {
+    this.wanted = this.setting.isOnServer ? [] : [...this.passing.keys()];
     this.passing.clear();
     this.hasChanges = false;
     await this.process.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
@@ -130,9 +137,10 @@ export class Tables {
     return this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
   }
 
-  private async build(model: Model): Promise<readonly string[]> {
+  private async build(model: Model, vet: Vet): Promise<readonly string[]> {
     const writer = new TableWriter(model, this.source.connection);
     const { create, additions } = writer.full();
+    await vet(model, [create, ...additions.map(({ sql }) => sql)].join(";"));
     const rows = this.source.rowsOf(model);
     const namespaces = nameParts(model, this.vendor).slice(0, -1);
     const refusal = (await this.run([...namespaces.map((name) => `CREATE SCHEMA IF NOT EXISTS ${name}`), create])).at(
