@@ -5,6 +5,7 @@ export type { ModelStatus } from "./models/status";
 export { projectStatus, type ProjectStatus } from "./project/status";
 export type { ProjectOptions } from "./project/setup";
 export { djangoOf } from "./context";
+export { isExpression } from "./expressions";
 export { modelOf } from "./models/registry";
 export { modelNames } from "./models/names";
 export { pendingOperation, queriedModel, queryOf } from "./query";

@@ -41,6 +41,8 @@ describe("errors", () => {
       `def test(self):\n    with self.assertRaises(FieldError):\n        Book.objects.filter(titel="x")`,
     ],
     ["a handler for it", `try:\n    Book.objects.filter(pages="many")\nexcept ValueError:\n    pass`],
+    ["plain Python in an argument", `locale = None\nBook.objects.exclude(pk=locale.id)`],
+    ["a helper that fails", `def form(book):\n    book.save()\n    return None.fields\nform(Book.objects.get(pk=1))`],
     ["a missing row", `Book.objects.get(pk=99)`],
   ])("don't come from %s", async ([, source = ""]) => {
     expect(await check(source)).toEqual([]);

@@ -7,6 +7,7 @@ import { Code } from "./code/code";
 import { replace } from "./code/edits";
 import { expectsException } from "./code/expected";
 import { ownOperation, restsOnGuess } from "./query/steps";
+import { isRefusedByOrm } from "./refusal";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** More open conditions than this aren't tried the other way, and so nothing is reported. */
@@ -17,7 +18,10 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
   if (restsOnGuess(checked)) return undefined;
   const { error } = trace;
-  if (!error) return located.kind === "raised" ? located.error : undefined;
+  if (!error)
+    return located.kind === "raised" && isRefusedByOrm(new Code(checked.file), located.node, located.error)
+      ? located.error
+      : undefined;
   // No value and no row makes a wrong name right.
   return error.misspelling || (trace.assumptions.size === 0 && !trace.endedAfterRows) ? error : undefined;
 }

@@ -1,0 +1,49 @@
+import { isExpression, ormRole } from "../../django";
+import { BoundMethod, Class, type Expression, operandsOf, type Value } from "../../python";
+import type { Raised } from "../../values/errors";
+import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
+
+/** Only the ORM raises these. */
+const ORM_ERRORS = new Set(["FieldError", "FieldDoesNotExist", "NotSupportedError"]);
+
+/** The innermost expression that raises. */
+function failingPart(code: Code, node: Expression): Expression {
+  const inner = operandsOf(node).find((operand) => code.file.locator.raises(operand));
+  return inner ? failingPart(code, inner) : node;
+}
+
+function isQueryPart(code: Code, value: Value = null): boolean {
+  if (value instanceof BoundMethod) return isQueryPart(code, value.self);
+  if (value instanceof Class)
+    return value.mro.some(({ facts }) => /^django\.(db|contrib\.postgres)\./.test(facts.module ?? ""));
+  return isExpression(value) || ormRole(code.file.project.django, value) !== undefined;
+}
+
+/** For a call in a helper, where only the name is known: the values were those of one caller. */
+function callsOrmMethod(code: Code, { span }: Raised): boolean {
+  const { py } = code.file.project.django;
+  const name = calledName(code.nodesAround(span).findLast((node) => node.kind === "call" && subjectOf(node)));
+  const classes = ["QuerySet", "Model"].map((each) => py.importName(`django.db.models.${each}`));
+  return name !== undefined && classes.some((cls) => cls instanceof Class && cls.ownerOf(name));
+}
+
+/**
+ * Whether it is the ORM that raises in an expression. Any other exception, such as an attribute of None, may come from
+ * what the evaluator doesn't know about the rest of the program.
+ */
+export function isRefusedByOrm(code: Code, whole: Expression, error: Raised): boolean {
+  if (error.misspelling ?? ORM_ERRORS.has(error.type)) return true;
+  const { locator, project } = code.file;
+  const node = failingPart(code, whole);
+  if (error.span && !spanEncloses(code.span(node), error.span))
+    return error.type === "ValueError" && callsOrmMethod(code, error);
+  if (node.kind === "attribute") {
+    const owner = code.valueOf(node.owner) ?? null;
+    const role = ormRole(project.django, owner);
+    // Unread code may add attributes to a model or an instance.
+    return isExpression(owner) || role === "manager" || (role === "instance" && error.type !== "AttributeError");
+  }
+  if (node.kind !== "call") return operandsOf(node).some((part) => isQueryPart(code, code.valueOf(part)));
+  const isHandedRows = node.args.some(({ value }) => locator.isQuerySet(value));
+  return isHandedRows || [node.callee, subjectOf(node)].some((part) => part && isQueryPart(code, code.valueOf(part)));
+}
