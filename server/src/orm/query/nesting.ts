@@ -11,9 +11,9 @@ function seeing(node: Expr, aliases: Query["outerAliases"]): Expr {
   return { ...node, query: { ...node.query, outerAliases: new Map([...node.query.outerAliases, ...aliases]) } };
 }
 
-/** Django compares an alias with the table of the relation's model, which a generic relation followed back has left. */
+/** Django mistakes the table that a generic relation joins for an alias. */
 function isUnquoted(alias: string, { table, join }: Source): boolean {
-  return alias !== table || (join?.hop?.via.relation?.kind === "genericRelation" && !join.hop.forward);
+  return alias !== table || join?.hop?.via.relation?.kind === "genericRelation";
 }
 
 /** Places a query inside another: its tables get aliases of their own, and its outer references move one level out. */
