@@ -6,12 +6,13 @@ import { type Param, Placeholder } from "../../orm/placeholder";
 import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
 import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
-import { asString, Call, mappingOf, optional, typeOf, Unknown, type Members, type Value } from "../../python";
+import { asString, Call, mappingOf, method, optional, typeOf, Unknown, type Members, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { toParam } from "../convert";
 import { valueOrResult } from "../fields/methods";
+import { baseManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems } from "../query/arguments";
 import { databaseFor, send, withhold } from "../query/operations";
@@ -19,7 +20,8 @@ import { QUERYSET } from "../query/state";
 import { deleteOptions } from "../query/writing";
 import { hasReceivers } from "../utils/signals";
 import { changing, writeTarget } from "./owner-methods";
-import type { Relation } from "./related-managers";
+import { RELATION, type Relation } from "./related-managers";
+import { loadedWith } from "./relations";
 import { instanceModel, referencedValue, rowOf } from "./rows";
 import { instanceState } from "./state";
 
@@ -45,7 +47,6 @@ function targetKey(dj: Django, relation: Relation, object: Value, call: Call, in
   if (dj.py.isInstance(object, classOf(dj, model)) === false) {
     throw call.mistake(`takes instances of ${model.name} or their keys, not a ${typeOf(object).name}`, index);
   }
-  refuseAcrossDatabases(dj, relation.instance, object, call.spanOf(index));
   const key = referencedValue(dj, object, targetField(through.target));
   if (key === null) throw new Raised("ValueError", `This ${given.name} has to be saved first.`, call.spanOf(index));
   return toParam(dj, key);
@@ -70,6 +71,9 @@ function change(dj: Django, relation: Relation, self: Value, call: Call, objects
   const accessor = accessorOf(relation);
   const { source, model } = accessor.through;
   const targets = objects.map((object, index) => targetKey(dj, relation, object, call, index));
+  for (const [index, object] of work === removeLinks ? [] : objects.entries()) {
+    if (instanceModel(dj, object)) refuseAcrossDatabases(dj, relation.instance, object, call.spanOf(index));
+  }
   const announces = hasReceivers(dj, "m2m_changed", classOf(dj, model));
   if (announces) dj.py.assume("the receivers of m2m_changed send no query");
   const links: Links = {
@@ -92,6 +96,26 @@ function change(dj: Django, relation: Relation, self: Value, call: Call, objects
 function* replaceLinks(links: Links, targets: readonly Param[], connection: Connection): Steps<void> {
   yield* removeLinks(links, undefined, connection);
   yield* addLinks(links, targets, connection);
+}
+
+/** With Django's plain manager, the links alone tell how many objects there are. */
+export function linkCounters(dj: Django): Members {
+  const counter = (name: string): Value =>
+    method((self, call) => {
+      const relation = RELATION.of(self);
+      const { instance, owner, attribute } = relation;
+      const { model, source, target } = accessorOf(relation).through;
+      const isEnforced = target.relation?.kind === "foreignKey" && target.relation.enforced !== false;
+      if (!isEnforced || loadedWith(dj, instance, owner, attribute) !== undefined)
+        return relation.inherited(self, name, call);
+      const links = callAt(call, baseManager(dj, model), "using", [databaseFor(dj, model, "read", instance)]);
+      const lookups = {
+        [source.name]: dj.py.getAttribute(instance, "pk"),
+        ...(target.null && { [`${target.name}__isnull`]: false }),
+      };
+      return dj.py.apply(dj.py.getAttribute(callAt(call, links, "filter", [], lookups), name), call);
+    });
+  return { count: counter("count"), exists: counter("exists") };
 }
 
 /** The methods that write, for a many-to-many relation. */

@@ -86,6 +86,13 @@ export function originOf(instance: Value): Origin | undefined {
   return instance instanceof Unknown && instance.facts.tag instanceof Origin ? instance.facts.tag : undefined;
 }
 
+/** Some row of the same fetch, which needn't be the one that `item` stands for. */
+export function anotherLike(item: Value): Value {
+  const origin = originOf(item);
+  if (!origin?.source || !(item instanceof Unknown)) return new Unknown("row", "it comes from the database");
+  return item.with({ tag: new Origin({ ...origin.source, pick: () => undefined }, origin.loading, origin.lineage) });
+}
+
 /** An instance whose values the source doesn't state. */
 export function fetchedInstance(dj: Django, model: Model, origin: Origin, text = model.modelName): Unknown {
   const facts = { cls: classOf(dj, model), isPresent: true, tag: origin };

@@ -6,8 +6,9 @@ import { aliasOf, callAt, withoutSpread } from "../query/arguments";
 import { databaseFor, sendNothing } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { isDeferred } from "./columns";
+import { loadedWith } from "./relations";
 import { requireModel } from "./saving";
-import { forgetRelated, markStored } from "./state";
+import { forgetRelated, keepRelated, markStored } from "./state";
 
 /** `Model.refresh_from_db`. */
 export function refresh(dj: Django, self: Value, given: Call): null {
@@ -32,6 +33,10 @@ export function refresh(dj: Django, self: Value, given: Call): null {
   const fresh = callAt(call, names ? callAt(call, own, "only", names) : own, "get");
   for (const field of model.columns.filter((each) => !isDeferred(fresh, each) && !each.primaryKey)) {
     if (self instanceof Holder) self.attributes.set(field.attname, py.getAttribute(fresh, field.attname));
+  }
+  for (const { name, attname } of model.columns.filter(({ relation }) => relation)) {
+    const related = loadedWith(dj, fresh, model, name);
+    if (related !== undefined) keepRelated(dj, self, name, related, attname);
   }
   const accessors = [
     ...model.manyToMany.map(({ name }) => name),

@@ -22,12 +22,15 @@ import { fromParam } from "../convert";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt } from "../query/arguments";
+import { managerClass } from "../query/manager";
+import { querysetGiven } from "../query/prefetch";
 import { awaitableTwins } from "../query/queryset";
 import { amend, QUERYSET } from "../query/state";
-import { linkMethods } from "./link-methods";
+import { linkCounters, linkMethods } from "./link-methods";
 import { ownerMethods } from "./owner-methods";
 import { loadedWith } from "./relations";
 import { referencedValue } from "./rows";
+import { originsFor } from "./state";
 
 export type ManyAccessor = Accessor & { readonly kind: "reverseMany" | "manyToMany" | "genericMany" };
 
@@ -74,7 +77,8 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   const { kind, field } = accessor;
   if (kind === "reverseMany") requireKey(dj, relation);
   const item = loadedWith(dj, instance, owner, attribute);
-  const start = relation.inherited(self, "get_queryset", call);
+  const given = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute)?.selection ?? []);
+  const start = querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);
   const shared = callAt(call, start, "all");
   amend(shared, {
     sticky: kind === "manyToMany",
@@ -101,6 +105,7 @@ function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): C
     const writes: Members = kind === "manyToMany" ? linkMethods(dj) : ownerMethods(dj, isRemovable);
     return nativeClass(kind === "manyToMany" ? "ManyRelatedManager" : "RelatedManager", [base], {
       ...writes,
+      ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
       ...awaitableTwins(Object.keys(writes)),
       get_queryset: method((self, call) => relatedQueryset(dj, self, call)),
       __call__: method((self, call) => {

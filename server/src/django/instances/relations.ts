@@ -1,3 +1,4 @@
+import { groupBy } from "../../orm/fetch/collections";
 import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
 import { contentTypeId } from "../../orm/query/content-type";
 import { isResult, resolved, type Row } from "../../orm/fetch/row";
@@ -5,6 +6,7 @@ import { getRow } from "../../orm/fetch/rows";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import { accessorNamed, type Accessor } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";
+import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
 import type { Field } from "../../orm/schema/field";
 import { isParentLink, type Model } from "../../orm/schema/model";
 import { genericColumns, reverseRelationOf, targetField } from "../../orm/schema/relations";
@@ -18,7 +20,7 @@ import { loadingOf } from "../query/items";
 import { databaseFor, FROM_DATABASE, send } from "../query/operations";
 import { isDeferred, labelOf } from "./columns";
 import { fetchedInstance, type Loading, Origin, originOf } from "./origin";
-import { asInstanceOf, instanceModel, referencedValue } from "./rows";
+import { asInstanceOf, instanceModel, referencedValue, rowOf } from "./rows";
 import { databaseOfInstance, forgetRelated, instanceState, keepRelated, keptRelated, originsFor } from "./state";
 
 type Single = Accessor & { readonly kind: "forward" | "reverseOne" };
@@ -58,6 +60,25 @@ export function prefetchedAttribute(dj: Django, instance: Value, model: Model, a
   const accessor = name === undefined ? undefined : accessorNamed(model, name);
   const item = accessor && loadedWith(dj, instance, model, attribute);
   return accessor && isMany(accessor) ? new List().withMore(item) : item;
+}
+
+/** An instance with the related objects that it has loaded already, as far as some lookups lead. */
+export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly Prefetch[]): Row {
+  const row = rowOf(dj, instance);
+  for (const [attribute = "", group] of groupBy(lookups, (each) => destinationOf(each)[0])) {
+    const accessor = accessorNamed(row.model, group[0]?.path.split("__")[0] ?? "");
+    const keyAttribute = accessor?.kind === "forward" ? accessor.field.attname : undefined;
+    const related =
+      accessor && (keptRelated(instance, attribute, keyAttribute) ?? loadedWith(dj, instance, row.model, attribute));
+    if (!accessor || related === undefined || !instanceModel(dj, related)) continue;
+    const further = group
+      .filter(({ path }) => path.includes("__"))
+      .map((each) => ({ ...each, path: each.path.replace(/^.*?__/, "") }));
+    if (isMany(accessor) && further.length > 0) dj.py.assume(`\`${attribute}\` holds one object`);
+    const loaded = rowToPrefetchFor(dj, related, further);
+    row.related.set(attribute, isMany(accessor) ? [loaded] : loaded);
+  }
+  return row;
 }
 
 function missing(model: Model, attribute: string): Raised {

@@ -166,6 +166,11 @@ export function saveInstance(dj: Django, self: Value, given: Call): Value {
 
 function forcedModels(dj: Django, model: Model, inserting: Value | undefined): Model[] {
   if (!flagOf(dj, inserting)) return [];
+  const stray = (inserting instanceof Tuple ? inserting.items : []).find(
+    (each) => dj.py.isSubclass(classOf(dj, model), each) === false,
+  );
+  if (stray !== undefined)
+    throw new Raised("TypeError", `force_insert names a class that ${model.name} doesn't extend.`);
   const isForced = (ancestor: Model): boolean =>
     inserting instanceof Tuple && dj.py.isSubclass(classOf(dj, ancestor), inserting) === true;
   return [model.concrete, ...model.ancestors.filter(isForced)];

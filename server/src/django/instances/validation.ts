@@ -88,8 +88,8 @@ function validate(dj: Django, self: Value, call: Call, excluded: readonly string
         found.push(...(yield* typeof stage === "function" ? stage(subject) : runOwn(stage, sequence)));
       }
       // Without rows, nothing can be said to clash.
-      if (found.length > 0 && connection.resolve)
-        throw new Raised("ValidationError", found.map(({ message }) => message).join(" "));
+      const certain = found.filter(({ isInValue }) => isInValue ?? connection.resolve);
+      if (certain.length > 0) throw new Raised("ValidationError", certain.map(({ message }) => message).join(" "));
     },
   );
   return null;

@@ -8,7 +8,7 @@ import type { Call, Members, NativeFunction, Value } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { paramOf, toCondition, toExpr } from "../expressions";
-import { aliasOf, flagOf, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
+import { aliasOf, callAt, flagOf, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
 import { toPrefetch } from "./prefetch";
 import { derive, QUERYSET, querysetMethod, type Queryset } from "./state";
 
@@ -188,26 +188,30 @@ function operator(dj: Django, symbol: string, connector: Connector): NativeFunct
 /** The methods that return another queryset and send nothing. */
 export function chainingMethods(dj: Django): Members {
   const { py } = dj;
-  const lazy = Object.entries(changes(dj)).map(([method, change]) => {
-    const run = querysetMethod((_, call, self) =>
-      derive(dj, self, { method, span: call.span }, (queryset) => change(queryset, call)),
-    );
-    return [method, run] as const;
-  });
+  const all = changes(dj);
+  const step = (method: string, self: Value, call: Call): Value =>
+    derive(dj, self, { method, span: call.span }, (queryset) => all[method]?.(queryset, call) ?? {});
+  const filtering = (method: string): Value =>
+    querysetMethod((_, call, self) => {
+      if (!typeOf(self).overrides("_filter_or_exclude")) return step(method, self, call);
+      const [args, keywords] = call.bind("*", "**");
+      return callAt(call, self, "_filter_or_exclude", [method === "exclude", new Tuple(args), new Dict(keywords)]);
+    });
   const filterWith = (self: Value, method: string, call: Call, args: Value, keywords: Value): Value => {
     const named = mappingOf(py, keywords);
     const pairs = py.iterate(named).map((key) => [asString(key), named.get(key) ?? null] as const);
-    const change = changes(dj)[method];
-    const spread = call.with(py.iterate(args), new Map(pairs));
-    return derive(dj, self, { method, span: call.span }, (queryset) => change?.(queryset, spread) ?? {});
+    return step(method, self, call.with(py.iterate(args), new Map(pairs)));
   };
-  const filterOrExclude = querysetMethod((_, call, self) => {
-    const [negate, args, keywords] = call.bind("negate", "args", "kwargs");
-    return filterWith(self, py.isTrue(negate) ? "exclude" : "filter", call, args, keywords);
-  });
   return {
-    ...Object.fromEntries(lazy),
-    _filter_or_exclude: filterOrExclude,
+    ...Object.fromEntries(
+      Object.keys(all).map((name) => [name, querysetMethod((_, call, self) => step(name, self, call))]),
+    ),
+    filter: filtering("filter"),
+    exclude: filtering("exclude"),
+    _filter_or_exclude: querysetMethod((_, call, self) => {
+      const [negate, args, keywords] = call.bind("negate", "args", "kwargs");
+      return filterWith(self, py.isTrue(negate) ? "exclude" : "filter", call, args, keywords);
+    }),
     complex_filter: querysetMethod((_, call, self) => {
       const [given] = call.bind("filter_obj");
       const isMapping = given instanceof Dict;

@@ -1,23 +1,11 @@
-import {
-  asBigInt,
-  INT,
-  Instance,
-  List,
-  method,
-  nativeClass,
-  plain,
-  Property,
-  Slice,
-  Slot,
-  Stream,
-  Unknown,
-} from "../../python";
+import { INT, Instance, List, method, nativeClass, plain, Property, Slice, Slot, Stream, Unknown } from "../../python";
 import type { Call, Class, Members, Value } from "../../python";
 import { Raised } from "../../values/errors";
 import { perProject, type Django } from "../context";
+import { toParam } from "../convert";
 import { callAt } from "./arguments";
 import { FROM_DATABASE } from "./operations";
-import { QUERYSET } from "./state";
+import { amend, QUERYSET } from "./state";
 
 /** The objects of a page, which it fetches when they are first looked at. */
 export const PAGE = new Slot<Value>("a page");
@@ -57,18 +45,23 @@ function page(dj: Django, self: Value, call: Call, isLenient: boolean): Value {
   const { py } = dj;
   const [given] = call.bind("number");
   const stated = pageNumber(given, isLenient, call);
-  const [objects, size] = [py.getAttribute(self, "object_list"), py.getAttribute(self, "per_page")];
-  py.getAttribute(self, "count");
-  const number = size instanceof Unknown ? 1n : (stated ?? 1n);
-  if (QUERYSET.get(objects)) {
-    if (number !== stated) py.assume("the first page is asked for");
-    py.assume("the page is full; the LIMIT of the last one is the number of rows that are left");
-  }
+  const [objects, size, orphans, count] = ["object_list", "per_page", "orphans", "count"].map((name) =>
+    py.getAttribute(self, name),
+  );
+  const queryset = QUERYSET.get(objects);
+  const number = typeof size === "bigint" ? (stated ?? 1n) : 1n;
+  if (queryset && number !== stated) py.assume("the first page is asked for");
   const bounds =
-    size instanceof Unknown
-      ? new Slice(0n, size, null)
-      : new Slice((number - 1n) * asBigInt(size), number * asBigInt(size), null);
-  return py.callMethod(self, "_get_page", [callAt(call, objects, "__getitem__", [bounds]), stated ?? given, self]);
+    typeof size === "bigint" ? new Slice((number - 1n) * size, number * size, null) : new Slice(0n, size ?? null, null);
+  const shown = callAt(call, objects ?? null, "__getitem__", [bounds]);
+  if (queryset && QUERYSET.get(shown) && typeof size === "bigint" && typeof orphans === "bigint") {
+    const paged = {
+      whole: queryset.query,
+      page: { number, size, orphans, isLenient, count: toParam(dj, count ?? null) },
+    };
+    amend(shown, { paged });
+  } else if (queryset) py.assume("the page is full");
+  return py.callMethod(self, "_get_page", [shown, stated ?? given, self]);
 }
 
 const paginatorClass = perProject((dj): Class => {

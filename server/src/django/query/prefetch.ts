@@ -1,5 +1,5 @@
 import { needsOf, settled } from "../../orm/fetch/row";
-import { contentTypesFor, destinationOf, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
+import { contentTypesFor, destinationOf, prefetch, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
 import {
   asString,
   fn,
@@ -17,7 +17,7 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { perProject, type Django } from "../context";
 import { Origin } from "../instances/origin";
-import { rowOf } from "../instances/rows";
+import { rowToPrefetchFor } from "../instances/relations";
 import { notePrefetched } from "../instances/state";
 import { itemsOf, toPath } from "./arguments";
 import { databaseFor, send } from "./operations";
@@ -67,6 +67,18 @@ export const genericPrefetchClass = perProject((dj) =>
   }),
 );
 
+const givenQuerysets = new WeakMap<Selection, Value>();
+
+function selectionOf(queryset: Value): Selection {
+  const selection = QUERYSET.of(queryset);
+  givenQuerysets.set(selection, queryset);
+  return selection;
+}
+
+/** The object that a Prefetch was given. */
+export const querysetGiven = (selection: Selection | undefined): Value | undefined =>
+  selection && givenQuerysets.get(selection);
+
 /** One argument of `prefetch_related()`. */
 export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Prefetch {
   const { py } = dj;
@@ -80,7 +92,7 @@ export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Pr
   );
   return {
     ...toPath(py.getAttribute(value, "prefetch_through"), span),
-    selections: querysets.length > 0 ? querysets.map((each) => QUERYSET.of(each)) : undefined,
+    selections: querysets.length > 0 ? querysets.map(selectionOf) : undefined,
     toAttribute: optional(value.attributes.get("to_attr"), asString),
   };
 }
@@ -89,7 +101,7 @@ function prefetchRelatedObjects(dj: Django, call: Call): null {
   const [given, lookups] = call.bind("model_instances", "*");
   const instances = itemsOf(dj, given);
   const prefetches = lookups.map((each, index) => toPrefetch(dj, each, call.spanOf(index + 1)));
-  const rows = instances.map((instance) => rowOf(dj, instance));
+  const rows = instances.map((instance) => rowToPrefetchFor(dj, instance, prefetches));
   const model = rows[0]?.model;
   if (!model) return null;
   const database = databaseFor(dj, model, "read", instances[0]);

@@ -49,9 +49,13 @@ export const rawQuerysetClass = perProject((dj): Class => {
   const fetching = (give: (item: Unknown, call: Call) => Value): NativeFunction =>
     method((self, call) => {
       const raw = RAW_QUERYSET.of(self);
+      const [index] = call.args;
       const operation = rawOperation(dj, raw);
       dj.py.emit(operation);
-      const origin = Origin.of(operation, ([first]) => first, { prefetches: raw.prefetches, isRepeated: true });
+      const origin = Origin.of(operation, (rows) => rows.at(typeof index === "bigint" ? Number(index) : 0), {
+        prefetches: raw.prefetches,
+        isRepeated: true,
+      });
       return give(fetchedInstance(dj, raw.model, origin), call);
     });
   const changing = (change: (raw: RawQueryset, call: Call) => Partial<RawQueryset>): NativeFunction =>

@@ -12,7 +12,8 @@ import {
   isUniqueKey,
   type Owner,
 } from "../../orm/fetch/reads";
-import { hasKey, type Row } from "../../orm/fetch/row";
+import { hasKey, isResult, needsOf, type Row } from "../../orm/fetch/row";
+import { boundsOf } from "../../orm/fetch/pages";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
 import { mapParam, type Param, Placeholder } from "../../orm/placeholder";
@@ -44,6 +45,8 @@ import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { toParam } from "../convert";
 import { toOperand } from "../expressions";
+import { anotherLike } from "../instances/origin";
+import { rowToPrefetchFor } from "../instances/relations";
 import { instanceModel, rowOf } from "../instances/rows";
 import { itemsOf, orderingsOf, requireExpression } from "./arguments";
 import { itemOf } from "./items";
@@ -69,19 +72,32 @@ function fetching(
 ): { target: Target; selection: Queryset & { pointsAt?: Owner } } {
   const { query, prefetches, owner, iterable } = queryset;
   if (iterable) dj.py.assume(`\`${iterable.name}\`, which turns the rows into objects, sends no query of its own`);
-  const row = owner?.key && prefetches.length > 0 ? rowOf(dj, owner.instance) : undefined;
+  const further = prefetches.map((each) => ({ ...each, path: each.path.split("__").slice(1).join("__") }));
+  const row = owner?.key && prefetches.length > 0 ? rowToPrefetchFor(dj, owner.instance, further) : undefined;
   return {
-    target: { ...targetOf(dj, queryset, call), needs: contentTypesFor(query.model, prefetches) },
+    target: {
+      ...targetOf(dj, queryset, call),
+      needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
+    },
     selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row } },
   };
 }
 
+/** The fetch of all its rows. */
+function wholeFetch(dj: Django, queryset: Queryset, call?: Call): Operation<Row[]> {
+  const { target, selection } = fetching(dj, queryset, call);
+  const { paged } = queryset;
+  const needs = [...(target.needs ?? []), ...[paged?.page.count].filter(isResult)];
+  return operationOf(dj, { ...target, needs }, (connection) => {
+    const query = paged ? slice(paged.whole, ...boundsOf(paged.page, connection)) : queryset.query;
+    return fetchAll({ ...selection, query }, connection);
+  });
+}
+
 /** What fetching a queryset would do. */
 export function fetchOperation(dj: Django, queryset: Queryset): Operation {
-  const { target, selection } = fetching(dj, queryset);
-  if (queryset.isPrefetched)
-    return operationOf(dj, { ...target, answeredFromMemory: PREFETCHED }, () => withoutStatements(null));
-  return operationOf(dj, target, (connection) => fetchAll(selection, connection));
+  if (!queryset.isPrefetched) return wholeFetch(dj, queryset);
+  return operationOf(dj, { ...targetOf(dj, queryset), answeredFromMemory: PREFETCHED }, () => withoutStatements(null));
 }
 
 /** The rows that a queryset has kept from an earlier fetch. */
@@ -103,8 +119,8 @@ function allItems(dj: Django, self: Value, call: Call): List {
   const queryset = QUERYSET.of(self);
   if (typeOf(self).overrides("_fetch_all"))
     dj.py.assume(`\`${typeOf(self).name}._fetch_all\` sends no query of its own`);
-  const { target, selection } = fetching(dj, queryset, call);
-  const operation = send(dj, target, (connection) => fetchAll(selection, connection));
+  const operation = wholeFetch(dj, queryset, call);
+  dj.py.emit(operation);
   const rows = new List().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
   dj.py.setAttribute(self, "_result_cache", rows);
   return rows;
@@ -185,7 +201,8 @@ function subscript(dj: Django, queryset: Queryset, call: Call, self: Value): Val
   }
   const position = boundOf(dj, index);
   const kept = keptRows(dj, self, call);
-  if (kept) return kept.more ?? dj.py.callMethod(kept, "__getitem__", [index]);
+  if (kept?.more !== undefined) return position === 0n ? kept.more : anotherLike(kept.more);
+  if (kept) return dj.py.callMethod(kept, "__getitem__", [index]);
   const start = position instanceof Placeholder ? position.typed(INTEGER) : position;
   const query = slice(
     queryset.query,
@@ -257,7 +274,7 @@ function inBulk(dj: Django, queryset: Queryset, call: Call): Value {
     keys ? fetchInBulk(selection, name, keys, connection) : fetchAll(selection, connection),
   );
   if (keys?.length === 0) return new Dict();
-  return call.unknown(FROM_DATABASE, { entry: itemOf(dj, queryset, operation, ([first]) => first, true) });
+  return call.unknown(FROM_DATABASE, { entry: anotherLike(itemOf(dj, queryset, operation, ([first]) => first, true)) });
 }
 
 function iterator(dj: Django, queryset: Queryset, call: Call, usual?: number): Value {

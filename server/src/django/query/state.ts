@@ -1,3 +1,4 @@
+import type { Page } from "../../orm/fetch/pages";
 import type { HistoryEntry } from "../../orm/operation";
 import type { Selection } from "../../orm/prefetch/prefetch";
 import { newQuery, type Query } from "../../orm/query/query";
@@ -35,6 +36,8 @@ export interface Queryset extends Selection {
   readonly sticky?: boolean;
   /** It holds what `prefetch_related()` loaded. */
   readonly isPrefetched?: boolean;
+  /** Where it holds a Paginator's page: the query before its slice, which depends on the count. */
+  readonly paged?: { readonly whole: Query; readonly page: Page };
   readonly history: readonly HistoryEntry[];
 }
 
@@ -70,7 +73,7 @@ export function amend(queryset: Value, changes: Partial<Queryset>): Instance {
 
 /** What `_clone()` makes: an object of the same class, for which the project's own `__init__` runs. */
 export function copyOfQueryset(dj: Django, self: Value): Instance {
-  const state = { ...QUERYSET.of(self), isPrefetched: false };
+  const state = { ...QUERYSET.of(self), isPrefetched: false, paged: undefined };
   const cls = typeOf(self);
   if (!cls.overrides("__init__")) return QUERYSET.create(cls, state);
   const keywords = new Map<string, Value>([

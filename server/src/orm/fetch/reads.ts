@@ -11,7 +11,7 @@ import type { Field } from "../schema/field";
 import { batches } from "./collections";
 import { listOf, matching } from "./conditions";
 import { refuseField } from "./names";
-import type { Row } from "./row";
+import { type Row, settled } from "./row";
 import { fetchRows, loaded, narrowedToOne, soleRow } from "./rows";
 
 /** The instance that a related manager's rows point at, through `key`. */
@@ -25,9 +25,10 @@ type Fetched = Selection & { readonly pointsAt?: Owner };
 
 /** Django reads each row's key to hand it its owner, which takes a statement where the key is deferred. */
 function* handOwner(rows: readonly Row[], { key, row: owner }: Owner, connection: Connection): Steps<void> {
+  const known = owner && settled(owner, connection);
   for (const row of rows.filter(({ related }) => !related.has(key.name))) {
     yield* loaded(row, key, connection);
-    if (owner) row.related.set(key.name, owner);
+    if (known) row.related.set(key.name, known);
   }
 }
 

@@ -77,7 +77,10 @@ export function isResult(value: Assigned | undefined): value is Placeholder {
 
 /** The results of earlier operations that these rows hold. */
 export function needsOf(rows: readonly Row[]): Placeholder[] {
-  return rows.flatMap((row) => [...row.values.values()].filter(isResult));
+  return rows.flatMap(({ values, related }) => [
+    ...[...values.values()].filter(isResult),
+    ...needsOf([...related.values()].flatMap((each) => each ?? [])),
+  ]);
 }
 
 export function resolved<Value extends Assigned>(value: Value, connection: Connection): Value | Param {
@@ -87,5 +90,9 @@ export function resolved<Value extends Assigned>(value: Value, connection: Conne
 /** A copy to work on, with the results of earlier operations filled in. */
 export function settled(row: Row, connection: Connection): Row {
   const values = new Map([...row.values].map(([name, value]) => [name, resolved(value, connection)]));
-  return { ...row, values, related: new Map(row.related) };
+  const settle = (each: Row): Row => settled(each, connection);
+  const related = new Map(
+    [...row.related].map(([name, held]) => [name, Array.isArray(held) ? held.map(settle) : held && settle(held)]),
+  );
+  return { ...row, values, related };
 }

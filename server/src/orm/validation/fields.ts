@@ -41,27 +41,29 @@ function valueProblem(subject: Subject, field: Field, given: Datum): string | un
   return isTooLong ? `is longer than ${field.maxLength} characters` : undefined;
 }
 
-function* problemOf(subject: Subject, field: Field, rules: FieldRules): Steps<string | undefined> {
+function* violationOf(subject: Subject, field: Field, rules: FieldRules): Steps<Violation | undefined> {
+  const { name } = field;
   const held = yield* subject.valueOf(field);
   if (held instanceof Computed || isParentLink(field)) return undefined;
   if (!(held instanceof Placeholder)) {
     if (isBlank(held) && (field.blank === true || rules.mayBeEmpty(field))) return undefined;
     const problem = valueProblem(subject, field, held);
-    if (problem !== undefined) return problem;
+    if (problem !== undefined) return { message: `\`${name}\` ${problem}.`, field: name, isInValue: true };
   }
   if (field.relation?.kind !== "foreignKey") return undefined;
   const model = relatedModel(field);
   const target = rules.limit(field, matching(baseQuery(model), equals(targetField(field).name, held)));
-  return (yield* existsSteps(target, subject.connection)) ? undefined : `points at no ${model.name}`;
+  if (yield* existsSteps(target, subject.connection)) return undefined;
+  return { message: `\`${name}\` points at no ${model.name}.`, field: name };
 }
 
 /** `clean_fields()`, apart from the fields' validators. */
 export function* fieldViolations(subject: Subject, rules: FieldRules): Steps<Violation[]> {
   const violations: Violation[] = [];
   for (const field of subject.row.model.columns) {
-    const problem =
-      subject.excluded.has(field.name) || field.generated ? undefined : yield* problemOf(subject, field, rules);
-    if (problem !== undefined) violations.push({ message: `\`${field.name}\` ${problem}.`, field: field.name });
+    if (subject.excluded.has(field.name) || field.generated) continue;
+    const violation = yield* violationOf(subject, field, rules);
+    if (violation) violations.push(violation);
   }
   return violations;
 }

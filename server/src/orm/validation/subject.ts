@@ -17,6 +17,8 @@ export interface Violation {
   readonly message: string;
   /** The field that it is reported under, which later checks then leave out. */
   readonly field?: string;
+  /** The value alone shows it, whatever rows there are. */
+  readonly isInValue?: boolean;
 }
 
 /** An instance that is being validated. */

@@ -1,8 +1,10 @@
 import type { Connection } from "../connection";
+import { inSetOrder } from "../fetch/collections";
 import { amongRows, baseQuery, matching } from "../fetch/conditions";
-import { identityOf, isStandIn, type Row, settled } from "../fetch/row";
+import { identityOf, isStandIn, keyOf, type Row, settled } from "../fetch/row";
 import { fetchRows } from "../fetch/rows";
 import type { Steps } from "../operation";
+import type { Param } from "../placeholder";
 import type { Query } from "../query/query";
 import type { DeleteOptions } from "./cascade";
 import { planDelete } from "./deletion";
@@ -31,8 +33,12 @@ export function* setOwned(
     const keys = new Set(others.map(identityOf));
     return all.filter((row) => !keys.has(identityOf(row)));
   };
-  const leaving = matching(query, amongRows(without(present, wanted)));
-  if (without(present, wanted).length > 0) {
+  const gone = without(present, wanted);
+  if (gone.length > 0) {
+    // Their keys pass through two sets on the way.
+    const first = (row: Row): Param => keyOf(row)[0] ?? null;
+    const keys = inSetOrder(inSetOrder(present.map(first)).filter((key) => gone.some((row) => first(row) === key)));
+    const leaving = matching(query, amongRows(gone.sort((a, b) => keys.indexOf(first(a)) - keys.indexOf(first(b)))));
     const cleared = changes.map(({ field }) => ({ field, value: null }));
     yield* (deletes ? planDelete(leaving, deletes) : planUpdate(leaving, cleared))(connection);
   }
