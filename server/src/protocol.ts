@@ -43,7 +43,7 @@ export interface ExplainParams extends TextDocumentPositionParams {
   readonly choices?: Choices;
 }
 
-/** The query at a position, or else that of the statement which starts on its line. Null where there is none. */
+/** The query at a position, or else that of the statement around it. Null where there is none. */
 export const explainRequest = new RequestType<ExplainParams, Report | null, void>("querysight/explain");
 
 export interface DetailParams extends ExplainParams {

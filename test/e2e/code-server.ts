@@ -53,6 +53,26 @@ async function addressOf(output: NodeJS.ReadableStream): Promise<string> {
   throw new Error("code-server ended before it listened.");
 }
 
+/** Stands in for the Python extension, which isn't on npm. It chooses the interpreter that a setting of its own names. */
+function writePythonExtension(folder: string): void {
+  const manifest = {
+    publisher: "ms-python",
+    name: "python",
+    version: "0.0.0",
+    engines: { vscode: "*" },
+    main: "main.js",
+    activationEvents: [],
+  };
+  const main = `const vscode = require("vscode");
+    const getActiveEnvironmentPath = () => ({ path: vscode.workspace.getConfiguration("python").get("chosen", "python") });
+    const onDidChangeActiveEnvironmentPath = (tell) =>
+      vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("python") && tell());
+    exports.activate = () => ({ environments: { getActiveEnvironmentPath, onDidChangeActiveEnvironmentPath } });`;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(path.join(folder, "package.json"), JSON.stringify(manifest));
+  writeFileSync(path.join(folder, "main.js"), main);
+}
+
 /** VS Code's server, with the packaged extension installed. `data` is an empty folder for its own files. */
 export class CodeServer {
   private readonly process: ChildProcess;
@@ -64,6 +84,7 @@ export class CodeServer {
   ) {
     mkdirSync(path.join(data, "User"));
     writeFileSync(path.join(data, "User/settings.json"), JSON.stringify(SETTINGS));
+    writePythonExtension(path.join(data, "extensions/ms-python.python-0.0.0"));
     const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: data, XDG_DATA_HOME: data };
     const start = [ENTRY, "--user-data-dir", data, "--extensions-dir", path.join(data, "extensions")];
     execFileSync(NODE, [...start, "--install-extension", path.join(ROOT, "querysight.vsix")], { env });

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { eventually, shows, textOf, Workbench } from "./workbench";
@@ -9,11 +9,13 @@ const VIEWS = "shop/views.py";
 
 test("a hover shows the SQL, its parameters, its rows and their time zones", async () => {
   await code.openFile(VIEWS);
+  // A hover is at most a quarter of the editor high.
+  await code.page.setViewportSize({ width: 1280, height: 1900 });
   const hover = await code.hover("published__year", "filter");
   expect(hover).toContain(`WHERE "shop_book"."published" BETWEEN %s AND %s`);
   expect(hover).toMatch(/Parameters year = 2024 \(sample\)/);
   expect(hover).toMatch(/Midnight Ledger 2023-12-31 23:30:00\+00:00 †.*Time zones.*Europe\/Berlin/);
-  await code.screenshot("hover-rows");
+  await code.screenshot("hover");
 });
 
 test("the hover says why Berlin's newest book is lost, and proves it", async () => {
@@ -165,6 +167,17 @@ test("Show Project Status names the settings, the zone and the models", async ()
   await code.command("Querysight: Show Project Status");
   await shows(code.panel.locator("body")).toMatch(/Settings: config\.settings.*Europe\/Berlin.*shop\.Book shop_book/);
   await code.screenshot("status");
+});
+
+test("the Python extension's choice is the environment", async () => {
+  const environment = path.join(code.project, "../chosen");
+  mkdirSync(path.join(environment, "lib/python3.12/site-packages/Django-5.2.1.dist-info"), { recursive: true });
+  writeFileSync(path.join(environment, "pyvenv.cfg"), "");
+  code.configure({ "python.chosen": path.join(environment, "bin/python") });
+  await eventually(async () => {
+    await code.command("Querysight: Show Project Status");
+    return textOf(code.panel.locator("body"));
+  }).toMatch(/Environment: \S*chosen Django: 5\.2\.1 /);
 });
 
 test("the walkthrough opens, with its pictures", async () => {

@@ -5,7 +5,7 @@ const HOSTILE = ["<img src=x onerror=alert(1)>", "[run](command:workbench.action
 const MORE = `from django.db.models import Value
 from shop.models import Book, Note
 
-Note.objects.order_by("pk").values("data", blank=Value(""))
+Note.objects.order_by("pk").values("data__subfield", blank=Value(""))
 Book.objects.values("title", "authors__books__reviews__stars")
 Book.objects.filter(title__contains="sea").values("id", "title")
 Book.objects.values(
@@ -88,7 +88,7 @@ test("Steps counts the rows after each call", async () => {
 
 test("the grid has types, tells the kinds of nothing apart, pages and copies", async () => {
   await explain("Note.objects", "values", "more.py");
-  await shows(code.panel.locator("thead")).toBe("data JSON blank Char");
+  await shows(code.panel.locator("thead")).toBe("data__subfield JSON blank Char");
   expect(await textOf(code.panel.locator("tbody"))).toMatch(/JSON null ''/);
   expect(await textOf(code.panel.locator("tbody"))).toMatch(/NULL ''/);
 
@@ -182,9 +182,9 @@ test("Problems has the proof, and applies the fix", async () => {
   await explain("t__lte", "values");
   await shows(code.panel.getByRole("tab", { name: "Problems" })).toBe("Problems 1");
   await openTab("Problems");
-  await shows(code.panel.getByRole("region", { name: "As fixed" })).toContain("O'Neill's Atlas");
+  await shows(code.panel.getByRole("region", { name: "Only as fixed" })).toContain("O'Neill's Atlas");
   await view().locator(".secondary").first().click();
-  await shows(code.lines).toMatch(/TruncSecond\("published", tzinfo=/);
+  await shows(code.lines).toMatch(/t__lte=TruncSecond\(timezone/);
   await shows(view()).toContain("No problems");
 });
 
@@ -214,7 +214,7 @@ test("it works by keyboard alone", async () => {
 
 test("HTML, a command link and a formula stay text in the hover, the panel and copies", async () => {
   await code.openFile("more.py");
-  expect(await code.hover("[:1]", "1")).toContain(HOSTILE[0]);
+  expect(await code.hover("c0=", "c0")).toContain(HOSTILE[0]);
   expect(await code.hoverBox.locator("a").allInnerTexts()).toEqual(["Explain Query", "Copy SQL"]);
   expect(await code.hoverBox.locator("img").count()).toBe(0);
 

@@ -16,11 +16,15 @@ test("a wrong field is underlined, with the nearest name and a quick fix", async
   const document = TextDocument.create(textDocument.uri, "python", 1, source);
 
   const diagnostics = await editor.diagnostics();
-  expect(diagnostics).toMatchObject([{ severity: 1, source: "Querysight", message: expect.stringMatching(/^FieldError: .*title/) as unknown }]);
+  expect(diagnostics).toMatchObject([
+    { severity: 1, source: "Querysight", message: expect.stringMatching(/^FieldError: .*title/) as unknown },
+  ]);
   const [range] = diagnostics.map((diagnostic) => diagnostic.range);
   expect(range && document.getText(range)).toBe("titel");
 
-  const actions = range && (await editor.connection.sendRequest(CodeActionRequest.type, { textDocument, range, context: { diagnostics } }));
+  const actions =
+    range &&
+    (await editor.connection.sendRequest(CodeActionRequest.type, { textDocument, range, context: { diagnostics } }));
   const edits = (actions?.[0] as CodeAction | undefined)?.edit?.changes?.[textDocument.uri] ?? [];
   const fixed = TextDocument.applyEdits(document, edits);
   expect(fixed).toBe(source.replace("book__titel", "book__title"));
@@ -39,7 +43,8 @@ test("an unsaved edit to a model changes the diagnostics of other files", async 
 test("every prefix of a query, as it is typed, leaves the server answering", async () => {
   const editor = await open();
   const query = `Book.objects.filter(Q(pages__gt=1) | Q(title__in=["a"])).order_by("-pgaes")`;
-  for (let end = 1; end <= query.length; end++) await editor.hover(`${IMPORTS}${query.slice(0, end - 1)}$0${query[end - 1] ?? ""}`);
+  for (let end = 1; end <= query.length; end++)
+    await editor.hover(`${IMPORTS}${query.slice(0, end - 1)}$0${query[end - 1] ?? ""}`);
   expect(await editor.diagnostics()).toMatchObject([{ message: expect.stringMatching(/pgaes.*pages/) as unknown }]);
   expect(editor.errors).toEqual([]);
 });

@@ -14,7 +14,9 @@ export const PATIENCE = { timeout: 50_000, interval: 50 };
 export class Editor {
   private readonly versions = new Map<string, number>();
   private readonly published = new Map<string, lsp.PublishDiagnosticsParams>();
-  private settings: object = {};
+  private readonly settings = new Map<string | undefined, object>();
+  /** The message of each progress that has begun. */
+  readonly progress: (string | undefined)[] = [];
   /** What the server has logged as errors. */
   readonly errors: string[] = [];
 
@@ -22,14 +24,31 @@ export class Editor {
     readonly connection: lsp.ProtocolConnection,
     readonly root: string,
   ) {
-    connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) => items.map(() => this.settings));
-    connection.onNotification(lsp.PublishDiagnosticsNotification.type, (params) => void this.published.set(params.uri, params));
-    connection.onNotification(lsp.LogMessageNotification.type, ({ message }) => void this.errors.push(message));
+    connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) =>
+      items.map(({ scopeUri }) => this.settings.get(scopeUri)),
+    );
+    connection.onRequest(lsp.RegistrationRequest.type, () => undefined);
+    connection.onRequest(lsp.WorkDoneProgressCreateRequest.type, ({ token }) => {
+      connection.onProgress(
+        lsp.WorkDoneProgress.type,
+        token,
+        (step) => void (step.kind === "begin" && this.progress.push(step.message)),
+      );
+    });
+    connection.onNotification(
+      lsp.PublishDiagnosticsNotification.type,
+      (params) => void this.published.set(params.uri, params),
+    );
+    connection.onNotification(lsp.LogMessageNotification.type, ({ type, message }) => {
+      if (type === lsp.MessageType.Error) this.errors.push(message);
+    });
     connection.listen();
   }
 
   static async start(dist: string, root: string, initializationOptions: InitializationOptions = {}): Promise<Editor> {
-    const server = spawn(process.execPath, [path.join(dist, "cli.js"), "lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
+    const server = spawn(process.execPath, [path.join(dist, "cli.js"), "lsp", "--stdio"], {
+      stdio: ["pipe", "pipe", "inherit"],
+    });
     const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
     const editor = new Editor(connection, root);
     onTestFinished(async () => {
@@ -39,8 +58,9 @@ export class Editor {
     });
     await connection.sendRequest(lsp.InitializeRequest.type, {
       processId: process.pid,
-      rootUri: URI.file(root).toString(),
-      capabilities: { workspace: { configuration: true } },
+      rootUri: null,
+      workspaceFolders: [{ uri: URI.file(root).toString(), name: "" }],
+      capabilities: { workspace: { configuration: true, workspaceFolders: true }, window: { workDoneProgress: true } },
       initializationOptions,
     });
     await connection.sendNotification(lsp.InitializedNotification.type, {});
@@ -48,7 +68,7 @@ export class Editor {
   }
 
   uri(name: string): string {
-    return URI.file(path.join(this.root, name)).toString();
+    return URI.file(path.resolve(this.root, name)).toString();
   }
 
   /** Opens the file with this text, or replaces its text. Gives the place of `$0`. */
@@ -79,14 +99,19 @@ export class Editor {
     await this.connection.sendNotification(lsp.DidChangeWatchedFilesNotification.type, { changes });
   }
 
-  async configure(settings: object): Promise<void> {
-    this.settings = settings;
+  async configure(settings: object, folder = "."): Promise<void> {
+    this.settings.set(this.uri(folder), settings);
     await this.connection.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings: null });
   }
 
+  async addFolder(folder: string): Promise<void> {
+    const event = { added: [{ uri: this.uri(folder), name: "" }], removed: [] };
+    await this.connection.sendNotification(lsp.DidChangeWorkspaceFoldersNotification.type, { event });
+  }
+
   /** The Markdown of the hover at `$0`. */
-  async hover(marked: string): Promise<string | undefined> {
-    const hover = await this.connection.sendRequest(lsp.HoverRequest.type, await this.type(marked));
+  async hover(marked: string, name = VIEWS): Promise<string | undefined> {
+    const hover = await this.connection.sendRequest(lsp.HoverRequest.type, await this.type(marked, name));
     return (hover?.contents as lsp.MarkupContent | undefined)?.value;
   }
 

@@ -10,14 +10,21 @@ import { Editor, PATIENCE, VIEWS } from "./editor";
 
 const dist = buildForTest("cli", "server", "scratch-worker");
 const projects = temporaryFolder();
-const open = (files?: Files, options?: InitializationOptions) => Editor.start(dist, writeProject(projects, files), options);
+const open = (files?: Files, options?: InitializationOptions) =>
+  Editor.start(dist, writeProject(projects, files), options);
 
 const LONG_BOOKS = `${IMPORTS}Book.objects.fil$0ter(pages__gt=150).values("title")`;
 
 test("shows the whole chain's SQL, its parameters, its rows and where they come from", async () => {
   const hover = await (await open()).hover(LONG_BOOKS);
   expect(hover).toContain(
-    ["```sql", `SELECT "shop_book"."title" AS "title"`, `FROM "shop_book"`, `WHERE "shop_book"."pages" > %s`, "```"].join("\n"),
+    [
+      "```sql",
+      `SELECT "shop_book"."title" AS "title"`,
+      `FROM "shop_book"`,
+      `WHERE "shop_book"."pages" > %s`,
+      "```",
+    ].join("\n"),
   );
   expect(hover).toContain("**Parameters** `150`");
   expect(hover).toContain("**1 row** · SQLite · rows from the fixture `books.json`");
@@ -28,7 +35,13 @@ test("shows the whole chain's SQL, its parameters, its rows and where they come 
 test("a variable that holds a queryset has a hover, and what isn't a query has none", async () => {
   const editor = await open();
   expect(await editor.hover(`${IMPORTS}books = Book.objects.all()\nprint(bo$0oks)`)).toContain("Dune");
-  for (const source of [`pri$0nt(1)`, `{"a": 1}.g$0et("a")`, `# Book.objects.a$0ll()`, `def f(x):\n  x.str$0ip()`, "$0"]) {
+  for (const source of [
+    `pri$0nt(1)`,
+    `{"a": 1}.g$0et("a")`,
+    `# Book.objects.a$0ll()`,
+    `def f(x):\n  x.str$0ip()`,
+    "$0",
+  ]) {
     expect(await editor.hover(IMPORTS + source), source).toBeUndefined();
   }
 });
@@ -39,19 +52,23 @@ test("emoji before the cursor and CRLF don't shift it", async () => {
 });
 
 test("an unknown value is a named parameter, and the answer says what it assumed", async () => {
-  const hover = await (await open()).hover(`${IMPORTS}def view(request):\n  return Book.objects.fil$0ter(title=request.GET["q"])`);
+  const hover = await (
+    await open()
+  ).hover(`${IMPORTS}def view(request):\n  return Book.objects.fil$0ter(title=request.GET["q"])`);
   expect(hover).toMatch(/\*\*Parameters\*\* `request\.GET\["q"\] = .* \(sample\)`/);
   expect(hover).toMatch(/\*\*Assumed\*\* `request\.GET\["q"\]` is not None/);
 });
 
 test("without fixtures, the rows are made up and labelled so", async () => {
   const editor = await open({ "shop/fixtures/books.json": null });
-  expect(await editor.hover(`${IMPORTS}Book.objects.a$0ll()`)).toMatch(/\d rows\*\* · SQLite · made-up rows/);
+  expect(await editor.hover(`${IMPORTS}Book.objects.a$0ll()`)).toMatch(/\d rows\*\* · SQLite · sample data/);
 });
 
 test("a Trunc in Berlin compared with now: the hover says why the newest book is lost", async () => {
   const source = `${IMPORTS}Book.objects.annotate(t=TruncSecond("published")).fil$0ter(t__lte=timezone.now())`;
-  expect(await (await open()).hover(source)).toMatch(/⚠.*left side is Europe\/Berlin wall time with no zone.*right side is UTC/);
+  expect(await (await open()).hover(source)).toMatch(
+    /⚠.*left side is Europe\/Berlin wall time with no zone.*right side is UTC/,
+  );
 });
 
 test("unsaved edits to a model count, until the file is closed", async () => {
@@ -66,7 +83,10 @@ test("changes on disk to fixtures and settings count", async () => {
   const editor = await open({ "shop/fixtures/books.json": null });
   const source = `${IMPORTS}Book.objects.a$0ll()`;
   expect(await editor.hover(source)).toContain("Europe/Berlin");
-  writeFileSync(path.join(editor.root, "config/settings.py"), `${SETTINGS}TIME_ZONE = "Asia/Tokyo"\nFIXTURE_DIRS = ["config"]`);
+  writeFileSync(
+    path.join(editor.root, "config/settings.py"),
+    `${SETTINGS}TIME_ZONE = "Asia/Tokyo"\nFIXTURE_DIRS = ["config"]`,
+  );
   await editor.changedOnDisk("config/settings.py");
   expect(await editor.hover(source)).toContain("Asia/Tokyo");
   for (const title of ["Emma", "Ulysses"]) {
@@ -119,7 +139,13 @@ test("in an untrusted workspace SQL is shown and nothing is run", async () => {
 });
 
 test("Markdown and HTML in rows, parameters, SQL and messages stay text", async () => {
-  const titles = ["[x](command:a) ![](b)", "<img src=x> *a* _b_", "a | b\n# c", "`a` https://example.com", "\\*a\\* &amp;"];
+  const titles = [
+    "[x](command:a) ![](b)",
+    "<img src=x> *a* _b_",
+    "a | b\n# c",
+    "`a` https://example.com",
+    "\\*a\\* &amp;",
+  ];
   const editor = await open({ "shop/fixtures/books.json": booksFixture(...titles) });
   const hostile = JSON.stringify("``` ` <b>x</b>\n```\n[x](command:a)");
   const render = async (query: string) =>
@@ -137,7 +163,9 @@ test("Markdown and HTML in rows, parameters, SQL and messages stay text", async 
 });
 
 test("Explain Query gives runnable SQL, from anywhere on the statement's first line", async () => {
-  const report = await (await open()).explain(`${IMPORTS}books = Book.objects.filter(title="O'Neill 5%s").values("id")  $0`);
+  const report = await (
+    await open()
+  ).explain(`${IMPORTS}books = Book.objects.filter(title="O'Neill 5%s").values("id")  $0`);
   expect(report).toMatchObject({
     runnableSql: `SELECT "shop_book"."id" AS "id"\nFROM "shop_book"\nWHERE "shop_book"."title" = 'O''Neill 5%s';`,
   });

@@ -14,6 +14,8 @@ export interface Ended {
 export async function runCli(dist: string, args: readonly string[], cwd = ROOT): Promise<Ended> {
   const child = spawn(process.execPath, [path.join(dist, "cli.js"), ...args], {
     cwd,
+    // A developer's own server is not for tests.
+    env: { ...process.env, QUERYSIGHT_POSTGRES_URL: "" },
     stdio: ["ignore", "pipe", "pipe"],
   });
   const [stdout, stderr] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);

@@ -17,6 +17,7 @@ const PAUSE_IN_TYPING_MS = 120;
 function faultOf(report: Report | null | undefined): string | undefined {
   if (!report) return "The code here can't be read as a query.";
   if (report.status === "unknown") return `Querysight can't tell the SQL: ${report.reason}`;
+  if (report.isBroken) return "The query has a syntax error.";
   return report.error && report.statements.length === 0 ? `${report.error.type}: ${report.error.message}` : undefined;
 }
 

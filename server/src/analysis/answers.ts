@@ -15,6 +15,8 @@ export interface Position {
   readonly file: string;
   readonly line: number;
   readonly column?: number;
+  /** Where there is no query at the column, that of the statement around it will do. */
+  readonly orNearby?: boolean;
 }
 
 /** Lines and columns start at 1; columns count UTF-16 units. The end is exclusive. */
@@ -130,6 +132,8 @@ export interface Compiled {
   readonly region: Region;
   /** The Python that is explained. */
   readonly source: string;
+  /** It has a syntax error, and the answer is for what could be read of it. */
+  readonly isBroken: boolean;
   readonly vendor: Vendor;
   readonly statements: readonly ExplainedStatement[];
   /** Why there are no statements, where no error is the reason. */

@@ -1,4 +1,5 @@
 import type { Operation } from "../orm/operation";
+import { partsOf } from "../python";
 import type { Change, ExplainedFinding, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
 import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
@@ -110,6 +111,7 @@ async function explainQuery(
   const compiled = {
     region,
     source: file.source.slice(located.span),
+    isBroken: partsOf(located.node).some((node) => node.kind === "unreadable" && node.reason.includes("syntax error")),
     vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(operations[0]?.database),
     statements: trace.sent.map((sent) => ({ ...explainedStatement(sent, options.limit), ...details(sent) })),
     probes: trace.probes,

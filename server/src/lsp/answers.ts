@@ -74,7 +74,10 @@ export class Answers {
 
   async vendor(uri: string): Promise<Vendor | null> {
     const file = fileOf(uri);
-    return file === undefined ? null : ((await vendorOf(this.workspace, file, await this.settings.of(file))) ?? null);
+    const vendor = file === undefined ? undefined : await vendorOf(this.workspace, file, await this.settings.of(file));
+    // The editor asks as a file opens, so the first hover finds SQLite up.
+    if (vendor === "sqlite" && this.trusted) void this.workspace.scratch.start(vendor);
+    return vendor ?? null;
   }
 
   async project(uri: string): Promise<ProjectSummary | null> {
@@ -102,7 +105,6 @@ export class Answers {
     return feature && !settings[feature] ? undefined : this.workspace.open(file, settings);
   }
 
-  /** Asks about the position, and failing that about the statement that starts on its line. */
   private async forPanel<Answer>(
     params: ExplainParams,
     ask: (position: Position, options: Options) => Promise<Answer | null | undefined>,
@@ -120,7 +122,7 @@ export class Answers {
       limit: PANEL_ROWS,
       run: this.run(params.wait),
     };
-    return (await ask(position, options)) ?? (await ask({ ...position, column: undefined }, options)) ?? null;
+    return (await ask({ ...position, orNearby: true }, options)) ?? null;
   }
 
   private async report(position: Position, options: Options, width: number): Promise<Report | null> {

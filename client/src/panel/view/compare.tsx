@@ -14,7 +14,7 @@ function Side({ report }: { report: Report }): VNode {
       {statements.map((statement) => (
         <>
           <Sql statement={statement} inlined={true} />
-          <Empty text={statement.outcome === undefined ? data : `${statement.outcome} (${data})`} />
+          <Empty text={statement.outcome ?? data} />
           {statement.table && <Grid table={statement.table} label={`Rows on ${database}`} />}
         </>
       ))}

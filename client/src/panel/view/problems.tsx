@@ -5,11 +5,12 @@ import { Grid } from "./grid";
 import { Callout, Empty, Icon, Prose, Section } from "./parts";
 
 function Proof({ proof: { summary, written, fixed } }: { proof: ReportedProof }): VNode {
-  const side = (title: string, table: Table): VNode => (
-    <Section title={title}>
-      {table.rows.length > 0 ? <Grid table={table} label={title} /> : <Empty text="No such rows" />}
-    </Section>
-  );
+  const side = (title: string, table: Table): VNode | false =>
+    table.rows.length > 0 && (
+      <Section title={title}>
+        <Grid table={table} label={title} />
+      </Section>
+    );
   return (
     <>
       <p>
@@ -17,8 +18,8 @@ function Proof({ proof: { summary, written, fixed } }: { proof: ReportedProof })
         <Prose text={summary} />
       </p>
       <div class="sides">
-        {side("As written", written)}
-        {side("As fixed", fixed)}
+        {side("Only as written", written)}
+        {side("Only as fixed", fixed)}
       </div>
     </>
   );

@@ -55,13 +55,12 @@ export function StatementView({ statement, title, inlined, tools }: Props): VNod
       <Section title={title} tools={tools}>
         <Sql statement={statement} inlined={inlined} />
         {parameters.length > 0 && !inlined && (
-          <ol class="parameters" aria-label="Parameters">
+          <p class="parameters">
+            <span class="muted">Parameters</span>
             {parameters.map((text) => (
-              <li>
-                <code>{text}</code>
-              </li>
+              <code>{text}</code>
             ))}
-          </ol>
+          </p>
         )}
       </Section>
       {outcome !== undefined && (

@@ -38,12 +38,12 @@ function StepView({ step, before, most, home }: StepProps): VNode {
   );
 }
 
-export function StepsView({ report: { steps, data }, home }: { report: StepsReport; home: string }): VNode {
+export function StepsView({ report: { steps }, home }: { report: StepsReport; home: string }): VNode {
   if (steps.length === 0) return <Empty text="This isn't a chain of queryset calls, so it has no steps." />;
   const most = Math.max(1, ...steps.map(({ rows = 0 }) => rows));
   return (
     <>
-      <Empty text={`The rows after each call (${data}).`} />
+      <Empty text="The rows after each call:" />
       <ol class="plain steps">
         {steps.map((step, index) => (
           <StepView step={step} before={steps[index - 1]?.rows} most={most} home={home} />

@@ -2,8 +2,9 @@ import { diffArrays } from "diff";
 import type { Position } from "../answers";
 import { explain } from "../explain";
 import type { ExplainOptions } from "../options";
+import { markedRows, rowKey } from "../report/differences";
 import { reportOf } from "../report/report";
-import type { Cell, CompareReport, Report, ReportedStatement, SqlToken, Table } from "../report/types";
+import type { CompareReport, Report, ReportedStatement, SqlToken } from "../report/types";
 import { counted } from "../report/words";
 import type { Workspace } from "../workspace/workspace";
 
@@ -22,22 +23,6 @@ function markedSql(own: readonly SqlToken[], other: readonly SqlToken[]): SqlTok
   const changes = diffArrays(ours, theirs, { comparator, maxEditLength: MOST_EDITS });
   const differing = new Set(changes ? changes.flatMap(({ removed, value }) => (removed ? value : [])) : ours);
   return own.map((token) => (differing.has(token) ? { ...token, differs: true } : token));
-}
-
-const rowKey = (row: readonly Cell[]): string => JSON.stringify(row.map(({ kind, text }) => [kind, text]));
-
-/** Marks the rows that the other table lacks; only the cells that differ where a row with the same first cell is there. */
-function markedRows(own: Table, other: readonly (readonly Cell[])[]): Table {
-  const unmatched = new Map<string, (readonly Cell[])[]>();
-  for (const row of other) unmatched.set(rowKey(row), [...(unmatched.get(rowKey(row)) ?? []), row]);
-  const isShared = own.rows.map((row) => unmatched.get(rowKey(row))?.pop() !== undefined);
-  const left = [...unmatched.values()].flat();
-  const rows = own.rows.map((row, index) => {
-    if (isShared[index]) return row;
-    const twin = left.find(([first]) => first?.text === row[0]?.text);
-    return row.map((cell, column) => (twin?.[column]?.text === cell.text ? cell : { ...cell, differs: true }));
-  });
-  return { ...own, rows };
 }
 
 function statementsOf(report: Report): readonly ReportedStatement[] {
@@ -95,5 +80,9 @@ export async function comparisonOf(
   const [left, right] = [reportOf(sqlite, WIDTH), reportOf(postgresql, WIDTH)];
   const bothRan = [left, right].every((side) => statementsOf(side).some(({ outcome }) => outcome !== undefined));
   const sides = [marked(left, right, bothRan), marked(right, left, bothRan)];
-  return { kind: "compare", sides, summary: summaryOf(sides, bothRan) };
+  return {
+    kind: "compare",
+    sides,
+    summary: summaryOf(sides, bothRan) + (data === options.data ? "" : " Both sides use sample data."),
+  };
 }

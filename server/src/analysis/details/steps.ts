@@ -4,7 +4,6 @@ import { fetchOf } from "../../orm/statements/select";
 import { Raised, Undecidable } from "../../values/errors";
 import type { HistoryEntry, Operation } from "../../orm/operation";
 import type { ExplainOptions } from "../options";
-import { dataText } from "../report/data";
 import type { Step, StepsReport } from "../report/types";
 import { LiveRun } from "../run/live-run";
 import { withPreview } from "../run/preview";
@@ -43,10 +42,10 @@ export async function stepsOf(
   options: ExplainOptions,
 ): Promise<StepsReport> {
   const operation = operations.find((each) => each.history?.length);
-  if (!operation) return { kind: "steps", steps: [], data: "" };
+  if (!operation) return { kind: "steps", steps: [] };
   const calls = callsOf(operation, file);
   const connection = file.connect(operation, () => undefined);
-  const { run: data, result: counts } = await withPreview(workspace, file, operation, options, async (preview) => {
+  const { result: counts } = await withPreview(workspace, file, operation, options, async (preview) => {
     const run = new LiveRun(preview, file.connect, options.inputs);
     const found: Count[] = [];
     const countAll = async (): Promise<void> => {
@@ -64,5 +63,5 @@ export async function stepsOf(
     region: call.span && file.sourceOf(call.span).region(call.span),
     ...counts?.[index],
   }));
-  return { kind: "steps", steps, data: dataText(data, connection.vendor) };
+  return { kind: "steps", steps };
 }

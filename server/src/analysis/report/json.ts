@@ -64,5 +64,6 @@ export function explanationJson(explanation: Explanation, probed = new Set<strin
     probes: undefined,
     inputs,
     findings: undefined,
+    isBroken: undefined,
   });
 }

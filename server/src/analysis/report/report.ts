@@ -10,9 +10,10 @@ import {
 } from "../answers";
 import { tableOf, valueText } from "./cells";
 import { dataText } from "./data";
+import { markedRows } from "./differences";
 import { formatSql } from "./format-sql";
 import { sqlTokens } from "./sql-tokens";
-import type { ProvenFinding, Report, ReportedStatement, SqlToken } from "./types";
+import type { ProvenFinding, Report, ReportedStatement, SqlToken, Table } from "./types";
 import { counted } from "./words";
 
 function parameterText({ name, value, given = value, sample }: ExplainedParameter): string {
@@ -61,6 +62,12 @@ function tokensOf({ sql, parameters, origins = [] }: ExplainedStatement, vendor:
   });
 }
 
+/** Marks the cells that an update changes. Rows that come or go are new as a whole, and need no marks. */
+function changedTables(before: Table, after: Table): { before: Table; after: Table } {
+  if (before.rows.length === 0 || after.rows.length === 0) return { before, after };
+  return { before: markedRows(before, after.rows), after: markedRows(after, before.rows) };
+}
+
 function reportedStatement(statement: ExplainedStatement, vendor: Vendor): ReportedStatement {
   const { parameters, columns, rows, origins = [], joins = [], change } = statement;
   return {
@@ -69,7 +76,7 @@ function reportedStatement(statement: ExplainedStatement, vendor: Vendor): Repor
     joins,
     parameters: parameters.map(parameterText),
     table: columns && rows?.length ? tableOf({ ...statement, columns, rows }) : undefined,
-    change: change && "before" in change ? { before: tableOf(change.before), after: tableOf(change.after) } : change,
+    change: change && "before" in change ? changedTables(tableOf(change.before), tableOf(change.after)) : change,
     outcome: outcomeText(statement),
   };
 }

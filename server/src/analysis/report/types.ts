@@ -18,7 +18,7 @@ export interface Cell {
   /** As `explain --json` spells it. */
   readonly value: unknown;
   readonly mark?: { readonly symbol: string; readonly message: string };
-  /** In a comparison: the other table has something else. */
+  /** In a comparison, or before and after a write: the other table has something else. */
   readonly differs?: boolean;
 }
 
@@ -78,7 +78,6 @@ export interface Step {
 export interface StepsReport {
   readonly kind: "steps";
   readonly steps: readonly Step[];
-  readonly data: string;
 }
 
 export interface PlanNode {

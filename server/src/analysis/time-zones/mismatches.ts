@@ -43,7 +43,7 @@ function mixedComparison({ left, right }: Lookup, connection: Connection): strin
     return (
       `The left side is ${side(leftZone, leftWall !== undefined)}, but the right side is ` +
       `${side(rightZone, rightWall !== undefined)}, so the comparison is off ${gap(leftZone, rightZone, connection)}. ` +
-      `Give ${nameOf(culprit.call)} \`tzinfo=${remedy}\`, or truncate both sides in one zone.`
+      `Pass \`tzinfo=${remedy}\` to ${nameOf(culprit.call)}, or truncate both sides in one zone.`
     );
   }
   return undefined;

@@ -1,4 +1,5 @@
 import type { Project } from "../../django";
+import { statementsAt } from "../../python";
 import type { Span } from "../../values/span";
 import type { Position } from "../answers";
 import { currentInstant } from "../clock";
@@ -21,13 +22,17 @@ export class OpenFile {
     readonly connect: Connect,
   ) {}
 
-  queryAt({ line, column }: Position): Located | undefined {
-    if (column === undefined) {
-      const span = this.source.line(line);
-      return span && this.locator.startingIn(span.start, span.end);
-    }
+  queryAt({ line, column, orNearby }: Position): Located | undefined {
+    const span = this.source.line(line);
+    if (!span) return undefined;
+    if (column === undefined) return this.locator.startingIn(span.start, span.end);
     const offset = this.source.offset(line, column);
-    return offset === undefined ? undefined : this.locator.at(offset);
+    const exact = offset === undefined ? undefined : this.locator.at(offset);
+    if (exact || !orNearby) return exact;
+    const statement = statementsAt(this.locator.source.body, span.start).at(-1);
+    const around = statement && this.locator.startingIn(statement.start, statement.start + 1);
+    // The query in the head of a loop is not that of each line of its body.
+    return around && around.span.end > span.start ? around : this.locator.startingIn(span.start, span.end);
   }
 
   /** The text that a span is in: this file's, or another of the project. */
