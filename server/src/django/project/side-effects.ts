@@ -16,8 +16,8 @@ const SEARCH_DEPTH = 6;
 class SideEffects {
   /** The files whose effects the project rests on. */
   readonly ran = new Set<string>();
-  /** The files that were imported and not run. */
-  private readonly skipped = new Set<string>();
+  /** The modules that were imported and not run, by file. */
+  private readonly skipped = new Map<string, string>();
   private readonly seen = new Set<string>();
   private isStarting = false;
   private hasReceivers = false;
@@ -51,24 +51,30 @@ class SideEffects {
     const file = this.fileOf(name);
     if (file === undefined) return;
     const text = sources.read(file) ?? "";
-    const isUrgent = this.isStarting
-      ? /\.models(\.|$)/.test(name) || CHANGES_MODELS.test(text)
-      : REGISTERS_LOOKUPS.test(text);
-    if (isUrgent) {
+    if (this.isStarting ? changesModels(name, text) : REGISTERS_LOOKUPS.test(text)) {
       modules.load(name);
       this.ran.add(file);
       return;
     }
     if (!this.isStarting) return;
-    this.skipped.add(file);
+    this.skipped.set(file, name);
     for (const each of importsOf(text, name, file)) this.imported(each);
   }
 
   /** Whether a file that hasn't run now says something that should have. */
   nowMatters(file: string): boolean {
-    const text = this.dj.py.sources.read(file) ?? "";
+    const { sources } = this.dj.py;
+    const [text, name] = [sources.read(file) ?? "", this.skipped.get(file)];
     if (this.hasAllLookups && REGISTERS_LOOKUPS.test(text)) return true;
-    return this.skipped.has(file) && (CHANGES_MODELS.test(text) || (this.hasReceivers && LISTENS.test(text)));
+    if (name === undefined) return false;
+    const hasEffects = (module: string, source: string): boolean =>
+      changesModels(module, source) || LISTENS.test(source);
+    const isNewAndMatters = (module: string): boolean => {
+      const found = this.seen.has(module) ? undefined : this.fileOf(module);
+      return found !== undefined && !this.ran.has(found) && hasEffects(module, sources.read(found) ?? "");
+    };
+    const matters = this.hasReceivers ? hasEffects : changesModels;
+    return matters(name, text) || importsOf(text, name, file).some(isNewAndMatters);
   }
 
   /** Runs the modules that connect signals, among all that Django imports as it starts. */
@@ -79,7 +85,7 @@ class SideEffects {
     const apps = appsOf(this.dj);
     this.starting(() => {
       for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.imported(`${name}.admin`);
-      for (const file of this.skipped) if (LISTENS.test(sources.read(file) ?? "")) this.run(file);
+      for (const file of this.skipped.keys()) if (LISTENS.test(sources.read(file) ?? "")) this.run(file);
     });
   }
 
@@ -110,6 +116,10 @@ class SideEffects {
     const file = modules.locate(name)?.file;
     return file === undefined || host.declines?.(name) !== undefined ? undefined : file;
   }
+}
+
+function changesModels(module: string, text: string): boolean {
+  return /\.models(\.|$)/.test(module) || CHANGES_MODELS.test(text);
 }
 
 /** The dotted names that a module's top level may import, without parsing it. */

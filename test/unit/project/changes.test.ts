@@ -1,0 +1,88 @@
+import { describe, expect, test } from "vitest";
+import { BOOK, models, shopFiles, Site } from "./site";
+
+const LOOKUP = models(`@models.Field.register_lookup
+class Differs(models.Lookup):
+    lookup_name = "ne"
+    def as_sql(self, compiler, connection):
+        return "%s <> 0" % self.process_lhs(compiler, connection)[0], []`);
+const RECEIVER = `from django.db.models.signals import post_delete
+post_delete.connect(lambda **_: None, sender="shop.Book")`;
+const READY = `from django.apps import AppConfig
+class Shop(AppConfig):
+    name = "shop"
+    def ready(self):
+        from . import wiring`;
+
+describe("a module that is imported for what it does", () => {
+  test("connects its receivers, however far from `ready` it is", () => {
+    const files = { ...shopFiles(), "shop/apps.py": READY, "shop/wiring.py": "import shop.listeners" };
+    const deletion = (listeners: string) =>
+      new Site({ ...files, "shop/listeners.py": listeners }).ask("Book.objects.all().delete()")[0];
+    expect(deletion("")).toMatch(/^DELETE/);
+    expect(deletion(RECEIVER)).toBe("book");
+  });
+
+  test("connects none where nothing imports it", () => {
+    const site = new Site({ ...shopFiles(), "shop/listeners.py": RECEIVER });
+    expect(site.ask("Book.objects.all().delete()")[0]).toMatch(/^DELETE/);
+  });
+
+  test("registers its lookups, even where only other views import it", () => {
+    const site = new Site({ ...shopFiles(), "shop/lookups.py": LOOKUP });
+    expect(site.ask("Book.objects.filter(pages__ne=0)")).toEqual(["book WHERE book.pages <> 0"]);
+    expect(site.ask("Book.objects.filter(pages__no=0)")).toContain("raises FieldError");
+  });
+});
+
+describe("the models are read again", () => {
+  const factory = (kind: string) =>
+    models(`def field():\n    return models.${kind}()\nclass Book(models.Model):\n    pages = field()`);
+
+  test("after an edit of a function that made a field", () => {
+    const site = new Site({ ...shopFiles(), "shop/models.py": factory("IntegerField") });
+    expect(site.columns("shop.Book")[1]).toBe("pages integer");
+    site.edit("shop/models.py", factory("FloatField"));
+    expect(site.columns("shop.Book")[1]).toBe("pages real");
+  });
+
+  test.each([
+    [".env", "ZONE=UTC", "ZONE=Asia/Tokyo"],
+    ["part.py", "TIME_ZONE = 'UTC'", "TIME_ZONE = 'Asia/Tokyo'"],
+  ])("after an edit of %s", (name, before, after) => {
+    const settings = `import os\nfrom split_settings.tools import include\nTIME_ZONE = os.getenv("ZONE")\ninclude("part.py")`;
+    const site = new Site({ ...shopFiles(BOOK, settings), [name]: before });
+    expect(site.status.timeZone).toBe("UTC");
+    site.edit(name, after);
+    expect(site.status.timeZone).toBe("Asia/Tokyo");
+  });
+
+  test("when a helper that they import gains a model, or the import of one", () => {
+    const note = models("class Note(models.Model):\n    pass");
+    for (const helper of [note, "from . import notes"]) {
+      const site = new Site({
+        ...shopFiles(`from . import helpers\n${BOOK}`),
+        "shop/helpers.py": "",
+        "shop/notes.py": note,
+      });
+      expect(site.labels).toEqual(["shop.Book"]);
+      site.edit("shop/helpers.py", helper);
+      expect(site.labels).toEqual(["shop.Note", "shop.Book"]);
+    }
+  });
+
+  test.each([
+    ["a view", "shop/views.py", "LIMIT = 1", "LIMIT = 2"],
+    [
+      "a method of a model",
+      "shop/models.py",
+      models(`${BOOK}    def f(self):\n        pass`),
+      models(`${BOOK}    def f(self):\n        return 1`),
+    ],
+  ])("but not after an edit of %s", (_, name, before, after) => {
+    const site = new Site({ ...shopFiles(), [name]: before });
+    const { django } = site.project;
+    site.edit(name, after);
+    expect(site.project.django).toBe(django);
+  });
+});
