@@ -145,3 +145,12 @@ def dropped(request):
     Book.objects.select_for_update().filter(pk=1)  # expect: discarded-queryset
     found.exists()  # clean
     return found
+
+
+def counted_twice():
+    return Book.objects.annotate(n=Count("reviews")).filter(authors__age=41)  # expect: join-fanout
+
+
+def callers():
+    flags = Book.objects.annotate(has_reviews=Count("reviews")).filter(authors__age=41)  # clean
+    return flags, counted_twice().first()  # clean

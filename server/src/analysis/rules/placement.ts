@@ -1,7 +1,8 @@
-import { partsOf } from "../../python";
+import { ormRole } from "../../django";
+import { type Expression, partsOf } from "../../python";
 import type { Span } from "../../values/span";
-import { type Code, encloses, spanEncloses } from "./code/code";
-import { ownOperation } from "./query/steps";
+import { linksOf } from "../locate/chains";
+import { calledName, type Code, encloses, spanEncloses } from "./code/code";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** A problem as one query shows it. */
@@ -83,14 +84,22 @@ export class Placement {
     return [...this.basesOf(checked), ...homes].some((query) => this.shows(query, sighting));
   }
 
-  private spanOf({ checked, problem }: Sighting): Span | undefined {
-    const { span: whole } = checked.located;
+  private spanOf({ checked, problem, rule }: Sighting): Span | undefined {
+    const { span: whole, node } = checked.located;
     const [culprit] = problem.at;
     const own = problem.at.find((span) => spanEncloses(whole, span));
     if (own ?? (problem.isExact && culprit)) return own ?? culprit;
-    // A function of another file that sends a query of its own answers for it.
-    const sender = ownOperation(checked)?.span;
-    const isElsewhere = [culprit, sender].every((span) => span && span.file !== whole.file);
-    return isElsewhere ? undefined : whole;
+    // A helper answers for the queries that it builds. An exception, though, may come from what it is given.
+    return rule.severity === "error" || this.startsFromRows(node) ? whole : undefined;
+  }
+
+  /** Whether a chain begins with a manager or a queryset, as opposed to the result of a function. */
+  private startsFromRows(chain: Expression): boolean {
+    const { locator, project } = this.code.file;
+    const first = linksOf(chain).find(
+      (link) => locator.isQuerySet(link) || ormRole(project.django, this.code.valueOf(link) ?? null) === "manager",
+    );
+    const isShortcut = calledName(chain)?.endsWith("_or_404") === true;
+    return first ? first.kind !== "call" : isShortcut;
   }
 }

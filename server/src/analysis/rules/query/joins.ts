@@ -3,7 +3,7 @@ import { columnsIn } from "../../../orm/expressions/properties";
 import type { Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import type { Model } from "../../../orm/schema/model";
-import { hopsOf } from "../../../orm/schema/relations";
+import { type Hop, hopsOf } from "../../../orm/schema/relations";
 import { nodesOf } from "./parts";
 
 export function modelAt(query: Query, alias: string): Model | undefined {
@@ -35,9 +35,14 @@ export function toManyJoins(query: Query): string[] {
 export function relationName(query: Query, alias: string): string {
   const { parent = "", hop, filtered } = query.sources.get(alias)?.join ?? {};
   const model = modelAt(query, parent);
-  const follows = (name: string): boolean => {
+  const hopsBehind = (name: string): Hop[] => {
     const member = model?.member(name);
-    return member !== undefined && hopsOf(member)[0]?.via === hop?.via;
+    return member ? hopsOf(member) : [];
   };
-  return filtered?.alias ?? model?.memberNames().find(follows) ?? hop?.to.modelName ?? alias;
+  const isSame = (other: Hop | undefined): boolean => other?.via === hop?.via && other?.forward === hop?.forward;
+  const names = model?.memberNames().filter((name) => isSame(hopsBehind(name)[0])) ?? [];
+  // A through model's own relation and the many-to-many field begin with the same join.
+  const goesOn = [...query.sources.values()].some(({ join, uses }) => uses > 0 && join?.parent === alias);
+  const name = names.find((each) => hopsBehind(each).length > 1 === goesOn) ?? names[0];
+  return filtered?.alias ?? name ?? hop?.to.modelName ?? alias;
 }

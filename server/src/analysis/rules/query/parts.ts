@@ -108,3 +108,9 @@ export function annotationName(query: Query, node: Expr): string | undefined {
   const key = valueKey(node);
   return [...query.annotations].find(([, each]) => valueKey(each) === key)?.[0];
 }
+
+/** Whether Python text has a path that starts with one of a query's annotations, which another query would lack. */
+export function namesAnnotation({ annotations, filteredRelations }: Query, text: string): boolean {
+  const starts = text.split(/\W+/).map((path) => path.split("__")[0] ?? "");
+  return starts.some((name) => annotations.has(name) || filteredRelations.has(name));
+}

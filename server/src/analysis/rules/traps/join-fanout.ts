@@ -7,7 +7,7 @@ import { Code } from "../code/code";
 import { addArgument, applyEdits, quoted, type Remedy, removeArgument, replace } from "../code/edits";
 import { MODELS, Names } from "../code/imports";
 import { aliasesRead, isToMany, relationName, toManyJoins } from "../query/joins";
-import { bare, groupKeysOf, nodesOf, partsOf } from "../query/parts";
+import { annotationName, bare, groupKeysOf, namesAnnotation, nodesOf, partsOf } from "../query/parts";
 import { Settled } from "../query/settled";
 import type { Rule } from "../rule";
 
@@ -22,6 +22,8 @@ function multipliers(aggregate: Call, query: Query): string[] {
   const { name } = aggregate.definition;
   const own = aliasesRead(query, [aggregate]);
   if (!["Count", "Sum", "Avg"].includes(name) || (name === "Count" && aggregate.distinct) || own.size === 0) return [];
+  // A count that is named as a flag is only asked whether it is zero.
+  if (name === "Count" && /^(has|is)_/.test(annotationName(query, aggregate) ?? "")) return [];
   const keys = groupKeysOf(query);
   const [inGroup, inRow] = [new Settled(query, keys), new Settled(query, keys, own)];
   const grouped = aliasesRead(query, keys);
@@ -60,7 +62,8 @@ function moveToSubquery(code: Code, aggregate: Call, query: Query): Remedy | und
   const isPerRow = new Settled(query, groupKeysOf(query)).hasRow(firstAlias(query) ?? "");
   const isNamed = code.nodesAround(aggregate.span).at(-2);
   const hasAlias = isNamed?.kind !== "call" || isNamed.args.some(({ name, value }) => name && value === node);
-  if (!node || isNarrowed || !isPerRow || !hasAlias || aggregate.summary) return undefined;
+  if (!node || isNarrowed || !isPerRow || !hasAlias || aggregate.summary || namesAnnotation(query, code.text(node)))
+    return undefined;
   const names = new Names(code, node);
   const distinct = node.args.findIndex(({ name }) => name?.text === "distinct");
   const removal = distinct < 0 ? [] : [removeArgument(node, distinct)];

@@ -5,7 +5,7 @@ import { type Hop, hopsOf } from "../../../orm/schema/relations";
 import { calledName, Code } from "../code/code";
 import { type Remedy, surround } from "../code/edits";
 import { Names } from "../code/imports";
-import { partsOf } from "../query/parts";
+import { namesAnnotation, partsOf } from "../query/parts";
 import type { Rule } from "../rule";
 
 /** The start of a path, up to its first to-many relation, where the path goes on to a field of the related rows. */
@@ -44,7 +44,7 @@ function matchOneRow(code: Code, query: Query, keywords: readonly Keyword[]): Re
   if (!call || !first || !last || others.some((other) => other !== call)) return undefined;
   // The inner query has neither the annotations nor the outer row of this one.
   const text = code.text({ start: first.start, end: last.end });
-  if (query.nested || [...query.annotations.keys()].some((name) => text.includes(name))) return undefined;
+  if (query.nested || namesAnnotation(query, text)) return undefined;
   if (!/^(exclude|Q)$/.test(calledName(call) ?? "")) return undefined;
   const names = new Names(code, call);
   const edits = surround({ start: first.start, end: last.end }, `pk__in=${names.allRows(query.model)}.filter(`, ")");
