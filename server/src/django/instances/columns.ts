@@ -105,6 +105,7 @@ export function readColumn(dj: Django, instance: Value, model: Model, field: Fie
   // The key of an instance that is handed in is `None` until it is saved.
   return value.with({
     from: { owner: instance, attribute: field.attname },
-    cls: field.primaryKey ? undefined : value.cls,
+    cls: field.primaryKey && !origin ? undefined : value.cls,
+    isPresent: field.primaryKey === true && origin !== undefined,
   });
 }

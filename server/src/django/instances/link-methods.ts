@@ -110,7 +110,7 @@ export function linkCounters(dj: Django): Members {
         return relation.inherited(self, name, call);
       const links = callAt(call, baseManager(dj, model), "using", [databaseFor(dj, model, "read", instance)]);
       const lookups = {
-        [source.name]: dj.py.getAttribute(instance, "pk"),
+        [source.name]: referencedValue(dj, instance, targetField(source)),
         ...(target.null && { [`${target.name}__isnull`]: false }),
       };
       return dj.py.apply(dj.py.getAttribute(callAt(call, links, "filter", [], lookups), name), call);

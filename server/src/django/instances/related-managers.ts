@@ -100,20 +100,27 @@ function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): C
   const made = relatedClasses(dj).get(base) ?? new Map<string, Class>();
   relatedClasses(dj).set(base, made);
   const isRemovable = kind !== "reverseMany" || field.null === true;
-  const key = `${kind} ${isRemovable}`;
+  // A field class of the project's own may give its manager more methods.
+  const isPartial = field.subclasses !== undefined;
+  const key = `${kind} ${isRemovable} ${isPartial}`;
   const make = (): Class => {
     const writes: Members = kind === "manyToMany" ? linkMethods(dj) : ownerMethods(dj, isRemovable);
-    return nativeClass(kind === "manyToMany" ? "ManyRelatedManager" : "RelatedManager", [base], {
-      ...writes,
-      ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
-      ...awaitableTwins(Object.keys(writes)),
-      get_queryset: method((self, call) => relatedQueryset(dj, self, call)),
-      __call__: method((self, call) => {
-        const relation = RELATION.of(self);
-        const name = asString(call.bind("*", "manager")[1]);
-        return relatedManager(dj, relation, dj.py.getAttribute(classOf(dj, relation.accessor.model), name));
-      }),
-    });
+    return nativeClass(
+      kind === "manyToMany" ? "ManyRelatedManager" : "RelatedManager",
+      [base],
+      {
+        ...writes,
+        ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
+        ...awaitableTwins(Object.keys(writes)),
+        get_queryset: method((self, call) => relatedQueryset(dj, self, call)),
+        __call__: method((self, call) => {
+          const relation = RELATION.of(self);
+          const name = asString(call.bind("*", "manager")[1]);
+          return relatedManager(dj, relation, dj.py.getAttribute(classOf(dj, relation.accessor.model), name));
+        }),
+      },
+      { isPartial },
+    );
   };
   const cls = made.get(key) ?? dj.py.isolated(make);
   made.set(key, cls);

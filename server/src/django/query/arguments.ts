@@ -52,14 +52,30 @@ export function namedOf(call: Call, args: readonly Value[], keywords: ReadonlyMa
   ];
 }
 
+const spelt = (stars: string, spread: Unknown | undefined): string[] =>
+  spread ? [`\`${stars}${spread.text.replace(/^\*+/, "")}\``] : [];
+
 /** A call whose unknown `*args` and `**kwargs` are taken to be empty. For options, which callers seldom pass. */
 export function withoutSpread(call: Call): Call {
   const { moreArguments, moreKeywords, ...site } = call.site;
-  const names = [moreArguments && `\`*${moreArguments.text}\``, moreKeywords && `\`**${moreKeywords.text}\``];
-  const spread = names.filter((name) => name !== undefined);
+  const spread = [...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (spread.length === 0) return call;
   call.py.assume(`${spread.join(" and ")} ${spread.length > 1 ? "are" : "is"} empty`);
   return new Call(call.py, call.args, call.keywords, site);
+}
+
+/** The call without the arguments that aren't known, where the rest still makes a query worth showing. */
+export function knownPart(call: Call, what: string): Call {
+  const { moreArguments, moreKeywords, argumentSpans, ...site } = call.site;
+  const unknown = call.args.filter((each) => each instanceof Unknown).flatMap((each) => spelt("", each));
+  const omitted = [...unknown, ...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
+  if (omitted.length === 0) return call;
+  for (const text of omitted) call.py.assume(`${text} adds no ${what}; it is not known, so the SQL leaves it out`);
+  const isKnown = (_: unknown, index: number): boolean => !(call.args[index] instanceof Unknown);
+  return new Call(call.py, call.args.filter(isKnown), call.keywords, {
+    ...site,
+    argumentSpans: argumentSpans?.filter(isKnown),
+  });
 }
 
 /** Every item, with one standing in for any that aren't known. */

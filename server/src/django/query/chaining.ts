@@ -8,7 +8,7 @@ import type { Call, Members, NativeFunction, Value } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { paramOf, toCondition, toExpr } from "../expressions";
-import { aliasOf, callAt, flagOf, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
+import { aliasOf, callAt, flagOf, knownPart, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
 import { toPrefetch } from "./prefetch";
 import { derive, QUERYSET, querysetMethod, type Queryset } from "./state";
 
@@ -123,8 +123,10 @@ function changes(dj: Django): Record<string, Change> {
     all: bare(steps.all),
     none: bare(steps.none),
     reverse: bare(steps.reverse),
-    filter: ({ query, sticky }, call) => ({ query: steps.filter(query, toCondition(call), { sticky }) }),
-    exclude: ({ query }, call) => ({ query: steps.exclude(query, toCondition(call)) }),
+    filter: ({ query, sticky }, call) => ({
+      query: steps.filter(query, toCondition(knownPart(call, "condition")), { sticky }),
+    }),
+    exclude: ({ query }, call) => ({ query: steps.exclude(query, toCondition(knownPart(call, "condition"))) }),
     annotate: ({ query }, call) => ({ query: steps.annotate(query, namedOf(call, ...call.bind("*", "**"))) }),
     alias: ({ query }, call) => ({ query: steps.alias(query, namedOf(call, ...call.bind("*", "**"))) }),
     values({ query }, call) {
@@ -139,14 +141,18 @@ function changes(dj: Django): Record<string, Change> {
     values_list: valuesList,
     dates: periods(dj, "DateField"),
     datetimes: periods(dj, "DateTimeField"),
-    order_by: ({ query }, call) => ({
-      query: steps.orderBy(query, orderingsOf(call, call.bind("*")[0], "FieldError")),
-    }),
+    order_by({ query }, given) {
+      const call = knownPart(given, "ordering");
+      return { query: steps.orderBy(query, orderingsOf(call, call.bind("*")[0], "FieldError")) };
+    },
     distinct: ({ query }, call) => ({ query: steps.distinct(query, pathsOf(call)) }),
-    select_related: ({ query }, call) => ({
-      query: steps.selectRelated(query, clearsAll(call) ? null : pathsOf(call)),
-    }),
-    prefetch_related({ query, prefetches }, call) {
+    select_related({ query }, given) {
+      const call = knownPart(given, "join");
+      if (call !== given && call.args.length === 0) return { query: steps.all(query) };
+      return { query: steps.selectRelated(query, clearsAll(call) ? null : pathsOf(call)) };
+    },
+    prefetch_related({ query, prefetches }, given) {
+      const call = knownPart(given, "statement");
       steps.refuseCombined(query, "prefetch_related");
       const added = clearsAll(call)
         ? undefined
@@ -194,7 +200,7 @@ export function chainingMethods(dj: Django): Members {
   const filtering = (method: string): Value =>
     querysetMethod((_, call, self) => {
       if (!typeOf(self).overrides("_filter_or_exclude")) return step(method, self, call);
-      const [args, keywords] = call.bind("*", "**");
+      const [args, keywords] = knownPart(call, "condition").bind("*", "**");
       return callAt(call, self, "_filter_or_exclude", [method === "exclude", new Tuple(args), new Dict(keywords)]);
     });
   const filterWith = (self: Value, method: string, call: Call, args: Value, keywords: Value): Value => {

@@ -32,7 +32,8 @@ export function contentTypeOf(dj: Django, model: Model): Unknown {
 
 export const contentTypeManagerClass = perProject((dj): Class => {
   const { py } = dj;
-  const some = (call: Call): Unknown => call.unknown(CACHED, { cls: contentTypeClass(dj), isPresent: true });
+  const some = (call: Call): Unknown =>
+    call.unknown(CACHED, { cls: contentTypeClass(dj), isPresent: true, tag: new Origin(undefined, {}) });
   const typeFor = (given: Value, concrete: Value | undefined, call: Call): Value => {
     const model = modelOf(dj, given instanceof Class ? given : typeOf(given));
     return model

@@ -12,12 +12,12 @@ import type { Django } from "../context";
 import { databaseOfInstance } from "../instances/state";
 import { classOf } from "../models/registry";
 import { routedDatabase } from "../project/routers";
-import type { Queryset } from "./state";
+import { doubted, type Queryset } from "./state";
 
 export const FROM_DATABASE = "it comes from the database";
 
 /** An operation, apart from what it does. */
-export type Target = Omit<Operation, "steps">;
+export type Target = Omit<Operation, "steps"> & { readonly queryset?: Queryset };
 
 export function isOperation(effect: unknown): effect is Operation {
   return typeof effect === "object" && effect !== null && "steps" in effect;
@@ -34,7 +34,7 @@ export function targetOf(dj: Django, queryset: Queryset, call?: Call, use?: "wri
   const { query, history, owner, forWrite } = queryset;
   const database =
     queryset.database ?? databaseFor(dj, query.model, use ?? (forWrite ? "write" : "read"), owner?.instance);
-  return { database, query, history, span: call?.span };
+  return { database, query, history, queryset, span: call?.span };
 }
 
 function refuseOtherDatabases({ where }: Query, database: string): void {
@@ -49,17 +49,24 @@ function refuseOtherDatabases({ where }: Query, database: string): void {
 
 export function operationOf<Result>(
   dj: Django,
-  target: Target,
+  { queryset, ...target }: Target,
   steps: (connection: Connection) => Steps<Result>,
 ): Operation<Result> {
   const { settings } = dj;
+  const { query, database } = target;
   return {
     zone: dj.activeZone,
     ...target,
-    steps(connection) {
-      if (target.query) refuseOtherDatabases(target.query, target.database);
-      if (settings.databases.has(target.database) || settings.database("default").doubt) return steps(connection);
-      throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${target.database}".`);
+    *steps(connection) {
+      if (query) refuseOtherDatabases(query, database);
+      if (!settings.databases.has(database) && !settings.database("default").doubt) {
+        throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${database}".`);
+      }
+      try {
+        return yield* steps(connection);
+      } catch (error) {
+        throw queryset ? doubted(queryset, error) : error;
+      }
     },
   };
 }

@@ -175,5 +175,6 @@ export function assumedQueryset(dj: Django, modelClass: Class, text: string, cls
   );
   const chosen = usual?.extends(cls) ? usual : cls;
   py.assume(`\`${text}\` is every ${modelClass.name}, with nothing done to it yet`);
-  return chosen.overrides("__init__") ? py.call(chosen, [modelClass]) : QUERYSET.create(chosen, start);
+  const made = chosen.overrides("__init__") ? py.call(chosen, [modelClass]) : QUERYSET.create(chosen, start);
+  return amend(made, { standsFor: text });
 }

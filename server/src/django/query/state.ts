@@ -14,7 +14,7 @@ import {
   type NativeFunction,
   type Value,
 } from "../../python";
-import { Undecidable } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { classOf, modelOf } from "../models/registry";
@@ -38,6 +38,8 @@ export interface Queryset extends Selection {
   readonly isPrefetched?: boolean;
   /** Where it holds a Paginator's page: the query before its slice, which depends on the count. */
   readonly paged?: { readonly whole: Query; readonly page: Page };
+  /** The source text of the queryset that it stands in for, which may have annotations of its own. */
+  readonly standsFor?: string;
   readonly history: readonly HistoryEntry[];
 }
 
@@ -86,6 +88,15 @@ export function copyOfQueryset(dj: Django, self: Value): Instance {
   return QUERYSET.set(copy, { ...state, query: QUERYSET.of(copy).query });
 }
 
+/** A name that is no slip of the pen may be one that the real queryset has. */
+export function doubted({ standsFor }: Queryset, error: unknown): unknown {
+  const misspelling = error instanceof Raised && error.type === "FieldError" ? error.misspelling : undefined;
+  if (standsFor === undefined || !misspelling || misspelling.nearest.length > 0) return error;
+  return new Undecidable(
+    `\`${misspelling.word}\` is no field, but \`${standsFor}\` may have an annotation of that name`,
+  );
+}
+
 /** The queryset that a step makes of another. */
 export function derive(
   dj: Django,
@@ -97,6 +108,12 @@ export function derive(
   const copy =
     cls.overrides("_chain") || cls.overrides("_clone") ? dj.py.callMethod(self, "_chain") : copyOfQueryset(dj, self);
   const before = QUERYSET.of(copy);
-  const after = { ...before, sticky: false, ...change(before) };
+  let changed: Partial<Queryset>;
+  try {
+    changed = change(before);
+  } catch (error) {
+    throw doubted(before, error);
+  }
+  const after = { ...before, sticky: false, ...changed };
   return QUERYSET.set(copy, { ...after, history: [...before.history, { ...step, query: after.query }] });
 }

@@ -14,7 +14,7 @@ import { clearOrdering } from "../query/ordering";
 import { selectOnly } from "../query/projection";
 import { draftOf, edit, isPath, newQuery, type Query } from "../query/query";
 import { usedSourceCount, useRoot } from "../query/sources";
-import type { Field } from "../schema/field";
+import { type Field, isField } from "../schema/field";
 import type { Model } from "../schema/model";
 import { tableName } from "../schema/table-name";
 import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
@@ -49,7 +49,9 @@ function assignment({ field, value, span }: Change, writer: Writer): Sql {
   const name = quote(field.column ?? "");
   if (value instanceof Computed) return sql`${name} = ${computedSql(field, value, writer)}`;
   const param = blaming(span, () => storedParameter(field, resolved(value, connection), connection));
-  if (param instanceof Placeholder && field.null) {
+  const mayBeNone =
+    param instanceof Placeholder && field.null && !(isField(param.type) && param.type !== field && !param.type.null);
+  if (mayBeNone) {
     connection.assume("no unknown value that is stored is None, for which Django would write NULL into the SQL");
   }
   return sql`${name} = ${param === null ? raw("NULL") : withColumnType(field, parameter(param), connection)}`;
