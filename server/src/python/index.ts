@@ -1,5 +1,6 @@
 export { Interpreter, type Host } from "./interpreter";
 export type { Assumptions, Branch } from "./objects/assumptions";
+export { SEARCH_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
 export { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "./objects/containers";

@@ -6,14 +6,14 @@ import { EXCEPTIONS } from "./builtins/exceptions";
 import type { Possibility } from "./inference/witnesses";
 import { Modules } from "./modules";
 import {
+  type Assumptions,
+  type Branch,
   currentAssumptions,
   NONE,
   restOn,
   swapAssumptions,
-  type Assumptions,
-  type Branch,
 } from "./objects/assumptions";
-import { chargedSteps, MAX_DEPTH, MAX_STEPS } from "./objects/budget";
+import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
@@ -33,10 +33,10 @@ import { defineStandardLibrary } from "./stdlib";
 import type { SurveyOptions } from "./survey";
 import { type ExpressionOf, type FunctionDefinition, type SourceFile, type Statement } from "./syntax/ast";
 
-const FEWEST_STEPS = 20_000;
+const FEWEST_STEPS = 6_000;
 /** Made once, since they may be thrown very often. */
 const TOO_DEEP = new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
-const TOO_LONG = new Undecidable("it takes too many steps to evaluate, and may never end");
+const TOO_LONG = new Undecidable(TOO_MANY_STEPS);
 
 /** What the evaluator asks of the layer above it. Each optional hook answers undefined to leave the value unknown. */
 export interface Host {
@@ -55,6 +55,8 @@ export interface Host {
   receiverClass?(cls: Class): Class | undefined;
   /** The type arguments of a generic class that is named without any. */
   typeArguments?(cls: Class): readonly Value[] | undefined;
+  /** What to take a value for that other code passes or assigns, where it is only one of many alike. */
+  generalized?(value: Value, text: string): Value | undefined;
   /** What an unknown is likely to be, now that this attribute is read from it. */
   inferOwner?(owner: Unknown, node: ExpressionOf<"attribute">, frame: Frame): Value | undefined;
   /** An attribute that an unknown's class doesn't supply. */
@@ -75,12 +77,16 @@ export class Interpreter {
   readonly opaquelyDecorated = new WeakSet<FunctionDefinition | Class>();
   /** What was emitted since the current survey began. */
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
+  /** Why each call failed that could not be followed, since the current survey began. */
+  lapses: string[] = [];
   /** Counts the unknown conditions that were settled by choice. */
   guesses = 0;
+  /** All the steps so far. */
+  spent = 0;
   /** The steps that one statement may take. */
   allowance = MAX_STEPS;
   /** Set while code is run to be looked at, not to be imported. */
-  survey: SurveyOptions | undefined;
+  survey: (SurveyOptions & { readonly home: string }) | undefined;
   /** The condition that an assumption is about, for those that are about one. */
   readonly branches = new Map<string, Branch>();
   private readonly exceptions = new Map(EXCEPTIONS);
@@ -242,18 +248,19 @@ export class Interpreter {
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    const { effects, steps, depth, guesses, survey } = this;
+    const { effects, steps, depth, guesses, survey, allowance, lapses } = this;
     const assumptions = swapAssumptions(NONE);
     this.effects = [];
     this.steps = 0;
     this.depth = 1;
     this.survey = undefined;
+    this.lapses = [];
+    this.allowance = MAX_STEPS;
     try {
       return permanently(work);
     } finally {
-      this.renewBudget();
       swapAssumptions(assumptions);
-      Object.assign(this, { effects, steps, depth, guesses, survey });
+      Object.assign(this, { effects, steps, depth, guesses, survey, allowance, lapses });
     }
   }
 
@@ -262,6 +269,7 @@ export class Interpreter {
     if (this.depth === 0) {
       this.renewBudget();
       this.effects = [];
+      this.lapses = [];
       swapAssumptions(NONE);
     }
     if (this.depth >= MAX_DEPTH) throw TOO_DEEP;
@@ -274,7 +282,9 @@ export class Interpreter {
   }
 
   spend(steps: number): void {
-    this.steps += steps + chargedSteps();
+    const spent = steps + chargedSteps();
+    this.steps += spent;
+    this.spent += spent;
     if (this.steps > this.allowance && this.depth > 0) throw TOO_LONG;
   }
 

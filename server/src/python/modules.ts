@@ -24,6 +24,7 @@ export class Modules {
   private readonly loaded = new Map<string, Module>();
   private readonly natives = new Map<string, (() => Members)[]>();
   private readonly sealed = new Set<string>();
+  private locations = { circumstances: "", byName: new Map<string, Location | undefined>() };
   private running = 0;
 
   constructor(private readonly py: Interpreter) {}
@@ -96,6 +97,14 @@ export class Modules {
   }
 
   locate(name: string): Location | undefined {
+    const circumstances = `${this.py.sources.revision} ${this.sealed.size} ${this.roots().join()}`;
+    if (circumstances !== this.locations.circumstances) this.locations = { circumstances, byName: new Map() };
+    const { byName } = this.locations;
+    if (!byName.has(name)) byName.set(name, this.search(name));
+    return byName.get(name);
+  }
+
+  private search(name: string): Location | undefined {
     const { sources } = this.py;
     const parent = parentOf(name);
     if (!parent && this.sealed.has(name)) return undefined;

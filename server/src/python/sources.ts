@@ -52,6 +52,7 @@ export class Sources implements FileReader {
     }
     if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
     this.listings.clear();
+    this.revision++;
     return existed === undefined ? "same" : "added or removed";
   }
 }

@@ -1,5 +1,5 @@
 import type { Interpreter } from "./interpreter";
-import { MAX_STEPS } from "./objects/budget";
+import { QUICK_STEPS, SURVEY_STEPS } from "./objects/budget";
 import type { Call } from "./objects/call";
 import { tentatively } from "./objects/journal";
 import type { Value } from "./objects/value";
@@ -7,6 +7,7 @@ import { enterFunction } from "./runtime/entry";
 import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
+import { packageOf } from "./runtime/libraries";
 import { Observer, type Observation } from "./runtime/observer";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { covers, statementsAt } from "./syntax/walk";
@@ -18,6 +19,8 @@ export interface SurveyOptions {
   readonly example?: { readonly number: number; isFound: boolean };
   /** Asked before each call, and again with the reason if it can't be decided. An answer stands in for its result. */
   readonly standIn?: (callee: Value, call: Call, reason?: string) => Value | undefined;
+  /** Most costly statements of a function have nothing to do with its queries, so they are cut short unless this is set. */
+  readonly isThorough?: boolean;
   /** It is made to answer another survey's question, and consults no other code in turn. */
   readonly isWitness?: boolean;
 }
@@ -27,6 +30,7 @@ export interface SurveyOptions {
  * function is run once, down all its branches, when it is first asked about; nothing that it does outlives the run.
  */
 export class Survey<Note> {
+  private allowance = SURVEY_STEPS;
   private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer<Note>>();
 
   constructor(
@@ -34,9 +38,7 @@ export class Survey<Note> {
     readonly source: SourceFile,
     private readonly noteOf: (value: Value) => Note,
     private readonly options: SurveyOptions = {},
-  ) {
-    if (!options.isWitness) py.allowance = MAX_STEPS;
-  }
+  ) {}
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
   at(node: Expression): Observation<Note> | undefined {
@@ -74,8 +76,12 @@ export class Survey<Note> {
       enterFunction(definition, decorators, closure, observer);
     };
     py.isolated(() => {
-      py.survey = this.options;
+      py.survey = { ...this.options, home: packageOf(py.modules.nameOf(source.path)) };
+      const isQuick = owner && !this.options.isThorough;
+      py.allowance = isQuick ? QUICK_STEPS : this.allowance;
       tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
+      py.renewBudget();
+      if (!isQuick) this.allowance = py.allowance;
     });
     return observer;
   }

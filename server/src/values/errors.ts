@@ -1,7 +1,17 @@
 import type { Span } from "./span";
 
+/** An outcome of the user's code, not a fault of ours. Such are thrown often, and a stack trace would be most of the cost. */
+class Verdict extends Error {
+  constructor(message: string) {
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 /** Python would raise here. `type` is the name of the exception's class; the message is ours. */
-export class Raised extends Error {
+export class Raised extends Verdict {
   constructor(
     readonly type: string,
     message: string,
@@ -15,7 +25,7 @@ export class Raised extends Error {
 }
 
 /** What Python would do here can't be told from the source. The message is the reason, for the user. */
-export class Undecidable extends Error {}
+export class Undecidable extends Verdict {}
 
 /** Runs `work`, blaming `span` for an exception that has no place of its own yet. */
 export function blaming<T>(span: Span | undefined, work: () => T): T {

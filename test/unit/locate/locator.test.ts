@@ -59,8 +59,8 @@ describe("at a position", () => {
 
   test("an error that rests on a guess is unknown", () =>
     check(
-      "def f(books: QuerySet[Book]):\n  books.$0filter(score=1)",
-      /^unknown: if `books` is every Book.*raises FieldError/,
+      "def f(author):\n  author.books.$0filter(score=1)",
+      /^unknown: if `author` is an instance of Author.*raises FieldError/,
     ));
 
   test("a query of something unknown says why", () =>

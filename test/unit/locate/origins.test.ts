@@ -97,7 +97,7 @@ class Newest:
 class Reviews(Newest, ListView):
   model = Review`,
       "review ORDER BY id DESC",
-      "if `self` is a Reviews",
+      "if `self` is an instance of Reviews",
     ));
 
   test("a form's instance", () =>

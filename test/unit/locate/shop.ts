@@ -34,6 +34,7 @@ const IMPORTS = "from django.db.models import *\nfrom shop.models import *\n";
 export function shop(given: string | Files): { project: Project; files: Files } {
   const files = {
     "manage.py": `import os\nos.environ.setdefault("DJANGO_SETTINGS_MODULE", "settings")\n`,
+    "requirements.txt": "Django~=5.2.0",
     "settings.py": `INSTALLED_APPS = ["django.contrib.auth", "django.contrib.contenttypes", "shop"]
 DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3"}}`,
     "shop/__init__.py": "",

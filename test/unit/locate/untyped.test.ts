@@ -1,5 +1,5 @@
 import { test } from "vitest";
-import { check } from "./shop";
+import { check, MODELS } from "./shop";
 
 const REVIEWS = "review WHERE book_id = %s";
 const OF_AUTHOR = "book WHERE writer_id = %s";
@@ -9,12 +9,12 @@ test("the only model with a relation", () =>
   check(
     "def f(thing):\n  thing.review_set.$0all()",
     REVIEWS,
-    "if `thing` is a Book, the only model with `review_set`",
+    "if `thing` is an instance of Book, the only model with `review_set`",
   ));
 
 test.each([
   ["def f(author):\n  author.books.$0all()", OF_AUTHOR],
-  ["def f(request):\n  request.top_shelf.books.$0count()", OF_SHELF],
+  ["def f(request):\n  request.top_shelf.books.$0all()", OF_SHELF],
   ["def f(shelves):\n  for each in shelves:\n    rows = each.books\n    rows.$0all()", OF_SHELF],
   ["def f(thing):\n  thing.writer.books.$0all()", OF_AUTHOR],
   ["def f(thing):\n  print(thing.user)\n  thing.books.$0all()", OF_AUTHOR],
@@ -59,19 +59,18 @@ test("another function of the same name is no caller", () =>
     /^unknown: /,
   ));
 
-test("an attribute is what another method assigns", () =>
+test("self is an instance that the project makes", () =>
   check(
     "class Report:\n  def __init__(self, x):\n    self.x = x\n  def f(self):\n    self.x.books.$0all()\ndef g(y: Author):\n  Report(y)",
     OF_AUTHOR,
-    /`self.x` is what/,
-    /`x` is what the call/,
+    /the Report is the one that/,
   ));
 
 test("a method that is left to subclasses is taken from one", () =>
   check(
     "class Base:\n  def rows(self):\n    raise NotImplementedError\n  def f(self):\n    self.rows().$0all()\nclass Books(Base):\n  def rows(self):\n    return Book.objects",
     "book",
-    "if `self` is a Books",
+    "if `self` is an instance of Books",
   ));
 
 test("lookups tell a queryset's model", () =>
@@ -93,3 +92,28 @@ test("lookups that fit several models tell nothing", () => check("def f(qs):\n  
 
 test("functions that call each other end", () =>
   check("def a(rows):\n  b(rows.$0filter())\ndef b(rows):\n  a(rows.all())", /^unknown: /));
+
+test("an attribute is what another method assigns", () =>
+  check(
+    "class Report:\n  def load(self, y: Author):\n    self.x = y\n  def f(self):\n    self.x.books.$0all()",
+    OF_AUTHOR,
+    /`self.x` is what/,
+  ));
+
+test("a name tells the model that has a method", () =>
+  check(
+    {
+      "shop/models.py": `${MODELS}    def alike(self):\n        return Review.objects.all()`,
+      "a.py": "def f(review):\n  review.alike().$0filter(stars=1)",
+    },
+    "review WHERE stars = %s",
+    /`review` is an instance of Review/,
+  ));
+
+test("a callback takes the model of the class that names it", () =>
+  check(
+    "def by_name(qs, value):\n  qs.$0filter(name=value)\nclass Filters:\n  name = dict(method=by_name)\n  class Meta:\n    model = Shelf",
+    "shelf WHERE name = %s",
+    /the model of `qs` is Shelf/,
+    /every Shelf/,
+  ));

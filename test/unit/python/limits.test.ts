@@ -95,7 +95,7 @@ class constructor:
         return __proto__, hasOwnProperty
 (constructor.__proto__, constructor().toString(constructor=3))  # => (1, (2, {'constructor': 3}))
 valueOf  # => unknown: no value is known for \`valueOf\`
-"".constructor  # => unknown: \`str.constructor\` is not supported
+"".constructor  # => raises AttributeError
 import os
 os.__proto__  # => unknown: \`os.__proto__\` is not modelled
 `));

@@ -2,7 +2,7 @@ import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
 import { covers, expressionsOf, statementsAt, statementsIn, Survey } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, Value } from "../../python";
-import { chainsAt, chainsIn, isInComment } from "./chains";
+import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
 import type { Located } from "./located";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
 import { Retries } from "./retries";
@@ -36,6 +36,10 @@ export class Locator {
     return this.survey.at(node)?.value;
   }
 
+  raises(node: Expression): boolean {
+    return this.survey.at(node)?.raised !== undefined;
+  }
+
   isQuerySet(node: Expression): boolean {
     return this.survey.at(node)?.note !== undefined;
   }
@@ -49,7 +53,11 @@ export class Locator {
     const [first] = readings;
     const isOnVariable = first?.node.kind === "name" && covers(first.node, offset);
     const reading = isOnVariable ? first : readings.at(-1);
-    return reading && offset < reading.node.end ? this.shown(reading, statement) : undefined;
+    // What is read straight from the result, such as `.in_bulk().values()`, still belongs to the query.
+    const next = linksOf(chain).find(
+      (link) => link.kind === "attribute" && link.owner === reading?.node && link.owner.kind === "call",
+    );
+    return reading && offset < (next ?? reading.node).end ? this.shown(reading, statement) : undefined;
   }
 
   /** The outermost query of the first statement that starts in this range. */
@@ -107,7 +115,15 @@ export class Locator {
     const { node, seen } = reading;
     const placed = { span: { file: this.source.path, start: node.start, end: node.end }, node, statement };
     if (reading.kind === "unknown") return { ...placed, kind: "unknown", reason: reading.reason };
-    const { assumptions, value = null } = seen;
+    const { lapse, value = null } = seen;
+    const isCutShort =
+      lapse !== undefined &&
+      reading.kind === "query" &&
+      !reading.fetch &&
+      !seen.assumptions.some((each) => each.includes(lapse));
+    const assumptions = isCutShort
+      ? [...seen.assumptions, `a call that could not be followed sends nothing (${lapse})`]
+      : seen.assumptions;
     const branches = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
     if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };

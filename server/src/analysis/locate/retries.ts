@@ -2,10 +2,12 @@ import { type Django, leftOutStep } from "../../django";
 import {
   type Call,
   type Expression,
+  SEARCH_STEPS,
   type Statement,
   statementsAt,
   Survey,
   type SurveyOptions,
+  TOO_MANY_STEPS,
   type Value,
 } from "../../python";
 import type { Span } from "../../values/span";
@@ -20,12 +22,22 @@ const MAX_EXAMPLES = 8;
 interface Attempt {
   readonly flipped: readonly string[];
   readonly example?: number;
+  readonly isThorough?: boolean;
   /** A step of a queryset that can't be told is left out. */
   readonly leavesOut?: boolean;
   /** The end of a step that is never left out. */
   readonly kept?: number;
   /** These `OuterRef`s are named parameters. */
   readonly outer?: readonly Span[];
+}
+
+const USUAL: Attempt = { flipped: [] };
+
+function isCutShort(reading: Reading): boolean {
+  const { lapse, assumptions } = reading.seen;
+  return [reading.kind === "unknown" ? reading.reason : lapse, ...assumptions].some((each) =>
+    each?.includes(TOO_MANY_STEPS),
+  );
 }
 
 type Answer = [reading: Reading, statement: Statement];
@@ -44,16 +56,19 @@ export class Retries {
   ) {}
 
   /** A query to show for the reading: itself, where it is one that can be fetched. */
-  answer(reading: Reading, statement: Statement): Answer | undefined {
+  answer(reading: Reading, statement: Statement, start: Attempt = USUAL): Answer | undefined {
+    if (!start.isThorough && isCutShort(reading)) {
+      const thorough = { ...start, isThorough: true };
+      return this.answer(this.read(reading.node, thorough, statement) ?? reading, statement, thorough);
+    }
     const standsAlone = statement.kind === "expression" && statement.value === reading.node;
     if (reading.kind === "query" && (standsAlone || outerReferences(reading).length === 0)) return [reading, statement];
     if (reading.kind === "raised" && reading.seen.assumptions.length === 0) return undefined;
-    const [found, attempt] =
-      reading.kind === "query" ? [reading, { flipped: [] }] : (this.search(reading, statement) ?? []);
+    const [found, attempt] = reading.kind === "query" ? [reading, start] : (this.search(reading, statement) ?? []);
     if (!found || !attempt) return undefined;
     const outer = outerReferences(found);
     if (outer.length === 0) return [found, statement];
-    const survey = found === reading ? this.usual : this.surveyFor(attempt, statement).survey;
+    const survey = attempt === USUAL ? this.usual : this.surveyFor(attempt, statement).survey;
     for (const [chain, later] of consumersOf(survey.source.body, reading.node)) {
       const around = readingsOf(this.django, survey, chain).at(-1);
       if (around?.kind === "query" && outerReferences(around).length === 0) return [around, later];
@@ -67,8 +82,10 @@ export class Retries {
     // With its only step left out, a query would say nothing about what is written.
     const [only, ...others] = linksOf(node).filter(({ kind }) => kind === "call");
     const kept = others.length === 0 ? only?.end : undefined;
+    const limit = this.django.py.spent + 2 * SEARCH_STEPS;
     for (const leavesOut of [false, true]) {
       for (let example = -1; example < (leavesOut ? 2 : MAX_EXAMPLES); example++) {
+        if (example >= 0 && this.django.py.spent > limit) break;
         const attempt = {
           flipped: [],
           leavesOut,
@@ -77,7 +94,7 @@ export class Retries {
         };
         const first = example < 0 && !leavesOut ? failed : this.read(node, attempt, statement);
         if (this.surveyFor(attempt, statement).options.example?.isFound === false) break;
-        const found = this.flipping(first, attempt, statement);
+        const found = this.flipping(first, attempt, statement, limit);
         if (found) return found;
       }
     }
@@ -85,13 +102,19 @@ export class Retries {
   }
 
   /** Takes the latest of the failure's branches the other way, and goes on from the next failure. */
-  private flipping(first: Reading | undefined, start: Attempt, statement: Statement): [Reading, Attempt] | undefined {
+  private flipping(
+    first: Reading | undefined,
+    start: Attempt,
+    statement: Statement,
+    limit: number,
+  ): [Reading, Attempt] | undefined {
     let [reading, attempt] = [first, start];
     while (reading && reading.kind !== "query") {
       const conditions = reading.seen.assumptions.flatMap((each) => this.django.py.branches.get(each)?.condition ?? []);
       const { flipped } = attempt;
       const next = conditions.findLast((each) => !flipped.includes(each) && !this.flipped.has(each));
-      if (next === undefined || flipped.length >= (start.example ? 1 : MAX_FLIPS)) return undefined;
+      if (next === undefined || this.django.py.spent > limit || flipped.length >= (start.example ? 1 : MAX_FLIPS))
+        return undefined;
       attempt = { ...attempt, flipped: [...flipped, next] };
       reading = this.read(reading.node, attempt, statement);
     }
@@ -110,6 +133,7 @@ export class Retries {
     if (known) return known;
     const options: SurveyOptions = {
       flipped: new Set([...this.flipped, ...attempt.flipped]),
+      isThorough: attempt.isThorough,
       example: attempt.example === undefined ? undefined : { number: attempt.example, isFound: false },
       standIn: (callee, call, reason) =>
         reason === undefined

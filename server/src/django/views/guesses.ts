@@ -1,8 +1,8 @@
 import type { Model } from "../../orm/schema/model";
-import { Class, classesNaming, lineageOf, partsOf, type Unknown } from "../../python";
+import { Class, classesNaming, lineageOf, partsOf, typeOf, type Unknown } from "../../python";
 import type { Django } from "../context";
 import { classOf, modelOf } from "../models/registry";
-import { type Accessor, catalogueOf } from "./catalogue";
+import { catalogueOf } from "./catalogue";
 import { subjectOf, userClass } from "./subjects";
 import { fits, type Usage } from "./usage";
 
@@ -24,7 +24,7 @@ const FILLERS = new Set([
 ]);
 
 /** Points for each kind of evidence. A guess needs more than its rivals have. */
-const POINTS = { name: 8, subject: 7, relation: 6, partOfName: 4, scopeName: 3, use: 1, nearby: 1 };
+const POINTS = { name: 8, subject: 7, relation: 6, partOfName: 4, scopeName: 3, use: 2, nearby: 1 };
 
 function wordsOf(name: string): string[] {
   return name
@@ -35,45 +35,58 @@ function wordsOf(name: string): string[] {
 }
 
 function singular(word: string): string {
-  return word.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, "");
+  return word
+    .replace(/ies$/, "y")
+    .replace(/lves$/, "lf")
+    .replace(/(?<=ss|x|ch|sh)es$|(?<!s)s$/, "");
 }
 
 /** The names that an unknown goes by: its variable's, and `b` for `a.b`, `a.b()`, `a.b[0]`, `a["b"]` or `a.get("b")`. */
-function namesOf({ text, facts: { from } }: Unknown): string[] {
+function namesOf({ text, alias = text, facts: { from } }: Unknown): string[] {
   const key =
     from?.attribute ?? from?.index ?? (from?.owner.facts.from?.attribute === "get" ? from.call?.args[0] : undefined);
   return [
-    ...(/^\w+$/.test(text) ? [text] : []),
+    ...(/^\w+$/.test(alias) ? [alias] : []),
     ...(typeof key === "string" ? [key] : from ? namesOf(from.owner) : []),
   ];
 }
 
-function namePoints(names: readonly string[], model: Model): number {
-  return Math.max(0, ...names.map((name) => likeness(name, model)));
+const stems = new WeakMap<Model, string>();
+
+/** `OrderLines` gives `order_line`. */
+function stemOf(model: Model): string {
+  const stem = stems.get(model) ?? wordsOf(model.name).map(singular).join("_");
+  stems.set(model, stem);
+  return stem;
 }
 
-function likeness(name: string, model: Model): number {
-  const words = wordsOf(name)
-    .filter((word) => !FILLERS.has(word))
-    .map(singular);
-  const [given, own] = [words.join("_"), wordsOf(model.name).map(singular).join("_")];
+/** Scores models by how like these names theirs is. */
+function nameScorer(names: readonly string[]): (model: Model) => number {
+  const all = names.map((name) =>
+    wordsOf(name)
+      .filter((word) => !FILLERS.has(word))
+      .map(singular),
+  );
+  return (model) => Math.max(0, ...all.map((words) => likeness(words, model)));
+}
+
+function likeness(words: readonly string[], model: Model): number {
+  const [given, own] = [words.join("_"), stemOf(model)];
   if (given === "") return 0;
   if (words.join("") === own.replaceAll("_", "")) return POINTS.name;
-  return given.endsWith(`_${own}`) || own.endsWith(`_${given}`) ? POINTS.partOfName : 0;
+  const initials = own.replace(/(?<=[a-z])[a-z]+|_/g, "");
+  return (given === initials && given.length > 1) || given.endsWith(`_${own}`) || own.endsWith(`_${given}`)
+    ? POINTS.partOfName
+    : 0;
 }
 
 /** The one candidate with the most points. Among a model and its heirs, the model itself stands for all. */
-function best<T>(
-  candidates: readonly T[],
-  modelOfCandidate: (each: T) => Model,
-  points: (each: T) => number,
-  least: number,
-): T | undefined {
-  const scored = candidates.map((each) => ({ each, model: modelOfCandidate(each), points: points(each) }));
-  const most = scored.reduce((top, { points: own }) => Math.max(top, own), least);
-  const tied = scored.filter(({ points: own }) => own === most);
-  const roots = tied.filter(({ model }) => !tied.some((other) => model.ancestors.includes(other.model)));
-  return roots.length === 1 ? roots[0]?.each : undefined;
+function best(candidates: readonly Model[], points: (model: Model) => number): Model | undefined {
+  const scores = candidates.map(points);
+  const most = scores.reduce((top, each) => Math.max(top, each), 0);
+  const tied = candidates.filter((_, at) => scores[at] === most);
+  const roots = tied.filter((model) => !model.ancestors.some((ancestor) => tied.includes(ancestor)));
+  return roots.length === 1 ? roots[0] : undefined;
 }
 
 /** Tells models from the names that one function uses, and from what it does with them. */
@@ -85,28 +98,21 @@ export class Guesser {
 
   /** The model of `owner` in `owner.accessor`. Unless `needsName`, being the only one with the relation is enough. */
   ownerOf(owner: Unknown, accessor: string, needsName: boolean): Model | undefined {
-    const { dj, usage } = this;
-    const all = catalogueOf(dj).toMany.get(accessor) ?? [];
-    const { ownPaths } = usage;
+    const all = catalogueOf(this.dj).toMany.get(accessor) ?? [];
+    const { ownPaths } = this.usage;
     const fitting = all.filter(({ target }) => ownPaths.every((path) => fits(target, path)));
-    const [names, attributes] = [namesOf(owner), usage.attributesOf(owner.text)];
-    const keyed = new Set(names.flatMap((name) => catalogueOf(dj).toOne.get(name) ?? []).map(({ target }) => target));
-    const subjects = names.some((name) => GENERAL_NAMES.test(name)) ? this.subjects() : [];
-    const user = names.some((name) => /(^|_)user$/.test(name)) ? userClass(dj) : undefined;
-    const named = ({ owner: model }: Accessor): number =>
-      Math.max(
-        user === classOf(dj, model) ? POINTS.name : namePoints(names, model),
-        subjects.includes(model) ? POINTS.subject : 0,
-        keyed.has(model) ? POINTS.relation : 0,
-      );
-    const points = (each: Accessor): number =>
-      named(each) +
-      attributes.filter((attribute) => classOf(dj, each.owner).ownerOf(attribute)).length * POINTS.use * 2 +
-      this.nearness(each.owner);
     // A misspelt lookup fits no model, and is then best reported against the one that is named.
-    const candidates = fitting.length > 0 ? fitting : all.filter((each) => named(each) > 0);
-    return best(needsName ? candidates.filter((each) => named(each) > 0) : candidates, (each) => each.owner, points, 0)
-      ?.owner;
+    return this.choose(
+      owner,
+      (fitting.length > 0 ? fitting : all).map((each) => each.owner),
+      needsName || fitting.length === 0,
+    );
+  }
+
+  /** The model of `owner` in `owner.attribute`, by its name, where that is a method, a property or a foreign key. */
+  namedOwnerOf(owner: Unknown, attribute: string): Model | undefined {
+    const has = (model: Model): boolean => classOf(this.dj, model).overrides(attribute);
+    return this.choose(owner, catalogueOf(this.dj).models.filter(has), true);
   }
 
   /** The model of a queryset, a manager or a model's class. */
@@ -115,30 +121,50 @@ export class Guesser {
     const { ownPaths, allPaths, scope, frame } = usage;
     const telling = allPaths.filter((path) => !/^(pk|id)(__|$)/.test(path));
     const [names, subjects] = [namesOf(source), [...this.subjects(), ...this.subjectsAtOrigin(source)]];
+    const namePoints = nameScorer(names);
     const scopeNames = [scope?.kind === "function" ? scope.definition.name : "", frame.enclosingClass?.name ?? ""];
     const scopeWords = scopeNames.map((each) => `_${wordsOf(each).map(singular).join("_")}_`).join();
     const named = (model: Model): number =>
-      Math.max(namePoints(names, model), subjects.includes(model) ? POINTS.subject : 0) +
-      (scopeWords.includes(`_${wordsOf(model.name).map(singular).join("_")}_`) ? POINTS.scopeName : 0);
+      Math.max(namePoints(model), subjects.includes(model) ? POINTS.subject : 0) +
+      (scopeWords.includes(`_${stemOf(model)}_`) ? POINTS.scopeName : 0);
     const used = (model: Model): number => telling.filter((path) => fits(model, path)).length;
     const candidates = catalogueOf(dj).models.filter(
       (model) => ownPaths.every((path) => fits(model, path)) && named(model) + used(model) > 0,
     );
-    return best(
-      candidates,
-      (model) => model,
-      (model) => named(model) + used(model) * POINTS.use * 2 + this.nearness(model),
-      1,
-    );
+    return best(candidates, (model) => named(model) + used(model) * POINTS.use + this.nearness(model));
+  }
+
+  private choose(instance: Unknown, models: readonly Model[], needsName: boolean): Model | undefined {
+    const { dj } = this;
+    const [names, attributes] = [namesOf(instance), this.usage.attributesOf(instance.alias ?? instance.text)];
+    const namePoints = nameScorer(names);
+    const keyed = new Set(names.flatMap((name) => catalogueOf(dj).toOne.get(name) ?? []).map(({ target }) => target));
+    const subjects = names.some((name) => GENERAL_NAMES.test(name)) ? this.subjects() : [];
+    const user = names.some((name) => /(^|_)user$/.test(name)) ? userClass(dj) : undefined;
+    const named = (model: Model): number =>
+      Math.max(
+        user === classOf(dj, model) ? POINTS.name : namePoints(model),
+        subjects.includes(model) ? POINTS.subject : 0,
+        keyed.has(model) ? POINTS.relation : 0,
+      );
+    const used = (model: Model): number =>
+      attributes.filter((attribute) => classOf(dj, model).ownerOf(attribute)).length;
+    const candidates = needsName ? models.filter((model) => named(model) > 0) : models;
+    return best(candidates, (model) => named(model) + used(model) * POINTS.use + this.nearness(model));
   }
 
   /** The model that the enclosing class is about, and those that the function's decorators name. */
   private subjects(): Model[] {
     const { scope, frame } = this.usage;
+    const receiver = (frame.enclosingClass && frame.self) ?? null;
     const decorating = scope?.kind === "function" ? scope.decorators.flatMap(partsOf) : [];
     const named = decorating.map((part) => (part.kind === "name" ? frame.lookup(part.name) : undefined));
     const models = named.map((value) => (value instanceof Class ? modelOf(this.dj, value) : undefined));
-    return [subjectOf(this.dj, frame.enclosingClass), ...models].filter((model) => model !== undefined);
+    return [
+      subjectOf(this.dj, receiver instanceof Class ? receiver : typeOf(receiver)) ??
+        subjectOf(this.dj, frame.enclosingClass),
+      ...models,
+    ].filter((model) => model !== undefined);
   }
 
   /** For a parameter: the models of the class that its function is in, and of those that are given the function. */

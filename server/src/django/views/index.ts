@@ -1,4 +1,6 @@
+import { typeOf, Unknown } from "../../python";
 import type { Django } from "../context";
+import { isModelClass } from "../models/registry";
 import { adminClasses } from "./admin";
 import { conventionalAttribute, conventionalParameter, restFrameworkMethod } from "./conventions";
 import { genericViews } from "./generic";
@@ -21,6 +23,11 @@ export function installViews(dj: Django): void {
       const model = cls.facts.isNative ? undefined : modelUsing(dj, cls);
       return model && [model];
     },
+    // An instance that is being built elsewhere may well have been saved by now.
+    generalized: (value, text) =>
+      isModelClass(dj, typeOf(value))
+        ? dj.py.unknownOf(typeOf(value), new Unknown(text, "it is made elsewhere"))
+        : undefined,
     inferOwner: (owner, node, frame) => inferQuerySource(dj, owner, node, frame),
     unknownAttribute: (owner, name, attribute) => conventionalAttribute(dj, owner, name, attribute),
     unreadMethod: (cls, self, name) => restFrameworkMethod(dj, cls, self, name),

@@ -1,3 +1,4 @@
+import type { Model } from "../../orm/schema/model";
 import { lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
 import type { ExpressionOf, Frame, Possibility, Value } from "../../python";
 import type { Django } from "../context";
@@ -49,7 +50,11 @@ class Inference {
       if (told.value instanceof Unknown) vague.push(told);
       else yield told;
     }
-    for (const guess of [(each: Unknown) => this.byRelation(each, false), (each: Unknown) => this.byLookups(each)]) {
+    for (const guess of [
+      (each: Unknown) => this.byRelation(each, false),
+      (each: Unknown) => this.byName(each),
+      (each: Unknown) => this.byLookups(each),
+    ]) {
       for (const { value, assumptions } of vague) {
         const found = value instanceof Unknown ? guess(value) : undefined;
         yield found && { ...found, assumptions: [...assumptions, ...found.assumptions] };
@@ -68,8 +73,37 @@ class Inference {
     if (!model) return undefined;
     const isOnly = toMany.get(attribute)?.length === 1;
     const why = isOnly ? `the only model with \`${attribute}\`` : `judging by its name and its \`${attribute}\``;
-    const value = dj.py.unknownOf(classOf(dj, model), owner);
-    return replayed(dj.py, { value, assumptions: [`\`${owner.text}\` is a ${model.name}, ${why}`] }, lineage.slice(at));
+    return this.asInstance(owner, model, why, lineage.slice(at));
+  }
+
+  /** `order.paid_lines()`, where there is an Order with that method. */
+  private byName(unknown: Unknown): Possibility | undefined {
+    const lineage = lineageOf(unknown);
+    for (const [
+      at,
+      {
+        facts: { from },
+      },
+    ] of [...lineage.entries()].reverse()) {
+      const model = from?.attribute && !from.owner.cls && this.guesser.namedOwnerOf(from.owner, from.attribute);
+      const found =
+        model &&
+        this.asInstance(
+          from.owner,
+          model,
+          `judging by its name and its \`${from.attribute ?? ""}\``,
+          lineage.slice(at),
+        );
+      if (found && !(found.value instanceof Unknown)) return found;
+    }
+    return undefined;
+  }
+
+  private asInstance(owner: Unknown, model: Model, why: string, steps: readonly Unknown[]): Possibility | undefined {
+    const { dj } = this;
+    const value = dj.py.unknownOf(classOf(dj, model), owner.with({ failed: false }));
+    const assumption = `\`${owner.alias ?? owner.text}\` is an instance of ${model.name}, ${why}`;
+    return replayed(dj.py, { value, assumptions: [assumption] }, steps);
   }
 
   /** `queryset.filter(isbn=…)` or `model.objects.filter(isbn=…)`, where few models have an `isbn`. */

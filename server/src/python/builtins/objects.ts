@@ -1,4 +1,4 @@
-import { Undecidable } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Call } from "../objects/call";
 import { Class, isExactClass, mostDerived } from "../objects/class";
 import { Dict, List } from "../objects/containers";
@@ -6,7 +6,7 @@ import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from 
 import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, isScalar, MethodWrapper, NOT_IMPLEMENTED, plain } from "../objects/value";
 import { Property, Super, Unknown, type Value } from "../objects/value";
-import { isChangeable, ownAttribute, storeAttribute } from "../runtime/attributes";
+import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
 import type { Frame } from "../runtime/frame";
@@ -37,7 +37,14 @@ OBJECT.define({
   ),
   __getattribute__: method((self, { py, args: [name] }) => {
     const found = ownAttribute(py, self, asString(name));
-    return found === undefined ? py.getAttribute(self, asString(name)) : found;
+    if (found !== undefined) return found;
+    const unread = unsupplied(typeOf(self), asString(name));
+    if (!unread)
+      throw new Raised(
+        "AttributeError",
+        `A value of type ${typeOf(self).name} has no attribute \`${asString(name)}\`.`,
+      );
+    return unread;
   }),
 });
 

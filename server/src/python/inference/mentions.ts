@@ -10,6 +10,7 @@ function folderOf(path: string): string {
 
 /** Searches the text of the package that a file belongs to, and of the packages beside it in a project. */
 export class Mentions {
+  private readonly found = new Map<string, string[]>();
   private readonly filesByFolder = new Map<string, string[]>();
 
   constructor(private readonly sources: Sources) {}
@@ -21,10 +22,11 @@ export class Mentions {
       while (shared < path.length && file[shared] === path[shared]) shared++;
       return -shared;
     };
-    const files = new Set([path, ...this.filesIn(this.homeOf(path))]);
-    return [...files]
-      .filter((file) => this.sources.read(file)?.includes(text))
-      .sort((a, b) => distance(a) - distance(b));
+    const home = this.homeOf(path);
+    const holds = (file: string): boolean => this.sources.read(file)?.includes(text) ?? false;
+    const found = this.found.get(`${home} ${text}`) ?? this.filesIn(home).filter(holds);
+    this.found.set(`${home} ${text}`, found);
+    return [...new Set([...[path].filter(holds), ...found])].sort((a, b) => distance(a) - distance(b));
   }
 
   private homeOf(path: string): string {

@@ -1,5 +1,6 @@
 import type { Interpreter } from "../interpreter";
 import { merge, NONE } from "../objects/assumptions";
+import { SEARCH_STEPS } from "../objects/budget";
 import type { Class } from "../objects/class";
 import { type ParameterOrigin, Super, Unknown, type Value } from "../objects/value";
 import { getItem } from "../runtime/items";
@@ -54,7 +55,10 @@ function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility>
     yield* witnessesOf(py).assignments(from.owner.cls, from.attribute);
   if (isReceiver && cls) yield* witnessesOf(py).instances(cls);
   for (const subclass of isReceiver && cls ? witnessesOf(py).subclasses(cls) : []) {
-    yield { value: py.unknownOf(subclass, unknown), assumptions: [`\`${unknown.text}\` is a ${subclass.name}`] };
+    yield {
+      value: py.unknownOf(subclass, unknown),
+      assumptions: [`\`${unknown.text}\` is an instance of ${subclass.name}`],
+    };
   }
 }
 
@@ -64,6 +68,7 @@ function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility>
  */
 export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<Possibility> {
   const pending = [{ value: unknown, assumptions: NONE, hops: 0 }];
+  const limit = py.spent + SEARCH_STEPS;
   let consulted = 0;
   for (const { value, assumptions, hops } of pending) {
     const lineage = lineageOf(value);
@@ -77,7 +82,7 @@ export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<P
         if (found) yield found;
         if (found?.value instanceof Unknown && hops < MAX_HOPS)
           pending.push({ ...found, value: found.value, hops: hops + 1 });
-        if (++consulted >= MAX_CONSULTED) return;
+        if (++consulted >= MAX_CONSULTED || py.spent > limit) return;
       }
     }
   }

@@ -119,8 +119,12 @@ export class Witnesses {
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {
     const { definition, parameter, owner } = origin;
     const callee = this.observe(call.callee, caller)?.value;
-    // A method of an unknown object can only be told by its name.
-    const isByName = owner !== undefined && callee instanceof Unknown && !callee.facts.imported;
+    // A method of an unknown object can only be told by its name, if no other file has one of that name.
+    const isByName =
+      owner !== undefined &&
+      callee instanceof Unknown &&
+      !callee.facts.imported &&
+      this.mentions.filesWith(`def ${definition.name}(`, origin.source.path).length === 1;
     if (!isByName && !runs(callee, definition)) return undefined;
     const isBound = isByName || callee instanceof BoundMethod || callee instanceof Class;
     const position = definition.parameters.indexOf(parameter) - Number(isBound);
@@ -151,6 +155,11 @@ export class Witnesses {
     if (node.kind === "constant") return { value: node.value, effects: [], assumptions: [], isUnreached: false };
     const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { isWitness: true });
     this.surveys.set(source, survey);
-    return survey.at(node);
+    const seen = survey.at(node);
+    const general =
+      seen?.value instanceof Instance
+        ? this.py.host.generalized?.(seen.value, source.text.slice(node.start, node.end))
+        : undefined;
+    return seen && general !== undefined ? { ...seen, value: general } : seen;
   }
 }

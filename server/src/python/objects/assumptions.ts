@@ -17,7 +17,9 @@ let current = NONE;
 
 export function merge(first: Assumptions, second: Assumptions): Assumptions {
   if (second.length === 0 || first === second) return first;
-  return first.length === 0 ? second : [...new Set([...first, ...second])];
+  if (first.length === 0) return second;
+  const added = second.filter((each) => !first.includes(each));
+  return added.length === 0 ? first : first.concat(added);
 }
 
 export function currentAssumptions(): Assumptions {

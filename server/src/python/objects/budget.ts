@@ -1,6 +1,11 @@
 import { Undecidable } from "../../values/errors";
 
+/** The steps that one statement may take: in a module that is imported, where the user looks, and at a first look. */
 export const MAX_STEPS = 1_000_000;
+export const SURVEY_STEPS = 300_000;
+export const QUICK_STEPS = 15_000;
+/** The steps after which no further caller is consulted, and no further path is tried, for one answer. */
+export const SEARCH_STEPS = 80_000;
 export const MAX_DEPTH = 120;
 const MAX_ITEMS = 1_000_000;
 /** Copying this many items counts as one step. */
@@ -24,3 +29,5 @@ export function chargedSteps(): number {
   copied -= steps * ITEMS_PER_STEP;
   return steps;
 }
+
+export const TOO_MANY_STEPS = "it takes too many steps to evaluate, and may never end";

@@ -33,6 +33,12 @@ type Bound<Name> = Name extends "*"
 
 const NO_KEYWORDS: ReadonlyMap<string, Value> = new Map();
 
+/** Spelled out, since a spread of sites of many shapes is slow. */
+function withSpans(site: CallSite, argumentSpans: CallSite["argumentSpans"]): CallSite {
+  const { span, nameSpan, text, name, frame, keywordSpans, moreArguments, moreKeywords } = site;
+  return { span, nameSpan, text, name, frame, argumentSpans, keywordSpans, moreArguments, moreKeywords };
+}
+
 /** The arguments of one call. */
 export class Call {
   constructor(
@@ -69,21 +75,25 @@ export class Call {
   }
 
   prepend(first: Value): Call {
-    const argumentSpans = [undefined, ...(this.site.argumentSpans ?? [])];
-    return new Call(this.py, [first, ...this.args], this.keywords, { ...this.site, argumentSpans });
+    return new Call(
+      this.py,
+      [first, ...this.args],
+      this.keywords,
+      withSpans(this.site, [undefined, ...(this.site.argumentSpans ?? [])]),
+    );
   }
 
   /** The first argument, and the call without it. */
   shift(): [Value, Call] {
     const [first, ...rest] = this.args;
     if (first === undefined) throw this.mistake("is missing its first argument");
-    const site = { ...this.site, argumentSpans: this.site.argumentSpans?.slice(1) };
+    const site = withSpans(this.site, this.site.argumentSpans?.slice(1));
     return [first, new Call(this.py, rest, this.keywords, site)];
   }
 
   /** Other arguments at the same place in the source. */
   with(args: readonly Value[], keywords: ReadonlyMap<string, Value> = NO_KEYWORDS): Call {
-    return new Call(this.py, args, keywords, { ...this.site, argumentSpans: undefined });
+    return new Call(this.py, args, keywords, withSpans(this.site, undefined));
   }
 
   /**

@@ -14,6 +14,8 @@ export interface ClassFacts {
   readonly isNative?: boolean;
   /** Has attributes that we don't supply: a missing one is unknown, not an error. */
   readonly isPartial?: boolean;
+  /** For a partial class: every public name that the real one has, where we know them all. */
+  readonly realNames?: Pick<ReadonlySet<string>, "has">;
   /** Shared between interpreters, so Python code may not change it. */
   readonly isFrozen?: boolean;
   /** Where its methods assign each attribute through `self`. */

@@ -7,6 +7,7 @@ import { Uuid } from "../../values/uuid";
 import type { Zone } from "../../values/zone";
 import { Class } from "./class";
 import { Dict, List, PySet, Stream, Tuple } from "./containers";
+import { REAL_NAMES } from "./real-names";
 import { Instance, isScalar, MethodWrapper, Module, Property, PyObject, Slice, Unknown, type Value } from "./value";
 import { BoundMethod, NativeFunction, UserFunction } from "./value";
 
@@ -21,7 +22,8 @@ export const OBJECT = new Class("object", [], { isNative: true, isFrozen: true }
 
 /** The classes of the values that aren't instances. Their methods are added in builtins/ and stdlib/. */
 function builtin(name: string, module?: string, base = OBJECT, isPartial = true): Class {
-  return new Class(name, [base], { module, isNative: true, isFrozen: true, isPartial });
+  const realNames = REAL_NAMES.has(name) ? new Set(REAL_NAMES.get(name)?.split(" ")) : undefined;
+  return new Class(name, [base], { module, isNative: true, isFrozen: true, isPartial, realNames });
 }
 
 export const TYPE = builtin("type", undefined, OBJECT, false);

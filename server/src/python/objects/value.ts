@@ -34,7 +34,8 @@ export class Instance extends Holder {
   payloads: ReadonlyMap<object, unknown> | undefined;
 
   constructor(
-    readonly cls: Class,
+    /** Python code may assign to `__class__`. */
+    public cls: Class,
     /** The call that made it. */
     readonly span?: Span,
   ) {
@@ -85,6 +86,8 @@ export interface UnknownFacts {
 export class Unknown extends Holder {
   /** How many were made so far: code during which it stands still met none that was new. */
   static made = 0;
+  /** The first variable that it was stored in. */
+  alias: string | undefined;
 
   constructor(
     /** Its source text. */
@@ -133,7 +136,7 @@ export class UserFunction extends Holder {
   constructor(
     readonly definition: FunctionDefinition,
     readonly closure: Frame,
-    readonly defaults: ReadonlyMap<string, Value>,
+    readonly defaults: Namespace,
   ) {
     super();
   }

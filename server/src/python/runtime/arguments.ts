@@ -41,12 +41,7 @@ export function evaluateArguments(nodes: readonly Argument[], frame: Frame, site
       if (more !== undefined) moreArguments = rest(more);
     }
   }
-  return new Call(frame.py, args, keywords, {
-    ...site,
-    frame,
-    argumentSpans,
-    keywordSpans,
-    moreArguments,
-    moreKeywords,
-  });
+  const { span, nameSpan, text, name } = site;
+  const full = { span, nameSpan, text, name, frame, argumentSpans, keywordSpans, moreArguments, moreKeywords };
+  return new Call(frame.py, args, keywords, full);
 }

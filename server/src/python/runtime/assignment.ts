@@ -16,6 +16,7 @@ export function named(item: Value, target: Expression, frame: Frame): Value {
 export function assign(target: Expression, value: Value, frame: Frame): void {
   switch (target.kind) {
     case "name":
+      if (value instanceof Unknown) value.alias ??= target.name;
       frame.assign(target.name, value);
       frame.observer?.record(target, { value }, currentAssumptions());
       break;

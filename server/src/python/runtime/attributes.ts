@@ -2,6 +2,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { Class, isExactClass } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
+import { undoLog } from "../objects/journal";
 import { Deferred } from "../objects/namespace";
 import { OBJECT, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, Property } from "../objects/value";
@@ -114,11 +115,13 @@ function dynamicAttribute(py: Interpreter, owner: Value, name: string, method = 
 }
 
 /** An attribute that may come from code that wasn't read. */
-function unsupplied(cls: Class, name: string): Unknown | undefined {
+export function unsupplied(cls: Class, name: string): Unknown | undefined {
   const text = `${cls.name}.${name}`;
   const unread = cls.unreadBase;
   if (unread) return new Unknown(text, `\`${name}\` may come from \`${unread.text}\`, and ${unread.reason}`);
-  const partial = cls.mro.find((each) => each.facts.isPartial);
+  const partial = cls.mro.find(
+    ({ facts }) => facts.isPartial && (name.startsWith("__") || (facts.realNames?.has(name) ?? true)),
+  );
   return partial && new Unknown(text, `\`${partial.name}.${name}\` is not supported`, { failed: true });
 }
 
@@ -211,6 +214,10 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
   if (descriptor instanceof Property && descriptor.setter !== null) py.call(descriptor.setter, [owner, value]);
   else if (descriptor instanceof Instance && isDataDescriptor(descriptor))
     py.callMethod(descriptor, "__set__", [owner, value]);
-  else if (isChangeable(owner)) owner.attributes.set(name, value);
+  else if (name === "__class__" && owner instanceof Instance && value instanceof Class) {
+    const before = owner.cls;
+    undoLog(owner.born)?.push(() => (owner.cls = before));
+    owner.cls = value;
+  } else if (isChangeable(owner)) owner.attributes.set(name, value);
   else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
 }

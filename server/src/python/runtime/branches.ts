@@ -53,9 +53,15 @@ function givesUp(node: Statement | undefined): boolean {
   );
 }
 
+/** `a.b is None`: an object's attributes are more often set than not. */
+function asksIfUnset(test: Expression): boolean {
+  const [left, right] = test.kind === "comparison" && test.operators[0] === "is" ? test.operands : [];
+  return left?.kind === "attribute" && right?.kind === "constant" && right.value === null;
+}
+
 /** A guard clause is passed by, unless what comes after it gives up. Any other body is taken. */
-function prefersBody({ body, otherwise }: StatementOf<"if">, next: Statement | undefined, frame: Frame): boolean {
-  if (!exitOf(body)) return true;
+function prefersBody({ test, body, otherwise }: StatementOf<"if">, next: Statement | undefined, frame: Frame): boolean {
+  if (!exitOf(body)) return !asksIfUnset(test);
   if (exitOf(body) === "raise" || givesUp(body.at(-1))) return false;
   return exitOf(otherwise) !== undefined || (!frame.observer && givesUp(next));
 }
@@ -71,13 +77,13 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const [taken, skipped] = holds ? [body, otherwise] : [otherwise, body];
   // A known condition still rests on whatever its operands rest on.
   const inherited = frame.py.assumptions;
-  const isGuess = known === undefined && exitOf(skipped) !== "raise";
-  const own = isGuess ? [assumeCondition(test, holds, frame)] : NONE;
+  const own = known === undefined ? [assumeCondition(test, holds, frame)] : NONE;
   const isDoubted = known === undefined || inherited.length > frame.control.length;
   exploreBlock(skipped, frame, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
     else doubtBlanks(test, frame);
   });
+  if (exitOf(skipped) === "raise") return executeBlock(taken, frame);
   return follow(taken, [skipped], merge(inherited, own), own, frame);
 }
 

@@ -14,6 +14,7 @@ import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
+import { visiting } from "./libraries";
 
 const MAX_GUESSED_RECURSION = 3;
 
@@ -24,7 +25,7 @@ export function invoke(callee: Value, call: Call): Value {
     return callee.run(call);
   }
   if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
-  if (callee instanceof UserFunction) return callFunction(callee, call);
+  if (callee instanceof UserFunction) return visiting(py, callee, () => callFunction(callee, call));
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
   if (callee instanceof Surrounding) return IDENTITY.run(call);
   if (callee instanceof TypeAlias && callee.origin !== undefined) return invoke(callee.origin, call);
@@ -32,7 +33,8 @@ export function invoke(callee: Value, call: Call): Value {
   if (method !== undefined) return py.nested(() => invoke(method, call));
   const unread = callee instanceof Unknown ? callee : typeOf(callee).unreadBase;
   if (!unread) throw new Raised("TypeError", `A value of type ${typeOf(callee).name} can't be called.`);
-  doubtArguments(call, unread);
+  if (!HARMLESS_MODULES.test(unread.facts.imported ?? "") && !HARMLESS_METHODS.test(call.site.name ?? ""))
+    doubtArguments(call);
   const facts = {
     from: { owner: unread, call },
     span: call.span,
@@ -41,14 +43,14 @@ export function invoke(callee: Value, call: Call): Value {
   return py.host.unknownCall?.(unread, call) ?? unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
 }
 
+const HARMLESS_METHODS = /^(filter|exclude|get|create|update|join|format|append|extend|add|set|\w*log\w*)$/;
 const HARMLESS_MODULES = /^(django|logging|json|pprint|warnings|urllib|random|hashlib|html)\b/;
 
 /** Code that wasn't read may change the lists and dicts that it is given. */
-function doubtArguments({ args, keywords, site }: Call, callee: Unknown): void {
-  if (HARMLESS_MODULES.test(callee.facts.imported ?? "")) return;
+export function doubtArguments({ args, keywords, site }: Call, why = ""): void {
   for (const value of [...args, ...keywords.values()]) {
     if (value instanceof Container && !(value instanceof Tuple)) {
-      value.change([`\`${site.name ?? callee.text}()\` leaves its arguments as they are`]);
+      value.change([`\`${site.name ?? "…"}()\` leaves its arguments as they are${why}`]);
     }
   }
 }

@@ -44,6 +44,7 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
 
   // A second run of a module, for the user to look at, shares the classes of the first.
   const original = frame.observer && py.originalClass(node, frame.source);
+  swapAssumptions(assumptions);
   if (original) return (body.madeClass = original);
 
   const keywords = new Map(header.keywords);

@@ -1,14 +1,14 @@
 import { Raised, Undecidable } from "../../values/errors";
 import { restOn } from "../objects/assumptions";
-import type { CallSite } from "../objects/call";
+import { type Call, type CallSite } from "../objects/call";
 import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
 import { STR } from "../objects/types";
-import { BoundMethod, Slice, Unknown, type Value } from "../objects/value";
+import { BoundMethod, Slice, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
 import { getAttribute } from "./attributes";
 import { evaluateConditional, evaluateLogical } from "./branches";
-import { invoke } from "./calls";
+import { doubtArguments, invoke } from "./calls";
 import { evaluateComprehension } from "./comprehensions";
 import type { Frame } from "./frame";
 import { defineFunction } from "./functions";
@@ -28,7 +28,10 @@ function guarded(node: Expression, frame: Frame): Value {
     if (value instanceof Container) restOn(value.assumptions);
     return value;
   } catch (error) {
-    if (error instanceof Undecidable) return frame.unknown(node, error.message, { failed: true });
+    if (error instanceof Undecidable) {
+      if (node.kind === "call") frame.py.lapses.push(error.message);
+      return frame.unknown(node, error.message, { failed: true });
+    }
     if (error instanceof Raised) error.span ??= frame.span(lastLink(node));
     throw error;
   }
@@ -121,6 +124,19 @@ function readName(node: ExpressionOf<"name">, frame: Frame): Value {
   return builtin ?? frame.unknown(node, `no value is known for \`${node.name}\`${doubt}`);
 }
 
+/** A plain value that a helper computes goes by the helper's call, since another call computes another with the same code. */
+function namedAfterCall(result: Value, { span, site }: Call): Value {
+  if (!(result instanceof Unknown) || !span) return result;
+  const { span: place, cls, tag, parameter, failed } = result.facts;
+  const isFromInside = place && (place.file !== span.file || place.start < span.start || place.end > span.end);
+  const isComputed = !tag && !parameter && !failed && (!cls || cls.facts.isFrozen) && /[^\w.]/.test(result.text);
+  return isFromInside && isComputed ? result.with({ span }, site.text) : result;
+}
+
+function isUserCode(callee: Value): boolean {
+  return (callee instanceof BoundMethod ? callee.callable : callee) instanceof UserFunction;
+}
+
 function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const callee = evaluate(node.callee, frame);
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
@@ -128,10 +144,11 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const call = evaluateArguments(node.args, frame, site);
   const standIn = frame.py.survey?.standIn;
   try {
-    return standIn?.(callee, call) ?? invoke(callee, call);
+    return standIn?.(callee, call) ?? namedAfterCall(invoke(callee, call), call);
   } catch (error) {
     const replacement = error instanceof Undecidable ? standIn?.(callee, call, error.message) : undefined;
     if (replacement !== undefined) return replacement;
+    if (error instanceof Undecidable && isUserCode(callee)) doubtArguments(call, ` (${error.message})`);
     const self =
       callee instanceof BoundMethod && error instanceof Raised && error.type === "NotImplementedError" && callee.self;
     if (!(self instanceof Unknown)) throw error;

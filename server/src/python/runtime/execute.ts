@@ -93,6 +93,7 @@ function forget(node: Statement, reason: string, frame: Frame): void {
 
 function execute(node: Statement, frame: Frame, next: Statement | undefined): Completion {
   const { observer } = frame;
+  if (observer && !observer.visited.has(node)) frame.py.renewBudget();
   observer?.visited.add(node);
   swapAssumptions(frame.control);
   frame.py.spend(1);

@@ -1,4 +1,6 @@
+import { NONE, swapAssumptions } from "../objects/assumptions";
 import { Class } from "../objects/class";
+import { Namespace } from "../objects/namespace";
 import { Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, FunctionDefinition } from "../syntax/ast";
 import { enterFunction } from "./entry";
@@ -10,8 +12,13 @@ export function defineFunction(
   frame: Frame,
   decorators: readonly Expression[] = [],
 ): UserFunction {
-  const defaults = new Map<string, Value>();
-  for (const { name, fallback } of definition.parameters) if (fallback) defaults.set(name, evaluate(fallback, frame));
+  const defaults = new Namespace();
+  const outer = frame.py.assumptions;
+  for (const { name, fallback } of definition.parameters) {
+    swapAssumptions(NONE);
+    if (fallback) defaults.set(name, evaluate(fallback, frame));
+  }
+  swapAssumptions(outer);
   const { observer } = frame;
   // A function at the top of a module or a class is surveyed on its own, when the user asks about it.
   const isNested = definition.name === "<lambda>" || frame.kind === "function" || frame.parent?.kind === "function";
@@ -26,7 +33,9 @@ export function defineFunction(
 export function decorate(subject: Value, decorators: readonly Expression[], frame: Frame): Value {
   const { py } = frame;
   return decorators.reduceRight((inner: Value, node) => {
+    const { assumptions } = py;
     const result = py.attempt(() => py.call(evaluate(node, frame), [inner]));
+    if (result === inner || result === undefined || result instanceof Unknown) swapAssumptions(assumptions);
     if (result !== undefined && !(result instanceof Unknown)) return result;
     if (subject instanceof UserFunction) py.opaquelyDecorated.add(subject.definition);
     if (subject instanceof Class) py.opaquelyDecorated.add(subject);

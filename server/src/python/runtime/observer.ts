@@ -15,6 +15,8 @@ export interface Observation<Note = unknown> {
   readonly note?: Note;
   /** What natives emitted while it was evaluated, in order. */
   readonly effects: readonly unknown[];
+  /** Why a call that it made could not be followed. There may then be further effects. */
+  readonly lapse?: string;
   readonly assumptions: Assumptions;
   /** True where the values known from the source never lead here. */
   readonly isUnreached: boolean;
@@ -37,10 +39,10 @@ export class Observer<Note = unknown> {
 
   observe(node: Expression, frame: Frame, compute: Evaluator): Value {
     if (!this.wants(node)) return compute(node, frame);
-    const { effects } = frame.py;
-    const firstEffect = effects.length;
+    const { effects, lapses } = frame.py;
+    const [firstEffect, firstLapse] = [effects.length, lapses.length];
     const outer = swapAssumptions(NONE);
-    const finish = (outcome: { value: Value } | { raised: Raised }): void => {
+    const finish = (outcome: Pick<Observation, "value" | "raised">): void => {
       const own = swapAssumptions(outer);
       restOn(own);
       const emitted = effects.slice(firstEffect);
@@ -50,6 +52,7 @@ export class Observer<Note = unknown> {
         outcome,
         all,
         emitted.map((each) => each.effect),
+        lapses.length > firstLapse ? lapses.at(-1) : undefined,
       );
       if (node.kind !== "comprehension" && node.kind !== "lambda") this.sweep(operandsOf(node), frame);
     };
@@ -66,14 +69,16 @@ export class Observer<Note = unknown> {
 
   record(
     node: Expression,
-    outcome: { value: Value } | { raised: Raised },
+    outcome: Pick<Observation, "value" | "raised">,
     all: Assumptions,
     effects: unknown[] = [],
+    lapse?: string,
   ): void {
     if (!this.wants(node)) return;
     const assumptions = all.length > 0 ? all.filter((each) => !this.implied.includes(each)) : all;
-    const note = "value" in outcome ? this.noteOf(outcome.value) : undefined;
-    this.observations.set(node, { ...outcome, note, effects, assumptions, isUnreached: this.isUnreached });
+    const { value, raised } = outcome;
+    const note = value === undefined ? undefined : this.noteOf(value);
+    this.observations.set(node, { value, raised, note, lapse, effects, assumptions, isUnreached: this.isUnreached });
   }
 
   /** Evaluates those of the expressions that were passed over. */
@@ -87,7 +92,12 @@ export class Observer<Note = unknown> {
   /** Runs a path that isn't taken, and leaves no trace of it but observations. */
   explore(frame: Frame, isUnreached: boolean, work: () => unknown): void {
     const { py, control, guards } = frame;
-    const before = { isUnreached: this.isUnreached, implied: this.implied, effects: py.effects.length };
+    const before = {
+      isUnreached: this.isUnreached,
+      implied: this.implied,
+      effects: py.effects.length,
+      lapses: py.lapses.length,
+    };
     const { guesses } = py;
     const assumptions = swapAssumptions(NONE);
     this.isUnreached ||= isUnreached;
@@ -100,6 +110,7 @@ export class Observer<Note = unknown> {
       swapAssumptions(assumptions);
       Object.assign(frame, { control, guards });
       py.effects.length = before.effects;
+      py.lapses.length = before.lapses;
       py.guesses = guesses;
       this.isUnreached = before.isUnreached;
       this.implied = before.implied;

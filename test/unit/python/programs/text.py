@@ -19,3 +19,5 @@ f"{name!r:>8}|{name:{width}}|{3.14159:.2f}|{1234567:,}|{5:03d}|{{}}|{width=}|{25
 (re.match(r"(?P<year>\d{4})-(\d+)", "2024-11").groupdict(), re.fullmatch("a+", "aab"), re.escape("a.b"))  # => ({'year': '2024'}, None, 'a\\.b')
 (re.compile("^a", re.I | re.M).sub(r"<\g<0>>", "Ab\nab"), re.match("b", "a\nb", re.M))  # => ('<A>b\n<a>b', None)
 (json.dumps({"a": [1, None, True], "é": 1.5}), json.loads('{"a": [1, 2.0, null]}'))  # => ('{"a": [1, null, true], "\\u00e9": 1.5}', {'a': [1, 2.0, None]})
+"a".content  # => raises AttributeError
+(hasattr("a", "code"), hasattr(1, "pk"), getattr([], "model", None), hasattr("a", "zfill"))  # => (False, False, None, True)
