@@ -26,6 +26,15 @@ describe("errors", () => {
   });
 
   test.for([
+    ["an environment variable", `import os\nfound = Book.objects.filter(title=os.environ.get("TITLE", "x"))`],
+    ["an unread package", `import missing\nfound = Book.objects.filter(title=missing.TITLE)`],
+    ["a loop", `import sys\nfound = Book.objects.all()\nfor word in sys.argv:\n    found = found.filter(title=word)`],
+    ["a comprehension", `import sys\nfound = Book.objects.filter(title__in=[word for word in sys.argv])`],
+  ])("in names are found where a value comes from %s", async ([, source = ""]) => {
+    expect(await underlined(`${source}\nfound.order_by("pgaes")`)).toEqual(["pgaes"]);
+  });
+
+  test.for([
     ["an unknown value", `def view(value, filters):\n    return Book.objects.filter(pages=value, **filters)`],
     ["a queryset that may have annotations", `def view(found: QuerySet[Book]):\n    return found.order_by("score")`],
     [
@@ -70,6 +79,13 @@ describe("a trap is underlined", () => {
       },
     ]);
   });
+});
+
+test.for([
+  `def view(reviews: QuerySet[Review]):\n    return reviews.values("stars").distinct(), [each.book for each in reviews]`,
+  `def view(names):\n    return [each.book for each in Review.objects.select_related(*names)]`,
+])("no trap rests on steps that aren't known: %s", async (source) => {
+  expect(await check(source)).toEqual([]);
 });
 
 describe("an ignore comment", () => {

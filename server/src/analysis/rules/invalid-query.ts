@@ -6,7 +6,8 @@ import type { SourceText } from "../workspace/source-text";
 import { Code } from "./code/code";
 import { replace } from "./code/edits";
 import { expectsException } from "./code/expected";
-import { ownOperation, restsOnGuess } from "./query/steps";
+import { guessesOf, mayHaveOtherNames } from "./guesses";
+import { ownOperation } from "./query/steps";
 import { isRefusedByOrm } from "./refusal";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
@@ -16,14 +17,15 @@ const MOST_BRANCHES = 8;
 /** The error that Django raises whatever the unknown values and the rows are. */
 function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
-  if (restsOnGuess(checked)) return undefined;
-  const { error } = trace;
-  if (!error)
-    return located.kind === "raised" && isRefusedByOrm(new Code(checked.file), located.node, located.error)
-      ? located.error
-      : undefined;
+  const raised = located.kind === "raised" ? located.error : undefined;
+  const error =
+    trace.error ?? (raised && isRefusedByOrm(new Code(checked.file), located.node, raised) ? raised : undefined);
   // No value and no row makes a wrong name right.
-  return error.misspelling || (trace.assumptions.size === 0 && !trace.endedAfterRows) ? error : undefined;
+  if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
+  // What only some versions refuse is never raised where the version is a guess.
+  const doubts = [...trace.assumptions].filter((each) => each !== checked.file.project.django.versionDoubt);
+  const isCertain = !trace.error || (doubts.length === 0 && !trace.endedAfterRows);
+  return isCertain && guessesOf(checked).length === 0 ? error : undefined;
 }
 
 /** Another way through the code may add the annotation that this one lacks. */

@@ -14,8 +14,3 @@ export function stepSpan(checked: CheckedQuery, method: string): Span | undefine
   const at = call?.lastIndexOf(`.${method}(`) ?? -1;
   return span && at >= 0 ? { ...span, start: span.start + at + 1 } : span;
 }
-
-/** Whether it takes something for granted other than the way that a condition goes. */
-export function restsOnGuess({ located }: CheckedQuery): boolean {
-  return located.assumptions.length > located.branches.length;
-}

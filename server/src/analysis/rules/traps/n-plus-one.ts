@@ -2,12 +2,13 @@ import { queryOf } from "../../../django";
 import type { Operation } from "../../../orm/operation";
 import { isReverse, type Member, type Model } from "../../../orm/schema/model";
 import { hopsOf } from "../../../orm/schema/relations";
-import type { Expression } from "../../../python";
+import { type Expression, receiverOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code, mentions, spanEncloses } from "../code/code";
 import { addStep, quoted, type Remedy } from "../code/edits";
 import { isReadAt, loopsAround, querySetBehind } from "../code/loops";
-import { ownOperation, restsOnGuess } from "../query/steps";
+import { mayHaveOtherSteps } from "../guesses";
+import { ownOperation } from "../query/steps";
 import type { Rule } from "../rule";
 
 /** What a prefetched relation answers without a query. */
@@ -71,7 +72,9 @@ export const nPlusOne: Rule = {
   *check(checked) {
     const { file, located, trace } = checked;
     const [code, operation, { node }] = [new Code(file), ownOperation(checked), located];
-    if (located.kind !== "query" || !operation || operation.answeredFromMemory || restsOnGuess(checked)) return;
+    if (located.kind !== "query" || !operation || operation.answeredFromMemory || mayHaveOtherSteps(checked)) return;
+    // A comprehension or a sum only passes on what its parts send.
+    if (!receiverOf(node)) return;
     // A write for each row is usually meant: it runs `save()` and the signals.
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
     if (!(located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node))) return;

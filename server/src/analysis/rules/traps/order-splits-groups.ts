@@ -4,10 +4,11 @@ import type { Span } from "../../../values/span";
 import { nameOf } from "../../time-zones/conversions";
 import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
 import { addStepBefore, type Remedy, removeArgument } from "../code/edits";
+import { mayHaveOtherSteps } from "../guesses";
 import { boundOrdering } from "../query/orderings";
 import { groupKeysOf, selectedIn } from "../query/parts";
 import { Settled } from "../query/settled";
-import { ownOperation, restsOnGuess, stepSpan } from "../query/steps";
+import { ownOperation, stepSpan } from "../query/steps";
 import type { CheckedQuery, Rule } from "../rule";
 
 function dropOrdering(code: Code, ordering: Ordering): Remedy | undefined {
@@ -42,7 +43,7 @@ export const orderSplitsGroups: Rule = {
     // As it is sent: counting, for one, drops the ordering.
     const query = checked.trace.sent.find(({ operation }) => operation === ownOperation(checked))?.statement.query;
     const code = new Code(checked.file);
-    if (!query || restsOnGuess(checked) || !(query.groupBy ?? wantsDistinctRows(checked, query, code))) return;
+    if (!query || mayHaveOtherSteps(checked) || !(query.groupBy ?? wantsDistinctRows(checked, query, code))) return;
     const keys = query.groupBy ? groupKeysOf(query) : selectedIn(query);
     const { ordering } =
       boundOrdering(query).find(({ sorted, joined }) => {
