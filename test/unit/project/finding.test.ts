@@ -175,7 +175,7 @@ describe("environments", () => {
     const files = { ...shopFiles(), ...VENV, ...large, [`${PACKAGES}/algebra/__init__.py`]: "ORDER = 'pages'" };
     const ask = (extra: Files) =>
       new Site({ ...files, ...extra }).ask("import algebra\nBook.objects.order_by(algebra.ORDER)");
-    expect(ask({}).join()).toContain("`algebra` is not read");
+    expect(ask({}).join()).toMatch(/^book,if `algebra.ORDER` .* not known/);
     expect(ask({ [`${PACKAGES}/algebra/m0.py`]: "import django" })).toEqual(["book ORDER BY book.pages ASC"]);
   });
 });
@@ -192,11 +192,12 @@ describe("Django's version", () => {
     [{ "Pipfile.lock": `{"django": {"hashes": [], "version": "==4.2.9"}}` }, "4.2.9"],
     [{ "requirements/base.txt": "django-filter==24.1\n# Django==1.0\nDjango[argon2]==6.0.1  # pinned" }, "6.0.1"],
     [{ "pyproject.toml": `dependencies = ["django>=4.2,<5.0"]` }, "4.2"],
-    [{ "pyproject.toml": `dependencies = ["Django>=4.2"]` }, "5.2"],
+    [{ "pyproject.toml": `dependencies = ["Django>=4.2"]` }, "6.1"],
+    [{ "pyproject.toml": `dependencies = ["Django>=4.2,<6.1"]` }, "6.0"],
     [{ "pyproject.toml": `dependencies = ["django~=5.1.0"]` }, "5.1.0"],
     [{ "pyproject.toml": `[tool.poetry.dependencies]\ndjango = "^4.1"` }, "4.1"],
     [{ "setup.py": `install_requires=["django<5"]` }, "4.2"],
-    [{ "requirements.txt": "django\n" }, undefined],
+    [{ "setup.py": `install_requires=["django"]` }, undefined],
   ])("%j gives %s", (files, version) => {
     expect(new Site({ ...shopFiles(), ...files }).status.djangoVersion).toBe(version);
   });

@@ -260,3 +260,86 @@ class Book(models.Model):
     { shortest: 2, pattern: "^a+$" },
   ]);
 });
+
+describe("what libraries do to models", () => {
+  test("copy a model's fields into a new one", () => {
+    const site = new Site(
+      shopFiles(`import copy
+${BOOK}    sequel = models.ForeignKey("self", models.CASCADE, db_column="next")
+fields = {field.name: copy.copy(field) for field in Book._meta.fields}
+fields["id"].__class__ = models.BigIntegerField
+fields["sequel"] = models.ForeignKey(**{**fields["sequel"].deconstruct()[3], "related_name": "+"})
+Old = type("Old", (models.Model,), {"__module__": __name__, **fields})`),
+    );
+    expect(site.columns("shop.Old")).toEqual(["id bigint", "pages integer", "next integer"]);
+    expect(site.model("shop.Old").fields[2]?.relation?.to).toBe("shop.book");
+  });
+
+  test("replace the class of its managers", () => {
+    const site = new Site(
+      shopFiles(`${BOOK}class Long(models.Manager):
+    def get_queryset(self):
+        return super().get_queryset().filter(pages__gt=9)
+Book._meta.local_managers = Book._meta.managers
+for manager in Book._meta.local_managers:
+    manager.__class__ = Long
+Book._meta._expire_cache()`),
+    );
+    expect(site.ask("Book.objects.all()")).toEqual(["book WHERE book.pages > %s"]);
+  });
+
+  test("add to the model that a relation points at, once both are made", () => {
+    const site = new Site(
+      shopFiles(`from django.db.models.fields.related import ForwardManyToOneDescriptor
+class Counted(models.ForeignKey):
+    def contribute_to_related_class(self, cls, related):
+        assert isinstance(self.model.book, ForwardManyToOneDescriptor) and not hasattr(self, "_counted")
+        cls.add_to_class(related.related_name + "_count", models.IntegerField())
+class Note(models.Model):
+    book = Counted("Book", models.CASCADE, related_name="%(class)ss")
+${BOOK}`),
+    );
+    expect(site.columns("shop.Book")).toEqual(["id integer", "pages integer", "notes_count integer"]);
+  });
+
+  test("give related objects through a descriptor of their own, which answers admit to leaving out", () => {
+    const site = new Site(
+      shopFiles(`${BOOK}class Sorted:
+    pass
+class Ordered(models.ManyToManyField):
+    def contribute_to_class(self, cls, name):
+        super().contribute_to_class(cls, name)
+        setattr(cls, name, Sorted())
+class Shelf(models.Model):
+    books = Ordered(Book)`),
+    );
+    expect(site.ask("Shelf(pk=1).books.all()")).toContain("if `Sorted` gives `books` as Django would");
+  });
+
+  test("tag it through a content type", () => {
+    const site = new Site({
+      ...shopFiles(
+        `from taggit.managers import *\n${BOOK}    tags = TaggableManager()`,
+        apps(...AUTH, "shop", "taggit"),
+      ),
+      "taggit/managers.py": models(`from django.contrib.contenttypes.fields import GenericRelation
+class Tag(models.Model):
+    name = models.TextField()
+class Item(models.Model):
+    tag = models.ForeignKey(Tag, models.CASCADE)
+    content_type = models.ForeignKey("contenttypes.ContentType", models.CASCADE)
+    object_id = models.IntegerField()
+class TaggableManager(models.fields.related.RelatedField):
+    def __init__(self):
+        super().__init__(rel=models.ManyToManyRel(self, Tag, through=Item))
+        self.use_gfk = True
+    def contribute_to_class(self, cls, name):
+        super().contribute_to_class(cls, name)
+        cls.add_to_class("tagged_items", GenericRelation(Item))`),
+    });
+    expect(site.ask("Book.objects.filter(tags__name='a')")).toEqual([
+      "book INNER JOIN taggit_item ON (book.id = taggit_item.object_id AND (taggit_item.content_type_id = %s)) " +
+        "INNER JOIN taggit_tag ON (taggit_item.tag_id = taggit_tag.id) WHERE taggit_tag.name = %s",
+    ]);
+  });
+});

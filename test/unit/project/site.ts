@@ -23,6 +23,7 @@ export const models = (body: string): string => `from django.db import models\n$
 export function shopFiles(body = BOOK, settings = ""): Files {
   return {
     "manage.py": manage("settings"),
+    "setup.py": `install_requires = ["django==5.2"]`,
     "settings.py": `INSTALLED_APPS = ["shop"]\n${SQLITE}${settings}`,
     "shop/__init__.py": "",
     "shop/models.py": models(body),

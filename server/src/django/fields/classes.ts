@@ -5,6 +5,14 @@ import { construct } from "./construct";
 
 const POSTGRES = /Array|HStore|Range/;
 
+/** Libraries keep private attributes of their own on fields, and ask whether they are set. These are Django's. */
+const PRIVATE =
+  /^_(check|choices|clear|db_|default|description|error|get_|limit|primary|related_(query_)?name|unique|unregister|validators|verbose)/;
+
+function mayHave(name: string): boolean {
+  return !name.startsWith("_") || PRIVATE.test(name);
+}
+
 export function moduleOfKind(kind: FieldKind): string {
   if (kind === "GenericRelation" || kind === "GenericForeignKey") return "django.contrib.contenttypes.fields";
   if (kind.startsWith("Search")) return "django.contrib.postgres.search";
@@ -21,7 +29,12 @@ const fieldClasses = perProject(() => {
     const parent = parentKind(kind);
     const base = kind === "ForeignObject" || kind === "ManyToManyField" ? relatedField() : parent && make(parent);
     const __init__ = method((self, call) => construct(kind, self, call));
-    const cls = nativeClass(`${moduleOfKind(kind)}.${kind}`, base ? [base] : [], { __init__ }, { isPartial: true });
+    const cls = nativeClass(
+      `${moduleOfKind(kind)}.${kind}`,
+      base ? [base] : [],
+      { __init__ },
+      { isPartial: true, realNames: { has: mayHave } },
+    );
     byKind.set(kind, cls);
     return cls;
   };

@@ -10,6 +10,8 @@ export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
 /** How a field came to be. Its copies share this. */
 export interface Origin {
   readonly span?: Span;
+  /** The names of the options that it was given. */
+  readonly given: readonly string[];
   /** Why some of its options may be missing. */
   readonly doubt?: string;
 }
@@ -34,11 +36,9 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
     ...signatures.toReversed().flatMap(({ defaults }) => Object.entries(defaults ?? {})),
     ...call.keywords,
   ]);
+  const positional = signatures.find((each) => each.positional)?.positional?.slice(0, call.args.length) ?? [];
   if (kind === "CompositePrimaryKey") options.set("field_names", new Tuple([...call.args]));
-  else {
-    const names = signatures.find(({ positional }) => positional)?.positional ?? [];
-    call.args.slice(0, names.length).forEach((value, index) => options.set(names[index] ?? "", value));
-  }
+  else positional.forEach((name, index) => options.set(name, call.args[index] ?? null));
   for (const { fixed } of signatures) for (const entry of Object.entries(fixed ?? {})) options.set(...entry);
   if (options.get("auto_now") === true || options.get("auto_now_add") === true) {
     options.set("blank", true).set("editable", false);
@@ -46,9 +46,9 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   if (isA({ kind }, "ForeignObject", "ManyToManyField")) {
     options.set("remote_field", remoteField(new Instance(relationClassOf(djangoOf(call.py), kind)), field, options));
   } else if (options.has("rel")) options.set("remote_field", options.get("rel") ?? null);
-  options.set("creation_counter", BigInt(++made));
+  options.set("creation_counter", BigInt(options.get("auto_created") === true ? -++made : ++made));
   for (const entry of options) field.attributes.set(...entry);
-  ORIGIN.set(field, { span: field.span, doubt: doubtAbout(call) });
+  ORIGIN.set(field, { span: field.span, given: [...positional, ...call.keywords.keys()], doubt: doubtAbout(call) });
   return null;
 }
 

@@ -5,7 +5,12 @@ import { toParam } from "../convert";
 import { isCallable, valueOrResult } from "./methods";
 
 const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_NOTHING"] as const;
-const RULE_CLASS = nativeClass("function", [], {}, { isFrozen: true, isPartial: true });
+const RULE_CLASS = nativeClass(
+  "function",
+  [],
+  { __call__: fn((call) => call.unknown("it is an on_delete rule")) },
+  { isFrozen: true, isPartial: true },
+);
 const RULE = new Slot<OnDelete>("an on_delete rule");
 
 export function deletionRules(dj: Django): Members {

@@ -32,7 +32,8 @@ export function installFields(dj: Django): void {
     BLANK_CHOICE_DASH: new List([new Tuple(["", "---------"])]),
   }));
   dj.define([MODELS, `${MODELS}.fields.related`, `${MODELS}.fields.reverse_related`], () => relationClasses(dj));
-  dj.define(`${MODELS}.fields.related`, () => ({ RelatedField: relatedFieldClass(dj), ...relationTools(dj) }));
+  dj.define(`${MODELS}.fields.related`, () => ({ RelatedField: relatedFieldClass(dj) }));
+  dj.define([`${MODELS}.fields.related`, `${MODELS}.utils`], () => relationTools(dj));
   dj.define("django.contrib.contenttypes.fields", () => ({ GenericRel: relationClasses(dj).GenericRel }));
   dj.define([MODELS, `${MODELS}.enums`], () => choicesClasses(dj));
   dj.define([MODELS, `${MODELS}.deletion`], () => deletionRules(dj));

@@ -15,7 +15,8 @@ import { fromParam, toDatum } from "../convert";
 import { addField } from "../models/contribute";
 import { flatChoices } from "./choices";
 import { fieldClass, kindOf } from "./classes";
-import { copyField, NOT_PROVIDED, option } from "./construct";
+import { copyField, NOT_PROVIDED, option, ORIGIN } from "./construct";
+import { RELATION_OPTIONS } from "./options";
 import { fieldObject, fieldTypeOf, modelFieldOf } from "./types";
 import { relatedClass } from "./targets";
 
@@ -158,13 +159,23 @@ function lifecycle(dj: Django): Members {
       return null;
     }),
     contribute_to_related_class: NO_OP,
+    _get_m2m_db_table: method((self, { args: [meta = null] }) => {
+      const table = asString(py.getAttribute(meta, "db_table"));
+      return option(self, "db_table") ?? `${table}_${asString(option(self, "name"))}`;
+    }),
     check: method(() => new List()),
     clone: copy,
     __copy__: copy,
     __deepcopy__: copy,
     __class_getitem__: classMethod((cls) => cls),
-    deconstruct: method((self, call) => {
-      const options = new Dict().withMore(call.unknown("a field's options are not listed"));
+    deconstruct: method((self) => {
+      const remote = option(self, "remote_field");
+      const current = (name: string): Value => {
+        if (name === "to" || name === "to_field") return option(remote, name === "to" ? "model" : "field_name") ?? null;
+        return option(name in RELATION_OPTIONS ? remote : self, name) ?? null;
+      };
+      const names = ORIGIN.of(self).given.filter((name) => name !== "name" && name !== "rel");
+      const options = new Dict(names.map((name) => [name, current(name)] as const));
       return new Tuple([option(self, "name") ?? null, typeOf(self).dottedName, new List(), options]);
     }),
   };

@@ -74,7 +74,7 @@ export const SIGNATURES: Partial<Record<FieldKind, Signature>> = {
   ForeignObject: { positional: ["to", "on_delete", "from_fields", "to_fields", "rel", ...RELATED, "parent_link"] },
   ForeignKey: {
     positional: ["to", "on_delete", ...RELATED, "parent_link", "to_field", "db_constraint"],
-    defaults: { db_index: true, db_constraint: true },
+    defaults: { db_index: true, db_constraint: true, swappable: true },
   },
   OneToOneField: { positional: ["to", "on_delete", "to_field"], fixed: { unique: true } },
   ManyToManyField: {

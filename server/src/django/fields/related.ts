@@ -9,16 +9,17 @@ import {
   type Members,
   type Value,
 } from "../../python";
-import { Property } from "../../python";
+import { asString, Property, Tuple } from "../../python";
 import { reverseRelationOf } from "../../orm/schema/relations";
 import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { appsOf } from "../project/apps";
 import { stateOf } from "../models/registry";
+import { orDoubt } from "../models/unread";
 import { option } from "./construct";
 import { RELATION_OPTIONS } from "./options";
 import { targetKey } from "./targets";
-import { modelFieldOf } from "./types";
+import { modelFieldOf, textOption } from "./types";
 
 const NAMED = ["related_name", "related_query_name", "limit_choices_to"];
 
@@ -42,6 +43,11 @@ export const relationClasses = perProject((dj) => {
       if (!field) throw new Undecidable("the relation is on no model");
       return reverseRelationOf(field).accessor ?? "+";
     }),
+    hidden: new Property(
+      method((self) => textOption(self, "related_name")?.endsWith("+") ?? false),
+      null,
+      "cached",
+    ),
     related_model: new Property(
       method((self) => py.getAttribute(py.getAttribute(self, "field"), "model")),
       null,
@@ -90,12 +96,30 @@ export function attachRelation(dj: Django, owner: Class, field: Instance): void 
     if (typeof target !== "string") continue;
     appsOf(dj).whenLoaded([targetKey(dj, target, owner)], ([cls = null]) => remote.attributes.setCertain(key, cls));
   }
+  if (!field.cls.overrides("contribute_to_related_class")) return;
+  const keys = [state.key, targetKey(dj, option(remote, "model"), owner)];
+  appsOf(dj).whenLoaded(keys, ([, target]) =>
+    orDoubt(dj, stateOf(dj, target), `\`${field.cls.name}\``, () =>
+      dj.py.callMethod(field, "contribute_to_related_class", [target ?? null, remote]),
+    ),
+  );
 }
 
 /** What libraries use to make relations of their own. */
 export function relationTools(dj: Django): Members {
   return {
     RECURSIVE_RELATIONSHIP_CONSTANT: "self",
+    resolve_relation: fn((call) => {
+      const [owner, target] = call.bind("scope_model", "relation");
+      if (target === "self") return owner;
+      return typeof target === "string" && !target.includes(".")
+        ? `${stateOf(dj, owner)?.appLabel ?? ""}.${target}`
+        : target;
+    }),
+    make_model_tuple: fn(({ args: [model] }) => {
+      const [label = "", name = ""] = (stateOf(dj, model)?.key ?? asString(model)).split(".");
+      return new Tuple([label, name.toLowerCase()]);
+    }),
     lazy_related_operation: fn((call) => {
       const [job, owner, others, keywords] = call.bind("function", "model", "*", "**");
       const keys = [owner, ...others].map((each) => targetKey(dj, each, asClass(owner)));

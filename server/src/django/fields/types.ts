@@ -101,6 +101,7 @@ function makeObject(dj: Django, type: FieldType): Instance {
     primary_key: field?.primaryKey,
     auto_created: field && true,
     to: target && classOf(dj, target),
+    on_delete: target && dj.py.importName("django.db.models.CASCADE"),
     parent_link: field?.relation?.kind === "foreignKey" ? field.relation.parentLink : undefined,
   }).flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
   const made = dj.py.call(fieldClass(dj, type.kind), [], new Map(options));

@@ -15,7 +15,11 @@ function makeModel(dj: Django, metaclass: Class, call: Call): Value {
   const statement: { made?: Class } = {};
   underWay(dj).push(statement);
   try {
-    return instantiate(metaclass, call);
+    const made = instantiate(metaclass, call);
+    // It may have changed the fields after it asked about them.
+    const state = stateOf(dj, made);
+    if (state && metaclass !== modelMetaclass(dj)) registryOf(dj).touch(state);
+    return made;
   } catch (error) {
     const state = stateOf(dj, statement.made);
     if (!state || !(error instanceof Raised || error instanceof Undecidable)) throw error;
@@ -24,6 +28,7 @@ function makeModel(dj: Django, metaclass: Class, call: Call): Value {
     return state.cls;
   } finally {
     underWay(dj).pop();
+    if (underWay(dj).length === 0) registryOf(dj).settle();
   }
 }
 

@@ -1,13 +1,14 @@
 import { Instance, Unknown, type Class, type Value } from "../../python";
-import { Raised, Undecidable } from "../../values/errors";
+import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
-import { kindOf } from "../fields/classes";
+import { fieldClass, kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
 import { attachRelation } from "../fields/related";
 import { isTaggableManager } from "../libraries/taggit";
 import { addFieldDescriptors } from "./descriptors";
 import { addManager, isManager } from "./managers";
 import { registryOf, stateOf } from "./registry";
+import { orDoubt } from "./unread";
 
 /** Whether a class attribute adds itself to its model. */
 export function contributes(dj: Django, value: Value): value is Instance {
@@ -23,20 +24,20 @@ export function addToClass(dj: Django, cls: Class, name: string, value: Value): 
   if (!contributes(dj, value)) return cls.attributes.set(name, value);
   if (isFieldTracker(value)) return cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
   if (!value.cls.ownerOf("contribute_to_class")) return addManager(dj, cls, name, value);
-  try {
-    dj.py.callMethod(value, "contribute_to_class", [cls, name]);
-  } catch (error) {
-    if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
-    const state = stateOf(dj, cls);
-    if (isManager(dj, value)) return addManager(dj, cls, name, value);
-    state?.doubts.push(`adding \`${name}\` to it was not followed to the end: ${error.message}`);
-    const fallback = value.cls.mro.find((each) => each.facts.isNative)?.lookup("contribute_to_class");
-    if (fallback && kindOf(dj, value.cls) && !state?.fields.has(name)) {
-      dj.py.attempt(() => dj.py.call(fallback, [value, cls, name]));
-    }
+  const state = stateOf(dj, cls);
+  const contribute = (): Value => dj.py.callMethod(value, "contribute_to_class", [cls, name]);
+  if (isManager(dj, value))
+    return dj.py.attempt(contribute) === undefined ? addManager(dj, cls, name, value) : undefined;
+  if (
+    !orDoubt(dj, state, `adding \`${name}\` to it`, contribute) &&
+    kindOf(dj, value.cls) &&
+    !state?.fields.has(name)
+  ) {
+    const builtIn = fieldClass(dj, "Field").lookup("contribute_to_class") ?? null;
+    dj.py.attempt(() => dj.py.call(builtIn, [value, cls, name]));
   }
   // A field's own descriptor would look for its value in an instance that only a running program has.
-  const isField = stateOf(dj, cls)?.fields.get(name) === value;
+  const isField = state?.fields.get(name) === value;
   if (isField && !isTaggableManager(value)) addFieldDescriptors(dj, cls, value);
 }
 

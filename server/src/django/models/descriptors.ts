@@ -1,4 +1,6 @@
 import type { Field } from "../../orm/schema/field";
+import type { FieldKind } from "../../orm/schema/field-kinds";
+import { OBJECT } from "../../python";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import {
   Class,
@@ -27,6 +29,8 @@ interface Attribute {
   readonly owner: Class;
   readonly name: string;
   readonly field?: Instance;
+  /** The descriptor of a library's own that would have given the related objects. */
+  readonly displaced?: string;
 }
 
 const ATTRIBUTE = new Slot<Attribute>("a model's attribute");
@@ -45,12 +49,39 @@ function fieldOf(dj: Django, descriptor: Value): Field {
   return isReverse(member) ? member.field : member;
 }
 
+/** Each of Django's descriptor classes, and its base. */
+const BASES = {
+  DeferredAttribute: undefined,
+  ForeignKeyDeferredAttribute: "DeferredAttribute",
+  ForwardManyToOneDescriptor: undefined,
+  ForwardOneToOneDescriptor: "ForwardManyToOneDescriptor",
+  ReverseOneToOneDescriptor: undefined,
+  ReverseManyToOneDescriptor: undefined,
+  ManyToManyDescriptor: "ReverseManyToOneDescriptor",
+} as const;
+
+type DescriptorName = keyof typeof BASES;
+
+/** Libraries test for these and extend them. Their subclasses are made, but ours do the work. */
+const publicClasses = perProject(() => {
+  const classes = new Map<DescriptorName, Class>();
+  for (const name of Object.keys(BASES) as DescriptorName[]) {
+    const base = BASES[name] && classes.get(BASES[name]);
+    classes.set(
+      name,
+      nativeClass(`django.db.models.${name}`, base ? [base] : [], { __init__: NO_OP }, { isPartial: true }),
+    );
+  }
+  return classes;
+});
+
 const descriptorClasses = perProject((dj) => {
   const shared = {
     __get__: method((self, { args: [instance = null] }) => {
       if (instance === null) return self;
       const attribute = ATTRIBUTE.of(self);
       const cls = typeOf(instance);
+      if (attribute.displaced) dj.py.assume(`\`${attribute.displaced}\` gives \`${attribute.name}\` as Django would`);
       if (instance instanceof Unknown && !modelOf(dj, cls)) return ofAbstract(dj, instance, attribute);
       return dj.hooks.readMember(instance, memberOf(dj, attribute, cls), attribute.name);
     }),
@@ -68,15 +99,11 @@ const descriptorClasses = perProject((dj) => {
     through: property((self) => throughClassOf(dj, fieldOf(dj, self))),
     RelatedObjectDoesNotExist: dj.py.exceptionClass("RelatedObjectDoesNotExist"),
   };
-  return {
-    column: nativeClass("django.db.models.query_utils.DeferredAttribute", [], shared, { isPartial: true }),
-    relation: nativeClass(
-      "django.db.models.RelationDescriptor",
-      [],
-      { ...shared, ...ofRelations },
-      { isPartial: true },
-    ),
-  };
+  const ours = ([name, base]: readonly [DescriptorName, Class]): readonly [DescriptorName, Class] => [
+    name,
+    nativeClass(base.dottedName, [base], name === "DeferredAttribute" ? shared : { ...shared, ...ofRelations }),
+  ];
+  return new Map([...publicClasses(dj)].map(ours));
 });
 
 /** `self.owner` in a method of an abstract model: there is no table, but the related model may be known. */
@@ -87,30 +114,30 @@ function ofAbstract({ py }: Django, instance: Unknown, { name, field }: Attribut
   return related instanceof Class ? py.unknownOf(related, unknown) : unknown;
 }
 
-const EXTENDED_DESCRIPTORS = [
-  "ForeignKeyDeferredAttribute",
-  "ForwardManyToOneDescriptor",
-  "ForwardOneToOneDescriptor",
-  "ManyToManyDescriptor",
-  "ReverseManyToOneDescriptor",
-  "ReverseOneToOneDescriptor",
-];
-
-/** Field classes extend these to keep values in instances. Their subclasses are made, but ours do the work. */
 export function installDescriptors(dj: Django): void {
-  const stub = (name: string): readonly [string, Class] => [
-    name,
-    nativeClass(`django.db.models.${name}`, [], { __init__: NO_OP }, { isPartial: true }),
-  ];
-  dj.define(["django.db.models.fields.related", "django.db.models.fields.related_descriptors"], () =>
-    Object.fromEntries(EXTENDED_DESCRIPTORS.map(stub)),
+  const modules = ["fields.related", "fields.related_descriptors", "query_utils"];
+  dj.define(
+    modules.map((name) => `django.db.models.${name}`),
+    () => Object.fromEntries(publicClasses(dj)),
   );
-  dj.define("django.db.models.query_utils", () => Object.fromEntries([stub("DeferredAttribute")]));
 }
 
-function addDescriptor(dj: Django, attribute: Attribute, isRelation: boolean): void {
-  const { column, relation } = descriptorClasses(dj);
-  attribute.owner.attributes.setCertain(attribute.name, ATTRIBUTE.create(isRelation ? relation : column, attribute));
+function addDescriptor(dj: Django, attribute: Attribute, kind: DescriptorName): void {
+  const cls = descriptorClasses(dj).get(kind) ?? OBJECT;
+  attribute.owner.attributes.setCertain(attribute.name, ATTRIBUTE.create(cls, attribute));
+}
+
+function relationDescriptor(kind: FieldKind | undefined, direction: "Forward" | "Reverse"): DescriptorName {
+  if (kind === "ManyToManyField") return "ManyToManyDescriptor";
+  if (kind === "GenericRelation") return "ReverseManyToOneDescriptor";
+  return `${direction}${kind === "OneToOneField" ? "One" : "Many"}ToOneDescriptor`;
+}
+
+/** modelcluster's descriptors differ only for changes that are not saved yet. */
+function displacedBy(descriptor: unknown): string | undefined {
+  const cls = descriptor instanceof Instance ? descriptor.cls : descriptor;
+  const isOwn = cls instanceof Class && !cls.facts.isNative && cls.facts.module !== "modelcluster.fields";
+  return isOwn ? cls.name : undefined;
 }
 
 export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): void {
@@ -118,9 +145,11 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
   if (typeof name !== "string" || typeof attname !== "string") return;
   const kind = kindOf(dj, field.cls);
   const isRelation = option(field, "remote_field") !== undefined || kind === "GenericForeignKey";
+  const displaced =
+    displacedBy(owner.attributes.peek(name)) ?? displacedBy(field.cls.lookup("forward_related_accessor_class"));
   // A composite key is read and assigned through `Model.pk`.
-  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field }, false);
-  if (isRelation) addDescriptor(dj, { owner, name, field }, true);
+  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field }, "DeferredAttribute");
+  if (isRelation) addDescriptor(dj, { owner, name, field, displaced }, relationDescriptor(kind, "Forward"));
   const [choices, display] = [option(field, "choices"), `get_${name}_display`];
   if (choices === undefined || owner.attributes.has(display)) return;
   const label = method((self) => {
@@ -134,21 +163,29 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
 /** For the fields that Django adds, which no class body states. */
 export function addDescriptors(dj: Django, model: Model): void {
   const owner = classOf(dj, model);
-  for (const { name, attname, relation } of model.ownFields) {
+  for (const { name, attname, kind, relation } of model.ownFields) {
     // What a field's options assumed, such as its default, is no concern of code that only names it.
     const present = owner.attributes.peek(name);
     if (present instanceof Instance && ATTRIBUTE.get(present)) owner.attributes.setCertain(name, present);
-    if (relation && !owner.attributes.has(name)) addDescriptor(dj, { owner, name }, true);
-    if (attname !== "pk" && !owner.attributes.has(attname)) addDescriptor(dj, { owner, name: attname }, false);
+    if (relation && !owner.attributes.has(name))
+      addDescriptor(dj, { owner, name }, relationDescriptor(kind, "Forward"));
+    if (attname !== "pk" && !owner.attributes.has(attname))
+      addDescriptor(dj, { owner, name: attname }, "DeferredAttribute");
   }
 }
 
 export function addReverseDescriptors(dj: Django): void {
   for (const { cls: owner, model } of registryOf(dj).byKey.values()) {
-    for (const { accessor } of model ? dj.schema.relationsTo(model) : []) {
+    for (const { accessor, field } of model ? dj.schema.relationsTo(model) : []) {
       if (accessor === undefined) continue;
       const present = owner.attributes.peek(accessor);
-      if (!(present instanceof Instance && ATTRIBUTE.get(present))) addDescriptor(dj, { owner, name: accessor }, true);
+      if (present instanceof Instance && ATTRIBUTE.get(present)) continue;
+      const stated = registryOf(dj)
+        .byKey.get(field.model.key)
+        ?.fields.get(field.name)
+        ?.cls.lookup("related_accessor_class");
+      const displaced = displacedBy(present instanceof Instance ? present : undefined) ?? displacedBy(stated);
+      addDescriptor(dj, { owner, name: accessor, displaced }, relationDescriptor(field.kind, "Reverse"));
     }
   }
 }

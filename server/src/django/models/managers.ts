@@ -14,7 +14,7 @@ import {
 } from "../../python";
 import { Raised } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { copyOf } from "../fields/construct";
+import { copyOf, option } from "../fields/construct";
 import { textOption } from "../fields/types";
 import { classOf, stateOf } from "./registry";
 import type { ModelState } from "./state";
@@ -30,7 +30,11 @@ const managerClasses = perProject((dj) => {
     if (self instanceof Instance) addManager(dj, asClass(cls), asString(name), self);
     return null;
   });
-  if (base instanceof Class && !base.facts.isFrozen) base.define({ contribute_to_class });
+  const _set_creation_counter = method((self) => {
+    if (self instanceof Instance) self.attributes.setCertain(ORDER, BigInt(copyOf(self).id));
+    return null;
+  });
+  if (base instanceof Class && !base.facts.isFrozen) base.define({ contribute_to_class, _set_creation_counter });
   return { base, plain: dj.py.importName(`${MANAGERS}.Manager`) };
 });
 
@@ -63,6 +67,13 @@ export function addManager(dj: Django, cls: Class, attribute: string, manager: I
   if (!state) return;
   if (!state.ownManagers.has(name)) state.ownManagers.set(name, manager);
   state.managers = undefined;
+}
+
+export function replaceManagers(dj: Django, state: ModelState, managers: readonly Value[]): void {
+  state.ownManagers.clear();
+  for (const manager of managers) {
+    if (manager instanceof Instance) addManager(dj, state.cls, asString(option(manager, "name")), manager);
+  }
 }
 
 function orderOf(manager: Instance): number {

@@ -1,6 +1,6 @@
 import type { Field } from "../../orm/schema/field";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
-import { asString, Dict, Instance, List, method, nativeClass, NO_OP, property, Slot, Tuple } from "../../python";
+import { asString, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
 import type { Class, Members, Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
@@ -9,7 +9,7 @@ import { fieldObject } from "../fields/types";
 import { appsOf } from "../project/apps";
 import { addField } from "./contribute";
 import { swappedFor } from "./declare";
-import { managerAttribute, managersOf } from "./managers";
+import { managerAttribute, managersOf, replaceManagers } from "./managers";
 import { classOf, modelOf, registryOf } from "./registry";
 import { relationObject } from "./relation-objects";
 import type { ModelState } from "./state";
@@ -50,8 +50,11 @@ function names(dj: Django): Members {
     }),
     proxy_for_model: ofState(({ isProxy, parents }) => (isProxy ? (parents[0]?.cls ?? null) : null)),
     managers: ofState((state) => new Tuple([...managersOf(dj, state).values()])),
-    local_managers: ofState(({ ownManagers }) => new List([...ownManagers.values()])),
-    _expire_cache: NO_OP,
+    local_managers: property(
+      (self) => new List([...STATE.of(self).ownManagers.values()]),
+      (self, managers) => replaceManagers(dj, STATE.of(self), dj.py.iterate(managers)),
+    ),
+    _expire_cache: method((self) => ((STATE.of(self).managers = undefined), null)),
     managers_map: ofState((state) => new Dict(managersOf(dj, state))),
     default_manager: ofState((state) => managerAttribute(dj, state, "_default_manager") ?? null),
     base_manager: ofState((state) => managerAttribute(dj, state, "_base_manager") ?? null),

@@ -1,4 +1,5 @@
 import { Class, currentTrial, Dict, fn, nativeClass, plain, unexpected, Unknown, type Value } from "../../python";
+import { List, Sequence } from "../../python";
 import type { Django } from "../context";
 import { copyField, option } from "../fields/construct";
 import { appsOf } from "../project/apps";
@@ -65,6 +66,9 @@ function readOptions(dj: Django, state: ModelState, meta: Value | undefined): vo
   for (const source of meta instanceof Class ? meta.mro.toReversed() : []) {
     for (const [name, value] of source.attributes.entries()) if (!name.startsWith("_")) state.options.set(name, value);
   }
+  // Libraries add to this list, so each model has its own.
+  const indexes = state.options.get("indexes");
+  if (indexes instanceof Sequence) state.options.set("indexes", new List([...indexes.items]));
   const base = state.cls.mro.slice(1).flatMap((each) => stateOf(dj, each) ?? [])[0];
   for (const name of base && !base.isAbstract ? ["ordering", "get_latest_by"] : []) {
     const inherited = base?.options.get(name);

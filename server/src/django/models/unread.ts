@@ -1,10 +1,26 @@
 import { Instance, Unknown } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+import { registryOf } from "./registry";
 import type { ModelState } from "./state";
 
 /** Names of things that are surely not fields, though they were not read. */
 const NOT_A_FIELD =
   /(Manager|QuerySet|Panel|Tracker|Validator|as_manager|from_queryset|property|re\.compile|getLogger)\b/;
 const LIKE_A_FIELD = /(Field|ForeignKey|Key|Relation|TaggableManager)\b/;
+
+/** Runs code that adds to a model. Where it can't be followed to its end, the model is incomplete. */
+export function orDoubt(dj: Django, state: ModelState | undefined, what: string, work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
+    state?.doubts.push(`${what} was not followed to the end: ${error.message}`);
+    if (state) registryOf(dj).touch(state);
+    return false;
+  }
+}
 
 /** Notes each base and attribute that could not be read and may have held fields. */
 export function doubtUnreadAttributes({ cls, doubts }: ModelState): void {

@@ -65,7 +65,8 @@ class Apps {
     const [key, ...rest] = keys;
     if (key === undefined) return void this.dj.py.attempt(() => job(found));
     const next = (cls: Class): void => this.whenLoaded(rest, job, [...found, cls]);
-    const known = registryOf(this.dj).byKey.get(key);
+    const { byKey, order } = registryOf(this.dj);
+    const known = order.has(key) ? byKey.get(key) : undefined;
     if (known) next(known.cls);
     else this.waiting.set(key, [...(this.waiting.get(key) ?? []), next]);
   }

@@ -40,20 +40,25 @@ export const contentTypeManagerClass = perProject((dj): Class => {
       ? contentTypeOf(dj, concrete === undefined || py.isTrue(concrete) ? model.concrete : model)
       : some(call);
   };
-  return nativeClass("django.contrib.contenttypes.models.ContentTypeManager", [managerClass(dj)], {
-    get_for_model: method((_, call) => typeFor(...call.bind("model", "for_concrete_model?"), call)),
-    get_for_models: method((_, call) => {
-      const more = call.unknownSpread;
-      const pairs = call.args.map(
-        (each) => [each, typeFor(each, call.keywords.get("for_concrete_models"), call)] as const,
-      );
-      return new Dict(pairs).withMore(more);
-    }),
-    get_for_id: method((_, call) => some(call)),
-    get_by_natural_key: method((_, call) => {
-      const model = py.attempt(() => dj.schema.get(call.bind("app_label", "model").map(asString).join(".")));
-      return model ? contentTypeOf(dj, model) : some(call);
-    }),
-    clear_cache: method(() => null),
-  });
+  return nativeClass(
+    "django.contrib.contenttypes.models.ContentTypeManager",
+    [managerClass(dj)],
+    {
+      get_for_model: method((_, call) => typeFor(...call.bind("model", "for_concrete_model?"), call)),
+      get_for_models: method((_, call) => {
+        const more = call.unknownSpread;
+        const pairs = call.args.map(
+          (each) => [each, typeFor(each, call.keywords.get("for_concrete_models"), call)] as const,
+        );
+        return new Dict(pairs).withMore(more);
+      }),
+      get_for_id: method((_, call) => some(call)),
+      get_by_natural_key: method((_, call) => {
+        const model = py.attempt(() => dj.schema.get(call.bind("app_label", "model").map(asString).join(".")));
+        return model ? contentTypeOf(dj, model) : some(call);
+      }),
+      clear_cache: method(() => null),
+    },
+    { isPartial: true },
+  );
 });

@@ -21,7 +21,7 @@ import { installSignals } from "./signals";
 import { installTimezone } from "./timezone";
 
 /** Text stays in the language that it is written in. */
-function translation(): Members {
+function translation({ py, settings }: Django): Members {
   const second = fn(({ args }) => args[1] ?? null);
   const plural = (skip: number): Value => fn(({ args }) => args[skip + (args[skip + 2] === 1n ? 0 : 1)] ?? null);
   const eager = { gettext: IDENTITY, ugettext: IDENTITY, pgettext: second, ngettext: plural(0), npgettext: plural(1) };
@@ -29,6 +29,11 @@ function translation(): Members {
     ...eager,
     ...Object.fromEntries(Object.entries(eager).map(([name, value]) => [`${name}_lazy`, value])),
     gettext_noop: IDENTITY,
+    get_language: fn(() => {
+      const language = settings.text("LANGUAGE_CODE") ?? "";
+      py.assume(`the active language is "${language}"`);
+      return language;
+    }),
     activate: NO_OP,
     deactivate: NO_OP,
     override: fn(() => new Surrounding((body) => body(null))),
@@ -126,7 +131,7 @@ const OPTIONAL_ARGUMENTS = fn(({ args: [first] }) => (first === undefined ? IDEN
 export function installUtilities(dj: Django): void {
   installTimezone(dj);
   installSignals(dj);
-  dj.define("django.utils.translation", translation);
+  dj.define("django.utils.translation", () => translation(dj));
   dj.define("django.utils.functional", () => functional(dj));
   dj.define("django.utils.text", () => text(dj));
   dj.define("django.utils.module_loading", () => moduleLoading(dj));

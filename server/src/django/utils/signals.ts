@@ -2,6 +2,7 @@ import { fn, Instance, List, method, nativeClass, Sequence, Slot, Unknown, UserF
 import type { Class, Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { stateOf } from "../models/registry";
+import { orDoubt } from "../models/unread";
 import { sideEffectsOf } from "../project/side-effects";
 
 const MODEL_SIGNALS = [
@@ -87,7 +88,12 @@ export function sendSignal(dj: Django, signal: ModelSignal, sender: Class, detai
     ["signal", modelSignals(dj).get(signal) ?? null],
     ["sender", sender],
   ]);
-  for (const { receiver } of listenersOf(dj, signal, sender)) dj.py.attempt(() => dj.py.call(receiver, [], keywords));
+  for (const { receiver } of listenersOf(dj, signal, sender)) {
+    const what = `a receiver of ${signal}${receiver instanceof UserFunction ? `, \`${receiver.definition.name}\`,` : ""}`;
+    const run = (): Value => dj.py.call(receiver, [], keywords);
+    if (signal === "class_prepared") orDoubt(dj, stateOf(dj, sender), what, run);
+    else if (dj.py.attempt(run) === undefined) dj.py.assume(`${what} sends no more SQL than could be followed`);
+  }
 }
 
 export function installSignals(dj: Django): void {

@@ -132,6 +132,9 @@ function classAttribute(py: Interpreter, cls: Class, name: string): Value | unde
   if (name === "__class__") return typeOf(cls);
   const fromMetaclass = cls.metaclass?.lookup(name);
   const found = isDataDescriptor(fromMetaclass) ? undefined : cls.lookup(name);
+  // An enumeration that wasn't read turns its constants into members.
+  const unread = found !== undefined && !(found instanceof Holder) ? cls.unreadBase : undefined;
+  if (unread && /Enum|Choices/.test(unread.text)) return unread.derive(`${cls.name}.${name}`);
   return found === undefined ? ownAttribute(py, cls, name) : bind(py, found, undefined, cls, name);
 }
 
