@@ -6,10 +6,11 @@ from decimal import Decimal
 from care.models import Device, Dose, Drug, Visit
 from django.core.exceptions import EmptyResultSet
 from django.db import NotSupportedError, models
-from django.db.models import Aggregate, Case, Count, Exists, Expression, F, Func, Lookup, OuterRef, Q, Subquery, Sum, Transform, Value, When, Window, lookups
+from django.db.models import Aggregate, Case, Count, Exists, Expression, ExpressionWrapper, F, Func, Lookup, OuterRef, Q, Subquery, Sum, Transform, Value, When, Window, lookups
 from django.db.models.expressions import CombinedExpression, RawSQL
-from django.db.models.fields.json import KeyTextTransform, KeyTransform
-from django.db.models.functions import Cast, Coalesce, Concat, Extract, ExtractYear, Length, Lower, Round, Trunc, TruncDate, Upper
+from django.db.models.fields.json import KeyTextTransform, KeyTransform, KeyTransformFactory
+from django.db.models.functions import Cast, Coalesce, Concat, Extract, ExtractYear, Length, Lower, Now, Round, Trunc, TruncDate, Upper
+from django.db.models.functions.mixins import NumericOutputFieldMixin
 from django.utils.functional import cached_property
 from people.models import Person, Staff
 
@@ -344,6 +345,26 @@ class Bare(lookups.IEndsWith):
         return f"LIKE LOWER({rhs})"
 
 
+class Clock(Now):
+    def as_sql(self, compiler, connection, **extra):
+        sql, params = super().as_sql(compiler, connection, **extra)
+        return f"({sql})", params
+
+
+class Root(NumericOutputFieldMixin, Func):
+    function = "SQRT"
+
+
+class Shortcuts(models.JSONField):
+    def get_lookup(self, name):
+        if name.startswith("within"):
+            return lambda left, right: Near(left, (right, int(name[6:])))
+        return super().get_lookup(name)
+
+    def get_transform(self, name):
+        return KeyTransformFactory({"m": "mode"}.get(name, name))
+
+
 class Tenant(Value):
     def __init__(self):
         super().__init__(3)
@@ -417,6 +438,11 @@ visits.values("pk", x=Window(Sum("fee"), order_by="pk", frame=LastRows(1)))
 Device.objects.filter(config__mode__filled=True).values("pk")
 people.filter(name__ends_like="E")
 people.values(x=F("name").upper())
+visits.filter(starts__lt=Clock())
+people.values(x=Root("pk"))
+people.values(x=Cast(Value("1"), models.ForeignKey(Person, models.CASCADE)))
+Device.objects.alias(x=ExpressionWrapper(F("config"), Shortcuts())).filter(x__m="auto").values("pk")
+Device.objects.alias(x=ExpressionWrapper(F("cycles"), Shortcuts())).filter(x__within2=10).values("pk")
 people.filter(pk=Tenant())
 people.values(x=Unwritten(output_field=models.IntegerField()))
 visits.filter(Cheap())

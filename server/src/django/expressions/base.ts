@@ -5,8 +5,19 @@ import { hasAggregate, hasWindow } from "../../orm/expressions/properties";
 import { childrenOf, contains } from "../../orm/expressions/traverse";
 import { isCondition, requireType, takesTypeFromName, typeOf } from "../../orm/expressions/types";
 import type { FieldType } from "../../orm/schema/field";
-import { asString, Instance, List, nativeClass, NOT_IMPLEMENTED, property, Unknown } from "../../python";
-import type { Class, Members, NativeFunction, Value } from "../../python";
+import {
+  asString,
+  Class,
+  Instance,
+  List,
+  nativeClass,
+  method,
+  NOT_IMPLEMENTED,
+  Property,
+  property,
+  Unknown,
+} from "../../python";
+import type { Call, Members, NativeFunction, Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
@@ -18,6 +29,7 @@ import { baseDefinition, ownDefinition } from "./custom/definition";
 import { ownParts } from "./custom/parts";
 import { lookupMembers } from "./lookups/registration";
 import { RESOLVED } from "./lower";
+import { classAsOutput, OUTPUT_FAULT } from "./output";
 import { assign, copyOf, expressionType, isGiven, make, ownMethod, read } from "./objects";
 import { orderByClass } from "./ordering";
 import { connectConditions, qOf } from "./q";
@@ -49,7 +61,8 @@ export function isConditional(dj: Django, value: Value): boolean {
 }
 
 /** Sets `output_field` where one was given. */
-export function withOutput(self: Instance, output: Value | undefined): Instance {
+export function withOutput(self: Instance, output: Value | undefined, call?: Call): Instance {
+  if (output instanceof Class) OUTPUT_FAULT.set(self, classAsOutput(output, call?.spanOf("output_field") ?? self.span));
   return isGiven(output) ? assign(self, { output_field: output }) : self;
 }
 
@@ -124,12 +137,13 @@ function fieldFor(dj: Django, self: Value, find: (node: Expr) => FieldType | und
 
 /** A fact about an expression's parts, which an unbound name may hide. */
 function fact(dj: Django, holds: (node: Expr) => boolean): Value {
-  return property((self) => {
+  const find = method((self) => {
     const node = toExpr(dj.py, self);
     if (holds(node)) return true;
     if (contains(node, ({ kind }) => kind === "name")) throw new Undecidable("it depends on what a name refers to");
     return false;
   });
+  return new Property(find, null, "cached");
 }
 
 export const baseExpressionClass = perProject((dj): Class =>
@@ -197,7 +211,7 @@ export const combinedClass = perProject((dj): Class =>
     {
       __init__: ownMethod((self, call) => {
         const [lhs, connector, rhs, output] = call.bind("lhs", "connector", "rhs", "output_field?");
-        withOutput(assign(self, { lhs, connector, rhs }), output);
+        withOutput(assign(self, { lhs, connector, rhs }), output, call);
       }),
     },
     (self) => {

@@ -48,7 +48,7 @@ export const caseClass = perProject((dj): Class =>
             throw call.mistake("takes only When() objects as positional arguments", index);
         }
         const result = asArgument(dj, otherwise, call.spanOf("default"), false);
-        withOutput(assign(self, { cases: new List(cases), default: result }), output);
+        withOutput(assign(self, { cases: new List(cases), default: result }), output, call);
       }),
     },
     (self) => ({

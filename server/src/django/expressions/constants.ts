@@ -16,7 +16,7 @@ export const valueClass = perProject((dj): Class =>
     {
       __init__: ownMethod((self, call) => {
         const [value, output] = call.bind("value", "output_field?");
-        withOutput(assign(self, { value }), output);
+        withOutput(assign(self, { value }), output, call);
       }),
     },
     (self) => valueNode(typedParamOf(dj, read(dj, self, "value"))),
@@ -42,7 +42,7 @@ export const rawSqlClass = perProject((dj): Class =>
     {
       __init__: ownMethod((self, call) => {
         const [sql, params, output] = call.bind("sql", "params", "output_field?");
-        withOutput(assign(self, { sql, params }), output);
+        withOutput(assign(self, { sql, params }), output, call);
       }),
     },
     (self) => lowerRaw(dj, self),

@@ -1,6 +1,6 @@
 import { JSON_OPERATORS } from "../../orm/lookups/json";
 import { builtInLookup } from "../../orm/lookups/tables";
-import type { Members } from "../../python";
+import { type Members, nativeClass } from "../../python";
 import type { Django } from "../context";
 import { baseExpressionClass, combinableClass, combinedClass, expressionClass } from "./base";
 import { caseClass, whenClass } from "./cases";
@@ -12,7 +12,9 @@ import { defineFunctions } from "./functions/classes";
 import { DATE_FUNCTIONS } from "./functions/dates";
 import { funcClass, transformClass } from "./functions/func";
 import { COMPARISON_FUNCTIONS, JSON_FUNCTIONS, MATH_FUNCTIONS, WINDOW_FUNCTIONS } from "./functions/general";
-import { KEY_FUNCTIONS, KEYS_MODULE, keyTextShortcut } from "./functions/keys";
+import { KEY_FUNCTIONS, KEYS_MODULE, keyShortcuts } from "./functions/keys";
+import { functionMixins, numericMixin } from "./functions/mixins";
+import { installRecentExpressions } from "./functions/recent";
 import { TEXT_FUNCTIONS } from "./functions/text";
 import * as lookups from "./lookups/classes";
 import { lookupClasses, lookupDefinition } from "./lookups/definitions";
@@ -79,6 +81,9 @@ export function installExpressions(dj: Django): void {
   dj.hooks.transformDefinition = (maker) => transformDefinition(dj, maker);
   defineFieldLookups(dj);
   defineOperations(dj);
+  const untyped = dj.py.defineException(
+    nativeClass(`${MODELS}.expressions.OutputFieldIsNoneError`, [dj.py.exceptionClass("FieldError")]),
+  );
 
   dj.define([`${MODELS}.expressions`, MODELS], () => publicExpressions(dj));
   dj.define(`${MODELS}.expressions`, () => ({
@@ -88,16 +93,20 @@ export function installExpressions(dj: Django): void {
     CombinedExpression: combinedClass(dj),
     NegatedExpression: negationClass(dj),
     RawSQL: rawSqlClass(dj),
+    SQLiteNumericMixin: numericMixin(dj),
     Star: starClass(dj),
+    OutputFieldIsNoneError: untyped,
   }));
+  dj.define(`${MODELS}.functions.mixins`, () => functionMixins(dj));
   dj.define([`${MODELS}.query_utils`, `${MODELS}.query`], () => ({ Q: qClass(dj) }));
   dj.define([`${MODELS}.aggregates`, MODELS], () => ({ Aggregate: aggregateClass(dj) }));
   defineFunctions(dj, [`${MODELS}.aggregates`, MODELS], AGGREGATES);
+  installRecentExpressions(dj);
   for (const [topic, entries] of Object.entries(FUNCTIONS)) {
     defineFunctions(dj, [`${MODELS}.functions.${topic}`, `${MODELS}.functions`], entries);
   }
   dj.define([`${MODELS}.lookups`, MODELS], () => ({ Lookup: lookups.lookupClass(dj), Transform: transformClass(dj) }));
   dj.define(`${MODELS}.lookups`, () => lookupModule(dj));
   defineFunctions(dj, [KEYS_MODULE], KEY_FUNCTIONS);
-  dj.define(KEYS_MODULE, () => ({ ...lookupClasses(dj, JSON_OPERATORS), KT: keyTextShortcut(dj) }));
+  dj.define(KEYS_MODULE, () => ({ ...lookupClasses(dj, JSON_OPERATORS), ...keyShortcuts(dj) }));
 }

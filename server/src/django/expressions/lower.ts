@@ -1,24 +1,16 @@
 import type { Expr } from "../../orm/expressions/nodes";
-import type { FieldType } from "../../orm/schema/field";
-import { Instance, method, nativeClass, Property, Slot, Unknown } from "../../python";
+import { Instance, method, nativeClass, Slot, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { fieldTypeOf } from "../fields/types";
 import { asExpression, toExpr } from "./convert";
 import { ownTypeReader } from "./custom/definition";
 import { customSql } from "./custom/sql-methods";
-import { hasOwnMethod, isGiven, loweringOf, make, read, SHOWN } from "./objects";
+import { hasOwnMethod, loweringOf, make, read, SHOWN } from "./objects";
+import { statedOutput } from "./output";
 import { asArgument } from "./references";
 
 /** Marks an object on which the project's own `resolve_expression` has run. */
 export const RESOLVED = new Slot<true>("an expression");
-
-/** The `output_field` that an object was given, or that the project's class states. */
-function statedOutput(dj: Django, self: Instance): FieldType | undefined {
-  const inherited = self.cls.lookup("output_field");
-  const stated = self.attributes.get("output_field") ?? (inherited instanceof Property ? undefined : inherited);
-  return isGiven(stated) ? fieldTypeOf(dj, stated) : undefined;
-}
 
 /** The `query` that `resolve_expression` is handed. A name stays a name, for the compiler to bind. */
 const queryClass = perProject((dj) => {
@@ -71,5 +63,6 @@ export function lower(dj: Django, self: Instance): Expr {
   const custom = node.kind === "lookup" ? undefined : (shown?.custom ?? customSql(dj, self));
   // A function's own way to its type is in its definition, where it runs on bound arguments.
   const worked = output ?? node.output ?? (node.kind === "call" ? undefined : ownTypeReader(dj, cls)?.(self));
+  if (worked?.fault && (node.kind === "value" || node.kind === "case")) throw worked.fault;
   return { ...node, span: node.span ?? self.span, output: worked, custom } as Expr;
 }

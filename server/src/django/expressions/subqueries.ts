@@ -33,7 +33,7 @@ export const subqueryClass = perProject((dj): Class =>
         const message = `${self.cls.name} takes a queryset, not a ${typeOf(query).name}. A manager needs \`.all()\`.`;
         throw new Raised("AttributeError", message, call.spanOf(0, "queryset"));
       }
-      withOutput(assign(self, { query, extra: new Dict(extra) }), output);
+      withOutput(assign(self, { query, extra: new Dict(extra) }), output, call);
     }),
   }),
 );

@@ -108,7 +108,11 @@ export const windowClass = perProject((dj): Class =>
         }
         const keys = oneOrMany(dj, partition).map((key) => asArgument(dj, key, call.spanOf(1, "partition_by"), true));
         const order_by = orderingList(dj, ordering, call.spanOf(2, "order_by"));
-        withOutput(assign(self, { source_expression: inner, partition_by: new List(keys), order_by, frame }), output);
+        withOutput(
+          assign(self, { source_expression: inner, partition_by: new List(keys), order_by, frame }),
+          output,
+          call,
+        );
       }),
     },
     (self) => {

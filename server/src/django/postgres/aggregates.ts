@@ -1,4 +1,5 @@
 import type { FunctionDefinition } from "../../orm/expressions/function";
+import { BIT_AGGREGATES, STRING_AGG } from "../../orm/functions/aggregates";
 import * as postgres from "../../orm/functions/postgres";
 import { Call, type Class, nativeClass, plain, type Value } from "../../python";
 import { type Django, perProject } from "../context";
@@ -6,12 +7,16 @@ import { AGGREGATE, aggregateClass, ofSample } from "../expressions/functions/ag
 import type { Arguments } from "../expressions/functions/arguments";
 import type { FunctionEntry } from "../expressions/functions/classes";
 import { SUBJECT } from "../expressions/functions/general";
+import { BITWISE } from "../expressions/functions/recent";
 import { assign, initializer } from "../expressions/objects";
 import { orderingList } from "../expressions/windows";
 
 /** Gives an aggregate `order_by`, and `ordering`, its older name. */
 export const orderableMixin = perProject((dj): Class => {
   const cls = nativeClass("django.contrib.postgres.aggregates.mixins.OrderableAggMixin", [], {}, { isPartial: true });
+  const { aggregatesPlaceClauses, dropsOrderingKeyword } = dj.release;
+  if (aggregatesPlaceClauses) cls.define({ allow_order_by: true });
+  if (dropsOrderingKeyword) return cls;
   const isStated = (terms: Value): boolean => dj.py.truth(terms) !== false;
   return cls.define({
     __init__: initializer(cls, (self, call) => {
@@ -19,6 +24,7 @@ export const orderableMixin = perProject((dj): Class => {
       if (isStated(older) && isStated(newer))
         throw call.mistake("takes `order_by` or `ordering`, not both", "ordering");
       const terms = [older, newer].find(isStated) ?? null;
+      if (aggregatesPlaceClauses) return new Call(dj.py, given, extra.set("order_by", terms), call.site);
       assign(self, { order_by: orderingList(dj, terms, call.spanOf("order_by", "ordering")) });
       return new Call(dj.py, given, extra, call.site);
     }),
@@ -57,17 +63,23 @@ export const GENERAL_AGGREGATES: readonly FunctionEntry[] = [
   collecting(postgres.ARRAY_AGG),
   collecting(postgres.JSONB_AGG),
   {
-    ...collecting(postgres.STRING_AGG),
+    ...collecting(STRING_AGG),
     construct(given) {
       const [subject, delimiter, extra] = given.call.bind("expression", "delimiter", "**");
-      const text = given.constant(given.dj.py.str(delimiter), [1, "delimiter"]);
+      const { py, release } = given.dj;
+      const text = given.constant(release.aggregatesPlaceClauses ? delimiter : py.str(delimiter), [1, "delimiter"]);
       return given.onward([given.reference(subject, SUBJECT), text], extra);
     },
   },
   ...postgres.LOGICAL_AGGREGATES.map((definition) => ({ definition, bases: AGGREGATE })),
 ];
 
+/** Once every database has these, the ones here are the same. */
+export const bitwiseAggregates = ({ release }: Django): readonly FunctionEntry[] =>
+  release.hasBitAndUuidFunctions ? BITWISE : BIT_AGGREGATES.map((definition) => ({ definition, bases: AGGREGATE }));
+
 export const STATISTICAL_AGGREGATES: readonly FunctionEntry[] = [
+  statistic(postgres.STATISTIC),
   ...postgres.STATISTICS.map(statistic),
   {
     ...statistic(postgres.COVARIANCE),

@@ -9,7 +9,8 @@ import { FUNC, TRANSFORM } from "../expressions/functions/func";
 import { keyed } from "../expressions/functions/keys";
 import { lookupClasses } from "../expressions/lookups/definitions";
 import { subqueryClass, subqueryType } from "../expressions/subqueries";
-import { GENERAL_AGGREGATES, orderableMixin, STATISTICAL_AGGREGATES } from "./aggregates";
+import { bitwiseAggregates, GENERAL_AGGREGATES, orderableMixin, STATISTICAL_AGGREGATES } from "./aggregates";
+import { lexemeClass } from "./lexemes";
 import { rangeClasses, rangeHelpers } from "./ranges";
 import { queryMixin, SEARCH, SEARCH_FUNCTIONS, vectorMixin } from "./search";
 
@@ -33,7 +34,7 @@ function installRanges(dj: Django): void {
 export function installPostgres(dj: Django): void {
   installRanges(dj);
   const aggregates = `${POSTGRES}.aggregates`;
-  defineFunctions(dj, [`${aggregates}.general`, aggregates], GENERAL_AGGREGATES);
+  defineFunctions(dj, [`${aggregates}.general`, aggregates], [...GENERAL_AGGREGATES, ...bitwiseAggregates(dj)]);
   defineFunctions(dj, [`${aggregates}.statistics`, aggregates], STATISTICAL_AGGREGATES);
   dj.define(`${aggregates}.mixins`, () => ({ OrderableAggMixin: orderableMixin(dj) }));
   dj.define(`${POSTGRES}.expressions`, () => ({
@@ -51,6 +52,7 @@ export function installPostgres(dj: Django): void {
     [RANDOM_UUID, TRANSACTION_NOW].map((definition) => ({ definition, bases: FUNC })),
   );
   defineFunctions(dj, [SEARCH], SEARCH_FUNCTIONS);
+  if (dj.release.hasLexemes) dj.define(SEARCH, () => ({ Lexeme: lexemeClass(dj) }));
   dj.define(SEARCH, () => ({
     ...lookupClasses(dj, { SearchVectorExact: VECTOR_EXACT }),
     SearchVectorCombinable: vectorMixin(dj),

@@ -23,6 +23,7 @@ import { classOfFunction, type FunctionEntry, functionEntry } from "../expressio
 import { FUNC } from "../expressions/functions/func";
 import { SUBJECT } from "../expressions/functions/general";
 import { assign, make, ownMethod, read } from "../expressions/objects";
+import { isLexeme } from "./lexemes";
 
 export const SEARCH = "django.contrib.postgres.search";
 
@@ -110,7 +111,7 @@ function constructQuery(given: Arguments, self: Instance): Call {
     "search_type?",
   );
   if (extraneous.length > 0) throw given.call.mistake("takes its options by name", 2);
-  const parser = PARSERS.get(asString(type));
+  const parser = PARSERS.get(isLexeme(given.dj, terms) ? "raw" : asString(type));
   if (!parser) {
     throw given.refusal("ValueError", `takes one of ${[...PARSERS.keys()].join(", ")} as \`search_type\``, [
       2,

@@ -4,6 +4,7 @@ import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import { typeIfAgreed } from "../expressions/types";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
+import { SQLITE_ORDERS_AGGREGATES } from "../sql/calls";
 import { fractionalType } from "./math";
 import { argument, named } from "./spelling";
 
@@ -38,4 +39,37 @@ export const COUNT: FunctionDefinition = {
     // No part of a key is NULL where the row exists, so one column does for all.
     return { ...node, args: keyColumns(counted).slice(0, 1) };
   },
+};
+
+export const BIT_AGGREGATES = ["And", "Or", "Xor"].map((word) => aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`));
+
+/** The first PostgreSQL with ANY_VALUE. */
+const PICKS_ANY = 16;
+
+export const ANY_VALUE: FunctionDefinition = {
+  ...aggregate("AnyValue", "ANY_VALUE"),
+  on: {
+    postgresql(node, writer) {
+      if ((writer.connection.version ?? Infinity) >= PICKS_ANY) return writer.template(node);
+      throw new Raised("NotSupportedError", `AnyValue needs PostgreSQL ${PICKS_ANY} or later.`, node.span);
+    },
+  },
+};
+
+const joinsOnSqlite: WriteCall = (node, writer) => {
+  const { release, version } = writer.connection;
+  if (!release.aggregatesPlaceClauses) return writer.template(node);
+  const delimiter = argument(node, 1);
+  // With DISTINCT, SQLite takes no delimiter, and uses a comma.
+  if (release.hasBitAndUuidFunctions && node.distinct && delimiter.kind === "value" && delimiter.value === ",") {
+    return writer.template({ ...node, args: node.args.slice(0, 1) }, { sqlName: "GROUP_CONCAT" });
+  }
+  if (version === undefined) writer.connection.assume(`SQLite is ${SQLITE_ORDERS_AGGREGATES} or later`);
+  return writer.template(node, (version ?? Infinity) < SQLITE_ORDERS_AGGREGATES ? { sqlName: "GROUP_CONCAT" } : {});
+};
+
+export const STRING_AGG: FunctionDefinition = {
+  ...aggregate("StringAgg", "STRING_AGG", types.TEXT),
+  isOrderable: true,
+  on: { sqlite: joinsOnSqlite },
 };

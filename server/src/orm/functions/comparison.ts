@@ -4,12 +4,11 @@ import type { Call, Expr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { castType, columnType } from "../fields/column-type";
 import type { FieldType } from "../schema/field";
+import { listSql } from "../sql/calls";
 import { joined, parameter, quote, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { whenEmpty } from "./empty";
 import { named } from "./spelling";
-
-const bareArguments = (node: Call, writer: Writer): Sql => writer.template(node, { template: "%(expressions)s" });
 
 /** SQLite has no temporal types to cast to, so the text is brought to their form instead. */
 const SQLITE_FORMATS = new Map([
@@ -33,8 +32,8 @@ export const CAST: FunctionDefinition = {
     sqlite(node, writer) {
       const stored = columnType(requireType(node), writer.connection) ?? "";
       const format = SQLITE_FORMATS.get(stored);
-      if (format) return sql`strftime(${joined([parameter(format), bareArguments(node, writer)])})`;
-      return stored === "date" ? sql`date(${bareArguments(node, writer)})` : withType(node, writer);
+      if (format) return sql`strftime(${joined([parameter(format), listSql(node.args, writer)])})`;
+      return stored === "date" ? sql`date(${listSql(node.args, writer)})` : withType(node, writer);
     },
     postgresql: (node, writer) => withType(node, writer, "(%(expressions)s)::%(db_type)s"),
   },
@@ -51,7 +50,7 @@ export const COALESCE: FunctionDefinition = {
 
 export const COLLATE: FunctionDefinition = {
   name: "Collate",
-  write: (node, writer) => sql`${bareArguments(node, writer)} COLLATE ${quote(node.word ?? "")}`,
+  write: (node, writer) => sql`${listSql(node.args, writer)} COLLATE ${quote(node.word ?? "")}`,
 };
 
 function extreme(name: string, onSqlite: string): FunctionDefinition {

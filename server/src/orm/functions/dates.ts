@@ -11,8 +11,7 @@ import { requireType } from "../expressions/types";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
-import { raw } from "../sql/fragment";
-import { argument } from "./spelling";
+import { argument, spelled } from "./spelling";
 
 export const DATE_PARTS = ["year", "iso_year", "quarter", "month", "week", "week_day", "iso_week_day", "day"] as const;
 export const TIME_PARTS = ["hour", "minute", "second"] as const;
@@ -157,7 +156,7 @@ export const NOW: FunctionDefinition = {
   type: types.DATETIME,
   template: "CURRENT_TIMESTAMP",
   on: {
-    sqlite: () => raw("STRFTIME('%%Y-%%m-%%d %%H:%%M:%%f', 'NOW')"),
-    postgresql: () => raw("STATEMENT_TIMESTAMP()"),
+    sqlite: spelled({ template: "STRFTIME('%%%%Y-%%%%m-%%%%d %%%%H:%%%%M:%%%%f', 'NOW')" }),
+    postgresql: spelled({ template: "STATEMENT_TIMESTAMP()" }),
   },
 };

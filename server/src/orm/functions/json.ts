@@ -6,7 +6,7 @@ import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import type { Call, Expr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import * as types from "../schema/types";
-import { joined, parameter, sql } from "../sql/fragment";
+import { joined, parameter, type Sql, sql } from "../sql/fragment";
 import { CAST, cast } from "./comparison";
 import { argument, named, withArguments } from "./spelling";
 
@@ -25,12 +25,19 @@ export function keyPath(node: Expr): { readonly document: Expr; readonly keys: r
 }
 
 /** SQLite's path to a value. A key that is a number is an index into an array. */
-export function pathText(keys: readonly string[]): string {
+export function pathText(keys: readonly string[], { vendor, release }: Connection): string {
   const steps = keys.map((key) => {
     const index = parseInteger(key);
-    return index === undefined ? `.${dumpJson(key)}` : `[${index}]`;
+    if (index === undefined) return `.${dumpJson(key)}`;
+    return `[${index < 0n && vendor === "sqlite" && release.indexesJsonFromEnd ? "#" : ""}${index}]`;
   });
   return `$${steps.join("")}`;
+}
+
+export function readOnSqlite(document: Sql, path: string): Sql {
+  const at = joined([document, parameter(path)]);
+  const words = JSON_WORDS.map((word) => `'${word}'`).join(",");
+  return sql`(CASE WHEN JSON_TYPE(${at}) IN (${words}) THEN JSON_TYPE(${at}) ELSE JSON_EXTRACT(${at}) END)`;
 }
 
 function keyReader(arrowHead: ">" | ">>"): FunctionDefinition["on"] {
@@ -43,9 +50,7 @@ function keyReader(arrowHead: ">" | ">>"): FunctionDefinition["on"] {
     },
     sqlite(node, writer) {
       const { document, keys } = keyPath(node);
-      const at = joined([writer.write(document), parameter(pathText(keys))]);
-      const words = JSON_WORDS.map((word) => `'${word}'`).join(",");
-      return sql`(CASE WHEN JSON_TYPE(${at}) IN (${words}) THEN JSON_TYPE(${at}) ELSE JSON_EXTRACT(${at}) END)`;
+      return readOnSqlite(writer.write(document), pathText(keys, writer.connection));
     },
   };
 }

@@ -86,7 +86,7 @@ export const TRANSACTION_NOW: FunctionDefinition = {
 };
 
 function collecting(name: string, sqlName: string, type: FunctionDefinition["type"]): FunctionDefinition {
-  return { ...aggregate(name, sqlName, type), template: "%(function)s(%(distinct)s%(expressions)s %(order_by)s)" };
+  return { ...aggregate(name, sqlName, type), isOrderable: true };
 }
 
 export const ARRAY_AGG = collecting("ArrayAgg", "ARRAY_AGG", (node) => {
@@ -94,13 +94,12 @@ export const ARRAY_AGG = collecting("ArrayAgg", "ARRAY_AGG", (node) => {
   return item && arrayOf(item);
 });
 export const JSONB_AGG = collecting("JSONBAgg", "JSONB_AGG", types.JSON_TYPE);
-export const STRING_AGG = collecting("StringAgg", "STRING_AGG", types.TEXT);
 
 export const LOGICAL_AGGREGATES: readonly FunctionDefinition[] = [
-  ...["And", "Or", "Xor"].map((word) => aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`)),
   ...["And", "Or"].map((word) => aggregate(`Bool${word}`, `BOOL_${word.toUpperCase()}`, types.BOOLEAN)),
 ];
 
+export const STATISTIC = aggregate("StatAggregate", "None", types.FLOAT);
 export const COVARIANCE = aggregate("CovarPop", "COVAR_POP", types.FLOAT);
 
 export const STATISTICS: readonly FunctionDefinition[] = [

@@ -3,7 +3,7 @@ import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
 import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
-import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText } from "../functions/json";
+import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText, readOnSqlite } from "../functions/json";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
@@ -12,7 +12,7 @@ import type { Writer } from "../sql/writer";
 import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { asDocument, sampledAs } from "./documents";
-import { IN, membershipSql } from "./membership";
+import { IN, membershipList, membershipSql } from "./membership";
 import {
   HAS_ANY_KEYS,
   HAS_KEY,
@@ -50,7 +50,7 @@ const keyOperand = (operand: Operand): readonly string[] | undefined =>
 /** The paths that a `has_key` asks for, after the path of its left side. The last step is a key even if it is a number. */
 function wantedPaths(right: Operand, before: readonly string[], writer: Writer, isMany: boolean): Param[] {
   const pathTo = (key: Datum, between: readonly string[] = []): string =>
-    `${pathText([...before, ...between])}.${dumpJson(key)}`;
+    `${pathText([...before, ...between], writer.connection)}.${dumpJson(key)}`;
   const keys = keyOperand(right);
   if (keys) return [pathTo(keys.at(-1) ?? "", keys.slice(0, -1))];
   if (right.kind === "items") return right.items.flatMap((item) => wantedPaths(item, before, writer, false));
@@ -117,11 +117,33 @@ const KEY_EXACT: LookupDefinition = {
   },
 };
 
+/** Each value of the list is sent as JSON and decoded, whether or not an expression stands beside it. */
+function decodedList(lookup: Lookup, writer: Writer): Sql {
+  const { right } = lookup;
+  const asJson = (item: Operand): Operand =>
+    item.kind === "value" && item.value !== null && !writer.dialect.nativeJson
+      ? { ...item, output: types.JSON_TYPE }
+      : item;
+  const typed = right.kind === "items" ? { ...lookup, right: { ...right, items: right.items.map(asJson) } } : lookup;
+  return membershipList(typed, writer, (item) => (item.text === "%s" ? decoded(item, writer) : item));
+}
+
+const DOCUMENT_IN: LookupDefinition = {
+  ...IN,
+  write(lookup, writer) {
+    const { release, vendor } = writer.connection;
+    if (!release.hasJsonNull || vendor !== "sqlite") return IN.write(lookup, writer);
+    return sql`${readOnSqlite(leftSide(lookup, writer), "$")} IN ${decodedList(lookup, writer)}`;
+  },
+};
+
 const KEY_IN: LookupDefinition = {
   ...IN,
   prepare: (lookup, settings) =>
     (IN.prepare ?? coerced)({ ...lookup, right: sampledAs(types.CHAR, lookup.right) }, settings),
   write(lookup, writer) {
+    if (writer.connection.release.hasJsonNull)
+      return sql`${leftSide(lookup, writer)} IN ${decodedList(lookup, writer)}`;
     // One expression among the items makes expressions of them all, and those are not decoded.
     const hasExpression = lookup.right.kind === "items" && lookup.right.items.some(isExpr);
     return membershipSql(lookup, writer, (item) => (hasExpression ? item : decoded(item, writer)));
@@ -140,7 +162,7 @@ const KEY_IS_NULL: LookupDefinition = {
     if (writer.dialect.nativeJson) return IS_NULL.write(lookup, writer);
     const { document, keys } = keyPath(lookup.left);
     const test = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer) ? "IS NULL" : "IS NOT NULL";
-    return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys))}) ${test}`;
+    return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys, writer.connection))}) ${test}`;
   },
 };
 
@@ -156,7 +178,8 @@ function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinit
     write(lookup, writer) {
       if (writer.dialect.nativeJson) return comparison.write(lookup, writer);
       const [left, right] = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
-      const params = right.params.map((each) => mapParam(each, fromJson));
+      const staysEncoded = writer.connection.release.hasJsonNull && isExpr(lookup.right);
+      const params = staysEncoded ? right.params : right.params.map((each) => mapParam(each, fromJson));
       return sql`${left} ${operator} ${raw(right.text, params)}`;
     },
   };
@@ -195,7 +218,11 @@ export const JSON_OPERATORS = {
 };
 
 export const JSON_LOOKUPS: LookupTable = {
-  JSONField: [...Object.values(JSON_OPERATORS), (name) => ({ name, apply: (subject) => jsonKey(subject, name) })],
+  JSONField: [
+    ...Object.values(JSON_OPERATORS),
+    DOCUMENT_IN,
+    (name) => ({ name, apply: (subject) => jsonKey(subject, name) }),
+  ],
   [KEY.name]: [
     KEY_EXACT,
     KEY_IN,

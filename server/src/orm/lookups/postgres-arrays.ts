@@ -2,7 +2,7 @@ import { type Datum, isList } from "../../values/datum";
 import { datumKey } from "../../values/equality";
 import { Undecidable } from "../../values/errors";
 import { parseInteger } from "../../values/numbers";
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import { call, plain, value } from "../expressions/build";
 import { type Expr, isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
@@ -27,7 +27,7 @@ function listed(right: Operand): readonly Operand[] | undefined {
 }
 
 /** A list is spelled out as `ARRAY[…]`, unless it has no value to tell its type by. */
-function spelledOut(lookup: Lookup, settings: TimeSettings, otherwise = coerced): Operand {
+function spelledOut(lookup: Lookup, settings: ProjectSettings, otherwise = coerced): Operand {
   const items = listed(lookup.right);
   if (!items) return otherwise(lookup, settings);
   const type = requireType(lookup.left).inner ?? types.UNTYPED;

@@ -2,7 +2,7 @@ import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import { Interval, isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import { value } from "../expressions/build";
 import { type Expr, isExpr, type Lookup, type Operand, type Plain } from "../expressions/nodes";
 import { requireType, typeOf } from "../expressions/types";
@@ -21,7 +21,7 @@ import { coerced, leftSide, rightSide } from "./sides";
 import { functionTransforms } from "./transforms";
 
 /** A pair whose ends aren't all known stands as one parameter. */
-function wholeRange(lookup: Lookup, settings: TimeSettings): Operand {
+function wholeRange(lookup: Lookup, settings: ProjectSettings): Operand {
   const { right } = lookup;
   if (right.kind !== "items") return coerced(lookup, settings);
   const ends = right.items.map((end) => {

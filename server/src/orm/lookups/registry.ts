@@ -19,6 +19,7 @@ export type Owner = string | Field;
 const ownerKey = (owner: Owner): string => (typeof owner === "string" ? owner : `${owner.model.key}:${owner.name}`);
 
 function fieldOwners(type: FieldType): string[] {
+  if (type.fault) throw type.fault;
   const classes = lineage(type);
   // A relation takes none of the lookups of plain fields.
   const own = classes.includes("ForeignObject") ? classes.filter((name) => name !== "Field") : classes;

@@ -1,4 +1,5 @@
 import type { Datum } from "../../values/datum";
+import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
 import type { Expr } from "../expressions/nodes";
@@ -47,6 +48,8 @@ export interface FieldType {
   /** A JSONField's `encoder`: DjangoJSONEncoder, or one whose behaviour is not known. */
   readonly jsonEncoder?: "django" | "custom";
   readonly hooks?: FieldHooks;
+  /** What Django raises once it uses this type: it was given a field's class in place of a field. */
+  readonly fault?: Raised;
 }
 
 export type OnDelete =

@@ -117,6 +117,7 @@ export class NodeWriter implements Writer {
   }
 
   castDecimal(node: Expr, written: Sql): Sql {
+    if (node.output?.fault && this.dialect.castsDecimals) throw node.output.fault;
     return this.dialect.castsDecimals && storageKindOf(node) === "DecimalField"
       ? sql`(CAST(${written} AS NUMERIC))`
       : written;
@@ -127,7 +128,7 @@ export class NodeWriter implements Writer {
     const standsIn = sources.has(name) || outerAliases.get(name) === true;
     const isAlias =
       standsIn && sources.get(name)?.table !== name && ![...sources.values()].some(({ table }) => table === name);
-    if (isAlias || shownExtras(this.query).has(name)) return name;
+    if (!model.release.quotesAliases && (isAlias || shownExtras(this.query).has(name))) return name;
     const owner = name.length > (this.dialect.longestName ?? Infinity) ? model.schema.withTable(name) : undefined;
     return quote(owner ? tableName(owner, this.connection.vendor) : name);
   }

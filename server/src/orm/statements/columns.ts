@@ -58,6 +58,7 @@ function keyParts(key: Columns): Expr[] {
 
 export function resultColumn(name: string, expression: Expr, connection: Connection): ResultColumn {
   const type = typeOf(expression);
+  if (type?.fault) throw type.fault;
   const converted = hasKeyType(expression) ? undefined : type;
   const usual = cellReader(converted, connection, expression.kind === "column");
   const own = ownReader(expression, converted, connection);

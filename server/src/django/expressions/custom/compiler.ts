@@ -55,6 +55,9 @@ const compilerClass = perProject((dj) =>
     {
       compile: method((self, call) => sqlPair(dj, () => WRITER.of(self).write(writable(dj, call.bind("node")[0])))),
       connection: property((self) => connectionObject(dj, WRITER.of(self).connection)),
+      ...(dj.release.quotesAliases && {
+        quote_name: method((self, call) => WRITER.of(self).alias(asString(call.bind("name")[0]))),
+      }),
       quote_name_unless_alias: method((self, call) => WRITER.of(self).alias(asString(call.bind("name")[0]))),
     },
     { isPartial: true },
@@ -62,9 +65,15 @@ const compilerClass = perProject((dj) =>
 );
 
 /** Calls `as_sql` or one of its kin. */
-export function callSqlMethod(dj: Django, self: Instance, name: string, writer: Writer): Sql {
+export function callSqlMethod(
+  dj: Django,
+  self: Instance,
+  name: string,
+  writer: Writer,
+  context?: ReadonlyMap<string, Value>,
+): Sql {
   const args = [WRITER.create(compilerClass(dj), writer), connectionObject(dj, writer.connection)];
-  return fromSqlPair(dj, dj.py.callMethod(self, name, args), `${self.cls.name}.${name}`);
+  return fromSqlPair(dj, dj.py.callMethod(self, name, args, context), `${self.cls.name}.${name}`);
 }
 
 /** The node of `self`, with the template and the values for it that the call passes. */

@@ -1,10 +1,12 @@
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Call } from "../../../orm/expressions/nodes";
+import { fractionalType } from "../../../orm/functions/math";
 import type { FieldType } from "../../../orm/schema/field";
 import { type Class, type Instance, NOT_IMPLEMENTED, optional, Property, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
 import type { Django } from "../../context";
 import { fieldTypeOf } from "../../fields/types";
+import { fractionalMixin } from "../functions/mixins";
 import { hasOwnMethod, read } from "../objects";
 import { paramOf } from "../parameters";
 import { fromExpr } from "../show";
@@ -45,9 +47,10 @@ function groupingChanges(dj: Django, self: Instance, base: FunctionDefinition): 
 /** A built-in definition, with what the project's class says differently. */
 export function ownDefinition(dj: Django, self: Instance, base: FunctionDefinition): FunctionDefinition {
   const { cls } = self;
-  if (cls.facts.isNative) return base;
+  if (cls.facts.isNative && !self.attributes.has("contains_aggregate")) return base;
   const changes = groupingChanges(dj, self, base);
   const readType = ownTypeReader(dj, cls);
+  if (cls.extends(fractionalMixin(dj))) changes.type = fractionalType;
   if (readType) changes.type = (node: Call) => evaluate(dj, undefined, () => readType(fromExpr(dj.py, node)));
   if (cls.overrides("empty_result_set_value")) {
     const result = read(dj, self, "empty_result_set_value");

@@ -1,9 +1,8 @@
 import type { CustomSql } from "../../../orm/expressions/function";
 import type { Expr } from "../../../orm/expressions/nodes";
 import type { Sql } from "../../../orm/sql/fragment";
-import type { Writer } from "../../../orm/sql/writer";
+import type { TemplateChoices, Writer } from "../../../orm/sql/writer";
 import { type Class, type Instance, optional, type Value } from "../../../python";
-import { blaming, Undecidable } from "../../../values/errors";
 import { connectionObject } from "../../connection";
 import type { Django } from "../../context";
 import { fromParam, toDatum } from "../../convert";
@@ -22,23 +21,36 @@ export const originOf = (custom: CustomSql): Instance | undefined => origins.get
 
 const PATCHABLE = ["as_sql", "as_sqlite", "as_postgresql"];
 
-/** The method that writes it on this database. Undefined where the built-in way holds. */
-function ownSqlMethod(cls: Class, node: Expr, { connection: { vendor } }: Writer): string | undefined {
-  const specific = `as_${vendor}`;
-  if (hasOwnMethod(cls, specific)) return specific;
-  if (!hasOwnMethod(cls, "as_sql")) return undefined;
-  if (node.kind === "call" && node.definition.on?.[vendor]) {
-    throw new Undecidable(`${cls.name} has its own \`as_sql\`, and Django's \`${specific}\` may or may not call it`);
-  }
-  return cls.ownerOf(specific) ? specific : "as_sql";
+/** The functions whose spelling for one database is handed to a subclass's `as_sql`. That of the others passes it by. */
+const SPELLED_THROUGH_AS_SQL = new Set([
+  "ATan2",
+  "Cast",
+  "Greatest",
+  "JSONArray",
+  "Least",
+  "Log",
+  "Mod",
+  "Now",
+  "Round",
+]);
+
+function callOwn(dj: Django, node: Expr, name: string, writer: Writer, choices: TemplateChoices = {}): Sql {
+  const stated = Object.entries({ function: choices.sqlName, template: choices.template, arg_joiner: choices.joiner });
+  const context = new Map(stated.flatMap(([key, text]) => (text === undefined ? [] : [[key, text] as const])));
+  return evaluate(dj, writer.connection, () => callSqlMethod(dj, fromExpr(dj.py, node), name, writer, context));
 }
 
+/** Undefined where the built-in way holds on this database. */
 function writeOwn(dj: Django, cls: Class, node: Expr, writer: Writer): Sql | undefined {
-  const name = ownSqlMethod(cls, node, writer);
-  if (name === undefined) return undefined;
-  return blaming(node.span, () =>
-    evaluate(dj, writer.connection, () => callSqlMethod(dj, fromExpr(dj.py, node), name, writer)),
-  );
+  const { vendor } = writer.connection;
+  const specific = `as_${vendor}`;
+  if (hasOwnMethod(cls, specific)) return callOwn(dj, node, specific, writer);
+  if (!hasOwnMethod(cls, "as_sql")) return undefined;
+  const spelling = node.kind === "call" && node.definition.on?.[vendor];
+  if (!spelling) return callOwn(dj, node, cls.ownerOf(specific) ? specific : "as_sql", writer);
+  if (!SPELLED_THROUGH_AS_SQL.has(node.definition.name)) return undefined;
+  const template: Writer["template"] = (call, choices) => callOwn(dj, call, "as_sql", writer, choices);
+  return spelling(node, Object.assign(Object.create(writer) as Writer, { template }));
 }
 
 /** How the compiler reaches the methods of the project's own class. Undefined for one of Django's. */

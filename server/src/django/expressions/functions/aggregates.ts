@@ -15,14 +15,15 @@ import {
   Unknown,
   type Value,
 } from "../../../python";
-import { Raised, Undecidable } from "../../../values/errors";
+import { Raised } from "../../../values/errors";
 import { defaultAlias } from "../../../orm/query/naming";
+import { aggregateTemplate } from "../../../orm/sql/calls";
 import { type Django, perProject } from "../../context";
 import { starClass } from "../constants";
-import { asExpression, toExpr } from "../convert";
+import { asExpression, isExpression, toChild, toExpr } from "../convert";
 import { assign, expressionType, initializer, isGiven, make, ownMethod, read } from "../objects";
 import { paramOf } from "../parameters";
-import { lowerAll } from "../windows";
+import { lowerAll, orderingList } from "../windows";
 import { describeFunction, type FunctionEntry } from "./classes";
 import { funcClass, lowerFunction, nameless, sourcesOf } from "./func";
 
@@ -40,17 +41,28 @@ function construct(dj: Django, self: Instance, call: Call): Call {
   if (fallback !== null && read(dj, self, "empty_result_set_value") !== null) {
     throw call.mistake("doesn't take `default`: it already has a result where there are no rows", "default");
   }
+  if (!(filter === null || filter instanceof Unknown || isExpression(filter) || typeOf(filter).unreadBase)) {
+    throw new Raised("AttributeError", `\`filter\` takes a Q, not a ${typeOf(filter).name}.`, call.spanOf("filter"));
+  }
   assign(self, { distinct, filter, default: fallback });
+  if (dj.release.aggregatesPlaceClauses) {
+    const terms = extra.get("order_by") ?? null;
+    if (dj.py.truth(terms) && !dj.py.isTrue(read(dj, self, "allow_order_by"))) {
+      throw call.mistake("doesn't take `order_by`", "order_by");
+    }
+    assign(self, { order_by: orderingList(dj, terms, call.spanOf("order_by")) });
+    extra.delete("order_by");
+  }
   return new Call(dj.py, given, extra, call.site);
 }
 
 function filterOf(dj: Django, self: Instance): Expr | undefined {
   const given = read(dj, self, "filter");
   if (given === null) return undefined;
-  if (given instanceof Unknown) throw new Undecidable(given.reason);
-  const condition = asExpression(dj.py, given, self.span);
-  if (!condition) throw new Raised("AttributeError", `\`filter\` takes a Q, not a ${typeOf(given).name}.`, self.span);
-  return condition.kind === "q" && condition.children.length === 0 ? undefined : condition;
+  const condition = toChild(dj.py, given, self.span);
+  return condition.kind === "q" && condition.children.length === 0 && !dj.release.aggregatesPlaceClauses
+    ? undefined
+    : condition;
 }
 
 function lowerAggregate(dj: Django, self: Instance): CallNode {
@@ -71,11 +83,12 @@ export const aggregateClass = perProject((dj): Class => {
     "aggregates.Aggregate",
     [funcClass(dj)],
     {
-      template: "%(function)s(%(distinct)s%(expressions)s)",
+      template: aggregateTemplate(dj.release, false),
       name: null,
       contains_aggregate: true,
       window_compatible: true,
       allow_distinct: false,
+      allow_order_by: false,
       empty_result_set_value: null,
       default_alias: property((self) => defaultAlias(toExpr(dj.py, self))),
       // The filter comes last, as None where there is none.
@@ -96,7 +109,7 @@ export const aggregateClass = perProject((dj): Class => {
 
 export const AGGREGATE = (dj: Django): Class[] => [aggregateClass(dj)];
 
-function ofOne(definition: FunctionDefinition, takesDistinct = false): FunctionEntry {
+export function ofOne(definition: FunctionDefinition, takesDistinct = false): FunctionEntry {
   return { definition, bases: AGGREGATE, members: { name: definition.name, arity: 1n, allow_distinct: takesDistinct } };
 }
 

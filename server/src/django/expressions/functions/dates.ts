@@ -13,7 +13,15 @@ function orUsual({ dj }: Arguments, value: Value, usual: Value, meaning: string)
   return usual;
 }
 
-const zoneOf = (given: Arguments, tzinfo: Value): Value => orUsual(given, tzinfo, null, "the current time zone");
+function zoneOf(given: Arguments, tzinfo: Value): Value {
+  if (typeof tzinfo === "string" && given.dj.settings.useTz) {
+    throw given.refusal("AttributeError", `takes a zone as \`tzinfo\`, not its name. Write ZoneInfo("${tzinfo}")`, [
+      2,
+      "tzinfo",
+    ]);
+  }
+  return orUsual(given, tzinfo, null, "the current time zone");
+}
 
 const unitOf = (given: Arguments, unit: Value): Value => orUsual(given, unit, "day", '"day"');
 

@@ -8,13 +8,13 @@ import { Undecidable } from "../../../values/errors";
 import { type Django, perProject } from "../../context";
 import { expressionClass, withOutput } from "../base";
 import { toExpr } from "../convert";
-import { sqliteMethod } from "../custom/compiler";
 import { ownDefinition } from "../custom/definition";
 import { applyTransform, registrationMembers } from "../lookups/registration";
 import { assign, copyOf, expressionType, hasOwnMethod, ownMethod, read } from "../objects";
 import { asArgument } from "../references";
 import { templateValues } from "../templates";
 import { describeFunction, functionEntry } from "./classes";
+import { numericMixin } from "./mixins";
 
 /** A function that names none is written with Python's word for nothing. */
 export const nameless = (name: string): FunctionDefinition => ({ name, sqlName: "None" });
@@ -27,7 +27,7 @@ function construct(dj: Django, self: Instance, call: Call): undefined {
     throw call.mistake(problem, given.length > arity ? Number(arity) : undefined);
   }
   const parts = given.map((each, index) => asArgument(dj, each, call.spanOf(index), index === 0));
-  withOutput(assign(self, { source_expressions: new List(parts), extra: new Dict(extra) }), output);
+  withOutput(assign(self, { source_expressions: new List(parts), extra: new Dict(extra) }), output, call);
 }
 
 function toZone(value: Value): Zone {
@@ -66,7 +66,7 @@ export function lowerFunction(dj: Django, self: Instance): CallNode {
 export const funcClass = perProject((dj): Class => {
   const cls = expressionType(
     "expressions.Func",
-    [expressionClass(dj)],
+    [numericMixin(dj), expressionClass(dj)],
     {
       function: null,
       template: "%(function)s(%(expressions)s)",
@@ -83,7 +83,6 @@ export const funcClass = perProject((dj): Class => {
           extra: dj.py.callMethod(read(dj, self, "extra"), "copy"),
         }),
       ),
-      as_sqlite: sqliteMethod(dj),
     },
     (self) => lowerFunction(dj, self),
   );

@@ -3,9 +3,10 @@ import { CAST, COALESCE, COLLATE, GREATEST, LEAST, NULL_IF } from "../../../orm/
 import { JSON_ARRAY, JSON_OBJECT } from "../../../orm/functions/json";
 import { MATH_OF_TWO, MATH_TRANSFORMS, PI, RANDOM, ROUND } from "../../../orm/functions/math";
 import { FIRST_VALUE, LAG, LAST_VALUE, LEAD, NTH_VALUE, NTILE, RANKINGS } from "../../../orm/functions/window";
-import { asString, type Call, type Members, Unknown, type Value } from "../../../python";
+import { asString, type Call, Class, type Members, Unknown, type Value } from "../../../python";
 import { isExpression } from "../convert";
 import { assign } from "../objects";
+import { classAsOutput } from "../output";
 import type { Arguments, Place } from "./arguments";
 import type { FunctionEntry } from "./classes";
 import { FUNC, TRANSFORM } from "./func";
@@ -34,6 +35,7 @@ export const COMPARISON_FUNCTIONS: readonly FunctionEntry[] = [
     bases: FUNC,
     construct(given) {
       const [subject, output] = given.call.bind("expression", "output_field");
+      if (output instanceof Class) throw classAsOutput(output, given.call.spanOf(1, "output_field"));
       return given.onward([given.reference(subject, SUBJECT)], new Map([["output_field", output]]));
     },
   },

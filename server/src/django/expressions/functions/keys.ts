@@ -1,8 +1,16 @@
 import { KEY, KEY_TEXT } from "../../../orm/functions/json";
-import { asString, type Call, classMethod, type Instance, type Value } from "../../../python";
+import {
+  asString,
+  type Call,
+  classMethod,
+  type Instance,
+  type Members,
+  nativeClass,
+  type Value,
+} from "../../../python";
 import { Raised } from "../../../values/errors";
 import type { Django } from "../../context";
-import { assign } from "../objects";
+import { assign, ownMethod, read } from "../objects";
 import type { Arguments } from "./arguments";
 import { functionClass, type FunctionEntry } from "./classes";
 import { TRANSFORM } from "./func";
@@ -37,5 +45,15 @@ const KEY_TEXT_ENTRY: FunctionEntry = {
 
 export const KEY_FUNCTIONS = [KEY_ENTRY, KEY_TEXT_ENTRY];
 
-export const keyTextShortcut = (dj: Django): Value =>
-  dj.py.getAttribute(functionClass(dj, KEY_TEXT_ENTRY, KEYS_MODULE), "from_lookup");
+export function keyShortcuts(dj: Django): Members {
+  const factory = nativeClass(`${KEYS_MODULE}.KeyTransformFactory`, [], {
+    __init__: ownMethod((self, call) => void assign(self, { key_name: call.bind("key_name")[0] })),
+    __call__: ownMethod((self, call) =>
+      dj.py.apply(functionClass(dj, KEY_ENTRY, KEYS_MODULE), call.prepend(read(dj, self, "key_name"))),
+    ),
+  });
+  return {
+    KT: dj.py.getAttribute(functionClass(dj, KEY_TEXT_ENTRY, KEYS_MODULE), "from_lookup"),
+    KeyTransformFactory: factory,
+  };
+}

@@ -1,8 +1,8 @@
 import { plain as plainOperand } from "../../../orm/expressions/build";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { LookupDefinition } from "../../../orm/lookups/definition";
-import { Class, Instance, type Members, plain, unexpected, type Value } from "../../../python";
-import { blaming, Undecidable } from "../../../values/errors";
+import { Class, Instance, type Members, plain, unexpected, Unknown, type Value } from "../../../python";
+import { Undecidable } from "../../../values/errors";
 import { type Django, perProject } from "../../context";
 import { callSqlMethod } from "../custom/compiler";
 import { evaluate } from "../custom/evaluation";
@@ -36,9 +36,9 @@ function sides(dj: Django, { left, right }: Lookup): { lhs: Value; rhs: Value } 
   return { lhs: fromExpr(dj.py, left), rhs: fromOperand(dj, right) };
 }
 
-function construct(dj: Django, cls: Class, lookup: Lookup): Instance {
+function construct(dj: Django, maker: Value, lookup: Lookup): Instance {
   const { lhs, rhs } = sides(dj, lookup);
-  const made = dj.py.call(cls, [lhs, rhs]);
+  const made = dj.py.call(maker, [lhs, rhs]);
   if (!(made instanceof Instance)) throw unexpected(made, "a lookup");
   return made;
 }
@@ -53,33 +53,31 @@ function ownLookup(dj: Django, cls: Class, objectFor: (lookup: Lookup) => Instan
       const unread = cls.unreadBase;
       if (unread) throw new Undecidable(`${cls.name} extends \`${unread.text}\`, and ${unread.reason}`);
       const specific = `as_${writer.connection.vendor}`;
-      return blaming(lookup.span, () =>
-        evaluate(dj, writer.connection, () =>
-          callSqlMethod(dj, objectFor(lookup), cls.ownerOf(specific) ? specific : "as_sql", writer),
-        ),
-      );
+      return evaluate(dj, writer.connection, () => {
+        const self = objectFor(lookup);
+        return callSqlMethod(dj, self, self.cls.ownerOf(specific) ? specific : "as_sql", writer);
+      });
     },
   };
 }
 
 /**
- * A class with a constructor of its own is made afresh each time that it is written, since the aliases in its sides
+ * A lookup with a constructor of its own is made afresh each time that it is written, since the aliases in its sides
  * change as queries nest. Its node keeps the right side as the user gave it.
  */
-function registeredLookup(dj: Django, cls: Class): LookupDefinition {
-  if (!constructs(cls)) {
-    return {
-      ...ownLookup(dj, cls, (lookup) => make(cls, sides(dj, lookup), lookup.span)),
-      prepare: builtInPreparation(dj, cls),
-    };
-  }
+function constructedLookup(dj: Django, maker: Value, cls: Class): LookupDefinition {
+  const findsNone = (lookup: Lookup): boolean =>
+    evaluate(dj, undefined, () => read(dj, construct(dj, maker, lookup), "rhs") === null);
   return {
-    ...ownLookup(dj, cls, (lookup) => construct(dj, cls, lookup)),
-    prepare: (lookup) =>
-      evaluate(dj, undefined, () => read(dj, construct(dj, cls, lookup), "rhs") === null)
-        ? plainOperand(null)
-        : lookup.right,
+    ...ownLookup(dj, cls, (lookup) => construct(dj, maker, lookup)),
+    prepare: (lookup) => (findsNone(lookup) ? plainOperand(null) : lookup.right),
   };
+}
+
+function registeredLookup(dj: Django, cls: Class): LookupDefinition {
+  if (constructs(cls)) return constructedLookup(dj, cls, cls);
+  const definition = ownLookup(dj, cls, (lookup) => make(cls, sides(dj, lookup), lookup.span));
+  return { ...definition, prepare: builtInPreparation(dj, cls) };
 }
 
 function untouched(cls: Class): LookupDefinition | undefined {
@@ -87,10 +85,10 @@ function untouched(cls: Class): LookupDefinition | undefined {
   return isPatched ? undefined : BUILT_IN.get(cls);
 }
 
-/** What a lookup class does as the last step of a path. */
+/** What a lookup class, or whatever else `get_lookup` returned, does as the last step of a path. */
 export function lookupDefinition(dj: Django, cls: Value): LookupDefinition {
-  if (!(cls instanceof Class) || !(cls.extends(lookupClass(dj)) || cls.unreadBase))
-    throw unexpected(cls, "a Lookup class");
+  if (cls instanceof Unknown) throw new Undecidable(cls.reason);
+  if (!(cls instanceof Class)) return constructedLookup(dj, cls, lookupClass(dj));
   const definition = untouched(cls) ?? definitions.get(cls) ?? { ...registeredLookup(dj, cls), span: cls.facts.span };
   definitions.set(cls, definition);
   classes(dj).set(definition, cls);

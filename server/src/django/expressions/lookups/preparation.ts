@@ -52,7 +52,7 @@ export function preparedRight(dj: Django, self: Instance): Value {
     const wraps = states(dj, self.cls, "prepare_rhs") && !takesMany(dj, self.cls) && wrapsLooseValue(node.definition);
     return wraps ? asValue(dj, given, self.span) : given;
   }
-  return fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.settings));
+  return fromOperand(dj, builtInPreparation(dj, self.cls)(node, dj.schema.settings));
 }
 
 export function constructLookup(dj: Django, self: Instance, call: Call): undefined {

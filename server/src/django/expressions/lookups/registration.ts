@@ -4,6 +4,7 @@ import type { Owner } from "../../../orm/lookups/registry";
 import {
   asString,
   BoundMethod,
+  type Call,
   Class,
   fn,
   Instance,
@@ -73,24 +74,37 @@ function isLookupClass(dj: Django, cls: Class): boolean {
   return cls.unreadBase !== undefined && !functionEntry(cls) && !cls.ownerOf("function") && hasOwnMethod(cls, "as_sql");
 }
 
-function register(dj: Django): Value {
-  return method((target, call) => {
-    const [given, stated] = call.bind("lookup", "lookup_name?");
-    if (!(given instanceof Class)) throw unexpected(given, "a Lookup or a Transform class");
-    const entry = isLookupClass(dj, given) ? lookupDefinition(dj, given) : transformDefinition(dj, given);
-    const name = isGiven(stated) ? stated : dj.py.getAttribute(given, "lookup_name");
-    if (name !== null) dj.schema.lookups.register(ownerOf(dj, target), entry, asString(name));
-    return given;
-  });
+function nameOf(dj: Django, lookup: Value, stated: Value | undefined): string {
+  return asString(dj.py.str(isGiven(stated) ? stated : dj.py.getAttribute(lookup, "lookup_name")));
 }
 
-/** `register_lookup`, which belongs to the class or to the object that it is read from. */
+function register(dj: Django, target: Value, call: Call): Value {
+  const [given, stated] = call.bind("lookup", "lookup_name?");
+  try {
+    if (!(given instanceof Class)) throw unexpected(given, "a Lookup or a Transform class");
+    const entry = isLookupClass(dj, given) ? lookupDefinition(dj, given) : transformDefinition(dj, given);
+    dj.schema.lookups.register(ownerOf(dj, target), entry, nameOf(dj, given, stated));
+  } catch (error) {
+    if (!(error instanceof Undecidable)) throw error;
+    dj.schema.lookups.gap ??= error.message;
+  }
+  return given;
+}
+
+function unregister(dj: Django, target: Value, call: Call): Value {
+  const [given, stated] = call.bind("lookup", "lookup_name?");
+  dj.schema.lookups.unregister(ownerOf(dj, target), nameOf(dj, given, stated));
+  return null;
+}
+
+/** These belong to the class or to the object that they are read from. */
 export const registrationMembers = perProject((dj): Members => {
-  const run = register(dj);
-  const __get__ = method((_, { args: [instance = null, cls = null] }) => new BoundMethod(run, instance ?? cls));
-  return {
-    register_lookup: make(nativeClass("django.db.models.query_utils.class_or_instance_method", [], { __get__ }), {}),
+  const onEither = (change: typeof register): Value => {
+    const run = method((target, call) => change(dj, target, call));
+    const __get__ = method((_, { args: [instance = null, cls = null] }) => new BoundMethod(run, instance ?? cls));
+    return make(nativeClass("django.db.models.query_utils.class_or_instance_method", [], { __get__ }), {});
   };
+  return { register_lookup: onEither(register), _unregister_lookup: onEither(unregister) };
 });
 
 /** An expression's `get_lookup` and `get_transform`. */
