@@ -39,6 +39,7 @@ export type Files = Readonly<Record<string, string | Uint8Array | null>>;
 
 const DEFAULTS: Files = {
   "manage.py": `import os\nos.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")\n`,
+  "requirements.txt": "Django~=5.2.0\n",
   "config/__init__.py": "",
   "config/settings.py": SETTINGS,
   "shop/__init__.py": "",

@@ -11,9 +11,13 @@ interface ProjectChoices {
   readonly settingsModule?: string;
   /** A virtual environment's folder or interpreter. */
   readonly environment?: string;
+  /** Such as `6.0`. */
+  readonly djangoVersion?: string;
   /** The interpreter that the editor has chosen, which counts where there is no `environment`. */
   readonly interpreter?: string;
 }
+
+export const isVersionNumber = (text: string): boolean => /^\d{1,4}(\.\d{1,4}){0,2}$/.test(text);
 
 /** What a query's SQL depends on, besides the project. Whatever is absent is the project's own, or the clock's. */
 export interface CompileOptions extends ProjectChoices {

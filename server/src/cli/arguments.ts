@@ -2,11 +2,13 @@ import { InvalidArgumentError } from "commander";
 import { statSync } from "node:fs";
 import path from "node:path";
 import { isVendor, type Position, type Vendor, VENDOR_NAMES } from "../analysis/answers";
+import { isVersionNumber } from "../analysis/options";
 
 export interface ProjectFlags {
   readonly project?: string;
   readonly vendor?: Vendor;
   readonly dbVersion?: number;
+  readonly django?: string;
   readonly settings?: string;
   readonly environment?: string;
 }
@@ -30,6 +32,11 @@ export function directory(name: string): string {
 export function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
   return Number(text);
+}
+
+export function versionNumber(text: string): string {
+  if (!isVersionNumber(text)) throw new InvalidArgumentError("Expected a version such as 5.2.");
+  return text;
 }
 
 export function vendor(name: string): Vendor {

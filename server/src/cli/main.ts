@@ -2,7 +2,16 @@ import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
 import type { Position } from "../analysis/answers";
 import { DATA_KINDS, SERVER_URL_VARIABLE } from "../analysis/options";
-import { directory, existingFile, existingPath, namedValues, positions, vendor, wholeNumber } from "./arguments";
+import {
+  directory,
+  existingFile,
+  existingPath,
+  namedValues,
+  positions,
+  vendor,
+  versionNumber,
+  wholeNumber,
+} from "./arguments";
 import type { CheckFlags } from "./check";
 import type { ExplainFlags } from "./explain";
 import type { ModelsFlags } from "./models";
@@ -23,7 +32,10 @@ function projectCommand(name: string, description: string): Command {
     .option("--settings <module>", "the settings module (default: found through manage.py and the like)")
     .option("--environment <path>", "the virtual environment (default: found beside the project)", existingPath)
     .option("--vendor <name>", "sqlite or postgresql (default: the project's DATABASES)", vendor)
-    .option("--db-version <n>", "the server version to compile for (default: the newest)", wholeNumber);
+    .option("--django <version>", "the version of Django to follow (default: the project's)", versionNumber)
+    .option("--db-version <n>", "the server version to compile for (default: the newest)", (text) =>
+      Number.parseFloat(versionNumber(text)),
+    );
 }
 
 projectCommand("explain", "show the SQL and the rows of the query at each position")
@@ -47,9 +59,14 @@ projectCommand("explain", "show the SQL and the rows of the query at each positi
     process.exitCode = await (await import("./explain")).explainCommand(places, flags);
   });
 
-projectCommand("check", "report the queries that Django would refuse")
+projectCommand("check", "report the queries that Django would refuse, and those that mislead")
   .argument("<path...>", "Python files, or folders of them")
-  .addOption(new Option("--format <name>", "how to print the findings").choices(["text", "json"]).default("text"))
+  .addOption(
+    new Option("--format <name>", "how to print the findings")
+      .choices(["text", "json", "github", "sarif"])
+      .default("text"),
+  )
+  .option("--fix", "apply the fixes that are safe, and report what is left")
   .action(async (paths: string[], flags: CheckFlags) => {
     process.exitCode = await (await import("./check")).checkCommand(paths, flags);
   });

@@ -7,6 +7,6 @@ export function newWorkspace({ project }: ProjectFlags): Workspace {
   return new Workspace(project, { fault: (error) => process.env.QUERYSIGHT_DEBUG && console.error(error) });
 }
 
-export function projectOptions({ vendor, dbVersion, settings, environment }: ProjectFlags): CompileOptions {
-  return { vendor, dbVersion, settingsModule: settings, environment };
+export function projectOptions({ vendor, dbVersion, django, settings, environment }: ProjectFlags): CompileOptions {
+  return { vendor, dbVersion, djangoVersion: django, settingsModule: settings, environment };
 }

@@ -1,4 +1,5 @@
 import type { Connection, Vendor } from "../orm/connection";
+import { type Release, releaseOf } from "../orm/releases";
 import { Schema } from "../orm/schema/schema";
 import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
@@ -6,7 +7,7 @@ import { Zone } from "../values/zone";
 import { unfilledHooks } from "./hooks";
 import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
-import { FOLLOWED_VERSION, isFollowed, type DjangoVersion } from "./project/version";
+import { type DjangoVersion, followedSeries, versionDoubt } from "./project/version";
 
 export interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -33,6 +34,9 @@ export class Django implements Surroundings {
   readonly root: string;
   readonly environment: Environment | undefined;
   readonly version: DjangoVersion | undefined;
+  readonly release: Release;
+  /** What answers take for granted about the version. */
+  readonly versionDoubt: string | undefined;
   readonly py: Interpreter;
   readonly settings: Settings;
   readonly hooks = unfilledHooks();
@@ -56,9 +60,13 @@ export class Django implements Surroundings {
     this.root = root;
     this.environment = environment;
     this.version = version;
+    this.versionDoubt = versionDoubt(version);
+    this.release = { ...releaseOf(followedSeries(version)), isGuess: this.versionDoubt !== undefined };
     this.host = { now: () => this.now, localZone: () => this.settings.defaultZone };
     this.py = new Interpreter(sources, this.host);
-    this.settings = new Settings(this.py, root, version?.number ?? FOLLOWED_VERSION, (problem) => this.report(problem));
+    this.settings = new Settings(this.py, root, version?.number ?? this.release.series, (problem) =>
+      this.report(problem),
+    );
     byInterpreter.set(this.py, this);
   }
 
@@ -67,6 +75,7 @@ export class Django implements Surroundings {
     return (this.madeSchema ??= new Schema({
       useTz,
       defaultZone,
+      release: this.release,
       apps: this.appLabels,
       postgresLookups: installedApps.some((app) => app.startsWith("django.contrib.postgres")),
     }));
@@ -95,14 +104,11 @@ export class Django implements Surroundings {
     const stated = this.settings.database(database);
     for (const assumption of this.settings.assumptions) assume(assumption);
     if (stated.doubt && !vendor && !this.vendorOverride) assume(stated.doubt);
-    if (this.version && !isFollowed(this.version)) {
-      assume(
-        `Django ${this.version.number} sends the same SQL as Django ${FOLLOWED_VERSION}, which this answer follows`,
-      );
-    }
+    if (this.versionDoubt !== undefined) assume(this.versionDoubt);
     return {
       useTz,
       defaultZone,
+      release: this.release,
       vendor: vendor ?? this.vendor(database),
       version,
       activeZone: zone ?? defaultZone,

@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Connection, WorkspaceFolder } from "vscode-languageserver";
 import { isVendor } from "../analysis/answers";
 import { parseInstant, parseZone } from "../analysis/clock";
-import { DATA_KINDS, type DataOptions } from "../analysis/options";
+import { DATA_KINDS, type DataOptions, isVersionNumber } from "../analysis/options";
 import { type CheckOptions, parseLevels } from "../analysis/rules";
 import { fileOf } from "./positions";
 
@@ -47,6 +47,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     boundary: folder,
     vendor: isVendor(vendor) ? vendor : undefined,
     settingsModule: textOf(get("settingsModule")),
+    djangoVersion: [textOf(get("djangoVersion"))].find((text) => text !== undefined && isVersionNumber(text)),
     environment: pathOf(get("environment")),
     interpreter: pathOf(get("interpreter")),
     data: DATA_KINDS.find((kind) => kind === get("data")),

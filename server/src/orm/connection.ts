@@ -1,6 +1,7 @@
 import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
 import type { Param, Placeholder } from "./placeholder";
+import type { Release } from "./releases";
 
 export type Vendor = "sqlite" | "postgresql";
 
@@ -11,8 +12,14 @@ export interface TimeSettings {
   readonly defaultZone: Zone;
 }
 
+/** What holds for all of a project's queries. */
+export interface ProjectSettings extends TimeSettings {
+  /** The Django whose SQL is written. */
+  readonly release: Release;
+}
+
 /** Everything outside a query that decides its SQL. */
-export interface Connection extends TimeSettings {
+export interface Connection extends ProjectSettings {
   readonly vendor: Vendor;
   /** The server's major version. Absent means the newest. */
   readonly version?: number;

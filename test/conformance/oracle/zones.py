@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -125,6 +126,7 @@ def write_project(folder: Path, setup: Setup) -> Path:
     files = {
         "manage.py": 'import os\n\nos.environ.setdefault("DJANGO_SETTINGS_MODULE", "site_settings")\n',
         "site_settings.py": "".join(f"{name} = {value!r}\n" for name, value in settings.items()),
+        "requirements.txt": f"Django=={version('django')}\n",
         "log/__init__.py": "",
         "log/models.py": MODELS,
         "log/fixtures/common.json": fixture(setup),

@@ -5,6 +5,7 @@ import { coerce } from "../../../server/src/orm/fields/coerce";
 import { inlineParameters, sqlLiteral } from "../../../server/src/orm/fields/literal";
 import { toStoredParameter } from "../../../server/src/orm/fields/parameter";
 import { parseDuration } from "../../../server/src/orm/fields/parse-text";
+import { releaseOf } from "../../../server/src/orm/releases";
 import type { FieldKind } from "../../../server/src/orm/schema/field-kinds";
 import { DateTime } from "../../../server/src/values/datetime";
 import type { Datum } from "../../../server/src/values/datum";
@@ -17,6 +18,7 @@ function on(vendor: Vendor): Connection {
   const now = DateTime.fromIso("2024-11-05T12:00Z");
   return {
     vendor,
+    release: releaseOf("5.2"),
     useTz: true,
     defaultZone: zone,
     activeZone: zone,

@@ -133,15 +133,15 @@ export class Workspace {
       runtime: require.resolve("web-tree-sitter/web-tree-sitter.wasm"),
       grammar: require.resolve("tree-sitter-python/tree-sitter-python.wasm"),
     }));
-    const { settingsModule, now = currentInstant() } = options;
+    const { settingsModule, djangoVersion, now = currentInstant() } = options;
     const [environment, interpreter] = [options.environment, options.interpreter].map(
       (each) => each && sourcePath(each),
     );
     const root = this.rootOf(file, options.boundary);
-    const choices = JSON.stringify([settingsModule, environment, interpreter]);
+    const choices = JSON.stringify([settingsModule, environment, interpreter, djangoVersion]);
     let known = this.projects.get(root);
     if (known?.choices !== choices) {
-      const project = new Project(root, this.files, { now, settingsModule, environment, interpreter });
+      const project = new Project(root, this.files, { now, settingsModule, environment, interpreter, djangoVersion });
       const loaded = this.during(`Reading ${path.basename(root)}`, () => void project.django);
       this.projects.set(root, (known = { choices, open: new OpenProject(project), loaded }));
     }

@@ -5,7 +5,6 @@ import { perProject, type Django } from "../context";
 import { swappedFor } from "../models/declare";
 import { classOf, registryOf } from "../models/registry";
 import { appsOf } from "./apps";
-import { FOLLOWED_VERSION } from "./version";
 
 /** `apps.get_model`. It reads the app's models first, so that it also works while they load. */
 export function findModel(dj: Django, label: string, name?: string): Class {
@@ -99,7 +98,7 @@ export function installApps(dj: Django): void {
   }));
   dj.define("django.conf", () => ({ settings: settingsObject(dj) }));
   dj.define("django", () => {
-    const version = dj.version?.number ?? FOLLOWED_VERSION;
+    const version = dj.version?.number ?? dj.release.series;
     const VERSION = new Tuple([...[...version.split(".").map(BigInt), 0n, 0n].slice(0, 3), "final", 0n]);
     return { VERSION, __version__: version, get_version: fn(() => version), setup: NO_OP };
   });

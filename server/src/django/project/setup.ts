@@ -18,6 +18,8 @@ export interface ProjectOptions {
   readonly environment?: string;
   /** The interpreter that the editor has chosen. Unlike `environment`, it is no problem if it has no packages. */
   readonly interpreter?: string;
+  /** A version of Django, such as `6.0`, instead of the one that the project's files give. */
+  readonly djangoVersion?: string;
   readonly now: DateTime;
 }
 
@@ -38,7 +40,9 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   const stated = chosen === undefined ? undefined : environmentAt(sources, chosen);
   // The editor may have chosen a system Python that knows nothing of this project.
   const environment = stated?.djangoVersion ? stated : (findEnvironment(sources, home) ?? stated);
-  const version = findDjangoVersion(sources, home, environment);
+  const { djangoVersion: number } = options;
+  const version =
+    number === undefined ? findDjangoVersion(sources, home, environment) : { number, source: "Querysight's options" };
   const django = new Django({ root, environment, version }, sources, options.now);
   if (options.environment && !stated) {
     django.report(`There is no Python environment with packages at ${options.environment}.`);

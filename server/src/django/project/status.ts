@@ -2,7 +2,6 @@ import type { Vendor } from "../../orm/connection";
 import { describeModel, type ModelStatus } from "../models/status";
 import { appsOf } from "./apps";
 import type { Project } from "./project";
-import { FOLLOWED_VERSION } from "./version";
 
 export interface DatabaseStatus {
   readonly alias: string;
@@ -47,7 +46,7 @@ export function projectStatus({ root, setup }: Project): ProjectStatus {
     environment: environment?.folder,
     djangoVersion: django.version?.number,
     djangoVersionSource: django.version?.source,
-    followedVersion: FOLLOWED_VERSION,
+    followedVersion: django.release.series,
     useTz: settings.useTz,
     timeZone: settings.defaultZone.name,
     databases: [...new Set(["default", ...settings.databases.keys()])].map((alias) => {

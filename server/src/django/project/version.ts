@@ -1,15 +1,15 @@
+import { SERIES, type Series } from "../../orm/releases";
 import type { FileReader } from "../../python";
 import type { Environment } from "./environment";
 import { holds, upwardFrom } from "./paths";
-
-/** The Django whose SQL the compiler writes. */
-export const FOLLOWED_VERSION = "5.2";
 
 export interface DjangoVersion {
   /** `4.2` or `4.2.11`. */
   readonly number: string;
   /** The environment or file that states it. */
   readonly source: string;
+  /** The source allows older followed versions too. */
+  readonly isNewestAllowed?: boolean;
 }
 
 const LEVELS_ABOVE = 2;
@@ -31,13 +31,26 @@ function seriesOf(version: string): number {
   return major * 100 + minor;
 }
 
-export function isFollowed(version: DjangoVersion): boolean {
-  return seriesOf(version.number) === seriesOf(FOLLOWED_VERSION);
+/** The series whose SQL is written for a version: the nearest, or with no clue the newest. */
+export function followedSeries(version: DjangoVersion | undefined): Series {
+  const earlier = SERIES.filter((series) => !version || seriesOf(series) <= seriesOf(version.number));
+  return earlier.at(-1) ?? "5.2";
 }
 
-/** Whether one clause of a requirement, such as `<5.0`, lets the followed version in. */
-function admitsFollowed(operator: string, bound: string): boolean {
-  const [followed, series] = [seriesOf(FOLLOWED_VERSION), seriesOf(bound)];
+/** What an answer takes for granted about the project's Django, where it isn't one that is followed. */
+export function versionDoubt(version: DjangoVersion | undefined): string | undefined {
+  const series = followedSeries(version);
+  if (!version) return `the project is on Django ${series}, the newest (nothing in it names a version)`;
+  if (version.isNewestAllowed) return `the project is on Django ${series}, the newest that its requirements allow`;
+  const isFollowed = seriesOf(version.number) === seriesOf(series);
+  return isFollowed
+    ? undefined
+    : `Django ${version.number} sends the same SQL as Django ${series}, which this answer follows`;
+}
+
+/** Whether one clause of a requirement, such as `<5.0`, lets a series in. */
+function admits(candidate: Series, operator: string, bound: string): boolean {
+  const [followed, series] = [seriesOf(candidate), seriesOf(bound)];
   const parts = bound.split(".").filter((part) => part !== "*");
   const sameMajor = Math.floor(followed / 100) === Math.floor(series / 100);
   if (operator === "!=") return true;
@@ -48,8 +61,8 @@ function admitsFollowed(operator: string, bound: string): boolean {
   return floats ? sameMajor && followed >= series : followed === series;
 }
 
-/** The version that a requirement stands for: the followed one where it allows that, else the oldest that it names. */
-function versionRequired(text: string): string | undefined {
+/** The version that a requirement stands for: the newest followed one that it allows, else the oldest that it names. */
+function versionRequired(text: string): Omit<DjangoVersion, "source"> | undefined {
   const requirement = REQUIRED.exec(text.replace(/^\s*#.*$/gm, ""))?.[1] ?? "";
   const clauses = Array.from(requirement.matchAll(/([<>=~!^]*)\s*(\d[\d.*]*)/g), ([, operator = "", bound = ""]) => ({
     operator,
@@ -58,8 +71,10 @@ function versionRequired(text: string): string | undefined {
   const [first] = clauses.toSorted((a, b) => Number(a.operator.startsWith("<")) - Number(b.operator.startsWith("<")));
   if (!first) return undefined;
   const isPinned = first.operator === "==" && !first.bound.includes("*");
-  if (!isPinned && clauses.every(({ operator, bound }) => admitsFollowed(operator, bound))) return FOLLOWED_VERSION;
-  return first.operator === "<" ? releaseBefore(first.bound) : first.bound.replace(/\.\*$/, "");
+  const allowed = SERIES.filter((series) => clauses.every(({ operator, bound }) => admits(series, operator, bound)));
+  const newest = allowed.at(-1);
+  if (!isPinned && newest) return { number: newest, isNewestAllowed: allowed.length > 1 };
+  return { number: first.operator === "<" ? releaseBefore(first.bound) : first.bound.replace(/\.\*$/, "") };
 }
 
 /** Each major version has the feature releases 0, 1 and 2. */
@@ -68,24 +83,24 @@ function releaseBefore(bound: string): string {
   return minor > 0 ? `${major}.${minor - 1}` : `${major - 1}.2`;
 }
 
-function* statedVersions(reader: FileReader, folder: string): Generator<readonly [string, string | undefined]> {
+function* statedVersions(reader: FileReader, folder: string): Generator<DjangoVersion> {
   const present = (names: readonly string[]): string[] =>
     names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
   const listed = (where: string, pattern: RegExp): string[] =>
     (reader.list(where) ?? []).filter((name) => pattern.test(name)).map((name) => `${where}/${name}`);
-  for (const file of present(LOCK_FILES))
-    yield [
-      file,
-      LOCKED.exec(reader.read(file) ?? "")
-        ?.slice(1)
-        .find(Boolean),
-    ];
+  for (const source of present(LOCK_FILES)) {
+    const number = LOCKED.exec(reader.read(source) ?? "")
+      ?.slice(1)
+      .find(Boolean);
+    if (number) yield { number, source };
+  }
   const requirements = [
     ...listed(folder, /^requirements.*\.(txt|in)$/),
     ...listed(`${folder}/requirements`, /\.(txt|in)$/),
   ];
   for (const file of [...requirements.sort(), ...present(REQUIREMENT_FILES)]) {
-    yield [file, versionRequired(reader.read(file) ?? "")];
+    const required = versionRequired(reader.read(file) ?? "");
+    if (required) yield { ...required, source: file };
   }
 }
 
@@ -97,7 +112,8 @@ export function findDjangoVersion(
 ): DjangoVersion | undefined {
   if (environment?.djangoVersion) return { number: environment.djangoVersion, source: environment.folder };
   for (const folder of upwardFrom(root).slice(0, LEVELS_ABOVE + 1)) {
-    for (const [source, number] of statedVersions(reader, folder)) if (number) return { number, source };
+    const [stated] = statedVersions(reader, folder);
+    if (stated) return stated;
     if (holds(reader, folder, ".git")) break;
   }
   return undefined;

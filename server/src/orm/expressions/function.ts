@@ -32,6 +32,8 @@ export interface FunctionDefinition {
   readonly read?: (call: Call, connection: Connection) => (cell: Datum) => Datum;
   /** What stands in when the query matches nothing and isn't sent. Undefined: the database has to be asked. */
   readonly whenEmpty?: (call: Call) => Param | undefined;
+  /** An aggregate whose template has had a place for ORDER BY in every release. */
+  readonly isOrderable?: boolean;
   /** Left out of GROUP BY. */
   readonly ungrouped?: boolean;
   /** What a user's class states as `contains_aggregate`, whatever its role. */

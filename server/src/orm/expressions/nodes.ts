@@ -225,6 +225,8 @@ export interface Subquery extends Node {
   readonly kind: "subquery";
   /** A bare queryset, or the class that wraps it. */
   readonly form: "queryset" | "scalar" | "exists" | "array";
+  /** A queryset that the user had wrapped in `Subquery`. */
+  readonly wasWrapped?: boolean;
   readonly query: Query;
   readonly extra?: ReadonlyMap<string, string>;
 }

@@ -67,8 +67,9 @@ function readDateTime(cell: Datum, type: FieldType, { useTz, storageZone }: Conn
   return value.zone ? value : value.withZone(storageZone);
 }
 
-function readDecimal(cell: Datum, type: FieldType, _: Connection, isColumn: boolean): Decimal {
-  const value = Decimal.of(number(cell, type)).toPrecision(FLOAT_DIGITS);
+function readDecimal(cell: Datum, type: FieldType, { release }: Connection, isColumn: boolean): Decimal {
+  const text = release.readsExactDecimals && (typeof cell === "bigint" || typeof cell === "string") ? String(cell) : "";
+  const value = Decimal.parse(text) ?? Decimal.of(number(cell, type)).toPrecision(FLOAT_DIGITS);
   if (!isColumn || type.decimalPlaces === undefined) return value;
   return value.quantize(-type.decimalPlaces, "ROUND_HALF_EVEN", type.maxDigits);
 }

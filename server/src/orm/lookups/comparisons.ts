@@ -1,12 +1,13 @@
 import { type Datum, isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { isCondition } from "../expressions/types";
 import { Placeholder } from "../placeholder";
 import { joined, raw, type Sql, sql } from "../sql/fragment";
+import { standsAlone } from "../sql/truth";
 import { Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition, LookupTable } from "./definition";
@@ -27,8 +28,9 @@ export const LT = comparison("lt", "<");
 export const LTE = comparison("lte", "<=");
 
 /** True or False, where the left side is a condition and so can stand alone. */
-function truthWanted({ left, right }: Lookup, { connection }: Writer): boolean | undefined {
-  if (right.kind !== "plain" || !isCondition(left)) return undefined;
+function truthWanted({ left, right }: Lookup, writer: Writer): boolean | undefined {
+  if (right.kind !== "plain" || !isCondition(left) || !standsAlone(left, writer)) return undefined;
+  const { connection } = writer;
   const given = knownValue(right.value, connection);
   if (!(given instanceof Placeholder)) return typeof given === "boolean" ? given : undefined;
   connection.assume(`\`${given.name}\` is True; for False, Django writes NOT in front`);
@@ -53,7 +55,7 @@ export const EXACT: LookupDefinition = {
   },
 };
 
-function prepareRange(lookup: Lookup, settings: TimeSettings): Operand {
+function prepareRange(lookup: Lookup, settings: ProjectSettings): Operand {
   const { right } = lookup;
   if (right.kind !== "plain" || !(right.value instanceof Placeholder)) return coercedList(lookup, settings);
   const pair = right.value;
@@ -72,11 +74,17 @@ export const RANGE: LookupDefinition = {
   write(lookup, writer): Sql {
     const left = leftSide(lookup, writer);
     if (isExpr(lookup.right)) {
+      if (writer.connection.release.checksRangeLength) {
+        throw new Raised("ValueError", "`range` takes two ends, not one expression.", lookup.right.span);
+      }
       // Django takes the first two characters of the expression's SQL for the ends, and the database refuses that.
       const { text, params } = storedRightSide(lookup, writer);
       return sql`${left} BETWEEN ${raw(`${text.charAt(0)} AND ${text.charAt(1)}`, params)}`;
     }
     const ends = rightItems(lookup, writer);
+    const { release } = writer.connection;
+    if (ends.length !== 2 && release.checksRangeLength)
+      throw new Raised("ValueError", "`range` takes two ends.", lookup.right.span);
     if (ends.length < 2) {
       throw new Raised(ends.length === 0 ? "ValueError" : "IndexError", "`range` takes two ends.", lookup.right.span);
     }

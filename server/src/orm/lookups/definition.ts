@@ -1,5 +1,5 @@
 import type { Span } from "../../values/span";
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import type { Expr, Lookup, Operand } from "../expressions/nodes";
 import type { FieldType } from "../schema/field";
 import type { Sql } from "../sql/fragment";
@@ -13,7 +13,7 @@ export interface LookupDefinition {
   /** The built-in lookup that a user's class extends. */
   readonly base?: LookupDefinition;
   /** Checks the right side, whose expressions are bound, and brings its values to the left side's type. Default: `coerced`. */
-  readonly prepare?: (lookup: Lookup, settings: TimeSettings) => Operand;
+  readonly prepare?: (lookup: Lookup, settings: ProjectSettings) => Operand;
   /** `None` is a value to compare with, not another way to write `isnull`. */
   readonly takesNone?: boolean;
   readonly write: (lookup: Lookup, writer: Writer) => Sql;

@@ -1,7 +1,7 @@
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import { plain, value } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { typeOf } from "../expressions/types";
@@ -29,17 +29,19 @@ export function listed({ right, definition }: Lookup): readonly Operand[] | unde
 }
 
 /** A list with each item brought to the left side's type. Beside an expression, values become expressions too. */
-export function coercedList(lookup: Lookup, settings: TimeSettings): Operand {
+export function coercedList(lookup: Lookup, settings: ProjectSettings): Operand {
   const { left, right } = lookup;
   if (isExpr(right)) return right;
   const type = typeOf(left);
-  const items = listed(lookup)?.map((item) => coerced({ ...lookup, right: item }, settings));
+  const given = listed(lookup);
+  const keepsValues = settings.release.typesListedValues && given?.some(isExpr);
+  const items = given?.map((item) => (keepsValues ? item : coerced({ ...lookup, right: item }, settings)));
   if (!items) {
     const one = (each: Datum): Datum => (type ? coerce(type, each, settings) : each);
     const unknown = typedFor(left, right.kind === "plain" ? right.value : null);
-    return { ...plain(mapParam(unknown, (given) => (isList(given) ? given.map(one) : one(given)))), span: right.span };
+    return { ...plain(mapParam(unknown, (all) => (isList(all) ? all.map(one) : one(all)))), span: right.span };
   }
   const wrap = (item: Operand): Operand =>
-    item.kind === "plain" ? value(item.value, typeof item.value === "string" ? type : undefined) : item;
+    item.kind === "plain" ? value(item.value, keepsValues || typeof item.value === "string" ? type : undefined) : item;
   return { kind: "items", items: items.some(isExpr) ? items.map(wrap) : items, span: right.span };
 }

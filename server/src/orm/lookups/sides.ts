@@ -1,6 +1,6 @@
 import { isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Connection, TimeSettings } from "../connection";
+import type { Connection, ProjectSettings } from "../connection";
 import { plain, value } from "../expressions/build";
 import { type Expr, isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { requireType, typeIfAgreed, typeOf } from "../expressions/types";
@@ -14,7 +14,7 @@ import type { Writer } from "../sql/writer";
 import type { LookupDefinition } from "./definition";
 
 /** Checks a lookup's right side against its left. */
-export function prepare(lookup: Lookup, settings: TimeSettings): Lookup {
+export function prepare(lookup: Lookup, settings: ProjectSettings): Lookup {
   const { left, right, definition } = lookup;
   if (right.kind === "subquery" && right.form === "queryset" && bilateralTransforms(left).length > 0) {
     throw new Raised("NotImplementedError", "A bilateral transform can't be applied to a queryset.", right.span);
@@ -54,7 +54,7 @@ function refuseAsValue(operand: Operand, type: FieldType | undefined): never {
 }
 
 /** The right side with its value brought to the left side's type. */
-export function coerced({ left, right }: Lookup, settings: TimeSettings): Operand {
+export function coerced({ left, right }: Lookup, settings: ProjectSettings): Operand {
   if (isExpr(right)) return right;
   const type = typeOf(left);
   if (right.kind !== "plain") return refuseAsValue(right, type);

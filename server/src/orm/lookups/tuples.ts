@@ -50,6 +50,9 @@ function tupleOf(lookup: Lookup, operand: Operand, wanted: string): Operand {
   return items?.length === columns.length ? { kind: "items", items, span: operand.span } : refuse(lookup, wanted);
 }
 
+const comparesTuples = ({ dialect, connection }: Writer): boolean =>
+  dialect.comparesTuples || (connection.vendor === "sqlite" && connection.release.comparesTuplesOnSqlite === true);
+
 const tupleSql = (parts: readonly Sql[]): Sql => sql`(${joined(parts)})`;
 
 function valuesSql(lookup: Lookup, tuple: Operand, writer: Writer): Sql {
@@ -96,7 +99,7 @@ function tupleComparison(single: LookupDefinition, operator: string, strict?: Lo
       const { right } = lookup;
       const written = isExpr(right) ? writer.write(right) : valuesSql(lookup, right, writer);
       if (isExpr(right) && right.kind !== "columns" && !isQueryset(right)) refuse(lookup, "another composite key");
-      if (writer.dialect.comparesTuples || (isQueryset(right) && !strict)) {
+      if (comparesTuples(writer) || (isQueryset(right) && !strict)) {
         return sql`(${writer.write(lookup.left)}) ${operator} ${right.kind === "columns" ? tupleSql([written]) : written}`;
       }
       if (isQueryset(right))
@@ -138,14 +141,13 @@ const TUPLE_IN: LookupDefinition = {
   },
   write(lookup, writer) {
     const { left, right } = lookup;
-    const { comparesTuples } = writer.dialect;
-    if (isQueryset(right) && !comparesTuples) return writer.write(someRowMatches(lookup, right));
+    if (isQueryset(right) && !comparesTuples(writer)) return writer.write(someRowMatches(lookup, right));
     if (isExpr(right)) return sql`(${writer.write(left)}) IN ${writer.write(right)}`;
     const lacksNull = (tuple: Operand): boolean =>
       !itemsIn(tuple)?.some((item) => item.kind === "plain" && item.value === null);
     const tuples = (itemsIn(right) ?? []).filter(lacksNull);
     if (tuples.length === 0) throw Verdict.never;
-    if (comparesTuples)
+    if (comparesTuples(writer))
       return sql`(${writer.write(left)}) IN ${tupleSql(tuples.map((tuple) => valuesSql(lookup, tuple, writer)))}`;
     return writer.write(
       where(

@@ -1,8 +1,9 @@
 import { blaming, Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { column, plain, where } from "../expressions/build";
-import type { Column, Columns, Expr, Keyword, Lookup, Operand } from "../expressions/nodes";
+import { column, extend, plain, where } from "../expressions/build";
+import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../expressions/nodes";
 import { mapOperand } from "../expressions/traverse";
+import { isKey, KEY } from "../functions/json";
 import { prepare } from "../lookups/sides";
 import type { Model } from "../schema/model";
 import { relatedModel } from "../schema/relations";
@@ -36,6 +37,9 @@ export function compare(
   }
   const lookup = blaming(right.span, () => prepare({ kind: "lookup", definition, left, right, span }, settings));
   if (lookup.right.kind !== "plain" || lookup.right.value !== null || definition.takesNone) return lookup;
+  if (last === "iexact" && isKey(left) && settings.release.hasJsonNull) {
+    return compare(draft, { ...left, definition: KEY, output: undefined }, [], right, span);
+  }
   if (last === "exact" || last === "iexact") return compare(draft, left, ["isnull"], plain(true), span);
   throw new Raised(
     "ValueError",
@@ -57,13 +61,21 @@ function comparedColumn(route: Route, { alias, field }: Landing): Column | Colum
   return isPlain || found.kind === "columns" ? found : { ...found, output: route.field };
 }
 
-/** NOT of an unknown is unknown. These tests make a negated comparison keep the rows in which a side is NULL. */
-function nullGuards(draft: Draft, route: Route, landing: Landing, right: Operand): Lookup[] {
-  const { alias, field } = landing;
-  const own = field.null === true || isOuter(draft, alias);
-  const left = comparedColumn({ ...route, relation: undefined }, landing);
-  const sides = [...(own ? [left] : []), ...(right.kind === "column" && right.field.null ? [right] : [])];
-  return sides.map((side) => compare(draft, side, ["isnull"], plain(false), route.span));
+const listsNone = ({ definition, right }: Lookup): boolean =>
+  definition.name === "in" &&
+  right.kind === "items" &&
+  right.items.some((item) => item.kind === "plain" && item.value === null);
+
+/** NOT of an unknown is unknown. Further tests make a negated comparison keep the rows in which a side is NULL. */
+function guardedAgainstNull(draft: Draft, lookup: Lookup, route: Route, landing: Landing, right: Operand): Where {
+  const isNull = (side: Expr, wanted: boolean): Lookup => compare(draft, side, ["isnull"], plain(wanted), route.span);
+  let clause = where([lookup]);
+  if (landing.field.null === true || isOuter(draft, landing.alias)) {
+    const matchesNull = draft.model.release.excludesListedNull === true && listsNone(lookup);
+    const left = comparedColumn({ ...route, relation: undefined }, landing);
+    clause = extend(clause, isNull(left, matchesNull), matchesNull ? "OR" : "AND");
+  }
+  return right.kind === "column" && right.field.null ? extend(clause, isNull(right, false), "AND") : clause;
 }
 
 function bindOperand(position: Position, operand: Operand): { right: Operand; used: string[] } {
@@ -111,5 +123,5 @@ export function compareKeyword(position: Position, keyword: Keyword): Condition 
     return { clause: where([lookup]), demands: findsMissing ? [] : demands };
   }
   if (!position.negated || given === null) return { clause: where([lookup]), demands };
-  return { clause: where([lookup, ...nullGuards(draft, route, landing, right)]), demands: [] };
+  return { clause: guardedAgainstNull(draft, lookup, route, landing, right), demands: [] };
 }

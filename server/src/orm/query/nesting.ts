@@ -1,4 +1,6 @@
 import type { Expr, Subquery } from "../expressions/nodes";
+import { relationOf, requireType, typeOf } from "../expressions/types";
+import { lineage } from "../schema/field-kinds";
 import { bindIn, rebindSides } from "./bind";
 import { existenceOf } from "./existence";
 import { edit, type Query, type Source } from "./query";
@@ -34,7 +36,19 @@ function nest(scope: Scope, query: Query): Query {
   });
 }
 
-export function bindSubquery(scope: Scope, node: Subquery): Subquery {
+/** Whether a `Subquery` adds nothing to its queryset but, perhaps, a type. */
+const isPlain = ({ form, custom, extra }: Subquery): boolean => form === "scalar" && !custom && !extra?.has("template");
+
+function unwrapped(node: Subquery): Expr {
+  const stated = requireType(node);
+  const bare: Subquery = { ...node, form: "queryset", output: undefined, wasWrapped: true };
+  const own = relationOf(bare)?.via ?? typeOf(bare);
+  const isSame = !node.output || (own !== undefined && lineage(own)[0] === lineage(stated)[0]);
+  return isSame ? bare : { kind: "wrapper", inner: bare, output: stated, span: node.span };
+}
+
+export function bindSubquery(scope: Scope, node: Subquery): Expr {
   const query = node.form === "exists" && !node.query.nested ? existenceOf(node.query) : node.query;
-  return { ...node, query: nest(scope, query) };
+  const bound = { ...node, query: nest(scope, query) };
+  return query.model.release.unwrapsSubqueries && isPlain(node) ? unwrapped(bound) : bound;
 }

@@ -20,6 +20,10 @@ export function firstSelected(query: Query): Expr | undefined {
 }
 
 /** How many columns a queryset gives when a lookup compares with it. */
-export function comparedWidth({ outputs, model }: Query): number {
+export function comparedWidth({ outputs, columns, model }: Query): number {
+  const width = (node: Expr): number => (node.kind === "columns" ? node.field.model.keyFields.length : 1);
+  if (model.release.countsOnlyFields) {
+    return outputs && columns.length > 0 ? columns.reduce((sum, node) => sum + width(node), 0) : model.keyFields.length;
+  }
   return [...(outputs?.keys() ?? ["pk"])].reduce((sum, name) => sum + (name === "pk" ? model.keyFields.length : 1), 0);
 }

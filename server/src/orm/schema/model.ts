@@ -1,3 +1,4 @@
+import type { Release } from "../releases";
 import type { ModelDeclaration } from "./declaration";
 import { type ColumnField, type Field, hasColumn } from "./field";
 import type { Schema } from "./schema";
@@ -88,6 +89,11 @@ export class Model {
   /** `app_label.ModelName`. */
   get label(): string {
     return `${this.appLabel}.${this.name}`;
+  }
+
+  /** The project's Django. */
+  get release(): Release {
+    return this.schema.settings.release;
   }
 
   get isProxy(): boolean {

@@ -1,11 +1,11 @@
-import type { TimeSettings } from "../connection";
+import type { ProjectSettings } from "../connection";
 import { LookupRegistry } from "../lookups/registry";
 import type { ModelDeclaration } from "./declaration";
 import type { Field } from "./field";
 import { layOut, throughDeclaration } from "./layout";
 import { Model, type ReverseRelation } from "./model";
 
-export interface SchemaSettings extends TimeSettings {
+export interface SchemaSettings extends ProjectSettings {
   /** App labels in the order of `INSTALLED_APPS`, which is the order of cascades. */
   readonly apps: readonly string[];
   /** Whether `django.contrib.postgres` is installed: it adds lookups to text fields. */

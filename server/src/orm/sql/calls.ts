@@ -2,12 +2,20 @@ import { Raised } from "../../values/errors";
 import { value } from "../expressions/build";
 import type { Call, Expr } from "../expressions/nodes";
 import { whenEmpty } from "../functions/empty";
+import type { Release } from "../releases";
 import { fill, joined, raw, type Sql, sql } from "./fragment";
 import { attempt, Verdict } from "./verdict";
 import type { TemplateChoices, Writer } from "./writer";
 
 const PLAIN_TEMPLATE = "%(function)s(%(expressions)s)";
-const AGGREGATE_TEMPLATE = "%(function)s(%(distinct)s%(expressions)s)";
+
+/** The first SQLite with ORDER BY in aggregates, and with STRING_AGG. */
+export const SQLITE_ORDERS_AGGREGATES = 3.44;
+
+export function aggregateTemplate({ aggregatesPlaceClauses }: Release, isOrderable: boolean): string {
+  if (aggregatesPlaceClauses) return "%(function)s(%(distinct)s%(expressions)s%(order_by)s)%(filter)s";
+  return `%(function)s(%(distinct)s%(expressions)s${isOrderable ? " %(order_by)s" : ""})`;
+}
 
 /** An expression that needs no database is written as its result. Undefined where that isn't known. */
 export function resultSql(node: Expr, writer: Writer): Sql | undefined {
@@ -31,9 +39,25 @@ export function orderBySql(items: readonly Expr[] | undefined, writer: Writer): 
 }
 
 function filterSql({ filter }: Call, writer: Writer): Sql {
-  const written = filter ? attempt(() => writer.write(filter)) : true;
+  if (!filter) return raw("");
+  const written = attempt(() => writer.write(filter));
   if (written === false) throw Verdict.never;
-  return written === true ? raw("") : sql` FILTER (WHERE ${written})`;
+  if (written === true && !writer.connection.release.aggregatesPlaceClauses) return raw("");
+  return sql` FILTER (WHERE ${written === true ? writer.write(value(true)) : written})`;
+}
+
+/** An aggregate's ORDER BY, with a space in front where its template leaves none. */
+function innerOrderSql({ orderBy, span }: Call, writer: Writer): Sql {
+  const { release, vendor, version = Infinity } = writer.connection;
+  if (!orderBy || !release.aggregatesPlaceClauses) return orderBySql(orderBy, writer);
+  if (vendor === "sqlite" && version < SQLITE_ORDERS_AGGREGATES) {
+    throw new Raised(
+      "NotSupportedError",
+      `An aggregate takes \`order_by\` from SQLite ${SQLITE_ORDERS_AGGREGATES} on.`,
+      span,
+    );
+  }
+  return sql` ${orderBySql(orderBy, writer)}`;
 }
 
 export function templateSql(node: Call, writer: Writer, choices: TemplateChoices = {}): Sql {
@@ -44,7 +68,8 @@ export function templateSql(node: Call, writer: Writer, choices: TemplateChoices
   }
   const filter = filterSql(node, writer);
   const args = listSql(node.args, writer, choices.joiner ?? extra?.get("arg_joiner") ?? definition.joiner);
-  const ordering = orderBySql(node.orderBy, writer);
+  const ordering = innerOrderSql(node, writer);
+  const { release } = writer.connection;
   const stated = (name: string): string | undefined => choices.extra?.get(name) ?? extra?.get(name);
   const own = new Map([
     ["expressions", args.text],
@@ -57,9 +82,11 @@ export function templateSql(node: Call, writer: Writer, choices: TemplateChoices
     choices.template ??
     stated("template") ??
     definition.template ??
-    (isAggregate ? AGGREGATE_TEMPLATE : PLAIN_TEMPLATE);
+    (isAggregate ? aggregateTemplate(release, definition.isOrderable === true) : PLAIN_TEMPLATE);
+  if (isAggregate) own.set("filter", filter.text);
   const text = fill(template, (name) => own.get(name) ?? stated(name));
-  return joined([raw(text, [...args.params, ...ordering.params]), filter], "");
+  const params = [...args.params, ...ordering.params, ...filter.params];
+  return raw(release.aggregatesPlaceClauses ? text : text + filter.text, params);
 }
 
 export function callSql(node: Call, writer: Writer): Sql {

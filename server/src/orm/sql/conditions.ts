@@ -2,9 +2,11 @@ import { arithmetic, call, value, where } from "../expressions/build";
 import type { Case, Expr, Not, Where } from "../expressions/nodes";
 import { storageKindOf, typeOf } from "../expressions/types";
 import { columnType } from "../fields/column-type";
+import { cast } from "../functions/comparison";
 import { MOD } from "../functions/math";
 import { EXACT } from "../lookups/comparisons";
 import { joined, type Sql, sql } from "./fragment";
+import { standsAlone } from "./truth";
 import { attempt, Verdict } from "./verdict";
 import type { Writer } from "./writer";
 
@@ -41,11 +43,18 @@ export function whereSql(node: Where, writer: Writer): Sql {
 export function notSql({ inner }: Not, writer: Writer): Sql {
   const written = attempt(() => writer.write(inner));
   if (written === true) throw Verdict.always;
-  return written === false ? writer.write(value(true)) : sql`NOT ${written}`;
+  if (written === false) return writer.write(value(true));
+  return standsAlone(inner, writer) ? sql`NOT ${written}` : sql`((${written}) = 0)`;
 }
 
 /** PostgreSQL would take the branches of these types for text. */
 const CAST_IN_CASE = new Set(["GenericIPAddressField", "IPAddressField", "TimeField", "UUIDField"]);
+
+/** On its own, a constant has no other branch to take its type from. */
+function loneDefault(node: Expr, { connection }: Writer): Expr {
+  const type = node.kind === "value" && connection.release.castsLoneDefault ? typeOf(node) : undefined;
+  return type ? cast(node, type) : node;
+}
 
 export function caseSql(node: Case, writer: Writer): Sql {
   const branches: Sql[] = [];
@@ -57,8 +66,8 @@ export function caseSql(node: Case, writer: Writer): Sql {
     otherwise = branch.result;
     break;
   }
+  if (branches.length === 0) return writer.write(node.branches.length > 0 ? loneDefault(otherwise, writer) : otherwise);
   const last = writer.write(otherwise);
-  if (branches.length === 0) return last;
   const whole = sql`CASE ${joined(branches, " ")} ELSE ${last} END`;
   const type = typeOf(node);
   if (!type || writer.connection.vendor !== "postgresql" || !CAST_IN_CASE.has(storageKindOf(node) ?? "")) return whole;

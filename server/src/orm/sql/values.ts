@@ -1,3 +1,4 @@
+import { Decimal } from "../../values/decimal";
 import type { Connection } from "../connection";
 import type { Value } from "../expressions/nodes";
 import { typeOf } from "../expressions/types";
@@ -7,7 +8,7 @@ import { toParameter, toStoredParameter } from "../fields/parameter";
 import { mapParam, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
-import { raw, type Sql } from "./fragment";
+import { raw, type Sql, sql } from "./fragment";
 import type { Writer } from "./writer";
 
 /** PostgreSQL is told the type of an array or a range. */
@@ -29,5 +30,8 @@ export function valueSql(node: Value, writer: Writer): Sql {
       : toParameter(type, coerce(type, each, connection), connection);
   });
   const mark = placeholderOf(type, connection);
-  return writer.castDecimal(node, param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]));
+  const written = param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]);
+  const isDecimal = isA(type, "DecimalField") && (node.value instanceof Decimal || node.value instanceof Placeholder);
+  const asReal = isDecimal && dialect.castsDecimals && connection.release.castsDecimalValuesToReal;
+  return asReal ? sql`(CAST(${written} AS REAL))` : writer.castDecimal(node, written);
 }

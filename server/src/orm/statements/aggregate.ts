@@ -1,6 +1,6 @@
 import { blaming, Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { call, column } from "../expressions/build";
+import { call, column, name as reference } from "../expressions/build";
 import { identity, substitute } from "../expressions/identity";
 import type { Expr } from "../expressions/nodes";
 import {
@@ -20,7 +20,7 @@ import { bind } from "../query/bind";
 import { checkAlias } from "../query/naming";
 import { clearIdleOrdering, clearOrdering } from "../query/ordering";
 import { addAnnotation, showAnnotations } from "../query/projection";
-import { type Draft, draftOf, isSliced, newQuery, type Query } from "../query/query";
+import { type Draft, draftOf, isPath, isSliced, newQuery, type Query } from "../query/query";
 import { shownAnnotations } from "../query/selection";
 import { useRoot } from "../query/sources";
 import { type Named, nameOf } from "../query/steps/annotating";
@@ -125,12 +125,26 @@ function overSubquery(
   });
 }
 
+/** Whether the ordering is kept because it may add to GROUP BY, and so change the number of rows. */
+function ordersBeyondGroups(query: Query): boolean {
+  const { model, groupBy, ordering, extraOrdering } = query;
+  if (!model.release.keepsGroupingOrder) return false;
+  if (extraOrdering.length > 0 || typeof groupBy !== "object") return extraOrdering.length > 0;
+  const [draft, grouped] = [draftOf(query), new Set(groupBy.map(identity))];
+  return ordering.some((item) => {
+    if (!isPath(item)) return !grouped.has(identity(bind(draft, item)));
+    return item.path === "?" || !grouped.has(identity(bind(draft, reference(item.path.replace(/^-/, "")))));
+  });
+}
+
 function totalsStatement(draft: Draft, totals: Totals, connection: Connection): Statement | undefined {
   const { having, windows } = sortConditions(draft.where, false);
   const aggregates = having !== undefined || [...draft.annotations.values()].some(hasAggregate);
   const read = [...totals.values()].flatMap(selectedNames).flatMap((name) => draft.annotations.get(name) ?? []);
   const readsComputed = read.some(
-    (node) => hasWindow(node) || (hasSubquery(node) && !(node.kind === "subquery" && node.form === "queryset")),
+    (node) =>
+      hasWindow(node) ||
+      (hasSubquery(node) && !(node.kind === "subquery" && node.form === "queryset" && !node.wasWrapped)),
   );
   const reshapesRows =
     typeof draft.groupBy === "object" || isSliced(draft) || draft.distinct || draft.setOperation !== undefined;
@@ -142,7 +156,7 @@ function totalsStatement(draft: Draft, totals: Totals, connection: Connection): 
 
   draft.nested = true;
   showAnnotations(draft, shownAnnotations(draft).keys());
-  clearIdleOrdering(draft);
+  if (!ordersBeyondGroups(draft)) clearIdleOrdering(draft);
   if (!draft.distinct) trimRows(draft, totals, aggregates, windows !== undefined);
   return overSubquery(draft, totals, connection, keepsEmpty);
 }

@@ -24,7 +24,9 @@ function onClause(alias: string, { parent, condition }: Join, hop: Hop, writer: 
 }
 
 function sourceSql(alias: string, { table, join }: Source, writer: Writer): Sql {
-  const name = writer.alias(table) + (alias === table ? "" : ` ${alias}`);
+  const name =
+    writer.alias(table) +
+    (alias === table ? "" : ` ${writer.connection.release.quotesAliases ? writer.alias(alias) : alias}`);
   if (!join) return raw(name);
   const on = join.hop ? onClause(alias, join, join.hop, writer) : join.condition && writer.write(join.condition);
   return sql`${join.outer ? "LEFT OUTER" : "INNER"} JOIN ${name} ON ${on ?? ""}`;

@@ -91,13 +91,17 @@ function byPath(draft: Draft, item: Path, reversed: boolean, { model, alias, see
 /** The entries of the SELECT list, by alias and by identity. */
 type Positions = ReadonlyMap<string, Selected>;
 
-function positionsOf(outputs: readonly Output[]): Positions {
-  return new Map(
-    outputs.flatMap(({ expression: source, alias }, index) => {
-      const selected: Selected = { kind: "selected", name: alias ?? "", position: index + 1, source };
-      return [...(alias === undefined ? [] : [[alias, selected] as const]), [identity(source), selected] as const];
-    }),
-  );
+function positionsOf(query: Query, outputs: readonly Output[]): Positions {
+  // DISTINCT ON means the first of equal columns, and the ordering has to name the same one.
+  const takesFirst = query.distinctOn.length > 0 && query.model.release.ordersByFirstPosition;
+  const positions = new Map<string, Selected>();
+  outputs.forEach(({ expression: source, alias }, index) => {
+    const own: Selected = { kind: "selected", name: alias ?? "", position: index + 1, source };
+    const meant = (takesFirst && source.kind !== "raw" ? positions.get(identity(source)) : undefined) ?? own;
+    positions.set(identity(source), meant);
+    if (alias !== undefined) positions.set(alias, query.annotations.has(alias) ? own : meant);
+  });
+  return positions;
 }
 
 function byExpression(given: Expr, { reversed }: Query, positions: Positions): Order {
@@ -140,7 +144,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   const stated = draft.extraOrdering.length > 0 ? draft.extraOrdering : draft.ordering;
   const ordering = followsMeta(draft) && !draft.tableless ? metaOrdering(draft.model) : stated;
   if (ordering.length === 0) return [];
-  const positions = positionsOf(outputs);
+  const positions = positionsOf(draft, outputs);
   const expand = (item: Ordering): Order[] => {
     if (!isPath(item)) return [byExpression(item, draft, positions)];
     if (item.path === "?") return [order(call(RANDOM, []))];

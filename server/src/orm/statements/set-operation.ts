@@ -20,7 +20,7 @@ function selectInParts(draft: Draft, operation: SetOperation, { order, given }: 
       order.span ?? given.span,
     );
   }
-  if (!draft.outputs) {
+  if (!draft.outputs && !draft.model.release.ordersSetOperations) {
     const message =
       "Django fails to order a set operation by something that isn't selected. Annotate each part with it.";
     throw new Raised("TypeError", message, order.span ?? given.span);
@@ -30,7 +30,7 @@ function selectInParts(draft: Draft, operation: SetOperation, { order, given }: 
     ...operation,
     parts: operation.parts.map((part) => edit(part, (each) => addAnnotation(each, name, given))),
   };
-  draft.outputs = new Map(draft.outputs).set(name, draft.columns.length);
+  draft.outputs &&= new Map(draft.outputs).set(name, draft.columns.length);
   draft.columns = [...draft.columns, order.inner];
   return name;
 }

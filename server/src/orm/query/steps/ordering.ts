@@ -4,6 +4,7 @@ import { isAggregate } from "../../expressions/properties";
 import { childrenOf } from "../../expressions/traverse";
 import type { Param } from "../../placeholder";
 import { limitRows } from "../limits";
+import { clearOrdering } from "../ordering";
 import { findRoute, SEPARATOR } from "../paths";
 import { edit, isEmpty, isPath, type Ordering, type Path, type Query } from "../query";
 import { shownAnnotations } from "../selection";
@@ -40,8 +41,8 @@ export function orderBy(query: Query, ordering: readonly Ordering[]): Query {
   refuseSliced(query, "order_by");
   for (const item of ordering) checkOrdering(query, item);
   return edit(query, (draft) => {
+    clearOrdering(draft, true);
     draft.ordering = ordering;
-    draft.extraOrdering = [];
     if (ordering.length === 0) draft.usesMetaOrdering = false;
   });
 }

@@ -1,5 +1,5 @@
 import { Raised } from "../../../values/errors";
-import { clearOrdering } from "../ordering";
+import { clearIdleOrdering, clearOrdering } from "../ordering";
 import { type Draft, edit, isEmpty, type Query, type SetOperation } from "../query";
 
 /** django-cte writes the common table expressions of all parts once, in front. */
@@ -19,7 +19,10 @@ function ofParts(first: Query, operator: SetOperation["operator"], others: reado
     clearOrdering(draft);
     draft.offset = 0n;
     draft.limit = null;
-    const parts = [first, ...others];
+    const { ordersSetOperations = false } = first.model.release;
+    draft.usesMetaOrdering = ordersSetOperations;
+    const unordered = (part: Query): Query => edit(part, (each) => clearIdleOrdering(each, true));
+    const parts = [first, ...(ordersSetOperations ? others.map(unordered) : others)];
     draft.setOperation = {
       operator,
       all,

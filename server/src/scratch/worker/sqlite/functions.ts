@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { sqliteValue, type SqliteValue } from "../../../orm/fields/literal";
 import { Raised, Undecidable } from "../../../values/errors";
 import { floatRatio } from "../../../values/numbers";
@@ -82,6 +82,11 @@ function refuseExtension(): never {
   throw new Undecidable("A preview doesn't load SQLite extensions");
 }
 
+const randomHex = (): string => randomUUID().replaceAll("-", "");
+
+/** A UUID of version 7 starts with the time in milliseconds. */
+const timedHex = (): string => `${Date.now().toString(16).padStart(12, "0")}7${randomHex().slice(13)}`;
+
 /** The functions that Django adds to SQLite. Both builds have SQLite's own math functions, as Python's has. */
 export const FUNCTIONS: readonly SqlFunction[] = [
   ...DATE_FUNCTIONS,
@@ -97,10 +102,23 @@ export const FUNCTIONS: readonly SqlFunction[] = [
   strict("cot", cotangent),
   strict("sign", (value) => BigInt(Math.sign(Number(numeric(value))))),
   { name: "rand", arity: 0, isVolatile: true, call: Math.random },
+  { name: "uuidv4", arity: 0, isVolatile: true, call: randomHex },
+  { name: "uuidv7", arity: 0, isVolatile: true, call: timedHex },
   ...[1, 2].map((arity) => ({ name: "load_extension", arity, call: refuseExtension })),
 ].map((definition) => ({ ...definition, call: reported(definition.name, definition.call) }));
 
+function bitwise(combine: (a: bigint, b: bigint) => bigint): SqlAggregate["finish"] {
+  return (values) => {
+    const present = values.filter((value) => value !== null);
+    return present.length > 0 && present.every((value) => typeof value === "bigint") ? present.reduce(combine) : null;
+  };
+}
+
 export const AGGREGATES: readonly SqlAggregate[] = Object.entries<SqlAggregate["finish"]>({
+  any_value: ([first = null]) => first,
+  bit_and: bitwise((a, b) => a & b),
+  bit_or: bitwise((a, b) => a | b),
+  bit_xor: bitwise((a, b) => a ^ b),
   var_pop: (values) => variance(values, false),
   var_samp: (values) => variance(values, true),
   stddev_pop: (values) => Math.sqrt(Number(variance(values, false))),

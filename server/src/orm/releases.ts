@@ -1,0 +1,67 @@
+import { type Raised, Undecidable } from "../values/errors";
+
+/** What differs between the feature releases of Django. Code asks a `Release` for a trait, never for its number. */
+const CHANGES = {
+  "5.2": [],
+  "6.0": [
+    /** Any aggregate may take `order_by`, and its template says where ORDER BY and FILTER go. Adds StringAgg and AnyValue. */
+    "aggregatesPlaceClauses",
+    /** A plain `Subquery` counts as its queryset. */
+    "unwrapsSubqueries",
+    /** A `Case` that is left with only a constant casts it. */
+    "castsLoneDefault",
+    "comparesTuplesOnSqlite",
+    "checksRangeLength",
+    /** A negative index counts from the end of a JSON array on SQLite too. */
+    "indexesJsonFromEnd",
+    "hasLexemes",
+  ],
+  "6.1": [
+    "quotesAliases",
+    /** On SQLite a boolean column is compared with a parameter, where it used to be the condition itself. */
+    "comparesBooleansOnSqlite",
+    /** An ordering that adds to the groups survives `aggregate()` and `count()`. */
+    "keepsGroupingOrder",
+    /** `exclude(x__in=[None, …])` leaves out the rows in which x is NULL. */
+    "excludesListedNull",
+    /** A set operation follows Meta.ordering, clears its parts' orderings, and can be ordered by what it doesn't select. */
+    "ordersSetOperations",
+    /** With DISTINCT ON, an ordering refers to the first of equal columns. */
+    "ordersByFirstPosition",
+    /** The width of a compared queryset is that of its fields, whatever it annotates. */
+    "countsOnlyFields",
+    /** Beside an expression, each value of a list takes the left side's type. */
+    "typesListedValues",
+    "castsDecimalValuesToReal",
+    /** An integer or a text that SQLite gives for a decimal keeps all its digits. */
+    "readsExactDecimals",
+    /** Adds JSONNull, `in` on whole documents and `iexact=None` on keys. */
+    "hasJsonNull",
+    /** Adds BitAnd, BitOr and BitXor for every database, UUID4, UUID7, and a distinct StringAgg on SQLite. */
+    "hasBitAndUuidFunctions",
+    "dropsOrderingKeyword",
+  ],
+} as const;
+
+export type Series = keyof typeof CHANGES;
+
+export type Trait = (typeof CHANGES)[Series][number];
+
+export type Release = { readonly series: Series; readonly isGuess?: boolean } & Readonly<Partial<Record<Trait, true>>>;
+
+/** Oldest first. */
+export const SERIES = Object.keys(CHANGES) as readonly Series[];
+
+/** A release has the traits of those before it. */
+export function releaseOf(series: Series): Release {
+  const traits = SERIES.slice(0, SERIES.indexOf(series) + 1).flatMap((each): readonly Trait[] => CHANGES[each]);
+  return { series, ...Object.fromEntries(traits.map((trait) => [trait, true])) };
+}
+
+/** Raises what only some releases raise. Where the release is a guess, that can't be told. */
+export function refuseIn(release: Release, error: Raised): never {
+  if (!release.isGuess) throw error;
+  throw new Undecidable(
+    `it depends on the version of Django, and ${release.series} raises ${error.type}: ${error.message}`,
+  );
+}
