@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { DateTime } from "../../../server/src/values/datetime";
 import { temporaryFolder } from "../../support/build";
 import { SETTINGS, writeProject } from "../../support/project";
-import { Lab, rowsOf, scratchForTest } from "./lab";
+import { Lab, rowsOf, scratchForTest, VENDORS } from "./lab";
 
 const MODELS = `
 import json
@@ -15,6 +15,10 @@ from django.db.models import F, Q
 class PackedField(models.TextField):
     def from_db_value(self, value, expression, connection):
         return json.loads(value)
+
+class HardwareField(models.Field):
+    def db_type(self, connection):
+        return "macaddr"
 
 class Team(models.Model):
     name = models.CharField(max_length=3, unique=True)
@@ -51,6 +55,17 @@ class Match(models.Model):
             models.UniqueConstraint(fields=["team", "starts"], condition=Q(is_final=True), name="one_final"),
         ]
 
+class Camera(models.Model):
+    hardware = HardwareField()
+    name = models.CharField(max_length=20, db_collation="natural_sort", unique=True)
+
+class Topic(models.Model):
+    parent = models.ForeignKey("self", models.CASCADE, null=True)
+    lft = models.PositiveIntegerField()
+    rght = models.PositiveIntegerField()
+    tree_id = models.PositiveIntegerField()
+    level = models.PositiveIntegerField()
+
 class Note(models.Model):
     content_type = models.ForeignKey(ContentType, models.CASCADE)
     object_id = models.IntegerField()
@@ -81,6 +96,15 @@ describe("the usual rows", () => {
     },
   );
 
+  test.each(VENDORS)(
+    "suit a column type of the user's own, and do without an unknown collation, on %s",
+    async (vendor) => {
+      const answer = await lab.explain(`Camera.objects.order_by("pk")`, { vendor });
+      expect(rowsOf(answer)[0]).toBe("1|00:00:5e:00:53:01|Aurora");
+      expect(answer.problems).toEqual([expect.stringContaining("The collation `natural_sort` is left out")]);
+    },
+  );
+
   test("suit the names of their fields", async () => {
     expect((await lab.rows(`Member.objects.values_list("full_name", "email")`))[0]).toBe(
       "Alice Meyer|alice@example.com",
@@ -100,6 +124,13 @@ describe("the usual rows", () => {
     expect(await lab.rows(`Member.objects.values_list("team__captain__email")`)).toHaveLength(8);
     expect(await lab.rows(`Member.objects.aggregate(Count("notes"))`)).toEqual(["4"]);
     expect(await lab.rows(`Coach.objects.aggregate(Count("notes"))`)).toEqual(["4"]);
+  });
+
+  test("keep a tree's columns in step with its parents", async () => {
+    const inside = `lft__gt=F("parent__lft"), rght__lt=F("parent__rght"), tree_id=F("parent__tree_id"), level=F("parent__level") + 1`;
+    expect(await lab.rows(`Topic.objects.aggregate(a=Count("parent"), b=Count("pk", filter=Q(${inside})))`)).toEqual([
+      expect.stringMatching(/^(\d+)\|\1$/),
+    ]);
   });
 
   test("have parents with none, one and several children", async () => {

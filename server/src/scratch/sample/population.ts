@@ -7,6 +7,7 @@ import { CONTENT_TYPE, type ContentTypes, type Named } from "../content-types";
 import { ifPossible } from "../tables/rows";
 import { type ModelRules, rulesOf } from "./model-rules";
 import { cycled } from "./scramble";
+import { TREE, treeValue } from "./trees";
 import { Domain } from "./values/domain";
 import { Instants } from "./values/instants";
 
@@ -24,7 +25,6 @@ const PAIRS = [
   [0, 1, 0, 2, 1, 3, 2, 4],
   [1, 0, 2, 0, 3, 1, 4, 2],
 ];
-const TREE = [undefined, 0, 0, 1, 1, 3, undefined, 2];
 /** The rows that hold NULL in a table's first and second nullable column, and so on in turn. */
 const NULLS = [
   [3, 7],
@@ -102,7 +102,11 @@ export class Population {
     const { model } = field;
     const target = parentKey(field)?.model ?? model;
     const count = this.countOf(target);
-    if (this.isAlone(field)) return field.null && index >= count && index < USUAL_ROWS ? undefined : index;
+    if (this.isAlone(field)) {
+      // A nullable one-to-one field to its own model makes a chain.
+      if (field.null && target === model) return index > 0 && index < USUAL_ROWS ? index - 1 : undefined;
+      return field.null && index >= count && index < USUAL_ROWS ? undefined : index;
+    }
     if (index >= USUAL_ROWS) return index % Math.min(count, USUAL_ROWS);
     if (target === model || model.ancestors.includes(target)) return TREE[index] ?? (field.null ? undefined : 0);
     const keys: readonly Field[] = model.ownColumns.filter((each) => parentKey(each) && !each.unique);
@@ -117,10 +121,11 @@ export class Population {
     if (builtIn) return builtIn[field.name] ?? null;
     const nullable = field.null ? model.ownColumns.filter((each) => each.null).findIndex((each) => each === field) : -1;
     const isReferredTo = field.unique && model.reverseRelations.some((each) => parentKey(each.field) === field);
-    if (nullable >= 0 && !isReferredTo && cycled(NULLS, nullable).includes(index)) return null;
-    const generic = this.genericValue(field, index);
-    if (generic !== undefined) return generic;
     const target = parentKey(field);
+    if (nullable >= 0 && !isReferredTo && target?.model !== model && cycled(NULLS, nullable).includes(index))
+      return null;
+    const implied = treeValue(field, index) ?? this.genericValue(field, index);
+    if (implied !== undefined) return implied;
     if (!target || target === field) return this.domainOf(field).natural(index);
     const parent = this.parentIndex(field, index);
     return parent === undefined ? null : this.valueOf(target, parent);

@@ -24,8 +24,17 @@ export class SampleData implements RowSource {
   }
 
   rowsOf(model: Model): readonly Row[] {
-    const refused = (complaint: string): string => `The table of ${model.label} refuses some sample rows: ${complaint}`;
-    return this.usualRows(model).map((row) => ({ cells: this.cellsOf(row), refused }));
+    let problem: string | undefined;
+    const report = (complaint: string): string =>
+      (problem ??= `The table of ${model.label} refuses some sample rows: ${complaint}`);
+    return this.usualRows(model).map((row) => {
+      const cells = this.cellsOf(row);
+      // NULL passes most checks, and suits a column of any type.
+      const sparse = new Map(
+        Array.from(cells, ([field, cell]) => [field, field.null && !field.relation ? "NULL" : cell]),
+      );
+      return { cells, refused: () => ({ cells: sparse, refused: report }) };
+    });
   }
 
   newWorld(): World {

@@ -39,6 +39,8 @@ export class TableWriter {
   constructor(
     private readonly model: Model,
     private readonly connection: Connection,
+    /** Those that the database lacks, as it does any that a migration creates. */
+    private readonly missingCollations: ReadonlySet<string>,
   ) {
     this.table = tableSql(model, connection.vendor);
     this.isSqlite = connection.vendor === "sqlite";
@@ -98,7 +100,14 @@ export class TableWriter {
     const { generated, dbDefault, collation } = field;
     const [name, label] = [columnSql(field), `${this.model.label}.${field.name}`];
     const parts = [name, ifPossible(() => columnType(field, this.connection)) ?? "text"];
-    if (collation !== undefined) parts.push(`COLLATE ${quote(collation)}`);
+    if (collation !== undefined && this.missingCollations.has(collation)) {
+      this.problems.push(
+        leftOut(
+          `The collation \`${collation}\``,
+          "the scratch database lacks it, so text may sort and compare otherwise",
+        ),
+      );
+    } else if (collation !== undefined) parts.push(`COLLATE ${quote(collation)}`);
     if (dbDefault) parts.push(...this.optional(`The db_default of ${label}`, () => `DEFAULT (${this.sql(dbDefault)})`));
     if (generated) {
       const storage = generated.persisted || !this.isSqlite ? "STORED" : "VIRTUAL";

@@ -137,8 +137,14 @@ export class Tables {
     return this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
   }
 
+  private async missingCollations({ ownColumns }: Model): Promise<Set<string>> {
+    const names = [...new Set(ownColumns.flatMap(({ collation }) => collation ?? []))];
+    const complaints = await this.run(names.map((name) => `SELECT 'a' = 'a' COLLATE "${name.replaceAll('"', '""')}"`));
+    return new Set(names.filter((_, index) => complaints[index]));
+  }
+
   private async build(model: Model, vet: Vet): Promise<readonly string[]> {
-    const writer = new TableWriter(model, this.source.connection);
+    const writer = new TableWriter(model, this.source.connection, await this.missingCollations(model));
     const { create, additions } = writer.full();
     await vet(model, [create, ...additions.map(({ sql }) => sql)].join(";"));
     const rows = this.source.rowsOf(model);

@@ -66,5 +66,6 @@ export function holdsAll(whole: Datum, part: Datum): boolean {
 
 export function merged(whole: Datum, part: Datum): Datum {
   if (isMapping(whole) && isMapping(part)) return new Map([...whole, ...part]);
-  return isList(whole) && isList(part) && !part.some(isList) ? [...whole, ...part] : part;
+  if (!isList(whole)) return part;
+  return !isList(part) ? [...whole, part] : part.some(isList) ? part : [...whole, ...part];
 }

@@ -1,13 +1,13 @@
 import type { Connection } from "../../../orm/connection";
 import { type ByClass, inherited, rangeEndType } from "../../../orm/fields/by-class";
 import { builtInCoerce, coerce, isScalar } from "../../../orm/fields/coerce";
-import { columnType, integerRange, maxLength } from "../../../orm/fields/column-type";
+import { integerRange, maxLength } from "../../../orm/fields/column-type";
 import { isIpAddress } from "../../../orm/fields/ip-address";
 import { sqlLiteral } from "../../../orm/fields/literal";
 import { toParameter } from "../../../orm/fields/parameter";
 import { Placeholder } from "../../../orm/placeholder";
 import type { Field, FieldType } from "../../../orm/schema/field";
-import { type FieldKind, isA } from "../../../orm/schema/field-kinds";
+import { isA } from "../../../orm/schema/field-kinds";
 import { DateTime } from "../../../values/datetime";
 import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
 import { Decimal } from "../../../values/decimal";
@@ -15,31 +15,11 @@ import { Duration } from "../../../values/duration";
 import { Raised } from "../../../values/errors";
 import { ifPossible, isExpected } from "../../tables/rows";
 import { cycled } from "../scramble";
+import { type Notation, notationOf, storedType } from "./column-types";
 import type { Instants } from "./instants";
 import { JSON_NULL, naturalValue, type Subject } from "./natural";
 import { asNumber, compare, isSame } from "./order";
 import { exampleOf, matchesPattern } from "./patterns";
-
-const KINDS_OF_COLUMNS: readonly (readonly [RegExp, FieldKind])[] = [
-  [/^(big|small)?(int\d?|integer|serial)\b/i, "IntegerField"],
-  [/^(numeric|decimal|real|double|float)/i, "FloatField"],
-  [/^bool/i, "BooleanField"],
-  [/^(timestamp|datetime)/i, "DateTimeField"],
-  [/^date$/i, "DateField"],
-  [/^json/i, "JSONField"],
-  [/^uuid/i, "UUIDField"],
-  [/^(inet|cidr)/i, "GenericIPAddressField"],
-  [/^(bytea|blob)/i, "BinaryField"],
-];
-
-/** The built-in type whose values the column holds, whatever a user's class makes of them. */
-function storedType(field: Field, connection: Connection): FieldType {
-  const { storedAs, maxLength, maxDigits, decimalPlaces, inner, size, kind } = field;
-  const options = { maxLength, maxDigits, decimalPlaces, inner, size, jsonEncoder: "django" } as const;
-  if (kind !== "Field" || storedAs) return { ...options, kind: storedAs && !isA(field, storedAs) ? storedAs : kind };
-  const column = ifPossible(() => columnType(field, connection)) ?? "";
-  return { ...options, kind: KINDS_OF_COLUMNS.find(([words]) => words.test(column))?.[1] ?? "CharField" };
-}
 
 type Conversion = (value: Datum, type: FieldType, domain: Domain) => Datum | undefined;
 
@@ -88,6 +68,7 @@ const CONVERSIONS: ByClass<Conversion> = {
 export class Domain {
   readonly choices: readonly Datum[] | undefined;
   private readonly subject: Subject;
+  private readonly notation: Notation | undefined;
   private readonly made = new Map<number, Datum>();
 
   constructor(
@@ -99,6 +80,7 @@ export class Domain {
     const { model, name, limits, primaryKey: isKey } = field;
     const type = storedType(field, connection);
     this.subject = { name: `${model.modelName}_${name.toLowerCase()}`, type, limits, isDistinct, isKey, instants };
+    this.notation = notationOf(field, connection);
     const choices = field.choices?.flatMap((choice) => this.fromPython(choice) ?? []);
     this.choices = choices?.length && !isA(type, "ArrayField") ? choices : undefined;
   }
@@ -108,24 +90,28 @@ export class Domain {
     return this.choices?.length ?? (isA(this.subject.type, "BooleanField") ? 2 : Infinity);
   }
 
+  /** Null only where no value suits. */
   natural(index: number): Datum {
     if (this.choices) return cycled(this.choices, index);
-    const value = this.made.get(index) ?? this.make(index);
-    this.made.set(index, value);
-    return value;
+    if (!this.made.has(index)) this.made.set(index, this.make(index));
+    return this.made.get(index) ?? null;
   }
 
   /** The value as the column would hold it. Undefined where its type, choices or validators rule it out. */
   fit(wanted: Datum): Datum | undefined {
     const value = this.convert(wanted, this.subject.type);
-    if (value === undefined || (value === "" && this.field.blank)) return value;
+    if (value === undefined) return undefined;
+    if (value === "" && this.field.blank && !this.notation && this.isReadable(value)) return value;
     if (this.choices)
       return [...this.choices, this.stated()].find((choice) => choice !== undefined && isSame(choice, value));
     const { least = null, most = null, shortest = 0, longest = Infinity, pattern } = this.field.limits ?? {};
     if ((compare(value, least) ?? 0) < 0 || (compare(value, most) ?? 0) > 0) return undefined;
     if (typeof value !== "string") return value;
-    const isMalformed = pattern !== undefined && matchesPattern(pattern, value) === false;
-    return value.length < shortest || value.length > longest || isMalformed ? undefined : value;
+    const isMalformed =
+      this.notation?.accepts(value) === false || (pattern !== undefined && matchesPattern(pattern, value) === false);
+    return value.length < shortest || value.length > longest || isMalformed || !this.isReadable(value)
+      ? undefined
+      : value;
   }
 
   convert(value: Datum, type: FieldType): Datum | undefined {
@@ -147,7 +133,7 @@ export class Domain {
 
   private make(index: number): Datum {
     const { limits, hooks } = this.field;
-    const natural = naturalValue(this.subject, index);
+    const natural = this.notation?.at(index) ?? naturalValue(this.subject, index);
     // A user's class may normalise what it stores.
     const usual = typeof natural === "string" && hooks?.coerce ? (this.fromPython(natural) ?? natural) : natural;
     const { pattern, least, most } = limits ?? {};
@@ -164,9 +150,9 @@ export class Domain {
     for (const idea of ideas) {
       const wanted = idea();
       const value = wanted === undefined ? undefined : this.fit(wanted);
-      if (value !== undefined && this.isReadable(value)) return value;
+      if (value !== undefined) return value;
     }
-    return this.convert(natural, this.subject.type) ?? natural;
+    return this.field.null ? null : (this.convert(natural, this.subject.type) ?? natural);
   }
 
   private stated(): Datum | undefined {
@@ -180,9 +166,9 @@ export class Domain {
   }
 
   /** A user's `from_db_value` may expect text of a certain form. */
-  private isReadable(value: Datum): boolean {
+  private isReadable(value: string): boolean {
     try {
-      if (typeof value === "string") this.field.hooks?.fromCell?.(value, this.connection);
+      this.field.hooks?.fromCell?.(value, this.connection);
       return true;
     } catch (error) {
       if (!isExpected(error)) throw error;

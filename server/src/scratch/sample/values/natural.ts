@@ -28,8 +28,8 @@ export interface Subject {
   readonly instants: Instants;
 }
 
-/** Where in a span each row lies. Two are equal, so that there are ties and groups. */
-const SPREAD = [0.6, 0.25, 1, 0.6, 0, 0.8, 0.4, 0.1, 0.7, 0.35, 0.9];
+/** Where in a span each row lies. Two are equal, so that there are ties. Columns start at different places. */
+const SPREAD = [0.7, 0.35, 0.9, 0.6, 0.25, 1, 0.6, 0, 0.8, 0.4, 0.1];
 
 function number({ name, type, limits, isDistinct, isKey }: Subject, index: number): number {
   const [usualLeast, usualMost] = isKey ? [1, 1] : usualSpan(name);
@@ -38,7 +38,7 @@ function number({ name, type, limits, isDistinct, isKey }: Subject, index: numbe
   const least = usualLeast < floor ? floor : usualLeast < ceiling ? usualLeast : Math.max(floor, Math.min(0, ceiling));
   if (isDistinct) return least + index;
   const most = Math.min(ceiling, usualMost > least ? usualMost : least + usualMost);
-  return Math.round((least + (most - least) * cycled(SPREAD, index)) * 20) / 20;
+  return Math.round((least + (most - least) * cycled(SPREAD, index + (name.length % 4))) * 20) / 20;
 }
 
 const IMPLIED_NAMES: ByClass<string> = {
