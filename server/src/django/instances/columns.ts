@@ -2,11 +2,11 @@ import { cellOf, hasKey, newRow, type Row } from "../../orm/fetch/row";
 import { deferredQuery, getRow } from "../../orm/fetch/rows";
 import { Placeholder } from "../../orm/placeholder";
 import type { Field, FieldType } from "../../orm/schema/field";
-import { isA, type FieldKind } from "../../orm/schema/field-kinds";
+import { type FieldKind, isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
 import { valueType } from "../../orm/schema/relations";
 import * as python from "../../python";
-import { Holder, Tuple, Unknown, type Class, type Value } from "../../python";
+import { type Class, Holder, Tuple, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { toParam } from "../convert";
@@ -16,6 +16,10 @@ import { type Origin, originOf } from "./origin";
 /** Subclasses come before their bases. */
 const PYTHON_TYPES: readonly (readonly [Class, ...FieldKind[]])[] = [
   [python.STR, "CharField", "TextField"],
+  [python.BOOL, "BooleanField"],
+  [python.FLOAT, "FloatField"],
+  [python.UUID, "UUIDField"],
+  [python.TIME, "TimeField"],
   [python.INT, "IntegerField"],
   [python.DATETIME, "DateTimeField"],
   [python.DATE, "DateField"],

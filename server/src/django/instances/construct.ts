@@ -1,9 +1,9 @@
 import { refuseField } from "../../orm/fetch/names";
+import { Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
-import { Placeholder } from "../../orm/placeholder";
-import { Property, Sentinel, typeOf, Unknown, type Call, type Value } from "../../python";
+import { type Call, Property, Sentinel, typeOf, Unknown, type Value } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fieldObject } from "../fields/types";

@@ -1,5 +1,6 @@
 import { accessorNamed, accessorOf } from "../../orm/prefetch/accessors";
 import { isReverse, type Member } from "../../orm/schema/model";
+import type { Members, Value } from "../../python";
 import {
   asString,
   BOOL,
@@ -14,13 +15,12 @@ import {
   typeOf,
   Unknown,
 } from "../../python";
-import type { Members, Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { fieldClass } from "../fields/classes";
 import { modelBase } from "../models/base";
-import { awaitableTwins } from "../query/queryset";
 import { FROM_DATABASE } from "../query/operations";
+import { awaitableTwins } from "../query/queryset";
 import { fetchedCell, isDeferred, labelOf, readColumn } from "./columns";
 import { construct, DEFERRED, setKey } from "./construct";
 import { neighbourMethod } from "./neighbours";

@@ -1,12 +1,12 @@
 import type { Connection } from "../../orm/connection";
-import { isResult, resolved, type Assigned } from "../../orm/fetch/row";
+import { type Assigned, isResult, resolved } from "../../orm/fetch/row";
 import { needsFromOutside } from "../../orm/fetch/sequence";
 import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
 import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
-import { asString, Call, mappingOf, method, optional, typeOf, Unknown, type Members, type Value } from "../../python";
+import { asString, Call, mappingOf, type Members, method, optional, typeOf, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";

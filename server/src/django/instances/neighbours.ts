@@ -5,14 +5,14 @@ import { filter, orderBy, slice } from "../../orm/query/steps";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
-import { fn, List, Slice, type Call, type Value } from "../../python";
+import { type Call, fn, List, Slice, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { toOperand } from "../expressions";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf } from "../query/arguments";
-import { fetchItem } from "../query/reading";
+import { fetchItem } from "../query/fetching";
 import { QUERYSET } from "../query/state";
 import { databaseOfInstance } from "./state";
 

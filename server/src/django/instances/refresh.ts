@@ -1,4 +1,4 @@
-import { asString, Holder, optional, type Call, type Value } from "../../python";
+import { asString, type Call, Holder, optional, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { baseManager } from "../models/managers";

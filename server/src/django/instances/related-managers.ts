@@ -1,23 +1,24 @@
-import { contentTypeId } from "../../orm/query/content-type";
 import type { Accessor } from "../../orm/prefetch/accessors";
+import { contentTypeId } from "../../orm/query/content-type";
 import type { Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";
 import {
   asString,
+  type Call,
   Class,
+  Holder,
   Instance,
   List,
+  type Members,
   method,
   nativeClass,
   Slot,
   Super,
   typeOf,
-  type Call,
-  type Members,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fromParam } from "../convert";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
@@ -77,6 +78,9 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   const { kind, field } = accessor;
   if (kind === "reverseMany") requireKey(dj, relation);
   const item = loadedWith(dj, instance, owner, attribute);
+  if (instance instanceof Holder && instance.attributes.has("_prefetched_objects_cache")) {
+    dj.py.assume(`\`_prefetched_objects_cache\` doesn't hold \`${attribute}\``);
+  }
   const given = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute)?.selection ?? []);
   const start = querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);
   const shared = callAt(call, start, "all");

@@ -1,12 +1,12 @@
 import { groupBy } from "../../orm/fetch/collections";
 import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
-import { contentTypeId } from "../../orm/query/content-type";
 import { isResult, resolved, type Row } from "../../orm/fetch/row";
 import { getRow } from "../../orm/fetch/rows";
 import { type Param, Placeholder } from "../../orm/placeholder";
-import { accessorNamed, type Accessor } from "../../orm/prefetch/accessors";
+import { type Accessor, accessorNamed } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";
 import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
+import { contentTypeId } from "../../orm/query/content-type";
 import type { Field } from "../../orm/schema/field";
 import { isParentLink, type Model } from "../../orm/schema/model";
 import { genericColumns, reverseRelationOf, targetField } from "../../orm/schema/relations";

@@ -7,18 +7,18 @@ import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import {
   Instance,
+  type Interpreter,
   nativeClass,
   plain,
   Slot,
   typeOf,
   unexpected,
   Unknown,
-  type Interpreter,
   type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { djangoOf, perProject, type Django } from "../context";
+import { type Django, djangoOf, perProject } from "../context";
 import { DATUM } from "../convert";
 import { asExpression, paramOf } from "../expressions";
 import { classOf, modelOf } from "../models/registry";

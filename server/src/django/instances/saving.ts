@@ -1,5 +1,5 @@
-import { cellOf, hasKey, needsOf, type Row } from "../../orm/fetch/row";
 import { refuseField } from "../../orm/fetch/names";
+import { cellOf, hasKey, needsOf, type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
@@ -7,13 +7,14 @@ import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import { deleteRow } from "../../orm/writes/deletion";
 import { save } from "../../orm/writes/save";
-import { asString, BOOL, Holder, PySet, Tuple, typeOf, Unknown, type Call, type Value } from "../../python";
+import { asString, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fieldObject } from "../fields/types";
 import { classOf } from "../models/registry";
 import { aliasOf, callAt, flagOf, withoutSpread } from "../query/arguments";
 import { databaseFor, resultPlaceholder, send, sendNothing } from "../query/operations";
+import { uncalledOverrides } from "../query/overrides";
 import { deleteOptions, deletionResult } from "../query/writing";
 import { sendSignal } from "../utils/signals";
 import { isDeferred, labelOf, unknownValue } from "./columns";
@@ -196,6 +197,7 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
   };
   const details = { instance: self, raw, using: database, update_fields: names ? new PySet(names) : null };
   sendSignal(dj, "pre_save", typeOf(self), details);
+  dj.py.assume(...uncalledOverrides(typeOf(self), "model"));
   const adding = isAdding(dj, self);
   const mayInsert = options.forceInsert.length === 0 && !options.forceUpdate && !names;
   if (adding === undefined && mayInsert && dj.py.getAttribute(self, "pk") !== null) {
@@ -226,5 +228,7 @@ export function deleteInstance(dj: Django, self: Value, given: Call): Value {
     deleteRow(row, options, connection),
   );
   dj.py.setAttribute(self, "pk", null);
+  if (self instanceof Holder)
+    self.attributes.qualify(model.pk.attname, [`deleting \`${labelOf(self, model)}\` succeeds`]);
   return deletionResult(call, operation);
 }

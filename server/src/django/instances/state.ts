@@ -1,5 +1,5 @@
 import { BOOL, Dict, Holder, Instance, nativeClass, Slot, Tuple, unexpected, Unknown, type Value } from "../../python";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { type Origin, originOf } from "./origin";
 
 const stateClass = perProject(() => nativeClass("django.db.models.base.ModelState"));

@@ -19,15 +19,15 @@ import {
   Call,
   Dict,
   mappingOf,
+  type Members,
   method,
   PySet,
   typeOf,
   Unknown,
-  type Members,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
-import { djangoOf, type Django } from "../context";
+import { type Django, djangoOf } from "../context";
 import { toCondition, toExpr } from "../expressions";
 import { option } from "../fields/construct";
 import { isCallable } from "../fields/methods";

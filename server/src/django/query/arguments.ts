@@ -1,12 +1,15 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import type { Ordering, Path } from "../../orm/query/query";
 import type { Named } from "../../orm/query/steps";
-import { asString, Call, plain, typeOf, Unknown, type Members, type Value } from "../../python";
+import { asString, Call, type Members, plain, typeOf, Unknown, type Value } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { asExpression } from "../expressions";
 import { toFilteredRelation } from "./filtered-relation";
+
+/** How the assumption ends that an unknown argument changes nothing. */
+export const LEFT_OUT = "the SQL leaves it out";
 
 export function toPath(value: Value, span: Span | undefined): Path {
   if (value instanceof Unknown) throw new Undecidable(`\`${value.text}\` may name any field: ${value.reason}`);
@@ -70,7 +73,7 @@ export function knownPart(call: Call, what: string): Call {
   const unknown = call.args.filter((each) => each instanceof Unknown).flatMap((each) => spelt("", each));
   const omitted = [...unknown, ...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (omitted.length === 0) return call;
-  for (const text of omitted) call.py.assume(`${text} adds no ${what}; it is not known, so the SQL leaves it out`);
+  for (const text of omitted) call.py.assume(`${text} adds no ${what}; it is not known, so ${LEFT_OUT}`);
   const isKnown = (_: unknown, index: number): boolean => !(call.args[index] instanceof Unknown);
   return new Call(call.py, call.args.filter(isKnown), call.keywords, {
     ...site,

@@ -1,16 +1,16 @@
-import { keyword, name, plain as constant, q } from "../../orm/expressions/build";
+import { plain as constant, keyword, name, q } from "../../orm/expressions/build";
 import type { Connector, Raw } from "../../orm/expressions/nodes";
 import type { Param } from "../../orm/placeholder";
 import { isEmpty, type SetOperation } from "../../orm/query/query";
 import * as steps from "../../orm/query/steps";
-import { asString, Dict, mappingOf, NOT_IMPLEMENTED, optional, TimeZone, Tuple, typeOf, Unknown } from "../../python";
 import type { Call, Members, NativeFunction, Value } from "../../python";
+import { asString, Dict, mappingOf, NOT_IMPLEMENTED, optional, TimeZone, Tuple, typeOf, Unknown } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { paramOf, toCondition, toExpr } from "../expressions";
 import { aliasOf, callAt, flagOf, knownPart, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
 import { toPrefetch } from "./prefetch";
-import { derive, QUERYSET, querysetMethod, type Queryset } from "./state";
+import { derive, QUERYSET, type Queryset, querysetMethod } from "./state";
 
 type Change = (queryset: Queryset, call: Call) => Partial<Queryset>;
 

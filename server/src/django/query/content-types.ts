@@ -1,7 +1,7 @@
 import { contentTypeId } from "../../orm/query/content-type";
 import type { Model } from "../../orm/schema/model";
-import { asString, Class, Dict, fn, method, nativeClass, typeOf, Unknown, type Call, type Value } from "../../python";
-import { perProject, type Django } from "../context";
+import { asString, type Call, Class, Dict, fn, method, nativeClass, typeOf, Unknown, type Value } from "../../python";
+import { type Django, perProject } from "../context";
 import { fromParam } from "../convert";
 import { Origin } from "../instances/origin";
 import { classOf, modelOf } from "../models/registry";

@@ -3,18 +3,18 @@ import { cteColumn, joinCte, readCte, withCtes } from "../../orm/query/steps";
 import {
   asString,
   Call,
+  type Class,
   classMethod,
   fn,
+  type Members,
   method,
   nativeClass,
   property,
   Slot,
-  type Class,
-  type Members,
   type Value,
 } from "../../python";
 import { Undecidable } from "../../values/errors";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fromExpr, toCondition } from "../expressions";
 import { isModelClass } from "../models/registry";
 import { managerClass } from "./manager";

@@ -1,6 +1,6 @@
 import { q } from "../../orm/expressions/build";
 import type { FilteredRelationSpec } from "../../orm/query/steps";
-import { asString, Instance, method, nativeClass, Unknown, type Interpreter, type Value } from "../../python";
+import { asString, Instance, type Interpreter, method, nativeClass, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { djangoOf, perProject } from "../context";

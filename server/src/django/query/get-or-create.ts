@@ -3,8 +3,9 @@ import { refuseField } from "../../orm/fetch/names";
 import { type Row, settled } from "../../orm/fetch/row";
 import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
 import type { Steps } from "../../orm/operation";
-import { BOOLEAN } from "../../orm/schema/types";
 import type { Model } from "../../orm/schema/model";
+import { BOOLEAN } from "../../orm/schema/types";
+import type { Members, Value } from "../../python";
 import {
   asString,
   BOOL,
@@ -18,17 +19,16 @@ import {
   Tuple,
   Unknown,
 } from "../../python";
-import type { Members, Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { isCallable } from "../fields/methods";
 import { rowOf } from "../instances/rows";
 import { changesOnSave } from "../instances/saving";
 import { classOf } from "../models/registry";
-import { callAt } from "./arguments";
+import { callAt, knownPart } from "./arguments";
 import { itemOf } from "./items";
 import { resultValue, send, targetOf, type Withheld, withhold } from "./operations";
-import { amend, querysetMethod, type Queryset } from "./state";
+import { amend, type Queryset, querysetMethod } from "./state";
 
 interface Found {
   readonly row: Row;
@@ -138,7 +138,11 @@ function findOrMake(dj: Django, queryset: Queryset, call: Call, self: Value, upd
 
 export function getOrCreateMethods(dj: Django): Members {
   return {
-    get_or_create: querysetMethod((queryset, call, self) => findOrMake(dj, queryset, call, self, false)),
-    update_or_create: querysetMethod((queryset, call, self) => findOrMake(dj, queryset, call, self, true)),
+    get_or_create: querysetMethod((queryset, call, self) =>
+      findOrMake(dj, queryset, knownPart(call, "condition"), self, false),
+    ),
+    update_or_create: querysetMethod((queryset, call, self) =>
+      findOrMake(dj, queryset, knownPart(call, "condition"), self, true),
+    ),
   };
 }

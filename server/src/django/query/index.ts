@@ -6,6 +6,7 @@ import type { Django } from "../context";
 import { modelOf } from "../models/registry";
 import { contentTypeManagerClass } from "./content-types";
 import { cteClass, cteMembers } from "./cte";
+import { fetchOperation } from "./fetching";
 import { filteredRelationClass } from "./filtered-relation";
 import { baseManagerClass, managerClass } from "./manager";
 import { PAGE, paginatorMembers } from "./paginator";
@@ -13,13 +14,11 @@ import { genericPrefetchClass, prefetchMembers } from "./prefetch";
 import { queryClass } from "./query-object";
 import { emptyQuerysetClass, iterableClasses, querysetClass } from "./queryset";
 import { RAW_QUERYSET, rawOperation, rawQuerysetClass } from "./raw";
-import { fetchOperation } from "./reading";
 import { shortcuts } from "./shortcuts";
 import { QUERYSET } from "./state";
 
 export { checkCondition } from "../instances/validation";
 export { managerClass } from "./manager";
-export { isOperation } from "./operations";
 export { assumedQueryset, querysetClass } from "./queryset";
 export { queryOf } from "./state";
 

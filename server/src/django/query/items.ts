@@ -3,7 +3,7 @@ import type { Operation } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import { fetchOf } from "../../orm/statements/select";
 import { Dict, Instance, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fetchedInstance, type Loading, Origin } from "../instances/origin";
 import { FROM_DATABASE, resultPlaceholder } from "./operations";
 import type { Queryset } from "./state";

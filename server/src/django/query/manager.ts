@@ -1,3 +1,4 @@
+import type { Value } from "../../python";
 import {
   asClass,
   asString,
@@ -7,8 +8,8 @@ import {
   Instance,
   List,
   method,
-  NativeFunction,
   nativeClass,
+  NativeFunction,
   optional,
   Property,
   property,
@@ -17,9 +18,8 @@ import {
   Unknown,
   UserFunction,
 } from "../../python";
-import type { Value } from "../../python";
 import { Undecidable } from "../../values/errors";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { copyOf } from "../fields/construct";
 import { managersOf } from "../models/managers";
 import { classOf, isModelClass, stateOf } from "../models/registry";

@@ -6,7 +6,7 @@ import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
-import { Unknown, type Call, type Class, type Value } from "../../python";
+import { type Call, type Class, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { databaseOfInstance } from "../instances/state";
@@ -17,9 +17,12 @@ import { doubted, type Queryset } from "./state";
 export const FROM_DATABASE = "it comes from the database";
 
 /** An operation, apart from what it does. */
-export type Target = Omit<Operation, "steps"> & { readonly queryset?: Queryset };
+export type Target = Omit<Operation, "steps"> & {
+  readonly queryset?: Queryset;
+  readonly assumptions?: readonly string[];
+};
 
-export function isOperation(effect: unknown): effect is Operation {
+function isOperation(effect: unknown): effect is Operation {
   return typeof effect === "object" && effect !== null && "steps" in effect;
 }
 
@@ -49,7 +52,7 @@ function refuseOtherDatabases({ where }: Query, database: string): void {
 
 export function operationOf<Result>(
   dj: Django,
-  { queryset, ...target }: Target,
+  { queryset, assumptions = [], ...target }: Target,
   steps: (connection: Connection) => Steps<Result>,
 ): Operation<Result> {
   const { settings } = dj;
@@ -62,6 +65,7 @@ export function operationOf<Result>(
       if (!settings.databases.has(database) && !settings.database("default").doubt) {
         throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${database}".`);
       }
+      for (const assumption of [...assumptions, ...(queryset?.doubts ?? [])]) connection.assume(assumption);
       try {
         return yield* steps(connection);
       } catch (error) {

@@ -1,7 +1,7 @@
-import { INT, Instance, List, method, nativeClass, plain, Property, Slice, Slot, Stream, Unknown } from "../../python";
 import type { Call, Class, Members, Value } from "../../python";
+import { Instance, INT, List, method, nativeClass, plain, Property, Slice, Slot, Stream, Unknown } from "../../python";
 import { Raised } from "../../values/errors";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { toParam } from "../convert";
 import { callAt } from "./arguments";
 import { FROM_DATABASE } from "./operations";

@@ -2,20 +2,20 @@ import { needsOf, settled } from "../../orm/fetch/row";
 import { contentTypesFor, destinationOf, prefetch, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
 import {
   asString,
+  type Call,
   fn,
   Instance,
   List,
+  type Members,
   method,
   nativeClass,
   optional,
   property,
-  type Call,
-  type Members,
   type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { Origin } from "../instances/origin";
 import { rowToPrefetchFor } from "../instances/relations";
 import { notePrefetched } from "../instances/state";
@@ -67,6 +67,7 @@ export const genericPrefetchClass = perProject((dj) =>
   }),
 );
 
+const givenLookups = new WeakMap<Prefetch, Value>();
 const givenQuerysets = new WeakMap<Selection, Value>();
 
 function selectionOf(queryset: Value): Selection {
@@ -79,6 +80,9 @@ function selectionOf(queryset: Value): Selection {
 export const querysetGiven = (selection: Selection | undefined): Value | undefined =>
   selection && givenQuerysets.get(selection);
 
+/** The argument that `prefetch_related()` was given. */
+export const lookupGiven = (lookup: Prefetch): Value => givenLookups.get(lookup) ?? lookup.path;
+
 /** One argument of `prefetch_related()`. */
 export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Prefetch {
   const { py } = dj;
@@ -90,11 +94,13 @@ export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Pr
   const querysets = given.map((each) =>
     QUERYSET.get(each) || !(each instanceof Instance) ? each : py.callMethod(each, "all"),
   );
-  return {
+  const lookup = {
     ...toPath(py.getAttribute(value, "prefetch_through"), span),
     selections: querysets.length > 0 ? querysets.map(selectionOf) : undefined,
     toAttribute: optional(value.attributes.get("to_attr"), asString),
   };
+  givenLookups.set(lookup, value);
+  return lookup;
 }
 
 function prefetchRelatedObjects(dj: Django, call: Call): null {

@@ -1,10 +1,12 @@
-import { assume, edit, isEmpty, isPath, isSliced, type Query } from "../../orm/query/query";
 import { clearOrdering } from "../../orm/query/ordering";
-import { orderBy, selectRelated, slice } from "../../orm/query/steps";
 import type { RelatedTree } from "../../orm/query/query";
+import { assume, edit, isEmpty, isPath, isSliced, type Query } from "../../orm/query/query";
+import { orderBy, selectRelated, slice } from "../../orm/query/steps";
+import type { Call, Class, Members, Value } from "../../python";
 import {
   asBigInt,
   asString,
+  Container,
   Dict,
   Instance,
   List,
@@ -17,8 +19,7 @@ import {
   Tuple,
   Unknown,
 } from "../../python";
-import type { Call, Class, Members, Value } from "../../python";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fromExpr } from "../expressions";
 import { classOf } from "../models/registry";
 import { orderingsOf } from "./arguments";
@@ -42,9 +43,32 @@ function replace(self: Value, query: Query): null {
 function doubt(self: Value, name: string): void {
   replace(
     self,
-    edit(queryAt(self), (draft) => assume(draft, `\`query.${name}\` leaves the SQL as it is`)),
+    edit(queryAt(self), (draft) => assume(draft, `what is done to \`query.${name}\` leaves the SQL as it is`)),
   );
 }
+
+/** A container that Python is given is a copy, so a change to it doesn't reach the query. */
+function watched(value: Value, onChange: () => void): Value {
+  if (!(value instanceof Container)) return value;
+  const change = value.change.bind(value);
+  return Object.assign(value, {
+    change: (...assumptions: Parameters<typeof change>) => (onChange(), change(...assumptions)),
+  });
+}
+
+const whereClass = perProject((dj) =>
+  nativeClass("django.db.models.sql.where.WhereNode", [], {
+    __len__: method((self) => BigInt(queryAt(self).where.children.length)),
+    children: property((self) => {
+      const children = new List(queryAt(self).where.children.map((child) => fromExpr(dj.py, child)));
+      return watched(children, () => doubt(self, "where"));
+    }),
+    __getattr__: method(
+      (self, call) => (doubt(self, "where"), call.unknown("a query's conditions can't be taken apart here")),
+    ),
+    __setattr__: method((self) => (doubt(self, "where"), null)),
+  }),
+);
 
 function treeOf({ children }: RelatedTree): Dict {
   return new Dict(Array.from(children, ([name, below]) => [name, treeOf(below)] as const));
@@ -79,9 +103,13 @@ function readers(dj: Django): Members {
     select_related: ({ selectRelated: tree }) => (typeof tree === "object" ? treeOf(tree) : tree === true),
     deferred_loading: ({ loading }) =>
       new Tuple([new PySet(loading.paths.map(({ path }) => path)), loading.mode === "defer"]),
-    where: ({ where }) => new List(where.children.map((child) => fromExpr(py, child))),
   };
-  return Object.fromEntries(Object.entries(all).map(([name, read]) => [name, property((self) => read(queryAt(self)))]));
+  const reader = (name: string, read: (query: Query) => Value): Value =>
+    property((self) => watched(read(queryAt(self)), () => doubt(self, name)));
+  return {
+    ...Object.fromEntries(Object.entries(all).map(([name, read]) => [name, reader(name, read)])),
+    where: property((self) => QUERY_OWNER.create(whereClass(dj), QUERY_OWNER.of(self))),
+  };
 }
 
 function methods(dj: Django): Members {

@@ -1,5 +1,6 @@
 import { isEmpty } from "../../orm/query/query";
 import { all, isOrdered } from "../../orm/query/steps";
+import type { Members, Value } from "../../python";
 import {
   asClass,
   Class,
@@ -16,8 +17,7 @@ import {
   typeOf,
   Unknown,
 } from "../../python";
-import type { Members, Value } from "../../python";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { fromExpr } from "../expressions";
 import { classOf, isModelClass } from "../models/registry";
 import { aliasOf } from "./arguments";
@@ -25,6 +25,8 @@ import { chainingMethods } from "./chaining";
 import { getOrCreateMethods } from "./get-or-create";
 import { managerClass } from "./manager";
 import { targetOf } from "./operations";
+import { uncalledOverrides } from "./overrides";
+import { lookupGiven, toPrefetch } from "./prefetch";
 import { queryObject } from "./query-object";
 import { raw } from "./raw";
 import { readingMethods } from "./reading";
@@ -34,8 +36,8 @@ import {
   copyOfQueryset,
   queryOf,
   QUERYSET,
-  querysetMethod,
   type Queryset,
+  querysetMethod,
   type RowForm,
 } from "./state";
 import { writingMethods } from "./writing";
@@ -92,7 +94,10 @@ function attributes(dj: Django): Members {
     ),
     _hints: of(({ owner }) => new Dict(owner ? [["instance", owner.instance]] : [])),
     _fields: of(({ query: { valueNames } }) => (valueNames ? new Tuple([...valueNames]) : null)),
-    _prefetch_related_lookups: of(({ prefetches }) => new Tuple(prefetches.map(({ path }) => path))),
+    _prefetch_related_lookups: of(
+      ({ prefetches }) => new Tuple(prefetches.map(lookupGiven)),
+      (value) => ({ prefetches: dj.py.iterate(value).map((each) => toPrefetch(dj, each, undefined)) }),
+    ),
     _iterable_class: of(
       ({ iterable, form }) => iterable ?? iterableClasses(dj).byForm.get(form) ?? null,
       (value) => {
@@ -115,7 +120,12 @@ function plumbing(dj: Django): Members {
       const [model = null, given = null, using] = call.bind("model?", "query?", "using?", "hints?");
       const query = queryOf(given);
       const start = allRows(dj, query ? classOf(dj, query.model) : model);
-      QUERYSET.set(self, { ...start, query: query ?? start.query, database: aliasOf(dj, using) });
+      QUERYSET.set(self, {
+        ...start,
+        query: query ?? start.query,
+        database: aliasOf(dj, using),
+        doubts: uncalledOverrides(typeOf(self), "queryset"),
+      });
       return null;
     }),
     __class_getitem__: classMethod(
@@ -176,5 +186,5 @@ export function assumedQueryset(dj: Django, modelClass: Class, text: string, cls
   const chosen = usual?.extends(cls) ? usual : cls;
   py.assume(`\`${text}\` is every ${modelClass.name}, with nothing done to it yet`);
   const made = chosen.overrides("__init__") ? py.call(chosen, [modelClass]) : QUERYSET.create(chosen, start);
-  return amend(made, { standsFor: text });
+  return amend(made, { standsFor: text, doubts: uncalledOverrides(chosen, "queryset") });
 }

@@ -3,6 +3,7 @@ import type { Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Param } from "../../orm/placeholder";
 import { contentTypesFor, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
+import type { Call, Class, NativeFunction, Value } from "../../python";
 import {
   asString,
   BOOL,
@@ -18,9 +19,8 @@ import {
   Stream,
   Unknown,
 } from "../../python";
-import type { Call, Class, NativeFunction, Value } from "../../python";
 import { Undecidable } from "../../values/errors";
-import { perProject, type Django } from "../context";
+import { type Django, perProject } from "../context";
 import { paramOf } from "../expressions";
 import { fetchedInstance, Origin } from "../instances/origin";
 import { classOf } from "../models/registry";

@@ -1,152 +1,27 @@
-import type { Connection } from "../../orm/connection";
 import type { Operand } from "../../orm/expressions/nodes";
 import { hasKeyOf, matching } from "../../orm/fetch/conditions";
 import { explainSteps } from "../../orm/fetch/explain";
-import {
-  endOf,
-  extremeOf,
-  fetchAll,
-  fetchInBulk,
-  fetchInChunks,
-  fetchOne,
-  isUniqueKey,
-  type Owner,
-} from "../../orm/fetch/reads";
-import { hasKey, isResult, needsOf, type Row } from "../../orm/fetch/row";
-import { boundsOf } from "../../orm/fetch/pages";
-import { withoutStatements } from "../../orm/fetch/sequence";
-import type { Operation, Steps } from "../../orm/operation";
-import { mapParam, type Param, Placeholder } from "../../orm/placeholder";
-import { contentTypesFor } from "../../orm/prefetch/prefetch";
+import { endOf, extremeOf, fetchAll, fetchInBulk, fetchInChunks, isUniqueKey } from "../../orm/fetch/reads";
+import { hasKey } from "../../orm/fetch/row";
 import { isSliced, type Query } from "../../orm/query/query";
-import { isOrdered, refuseCombined, slice } from "../../orm/query/steps";
+import { isOrdered, refuseCombined } from "../../orm/query/steps";
 import { INTEGER } from "../../orm/schema/types";
 import { aggregateNames, aggregateSteps, countSteps } from "../../orm/statements/aggregate";
 import { existsSteps } from "../../orm/statements/exists";
-import {
-  asBigInt,
-  asInteger,
-  asString,
-  BOOL,
-  Dict,
-  Instance,
-  INT,
-  List,
-  optional,
-  plain,
-  Slice,
-  STR,
-  Stream,
-  typeOf,
-  Unknown,
-} from "../../python";
 import type { Call, Members, NativeFunction, Value } from "../../python";
+import { asInteger, asString, BOOL, Dict, INT, optional, STR, Stream, typeOf, Unknown } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
-import { toParam } from "../convert";
 import { toOperand } from "../expressions";
 import { anotherLike } from "../instances/origin";
-import { rowToPrefetchFor } from "../instances/relations";
 import { instanceModel, rowOf } from "../instances/rows";
 import { itemsOf, orderingsOf, requireExpression } from "./arguments";
 import { itemOf } from "./items";
-import {
-  FROM_DATABASE,
-  operationOf,
-  resultPlaceholder,
-  resultValue,
-  send,
-  sendNothing,
-  type Target,
-  targetOf,
-} from "./operations";
-import { derive, QUERYSET, querysetMethod, type Queryset } from "./state";
+import { FROM_DATABASE, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
+import { QUERYSET, type Queryset, querysetMethod } from "./state";
 
-const PREFETCHED = "prefetch_related() has loaded these rows already";
-
-/** A queryset with all that fetching it takes. */
-function fetching(
-  dj: Django,
-  queryset: Queryset,
-  call?: Call,
-): { target: Target; selection: Queryset & { pointsAt?: Owner } } {
-  const { query, prefetches, owner, iterable } = queryset;
-  if (iterable) dj.py.assume(`\`${iterable.name}\`, which turns the rows into objects, sends no query of its own`);
-  const further = prefetches.map((each) => ({ ...each, path: each.path.split("__").slice(1).join("__") }));
-  const row = owner?.key && prefetches.length > 0 ? rowToPrefetchFor(dj, owner.instance, further) : undefined;
-  return {
-    target: {
-      ...targetOf(dj, queryset, call),
-      needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
-    },
-    selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row } },
-  };
-}
-
-/** The fetch of all its rows. */
-function wholeFetch(dj: Django, queryset: Queryset, call?: Call): Operation<Row[]> {
-  const { target, selection } = fetching(dj, queryset, call);
-  const { paged } = queryset;
-  const needs = [...(target.needs ?? []), ...[paged?.page.count].filter(isResult)];
-  return operationOf(dj, { ...target, needs }, (connection) => {
-    const query = paged ? slice(paged.whole, ...boundsOf(paged.page, connection)) : queryset.query;
-    return fetchAll({ ...selection, query }, connection);
-  });
-}
-
-/** What fetching a queryset would do. */
-export function fetchOperation(dj: Django, queryset: Queryset): Operation {
-  if (!queryset.isPrefetched) return wholeFetch(dj, queryset);
-  return operationOf(dj, { ...targetOf(dj, queryset), answeredFromMemory: PREFETCHED }, () => withoutStatements(null));
-}
-
-/** The rows that a queryset has kept from an earlier fetch. */
-function keptRows(dj: Django, self: Value, call: Call): List | undefined {
-  const kept = self instanceof Instance ? self.attributes.get("_result_cache") : undefined;
-  if (!(kept instanceof List)) return undefined;
-  const queryset = QUERYSET.of(self);
-  sendNothing(
-    dj,
-    targetOf(dj, queryset, call),
-    queryset.isPrefetched ? PREFETCHED : "the queryset has fetched its rows already",
-  );
-  return kept;
-}
-
-function allItems(dj: Django, self: Value, call: Call): List {
-  const kept = keptRows(dj, self, call);
-  if (kept) return kept;
-  const queryset = QUERYSET.of(self);
-  if (typeOf(self).overrides("_fetch_all"))
-    dj.py.assume(`\`${typeOf(self).name}._fetch_all\` sends no query of its own`);
-  const operation = wholeFetch(dj, queryset, call);
-  dj.py.emit(operation);
-  const rows = new List().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
-  dj.py.setAttribute(self, "_result_cache", rows);
-  return rows;
-}
-
-const lengthOf = (rows: List, call: Call): Value =>
-  rows.more === undefined ? BigInt(rows.items.length) : call.unknown(FROM_DATABASE, { cls: INT });
-
-const hasAny = (rows: List, call: Call): Value =>
-  rows.items.length > 0 || (rows.more !== undefined && call.unknown(FROM_DATABASE, { cls: BOOL }));
-
-/** Sends the fetch of one row, and gives that row. */
-export function fetchItem(
-  dj: Django,
-  queryset: Queryset,
-  call: Call,
-  steps: (selection: Queryset, connection: Connection) => Steps<Row | undefined> = fetchOne,
-): Value {
-  const { target, selection } = fetching(dj, queryset, call);
-  return itemOf(
-    dj,
-    queryset,
-    send(dj, target, (connection) => steps(selection, connection)),
-    (row) => row,
-  );
-}
+import { allItems, fetching, fetchItem, hasAny, keptRows, lengthOf } from "./fetching";
+import { subscript } from "./slicing";
 
 /** An item that is `None` where there are no rows. */
 function perhapsNone(item: Value, call: Call): Value {
@@ -177,45 +52,6 @@ function extreme(dj: Django, which: "earliest" | "latest"): NativeFunction {
   });
 }
 
-function boundOf(dj: Django, value: Value): Param {
-  if (value instanceof Unknown) return mapParam(toParam(dj, value), (bound) => bound);
-  const bound = optional(value, asBigInt) ?? null;
-  if (bound !== null && bound < 0n)
-    throw new Raised("ValueError", "A queryset can't count from its end. Reverse its ordering instead.");
-  return bound;
-}
-
-function subscript(dj: Django, queryset: Queryset, call: Call, self: Value): Value {
-  const [index = null] = call.args;
-  if (index instanceof Slice) {
-    const [start, stop] = [boundOf(dj, index.start), boundOf(dj, index.stop)];
-    const kept = keptRows(dj, self, call);
-    if (kept) return new List([...kept.items]).withMore(kept.more);
-    const sliced = derive(dj, self, { method: "[:]", span: call.span }, ({ query }) => ({
-      query: slice(query, start, stop),
-    }));
-    return index.step === null ? sliced : allItems(dj, sliced, call);
-  }
-  if (!(index instanceof Unknown) && !["bigint", "boolean"].includes(typeof plain(index))) {
-    throw new Raised("TypeError", `A queryset takes an integer or a slice, not a ${typeOf(index).name}.`);
-  }
-  const position = boundOf(dj, index);
-  const kept = keptRows(dj, self, call);
-  if (kept?.more !== undefined) return position === 0n ? kept.more : anotherLike(kept.more);
-  if (kept) return dj.py.callMethod(kept, "__getitem__", [index]);
-  const start = position instanceof Placeholder ? position.typed(INTEGER) : position;
-  const query = slice(
-    queryset.query,
-    start,
-    mapParam(start, (value) => (value as bigint) + 1n),
-  );
-  return fetchItem(dj, { ...queryset, query }, call, function* (selection, connection) {
-    const [row] = yield* fetchAll(selection, connection);
-    if (!row) throw new Raised("IndexError", "The queryset has no row at this position.");
-    return row;
-  });
-}
-
 function aggregate(dj: Django, queryset: Queryset, call: Call): Value {
   const [args, keywords] = call.bind("*", "**");
   const entry = (value: Value, place: number | string) => {
@@ -236,7 +72,7 @@ function aggregate(dj: Django, queryset: Queryset, call: Call): Value {
   return new Dict(names.map((name) => [name, total(name)] as const));
 }
 
-export function sendExists(dj: Django, queryset: Queryset, call: Call, query: Query = queryset.query): Value {
+function sendExists(dj: Django, queryset: Queryset, call: Call, query: Query = queryset.query): Value {
   const operation = send(dj, targetOf(dj, queryset, call), (connection) => existsSteps(query, connection));
   return resultValue(call, operation, (found) => found, BOOL);
 }

@@ -1,5 +1,5 @@
 import { fetchAll } from "../../orm/fetch/reads";
-import { Class, fn, List, typeOf, Unknown, type Call, type Members, type Value } from "../../python";
+import { type Call, Class, fn, List, type Members, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { isModelClass } from "../models/registry";

@@ -4,14 +4,14 @@ import type { Selection } from "../../orm/prefetch/prefetch";
 import { newQuery, type Query } from "../../orm/query/query";
 import type { Field } from "../../orm/schema/field";
 import {
+  type Call,
   Class,
   Instance,
   method,
+  type NativeFunction,
   Slot,
   typeOf,
   unexpected,
-  type Call,
-  type NativeFunction,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
@@ -40,6 +40,8 @@ export interface Queryset extends Selection {
   readonly paged?: { readonly whole: Query; readonly page: Page };
   /** The source text of the queryset that it stands in for, which may have annotations of its own. */
   readonly standsFor?: string;
+  /** What is taken for granted about its class. */
+  readonly doubts?: readonly string[];
   readonly history: readonly HistoryEntry[];
 }
 

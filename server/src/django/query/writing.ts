@@ -1,4 +1,6 @@
-import { needsOf, hasKey, isResult, type Row } from "../../orm/fetch/row";
+import { refuseField } from "../../orm/fetch/names";
+import { hasKey, isResult, needsOf, type Row } from "../../orm/fetch/row";
+import type { Operation } from "../../orm/operation";
 import { isSliced } from "../../orm/query/query";
 import { refuseCombined } from "../../orm/query/steps";
 import type { Field } from "../../orm/schema/field";
@@ -10,18 +12,17 @@ import { deleteMatching } from "../../orm/writes/delete";
 import { planDelete } from "../../orm/writes/deletion";
 import type { OnConflict } from "../../orm/writes/insert";
 import { type Change, planUpdate } from "../../orm/writes/update";
-import { refuseField } from "../../orm/fetch/names";
-import type { Operation } from "../../orm/operation";
 import {
   asInteger,
   asString,
+  type Call,
   INT,
   List,
+  type Members,
   optional,
   Tuple,
+  typeOf,
   Unknown,
-  type Call,
-  type Members,
   type Value,
 } from "../../python";
 import { blaming, Raised } from "../../values/errors";
@@ -31,9 +32,9 @@ import { rowOf, toAssigned } from "../instances/rows";
 import { noteSaved, prepareForSaving } from "../instances/saving";
 import { classOf } from "../models/registry";
 import { hasReceivers } from "../utils/signals";
-import { callAt, flagOf, itemsOf, withoutSpread } from "./arguments";
+import { callAt, flagOf, itemsOf, knownPart, withoutSpread } from "./arguments";
 import { FROM_DATABASE, resultValue, send, targetOf } from "./operations";
-import { querysetMethod, type Queryset } from "./state";
+import { type Queryset, querysetMethod } from "./state";
 
 /** A field that a write can set. `refusal` is what naming any other member raises. */
 function storedField(model: Model, name: string, refusal: string, span: Span | undefined): Field {
@@ -180,10 +181,16 @@ function updateMany(dj: Django, queryset: Queryset, call: Call): Value {
 /** The methods that change rows. */
 export function writingMethods(dj: Django): Members {
   return {
-    update: querysetMethod((queryset, call) => update(dj, queryset, call)),
+    update: querysetMethod((queryset, call) =>
+      update(dj, queryset, call.keywords.size > 0 ? knownPart(call, "field") : call),
+    ),
     create: querysetMethod((queryset, call) => create(dj, queryset, call)),
     bulk_create: querysetMethod((queryset, call) => createMany(dj, queryset, withoutSpread(call))),
-    bulk_update: querysetMethod((queryset, call) => updateMany(dj, queryset, withoutSpread(call))),
+    bulk_update: querysetMethod((queryset, call, self) => {
+      if (typeOf(self).overrides("update"))
+        dj.py.assume(`\`${typeOf(self).name}.update\`, which this calls, sends what Django's own does`);
+      return updateMany(dj, queryset, withoutSpread(call));
+    }),
     delete: querysetMethod((queryset, call) => {
       withoutSpread(call).bind();
       return deletionResult(

@@ -1,10 +1,10 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
-import { contentTypeId } from "../query/content-type";
 import type { Row } from "../fetch/row";
 import type { Steps } from "../operation";
 import type { Placeholder } from "../placeholder";
+import { contentTypeId } from "../query/content-type";
 import type { Query } from "../query/query";
 import type { Model } from "../schema/model";
 import { accessorNamed, unknownAccessor } from "./accessors";

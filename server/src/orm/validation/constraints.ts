@@ -1,4 +1,4 @@
-import { connect, keyword, name as reference, q } from "../expressions/build";
+import { connect, keyword, q, name as reference } from "../expressions/build";
 import type { Expr, Lookup } from "../expressions/nodes";
 import { allOf, defaultQuery } from "../fetch/conditions";
 import { EXACT } from "../lookups/comparisons";

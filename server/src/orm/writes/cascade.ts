@@ -3,11 +3,11 @@ import type { Connection } from "../connection";
 import { q } from "../expressions/build";
 import { batches, groupBy } from "../fetch/collections";
 import { among, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
-import { contentTypeId } from "../query/content-type";
 import { assignedTo, heldBy, identityOf, isStandIn, newRow, type Row } from "../fetch/row";
 import { fetchRows, getRow, loaded, loadedFromEach } from "../fetch/rows";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
+import { contentTypeId } from "../query/content-type";
 import type { Query } from "../query/query";
 import { filter, only } from "../query/steps";
 import type { Field, OnDelete } from "../schema/field";
@@ -113,6 +113,8 @@ export class Cascade {
     if (!model) return [];
     if (rows.some(isStandIn) && !this.connection.resolve)
       this.connection.assume("each SELECT of the cascade finds a row");
+    if (this.options.isWatched(model))
+      this.connection.assume("the receivers of pre_delete and post_delete send no query");
     const known = this.rowsOf(model);
     const added = rows.filter((row) => !known.has(identityOf(row)));
     for (const row of added) known.set(identityOf(row), row);
