@@ -44,8 +44,9 @@ export class VendorStatus implements vscode.Disposable {
     const uri = this.server.isStarted ? editor?.document.uri.toString() : undefined;
     const vendor = uri === undefined ? null : await this.server.ask(vendorRequest, { uri }).catch(() => null);
     if (editor !== shown()) return;
-    if (!vendor) return this.item.hide();
-    this.item.text = `$(database) ${VENDOR_NAMES[vendor]}`;
-    this.item.show();
+    if (vendor) {
+      this.item.text = `$(database) ${VENDOR_NAMES[vendor]}`;
+      this.item.show();
+    } else this.item.hide();
   }
 }

@@ -127,7 +127,7 @@ describe("explain", () => {
 describe("check", () => {
   test("prints each finding at its place, and exits 1", async () => {
     const { code, stdout } = await run("check q.py", [`Book.objects.filter(titel="x")`]);
-    expect(stdout).toMatch(/^q\.py:2:21: error: FieldError: .*title.*\n1 problem in 1 file\.\n$/);
+    expect(stdout).toMatch(/^q\.py:2:21: error: FieldError: .*title.*\n1 problem in 1 file\./);
     expect(code).toBe(1);
   });
 

@@ -19,6 +19,7 @@ const SETTINGS = {
   "workbench.colorTheme": "Dark Modern",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.welcomePage.walkthroughs.openOnInstall": false,
+  "workbench.editor.useModal": "off",
   "workbench.reduceMotion": "on",
   "window.menuStyle": "custom",
   "security.workspace.trust.startupPrompt": "never",
@@ -59,7 +60,7 @@ function writePythonExtension(folder: string): void {
     publisher: "ms-python",
     name: "python",
     version: "0.0.0",
-    engines: { vscode: "*" },
+    engines: { vscode: "^1.91.0" },
     main: "main.js",
     activationEvents: [],
   };

@@ -75,6 +75,8 @@ test("a trap has a quick fix", async () => {
   await code.openFile(VIEWS);
   await code.page.keyboard.press("Control+End");
   await code.page.locator(".squiggly-warning").first().waitFor();
+  expect(await code.hover(`Count("books")`, "Count")).toMatch(/join-fanout.*Proof.*as written Ada Marsh 7/);
+  await code.screenshot("hover-proof");
   await code.click(`Count("books")`, "Count");
   await code.page.keyboard.press("Control+Period");
   await shows(code.page.locator(".action-widget")).toContain("Count each row once");

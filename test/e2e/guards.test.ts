@@ -27,9 +27,7 @@ test("until the workspace is trusted, SQL is shown and nothing is run", async ()
     .getByRole("button", { name: /^Trust(\W|$)/ })
     .first()
     .click();
-  await code.page.keyboard.press("Escape");
-  await code.openFile("shop/views.py");
-  await eventually(hover).toContain("Midnight Ledger");
+  await shows(code.panel.locator("table")).toContain("Midnight Ledger");
 });
 
 test("a server's URL is used once it is given, is in no file, and can be forgotten", async () => {

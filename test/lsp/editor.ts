@@ -29,11 +29,9 @@ export class Editor {
     );
     connection.onRequest(lsp.RegistrationRequest.type, () => undefined);
     connection.onRequest(lsp.WorkDoneProgressCreateRequest.type, ({ token }) => {
-      connection.onProgress(
-        lsp.WorkDoneProgress.type,
-        token,
-        (step) => void (step.kind === "begin" && this.progress.push(step.message)),
-      );
+      connection.onProgress(lsp.WorkDoneProgress.type, token, (step) => {
+        if (step.kind === "begin") this.progress.push(step.message);
+      });
     });
     connection.onNotification(
       lsp.PublishDiagnosticsNotification.type,
@@ -56,9 +54,8 @@ export class Editor {
       await Promise.all([once(server, "exit"), connection.sendNotification(lsp.ExitNotification.type)]);
       connection.dispose();
     });
-    await connection.sendRequest(lsp.InitializeRequest.type, {
+    await connection.sendRequest(lsp.InitializeRequest.method, {
       processId: process.pid,
-      rootUri: null,
       workspaceFolders: [{ uri: URI.file(root).toString(), name: "" }],
       capabilities: { workspace: { configuration: true, workspaceFolders: true }, window: { workDoneProgress: true } },
       initializationOptions,

@@ -52,11 +52,9 @@ test("emoji before the cursor and CRLF don't shift it", async () => {
 });
 
 test("an unknown value is a named parameter, and the answer says what it assumed", async () => {
-  const hover = await (
-    await open()
-  ).hover(`${IMPORTS}def view(request):\n  return Book.objects.fil$0ter(title=request.GET["q"])`);
-  expect(hover).toMatch(/\*\*Parameters\*\* `request\.GET\["q"\] = .* \(sample\)`/);
-  expect(hover).toMatch(/\*\*Assumed\*\* `request\.GET\["q"\]` is not None/);
+  const hover = await (await open()).hover(`${IMPORTS}def view(word):\n  return Book.objects.fil$0ter(title=word)`);
+  expect(hover).toMatch(/\*\*Parameters\*\* `word = .* \(sample\)`/);
+  expect(hover).toMatch(/\*\*Assumed\*\* `word` is not None/);
 });
 
 test("without fixtures, the rows are made up and labelled so", async () => {

@@ -56,7 +56,8 @@ class OpenPanel {
     const { report } = query.state;
     switch (message.kind) {
       case "ready":
-        return this.post({ state: query.state });
+        this.post({ state: query.state });
+        break;
       case "copySql":
         return report && copySql(report);
       case "copyRows": {
@@ -68,14 +69,18 @@ class OpenPanel {
       case "reveal":
         return reveal(message.region);
       case "highlight":
-        return this.highlight.show(query.isCurrent ? message.region : undefined);
+        this.highlight.show(query.isCurrent ? message.region : undefined);
+        break;
       case "pin":
         query.pin(message.pinned);
-        return this.follow(vscode.window.activeTextEditor ?? visibleEditor());
+        this.follow(vscode.window.activeTextEditor ?? visibleEditor());
+        break;
       case "choose":
-        return query.choose(message.choices);
+        query.choose(message.choices);
+        break;
       case "tab":
-        return query.openTab(message.tab);
+        query.openTab(message.tab);
+        break;
       case "fix":
         // Its places are those of the text that it was made for.
         return query.isSettled ? applyFix(message.fix) : undefined;
@@ -87,7 +92,10 @@ class OpenPanel {
 export class ExplainPanel implements vscode.Disposable {
   private open: OpenPanel | undefined;
   private readonly serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
-    deserializeWebviewPanel: (view) => Promise.resolve(this.adopt(view).follow(visibleEditor())),
+    deserializeWebviewPanel: (view) => {
+      this.adopt(view).follow(visibleEditor());
+      return Promise.resolve();
+    },
   });
 
   constructor(

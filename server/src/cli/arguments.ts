@@ -59,3 +59,8 @@ export function namedValues(text: string, earlier = new Map<string, string>()): 
   if (name === undefined || value === undefined) throw new InvalidArgumentError("Expected NAME=VALUE.");
   return earlier.set(name, value);
 }
+
+/** Adds a file to those named so far. */
+export function existingFiles(name: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, existingFile(name)];
+}

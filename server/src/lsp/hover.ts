@@ -63,7 +63,7 @@ function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement,
 }
 
 function remarks(title: string, messages: readonly string[]): string[] {
-  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(" ")}`] : [];
+  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join("  \n")}`] : [];
 }
 
 /** The editor shows a diagnostic's message itself where the mouse is on its underline. */

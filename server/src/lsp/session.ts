@@ -98,7 +98,7 @@ export class Session {
     await this.workspace.close();
   }
 
-  private async progress(title: string, work: () => Promise<void> | void): Promise<void> {
+  private async progress(title: string, work: () => unknown): Promise<void> {
     const progress = await this.connection.window.createWorkDoneProgress().catch(() => undefined);
     progress?.begin("Querysight", undefined, title);
     // The message has to leave before the work blocks the process.

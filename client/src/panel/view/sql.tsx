@@ -30,7 +30,7 @@ export function Sql({
     if (region) send({ kind: "reveal", region });
   };
   const onKeyDown = (event: KeyboardEvent): void => {
-    if (event.key === "Enter") return reveal();
+    if (event.key === "Enter") reveal();
     const step = KEY_STEPS.get(event.key);
     if (step === undefined) return;
     event.preventDefault();

@@ -26,7 +26,9 @@ export function cellOf(value: Datum): Cell {
 function legendOf(marks: readonly CellMark[]): string[] {
   return Object.entries(SYMBOLS).flatMap(([kind, symbol]) => {
     const [first, ...others] = marks.filter((mark) => mark.kind === kind);
-    return first ? `${symbol} ${first.message}${others.length > 0 ? ` Likewise ${others.length} more.` : ""}` : [];
+    return first
+      ? `${symbol} ${first.message}${others.length > 0 ? ` The same goes for ${others.length} more.` : ""}`
+      : [];
   });
 }
 

@@ -16,10 +16,16 @@ import { sqlTokens } from "./sql-tokens";
 import type { ProvenFinding, Report, ReportedStatement, SqlToken, Table } from "./types";
 import { counted } from "./words";
 
-function parameterText({ name, value, given = value, sample }: ExplainedParameter): string {
+/** What a name stands for is not said twice running. */
+function parameterText(
+  { name, value, given = value, sample }: ExplainedParameter,
+  index: number,
+  all: readonly ExplainedParameter[],
+): string {
   if (value === undefined) return name ?? "";
   const [sent, source] = [valueText(value), valueText(given ?? null)];
   if (name === undefined) return sent;
+  if (all[index - 1]?.name === name && all[index - 1]?.given === given) return `${name} → ${sent}`;
   return `${name} = ${source}${sample ? " (sample)" : ""}${sent === source ? "" : ` → ${sent}`}`;
 }
 

@@ -17,7 +17,7 @@ export interface WorkspaceListener {
   /** Told of each error that is a bug of ours. */
   fault?(error: unknown): void;
   /** Wraps work that the user may have to wait for. */
-  progress?(title: string, work: () => Promise<void> | void): Promise<void>;
+  progress?(title: string, work: () => unknown): Promise<void>;
 }
 
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
@@ -116,7 +116,7 @@ export class Workspace {
     for (const { open } of this.projects.values()) open.changed(file);
   }
 
-  private async during(title: string, work: () => Promise<void> | void): Promise<void> {
+  private async during(title: string, work: () => unknown): Promise<void> {
     await (this.listener.progress ? this.listener.progress(title, work) : work());
   }
 
@@ -142,7 +142,7 @@ export class Workspace {
     let known = this.projects.get(root);
     if (known?.choices !== choices) {
       const project = new Project(root, this.files, { now, settingsModule, environment, interpreter, djangoVersion });
-      const loaded = this.during(`Reading ${path.basename(root)}`, () => void project.django);
+      const loaded = this.during(`Reading ${path.basename(root)}`, () => project.django);
       this.projects.set(root, (known = { choices, open: new OpenProject(project), loaded }));
     }
     await known.loaded;
