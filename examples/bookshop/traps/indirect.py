@@ -154,3 +154,19 @@ def counted_twice():
 def callers():
     flags = Book.objects.annotate(has_reviews=Count("reviews")).filter(authors__age=41)  # clean
     return flags, counted_twice().first()  # clean
+
+
+def handed_in(author: Author):
+    for book in author.books.all():
+        print(book.publisher.name)  # clean
+        print(book.reviews.filter(stars=5).count())  # expect: n-plus-one
+        Stock.objects.get_or_create(book=book, store_id=1, defaults={"quantity": 0})  # clean
+    for book in author.books.filter(in_print=True):
+        print(book.publisher.name)  # expect: n-plus-one
+
+
+class Total(Sum):
+    contains_aggregate = False
+
+
+books.annotate(stars=Subquery(reviews.order_by().annotate(total=Total("stars")).values("total")))  # clean

@@ -43,7 +43,8 @@ function showProgress(text: string): void {
 /** Gives the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const files = [...new Set(paths.flatMap(sourcesAt))];
-  const [workspace, options] = [newWorkspace(flags), projectOptions(flags)];
+  let faults = 0;
+  const [workspace, options] = [newWorkspace(flags, () => faults++), projectOptions(flags)];
   const found: Finding[] = [];
   let fixed = 0;
   for (const [index, file] of files.entries()) {
@@ -54,6 +55,8 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   showProgress("");
   // Without its settings a project may look clean only because its models were never found.
   for (const problem of workspace.problems()) console.error(`note: ${problem}`);
+  if (faults > 0)
+    console.error(`note: ${counted(faults, "internal error")} left queries unchecked. QUERYSIGHT_DEBUG=1 shows where.`);
   if (flags.fix) console.error(`Fixed ${counted(fixed, "problem")}.`);
 
   await (flags.format === "text" ? printText : print)(formatFindings(flags.format, found, files.length));

@@ -1,8 +1,5 @@
+import { isAboutValues } from "../locate";
 import type { CheckedQuery } from "./rule";
-
-/** Assumptions about values and their number, which have no say in what a query's names mean. */
-const ABOUT_VALUES =
-  /^the environment variable |` is a plain value |stands for one of any number of items$|(has|gives) one item$|runs once$/;
 
 /** Assumptions that stand in for steps of a queryset, which may have sorted it or loaded relations. */
 const ABOUT_STEPS =
@@ -14,7 +11,7 @@ export function guessesOf({ file, located }: CheckedQuery): string[] {
 }
 
 export function mayHaveOtherNames(checked: CheckedQuery): boolean {
-  return guessesOf(checked).some((guess) => !ABOUT_VALUES.test(guess));
+  return guessesOf(checked).some((guess) => !isAboutValues(guess));
 }
 
 export function mayHaveOtherSteps(checked: CheckedQuery): boolean {

@@ -1,4 +1,4 @@
-import { queryOf } from "../../../django";
+import { ormRole, queryOf } from "../../../django";
 import type { Operation } from "../../../orm/operation";
 import { isReverse, type Member, type Model } from "../../../orm/schema/model";
 import { hopsOf } from "../../../orm/schema/relations";
@@ -58,6 +58,18 @@ function loadWithRows(code: Code, rows: Expression, path: readonly string[] | un
   return { title: `Add ${step}`, edits: addStep(unsliced, `.${step}`), isSafe: !query.lock && rows.kind !== "name" };
 }
 
+/** `order.lines.all()` for a parameter `order`, whose caller may have prefetched the rows and their relations. */
+function mayBePrefetched(code: Code, rows: Expression | undefined): boolean {
+  if (rows?.kind === "name") return mayBePrefetched(code, code.assignedTo(rows));
+  if (rows?.kind === "subscript") return mayBePrefetched(code, rows.owner);
+  const [root, ...links] = rows && calledName(rows) === "all" ? linksOf(rows).slice(0, -1) : [];
+  const isOfInstance = root && ormRole(code.file.project.django, code.valueOf(root) ?? null) !== "model";
+  if (root?.kind !== "name" || !isOfInstance || links.some(({ kind }) => kind !== "attribute")) return false;
+  return code
+    .statementsAround(root)
+    .some((each) => each.kind === "function" && each.definition.parameters.some(({ name }) => name === root.name));
+}
+
 function isWrittenAt(operation: Operation, code: Code, node: Expression): boolean {
   const spans = [operation.span, ...(operation.history ?? []).map(({ span }) => span)];
   return operation.completes?.isRepeated === true || spans.some((span) => spanEncloses(code.span(node), span));
@@ -76,18 +88,20 @@ export const nPlusOne: Rule = {
     // A comprehension or a sum only passes on what its parts send.
     if (!receiverOf(node)) return;
     // A write for each row is usually meant: it runs `save()` and the signals.
+    if (calledName(node)?.endsWith("_or_create")) return;
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
     if (!(located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node))) return;
     for (const loop of loopsAround(code, node)) {
       const rows = querySetBehind(code, loop.source);
       if (!rows || !loop.variables.some((variable) => mentions(node, variable))) continue;
       const query = queryOf(code.valueOf(rows) ?? null);
-      if (!query || query.limit === 1n) continue;
+      const path = attributePath(node, loop.variables);
+      if (!query || query.limit === 1n || ((path ?? operation.completes) && mayBePrefetched(code, rows))) continue;
       const { line } = file.source.region(code.span(loop.source));
       yield {
         at: [located.span],
         message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
-        remedies: [loadWithRows(code, rows, attributePath(node, loop.variables))],
+        remedies: [loadWithRows(code, rows, path)],
       };
       return;
     }

@@ -1,4 +1,4 @@
-import type { Subquery } from "../../../orm/expressions/nodes";
+import type { Expr, Operand, Subquery } from "../../../orm/expressions/nodes";
 import { hasAggregate } from "../../../orm/expressions/properties";
 import { contains } from "../../../orm/expressions/traverse";
 import type { Query } from "../../../orm/query/query";
@@ -10,30 +10,34 @@ import { groupKeysOf, nodesOf, partsOf, selectedIn } from "../query/parts";
 import { Settled } from "../query/settled";
 import type { Rule } from "../rule";
 
-/** SQL of the user's own, such as `Func("id", function="COUNT")`, may be an aggregate. */
-function isOpaque(query: Query): boolean {
-  const hasOwnSql = selectedIn(query).some((selected) =>
-    contains(
-      selected,
-      (node) =>
-        node.kind === "raw" || (node.kind === "call" && (node.definition.name === "Func" || !!node.extra?.size)),
-    ),
-  );
+/** SQL of the user's own, such as `Func("id", function="COUNT")`, may be an aggregate, or take many rows. */
+function isOwnSql(node: Expr): boolean {
+  if (node.kind === "raw" || node.custom) return true;
+  if (node.kind === "subquery") return Boolean(node.extra?.size);
   return (
-    hasOwnSql || query.extraSelect.size > 0 || !!query.model.declaration.incomplete || query.readsCte !== undefined
+    node.kind === "call" &&
+    (node.definition.name === "Func" || Boolean(node.extra?.size) || Boolean(node.subclasses?.length))
   );
 }
 
+function isOpaque(query: Query): boolean {
+  const hasOwnSql = query.extraSelect.size > 0 || selectedIn(query).some((selected) => contains(selected, isOwnSql));
+  return hasOwnSql || query.model.declaration.incomplete !== undefined || query.readsCte !== undefined;
+}
+
+/** A slice whose bounds aren't known may be of one row. */
+function isCutToOneRow({ limit, offset }: Query): boolean {
+  return limit !== null && (typeof limit !== "bigint" || typeof offset !== "bigint" || limit - offset <= 1n);
+}
+
+/** The operands of a node that may be lists of rows. */
+function listsIn(node: Expr): readonly Operand[] {
+  if (node.kind === "lookup") return /^(exact|[gl]te?)$/.test(node.definition.name) ? [] : [node.right];
+  return node.kind === "call" && isOwnSql(node) ? node.args : [];
+}
+
 function mayGiveSeveralRows(query: Query): boolean {
-  const { limit, offset } = query;
-  if (limit !== null)
-    return (
-      typeof limit === "bigint" &&
-      typeof offset === "bigint" &&
-      limit - offset > 1n &&
-      mayGiveSeveralRows({ ...query, limit: null })
-    );
-  if (isOpaque(query) || query.setOperation || query.distinctOn.length > 0) return false;
+  if (isCutToOneRow(query) || isOpaque(query) || query.setOperation || query.distinctOn.length > 0) return false;
   const settled = new Settled(query);
   const selected = selectedIn(query);
   if (query.distinct && selected.every((each) => settled.has(each))) return false;
@@ -57,20 +61,11 @@ export const scalarSubquery: Rule = {
     const code = new Code(checked.file);
     for (const { query } of partsOf(checked)) {
       const nodes = nodesOf(query);
-      // A function such as ARRAY() or ANY(), or a lookup of the user's, may take many rows.
-      const lists = new Set(
-        nodes.flatMap((node): unknown => {
-          if (node.kind === "lookup") return /^(exact|[gl]te?)$/.test(node.definition.name) ? [] : [node.right];
-          return node.kind === "call" && (node.extra?.size ?? node.subclasses) ? node.args : [];
-        }),
-      );
-      const listed = new Set(
-        nodes.flatMap((node) => (node.kind === "subquery" && lists.has(node) ? (node.span?.start ?? []) : [])),
-      );
+      // By place, since an alias and each use of it are copies of one subquery.
+      const lists = new Set(nodes.flatMap(listsIn).map(({ span }) => span?.start));
       for (const node of nodes) {
         if (node.kind !== "subquery" || node.form === "exists" || node.form === "array") continue;
-        if (lists.has(node) || listed.has(node.span?.start ?? -1) || node.custom || node.extra?.size) continue;
-        if (!mayGiveSeveralRows(node.query)) continue;
+        if (!node.span || lists.has(node.span.start) || isOwnSql(node) || !mayGiveSeveralRows(node.query)) continue;
         yield {
           at: [node.span],
           message: `This subquery stands for one value, but may give several rows of ${node.query.model.name}. SQLite then takes the first, and PostgreSQL fails.`,
