@@ -115,7 +115,8 @@ export class Preview {
         changed: result.changed,
       };
     } catch (error) {
-      if (!(error instanceof Raised && this.shaper && columns?.some(({ type }) => type?.hooks?.fromCell))) throw error;
+      if (!(error instanceof Raised && this.shaper && columns?.some(({ type }) => type?.hooks?.fromCell !== undefined)))
+        throw error;
       throw new PreviewFailed(`A field's \`from_db_value\` can't read the made-up rows: ${error.message}`);
     }
   }

@@ -12,7 +12,7 @@ const ROUNDINGS = {
   ROUND_HALF_EVEN: DecimalJs.ROUND_HALF_EVEN,
 };
 
-export type Rounding = keyof typeof ROUNDINGS;
+type Rounding = keyof typeof ROUNDINGS;
 
 export function isRounding(name: string): name is Rounding {
   return Object.hasOwn(ROUNDINGS, name);

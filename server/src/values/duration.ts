@@ -14,7 +14,7 @@ const UNITS = {
   microseconds: 1n,
 };
 
-export type DurationUnit = keyof typeof UNITS;
+type DurationUnit = keyof typeof UNITS;
 
 function ratio(amount: bigint | number): [bigint, bigint] {
   if (typeof amount === "bigint") return [amount, 1n];

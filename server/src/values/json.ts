@@ -3,7 +3,7 @@ import { Raised } from "./errors";
 import { floatRepr } from "./numbers";
 import { pythonTypeName } from "./repr";
 
-export interface JsonStyle {
+interface JsonStyle {
   /** False writes characters outside ASCII as they are. */
   readonly ensureAscii?: boolean;
   readonly separators?: readonly [item: string, key: string];

@@ -33,7 +33,7 @@ export class CivilTime implements TimeParts {
     readonly minute = 0,
     readonly second = 0,
     readonly microsecond = 0,
-    readonly zone: Zone | undefined = undefined,
+    readonly zone?: Zone,
     readonly fold = 0,
   ) {
     requireInRange("hour", hour, 0, 23);

@@ -26,7 +26,9 @@ Answered = tuple[str, Record]
 
 def is_read(answer: Record) -> bool:
     statements = answer.get("statements") or []
-    return bool(statements) and all(each["sql"].lstrip("( \n").upper().startswith(("SELECT", "WITH")) for each in statements)
+    return bool(statements) and all(
+        each["sql"].lstrip("( \n").upper().startswith(("SELECT", "WITH")) for each in statements
+    )
 
 
 def has_rows(answer: Record) -> bool:

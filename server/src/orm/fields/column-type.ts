@@ -1,7 +1,8 @@
-import type { Connection } from "../connection";
+import { type Connection, isRunnable } from "../connection";
 import type { FieldType } from "../schema/field";
 import { type FieldKind, isA, storageKind } from "../schema/field-kinds";
 import { valueType } from "../schema/relations";
+import { compiledCastType, greatestOnOracle } from "./backend-types";
 import { type ByClass, inherited } from "./by-class";
 
 const FIXED_TYPES: ByClass<{ readonly sqlite?: string; readonly postgresql: string }> = {
@@ -72,6 +73,7 @@ export function builtInColumnType(type: FieldType, connection: Connection): stri
   }
   const kind = storageKind(type);
   if (isA(type, "ArrayField")) return arrayOf(type, connection, columnType);
+  if (!isRunnable(connection.vendor)) return compiledCastType(type, maxLength(type), connection);
   if (isA({ kind }, "CharField", "FileField", "FilePathField")) {
     const length = maxLength(type);
     return length === undefined ? "varchar" : `varchar(${length})`;
@@ -90,6 +92,7 @@ export function castType(type: FieldType, connection: Connection): string {
   const target = valueType(type);
   const isSqlite = connection.vendor === "sqlite";
   if (isA(target, "ArrayField")) return arrayOf(target, connection, castType);
+  if (!isRunnable(connection.vendor)) return columnType(target, connection) ?? "None";
   if (isA(target, "CharField") && maxLength(target) === undefined) return isSqlite ? "text" : "varchar";
   if (isSqlite && isA({ kind: storageKind(target) }, "DateField")) return "TEXT";
   return columnType(target, connection) ?? "None";
@@ -110,6 +113,9 @@ export function integerRange(type: FieldType, connection: Connection): [bigint, 
   const target = valueType(type);
   const bits = inherited(INTEGER_BITS, { kind: storageKind(target) });
   if (bits === undefined) return undefined;
+  const isPositive = isPositiveInteger(target);
+  if (connection.vendor === "oracle") return [isPositive ? 0n : -greatestOnOracle(target), greatestOnOracle(target)];
+  if (isPositive && !isRunnable(connection.vendor)) return [0n, (1n << bits) - 1n];
   const limit = 1n << ((connection.vendor === "sqlite" ? 64n : bits) - 1n);
-  return [isPositiveInteger(target) ? 0n : -limit, limit - 1n];
+  return [isPositive ? 0n : -limit, limit - 1n];
 }

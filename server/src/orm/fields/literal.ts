@@ -2,9 +2,10 @@ import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import type { Datum } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
+import { Duration } from "../../values/duration";
 import { Raised } from "../../values/errors";
 import { floatRepr } from "../../values/numbers";
-import { pythonTypeName } from "../../values/repr";
+import { pythonStr, pythonTypeName } from "../../values/repr";
 import type { Vendor } from "../connection";
 import { postgresLiteral } from "./postgres-literal";
 
@@ -29,13 +30,32 @@ function sqliteLiteral(value: SqliteValue): string {
   if (typeof value === "bigint") return String(value);
   if (typeof value === "number") return floatRepr(value).replace("inf", "9e999");
   if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString("hex")}'`;
-  const quoted = `'${value.replaceAll("'", "''")}'`;
-  return value.includes("\0") ? `(${quoted.replaceAll("\0", "' || char(0) || '")})` : quoted;
+  return value.includes("\0") ? `(${quoted(value).replaceAll("\0", "' || char(0) || '")})` : quoted(value);
+}
+
+const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+function mysqlLiteral(value: Datum): string {
+  if (typeof value === "bigint" || value instanceof Decimal) return value.toString();
+  if (value === null || typeof value === "boolean" || typeof value === "number" || value instanceof Uint8Array) {
+    return sqliteLiteral(sqliteValue(value));
+  }
+  return quoted(pythonStr(value).replaceAll("\\", "\\\\").replaceAll("\0", "\\0"));
+}
+
+function oracleLiteral(value: Datum): string {
+  if (value instanceof DateTime) return `TIMESTAMP ${quoted(value.toString())}`;
+  if (value instanceof CivilDate) return `DATE ${quoted(value.toString())}`;
+  if (value instanceof Duration) return `NUMTODSINTERVAL(${Number(value.microseconds) / 1e6}, 'SECOND')`;
+  if (value instanceof Uint8Array) return `HEXTORAW('${Buffer.from(value).toString("hex")}')`;
+  return typeof value === "string" ? quoted(value) : mysqlLiteral(value);
 }
 
 /** A parameter as SQL text. Raises what the driver would for a value that it can't send. */
 export function sqlLiteral(value: Datum, vendor: Vendor): string {
-  return vendor === "sqlite" ? sqliteLiteral(sqliteValue(value)) : postgresLiteral(value);
+  if (vendor === "postgresql") return postgresLiteral(value);
+  if (vendor === "sqlite") return sqliteLiteral(sqliteValue(value));
+  return vendor === "oracle" ? oracleLiteral(value) : mysqlLiteral(value);
 }
 
 /** Replaces each `%s` with what `write` makes of its parameter, and each `%%` with a percent sign. */

@@ -13,7 +13,6 @@ import type { Connection } from "../connection";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { valueType } from "../schema/relations";
-import { DATE, DATETIME, TIME } from "../schema/types";
 import { type ByClass, inherited, subject } from "./by-class";
 import { coerce, refuse, toDecimal, toUuid } from "./coerce";
 import { compressedIpv6, isIpAddress } from "./ip-address";
@@ -44,13 +43,6 @@ export function toStoredParameter(type: FieldType, value: Datum, connection: Con
   }
   if (value === null && isA(target, "JSONField")) return null;
   return toParameter(target, coerce(target, value, connection), connection);
-}
-
-/** What Django passes for a parameter of raw SQL, which has no field to go by. */
-export function toUntypedParameter(value: Datum, connection: Connection): Datum {
-  if (value instanceof DateTime) return builtInParameter(DATETIME, value, connection);
-  if (value instanceof CivilDate) return builtInParameter(DATE, value, connection);
-  return value instanceof CivilTime ? builtInParameter(TIME, value, connection) : value;
 }
 
 function isoDuration(duration: Duration): string {
@@ -84,17 +76,17 @@ function jsonParameter(value: Datum, type: FieldType, { vendor }: Connection): D
   return vendor === "postgresql" ? new JsonText(text) : text;
 }
 
-function sqliteDateTime(value: Datum, type: FieldType, { useTz, storageZone }: Connection): string {
+function naiveDateTime(value: Datum, type: FieldType, { useTz, storageZone }: Connection): string {
   if (!(value instanceof DateTime)) return refuse("AttributeError", type, "a datetime", value);
   if (value.zone && !useTz) {
-    throw new Raised("ValueError", "With USE_TZ = False, SQLite can't take a datetime that has a time zone.");
+    throw new Raised("ValueError", "With USE_TZ = False, only PostgreSQL takes a datetime that has a time zone.");
   }
   return (value.zone ? value.astimezone(storageZone).withZone(undefined) : value).toString();
 }
 
-function sqliteTime(value: Datum, type: FieldType): string {
+function naiveTime(value: Datum, type: FieldType): string {
   if (!(value instanceof CivilTime)) return refuse("AttributeError", type, "a time", value);
-  if (value.offset !== undefined) throw new Raised("ValueError", "SQLite can't take a time that has a time zone.");
+  if (value.offset !== undefined) throw new Raised("ValueError", "Only PostgreSQL takes a time that has a time zone.");
   return value.toString();
 }
 
@@ -123,16 +115,35 @@ const EVERYWHERE: ByClass<Adapter> = {
   DecimalField: toDecimal,
 };
 
+/** For a database that keeps these values as text or as numbers. */
+const WITHOUT_TYPES: ByClass<Adapter> = {
+  ...EVERYWHERE,
+  DateField: pythonStr,
+  DateTimeField: naiveDateTime,
+  TimeField: naiveTime,
+  DurationField: (value, type) =>
+    value instanceof Duration ? value.microseconds : refuse("AttributeError", type, "a timedelta", value),
+  GenericIPAddressField: (value) => (value === "" ? null : value),
+  UUIDField: (value, type) => toUuid(value, type).hex,
+};
+
+const MYSQL: ByClass<Adapter> = {
+  ...WITHOUT_TYPES,
+  TimeField: (value, type) => naiveTime(value, type).replace(/^[\d:]+$/, "$&.000000"),
+};
+
+const ORACLE: ByClass<Adapter> = {
+  ...WITHOUT_TYPES,
+  DateField: (value) => value,
+  DateTimeField: (value, type, connection) => DateTime.fromIso(naiveDateTime(value, type, connection)),
+  TimeField: (value, type) => DateTime.fromIso(`1900-01-01 ${naiveTime(value, type)}`),
+  DurationField: (value) => value,
+};
+
 const ADAPTERS: Record<Connection["vendor"], ByClass<Adapter>> = {
-  sqlite: {
-    ...EVERYWHERE,
-    DateField: pythonStr,
-    DateTimeField: sqliteDateTime,
-    TimeField: sqliteTime,
-    DurationField: (value, type) =>
-      value instanceof Duration ? value.microseconds : refuse("AttributeError", type, "a timedelta", value),
-    GenericIPAddressField: (value) => (value === "" ? null : value),
-    UUIDField: (value, type) => toUuid(value, type).hex,
-  },
+  sqlite: WITHOUT_TYPES,
+  mysql: MYSQL,
+  mariadb: { ...MYSQL, UUIDField: toUuid },
+  oracle: ORACLE,
   postgresql: { ...EVERYWHERE, GenericIPAddressField: inet, UUIDField: toUuid },
 };

@@ -25,7 +25,7 @@ export interface Trial {
   readonly keys?: readonly Datum[];
 }
 
-export interface Wish {
+interface Wish {
   readonly query: Query;
   /** `get()` wants one row and no more. */
   readonly isSingle: boolean;

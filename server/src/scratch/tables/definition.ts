@@ -10,13 +10,13 @@ import { schemaSql } from "../../orm/statements/schema-expression";
 import { Undecidable } from "../../values/errors";
 import { columnSql, ifPossible, isExpected, tableSql } from "./rows";
 
-export interface Addition {
+interface Addition {
   readonly sql: string;
   /** What is missing if it fails, as the start of a sentence. */
   readonly subject: string;
 }
 
-export interface TableDefinition {
+interface TableDefinition {
   readonly create: string;
   /** Constraints and indexes that are statements of their own. */
   readonly additions: readonly Addition[];

@@ -24,7 +24,9 @@ def copy_logged_database() -> None:
             INSERT INTO shop_book VALUES (2, 'Emma');
             BEGIN;
         """)
-        database.executemany("INSERT INTO shop_book (title) VALUES (?)", [["Uncommitted" * 20]] * 12)
+        database.executemany(
+            "INSERT INTO shop_book (title) VALUES (?)", [["Uncommitted" * 20]] * 12
+        )
         for suffix in ("", "-wal"):
             shutil.copy(f"{folder}/logged.sqlite3{suffix}", Path(__file__).parent)
 
@@ -39,5 +41,13 @@ if __name__ == "__main__":
         for stem, natural in (("plain", False), ("natural", True)):
             output = Path(__file__).with_name(f"{stem}.{suffix}")
             keys = {"natural_foreign": natural, "natural_primary": natural}
-            call_command("dumpdata", "museum", format=suffix, indent=1, output=output, verbosity=0, **keys)
+            call_command(
+                "dumpdata",
+                "museum",
+                format=suffix,
+                indent=1,
+                output=output,
+                verbosity=0,
+                **keys,
+            )
     copy_logged_database()

@@ -71,6 +71,7 @@ function textual(position: Position, ignoresCase: boolean): Comparison {
   return {
     holds: (left, right) => (position === "equals" ? fold(left) === fold(right) : fold(left)[position](fold(right))),
     edges(left, right) {
+      if (isList(left) && !isList(right)) return [[...left, right]];
       const [text, part] = [pythonStr(left), pythonStr(right)];
       const gap = /^[A-Z][a-z]/.test(text) ? " " : "";
       const within = (each: string): string[] =>
@@ -125,6 +126,7 @@ function ranged(test: (left: [Datum, Datum], right: [Datum, Datum]) => boolean):
       if (!(left instanceof Interval)) return [lower, upper].flatMap(around);
       const [before, after] = [step(lower, -1), step(upper, 1)];
       const pairs = [
+        [apart(lower, 2)[1] ?? before, apart(upper, 2)[0] ?? after],
         [lower, upper],
         [left.lower, after],
         [before, after],

@@ -138,6 +138,15 @@ const BY_NAME = new Map<string, Behaviour>([
       invert: (target) => [new Map(listed(target).map((key) => [pythonStr(key), "yes"]))],
     },
   ],
+  [
+    "ValuesTransform",
+    {
+      compute: ([store]) => (isMapping(store) ? [...store.values()] : []),
+      invert: (target, [store = null]) => [
+        listed(target).reduce<Datum>((grown, value, index) => withEntry(grown, `key${index}`, value), store),
+      ],
+    },
+  ],
   ["RangeStartsWith", rangeEnd("lower")],
   ["RangeEndsWith", rangeEnd("upper")],
   ["IsEmpty", rangeFlag(({ bounds }) => bounds === "empty")],

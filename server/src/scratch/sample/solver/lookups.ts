@@ -36,14 +36,19 @@ export function compared(left: Term, comparison: Comparison, right: Term, spread
   };
 }
 
-function nullTest(left: Term, isWanted: Datum | undefined): Test {
+/** Across several joins, the row that is missing may be the last or the first. */
+function nullTest(left: Term, isWanted: Datum | undefined, fromFirst: boolean): Test {
   return {
     cells: left.cells,
     outcome() {
       const value = left.read();
       return value === undefined ? undefined : (value === null) === (isWanted !== false);
     },
-    moves: () => [...left.ways(null), opening(left.cells), ...left.ways("yes")],
+    moves: () => [
+      ...(fromFirst ? left.ways(null).reverse() : left.ways(null)),
+      opening(left.cells),
+      ...left.ways("yes"),
+    ],
   };
 }
 
@@ -54,7 +59,8 @@ function meaningOf(definition: LookupDefinition | undefined): Comparison | undef
 export function testOf(lookup: Lookup, scope: Scope): Test {
   const { definition } = lookup;
   const [left, right] = [termOf(lookup.left, scope), termOf(lookup.right, scope)];
-  if (definition.name === "isnull") return nullTest(left, right.read());
+  if (definition.name === "isnull")
+    return nullTest(left, right.read(), left.cells.length > 3 && scope.puzzle.pick(2) === 1);
   const isSearch = isA(
     ifPossible(() => typeIfAgreed(lookup.left)),
     "SearchVectorField",

@@ -1,7 +1,7 @@
 import { cycled, scrambled } from "../scramble";
 
 /** Gives the text for a row's index. Within `variety` rows, no two are alike. */
-export interface Wording {
+interface Wording {
   readonly variety: number;
   readonly at: (index: number) => string;
 }

@@ -9,7 +9,7 @@ import { wasmDriver } from "./wasm-driver";
 
 const MOST_MEMORY = 1_500_000_000;
 
-export class SqliteEngine implements Engine {
+class SqliteEngine implements Engine {
   private database: SqliteDatabase;
   private isInTransaction = false;
 

@@ -13,7 +13,7 @@ class Room(models.Model):
     objects = RoomManager()
 
     class Meta:
-        unique_together = [("wing", "number")]
+        unique_together = (("wing", "number"),)
 
     def natural_key(self) -> tuple[str, int]:
         return self.wing, self.number
