@@ -34,7 +34,7 @@ export class LiveQuery implements vscode.Disposable {
   private isEdited = false;
   private isOutdated = false;
   /** Whether the user asked for the query that is shown, as it now stands. */
-  private isExplicit = false;
+  isExplicit = false;
 
   constructor(
     private readonly server: Server,
@@ -75,11 +75,12 @@ export class LiveQuery implements vscode.Disposable {
   edited(change: vscode.TextDocumentChangeEvent): void {
     this.anchor?.follow(change);
     this.isEdited = true;
-    this.isExplicit = false;
     this.refresh();
   }
 
+  /** The query may now be another than the one that the user asked for. */
   refresh(): void {
+    this.isExplicit = false;
     this.isOutdated = true;
     this.schedule();
   }
@@ -90,7 +91,8 @@ export class LiveQuery implements vscode.Disposable {
 
   choose(choices: Choices): void {
     this.set({ choices });
-    this.refresh();
+    this.isOutdated = true;
+    this.schedule();
   }
 
   openTab(tab: Tab): void {

@@ -57,6 +57,8 @@ class OpenPanel {
     switch (message.kind) {
       case "ready":
         this.post({ state: query.state });
+        // The cursor may have moved while the page was out of view.
+        if (report && !query.isExplicit) this.follow(visibleEditor());
         break;
       case "copySql":
         return report && copySql(report);

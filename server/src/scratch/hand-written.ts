@@ -4,7 +4,7 @@ import { postgresLiteral } from "../orm/fields/postgres-literal";
 import { ARRAY } from "../orm/functions/postgres";
 import type { Statement } from "../orm/operation";
 import type { Model } from "../orm/schema/model";
-import { everyExpression } from "./query-parts";
+import { expressionsIn } from "../orm/query/parts";
 import { functionsIn } from "./sql-text";
 import type { Tables } from "./tables/tables";
 import { PreviewFailed } from "./types";
@@ -32,7 +32,7 @@ export function refuseHandWritten({ kind, query, columns = [], computes = [] }: 
     ...descendants(each),
   ]);
   const queries = [query ?? [], ...others.map((node) => (node.kind === "subquery" ? node.query : []))].flat();
-  const nodes = [...others, ...queries.flatMap((each) => [...everyExpression(each)])];
+  const nodes = [...others, ...queries.flatMap((each) => [...expressionsIn(each)])];
   if (kind === "raw" || query?.extraTables.length || query?.extraOrdering.length || nodes.some(isHandWritten)) {
     throw new PreviewFailed(`The query holds hand-written SQL, ${ON_REQUEST}`);
   }

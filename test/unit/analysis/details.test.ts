@@ -32,6 +32,7 @@ describe("the Python behind the SQL", () => {
     [CHAIN, "JOIN", 0, `"reviews"`],
     [CHAIN, "ORDER", 0, `.order_by("-n")`],
     [CHAIN, "LIMIT", 0, "[:3]"],
+    [`Book.objects.order_by(Lower("title").desc())`, "LOWER", 0, `.order_by(Lower("title").desc())`],
     [CHAIN, "FROM", 0, "Book.objects"],
     [`Book.objects.values("title").distinct().all()`, "DISTINCT", 0, ".distinct()"],
     [`Book.objects.values("title").distinct().all()`, `"title"`, 0, `.values("title")`],
@@ -57,6 +58,7 @@ test.each([
   ],
   [`Author.objects.values("edited__publisher__name")`, /Outer: it hangs from the outer join of `shop_book`/],
   [`Book.objects.filter(authors__name="x")`, /`Book.authors` for the filter.*`Book.authors` for the filter/],
+  [`Book.objects.exclude(authors__name="x")`, /^In an inner query\. Follows `Book.authors` for the filter/],
   [`Ebook.objects.all()`, /for the inherited fields/],
 ])("the joins of %s", async (source, expected) => {
   const { statements } = await asking.report(source, { run: "never" });

@@ -1,6 +1,7 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import { contains } from "../../orm/expressions/traverse";
 import type { HistoryEntry } from "../../orm/operation";
+import { queriesIn } from "../../orm/query/parts";
 import type { Join, Query } from "../../orm/query/query";
 import { isParentLink } from "../../orm/schema/model";
 import { followsForeignKey, reverseRelationOf } from "../../orm/schema/relations";
@@ -85,19 +86,26 @@ function reasonOf(query: Query, alias: string, { hop, outer, optional, parent }:
   return `Outer: ${lacks}, and ${isFiltered ? "the filter can hold for such a row too" : "such rows are kept"}.`;
 }
 
-/** Why each join of a statement's own FROM clause is there. */
+/** Why each join of a statement is there, those of its subqueries too. */
 export function explainedJoins(sent: Sent, file: OpenFile): ExplainedJoin[] {
-  const { query, sql } = sent.statement;
-  if (!query || !sql.includes(" JOIN ")) return [];
-  return [...query.sources].flatMap(([alias, { table, join }]) => {
-    if (!join || !isUsed(query, alias)) return [];
-    const span = joinSpan(callsBehind(sent, file), query, alias);
-    return {
-      table: alias === table ? table : `${table} ${alias}`,
-      outer: join.outer,
-      purpose: purposeOf(query, alias, join),
-      reason: reasonOf(query, alias, join),
-      region: span && file.sourceOf(span).region(span),
-    };
-  });
+  const { query: own, sql } = sent.statement;
+  if (!own || !sql.includes(" JOIN ")) return [];
+  const joins = [...queriesIn(own)].flatMap((query) =>
+    [...query.sources].flatMap(([alias, { table, join }]): ExplainedJoin[] => {
+      if (!join || !isUsed(query, alias)) return [];
+      const span = joinSpan(query === own ? callsBehind(sent, file) : [], query, alias);
+      const purpose = purposeOf(query, alias, join);
+      return [
+        {
+          table: alias === table ? table : `${table} ${alias}`,
+          outer: join.outer,
+          purpose: query === own ? purpose : `In an inner query. ${purpose}`,
+          reason: reasonOf(query, alias, join),
+          region: span && file.sourceOf(span).region(span),
+        },
+      ];
+    }),
+  );
+  // A subquery is there again wherever its annotation is used.
+  return [...new Map(joins.map((join) => [JSON.stringify(join), join])).values()];
 }

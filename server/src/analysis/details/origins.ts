@@ -1,4 +1,5 @@
 import type { Expr } from "../../orm/expressions/nodes";
+import { contains } from "../../orm/expressions/traverse";
 import type { HistoryEntry, Statement } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import type { Sql } from "../../orm/sql/fragment";
@@ -8,7 +9,7 @@ import { paramKey } from "../../orm/expressions/identity";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Origin } from "../answers";
-import { ownExpressions, queriesIn } from "../query-parts";
+import { ownExpressions, queriesIn } from "../../orm/query/parts";
 import { significantTokens } from "../report/sql-tokens";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
@@ -66,6 +67,10 @@ function withItsValue(span: Span, file: OpenFile): Span {
   return { ...span, end: args.find(({ name }) => name?.start === span.start)?.end ?? span.end };
 }
 
+/** An ordering stays as it was written until the SQL is. */
+const isUnbound = ({ kind }: Expr): boolean =>
+  kind === "name" || kind === "outer" || kind === "q" || kind === "keyword";
+
 function keysOf({ text, params }: Sql): string[] {
   let used = 0;
   return significantTokens(text).map((token) => (token === "%s" ? `%s ${paramKey(params[used++] ?? null)}` : token));
@@ -88,7 +93,7 @@ function expressions(sent: Sent): Stretch[] {
     ownExpressions(query).flatMap((node) => {
       // One column is written the same wherever it is used, so its SQL says nothing of its source.
       const isTelling = node.kind !== "column" && node.kind !== "value" && node.kind !== "where";
-      const sql = isTelling && node.span ? written(node, query, sent) : undefined;
+      const sql = isTelling && node.span && !contains(node, isUnbound) ? written(node, query, sent) : undefined;
       const part = sql ? keysOf(sql) : [];
       const matchesAt = (from: number): boolean => part.length > 1 && part.every((key, at) => whole[from + at] === key);
       return whole.flatMap((_, from) => (matchesAt(from) ? { from, to: from + part.length, span: node.span } : []));

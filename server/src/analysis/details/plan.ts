@@ -6,7 +6,7 @@ import { parseJson } from "../../values/json";
 import { pythonStr } from "../../values/repr";
 import type { Run, Vendor } from "../answers";
 import type { ExplainOptions } from "../options";
-import { queriesIn } from "../query-parts";
+import { queriesIn } from "../../orm/query/parts";
 import { dataText } from "../report/data";
 import type { Plan, PlanNode, PlanReport } from "../report/types";
 import { LiveRun } from "../run/live-run";
@@ -131,6 +131,14 @@ export async function planOf(
   const [first] = operations;
   if (!first) return { kind: "plan", plans: [], indexes: [], caveat: "There is no SQL to plan." };
   const { vendor } = file.connect(first, () => undefined);
+  if (!isRunnable(vendor)) {
+    return {
+      kind: "plan",
+      plans: [],
+      indexes: [],
+      caveat: `There is no plan, since ${DIALECTS[vendor].title} is not run.`,
+    };
+  }
   const plans: Plan[] = [];
   const models = new Set<Model>();
   const { run: data, result } = await withPreview(workspace, file, first, options, (preview) => {

@@ -7,6 +7,7 @@ import type { ExplainOptions } from "../options";
 import type { Step, StepsReport } from "../report/types";
 import { LiveRun } from "../run/live-run";
 import { withPreview } from "../run/preview";
+import { scratchConnection } from "../run/stand-in";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
 import { callsOf } from "./history";
@@ -44,12 +45,14 @@ export async function stepsOf(
   const operation = operations.find((each) => each.history?.length);
   if (!operation) return { kind: "steps", steps: [] };
   const calls = callsOf(operation, file);
-  const connection = file.connect(operation, () => undefined);
+  // A chain may join a common table before the call that attaches it.
+  const ctes = operation.query?.ctes ?? [];
+  const connection = scratchConnection(file.connect(operation, () => undefined));
   const { result: counts } = await withPreview(workspace, file, operation, options, async (preview) => {
     const run = new LiveRun(preview, file.connect, options.inputs);
     const found: Count[] = [];
     const countAll = async (): Promise<void> => {
-      for (const { query } of calls.slice(found.length)) found.push(await rowsOf(query, connection, run));
+      for (const { query } of calls.slice(found.length)) found.push(await rowsOf({ ...query, ctes }, connection, run));
     };
     // Counting waits for the sample rows that the whole query shapes, and comes before any write.
     await run.run(operations.slice(0, operations.indexOf(operation) + 1), {

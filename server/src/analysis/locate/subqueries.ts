@@ -1,14 +1,15 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import { expressionsOf, namesBoundBy, partsOf, type Block, type Expression, type Statement } from "../../python";
 import { statementsAt, statementsIn } from "../../python";
-import { expressionsIn } from "../query-parts";
+import { expressionsIn } from "../../orm/query/parts";
 import { chainsAt } from "./chains";
 import type { Reading } from "./reading";
 
 /** The `OuterRef`s that keep a queryset from having SQL outside another query. */
 export function outerReferences(reading: Reading): Expr[] {
   const query = reading.kind === "query" ? reading.fetch?.query : undefined;
-  return (query ? expressionsIn(query) : []).filter(({ kind }) => kind === "outer");
+  // An ordering is bound only when the SQL is written, so its subqueries still look unbound.
+  return (query ? expressionsIn({ ...query, ordering: [] }) : []).filter(({ kind }) => kind === "outer");
 }
 
 /** The names that a statement binds, and the containers that it fills. */

@@ -1,11 +1,12 @@
 import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { expressionsIn } from "../query-parts";
+import { expressionsIn } from "../../orm/query/parts";
 import { dryRun } from "../run/dry-run";
 import type { SourceText } from "../workspace/source-text";
 import { Code } from "./code/code";
 import { replace } from "./code/edits";
 import { expectsException } from "./code/expected";
+import { databaseRefusal } from "./database-refusals";
 import { guessesOf, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
 import { isRefusedByOrm } from "./refusal";
@@ -18,13 +19,14 @@ const MOST_BRANCHES = 8;
 function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
   const raised = located.kind === "raised" ? located.error : undefined;
+  const inSending = trace.error ?? (raised ? undefined : databaseRefusal(checked));
   const error =
-    trace.error ?? (raised && isRefusedByOrm(new Code(checked.file), located.node, raised) ? raised : undefined);
+    inSending ?? (raised && isRefusedByOrm(new Code(checked.file), located.node, raised) ? raised : undefined);
   // No value and no row makes a wrong name right.
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
   // What only some versions refuse is never raised where the version is a guess.
   const doubts = [...trace.assumptions].filter((each) => each !== checked.file.project.django.versionDoubt);
-  const isCertain = !trace.error || (doubts.length === 0 && !trace.endedAfterRows);
+  const isCertain = !inSending || (doubts.length === 0 && !trace.endedAfterRows);
   return isCertain && guessesOf(checked).length === 0 ? error : undefined;
 }
 

@@ -3,7 +3,7 @@ import type { Expr } from "../../orm/expressions/nodes";
 import { childrenOf } from "../../orm/expressions/traverse";
 import type { Span } from "../../values/span";
 import type { Region } from "../answers";
-import { expressionsIn } from "../query-parts";
+import { expressionsIn } from "../../orm/query/parts";
 import { dryRun } from "../run/dry-run";
 import type { OpenFile } from "../workspace/open-project";
 import { conversionOf, nameOf } from "./conversions";

@@ -7,7 +7,7 @@ import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import { pythonStr } from "../../values/repr";
 import { type TimeStep, type TimeZoneNote, VENDOR_NAMES } from "../answers";
-import { expressionsIn } from "../query-parts";
+import { expressionsIn } from "../../orm/query/parts";
 import { listed } from "../report/words";
 import { type Conversion, conversionOf, isDatetime, nameOf, sameClocks, wallTimeIn } from "./conversions";
 import { mismatchAt, operandsOf } from "./mismatches";
@@ -22,7 +22,8 @@ interface Journey {
 
 function stored({ vendor, useTz, storageZone }: Connection): TimeStep {
   if (vendor === "postgresql") return { stage: "stored", nature: "instant", text: "stored as `timestamptz`" };
-  const text = useTz ? `stored as ${storageZone.toString()} text` : "stored as text with no zone";
+  const form = vendor === "sqlite" ? "text" : "time";
+  const text = useTz ? `stored as ${storageZone.toString()} ${form}` : `stored as ${form} with no zone`;
   return { stage: "stored", nature: useTz && storageZone.fixedOffset !== undefined ? "instant" : "wall time", text };
 }
 
@@ -44,7 +45,7 @@ function computed({ zone, unit, gives }: Conversion, { vendor }: Connection): Ti
 function receivedFrom(expression: Expr, wall: Conversion, connection: Connection): TimeStep {
   const isBare = (expression.kind === "selected" ? expression.source : expression) === wall.call;
   if (isBare) return { stage: "python", nature: "instant", text: `reaches Python in ${wall.zone.toString()}` };
-  const label = connection.vendor === "sqlite" ? `labelled ${connection.storageZone.toString()}` : "naive";
+  const label = connection.vendor !== "postgresql" ? `labelled ${connection.storageZone.toString()}` : "naive";
   return { stage: "python", nature: "wall time", text: `reaches Python ${label}` };
 }
 
@@ -71,7 +72,11 @@ function sent(value: DateTime | Placeholder, { vendor, useTz, storageZone }: Con
   if (vendor === "postgresql") return { stage: "sent", nature: "instant", text: "sent with its offset" };
   const isMoved = value instanceof DateTime && value.offset !== value.astimezone(storageZone).offset;
   const moved = isMoved ? `, \`${value.astimezone(storageZone).withZone(undefined).toString()}\`` : "";
-  return { stage: "sent", nature: "instant", text: `sent as ${storageZone.toString()} text${moved}` };
+  return {
+    stage: "sent",
+    nature: "instant",
+    text: `sent as ${storageZone.toString()} ${vendor === "oracle" ? "time" : "text"}${moved}`,
+  };
 }
 
 /** None for a value that is no moment. */

@@ -7,7 +7,7 @@ import { isA } from "../../orm/schema/field-kinds";
 import { valueType } from "../../orm/schema/relations";
 import type { Datum } from "../../values/datum";
 import { Duration } from "../../values/duration";
-import { everyExpression } from "../query-parts";
+import { expressionsIn } from "../../orm/query/parts";
 import { ifPossible } from "../tables/rows";
 import { parentKey } from "./population";
 import { Instants } from "./values/instants";
@@ -44,7 +44,7 @@ function negatedParts(nodes: readonly Expr[]): Set<Expr> {
 
 /** Bounds are as wide as the data, and what is excluded is not what the other arguments pick. */
 function roleOf(name: string, statement: Statement | undefined): Role | "word" {
-  const nodes = statement?.query ? [...everyExpression(statement.query)] : [];
+  const nodes = statement?.query ? [...expressionsIn(statement.query)] : [];
   const lookup = nodes.find((node) => node.kind === "lookup" && mentions(node.right, name));
   if (lookup?.kind !== "lookup") return "first";
   const { right, definition } = lookup;

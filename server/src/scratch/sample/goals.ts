@@ -1,7 +1,7 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import { isKey } from "../../orm/functions/json";
 import type { Query } from "../../orm/query/query";
-import { ownExpressions } from "../query-parts";
+import { ownExpressions } from "../../orm/query/parts";
 import { conjuncts, impose, imposeJoins, imposeQuery } from "./solver/conditions";
 import { termOf } from "./solver/expressions";
 import type { Puzzle } from "./solver/puzzle";

@@ -1,8 +1,19 @@
-import type { Expr } from "../orm/expressions/nodes";
-import type { Query } from "../orm/query/query";
-import { ownExpressions } from "../scratch/query-parts";
+import type { Expr } from "../expressions/nodes";
+import { descendants } from "../expressions/traverse";
+import { isPath, type Query } from "./query";
 
-export { ownExpressions };
+/** The expressions of a query's own clauses, and everything inside them short of subqueries. */
+export function ownExpressions(query: Query): Expr[] {
+  const roots = [
+    query.where,
+    ...query.columns,
+    ...query.annotations.values(),
+    ...query.extraSelect.values(),
+    ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : ordering)),
+    ...[...query.sources.values()].flatMap(({ join }) => join?.condition ?? []),
+  ];
+  return roots.flatMap((root) => [...descendants(root)]);
+}
 
 /** A query, and then its subqueries, the parts of its set operation and its common tables. */
 export function* queriesIn(query: Query, seen = new Set<Query>()): Generator<Query> {
