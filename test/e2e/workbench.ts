@@ -6,7 +6,7 @@ import { ROOT, temporaryFolder } from "../support/build";
 import { CodeServer, launchBrowser } from "./code-server";
 
 const SCREENSHOTS = path.join(ROOT, ".cache/screenshots");
-const PATIENCE = { timeout: 60_000, interval: 200 };
+const PATIENCE = { timeout: 90_000, interval: 200 };
 
 /** Asserts about a value until the assertion holds. */
 export const eventually = <Value>(read: () => Promise<Value> | Value) => expect.poll(read, PATIENCE);
@@ -112,12 +112,15 @@ export class Workbench {
   }
 
   /** Rests the mouse on a word, and gives the text of the hover once it has loaded. */
-  async hover(line: string, word: string): Promise<string> {
-    await this.hideHover();
-    const { x, y } = await this.pointOf(line, word);
-    await this.page.mouse.move(x, y, { steps: 4 });
-    await this.hoverBox.filter({ hasText: "Copy SQL" }).waitFor();
-    return textOf(this.hoverBox);
+  hover(line: string, word: string): Promise<string> {
+    // The editor drops a hover that is on its way whenever it lays itself out again.
+    return vi.waitFor(async () => {
+      await this.hideHover();
+      const { x, y } = await this.pointOf(line, word);
+      await this.page.mouse.move(x, y, { steps: 4 });
+      await this.hoverBox.filter({ hasText: "Copy SQL" }).waitFor({ timeout: 8000 });
+      return textOf(this.hoverBox);
+    }, PATIENCE);
   }
 
   /** Opens the panel on a query. */

@@ -69,6 +69,13 @@ test("a Trunc in Berlin compared with now: the hover says why the newest book is
   );
 });
 
+test("an underlined argument has its query's hover, with the proof", async () => {
+  const editor = await open();
+  const source = (call: string) => `${IMPORTS}Book.objects.values("title", share=${call})`;
+  expect(await editor.hover(source(`$0F("pages") / 300 * 1.0`))).toMatch(/\*\*Proof\*\*[^]*as written/);
+  expect(await editor.hover(source(`$0F("pages") + 1`))).toBeUndefined();
+});
+
 test("unsaved edits to a model count, until the file is closed", async () => {
   const editor = await open();
   await editor.type(MODELS.replace("IntegerField()", `IntegerField(db_column="leaves")`), "shop/models.py");

@@ -1,5 +1,6 @@
 import type { CodeLens, Hover, InlayHint, Range, TextDocumentPositionParams } from "vscode-languageserver";
 import type { Position, Vendor } from "../analysis/answers";
+import { holds } from "../analysis/regions";
 import { detailOf } from "../analysis/details/detail";
 import { explain } from "../analysis/explain";
 import type { ExplainOptions } from "../analysis/options";
@@ -33,7 +34,7 @@ export class Answers {
     if (!position) return null;
     const settings = await this.settings.of(position.file);
     const options: Options = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false) };
-    const report = await this.report(position, options, HOVER_WIDTH);
+    const report = (await this.report(position, options, HOVER_WIDTH)) ?? (await this.underlined(position, options));
     return (
       report && {
         contents: { kind: "markdown", value: hoverMarkdown(report, position) },
@@ -123,6 +124,14 @@ export class Answers {
       run: this.run(params.wait),
     };
     return (await ask({ ...position, orNearby: true }, options)) ?? null;
+  }
+
+  /** An underline on something that is no query itself, such as `Count(…)`, has the hover of its query, with the proof. */
+  private async underlined(position: Position, options: Options): Promise<Report | null> {
+    const nearby = { ...position, orNearby: true };
+    const around = await explain(this.workspace, nearby, { ...options, run: "never" });
+    const isUnderlined = around?.status !== "unknown" && around?.findings.some((each) => holds(each, position));
+    return isUnderlined ? this.report(nearby, options, HOVER_WIDTH) : null;
   }
 
   private async report(position: Position, options: Options, width: number): Promise<Report | null> {

@@ -1,4 +1,5 @@
 import type { Position } from "../analysis/answers";
+import { holds } from "../analysis/regions";
 import { isToldAlready, proofTable } from "../analysis/report/proofs";
 import { sqlText } from "../analysis/report/sql-tokens";
 import type { Cell, QueryReport, Report, ReportedStatement, Table } from "../analysis/report/types";
@@ -67,13 +68,10 @@ function remarks(title: string, messages: readonly string[]): string[] {
 }
 
 /** The editor shows a diagnostic's message itself where the mouse is on its underline. */
-function findingBlocks(report: QueryReport, { line, column = 0 }: Position): string[] {
+function findingBlocks(report: QueryReport, position: Position): string[] {
   return report.findings.flatMap((finding) => {
     const { message, proof, severity } = finding;
-    const isAfterStart = line > finding.line || (line === finding.line && column >= finding.column);
-    const isUnderMouse =
-      isAfterStart && (line < finding.endLine || (line === finding.endLine && column <= finding.endColumn));
-    const told = isUnderMouse || isToldAlready(finding, report) ? [] : [message];
+    const told = holds(finding, position) || isToldAlready(finding, report) ? [] : [message];
     const lines = [
       ...remarks(severity === "error" || severity === "warning" ? "⚠" : "Note", told),
       ...remarks("Proof", proof ? [proof.summary] : []),

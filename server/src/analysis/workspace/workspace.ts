@@ -8,9 +8,6 @@ import { Files, sourcePath } from "./files";
 import { type OpenFile, OpenProject } from "./open-project";
 import { isScratchpad, moduleOfScratchpad, scratchpadPrelude } from "./scratchpad";
 
-/** How long after a failed start of PostgreSQL previews wait for it, and so learn why it fails. */
-const RETRY_AFTER_MS = 60_000;
-
 let parserStarted: Promise<void> | undefined;
 
 export interface WorkspaceListener {
@@ -25,8 +22,8 @@ export class Workspace {
   private readonly files = new Files();
   private readonly projects = new Map<string, { choices: string; open: OpenProject; loaded: Promise<void> }>();
   private readonly rootsByFolder = new Map<string, string>();
-  /** By the server's URL: "starting", or when the last start failed. */
-  private readonly postgresStarts = new Map<string | undefined, "starting" | number>();
+  /** The URL of each PostgreSQL that is on its way up. The embedded one has none. */
+  private readonly starting = new Set<string | undefined>();
 
   /** With `root`, every file belongs to that project. */
   constructor(
@@ -78,16 +75,10 @@ export class Workspace {
 
   /** Starts PostgreSQL if it is down. Says whether it is on its way up. */
   startPostgres(serverUrl: string | undefined): boolean {
-    const isReady = (): boolean => this.scratch.isReady("postgresql", serverUrl);
-    if (isReady()) return false;
-    const last = this.postgresStarts.get(serverUrl);
-    if (last === "starting") return true;
-    if (last !== undefined && Date.now() - last < RETRY_AFTER_MS) return false;
-    this.postgresStarts.set(serverUrl, "starting");
-    const started = this.scratch.start("postgresql", serverUrl).then(() => {
-      if (isReady()) this.postgresStarts.delete(serverUrl);
-      else this.postgresStarts.set(serverUrl, Date.now());
-    });
+    if (this.scratch.isReady("postgresql", serverUrl)) return false;
+    if (this.starting.has(serverUrl)) return true;
+    this.starting.add(serverUrl);
+    const started = this.scratch.start("postgresql", serverUrl).then(() => this.starting.delete(serverUrl));
     void this.during(serverUrl === undefined ? "Starting PostgreSQL" : "Connecting to PostgreSQL", () => started);
     return true;
   }
