@@ -33,7 +33,7 @@ import { defineStandardLibrary } from "./stdlib";
 import type { SurveyOptions } from "./survey";
 import { type ExpressionOf, type FunctionDefinition, type SourceFile, type Statement } from "./syntax/ast";
 
-const FEWEST_STEPS = 6_000;
+const FEWEST_STEPS = 4_000;
 /** Made once, since they may be thrown very often. */
 const TOO_DEEP = new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
 const TOO_LONG = new Undecidable(TOO_MANY_STEPS);

@@ -1,5 +1,5 @@
 import type { Interpreter } from "./interpreter";
-import { QUICK_STEPS, SURVEY_STEPS } from "./objects/budget";
+import { GLANCE_STEPS, QUICK_STEPS, SURVEY_STEPS } from "./objects/budget";
 import type { Call } from "./objects/call";
 import { tentatively } from "./objects/journal";
 import type { Value } from "./objects/value";
@@ -21,8 +21,8 @@ export interface SurveyOptions {
   readonly standIn?: (callee: Value, call: Call, reason?: string) => Value | undefined;
   /** Most costly statements of a function have nothing to do with its queries, so they are cut short unless this is set. */
   readonly isThorough?: boolean;
-  /** It is made to answer another survey's question, and consults no other code in turn. */
-  readonly isWitness?: boolean;
+  /** It consults no callers or subclasses about its unknowns. */
+  readonly keepsToItself?: boolean;
 }
 
 /**
@@ -30,6 +30,7 @@ export interface SurveyOptions {
  * function is run once, down all its branches, when it is first asked about; nothing that it does outlives the run.
  */
 export class Survey<Note> {
+  private latest: Observer<Note> | undefined;
   private allowance = SURVEY_STEPS;
   private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer<Note>>();
 
@@ -42,21 +43,26 @@ export class Survey<Note> {
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
   at(node: Expression): Observation<Note> | undefined {
-    const path = statementsAt(this.source.body, node.start);
+    if (node.kind === "constant") return undefined;
+    // Questions come function by function.
+    return this.latest?.observations.get(node) ?? (this.latest = this.observerAt(node.start)).observations.get(node);
+  }
+
+  private observerAt(offset: number): Observer<Note> {
+    const path = statementsAt(this.source.body, offset);
     const depth = path.findIndex(
-      (each) => each.kind === "function" && each.definition.body.some((inner) => covers(inner, node.start)),
+      (each) => each.kind === "function" && each.definition.body.some((inner) => covers(inner, offset)),
     );
     const [outer, scope] = [path[depth], path.slice(0, Math.max(0, depth))];
     const owner = outer?.kind === "function" ? outer : undefined;
-    let observer = this.scopes.get(owner);
-    if (!observer) {
-      observer = this.run(
+    const observer =
+      this.scopes.get(owner) ??
+      this.run(
         owner,
         scope.findLast((each) => each.kind === "class"),
       );
-      this.scopes.set(owner, observer);
-    }
-    return observer.observations.get(node);
+    this.scopes.set(owner, observer);
+    return observer;
   }
 
   private run(owner: StatementOf<"function"> | undefined, cls: StatementOf<"class"> | undefined): Observer<Note> {
@@ -78,7 +84,7 @@ export class Survey<Note> {
     py.isolated(() => {
       py.survey = { ...this.options, home: packageOf(py.modules.nameOf(source.path)) };
       const isQuick = owner && !this.options.isThorough;
-      py.allowance = isQuick ? QUICK_STEPS : this.allowance;
+      py.allowance = isQuick ? (this.options.keepsToItself ? GLANCE_STEPS : QUICK_STEPS) : this.allowance;
       tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
       py.renewBudget();
       if (!isQuick) this.allowance = py.allowance;

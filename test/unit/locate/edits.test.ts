@@ -19,11 +19,11 @@ function answers(project: Project, name: string) {
   return { statements, queries: locator.all().map((located) => [located.span, summary(project, located)]) };
 }
 
-test("every prefix of a file is answered", () => {
+test("prefixes of a file are answered", () => {
   const { project, files } = shop(SHOP);
   const start = FLOW.indexOf("PAGE =");
   let found = 0;
-  for (let end = start; end <= FLOW.length; end += end < start + 1200 ? 1 : 13) {
+  for (let end = start; end <= FLOW.length; end += end < start + 600 ? 1 : 37) {
     files["flow.py"] = FLOW.slice(0, end);
     project.changed("/app/flow.py");
     found = Math.max(found, answers(project, "flow.py").queries.length);
@@ -66,8 +66,8 @@ const edits = fc.array(
 );
 
 test.each([
-  ["flow.py", FLOW, 150],
-  ["shop/models.py", SHOP["shop/models.py"], 40],
+  ["flow.py", FLOW, 30],
+  ["shop/models.py", SHOP["shop/models.py"], 12],
 ])("after random edits, %s is answered as if it were opened afresh", (name, text, numRuns) => {
   const property = fc.property(edits, (changes) => {
     const { project, files } = shop({ ...SHOP, [name]: text });

@@ -108,3 +108,22 @@ test("a branch on an unknown is recorded, and can be flipped", () => {
   expect(summary(usual.project, usual.onLastLine)).toEqual([THICK, "if `term` is true"]);
   expect(summary(flipped.project, flipped.onLastLine)).toEqual(["book", "if `term` is false"]);
 });
+
+test("a subquery in an ordering keeps its outer reference", () =>
+  check(
+    "rows = Book.objects.$0order_by(Exists(Review.objects.filter(book=OuterRef('pk'))).desc())",
+    /^book ORDER BY EXISTS\(.*U0\.book_id = \(id\)/,
+  ));
+
+test("a query under overridden settings is not exact", () =>
+  check(
+    "@override_settings(USE_TZ=False)\nclass Tests:\n  def test(self):\n    Book.objects.$0all()",
+    "book",
+    /USE_TZ is the project's own/,
+  ));
+
+test("a member of an enumeration that wasn't read is a parameter", () =>
+  check(
+    "import graphene\nclass Size(graphene.Enum):\n  BIG = 1\nBook.objects.$0filter(pages=Size.BIG.value)",
+    "book WHERE pages = %s",
+  ));

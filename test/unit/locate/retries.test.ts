@@ -51,13 +51,13 @@ test("a class method is looked at in a subclass", () =>
 
 test("an earlier step that can't be told is left out, and says so", () =>
   check(
-    "def f(request):\n  rows = Book.objects.order_by(request.GET['by'])\n  rows.$0filter(pages=1)",
+    "def f(request):\n  rows = Book.objects.annotate(n=Count(request.GET['by']))\n  rows.$0filter(pages=1)",
     "book WHERE pages = %s",
-    /`.order_by\(\)` changes nothing: it is left out, because/,
+    /`.annotate\(\)` changes nothing: it is left out, because/,
   ));
 
 test("the only step is never left out", () =>
-  check("def f(request):\n  Book.objects.$0order_by(request.GET['by'])", /^unknown: /));
+  check("def f(request):\n  Book.objects.$0annotate(n=Count(request.GET['by']))", /^unknown: /));
 
 test("a subquery that is returned has its outer reference as a parameter", () =>
   check(
@@ -71,7 +71,7 @@ test("a subquery that is fetched alone is an error", () =>
 
 test("a block that the first pass of a loop skips has unknown values", () =>
   check(
-    "def f():\n  last = None\n  while True:\n    if last is not None:\n      Book.objects.$0filter(pk__gt=last)\n    last = Book.objects.first()",
+    "def f():\n  last = None\n  while True:\n    if last is not None:\n      Book.objects.$0filter(pk__gt=last)\n    last = Book.objects.first().pk",
     "book WHERE id > %s",
   ));
 
@@ -80,7 +80,7 @@ test("a costly statement is evaluated in full where the query needs it", () =>
 
 test("a call that is followed only in part says so", () =>
   check(
-    "def both(key):\n  Book.objects.count()\n  Book.objects.order_by(key.name).first()\ndef f(key):\n  $0both(key)",
+    "def both(key):\n  Book.objects.count()\n  Book.objects.values(key.name).first()\ndef f(key):\n  $0both(key)",
     "book",
     /could not be followed sends nothing/,
   ));

@@ -1,2 +1,2 @@
-export type { Located } from "./located";
+export { isAboutValues, type Located } from "./located";
 export { Locator } from "./locator";

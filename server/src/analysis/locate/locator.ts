@@ -3,7 +3,8 @@ import type { Operation } from "../../orm/operation";
 import { covers, expressionsOf, statementsAt, statementsIn, Survey } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, Value } from "../../python";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
-import type { Located } from "./located";
+import { isAboutValues, type Located } from "./located";
+import { overriddenSettings } from "./overrides";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
 import { Retries } from "./retries";
 
@@ -11,7 +12,9 @@ import { Retries } from "./retries";
 export class Locator {
   readonly source: SourceFile;
   private readonly django: Django;
+  /** For what the user points at, and for the whole file: the second consults no callers, which would take too long. */
   private readonly survey: Survey<Fetch>;
+  private readonly overview: Survey<Fetch>;
   private readonly retries: Retries;
 
   /** `flipped` holds the conditions of `Located.branches` that are to go the other way. */
@@ -23,6 +26,10 @@ export class Locator {
     this.source = typeof file === "string" ? (py.sources.parse(file) ?? { path: file, text: "", body: [] }) : file;
     this.django = djangoOf(py);
     this.survey = new Survey(py, this.source, (value) => fetchOf(this.django, value), { flipped });
+    this.overview = new Survey(py, this.source, (value) => fetchOf(this.django, value), {
+      flipped,
+      keepsToItself: true,
+    });
     this.retries = new Retries(this.django, this.survey, flipped);
   }
 
@@ -33,7 +40,7 @@ export class Locator {
 
   /** Undefined where it raises, and for a constant. */
   valueOf(node: Expression): Value | undefined {
-    return this.survey.at(node)?.value;
+    return this.overview.at(node)?.value;
   }
 
   raises(node: Expression): boolean {
@@ -41,7 +48,7 @@ export class Locator {
   }
 
   isQuerySet(node: Expression): boolean {
-    return this.survey.at(node)?.note !== undefined;
+    return this.overview.at(node)?.note !== undefined;
   }
 
   /** The chain under the cursor, or the queryset that a variable there holds. */
@@ -74,21 +81,21 @@ export class Locator {
   all(only?: Statement): Located[] {
     return (only ? [only] : [...statementsIn(this.source.body)]).flatMap((statement) =>
       expressionsOf(statement)
-        .flatMap((chain) => this.readingsIn(chain))
+        .flatMap((chain) => this.readingsIn(chain, this.overview))
         .filter(({ node, seen }) => node.kind !== "name" && !seen.isUnreached)
         .map((reading) => this.located(reading, statement)),
     );
   }
 
   /** The reading of a chain and of each chain inside it, outer ones first. */
-  private readingsIn(chain: Expression): Reading[] {
-    const own = readingsOf(this.django, this.survey, chain).slice(-1);
-    return [...own, ...chainsIn(chain).flatMap((inner) => this.readingsIn(inner))];
+  private readingsIn(chain: Expression, survey: Survey<Fetch>): Reading[] {
+    const own = readingsOf(this.django, survey, chain).slice(-1);
+    return [...own, ...chainsIn(chain).flatMap((inner) => this.readingsIn(inner, survey))];
   }
 
   private outermost(statement: Statement): Located | undefined {
     for (const node of expressionsOf(statement)) {
-      const [reading] = this.readingsIn(node);
+      const [reading] = this.readingsIn(node, this.survey);
       const seen = this.survey.at(node);
       if (!reading || !seen) continue;
       // In `a.count() + b.count()` no one chain accounts for all that is sent.
@@ -106,7 +113,10 @@ export class Locator {
     const unknown = (reason: string): Located => this.located({ kind: "unknown", node, seen, reason }, statement);
     if (reading.kind === "query")
       return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
-    const guess = seen.assumptions.find((assumption) => !this.django.py.branches.has(assumption));
+    const isMisspelt = reading.kind === "raised" && reading.error.misspelling !== undefined;
+    const guess = seen.assumptions.find(
+      (assumption) => !this.django.py.branches.has(assumption) && !(isMisspelt && isAboutValues(assumption)),
+    );
     if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
     return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
   }
@@ -121,9 +131,11 @@ export class Locator {
       reading.kind === "query" &&
       !reading.fetch &&
       !seen.assumptions.some((each) => each.includes(lapse));
-    const assumptions = isCutShort
-      ? [...seen.assumptions, `a call that could not be followed sends nothing (${lapse})`]
-      : seen.assumptions;
+    const assumptions = [
+      ...seen.assumptions,
+      ...(isCutShort ? [`a call that could not be followed sends nothing (${lapse})`] : []),
+    ];
+    assumptions.push(...overriddenSettings(this.source, node));
     const branches = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
     if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };

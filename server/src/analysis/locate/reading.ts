@@ -1,6 +1,7 @@
-import { type Django, ormRole, type OrmRole, pendingOperation } from "../../django";
+import { type Django, isQuerySource, ormRole, type OrmRole, pendingOperation } from "../../django";
 import type { Operation } from "../../orm/operation";
 import {
+  BoundMethod,
   type Expression,
   lineageOf,
   type Observation,
@@ -101,7 +102,15 @@ export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Express
       node.kind === "attribute" &&
       (isQueryName(node.name.text) || (node.name.text === "all" && node.owner.kind === "attribute"));
     const reading = readLink(node, survey, progress, role);
-    progress.touchesOrm ||= role !== undefined;
+    // An untyped name shows what it is taken for only in the method that is read from it.
+    const method = survey.at(node)?.value;
+    const isInferred =
+      node.kind === "attribute" &&
+      survey.at(node.owner)?.value instanceof Unknown &&
+      method instanceof BoundMethod &&
+      isQuerySource(django, method.self);
+    if (isInferred) progress.sinceQuerySet = 1;
+    progress.touchesOrm ||= role !== undefined || isInferred;
     if (role === "manager" || role === "queryset") progress.sinceQuerySet = 0;
     if (reading?.kind === "query") progress.isNamedLikeQuery = false;
     return reading ?? [];

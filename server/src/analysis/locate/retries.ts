@@ -1,4 +1,4 @@
-import { type Django, leftOutStep } from "../../django";
+import { type Django, LEFT_OUT, leftOutStep } from "../../django";
 import {
   type Call,
   type Expression,
@@ -17,6 +17,7 @@ import { consumersOf, outerReferences } from "./subqueries";
 
 const MAX_FLIPS = 6;
 const MAX_EXAMPLES = 8;
+const MAX_COMPLETIONS = 2;
 
 /** One way to evaluate a function again. */
 interface Attempt {
@@ -62,12 +63,14 @@ export class Retries {
       return this.answer(this.read(reading.node, thorough, statement) ?? reading, statement, thorough);
     }
     const standsAlone = statement.kind === "expression" && statement.value === reading.node;
-    if (reading.kind === "query" && (standsAlone || outerReferences(reading).length === 0)) return [reading, statement];
     if (reading.kind === "raised" && reading.seen.assumptions.length === 0) return undefined;
-    const [found, attempt] = reading.kind === "query" ? [reading, start] : (this.search(reading, statement) ?? []);
+    const [found, attempt] =
+      reading.kind === "query"
+        ? (this.completed(reading, statement) ?? [reading, start])
+        : (this.search(reading, statement) ?? []);
     if (!found || !attempt) return undefined;
     const outer = outerReferences(found);
-    if (outer.length === 0) return [found, statement];
+    if (standsAlone || outer.length === 0) return [found, statement];
     const survey = attempt === USUAL ? this.usual : this.surveyFor(attempt, statement).survey;
     for (const [chain, later] of consumersOf(survey.source.body, reading.node)) {
       const around = readingsOf(this.django, survey, chain).at(-1);
@@ -75,6 +78,18 @@ export class Retries {
     }
     const alone = this.read(reading.node, { ...attempt, outer: outer.flatMap(({ span }) => span ?? []) }, statement);
     return alone?.kind === "query" && outerReferences(alone).length === 0 ? [alone, statement] : undefined;
+  }
+
+  /** For a query that leaves out conditions or fields that aren't known: one with a caller's arguments that doesn't. */
+  private completed(partial: Reading, statement: Statement): [Reading, Attempt] | undefined {
+    const leavesOut = ({ seen }: Reading): boolean => seen.assumptions.some((each) => each.endsWith(LEFT_OUT));
+    for (let example = 0; example < MAX_COMPLETIONS && leavesOut(partial); example++) {
+      const attempt = { flipped: [], example };
+      const reading = this.read(partial.node, attempt, statement);
+      if (!this.surveyFor(attempt, statement).options.example?.isFound) break;
+      if (reading?.kind === "query" && !leavesOut(reading)) return [reading, attempt];
+    }
+    return undefined;
   }
 
   private search(failed: Reading, statement: Statement): [Reading, Attempt] | undefined {

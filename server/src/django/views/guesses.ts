@@ -171,7 +171,7 @@ export class Guesser {
   private subjectsAtOrigin(unknown: Unknown): Model[] {
     const { dj } = this;
     const origin = lineageOf(unknown)[0]?.facts.parameter;
-    const users = origin && !origin.owner && !dj.py.survey?.isWitness ? classesNaming(dj.py, origin) : [];
+    const users = origin && !origin.owner && !dj.py.survey?.keepsToItself ? classesNaming(dj.py, origin) : [];
     return [origin?.owner, ...users].flatMap((cls) => subjectOf(dj, cls) ?? []).slice(0, 1);
   }
 

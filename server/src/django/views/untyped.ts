@@ -11,8 +11,9 @@ import { fits, Usage } from "./usage";
 /** Whatever has one of these methods is most likely a queryset or a manager. */
 const TELLING_METHODS =
   /^a?(filter|exclude|annotate|aggregate|alias|order_by|select_related|prefetch_related|values_list|select_for_update|distinct|only|defer|using|none|all|first|last|exists|iterator|in_bulk|(get|update)_or_create|bulk_(create|update))$/;
+const DICT_METHODS = /^(get|values|update)$/;
 const MANAGER_NAMES = /^(objects|_default_manager|_base_manager)$/;
-const QUERYSET_NAMES = /(^|[._])(qs|queryset)(\(\))?$/;
+const QUERYSET_NAMES = /(^|[._])(qs|query|queryset)(\(\))?$/;
 
 /** Works out which queryset or manager an unknown is, at one place where a method is read from it. */
 class Inference {
@@ -46,7 +47,7 @@ class Inference {
     const { py } = this.dj;
     yield this.byRelation(unknown, true);
     const vague: Possibility[] = [{ value: unknown, assumptions: [] }];
-    for (const told of py.survey?.isWitness ? [] : possibilitiesOf(py, unknown)) {
+    for (const told of py.survey?.keepsToItself ? [] : possibilitiesOf(py, unknown)) {
       if (told.value instanceof Unknown) vague.push(told);
       else yield told;
     }
@@ -136,7 +137,11 @@ export function inferQuerySource(
   const { cls, from } = owner.facts;
   if (cls && !isQuerySource(dj, owner)) return undefined;
   const attribute = from?.attribute ?? "";
-  const isNamedSo = MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text);
+  const isAssigned =
+    from?.owner.cls?.mro.some(({ facts }) => facts.assignments?.().has(attribute)) === true &&
+    !DICT_METHODS.test(node.name.text);
+  const isNamedSo =
+    MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text) || isAssigned;
   const isMethod = querysetClass(dj).ownerOf(node.name.text) !== undefined;
   const isLikely = cls !== undefined || (isNamedSo && isMethod) || TELLING_METHODS.test(node.name.text);
   if (!isLikely && !catalogueOf(dj).toMany.has(attribute)) return undefined;

@@ -153,7 +153,7 @@ export class Witnesses {
 
   private observe(node: Expression, source: SourceFile): Observation | undefined {
     if (node.kind === "constant") return { value: node.value, effects: [], assumptions: [], isUnreached: false };
-    const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { isWitness: true });
+    const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { keepsToItself: true });
     this.surveys.set(source, survey);
     const seen = survey.at(node);
     const general =

@@ -4,6 +4,8 @@ import { Undecidable } from "../../values/errors";
 export const MAX_STEPS = 1_000_000;
 export const SURVEY_STEPS = 300_000;
 export const QUICK_STEPS = 15_000;
+/** The same at a glance: over a whole file, or in a caller. */
+export const GLANCE_STEPS = 4_000;
 /** The steps after which no further caller is consulted, and no further path is tried, for one answer. */
 export const SEARCH_STEPS = 80_000;
 export const MAX_DEPTH = 120;

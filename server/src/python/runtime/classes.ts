@@ -85,7 +85,8 @@ function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFact
       if (found && text === source.text) return found;
       [found, text] = [new Map(), source.text];
       for (const target of [...statementsIn(body)].flatMap(targetsOf)) {
-        if (target.kind !== "attribute" || target.owner.kind !== "name" || target.owner.name !== "self") continue;
+        if (target.kind !== "attribute" || target.owner.kind !== "name" || !/^(self|cls)$/.test(target.owner.name))
+          continue;
         found.set(target.name.text, [...(found.get(target.name.text) ?? []), { target, source }]);
       }
       return found;

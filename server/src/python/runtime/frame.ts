@@ -11,6 +11,16 @@ import type { Observer } from "./observer";
 
 const MAX_QUOTED = 80;
 
+function onOneLine(text: string): string {
+  const lines = text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+  const isJoined = (line: string, before = "("): boolean =>
+    ".)]".includes(line.charAt(0)) || "([".includes(before.slice(-1));
+  return lines.map((line, at) => (isJoined(line, lines[at - 1]) ? line : ` ${line}`)).join("");
+}
+
 /** One run of a module, a class body, a function or a comprehension. */
 export class Frame {
   /** The assumptions under which control got here. */
@@ -78,9 +88,7 @@ export class Frame {
   /** Source text on one line. */
   text({ start, end }: Range): string {
     const text = this.source.text.slice(start, end);
-    return text.includes("\n")
-      ? text.replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "").replace(/\s*\n\s*/g, " ")
-      : text;
+    return text.includes("\n") ? onOneLine(text) : text;
   }
 
   /** Source text for a message. */
