@@ -1,5 +1,6 @@
 import type { Connection, Vendor } from "../orm/connection";
 import { type Release, releaseOf } from "../orm/releases";
+import { compiledOnlyDoubt } from "../orm/dialects/dialects";
 import { Schema } from "../orm/schema/schema";
 import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
@@ -71,12 +72,14 @@ export class Django implements Surroundings {
   }
 
   get schema(): Schema {
+    if (this.madeSchema) return this.madeSchema;
     const { useTz, defaultZone, installedApps } = this.settings;
-    return (this.madeSchema ??= new Schema({
+    return (this.madeSchema = new Schema({
       useTz,
       defaultZone,
       release: this.release,
       apps: this.appLabels,
+      blankIsNull: () => this.vendor() === "oracle",
       postgresLookups: installedApps.some((app) => app.startsWith("django.contrib.postgres")),
     }));
   }
@@ -105,6 +108,8 @@ export class Django implements Surroundings {
     for (const assumption of this.settings.assumptions) assume(assumption);
     if (stated.doubt && !vendor && !this.vendorOverride) assume(stated.doubt);
     if (this.versionDoubt !== undefined) assume(this.versionDoubt);
+    const doubt = compiledOnlyDoubt(vendor ?? this.vendor(database), version, this.release.series);
+    if (doubt) assume(doubt);
     return {
       useTz,
       defaultZone,

@@ -96,6 +96,11 @@ test("plug-ins join INSTALLED_APPS through entry points", () => {
 
 test.each([
   ["import vault\nTIME_ZONE = vault.zone()", /^if `TIME_ZONE` has Django's default \(the module `vault` was not found/],
+  [
+    "import socket\nif socket.gethostname() == 'a':\n    TIME_ZONE = 'UTC'",
+    /^if `socket.gethostname\(\) == 'a'` is true/,
+  ],
+  [`import vault\nif vault.ON:\n    DATABASES = ${POSTGRES}`, /^if the database is PostgreSQL \(if `vault.ON` is true/],
   ["from vault import *", /^if `USE_TZ` has Django's default \(the module `vault` was not found/],
   [`DATABASES["default"]["ENGINE"] = "ibm_db_django"`, /^if the database is SQLite \(`ibm_db_django` is not supported/],
 ])("answers admit to what `%s` leaves open", (settings, assumption) => {

@@ -52,7 +52,8 @@ export class Settings {
 
   /** The known strings of a list. */
   strings(name: string): string[] {
-    const contents = this.py.attempt(() => this.py.contents(this.stated(name) ?? null));
+    const { py } = this;
+    const contents = py.isolated(() => py.attempt(() => py.contents(this.stated(name) ?? null)));
     return (contents?.items ?? []).map(plain).filter((item) => typeof item === "string");
   }
 
@@ -75,29 +76,33 @@ export class Settings {
   get assumptions(): string[] {
     if (this.substitution) return [this.substitution];
     return ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
-      const value = this.py.isolated(() => this.get(name));
+      const [value, guesses] = this.withGuesses(() => this.get(name));
       const isMissing = this.module?.incomplete !== undefined && !this.module.attributes.has(name);
       const reason = value instanceof Unknown ? value.reason : isMissing && this.module?.incomplete;
-      return reason ? [`\`${name}\` has Django's default (${reason})`] : [];
+      return reason ? [`\`${name}\` has Django's default (${reason})`] : guesses;
     });
   }
 
   get databases(): ReadonlyMap<string, Database> {
-    const stated = this.stated("DATABASES");
-    const entries = stated instanceof Dict ? stated.entries() : [];
-    return new Map(
-      entries.flatMap(([alias, entry]) =>
-        typeof alias === "string"
-          ? [[alias, readDatabase(this.py, this.root, entry, this.likeliestVendor)] as const]
-          : [],
-      ),
-    );
+    const { py, root, likeliestVendor } = this;
+    const [databases, [guess]] = this.withGuesses(() => {
+      const stated = plain(this.get("DATABASES") ?? null);
+      return (stated instanceof Dict ? stated.entries() : []).flatMap(([alias, entry]) =>
+        typeof alias === "string" ? [[alias, readDatabase(py, root, entry, likeliestVendor)] as const] : [],
+      );
+    });
+    const doubted = (database: Database): Database =>
+      guess === undefined ? database : { ...standIn(`if ${guess}`, database.vendor), ...database };
+    return new Map(databases.map(([alias, database]) => [alias, doubted(database)]));
   }
 
   database(alias: string): Database {
     const { databases } = this;
     const found = databases.get(alias) ?? databases.get("default");
-    return found ?? standIn("`DATABASES` was not found", this.likeliestVendor);
+    const stated = this.py.isolated(() => this.get("DATABASES"));
+    return (
+      found ?? standIn(stated instanceof Unknown ? stated.reason : "`DATABASES` was not found", this.likeliestVendor)
+    );
   }
 
   /** With django-configurations, the settings are the attributes of a class. */
@@ -118,6 +123,12 @@ export class Settings {
         value === undefined ? new Unknown(each, `\`${cls.name}.${each}\` was not followed`) : value,
       );
     }
+  }
+
+  /** A result, and the unknown conditions of the settings module that it rests on. */
+  private withGuesses<T>(read: () => T): [T, string[]] {
+    const { py } = this;
+    return py.isolated(() => [read(), py.assumptions.filter((assumption) => py.branches.has(assumption))]);
   }
 
   private get likeliestVendor(): Vendor {

@@ -67,7 +67,11 @@ def name_of(model: type[Model]) -> str:
 
 @cache
 def relations(model: type[Model]) -> list[Relation]:
-    return [each for each in model._meta.get_fields() if each.related_model and has_table(each.related_model)]
+    return [
+        each
+        for each in model._meta.get_fields()
+        if each.is_relation and each.related_model and has_table(each.related_model)
+    ]
 
 
 def is_to_many(relation: Relation) -> bool:
