@@ -4,7 +4,13 @@ import type { Datum } from "../values/datum";
 
 export type { Vendor };
 
-export const VENDOR_NAMES: Readonly<Record<Vendor, string>> = { sqlite: "SQLite", postgresql: "PostgreSQL" };
+export const VENDOR_NAMES: Readonly<Record<Vendor, string>> = {
+  sqlite: "SQLite",
+  postgresql: "PostgreSQL",
+  mysql: "MySQL",
+  mariadb: "MariaDB",
+  oracle: "Oracle",
+};
 
 export function isVendor(name: unknown): name is Vendor {
   return typeof name === "string" && Object.hasOwn(VENDOR_NAMES, name);

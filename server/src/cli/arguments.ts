@@ -41,7 +41,7 @@ export function versionNumber(text: string): string {
 
 export function vendor(name: string): Vendor {
   if (isVendor(name)) return name;
-  throw new InvalidArgumentError(`The supported databases are ${Object.keys(VENDOR_NAMES).join(" and ")}.`);
+  throw new InvalidArgumentError(`The supported databases are ${Object.keys(VENDOR_NAMES).join(", ")}.`);
 }
 
 /** Adds `FILE:LINE` or `FILE:LINE:COL` to the positions read so far. */

@@ -1,4 +1,5 @@
-import type { Connection } from "../orm/connection";
+import type { Connection, Vendor } from "../orm/connection";
+import { DIALECTS } from "../orm/dialects/dialects";
 import { Instance, method, nativeClass, property, Slot, Surrounding, fn, NO_OP, type Value } from "../python";
 import { asClass, type Members } from "../python";
 import { perProject, type Django } from "./context";
@@ -8,12 +9,16 @@ import { routedDatabase } from "./project/routers";
 export const CONNECTION = new Slot<Connection>("a database connection");
 const ALIAS = new Slot<string>("a database connection");
 
+export function vendorOf(dj: Django, connection: Value): Vendor {
+  return CONNECTION.get(connection)?.vendor ?? dj.vendor(ALIAS.get(connection));
+}
+
 export const connectionClass = perProject((dj) =>
   nativeClass(
     "django.db.backends.base.base.BaseDatabaseWrapper",
     [],
     {
-      vendor: property((self) => CONNECTION.get(self)?.vendor ?? dj.vendor(ALIAS.get(self))),
+      vendor: property((self) => DIALECTS[vendorOf(dj, self)].backend),
       alias: property((self) => ALIAS.get(self) ?? "default"),
       settings_dict: property((self) => {
         const databases = dj.settings.get("DATABASES") ?? null;

@@ -3,7 +3,15 @@ import type { Zone } from "../values/zone";
 import type { Param, Placeholder } from "./placeholder";
 import type { Release } from "./releases";
 
-export type Vendor = "sqlite" | "postgresql";
+export type Vendor = "sqlite" | "postgresql" | "mysql" | "mariadb" | "oracle";
+
+/** Django's `connection.vendor`, which is "mysql" for MariaDB too. */
+export type Backend = Exclude<Vendor, "mariadb">;
+
+/** Whether there is a scratch database of this kind. For the others, SQL is only compiled. */
+export function isRunnable(vendor: Vendor): vendor is "sqlite" | "postgresql" {
+  return vendor === "sqlite" || vendor === "postgresql";
+}
 
 /** The settings that decide how datetimes are read. */
 export interface TimeSettings {

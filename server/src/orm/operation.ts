@@ -31,6 +31,8 @@ export interface Statement {
   readonly stores?: readonly { readonly field: FieldType; readonly value: Param }[];
   /** The expressions that an UPDATE or an INSERT stores. */
   readonly computes?: readonly Expr[];
+  /** The same for SQLite, where that gives the rows in place of a database that isn't run. */
+  readonly standIn?: Statement;
   /** The most rows that Django reads, where it doesn't read them all. */
   readonly rowsRead?: number;
 }

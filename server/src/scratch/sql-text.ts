@@ -2,7 +2,7 @@ import type { Vendor } from "../orm/connection";
 import { PreviewFailed } from "./types";
 
 const COMMON = String.raw`"(?:[^"]|"")*"|'(?:[^']|'')*'|--[^\n]*|/\*.*?(?:\*/|$)|[\p{L}_][\p{L}\p{N}_$]*|[(;]`;
-const TOKENS: Record<Vendor, RegExp> = {
+const TOKENS = {
   sqlite: new RegExp(String.raw`\x60[^\x60]*\x60|\[[^\]]*\]|${COMMON}`, "gsu"),
   postgresql: new RegExp(String.raw`[eE]'(?:[^'\\]|\\.|'')*'|(\$\w*\$).*?\1|${COMMON}`, "gsu"),
 };
@@ -21,7 +21,8 @@ export function bareName(name: string): string {
   return (/^["`[]/.test(name) ? name.slice(1, -1).replaceAll('""', '"') : name).toLowerCase();
 }
 
-const tokensOf = (sql: string, vendor: Vendor): string[] => sql.match(TOKENS[vendor]) ?? [];
+const tokensOf = (sql: string, vendor: Vendor): string[] =>
+  sql.match(TOKENS[vendor === "postgresql" ? vendor : "sqlite"]) ?? [];
 const isCode = (token: string): boolean => !/^(--|\/\*|[eE]?'|\$)/.test(token);
 
 /** The words that a bracket follows, in lower case. */

@@ -1,3 +1,5 @@
+import { isRunnable } from "../../orm/connection";
+import { DIALECTS } from "../../orm/dialects/dialects";
 import type { Operation, Statement } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
 import { isA } from "../../orm/schema/field-kinds";

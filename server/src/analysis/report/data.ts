@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isRunnable } from "../../orm/connection";
 import { type Run, type Vendor, VENDOR_NAMES } from "../answers";
 import { listed } from "./words";
 
@@ -6,6 +7,12 @@ const MOST_FIXTURES_NAMED = 2;
 
 /** Where the rows come from, or why there are none. */
 export function dataText(run: Run, vendor: Vendor): string {
+  const hasRows = !["notAsked", "untrusted", "starting", "failed"].includes(run.kind);
+  const text = sourceText(run, vendor);
+  return hasRows && !isRunnable(vendor) ? `${text}, run on SQLite and not on ${VENDOR_NAMES[vendor]}` : text;
+}
+
+function sourceText(run: Run, vendor: Vendor): string {
   switch (run.kind) {
     case "fixtures": {
       const names = run.files.map((file) => `\`${path.basename(file)}\``);

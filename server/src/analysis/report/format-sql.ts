@@ -1,8 +1,8 @@
-import { formatDialect, postgresql, sqlite } from "sql-formatter";
+import { formatDialect, mariadb, mysql, plsql, postgresql, sqlite } from "sql-formatter";
 import type { Vendor } from "../answers";
 import { significantTokens } from "./sql-tokens";
 
-const DIALECTS = { sqlite, postgresql };
+const DIALECTS = { sqlite, postgresql, mysql, mariadb, oracle: plsql };
 const INDENT = "  ";
 /** Formatting takes about a millisecond for each hundred characters, and nobody reads a longer statement. */
 const LONGEST_FORMATTED = 20_000;

@@ -1,5 +1,6 @@
 import type { Operation, Outcome, Statement } from "../../orm/operation";
 import { Placeholder } from "../../orm/placeholder";
+import { compiledSteps } from "./stand-in";
 import { type Connect, Trace } from "./trace";
 
 const ONE_ROW_EACH = "Each statement finds one row. With other rows, the statements after the first may differ.";
@@ -16,7 +17,7 @@ export function dryRun(operations: readonly Operation[], connect: Connect): Trac
     const before = trace.sent.length;
     try {
       const connection = { ...connect(operation, trace.assume), probe: trace.probe };
-      const steps = operation.steps(connection);
+      const steps = compiledSteps(operation, connection);
       for (let step = steps.next(); !step.done; step = steps.next(imagined(step.value))) {
         const parameters = step.value.params.map((param) =>
           param instanceof Placeholder ? { name: param.name } : { value: param },

@@ -8,6 +8,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { ExplainedParameter } from "../answers";
 import { typeName } from "../details/rows";
 import { typedValue } from "./inputs";
+import { cannotStandIn, runnableSteps } from "./stand-in";
 import { type Connect, type Sent, Trace } from "./trace";
 
 /** A placeholder's value before `convert`. */
@@ -80,7 +81,7 @@ export class LiveRun {
       return found ? converted(placeholder, found) : placeholder;
     };
     const connection: Connection = { ...this.connect(operation, trace.assume), resolve, probe: trace.probe };
-    const steps = operation.steps(connection);
+    const steps = runnableSteps(operation, connection);
     for (let step = steps.next(), isFirst = true; ; isFirst = false) {
       if (step.done) return step.value;
       const statement: Statement = step.value;
@@ -91,10 +92,16 @@ export class LiveRun {
         connection,
         parameters: statement.params.map((param) => bound(param, found)),
       };
-      if (isFirst) await this.preview.shape(statement, (placeholder) => found.get(placeholder)?.value);
+      const run = statement.standIn ?? statement;
+      const values = statement.standIn ? await this.findAll(run.params, run) : found;
+      if (isFirst) await this.preview.shape(run, (placeholder) => values.get(placeholder)?.value);
       await watcher?.before(next);
-      const executed = await this.execute(statement, next.parameters);
+      const executed = await this.execute(
+        run,
+        run.params.map((param) => bound(param, values)),
+      );
       const isRefused = executed instanceof Error;
+      if (isRefused && statement.standIn) throw cannotStandIn(executed);
       const sent = { ...next, executed: isRefused ? undefined : executed };
       trace.sent.push(sent);
       await watcher?.after?.(sent);

@@ -7,6 +7,7 @@ import type { Run } from "../answers";
 import { type DataOptions, type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
+import { scratchConnection } from "./stand-in";
 
 export interface Previewed<Result> {
   readonly run: Run;
@@ -47,7 +48,7 @@ export async function withPreview<Result>(
 ): Promise<Previewed<Result>> {
   if (options.run === "never") return { run: { kind: "notAsked" }, problems: [] };
   if (options.run === "untrusted") return { run: { kind: "untrusted" }, problems: [] };
-  const connection = file.connect(operation, () => undefined);
+  const connection = scratchConnection(file.connect(operation, () => undefined));
   let preview: Preview | undefined;
   try {
     const serverUrl = serverUrlFor(connection.vendor, options);

@@ -30,6 +30,8 @@ export function readDatabase(py: Interpreter, root: string, entry: Value, likeli
   const zoneName = options.get("TIME_ZONE");
   const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
   if (/postgres|postgis|psqlextra|psycopg/.test(engine)) return { engine, vendor: "postgresql", zone };
+  if (/mysql|maria/.test(engine)) return { engine, vendor: engine.includes("maria") ? "mariadb" : "mysql", zone };
+  if (/oracle/.test(engine)) return { engine, vendor: "oracle", zone };
   if (/sqlite|spatialite/.test(engine)) {
     const name = py.attempt(() => optional(options.get("NAME"), (each) => py.str(each)));
     const isFile = typeof name === "string" && !/^$|^:memory:|^file:/.test(name);

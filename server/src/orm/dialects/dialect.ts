@@ -1,5 +1,6 @@
-import type { Connection } from "../connection";
-import type { Operator } from "../expressions/nodes";
+import { Raised } from "../../values/errors";
+import type { Backend, Connection } from "../connection";
+import type { Expr, Operator } from "../expressions/nodes";
 import type { FieldKind } from "../schema/field-kinds";
 import type { Sql } from "../sql/fragment";
 
@@ -9,6 +10,7 @@ export type TextLookup = "iexact" | `${"" | "i"}${"contains" | "startswith" | "e
 /** What differs between databases. A function with a spelling of its own says so in its definition. */
 export interface Dialect {
   readonly title: string;
+  readonly backend: Backend;
   readonly longestName?: number;
   /** The most parameters in one statement, where Django splits a batch to stay below it. */
   readonly mostParameters?: number;
@@ -30,7 +32,36 @@ export interface Dialect {
   /** A join between columns of different types casts the right one. */
   readonly castsJoins: boolean;
   readonly iexactIsLike: boolean;
+  /** The longest list after one IN. */
+  readonly mostListItems?: number;
+  readonly lacksLockOptions?: readonly ("of" | "no_key")[];
+  /** FOR UPDATE OF names columns, and goes with no paging. */
+  readonly locksColumns?: boolean;
+  readonly hasXor?: boolean;
+  readonly lacksAggregateFilter?: boolean;
+  readonly lacksNullsOrdering?: boolean;
+  readonly lacksFrameExclusion?: boolean;
+  readonly lacksGroupPositions?: boolean;
+  /** GROUP BY also sorts, unless it is told not to. */
+  readonly sortsGroups?: boolean;
+  /** OFFSET and FETCH in place of LIMIT. */
+  readonly hasStandardPaging?: boolean;
+  /** A subquery may have no needless ORDER BY, and a set operation is ordered from outside. */
+  readonly hasStrictSubqueries?: boolean;
+  /** A condition has to become a CASE before it is compared. */
+  readonly conditionsAreNoValues?: boolean;
+  /** Its word for EXCEPT. */
+  readonly difference?: string;
 
+  readonly quote: (name: string) => string;
+  /** Whether a true-or-false expression is written with no comparison. Absent: all are. */
+  readonly standsAlone?: (node: Expr) => boolean;
+  /** The left side of `exact`, `in` and the other lookups that aren't about text. */
+  readonly comparedSubject?: (subject: Sql, kind: FieldKind) => Sql;
+  /** Absent where a regular expression is matched by an operator. */
+  readonly regex?: (ignoresCase: boolean, subject: Sql, pattern: Sql) => Sql;
+  /** Makes an interval of a duration that is kept as a number. */
+  readonly interval?: (duration: Sql) => Sql;
   textSubject(lookup: TextLookup, subject: Sql, kind: FieldKind): Sql;
   /** The operator and the right side, for a value that is already a pattern. */
   textOperator(lookup: TextLookup, operand: Sql): Sql;
@@ -50,4 +81,17 @@ export interface Dialect {
 /** Where the wildcards of a pattern lookup go. */
 export function wildcards(lookup: TextLookup): { readonly before: boolean; readonly after: boolean } {
   return { before: !lookup.endsWith("startswith"), after: !lookup.endsWith("endswith") };
+}
+
+/** A unit as it stands in EXTRACT, where it can't be a parameter. */
+export function fieldName(unit: string): string {
+  const name = unit.toUpperCase();
+  if (!/^[A-Z_]+$/.test(name)) throw new Raised("ValueError", `\`${unit}\` is not a part of a date or a time.`);
+  return name;
+}
+
+/** Just the offset of a zone such as `UTC+05:30`. */
+export function offsetOrName(zone: string): string {
+  const offset = /[+-]\d\d(?::\d\d(?::\d\d)?)?$/.exec(zone)?.[0];
+  return offset === undefined ? zone : offset.padEnd(6, ":00");
 }

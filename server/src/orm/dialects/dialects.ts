@@ -1,6 +1,19 @@
 import type { Vendor } from "../connection";
 import type { Dialect } from "./dialect";
+import { mariadb, mysql } from "./mysql";
+import { oracle } from "./oracle";
 import { postgresql } from "./postgresql";
 import { sqlite } from "./sqlite";
 
-export const DIALECTS: Readonly<Record<Vendor, Dialect>> = { sqlite, postgresql };
+export const DIALECTS: Readonly<Record<Vendor, Dialect>> = { sqlite, postgresql, mysql, mariadb, oracle };
+
+/** The oldest release of each server that has the SQL which we write for it. */
+const OLDEST_SERVERS: Partial<Record<Vendor, number>> = { mysql: 8, mariadb: 10, oracle: 23 };
+
+/** The databases that aren't run are compared with Django 5.2 alone, and for one line of servers each. */
+export function compiledOnlyDoubt(vendor: Vendor, version: number | undefined, django: string): string | undefined {
+  const [oldest, { title }] = [OLDEST_SERVERS[vendor], DIALECTS[vendor]];
+  if (oldest === undefined) return undefined;
+  if (version !== undefined && version < oldest) return `${title} ${version} takes the same SQL as ${title} ${oldest}`;
+  return django === "5.2" ? undefined : `what is particular to ${title} is the same in Django ${django} as in 5.2`;
+}

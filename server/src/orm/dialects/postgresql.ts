@@ -1,7 +1,6 @@
-import { Raised } from "../../values/errors";
 import type { Operator } from "../expressions/nodes";
-import { parameter, type Sql, sql } from "../sql/fragment";
-import { type Dialect, type TextLookup, wildcards } from "./dialect";
+import { parameter, quote, type Sql, sql } from "../sql/fragment";
+import { type Dialect, fieldName, type TextLookup, wildcards } from "./dialect";
 
 const OPERATORS: Partial<Record<Operator, string>> = { "%": "%%", "**": "^", "^": "#" };
 const FIELD_NAMES = new Map([
@@ -24,6 +23,7 @@ const upperIf = (fold: boolean, text: Sql): Sql => (fold ? sql`UPPER(${text})` :
 
 export const postgresql: Dialect = {
   title: "PostgreSQL",
+  backend: "postgresql",
   longestName: 63,
   distinctOn: true,
   rowLocks: true,
@@ -36,6 +36,8 @@ export const postgresql: Dialect = {
   castsDecimals: false,
   castsJoins: true,
   iexactIsLike: false,
+
+  quote,
 
   textSubject(lookup, subject, kind) {
     const address = kind === "IPAddressField" || kind === "GenericIPAddressField";
@@ -62,8 +64,7 @@ export const postgresql: Dialect = {
     const local = inZone(subject, zone);
     // EXTRACT would keep the fraction.
     if (unit === "second" && kind !== "date") return sql`EXTRACT(SECOND FROM DATE_TRUNC(${parameter(unit)}, ${local}))`;
-    const name = FIELD_NAMES.get(unit) ?? unit.toUpperCase();
-    if (!/^[A-Z_]+$/.test(name)) throw new Raised("ValueError", `\`${unit}\` is not a part of a date or a time.`);
+    const name = fieldName(FIELD_NAMES.get(unit) ?? unit);
     return sql`EXTRACT(${name} FROM ${local})${unit === "week_day" ? " + 1" : ""}`;
   },
 

@@ -1,6 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { joined, parameter, type Sql, sql } from "../sql/fragment";
+import { joined, parameter, quote, type Sql, sql } from "../sql/fragment";
 import { type Dialect, wildcards } from "./dialect";
 
 /** The zone to convert to and the one that is stored: the last two arguments of Django's date functions. */
@@ -10,6 +10,7 @@ function zones(zone: string | null, connection: Connection): Sql {
 
 export const sqlite: Dialect = {
   title: "SQLite",
+  backend: "sqlite",
   mostParameters: 999,
   noLimit: "LIMIT -1",
   distinctOn: false,
@@ -24,6 +25,7 @@ export const sqlite: Dialect = {
   castsJoins: false,
   iexactIsLike: true,
 
+  quote,
   textSubject: (_lookup, subject) => subject,
 
   textOperator(lookup, operand) {

@@ -1,5 +1,5 @@
 import type { Datum } from "../../values/datum";
-import type { Connection, Vendor } from "../connection";
+import type { Connection } from "../connection";
 import type { LookupDefinition, TransformDefinition } from "../lookups/definition";
 import type { Param } from "../placeholder";
 import type { FieldType } from "../schema/field";
@@ -26,8 +26,8 @@ export interface FunctionDefinition {
   readonly bound?: (call: Call) => Expr;
   /** Replaces the template on every database. */
   readonly write?: WriteCall;
-  /** Replaces `write` on one database. */
-  readonly on?: Partial<Record<Vendor, WriteCall>>;
+  /** Replaces `write` on one database. The spellings for MySQL and Oracle are in tables of their own. */
+  readonly on?: Partial<Record<"sqlite" | "postgresql", WriteCall>>;
   /** Converts a cell, after the database's own conversion and in place of the usual one for numbers. */
   readonly read?: (call: Call, connection: Connection) => (cell: Datum) => Datum;
   /** What stands in when the query matches nothing and isn't sent. Undefined: the database has to be asked. */

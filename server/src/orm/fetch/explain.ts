@@ -1,5 +1,5 @@
-import { Raised } from "../../values/errors";
-import type { Connection } from "../connection";
+import { Raised, Undecidable } from "../../values/errors";
+import { type Connection, isRunnable } from "../connection";
 import type { Steps } from "../operation";
 import type { Query } from "../query/query";
 import { fetchOf } from "../statements/select";
@@ -14,6 +14,7 @@ const POSTGRES_OPTIONS =
   "ANALYZE BUFFERS COSTS GENERIC_PLAN MEMORY SERIALIZE SETTINGS SUMMARY TIMING VERBOSE WAL".split(" ");
 
 function prefixOf({ format, options }: ExplainOptions, { vendor }: Connection): string {
+  if (!isRunnable(vendor)) throw new Undecidable("explain() is followed for SQLite and PostgreSQL only");
   const isPostgres = vendor === "postgresql";
   const stray = [...options.keys()].find((name) => !isPostgres || !POSTGRES_OPTIONS.includes(name.toUpperCase()));
   if (stray !== undefined) throw new Raised("ValueError", `This database's EXPLAIN has no option \`${stray}\`.`);

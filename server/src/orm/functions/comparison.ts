@@ -5,7 +5,7 @@ import { requireType } from "../expressions/types";
 import { castType, columnType } from "../fields/column-type";
 import type { FieldType } from "../schema/field";
 import { listSql } from "../sql/calls";
-import { joined, parameter, quote, type Sql, sql } from "../sql/fragment";
+import { joined, parameter, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { whenEmpty } from "./empty";
 import { named } from "./spelling";
@@ -16,7 +16,7 @@ const SQLITE_FORMATS = new Map([
   ["time", "%H:%M:%f"],
 ]);
 
-function withType(node: Call, writer: Writer, template?: string): Sql {
+export function castSql(node: Call, writer: Writer, template?: string): Sql {
   return writer.template(node, {
     template,
     extra: new Map([["db_type", castType(requireType(node), writer.connection)]]),
@@ -26,16 +26,16 @@ function withType(node: Call, writer: Writer, template?: string): Sql {
 export const CAST: FunctionDefinition = {
   name: "Cast",
   sqlName: "CAST",
-  write: withType,
+  write: castSql,
   template: "%(function)s(%(expressions)s AS %(db_type)s)",
   on: {
     sqlite(node, writer) {
       const stored = columnType(requireType(node), writer.connection) ?? "";
       const format = SQLITE_FORMATS.get(stored);
       if (format) return sql`strftime(${joined([parameter(format), listSql(node.args, writer)])})`;
-      return stored === "date" ? sql`date(${listSql(node.args, writer)})` : withType(node, writer);
+      return stored === "date" ? sql`date(${listSql(node.args, writer)})` : castSql(node, writer);
     },
-    postgresql: (node, writer) => withType(node, writer, "(%(expressions)s)::%(db_type)s"),
+    postgresql: (node, writer) => castSql(node, writer, "(%(expressions)s)::%(db_type)s"),
   },
 };
 
@@ -50,7 +50,7 @@ export const COALESCE: FunctionDefinition = {
 
 export const COLLATE: FunctionDefinition = {
   name: "Collate",
-  write: (node, writer) => sql`${listSql(node.args, writer)} COLLATE ${quote(node.word ?? "")}`,
+  write: (node, writer) => sql`${listSql(node.args, writer)} COLLATE ${writer.dialect.quote(node.word ?? "")}`,
 };
 
 function extreme(name: string, onSqlite: string): FunctionDefinition {

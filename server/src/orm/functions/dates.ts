@@ -68,7 +68,7 @@ export const EXTRACT: FunctionDefinition = {
     const { connection, dialect } = writer;
     const subject = writer.write(argument(node));
     const [type, zone] = [subjectType(node), subjectZone(node, connection)];
-    if (isA(type, "DurationField") && dialect.durationArithmetic) {
+    if (isA(type, "DurationField") && (dialect.durationArithmetic ?? dialect.interval)) {
       refuse("ValueError", node, `can't take a duration on ${dialect.title}, which keeps it as a number`);
     }
     return dialect.extract(temporalKind(type) ?? "time", node.word ?? "", subject, zone, connection);

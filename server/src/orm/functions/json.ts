@@ -7,6 +7,7 @@ import type { Call, Expr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import * as types from "../schema/types";
 import { joined, parameter, type Sql, sql } from "../sql/fragment";
+import type { Writer } from "../sql/writer";
 import { CAST, cast } from "./comparison";
 import { argument, named, withArguments } from "./spelling";
 
@@ -24,7 +25,7 @@ export function keyPath(node: Expr): { readonly document: Expr; readonly keys: r
   return { document, keys: [...keys, node.word ?? ""] };
 }
 
-/** SQLite's path to a value. A key that is a number is an index into an array. */
+/** The path to a value. A key that is a number is an index into an array. */
 export function pathText(keys: readonly string[], { vendor, release }: Connection): string {
   const steps = keys.map((key) => {
     const index = parseInteger(key);
@@ -75,6 +76,19 @@ const afterProbe: WriteCall = (node, writer) => {
   return writer.template(node);
 };
 
+export function standardArray(node: Call, writer: Writer, result: string): Sql {
+  const nulls = node.args.length > 0 ? "NULL ON NULL" : "";
+  return writer.template(node, { template: `%(function)s(%(expressions)s ${nulls} RETURNING ${result})` });
+}
+
+export function standardObject(node: Call, writer: Writer, result: string): Sql {
+  const pairs = Array.from({ length: node.args.length / 2 }, (_, index) => {
+    const pair = { ...node, args: node.args.slice(2 * index, 2 * index + 2) };
+    return writer.template(pair, { template: "(%(expressions)s", joiner: ") VALUE " });
+  });
+  return sql`JSON_OBJECT(${joined(pairs)} RETURNING ${result})`;
+}
+
 export const JSON_ARRAY: FunctionDefinition = {
   ...named("JSONArray", "JSON_ARRAY", types.JSON_TYPE),
   on: {
@@ -84,8 +98,7 @@ export const JSON_ARRAY: FunctionDefinition = {
         each.kind === "call" && each.definition.name === CAST.name ? each : cast(each, requireType(each)),
       );
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_ARRAY" });
-      const nulls = node.args.length > 0 ? "NULL ON NULL" : "";
-      return writer.template(typed, { template: `%(function)s(%(expressions)s ${nulls} RETURNING JSONB)` });
+      return standardArray(typed, writer, "JSONB");
     },
   },
 };
@@ -98,11 +111,7 @@ export const JSON_OBJECT: FunctionDefinition = {
     postgresql(node, writer) {
       const typed = withArguments(node, (each, index) => (index % 2 === 0 ? cast(each, types.TEXT) : each));
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_OBJECT" });
-      const pairs = Array.from({ length: typed.args.length / 2 }, (_, index) => {
-        const pair = { ...typed, args: typed.args.slice(2 * index, 2 * index + 2) };
-        return writer.template(pair, { template: "(%(expressions)s", joiner: ") VALUE " });
-      });
-      return sql`JSON_OBJECT(${joined(pairs)} RETURNING JSONB)`;
+      return standardObject(typed, writer, "JSONB");
     },
   },
 };

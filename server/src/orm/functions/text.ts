@@ -1,6 +1,6 @@
 import { arithmetic, call, value } from "../expressions/build";
-import type { FunctionDefinition, WriteCall } from "../expressions/function";
-import type { Expr } from "../expressions/nodes";
+import type { FunctionDefinition } from "../expressions/function";
+import type { Call, Expr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { Placeholder } from "../placeholder";
 import { isA } from "../schema/field-kinds";
@@ -43,16 +43,22 @@ export const SUBSTR: FunctionDefinition = {
   on: { sqlite: spelled({ sqlName: "SUBSTR" }) },
 };
 
-function endOfText(name: string, start: (length: Expr) => Expr): FunctionDefinition {
-  const sqlite: WriteCall = (node, writer) => {
-    const length = argument(node, 1);
-    return writer.write(call(SUBSTR, [argument(node), start(length), length]));
-  };
-  return { ...named(name, name.toUpperCase(), types.CHAR), on: { sqlite } };
+/** `Left` or `Right`, for a database that has neither. */
+export function asSubstring(node: Call): Call {
+  const length = argument(node, 1);
+  const start = node.definition.name === "Left" ? value(1n) : arithmetic(length, "*", value(-1n));
+  return call(SUBSTR, [argument(node), start, length]);
 }
 
-export const LEFT = endOfText("Left", () => value(1n));
-export const RIGHT = endOfText("Right", (length) => arithmetic(length, "*", value(-1n)));
+function endOfText(name: string): FunctionDefinition {
+  return {
+    ...named(name, name.toUpperCase(), types.CHAR),
+    on: { sqlite: (node, writer) => writer.write(asSubstring(node)) },
+  };
+}
+
+export const LEFT = endOfText("Left");
+export const RIGHT = endOfText("Right");
 export const LPAD = named("LPad", "LPAD", types.CHAR);
 export const RPAD = named("RPad", "RPAD", types.CHAR);
 export const REPEAT = named("Repeat", "REPEAT", types.CHAR);

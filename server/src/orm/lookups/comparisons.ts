@@ -114,7 +114,7 @@ export const IS_NULL: LookupDefinition = {
     const { left } = lookup;
     if (left.kind !== "value") return sql`${leftSide(lookup, writer)} ${wanted ? "IS NULL" : "IS NOT NULL"}`;
     if (left.value instanceof Placeholder) writer.connection.assume(`\`${left.value.name}\` is not None`);
-    throw Verdict.of((left.value === null) === wanted);
+    throw Verdict.of((left.value === null || (left.value === "" && writer.dialect.backend === "oracle")) === wanted);
   },
 };
 

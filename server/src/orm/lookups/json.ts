@@ -1,6 +1,7 @@
 import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
+import type { TextLookup } from "../dialects/dialect";
 import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText, readOnSqlite } from "../functions/json";
@@ -12,6 +13,7 @@ import type { Writer } from "../sql/writer";
 import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { asDocument, sampledAs } from "./documents";
+import { caselessSql, decodedByServer, keyExists, mapPlaceholders, pathExists } from "./json-backends";
 import { IN, membershipList, membershipSql } from "./membership";
 import {
   HAS_ANY_KEYS,
@@ -38,6 +40,10 @@ function containment(name: string, operator: string): OperatorLookup {
   return {
     ...definition,
     write(lookup, writer) {
+      if (writer.dialect.backend === "mysql") {
+        const sides = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
+        return sql`JSON_CONTAINS(${joined(operator === "@>" ? sides : sides.reverse())})`;
+      }
       requirePostgres(lookup, writer, "NotSupportedError");
       return definition.write(lookup, writer);
     },
@@ -74,8 +80,8 @@ function keyTest(definition: OperatorLookup, connector?: "AND" | "OR"): Operator
         return definition.write({ ...lookup, left, right: plain(keys.at(-1) ?? "") }, writer);
       }
       const { document, keys } = keyPath(lookup.left);
-      const tests = wantedPaths(lookup.right, keys, writer, connector !== undefined).map(
-        (path) => sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(path)}) IS NOT NULL`,
+      const tests = wantedPaths(lookup.right, keys, writer, connector !== undefined).map((path) =>
+        pathExists(leftSide(lookup, writer, document), path, writer),
       );
       return connector ? sql`(${joined(tests, ` ${connector} `)})` : joined(tests, "");
     },
@@ -89,23 +95,25 @@ function documentSide(lookup: Lookup, writer: Writer): Sql {
 }
 
 /** SQLite's side of a key holds the decoded value, but for the three words, which stay text. */
-function decoded(side: Sql, { connection, dialect }: Writer): Sql {
-  if (dialect.nativeJson) return side;
-  const params = [...side.params];
-  const text = side.text.replace(/%[s%]/g, (mark) => {
-    if (mark === "%%") return mark;
-    const value = params.shift();
+function decoded(side: Sql, writer: Writer): Sql {
+  const { connection, dialect } = writer;
+  if (dialect.backend !== "sqlite") return dialect.nativeJson ? side : decodedByServer(side, writer);
+  return mapPlaceholders(side, (value) => {
     if (value instanceof Placeholder) connection.assume(`\`${value.name}\` is not None, True or False`);
-    return typeof value === "string" && JSON_WORDS.includes(value) ? mark : "JSON_EXTRACT(%s, '$')";
+    return typeof value === "string" && JSON_WORDS.includes(value) ? "%s" : "JSON_EXTRACT(%s, '$')";
   });
-  return raw(text, side.params);
 }
 
 const DOCUMENT_EXACT: LookupDefinition = {
   ...EXACT,
   takesNone: true,
   prepare: jsonValue(),
-  write: (lookup, writer) => sql`${leftSide(lookup, writer)} = ${documentSide(lookup, writer)}`,
+  write(lookup, writer) {
+    const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
+    const { backend } = writer.dialect;
+    if (backend === "oracle") return sql`JSON_EQUAL(JSON(${left}), JSON(${right}) ERROR ON ERROR)`;
+    return sql`${left} = ${backend === "mysql" ? decodedByServer(right, writer) : right}`;
+  },
 };
 
 const KEY_EXACT: LookupDefinition = {
@@ -113,6 +121,9 @@ const KEY_EXACT: LookupDefinition = {
   prepare: jsonValue(types.CHAR),
   write(lookup, writer) {
     const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
+    if (writer.dialect.backend === "oracle" && right.params.length === 1 && right.params[0] === "null") {
+      return sql`${keyExists(lookup, writer)} AND ${writer.write(lookup.left)} IS NULL`;
+    }
     return sql`${left} = ${keyOperand(lookup.right) ? right : decoded(right, writer)}`;
   },
 };
@@ -146,7 +157,10 @@ const KEY_IN: LookupDefinition = {
       return sql`${leftSide(lookup, writer)} IN ${decodedList(lookup, writer)}`;
     // One expression among the items makes expressions of them all, and those are not decoded.
     const hasExpression = lookup.right.kind === "items" && lookup.right.items.some(isExpr);
-    return membershipSql(lookup, writer, (item) => (hasExpression ? item : decoded(item, writer)));
+    return membershipSql(lookup, writer, (item) => {
+      const read = hasExpression ? item : decoded(item, writer);
+      return writer.connection.vendor === "mariadb" ? sql`JSON_UNQUOTE(${read})` : read;
+    });
   },
 };
 
@@ -159,8 +173,14 @@ function asFlag(right: Operand): Operand {
 const KEY_IS_NULL: LookupDefinition = {
   ...IS_NULL,
   write(lookup, writer) {
-    if (writer.dialect.nativeJson) return IS_NULL.write(lookup, writer);
+    const { backend } = writer.dialect;
+    if (backend === "postgresql" || backend === "mysql") return IS_NULL.write(lookup, writer);
     const { document, keys } = keyPath(lookup.left);
+    if (backend === "oracle") {
+      const exists = keyExists(lookup, writer);
+      const isMissing = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer);
+      return isMissing ? sql`(NOT ${exists} OR ${writer.write(document)} IS NULL)` : exists;
+    }
     const test = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer) ? "IS NULL" : "IS NOT NULL";
     return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys, writer.connection))}) ${test}`;
   },
@@ -168,7 +188,7 @@ const KEY_IS_NULL: LookupDefinition = {
 
 function fromJson(encoded: Datum): Datum {
   if (typeof encoded === "string") return parseJson(encoded);
-  throw new Raised("TypeError", "On SQLite a JSON key can be ordered against a plain value only.");
+  throw new Raised("TypeError", "Only PostgreSQL can order a JSON key against an expression.");
 }
 
 function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinition {
@@ -183,6 +203,13 @@ function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinit
       return sql`${left} ${operator} ${raw(right.text, params)}`;
     },
   };
+}
+
+function textOfJson(name: TextLookup): LookupDefinition {
+  const definition = TEXT_LOOKUPS[name];
+  const write: LookupDefinition["write"] = (lookup, writer) =>
+    writer.dialect.backend === "mysql" ? caselessSql(name, lookup, writer) : definition.write(lookup, writer);
+  return name.startsWith("i") ? { ...definition, write } : definition;
 }
 
 function keyAsText(definition: LookupDefinition): LookupDefinition {
@@ -221,6 +248,7 @@ export const JSON_LOOKUPS: LookupTable = {
   JSONField: [
     ...Object.values(JSON_OPERATORS),
     DOCUMENT_IN,
+    textOfJson("icontains"),
     (name) => ({ name, apply: (subject) => jsonKey(subject, name) }),
   ],
   [KEY.name]: [
@@ -231,6 +259,6 @@ export const JSON_LOOKUPS: LookupTable = {
     keyOrder(GTE, ">="),
     keyOrder(LT, "<"),
     keyOrder(LTE, "<="),
-    ...KEY_TEXTS.map((name) => keyAsText(TEXT_LOOKUPS[name])),
+    ...KEY_TEXTS.map((name) => keyAsText(textOfJson(name))),
   ],
 };

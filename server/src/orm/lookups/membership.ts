@@ -32,7 +32,19 @@ export function membershipList(lookup: Lookup, writer: Writer, adapt = (item: Sq
 }
 
 export function membershipSql(lookup: Lookup, writer: Writer, adapt?: (item: Sql) => Sql): Sql {
-  return sql`${leftSide(lookup, writer)} IN ${membershipList(lookup, writer, adapt)}`;
+  const left = leftSide(lookup, writer);
+  const most = writer.dialect.mostListItems;
+  const items = most && !isExpr(lookup.right) ? itemsOf(lookup.right, writer.connection) : [];
+  if (!most || items.length <= most) return sql`${left} IN ${membershipList(lookup, writer, adapt)}`;
+  const lists = Array.from({ length: Math.ceil(items.length / most) }, (_, index) =>
+    joined(
+      rightItems(lookup, writer, items.slice(index * most, (index + 1) * most)).map((item) => adapt?.(item) ?? item),
+    ),
+  );
+  return sql`(${joined(
+    lists.map((list) => sql`${left} IN (${list})`),
+    " OR ",
+  )})`;
 }
 
 export const IN: LookupDefinition = {

@@ -27,7 +27,7 @@ export function requirePostgres(
   exception = "NotImplementedError",
 ): void {
   if (connection.vendor === "postgresql") return;
-  const message = `\`${lookup.definition.name}\` needs PostgreSQL here. ${dialect.title} has no such operator.`;
+  const message = `\`${lookup.definition.name}\` is not available here on ${dialect.title}. PostgreSQL has it.`;
   throw new Raised(exception, message, lookup.span);
 }
 

@@ -8,7 +8,7 @@ import { coerce } from "../fields/coerce";
 import { toParameter } from "../fields/parameter";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
-import { isA } from "../schema/field-kinds";
+import { isA, storageKind } from "../schema/field-kinds";
 import { parameter, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition } from "./definition";
@@ -74,11 +74,17 @@ export function bilateralTransforms(left: Expr): ((operand: Expr) => Expr)[] {
   return [...left.args.flatMap(bilateralTransforms), ...(left.bilateral ? [left.bilateral] : [])];
 }
 
+const COMPARING = new Set(["exact", "gt", "gte", "lt", "lte", "in", "range"]);
+
 export function leftSide(lookup: Lookup, writer: Writer, left = lookup.left): Sql {
   const bound = writer.bind(left);
   const written = writer.write(bound);
-  requireType(bound);
-  return bound.kind === "lookup" ? sql`(${written})` : written;
+  const kind = storageKind(requireType(bound));
+  const side = bound.kind === "lookup" ? sql`(${written})` : written;
+  const { comparedSubject, backend } = writer.dialect;
+  const { name } = lookup.definition;
+  const isCast = left === lookup.left && (COMPARING.has(name) || (name === "isnull" && backend === "mysql"));
+  return comparedSubject && isCast ? comparedSubject(side, kind) : side;
 }
 
 /** The right side as an expression, where it is one or a bilateral transform makes it one. */

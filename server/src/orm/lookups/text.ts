@@ -47,7 +47,11 @@ function textTest(name: TextLookup, lookup: Lookup, writer: Writer): Sql {
 
 /** `left` is written already, and is of this kind. */
 export function textLookupSql(name: TextLookup, left: Sql, kind: FieldKind, lookup: Lookup, writer: Writer): Sql {
-  return sql`${writer.dialect.textSubject(name, left, kind)} ${textTest(name, lookup, writer)}`;
+  const { dialect } = writer;
+  const subject = dialect.textSubject(name, left, kind);
+  if (dialect.regex && name.endsWith("regex"))
+    return dialect.regex(name === "iregex", subject, rightSide(lookup, writer));
+  return sql`${subject} ${textTest(name, lookup, writer)}`;
 }
 
 function textLookup(name: TextLookup): LookupDefinition {

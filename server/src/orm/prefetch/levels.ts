@@ -10,6 +10,7 @@ import { fetchRows, loadedFromEach } from "../fetch/rows";
 import { coerce } from "../fields/coerce";
 import { toParameter } from "../fields/parameter";
 import type { LookupDefinition } from "../lookups/definition";
+import { comparesTuples } from "../lookups/tuples";
 import type { Steps } from "../operation";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import { contentTypeId } from "../query/content-type";
@@ -19,7 +20,8 @@ import type { Field, Tagging } from "../schema/field";
 import type { Model } from "../schema/model";
 import { contentTypeModel, genericColumns, reverseRelationOf, targetField, valueType } from "../schema/relations";
 import { tableName } from "../schema/table-name";
-import { joined, parameter, quote, sql } from "../sql/fragment";
+import { DIALECTS } from "../dialects/dialects";
+import { joined, parameter, sql } from "../sql/fragment";
 import { Verdict } from "../sql/verdict";
 import type { Accessor, ManyToManyAccessor } from "./accessors";
 import type { Prefetch } from "./prefetch";
@@ -42,13 +44,13 @@ function keyAmong(field: Field, keys: readonly Param[]): Lookup {
     name: "in",
     prepare: ({ right }) => right,
     write({ left }, writer) {
-      const { connection, dialect } = writer;
+      const { connection } = writer;
       const stored = (key: Param): Param =>
         mapParam(key, (each) => toParameter(field, coerce(field, each, connection), connection));
       const values = keys.filter((key) => key !== null).map((key) => parameter(stored(key)));
       if (values.length === 0) throw Verdict.never;
       const subject = writer.write(left);
-      if (dialect.comparesTuples) return sql`(${subject}) IN (${joined(values.map((value) => sql`(${value})`))})`;
+      if (comparesTuples(writer)) return sql`(${subject}) IN (${joined(values.map((value) => sql`(${value})`))})`;
       const any = joined(
         values.map((value) => sql`${subject} = ${value}`),
         " OR ",
@@ -98,6 +100,7 @@ function* manyToManyLevel(
   const { source, model } = through;
   const keys = yield* loadedFromEach(owners, targetField(source), connection);
   const name = `_prefetch_related_val_${source.attname}`;
+  const { quote } = DIALECTS[connection.vendor];
   const text = `${quote(tableName(model, connection.vendor))}.${quote(source.column ?? "")}`;
   const select = new Map([[name, { kind: "raw", sql: text, params: [] } as const]]);
   const rows = yield* fetchRows(extra(ownedBy(query, backName, keys, connection), { select }), connection);

@@ -5,6 +5,8 @@ import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../
 import { mapOperand } from "../expressions/traverse";
 import { isKey, KEY } from "../functions/json";
 import { prepare } from "../lookups/sides";
+import type { Field } from "../schema/field";
+import { type FieldKind, isA } from "../schema/field-kinds";
 import type { Model } from "../schema/model";
 import { relatedModel } from "../schema/relations";
 import { bindIn } from "./bind";
@@ -36,6 +38,8 @@ export function compare(
     return compare(draft, transformed, [], right, span);
   }
   const lookup = blaming(right.span, () => prepare({ kind: "lookup", definition, left, right, span }, settings));
+  const isBlank = last === "exact" && lookup.right.kind === "plain" && lookup.right.value === "";
+  if (isBlank && settings.blankIsNull?.()) return compare(draft, left, ["isnull"], plain(true), span);
   if (lookup.right.kind !== "plain" || lookup.right.value !== null || definition.takesNone) return lookup;
   if (last === "iexact" && isKey(left) && settings.release.hasJsonNull) {
     return compare(draft, { ...left, definition: KEY, output: undefined }, [], right, span);
@@ -66,16 +70,32 @@ const listsNone = ({ definition, right }: Lookup): boolean =>
   right.kind === "items" &&
   right.items.some((item) => item.kind === "plain" && item.value === null);
 
+const TAKES_BLANKS: readonly FieldKind[] = [
+  "CharField",
+  "TextField",
+  "FileField",
+  "FilePathField",
+  "BinaryField",
+  "GeneratedField",
+];
+
+function mayBeNull(field: Field): boolean {
+  if (field.null === true) return true;
+  return (
+    field.model.schema.settings.blankIsNull?.() === true && (field.kind === "Field" || isA(field, ...TAKES_BLANKS))
+  );
+}
+
 /** NOT of an unknown is unknown. Further tests make a negated comparison keep the rows in which a side is NULL. */
 function guardedAgainstNull(draft: Draft, lookup: Lookup, route: Route, landing: Landing, right: Operand): Where {
   const isNull = (side: Expr, wanted: boolean): Lookup => compare(draft, side, ["isnull"], plain(wanted), route.span);
   let clause = where([lookup]);
-  if (landing.field.null === true || isOuter(draft, landing.alias)) {
+  if (mayBeNull(landing.field) || isOuter(draft, landing.alias)) {
     const matchesNull = draft.model.release.excludesListedNull === true && listsNone(lookup);
     const left = comparedColumn({ ...route, relation: undefined }, landing);
     clause = extend(clause, isNull(left, matchesNull), matchesNull ? "OR" : "AND");
   }
-  return right.kind === "column" && right.field.null ? extend(clause, isNull(right, false), "AND") : clause;
+  return right.kind === "column" && mayBeNull(right.field) ? extend(clause, isNull(right, false), "AND") : clause;
 }
 
 function bindOperand(position: Position, operand: Operand): { right: Operand; used: string[] } {

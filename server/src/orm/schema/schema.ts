@@ -10,6 +10,8 @@ export interface SchemaSettings extends ProjectSettings {
   readonly apps: readonly string[];
   /** Whether `django.contrib.postgres` is installed: it adds lookups to text fields. */
   readonly postgresLookups: boolean;
+  /** Whether the default database takes an empty string for NULL, as Oracle does. It can change with the vendor. */
+  readonly blankIsNull?: () => boolean;
 }
 
 /** A project's models. They may be added in any order, as long as parents come before their children. */

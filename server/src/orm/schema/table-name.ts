@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import type { Vendor } from "../connection";
 import { DIALECTS } from "../dialects/dialects";
 import type { Model } from "./model";
+import { shortened } from "./short-name";
 
 /** The name in SQL. Django shortens the names that it makes up to the database's limit, and ends them in a hash. */
 export function tableName(model: Model, vendor: Vendor): string {
@@ -10,6 +10,5 @@ export function tableName(model: Model, vendor: Vendor): string {
   const stated = madeFor?.relation?.kind === "manyToMany" ? madeFor.relation.table : declaration.table;
   if (stated !== undefined || limit === undefined) return table;
   const name = madeFor ? `${tableName(madeFor.model, vendor).replace(/^"(.*)"$/, "$1")}_${madeFor.name}` : table;
-  if (name.length <= limit) return name;
-  return name.slice(0, limit - 4) + createHash("md5").update(name).digest("hex").slice(0, 4);
+  return shortened(name, limit);
 }

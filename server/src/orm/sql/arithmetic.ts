@@ -23,6 +23,12 @@ export function arithmeticSql(node: Arithmetic, writer: Writer): Sql {
   const { dialect } = writer;
   const [left, right] = [writer.write(node.left), writer.write(node.right)];
   if (node.form === "difference") return dialect.subtractTemporals(temporalOf(node.left), left, right);
+  const { interval } = dialect;
+  if (node.form === "duration" && interval) {
+    const side = (part: Expr, written: Sql): Sql =>
+      storageKindOf(part) === "DurationField" ? interval(written) : written;
+    return sql`(${dialect.arithmetic(side(node.left, left), node.operator, side(node.right, right))})`;
+  }
   if (node.form !== "duration" || !dialect.durationArithmetic) {
     return writer.castDecimal(node, sql`(${dialect.arithmetic(left, node.operator, right)})`);
   }

@@ -1,6 +1,7 @@
 import { Raised } from "../../values/errors";
 import { value } from "../expressions/build";
 import type { Call, Expr } from "../expressions/nodes";
+import { spellingOn } from "../functions/backends";
 import { whenEmpty } from "../functions/empty";
 import type { Release } from "../releases";
 import { fill, joined, raw, type Sql, sql } from "./fragment";
@@ -60,7 +61,19 @@ function innerOrderSql({ orderBy, span }: Call, writer: Writer): Sql {
   return sql` ${orderBySql(orderBy, writer)}`;
 }
 
+/** Without FILTER, the rows that it would leave out give NULL. */
+function withoutFilter(node: Call, condition: Expr): Call {
+  const masked = (result: Expr): Expr => ({
+    kind: "case",
+    branches: [{ kind: "when", condition, result }],
+    otherwise: value(null),
+  });
+  return { ...node, filter: undefined, args: node.args.map((each, index) => (index === 0 ? masked(each) : each)) };
+}
+
 export function templateSql(node: Call, writer: Writer, choices: TemplateChoices = {}): Sql {
+  if (node.filter && writer.dialect.lacksAggregateFilter)
+    return templateSql(withoutFilter(node, node.filter), writer, choices);
   const { definition, extra } = node;
   const isAggregate = definition.role === "aggregate";
   if (node.distinct && node.args.length > 1 && writer.connection.vendor === "sqlite") {
@@ -90,7 +103,7 @@ export function templateSql(node: Call, writer: Writer, choices: TemplateChoices
 }
 
 export function callSql(node: Call, writer: Writer): Sql {
-  const { on, write } = node.definition;
-  const own = on?.[writer.connection.vendor];
+  const { write } = node.definition;
+  const own = spellingOn(writer.dialect.backend, node.definition);
   return own ? own(node, writer) : writer.castDecimal(node, write ? write(node, writer) : writer.template(node));
 }

@@ -1,5 +1,5 @@
 import { arithmetic, call, value, where } from "../expressions/build";
-import type { Case, Expr, Not, Where } from "../expressions/nodes";
+import { type Case, type Expr, isExpr, type Lookup, type Not, type Where } from "../expressions/nodes";
 import { storageKindOf, typeOf } from "../expressions/types";
 import { columnType } from "../fields/column-type";
 import { cast } from "../functions/comparison";
@@ -25,25 +25,41 @@ function byCounting({ children, negated }: Where): Where {
 export function whereSql(node: Where, writer: Writer): Sql {
   const { connector, negated, children } = node;
   if (children.length === 0) throw Verdict.always;
-  if (connector === "XOR") return whereSql(byCounting(node), writer);
+  if (connector === "XOR" && !writer.dialect.hasXor) return whereSql(byCounting(node), writer);
   // One false condition settles an AND, and one true condition an OR. The other verdict only drops its condition.
   const decisive = connector === "OR";
   const parts: Sql[] = [];
+  const verdicts = new Set<boolean>();
   for (const child of children) {
     const part = attempt(() => writer.write(child));
-    if (part === decisive) throw Verdict.of(decisive !== negated);
+    if (part === decisive && connector !== "XOR") throw Verdict.of(decisive !== negated);
     if (typeof part !== "boolean") parts.push(part);
+    else verdicts.add(part);
   }
-  if (parts.length === 0) throw Verdict.of(decisive === negated);
+  // Django drops both verdicts from an XOR, and settles it only where all of its conditions agree.
+  if (parts.length === 0) throw Verdict.of(verdicts.has(true) !== negated);
   const body = joined(parts, ` ${connector} `);
   if (negated) return sql`NOT (${body})`;
   return parts.length > 1 || node.bracketed ? sql`(${body})` : body;
+}
+
+export function lookupSql(node: Lookup, writer: Writer): Sql {
+  const { conditionsAreNoValues, standsAlone } = writer.dialect;
+  if (!conditionsAreNoValues) return node.definition.write(node, writer);
+  const asValue = (side: Expr): Expr =>
+    standsAlone?.(side)
+      ? { kind: "case", branches: [{ kind: "when", condition: side, result: value(true) }], otherwise: value(false) }
+      : side;
+  const right = isExpr(node.right) ? asValue(node.right) : node.right;
+  const isSame = right === node.right && asValue(node.left) === node.left;
+  return node.definition.write(isSame ? node : { ...node, left: asValue(node.left), right }, writer);
 }
 
 export function notSql({ inner }: Not, writer: Writer): Sql {
   const written = attempt(() => writer.write(inner));
   if (written === true) throw Verdict.always;
   if (written === false) return writer.write(value(true));
+  if (writer.dialect.standsAlone?.(inner) === false) return sql`CASE WHEN ${written} = 0 THEN 1 ELSE 0 END`;
   return standsAlone(inner, writer) ? sql`NOT ${written}` : sql`((${written}) = 0)`;
 }
 

@@ -7,13 +7,14 @@ import type { Call, Column, Expr, Order, Subquery } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
 import { bind } from "../query/bind";
 import { cteColumnName } from "../query/cte-column";
-import type { Draft, Query } from "../query/query";
+import { clearIdleOrdering } from "../query/ordering";
+import { type Draft, edit, type Query } from "../query/query";
 import { shownExtras } from "../query/selection";
 import { tableName } from "../schema/table-name";
 import { arithmeticSql } from "./arithmetic";
 import { callSql, listSql, templateSql } from "./calls";
-import { caseSql, notSql, whereSql } from "./conditions";
-import { fill, joined, quote, raw, type Sql, sql } from "./fragment";
+import { caseSql, lookupSql, notSql, whereSql } from "./conditions";
+import { fill, joined, raw, type Sql, sql } from "./fragment";
 import { valueSql } from "./values";
 import { attempt, Verdict } from "./verdict";
 import { windowSql } from "./windows";
@@ -30,10 +31,16 @@ function columnSql({ alias, field }: Column, writer: Writer): Sql {
   return raw(alias === undefined || writer.query.bareColumns ? name : `${writer.alias(alias)}.${name}`);
 }
 
-function orderSql(node: Order, writer: Writer): Sql {
-  const direction = `${node.descending ? "DESC" : "ASC"}${node.nulls ? ` NULLS ${node.nulls.toUpperCase()}` : ""}`;
-  const subjects = node.inner.kind === "columns" ? keyColumns(node.inner) : [node.inner];
-  return joined(subjects.map((subject) => sql`${writer.write(subject)} ${direction}`));
+function orderSql({ inner, descending, nulls }: Order, writer: Writer): Sql {
+  const direction = descending ? "DESC" : "ASC";
+  const ordered = (subject: Sql): Sql => {
+    if (!nulls) return sql`${subject} ${direction}`;
+    if (!writer.dialect.lacksNullsOrdering) return sql`${subject} ${direction} NULLS ${nulls.toUpperCase()}`;
+    // Here NULL is the least value, so the other place for it takes a key of its own.
+    if (descending === (nulls === "last")) return sql`${subject} ${direction}`;
+    return sql`${subject} ${nulls === "last" ? "IS NULL" : "IS NOT NULL"}, ${subject} ${direction}`;
+  };
+  return joined((inner.kind === "columns" ? keyColumns(inner) : [inner]).map((each) => ordered(writer.write(each))));
 }
 
 const SUBQUERY_PREFIXES: Readonly<Record<Subquery["form"], string>> = {
@@ -43,8 +50,16 @@ const SUBQUERY_PREFIXES: Readonly<Record<Subquery["form"], string>> = {
   array: "ARRAY",
 };
 
+function withoutIdleOrdering(query: Query): Query {
+  return edit(query, (draft) => {
+    clearIdleOrdering(draft);
+    const parts = draft.setOperation?.parts.map((part) => edit(part, clearIdleOrdering));
+    if (draft.setOperation && parts) draft.setOperation = { ...draft.setOperation, parts };
+  });
+}
+
 function subquerySql({ form, query, extra }: Subquery, writer: Writer): Sql {
-  const body = attempt(() => writer.select(query));
+  const body = attempt(() => writer.select(writer.dialect.hasStrictSubqueries ? withoutIdleOrdering(query) : query));
   if (body === false && form === "exists") return writer.write(value(false));
   if (typeof body === "boolean") throw Verdict.of(body);
   const template = extra?.get("template") ?? `${SUBQUERY_PREFIXES[form]}(%(subquery)s)`;
@@ -71,7 +86,7 @@ const WRITERS: Writers = {
   column: columnSql,
   columns: (node, writer) => joined(keyColumns(node).map((each) => columnSql(each, writer))),
   cteColumn: (node, writer) => raw(`${writer.alias(node.alias)}.${writer.alias(cteColumnName(node))}`),
-  selected: ({ name, position }) => raw(position === undefined ? quote(name) : String(position)),
+  selected: ({ name, position }, { dialect }) => raw(position === undefined ? dialect.quote(name) : String(position)),
   arithmetic: arithmeticSql,
   call: callSql,
   case: (node, writer) => writer.castDecimal(node, caseSql(node, writer)),
@@ -85,7 +100,7 @@ const WRITERS: Writers = {
   raw: ({ sql: text, params, bare }) => raw(bare ? text : `(${text})`, params),
   star: () => raw("*"),
   where: whereSql,
-  lookup: (node, writer) => node.definition.write(node, writer),
+  lookup: lookupSql,
 };
 
 /** Writes against a draft, because ordering and some lookups still add joins while the SQL is written. */
@@ -130,6 +145,6 @@ export class NodeWriter implements Writer {
       standsIn && sources.get(name)?.table !== name && ![...sources.values()].some(({ table }) => table === name);
     if (!model.release.quotesAliases && (isAlias || shownExtras(this.query).has(name))) return name;
     const owner = name.length > (this.dialect.longestName ?? Infinity) ? model.schema.withTable(name) : undefined;
-    return quote(owner ? tableName(owner, this.connection.vendor) : name);
+    return this.dialect.quote(owner ? tableName(owner, this.connection.vendor) : name);
   }
 }

@@ -1,5 +1,6 @@
 import { Decimal } from "../../values/decimal";
 import type { Connection } from "../connection";
+import { DIALECTS } from "../dialects/dialects";
 import type { Value } from "../expressions/nodes";
 import { typeOf } from "../expressions/types";
 import { coerce } from "../fields/coerce";
@@ -11,8 +12,9 @@ import { isA } from "../schema/field-kinds";
 import { raw, type Sql, sql } from "./fragment";
 import type { Writer } from "./writer";
 
-/** PostgreSQL is told the type of an array or a range. */
+/** PostgreSQL is told the type of an array or a range, and MySQL that bytes are no text. */
 export function placeholderOf(type: FieldType | undefined, connection: Connection): string {
+  if (isA(type, "BinaryField") && DIALECTS[connection.vendor].backend === "mysql") return "_binary %s";
   return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : "%s";
 }
 

@@ -3,7 +3,7 @@ import { findRoute, SEPARATOR } from "../query/paths";
 import type { Draft } from "../query/query";
 import { readRoute } from "../query/references";
 import { shownAnnotations } from "../query/selection";
-import { joined, quote, raw, type Sql, sql } from "../sql/fragment";
+import { joined, raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 
 /** The words between SELECT and its list. */
@@ -12,7 +12,7 @@ export function distinctSql(draft: Draft, writer: Writer): Sql[] {
   if (draft.distinctOn.length === 0) return [raw("DISTINCT")];
   const subjects = draft.distinctOn.map(({ path, span }) =>
     shownAnnotations(draft).has(path)
-      ? quote(path)
+      ? writer.dialect.quote(path)
       : writer.write(readRoute(draft, findRoute(draft, path.split(SEPARATOR), span))),
   );
   return [sql`DISTINCT ON (${joined(subjects)})`];

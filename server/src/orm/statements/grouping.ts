@@ -50,7 +50,7 @@ export function groupBySql(
   for (const key of dialect.groupsByKey ? withoutImplied(keys, tested) : keys) {
     const written = attempt(() => writer.write(key));
     if (typeof written === "boolean") continue;
-    const position = positions.get(identity(key));
+    const position = dialect.lacksGroupPositions ? undefined : positions.get(identity(key));
     if (position === undefined) requireType(key);
     const entry = position === undefined ? written : raw(String(position));
     entries.set(sqlKey(entry), entry);

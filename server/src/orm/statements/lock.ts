@@ -1,6 +1,7 @@
+import { Raised } from "../../values/errors";
 import { refuseName } from "../query/misspelling";
 import { SEPARATOR } from "../query/paths";
-import type { Lock } from "../query/query";
+import { isSliced, type Lock } from "../query/query";
 import type { Writer } from "../sql/writer";
 import type { SelectedObject } from "./related";
 import type { SelectList } from "./select-list";
@@ -23,10 +24,17 @@ function lockedTables(path: string, { items, root }: SelectList, writer: Writer)
   const own = positions
     .map((position) => items[position]?.expression)
     .find((node) => node?.kind === "column" && node.field.model === model.concrete);
-  return own?.kind === "column" ? [writer.alias(own.alias ?? "")] : [];
+  if (own?.kind !== "column") return [];
+  return [writer.dialect.locksColumns ? writer.write(own).text : writer.alias(own.alias ?? "")];
 }
 
 export function lockText({ of, noKey, nowait, skipLocked }: Lock, list: SelectList, writer: Writer): string {
+  const { title, lacksLockOptions, locksColumns } = writer.dialect;
+  const lacking = lacksLockOptions?.find((option) => (option === "of" ? of.length > 0 : noKey));
+  if (lacking) throw new Raised("NotSupportedError", `On ${title} select_for_update() doesn't take \`${lacking}\`.`);
+  if (locksColumns && isSliced(writer.query)) {
+    throw new Raised("NotSupportedError", `On ${title} a query with select_for_update() can't be sliced.`);
+  }
   const tables = list.root.positions.length > 0 ? of.flatMap((path) => lockedTables(path, list, writer)) : [];
   const words = [
     "FOR",

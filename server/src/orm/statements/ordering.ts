@@ -104,7 +104,12 @@ function positionsOf(query: Query, outputs: readonly Output[]): Positions {
   return positions;
 }
 
-function byExpression(given: Expr, { reversed }: Query, positions: Positions): Order {
+function byExpression(
+  given: Expr,
+  { reversed, setOperation }: Query,
+  positions: Positions,
+  { dialect }: Writer,
+): Order {
   if (given.kind === "q") {
     const message = "A Q can't be ordered by as it is. Wrap it in an ExpressionWrapper, or name it in alias().";
     throw new Raised("AttributeError", message, given.span);
@@ -113,7 +118,9 @@ function byExpression(given: Expr, { reversed }: Query, positions: Positions): O
   const key = reversed ? reverseOrder(stated) : stated;
   const { inner } = key;
   const selected = positions.get(identity(inner)) ?? (inner.kind === "name" ? positions.get(inner.name) : undefined);
-  return selected ? { ...key, inner: selected } : key;
+  if (!selected || !key.nulls || !dialect.lacksNullsOrdering) return selected ? { ...key, inner: selected } : key;
+  // A position can't be tested for NULL.
+  return setOperation ? { ...key, inner: { ...selected, position: undefined } } : key;
 }
 
 /** What a name stands for when it isn't a path through the model's fields. */
@@ -146,7 +153,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   if (ordering.length === 0) return [];
   const positions = positionsOf(draft, outputs);
   const expand = (item: Ordering): Order[] => {
-    if (!isPath(item)) return [byExpression(item, draft, positions)];
+    if (!isPath(item)) return [byExpression(item, draft, positions, writer)];
     if (item.path === "?") return [order(call(RANDOM, []))];
     const { name, descending } = signOf(item, draft.reversed);
     const subject = namedSubject(draft, item, name, positions, writer);

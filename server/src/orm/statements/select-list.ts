@@ -2,7 +2,7 @@ import { requireType } from "../expressions/types";
 import type { Draft } from "../query/query";
 import { useRoot } from "../query/sources";
 import { resultSql } from "../sql/calls";
-import { quote, raw, type Sql, sql } from "../sql/fragment";
+import { raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { type Output, ownOutputs } from "./outputs";
 import { type SelectedObject, selectRelatedOf } from "./related";
@@ -32,6 +32,6 @@ export function selectList(draft: Draft, writer: Writer, numbered: boolean): Sel
   return { items, root: { model, positions, related } };
 }
 
-export function itemSql({ sql: written, alias }: SelectItem): Sql {
-  return alias === undefined ? written : sql`${written} AS ${quote(alias)}`;
+export function itemSql({ sql: written, alias }: SelectItem, { dialect }: Writer): Sql {
+  return alias === undefined ? written : sql`${written} AS ${dialect.quote(alias)}`;
 }

@@ -3,7 +3,7 @@ import type { Where } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
 import { type Draft, draftOf, type Query } from "../query/query";
 import { relabel } from "../query/relabel";
-import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
+import { joined, parameter, raw, type Sql, sql } from "../sql/fragment";
 import { NodeWriter } from "../sql/node-writer";
 import { attempt, Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
@@ -57,6 +57,12 @@ const listed = (keyword: string, entries: readonly Sql[]): Sql[] =>
 function limitSql({ query: { limit, offset }, dialect }: Writer): (Sql | string)[] {
   const number = (bound: Param): Sql =>
     bound instanceof Placeholder ? parameter(bound) : raw(String(bound as bigint));
+  if (dialect.hasStandardPaging) {
+    return [
+      ...(offset ? [sql`OFFSET ${number(offset)} ROWS`] : []),
+      ...(limit ? [sql`FETCH FIRST ${number(limit)} ROWS ONLY`] : []),
+    ];
+  }
   const open = limit === null && offset !== 0n && dialect.noLimit !== undefined ? [dialect.noLimit] : [];
   return [...(limit ? [sql`LIMIT ${number(limit)}`] : open), ...(offset ? [sql`OFFSET ${number(offset)}`] : [])];
 }
@@ -78,12 +84,13 @@ function plainSql(
   checkDistinctOn(writer, groups.length > 0);
   // Meta.ordering would split the groups.
   const ordering = groups.length > 0 && followsMeta(draft) ? [] : keys.map((key) => key.sql);
+  if (groups.length > 0 && keys.length === 0 && writer.dialect.sortsGroups) ordering.push(raw("NULL"));
   const from = tables.length > 0 ? ["FROM", ...tables] : [];
   return joined(
     [
       "SELECT",
       ...distinct,
-      joined(items.map(itemSql)),
+      joined(items.map((item) => itemSql(item, writer))),
       ...from,
       ...where,
       ...listed("GROUP BY", groups),
@@ -97,7 +104,8 @@ function plainSql(
 /** A subquery mustn't give the columns that it selects only to order by them. */
 function withoutSortColumns(written: Sql, items: readonly SelectItem[], writer: Writer): Sql {
   const columns = items.map(({ expression, alias }) => {
-    if (alias !== undefined || !("alias" in expression)) return `"subquery".${quote(alias ?? "")}`;
+    if (alias !== undefined || !("alias" in expression))
+      return ["subquery", alias ?? ""].map(writer.dialect.quote).join(".");
     return writer.write(relabel(expression, new Map([[expression.alias ?? "", "subquery"]])));
   });
   return sql`SELECT ${joined(columns)} FROM (${written}) subquery`;
@@ -120,15 +128,11 @@ export function writeSelect(query: Query, connection: Connection, options: Selec
   const pieces: (Sql | string)[] = [];
   const { setOperation, lock } = draft;
   const { windows } = clauses;
-  if (setOperation)
-    pieces.push(
-      setOperationSql(setOperation, writer, options),
-      ...listed(
-        "ORDER BY",
-        ordering.map((key) => key.sql),
-      ),
-    );
-  else if (windows) pieces.push(windowFilterSql(draft, { ...clauses, windows }, ordering, writer, options));
+  if (setOperation) {
+    const [whole, keys] = [setOperationSql(setOperation, writer, options), ordering.map((key) => key.sql)];
+    const isWrapped = keys.length > 0 && writer.dialect.hasStrictSubqueries;
+    pieces.push(isWrapped ? sql`SELECT * FROM ( ${whole} )` : whole, ...listed("ORDER BY", keys));
+  } else if (windows) pieces.push(windowFilterSql(draft, { ...clauses, windows }, ordering, writer, options));
   else pieces.push(plainSql(draft, [...items, ...forOrder], ordering, clauses, writer, options));
   if (!options.unlimited) pieces.push(...limitSql(writer));
   if (lock && writer.dialect.rowLocks && !setOperation && !windows) pieces.push(lockText(lock, list, writer));

@@ -92,5 +92,5 @@ export function setOperationSql({ operator, all, parts }: SetOperation, writer: 
   if (dropped && written.length === 1 && operator === "UNION" && isSliced(writer.query)) {
     written.push(partSql(dropped, writer, { ...options, keepsEmpty: true }));
   }
-  return joined(written, ` ${operator}${all ? " ALL" : ""} `);
+  return joined(written, ` ${(operator === "EXCEPT" && writer.dialect.difference) || operator}${all ? " ALL" : ""} `);
 }

@@ -4,7 +4,7 @@ import { type Expr, isExpr, type Where } from "../expressions/nodes";
 import { childrenOf } from "../expressions/traverse";
 import { addAnnotation } from "../query/projection";
 import { type Draft, draftOf } from "../query/query";
-import { joined, quote, type Sql, sql } from "../sql/fragment";
+import { joined, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { Clauses } from "./clauses";
 import type { SortKey } from "./ordering";
@@ -47,7 +47,7 @@ class Exports {
   }
 }
 
-/** Neither database can filter on a window function, so the query is wrapped in one that tests its results. */
+/** No database here can filter on a window function, so the query is wrapped in one that tests its results. */
 export function windowFilterSql(
   draft: Draft,
   clauses: Clauses & { readonly windows: Where },
@@ -68,11 +68,12 @@ export function windowFilterSql(
     return substitute(order, exports.replacements);
   });
 
+  const { quote } = writer.dialect;
   const rows = writeSelect(inner, writer.connection, { keepsEmpty, numbered: true, unlimited: true }).sql;
-  const filtered = sql`SELECT * FROM ( ${rows} ) "qualify" WHERE ${writer.write(test)}`;
+  const filtered = sql`SELECT * FROM ( ${rows} ) ${quote("qualify")} WHERE ${writer.write(test)}`;
   const masked =
     exports.added > 0
-      ? sql`SELECT ${joined([...selected.values()].map(quote))} FROM ( ${filtered} ) "qualify_mask"`
+      ? sql`SELECT ${joined([...selected.values()].map(quote))} FROM ( ${filtered} ) ${quote("qualify_mask")}`
       : filtered;
   return ordering.length > 0 ? sql`${masked} ORDER BY ${joined(ordering.map((order) => writer.write(order)))}` : masked;
 }

@@ -1,22 +1,38 @@
+import type { Backend } from "../../../orm/connection";
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Expr } from "../../../orm/expressions/nodes";
 import { contains } from "../../../orm/expressions/traverse";
+import { spellingOn } from "../../../orm/functions/backends";
 import { raw, type Sql } from "../../../orm/sql/fragment";
 import type { Writer } from "../../../orm/sql/writer";
-import { asString, type Call, type Instance, List, type Members, method, nativeClass } from "../../../python";
+import {
+  asString,
+  type Call,
+  type Class,
+  type Instance,
+  List,
+  type Members,
+  method,
+  nativeClass,
+} from "../../../python";
 import { type NativeFunction, plain, property, Sequence, Slot, Tuple, Unknown, type Value } from "../../../python";
 import { Raised, Undecidable } from "../../../values/errors";
 import { connectionObject } from "../../connection";
 import { type Django, perProject } from "../../context";
 import { fromParam } from "../../convert";
 import { toExpr } from "../convert";
-import { ownMethod } from "../objects";
+import { hasOwnMethod, ownMethod } from "../objects";
 import { paramOf } from "../parameters";
 import { textsFor } from "../templates";
 import { catchable, notFollowed } from "./evaluation";
 
 /** The writer behind the `compiler` that an `as_sql` is handed. */
 export const WRITER = new Slot<Writer>("a compiler");
+
+const BACKENDS: readonly Backend[] = ["sqlite", "postgresql", "mysql", "oracle"];
+
+/** Whether the project has written one of a class's SQL methods, in a subclass or by patching Django's. */
+export const hasOwnSql = (cls: Class): boolean => ["sql", ...BACKENDS].some((name) => hasOwnMethod(cls, `as_${name}`));
 
 /** The pair of SQL and parameters that Python code works with. */
 export function sqlPair(dj: Django, write: () => Sql): Tuple {
@@ -117,11 +133,16 @@ export function sqliteMethod(dj: Django): NativeFunction {
 }
 
 /** `as_<vendor>` for each database on which a built-in function has a spelling of its own. */
-export function vendorMethods(dj: Django, { on = {} }: FunctionDefinition): Members {
+export function vendorMethods(dj: Django, definition: FunctionDefinition): Members {
   const spelled = (write: NonNullable<FunctionDefinition["write"]>): NativeFunction =>
     ownMethod((self, call) => {
       const [node, writer] = withContext(dj, self, call);
       return sqlPair(dj, () => (node.kind === "call" ? write(node, writer) : writer.builtIn(node)));
     });
-  return Object.fromEntries(Object.entries(on).map(([vendor, write]) => [`as_${vendor}`, spelled(write)]));
+  return Object.fromEntries(
+    BACKENDS.flatMap((backend) => {
+      const write = spellingOn(backend, definition);
+      return write ? [[`as_${backend}`, spelled(write)]] : [];
+    }),
+  );
 }

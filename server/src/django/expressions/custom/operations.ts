@@ -1,10 +1,10 @@
 import type { Connection } from "../../../orm/connection";
 import { DIALECTS } from "../../../orm/dialects/dialects";
 import { likeEscaped, TEXT_LOOKUPS } from "../../../orm/lookups/text";
-import { quote, raw } from "../../../orm/sql/fragment";
+import { raw } from "../../../orm/sql/fragment";
 import { asString, Dict, fn, type Members, nativeClass, NO_OP, property, Unknown, type Value } from "../../../python";
 import { Raised } from "../../../values/errors";
-import { CONNECTION, connectionClass } from "../../connection";
+import { connectionClass, vendorOf } from "../../connection";
 import type { Django } from "../../context";
 import { isTextLookup } from "../lookups/sides";
 import { make } from "../objects";
@@ -28,6 +28,8 @@ export function operatorText({ vendor }: Pick<Connection, "vendor">, name: strin
 
 const LOCKS = ["update", "update_of", "update_nowait", "update_skip_locked", "no_key_update"];
 
+const LOCK_FEATURES = { of: "has_select_for_update_of", no_key: "has_select_for_no_key_update" };
+
 const partly = (name: string, members: Members): Value =>
   make(nativeClass(`django.db.backends.base.${name}`, [], members, { isPartial: true }), {});
 
@@ -36,37 +38,41 @@ function features({ vendor }: Pick<Connection, "vendor">): Members {
   return {
     has_native_uuid_field: dialect.nativeUuid,
     has_native_json_field: dialect.nativeJson,
-    has_native_duration_field: dialect.durationArithmetic === undefined,
+    has_native_duration_field: !dialect.durationArithmetic && !dialect.interval,
     ...Object.fromEntries(LOCKS.map((option) => [`has_select_for_${option}`, dialect.rowLocks])),
+    ...Object.fromEntries((dialect.lacksLockOptions ?? []).map((option) => [LOCK_FEATURES[option], false])),
     can_distinct_on_fields: dialect.distinctOn,
     supports_json_field: true,
-    supports_json_field_contains: dialect.nativeJson,
-    supports_aggregate_filter_clause: true,
+    supports_json_field_contains: dialect.nativeJson || dialect.backend === "mysql",
+    supports_aggregate_filter_clause: !dialect.lacksAggregateFilter,
     supports_boolean_expr_in_select_clause: true,
     supports_over_clause: true,
-    interprets_empty_strings_as_nulls: false,
+    interprets_empty_strings_as_nulls: vendor === "oracle",
   };
 }
 
 /** What the project's SQL methods ask of their `connection`. */
 export function defineOperations(dj: Django): void {
-  const on = (self: Value): Pick<Connection, "vendor"> =>
-    CONNECTION.get(self) ?? { vendor: dj.py.getAttribute(self, "vendor") === "postgresql" ? "postgresql" : "sqlite" };
+  const on = (self: Value): Pick<Connection, "vendor"> => ({ vendor: vendorOf(dj, self) });
   const operators = (self: Value): Dict =>
     new Dict(
-      [...COMPARISONS.keys(), ...Object.keys(TEXT_LOOKUPS)].map((name) => [name, operatorText(on(self), name, "%s")]),
+      [
+        ...COMPARISONS.keys(),
+        ...Object.keys(TEXT_LOOKUPS).filter((name) => !(DIALECTS[on(self).vendor].regex && name.endsWith("regex"))),
+      ].map((name) => [name, operatorText(on(self), name, "%s")]),
     );
-  const operations: Members = {
-    quote_name: fn((call) => quote(asString(call.bind("name")[0]))),
+  const operations = (self: Value): Members => ({
+    quote_name: fn((call) => DIALECTS[on(self).vendor].quote(asString(call.bind("name")[0]))),
     prep_for_like_query: fn((call) => {
       const text = dj.py.str(call.bind("x")[0]);
       return text instanceof Unknown ? text : likeEscaped(text);
     }),
     check_expression_support: NO_OP,
-  };
+  });
   connectionClass(dj).define({
     operators: property(operators),
     features: property((self) => partly("features.BaseDatabaseFeatures", features(on(self)))),
-    ops: partly("operations.BaseDatabaseOperations", operations),
+    mysql_is_mariadb: property((self) => on(self).vendor === "mariadb"),
+    ops: property((self) => partly("operations.BaseDatabaseOperations", operations(self))),
   });
 }

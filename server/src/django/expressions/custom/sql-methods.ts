@@ -1,5 +1,6 @@
 import type { CustomSql } from "../../../orm/expressions/function";
 import type { Expr } from "../../../orm/expressions/nodes";
+import { spellingOn } from "../../../orm/functions/backends";
 import type { Sql } from "../../../orm/sql/fragment";
 import type { TemplateChoices, Writer } from "../../../orm/sql/writer";
 import { type Class, type Instance, optional, type Value } from "../../../python";
@@ -11,15 +12,13 @@ import { lookupDefinition } from "../lookups/definitions";
 import { transformDefinition } from "../lookups/registration";
 import { copyOf, hasOwnMethod } from "../objects";
 import { fromExpr } from "../show";
-import { callSqlMethod } from "./compiler";
+import { callSqlMethod, hasOwnSql } from "./compiler";
 import { evaluate } from "./evaluation";
 
 const origins = new WeakMap<CustomSql, Instance>();
 
 /** The object that the project's code made, as it was when it entered the query. */
 export const originOf = (custom: CustomSql): Instance | undefined => origins.get(custom);
-
-const PATCHABLE = ["as_sql", "as_sqlite", "as_postgresql"];
 
 /** The functions whose spelling for one database is handed to a subclass's `as_sql`. That of the others passes it by. */
 const SPELLED_THROUGH_AS_SQL = new Set([
@@ -42,11 +41,11 @@ function callOwn(dj: Django, node: Expr, name: string, writer: Writer, choices: 
 
 /** Undefined where the built-in way holds on this database. */
 function writeOwn(dj: Django, cls: Class, node: Expr, writer: Writer): Sql | undefined {
-  const { vendor } = writer.connection;
-  const specific = `as_${vendor}`;
+  const { backend } = writer.dialect;
+  const specific = `as_${backend}`;
   if (hasOwnMethod(cls, specific)) return callOwn(dj, node, specific, writer);
   if (!hasOwnMethod(cls, "as_sql")) return undefined;
-  const spelling = node.kind === "call" && node.definition.on?.[vendor];
+  const spelling = node.kind === "call" && spellingOn(backend, node.definition);
   if (!spelling) return callOwn(dj, node, cls.ownerOf(specific) ? specific : "as_sql", writer);
   if (!SPELLED_THROUGH_AS_SQL.has(node.definition.name)) return undefined;
   const template: Writer["template"] = (call, choices) => callOwn(dj, call, "as_sql", writer, choices);
@@ -57,7 +56,7 @@ function writeOwn(dj: Django, cls: Class, node: Expr, writer: Writer): Sql | und
 export function customSql(dj: Django, self: Instance): CustomSql | undefined {
   const { py } = dj;
   const { cls } = self;
-  const isOwn = !cls.facts.isNative || PATCHABLE.some((name) => hasOwnMethod(cls, name));
+  const isOwn = !cls.facts.isNative || hasOwnSql(cls);
   if (!isOwn || !cls.extends(baseExpressionClass(dj))) return undefined;
   const origin = copyOf(self);
   const ask = <T>(

@@ -75,7 +75,7 @@ export const lookupClass = perProject((dj): Class =>
       as_sql: sqlMethod(dj, (lookup, writer, self) => {
         const builtIn = nearest(self.cls, BUILT_IN);
         if (!builtIn) {
-          const message = `${self.cls.name} needs an \`as_sql\` or an \`as_${writer.connection.vendor}\` method.`;
+          const message = `${self.cls.name} needs an \`as_sql\` or an \`as_${writer.dialect.backend}\` method.`;
           throw new Raised("NotImplementedError", message);
         }
         if (changesParts(self.cls))

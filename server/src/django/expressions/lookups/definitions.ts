@@ -4,7 +4,7 @@ import type { LookupDefinition } from "../../../orm/lookups/definition";
 import { Class, Instance, type Members, plain, unexpected, Unknown, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
 import { type Django, perProject } from "../../context";
-import { callSqlMethod } from "../custom/compiler";
+import { callSqlMethod, hasOwnSql } from "../custom/compiler";
 import { evaluate } from "../custom/evaluation";
 import { assign, copyOf, hasOwnMethod, make, nearest, read } from "../objects";
 import { fromExpr, fromOperand } from "../show";
@@ -52,7 +52,7 @@ function ownLookup(dj: Django, cls: Class, objectFor: (lookup: Lookup) => Instan
     write(lookup, writer) {
       const unread = cls.unreadBase;
       if (unread) throw new Undecidable(`${cls.name} extends \`${unread.text}\`, and ${unread.reason}`);
-      const specific = `as_${writer.connection.vendor}`;
+      const specific = `as_${writer.dialect.backend}`;
       return evaluate(dj, writer.connection, () => {
         const self = objectFor(lookup);
         return callSqlMethod(dj, self, self.cls.ownerOf(specific) ? specific : "as_sql", writer);
@@ -81,8 +81,7 @@ function registeredLookup(dj: Django, cls: Class): LookupDefinition {
 }
 
 function untouched(cls: Class): LookupDefinition | undefined {
-  const isPatched = ["as_sql", "as_sqlite", "as_postgresql"].some((name) => hasOwnMethod(cls, name));
-  return isPatched ? undefined : BUILT_IN.get(cls);
+  return hasOwnSql(cls) ? undefined : BUILT_IN.get(cls);
 }
 
 /** What a lookup class, or whatever else `get_lookup` returned, does as the last step of a path. */

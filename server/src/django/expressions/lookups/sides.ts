@@ -38,9 +38,10 @@ export function sqlMethod(dj: Django, part: PartOfLookup): NativeFunction {
 export function leftMethod(dj: Django, casts: boolean): NativeFunction {
   return sqlMethod(dj, (lookup, writer, self, call) => {
     const [, , other] = call.bind("compiler", "connection", "lhs?");
-    const side = leftSide(lookup, writer, isGiven(other) ? writable(dj, other) : undefined);
-    const name = read(dj, self, "lookup_name");
-    if (!casts || !isTextLookup(name)) return side;
+    const name = casts ? read(dj, self, "lookup_name") : null;
+    const definition = { ...lookup.definition, name: typeof name === "string" ? name : "" };
+    const side = leftSide({ ...lookup, definition }, writer, isGiven(other) ? writable(dj, other) : undefined);
+    if (!isTextLookup(name)) return side;
     return writer.dialect.textSubject(name, side, storageKind(requireType(lookup.left)));
   });
 }
