@@ -32,6 +32,16 @@ test("shows the whole chain's SQL, its parameters, its rows and where they come 
   expect(hover).not.toMatch(/Dune|Time zones|Assumed/);
 });
 
+test("a wide model's columns are folded", async () => {
+  const fields = Array.from({ length: 20 }, (_, index) => `    f${index} = models.IntegerField()\n`);
+  const editor = await open({ "shop/models.py": MODELS + fields.join("") });
+  const source = `${IMPORTS}Review.objects.a$0ll()`;
+  expect(await editor.hover(source)).toContain(
+    `SELECT "shop_review"."id", /* 21 more columns */ "shop_review"."f19"\nFROM`,
+  );
+  expect(await editor.explain(source)).toMatchObject({ runnableSql: expect.stringContaining(`"f7"`) as unknown });
+});
+
 test("a variable that holds a queryset has a hover, and what isn't a query has none", async () => {
   const editor = await open();
   expect(await editor.hover(`${IMPORTS}books = Book.objects.all()\nprint(bo$0oks)`)).toContain("Dune");

@@ -12,6 +12,8 @@ const MOST_STATEMENTS = 4;
 const MOST_PARAMETERS = 12;
 const MOST_REMARKS = 4;
 const LONGEST_SQL = 6000;
+const COLUMN = String.raw`(?:["\x60]\w+["\x60]|[A-Z]\d+)\.["\x60]\w+["\x60]`;
+const LONG_COLUMN_LIST = new RegExp(String.raw`(?:${COLUMN},\s+){16,}${COLUMN}`, "g");
 const LONGEST_VALUE = 34;
 
 function shortened(text: string, length: number): string {
@@ -57,14 +59,26 @@ function parametersText(parameters: readonly string[]): string {
   return `**Parameters** ${first(shown, MOST_PARAMETERS).join(", ")}`;
 }
 
+/** A hover is a dozen lines high, and a wide model's columns would push its FROM and WHERE out of sight. */
+function folded(sql: string): string {
+  return sql.replaceAll(LONG_COLUMN_LIST, (list) => {
+    const [first = "", ...others] = list.split(/,\s+/);
+    return `${first}, /* ${others.length - 1} more columns */ ${others.at(-1) ?? ""}`;
+  });
+}
+
 function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement, caption: readonly string[]): string[] {
   const summary = [...(outcome === undefined ? [] : [`**${outcome}**`]), ...caption].join(" · ");
   const lines = [...(parameters.length > 0 ? [parametersText(parameters)] : []), summary].filter(Boolean);
-  return [codeBlock("sql", shortened(sqlText(sql), LONGEST_SQL)), lines.join("  \n"), table ? tableText(table) : ""];
+  return [
+    codeBlock("sql", shortened(folded(sqlText(sql)), LONGEST_SQL)),
+    lines.join("  \n"),
+    table ? tableText(table) : "",
+  ];
 }
 
-function remarks(title: string, messages: readonly string[]): string[] {
-  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join("  \n")}`] : [];
+function remarks(title: string, messages: readonly string[], separator = "  \n"): string[] {
+  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(separator)}`] : [];
 }
 
 /** The editor shows a diagnostic's message itself where the mouse is on its underline. */
@@ -90,7 +104,7 @@ function queryBlocks(report: QueryReport, position: Position): string[] {
   const cautions = [
     ...(error ? remarks(literal(error.type), [error.message]) : []),
     ...remarks("⚠ Time zones", zones("warning")),
-    ...remarks("Assumed", report.assumptions),
+    ...remarks("Assumed", report.assumptions, "; "),
   ];
   return [
     cautions.join("  \n"),
