@@ -9,11 +9,21 @@ export function sourcePath(file: string): string {
   return path.resolve(file).replaceAll(path.sep, "/");
 }
 
+const CODE_PAGES = new Map(
+  Object.entries({ cp932: "shift-jis", cp936: "gbk", cp949: "euc-kr", cp950: "big5", latin9: "l9" }),
+);
+
+/** Python's name of an encoding, as `TextDecoder` spells it. */
+function labelOf(encoding: string): string {
+  const label = encoding.toLowerCase().replaceAll("_", "-").replace("latin-", "latin");
+  return CODE_PAGES.get(label) ?? label;
+}
+
 /** Drops a byte-order mark, as editors do, so that offsets agree with theirs. */
 function decode(bytes: Buffer): string {
   const declared = DECLARED_ENCODING.exec(bytes.toString("latin1", 0, 400))?.[1];
   try {
-    return new TextDecoder(declared?.replace(/^latin[-_]1$/i, "latin1")).decode(bytes);
+    return new TextDecoder(declared && labelOf(declared)).decode(bytes);
   } catch {
     return new TextDecoder().decode(bytes);
   }

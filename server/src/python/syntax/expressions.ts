@@ -19,8 +19,8 @@ const COMPREHENSIONS = new Map<string, "list" | "set" | "dict" | "generator">([
   ["generator_expression", "generator"],
 ]);
 
-export function toIdentifier({ start, end, text }: TreeNode): Identifier {
-  return { start, end, text };
+export function toIdentifier({ start, end, name }: TreeNode): Identifier {
+  return { start, end, text: name };
 }
 
 export function unreadable({ start, end }: Range, reason = "there is a syntax error in it"): Expression {
@@ -50,7 +50,7 @@ export function toExpression(node: TreeNode): Expression {
   if (node.isDamaged) return unreadable(node);
   switch (node.type) {
     case "identifier":
-      return start === end ? unreadable(node) : { kind: "name", start, end, name: node.text };
+      return start === end ? unreadable(node) : { kind: "name", start, end, name: node.name };
     case "true":
     case "false":
     case "none":
@@ -135,7 +135,7 @@ export function toExpression(node: TreeNode): Expression {
     case "list_splat_pattern":
       return { kind: "starred", start, end, value: part(node) };
     case "named_expression":
-      return { kind: "walrus", start, end, name: node.field("name")?.text ?? "", value: part(node, "value") };
+      return { kind: "walrus", start, end, name: node.field("name")?.name ?? "", value: part(node, "value") };
     case "await":
       return { kind: "await", start, end, value: part(node) };
     case "yield":
@@ -201,7 +201,7 @@ export function toParameters(list: TreeNode | undefined): Parameter[] {
     if (node.type === "positional_separator") parameters = parameters.map((each) => ({ ...each, mode: "positional" }));
     else if (node.type === "keyword_separator") keywordsOnly = true;
     else if (node.type !== "ERROR") {
-      const written = (node.type.endsWith("parameter") ? node.named[0] : node)?.text ?? "";
+      const written = (node.type.endsWith("parameter") ? node.named[0] : node)?.name ?? "";
       const name = written.replace(/^\*+\s*/, "");
       const plain = keywordsOnly ? "keyword" : "either";
       const mode = written.startsWith("**") ? "**" : written.startsWith("*") ? "*" : plain;

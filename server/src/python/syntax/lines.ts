@@ -69,8 +69,10 @@ function lineFrom(text: string, start: number): LogicalLine {
   for (let at = endOf(MARKS, text, start); at !== undefined; at = endOf(MARKS, text, at)) {
     const [mark, place] = [text.charAt(at - 1), at - 1];
     if (mark === "#") gaps.push({ start: place, end: (at = lineEnd(text, at)) });
-    else if (mark === "\\") at += text.startsWith("\r\n", at) ? 2 : 1;
-    else if ("([{".includes(mark)) opened = depth++ === 0 ? place : opened;
+    else if (mark === "\\") {
+      const lineBreak = /^(\r\n?|\n)?/.exec(text.slice(at, at + 2))?.[0].length ?? 0;
+      if (lineBreak > 0) gaps.push({ start: place, end: (at += lineBreak) });
+    } else if ("([{".includes(mark)) opened = depth++ === 0 ? place : opened;
     else if (")]}".includes(mark)) depth = Math.max(0, depth - 1);
     else if (mark === '"' || mark === "'") {
       at = stringEnd(text, place);

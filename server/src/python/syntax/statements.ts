@@ -94,7 +94,7 @@ function toStatement(node: TreeNode, decorators: readonly Expression[]): Stateme
       return definition ? { ...toStatement(definition, applied), start } : broken(node);
     }
     case "function_definition": {
-      const name = node.field("name")?.text ?? "";
+      const name = node.field("name")?.name ?? "";
       const parameters = toParameters(node.field("parameters"));
       const returns = optionalExpression(node.field("return_type"));
       const definition = new Definition(
@@ -186,5 +186,5 @@ function toMatch(node: TreeNode): Statement {
 }
 
 function toImportedName(node: TreeNode): ImportedName {
-  return { name: (node.field("name") ?? node).text, alias: node.field("alias")?.text };
+  return { name: (node.field("name") ?? node).name, alias: node.field("alias")?.name };
 }

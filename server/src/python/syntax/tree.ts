@@ -43,6 +43,12 @@ export class TreeNode implements Range {
     return this.source.slice(this.start, this.end);
   }
 
+  /** The text of an identifier, in the Unicode form in which Python compares names. */
+  get name(): string {
+    const { text } = this;
+    return /[^ -~]/.test(text) ? text.normalize("NFKC") : text;
+  }
+
   get named(): TreeNode[] {
     return this.children.filter((child) => child.isNamed);
   }
