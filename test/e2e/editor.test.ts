@@ -182,6 +182,24 @@ test("the Python extension's choice is the environment", async () => {
   }).toMatch(/Environment: \S*chosen Django: 5\.2\.1 /);
 });
 
+test("a diagnostic links to its rule in the manual", async () => {
+  await code.openFile(VIEWS);
+  await code.page.locator(".squiggly-warning").first().waitFor();
+  await code.hover("t__lte", "t__lte");
+  await code.hoverBox.getByRole("link", { name: "trunc-timezone" }).click();
+  await shows(code.page.locator(".tab.active")).toContain("rules.md");
+  await code.screenshot("rule");
+});
+
+test("the settings are described", async () => {
+  await code.command("Preferences: Open Settings (UI)");
+  await code.page.locator(".settings-editor .setting-item-contents").first().waitFor();
+  await code.page.locator(".settings-header .suggest-input-container").click();
+  await code.page.keyboard.type("querysight.");
+  await shows(code.page.locator(".settings-tree-container")).toContain("The database that queries are compiled for");
+  await code.screenshot("settings");
+});
+
 test("the walkthrough opens, with its pictures", async () => {
   await code.command("Welcome: Open Walkthrough");
   await code.choose("Get Started with Querysight");

@@ -37,6 +37,10 @@ async function highlightedText(line: string): Promise<string> {
 test("it follows the cursor and the typing, stays while pinned, and goes stale while the code is broken", async () => {
   await explain("published__year", "filter");
   await shows(view()).toMatch(/BETWEEN.*Midnight Ledger/);
+  const label = code.page.locator(".tab .monaco-icon-label", { hasText: "Explain Query" });
+  expect(await label.evaluate((tab) => tab.outerHTML + getComputedStyle(tab, "::before").backgroundImage)).toContain(
+    "icon.png",
+  );
   await code.click("stars__lte", "update");
   await shows(sql()).toContain(`"stars" <= %s`);
   await code.replace("stars__lte", "stars__lte", "stars__gt");
