@@ -58,6 +58,42 @@ describe("errors", () => {
   });
 });
 
+describe("PostgreSQL's own refusals", () => {
+  const types = async (query: string) =>
+    (await check(query, PRELUDE, { vendor: "postgresql" })).map(({ message }) => message.split(":")[0]);
+
+  test.for([
+    [
+      `Book.objects.order_by("title").distinct("status")`,
+      "ProgrammingError",
+      `Book.objects.order_by("status", "title").distinct("status")`,
+    ],
+    [
+      `Review.objects.distinct("book")`,
+      "ProgrammingError",
+      `Review.objects.order_by("book").distinct("book", "stars")`,
+    ],
+    [
+      `Book.objects.aggregate(Sum("published"))`,
+      "ProgrammingError",
+      `Book.objects.aggregate(Max("published"), Sum("read_time"))`,
+    ],
+    [`Book.objects.annotate(n=Rank())`, "ProgrammingError", `Book.objects.annotate(n=Window(Rank()))`],
+    [
+      `Book.objects.select_related("editor").select_for_update()`,
+      "NotSupportedError",
+      `Book.objects.select_related("editor").select_for_update(of=["self"])`,
+    ],
+    [
+      `Book.objects.select_for_update().distinct()`,
+      "NotSupportedError",
+      `Book.objects.select_for_update().select_related("publisher")`,
+    ],
+  ])("%s", async ([refused = "", type, accepted = ""]) => {
+    expect([await types(refused), await types(accepted)]).toEqual([[type], []]);
+  });
+});
+
 describe("a trap is underlined", () => {
   test("once, though later queries build on it", async () => {
     const source = `found = Note.objects.exclude(data__a=1)\nfirst = found.order_by("pk")\nprint(first.count(), list(found))`;
