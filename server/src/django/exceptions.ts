@@ -11,6 +11,8 @@ const EXCEPTIONS: readonly (readonly [modules: readonly string[], Readonly<Recor
       EmptyResultSet: "Exception",
       FieldDoesNotExist: "Exception",
       FieldError: "Exception",
+      FieldFetchBlocked: "FieldError",
+      ObjectNotUpdated: "Exception",
       FullResultSet: "Exception",
       ImproperlyConfigured: "Exception",
       MiddlewareNotUsed: "Exception",
@@ -60,5 +62,6 @@ export function installExceptions(dj: Django): void {
     dj.define(modules, () => Object.fromEntries(members));
   }
   define("DoesNotExist", "django.db.models", "ObjectDoesNotExist");
+  define("NotUpdated", "django.db.models", "ObjectNotUpdated", "DatabaseError");
   define("RelatedObjectDoesNotExist", "django.db.models", "DoesNotExist", "AttributeError");
 }

@@ -15,6 +15,24 @@ const CHANGES = {
     /** A negative index counts from the end of a JSON array on SQLite too. */
     "indexesJsonFromEnd",
     "hasLexemes",
+    /** Parameters are handed to a subclass in tuples, except by the left side of a built-in lookup. */
+    "paramsAreTuples",
+    /** `save()` reads back the fields that were given expressions, and the generated ones, with RETURNING. */
+    "returnsComputedValues",
+    /** An INSERT leaves out a column in which every row takes the `db_default`. */
+    "omitsDefaultColumns",
+    "raisesNotUpdated",
+    /** `bulk_create()` numbers the rows of a model with `order_with_respect_to`. */
+    "ordersBulkRows",
+    /** Batches on SQLite are as large as the library allows. */
+    "fillsSqliteBatches",
+    /** `values_list(flat=True)` with no field selects only the first one. */
+    "flattensFirstColumn",
+    "checksUpdatedRelations",
+    "savesByKeywordOnly",
+    /** A copy with deferred fields and no key is inserted, not updated. */
+    "insertsDeferredCopies",
+    "readsRawCompositeKeys",
   ],
   "6.1": [
     "quotesAliases",
@@ -40,6 +58,19 @@ const CHANGES = {
     /** Adds BitAnd, BitOr and BitXor for every database, UUID4, UUID7, and a distinct StringAgg on SQLite. */
     "hasBitAndUuidFunctions",
     "dropsOrderingKeyword",
+    "allParamsAreTuples",
+    /** An UPDATE sends `None` as a parameter, and an INSERT casts an expression for an array or a range. */
+    "bindsStoredValues",
+    /** `first()` and `last()` add no ordering after a bare `order_by()`. */
+    "keepsClearedOrdering",
+    "fetchesValuesInBulk",
+    "refusesUpdateAfterDistinctOn",
+    /** `Q.check()` takes NULL for false, and leaves it to a check constraint to say otherwise. */
+    "checksWithoutCoalesce",
+    /** Adds `fetch_mode()`, `totally_ordered`, and DB_CASCADE with its kin. */
+    "hasFetchModes",
+    /** A related manager doesn't load a deferred foreign key to hand its rows their owner. */
+    "skipsDeferredOwners",
   ],
 } as const;
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from sqlite3 import Cursor
 from typing import Any
 
 from django.apps import apps
@@ -31,6 +32,7 @@ class Recorder:
 
     def __init__(self) -> None:
         self.statements: list[Record] = []
+        self.returning: list[tuple[Record, Cursor]] = []
         run = SQLCompiler.execute_sql
 
         def keep_rows(compiler: SQLCompiler, result_type: str = "multi", *args: object, **kwargs: object) -> object:
@@ -57,6 +59,8 @@ class Recorder:
         result = execute(sql, params, many, context)
         if CHANGES_ROWS.match(sql):
             statement["changed"] = rows_changed(context)
+            if " RETURNING " in sql and context["connection"].vendor == "sqlite":
+                self.returning.append((statement, context["cursor"].cursor))
         return result
 
     def record(self, evaluate: Callable[[], object]) -> Record:
@@ -76,6 +80,10 @@ class Recorder:
                     list(value)
             except Exception as error:
                 record["error"] = type(error).__name__
+        # SQLite has counted the rows of an UPDATE … RETURNING only once they are read.
+        while self.returning:
+            statement, cursor = self.returning.pop()
+            statement["changed"] = cursor.rowcount
         if caught:
             record["warnings"] = sorted({warning.category.__name__ for warning in caught})
         if any(VOLATILE.search(statement["sql"]) for statement in statements):
@@ -86,6 +94,9 @@ class Recorder:
 
     def run_file(self, path: Path) -> list[Record]:
         cases = []
+        # The tool answers each file in a run of its own, so each starts on a connection that hasn't tried JSON yet.
+        for connection in connections.all():
+            vars(connection.features).pop("supports_json_field", None)
 
         def case(line: int, end_line: int, source: str, evaluate: Callable[[], object]) -> None:
             cases.append({"line": line, "endLine": end_line, "source": source} | self.record(evaluate))

@@ -8,7 +8,7 @@ export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: 
 
 /** Raised because of the rows that are stored, not because of how the query is written. */
 const DATA_ERRORS = new Set(
-  "DoesNotExist RelatedObjectDoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError EmptyPage".split(
+  "DoesNotExist RelatedObjectDoesNotExist MultipleObjectsReturned Http404 IndexError IntegrityError ProtectedError RestrictedError ValidationError DatabaseError NotUpdated EmptyPage".split(
     " ",
   ),
 );

@@ -5,6 +5,7 @@ import { toParam } from "../convert";
 import { isCallable, valueOrResult } from "./methods";
 
 const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_NOTHING"] as const;
+const DATABASE_RULES = ["DB_CASCADE", "DB_SET_NULL", "DB_SET_DEFAULT"] as const;
 const RULE_CLASS = nativeClass(
   "function",
   [],
@@ -15,7 +16,7 @@ const RULE = new Slot<OnDelete>("an on_delete rule");
 
 export function deletionRules(dj: Django): Members {
   return {
-    ...Object.fromEntries(RULES.map((kind) => [kind, RULE.create(RULE_CLASS, { kind })])),
+    ...Object.fromEntries([...RULES, ...DATABASE_RULES].map((kind) => [kind, RULE.create(RULE_CLASS, { kind })])),
     SET: fn((call) => {
       const [given] = call.bind("value");
       return RULE.create(RULE_CLASS, {

@@ -1,4 +1,6 @@
-import { cellOf, hasKey, newRow, type Row } from "../../orm/fetch/row";
+import { cellOf, hasKey, keyOf, needsOf, newRow, resolved, type Row } from "../../orm/fetch/row";
+import { paramKey } from "../../orm/expressions/identity";
+import { loadForPeers, peerValues } from "../../orm/fetch/peers";
 import { deferredQuery, getRow } from "../../orm/fetch/rows";
 import { Placeholder } from "../../orm/placeholder";
 import type { Field, FieldType } from "../../orm/schema/field";
@@ -7,10 +9,11 @@ import type { Model } from "../../orm/schema/model";
 import { valueType } from "../../orm/schema/relations";
 import * as python from "../../python";
 import { type Class, Holder, Tuple, Unknown, type Value } from "../../python";
-import { Raised } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { toParam } from "../convert";
 import { databaseFor, FROM_DATABASE, resultPlaceholder, send } from "../query/operations";
+import { peersOf } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
 
 /** Subclasses come before their bases. */
@@ -71,12 +74,20 @@ function loadDeferred(dj: Django, instance: Value, model: Model, field: Field): 
   if (!hasKey(row))
     throw new Raised("AttributeError", `\`${field.name}\` has no value until the ${model.name} is saved.`);
   const query = deferredQuery(row, field);
-  const target = {
-    database: databaseFor(dj, model, "read", instance),
-    query,
-    completes: originOf(instance)?.lacking(field.name),
-  };
-  const operation = send(dj, target, (connection) => getRow(query, connection));
+  const peers = peersOf(instance, model, field.name, model.pk);
+  const completes = peers ? undefined : originOf(instance)?.lacking(field.name);
+  if (peers && model.pk.keyParts)
+    throw new Undecidable("FETCH_PEERS is not supported for a deferred field beside a composite key");
+  const needs = peers && [...needsOf([row]), peers.values];
+  const target = { database: databaseFor(dj, model, "read", instance), query, completes, needs };
+  const operation = send(dj, target, function* (connection) {
+    const own = resolved(keyOf(row)[0] ?? null, connection);
+    const keys = peers && peerValues(peers, own, connection);
+    if (!keys) return yield* getRow(query, connection);
+    return (yield* loadForPeers(field, keys, connection)).find(
+      (each) => paramKey(cellOf(each, "pk") ?? null) === paramKey(own),
+    );
+  });
   const name = `${labelOf(instance, model)}.${field.attname}`;
   const value = unknownValue(
     resultPlaceholder(name, operation, (found) => cellOf(found, field.attname), field),

@@ -23,6 +23,7 @@ import { FROM_DATABASE } from "../query/operations";
 import { awaitableTwins } from "../query/queryset";
 import { fetchedCell, isDeferred, labelOf, readColumn } from "./columns";
 import { construct, DEFERRED, setKey } from "./construct";
+import { fetchModes } from "./fetch-modes";
 import { neighbourMethod } from "./neighbours";
 import { originOf } from "./origin";
 import { refresh } from "./refresh";
@@ -166,4 +167,5 @@ export function installInstances(dj: Django): void {
     ),
   });
   dj.define(["django.db.models", "django.db.models.base"], () => ({ DEFERRED }));
+  dj.define(["django.db.models", "django.db.models.fetch_modes"], fetchModes);
 }

@@ -7,6 +7,7 @@ import type { RowShape } from "../../orm/statements/select";
 import { Unknown, type Value } from "../../python";
 import type { Django } from "../context";
 import { classOf } from "../models/registry";
+import type { FetchMode } from "./fetch-modes";
 
 /** What an instance came with, so that reading it takes no further statement. */
 export interface Loading {
@@ -18,11 +19,14 @@ export interface Loading {
   readonly known?: ReadonlyMap<string, Value>;
   /** It stands for each of several rows. */
   readonly isRepeated?: boolean;
+  readonly fetchMode?: FetchMode;
 }
 
 interface Source {
   readonly operation: Operation;
   readonly pick: (result: unknown) => Row | undefined;
+  /** The rows that were fetched along with it. */
+  readonly peers: (result: unknown) => Row[];
 }
 
 /** The rows that `prefetch_related()` put under one attribute. */
@@ -44,7 +48,9 @@ export class Origin {
   ) {}
 
   static of<Result>(operation: Operation<Result>, pick: (result: Result) => Row | undefined, loading: Loading): Origin {
-    return new Origin({ operation, pick: (result) => pick(result as Result) }, loading);
+    const peers = (result: unknown): Row[] =>
+      Array.isArray(result) ? (result as (Row | undefined)[]).filter((row) => row !== undefined) : [];
+    return new Origin({ operation, pick: (result) => pick(result as Result), peers }, loading);
   }
 
   /** The origin of a related object that came with this one; of the first, where there are several. */
@@ -52,9 +58,11 @@ export class Origin {
     const { source, lineage } = this;
     const pick = (result: unknown): Row | undefined =>
       [source?.pick(result)?.related.get(attribute)].flat()[0] ?? undefined;
+    const peers = (result: unknown): Row[] =>
+      source?.peers(result).flatMap(({ related }) => related.get(attribute) ?? []) ?? [];
     return new Origin(
-      source && { operation: source.operation, pick },
-      { ...loading, isRepeated: loading.isRepeated ?? this.loading.isRepeated },
+      source && { operation: source.operation, pick, peers },
+      { ...loading, fetchMode: this.loading.fetchMode, isRepeated: loading.isRepeated ?? this.loading.isRepeated },
       lineage && { ...lineage, path: [...lineage.path, attribute] },
     );
   }

@@ -28,6 +28,7 @@ import { querysetGiven } from "../query/prefetch";
 import { awaitableTwins } from "../query/queryset";
 import { amend, QUERYSET } from "../query/state";
 import { linkCounters, linkMethods } from "./link-methods";
+import { originOf } from "./origin";
 import { ownerMethods } from "./owner-methods";
 import { loadedWith } from "./relations";
 import { referencedValue } from "./rows";
@@ -85,6 +86,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   const start = querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);
   const shared = callAt(call, start, "all");
   amend(shared, {
+    fetchMode: originOf(instance)?.loading.fetchMode,
     sticky: kind === "manyToMany",
     owner: { instance, key: kind === "reverseMany" && field.column !== undefined ? field : undefined },
   });

@@ -1,3 +1,6 @@
+import { paramKey } from "../../orm/expressions/identity";
+import { fetchForPeers, peerValues } from "../../orm/fetch/peers";
+import type { Steps } from "../../orm/operation";
 import { groupBy } from "../../orm/fetch/collections";
 import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
 import { isResult, resolved, type Row } from "../../orm/fetch/row";
@@ -19,6 +22,7 @@ import { contentTypeOf } from "../query/content-types";
 import { loadingOf } from "../query/items";
 import { databaseFor, FROM_DATABASE, send } from "../query/operations";
 import { isDeferred, labelOf } from "./columns";
+import { peersOf } from "./fetch-modes";
 import { fetchedInstance, type Loading, Origin, originOf } from "./origin";
 import { asInstanceOf, instanceModel, referencedValue, rowOf } from "./rows";
 import { databaseOfInstance, forgetRelated, instanceState, keepRelated, keptRelated, originsFor } from "./state";
@@ -121,25 +125,29 @@ function fetchSingle(
   const param = toParam(dj, key);
   const query = matching(baseQuery(model), equals(isForward ? targetField(field).name : field.attname, param));
   const origin = originOf(instance);
-  const completes = origin?.lacking(attribute);
-  const target = {
-    database: databaseFor(dj, model, "read", instance),
-    query,
-    needs: [param].filter(isResult),
-    completes,
-  };
-  const operation = send(dj, target, function* (connection) {
-    if (resolved(param, connection) === null) return undefined;
+  const peers = peersOf(instance, owner, attribute, isForward ? field : targetField(field));
+  const completes = peers ? undefined : origin?.lacking(attribute);
+  const needs = [param, peers?.values].filter(isResult);
+  const target = { database: databaseFor(dj, model, "read", instance), query, needs, completes };
+  // The instance's own object comes first, and then those of its peers.
+  const operation = send(dj, target, function* (connection): Steps<(Row | undefined)[]> {
+    const own = resolved(param, connection);
+    if (own === null) return [];
+    const keys = peers && peerValues(peers, own, connection);
+    if (keys) {
+      const rows = yield* fetchForPeers(peers, keys, attribute, connection);
+      const place = keys.map(paramKey).indexOf(paramKey(own));
+      if (!isForward && !rows[place]) throw missing(owner, attribute);
+      return [...rows.splice(place, 1), ...rows];
+    }
     try {
-      return yield* getRow(query, connection);
+      return [yield* getRow(query, connection)];
     } catch (error) {
       throw !isForward && error instanceof Raised && error.type === "DoesNotExist" ? missing(owner, attribute) : error;
     }
   });
-  const { source, loading } = Origin.of(operation, (row: Row | undefined) => row, {
-    known,
-    isRepeated: origin?.loading.isRepeated,
-  });
+  const { isRepeated, fetchMode } = origin?.loading ?? {};
+  const { source, loading } = Origin.of(operation, ([row]) => row, { known, isRepeated, fetchMode });
   const text = `${labelOf(instance, owner)}.${attribute}`;
   return fetchedInstance(dj, model, new Origin(source, loading, completes), text).with({ isPresent });
 }

@@ -1,6 +1,7 @@
 import { refuseField } from "../../orm/fetch/names";
 import { cellOf, hasKey, needsOf, type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
+import { refuseIn } from "../../orm/releases";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
@@ -10,6 +11,7 @@ import { save } from "../../orm/writes/save";
 import { asString, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
+import { isExpression } from "../expressions";
 import { fieldObject } from "../fields/types";
 import { classOf } from "../models/registry";
 import { aliasOf, callAt, flagOf, withoutSpread } from "../query/arguments";
@@ -80,6 +82,7 @@ export function noteSaved<Result>(
   model: Model,
   operation: Operation<Result>,
   pick: (result: Result) => Row | undefined,
+  isSingle = false,
 ): void {
   if (!(instance instanceof Holder)) return;
   const wasAdding = isAdding(dj, instance);
@@ -89,7 +92,11 @@ export function noteSaved<Result>(
       before === null &&
       (field.primaryKey === true || field.name === "_order" || [...model.parents.values()].includes(field));
     const isStamped = field.autoNow === "always" || (wasAdding && (field.autoNow ?? field.generated) !== undefined);
-    if (!isBlankKey && !isStamped && !isDatabaseDefault(before)) continue;
+    const isReturned =
+      isSingle &&
+      dj.release.returnsComputedValues === true &&
+      (field.generated !== undefined || isExpression(before ?? null));
+    if (!isBlankKey && !isStamped && !isReturned && !isDatabaseDefault(before)) continue;
     const name = `${labelOf(instance, model)}.${field.attname}`;
     instance.attributes.set(
       field.attname,
@@ -145,6 +152,8 @@ export function saveInstance(dj: Django, self: Value, given: Call): Value {
     "using?",
     "update_fields?",
   );
+  if (call.args.length > 0 && dj.release.savesByKeywordOnly)
+    refuseIn(dj.release, call.mistake("takes keyword arguments only", 0));
   const model = requireModel(dj, self);
   takeKeys(dj, self, model);
   const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
@@ -154,8 +163,9 @@ export function saveInstance(dj: Django, self: Value, given: Call): Value {
   }
   if (stated?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
   if (stated) updatedFields(model, stated, call);
+  const isCopy = dj.release.insertsDeferredCopies === true && dj.py.getAttribute(self, "pk") === null;
   const names =
-    stated ?? (!forceInsert && database === databaseOfInstance(self) ? loadedNames(self, model) : undefined);
+    stated ?? (!forceInsert && !isCopy && database === databaseOfInstance(self) ? loadedNames(self, model) : undefined);
   callAt(call, self, "save_base", [], {
     using: database,
     force_insert: forceInsert && inserting,
@@ -208,7 +218,7 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
     save(row, options, connection),
   );
   const isSurelyNew = options.forceInsert.length > 0 || dj.py.getAttribute(self, "pk") === null;
-  noteSaved(dj, self, model, operation, (saved) => saved);
+  noteSaved(dj, self, model, operation, (saved) => saved, true);
   const created =
     isSurelyNew || (adding === true && mayInsert && call.unknown("it depends on the rows", { cls: BOOL }));
   sendSignal(dj, "post_save", typeOf(self), { ...details, created });

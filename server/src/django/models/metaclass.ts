@@ -102,7 +102,7 @@ export function addMeta(dj: Django, state: ModelState): void {
 }
 
 export function addExceptions({ py }: Django, { cls }: ModelState): void {
-  for (const name of ["DoesNotExist", "MultipleObjectsReturned"]) {
+  for (const name of ["DoesNotExist", "MultipleObjectsReturned", "NotUpdated"]) {
     const general = py.exceptionClass(name);
     // The compiler raises these by name alone, so any model's class must catch them.
     const __subclasshook__ = subclassHook(general);

@@ -8,6 +8,7 @@ import { asString, Dict, mappingOf, NOT_IMPLEMENTED, optional, TimeZone, Tuple, 
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { paramOf, toCondition, toExpr } from "../expressions";
+import { FETCH_MODE } from "../instances/fetch-modes";
 import { aliasOf, callAt, flagOf, knownPart, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
 import { toPrefetch } from "./prefetch";
 import { derive, QUERYSET, type Queryset, querysetMethod } from "./state";
@@ -30,8 +31,13 @@ function valuesList({ query }: Queryset, call: Call): Partial<Queryset> {
   const [isFlat, isNamed] = [call.py.isTrue(flat), call.py.isTrue(named)];
   if (isFlat && isNamed) throw call.mistake("can't be both flat and named", "named");
   if (isFlat && fields.length > 1) throw call.mistake(`can be flat with one field, not with ${fields.length}`, "flat");
+  const { model } = query;
+  const first =
+    isFlat && fields.length === 0 && model.release.flattensFirstColumn
+      ? model.columns.slice(0, 1).map(({ attname }) => attname)
+      : fields;
   const form = isFlat ? "flat" : isNamed ? "named" : "tuples";
-  return { query: steps.valuesList(query, orderingsOf(call, fields, "AttributeError")), form, iterable: undefined };
+  return { query: steps.valuesList(query, orderingsOf(call, first, "AttributeError")), form, iterable: undefined };
 }
 
 /** `dates()` and `datetimes()`: the distinct truncations of one field. */
@@ -164,6 +170,12 @@ function changes(dj: Django): Record<string, Change> {
     only: ({ query }, call) => ({ query: steps.only(query, pathsOf(call)) }),
     defer: ({ query }, call) => ({ query: steps.defer(query, clearsAll(call) ? null : pathsOf(call)) }),
     using: ({ query }, call) => ({ query: steps.all(query), database: aliasOf(dj, call.bind("alias")[0]) }),
+    ...(dj.release.hasFetchModes && {
+      fetch_mode: ({ query }, call) => ({
+        query: steps.all(query),
+        fetchMode: FETCH_MODE.of(call.bind("fetch_mode")[0]),
+      }),
+    }),
     select_for_update: (queryset, call) => selectForUpdate(dj, queryset, call),
     extra: (queryset, call) => extra(dj, queryset, call),
   };

@@ -38,14 +38,14 @@ export function loadingOf(dj: Django, query: Query): Pick<Loading, "shape" | "an
 /** One row of a queryset as Python is given it. `pick` finds it in the operation's result. */
 export function itemOf<Result>(
   dj: Django,
-  { query, form, prefetches, owner }: Queryset,
+  { query, form, prefetches, owner, fetchMode }: Queryset,
   operation: Operation<Result>,
   pick: (result: Result) => Row | undefined,
   isRepeated = false,
 ): Value {
   if (form === "instances") {
     const known = new Map(owner?.key ? [[owner.key.name, owner.instance]] : []);
-    const loading = { ...loadingOf(dj, query), prefetches, known, isRepeated };
+    const loading = { ...loadingOf(dj, query), prefetches, known, isRepeated, fetchMode };
     return fetchedInstance(dj, query.model, Origin.of(operation, pick, loading));
   }
   const fetch = compiledOnce(dj, query)();

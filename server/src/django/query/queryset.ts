@@ -1,3 +1,4 @@
+import { isTotallyOrdered } from "../../orm/fetch/total-order";
 import { isEmpty } from "../../orm/query/query";
 import { all, isOrdered } from "../../orm/query/steps";
 import type { Members, Value } from "../../python";
@@ -106,6 +107,7 @@ function attributes(dj: Django): Members {
       },
     ),
     ordered: of(({ query: own }) => isOrdered(own)),
+    totally_ordered: of(({ query: own }) => isTotallyOrdered(own)),
     _result_cache: null,
     _prefetch_done: false,
     _for_write: false,

@@ -4,7 +4,9 @@ import { explainSteps } from "../../orm/fetch/explain";
 import { endOf, extremeOf, fetchAll, fetchInBulk, fetchInChunks, isUniqueKey } from "../../orm/fetch/reads";
 import { hasKey } from "../../orm/fetch/row";
 import { isSliced, type Query } from "../../orm/query/query";
-import { isOrdered, refuseCombined } from "../../orm/query/steps";
+import { isOrdered, refuseCombined, values, valuesList } from "../../orm/query/steps";
+import { shownAnnotations, shownExtras } from "../../orm/query/selection";
+import { refuseIn } from "../../orm/releases";
 import { INTEGER } from "../../orm/schema/types";
 import { aggregateNames, aggregateSteps, countSteps } from "../../orm/statements/aggregate";
 import { existsSteps } from "../../orm/statements/exists";
@@ -91,11 +93,30 @@ function contains(dj: Django, queryset: Queryset, call: Call, self: Value): Valu
   return sendExists(dj, queryset, call, matching(query, hasKeyOf(row)));
 }
 
+/** `in_bulk()` after `values()` selects the key too. */
+function withKeySelected({ query, form }: Queryset, path: string): Query {
+  if (form === "instances") return query;
+  const { outputs, columnPaths } = query;
+  const names = outputs
+    ? [...outputs.keys()]
+    : [...shownExtras(query).keys(), ...columnPaths, ...shownAnnotations(query).keys()];
+  const isSelected =
+    form === "dicts"
+      ? columnPaths.includes(path)
+      : form === "flat"
+        ? columnPaths.join() === path
+        : names.includes(path);
+  const paths = [path, ...names].map((each) => ({ path: each }));
+  return isSelected ? query : form === "dicts" ? values(query, paths) : valuesList(query, paths);
+}
+
 function inBulk(dj: Django, queryset: Queryset, call: Call): Value {
   const [given, , field = "pk"] = call.bind("id_list?", "*", "field_name?");
   const [{ query, form }, name] = [queryset, asString(field)];
   if (isSliced(query)) throw call.mistake("can't follow a slice");
-  if (form !== "instances") throw call.mistake("can't follow values() or values_list()");
+  if (form !== "instances" && !dj.release.fetchesValuesInBulk) {
+    refuseIn(dj.release, call.mistake("can't follow values() or values_list()"));
+  }
   if (!isUniqueKey(query, name)) {
     throw new Raised(
       "ValueError",
@@ -105,7 +126,7 @@ function inBulk(dj: Django, queryset: Queryset, call: Call): Value {
   }
   const toKey = (value: Value): Operand => toOperand(dj.py, value, call.spanOf(0, "id_list"));
   const keys = optional(given, (all) => itemsOf(dj, all).map(toKey));
-  const { target, selection } = fetching(dj, queryset, call);
+  const { target, selection } = fetching(dj, { ...queryset, query: withKeySelected(queryset, name) }, call);
   const operation = send(dj, target, (connection) =>
     keys ? fetchInBulk(selection, name, keys, connection) : fetchAll(selection, connection),
   );

@@ -17,6 +17,7 @@ import {
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
+import type { FetchMode } from "../instances/fetch-modes";
 import { classOf, modelOf } from "../models/registry";
 
 /** What each row becomes in Python. */
@@ -29,6 +30,7 @@ export interface Queryset extends Selection {
   readonly iterable?: Class;
   /** The alias given to `using()`. */
   readonly database?: string;
+  readonly fetchMode?: FetchMode;
   readonly forWrite?: boolean;
   /** The instance whose related manager it comes from, and for a foreign key the field that points back at it. */
   readonly owner?: { readonly instance: Value; readonly key?: Field };

@@ -4,6 +4,7 @@ import type { Operation } from "../../orm/operation";
 import { isSliced } from "../../orm/query/query";
 import { refuseCombined } from "../../orm/query/steps";
 import type { Field } from "../../orm/schema/field";
+import { refuseIn } from "../../orm/releases";
 import { isReverse, type Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import { bulkCreate, bulkUpdate, refuseInherited } from "../../orm/writes/bulk";
@@ -47,7 +48,12 @@ function storedField(model: Model, name: string, refusal: string, span: Span | u
 /** Django's own check lets the reverse side of a foreign key through, and then trips over it. */
 function refusalOfUpdate(model: Model, name: string): string {
   const member = model.member(name);
-  return member && isReverse(member) && member.field.relation?.kind === "foreignKey" ? "AttributeError" : "FieldError";
+  return !model.release.checksUpdatedRelations &&
+    member &&
+    isReverse(member) &&
+    member.field.relation?.kind === "foreignKey"
+    ? "AttributeError"
+    : "FieldError";
 }
 
 function update(dj: Django, queryset: Queryset, call: Call): Value {
@@ -55,6 +61,9 @@ function update(dj: Django, queryset: Queryset, call: Call): Value {
   const { query } = queryset;
   refuseCombined(query, "update");
   if (isSliced(query)) throw call.mistake("can't follow a slice");
+  if (query.distinctOn.length > 0 && dj.release.refusesUpdateAfterDistinctOn) {
+    refuseIn(dj.release, call.mistake("can't follow distinct() with field names"));
+  }
   const changes = Array.from(keywords, ([name, value]): Change => {
     const field = storedField(query.model, name, refusalOfUpdate(query.model, name), call.keywordSpan(name));
     const span = call.spanOf(name);

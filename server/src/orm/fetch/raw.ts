@@ -54,7 +54,8 @@ export function* fetchRaw(raw: RawQuery, connection: Connection): Steps<Row[]> {
   if (!outcome.columns) return [];
   const names = outcome.columns.map((name) => translations.get(name) ?? name);
   const fields = names.map((name) => model.columns.find(({ column }) => column === name));
-  if (!model.keyFields.every((field) => fields.some((each) => each === field))) {
+  const isKeyReadable = !model.pk.keyParts || connection.release.readsRawCompositeKeys;
+  if (!isKeyReadable || !model.keyFields.every((field) => fields.some((each) => each === field))) {
     throw new Raised("FieldDoesNotExist", `A raw query has to select the primary key of ${model.name}.`);
   }
   const readers = fields.map((field) => field && cellReader(field, connection, true));

@@ -1,6 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { DIALECTS } from "../dialects/dialects";
+import { mostParameters } from "./batches";
 import { keyword } from "../expressions/build";
 import type { Operand } from "../expressions/nodes";
 import type { Steps } from "../operation";
@@ -27,6 +27,7 @@ type Fetched = Selection & { readonly pointsAt?: Owner };
 function* handOwner(rows: readonly Row[], { key, row: owner }: Owner, connection: Connection): Steps<void> {
   const known = owner && settled(owner, connection);
   for (const row of rows.filter(({ related }) => !related.has(key.name))) {
+    if (connection.release.skipsDeferredOwners && !row.values.has(key.attname)) continue;
     yield* loaded(row, key, connection);
     if (known) row.related.set(key.name, known);
   }
@@ -67,7 +68,8 @@ function refuseOrderingByKey({ groupBy, model }: Query, method: string): void {
 
 /** What `first()` or `last()` fetches. */
 export function endOf(query: Query, end: "first" | "last"): Query {
-  if (isOrdered(query)) return slice(end === "first" ? query : reverse(query), null, 1n);
+  if (isOrdered(query) || (query.model.release.keepsClearedOrdering && !query.usesMetaOrdering))
+    return slice(end === "first" ? query : reverse(query), null, 1n);
   refuseOrderingByKey(query, end);
   return slice(orderBy(query, [{ path: end === "first" ? "pk" : "-pk" }]), null, 1n);
 }
@@ -92,7 +94,8 @@ export function* fetchInBulk(
   connection: Connection,
 ): Steps<Row[]> {
   const rows: Row[] = [];
-  for (const batch of batches(keys, DIALECTS[connection.vendor].mostParameters ?? Math.max(1, keys.length))) {
+  const size = Math.floor(mostParameters(connection) / (path === "pk" ? selection.query.model.keyFields.length : 1));
+  for (const batch of batches(keys, Math.max(1, Math.min(keys.length, size)))) {
     const query = matching(selection.query, keyword(`${path}__in`, listOf(batch)));
     rows.push(...(yield* fetchAll({ ...selection, query }, connection)));
   }

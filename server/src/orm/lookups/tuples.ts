@@ -50,7 +50,7 @@ function tupleOf(lookup: Lookup, operand: Operand, wanted: string): Operand {
   return items?.length === columns.length ? { kind: "items", items, span: operand.span } : refuse(lookup, wanted);
 }
 
-const comparesTuples = ({ dialect, connection }: Writer): boolean =>
+export const comparesTuples = ({ dialect, connection }: Writer): boolean =>
   dialect.comparesTuples || (connection.vendor === "sqlite" && connection.release.comparesTuplesOnSqlite === true);
 
 const tupleSql = (parts: readonly Sql[]): Sql => sql`(${joined(parts)})`;

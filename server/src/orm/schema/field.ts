@@ -53,6 +53,7 @@ export interface FieldType {
 }
 
 export type OnDelete =
+  | { readonly kind: "DB_CASCADE" | "DB_SET_NULL" | "DB_SET_DEFAULT" }
   | { readonly kind: "CASCADE" | "PROTECT" | "RESTRICT" | "SET_NULL" | "SET_DEFAULT" | "DO_NOTHING" | "unknown" }
   | { readonly kind: "SET"; readonly value: () => Param; readonly lazy?: boolean };
 

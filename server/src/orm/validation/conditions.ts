@@ -8,14 +8,21 @@ import type { Model } from "../schema/model";
 import { BOOLEAN } from "../schema/types";
 import { selectWithoutTable } from "../statements/check";
 
-/** `Q.check()`: whether a condition holds for some named values. As in a CHECK, NULL passes. */
+/** `Q.check()`: whether a condition holds for some named values. */
 export function* holds(
   model: Model,
   condition: Expr,
   against: ReadonlyMap<string, Expr>,
   connection: Connection,
+  passesNull = !connection.release.checksWithoutCoalesce,
 ): Steps<boolean> {
-  const statement = selectWithoutTable(model, against, q([coalesce([condition, value(true)], BOOLEAN)]), connection);
+  const asked = passesNull ? coalesce([condition, value(true)], BOOLEAN) : condition;
+  const statement = selectWithoutTable(
+    model,
+    against,
+    passesNull || asked.kind !== "q" ? q([asked]) : asked,
+    connection,
+  );
   if (!statement) return false;
   try {
     return (yield statement).rows.length > 0;

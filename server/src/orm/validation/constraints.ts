@@ -74,7 +74,9 @@ function* breaks(subject: Subject, model: Model, constraint: Constraint): Steps<
   if (constraint.kind === "unique") return yield* breaksUnique(subject, model, constraint);
   if (constraint.kind === "exclusion") return yield* breaksExclusion(subject, model, constraint);
   if (subject.needsExcluded(model, constraint.condition)) return false;
-  return !(yield* holds(model, q([constraint.condition]), yield* subject.expressions(model), subject.connection));
+  const { connection } = subject;
+  const condition = connection.release.checksWithoutCoalesce ? constraint.condition : q([constraint.condition]);
+  return !(yield* holds(model, condition, yield* subject.expressions(model), connection, true));
 }
 
 /** `validate_constraints()`. */

@@ -1,12 +1,17 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { DIALECTS } from "../dialects/dialects";
-import { call, q, value } from "../expressions/build";
+import { arithmetic, call, name, q, value } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
-import { batches } from "../fetch/collections";
-import { amongRows, hasKeyOf, matching } from "../fetch/conditions";
-import { assignedTo, Computed, hasKey, type Row, settled } from "../fetch/row";
-import { loaded } from "../fetch/rows";
+import { batchSize } from "../fetch/batches";
+import { batches, distinct } from "../fetch/collections";
+import { amongRows, baseQuery, equals, hasKeyOf, matching } from "../fetch/conditions";
+import { assignedTo, cellOf, Computed, hasKey, heldBy, type Row, settled } from "../fetch/row";
+import { fetchRows, loaded } from "../fetch/rows";
+import { paramKey } from "../expressions/identity";
+import { mapParam, Placeholder } from "../placeholder";
+import { annotate, filter, valuesList } from "../query/steps";
+import { INTEGER } from "../schema/types";
+import { MAX } from "../functions/aggregates";
 import { CAST } from "../functions/comparison";
 import type { Steps } from "../operation";
 import type { Query } from "../query/query";
@@ -17,16 +22,6 @@ import { fillKey } from "./save";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
-/** SQLite's limit on the terms of a compound SELECT. */
-const MOST_SINGLE_VALUES = 500;
-
-/** How many rows go into one statement, where each takes this many parameters. */
-export function batchSize(width: number, rows: number, connection: Connection, asked = Infinity): number {
-  const { mostParameters } = DIALECTS[connection.vendor];
-  if (mostParameters === undefined || width === 0) return Math.max(1, Math.min(rows, asked));
-  return Math.max(1, Math.min(width === 1 ? MOST_SINGLE_VALUES : Math.floor(mostParameters / width), asked));
-}
-
 export interface BulkOptions {
   readonly batchSize?: number;
   readonly onConflict?: OnConflict;
@@ -35,6 +30,38 @@ export interface BulkOptions {
 export function refuseInherited(model: Model): void {
   if (model.ancestors.every((ancestor) => ancestor.concrete === model.concrete)) return;
   throw new Raised("ValueError", `bulk_create() can't insert a ${model.name}, whose fields are in several tables.`);
+}
+
+/** With `order_with_respect_to`, a row that has no place yet goes to the end of its group. */
+function* placeLast(model: Model, rows: readonly Row[], connection: Connection): Steps<void> {
+  const group = model.field(model.declaration.orderWithRespectTo ?? "");
+  if (!group || rows.length === 0) return;
+  const { name: path } = group;
+  const keys = distinct(rows.map((row) => heldBy(row, group)));
+  const groups = valuesList(
+    filter(
+      baseQuery(model),
+      q([
+        q(
+          keys.map((key) => equals(path, key)),
+          "OR",
+        ),
+      ]),
+    ),
+    [{ path }],
+  );
+  const expression = arithmetic(call(MAX, [name("_order")]), "+", value(1n));
+  const ends = yield* fetchRows(annotate(groups, [{ name: "_order__max", expression }]), connection);
+  const next = new Map(ends.map((end) => [paramKey(cellOf(end, path) ?? null), cellOf(end, "_order__max")]));
+  for (const row of rows.filter(({ values }) => values.get("_order") === null)) {
+    const key = paramKey(heldBy(row, group));
+    const place = next.get(key) ?? (connection.resolve ? 0n : new Placeholder("_order", undefined, INTEGER));
+    row.values.set("_order", place);
+    next.set(
+      key,
+      mapParam(place, (each) => (each as bigint) + 1n),
+    );
+  }
 }
 
 /** `bulk_create()`. Gives the rows as they are afterwards. */
@@ -50,6 +77,7 @@ export function* bulkCreate(
     fillKey(row, model);
     stamp(row, columns, true, connection);
   }
+  if (connection.release.ordersBulkRows) yield* placeLast(model, rows, connection);
   const isKeyed = (row: Row): boolean => hasKey(row) && !(assignedTo(row, model.pk) instanceof Computed);
   const groups = [
     { group: rows.filter(isKeyed), fields: columns },

@@ -13,7 +13,7 @@ import { filter, only } from "../query/steps";
 import type { Field, OnDelete } from "../schema/field";
 import type { Model } from "../schema/model";
 import { genericColumns, relatedModel, targetField } from "../schema/relations";
-import { batchSize } from "./bulk";
+import { batchSize } from "../fetch/batches";
 
 export interface DeleteOptions {
   /** Whether a model has receivers for the delete signals, which need its rows to be fetched. */
@@ -30,7 +30,10 @@ export interface Reassignment {
 }
 
 function onDeleteOf({ relation }: Field): OnDelete {
-  return relation?.kind === "foreignKey" ? relation.onDelete : { kind: "DO_NOTHING" };
+  // What the database does by itself takes no statement.
+  return relation?.kind === "foreignKey" && !relation.onDelete.kind.startsWith("DB_")
+    ? relation.onDelete
+    : { kind: "DO_NOTHING" };
 }
 
 function keysTo(model: Model): Field[] {

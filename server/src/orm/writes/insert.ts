@@ -15,6 +15,7 @@ import { tableName } from "../schema/table-name";
 import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
 import { resultColumn } from "../statements/columns";
 import { writerFor } from "../statements/select-sql";
+import { returningClause, takeReturned } from "./returning";
 import { bindStored, computedSql, storedParameter, withColumnType } from "./stored";
 
 export type OnConflict =
@@ -27,14 +28,17 @@ export interface Insertion {
   readonly fields: readonly ColumnField[];
   readonly rows: readonly Row[];
   readonly onConflict?: OnConflict;
+  /** Fields to read back beside those whose values the database chooses. */
+  readonly alsoReturned?: readonly ColumnField[];
 }
 
 export const isAutomatic = (field: Field): boolean => isA(field, "AutoField", "BigAutoField", "SmallAutoField");
 
 /** The fields whose values the database may choose. */
-function returned({ model, onConflict }: Insertion): ColumnField[] {
+function returned({ model, onConflict, alsoReturned = [] }: Insertion): ColumnField[] {
   if (onConflict?.kind === "ignore") return [];
-  return model.ownColumns.filter((field) => isAutomatic(field) || field.dbDefault || field.generated);
+  const chosen = model.ownColumns.filter((field) => isAutomatic(field) || field.dbDefault || field.generated);
+  return [...new Set([...chosen, ...alsoReturned])];
 }
 
 const columnList = (fields: readonly Field[]): string => fields.map((field) => quote(field.column ?? "")).join(", ");
@@ -49,7 +53,10 @@ function valueSql(model: Model, field: Field, value: Assigned, connection: Conne
     const problem = `\`${field.name}\` refers to a column, but a row that is being inserted has no values yet.`;
     throw new Raised("ValueError", problem, value.expression.span);
   }
-  return computedSql(field, bound, writerFor(draft, connection));
+  const written = computedSql(bound, writerFor(draft, connection));
+  return connection.release.bindsStoredValues && !bound.isDefault
+    ? withColumnType(field, written, connection)
+    : written;
 }
 
 function canUnnest(field: Field): boolean {
@@ -96,32 +103,37 @@ function conflictSql(onConflict: OnConflict | undefined, { vendor }: Connection)
 function insertStatement(insertion: Insertion, connection: Connection): Statement {
   const { model, fields, onConflict } = insertion;
   const table = quote(tableName(model, connection.vendor));
-  const returning = returned(insertion);
+  const returning = returningClause(model, returned(insertion), connection);
   const parts = [
     onConflict?.kind === "ignore" && connection.vendor === "sqlite" ? "INSERT OR IGNORE INTO" : "INSERT INTO",
     `${table} (${columnList(fields.length > 0 ? fields : [model.pk])})`,
     valuesSql(insertion, connection),
     ...conflictSql(onConflict, connection),
+    ...(returning ? [returning.text] : []),
   ];
-  if (returning.length > 0)
-    parts.push(`RETURNING ${returning.map((field) => `${table}.${quote(field.column)}`).join(", ")}`);
   const { text, params } = joined(parts, " ");
-  const columns = returning.map((field) => resultColumn(field.column, column(model.table, field), connection));
   const stores = fields.flatMap((field) => {
     const value = insertion.rows[0]?.values.get(field.attname) ?? null;
     return value instanceof Computed ? [] : { field, value };
   });
   const given = insertion.rows.flatMap(({ values }) => [...values.values()]);
   const computes = given.flatMap((value) => (value instanceof Computed ? value.expression : []));
-  return { kind: "insert", sql: text, params, stores, computes, ...(columns.length > 0 && { columns }) };
+  return { kind: "insert", sql: text, params, stores, computes, ...(returning && { columns: returning.columns }) };
+}
+
+/** The columns apart from those in which every row takes the default. One is always left. */
+function statedFields({ fields, rows }: Insertion): readonly ColumnField[] {
+  const takesDefault = ({ attname }: Field): boolean =>
+    rows.map(({ values }) => values.get(attname)).every((value) => value instanceof Computed && value.isDefault);
+  const stated = fields.filter((field) => !takesDefault(field));
+  return stated.length > 0 ? stated : fields.slice(-1);
 }
 
 /** Inserts the rows, and gives them the values that the database chose. */
 export function* insert(insertion: Insertion, connection: Connection): Steps<void> {
-  const outcome = yield insertStatement(insertion, connection);
-  const fields = returned(insertion);
-  insertion.rows.forEach((row, index) => {
-    const cells = outcome.rows[index];
-    if (cells) fields.forEach((field, position) => row.values.set(field.attname, cells[position] ?? null));
-  });
+  const fields = connection.release.omitsDefaultColumns ? statedFields(insertion) : insertion.fields;
+  takeReturned(
+    { fields: returned(insertion), rows: insertion.rows },
+    yield insertStatement({ ...insertion, fields }, connection),
+  );
 }

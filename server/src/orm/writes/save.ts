@@ -2,13 +2,14 @@ import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { arithmetic, call, name, value } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
+import { contains } from "../expressions/traverse";
 import { baseQuery, equals, hasKeyOf, matching } from "../fetch/conditions";
 import { assignedTo, Computed, hasKey, isStandIn, type Row, settled } from "../fetch/row";
 import { loaded } from "../fetch/rows";
 import { MAX } from "../functions/aggregates";
 import { COALESCE } from "../functions/comparison";
 import type { Steps } from "../operation";
-import type { Field } from "../schema/field";
+import type { ColumnField, Field } from "../schema/field";
 import type { Model } from "../schema/model";
 import { INTEGER } from "../schema/types";
 import { aggregateSteps } from "../statements/aggregate";
@@ -71,7 +72,10 @@ class Saver {
     if (isNew || keyIsFresh) return false;
     const updated = yield* this.update(model, mustExist);
     if (mustExist && !updated)
-      throw new Raised("DatabaseError", `There is no row of ${model.name} with this key to update.`);
+      throw new Raised(
+        this.connection.release.raisesNotUpdated ? "NotUpdated" : "DatabaseError",
+        `There is no row of ${model.name} with this key to update.`,
+      );
     return updated;
   }
 
@@ -85,7 +89,7 @@ class Saver {
     const query = matching(baseQuery(model), hasKeyOf(row, model));
     if (fields.length === 0) return updateFields !== undefined || (yield* existsSteps(query, connection));
     const changes = fields.map((field) => ({ field, value: assignedTo(row, field) ?? null }));
-    const update = planUpdate(query, changes);
+    const update = planUpdate(query, changes, { fields: this.recomputed(model, fields), rows: [row] });
     if (!model.declaration.selectOnSave || mustExist) {
       if (row.adding && !mustExist && (!connection.resolve || isStandIn(row))) {
         connection.assume(`a ${model.name} with this key exists, or an INSERT would follow`);
@@ -102,7 +106,28 @@ class Saver {
     const isKeyed = hasKey(row, model);
     const fields = model.ownColumns.filter((field) => !field.generated && (isKeyed || !isAutomatic(field)));
     yield* this.complete(fields, true);
-    yield* insert({ model, fields, rows: [row] }, connection);
+    yield* insert({ model, fields, rows: [row], alsoReturned: this.computed(fields) }, connection);
+  }
+
+  /** Those of the fields that were given expressions, where Django reads their results back. */
+  private computed(fields: readonly ColumnField[]): ColumnField[] {
+    const { row, connection } = this;
+    return connection.release.returnsComputedValues
+      ? fields.filter((field) => assignedTo(row, field) instanceof Computed)
+      : [];
+  }
+
+  /** What an UPDATE of these fields reads back: the generated ones that depend on them, too. */
+  private recomputed(model: Model, fields: readonly ColumnField[]): ColumnField[] {
+    if (!this.connection.release.returnsComputedValues) return [];
+    const isChanged = (node: Expr): boolean => {
+      const [first = ""] = (node.kind === "name" ? node.name : node.kind === "keyword" ? node.path : "").split("__");
+      return fields.some((field) => field === model.field(first));
+    };
+    const generated = model.ownColumns.filter(
+      (field) => field.generated && contains(field.generated.expression, isChanged),
+    );
+    return [...generated, ...this.computed(fields)];
   }
 
   private *complete(fields: readonly Field[], isAdded: boolean): Steps<void> {

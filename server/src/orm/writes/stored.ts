@@ -39,10 +39,8 @@ function refusal(bound: Expr): string | undefined {
 }
 
 /** SQLite has no `DEFAULT` keyword, so it is given the default's expression. */
-export function computedSql(field: Field, { expression, isDefault }: Computed, writer: Writer): Sql {
-  const { connection } = writer;
-  const written = isDefault && connection.vendor === "postgresql" ? raw("DEFAULT") : writer.write(expression);
-  return withColumnType(field, written, connection);
+export function computedSql({ expression, isDefault }: Computed, writer: Writer): Sql {
+  return isDefault && writer.connection.vendor === "postgresql" ? raw("DEFAULT") : writer.write(expression);
 }
 
 /** The ` WHERE …` of an UPDATE or a DELETE; undefined where no row can match. */

@@ -22,6 +22,7 @@ import type { Writer } from "../sql/writer";
 import { withClause } from "../statements/ctes";
 import { fetchOf } from "../statements/select";
 import { writerFor } from "../statements/select-sql";
+import { type Returning, returningClause, takeReturned } from "./returning";
 import { bindStored, computedSql, storedParameter, whereClause, withColumnType } from "./stored";
 
 export interface Change {
@@ -34,6 +35,7 @@ export interface Change {
 interface Update {
   readonly query: Query;
   readonly changes: readonly Change[];
+  readonly returning?: Returning;
 }
 
 function bound(query: Query, changes: readonly Change[]): Update {
@@ -47,8 +49,10 @@ function bound(query: Query, changes: readonly Change[]): Update {
 function assignment({ field, value, span }: Change, writer: Writer): Sql {
   const { connection } = writer;
   const name = quote(field.column ?? "");
-  if (value instanceof Computed) return sql`${name} = ${computedSql(field, value, writer)}`;
+  if (value instanceof Computed) return sql`${name} = ${withColumnType(field, computedSql(value, writer), connection)}`;
   const param = blaming(span, () => storedParameter(field, resolved(value, connection), connection));
+  if (connection.release.bindsStoredValues)
+    return sql`${name} = ${withColumnType(field, parameter(param), connection)}`;
   const mayBeNone =
     param instanceof Placeholder && field.null && !(isField(param.type) && param.type !== field && !param.type.null);
   if (mayBeNone) {
@@ -57,18 +61,21 @@ function assignment({ field, value, span }: Change, writer: Writer): Sql {
   return sql`${name} = ${param === null ? raw("NULL") : withColumnType(field, parameter(param), connection)}`;
 }
 
-function* run({ query, changes }: Update, connection: Connection): Steps<number> {
+function* run({ query, changes, returning }: Update, connection: Connection): Steps<number> {
   if (changes.length === 0) return 0;
   const writer = writerFor(query, connection);
   const assignments = joined(changes.map((change) => assignment(change, writer)));
   const condition = whereClause(writer);
   if (!condition) return 0;
+  const clause = returning && returningClause(query.model, returning.fields, connection);
   const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
-  const { text, params } = joined([withClause(writer) ?? [], body].flat(), " ");
+  const { text, params } = joined([withClause(writer) ?? [], body, clause?.text ?? []].flat(), " ");
   const stores = changes.flatMap(({ field, value }) => (value instanceof Computed ? [] : { field, value }));
   const computes = changes.flatMap(({ value }) => (value instanceof Computed ? value.expression : []));
   const statement: Statement = { kind: "update", sql: text, params, query, stores, computes };
-  return (yield statement).changed;
+  const outcome = yield { ...statement, ...(clause && { columns: clause.columns }) };
+  if (returning) takeReturned(returning, outcome);
+  return outcome.changed;
 }
 
 /** The query with nothing selected but these fields. */
@@ -121,11 +128,15 @@ function refuseAggregateOrdering({ ordering, annotations }: Query): void {
 }
 
 /** Checks `query.update(…)`. The steps give the number of rows that it changes. */
-export function planUpdate(query: Query, changes: readonly Change[]): (connection: Connection) => Steps<number> {
+export function planUpdate(
+  query: Query,
+  changes: readonly Change[],
+  returning?: Returning,
+): (connection: Connection) => Steps<number> {
   const inherited = groupBy(changes, ({ field }) => field.model.concrete);
   const once = bound(query, inherited.get(query.model.concrete) ?? []);
   // Django binds the values for the model's own table twice, which puts brackets round the conditions in them.
-  const own = bound(once.query, once.changes);
+  const own = { ...bound(once.query, once.changes), returning };
   inherited.delete(query.model.concrete);
   refuseAggregateOrdering(query);
   const rows = edit(own.query, (draft) => {

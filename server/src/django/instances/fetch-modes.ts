@@ -1,0 +1,43 @@
+import type { Peers } from "../../orm/fetch/peers";
+import { cellOf } from "../../orm/fetch/row";
+import { Placeholder } from "../../orm/placeholder";
+import type { Field } from "../../orm/schema/field";
+import type { Model } from "../../orm/schema/model";
+import { nativeClass, Slot, type Members, type Value } from "../../python";
+import type { Datum } from "../../values/datum";
+import { Raised } from "../../values/errors";
+import { resultPlaceholder } from "../query/operations";
+import { originOf } from "./origin";
+
+/** What an instance does about a relation or a field that it hasn't loaded. */
+export type FetchMode = "FETCH_ONE" | "FETCH_PEERS" | "FETCH_RAISE";
+
+export const FETCH_MODE = new Slot<FetchMode>("a fetch mode");
+
+export function fetchModes(): Members {
+  const cls = nativeClass("django.db.models.fetch_modes.FetchMode");
+  const modes = ["FETCH_ONE", "FETCH_PEERS", "FETCH_RAISE"] as const;
+  return Object.fromEntries(modes.map((mode) => [mode, FETCH_MODE.create(cls, mode)]));
+}
+
+/**
+ * Applies the instance's fetch mode to the loading of `attribute`. Gives the peers that load it along with the
+ * instance, each by its value for `field`.
+ */
+export function peersOf(instance: Value, model: Model, attribute: string, field: Field): Peers | undefined {
+  const { source, loading } = originOf(instance) ?? {};
+  if (loading?.fetchMode === "FETCH_RAISE") {
+    throw new Raised(
+      "FieldFetchBlocked",
+      `\`${model.name}.${attribute}\` isn't loaded, and FETCH_RAISE forbids a query for it.`,
+    );
+  }
+  if (loading?.fetchMode !== "FETCH_PEERS" || !loading.isRepeated || !source) return undefined;
+  const values = resultPlaceholder(`${field.attname} of each row`, source.operation, (result) =>
+    source.peers(result).flatMap((row): Datum[] => {
+      const cell = cellOf(row, field.attname);
+      return cell === undefined || cell instanceof Placeholder ? [] : [cell];
+    }),
+  );
+  return { model, field, values };
+}
