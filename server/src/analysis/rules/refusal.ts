@@ -6,6 +6,17 @@ import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 /** Only the ORM raises these. */
 const ORM_ERRORS = new Set(["FieldError", "FieldDoesNotExist", "NotSupportedError"]);
 
+const ALSO_OF_CONTAINERS = new Set([
+  "get",
+  "update",
+  "values",
+  "count",
+  "reverse",
+  "union",
+  "intersection",
+  "difference",
+]);
+
 /** The innermost expression that raises. */
 function failingPart(code: Code, node: Expression): Expression {
   const inner = operandsOf(node).find((operand) => code.file.locator.raises(operand));
@@ -15,7 +26,9 @@ function failingPart(code: Code, node: Expression): Expression {
 function isQueryPart(code: Code, value: Value = null): boolean {
   if (value instanceof BoundMethod) return isQueryPart(code, value.self);
   if (value instanceof Class)
-    return value.mro.some(({ facts }) => /^django\.(db|contrib\.postgres)\./.test(facts.module ?? ""));
+    return value.mro.some(({ facts }) =>
+      /^(django\.db|django\.contrib\.postgres|psycopg2?)\./.test(facts.module ?? ""),
+    );
   return isExpression(value) || ormRole(code.file.project.django, value) !== undefined;
 }
 
@@ -24,7 +37,8 @@ function callsOrmMethod(code: Code, { span }: Raised): boolean {
   const { py } = code.file.project.django;
   const name = calledName(code.nodesAround(span).findLast((node) => node.kind === "call" && subjectOf(node)));
   const classes = ["QuerySet", "Model"].map((each) => py.importName(`django.db.models.${each}`));
-  return name !== undefined && classes.some((cls) => cls instanceof Class && cls.ownerOf(name));
+  if (name === undefined || ALSO_OF_CONTAINERS.has(name)) return false;
+  return classes.some((cls) => cls instanceof Class && cls.ownerOf(name));
 }
 
 /**
@@ -36,7 +50,7 @@ export function isRefusedByOrm(code: Code, whole: Expression, error: Raised): bo
   const { locator, project } = code.file;
   const node = failingPart(code, whole);
   if (error.span && !spanEncloses(code.span(node), error.span))
-    return error.type === "ValueError" && callsOrmMethod(code, error);
+    return /^(Value|Type)Error$/.test(error.type) && callsOrmMethod(code, error);
   if (node.kind === "attribute") {
     const owner = code.valueOf(node.owner) ?? null;
     const role = ormRole(project.django, owner);
