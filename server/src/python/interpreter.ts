@@ -47,6 +47,8 @@ export interface Host {
   imported?(name: string): void;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
+  /** A base that a class surely has, judging by its body, though it comes through one that wasn't read. */
+  impliedBase?(unread: Unknown, attributes: readonly Value[]): Class | undefined;
   /** Why a module that was found is left unread. */
   declines?(name: string): string | undefined;
   /** A parameter, without a useful annotation, of the function that the user is looking at. */

@@ -168,6 +168,21 @@ describe("environments", () => {
     expect(site.ask("Genre.objects.filter(depth=1)").join()).toMatch(/^unknown: .*`trees`/);
   });
 
+  test("without one, a class with fields is a model even where its only base is missing", () => {
+    const site = new Site(
+      shopFiles(`from stamps.models import Stamped, StampedModel
+from pydantic import BaseModel
+class Book(Stamped):
+    pages = models.IntegerField()
+class Mark(StampedModel):
+    pass
+class Form(BaseModel):
+    pages: int`),
+    );
+    expect(site.labels).toEqual(["shop.Book", "shop.Mark"]);
+    expect(site.ask("Book.objects.filter(pages=1)").join()).toMatch(/^book WHERE book.pages = %s,if .*`stamps.models`/);
+  });
+
   test("a large package that doesn't use Django is left unread", () => {
     const large = Object.fromEntries(
       Array.from({ length: 30 }, (_, index) => [`${PACKAGES}/algebra/m${index}.py`, ""]),

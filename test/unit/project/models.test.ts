@@ -52,6 +52,17 @@ class People(AppConfig):
   expect(site.columns("shop.Book")).toEqual(["id integer", "by_id bigint"]);
 });
 
+test("the modules of a package of models may import from the package that re-exports them", () => {
+  const { "shop/models.py": book = "", ...files } = shopFiles();
+  const site = new Site({
+    ...files,
+    "shop/models/__init__.py": "from .books import *\nfrom .ebooks import *",
+    "shop/models/books.py": book,
+    "shop/models/ebooks.py": "from shop.models import Book\nclass Ebook(Book):\n    pass",
+  });
+  expect(site.ask("Book.objects.all()")).toEqual(["book"]);
+});
+
 describe("fields come from", () => {
   test.each([
     [

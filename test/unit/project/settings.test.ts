@@ -63,6 +63,16 @@ class Dev(Base):
     { "manage.py": `${manage("settings")}os.environ.setdefault("DJANGO_CONFIGURATION", "Dev")` },
   ],
   [
+    "a class that copies itself into its module",
+    `import inspect, sys
+class Local:
+    TIME_ZONE = "Asia/Tokyo"
+    DATABASES = property(lambda self: ${POSTGRES})
+for name, value in inspect.getmembers(Local()):
+    if name.isupper():
+        setattr(sys.modules[__name__], name, value)`,
+  ],
+  [
     "a package of the project's own that has a library's name",
     "from configurations import *",
     { "configurations.py": `TIME_ZONE = "Asia/Tokyo"\nDATABASES = ${POSTGRES}` },
@@ -101,6 +111,7 @@ test.each([
     /^if `socket.gethostname\(\) == 'a'` is true/,
   ],
   [`import vault\nif vault.ON:\n    DATABASES = ${POSTGRES}`, /^if the database is PostgreSQL \(if `vault.ON` is true/],
+  ["import vault\nINSTALLED_APPS = vault.load(globals())", /^if `USE_TZ` has Django's default \(no INSTALLED_APPS/],
   ["from vault import *", /^if `USE_TZ` has Django's default \(the module `vault` was not found/],
   [`DATABASES["default"]["ENGINE"] = "ibm_db_django"`, /^if the database is SQLite \(`ibm_db_django` is not supported/],
 ])("answers admit to what `%s` leaves open", (settings, assumption) => {

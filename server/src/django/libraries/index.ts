@@ -5,7 +5,7 @@ import { installConfigParser } from "./config-parser";
 import { installDistributions } from "./distributions";
 import { databaseUrl, decouple, dotenv, environ } from "./environment-variables";
 import { SCOPES } from "./scopes";
-import { installConfigurations, splitSettings } from "./settings-layouts";
+import { inspection, installConfigurations, splitSettings } from "./settings-layouts";
 import { installInstanceCaches } from "./taggit";
 
 /** Libraries that settings modules use to read files, which Python code here can't. We supply what they do. */
@@ -19,6 +19,7 @@ export function installLibraries(dj: Django): void {
     dotenv: () => dj.define("dotenv", () => dotenv(dj)),
     environ: () => dj.define("environ", () => environ(dj)),
     environs: () => dj.define("environs", () => environ(dj)),
+    inspect: () => dj.define("inspect", () => inspection(dj)),
     split_settings: () => dj.define("split_settings.tools", () => splitSettings(dj)),
   };
   for (const [name, install] of Object.entries(libraries)) {

@@ -1,4 +1,4 @@
-import { asString, fn, IDENTITY, type Call, type Members } from "../../python";
+import { asString, fn, IDENTITY, List, Tuple, Unknown, type Call, type Members } from "../../python";
 import { Undecidable } from "../../values/errors";
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
@@ -59,6 +59,20 @@ function include(dj: Django, call: Call): null {
     }
   }
   return null;
+}
+
+/** Settings that are written as classes are copied into their module with `inspect.getmembers`. */
+export function inspection({ py }: Django): Members {
+  const getmembers = fn((call) => {
+    const [subject, test = null] = call.bind("object", "predicate?");
+    const names = py.contents(py.call(py.importName("builtins.dir"), [subject])).items.map(asString);
+    const members = names.map((name) => {
+      const value = py.attempt(() => py.getAttribute(subject, name));
+      return new Tuple([name, value === undefined ? new Unknown(name, `\`${name}\` was not followed`) : value]);
+    });
+    return new List(members.filter(({ items }) => test === null || py.isTrue(py.call(test, items.slice(1)))));
+  });
+  return { getmembers };
 }
 
 export function splitSettings(dj: Django): Members {

@@ -1,6 +1,7 @@
-import { Instance, Unknown } from "../../python";
+import { Instance, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
+import { kindOf } from "../fields/classes";
 import { registryOf } from "./registry";
 import type { ModelState } from "./state";
 
@@ -20,6 +21,12 @@ export function orDoubt(dj: Django, state: ModelState | undefined, what: string,
     if (state) registryOf(dj).touch(state);
     return false;
   }
+}
+
+/** Whether a class is a model, though the base that makes it one could not be read. */
+export function seemsModel(dj: Django, base: Unknown, attributes: readonly Value[]): boolean {
+  const hasFields = attributes.some((value) => value instanceof Instance && kindOf(dj, value.cls) !== undefined);
+  return hasFields || /\.(models\.\w+Model|\w+_tree\.\w+_Node)$/.test(base.facts.imported ?? "");
 }
 
 /** Notes each base and attribute that could not be read and may have held fields. */

@@ -12,7 +12,6 @@ export interface Environment {
 }
 
 const USUAL_NAMES = [".venv", "venv", "env", ".env", "virtualenv"];
-const LEVELS_ABOVE = 3;
 
 function packagesFolder(reader: FileReader, folder: string): string | undefined {
   const versions = (reader.list(`${folder}/lib`) ?? []).filter((name) => /^(python|pypy)\d/.test(name));
@@ -41,17 +40,17 @@ export function environmentAt(reader: FileReader, chosen: string): Environment |
   return { folder, searchPath: [packages, ...editable], djangoVersion, isWhole: isIsolated && !!djangoVersion };
 }
 
-/** One in the project's folder, or under a usual name in a folder above it. */
+/** One in the project's folder, or under a usual name further up its repository or beside that. */
 export function findEnvironment(reader: FileReader, root: string): Environment | undefined {
   const inside = (reader.list(root) ?? []).map((name) => `${root}/${name}`);
   const usual = (folder: string): string[] =>
     USUAL_NAMES.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
+  const above = upwardFrom(root);
+  const repository = above.findIndex((folder) => holds(reader, folder, ".git"));
   const candidates = [
     ...usual(root),
     ...inside.filter((folder) => holds(reader, folder, "pyvenv.cfg")),
-    ...upwardFrom(root)
-      .slice(1, LEVELS_ABOVE + 1)
-      .flatMap(usual),
+    ...above.slice(1, Math.max(repository, 0) + 2).flatMap(usual),
   ];
   for (const folder of candidates) {
     const found = environmentAt(reader, folder);

@@ -22,6 +22,10 @@ export class Project {
     this.sources = new Sources(withBuiltInSources(reader));
   }
 
+  get isLoaded(): boolean {
+    return this.loaded !== undefined;
+  }
+
   get setup(): Setup {
     this.loaded ??= setUp(this.root, this.sources, this.options);
     this.loaded.django.vendorOverride = this.vendorOverride;

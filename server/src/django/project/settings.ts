@@ -32,8 +32,14 @@ export class Settings {
     this.module = module;
     this.moduleName = name;
     this.adoptConfiguration(module);
-    if (module.incomplete) this.report(`Some settings may be missing: ${module.incomplete}.`);
+    if (module.incomplete) this.doubt(module.incomplete);
     return true;
+  }
+
+  /** Notes that the module seems to set more than could be read. */
+  doubt(reason: string): void {
+    if (this.module) this.module.incomplete ??= reason;
+    this.report(`Some settings may be missing: ${reason}.`);
   }
 
   /** Undefined where the setting doesn't exist. */

@@ -94,6 +94,7 @@ function loadSettings(dj: Django, script: string | undefined, chosen: string | u
     dj.settings.substitution ??= "the settings are Django's defaults (no settings module was found)";
   }
   if (dj.settings.installedApps.length === 0) {
+    if (found) dj.settings.doubt(`no INSTALLED_APPS could be read in \`${found.module}\``);
     dj.settings.assigned.set("INSTALLED_APPS", new List([...ALWAYS_INSTALLED, ...packagesWithModels(dj)]));
   }
   const more = dj.py.attempt(() => dj.py.contents(dj.settings.get("INSTALLED_APPS") ?? null));

@@ -59,6 +59,14 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const entries = body.locals.entries();
   // Each attribute rests on what its own statement assumed, and the class on none of that.
   swapAssumptions(assumptions);
+  const [unread] = written.filter((base) => base instanceof Unknown);
+  const implied =
+    unread &&
+    py.host.impliedBase?.(
+      unread,
+      entries.map(([, value]) => value),
+    );
+  if (implied && !bases.some((base) => base.extends(implied))) bases.push(implied);
   const namespace = new Dict(entries);
   namespace.set(
     DEFINITION,

@@ -31,7 +31,13 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
   for (const { name, alias } of node.names) {
     // `from . import x` in a package's `__init__` means the submodule, not the name being bound.
     const isOwnSubmodule = from === frame.module.name && !frame.locals.has(name);
-    bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
+    // A package that star-imports this module would otherwise get a name that only leads back to itself.
+    const outer = frame.module.name.startsWith(`${from}.`) && !isForTypes ? modules.load(from) : undefined;
+    const bound = outer instanceof Module ? outer.attributes.peek(name) : undefined;
+    if (outer instanceof Module && bound !== undefined) {
+      frame.locals.set(alias ?? name, bound);
+      frame.locals.qualify(alias ?? name, outer.attributes.assumptionsOf(name));
+    } else bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
     announce(`${from}.${name}`);
   }
 }
