@@ -1,6 +1,6 @@
-import { cellOf, hasKey, keyOf, needsOf, newRow, resolved, type Row } from "../../orm/fetch/row";
 import { paramKey } from "../../orm/expressions/identity";
 import { loadForPeers, peerValues } from "../../orm/fetch/peers";
+import { cellOf, hasKey, keyOf, needsOf, newRow, resolved, type Row } from "../../orm/fetch/row";
 import { deferredQuery, getRow } from "../../orm/fetch/rows";
 import { Placeholder } from "../../orm/placeholder";
 import type { Field, FieldType } from "../../orm/schema/field";

@@ -3,7 +3,7 @@ import { cellOf } from "../../orm/fetch/row";
 import { Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
-import { nativeClass, Slot, type Members, type Value } from "../../python";
+import { type Members, nativeClass, Slot, type Value } from "../../python";
 import type { Datum } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { resultPlaceholder } from "../query/operations";

@@ -1,10 +1,10 @@
 import { paramKey } from "../../orm/expressions/identity";
-import { fetchForPeers, peerValues } from "../../orm/fetch/peers";
-import type { Steps } from "../../orm/operation";
 import { groupBy } from "../../orm/fetch/collections";
 import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
+import { fetchForPeers, peerValues } from "../../orm/fetch/peers";
 import { isResult, resolved, type Row } from "../../orm/fetch/row";
 import { getRow } from "../../orm/fetch/rows";
+import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import { type Accessor, accessorNamed } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";

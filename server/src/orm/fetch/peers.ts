@@ -1,12 +1,12 @@
 import { isList } from "../../values/datum";
 import type { Connection } from "../connection";
+import { plain } from "../expressions/build";
 import type { Steps } from "../operation";
 import type { Param, Placeholder } from "../placeholder";
 import { prefetch } from "../prefetch/prefetch";
 import { valuesList } from "../query/steps";
 import type { Field } from "../schema/field";
 import type { Model } from "../schema/model";
-import { plain } from "../expressions/build";
 import { baseQuery } from "./conditions";
 import { fetchInBulk } from "./reads";
 import { newRow, resolved, type Row } from "./row";

@@ -1,6 +1,5 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { mostParameters } from "./batches";
 import { keyword } from "../expressions/build";
 import type { Operand } from "../expressions/nodes";
 import type { Steps } from "../operation";
@@ -8,6 +7,7 @@ import { prefetch, type Selection } from "../prefetch/prefetch";
 import { isSliced, type Ordering, type Query } from "../query/query";
 import { isOrdered, orderBy, reverse, slice } from "../query/steps";
 import type { Field } from "../schema/field";
+import { mostParameters } from "./batches";
 import { batches } from "./collections";
 import { listOf, matching } from "./conditions";
 import { refuseField } from "./names";

@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Connection } from "../connection";
+import { DIALECTS } from "../dialects/dialects";
 import { plain, q } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
 import type { Lookup } from "../expressions/nodes";
@@ -20,7 +21,6 @@ import type { Field, Tagging } from "../schema/field";
 import type { Model } from "../schema/model";
 import { contentTypeModel, genericColumns, reverseRelationOf, targetField, valueType } from "../schema/relations";
 import { tableName } from "../schema/table-name";
-import { DIALECTS } from "../dialects/dialects";
 import { joined, parameter, sql } from "../sql/fragment";
 import { Verdict } from "../sql/verdict";
 import type { Accessor, ManyToManyAccessor } from "./accessors";

@@ -1,6 +1,7 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Connection } from "../connection";
 import { q } from "../expressions/build";
+import { batchSize } from "../fetch/batches";
 import { batches, groupBy } from "../fetch/collections";
 import { among, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
 import { assignedTo, heldBy, identityOf, isStandIn, newRow, type Row } from "../fetch/row";
@@ -13,7 +14,6 @@ import { filter, only } from "../query/steps";
 import type { Field, OnDelete } from "../schema/field";
 import type { Model } from "../schema/model";
 import { genericColumns, relatedModel, targetField } from "../schema/relations";
-import { batchSize } from "../fetch/batches";
 
 export interface DeleteOptions {
   /** Whether a model has receivers for the delete signals, which need its rows to be fetched. */

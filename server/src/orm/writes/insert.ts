@@ -1,6 +1,5 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
-import { column } from "../expressions/build";
 import { columnsIn } from "../expressions/properties";
 import { type Assigned, Computed, type Row } from "../fetch/row";
 import { arrayOf } from "../fetch/sequence";
@@ -10,10 +9,9 @@ import { draftOf, newQuery } from "../query/query";
 import type { ColumnField, Field } from "../schema/field";
 import { isA, storageKind } from "../schema/field-kinds";
 import type { Model } from "../schema/model";
-import { valueType } from "../schema/relations";
+import { targetField, valueType } from "../schema/relations";
 import { tableName } from "../schema/table-name";
 import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
-import { resultColumn } from "../statements/columns";
 import { writerFor } from "../statements/select-sql";
 import { returningClause, takeReturned } from "./returning";
 import { bindStored, computedSql, storedParameter, withColumnType } from "./stored";
@@ -60,6 +58,8 @@ function valueSql(model: Model, field: Field, value: Assigned, connection: Conne
 }
 
 function canUnnest(field: Field): boolean {
+  // Django follows a foreign key one step, and knows no column type for a further key.
+  if (field.relation && targetField(field).relation) return false;
   const type = valueType(field);
   const isExotic =
     isA(type, "ArrayField", "RangeField", "HStoreField", "SearchVectorField") || isA(field, "BinaryField");
