@@ -28,14 +28,17 @@ export function parseFraction(digits = ""): number {
 
 /** Python's `time`. */
 export class CivilTime implements TimeParts {
+  readonly zone: Zone | undefined;
+
   constructor(
     readonly hour = 0,
     readonly minute = 0,
     readonly second = 0,
     readonly microsecond = 0,
-    readonly zone?: Zone,
+    zone?: Zone,
     readonly fold = 0,
   ) {
+    this.zone = zone;
     requireInRange("hour", hour, 0, 23);
     requireInRange("minute", minute, 0, 59);
     requireInRange("second", second, 0, 59);

@@ -127,10 +127,12 @@ describe("the usual rows", () => {
   });
 
   test("keep a tree's columns in step with its parents", async () => {
-    const inside = `lft__gt=F("parent__lft"), rght__lt=F("parent__rght"), tree_id=F("parent__tree_id"), level=F("parent__level") + 1`;
-    expect(await lab.rows(`Topic.objects.aggregate(a=Count("parent"), b=Count("pk", filter=Q(${inside})))`)).toEqual([
-      expect.stringMatching(/^(\d+)\|\1$/),
-    ]);
+    const rows = await lab.rows(
+      `Topic.objects.order_by("tree_id", "lft").values_list("pk", "parent", "lft", "rght", "level")`,
+    );
+    expect(rows.join(" ")).toBe(
+      "1|None|1|14|0 2|1|2|9|1 4|2|3|6|2 6|4|4|5|3 5|2|7|8|2 3|1|10|13|1 8|3|11|12|2 7|None|1|2|0",
+    );
   });
 
   test("have parents with none, one and several children", async () => {
