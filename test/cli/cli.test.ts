@@ -176,7 +176,7 @@ test.each([
   ["explain q.py", "FILE:LINE"],
   ["explain q.py:0", "start at 1"],
   ["explain gone.py:1", "no file gone.py"],
-  ["explain q.py:1 --vendor oracle", "sqlite and postgresql"],
+  ["explain q.py:1 --vendor db2", "sqlite, postgresql"],
   ["explain q.py:1 --limit many", "whole number"],
   ["explain q.py:1 --now 2024-13-01", "--now takes"],
   ["explain q.py:1 --fixture gone.json", "no file gone.json"],

@@ -5,6 +5,7 @@ import { DATA_KINDS, SERVER_URL_VARIABLE } from "../analysis/options";
 import {
   directory,
   existingFile,
+  existingFiles,
   existingPath,
   namedValues,
   positions,
@@ -31,7 +32,11 @@ function projectCommand(name: string, description: string): Command {
     .option("--project <dir>", "the project's root (default: found from each file)", directory)
     .option("--settings <module>", "the settings module (default: found through manage.py and the like)")
     .option("--environment <path>", "the virtual environment (default: found beside the project)", existingPath)
-    .option("--vendor <name>", "sqlite or postgresql (default: the project's DATABASES)", vendor)
+    .option(
+      "--vendor <name>",
+      "sqlite, postgresql, mysql, mariadb or oracle (default: the project's DATABASES)",
+      vendor,
+    )
     .option("--django <version>", "the version of Django to follow (default: the project's)", versionNumber)
     .option("--db-version <n>", "the server version to compile for (default: the newest)", (text) =>
       Number.parseFloat(versionNumber(text)),
@@ -40,10 +45,7 @@ function projectCommand(name: string, description: string): Command {
 
 projectCommand("explain", "show the SQL and the rows of the query at each position")
   .argument("<position...>", "FILE:LINE:COL, or FILE:LINE for the query of the statement that starts there", positions)
-  .option("--fixture <file>", "load these rows and no others (repeatable)", (file, files: string[] = []) => [
-    ...files,
-    existingFile(file),
-  ])
+  .option("--fixture <file>", "load these rows and no others (repeatable)", existingFiles)
   .addOption(
     new Option("--data <kind>", "where the rows come from, without --fixture").choices(DATA_KINDS).default("sample"),
   )

@@ -20,7 +20,7 @@ export interface WorkspaceListener {
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
 export class Workspace {
   private readonly files = new Files();
-  private readonly projects = new Map<string, { choices: string; open: OpenProject; loaded: Promise<void> }>();
+  private readonly projects = new Map<string, { choices: string; open: OpenProject; loading?: Promise<void> }>();
   private readonly rootsByFolder = new Map<string, string>();
   /** The URL of each PostgreSQL that is on its way up. The embedded one has none. */
   private readonly starting = new Set<string | undefined>();
@@ -133,10 +133,16 @@ export class Workspace {
     let known = this.projects.get(root);
     if (known?.choices !== choices) {
       const project = new Project(root, this.files, { now, settingsModule, environment, interpreter, djangoVersion });
-      const loaded = this.during(`Reading ${path.basename(root)}`, () => project.django);
-      this.projects.set(root, (known = { choices, open: new OpenProject(project), loaded }));
+      this.projects.set(root, (known = { choices, open: new OpenProject(project) }));
     }
-    await known.loaded;
-    return known.open;
+    const { open } = known;
+    if (!open.project.isLoaded) {
+      try {
+        await (known.loading ??= this.during(`Reading ${path.basename(root)}`, () => open.project.django));
+      } finally {
+        known.loading = undefined;
+      }
+    }
+    return open;
   }
 }
