@@ -18,6 +18,7 @@ from pathlib import Path
 
 import oracle
 import reach
+import versions
 from score import Record, recordings
 
 # A position, and the tool's answer there.
@@ -66,12 +67,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("mode", choices=["recorded", "real"])
     parser.add_argument("project", type=lambda text: Path(text).resolve())
-    parser.add_argument("vendor", nargs="?", choices=oracle.VENDORS)
+    parser.add_argument("vendor", nargs="?", choices=["sqlite", "postgresql"])
     parser.add_argument("stems", nargs="*")
     parser.add_argument("--source", type=Path, help="where the code to measure is, if not in the project")
     parser.add_argument("--tool", default="node dist/cli.js")
     parser.add_argument("--min", type=float, help="default: 95 for recorded queries, 90 for a real project")
     parser.add_argument("--show", type=int, default=10, help="how many queries without rows to print")
+    parser.set_defaults(django=versions.SERIES[0])
     options = parser.parse_args()
     if options.mode == "recorded" and not options.vendor:
         parser.error("recorded queries need a vendor")
