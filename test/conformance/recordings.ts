@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { SERIES } from "../../server/src/orm/releases";
 import { ROOT } from "../support/build";
 import { jsonLines } from "../support/cli";
 import type { Case } from "./compare";
@@ -10,21 +11,41 @@ export function namesIn(...folder: string[]): string[] {
   return existsSync(path.join(...folder)) ? readdirSync(path.join(...folder)).sort() : [];
 }
 
-function recordingsOf(project: string, vendor: string) {
+/** The oldest is recorded whole, and each later one where it differs from the one before. */
+const [OLDEST, ...LATER] = SERIES;
+
+function recordingsOf(project: string, vendor: string, series: string) {
   const root = path.join(EXAMPLES, project);
-  const files = namesIn(root, "expected", vendor).map((name) => {
+  const layers = [
+    path.join(root, "expected", vendor),
+    ...LATER.filter((each) => each <= series).map((each) => path.join(root, "versions", each, vendor)),
+  ];
+  const files = [...new Set(layers.flatMap((folder) => namesIn(folder)))].map((name) => {
     const stem = path.basename(name, ".jsonl");
-    const cases = jsonLines<Case>(readFileSync(path.join(root, "expected", vendor, name), "utf8")).map((recorded) => ({
+    const stored = layers.map((folder) => path.join(folder, name)).filter(existsSync);
+    const latest = new Map(
+      stored.flatMap((file) => jsonLines<Case>(readFileSync(file, "utf8"))).map((each) => [each.line, each]),
+    );
+    const cases = [...latest.values()].map((recorded) => ({
       recorded,
       id: `${project} ${vendor} ${stem}:${recorded.line}`,
       position: `cases/${stem}.py:${recorded.line}`,
     }));
     return { stem, cases };
   });
-  return { project, vendor, root, files };
+  return { project, vendor, series, root, files };
 }
 
+export type Suite = ReturnType<typeof recordingsOf>;
+
 /** The recordings of each example on each database. */
-export const SUITES = namesIn(EXAMPLES).flatMap((project) =>
-  namesIn(EXAMPLES, project, "expected").map((vendor) => recordingsOf(project, vendor)),
-);
+function suitesOf(series: string = "", vendors = ["sqlite", "postgresql"]): Suite[] {
+  return namesIn(EXAMPLES).flatMap((project) => vendors.map((vendor) => recordingsOf(project, vendor, series)));
+}
+
+export const SUITES = suitesOf(OLDEST);
+
+/** The databases that are only compiled for. Their recordings hold no rows. */
+export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "oracle-19"]);
+
+export const LATER_SUITES = LATER.flatMap(suitesOf);

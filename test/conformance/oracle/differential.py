@@ -14,6 +14,7 @@ from pathlib import Path
 
 import oracle
 import score
+import versions
 import zones
 
 HERE = Path(__file__).resolve().parent
@@ -52,7 +53,7 @@ def copy_project(project: Path, folder: Path) -> Path:
     copy = folder / project.name
     if copy.is_relative_to(project):
         raise RoundError(f"--keep would put the copy of {project} over the project itself")
-    left_out = shutil.ignore_patterns("cases", "expected", "traps", "__pycache__", ".*")
+    left_out = shutil.ignore_patterns("cases", "expected", "versions", "traps", "__pycache__", ".*")
     shutil.copytree(project, copy, ignore=left_out, dirs_exist_ok=True)
     (copy / "cases").mkdir(exist_ok=True)
     return copy
@@ -75,6 +76,7 @@ def query_at(source: Path, line: int) -> str:
 
 def score_round(project: Path, vendor: str, options: argparse.Namespace) -> bool:
     request = argparse.Namespace(project=project, vendor=vendor, stems=[STEMS[vendor]], tool=options.tool)
+    request.django = versions.installed()
     try:
         outcomes = list(score.queries(request))
     except (SystemExit, OSError, ValueError) as error:

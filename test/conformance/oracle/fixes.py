@@ -12,6 +12,7 @@ from pathlib import Path
 
 import oracle
 import score
+import versions
 
 
 def fixed_source(source: Path, options: argparse.Namespace) -> str:
@@ -48,6 +49,7 @@ def main() -> None:
     parser.add_argument("project", type=lambda text: Path(text).resolve())
     parser.add_argument("vendor", choices=oracle.VENDORS)
     parser.add_argument("--tool", default="node dist/cli.js", metavar="CMD")
+    parser.set_defaults(django=versions.installed())
     options = parser.parse_args()
 
     source = options.project / "traps" / "fixes.py"

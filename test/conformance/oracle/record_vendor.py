@@ -26,7 +26,9 @@ from recorder import TRANSACTION_CONTROL, Record, Recorder
 from spelling import plain
 
 MYSQL = {"version": "8.4.0", "sql_mode": "ONLY_FULL_GROUP_BY", "default_storage_engine": "InnoDB"}
-ORACLE = (23, 0)
+ORACLE = {"oracle": (23, 0), "oracle-19": (19, 0)}
+# A case that is meant to write is no SELECT case, even where it fails before it does.
+NOT_A_READ = re.compile(r"[._](create|save|update|delete|add|remove|set|clear|explain)\(")
 READS = re.compile(r"\(*SELECT |WITH (?!.*\) (UPDATE|DELETE) )")
 
 
@@ -76,17 +78,17 @@ class ReadRecorder(Recorder):
         return record | {"isKept": self.is_kept}
 
     def run_file(self, path: Path) -> list[Record]:
-        return [case for case in super().run_file(path) if case.pop("isKept")]
+        return [case for case in super().run_file(path) if case.pop("isKept") and not NOT_A_READ.search(case["source"])]
 
 
 def unconnected(vendor: str, real: BaseDatabaseWrapper) -> BaseDatabaseWrapper:
     """Django's backend, told what it would have asked the server."""
-    connection = load_backend(f"django.db.backends.{vendor}").DatabaseWrapper(real.settings_dict, real.alias)
+    connection = load_backend(f"django.db.backends.{vendor.split('-')[0]}").DatabaseWrapper(real.settings_dict, real.alias)
     connection.get_autocommit = lambda: False
     if vendor == "mysql":
         connection.mysql_server_data = MYSQL
     else:
-        connection.oracle_version = ORACLE
+        connection.oracle_version = ORACLE[vendor]
         connection.operators, connection.pattern_ops = connection._standard_operators, connection._standard_pattern_ops
     return connection
 
@@ -100,7 +102,7 @@ class CompilingRecorder(ReadRecorder):
         backends = {real.alias: unconnected(vendor, real) for real in django.db.connections.all()}
         # These two read the connection while a query is built.
         related_descriptors.connections = backends
-        django.db.connection.features.interprets_empty_strings_as_nulls = vendor == "oracle"
+        django.db.connection.features.interprets_empty_strings_as_nulls = vendor in ORACLE
         run = SQLCompiler.execute_sql
 
         def compile_first(compiler: SQLCompiler, *args: object, **kwargs: object) -> object:
@@ -138,10 +140,16 @@ class CompilingRecorder(ReadRecorder):
         return execute(sql, params, many, context)
 
 
+def unlike(cases: list[Record], recorded: Path) -> list[Record]:
+    """An older server's recordings hold only what differs from the newest's."""
+    newest = [json.loads(line) for line in recorded.open()] if recorded.exists() else []
+    return [case for case in cases if case not in newest]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("project", type=lambda text: Path(text).resolve())
-    parser.add_argument("vendor", choices=("mariadb", "mysql", "oracle"))
+    parser.add_argument("vendor", choices=("mariadb", "mysql", *ORACLE))
     parser.add_argument("stems", nargs="*", help="case files, without .py (default: all)")
     options = parser.parse_args()
 
@@ -156,6 +164,9 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for source in sources:
         cases = recorder.run_file(source)
+        if options.vendor == "oracle-19":
+            cases = unlike(cases, folder.with_name("oracle") / f"{source.stem}.jsonl")
+        (folder / f"{source.stem}.jsonl").unlink(missing_ok=True)
         if cases:
             lines = (json.dumps(case, ensure_ascii=False) + "\n" for case in cases)
             (folder / f"{source.stem}.jsonl").write_text("".join(lines))

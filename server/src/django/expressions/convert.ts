@@ -65,6 +65,11 @@ export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
   if (!isCollection(value)) return { kind: "plain", value: paramOf(djangoOf(py), value), span };
 
   const { items, more } = py.contents(value);
+  const { provenance } = more instanceof Unknown && more.facts.tag instanceof Placeholder ? more.facts.tag : {};
+  if (items.length === 0 && provenance?.kind === "result" && provenance.ofEveryRow) {
+    py.assume(`the list holds the ${provenance.ofEveryRow.name} that was fetched`);
+    return { kind: "plain", value: provenance.ofEveryRow, span };
+  }
   const operands = items.map((item) => toOperand(py, item, span));
   if (more !== undefined) {
     py.assume(`\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);

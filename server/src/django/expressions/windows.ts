@@ -101,7 +101,11 @@ export const windowClass = perProject((dj): Class =>
           const message = `A Window takes an aggregate or a window function, not a ${typeOf(inner).name}.`;
           throw new Raised("ValueError", message, call.spanOf(0, "expression"));
         }
-        const isTerm = typeof plain(ordering) === "string" || typeOf(ordering).extends(baseExpressionClass(dj));
+        const isTerm =
+          typeof plain(ordering) === "string" ||
+          (dj.release.aggregatesPlaceClauses
+            ? isExpression(ordering)
+            : typeOf(ordering).extends(baseExpressionClass(dj)));
         if (ordering !== null && !isTerm && !isSequence(ordering) && !(ordering instanceof Unknown)) {
           const message = "A Window's `order_by` is a name, an expression or a list. A bare F() needs `.asc()`.";
           throw new Raised("ValueError", message, call.spanOf(2, "order_by"));

@@ -34,10 +34,12 @@ function keyOf(operand: Operand, { target }: Hop): Operand {
 }
 
 /** A queryset gives the field that the relation points at, where that isn't the primary key. */
-function keysOf(rows: Subquery, { target, via, forward }: Hop): Subquery {
-  if (rows.query.outputs || target.primaryKey || target.keyParts) return rows;
-  const path = forward && via.primaryKey && via.model === rows.query.model ? via.name : target.name;
-  return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, [{ path }])) };
+function keysOf(rows: Subquery, { to, target, via, forward }: Hop): Subquery {
+  const isOtherModel = target.keyParts !== undefined && rows.query.model !== to;
+  if (rows.query.outputs || (target.primaryKey && !target.keyParts) || isOtherModel) return rows;
+  const own = forward && via.primaryKey && via.model === rows.query.model ? via : target;
+  const paths = (target.keyParts ? to.keyFields : [own]).map(({ name }) => ({ path: name }));
+  return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, paths)) };
 }
 
 /** Django takes each item of a list for a key, and converts it as one. */

@@ -30,7 +30,13 @@ function textTest(name: TextLookup, lookup: Lookup, writer: Writer): Sql {
   const { dialect } = writer;
   const right = rightSide(lookup, writer);
   if (name === "regex" || name === "iregex") return dialect.textOperator(name, right);
-  if (name === "iexact" && isExpr(lookup.right) && isKey(lookup.right)) {
+  if (
+    name === "iexact" &&
+    isExpr(lookup.right) &&
+    isKey(lookup.right) &&
+    right.params.length > 0 &&
+    !writer.connection.release.paramsAreTuples
+  ) {
     throw new Raised(
       "TypeError",
       "Django fails on `iexact` with a JSON key. Compare Lower() of both sides.",

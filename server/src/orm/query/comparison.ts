@@ -77,6 +77,7 @@ const TAKES_BLANKS: readonly FieldKind[] = [
   "FilePathField",
   "BinaryField",
   "GeneratedField",
+  "CompositePrimaryKey",
 ];
 
 function mayBeNull(field: Field): boolean {

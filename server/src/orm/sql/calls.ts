@@ -19,16 +19,15 @@ export function aggregateTemplate({ aggregatesPlaceClauses }: Release, isOrderab
 }
 
 /** An expression that needs no database is written as its result. Undefined where that isn't known. */
-export function resultSql(node: Expr, writer: Writer): Sql | undefined {
-  const written = attempt(() => writer.write(node));
-  if (typeof written !== "boolean") return written;
-  const result = written || whenEmpty(node);
+export function verdictSql(node: Expr, holds: boolean, writer: Writer): Sql | undefined {
+  const result = holds || whenEmpty(node);
   return result === undefined ? undefined : writer.write(value(result));
 }
 
 export function listSql(items: readonly Expr[], writer: Writer, separator = ", "): Sql {
   const written = items.map((item) => {
-    const result = resultSql(item, writer);
+    const exact = attempt(() => writer.write(item));
+    const result = typeof exact === "boolean" ? verdictSql(item, exact, writer) : exact;
     if (!result) throw Verdict.never;
     return result;
   });

@@ -5,9 +5,10 @@ import { columnType } from "../fields/column-type";
 import { cast } from "../functions/comparison";
 import { MOD } from "../functions/math";
 import { EXACT } from "../lookups/comparisons";
-import { joined, type Sql, sql } from "./fragment";
+import { joined, raw, type Sql, sql } from "./fragment";
 import { standsAlone } from "./truth";
 import { attempt, Verdict } from "./verdict";
+import { lacksBooleans } from "../dialects/oracle";
 import type { Writer } from "./writer";
 
 /** Without XOR: one of the conditions holds, and an odd number of them do. */
@@ -26,39 +27,42 @@ export function whereSql(node: Where, writer: Writer): Sql {
   const { connector, negated, children } = node;
   if (children.length === 0) throw Verdict.always;
   if (connector === "XOR" && !writer.dialect.hasXor) return whereSql(byCounting(node), writer);
-  // One false condition settles an AND, and one true condition an OR. The other verdict only drops its condition.
-  const decisive = connector === "OR";
+  // One false condition settles an AND, and one true condition the others. The other verdict only drops its condition.
+  const decisive = connector !== "AND";
   const parts: Sql[] = [];
-  const verdicts = new Set<boolean>();
   for (const child of children) {
     const part = attempt(() => writer.write(child));
-    if (part === decisive && connector !== "XOR") throw Verdict.of(decisive !== negated);
+    if (part === decisive) throw Verdict.of(decisive !== negated);
     if (typeof part !== "boolean") parts.push(part);
-    else verdicts.add(part);
   }
-  // Django drops both verdicts from an XOR, and settles it only where all of its conditions agree.
-  if (parts.length === 0) throw Verdict.of(verdicts.has(true) !== negated);
+  if (parts.length === 0) throw Verdict.of(decisive === negated);
   const body = joined(parts, ` ${connector} `);
   if (negated) return sql`NOT (${body})`;
   return parts.length > 1 || node.bracketed ? sql`(${body})` : body;
 }
 
+/** A condition as a CASE that gives true or false. Anything else stays as it is. */
+export function asValue(node: Expr, { dialect }: Writer): Expr {
+  if (!dialect.standsAlone?.(node)) return node;
+  return { kind: "case", branches: [{ kind: "when", condition: node, result: value(true) }], otherwise: value(false) };
+}
+
+/** An entry of SELECT or GROUP BY, where a condition may have to become a number. */
+export function selectable(node: Expr, written: Sql, { connection, dialect }: Writer): Sql {
+  const isCondition = node.kind !== "wrapper" && node.kind !== "raw" && dialect.standsAlone?.(node);
+  return lacksBooleans(connection) && isCondition ? sql`CASE WHEN ${written} THEN 1 ELSE 0 END` : written;
+}
+
 export function lookupSql(node: Lookup, writer: Writer): Sql {
-  const { conditionsAreNoValues, standsAlone } = writer.dialect;
-  if (!conditionsAreNoValues) return node.definition.write(node, writer);
-  const asValue = (side: Expr): Expr =>
-    standsAlone?.(side)
-      ? { kind: "case", branches: [{ kind: "when", condition: side, result: value(true) }], otherwise: value(false) }
-      : side;
-  const right = isExpr(node.right) ? asValue(node.right) : node.right;
-  const isSame = right === node.right && asValue(node.left) === node.left;
-  return node.definition.write(isSame ? node : { ...node, left: asValue(node.left), right }, writer);
+  if (!writer.dialect.conditionsAreNoValues) return node.definition.write(node, writer);
+  const [left, right] = [asValue(node.left, writer), isExpr(node.right) ? asValue(node.right, writer) : node.right];
+  return node.definition.write(left === node.left && right === node.right ? node : { ...node, left, right }, writer);
 }
 
 export function notSql({ inner }: Not, writer: Writer): Sql {
   const written = attempt(() => writer.write(inner));
   if (written === true) throw Verdict.always;
-  if (written === false) return writer.write(value(true));
+  if (written === false) return lacksBooleans(writer.connection) ? raw("1=1") : writer.write(value(true));
   if (writer.dialect.standsAlone?.(inner) === false) return sql`CASE WHEN ${written} = 0 THEN 1 ELSE 0 END`;
   return standsAlone(inner, writer) ? sql`NOT ${written}` : sql`((${written}) = 0)`;
 }

@@ -2,6 +2,7 @@ import { blaming, Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Dialect } from "../dialects/dialect";
 import { DIALECTS } from "../dialects/dialects";
+import { lacksBooleans } from "../dialects/oracle";
 import { keyColumns, value } from "../expressions/build";
 import type { Call, Column, Expr, Order, Subquery } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
@@ -13,7 +14,7 @@ import { shownExtras } from "../query/selection";
 import { tableName } from "../schema/table-name";
 import { arithmeticSql } from "./arithmetic";
 import { callSql, listSql, templateSql } from "./calls";
-import { caseSql, lookupSql, notSql, whereSql } from "./conditions";
+import { asValue, caseSql, lookupSql, notSql, whereSql } from "./conditions";
 import { fill, joined, raw, type Sql, sql } from "./fragment";
 import { valueSql } from "./values";
 import { attempt, Verdict } from "./verdict";
@@ -40,7 +41,11 @@ function orderSql({ inner, descending, nulls }: Order, writer: Writer): Sql {
     if (descending === (nulls === "last")) return sql`${subject} ${direction}`;
     return sql`${subject} ${nulls === "last" ? "IS NULL" : "IS NOT NULL"}, ${subject} ${direction}`;
   };
-  return joined((inner.kind === "columns" ? keyColumns(inner) : [inner]).map((each) => ordered(writer.write(each))));
+  return joined(
+    (inner.kind === "columns" ? keyColumns(inner) : [inner]).map((each) =>
+      ordered(writer.write(lacksBooleans(writer.connection) ? asValue(each, writer) : each)),
+    ),
+  );
 }
 
 const SUBQUERY_PREFIXES: Readonly<Record<Subquery["form"], string>> = {
@@ -60,7 +65,8 @@ function withoutIdleOrdering(query: Query): Query {
 
 function subquerySql({ form, query, extra }: Subquery, writer: Writer): Sql {
   const body = attempt(() => writer.select(writer.dialect.hasStrictSubqueries ? withoutIdleOrdering(query) : query));
-  if (body === false && form === "exists") return writer.write(value(false));
+  if (body === false && form === "exists")
+    return lacksBooleans(writer.connection) ? raw("1=0") : writer.write(value(false));
   if (typeof body === "boolean") throw Verdict.of(body);
   const template = extra?.get("template") ?? `${SUBQUERY_PREFIXES[form]}(%(subquery)s)`;
   return raw(

@@ -1,4 +1,5 @@
 import { Raised, Undecidable } from "../../values/errors";
+import { predatesOracle21 } from "../dialects/oracle";
 import type { Frame, Window } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { type Param, Placeholder } from "../placeholder";
@@ -33,7 +34,7 @@ function frameText(frame: Frame, { connection, dialect }: Writer): string {
   if (frame.unit === "RANGE" && connection.vendor === "postgresql" && (start || end)) {
     throw new Raised("NotSupportedError", "On PostgreSQL, Django takes only None and 0 as the ends of a ValueRange.");
   }
-  if (frame.exclusion !== undefined && dialect.lacksFrameExclusion) {
+  if (frame.exclusion !== undefined && (dialect.lacksFrameExclusion || predatesOracle21(connection))) {
     throw new Raised("NotSupportedError", `On ${dialect.title} a frame can't have an exclusion.`);
   }
   const exclusion = frame.exclusion === undefined ? "" : ` EXCLUDE ${frame.exclusion}`;

@@ -2,6 +2,7 @@ import { identity } from "../expressions/identity";
 import type { Expr, Where } from "../expressions/nodes";
 import { groupingKeys } from "../expressions/properties";
 import { requireType } from "../expressions/types";
+import { selectable } from "../sql/conditions";
 import { raw, type Sql } from "../sql/fragment";
 import { attempt } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
@@ -52,7 +53,7 @@ export function groupBySql(
     if (typeof written === "boolean") continue;
     const position = dialect.lacksGroupPositions ? undefined : positions.get(identity(key));
     if (position === undefined) requireType(key);
-    const entry = position === undefined ? written : raw(String(position));
+    const entry = position === undefined ? selectable(key, written, writer) : raw(String(position));
     entries.set(sqlKey(entry), entry);
   }
   return [...entries.values()];

@@ -1,8 +1,10 @@
 import { requireType } from "../expressions/types";
 import type { Draft } from "../query/query";
 import { useRoot } from "../query/sources";
-import { resultSql } from "../sql/calls";
+import { verdictSql } from "../sql/calls";
+import { selectable } from "../sql/conditions";
 import { raw, type Sql, sql } from "../sql/fragment";
+import { attempt } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 import { type Output, ownOutputs } from "./outputs";
 import { type SelectedObject, selectRelatedOf } from "./related";
@@ -25,7 +27,11 @@ export function selectList(draft: Draft, writer: Writer, numbered: boolean): Sel
     : [];
   let unnamed = 0;
   const items = outputs.map(({ expression, alias }) => {
-    const written = resultSql(expression, writer) ?? raw("0");
+    const exact = attempt(() => writer.write(expression));
+    const written =
+      typeof exact === "boolean"
+        ? (verdictSql(expression, exact, writer) ?? raw("0"))
+        : selectable(expression, exact, writer);
     requireType(expression);
     return { expression, sql: written, alias: alias ?? (numbered ? `col${++unnamed}` : undefined) };
   });

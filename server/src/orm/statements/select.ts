@@ -1,3 +1,4 @@
+import type { Datum } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Statement } from "../operation";
@@ -9,6 +10,7 @@ import { resultColumns } from "./columns";
 import type { Output } from "./outputs";
 import type { SelectedObject } from "./related";
 import { type SelectOptions, writeSelect, type WrittenSelect } from "./select-sql";
+import { ORDER_COLUMN } from "./set-operation";
 
 /** Where in a row the fields of an instance are, and those of the objects that `select_related` adds, by accessor. */
 export interface RowShape {
@@ -36,8 +38,19 @@ export function unlessEmpty<Written extends object>(write: () => Written): Writt
   throw new Raised("FullResultSet", message);
 }
 
-export function statementOf({ sql, items, query }: WrittenSelect, connection: Connection): Statement {
-  return { kind: "select", sql: sql.text, params: sql.params, columns: resultColumns(items, connection), query };
+export function statementOf({ sql, items, query, ordering }: WrittenSelect, connection: Connection): Statement {
+  const forOrder = ordering.flatMap(({ order: { inner } }) =>
+    inner.kind === "selected" && inner.name.startsWith(ORDER_COLUMN)
+      ? [{ name: inner.name, type: undefined, read: (cell: Datum) => cell }]
+      : [],
+  );
+  return {
+    kind: "select",
+    sql: sql.text,
+    params: sql.params,
+    columns: [...resultColumns(items, connection), ...forOrder],
+    query,
+  };
 }
 
 export function selectStatement(query: Query, connection: Connection, options?: SelectOptions): Statement | undefined {

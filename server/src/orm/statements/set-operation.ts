@@ -11,6 +11,9 @@ import { followsMeta, type SortKey } from "./ordering";
 import type { Output } from "./outputs";
 import { type SelectOptions, writeSelect } from "./select-sql";
 
+/** What the name of a column starts with that is selected only to order a set operation. */
+export const ORDER_COLUMN = "__orderbycol";
+
 /** Has each part select an expression that the whole is ordered by, and gives its name. */
 function selectInParts(draft: Draft, operation: SetOperation, { order, given }: SortKey): string {
   if (operation.parts.some(({ outputs }) => outputs)) {
@@ -25,7 +28,7 @@ function selectInParts(draft: Draft, operation: SetOperation, { order, given }: 
       "Django fails to order a set operation by something that isn't selected. Annotate each part with it.";
     throw new Raised("TypeError", message, order.span ?? given.span);
   }
-  const name = `__orderbycol${draft.columns.length + 1}`;
+  const name = `${ORDER_COLUMN}${draft.columns.length + 1}`;
   draft.setOperation = {
     ...operation,
     parts: operation.parts.map((part) => edit(part, (each) => addAnnotation(each, name, given))),

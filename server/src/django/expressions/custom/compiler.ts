@@ -35,9 +35,11 @@ const BACKENDS: readonly Backend[] = ["sqlite", "postgresql", "mysql", "oracle"]
 export const hasOwnSql = (cls: Class): boolean => ["sql", ...BACKENDS].some((name) => hasOwnMethod(cls, `as_${name}`));
 
 /** The pair of SQL and parameters that Python code works with. */
-export function sqlPair(dj: Django, write: () => Sql): Tuple {
+export function sqlPair(dj: Django, write: () => Sql, inTuple = dj.release.paramsAreTuples === true): Tuple {
   const { text, params } = catchable(write);
-  return new Tuple([text, new List(params.map((each) => fromParam(dj, each)))]);
+  const items = params.map((each) => fromParam(dj, each));
+  // Code that works with tuples works with lists too, so a version that is a guess causes no error.
+  return new Tuple([text, inTuple && !dj.release.isGuess ? new Tuple(items) : new List(items)]);
 }
 
 export function fromSqlPair(dj: Django, pair: Value, source: string): Sql {
@@ -64,12 +66,21 @@ export function writable(dj: Django, value: Value): Expr {
   return node;
 }
 
+function givesTuple({ release }: Django, { kind }: Expr): boolean {
+  if (kind === "where" || kind === "raw") return false;
+  const isEarly = ["column", "call", "lookup", "subquery"].includes(kind);
+  return (isEarly ? release.paramsAreTuples : release.allParamsAreTuples) === true;
+}
+
 const compilerClass = perProject((dj) =>
   nativeClass(
     "django.db.models.sql.compiler.SQLCompiler",
     [],
     {
-      compile: method((self, call) => sqlPair(dj, () => WRITER.of(self).write(writable(dj, call.bind("node")[0])))),
+      compile: method((self, call) => {
+        const node = writable(dj, call.bind("node")[0]);
+        return sqlPair(dj, () => WRITER.of(self).write(node), givesTuple(dj, node));
+      }),
       connection: property((self) => connectionObject(dj, WRITER.of(self).connection)),
       ...(dj.release.quotesAliases && {
         quote_name: method((self, call) => WRITER.of(self).alias(asString(call.bind("name")[0]))),

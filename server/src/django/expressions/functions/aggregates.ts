@@ -23,18 +23,21 @@ import { starClass } from "../constants";
 import { asExpression, isExpression, toChild, toExpr } from "../convert";
 import { assign, expressionType, initializer, isGiven, make, ownMethod, read } from "../objects";
 import { paramOf } from "../parameters";
+import { asArgument } from "../references";
 import { lowerAll, orderingList } from "../windows";
 import { describeFunction, type FunctionEntry } from "./classes";
 import { funcClass, lowerFunction, nameless, sourcesOf } from "./func";
 
 function construct(dj: Django, self: Instance, call: Call): Call {
-  const [given, distinct = false, filter = null, fallback = null, extra] = call.bind(
+  const [given, distinct = false, stated = null, fallback = null, extra] = call.bind(
     "*",
     "distinct?",
     "filter?",
     "default?",
     "**",
   );
+  const isLoose = dj.release.aggregatesPlaceClauses && stated !== null && !(stated instanceof Unknown);
+  const filter = isLoose ? asArgument(dj, stated, call.spanOf("filter"), false) : stated;
   if (dj.py.truth(distinct) && !dj.py.isTrue(read(dj, self, "allow_distinct"))) {
     throw call.mistake("doesn't take `distinct`", "distinct");
   }

@@ -34,6 +34,7 @@ import {
   manyRight,
   type PartOfLookup,
   singleRight,
+  singleRightMethod,
   sqlMethod,
   storedParameters,
 } from "./sides";
@@ -71,7 +72,7 @@ export const lookupClass = perProject((dj): Class =>
       get_db_prep_lookup: ownMethod((_, call) => new Tuple(["%s", new List([call.bind("value", "connection")[0]])])),
       rhs_is_direct_value: ownMethod((self) => !isExpr(currentNode(dj, self).right)),
       process_lhs: leftMethod(dj, false),
-      process_rhs: sqlMethod(dj, singleRight(dj)),
+      process_rhs: singleRightMethod(dj),
       as_sql: sqlMethod(dj, (lookup, writer, self) => {
         const builtIn = nearest(self.cls, BUILT_IN);
         if (!builtIn) {

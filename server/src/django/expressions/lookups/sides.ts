@@ -30,20 +30,21 @@ const writerOf = (call: Call): Writer => WRITER.of(call.bind("compiler", "*", "*
 export type PartOfLookup = (lookup: Lookup, writer: Writer, self: Instance, call: Call) => Sql;
 
 /** A method that takes `compiler` and `connection`, and gives SQL with its parameters. */
-export function sqlMethod(dj: Django, part: PartOfLookup): NativeFunction {
-  return ownMethod((self, call) => sqlPair(dj, () => part(currentNode(dj, self), writerOf(call), self, call)));
+export function sqlMethod(dj: Django, part: PartOfLookup, inTuple?: boolean): NativeFunction {
+  return ownMethod((self, call) => sqlPair(dj, () => part(currentNode(dj, self), writerOf(call), self, call), inTuple));
 }
 
 /** `process_lhs`. Django's own text lookups bring the left side to text, and to one case. */
 export function leftMethod(dj: Django, casts: boolean): NativeFunction {
-  return sqlMethod(dj, (lookup, writer, self, call) => {
+  const part: PartOfLookup = (lookup, writer, self, call) => {
     const [, , other] = call.bind("compiler", "connection", "lhs?");
     const name = casts ? read(dj, self, "lookup_name") : null;
     const definition = { ...lookup.definition, name: typeof name === "string" ? name : "" };
     const side = leftSide({ ...lookup, definition }, writer, isGiven(other) ? writable(dj, other) : undefined);
     if (!isTextLookup(name)) return side;
     return writer.dialect.textSubject(name, side, storageKind(requireType(lookup.left)));
-  });
+  };
+  return sqlMethod(dj, part, casts ? dj.release.allParamsAreTuples === true : undefined);
 }
 
 /** `process_rhs` for one value, which `get_db_prep_lookup` turns into a parameter. */
@@ -56,6 +57,18 @@ export function singleRight(dj: Django): PartOfLookup {
     ]);
     return fromSqlPair(dj, pair, `${self.cls.name}.get_db_prep_lookup`);
   };
+}
+
+/** As `singleRight`, handing on the very list or tuple that `get_db_prep_lookup` gave. */
+export function singleRightMethod(dj: Django): NativeFunction {
+  return ownMethod((self, call) => {
+    const lookup = currentNode(dj, self);
+    if (!isDirect(lookup)) return sqlPair(dj, () => rightSide(lookup, writerOf(call)));
+    return dj.py.callMethod(self, "get_db_prep_lookup", [
+      read(dj, self, "rhs"),
+      call.bind("compiler", "connection")[1],
+    ]);
+  });
 }
 
 /** `process_rhs` for a list: the SQL of each item, and all their parameters. */
@@ -77,6 +90,6 @@ export function storedParameters(dj: Django): NativeFunction {
     const params = (takesMany(dj, self.cls) ? dj.py.iterate(given) : [given]).map((each) =>
       mapParam(paramOf(dj, each), (datum) => toParameter(type, datum, CONNECTION.of(connection))),
     );
-    return sqlPair(dj, () => raw("%s", params));
+    return sqlPair(dj, () => raw("%s", params), false);
   });
 }

@@ -1,0 +1,4 @@
+import { LATER_SUITES } from "../conformance/recordings";
+import { replay } from "../conformance/replay";
+
+replay(LATER_SUITES);
