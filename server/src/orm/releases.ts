@@ -58,6 +58,9 @@ const CHANGES = {
     /** Adds BitAnd, BitOr and BitXor for every database, UUID4, UUID7, and a distinct StringAgg on SQLite. */
     "hasBitAndUuidFunctions",
     "dropsOrderingKeyword",
+    "allowsDecimalsWithoutPrecision",
+    /** `None` in an array of JSON is saved as NULL, as it is in a JSONField. */
+    "savesArrayItemsSingly",
     "allParamsAreTuples",
     /** An UPDATE sends `None` as a parameter, and an INSERT casts an expression for an array or a range. */
     "bindsStoredValues",

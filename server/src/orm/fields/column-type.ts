@@ -81,6 +81,7 @@ export function builtInColumnType(type: FieldType, connection: Connection): stri
   if (kind === "DecimalField") {
     if (connection.vendor === "sqlite") return "decimal";
     // Django writes Python's None for what is missing, and PostgreSQL then refuses the statement.
+    if (type.maxDigits === undefined && connection.release.allowsDecimalsWithoutPrecision) return "numeric";
     return `numeric(${type.maxDigits ?? "None"}, ${type.decimalPlaces ?? "None"})`;
   }
   const names = FIXED_TYPES[kind];

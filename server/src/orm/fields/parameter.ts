@@ -42,6 +42,10 @@ export function toStoredParameter(type: FieldType, value: Datum, connection: Con
     if (value === null || (value === "" && !holdsText)) return null;
   }
   if (value === null && isA(target, "JSONField")) return null;
+  const { inner } = target;
+  if (inner && isList(value) && connection.release.savesArrayItemsSingly && !target.hooks) {
+    return value.map((item) => toStoredParameter(inner, item, connection));
+  }
   return toParameter(target, coerce(target, value, connection), connection);
 }
 

@@ -60,7 +60,7 @@ function member(value: Datum): string {
 function hstoreValue(value: Datum): string {
   if (value === null) return "NULL";
   if (typeof value === "string") return doubleQuoted(value);
-  throw new Raised("ProgrammingError", "A dict can be sent to PostgreSQL only as hstore, whose values are strings.");
+  throw new Raised("DataError", "A dict can be sent to PostgreSQL only as hstore, whose values are strings.");
 }
 
 function typeName(value: Datum): string | undefined {

@@ -35,11 +35,21 @@ const BACKENDS: readonly Backend[] = ["sqlite", "postgresql", "mysql", "oracle"]
 export const hasOwnSql = (cls: Class): boolean => ["sql", ...BACKENDS].some((name) => hasOwnMethod(cls, `as_${name}`));
 
 /** The pair of SQL and parameters that Python code works with. */
-export function sqlPair(dj: Django, write: () => Sql, inTuple = dj.release.paramsAreTuples === true): Tuple {
+export function sqlPair(dj: Django, write: () => Sql, inTuple?: boolean): Tuple {
   const { text, params } = catchable(write);
-  const items = params.map((each) => fromParam(dj, each));
-  // Code that works with tuples works with lists too, so a version that is a guess causes no error.
-  return new Tuple([text, inTuple && !dj.release.isGuess ? new Tuple(items) : new List(items)]);
+  return new Tuple([
+    text,
+    paramSequence(
+      dj,
+      params.map((each) => fromParam(dj, each)),
+      inTuple,
+    ),
+  ]);
+}
+
+/** Code that works with tuples works with lists too, so a version that is a guess causes no error. */
+export function paramSequence({ release }: Django, items: Value[], inTuple = release.paramsAreTuples === true): Value {
+  return inTuple && !release.isGuess ? new Tuple(items) : new List(items);
 }
 
 export function fromSqlPair(dj: Django, pair: Value, source: string): Sql {

@@ -7,22 +7,13 @@ import { builtInLookup } from "../../../orm/lookups/tables";
 import { likeEscaped } from "../../../orm/lookups/text";
 import { mapParam } from "../../../orm/placeholder";
 import { raw, type Sql, sql } from "../../../orm/sql/fragment";
-import {
-  asString,
-  type Call,
-  type Class,
-  type Instance,
-  List,
-  type Members,
-  nativeClass,
-  Tuple,
-} from "../../../python";
+import { asString, type Call, type Class, type Instance, type Members, nativeClass, Tuple } from "../../../python";
 import { Raised, Undecidable } from "../../../values/errors";
 import { CONNECTION } from "../../connection";
 import { type Django, perProject } from "../../context";
 import { expressionClass } from "../base";
 import { asValue } from "../constants";
-import { fromSqlPair } from "../custom/compiler";
+import { paramSequence, fromSqlPair } from "../custom/compiler";
 import { operatorText } from "../custom/operations";
 import { expressionType, hasOwnMethod, nearest, ownMethod, read } from "../objects";
 import { BUILT_IN } from "./definitions";
@@ -69,7 +60,9 @@ export const lookupClass = perProject((dj): Class =>
       __init__: ownMethod((self, call) => constructLookup(dj, self, call)),
       get_prep_lookup: ownMethod((self) => preparedRight(dj, self)),
       get_prep_lhs: ownMethod((self) => asValue(dj, read(dj, self, "lhs"), self.span)),
-      get_db_prep_lookup: ownMethod((_, call) => new Tuple(["%s", new List([call.bind("value", "connection")[0]])])),
+      get_db_prep_lookup: ownMethod(
+        (_, call) => new Tuple(["%s", paramSequence(dj, [call.bind("value", "connection")[0]])]),
+      ),
       rhs_is_direct_value: ownMethod((self) => !isExpr(currentNode(dj, self).right)),
       process_lhs: leftMethod(dj, false),
       process_rhs: singleRightMethod(dj),
