@@ -5,6 +5,7 @@ import { Module, Unknown, type Value } from "./objects/value";
 import { ownAttribute } from "./runtime/attributes";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
+import { doubtChangingGlobals } from "./runtime/globals";
 
 interface Location {
   readonly file?: string;
@@ -178,6 +179,7 @@ export class Modules {
       } finally {
         this.running--;
       }
+      if (source) doubtChangingGlobals(module, source.text);
       return module;
     });
   }

@@ -99,12 +99,12 @@ def view():
 
 test("looking at one function changes nothing for another", () =>
   check(`
-seen = []
+seen = [0]
 def first():
     seen.append(1)
-    return seen  # => [1]
+    return seen  # => [0, 1]
 def second():
-    return seen  # => []
+    return seen  # => [0]
 `));
 
 test("a container that unread code was given may have changed", () =>
@@ -163,4 +163,28 @@ def depth(node):
     return 1 + depth(node.parent) if node.parent else 0
 def view(node):
     return depth(node)  # => unknown: how often depth() calls itself is not known; if \`node.parent\` is true
+`));
+
+test("what one pass hands to the next is only the first pass's", () =>
+  check(`
+def view(words):
+    count, size = 0, 5
+    for word in words:
+        count + 1  # => 1; if the loop over \`words\` is in its first pass
+        size + 1  # => 6
+        count += 1
+    return count  # => 1; if the loop over \`words\` runs once
+`));
+
+test("a global that functions change is not certain", () =>
+  check(`
+KINDS = []
+current = None
+def register(kind):
+    global current
+    current = kind
+    KINDS.append(kind)
+def view():
+    KINDS  # => []; if \`KINDS\` is still as its module left it
+    current  # => None; if \`current\` is still as its module left it
 `));

@@ -136,7 +136,8 @@ export class Locator {
       ...(isCutShort ? [`a call that could not be followed sends nothing (${lapse})`] : []),
     ];
     assumptions.push(...overriddenSettings(this.source, node));
-    const branches = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
+    const taken = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
+    const branches = [...new Map(taken.map((branch) => [branch.condition, branch])).values()];
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
     if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };
     const operations = reading.fetch ? [...evaluated.operations, reading.fetch] : evaluated.operations;

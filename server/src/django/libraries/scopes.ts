@@ -6,7 +6,7 @@ from copy import copy
 from django._querysight import at_run_time
 from django.db import models
 
-_entered = []
+_entered = [{}]
 
 
 class ScopeError(Exception):
@@ -27,7 +27,7 @@ def scopes_disabled():
 
 
 def get_scope() -> dict:
-    return _entered[-1] if _entered else {}
+    return _entered[-1]
 
 
 def _conditions(paths: dict, values: dict) -> dict:

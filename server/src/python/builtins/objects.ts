@@ -155,7 +155,7 @@ export const OBJECT_FUNCTIONS: Members = {
     const found = call.py.findAttribute(owner, asString(name));
     const isDoubtful =
       found instanceof Unknown
-        ? !isStated && !(isScalar(owner) && found.facts.failed)
+        ? (found.facts.mayBeMissing ?? (!isStated && !(isScalar(owner) && found.facts.failed)))
         : owner instanceof Unknown && !isStated;
     return isDoubtful
       ? undecided(call.site, found ?? null, owner)

@@ -13,6 +13,9 @@ export abstract class Container extends PyObject {
   private readonly born = currentTrial();
   private savedIn = 0;
 
+  /** How many of its items are known. */
+  abstract get size(): number;
+
   /** Returns a function that brings the present contents back. */
   protected abstract snapshot(): () => void;
 
@@ -41,6 +44,10 @@ export abstract class Sequence extends Container {
     super();
     checkSize(items.length);
     charge(items.length);
+  }
+
+  get size(): number {
+    return this.items.length;
   }
 
   protected snapshot(): () => void {

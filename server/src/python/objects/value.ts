@@ -61,6 +61,8 @@ export interface UnknownFacts {
   readonly entry?: Value;
   /** True where it is surely true, and so not None. */
   readonly isPresent?: boolean;
+  /** The attribute that gave it raises `AttributeError` for some objects. */
+  readonly mayBeMissing?: boolean;
   /** The host's own note, such as the operation that it is a result of. */
   readonly tag?: unknown;
   /** The unknown that it is an attribute, a result or an item of. With none of the three, it is any of its items. */

@@ -10,6 +10,8 @@ import type { Frame } from "./frame";
 import { executeImport } from "./imports";
 import { truth, undecided } from "./operators";
 
+const CHANGING_METHODS = /^(add|negate|(add|set|clear)_\w+)$/;
+
 /** A condition without its `not`, and whether that leaves it the right way round. */
 function stripped(test: Expression): [Expression, boolean] {
   if (test.kind !== "unary" || test.operator !== "not") return [test, true];
@@ -141,6 +143,9 @@ export function qualifyWrites(block: Block, assumptions: Assumptions, frame: Fra
     }
     if (statement.kind !== "expression" || statement.value.kind !== "call") continue;
     const { callee, args } = statement.value;
+    if (callee.kind === "attribute" && callee.owner.kind === "name" && CHANGING_METHODS.test(callee.name.text)) {
+      frame.holderOf(callee.owner.name)?.qualify(callee.owner.name, assumptions);
+    }
     for (const node of [receiverOf(callee), ...args.map((argument) => argument.value)]) {
       const value = node && peek(node, frame);
       if (value instanceof Container) value.change(assumptions);

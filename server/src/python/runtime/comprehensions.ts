@@ -21,7 +21,10 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
 
   const run = (depth: number, isForced: boolean): void => {
     const clause = node.clauses[depth];
-    if (!clause) return produce();
+    if (!clause) {
+      produce();
+      return;
+    }
     if (clause.kind === "if") {
       const holds = truth(frame.py, evaluate(clause.test, scope));
       if (holds === undefined) frame.py.assume(assumeCondition(clause.test, true, frame));

@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import { merge } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
 import type { Handler, StatementOf } from "../syntax/ast";
@@ -46,6 +47,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   let completion: Completion;
   let caught: Raised | undefined;
   const unknowns = Unknown.made;
+  const earlierEffects = py.effects.length;
   frame.guards += guards;
   try {
     completion = executeBlock(body, frame);
@@ -66,8 +68,15 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     );
   }
   if (!caught && Unknown.made > unknowns && frame.kind === "function") assumeNoException(handlers, completion, frame);
+  // What the body sends may fail when it is run, and a handler would then carry on.
+  const handled = handlers
+    .filter(({ body: block }) => exitOf(block) !== "raise")
+    .map(({ type }) => noneRaised(type, frame));
+  for (const [index, { effect, assumptions }] of py.effects.slice(earlierEffects).entries()) {
+    py.effects[earlierEffects + index] = { effect, assumptions: merge(assumptions, handled) };
+  }
   if (caught || completion) exploreBlock(otherwise, frame, false);
-  if (!caught) return completion ?? executeBlock(otherwise, frame);
+  if (!caught) return completion === undefined ? executeBlock(otherwise, frame) : completion;
   if (!chosen) throw caught;
   name(chosen, exception ?? null);
   const outer = frame.handling;
@@ -79,10 +88,13 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   }
 }
 
+const noneRaised = (type: Handler["type"], frame: Frame): string =>
+  `no ${type ? frame.quote(type) : "exception"} is raised`;
+
 /** Where a handler would give a known value another one, that value rests on nothing being raised. */
 function assumeNoException(handlers: readonly Handler[], completion: Completion, frame: Frame): void {
   for (const { type, body } of handlers) {
-    const assumption = `no ${type ? frame.quote(type) : "exception"} is raised`;
+    const assumption = noneRaised(type, frame);
     const exit = exitOf(body);
     if (exit === "return" && completion?.kind === "return" && !(completion.value instanceof Unknown))
       frame.py.assume(assumption);

@@ -27,8 +27,8 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
   const from = absoluteName(node, frame.module);
   requireFound(from, frame);
   announce(from);
-  if (node.names === "*") return importAll(modules.load(from), frame);
-  for (const { name, alias } of node.names) {
+  if (node.names === "*") importAll(modules.load(from), frame);
+  for (const { name, alias } of node.names === "*" ? [] : node.names) {
     // `from . import x` in a package's `__init__` means the submodule, not the name being bound.
     const isOwnSubmodule = from === frame.module.name && !frame.locals.has(name);
     // A package that star-imports this module would otherwise get a name that only leads back to itself.

@@ -23,7 +23,8 @@ function loop(otherwise: Block, frame: Frame, passes: () => Completion): Complet
   } finally {
     frame.loops--;
     // Elsewhere, what a pass assumed may have kept it from returning.
-    if (observer) [frame.control, observer.implied] = [control, implied];
+    if (observer || frame.kind !== "function") frame.control = control;
+    if (observer) observer.implied = implied;
   }
   if (!completion) return executeBlock(otherwise, frame);
   exploreBlock(otherwise, frame, false);
@@ -59,7 +60,9 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
       give(first, merge(inherited, [`${frame.quote(target)} is the first item of ${frame.quote(source)}`])),
     );
   }
-  return loop(otherwise, frame, () => {
+  // What one pass hands to the next is right only for the first. After the loop, "runs once" says as much.
+  const firstPass = `the loop over ${frame.quote(source)} is in its first pass`;
+  const ending = loop(otherwise, frame, () => {
     for (const item of items) {
       frame.py.spend(1);
       give(item, inherited);
@@ -71,10 +74,20 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
     const assumption = `the loop over ${frame.quote(source)} ${runs ? "runs once" : "doesn't run"}`;
     frame.py.branches.set(assumption, { condition: frame.text(source), taken: runs });
     const start = (): void => give(named(more, target, frame), inherited);
-    if (runs) return (start(), solePass(body, [assumption], frame));
+    if (runs) {
+      if (frame.observer) {
+        frame.py.branches.set(firstPass, { condition: frame.text(source), taken: true });
+        frame.observer.spent.delete(firstPass);
+        qualifyWrites(body, [firstPass], frame);
+      }
+      start();
+      return solePass(body, [assumption], frame);
+    }
     exploreBlock(body, frame, false, start);
     return follow([], [body], [assumption], NONE, frame);
   });
+  if (more !== undefined) frame.observer?.spent.add(firstPass);
+  return ending;
 }
 
 export function executeWhile({ test, body, otherwise }: StatementOf<"while">, frame: Frame): Completion {

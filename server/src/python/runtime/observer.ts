@@ -30,6 +30,8 @@ export class Observer<Note = unknown> {
   readonly visited = new Set<Statement>();
   /** Assumptions that go without saying at this point: it can only be reached if they hold. */
   implied: Assumptions = NONE;
+  /** Assumptions that others have since taken the place of. */
+  readonly spent = new Set<string>();
   private isUnreached = false;
 
   constructor(
@@ -75,7 +77,8 @@ export class Observer<Note = unknown> {
     lapse?: string,
   ): void {
     if (!this.wants(node)) return;
-    const assumptions = all.length > 0 ? all.filter((each) => !this.implied.includes(each)) : all;
+    const assumptions =
+      all.length > 0 ? all.filter((each) => !this.implied.includes(each) && !this.spent.has(each)) : all;
     const { value, raised } = outcome;
     const note = value === undefined ? undefined : this.noteOf(value);
     this.observations.set(node, { value, raised, note, lapse, effects, assumptions, isUnreached: this.isUnreached });

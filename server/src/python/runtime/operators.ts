@@ -2,7 +2,7 @@ import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { Call, type CallSite } from "../objects/call";
 import { Class } from "../objects/class";
-import { Container, Dict, PySet, Sequence } from "../objects/containers";
+import { Container, Dict, Sequence } from "../objects/containers";
 import { keyOf } from "../objects/keys";
 import { BOOL, DATE, DATETIME, STR, TIMEDELTA, TimeZone, typeOf } from "../objects/types";
 import {
@@ -53,8 +53,7 @@ export function truth(py: Interpreter, value: Value): boolean | undefined {
   if (isScalar(value)) return isTruthyScalar(value);
   if (value instanceof Unknown) return value.facts.isPresent ? true : undefined;
   if (value instanceof Container) {
-    const size = value instanceof Sequence ? value.items.length : (value as Dict | PySet).size;
-    return size > 0 || (value.more === undefined ? false : undefined);
+    return value.size > 0 || (value.more === undefined ? false : undefined);
   }
   if (!(value instanceof Instance)) return true;
   const method = specialMethod(py, value, "__bool__") ?? specialMethod(py, value, "__len__");

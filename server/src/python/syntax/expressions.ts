@@ -217,10 +217,9 @@ export function toParameters(list: TreeNode | undefined): Parameter[] {
 function toString(node: TreeNode, pieces: readonly TreeNode[]): Expression {
   const { start, end } = node;
   if (/^r?t/i.test(node.source.slice(start, start + 2))) return unreadable(node, "template strings are not supported");
-  let isBytes = false;
+  const isBytes = /^r?b/i.test(node.source.slice(start, start + 2));
   const parts = pieces.flatMap((piece) => {
     const prefix = piece.children[0]?.text.toLowerCase() ?? "";
-    isBytes ||= prefix.includes("b");
     const from = piece.children[0]?.end ?? start;
     // In a raw string the closing token takes in the backslashes before it.
     const to = piece.end - prefix.replace(/^[a-z]+/, "").length;
