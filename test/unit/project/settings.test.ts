@@ -118,6 +118,11 @@ test.each([
   expect(new Site(shopFiles(BOOK, settings)).ask("Book.objects.all()")[1]).toMatch(assumption);
 });
 
+test("a loop over something unknown leaves the settings after it certain", () => {
+  const settings = `for line in open("CHANGES"):\n    if line:\n        VERSION = line\n        break\nTIME_ZONE = "UTC"`;
+  expect(new Site(shopFiles(BOOK, settings)).ask("Book.objects.all()")).toEqual(["book"]);
+});
+
 test("a SQLite database's file is an absolute path", () => {
   expect(new Site(shopFiles()).project.django.settings.database("default").file).toBe("/app/db.sqlite3");
 });
