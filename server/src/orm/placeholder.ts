@@ -8,7 +8,15 @@ export type Provenance =
   /** An argument, `request.user`: a sample value stands in. */
   | { readonly kind: "input" }
   /** Part of what an earlier operation returned. `read` gives undefined when it returned no such thing. */
-  | { readonly kind: "result"; readonly operation: Operation; readonly read: (result: unknown) => Param | undefined }
+  | {
+      readonly kind: "result";
+      readonly operation: Operation;
+      readonly read: (result: unknown) => Param | undefined;
+      /** Where it is a cell of a row that stands for several: the list of that cell in all of them. */
+      readonly ofEveryRow?: Placeholder;
+      /** It is such a list, whose length decides the SQL. */
+      readonly isList?: boolean;
+    }
   /** The id of a model's row in `django_content_type`. */
   | { readonly kind: "contentType"; readonly model: Model };
 

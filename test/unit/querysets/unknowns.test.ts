@@ -148,3 +148,23 @@ DATABASE_ROUTERS = [Router()]`;
   expect(databaseOf("Book.objects.$0update(pages=1)")).toBe("default");
   expect(databaseOf('Book.objects.using("default").$0count()')).toBe("default");
 });
+
+test("hasattr() of a reverse one-to-one relation depends on the rows", () => {
+  const added = "\nclass Cover(models.Model):\n    book = models.OneToOneField(Book, models.CASCADE)\n";
+  const view = `def f(book: Book):
+    shelves = Shelf.objects.all()
+    if hasattr(book, "cover"):
+        shelves = shelves.filter(name="a")
+    return shelves.$0all()`;
+  expect(answer(withModels(added, view)).assumed).toMatch(/hasattr/);
+});
+
+test("a helper that catches DoesNotExist is taken not to meet it", () => {
+  const source = `def or_first(pk):
+    try:
+        return Book.objects.get(pk=pk)
+    except Book.DoesNotExist:
+        return Book.objects.first()
+$0or_first(1)`;
+  expect(answer(source).assumed).toMatch(/no `Book.DoesNotExist` is raised/);
+});

@@ -12,7 +12,7 @@ import { type Class, Holder, Tuple, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { toParam } from "../convert";
-import { databaseFor, FROM_DATABASE, resultPlaceholder, send } from "../query/operations";
+import { cellPlaceholder, databaseFor, FROM_DATABASE, resultPlaceholder, send } from "../query/operations";
 import { peersOf } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
 
@@ -48,7 +48,12 @@ export function labelOf(instance: Value, model: Model): string {
 export function fetchedCell(origin: Origin, name: string, label: string, type: FieldType | undefined): Placeholder {
   const { source } = origin;
   if (!source) return new Placeholder(label, { kind: "input" }, type);
-  return resultPlaceholder(label, source.operation, (result) => cellOf(source.pick(result), name), type);
+  return cellPlaceholder(
+    label,
+    { ...source, rows: origin.loading.isRepeated && origin.lineage?.path.length === 0 ? source.peers : undefined },
+    name,
+    type,
+  );
 }
 
 export function isDeferred(instance: Value, field: Field): boolean {

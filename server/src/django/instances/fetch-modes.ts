@@ -1,12 +1,9 @@
 import type { Peers } from "../../orm/fetch/peers";
-import { cellOf } from "../../orm/fetch/row";
-import { Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { type Members, nativeClass, Slot, type Value } from "../../python";
-import type { Datum } from "../../values/datum";
 import { Raised } from "../../values/errors";
-import { resultPlaceholder } from "../query/operations";
+import { cellPlaceholder } from "../query/operations";
 import { originOf } from "./origin";
 
 /** What an instance does about a relation or a field that it hasn't loaded. */
@@ -33,11 +30,7 @@ export function peersOf(instance: Value, model: Model, attribute: string, field:
     );
   }
   if (loading?.fetchMode !== "FETCH_PEERS" || !loading.isRepeated || !source) return undefined;
-  const values = resultPlaceholder(`${field.attname} of each row`, source.operation, (result) =>
-    source.peers(result).flatMap((row): Datum[] => {
-      const cell = cellOf(row, field.attname);
-      return cell === undefined || cell instanceof Placeholder ? [] : [cell];
-    }),
-  );
-  return { model, field, values };
+  const { provenance } = cellPlaceholder(field.attname, { ...source, rows: source.peers }, field.attname, undefined);
+  const values = provenance.kind === "result" ? provenance.ofEveryRow : undefined;
+  return values && { model, field, values };
 }

@@ -59,13 +59,14 @@ function readMember(dj: Django, instance: Value, member: Member, attribute: stri
 function writeMember(dj: Django, instance: Value, member: Member, attribute: string, value: Value): void {
   const accessor = accessorOf(member);
   const kind = accessor?.kind;
-  if (accessor?.kind === "generic") return writeGeneric(dj, instance, accessor.field, value);
-  if (accessor && (kind === "forward" || kind === "reverseOne"))
-    return writeSingle(dj, instance, { ...accessor, kind }, attribute, value);
-  throw new Raised(
-    "TypeError",
-    `\`${attribute}\` holds several objects, so it can't be assigned. Use ${attribute}.set().`,
-  );
+  if (accessor?.kind === "generic") writeGeneric(dj, instance, accessor.field, value);
+  else if (accessor && (kind === "forward" || kind === "reverseOne"))
+    writeSingle(dj, instance, { ...accessor, kind }, attribute, value);
+  else
+    throw new Raised(
+      "TypeError",
+      `\`${attribute}\` holds several objects, so it can't be assigned. Use ${attribute}.set().`,
+    );
 }
 
 /** What an instance has beside the attributes of its class. */

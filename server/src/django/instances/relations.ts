@@ -53,7 +53,11 @@ export function loadedWith(dj: Django, instance: Value, model: Model, attribute:
       isRepeated: accessor && isMany(accessor) ? true : undefined,
     };
     const object = fetchedInstance(dj, related, origin.within(attribute, loading), text);
-    return accessor?.field.null ? object.with({ isPresent: false }) : object;
+    return object.with(
+      accessor?.kind === "reverseOne"
+        ? { mayBeMissing: true }
+        : { isPresent: !accessor?.field.null || isMany(accessor) },
+    );
   }
   return undefined;
 }
@@ -117,6 +121,7 @@ function fetchSingle(
     const facts = {
       cls: classOf(dj, model),
       isPresent,
+      mayBeMissing: !isForward,
       tag: new Origin(undefined, { known }),
       from: { owner: instance, attribute },
     };
@@ -149,7 +154,10 @@ function fetchSingle(
   const { isRepeated, fetchMode } = origin?.loading ?? {};
   const { source, loading } = Origin.of(operation, ([row]) => row, { known, isRepeated, fetchMode });
   const text = `${labelOf(instance, owner)}.${attribute}`;
-  return fetchedInstance(dj, model, new Origin(source, loading, completes), text).with({ isPresent });
+  return fetchedInstance(dj, model, new Origin(source, loading, completes), text).with({
+    isPresent,
+    mayBeMissing: !isForward,
+  });
 }
 
 /** A parent's instance is made from the child's own values. */
@@ -241,7 +249,10 @@ export function writeSingle(dj: Django, instance: Value, accessor: Single, attri
   const { kind, field } = accessor;
   const related = value === null ? null : checked(dj, value, accessor, attribute);
   if (kind === "reverseOne") {
-    if (related === null) return forgetRelated(dj, instance, attribute);
+    if (related === null) {
+      forgetRelated(dj, instance, attribute);
+      return;
+    }
     py.setAttribute(related, field.name, instance);
   } else {
     py.setAttribute(

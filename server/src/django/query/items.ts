@@ -1,11 +1,11 @@
-import { cellOf, type Row } from "../../orm/fetch/row";
+import { type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import { fetchOf } from "../../orm/statements/select";
 import { Dict, Instance, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
 import { type Django, perProject } from "../context";
 import { fetchedInstance, type Loading, Origin } from "../instances/origin";
-import { FROM_DATABASE, resultPlaceholder } from "./operations";
+import { cellPlaceholder, FROM_DATABASE } from "./operations";
 import type { Queryset } from "./state";
 
 const namedRowClass = perProject(() => nativeClass("Row", [TUPLE]));
@@ -52,7 +52,12 @@ export function itemOf<Result>(
   if (!fetch) return new Unknown("row", FROM_DATABASE);
   const cells = fetch.names.map((name, index): [string, Value] => {
     const type = fetch.statement?.columns?.[index]?.type;
-    const tag = resultPlaceholder(name, operation, (result) => cellOf(pick(result), name), type);
+    const tag = cellPlaceholder(
+      name,
+      { operation, pick: (result) => pick(result as Result), rows: isRepeated ? (all) => all as Row[] : undefined },
+      name,
+      type,
+    );
     return [name, new Unknown(name, FROM_DATABASE, { tag })];
   });
   if (form === "dicts") return new Dict(cells);

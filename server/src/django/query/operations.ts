@@ -1,12 +1,15 @@
 import type { Connection } from "../../orm/connection";
 import { descendants } from "../../orm/expressions/traverse";
+import { cellOf, type Row } from "../../orm/fetch/row";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
+import { expressionsIn } from "../../orm/query/parts";
 import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { type Call, type Class, Unknown, type Value } from "../../python";
+import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { databaseOfInstance } from "../instances/state";
@@ -50,6 +53,14 @@ function refuseOtherDatabases({ where }: Query, database: string): void {
   }
 }
 
+/** The lists of earlier rows that a query compares with. Each of their values is a parameter of its own. */
+function listsIn(query: Query): Placeholder[] {
+  return expressionsIn(query).flatMap((node) => {
+    const value = node.kind === "lookup" && node.right.kind === "plain" ? node.right.value : undefined;
+    return value instanceof Placeholder && value.provenance.kind === "result" && value.provenance.isList ? [value] : [];
+  });
+}
+
 export function operationOf<Result>(
   dj: Django,
   { queryset, assumptions = [], ...target }: Target,
@@ -60,6 +71,7 @@ export function operationOf<Result>(
   return {
     zone: dj.activeZone,
     ...target,
+    needs: [...(target.needs ?? []), ...(query ? listsIn(query) : [])],
     *steps(connection) {
       if (query) refuseOtherDatabases(query, database);
       if (!settings.databases.has(database) && !settings.database("default").doubt) {
@@ -99,6 +111,30 @@ export function resultPlaceholder<Result>(
   type?: FieldType,
 ): Placeholder {
   return new Placeholder(name, { kind: "result", operation, read: (result) => read(result as Result) }, type);
+}
+
+/** A cell of a fetched row. `rows` is given where that row stands for several. */
+export function cellPlaceholder(
+  label: string,
+  {
+    operation,
+    pick,
+    rows,
+  }: { operation: Operation; pick: (result: unknown) => Row | undefined; rows?: (result: unknown) => Row[] },
+  name: string,
+  type: FieldType | undefined,
+): Placeholder {
+  const cells = (result: unknown): Datum[] =>
+    (rows?.(result) ?? [])
+      .map((row) => cellOf(row, name))
+      .filter((cell): cell is Datum => cell !== undefined && !(cell instanceof Placeholder));
+  const ofEveryRow =
+    rows && new Placeholder(`${label} of every row`, { kind: "result", operation, read: cells, isList: true }, type);
+  return new Placeholder(
+    label,
+    { kind: "result", operation, read: (result) => cellOf(pick(result), name), ofEveryRow },
+    type,
+  );
 }
 
 /** What a call returns, where that is one value that the database gives. */

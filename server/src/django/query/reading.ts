@@ -5,7 +5,7 @@ import { endOf, extremeOf, fetchAll, fetchInBulk, fetchInChunks, isUniqueKey } f
 import { hasKey } from "../../orm/fetch/row";
 import { isSliced, type Query } from "../../orm/query/query";
 import { shownAnnotations, shownExtras } from "../../orm/query/selection";
-import { isOrdered, refuseCombined, values, valuesList } from "../../orm/query/steps";
+import { isOrdered, type Named, refuseCombined, values, valuesList } from "../../orm/query/steps";
 import { refuseIn } from "../../orm/releases";
 import { INTEGER } from "../../orm/schema/types";
 import { aggregateNames, aggregateSteps, countSteps } from "../../orm/statements/aggregate";
@@ -56,7 +56,7 @@ function extreme(dj: Django, which: "earliest" | "latest"): NativeFunction {
 
 function aggregate(dj: Django, queryset: Queryset, call: Call): Value {
   const [args, keywords] = call.bind("*", "**");
-  const entry = (value: Value, place: number | string) => {
+  const entry = (value: Value, place: number | string): Named => {
     const span = call.spanOf(place);
     return {
       name: typeof place === "string" ? place : undefined,

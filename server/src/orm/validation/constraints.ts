@@ -1,5 +1,5 @@
 import { connect, keyword, q, name as reference } from "../expressions/build";
-import type { Expr, Lookup } from "../expressions/nodes";
+import type { Expr, Lookup, Q } from "../expressions/nodes";
 import { allOf, defaultQuery } from "../fetch/conditions";
 import { EXACT } from "../lookups/comparisons";
 import { operatorLookup } from "../lookups/postgres-operator";
@@ -15,7 +15,7 @@ import { clash, operandOf } from "./uniqueness";
 
 type Of<Kind> = Extract<Constraint, { kind: Kind }>;
 
-const asQ = (condition: Expr) => (condition.kind === "q" ? condition : q([condition]));
+const asQ = (condition: Expr): Q => (condition.kind === "q" ? condition : q([condition]));
 
 /** An index's direction doesn't decide what is equal. */
 const undirected = (expression: Expr): Expr => (expression.kind === "order" ? expression.inner : expression);
