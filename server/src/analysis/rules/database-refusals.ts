@@ -1,11 +1,12 @@
 import type { Connection } from "../../orm/connection";
+import { DIALECTS } from "../../orm/dialects/dialects";
 import { name as reference } from "../../orm/expressions/build";
 import type { Expr } from "../../orm/expressions/nodes";
 import { hasWindow, isAggregate } from "../../orm/expressions/properties";
 import { descendants } from "../../orm/expressions/traverse";
 import { storageKindOf } from "../../orm/expressions/types";
 import { bind } from "../../orm/query/bind";
-import { draftOf, type Query } from "../../orm/query/query";
+import { draftOf, isSliced, type Query } from "../../orm/query/query";
 import { writeSelect } from "../../orm/statements/select-sql";
 import { Raised } from "../../values/errors";
 import { bare, selectedIn, valueKey } from "./query/parts";
@@ -72,6 +73,30 @@ function unlockable(query: Query, connection: Connection): string | undefined {
   );
 }
 
+function refusedByMysql(query: Query, { vendor }: Connection): Raised | undefined {
+  const { title } = DIALECTS[vendor];
+  for (const node of writtenIn(query)) {
+    if (
+      node.kind === "lookup" &&
+      node.definition.name === "in" &&
+      node.right.kind === "subquery" &&
+      isSliced(node.right.query)
+    ) {
+      const message = `${title} takes no sliced queryset after \`__in\`. Fetch it with list() first.`;
+      return new Raised("NotSupportedError", message, node.right.span ?? node.span);
+    }
+    const fallback = node.kind === "call" && /^(Lag|Lead)$/.test(node.definition.name) ? node.args[2] : undefined;
+    if (fallback && vendor === "mariadb") {
+      return new Raised(
+        "ProgrammingError",
+        "MariaDB's Lag and Lead take no `default`. Put the Window in a Coalesce.",
+        fallback.span,
+      );
+    }
+  }
+  return undefined;
+}
+
 /** What Django sends and the database is sure to refuse, of the mistakes that are common and need no rows to tell. */
 export function databaseRefusal(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
@@ -81,6 +106,7 @@ export function databaseRefusal(checked: CheckedQuery): Raised | undefined {
   const isHandedOn = located.kind === "query" && located.isLazy && located.statement.kind === "return";
   const query = isHandedOn ? { ...statement.query, usesMetaOrdering: false } : statement.query;
   if (connection.vendor === "sqlite") return windowless(query, connection);
+  if (connection.vendor === "mysql" || connection.vendor === "mariadb") return refusedByMysql(query, connection);
   if (connection.vendor !== "postgresql") return undefined;
   const lock = unlockable(query, connection);
   if (lock) return new Raised("NotSupportedError", lock, stepSpan(checked, "select_for_update"));

@@ -9,7 +9,7 @@ import { expectsException } from "./code/expected";
 import { databaseRefusal } from "./database-refusals";
 import { guessesOf, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
-import { isRefusedByOrm } from "./refusal";
+import { failsInDistantHook, isRefusedByOrm } from "./refusal";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** More open conditions than this aren't tried the other way, and so nothing is reported. */
@@ -22,6 +22,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   const inSending = trace.error ?? (raised ? undefined : databaseRefusal(checked));
   const error =
     inSending ?? (raised && isRefusedByOrm(new Code(checked.file), located.node, raised) ? raised : undefined);
+  if (trace.error && failsInDistantHook(new Code(checked.file), trace.error)) return undefined;
   // No value and no row makes a wrong name right.
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
   // What only some versions refuse is never raised where the version is a guess.

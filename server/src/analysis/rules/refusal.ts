@@ -58,6 +58,15 @@ export function isRefusedByOrm(code: Code, whole: Expression, error: Raised): bo
     return isExpression(owner) || role === "manager" || (role === "instance" && error.type !== "AttributeError");
   }
   if (node.kind !== "call") return operandsOf(node).some((part) => isQueryPart(code, code.valueOf(part)));
+  const subject = subjectOf(node);
+  const isOnInstance = subject && ormRole(project.django, code.valueOf(subject) ?? null) === "instance";
+  if (isOnInstance && error.type === "AttributeError") return false;
   const isHandedRows = node.args.some(({ value }) => locator.isQuerySet(value));
-  return isHandedRows || [node.callee, subjectOf(node)].some((part) => part && isQueryPart(code, code.valueOf(part)));
+  return isHandedRows || [node.callee, subject].some((part) => part && isQueryPart(code, code.valueOf(part)));
+}
+
+/** Whether plain Python fails in another file's `as_sql` or the like, which more likely shows a gap in the evaluator. */
+export function failsInDistantHook(code: Code, { type, span, misspelling }: Raised): boolean {
+  const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
+  return isPlainPython && span !== undefined && span.file !== code.file.source.file;
 }

@@ -101,7 +101,7 @@ export class Code {
 }
 
 /** `name` for `name = value`. */
-export function assignedName(statement: Statement): string | undefined {
+function assignedName(statement: Statement): string | undefined {
   const [target] = statement.kind === "assign" ? statement.targets : [];
   return target?.kind === "name" ? target.name : undefined;
 }
