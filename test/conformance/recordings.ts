@@ -48,4 +48,4 @@ export const SUITES = suitesOf(OLDEST);
 /** The databases that are only compiled for. Their recordings hold no rows. */
 export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "oracle-19"]);
 
-export const LATER_SUITES = LATER.flatMap(suitesOf);
+export const LATER_SUITES = LATER.flatMap((series) => suitesOf(series));
