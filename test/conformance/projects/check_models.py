@@ -76,7 +76,9 @@ def describe(model: type[Model]) -> Record:
         "columns": [field.column for field in meta.concrete_fields],
         "fields": {field.name: describe_field(field) for field in forward},
         "reverse": dict(map(describe_reverse, reverse)),
-        "cascadeOrder": [describe_reverse(each)[0] for each in reverse if not each.many_to_many and not is_generic(each)],
+        "cascadeOrder": [
+            describe_reverse(each)[0] for each in reverse if not each.many_to_many and not is_generic(each)
+        ],
         "ordering": [item if isinstance(item, str) else None for item in meta.ordering],
         "uniqueTogether": [list(names) for names in meta.unique_together],
         "constraints": [constraint.name for constraint in meta.constraints],

@@ -70,7 +70,11 @@ def hover_positions(file: str) -> dict[tuple[int, int], str]:
 
 def position_of(frame: FrameType, project: Path) -> str | None:
     file = str(Path(frame.f_code.co_filename).resolve())
-    if not file.startswith(str(project)) or not file.endswith(".py") or NOT_MEASURED.search(file.removeprefix(str(project))):
+    if (
+        not file.startswith(str(project))
+        or not file.endswith(".py")
+        or NOT_MEASURED.search(file.removeprefix(str(project)))
+    ):
         return None
     _, line, _, column = next(itertools.islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
     return hover_positions(file).get((line, column))

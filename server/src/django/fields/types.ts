@@ -23,7 +23,7 @@ export function modelFieldOf(dj: Django, field: Value): Field | undefined {
   return typeof name === "string" ? modelOf(dj, option(field, "model") ?? null)?.field(name) : undefined;
 }
 
-export function integerOption(field: Instance, name: string): number | undefined {
+function integerOption(field: Instance, name: string): number | undefined {
   const value = plain(option(field, name) ?? null);
   return typeof value === "bigint" ? Number(value) : undefined;
 }

@@ -98,7 +98,7 @@ export function readIni(text: string): Map<string, Map<string, string>> {
   for (const line of text.split(/\r?\n/)) {
     const header = /^\[(.+)\]/.exec(line)?.[1];
     const [, name, value = ""] = /^([^\s#;=:][^=:]*)[=:](.*)/.exec(line) ?? [];
-    if (header !== undefined) sections.set(header, (options = sections.get(header) ?? new Map()));
+    if (header !== undefined) sections.set(header, (options = sections.get(header) ?? new Map<string, string>()));
     else if (name !== undefined) options?.set(name.trim(), value.trim());
   }
   return sections;

@@ -21,13 +21,17 @@ function isFieldTracker({ cls }: Instance): boolean {
 }
 
 export function addToClass(dj: Django, cls: Class, name: string, value: Value): void {
-  if (!contributes(dj, value)) return cls.attributes.set(name, value);
-  if (isFieldTracker(value)) return cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
-  if (!value.cls.ownerOf("contribute_to_class")) return addManager(dj, cls, name, value);
+  if (!contributes(dj, value)) cls.attributes.set(name, value);
+  else if (isFieldTracker(value)) cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
+  else if (!isManager(dj, value)) letContribute(dj, cls, name, value);
+  else if (dj.py.attempt(() => dj.py.callMethod(value, "contribute_to_class", [cls, name])) === undefined) {
+    addManager(dj, cls, name, value);
+  }
+}
+
+function letContribute(dj: Django, cls: Class, name: string, value: Instance): void {
   const state = stateOf(dj, cls);
   const contribute = (): Value => dj.py.callMethod(value, "contribute_to_class", [cls, name]);
-  if (isManager(dj, value))
-    return dj.py.attempt(contribute) === undefined ? addManager(dj, cls, name, value) : undefined;
   if (
     !orDoubt(dj, state, `adding \`${name}\` to it`, contribute) &&
     kindOf(dj, value.cls) &&

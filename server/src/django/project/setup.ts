@@ -83,7 +83,10 @@ function loadSettings(dj: Django, script: string | undefined, chosen: string | u
   const first = candidates.next();
   const stated = chosen === undefined ? [] : [{ module: chosen, source: "Querysight's options" }];
   let found = [...stated, ...(first.done ? [] : [first.value])].find(load);
-  if (!found) for (const candidate of candidates) if (load(candidate) && (found = candidate)) break;
+  for (let next = first; !found && !next.done;) {
+    next = candidates.next();
+    if (!next.done && load(next.value)) found = next.value;
+  }
   const [firstMissing] = missing.map((problem) => `settings module ${problem}`);
   if (firstMissing !== undefined) {
     dj.report(`The ${firstMissing}.`);
