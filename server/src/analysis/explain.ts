@@ -46,7 +46,7 @@ function zoneNotes({ sent }: Trace): TimeZoneNote[] {
 function isOurOwnDoing(live: Trace, dry: Trace, run: Run): boolean {
   if (!live.error || live.error.type === dry.error?.type) return false;
   const usedSamples = [...live.inputs.values()].some(({ sample }) => sample);
-  return usedSamples || (run.kind === "sample" && live.errorDependsOnRows);
+  return usedSamples || (run.kind === "sample" && (live.errorDependsOnRows || live.error.type === "DataError"));
 }
 
 async function runLive(

@@ -208,13 +208,23 @@ describe("a query", () => {
     const facts = await lab.rows(`Member.objects.values_list("facts__kit", "facts")`);
     expect(facts).toEqual(
       expect.arrayContaining(
-        [/^sample\|/, /'kit': None/, /^None\|\{(?!.*kit)/].map((each) => expect.stringMatching(each) as string),
+        [/^7\|/, /'kit': None/, /^None\|\{(?!.*kit)/].map((each) => expect.stringMatching(each) as string),
       ),
     );
   });
 
   test.each(["role='back'", "full_name='Zed'", "team=key"])("that gets %s finds exactly one", async (lookup) => {
     expect(await lab.rows(`Member.objects.get(${lookup})`)).toHaveLength(1);
+  });
+
+  test("isn't blamed for an error that the made-up rows cause", async () => {
+    const answer = await lab.explain(`Member.objects.values(n=Cast("full_name", IntegerField()))`, {
+      vendor: "postgresql",
+    });
+    expect([answer.status, answer.problems]).toEqual([
+      "ok",
+      [expect.stringMatching(/made-up values it raises DataError/)],
+    ]);
   });
 
   test("leaves no rows for the next", async () => {

@@ -42,16 +42,14 @@ export function keyVariants(query: Query): Goal[] {
   const keys = ownExpressions(query).filter(isKey);
   const whole = keys.filter((key) => !keys.some((other) => other.args[0] === key));
   const variant =
-    (key: Expr, value: string | null | typeof JSON_NULL): Goal =>
+    (key: Expr, value: bigint | null | typeof JSON_NULL): Goal =>
     (puzzle) => {
       const scope = Scope.start(puzzle, query);
       imposeJoins(scope);
       const [move = []] = termOf(key, scope).ways(value);
       for (const [cell, document] of move) cell.value = cell.fit(document) ?? cell.value;
     };
-  return whole
-    .slice(0, MOST_JSON_KEYS)
-    .flatMap((key) => ["sample", JSON_NULL, null].map((value) => variant(key, value)));
+  return whole.slice(0, MOST_JSON_KEYS).flatMap((key) => [7n, JSON_NULL, null].map((value) => variant(key, value)));
 }
 
 /** Whether the usual rows leave anything to wish for. */
