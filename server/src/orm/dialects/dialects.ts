@@ -8,9 +8,9 @@ import { sqlite } from "./sqlite";
 export const DIALECTS: Readonly<Record<Vendor, Dialect>> = { sqlite, postgresql, mysql, mariadb, oracle };
 
 /** The oldest release of each server that has the SQL which we write for it. */
-const OLDEST_SERVERS: Partial<Record<Vendor, number>> = { mysql: 8, mariadb: 10, oracle: 23 };
+const OLDEST_SERVERS: Partial<Record<Vendor, number>> = { mysql: 8, mariadb: 10, oracle: 19 };
 
-/** The databases that aren't run are compared with Django 5.2 alone, and for one line of servers each. */
+/** The databases that aren't run are compared with Django 5.2 alone. */
 export function compiledOnlyDoubt(vendor: Vendor, version: number | undefined, django: string): string | undefined {
   const [oldest, { title }] = [OLDEST_SERVERS[vendor], DIALECTS[vendor]];
   if (oldest === undefined) return undefined;

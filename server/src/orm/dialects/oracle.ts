@@ -8,6 +8,15 @@ import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from 
 
 const LONGEST_NAME = 30;
 
+const isOracleBefore = (release: number, { vendor, version = Infinity }: Connection): boolean =>
+  vendor === "oracle" && version < release;
+
+/** A condition can't be selected or ordered by, and a SELECT needs a table. */
+export const lacksBooleans = (connection: Connection): boolean => isOracleBefore(23, connection);
+
+/** A JSON document can't be a bare number or string, and a frame has no exclusion. */
+export const predatesOracle21 = (connection: Connection): boolean => isOracleBefore(21, connection);
+
 /** Oracle takes no parameter as a zone. */
 function inZone(subject: Sql, zone: string | null, { storageZone }: Connection): Sql {
   if (zone === null || zone === storageZone.name) return subject;

@@ -1,7 +1,9 @@
 import { Raised } from "../../values/errors";
+import { lacksBooleans, predatesOracle21 } from "../dialects/oracle";
 import { arithmetic, call } from "../expressions/build";
 import type { WriteCall } from "../expressions/function";
 import { storageKindOf } from "../expressions/types";
+import * as types from "../schema/types";
 import { raw, type Sql, sql } from "../sql/fragment";
 import { castSql } from "./comparison";
 import { keyPath, pathText, standardArray, standardObject } from "./json";
@@ -14,6 +16,7 @@ export const pathLiteral = (path: string): string => `q'\uffff${path.replaceAll(
 const readKey: WriteCall = (node, writer) => {
   const { document, keys } = keyPath(node);
   const at = sql`${writer.write(document)}, ${pathLiteral(pathText(keys, writer.connection))}`;
+  if (predatesOracle21(writer.connection)) return sql`COALESCE(JSON_QUERY(${at}),JSON_VALUE(${at}))`;
   return sql`COALESCE(JSON_VALUE(${at}),JSON_QUERY(${at} DISALLOW SCALARS))`;
 };
 
@@ -38,8 +41,18 @@ const repeat: WriteCall = (node, writer) => {
 /** Oracle's own REVERSE turns bytes around, not characters. */
 const reverse: WriteCall = (node, writer): Sql => {
   const text = writer.write(argument(node));
-  const letters = sql`SELECT LEVEL n, SUBSTR(${text}, LEVEL, 1) s CONNECT BY LEVEL <= LENGTH(${text})`;
+  const letters = sql`SELECT LEVEL n, SUBSTR(${text}, LEVEL, 1) s${lacksBooleans(writer.connection) ? " FROM DUAL" : ""} CONNECT BY LEVEL <= LENGTH(${text})`;
   return sql`(SELECT LISTAGG(s) WITHIN GROUP (ORDER BY n DESC) FROM (${letters}) GROUP BY ${text})`;
+};
+
+const SECONDS_IN = { day: " * 86400", hour: " * 3600", minute: " * 60", second: "" };
+
+/** Before 23, intervals can't be summed or averaged, but their seconds can. */
+const ofSeconds: WriteCall = (node, writer) => {
+  if (storageKindOf(node) !== "DurationField" || !lacksBooleans(writer.connection)) return writer.template(node);
+  const parts = Object.entries(SECONDS_IN).map(([unit, factor]) => `EXTRACT(${unit} from %(expressions)s)${factor}`);
+  const seconds = { name: "IntervalToSeconds", template: ` ${parts.join(" + ")} `, type: types.DECIMAL };
+  return sql`NUMTODSINTERVAL(${writer.template(withArguments(node, (each) => call(seconds, [each])))}, 'SECOND')`;
 };
 
 const digest = spelled({
@@ -53,6 +66,8 @@ export const ORACLE_FUNCTIONS: ReadonlyMap<string, WriteCall> = new Map<string, 
     (node, writer) =>
       castSql(node, writer, storageKindOf(node) === "JSONField" ? "JSON_QUERY(%(expressions)s, '$')" : undefined),
   ],
+  ["Avg", ofSeconds],
+  ["Sum", ofSeconds],
   ["Ceil", spelled({ sqlName: "CEIL" })],
   ["Chr", spelled({ template: "CHR(%(expressions)s USING NCHAR_CS)" })],
   ["Coalesce", coalesce],
