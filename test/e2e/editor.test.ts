@@ -63,9 +63,7 @@ test("a misspelt field is underlined as it is typed, and a quick fix corrects it
   await code.replace("stars__lte", "stars__lte", "strs__lte");
   await code.page.locator(".squiggly-error").waitFor();
   expect(await code.hover("strs__lte", "strs")).toMatch(/FieldError.*stars/);
-  await code.click("strs__lte", "strs");
-  await code.page.keyboard.press("Control+Period");
-  await shows(code.page.locator(".action-widget")).toContain("stars");
+  expect(await code.quickFixes("strs__lte", "strs")).toContain("stars");
   await code.page.keyboard.press("Enter");
   await shows(code.lines).toContain("filter(stars__lte=2)");
   await code.page.locator(".squiggly-error").waitFor({ state: "detached" });
@@ -77,9 +75,7 @@ test("a trap has a quick fix", async () => {
   await code.page.locator(".squiggly-warning").first().waitFor();
   expect(await code.hover(`Count("books")`, "Count")).toMatch(/join-fanout.*Proof.*as written Ada Marsh 7/);
   await code.screenshot("hover-proof");
-  await code.click(`Count("books")`, "Count");
-  await code.page.keyboard.press("Control+Period");
-  await shows(code.page.locator(".action-widget")).toContain("Count each row once");
+  expect(await code.quickFixes(`Count("books")`, "Count")).toContain("Count each row once");
   await code.screenshot("quick-fix");
   await code.page.keyboard.press("Enter");
   await shows(code.lines).toContain(`Count("books", distinct=True)`);

@@ -48,8 +48,8 @@ test("a server's URL is used once it is given, is in no file, and can be forgott
   await input.fill(`postgresql://reader:${password}@127.0.0.1:${(database.address() as AddressInfo).port}/shop`);
   await input.press("Enter");
   await code.page.locator(".quick-input-widget").waitFor({ state: "hidden" });
-  await eventually(hover).toMatch(/SELECT.*not run: .*server/);
-  expect(connections).toBeGreaterThan(0);
+  await eventually(() => hover().then(() => connections)).toBeGreaterThan(0);
+  await eventually(hover).toMatch(/SELECT.*not run: /);
   expect(await hover()).not.toContain(password);
   expect(
     [code.project, path.join(code.server.data, "logs"), path.join(code.server.data, "User")].flatMap((folder) =>

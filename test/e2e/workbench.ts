@@ -123,6 +123,19 @@ export class Workbench {
     }, PATIENCE);
   }
 
+  /** Opens the list of quick fixes at a word, and gives its text. */
+  quickFixes(line: string, word: string): Promise<string> {
+    const list = this.page.locator(".action-widget");
+    // The editor drops the request if the cursor's own is still on its way.
+    return vi.waitFor(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.click(line, word);
+      await this.page.keyboard.press("Control+Period");
+      await list.waitFor({ timeout: 8000 });
+      return textOf(list);
+    }, PATIENCE);
+  }
+
   /** Opens the panel on a query. */
   async explain(line: string, word: string): Promise<void> {
     await this.click(line, word);
