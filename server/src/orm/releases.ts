@@ -33,6 +33,8 @@ const CHANGES = {
     /** A copy with deferred fields and no key is inserted, not updated. */
     "insertsDeferredCopies",
     "readsRawCompositeKeys",
+    /** A bulk INSERT on PostgreSQL uses no arrays where a foreign key points at a further key. */
+    "listsChainedKeys",
   ],
   "6.1": [
     "quotesAliases",

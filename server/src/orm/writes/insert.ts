@@ -58,8 +58,7 @@ function valueSql(model: Model, field: Field, value: Assigned, connection: Conne
 }
 
 function canUnnest(field: Field): boolean {
-  // Django follows a foreign key one step, and knows no column type for a further key.
-  if (field.relation && targetField(field).relation) return false;
+  if (field.model.release.listsChainedKeys && field.relation && targetField(field).relation) return false;
   const type = valueType(field);
   const isExotic =
     isA(type, "ArrayField", "RangeField", "HStoreField", "SearchVectorField") || isA(field, "BinaryField");
