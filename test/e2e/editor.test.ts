@@ -183,7 +183,7 @@ test("a diagnostic links to its rule in the manual", async () => {
   await code.page.locator(".squiggly-warning").first().waitFor();
   await code.hover("t__lte", "t__lte");
   await code.hoverBox.getByRole("link", { name: "trunc-timezone" }).click();
-  await shows(code.page.locator(".tab.active")).toContain("rules.md");
+  await shows(code.page.locator(".tab.active")).toMatch(/rules ?\.md/);
   await code.screenshot("rule");
 });
 

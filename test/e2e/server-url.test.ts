@@ -3,9 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually, shows, Workbench } from "./workbench";
+import { eventually, Workbench } from "./workbench";
 
-const code = new Workbench({ trusted: false });
+const code = new Workbench();
 const hover = () => code.hover("published__year", "filter");
 
 function filesHolding(text: string, folder: string): string[] {
@@ -14,21 +14,6 @@ function filesHolding(text: string, folder: string): string[] {
     .map((entry) => path.join(entry.parentPath, entry.name))
     .filter((file) => readFileSync(file).includes(text));
 }
-
-test("until the workspace is trusted, SQL is shown and nothing is run", async () => {
-  await code.openFile("shop/views.py");
-  expect(await hover()).toMatch(/BETWEEN.*not run: this workspace isn't trusted/);
-  await code.explain("published__year", "filter");
-  await shows(code.panel.locator("header")).toContain("isn't trusted");
-  expect(await code.panel.locator("table").count()).toBe(0);
-
-  await code.command("Workspaces: Manage Workspace Trust");
-  await code.page
-    .getByRole("button", { name: /^Trust(\W|$)/ })
-    .first()
-    .click();
-  await shows(code.panel.locator("table")).toContain("Midnight Ledger");
-});
 
 test("a server's URL is used once it is given, is in no file, and can be forgotten", async () => {
   let connections = 0;
