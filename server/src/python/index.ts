@@ -23,6 +23,6 @@ export type { Possibility } from "./inference/witnesses";
 export type { Frame } from "./runtime/frame";
 export type { Argument, Block, Expression, ExpressionOf, Range, SourceFile, Statement } from "./syntax/ast";
 export { ParsedFile } from "./syntax/file";
-export { startParser, type ParserAssets } from "./syntax/parser";
+export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";

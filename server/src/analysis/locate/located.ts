@@ -19,7 +19,7 @@ interface Evaluated extends Placed {
   readonly branches: readonly Branch[];
 }
 
-export interface LocatedQuery extends Evaluated {
+interface LocatedQuery extends Evaluated {
   readonly kind: "query";
   readonly value: Value;
   /** A queryset that is not fetched here: later code may narrow it, or use it as a subquery. */
@@ -27,12 +27,12 @@ export interface LocatedQuery extends Evaluated {
 }
 
 /** Python raises while it builds the query. `operations` are those sent before. */
-export interface LocatedError extends Evaluated {
+interface LocatedError extends Evaluated {
   readonly kind: "raised";
   readonly error: Raised;
 }
 
-export interface LocatedUnknown extends Placed {
+interface LocatedUnknown extends Placed {
   readonly kind: "unknown";
   readonly reason: string;
 }

@@ -65,7 +65,12 @@ function readLink(
   const seen = survey.at(node);
   if (!seen) return undefined;
   const { value, raised, note: fetch } = seen;
-  const unknown = (reason: string): Reading => ({ kind: "unknown", node, seen, reason });
+  const unknown = (cause: string): Reading => {
+    const reason = /^`\w+` is a parameter$/.test(cause)
+      ? `its model or one of its steps is not known, since ${cause}`
+      : cause;
+    return { kind: "unknown", node, seen, reason };
+  };
   if (raised) {
     if (progress.touchesOrm || seen.effects.length > 0) return { kind: "raised", node, seen, error: raised };
     return progress.isNamedLikeQuery ? unknown(`computing it raises ${raised.type}: ${raised.message}`) : undefined;

@@ -19,7 +19,7 @@ export function beyond(more: Value, call: Call): Unknown {
 }
 
 /** Any one of a collection's unknown items. */
-export function anyItem(more: Value, call: Call): Value {
+function anyItem(more: Value, call: Call): Value {
   return more instanceof Unknown ? more.with({}, call.site.text) : beyond(more, call);
 }
 

@@ -14,7 +14,7 @@ export class Thrown extends Raised {
   }
 }
 
-export function classOfException(py: Interpreter, error: Raised): Class {
+function classOfException(py: Interpreter, error: Raised): Class {
   return error instanceof Thrown ? error.instance.cls : py.exceptionClass(error.type);
 }
 

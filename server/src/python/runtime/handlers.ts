@@ -76,9 +76,9 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     py.effects[earlierEffects + index] = { effect, assumptions: merge(assumptions, handled) };
   }
   if (caught || completion) exploreBlock(otherwise, frame, false);
-  if (!caught) return completion === undefined ? executeBlock(otherwise, frame) : completion;
+  if (!caught) return completion ?? executeBlock(otherwise, frame);
   if (!chosen) throw caught;
-  name(chosen, exception ?? null);
+  name(chosen, exception);
   const outer = frame.handling;
   frame.handling = caught;
   try {

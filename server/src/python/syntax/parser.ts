@@ -6,7 +6,7 @@ import { masked } from "./tidy";
 import { TreeNode } from "./tree";
 
 /** Each is a path or the file's bytes. */
-export interface ParserAssets {
+interface ParserAssets {
   /** `web-tree-sitter.wasm`. */
   readonly runtime: string | Uint8Array;
   /** `tree-sitter-python.wasm`. */
