@@ -83,7 +83,9 @@ class ReadRecorder(Recorder):
 
 def unconnected(vendor: str, real: BaseDatabaseWrapper) -> BaseDatabaseWrapper:
     """Django's backend, told what it would have asked the server."""
-    connection = load_backend(f"django.db.backends.{vendor.split('-')[0]}").DatabaseWrapper(real.settings_dict, real.alias)
+    connection = load_backend(f"django.db.backends.{vendor.split('-')[0]}").DatabaseWrapper(
+        real.settings_dict, real.alias
+    )
     connection.get_autocommit = lambda: False
     if vendor == "mysql":
         connection.mysql_server_data = MYSQL

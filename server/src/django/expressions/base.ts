@@ -159,7 +159,9 @@ export const baseExpressionClass = perProject((dj): Class =>
       __init__: ownMethod((self, call) => void withOutput(self, call.bind("output_field?")[0])),
       output_field: property(
         (self) => (self instanceof Instance && self.attributes.get("output_field")) || fieldFor(dj, self, requireType),
-        (self, output) => void (self instanceof Instance && withOutput(self, output)),
+        (self, output) => {
+          if (self instanceof Instance) withOutput(self, output);
+        },
       ),
       field: property((self) => dj.py.getAttribute(self, "output_field")),
       _output_field_or_none: property((self) => fieldFor(dj, self, typeOf)),

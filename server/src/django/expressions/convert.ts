@@ -1,4 +1,4 @@
-import { keyword, name, order, q } from "../../orm/expressions/build";
+import { keyword, q } from "../../orm/expressions/build";
 import { type Expr, isExpr, type Operand, type Q } from "../../orm/expressions/nodes";
 import { Placeholder } from "../../orm/placeholder";
 import { asString, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
@@ -12,7 +12,7 @@ import { instanceOperand } from "../instances";
 import { queryOf } from "../query";
 import { lower } from "./lower";
 import { loweringOf } from "./objects";
-import { checkNotAName, paramOf, typedParamOf } from "./parameters";
+import { paramOf, typedParamOf } from "./parameters";
 
 /** Whether Python would find `resolve_expression` on it. */
 export function isExpression(value: Value): boolean {
@@ -33,20 +33,6 @@ export function asExpression(py: Interpreter, value: Value, span?: Span): Expr |
 /** A string is a value. */
 export function toExpr(py: Interpreter, value: Value, span?: Span): Expr {
   return asExpression(py, value, span) ?? { kind: "value", value: typedParamOf(djangoOf(py), value), span };
-}
-
-/** A string names a field. */
-export function toReference(py: Interpreter, value: Value, span?: Span): Expr {
-  const text = plain(value);
-  if (typeof text === "string") return { ...name(text), span };
-  if (value instanceof Unknown) checkNotAName(py, value, true);
-  return toExpr(py, value, span);
-}
-
-export function toOrdering(py: Interpreter, value: Value, span?: Span): Expr {
-  const text = plain(value);
-  if (typeof text !== "string" || !text.startsWith("-")) return toReference(py, value, span);
-  return { ...order({ ...name(text.slice(1)), span }, true), span };
 }
 
 function isCollection(value: Value): boolean {

@@ -1,15 +1,4 @@
-export {
-  asExpression,
-  isExpression,
-  sortedKeywords,
-  toChild,
-  toCondition,
-  toExpr,
-  toOperand,
-  toOrdering,
-  toReference,
-} from "./convert";
+export { asExpression, isExpression, toCondition, toExpr, toOperand } from "./convert";
 export { paramOf } from "./parameters";
-export { expressionClass } from "./base";
-export { qClass, qOf } from "./q";
+export { qClass } from "./q";
 export { fromExpr } from "./show";

@@ -5,7 +5,7 @@ import type { Span } from "../../values/span";
 import type { Django } from "../context";
 
 /** Reads an object's attributes as they are now, since Python code may change them after `__init__`. */
-export type Lowering = (self: Instance) => Expr;
+type Lowering = (self: Instance) => Expr;
 
 const lowerings = new WeakMap<Class, Lowering>();
 

@@ -36,7 +36,10 @@ export function setOwnParts(dj: Django, self: Instance, bound: readonly Value[])
     return part;
   };
   if (bound.length === 0) return;
-  if (!listsParts(self)) return replaceHeld(self, next);
+  if (!listsParts(self)) {
+    replaceHeld(self, next);
+    return;
+  }
   const parts = dj.py.iterate(dj.py.callMethod(self, "get_source_expressions"));
   dj.py.callMethod(self, "set_source_expressions", [new List(parts.map((part) => (part === null ? null : next())))]);
 }
