@@ -60,6 +60,11 @@ describe("a proof", () => {
     });
   });
 
+  test("shows the book that two different reviews exclude", async () => {
+    const source = `${PRELUDE}Book.objects.exclude(reviews__stars=1, reviews__hidden=False).values("title")`;
+    expect(await proof(source, FIXTURE)).toMatchObject({ written: { rows: [] }, fixed: { rows: [["snake_case"]] } });
+  });
+
   test("works in a function, with a fix that needs an import", async () => {
     const source = `from django.db.models import Max, Sum\nfrom shop.models import Book\ndef view():\n    return Book.objects.annotate(n=Sum("stock__quantity"), m=Max("reviews__stars"))`;
     expect((await proof(source, FIXTURE))?.summary).toContain("27 as written and 9 once fixed");
@@ -80,7 +85,6 @@ describe("a proof", () => {
     `Review.objects.values("stars").distinct()`,
     `Author.objects.exclude(pk__in=Book.objects.values("editor"))`,
     `Book.objects.filter(authors__age__gt=20).annotate(n=Window(RowNumber(), order_by="id")).distinct()`,
-    `Book.objects.exclude(reviews__stars=1, reviews__hidden=False)`,
     `Author.objects.annotate(x=ExpressionWrapper(F("balance") / F("age"), FloatField()))`,
   ])("is found in sample data for %s", async (query) => {
     const found = await proof(PRELUDE + query, { data: "sample" });

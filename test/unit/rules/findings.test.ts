@@ -52,6 +52,7 @@ describe("errors", () => {
     ["a handler for it", `try:\n    Book.objects.filter(pages="many")\nexcept ValueError:\n    pass`],
     ["plain Python in an argument", `locale = None\nBook.objects.exclude(pk=locale.id)`],
     ["a helper that fails", `def form(book):\n    book.save()\n    return None.fields\nform(Book.objects.get(pk=1))`],
+    ["a parameter's annotation", `def task(book: Book):\n    return Book.objects.get(pk=book)`],
     ["a missing row", `Book.objects.get(pk=99)`],
   ])("don't come from %s", async ([, source = ""]) => {
     expect(await check(source)).toEqual([]);

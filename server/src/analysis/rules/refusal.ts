@@ -1,6 +1,7 @@
 import { isExpression, ormRole } from "../../django";
-import { BoundMethod, Class, type Expression, operandsOf, type Value } from "../../python";
+import { BoundMethod, Class, type Expression, operandsOf, Unknown, type Value } from "../../python";
 import type { Raised } from "../../values/errors";
+import { linksOf } from "../locate/chains";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 
 /** Only the ORM raises these. */
@@ -69,4 +70,12 @@ export function isRefusedByOrm(code: Code, whole: Expression, error: Raised): bo
 export function failsInDistantHook(code: Code, { type, span, misspelling }: Raised): boolean {
   const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
   return isPlainPython && span !== undefined && span.file !== code.file.source.file;
+}
+
+/** Whether an error rests on a parameter's annotation, which may lie, or on a `save()` that could not be followed. */
+export function restsOnHearsay(code: Code, whole: Expression, { span, message }: Raised): boolean {
+  const [culprit, [root]] = [code.nodeAt(span), linksOf(whole)];
+  if (culprit?.kind === "name" && code.valueOf(culprit) instanceof Unknown && !code.assignedTo(culprit)) return true;
+  const value = root?.kind === "name" && message.includes(" saved ") ? code.assignedTo(root) : undefined;
+  return !!root && !!value && code.text({ start: value.end, end: root.start }).includes(`${code.text(root)}.save(`);
 }

@@ -1,5 +1,6 @@
 import { ormRole, queryOf } from "../../../django";
 import type { Operation } from "../../../orm/operation";
+import { isEmpty } from "../../../orm/query/query";
 import { isReverse, type Member, type Model } from "../../../orm/schema/model";
 import { hopsOf } from "../../../orm/schema/relations";
 import { type Expression, receiverOf } from "../../../python";
@@ -40,7 +41,7 @@ function attributePath(node: Expression, variables: readonly string[]): string[]
   if (root?.kind !== "name") return undefined;
   const [only, other] = node.kind === "call" && node.callee === root ? node.args : [];
   if (!variables.includes(root.name)) return only && !other ? attributePath(only.value, variables) : undefined;
-  if (!links.every((link) => link.kind === "attribute" || FROM_MEMORY.test(calledName(link) ?? ""))) return undefined;
+  if (!links.every((link) => link.kind !== "call" || FROM_MEMORY.test(calledName(link) ?? ""))) return undefined;
   return links.flatMap((link) =>
     link.kind === "attribute" && !FROM_MEMORY.test(link.name.text) ? link.name.text : [],
   );
@@ -65,6 +66,8 @@ function mayBePrefetched(code: Code, rows: Expression | undefined): boolean {
   const [root, ...links] = rows && calledName(rows) === "all" ? linksOf(rows).slice(0, -1) : [];
   const isOfInstance = root && ormRole(code.file.project.django, code.valueOf(root) ?? null) !== "model";
   if (root?.kind !== "name" || !isOfInstance || links.some(({ kind }) => kind !== "attribute")) return false;
+  const owners = loopsAround(code, root).find(({ variables }) => variables.includes(root.name));
+  if (owners) return querySetBehind(code, owners.source) === undefined;
   return code
     .statementsAround(root)
     .some((each) => each.kind === "function" && each.definition.parameters.some(({ name }) => name === root.name));
@@ -96,7 +99,13 @@ export const nPlusOne: Rule = {
       if (!rows || !loop.variables.some((variable) => mentions(node, variable))) continue;
       const query = queryOf(code.valueOf(rows) ?? null);
       const path = attributePath(node, loop.variables);
-      if (!query || query.limit === 1n || ((path ?? operation.completes) && mayBePrefetched(code, rows))) continue;
+      if (
+        !query ||
+        isEmpty(query) ||
+        query.limit === 1n ||
+        ((path ?? operation.completes) && mayBePrefetched(code, rows))
+      )
+        continue;
       const { line } = file.source.region(code.span(loop.source));
       yield {
         at: [located.span],
