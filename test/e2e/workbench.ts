@@ -125,7 +125,7 @@ export class Workbench {
 
   /** Opens the list of quick fixes at a word, and gives its text. */
   quickFixes(line: string, word: string): Promise<string> {
-    const list = this.page.locator(".action-widget");
+    const list = this.page.locator(".action-widget", { hasText: "Quick Fix" }).first();
     // The editor drops the request if the cursor's own is still on its way.
     return vi.waitFor(async () => {
       await this.page.keyboard.press("Escape");
