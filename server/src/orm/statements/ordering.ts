@@ -109,7 +109,7 @@ function byExpression(
   { reversed, setOperation }: Query,
   positions: Positions,
   { dialect }: Writer,
-): Order {
+): Order & { readonly repeatsSelected?: boolean } {
   if (given.kind === "q") {
     const message = "A Q can't be ordered by as it is. Wrap it in an ExpressionWrapper, or name it in alias().";
     throw new Raised("AttributeError", message, given.span);
@@ -120,7 +120,7 @@ function byExpression(
   const selected = positions.get(identity(inner)) ?? (inner.kind === "name" ? positions.get(inner.name) : undefined);
   if (!selected || !key.nulls || !dialect.lacksNullsOrdering) return selected ? { ...key, inner: selected } : key;
   // A position can't be tested for NULL.
-  return setOperation ? { ...key, inner: { ...selected, position: undefined } } : key;
+  return setOperation ? { ...key, inner: { ...selected, position: undefined } } : { ...key, repeatsSelected: true };
 }
 
 /** What a name stands for when it isn't a path through the model's fields. */
@@ -152,7 +152,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   const ordering = followsMeta(draft) && !draft.tableless ? metaOrdering(draft.model) : stated;
   if (ordering.length === 0) return [];
   const positions = positionsOf(draft, outputs);
-  const expand = (item: Ordering): Order[] => {
+  const expand = (item: Ordering): ReturnType<typeof byExpression>[] => {
     if (!isPath(item)) return [byExpression(item, draft, positions, writer)];
     if (item.path === "?") return [order(call(RANDOM, []))];
     const { name, descending } = signOf(item, draft.reversed);
@@ -161,10 +161,10 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
     return byPath(draft, item, draft.reversed, { model: draft.model, seen: new Set() });
   };
   return ordering.flatMap((item) =>
-    expand(item).map((key) => ({
+    expand(item).map(({ repeatsSelected = false, ...key }) => ({
       order: writer.bind(key) as Order,
       given: key.inner,
-      isSelected: key.inner.kind === "selected",
+      isSelected: repeatsSelected || key.inner.kind === "selected",
     })),
   );
 }
