@@ -62,9 +62,10 @@ test("emoji before the cursor and CRLF don't shift it", async () => {
 });
 
 test("an unknown value is a named parameter, and the answer says what it assumed", async () => {
-  const hover = await (await open()).hover(`${IMPORTS}def view(word):\n  return Book.objects.fil$0ter(title=word)`);
+  const view = `def view(word, ids):\n  return Book.objects.fil$0ter(title=word, pk__in=ids)`;
+  const hover = await (await open()).hover(IMPORTS + view);
   expect(hover).toMatch(/\*\*Parameters\*\* `word = .* \(sample\)`/);
-  expect(hover).toMatch(/\*\*Assumed\*\* `word` is not None/);
+  expect(hover).toMatch(/\*\*Assumed\*\* `ids` holds one value/);
 });
 
 test("without fixtures, the rows are made up and labelled so", async () => {

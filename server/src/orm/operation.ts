@@ -6,6 +6,7 @@ import type { Expr } from "./expressions/nodes";
 import type { Param, Placeholder } from "./placeholder";
 import type { Query } from "./query/query";
 import type { FieldType } from "./schema/field";
+import type { Model } from "./schema/model";
 
 export interface ResultColumn {
   readonly name: string;
@@ -64,6 +65,8 @@ export interface Operation<Result = unknown> {
   readonly zone?: Zone;
   /** The queryset that it starts from. */
   readonly query?: Query;
+  /** The model of raw SQL, which has no `query`. */
+  readonly model?: Model;
   /** The calls that led to `query`, oldest first. */
   readonly history?: readonly HistoryEntry[];
   /** Why it sends nothing, for the user: the rows are in memory already. */

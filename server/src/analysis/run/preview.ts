@@ -57,7 +57,7 @@ export async function withPreview<Result>(
     if (isStarting && options.run === "ifReady") return { run: { kind: "starting" }, problems: [] };
     const { schema } = file.project.django;
     const { allowsRawSql } = options;
-    const model = operation.query?.model;
+    const model = operation.query?.model ?? operation.model;
     preview = await workspace.scratch.open({ schema, connection, data, model, serverUrl, allowsRawSql });
     const result = await work(preview);
     return { run: preview.data, result, problems: [...preview.problems] };

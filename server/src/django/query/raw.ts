@@ -38,7 +38,7 @@ export const RAW_QUERYSET = new Slot<RawQueryset>("a raw queryset");
 
 export function rawOperation(dj: Django, raw: RawQueryset): Operation<Row[]> {
   const { database, model, prefetches } = raw;
-  return operationOf(dj, { database, needs: contentTypesFor(model, prefetches) }, function* (connection) {
+  return operationOf(dj, { database, model, needs: contentTypesFor(model, prefetches) }, function* (connection) {
     const rows = yield* fetchRaw(raw, connection);
     yield* prefetch(rows, prefetches, connection);
     return rows;
