@@ -175,3 +175,12 @@ visits.filter(bed__isnull=1)
 visits.filter(bed=Bed())
 Device.objects.order_by("pk").annotate(a=Case(When(token__startswith="00-", then=1), default=0)).filter(a=1).values("a")
 visits.values_list("kind", "kind", Upper("kind"), F("fee") + 1, Count("doses"))
+
+# Found by random queries
+wards.annotate(r=Window(Rank(), order_by="floor")).filter(Q(r=1) | Q(code__shouted="icu")).values("code")
+visits.annotate(w=Subquery(Bed.objects.filter(pk=OuterRef("bed")).values("ward"))).aggregate(n=Count("pk", filter=Q(w__startswith="A")))
+Device.objects.annotate(r=FilteredRelation("ward__remarks", condition=Q(ward__remarks__text="e"))).values("r__pk")
+Ward.objects.filter(pk="ICU").prefetch_related(Prefetch("remarks", Remark.objects.exclude(pk=2).order_by("pk")))
+Patient.objects.annotate(r=FilteredRelation("account__person__staff", condition=Q(account__person__staff__salary=1))).values("r__hired")
+Staff.objects.annotate(r=FilteredRelation("boss__boss", condition=Q(boss__boss__salary__gt=1))).exclude(r__mentors__salary=2).order_by("pk").values("pk")
+Chart.objects.annotate(n=Count("pk")).filter(Q(n=2) | Q(facts__blood__iexact="a")).order_by("pk").values("pk")

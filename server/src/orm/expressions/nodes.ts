@@ -123,6 +123,8 @@ export interface Selected extends Node {
   readonly kind: "selected";
   readonly name: string;
   readonly position?: number;
+  /** It took the place of `source` in a finished lookup, whose bilateral transforms still hold. */
+  readonly isSubstitute?: boolean;
   readonly source: Expr;
 }
 

@@ -68,6 +68,7 @@ export function takesTypeFromName(node: Expr): boolean {
 /** The relation whose objects an expression stands for, so that it can be compared with instances. */
 export function relationOf(node: Expr): Hop | undefined {
   if (node.kind === "column" || node.kind === "columns") return node.related;
+  if (node.kind === "selected") return node.source.kind === "subquery" ? relationOf(node.source) : undefined;
   const selected = node.kind === "subquery" && node.form !== "array" && !node.output && firstSelected(node.query);
   return selected && selected.kind === "column" && selected.field.relation ? alongKey(selected.field) : undefined;
 }

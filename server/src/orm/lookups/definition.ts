@@ -12,6 +12,8 @@ export interface LookupDefinition {
   readonly span?: Span;
   /** The built-in lookup that a user's class extends. */
   readonly base?: LookupDefinition;
+  /** What the left side becomes as the lookup is built, which GROUP BY sees too. */
+  readonly subject?: (left: Expr) => Expr;
   /** Checks the right side, whose expressions are bound, and brings its values to the left side's type. Default: `coerced`. */
   readonly prepare?: (lookup: Lookup, settings: ProjectSettings) => Operand;
   /** `None` is a value to compare with, not another way to write `isnull`. */

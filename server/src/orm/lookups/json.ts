@@ -215,13 +215,9 @@ function textOfJson(name: TextLookup): LookupDefinition {
 }
 
 function keyAsText(definition: LookupDefinition): LookupDefinition {
-  const asText = (lookup: Lookup): Lookup =>
-    isKey(lookup.left) ? { ...lookup, left: { ...lookup.left, definition: KEY_TEXT, output: undefined } } : lookup;
-  const { prepare } = definition;
   return {
     ...definition,
-    prepare: prepare && ((lookup, settings) => prepare(asText(lookup), settings)),
-    write: (lookup, writer) => definition.write(asText(lookup), writer),
+    subject: (left) => (isKey(left) ? { ...left, definition: KEY_TEXT, output: undefined } : left),
   };
 }
 

@@ -1,4 +1,4 @@
-import { type Datum, isList } from "../../values/datum";
+import { type Datum, isList, isMapping } from "../../values/datum";
 import { datumKey } from "../../values/equality";
 import { Undecidable } from "../../values/errors";
 import { parseInteger } from "../../values/numbers";
@@ -63,8 +63,14 @@ const ARRAY_IN: LookupDefinition = {
   ...IN,
   prepare(lookup, settings) {
     const right = (IN.prepare ?? coerced)(lookup, settings);
-    if (right.kind !== "plain" || !isList(right.value) || right.value.flat().some(isList)) return right;
-    return { ...right, value: [...new Map(right.value.map((each) => [datumKey(each), each])).values()] };
+    if (right.kind !== "items") return right;
+    const unique = new Map<string, Operand>();
+    for (const item of right.items) {
+      if (item.kind !== "plain" || item.value instanceof Placeholder) return right;
+      if (isList(item.value) && item.value.some((each) => isList(each) || isMapping(each))) return right;
+      unique.set(datumKey(item.value), item);
+    }
+    return { ...right, items: [...unique.values()] };
   },
 };
 

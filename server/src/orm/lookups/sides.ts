@@ -14,7 +14,8 @@ import type { Writer } from "../sql/writer";
 import type { LookupDefinition } from "./definition";
 
 /** Checks a lookup's right side against its left. */
-export function prepare(lookup: Lookup, settings: ProjectSettings): Lookup {
+export function prepare(given: Lookup, settings: ProjectSettings): Lookup {
+  const lookup = given.definition.subject ? { ...given, left: given.definition.subject(given.left) } : given;
   const { left, right, definition } = lookup;
   if (right.kind === "subquery" && right.form === "queryset" && bilateralTransforms(left).length > 0) {
     throw new Raised("NotImplementedError", "A bilateral transform can't be applied to a queryset.", right.span);
@@ -70,6 +71,7 @@ export function asGiven({ left, right }: Lookup): Operand {
 }
 
 export function bilateralTransforms(left: Expr): ((operand: Expr) => Expr)[] {
+  if (left.kind === "selected" && left.isSubstitute) return bilateralTransforms(left.source);
   if (left.kind !== "call" || left.oneSided || left.args.length !== 1) return [];
   return [...left.args.flatMap(bilateralTransforms), ...(left.bilateral ? [left.bilateral] : [])];
 }

@@ -123,7 +123,8 @@ function* genericManyLevel(field: Field, query: Query, owners: readonly Row[], c
   const keys = owners.map((owner) => heldBy(owner, model.pk));
   const type = contentTypeId(contentTypeModel(field) === field.model.concrete ? model.concrete : model);
   const condition = q([equals(`${contentType.name}__pk`, type), among(objectId.name, inSetOrder(keys))]);
-  const rows = yield* fetchRows(filter(query, condition), connection);
+  // Each content type is one alternative, which keeps its brackets even where it is the only one.
+  const rows = yield* fetchRows(filter(query, q([q([condition], "OR")])), connection);
   const ids = yield* loadedFromEach(rows, objectId, connection);
   const asKey = (id: Param): Param => mapParam(id, (each) => coerce(model.pk, each, connection));
   return level(rows, ids.map(asKey), keys);

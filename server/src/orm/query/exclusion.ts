@@ -39,8 +39,12 @@ export function excludeAcrossMany(position: Position, condition: Keyword, route:
   const inner = draftOf({ ...newQuery(draft.model), filteredRelations: draft.filteredRelations, wholeRows: false });
   addCondition(inner, q([{ ...condition, operand: seenFromInside(condition.operand) }]));
 
-  const index = route.legs.findIndex(({ hop }) => hop.toMany);
-  const { hop, filtered, before } = route.legs[index] as Leg;
+  const firstMany = route.legs.findIndex(({ hop }) => hop.toMany);
+  const { hop, before } = route.legs[firstMany] as Leg;
+  const passed = route.legs.slice(0, firstMany);
+  // Beyond a filtered relation, Django doesn't count the joins that lead to it, and so cuts the path too early.
+  const index = firstMany - (passed.some((leg) => leg.filtered) ? passed.filter((leg) => leg.isLeadIn).length : 0);
+  const { filtered } = route.legs[index] as Leg;
   const aliases = aliasesAlong(inner, route.legs.slice(0, index + 1));
   const [near = "", far = ""] = aliases.slice(index);
   const outerKey = [...before, hop.near.name].join(SEPARATOR);

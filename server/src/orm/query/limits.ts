@@ -1,3 +1,4 @@
+import { pythonRepr } from "../../values/repr";
 import { extend } from "../expressions/build";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import * as types from "../schema/types";
@@ -12,7 +13,7 @@ export function matchNothing(draft: Draft): void {
   };
 }
 
-const text = (bound: Param): string => (bound instanceof Placeholder ? bound.name : String(bound as bigint));
+const text = (bound: Param): string => (bound instanceof Placeholder ? bound.name : pythonRepr(bound));
 
 /** Works on bounds now, or once the one that isn't known has a value. */
 function reckon(a: Param, b: Param, name: string, work: (a: bigint, b: bigint) => bigint): Param {

@@ -2,7 +2,7 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Field } from "../schema/field";
 import { isReverse, type Member, type Model } from "../schema/model";
-import { alongKey, type Hop, hopsOf } from "../schema/relations";
+import { alongKey, type Hop, hopsOf, reverseRelationOf } from "../schema/relations";
 import { refuseName } from "./misspelling";
 import type { FilteredRelation, Query } from "./query";
 import { shownAnnotations } from "./selection";
@@ -15,6 +15,8 @@ export interface Leg {
   /** The names that lead to the model whose member asked for it. */
   readonly before: readonly string[];
   readonly filtered?: FilteredRelation;
+  /** It only leads to where a filtered relation with a longer path starts. */
+  readonly isLeadIn?: boolean;
 }
 
 /** Where the leading names of a path go. Finding it changes nothing in the query. */
@@ -51,7 +53,22 @@ function acrossFiltered(query: Query, filtered: FilteredRelation): Stretch {
   const { legs, field, relation } = findRoute(query, filtered.path.split(SEPARATOR), filtered.span);
   // Django takes the last join for the relation's, even where the path ends on a plain field.
   if (!relation) return { field, legs: legs.slice(0, -1) };
-  return { field, relation, legs: legs.map((leg, index) => (index === legs.length - 1 ? { ...leg, filtered } : leg)) };
+  const last = legs.at(-1) as Leg;
+  if (last.before.length === 0) return { field, relation, legs: [...legs.slice(0, -1), { ...last, filtered }] };
+
+  // At the end of a longer path, Django follows a generic relation the wrong way.
+  const isGeneric = relation.via.relation?.kind === "genericRelation";
+  const [hop = relation] = isGeneric ? hopsOf(relation.forward ? reverseRelationOf(relation.via) : relation.via) : [];
+  // It also climbs to a parent's relation from the query's model, wherever the path has led by then.
+  const climb = query.model
+    .linksTo(hop.near.model.concrete)
+    .map((link) => ({ hop: alongKey(link), before: last.before }));
+  const leadIn = legs.slice(0, -1).map((leg) => ({ ...leg, isLeadIn: true }));
+  return {
+    field: isGeneric ? hop.target : field,
+    relation: hop,
+    legs: [...leadIn, ...climb, { ...last, hop, filtered }],
+  };
 }
 
 function refuseFirstName(query: Query, model: Model, word: string, span: Span | undefined): never {

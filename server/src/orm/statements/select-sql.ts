@@ -1,3 +1,4 @@
+import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
 import { lacksBooleans } from "../dialects/oracle";
 import type { Where } from "../expressions/nodes";
@@ -56,8 +57,7 @@ const listed = (keyword: string, entries: readonly Sql[]): Sql[] =>
   entries.length > 0 ? [sql`${keyword} ${joined(entries)}`] : [];
 
 function limitSql({ query: { limit, offset }, dialect }: Writer): (Sql | string)[] {
-  const number = (bound: Param): Sql =>
-    bound instanceof Placeholder ? parameter(bound) : raw(String(bound as bigint));
+  const number = (bound: Param): Sql => (bound instanceof Placeholder ? parameter(bound) : raw(pythonRepr(bound)));
   if (dialect.hasStandardPaging) {
     return [
       ...(offset ? [sql`OFFSET ${number(offset)} ROWS`] : []),

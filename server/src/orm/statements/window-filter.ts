@@ -43,7 +43,7 @@ class Exports {
       name = `qual${this.added++}`;
       addAnnotation(this.inner, name, node);
     }
-    this.replacements.set(key, { kind: "selected", name, source: node });
+    this.replacements.set(key, { kind: "selected", name, source: node, isSubstitute: true });
   }
 }
 

@@ -16,7 +16,7 @@ export function refuseSliced(query: Query, method: string): void {
 export function refuseValues(query: Query, method: string): void {
   if (query.readsCte)
     throw new Raised("TypeError", `${method}() can't be used on the rows of a common table expression.`);
-  if (!query.valueNames && !query.readsCte) return;
+  if (!query.valueNames) return;
   throw new Raised(
     "TypeError",
     `${method}() decides how instances are loaded, so it can't follow values() or values_list().`,
