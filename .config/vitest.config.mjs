@@ -1,7 +1,17 @@
 import path from "node:path";
 import { defineConfig } from "vitest/config";
 
+const root = path.dirname(import.meta.dirname);
+/** For the tests and for each Node that they start, so that a limit which fails to hold fails its test. */
+const HEAP_CAP = "--max-old-space-size=512";
+
 export default defineConfig({
-  root: path.dirname(import.meta.dirname),
-  test: { include: ["test/**/*.test.ts"], testTimeout: 60_000, hookTimeout: 300_000 },
+  root,
+  test: {
+    include: ["test/**/*.test.ts"],
+    testTimeout: 60_000,
+    hookTimeout: 300_000,
+    execArgv: [HEAP_CAP],
+    env: { NODE_OPTIONS: HEAP_CAP, XDG_CACHE_HOME: path.join(root, ".cache") },
+  },
 });

@@ -10,6 +10,7 @@ import {
 } from "vscode-languageclient/node";
 import {
   answersChanged,
+  DJANGO_MENTION,
   type InitializationOptions,
   SERVER_URL_VARIABLE,
   workspaceTrusted,
@@ -19,7 +20,7 @@ import { pythonEnvironments } from "./python-environment";
 import type { ServerUrl } from "./server-url";
 
 async function looksLikeDjango(document: vscode.TextDocument): Promise<boolean> {
-  if (document.languageId === SCRATCHPAD || /\bdjango\b|\.objects\b/.test(document.getText())) return true;
+  if (document.languageId === SCRATCHPAD || DJANGO_MENTION.test(document.getText())) return true;
   return (await vscode.workspace.findFiles("**/manage.py", "**/{node_modules,site-packages}/**", 1)).length > 0;
 }
 
@@ -63,8 +64,12 @@ export class Server {
     return this.started !== undefined;
   }
 
-  async ask<Params, Answer>(type: RequestType<Params, Answer, void>, params: RequestParam<Params>): Promise<Answer> {
-    return (await this.start()).sendRequest(type, params);
+  async ask<Params, Answer>(
+    type: RequestType<Params, Answer, void>,
+    params: RequestParam<Params>,
+    token?: vscode.CancellationToken,
+  ): Promise<Answer> {
+    return (await this.start()).sendRequest(type, params, token);
   }
 
   async restart(): Promise<void> {

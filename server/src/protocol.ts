@@ -78,3 +78,6 @@ export interface ProjectSummary {
 export const projectRequest = new RequestType<TextDocumentIdentifier, ProjectSummary | null, void>(
   "querysight/project",
 );
+
+/** What makes a file Django's where no project is found around it. */
+export const DJANGO_MENTION = /\bdjango\b|\.objects\b/;

@@ -1,5 +1,4 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
+import { type ChildProcess, spawn } from "node:child_process";
 import path from "node:path";
 import { onTestFinished, vi } from "vitest";
 import * as lsp from "vscode-languageserver-protocol/node";
@@ -23,6 +22,7 @@ export class Editor {
   private constructor(
     readonly connection: lsp.ProtocolConnection,
     readonly root: string,
+    readonly server: ChildProcess,
   ) {
     connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) =>
       items.map(({ scopeUri }) => this.settings.get(scopeUri)),
@@ -43,17 +43,22 @@ export class Editor {
     connection.listen();
   }
 
-  static async start(dist: string, root: string, initializationOptions: InitializationOptions = {}): Promise<Editor> {
+  static async start(
+    dist: string,
+    root: string,
+    initializationOptions: InitializationOptions = {},
+    env: NodeJS.ProcessEnv = {},
+  ): Promise<Editor> {
     const server = spawn(process.execPath, [path.join(dist, "cli.js"), "lsp", "--stdio"], {
+      // A developer's own server is not for tests.
+      env: { ...process.env, QUERYSIGHT_POSTGRES_URL: "", ...env },
       stdio: ["pipe", "pipe", "inherit"],
     });
     const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
-    const editor = new Editor(connection, root);
-    onTestFinished(async () => {
-      await connection.sendRequest(lsp.ShutdownRequest.type);
-      await Promise.all([once(server, "exit"), connection.sendNotification(lsp.ExitNotification.type)]);
-      connection.dispose();
-    });
+    const editor = new Editor(connection, root, server);
+    server.on("close", () => connection.dispose());
+    // Killed and not asked, so that a server that hangs ends with its test.
+    onTestFinished(() => void server.kill("SIGKILL"));
     await connection.sendRequest(lsp.InitializeRequest.method, {
       processId: process.pid,
       workspaceFolders: [{ uri: URI.file(root).toString(), name: "" }],
@@ -62,6 +67,11 @@ export class Editor {
     });
     await connection.sendNotification(lsp.InitializedNotification.type, {});
     return editor;
+  }
+
+  async quit(): Promise<void> {
+    await this.connection.sendRequest(lsp.ShutdownRequest.type);
+    await this.connection.sendNotification(lsp.ExitNotification.type);
   }
 
   uri(name: string): string {
@@ -118,10 +128,13 @@ export class Editor {
 
   /** Waits for the diagnostics of the file's current text. */
   diagnostics(name = VIEWS): Promise<lsp.Diagnostic[]> {
+    return vi.waitUntil(() => this.latestDiagnostics(name), PATIENCE);
+  }
+
+  /** Undefined until those of the file's current text have arrived. */
+  latestDiagnostics(name: string): lsp.Diagnostic[] | undefined {
     const uri = this.uri(name);
-    return vi.waitUntil(() => {
-      const latest = this.published.get(uri);
-      return latest?.version === this.versions.get(uri) && latest?.diagnostics;
-    }, PATIENCE);
+    const latest = this.published.get(uri);
+    return latest?.version === this.versions.get(uri) ? latest?.diagnostics : undefined;
   }
 }

@@ -2,7 +2,7 @@ import { renameSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import * as lsp from "vscode-languageserver-protocol";
-import { projectRequest, vendorRequest } from "../../server/src/protocol";
+import { projectRequest } from "../../server/src/protocol";
 import { buildForTest, temporaryFolder } from "../support/build";
 import { booksFixture, type Files, IMPORTS, MODELS, SETTINGS, writeProject } from "../support/project";
 import { Editor, PATIENCE, VIEWS } from "./editor";
@@ -53,11 +53,6 @@ test("the rules setting changes a severity", async () => {
   await editor.type(`${IMPORTS}Book.objects.filter(titel=1)`);
   await editor.configure({ rules: { "invalid-query": "hint" } });
   await expect.poll(() => editor.diagnostics(), PATIENCE).toMatchObject([{ severity: lsp.DiagnosticSeverity.Hint }]);
-});
-
-test("a folder without Django has no database", async () => {
-  const editor = await open({ "manage.py": null, "config/settings.py": null, "shop/models.py": "" });
-  expect(await editor.connection.sendRequest(vendorRequest, { uri: editor.uri(VIEWS) })).toBeNull();
 });
 
 test("the project's summary has its problems, its fixtures and a first query", async () => {

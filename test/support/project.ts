@@ -23,6 +23,8 @@ TIME_ZONE = "Europe/Berlin"
 
 export const IMPORTS = `import datetime as dt; from django.db.models import *; from django.db.models.functions import *; from django.utils import timezone; from shop.models import Book, Review\n`;
 
+export const ENDLESS_QUERY = `Book.objects.r$0aw("WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n) SELECT max(id) AS id FROM n")`;
+
 export function booksFixture(...titles: readonly string[]): string {
   const fields = (title: string, index: number) => ({
     title,

@@ -1,4 +1,4 @@
-import type * as vscode from "vscode";
+import * as vscode from "vscode";
 import {
   type Choices,
   detailRequest,
@@ -25,8 +25,8 @@ function faultOf(report: Report | null | undefined): string | undefined {
 export class LiveQuery implements vscode.Disposable {
   state: PanelState = { problems: 0, pinned: false, choices: {}, tab: "result", busy: false };
   private anchor: Anchor | undefined;
-  /** Only the latest update's answers are shown. */
-  private turn = 0;
+  /** Only the latest update's answers are shown. The requests of those before it are cancelled. */
+  private latest = new vscode.CancellationTokenSource();
   private timer: NodeJS.Timeout | undefined;
   /** Where the cursor went, until an update has dealt with it. */
   private cursor: Place | undefined;
@@ -103,7 +103,7 @@ export class LiveQuery implements vscode.Disposable {
 
   dispose(): void {
     clearTimeout(this.timer);
-    this.turn++;
+    this.latest.cancel();
   }
 
   private set(change: Partial<PanelState>): void {
@@ -117,16 +117,17 @@ export class LiveQuery implements vscode.Disposable {
   }
 
   private async update(isCommand: boolean): Promise<void> {
-    const turn = ++this.turn;
-    const isLatest = (): boolean => turn === this.turn;
+    this.latest.cancel();
+    const { token } = (this.latest = new vscode.CancellationTokenSource());
     try {
-      const place = await this.updateReport(isCommand, isLatest);
-      if (place) await this.complete(place, isLatest);
+      const place = await this.updateReport(isCommand, token);
+      if (place) await this.complete(place, token);
     } catch (error) {
+      if (token.isCancellationRequested) return;
       this.server.log.error(String(error));
-      if (isLatest()) this.set({ stale: "The language server didn't answer. Try Querysight: Restart." });
+      this.set({ stale: "The language server didn't answer. Try Querysight: Restart." });
     }
-    if (isLatest() && this.state.busy) this.set({ busy: false });
+    if (!token.isCancellationRequested && this.state.busy) this.set({ busy: false });
   }
 
   /** The names that inputs and branches go by mean something else in another file. */
@@ -140,16 +141,16 @@ export class LiveQuery implements vscode.Disposable {
   }
 
   /** Gives the place that the report is about, unless there is nothing more to do. */
-  private async updateReport(isCommand: boolean, isLatest: () => boolean): Promise<Place | undefined> {
+  private async updateReport(isCommand: boolean, token: vscode.CancellationToken): Promise<Place | undefined> {
     const { cursor, anchor } = this;
     // Even within one statement, the cursor may have moved to another query than the one that the user asked for.
     const explicitAt = (place: Place): boolean => (place === cursor ? isCommand : this.isExplicit);
     const ask = (place: Place): Promise<Report | null> =>
-      this.server.ask(explainRequest, this.params(place, explicitAt(place), false));
+      this.server.ask(explainRequest, this.params(place, explicitAt(place), false), token);
     const atCursor = cursor && (await ask(cursor));
     const place = atCursor ? cursor : this.isOutdated && !anchor?.document.isClosed ? anchor?.place : undefined;
     const report = atCursor ?? (place && (await ask(place)));
-    if (!isLatest()) return undefined;
+    if (token.isCancellationRequested) return undefined;
     this.cursor = undefined;
     if (!place) return undefined;
 
@@ -170,19 +171,19 @@ export class LiveQuery implements vscode.Disposable {
   }
 
   /** Brings what takes longer: the rows of a database that is still starting, and the open tab. */
-  private async complete(place: Place, isLatest: () => boolean): Promise<void> {
+  private async complete(place: Place, token: vscode.CancellationToken): Promise<void> {
     const params = this.params(place, this.isExplicit, true);
     const { report, tab } = this.state;
     if (report?.status !== "unknown" && report?.pending) {
       this.set({ busy: true });
-      const withRows = await this.server.ask(explainRequest, params);
-      if (!isLatest()) return;
+      const withRows = await this.server.ask(explainRequest, params, token);
+      if (token.isCancellationRequested) return;
       if (withRows) this.set({ report: withRows });
     }
     if (tab !== "result") {
       this.set({ busy: true });
-      const detail = await this.server.ask(detailRequest, { ...params, kind: tab });
-      if (!isLatest()) return;
+      const detail = await this.server.ask(detailRequest, { ...params, kind: tab }, token);
+      if (token.isCancellationRequested) return;
       this.set({ detail });
     }
     this.isOutdated = false;

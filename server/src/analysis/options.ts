@@ -55,6 +55,8 @@ export interface DataOptions {
 export interface ExplainOptions extends CheckOptions, DataOptions {
   /** `ifReady` answers without rows rather than wait for PostgreSQL to start. */
   readonly run: "always" | "ifReady" | "never" | "untrusted";
+  /** Aborted when nobody waits for the answer any more. */
+  readonly signal?: AbortSignal;
   /** The most rows kept per statement. */
   readonly limit: number;
   /** What the user typed for named parameters, in place of sample values. */

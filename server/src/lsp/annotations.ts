@@ -1,11 +1,12 @@
 import type { CodeLens, InlayHint } from "vscode-languageserver";
 import { zoneHints } from "../analysis/time-zones/hints";
-import type { OpenFile } from "../analysis/workspace/open-project";
+import { overQueries, type WholeFileOptions } from "../analysis/workspace/whole-file";
+import type { Workspace } from "../analysis/workspace/workspace";
 import { prose } from "./markdown";
 import { rangeOf } from "./positions";
 
-export function inlayHints(file: OpenFile): InlayHint[] {
-  return zoneHints(file).map(({ region, zone, message }) => ({
+export async function inlayHints(workspace: Workspace, file: string, options: WholeFileOptions): Promise<InlayHint[]> {
+  return (await zoneHints(workspace, file, options)).map(({ region, zone, message }) => ({
     position: rangeOf(region).end,
     label: zone,
     tooltip: { kind: "markdown", value: prose(message) },
@@ -15,12 +16,19 @@ export function inlayHints(file: OpenFile): InlayHint[] {
 }
 
 /** One above each statement that has a query, for its outermost. */
-export function codeLenses({ locator, source }: OpenFile, uri: string): CodeLens[] {
-  const queries = locator.all().filter(({ kind }) => kind !== "unknown");
+export async function codeLenses(
+  workspace: Workspace,
+  file: string,
+  options: WholeFileOptions,
+  uri: string,
+): Promise<CodeLens[]> {
+  const found = await overQueries(workspace, file, options, ({ kind, statement, span }, { source }) =>
+    kind === "unknown" ? [] : [{ statement, range: rangeOf(source.region(span)) }],
+  );
+  const queries = found?.results ?? [];
   return queries
     .filter(({ statement }, index) => statement !== queries[index - 1]?.statement)
-    .map(({ span }) => {
-      const range = rangeOf(source.region(span));
+    .map(({ range }) => {
       const lastCharacter = { ...range.end, character: range.end.character - 1 };
       return {
         range,

@@ -1,15 +1,34 @@
-import type { CodeLens, Hover, InlayHint, Range, TextDocumentPositionParams } from "vscode-languageserver";
-import type { Position, Vendor } from "../analysis/answers";
+import type {
+  CodeAction,
+  CodeActionParams,
+  CodeLens,
+  Diagnostic,
+  Hover,
+  InlayHint,
+  Range,
+  TextDocumentPositionParams,
+} from "vscode-languageserver";
+import type { Finding, Position, Vendor } from "../analysis/answers";
 import { holds } from "../analysis/regions";
 import { detailOf } from "../analysis/details/detail";
 import { explain } from "../analysis/explain";
 import type { ExplainOptions } from "../analysis/options";
 import { reportOf } from "../analysis/report/report";
+import { findings } from "../analysis/rules";
 import { exampleQuery, fixturesOf, statusOf, vendorOf } from "../analysis/status";
 import type { OpenFile } from "../analysis/workspace/open-project";
+import type { Pause } from "../analysis/workspace/whole-file";
 import type { Workspace } from "../analysis/workspace/workspace";
-import type { Detail, DetailParams, ExplainParams, ProjectSummary, Report } from "../protocol";
+import {
+  type Detail,
+  type DetailParams,
+  DJANGO_MENTION,
+  type ExplainParams,
+  type ProjectSummary,
+  type Report,
+} from "../protocol";
 import { codeLenses, inlayHints } from "./annotations";
+import { diagnosticOf, quickFixes, SOURCE } from "./diagnostics";
 import { HOVER_ROWS, HOVER_WIDTH, hoverMarkdown } from "./hover";
 import { fileOf, positionOf, rangeOf } from "./positions";
 import { type Settings, type SettingsStore, withClock } from "./settings";
@@ -29,38 +48,48 @@ export class Answers {
     public trusted: boolean,
   ) {}
 
-  async hover(params: TextDocumentPositionParams): Promise<Hover | null> {
+  async hover(params: TextDocumentPositionParams, signal: AbortSignal): Promise<Hover | null> {
     const position = positionOf(params);
     if (!position) return null;
     const settings = await this.settings.of(position.file);
-    const options: Options = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false) };
+    const options: Options = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false), signal };
     const report = (await this.report(position, options, HOVER_WIDTH)) ?? (await this.underlined(position, options));
-    return (
-      report && {
-        contents: { kind: "markdown", value: hoverMarkdown(report, position) },
-        range: rangeOf(report.region),
-      }
-    );
+    if (!report || (report.status === "unknown" && !(await this.isDjango(position.file, settings)))) return null;
+    return { contents: { kind: "markdown", value: hoverMarkdown(report, position) }, range: rangeOf(report.region) };
   }
 
-  explain(params: ExplainParams): Promise<Report | null> {
-    return this.forPanel(params, (position, options) =>
+  explain(params: ExplainParams, signal: AbortSignal): Promise<Report | null> {
+    return this.forPanel(params, signal, (position, options) =>
       this.report(position, { ...options, inFull: true, findings: "listed" }, PANEL_WIDTH),
     );
   }
 
-  detail(params: DetailParams): Promise<Detail | null> {
-    return this.forPanel(params, (position, options) => detailOf(params.kind, this.workspace, position, options));
+  detail(params: DetailParams, signal: AbortSignal): Promise<Detail | null> {
+    return this.forPanel(params, signal, (position, options) =>
+      detailOf(params.kind, this.workspace, position, options),
+    );
   }
 
-  async inlayHints(uri: string, { start, end }: Range): Promise<InlayHint[]> {
-    const file = await this.open(uri, "inlayHints");
-    return file ? inlayHints(file).filter(({ position: { line } }) => start.line <= line && line <= end.line) : [];
+  async inlayHints(uri: string, { start, end }: Range, pause: Pause): Promise<InlayHint[]> {
+    const [file, settings] = (await this.served(uri)) ?? [];
+    const hints = file && settings?.inlayHints ? await inlayHints(this.workspace, file, { ...settings, pause }) : [];
+    return hints.filter(({ position: { line } }) => start.line <= line && line <= end.line);
   }
 
-  async codeLenses(uri: string): Promise<CodeLens[]> {
-    const file = await this.open(uri, "codeLens");
-    return file ? codeLenses(file, uri) : [];
+  async codeLenses(uri: string, pause: Pause): Promise<CodeLens[]> {
+    const [file, settings] = (await this.served(uri)) ?? [];
+    return file && settings?.codeLens ? codeLenses(this.workspace, file, { ...settings, pause }, uri) : [];
+  }
+
+  async diagnostics(uri: string, pause: Pause): Promise<Diagnostic[]> {
+    return (await this.findings(uri, pause)).map(diagnosticOf);
+  }
+
+  async codeActions({ textDocument: { uri }, range, context }: CodeActionParams, pause: Pause): Promise<CodeAction[]> {
+    if (!context.diagnostics.some(({ source }) => source === SOURCE)) return [];
+    return (await this.findings(uri, pause))
+      .filter(({ line, endLine }) => line - 1 <= range.end.line && range.start.line <= endLine - 1)
+      .flatMap((finding) => quickFixes(uri, finding));
   }
 
   /** Answers about an offset in a file. */
@@ -68,23 +97,24 @@ export class Answers {
     params: TextDocumentPositionParams,
     answer: (file: OpenFile, offset: number) => Answer,
   ): Promise<Answer | null> {
-    const file = await this.open(params.textDocument.uri);
+    const served = await this.served(params.textDocument.uri);
+    const file = served && (await this.workspace.open(...served));
     const offset = file?.source.offset(params.position.line + 1, params.position.character + 1);
     return file && offset !== undefined ? answer(file, offset) : null;
   }
 
   async vendor(uri: string): Promise<Vendor | null> {
-    const file = fileOf(uri);
-    const vendor = file === undefined ? undefined : await vendorOf(this.workspace, file, await this.settings.of(file));
+    const served = await this.served(uri);
+    const vendor = served && (await vendorOf(this.workspace, ...served));
     // The editor asks as a file opens, so the first hover finds SQLite up.
     if (vendor === "sqlite" && this.trusted) void this.workspace.scratch.start(vendor);
     return vendor ?? null;
   }
 
   async project(uri: string): Promise<ProjectSummary | null> {
-    const file = fileOf(uri);
-    if (file === undefined) return null;
-    const settings = await this.settings.of(file);
+    const served = await this.served(uri);
+    if (!served) return null;
+    const [file, settings] = served;
     const status = await statusOf(this.workspace, file, settings);
     return {
       root: status.root,
@@ -98,16 +128,26 @@ export class Answers {
     return !this.trusted ? "untrusted" : waits ? "always" : "ifReady";
   }
 
-  /** Undefined where the setting `feature` is off. */
-  private async open(uri: string, feature?: "inlayHints" | "codeLens"): Promise<OpenFile | undefined> {
+  /** Undefined for a document that is no file. */
+  private async served(uri: string): Promise<readonly [file: string, settings: Settings] | undefined> {
     const file = fileOf(uri);
-    if (file === undefined) return undefined;
-    const settings = await this.settings.of(file);
-    return feature && !settings[feature] ? undefined : this.workspace.open(file, settings);
+    return file === undefined ? undefined : [file, await this.settings.of(file)];
+  }
+
+  /** Other libraries have a `filter` too. */
+  private async isDjango(file: string, settings: Settings): Promise<boolean> {
+    if (await vendorOf(this.workspace, file, settings)) return true;
+    return DJANGO_MENTION.test((await this.workspace.open(file, settings))?.locator.source.text ?? "");
+  }
+
+  private async findings(uri: string, pause: Pause): Promise<readonly Finding[]> {
+    const [file, settings] = (await this.served(uri)) ?? [];
+    return file ? findings(this.workspace, file, { ...settings, pause }) : [];
   }
 
   private async forPanel<Answer>(
     params: ExplainParams,
+    signal: AbortSignal,
     ask: (position: Position, options: Options) => Promise<Answer | null | undefined>,
   ): Promise<Answer | null> {
     const position = positionOf(params);
@@ -122,6 +162,7 @@ export class Answers {
       allowsRawSql: params.explicit,
       limit: PANEL_ROWS,
       run: this.run(params.wait),
+      signal,
     };
     return (await ask({ ...position, orNearby: true }, options)) ?? null;
   }

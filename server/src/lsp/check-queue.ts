@@ -5,28 +5,28 @@ const PAUSE_IN_TYPING_MS = 150;
 /** Checks documents one at a time once typing pauses. A new round drops whatever is left of the one before. */
 export class CheckQueue {
   private timer: NodeJS.Timeout | undefined;
-  private round = 0;
+  private round = new AbortController();
 
-  /** `check` must not throw, and must publish nothing once `isStale` says so. */
-  constructor(private readonly check: (uri: string, isStale: () => boolean) => Promise<void>) {}
+  /** `check` must not throw, and must publish nothing once `signal` is aborted. */
+  constructor(private readonly check: (uri: string, signal: AbortSignal) => Promise<void>) {}
 
   schedule(uris: readonly string[]): void {
     this.cancel();
-    const round = this.round;
-    this.timer = setTimeout(() => void this.run(uris, () => round !== this.round), PAUSE_IN_TYPING_MS);
+    const { signal } = (this.round = new AbortController());
+    this.timer = setTimeout(() => void this.run(uris, signal), PAUSE_IN_TYPING_MS);
   }
 
   cancel(): void {
     clearTimeout(this.timer);
-    this.round++;
+    this.round.abort();
   }
 
-  private async run(uris: readonly string[], isStale: () => boolean): Promise<void> {
+  private async run(uris: readonly string[], signal: AbortSignal): Promise<void> {
     for (const uri of uris) {
       // Hovers and edits that have arrived go first.
       await nextTurn();
-      if (isStale()) return;
-      await this.check(uri, isStale);
+      if (signal.aborted) return;
+      await this.check(uri, signal);
     }
   }
 }

@@ -14,6 +14,7 @@ const MOST_REMARKS = 4;
 const LONGEST_SQL = 6000;
 const COLUMN = String.raw`(?:["\x60]\w+["\x60]|[A-Z]\d+)\.["\x60]\w+["\x60]`;
 const LONG_COLUMN_LIST = new RegExp(String.raw`(?:${COLUMN},\s+){16,}${COLUMN}`, "g");
+const LONG_PARAMETER_LIST = /(?:%s,\s+){16,}%s/g;
 const LONGEST_VALUE = 34;
 
 function shortened(text: string, length: number): string {
@@ -61,10 +62,13 @@ function parametersText(parameters: readonly string[]): string {
 
 /** A hover is a dozen lines high, and a wide model's columns would push its FROM and WHERE out of sight. */
 function folded(sql: string): string {
-  return sql.replaceAll(LONG_COLUMN_LIST, (list) => {
+  const fold = (list: string, what: string): string => {
     const [first = "", ...others] = list.split(/,\s+/);
-    return `${first}, /* ${others.length - 1} more columns */ ${others.at(-1) ?? ""}`;
-  });
+    return `${first}, /* ${others.length - 1} more ${what} */ ${others.at(-1) ?? ""}`;
+  };
+  return sql
+    .replaceAll(LONG_COLUMN_LIST, (list) => fold(list, "columns"))
+    .replaceAll(LONG_PARAMETER_LIST, (list) => fold(list, "values"));
 }
 
 function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement, caption: readonly string[]): string[] {

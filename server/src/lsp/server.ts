@@ -11,6 +11,7 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
+import type { Pause } from "../analysis/workspace/whole-file";
 import {
   type DetailParams,
   detailRequest,
@@ -27,6 +28,7 @@ import { Session } from "./session";
 import { WATCHERS } from "./watching";
 
 type Log = (error: unknown) => void;
+type Handler<Params, Answer> = (params: Params, token: CancellationToken) => Promise<Answer | null>;
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: TextDocumentSyncKind.Incremental,
@@ -51,34 +53,40 @@ async function subscribe(connection: Connection, { workspace }: ClientCapabiliti
   }
 }
 
-function routeRequests(connection: Connection, session: Session, log: Log): void {
-  /** A request that the editor has given up on is dropped. One that fails is logged, and answered with nothing. */
+function routeRequests(connection: Connection, { answers, priority }: Session, log: Log): void {
+  /** A request that the editor gives up on is dropped. One that fails is logged, and answered with nothing. */
   const answering =
-    <Params, Answer>(answer: (params: Params) => Promise<Answer>) =>
-    async (params: Params, token: CancellationToken): Promise<Answer | null> => {
+    <Params, Answer>(answer: (params: Params, signal: AbortSignal) => Promise<Answer>): Handler<Params, Answer> =>
+    async (params, token) => {
       await nextTurn();
       if (token.isCancellationRequested) return null;
-      return answer(params).catch((error: unknown) => {
-        log(error);
-        return null;
-      });
+      const request = new AbortController();
+      token.onCancellationRequested(() => request.abort());
+      const answered = await answer(params, request.signal).catch(log);
+      return request.signal.aborted ? null : (answered ?? null);
     };
-  const { answers } = session;
-  connection.onHover(answering((params) => answers.hover(params)));
-  connection.onCompletion(answering((params) => answers.at(params, completionList)));
-  connection.onDefinition(answering((params) => answers.at(params, definitionLocation)));
-  connection.onCodeAction(answering((params) => session.codeActions(params)));
-  connection.onCodeLens(answering(({ textDocument }) => answers.codeLenses(textDocument.uri)));
+  const urgently = <Params, Answer>(
+    answer: (params: Params, signal: AbortSignal) => Promise<Answer>,
+  ): Handler<Params, Answer> => answering((params, signal) => priority.first(answer(params, signal)));
+  const inTurns = <Params, Answer>(
+    answer: (params: Params, pause: Pause) => Promise<Answer>,
+  ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));
+
+  connection.onHover(urgently((params, signal) => answers.hover(params, signal)));
+  connection.onCompletion(urgently((params) => answers.at(params, completionList)));
+  connection.onDefinition(urgently((params) => answers.at(params, definitionLocation)));
+  connection.onCodeAction(inTurns((params, pause) => answers.codeActions(params, pause)));
+  connection.onCodeLens(inTurns(({ textDocument }, pause) => answers.codeLenses(textDocument.uri, pause)));
   connection.languages.inlayHint.on(
-    answering(({ textDocument, range }) => answers.inlayHints(textDocument.uri, range)),
+    inTurns(({ textDocument, range }, pause) => answers.inlayHints(textDocument.uri, range, pause)),
   );
   connection.onRequest(
     explainRequest,
-    answering((params: ExplainParams) => answers.explain(params)),
+    urgently((params: ExplainParams, signal) => answers.explain(params, signal)),
   );
   connection.onRequest(
     detailRequest,
-    answering((params: DetailParams) => answers.detail(params)),
+    answering((params: DetailParams, signal) => answers.detail(params, signal)),
   );
   connection.onRequest(vendorRequest, ({ uri }) => answers.vendor(uri));
   connection.onRequest(projectRequest, ({ uri }) => answers.project(uri));

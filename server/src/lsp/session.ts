@@ -1,7 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import {
-  type CodeAction,
-  type CodeActionParams,
   CodeLensRefreshRequest,
   type Connection,
   type FileEvent,
@@ -10,14 +8,12 @@ import {
   type WorkspaceFoldersChangeEvent,
 } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import type { Finding } from "../analysis/answers";
-import { findings } from "../analysis/rules";
 import { Workspace } from "../analysis/workspace/workspace";
 import { answersChanged, type InitializationOptions } from "../protocol";
 import { Answers } from "./answers";
 import { CheckQueue } from "./check-queue";
-import { diagnosticOf, quickFixes, SOURCE } from "./diagnostics";
 import { fileOf } from "./positions";
+import { Priority } from "./priority";
 import { SettingsStore } from "./settings";
 import { applyChanges } from "./watching";
 
@@ -30,9 +26,10 @@ function foldersOf(params: InitializeParams): WorkspaceFolder[] {
 /** What the server knows of one editor: its documents and settings. It keeps their diagnostics up to date. */
 export class Session {
   readonly answers: Answers;
+  readonly priority = new Priority();
   private readonly workspace: Workspace;
   private readonly settings: SettingsStore;
-  private readonly queue = new CheckQueue((uri, isStale) => this.publish(uri, isStale).catch(this.log));
+  private readonly queue = new CheckQueue((uri, signal) => this.publish(uri, signal).catch(this.log));
   /** The version of each open file, the one edited last at the end. */
   private readonly versions = new Map<string, number>();
 
@@ -86,13 +83,6 @@ export class Session {
     this.refresh();
   }
 
-  async codeActions({ textDocument: { uri }, range, context }: CodeActionParams): Promise<CodeAction[]> {
-    if (!context.diagnostics.some(({ source }) => source === SOURCE)) return [];
-    return (await this.findings(uri))
-      .filter(({ line, endLine }) => line - 1 <= range.end.line && range.start.line <= endLine - 1)
-      .flatMap((finding) => quickFixes(uri, finding));
-  }
-
   async close(): Promise<void> {
     this.queue.cancel();
     await this.workspace.close();
@@ -122,18 +112,13 @@ export class Session {
     if (codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(log);
   }
 
-  private async findings(uri: string): Promise<readonly Finding[]> {
-    const file = fileOf(uri);
-    return file === undefined ? [] : findings(this.workspace, file, await this.settings.of(file));
-  }
-
   /** Any edit may be to a model, and so change what is wrong in every other file. */
   private checkOpenFiles(): void {
     this.queue.schedule([...this.versions.keys()].reverse());
   }
 
-  private async publish(uri: string, isStale: () => boolean): Promise<void> {
-    const diagnostics = (await this.findings(uri)).map(diagnosticOf);
-    if (!isStale()) await this.connection.sendDiagnostics({ uri, version: this.versions.get(uri), diagnostics });
+  private async publish(uri: string, signal: AbortSignal): Promise<void> {
+    const diagnostics = await this.answers.diagnostics(uri, this.priority.pause(signal));
+    if (!signal.aborted) await this.connection.sendDiagnostics({ uri, version: this.versions.get(uri), diagnostics });
   }
 }

@@ -1,7 +1,7 @@
 import type { EngineChoice } from "./messages";
 import { DatabaseProcess } from "./process";
 import type { Tables } from "./tables/tables";
-import { PreviewFailed } from "./types";
+import { NotStarted, PreviewFailed } from "./types";
 
 const START_TIME_LIMIT = 120_000;
 
@@ -14,7 +14,10 @@ export interface Database {
 /** Keeps one database running while it is in use, and lends it to one preview at a time. */
 export class Host {
   private database: Database | undefined;
-  private state: "starting" | "started" | "failed" | "disposed" = "starting";
+  private isStarted = false;
+  private isDisposed = false;
+  /** Why the last start failed, until one succeeds. */
+  private failure: Error | undefined;
   private turn: Promise<void> = Promise.resolve();
   private users = 0;
   private idleTimer: NodeJS.Timeout | undefined;
@@ -27,10 +30,20 @@ export class Host {
 
   /** Also true after a failed start, so that the caller goes on and is told why. */
   get isReady(): boolean {
-    return this.state === "failed" || (this.state === "started" && this.database?.process.hasEnded === false);
+    return this.failure !== undefined || (this.isStarted && this.database?.process.hasEnded === false);
   }
 
-  async borrow(): Promise<{ readonly database: Database; readonly release: () => void }> {
+  /** Never rejects: if the database can't start, `borrow` says why. */
+  async start(): Promise<void> {
+    (await this.borrow().catch(() => undefined))?.release();
+  }
+
+  async borrow(ifReady = false): Promise<{ readonly database: Database; readonly release: () => void }> {
+    if (ifReady && this.failure) {
+      // A server that is out of reach takes seconds to fail again.
+      if (this.users === 0) void this.start();
+      throw this.failure;
+    }
     const isFree = this.users++ === 0;
     clearTimeout(this.idleTimer);
     const previous = this.turn;
@@ -44,6 +57,7 @@ export class Host {
     try {
       // With nothing to wait for, the process starts before the caller's next line, and beside its work.
       if (!isFree) await previous;
+      if (ifReady && !this.isReady) throw new NotStarted("The database is not running");
       return { database: await this.running(), release };
     } catch (error) {
       release();
@@ -52,26 +66,22 @@ export class Host {
   }
 
   async dispose(): Promise<void> {
-    this.state = "disposed";
+    this.isDisposed = true;
     await this.database?.process.stop();
   }
 
   private async running(): Promise<Database> {
-    if (this.state === "disposed") throw new PreviewFailed("The database was stopped");
+    if (this.isDisposed) throw new PreviewFailed("The database was stopped");
     if (this.database?.process.hasEnded === false) return this.database;
     const database = (this.database = { process: new DatabaseProcess(this.workerFile, this.engine.kind === "server") });
-    this.state = "starting";
+    this.isStarted = false;
     try {
       await database.process.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT);
-      this.settle("started");
+      [this.isStarted, this.failure] = [true, undefined];
       return database;
     } catch (error) {
-      this.settle("failed");
+      if (error instanceof Error) this.failure = error;
       throw error;
     }
-  }
-
-  private settle(outcome: "started" | "failed"): void {
-    if (this.state === "starting") this.state = outcome;
   }
 }

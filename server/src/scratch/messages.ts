@@ -58,6 +58,8 @@ export type Reply =
   /** The failure is ours. After a fatal one, the process is of no more use. */
   | { readonly kind: "failure"; readonly message: string; readonly isFatal: boolean };
 
+export const CANCELLED = "The preview was cancelled";
+
 export function overTimeLimit(milliseconds: number): string {
   return `The query was stopped after ${milliseconds / 1000} s. It may never end, or it reads too many rows to preview`;
 }

@@ -9,7 +9,7 @@ import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
 import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
-import { MOST_COUNTED, type RawResult } from "./messages";
+import { CANCELLED, MOST_COUNTED, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
 import { SampleData } from "./sample/sample-data";
 import { Shaper, type Trial } from "./sample/shaper";
@@ -177,6 +177,7 @@ export class Preview {
       await tables.alignSequences(models.filter((model) => !this.aligned.has(model)));
       for (const model of models) this.aligned.add(model);
     }
+    if (this.options.signal?.aborted) throw new PreviewFailed(CANCELLED);
     return tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
   }
 

@@ -1,7 +1,10 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { Raised } from "../values/errors";
-import { overTimeLimit, type Reply, type Request, type Results } from "./messages";
+import { CANCELLED, overTimeLimit, type Reply, type Request, type Results } from "./messages";
 import { PreviewFailed } from "./types";
+
+/** A statement that nobody waits for may run this long, since a database is slow to start again. */
+const GRACE = 1_000;
 
 /** The child process that holds one database. Once it has ended, every request fails with the reason. */
 export class DatabaseProcess {
@@ -9,6 +12,7 @@ export class DatabaseProcess {
   private readonly exited: Promise<unknown>;
   private whyEnded: string | undefined;
   private receive: ((reply: Reply) => void) | undefined;
+  private pending: Request | undefined;
 
   constructor(workerFile: string, usesNetwork = false) {
     // Its standard output must not be ours, which may carry the language server's protocol.
@@ -41,14 +45,13 @@ export class DatabaseProcess {
     if (this.whyEnded !== undefined) throw new PreviewFailed(this.whyEnded);
     const late =
       request.kind === "execute" ? overTimeLimit(timeLimit) : `The database gave no answer in ${timeLimit / 1000} s`;
-    // If this process was the busy one, a reply is already waiting, and is read before the immediate runs.
-    const timer = setTimeout(() => setImmediate(() => isWaiting && this.end(late)), timeLimit);
-    let isWaiting = true;
+    this.pending = request;
+    const timer = this.endUnlessAnswered(timeLimit, late);
     const reply = await new Promise<Reply>((resolve) => {
       this.receive = resolve;
       this.child.send(request);
     });
-    isWaiting = false;
+    this.pending = undefined;
     clearTimeout(timer);
     if (reply.kind === "result") return reply.result as Results[R["kind"]];
     if (reply.kind === "raised") throw new Raised(reply.exception, reply.message);
@@ -56,10 +59,21 @@ export class DatabaseProcess {
     throw new PreviewFailed(reply.message);
   }
 
+  /** Nobody waits for the statement that is running. */
+  abandon(): void {
+    if (this.pending?.kind === "execute") this.endUnlessAnswered(GRACE, CANCELLED).unref();
+  }
+
   async stop(): Promise<void> {
     this.child.ref();
     this.end("The database was stopped");
     await this.exited;
+  }
+
+  private endUnlessAnswered(timeLimit: number, reason: string): NodeJS.Timeout {
+    const { pending } = this;
+    // If this process was the busy one, a reply is already waiting, and is read before the immediate runs.
+    return setTimeout(() => setImmediate(() => this.pending === pending && this.end(reason)), timeLimit);
   }
 
   private end(reason: string): void {

@@ -41,11 +41,8 @@ export class Scratch {
   }
 
   /** Never rejects: if the database can't start, `open` says why. */
-  async start(vendor: Vendor, serverUrl?: string): Promise<void> {
-    const loan = await this.host(vendor, serverUrl)
-      .borrow()
-      .catch(() => undefined);
-    loan?.release();
+  start(vendor: Vendor, serverUrl?: string): Promise<void> {
+    return this.host(vendor, serverUrl).start();
   }
 
   isReady(vendor: Vendor, serverUrl?: string): boolean {
@@ -65,7 +62,13 @@ export class Scratch {
       );
     }
     const source = await this.sources.choose(options);
-    const { database, release } = await this.host(vendor, options.serverUrl).borrow();
+    const { database, ...loan } = await this.host(vendor, options.serverUrl).borrow(options.ifReady);
+    const abandon = (): void => database.process.abandon();
+    const release = (): void => {
+      options.signal?.removeEventListener("abort", abandon);
+      loan.release();
+    };
+    options.signal?.addEventListener("abort", abandon);
     try {
       if (database.tables?.source !== source) {
         database.tables = undefined;

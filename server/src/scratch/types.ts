@@ -26,6 +26,10 @@ export interface PreviewOptions {
   readonly serverUrl?: string;
   /** The user asked for this very query to run, so SQL that they wrote by hand may reach their server. */
   readonly allowsRawSql?: boolean;
+  /** Fails with `NotStarted`, or with the reason of the last start that failed, rather than wait for a start. */
+  readonly ifReady?: boolean;
+  /** Once aborted, no further statement runs, and a slow one is stopped. */
+  readonly signal?: AbortSignal;
 }
 
 export interface Executed extends Outcome {
@@ -39,3 +43,5 @@ export interface Executed extends Outcome {
 
 /** The preview couldn't run, for a reason that says nothing about what Django would do. */
 export class PreviewFailed extends Error {}
+
+export class NotStarted extends PreviewFailed {}

@@ -114,11 +114,9 @@ test("a naive value that the clocks skip is marked", async () => {
 test("hints follow each Trunc, Extract and date lookup that takes the current zone", async () => {
   const source = `Book.objects.annotate(a=TruncDay("created"), b=TruncDay("created", tzinfo=UTC), c=ExtractYear("publisher__founded")).filter(published__date=date.today(), published__hour__gt=1)`;
   const [workspace, { file }, options] = asking.about(source);
-  const opened = await workspace.open(file, options);
-  const hinted =
-    opened &&
-    zoneHints(opened).map(({ region, zone }) => `${source.slice(region.column - 1, region.endColumn - 1)} ${zone}`);
-  expect(hinted?.sort()).toEqual([
+  const hints = await zoneHints(workspace, file, options);
+  const hinted = hints.map(({ region, zone }) => `${source.slice(region.column - 1, region.endColumn - 1)} ${zone}`);
+  expect(hinted.sort()).toEqual([
     `TruncDay("created") Europe/Berlin`,
     "published__date Europe/Berlin",
     "published__hour__gt Europe/Berlin",

@@ -6,6 +6,7 @@ import { Locator } from "../../../server/src/analysis/locate";
 import type { Project } from "../../../server/src/django";
 import { statementsIn } from "../../../server/src/python";
 import { ROOT } from "../../support/build";
+import { edited, edits } from "../../support/edits";
 import { MODELS, shop, summary } from "./shop";
 
 const BOOKSHOP = path.join(ROOT, "examples/bookshop");
@@ -31,40 +32,6 @@ test("prefixes of a file are answered", () => {
   expect(found).toBeGreaterThan(20);
 });
 
-const edits = fc.array(
-  fc.record({
-    place: fc.nat(1_000_000),
-    removed: fc.constantFrom(0, 0, 1, 2, 30),
-    inserted: fc.constantFrom(
-      "",
-      " ",
-      "\n",
-      "\n    ",
-      "\t",
-      "\r",
-      "\\",
-      "#",
-      ".",
-      ",",
-      ":",
-      "=",
-      "*",
-      "(",
-      ")",
-      "[",
-      "{",
-      '"',
-      "'''",
-      'f"{',
-      "😀",
-      "x",
-      "def ",
-      "yield ",
-    ),
-  }),
-  { minLength: 1, maxLength: 4 },
-);
-
 test.each([
   ["flow.py", FLOW, 30],
   ["shop/models.py", SHOP["shop/models.py"], 12],
@@ -72,10 +39,8 @@ test.each([
   const property = fc.property(edits, (changes) => {
     const { project, files } = shop({ ...SHOP, [name]: text });
     answers(project, name);
-    for (const { place, removed, inserted } of changes) {
-      const before = files[name] ?? "";
-      const at = (place * 7919) % before.length;
-      files[name] = before.slice(0, at) + inserted + before.slice(at + removed);
+    for (const change of changes) {
+      files[name] = edited(files[name] ?? "", change);
       project.changed(`/app/${name}`);
     }
     expect(answers(project, name)).toEqual(answers(shop({ ...files }).project, name));

@@ -1,10 +1,11 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { buildForTest, temporaryFolder } from "../../support/build";
+import { databasesOf } from "../../support/processes";
 import { writeProject } from "../../support/project";
 import { cacheFolder, Lab, scratchForTest, VENDORS } from "./lab";
 
@@ -16,12 +17,6 @@ const COUNT = "Book.objects.count()";
 const COUNTER = "WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n)";
 const ENDLESS = `Book.objects.raw("${COUNTER} SELECT max(id) AS id FROM n")`;
 const CROSS_JOIN = Array.from({ length: 12 }, (_, index) => `shop_book b${index}`).join(", ");
-
-/** The ids of the databases that a process has started. */
-function databasesOf(parent = process.pid): number[] {
-  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,args="], { encoding: "utf8" }).split("\n");
-  return lines.filter((line) => line.endsWith(`scratch-worker.js ${parent}`)).map((line) => parseInt(line));
-}
 
 describe.each(VENDORS)("on %s", (vendor) => {
   const lab = new Lab(root, hasty);
@@ -54,9 +49,9 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
   const [scratch, idle] = [scratchForTest({ timeLimit: 50_000 }), scratchForTest({ idleLimit: 200 })];
   const dist = buildForTest("cli", "scratch-worker");
 
-  async function started(lab: Lab): Promise<number> {
+  async function started(lab: Lab, vendor?: (typeof VENDORS)[number]): Promise<number> {
     const before = databasesOf();
-    await lab.rows(COUNT);
+    await lab.rows(COUNT, { vendor });
     const id = databasesOf().find((each) => !before.includes(each));
     if (id === undefined) throw new Error("No database was started");
     return id;
@@ -70,12 +65,22 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
     expect(await lab.rows(COUNT)).toEqual(["8"]);
   });
 
-  test("stops when it is idle, and starts again", async () => {
+  test.each(VENDORS)("for %s stops when it is idle, and starts again", async (vendor) => {
     const lab = new Lab(root, idle);
-    await lab.rows(COUNT);
-    expect(idle.isReady("sqlite")).toBe(true);
-    await expect.poll(() => idle.isReady("sqlite"), { timeout: 20_000 }).toBe(false);
-    expect(await lab.rows(COUNT)).toEqual(["8"]);
+    const id = await started(lab, vendor);
+    await expect.poll(() => databasesOf(), { timeout: 20_000 }).not.toContain(id);
+    expect(await lab.rows(COUNT, { vendor })).toEqual(["8"]);
+  });
+
+  test("is stopped in a query that nobody waits for, and the hover behind it doesn't wait for the next start", async () => {
+    const [lab, stale] = [new Lab(root, scratch), new AbortController()];
+    await lab.rows(COUNT, { vendor: "postgresql" });
+    const cancelled = lab.failure(ENDLESS, { vendor: "postgresql", signal: stale.signal });
+    await pause(500);
+    const next = new Lab(root, scratch).explain(COUNT, { vendor: "postgresql", run: "ifReady" });
+    stale.abort();
+    expect(await cancelled).toBe("The preview was cancelled");
+    expect((await next).run).toEqual({ kind: "starting" });
   });
 
   test("doesn't outlive a parent that is killed in the middle of a query, and leaves no file", async () => {
@@ -100,18 +105,23 @@ describe("PostgreSQL's prepared data directory", () => {
   // Permissions don't stop root, but nobody can make a folder inside a file.
   const unwritable = scratchForTest({ cacheFolder: path.join(blocker, "cache") });
   const own = path.join(folder, "cache");
-  const damaged = scratchForTest({ cacheFolder: own });
+  const [damaged, later] = [scratchForTest({ cacheFolder: own }), scratchForTest({ cacheFolder: own })];
 
   test("isn't needed where the cache folder can't be written", async () => {
     expect(await new Lab(root, unwritable).rows(COUNT, { vendor: "postgresql" })).toEqual(["8"]);
   });
 
-  test("is made again when it is damaged", async () => {
+  test("is made again when it is damaged, and then used as it is", async () => {
     const name = readdirSync(cacheFolder).find((each) => each.endsWith(".gz")) ?? "";
     mkdirSync(own);
     writeFileSync(path.join(own, name), readFileSync(path.join(cacheFolder, name)).subarray(0, 5000));
     expect(await new Lab(root, damaged).rows(COUNT, { vendor: "postgresql" })).toEqual(["8"]);
     expect(readdirSync(own)).toEqual([name]);
     expect(readFileSync(path.join(own, name)).length).toBeGreaterThan(5000);
+
+    const written = () => statSync(path.join(own, name)).mtimeMs;
+    const before = written();
+    expect(await new Lab(root, later).rows(COUNT, { vendor: "postgresql" })).toEqual(["8"]);
+    expect(written()).toBe(before);
   });
 });

@@ -13,7 +13,7 @@ export const NOW = DateTime.fromIso("2024-11-05T12:00:00+00:00");
 export const VENDORS = ["sqlite", "postgresql"] as const;
 export const workerFile = path.join(buildForTest("scratch-worker"), "scratch-worker.js");
 /** Shared by the test files, so that PostgreSQL's data directory is prepared once. */
-export const cacheFolder = path.join(ROOT, ".cache", "scratch");
+export const cacheFolder = path.join(ROOT, ".cache", "querysight");
 
 const IMPORTS = [
   "import datetime as dt",

@@ -1,9 +1,9 @@
 import path from "node:path";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Finding, Fix } from "../answers";
-import type { CompileOptions } from "../options";
 import { dryRun } from "../run/dry-run";
 import type { OpenFile } from "../workspace/open-project";
+import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
 import { Code, spanEncloses } from "./code/code";
@@ -14,7 +14,7 @@ import { type Levels, projectLevels } from "./levels";
 import { type Placed, Placement, type Sighting } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 
-export interface CheckOptions extends CompileOptions {
+export interface CheckOptions extends WholeFileOptions {
   /** These win over those of pyproject.toml. */
   readonly levels?: Levels;
 }
@@ -83,9 +83,7 @@ export function findIn(
 
 /** What is wrong in a file. */
 export async function findings(workspace: Workspace, name: string, options: CheckOptions): Promise<Finding[]> {
-  const file = await workspace.open(name, options);
-  if (!file) return [];
-  const queries = file.locator.all().flatMap((located): CheckedQuery[] => {
+  const checked = await overQueries(workspace, name, options, (located, file): CheckedQuery[] => {
     try {
       return located.kind === "unknown" ? [] : [{ file, located, trace: dryRun(located.operations, file.connect) }];
     } catch (error) {
@@ -93,5 +91,5 @@ export async function findings(workspace: Workspace, name: string, options: Chec
       return [];
     }
   });
-  return findIn(workspace, file, queries, options).map(({ finding }) => finding);
+  return checked ? findIn(workspace, checked.file, checked.results, options).map(({ finding }) => finding) : [];
 }

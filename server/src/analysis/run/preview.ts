@@ -2,7 +2,7 @@ import type { Vendor } from "../../orm/connection";
 import type { Operation } from "../../orm/operation";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { Preview } from "../../scratch/preview";
-import { type DataChoice, PreviewFailed } from "../../scratch/types";
+import { type DataChoice, NotStarted, PreviewFailed } from "../../scratch/types";
 import type { Run } from "../answers";
 import { type DataOptions, type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import type { OpenFile } from "../workspace/open-project";
@@ -15,6 +15,8 @@ export interface Previewed<Result> {
   readonly result?: Result;
   readonly problems: readonly string[];
 }
+
+const STARTING: Previewed<never> = { run: { kind: "starting" }, problems: [] };
 
 function dataChoice({ project }: OpenFile, { database }: Operation, options: DataOptions): DataChoice {
   const { fixtures = [], data = fixtures.length > 0 ? "fixtures" : "auto" } = options;
@@ -50,18 +52,31 @@ export async function withPreview<Result>(
   if (options.run === "untrusted") return { run: { kind: "untrusted" }, problems: [] };
   const connection = scratchConnection(file.connect(operation, () => undefined));
   let preview: Preview | undefined;
+  let serverUrl: string | undefined;
   try {
-    const serverUrl = serverUrlFor(connection.vendor, options);
+    serverUrl = serverUrlFor(connection.vendor, options);
     const data = dataChoice(file, operation, options);
-    const isStarting = connection.vendor === "postgresql" && workspace.startPostgres(serverUrl);
-    if (isStarting && options.run === "ifReady") return { run: { kind: "starting" }, problems: [] };
+    const isPostgres = connection.vendor === "postgresql";
+    const ifReady = isPostgres && options.run === "ifReady";
+    if (isPostgres && workspace.startPostgres(serverUrl) && ifReady) return STARTING;
     const { schema } = file.project.django;
-    const { allowsRawSql } = options;
+    const { allowsRawSql, signal } = options;
     const model = operation.query?.model ?? operation.model;
-    preview = await workspace.scratch.open({ schema, connection, data, model, serverUrl, allowsRawSql });
+    preview = await workspace.scratch.open({
+      schema,
+      connection,
+      data,
+      model,
+      serverUrl,
+      allowsRawSql,
+      ifReady,
+      signal,
+    });
     const result = await work(preview);
     return { run: preview.data, result, problems: [...preview.problems] };
   } catch (error) {
+    // The preview before this one ended with the database stopped.
+    if (error instanceof NotStarted && workspace.startPostgres(serverUrl)) return STARTING;
     const reason = error instanceof PreviewFailed ? error.message : workspace.fault(error);
     return { run: { kind: "failed", reason }, problems: [...(preview?.problems ?? [])] };
   } finally {

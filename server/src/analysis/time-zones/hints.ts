@@ -5,7 +5,8 @@ import type { Span } from "../../values/span";
 import type { Region } from "../answers";
 import { expressionsIn } from "../../orm/query/parts";
 import { dryRun } from "../run/dry-run";
-import type { OpenFile } from "../workspace/open-project";
+import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
+import type { Workspace } from "../workspace/workspace";
 import { conversionOf, nameOf } from "./conversions";
 
 export interface ZoneHint {
@@ -31,12 +32,13 @@ function hintsIn(nodes: readonly Expr[], connection: Connection): (Omit<ZoneHint
 }
 
 /** The zone that each Trunc, Extract and date lookup of a file works in. */
-export function zoneHints({ locator, connect, source }: OpenFile): ZoneHint[] {
-  const hints = locator
-    .all()
-    .flatMap((located) => (located.kind === "unknown" ? [] : dryRun(located.operations, connect).sent))
-    .flatMap(({ statement: { query }, connection }) => (query ? hintsIn(expressionsIn(query), connection) : []))
-    .filter(({ span }) => span.file === source.file);
-  const distinct = new Map(hints.map((hint) => [`${hint.span.end} ${hint.zone}`, hint]));
-  return Array.from(distinct.values(), ({ span, ...hint }) => ({ ...hint, region: source.region(span) }));
+export async function zoneHints(workspace: Workspace, name: string, options: WholeFileOptions): Promise<ZoneHint[]> {
+  const found = await overQueries(workspace, name, options, (located, { connect, source }) =>
+    (located.kind === "unknown" ? [] : dryRun(located.operations, connect).sent)
+      .flatMap(({ statement: { query }, connection }) => (query ? hintsIn(expressionsIn(query), connection) : []))
+      .filter(({ span }) => span.file === source.file),
+  );
+  if (!found) return [];
+  const distinct = new Map(found.results.map((hint) => [`${hint.span.end} ${hint.zone}`, hint]));
+  return Array.from(distinct.values(), ({ span, ...hint }) => ({ ...hint, region: found.file.source.region(span) }));
 }

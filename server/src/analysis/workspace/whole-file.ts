@@ -1,0 +1,40 @@
+import { statementsIn } from "../../python";
+import type { Located } from "../locate";
+import type { CompileOptions } from "../options";
+import type { OpenFile } from "./open-project";
+import type { Workspace } from "./workspace";
+
+/** How long other work may have to wait, in milliseconds. */
+const TURN = 5;
+
+/** Lets other work run, and then says whether the result is still wanted. */
+export type Pause = () => Promise<boolean>;
+
+export interface WholeFileOptions extends CompileOptions {
+  readonly pause?: Pause;
+}
+
+/** Works on each query of a file in turn. Undefined where the file can't be read, or the result is no longer wanted. */
+export async function overQueries<Result>(
+  workspace: Workspace,
+  name: string,
+  options: WholeFileOptions,
+  work: (located: Located, file: OpenFile) => readonly Result[],
+): Promise<{ readonly file: OpenFile; readonly results: readonly Result[] } | undefined> {
+  const file = await workspace.open(name, options);
+  if (!file) return undefined;
+  const results: Result[] = [];
+  let turnEnds = performance.now() + TURN;
+  for (const statement of statementsIn(file.locator.source.body)) {
+    if (options.pause && performance.now() > turnEnds) {
+      if (!(await options.pause())) return undefined;
+      // What ran meanwhile may have changed the project. Without pauses, the second try is sure to end.
+      if ((await workspace.open(name, options)) !== file) {
+        return overQueries(workspace, name, { ...options, pause: undefined }, work);
+      }
+      turnEnds = performance.now() + TURN;
+    }
+    for (const located of file.locator.all(statement)) results.push(...work(located, file));
+  }
+  return { file, results };
+}
