@@ -13,6 +13,7 @@ export function datumOf(py: Interpreter, given: Value): Datum {
   if (value instanceof Unknown) throw new Undecidable(value.reason);
   if (!(value instanceof Container))
     throw new Raised("TypeError", `A value of type ${typeOf(value).name} is not plain data.`);
+  py.spend(1);
   const items = py.iterate(value);
   return py.nested(() => {
     if (!(value instanceof Dict)) return items.map((item) => datumOf(py, item));

@@ -9,7 +9,7 @@ import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
 import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
-import { CANCELLED, MOST_COUNTED, type RawResult } from "./messages";
+import { CANCELLED, MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
 import { SampleData } from "./sample/sample-data";
 import { Shaper, type Trial } from "./sample/shaper";
@@ -103,6 +103,9 @@ export class Preview {
       this.noticed.add(`Only the first ${this.rowsCutAt} rows of a statement are read, so those after it may differ`);
     }
     if (kept.length < rowCount) this.rowsCutAt = kept.length;
+    if (kept.length < Math.min(rowCount, MOST_ROWS)) {
+      this.noticed.add(`The rows are too large to read them all: the limit is ${MOST_CHARACTERS / 1e6} MB`);
+    }
     if (rowCount === MOST_COUNTED && result.stoppedCounting) {
       this.noticed.add(`Counting stopped at ${rowCount} rows. There are more, or the query never ends`);
     }

@@ -36,3 +36,10 @@ export function blaming<T>(span: Span | undefined, work: () => T): T {
     throw error;
   }
 }
+
+export const NESTED_TOO_DEEPLY = "it is nested too deeply";
+
+/** Whether the host's stack ran out, which deep enough nesting in the user's code brings about. */
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes("call stack");
+}

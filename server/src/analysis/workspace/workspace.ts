@@ -2,6 +2,7 @@ import path from "node:path";
 import { findProjectRoot, Project } from "../../django";
 import { startParser } from "../../python";
 import { Scratch } from "../../scratch/scratch";
+import { isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
 import { currentInstant } from "../clock";
 import type { CompileOptions } from "../options";
 import { Files, sourcePath } from "./files";
@@ -85,6 +86,7 @@ export class Workspace {
 
   /** Reports a bug of ours, and gives the reason to show in place of the answer. */
   fault(error: unknown): string {
+    if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;
     this.listener.fault?.(error);
     return `internal error in Querysight: ${error instanceof Error ? error.message : String(error)}`;
   }

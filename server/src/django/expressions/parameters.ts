@@ -38,9 +38,9 @@ function parts(value: Container, py: Interpreter): Value[] {
 }
 
 function holdsUnknown(py: Interpreter, value: Value): boolean {
-  return (
-    value instanceof Unknown || (value instanceof Container && parts(value, py).some((part) => holdsUnknown(py, part)))
-  );
+  if (!(value instanceof Container)) return value instanceof Unknown;
+  py.spend(1);
+  return parts(value, py).some((part) => holdsUnknown(py, part));
 }
 
 function sourceText(py: Interpreter, given: Value): string {
@@ -48,6 +48,7 @@ function sourceText(py: Interpreter, given: Value): string {
   if (isScalar(value)) return pythonRepr(value);
   if (value instanceof Unknown) return value.text;
   if (!(value instanceof Container)) return "…";
+  py.spend(1);
   const rest = value.more === undefined ? [] : ["…"];
   if (value instanceof Dict) {
     const entries = value.entries().map((entry) => entry.map((each) => sourceText(py, each)).join(": "));

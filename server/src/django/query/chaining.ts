@@ -2,6 +2,7 @@ import { plain as constant, keyword, name, q } from "../../orm/expressions/build
 import type { Connector, Raw } from "../../orm/expressions/nodes";
 import type { Param } from "../../orm/placeholder";
 import { isEmpty, type SetOperation } from "../../orm/query/query";
+import { checkSize } from "../../orm/query/size";
 import * as steps from "../../orm/query/steps";
 import type { Call, Members, NativeFunction, Value } from "../../python";
 import { asString, Dict, mappingOf, NOT_IMPLEMENTED, optional, TimeZone, Tuple, typeOf, Unknown } from "../../python";
@@ -185,6 +186,7 @@ function setOperation(dj: Django, method: string, operator: SetOperation["operat
   return querysetMethod((queryset, call, self) => {
     const [given, all] = operator === "UNION" ? call.bind("*", "all?") : call.bind("*");
     const others = given.map((each, index) => otherQueryset(each, call, index).query);
+    others.forEach(checkSize);
     const query = steps.setOperation(queryset.query, operator, others, dj.py.isTrue(all));
     // A union takes its class and the form of its rows from the first part that isn't empty.
     const leader =
@@ -198,6 +200,7 @@ function operator(dj: Django, symbol: string, connector: Connector): NativeFunct
     const [given = null] = call.args;
     if (!QUERYSET.get(given) && typeOf(given).ownerOf(`__r${connector.toLowerCase()}__`)) return NOT_IMPLEMENTED;
     const query = steps.combine(queryset.query, connector, otherQueryset(given, call, 0).query);
+    checkSize(query);
     const leader = connector !== "AND" && isEmpty(queryset.query) ? given : self;
     return derive(dj, leader, { method: symbol, span: call.span }, () => ({ query }));
   });

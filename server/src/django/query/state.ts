@@ -2,6 +2,7 @@ import type { Page } from "../../orm/fetch/pages";
 import type { HistoryEntry } from "../../orm/operation";
 import type { Selection } from "../../orm/prefetch/prefetch";
 import { newQuery, type Query } from "../../orm/query/query";
+import { checkSize } from "../../orm/query/size";
 import type { Field } from "../../orm/schema/field";
 import {
   type Call,
@@ -101,6 +102,9 @@ export function doubted({ standsFor }: Queryset, error: unknown): unknown {
   );
 }
 
+/** So few steps can't make a query too large by themselves, and what they take in has been checked. */
+const SHORT_CHAIN = 5;
+
 /** The queryset that a step makes of another. */
 export function derive(
   dj: Django,
@@ -115,6 +119,7 @@ export function derive(
   let changed: Partial<Queryset>;
   try {
     changed = change(before);
+    if (changed.query && before.history.length > SHORT_CHAIN) checkSize(changed.query);
   } catch (error) {
     throw doubted(before, error);
   }

@@ -2,9 +2,9 @@ import type { Expr } from "../expressions/nodes";
 import { descendants } from "../expressions/traverse";
 import { isPath, type Query } from "./query";
 
-/** The expressions of a query's own clauses, and everything inside them short of subqueries. */
-export function ownExpressions(query: Query): Expr[] {
-  const roots = [
+/** The outermost expressions of a query's own clauses. */
+export function clauseRoots(query: Query): Expr[] {
+  return [
     query.where,
     ...query.columns,
     ...query.annotations.values(),
@@ -12,7 +12,11 @@ export function ownExpressions(query: Query): Expr[] {
     ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : ordering)),
     ...[...query.sources.values()].flatMap(({ join }) => join?.condition ?? []),
   ];
-  return roots.flatMap((root) => [...descendants(root)]);
+}
+
+/** Those, and everything inside them short of subqueries. */
+export function ownExpressions(query: Query): Expr[] {
+  return clauseRoots(query).flatMap((root) => [...descendants(root)]);
 }
 
 /** A query, and then its subqueries, the parts of its set operation and its common tables. */

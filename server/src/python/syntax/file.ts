@@ -6,7 +6,7 @@ import { parsePassage } from "./parser";
 import { Passage, type Piece } from "./passage";
 import { tidied } from "./tidy";
 
-const MAX_FILE_LENGTH = 5_000_000;
+export const MAX_FILE_LENGTH = 5_000_000;
 const FUNCTION = /(?:async\s+)?def\s/y;
 
 /** A line outside functions, or with `lines` the body of an outermost function. */
