@@ -5,7 +5,7 @@ from decimal import Decimal
 from care.models import Device, Dose, Drug, Visit
 from django.db import models
 from django.db.models import Aggregate, Count, Exists, Expression, F, Func, OuterRef, Q, Subquery, Sum, Value, Window
-from django.db.models.functions import Concat, Lower
+from django.db.models.functions import Coalesce, Concat, Lower
 from django.db.models.sql.constants import LOUTER
 from django_cte import CTE, With, with_cte
 from people.models import Chart, Department, Patient, Person, Staff
@@ -138,3 +138,5 @@ with_cte(dear, select=Visit.objects.filter(pk__in=dear.queryset().values("pk")))
 with_cte(takings, select=takings.join(Staff, pk=takings.col.doctor)).values("pk")
 busy.join(Device, ward_id=busy.col.ward_id).with_cte(busy).annotate(n=busy.col.n).values("slug", "n")
 busy.queryset().with_cte(busy).filter(n__gt=1)
+mixed = CTE(Chart.objects.annotate(extra=Coalesce("summary", Value("a"))))
+with_cte(mixed, select=mixed).values("extra")

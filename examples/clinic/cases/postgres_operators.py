@@ -12,7 +12,7 @@ from django.contrib.postgres.fields import ArrayField, DateTimeRangeField, Integ
 from django.contrib.postgres.fields.hstore import KeyTransform
 from django.db import models
 from django.db.backends.postgresql.psycopg_any import DateRange, DateTimeTZRange, NumericRange
-from django.db.models import Aggregate, F, Func, OuterRef, Q, Subquery, Value
+from django.db.models import Aggregate, Case, Count, F, Func, OuterRef, Q, Subquery, Value, When
 from django.db.models.functions import Cast, Lower, Now, Upper
 from people.models import Patient, Person
 from psycopg.types.range import Range
@@ -158,3 +158,5 @@ people.filter(name__resembles="MARSH")
 people.filter(name__unaccent__in=["Émile Roux"], name__unaccent__icontains="é")
 people.filter(lookups.TrigramSimilar(F("name"), "Marsh"))
 people.filter(pk__trigram_similar="1")
+Drug.objects.annotate(n=Count("pk")).annotate(v=search.SearchVector(Case(When(n=1, then="name"), default=Value("x")), config="simple", weight="A")).values("name", "v").order_by("name")
+Drug.objects.annotate(n=Count("pk")).annotate(m=Case(When(Q(n=2) | Q(name__search="aspirin"), then=1), default=0)).filter(m=1).values("name", "m").order_by("name")

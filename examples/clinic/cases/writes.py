@@ -172,3 +172,6 @@ def case_changed_before_saving():
     ward.floor += 2
     ward.department = Department(pk=6)
     return ward.save(update_fields=["floor", "department"])
+DonorPatient.everyone.only("account").get(pk=11).save()
+Visit.objects.get(pk=2).drugs.set([])
+Surgeon._base_manager.update_or_create(pk=4, defaults={"grade": 2})

@@ -32,8 +32,8 @@ SETUPS = {
     "database_zone": Setup("Australia/Lord_Howe", database_zone="Asia/Kathmandu"),
 }
 OTHER_ZONES = ["UTC", "Asia/Kathmandu", "Asia/Kolkata", "Australia/Lord_Howe", "America/Havana", "Etc/GMT+11"]
-# Brazil last changed its clocks in 2018.
-YEARS = (1966, 2018)
+# Brazil last changed its clocks in 2018. Releases of the time zone database disagree about its 1966.
+YEARS = (1967, 2018)
 
 MODELS = """\
 from django.db import models

@@ -8,9 +8,6 @@ import type { Django } from "../context";
 import { asExpression } from "../expressions";
 import { toFilteredRelation } from "./filtered-relation";
 
-/** How the assumption ends that an unknown argument changes nothing. */
-export const LEFT_OUT = "the SQL leaves it out";
-
 export function toPath(value: Value, span: Span | undefined): Path {
   if (value instanceof Unknown) throw new Undecidable(`\`${value.text}\` may name any field: ${value.reason}`);
   return { path: blaming(span, () => asString(value)), span };
@@ -63,7 +60,7 @@ export function withoutSpread(call: Call): Call {
   const { moreArguments, moreKeywords, ...site } = call.site;
   const spread = [...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (spread.length === 0) return call;
-  call.py.assume(`${spread.join(" and ")} ${spread.length > 1 ? "are" : "is"} empty`);
+  call.py.assumeAbout("steps", `${spread.join(" and ")} ${spread.length > 1 ? "are" : "is"} empty`);
   return new Call(call.py, call.args, call.keywords, site);
 }
 
@@ -73,7 +70,8 @@ export function knownPart(call: Call, what: string): Call {
   const unknown = call.args.filter((each) => each instanceof Unknown).flatMap((each) => spelt("", each));
   const omitted = [...unknown, ...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (omitted.length === 0) return call;
-  for (const text of omitted) call.py.assume(`${text} adds no ${what}; it is not known, so ${LEFT_OUT}`);
+  for (const text of omitted)
+    call.py.assumeAbout("omission", `${text} adds no ${what}; it is not known, so the SQL leaves it out`);
   const isKnown = (_: unknown, index: number): boolean => !(call.args[index] instanceof Unknown);
   return new Call(call.py, call.args.filter(isKnown), call.keywords, {
     ...site,
@@ -85,7 +83,7 @@ export function knownPart(call: Call, what: string): Call {
 export function itemsOf({ py }: Django, collection: Value): Value[] {
   const { items, more } = py.contents(collection);
   if (more === undefined) return [...items];
-  py.assume(`\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
+  py.assumeAbout("values", `\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
   return [...items, more];
 }
 
@@ -126,6 +124,6 @@ export function withKeywords({ py, args, keywords, site }: Call, added: Members)
 /** The positional arguments, with one standing in for an unknown `*args`. */
 export function spreadItems({ py, args, site: { moreArguments } }: Call): Value[] {
   if (!moreArguments) return [...args];
-  py.assume(`\`*${moreArguments.text}\` stands for one of any number of items`);
+  py.assumeAbout("values", `\`*${moreArguments.text}\` stands for one of any number of items`);
   return [...args, moreArguments];
 }

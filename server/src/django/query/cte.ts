@@ -29,6 +29,8 @@ interface Table {
 
 const TABLE = new Slot<Table>("a common table expression");
 
+export const isTableExpression = (value: Value): boolean => TABLE.get(value) !== undefined;
+
 function tableOf(body: Value, name: Value = "cte", materialized: boolean): Table {
   return {
     cte: { name: asString(name), materialized, query: body === null ? undefined : QUERYSET.of(body).query },

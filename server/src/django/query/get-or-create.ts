@@ -99,7 +99,7 @@ function updateWith(dj: Django, instance: Value, model: Model, defaults: Dict, c
   for (const [name, value] of values) dj.py.setAttribute(instance, name, value);
   const changeable = model.columns.filter((field) => !field.primaryKey && !model.keyFields.includes(field));
   const isListed = [...values.keys()].every((name) => changeable.some((field) => field === model.field(name)));
-  const stamped = changeable.filter((field) => field.model === model.concrete && changesOnSave(dj, field));
+  const stamped = changeable.filter((field) => field.model === model && changesOnSave(dj, field));
   const names = new PySet([...values.keys(), ...stamped.map(({ name }) => name)]);
   callAt(call, instance, "save", [], isListed ? { using, update_fields: names } : { using });
   return instance;

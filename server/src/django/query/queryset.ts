@@ -186,7 +186,7 @@ export function assumedQueryset(dj: Django, modelClass: Class, text: string, cls
     py.isolated(() => typeOf(py.callMethod(py.getAttribute(modelClass, "_default_manager"), "get_queryset"))),
   );
   const chosen = usual?.extends(cls) ? usual : cls;
-  py.assume(`\`${text}\` is every ${modelClass.name}, with nothing done to it yet`);
+  py.assumeAbout("steps", `\`${text}\` is every ${modelClass.name}, with nothing done to it yet`);
   const made = chosen.overrides("__init__") ? py.call(chosen, [modelClass]) : QUERYSET.create(chosen, start);
   return amend(made, { standsFor: text, doubts: uncalledOverrides(chosen, "queryset") });
 }

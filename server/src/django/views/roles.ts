@@ -3,13 +3,15 @@ import { type Django, djangoOf } from "../context";
 import { isManager } from "../models/managers";
 import { isModelClass } from "../models/registry";
 import { queriedModel } from "../query";
+import { isTableExpression } from "../query/cte";
 
-export type OrmRole = "model" | "instance" | "manager" | "queryset";
+export type OrmRole = "model" | "instance" | "manager" | "queryset" | "table expression";
 
 /** What a value is to the ORM, querysets aside. */
 export function ormRole(dj: Django, value: Value): OrmRole | undefined {
   if (isModelClass(dj, value)) return "model";
   if (isModelClass(dj, typeOf(value))) return "instance";
+  if (isTableExpression(value)) return "table expression";
   return value instanceof Instance && isManager(dj, value) ? "manager" : undefined;
 }
 
@@ -20,6 +22,6 @@ export function leftOutStep(callee: Value, { py, site }: Call, reason: string): 
   const isStep =
     callee instanceof BoundMethod && OPTIONAL_STEPS.test(site.name ?? "") && queriedModel(djangoOf(py), callee.self);
   if (!isStep) return undefined;
-  py.assume(`one \`.${site.name ?? ""}()\` changes nothing: it is left out, because ${reason}`);
+  py.assumeAbout("steps", `one \`.${site.name ?? ""}()\` changes nothing: it is left out, because ${reason}`);
   return py.callMethod(callee.self, "all");
 }

@@ -1,6 +1,6 @@
 import type { Query } from "../query/query";
 import { keyColumns } from "./build";
-import type { Column, Expr } from "./nodes";
+import type { Column, Expr, Lookup } from "./nodes";
 import { childrenOf, contains } from "./traverse";
 
 export function isAggregate(node: Expr): boolean {
@@ -42,8 +42,9 @@ export function outerColumns(query: Query): Column[] {
     .filter(({ alias }) => alias !== undefined && query.outerAliases.has(alias));
 }
 
-/** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
-export function groupingKeys(node: Expr): Expr[] {
+/** `groupingKeys` at a time when some lookups have been written. */
+export function groupingKeysOnce(node: Expr, isWritten: (lookup: Lookup) => boolean): Expr[] {
+  const within = (inner: Expr): Expr[] => groupingKeysOnce(inner, isWritten);
   switch (node.kind) {
     case "column":
     case "selected":
@@ -54,13 +55,14 @@ export function groupingKeys(node: Expr): Expr[] {
     case "nothing":
       return [];
     case "lookup":
+      return ((isWritten(node) && node.definition.writtenSides?.(node)) || childrenOf(node)).flatMap(within);
     case "where":
     case "when":
     case "order":
     case "list":
-      return childrenOf(node).flatMap(groupingKeys);
+      return childrenOf(node).flatMap(within);
     case "window":
-      return [...node.partitionBy, ...node.orderBy].flatMap(groupingKeys);
+      return [...node.partitionBy, ...node.orderBy].flatMap(within);
     case "subquery": {
       const columns = outerColumns(node.query);
       return columns.some((each) => each.multivalued) ? [node] : columns;
@@ -69,16 +71,21 @@ export function groupingKeys(node: Expr): Expr[] {
     case "not":
       if (node.inner.kind === "where" || node.inner.kind === "outer") break;
       if (node.inner.kind === "subquery") break;
-      return groupingKeys(node.inner).map((key) =>
+      return within(node.inner).map((key) =>
         key === node.inner && node.output ? { ...key, output: node.output, written: key.written ?? key } : key,
       );
     case "case":
-      if (node.branches.length === 0) return groupingKeys(node.otherwise);
+      if (node.branches.length === 0) return within(node.otherwise);
       break;
     case "call":
       if (isAggregate(node) || node.definition.ungrouped) return [];
       break;
     default:
   }
-  return hasAggregate(node) ? childrenOf(node).flatMap(groupingKeys) : [node];
+  return hasAggregate(node) ? childrenOf(node).flatMap(within) : [node];
+}
+
+/** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
+export function groupingKeys(node: Expr): Expr[] {
+  return groupingKeysOnce(node, () => false);
 }

@@ -1,3 +1,4 @@
+import { Uuid } from "../../values/uuid";
 import { paramKey } from "../expressions/identity";
 import type { Param } from "../placeholder";
 
@@ -23,36 +24,48 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 }
 
 const NEIGHBOURS = 9;
+const HASH_MODULUS = 2n ** 61n - 1n;
 
-function place(table: (bigint | undefined)[], value: bigint): void {
+interface Hashed {
+  readonly value: Param;
+  readonly hash: bigint;
+}
+
+function hashed(value: Param): Hashed[] {
+  const number = value instanceof Uuid ? value.int : value;
+  return typeof number === "bigint" && number >= 0n ? [{ value, hash: number % HASH_MODULUS }] : [];
+}
+
+function place(table: (Hashed | undefined)[], member: Hashed): void {
   const size = BigInt(table.length);
-  let rest = value;
-  for (let start = value % size; ; start = (start * 5n + 1n + (rest >>= 5n)) % size) {
+  let rest = member.hash;
+  for (let start = rest % size; ; start = (start * 5n + 1n + (rest >>= 5n)) % size) {
     const first = Number(start);
     const last = first + NEIGHBOURS < table.length ? first + NEIGHBOURS : first;
     for (let slot = first; slot <= last; slot++) {
       if (table[slot] !== undefined) continue;
-      table[slot] = value;
+      table[slot] = member;
       return;
     }
   }
 }
 
 /**
- * The order in which a Python set gives these values back, where Django passes keys through one. Integers land in a
- * hash table by their value. Other keys have no order that holds from one run to the next, and keep the given one.
+ * The order in which a Python set gives these values back, where Django passes keys through one. Integers and UUIDs
+ * land in a hash table by their value. Other keys have no order that holds from one run to the next, and keep the given one.
  */
 export function inSetOrder(values: readonly Param[]): Param[] {
-  const members = distinct(values);
-  if (!members.every((value): value is bigint => typeof value === "bigint" && value >= 0n)) return members;
-  let table = new Array<bigint | undefined>(8).fill(undefined);
-  members.forEach((value, index) => {
-    place(table, value);
+  const unique = distinct(values);
+  const members = unique.flatMap(hashed);
+  if (members.length < unique.length) return unique;
+  let table = new Array<Hashed | undefined>(8).fill(undefined);
+  members.forEach((member, index) => {
+    place(table, member);
     const count = index + 1;
     if (count * 5 < (table.length - 1) * 3) return;
     const held = table.filter((each) => each !== undefined);
-    table = new Array<bigint | undefined>(2 ** (Math.floor(Math.log2(count * 4)) + 1)).fill(undefined);
+    table = new Array<Hashed | undefined>(2 ** (Math.floor(Math.log2(count * 4)) + 1)).fill(undefined);
     for (const each of held) place(table, each);
   });
-  return table.filter((each) => each !== undefined);
+  return table.flatMap((each) => (each ? [each.value] : []));
 }

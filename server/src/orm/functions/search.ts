@@ -13,10 +13,14 @@ const QUERY: FieldType = { kind: "SearchQueryField" };
 
 export const RANK_WEIGHTS: FunctionDefinition = { name: "RankWeights", template: "(%(expressions)s)::float4[]" };
 
-export const SEARCH_CONFIG: FunctionDefinition = { name: "SearchConfig", template: "%(expressions)s::regconfig" };
+export const SEARCH_CONFIG: FunctionDefinition = {
+  name: "SearchConfig",
+  template: "%(expressions)s::regconfig",
+  ungrouped: true,
+};
 
 /** Marks which of a vector's arguments is its weight. */
-export const SEARCH_WEIGHT: FunctionDefinition = { name: "SearchWeight", template: "%(expressions)s" };
+export const SEARCH_WEIGHT: FunctionDefinition = { name: "SearchWeight", template: "%(expressions)s", ungrouped: true };
 
 const isCallOf = (node: Expr, ...definitions: FunctionDefinition[]): boolean =>
   node.kind === "call" && definitions.some(({ name }) => name === node.definition.name);

@@ -18,6 +18,8 @@ export interface LookupDefinition {
   readonly prepare?: (lookup: Lookup, settings: ProjectSettings) => Operand;
   /** `None` is a value to compare with, not another way to write `isnull`. */
   readonly takesNone?: boolean;
+  /** The two sides, where writing the lookup once changes them for good. GROUP BY is written after SELECT. */
+  readonly writtenSides?: (lookup: Lookup) => readonly [Expr, Expr];
   readonly write: (lookup: Lookup, writer: Writer) => Sql;
 }
 

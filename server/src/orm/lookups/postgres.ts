@@ -21,14 +21,20 @@ function searchTerms({ right }: Lookup): Expr {
   return value(right.value);
 }
 
+function vectorAndQuery(lookup: Lookup): [Expr, Expr] {
+  const terms = searchTerms(lookup);
+  const vector = isA(requireType(lookup.left), "SearchVectorField") ? lookup.left : vectorFor(lookup.left, terms);
+  return [vector, queryFor(terms, vector)];
+}
+
 function matching(name: string): LookupDefinition {
   return {
     name,
     prepare: (lookup, settings) => coerced({ ...lookup, right: sampledAs(types.CHAR, lookup.right) }, settings),
+    writtenSides: vectorAndQuery,
     write(lookup, writer) {
-      const terms = searchTerms(lookup);
-      const vector = isA(requireType(lookup.left), "SearchVectorField") ? lookup.left : vectorFor(lookup.left, terms);
-      const query = rightSide({ ...lookup, right: queryFor(terms, vector) }, writer);
+      const [vector, right] = vectorAndQuery(lookup);
+      const query = rightSide({ ...lookup, right }, writer);
       return sql`${leftSide(lookup, writer, vector)} @@ ${query}`;
     },
   };

@@ -4,7 +4,7 @@ import { childrenOf } from "../expressions/traverse";
 import { clauseRoots } from "./parts";
 import type { Query } from "./query";
 
-const MOST_PARTS = 100_000;
+const MOST_PARTS = 20_000;
 
 /** Refuses a query too large to compile. A part counts each time it is used: a short loop can double a query at each pass. */
 export function checkSize(whole: Query): void {

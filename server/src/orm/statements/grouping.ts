@@ -1,6 +1,7 @@
 import { identity } from "../expressions/identity";
-import type { Expr, Where } from "../expressions/nodes";
-import { groupingKeys } from "../expressions/properties";
+import type { Expr, Lookup, Where } from "../expressions/nodes";
+import { groupingKeysOnce } from "../expressions/properties";
+import { contains } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { selectable } from "../sql/conditions";
 import { raw, type Sql } from "../sql/fragment";
@@ -32,6 +33,11 @@ export function groupBySql(
   if (query.groupBy === undefined) return [];
   const fixed = query.groupBy === "selected" ? [] : query.groupBy;
   const fixedNames = new Set(fixed.flatMap((key) => (key.kind === "selected" ? key.name : [])));
+  const earlier = [...outputs.map(({ expression }) => expression), ...ordering.map(({ order }) => order)];
+  const isWritten = (lookup: Lookup): boolean =>
+    lookup.definition.writtenSides !== undefined &&
+    earlier.some((each) => contains(each, (node) => identity(node) === identity(lookup)));
+  const groupingKeys = (node: Expr): Expr[] => groupingKeysOnce(node, isWritten);
   const tested = having ? groupingKeys(having) : [];
   const keys = [
     ...fixed.map((key) => (key.kind === "selected" ? key.source : key)),

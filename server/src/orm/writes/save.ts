@@ -46,6 +46,7 @@ class Saver {
     const { values } = this.row;
     let isNew = this.options.forceInsert.includes(model);
     for (const [parent, link] of model.parents) {
+      if (link && !values.has(parent.pk.attname)) yield* loaded(this.row, link, this.connection);
       const linked = link && values.get(link.attname);
       if (linked !== undefined && (values.get(parent.pk.attname) ?? null) === null)
         values.set(parent.pk.attname, linked);
