@@ -1,6 +1,9 @@
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 
+/** Those of PostgreSQL that the scratch worker loads. */
+const EXTENSIONS = "btree_gist|citext|hstore|pg_trgm|unaccent";
+
 /**
  * Packages that find a binary beside their own code, with the files of each that are needed at run time. They are copied
  * to `node_modules` in the output instead of being bundled, so the same imports work in the source and in the build.
@@ -10,7 +13,12 @@ const NEEDED = new Map([
   ["tree-sitter-python", /^tree-sitter-python\.wasm$/],
   ["better-sqlite3", /^(lib|prebuilds)(\/|$)/],
   ["sql.js", /^dist(\/sql-wasm\.(js|wasm))?$/],
-  ["@electric-sql/pglite", /^dist(\/(contrib|fs))?(\/[^/]+\.(c?js|wasm|data|gz))?$/],
+  [
+    "@electric-sql/pglite",
+    new RegExp(
+      `^dist(/(index\\.cjs|[^/]+\\.(wasm|data)|contrib|contrib/(${EXTENSIONS})\\.cjs|(${EXTENSIONS})\\.tar\\.gz))?$`,
+    ),
+  ],
 ]);
 
 const ALWAYS = /^(|package\.json|LICENSE.*)$/;

@@ -3,6 +3,7 @@ import { build } from "esbuild";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { copyAssets, UNBUNDLED } from "./assets.mjs";
+import { writeLicences } from "./licences.mjs";
 
 const root = path.dirname(import.meta.dirname);
 
@@ -35,18 +36,23 @@ const BUNDLES = new Map([
 const { values, positionals } = parseArgs({ options: { out: { type: "string" } }, allowPositionals: true });
 const outdir = path.resolve(values.out ?? path.join(root, "dist"));
 
+/** Gives the files that went into it. */
 async function bundle(name) {
   if (!BUNDLES.has(name)) throw new Error(`No bundle is named ${name}. Choose from: ${[...BUNDLES.keys()].join(", ")}`);
   const { entry, ...options } = BUNDLES.get(name);
   const entryPoints = { [name]: entry };
   try {
-    await build({ ...options, absWorkingDir: root, entryPoints, outdir, bundle: true, sourcemap: true });
+    const common = { absWorkingDir: root, entryPoints, outdir, bundle: true, sourcemap: true, metafile: true };
+    const { metafile } = await build({ ...options, ...common });
+    return Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
   } catch (error) {
     // esbuild has already printed the errors that it found in the source.
     if (!error.errors?.length) throw error;
     process.exitCode = 1;
+    return [];
   }
 }
 
-await Promise.all((positionals.length > 0 ? positionals : [...BUNDLES.keys()]).map(bundle));
+const inputs = await Promise.all((positionals.length > 0 ? positionals : [...BUNDLES.keys()]).map(bundle));
 copyAssets(root, outdir);
+writeLicences(root, [...inputs.flat(), ...UNBUNDLED.map((name) => `node_modules/${name}`)], outdir);
