@@ -5,6 +5,7 @@ import { Schema } from "../orm/schema/schema";
 import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
+import { BUILT_IN_FOLDER } from "./built-in-sources";
 import { unfilledHooks } from "./hooks";
 import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
@@ -63,7 +64,11 @@ export class Django implements Surroundings {
     this.version = version;
     this.versionDoubt = versionDoubt(version);
     this.release = { ...releaseOf(followedSeries(version)), isGuess: this.versionDoubt !== undefined };
-    this.host = { now: () => this.now, localZone: () => this.settings.defaultZone };
+    this.host = {
+      now: () => this.now,
+      localZone: () => this.settings.defaultZone,
+      isSupplied: (path) => path.startsWith(BUILT_IN_FOLDER),
+    };
     this.py = new Interpreter(sources, this.host);
     this.settings = new Settings(this.py, root, version?.number ?? this.release.series, (problem) =>
       this.report(problem),

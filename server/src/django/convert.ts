@@ -13,7 +13,7 @@ export function toParam(dj: Django, value: Value): Param {
   const { tag, failed, imported } = value.facts;
   if (tag instanceof Placeholder) return tag;
   // An input is a value, but code that wasn't read may as well have made an expression.
-  if (failed || imported) dj.py.assume(`\`${value.text}\` is a plain value (${value.reason})`);
+  if (failed || imported) dj.py.assumeAbout("values", `\`${value.text}\` is a plain value (${value.reason})`);
   return new Placeholder(value.text);
 }
 
@@ -24,6 +24,7 @@ export function toDatum(dj: Django, given: Value): Datum {
   const held = DATUM.get(value);
   if (held !== undefined) return held;
   if (value instanceof Unknown) throw new Undecidable(value.reason);
+  dj.py.spend(1);
   if (value instanceof Dict) {
     const entry = (key: Value): [string, Datum] => [keyText(dj, key), toDatum(dj, value.get(key) ?? null)];
     return new Map(dj.py.iterate(value).map(entry));

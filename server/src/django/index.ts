@@ -10,5 +10,4 @@ export { modelOf } from "./models/registry";
 export { modelNames } from "./models/names";
 export { pendingOperation, queriedModel, queryOf } from "./query";
 export { leftOutStep, ormRole, type OrmRole } from "./views/roles";
-export { LEFT_OUT } from "./query/arguments";
 export { isQuerySource } from "./query";

@@ -1,5 +1,5 @@
 export { Interpreter, type Host } from "./interpreter";
-export type { Assumptions, Branch } from "./objects/assumptions";
+export type { AssumptionKind, Assumptions, Branch } from "./objects/assumptions";
 export { SEARCH_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
@@ -22,7 +22,7 @@ export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference
 export type { Possibility } from "./inference/witnesses";
 export type { Frame } from "./runtime/frame";
 export type { Argument, Block, Expression, ExpressionOf, Range, SourceFile, Statement } from "./syntax/ast";
-export { ParsedFile } from "./syntax/file";
+export { MAX_FILE_LENGTH, ParsedFile } from "./syntax/file";
 export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";

@@ -6,6 +6,7 @@ import { EXCEPTIONS } from "./builtins/exceptions";
 import type { Possibility } from "./inference/witnesses";
 import { Modules } from "./modules";
 import {
+  type AssumptionKind,
   type Assumptions,
   type Branch,
   currentAssumptions,
@@ -49,6 +50,8 @@ export interface Host {
   isAbsent?(name: string): boolean;
   /** A base that a class surely has, judging by its body, though it comes through one that wasn't read. */
   impliedBase?(unread: Unknown, attributes: readonly Value[]): Class | undefined;
+  /** Whether the host wrote a file itself. Such a file states its own doubts. */
+  isSupplied?(path: string): boolean;
   /** Why a module that was found is left unread. */
   declines?(name: string): string | undefined;
   /** A parameter, without a useful annotation, of the function that the user is looking at. */
@@ -76,7 +79,8 @@ export class Interpreter {
   readonly environment = new Dict();
   /** The class that each `class` statement made when its module was imported. */
   readonly classes = new WeakMap<Statement, Class>();
-  readonly opaquelyDecorated = new WeakSet<FunctionDefinition | Class>();
+  /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
+  readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
   /** What was emitted since the current survey began. */
   effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
   /** Why each call failed that could not be followed, since the current survey began. */
@@ -88,9 +92,10 @@ export class Interpreter {
   /** The steps that one statement may take. */
   allowance = MAX_STEPS;
   /** Set while code is run to be looked at, not to be imported. */
-  survey: (SurveyOptions & { readonly home: string }) | undefined;
+  survey: (SurveyOptions & { readonly home: string; receiver?: Value }) | undefined;
   /** The condition that an assumption is about, for those that are about one. */
   readonly branches = new Map<string, Branch>();
+  private readonly kinds = new Map<string, AssumptionKind>();
   private readonly exceptions = new Map(EXCEPTIONS);
   private steps = 0;
   private depth = 0;
@@ -205,6 +210,20 @@ export class Interpreter {
   /** Whatever is computed from here on in this statement rests on these. */
   assume(...assumptions: readonly string[]): void {
     restOn(assumptions);
+  }
+
+  /** The assumption, known from now on to be of this kind. */
+  about(kind: AssumptionKind, assumption: string): string {
+    this.kinds.set(assumption, kind);
+    return assumption;
+  }
+
+  assumeAbout(kind: AssumptionKind, assumption: string): void {
+    this.assume(this.about(kind, assumption));
+  }
+
+  kindOf(assumption: string): AssumptionKind | undefined {
+    return this.kinds.get(assumption);
   }
 
   /** Reports something that the program does to the outside world. */

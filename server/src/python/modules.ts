@@ -179,7 +179,7 @@ export class Modules {
       } finally {
         this.running--;
       }
-      if (source) doubtChangingGlobals(module, source.text);
+      if (source && !this.py.host.isSupplied?.(source.path)) doubtChangingGlobals(module, source);
       return module;
     });
   }

@@ -127,3 +127,13 @@ test("a member of an enumeration that wasn't read is a parameter", () =>
     "import graphene\nclass Size(graphene.Enum):\n  BIG = 1\nBook.objects.$0filter(pages=Size.BIG.value)",
     "book WHERE pages = %s",
   ));
+
+test("a comprehension shows its first item, and says so", () =>
+  check("[Book.objects.$0filter(pages=n).count() for n in (1, 2)]", "book WHERE pages = %s", /`n` is the first item/));
+
+test("a lazy query rests on the branch that activates a time zone", () =>
+  check(
+    "from django.utils import timezone\ndef f(far):\n  if far:\n    timezone.activate('Asia/Tokyo')\n  return Book.objects.$0all()",
+    "book",
+    "if `far` is true",
+  ));

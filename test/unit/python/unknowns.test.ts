@@ -101,7 +101,7 @@ test("looking at one function changes nothing for another", () =>
   check(`
 seen = [0]
 def first():
-    seen.append(1)
+    list.append(seen, 1)
     return seen  # => [0, 1]
 def second():
     return seen  # => [0]

@@ -1,2 +1,2 @@
-export { isAboutValues, type Located } from "./located";
+export type { Located } from "./located";
 export { Locator } from "./locator";

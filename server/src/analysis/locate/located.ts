@@ -38,11 +38,3 @@ interface LocatedUnknown extends Placed {
 }
 
 export type Located = LocatedQuery | LocatedError | LocatedUnknown;
-
-/** Assumptions about values and their number, which have no say in what a query's names mean. */
-const ABOUT_VALUES =
-  /^the environment variable |` is a plain value |stands for one of any number of items$|(has|gives) one item$|runs once$/;
-
-export function isAboutValues(assumption: string): boolean {
-  return ABOUT_VALUES.test(assumption);
-}

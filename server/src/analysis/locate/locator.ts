@@ -3,7 +3,7 @@ import type { Operation } from "../../orm/operation";
 import { covers, expressionsOf, statementsAt, statementsIn, Survey } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, Value } from "../../python";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
-import { isAboutValues, type Located } from "./located";
+import type { Located } from "./located";
 import { overriddenSettings } from "./overrides";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
 import { Retries } from "./retries";
@@ -115,7 +115,8 @@ export class Locator {
       return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
     const isMisspelt = reading.kind === "raised" && reading.error.misspelling !== undefined;
     const guess = seen.assumptions.find(
-      (assumption) => !this.django.py.branches.has(assumption) && !(isMisspelt && isAboutValues(assumption)),
+      (assumption) =>
+        !this.django.py.branches.has(assumption) && !(isMisspelt && this.django.py.kindOf(assumption) === "values"),
     );
     if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
     return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);

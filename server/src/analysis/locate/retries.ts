@@ -1,4 +1,4 @@
-import { type Django, LEFT_OUT, leftOutStep } from "../../django";
+import { type Django, leftOutStep } from "../../django";
 import {
   type Call,
   type Expression,
@@ -82,7 +82,8 @@ export class Retries {
 
   /** For a query that leaves out conditions or fields that aren't known: one with a caller's arguments that doesn't. */
   private completed(partial: Reading, statement: Statement): [Reading, Attempt] | undefined {
-    const leavesOut = ({ seen }: Reading): boolean => seen.assumptions.some((each) => each.endsWith(LEFT_OUT));
+    const leavesOut = ({ seen }: Reading): boolean =>
+      seen.assumptions.some((each) => this.django.py.kindOf(each) === "omission");
     for (let example = 0; example < MAX_COMPLETIONS && leavesOut(partial); example++) {
       const attempt = { flipped: [], example };
       const reading = this.read(partial.node, attempt, statement);

@@ -1,19 +1,19 @@
-import { isAboutValues } from "../locate";
+import type { AssumptionKind } from "../../python";
 import type { CheckedQuery } from "./rule";
-
-/** Assumptions that stand in for steps of a queryset, which may have sorted it or loaded relations. */
-const ABOUT_STEPS =
-  /nothing done to it yet$|it is left out, because |the SQL leaves it out$|adds no ordering$|(is|are) empty$|narrows the rows$/;
 
 /** What a query takes for granted, other than the way that a condition goes. */
 export function guessesOf({ file, located }: CheckedQuery): string[] {
   return located.assumptions.filter((assumption) => !file.project.django.py.branches.has(assumption));
 }
 
+function kindsOfGuesses(checked: CheckedQuery): (AssumptionKind | undefined)[] {
+  return guessesOf(checked).map((guess) => checked.file.project.django.py.kindOf(guess));
+}
+
 export function mayHaveOtherNames(checked: CheckedQuery): boolean {
-  return guessesOf(checked).some((guess) => !isAboutValues(guess));
+  return kindsOfGuesses(checked).some((kind) => kind !== "values");
 }
 
 export function mayHaveOtherSteps(checked: CheckedQuery): boolean {
-  return guessesOf(checked).some((guess) => ABOUT_STEPS.test(guess));
+  return kindsOfGuesses(checked).some((kind) => kind === "steps" || kind === "omission");
 }

@@ -25,7 +25,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   if (trace.error && failsInDistantHook(new Code(checked.file), trace.error)) return undefined;
   // No value and no row makes a wrong name right.
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
-  if (!error || restsOnHearsay(new Code(checked.file), located.node, error)) return undefined;
+  if (!error || restsOnHearsay(new Code(checked.file), error)) return undefined;
   // What only some versions refuse is never raised where the version is a guess.
   const doubts = [...trace.assumptions].filter((each) => each !== checked.file.project.django.versionDoubt);
   const isCertain = !inSending || (doubts.length === 0 && !trace.endedAfterRows);

@@ -1,7 +1,6 @@
 import { isExpression, ormRole } from "../../django";
 import { BoundMethod, Class, type Expression, operandsOf, Unknown, type Value } from "../../python";
 import type { Raised } from "../../values/errors";
-import { linksOf } from "../locate/chains";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 
 /** Only the ORM raises these. */
@@ -72,10 +71,8 @@ export function failsInDistantHook(code: Code, { type, span, misspelling }: Rais
   return isPlainPython && span !== undefined && span.file !== code.file.source.file;
 }
 
-/** Whether an error rests on a parameter's annotation, which may lie, or on a `save()` that could not be followed. */
-export function restsOnHearsay(code: Code, whole: Expression, { span, message }: Raised): boolean {
-  const [culprit, [root]] = [code.nodeAt(span), linksOf(whole)];
-  if (culprit?.kind === "name" && code.valueOf(culprit) instanceof Unknown && !code.assignedTo(culprit)) return true;
-  const value = root?.kind === "name" && message.includes(" saved ") ? code.assignedTo(root) : undefined;
-  return !!root && !!value && code.text({ start: value.end, end: root.start }).includes(`${code.text(root)}.save(`);
+/** Whether an error rests on a parameter's annotation, which may lie. */
+export function restsOnHearsay(code: Code, { span }: Raised): boolean {
+  const culprit = code.nodeAt(span);
+  return culprit?.kind === "name" && code.valueOf(culprit) instanceof Unknown && !code.assignedTo(culprit);
 }

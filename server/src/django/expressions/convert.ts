@@ -1,6 +1,7 @@
 import { keyword, q } from "../../orm/expressions/build";
 import { type Expr, isExpr, type Operand, type Q } from "../../orm/expressions/nodes";
 import { Placeholder } from "../../orm/placeholder";
+import { checkSize } from "../../orm/query/size";
 import { asString, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
 import type { Call, Interpreter, Value } from "../../python";
 import type { Datum } from "../../values/datum";
@@ -14,6 +15,8 @@ import { lower } from "./lower";
 import { loweringOf } from "./objects";
 import { paramOf, typedParamOf } from "./parameters";
 
+const STEPS_TO_LOWER = 5;
+
 /** Whether Python would find `resolve_expression` on it. */
 export function isExpression(value: Value): boolean {
   if (!(value instanceof Instance)) return false;
@@ -23,9 +26,14 @@ export function isExpression(value: Value): boolean {
 /** Undefined for a plain value. `span` is used where the object doesn't know its own place. */
 export function asExpression(py: Interpreter, value: Value, span?: Span): Expr | undefined {
   const query = queryOf(value);
-  if (query) return { kind: "subquery", form: "queryset", query, span };
+  if (query) {
+    checkSize(query);
+    return { kind: "subquery", form: "queryset", query, span };
+  }
   if (value instanceof Unknown && value.cls && loweringOf(value.cls)) throw new Undecidable(value.reason);
   if (!(value instanceof Instance) || !isExpression(value)) return undefined;
+  // Parts can be shared, so an expression may be far larger than the steps that made it.
+  py.spend(STEPS_TO_LOWER);
   const node = blaming(value.span ?? span, () => lower(djangoOf(py), value));
   return node.span || !span ? node : { ...node, span };
 }
@@ -50,6 +58,7 @@ export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
   const value = plain(given);
   if (!isCollection(value)) return { kind: "plain", value: paramOf(djangoOf(py), value), span };
 
+  py.spend(1);
   const { items, more } = py.contents(value);
   const { provenance } = more instanceof Unknown && more.facts.tag instanceof Placeholder ? more.facts.tag : {};
   if (items.length === 0 && provenance?.kind === "result" && provenance.ofEveryRow) {
@@ -58,7 +67,7 @@ export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
   }
   const operands = items.map((item) => toOperand(py, item, span));
   if (more !== undefined) {
-    py.assume(`\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
+    py.assumeAbout("values", `\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
     operands.push(toOperand(py, more, span));
   }
   const data = operands.flatMap((each): Datum[] =>

@@ -75,7 +75,7 @@ function variable(
 ): Value {
   if (stated !== undefined) return stated;
   if (fallback === undefined) return call.unknown(`it is the environment variable ${name}`);
-  py.assume(`the environment variable ${name} is not set`);
+  py.assumeAbout("values", `the environment variable ${name} is not set`);
   return fallback;
 }
 

@@ -21,6 +21,7 @@ import { flatChoices } from "../fields/choices";
 import { kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
 import { fieldObject } from "../fields/types";
+import { heldInMemory, isCluster } from "../libraries/modelcluster";
 import { relationObject } from "./relation-objects";
 import { classOf, modelOf, registryOf, throughClassOf } from "./registry";
 
@@ -30,7 +31,7 @@ interface Attribute {
   readonly name: string;
   readonly field?: Instance;
   /** The descriptor of a library's own that would have given the related objects. */
-  readonly displaced?: string;
+  readonly displaced?: Class;
 }
 
 const ATTRIBUTE = new Slot<Attribute>("a model's attribute");
@@ -81,9 +82,11 @@ const descriptorClasses = perProject((dj) => {
       if (instance === null) return self;
       const attribute = ATTRIBUTE.of(self);
       const cls = typeOf(instance);
-      if (attribute.displaced) dj.py.assume(`\`${attribute.displaced}\` gives \`${attribute.name}\` as Django would`);
+      const { displaced, name } = attribute;
+      if (displaced && !isCluster(displaced)) dj.py.assume(`\`${displaced.name}\` gives \`${name}\` as Django would`);
       if (instance instanceof Unknown && !modelOf(dj, cls)) return ofAbstract(dj, instance, attribute);
-      return dj.hooks.readMember(instance, memberOf(dj, attribute, cls), attribute.name);
+      const value = dj.hooks.readMember(instance, memberOf(dj, attribute, cls), name);
+      return displaced && isCluster(displaced) ? heldInMemory(dj, value, name) : value;
     }),
     field: property((self) => ATTRIBUTE.of(self).field ?? fieldObject(dj, fieldOf(dj, self))),
   };
@@ -133,11 +136,9 @@ function relationDescriptor(kind: FieldKind | undefined, direction: "Forward" | 
   return `${direction}${kind === "OneToOneField" ? "One" : "Many"}ToOneDescriptor`;
 }
 
-/** modelcluster's descriptors differ only for changes that are not saved yet. */
-function displacedBy(descriptor: unknown): string | undefined {
+function displacedBy(descriptor: unknown): Class | undefined {
   const cls = descriptor instanceof Instance ? descriptor.cls : descriptor;
-  const isOwn = cls instanceof Class && !cls.facts.isNative && cls.facts.module !== "modelcluster.fields";
-  return isOwn ? cls.name : undefined;
+  return cls instanceof Class && !cls.facts.isNative ? cls : undefined;
 }
 
 export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): void {

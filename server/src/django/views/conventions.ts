@@ -16,7 +16,7 @@ export function restFrameworkMethod(dj: Django, cls: Class, self: Value, name: s
     return undefined;
   const run = method((_, call) => {
     if (name === "get_queryset") return declaredRows(dj, self) ?? unnamed(self, name, call);
-    py.assume("no filter backend narrows the rows");
+    py.assumeAbout("steps", "no filter backend narrows the rows");
     if (name === "filter_queryset") return call.bind("queryset")[0];
     const field = cls.lookup("lookup_field");
     return pickedRow(dj, self, py.callMethod(self, "get_queryset"), typeof field === "string" ? field : "pk");

@@ -25,7 +25,7 @@ export function declaredRows({ py }: Django, self: Value): Value | undefined {
 }
 
 export function ordered({ py }: Django, rows: Value, ordering: Value): Value {
-  if (ordering instanceof Unknown) py.assume(`\`${ordering.text}\` adds no ordering`);
+  if (ordering instanceof Unknown) py.assumeAbout("steps", `\`${ordering.text}\` adds no ordering`);
   if (!py.truth(ordering)) return rows;
   return py.callMethod(rows, "order_by", typeof ordering === "string" ? [ordering] : py.iterate(ordering));
 }

@@ -44,14 +44,14 @@ export function updateDict(self: Dict, { py, args: [source], keywords, site }: C
   if (source !== undefined && (isMapping || plain(source) instanceof Dict) && !(plain(source) instanceof Sequence)) {
     const other = mappingOf(py, source);
     for (const entry of other.entries()) self.set(...entry);
-    self.withMore(other.more);
+    self.overlay(other.more);
   } else if (source !== undefined) {
     const { items, more } = py.contents(source);
     for (const pair of items) {
       const [key = pair, value = null] = py.contents(pair).items;
       self.set(key, value);
     }
-    self.withMore(more);
+    self.overlay(more);
   }
   for (const entry of keywords) self.set(...entry);
   return self.withMore(site.moreKeywords);
@@ -70,7 +70,11 @@ function pop(self: Dict, call: Call): Value {
 }
 
 const KEYED: Members = {
-  __len__: keyed.method((self, call) => (self.more === undefined ? BigInt(self.size) : beyond(self.more, call)), INT),
+  __len__: keyed.method((self, call) => {
+    // An unknown member may equal another.
+    const more = self.more ?? (self.size > 1 ? self.keys().find((each) => each instanceof Unknown) : undefined);
+    return more === undefined ? BigInt(self.size) : beyond(more, call);
+  }, INT),
   __iter__: keyed.method((self) => new Stream(self.keys()).withMore(self.more)),
   __contains__: keyed.method(
     (self, call) => doubt(self, call.args[0] ?? null, call) ?? self.has(call.args[0] ?? null),

@@ -9,6 +9,7 @@ import { Property, Super, Unknown, type Value } from "../objects/value";
 import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
+import { doubtAttributes } from "../runtime/doubts";
 import type { Frame } from "../runtime/frame";
 import { equal, undecided } from "../runtime/operators";
 import { repr } from "../runtime/text";
@@ -163,6 +164,8 @@ export const OBJECT_FUNCTIONS: Members = {
   }),
   setattr: fn((call) => {
     const [owner, name, value] = call.bind("obj", "name", "value");
+    if (name instanceof Unknown)
+      doubtAttributes(owner, [call.py.about("values", `\`${name.text}\` names no attribute that the query reads`)]);
     call.py.setAttribute(owner, asString(name), value);
     return null;
   }),

@@ -147,6 +147,7 @@ LIST.define({
   remove: sequence.method((self, call) => {
     const at = self.items.findIndex((item) => equal(call.py, item, call.args[0] ?? null));
     if (at >= 0) self.change().items.splice(at, 1);
+    else if (call.args[0] instanceof Unknown) Object.assign(self.withMore(call.args[0]), { items: [] });
     else if (self.more === undefined) indexOf(self, call);
     return null;
   }),

@@ -29,6 +29,11 @@ export class Mentions {
     return [...new Set([...[path].filter(holds), ...found])].sort((a, b) => distance(a) - distance(b));
   }
 
+  /** The same list for all the files of a project. */
+  filesNear(path: string): readonly string[] {
+    return this.filesIn(this.homeOf(path));
+  }
+
   private homeOf(path: string): string {
     const isPackage = (folder: string): boolean => this.sources.list(folder)?.includes("__init__.py") ?? false;
     let top = folderOf(path);

@@ -13,6 +13,7 @@ import type { Observation } from "../runtime/observer";
 import { Survey } from "../survey";
 import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
 import { expressionsAt, statementsAt } from "../syntax/walk";
+import { Heirs } from "./heirs";
 import { Mentions } from "./mentions";
 
 /** What an unknown may be, if the assumptions hold. */
@@ -50,6 +51,7 @@ function runs(callee: Value | undefined, definition: FunctionDefinition, depth =
 export class Witnesses {
   readonly examples = new Map<object, readonly Possibility[]>();
   private readonly mentions: Mentions;
+  private readonly heirs = new Map<readonly string[], Heirs>();
   private readonly surveys = new Map<SourceFile, Survey<undefined>>();
 
   constructor(
@@ -114,6 +116,15 @@ export class Witnesses {
         if (made?.bases.includes(cls)) yield made;
       }
     }
+  }
+
+  /** The name of a subclass that overrides an attribute. */
+  heirOverriding({ name, facts: { span } }: Class, attribute: string): string | undefined {
+    if (!span) return undefined;
+    const files = this.mentions.filesNear(span.file);
+    const heirs = this.heirs.get(files) ?? new Heirs(this.py.sources, files);
+    this.heirs.set(files, heirs);
+    return heirs.overriding(name, attribute);
   }
 
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {

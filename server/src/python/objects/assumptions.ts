@@ -11,6 +11,15 @@ export interface Branch {
   readonly taken: boolean;
 }
 
+/** What an assumption is about. One of no kind may be about anything. */
+export type AssumptionKind =
+  /** Values and their number, which have no say in what a query's names mean. */
+  | "values"
+  /** Steps of a queryset that aren't known, and may have sorted it or loaded relations. */
+  | "steps"
+  /** Arguments of a step that aren't known, and that the SQL leaves out. */
+  | "omission";
+
 export const NONE: Assumptions = [];
 
 let current = NONE;

@@ -1,11 +1,13 @@
 import { Raised } from "../../values/errors";
 import { currentAssumptions, merge, NONE, type Assumptions } from "./assumptions";
 import { charge, checkSize } from "./budget";
+import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentTrial, undoLog } from "./journal";
 import { keyOf } from "./keys";
 import { PyObject, Unknown, type Value } from "./value";
 
-export abstract class Container extends PyObject {
+export abstract class Container extends PyObject implements Changeable {
+  readonly serial = nextSerial();
   /** Stands for any number of further items that aren't known. */
   more: Value | undefined;
   /** What its changes since it was made rest on. */
@@ -29,7 +31,12 @@ export abstract class Container extends PyObject {
       this.savedIn = currentTrial();
     }
     this.assumptions = merge(this.assumptions, assumptions);
+    noteChange(this);
     return this;
+  }
+
+  doubt(_: string, assumptions: Assumptions): void {
+    this.change(assumptions);
   }
 
   /** Marks it as holding further items, unless `more` is undefined. */
@@ -94,6 +101,7 @@ abstract class Keyed extends Container {
   }
 
   delete(key: Value): boolean {
+    if (key instanceof Unknown && !this.has(key) && this.size > 0) this.change([`\`${key.text}\` removes nothing`]);
     return this.change().table.delete(keyOf(key));
   }
 
@@ -130,8 +138,14 @@ export class Dict extends Keyed {
   /** An unknown key leaves the dict only partly known. */
   set(key: Value, value: Value): void {
     checkSize(this.size);
-    if (key instanceof Unknown) this.withMore(key);
+    if (key instanceof Unknown) this.overlay(key);
     else this.store(key, value);
+  }
+
+  /** As `withMore`, for entries that come after the known ones, and so may replace them. */
+  overlay(more: Value | undefined): this {
+    if (more instanceof Unknown && this.size > 0) this.change([`\`${more.text}\` replaces no key that is known`]);
+    return this.withMore(more);
   }
 
   entries(): (readonly [Value, Value])[] {

@@ -1,3 +1,5 @@
+import { watchedBy } from "./changes";
+
 /**
  * Lets the evaluator try a path and take it back. Objects remember the trial that made them; a change to an older
  * object is undone when the trial ends. Evaluation is synchronous, so one journal serves every interpreter.
@@ -26,7 +28,7 @@ export function tentatively<T>(work: () => T): T {
   const inner: Trial = { id: ++trials, undo: [] };
   trial = inner;
   try {
-    return work();
+    return watchedBy(undefined, work);
   } finally {
     trial = outer;
     for (const undo of inner.undo.reverse()) undo();
@@ -38,7 +40,7 @@ export function permanently<T>(work: () => T): T {
   const outer = trial;
   trial = undefined;
   try {
-    return work();
+    return watchedBy(undefined, work);
   } finally {
     trial = outer;
   }

@@ -1,6 +1,7 @@
 import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
+import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentTrial, undoLog } from "./journal";
-import type { Value } from "./value";
+import { Unknown, type Value } from "./value";
 
 /** A binding that is worked out each time it is read, such as an import. */
 export class Deferred {
@@ -8,18 +9,23 @@ export class Deferred {
 }
 
 interface Binding {
-  readonly value: Value | Deferred;
+  /** Undefined for a name that is missing only under the assumptions. */
+  readonly value: Value | Deferred | undefined;
   readonly assumptions: Assumptions;
 }
 
 /** Variables or attributes. Changes follow the journal. */
-export class Namespace {
+export class Namespace implements Changeable {
+  readonly serial = nextSerial();
   /** Made on first use: most objects never get an attribute. */
   private bindings: Map<string, Binding> | undefined;
   private readonly born = currentTrial();
 
   has(name: string): boolean {
-    return this.bindings?.has(name) ?? false;
+    const binding = this.bindings?.get(name);
+    if (!binding) return false;
+    if (binding.value === undefined) restOn(binding.assumptions);
+    return binding.value !== undefined;
   }
 
   get(name: string): Value | undefined {
@@ -35,6 +41,9 @@ export class Namespace {
   }
 
   set(name: string, value: Value | Deferred): void {
+    const isNew = this.peek(name) === undefined;
+    // A name that is missing and one that is unknown give the same answers.
+    if (!isNew || !(value instanceof Unknown)) noteChange(this, name, isNew);
     this.write(name, { value, assumptions: currentAssumptions() });
   }
 
@@ -45,17 +54,28 @@ export class Namespace {
 
   /** Takes on all of another's names, each with its own assumptions. */
   adopt(other: Namespace): void {
-    for (const [name, binding] of other.bindings ?? []) this.write(name, binding);
+    for (const [name, binding] of other.bindings ?? []) if (binding.value !== undefined) this.write(name, binding);
   }
 
   delete(name: string): void {
+    if (this.peek(name) !== undefined) noteChange(this, name);
     this.write(name, undefined);
   }
 
   /** Notes that the name has its value only under these assumptions. */
   qualify(name: string, assumptions: Assumptions): void {
     const binding = this.bindings?.get(name);
-    if (binding) this.write(name, { value: binding.value, assumptions: merge(binding.assumptions, assumptions) });
+    if (!binding) return;
+    noteChange(this, name);
+    this.write(name, { value: binding.value, assumptions: merge(binding.assumptions, assumptions) });
+  }
+
+  /** As `qualify`, and for a name that is missing too. An unknown stands for any value, and so needs no assumption. */
+  doubt(name: string, assumptions: Assumptions): void {
+    const value = this.peek(name);
+    if (value instanceof Unknown) return;
+    noteChange(this, name);
+    this.write(name, { value, assumptions: merge(this.assumptionsOf(name), assumptions) });
   }
 
   assumptionsOf(name: string): Assumptions {
@@ -63,7 +83,7 @@ export class Namespace {
   }
 
   names(): string[] {
-    return [...(this.bindings?.keys() ?? [])];
+    return [...(this.bindings?.keys() ?? [])].filter((name) => this.peek(name) !== undefined);
   }
 
   entries(): [string, Value][] {

@@ -1,16 +1,16 @@
 import { merge, NONE, type Assumptions } from "../objects/assumptions";
+import { Changes } from "../objects/changes";
 import { Container } from "../objects/containers";
-import { Holder, isScalar, Module, plain, Unknown, type Value } from "../objects/value";
+import { isScalar, plain, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
-import { exitOf, namesBoundBy, partsOf, receiverOf, sharesScope, statementsIn, targetsOf } from "../syntax/walk";
+import { exitOf, partsOf, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
+import { qualifyEffects, qualifyWrites } from "./doubts";
 import { evaluate } from "./evaluate";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
 import { executeImport } from "./imports";
 import { truth, undecided } from "./operators";
-
-const CHANGING_METHODS = /^(add|negate|(add|set|clear)_\w+)$/;
 
 /** A condition without its `not`, and whether that leaves it the right way round. */
 function stripped(test: Expression): [Expression, boolean] {
@@ -81,12 +81,12 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const inherited = frame.py.assumptions;
   const own = known === undefined ? [assumeCondition(test, holds, frame)] : NONE;
   const isDoubted = known === undefined || inherited.length > frame.control.length;
-  exploreBlock(skipped, frame, !isDoubted, () => {
+  const missed = exploreBlock(skipped, frame, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
     else doubtBlanks(test, frame);
   });
   if (exitOf(skipped) === "raise") return executeBlock(taken, frame);
-  return follow(taken, [skipped], merge(inherited, own), own, frame);
+  return follow(taken, [skipped], merge(inherited, own), own, frame, missed);
 }
 
 /** A block that known values rule out is still there for a reason: those of its condition that are blank may not be. */
@@ -99,13 +99,17 @@ function doubtBlanks(test: Expression, frame: Frame): void {
   }
 }
 
-/** Runs the block that was chosen under `assumptions`. Inside it, the `implied` ones go without saying. */
+/**
+ * Runs the block that was chosen under `assumptions`. Inside it, the `implied` ones go without saying. `missed` is
+ * what a skipped block changed when it was tried.
+ */
 export function follow(
   taken: Block,
   skipped: readonly Block[],
   assumptions: Assumptions,
   implied: Assumptions,
   frame: Frame,
+  missed?: Changes,
 ): Completion {
   const { control, observer } = frame;
   if (assumptions.every((each) => control.includes(each))) return executeBlock(taken, frame);
@@ -115,51 +119,33 @@ export function follow(
   frame.control = merge(control, assumptions);
   if (observer) observer.implied = merge(impliedBefore, implied);
   try {
-    return executeBlock(taken, frame);
+    return provisionally(assumptions, frame, () => executeBlock(taken, frame));
   } finally {
     if (!isLasting) {
       const mayLeave = [taken, ...skipped].some(hasExit) && !observer;
       if (!mayLeave) frame.control = control;
       if (observer) observer.implied = impliedBefore;
-      for (const block of skipped) qualifyWrites(block, assumptions, frame);
     }
+    // After a `break` or a `continue`, the paths meet again.
+    const rejoining = skipped.filter((block) => (exitOf(block) ?? "jump") === "jump");
+    for (const block of rejoining) qualifyWrites(block, assumptions, frame);
+    if (rejoining.length > 0) missed?.restOn(assumptions);
+  }
+}
+
+/** Runs code that is reached only under the assumptions. Where each expression is observed, none of them knows that. */
+export function provisionally<T>(assumptions: Assumptions, frame: Frame, work: () => T): T {
+  if (!frame.observer) return work();
+  const changes = new Changes();
+  try {
+    return changes.watch(work);
+  } finally {
+    changes.restOn(assumptions, frame.locals);
   }
 }
 
 function hasExit(block: Block): boolean {
   return [...statementsIn(block, sharesScope)].some(({ kind }) => kind === "return" || kind === "jump");
-}
-
-/** What a block that didn't run would have changed has its present value only under the assumptions. */
-export function qualifyWrites(block: Block, assumptions: Assumptions, frame: Frame): void {
-  for (const statement of statementsIn(block, sharesScope)) {
-    for (const name of namesBoundBy(statement)) frame.holderOf(name)?.qualify(name, assumptions);
-    for (const target of targetsOf(statement)) {
-      if (target.kind !== "attribute" && target.kind !== "subscript") continue;
-      const owner = peek(target.owner, frame);
-      if (owner instanceof Container) owner.change(assumptions);
-      else if (owner instanceof Holder && target.kind === "attribute")
-        owner.attributes.qualify(target.name.text, assumptions);
-    }
-    if (statement.kind !== "expression" || statement.value.kind !== "call") continue;
-    const { callee, args } = statement.value;
-    if (callee.kind === "attribute" && callee.owner.kind === "name" && CHANGING_METHODS.test(callee.name.text)) {
-      frame.holderOf(callee.owner.name)?.qualify(callee.owner.name, assumptions);
-    }
-    for (const node of [receiverOf(callee), ...args.map((argument) => argument.value)]) {
-      const value = node && peek(node, frame);
-      if (value instanceof Container) value.change(assumptions);
-    }
-  }
-}
-
-/** The value of a name or an attribute, where finding it runs no code. An item stands for its container. */
-function peek(node: Expression, frame: Frame): unknown {
-  if (node.kind === "name") return frame.holderOf(node.name)?.peek(node.name);
-  if (node.kind === "subscript") return peek(node.owner, frame);
-  if (node.kind !== "attribute") return undefined;
-  const owner = peek(node.owner, frame);
-  return owner instanceof Holder && !(owner instanceof Module) ? owner.attributes.peek(node.name.text) : undefined;
 }
 
 /** Imports are lazy, so those meant for type checkers cost nothing, and annotations need them. */
@@ -169,17 +155,18 @@ function importForAnnotations(block: Block, frame: Frame): void {
   }
 }
 
-function passOver(node: Expression, frame: Frame): void {
-  frame.observer?.explore(frame, false, () => evaluate(node, frame));
-}
-
 export function evaluateConditional({ test, then, otherwise }: ExpressionOf<"conditional">, frame: Frame): Value {
   const known = truth(frame.py, evaluate(test, frame));
   if (known !== undefined) return evaluate(known ? then : otherwise, frame);
   const holds = settle(test, !(then.kind === "constant" && then.value === null), frame);
-  passOver(holds ? otherwise : then, frame);
-  frame.py.assume(assumeCondition(test, holds, frame));
-  return evaluate(holds ? then : otherwise, frame);
+  const [taken, skipped] = holds ? [then, otherwise] : [otherwise, then];
+  const assumption = assumeCondition(test, holds, frame);
+  const missed = new Changes();
+  frame.observer?.explore(frame, false, () => missed.watch(() => evaluate(skipped, frame)));
+  frame.py.assume(assumption);
+  const value = provisionally([assumption], frame, () => evaluate(taken, frame));
+  missed.restOn([assumption]);
+  return value;
 }
 
 export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Value {
@@ -188,7 +175,11 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
   const left = evaluate(node.left, frame);
   const holds = truth(py, left);
   if (holds !== undefined) return holds === stopsAt ? left : evaluate(node.right, frame);
-  const right = py.attempt(() => evaluate(node.right, frame));
+  const [changes, earlierEffects] = [new Changes(), py.effects.length];
+  const right = changes.watch(() => py.attempt(() => evaluate(node.right, frame)));
+  const reached = [assumeCondition(node.left, !stopsAt, frame)];
+  changes.restOn(reached, frame.locals);
+  qualifyEffects(frame, earlierEffects, reached);
   const text = frame.text(node);
   if (right === undefined) return undecided({ text }, left);
   // `x and False` is false whatever `x` is.

@@ -3,7 +3,7 @@ import { currentAssumptions, merge, restOn, swapAssumptions } from "../objects/a
 import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
-import { Container, Dict, Stream, Tuple } from "../objects/containers";
+import { Dict, Stream, Tuple } from "../objects/containers";
 import { IDENTITY } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
@@ -12,6 +12,7 @@ import type { Parameter } from "../syntax/ast";
 import { markAsRun } from "../syntax/definition";
 import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
+import { doubtArguments, doubtAttributes } from "./doubts";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
 import { visiting } from "./libraries";
@@ -35,6 +36,8 @@ export function invoke(callee: Value, call: Call): Value {
   if (!unread) throw new Raised("TypeError", `A value of type ${typeOf(callee).name} can't be called.`);
   if (!HARMLESS_MODULES.test(unread.facts.imported ?? "") && !HARMLESS_METHODS.test(call.site.name ?? ""))
     doubtArguments(call);
+  const receiver = unread.facts.from?.attribute === undefined ? undefined : unread.facts.from.owner;
+  if (receiver) doubtAttributes(receiver, [py.about("values", `\`${unread.text}()\` changes no attribute`)]);
   const facts = {
     from: { owner: unread, call },
     span: call.span,
@@ -44,16 +47,7 @@ export function invoke(callee: Value, call: Call): Value {
 }
 
 const HARMLESS_METHODS = /^(filter|exclude|get|create|update|join|format|append|extend|add|set|\w*log\w*)$/;
-const HARMLESS_MODULES = /^(django|logging|json|pprint|warnings|urllib|random|hashlib|html)\b/;
-
-/** Code that wasn't read may change the lists and dicts that it is given. */
-export function doubtArguments({ args, keywords, site }: Call, why = ""): void {
-  for (const value of [...args, ...keywords.values()]) {
-    if (value instanceof Container && !(value instanceof Tuple)) {
-      value.change([`\`${site.name ?? "…"}()\` leaves its arguments as they are${why}`]);
-    }
-  }
-}
+const HARMLESS_MODULES = /^(django|logging|json|pprint|warnings|urllib|random(?!\.shuffle)|hashlib|html)\b/;
 
 /** What `type.__call__` does. */
 export function instantiate(cls: Class, call: Call): Value {
@@ -77,6 +71,8 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     bindParameters(callee, call, frame);
     const yielded = definition.isGenerator ? new Stream() : undefined;
     frame.onYield = onYield ?? (yielded && ((value): void => checkSize(yielded.change().items.push(value))));
+    const decorator = call.py.survey && call.py.opaquelyDecorated.get(definition);
+    if (decorator) call.py.assumeAbout("values", `${decorator} leaves what \`${definition.name}()\` does as it is`);
     const outer = currentAssumptions();
     frame.control = outer;
     entries.push(call.py.guesses);

@@ -7,6 +7,7 @@ import { assumeCondition } from "./branches";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf } from "./items";
+import { firstItem } from "./loops";
 import { truth } from "./operators";
 
 type Comprehension = ExpressionOf<"comprehension">;
@@ -32,13 +33,24 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
       return;
     }
     const { items, more } = contentsOf(frame.py, evaluate(clause.source, depth === 0 ? frame : scope));
+    const [first] = items;
+    if (first !== undefined && items.length > 1 && frame.observer?.observations.has(node.value) === false) {
+      // The user is shown the first item, and is told so.
+      const { length } = made;
+      frame.observer.explore(scope, false, () => {
+        frame.py.assume(firstItem(clause.target, clause.source, frame));
+        assign(clause.target, first, scope);
+        run(depth + 1, true);
+      });
+      made.length = length;
+    }
     const standIn = more ?? (isForced ? new Unknown("", `${frame.quote(clause.source)} has no items`) : undefined);
     for (const item of standIn === undefined ? items : [...items, named(standIn, clause.target, frame)]) {
       frame.py.spend(1);
       assign(clause.target, item, scope);
       run(depth + 1, isForced);
     }
-    if (more !== undefined) frame.py.assume(`${frame.quote(clause.source)} has one item`);
+    if (more !== undefined) frame.py.assumeAbout("values", `${frame.quote(clause.source)} has one item`);
   };
 
   run(0, false);

@@ -36,6 +36,8 @@ export function enterFunction(
     frame.locals.set(parameter.name, isReceiver ? (frame.self ?? unknown) : argumentFor(unknown, origin, closure));
   });
   frame.observer = observer;
+  frame.body = definition.body;
+  if (frame.py.survey && frame.self !== undefined) frame.py.survey.receiver ??= frame.self;
   // A context manager that is used as a decorator, such as one that sets the time zone, holds in the body.
   const managers = decorators.map((node) =>
     node.kind === "call" ? frame.py.apart(() => evaluate(node, closure.child("comprehension")))?.value : null,

@@ -1,4 +1,5 @@
-import { Raised, Undecidable } from "../../values/errors";
+import { isStackOverflow, NESTED_TOO_DEEPLY, Raised, Undecidable } from "../../values/errors";
+import { doubtOverrides } from "../inference/possibilities";
 import { restOn } from "../objects/assumptions";
 import { type Call, type CallSite } from "../objects/call";
 import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
@@ -8,8 +9,9 @@ import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/a
 import { evaluateArguments } from "./arguments";
 import { getAttribute } from "./attributes";
 import { evaluateConditional, evaluateLogical } from "./branches";
-import { doubtArguments, invoke } from "./calls";
+import { invoke } from "./calls";
 import { evaluateComprehension } from "./comprehensions";
+import { doubtArguments } from "./doubts";
 import type { Frame } from "./frame";
 import { defineFunction } from "./functions";
 import { contentsOf, getItem, mappingOf } from "./items";
@@ -32,6 +34,7 @@ function guarded(node: Expression, frame: Frame): Value {
       if (node.kind === "call") frame.py.lapses.push(error.message);
       return frame.unknown(node, error.message, { failed: true });
     }
+    if (isStackOverflow(error)) return frame.unknown(node, NESTED_TOO_DEEPLY, { failed: true });
     if (error instanceof Raised) error.span ??= frame.span(lastLink(node));
     throw error;
   }
@@ -67,6 +70,7 @@ function compute(node: Expression, frame: Frame): Value {
     case "attribute": {
       const owner = evaluate(node.owner, frame);
       const inferred = owner instanceof Unknown && py.survey ? py.host.inferOwner?.(owner, node, frame) : undefined;
+      if (py.survey) doubtOverrides(owner, node, frame);
       return getAttribute(py, inferred ?? owner, node.name.text);
     }
     case "subscript":
@@ -197,7 +201,7 @@ function evaluateDict(node: ExpressionOf<"dict">, frame: Frame): Dict {
     else {
       const spread = mappingOf(frame.py, evaluate(value, frame));
       for (const entry of spread.entries()) dict.set(...entry);
-      dict.withMore(spread.more);
+      dict.overlay(spread.more);
     }
   }
   return dict;
@@ -207,7 +211,7 @@ function evaluateYield(node: ExpressionOf<"yield">, frame: Frame): Value {
   const value = node.value ? evaluate(node.value, frame) : null;
   if (!frame.onYield) return frame.unknown(node, "it is sent by the generator's caller");
   const { items, more } = node.delegates ? contentsOf(frame.py, value) : { items: [value], more: undefined };
-  if (more !== undefined) frame.py.assume(`${frame.quote(node)} gives one item`);
+  if (more !== undefined) frame.py.assumeAbout("values", `${frame.quote(node)} gives one item`);
   for (const item of more === undefined ? items : [...items, more]) frame.onYield(item);
   return null;
 }

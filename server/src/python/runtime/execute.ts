@@ -1,5 +1,6 @@
-import { Raised } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import { swapAssumptions } from "../objects/assumptions";
+import { Changes } from "../objects/changes";
 import { Dict } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Block, Statement, StatementOf } from "../syntax/ast";
@@ -8,6 +9,7 @@ import { annotate } from "./annotations";
 import { assign, remove } from "./assignment";
 import { executeIf } from "./branches";
 import { defineClass } from "./classes";
+import { doubtNamedObjects } from "./doubts";
 import { evaluate, siteOf } from "./evaluate";
 import type { Frame } from "./frame";
 import { decorate, defineFunction } from "./functions";
@@ -43,14 +45,24 @@ export function executeBlock(block: Block, frame: Frame): Completion {
   }
 }
 
-/** Shows the observer a block that isn't run, unless it has seen it. `prepare` binds the names that the block needs. */
-export function exploreBlock(block: Block, frame: Frame, isUnreached: boolean, prepare?: () => unknown): void {
+/**
+ * Shows the observer a block that isn't run, unless it has seen it, and gives what the block would change. `prepare`
+ * binds the names that the block needs.
+ */
+export function exploreBlock(
+  block: Block,
+  frame: Frame,
+  isUnreached: boolean,
+  prepare?: () => unknown,
+): Changes | undefined {
   const [first] = block;
-  if (!first || !frame.observer || frame.observer.visited.has(first)) return;
+  if (!first || !frame.observer || frame.observer.visited.has(first)) return undefined;
+  const changes = new Changes();
   frame.observer.explore(frame, isUnreached, () => {
     frame.py.attempt(() => prepare?.());
-    executeBlock(block, frame);
+    changes.watch(() => executeBlock(block, frame));
   });
+  return changes;
 }
 
 /** Runs a statement whose failure must not stop the ones after it. */
@@ -96,9 +108,17 @@ function execute(node: Statement, frame: Frame, next: Statement | undefined): Co
   if (observer && !observer.visited.has(node)) frame.py.renewBudget();
   observer?.visited.add(node);
   swapAssumptions(frame.control);
-  frame.py.spend(1);
+  const { lapses } = frame.py;
+  const earlierLapses = lapses.length;
   try {
-    return dispatch(node, frame, next);
+    frame.py.spend(1);
+    const completion = dispatch(node, frame, next);
+    const lapse = observer && lapses.length > earlierLapses && blocksOf(node).length === 0 && lapses.at(-1);
+    if (lapse) doubtNamedObjects(node, lapse, frame);
+    return completion;
+  } catch (error) {
+    if (observer && error instanceof Undecidable) doubtNamedObjects(node, error.message, frame);
+    throw error;
   } finally {
     // Assignment targets are recorded when they are assigned to.
     if (observer && node.kind !== "assign" && node.kind !== "delete") observer.sweep(expressionsOf(node), frame);

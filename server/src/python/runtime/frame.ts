@@ -5,7 +5,7 @@ import type { Class } from "../objects/class";
 import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
-import type { Range, SourceFile } from "../syntax/ast";
+import type { Block, Range, SourceFile } from "../syntax/ast";
 import { lastingSpan } from "../syntax/move";
 import type { Observer } from "./observer";
 
@@ -33,6 +33,8 @@ export class Frame {
   declared: Map<string, "global" | "nonlocal"> | undefined;
   /** For a class body: the class, once it is made. */
   madeClass: Class | undefined;
+  /** For a function that is observed: its statements. */
+  body: Block | undefined;
   /** For a function: its first argument, for `super()`. */
   self: Value | undefined;
   onYield: ((value: Value) => void) | undefined;

@@ -3,9 +3,13 @@ import { Class } from "../objects/class";
 import { Namespace } from "../objects/namespace";
 import { Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, FunctionDefinition } from "../syntax/ast";
+import { doubtSharedVariables } from "./doubts";
 import { enterFunction } from "./entry";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
+
+/** Their decorators check, mark or register a function, and leave its result alone. */
+const TRANSPARENT = /^(django|rest_framework|celery|typing|typing_extensions|abc|warnings|pytest|unittest)\./;
 
 export function defineFunction(
   definition: FunctionDefinition,
@@ -24,7 +28,10 @@ export function defineFunction(
   const isNested = definition.name === "<lambda>" || frame.kind === "function" || frame.parent?.kind === "function";
   const first = observer && isNested ? definition.body[0] : undefined;
   if (observer && first && !observer.visited.has(first)) {
-    observer.explore(frame, false, () => enterFunction(definition, decorators, frame, observer));
+    observer.explore(frame, false, () => {
+      doubtSharedVariables(definition, frame);
+      enterFunction(definition, decorators, frame, observer);
+    });
   }
   return new UserFunction(definition, frame, defaults);
 }
@@ -37,8 +44,9 @@ export function decorate(subject: Value, decorators: readonly Expression[], fram
     const result = py.attempt(() => py.call(evaluate(node, frame), [inner]));
     if (result === inner || result === undefined || result instanceof Unknown) swapAssumptions(assumptions);
     if (result !== undefined && !(result instanceof Unknown)) return result;
-    if (subject instanceof UserFunction) py.opaquelyDecorated.add(subject.definition);
-    if (subject instanceof Class) py.opaquelyDecorated.add(subject);
+    const doubted = TRANSPARENT.test(result?.facts.imported ?? "") ? undefined : frame.quote(node);
+    const key = subject instanceof UserFunction ? subject.definition : subject instanceof Class && subject;
+    if (key) py.opaquelyDecorated.set(key, py.opaquelyDecorated.get(key) ?? doubted);
     return inner;
   }, subject);
 }

@@ -1,17 +1,24 @@
 import { Container } from "../objects/containers";
-import type { Module } from "../objects/value";
+import { Holder, Module } from "../objects/value";
+import type { SourceFile } from "../syntax/ast";
+import { covers } from "../syntax/walk";
 
 const DECLARED = /^[ \t]+global +([\w, ]+)/gm;
-const FILLED = /^[ \t]+(\w+)(?:\.(?:append|add|update|extend|insert|setdefault)\(|\[[^\]\n]*\] = )/gm;
+const CHANGED =
+  /(?:^|:)[ \t]+(\w+)(?:\.(?:append|add|update|extend|insert|setdefault|pop|remove|clear)\(|\[[^\]\n]*\] [-+|]?= |\.(\w+) [-+|]?= )/gm;
 
 /** A global that functions change, such as a registry, may be anything by the time a query runs. The text is searched, to parse no bodies. */
-export function doubtChangingGlobals({ attributes }: Module, text: string): void {
-  const isEmpty = (name: string): boolean => {
+export function doubtChangingGlobals({ attributes }: Module, { text, body }: SourceFile): void {
+  const unchanged = (name: string): string[] => [`\`${name}\` is still as its module left it`];
+  for (const [, names = ""] of text.matchAll(DECLARED)) {
+    for (const name of names.split(/[, ]+/)) attributes.qualify(name, unchanged(name));
+  }
+  for (const { 1: name = "", 2: attribute, index } of text.matchAll(CHANGED)) {
     const value = attributes.peek(name);
-    return value instanceof Container && value.size === 0;
-  };
-  const declared = [...text.matchAll(DECLARED)].flatMap(([, names = ""]) => names.split(/[, ]+/));
-  const filled = Array.from(text.matchAll(FILLED), ([, name = ""]) => name).filter(isEmpty);
-  for (const name of new Set([...declared, ...filled]))
-    attributes.qualify(name, [`\`${name}\` is still as its module left it`]);
+    if (!(value instanceof Container || value instanceof Holder) || value instanceof Module) continue;
+    const place = body.find((statement) => covers(statement, index))?.kind;
+    if (place !== "function" && place !== "class") continue;
+    if (value instanceof Container) attributes.qualify(name, unchanged(name));
+    else if (attribute !== undefined) value.attributes.qualify(attribute, unchanged(`${name}.${attribute}`));
+  }
 }

@@ -1,11 +1,12 @@
 import { Raised } from "../../values/errors";
-import { merge } from "../objects/assumptions";
+import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
-import type { Handler, StatementOf } from "../syntax/ast";
+import type { Block, Expression, Handler, StatementOf } from "../syntax/ast";
 import { exitOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
 import { specialMethod } from "./attributes";
+import { qualifyEffects, qualifyWrites } from "./doubts";
 import { evaluate } from "./evaluate";
 import { errorFor, exceptionObject } from "./exceptions";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
@@ -26,10 +27,19 @@ export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
   throw new Raised(name ?? "Exception", `The code raises it: ${frame.quote(node)}.`, frame.span(node));
 }
 
+/** Shows the observer a block that may begin anywhere in the body of a `try`, which has run to its end. */
+function exploreInterruption(block: Block, body: Block, frame: Frame, prepare?: () => void): Changes | undefined {
+  return exploreBlock(block, frame, false, () => {
+    qualifyWrites(body, [frame.py.about("values", "the `try` block got as far as its last assignment")], frame);
+    prepare?.();
+  });
+}
+
 export function executeTry(node: StatementOf<"try">, frame: Frame): Completion {
   let completion: Completion;
   try {
     completion = executeHandled(node, frame);
+    exploreInterruption(node.cleanup, node.body, frame);
   } catch (error) {
     completion = executeBlock(node.cleanup, frame);
     if (completion) return completion;
@@ -46,11 +56,12 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   const guards = Math.min(1, handlers.length);
   let completion: Completion;
   let caught: Raised | undefined;
-  const unknowns = Unknown.made;
+  const doubtfulSteps = doubtfulStepsOf(frame);
+  const changes = new Changes();
   const earlierEffects = py.effects.length;
   frame.guards += guards;
   try {
-    completion = executeBlock(body, frame);
+    completion = changes.watch(() => executeBlock(body, frame));
   } catch (error) {
     if (!(error instanceof Raised)) throw error;
     caught = error;
@@ -62,21 +73,30 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   const name = (handler: Handler, value: Value): void => {
     if (handler.name) frame.assign(handler.name, value);
   };
+  const mayRaise = !caught && doubtfulStepsOf(frame) > doubtfulSteps && frame.kind === "function";
+  const carriedOn: string[] = [];
+  const missed: (Changes | undefined)[] = [];
   for (const handler of handlers.filter((each) => each !== chosen)) {
-    exploreBlock(handler.body, frame, false, () =>
+    const tried = exploreInterruption(handler.body, body, frame, () =>
       name(handler, new Unknown(handler.name ?? "", "it is an exception")),
     );
+    if (!mayRaise || (exitOf(handler.body) ?? "jump") !== "jump") continue;
+    carriedOn.push(noneRaised(handler.type, frame));
+    missed.push(tried);
   }
-  if (!caught && Unknown.made > unknowns && frame.kind === "function") assumeNoException(handlers, completion, frame);
+  changes.restOn(carriedOn, frame.locals);
+  if (mayRaise) assumeNoException(handlers, completion, frame);
   // What the body sends may fail when it is run, and a handler would then carry on.
   const handled = handlers
     .filter(({ body: block }) => exitOf(block) !== "raise")
     .map(({ type }) => noneRaised(type, frame));
-  for (const [index, { effect, assumptions }] of py.effects.slice(earlierEffects).entries()) {
-    py.effects[earlierEffects + index] = { effect, assumptions: merge(assumptions, handled) };
-  }
+  qualifyEffects(frame, earlierEffects, handled);
   if (caught || completion) exploreBlock(otherwise, frame, false);
-  if (!caught) return completion ?? executeBlock(otherwise, frame);
+  if (!caught) {
+    completion ??= unlessRaised(carriedOn, frame, () => executeBlock(otherwise, frame));
+    missed.forEach((each, at) => each?.restOn(carriedOn.slice(at, at + 1)));
+    return completion;
+  }
   if (!chosen) throw caught;
   name(chosen, exception);
   const outer = frame.handling;
@@ -88,8 +108,20 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   }
 }
 
-const noneRaised = (type: Handler["type"], frame: Frame): string =>
-  `no ${type ? frame.quote(type) : "exception"} is raised`;
+/** Grows with whatever may raise in a real run, though it didn't here. */
+const doubtfulStepsOf = ({ py }: Frame): number => Unknown.made + py.guesses + py.effects.length;
+
+const noneRaised = (type: Expression | undefined, frame: Frame): string =>
+  frame.py.about("values", `no ${type ? frame.quote(type) : "exception"} is raised`);
+
+/** Runs code whose changes a handled exception would have cut short. */
+function unlessRaised(assumptions: readonly string[], frame: Frame, work: () => Completion): Completion {
+  if (assumptions.length === 0) return work();
+  const changes = new Changes();
+  const completion = changes.watch(work);
+  changes.restOn(assumptions, frame.locals);
+  return completion;
+}
 
 /** Where a handler would give a known value another one, that value rests on nothing being raised. */
 function assumeNoException(handlers: readonly Handler[], completion: Completion, frame: Frame): void {
@@ -104,6 +136,12 @@ function assumeNoException(handlers: readonly Handler[], completion: Completion,
   }
 }
 
+function suppressed(manager: Expression, frame: Frame): string[] {
+  if (manager.kind !== "call" || frame.kind !== "function" || !/\bsuppress$/.test(frame.text(manager.callee)))
+    return [];
+  return manager.args.map(({ value }) => noneRaised(value, frame));
+}
+
 export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0): Completion {
   const { py } = frame;
   const item = node.items[depth];
@@ -113,7 +151,7 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
     if (result.ran) return;
     result.ran = true;
     if (item.target) assign(item.target, entered, frame);
-    result.completion = executeWith(node, frame, depth + 1);
+    result.completion = unlessRaised(suppressed(item.manager, frame), frame, () => executeWith(node, frame, depth + 1));
   };
   const manager = evaluate(item.manager, frame);
   const special = (name: string): Value | undefined =>

@@ -1,9 +1,10 @@
 import { Undecidable } from "../../values/errors";
 import { merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import type { Value } from "../objects/value";
-import type { Block, StatementOf } from "../syntax/ast";
+import type { Block, Expression, StatementOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
-import { follow, qualifyWrites, settle } from "./branches";
+import { follow, provisionally, settle } from "./branches";
+import { qualifyWrites } from "./doubts";
 import { evaluate } from "./evaluate";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
@@ -17,16 +18,18 @@ function loop(otherwise: Block, frame: Frame, passes: () => Completion): Complet
   const { control, observer } = frame;
   const implied = observer?.implied ?? NONE;
   let completion: Completion;
+  let reached: Assumptions;
   frame.loops++;
   try {
     completion = passes();
+    reached = frame.control;
   } finally {
     frame.loops--;
     // Elsewhere, what a pass assumed may have kept it from returning.
     if (observer || frame.kind !== "function") frame.control = control;
     if (observer) observer.implied = implied;
   }
-  if (!completion) return executeBlock(otherwise, frame);
+  if (!completion) return otherwise.length > 0 ? follow(otherwise, [], reached, NONE, frame) : undefined;
   exploreBlock(otherwise, frame, false);
   return completion.kind === "break" ? undefined : completion;
 }
@@ -36,9 +39,13 @@ function solePass(body: Block, assumptions: Assumptions, frame: Frame): Completi
   const { control, observer } = frame;
   frame.control = merge(control, assumptions);
   if (observer) observer.implied = merge(observer.implied, assumptions);
-  const completion = executeBlock(body, frame);
+  const completion = provisionally(assumptions, frame, () => executeBlock(body, frame));
   if (frame.control.length === merge(control, assumptions).length) frame.control = control;
   return completion?.kind === "continue" ? undefined : completion;
+}
+
+export function firstItem(target: Expression, source: Expression, frame: Frame): string {
+  return `${frame.quote(target)} is the first item of ${frame.quote(source)}`;
 }
 
 export function executeFor({ target, source, body, otherwise }: StatementOf<"for">, frame: Frame): Completion {
@@ -49,23 +56,25 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
     assign(target, item, frame);
   };
   if (inherited.length > frame.control.length) qualifyWrites(body, inherited, frame);
+  // What one pass hands to the next is right only for the first. After the loop, "runs once" says as much.
+  const firstPass = frame.py.about("values", `the loop over ${frame.quote(source)} is in its first pass`);
+  frame.observer?.spent.delete(firstPass);
   const [first] = items;
   if (first === undefined && more === undefined) {
     exploreBlock(body, frame, false, () =>
       assign(target, frame.unknown(target, `${frame.quote(source)} has no known items`), frame),
     );
-  } else if (first !== undefined && items.length > 1) {
+  } else if (first !== undefined && (items.length > 1 || more !== undefined)) {
     // The user is shown the first pass, and is told so; the real passes assume nothing.
-    exploreBlock(body, frame, false, () =>
-      give(first, merge(inherited, [`${frame.quote(target)} is the first item of ${frame.quote(source)}`])),
-    );
+    exploreBlock(body, frame, false, () => {
+      qualifyWrites(body, [firstPass], frame);
+      give(first, merge(inherited, [firstItem(target, source, frame)]));
+    });
   }
-  // What one pass hands to the next is right only for the first. After the loop, "runs once" says as much.
-  const firstPass = `the loop over ${frame.quote(source)} is in its first pass`;
   const ending = loop(otherwise, frame, () => {
     for (const item of items) {
       frame.py.spend(1);
-      give(item, inherited);
+      give(item, merge(inherited, frame.control));
       const completion = executeBlock(body, frame);
       if (completion && completion.kind !== "continue") return completion;
     }
@@ -77,7 +86,6 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
     if (runs) {
       if (frame.observer) {
         frame.py.branches.set(firstPass, { condition: frame.text(source), taken: true });
-        frame.observer.spent.delete(firstPass);
         qualifyWrites(body, [firstPass], frame);
       }
       start();
@@ -92,11 +100,18 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
 
 export function executeWhile({ test, body, otherwise }: StatementOf<"while">, frame: Frame): Completion {
   const { py } = frame;
-  const once = [`the loop \`while ${frame.quote(test).slice(1)} runs once`];
+  const subject = `the loop \`while ${frame.quote(test).slice(1)}`;
+  const once = [py.about("values", `${subject} runs once`)];
+  const firstPass = py.about("values", `${subject} is in its first pass`);
+  if (frame.observer) {
+    frame.observer.spent.delete(firstPass);
+    qualifyWrites(body, [firstPass], frame);
+  }
   const completion = loop(otherwise, frame, () => {
     for (let passes = 0; !frame.observer || passes < MAX_OBSERVED_PASSES; passes++) {
-      py.spend(1);
       const holds = truth(py, evaluate(test, frame));
+      // After the test, so that one that ran out of steps isn't taken for an unknown that may end the loop.
+      py.spend(1);
       if (holds === false) return undefined;
       if (holds === undefined) return solePass(body, once, frame);
       const { guesses } = py;
@@ -112,5 +127,6 @@ export function executeWhile({ test, body, otherwise }: StatementOf<"while">, fr
     throw new Undecidable(`the loop did not end within ${MAX_OBSERVED_PASSES} passes`);
   });
   exploreBlock(body, frame, true);
+  frame.observer?.spent.add(firstPass);
   return completion;
 }

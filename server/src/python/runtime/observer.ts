@@ -72,15 +72,17 @@ export class Observer<Note = unknown> {
   record(
     node: Expression,
     outcome: Pick<Observation, "value" | "raised">,
-    all: Assumptions,
+    given: Assumptions,
     effects: unknown[] = [],
     lapse?: string,
   ): void {
     if (!this.wants(node)) return;
+    const { value, raised } = outcome;
+    const outer = swapAssumptions(given);
+    const note = value === undefined ? undefined : this.noteOf(value);
+    const all = swapAssumptions(outer);
     const assumptions =
       all.length > 0 ? all.filter((each) => !this.implied.includes(each) && !this.spent.has(each)) : all;
-    const { value, raised } = outcome;
-    const note = value === undefined ? undefined : this.noteOf(value);
     this.observations.set(node, { value, raised, note, lapse, effects, assumptions, isUnreached: this.isUnreached });
   }
 

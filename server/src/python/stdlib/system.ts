@@ -14,7 +14,7 @@ const VERSION = { major: 3n, minor: 13n, micro: 0n };
 function variable({ py }: Call, name: Value): Value | undefined {
   if (name instanceof Unknown) return name.derive(`os.environ[${name.text}]`);
   const value = py.environment.get(name);
-  if (value === undefined) py.assume(`the environment variable ${asString(name)} is not set`);
+  if (value === undefined) py.assumeAbout("values", `the environment variable ${asString(name)} is not set`);
   return value;
 }
 
@@ -32,7 +32,7 @@ export function osModule(py: Interpreter): Members {
         const name = py.str(call.args[0] ?? null);
         const subject = `the environment variable ${typeof name === "string" ? name : name.text}`;
         if (!call.site.frame?.guards) return call.unknown(`it is ${subject}`, { cls: STR });
-        py.assume(`${subject} is not set`);
+        py.assumeAbout("values", `${subject} is not set`);
         throw new Raised("KeyError", `Nothing sets ${subject}.`);
       }),
     }),

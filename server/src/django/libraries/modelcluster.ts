@@ -1,0 +1,20 @@
+import { type Class, fn, Instance, type Value } from "../../python";
+import { Undecidable } from "../../values/errors";
+import type { Django } from "../context";
+
+const CHANGES = ["add", "clear", "create", "remove", "set"];
+
+export function isCluster(descriptor: Class): boolean {
+  return descriptor.facts.module === "modelcluster.fields";
+}
+
+/** modelcluster's related managers read as Django's do until they are changed, and a change waits for the owner's `save()`. */
+export function heldInMemory({ py }: Django, manager: Value, name: string): Value {
+  if (!(manager instanceof Instance)) return manager;
+  py.assumeAbout("values", `\`${name}\` has no changes that modelcluster still holds in memory`);
+  const refuse = fn(() => {
+    throw new Undecidable(`modelcluster holds a change to \`${name}\` in memory until its owner is saved`);
+  });
+  for (const method of CHANGES) manager.attributes.setCertain(method, refuse);
+  return manager;
+}
