@@ -1,5 +1,5 @@
 import type { Operation } from "../orm/operation";
-import { partsOf } from "../python";
+import { MAX_FILE_LENGTH, partsOf } from "../python";
 import type { Change, ExplainedFinding, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
 import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
@@ -142,6 +142,9 @@ export async function explain(
 ): Promise<Explanation | undefined> {
   try {
     const file = await workspace.open(position.file, options);
+    if (file && file.locator.source.text.length > MAX_FILE_LENGTH) {
+      return unexplained(position, `the file is longer than ${MAX_FILE_LENGTH} characters, so it is not read`);
+    }
     const located = file?.queryAt(position);
     return file && located && (await explainQuery(workspace, file, located, options));
   } catch (error) {
