@@ -354,3 +354,63 @@ class TaggableManager(models.fields.related.RelatedField):
     ]);
   });
 });
+
+describe("a model that is changed in place after it was read", () => {
+  const site = (patch: string): Site =>
+    new Site(shopFiles(`${BOOK}class Novel(Book):\n    pass\nNovel._meta.fields\n${patch}`));
+
+  test("has its field's new options", () => {
+    const patched = site(`Book._meta.get_field("pages").null = True`);
+    expect(patched.ask("Book.objects.exclude(pages=1)")).toEqual([
+      "book WHERE NOT (book.pages = %s AND book.pages IS NOT NULL)",
+    ]);
+  });
+
+  test("has its new ordering", () => {
+    expect(site(`Book._meta.ordering.append("pages")`).ask("Book.objects.all()")).toEqual([
+      "book ORDER BY book.pages ASC",
+    ]);
+  });
+
+  test("has the new rule of the link to its parent", () => {
+    const patched = site(`Novel._meta.get_field("book_ptr").remote_field.on_delete = lambda *given: None`);
+    expect(patched.model("shop.Novel").fields).toContainEqual(
+      expect.objectContaining({
+        name: "book_ptr",
+        relation: expect.objectContaining({ onDelete: "unknown" }) as unknown,
+      }),
+    );
+  });
+});
+
+test("modelcluster's managers hold changes in memory", () => {
+  const site = new Site({
+    ...shopFiles(
+      `from modelcluster.fields import ParentalKey\n${BOOK}class Note(models.Model):\n    book = ParentalKey(Book, models.CASCADE)`,
+    ),
+    "modelcluster/fields.py": models(
+      "class Children: pass\nclass ParentalKey(models.ForeignKey):\n    related_accessor_class = Children",
+    ),
+  });
+  expect(site.ask("Book().note_set.create()")).toEqual([expect.stringMatching(/^unknown: modelcluster holds/)]);
+  expect(site.ask("Book(pk=1).note_set.all()")).toEqual([
+    "note WHERE note.book_id = %s",
+    expect.stringMatching(/no changes/),
+  ]);
+});
+
+test.each([
+  ["pages", "book WHERE book.pages <> %s"],
+  ["day__month", "raises TypeError"],
+])("a lookup that adds its parameters up needs two lists: %s", (path, expected) => {
+  const site = new Site(
+    shopFiles(`${BOOK}    day = models.DateField()
+@models.Field.register_lookup
+class Differs(models.Lookup):
+    lookup_name = "differs"
+    def as_sql(self, compiler, connection):
+        (left, first), (right, second) = self.process_lhs(compiler, connection), self.process_rhs(compiler, connection)
+        return f"{left} <> {right}", first + second`),
+  );
+  expect(site.ask(`Book.objects.filter(${path}__differs=1)`)).toEqual([expected]);
+});

@@ -28,6 +28,11 @@ test.each<[string, string, Files?]>([
     `from environs import env\nTIME_ZONE = env.str("ZONE", "Asia/Tokyo")\nDATABASES = {"default": env.dj_db_url("DB", default="${URL}")}`,
   ],
   [
+    "environs, whose defaults come second",
+    `from environs import Env\nenv = Env()\nenv.read_env(path="conf/vars")\nwith env.prefixed("SITE_"):\n    TIME_ZONE = env("ZONE", "UTC")\nDATABASES = {"default": env.dj_db_url("DB", env.list("URLS", ["${URL}"])[0], conn_max_age=5)}`,
+    { "conf/vars": "SITE_ZONE=Asia/Tokyo" },
+  ],
+  [
     "decouple and dj-database-url",
     `import dj_database_url as urls\nfrom decouple import config\nTIME_ZONE = config("ZONE", default="Asia/Tokyo")\nDATABASES = {"default": config("DB", default="${URL}", cast=urls.parse)}`,
   ],
@@ -66,6 +71,8 @@ class Dev(Base):
     "a class that copies itself into its module",
     `import inspect, sys
 class Local:
+    if inspect.stack():
+        HOST = "localhost"
     TIME_ZONE = "Asia/Tokyo"
     DATABASES = property(lambda self: ${POSTGRES})
 for name, value in inspect.getmembers(Local()):

@@ -80,6 +80,11 @@ export function fieldObject(dj: Django, type: FieldType): Instance {
   return made;
 }
 
+/** The object of a field that Django adds, where Python code has asked for it. */
+export function madeObjectOf(dj: Django, field: Field): Instance | undefined {
+  return madeObjects(dj).get(field);
+}
+
 function makeObject(dj: Django, type: FieldType): Instance {
   const integer = (value: number | undefined): Value | undefined => (value === undefined ? value : BigInt(value));
   const field = isField(type) ? type : undefined;

@@ -9,6 +9,7 @@ import {
   optional,
   property,
   Slot,
+  Surrounding,
   Unknown,
 } from "../../python";
 import { classMethod, type Call, type Members, type Value } from "../../python";
@@ -81,12 +82,20 @@ function variable(
 
 const SCHEME = new Slot<ReadonlyMap<string, Value>>("an Env");
 
-export function environ(dj: Django): Members {
+/** django-environ and environs differ in their arguments: in the first, a cast may come before the default. */
+export function environ(dj: Django, library: "environ" | "environs"): Members {
   const { py } = dj;
+  const castFirst = library === "environ" ? ["cast"] : [];
   const read = (self: Value, call: Call, name: Value, type: Value | undefined, fallback: Value | undefined): Value => {
     const declared = SCHEME.get(self)?.get(asString(name));
     const [declaredType, declaredFallback] = py.attempt(() => py.iterate(declared ?? null)) ?? [declared];
-    const value = variable(dj, call, asString(name), fallback === undefined ? declaredFallback : fallback);
+    const prefix = self instanceof Instance ? (self.attributes.get("prefix") ?? "") : "";
+    const value = variable(
+      dj,
+      call,
+      (prefix === null ? "" : asString(prefix)) + asString(name),
+      fallback === undefined ? declaredFallback : fallback,
+    );
     return cast(dj, value, type ?? declaredType);
   };
   const typed = (type: string, ...leading: string[]): Value =>
@@ -96,26 +105,51 @@ export function environ(dj: Django): Members {
       return read(self, call, call.keywords.get("var") ?? name, py.importName(`builtins.${type}`), fallback);
     });
   const db = method((self, call) => {
-    const [name = "DATABASE_URL", fallback, engine] = call.bind("var?", "default?", "engine?");
+    const [name = "DATABASE_URL", fallback, engine] = call.bind("var?", "default?", "engine?", "**");
     return databaseAt(read(self, call, name, undefined, fallback), engine);
   });
   const members: Members = {
-    __init__: method((self, call) => (SCHEME.set(self, call.keywords), null)),
+    __init__: method((self, { keywords }) => {
+      if (library === "environ") SCHEME.set(self, keywords);
+      else py.setAttribute(self, "prefix", keywords.get("prefix") ?? null);
+      return null;
+    }),
     __call__: method((self, call) => {
+      if (library === "environs") {
+        const [name, fallback] = call.bind("name", "default?", "**");
+        return read(self, call, name, undefined, fallback);
+      }
       const [name, type, fallback] = call.bind("var", "cast?", "default?", "**");
       return read(self, call, name, type, fallback);
     }),
+    prefixed: method(
+      (self, { args: [prefix] }) =>
+        new Surrounding((body) => {
+          const outer = py.getAttribute(self, "prefix");
+          py.setAttribute(self, "prefix", (typeof outer === "string" ? outer : "") + asString(prefix));
+          try {
+            body(self);
+          } finally {
+            py.setAttribute(self, "prefix", outer);
+          }
+        }),
+    ),
     __contains__: method((_, { args: [name = null] }) => py.environment.has(name)),
     ...Object.fromEntries(["str", "bool", "int", "float"].map((type) => [type, typed(type)])),
-    list: typed("list", "cast"),
-    tuple: typed("tuple", "cast"),
+    list: typed("list", ...castFirst),
+    tuple: typed("tuple", ...castFirst),
     db,
     db_url: db,
     dj_db_url: db,
     db_url_config: classMethod((_, { args: [url = null, engine] }) => databaseAt(url, engine)),
-    read_env: classMethod((_, call) => (loadDotenv(dj, call, call.args[0] ?? call.keywords.get("env_file")), null)),
+    read_env: classMethod(
+      (_, call) => (
+        loadDotenv(dj, call, call.args[0] ?? call.keywords.get("env_file") ?? call.keywords.get("path")),
+        null
+      ),
+    ),
   };
-  const Env = nativeClass("environ.Env", [], members, { isPartial: true });
+  const Env = nativeClass(`${library}.Env`, [], members, { isPartial: true });
   return { Env, FileAwareEnv: Env, env: py.call(Env), Path: pathClass(dj) };
 }
 

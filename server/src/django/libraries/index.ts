@@ -17,8 +17,8 @@ export function installLibraries(dj: Django): void {
     dj_database_url: () => dj.define("dj_database_url", () => databaseUrl(dj)),
     django_scopes: () => defineSource(dj, "django_scopes", SCOPES),
     dotenv: () => dj.define("dotenv", () => dotenv(dj)),
-    environ: () => dj.define("environ", () => environ(dj)),
-    environs: () => dj.define("environs", () => environ(dj)),
+    environ: () => dj.define("environ", () => environ(dj, "environ")),
+    environs: () => dj.define("environs", () => environ(dj, "environs")),
     inspect: () => dj.define("inspect", () => inspection(dj)),
     split_settings: () => dj.define("split_settings.tools", () => splitSettings(dj)),
   };

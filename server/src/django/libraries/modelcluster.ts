@@ -9,7 +9,10 @@ export function isCluster(descriptor: Class): boolean {
 }
 
 /** modelcluster's related managers read as Django's do until they are changed, and a change waits for the owner's `save()`. */
-export function heldInMemory({ py }: Django, manager: Value, name: string): Value {
+export function heldInMemory({ py }: Django, owner: Value, name: string, read: () => Value): Value {
+  if (py.getAttribute(owner, "pk") === null)
+    throw new Undecidable(`modelcluster holds \`${name}\` in memory until its owner is saved`);
+  const manager = read();
   if (!(manager instanceof Instance)) return manager;
   py.assumeAbout("values", `\`${name}\` has no changes that modelcluster still holds in memory`);
   const refuse = fn(() => {

@@ -67,8 +67,10 @@ export function inspection({ py }: Django): Members {
     const [subject, test = null] = call.bind("object", "predicate?");
     const names = py.contents(py.call(py.importName("builtins.dir"), [subject])).items.map(asString);
     const members = names.map((name) => {
-      const value = py.attempt(() => py.getAttribute(subject, name));
-      return new Tuple([name, value === undefined ? new Unknown(name, `\`${name}\` was not followed`) : value]);
+      // Each pair rests on what its own member assumed.
+      const found = py.apart(() => py.getAttribute(subject, name));
+      const pair = new Tuple([name, found ? found.value : new Unknown(name, `\`${name}\` was not followed`)]);
+      return pair.change(found?.assumptions ?? []);
     });
     return new List(members.filter(({ items }) => test === null || py.isTrue(py.call(test, items.slice(1)))));
   });

@@ -85,8 +85,8 @@ const descriptorClasses = perProject((dj) => {
       const { displaced, name } = attribute;
       if (displaced && !isCluster(displaced)) dj.py.assume(`\`${displaced.name}\` gives \`${name}\` as Django would`);
       if (instance instanceof Unknown && !modelOf(dj, cls)) return ofAbstract(dj, instance, attribute);
-      const value = dj.hooks.readMember(instance, memberOf(dj, attribute, cls), name);
-      return displaced && isCluster(displaced) ? heldInMemory(dj, value, name) : value;
+      const read = (): Value => dj.hooks.readMember(instance, memberOf(dj, attribute, cls), name);
+      return displaced && isCluster(displaced) ? heldInMemory(dj, instance, name, read) : read();
     }),
     field: property((self) => ATTRIBUTE.of(self).field ?? fieldObject(dj, fieldOf(dj, self))),
   };

@@ -7,6 +7,7 @@ import { modelBase } from "./base";
 import { declareModel } from "./declare";
 import { addDescriptors, addReverseDescriptors } from "./descriptors";
 import { addExceptions, addMeta } from "./metaclass";
+import { adoptChangedLinks, patchableParts, wasPatched } from "./patches";
 import { ModelState } from "./state";
 
 /** A project's model classes. They join the schema when it is next asked about, since code may still add fields. */
@@ -37,6 +38,7 @@ class Registry {
 
   finishLoading(): void {
     this.isEager = true;
+    for (const state of this.byKey.values()) if (state.model && wasPatched(this.dj, state)) this.touch(state);
     this.link();
   }
 
@@ -64,7 +66,9 @@ class Registry {
     if (!this.pending.delete(state) || this.byKey.get(state.key) !== state) return [];
     const parents = state.parents.flatMap((parent) => this.declare(parent));
     this.dj.py.renewBudget();
+    adoptChangedLinks(this.dj, state);
     state.model = this.dj.schema.add(declareModel(this.dj, state));
+    state.declaredParts = patchableParts(state);
     return [...parents, state.model];
   }
 }

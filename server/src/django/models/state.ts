@@ -16,6 +16,8 @@ export class ModelState {
   /** Why fields may be missing or wrong. */
   readonly doubts: string[] = [];
   model: Model | undefined;
+  /** Its `patchableParts` when `model` was declared. */
+  declaredParts: readonly unknown[] = [];
 
   constructor(
     readonly cls: Class,

@@ -76,10 +76,18 @@ export function writable(dj: Django, value: Value): Expr {
   return node;
 }
 
-function givesTuple({ release }: Django, { kind }: Expr): boolean {
+/** The functions that give their parameters in a tuple in every release. */
+const TUPLE_FUNCTIONS = /^(Extract|Trunc|(Key|KeyText|HStoreKey|Index|Slice)Transform$)/;
+
+/** Whether a node's parameters are a tuple or a list. Code that joins them with `+` works only where the two agree. */
+export function givesTuple(dj: Django, node: Expr): boolean {
+  const { kind } = node;
+  if (kind === "wrapper") return givesTuple(dj, node.inner);
   if (kind === "where" || kind === "raw") return false;
-  const isEarly = ["column", "call", "lookup", "subquery"].includes(kind);
-  return (isEarly ? release.paramsAreTuples : release.allParamsAreTuples) === true;
+  if (kind === "window" || kind === "subquery" || (kind === "arithmetic" && node.form === "difference")) return true;
+  if (kind === "call" && (node.filter !== undefined || TUPLE_FUNCTIONS.test(node.definition.name))) return true;
+  const isEarly = ["column", "call", "lookup"].includes(kind);
+  return (isEarly ? dj.release.paramsAreTuples : dj.release.allParamsAreTuples) === true;
 }
 
 const compilerClass = perProject((dj) =>

@@ -12,7 +12,7 @@ import type { Writer } from "../../../orm/sql/writer";
 import { type Call, type Instance, List, type NativeFunction, Tuple, type Value } from "../../../python";
 import { CONNECTION } from "../../connection";
 import type { Django } from "../../context";
-import { fromSqlPair, sqlPair, writable, WRITER } from "../custom/compiler";
+import { fromSqlPair, givesTuple, sqlPair, writable, WRITER } from "../custom/compiler";
 import { catchable } from "../custom/evaluation";
 import { isGiven, ownMethod, read } from "../objects";
 import { paramOf } from "../parameters";
@@ -30,8 +30,11 @@ const writerOf = (call: Call): Writer => WRITER.of(call.bind("compiler", "*", "*
 export type PartOfLookup = (lookup: Lookup, writer: Writer, self: Instance, call: Call) => Sql;
 
 /** A method that takes `compiler` and `connection`, and gives SQL with its parameters. */
-export function sqlMethod(dj: Django, part: PartOfLookup, inTuple?: boolean): NativeFunction {
-  return ownMethod((self, call) => sqlPair(dj, () => part(currentNode(dj, self), writerOf(call), self, call), inTuple));
+export function sqlMethod(dj: Django, part: PartOfLookup, inTuple?: (lookup: Lookup) => boolean): NativeFunction {
+  return ownMethod((self, call) => {
+    const lookup = catchable(() => currentNode(dj, self));
+    return sqlPair(dj, () => part(lookup, writerOf(call), self, call), inTuple?.(lookup));
+  });
 }
 
 /** `process_lhs`. Django's own text lookups bring the left side to text, and to one case. */
@@ -44,7 +47,7 @@ export function leftMethod(dj: Django, casts: boolean): NativeFunction {
     if (!isTextLookup(name)) return side;
     return writer.dialect.textSubject(name, side, storageKind(requireType(lookup.left)));
   };
-  return sqlMethod(dj, part, casts ? dj.release.allParamsAreTuples === true : undefined);
+  return sqlMethod(dj, part, ({ left }) => (casts ? dj.release.allParamsAreTuples === true : givesTuple(dj, left)));
 }
 
 /** `process_rhs` for one value, which `get_db_prep_lookup` turns into a parameter. */
@@ -63,7 +66,8 @@ export function singleRight(dj: Django): PartOfLookup {
 export function singleRightMethod(dj: Django): NativeFunction {
   return ownMethod((self, call) => {
     const lookup = currentNode(dj, self);
-    if (!isDirect(lookup)) return sqlPair(dj, () => rightSide(lookup, writerOf(call)));
+    const inTuple = isExpr(lookup.right) ? givesTuple(dj, lookup.right) : undefined;
+    if (!isDirect(lookup)) return sqlPair(dj, () => rightSide(lookup, writerOf(call)), inTuple);
     return dj.py.callMethod(self, "get_db_prep_lookup", [
       read(dj, self, "rhs"),
       call.bind("compiler", "connection")[1],

@@ -1,0 +1,39 @@
+import { Holder, Sequence } from "../../python";
+import type { Django } from "../context";
+import { option } from "../fields/construct";
+import { onDeleteOf } from "../fields/deletion";
+import { madeObjectOf } from "../fields/types";
+import type { ModelState } from "./state";
+
+const OF_FIELDS = ["null", "unique", "_unique", "column", "default", "max_length", "max_digits", "decimal_places"];
+const OF_RELATIONS = ["on_delete", "related_name", "related_query_name"];
+
+const valuesOf = (owner: unknown, names: readonly string[]): unknown[] =>
+  owner instanceof Holder ? names.map((name) => owner.attributes.peek(name)) : [];
+
+/** What code may change in place once a model is made, as in `User._meta.get_field("email").null = True`. */
+export function patchableParts({ fields, options }: ModelState): unknown[] {
+  const ofFields = [...fields.values()].flatMap((field) => [
+    ...valuesOf(field, OF_FIELDS),
+    ...valuesOf(field.attributes.peek("remote_field"), OF_RELATIONS),
+  ]);
+  const lists = options.names().map((name) => options.peek(name));
+  return [...ofFields, ...lists.flatMap((value) => (value instanceof Sequence ? value.items : []))];
+}
+
+/** Whether the model was changed in place since it was declared. */
+export function wasPatched(dj: Django, state: ModelState): boolean {
+  adoptChangedLinks(dj, state);
+  const parts = patchableParts(state);
+  return parts.length !== state.declaredParts.length || parts.some((part, at) => part !== state.declaredParts[at]);
+}
+
+/** A link to a parent that Django added counts as stated once code has changed its `on_delete`. */
+export function adoptChangedLinks(dj: Django, { model, fields }: ModelState): void {
+  for (const link of model?.ownFields ?? []) {
+    const made = link.relation && !fields.has(link.name) ? madeObjectOf(dj, link) : undefined;
+    if (!made || onDeleteOf(option(option(made, "remote_field"), "on_delete")).kind === "CASCADE") continue;
+    made.attributes.set("creation_counter", -1n);
+    fields.set(link.name, made);
+  }
+}
