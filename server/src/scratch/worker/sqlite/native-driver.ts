@@ -2,6 +2,7 @@ import type { SqliteValue } from "../../../orm/fields/literal";
 import { Raised } from "../../../values/errors";
 import { capped } from "../engine";
 import { severalStatements, type SqliteDriver, sqliteError } from "./driver";
+import { prepareLeniently } from "./quoted-names";
 
 /** better-sqlite3. Rejects where its binary can't load. */
 export async function nativeDriver(): Promise<SqliteDriver> {
@@ -32,7 +33,9 @@ export async function nativeDriver(): Promise<SqliteDriver> {
     return {
       run(sql, params) {
         try {
-          const statement = database.prepare<[readonly SqliteValue[]], SqliteValue[]>(sql);
+          const statement = prepareLeniently(sql, (text) =>
+            database.prepare<[readonly SqliteValue[]], SqliteValue[]>(text),
+          );
           if (!statement.reader) {
             statement.run(params);
             return { columns: [], rows: [], rowCount: 0 };
