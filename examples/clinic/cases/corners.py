@@ -184,3 +184,5 @@ Ward.objects.filter(pk="ICU").prefetch_related(Prefetch("remarks", Remark.object
 Patient.objects.annotate(r=FilteredRelation("account__person__staff", condition=Q(account__person__staff__salary=1))).values("r__hired")
 Staff.objects.annotate(r=FilteredRelation("boss__boss", condition=Q(boss__boss__salary__gt=1))).exclude(r__mentors__salary=2).order_by("pk").values("pk")
 Chart.objects.annotate(n=Count("pk")).filter(Q(n=2) | Q(facts__blood__iexact="a")).order_by("pk").values("pk")
+Visit.objects.get(pk=2).doses.using("archive")
+Remark.objects.filter(pk=1).only("text").prefetch_related("ward")

@@ -27,6 +27,13 @@ CHANGES_ROWS = re.compile(r"(WITH .*\) )?(UPDATE|DELETE) ")
 TRANSACTION_CONTROL = re.compile(r"(RELEASE |ROLLBACK TO )?SAVEPOINT")
 
 
+def forget_earlier_queries() -> None:
+    """An OuterRef leaves a mark on a column that Django shares between queries, which changes a later GROUP BY."""
+    for model in apps.get_models(include_auto_created=True):
+        for field in model._meta.local_fields:
+            vars(field).pop("cached_col", None)
+
+
 class Recorder:
     """Make one per process: it wraps Django's compiler."""
 
@@ -65,6 +72,7 @@ class Recorder:
 
     def record(self, evaluate: Callable[[], object]) -> Record:
         """What one case does. Its changes are rolled back."""
+        forget_earlier_queries()
         statements = self.statements = []
         record: Record = {"statements": statements}
         with ExitStack() as stack:

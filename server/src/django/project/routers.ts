@@ -32,3 +32,10 @@ export function routedDatabase(
   }
   return undefined;
 }
+
+/** Whether a router has a say in relations between objects of two databases. */
+export function mayAllowRelations(dj: Django): boolean {
+  return routersOf(dj).some(
+    (router) => dj.py.attempt(() => dj.py.findAttribute(router, "allow_relation") ?? null) !== null,
+  );
+}

@@ -10,6 +10,8 @@ import type { Call, Value } from "../../python";
 import { BOOL, Instance, INT, List } from "../../python";
 import type { Django } from "../context";
 import { rowToPrefetchFor } from "../instances/relations";
+import { databaseOfInstance } from "../instances/state";
+import { mayAllowRelations } from "../project/routers";
 import { itemOf } from "./items";
 import { FROM_DATABASE, operationOf, send, sendNothing, type Target, targetOf } from "./operations";
 import { QUERYSET, type Queryset } from "./state";
@@ -25,13 +27,16 @@ export function fetching(
   const { query, prefetches, owner, iterable } = queryset;
   const further = prefetches.map((each) => ({ ...each, path: each.path.split("__").slice(1).join("__") }));
   const row = owner?.key && prefetches.length > 0 ? rowToPrefetchFor(dj, owner.instance, further) : undefined;
+  const target = targetOf(dj, queryset, call);
+  const home = owner && databaseOfInstance(owner.instance);
+  const foreignDatabase = home === undefined || home === target.database || mayAllowRelations(dj) ? undefined : home;
   return {
     target: {
-      ...targetOf(dj, queryset, call),
+      ...target,
       assumptions: iterable && [`\`${iterable.name}\`, which turns the rows into objects, sends no query of its own`],
       needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
     },
-    selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row } },
+    selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row, foreignDatabase } },
   };
 }
 

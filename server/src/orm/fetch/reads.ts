@@ -19,16 +19,26 @@ export interface Owner {
   readonly key: Field;
   /** Present where prefetching may go on from it. */
   readonly row?: Row;
+  /** Its database, where rows of the one that is read may not point at it. */
+  readonly foreignDatabase?: string;
 }
 
 type Fetched = Selection & { readonly pointsAt?: Owner };
 
 /** Django reads each row's key to hand it its owner, which takes a statement where the key is deferred. */
-function* handOwner(rows: readonly Row[], { key, row: owner }: Owner, connection: Connection): Steps<void> {
+function* handOwner(
+  rows: readonly Row[],
+  { key, row: owner, foreignDatabase }: Owner,
+  connection: Connection,
+): Steps<void> {
   const known = owner && settled(owner, connection);
   for (const row of rows.filter(({ related }) => !related.has(key.name))) {
     if (connection.release.skipsDeferredOwners && !row.values.has(key.attname)) continue;
     yield* loaded(row, key, connection);
+    if (foreignDatabase !== undefined) {
+      const problem = `These rows can't point at an object from the database "${foreignDatabase}", unless a router allows the relation.`;
+      throw new Raised("ValueError", problem);
+    }
     if (known) row.related.set(key.name, known);
   }
 }

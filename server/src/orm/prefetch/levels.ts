@@ -73,8 +73,8 @@ function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connect
 function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const keys = yield* loadedFromEach(owners, targetField(key), connection);
   if (key.relation?.kind === "genericRelation") {
-    const labelled = yield* fetchRows(ownedBy(query, key.name, keys, connection), connection);
     const ids = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
+    const labelled = yield* fetchRows(ownedBy(query, key.name, keys, connection), connection);
     return level(labelled, yield* loadedFromEach(labelled, key.model.pk, connection), ids);
   }
   const isSingle = key.kind === "OneToOneField";
@@ -198,6 +198,12 @@ export function* fetchRelated(
   const given = step.selections?.[0]?.query;
   if (!isSingle && step.toAttribute === undefined && given && isSliced(given)) {
     throw new Raised("TypeError", "A Prefetch with a sliced queryset needs a to_attr.", step.span);
+  }
+  const { attname } = accessor.field.model.pk;
+  const isFromLabel = accessor.kind === "reverseMany" && accessor.field.relation?.kind === "genericRelation";
+  if (isFromLabel && step.toAttribute === undefined && owners.some(({ model }) => !model.field(attname))) {
+    const problem = `Going back along a GenericRelation, Django reads \`${attname}\` from the wrong model. Give the Prefetch a to_attr.`;
+    throw new Raised("AttributeError", problem, step.span);
   }
   const groups = groupBy(rows.entries(), ([index]) => rowKeys[index]);
   const isBackLinked = accessor.kind === "forward" && accessor.field.kind === "OneToOneField";
