@@ -54,7 +54,7 @@ export const detailRequest = new RequestType<DetailParams, Detail | null, void>(
 
 export type RowsFormat = "csv" | "json" | "markdown";
 
-export interface FormatRowsParams {
+interface FormatRowsParams {
   readonly table: Table;
   readonly format: RowsFormat;
 }

@@ -1,6 +1,6 @@
 import stringWidth from "string-width";
 
-export interface GridCell {
+interface GridCell {
   readonly text: string;
   /** Aligned to the right. */
   readonly right?: boolean;

@@ -11,7 +11,7 @@ import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
 import { type DjangoVersion, followedSeries, versionDoubt } from "./project/version";
 
-export interface ConnectionOptions {
+interface ConnectionOptions {
   /** The key in `DATABASES`. */
   readonly database?: string;
   readonly vendor?: Vendor;

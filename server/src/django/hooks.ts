@@ -6,7 +6,7 @@ import type { Value } from "../python";
 import { Undecidable } from "../values/errors";
 
 /** What models and fields ask of the areas that are built on them. */
-export interface Hooks {
+interface Hooks {
   /** An expression object, such as an `F` or a `Q`. */
   expression: (value: Value) => Expr;
   lookupDefinition: (lookupClass: Value) => LookupDefinition;

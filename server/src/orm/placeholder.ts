@@ -4,7 +4,7 @@ import type { FieldType } from "./schema/field";
 import type { Model } from "./schema/model";
 
 /** Where a value that the source doesn't state comes from when the query runs. */
-export type Provenance =
+type Provenance =
   /** An argument, `request.user`: a sample value stands in. */
   | { readonly kind: "input" }
   /** Part of what an earlier operation returned. `read` gives undefined when it returned no such thing. */

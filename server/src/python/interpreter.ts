@@ -21,10 +21,9 @@ import { Dict, Tuple } from "./objects/containers";
 import { permanently } from "./objects/journal";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
-import { type Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
+import { type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
 import { invoke } from "./runtime/calls";
-import { errorFor } from "./runtime/exceptions";
 import type { Frame } from "./runtime/frame";
 import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
 import { some, truth } from "./runtime/operators";
@@ -58,6 +57,8 @@ export interface Host {
   parameter?(unknown: Unknown, origin: ParameterOrigin): Value | undefined;
   /** The class to look at a method as a part of, where its own class is never used by itself. */
   receiverClass?(cls: Class): Class | undefined;
+  /** Whether each subclass has its own value of an attribute, without stating it. */
+  isPerClass?(cls: Class, name: string): boolean;
   /** The type arguments of a generic class that is named without any. */
   typeArguments?(cls: Class): readonly Value[] | undefined;
   /** What to take a value for that other code passes or assigns, where it is only one of many alike. */
@@ -92,7 +93,7 @@ export class Interpreter {
   /** The steps that one statement may take. */
   allowance = MAX_STEPS;
   /** Set while code is run to be looked at, not to be imported. */
-  survey: (SurveyOptions & { readonly home: string; receiver?: Value }) | undefined;
+  survey: (SurveyOptions & { readonly home: string; outermost?: Frame }) | undefined;
   /** The condition that an assumption is about, for those that are about one. */
   readonly branches = new Map<string, Branch>();
   private readonly kinds = new Map<string, AssumptionKind>();
@@ -175,9 +176,19 @@ export class Interpreter {
     if (hook !== undefined) return this.truth(this.call(hook, [value]));
     if (type instanceof Tuple) return some(type.items, (each) => this.isInstance(value, each));
     const holds = this.isSubclass(typeOf(value), type);
+    if (holds && value instanceof Unknown && value.facts.isOptional && type !== OBJECT)
+      return this.mayBeNone(value) ? undefined : true;
     if (holds !== false || !(value instanceof Unknown)) return holds;
     const { cls } = value;
     return cls && type instanceof Class && !type.extends(cls) ? false : undefined;
+  }
+
+  /** Whether the source says that a value may be None, and no condition on the way here has looked at it. */
+  mayBeNone({ facts, text, alias }: Unknown): boolean {
+    if (!facts.isOptional) return false;
+    const names = [text, alias, facts.from?.attribute].flatMap((name) => name?.replace(/_id$/, "") ?? []);
+    const conditions = this.survey?.outermost?.decisions.names() ?? [];
+    return !conditions.some((condition) => names.some((name) => condition.includes(name)));
   }
 
   isSubclass(cls: Class, type: Value): boolean | undefined {
@@ -240,11 +251,6 @@ export class Interpreter {
   exceptionClass(name: string): Class {
     const known = this.exceptions.get(name);
     return known ?? this.defineException(permanently(() => nativeClass(name, [EXCEPTIONS.get("Exception") ?? OBJECT])));
-  }
-
-  /** What to throw to raise this exception object. */
-  errorFor(exception: Instance): Raised {
-    return errorFor(this, exception);
   }
 
   /** Undefined where the work raises or can't be decided. */

@@ -5,7 +5,7 @@ import { NotStarted, PreviewFailed } from "./types";
 
 const START_TIME_LIMIT = 120_000;
 
-export interface Database {
+interface Database {
   readonly process: DatabaseProcess;
   /** What earlier previews left in it. */
   tables?: Tables;

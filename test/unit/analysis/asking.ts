@@ -10,7 +10,7 @@ import { Workspace } from "../../../server/src/analysis/workspace/workspace";
 import { Scratch } from "../../../server/src/scratch/scratch";
 import { buildForTest, ROOT } from "../../support/build";
 
-export const BOOKSHOP = path.join(ROOT, "examples/bookshop");
+const BOOKSHOP = path.join(ROOT, "examples/bookshop");
 
 const OPTIONS: ExplainOptions = { run: "always", limit: 50, now: parseInstant("2024-11-05T12:00Z"), inFull: true };
 

@@ -61,7 +61,7 @@ export function summary({ django }: Project, located: Located | undefined): stri
 }
 
 /** What a hover at the `$0` in one of the files shows. */
-export function hover(given: string | Files): string[] {
+function hover(given: string | Files): string[] {
   const { project, files } = shop(given);
   const [name, text] = Object.entries(files).find(([, each]) => each.includes("$0")) ?? ["", ""];
   files[name] = text.replace("$0", "");

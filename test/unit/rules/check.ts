@@ -4,7 +4,7 @@ import { bookshop, DRAFT, OPTIONS, PRELUDE } from "../../support/bookshop";
 
 export const { workspace, type } = bookshop();
 
-export interface Seen extends Finding {
+interface Seen extends Finding {
   readonly underlined: string;
   /** The source after each of the fixes. */
   readonly fixed: readonly string[];

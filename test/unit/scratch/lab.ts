@@ -9,7 +9,7 @@ import { DateTime } from "../../../server/src/values/datetime";
 import { pythonStr } from "../../../server/src/values/repr";
 import { buildForTest, ROOT } from "../../support/build";
 
-export const NOW = DateTime.fromIso("2024-11-05T12:00:00+00:00");
+const NOW = DateTime.fromIso("2024-11-05T12:00:00+00:00");
 export const VENDORS = ["sqlite", "postgresql"] as const;
 export const workerFile = path.join(buildForTest("scratch-worker"), "scratch-worker.js");
 /** Shared by the test files, so that PostgreSQL's data directory is prepared once. */

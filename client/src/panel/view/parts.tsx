@@ -10,7 +10,7 @@ export function Prose({ text }: { text: string }): VNode {
   return <>{text.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? <code>{part}</code> : part))}</>;
 }
 
-export type Tone = "error" | "warning" | "info";
+type Tone = "error" | "warning" | "info";
 
 export function Callout({ tone, title, text }: { tone: Tone; title?: string; text: string }): VNode {
   return (

@@ -9,7 +9,7 @@ import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { conversionOf, nameOf } from "./conversions";
 
-export interface ZoneHint {
+interface ZoneHint {
   /** The function call, or the keyword that has the transform in it. */
   readonly region: Region;
   readonly zone: string;

@@ -11,7 +11,7 @@ import { isScratchpad, moduleOfScratchpad, scratchpadPrelude } from "./scratchpa
 
 let parserStarted: Promise<void> | undefined;
 
-export interface WorkspaceListener {
+interface WorkspaceListener {
   /** Told of each error that is a bug of ours. */
   fault?(error: unknown): void;
   /** Wraps work that the user may have to wait for. */

@@ -8,7 +8,7 @@ import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from ".
 export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
 
 /** How a field came to be. Its copies share this. */
-export interface Origin {
+interface Origin {
   readonly span?: Span;
   /** The names of the options that it was given. */
   readonly given: readonly string[];

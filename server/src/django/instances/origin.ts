@@ -30,7 +30,7 @@ interface Source {
 }
 
 /** The rows that `prefetch_related()` put under one attribute. */
-export interface Prefetched {
+interface Prefetched {
   /** The relation, which differs from the attribute after `to_attr`. */
   readonly accessor: string;
   readonly selection?: Selection;

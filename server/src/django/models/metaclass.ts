@@ -11,7 +11,7 @@ import { ModelState } from "./state";
 import { doubtUnreadAttributes } from "./unread";
 
 /** A class body, split into what the metaclass handles and what becomes plain attributes. */
-export interface Body {
+interface Body {
   readonly meta: Value | undefined;
   readonly contributions: readonly (readonly [string, Value])[];
   readonly rest: Dict;

@@ -21,7 +21,7 @@ export interface FieldStatus {
   readonly relation?: RelationStatus;
 }
 
-export interface RelationStatus {
+interface RelationStatus {
   readonly kind: Relation["kind"];
   /** Models are named by `app_label.modelname`. */
   readonly to?: string;

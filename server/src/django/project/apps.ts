@@ -9,7 +9,7 @@ import type { ModelState } from "../models/state";
 import { appConfigClass } from "./app-config";
 import { reachPackage } from "./find-settings";
 
-export interface App {
+interface App {
   /** The dotted name of its package. */
   readonly name: string;
   readonly label: string;

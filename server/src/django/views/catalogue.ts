@@ -14,7 +14,7 @@ function isToMany(member: Member): boolean {
   return member.relation?.kind === "manyToMany" || member.relation?.kind === "genericRelation";
 }
 
-export interface Accessor {
+interface Accessor {
   readonly owner: Model;
   readonly target: Model;
   readonly member: Member;

@@ -36,7 +36,7 @@ export function columnsIn(node: Expr, throughSubqueries: boolean, throughSelecte
 }
 
 /** The columns that a subquery takes from the queries around it. */
-export function outerColumns(query: Query): Column[] {
+function outerColumns(query: Query): Column[] {
   return [...query.annotations.values(), query.where]
     .flatMap((node) => columnsIn(node, true))
     .filter(({ alias }) => alias !== undefined && query.outerAliases.has(alias));

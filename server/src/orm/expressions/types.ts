@@ -77,7 +77,7 @@ export function hasUntypedPlaceholder(node: Expr): boolean {
   return contains(node, (each) => each.kind === "value" && each.value instanceof Placeholder && !typeOf(each));
 }
 
-export function typeOfValue(value: Param): FieldType | undefined {
+function typeOfValue(value: Param): FieldType | undefined {
   if (value instanceof Placeholder) return value.type && valueType(value.type);
   if (typeof value === "string") return types.CHAR;
   if (typeof value === "boolean") return types.BOOLEAN;

@@ -28,7 +28,7 @@ export function matching(query: Query, ...keywords: readonly Keyword[]): Query {
 }
 
 /** A row's primary key: a tuple where it is composite. */
-export function keyOperand(row: Row, model = row.model): Operand {
+function keyOperand(row: Row, model = row.model): Operand {
   const parts = keyOf(row, model).map(plain);
   return !model.pk.keyParts && parts[0] ? parts[0] : listOf(parts);
 }

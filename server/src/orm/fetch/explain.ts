@@ -4,7 +4,7 @@ import type { Steps } from "../operation";
 import type { Query } from "../query/query";
 import { fetchOf } from "../statements/select";
 
-export interface ExplainOptions {
+interface ExplainOptions {
   readonly format?: string;
   readonly options: ReadonlyMap<string, boolean>;
 }

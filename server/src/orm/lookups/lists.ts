@@ -18,7 +18,7 @@ function iterate(given: Datum, name: string): readonly Datum[] {
 }
 
 /** The items of a right side that is written out; undefined for an expression, and for a list that isn't known. */
-export function listed({ right, definition }: Lookup): readonly Operand[] | undefined {
+function listed({ right, definition }: Lookup): readonly Operand[] | undefined {
   if (right.kind === "items") return right.items;
   if (right.kind === "instance") {
     throw new Raised("TypeError", `\`${definition.name}\` takes a list, not one ${right.model.name}.`);

@@ -19,7 +19,7 @@ export function nearestNames(
     .map(({ name }) => name);
 }
 
-export interface UnknownName {
+interface UnknownName {
   readonly word: string;
   /** A sentence, without its full stop. */
   readonly problem: string;

@@ -71,7 +71,7 @@ export function addJoin(draft: Draft, parent: string, hop: Hop, filtered?: Filte
   return addSource(draft, hop.to.table, { parent, hop, optional, outer, filtered, span });
 }
 
-export function useJoin(draft: Draft, parent: string, hop: Hop): string {
+function useJoin(draft: Draft, parent: string, hop: Hop): string {
   return reuseJoin(draft, parent, hop, undefined, undefined) ?? addJoin(draft, parent, hop);
 }
 

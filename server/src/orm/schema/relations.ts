@@ -101,7 +101,7 @@ export function alongKey(key: Field): Hop {
   return { to: relatedModel(key), via: key, forward: true, toMany: false, near: key, far, target: far };
 }
 
-export function againstKey(key: Field): Hop {
+function againstKey(key: Field): Hop {
   const { model } = key;
   return {
     to: model,

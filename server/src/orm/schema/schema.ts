@@ -5,7 +5,7 @@ import type { Field } from "./field";
 import { layOut, throughDeclaration } from "./layout";
 import { Model, type ReverseRelation } from "./model";
 
-export interface SchemaSettings extends ProjectSettings {
+interface SchemaSettings extends ProjectSettings {
   /** App labels in the order of `INSTALLED_APPS`, which is the order of cascades. */
   readonly apps: readonly string[];
   /** Whether `django.contrib.postgres` is installed: it adds lookups to text fields. */

@@ -13,7 +13,7 @@ import { raw, type Sql, sql } from "./fragment";
 import type { Writer } from "./writer";
 
 /** PostgreSQL is told the type of an array or a range, and MySQL that bytes are no text. */
-export function placeholderOf(type: FieldType | undefined, connection: Connection): string {
+function placeholderOf(type: FieldType | undefined, connection: Connection): string {
   if (isA(type, "BinaryField") && DIALECTS[connection.vendor].backend === "mysql") return "_binary %s";
   return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : "%s";
 }

@@ -19,7 +19,7 @@ export interface RowShape {
   readonly related: ReadonlyMap<string, RowShape>;
 }
 
-export interface Fetch {
+interface Fetch {
   /** Absent when the query can match nothing, and so isn't sent. */
   readonly statement: Statement | undefined;
   /** The name of each column. */
@@ -38,7 +38,7 @@ export function unlessEmpty<Written extends object>(write: () => Written): Writt
   throw new Raised("FullResultSet", message);
 }
 
-export function statementOf({ sql, items, query, ordering }: WrittenSelect, connection: Connection): Statement {
+function statementOf({ sql, items, query, ordering }: WrittenSelect, connection: Connection): Statement {
   const forOrder = ordering.flatMap(({ order: { inner } }) =>
     inner.kind === "selected" && inner.name.startsWith(ORDER_COLUMN)
       ? [{ name: inner.name, type: undefined, read: (cell: Datum) => cell }]

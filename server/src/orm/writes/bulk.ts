@@ -22,7 +22,7 @@ import { fillKey } from "./save";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
-export interface BulkOptions {
+interface BulkOptions {
   readonly batchSize?: number;
   readonly onConflict?: OnConflict;
 }

@@ -22,7 +22,7 @@ export interface DeleteOptions {
 }
 
 /** Foreign keys that are set to another value: in rows that were fetched, or in those of a query. */
-export interface Reassignment {
+interface Reassignment {
   readonly field: Field;
   readonly value: Param;
   readonly query?: Query;

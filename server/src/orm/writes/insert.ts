@@ -20,7 +20,7 @@ export type OnConflict =
   | { readonly kind: "ignore" }
   | { readonly kind: "update"; readonly unique: readonly Field[]; readonly update: readonly Field[] };
 
-export interface Insertion {
+interface Insertion {
   /** A model that has a table. */
   readonly model: Model;
   readonly fields: readonly ColumnField[];

@@ -11,7 +11,7 @@ import { planDelete } from "./deletion";
 import { type Change, planUpdate } from "./update";
 
 /** One instance's side of a reverse foreign key or a generic relation. */
-export interface Owned {
+interface Owned {
   /** The rows that belong to it now. */
   readonly query: Query;
   /** What makes a row belong to it. */

@@ -18,7 +18,7 @@ import { insert, isAutomatic } from "./insert";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
-export interface SaveOptions {
+interface SaveOptions {
   /** The models whose tables get an INSERT without an UPDATE being tried. */
   readonly forceInsert: readonly Model[];
   readonly forceUpdate: boolean;

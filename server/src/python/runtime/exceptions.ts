@@ -5,7 +5,7 @@ import { Instance } from "../objects/value";
 import { Tuple } from "../objects/containers";
 
 /** An exception that exists as a Python object, such as one from a `raise` statement. */
-export class Thrown extends Raised {
+class Thrown extends Raised {
   constructor(
     readonly instance: Instance,
     message: string,

@@ -213,7 +213,7 @@ function equalAcrossTypes(left: Parameters<typeof scalarOrder>[0], right: typeof
   return typeOf(left) !== typeOf(right) && scalarOrder(left, right) === 0;
 }
 
-export function contains(py: Interpreter, container: Value, item: Value): boolean | undefined {
+function contains(py: Interpreter, container: Value, item: Value): boolean | undefined {
   if (container instanceof Unknown) return undefined;
   const method = specialMethod(py, container, "__contains__");
   if (method !== undefined) return truth(py, py.call(method, [item]));

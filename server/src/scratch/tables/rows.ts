@@ -1,11 +1,9 @@
 import type { Connection, Vendor } from "../../orm/connection";
-import { sqlLiteral } from "../../orm/fields/literal";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import type { Schema } from "../../orm/schema/schema";
 import { tableName } from "../../orm/schema/table-name";
 import { quote } from "../../orm/sql/fragment";
-import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import type { ContentTypes } from "../content-types";
 import type { DataSource } from "../types";
@@ -35,10 +33,6 @@ export function tableSql(model: Model, vendor: Vendor): string {
 
 export function columnSql(field: Field): string {
   return quote(field.column ?? field.name);
-}
-
-export function cellsOf(parameters: Iterable<readonly [Field, Datum]>, vendor: Vendor): Cells {
-  return new Map(Array.from(parameters, ([field, parameter]) => [field, sqlLiteral(parameter, vendor)]));
 }
 
 /** The rows must all set the same columns. */

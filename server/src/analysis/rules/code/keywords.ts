@@ -10,7 +10,7 @@ export function subjectPath(lookup: Lookup): string {
 }
 
 /** A lookup as the file writes it. */
-export interface WrittenLookup {
+interface WrittenLookup {
   readonly call: CallNode;
   readonly value: Expression;
   /** Replaces the keyword. */

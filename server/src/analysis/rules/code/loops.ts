@@ -2,7 +2,7 @@ import { exitOf, partsOf, type Expression, type Range } from "../../../python";
 import { calledName, type Code, encloses, subjectOf } from "./code";
 
 /** A `for` statement, or a `for` clause of a comprehension. */
-export interface Loop {
+interface Loop {
   readonly variables: readonly string[];
   readonly source: Expression;
 }

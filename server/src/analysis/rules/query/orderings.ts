@@ -3,7 +3,7 @@ import type { Expr } from "../../../orm/expressions/nodes";
 import { bind } from "../../../orm/query/bind";
 import { draftOf, isPath, type Ordering, type Query } from "../../../orm/query/query";
 
-export interface BoundOrdering {
+interface BoundOrdering {
   readonly ordering: Ordering;
   readonly sorted: Expr;
   /** The query with the joins that `sorted` needs. */

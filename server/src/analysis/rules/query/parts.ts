@@ -9,7 +9,7 @@ import { firstAlias } from "../../../orm/query/sources";
 import type { CheckedQuery } from "../rule";
 
 /** A SELECT, an UPDATE or a DELETE, at any depth of a statement. */
-export interface Part {
+interface Part {
   readonly query: Query;
   readonly connection: Connection;
 }

@@ -4,7 +4,7 @@ import { checkAlias } from "../naming";
 import { edit, type Path, type Query } from "../query";
 import { refuseCombined, refuseSliced } from "./guards";
 
-export interface Extras {
+interface Extras {
   readonly select?: ReadonlyMap<string, Raw>;
   readonly where?: Raw;
   readonly tables?: readonly string[];

@@ -5,7 +5,7 @@ import { matchNothing } from "../limits";
 import { draftOf, edit, type Query } from "../query";
 import { refuseCombined, refuseSliced } from "./guards";
 
-export interface FilterOptions {
+interface FilterOptions {
   /** The next filter shares this one's to-many joins, as after a many-to-many manager's own filter. */
   readonly sticky?: boolean;
   /** Any join that the query has may be used again. */

@@ -14,7 +14,7 @@ interface Leniency {
   readonly orNull?: boolean;
 }
 
-export function demand(test: Test, wanted: boolean, scope: Scope, { orNull = false }: Leniency = {}): void {
+function demand(test: Test, wanted: boolean, scope: Scope, { orNull = false }: Leniency = {}): void {
   const holds = (): boolean => {
     const outcome = test.outcome();
     return outcome === undefined || outcome === wanted || (orNull && outcome === null);
