@@ -1,3 +1,5 @@
+import { mkdirSync } from "node:fs";
+import path from "node:path";
 import { describe, expect, test } from "vitest";
 import type { Finding } from "../../server/src/analysis/answers";
 import type { Answer } from "../conformance/compare";
@@ -157,6 +159,15 @@ describe("models", () => {
     expect(stdout).toMatch(
       /Settings: +config\.settings \(from manage\.py\)[^]*Europe\/Berlin[^]*shop\.Review +shop_review +3/,
     );
+  });
+
+  test("takes a virtual environment beside the project, and none further up", async () => {
+    const home = path.join(projects, "home");
+    for (const name of ["venv/lib/python3.12/site-packages", "code"])
+      mkdirSync(path.join(home, name), { recursive: true });
+    const found = async (parent: string) => (await runCli(dist, ["models"], writeProject(parent))).stdout;
+    expect(await found(home)).toMatch(/Environment: .*venv/);
+    expect(await found(path.join(home, "code"))).toMatch(/Environment: +none found/);
   });
 
   test("--settings names another module, and --json has the fields", async () => {

@@ -10,12 +10,13 @@ const project = writeProject(folder, {
   "q.py": `${IMPORTS}Book.objects.filter(pages__lt=150).values("title")`,
   "wrong.py": `${IMPORTS}Book.objects.filter(titel="Dune")`,
 });
+/** It gives the last commit, not the working tree. */
+const GIT_URL = `git+file://${ROOT}`;
 const INSTALL_TIME = 600_000;
 
 describe.each([
   ["npm pack", () => installPacked(folder)],
-  // This installs the last commit, not the working tree.
-  ["a git URL", () => install(folder, `git+file://${ROOT}`)],
+  ["a git URL", () => install(folder, GIT_URL)],
 ])("installed from %s", (_, installed) => {
   let bin: string;
   beforeAll(async () => void (bin = await installed()), INSTALL_TIME);
@@ -48,6 +49,23 @@ test("the package holds the command line and the manual, and needs no other pack
   await expect(run(project, ["querysight", "check", "wrong.py"], path.join(folder, "bin"))).rejects.toMatchObject({
     code: 1,
   });
+});
+
+test("a global install from a git URL needs --install-links, and says so", { timeout: INSTALL_TIME }, async () => {
+  const globally = (prefix: string, ...flags: string[]) =>
+    run(folder, [
+      "npm",
+      "install",
+      "--global",
+      "--prefer-offline",
+      "--prefix",
+      path.join(folder, prefix),
+      ...flags,
+      GIT_URL,
+    ]);
+  await expect(globally("linked")).rejects.toThrow("Add --install-links");
+  await globally("copied", "--install-links");
+  expect(await run(project, ["querysight", "models"], path.join(folder, "copied/bin"))).toContain("shop.Book");
 });
 
 test(
