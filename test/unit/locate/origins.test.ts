@@ -173,3 +173,42 @@ class Tag(models.Model):
     "tag",
     "if Tag had today's fields at this migration",
   ));
+
+test("request.user may be anonymous", () =>
+  check(
+    "def f(request):\n  rows = Book.objects.all()\n  if request.user.is_anonymous:\n    rows = rows.filter(pages__gt=1)\n  rows.$0all()",
+    THICK,
+    "if `request.user.is_anonymous` is true",
+  ));
+
+describe("a value that the source says may be None", () => {
+  const BY_WRITER = "book WHERE writer_id = %s";
+
+  test.each(["who=None", "who: Author | None", "who: Optional[int]"])("is assumed not to be: %s", (parameter) =>
+    check(
+      `from typing import Optional\ndef f(${parameter}):\n  Book.objects.$0filter(writer=who)`,
+      BY_WRITER,
+      "if `who` is not None",
+    ),
+  );
+
+  test("needs no assumption after a condition on it", () =>
+    check("def f(who=None):\n  if who:\n    Book.objects.$0filter(writer=who)", BY_WRITER));
+
+  test("may be a field's", () =>
+    check(
+      {
+        "shop/models.py": `${MODELS}    rival = models.IntegerField(null=True)\n    def f(self):\n        Book.objects.$0filter(writer=self.rival)`,
+      },
+      BY_WRITER,
+      "if `self.rival` is not None",
+    ));
+});
+
+test.each(["type(self)", "self.__class__", "self._meta.model"])("%s may be a subclass", (model) =>
+  check(
+    { "shop/models.py": `${MODELS}    def f(self):\n        ${model}.objects.$0all()\nclass Rave(Review):\n    pass` },
+    "review",
+    "if the class of `self` is Review, not a subclass such as Rave",
+  ),
+);

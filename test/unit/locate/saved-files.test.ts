@@ -73,12 +73,25 @@ test("a project, or an app in it, may be behind a symbolic link", async () => {
   expect(await parameters(path.join(bare, "shop/views.py"))).toEqual(EXPECTED);
 });
 
-test("a project may be on a Windows drive", () => {
-  const { files } = shop("def f(rows):\n  rows.filter(pk=1)\nf(Book.objects)");
+function hoverOnDrive(files: Record<string, string>, file: string): string | undefined {
   const disk = diskOf(files);
   const onDisk = (name: string) => name.replace(/^c:\/My Projects|^/, (drive) => (drive ? "" : "?"));
   const reader = { read: (name: string) => disk.read(onDisk(name)), list: (name: string) => disk.list(onDisk(name)) };
   const project = new Project("c:/My Projects/app", reader, { now: NOW });
-  const locator = new Locator(project.django.py, "c:/My Projects/app/shop/views.py");
-  expect(summary(project, locator.at(locator.source.text.indexOf("filter")))[0]).toBe("book WHERE id = %s");
+  const locator = new Locator(project.django.py, `c:/My Projects/app/${file}`);
+  return summary(project, locator.at(locator.source.text.indexOf("filter")))[0];
+}
+
+test("a project may be on a Windows drive", () => {
+  const { files } = shop("def f(rows):\n  rows.filter(pk=1)\nf(Book.objects)");
+  expect(hoverOnDrive(files, "shop/views.py")).toBe("book WHERE id = %s");
+});
+
+test("an editable install may spell the drive in capitals", () => {
+  const { files } = shop({
+    ".venv/Lib/site-packages/sizes.pth": "C:\\My Projects\\app\\.far\r\n",
+    ".far/sizes.py": "FIELD = 'pages'",
+    "shop/views.py": "from shop.models import Book\nfrom sizes import FIELD\nBook.objects.filter(**{FIELD: 1})",
+  });
+  expect(hoverOnDrive(files, "shop/views.py")).toBe("book WHERE pages = %s");
 });

@@ -414,3 +414,25 @@ class Differs(models.Lookup):
   );
   expect(site.ask(`Book.objects.filter(${path}__differs=1)`)).toEqual([expected]);
 });
+
+test("a metaclass may choose the default manager", () => {
+  const site = new Site(
+    shopFiles(`class Thick(models.base.ModelBase):
+    @property
+    def _default_manager(cls):
+        return super()._default_manager.filter(pages__gt=1)
+${BOOK.replace("Model", "Model, metaclass=Thick")}`),
+  );
+  expect(site.ask("Book._default_manager.all()")).toEqual(["book WHERE book.pages > %s"]);
+});
+
+test("plain Python that fails inside an installed package is no certain error", () => {
+  const site = new Site({
+    ...shopFiles(),
+    ...VENV,
+    [`${PACKAGES}/helper.py`]: "def narrow(rows):\n    return rows.all()._meta",
+  });
+  expect(
+    site.ask("narrow(Book.objects).all().filter(pages=1)", "from shop.models import *; from helper import narrow"),
+  ).toEqual([expect.stringMatching(/^unknown: /)]);
+});

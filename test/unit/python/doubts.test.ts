@@ -205,3 +205,20 @@ def view():
     Conf.size  # => 1; if \`Conf.size\` is still as its module left it
     FIXED["b"]  # => 2
 `));
+
+test("a mixin that wasn't read may override what a later base has", () =>
+  check(`${BOX}
+from elsewhere import Mixin
+class Mixed(Mixin, Box):
+    own = 2
+    def view(self):
+        self.size  # => 1; if \`Mixin\`, which was not read, doesn't override \`self.size\`; if \`self.size\` still has the value that its class gives it
+        self.own  # => 2
+`));
+
+test("an item that follows unknown ones has no certain place", () =>
+  check(`
+def view(more):
+    [*more, 1][0]  # => 1; if the place of \`more[…]\` among the other items doesn't matter
+    [1, *more][0]  # => 1
+`));

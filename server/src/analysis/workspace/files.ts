@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { withPlainDrive } from "../../django";
 import type { FileReader } from "../../python";
 
 const DECLARED_ENCODING = /^(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)/;
 
 /** The form in which the evaluator names files: absolute, with forward slashes. */
 export function sourcePath(file: string): string {
-  return path.resolve(file).replaceAll(path.sep, "/");
+  return withPlainDrive(path.resolve(file).replaceAll(path.sep, "/"));
 }
 
 const CODE_PAGES = new Map(

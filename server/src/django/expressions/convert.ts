@@ -82,6 +82,9 @@ export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
 export const KEYWORD_PLACES = new WeakMap<Sequence, { readonly name?: Span; readonly whole?: Span }>();
 
 function toKeyword(py: Interpreter, path: string, value: Value, name?: Span, whole?: Span): Expr {
+  // A related manager, which writes no keyword, has shown that its owner is there.
+  if (name && value instanceof Unknown && py.mayBeNone(value))
+    py.assumeAbout("values", `\`${value.text}\` is not None`);
   const operand = blaming(whole, () => toOperand(py, value, whole));
   return { ...keyword(path, operand), span: name };
 }

@@ -36,7 +36,12 @@ export function unknownValue(tag: Placeholder, field: Field, reason = FROM_DATAB
   const isPlain = !field.null && !type.subclasses;
   const cls = isPlain ? PYTHON_TYPES.find(([, ...kinds]) => isA(type, ...kinds))?.[0] : undefined;
   const isKey = field.primaryKey === true && tag.provenance.kind === "result";
-  return new Unknown(tag.name, reason, { tag, cls, isPresent: isKey });
+  return new Unknown(tag.name, reason, {
+    tag,
+    cls,
+    isPresent: isKey,
+    isOptional: field.null && tag.provenance.kind === "input",
+  });
 }
 
 /** A short name for an instance, to name its values by. */

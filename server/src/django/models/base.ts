@@ -1,4 +1,15 @@
-import { asClass, asString, classMethod, createClass, fn, List, method, nativeClass, TYPE } from "../../python";
+import {
+  asClass,
+  asString,
+  classMethod,
+  createClass,
+  fn,
+  List,
+  method,
+  nativeClass,
+  property,
+  TYPE,
+} from "../../python";
 import { instantiate, type Call, type Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { addToClass } from "./contribute";
@@ -32,6 +43,16 @@ function makeModel(dj: Django, metaclass: Class, call: Call): Value {
   }
 }
 
+/** A manager, or an accessor that linking adds. */
+function attributeOf(dj: Django, cls: Class, name: string): Value {
+  const state = stateOf(dj, cls);
+  // While the project loads, a reverse accessor may still be waiting for its model to be linked.
+  if (state && !name.startsWith("_") && name !== "objects" && state.model) registryOf(dj).link();
+  const found = state && (managerAttribute(dj, state, name) ?? (cls.ownerOf(name) && dj.py.getAttribute(cls, name)));
+  if (found === undefined) throw new Raised("AttributeError", `The class ${cls.name} has no attribute \`${name}\`.`);
+  return found;
+}
+
 export const modelMetaclass = perProject((dj) =>
   nativeClass(
     "django.db.models.base.ModelBase",
@@ -52,17 +73,10 @@ export const modelMetaclass = perProject((dj) =>
         registryOf(dj).settle();
         return null;
       }),
-      __getattr__: method((self, call) => {
-        const [cls, name] = [asClass(self), asString(call.args[0])];
-        const state = stateOf(dj, cls);
-        // While the project loads, a reverse accessor may still be waiting for its model to be linked.
-        if (state && !name.startsWith("_") && name !== "objects" && state.model) registryOf(dj).link();
-        const found =
-          state && (managerAttribute(dj, state, name) ?? (cls.ownerOf(name) && dj.py.getAttribute(cls, name)));
-        if (found === undefined)
-          throw new Raised("AttributeError", `The class ${cls.name} has no attribute \`${name}\`.`);
-        return found;
-      }),
+      // A metaclass may override these, and ask `super()` for them.
+      _default_manager: property((cls) => attributeOf(dj, asClass(cls), "_default_manager")),
+      _base_manager: property((cls) => attributeOf(dj, asClass(cls), "_base_manager")),
+      __getattr__: method((cls, { args: [name] }) => attributeOf(dj, asClass(cls), asString(name))),
     },
     {
       metaclass: nativeClass("type", [TYPE], { __call__: method((self, call) => makeModel(dj, asClass(self), call)) }),

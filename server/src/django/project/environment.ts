@@ -1,5 +1,5 @@
 import type { FileReader } from "../../python";
-import { holds, upwardFrom } from "./paths";
+import { holds, upwardFrom, withPlainDrive } from "./paths";
 
 /** A virtual environment: where a project's packages are read from. */
 export interface Environment {
@@ -25,7 +25,7 @@ function editableFolders(reader: FileReader, file: string): string[] {
   const text = isFinder || file.endsWith(".pth") ? (reader.read(file) ?? "").replace(/\\+/g, "/") : "";
   const mapped = (/^MAPPING\b.*/m.exec(text)?.[0] ?? "").matchAll(/: '([^']+)\/[^/']+'/g);
   const folders = isFinder ? Array.from(mapped, ([, folder = ""]) => folder) : text.split("\n");
-  return folders.map((line) => line.trim()).filter((line) => /^([A-Za-z]:)?\//.test(line));
+  return folders.map((line) => withPlainDrive(line.trim())).filter((line) => /^([a-z]:)?\//.test(line));
 }
 
 /** `chosen` is an environment's folder or its interpreter. */

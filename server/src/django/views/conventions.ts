@@ -1,4 +1,4 @@
-import { type Class, method, BoundMethod, type ParameterOrigin, type Unknown, type Value } from "../../python";
+import { type Class, Holder, method, BoundMethod, type ParameterOrigin, type Unknown, type Value } from "../../python";
 import type { Django } from "../context";
 import { classOf } from "../models/registry";
 import { declaredRows, pickedRow, unnamed } from "./generic";
@@ -29,7 +29,12 @@ export function conventionalAttribute(dj: Django, owner: Unknown, name: string, 
   const { cls } = owner;
   if (name === "user" && /(^|[._])request$/.test(owner.text)) {
     const user = userClass(dj);
-    return user && dj.py.unknownOf(user, attribute);
+    const value = user && dj.py.unknownOf(user, attribute);
+    // It may be the anonymous user.
+    for (const flag of ["is_authenticated", "is_anonymous"]) {
+      if (value instanceof Holder) value.attributes.setCertain(flag, attribute.derive(`${attribute.text}.${flag}`));
+    }
+    return value;
   }
   const model = name === "instance" && cls?.ownerOf("Meta") ? subjectOf(dj, cls.lookup("Meta")) : undefined;
   return model ? dj.py.unknownOf(classOf(dj, model), attribute) : cls && restFrameworkMethod(dj, cls, owner, name);

@@ -19,6 +19,7 @@ export function installViews(dj: Django): void {
   dj.extendHost({
     parameter: (unknown, origin) => conventionalParameter(dj, unknown, origin),
     receiverClass: (cls) => concreteModelOf(dj, cls),
+    isPerClass: (cls, name) => /^(_meta|objects|_default_manager|_base_manager)$/.test(name) && isModelClass(dj, cls),
     typeArguments: (cls) => {
       const model = cls.facts.isNative ? undefined : modelUsing(dj, cls);
       return model && [model];

@@ -2,7 +2,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
-import { List, Sequence, Stream, Tuple } from "../objects/containers";
+import { doubtOrder, List, Sequence, Stream, Tuple } from "../objects/containers";
 import { asInteger, type Members } from "../objects/native";
 import { GENERATOR, INT, LIST, SLICE, TUPLE, typeOf } from "../objects/types";
 import { NOT_IMPLEMENTED, plain, Slice, Unknown, type Value } from "../objects/value";
@@ -31,6 +31,7 @@ function alike(model: Sequence, items: Value[]): Sequence {
 function extend(self: Sequence, { items, more }: Contents): Sequence {
   checkSize(self.items.length + items.length);
   charge(items.length);
+  if (items.length > 0) doubtOrder(self.more);
   const own = self.change().items;
   for (const item of items) own.push(item);
   return self.withMore(more);

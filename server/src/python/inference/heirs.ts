@@ -44,6 +44,10 @@ export class Heirs {
     }
   }
 
+  first(cls: string): string | undefined {
+    return this.byBase.get(cls)?.find(({ name }) => name !== cls)?.name;
+  }
+
   /** The name of a subclass that has the attribute from its own body or from a mixin. */
   overriding(cls: string, attribute: string): string | undefined {
     const key = `${cls}.${attribute}`;

@@ -1,12 +1,9 @@
 import type { Interpreter } from "../interpreter";
 import { merge, NONE } from "../objects/assumptions";
 import { SEARCH_STEPS } from "../objects/budget";
-import { Class } from "../objects/class";
-import { typeOf } from "../objects/types";
-import { type ParameterOrigin, Super, Unknown, UserFunction, type Value } from "../objects/value";
-import type { Frame } from "../runtime/frame";
+import type { Class } from "../objects/class";
+import { type ParameterOrigin, Super, Unknown, type Value } from "../objects/value";
 import { getItem } from "../runtime/items";
-import type { ExpressionOf } from "../syntax/ast";
 import { type Possibility, Witnesses } from "./witnesses";
 
 /** How many other places are consulted about one unknown, and how far each is followed. */
@@ -15,7 +12,7 @@ const MAX_HOPS = 4;
 
 const witnesses = new WeakMap<Interpreter, Witnesses>();
 
-function witnessesOf(py: Interpreter): Witnesses {
+export function witnessesOf(py: Interpreter): Witnesses {
   const known = witnesses.get(py);
   if (known?.revision === py.sources.revision) return known;
   const fresh = new Witnesses(py, py.sources.revision);
@@ -112,23 +109,4 @@ export function classesNaming(
   { definition, source }: Pick<ParameterOrigin, "definition" | "source">,
 ): Class[] {
   return [...witnessesOf(py).classesNaming(definition.name, source.path)];
-}
-
-function isLeftToSubclasses(method: unknown): boolean {
-  return method instanceof UserFunction && method.definition.body.at(-1)?.kind === "raise";
-}
-
-/** `self`, `cls` and an annotated parameter may be of a subclass, which may have another value for the attribute. */
-export function doubtOverrides(owner: Value, node: ExpressionOf<"attribute">, frame: Frame): void {
-  const { py } = frame;
-  const isReceiver = owner === py.survey?.receiver && /^(self|cls)$/.test(frame.text(node.owner));
-  if (!isReceiver && !(owner instanceof Unknown && owner.facts.parameter && owner.cls)) return;
-  const [cls, name] = [owner instanceof Class ? owner : typeOf(owner), node.name.text];
-  const holder = cls.ownerOf(name);
-  // A blank on an instance is unknown in any case.
-  if (!holder || (owner instanceof Unknown && (owner.attributes.has(name) || holder.attributes.peek(name) === null)))
-    return;
-  if (isLeftToSubclasses(holder.attributes.peek(name))) return;
-  const heir = witnessesOf(py).heirOverriding(cls, name);
-  if (heir !== undefined) py.assume(`\`${frame.text(node)}\` is ${cls.name}'s, though ${heir} has its own`);
 }

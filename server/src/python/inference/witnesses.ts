@@ -118,13 +118,13 @@ export class Witnesses {
     }
   }
 
-  /** The name of a subclass that overrides an attribute. */
-  heirOverriding({ name, facts: { span } }: Class, attribute: string): string | undefined {
+  /** What the text of its project says about the subclasses of a class. */
+  heirsOf({ facts: { span } }: Class): Heirs | undefined {
     if (!span) return undefined;
     const files = this.mentions.filesNear(span.file);
     const heirs = this.heirs.get(files) ?? new Heirs(this.py.sources, files);
     this.heirs.set(files, heirs);
-    return heirs.overriding(name, attribute);
+    return heirs;
   }
 
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {

@@ -1,5 +1,5 @@
 import { Raised } from "../../values/errors";
-import { currentAssumptions, merge, NONE, type Assumptions } from "./assumptions";
+import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { charge, checkSize } from "./budget";
 import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentTrial, undoLog } from "./journal";
@@ -44,6 +44,11 @@ export abstract class Container extends PyObject implements Changeable {
     if (more !== undefined) this.change().more = more;
     return this;
   }
+}
+
+/** For an item that is added after `more`. Known items are kept in front of the others. */
+export function doubtOrder(more: Value | undefined): void {
+  if (more instanceof Unknown) restOn([`the place of \`${more.text}\` among the other items doesn't matter`]);
 }
 
 export abstract class Sequence extends Container {

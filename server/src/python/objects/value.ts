@@ -61,6 +61,8 @@ export interface UnknownFacts {
   readonly entry?: Value;
   /** True where it is surely true, and so not None. */
   readonly isPresent?: boolean;
+  /** True where the source says that it may be None: by an annotation, a default or a field's `null`. */
+  readonly isOptional?: boolean;
   /** The attribute that gave it raises `AttributeError` for some objects. */
   readonly mayBeMissing?: boolean;
   /** The host's own note, such as the operation that it is a result of. */

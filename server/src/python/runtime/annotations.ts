@@ -38,7 +38,10 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   if (depth > 4) return unknown;
   if (origin === undefined) {
     const [only, ...others] = args.filter((each) => each !== null && each !== NONE_TYPE);
-    return only !== undefined && others.length === 0 ? typed(unknown, only, frame, depth + 1) : unknown;
+    const given = args.some((each) => each === null || each === NONE_TYPE)
+      ? unknown.with({ isOptional: true })
+      : unknown;
+    return only !== undefined && others.length === 0 ? typed(given, only, frame, depth + 1) : given;
   }
   if (origin instanceof Unknown && origin.facts.imported)
     return unknown.with({ imported: `${origin.facts.imported}()` });

@@ -37,7 +37,7 @@ export function enterFunction(
   });
   frame.observer = observer;
   frame.body = definition.body;
-  if (frame.py.survey && frame.self !== undefined) frame.py.survey.receiver ??= frame.self;
+  if (frame.py.survey) frame.py.survey.outermost ??= frame;
   // A context manager that is used as a decorator, such as one that sets the time zone, holds in the body.
   const managers = decorators.map((node) =>
     node.kind === "call" ? frame.py.apart(() => evaluate(node, closure.child("comprehension")))?.value : null,
@@ -86,7 +86,10 @@ function argumentFor(given: Unknown, origin: ParameterOrigin, closure: Frame): V
   const { mode, annotation, fallback } = origin.parameter;
   if (mode === "*") return new Tuple().withMore(given);
   if (mode === "**") return new Dict().withMore(given);
-  const unknown = given.with({ parameter: origin });
+  const unknown = given.with({
+    parameter: origin,
+    isOptional: fallback?.kind === "constant" && fallback.value === null,
+  });
   const example = exampleFor(unknown, closure);
   if (example !== undefined) return example;
   if (py.survey?.example && fallback?.kind === "constant" && typeof fallback.value === "string") {

@@ -1,9 +1,9 @@
 import { isStackOverflow, NESTED_TOO_DEEPLY, Raised, Undecidable } from "../../values/errors";
-import { doubtOverrides } from "../inference/possibilities";
+import { doubtClass, doubtOverrides } from "../inference/overrides";
 import { restOn } from "../objects/assumptions";
 import { type Call, type CallSite } from "../objects/call";
-import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
-import { STR } from "../objects/types";
+import { Container, Dict, doubtOrder, List, PySet, Tuple } from "../objects/containers";
+import { STR, TYPE } from "../objects/types";
 import { BoundMethod, Slice, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
@@ -70,7 +70,7 @@ function compute(node: Expression, frame: Frame): Value {
     case "attribute": {
       const owner = evaluate(node.owner, frame);
       const inferred = owner instanceof Unknown && py.survey ? py.host.inferOwner?.(owner, node, frame) : undefined;
-      if (py.survey) doubtOverrides(owner, node, frame);
+      if (py.survey) doubtOverrides(owner, node.owner, node.name.text, frame);
       return getAttribute(py, inferred ?? owner, node.name.text);
     }
     case "subscript":
@@ -146,6 +146,8 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
   const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
   const call = evaluateArguments(node.args, frame, site);
+  const [subject] = node.args;
+  if (callee === TYPE && subject && frame.py.survey) doubtClass(call.args[0] ?? null, subject.value, frame);
   const standIn = frame.py.survey?.standIn;
   try {
     return standIn?.(callee, call) ?? namedAfterCall(invoke(callee, call), call);
@@ -184,6 +186,7 @@ function evaluateCollection(node: ExpressionOf<"collection">, frame: Frame): Val
   let more: Value | undefined;
   for (const item of node.items) {
     const value = evaluate(item, frame);
+    if (node.type !== "set") doubtOrder(more);
     if (item.kind !== "starred") items.push(value);
     else {
       const spread = contentsOf(frame.py, value);

@@ -2,7 +2,7 @@ import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
 import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
-import { Dict, Stream, Tuple } from "../objects/containers";
+import { doubtOrder, Dict, Stream, Tuple } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
 import { Holder, NativeFunction, Property, Slice, Unknown, type Value } from "../objects/value";
@@ -131,6 +131,9 @@ function chain({ py }: Call, sources: readonly Value[], rest: Value | undefined)
   const more =
     all.find((each) => each.more !== undefined)?.more ??
     (rest === undefined ? undefined : (py.contents(rest).more ?? rest));
+  doubtOrder(
+    all.find((each, at) => each.more !== undefined && all.slice(at + 1).some(({ items }) => items.length > 0))?.more,
+  );
   return streamOf({ items: all.flatMap(({ items }) => items), more });
 }
 

@@ -1,0 +1,46 @@
+import { Class } from "../objects/class";
+import { typeOf } from "../objects/types";
+import { Unknown, UserFunction, type Value } from "../objects/value";
+import type { Frame } from "../runtime/frame";
+import type { Expression } from "../syntax/ast";
+import { witnessesOf } from "./possibilities";
+
+/** `self`, `cls` and an annotated parameter may be of a subclass. This is the class that they are taken for. */
+function openClassOf(value: Value, node: Expression, frame: Frame): Class | undefined {
+  const isReceiver = value === frame.py.survey?.outermost?.self && /^(self|cls)$/.test(frame.text(node));
+  if (isReceiver) return value instanceof Class ? value : typeOf(value);
+  return value instanceof Unknown && value.facts.parameter ? value.cls : undefined;
+}
+
+function isLeftToSubclasses(method: unknown): boolean {
+  return method instanceof UserFunction && method.definition.body.at(-1)?.kind === "raise";
+}
+
+/** For `type(owner)`, and whatever else differs in every subclass. */
+export function doubtClass(owner: Value, node: Expression, frame: Frame): void {
+  const cls = openClassOf(owner, node, frame);
+  const heir = cls && witnessesOf(frame.py).heirsOf(cls)?.first(cls.name);
+  if (cls && heir) frame.py.assume(`the class of ${frame.quote(node)} is ${cls.name}, not a subclass such as ${heir}`);
+}
+
+/** For an attribute that a subclass, or a mixin that wasn't read, may have another value of. */
+export function doubtOverrides(owner: Value, node: Expression, name: string, frame: Frame): void {
+  const { py } = frame;
+  const cls = openClassOf(owner, node, frame);
+  if (!cls) return;
+  if (name === "__class__" || py.host.isPerClass?.(cls, name)) doubtClass(owner, node, frame);
+  const holder = cls.ownerOf(name);
+  const stored = holder?.attributes.peek(name);
+  // A blank on an instance is unknown in any case.
+  const isOwn = owner instanceof Unknown && (owner.attributes.has(name) || stored === null);
+  if (!holder || isOwn || isLeftToSubclasses(stored)) return;
+  const subject = `\`${frame.text(node)}.${name}\``;
+  const heir = witnessesOf(py).heirsOf(cls)?.overriding(cls.name, name);
+  if (heir !== undefined) py.assume(`${subject} is ${cls.name}'s, though ${heir} has its own`);
+  const mixin = cls.mro
+    .slice(0, cls.mro.indexOf(holder))
+    .flatMap(({ facts }) => facts.unreadBases ?? [])
+    .find(({ facts: { imported } }) => imported !== undefined && !/^(django|typing)\./.test(imported));
+  const isInheritable = stored instanceof UserFunction || !holder.facts.isNative;
+  if (mixin && isInheritable) py.assume(`\`${mixin.text}\`, which was not read, doesn't override ${subject}`);
+}
