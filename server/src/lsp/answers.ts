@@ -17,7 +17,7 @@ import { reportOf } from "../analysis/report/report";
 import { findings } from "../analysis/rules";
 import { exampleQuery, fixturesOf, statusOf, vendorOf } from "../analysis/status";
 import type { OpenFile } from "../analysis/workspace/open-project";
-import type { Pause } from "../analysis/workspace/whole-file";
+import type { Pause, WholeFileOptions } from "../analysis/workspace/whole-file";
 import type { Workspace } from "../analysis/workspace/workspace";
 import {
   type Detail,
@@ -72,7 +72,12 @@ export class Answers {
 
   async inlayHints(uri: string, { start, end }: Range, pause: Pause): Promise<InlayHint[]> {
     const [file, settings] = (await this.served(uri)) ?? [];
-    const hints = file && settings?.inlayHints ? await inlayHints(this.workspace, file, { ...settings, pause }) : [];
+    const enters: WholeFileOptions["enters"] = (statement, { source }) => {
+      const { line, endLine } = source.region({ file: source.file, start: statement.start, end: statement.end });
+      return line - 1 <= end.line && start.line <= endLine - 1;
+    };
+    const hints =
+      file && settings?.inlayHints ? await inlayHints(this.workspace, file, { ...settings, pause, enters }) : [];
     return hints.filter(({ position: { line } }) => start.line <= line && line <= end.line);
   }
 

@@ -1,6 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 
 const PAUSE_IN_TYPING_MS = 150;
+/** Enough for a request that follows an edit to arrive, and go first. */
+const NEXT_REQUEST_MS = 5;
 
 /** Checks documents one at a time once typing pauses. A new round drops whatever is left of the one before. */
 export class CheckQueue {
@@ -10,10 +12,11 @@ export class CheckQueue {
   /** `check` must not throw, and must publish nothing once `signal` is aborted. */
   constructor(private readonly check: (uri: string, signal: AbortSignal) => Promise<void>) {}
 
-  schedule(uris: readonly string[]): void {
+  /** A check that `isCheap` doesn't wait for the pause. */
+  schedule(uris: readonly string[], isCheap = false): void {
     this.cancel();
     const { signal } = (this.round = new AbortController());
-    this.timer = setTimeout(() => void this.run(uris, signal), PAUSE_IN_TYPING_MS);
+    this.timer = setTimeout(() => void this.run(uris, signal), isCheap ? NEXT_REQUEST_MS : PAUSE_IN_TYPING_MS);
   }
 
   cancel(): void {

@@ -53,10 +53,10 @@ export class Session {
   edited(document: TextDocument): void {
     const file = fileOf(document.uri);
     if (file === undefined) return;
-    this.workspace.edit(file, document.getText());
+    const isCheap = this.workspace.edit(file, document.getText());
     this.versions.delete(document.uri);
     this.versions.set(document.uri, document.version);
-    this.checkOpenFiles();
+    this.checkOpenFiles(isCheap);
   }
 
   async closed(uri: string): Promise<void> {
@@ -113,8 +113,8 @@ export class Session {
   }
 
   /** Any edit may be to a model, and so change what is wrong in every other file. */
-  private checkOpenFiles(): void {
-    this.queue.schedule([...this.versions.keys()].reverse());
+  private checkOpenFiles(isCheap = false): void {
+    this.queue.schedule([...this.versions.keys()].reverse(), isCheap);
   }
 
   private async publish(uri: string, signal: AbortSignal): Promise<void> {

@@ -21,8 +21,18 @@ export { Survey, type SurveyOptions } from "./survey";
 export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
 export type { Possibility } from "./inference/witnesses";
 export type { Frame } from "./runtime/frame";
-export type { Argument, Block, Expression, ExpressionOf, Range, SourceFile, Statement } from "./syntax/ast";
+export type {
+  Argument,
+  Block,
+  Expression,
+  ExpressionOf,
+  StatementOf,
+  Range,
+  SourceFile,
+  Statement,
+} from "./syntax/ast";
 export { MAX_FILE_LENGTH, ParsedFile } from "./syntax/file";
+export { Reads } from "./syntax/reads";
 export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";

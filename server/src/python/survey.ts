@@ -10,6 +10,7 @@ import { Frame } from "./runtime/frame";
 import { packageOf } from "./runtime/libraries";
 import { Observer, type Observation } from "./runtime/observer";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
+import { Reads } from "./syntax/reads";
 import { covers, statementsAt } from "./syntax/walk";
 
 export interface SurveyOptions {
@@ -33,6 +34,7 @@ export class Survey<Note> {
   private latest: Observer<Note> | undefined;
   private allowance = SURVEY_STEPS;
   private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer<Note>>();
+  private readonly reads = new Map<StatementOf<"function"> | undefined, Reads>();
 
   constructor(
     private readonly py: Interpreter,
@@ -48,6 +50,11 @@ export class Survey<Note> {
     return this.latest?.observations.get(node) ?? (this.latest = this.observerAt(node.start)).observations.get(node);
   }
 
+  /** What running an outermost function has read. Undefined where it was not run. */
+  readsOf(owner: StatementOf<"function">): Reads | undefined {
+    return this.reads.get(owner);
+  }
+
   private observerAt(offset: number): Observer<Note> {
     const path = statementsAt(this.source.body, offset);
     const depth = path.findIndex(
@@ -55,12 +62,11 @@ export class Survey<Note> {
     );
     const [outer, scope] = [path[depth], path.slice(0, Math.max(0, depth))];
     const owner = outer?.kind === "function" ? outer : undefined;
-    const observer =
-      this.scopes.get(owner) ??
-      this.run(
-        owner,
-        scope.findLast((each) => each.kind === "class"),
-      );
+    const known = this.scopes.get(owner);
+    if (known) return known;
+    const [reads, cls] = [new Reads(), scope.findLast((each) => each.kind === "class")];
+    const observer = reads.during(() => this.run(owner, cls));
+    this.reads.set(owner, reads);
     this.scopes.set(owner, observer);
     return observer;
   }

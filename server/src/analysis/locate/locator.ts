@@ -1,7 +1,8 @@
-import { type Django, djangoOf } from "../../django";
+import { type Django, djangoOf, isInstalledCode } from "../../django";
 import type { Operation } from "../../orm/operation";
-import { covers, expressionsOf, statementsAt, statementsIn, Survey } from "../../python";
-import type { Expression, Interpreter, SourceFile, Statement, Value } from "../../python";
+import { covers, expressionsOf, Reads, statementsAt, statementsIn, Survey } from "../../python";
+import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
+import type { Raised } from "../../values/errors";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
 import type { Located } from "./located";
 import { overriddenSettings } from "./overrides";
@@ -36,6 +37,11 @@ export class Locator {
   /** The same file, with one more condition going the other way. */
   flipping(condition: string): Locator {
     return new Locator(this.django.py, this.source, new Set([...(this.flipped ?? []), condition]));
+  }
+
+  /** The functions that the answers about an outermost one rest on. */
+  readsOf(owner: StatementOf<"function">): Reads {
+    return new Reads().include(this.overview.readsOf(owner)).include(this.survey.readsOf(owner));
   }
 
   /** Undefined where it raises, and for a constant. */
@@ -113,6 +119,10 @@ export class Locator {
     const unknown = (reason: string): Located => this.located({ kind: "unknown", node, seen, reason }, statement);
     if (reading.kind === "query")
       return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
+    if (reading.kind === "raised" && this.failsInLibrary(reading.error))
+      return unknown(
+        `the code of an installed package could not be followed: ${reading.error.message.replace(/\.$/, "")}`,
+      );
     const isMisspelt = reading.kind === "raised" && reading.error.misspelling !== undefined;
     const guess = seen.assumptions.find(
       (assumption) =>
@@ -120,6 +130,12 @@ export class Locator {
     );
     if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
     return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
+  }
+
+  /** Released code seldom trips over its own objects: more likely, one of ours lacks something that the real one has. */
+  private failsInLibrary({ type, span, misspelling }: Raised): boolean {
+    const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
+    return isPlainPython && span !== undefined && span.file !== this.source.path && isInstalledCode(span.file);
   }
 
   private located(reading: Reading, statement: Statement): Located {

@@ -1,12 +1,14 @@
 import path from "node:path";
+import { Reads, type Statement, statementsIn } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Finding, Fix } from "../answers";
+import type { Located } from "../locate";
 import { dryRun } from "../run/dry-run";
 import type { OpenFile } from "../workspace/open-project";
 import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
-import { Code, spanEncloses } from "./code/code";
+import { Code, encloses, spanEncloses } from "./code/code";
 import type { Remedy } from "./code/edits";
 import { importEdits } from "./code/imports";
 import { isIgnored } from "./ignore";
@@ -51,17 +53,19 @@ function pointer({ checked: { file, located }, problem, span }: Placed): string 
   return culprit.file === span.file ? ` See line ${line}.` : ` See ${path.basename(culprit.file)}, line ${line}.`;
 }
 
-/** What is wrong in some of a file's queries, from top to bottom. Nothing is run. */
-export function findIn(
-  workspace: Workspace,
+/** The rules that are on for a file, and the levels that were chosen. */
+function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: readonly Rule[]; readonly levels: Levels } {
+  const levels = new Map([...projectLevels(file), ...(options.levels ?? [])]);
+  return { rules: RULES.filter(({ id }) => levels.get(id) !== "off"), levels };
+}
+
+function placedIn(
   file: OpenFile,
   queries: readonly CheckedQuery[],
-  options: CheckOptions,
+  sightings: readonly Sighting[],
+  levels: Levels,
 ): Found[] {
   const code = new Code(file);
-  const levels = new Map([...projectLevels(file), ...(options.levels ?? [])]);
-  const rules = RULES.filter(({ id }) => levels.get(id) !== "off");
-  const sightings = queries.flatMap((checked) => rules.flatMap((rule) => sightingsOf(workspace, checked, rule)));
   const found = new Placement(code, queries, sightings).place().flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
     const [severity, { source }] = [levels.get(rule.id) ?? rule.severity, file];
@@ -81,15 +85,63 @@ export function findIn(
   return found.sort(({ finding: a }, { finding: b }) => a.line - b.line || a.column - b.column);
 }
 
+/** What is wrong in some of a file's queries, from top to bottom. Nothing is run. */
+export function findIn(
+  workspace: Workspace,
+  file: OpenFile,
+  queries: readonly CheckedQuery[],
+  options: CheckOptions,
+): Found[] {
+  const { rules, levels } = rulesFor(file, options);
+  const sightings = queries.flatMap((checked) => rules.flatMap((rule) => sightingsOf(workspace, checked, rule)));
+  return placedIn(file, queries, sightings, levels);
+}
+
+interface Inspected {
+  readonly checked: CheckedQuery;
+  readonly sightings: readonly Sighting[];
+  readonly reads: Reads;
+}
+
+function inspect(workspace: Workspace, file: OpenFile, located: Located, rules: readonly Rule[]): Inspected[] {
+  if (located.kind === "unknown") return [];
+  const reads = new Reads();
+  const work = (): Inspected[] => {
+    const checked = { file, located, trace: dryRun(located.operations, file.connect) };
+    return [{ checked, sightings: rules.flatMap((rule) => sightingsOf(workspace, checked, rule)), reads }];
+  };
+  return workspace.guarded(() => reads.during(work), []);
+}
+
+/** Spares the next check the functions in which nothing was sighted. */
+function noteClean({ locator, clean }: OpenFile, inspected: readonly Inspected[], rules: string): void {
+  const statements = [...statementsIn(locator.source.body, ({ kind }) => kind !== "function")];
+  const owners = statements.filter((each) => each.kind === "function");
+  const isIn = (owner: Statement, { checked }: Inspected): boolean => encloses(owner, checked.located.span);
+  // Whether a problem outside functions lasts is up to the functions that use the query.
+  if (inspected.some((each) => each.sightings.length > 0 && !owners.some((owner) => isIn(owner, each)))) return;
+  for (const owner of owners.filter((each) => !clean.has(each, rules))) {
+    const own = inspected.filter((each) => isIn(owner, each));
+    if (own.some(({ sightings }) => sightings.length > 0)) continue;
+    const reads = own.reduce((all, each) => all.include(each.reads), locator.readsOf(owner));
+    reads.during(() => owner.definition.body);
+    clean.add(owner, rules, reads);
+  }
+}
+
 /** What is wrong in a file. */
 export async function findings(workspace: Workspace, name: string, options: CheckOptions): Promise<Finding[]> {
-  const checked = await overQueries(workspace, name, options, (located, file): CheckedQuery[] => {
-    try {
-      return located.kind === "unknown" ? [] : [{ file, located, trace: dryRun(located.operations, file.connect) }];
-    } catch (error) {
-      workspace.fault(error);
-      return [];
-    }
-  });
-  return checked ? findIn(workspace, checked.file, checked.results, options).map(({ finding }) => finding) : [];
+  const opened = await workspace.open(name, options);
+  if (!opened) return [];
+  const { rules, levels } = rulesFor(opened, options);
+  const ids = rules.map(({ id }) => id).join();
+  const enters = (statement: Statement, { clean }: OpenFile): boolean => !clean.has(statement, ids);
+  const over = await overQueries(workspace, name, { ...options, enters }, (located, file) =>
+    inspect(workspace, file, located, rules),
+  );
+  if (!over) return [];
+  const { file, results } = over;
+  noteClean(file, results, ids);
+  const [queries, sightings] = [results.map(({ checked }) => checked), results.flatMap((each) => each.sightings)];
+  return placedIn(file, queries, sightings, levels).map(({ finding }) => finding);
 }

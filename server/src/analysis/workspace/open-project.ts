@@ -1,4 +1,4 @@
-import type { Project } from "../../django";
+import type { Project, Reach } from "../../django";
 import { statementsAt } from "../../python";
 import type { Span } from "../../values/span";
 import type { Position } from "../answers";
@@ -6,6 +6,7 @@ import { currentInstant } from "../clock";
 import { type Located, Locator } from "../locate";
 import type { CompileOptions } from "../options";
 import type { Connect } from "../run/trace";
+import { CleanFunctions } from "./clean-functions";
 import { type Shown, SourceText } from "./source-text";
 
 /** How long `timezone.now()` stands still, so that what was evaluated with it can be used again. */
@@ -20,6 +21,7 @@ export class OpenFile {
     readonly source: SourceText,
     readonly locator: Locator,
     readonly connect: Connect,
+    readonly clean = new CleanFunctions(),
   ) {}
 
   queryAt({ line, column, orNearby }: Position): Located | undefined {
@@ -44,13 +46,18 @@ export class OpenFile {
 /** Keeps what was evaluated in a project's files for as long as neither they nor the options change. */
 export class OpenProject {
   private readonly files = new Map<string, OpenFile>();
+  private clean = new CleanFunctions();
   private circumstances = "";
+  private instant = "";
   private clock = { read: Date.now(), now: currentInstant() };
 
   constructor(readonly project: Project) {}
 
-  changed(file: string): void {
-    if (this.project.changed(file)) this.files.clear();
+  changed(file: string): Reach {
+    const reach = this.project.changed(file);
+    if (reach !== "nothing") this.files.clear();
+    if (reach === "further") this.clean = new CleanFunctions();
+    return reach;
   }
 
   /** Undefined where the file can't be read. */
@@ -68,7 +75,7 @@ export class OpenProject {
     const connect: Connect = ({ database, zone = options.zone }, assume) =>
       django.connection({ database, vendor, version, zone, assume });
     const locator = new Locator(django.py, file, new Set(options.flipped));
-    const opened = new OpenFile(project, new SourceText(file, text, shown), locator, connect);
+    const opened = new OpenFile(project, new SourceText(file, text, shown), locator, connect, this.clean);
     this.files.set(file, opened);
     for (const old of [...this.files.keys()].slice(0, -MOST_FILES_KEPT)) this.files.delete(old);
     return opened;
@@ -77,9 +84,11 @@ export class OpenProject {
   /** Forgets what was evaluated under other options. */
   adopt({ vendor, dbVersion, now, zone, flipped = [] }: CompileOptions): void {
     if (Date.now() - this.clock.read > CLOCK_STEP_MS) this.clock = { read: Date.now(), now: currentInstant() };
-    const circumstances = [vendor, dbVersion, now ?? this.clock.now, zone, ...flipped].map(String).join();
-    if (circumstances === this.circumstances) return;
-    this.circumstances = circumstances;
+    const circumstances = [vendor, dbVersion, now, zone, ...flipped].map(String).join();
+    const instant = String(this.clock.now);
+    if (circumstances === this.circumstances && instant === this.instant) return;
+    if (circumstances !== this.circumstances) this.clean = new CleanFunctions();
+    [this.circumstances, this.instant] = [circumstances, instant];
     this.project.vendorOverride = vendor;
     this.files.clear();
   }

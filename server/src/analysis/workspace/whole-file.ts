@@ -1,4 +1,4 @@
-import { statementsIn } from "../../python";
+import { type Statement, statementsIn } from "../../python";
 import type { Located } from "../locate";
 import type { CompileOptions } from "../options";
 import type { OpenFile } from "./open-project";
@@ -12,6 +12,8 @@ export type Pause = () => Promise<boolean>;
 
 export interface WholeFileOptions extends CompileOptions {
   readonly pause?: Pause;
+  /** Whether to look at the statements inside one. */
+  readonly enters?: (statement: Statement, file: OpenFile) => boolean;
 }
 
 /** Works on each query of a file in turn. Undefined where the file can't be read, or the result is no longer wanted. */
@@ -25,7 +27,7 @@ export async function overQueries<Result>(
   if (!file) return undefined;
   const results: Result[] = [];
   let turnEnds = performance.now() + TURN;
-  for (const statement of statementsIn(file.locator.source.body)) {
+  for (const statement of statementsIn(file.locator.source.body, (each) => options.enters?.(each, file) ?? true)) {
     if (options.pause && performance.now() > turnEnds) {
       if (!(await options.pause())) return undefined;
       // What ran meanwhile may have changed the project. Without pauses, the second try is sure to end.

@@ -33,10 +33,10 @@ export class Workspace {
     readonly scratch = new Scratch({ workerFile: path.join(__dirname, "scratch-worker.js") }),
   ) {}
 
-  /** Undefined: the file is closed, and its text is the disk's again. */
-  edit(file: string, text: string | undefined): void {
+  /** Undefined: the file is closed, and its text is the disk's again. Says whether no more than functions is outdated. */
+  edit(file: string, text: string | undefined): boolean {
     this.files.edit(sourcePath(file), text);
-    if (!isScratchpad(file)) this.changed(sourcePath(file));
+    return !isScratchpad(file) && this.changed(sourcePath(file));
   }
 
   changedOnDisk(file: string): void {
@@ -105,8 +105,8 @@ export class Workspace {
     return this.scratch.dispose();
   }
 
-  private changed(file: string): void {
-    for (const { open } of this.projects.values()) open.changed(file);
+  private changed(file: string): boolean {
+    return !Array.from(this.projects.values(), ({ open }) => open.changed(file)).includes("further");
   }
 
   private async during(title: string, work: () => unknown): Promise<void> {

@@ -7,6 +7,9 @@ import { isInstalledCode, within } from "./paths";
 import { setUp, type ProjectOptions, type Setup } from "./setup";
 import { sideEffectsOf } from "./side-effects";
 
+/** What a change to a file has outdated. After "functions", all but the results of calling them still holds. */
+export type Reach = "nothing" | "functions" | "further";
+
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
 export class Project {
   readonly sources: Sources;
@@ -36,11 +39,12 @@ export class Project {
     return this.setup.django;
   }
 
-  /** Reads a file again, and says whether it differs. */
-  changed(path: string): boolean {
+  /** Reads a file again, and says how far the difference reaches. */
+  changed(path: string): Reach {
     const dj = this.loaded?.django;
     const change = this.sources.refresh(path);
-    if (change === "same" || !dj) return change !== "same";
+    if (change === "same") return "nothing";
+    if (!dj) return "further";
     const { py } = dj;
     const effects = sideEffectsOf(dj);
     const keepsModels =
@@ -48,12 +52,12 @@ export class Project {
       path.endsWith(".py") &&
       path !== this.loaded?.settingsSource &&
       (effects.ran.has(path) ? change === "inside functions" : !effects.nowMatters(path));
-    if (keepsModels && change === "inside functions") return true;
+    if (keepsModels && change === "inside functions") return "functions";
     // Built-in sources never change, and native modules keep what they define.
     const isLasting = (file: string): boolean => effects.ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
     if (keepsModels) py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
     else this.loaded = undefined;
-    return true;
+    return "further";
   }
 
   /** Where the project's own apps and `FIXTURE_DIRS` keep fixtures. The folders may not exist. */

@@ -87,9 +87,10 @@ export class ParsedFile implements SourceFile {
       if (!body || body.wasRun) return false;
       changed.add(body);
     }
-    moveNodes(this.body, movement(before, after), changed);
+    moveNodes(this.body, movement(before, after), new Set(this.bodies.values()));
     for (const [at, body] of this.bodies) {
       if (changed.has(body) || !body.parsed) body.replace(parserOf(text, after[at]?.lines ?? []));
+      else body.shift((after[at]?.start ?? 0) - (before[at]?.start ?? 0), moveNodes);
     }
     this.text = text;
     this.sections = after;

@@ -12,11 +12,11 @@ export function lastingSpan(file: string, node: Range): Span {
 }
 
 /** Gives new offsets to every node in a tree, but for the bodies that are `spared`. */
-export function moveNodes(root: object, moved: (offset: number) => number, spared: ReadonlySet<Body>): void {
+export function moveNodes(root: object, moved: (offset: number) => number, spared?: ReadonlySet<Body>): void {
   const pending = [root];
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (node instanceof Body) {
-      if (node.parsed && !spared.has(node)) pending.push(node.parsed);
+      if (node.parsed && !spared?.has(node)) pending.push(node.parsed);
       continue;
     }
     const fields = node as Record<string, unknown>;
