@@ -85,7 +85,9 @@ export class Server {
   }
 
   private async startFor(document: vscode.TextDocument): Promise<void> {
-    if (!this.started && isServed(document) && (await looksLikeDjango(document))) await this.start();
+    if (this.started || !isServed(document)) return;
+    if (await looksLikeDjango(document)) await this.start();
+    else this.log.info(`${path.basename(document.fileName)} doesn't look like Django's, so nothing is started.`);
   }
 
   private start(): Promise<LanguageClient> {

@@ -4,9 +4,14 @@ import { activeEditor, visibleEditor } from "./documents";
 import type { Server } from "./server";
 import { changeSetting, currentSettings } from "./settings";
 
+const detailOf = (vendor: string): string =>
+  vendor === "sqlite" || vendor === "postgresql"
+    ? "Queries are compiled for it and run on it"
+    : "Queries that read are compiled for it, and their rows come from SQLite";
+
 const CHOICES = [
   { value: "auto", label: "From the project", detail: "The database that DATABASES names" },
-  ...Object.entries(VENDOR_NAMES).map(([value, label]) => ({ value, label })),
+  ...Object.entries(VENDOR_NAMES).map(([value, label]) => ({ value, label, detail: detailOf(value) })),
 ];
 
 /** The status bar item that shows, and switches, the database that queries are compiled for. */

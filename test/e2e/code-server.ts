@@ -95,6 +95,11 @@ export class CodeServer {
     this.address = addressOf(server.stdout).finally(() => server.stdout.resume());
   }
 
+  /** The process group of the editor and of all that it starts. */
+  get group(): number | undefined {
+    return this.process.pid;
+  }
+
   async stop(): Promise<void> {
     const { pid, exitCode } = this.process;
     if (pid === undefined || exitCode !== null) return;

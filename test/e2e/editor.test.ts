@@ -105,6 +105,8 @@ test("the status bar switches to PostgreSQL, whose start shows as progress", asy
   await code.openFile(VIEWS);
   await shows(code.statusItem).toBe("SQLite");
   await code.statusItem.click();
+  await shows(code.page.locator(".quick-input-list")).toMatch(/From the project.*SQLite.*PostgreSQL.*Oracle/);
+  await code.screenshot("vendors");
   await code.choose("PostgreSQL");
   await shows(code.statusItem).toBe("PostgreSQL");
   const progress = code.page.locator(".statusbar", { hasText: "Starting PostgreSQL" }).waitFor();
@@ -125,6 +127,8 @@ test("inlay hints name the zone, follow the setting and can be turned off", asyn
 test("a picker chooses the data", async () => {
   await code.openFile(VIEWS);
   await code.command("Querysight: Select Data");
+  await shows(code.page.locator(".quick-input-list")).toContain("Sample data");
+  await code.screenshot("data");
   await code.choose("Sample data");
   await eventually(() => code.hover("published__year", "filter")).toContain("sample data");
   await code.command("Querysight: Select Data");

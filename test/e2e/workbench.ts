@@ -18,6 +18,12 @@ export async function textOf(locator: Locator): Promise<string> {
 
 export const shows = (locator: Locator) => eventually(() => textOf(locator));
 
+interface Setup {
+  readonly trusted?: boolean;
+  readonly hasBookshop?: boolean;
+  readonly files?: Readonly<Record<string, string>>;
+}
+
 /** A real VS Code, in a browser, on a copy of the bookshop. It lasts for the tests of the calling file. */
 export class Workbench {
   page!: Page;
@@ -25,12 +31,13 @@ export class Workbench {
   readonly project: string;
   private browser: Browser | undefined;
 
-  constructor({ trusted = true, files = {} }: { trusted?: boolean; files?: Record<string, string> } = {}) {
+  constructor({ trusted = true, hasBookshop = true, files = {} }: Setup = {}) {
     const folder = temporaryFolder();
     this.project = path.join(folder, "bookshop");
     vi.setConfig({ testTimeout: 300_000 });
     beforeAll(async () => {
-      for (const name of ["config", "shop", "manage.py", "requirements.txt"]) {
+      mkdirSync(this.project);
+      for (const name of hasBookshop ? ["config", "shop", "manage.py", "requirements.txt"] : []) {
         cpSync(path.join(ROOT, "examples/bookshop", name), path.join(this.project, name), { recursive: true });
       }
       for (const [name, text] of Object.entries(files)) writeFileSync(path.join(this.project, name), text);
@@ -88,25 +95,34 @@ export class Workbench {
     await this.choose(title, `>${title}`);
   }
 
-  /** Opens a file by its full path, which takes no search, and waits for the extension to start. */
-  async openFile(name: string): Promise<void> {
+  /** Opens a file by its full path, which takes no search. */
+  async showFile(name: string): Promise<void> {
     await this.page.locator(".command-center-center").click();
     await this.choose(path.basename(name), path.join(this.project, name));
     await this.page.locator(".tab.active", { hasText: path.basename(name) }).waitFor();
+  }
+
+  /** The same, and waits for the language server to answer. */
+  async openFile(name: string): Promise<void> {
+    await this.showFile(name);
     await this.statusItem.waitFor();
   }
 
   async click(line: string, word: string, button: "left" | "right" = "left"): Promise<void> {
-    await this.hideHover();
-    const { x, y } = await this.pointOf(line, word);
-    await this.page.mouse.click(x, y, { button });
+    // A CodeLens or an inlay hint that comes or goes moves the word from under the mouse.
+    await vi.waitFor(async () => {
+      await this.hideHover();
+      const point = await this.pointOf(line, word);
+      await this.page.mouse.click(point.x, point.y, { button });
+      if (button === "left") expect(await this.pointOf(line, word)).toEqual(point);
+    }, PATIENCE);
   }
 
   /** Types over a word. */
   async replace(line: string, word: string, text: string): Promise<void> {
-    await this.hideHover();
-    const { x, y } = await this.pointOf(line, word);
-    await this.page.mouse.dblclick(x, y);
+    await this.click(line, word);
+    // On a busy machine a double click counts as two single ones.
+    await this.page.keyboard.press("Control+D");
     await this.page.keyboard.type(text);
     await this.page.keyboard.press("Escape");
   }
@@ -179,11 +195,20 @@ export class Workbench {
     );
   }
 
+  /** The editor reads its settings some time after they are written. Its title shows when it has. */
+  private async resetSettings(): Promise<void> {
+    const title = `reset ${Date.now()}`;
+    this.configure({ "window.title": title });
+    await eventually(() => this.page.title()).toContain(title);
+    this.configure({});
+    await eventually(() => this.page.title()).not.toContain(title);
+  }
+
   /** Drops a test's edits, editors and settings. */
   private async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
     await this.page.setViewportSize({ width: 1280, height: 800 });
-    this.configure({});
+    await this.resetSettings();
     const tabs = this.page.locator(".tabs-container .tab");
     for (let count = await tabs.count(); count > 0; count--) {
       await tabs.first().click();

@@ -1,7 +1,19 @@
 import { execFileSync } from "node:child_process";
 
+function processes(): { id: number; group: number; command: string }[] {
+  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,pgid=,args="], { encoding: "utf8" });
+  return Array.from(lines.matchAll(/^ *(\d+) +(\d+) (.*)$/gm), ([, id, group, command = ""]) => ({
+    id: Number(id),
+    group: Number(group),
+    command,
+  }));
+}
+
 /** The ids of the databases that a process has started. */
 export function databasesOf(parent = process.pid): number[] {
-  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,args="], { encoding: "utf8" }).split("\n");
-  return lines.filter((line) => line.endsWith(`scratch-worker.js ${parent}`)).map((line) => parseInt(line));
+  return processes().flatMap(({ id, command }) => (command.endsWith(`scratch-worker.js ${parent}`) ? id : []));
+}
+
+export function commandsInGroup(leader: number | undefined): string[] {
+  return processes().flatMap(({ group, command }) => (group === leader ? command : []));
 }
