@@ -117,3 +117,17 @@ test("a callback takes the model of the class that names it", () =>
     /the model of `qs` is Shelf/,
     /every Shelf/,
   ));
+
+test("a filter takes the model of the class that lists it", () =>
+  check(
+    `class ByName:\n  def queryset(self, request, rows):\n    rows.$0filter(name="a")\nclass Page:\n  model = Shelf\n  list_filter = [ByName]`,
+    "shelf WHERE name = %s",
+    /the model of `rows` is Shelf/,
+    /`rows` is every Shelf/,
+  ));
+
+test("an error that rests on an annotation is not certain", () =>
+  check(
+    "def f(book: Book):\n  Review.objects.$0filter(stars=book)",
+    /^unknown: if `book` is what its annotation says/,
+  ));

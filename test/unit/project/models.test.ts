@@ -436,3 +436,15 @@ test("plain Python that fails inside an installed package is no certain error", 
     site.ask("narrow(Book.objects).all().filter(pages=1)", "from shop.models import *; from helper import narrow"),
   ).toEqual([expect.stringMatching(/^unknown: /)]);
 });
+
+test("a class whose metaclass fails in an installed package keeps what its body says", () => {
+  const site = new Site({
+    ...shopFiles(),
+    ...VENV,
+    [`${PACKAGES}/sets.py`]: "class Odd(type):\n    def __new__(*given):\n        assert False",
+  });
+  const imports = "from shop.models import *\nfrom sets import Odd\nclass Page(metaclass=Odd):\n    model = Book";
+  expect(site.ask("Page.model.objects.order_by(sorted(Book._meta.fields, reverse=True)[0].name)", imports)).toEqual([
+    "book ORDER BY book.pages ASC",
+  ]);
+});

@@ -53,6 +53,22 @@ describe("errors", () => {
     ["plain Python in an argument", `locale = None\nBook.objects.exclude(pk=locale.id)`],
     ["a helper that fails", `def form(book):\n    book.save()\n    return None.fields\nform(Book.objects.get(pk=1))`],
     ["a parameter's annotation", `def task(book: Book):\n    return Book.objects.get(pk=book)`],
+    [
+      "an item that a comprehension may leave out",
+      `def view(wanted):\n    for name in [each for each in ["pages"] if wanted(each)]:\n        Book.objects.filter(**{name: "many"}).count()`,
+    ],
+    [
+      "a save that could not be followed",
+      `def view(name):\n    rows = [Book(title="a")]\n    Book.objects.bulk_create(rows, unique_fields=name.split())\n    rows[0].reviews.count()`,
+    ],
+    [
+      "a save of something unknown",
+      `def view(book):\n    book.pk = None\n    book.save()\n    Review.objects.filter(book__gt=book.pk).count()`,
+    ],
+    [
+      "a test for other databases",
+      `@skipUnlessDBFeature("can_distinct_on_fields")\ndef test():\n    Book.objects.distinct("title").count()`,
+    ],
     ["a missing row", `Book.objects.get(pk=99)`],
   ])("don't come from %s", async ([, source = ""]) => {
     expect(await check(source)).toEqual([]);

@@ -1,6 +1,6 @@
 import { type Django, djangoOf, isInstalledCode } from "../../django";
 import type { Operation } from "../../orm/operation";
-import { covers, expressionsOf, Reads, statementsAt, statementsIn, Survey } from "../../python";
+import { covers, expressionsAt, expressionsOf, Reads, statementsAt, statementsIn, Survey, Unknown } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
 import type { Raised } from "../../values/errors";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
@@ -124,12 +124,25 @@ export class Locator {
         `the code of an installed package could not be followed: ${reading.error.message.replace(/\.$/, "")}`,
       );
     const isMisspelt = reading.kind === "raised" && reading.error.misspelling !== undefined;
-    const guess = seen.assumptions.find(
-      (assumption) =>
-        !this.django.py.branches.has(assumption) && !(isMisspelt && this.django.py.kindOf(assumption) === "values"),
-    );
+    const hearsay = reading.kind === "raised" && !isMisspelt ? this.annotationBehind(reading.error) : undefined;
+    const guess =
+      hearsay ??
+      seen.assumptions.find(
+        (assumption) =>
+          !this.django.py.branches.has(assumption) && !(isMisspelt && this.django.py.kindOf(assumption) === "values"),
+      );
     if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
     return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
+  }
+
+  /** An annotation may lie, as where a key is passed for an instance. */
+  private annotationBehind({ span }: Raised): string | undefined {
+    const parts = span?.file === this.source.path ? expressionsAt(this.source.body, span.end - 1) : [];
+    const culprit = parts.find((part) => part.kind === "name" && part.end === span?.end);
+    const value = culprit && this.survey.at(culprit)?.value;
+    return value instanceof Unknown && value.facts.parameter
+      ? `\`${value.text}\` is what its annotation says`
+      : undefined;
   }
 
   /** Released code seldom trips over its own objects: more likely, one of ours lacks something that the real one has. */

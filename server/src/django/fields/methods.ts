@@ -168,6 +168,9 @@ function lifecycle(dj: Django): Members {
     __copy__: copy,
     __deepcopy__: copy,
     __class_getitem__: classMethod((cls) => cls),
+    __lt__: method(
+      (self, { args: [other] }) => Number(option(self, "creation_counter")) < Number(option(other, "creation_counter")),
+    ),
     deconstruct: method((self) => {
       const remote = option(self, "remote_field");
       const current = (name: string): Value => {

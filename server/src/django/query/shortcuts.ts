@@ -58,5 +58,13 @@ function getList(dj: Django, call: Call): Value {
 
 export function shortcuts(dj: Django): Members {
   const [one, many] = [fn((call) => getObject(dj, call)), fn((call) => getList(dj, call))];
-  return { get_object_or_404: one, aget_object_or_404: one, get_list_or_404: many, aget_list_or_404: many };
+  // Private, but libraries such as django-guardian import it.
+  const _get_queryset = fn((call) => sourceOf(dj, call)[0]);
+  return {
+    _get_queryset,
+    get_object_or_404: one,
+    aget_object_or_404: one,
+    get_list_or_404: many,
+    aget_list_or_404: many,
+  };
 }

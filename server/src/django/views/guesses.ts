@@ -171,8 +171,13 @@ export class Guesser {
   private subjectsAtOrigin(unknown: Unknown): Model[] {
     const { dj } = this;
     const origin = lineageOf(unknown)[0]?.facts.parameter;
-    const users = origin && !origin.owner && !dj.py.survey?.keepsToItself ? classesNaming(dj.py, origin) : [];
-    return [origin?.owner, ...users].flatMap((cls) => subjectOf(dj, cls) ?? []).slice(0, 1);
+    const own = subjectOf(dj, origin?.owner);
+    if (own) return [own];
+    const users = origin && !dj.py.survey?.keepsToItself ? classesNaming(dj.py, origin) : [];
+    const models = users.flatMap((cls) => subjectOf(dj, cls) ?? []);
+    return [models.find((model) => this.usage.ownPaths.every((path) => fits(model, path)))].filter(
+      (model) => model !== undefined,
+    );
   }
 
   private nearness(model: Model): number {

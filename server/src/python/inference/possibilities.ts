@@ -103,10 +103,10 @@ export function examplesOf(py: Interpreter, unknown: Unknown): readonly Possibil
   return found;
 }
 
-/** The classes whose bodies name a function, such as a filter set that is given it as a callback. */
-export function classesNaming(
-  py: Interpreter,
-  { definition, source }: Pick<ParameterOrigin, "definition" | "source">,
-): Class[] {
-  return [...witnessesOf(py).classesNaming(definition.name, source.path)];
+/**
+ * The classes whose bodies name a function or its class, such as a filter set that is given a callback, or an admin
+ * that lists a filter.
+ */
+export function classesNaming(py: Interpreter, { definition, source, owner }: ParameterOrigin): Class[] {
+  return [...witnessesOf(py).classesNaming(owner?.name ?? definition.name, source.path, owner !== undefined)];
 }

@@ -93,11 +93,11 @@ export class Witnesses {
     }
   }
 
-  *classesNaming(name: string, near: string): Generator<Class> {
+  *classesNaming(name: string, near: string, mayCall: boolean): Generator<Class> {
     for (const source of this.sourcesWith(name, near)) {
       for (const offset of offsetsOf(name, source)) {
         const node = statementsAt(source.body, offset).findLast((each) => each.kind === "class");
-        const isNamed = node && !/[\w(]/.test(source.text.charAt(offset + name.length));
+        const isNamed = node && !(mayCall ? /\w/ : /[\w(]/).test(source.text.charAt(offset + name.length));
         const made = isNamed && this.py.originalClass(node, source);
         if (made) yield made;
       }

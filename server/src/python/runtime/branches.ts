@@ -27,12 +27,17 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
   return assumption;
 }
 
+/** Whether the survey was asked to take a condition the other way. */
+export function isFlipped(test: Expression, frame: Frame): boolean {
+  const flipped = frame.py.survey?.flipped;
+  return flipped !== undefined && flipped.size > 0 && flipped.has(frame.text(stripped(test)[0]));
+}
+
 /** Settles an unknown condition: as it went before in this frame, else as `preferred`. */
 export function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
   const [core, isUpright] = stripped(test);
   const earlier = frame.decisions.peek(frame.text(core));
-  const isFlipped = frame.py.survey?.flipped?.has(frame.text(core)) ?? false;
-  const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped;
+  const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped(test, frame);
   remember(test, holds, frame);
   frame.py.guesses++;
   return holds;
@@ -175,6 +180,12 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
   const left = evaluate(node.left, frame);
   const holds = truth(py, left);
   if (holds !== undefined) return holds === stopsAt ? left : evaluate(node.right, frame);
+  const prefersLeft = stopsAt && isObject(left);
+  if (isFlipped(node.left, frame)) {
+    const isTrue = settle(node.left, prefersLeft || !stopsAt, frame);
+    py.assume(assumeCondition(node.left, isTrue, frame));
+    return isTrue === stopsAt ? left : evaluate(node.right, frame);
+  }
   const [changes, earlierEffects] = [new Changes(), py.effects.length];
   const right = changes.watch(() => py.attempt(() => evaluate(node.right, frame)));
   const reached = [assumeCondition(node.left, !stopsAt, frame)];
@@ -184,14 +195,18 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
   if (right === undefined) return undecided({ text }, left);
   // `x and False` is false whatever `x` is.
   if (right === stopsAt) return right;
-  const isObject = (value: Value): boolean => !isScalar(plain(value)) && !(value instanceof Unknown && !value.cls);
-  if (stopsAt && isObject(left) && !(left instanceof Unknown && left.cls?.facts.isFrozen)) {
+  if (prefersLeft) {
     py.assume(assumeCondition(node.left, true, frame));
     return left;
   }
-  if (isObject(right) && !(right instanceof Container) && !(right instanceof Unknown && right.cls?.facts.isFrozen)) {
-    py.assume(assumeCondition(node.left, !stopsAt, frame));
+  if (isObject(right) && !(right instanceof Container)) {
+    py.assume(...reached);
     return right;
   }
   return (left instanceof Unknown ? left : undecided({ text }, left)).derive(text, { span: frame.span(node) });
+}
+
+/** Whether a value is worth going on with, as a queryset is and an unknown string isn't. */
+function isObject(value: Value): boolean {
+  return value instanceof Unknown ? value.cls !== undefined && !value.cls.facts.isFrozen : !isScalar(plain(value));
 }

@@ -1,3 +1,4 @@
+import { Raised, Undecidable } from "../../values/errors";
 import { swapAssumptions } from "../objects/assumptions";
 import { Call } from "../objects/call";
 import { Class, mostDerived, type ClassFacts } from "../objects/class";
@@ -14,6 +15,7 @@ import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
+import { isInstalled } from "./libraries";
 
 const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
   ["__new__", "static"],
@@ -68,20 +70,35 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
     );
   if (implied && !bases.some((base) => base.extends(implied))) bases.push(implied);
   const namespace = new Dict(entries);
-  namespace.set(
-    DEFINITION,
-    new Definition({ span: frame.span(node.name), unreadBases, ...attributeFacts(node, frame) }, body),
-  );
+  const definition = new Definition({ span: frame.span(node.name), unreadBases, ...attributeFacts(node, frame) }, body);
+  namespace.set(DEFINITION, definition);
 
   const metaclass = mostDerived([stated instanceof Class ? stated : TYPE, ...bases.map((base) => base.metaclass)]);
   const call = new Call(py, [node.name.text, new Tuple(bases), namespace], keywords, { span: frame.span(node.name) });
-  const made = invoke(stated instanceof UserFunction ? stated : (metaclass ?? TYPE), call);
+  let made: Value;
+  try {
+    made = invoke(stated instanceof UserFunction ? stated : (metaclass ?? TYPE), call);
+  } catch (error) {
+    if (!(error instanceof Raised || error instanceof Undecidable) || !isOfLibrary(metaclass)) throw error;
+    // What its own body says still holds, and whatever the metaclass would have added is unknown.
+    unreadBases.push(new Unknown(metaclass.name, `it was not followed to the end: ${error.message}`));
+    made = createClass(
+      metaclass,
+      new Call(py, [node.name.text, new Tuple(bases), new Dict([...entries, [DEFINITION, definition]])]),
+    );
+  }
   swapAssumptions(assumptions);
   if (made instanceof Class) {
     for (const [name] of entries) made.attributes.qualify(name, body.locals.assumptionsOf(name));
   }
   if (made instanceof Class && currentTrial() === 0 && !frame.self) py.classes.set(node, made);
   return made;
+}
+
+/** Whether a metaclass is an installed package's own, with none of the host's under it. */
+function isOfLibrary(metaclass: Class | undefined): metaclass is Class {
+  const isPlain = metaclass?.mro.every(({ facts }) => !facts.isNative || facts.isFrozen) ?? false;
+  return isPlain && isInstalled(metaclass?.facts.span?.file ?? "");
 }
 
 function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFacts {

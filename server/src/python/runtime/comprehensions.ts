@@ -3,7 +3,7 @@ import { Dict, List, PySet, Stream } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { ExpressionOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
-import { assumeCondition } from "./branches";
+import { assumeCondition, isFlipped } from "./branches";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf } from "./items";
@@ -27,9 +27,10 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
       return;
     }
     if (clause.kind === "if") {
-      const holds = truth(frame.py, evaluate(clause.test, scope));
-      if (holds === undefined) frame.py.assume(assumeCondition(clause.test, true, frame));
-      if (holds !== false || isForced) run(depth + 1, isForced);
+      const known = truth(frame.py, evaluate(clause.test, scope));
+      const holds = known ?? !isFlipped(clause.test, frame);
+      if (known === undefined) frame.py.assume(assumeCondition(clause.test, holds, frame));
+      if (holds || isForced) run(depth + 1, isForced);
       return;
     }
     const { items, more } = contentsOf(frame.py, evaluate(clause.source, depth === 0 ? frame : scope));

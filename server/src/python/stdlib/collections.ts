@@ -36,7 +36,21 @@ function abstract(name: string, bases: readonly Class[], members: readonly Class
 }
 
 const ITERABLE = abstract("Iterable", [], [GENERATOR, BYTES], "__iter__");
-const MAPPING = abstract("Mapping", [ITERABLE], [DICT]);
+
+/** The entries of a mapping that has only `__iter__` and `__getitem__` of its own. */
+function entriesOf(self: Value, { py }: Call): Dict {
+  const { items, more } = py.contents(self);
+  return new Dict(items.map((key) => [key, getItem(py, self, key)])).withMore(more);
+}
+
+const asDictDoes = (name: string): [string, Value] => [
+  name,
+  method((self, call) => call.py.callMethod(entriesOf(self, call), name, call.args)),
+];
+
+const MAPPING = abstract("Mapping", [ITERABLE], [DICT]).define(
+  Object.fromEntries(["keys", "values", "items", "get", "__contains__"].map(asDictDoes)),
+);
 const SEQUENCE = abstract("Sequence", [ITERABLE], [LIST, TUPLE, STR, BYTES]);
 const ABSTRACT_SET = abstract("Set", [ITERABLE], [SET]);
 

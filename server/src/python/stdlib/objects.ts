@@ -24,7 +24,7 @@ function fieldNames(cls: Class): string[] {
   return [...new Set(annotated.filter(([, type]) => !/\b(ClassVar|KW_ONLY)\b/.test(type)).map(([name]) => name))];
 }
 
-function dataclass(cls: Class): Class {
+function dataclass(cls: Class, flags: ReadonlyMap<string, Value>): Class {
   cls.attributes.set("__dataclass_fields__", new Dict());
   const names = fieldNames(cls);
   const options = new Map(names.map((name) => [name, FIELD.get(cls.lookup(name))]));
@@ -48,13 +48,17 @@ function dataclass(cls: Class): Class {
       every(names, (name) => equal(py, py.getAttribute(self, name), py.getAttribute(other, name))) ?? undecided(site)
     );
   });
-  if (!cls.attributes.has("__init__")) cls.attributes.set("__init__", initialize);
-  if (!cls.attributes.has("__eq__")) cls.attributes.set("__eq__", equals);
+  if (flags.get("init") !== false && !cls.attributes.has("__init__")) cls.attributes.set("__init__", initialize);
+  if (flags.get("eq") !== false && !cls.attributes.has("__eq__")) cls.attributes.set("__eq__", equals);
   return cls;
 }
 
 export function dataclassesModule(): Members {
-  const decorator = fn(({ args: [cls] }): Value => (cls === undefined ? decorator : dataclass(asClass(cls))));
+  const decorator = fn(({ args: [cls], keywords }) =>
+    cls === undefined
+      ? fn(({ args: [later] }) => dataclass(asClass(later), keywords))
+      : dataclass(asClass(cls), keywords),
+  );
   const entriesOf = (py: Interpreter, self: Value): [string, Value][] =>
     fieldNames(typeOf(self)).map((name) => [name, py.getAttribute(self, name)]);
   return {

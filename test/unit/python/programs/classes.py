@@ -1,4 +1,5 @@
 import enum
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
@@ -150,3 +151,23 @@ class Stack(list, Generic[T]):
 
 
 Stack[int]([1, 2]).top()  # => 2
+
+
+@dataclass(init=False, eq=False, frozen=True)
+class Loose(Range):
+    name: str = ""
+
+
+class Squares(Mapping):
+    def __iter__(self):
+        return iter((1, 2))
+
+    def __len__(self):
+        return 2
+
+    def __getitem__(self, key):
+        return {1: 1, 2: 4}[key]
+
+
+(Loose(1, 2).high, Loose(1) == Range(1), list(Squares().items()), Squares().get(3, 0), 2 in Squares())  # => (2, False, [(1, 1), (2, 4)], 0, True)
+Loose(1, name="a")  # => raises TypeError
