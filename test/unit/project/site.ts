@@ -81,3 +81,6 @@ export class Site {
     ];
   }
 }
+
+export const apps = (...names: string[]): string => `INSTALLED_APPS = ${JSON.stringify(names)}\n`;
+export const AUTH = ["django.contrib.auth", "django.contrib.contenttypes"];

@@ -93,7 +93,7 @@ export function environ(dj: Django, library: "environ" | "environs"): Members {
     const value = variable(
       dj,
       call,
-      (prefix === null ? "" : asString(prefix)) + asString(name),
+      asString(prefix) + asString(name),
       fallback === undefined ? declaredFallback : fallback,
     );
     return cast(dj, value, type ?? declaredType);

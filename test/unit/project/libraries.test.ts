@@ -1,0 +1,179 @@
+import { describe, expect, test } from "vitest";
+import { apps, BOOK, models, PACKAGES, shopFiles, Site } from "./site";
+
+describe("what libraries do to models", () => {
+  test("copy a model's fields into a new one", () => {
+    const site = new Site(
+      shopFiles(`import copy
+${BOOK}    sequel = models.ForeignKey("self", models.CASCADE, db_column="next")
+fields = {field.name: copy.copy(field) for field in Book._meta.fields}
+fields["id"].__class__ = models.BigIntegerField
+fields["sequel"] = models.ForeignKey(**{**fields["sequel"].deconstruct()[3], "related_name": "+"})
+Old = type("Old", (models.Model,), {"__module__": __name__, **fields})`),
+    );
+    expect(site.columns("shop.Old")).toEqual(["id bigint", "pages integer", "next integer"]);
+    expect(site.model("shop.Old").fields[2]?.relation?.to).toBe("shop.book");
+  });
+
+  test("replace the class of its managers", () => {
+    const site = new Site(
+      shopFiles(`${BOOK}class Long(models.Manager):
+    def get_queryset(self):
+        return super().get_queryset().filter(pages__gt=9)
+Book._meta.local_managers = Book._meta.managers
+for manager in Book._meta.local_managers:
+    manager.__class__ = Long
+Book._meta._expire_cache()`),
+    );
+    expect(site.ask("Book.objects.all()")).toEqual(["book WHERE book.pages > %s"]);
+  });
+
+  test("add to the model that a relation points at, once both are made", () => {
+    const site = new Site(
+      shopFiles(`from django.db.models.fields.related import ForwardManyToOneDescriptor
+class Counted(models.ForeignKey):
+    def contribute_to_related_class(self, cls, related):
+        assert isinstance(self.model.book, ForwardManyToOneDescriptor) and not hasattr(self, "_counted")
+        cls.add_to_class(related.related_name + "_count", models.IntegerField())
+class Note(models.Model):
+    book = Counted("Book", models.CASCADE, related_name="%(class)ss")
+${BOOK}`),
+    );
+    expect(site.columns("shop.Book")).toEqual(["id integer", "pages integer", "notes_count integer"]);
+  });
+
+  test("give related objects through a descriptor of their own, which answers admit to leaving out", () => {
+    const site = new Site(
+      shopFiles(`${BOOK}class Sorted:
+    pass
+class Ordered(models.ManyToManyField):
+    def contribute_to_class(self, cls, name):
+        super().contribute_to_class(cls, name)
+        setattr(cls, name, Sorted())
+class Shelf(models.Model):
+    books = Ordered(Book)`),
+    );
+    expect(site.ask("Shelf(pk=1).books.all()")).toContain("if `Sorted` gives `books` as Django would");
+  });
+
+  test("tag it through a content type", () => {
+    const site = new Site({
+      ...shopFiles(
+        `from taggit.managers import *\n${BOOK}    tags = TaggableManager()`,
+        apps(...AUTH, "shop", "taggit"),
+      ),
+      "taggit/managers.py": models(`from django.contrib.contenttypes.fields import GenericRelation
+class Tag(models.Model):
+    name = models.TextField()
+class Item(models.Model):
+    tag = models.ForeignKey(Tag, models.CASCADE)
+    content_type = models.ForeignKey("contenttypes.ContentType", models.CASCADE)
+    object_id = models.IntegerField()
+class TaggableManager(models.fields.related.RelatedField):
+    def __init__(self):
+        super().__init__(rel=models.ManyToManyRel(self, Tag, through=Item))
+        self.use_gfk = True
+    def contribute_to_class(self, cls, name):
+        super().contribute_to_class(cls, name)
+        cls.add_to_class("tagged_items", GenericRelation(Item))`),
+    });
+    expect(site.ask("Book.objects.filter(tags__name='a')")).toEqual([
+      "book INNER JOIN taggit_item ON (book.id = taggit_item.object_id AND (taggit_item.content_type_id = %s)) " +
+        "INNER JOIN taggit_tag ON (taggit_item.tag_id = taggit_tag.id) WHERE taggit_tag.name = %s",
+    ]);
+  });
+});
+
+describe("a model that is changed in place after it was read", () => {
+  const site = (patch: string): Site =>
+    new Site(shopFiles(`${BOOK}class Novel(Book):\n    pass\nNovel._meta.fields\n${patch}`));
+
+  test("has its field's new options", () => {
+    const patched = site(`Book._meta.get_field("pages").null = True`);
+    expect(patched.ask("Book.objects.exclude(pages=1)")).toEqual([
+      "book WHERE NOT (book.pages = %s AND book.pages IS NOT NULL)",
+    ]);
+  });
+
+  test("has its new ordering", () => {
+    expect(site(`Book._meta.ordering.append("pages")`).ask("Book.objects.all()")).toEqual([
+      "book ORDER BY book.pages ASC",
+    ]);
+  });
+
+  test("has the new rule of the link to its parent", () => {
+    const patched = site(`Novel._meta.get_field("book_ptr").remote_field.on_delete = lambda *given: None`);
+    expect(patched.model("shop.Novel").fields).toContainEqual(
+      expect.objectContaining({
+        name: "book_ptr",
+        relation: expect.objectContaining({ onDelete: "unknown" }) as unknown,
+      }),
+    );
+  });
+});
+
+test("modelcluster's managers hold changes in memory", () => {
+  const site = new Site({
+    ...shopFiles(
+      `from modelcluster.fields import ParentalKey\n${BOOK}class Note(models.Model):\n    book = ParentalKey(Book, models.CASCADE)`,
+    ),
+    "modelcluster/fields.py": models(
+      "class Children: pass\nclass ParentalKey(models.ForeignKey):\n    related_accessor_class = Children",
+    ),
+  });
+  expect(site.ask("Book().note_set.create()")).toEqual([expect.stringMatching(/^unknown: modelcluster holds/)]);
+  expect(site.ask("Book(pk=1).note_set.all()")).toEqual([
+    "note WHERE note.book_id = %s",
+    expect.stringMatching(/no changes/),
+  ]);
+});
+
+test.each([
+  ["pages", "book WHERE book.pages <> %s"],
+  ["day__month", "raises TypeError"],
+])("a lookup that adds its parameters up needs two lists: %s", (path, expected) => {
+  const site = new Site(
+    shopFiles(`${BOOK}    day = models.DateField()
+@models.Field.register_lookup
+class Differs(models.Lookup):
+    lookup_name = "differs"
+    def as_sql(self, compiler, connection):
+        (left, first), (right, second) = self.process_lhs(compiler, connection), self.process_rhs(compiler, connection)
+        return f"{left} <> {right}", first + second`),
+  );
+  expect(site.ask(`Book.objects.filter(${path}__differs=1)`)).toEqual([expected]);
+});
+
+test("a metaclass may choose the default manager", () => {
+  const site = new Site(
+    shopFiles(`class Thick(models.base.ModelBase):
+    @property
+    def _default_manager(cls):
+        return super()._default_manager.filter(pages__gt=1)
+${BOOK.replace("Model", "Model, metaclass=Thick")}`),
+  );
+  expect(site.ask("Book._default_manager.all()")).toEqual(["book WHERE book.pages > %s"]);
+});
+
+test("plain Python that fails inside an installed package is no certain error", () => {
+  const site = new Site({
+    ...shopFiles(),
+    ...VENV,
+    [`${PACKAGES}/helper.py`]: "def narrow(rows):\n    return rows.all()._meta",
+  });
+  expect(
+    site.ask("narrow(Book.objects).all().filter(pages=1)", "from shop.models import *; from helper import narrow"),
+  ).toEqual([expect.stringMatching(/^unknown: /)]);
+});
+
+test("a class whose metaclass fails in an installed package keeps what its body says", () => {
+  const site = new Site({
+    ...shopFiles(),
+    ...VENV,
+    [`${PACKAGES}/sets.py`]: "class Odd(type):\n    def __new__(*given):\n        assert False",
+  });
+  const imports = "from shop.models import *\nfrom sets import Odd\nclass Page(metaclass=Odd):\n    model = Book";
+  expect(site.ask("Page.model.objects.order_by(sorted(Book._meta.fields, reverse=True)[0].name)", imports)).toEqual([
+    "book ORDER BY book.pages ASC",
+  ]);
+});
