@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { apps, BOOK, models, PACKAGES, shopFiles, Site } from "./site";
+import { apps, AUTH, BOOK, models, PACKAGES, shopFiles, Site, VENV } from "./site";
 
 describe("what libraries do to models", () => {
   test("copy a model's fields into a new one", () => {

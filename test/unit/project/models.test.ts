@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { apps, BOOK, models, PACKAGES, shopFiles, Site } from "./site";
+import { apps, AUTH, BOOK, models, PACKAGES, shopFiles, Site, VENV } from "./site";
 
 test("every django.contrib model is built in", () => {
   const contrib = ["admin", "flatpages", "redirects", "sessions", "sites"].map((name) => `django.contrib.${name}`);
