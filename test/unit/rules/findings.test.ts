@@ -167,7 +167,7 @@ describe("levels", () => {
   const PYPROJECT = path.join(BOOKSHOP, "pyproject.toml");
 
   test("come from pyproject.toml, and the editor's win", async ({ onTestFinished }) => {
-    onTestFinished(() => workspace.edit(PYPROJECT, undefined));
+    onTestFinished(() => void workspace.edit(PYPROJECT, undefined));
     const severities = async (editor: object) =>
       (await check(SOURCE, PRELUDE, { levels: parseLevels(editor, "").levels })).map(({ severity }) => severity);
     expect(await severities({})).toEqual(["information", "warning"]);
