@@ -121,3 +121,7 @@ Visit.objects.filter(pk__in=Visit.objects.order_by("kind", "-fee", "pk").distinc
 Staff.objects.order_by("department").distinct("department")
 Visit.objects.distinct("kind").delete()
 Visit.objects.select_for_update().select_related("bed").filter(pk=1)
+Visit.objects.annotate(x=ArraySubquery(Dose.objects.filter(visit=OuterRef("pk")).values("pk"))).filter(x__in=[[], [1, 2, 4]]).values("pk")
+Visit.objects.annotate(x=ArraySubquery(Dose.objects.filter(visit=OuterRef("pk")).values("pk"))).filter(x__contains=[1]).values("pk")
+Visit.objects.annotate(x=ArraySubquery(Visit.objects.filter(follows=OuterRef("pk")).values("pk"))).filter(x__in=[[], [1, 2, 4]]).values("pk")
+Visit.objects.annotate(x=ArraySubquery(Visit.objects.filter(follows=OuterRef("pk")).values("pk"))).filter(x=[2]).values("pk")

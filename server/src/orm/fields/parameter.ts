@@ -100,7 +100,15 @@ function inet(value: Datum, type: FieldType): Datum {
   return isIpAddress(text) ? (compressedIpv6(text) ?? text) : refuse("ValueError", type, "an IP address", value);
 }
 
-const INTEGER_TYPES: ByClass<string> = { SmallIntegerField: "int2", IntegerField: "int4", BigIntegerField: "int8" };
+/** An automatic key states no width. */
+const INTEGER_TYPES: ByClass<string | null> = {
+  SmallIntegerField: "int2",
+  IntegerField: "int4",
+  BigIntegerField: "int8",
+  SmallAutoField: null,
+  AutoField: null,
+  BigAutoField: null,
+};
 
 function arrayParameter(value: Datum, { inner }: FieldType, connection: Connection): Datum {
   if (!isList(value) || !inner) return value;

@@ -48,7 +48,7 @@ export function sameRoute(join: Join | undefined, parent: string, hop: Hop, filt
   );
 }
 
-/** Uses the latest join along `hop`, among `allowed` if given. Undefined when there is none. */
+/** Uses a join along `hop`, among `allowed` if given: the one named after its filtered relation, else the latest. */
 export function reuseJoin(
   draft: Draft,
   parent: string,
@@ -58,7 +58,9 @@ export function reuseJoin(
 ): string | undefined {
   let found: string | undefined;
   for (const [alias, { join }] of draft.sources) {
-    if (sameRoute(join, parent, hop, filtered) && (!allowed || allowed.has(alias))) found = alias;
+    if (!sameRoute(join, parent, hop, filtered) || (allowed && !allowed.has(alias))) continue;
+    found = alias;
+    if (alias === filtered?.alias) break;
   }
   if (found !== undefined) countUse(draft, found);
   return found;
