@@ -64,7 +64,7 @@ test("emoji before the cursor and CRLF don't shift it", async () => {
 test("an unknown value is a named parameter, and the answer says what it assumed", async () => {
   const view = `def view(word, ids):\n  return Book.objects.fil$0ter(title=word, pk__in=ids)`;
   const hover = await (await open()).hover(IMPORTS + view);
-  expect(hover).toMatch(/\*\*Parameters\*\* `word = .* \(sample\)`/);
+  expect(hover).toContain("**Parameters** `ids = 1 (sample)`, `word = 'Dune' (sample)`");
   expect(hover).toMatch(/\*\*Assumed\*\* `ids` holds one value/);
 });
 
