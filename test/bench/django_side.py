@@ -20,11 +20,15 @@ class NeedsRows(Exception):
     """The query is sent as it is written, so there is nothing left to compile."""
 
 
+def is_free_text(field: models.Field) -> bool:
+    return type(field) is models.CharField and not field.choices
+
+
 def describe_models() -> list[dict[str, str]]:
     """The models that the benchmark's queries can be written for, those with the most fields first."""
     described = []
     for model in sorted(apps.get_models(), key=lambda each: -len(each._meta.fields)):
-        text = next((field for field in model._meta.fields if type(field) is models.CharField), None)
+        text = next((field for field in model._meta.fields if is_free_text(field)), None)
         link = next((field for field in model._meta.fields if type(field) is models.ForeignKey), None)
         is_importable = getattr(sys.modules[model.__module__], model.__name__, None) is model
         if text and link and is_importable and hasattr(model, "objects") and not model.__module__.startswith("django."):
