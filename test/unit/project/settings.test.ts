@@ -133,3 +133,9 @@ test("a loop over something unknown leaves the settings after it certain", () =>
 test("a SQLite database's file is an absolute path", () => {
   expect(new Site(shopFiles()).project.django.settings.database("default").file).toBe("/app/db.sqlite3");
 });
+
+test("a missing module of local settings leaves no doubt under `suppress`", () => {
+  const local = "import contextlib\nwith contextlib.suppress(ImportError):\n    from shop.local import *\n";
+  const site = new Site(shopFiles(undefined, local));
+  expect(site.ask("Book.objects.all()")).toEqual(["book"]);
+});

@@ -136,10 +136,16 @@ function assumeNoException(handlers: readonly Handler[], completion: Completion,
   }
 }
 
-function suppressed(manager: Expression, frame: Frame): string[] {
-  if (manager.kind !== "call" || frame.kind !== "function" || !/\bsuppress$/.test(frame.text(manager.callee)))
-    return [];
-  return manager.args.map(({ value }) => noneRaised(value, frame));
+/** The block of a `with`. Under `contextlib.suppress` it is the body of a `try`. */
+function executeManaged(manager: Expression, frame: Frame, block: () => Completion): Completion {
+  if (manager.kind !== "call" || !/\bsuppress$/.test(frame.text(manager.callee))) return block();
+  const assumptions = frame.kind === "function" ? manager.args.map(({ value }) => noneRaised(value, frame)) : [];
+  frame.guards++;
+  try {
+    return unlessRaised(assumptions, frame, block);
+  } finally {
+    frame.guards--;
+  }
 }
 
 export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0): Completion {
@@ -151,7 +157,7 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
     if (result.ran) return;
     result.ran = true;
     if (item.target) assign(item.target, entered, frame);
-    result.completion = unlessRaised(suppressed(item.manager, frame), frame, () => executeWith(node, frame, depth + 1));
+    result.completion = executeManaged(item.manager, frame, () => executeWith(node, frame, depth + 1));
   };
   const manager = evaluate(item.manager, frame);
   const special = (name: string): Value | undefined =>
