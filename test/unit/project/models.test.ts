@@ -268,3 +268,13 @@ class Book(models.Model):
     { shortest: 2, pattern: "^a+$" },
   ]);
 });
+
+test("a stated link to a parent that is also the stated key is joined once", () => {
+  const site = new Site(
+    shopFiles(`${BOOK}class Novel(Book):
+    base = models.OneToOneField(Book, models.CASCADE, parent_link=True, primary_key=True)`),
+  );
+  expect(site.ask("Novel.objects.filter(pk=1)")).toEqual([
+    "novel INNER JOIN book ON (novel.base_id = book.id) WHERE novel.base_id = %s",
+  ]);
+});

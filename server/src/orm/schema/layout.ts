@@ -25,7 +25,11 @@ export function layOut(model: Model): Layout {
       ({ relation }) => relation?.kind === "foreignKey" && relation.parentLink && relation.to === parent.key,
     );
     const stated = declared[index];
-    const link = attach({ ...(stated ?? parentLink(parent)), ...(primaryKey && { primaryKey }) }, model);
+    // Joins are shared by the identity of their field, so a link that is the stated key stays that object.
+    const link =
+      stated && !primaryKey
+        ? stated
+        : attach({ ...(stated ?? parentLink(parent)), ...(primaryKey && { primaryKey }) }, model);
     if (stated) declared[index] = link;
     // Each field that Django adds goes in front of the ones it added before.
     else added.unshift(link);
