@@ -212,3 +212,26 @@ test.each(["type(self)", "self.__class__", "self._meta.model"])("%s may be a sub
     "if the class of `self` is Review, not a subclass such as Rave",
   ),
 );
+
+describe("a parameter that is a subclass of an abstract model", () => {
+  const models = `from django.db import models
+class Tally(models.Model):
+    class Meta:
+        abstract = True
+class Daily(Tally):
+    pass
+class Weekly(Tally):
+    week = models.IntegerField()
+def rows(table: type[Tally]):
+`;
+  const assumed = [/^if the model is Daily, one of the 2/, "if `table` is Daily"];
+
+  test("is taken for a model with a table", () =>
+    check({ "shop/models.py": `${models}    table.objects.$0all()` }, "daily", ...assumed));
+
+  test("is the model that a condition compares it with", () =>
+    check(
+      { "shop/models.py": `${models}    if table is Weekly:\n        table.objects.$0filter(week=1)` },
+      "weekly WHERE week = %s",
+    ));
+});

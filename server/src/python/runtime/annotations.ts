@@ -49,8 +49,9 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   const [first] = args;
   if (origin === TYPE) {
     if (!(first instanceof Class) || !isExactClass(first)) return unknown;
-    frame.py.assume(`\`${unknown.text}\` is ${first.name} itself, not a subclass`);
-    return first;
+    const heir = frame.py.host.receiverClass?.(first);
+    frame.py.assume(`\`${unknown.text}\` is ${heir?.name ?? `${first.name} itself, not a subclass`}`);
+    return heir ?? first;
   }
   const isMapping = origin === DICT || origin.name.endsWith("Mapping");
   if (

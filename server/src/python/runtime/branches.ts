@@ -1,5 +1,6 @@
 import { merge, NONE, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
+import { Class } from "../objects/class";
 import { Container } from "../objects/containers";
 import { isScalar, plain, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
@@ -89,6 +90,7 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const missed = exploreBlock(skipped, frame, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
     else doubtBlanks(test, frame);
+    if (known === false) adoptClasses(test, frame);
   });
   if (exitOf(skipped) === "raise") return executeBlock(taken, frame);
   return follow(taken, [skipped], merge(inherited, own), own, frame, missed);
@@ -102,6 +104,17 @@ function doubtBlanks(test: Expression, frame: Frame): void {
     const isBlank = value === null || value === "" || (value instanceof Container && truth(frame.py, value) === false);
     if (isBlank) assign(part, frame.unknown(part, `${frame.quote(part)} is set on a path that isn't followed`), frame);
   }
+}
+
+/** Under `if model is Book:` the name is that class, whichever one it was taken for before. */
+function adoptClasses(test: Expression, frame: Frame): void {
+  if (test.kind === "logical" && test.operator === "and") {
+    for (const part of [test.left, test.right]) adoptClasses(part, frame);
+  }
+  const isEquality = test.kind === "comparison" && /^(is|==)$/.test(test.operators.join());
+  const [name, other] = isEquality ? test.operands : [];
+  const [held, cls] = [name, other].map((part) => part && frame.observer?.observations.get(part)?.value);
+  if (name?.kind === "name" && held instanceof Class && cls instanceof Class) assign(name, cls, frame);
 }
 
 /**
