@@ -1,5 +1,7 @@
 import { Placeholder, type Param } from "../orm/placeholder";
-import { asString, Container, Dict, isScalar, List, OBJECT, plain, Slot, typeOf, Unknown, type Value } from "../python";
+import { INTEGER } from "../orm/schema/types";
+import { asString, Container, Dict, Instance, isScalar, List, OBJECT, plain, Slot, typeOf, Unknown } from "../python";
+import type { Value } from "../python";
 import { Interval, isList, isMapping, JsonText, type Datum } from "../values/datum";
 import { Undecidable } from "../values/errors";
 import type { Django } from "./context";
@@ -7,9 +9,23 @@ import type { Django } from "./context";
 /** An instance that stands for a database value, such as psycopg's `Range`. */
 export const DATUM = new Slot<Datum>("a value");
 
+/** The objects that parameters stand for, by a `convert` that no step has changed yet. */
+const OBJECTS = new WeakMap<Placeholder["convert"], Instance>();
+
+/** An object that converts to a whole number, as a named bit does. A field's own lookup gets the object back. */
+export function numberLike({ py }: Django, value: Value): Placeholder | undefined {
+  if (!(value instanceof Instance) || isScalar(plain(value)) || !value.cls.overrides("__int__")) return undefined;
+  const number = py.callMethod(value, "__int__");
+  if (typeof number !== "bigint") return undefined;
+  py.assumeAbout("values", `a \`${value.cls.name}\` is sent as its \`int()\``);
+  const param = new Placeholder(String(number), { kind: "input" }, INTEGER, () => number);
+  OBJECTS.set(param.convert, value);
+  return param;
+}
+
 /** An unknown becomes a named parameter. */
 export function toParam(dj: Django, value: Value): Param {
-  if (!(value instanceof Unknown)) return toDatum(dj, value);
+  if (!(value instanceof Unknown)) return numberLike(dj, value) ?? toDatum(dj, value);
   const { tag, failed, imported } = value.facts;
   if (tag instanceof Placeholder) return tag;
   // An input is a value, but code that wasn't read may as well have made an expression.
@@ -41,7 +57,8 @@ function keyText(dj: Django, given: Value): string {
 
 export function fromParam(dj: Django, param: Param): Value {
   if (param instanceof Placeholder) {
-    return new Unknown(param.name, `\`${param.name}\` is known only at run time`, { tag: param });
+    const reason = `\`${param.name}\` is known only at run time`;
+    return OBJECTS.get(param.convert) ?? new Unknown(param.name, reason, { tag: param });
   }
   if (isList(param)) return new List(param.map((item) => fromParam(dj, item)));
   if (isMapping(param)) return new Dict(Array.from(param, ([key, item]) => [key, fromParam(dj, item)] as const));

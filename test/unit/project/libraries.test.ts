@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { apps, AUTH, BOOK, models, PACKAGES, shopFiles, Site, VENV } from "./site";
+import { apps, AUTH, BOOK, type Files, models, PACKAGES, shopFiles, Site, VENV } from "./site";
 
 describe("what libraries do to models", () => {
   test("copy a model's fields into a new one", () => {
@@ -176,4 +176,66 @@ test("a class whose metaclass fails in an installed package keeps what its body 
   expect(site.ask("Page.model.objects.order_by(sorted(Book._meta.fields, reverse=True)[0].name)", imports)).toEqual([
     "book ORDER BY book.pages ASC",
   ]);
+});
+
+describe("a field whose descriptor names its bits", () => {
+  const site = new Site(
+    shopFiles(`from django.db.models import F, lookups
+class Mask:
+    def __init__(self, number):
+        self.number = number
+    def __int__(self):
+        return self.number
+class Masks:
+    signed = Mask(4)
+class Named:
+    def __get__(self, instance, owner):
+        return Masks() if instance is None else instance.__dict__["marks"]
+class Marks(models.IntegerField):
+    def contribute_to_class(self, cls, name):
+        super().contribute_to_class(cls, name)
+        setattr(cls, name, Named())
+@Marks.register_lookup
+class Has(models.Lookup):
+    lookup_name = "has"
+    prepare_rhs = False
+    def as_sql(self, compiler, connection):
+        left, params = self.process_lhs(compiler, connection)
+        return f"{left} & {self.rhs.number} > 0", params
+class Book(models.Model):
+    marks = Marks()`),
+  );
+  const assumption = "if a `Mask` is sent as its `int()`";
+
+  test("gives them from the model's class", () => {
+    expect(site.ask("Book.objects.all()[: Book.marks.signed.number]")).toEqual(["book LIMIT 4"]);
+  });
+
+  test("hands one to its own lookup as it is", () => {
+    const answer = new Set(site.ask("Book.objects.filter(marks__has=Book.marks.signed)"));
+    expect([...answer]).toEqual(["book WHERE book.marks & 4 > 0", assumption]);
+  });
+
+  test.each([`Book.marks.signed`, `F("marks").bitor(Book.marks.signed)`])("stores %s as a number", (value) => {
+    expect(site.ask(`Book.objects.update(marks=${value})`)).toEqual([expect.stringMatching(/^UPDATE/), assumption]);
+  });
+});
+
+describe("django-cte", () => {
+  const query = `from django_cte import CTE, with_cte\ncte = CTE(Book.objects.all())\nwith_cte(cte, select=cte)`;
+  const doubts = (files: Files): string[] => new Site({ ...shopFiles(), ...files }).ask(query).slice(1);
+  const doubt = "if django-cte 1.3.3 sends the same SQL as django-cte 4, which this answer follows";
+
+  test.each<Files>([
+    { ...VENV, [`${PACKAGES}/django_cte-1.3.3.dist-info/METADATA`]: "" },
+    { "requirements/prod.txt": "django-cte==1.3.3 \\\n" },
+    { "uv.lock": `name = "django-cte"\nversion = "1.3.3"` },
+  ])("of another version is followed as an assumption", (files) => {
+    expect(doubts(files)).toEqual([doubt]);
+  });
+
+  test("is exact where the followed version is installed, whatever is pinned", () => {
+    const installed = { ...VENV, [`${PACKAGES}/django_cte-4.0.0.dist-info/METADATA`]: "" };
+    expect(doubts({ ...installed, "requirements.txt": "django-cte==1.3.3" })).toEqual([]);
+  });
 });

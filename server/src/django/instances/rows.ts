@@ -19,7 +19,7 @@ import {
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, djangoOf, perProject } from "../context";
-import { DATUM } from "../convert";
+import { DATUM, numberLike } from "../convert";
 import { asExpression, paramOf } from "../expressions";
 import { classOf, modelOf } from "../models/registry";
 import { isDeferred } from "./columns";
@@ -77,7 +77,8 @@ export function toAssigned(dj: Django, field: Field, value: Value, span?: Span):
   if (model) return storedInstance(dj, field, value, model);
   // What a field makes of an object of the project's own is a value like any other.
   const isOpaque = plain(value) instanceof Instance && DATUM.get(value) === undefined;
-  return isOpaque ? new Placeholder(`${field.name} (a ${typeOf(value).name})`) : paramOf(dj, value);
+  if (!isOpaque) return paramOf(dj, value);
+  return numberLike(dj, value) ?? new Placeholder(`${field.name} (a ${typeOf(value).name})`);
 }
 
 /** An instance as the database side sees it. An unknown is taken for one of `expected`. */

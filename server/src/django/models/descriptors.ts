@@ -32,6 +32,8 @@ interface Attribute {
   readonly field?: Instance;
   /** The descriptor of a library's own that would have given the related objects. */
   readonly displaced?: Class;
+  /** The descriptor that a field with a column put in this place. It still says what the model's class gives. */
+  readonly own?: Instance;
 }
 
 const ATTRIBUTE = new Slot<Attribute>("a model's attribute");
@@ -79,8 +81,8 @@ const publicClasses = perProject(() => {
 const descriptorClasses = perProject((dj) => {
   const shared = {
     __get__: method((self, { args: [instance = null] }) => {
-      if (instance === null) return self;
       const attribute = ATTRIBUTE.of(self);
+      if (instance === null) return ofClass(dj, attribute) ?? self;
       const cls = typeOf(instance);
       const { displaced, name } = attribute;
       if (displaced && !isCluster(displaced)) dj.py.assume(`\`${displaced.name}\` gives \`${name}\` as Django would`);
@@ -108,6 +110,17 @@ const descriptorClasses = perProject((dj) => {
   ];
   return new Map([...publicClasses(dj)].map(ours));
 });
+
+/** `Message.flags`, where the field's own descriptor gives something other than itself, such as its named bits. */
+function ofClass({ py }: Django, { own, owner }: Attribute): Instance | undefined {
+  const given = own && py.attempt(() => py.callMethod(own, "__get__", [null, owner]));
+  return given instanceof Instance && given !== own ? given : undefined;
+}
+
+function ownDescriptor(present: unknown): Instance | undefined {
+  if (!(present instanceof Instance)) return undefined;
+  return present.cls.overrides("__get__") ? present : ATTRIBUTE.get(present)?.own;
+}
 
 /** `self.owner` in a method of an abstract model: there is no table, but the related model may be known. */
 function ofAbstract({ py }: Django, instance: Unknown, { name, field }: Attribute): Value {
@@ -148,8 +161,9 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
   const isRelation = option(field, "remote_field") !== undefined || kind === "GenericForeignKey";
   const displaced =
     displacedBy(owner.attributes.peek(name)) ?? displacedBy(field.cls.lookup("forward_related_accessor_class"));
+  const own = ownDescriptor(owner.attributes.peek(attname));
   // A composite key is read and assigned through `Model.pk`.
-  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field }, "DeferredAttribute");
+  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field, own }, "DeferredAttribute");
   if (isRelation) addDescriptor(dj, { owner, name, field, displaced }, relationDescriptor(kind, "Forward"));
   const [choices, display] = [option(field, "choices"), `get_${name}_display`];
   if (choices === undefined || owner.attributes.has(display)) return;

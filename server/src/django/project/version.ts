@@ -83,22 +83,28 @@ function releaseBefore(bound: string): string {
   return minor > 0 ? `${major}.${minor - 1}` : `${major - 1}.2`;
 }
 
-function* statedVersions(reader: FileReader, folder: string): Generator<DjangoVersion> {
+/** The files of a folder that may state the version of a package, the surest first. */
+function statingFiles(reader: FileReader, folder: string): { locks: string[]; requirements: string[] } {
   const present = (names: readonly string[]): string[] =>
     names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
   const listed = (where: string, pattern: RegExp): string[] =>
     (reader.list(where) ?? []).filter((name) => pattern.test(name)).map((name) => `${where}/${name}`);
-  for (const source of present(LOCK_FILES)) {
+  const requirements = [
+    ...listed(folder, /^requirements.*\.(txt|in)$/),
+    ...listed(`${folder}/requirements`, /\.(txt|in)$/),
+  ];
+  return { locks: present(LOCK_FILES), requirements: [...requirements.sort(), ...present(REQUIREMENT_FILES)] };
+}
+
+function* statedVersions(reader: FileReader, folder: string): Generator<DjangoVersion> {
+  const { locks, requirements } = statingFiles(reader, folder);
+  for (const source of locks) {
     const number = LOCKED.exec(reader.read(source) ?? "")
       ?.slice(1)
       .find(Boolean);
     if (number) yield { number, source };
   }
-  const requirements = [
-    ...listed(folder, /^requirements.*\.(txt|in)$/),
-    ...listed(`${folder}/requirements`, /\.(txt|in)$/),
-  ];
-  for (const file of [...requirements.sort(), ...present(REQUIREMENT_FILES)]) {
+  for (const file of requirements) {
     const required = versionRequired(reader.read(file) ?? "");
     if (required) yield { ...required, source: file };
   }
@@ -117,4 +123,22 @@ export function findDjangoVersion(
     if (holds(reader, folder, ".git")) break;
   }
   return undefined;
+}
+
+/** The installed version of another package, else the one that the project pins. */
+export function findPackageVersion(
+  reader: FileReader,
+  root: string,
+  environment: Environment | undefined,
+  name: string,
+): string | undefined {
+  const spelling = name.replaceAll("-", "[-_]");
+  const installed = new RegExp(String.raw`^${spelling}-${RELEASE}.*\.dist-info$`, "im");
+  const pinned = new RegExp(String.raw`(?<![\w-])${spelling}(?:"\s+version = "|\s*==\s*)${RELEASE}`, "i");
+  const folders = (environment?.searchPath ?? []).flatMap((folder) => reader.list(folder) ?? []);
+  const { locks, requirements } = statingFiles(reader, root);
+  return (
+    installed.exec(folders.join("\n"))?.[1] ??
+    [...locks, ...requirements].map((file) => pinned.exec(reader.read(file) ?? "")?.[1]).find(Boolean)
+  );
 }

@@ -17,6 +17,7 @@ import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { fromExpr, toCondition } from "../expressions";
 import { isModelClass } from "../models/registry";
+import { findPackageVersion } from "../project/version";
 import { managerClass } from "./manager";
 import { querysetClass } from "./queryset";
 import { derive, QUERYSET, querysetMethod } from "./state";
@@ -96,7 +97,19 @@ export const cteClass = perProject((dj): Class =>
   }),
 );
 
+/** The major version of django-cte whose SQL is written. Others alias the tables of a nested expression differently. */
+const FOLLOWED = 4;
+
+const versionDoubt = perProject(({ py, root, environment }) => {
+  const version = findPackageVersion(py.sources, root, environment, "django-cte");
+  const isFollowed = version === undefined || Number.parseInt(version) === FOLLOWED;
+  return isFollowed
+    ? []
+    : [`django-cte ${version} sends the same SQL as django-cte ${FOLLOWED}, which this answer follows`];
+});
+
 function attach(dj: Django, queryset: Value, tables: readonly Value[], call: Call): Value {
+  dj.py.assume(...versionDoubt(dj));
   const ctes = tables.map((each) => TABLE.of(each).cte);
   return derive(dj, queryset, { method: "with_cte", span: call.span }, ({ query }) => ({
     query: withCtes(query, ctes),
