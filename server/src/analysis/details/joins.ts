@@ -90,7 +90,7 @@ function reasonOf(query: Query, alias: string, { hop, outer, optional, parent }:
 export function explainedJoins(sent: Sent, file: OpenFile): ExplainedJoin[] {
   const { query: own, sql } = sent.statement;
   if (!own || !sql.includes(" JOIN ")) return [];
-  const joins = [...queriesIn(own)].flatMap((query) =>
+  const joins = queriesIn(own).flatMap((query) =>
     [...query.sources].flatMap(([alias, { table, join }]): ExplainedJoin[] => {
       if (!join || !isUsed(query, alias)) return [];
       const span = joinSpan(query === own ? callsBehind(sent, file) : [], query, alias);

@@ -88,7 +88,7 @@ function written(node: Expr, query: Query, { connection }: Sent): Sql | undefine
 /** Writes each expression again, and finds that SQL, with the same parameters, in the statement. */
 function expressions(sent: Sent): Stretch[] {
   const whole = keysOf({ text: sent.statement.sql, params: sent.statement.params });
-  const queries = sent.statement.query ? [...queriesIn(sent.statement.query)] : [];
+  const queries = sent.statement.query ? queriesIn(sent.statement.query) : [];
   return queries.flatMap((query) =>
     ownExpressions(query).flatMap((node) => {
       // One column is written the same wherever it is used, so its SQL says nothing of its source.

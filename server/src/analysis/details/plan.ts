@@ -107,7 +107,7 @@ function indexesOf(model: Model): string[] {
 }
 
 function modelsOf({ query }: Statement): Model[] {
-  return (query ? [...queriesIn(query)] : []).flatMap(({ sources, model }) =>
+  return (query ? queriesIn(query) : []).flatMap(({ sources, model }) =>
     [...sources.values()].flatMap(({ table, uses }) => (uses > 0 ? (model.schema.withTable(table) ?? []) : [])),
   );
 }

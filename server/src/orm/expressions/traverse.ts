@@ -54,7 +54,11 @@ export function mapChildren(node: Expr, change: Change): Expr {
   return (MAPPERS[node.kind] as (node: Expr, change: Change) => Expr)(node, change);
 }
 
-export function childrenOf(node: Expr): Expr[] {
+export function childrenOf(node: Expr): readonly Expr[] {
+  // The commonest kinds are read without making a copy.
+  if (node.kind === "where" || node.kind === "q") return node.children;
+  if (node.kind === "lookup" && node.right.kind === "plain") return [node.left];
+  if (node.kind === "call" && !node.filter && !node.orderBy) return node.args;
   const children: Expr[] = [];
   mapChildren(node, (child) => {
     children.push(child);
@@ -64,9 +68,10 @@ export function childrenOf(node: Expr): Expr[] {
 }
 
 /** The node and everything below it, parents first. */
-export function* descendants(node: Expr): Generator<Expr> {
-  yield node;
-  for (const child of childrenOf(node)) yield* descendants(child);
+export function descendants(node: Expr, found: Expr[] = []): Expr[] {
+  found.push(node);
+  for (const child of childrenOf(node)) descendants(child, found);
+  return found;
 }
 
 export function contains(node: Expr, test: (node: Expr) => boolean): boolean {

@@ -4,35 +4,35 @@ import { isPath, type Query } from "./query";
 
 /** The outermost expressions of a query's own clauses. */
 export function clauseRoots(query: Query): Expr[] {
-  return [
-    query.where,
-    ...query.columns,
-    ...query.annotations.values(),
-    ...query.extraSelect.values(),
-    ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : ordering)),
-    ...[...query.sources.values()].flatMap(({ join }) => join?.condition ?? []),
-  ];
+  const roots = [query.where, ...query.columns, ...query.annotations.values(), ...query.extraSelect.values()];
+  for (const ordering of query.ordering) if (!isPath(ordering)) roots.push(ordering);
+  for (const { join } of query.sources.values()) if (join?.condition) roots.push(join.condition);
+  return roots;
 }
 
 /** Those, and everything inside them short of subqueries. */
 export function ownExpressions(query: Query): Expr[] {
-  return clauseRoots(query).flatMap((root) => [...descendants(root)]);
+  const found: Expr[] = [];
+  for (const root of clauseRoots(query)) descendants(root, found);
+  return found;
+}
+
+function expressionsByQuery(query: Query, found = new Map<Query, Expr[]>()): Map<Query, Expr[]> {
+  if (found.has(query)) return found;
+  const own = ownExpressions(query);
+  found.set(query, own);
+  for (const node of own) if (node.kind === "subquery") expressionsByQuery(node.query, found);
+  for (const part of query.setOperation?.parts ?? []) expressionsByQuery(part, found);
+  for (const cte of query.ctes) if (cte.query) expressionsByQuery(cte.query, found);
+  return found;
 }
 
 /** A query, and then its subqueries, the parts of its set operation and its common tables. */
-export function* queriesIn(query: Query, seen = new Set<Query>()): Generator<Query> {
-  if (seen.has(query)) return;
-  seen.add(query);
-  yield query;
-  const inner = [
-    ...ownExpressions(query).flatMap((node) => (node.kind === "subquery" ? node.query : [])),
-    ...(query.setOperation?.parts ?? []),
-    ...query.ctes.flatMap((cte) => cte.query ?? []),
-  ];
-  for (const each of inner) yield* queriesIn(each, seen);
+export function queriesIn(query: Query): Query[] {
+  return [...expressionsByQuery(query).keys()];
 }
 
 /** Every expression of a query and of the queries inside it. Parents come first. */
 export function expressionsIn(query: Query): Expr[] {
-  return [...queriesIn(query)].flatMap(ownExpressions);
+  return ([] as Expr[]).concat(...expressionsByQuery(query).values());
 }

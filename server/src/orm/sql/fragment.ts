@@ -13,7 +13,9 @@ export const parameter = (value: Param): Sql => ({ text: "%s", params: [value] }
 
 /** Joins pieces in a template literal. A string is SQL text, never a value. */
 export function sql(texts: TemplateStringsArray, ...pieces: readonly (Sql | string)[]): Sql {
-  return joined([texts[0] ?? "", ...pieces.flatMap((piece, index) => [piece, texts[index + 1] ?? ""])], "");
+  const all: (Sql | string)[] = [texts[0] ?? ""];
+  pieces.forEach((piece, index) => all.push(piece, texts[index + 1] ?? ""));
+  return joined(all, "");
 }
 
 export function joined(pieces: readonly (Sql | string)[], separator = ", "): Sql {

@@ -36,7 +36,7 @@ class Exports {
     let name = this.selected.get(key);
     if (name === undefined && (node.kind === "lookup" || node.kind === "selected")) {
       const isExported = node.kind === "selected" && [...this.selected.values()].includes(node.name);
-      for (const child of isExported ? [] : childrenOf(node).reverse()) this.require(child);
+      for (const child of isExported ? [] : childrenOf(node).toReversed()) this.require(child);
       return;
     }
     if (name === undefined) {

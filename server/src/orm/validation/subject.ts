@@ -57,7 +57,7 @@ export class Subject {
 
   /** Whether an expression reads a field that is left out. */
   needsExcluded(model: Model, expression: Expr): boolean {
-    return [...descendants(expression)].some((node) => {
+    return descendants(expression).some((node) => {
       const [name = ""] = (node.kind === "name" ? node.name : node.kind === "keyword" ? node.path : "").split("__");
       const generated = model.field(name)?.generated;
       return this.excluded.has(name) || (generated !== undefined && this.needsExcluded(model, generated.expression));

@@ -21,9 +21,7 @@ export interface ModelRules {
 }
 
 function namesIn(expressions: readonly Expr[]): string[] {
-  return expressions
-    .flatMap((each) => [...descendants(each)])
-    .flatMap((node) => (node.kind === "name" ? node.name : []));
+  return expressions.flatMap((each) => descendants(each)).flatMap((node) => (node.kind === "name" ? node.name : []));
 }
 
 /** Rows that differ in the columns of an expression are taken to differ in the expression. */

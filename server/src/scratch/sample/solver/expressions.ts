@@ -140,7 +140,7 @@ function cteTerm(cte: Cte, name: string, scope: Scope): Term {
 /** Copies of the group's one row must agree in what it is grouped by. */
 function keepGroup({ columns, groupBy }: Query, scope: Scope): void {
   const grouped = [...columns, ...(typeof groupBy === "object" ? groupBy : [])];
-  for (const node of scope.query.wholeRows ? [] : grouped.flatMap((each) => [...descendants(each)])) {
+  for (const node of scope.query.wholeRows ? [] : grouped.flatMap((each) => descendants(each))) {
     const cells = node.kind === "column" ? termOf(node, scope).cells : [];
     scope.puzzle.require({ cells, holds: () => true, moves: () => [] });
   }
@@ -157,7 +157,7 @@ function aggregateTerm(call: Call, scope: Scope): Term {
   }
   const value = argument && argument.kind !== "star" ? termOf(argument, scope) : constant(1n);
   if (call.filter) impose(call.filter, true, scope);
-  const column = call.args.flatMap((each) => [...descendants(each)]).find((node) => node.kind === "column");
+  const column = call.args.flatMap((each) => descendants(each)).find((node) => node.kind === "column");
   const { gates } = scope.placeAt(column?.alias) ?? scope.root;
   const brood = puzzle.broods.findLast(({ copies, link }) => gates.includes(copies) && !link?.unique);
   if (!brood) return name === "Count" ? constant(1n) : value;
