@@ -1,7 +1,7 @@
 import { Range } from "vscode-languageserver-protocol";
 import { percentile, timed } from "./statistics";
 import type { Subject } from "./subjects";
-import { Typist } from "./typist";
+import { type Memory, Typist } from "./typist";
 import { type QueriedModel, queryOf, viewsFile } from "./views-file";
 
 const LINES = 2000;
@@ -14,8 +14,8 @@ export interface Editing {
   /** Milliseconds, p95. */
   readonly hover: number;
   readonly diagnostics: number;
-  /** Megabytes, after each tenth of the long session; or once, without one. */
-  readonly memory: readonly number[];
+  /** Before the long session, and after each tenth of it. */
+  readonly memory: readonly Memory[];
 }
 
 async function slowest(measure: () => Promise<number>): Promise<number> {
@@ -57,7 +57,7 @@ export async function measureEditing(
       diagnostics: await slowest(() => timed(diagnose)),
       hover: await slowest(() => timed(hover)),
     };
-    const memory = sessionEdits > 0 ? [] : [typist.memory()];
+    const memory = [typist.memory()];
     for (let edit = 1; edit <= sessionEdits; edit++) {
       await (edit % EDITS_PER_PAUSE === 0 ? diagnose() : hover());
       if (edit % Math.ceil(sessionEdits / 10) === 0) memory.push(typist.memory());

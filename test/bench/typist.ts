@@ -4,6 +4,12 @@ import * as lsp from "vscode-languageserver-protocol/node";
 import { URI } from "vscode-uri";
 import type { Subject } from "./subjects";
 
+/** Resident megabytes of each process. */
+export interface Memory {
+  readonly server: number;
+  readonly sqlite: number;
+}
+
 /** Someone who edits one file of a project, on the other end of `querysight lsp --stdio`. */
 export class Typist {
   private version = 1;
@@ -64,12 +70,12 @@ export class Typist {
     });
   }
 
-  /** The resident memory of the server and its SQLite process, in megabytes. */
-  memory(): number {
-    const pid = String(this.server.pid);
-    const rows = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" }).trim().split("\n");
-    const own = rows.map((row) => row.trim().split(/\s+/)).filter((cells) => cells.slice(0, 2).includes(pid));
-    return own.reduce((sum, cells) => sum + Number(cells[2]), 0) / 1024;
+  memory(): Memory {
+    const lines = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" }).trim().split("\n");
+    const rows = lines.map((line) => line.trim().split(/\s+/).map(Number));
+    const where = (column: number): number =>
+      rows.reduce((sum, cells) => sum + (cells[column] === this.server.pid ? Number(cells[2]) : 0), 0) / 1024;
+    return { server: where(0), sqlite: where(1) };
   }
 
   async quit(): Promise<void> {
