@@ -187,3 +187,4 @@ Chart.objects.annotate(n=Count("pk")).filter(Q(n=2) | Q(facts__blood__iexact="a"
 Visit.objects.get(pk=2).doses.using("archive")
 Remark.objects.filter(pk=1).only("text").prefetch_related("ward")
 visits.annotate(d=FilteredRelation("doses", condition=Q(doses__times__gt=0))).annotate(n=F("d__times")).filter(d__total__gte=1).values_list("d__drug")
+wards.filter(Exact(F("code__shouted"), "icu")).values("code")

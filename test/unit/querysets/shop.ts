@@ -16,6 +16,8 @@ function ask(given: string | Files) {
 
 export const operationsAt = (given: string | Files) => ask(given).operations;
 
+export const whyUndecided = (source: string) => ask(source).trace.undecided;
+
 /** The statements at the `$0`, and what the evaluator and the compiler assume about them. */
 export function answer(given: string | Files): { statements: string[]; assumed: string } {
   const { project, located, trace } = ask(given);

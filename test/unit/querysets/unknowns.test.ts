@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { MODELS } from "../locate/shop";
-import { answer, operationsAt } from "./shop";
+import { answer, operationsAt, whyUndecided } from "./shop";
 
 const withModels = (added: string, view: string) => ({
   "shop/models.py": MODELS + added,
@@ -119,6 +119,12 @@ test("an overridden internal is named", () => {
 test("a name that a queryset argument may have annotated is no error", () => {
   const { statements } = answer("def f(books: QuerySet[Book]):\n    return books.$0filter(popularity=1)");
   expect(statements).toEqual([expect.stringMatching(/^unknown: .*may have an annotation/)]);
+});
+
+test("an expression in a list is unknown after a bilateral transform, since Django sends its printed text", () => {
+  const transform = "class Folded(Transform):\n    lookup_name, function, bilateral = 'folded', 'LOWER', True";
+  const query = "Book.objects.$0filter(title__folded__in=[F('title'), 'a'])";
+  expect(whyUndecided(`${transform}\nCharField.register_lookup(Folded)\n${query}`)).toContain("bilateral");
 });
 
 test("async methods send what their twins do", () => {

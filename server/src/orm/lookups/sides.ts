@@ -138,6 +138,9 @@ export function itemsOf(right: Operand, connection: Connection): readonly Operan
 }
 
 export function rightItems(lookup: Lookup, writer: Writer, items = itemsOf(lookup.right, writer.connection)): Sql[] {
+  if (items.some(isExpr) && bilateralTransforms(lookup.left).length > 0) {
+    throw new Undecidable("after a bilateral transform, Django sends each expression in a list as its printed text");
+  }
   return items.map((item) => {
     const node = asExpression(lookup, item, writer);
     return node ? writer.write(writer.bind(node)) : stored(lookup, item, writer);

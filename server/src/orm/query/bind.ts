@@ -117,7 +117,9 @@ export function rebindSides(scope: Scope, node: Where): Where {
 }
 
 function bindLookup(scope: Scope, node: Lookup): Lookup {
-  const left = bindIn(scope, node.left);
+  const bound = bindIn(scope, node.left);
+  // Django looks for bilateral transforms before it resolves a name.
+  const left = node.left.kind === "name" && bound.kind === "call" ? { ...bound, oneSided: true } : bound;
   const right = mapOperand(node.right, (each) => bindIn(scope, each));
   const copy = { ...node, left, right };
   if (node.prepared) return copy;
