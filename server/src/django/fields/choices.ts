@@ -20,19 +20,28 @@ import {
   Sequence,
   STR,
   Tuple,
+  Unknown,
+  UserFunction,
   type Members,
   type Value,
 } from "../../python";
 import type { Django } from "../context";
 import { option } from "./construct";
 
+/** `choices` as a field holds them: pairs, and groups of pairs. */
+export function listedChoices(dj: Django, given: Value): Value {
+  if (given instanceof Class) return dj.py.getAttribute(given, "choices");
+  if (given instanceof UserFunction) return new Unknown("choices", "a function gives them");
+  const source = plain(given);
+  if (!(source instanceof Dict)) return given;
+  return new List(source.entries().map(([value, label]) => new Tuple([value, listedChoices(dj, label)])));
+}
+
 /** Each stored value and its label, out of any of the shapes that `choices` takes. */
 export function flatChoices(dj: Django, given: Value): [Value, Value][] {
   const { py } = dj;
   if (given === null) return [];
-  if (given instanceof Class) return flatChoices(dj, py.getAttribute(given, "choices"));
-  const source = plain(given);
-  const pairs = source instanceof Dict ? source.entries() : py.iterate(given).map((pair) => py.iterate(pair));
+  const pairs = py.iterate(listedChoices(dj, given)).map((pair) => py.iterate(pair));
   return pairs.flatMap(([value = null, label = null]): [Value, Value][] =>
     label instanceof Sequence || label instanceof Dict ? flatChoices(dj, label) : [[value, label]],
   );

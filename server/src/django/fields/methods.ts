@@ -13,8 +13,9 @@ import { CONNECTION } from "../connection";
 import type { Django } from "../context";
 import { fromParam, toDatum } from "../convert";
 import { addField } from "../models/contribute";
-import { flatChoices } from "./choices";
+import { flatChoices, listedChoices } from "./choices";
 import { fieldClass, kindOf } from "./classes";
+import { completed } from "./completed";
 import { copyField, NOT_PROVIDED, option, ORIGIN } from "./construct";
 import { RELATION_OPTIONS } from "./options";
 import { fieldObject, fieldTypeOf, modelFieldOf } from "./types";
@@ -106,6 +107,8 @@ function description(dj: Django): Members {
       const field = modelFieldOf(dj, self);
       return field ? fieldObject(dj, targetField(field)) : new Unknown("target_field", "the field is on no model");
     }),
+    unique: completed("unique", (given, self) => (option(self, "primary_key") === true ? true : given)),
+    choices: completed("choices", (given) => listedChoices(dj, given)),
     flatchoices: property(
       (self) => new List(flatChoices(dj, option(self, "choices") ?? null).map((pair) => new Tuple(pair))),
     ),

@@ -9,13 +9,15 @@ import {
   type Members,
   type Value,
 } from "../../python";
-import { asString, Property, Tuple } from "../../python";
-import { reverseRelationOf } from "../../orm/schema/relations";
+import { asString, Dict, Property, Tuple } from "../../python";
+import type { Field } from "../../orm/schema/field";
+import { reverseRelationOf, targetField } from "../../orm/schema/relations";
 import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { appsOf } from "../project/apps";
-import { stateOf } from "../models/registry";
+import { stateOf, throughClassOf } from "../models/registry";
 import { orDoubt } from "../models/unread";
+import { completed } from "./completed";
 import { option } from "./construct";
 import { RELATION_OPTIONS } from "./options";
 import { targetKey } from "./targets";
@@ -37,9 +39,10 @@ function relationClass(name: string, base: Class | undefined, positional: readon
 /** The classes of `field.remote_field`, which are also those of the reverse relations in `_meta`. */
 export const relationClasses = perProject((dj) => {
   const { py } = dj;
+  const fieldOf = (self: Value): Field | undefined => modelFieldOf(dj, option(self, "field") ?? null);
   const ForeignObjectRel = relationClass("ForeignObjectRel", undefined, ["field", "to", ...NAMED]).define({
     get_accessor_name: method((self) => {
-      const field = modelFieldOf(dj, py.getAttribute(self, "field"));
+      const field = fieldOf(self);
       if (!field) throw new Undecidable("the relation is on no model");
       return reverseRelationOf(field).accessor ?? "+";
     }),
@@ -53,10 +56,18 @@ export const relationClasses = perProject((dj) => {
       null,
       "cached",
     ),
-    target_field: property((self) => py.getAttribute(py.getAttribute(self, "field"), "target_field")),
+    target_field: property((self) =>
+      py.getAttribute(py.getAttribute(py.getAttribute(self, "related_model"), "_meta"), "pk"),
+    ),
+    limit_choices_to: completed("limit_choices_to", (given) => given ?? new Dict()),
   });
   const keyed = ["field", "to", "field_name", ...NAMED];
-  const ManyToOneRel = relationClass("ManyToOneRel", ForeignObjectRel, keyed);
+  const ManyToOneRel = relationClass("ManyToOneRel", ForeignObjectRel, keyed).define({
+    field_name: completed("field_name", (given, self) => {
+      const field = given === null ? fieldOf(self) : undefined;
+      return (field && py.attempt(() => targetField(field).name)) ?? given;
+    }),
+  });
   return {
     ForeignObjectRel,
     ManyToOneRel,
@@ -67,7 +78,12 @@ export const relationClasses = perProject((dj) => {
       ...NAMED,
       "symmetrical",
       "through",
-    ]),
+    ]).define({
+      through: completed("through", (given, self) => {
+        const field = given === null ? fieldOf(self) : undefined;
+        return (field && py.attempt(() => throughClassOf(dj, field))) ?? given;
+      }),
+    }),
     GenericRel: relationClass("GenericRel", ForeignObjectRel, ["field", "to", ...NAMED]),
   };
 });

@@ -117,6 +117,10 @@ function ancestorsOf({ parents }: ModelState): Class[] {
   return [...new Set([...parents.map(({ cls }) => cls), ...parents.flatMap(ancestorsOf)])];
 }
 
+function eldestFirst(model: Model): Model[] {
+  return [...new Set([...[...model.parents.keys()].flatMap(eldestFirst), model])];
+}
+
 function fields(dj: Django): Members {
   const { py } = dj;
   const objectOf = (member: Member): Value =>
@@ -165,15 +169,18 @@ function fields(dj: Django): Members {
     all_parents: ofState((state) => new Tuple(ancestorsOf(state))),
     get_parent_list: method((self) => new List(ancestorsOf(STATE.of(self)))),
     get_fields: method((self, call) => {
-      const [, includesHidden] = call.bind("include_parents?", "include_hidden?");
+      const [includesParents = true, includesHidden] = call.bind("include_parents?", "include_hidden?");
       const reverse = (model: Model): readonly Member[] =>
         model.reverseRelations.filter(({ accessor }) => accessor !== undefined || py.isTrue(includesHidden));
-      const all = (model: Model): Member[] => [
-        ...reverse(model),
-        ...model.fields,
-        ...model.manyToMany,
-        ...model.genericFields,
-      ];
+      const all = (model: Model): Member[] => {
+        const members = [...reverse(model), ...model.fields, ...model.manyToMany];
+        const owners = py.isTrue(includesParents) ? eldestFirst(model) : [model.concrete];
+        const ownerOf = (member: Member): Model => (isReverse(member) ? member.model.concrete : member.model);
+        return [
+          ...owners.flatMap((owner) => members.filter((each) => ownerOf(each) === owner)),
+          ...model.genericFields,
+        ];
+      };
       return list(STATE.of(self), all, () => true);
     }),
     get_field: method((self, call) => {
