@@ -13,7 +13,7 @@ let bin: string;
 beforeAll(async () => void (bin = await installPacked(folder)));
 
 test.each([
-  ["Neovim 0.11", path.join(TOOLS, "neovim/bin/nvim"), current],
+  ["A current Neovim", path.join(TOOLS, "neovim/bin/nvim"), current],
   ["Debian's Neovim", "nvim", older],
 ])("%s, set up as the manual says, gets diagnostics, a hover with rows and a definition", async (_, nvim, setup) => {
   const root = writeProject(folder, { "init.lua": setup, "q.py": `${IMPORTS}Book.objects.filter(titel="Dune")\n` });
