@@ -239,3 +239,15 @@ describe("django-cte", () => {
     expect(doubts({ ...installed, "requirements.txt": "django-cte==1.3.3" })).toEqual([]);
   });
 });
+
+describe("a field class that only old migrations may use", () => {
+  test("leaves no doubt in a table of classes", () => {
+    const site = new Site(shopFiles(`${BOOK}LIMITS = {models.IntegerField: 3, models.NullBooleanField: 1}`));
+    expect(site.ask("Book.objects.all()[: LIMITS[models.IntegerField]]")).toEqual(["book LIMIT 3"]);
+  });
+
+  test("makes a model incomplete", () => {
+    const site = new Site(shopFiles(`${BOOK}    is_read = models.NullBooleanField()`));
+    expect(site.model("shop.Book").incomplete).toMatch(/`NullBooleanField` is not supported/);
+  });
+});

@@ -1,5 +1,6 @@
 import { FIELD_KINDS, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
-import { method, nativeClass, type Class } from "../../python";
+import { method, nativeClass, type Class, type Members } from "../../python";
+import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
 import { construct } from "./construct";
 
@@ -48,6 +49,17 @@ export function fieldClass(dj: Django, kind: FieldKind): Class {
 /** The base of Django's relations, which libraries extend for kinds of their own. */
 export function relatedFieldClass(dj: Django): Class {
   return fieldClasses(dj).relatedField();
+}
+
+/** Only old migrations may make these fields, but libraries still list the classes in their tables. */
+export function retiredFieldClasses(dj: Django, module: string, bases: Readonly<Record<string, FieldKind>>): Members {
+  const classes = Object.entries(bases).map(([name, base]): [string, Class] => {
+    const __init__ = method(() => {
+      throw new Undecidable(`\`${name}\` is not supported`);
+    });
+    return [name, nativeClass(`${module}.${name}`, [fieldClass(dj, base)], { __init__ })];
+  });
+  return Object.fromEntries(classes);
 }
 
 /** The nearest built-in field class. */

@@ -2,7 +2,7 @@ import { FIELD_KINDS } from "../../orm/schema/field-kinds";
 import { List, Tuple, type Members } from "../../python";
 import type { Django } from "../context";
 import { choicesClasses } from "./choices";
-import { fieldClass, moduleOfKind, relatedFieldClass } from "./classes";
+import { fieldClass, moduleOfKind, relatedFieldClass, retiredFieldClasses } from "./classes";
 import { NOT_PROVIDED } from "./construct";
 import { deletionRules } from "./deletion";
 import { defineFieldMethods } from "./methods";
@@ -28,9 +28,15 @@ export function installFields(dj: Django): void {
     dj.define(modules, (): Members => Object.fromEntries(kinds.map((kind) => [kind, fieldClass(dj, kind)])));
   }
   dj.define([MODELS, `${MODELS}.fields`], () => ({
+    ...retiredFieldClasses(dj, MODELS, {
+      NullBooleanField: "BooleanField",
+      CommaSeparatedIntegerField: "CharField",
+      IPAddressField: "Field",
+    }),
     NOT_PROVIDED,
     BLANK_CHOICE_DASH: new List([new Tuple(["", "---------"])]),
   }));
+  dj.define(POSTGRES, () => retiredFieldClasses(dj, POSTGRES, { JSONField: "JSONField" }));
   dj.define([MODELS, `${MODELS}.fields.related`, `${MODELS}.fields.reverse_related`], () => relationClasses(dj));
   dj.define(`${MODELS}.fields.related`, () => ({ RelatedField: relatedFieldClass(dj) }));
   dj.define([`${MODELS}.fields.related`, `${MODELS}.utils`], () => relationTools(dj));
