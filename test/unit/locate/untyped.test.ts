@@ -131,3 +131,15 @@ test("an error that rests on an annotation is not certain", () =>
     "def f(book: Book):\n  Review.objects.$0filter(stars=book)",
     /^unknown: if `book` is what its annotation says/,
   ));
+
+test("what filters a queryset that it is handed is not taken for one", () =>
+  check(
+    `class Search:
+  model = Book
+  def run(self, value):
+    rows = Book.objects.filter(pages=1)
+    rows = self.rule.filter(rows, value)
+    rows.$0filter(slug="a")`,
+    "book WHERE (pages = %s AND slug = %s)",
+    "if `self.rule.filter()` leaves its queryset as it is",
+  ));

@@ -191,3 +191,7 @@ test("the manual has a section for each rule's link", () => {
   const headings = readFileSync(path.join(ROOT, "docs/rules.md"), "utf8").split(/\r?\n/);
   expect(RULES.filter(({ id }) => !headings.includes(`### ${id}`))).toEqual([]);
 });
+
+test("a queryset handed to an unread `filter` is not taken for dropped", async () => {
+  expect(await check("def f(rule):\n    rule.filter(Book.objects.filter(pages=1), 2)\n")).toEqual([]);
+});

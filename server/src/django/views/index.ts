@@ -5,7 +5,7 @@ import { adminClasses } from "./admin";
 import { conventionalAttribute, conventionalParameter, restFrameworkMethod } from "./conventions";
 import { genericViews } from "./generic";
 import { concreteModelOf, modelUsing } from "./subjects";
-import { inferQuerySource } from "./untyped";
+import { filteredElsewhere, inferQuerySource } from "./untyped";
 
 const VIEW_MODULES = ["", ".base", ".detail", ".edit", ".list"].map((part) => `django.views.generic${part}`);
 
@@ -31,6 +31,7 @@ export function installViews(dj: Django): void {
         : undefined,
     inferOwner: (owner, node, frame) => inferQuerySource(dj, owner, node, frame),
     unknownAttribute: (owner, name, attribute) => conventionalAttribute(dj, owner, name, attribute),
+    unknownCall: (callee, call) => filteredElsewhere(dj, callee, call),
     unreadMethod: (cls, self, name) => restFrameworkMethod(dj, cls, self, name),
   });
 }

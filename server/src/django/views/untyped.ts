@@ -1,6 +1,6 @@
 import type { Model } from "../../orm/schema/model";
 import { lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
-import type { ExpressionOf, Frame, Possibility, Value } from "../../python";
+import type { Call, ExpressionOf, Frame, Possibility, Value } from "../../python";
 import type { Django } from "../context";
 import { classOf } from "../models/registry";
 import { assumedQueryset, isQuerySource, queriedModel, querysetClass } from "../query";
@@ -32,6 +32,7 @@ class Inference {
   /** The first possibility that has the method and fits its lookups; else the first that has the method. */
   choose(unknown: Unknown, isLikely: boolean): Possibility | undefined {
     const { dj, usage } = this;
+    if (this.filtersAnother) return undefined;
     let fallback: Possibility | undefined;
     for (const found of isLikely ? this.possibilities(unknown) : [this.byRelation(unknown, true)]) {
       const model = found && queriedModel(dj, found.value);
@@ -41,6 +42,12 @@ class Inference {
       fallback ??= found;
     }
     return fallback;
+  }
+
+  /** `rule.filter(queryset, value)`, as django-filter has it. No queryset takes another for a condition. */
+  private get filtersAnother(): boolean {
+    const name = this.node.name.text === "filter" ? this.usage.firstVariable : undefined;
+    return name !== undefined && isQuerySource(this.dj, this.usage.frame.lookup(name) ?? null);
   }
 
   private *possibilities(unknown: Unknown): Generator<Possibility | undefined> {
@@ -148,4 +155,11 @@ export function inferQuerySource(
   const found = new Inference(dj, node, frame).choose(owner, isLikely);
   if (found) dj.py.assume(...found.assumptions);
   return found?.value;
+}
+
+/** What such a rule gives back, where the rule isn't known: the queryset that it was handed. */
+export function filteredElsewhere(dj: Django, callee: Unknown, { args: [rows = null] }: Call): Value | undefined {
+  if (callee.facts.from?.attribute !== "filter" || !queriedModel(dj, rows)) return undefined;
+  dj.py.assumeAbout("steps", `\`${callee.text}()\` leaves its queryset as it is`);
+  return dj.py.callMethod(rows, "all");
 }

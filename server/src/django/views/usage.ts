@@ -86,6 +86,13 @@ export class Usage {
     return this.pathsAfter((link) => link.kind === this.node.owner.kind && this.frame.text(link) === text);
   }
 
+  /** The variable that a call of the attribute passes first, without a keyword. */
+  get firstVariable(): string | undefined {
+    const call = this.parts.find((part): part is CallNode => part.kind === "call" && part.callee === this.node);
+    const [first] = call?.args ?? [];
+    return first && !first.name && !first.spread && first.value.kind === "name" ? first.value.name : undefined;
+  }
+
   /** The attributes that are read from an expression. */
   attributesOf(text: string): string[] {
     const isRead = (part: Expression): part is ExpressionOf<"attribute"> =>

@@ -1,3 +1,4 @@
+import { Unknown } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code } from "../code/code";
 import { insert } from "../code/edits";
@@ -18,6 +19,8 @@ export const discardedQueryset: Rule = {
     const method = calledName(node);
     if (located.kind !== "query" || !located.isLazy || statement.kind !== "expression" || statement.value !== node)
       return;
+    // What a method that wasn't read returns is a guess.
+    if (node.kind === "call" && code.valueOf(node.callee) instanceof Unknown) return;
     // A method of the user's own may be called for what else it does.
     if (
       method === undefined
