@@ -1,4 +1,6 @@
+import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
+import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
 import { DIALECTS } from "../dialects/dialects";
 import { plain, q } from "../expressions/build";
@@ -70,10 +72,21 @@ function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connect
   return level(rows, yield* loadedFromEach(rows, target, connection), keys);
 }
 
+/** Django converts every object id, also one whose content type is another model. */
+function asKeyOf(model: Model, id: Datum, connection: Connection): Datum {
+  try {
+    return coerce(model.pk, id, connection);
+  } catch (error) {
+    if (!(error instanceof Raised)) throw error;
+    throw new Raised("ValidationError", `The object id ${pythonRepr(id)} of a fetched row is no key of ${model.name}.`);
+  }
+}
+
 function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const keys = yield* loadedFromEach(owners, targetField(key), connection);
   if (key.relation?.kind === "genericRelation") {
-    const ids = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
+    const stored = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
+    const ids = stored.map((id) => mapParam(id, (each) => asKeyOf(key.model, each, connection)));
     const labelled = yield* fetchRows(ownedBy(query, key.name, keys, connection), connection);
     return level(labelled, yield* loadedFromEach(labelled, key.model.pk, connection), ids);
   }
