@@ -190,3 +190,5 @@ visits.annotate(d=FilteredRelation("doses", condition=Q(doses__times__gt=0))).an
 wards.filter(Exact(F("code__shouted"), "icu")).values("code")
 Remark.objects.order_by("pk").prefetch_related("visit")
 Remark.objects.filter(pk__in=[4, 5]).order_by("pk").prefetch_related("visit__doses")
+wards.annotate(c=F("code__shouted")).aggregate(n=Count("pk", filter=Q(c="icu")))
+Staff.objects.annotate(r=FilteredRelation("boss__reports", condition=Q(boss__reports__boss__isnull=False))).exclude(r__boss__salary=F("salary")).order_by("pk").values("pk")

@@ -70,6 +70,9 @@ export function asGiven({ left, right }: Lookup): Operand {
   return right.kind === "plain" ? { ...right, value: typedFor(left, right.value) } : refuseAsValue(right, undefined);
 }
 
+/** For what replaces a name in a lookup. Django looked for bilateral transforms while it was still a name. */
+export const oneSided = (node: Expr): Expr => (node.kind === "call" ? { ...node, oneSided: true } : node);
+
 export function bilateralTransforms(left: Expr): ((operand: Expr) => Expr)[] {
   if (left.kind === "selected" && left.isSubstitute) return bilateralTransforms(left.source);
   if (left.kind !== "call" || left.oneSided || left.args.length !== 1) return [];

@@ -6,7 +6,7 @@ import { hasWindow } from "../expressions/properties";
 import { childrenOf, mapChildren, mapOperand } from "../expressions/traverse";
 import { isCondition, requireType, takesTypeFromName } from "../expressions/types";
 import { sliceOf } from "../functions/slices";
-import { prepare, wrapsLooseValue } from "../lookups/sides";
+import { oneSided, prepare, wrapsLooseValue } from "../lookups/sides";
 import { isA } from "../schema/field-kinds";
 import { finishAggregate } from "./aggregates";
 import { classifyArithmetic } from "./arithmetic";
@@ -118,8 +118,7 @@ export function rebindSides(scope: Scope, node: Where): Where {
 
 function bindLookup(scope: Scope, node: Lookup): Lookup {
   const bound = bindIn(scope, node.left);
-  // Django looks for bilateral transforms before it resolves a name.
-  const left = node.left.kind === "name" && bound.kind === "call" ? { ...bound, oneSided: true } : bound;
+  const left = node.left.kind === "name" ? oneSided(bound) : bound;
   const right = mapOperand(node.right, (each) => bindIn(scope, each));
   const copy = { ...node, left, right };
   if (node.prepared) return copy;

@@ -6,7 +6,7 @@ import { contentTypeTest } from "./content-type";
 import { type Leg, type Route, SEPARATOR } from "./paths";
 import { type Draft, draftOf, newQuery } from "./query";
 import { takeNextPrefix } from "./relabel";
-import { countUse, firstAlias, isOuter, sameRoute } from "./sources";
+import { countUse, firstAlias, isOuter, sameRoute, sourceAt } from "./sources";
 
 const equal = (left: Expr, right: Expr): Lookup => ({ kind: "lookup", definition: EXACT, left, right, prepared: true });
 
@@ -16,13 +16,14 @@ function seenFromInside(operand: Operand): Operand {
   return operand.kind === "name" ? { kind: "outer", name: operand.name, levels: 1, span: operand.span } : operand;
 }
 
+/** In the order of the FROM clause, where a filtered relation stands after the tables that its condition reads. */
 function aliasesAlong(inner: Draft, legs: readonly Leg[]): string[] {
   const aliases = [firstAlias(inner) ?? ""];
   for (const { hop, filtered } of legs) {
     const parent = aliases.at(-1) ?? "";
     aliases.push([...inner.sources].findLast(([, { join }]) => sameRoute(join, parent, hop, filtered))?.[0] ?? "");
   }
-  return aliases;
+  return [...inner.sources.keys()].filter((alias) => aliases.includes(alias));
 }
 
 /** Drops the tables in front of `start`, which the outer query supplies. */
@@ -44,14 +45,13 @@ export function excludeAcrossMany(position: Position, condition: Keyword, route:
   const passed = route.legs.slice(0, firstMany);
   // Beyond a filtered relation, Django doesn't count the joins that lead to it, and so cuts the path too early.
   const index = firstMany - (passed.some((leg) => leg.filtered) ? passed.filter((leg) => leg.isLeadIn).length : 0);
-  const { filtered } = route.legs[index] as Leg;
-  const aliases = aliasesAlong(inner, route.legs.slice(0, index + 1));
+  const aliases = aliasesAlong(inner, route.legs);
   const [near = "", far = ""] = aliases.slice(index);
   const outerKey = [...before, hop.near.name].join(SEPARATOR);
   const mayLackOwner = aliases.slice(1, index + 1).some((alias) => isOuter(inner, alias));
 
   // An outer or a filtered join is part of the question, so the table that it hangs from has to stay.
-  const keepsOwner = isOuter(inner, far) || filtered !== undefined;
+  const keepsOwner = isOuter(inner, far) || sourceAt(inner, far).join?.filtered !== undefined;
   startFrom(inner, aliases.slice(0, keepsOwner ? index : index + 1));
   const [alias, field] = keepsOwner ? [near, hop.near] : [far, hop.far];
   const typeTest = keepsOwner ? undefined : contentTypeTest(hop, near, far);

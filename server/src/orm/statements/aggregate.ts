@@ -14,6 +14,7 @@ import {
 import { requireType } from "../expressions/types";
 import { COUNT } from "../functions/aggregates";
 import { whenEmpty } from "../functions/empty";
+import { oneSided } from "../lookups/sides";
 import type { Statement, Steps } from "../operation";
 import type { Param } from "../placeholder";
 import { bind } from "../query/bind";
@@ -43,7 +44,7 @@ export const aggregateNames = (items: readonly Named[]): string[] => [...byName(
 const referenceTo = (name: string, source: Expr): Expr => ({ kind: "selected", name, source });
 
 const inlining = (named: Totals): Totals =>
-  new Map([...named].map(([name, node]) => [identity(referenceTo(name, node)), node]));
+  new Map([...named].map(([name, node]) => [identity(referenceTo(name, node)), oneSided(node)]));
 
 /** Binds the arguments. Each may use the ones before it. */
 function bindTotals(draft: Draft, items: readonly Named[]): Totals {
