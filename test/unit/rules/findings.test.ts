@@ -195,3 +195,16 @@ test("the manual has a section for each rule's link", () => {
 test("a queryset handed to an unread `filter` is not taken for dropped", async () => {
   expect(await check("def f(rule):\n    rule.filter(Book.objects.filter(pages=1), 2)\n")).toEqual([]);
 });
+
+test("an object is not taken for unsaved because its save raises on a guessed path", async () => {
+  const source = `def store(author, mode):
+    if mode:
+        {}["missing"]
+    author.save()
+def f(mode):
+    author = Author(name="a")
+    store(author, mode)
+    return author.books.all()
+`;
+  expect(await check(source)).toEqual([]);
+});

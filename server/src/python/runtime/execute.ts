@@ -73,6 +73,8 @@ function tolerate(node: Statement, frame: Frame, next: Statement | undefined): C
   } catch (error) {
     const reason = reasonFor(error);
     forget(node, reason, frame);
+    // What follows is reached only where the statement doesn't raise, and so does the rest of its work.
+    if (error instanceof Raised && frame.kind === "function") doubtNamedObjects(node, reason, frame);
     if (sharesScope(node)) for (const block of blocksOf(node)) exploreBlock(block, frame, false);
     if (node.kind === "return" || (node.kind === "raise" && frame.kind === "function")) {
       return { kind: "return", value: frame.unknown(node, reason) };
