@@ -17,10 +17,6 @@ export function hasWindow(node: Expr): boolean {
   return contains(node, ({ kind }) => kind === "window");
 }
 
-export function hasSubquery(node: Expr): boolean {
-  return contains(node, ({ kind }) => kind === "subquery");
-}
-
 /** The aliases of the SELECT list that it refers to. */
 export function selectedNames(node: Expr): string[] {
   return node.kind === "selected" ? [node.name] : childrenOf(node).flatMap(selectedNames);

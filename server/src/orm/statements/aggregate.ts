@@ -3,14 +3,8 @@ import type { Connection } from "../connection";
 import { call, column, name as reference } from "../expressions/build";
 import { identity, substitute } from "../expressions/identity";
 import type { Expr } from "../expressions/nodes";
-import {
-  columnsIn,
-  groupingKeys,
-  hasAggregate,
-  hasSubquery,
-  hasWindow,
-  selectedNames,
-} from "../expressions/properties";
+import { columnsIn, groupingKeys, hasAggregate, hasWindow, selectedNames } from "../expressions/properties";
+import { descendants } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { COUNT } from "../functions/aggregates";
 import { whenEmpty } from "../functions/empty";
@@ -138,15 +132,17 @@ function ordersBeyondGroups(query: Query): boolean {
   });
 }
 
+/** Django sees none in a bare queryset, and gives up its search at the first Q. */
+function showsSubquery(node: Expr): boolean {
+  if (node.kind === "subquery") return node.form !== "queryset" || node.wasWrapped === true;
+  return descendants(node).find(({ kind }) => kind === "subquery" || kind === "where")?.kind === "subquery";
+}
+
 function totalsStatement(draft: Draft, totals: Totals, connection: Connection): Statement | undefined {
   const { having, windows } = sortConditions(draft.where, false);
   const aggregates = having !== undefined || [...draft.annotations.values()].some(hasAggregate);
   const read = [...totals.values()].flatMap(selectedNames).flatMap((name) => draft.annotations.get(name) ?? []);
-  const readsComputed = read.some(
-    (node) =>
-      hasWindow(node) ||
-      (hasSubquery(node) && !(node.kind === "subquery" && node.form === "queryset" && !node.wasWrapped)),
-  );
+  const readsComputed = read.some((node) => hasWindow(node) || showsSubquery(node));
   const reshapesRows =
     typeof draft.groupBy === "object" || isSliced(draft) || draft.distinct || draft.setOperation !== undefined;
   const keepsEmpty = [...totals.values()].some((node) => whenEmpty(node) === undefined);
