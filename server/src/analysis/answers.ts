@@ -145,9 +145,8 @@ export interface Compiled {
   /** Why there are no statements, where no error is the reason. */
   readonly silence?: string;
   readonly run: Run;
+  readonly probes: readonly Probe[];
   /** Empty when the answer is exact. */
-  /** What Django sends only once on a connection, each with the number of statements that come before it. */
-  readonly probes: ReadonlyMap<string, number>;
   readonly assumptions: readonly string[];
   readonly inputs: readonly ExplainedInput[];
   readonly branches: readonly AssumedBranch[];
@@ -200,4 +199,12 @@ export interface Finding extends Region {
 export interface ExplainedFinding extends Finding {
   /** Rows on which the query as written and as fixed differ. */
   readonly proof?: { readonly summary: string; readonly written: ExplainedRows; readonly fixed: ExplainedRows };
+}
+
+/** A check of what a database can do, which Django sends once on each connection. */
+export interface Probe {
+  readonly sql: string;
+  readonly database: string;
+  /** The number of statements that come before it. */
+  readonly position: number;
 }

@@ -49,14 +49,17 @@ function statementJson({
   };
 }
 
-/** One line. Answers that share `probed` count as sent on one connection, where each probe is sent once. */
+/** One line. Answers that share `probed` share their connections, on each of which a probe is sent once. */
 export function explanationJson(explanation: Explanation, probed = new Set<string>()): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
   const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
   const statements = explanation.statements.map(statementJson);
-  for (const [sql, position] of explanation.probes) {
-    if (!probed.has(sql)) statements.splice(position, 0, { sql, params: [], oncePerConnection: true });
-    probed.add(sql);
+  const earlier = probed.size;
+  for (const { sql, database, position } of explanation.probes) {
+    const key = `${database} ${sql}`;
+    if (probed.has(key)) continue;
+    statements.splice(position + probed.size - earlier, 0, { sql, params: [], oncePerConnection: true });
+    probed.add(key);
   }
   return JSON.stringify({
     ...explanation,

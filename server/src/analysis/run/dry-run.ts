@@ -16,7 +16,7 @@ export function dryRun(operations: readonly Operation[], connect: Connect): Trac
   for (const operation of operations) {
     const before = trace.sent.length;
     try {
-      const connection = { ...connect(operation, trace.assume), probe: trace.probe };
+      const connection = { ...connect(operation, trace.assume), probe: trace.prober(operation) };
       const steps = compiledSteps(operation, connection);
       for (let step = steps.next(); !step.done; step = steps.next(imagined(step.value))) {
         const parameters = step.value.params.map((param) =>

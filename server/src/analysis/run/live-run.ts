@@ -80,7 +80,11 @@ export class LiveRun {
       const found = needed.get(placeholder);
       return found ? converted(placeholder, found) : placeholder;
     };
-    const connection: Connection = { ...this.connect(operation, trace.assume), resolve, probe: trace.probe };
+    const connection: Connection = {
+      ...this.connect(operation, trace.assume),
+      resolve,
+      probe: trace.prober(operation),
+    };
     const steps = runnableSteps(operation, connection);
     for (let step = steps.next(), isFirst = true; ; isFirst = false) {
       if (step.done) return step.value;

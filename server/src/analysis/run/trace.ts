@@ -2,7 +2,7 @@ import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
 import type { Executed } from "../../scratch/types";
 import { Raised, Undecidable } from "../../values/errors";
-import type { ExplainedInput, ExplainedParameter } from "../answers";
+import type { ExplainedInput, ExplainedParameter, Probe } from "../answers";
 
 export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: (text: string) => void) => Connection;
 
@@ -36,10 +36,11 @@ export class Trace {
 
   readonly assume = (assumption: string): void => void this.assumptions.add(assumption);
 
-  /** Django's checks of what the database can do, each with the number of statements that come before it. */
-  readonly probes = new Map<string, number>();
+  readonly probes: Probe[] = [];
 
-  readonly probe = (sql: string): void => void this.probes.set(sql, this.probes.get(sql) ?? this.sent.length);
+  prober({ database }: Operation): (sql: string) => void {
+    return (sql) => void this.probes.push({ sql, database, position: this.sent.length });
+  }
 
   /** Whether other rows might not have led to the error. */
   get errorDependsOnRows(): boolean {
