@@ -5,6 +5,7 @@ Exits 1 if they differ anywhere, 2 if a round could not be run.
 """
 
 import argparse
+import os
 import re
 import shutil
 import subprocess
@@ -43,7 +44,8 @@ def positive(text: str) -> int:
 def run_script(vendor: str, script: str, *arguments: object) -> str:
     server = [str(HERE / "with-postgres")] if vendor == "postgresql" else []
     command = [*server, sys.executable, "-B", str(HERE / script), *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    # Django puts some names and keys through a set. With a fixed order, one seed always gives one result.
+    done = subprocess.run(command, capture_output=True, text=True, env={"PYTHONHASHSEED": "0", **os.environ})
     if done.returncode:
         raise RoundError(f"{script} failed on {vendor}:\n{done.stderr.strip()}")
     return done.stdout

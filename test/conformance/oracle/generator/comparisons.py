@@ -1,5 +1,7 @@
 """One keyword argument of filter(): a path, a lookup and what it is compared with."""
 
+from contextlib import suppress
+
 from django.db.models import Transform
 
 from .dice import NoChoiceError
@@ -70,7 +72,10 @@ def operand(scope: Scope, column: Column, lookup: str) -> str:
         values = [scope.value(column) for _ in range(dice.pick([0, 1, 1, 2, 2, 2, 2, 3, 3, 3]))]
         return literal(values + [None] * dice.chance(0.08))
     if lookup == "range":
-        return f"({', '.join(map(literal, sorted([value, scope.value(column)])))})"
+        ends = [value, scope.value(column)]
+        with suppress(TypeError):  # A naive and an aware datetime have no order.
+            ends.sort()
+        return f"({', '.join(map(literal, ends))})"
     if lookup in KEYS:
         keys = [*(sorted(value) if isinstance(value, dict) else []), "absent"]
         return repr(dice.pick(keys) if lookup == "has_key" else dice.some(keys, 2))
