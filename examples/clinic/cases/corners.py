@@ -197,3 +197,5 @@ visits.annotate(a=Case(When(Q(Exists(of_visit)), then=1), default=0)).aggregate(
 visits.annotate(a=Case(When(Exists(of_visit), then=1), default=0)).aggregate(n=Sum("a"))
 visits.annotate(a=Case(When(kind="check", then=Subquery(of_visit.order_by("pk").values("times")[:1])))).aggregate(n=Sum("a"))
 visits.annotate(a=Coalesce(Subquery(of_visit.order_by("pk").values("times")[:1]), flag, output_field=IntegerField())).aggregate(n=Sum("a"))
+wards.annotate(r=FilteredRelation("beds__visits", condition=Q(beds__visits__ends__gt=F("beds__visits__starts")))).exclude(r__bed__label="1").values("code")
+wards.annotate(r=FilteredRelation("beds__visits", condition=~Q(beds__visits__ends__lt=F("beds__visits__starts")))).annotate(n=Count("r__follow_ups")).filter(~Q(r__bed__label="1") | Q(floor=1)).values("code")

@@ -1,6 +1,6 @@
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { datumKey } from "../../values/equality";
-import { Undecidable } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import { parseInteger } from "../../values/numbers";
 import type { ProjectSettings } from "../connection";
 import { call, plain, value } from "../expressions/build";
@@ -64,6 +64,9 @@ const ARRAY_IN: LookupDefinition = {
   prepare(lookup, settings) {
     const right = (IN.prepare ?? coerced)(lookup, settings);
     if (right.kind !== "items") return right;
+    if (!right.items.some(isExpr) && right.items.some((item) => item.kind === "plain" && item.value === null)) {
+      throw new Raised("TypeError", "The arrays after `in` can't include None. Use `isnull` for that.", right.span);
+    }
     const unique = new Map<string, Operand>();
     for (const item of right.items) {
       if (item.kind !== "plain" || item.value instanceof Placeholder) return right;

@@ -1,5 +1,6 @@
 import { column, extend, keyword, plain, q } from "../expressions/build";
 import type { Expr, Keyword, Lookup, Operand } from "../expressions/nodes";
+import { columnsIn } from "../expressions/properties";
 import { EXACT } from "../lookups/comparisons";
 import { addCondition, bindCondition, type Condition, type Position } from "./conditions";
 import { contentTypeTest } from "./content-type";
@@ -18,8 +19,13 @@ function seenFromInside(operand: Operand): Operand {
 
 /** In the order of the FROM clause, where a filtered relation stands after the tables that its condition reads. */
 function aliasesAlong(inner: Draft, legs: readonly Leg[]): string[] {
-  const aliases = [firstAlias(inner) ?? ""];
-  for (const { hop, filtered } of legs) {
+  const aliases: string[] = [];
+  const [compared] = columnsIn(inner.where, false);
+  for (let at = compared?.alias ?? firstAlias(inner); at !== undefined; at = inner.sources.get(at)?.join?.parent) {
+    aliases.unshift(at);
+  }
+  // The joins beyond the compared column were made and given up.
+  for (const { hop, filtered } of legs.slice(aliases.length - 1)) {
     const parent = aliases.at(-1) ?? "";
     aliases.push([...inner.sources].findLast(([, { join }]) => sameRoute(join, parent, hop, filtered))?.[0] ?? "");
   }
