@@ -199,3 +199,4 @@ visits.annotate(a=Case(When(kind="check", then=Subquery(of_visit.order_by("pk").
 visits.annotate(a=Coalesce(Subquery(of_visit.order_by("pk").values("times")[:1]), flag, output_field=IntegerField())).aggregate(n=Sum("a"))
 wards.annotate(r=FilteredRelation("beds__visits", condition=Q(beds__visits__ends__gt=F("beds__visits__starts")))).exclude(r__bed__label="1").values("code")
 wards.annotate(r=FilteredRelation("beds__visits", condition=~Q(beds__visits__ends__lt=F("beds__visits__starts")))).annotate(n=Count("r__follow_ups")).filter(~Q(r__bed__label="1") | Q(floor=1)).values("code")
+Drug.objects.values("name").annotate(n=Count("doses")).order_by(Case(When(n=2, then=1), When(id__icontains="00", then=2)), "name")

@@ -39,8 +39,8 @@ function outerColumns(query: Query): Column[] {
 }
 
 /** `groupingKeys` at a time when some lookups have been written. */
-export function groupingKeysOnce(node: Expr, isWritten: (lookup: Lookup) => boolean): Expr[] {
-  const within = (inner: Expr): Expr[] => groupingKeysOnce(inner, isWritten);
+export function groupingKeysOnce(node: Expr, changedSides: (lookup: Lookup) => readonly Expr[] | undefined): Expr[] {
+  const within = (inner: Expr): Expr[] => groupingKeysOnce(inner, changedSides);
   switch (node.kind) {
     case "column":
     case "selected":
@@ -51,7 +51,7 @@ export function groupingKeysOnce(node: Expr, isWritten: (lookup: Lookup) => bool
     case "nothing":
       return [];
     case "lookup":
-      return ((isWritten(node) && node.definition.writtenSides?.(node)) || childrenOf(node)).flatMap(within);
+      return (changedSides(node) ?? childrenOf(node)).flatMap(within);
     case "where":
     case "when":
     case "order":
@@ -83,5 +83,5 @@ export function groupingKeysOnce(node: Expr, isWritten: (lookup: Lookup) => bool
 
 /** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
 export function groupingKeys(node: Expr): Expr[] {
-  return groupingKeysOnce(node, () => false);
+  return groupingKeysOnce(node, () => undefined);
 }

@@ -1,5 +1,5 @@
 import type { Span } from "../../values/span";
-import type { ProjectSettings } from "../connection";
+import type { Connection, ProjectSettings } from "../connection";
 import type { Expr, Lookup, Operand } from "../expressions/nodes";
 import type { FieldType } from "../schema/field";
 import type { Sql } from "../sql/fragment";
@@ -19,7 +19,7 @@ export interface LookupDefinition {
   /** `None` is a value to compare with, not another way to write `isnull`. */
   readonly takesNone?: boolean;
   /** The two sides, where writing the lookup once changes them for good. GROUP BY is written after SELECT. */
-  readonly writtenSides?: (lookup: Lookup) => readonly [Expr, Expr];
+  readonly writtenSides?: (lookup: Lookup, connection: Connection) => readonly [Expr, Expr] | undefined;
   readonly write: (lookup: Lookup, writer: Writer) => Sql;
 }
 

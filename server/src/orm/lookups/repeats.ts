@@ -16,3 +16,7 @@ export function countWriting({ left, right }: Lookup, connection: Connection): n
   countsByConnection.set(connection, counts.set(left, byRight.set(right, count)));
   return count;
 }
+
+export function timesWritten({ left, right }: Lookup, connection: Connection): number {
+  return countsByConnection.get(connection)?.get(left)?.get(right) ?? 0;
+}

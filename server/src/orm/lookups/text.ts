@@ -3,7 +3,7 @@ import { Raised } from "../../values/errors";
 import { pythonStr } from "../../values/repr";
 import { type TextLookup, wildcards } from "../dialects/dialect";
 import { call, value } from "../expressions/build";
-import { isExpr, type Lookup } from "../expressions/nodes";
+import { type Expr, isExpr, type Lookup } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
 import { isKey } from "../functions/json";
 import { REPLACE } from "../functions/text";
@@ -13,7 +13,7 @@ import * as types from "../schema/types";
 import { raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition, LookupTable } from "./definition";
-import { countWriting } from "./repeats";
+import { countWriting, timesWritten } from "./repeats";
 import { asGiven, bilateralTransforms, leftSide, rightSide } from "./sides";
 
 export const likeEscaped = (given: Datum): string => pythonStr(given).replace(/[\\%_]/g, "\\$&");
@@ -75,19 +75,24 @@ export const TEXT_LOOKUPS = Object.fromEntries(
   [...PATTERNS, "regex" as const, "iregex" as const].map((name) => [name, textLookup(name)]),
 ) as Readonly<Record<TextLookup, LookupDefinition>>;
 
+function stripped({ right }: Lookup, times: number): Expr | undefined {
+  if (times === 0 || !(isExpr(right) || right.kind === "plain")) return undefined;
+  let text = isExpr(right) ? right : value(right.value);
+  for (let left = times; left > 0; left--) text = call(REPLACE, [text, value("-"), value("")], { output: types.CHAR });
+  return text;
+}
+
 /** A UUID that is stored as text has no hyphens, so the text that is looked for loses its own. */
 function withoutHyphens(definition: LookupDefinition): LookupDefinition {
   return {
     ...definition,
     write(lookup, writer) {
-      const { right } = lookup;
-      if (writer.dialect.nativeUuid || !(isExpr(right) || right.kind === "plain"))
-        return definition.write(lookup, writer);
-      let text = isExpr(right) ? right : value(right.value);
-      for (let left = countWriting(lookup, writer.connection); left > 0; left--) {
-        text = call(REPLACE, [text, value("-"), value("")], { output: types.CHAR });
-      }
-      return definition.write({ ...lookup, right: text }, writer);
+      const right = writer.dialect.nativeUuid ? undefined : stripped(lookup, countWriting(lookup, writer.connection));
+      return definition.write(right ? { ...lookup, right } : lookup, writer);
+    },
+    writtenSides(lookup, connection) {
+      const right = stripped(lookup, timesWritten(lookup, connection));
+      return right && [lookup.left, right];
     },
   };
 }

@@ -37,7 +37,10 @@ export function groupBySql(
   const isWritten = (lookup: Lookup): boolean =>
     lookup.definition.writtenSides !== undefined &&
     earlier.some((each) => contains(each, (node) => identity(node) === identity(lookup)));
-  const groupingKeys = (node: Expr): Expr[] => groupingKeysOnce(node, isWritten);
+  const groupingKeys = (node: Expr): Expr[] =>
+    groupingKeysOnce(node, (lookup) =>
+      isWritten(lookup) ? lookup.definition.writtenSides?.(lookup, writer.connection) : undefined,
+    );
   const tested = having ? groupingKeys(having) : [];
   const keys = [
     ...fixed.map((key) => (key.kind === "selected" ? key.source : key)),
