@@ -37,7 +37,13 @@ export const COUNT: FunctionDefinition = {
     if (counted.kind !== "columns") return node;
     if (node.distinct) throw new Raised("ValueError", "A composite key can't be counted with `distinct`.", node.span);
     // No part of a key is NULL where the row exists, so one column does for all.
-    return { ...node, args: keyColumns(counted).slice(0, 1) };
+    // A part that is a foreign key keeps that type, so GROUP BY doesn't take it for the plain column.
+    return {
+      ...node,
+      args: keyColumns(counted)
+        .slice(0, 1)
+        .map((part) => ({ ...part, output: part.field })),
+    };
   },
 };
 
