@@ -1,6 +1,6 @@
 export type { Django } from "./context";
 export { Project, type Reach } from "./project/project";
-export { isInstalledCode, withPlainDrive } from "./project/paths";
+export { withPlainDrive } from "./project/paths";
 export { findProjectRoot } from "./project/root";
 export type { ModelStatus } from "./models/status";
 export { projectStatus, type ProjectStatus } from "./project/status";

@@ -36,3 +36,4 @@ export { Reads } from "./syntax/reads";
 export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";
+export { isInstalledCode } from "./runtime/libraries";

@@ -1,6 +1,16 @@
-import { type Django, djangoOf, isInstalledCode } from "../../django";
+import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
-import { covers, expressionsAt, expressionsOf, Reads, statementsAt, statementsIn, Survey, Unknown } from "../../python";
+import {
+  covers,
+  expressionsAt,
+  expressionsOf,
+  isInstalledCode,
+  Reads,
+  statementsAt,
+  statementsIn,
+  Survey,
+  Unknown,
+} from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
 import type { Raised } from "../../values/errors";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";

@@ -1,6 +1,6 @@
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
-import { isInstalledCode } from "../project/paths";
+import { isInstalledCode } from "../../python";
 import { installConfigParser } from "./config-parser";
 import { installDistributions } from "./distributions";
 import { databaseUrl, decouple, dotenv, environ } from "./environment-variables";

@@ -1,7 +1,7 @@
-import type { FileReader } from "../../python";
+import { type FileReader, isInstalledCode } from "../../python";
 import type { Django } from "../context";
 import { readDotenv } from "./dotenv";
-import { holds, isInstalledCode, parentOf, sourceFolders, upwardFrom } from "./paths";
+import { holds, parentOf, sourceFolders, upwardFrom } from "./paths";
 
 const VARIABLE = "DJANGO_SETTINGS_MODULE";
 const TOOL_FILES = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini", "mypy.ini"];

@@ -1,7 +1,7 @@
-import type { FileReader, Host } from "../../python";
+import { type FileReader, type Host, isInstalledCode } from "../../python";
 import type { Django } from "../context";
 import type { Environment } from "./environment";
-import { holds, isInstalledCode, sourceFolders } from "./paths";
+import { holds, sourceFolders } from "./paths";
 
 const STANDARD_LIBRARY = new Set(
   `abc aifc annotationlib argparse array ast asynchat asyncio asyncore atexit audioop base64 bdb binascii bisect

@@ -41,10 +41,6 @@ export function sourceFolders(reader: FileReader, root: string, depth: number): 
   return found;
 }
 
-export function isInstalledCode(path: string): boolean {
-  return /\/(site|dist)-packages(\/|$)/.test(path);
-}
-
 /** Editors write a Windows drive's letter small, and pip writes it large. One file must have one name. */
 export function withPlainDrive(path: string): string {
   return path.replace(/^[A-Z]:/, (drive) => drive.toLowerCase());

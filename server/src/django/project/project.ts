@@ -1,9 +1,9 @@
-import { Sources, type FileReader } from "../../python";
+import { isInstalledCode, Sources, type FileReader } from "../../python";
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER, withBuiltInSources } from "../built-in-sources";
 import { appsOf } from "./apps";
-import { isInstalledCode, within } from "./paths";
+import { within } from "./paths";
 import { setUp, type ProjectOptions, type Setup } from "./setup";
 import { sideEffectsOf } from "./side-effects";
 

@@ -15,7 +15,7 @@ import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
-import { isInstalled } from "./libraries";
+import { isInstalledCode } from "./libraries";
 
 const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
   ["__new__", "static"],
@@ -98,7 +98,7 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
 /** Whether a metaclass is an installed package's own, with none of the host's under it. */
 function isOfLibrary(metaclass: Class | undefined): metaclass is Class {
   const isPlain = metaclass?.mro.every(({ facts }) => !facts.isNative || facts.isFrozen) ?? false;
-  return isPlain && isInstalled(metaclass?.facts.span?.file ?? "");
+  return isPlain && isInstalledCode(metaclass?.facts.span?.file ?? "");
 }
 
 function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFacts {

@@ -10,8 +10,8 @@ const costly = new WeakSet<UserFunction>();
 /** The call into a library that is under way. */
 let visit: { readonly entry: UserFunction; calls: number } | undefined;
 
-export function isInstalled(path: string): boolean {
-  return /\/(site|dist)-packages\//.test(path);
+export function isInstalledCode(path: string): boolean {
+  return /\/(site|dist)-packages(\/|$)/.test(path);
 }
 
 export function packageOf(module: string): string {
@@ -25,7 +25,8 @@ function refusal({ definition, closure }: UserFunction): Undecidable {
 /** Runs a function. During a survey, a call into an installed package is given up once it proves costly. */
 export function visiting(py: Interpreter, callee: UserFunction, run: () => Value): Value {
   const { module, source } = callee.closure;
-  const isLibrary = py.survey !== undefined && isInstalled(source.path) && packageOf(module.name) !== py.survey.home;
+  const isLibrary =
+    py.survey !== undefined && isInstalledCode(source.path) && packageOf(module.name) !== py.survey.home;
   const outer = visit;
   const current = isLibrary ? (outer ?? { entry: callee, calls: 0 }) : undefined;
   if (current && (costly.has(current.entry) || ++current.calls > MAX_CALLS)) {
