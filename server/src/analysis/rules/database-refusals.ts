@@ -17,12 +17,11 @@ const NOT_NUMBERS = /^(Date|DateTime|Char|Text|Boolean|JSON|UUID)Field$/;
 const NOT_ORDERED = /^(Boolean|JSON)Field$/;
 
 /** The expressions that reach the SQL: an alias that nothing uses doesn't. */
-const writtenIn = (query: Query): Expr[] =>
-  [...selectedIn(query), query.where].flatMap((root) => [...descendants(root)]);
+const writtenIn = (query: Query): Expr[] => [...selectedIn(query), query.where].flatMap((root) => descendants(root));
 
 function windowless(query: Query, { vendor }: Connection): Raised | undefined {
   const nodes = writtenIn(query);
-  const windowed = new Set(nodes.flatMap((node) => (node.kind === "window" ? [...descendants(node)] : [])));
+  const windowed = new Set(nodes.flatMap((node) => (node.kind === "window" ? descendants(node) : [])));
   const call = nodes.find(
     (node) => node.kind === "call" && node.definition.role === "window" && !node.custom && !windowed.has(node),
   );

@@ -40,6 +40,11 @@ function relationClass(name: string, base: Class | undefined, positional: readon
 export const relationClasses = perProject((dj) => {
   const { py } = dj;
   const fieldOf = (self: Value): Field | undefined => modelFieldOf(dj, option(self, "field") ?? null);
+  const statedOr = (name: string, implied: (field: Field) => Value): Property =>
+    completed(name, (given, self) => {
+      const field = given === null ? fieldOf(self) : undefined;
+      return (field && py.attempt(() => implied(field))) ?? given;
+    });
   const ForeignObjectRel = relationClass("ForeignObjectRel", undefined, ["field", "to", ...NAMED]).define({
     get_accessor_name: method((self) => {
       const field = fieldOf(self);
@@ -63,10 +68,7 @@ export const relationClasses = perProject((dj) => {
   });
   const keyed = ["field", "to", "field_name", ...NAMED];
   const ManyToOneRel = relationClass("ManyToOneRel", ForeignObjectRel, keyed).define({
-    field_name: completed("field_name", (given, self) => {
-      const field = given === null ? fieldOf(self) : undefined;
-      return (field && py.attempt(() => targetField(field).name)) ?? given;
-    }),
+    field_name: statedOr("field_name", (field) => targetField(field).name),
   });
   return {
     ForeignObjectRel,
@@ -79,10 +81,7 @@ export const relationClasses = perProject((dj) => {
       "symmetrical",
       "through",
     ]).define({
-      through: completed("through", (given, self) => {
-        const field = given === null ? fieldOf(self) : undefined;
-        return (field && py.attempt(() => throughClassOf(dj, field))) ?? given;
-      }),
+      through: statedOr("through", (field) => throughClassOf(dj, field)),
     }),
     GenericRel: relationClass("GenericRel", ForeignObjectRel, ["field", "to", ...NAMED]),
   };

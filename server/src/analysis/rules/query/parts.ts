@@ -36,7 +36,7 @@ export function nodesOf(query: Query): Expr[] {
     ...[...query.sources.values()].flatMap(({ join, uses }) => (uses > 0 ? (join?.condition ?? []) : [])),
     ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : [ordering])),
   ];
-  return [...new Set(roots.flatMap((root) => [...descendants(root)]))];
+  return [...new Set(roots.flatMap((root) => descendants(root)))];
 }
 
 function withInner(query: Query, seen: Set<Query>): Query[] {

@@ -51,7 +51,7 @@ export const windowDistinct: Rule = {
         selected.filter((each) => !hasWindow(each)),
       );
       if (!mayRepeatRows(query, settled)) continue;
-      for (const node of selected.flatMap((each) => [...descendants(each)])) {
+      for (const node of selected.flatMap((each) => descendants(each))) {
         // FirstValue over an unselected ordering is a way to get one value for each group.
         if (node.kind !== "window" || !countsRows(node)) continue;
         yield {
