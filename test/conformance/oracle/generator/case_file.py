@@ -1,6 +1,10 @@
 """A case file of random queries."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from textwrap import indent
+
+from witness import Witness
 
 from .combinations import merged, set_operation
 from .ctes import with_cte
@@ -16,10 +20,12 @@ MAKERS = [*[read] * 14, merged, set_operation, with_cte, handwritten, *[write] *
 MOST_FAILURES_IN_A_ROW = 1000
 
 
-def case_file(seed: int, count: int, fixtures: list[Path]) -> str:
+def case_file(seed: int, count: int, fixtures: list[Path], witnesses: Sequence[Witness] = ()) -> str:
     world = World(seed)
-    trial = Trial(world, fixtures)
-    return "\n".join([header(), *(query(world, trial) for _ in range(count))])
+    trial = Trial(world, fixtures, witnesses)
+    queries = [query(world, trial) for _ in range(count)]
+    note = f"# Left out because other runs of Django answer them differently: {len(trial.unconfirmed)}"
+    return "\n".join([header(), *queries, note, *(indent(each, "# ") for each in trial.unconfirmed)])
 
 
 def query(world: World, trial: Trial) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from django.apps import apps
@@ -10,6 +11,7 @@ from django.db.models import Model
 from recorder import Record, Recorder
 from row_order import RowOrder
 from score import disagreement
+from witness import Witness
 
 from .world import World
 
@@ -24,8 +26,10 @@ ODDS_OF_KEEPING_NO_ROWS = 0.35
 
 
 class Trial:
-    def __init__(self, world: World, fixtures: list[Path]) -> None:
+    def __init__(self, world: World, fixtures: list[Path], witnesses: Sequence[Witness]) -> None:
         self.world = world
+        self.witnesses = witnesses
+        self.unconfirmed: list[str] = []
         self.recorder = Recorder()
         self.row_order = RowOrder()
         self.used_loose_content_type = False
@@ -46,20 +50,25 @@ class Trial:
 
         manager.get_for_model = watched
 
-    def run(self, source: str) -> Record:
-        return self.recorder.record(lambda: eval(source, self.world.names))
-
     def accepts(self, lines: str) -> bool:
-        *assignments, source = lines.split("\n")
         self.used_loose_content_type = False
-        for assignment in assignments:
-            name, _, value = assignment.partition(" = ")
-            self.world.names[name] = self.world.evaluate(value)
-        record = self.run(source)
+        query = self.world.prepare(lines)
+        record = self.recorder.record(query)
         if self.used_loose_content_type or NOT_FINITE.search(json.dumps(record)) or not self.is_wanted(record):
             return False
         with self.row_order.reversed():
-            return not disagreement(record, self.run(source))
+            if disagreement(record, self.recorder.record(query)):
+                return False
+        return self.is_confirmed(lines, record)
+
+    def is_confirmed(self, lines: str, record: Record) -> bool:
+        for witness in self.witnesses:
+            witness.ask(lines)
+        answers = [witness.answer() for witness in self.witnesses]
+        problem = next(filter(None, (disagreement(record, answer) for answer in answers)), None)
+        if problem:
+            self.unconfirmed.append(f"{lines}\n  differs in: {problem.splitlines()[0]}")
+        return not problem
 
     def is_wanted(self, record: Record) -> bool:
         if error := record.get("error"):

@@ -1,6 +1,7 @@
 """The running project: the generator asks it for values that are really stored, so that filters match rows."""
 
 import datetime
+from collections.abc import Callable
 from decimal import Decimal
 from uuid import UUID
 
@@ -31,12 +32,22 @@ class World:
         self.known: dict[str, list] = {}
         self.counter = 0
         exec(header(), self.names)
+        # Finding this out costs a statement, which would otherwise be part of the first query that uses JSON.
+        _ = connection.features.supports_json_field
 
     def evaluate(self, source: str) -> object:
         try:
             return eval(source, self.names)
         except Exception as error:  # Whatever Django refuses here is no ground to build on.
             raise NoChoiceError from error
+
+    def prepare(self, lines: str) -> Callable[[], object]:
+        """Makes the assignments that a query starts with, and gives the rest to run."""
+        *assignments, source = lines.split("\n")
+        for assignment in assignments:
+            name, _, value = assignment.partition(" = ")
+            self.names[name] = self.evaluate(value)
+        return lambda: eval(source, self.names)
 
     def stored(self, rows: str, name: str) -> list:
         """The values of one column of a queryset, without NULL, in an order that doesn't depend on the database."""
