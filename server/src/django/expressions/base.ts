@@ -36,6 +36,7 @@ import { connectConditions, qOf } from "./q";
 import { asArgument } from "./references";
 import { fromExpr } from "./show";
 import { negationClass } from "./wrappers";
+import { newExpression } from "./spelling";
 
 /** Python's name for each operator, Django's connector and ours. */
 const OPERATORS: readonly (readonly [method: string, connector: string, operator: Operator])[] = [
@@ -156,6 +157,7 @@ export const baseExpressionClass = perProject((dj): Class =>
       filterable: true,
       is_summary: false,
       empty_result_set_value: NOT_IMPLEMENTED,
+      __new__: newExpression(),
       __init__: ownMethod((self, call) => void withOutput(self, call.bind("output_field?")[0])),
       output_field: property(
         (self) => (self instanceof Instance && self.attributes.get("output_field")) || fieldFor(dj, self, requireType),

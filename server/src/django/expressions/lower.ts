@@ -8,6 +8,7 @@ import { customSql } from "./custom/sql-methods";
 import { hasOwnMethod, loweringOf, make, read, SHOWN } from "./objects";
 import { statedOutput } from "./output";
 import { asArgument } from "./references";
+import { SPELLING } from "./spelling";
 
 /** Marks an object on which the project's own `resolve_expression` has run. */
 export const RESOLVED = new Slot<true>("an expression");
@@ -64,5 +65,5 @@ export function lower(dj: Django, self: Instance): Expr {
   // A function's own way to its type is in its definition, where it runs on bound arguments.
   const worked = output ?? node.output ?? (node.kind === "call" ? undefined : ownTypeReader(dj, cls)?.(self));
   if (worked?.fault && (node.kind === "value" || node.kind === "case")) throw worked.fault;
-  return { ...node, span: node.span ?? self.span, output: worked, custom };
+  return { ...node, span: node.span ?? self.span, output: worked, custom, spelling: SPELLING.get(self) || undefined };
 }

@@ -1,5 +1,4 @@
 import { datumKey } from "../../values/equality";
-import { pythonTypeName } from "../../values/repr";
 import { type Param, Placeholder } from "../placeholder";
 import { type FieldType, isField } from "../schema/field";
 import { valueType } from "../schema/relations";
@@ -46,7 +45,7 @@ function traits(node: Expr): unknown {
     case "lookup":
       return [node.definition.name, operandKey(node.right)];
     case "value":
-      return [paramKey(node.value), node.value instanceof Placeholder || pythonTypeName(node.value)];
+      return paramKey(node.value);
     case "column":
     case "columns":
       return [node.alias, typeKey(node.field), node.related && typeKey(node.related.via)];
@@ -86,7 +85,7 @@ export function identity(expression: Expr): string {
   if (key === undefined) {
     // A foreign key's column always states the type that it points at.
     const output = node.kind === "column" && node.field.relation ? (node.output ?? valueType(node.field)) : node.output;
-    const own = JSON.stringify([node.kind, node.custom?.className, typeKey(output), traits(node)]);
+    const own = JSON.stringify([node.kind, node.custom?.className, node.spelling, typeKey(output), traits(node)]);
     key = `${own}(${childrenOf(node).map(identity).join()})`;
     keys.set(node, key);
   }

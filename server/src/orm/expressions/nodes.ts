@@ -42,6 +42,8 @@ interface Node {
   readonly span?: Span;
   /** The unbound form. Django takes two expressions for the same when they were written the same. */
   readonly written?: Expr;
+  /** Which arguments of its constructor were expressions, as `F("x")` is and `"x"` is not. */
+  readonly spelling?: string;
   /** The keyword argument of a filter that it was made from. */
   readonly keyword?: Keyword;
   /** The `output_field` that was given. */

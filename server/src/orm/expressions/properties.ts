@@ -38,9 +38,24 @@ function outerColumns(query: Query): Column[] {
     .filter(({ alias }) => alias !== undefined && query.outerAliases.has(alias));
 }
 
-/** `groupingKeys` at a time when some lookups have been written. */
-export function groupingKeysOnce(node: Expr, changedSides: (lookup: Lookup) => readonly Expr[] | undefined): Expr[] {
-  const within = (inner: Expr): Expr[] => groupingKeysOnce(inner, changedSides);
+/** Django has one object for such a column, so what a later `OuterRef` notes on it holds for the earlier ones too. */
+export function isShared({ alias, field }: Column): boolean {
+  return alias === field.model.table && !field.relation;
+}
+
+function isMultivalued(column: Column, query: Query): boolean {
+  if (column.multivalued === undefined) return false;
+  return (isShared(column) ? query.lastReferences?.get(column.field) : undefined) ?? column.multivalued;
+}
+
+type ChangedSides = (lookup: Lookup) => readonly Expr[] | undefined;
+
+/**
+ * What the query's GROUP BY has to hold for this expression to be allowed beside an aggregate.
+ * `changedSides` gives the sides of a lookup that have changed since it was written.
+ */
+export function groupingKeys(node: Expr, query: Query, changedSides?: ChangedSides): Expr[] {
+  const within = (inner: Expr): Expr[] => groupingKeys(inner, query, changedSides);
   switch (node.kind) {
     case "column":
     case "selected":
@@ -51,7 +66,7 @@ export function groupingKeysOnce(node: Expr, changedSides: (lookup: Lookup) => r
     case "nothing":
       return [];
     case "lookup":
-      return (changedSides(node) ?? childrenOf(node)).flatMap(within);
+      return (changedSides?.(node) ?? childrenOf(node)).flatMap(within);
     case "where":
     case "when":
     case "order":
@@ -61,7 +76,7 @@ export function groupingKeysOnce(node: Expr, changedSides: (lookup: Lookup) => r
       return [...node.partitionBy, ...node.orderBy].flatMap(within);
     case "subquery": {
       const columns = outerColumns(node.query);
-      return columns.some((each) => each.multivalued) ? [node] : columns;
+      return columns.some((each) => isMultivalued(each, query)) ? [node] : columns;
     }
     case "wrapper":
     case "not":
@@ -79,9 +94,4 @@ export function groupingKeysOnce(node: Expr, changedSides: (lookup: Lookup) => r
     default:
   }
   return hasAggregate(node) ? childrenOf(node).flatMap(within) : [node];
-}
-
-/** What GROUP BY has to hold for this expression to be allowed beside an aggregate. */
-export function groupingKeys(node: Expr): Expr[] {
-  return groupingKeysOnce(node, () => undefined);
 }

@@ -8,7 +8,7 @@ import { Uuid } from "../../values/uuid";
 import { type Param, Placeholder } from "../placeholder";
 import { cteSource } from "../query/cte-column";
 import { firstSelected } from "../query/selection";
-import type { FieldType } from "../schema/field";
+import type { Field, FieldType } from "../schema/field";
 import { type FieldKind, isA, lineage, storageKind } from "../schema/field-kinds";
 import { alongKey, type Hop, valueType } from "../schema/relations";
 import * as types from "../schema/types";
@@ -68,9 +68,28 @@ export function takesTypeFromName(node: Expr): boolean {
 /** The relation whose objects an expression stands for, so that it can be compared with instances. */
 export function relationOf(node: Expr): Hop | undefined {
   if (node.kind === "column" || node.kind === "columns") return node.related;
-  if (node.kind === "selected") return node.source.kind === "subquery" ? relationOf(node.source) : undefined;
-  const selected = node.kind === "subquery" && node.form !== "array" && !node.output && firstSelected(node.query);
-  return selected && selected.kind === "column" && selected.field.relation ? alongKey(selected.field) : undefined;
+  const field = fieldBehind(node);
+  return field?.relation ? alongKey(field) : undefined;
+}
+
+/** A subquery of a foreign key or a generated field has that field's type, not its values', and hands it on. */
+function fieldBehind(node: Expr): Field | undefined {
+  if (node.output || node.kind === "column") return undefined;
+  if (node.kind === "subquery") {
+    const selected = node.form === "scalar" || node.form === "queryset" ? firstSelected(node.query) : undefined;
+    if (selected?.kind === "column") return valueType(selected.field) === selected.field ? undefined : selected.field;
+    return selected && fieldBehind(selected);
+  }
+  if (!contains(node, ({ kind }) => kind === "subquery")) return undefined;
+  const type = typeIfAgreed(node);
+  const giver = type && childrenOf(node).find((child) => typeIfAgreed(child) === type);
+  return giver && fieldBehind(giver);
+}
+
+/** The type whose class Django goes by, when it works out the type of a whole from its parts. */
+export function classTypeOf(node: Expr): FieldType | undefined {
+  const type = typeOf(node);
+  return type && (fieldBehind(node) ?? type);
 }
 
 export function hasUntypedPlaceholder(node: Expr): boolean {
@@ -137,11 +156,11 @@ const shortName = (type: FieldType): string => className(type).replace(/.*\./, "
 
 /** The first type among `parts`, which has to be of every other's class. */
 export function commonType(parts: readonly Expr[], whole: Expr): FieldType | undefined {
-  const [first, ...others] = parts.flatMap((part) => typeOf(part) ?? []);
+  const [first, ...others] = parts.flatMap((part) => classTypeOf(part) ?? []);
   // The automatic keys of all sizes pass for AutoField.
   const classes = first && [...lineage(first), ...(isA(first, "BigAutoField", "SmallAutoField") ? ["AutoField"] : [])];
   const odd = classes && others.find((other) => !classes.includes(className(other)));
-  if (!first || !odd) return first;
+  if (!first || !odd) return first && valueType(first);
   const message = `This expression mixes ${shortName(first)} and ${shortName(odd)}. Give it an \`output_field\`.`;
   throw new Raised("FieldError", message, whole.span);
 }
@@ -190,25 +209,24 @@ const RULES: Readonly<Record<Operator, readonly Rule[]>> = {
 };
 
 function arithmeticType(node: Arithmetic): FieldType | undefined {
-  const [left, right] = [typeOf(node.left), typeOf(node.right)];
+  const [left, right] = [classTypeOf(node.left), classTypeOf(node.right)];
   if (!left || !right) {
     const other = left ?? right;
-    if (hasUntypedPlaceholder(left ? node.right : node.left)) return other;
+    if (hasUntypedPlaceholder(left ? node.right : node.left)) return other && valueType(other);
     if (node.left.kind === "outer" || node.right.kind === "outer") return undefined;
     // NULL takes the type of the number beside it.
     const rule = other && RULES[node.operator].length > 1 && ALIKE.find(([kind]) => isA(other, kind));
-    if (rule) return rule[2];
-  } else {
-    if (node.operator !== "-" && RULES[node.operator].length > 1 && isPositive(left) && isPositive(right)) {
-      return { kind: "PositiveIntegerField" };
-    }
-    const rule = RULES[node.operator].find(([a, b]) => isA(left, a) && isA(right, b));
-    if (rule) return rule[2];
-    if ([node.left, node.right].some(hasUntypedPlaceholder)) {
-      throw new Undecidable("The type of this arithmetic depends on a value whose type is not known");
-    }
+    return rule ? rule[2] : undefined;
   }
-  const [a, b] = [left, right].map((type) => (type ? shortName(type) : "NULL"));
+  if (node.operator !== "-" && RULES[node.operator].length > 1 && isPositive(left) && isPositive(right)) {
+    return { kind: "PositiveIntegerField" };
+  }
+  const rule = RULES[node.operator].find(([a, b]) => isA(left, a) && isA(right, b));
+  if (rule) return rule[2];
+  if ([node.left, node.right].some(hasUntypedPlaceholder)) {
+    throw new Undecidable("The type of this arithmetic depends on a value whose type is not known");
+  }
+  const [a, b] = [left, right].map(shortName);
   const message = `Django has no rule for the type of ${a} ${node.operator} ${b}. Wrap it in an ExpressionWrapper with an \`output_field\`.`;
   throw new Raised("FieldError", message, node.span);
 }

@@ -1,7 +1,7 @@
 import { Raised } from "../../values/errors";
 import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import type { Call } from "../expressions/nodes";
-import { commonType, requireType, typeOf } from "../expressions/types";
+import { commonType, requireType, classTypeOf, typeOf } from "../expressions/types";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
@@ -10,7 +10,7 @@ import { argument, named, spelled, withArguments } from "./spelling";
 
 /** The type of a result that needn't be whole: a decimal stays one, and an integer becomes a float. */
 export function fractionalType(node: Call): FieldType | undefined {
-  const given = node.args.map(typeOf);
+  const given = node.args.map(classTypeOf);
   if (given.some((type) => isA(type, "DecimalField"))) return types.DECIMAL;
   if (given.length === 0 || given.some((type) => isA(type, "IntegerField"))) return types.FLOAT;
   return commonType(node.args, node);

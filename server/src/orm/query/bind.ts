@@ -2,7 +2,7 @@ import { blaming, Raised } from "../../values/errors";
 import { value } from "../expressions/build";
 import { sameAs } from "../expressions/identity";
 import type { Call, Expr, Lookup, Name, Outer, Raw, Where } from "../expressions/nodes";
-import { hasWindow } from "../expressions/properties";
+import { hasWindow, isShared } from "../expressions/properties";
 import { childrenOf, mapChildren, mapOperand } from "../expressions/traverse";
 import { isCondition, requireType, takesTypeFromName } from "../expressions/types";
 import { sliceOf } from "../functions/slices";
@@ -101,10 +101,11 @@ function bindOuter(scope: Scope, node: Outer): Expr {
   if (hasWindow(found)) {
     throw new Raised("NotSupportedError", `A subquery can't refer to \`${node.name}\`, which is a window function.`);
   }
-  return sliced(
-    found.kind === "column" && node.name.includes(SEPARATOR) ? { ...found, multivalued: true } : found,
-    node,
-  );
+  if (found.kind !== "column") return sliced(found, node);
+  const multivalued = node.name.includes(SEPARATOR);
+  const { draft } = scope;
+  if (isShared(found)) draft.lastReferences = new Map(draft.lastReferences).set(found.field, multivalued);
+  return sliced({ ...found, multivalued }, node);
 }
 
 /** Binds both sides of each lookup again, and leaves the tree's shape alone. */

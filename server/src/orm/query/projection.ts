@@ -77,7 +77,8 @@ const everyColumn = ({ model }: Draft): Path[] => model.columns.map(({ attname }
 /** Fixes the groups as one for each of the model's rows, whatever is selected later. */
 export function groupByWholeRows(draft: Draft): void {
   selectColumns(draft, everyColumn(draft));
-  draft.groupBy = [...draft.columns, ...[...shownAnnotations(draft).values()].flatMap(groupingKeys)];
+  const annotations = [...shownAnnotations(draft).values()];
+  draft.groupBy = [...draft.columns, ...annotations.flatMap((node) => groupingKeys(node, draft))];
 }
 
 /** Fixes the groups as what `values` has selected. Its transforms become annotations, to be grouped by position. */
@@ -95,7 +96,7 @@ export function groupByValues(draft: Draft): void {
     draft.outputs &&= new Map([...draft.outputs, ...draft.columnPaths.map((path, index) => [path, index] as const)]);
   }
   const annotations = [...shownAnnotations(draft)].flatMap(([name, source]): Expr[] => {
-    const keys = groupingKeys(source);
+    const keys = groupingKeys(source, draft);
     return keys.length === 0 || hasAggregate(source) ? keys : [{ kind: "selected", name, source }];
   });
   draft.groupBy = [...draft.columns, ...annotations];

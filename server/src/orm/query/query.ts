@@ -2,6 +2,7 @@ import type { Span } from "../../values/span";
 import { where } from "../expressions/build";
 import type { Cte, Expr, Raw, Where } from "../expressions/nodes";
 import type { Param } from "../placeholder";
+import type { Field } from "../schema/field";
 import type { Model } from "../schema/model";
 import type { Hop } from "../schema/relations";
 
@@ -72,6 +73,8 @@ export interface Query {
   readonly takenPrefixes: ReadonlySet<string>;
   /** Aliases of the queries around it. True for one that isn't a table's name, and so isn't quoted. */
   readonly outerAliases: ReadonlyMap<string, boolean>;
+  /** The columns that its subqueries have read, and whether the latest reference to each crossed a relation. */
+  readonly lastReferences?: ReadonlyMap<Field, boolean>;
   /** To-many joins that the next `filter` shares. A related manager sets them; any other step clears them. */
   readonly sharedJoins: ReadonlySet<string>;
   readonly filteredRelations: ReadonlyMap<string, FilteredRelation>;

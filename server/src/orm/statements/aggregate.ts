@@ -83,7 +83,7 @@ function trimRows(inner: Draft, totals: Totals, aggregates: boolean, filtersWind
   inner.wholeRows = false;
   if (filtersWindows || inner.setOperation) return;
   const grouping = [...shownAnnotations(inner)]
-    .filter(([, node]) => groupingKeys(node).length > 0)
+    .filter(([, node]) => groupingKeys(node, inner).length > 0)
     .map(([name]) => name);
   showAnnotations(inner, [...[...fixedKeys, ...totals.values()].flatMap(selectedNames), ...grouping]);
 }

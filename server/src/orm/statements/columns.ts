@@ -44,11 +44,6 @@ function ownReader(node: Expr, type: FieldType | undefined, connection: Connecti
   return node.kind === "column" || type?.hooks?.fromCell ? undefined : numberReader(type, connection);
 }
 
-/** Django converts nothing that has a foreign key's own type, as a subquery of one has, and one in a composite key. */
-function hasKeyType(node: Expr): boolean {
-  return (node.kind === "subquery" || node.kind === "column") && relationOf(node) !== undefined;
-}
-
 const isComputed = (node: Expr): boolean =>
   ["call", "case", "window", "wrapper", "subquery"].includes(node.kind) && !isKey(node);
 
@@ -59,7 +54,8 @@ function keyParts(key: Columns): Expr[] {
 export function resultColumn(name: string, expression: Expr, connection: Connection): ResultColumn {
   const type = typeOf(expression);
   if (type?.fault) throw type.fault;
-  const converted = hasKeyType(expression) ? undefined : type;
+  // Django converts nothing that has a foreign key's own type, as a subquery of one has, and one in a composite key.
+  const converted = relationOf(expression) ? undefined : type;
   const usual = cellReader(converted, connection, expression.kind === "column");
   const own = ownReader(expression, converted, connection);
   if (!own && connection.vendor === "sqlite" && isA(type, "JSONField") && isComputed(expression)) {

@@ -1,6 +1,6 @@
 import { identity } from "../expressions/identity";
 import type { Expr, Lookup, Where } from "../expressions/nodes";
-import { groupingKeysOnce } from "../expressions/properties";
+import { groupingKeys } from "../expressions/properties";
 import { contains } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { selectable } from "../sql/conditions";
@@ -37,17 +37,17 @@ export function groupBySql(
   const isWritten = (lookup: Lookup): boolean =>
     lookup.definition.writtenSides !== undefined &&
     earlier.some((each) => contains(each, (node) => identity(node) === identity(lookup)));
-  const groupingKeys = (node: Expr): Expr[] =>
-    groupingKeysOnce(node, (lookup) =>
+  const keysOf = (node: Expr): Expr[] =>
+    groupingKeys(node, query, (lookup) =>
       isWritten(lookup) ? lookup.definition.writtenSides?.(lookup, writer.connection) : undefined,
     );
-  const tested = having ? groupingKeys(having) : [];
+  const tested = having ? keysOf(having) : [];
   const keys = [
     ...fixed.map((key) => (key.kind === "selected" ? key.source : key)),
     ...outputs.flatMap(({ expression, alias }) =>
-      alias !== undefined && fixedNames.has(alias) ? [] : groupingKeys(expression),
+      alias !== undefined && fixedNames.has(alias) ? [] : keysOf(expression),
     ),
-    ...(followsMeta(query) ? [] : ordering).flatMap(({ order, isSelected }) => (isSelected ? [] : groupingKeys(order))),
+    ...(followsMeta(query) ? [] : ordering).flatMap(({ order, isSelected }) => (isSelected ? [] : keysOf(order))),
     ...tested,
   ];
 

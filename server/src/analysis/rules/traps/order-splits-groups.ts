@@ -48,7 +48,7 @@ export const orderSplitsGroups: Rule = {
     const { ordering } =
       boundOrdering(query).find(({ sorted, joined }) => {
         const settled = new Settled(joined, keys);
-        return !groupingKeys(sorted).every((key) => settled.has(key));
+        return !groupingKeys(sorted, query).every((key) => settled.has(key));
       }) ?? {};
     if (!ordering) return;
 
