@@ -35,6 +35,8 @@ def relation_of(field: Field) -> Record | None:
         return {"kind": "genericRelation", "to": to}
     rule = remote.on_delete
     name = rule.__name__ if rule.__module__.startswith("django.") else "unknown"
+    if not field.concrete:
+        return {"kind": "foreignObject", "to": to, "onDelete": name if "_on_" not in name else "SET"}
     target = None if field.target_field == field.related_model._meta.pk else field.target_field.name
     return {"kind": "foreignKey", "to": to, "toField": target, "onDelete": name if "_on_" not in name else "SET"}
 
@@ -95,7 +97,7 @@ def reshape(model: Record, keys: dict[str, str]) -> Record:
     return model | {
         "columns": [field["column"] for field in model["fields"] if "column" in field],
         "fields": {field["name"]: field for field in model["fields"]},
-        "cascadeOrder": [each["from"] for each in model["reverseRelations"] if each["kind"] == "foreignKey"],
+        "cascadeOrder": [each["from"] for each in model["reverseRelations"] if each["kind"].startswith("foreign")],
         "reverse": {
             each["from"]: [None if each["name"].endswith("+") else each["name"], each.get("accessor")]
             for each in model["reverseRelations"]

@@ -100,6 +100,13 @@ test("an attribute is what another method assigns", () =>
     /`self.x` is what/,
   ));
 
+test("an instance that a class method stores can be written", () =>
+  check(
+    "class Tests:\n  @classmethod\n  def setUpTestData(cls):\n    cls.x = Author.objects.get(pk=1)\n  def f(self):\n    self.x.$0refresh_from_db()",
+    /^author WHERE id = %s/,
+    /`self.x` is what/,
+  ));
+
 test("a name tells the model that has a method", () =>
   check(
     {

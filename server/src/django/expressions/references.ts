@@ -17,6 +17,7 @@ import {
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
+import { unmodelled } from "../unmodelled";
 import { combinableClass } from "./base";
 import { asValue } from "./constants";
 import { toExpr } from "./convert";
@@ -24,8 +25,6 @@ import { assign, copyOf, expressionType, make, ownMethod, read } from "./objects
 import { checkNotAName } from "./parameters";
 
 const STRETCH = new Slot<readonly Stretch[]>("a slice");
-
-const UNMODELLED = ["allowed_default", "deconstruct", "replace_expressions"];
 
 function sliced(reference: Name | Outer, self: Instance): Expr {
   const [slice, ...further] = STRETCH.get(self) ?? [];
@@ -58,7 +57,7 @@ export const fClass = perProject((dj): Class =>
         return STRETCH.set(copyOf(self), [...(STRETCH.get(self) ?? []), stretchOf(subscript)]);
       }),
       // Code tells an F from other expressions by what it lacks, so all of its attributes are named.
-      ...Object.fromEntries(UNMODELLED.map((name) => [name, new Unknown(name, `\`F.${name}\` is not modelled`)])),
+      ...unmodelled("F", ["allowed_default", "deconstruct", "replace_expressions"]),
     },
     (self) => sliced({ kind: "name", name: asString(read(dj, self, "name")) }, self),
     false,

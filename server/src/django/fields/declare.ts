@@ -48,6 +48,7 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
     limits: limitsOf(dj, field),
     default: given === undefined || given === NOT_PROVIDED ? undefined : () => defaultOf(dj, name, given),
     dbDefault: dbDefault === undefined || dbDefault === NOT_PROVIDED ? undefined : databaseDefault(dj, dbDefault, type),
+    isReturned: (field.cls.overrides("db_returning") && py.isTrue(py.getAttribute(field, "db_returning"))) || undefined,
     autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
     generated:
       type.kind === "GeneratedField"
@@ -119,7 +120,13 @@ function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType):
       };
     }
     case "ForeignObject":
-      throw new Undecidable("a plain ForeignObject is not supported");
+      return {
+        ...named,
+        kind: "foreignObject",
+        fromFields: py.iterate(option(field, "from_fields") ?? null).map(asString),
+        toFields: py.iterate(option(field, "to_fields") ?? null).map((name) => optional(name, asString)),
+        onDelete: onDeleteOf(option(remote, "on_delete")),
+      };
     default:
       return {
         ...named,

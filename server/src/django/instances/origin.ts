@@ -106,3 +106,8 @@ export function fetchedInstance(dj: Django, model: Model, origin: Origin, text =
   const facts = { cls: classOf(dj, model), isPresent: true, tag: origin };
   return new Unknown(text, `it is a ${model.name} from the database`, facts);
 }
+
+/** Whether an instance's related objects are loaded can't be told where it is handed in, so no query is counted. */
+export function isHandedIn(instance: Value): instance is Unknown {
+  return instance instanceof Unknown && !originOf(instance)?.source;
+}

@@ -3,9 +3,10 @@ import { amongRows, baseQuery, matching } from "../../orm/fetch/conditions";
 import { isResult, needsOf, resolved } from "../../orm/fetch/row";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import { type Param, Placeholder } from "../../orm/placeholder";
+import { hasColumn } from "../../orm/schema/field";
 import { targetField } from "../../orm/schema/relations";
 import { setOwned } from "../../orm/writes/owned";
-import { type Change, planUpdate } from "../../orm/writes/update";
+import { type Change, planUpdate, relationRefusal } from "../../orm/writes/update";
 import { type Call, List, type Members, method, typeOf, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
@@ -46,6 +47,8 @@ function checkedObjects(dj: Django, { accessor: { model } }: Relation, objects: 
 function ownership(dj: Django, relation: Relation): Change[] {
   return Array.from(ownerLookups(dj, relation)).flatMap(([name, value]) => {
     const field = relation.accessor.model.field(name);
+    if (field && !hasColumn(field))
+      throw new Raised(relationRefusal(field.model), `\`${name}\` has no column of its own to write to.`);
     return field ? [{ field, value: toAssigned(dj, field, value) }] : [];
   });
 }
@@ -109,6 +112,7 @@ function release(
 /** Only the rows can tell whether objects that were fetched belong to the instance. */
 function requireOwned(dj: Django, relation: Relation, objects: readonly Value[], call: Call): void {
   const { field, model } = relation.accessor;
+  if (!hasColumn(field)) throw new Undecidable("remove() is not supported for a ForeignObject");
   const own = toParam(dj, referencedValue(dj, relation.instance, targetField(field)));
   const keys = objects.map((object) => toParam(dj, dj.py.getAttribute(object, field.attname)));
   send(dj, { ...writeTarget(dj, relation, call), needs: [own, ...keys].filter(isResult) }, (connection) => {

@@ -1,3 +1,4 @@
+import { accessorNamed, holdsMany } from "../../orm/prefetch/accessors";
 import { asString, type Call, Holder, optional, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
@@ -25,9 +26,14 @@ export function refresh(dj: Django, self: Value, given: Call): null {
     );
   }
   const database = aliasOf(dj, using) ?? QUERYSET.get(start)?.database ?? databaseFor(dj, model, "read", self);
-  if (listed?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
+  const prefetched = listed?.filter(
+    (name) => holdsMany(accessorNamed(model, name)) && loadedWith(dj, self, model, name) !== undefined,
+  );
+  for (const name of prefetched ?? []) forgetRelated(dj, self, name);
+  const wanted = listed?.filter((name) => !prefetched?.includes(name));
+  if (wanted?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
   const loaded = model.columns.filter((field) => !isDeferred(self, field));
-  const names = listed ?? (loaded.length < model.columns.length ? loaded.map(({ attname }) => attname) : undefined);
+  const names = wanted ?? (loaded.length < model.columns.length ? loaded.map(({ attname }) => attname) : undefined);
   const rows = callAt(call, start ?? baseManager(dj, model), "using", [database]);
   const own = callAt(call, rows, "filter", [], { pk: py.getAttribute(self, "pk") });
   const fresh = callAt(call, names ? callAt(call, own, "only", names) : own, "get");

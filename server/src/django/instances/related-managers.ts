@@ -1,5 +1,6 @@
 import type { Accessor } from "../../orm/prefetch/accessors";
 import { contentTypeId } from "../../orm/query/content-type";
+import { partsOf } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";
 import {
@@ -27,6 +28,7 @@ import { managerClass } from "../query/manager";
 import { querysetGiven } from "../query/prefetch";
 import { awaitableTwins } from "../query/queryset";
 import { amend, QUERYSET } from "../query/state";
+import { unmodelled } from "../unmodelled";
 import { linkCounters, linkMethods } from "./link-methods";
 import { originOf } from "./origin";
 import { ownerMethods } from "./owner-methods";
@@ -90,7 +92,8 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
     sticky: kind === "manyToMany",
     owner: { instance, key: kind === "reverseMany" && field.column !== undefined ? field : undefined },
   });
-  const isOrphan = kind === "reverseMany" && referencedValue(dj, instance, targetField(field)) === null;
+  const isOrphan =
+    kind === "reverseMany" && partsOf(targetField(field)).some((part) => referencedValue(dj, instance, part) === null);
   const queryset = isOrphan
     ? callAt(call, shared, "none")
     : callAt(call, shared, "filter", [], ownerLookups(dj, relation));
@@ -99,6 +102,32 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   if (item !== undefined) dj.py.setAttribute(queryset, "_result_cache", new List().withMore(item));
   return queryset;
 }
+
+const UNMODELLED = {
+  all: ["core_filters", "do_not_call_in_templates", "get_prefetch_queryset", "get_prefetch_querysets"],
+  reverseMany: ["field"],
+  manyToMany: [
+    "constrained_target",
+    "pk_field_names",
+    "prefetch_cache_name",
+    "query_field_name",
+    "related_val",
+    "reverse",
+    "source_field",
+    "source_field_name",
+    "symmetrical",
+    "target_field",
+    "target_field_name",
+  ],
+  genericMany: [
+    "content_type",
+    "content_type_field_name",
+    "get_content_type",
+    "object_id_field_name",
+    "pk_val",
+    "prefetch_cache_name",
+  ],
+};
 
 const relatedClasses = perProject(() => new WeakMap<Class, Map<string, Class>>());
 
@@ -115,6 +144,7 @@ function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): C
       kind === "manyToMany" ? "ManyRelatedManager" : "RelatedManager",
       [base],
       {
+        ...unmodelled("RelatedManager", [...UNMODELLED.all, ...UNMODELLED[kind]]),
         ...writes,
         ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
         ...awaitableTwins(Object.keys(writes)),

@@ -6,13 +6,13 @@ import { isResult, resolved, type Row } from "../../orm/fetch/row";
 import { getRow } from "../../orm/fetch/rows";
 import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
-import { type Accessor, accessorNamed } from "../../orm/prefetch/accessors";
+import { type Accessor, accessorNamed, holdsMany } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";
 import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
 import { contentTypeId } from "../../orm/query/content-type";
 import type { Field } from "../../orm/schema/field";
 import { isParentLink, type Model } from "../../orm/schema/model";
-import { genericColumns, reverseRelationOf, targetField } from "../../orm/schema/relations";
+import { alongKey, genericColumns, joinedPairs, reverseRelationOf, targetField } from "../../orm/schema/relations";
 import { List, typeOf, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
@@ -23,14 +23,12 @@ import { loadingOf } from "../query/items";
 import { databaseFor, FROM_DATABASE, send } from "../query/operations";
 import { isDeferred, labelOf } from "./columns";
 import { peersOf } from "./fetch-modes";
-import { fetchedInstance, type Loading, Origin, originOf } from "./origin";
+import { fetchJoined } from "./joined";
+import { fetchedInstance, isHandedIn, type Loading, Origin, originOf } from "./origin";
 import { asInstanceOf, instanceModel, referencedValue, rowOf } from "./rows";
 import { databaseOfInstance, forgetRelated, instanceState, keepRelated, keptRelated, originsFor } from "./state";
 
 type Single = Accessor & { readonly kind: "forward" | "reverseOne" };
-
-const isMany = ({ kind }: Accessor): boolean =>
-  kind === "reverseMany" || kind === "manyToMany" || kind === "genericMany";
 
 /** The object under an attribute, or each of the objects, where it was fetched along with the instance. */
 export function loadedWith(dj: Django, instance: Value, model: Model, attribute: string): Value | undefined {
@@ -50,13 +48,13 @@ export function loadedWith(dj: Django, instance: Value, model: Model, attribute:
       ...(shape ? { shape: () => shape } : selected),
       prefetches: prefetched?.further,
       known: new Map(isBackLinked ? [[accessor.field.name, instance]] : []),
-      isRepeated: accessor && isMany(accessor) ? true : undefined,
+      isRepeated: accessor && holdsMany(accessor) ? true : undefined,
     };
     const object = fetchedInstance(dj, related, origin.within(attribute, loading), text);
     return object.with(
       accessor?.kind === "reverseOne"
         ? { mayBeMissing: true }
-        : { isPresent: !accessor?.field.null || isMany(accessor) },
+        : { isPresent: !accessor?.field.null || holdsMany(accessor) },
     );
   }
   return undefined;
@@ -67,7 +65,7 @@ export function prefetchedAttribute(dj: Django, instance: Value, model: Model, a
   const name = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute) ?? [])[0]?.accessor;
   const accessor = name === undefined ? undefined : accessorNamed(model, name);
   const item = accessor && loadedWith(dj, instance, model, attribute);
-  return accessor && isMany(accessor) ? new List().withMore(item) : item;
+  return accessor && holdsMany(accessor) ? new List().withMore(item) : item;
 }
 
 /** An instance with the related objects that it has loaded already, as far as some lookups lead. */
@@ -82,9 +80,9 @@ export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly 
     const further = group
       .filter(({ path }) => path.includes("__"))
       .map((each) => ({ ...each, path: each.path.replace(/^.*?__/, "") }));
-    if (isMany(accessor) && further.length > 0) dj.py.assume(`\`${attribute}\` holds one object`);
+    if (holdsMany(accessor) && further.length > 0) dj.py.assume(`\`${attribute}\` holds one object`);
     const loaded = rowToPrefetchFor(dj, related, further);
-    row.related.set(attribute, isMany(accessor) ? [loaded] : loaded);
+    row.related.set(attribute, holdsMany(accessor) ? [loaded] : loaded);
   }
   return row;
 }
@@ -92,9 +90,6 @@ export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly 
 function missing(model: Model, attribute: string): Raised {
   return new Raised("RelatedObjectDoesNotExist", `This ${model.name} has no \`${attribute}\`.`);
 }
-
-/** Whether an instance's related objects are loaded can't be told where it is handed in, so no query is counted. */
-const isHandedIn = (instance: Value): instance is Unknown => instance instanceof Unknown && !originOf(instance)?.source;
 
 function fetchSingle(
   dj: Django,
@@ -176,6 +171,8 @@ export function readSingle(dj: Django, instance: Value, model: Model, accessor: 
   let related = kept === undefined && !isRepointed ? loadedWith(dj, instance, model, attribute) : kept;
   if (related === undefined && kind === "forward" && isParentLink(field))
     related = asParent(dj, instance, accessor.model);
+  if (related === undefined && field.relation?.kind === "foreignObject")
+    related = fetchJoined(dj, instance, model, field);
   if (related === undefined) {
     const key =
       keyAttribute === undefined
@@ -250,17 +247,18 @@ export function writeSingle(dj: Django, instance: Value, accessor: Single, attri
   const related = value === null ? null : checked(dj, value, accessor, attribute);
   if (kind === "reverseOne") {
     if (related === null) {
+      const former = keptRelated(instance, attribute);
+      if (former !== undefined && former !== null) py.setAttribute(former, field.name, null);
       forgetRelated(dj, instance, attribute);
       return;
     }
     py.setAttribute(related, field.name, instance);
   } else {
-    py.setAttribute(
-      instance,
-      field.attname,
-      related === null ? null : referencedValue(dj, related, targetField(field)),
-    );
+    for (const [near, far] of joinedPairs(alongKey(field)))
+      py.setAttribute(instance, near.attname, related === null ? null : referencedValue(dj, related, far));
     if (related !== null) shareDatabase(dj, instance, related);
+    const back = field.kind === "OneToOneField" ? reverseRelationOf(field).accessor : undefined;
+    if (related !== null && back !== undefined) keepRelated(dj, related, back, instance);
   }
   keepRelated(dj, instance, attribute, related, kind === "forward" ? field.attname : undefined);
 }

@@ -5,7 +5,7 @@ import { refuseIn } from "../../orm/releases";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
-import { targetField } from "../../orm/schema/relations";
+import { genericColumns, targetField } from "../../orm/schema/relations";
 import { deleteRow } from "../../orm/writes/deletion";
 import { save } from "../../orm/writes/save";
 import { asString, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
@@ -37,11 +37,18 @@ export function changesOnSave(dj: Django, field: Field): boolean {
   return isA(field, "DateField", "TimeField", "FileField") || hasOwnPreSave(dj, field);
 }
 
+const heldRelations = (model: Model): Field[] => [
+  ...model.columns,
+  ...model.genericFields.filter(({ kind }) => kind === "GenericForeignKey"),
+];
+
 /** An object that was assigned before it was saved gives its key now. */
-function takeKeys(dj: Django, instance: Value, model: Model): void {
+export function takeKeys(dj: Django, instance: Value, fields: readonly Field[]): void {
   const { py } = dj;
-  for (const field of model.columns) {
-    const related = field.relation ? keptRelated(instance, field.name, field.attname) : undefined;
+  for (const field of fields) {
+    const isGeneric = field.relation?.kind === "genericForeignKey";
+    const key = isGeneric ? genericColumns(field).objectId : field;
+    const related = field.relation ? keptRelated(instance, field.name, key.attname) : undefined;
     if (related === undefined || related === null) continue;
     if (py.getAttribute(related, "pk") === null) {
       throw new Raised(
@@ -49,7 +56,7 @@ function takeKeys(dj: Django, instance: Value, model: Model): void {
         `The ${typeOf(related).name} in \`${field.name}\` has to be saved first, or it would be lost.`,
       );
     }
-    if (py.getAttribute(instance, field.attname) !== null) continue;
+    if (isGeneric || py.getAttribute(instance, field.attname) !== null) continue;
     py.setAttribute(instance, field.attname, referencedValue(dj, related, targetField(field)));
     keepRelated(dj, instance, field.name, related, field.attname);
   }
@@ -64,7 +71,7 @@ export function prepareForSaving(
   only?: ReadonlySet<Field>,
 ): Row {
   const instance = asInstanceOf(dj, given, expected);
-  if (instanceModel(dj, instance)) takeKeys(dj, instance, expected);
+  if (instanceModel(dj, instance)) takeKeys(dj, instance, heldRelations(expected));
   const own = expected.columns.filter((field) => (only?.has(field) ?? true) && hasOwnPreSave(dj, field));
   const prepared = own.map((field) => {
     const value = dj.py.attempt(() => dj.py.callMethod(fieldObject(dj, field), "pre_save", [instance, isAdded]));
@@ -155,7 +162,7 @@ export function saveInstance(dj: Django, self: Value, given: Call): Value {
   if (call.args.length > 0 && dj.release.savesByKeywordOnly)
     refuseIn(dj.release, call.mistake("takes keyword arguments only", 0));
   const model = requireModel(dj, self);
-  takeKeys(dj, self, model);
+  takeKeys(dj, self, heldRelations(model));
   const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
   const [forceInsert, forceUpdate, stated] = [flagOf(dj, inserting), flagOf(dj, updating), namesIn(dj, listed)];
   if (forceInsert && (forceUpdate || stated?.length)) {

@@ -23,8 +23,8 @@ function creationOrder(field: Instance): number {
   return typeof counter === "bigint" || typeof counter === "number" ? Number(counter) : field.id;
 }
 
-/** Methods that put SQL of their own around a field's column or its values. */
-const SQL_METHODS = ["select_format", "get_col", "get_placeholder"];
+/** Methods that choose a field's column, or put SQL of their own around it or its values. */
+const SQL_METHODS = ["select_format", "get_col", "get_placeholder", "get_placeholder_sql", "get_attname_column"];
 
 function doubtAbout(field: Instance): string | undefined {
   const method = SQL_METHODS.find((name) => field.cls.overrides(name));

@@ -189,7 +189,7 @@ function fields(dj: Django): Members {
       const member = declared ? undefined : modelOf(dj, state.cls)?.member(name);
       const found = declared ?? (member && objectOf(member));
       if (found !== undefined) return found;
-      const [doubt] = state.doubts;
+      const doubt = state.doubts[0] ?? dj.schema.incomplete;
       if (doubt) throw new Undecidable(`${state.cls.name} may have a field \`${name}\`: ${doubt}`);
       throw new Raised("FieldDoesNotExist", `${state.cls.name} has no field \`${name}\`.`, call.spanOf(0));
     }),

@@ -109,6 +109,8 @@ function describeRelation(field: Field, relation: Relation): RelationStatus {
   switch (kind) {
     case "foreignKey":
       return { kind, to: relation.to, toField: relation.toField, onDelete: relation.onDelete.kind };
+    case "foreignObject":
+      return { kind, to: relation.to, onDelete: relation.onDelete.kind };
     case "manyToMany":
       return { kind, to: relation.to, through: relation.through ?? `${field.model.key}_${field.name.toLowerCase()}` };
     case "genericRelation":

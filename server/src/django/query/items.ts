@@ -50,7 +50,8 @@ export function itemOf<Result>(
   }
   const fetch = compiledOnce(dj, query)();
   if (!fetch) return new Unknown("row", FROM_DATABASE);
-  const cells = fetch.names.map((name, index): [string, Value] => {
+  const cellAt = (index: number): Value => {
+    const name = fetch.names[index] ?? "";
     const type = fetch.statement?.columns?.[index]?.type;
     const tag = cellPlaceholder(
       name,
@@ -58,8 +59,12 @@ export function itemOf<Result>(
       name,
       type,
     );
-    return [name, new Unknown(name, FROM_DATABASE, { tag })];
-  });
+    return new Unknown(name, FROM_DATABASE, { tag });
+  };
+  const cells = fetch.entries.map(([name, position]): [string, Value] => [
+    name,
+    typeof position === "number" ? cellAt(position) : new Tuple(position.map(cellAt)),
+  ]);
   if (form === "dicts") return new Dict(cells);
   const tuple = new Tuple(cells.map(([, cell]) => cell));
   if (form !== "named") return form === "flat" ? (tuple.items[0] ?? null) : tuple;

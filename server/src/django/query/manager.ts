@@ -23,6 +23,7 @@ import { type Django, perProject } from "../context";
 import { copyOf } from "../fields/construct";
 import { managersOf } from "../models/managers";
 import { classOf, isModelClass, stateOf } from "../models/registry";
+import { unmodelled } from "../unmodelled";
 import { databaseFor } from "./operations";
 import { querysetClass } from "./queryset";
 import { allRows } from "./state";
@@ -85,6 +86,7 @@ export const baseManagerClass = perProject((dj): Class => {
       null,
       "cached",
     ),
+    ...unmodelled("Manager", ["deconstruct"]),
     check: method(() => new List()),
     from_queryset: classMethod((cls, call) => {
       const [queryset, name] = call.bind("queryset_class", "class_name?");

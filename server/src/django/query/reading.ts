@@ -27,7 +27,7 @@ import { subscript } from "./slicing";
 
 /** An item that is `None` where there are no rows. */
 function perhapsNone(item: Value, call: Call): Value {
-  return item instanceof Unknown ? item.with({ isPresent: false }) : call.unknown(FROM_DATABASE);
+  return item instanceof Unknown ? item.with({ isPresent: false }) : call.unknown(FROM_DATABASE, { unlessNone: item });
 }
 
 function end(dj: Django, which: "first" | "last"): NativeFunction {

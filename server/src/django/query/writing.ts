@@ -4,7 +4,7 @@ import type { Operation } from "../../orm/operation";
 import { isSliced } from "../../orm/query/query";
 import { refuseCombined } from "../../orm/query/steps";
 import { refuseIn } from "../../orm/releases";
-import type { Field } from "../../orm/schema/field";
+import { type Field, pointsAtOne } from "../../orm/schema/field";
 import { isReverse, type Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import { bulkCreate, bulkUpdate, refuseInherited } from "../../orm/writes/bulk";
@@ -12,7 +12,7 @@ import type { DeleteOptions } from "../../orm/writes/cascade";
 import { deleteMatching } from "../../orm/writes/delete";
 import { planDelete } from "../../orm/writes/deletion";
 import type { OnConflict } from "../../orm/writes/insert";
-import { type Change, planUpdate } from "../../orm/writes/update";
+import { type Change, planUpdate, relationRefusal } from "../../orm/writes/update";
 import {
   asInteger,
   asString,
@@ -29,8 +29,8 @@ import {
 import { blaming, Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
-import { rowOf, toAssigned } from "../instances/rows";
-import { noteSaved, prepareForSaving } from "../instances/saving";
+import { instanceModel, rowOf, toAssigned } from "../instances/rows";
+import { noteSaved, prepareForSaving, takeKeys } from "../instances/saving";
 import { classOf } from "../models/registry";
 import { hasReceivers } from "../utils/signals";
 import { callAt, flagOf, itemsOf, knownPart, withoutSpread } from "./arguments";
@@ -45,15 +45,9 @@ function storedField(model: Model, name: string, refusal: string, span: Span | u
   throw new Raised(refusal, `\`${model.name}.${name}\` has no column of its own to write to.`, span);
 }
 
-/** Django's own check lets the reverse side of a foreign key through, and then trips over it. */
 function refusalOfUpdate(model: Model, name: string): string {
   const member = model.member(name);
-  return !model.release.checksUpdatedRelations &&
-    member &&
-    isReverse(member) &&
-    member.field.relation?.kind === "foreignKey"
-    ? "AttributeError"
-    : "FieldError";
+  return member && pointsAtOne(isReverse(member) ? member.field : member) ? relationRefusal(model) : "FieldError";
 }
 
 function update(dj: Django, queryset: Queryset, call: Call): Value {
@@ -178,7 +172,10 @@ function updateMany(dj: Django, queryset: Queryset, call: Call): Value {
   if (fields.length === 0)
     throw new Raised("ValueError", "bulk_update() needs the names of fields.", call.spanOf(1, "fields"));
   refuseKeys(query.model, fields, call.spanOf(1, "fields"));
-  const rows = itemsOf(dj, objects).map((instance): Row => rowOf(dj, instance, query.model));
+  const rows = itemsOf(dj, objects).map((instance): Row => {
+    if (instanceModel(dj, instance)) takeKeys(dj, instance, fields);
+    return rowOf(dj, instance, query.model);
+  });
   if (!rows.every((row) => hasKey(row))) {
     throw new Raised("ValueError", "bulk_update() needs instances that have a primary key.", call.spanOf(0, "objs"));
   }

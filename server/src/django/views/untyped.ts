@@ -2,6 +2,7 @@ import type { Model } from "../../orm/schema/model";
 import { lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
 import type { Call, ExpressionOf, Frame, Possibility, Value } from "../../python";
 import type { Django } from "../context";
+import { instanceModel } from "../instances";
 import { classOf } from "../models/registry";
 import { assumedQueryset, isQuerySource, queriedModel, querysetClass } from "../query";
 import { catalogueOf } from "./catalogue";
@@ -11,6 +12,7 @@ import { fits, Usage } from "./usage";
 /** Whatever has one of these methods is most likely a queryset or a manager. */
 const TELLING_METHODS =
   /^a?(filter|exclude|annotate|aggregate|alias|order_by|select_related|prefetch_related|values_list|select_for_update|distinct|only|defer|using|none|all|first|last|exists|iterator|in_bulk|(get|update)_or_create|bulk_(create|update))$/;
+const INSTANCE_METHODS = /^(a?(save|delete|refresh_from_db)|full_clean|validate_(unique|constraints))$/;
 const DICT_METHODS = /^(get|values|update)$/;
 const MANAGER_NAMES = /^(objects|_default_manager|_base_manager)$/;
 const QUERYSET_NAMES = /(^|[._])(qs|query|queryset)(\(\))?$/;
@@ -134,7 +136,20 @@ class Inference {
   }
 }
 
-/** The queryset or manager that an untyped name most likely is. Whatever comes of it says that this was assumed. */
+/** Whether it is an attribute that a method of its owner's class sets, as the set-up of a test does. */
+function isAssignedByMethod({ facts: { from } }: Unknown): boolean {
+  return from?.owner.cls?.mro.some(({ facts }) => facts.assignments?.().has(from.attribute ?? "")) === true;
+}
+
+function assignedInstance(dj: Django, unknown: Unknown): Possibility | undefined {
+  for (const told of dj.py.survey?.keepsToItself ? [] : possibilitiesOf(dj.py, unknown)) {
+    if (instanceModel(dj, told.value)) return told;
+    if (isQuerySource(dj, told.value)) break;
+  }
+  return undefined;
+}
+
+/** The queryset, manager or instance that an untyped name most likely is. Whatever comes of it says that this was assumed. */
 export function inferQuerySource(
   dj: Django,
   owner: Unknown,
@@ -144,14 +159,19 @@ export function inferQuerySource(
   const { cls, from } = owner.facts;
   if (cls && !isQuerySource(dj, owner)) return undefined;
   const attribute = from?.attribute ?? "";
-  const isAssigned =
-    from?.owner.cls?.mro.some(({ facts }) => facts.assignments?.().has(attribute)) === true &&
-    !DICT_METHODS.test(node.name.text);
+  const isAssigned = isAssignedByMethod(owner) && !DICT_METHODS.test(node.name.text);
+  const instance = isAssigned && INSTANCE_METHODS.test(node.name.text) ? assignedInstance(dj, owner) : undefined;
+  if (instance) return (dj.py.assume(...instance.assumptions), instance.value);
+  const isRelation = catalogueOf(dj).toMany.has(attribute);
   const isNamedSo =
     MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text) || isAssigned;
   const isMethod = querysetClass(dj).ownerOf(node.name.text) !== undefined;
-  const isLikely = cls !== undefined || (isNamedSo && isMethod) || TELLING_METHODS.test(node.name.text);
-  if (!isLikely && !catalogueOf(dj).toMany.has(attribute)) return undefined;
+  const isLikely =
+    cls !== undefined ||
+    (isNamedSo && isMethod) ||
+    TELLING_METHODS.test(node.name.text) ||
+    (isRelation && lineageOf(owner).some(isAssignedByMethod));
+  if (!isLikely && !isRelation) return undefined;
   const found = new Inference(dj, node, frame).choose(owner, isLikely);
   if (found) dj.py.assume(...found.assumptions);
   return found?.value;

@@ -1,5 +1,5 @@
 import type { Param } from "../placeholder";
-import type { Field, FieldType } from "../schema/field";
+import { type Field, type FieldType, partsOf } from "../schema/field";
 import type { FunctionDefinition } from "./function";
 import type {
   Arithmetic,
@@ -36,7 +36,7 @@ export function column(alias: string | undefined, field: Field): Column | Column
 
 /** The single columns of a composite key. */
 export function keyColumns({ alias, field }: Columns): Column[] {
-  return field.model.keyFields.map((part) => ({ kind: "column", alias, field: part }));
+  return partsOf(field).map((part) => ({ kind: "column", alias, field: part }));
 }
 
 export function arithmetic(left: Expr, operator: Operator, right: Expr): Arithmetic {

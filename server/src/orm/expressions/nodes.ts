@@ -1,3 +1,4 @@
+import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Zone } from "../../values/zone";
 import type { LookupDefinition } from "../lookups/definition";
@@ -118,6 +119,8 @@ export interface Columns extends Node {
   readonly alias: string | undefined;
   readonly field: Field;
   readonly related?: Hop;
+  /** What Django raises on moving it into a subquery. */
+  readonly faultWhenMoved?: Raised;
 }
 
 /** An entry of a SELECT list, by its alias or its position. */

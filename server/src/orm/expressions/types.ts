@@ -45,7 +45,8 @@ export function requireType(node: Expr): FieldType {
 
 export function storageKindOf(node: Expr): FieldKind | undefined {
   const type = typeIfAgreed(node);
-  return type && storageKind(type);
+  const key = fieldBehind(node);
+  return key?.relation ? key.kind : type && storageKind(type);
 }
 
 /** Whether it can stand as a filter. */

@@ -27,16 +27,21 @@ export function matching(query: Query, ...keywords: readonly Keyword[]): Query {
   return filter(query, allOf(keywords));
 }
 
-/** A row's primary key: a tuple where it is composite. */
-function keyOperand(row: Row, model = row.model): Operand {
-  const parts = keyOf(row, model).map(plain);
-  return !model.pk.keyParts && parts[0] ? parts[0] : listOf(parts);
+/** A tuple where there are several parts. */
+function keyOperand(parts: readonly Param[]): Operand {
+  return parts.length === 1 ? plain(parts[0] ?? null) : listOf(parts.map(plain));
 }
 
-export const hasKeyOf = (row: Row, model = row.model): Keyword => keyword("pk", keyOperand(row, model));
+export const amongKeys = (path: string, keys: readonly (readonly Param[])[]): Keyword =>
+  keyword(`${path}__in`, listOf(keys.map(keyOperand)));
+
+export const hasKeyOf = (row: Row, model = row.model): Keyword => keyword("pk", keyOperand(keyOf(row, model)));
 
 export const amongRows = (rows: readonly Row[]): Keyword =>
-  keyword("pk__in", listOf(rows.map((row) => keyOperand(row))));
+  amongKeys(
+    "pk",
+    rows.map((row) => keyOf(row)),
+  );
 
 export const baseQuery = (model: Model): Query => model.declaration.managers?.baseQuery() ?? newQuery(model);
 

@@ -4,7 +4,7 @@ import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import { isSliced, type Query } from "../query/query";
 import { only, orderBy, slice } from "../query/steps";
-import type { Field } from "../schema/field";
+import { type Field, partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
 import { fetchOf, type RowShape } from "../statements/select";
 import { baseQuery, hasKeyOf, matching } from "./conditions";
@@ -71,6 +71,17 @@ export function* loaded(row: Row, field: Field, connection: Connection): Steps<P
     row.values.set(field.attname, heldBy(yield* getRow(deferredQuery(row, field), connection), field));
   }
   return heldBy(row, field);
+}
+
+/** Each row's values for the parts of a field that may be composite. */
+export function* tuplesFromEach(rows: readonly Row[], field: Field, connection: Connection): Steps<Param[][]> {
+  const tuples: Param[][] = [];
+  for (const row of rows) {
+    const values: Param[] = [];
+    for (const part of partsOf(field)) values.push(yield* loaded(row, part, connection));
+    tuples.push(values);
+  }
+  return tuples;
 }
 
 export function* loadedFromEach(rows: readonly Row[], field: Field, connection: Connection): Steps<Param[]> {

@@ -42,6 +42,7 @@ export class LookupRegistry {
   loadMore: (() => void) | undefined;
   private readonly named = new Map<string, Map<string, Registered>>();
   private readonly open = new Map<string, OpenTransform>();
+  private readonly withdrawn = new Set<string>();
 
   /** Why there may be lookups that aren't here. */
   gap: string | undefined;
@@ -56,7 +57,12 @@ export class LookupRegistry {
   }
 
   unregister(owner: Owner, name: string): void {
-    this.named.get(ownerKey(owner))?.delete(name);
+    if (this.named.get(ownerKey(owner))?.delete(name)) this.withdrawn.add(name);
+  }
+
+  /** Why a transform that is missing now may be there when a query is sent: an ordering is only read then. */
+  gapFor(name: string): string | undefined {
+    return this.withdrawn.has(name) ? `\`${name}\` is registered for only a part of the code` : this.gap;
   }
 
   lookup(subject: Expr, name: string): LookupDefinition | undefined {

@@ -5,7 +5,7 @@ import { relationOf } from "../expressions/types";
 import type { Param } from "../placeholder";
 import { selectValues } from "../query/projection";
 import { edit } from "../query/query";
-import type { Field } from "../schema/field";
+import { type Field, partsOf } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { type Hop, targetField, valueType } from "../schema/relations";
 import { EXACT, GT, GTE, IS_NULL, LT, LTE } from "./comparisons";
@@ -30,7 +30,7 @@ function keyOf(operand: Operand, { target }: Hop): Operand {
     throw new Raised("ValueError", `This ${model.name} isn't saved, so it has no key to filter by.`, span);
   }
   if (!target.keyParts) return { ...plain(valueFor(operand, target)), span };
-  return { kind: "items", items: target.model.keyFields.map((field) => plain(valueFor(operand, field))), span };
+  return { kind: "items", items: partsOf(target).map((field) => plain(valueFor(operand, field))), span };
 }
 
 /** A queryset gives the field that the relation points at, where that isn't the primary key. */
@@ -38,7 +38,7 @@ function keysOf(rows: Subquery, { to, target, via, forward }: Hop): Subquery {
   const isOtherModel = target.keyParts !== undefined && rows.query.model !== to;
   if (rows.query.outputs || (target.primaryKey && !target.keyParts) || isOtherModel) return rows;
   const own = forward && via.primaryKey && via.model === rows.query.model ? via : target;
-  const paths = (target.keyParts ? to.keyFields : [own]).map(({ name }) => ({ path: name }));
+  const paths = (target.keyParts ? partsOf(target) : [own]).map(({ name }) => ({ path: name }));
   return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, paths)) };
 }
 
@@ -64,6 +64,12 @@ function withKeys(lookup: Lookup): Lookup {
   return { ...lookup, right: { ...right, items: right.items.map((item) => keyOf(item, relation)) } };
 }
 
+function refuseSubquery({ definition, left, right }: Lookup): void {
+  if (left.kind !== "columns" || !left.field.isForRelation || definition.name === IN.name || !isExpr(right)) return;
+  const message = `This relation has several columns, so \`${definition.name}\` takes an object or a tuple. For a queryset, use \`in\`.`;
+  throw new Raised("ValueError", message, right.span);
+}
+
 /** The same lookup, taking instances for their keys. */
 function ofObjects(single: LookupDefinition): LookupDefinition {
   const composite = TUPLE_LOOKUPS.find(({ name }) => name === single.name) ?? single;
@@ -72,7 +78,10 @@ function ofObjects(single: LookupDefinition): LookupDefinition {
   return {
     name: single.name,
     prepare: (lookup, settings) => (forLeft(lookup).prepare ?? coerced)(withKeys(lookup), settings),
-    write: (lookup, writer) => forLeft(lookup).write(lookup, writer),
+    write(lookup, writer) {
+      refuseSubquery(lookup);
+      return forLeft(lookup).write(lookup, writer);
+    },
   };
 }
 

@@ -128,7 +128,7 @@ function someRowMatches(lookup: Lookup, { query }: Subquery): Subquery {
   return { kind: "subquery", form: "exists", query: existenceOf(matching) };
 }
 
-const TUPLE_IN: LookupDefinition = {
+export const TUPLE_IN: LookupDefinition = {
   name: IN.name,
   prepare(lookup, settings) {
     const { right } = lookup;

@@ -26,10 +26,15 @@ export type Accessor =
   | ManyToManyAccessor
   | { readonly kind: "generic"; readonly field: Field };
 
+export function holdsMany(accessor: Accessor | undefined): boolean {
+  return accessor?.kind === "reverseMany" || accessor?.kind === "manyToMany" || accessor?.kind === "genericMany";
+}
+
 export function accessorOf(member: Member): Accessor | undefined {
   const field = isReverse(member) ? member.field : member;
   switch (field.relation?.kind) {
     case "foreignKey":
+    case "foreignObject":
       if (!isReverse(member)) return { kind: "forward", field, model: relatedModel(field) };
       return { kind: field.kind === "OneToOneField" ? "reverseOne" : "reverseMany", field, model: field.model };
     case "manyToMany": {

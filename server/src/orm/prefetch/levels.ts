@@ -21,20 +21,22 @@ import { isSliced, type Query } from "../query/query";
 import { extra, filter, orderBy } from "../query/steps";
 import type { Field, Tagging } from "../schema/field";
 import type { Model } from "../schema/model";
-import { contentTypeModel, genericColumns, reverseRelationOf, targetField, valueType } from "../schema/relations";
+import {
+  contentTypeModel,
+  genericColumns,
+  reverseRelationOf,
+  sourceField,
+  targetField,
+  valueType,
+} from "../schema/relations";
 import { tableName } from "../schema/table-name";
 import { joined, parameter, sql } from "../sql/fragment";
 import { Verdict } from "../sql/verdict";
 import type { Accessor, ManyToManyAccessor } from "./accessors";
+import { compositeLevel } from "./composite";
+import { type Level, linkedBack, unordered } from "./level";
 import type { Prefetch } from "./prefetch";
 import { ownedBy } from "./windows";
-
-/** The rows of one statement. A row belongs to the owners whose key is the same as its own. */
-interface Level {
-  readonly rows: Row[];
-  readonly rowKeys: readonly string[];
-  readonly ownerKeys: readonly string[];
-}
 
 function level(rows: Row[], rowKeys: readonly Param[], ownerKeys: readonly Param[]): Level {
   return { rows, rowKeys: rowKeys.map(paramKey), ownerKeys: ownerKeys.map(paramKey) };
@@ -65,10 +67,9 @@ function keyAmong(field: Field, keys: readonly Param[]): Lookup {
 
 function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
   const target = targetField(key);
-  const keys = yield* loadedFromEach(owners, key, connection);
+  const keys = yield* loadedFromEach(owners, sourceField(key), connection);
   const filtered = filter(query, q([keyAmong(target, distinct(keys))]));
-  const keepsOrder = filtered.distinctOn.length > 0 || filtered.lock !== undefined;
-  const rows = yield* fetchRows(keepsOrder ? filtered : orderBy(filtered, []), connection);
+  const rows = yield* fetchRows(unordered(filtered), connection);
   return level(rows, yield* loadedFromEach(rows, target, connection), keys);
 }
 
@@ -95,13 +96,8 @@ function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connect
     ? orderBy(matching(query, among(key.name, keys)), [])
     : ownedBy(query, key.name, keys, connection);
   const rows = yield* fetchRows(owned, connection);
-  const found = level(rows, yield* loadedFromEach(rows, key, connection), keys);
-  const byKey = new Map(found.ownerKeys.map((each, index) => [each, owners[index]]));
-  rows.forEach((row, index) => {
-    const owner = byKey.get(found.rowKeys[index] ?? "") ?? owners[0];
-    if (owner && !row.related.has(key.name)) row.related.set(key.name, owner);
-  });
-  return found;
+  const found = level(rows, yield* loadedFromEach(rows, sourceField(key), connection), keys);
+  return linkedBack(found, key, owners);
 }
 
 function* manyToManyLevel(
@@ -181,6 +177,8 @@ function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, con
   if (accessor.kind === "generic") return genericLevel(accessor.field, step, owners, connection);
   const { field, model } = accessor;
   const given = step.selections?.[0]?.query;
+  if (sourceField(field).isForRelation)
+    return compositeLevel(field, accessor.kind === "forward", given, owners, connection);
   switch (accessor.kind) {
     case "forward":
       return forwardLevel(field, given ?? baseQuery(model), owners, connection);

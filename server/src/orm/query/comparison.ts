@@ -5,14 +5,14 @@ import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../
 import { mapOperand } from "../expressions/traverse";
 import { isKey, KEY } from "../functions/json";
 import { prepare } from "../lookups/sides";
-import type { Field } from "../schema/field";
-import { type FieldKind, isA } from "../schema/field-kinds";
+import { partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
 import { relatedModel } from "../schema/relations";
 import { bindIn } from "./bind";
 import type { Condition, Position } from "./conditions";
 import { excludeAcrossMany } from "./exclusion";
 import { joinRoute, land, type Landing } from "./joins";
+import { isNullable } from "./nullable";
 import { annotationAtStart, findRoute, type Route, SEPARATOR } from "./paths";
 import type { Draft } from "./query";
 import { applyTransforms, refuseJoin } from "./references";
@@ -70,33 +70,20 @@ const listsNone = ({ definition, right }: Lookup): boolean =>
   right.kind === "items" &&
   right.items.some((item) => item.kind === "plain" && item.value === null);
 
-const TAKES_BLANKS: readonly FieldKind[] = [
-  "CharField",
-  "TextField",
-  "FileField",
-  "FilePathField",
-  "BinaryField",
-  "GeneratedField",
-  "CompositePrimaryKey",
-];
-
-function mayBeNull(field: Field): boolean {
-  if (field.null === true) return true;
-  return (
-    field.model.schema.settings.blankIsNull?.() === true && (field.kind === "Field" || isA(field, ...TAKES_BLANKS))
-  );
-}
-
 /** NOT of an unknown is unknown. Further tests make a negated comparison keep the rows in which a side is NULL. */
 function guardedAgainstNull(draft: Draft, lookup: Lookup, route: Route, landing: Landing, right: Operand): Where {
   const isNull = (side: Expr, wanted: boolean): Lookup => compare(draft, side, ["isnull"], plain(wanted), route.span);
   let clause = where([lookup]);
-  if (mayBeNull(landing.field) || isOuter(draft, landing.alias)) {
+  const [field = landing.field] = landing.field.isForRelation ? partsOf(landing.field) : [];
+  if (isNullable(field) || isOuter(draft, landing.alias)) {
     const matchesNull = draft.model.release.excludesListedNull === true && listsNone(lookup);
-    const left = comparedColumn({ ...route, relation: undefined }, landing);
+    const left = comparedColumn(
+      { ...route, relation: undefined, ...(field !== landing.field && { field }) },
+      { ...landing, field },
+    );
     clause = extend(clause, isNull(left, matchesNull), matchesNull ? "OR" : "AND");
   }
-  return right.kind === "column" && mayBeNull(right.field) ? extend(clause, isNull(right, false), "AND") : clause;
+  return right.kind === "column" && isNullable(right.field) ? extend(clause, isNull(right, false), "AND") : clause;
 }
 
 function bindOperand(position: Position, operand: Operand): { right: Operand; used: string[] } {

@@ -1,7 +1,13 @@
+import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
 import { column, extend, keyword, plain, q } from "../expressions/build";
 import type { Expr, Keyword, Lookup, Operand } from "../expressions/nodes";
 import { columnsIn } from "../expressions/properties";
 import { EXACT } from "../lookups/comparisons";
+import { partsOf } from "../schema/field";
+import { isA } from "../schema/field-kinds";
+import type { Model } from "../schema/model";
+import { joinedPairs } from "../schema/relations";
 import { addCondition, bindCondition, type Condition, type Position } from "./conditions";
 import { contentTypeTest } from "./content-type";
 import { type Leg, type Route, SEPARATOR } from "./paths";
@@ -39,6 +45,15 @@ function startFrom(inner: Draft, dropped: readonly string[]): void {
   if (first) inner.sources.set(first[0], { ...first[1], join: undefined });
 }
 
+/** Django gives a composite key no type here, and when it needs one, can't find it among parts of several types. */
+function innerKey(alias: string, { pk, name }: Model, span: Span | undefined): Expr {
+  const key = column(alias, pk);
+  const [first, ...others] = partsOf(pk);
+  if (key.kind !== "columns" || others.every(({ kind }) => isA(first, kind))) return key;
+  const message = `Django can't negate this in a subquery whose filter has joined ${name} already, as its primary key is composite. Write it with ~Exists().`;
+  return { ...key, faultWhenMoved: new Raised("FieldError", message, span) };
+}
+
 /** Under NOT, a condition on a to-many relation asks whether any related row meets it, in an EXISTS. */
 export function excludeAcrossMany(position: Position, condition: Keyword, route: Route): Condition {
   const { draft, shared } = position;
@@ -53,13 +68,15 @@ export function excludeAcrossMany(position: Position, condition: Keyword, route:
   const index = firstMany - (passed.some((leg) => leg.filtered) ? passed.filter((leg) => leg.isLeadIn).length : 0);
   const aliases = aliasesAlong(inner, route.legs);
   const [near = "", far = ""] = aliases.slice(index);
-  const outerKey = [...before, hop.near.name].join(SEPARATOR);
+  // Of several columns, Django compares only the first.
+  const [[ownKey, otherKey] = [hop.near, hop.far]] = joinedPairs(hop);
+  const outerKey = [...before, ownKey.name].join(SEPARATOR);
   const mayLackOwner = aliases.slice(1, index + 1).some((alias) => isOuter(inner, alias));
 
   // An outer or a filtered join is part of the question, so the table that it hangs from has to stay.
   const keepsOwner = isOuter(inner, far) || sourceAt(inner, far).join?.filtered !== undefined;
   startFrom(inner, aliases.slice(0, keepsOwner ? index : index + 1));
-  const [alias, field] = keepsOwner ? [near, hop.near] : [far, hop.far];
+  const [alias, field] = keepsOwner ? [near, ownKey] : [far, otherKey];
   const typeTest = keepsOwner ? undefined : contentTypeTest(hop, near, far);
   if (typeTest) inner.where = extend(inner.where, typeTest, "AND");
 
@@ -67,7 +84,7 @@ export function excludeAcrossMany(position: Position, condition: Keyword, route:
   if (shared?.has(alias)) {
     // The same filter has joined this table, so the question is about that very row.
     const renamed = takeNextPrefix(inner, draft);
-    link = equal(column(renamed.get(alias) ?? alias, field.model.pk), column(alias, field.model.pk));
+    link = equal(innerKey(renamed.get(alias) ?? alias, field.model, span), column(alias, field.model.pk));
     inner.outerAliases = new Map(inner.outerAliases).set(alias, true);
   }
   inner.where = extend(inner.where, link, "AND");

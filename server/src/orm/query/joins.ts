@@ -1,7 +1,7 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import type { Field } from "../schema/field";
-import { followsForeignKey } from "../schema/relations";
+import { type Field, partsOf } from "../schema/field";
+import { compositeOf, followsForeignKey, type Hop, joinedPairs } from "../schema/relations";
 import { bindJoinCondition } from "./conditions";
 import type { Leg, Route } from "./paths";
 import type { Draft } from "./query";
@@ -56,13 +56,22 @@ export interface Landing {
   readonly aliases: readonly string[];
 }
 
+/** What holds the same values as `field` on the near side of a join. */
+function repeatedBy(hop: Hop, field: Field): Field | undefined {
+  const pairs = joinedPairs(hop);
+  const wanted = field.isForRelation ? partsOf(field) : [field];
+  const found = wanted.flatMap(({ column }) => pairs.find(([, far]) => far.column === column)?.[0] ?? []);
+  return found.length === wanted.length ? compositeOf(hop.via, found) : undefined;
+}
+
 /** Gives up the last joins for as long as a foreign key nearer by holds the same value. */
 export function land(draft: Draft, route: Route, joined: readonly string[]): Landing {
   const aliases = [...joined];
   let { field } = route;
   for (const { hop, filtered } of route.legs.toReversed()) {
-    if (filtered || !followsForeignKey(hop) || hop.far.column !== field.column) break;
-    field = hop.near;
+    const nearer = filtered || !followsForeignKey(hop) ? undefined : repeatedBy(hop, field);
+    if (!nearer) break;
+    field = nearer;
     countUse(draft, aliases.pop() ?? "", -1);
   }
   return { alias: aliases.at(-1) ?? "", field, aliases };

@@ -49,7 +49,7 @@ function refuseStep(query: Query, subject: Expr, word: string, { span, related, 
     choices: steps,
     model: isField(type) ? type.model : query.model,
     span,
-    unread: registry.gap,
+    unread: lookups ? registry.gap : registry.gapFor(word),
   });
 }
 
@@ -97,5 +97,8 @@ export function resolveName(scope: Scope, name: string, span: Span | undefined):
   if (transformed) return applyTransforms(draft, transformed, transforms, { span });
 
   const resolved = readRoute(draft, findRoute(draft, [first, ...transforms], span), scope.shared);
+  if (resolved.kind === "columns" && resolved.field.isForRelation) {
+    throw new Raised("FieldError", `\`${name}\` is a relation over several columns. Name one of them.`, span);
+  }
   return scope.joins === false && needsJoin(draft, resolved) ? refuseJoin(name, span) : resolved;
 }

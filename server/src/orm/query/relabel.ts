@@ -24,6 +24,7 @@ export function relabel(node: Expr, renaming: Renaming): Expr {
     }
     case "columns":
     case "cteColumn":
+      if (node.kind === "columns" && node.faultWhenMoved) throw node.faultWhenMoved;
       return node.alias === undefined ? node : { ...node, alias: renamed(node.alias, renaming) };
     case "subquery":
       return { ...node, query: relabelQuery(node.query, renaming) };

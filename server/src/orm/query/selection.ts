@@ -1,4 +1,5 @@
 import type { Expr, Raw } from "../expressions/nodes";
+import { partsOf } from "../schema/field";
 import type { Query } from "./query";
 
 function among<Entry>(
@@ -21,7 +22,7 @@ export function firstSelected(query: Query): Expr | undefined {
 
 /** How many columns a queryset gives when a lookup compares with it. */
 export function comparedWidth({ outputs, columns, model }: Query): number {
-  const width = (node: Expr): number => (node.kind === "columns" ? node.field.model.keyFields.length : 1);
+  const width = (node: Expr): number => (node.kind === "columns" ? partsOf(node.field).length : 1);
   if (model.release.countsOnlyFields) {
     return outputs && columns.length > 0 ? columns.reduce((sum, node) => sum + width(node), 0) : model.keyFields.length;
   }

@@ -1,6 +1,7 @@
 import type { Span } from "../../values/span";
 import type { Model } from "../schema/model";
 import { alongKey, followsForeignKey, type Hop } from "../schema/relations";
+import { isNullable } from "./nullable";
 import type { Draft, FilteredRelation, Join, Query, Source } from "./query";
 
 export function sourceAt(query: Query, alias: string): Source {
@@ -68,7 +69,7 @@ export function reuseJoin(
 
 /** A new join starts as an outer one wherever an inner one could lose rows. */
 export function addJoin(draft: Draft, parent: string, hop: Hop, filtered?: FilteredRelation, span?: Span): string {
-  const optional = !followsForeignKey(hop) || hop.via.null === true;
+  const optional = !followsForeignKey(hop) || isNullable(hop.via);
   const outer = optional || isOuter(draft, parent);
   return addSource(draft, hop.to.table, { parent, hop, optional, outer, filtered, span });
 }

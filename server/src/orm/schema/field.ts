@@ -76,6 +76,15 @@ export interface ForeignKey extends NamedBothWays {
   readonly enforced?: boolean;
 }
 
+/** A relation over columns that other fields of the model own. */
+export interface ForeignObject extends NamedBothWays {
+  readonly kind: "foreignObject";
+  readonly fromFields: readonly string[];
+  /** Undefined stands for the primary key. */
+  readonly toFields: readonly (string | undefined)[];
+  readonly onDelete: OnDelete;
+}
+
 /** How django-taggit's field differs from a plain many-to-many one. */
 export interface Tagging {
   /** The GenericRelation that leads to the through model, where no foreign key does. */
@@ -108,7 +117,7 @@ export interface GenericForeignKey extends ByContentType {
   readonly kind: "genericForeignKey";
 }
 
-export type Relation = ForeignKey | ManyToMany | GenericRelation | GenericForeignKey;
+export type Relation = ForeignKey | ForeignObject | ManyToMany | GenericRelation | GenericForeignKey;
 
 /** What a field's validators allow. */
 export interface Limits {
@@ -139,6 +148,8 @@ export interface FieldDeclaration extends FieldType {
   readonly default?: () => Param;
   /** A constant is a `value` node. */
   readonly dbDefault?: Expr;
+  /** An INSERT reads it back, as its class asks with `db_returning`. */
+  readonly isReturned?: boolean;
   readonly autoNow?: "always" | "onAdd";
   readonly generated?: { readonly expression: Expr; readonly persisted: boolean };
   /** The names that a CompositePrimaryKey is given. */
@@ -154,12 +165,24 @@ export interface Field extends FieldDeclaration {
   readonly attname: string;
   /** Absent for many-to-many and generic relations, and for a composite key. */
   readonly column: string | undefined;
+  /** No model has it: it stands for the columns on one side of a ForeignObject. */
+  readonly isForRelation?: boolean;
 }
 
 export type ColumnField = Field & { readonly column: string };
 
 export function isField(type: FieldType | undefined): type is Field {
   return type !== undefined && "model" in type;
+}
+
+/** The fields that a composite one is made of; any other stands for itself. */
+export function partsOf(field: Field): Field[] {
+  return field.keyParts?.flatMap((name) => field.model.field(name) ?? []) ?? [field];
+}
+
+/** Whether it is a relation to one object, by values that its own row holds. */
+export function pointsAtOne({ relation }: Field): boolean {
+  return relation?.kind === "foreignKey" || relation?.kind === "foreignObject";
 }
 
 export function hasColumn(field: Field): field is ColumnField {

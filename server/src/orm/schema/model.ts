@@ -1,6 +1,6 @@
 import type { Release } from "../releases";
 import type { ModelDeclaration } from "./declaration";
-import { type ColumnField, type Field, hasColumn } from "./field";
+import { type ColumnField, type Field, hasColumn, partsOf } from "./field";
 import type { Schema } from "./schema";
 
 /** A relation seen from the model that it points at. */
@@ -106,7 +106,7 @@ export class Model {
 
   /** The primary key's columns: several for a composite key. */
   get keyFields(): readonly Field[] {
-    return this.pk.keyParts?.flatMap((name) => this.field(name) ?? []) ?? [this.pk];
+    return partsOf(this.pk);
   }
 
   /** Every model that it inherits from, nearest first. */

@@ -1,5 +1,5 @@
 import { Undecidable } from "../../values/errors";
-import { type Field, type FieldType, isField } from "./field";
+import { type Field, type FieldType, isField, partsOf, pointsAtOne } from "./field";
 import { throughFieldNames } from "./layout";
 import { isReverse, type Member, type Model, type ReverseRelation } from "./model";
 
@@ -14,9 +14,36 @@ export function relatedModel(field: Field): Model {
   return field.model.schema.get(relation.to) ?? missing(`The model \`${relation.to}\``, field);
 }
 
+/** Several fields that a relation compares together, as if they were a composite key. */
+export function compositeOf(relation: Field, parts: readonly Field[]): Field {
+  const [first = missing("A field", relation), ...others] = parts;
+  if (others.length === 0) return first;
+  const { model } = first;
+  if (others.some((part) => part.model !== model)) {
+    throw new Undecidable(`\`${relation.name}\` joins on columns of several tables, which is not supported`);
+  }
+  const { name } = relation;
+  const keyParts = parts.map((part) => part.name);
+  return { kind: "CompositePrimaryKey", name, attname: name, column: undefined, model, keyParts, isForRelation: true };
+}
+
+function namedTogether(relation: Field, model: Model, names: readonly (string | undefined)[]): Field {
+  const find = (name: string | undefined): Field =>
+    name === undefined ? model.pk : (model.field(name) ?? missing(`The field \`${name}\``, relation));
+  return compositeOf(relation, names.map(find));
+}
+
+/** The field that holds a relation's values: a foreign key itself, or what a ForeignObject starts from. */
+export function sourceField(field: Field): Field {
+  return field.relation?.kind === "foreignObject"
+    ? namedTogether(field, field.model, field.relation.fromFields)
+    : field;
+}
+
 /** The field that a foreign key's values come from. */
 export function targetField(field: Field): Field {
   const model = relatedModel(field);
+  if (field.relation?.kind === "foreignObject") return namedTogether(field, model, field.relation.toFields);
   const name = field.relation?.kind === "foreignKey" ? field.relation.toField : undefined;
   return name === undefined ? model.pk : (model.field(name) ?? missing(`The field \`${name}\``, field));
 }
@@ -50,6 +77,9 @@ export function throughOf(field: Field): Through {
     model.fields.filter((each) => each.relation?.kind === "foreignKey" && each.relation.to === key);
   const source = names ? model.field(names[0]) : keysTo(owner.key)[0];
   const target = names ? model.field(names[1]) : keysTo(relation.to)[relation.to === owner.key ? 1 : 0];
+  if ([source, target].some((key) => key?.relation?.kind === "foreignObject")) {
+    throw new Undecidable(`\`${field.name}\` goes through a ForeignObject, which is not supported`);
+  }
   return source && target ? { model, source, target } : missing(`A foreign key of \`${model.name}\``, field);
 }
 
@@ -91,14 +121,21 @@ export interface Hop {
   readonly target: Field;
 }
 
+/** The single fields that a join compares. */
+export function joinedPairs({ near, far }: Hop): [near: Field, far: Field][] {
+  if (!near.isForRelation) return [[near, far]];
+  const others = partsOf(far);
+  return partsOf(near).map((part, index) => [part, others[index] ?? far]);
+}
+
 /** Whether the far column only repeats the near one, so that reading it needs no join. */
 export function followsForeignKey(hop: Hop): boolean {
-  return hop.forward && hop.via.relation?.kind === "foreignKey";
+  return hop.forward && pointsAtOne(hop.via);
 }
 
 export function alongKey(key: Field): Hop {
   const far = targetField(key);
-  return { to: relatedModel(key), via: key, forward: true, toMany: false, near: key, far, target: far };
+  return { to: relatedModel(key), via: key, forward: true, toMany: false, near: sourceField(key), far, target: far };
 }
 
 function againstKey(key: Field): Hop {
@@ -109,7 +146,7 @@ function againstKey(key: Field): Hop {
     forward: false,
     toMany: !key.unique,
     near: targetField(key),
-    far: key,
+    far: sourceField(key),
     target: model.pk,
   };
 }
@@ -140,6 +177,7 @@ export function hopsOf(member: Member): Hop[] {
   }
   switch (field.relation?.kind) {
     case "foreignKey":
+    case "foreignObject":
       return [forward ? alongKey(field) : againstKey(field)];
     case "genericRelation":
       return genericHops(field, forward);

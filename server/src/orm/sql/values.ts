@@ -6,16 +6,17 @@ import { typeOf } from "../expressions/types";
 import { coerce } from "../fields/coerce";
 import { columnType } from "../fields/column-type";
 import { toParameter, toStoredParameter } from "../fields/parameter";
-import { mapParam, Placeholder } from "../placeholder";
+import { mapParam, type Param, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { raw, type Sql, sql } from "./fragment";
 import type { Writer } from "./writer";
 
-/** PostgreSQL is told the type of an array or a range, and MySQL that bytes are no text. */
-function placeholderOf(type: FieldType | undefined, connection: Connection): string {
-  if (isA(type, "BinaryField") && DIALECTS[connection.vendor].backend === "mysql") return "_binary %s";
-  return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : "%s";
+/** PostgreSQL is told the type of an array or a range, and MySQL that bytes are no text. These stay parameters when NULL. */
+function placeholderOf(type: FieldType | undefined, param: Param, connection: Connection): string | undefined {
+  if (isA(type, "BinaryField"))
+    return param !== null && DIALECTS[connection.vendor].backend === "mysql" ? "_binary %s" : "%s";
+  return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : undefined;
 }
 
 export function valueSql(node: Value, writer: Writer): Sql {
@@ -31,8 +32,8 @@ export function valueSql(node: Value, writer: Writer): Sql {
       ? toStoredParameter(type, each, connection)
       : toParameter(type, coerce(type, each, connection), connection);
   });
-  const mark = placeholderOf(type, connection);
-  const written = param === null && mark === "%s" ? raw("NULL") : raw(mark, [param]);
+  const mark = placeholderOf(type, param, connection);
+  const written = param === null && mark === undefined ? raw("NULL") : raw(mark ?? "%s", [param]);
   const isDecimal = isA(type, "DecimalField") && (node.value instanceof Decimal || node.value instanceof Placeholder);
   const asReal = isDecimal && dialect.castsDecimals && connection.release.castsDecimalValuesToReal;
   return asReal ? sql`(CAST(${written} AS REAL))` : writer.castDecimal(node, written);

@@ -3,18 +3,18 @@ import { columnType } from "../fields/column-type";
 import { cast } from "../functions/comparison";
 import { contentTypeTest } from "../query/content-type";
 import type { Join, Source } from "../query/query";
-import type { Hop } from "../schema/relations";
+import { type Hop, joinedPairs } from "../schema/relations";
 import { joined, raw, type Sql, sql } from "../sql/fragment";
 import { attempt, Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 
 function onClause(alias: string, { parent, condition }: Join, hop: Hop, writer: Writer): Sql {
   const { connection, dialect } = writer;
-  const far = column(alias, hop.far);
-  const needsCast = dialect.castsJoins && columnType(hop.near, connection) !== columnType(hop.far, connection);
-  const tests = [
-    sql`${writer.write(column(parent, hop.near))} = ${writer.write(needsCast ? cast(far, hop.near) : far)}`,
-  ];
+  const tests = joinedPairs(hop).map(([near, far]) => {
+    const needsCast = dialect.castsJoins && columnType(near, connection) !== columnType(far, connection);
+    const other = column(alias, far);
+    return sql`${writer.write(column(parent, near))} = ${writer.write(needsCast ? cast(other, near) : other)}`;
+  });
   for (const extra of [contentTypeTest(hop, parent, alias), condition]) {
     const written = extra ? attempt(() => writer.write(extra)) : true;
     if (written === false) throw Verdict.never;

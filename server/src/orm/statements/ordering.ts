@@ -1,5 +1,5 @@
 import { Raised } from "../../values/errors";
-import { call, name as reference, order, reverseOrder } from "../expressions/build";
+import { call, keyColumns, name as reference, order, reverseOrder } from "../expressions/build";
 import { identity } from "../expressions/identity";
 import type { Expr, Order, Selected } from "../expressions/nodes";
 import { rewrite } from "../expressions/traverse";
@@ -59,7 +59,8 @@ function byPath(draft: Draft, item: Path, reversed: boolean, { model, alias, see
     name === "pk" || (relation?.forward === true && relation.via.attname === names.at(-1) && relation.via.column);
   if (!relation || rest.length > 0 || relation.to.ordering.length === 0 || namesKey) {
     const read = readRoute(draft, route, undefined, alias);
-    return [{ ...order(read, descending), span: item.span }];
+    const keys = read.kind === "columns" && read.field.isForRelation ? keyColumns(read) : [read];
+    return keys.map((key) => ({ ...order(key, descending), span: item.span }));
   }
 
   const end = joinRoute(draft, route, undefined, alias ?? useRoot(draft)).at(-1);

@@ -4,6 +4,7 @@ import { joinRoute } from "../query/joins";
 import { refuseName } from "../query/misspelling";
 import { findRoute } from "../query/paths";
 import type { Draft, RelatedTree } from "../query/query";
+import { pointsAtOne } from "../schema/field";
 import { isParentLink, type Model } from "../schema/model";
 import type { Loaded } from "./loading";
 import { type Output, rowColumns } from "./outputs";
@@ -48,9 +49,7 @@ function candidates(draft: Draft, { model, wanted, depth }: Owner): Candidate[] 
     .map(({ name }): Candidate => ({ name, accessor: name, sort: "forward" }));
   if (wanted === true) return depth > DEEPEST ? [] : forward;
   const reverse = model.reverseRelations.flatMap(({ name, accessor, field }): Candidate[] =>
-    accessor !== undefined && field.unique && field.relation?.kind === "foreignKey"
-      ? [{ name, accessor, sort: "reverse" }]
-      : [],
+    accessor !== undefined && field.unique && pointsAtOne(field) ? [{ name, accessor, sort: "reverse" }] : [],
   );
   const filtered = [...wanted.children.keys()]
     .filter((name) => depth === 1 && draft.filteredRelations.has(name))

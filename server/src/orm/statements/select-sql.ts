@@ -36,6 +36,8 @@ export interface WrittenSelect extends SelectList {
   /** With the joins that its SELECT list and ordering added. */
   readonly query: Query;
   readonly ordering: readonly WrittenKey[];
+  /** DISTINCT made it select what it is ordered by. */
+  readonly hasSortColumns: boolean;
 }
 
 function draftWriter(draft: Draft, connection: Connection): Writer {
@@ -139,6 +141,13 @@ export function writeSelect(query: Query, connection: Connection, options: Selec
   if (lock && writer.dialect.rowLocks && !setOperation && !windows) pieces.push(lockText(lock, list, writer));
 
   const body = joined(pieces, " ");
-  const whole = draft.nested && forOrder.length > 0 ? withoutSortColumns(body, items, writer) : body;
-  return { ...list, sql: joined([withClause(writer) ?? [], whole].flat(), " "), query: draft, ordering };
+  const hasSortColumns = forOrder.length > 0;
+  const whole = draft.nested && hasSortColumns ? withoutSortColumns(body, items, writer) : body;
+  return {
+    ...list,
+    sql: joined([withClause(writer) ?? [], whole].flat(), " "),
+    query: draft,
+    ordering,
+    hasSortColumns,
+  };
 }

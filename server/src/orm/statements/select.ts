@@ -1,9 +1,9 @@
 import type { Datum } from "../../values/datum";
-import { Raised } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Statement } from "../operation";
 import type { Query } from "../query/query";
-import type { Field } from "../schema/field";
+import { type Field, partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
 import { attempt } from "../sql/verdict";
 import { resultColumns } from "./columns";
@@ -19,11 +19,15 @@ export interface RowShape {
   readonly related: ReadonlyMap<string, RowShape>;
 }
 
+type Entry = readonly [name: string, position: number | readonly number[]];
+
 interface Fetch {
   /** Absent when the query can match nothing, and so isn't sent. */
   readonly statement: Statement | undefined;
   /** The name of each column. */
   readonly names: readonly string[];
+  /** What `values` gives under each name: the position of a column, or those of a composite key's. */
+  readonly entries: readonly Entry[];
   /** Absent after `values`. */
   readonly shape: RowShape | undefined;
   /** The positions of annotations and extras. */
@@ -38,17 +42,24 @@ export function unlessEmpty<Written extends object>(write: () => Written): Writt
   throw new Raised("FullResultSet", message);
 }
 
-function statementOf({ sql, items, query, ordering }: WrittenSelect, connection: Connection): Statement {
+function statementOf(
+  { sql, items, query, ordering, hasSortColumns }: WrittenSelect,
+  connection: Connection,
+): Statement {
   const forOrder = ordering.flatMap(({ order: { inner } }) =>
     inner.kind === "selected" && inner.name.startsWith(ORDER_COLUMN)
       ? [{ name: inner.name, type: undefined, read: (cell: Datum) => cell }]
       : [],
   );
+  // To drop the sort columns Django counts entries, so it cuts a row with a composite key too short.
+  if (hasSortColumns && items.slice(0, -1).some(({ expression }) => expression.kind === "columns"))
+    throw new Undecidable("Django loses the values after a composite key when DISTINCT is ordered by other columns");
+  const own = resultColumns(items, connection).slice(0, hasSortColumns ? items.length : undefined);
   return {
     kind: "select",
     sql: sql.text,
     params: sql.params,
-    columns: [...resultColumns(items, connection), ...forOrder],
+    columns: [...own, ...forOrder],
     query,
   };
 }
@@ -70,15 +81,34 @@ function shapeOf({ model, positions, related }: SelectedObject, items: readonly 
   };
 }
 
+function entriesOf({ items, query }: WrittenSelect, columns: readonly string[]): Entry[] {
+  const stated = [...(query.outputs?.keys() ?? [])];
+  let next = 0;
+  const own = items.map(({ expression }, index): Entry => {
+    if (expression.kind === "columns") return [stated[index] ?? "pk", partsOf(expression.field).map(() => next++)];
+    return [columns[next] ?? "", next++];
+  });
+  return [...own, ...plainEntries(columns).slice(next)];
+}
+
+const plainEntries = (names: readonly string[]): Entry[] => names.map((name, position) => [name, position]);
+
+const columnNames = ([name, position]: Entry): string[] =>
+  typeof position === "number" ? [name] : position.map((_, part) => `${name}[${part}]`);
+
 export function fetchOf(query: Query, connection: Connection): Fetch {
   const written = unlessEmpty(() => writeSelect(query, connection));
-  if (!written) return { statement: undefined, names: query.valueNames ?? [], shape: undefined, computed: new Map() };
+  if (!written) {
+    const names = query.valueNames ?? [];
+    return { statement: undefined, names, entries: plainEntries(names), shape: undefined, computed: new Map() };
+  }
   const statement = statementOf(written, connection);
-  const names = statement.columns?.map(({ name }) => name) ?? [];
+  const entries = entriesOf(written, statement.columns?.map(({ name }) => name) ?? []);
   const isComputed = (name: string): boolean => query.annotations.has(name) || query.extraSelect.has(name);
   return {
     statement,
-    names,
+    names: entries.flatMap(columnNames),
+    entries,
     shape: query.valueNames ? undefined : shapeOf(written.root, written.items),
     computed: new Map(
       written.items.flatMap(({ alias }, index) =>

@@ -1,3 +1,4 @@
+import { Raised, Undecidable } from "../../values/errors";
 import { where } from "../expressions/build";
 import { identity, substitute } from "../expressions/identity";
 import { type Expr, isExpr, type Where } from "../expressions/nodes";
@@ -18,6 +19,19 @@ function withWholeLists(node: Expr): Expr {
   if (node.kind === "where") return { ...node, children: node.children.map(withWholeLists) };
   if (node.kind !== "lookup" || node.right.kind !== "items" || !node.right.items.every(isExpr)) return node;
   return node.right.items.length > 0 ? { ...node, right: { kind: "list", items: node.right.items } } : node;
+}
+
+const MANGLED_KEY = "Django garbles a key of several columns in a query that filters on a window function";
+
+/** The outer query knows each side of a lookup by one name, which can't stand for several columns. */
+function refuseComposite(node: Expr): void {
+  if (node.kind !== "lookup" || node.left.kind !== "columns") return;
+  const isRelation = node.left.related !== undefined;
+  if (isRelation && node.definition.name === "isnull") return;
+  if (isRelation && (!node.left.field.isForRelation || isExpr(node.right))) throw new Undecidable(MANGLED_KEY);
+  const message =
+    "Django can't test a key of several columns in one condition with a window function. Test each column.";
+  throw new Raised(isRelation ? "FieldError" : "TypeError", message, node.keyword?.span ?? node.span);
 }
 
 /** Has the inner query select whatever the outer one tests or orders by. */
@@ -56,17 +70,22 @@ export function windowFilterSql(
   { keepsEmpty }: SelectOptions,
 ): Sql {
   const inner = draftOf({ ...draft, nested: true, where: where([clauses.where ?? [], clauses.having ?? []].flat()) });
-  const selected = new Map(
-    selectList(draft, writer, true).items.map(({ expression, alias = "" }) => [identity(expression), alias]),
-  );
+  const { items } = selectList(draft, writer, true);
+  const selected = new Map(items.map(({ expression, alias = "" }) => [identity(expression), alias]));
   const exports = new Exports(inner, selected);
   const condition = withWholeLists(clauses.windows);
-  for (const leaf of leavesOf(condition).reverse()) exports.require(leaf);
+  for (const leaf of leavesOf(condition).reverse()) {
+    refuseComposite(leaf);
+    exports.require(leaf);
+  }
   const test = substitute(condition, exports.replacements);
   const ordering = keys.map(({ order }) => {
     exports.require(order.inner);
     return substitute(order, exports.replacements);
   });
+
+  if (exports.added > 0 && items.some(({ expression }) => expression.kind === "columns"))
+    throw new Undecidable(MANGLED_KEY);
 
   const { quote } = writer.dialect;
   const rows = writeSelect(inner, writer.connection, { keepsEmpty, numbered: true, unlimited: true }).sql;

@@ -3,15 +3,15 @@ import type { Connection } from "../connection";
 import { q } from "../expressions/build";
 import { batchSize } from "../fetch/batches";
 import { batches, groupBy } from "../fetch/collections";
-import { among, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
+import { among, amongKeys, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
 import { assignedTo, heldBy, identityOf, isStandIn, newRow, type Row } from "../fetch/row";
-import { fetchRows, getRow, loaded, loadedFromEach } from "../fetch/rows";
+import { fetchRows, getRow, loaded, tuplesFromEach } from "../fetch/rows";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import { contentTypeId } from "../query/content-type";
 import type { Query } from "../query/query";
 import { filter, only } from "../query/steps";
-import type { Field, OnDelete } from "../schema/field";
+import { type Field, type OnDelete, partsOf, pointsAtOne } from "../schema/field";
 import type { Model } from "../schema/model";
 import { genericColumns, relatedModel, targetField } from "../schema/relations";
 
@@ -31,13 +31,13 @@ interface Reassignment {
 
 function onDeleteOf({ relation }: Field): OnDelete {
   // What the database does by itself takes no statement.
-  return relation?.kind === "foreignKey" && !relation.onDelete.kind.startsWith("DB_")
+  return relation && "onDelete" in relation && !relation.onDelete.kind.startsWith("DB_")
     ? relation.onDelete
     : { kind: "DO_NOTHING" };
 }
 
 function keysTo(model: Model): Field[] {
-  return model.reverseRelations.map(({ field }) => field).filter((field) => field.relation?.kind === "foreignKey");
+  return model.reverseRelations.map(({ field }) => field).filter(pointsAtOne);
 }
 
 const genericRelationsOf = (model: Model): Field[] =>
@@ -202,7 +202,7 @@ export class Cascade {
     for (const batch of batches(rows, batchSize(keys.length, rows.length, this.connection))) {
       const conditions = [];
       for (const key of keys)
-        conditions.push(among(key.name, yield* loadedFromEach(batch, targetField(key), this.connection)));
+        conditions.push(amongKeys(key.name, yield* tuplesFromEach(batch, targetField(key), this.connection)));
       if (keys[0]) queries.push(filter(baseQuery(keys[0].model), q([q(conditions, "OR")])));
     }
     return queries;
@@ -211,7 +211,9 @@ export class Cascade {
   /** Only the fields that other rows point at are needed to go on. */
   private slimmed(query: Query): Query {
     if (query.selectRelated || this.options.isWatched(query.model)) return query;
-    const names = new Set(keysTo(query.model).map((key) => targetField(key).attname));
+    const names = new Set(
+      keysTo(query.model).flatMap((key) => partsOf(targetField(key)).map(({ attname }) => attname)),
+    );
     return only(
       query,
       [...names].map((path) => ({ path })),

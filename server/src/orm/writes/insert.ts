@@ -35,7 +35,9 @@ export const isAutomatic = (field: Field): boolean => isA(field, "AutoField", "B
 /** The fields whose values the database may choose. */
 function returned({ model, onConflict, alsoReturned = [] }: Insertion): ColumnField[] {
   if (onConflict?.kind === "ignore") return [];
-  const chosen = model.ownColumns.filter((field) => isAutomatic(field) || field.dbDefault || field.generated);
+  const chosen = model.ownColumns.filter(
+    (field) => isAutomatic(field) || field.isReturned || field.dbDefault || field.generated,
+  );
   return [...new Set([...chosen, ...alsoReturned])];
 }
 

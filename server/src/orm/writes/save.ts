@@ -91,7 +91,7 @@ class Saver {
     if (fields.length === 0) return updateFields !== undefined || (yield* existsSteps(query, connection));
     const changes = fields.map((field) => ({ field, value: assignedTo(row, field) ?? null }));
     const update = planUpdate(query, changes, { fields: this.recomputed(model, fields), rows: [row] });
-    if (!model.declaration.selectOnSave || mustExist) {
+    if (!row.model.declaration.selectOnSave || mustExist) {
       if (row.adding && !mustExist && (!connection.resolve || isStandIn(row))) {
         connection.assume(`a ${model.name} with this key exists, or an INSERT would follow`);
       }

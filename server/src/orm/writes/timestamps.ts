@@ -4,9 +4,10 @@ import type { Row } from "../fetch/row";
 import type { Field } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 
-function present(field: Field, { now, defaultZone }: Connection): Datum {
-  if (isA(field, "DateTimeField")) return now;
+/** The value that `auto_now` gives a field. */
+export function present(field: Field, { now, defaultZone, useTz }: Connection): Datum {
   const local = now.zone ? now.astimezone(defaultZone) : now;
+  if (isA(field, "DateTimeField")) return useTz ? now : local.withZone(undefined);
   return isA(field, "DateField") ? local.date : local.time;
 }
 

@@ -31,6 +31,11 @@ export interface Change {
   readonly span?: Span;
 }
 
+/** An older Django's check lets a relation without a column through to an UPDATE, and then trips over it. */
+export function relationRefusal({ release }: Model): string {
+  return release.checksUpdatedRelations ? "FieldError" : "AttributeError";
+}
+
 /** The rows of `query` and their new values, with the expressions bound. */
 interface Update {
   readonly query: Query;

@@ -61,6 +61,8 @@ export interface UnknownFacts {
   readonly entry?: Value;
   /** True where it is surely true, and so not None. */
   readonly isPresent?: boolean;
+  /** What it is wherever it isn't None. Its items and attributes are those of that value. */
+  readonly unlessNone?: Value;
   /** True where the source says that it may be None: by an annotation, a default or a field's `null`. */
   readonly isOptional?: boolean;
   /** The attribute that gave it raises `AttributeError` for some objects. */

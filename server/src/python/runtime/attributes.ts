@@ -56,7 +56,10 @@ export function findAttribute(py: Interpreter, owner: Value, name: string): Valu
   if (owner instanceof Super) return superAttribute(py, owner, name);
   if (owner instanceof TypeAlias && owner.origin !== undefined) return findAttribute(py, owner.origin, name);
   if (owner instanceof BoundMethod) return name === "__self__" ? owner.self : findAttribute(py, owner.callable, name);
-  if (owner instanceof Unknown) return unknownAttribute(py, owner, name);
+  if (owner instanceof Unknown) {
+    const { unlessNone } = owner.facts;
+    return unlessNone ? findAttribute(py, unlessNone, name) : unknownAttribute(py, owner, name);
+  }
   const found = owner instanceof Class ? classAttribute(py, owner, name) : instanceAttribute(py, owner, name);
   if (found !== undefined) return found;
   const fallback = dynamicAttribute(py, owner, name);

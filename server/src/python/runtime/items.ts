@@ -27,6 +27,7 @@ export function contentsOf(py: Interpreter, value: Value): Contents {
   }
   if (typeof value === "string") return { items: Array.from(value), more: undefined };
   if (value instanceof Uint8Array) return { items: Array.from(value, BigInt), more: undefined };
+  if (value instanceof Unknown && value.facts.unlessNone) return contentsOf(py, value.facts.unlessNone);
   const start = specialMethod(py, value, "__iter__");
   if (value instanceof Unknown && (start === undefined || value.cls?.facts.isFrozen)) {
     return { items: [], more: value.facts.item ?? value.derive(`${value.text}[…]`, { from: { owner: value } }) };
@@ -77,6 +78,7 @@ export function mappingOf(py: Interpreter, value: Value): Dict {
 }
 
 export function getItem(py: Interpreter, owner: Value, index: Value, site: CallSite = {}): Value {
+  if (owner instanceof Unknown && owner.facts.unlessNone) return getItem(py, owner.facts.unlessNone, index, site);
   const method = specialMethod(py, owner, "__getitem__");
   if (owner instanceof Unknown && (method === undefined || owner.cls?.facts.isFrozen)) {
     const text = site.text ?? `${owner.text}[…]`;
@@ -95,7 +97,8 @@ export function getItem(py: Interpreter, owner: Value, index: Value, site: CallS
 }
 
 export function setItem(py: Interpreter, owner: Value, index: Value, value: Value): void {
-  if (!(owner instanceof Unknown)) py.callMethod(owner, "__setitem__", [index, value]);
+  const target = owner instanceof Unknown ? owner.facts.unlessNone : owner;
+  if (target !== undefined) py.callMethod(target, "__setitem__", [index, value]);
 }
 
 /** The positions that a slice picks from a sequence of the given length. */

@@ -24,7 +24,10 @@ export function selectedIn(query: Query): Expr[] {
 /** What a query is grouped by, its ordering aside. */
 export function groupKeysOf(query: Query): Expr[] {
   if (!query.groupBy) return [];
-  return [...(query.groupBy === "selected" ? [] : query.groupBy), ...selectedIn(query).flatMap((node) => groupingKeys(node, query))];
+  return [
+    ...(query.groupBy === "selected" ? [] : query.groupBy),
+    ...selectedIn(query).flatMap((node) => groupingKeys(node, query)),
+  ];
 }
 
 /** Each expression of a query, without the insides of its subqueries. */

@@ -12,6 +12,7 @@ import {
   method,
   nativeClass,
   PyObject,
+  Surrounding,
 } from "../../../python";
 import { unexpected, Unknown, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
@@ -107,6 +108,20 @@ export const registrationMembers = perProject((dj): Members => {
   return { register_lookup: onEither(register), _unregister_lookup: onEither(unregister) };
 });
 
+/** `django.test.utils.register_lookup`. */
+function registeredForBlock(dj: Django, call: Call): Surrounding {
+  const [target, lookups, name] = call.bind("field", "*", "lookup_name?");
+  const each = lookups.map((lookup) => call.with([lookup, name ?? null], new Map()));
+  return new Surrounding((body) => {
+    for (const one of each) register(dj, target, one);
+    try {
+      body(null);
+    } finally {
+      for (const one of each) unregister(dj, target, one);
+    }
+  });
+}
+
 /** An expression's `get_lookup` and `get_transform`. */
 export function lookupMembers(dj: Django): Members {
   const finder = (find: "inheritedLookup" | "inheritedTransform"): Value =>
@@ -115,6 +130,7 @@ export function lookupMembers(dj: Django): Members {
 }
 
 export function defineFieldLookups(dj: Django): void {
+  dj.define("django.test.utils", () => ({ register_lookup: fn((call) => registeredForBlock(dj, call)) }));
   const finder = (find: "fieldLookup" | "fieldTransform"): Value =>
     method((self, call) => {
       if (!(self instanceof Instance)) throw unexpected(self, "a model field");
