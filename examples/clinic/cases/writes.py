@@ -175,3 +175,4 @@ def case_changed_before_saving():
 DonorPatient.everyone.only("account").get(pk=11).save()
 Visit.objects.get(pk=2).drugs.set([])
 Surgeon._base_manager.update_or_create(pk=4, defaults={"grade": 2})
+Device.objects.bulk_update([Device(pk=1, firmware=None)], ["firmware"])

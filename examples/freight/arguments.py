@@ -1,0 +1,3 @@
+"""What the parameters of the case functions are when Django runs them."""
+
+number = 1
