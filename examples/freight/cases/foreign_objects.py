@@ -100,3 +100,14 @@ Shipment.objects.update(origin=austin)
 Depot.objects.filter(town="Boise").delete()
 Depot.objects.filter(town="Dover").delete()
 Truck.objects.get(pk=1).delete()
+Truck.objects.get(pk=2).shipments.set([])
+Truck.objects.get(pk=2).shipments.remove(Shipment.objects.get(pk=2))
+Depot.objects.get(pk=("ACE", 2)).trucks.remove(Truck.objects.get(pk=2))
+Depot.objects.get(pk=("ACE", 1)).trucks.remove(Truck.objects.get(pk=2))
+Depot.objects.get(pk=("ACE", 1)).trucks.clear()
+
+# Rows that are handed their owner
+Depot.objects.get(pk=("BLU", 1)).trucks.only("depot_number")
+Depot.objects.get(pk=("BLU", 1)).trucks.get().depot
+Truck.objects.get(pk=2).shipments.only("day")
+Truck.objects.get(pk=2).shipments.prefetch_related("truck__carrier")

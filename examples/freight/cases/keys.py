@@ -15,6 +15,7 @@ shipments.annotate(a=Coalesce(rate, rate)).values("a")
 shipments.annotate(a=rate).aggregate(n=Min("a"))
 shipments.annotate(a=Case(When(pk=1, then=rate))).values("a")
 shipments.annotate(a=Subquery(same.values("day"))).annotate(b=F("a") - F("a")).values("b")
+shipments.prefetch_related("tariff", "day")
 
 # A fetched key is a tuple
 depots.filter(pk=depots.values_list("pk", flat=True)[3])

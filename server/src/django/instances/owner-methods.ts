@@ -3,8 +3,8 @@ import { amongRows, baseQuery, matching } from "../../orm/fetch/conditions";
 import { isResult, needsOf, resolved } from "../../orm/fetch/row";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import { type Param, Placeholder } from "../../orm/placeholder";
-import { hasColumn } from "../../orm/schema/field";
-import { targetField } from "../../orm/schema/relations";
+import { hasColumn, partsOf } from "../../orm/schema/field";
+import { sourceField, targetField } from "../../orm/schema/relations";
 import { setOwned } from "../../orm/writes/owned";
 import { type Change, planUpdate, relationRefusal } from "../../orm/writes/update";
 import { type Call, List, type Members, method, typeOf, type Value } from "../../python";
@@ -13,6 +13,7 @@ import type { Django } from "../context";
 import { toParam } from "../convert";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
+import { allItems } from "../query/fetching";
 import { databaseFor, send, sendNothing, type Target } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { deleteOptions } from "../query/writing";
@@ -112,13 +113,16 @@ function release(
 /** Only the rows can tell whether objects that were fetched belong to the instance. */
 function requireOwned(dj: Django, relation: Relation, objects: readonly Value[], call: Call): void {
   const { field, model } = relation.accessor;
-  if (!hasColumn(field)) throw new Undecidable("remove() is not supported for a ForeignObject");
-  const own = toParam(dj, referencedValue(dj, relation.instance, targetField(field)));
-  const keys = objects.map((object) => toParam(dj, dj.py.getAttribute(object, field.attname)));
-  send(dj, { ...writeTarget(dj, relation, call), needs: [own, ...keys].filter(isResult) }, (connection) => {
-    const [wanted = null, ...found] = [own, ...keys].map((key) => resolved(key, connection));
-    const isStray = (key: Param): boolean => !(key instanceof Placeholder) && paramKey(key) !== paramKey(wanted);
-    const stray = wanted instanceof Placeholder ? -1 : found.findIndex(isStray);
+  const own = partsOf(targetField(field)).map((part) => toParam(dj, referencedValue(dj, relation.instance, part)));
+  const keys = objects.map((object) =>
+    partsOf(sourceField(field)).map(({ attname }) => toParam(dj, dj.py.getAttribute(object, attname))),
+  );
+  send(dj, { ...writeTarget(dj, relation, call), needs: [own, ...keys].flat().filter(isResult) }, (connection) => {
+    const differs = (part: Param, index: number): boolean => {
+      const pair = [part, own[index] ?? null].map((each) => resolved(each, connection));
+      return !pair.some((each) => each instanceof Placeholder) && new Set(pair.map(paramKey)).size > 1;
+    };
+    const stray = keys.findIndex((key) => key.some(differs));
     if (stray < 0) return withoutStatements(null);
     throw new Raised(
       "DoesNotExist",
@@ -148,7 +152,10 @@ function remove(
 function replace(dj: Django, relation: Relation, given: readonly Value[], call: Call, self: Value): null {
   const objects = checkedObjects(dj, relation, given, call);
   requireSaved(dj, objects, call);
-  const { query } = QUERYSET.of(callAt(call, self, "all"));
+  const present = callAt(call, self, "all");
+  // Django reads the rows before it finds that a ForeignObject can't be written.
+  if (relation.accessor.field.relation?.kind === "foreignObject") allItems(dj, present, call);
+  const { query } = QUERYSET.of(present);
   const wanted = objects.map((object) => keyRow(dj, object, query.model));
   const changes = ownership(dj, relation);
   const deletes = relation.accessor.kind === "genericMany" ? deleteOptions(dj) : undefined;

@@ -90,7 +90,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   amend(shared, {
     fetchMode: originOf(instance)?.loading.fetchMode,
     sticky: kind === "manyToMany",
-    owner: { instance, key: kind === "reverseMany" && field.column !== undefined ? field : undefined },
+    owner: { instance, key: kind === "reverseMany" ? field : undefined },
   });
   const isOrphan =
     kind === "reverseMany" && partsOf(targetField(field)).some((part) => referencedValue(dj, instance, part) === null);

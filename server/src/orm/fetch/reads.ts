@@ -6,7 +6,8 @@ import type { Steps } from "../operation";
 import { prefetch, type Selection } from "../prefetch/prefetch";
 import { isSliced, type Ordering, type Query } from "../query/query";
 import { isOrdered, orderBy, reverse, slice } from "../query/steps";
-import type { Field } from "../schema/field";
+import { type Field, partsOf } from "../schema/field";
+import { sourceField } from "../schema/relations";
 import { mostParameters } from "./batches";
 import { batches } from "./collections";
 import { listOf, matching } from "./conditions";
@@ -32,9 +33,10 @@ function* handOwner(
   connection: Connection,
 ): Steps<void> {
   const known = owner && settled(owner, connection);
+  const parts = partsOf(sourceField(key));
   for (const row of rows.filter(({ related }) => !related.has(key.name))) {
-    if (connection.release.skipsDeferredOwners && !row.values.has(key.attname)) continue;
-    yield* loaded(row, key, connection);
+    if (connection.release.skipsDeferredOwners && parts.some(({ attname }) => !row.values.has(attname))) continue;
+    for (const part of parts) yield* loaded(row, part, connection);
     if (foreignDatabase !== undefined) {
       const problem = `These rows can't point at an object from the database "${foreignDatabase}", unless a router allows the relation.`;
       throw new Raised("ValueError", problem);

@@ -3,7 +3,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
 import { DIALECTS } from "../dialects/dialects";
-import { plain, q } from "../expressions/build";
+import { plain, q, value } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
 import type { Lookup } from "../expressions/nodes";
 import { distinct, groupBy, inSetOrder } from "../fetch/collections";
@@ -51,15 +51,16 @@ function keyAmong(field: Field, keys: readonly Param[]): Lookup {
       const { connection } = writer;
       const stored = (key: Param): Param =>
         mapParam(key, (each) => toParameter(field, coerce(field, each, connection), connection));
-      const values = keys.filter((key) => key !== null).map((key) => parameter(stored(key)));
-      if (values.length === 0) throw Verdict.never;
+      const present = keys.filter((key) => key !== null);
+      if (present.length === 0) throw Verdict.never;
       const subject = writer.write(left);
-      if (comparesTuples(writer)) return sql`(${subject}) IN (${joined(values.map((value) => sql`(${value})`))})`;
+      if (comparesTuples(writer))
+        return sql`(${subject}) IN (${joined(present.map((key) => sql`(${writer.write(value(key, field))})`))})`;
       const any = joined(
-        values.map((value) => sql`${subject} = ${value}`),
+        present.map((key) => sql`${subject} = ${parameter(stored(key))}`),
         " OR ",
       );
-      return values.length > 1 ? sql`(${any})` : any;
+      return present.length > 1 ? sql`(${any})` : any;
     },
   };
   return { kind: "lookup", definition, left: { kind: "name", name: field.name }, right: plain(true) };
