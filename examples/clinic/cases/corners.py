@@ -210,3 +210,4 @@ visits.annotate(n=Count("doses"), a=Exists(Bed.objects.filter(pk=OuterRef("doses
 wards.annotate(a=Subquery(Staff.objects.filter(department=OuterRef("department__code")).order_by("pk").values("pk")[:1])).aggregate(n=Sum("a"))
 visits.annotate(a=Subquery(of_visit.order_by("pk").values("total")[:1])).annotate(b=F("a") + 1).values("b")
 visits.annotate(a=Coalesce(Subquery(of_visit.order_by("pk").values("total")[:1]), 0)).values("a")
+wards.filter(remarks="ICU").values("code")

@@ -2,7 +2,7 @@
 
 from django.db.models import Case, Exists, F, Min, OuterRef, Q, Subquery, When, Window
 from django.db.models.functions import Coalesce, RowNumber
-from haulage.models import Carrier, Depot, Shipment, Truck
+from haulage.models import Carrier, Depot, OwnerDriver, Shipment, Stop, Truck
 
 depots = Depot.objects.order_by("pk")
 trucks = Truck.objects.order_by("pk")
@@ -49,3 +49,9 @@ depots.filter(town=depots.values("town").last()["town"])
 depots.filter(town=depots.values("town").last().get("town"))
 depots.filter(town=depots.values_list("town", named=True).last().town)
 depots.filter(pk=depots.values_list("town", "pk").last()[1])
+
+# Other kinds of key
+OwnerDriver.objects.only("number").prefetch_related("reliefs")
+OwnerDriver.objects.only("number").get().delete()
+Stop.objects.order_by("pk").select_related("relief")
+Stop.objects.bulk_create([Stop(shipment_id=number) for number in (1, 2, 3, 4, 5, 6)])

@@ -90,3 +90,22 @@ class Scan(models.Model):
     shipment = models.ForeignKey(Shipment, models.CASCADE, related_name="scans")
     seen = ReadBackField(null=True, blank=True)
     order = models.PositiveSmallIntegerField(default=1, db_column="select")
+
+
+class Driver(models.Model):
+    name = models.CharField(max_length=20)
+    licence = models.IntegerField(null=True, blank=True, unique=True)
+    shift = models.DurationField(unique=True)
+
+
+class OwnerDriver(Driver):
+    number = models.AutoField(primary_key=True)
+
+
+class Stop(models.Model):
+    shipment = models.ForeignKey(Shipment, models.CASCADE, related_name="stops")
+    driver = models.ForeignKey(Driver, models.SET_NULL, to_field="licence", null=True, blank=True, related_name="stops")
+    relief = models.ForeignKey(Driver, models.CASCADE, to_field="shift", null=True, blank=True, related_name="reliefs")
+
+    class Meta:
+        order_with_respect_to = "shipment"

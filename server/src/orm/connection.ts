@@ -39,6 +39,8 @@ export interface Connection extends ProjectSettings {
   readonly now: DateTime;
   /** The value of one of an operation's `needs`. Absent when nothing is run. */
   readonly resolve?: (placeholder: Placeholder) => Param;
+  /** Whether one of an operation's `compared` values is None. Absent when nothing is run. */
+  readonly isNone?: (placeholder: Placeholder) => boolean;
   /** Told of a statement that Django sends once on each connection, to learn what the database can do. */
   readonly probe?: (sql: string) => void;
   /** Told of each thing that the SQL takes for granted. */

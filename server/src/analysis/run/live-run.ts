@@ -80,9 +80,12 @@ export class LiveRun {
       const found = needed.get(placeholder);
       return found ? converted(placeholder, found) : placeholder;
     };
+    const missing = new Set<Placeholder>();
+    for (const each of operation.compared ?? []) if (await this.isNone(each)) missing.add(each);
     const connection: Connection = {
       ...this.connect(operation, trace.assume),
       resolve,
+      isNone: (placeholder) => missing.has(placeholder),
       probe: trace.prober(operation),
     };
     const steps = runnableSteps(operation, connection);
@@ -127,23 +130,30 @@ export class LiveRun {
   }
 
   private async find(placeholder: Placeholder, statement: Statement | undefined): Promise<Found> {
-    const { provenance, name } = placeholder;
+    const known = await this.known(placeholder);
+    if (!known) return { value: await this.preview.sample(placeholder, statement), sample: true };
+    if (!(known instanceof Placeholder)) return known;
+    const inner = await this.find(known, statement);
+    return { ...inner, value: converted(known, inner) };
+  }
+
+  private async isNone(placeholder: Placeholder): Promise<boolean> {
+    const known = await this.known(placeholder);
+    return known instanceof Placeholder ? this.isNone(known) : known?.value === null;
+  }
+
+  /** What was typed or fetched for it, which may be another placeholder. */
+  private async known({ provenance, name }: Placeholder): Promise<Found | Placeholder | undefined> {
     const typed = this.inputs.get(name);
     if (typed !== undefined) return { value: typedValue(typed), sample: false };
     if (provenance.kind === "contentType") {
       return { value: await this.preview.contentTypeId(provenance.model), sample: false };
     }
-    if (provenance.kind === "result") {
-      if (!this.results.has(provenance.operation)) await this.run([provenance.operation]);
-      const earlier = this.results.get(provenance.operation);
-      const read = earlier && provenance.read(earlier.result);
-      if (read instanceof Placeholder) {
-        const inner = await this.find(read, statement);
-        return { ...inner, value: converted(read, inner) };
-      }
-      if (read !== undefined) return { value: read, sample: false };
-    }
-    return { value: await this.preview.sample(placeholder, statement), sample: true };
+    if (provenance.kind !== "result") return undefined;
+    if (!this.results.has(provenance.operation)) await this.run([provenance.operation]);
+    const earlier = this.results.get(provenance.operation);
+    const read = earlier && provenance.read(earlier.result);
+    return read === undefined || read instanceof Placeholder ? read : { value: read, sample: false };
   }
 }
 

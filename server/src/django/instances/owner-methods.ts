@@ -22,11 +22,26 @@ import { ownerLookups, RELATION, type Relation, requireKey } from "./related-man
 import { asInstanceOf, referencedValue, toAssigned } from "./rows";
 import { forgetRelated, isAdding } from "./state";
 
+/** The field that the rows point at may be another than the primary key, and hold None. */
+function requireTarget(dj: Django, relation: Relation, call: Call): void {
+  for (const part of partsOf(targetField(relation.accessor.field)).filter(({ primaryKey }) => !primaryKey)) {
+    const held = toParam(dj, referencedValue(dj, relation.instance, part));
+    const message = `This ${relation.owner.name} has no \`${part.name}\`, so no row can point at it.`;
+    if (held === null) throw new Raised("ValueError", message);
+    if (!part.null || !isResult(held)) continue;
+    send(dj, { ...writeTarget(dj, relation, call), needs: [held] }, (connection) => {
+      if (resolved(held, connection) === null) throw new Raised("ValueError", message);
+      return withoutStatements(null);
+    });
+  }
+}
+
 /** A method that changes which objects are related, so that those that were prefetched no longer count. */
 export function changing(dj: Django, run: (relation: Relation, call: Call, self: Value) => Value): Value {
   return method((self, call) => {
     const relation = RELATION.of(self);
     if (relation.accessor.kind !== "genericMany") requireKey(dj, relation);
+    if (relation.accessor.kind === "reverseMany") requireTarget(dj, relation, call);
     forgetRelated(dj, relation.instance, relation.attribute);
     return run(relation, call, self);
   });

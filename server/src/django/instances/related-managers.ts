@@ -1,3 +1,4 @@
+import { emptyWithoutKey } from "../../orm/lookups/late-none";
 import type { Accessor } from "../../orm/prefetch/accessors";
 import { contentTypeId } from "../../orm/query/content-type";
 import { partsOf } from "../../orm/schema/field";
@@ -97,8 +98,9 @@ function relatedQueryset(dj: Django, self: Value, call: Call): Value {
   const queryset = isOrphan
     ? callAt(call, shared, "none")
     : callAt(call, shared, "filter", [], ownerLookups(dj, relation));
-  const { query } = QUERYSET.of(queryset);
-  amend(queryset, { history: [{ method: attribute, query }], isPrefetched: item !== undefined });
+  const filtered = QUERYSET.of(queryset).query;
+  const query = kind === "reverseMany" && targetField(field).null ? emptyWithoutKey(filtered, field.name) : filtered;
+  amend(queryset, { query, history: [{ method: attribute, query }], isPrefetched: item !== undefined });
   if (item !== undefined) dj.py.setAttribute(queryset, "_result_cache", new List().withMore(item));
   return queryset;
 }

@@ -2,7 +2,7 @@ import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Zone } from "../../values/zone";
 import type { LookupDefinition } from "../lookups/definition";
-import type { Param } from "../placeholder";
+import type { Param, Placeholder } from "../placeholder";
 import type { Query } from "../query/query";
 import type { Field, FieldType } from "../schema/field";
 import type { Model } from "../schema/model";
@@ -264,6 +264,8 @@ export interface Lookup extends Node {
   readonly right: Operand;
   /** Whether `right` has been checked against `left` and coerced to its type. */
   readonly prepared?: boolean;
+  /** What Django makes of it if a value that is not known yet turns out to be None. */
+  readonly ifNone?: { readonly value: Placeholder; readonly becomes: "isNull" | "other" | boolean };
 }
 
 /** The condition of `none()`. */

@@ -36,6 +36,16 @@ function hashed(value: Param): Hashed[] {
   return typeof number === "bigint" && number >= 0n ? [{ value, hash: number % HASH_MODULUS }] : [];
 }
 
+const wrapped = (number: bigint): bigint => BigInt.asUintN(64, number);
+const [XX_PRIME_1, XX_PRIME_2, XX_PRIME_5] = [11400714785074694791n, 14029467366897019727n, 2870177450012600261n];
+
+/** A tuple of one item hashes by one round of xxHash, and its length. */
+function asTuple({ value, hash }: Hashed): Hashed {
+  const mixed = wrapped(XX_PRIME_5 + hash * XX_PRIME_2);
+  const rotated = wrapped(mixed << 31n) | (mixed >> 33n);
+  return { value, hash: wrapped(rotated * XX_PRIME_1 + (1n ^ XX_PRIME_5 ^ 3527539n)) };
+}
+
 function place(table: (Hashed | undefined)[], member: Hashed): void {
   const size = BigInt(table.length);
   let rest = member.hash;
@@ -54,9 +64,9 @@ function place(table: (Hashed | undefined)[], member: Hashed): void {
  * The order in which a Python set gives these values back, where Django passes keys through one. Integers and UUIDs
  * land in a hash table by their value. Other keys have no order that holds from one run to the next, and keep the given one.
  */
-export function inSetOrder(values: readonly Param[]): Param[] {
+export function inSetOrder(values: readonly Param[], { eachInTuple = false } = {}): Param[] {
   const unique = distinct(values);
-  const members = unique.flatMap(hashed);
+  const members = unique.flatMap(hashed).map((each) => (eachInTuple ? asTuple(each) : each));
   if (members.length < unique.length) return unique;
   let table = new Array<Hashed | undefined>(8).fill(undefined);
   members.forEach((member, index) => {

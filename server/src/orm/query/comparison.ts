@@ -4,6 +4,7 @@ import { column, extend, plain, where } from "../expressions/build";
 import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../expressions/nodes";
 import { mapOperand } from "../expressions/traverse";
 import { isKey, KEY } from "../functions/json";
+import { preparedForNone } from "../lookups/late-none";
 import { prepare } from "../lookups/sides";
 import { partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
@@ -55,9 +56,9 @@ export function compare(
 function comparedColumn(route: Route, { alias, field }: Landing): Column | Columns {
   const found = { ...column(alias, field), span: route.span };
   const { relation } = route;
-  if (relation?.via.relation?.kind === "genericRelation" && !relation.forward) {
-    // Django converts the value as a key of the model that the GenericRelation names, whichever way it is followed.
-    const target = relatedModel(relation.via).pk;
+  if (relation?.via.relation?.kind === "genericRelation") {
+    // Django converts the value as a key of the model that a GenericRelation is followed from.
+    const target = (relation.forward ? relation.via.model : relatedModel(relation.via)).pk;
     return { ...found, related: { ...relation, target }, output: target };
   }
   if (relation) return { ...found, related: relation };
@@ -81,7 +82,8 @@ function guardedAgainstNull(draft: Draft, lookup: Lookup, route: Route, landing:
       { ...route, relation: undefined, ...(field !== landing.field && { field }) },
       { ...landing, field },
     );
-    clause = extend(clause, isNull(left, matchesNull), matchesNull ? "OR" : "AND");
+    const ifNone = lookup.ifNone?.becomes === "isNull" ? { ...lookup.ifNone, becomes: true } : undefined;
+    clause = extend(clause, { ...isNull(left, matchesNull), ifNone }, matchesNull ? "OR" : "AND");
   }
   return right.kind === "column" && isNullable(right.field) ? extend(clause, isNull(right, false), "AND") : clause;
 }
@@ -99,7 +101,7 @@ function compareAnnotation(position: Position, name: string, rest: readonly stri
   const source = draft.annotations.get(name) as Expr;
   const subject: Expr = summary ? { kind: "selected", name, source } : source;
   const lookup = compare(draft, subject, rest, bindOperand(position, keyword.operand).right, keyword.span);
-  return { clause: where([{ ...lookup, keyword }]), demands: [] };
+  return { clause: where([{ ...preparedForNone(lookup, false), keyword }]), demands: [] };
 }
 
 /** Binds `path=operand`. */
@@ -122,7 +124,14 @@ export function compareKeyword(position: Position, keyword: Keyword): Condition 
   const landing = land(draft, route, joined);
   for (const alias of landing.aliases) shared?.add(alias);
   const subject = comparedColumn(route, landing);
-  const lookup = { ...compare(draft, subject, route.rest, right, span, route.relation?.to), keyword };
+  const compared = compare(draft, subject, route.rest, right, span, route.relation?.to);
+  const lookup = {
+    ...preparedForNone(
+      compared,
+      route.legs.some(({ hop }) => hop.toMany),
+    ),
+    keyword,
+  };
 
   const given = lookup.right.kind === "plain" ? lookup.right.value : undefined;
   const demands = [...used, ...joined];

@@ -5,6 +5,7 @@ import { columnType } from "../fields/column-type";
 import { cast } from "../functions/comparison";
 import { MOD } from "../functions/math";
 import { EXACT } from "../lookups/comparisons";
+import { settledForNone } from "../lookups/late-none";
 import { joined, raw, type Sql, sql } from "./fragment";
 import { standsAlone } from "./truth";
 import { attempt, Verdict } from "./verdict";
@@ -53,7 +54,8 @@ export function selectable(node: Expr, written: Sql, { connection, dialect }: Wr
   return lacksBooleans(connection) && isCondition ? sql`CASE WHEN ${written} THEN 1 ELSE 0 END` : written;
 }
 
-export function lookupSql(node: Lookup, writer: Writer): Sql {
+export function lookupSql(given: Lookup, writer: Writer): Sql {
+  const node = settledForNone(given, writer);
   if (!writer.dialect.conditionsAreNoValues) return node.definition.write(node, writer);
   const [left, right] = [asValue(node.left, writer), isExpr(node.right) ? asValue(node.right, writer) : node.right];
   return node.definition.write(left === node.left && right === node.right ? node : { ...node, left, right }, writer);

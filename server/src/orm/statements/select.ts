@@ -48,7 +48,11 @@ function statementOf(
 ): Statement {
   const forOrder = ordering.flatMap(({ order: { inner } }) =>
     inner.kind === "selected" && inner.name.startsWith(ORDER_COLUMN)
-      ? [{ name: inner.name, type: undefined, read: (cell: Datum) => cell }]
+      ? (inner.source.kind === "columns" ? partsOf(inner.source.field) : [inner]).map(() => ({
+          name: inner.name,
+          type: undefined,
+          read: (cell: Datum) => cell,
+        }))
       : [],
   );
   // To drop the sort columns Django counts entries, so it cuts a row with a composite key too short.

@@ -4,7 +4,7 @@ import { arithmetic, call, name, q, value } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
 import type { Expr } from "../expressions/nodes";
 import { batchSize } from "../fetch/batches";
-import { batches, distinct } from "../fetch/collections";
+import { batches, inSetOrder } from "../fetch/collections";
 import { amongRows, baseQuery, equals, hasKeyOf, matching } from "../fetch/conditions";
 import { assignedTo, cellOf, Computed, hasKey, heldBy, type Row, settled } from "../fetch/row";
 import { fetchRows, loaded } from "../fetch/rows";
@@ -37,7 +37,10 @@ function* placeLast(model: Model, rows: readonly Row[], connection: Connection):
   const group = model.field(model.declaration.orderWithRespectTo ?? "");
   if (!group || rows.length === 0) return;
   const { name: path } = group;
-  const keys = distinct(rows.map((row) => heldBy(row, group)));
+  const keys = inSetOrder(
+    rows.map((row) => heldBy(row, group)),
+    { eachInTuple: true },
+  );
   const groups = valuesList(
     filter(
       baseQuery(model),
