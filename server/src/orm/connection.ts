@@ -1,3 +1,4 @@
+import type { Datum } from "../values/datum";
 import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
 import type { Param, Placeholder } from "./placeholder";
@@ -39,8 +40,8 @@ export interface Connection extends ProjectSettings {
   readonly now: DateTime;
   /** The value of one of an operation's `needs`. Absent when nothing is run. */
   readonly resolve?: (placeholder: Placeholder) => Param;
-  /** Whether one of an operation's `compared` values is None. Absent when nothing is run. */
-  readonly isNone?: (placeholder: Placeholder) => boolean;
+  /** What was fetched for a placeholder that stays a parameter, before `convert`. Absent when nothing is run. */
+  readonly peek?: (placeholder: Placeholder) => Datum | undefined;
   /** Told of a statement that Django sends once on each connection, to learn what the database can do. */
   readonly probe?: (sql: string) => void;
   /** Told of each thing that the SQL takes for granted. */

@@ -79,8 +79,6 @@ export interface Operation<Result = unknown> {
   };
   /** Results of earlier operations whose values decide its SQL. It reads them with `Connection.resolve`. */
   readonly needs?: readonly Placeholder[];
-  /** The values that its filters compare with, where None would change the SQL. */
-  readonly compared?: readonly Placeholder[];
   /** May throw `Raised` or `Undecidable`, before the first statement or after any. */
   steps(connection: Connection): Steps<Result>;
 }

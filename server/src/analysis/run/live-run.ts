@@ -1,5 +1,5 @@
 import type { Connection } from "../../orm/connection";
-import type { Operation, Statement } from "../../orm/operation";
+import type { Operation, Statement, Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Preview } from "../../scratch/preview";
 import { type Executed, PreviewFailed } from "../../scratch/types";
@@ -18,6 +18,12 @@ interface Found {
 }
 
 type Bound = ExplainedParameter & { readonly value: Datum };
+
+class NotRunYet extends Error {
+  constructor(readonly operation: Operation) {
+    super("an earlier operation has to run first");
+  }
+}
 
 /** Looks at the database around each statement, through `LiveRun.aside`. */
 export interface Watcher {
@@ -80,16 +86,15 @@ export class LiveRun {
       const found = needed.get(placeholder);
       return found ? converted(placeholder, found) : placeholder;
     };
-    const missing = new Set<Placeholder>();
-    for (const each of operation.compared ?? []) if (await this.isNone(each)) missing.add(each);
+    let isFirst = true;
     const connection: Connection = {
       ...this.connect(operation, trace.assume),
       resolve,
-      isNone: (placeholder) => missing.has(placeholder),
+      peek: (placeholder) => this.peek(placeholder, isFirst),
       probe: trace.prober(operation),
     };
-    const steps = runnableSteps(operation, connection);
-    for (let step = steps.next(), isFirst = true; ; isFirst = false) {
+    const [steps, first] = await this.started(operation, connection);
+    for (let step = first; ;) {
       if (step.done) return step.value;
       const statement: Statement = step.value;
       const found = await this.findAll(statement.params, statement, trace);
@@ -112,7 +117,24 @@ export class LiveRun {
       const sent = { ...next, executed: isRefused ? undefined : executed };
       trace.sent.push(sent);
       await watcher?.after?.(sent);
+      isFirst = false;
       step = isRefused ? steps.throw(executed) : steps.next(executed);
+    }
+  }
+
+  /** Compiles the first statement, running each earlier operation whose result turns out to decide its SQL. */
+  private async started(
+    operation: Operation,
+    connection: Connection,
+  ): Promise<[Steps<unknown>, IteratorResult<Statement, unknown>]> {
+    for (;;) {
+      const steps = runnableSteps(operation, connection);
+      try {
+        return [steps, steps.next()];
+      } catch (error) {
+        if (!(error instanceof NotRunYet)) throw error;
+        await this.run([error.operation]);
+      }
     }
   }
 
@@ -130,30 +152,41 @@ export class LiveRun {
   }
 
   private async find(placeholder: Placeholder, statement: Statement | undefined): Promise<Found> {
-    const known = await this.known(placeholder);
-    if (!known) return { value: await this.preview.sample(placeholder, statement), sample: true };
-    if (!(known instanceof Placeholder)) return known;
+    const { provenance, name } = placeholder;
+    if (provenance.kind === "contentType" && !this.inputs.has(name)) {
+      return { value: await this.preview.contentTypeId(provenance.model), sample: false };
+    }
+    const awaited = this.awaitedBy(placeholder);
+    if (awaited) await this.run([awaited]);
+    const known = this.known(placeholder);
+    if (known === undefined) return { value: await this.preview.sample(placeholder, statement), sample: true };
+    if (!(known instanceof Placeholder)) return { value: known, sample: false };
     const inner = await this.find(known, statement);
     return { ...inner, value: converted(known, inner) };
   }
 
-  private async isNone(placeholder: Placeholder): Promise<boolean> {
-    const known = await this.known(placeholder);
-    return known instanceof Placeholder ? this.isNone(known) : known?.value === null;
+  private peek(placeholder: Placeholder, mayStartOver: boolean): Datum | undefined {
+    // A typed value has to stay a parameter, or it could not be typed again.
+    if (this.inputs.has(placeholder.name)) return undefined;
+    const awaited = this.awaitedBy(placeholder);
+    if (awaited && mayStartOver) throw new NotRunYet(awaited);
+    const known = this.known(placeholder);
+    return known instanceof Placeholder ? undefined : known;
   }
 
-  /** What was typed or fetched for it, which may be another placeholder. */
-  private async known({ provenance, name }: Placeholder): Promise<Found | Placeholder | undefined> {
+  /** The operation that has to run before a placeholder has its value. */
+  private awaitedBy({ provenance, name }: Placeholder): Operation | undefined {
+    if (provenance.kind !== "result" || this.inputs.has(name)) return undefined;
+    return this.results.has(provenance.operation) ? undefined : provenance.operation;
+  }
+
+  /** What was typed or fetched for a placeholder, which may be another one. */
+  private known({ provenance, name }: Placeholder): Param | undefined {
     const typed = this.inputs.get(name);
-    if (typed !== undefined) return { value: typedValue(typed), sample: false };
-    if (provenance.kind === "contentType") {
-      return { value: await this.preview.contentTypeId(provenance.model), sample: false };
-    }
+    if (typed !== undefined) return typedValue(typed);
     if (provenance.kind !== "result") return undefined;
-    if (!this.results.has(provenance.operation)) await this.run([provenance.operation]);
     const earlier = this.results.get(provenance.operation);
-    const read = earlier && provenance.read(earlier.result);
-    return read === undefined || read instanceof Placeholder ? read : { value: read, sample: false };
+    return earlier && provenance.read(earlier.result);
   }
 }
 

@@ -1,5 +1,4 @@
 import type { Connection } from "../../orm/connection";
-import type { Lookup } from "../../orm/expressions/nodes";
 import { descendants } from "../../orm/expressions/traverse";
 import { cellOf, type Row } from "../../orm/fetch/row";
 import { withoutStatements } from "../../orm/fetch/sequence";
@@ -54,10 +53,10 @@ function refuseOtherDatabases({ where }: Query, database: string): void {
   }
 }
 
-/** The lists of earlier rows that are compared with. Each of their values is a parameter of its own. */
-function listsIn(lookups: readonly Lookup[]): Placeholder[] {
-  return lookups.flatMap(({ right }) => {
-    const value = right.kind === "plain" ? right.value : undefined;
+/** The lists of earlier rows that a query compares with. Each of their values is a parameter of its own. */
+function listsIn(query: Query): Placeholder[] {
+  return expressionsIn(query).flatMap((node) => {
+    const value = node.kind === "lookup" && node.right.kind === "plain" ? node.right.value : undefined;
     return value instanceof Placeholder && value.provenance.kind === "result" && value.provenance.isList ? [value] : [];
   });
 }
@@ -69,12 +68,10 @@ export function operationOf<Result>(
 ): Operation<Result> {
   const { settings } = dj;
   const { query, database } = target;
-  const lookups = query ? expressionsIn(query).filter((node) => node.kind === "lookup") : [];
   return {
     zone: dj.activeZone,
     ...target,
-    needs: [...(target.needs ?? []), ...listsIn(lookups)],
-    compared: lookups.flatMap(({ ifNone }) => ifNone?.value ?? []),
+    needs: [...(target.needs ?? []), ...(query ? listsIn(query) : [])],
     *steps(connection) {
       if (query) refuseOtherDatabases(query, database);
       if (!settings.databases.has(database) && !settings.database("default").doubt) {

@@ -264,8 +264,8 @@ export interface Lookup extends Node {
   readonly right: Operand;
   /** Whether `right` has been checked against `left` and coerced to its type. */
   readonly prepared?: boolean;
-  /** What Django makes of it if a value that is not known yet turns out to be None. */
-  readonly ifNone?: { readonly value: Placeholder; readonly becomes: "isNull" | "other" | boolean };
+  /** What Django makes of it if one of these values, which are not known yet, turns out to be None or to list it. */
+  readonly ifNone?: { readonly values: readonly Placeholder[]; readonly becomes: "isNull" | "other" | boolean };
 }
 
 /** The condition of `none()`. */

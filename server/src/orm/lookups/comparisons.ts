@@ -33,6 +33,8 @@ function truthWanted({ left, right }: Lookup, writer: Writer): boolean | undefin
   const { connection } = writer;
   const given = knownValue(right.value, connection);
   if (!(given instanceof Placeholder)) return typeof given === "boolean" ? given : undefined;
+  const seen = connection.peek?.(given);
+  if (typeof seen === "boolean") return seen;
   connection.assume(`\`${given.name}\` is True; for False, Django writes NOT in front`);
   return true;
 }

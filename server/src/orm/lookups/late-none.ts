@@ -1,9 +1,11 @@
-// Django writes other SQL for None than for a value. Whether a fetched or typed value is None shows only in a run.
+// Django writes other SQL for None than for a value. Whether a fetched value is None shows only in a run.
+import { isList } from "../../values/datum";
 import { plain } from "../expressions/build";
 import type { Lookup } from "../expressions/nodes";
 import { rewrite } from "../expressions/traverse";
 import { Placeholder } from "../placeholder";
 import { edit, type Query } from "../query/query";
+import type { Release } from "../releases";
 import { Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 import { IS_NULL } from "./comparisons";
@@ -11,9 +13,25 @@ import { IS_NULL } from "./comparisons";
 /** Notes what None would make of a comparison. Across a to-many relation, it changes more than that. */
 export function preparedForNone(lookup: Lookup, crossesMany: boolean): Lookup {
   const { right, definition } = lookup;
-  if (right.kind !== "plain" || !(right.value instanceof Placeholder) || definition.takesNone) return lookup;
+  if (
+    right.kind !== "plain" ||
+    !(right.value instanceof Placeholder) ||
+    definition.takesNone ||
+    definition.name === "in"
+  )
+    return lookup;
   const isEquality = definition.name === "exact" || definition.name === "iexact";
-  return { ...lookup, ifNone: { value: right.value, becomes: isEquality && !crossesMany ? "isNull" : "other" } };
+  return { ...lookup, ifNone: { values: [right.value], becomes: isEquality && !crossesMany ? "isNull" : "other" } };
+}
+
+/** What None would make of the test that keeps NULL rows in a negated comparison. */
+export function guardIfNone({ definition, right, ifNone }: Lookup, { excludesListedNull }: Release): Lookup["ifNone"] {
+  if (ifNone?.becomes === "isNull") return { ...ifNone, becomes: true };
+  if (definition.name !== "in" || !excludesListedNull) return undefined;
+  const values = (right.kind === "items" ? right.items : [right]).flatMap((item) =>
+    item.kind === "plain" && item.value instanceof Placeholder ? [item.value] : [],
+  );
+  return { values, becomes: "other" };
 }
 
 /** A related manager has no rows where the key that they would point at is None. */
@@ -35,12 +53,17 @@ function hasOptionalJoin({ sources }: Query): boolean {
 /** The lookup to write, now that its value is known. */
 export function settledForNone(lookup: Lookup, { connection, query }: Writer): Lookup {
   const { ifNone } = lookup;
-  if (!ifNone || !connection.isNone?.(ifNone.value)) return lookup;
-  const { value, becomes } = ifNone;
+  if (!ifNone) return lookup;
+  const { values, becomes } = ifNone;
+  const value = values.find((each) => {
+    const seen = connection.peek?.(each);
+    return seen === null || (becomes === "other" && seen !== undefined && isList(seen) && seen.includes(null));
+  });
+  if (!value) return lookup;
   if (becomes === false) throw Verdict.never;
   if (becomes === "other" || hasOptionalJoin(query)) {
     connection.assume(
-      `\`${value.name}\` is not None, though it is in this run: for None, Django writes other SQL or raises`,
+      `\`${value.name}\` holds no None, though it does in this run: for None, Django writes other SQL or raises`,
     );
     return lookup;
   }

@@ -4,7 +4,7 @@ import { column, extend, plain, where } from "../expressions/build";
 import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../expressions/nodes";
 import { mapOperand } from "../expressions/traverse";
 import { isKey, KEY } from "../functions/json";
-import { preparedForNone } from "../lookups/late-none";
+import { guardIfNone, preparedForNone } from "../lookups/late-none";
 import { prepare } from "../lookups/sides";
 import { partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
@@ -82,7 +82,7 @@ function guardedAgainstNull(draft: Draft, lookup: Lookup, route: Route, landing:
       { ...route, relation: undefined, ...(field !== landing.field && { field }) },
       { ...landing, field },
     );
-    const ifNone = lookup.ifNone?.becomes === "isNull" ? { ...lookup.ifNone, becomes: true } : undefined;
+    const ifNone = guardIfNone(lookup, draft.model.release);
     clause = extend(clause, { ...isNull(left, matchesNull), ifNone }, matchesNull ? "OR" : "AND");
   }
   return right.kind === "column" && isNullable(right.field) ? extend(clause, isNull(right, false), "AND") : clause;

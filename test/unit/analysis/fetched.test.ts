@@ -1,0 +1,24 @@
+import path from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "../../support/build";
+import { Asking } from "./asking";
+
+const asking = new Asking();
+const FREIGHT = path.join(ROOT, "examples/freight");
+const FETCH = "licence = Driver.objects.get(pk=2).licence\n";
+
+const report = (query: string) => asking.report(FETCH + query, { vendor: "sqlite", data: "fixtures" }, FREIGHT);
+
+test("a None that an earlier line fetches is tested with IS NULL", async () => {
+  const { statements, assumptions } = await report("Driver.objects.filter(licence=licence)");
+  expect(statements.flatMap(({ sql }) => sql.map(({ text }) => text)).join("")).toMatch(/"licence" IS NULL$/);
+  expect(assumptions).toEqual([]);
+});
+
+test.each([
+  "Driver.objects.filter(licence__gt=licence)",
+  "Driver.objects.filter(stops__relief__licence=licence)",
+  'Stop.objects.filter(driver_id=licence).select_related("driver")',
+])("where None would change more, it is said to be taken for a value: %s", async (query) => {
+  expect((await report(query)).assumptions).toEqual([expect.stringContaining("holds no None")]);
+});
