@@ -211,3 +211,6 @@ wards.annotate(a=Subquery(Staff.objects.filter(department=OuterRef("department__
 visits.annotate(a=Subquery(of_visit.order_by("pk").values("total")[:1])).annotate(b=F("a") + 1).values("b")
 visits.annotate(a=Coalesce(Subquery(of_visit.order_by("pk").values("total")[:1]), 0)).values("a")
 wards.filter(remarks="ICU").values("code")
+Device.objects.order_by(*[Case(When(config__a=1, then=1), default=0)] * 2, "pk").values("pk")
+Device.objects.annotate(a=Sum("cycles") + Case(When(config__a=1, then=1), default=0)).order_by("pk").values("a")
+Device.objects.annotate(a=Sum("cycles") + Case(When(firmware=b"a", then=1), default=0)).order_by("pk").values("a")

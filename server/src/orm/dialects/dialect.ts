@@ -31,6 +31,8 @@ export interface Dialect {
   readonly castsDecimals: boolean;
   /** A join between columns of different types casts the right one. */
   readonly castsJoins: boolean;
+  /** Its driver wraps JSON and bytes in objects that equal nothing else. */
+  readonly wrapsParameters?: boolean;
   readonly iexactIsLike: boolean;
   /** The longest list after one IN. */
   readonly mostListItems?: number;

@@ -35,6 +35,7 @@ export const postgresql: Dialect = {
   temporalsAreText: false,
   castsDecimals: false,
   castsJoins: true,
+  wrapsParameters: true,
   iexactIsLike: false,
 
   quote,

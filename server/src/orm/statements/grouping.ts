@@ -56,14 +56,14 @@ export function groupBySql(
       alias === undefined ? [] : [[identity(expression), index + 1] as const],
     ),
   );
-  const entries = new Map<string, Sql>();
+  const entries = new Map<string | symbol, Sql>();
   for (const key of dialect.groupsByKey ? withoutImplied(keys, tested) : keys) {
     const written = attempt(() => writer.write(key));
     if (typeof written === "boolean") continue;
     const position = dialect.lacksGroupPositions ? undefined : positions.get(identity(key));
     if (position === undefined) requireType(key);
     const entry = position === undefined ? selectable(key, written, writer) : raw(String(position));
-    entries.set(sqlKey(entry), entry);
+    entries.set(sqlKey(entry, writer), entry);
   }
   return [...entries.values()];
 }

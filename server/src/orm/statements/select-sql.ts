@@ -126,7 +126,7 @@ export function writeSelect(query: Query, connection: Connection, options: Selec
     writer,
   );
   const clauses = sortConditions(draft.where, draft.groupBy !== undefined);
-  const forOrder = selectedForOrder(draft, ordering, items);
+  const forOrder = selectedForOrder(ordering, items, writer);
 
   const pieces: (Sql | string)[] = [];
   const { setOperation, lock } = draft;
