@@ -126,7 +126,7 @@ export class LiveRun {
   private async started(
     operation: Operation,
     connection: Connection,
-  ): Promise<[Steps<unknown>, IteratorResult<Statement, unknown>]> {
+  ): Promise<[Steps, IteratorResult<Statement, unknown>]> {
     for (;;) {
       const steps = runnableSteps(operation, connection);
       try {

@@ -23,10 +23,14 @@ function valueFor({ model, read }: Instance, wanted: Field): Param {
   return read(model.field(field.attname) ?? model.pk);
 }
 
+export function isUnsaved({ model, read }: Instance): boolean {
+  return model.keyFields.some((field) => read(field) === null);
+}
+
 function keyOf(operand: Operand, { target }: Hop): Operand {
   if (operand.kind !== "instance") return operand;
-  const { model, read, span } = operand;
-  if (model.keyFields.some((field) => read(field) === null)) {
+  const { model, span } = operand;
+  if (isUnsaved(operand)) {
     throw new Raised("ValueError", `This ${model.name} isn't saved, so it has no key to filter by.`, span);
   }
   if (!target.keyParts) return { ...plain(valueFor(operand, target)), span };

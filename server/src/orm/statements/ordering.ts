@@ -2,10 +2,11 @@ import { Raised } from "../../values/errors";
 import { call, keyColumns, name as reference, order, reverseOrder } from "../expressions/build";
 import { identity } from "../expressions/identity";
 import type { Expr, Order, Selected } from "../expressions/nodes";
-import { rewrite } from "../expressions/traverse";
+import { descendants, rewrite } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { cast } from "../functions/comparison";
 import { RANDOM } from "../functions/math";
+import { isUnsaved } from "../lookups/related";
 import { joinRoute } from "../query/joins";
 import { findRoute, SEPARATOR } from "../query/paths";
 import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
@@ -105,6 +106,16 @@ function positionsOf(query: Query, outputs: readonly Output[]): Positions {
   return positions;
 }
 
+/** Django hashes a sort key before it reads it, and an object without a primary key has no hash. */
+function refuseUnsaved(given: Expr): void {
+  for (const { operand } of descendants(given).filter((node) => node.kind === "keyword")) {
+    for (const item of operand.kind === "items" ? operand.items : [operand]) {
+      if (item.kind !== "instance" || !isUnsaved(item)) continue;
+      throw new Raised("TypeError", `This ${item.model.name} isn't saved, so it has no key to order by.`, item.span);
+    }
+  }
+}
+
 function byExpression(
   given: Expr,
   { reversed, setOperation }: Query,
@@ -115,6 +126,7 @@ function byExpression(
     const message = "A Q can't be ordered by as it is. Wrap it in an ExpressionWrapper, or name it in alias().";
     throw new Raised("AttributeError", message, given.span);
   }
+  refuseUnsaved(given);
   const stated = given.kind === "order" ? given : order(castIfConstant(given));
   const key = reversed ? reverseOrder(stated) : stated;
   const { inner } = key;
