@@ -58,3 +58,4 @@ Stop.objects.bulk_create([Stop(shipment_id=number) for number in (1, 2, 3, 4, 5,
 trucks.order_by(Case(When(shipments=Shipment(), then=1), default=0))
 trucks.order_by(Case(When(Q(tonnes=1) | Q(shipments__in=[Shipment()]), then=1)).desc())
 trucks.annotate(a=Case(When(shipments=Shipment(), then=1), default=0)).order_by("a")
+trucks.annotate(a=Q(depot=("ACE", 1)), b=Q(depot__in=[("ACE", 1), ("BLU", 1)])).values("a", "b")
