@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
   LanguageClient,
+  type MessageSignature,
   type Middleware,
   type RequestParam,
   type RequestType,
@@ -33,6 +34,19 @@ function hoverLinks({ document, position: { line, character } }: Place): vscode.
   );
   links.isTrusted = { enabledCommands: ["querysight.explainQuery", "querysight.copySql"] };
   return links;
+}
+
+/** A request that is under way when the server stops has no answer, and that is no error to show. */
+class StoppableClient extends LanguageClient {
+  override handleFailedRequest<T>(
+    type: MessageSignature,
+    token: vscode.CancellationToken | undefined,
+    error: unknown,
+    defaultValue: T,
+    ...options: [showNotification?: boolean, throwOnCancel?: boolean]
+  ): T {
+    return this.isRunning() ? super.handleFailedRequest(type, token, error, defaultValue, ...options) : defaultValue;
+  }
 }
 
 /** The language server. It starts with the first file that looks like Django's, or the first command. */
@@ -99,7 +113,7 @@ export class Server {
     const url = await this.serverUrl.get();
     const options = { env: url === undefined ? {} : { [SERVER_URL_VARIABLE]: url } };
     const module = this.context.asAbsolutePath("dist/server.js");
-    const client = new LanguageClient(
+    const client = new StoppableClient(
       "querysight",
       "Querysight",
       { module, transport: TransportKind.ipc, options },
