@@ -68,11 +68,6 @@ export function isDeferred(instance: Value, field: Field): boolean {
   return fields !== undefined && !fields.has(field);
 }
 
-/** An ancestor's key is read from the link to that ancestor, which repeats it. */
-function linkFor(model: Model, field: Field): Field | undefined {
-  return field.primaryKey ? model.linksTo(field.model)[0] : undefined;
-}
-
 /** The instance as far as finding its row takes. */
 export function keyRow(dj: Django, instance: Value, model: Model): Row {
   const part = ({ attname }: Field) => [attname, toParam(dj, dj.py.getAttribute(instance, attname))] as const;
@@ -114,7 +109,7 @@ export function readColumn(dj: Django, instance: Value, model: Model, field: Fie
   const origin = originOf(instance);
   const known = origin?.loading.known?.get(field.attname);
   if (known !== undefined) return known;
-  const link = linkFor(model, field);
+  const link = model.linkRepeating(field);
   if (link && (!origin?.source || isDeferred(instance, field))) return py.getAttribute(instance, link.attname);
   if (!(instance instanceof Unknown) || isDeferred(instance, field)) return loadDeferred(dj, instance, model, field);
   if (origin?.source)

@@ -33,8 +33,8 @@ export function newRow(model: Model, values: Iterable<readonly [string, Assigned
 
 /** Undefined for a deferred field. An ancestor's key is never deferred: the link to that ancestor repeats it. */
 export function assignedTo({ model, values }: Row, field: Field): Assigned | undefined {
-  if (values.has(field.attname) || !field.primaryKey) return values.get(field.attname);
-  const [link] = model.linksTo(field.model);
+  if (values.has(field.attname)) return values.get(field.attname);
+  const link = model.linkRepeating(field);
   return link && values.get(link.attname);
 }
 

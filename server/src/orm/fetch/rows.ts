@@ -67,10 +67,9 @@ export function deferredQuery(row: Row, field: Field): Query {
 
 /** A field's value, which takes a statement of its own where it is deferred. */
 export function* loaded(row: Row, field: Field, connection: Connection): Steps<Param> {
-  // An ancestor's key is read from the link to that ancestor.
-  const [link] = field.primaryKey && assignedTo(row, field) === undefined ? row.model.linksTo(field.model) : [];
-  if (link) return yield* loaded(row, link, connection);
   if (assignedTo(row, field) === undefined) {
+    const link = row.model.linkRepeating(field);
+    if (link) return yield* loaded(row, link, connection);
     row.values.set(field.attname, heldBy(yield* getRow(deferredQuery(row, field), connection), field));
   }
   return heldBy(row, field);

@@ -147,6 +147,11 @@ export class Model {
     }
     return [];
   }
+
+  /** An ancestor's key is read from the link to that ancestor, which repeats it. */
+  linkRepeating(field: Field): Field | undefined {
+    return field.primaryKey ? this.linksTo(field.model)[0] : undefined;
+  }
 }
 
 export function isParentLink(field: Field): boolean {
