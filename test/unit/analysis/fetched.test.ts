@@ -22,3 +22,14 @@ test.each([
 ])("where None would change more, it is said to be taken for a value: %s", async (query) => {
   expect((await report(query)).assumptions).toEqual([expect.stringContaining("holds no None")]);
 });
+
+test.each(['Driver.objects.values("name").first()', "Driver.objects.none().values().first()"])(
+  "a key that the code has tested for is no KeyError: %s",
+  async (row) => {
+    const { error, statements } = await report(
+      `row = ${row}\nif row and "licence" in row:\n  Driver.objects.filter(licence=row["licence"])`,
+    );
+    expect(error).toBeUndefined();
+    expect(statements).toHaveLength(1);
+  },
+);

@@ -78,7 +78,10 @@ export function mappingOf(py: Interpreter, value: Value): Dict {
 }
 
 export function getItem(py: Interpreter, owner: Value, index: Value, site: CallSite = {}): Value {
-  if (owner instanceof Unknown && owner.facts.unlessNone) return getItem(py, owner.facts.unlessNone, index, site);
+  const row = owner instanceof Unknown ? owner.facts.unlessNone : undefined;
+  // A missing key is no error here: the code may have tested for it, which is unknown.
+  const held = row === undefined ? undefined : py.attempt(() => getItem(py, row, index, site));
+  if (held !== undefined) return held;
   const method = specialMethod(py, owner, "__getitem__");
   if (owner instanceof Unknown && (method === undefined || owner.cls?.facts.isFrozen)) {
     const text = site.text ?? `${owner.text}[…]`;
