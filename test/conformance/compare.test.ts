@@ -1,10 +1,18 @@
 import { expect, test } from "vitest";
-import { type Answer, type Case, difference, same } from "./compare";
+import { type Answer, type Case, difference, disagreement, isExact, same, whole } from "./compare";
 
 test.each([
   // want, got, as cells, as parameters
-  [1, 1 + 1e-12, true, true],
-  [1, 1.001, false, false],
+  [1, 1 + 1e-13, true, true],
+  [1, 1 + 1e-11, false, false],
+  [1e14, 1e14 + 1, false, false],
+  ["9007199254740993", "9007199254740992", false, false],
+  ["007", "7", false, false],
+  ["1e999", "1", false, false],
+  ["[9007199254740993]", "[9007199254740992]", false, false],
+  ["[9007199254740993]", "[ 9007199254740993 ]", false, true],
+  ["2024-02-30T00:00:00", "2024-03-01T00:00:00", false, false],
+  ["00:60", "01:00", false, false],
   ["1.50", "1.5", true, true],
   ["1", 1, false, true],
   [true, 1, false, true],
@@ -44,4 +52,29 @@ test.each<[string, Answer]>([
   ["changed", answerWith({ changed: 0 })],
 ])("notices a wrong %s", (what, answer) => {
   expect(difference(recorded, answer)).toMatch(new RegExp(`^${what}`));
+});
+
+test("no rows is not the same as rows that weren't fetched", () => {
+  const empty = { ...recorded, statements: [{ ...statement, rows: [] }] };
+  expect(difference(empty, answerWith({ rows: undefined }))).toMatch(/^rows/);
+});
+
+const update = { sql: "UPDATE a SET b = 1", params: [], changed: 1 };
+const story: Case = { ...recorded, def: 1, earlier: [update] };
+
+test("a whole story has its statements in order", () => {
+  expect(difference(whole(story), { status: "ok", statements: [update, statement] })).toBeUndefined();
+  expect(difference(whole(story), { status: "ok", statements: [statement, update] })).toMatch(/^sql/);
+});
+
+test("two recordings of a story may disagree before its last statement", () => {
+  expect(disagreement(story, story)).toBeUndefined();
+  expect(disagreement(story, { ...story, earlier: [{ ...update, changed: 2 }] })).toMatch(/^changed/);
+  expect(disagreement(story, { ...whole(story) })).toMatch(/^number of earlier/);
+  expect(disagreement(story, { ...story, error: "ValueError" })).toMatch(/^error/);
+});
+
+test("an exact answer says that it assumes nothing, and has no gaps", () => {
+  const answers = [{ assumptions: [] }, { assumptions: ["a"] }, { assumptions: [], gaps: ["a"] }, {}];
+  expect(answers.map(isExact)).toEqual([true, false, false, false]);
 });

@@ -1,4 +1,4 @@
-/** The comparison of oracle/score.py, for machines without Python. */
+/** Says whether an answer equals a recording. The Python scripts ask this too, through compare-lines.ts. */
 
 export interface RecordedStatement {
   readonly sql: string;
@@ -18,19 +18,31 @@ export interface Case {
   readonly symbolic?: boolean;
   /** Its rows depend on the database's clock or on chance. */
   readonly volatile?: boolean;
+  /** For a story: the line of its `def`, and what it sent before its last statement. */
+  readonly def?: number;
+  readonly earlier?: readonly RecordedStatement[];
+  /** The story raised or returned before its last statement. */
+  readonly unreached?: boolean;
 }
 
-/** A line of `explain --json`. */
+/** A line of `explain --json` or `trace --json`. */
 export interface Answer {
   readonly status?: string;
   readonly reason?: string;
   readonly error?: { readonly type: string; readonly message: string };
   readonly statements?: readonly RecordedStatement[];
+  readonly assumptions?: readonly unknown[];
+  readonly gaps?: readonly unknown[];
 }
 
-const NUMBER = /^-?\d+(\.\d+)?([eE][-+]?\d+)?$/;
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$/;
+const WHOLE = /^-?\d+$/;
+const TOLERANCE = 1e-12;
 const DURATION = /^PT(-?[\d.]+)S$/;
-const MOMENT = /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6}))?)?(Z|[-+]\d\d:\d\d(?::\d\d)?)?$/;
+const CLOCK = String.raw`([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,6}))?)?`;
+const OFFSET = String.raw`Z|[-+](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d)?`;
+const MOMENT = new RegExp(String.raw`^(?:((?!0000)\d{4}-\d\d-\d\d)[T ])?${CLOCK}(${OFFSET})?$`);
+const JSON_TOKEN = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
 /** Django lists JSON's three literals in an order that changes from run to run. */
 const JSON_LITERALS = /\((?:'(?:false|null|true)',?){3}\)/g;
 
@@ -38,8 +50,25 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function numeric(value: unknown): number | undefined {
-  return typeof value === "number" || (typeof value === "string" && NUMBER.test(value)) ? Number(value) : undefined;
+function isNumeric(value: unknown): value is number | string {
+  return typeof value === "number" || (typeof value === "string" && NUMBER.test(value));
+}
+
+/** Whole numbers must be equal in every digit, however many they have. */
+function sameNumber(want: number | string, got: number | string): boolean {
+  if (WHOLE.test(String(want)) && WHOLE.test(String(got))) return BigInt(want) === BigInt(got);
+  const [a, b] = [Number(want), Number(got)];
+  return Number.isFinite(a - b) && Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b), 1);
+}
+
+/** JSON.parse would round a long integer, so each becomes a string that no real one equals. */
+function parseJson(text: string): unknown {
+  return JSON.parse(
+    text.replaceAll(JSON_TOKEN, (token) => {
+      if (token.startsWith('"')) return `"text ${token.slice(1)}`;
+      return WHOLE.test(token) && !Number.isSafeInteger(Number(token)) ? `"integer ${token}"` : token;
+    }),
+  );
 }
 
 function seconds(clock: readonly string[]): number {
@@ -51,6 +80,8 @@ function moment(text: string, withOffset: boolean): string | undefined {
   const match = MOMENT.exec(text);
   if (!match) return undefined;
   const [, date, hour = "0", minute = "0", second = "0", fraction = "", zone] = match;
+  // Date.parse takes 30 February for a day in March.
+  if (date && new Date(date).getUTCDate() !== Number(date.slice(-2))) return undefined;
   const offset = zone && zone !== "Z" ? (zone.startsWith("-") ? -1 : 1) * seconds(zone.slice(1).split(":")) : 0;
   const instant = (date ? Date.parse(date) / 1000 : 0) + seconds([hour, minute, second]) - offset;
   return [Boolean(date), Boolean(zone), instant, fraction.padEnd(6, "0"), withOffset && offset].join();
@@ -77,7 +108,7 @@ function sameText(want: string, got: string, sent: boolean): boolean {
   const [wantMoment, gotMoment] = [want, got].map((text) => moment(text, !sent));
   if (wantMoment && gotMoment) return wantMoment === gotMoment;
   try {
-    return sent && sameStructure(JSON.parse(want), JSON.parse(got), (a, b) => a === b);
+    return sent && sameStructure(parseJson(want), parseJson(got), (a, b) => a === b);
   } catch {
     return false;
   }
@@ -90,16 +121,14 @@ export function same(wanted: unknown, given: unknown, sent = false): boolean {
     // In Python, True equals 1.
     if (typeof want === "boolean") return sent && Number(want) === got;
     if (typeof got === "boolean") return sent && Number(got) === want;
-    const [a, b] = [numeric(want), numeric(got)];
-    if (a !== undefined && b !== undefined && (sent || typeof want === typeof got)) {
-      return Math.abs(a - b) <= Math.max(1e-9 * Math.max(Math.abs(a), Math.abs(b)), 1e-12);
-    }
+    if (isNumeric(want) && isNumeric(got) && (sent || typeof want === typeof got)) return sameNumber(want, got);
     return typeof want === "string" && typeof got === "string" && sameText(want, got, sent);
   });
 }
 
 /** In any order: the SQL text, compared apart, already fixes the order that is promised. */
-function sameRows(want: readonly unknown[], got: readonly unknown[] = []): boolean {
+function sameRows(want: readonly unknown[], got: readonly unknown[] | undefined): boolean {
+  if (!got) return false;
   const left = [...got];
   for (const row of want) {
     const match = left.findIndex((other) => same(row, other));
@@ -110,7 +139,11 @@ function sameRows(want: readonly unknown[], got: readonly unknown[] = []): boole
 }
 
 function words(sql: string): string {
-  return sql.replaceAll(JSON_LITERALS, "('false','null','true')").trim().split(/\s+/).join(" ");
+  return sql
+    .replaceAll(JSON_LITERALS, "('false','null','true')")
+    .split(/[ \t\r\n]+/)
+    .filter(Boolean)
+    .join(" ");
 }
 
 function contrast(what: string, django: unknown, ours: unknown): string {
@@ -118,23 +151,47 @@ function contrast(what: string, django: unknown, ours: unknown): string {
   return `${what}\n  django: ${text(django)}\n  ours:   ${text(ours)}`;
 }
 
-/** Why the answer differs from the recording, if it does. */
+function statementDifference(recorded: Case, want: RecordedStatement, got: RecordedStatement): string | undefined {
+  if (words(want.sql) !== words(got.sql)) return contrast("sql", want.sql, got.sql);
+  if (recorded.symbolic) return undefined;
+  if (!same(want.params, got.params, true)) return contrast("params", want.params, got.params);
+  if (want.rows && !recorded.volatile && !sameRows(want.rows, got.rows)) return contrast("rows", want.rows, got.rows);
+  if (want.changed !== got.changed) return contrast("changed", want.changed, got.changed);
+  return undefined;
+}
+
+/** The first way in which the answer differs from the recording, if it does. */
 export function difference(recorded: Case, answer: Answer): string | undefined {
   if (answer.status !== "ok" && answer.status !== "error")
     return `status ${String(answer.status)}: ${answer.reason ?? ""}`;
-  if (!recorded.symbolic && recorded.error !== answer.error?.type)
-    return contrast("error", recorded.error, answer.error);
   // With unknown arguments, earlier lookups belong to their own statements, and values are unknown.
   const from = recorded.symbolic ? -1 : 0;
   const [wanted, given] = [recorded.statements.slice(from), (answer.statements ?? []).slice(from)];
-  if (wanted.length !== given.length) return contrast("number of statements", wanted.length, given.length);
   for (const [index, want] of wanted.entries()) {
     const got = given[index];
-    if (!got || words(want.sql) !== words(got.sql)) return contrast("sql", want.sql, got?.sql);
-    if (recorded.symbolic) continue;
-    if (!same(want.params, got.params, true)) return contrast("params", want.params, got.params);
-    if (want.rows && !recorded.volatile && !sameRows(want.rows, got.rows)) return contrast("rows", want.rows, got.rows);
-    if (want.changed !== got.changed) return contrast("changed", want.changed, got.changed);
+    const problem = got && statementDifference(recorded, want, got);
+    if (problem) return wanted.length > 1 ? `${problem}\n  in statement ${index + 1}: ${want.sql}` : problem;
   }
-  return undefined;
+  if (!recorded.symbolic && recorded.error !== answer.error?.type)
+    return contrast("error", recorded.error, answer.error);
+  if (wanted.length === given.length) return undefined;
+  const unmatched = wanted[given.length] ?? given[wanted.length];
+  return `${contrast("number of statements", wanted.length, given.length)}\n  first unmatched: ${unmatched?.sql ?? ""}`;
+}
+
+/** A story as `trace` must answer it: all that it sends. */
+export function whole(story: Case): Case {
+  return { ...story, earlier: [], statements: [...(story.earlier ?? []), ...story.statements] };
+}
+
+/** Why two recordings of one case differ, if they do. */
+export function disagreement(first: Case, second: Case): string | undefined {
+  if (first.earlier?.length !== second.earlier?.length || first.unreached !== second.unreached)
+    return contrast("number of earlier statements", first.earlier?.length, second.earlier?.length);
+  const error = second.error === undefined ? undefined : { type: second.error, message: "" };
+  return difference(whole(first), { status: "ok", statements: whole(second).statements, ...(error && { error }) });
+}
+
+export function isExact({ assumptions, gaps = [] }: Answer): boolean {
+  return assumptions?.length === 0 && gaps.length === 0;
 }

@@ -22,9 +22,11 @@ describe.each(SUITES)("$project on $vendor", ({ root, vendor, files }) => {
     const findingsOf = await findingsIn("cases");
     const wrong = files.flatMap(({ stem, cases }) => {
       const errors = findingsOf(`${stem}.py`).filter(({ severity }) => severity === "error");
-      return cases.flatMap(({ id, recorded: { error, statements, line, endLine } }) => {
+      return cases.flatMap(({ id, recorded: { error, statements, line, endLine, unreached } }) => {
         // Django sent it: whether a diagnostic fits is a matter of judgement.
         if (error && (DATA_ERRORS.includes(error) || statements.length > 0)) return [];
+        // The error is that of an earlier line.
+        if (error && unreached) return [];
         const found = errors.find((each) => line <= each.line && each.line <= endLine);
         return Boolean(found) === Boolean(error) ? [] : `${id}: ${found?.message ?? `missed ${String(error)}`}`;
       });

@@ -29,7 +29,6 @@ function recordingsOf(project: string, vendor: string, series: string) {
     const cases = [...latest.values()].map((recorded) => ({
       recorded,
       id: `${project} ${vendor} ${stem}:${recorded.line}`,
-      position: `cases/${stem}.py:${recorded.line}`,
     }));
     return { stem, cases };
   });

@@ -3,7 +3,8 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildForTest } from "../support/build";
 import { jsonLines, runCli } from "../support/cli";
-import { type Answer, difference } from "./compare";
+import { assumedLines, isRelisting, relist } from "./assumed";
+import { type Answer, type Case, difference, isExact, whole } from "./compare";
 import { namesIn, type Suite } from "./recordings";
 
 /** The clock and the servers of the recordings. */
@@ -31,22 +32,51 @@ function flagsFor({ root, vendor: folder, series }: Suite): string[] {
   ];
 }
 
+type File = Suite["files"][number];
+
+interface Question {
+  readonly command: "explain" | "trace";
+  readonly line: number;
+  readonly position: string;
+  readonly recorded: Case;
+}
+
+/** A story is asked twice: for its last statement, if it gets there, and for all that it sends. */
+function questionsOf({ stem, cases }: File): Question[] {
+  const ask = (command: Question["command"], line: number, recorded: Case): Question[] => [
+    { command, line, recorded, position: `cases/${stem}.py:${line}` },
+  ];
+  return cases.flatMap(({ recorded }) => [
+    ...(recorded.unreached ? [] : ask("explain", recorded.line, recorded)),
+    ...(recorded.def === undefined ? [] : ask("trace", recorded.def, whole(recorded))),
+  ]);
+}
+
+/** By command and position. */
 type Answers = Map<string, Answer | undefined>;
 
-async function answer(dist: string, suite: Suite, files: Suite["files"]): Promise<Answers> {
-  const positions = files.flatMap(({ cases }) => cases.map(({ position }) => position));
+async function answer(dist: string, suite: Suite, files: readonly File[]): Promise<Answers> {
+  const questions = files.flatMap(questionsOf);
   const answers: Answers = new Map();
-  while (positions.length > 0) {
-    const batch = positions.splice(0, BATCH);
-    const { stdout, stderr } = await runCli(dist, ["explain", ...batch, ...flagsFor(suite)], suite.root);
-    const lines = jsonLines<Answer>(stdout);
-    expect(lines.length, stderr).toBe(batch.length);
-    batch.forEach((position, index) => answers.set(position, lines[index]));
+  for (const command of ["explain", "trace"]) {
+    const positions = questions.filter((each) => each.command === command).map(({ position }) => position);
+    while (positions.length > 0) {
+      const batch = positions.splice(0, BATCH);
+      const { stdout, stderr } = await runCli(dist, [command, ...batch, ...flagsFor(suite)], suite.root);
+      const lines = jsonLines<Answer>(stdout);
+      expect(lines.length, stderr).toBe(batch.length);
+      batch.forEach((position, index) => answers.set(`${command} ${position}`, lines[index]));
+    }
   }
   return answers;
 }
 
-/** Tests that the command line answers each case as Django did. */
+function wrongCertainty(given: Answer, isListed: boolean): string | undefined {
+  if (isExact(given)) return isListed ? "exact, but listed in assumed.txt" : undefined;
+  return isListed ? undefined : `not exact: ${JSON.stringify([given.assumptions, given.gaps ?? []].flat())}`;
+}
+
+/** Tests that the command line answers each case as Django did, and as exact unless the case is listed as assumed. */
 export function replay(suites: readonly Suite[]): void {
   const dist = buildForTest("cli", "scratch-worker");
   describe.each(suites)("$project on $vendor, Django $series", (suite) => {
@@ -56,9 +86,20 @@ export function replay(suites: readonly Suite[]): void {
       const answers = await (suite.vendor === "sqlite"
         ? answer(dist, suite, [file])
         : (all ??= answer(dist, suite, suite.files)));
-      const differences = file.cases.flatMap(({ recorded, id, position }) => {
-        const problem = difference(recorded, answers.get(position) ?? {});
-        return problem ? [`${id} ${recorded.source}\n${problem}`] : [];
+      const answered = questionsOf(file).map((question) => ({
+        ...question,
+        given: answers.get(`${question.command} ${question.position}`) ?? {},
+      }));
+      const name = `${suite.project} ${suite.vendor} ${file.stem}`;
+      if (isRelisting)
+        relist(
+          name,
+          answered.filter(({ given }) => !isExact(given)).map(({ line }) => line),
+        );
+      const listed = assumedLines(name);
+      const differences = answered.flatMap(({ command, line, recorded, given }) => {
+        const problem = difference(recorded, given) ?? wrongCertainty(given, listed.includes(line));
+        return problem ? [`${command} ${name}:${line} ${recorded.source}\n${problem}`] : [];
       });
       expect(differences).toEqual([]);
     });
