@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Asks real Django and the command-line tool the same random queries, and prints where they differ.
+"""Asks real Django and the command-line tool the same random queries or functions, and prints where they differ.
 
 Exits 1 if they differ anywhere, 2 if a round could not be run.
 """
 
 import argparse
+import ast
 import os
 import re
 import shutil
@@ -20,12 +21,15 @@ import zones
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[2] / "examples"
-STEMS = {"sqlite": "round", "postgresql": "postgres_round"}
 PREAMBLE = re.compile(r"\w+ = |with ")
 
 
 class RoundError(Exception):
     """A round that could not be run, as opposed to one that found differences."""
+
+
+def examples() -> list[Path]:
+    return sorted(path.parent for path in EXAMPLES.glob("*/manage.py"))
 
 
 def find_project(name: str) -> Path:
@@ -61,13 +65,18 @@ def copy_project(project: Path, folder: Path) -> Path:
     return copy
 
 
+def stem(vendor: str, options: argparse.Namespace) -> str:
+    return "postgres_" * (vendor == "postgresql") + "commits_" * options.functions + "round"
+
+
 def record_round(project: Path, vendor: str, options: argparse.Namespace) -> None:
     if options.zones:
         queries = zones.case_file(zones.SETUPS[project.name], options.seed, options.count)
     else:
-        queries = run_script(vendor, "generate.py", project, options.seed, options.count, "--vendor", vendor)
-    (project / "cases" / f"{STEMS[vendor]}.py").write_text(queries)
-    run_script(vendor, "record.py", project, vendor, STEMS[vendor])
+        flags = ["--vendor", vendor, *["--functions"] * options.functions]
+        queries = run_script(vendor, "generate.py", project, options.seed, options.count, *flags)
+    (project / "cases" / f"{stem(vendor, options)}.py").write_text(queries)
+    run_script(vendor, "record.py", project, vendor, stem(vendor, options))
 
 
 def query_at(source: Path, line: int) -> str:
@@ -76,26 +85,37 @@ def query_at(source: Path, line: int) -> str:
     return f"{before}\n{query}" if PREAMBLE.match(before) else query
 
 
+def function_at(source: Path, line: int) -> str:
+    """The function, after its helpers."""
+    lines = source.read_text().split("\n")
+    functions = [node for node in ast.parse("\n".join(lines)).body if isinstance(node, ast.FunctionDef)]
+    story = next(node for node in functions if node.lineno == line)
+    prefix = story.name.replace("story", "helper") + "_"
+    first = next((node for node in functions if node.name.startswith(prefix)), story)
+    return "\n".join(lines[first.lineno - len(first.decorator_list) - 1 : story.end_lineno])
+
+
 def score_round(project: Path, vendor: str, options: argparse.Namespace) -> bool:
-    request = argparse.Namespace(project=project, vendor=vendor, stems=[STEMS[vendor]], tool=options.tool)
+    request = argparse.Namespace(project=project, vendor=vendor, stems=[stem(vendor, options)], tool=options.tool)
     request.django = versions.installed()
     try:
-        outcomes = list(score.queries(request))
+        outcomes = list((score.stories if options.functions else score.queries)(request))
     except (SystemExit, OSError, ValueError) as error:
         raise RoundError(f"could not score {options.tool!r}: {error}") from error
-    wrong = [outcome for outcome in outcomes if outcome[2]]
-    for source, line, problem in wrong[: options.show]:
-        print(f"{project.name}/cases/{source.name}:{line}\n{query_at(source, line)}\n{problem}\n")
-    print(
-        f"{project.name} {vendor} seed {options.seed}: {len(outcomes) - len(wrong)}/{options.count} agree", flush=True
-    )
-    return not wrong and len(outcomes) == options.count
+    wrong = [outcome for outcome in outcomes if outcome.problem]
+    for source, line, problem, assumed in wrong[: options.show]:
+        text = (function_at if options.functions else query_at)(source, line)
+        print(f"{project.name}/cases/{source.name}:{line}\n{text}\n{'(not exact) ' * assumed}{problem}\n")
+    name = f"{project.name} {vendor}" + f" seed {options.seed}" * (not options.rescore)
+    print(f"{name}: {len(outcomes) - len(wrong)}/{len(outcomes)} agree; {score.certainty(outcomes)}", flush=True)
+    return not wrong and (bool(outcomes) if options.rescore else len(outcomes) == options.count)
 
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--count", type=positive, default=150, help="queries for each project and database")
+    parser.add_argument("--count", type=positive, default=150, help="how many for each project and database")
+    parser.add_argument("--functions", action="store_true", help="whole functions, compared through `trace`")
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--zones", action="store_true", help="ask about time zones, under several settings")
     subject.add_argument("--project", type=find_project, action="append", help="a folder or an example (default: all)")
@@ -104,16 +124,23 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--tool", default="node dist/cli.js", metavar="CMD")
     parser.add_argument("--show", type=int, help="the most differences to print for a round (default: all)")
     parser.add_argument("--no-score", action="store_true", help="only generate and record; needs --keep")
+    parser.add_argument("--rescore", action="store_true", help="only score what an earlier run left; needs --keep")
     options = parser.parse_args()
-    if options.no_score and not options.keep:
-        parser.error("--no-score needs --keep")
+    if (options.no_score or options.rescore) and not options.keep:
+        parser.error("--no-score and --rescore need --keep")
+    if options.no_score and options.rescore:
+        parser.error("--no-score and --rescore leave nothing to do")
+    if options.functions and options.zones:
+        parser.error("--zones has no functions")
     return options
 
 
 def projects(folder: Path, options: argparse.Namespace) -> list[Path]:
+    originals = options.project or examples()
+    if options.rescore:
+        return [folder / name for name in (zones.SETUPS if options.zones else [each.name for each in originals])]
     if options.zones:
         return [zones.write_project(folder / name, setup) for name, setup in zones.SETUPS.items()]
-    originals = options.project or sorted(path.parent for path in EXAMPLES.glob("*/manage.py"))
     return [copy_project(project, folder) for project in originals]
 
 
@@ -123,7 +150,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as temporary:
         for copy in projects((options.keep or Path(temporary)).resolve(), options):
             for vendor in options.vendor or oracle.VENDORS:
-                record_round(copy, vendor, options)
+                if not options.rescore:
+                    record_round(copy, vendor, options)
                 if not options.no_score:
                     agreed &= score_round(copy, vendor, options)
     return 0 if agreed else 1

@@ -67,7 +67,8 @@ class ReadRecorder(Recorder):
             self.is_refused = True
             raise
 
-    def record(self, evaluate: Callable[[], object]) -> Record:
+    def record(self, evaluate: Callable[[], object], commits: bool = False) -> Record:
+        """Reads commit nothing, so each case runs in a transaction."""
         self.is_kept, self.is_refused = True, False
         record = super().record(evaluate)
         self.statements = []
@@ -78,7 +79,9 @@ class ReadRecorder(Recorder):
         return record | {"isKept": self.is_kept}
 
     def run_file(self, path: Path) -> list[Record]:
-        return [case for case in super().run_file(path) if case.pop("isKept") and not NOT_A_READ.search(case["source"])]
+        # A story is steered by its rows, which these recordings don't hold.
+        cases = [case for case in super().run_file(path) if case.pop("isKept") and "def" not in case]
+        return [case for case in cases if not NOT_A_READ.search(case["source"])]
 
 
 def unconnected(vendor: str, real: BaseDatabaseWrapper) -> BaseDatabaseWrapper:

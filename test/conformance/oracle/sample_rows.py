@@ -58,7 +58,7 @@ def recorded(options: argparse.Namespace) -> list[str]:
 
 def real(options: argparse.Namespace) -> list[str]:
     source = (options.source or options.project).resolve()
-    files = [path for path in sorted(source.rglob("*.py")) if not reach.SKIPPED & set(path.relative_to(source).parts)]
+    files = reach.source_files(source)
     compiled = explain(options, [place for path in files for place in reach.positions(path)], "--no-run")
     return [place for place, answer in compiled if answer["status"] == "ok" and is_read(answer)]
 

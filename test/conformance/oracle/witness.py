@@ -32,8 +32,8 @@ class Witness:
     def __init__(self, process: subprocess.Popen[str]) -> None:
         self.process = process
 
-    def ask(self, lines: str) -> None:
-        print(json.dumps(lines), file=self.process.stdin, flush=True)
+    def ask(self, lines: str, is_function: bool) -> None:
+        print(json.dumps([lines, is_function]), file=self.process.stdin, flush=True)
 
     def answer(self) -> Record:
         return json.loads(self.process.stdout.readline() or sys.exit("A further run of Django has ended early."))
@@ -63,7 +63,9 @@ def serve(project: str, vendor: str, plan: str) -> None:
     world, recorder = World(seed=0), Recorder()
     execute(plan)
     for request in sys.stdin:
-        print(json.dumps(recorder.record(world.prepare(json.loads(request)))), file=answers, flush=True)
+        lines, is_function = json.loads(request)
+        record = recorder.record(world.define(lines) if is_function else world.prepare(lines), commits=is_function)
+        print(json.dumps(record), file=answers, flush=True)
 
 
 if __name__ == "__main__":

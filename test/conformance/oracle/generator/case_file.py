@@ -1,6 +1,7 @@
-"""A case file of random queries."""
+"""A case file of random queries or functions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from textwrap import indent
 
@@ -9,6 +10,8 @@ from witness import Witness
 from .combinations import merged, set_operation
 from .ctes import with_cte
 from .dice import NoChoiceError
+from .functions.story import story
+from .functions.trial import FunctionTrial
 from .handwritten import handwritten
 from .reads import read
 from .source import header
@@ -23,15 +26,26 @@ MOST_FAILURES_IN_A_ROW = 1000
 def case_file(seed: int, count: int, fixtures: list[Path], witnesses: Sequence[Witness] = ()) -> str:
     world = World(seed)
     trial = Trial(world, fixtures, witnesses)
-    queries = [query(world, trial) for _ in range(count)]
+    queries = [accepted(lambda: world.dice.pick(MAKERS)(world), trial) for _ in range(count)]
+    return "\n".join([header(), *queries, left_out(trial)])
+
+
+def function_file(seed: int, count: int, fixtures: list[Path], witnesses: Sequence[Witness] = ()) -> str:
+    world = World(seed)
+    trial = FunctionTrial(world, fixtures, witnesses)
+    functions = [accepted(partial(story, world, f"story_{number}"), trial) for number in range(1, count + 1)]
+    return "\n\n\n".join([header().rstrip(), *functions, left_out(trial)])
+
+
+def left_out(trial: Trial) -> str:
     note = f"# Left out because other runs of Django answer them differently: {len(trial.unconfirmed)}"
-    return "\n".join([header(), *queries, note, *(indent(each, "# ") for each in trial.unconfirmed)])
+    return "\n".join([note, *(indent(each, "# ") for each in trial.unconfirmed)])
 
 
-def query(world: World, trial: Trial) -> str:
+def accepted(make: Callable[[], str], trial: Trial) -> str:
     for _ in range(MOST_FAILURES_IN_A_ROW):
         try:
-            lines = world.dice.pick(MAKERS)(world)
+            lines = make()
             if trial.accepts(lines):
                 return lines
         except NoChoiceError:

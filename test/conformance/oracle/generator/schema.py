@@ -70,7 +70,7 @@ def relations(model: type[Model]) -> list[Relation]:
     return [
         each
         for each in model._meta.get_fields()
-        if each.is_relation and each.related_model and has_table(each.related_model)
+        if each.is_relation and each.related_model and has_table(each.related_model) and each.name.isidentifier()
     ]
 
 

@@ -10,10 +10,11 @@ import zoneinfo
 from decimal import Decimal
 from uuid import UUID
 
-from django.db import models
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import IntegrityError, models, transaction
 from django.db.models import Avg, Case, Count, Exists, ExpressionWrapper, F, FilteredRelation, Max, Min, OuterRef
 from django.db.models import Prefetch, Q, RowRange, StdDev, Subquery, Sum, Value, ValueRange, Variance, When, Window
-from django.db.models import WindowFrameExclusion, lookups
+from django.db.models import WindowFrameExclusion, lookups, prefetch_related_objects
 from django.db.models import functions as fn
 from django.db.models.expressions import RawSQL
 from django.db.models.fields.json import KT

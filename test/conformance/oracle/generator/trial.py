@@ -2,15 +2,15 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from django.apps import apps
 from django.db.models import Model
 
+from comparator import disagreement
 from recorder import Record, Recorder
-from row_order import RowOrder
-from score import disagreement
+from row_order import RowOrder, rearrangements
 from witness import Witness
 
 from .world import World
@@ -26,6 +26,8 @@ ODDS_OF_KEEPING_NO_ROWS = 0.35
 
 
 class Trial:
+    commits = False
+
     def __init__(self, world: World, fixtures: list[Path], witnesses: Sequence[Witness]) -> None:
         self.world = world
         self.witnesses = witnesses
@@ -50,20 +52,29 @@ class Trial:
 
         manager.get_for_model = watched
 
+    def prepare(self, lines: str) -> Callable[[], object]:
+        return self.world.prepare(lines)
+
     def accepts(self, lines: str) -> bool:
         self.used_loose_content_type = False
-        query = self.world.prepare(lines)
-        record = self.recorder.record(query)
+        query = self.prepare(lines)
+        record = self.recorder.record(query, self.commits)
         if self.used_loose_content_type or NOT_FINITE.search(json.dumps(record)) or not self.is_wanted(record):
             return False
+        return not self.leans_on_row_order(query, record) and self.is_confirmed(lines, record)
+
+    def leans_on_row_order(self, query: Callable[[], object], record: Record) -> bool:
         with self.row_order.reversed():
-            if disagreement(record, self.recorder.record(query)):
-                return False
-        return self.is_confirmed(lines, record)
+            if disagreement(record, self.recorder.record(query, self.commits)):
+                return True
+        return any(
+            disagreement(record, self.recorder.record(query, self.commits, rearrange))
+            for rearrange in rearrangements(record["statements"])
+        )
 
     def is_confirmed(self, lines: str, record: Record) -> bool:
         for witness in self.witnesses:
-            witness.ask(lines)
+            witness.ask(lines, self.commits)
         answers = [witness.answer() for witness in self.witnesses]
         problem = next(filter(None, (disagreement(record, answer) for answer in answers)), None)
         if problem:

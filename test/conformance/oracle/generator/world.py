@@ -49,6 +49,12 @@ class World:
             self.names[name] = self.evaluate(value)
         return lambda: eval(source, self.names)
 
+    def define(self, source: str) -> Callable[[], object]:
+        """Gives the last of the functions in the source."""
+        names = dict(self.names)
+        exec(source, names)
+        return list(names.values())[-1]
+
     def stored(self, rows: str, name: str) -> list:
         """The values of one column of a queryset, without NULL, in an order that doesn't depend on the database."""
         source = f"list({rows}.values_list({name!r}, flat=True))"

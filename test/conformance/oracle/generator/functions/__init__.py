@@ -1,0 +1,1 @@
+"""Random functions of several statements, whose later queries depend on the earlier ones."""
