@@ -4,14 +4,12 @@ import type { Scalar } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
 import { Undecidable } from "../../values/errors";
 import { pythonStr } from "../../values/repr";
+import { strftime } from "../../values/strftime";
 import { CivilTime } from "../../values/time";
-import { formatOffset } from "../../values/zone";
 import { checkSize } from "../objects/budget";
 
 const SPECIFICATION = /^(?:(.)?([<>^=]))?([-+ ])?(0)?(\d+)?([,_])?(?:\.(\d+))?([sdfF%xXob])?$/su;
 const RADIXES = new Map(Object.entries({ x: 16, X: 16, o: 8, b: 2 }));
-const MONTHS = "January February March April May June July August September October November December".split(" ");
-const DAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split(" ");
 
 /** `format(value, specification)`. */
 export function formatScalar(value: Scalar, specification: string): string {
@@ -47,45 +45,4 @@ function formatNumber(value: bigint | number | Decimal, type: string | undefined
   }
   if (digits !== undefined) throw new Undecidable("a precision without a type is not supported in a format");
   return pythonStr(value);
-}
-
-export function strftime(value: DateTime | CivilDate | CivilTime, pattern: string): string {
-  const moment =
-    value instanceof CivilTime
-      ? new DateTime(new CivilDate(1900, 1, 1), value)
-      : value instanceof CivilDate
-        ? new DateTime(value)
-        : value;
-  const { date, year, month, day, hour, minute, second, offset } = moment;
-  const [monthName = "", dayName = ""] = [MONTHS[month - 1], DAYS[date.weekday()]];
-  const twoDigits = {
-    y: year % 100,
-    m: month,
-    d: day,
-    H: hour,
-    I: hour % 12 || 12,
-    M: minute,
-    S: second,
-    V: date.isoCalendar().week,
-  };
-  const codes = new Map([
-    ...Object.entries(twoDigits).map(([code, number]) => [code, String(number).padStart(2, "0")] as const),
-    ...Object.entries({
-      Y: String(year),
-      f: String(moment.microsecond).padStart(6, "0"),
-      j: String(date.ordinal - new CivilDate(year, 1, 1).ordinal + 1).padStart(3, "0"),
-      B: monthName,
-      b: monthName.slice(0, 3),
-      A: dayName,
-      a: dayName.slice(0, 3),
-      p: hour < 12 ? "AM" : "PM",
-      z: offset === undefined ? "" : formatOffset(offset, ""),
-      "%": "%",
-    }),
-  ]);
-  return pattern.replace(/%(.)/g, (directive, code: string) => {
-    const text = codes.get(code);
-    if (text === undefined) throw new Undecidable(`\`${directive}\` is not supported in a date format`);
-    return text;
-  });
 }

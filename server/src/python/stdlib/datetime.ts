@@ -1,7 +1,9 @@
 import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import { Duration, SECOND } from "../../values/duration";
-import { Raised, Undecidable } from "../../values/errors";
+import { Undecidable } from "../../values/errors";
+import { strftime } from "../../values/strftime";
+import { strptime } from "../../values/strptime";
 import { CivilTime, type TimeParts } from "../../values/time";
 import { Zone } from "../../values/zone";
 import { pure, pureCreator, Receiver } from "../builtins/lifting";
@@ -25,7 +27,6 @@ import {
   ZONEINFO,
 } from "../objects/types";
 import { Instance, plain, type Value } from "../objects/value";
-import { strftime } from "../runtime/format";
 
 const DATE_PARTS = ["year", "month", "day"] as const;
 const CLOCK_PARTS = ["hour", "minute", "second", "microsecond"] as const;
@@ -87,23 +88,6 @@ function shown(py: Interpreter, instant: DateTime, zone: Value | undefined): Dat
 
 function fromTimestamp(timestamp: Value | undefined): DateTime {
   return DateTime.fromInstant(Duration.of({ seconds: toFloat(timestamp ?? null) }).microseconds, Zone.UTC);
-}
-
-const STRPTIME_CODES = new Map(
-  Object.entries({ Y: "year", m: "month", d: "day", H: "hour", M: "minute", S: "second" }),
-);
-
-function strptime(text: string, pattern: string): DateTime {
-  const source = pattern.replace(/%(.)|[$()*+.?[\\\]^{|}]/g, (whole, code: string | undefined) => {
-    if (code === undefined) return `\\${whole}`;
-    const name = STRPTIME_CODES.get(code);
-    if (!name || pattern.split(whole).length > 2) throw new Undecidable(`\`${whole}\` is not supported in strptime`);
-    return `(?<${name}>\\d{${code === "Y" ? "4" : "1,2"}})`;
-  });
-  const match = new RegExp(`^${source}$`).exec(text);
-  if (!match) throw new Raised("ValueError", `"${text}" doesn't have the format "${pattern}".`);
-  const found = Object.entries(match.groups ?? {}).map(([name, digits]) => [name, Number(digits)] as const);
-  return DateTime.of({ year: 1900, month: 1, day: 1, ...Object.fromEntries(found) });
 }
 
 const [FIRST_DAY, LAST_DAY] = [new CivilDate(1, 1, 1), new CivilDate(9999, 12, 31)];
