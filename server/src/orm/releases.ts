@@ -11,7 +11,6 @@ const CHANGES = {
     /** A `Case` that is left with only a constant casts it. */
     "castsLoneDefault",
     "comparesTuplesOnSqlite",
-    "checksRangeLength",
     /** A negative index counts from the end of a JSON array on SQLite too. */
     "indexesJsonFromEnd",
     "hasLexemes",

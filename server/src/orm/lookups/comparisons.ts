@@ -6,7 +6,7 @@ import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { isCondition } from "../expressions/types";
 import { Placeholder } from "../placeholder";
-import { joined, raw, type Sql, sql } from "../sql/fragment";
+import { joined, type Sql, sql } from "../sql/fragment";
 import { standsAlone } from "../sql/truth";
 import { Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
@@ -75,24 +75,11 @@ export const RANGE: LookupDefinition = {
   prepare: prepareRange,
   write(lookup, writer): Sql {
     const left = leftSide(lookup, writer);
-    if (isExpr(lookup.right)) {
-      if (writer.connection.release.checksRangeLength) {
-        throw new Raised("ValueError", "`range` takes two ends, not one expression.", lookup.right.span);
-      }
-      // Django takes the first two characters of the expression's SQL for the ends, and the database refuses that.
-      const { text, params } = storedRightSide(lookup, writer);
-      return sql`${left} BETWEEN ${raw(`${text.charAt(0)} AND ${text.charAt(1)}`, params)}`;
-    }
+    const { right } = lookup;
+    if (isExpr(right)) throw new Raised("ValueError", "`range` takes two ends, not one expression.", right.span);
     const ends = rightItems(lookup, writer);
-    const { release } = writer.connection;
-    if (ends.length !== 2 && release.checksRangeLength)
-      throw new Raised("ValueError", "`range` takes two ends.", lookup.right.span);
-    if (ends.length < 2) {
-      throw new Raised(ends.length === 0 ? "ValueError" : "IndexError", "`range` takes two ends.", lookup.right.span);
-    }
-    // Django sends the parameters of any further items too, and the driver refuses them.
-    const between = raw(joined(ends.slice(0, 2), " AND ").text, joined(ends).params);
-    return sql`${left} BETWEEN ${between}`;
+    if (ends.length !== 2) throw new Raised("ValueError", "`range` takes two ends.", right.span);
+    return sql`${left} BETWEEN ${joined(ends, " AND ")}`;
   },
 };
 
