@@ -31,10 +31,11 @@ class SqliteEngine implements Engine {
 
   execute(sql: string, params: readonly SqliteValue[]): RawResult {
     if (!this.isInTransaction) this.begin();
-    const before = this.totalChanges();
+    const before = this.count("total_changes");
     try {
       const result = this.database.run(sql, params);
-      return { ...result, changed: this.totalChanges() - before };
+      // `changes()` leaves out what triggers and foreign keys did, as Django's count does, but outlasts its statement.
+      return { ...result, changed: this.count("total_changes") > before ? this.count("changes") : 0 };
     } catch (error) {
       this.beginIfEnded();
       throw error;
@@ -46,12 +47,14 @@ class SqliteEngine implements Engine {
     this.isInTransaction = false;
   }
 
-  /** Django's foreign keys are checked only at a commit, which a preview never reaches. */
+  /** A file's foreign keys cascade at once, and are checked at a commit, which a preview never reaches. */
   private open(content?: Buffer): SqliteDatabase {
     const database = this.driver(FUNCTIONS, AGGREGATES, content);
     database.run(`PRAGMA hard_heap_limit = ${MOST_MEMORY}`, []);
     database.run("PRAGMA temp_store = MEMORY", []);
-    database.run("PRAGMA foreign_keys = OFF", []);
+    database.run("PRAGMA foreign_keys = ON", []);
+    // In our own tables, triggers stand in for them.
+    if (!content) database.run("PRAGMA recursive_triggers = ON", []);
     return database;
   }
 
@@ -69,8 +72,8 @@ class SqliteEngine implements Engine {
     }
   }
 
-  private totalChanges(): number {
-    return Number(this.database.run("SELECT total_changes()", []).rows[0]?.[0]);
+  private count(counter: "changes" | "total_changes"): number {
+    return Number(this.database.run(`SELECT ${counter}()`, []).rows[0]?.[0]);
   }
 }
 
