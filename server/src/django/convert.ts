@@ -5,6 +5,7 @@ import type { Value } from "../python";
 import { Interval, isList, isMapping, JsonText, type Datum } from "../values/datum";
 import { Undecidable } from "../values/errors";
 import type { Django } from "./context";
+import { usedInQuery } from "./utils/lazy";
 
 /** An instance that stands for a database value, such as psycopg's `Range`. */
 export const DATUM = new Slot<Datum>("a value");
@@ -24,7 +25,10 @@ export function numberLike({ py }: Django, value: Value): Placeholder | undefine
 }
 
 /** An unknown becomes a named parameter. */
-export function toParam(dj: Django, value: Value): Param {
+export function toParam(dj: Django, given: Value): Param {
+  const used = usedInQuery(given);
+  // An object that only wraps a value, as a field's file does its name, is sent as that.
+  const value = plain(used) instanceof Unknown ? plain(used) : used;
   if (!(value instanceof Unknown)) return numberLike(dj, value) ?? toDatum(dj, value);
   const { tag, failed, imported } = value.facts;
   if (tag instanceof Placeholder) return tag;
@@ -35,7 +39,7 @@ export function toParam(dj: Django, value: Value): Param {
 
 /** Throws `Undecidable` where any part is unknown. */
 export function toDatum(dj: Django, given: Value): Datum {
-  const value = plain(given);
+  const value = plain(usedInQuery(given));
   if (isScalar(value)) return value;
   const held = DATUM.get(value);
   if (held !== undefined) return held;

@@ -1,8 +1,8 @@
 import type { Expr } from "../orm/expressions/nodes";
 import type { LookupDefinition, TransformDefinition } from "../orm/lookups/definition";
-import type { Query } from "../orm/query/query";
+import type { Selection } from "../orm/prefetch/prefetch";
 import type { Member } from "../orm/schema/model";
-import type { Value } from "../python";
+import type { Call, Value } from "../python";
 import { Undecidable } from "../values/errors";
 
 /** What models and fields ask of the areas that are built on them. */
@@ -11,7 +11,8 @@ interface Hooks {
   expression: (value: Value) => Expr;
   lookupDefinition: (lookupClass: Value) => LookupDefinition;
   transformDefinition: (transformClass: Value) => TransformDefinition;
-  query: (queryset: Value) => Query;
+  selection: (queryset: Value) => Selection;
+  validateConstraint: (constraint: Value, call: Call) => Value;
   /** `instance` may be an unknown of the model's class. */
   readMember: (instance: Value, member: Member, attribute: string) => Value;
   writeMember: (instance: Value, member: Member, attribute: string, value: Value) => void;
@@ -28,7 +29,8 @@ export function unfilledHooks(): Hooks {
     expression: unsupported("expressions"),
     lookupDefinition: unsupported("lookups"),
     transformDefinition: unsupported("transforms"),
-    query: unsupported("querysets"),
+    selection: unsupported("querysets"),
+    validateConstraint: unsupported("model instances"),
     readMember: unsupported("model instances"),
     writeMember: unsupported("model instances"),
   };

@@ -18,6 +18,11 @@ export const operationsAt = (given: string | Files) => ask(given).operations;
 
 export const whyUndecided = (source: string) => ask(source).trace.undecided;
 
+export function whyUnknown(source: string): string | undefined {
+  const { located } = ask(source);
+  return located?.kind === "unknown" ? located.reason : undefined;
+}
+
 /** The statements at the `$0`, and what the evaluator and the compiler assume about them. */
 export function answer(given: string | Files): { statements: string[]; assumed: string } {
   const { project, located, trace } = ask(given);

@@ -174,3 +174,27 @@ test("a helper that catches DoesNotExist is taken not to meet it", () => {
 $0or_first(1)`;
   expect(answer(source).assumed).toMatch(/no `Book.DoesNotExist` is raised/);
 });
+
+const prefetching = (lookup: string) => `
+class Eager(models.Manager):
+    def get_queryset(self):
+        return super().get_queryset().prefetch_related("${lookup}")
+
+class Topic(models.Model):
+    name = models.TextField()
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="children")
+    objects = Eager()
+    class Meta:
+        base_manager_name = "objects"
+`;
+
+test("a manager that prefetches its own model is followed only so far through imagined rows", () => {
+  const { statements, assumed } = answer(withModels(prefetching("children"), "Topic.objects.$0all()"));
+  expect(statements).toHaveLength(3);
+  expect(assumed).toMatch(/prefetches `children` again/);
+});
+
+test("what a base manager prefetches for a deferred field is left out, and said to be", () => {
+  const { assumed } = answer(withModels(prefetching("children"), 'Topic.objects.only("pk").get().$0name'));
+  expect(assumed).toMatch(/base manager of Topic/);
+});

@@ -11,6 +11,7 @@ import { djangoOf } from "../context";
 import { DATUM } from "../convert";
 import { instanceOperand } from "../instances";
 import { queryOf } from "../query";
+import { usedInQuery } from "../utils/lazy";
 import { lower } from "./lower";
 import { loweringOf } from "./objects";
 import { paramOf, typedParamOf } from "./parameters";
@@ -24,7 +25,8 @@ export function isExpression(value: Value): boolean {
 }
 
 /** Undefined for a plain value. `span` is used where the object doesn't know its own place. */
-export function asExpression(py: Interpreter, value: Value, span?: Span): Expr | undefined {
+export function asExpression(py: Interpreter, given: Value, span?: Span): Expr | undefined {
+  const value = usedInQuery(given);
   const query = queryOf(value);
   if (query) {
     checkSize(query);
@@ -50,7 +52,8 @@ function isCollection(value: Value): boolean {
 }
 
 /** The right side of a lookup. */
-export function toOperand(py: Interpreter, given: Value, span?: Span): Operand {
+export function toOperand(py: Interpreter, written: Value, span?: Span): Operand {
+  const given = usedInQuery(written);
   const expression = asExpression(py, given, span);
   if (expression) return expression;
   const instance = instanceOperand(py, given);

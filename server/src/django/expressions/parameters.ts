@@ -11,6 +11,7 @@ import { Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
 import type { Django } from "../context";
 import { toDatum, toParam } from "../convert";
+import { isPromise } from "../utils/lazy";
 
 /** Subclasses come before their bases. */
 const FIELD_TYPES: readonly (readonly [Class, FieldType])[] = [
@@ -73,6 +74,7 @@ export function paramOf(dj: Django, value: Value): Param {
 
 /** For `Value()`, whose type is that of its content. */
 export function typedParamOf(dj: Django, value: Value): Param {
+  if (isPromise(value)) dj.py.assume("a value from `lazy()` is given an output_field; Django finds none for it");
   const param = paramOf(dj, value);
   return param instanceof Placeholder && value instanceof Unknown ? param.typed(knownType(value)) : param;
 }

@@ -8,8 +8,8 @@ import { filter } from "../../orm/query/steps";
 import type { Field } from "../../orm/schema/field";
 import { BOOLEAN } from "../../orm/schema/types";
 import { holds } from "../../orm/validation/conditions";
-import { constraintViolations } from "../../orm/validation/constraints";
-import { type FieldRules, fieldViolations } from "../../orm/validation/fields";
+import { constraintViolations, violationsOf } from "../../orm/validation/constraints";
+import { cleaned, type FieldRules, fieldViolations } from "../../orm/validation/fields";
 import { Subject, type Violation } from "../../orm/validation/subject";
 import { uniquenessViolations } from "../../orm/validation/uniqueness";
 import { isAutomatic } from "../../orm/writes/insert";
@@ -17,24 +17,31 @@ import {
   asString,
   BOOL,
   Call,
+  Deferred,
   Dict,
+  Holder,
+  isScalar,
   mappingOf,
   type Members,
   method,
   PySet,
   typeOf,
+  unexpected,
   Unknown,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, djangoOf } from "../context";
+import { fromParam } from "../convert";
 import { toCondition, toExpr } from "../expressions";
 import { option } from "../fields/construct";
 import { isCallable } from "../fields/methods";
 import { fieldObject } from "../fields/types";
+import { constraintOf } from "../models/constraints";
+import { modelOf, stateOf } from "../models/registry";
 import { aliasOf, callAt, withoutSpread } from "../query/arguments";
 import { databaseFor, resultValue, send, type Withheld, withhold } from "../query/operations";
-import { rowOf } from "./rows";
+import { asInstanceOf, instanceModel, rowOf } from "./rows";
 
 type Check = (subject: Subject) => Steps<Violation[]>;
 
@@ -69,13 +76,20 @@ function excludedNames({ py }: Django, given: Value | undefined): string[] {
 }
 
 /** Runs every stage, each without the fields that an earlier one found at fault, and then raises for all of them. */
-function validate(dj: Django, self: Value, call: Call, excluded: readonly string[], stages: readonly Stage[]): null {
+function validate(
+  dj: Django,
+  self: Value,
+  call: Call,
+  excluded: readonly string[],
+  stages: readonly Stage[],
+  using?: string,
+): null {
   const row = rowOf(dj, self);
   const inner = stages.flatMap((stage) => (typeof stage === "function" ? [] : stage.operations));
   const needs = [...needsOf([row]), ...needsFromOutside(inner)];
   send(
     dj,
-    { database: databaseFor(dj, row.model, "read", self), span: call.span, needs },
+    { database: using ?? databaseFor(dj, row.model, "read", self), span: call.span, needs },
     function* (connection: Connection) {
       const [sequence, instance] = [new Sequence(connection), settled(row, connection)];
       const found: Violation[] = [];
@@ -95,6 +109,18 @@ function validate(dj: Django, self: Value, call: Call, excluded: readonly string
   return null;
 }
 
+/** Values that the source states are converted in place. Those from the database have their type already. */
+function storeCleaned(dj: Django, self: Value, excluded: readonly string[]): void {
+  if (!(self instanceof Holder)) return;
+  const settings = dj.connection({ assume: () => undefined });
+  for (const field of instanceModel(dj, self)?.columns ?? []) {
+    const given = self.attributes.peek(field.attname);
+    if (given === undefined || given instanceof Deferred || !isScalar(given) || excluded.includes(field.name)) continue;
+    const value = cleaned(field, given, settings);
+    if (value !== given) dj.py.setAttribute(self, field.attname, fromParam(dj, value));
+  }
+}
+
 export function validationMethods(dj: Django): Members {
   const { py } = dj;
   const checks: Record<string, Check> = {
@@ -103,9 +129,11 @@ export function validationMethods(dj: Django): Members {
     validate_constraints: constraintViolations,
   };
   const alone = Object.entries(checks).map(([name, check]) => {
-    const run = method((self, call) =>
-      validate(dj, self, call, excludedNames(dj, withoutSpread(call).bind("exclude?")[0]), [check]),
-    );
+    const run = method((self, call) => {
+      const excluded = excludedNames(dj, withoutSpread(call).bind("exclude?")[0]);
+      if (name === "clean_fields") storeCleaned(dj, self, excluded);
+      return validate(dj, self, call, excluded, [check]);
+    });
     return [name, run] as const;
   });
   return {
@@ -124,6 +152,7 @@ export function validationMethods(dj: Django): Members {
         ...(py.isTrue(unique) ? ["validate_unique"] : []),
         ...(py.isTrue(constraints) ? ["validate_constraints"] : []),
       ];
+      if (!typeOf(self).overrides("clean_fields")) storeCleaned(dj, self, excluded);
       const stages = names.flatMap((name): Stage | [] => {
         if (!typeOf(self).overrides(name)) return checks[name] ?? [];
         return withhold(dj, () =>
@@ -133,6 +162,18 @@ export function validationMethods(dj: Django): Members {
       return validate(dj, self, call, excluded, stages);
     }),
   };
+}
+
+/** `validate()` of a constraint, which need not be one of the model's. */
+export function validateConstraint(dj: Django, self: Value, call: Call): null {
+  const [cls, instance, excluded, using] = call.bind("model", "instance", "exclude?", "using?");
+  const [state, model] = [stateOf(dj, cls), modelOf(dj, cls)];
+  if (!state || !model) throw unexpected(cls, "a model");
+  const constraint = constraintOf(dj, self, state);
+  if (!constraint) throw new Undecidable(`what a \`${typeOf(self).name}\` checks is not known`);
+  const check: Check = (subject) => violationsOf(subject, model, constraint);
+  const database = aliasOf(dj, using) ?? "default";
+  return validate(dj, asInstanceOf(dj, instance, model), call, excludedNames(dj, excluded), [check], database);
 }
 
 /** `Q.check()`. */

@@ -28,7 +28,7 @@ function tagsOf(dj: Django, owner: Class, name: string, keys: readonly Param[]):
   const manager = py.getAttribute(owner, name);
   const method = typeOf(manager).ownerOf("get_prefetch_querysets") ? "get_prefetch_querysets" : "get_prefetch_queryset";
   const [tags = null] = py.iterate(py.callMethod(manager, method, [new List(owners)]));
-  return dj.hooks.query(tags);
+  return dj.hooks.selection(tags).query;
 }
 
 /** Libraries look in these for related objects that an instance already holds. One that was just fetched has none. */

@@ -44,8 +44,10 @@ function keepingArguments(name: string): Class {
   return nativeClass(name, [], { __init__, clone }, { isPartial: true });
 }
 
-const classes = perProject(() => {
-  const BaseConstraint = keepingArguments("django.db.models.BaseConstraint");
+const classes = perProject((dj) => {
+  const BaseConstraint = keepingArguments("django.db.models.BaseConstraint").define({
+    validate: method((self, call) => dj.hooks.validateConstraint(self, call)),
+  });
   return {
     BaseConstraint,
     CheckConstraint: nativeClass("django.db.models.CheckConstraint", [BaseConstraint]),

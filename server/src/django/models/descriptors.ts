@@ -4,8 +4,10 @@ import { OBJECT } from "../../python";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import {
   Class,
+  Holder,
   Instance,
   keyOf,
+  type Members,
   method,
   nativeClass,
   NO_OP,
@@ -20,8 +22,10 @@ import { perProject, type Django } from "../context";
 import { flatChoices } from "../fields/choices";
 import { kindOf } from "../fields/classes";
 import { option } from "../fields/construct";
+import { asFieldFile, fieldFileClass, storedName } from "../fields/field-file";
 import { fieldObject } from "../fields/types";
 import { heldInMemory, isCluster } from "../libraries/modelcluster";
+import { unwrapped } from "../utils/lazy";
 import { relationObject } from "./relation-objects";
 import { classOf, modelOf, registryOf, throughClassOf } from "./registry";
 
@@ -56,6 +60,7 @@ function fieldOf(dj: Django, descriptor: Value): Field {
 const BASES = {
   DeferredAttribute: undefined,
   ForeignKeyDeferredAttribute: "DeferredAttribute",
+  FileDescriptor: "DeferredAttribute",
   ForwardManyToOneDescriptor: undefined,
   ForwardOneToOneDescriptor: "ForwardManyToOneDescriptor",
   ReverseOneToOneDescriptor: undefined,
@@ -96,7 +101,7 @@ const descriptorClasses = perProject((dj) => {
   const ofRelations = {
     __set__: method((self, { args: [instance = null, value = null] }) => {
       const attribute = ATTRIBUTE.of(self);
-      dj.hooks.writeMember(instance, memberOf(dj, attribute, typeOf(instance)), attribute.name, value);
+      dj.hooks.writeMember(instance, memberOf(dj, attribute, typeOf(instance)), attribute.name, unwrapped(value));
       return null;
     }),
     rel,
@@ -104,9 +109,24 @@ const descriptorClasses = perProject((dj) => {
     through: property((self) => throughClassOf(dj, fieldOf(dj, self))),
     RelatedObjectDoesNotExist: dj.py.exceptionClass("RelatedObjectDoesNotExist"),
   };
+  const ofFiles = {
+    __get__: method((self, call) => {
+      const [instance = null] = call.args;
+      if (!(instance instanceof Holder)) return dj.py.apply(shared.__get__, call.prepend(self));
+      const { name } = ATTRIBUTE.of(self);
+      const own = instance.attributes.get(name);
+      const held = own === undefined ? dj.py.apply(shared.__get__, call.prepend(self)) : own;
+      return asFieldFile(fieldFileClass(dj), instance, name, held);
+    }),
+    __set__: method((self, { args: [instance, value = null] }) => {
+      if (instance instanceof Holder) instance.attributes.set(ATTRIBUTE.of(self).name, storedName(value));
+      return null;
+    }),
+  };
+  const special: Partial<Record<DescriptorName, Members>> = { DeferredAttribute: {}, FileDescriptor: ofFiles };
   const ours = ([name, base]: readonly [DescriptorName, Class]): readonly [DescriptorName, Class] => [
     name,
-    nativeClass(base.dottedName, [base], name === "DeferredAttribute" ? shared : { ...shared, ...ofRelations }),
+    nativeClass(base.dottedName, [base], { ...shared, ...(special[name] ?? ofRelations) }),
   ];
   return new Map([...publicClasses(dj)].map(ours));
 });
@@ -162,8 +182,10 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
   const displaced =
     displacedBy(owner.attributes.peek(name)) ?? displacedBy(field.cls.lookup("forward_related_accessor_class"));
   const own = ownDescriptor(owner.attributes.peek(attname));
+  const isFile = kind === "FileField" || kind === "ImageField";
   // A composite key is read and assigned through `Model.pk`.
-  if (attname !== "pk") addDescriptor(dj, { owner, name: attname, field, own }, "DeferredAttribute");
+  if (attname !== "pk")
+    addDescriptor(dj, { owner, name: attname, field, own }, isFile ? "FileDescriptor" : "DeferredAttribute");
   if (isRelation) addDescriptor(dj, { owner, name, field, displaced }, relationDescriptor(kind, "Forward"));
   const [choices, display] = [option(field, "choices"), `get_${name}_display`];
   if (choices === undefined || owner.attributes.has(display)) return;

@@ -170,8 +170,8 @@ export function baseManager(dj: Django, model: Model): Value {
 export function managerHooks(dj: Django, { cls }: ModelState): ManagerHooks {
   const { py, hooks } = dj;
   return {
-    defaultQuery: () => hooks.query(py.callMethod(py.getAttribute(cls, "_default_manager"), "get_queryset")),
+    defaultSelection: () => hooks.selection(py.callMethod(py.getAttribute(cls, "_default_manager"), "get_queryset")),
     hasAttribute: (name) => cls.ownerOf(name) !== undefined,
-    baseQuery: () => hooks.query(py.callMethod(py.getAttribute(cls, "_base_manager"), "get_queryset")),
+    baseSelection: () => hooks.selection(py.callMethod(py.getAttribute(cls, "_base_manager"), "get_queryset")),
   };
 }

@@ -6,6 +6,7 @@ import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { asExpression } from "../expressions";
+import { unwrapped } from "../utils/lazy";
 import { toFilteredRelation } from "./filtered-relation";
 
 export function toPath(value: Value, span: Span | undefined): Path {
@@ -82,9 +83,9 @@ export function knownPart(call: Call, what: string): Call {
 /** Every item, with one standing in for any that aren't known. */
 export function itemsOf({ py }: Django, collection: Value): Value[] {
   const { items, more } = py.contents(collection);
-  if (more === undefined) return [...items];
+  if (more === undefined) return items.map(unwrapped);
   py.assumeAbout("values", `\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
-  return [...items, more];
+  return [...items.map(unwrapped), more];
 }
 
 /** An option that is off unless the source says otherwise. */
@@ -123,7 +124,7 @@ export function withKeywords({ py, args, keywords, site }: Call, added: Members)
 
 /** The positional arguments, with one standing in for an unknown `*args`. */
 export function spreadItems({ py, args, site: { moreArguments } }: Call): Value[] {
-  if (!moreArguments) return [...args];
+  if (!moreArguments) return args.map(unwrapped);
   py.assumeAbout("values", `\`*${moreArguments.text}\` stands for one of any number of items`);
-  return [...args, moreArguments];
+  return [...args.map(unwrapped), moreArguments];
 }

@@ -3,6 +3,7 @@ import type { Model } from "../../orm/schema/model";
 import { Instance, typeOf, Unknown, type Value } from "../../python";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
+import { validateConstraint } from "../instances/validation";
 import { modelOf } from "../models/registry";
 import { contentTypeManagerClass } from "./content-types";
 import { cteClass, cteMembers } from "./cte";
@@ -41,7 +42,8 @@ export function queriedModel(dj: Django, value: Value): Model | undefined {
 }
 
 export function installQuerysets(dj: Django): void {
-  dj.hooks.query = (queryset) => QUERYSET.of(queryset).query;
+  dj.hooks.selection = (queryset) => QUERYSET.of(queryset);
+  dj.hooks.validateConstraint = (constraint, call) => validateConstraint(dj, constraint, call);
   dj.define(["django.db.models", "django.db.models.query", "django.db.models.manager"], () => ({
     QuerySet: querysetClass(dj),
   }));

@@ -1,3 +1,4 @@
+import type { RowForm } from "../../orm/fetch/row-forms";
 import { isTotallyOrdered } from "../../orm/fetch/total-order";
 import { isEmpty } from "../../orm/query/query";
 import { all, isOrdered } from "../../orm/query/steps";
@@ -22,6 +23,7 @@ import { type Django, perProject } from "../context";
 import { fromExpr } from "../expressions";
 import { classOf, isModelClass } from "../models/registry";
 import { aliasOf } from "./arguments";
+import { creatingAssignedModel, withModel } from "./assigned-model";
 import { chainingMethods } from "./chaining";
 import { getOrCreateMethods } from "./get-or-create";
 import { managerClass } from "./manager";
@@ -31,16 +33,7 @@ import { lookupGiven, toPrefetch } from "./prefetch";
 import { queryObject } from "./query-object";
 import { raw } from "./raw";
 import { readingMethods } from "./reading";
-import {
-  allRows,
-  amend,
-  copyOfQueryset,
-  queryOf,
-  QUERYSET,
-  type Queryset,
-  querysetMethod,
-  type RowForm,
-} from "./state";
+import { allRows, amend, copyOfQueryset, queryOf, QUERYSET, type Queryset, querysetMethod } from "./state";
 import { writingMethods } from "./writing";
 
 /** Each has a twin with an `a` in front, which does the same once it is awaited. */
@@ -85,8 +78,8 @@ function attributes(dj: Django): Members {
     query,
     _query: query,
     model: of(
-      ({ query: { model } }) => classOf(dj, model),
-      (value, self) => ({ query: { ...QUERYSET.of(self).query, model: allRows(dj, value).query.model } }),
+      ({ query: { model }, assignedModel }) => classOf(dj, assignedModel ?? model),
+      (value, self) => withModel(QUERYSET.of(self), allRows(dj, value).query.model),
     ),
     db: of((queryset) => targetOf(dj, queryset).database),
     _db: of(
@@ -160,7 +153,7 @@ export const querysetClass = perProject((dj): Class =>
       ...plumbing(dj),
       ...chainingMethods(dj),
       ...readingMethods(dj),
-      ...writingMethods(dj),
+      ...creatingAssignedModel(dj, writingMethods(dj)),
       ...getOrCreateMethods(dj),
       ...awaitableTwins(AWAITABLE),
       raw: querysetMethod((queryset, call) => raw(dj, queryset, call)),

@@ -1,9 +1,11 @@
 import type { Page } from "../../orm/fetch/pages";
+import type { RowForm } from "../../orm/fetch/row-forms";
 import type { HistoryEntry } from "../../orm/operation";
 import type { Selection } from "../../orm/prefetch/prefetch";
 import { newQuery, type Query } from "../../orm/query/query";
 import { checkSize } from "../../orm/query/size";
 import type { Field } from "../../orm/schema/field";
+import type { Model } from "../../orm/schema/model";
 import {
   type Call,
   Class,
@@ -20,15 +22,15 @@ import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import type { FetchMode } from "../instances/fetch-modes";
 import { classOf, modelOf } from "../models/registry";
-
-/** What each row becomes in Python. */
-export type RowForm = "instances" | "dicts" | "tuples" | "flat" | "named";
+import { withKeywordsUnwrapped } from "../utils/lazy";
 
 /** What a queryset object holds. */
 export interface Queryset extends Selection {
   readonly form: RowForm;
   /** The project's own class that turns rows into objects. */
   readonly iterable?: Class;
+  /** What was assigned to `.model`, where that is not the model of the query. */
+  readonly assignedModel?: Model;
   /** The alias given to `using()`. */
   readonly database?: string;
   readonly fetchMode?: FetchMode;
@@ -70,7 +72,7 @@ export function allRows(dj: Django, modelClass: Value): Queryset {
 
 /** A method of querysets. */
 export function querysetMethod(run: (queryset: Queryset, call: Call, self: Value) => Value): NativeFunction {
-  return method((self, call) => run(QUERYSET.of(self), call, self));
+  return method((self, call) => run(QUERYSET.of(self), withKeywordsUnwrapped(call), self));
 }
 
 /** Changes a queryset in place. */

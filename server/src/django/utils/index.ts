@@ -17,6 +17,7 @@ import { DateTime } from "../../values/datetime";
 import { Raised } from "../../values/errors";
 import { CivilTime } from "../../values/time";
 import type { Django } from "../context";
+import { lazyMembers } from "./lazy";
 import { installSignals } from "./signals";
 import { installTimezone } from "./timezone";
 
@@ -55,23 +56,13 @@ function propertyClass(name: string, kind: "cached" | "class"): Class {
   return cls;
 }
 
-/** Lazy things are worked out at once. */
-function functional(dj: Django): Members {
-  const { py } = dj;
-  const now = fn(
-    (call) => py.attempt(() => py.call(call.args[0] ?? null)) ?? call.unknown("it is worked out on first use"),
-  );
+function functional({ py }: Django): Members {
   return {
+    ...lazyMembers(py),
     cached_property: propertyClass("cached_property", "cached"),
     classproperty: propertyClass("classproperty", "class"),
-    lazy: IDENTITY,
-    lazystr: fn(({ args }) => py.str(args[0] ?? null)),
     keep_lazy: fn(() => IDENTITY),
     keep_lazy_text: IDENTITY,
-    Promise: nativeClass("django.utils.functional.Promise"),
-    SimpleLazyObject: nativeClass("django.utils.functional.SimpleLazyObject", [], {
-      __new__: fn((call) => py.apply(now, call.shift()[1])),
-    }),
   };
 }
 

@@ -1,7 +1,8 @@
 import { keyword, plain, q } from "../expressions/build";
 import type { Keyword, Operand, Q } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
-import { newQuery, type Query } from "../query/query";
+import type { Selection } from "../prefetch/prefetch";
+import { assume, edit, newQuery, type Query } from "../query/query";
 import { filter } from "../query/steps";
 import type { Model } from "../schema/model";
 import { keyOf, type Row } from "./row";
@@ -43,6 +44,19 @@ export const amongRows = (rows: readonly Row[]): Keyword =>
     rows.map((row) => keyOf(row)),
   );
 
-export const baseQuery = (model: Model): Query => model.declaration.managers?.baseQuery() ?? newQuery(model);
+const everyRow = (model: Model): Selection => ({ query: newQuery(model), prefetches: [] });
 
-export const defaultQuery = (model: Model): Query => model.declaration.managers?.defaultQuery() ?? newQuery(model);
+export const baseSelection = (model: Model): Selection =>
+  model.declaration.managers?.baseSelection() ?? everyRow(model);
+
+export const defaultSelection = (model: Model): Selection =>
+  model.declaration.managers?.defaultSelection() ?? everyRow(model);
+
+/** For Django's own reads and writes. Those that make instances would prefetch for them too. */
+export function baseQuery(model: Model): Query {
+  const { query, prefetches } = baseSelection(model);
+  if (prefetches.length === 0) return query;
+  return edit(query, (draft) => assume(draft, `what the base manager of ${model.name} prefetches is not fetched here`));
+}
+
+export const defaultQuery = (model: Model): Query => defaultSelection(model).query;

@@ -8,11 +8,13 @@ import { isSliced, type Ordering, type Query } from "../query/query";
 import { isOrdered, orderBy, reverse, slice } from "../query/steps";
 import { type Field, partsOf } from "../schema/field";
 import { sourceField } from "../schema/relations";
+import { fetchOf } from "../statements/select";
 import { mostParameters } from "./batches";
 import { batches } from "./collections";
 import { listOf, matching } from "./conditions";
 import { refuseField } from "./names";
 import { type Row, settled } from "./row";
+import { checkTupleNames, type RowForm } from "./row-forms";
 import { fetchRows, loaded, narrowedToOne, soleRow } from "./rows";
 
 /** The instance that a related manager's rows point at, through `key`. */
@@ -24,7 +26,7 @@ export interface Owner {
   readonly foreignDatabase?: string;
 }
 
-type Fetched = Selection & { readonly pointsAt?: Owner };
+type Fetched = Selection & { readonly pointsAt?: Owner; readonly form?: RowForm };
 
 /** Django reads each row's key to hand it its owner, which takes a statement where the key is deferred. */
 function* handOwner(
@@ -47,10 +49,11 @@ function* handOwner(
 
 /** `iterator()`, which prefetches for one chunk of rows at a time. */
 export function* fetchInChunks(
-  { query, prefetches, pointsAt }: Fetched,
+  { query, prefetches, pointsAt, form }: Fetched,
   size: number,
   connection: Connection,
 ): Steps<Row[]> {
+  if (form === "named") checkTupleNames(fetchOf(query, connection).entries.map(([name]) => name));
   const rows = yield* fetchRows(query, connection);
   if (query.valueNames !== undefined) return rows;
   if (pointsAt) yield* handOwner(rows, pointsAt, connection);

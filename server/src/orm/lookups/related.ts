@@ -5,6 +5,7 @@ import { relationOf } from "../expressions/types";
 import type { Param } from "../placeholder";
 import { selectValues } from "../query/projection";
 import { edit } from "../query/query";
+import { isUnsaved } from "../query/unsaved";
 import { type Field, partsOf } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { type Hop, targetField, valueType } from "../schema/relations";
@@ -21,10 +22,6 @@ function valueFor({ model, read }: Instance, wanted: Field): Param {
   let field = wanted;
   while (!holds(field) && field.relation?.kind === "foreignKey") field = targetField(field);
   return read(model.field(field.attname) ?? model.pk);
-}
-
-export function isUnsaved({ model, read }: Instance): boolean {
-  return model.keyFields.some((field) => read(field) === null);
 }
 
 function keyOf(operand: Operand, { target }: Hop): Operand {

@@ -1,10 +1,12 @@
 import { Raised, Undecidable } from "../../values/errors";
+import { baseSelection, defaultSelection } from "../fetch/conditions";
 import type { Row } from "../fetch/row";
 import { nearestNames } from "../query/misspelling";
 import type { Path } from "../query/query";
 import type { Field } from "../schema/field";
 import { isReverse, type Member, type Model, type ReverseRelation } from "../schema/model";
 import { relatedModel, reverseRelationOf, type Through, throughOf } from "../schema/relations";
+import type { Selection } from "./prefetch";
 
 export interface ManyToManyAccessor {
   readonly kind: "manyToMany";
@@ -28,6 +30,11 @@ export type Accessor =
 
 export function holdsMany(accessor: Accessor | undefined): boolean {
   return accessor?.kind === "reverseMany" || accessor?.kind === "manyToMany" || accessor?.kind === "genericMany";
+}
+
+/** What related objects are taken from, where no Prefetch says. */
+export function managedSelection(accessor: Accessor & { readonly model: Model }): Selection {
+  return (holdsMany(accessor) ? defaultSelection : baseSelection)(accessor.model);
 }
 
 export function accessorOf(member: Member): Accessor | undefined {

@@ -2,17 +2,17 @@ import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { column, plain, q } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
-import { amongKeys, baseQuery, defaultQuery, listOf } from "../fetch/conditions";
+import { amongKeys, listOf } from "../fetch/conditions";
 import type { Row } from "../fetch/row";
-import { fetchRows, tuplesFromEach } from "../fetch/rows";
+import { tuplesFromEach } from "../fetch/rows";
 import { TUPLE_IN } from "../lookups/tuples";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import { isSliced, type Query } from "../query/query";
 import { filter } from "../query/steps";
 import type { Field } from "../schema/field";
-import { relatedModel, sourceField, targetField } from "../schema/relations";
-import { type Level, linkedBack, unordered } from "./level";
+import { sourceField, targetField } from "../schema/relations";
+import { type Level, linkedBack, type Supply, unordered } from "./level";
 
 type Keys = readonly (readonly Param[])[];
 
@@ -35,16 +35,13 @@ function pointingAt(relation: Field, query: Query, keys: Keys): Query {
 export function* compositeLevel(
   relation: Field,
   isForward: boolean,
-  given: Query | undefined,
+  { query, fetch }: Supply,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
   const [source, target] = [sourceField(relation), targetField(relation)];
   const keys = yield* tuplesFromEach(owners, isForward ? source : target, connection);
-  const query = isForward
-    ? pointedAt(relation, given ?? baseQuery(relatedModel(relation)), keys)
-    : pointingAt(relation, given ?? defaultQuery(relation.model), keys);
-  const rows = yield* fetchRows(query, connection);
+  const rows = yield* fetch((isForward ? pointedAt : pointingAt)(relation, query, keys));
   const rowKeys = yield* tuplesFromEach(rows, isForward ? target : source, connection);
   const level = { rows, rowKeys: rowKeys.map(textOf), ownerKeys: keys.map(textOf) };
   return isForward ? level : linkedBack(level, relation, owners);

@@ -7,7 +7,7 @@ import { plain, q, value } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
 import type { Lookup } from "../expressions/nodes";
 import { distinct, groupBy, inSetOrder } from "../fetch/collections";
-import { among, baseQuery, defaultQuery, equals, matching } from "../fetch/conditions";
+import { among, baseSelection, equals, matching } from "../fetch/conditions";
 import { heldBy, type Row } from "../fetch/row";
 import { fetchRows, loadedFromEach } from "../fetch/rows";
 import { coerce } from "../fields/coerce";
@@ -32,11 +32,17 @@ import {
 import { tableName } from "../schema/table-name";
 import { joined, parameter, sql } from "../sql/fragment";
 import { Verdict } from "../sql/verdict";
-import type { Accessor, ManyToManyAccessor } from "./accessors";
+import { type Accessor, managedSelection, type ManyToManyAccessor } from "./accessors";
 import { compositeLevel } from "./composite";
-import { type Level, linkedBack, unordered } from "./level";
+import { type Level, linkedBack, type Supply, unordered } from "./level";
 import type { Prefetch } from "./prefetch";
 import { ownedBy } from "./windows";
+
+interface Loader {
+  readonly connection: Connection;
+  /** Fetches rows, and prefetches for them. */
+  readonly load: (query: Query, prefetches: readonly Prefetch[]) => Steps<Row[]>;
+}
 
 function level(rows: Row[], rowKeys: readonly Param[], ownerKeys: readonly Param[]): Level {
   return { rows, rowKeys: rowKeys.map(paramKey), ownerKeys: ownerKeys.map(paramKey) };
@@ -66,11 +72,16 @@ function keyAmong(field: Field, keys: readonly Param[]): Lookup {
   return { kind: "lookup", definition, left: { kind: "name", name: field.name }, right: plain(true) };
 }
 
-function* forwardLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+function* forwardLevel(
+  key: Field,
+  { query, fetch }: Supply,
+  owners: readonly Row[],
+  connection: Connection,
+): Steps<Level> {
   const target = targetField(key);
   const keys = yield* loadedFromEach(owners, sourceField(key), connection);
   const filtered = filter(query, q([keyAmong(target, distinct(keys))]));
-  const rows = yield* fetchRows(unordered(filtered), connection);
+  const rows = yield* fetch(unordered(filtered));
   return level(rows, yield* loadedFromEach(rows, target, connection), keys);
 }
 
@@ -84,26 +95,41 @@ function asKeyOf(model: Model, id: Datum, connection: Connection): Datum {
   }
 }
 
-function* reverseLevel(key: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+/** The database may join an object id to a key that Python finds different, as SQLite does 2 and "02". */
+function refuseStrays(model: Model, keys: readonly Param[], ids: readonly Param[]): void {
+  if ([...keys, ...ids].some((each) => each instanceof Placeholder)) return;
+  const known = new Set(ids.map(paramKey));
+  if (keys.every((key) => known.has(paramKey(key)))) return;
+  throw new Raised("KeyError", `A ${model.name} was fetched whose key equals none of the object ids that led to it.`);
+}
+
+function* reverseLevel(
+  key: Field,
+  { query, fetch }: Supply,
+  owners: readonly Row[],
+  connection: Connection,
+): Steps<Level> {
   const keys = yield* loadedFromEach(owners, targetField(key), connection);
   if (key.relation?.kind === "genericRelation") {
     const stored = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
     const ids = stored.map((id) => mapParam(id, (each) => asKeyOf(key.model, each, connection)));
-    const labelled = yield* fetchRows(ownedBy(query, key.name, keys, connection), connection);
-    return level(labelled, yield* loadedFromEach(labelled, key.model.pk, connection), ids);
+    const labelled = yield* fetch(ownedBy(query, key.name, keys, connection));
+    const labelledKeys = yield* loadedFromEach(labelled, key.model.pk, connection);
+    refuseStrays(key.model, labelledKeys, ids);
+    return level(labelled, labelledKeys, ids);
   }
   const isSingle = key.kind === "OneToOneField";
   const owned = isSingle
     ? orderBy(matching(query, among(key.name, keys)), [])
     : ownedBy(query, key.name, keys, connection);
-  const rows = yield* fetchRows(owned, connection);
+  const rows = yield* fetch(owned);
   const found = level(rows, yield* loadedFromEach(rows, sourceField(key), connection), keys);
   return linkedBack(found, key, owners);
 }
 
 function* manyToManyLevel(
   { through, backName }: ManyToManyAccessor,
-  query: Query,
+  { query, fetch }: Supply,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
@@ -113,7 +139,7 @@ function* manyToManyLevel(
   const { quote } = DIALECTS[connection.vendor];
   const text = `${quote(tableName(model, connection.vendor))}.${quote(source.column ?? "")}`;
   const select = new Map([[name, { kind: "raw", sql: text, params: [] } as const]]);
-  const rows = yield* fetchRows(extra(ownedBy(query, backName, keys, connection), { select }), connection);
+  const rows = yield* fetch(extra(ownedBy(query, backName, keys, connection), { select }));
   const asKey = (cell: Param): Param => mapParam(cell, (each) => coerce(valueType(source), each, connection));
   const rowKeys = rows.map((row) => asKey(row.values.get(name) as Param));
   return level(rows, rowKeys, keys);
@@ -127,14 +153,19 @@ function* tagsLevel({ pk }: Model, tagging: Tagging, owners: readonly Row[], con
   return level(rows, rows.map(asKey), keys);
 }
 
-function* genericManyLevel(field: Field, query: Query, owners: readonly Row[], connection: Connection): Steps<Level> {
+function* genericManyLevel(
+  field: Field,
+  { query, fetch }: Supply,
+  owners: readonly Row[],
+  connection: Connection,
+): Steps<Level> {
   const { contentType, objectId } = genericColumns(field);
   const model = owners[0]?.model ?? field.model;
   const keys = owners.map((owner) => heldBy(owner, model.pk));
   const type = contentTypeId(contentTypeModel(field) === field.model.concrete ? model.concrete : model);
   const condition = q([equals(`${contentType.name}__pk`, type), among(objectId.name, inSetOrder(keys))]);
   // Each content type is one alternative, which keeps its brackets even where it is the only one.
-  const rows = yield* fetchRows(filter(query, q([q([condition], "OR")])), connection);
+  const rows = yield* fetch(filter(query, q([q([condition], "OR")])));
   const ids = yield* loadedFromEach(rows, objectId, connection);
   const asKey = (id: Param): Param => mapParam(id, (each) => coerce(model.pk, each, connection));
   return level(rows, ids.map(asKey), keys);
@@ -150,7 +181,12 @@ export function modelWithContentType(id: Param, holder: Model, connection: Conne
   return model;
 }
 
-function* genericLevel(field: Field, step: Prefetch, owners: readonly Row[], connection: Connection): Steps<Level> {
+function* genericLevel(
+  field: Field,
+  step: Prefetch,
+  owners: readonly Row[],
+  { connection, load }: Loader,
+): Steps<Level> {
   const { contentType, objectId } = genericColumns(field);
   const types = yield* loadedFromEach(owners, contentType, connection);
   const ids = yield* loadedFromEach(owners, objectId, connection);
@@ -164,9 +200,9 @@ function* genericLevel(field: Field, step: Prefetch, owners: readonly Row[], con
   const rowKeys: string[] = [];
   const present = targets.filter((target) => target !== undefined);
   for (const [model, group] of groupBy(present, (target) => target.model)) {
-    const given = step.selections?.find(({ query }) => query.model.concrete === model.concrete)?.query;
-    const query = matching(given ?? baseQuery(model), among("pk", inSetOrder(group.map(({ id }) => id))));
-    for (const row of yield* fetchRows(query, connection)) {
+    const given = step.selections?.find(({ query }) => query.model.concrete === model.concrete);
+    const { query, prefetches } = given ?? baseSelection(model);
+    for (const row of yield* load(matching(query, among("pk", inSetOrder(group.map(({ id }) => id)))), prefetches)) {
       rows.push(row);
       rowKeys.push(`${model.key} ${paramKey(heldBy(row, model.pk))}`);
     }
@@ -174,27 +210,34 @@ function* genericLevel(field: Field, step: Prefetch, owners: readonly Row[], con
   return { rows, rowKeys, ownerKeys: targets.map((target) => target?.key ?? "") };
 }
 
-function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, connection: Connection): Steps<Level> {
-  if (accessor.kind === "generic") return genericLevel(accessor.field, step, owners, connection);
-  const { field, model } = accessor;
-  const given = step.selections?.[0]?.query;
+/** Whether Django goes through the rows to link them back, and so prefetches for them before they have an owner. */
+function isReadEarly({ kind, field }: Accessor): boolean {
+  return kind === "reverseMany" || kind === "reverseOne" || (kind === "forward" && field.kind === "OneToOneField");
+}
+
+function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, loader: Loader): Steps<Level> {
+  const { field } = accessor;
+  const { connection, load } = loader;
+  if (accessor.kind === "generic") return genericLevel(field, step, owners, loader);
+  if (accessor.kind === "manyToMany" && field.relation?.kind === "manyToMany" && field.relation.tagging) {
+    if (step.selections)
+      throw new Raised("ValueError", "django-taggit can't prefetch tags with a queryset.", step.span);
+    return tagsLevel(field.model, field.relation.tagging, owners, connection);
+  }
+  const { query, prefetches } = step.selections?.[0] ?? managedSelection(accessor);
+  const supply: Supply = { query, fetch: (narrowed) => load(narrowed, isReadEarly(accessor) ? prefetches : []) };
   if (sourceField(field).isForRelation)
-    return compositeLevel(field, accessor.kind === "forward", given, owners, connection);
+    return compositeLevel(field, accessor.kind === "forward", supply, owners, connection);
   switch (accessor.kind) {
     case "forward":
-      return forwardLevel(field, given ?? baseQuery(model), owners, connection);
+      return forwardLevel(field, supply, owners, connection);
     case "reverseOne":
-      return reverseLevel(field, given ?? baseQuery(model), owners, connection);
     case "reverseMany":
-      return reverseLevel(field, given ?? defaultQuery(model), owners, connection);
+      return reverseLevel(field, supply, owners, connection);
     case "manyToMany":
-      if (field.relation?.kind === "manyToMany" && field.relation.tagging) {
-        if (given) throw new Raised("ValueError", "django-taggit can't prefetch tags with a queryset.", step.span);
-        return tagsLevel(field.model, field.relation.tagging, owners, connection);
-      }
-      return manyToManyLevel(accessor, given ?? defaultQuery(model), owners, connection);
+      return manyToManyLevel(accessor, supply, owners, connection);
     case "genericMany":
-      return genericManyLevel(field, given ?? defaultQuery(model), owners, connection);
+      return genericManyLevel(field, supply, owners, connection);
   }
 }
 
@@ -203,9 +246,9 @@ export function* fetchRelated(
   accessor: Accessor,
   owners: readonly Row[],
   step: Prefetch,
-  connection: Connection,
+  loader: Loader,
 ): Steps<Row[]> {
-  const { rows, rowKeys, ownerKeys } = yield* levelOf(accessor, owners, step, connection);
+  const { rows, rowKeys, ownerKeys } = yield* levelOf(accessor, owners, step, loader);
   const isSingle = accessor.kind === "forward" || accessor.kind === "reverseOne" || accessor.kind === "generic";
   const given = step.selections?.[0]?.query;
   if (!isSingle && step.toAttribute === undefined && given && isSliced(given)) {

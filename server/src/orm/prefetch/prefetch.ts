@@ -1,13 +1,14 @@
-import { Raised } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
-import type { Row } from "../fetch/row";
+import { isStandIn, type Row } from "../fetch/row";
+import { fetchRows } from "../fetch/rows";
 import type { Steps } from "../operation";
 import type { Placeholder } from "../placeholder";
 import { contentTypeId } from "../query/content-type";
 import type { Query } from "../query/query";
 import type { Model } from "../schema/model";
-import { accessorNamed, unknownAccessor } from "./accessors";
+import { type Accessor, accessorNamed, managedSelection, unknownAccessor } from "./accessors";
 import { fetchRelated } from "./levels";
 
 /** One argument of `prefetch_related()`. */
@@ -17,6 +18,8 @@ export interface Prefetch {
   /** The querysets given for the last step: one, or for a GenericPrefetch one for each model. */
   readonly selections?: readonly Selection[];
   readonly toAttribute?: string;
+  /** For a lookup that a related queryset brings along: the relations that were followed to that queryset. */
+  readonly trail?: readonly Accessor[];
 }
 
 /** A query, and what is prefetched for its rows. */
@@ -46,6 +49,8 @@ export function contentTypesFor(model: Model, prefetches: readonly Prefetch[]): 
   return isGeneric ? models.filter((each) => !each.madeFor).map(contentTypeId) : [];
 }
 
+const MOST_ROUNDS = 30;
+
 class Prefetcher {
   private readonly reached = new Map<string, readonly Row[]>();
 
@@ -67,7 +72,7 @@ class Prefetcher {
       if (rows.length === 0) break;
       const route = destination.slice(0, level + 1).join("__");
       const isLast = level === destination.length - 1;
-      const step = { path: name, span: lookup.span };
+      const step = { path: name, span: lookup.span, trail: lookup.trail };
       rows =
         this.reached.get(route) ?? (yield* this.descend(rows, isLast ? { ...lookup, ...step } : step, route, later));
     }
@@ -90,11 +95,40 @@ class Prefetcher {
     }
     const lacking = rows.filter((row) => !row.related.has(attribute));
     if (!accessor || lacking.length === 0) return rows.flatMap((row) => row.related.get(attribute) ?? []);
-    const related = yield* fetchRelated(accessor, lacking, step, this.connection);
+    if (this.goesInCircles(accessor, step, first)) return [];
+    const { connection } = this;
+    const trail = [...(step.trail ?? []), accessor];
+    const related = yield* fetchRelated(accessor, lacking, step, {
+      connection,
+      *load(query, prefetches) {
+        const fetched = yield* fetchRows(query, connection);
+        yield* prefetch(
+          fetched,
+          prefetches.map((each) => ({ ...each, trail })),
+          connection,
+        );
+        return fetched;
+      },
+    });
     this.reached.set(route, related);
-    const nested = accessor.kind === "generic" ? [] : (step.selections?.[0]?.prefetches ?? []);
-    later.push(...nested.map((each) => ({ ...each, path: `${route}__${each.path}` })));
+    const nested = accessor.kind === "generic" ? [] : (step.selections?.[0] ?? managedSelection(accessor)).prefetches;
+    later.push(...nested.map((each) => ({ ...each, path: `${route}__${each.path}`, trail })));
     return related;
+  }
+
+  /** Managers that prefetch each other stop only where the rows run out, and imagined rows never do. */
+  private goesInCircles({ kind, field }: Accessor, { path, selections, trail = [] }: Prefetch, owner: Row): boolean {
+    const rounds = selections ? 0 : trail.filter((each) => each.kind === kind && each.field === field).length;
+    if (rounds > MOST_ROUNDS) {
+      throw new Undecidable(
+        `managers prefetch \`${path}\` more than ${MOST_ROUNDS} levels deep, and perhaps without end`,
+      );
+    }
+    if (rounds < 2 || !isStandIn(owner)) return false;
+    this.connection.assume(
+      `the rows run out here; a manager prefetches \`${path}\` again for as long as there are any`,
+    );
+    return true;
   }
 }
 

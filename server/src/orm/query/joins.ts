@@ -4,11 +4,20 @@ import { type Field, partsOf } from "../schema/field";
 import { compositeOf, followsForeignKey, type Hop, joinedPairs } from "../schema/relations";
 import { bindJoinCondition } from "./conditions";
 import type { Leg, Route } from "./paths";
-import type { Draft } from "./query";
+import type { Draft, FilteredRelation } from "./query";
 import { addJoin, changeJoin, countUse, reuseJoin, sourceAt, useRoot } from "./sources";
+import { unsavedIn } from "./unsaved";
 
 /** A filtered relation that is joined this often is asking for itself without end. */
 const MOST_REPEATS = 40;
+
+/** To find a filtered join again, Django hashes the values at the top of its condition. */
+function refuseUnsaved({ sources }: Draft, filtered: FilteredRelation): void {
+  const { condition } = filtered;
+  const item = unsavedIn(condition.kind === "q" ? condition.children : []);
+  if (!item || ![...sources.values()].some(({ join }) => join?.filtered === filtered)) return;
+  throw new Raised("TypeError", `This ${item.model.name} isn't saved, so it has no key to join by.`, item.span);
+}
 
 /** Uses a join among `allowed`, or makes a new one. */
 export function enterJoin(
@@ -18,6 +27,7 @@ export function enterJoin(
   allowed: ReadonlySet<string> | undefined,
   span?: Span,
 ): string {
+  if (filtered) refuseUnsaved(draft, filtered);
   const existing = reuseJoin(draft, parent, hop, filtered, allowed);
   if (existing !== undefined) return existing;
   const alias = addJoin(draft, parent, hop, filtered, span);

@@ -1,6 +1,6 @@
 import type { Span } from "../../values/span";
 import type { Expr } from "../expressions/nodes";
-import type { Query } from "../query/query";
+import type { Selection } from "../prefetch/prefetch";
 import type { FieldDeclaration } from "./field";
 import type { FieldKind } from "./field-kinds";
 
@@ -27,9 +27,9 @@ export type Constraint =
 /** What a model's managers start from, where that isn't simply all of its rows. */
 export interface ManagerHooks {
   /** `_default_manager.all()`: related managers, prefetching and validation use it. */
-  defaultQuery(): Query;
+  defaultSelection(): Selection;
   /** `_base_manager.all()`: saving, deleting and following a foreign key use it. */
-  baseQuery(): Query;
+  baseSelection(): Selection;
   /** Whether the model's class has an attribute, such as a property. */
   hasAttribute?(name: string): boolean;
 }

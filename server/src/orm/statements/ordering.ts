@@ -6,12 +6,12 @@ import { descendants, rewrite } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { cast } from "../functions/comparison";
 import { RANDOM } from "../functions/math";
-import { isUnsaved } from "../lookups/related";
 import { joinRoute } from "../query/joins";
 import { findRoute, SEPARATOR } from "../query/paths";
 import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
 import { applyTransforms, readRoute } from "../query/references";
 import { useRoot } from "../query/sources";
+import { unsavedIn } from "../query/unsaved";
 import type { Model } from "../schema/model";
 import type { Writer } from "../sql/writer";
 import type { Output } from "./outputs";
@@ -108,12 +108,9 @@ function positionsOf(query: Query, outputs: readonly Output[]): Positions {
 
 /** Django hashes a sort key before it reads it, and an object without a primary key has no hash. */
 function refuseUnsaved(given: Expr): void {
-  for (const { operand } of descendants(given).filter((node) => node.kind === "keyword")) {
-    for (const item of operand.kind === "items" ? operand.items : [operand]) {
-      if (item.kind !== "instance" || !isUnsaved(item)) continue;
-      throw new Raised("TypeError", `This ${item.model.name} isn't saved, so it has no key to order by.`, item.span);
-    }
-  }
+  const item = unsavedIn(descendants(given));
+  if (item)
+    throw new Raised("TypeError", `This ${item.model.name} isn't saved, so it has no key to order by.`, item.span);
 }
 
 function byExpression(

@@ -1,6 +1,7 @@
 import { connect, keyword, q, name as reference } from "../expressions/build";
 import type { Expr, Lookup, Q } from "../expressions/nodes";
 import { allOf, defaultQuery } from "../fetch/conditions";
+import { refuseField } from "../fetch/names";
 import { EXACT } from "../lookups/comparisons";
 import { operatorLookup } from "../lookups/postgres-operator";
 import type { Steps } from "../operation";
@@ -48,7 +49,9 @@ function* breaksUnique(subject: Subject, model: Model, constraint: Of<"unique">)
   if ([...fields.map(reference), ...expressions].some((each) => subject.needsExcluded(model, each))) return false;
   const computed: Expr[] = [];
   const lookups = [];
-  for (const field of fields.flatMap((name) => model.field(name) ?? [])) {
+  for (const field of fields.map(
+    (name) => model.field(name) ?? refuseField("FieldDoesNotExist", model, name, undefined),
+  )) {
     if (field.generated) {
       computed.push(yield* compared(subject, model, field.generated.expression, EXACT));
       continue;
@@ -79,16 +82,19 @@ function* breaks(subject: Subject, model: Model, constraint: Constraint): Steps<
   return !(yield* holds(model, condition, yield* subject.expressions(model), connection, true));
 }
 
+/** A constraint's `validate()`. */
+export function* violationsOf(subject: Subject, model: Model, constraint: Constraint): Steps<Violation[]> {
+  if (!(yield* breaks(subject, model, constraint))) return [];
+  const isPlain = constraint.kind === "unique" && constraint.fields.length > 0 && !constraint.condition;
+  return [isPlain ? clash(model, constraint.fields) : { message: `It breaks the constraint \`${constraint.name}\`.` }];
+}
+
 /** `validate_constraints()`. */
 export function* constraintViolations(subject: Subject): Steps<Violation[]> {
   const violations: Violation[] = [];
   for (const model of [subject.row.model, ...subject.row.model.ancestors]) {
     for (const constraint of model.declaration.constraints ?? []) {
-      if (!(yield* breaks(subject, model, constraint))) continue;
-      const isPlain = constraint.kind === "unique" && constraint.fields.length > 0 && !constraint.condition;
-      violations.push(
-        isPlain ? clash(model, constraint.fields) : { message: `It breaks the constraint \`${constraint.name}\`.` },
-      );
+      violations.push(...(yield* violationsOf(subject, model, constraint)));
     }
   }
   return violations;

@@ -1,6 +1,8 @@
 import { type Datum, isList, isMapping } from "../../values/datum";
+import { DateTime } from "../../values/datetime";
 import { datumKey } from "../../values/equality";
 import { Raised } from "../../values/errors";
+import type { ProjectSettings } from "../connection";
 import { baseQuery, equals, matching } from "../fetch/conditions";
 import { Computed } from "../fetch/row";
 import { coerce } from "../fields/coerce";
@@ -8,6 +10,7 @@ import type { Steps } from "../operation";
 import { Placeholder } from "../placeholder";
 import type { Query } from "../query/query";
 import type { Field } from "../schema/field";
+import { isA } from "../schema/field-kinds";
 import { isParentLink } from "../schema/model";
 import { relatedModel, targetField, valueType } from "../schema/relations";
 import { existsSteps } from "../statements/exists";
@@ -24,11 +27,11 @@ export interface FieldRules {
 const isBlank = (value: Datum): boolean =>
   value === null || value === "" || (isList(value) && value.length === 0) || (isMapping(value) && value.size === 0);
 
-function valueProblem(subject: Subject, field: Field, given: Datum): string | undefined {
+function valueProblem(settings: ProjectSettings, field: Field, given: Datum): string | undefined {
   if (isBlank(given)) return "is empty";
   let value: Datum;
   try {
-    value = coerce(valueType(field), given, subject.connection);
+    value = coerce(valueType(field), given, settings);
   } catch (error) {
     if (error instanceof Raised) return "has a value of the wrong kind";
     throw error;
@@ -41,13 +44,34 @@ function valueProblem(subject: Subject, field: Field, given: Datum): string | un
   return isTooLong ? `is longer than ${field.maxLength} characters` : undefined;
 }
 
+/** What `clean_fields()` puts in the place of a value: the same in the field's own type. */
+export function cleaned(field: Field, given: Datum, settings: ProjectSettings): Datum {
+  const type = valueType(field);
+  if (type.subclasses || valueProblem(settings, field, given) !== undefined) return given;
+  // Only saving gives a datetime its zone.
+  if (isA(type, "DateTimeField")) return typeof given === "string" ? (DateTime.parse(given) ?? given) : given;
+  const isConverted = isA(
+    type,
+    "IntegerField",
+    "FloatField",
+    "DecimalField",
+    "BooleanField",
+    "CharField",
+    "TextField",
+    "DateField",
+    "TimeField",
+    "UUIDField",
+  );
+  return isConverted ? coerce(type, given, settings) : given;
+}
+
 function* violationOf(subject: Subject, field: Field, rules: FieldRules): Steps<Violation | undefined> {
   const { name } = field;
   const held = yield* subject.valueOf(field);
   if (held instanceof Computed || isParentLink(field)) return undefined;
   if (!(held instanceof Placeholder)) {
     if (isBlank(held) && (field.blank === true || rules.mayBeEmpty(field))) return undefined;
-    const problem = valueProblem(subject, field, held);
+    const problem = valueProblem(subject.connection, field, held);
     if (problem !== undefined) return { message: `\`${name}\` ${problem}.`, field: name, isInValue: true };
   }
   if (field.relation?.kind !== "foreignKey") return undefined;

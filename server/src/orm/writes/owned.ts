@@ -1,10 +1,12 @@
+import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { inSetOrder } from "../fetch/collections";
 import { amongRows, baseQuery, matching } from "../fetch/conditions";
-import { identityOf, isStandIn, keyOf, type Row, settled } from "../fetch/row";
-import { fetchRows } from "../fetch/rows";
+import { fetchAll, type Owner } from "../fetch/reads";
+import { hasKey, identityOf, isStandIn, keyOf, type Row, settled } from "../fetch/row";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
+import type { Prefetch } from "../prefetch/prefetch";
 import type { Query } from "../query/query";
 import type { DeleteOptions } from "./cascade";
 import { planDelete } from "./deletion";
@@ -14,6 +16,11 @@ import { type Change, planUpdate } from "./update";
 interface Owned {
   /** The rows that belong to it now. */
   readonly query: Query;
+  /** What their manager prefetches. */
+  readonly prefetches?: readonly Prefetch[];
+  readonly pointsAt?: Owner;
+  /** For `bulk=False`: saves the wanted object at this position. */
+  readonly save?: (index: number) => Steps<void>;
   /** What makes a row belong to it. */
   readonly changes: readonly Change[];
   /** Present where a row that no longer belongs is deleted. Otherwise its key becomes NULL. */
@@ -22,12 +29,14 @@ interface Owned {
 
 /** `set()`: lets go of the rows that aren't wanted, and takes those that are missing. */
 export function* setOwned(
-  { query, changes, deletes }: Owned,
+  { query, prefetches = [], pointsAt, save, changes, deletes }: Owned,
   given: readonly Row[],
   connection: Connection,
 ): Steps<void> {
   const wanted = given.map((row) => settled(row, connection));
-  const present = yield* fetchRows(query, connection);
+  const present = yield* fetchAll({ query, prefetches, pointsAt }, connection);
+  if (wanted.some((row) => !hasKey(row)))
+    throw new Raised("TypeError", "set() can't compare an object that has no key yet.");
   if (present.some(isStandIn)) connection.assume("one other object is related so far");
   const without = (all: readonly Row[], others: readonly Row[]): Row[] => {
     const keys = new Set(others.map(identityOf));
@@ -42,5 +51,7 @@ export function* setOwned(
     const cleared = changes.map(({ field }) => ({ field, value: null }));
     yield* (deletes ? planDelete(leaving, deletes) : planUpdate(leaving, cleared))(connection);
   }
-  yield* planUpdate(matching(baseQuery(query.model), amongRows(without(wanted, present))), changes)(connection);
+  const missing = without(wanted, present);
+  if (save) for (const row of missing) yield* save(wanted.indexOf(row));
+  else yield* planUpdate(matching(baseQuery(query.model), amongRows(missing)), changes)(connection);
 }

@@ -28,7 +28,7 @@ function mismatch(left: Query, right: Query): string | undefined {
 /** A slice can't be merged, so it is asked for by its keys. */
 function unsliced(query: Query): Query {
   if (!isSliced(query)) return query;
-  const base = query.model.declaration.managers?.baseQuery() ?? newQuery(query.model);
+  const base = query.model.declaration.managers?.baseSelection().query ?? newQuery(query.model);
   return filter(
     base,
     keyword("pk__in", { kind: "subquery", form: "queryset", query: values(query, [{ path: "pk" }]) }),
