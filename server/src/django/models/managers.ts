@@ -1,3 +1,4 @@
+import { prefetchPartRows, type Selection } from "../../orm/prefetch/prefetch";
 import type { ManagerHooks } from "../../orm/schema/declaration";
 import type { Model } from "../../orm/schema/model";
 import {
@@ -169,9 +170,12 @@ export function baseManager(dj: Django, model: Model): Value {
 
 export function managerHooks(dj: Django, { cls }: ModelState): ManagerHooks {
   const { py, hooks } = dj;
+  const baseSelection = (): Selection =>
+    hooks.selection(py.callMethod(py.getAttribute(cls, "_base_manager"), "get_queryset"));
   return {
     defaultSelection: () => hooks.selection(py.callMethod(py.getAttribute(cls, "_default_manager"), "get_queryset")),
     hasAttribute: (name) => cls.ownerOf(name) !== undefined,
-    baseSelection: () => hooks.selection(py.callMethod(py.getAttribute(cls, "_base_manager"), "get_queryset")),
+    baseSelection,
+    prefetchAsBase: (rows, connection) => prefetchPartRows(rows, baseSelection().prefetches, connection),
   };
 }

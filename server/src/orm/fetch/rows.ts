@@ -70,7 +70,9 @@ export function* loaded(row: Row, field: Field, connection: Connection): Steps<P
   if (assignedTo(row, field) === undefined) {
     const link = row.model.linkRepeating(field);
     if (link) return yield* loaded(row, link, connection);
-    row.values.set(field.attname, heldBy(yield* getRow(deferredQuery(row, field), connection), field));
+    const fresh = yield* getRow(deferredQuery(row, field), connection);
+    yield* row.model.declaration.managers?.prefetchAsBase?.([fresh], connection) ?? [];
+    row.values.set(field.attname, heldBy(fresh, field));
   }
   return heldBy(row, field);
 }

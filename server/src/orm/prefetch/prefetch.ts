@@ -138,3 +138,20 @@ export function* prefetch(rows: readonly Row[], lookups: readonly Prefetch[], co
   const prefetcher = new Prefetcher(rows, connection);
   for (const lookup of lookups) yield* prefetcher.follow(lookup);
 }
+
+/** For rows whose keys may be deferred. Loading a key prefetches again, so two keys would load each other for ever. */
+export function prefetchPartRows(
+  rows: readonly Row[],
+  lookups: readonly Prefetch[],
+  connection: Connection,
+): Steps<void> {
+  const [first] = rows;
+  const keys = [...new Set(lookups.map(({ path }) => first?.model.field(path.split("__")[0] ?? "")))].filter(
+    (field) => field?.column !== undefined || field?.relation?.kind === "genericForeignKey",
+  );
+  const isSeveral = keys.length > 1 || keys.some((field) => field?.relation?.kind !== "foreignKey");
+  if (isSeveral && keys.some((field) => field && !first?.values.has(field.attname))) {
+    throw new Undecidable("a base manager prefetches along several deferred columns, each of which loads the others");
+  }
+  return prefetch(rows, lookups, connection);
+}

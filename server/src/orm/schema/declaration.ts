@@ -1,5 +1,8 @@
+import type { Connection } from "../connection";
 import type { Span } from "../../values/span";
 import type { Expr } from "../expressions/nodes";
+import type { Row } from "../fetch/row";
+import type { Steps } from "../operation";
 import type { Selection } from "../prefetch/prefetch";
 import type { FieldDeclaration } from "./field";
 import type { FieldKind } from "./field-kinds";
@@ -30,6 +33,8 @@ export interface ManagerHooks {
   defaultSelection(): Selection;
   /** `_base_manager.all()`: saving, deleting and following a foreign key use it. */
   baseSelection(): Selection;
+  /** Prefetches what the base manager does, for rows that were read through it. */
+  prefetchAsBase?(rows: readonly Row[], connection: Connection): Steps<void>;
   /** Whether the model's class has an attribute, such as a property. */
   hasAttribute?(name: string): boolean;
 }
