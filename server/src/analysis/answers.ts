@@ -205,6 +205,50 @@ export interface ExplainedFinding extends Finding {
 export interface Probe {
   readonly sql: string;
   readonly database: string;
-  /** The number of statements that come before it. */
-  readonly position: number;
+  /** The number of statements that come before it. Absent where an earlier statement of the function has led to it. */
+  readonly position?: number;
 }
+
+/** Code that a trace did not follow, and that may send statements. */
+export interface TraceGap {
+  /** Absent where none of the project's own code leads to it. */
+  readonly region?: Region;
+  readonly reason: string;
+}
+
+/** What a function does, with the repeats of each part folded into one node. */
+export type TraceNode = { readonly region?: Region } & (
+  | {
+      readonly kind: "statement";
+      /** Indexes into the trace's `statements`, one for each time that it is sent. */
+      readonly statements: readonly number[];
+    }
+  | { readonly kind: "gap"; readonly reason: string }
+  | {
+      readonly kind: "call" | "loop" | "transaction";
+      readonly label: string;
+      /** How often it is entered; for a loop, its passes. */
+      readonly count: number;
+      readonly isRolledBack?: boolean;
+      readonly children: readonly TraceNode[];
+    }
+);
+
+export interface TracedStatement extends ExplainedStatement {
+  /** The project's own lines that lead to it, the innermost first. */
+  readonly stack: readonly Region[];
+  /** The class of the exception with which it is refused. */
+  readonly refusal?: string;
+}
+
+/** All that a function sends. With no gaps and no assumptions, it is complete. */
+export interface Traced extends Compiled {
+  /** The project's folder. */
+  readonly root: string;
+  readonly statements: readonly TracedStatement[];
+  readonly tree: readonly TraceNode[];
+  readonly gaps: readonly TraceGap[];
+}
+
+export type FunctionTrace =
+  ({ readonly status: "ok" } & Traced) | ({ readonly status: "error"; readonly error: Failure } & Traced) | Unexplained;

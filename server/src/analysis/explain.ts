@@ -1,67 +1,37 @@
 import type { Operation } from "../orm/operation";
-import { MAX_FILE_LENGTH, partsOf } from "../python";
-import type { Change, ExplainedFinding, ExplainedStatement, Explanation, Position, Run, TimeZoneNote } from "./answers";
+import { expressionsOf, MAX_FILE_LENGTH, outermostAt, partsOf, sharesScope, statementsIn } from "../python";
+import type { ExplainedFinding, ExplainedStatement, Explanation, Position, Unexplained } from "./answers";
 import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
 import { originsOf } from "./details/origins";
-import { explainedRows } from "./details/rows";
+import { type Live, runQuery } from "./follow/to-query";
 import type { Located } from "./locate";
+import { branchesAmong } from "./locate/located";
 import type { ExplainOptions } from "./options";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
-import { LiveRun } from "./run/live-run";
-import { type Previewed, withPreview } from "./run/preview";
+import type { LiveDatabase } from "./run/live-database";
+import type { Previewed } from "./run/preview";
 import type { Sent, Trace } from "./run/trace";
-import { timeZoneNotes } from "./time-zones/notes";
+import { mayBeOurDoing, explainedStatement, zoneNotes } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
+import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
-
-interface Live {
-  readonly trace: Trace;
-  readonly changes?: ReadonlyMap<Sent, Change>;
-}
-
-function explainedStatement({ statement, connection, parameters, executed }: Sent, limit: number): ExplainedStatement {
-  const { sql, kind, columns, named } = statement;
-  const compiled = { sql, parameters, named, columns: columns?.map(({ name }) => name) };
-  if (!executed) return compiled;
-  if (kind === "insert") return { ...compiled, inserted: executed.changed };
-  if (kind === "update" || kind === "delete" || executed.columns.length === 0) {
-    return { ...compiled, changed: executed.changed };
-  }
-  return { ...compiled, ...explainedRows(executed, columns, connection, limit), rowCount: executed.rowCount };
-}
 
 function silenceOf(operations: readonly Operation[]): string {
   const reason = operations.find(({ answeredFromMemory }) => answeredFromMemory)?.answeredFromMemory;
   return reason ?? "Django answers this without sending any SQL.";
 }
 
-function zoneNotes({ sent }: Trace): TimeZoneNote[] {
-  const notes = sent.flatMap(({ statement, connection }) => timeZoneNotes(statement, connection));
-  return [...new Map(notes.map((note) => [note.message, note])).values()];
-}
-
-/** Whether the error may be the fault of values or rows that we made up. */
-function isOurOwnDoing(live: Trace, dry: Trace, run: Run): boolean {
-  if (!live.error || live.error.type === dry.error?.type) return false;
-  const usedSamples = [...live.inputs.values()].some(({ sample }) => sample);
-  return usedSamples || (run.kind === "sample" && (live.errorDependsOnRows || live.error.type === "DataError"));
-}
-
-async function runLive(
-  workspace: Workspace,
-  file: OpenFile,
-  operations: readonly Operation[],
-  options: ExplainOptions,
-): Promise<Previewed<Live>> {
-  const [first] = operations;
-  if (!first) return { run: { kind: "notAsked" }, problems: [] };
-  return withPreview(workspace, file, first, options, async (preview) => {
-    const run = new LiveRun(preview, file.connect, options.inputs);
-    const watcher = options.inFull ? new ChangeWatcher(run, file.project.django.schema, options.limit) : undefined;
-    return { trace: await run.run(operations, watcher), changes: watcher?.changes };
-  });
+/** Whether a database can add anything. What can't be told without rows may depend on those that its function fetches. */
+function needsDatabase(file: OpenFile, located: Located, dry: Trace): boolean {
+  if (dry.sent.length > 0 || dry.operations.some(({ needs }) => needs?.length)) return true;
+  const { owner } = outermostAt(file.locator.source, located.node.start);
+  const block = owner?.definition.body ?? (isScratchpadModule(file.source.file) ? file.locator.source.body : []);
+  const earlier = [...statementsIn(block, sharesScope)].filter(({ start }) => start < located.statement.start);
+  const isSettled =
+    located.kind === "raised" && located.assumptions.length === 0 && located.error.misspelling !== undefined;
+  return !isSettled && earlier.flatMap(expressionsOf).some((node) => file.locator.isQuery(node));
 }
 
 async function findingsOf(
@@ -87,16 +57,25 @@ async function explainQuery(
   const region = file.source.region(located.span);
   const { django } = file.project;
   const unknown = (reason: string): Explanation => ({ status: "unknown", region, reason, problems: django.problems });
-  if (located.kind === "unknown") return unknown(located.reason);
-  const { operations, branches } = located;
+  const operations = located.kind === "unknown" ? [] : located.operations;
   const dry = dryRun(operations, file.connect);
-  const needsDatabase = dry.sent.length > 0 || operations.some(({ needs }) => needs?.length);
-  const { run, result: live, problems } = await runLive(workspace, file, needsDatabase ? operations : [], options);
+  const watch = (database: LiveDatabase): ChangeWatcher => new ChangeWatcher(database, django.schema, options.limit);
+  const {
+    run,
+    result: live,
+    problems,
+  }: Previewed<Live<ChangeWatcher>> = needsDatabase(file, located, dry)
+    ? await runQuery(workspace, file, located, options, options.inFull ? watch : undefined)
+    : { run: { kind: "notAsked" }, problems: [] };
+  const isFollowed = live?.isFollowed === true;
+  if (located.kind === "unknown" && !isFollowed) return unknown(located.reason);
   const trace = live?.trace ?? dry;
   if (trace.undecided !== undefined && trace.sent.length === 0) return unknown(trace.undecided);
-
-  const doubted = live && isOurOwnDoing(trace, dry, run) ? trace.error : undefined;
-  const error = doubted ? undefined : (trace.error ?? (located.kind === "raised" ? located.error : undefined));
+  const stated = located.kind === "raised" ? located.error : undefined;
+  const isCertain = trace.error?.type === (dry.error ?? stated)?.type;
+  const doubted = live && !isCertain && mayBeOurDoing(trace, run, live.earlier.sent) ? trace.error : undefined;
+  const error = doubted ? undefined : (trace.error ?? (isFollowed ? undefined : stated));
+  const alone = located.kind === "unknown" || isFollowed ? [] : located.assumptions;
   const rest =
     trace.undecided === undefined ? [] : [`nothing more is sent (what follows can't be told: ${trace.undecided})`];
   const details = (sent: Sent): Partial<ExplainedStatement> =>
@@ -104,25 +83,26 @@ async function explainQuery(
       ? {
           origins: workspace.guarded(() => originsOf(sent, file), []),
           joins: explainedJoins(sent, file),
-          change: live?.changes?.get(sent),
+          change: live?.watcher?.changes.get(sent),
         }
       : {};
-  const checked = { file, located, trace: dry };
+  const checked = located.kind === "unknown" ? undefined : { file, located, trace: dry };
+  const assumptions = [...new Set([...alone, ...(live?.assumptions ?? []), ...trace.assumptions, ...rest])];
   const compiled = {
     region,
     source: file.source.slice(located.span),
     isBroken: partsOf(located.node).some((node) => node.kind === "unreadable" && node.reason.includes("syntax error")),
     vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(operations[0]?.database),
     statements: trace.sent.map((sent) => ({ ...explainedStatement(sent, options.limit), ...details(sent) })),
-    probes: trace.probes,
-    silence: trace.sent.length === 0 && !error ? silenceOf(operations) : undefined,
+    probes: [...(live?.earlier.probes ?? []).map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
+    silence: trace.sent.length === 0 && !error ? silenceOf(trace.operations) : undefined,
     run,
-    assumptions: [...new Set([...located.assumptions, ...trace.assumptions, ...rest])],
+    assumptions,
     inputs: [...trace.inputs.values()],
-    branches,
+    branches: branchesAmong(django.py, assumptions),
     timeZones: zoneNotes(trace),
-    notes: workspace.guarded(() => notesOf(checked), []),
-    findings: await findingsOf(workspace, checked, options, live !== undefined),
+    notes: [...(live?.notes ?? []), ...(checked ? workspace.guarded(() => notesOf(checked), []) : [])],
+    findings: checked ? await findingsOf(workspace, checked, options, live !== undefined) : [],
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),
       ...django.problems,
@@ -152,6 +132,6 @@ export async function explain(
   }
 }
 
-export function unexplained({ file, line, column = 1 }: Position, reason: string): Explanation {
+export function unexplained({ file, line, column = 1 }: Position, reason: string): Unexplained {
   return { status: "unknown", region: { file, line, column, endLine: line, endColumn: column }, reason, problems: [] };
 }

@@ -42,6 +42,8 @@ export const SERVER_URL_VARIABLE = "QUERYSIGHT_POSTGRES_URL";
 export interface DataOptions {
   /** Absent: `fixtures` where some are named, else `auto`. */
   readonly data?: DataKind;
+  /** The user chose `sample` for this very question. Otherwise a test runs on its own rows. */
+  readonly isDataChosen?: boolean;
   /** The files for `fixtures`. Absent: all of the project's. */
   readonly fixtures?: readonly string[];
   /** The SQLite file for `snapshot`. Absent: the one that `DATABASES` names. */

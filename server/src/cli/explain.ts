@@ -1,15 +1,17 @@
-import type { Explanation, Position } from "../analysis/answers";
+import type { Explanation, FunctionTrace, Position, Unexplained } from "../analysis/answers";
 import { parseInstant, parseZone } from "../analysis/clock";
 import { explain, unexplained } from "../analysis/explain";
 import type { DataKind, ExplainOptions } from "../analysis/options";
-import { explanationJson } from "../analysis/report/json";
+import { explanationJson, traceJson } from "../analysis/report/json";
+import { traceFunction } from "../analysis/trace-function";
+import type { Workspace } from "../analysis/workspace/workspace";
 import type { ProjectFlags } from "./arguments";
 import { placeText, print, printText } from "./terminal";
 import { newWorkspace, projectOptions } from "./workspace";
 
 export interface ExplainFlags extends ProjectFlags {
   readonly fixture?: readonly string[];
-  readonly data: DataKind;
+  readonly data?: DataKind;
   readonly snapshot?: string;
   readonly scratchServer?: boolean;
   readonly input?: ReadonlyMap<string, string>;
@@ -29,11 +31,12 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
   if (flags.zone !== undefined && !zone)
     throw new Error(`--zone takes a name such as Asia/Tokyo, not "${flags.zone}".`);
   if (fixtures && snapshot !== undefined) throw new Error("--fixture and --snapshot each choose the rows: give one.");
-  const data = fixtures ? "fixtures" : snapshot === undefined ? flags.data : "snapshot";
+  const data = fixtures ? "fixtures" : snapshot === undefined ? (flags.data ?? "sample") : "snapshot";
   const run = flags.run ? "always" : "never";
   return {
     ...projectOptions(flags),
     data,
+    isDataChosen: flags.data !== undefined,
     fixtures,
     snapshot,
     scratchServer,
@@ -47,13 +50,37 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
   };
 }
 
-async function printReadable(explanation: Explanation, isFirst: boolean): Promise<void> {
-  const { explanationText } = await import("./explanation-text");
-  await printText((isFirst ? "" : "\n") + explanationText(explanation));
+/** A command that answers for each of several positions. */
+interface Question<Answer> {
+  /** What there is none of, where `ask` has no answer. */
+  readonly subject: string;
+  readonly ask: (workspace: Workspace, position: Position, options: ExplainOptions) => Promise<Answer | undefined>;
+  readonly json: (answer: Answer | Unexplained, probed: Set<string>) => string;
+  /** Its code is loaded only where it is needed. */
+  readonly text: (answer: Answer | Unexplained) => Promise<string>;
+}
+
+export function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
+  const text = async (answer: Explanation): Promise<string> =>
+    (await import("./explanation-text")).explanationText(answer);
+  return answerEach<Explanation>({ subject: "query", ask: explain, json: explanationJson, text }, positions, flags);
+}
+
+export function traceCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
+  const text = async (answer: FunctionTrace): Promise<string> => (await import("./trace-text")).traceText(answer);
+  return answerEach<FunctionTrace>(
+    { subject: "function", ask: traceFunction, json: traceJson, text },
+    positions,
+    flags,
+  );
 }
 
 /** Gives the exit code. */
-export async function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
+async function answerEach<Answer extends { readonly status: string }>(
+  { subject, ask, json, text }: Question<Answer>,
+  positions: readonly Position[],
+  flags: ExplainFlags,
+): Promise<number> {
   const options = optionsOf(flags);
   const workspace = newWorkspace(flags);
   // The database starts while the project is being read.
@@ -62,11 +89,11 @@ export async function explainCommand(positions: readonly Position[], flags: Expl
   let exitCode = 0;
   try {
     for (const [index, position] of positions.entries()) {
-      const explanation =
-        (await explain(workspace, position, options)) ??
-        unexplained(position, `There is no query at ${placeText(position)}.`);
-      if (explanation.status === "unknown") exitCode = 1;
-      await (flags.json ? print(explanationJson(explanation, probed)) : printReadable(explanation, index === 0));
+      const answer =
+        (await ask(workspace, position, options)) ??
+        unexplained(position, `There is no ${subject} at ${placeText(position)}.`);
+      if (answer.status === "unknown") exitCode = 1;
+      await (flags.json ? print(json(answer, probed)) : printText((index === 0 ? "" : "\n") + (await text(answer))));
     }
   } finally {
     await workspace.close();

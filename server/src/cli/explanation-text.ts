@@ -2,7 +2,7 @@ import type { Explanation } from "../analysis/answers";
 import { isToldAlready, proofTable } from "../analysis/report/proofs";
 import { reportOf } from "../analysis/report/report";
 import { sqlText } from "../analysis/report/sql-tokens";
-import type { ProvenFinding, QueryReport, ReportedStatement, Table } from "../analysis/report/types";
+import type { ProvenFinding, QueryReport, ReportedStatement, Table, TraceReport } from "../analysis/report/types";
 import { gridText } from "./grid";
 import { placeText } from "./terminal";
 
@@ -34,17 +34,20 @@ function findingParagraph(finding: ProvenFinding, report: QueryReport): string {
   return paragraph(told, proof && `Proof: ${proof.summary}`, proof && tableText(proofTable(proof)));
 }
 
-function queryParagraphs(report: QueryReport): string[] {
-  const { statements, error, timeZones, assumptions, notes, problems } = report;
+/** What follows the statements of a query or a trace, a line each. */
+export function remarksOf({ error, timeZones, assumptions, notes, problems }: QueryReport | TraceReport): string[] {
   return [
-    ...statements.flatMap(statementParagraphs),
-    paragraph(
-      report.silence,
-      error && `${error.type}: ${error.message}`,
-      ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
-      ...assumptions.map((assumption) => `Assumed: ${assumption}`),
-      ...[...notes, ...problems].map((problem) => `Note: ${problem}`),
-    ),
+    ...(error ? [`${error.type}: ${error.message}`] : []),
+    ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
+    ...assumptions.map((assumption) => `Assumed: ${assumption}`),
+    ...[...notes, ...problems].map((problem) => `Note: ${problem}`),
+  ];
+}
+
+function queryParagraphs(report: QueryReport): string[] {
+  return [
+    ...report.statements.flatMap(statementParagraphs),
+    paragraph(report.silence, ...remarksOf(report)),
     ...report.findings.map((finding) => findingParagraph(finding, report)),
   ];
 }

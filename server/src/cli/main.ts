@@ -43,22 +43,36 @@ function projectCommand(name: string, description: string): Command {
     );
 }
 
-projectCommand("explain", "show the SQL and the rows of the query at each position")
+/** A command that runs statements on a scratch database. */
+function runningCommand(name: string, description: string): Command {
+  return projectCommand(name, description)
+    .option("--fixture <file>", "load these rows and no others (repeatable)", existingFiles)
+    .addOption(
+      new Option(
+        "--data <kind>",
+        "where the rows come from, without --fixture (default: sample, and in a test its own rows)",
+      ).choices(DATA_KINDS),
+    )
+    .option("--snapshot <file>", "take the rows from a copy of this SQLite file", existingFile)
+    .option("--scratch-server", `preview PostgreSQL in a temporary schema on the server at $${SERVER_URL_VARIABLE}`)
+    .option("--input <name=value>", "a value for a named parameter, instead of a sample (repeatable)", namedValues)
+    .option("--now <iso>", "what timezone.now() returns (default: the clock)")
+    .option("--zone <name>", "the current time zone, as timezone.activate() sets it (default: TIME_ZONE)")
+    .option("--limit <n>", "the most rows kept per statement", wholeNumber, 50)
+    .option("--no-run", "compile only")
+    .option("--json", "one line of JSON per position");
+}
+
+runningCommand("explain", "show the SQL and the rows of the query at each position")
   .argument("<position...>", "FILE:LINE:COL, or FILE:LINE for the query of the statement that starts there", positions)
-  .option("--fixture <file>", "load these rows and no others (repeatable)", existingFiles)
-  .addOption(
-    new Option("--data <kind>", "where the rows come from, without --fixture").choices(DATA_KINDS).default("sample"),
-  )
-  .option("--snapshot <file>", "take the rows from a copy of this SQLite file", existingFile)
-  .option("--scratch-server", `preview PostgreSQL in a temporary schema on the server at $${SERVER_URL_VARIABLE}`)
-  .option("--input <name=value>", "a value for a named parameter, instead of a sample (repeatable)", namedValues)
-  .option("--now <iso>", "what timezone.now() returns (default: the clock)")
-  .option("--zone <name>", "the current time zone, as timezone.activate() sets it (default: TIME_ZONE)")
-  .option("--limit <n>", "the most rows kept per statement", wholeNumber, 50)
-  .option("--no-run", "compile only")
-  .option("--json", "one line of JSON per position")
   .action(async (places: Position[], flags: ExplainFlags) => {
     process.exitCode = await (await import("./explain")).explainCommand(places, flags);
+  });
+
+runningCommand("trace", "show every statement that the function at each position sends")
+  .argument("<position...>", "FILE:LINE of a def, or of any line in it", positions)
+  .action(async (places: Position[], flags: ExplainFlags) => {
+    process.exitCode = await (await import("./explain")).traceCommand(places, flags);
   });
 
 projectCommand("check", "report the queries that Django would refuse, and those that mislead")

@@ -10,6 +10,7 @@ import { installModels } from "./models";
 import { installPostgres } from "./postgres";
 import { installApps } from "./project/app-config";
 import { installQuerysets } from "./query";
+import { installTesting } from "./testing/cases";
 import { installUtilities } from "./utils";
 import { installViews } from "./views";
 
@@ -28,4 +29,5 @@ export const AREAS: readonly ((dj: Django) => void)[] = [
   installInstances,
   installViews,
   installContrib,
+  installTesting,
 ];

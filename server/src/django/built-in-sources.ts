@@ -1,5 +1,6 @@
-import { asString, Class, fn, NativeFunction, Unknown, type FileReader } from "../python";
+import { asString, Class, fn, NativeFunction, soundsLikeWrite, Unknown, type FileReader } from "../python";
 import type { Django } from "./context";
+import { classOf } from "./models/registry";
 
 /** Where the modules that we supply as Python text appear to be. Nothing on disk is read for it. */
 export const BUILT_IN_FOLDER = "/<django>/";
@@ -28,6 +29,15 @@ export function installRunTimeValues(dj: Django): void {
       const unknown = new Unknown(asString(text), reason);
       return cls instanceof Class ? dj.py.unknownOf(cls, unknown) : unknown;
     }),
-    decided_at_run_time: new NativeFunction((call) => call.unknown(reason), true),
+    decided_at_run_time: new NativeFunction((call) => {
+      dj.py.tracer?.skip(`\`${call.site.name ?? "…"}()\` is not followed: ${reason}`, soundsLikeWrite(call.site.name));
+      return call.unknown(reason);
+    }, true),
+    is_surveyed: fn(() => dj.py.survey !== undefined && !dj.py.tracer),
+    model_named: fn((call) => {
+      if (!call.args.every((part) => typeof part === "string")) return call.unknown(reason);
+      const model = dj.schema.get(call.args.join("."));
+      return model ? classOf(dj, model) : null;
+    }),
   }));
 }

@@ -1,8 +1,10 @@
 import type { Connection, Vendor } from "../orm/connection";
 import { DIALECTS } from "../orm/dialects/dialects";
-import { Instance, method, nativeClass, property, Slot, Surrounding, fn, NO_OP, type Value } from "../python";
+import { Instance, method, nativeClass, property, Slot, fn, type Value, BOOL, Unknown } from "../python";
 import { asClass, type Members } from "../python";
 import { perProject, type Django } from "./context";
+import { transactionMembers } from "./live/atomic";
+import { sessionOf } from "./live/session";
 import { routedDatabase } from "./project/routers";
 
 /** The connection that an `as_sql` or a field's method is handed. `django.db.connection` itself has none. */
@@ -20,6 +22,11 @@ export const connectionClass = perProject((dj) =>
     {
       vendor: property((self) => DIALECTS[vendorOf(dj, self)].backend),
       alias: property((self) => ALIAS.get(self) ?? "default"),
+      in_atomic_block: property(() => {
+        const transactions = sessionOf(dj.py)?.transactions;
+        const isOpen = transactions !== undefined && transactions.depth > 0;
+        return isOpen || new Unknown("connection.in_atomic_block", "it depends on the callers", { cls: BOOL });
+      }),
       settings_dict: property((self) => {
         const databases = dj.settings.get("DATABASES") ?? null;
         return dj.py.callMethod(databases, "__getitem__", [ALIAS.get(self) ?? "default"]);
@@ -48,11 +55,5 @@ export function installConnection(dj: Django): void {
     connection: named("default"),
     connections: new Instance(nativeClass("django.db.ConnectionHandler", [], { __getitem__ }, { isPartial: true })),
   }));
-  dj.define("django.db.transaction", () => ({
-    // It is also a bare decorator.
-    atomic: fn(({ args: [first] }) =>
-      typeof first === "object" && first !== null ? first : new Surrounding((body) => body(null)),
-    ),
-    on_commit: NO_OP,
-  }));
+  dj.define("django.db.transaction", () => transactionMembers(dj.py));
 }

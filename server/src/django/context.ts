@@ -2,7 +2,7 @@ import type { Connection, Vendor } from "../orm/connection";
 import { type Release, releaseOf } from "../orm/releases";
 import { compiledOnlyDoubt } from "../orm/dialects/dialects";
 import { Schema } from "../orm/schema/schema";
-import { Interpreter, Namespace, TimeZone, type Host, type Members, type Sources } from "../python";
+import { Interpreter, undoLog, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { BUILT_IN_FOLDER } from "./built-in-sources";
@@ -10,6 +10,8 @@ import { unfilledHooks } from "./hooks";
 import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
 import { type DjangoVersion, followedSeries, versionDoubt } from "./project/version";
+import { Duration } from "../values/duration";
+import { sessionOf } from "./live/session";
 
 interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -49,15 +51,14 @@ export class Django implements Surroundings {
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
   private readonly host: Host;
-  /** In a namespace, so that a path that is tried and taken back also takes back its zone. */
-  private readonly activated = new Namespace();
+
   private madeSchema: Schema | undefined;
 
   constructor(
     { root, environment, version }: Surroundings,
     sources: Sources,
-    /** What `timezone.now()` returns, in UTC. */
-    public now: DateTime,
+    /** What an evaluation starts with: the time in UTC, and the current zone where it isn't the default one. */
+    public clock: { readonly now: DateTime; readonly zone?: Zone },
   ) {
     this.root = root;
     this.environment = environment;
@@ -89,14 +90,25 @@ export class Django implements Surroundings {
     }));
   }
 
+  /** What `timezone.now()` returns, in UTC. */
+  get now(): DateTime {
+    const { now } = this.py.evaluation;
+    const session = sessionOf(this.py);
+    const passed = session?.isTicking && session.statements > 0 && new Duration(BigInt(session.statements));
+    return now ?? (passed ? this.clock.now.plus(passed) : this.clock.now);
+  }
+
   /** The zone of `timezone.activate` or `timezone.override`. */
   get activeZone(): Zone | undefined {
-    const active = this.activated.get("zone");
-    return active instanceof TimeZone ? active.zone : undefined;
+    const { zone = this.clock.zone } = this.py.evaluation;
+    return zone ?? undefined;
   }
 
   set activeZone(zone: Zone | undefined) {
-    this.activated.set("zone", zone ? new TimeZone(zone) : null);
+    const { evaluation } = this.py;
+    const before = evaluation.zone;
+    undoLog(0)?.push(() => (evaluation.zone = before));
+    evaluation.zone = zone ?? null;
   }
 
   get currentZone(): Zone {

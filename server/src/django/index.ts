@@ -12,3 +12,9 @@ export { modelNames } from "./models/names";
 export { pendingOperation, queriedModel, queryOf } from "./query";
 export { leftOutStep, ormRole, type OrmRole } from "./views/roles";
 export { isQuerySource } from "./query";
+
+export { type Database, dryDatabase, type Sender } from "./live/database";
+export { Session } from "./live/session";
+export { fetchNow } from "./query";
+export { appsWithInitialRows, runTest, type TestMethod, testMethodOf } from "./testing/run";
+export { BUILT_IN_FOLDER } from "./built-in-sources";

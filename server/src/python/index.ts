@@ -4,7 +4,8 @@ export { SEARCH_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
 export { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "./objects/containers";
-export { currentTrial, permanently, tentatively } from "./objects/journal";
+export { during, Evaluation } from "./objects/evaluation";
+export { currentTrial, permanently, tentatively, undoLog } from "./objects/journal";
 export { keyOf } from "./objects/keys";
 export { Deferred, Namespace } from "./objects/namespace";
 export * from "./objects/native";
@@ -37,3 +38,18 @@ export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";
 export { isInstalledCode } from "./runtime/libraries";
+
+export { aimAt, runTraced, tracing } from "./trace";
+export { outermostAt, closureIn, type Outermost } from "./scopes";
+export { Reached } from "./runtime/goal";
+export { type Cause, type Gap, type Place, type Scope, Tracer } from "./runtime/tracer";
+export { errorFor, exceptionObject } from "./runtime/exceptions";
+
+export { randomText } from "./stdlib/numbers";
+export { startedLate } from "./runtime/lazy";
+export type { Contents } from "./runtime/items";
+export type { Effect } from "./objects/evaluation";
+
+export { soundsLikeWrite } from "./runtime/unread";
+
+export { compare } from "./runtime/operators";

@@ -1,5 +1,5 @@
 import type { DateTime } from "../values/datetime";
-import { Raised, Undecidable } from "../values/errors";
+import { internalError, Interrupt, isStackOverflow, NESTED_TOO_DEEPLY, Raised, Undecidable } from "../values/errors";
 import type { Zone } from "../values/zone";
 import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
@@ -18,6 +18,7 @@ import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/bu
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
+import { Evaluation, currentEvaluation, during } from "./objects/evaluation";
 import { permanently } from "./objects/journal";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
@@ -28,10 +29,10 @@ import type { Frame } from "./runtime/frame";
 import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
 import { some, truth } from "./runtime/operators";
 import { str } from "./runtime/text";
+import type { Tracer } from "./runtime/tracer";
 import type { Sources } from "./sources";
 import { defineStandardLibrary } from "./stdlib";
-import type { SurveyOptions } from "./survey";
-import { type ExpressionOf, type FunctionDefinition, type SourceFile, type Statement } from "./syntax/ast";
+import type { ExpressionOf, FunctionDefinition, SourceFile, Statement } from "./syntax/ast";
 
 const FEWEST_STEPS = 4_000;
 /** Made once, since they may be thrown very often. */
@@ -43,6 +44,10 @@ export interface Host {
   now(): DateTime;
   /** The zone of naive datetimes. */
   localZone(): Zone;
+  /** Told of each error that is a bug of ours. */
+  fault?(error: unknown): void;
+  /** Whether calling code that wasn't read surely doesn't reach a database. */
+  isHarmless?(imported: string): boolean;
   /** Told of each `import`, which runs nothing by itself, so that it can run a module for its side effects. */
   imported?(name: string): void;
   /** Whether a top-level package that wasn't found is surely not installed. */
@@ -82,30 +87,34 @@ export class Interpreter {
   readonly classes = new WeakMap<Statement, Class>();
   /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
-  /** What was emitted since the current survey began. */
-  effects: { readonly effect: unknown; readonly assumptions: Assumptions }[] = [];
-  /** Why each call failed that could not be followed, since the current survey began. */
-  lapses: string[] = [];
-  /** Counts the unknown conditions that were settled by choice. */
-  guesses = 0;
-  /** All the steps so far. */
+  /** The steps of all surveys so far, apart from the imports that they led to. */
   spent = 0;
-  /** The steps that one statement may take. */
-  allowance = MAX_STEPS;
-  /** Set while code is run to be looked at, not to be imported. */
-  survey: (SurveyOptions & { readonly home: string; outermost?: Frame }) | undefined;
   /** The condition that an assumption is about, for those that are about one. */
   readonly branches = new Map<string, Branch>();
   private readonly kinds = new Map<string, AssumptionKind>();
   private readonly exceptions = new Map(EXCEPTIONS);
-  private steps = 0;
-  private depth = 0;
 
   constructor(
     readonly sources: Sources,
     readonly host: Host,
   ) {
     defineStandardLibrary(this);
+  }
+
+  get evaluation(): Evaluation {
+    return currentEvaluation();
+  }
+
+  get survey(): Evaluation["survey"] {
+    return currentEvaluation().survey;
+  }
+
+  get tracer(): Tracer | undefined {
+    return currentEvaluation().tracer;
+  }
+
+  get guesses(): number {
+    return currentEvaluation().guesses;
   }
 
   call(callee: Value, args: readonly Value[] = [], keywords?: ReadonlyMap<string, Value>): Value {
@@ -239,7 +248,20 @@ export class Interpreter {
 
   /** Reports something that the program does to the outside world. */
   emit(effect: unknown): void {
-    this.effects.push({ effect, assumptions: currentAssumptions() });
+    if (this.evaluation.depth > 0)
+      this.evaluation.effects.push({ effect, assumptions: currentAssumptions(), cause: this.tracer?.cause() });
+  }
+
+  /** Why an error leaves a value unknown. A bug of ours is reported too, and an `Interrupt` is thrown on. */
+  reasonFor(error: unknown): string {
+    if (error instanceof Interrupt) throw error;
+    if (error instanceof Raised) return `computing it raises ${error.type}: ${error.message}`;
+    if (error instanceof Undecidable) return error.message;
+    if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;
+    this.host.fault?.(error);
+    const reason = internalError(error);
+    this.evaluation.faults.push(reason);
+    return reason;
   }
 
   /** Makes `Raised(name)` catchable as this class. */
@@ -258,6 +280,7 @@ export class Interpreter {
     try {
       return work();
     } catch (error) {
+      if (error instanceof Undecidable) this.tracer?.skip(error.message);
       if (error instanceof Raised || error instanceof Undecidable) return undefined;
       throw error;
     }
@@ -265,61 +288,51 @@ export class Interpreter {
 
   /** What `work` gives and assumes, without its effects. Undefined where it raises or can't be decided. */
   apart(work: () => Value | undefined): Possibility | undefined {
-    const { length } = this.effects;
+    const { evaluation } = this;
+    const { tracer, effects } = evaluation;
+    const { length } = effects;
     const outer = swapAssumptions(NONE);
+    evaluation.tracer = undefined;
     const value = this.attempt(work);
+    evaluation.tracer = tracer;
     const assumptions = swapAssumptions(outer);
-    this.effects.length = length;
+    effects.length = length;
     return value === undefined ? undefined : { value, assumptions };
   }
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    const { effects, steps, depth, guesses, survey, allowance, lapses } = this;
-    const assumptions = swapAssumptions(NONE);
-    this.effects = [];
-    this.steps = 0;
-    this.depth = 1;
-    this.survey = undefined;
-    this.lapses = [];
-    this.allowance = MAX_STEPS;
-    try {
-      return permanently(work);
-    } finally {
-      swapAssumptions(assumptions);
-      Object.assign(this, { effects, steps, depth, guesses, survey, allowance, lapses });
-    }
+    return during(new Evaluation(this.evaluation.now, 1), work);
   }
 
   /** Runs `work` one call deeper. A call from outside starts with a full budget and no assumptions. */
   nested<T>(work: () => T): T {
-    if (this.depth === 0) {
-      this.renewBudget();
-      this.effects = [];
-      this.lapses = [];
-      swapAssumptions(NONE);
-    }
-    if (this.depth >= MAX_DEPTH) throw TOO_DEEP;
-    this.depth++;
+    const { evaluation } = this;
+    if (evaluation.depth === 0)
+      return during(Object.assign(new Evaluation(evaluation.now, 1), { trial: evaluation.trial }), work);
+    if (evaluation.depth >= MAX_DEPTH) throw TOO_DEEP;
+    evaluation.depth++;
     try {
       return work();
     } finally {
-      this.depth--;
+      evaluation.depth--;
     }
   }
 
   spend(steps: number): void {
-    const spent = steps + chargedSteps();
-    this.steps += spent;
-    this.spent += spent;
-    if (this.steps > this.allowance && this.depth > 0) throw TOO_LONG;
+    const { evaluation } = this;
+    const spent = steps + chargedSteps(evaluation);
+    evaluation.steps += spent;
+    if (evaluation.survey) this.spent += spent;
+    if (evaluation.steps > (evaluation.allowance ?? MAX_STEPS) && evaluation.depth > 0) throw TOO_LONG;
   }
 
   /** Each budget that is used up halves the next, so that a file full of endless loops is still quick. */
   renewBudget(): void {
-    if (this.steps > this.allowance) this.allowance = Math.max(FEWEST_STEPS, this.allowance >> 1);
-    this.steps = 0;
-    chargedSteps();
+    const { evaluation } = this;
+    const { steps, allowance = MAX_STEPS } = evaluation;
+    if (steps > allowance) evaluation.allowance = Math.max(FEWEST_STEPS, allowance >> 1);
+    evaluation.steps = evaluation.copied = 0;
   }
 
   /** The class that a statement made in the real run of its module, if it ran at the top level. */

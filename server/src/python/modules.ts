@@ -173,6 +173,7 @@ export class Modules {
     return this.py.isolated(() => {
       const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
       this.loaded.set(key, module);
+      this.py.evaluation.importing = file;
       this.running++;
       try {
         if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));

@@ -6,12 +6,11 @@ import type { Value } from "./objects/value";
 import { enterFunction } from "./runtime/entry";
 import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
-import { Frame } from "./runtime/frame";
 import { packageOf } from "./runtime/libraries";
 import { Observer, type Observation } from "./runtime/observer";
+import { outermostAt, twinFrame, closureIn } from "./scopes";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { Reads } from "./syntax/reads";
-import { covers, statementsAt } from "./syntax/walk";
 
 export interface SurveyOptions {
   /** The unknown conditions to settle the other way, by their text. */
@@ -32,7 +31,7 @@ export interface SurveyOptions {
  */
 export class Survey<Note> {
   private latest: Observer<Note> | undefined;
-  private allowance = SURVEY_STEPS;
+
   private readonly scopes = new Map<StatementOf<"function"> | undefined, Observer<Note>>();
   private readonly reads = new Map<StatementOf<"function"> | undefined, Reads>();
 
@@ -40,7 +39,7 @@ export class Survey<Note> {
     private readonly py: Interpreter,
     readonly source: SourceFile,
     private readonly noteOf: (value: Value) => Note,
-    private readonly options: SurveyOptions = {},
+    readonly options: SurveyOptions = {},
   ) {}
 
   /** Undefined for a constant, and for what has no value of its own, such as an annotation. */
@@ -56,15 +55,10 @@ export class Survey<Note> {
   }
 
   private observerAt(offset: number): Observer<Note> {
-    const path = statementsAt(this.source.body, offset);
-    const depth = path.findIndex(
-      (each) => each.kind === "function" && each.definition.body.some((inner) => covers(inner, offset)),
-    );
-    const [outer, scope] = [path[depth], path.slice(0, Math.max(0, depth))];
-    const owner = outer?.kind === "function" ? outer : undefined;
+    const { owner, cls } = outermostAt(this.source, offset);
     const known = this.scopes.get(owner);
     if (known) return known;
-    const [reads, cls] = [new Reads(), scope.findLast((each) => each.kind === "class")];
+    const reads = new Reads();
     const observer = reads.during(() => this.run(owner, cls));
     this.reads.set(owner, reads);
     this.scopes.set(owner, observer);
@@ -75,25 +69,18 @@ export class Survey<Note> {
     const { py, source } = this;
     const observer = new Observer(evaluate, this.noteOf);
     const surveyModule = (): void => {
-      const twin = py.modules.blank(source.path);
-      const frame = new Frame(py, "module", source, twin, twin.attributes);
+      const frame = twinFrame(py, source);
       frame.observer = observer;
       executeBlock(source.body, frame);
     };
-    const surveyFunction = ({ definition, decorators }: StatementOf<"function">): void => {
-      const module = py.modules.loadFile(source.path);
-      const top = new Frame(py, "module", source, module, module.attributes);
-      const closure = cls ? top.child("class") : top;
-      closure.madeClass = cls && py.classes.get(cls);
-      enterFunction(definition, decorators, closure, observer);
-    };
+    const surveyFunction = ({ definition, decorators }: StatementOf<"function">): void =>
+      enterFunction(definition, decorators, closureIn(py, source, cls), observer);
     py.isolated(() => {
-      py.survey = { ...this.options, home: packageOf(py.modules.nameOf(source.path)) };
+      const { evaluation } = py;
+      evaluation.survey = { ...this.options, file: source.path, home: packageOf(py.modules.nameOf(source.path)) };
       const isQuick = owner && !this.options.isThorough;
-      py.allowance = isQuick ? (this.options.keepsToItself ? GLANCE_STEPS : QUICK_STEPS) : this.allowance;
+      evaluation.allowance = isQuick ? (this.options.keepsToItself ? GLANCE_STEPS : QUICK_STEPS) : SURVEY_STEPS;
       tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
-      py.renewBudget();
-      if (!isQuick) this.allowance = py.allowance;
     });
     return observer;
   }

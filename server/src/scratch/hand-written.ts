@@ -8,6 +8,7 @@ import { expressionsIn } from "../orm/query/parts";
 import { functionsIn } from "./sql-text";
 import type { Tables } from "./tables/tables";
 import { PreviewFailed } from "./types";
+import type { Task } from "./task";
 
 // A hover must not send a user's server whatever SQL the workspace happens to hold.
 
@@ -53,11 +54,11 @@ export function refuseHandWrittenTable({ ownColumns, declaration, label }: Model
 }
 
 /** Text can also get in through a column's name or type. A rollback doesn't undo what some functions do. */
-export async function refuseSideEffects(sql: string, tables: Tables): Promise<void> {
+export function* refuseSideEffects(sql: string, tables: Tables): Task<void> {
   const names = functionsIn(sql, "postgresql").filter((name) => !HARMLESS.includes(name));
   if (names.length === 0) return;
   const search = `SELECT proname FROM pg_catalog.pg_proc WHERE provolatile = 'v' AND lower(proname) = ANY(${postgresLiteral(names)})`;
-  const [found] = (await tables.execute(search, [], false)).rows;
+  const [found] = (yield* tables.execute(search, [], false)).rows;
   if (found)
     throw new PreviewFailed(`The query calls ${String(found[0])}(), which may have side effects, ${ON_REQUEST}`);
 }

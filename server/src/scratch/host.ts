@@ -1,6 +1,7 @@
 import type { EngineChoice } from "./messages";
 import { DatabaseProcess } from "./process";
 import type { Tables } from "./tables/tables";
+import { finished } from "./task";
 import { NotStarted, PreviewFailed } from "./types";
 
 const START_TIME_LIMIT = 120_000;
@@ -76,7 +77,7 @@ export class Host {
     const database = (this.database = { process: new DatabaseProcess(this.workerFile, this.engine.kind === "server") });
     this.isStarted = false;
     try {
-      await database.process.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT);
+      await finished(database.process.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT));
       [this.isStarted, this.failure] = [true, undefined];
       return database;
     } catch (error) {

@@ -1,3 +1,4 @@
+import type { MessagePort } from "node:worker_threads";
 import type { SqliteValue } from "../orm/fields/literal";
 
 /** The most rows of one statement that leave the database's process, and the most text in them. */
@@ -29,7 +30,22 @@ export type Request =
   | { readonly kind: "build"; readonly statements: readonly string[]; readonly lasting: boolean }
   /** A statement inside the transaction, which it starts if need be. A failure leaves the transaction usable. */
   | { readonly kind: "execute"; readonly sql: string; readonly params: readonly SqliteValue[] }
+  /** Sets, gives up or goes back to the savepoint of this number. Going back gives it up too. */
+  | { readonly kind: "savepoint"; readonly action: SavepointAction; readonly id: number }
   | { readonly kind: "rollBack" };
+
+export type SavepointAction = "set" | "release" | "undo";
+
+/** What the thread between the two processes is told. */
+export type Order = Request | { readonly kind: "kill" };
+
+export interface RelayData {
+  readonly workerFile: string;
+  readonly usesNetwork: boolean;
+  readonly port: MessagePort;
+  /** Its one item counts the replies. */
+  readonly replies: Int32Array;
+}
 
 export interface RawResult {
   /** `type` is SQLite's declared type, if the column has one, or the name of PostgreSQL's type. */
@@ -48,6 +64,7 @@ export interface Results {
   /** For each statement, the database's complaint, or null. */
   readonly build: readonly (string | null)[];
   readonly execute: RawResult;
+  readonly savepoint: undefined;
   readonly rollBack: undefined;
 }
 

@@ -4,6 +4,7 @@ import type { Statement } from "../orm/operation";
 import { Placeholder } from "../orm/placeholder";
 import type { Field } from "../orm/schema/field";
 import type { Model } from "../orm/schema/model";
+import type { Vendor } from "../protocol";
 import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
@@ -11,16 +12,21 @@ import { sqliteReader } from "./cells/sqlite";
 import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
 import { CANCELLED, MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
+import { needsShaping } from "./sample/goals";
 import { SampleData } from "./sample/sample-data";
-import { Shaper, type Trial } from "./sample/shaper";
+import { Shaper, type Trial, type Wish } from "./sample/shaper";
+import { Savepoints } from "./savepoints";
 import { outline } from "./sql-text";
 import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
 import type { Tables } from "./tables/tables";
+import { type Task, finished } from "./task";
 import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
 
 const MOST_PROBLEMS = 20;
 /** The limit by which Django's `get` can be told. */
 const ROWS_FOR_GET = 21n;
+
+export type ValueOf = (placeholder: Placeholder) => Datum | undefined;
 
 /** The statements of one explanation, in a transaction that `close` rolls back. */
 export class Preview {
@@ -29,8 +35,10 @@ export class Preview {
   private readonly shaper: Shaper | undefined;
   /** Turned off, the sample rows stay as they are. */
   isShaping = true;
-  /** The tables whose sequences are where Django would find them. */
-  private readonly aligned = new Set<Model>();
+  private blocks: Savepoints;
+  /** The tables that statements have written to. */
+  private readonly written = new Set<Model>();
+  private hasRun = false;
   private rowsCutAt: number | undefined;
   private isClosed = false;
 
@@ -40,6 +48,7 @@ export class Preview {
     private readonly release: () => void,
   ) {
     const { source } = tables;
+    this.blocks = new Savepoints(tables);
     this.noticed = new Set(source.problems);
     this.sampleArguments = new SampleArguments(options.connection, (field, role) => this.storedValue(field, role));
     this.shaper = source instanceof SampleData ? new Shaper(source, options.connection) : undefined;
@@ -49,6 +58,10 @@ export class Preview {
     return this.tables.source.data;
   }
 
+  get vendor(): Vendor {
+    return this.options.connection.vendor;
+  }
+
   get problems(): readonly string[] {
     const all = [...this.noticed];
     const more = all.length - MOST_PROBLEMS;
@@ -56,24 +69,74 @@ export class Preview {
   }
 
   /** A value for an unknown argument: one that its column holds, where it has a column. */
-  sample(placeholder: Placeholder, statement?: Statement): Promise<Datum> {
+  sample(placeholder: Placeholder, statement?: Statement): Task<Datum> {
     return this.sampleArguments.valueOf(placeholder, statement);
   }
 
-  async contentTypeId(model: Model): Promise<bigint> {
+  *contentTypeId(model: Model): Task<bigint> {
     if (this.tables.areOurs) return this.tables.source.contentTypes.idOf(model);
     const [app, name] = [model.appLabel, model.modelName].map((text) =>
       sqlLiteral(text, this.options.connection.vendor),
     );
-    const id = await this.cell(`SELECT id FROM django_content_type WHERE app_label = ${app} AND model = ${name}`);
+    const id = yield* this.cell(`SELECT id FROM django_content_type WHERE app_label = ${app} AND model = ${name}`);
     if (typeof id === "bigint") return id;
     throw new PreviewFailed(`The database has no content type for ${model.label}. \`manage.py migrate\` makes it`);
   }
 
   /** Adds sample rows that the statement matches, and ones that it just misses. */
-  async shape(statement: Statement, valueOf: (placeholder: Placeholder) => Datum | undefined): Promise<void> {
+  *shape(statement: Statement, valueOf: ValueOf): Task<void> {
+    const wish = this.wishOf(statement, valueOf);
+    if (wish) yield* this.shaper?.shape(wish) ?? [];
+  }
+
+  /**
+   * The same for a statement that others come before. The rows are always shaped as they were before any write, so
+   * that the code has to start over: at once where it has written, else at its end. A statement that isn't the
+   * `isWanted` one changes the rows only if it finds none.
+   */
+  *shapeFor(statement: Statement, valueOf: ValueOf, isWanted: boolean): Task<"kept" | "changed" | "restarted"> {
+    const { shaper } = this;
+    const wish = this.wishOf(statement, valueOf);
+    if (!shaper || !wish) return "kept";
+    const readsWritten = this.namedIn(statement).some((model) => this.written.has(model));
+    if (!isWanted || readsWritten) {
+      // What the code wrote itself is what it is meant to find, and `exists()` is meant to find nothing at times.
+      const givesRows = statement.columns?.some(({ expression }) => expression?.kind === "column") && !readsWritten;
+      const found = wish.isSingle || givesRows ? (yield* wish.attempt())?.rowCount : undefined;
+      if (found !== 0 && !(wish.isSingle && givesRows && found !== 1)) return "kept";
+    } else if (!wish.isSingle && !needsShaping(wish.query)) return "kept";
+    const [before, hasWritten, hasRun] = [shaper.state, this.written.size > 0, this.hasRun];
+    if (hasWritten) yield* this.restart();
+    yield* shaper.shape(wish);
+    return hasWritten ? "restarted" : hasRun && shaper.state !== before ? "changed" : "kept";
+  }
+
+  /** Opens or ends a block of statements that can be taken back by itself. Blocks nest. */
+  *block(action: "begin" | "commit" | "rollBack"): Task<void> {
+    if (action === "begin") this.blocks.begin();
+    else if (action === "commit") yield* this.blocks.commit();
+    else {
+      const undone = yield* this.blocks.rollBack();
+      this.shaper?.forget(undone);
+    }
+  }
+
+  /** Takes back every statement. The sample rows keep their shape, and the sample arguments their values. */
+  *restart(): Task<void> {
+    yield* this.tables.rollBack();
+    this.blocks = new Savepoints(this.tables);
+    this.shaper?.forget();
+    this.written.clear();
+    this.hasRun = false;
+  }
+
+  private namedIn({ sql }: Statement): Model[] {
+    return this.tables.named(outline(sql, this.options.connection.vendor).words);
+  }
+
+  private wishOf(statement: Statement, valueOf: ValueOf): Wish | undefined {
     const { query, kind, params } = statement;
-    if (!this.shaper || !this.isShaping || !query || kind === "insert") return;
+    if (!this.shaper || !this.isShaping || !query || kind === "insert") return undefined;
     this.guard(statement);
     // The query's placeholders are not those of the statement, which convert their values further.
     const given = new Map(
@@ -85,17 +148,14 @@ export class Preview {
     };
     const values = params.map((param) => (param instanceof Placeholder ? converted(param) : param));
     const canTry = kind === "select" && values.every((value) => value !== undefined);
-    await this.shaper.shape({
-      query,
-      isSingle: query.limit === ROWS_FOR_GET,
-      given: converted,
-      attempt: async () => (canTry ? this.trial(statement, values).catch(undefinedIfExpected) : undefined),
-    });
+    const attempt = (): Task<Trial | undefined> => unlessRefused(canTry ? this.trial(statement, values) : undefined);
+    return { query, isSingle: query.limit === ROWS_FOR_GET, given: converted, attempt };
   }
 
-  async execute(statement: Statement, params: readonly Datum[]): Promise<Executed> {
+  *execute(statement: Statement, params: readonly Datum[]): Task<Executed> {
     this.guard(statement);
-    const result = await this.run(statement.sql, params);
+    this.hasRun = true;
+    const result = yield* this.run(statement.sql, params);
     const { columns, rowsRead = Infinity } = statement;
     const kept = this.driverRows({ ...result, rows: result.rows.slice(0, rowsRead) });
     const rowCount = Math.min(result.rowCount, rowsRead);
@@ -128,7 +188,7 @@ export class Preview {
     if (this.isClosed) return;
     this.isClosed = true;
     // A process that fails here has ended, and its changes with it.
-    await this.tables.rollBack().catch(() => undefined);
+    await finished(this.tables.rollBack()).catch(() => undefined);
     this.release();
   }
 
@@ -140,23 +200,25 @@ export class Preview {
     if (this.mindsRawSql) refuseHandWritten(statement);
   }
 
-  private async provide(models: readonly Model[]): Promise<void> {
+  private *provide(models: readonly Model[]): Task<void> {
     if (this.isClosed) throw new PreviewFailed("The preview is closed");
-    const vet = async (model: Model, definition: string): Promise<void> => {
-      if (!this.mindsRawSql) return;
+    const { mindsRawSql, tables } = this;
+    function* vet(model: Model, definition: string): Task<void> {
+      if (!mindsRawSql) return;
       refuseHandWrittenTable(model);
-      await refuseSideEffects(definition, this.tables);
-    };
-    for (const problem of await this.tables.provide(models, vet)) this.noticed.add(problem);
+      yield* refuseSideEffects(definition, tables);
+    }
+    for (const problem of yield* this.tables.provide(models, vet)) this.noticed.add(problem);
     for (const model of models) {
       const changes = this.shaper?.changesOf(model) ?? [];
-      if (changes.length > 0) this.aligned.delete(model);
-      await this.tables.change(changes);
+      if (changes.length > 0) this.blocks.aligned.delete(model);
+      this.blocks.prepared.add(model);
+      yield* this.tables.change(changes);
     }
   }
 
-  private async trial({ sql, columns = [], query }: Statement, params: readonly Datum[]): Promise<Trial> {
-    const result = await this.run(sql, params);
+  private *trial({ sql, columns = [], query }: Statement, params: readonly Datum[]): Task<Trial> {
+    const result = yield* this.run(sql, params);
     const at = columns.findIndex(
       ({ expression }) => expression?.kind === "column" && expression.field === query?.model.pk,
     );
@@ -164,7 +226,7 @@ export class Preview {
     return { rowCount: result.rowCount, keys: key && this.driverRows(result).map((row) => key.read(row[at] ?? null)) };
   }
 
-  private async run(sql: string, params: readonly Datum[]): Promise<RawResult> {
+  private *run(sql: string, params: readonly Datum[]): Task<RawResult> {
     const { tables } = this;
     const { vendor } = this.options.connection;
     const isSqlite = vendor === "sqlite";
@@ -173,15 +235,25 @@ export class Preview {
     if (mayWrite && this.data.kind === "server") {
       throw new PreviewFailed("The server's data is read-only here, so a write is compiled and not run");
     }
-    if (this.mindsRawSql) await refuseSideEffects(text, tables);
+    if (this.mindsRawSql) yield* refuseSideEffects(text, tables);
     const models = tables.named(words);
-    await this.provide(models);
+    yield* this.provide(models);
     if (mayWrite) {
-      await tables.alignSequences(models.filter((model) => !this.aligned.has(model)));
-      for (const model of models) this.aligned.add(model);
+      const { aligned, drawn } = this.blocks;
+      yield* tables.alignSequences(
+        models.filter((model) => !aligned.has(model)),
+        drawn,
+      );
+      for (const model of models) {
+        aligned.add(model);
+        drawn.delete(model);
+      }
+      // The table that a write changes is the first that it names.
+      for (const model of models.slice(0, 1)) this.written.add(model);
+      yield* this.blocks.set();
     }
     if (this.options.signal?.aborted) throw new PreviewFailed(CANCELLED);
-    return tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
+    return yield* tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
   }
 
   private driverRows({ columns, rows }: RawResult): Datum[][] {
@@ -194,27 +266,31 @@ export class Preview {
     return rows.map((row) => readers.map((read, index) => read(row[index] ?? null)));
   }
 
-  private async cell(sql: string): Promise<Datum | undefined> {
-    const result = await this.run(sql.replaceAll("%", "%%"), []).catch(undefinedIfExpected);
+  private *cell(sql: string): Task<Datum | undefined> {
+    const result = yield* unlessRefused(this.run(sql.replaceAll("%", "%%"), []));
     return result && ifPossible(() => this.driverRows(result)[0]?.[0]);
   }
 
   /** Most arguments take their value from the first row that has one, so that together they tend to match it. */
-  private async storedValue(field: Field, role: Role): Promise<Datum | undefined> {
+  private *storedValue(field: Field, role: Role): Task<Datum | undefined> {
     const { connection } = this.options;
     const [table, column] = [tableSql(field.model, connection.vendor), columnSql(field)];
     const sorted = role === "least" || role === "most" ? [field] : field.model.keyFields;
     const order = sorted
       .map((each) => columnSql(each) + (role === "last" || role === "most" ? " DESC" : ""))
       .join(", ");
-    const cell = await this.cell(
+    const cell = yield* this.cell(
       `SELECT ${column} FROM ${table} WHERE ${column} IS NOT NULL ORDER BY ${order} LIMIT 1`,
     );
     return cell === undefined ? undefined : ifPossible(() => cellReader(field, connection, true)(cell));
   }
 }
 
-function undefinedIfExpected(error: unknown): undefined {
-  if (isExpected(error)) return undefined;
-  throw error;
+function* unlessRefused<Result>(task: Task<Result> | undefined): Task<Result | undefined> {
+  try {
+    return task && (yield* task);
+  } catch (error) {
+    if (isExpected(error)) return undefined;
+    throw error;
+  }
 }

@@ -1,6 +1,15 @@
-import { type ChildProcess, fork } from "node:child_process";
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { Raised } from "../values/errors";
-import { CANCELLED, overTimeLimit, type Reply, type Request, type Results } from "./messages";
+import {
+  CANCELLED,
+  type Order,
+  overTimeLimit,
+  type RelayData,
+  type Reply,
+  type Request,
+  type Results,
+} from "./messages";
+import type { Task } from "./task";
 import { PreviewFailed } from "./types";
 
 /** A statement that nobody waits for may run this long, since a database is slow to start again. */
@@ -8,32 +17,23 @@ const GRACE = 1_000;
 
 /** The child process that holds one database. Once it has ended, every request fails with the reason. */
 export class DatabaseProcess {
-  private readonly child: ChildProcess;
+  private readonly relay: Worker;
+  private readonly port: MessagePort;
+  private readonly replies = new Int32Array(new SharedArrayBuffer(4));
   private readonly exited: Promise<unknown>;
   private whyEnded: string | undefined;
-  private receive: ((reply: Reply) => void) | undefined;
-  private pending: Request | undefined;
+  private pending: { readonly request: Request; readonly answer: (reply: Reply) => void } | undefined;
 
   constructor(workerFile: string, usesNetwork = false) {
-    // Its standard output must not be ours, which may carry the language server's protocol.
-    const stdio = ["ignore", "ignore", "ignore", "ipc"] as const;
-    // Node reads extra certificates as it starts, which doubles that time.
-    const env = usesNetwork ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-    this.child = fork(workerFile, [String(process.pid)], {
-      env,
-      stdio: [...stdio],
-      execArgv: [],
-      serialization: "advanced",
-    });
-    this.child.on("message", (reply: Reply) => this.receive?.(reply));
-    this.child.on("error", (error) => this.end(`The database's process failed: ${error.message}`));
-    this.child.on("exit", (code, signal) => {
-      this.end(`The database's process ended unexpectedly (${signal ?? `exit code ${String(code)}`})`);
-    });
-    this.exited = new Promise((resolve) => this.child.once("exit", resolve).once("error", resolve));
+    const { port1, port2 } = new MessageChannel();
+    const workerData: RelayData = { workerFile, usesNetwork, port: port2, replies: this.replies };
+    this.relay = new Worker(workerFile, { workerData, transferList: [port2], execArgv: [] });
+    this.port = port1.on("message", (reply: Reply) => this.receive(reply));
+    this.relay.on("error", (error) => this.end(`The database's process failed: ${error.message}`));
+    this.exited = new Promise((resolve) => this.relay.once("exit", resolve));
     // Only the timer of a request keeps this process alive.
-    this.child.unref();
-    this.child.channel?.unref();
+    this.relay.unref();
+    this.port.unref();
   }
 
   get hasEnded(): boolean {
@@ -41,44 +41,71 @@ export class DatabaseProcess {
   }
 
   /** One at a time. A query can't be interrupted, so the time limit is kept by killing the process. */
-  async request<R extends Request>(request: R, timeLimit: number): Promise<Results[R["kind"]]> {
+  *request<R extends Request>(request: R, timeLimit: number): Task<Results[R["kind"]]> {
     if (this.whyEnded !== undefined) throw new PreviewFailed(this.whyEnded);
     const late =
       request.kind === "execute" ? overTimeLimit(timeLimit) : `The database gave no answer in ${timeLimit / 1000} s`;
-    this.pending = request;
-    const timer = this.endUnlessAnswered(timeLimit, late);
-    const reply = await new Promise<Reply>((resolve) => {
-      this.receive = resolve;
-      this.child.send(request);
+    const received: Reply[] = [];
+    const answered = new Promise<void>((resolve) => {
+      this.pending = { request, answer: (reply) => (received.push(reply), resolve()) };
     });
-    this.pending = undefined;
+    const timer = this.endUnlessAnswered(timeLimit, late);
+    this.send(request);
+    yield { answered, waitFor: (milliseconds) => this.waitFor(Math.min(milliseconds, timeLimit)) };
     clearTimeout(timer);
-    if (reply.kind === "result") return reply.result as Results[R["kind"]];
-    if (reply.kind === "raised") throw new Raised(reply.exception, reply.message);
-    if (reply.isFatal) this.end(reply.message);
-    throw new PreviewFailed(reply.message);
+    const [reply] = received;
+    if (reply?.kind === "result") return reply.result as Results[R["kind"]];
+    throw reply?.kind === "raised"
+      ? new Raised(reply.exception, reply.message)
+      : new PreviewFailed(reply?.message ?? late);
   }
 
   /** Nobody waits for the statement that is running. */
   abandon(): void {
-    if (this.pending?.kind === "execute") this.endUnlessAnswered(GRACE, CANCELLED).unref();
+    if (this.pending?.request.kind === "execute") this.endUnlessAnswered(GRACE, CANCELLED).unref();
   }
 
   async stop(): Promise<void> {
-    this.child.ref();
+    this.relay.ref();
     this.end("The database was stopped");
     await this.exited;
   }
 
+  private send(order: Order): void {
+    this.port.postMessage(order);
+  }
+
+  private waitFor(milliseconds: number): boolean {
+    const deadline = performance.now() + milliseconds;
+    while (this.pending) {
+      const count = Atomics.load(this.replies, 0);
+      const waiting = receiveMessageOnPort(this.port);
+      if (waiting) this.receive(waiting.message as Reply);
+      else if (Atomics.wait(this.replies, 0, count, deadline - performance.now()) === "timed-out") return false;
+    }
+    return true;
+  }
+
+  private receive(reply: Reply): void {
+    if (reply.kind === "failure" && reply.isFatal) this.end(reply.message);
+    else this.answer(reply);
+  }
+
+  private answer(reply: Reply): void {
+    const { pending } = this;
+    this.pending = undefined;
+    pending?.answer(reply);
+  }
+
   private endUnlessAnswered(timeLimit: number, reason: string): NodeJS.Timeout {
     const { pending } = this;
-    // If this process was the busy one, a reply is already waiting, and is read before the immediate runs.
-    return setTimeout(() => setImmediate(() => this.pending === pending && this.end(reason)), timeLimit);
+    // If this process was the busy one, a reply is already waiting.
+    return setTimeout(() => this.pending === pending && !this.waitFor(0) && this.end(reason), timeLimit);
   }
 
   private end(reason: string): void {
     this.whyEnded ??= reason;
-    this.child.kill("SIGKILL");
-    this.receive?.({ kind: "failure", message: this.whyEnded, isFatal: false });
+    this.send({ kind: "kill" });
+    this.answer({ kind: "failure", message: this.whyEnded, isFatal: false });
   }
 }

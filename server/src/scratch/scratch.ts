@@ -7,6 +7,7 @@ import { Preview } from "./preview";
 import { Sources } from "./sources";
 import { Tables } from "./tables/tables";
 import { PreviewFailed, type PreviewOptions } from "./types";
+import { finished } from "./task";
 
 export interface ScratchOptions {
   /** The bundle of worker/main.ts. */
@@ -73,7 +74,7 @@ export class Scratch {
       if (database.tables?.source !== source) {
         database.tables = undefined;
         const timeLimit = this.timeLimit + (isOnServer ? SERVER_GRACE : 0);
-        database.tables = await Tables.reset(database.process, source, { timeLimit, isOnServer });
+        database.tables = await finished(Tables.reset(database.process, source, { timeLimit, isOnServer }));
       }
       return new Preview(database.tables, options, release);
     } catch (error) {

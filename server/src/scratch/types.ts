@@ -3,6 +3,7 @@ import type { Outcome } from "../orm/operation";
 import type { Model } from "../orm/schema/model";
 import type { Schema } from "../orm/schema/schema";
 import type { Datum } from "../values/datum";
+import { Interrupt } from "../values/errors";
 
 /** Where the rows come from. */
 export type DataSource =
@@ -42,6 +43,6 @@ export interface Executed extends Outcome {
 }
 
 /** The preview couldn't run, for a reason that says nothing about what Django would do. */
-export class PreviewFailed extends Error {}
+export class PreviewFailed extends Interrupt {}
 
 export class NotStarted extends PreviewFailed {}

@@ -37,9 +37,17 @@ export function blaming<T>(span: Span | undefined, work: () => T): T {
   }
 }
 
+/** What stands in place of an answer that a bug of ours has spoilt. */
+export function internalError(error: unknown): string {
+  return `internal error in Querysight: ${error instanceof Error ? error.message : String(error)}`;
+}
+
 export const NESTED_TOO_DEEPLY = "it is nested too deeply";
 
 /** Whether the host's stack ran out, which deep enough nesting in the user's code brings about. */
 export function isStackOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes("call stack");
 }
+
+/** Ends an evaluation from outside the user's code. No `except` or `finally` of theirs sees it. */
+export class Interrupt extends Verdict {}

@@ -8,12 +8,11 @@ import { quote } from "../../orm/sql/fragment";
 import type { Executed } from "../../scratch/types";
 import { pythonRepr } from "../../values/repr";
 import type { Change, ExplainedRows } from "../answers";
-import type { LiveRun, Watcher } from "../run/live-run";
-import type { Sent } from "../run/trace";
+import type { LiveDatabase, Watcher } from "../run/live-database";
+import { WRITTEN_TABLE, type Sent } from "../run/trace";
 import { explainedRows } from "./rows";
 
 const MOST_ROWS_COMPARED = 5000;
-const WRITTEN_TABLE = /\b(?:UPDATE|DELETE FROM|INSERT (?:OR IGNORE )?INTO) "([^"]+)"/;
 
 function wholeTable(model: Model, connection: Connection): Statement {
   const names = (fields: readonly { column?: string }[]): string =>
@@ -34,22 +33,22 @@ export class ChangeWatcher implements Watcher {
   private pending: { readonly reading: Statement; readonly rows: Executed | Error } | undefined;
 
   constructor(
-    private readonly run: LiveRun,
+    private readonly run: LiveDatabase,
     private readonly schema: Schema,
     private readonly limit: number,
   ) {}
 
-  async before({ statement, connection }: Sent): Promise<void> {
+  before({ statement, connection }: Sent): void {
     const table = statement.kind === "select" ? undefined : WRITTEN_TABLE.exec(statement.sql)?.[1];
     const model = table === undefined ? undefined : this.schema.withTable(table);
     const reading = model && wholeTable(model, connection);
-    this.pending = reading && { reading, rows: await this.run.aside(reading) };
+    this.pending = reading && { reading, rows: this.run.aside(reading) };
   }
 
-  async after(sent: Sent): Promise<void> {
+  after(sent: Sent): void {
     if (!this.pending || !sent.executed?.changed) return;
     const { reading, rows: before } = this.pending;
-    const after = await this.run.aside(reading);
+    const after = this.run.aside(reading);
     if (before instanceof Error || after instanceof Error) return;
     const onlyIn = (own: Executed, other: Executed): ExplainedRows => {
       const known = new Set(other.driverRows.map((row) => pythonRepr(row)));

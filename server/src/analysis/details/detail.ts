@@ -24,5 +24,5 @@ export async function detailOf(
   const file = await workspace.open(position.file, options);
   const located = file?.queryAt(position);
   if (!file || !located || located.kind === "unknown") return undefined;
-  return (kind === "steps" ? stepsOf : planOf)(workspace, file, located.operations, options);
+  return (kind === "steps" ? stepsOf : planOf)(workspace, file, located, options);
 }

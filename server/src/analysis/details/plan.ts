@@ -1,6 +1,6 @@
 import { isRunnable } from "../../orm/connection";
 import { DIALECTS } from "../../orm/dialects/dialects";
-import type { Operation, Statement } from "../../orm/operation";
+import type { Statement } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
 import { isA } from "../../orm/schema/field-kinds";
 import { type Datum, isList, isMapping } from "../../values/datum";
@@ -11,10 +11,12 @@ import type { ExplainOptions } from "../options";
 import { queriesIn } from "../../orm/query/parts";
 import { dataText } from "../report/data";
 import type { Plan, PlanNode, PlanReport } from "../report/types";
-import { LiveRun } from "../run/live-run";
-import { withPreview } from "../run/preview";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
+import { runQuery } from "../follow/to-query";
+import type { Located } from "../locate";
+import type { Watcher, LiveDatabase } from "../run/live-database";
+import type { Sent } from "../run/trace";
 
 const MOST_STATEMENTS = 10;
 const POSTGRES_DETAILS = [
@@ -123,14 +125,33 @@ function caveatOf({ kind }: Run): string {
   return `This plan is for ${data}. It is not the production plan: with other rows and statistics, a database chooses differently.`;
 }
 
+class Planner implements Watcher {
+  readonly plans: Plan[] = [];
+  readonly models = new Set<Model>();
+
+  constructor(
+    private readonly database: LiveDatabase,
+    private readonly vendor: Vendor,
+  ) {}
+
+  before({ statement }: Pick<Sent, "statement">): void {
+    const { plans, vendor } = this;
+    if (plans.length === MOST_STATEMENTS) return;
+    for (const model of modelsOf(statement)) this.models.add(model);
+    const executed = this.database.aside(explaining(statement, vendor));
+    if (executed instanceof Error) plans.push({ nodes: [], reason: executed.message });
+    else plans.push({ nodes: vendor === "sqlite" ? sqliteNodes(executed.rows) : postgresNodes(executed.rows) });
+  }
+}
+
 /** What the database says it would do for each statement. */
 export async function planOf(
   workspace: Workspace,
   file: OpenFile,
-  operations: readonly Operation[],
+  located: Located,
   options: ExplainOptions,
 ): Promise<PlanReport> {
-  const [first] = operations;
+  const [first] = located.kind === "unknown" ? [] : located.operations;
   if (!first) return { kind: "plan", plans: [], indexes: [], caveat: "There is no SQL to plan." };
   const { vendor } = file.connect(first, () => undefined);
   if (!isRunnable(vendor)) {
@@ -141,20 +162,14 @@ export async function planOf(
       caveat: `There is no plan, since ${DIALECTS[vendor].title} is not run.`,
     };
   }
-  const plans: Plan[] = [];
-  const models = new Set<Model>();
-  const { run: data, result } = await withPreview(workspace, file, first, options, (preview) => {
-    const run = new LiveRun(preview, file.connect, options.inputs);
-    return run.run(operations, {
-      async before({ statement }) {
-        if (plans.length === MOST_STATEMENTS) return;
-        for (const model of modelsOf(statement)) models.add(model);
-        const executed = await run.aside(explaining(statement, vendor));
-        if (executed instanceof Error) plans.push({ nodes: [], reason: executed.message });
-        else plans.push({ nodes: vendor === "sqlite" ? sqliteNodes(executed.rows) : postgresNodes(executed.rows) });
-      },
-    });
-  });
+  const { run: data, result } = await runQuery(
+    workspace,
+    file,
+    located,
+    options,
+    (database) => new Planner(database, vendor),
+  );
+  const { plans = [], models = [] } = result?.watcher ?? {};
   const indexes = [...models].map((model) => ({ model: model.name, table: model.table, indexes: indexesOf(model) }));
   return { kind: "plan", plans, indexes, caveat: result ? caveatOf(data) : `No plan (${dataText(data, vendor)}).` };
 }

@@ -1,5 +1,5 @@
 import type { Operation } from "../../orm/operation";
-import type { Branch, Expression, Statement, Value } from "../../python";
+import type { Assumptions, Branch, Expression, Interpreter, Statement, SurveyOptions, Value } from "../../python";
 import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 
@@ -8,6 +8,8 @@ interface Placed {
   readonly node: Expression;
   /** The innermost statement that holds it. */
   readonly statement: Statement;
+  /** How its function was evaluated to get there. */
+  readonly options: SurveyOptions;
 }
 
 interface Evaluated extends Placed {
@@ -38,3 +40,9 @@ interface LocatedUnknown extends Placed {
 }
 
 export type Located = LocatedQuery | LocatedError | LocatedUnknown;
+
+/** The assumptions that are conditions, which the user may flip. */
+export function branchesAmong(py: Interpreter, assumptions: Assumptions): Branch[] {
+  const taken = assumptions.flatMap((assumption) => py.branches.get(assumption) ?? []);
+  return [...new Map(taken.map((branch) => [branch.condition, branch])).values()];
+}

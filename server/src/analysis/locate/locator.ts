@@ -1,22 +1,12 @@
 import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
-import {
-  covers,
-  expressionsAt,
-  expressionsOf,
-  isInstalledCode,
-  Reads,
-  statementsAt,
-  statementsIn,
-  Survey,
-  Unknown,
-} from "../../python";
+import { covers, expressionsAt, expressionsOf, Reads, statementsAt, statementsIn, Survey, Unknown } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
 import type { Raised } from "../../values/errors";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
-import type { Located } from "./located";
+import { branchesAmong, type Located } from "./located";
 import { overriddenSettings } from "./overrides";
-import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
+import { failsInLibrary, type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
 import { Retries } from "./retries";
 
 /** Finds the queries in one version of a file. A function is evaluated when it is first asked about. */
@@ -52,6 +42,12 @@ export class Locator {
   /** The functions that the answers about an outermost one rest on. */
   readsOf(owner: StatementOf<"function">): Reads {
     return new Reads().include(this.overview.readsOf(owner)).include(this.survey.readsOf(owner));
+  }
+
+  /** Whether an expression sends statements, or would if it were fetched, or fails in the attempt. */
+  isQuery(node: Expression): boolean {
+    const seen = this.survey.at(node);
+    return seen !== undefined && (seen.effects.length > 0 || seen.note !== undefined || seen.raised !== undefined);
   }
 
   /** Undefined where it raises, and for a constant. */
@@ -129,7 +125,7 @@ export class Locator {
     const unknown = (reason: string): Located => this.located({ kind: "unknown", node, seen, reason }, statement);
     if (reading.kind === "query")
       return unknown("it has an `OuterRef`, so its SQL depends on the query that it becomes a part of");
-    if (reading.kind === "raised" && this.failsInLibrary(reading.error))
+    if (reading.kind === "raised" && reading.error.span?.file !== this.source.path && failsInLibrary(reading.error))
       return unknown(
         `the code of an installed package could not be followed: ${reading.error.message.replace(/\.$/, "")}`,
       );
@@ -155,15 +151,14 @@ export class Locator {
       : undefined;
   }
 
-  /** Released code seldom trips over its own objects: more likely, one of ours lacks something that the real one has. */
-  private failsInLibrary({ type, span, misspelling }: Raised): boolean {
-    const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
-    return isPlainPython && span !== undefined && span.file !== this.source.path && isInstalledCode(span.file);
-  }
-
   private located(reading: Reading, statement: Statement): Located {
     const { node, seen } = reading;
-    const placed = { span: { file: this.source.path, start: node.start, end: node.end }, node, statement };
+    const placed = {
+      span: { file: this.source.path, start: node.start, end: node.end },
+      node,
+      statement,
+      options: reading.options ?? this.survey.options,
+    };
     if (reading.kind === "unknown") return { ...placed, kind: "unknown", reason: reading.reason };
     const { lapse, value = null } = seen;
     const isCutShort =
@@ -176,8 +171,7 @@ export class Locator {
       ...(isCutShort ? [`a call that could not be followed sends nothing (${lapse})`] : []),
     ];
     assumptions.push(...overriddenSettings(this.source, node));
-    const taken = assumptions.flatMap((assumption) => this.django.py.branches.get(assumption) ?? []);
-    const branches = [...new Map(taken.map((branch) => [branch.condition, branch])).values()];
+    const branches = branchesAmong(this.django.py, assumptions);
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
     if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };
     const operations = reading.fetch ? [...evaluated.operations, reading.fetch] : evaluated.operations;

@@ -3,10 +3,12 @@ import type { Operation } from "../../orm/operation";
 import {
   BoundMethod,
   type Expression,
+  isInstalledCode,
   lineageOf,
   type Observation,
   operandsOf,
   type Survey,
+  type SurveyOptions,
   Unknown,
   type Value,
 } from "../../python";
@@ -26,7 +28,11 @@ export function fetchOf(django: Django, value: Value): Fetch {
 }
 
 /** A link at which a chain is a query, fails to be one, or may be one. */
-export type Reading = { readonly node: Expression; readonly seen: Observation<Fetch> } & (
+export type Reading = {
+  readonly node: Expression;
+  readonly seen: Observation<Fetch>;
+  readonly options?: SurveyOptions;
+} & (
   | { readonly kind: "query"; readonly fetch?: Operation }
   | { readonly kind: "raised"; readonly error: Raised }
   | { readonly kind: "unknown"; readonly reason: string }
@@ -71,6 +77,7 @@ function readLink(
       : cause;
     return { kind: "unknown", node, seen, reason };
   };
+  if (seen.fault !== undefined) return unknown(seen.fault);
   if (raised) {
     if (progress.touchesOrm || seen.effects.length > 0) return { kind: "raised", node, seen, error: raised };
     return progress.isNamedLikeQuery ? unknown(`computing it raises ${raised.type}: ${raised.message}`) : undefined;
@@ -118,6 +125,12 @@ export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Express
     progress.touchesOrm ||= role !== undefined || isInferred;
     if (role === "manager" || role === "queryset") progress.sinceQuerySet = 0;
     if (reading?.kind === "query") progress.isNamedLikeQuery = false;
-    return reading ?? [];
+    return reading ? { ...reading, options: survey.options } : [];
   });
+}
+
+/** Released code seldom trips over its own objects: more likely, one of ours lacks something that the real one has. */
+export function failsInLibrary({ type, span, misspelling }: Raised): boolean {
+  const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
+  return isPlainPython && span !== undefined && isInstalledCode(span.file);
 }

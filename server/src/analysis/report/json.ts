@@ -1,9 +1,10 @@
+import path from "node:path";
 import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import { type Datum, Interval, isList, isMapping, JsonText } from "../../values/datum";
 import { Duration } from "../../values/duration";
 import { CivilTime } from "../../values/time";
-import type { ExplainedStatement, Explanation } from "../answers";
+import type { Compiled, ExplainedStatement, Explanation, FunctionTrace, Region, TraceNode } from "../answers";
 
 const LARGEST_EXACT = 2n ** 53n;
 
@@ -52,21 +53,50 @@ function statementJson({
 /** One line. Answers that share `probed` share their connections, on each of which a probe is sent once. */
 export function explanationJson(explanation: Explanation, probed = new Set<string>()): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
+  return JSON.stringify(answerJson(explanation, explanation.statements.map(statementJson), probed));
+}
+
+/** As `explanationJson`. Its places are lines of files that are named from the project's folder. */
+export function traceJson(trace: FunctionTrace, probed = new Set<string>()): string {
+  if (trace.status === "unknown") return JSON.stringify(trace);
+  const place = (region: Region | undefined): object | undefined =>
+    region && { file: path.relative(trace.root, region.file).replaceAll(path.sep, "/"), line: region.line };
+  const statements = trace.statements.map((each) => ({
+    ...statementJson(each),
+    stack: each.stack.map(place),
+    refusal: each.refusal,
+  }));
+  const listed: object[] = [...statements];
+  const answer = answerJson(trace, listed, probed);
+  // A probe among the statements moves those after it.
+  const positions = new Map(listed.map((each, index) => [each, index]));
+  const nodeJson = ({ region, ...node }: TraceNode): object => ({
+    ...node,
+    ...place(region),
+    ...(node.kind === "statement" && {
+      statements: node.statements.map((index) => positions.get(statements[index] ?? {})),
+    }),
+    ...("children" in node && { children: node.children.map(nodeJson) }),
+  });
+  return JSON.stringify({
+    ...answer,
+    statements: listed.map((each) => ({ stack: [], ...each })),
+    tree: trace.tree.map(nodeJson),
+    gaps: trace.gaps.map(({ region, reason }) => ({ ...place(region), reason })),
+    root: undefined,
+  });
+}
+
+/** Puts the probes that are due among `statements`. */
+function answerJson(explanation: Compiled, statements: object[], probed: Set<string>): object {
   const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
-  const statements = explanation.statements.map(statementJson);
-  const earlier = probed.size;
+
+  let added = 0;
   for (const { sql, database, position } of explanation.probes) {
     const key = `${database} ${sql}`;
-    if (probed.has(key)) continue;
-    statements.splice(position + probed.size - earlier, 0, { sql, params: [], oncePerConnection: true });
+    if (!probed.has(key) && position !== undefined)
+      statements.splice(position + added++, 0, { sql, params: [], oncePerConnection: true });
     probed.add(key);
   }
-  return JSON.stringify({
-    ...explanation,
-    statements,
-    probes: undefined,
-    inputs,
-    findings: undefined,
-    isBroken: undefined,
-  });
+  return { ...explanation, statements, probes: undefined, inputs, findings: undefined, isBroken: undefined };
 }

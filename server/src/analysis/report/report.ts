@@ -74,7 +74,7 @@ function changedTables(before: Table, after: Table): { before: Table; after: Tab
   return { before: markedRows(before, after.rows), after: markedRows(after, before.rows) };
 }
 
-function reportedStatement(statement: ExplainedStatement, vendor: Vendor): ReportedStatement {
+export function reportedStatement(statement: ExplainedStatement, vendor: Vendor): ReportedStatement {
   const { parameters, columns, rows, origins = [], joins = [], change } = statement;
   return {
     sql: tokensOf(statement, vendor),

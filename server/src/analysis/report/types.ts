@@ -1,4 +1,13 @@
-import type { Compiled, ExplainedInput, ExplainedJoin, Failure, Finding, Region, Unexplained } from "../answers";
+import type {
+  Compiled,
+  ExplainedInput,
+  ExplainedJoin,
+  Failure,
+  Finding,
+  Region,
+  TraceNode,
+  Unexplained,
+} from "../answers";
 
 export interface SqlToken {
   readonly kind: "keyword" | "string" | "number" | "parameter" | "comment" | "plain";
@@ -124,6 +133,43 @@ export interface ProvenFinding extends Finding {
 export interface ProblemsReport {
   readonly kind: "problems";
   readonly findings: readonly ProvenFinding[];
+}
+
+/** A line of a trace's tree. */
+export interface ReportedNode {
+  readonly kind: TraceNode["kind"];
+  /** Short SQL, the head of a loop, a function's name, or why a gap wasn't followed. */
+  readonly label: string;
+  /** How many repeats are folded into it. */
+  readonly count: number;
+  readonly region?: Region;
+  /** Such as "12 rows", "3 passes" or "rolled back". */
+  readonly outcome?: string;
+  /** The first of a statement's repeats. */
+  readonly statement?: ReportedStatement;
+  readonly children: readonly ReportedNode[];
+}
+
+export interface TraceReport extends Pick<
+  QueryReport,
+  | "region"
+  | "source"
+  | "error"
+  | "assumptions"
+  | "branches"
+  | "timeZones"
+  | "notes"
+  | "problems"
+  | "database"
+  | "data"
+  | "pending"
+> {
+  readonly kind: "trace";
+  /** Such as "14 statements, 11 of them repeats". */
+  readonly summary: string;
+  /** It has no gaps and no assumptions. */
+  readonly isComplete: boolean;
+  readonly nodes: readonly ReportedNode[];
 }
 
 /** A part of the panel that is worked out only when the user opens it. */

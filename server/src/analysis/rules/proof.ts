@@ -1,10 +1,10 @@
 import type { Operation } from "../../orm/operation";
-import { statementsAt } from "../../python";
+import { during, Evaluation, statementsAt } from "../../python";
 import { DateTime } from "../../values/datetime";
 import { CivilTime } from "../../values/time";
 import { Zone } from "../../values/zone";
 import type { ExplainOptions } from "../options";
-import { LiveRun } from "../run/live-run";
+import { LiveDatabase } from "../run/live-database";
 import { withPreview } from "../run/preview";
 import type { Trace } from "../run/trace";
 import { variantOf } from "../workspace/variant";
@@ -34,15 +34,9 @@ function operationsAfter({ file, located }: CheckedQuery, edits: readonly Edit[]
   const start = before.reduce((at, edit) => at + edit.text.length - (edit.end - edit.start), located.span.start);
   const { locator } = variantOf(file, applyEdits(file.source.text, edits));
   const statement = statementsAt(locator.source.body, start).at(-1);
-  const { django } = file.project;
-  const usual = django.now;
-  django.now = now;
-  try {
-    const edited = statement && locator.all(statement).find(({ span }) => span.start === start);
-    return edited?.kind === "query" ? edited.operations : [];
-  } finally {
-    django.now = usual;
-  }
+  const edited =
+    statement && during(new Evaluation(now), () => locator.all(statement)).find(({ span }) => span.start === start);
+  return edited?.kind === "query" ? edited.operations : [];
 }
 
 /** A moment of today at which the date in UTC is not the local one. */
@@ -80,15 +74,16 @@ export async function proofOf(workspace: Workspace, found: Found, options: Expla
 
   const prove = async (now: DateTime): Promise<Proof | undefined> => {
     const [written, fixed] = [operationsAfter(checked, [], now), operationsAfter(checked, edits, now)];
-    const { result } = await withPreview(workspace, file, first.operation, options, async (preview) => {
-      const run = (operations: readonly Operation[]): Promise<Trace> =>
-        new LiveRun(preview, file.connect, options.inputs).run(operations);
+    const { result } = await withPreview(workspace, file, first.operation, options, ({ bench }) => {
+      const { preview } = bench;
+      const run = (operations: readonly Operation[]): Trace =>
+        new LiveDatabase(bench, file.connect, options.inputs).run(operations);
       // Both must see the same rows: first those that suit the fixed query, then with those for the other too.
       for (const shaping of [fixed, written]) {
         preview.isShaping = true;
-        await run(shaping);
+        run(shaping);
         preview.isShaping = false;
-        const proof = compare(await run(written), await run(fixed), code.text(located.span));
+        const proof = compare(run(written), run(fixed), code.text(located.span));
         if (proof) return proof;
       }
       return undefined;

@@ -15,6 +15,7 @@ export function dryRun(operations: readonly Operation[], connect: Connect): Trac
   const trace = new Trace();
   for (const operation of operations) {
     const before = trace.sent.length;
+    trace.operations.push(operation);
     try {
       const connection = { ...connect(operation, trace.assume), probe: trace.prober(operation) };
       const steps = compiledSteps(operation, connection);

@@ -7,6 +7,8 @@ import type { Run } from "../answers";
 import { type DataOptions, type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
+import { Bench } from "./bench";
+import { LiveDatabase } from "./live-database";
 import { scratchConnection } from "./stand-in";
 
 export interface Previewed<Result> {
@@ -18,7 +20,10 @@ export interface Previewed<Result> {
 
 const STARTING: Previewed<never> = { run: { kind: "starting" }, problems: [] };
 
-function dataChoice({ project }: OpenFile, { database }: Operation, options: DataOptions): DataChoice {
+/** What the database and its rows are chosen for. */
+export type Subject = Pick<Operation, "database" | "zone" | "query" | "model">;
+
+function dataChoice({ project }: OpenFile, { database }: Subject, options: DataOptions): DataChoice {
   const { fixtures = [], data = fixtures.length > 0 ? "fixtures" : "auto" } = options;
   if (data === "snapshot") {
     const file = options.snapshot ?? project.django.settings.database(database).file;
@@ -40,13 +45,16 @@ function serverUrlFor(vendor: Vendor, { data, scratchServer }: DataOptions): str
   );
 }
 
-/** Does some work on the database of `operation`, if the options allow it and the database is up, and rolls it back. */
+/**
+ * Does some work on the database of `operation`, if the options allow it and the database is up, and rolls it back.
+ * The work may be run several times, each with a database that has run nothing yet.
+ */
 export async function withPreview<Result>(
   workspace: Workspace,
   file: OpenFile,
-  operation: Operation,
+  operation: Subject,
   options: ExplainOptions,
-  work: (preview: Preview) => Promise<Result>,
+  work: (database: LiveDatabase) => Result,
 ): Promise<Previewed<Result>> {
   if (options.run === "never") return { run: { kind: "notAsked" }, problems: [] };
   if (options.run === "untrusted") return { run: { kind: "untrusted" }, problems: [] };
@@ -72,7 +80,10 @@ export async function withPreview<Result>(
       ifReady,
       signal,
     });
-    const result = await work(preview);
+    const bench = new Bench(preview, signal !== undefined);
+    const result = await bench.run(() =>
+      file.withItsOptions(() => work(new LiveDatabase(bench, file.connect, options.inputs))),
+    );
     return { run: preview.data, result, problems: [...preview.problems] };
   } catch (error) {
     // The preview before this one ended with the database stopped.

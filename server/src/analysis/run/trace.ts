@@ -1,5 +1,6 @@
 import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
+import type { Cause, Assumptions } from "../../python";
 import type { Executed } from "../../scratch/types";
 import { Raised, Undecidable } from "../../values/errors";
 import type { ExplainedInput, ExplainedParameter, Probe } from "../answers";
@@ -20,10 +21,18 @@ export interface Sent {
   readonly parameters: readonly ExplainedParameter[];
   /** Absent when it wasn't run, or was refused. */
   readonly executed?: Executed;
+  /** The class of the exception with which it was refused. */
+  readonly refusal?: string;
+  /** For traced code: where it was sent from, and what that rests on. */
+  readonly cause?: Cause;
+  readonly assumptions?: Assumptions;
 }
+
+export const isWrite = ({ kind }: Statement): boolean => kind !== "select" && kind !== "raw";
 
 /** What a series of operations sent, and what ended it early. */
 export class Trace {
+  readonly operations: Operation[] = [];
   readonly sent: Sent[] = [];
   readonly assumptions = new Set<string>();
   /** By name. */
@@ -48,10 +57,12 @@ export class Trace {
   }
 
   /** Records what ended an operation. A fault of our own is thrown on. */
-  end(cause: unknown, operation: Operation, afterRows: boolean): void {
+  end(cause: unknown, operation: Pick<Operation, "span">, afterRows: boolean): void {
     this.endedAfterRows = afterRows;
     if (cause instanceof Undecidable) this.undecided = cause.message;
     else if (cause instanceof Raised) this.error = Object.assign(cause, { span: cause.span ?? operation.span });
     else throw cause;
   }
 }
+
+export const WRITTEN_TABLE = /\b(?:UPDATE|DELETE FROM|INSERT (?:OR IGNORE )?INTO) "([^"]+)"/;

@@ -22,7 +22,20 @@ export class OpenFile {
     readonly locator: Locator,
     readonly connect: Connect,
     readonly clean = new CleanFunctions(),
+    private readonly options = { clock: project.django.clock, vendorOverride: project.django.vendorOverride },
   ) {}
+
+  /** Does work under the options that the file was opened with, though other requests have come since. */
+  withItsOptions<T>(work: () => T): T {
+    const { django } = this.project;
+    const { clock, vendorOverride } = django;
+    Object.assign(django, this.options);
+    try {
+      return work();
+    } finally {
+      Object.assign(django, { clock, vendorOverride });
+    }
+  }
 
   queryAt({ line, column, orNearby }: Position): Located | undefined {
     const span = this.source.line(line);
@@ -70,8 +83,7 @@ export class OpenProject {
     if (text === undefined) return undefined;
     const { django } = project;
     const { vendor, dbVersion: version } = options;
-    django.now = options.now ?? this.clock.now;
-    django.activeZone = options.zone;
+    django.clock = { now: options.now ?? this.clock.now, zone: options.zone };
     const connect: Connect = ({ database, zone = options.zone }, assume) =>
       django.connection({ database, vendor, version, zone, assume });
     const locator = new Locator(django.py, file, new Set(options.flipped));

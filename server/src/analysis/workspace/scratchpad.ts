@@ -24,6 +24,8 @@ export function moduleOfScratchpad(file: string): string {
   return `${path.posix.dirname(file)}/_scratchpad_${createHash("sha256").update(file).digest("hex").slice(0, 12)}.py`;
 }
 
+export const isScratchpadModule = (file: string): boolean => /\/_scratchpad_[\da-f]{12}\.py$/.test(file);
+
 /** Of two models with one name, that of the app listed first wins, as in `manage.py shell`. */
 export function scratchpadPrelude(project: Project): string {
   const imports = projectStatus(project).models.flatMap(({ module, name }) =>

@@ -2,7 +2,7 @@ import path from "node:path";
 import { findProjectRoot, Project } from "../../django";
 import { startParser } from "../../python";
 import { Scratch } from "../../scratch/scratch";
-import { isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
+import { internalError, isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
 import { currentInstant } from "../clock";
 import type { CompileOptions } from "../options";
 import { Files, sourcePath } from "./files";
@@ -88,7 +88,7 @@ export class Workspace {
   fault(error: unknown): string {
     if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;
     this.listener.fault?.(error);
-    return `internal error in Querysight: ${error instanceof Error ? error.message : String(error)}`;
+    return internalError(error);
   }
 
   /** For a part of an answer that the rest can do without, should a bug of ours spoil it. */
@@ -134,7 +134,15 @@ export class Workspace {
     const choices = JSON.stringify([settingsModule, environment, interpreter, djangoVersion]);
     let known = this.projects.get(root);
     if (known?.choices !== choices) {
-      const project = new Project(root, this.files, { now, settingsModule, environment, interpreter, djangoVersion });
+      const fault = (error: unknown): void => this.listener.fault?.(error);
+      const project = new Project(root, this.files, {
+        now,
+        settingsModule,
+        environment,
+        interpreter,
+        djangoVersion,
+        fault,
+      });
       this.projects.set(root, (known = { choices, open: new OpenProject(project) }));
     }
     const { open } = known;

@@ -1,7 +1,7 @@
 /** The tables of the other `django.contrib` apps, by module. */
 export const OTHER_MODELS: Readonly<Record<string, string>> = {
   "contenttypes.models": `
-from django._querysight import decided_at_run_time
+from django._querysight import at_run_time, model_named
 from django.contrib.contenttypes.manager import ContentTypeManager
 from django.db import models
 
@@ -19,8 +19,16 @@ class ContentType(models.Model):
     def natural_key(self) -> tuple[str, str]:
         return (self.app_label, self.model)
 
-    name = app_labeled_name = property(decided_at_run_time)
-    model_class = get_object_for_this_type = get_all_objects_for_this_type = decided_at_run_time
+    name = app_labeled_name = property(lambda self: at_run_time("the model's name"))
+
+    def model_class(self) -> type[models.Model] | None:
+        return model_named(self.app_label, self.model)
+
+    def get_all_objects_for_this_type(self, **lookups: object) -> models.QuerySet:
+        return self.model_class()._base_manager.filter(**lookups)
+
+    def get_object_for_this_type(self, using: str | None = None, **lookups: object) -> models.Model:
+        return self.get_all_objects_for_this_type(**lookups).using(using).get()
 `,
 
   "admin.models": `

@@ -2,7 +2,7 @@ import { paramKey } from "../../orm/expressions/identity";
 import { loadForPeers, peerValues } from "../../orm/fetch/peers";
 import { cellOf, hasKey, keyOf, needsOf, newRow, resolved, type Row } from "../../orm/fetch/row";
 import { deferredQuery, getRow } from "../../orm/fetch/rows";
-import { Placeholder } from "../../orm/placeholder";
+import { Placeholder, type Param } from "../../orm/placeholder";
 import type { Field, FieldType } from "../../orm/schema/field";
 import { type FieldKind, isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
@@ -11,9 +11,10 @@ import * as python from "../../python";
 import { type Class, Holder, Tuple, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
-import { toParam } from "../convert";
-import { cellPlaceholder, databaseFor, FROM_DATABASE, resultPlaceholder, send } from "../query/operations";
-import { peersOf } from "./fetch-modes";
+import { fromParam, toParam } from "../convert";
+import { outcomeOf, liveSession } from "../live/session";
+import { cellPlaceholder, databaseFor, FROM_DATABASE, resultPart, resultPlaceholder, send } from "../query/operations";
+import { peersLacking, peersOf } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
 
 /** Subclasses come before their bases. */
@@ -74,12 +75,36 @@ export function keyRow(dj: Django, instance: Value, model: Model): Row {
   return newRow(model, model.keyFields.map(part));
 }
 
+/** Django asks `refresh_from_db()`, which a model may override. */
+function loadNow(dj: Django, instance: python.Instance, model: Model, field: Field): Value {
+  const { py } = dj;
+  const peers = peersLacking(instance, (peer) => isDeferred(peer, field));
+  if (!peers) {
+    py.callMethod(instance, "refresh_from_db", [], new Map([["fields", new python.List([field.attname])]]));
+    return instance.attributes.get(field.attname) ?? null;
+  }
+  const keys = peers.map((peer) => toParam(dj, py.getAttribute(peer, "pk")));
+  const operation = send(dj, { database: databaseFor(dj, model, "read", instance) }, (connection) =>
+    loadForPeers(field, keys, connection),
+  );
+  const rows = new Map(outcomeOf(py, operation)?.result.map((row) => [paramKey(cellOf(row, "pk") ?? null), row]));
+  peers.forEach((peer, at) =>
+    py.setAttribute(
+      peer,
+      field.attname,
+      fromParam(dj, cellOf(rows.get(paramKey(keys[at] ?? null)), field.attname) ?? null),
+    ),
+  );
+  return instance.attributes.get(field.attname) ?? null;
+}
+
 function loadDeferred(dj: Django, instance: Value, model: Model, field: Field): Value {
   const row = keyRow(dj, instance, model);
   if (!hasKey(row))
     throw new Raised("AttributeError", `\`${field.name}\` has no value until the ${model.name} is saved.`);
   const query = deferredQuery(row, field);
   const peers = peersOf(instance, model, field.name, model.pk);
+  if (instance instanceof python.Instance && liveSession(dj.py)) return loadNow(dj, instance, model, field);
   const completes = peers ? undefined : originOf(instance)?.lacking(field.name);
   if (peers && model.pk.keyParts)
     throw new Undecidable("FETCH_PEERS is not supported for a deferred field beside a composite key");
@@ -94,9 +119,9 @@ function loadDeferred(dj: Django, instance: Value, model: Model, field: Field): 
     );
   });
   const name = `${labelOf(instance, model)}.${field.attname}`;
-  const value = unknownValue(
-    resultPlaceholder(name, operation, (found) => cellOf(found, field.attname), field),
-    field,
+  const read = (found: Row | undefined): Param | undefined => cellOf(found, field.attname);
+  const value = resultPart(dj, operation, read, () =>
+    unknownValue(resultPlaceholder(name, operation, read, field), field),
   );
   if (instance instanceof Holder) instance.attributes.set(field.attname, value);
   return value;

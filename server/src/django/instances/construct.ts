@@ -3,14 +3,30 @@ import { Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
-import { type Call, Property, Sentinel, typeOf, Unknown, type Value } from "../../python";
+import {
+  asString,
+  type Call,
+  Class,
+  Dict,
+  Instance,
+  keyOf,
+  Property,
+  Sentinel,
+  Tuple,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fieldObject } from "../fields/types";
+import { sessionOf, liveSession } from "../live/session";
 import { modelOf, stateOf } from "../models/registry";
+import { FROM_DATABASE } from "../query/operations";
+import { sendSignal } from "../utils/signals";
 import { unknownValue } from "./columns";
 import { databaseDefault, instanceModel } from "./rows";
-import { instanceState } from "./state";
+import { instanceState, markStored } from "./state";
 
 /** Leaves a field without a value, so that reading it sends a statement. */
 export const DEFERRED = new Sentinel("DEFERRED");
@@ -19,6 +35,40 @@ function blankOf(field: Field): Value {
   if (field.null) return null;
   if (isA(field, "BinaryField")) return new Uint8Array();
   return field.kind === "Field" || isA(field, "CharField", "TextField", "FileField", "FilePathField") ? "" : null;
+}
+
+/** Each call of a default may give another value, and placeholders of one name stand for one. */
+function nameOfDefault({ py }: Django, { name }: Field): string {
+  const counts = sessionOf(py)?.defaults;
+  const count = (counts?.get(name) ?? 0) + 1;
+  counts?.set(name, count);
+  return `default of ${name}${count > 1 ? ` (${count})` : ""}`;
+}
+
+/** Instances of one row are one key of a dict or a set. */
+function identityOf(self: Instance, model: Model): ReturnType<NonNullable<Instance["identity"]>> {
+  const parts = model.keyFields.map(({ attname }) => self.attributes.get(attname) ?? null);
+  if (parts.some((part) => part === null || part instanceof Unknown)) return undefined;
+  return {
+    key: `m${model.concrete.key} ${parts.map(keyOf).join()}`,
+    hashed: parts.length === 1 ? (parts[0] ?? null) : null,
+  };
+}
+
+/** `Model.from_db`. */
+export function fromDatabase(dj: Django, cls: Class, call: Call): Value {
+  const { py } = dj;
+  const model = liveSession(py) && modelOf(dj, cls);
+  if (!model) return py.unknownOf(cls, call.unknown(FROM_DATABASE));
+  const [database, names, values] = call.bind("db", "field_names", "values", "*", "**");
+  const cells = py.iterate(values);
+  const given = new Map(py.iterate(names).map((name, at) => [name, cells[at] ?? null]));
+  const instance = py.call(
+    cls,
+    model.columns.map(({ attname }) => (given.has(attname) ? (given.get(attname) ?? null) : DEFERRED)),
+  );
+  markStored(dj, instance, asString(database));
+  return instance;
 }
 
 function defaultOf(dj: Django, field: Field): Value {
@@ -31,7 +81,7 @@ function defaultOf(dj: Django, field: Field): Value {
   // A default that wasn't followed is still a value, and says nothing about the SQL.
   if (value === undefined || (value instanceof Unknown && !value.facts.tag)) {
     return unknownValue(
-      new Placeholder(`default of ${field.name}`, { kind: "input" }, field),
+      new Placeholder(nameOfDefault(dj, field), { kind: "input" }, field),
       field,
       "it is the field's default",
     );
@@ -61,6 +111,8 @@ export function construct(dj: Django, self: Value, call: Call): null {
   if (!model) throw new Undecidable(`\`${cls.name}\` is not among the project's models`);
   if (call.args.length > model.columns.length)
     throw new Raised("IndexError", `${cls.name} has only ${model.columns.length} fields.`);
+  if (py.tracer) sendSignal(dj, "pre_init", cls, { args: new Tuple([...call.args]), kwargs: new Dict(call.keywords) });
+  if (py.tracer && self instanceof Instance) self.identity = () => identityOf(self, model);
   instanceState(dj, self);
   const rest = new Map(call.keywords);
   const spread = call.unknownSpread;
@@ -89,6 +141,7 @@ export function construct(dj: Django, self: Value, call: Call): null {
     py.assume(`\`${spread.text}\` holds no primary key, and no field that has a db_default`);
   }
   setOthers(dj, self, model, rest, call);
+  if (py.tracer) sendSignal(dj, "post_init", cls, { instance: self });
   return null;
 }
 

@@ -22,7 +22,8 @@ import { modelBase } from "../models/base";
 import { FROM_DATABASE } from "../query/operations";
 import { awaitableTwins } from "../query/queryset";
 import { fetchedCell, isDeferred, labelOf, readColumn } from "./columns";
-import { construct, DEFERRED, setKey } from "./construct";
+import { construct, DEFERRED, fromDatabase, setKey } from "./construct";
+import { deleteInstance } from "./deleting";
 import { fetchModes } from "./fetch-modes";
 import { neighbourMethod } from "./neighbours";
 import { originOf } from "./origin";
@@ -30,7 +31,7 @@ import { refresh } from "./refresh";
 import { relatedManager } from "./related-managers";
 import { prefetchedAttribute, readGeneric, readSingle, writeGeneric, writeSingle } from "./relations";
 import { instanceModel } from "./rows";
-import { deleteInstance, requireModel, saveInstance, saveRow } from "./saving";
+import { requireModel, saveInstance, saveRow } from "./saving";
 import { instanceState } from "./state";
 import { validationMethods } from "./validation";
 
@@ -98,7 +99,13 @@ function identity(dj: Django): Members {
       return model.pk.keyParts ? readColumn(dj, self, model, model.pk) : py.getAttribute(self, model.pk.attname);
     return self instanceof Unknown ? self.derive(`${self.text}.pk`) : null;
   };
-  const describe = method((_, call) => call.unknown("it depends on the instance", { cls: STR }));
+  const describe = (before: (name: string) => string, part: (self: Value) => Value, after: string): Value =>
+    method((self, call) => {
+      const text = py.tracer && py.str(part(self));
+      return typeof text === "string"
+        ? before(typeOf(self).name) + text + after
+        : call.unknown("it depends on the instance", { cls: STR });
+    });
   return {
     pk: property(pk, (self, value) => {
       const model = instanceModel(dj, self);
@@ -123,8 +130,12 @@ function identity(dj: Django): Members {
         ? call.unknown("the keys are not known", { cls: BOOL })
         : new Set(keys.map(keyOf)).size === 1;
     }),
-    __str__: describe,
-    __repr__: describe,
+    __str__: describe((name) => `${name} object (`, pk, ")"),
+    __repr__: describe(
+      (name) => `<${name}: `,
+      (self) => self,
+      ">",
+    ),
   };
 }
 
@@ -134,6 +145,7 @@ function instanceMethods(dj: Django): Members {
     __init__: method((self, call) => construct(dj, self, call)),
     __getattr__: method((self, { args: [given] }) => {
       const name = asString(given);
+
       const found = addedAttribute(dj, self, name);
       if (found !== undefined) return found;
       if (INTERNALS.test(name)) return new Unknown(name, `\`Model.${name}\` is not supported`, { failed: true });
@@ -144,7 +156,7 @@ function instanceMethods(dj: Django): Members {
     delete: method((self, call) => deleteInstance(dj, self, call)),
     refresh_from_db: method((self, call) => refresh(dj, self, call)),
     ...awaitableTwins(["save", "delete", "refresh_from_db"]),
-    from_db: classMethod((cls, call) => py.unknownOf(cls, call.unknown(FROM_DATABASE))),
+    from_db: classMethod((cls, call) => fromDatabase(dj, cls, call)),
     get_deferred_fields: method((self) => {
       const deferred = requireModel(dj, self).columns.filter((field) => isDeferred(self, field));
       return new PySet(deferred.map(({ attname }) => attname));

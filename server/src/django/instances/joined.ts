@@ -13,7 +13,9 @@ import { toParam } from "../convert";
 import { classOf } from "../models/registry";
 import { databaseFor, send } from "../query/operations";
 import { labelOf } from "./columns";
+import { fetchedBy } from "./fetched";
 import { fetchedInstance, isHandedIn, Origin, originOf } from "./origin";
+import { fetchModeOf } from "./state";
 
 /** The object that a ForeignObject of the instance points at. */
 export function fetchJoined(dj: Django, instance: Value, owner: Model, field: Field): Value {
@@ -29,8 +31,8 @@ export function fetchJoined(dj: Django, instance: Value, owner: Model, field: Fi
     return instance.derive(text, { cls: classOf(dj, hop.to), isPresent, tag: new Origin(undefined, { known }), from });
   }
   const origin = originOf(instance);
-  const { isRepeated, fetchMode } = origin?.loading ?? {};
-  if (fetchMode) throw new Undecidable("a fetch mode is not supported for a ForeignObject");
+  const { isRepeated } = origin?.loading ?? {};
+  if (fetchModeOf(instance)) throw new Undecidable("a fetch mode is not supported for a ForeignObject");
   const keys = [...known].map(([name, value]) => [name, toParam(dj, value)] as const);
   const query = filter(baseQuery(hop.to), q([q(keys.map(([name, key]) => equals(name, key)))]));
   const completes = origin?.lacking(field.name);
@@ -39,6 +41,8 @@ export function fetchJoined(dj: Django, instance: Value, owner: Model, field: Fi
   const operation = send(dj, target, function* (connection) {
     return keys.some(([, key]) => resolved(key, connection) === null) ? undefined : yield* getRow(query, connection);
   });
+  const fetched = fetchedBy(dj, operation, (row) => row);
+  if (fetched !== undefined) return fetched;
   const { source, loading } = Origin.of(operation, (row) => row, { known, isRepeated });
   return fetchedInstance(dj, hop.to, new Origin(source, loading, completes), text).with({ isPresent });
 }

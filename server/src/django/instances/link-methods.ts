@@ -6,20 +6,34 @@ import { type Param, Placeholder } from "../../orm/placeholder";
 import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
 import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
-import { asString, Call, mappingOf, type Members, method, optional, typeOf, Unknown, type Value } from "../../python";
+import {
+  asString,
+  Call,
+  mappingOf,
+  type Members,
+  method,
+  optional,
+  PySet,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
-import { toParam } from "../convert";
+import { fromParam, toParam } from "../convert";
 import { valueOrResult } from "../fields/methods";
+import { asOneWrite } from "../live/atomic";
+import { liveSession } from "../live/session";
 import { baseManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems } from "../query/arguments";
 import { databaseFor, send, withhold } from "../query/operations";
 import { QUERYSET } from "../query/state";
-import { deleteOptions } from "../query/writing";
-import { hasReceivers } from "../utils/signals";
+import { hasReceivers, sendSignal } from "../utils/signals";
+import { deleteOptions } from "./deleting";
 import { changing, writeTarget } from "./owner-methods";
+import { prefetchedRows } from "./prefetched";
 import { RELATION, type Relation } from "./related-managers";
 import { loadedWith } from "./relations";
 import { instanceModel, referencedValue, rowOf } from "./rows";
@@ -75,20 +89,35 @@ function change(dj: Django, relation: Relation, self: Value, call: Call, objects
     if (instanceModel(dj, object)) refuseAcrossDatabases(dj, relation.instance, object, call.spanOf(index));
   }
   const announces = hasReceivers(dj, "m2m_changed", classOf(dj, model));
-  if (announces) dj.py.assume("the receivers of m2m_changed send no query");
+  const isLive = liveSession(dj.py) !== undefined;
+  if (announces && !isLive) dj.py.assume("the receivers of m2m_changed send no query");
+  const database = databaseFor(dj, model, "write", relation.instance);
+  const announce = (action: string, keys: readonly Param[] | undefined): void =>
+    sendSignal(dj, "m2m_changed", classOf(dj, model), {
+      action,
+      instance: relation.instance,
+      reverse: relation.attribute !== accessor.field.name,
+      model: classOf(dj, accessor.model),
+      pk_set: keys ? new PySet(keys.map((key) => fromParam(dj, key))) : null,
+      using: database,
+    });
+  const makeDefaults = (): Map<string, Assigned> => linkDefaults(dj, accessor, call.keywords.get("through_defaults"));
+  const shared = isLive ? undefined : makeDefaults();
   const links: Links = {
-    ...deleteOptions(dj),
+    ...deleteOptions(dj, database),
     accessor,
     announces,
+    announce: announces && isLive ? announce : undefined,
     key: toParam(dj, referencedValue(dj, relation.instance, targetField(source))),
     related: QUERYSET.of(callAt(call, self, "get_queryset")).query,
     visible: QUERYSET.of(relation.inherited(self, "get_queryset", new Call(dj.py))).query,
-    defaults: linkDefaults(dj, accessor, call.keywords.get("through_defaults")),
+    defaults: () => shared ?? makeDefaults(),
   };
-  const needs = [links.key, ...targets, ...links.defaults.values()].filter(isResult);
-  const database = databaseFor(dj, model, "write", relation.instance);
-  send(dj, { database, span: call.span, query: links.related, needs }, (connection) =>
-    work(links, targets, connection),
+  const needs = [links.key, ...targets, ...(shared?.values() ?? [])].filter(isResult);
+  asOneWrite(dj.py, "several", () =>
+    send(dj, { database, span: call.span, query: links.related, needs }, (connection) =>
+      work(links, targets, connection),
+    ),
   );
   return null;
 }
@@ -106,8 +135,9 @@ export function linkCounters(dj: Django): Members {
       const { instance, owner, attribute } = relation;
       const { model, source, target } = accessorOf(relation).through;
       const isEnforced = target.relation?.kind === "foreignKey" && target.relation.enforced !== false;
-      if (!isEnforced || loadedWith(dj, instance, owner, attribute) !== undefined)
-        return relation.inherited(self, name, call);
+      const loaded =
+        prefetchedRows(instance, relation.accessor, attribute) ?? loadedWith(dj, instance, owner, attribute);
+      if (!isEnforced || loaded !== undefined) return relation.inherited(self, name, call);
       const links = callAt(call, baseManager(dj, model), "using", [databaseFor(dj, model, "read", instance)]);
       const lookups = {
         [source.name]: referencedValue(dj, instance, targetField(source)),

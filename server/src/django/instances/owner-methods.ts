@@ -11,13 +11,16 @@ import { type Call, List, type Members, method, typeOf, type Value } from "../..
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { toParam } from "../convert";
+import { asOneWrite } from "../live/atomic";
+import { liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
 import { allItems } from "../query/fetching";
 import { databaseFor, send, sendNothing, type Target } from "../query/operations";
 import { QUERYSET } from "../query/state";
-import { deleteOptions } from "../query/writing";
 import { keyRow } from "./columns";
+import { deleteOptions } from "./deleting";
+import { forgetPrefetched } from "./prefetched";
 import { ownerLookups, RELATION, type Relation, requireKey } from "./related-managers";
 import { asInstanceOf, referencedValue, toAssigned } from "./rows";
 import { forgetRelated, isAdding } from "./state";
@@ -43,6 +46,7 @@ export function changing(dj: Django, run: (relation: Relation, call: Call, self:
     if (relation.accessor.kind !== "genericMany") requireKey(dj, relation);
     if (relation.accessor.kind === "reverseMany") requireTarget(dj, relation, call);
     forgetRelated(dj, relation.instance, relation.attribute);
+    forgetPrefetched(relation.instance, relation.accessor, relation.attribute);
     return run(relation, call, self);
   });
 }
@@ -85,14 +89,16 @@ function add(dj: Django, relation: Relation, given: readonly Value[], isBulk: bo
   for (const object of objects)
     for (const [name, value] of ownerLookups(dj, relation)) dj.py.setAttribute(object, name, value);
   if (!isBulk) {
-    for (const object of objects) callAt(call, object, "save");
+    asOneWrite(dj.py, "several", () => objects.map((object) => callAt(call, object, "save")));
     return null;
   }
   requireSaved(dj, objects, call);
   const query = matching(baseQuery(model), amongRows(objects.map((object) => keyRow(dj, object, model))));
   const changes = ownership(dj, relation);
   const needs = changes.map(({ value }) => value).filter(isResult);
-  send(dj, { ...writeTarget(dj, relation, call), query, needs }, planUpdate(query, changes));
+  asOneWrite(dj.py, "one", () =>
+    send(dj, { ...writeTarget(dj, relation, call), query, needs }, planUpdate(query, changes)),
+  );
   return null;
 }
 
@@ -173,11 +179,16 @@ function replace(dj: Django, relation: Relation, given: readonly Value[], call: 
   const { query } = QUERYSET.of(present);
   const wanted = objects.map((object) => keyRow(dj, object, query.model));
   const changes = ownership(dj, relation);
-  const deletes = relation.accessor.kind === "genericMany" ? deleteOptions(dj) : undefined;
+  const deletes =
+    relation.accessor.kind === "genericMany" ? deleteOptions(dj, writeTarget(dj, relation, call).database) : undefined;
   const needs = [...needsOf(wanted), ...changes.map(({ value }) => value).filter(isResult)];
-  send(dj, { ...writeTarget(dj, relation, call), query, needs }, (connection) =>
-    setOwned({ query, changes, deletes }, wanted, connection),
+  asOneWrite(dj.py, "several", () =>
+    send(dj, { ...writeTarget(dj, relation, call), query, needs }, (connection) =>
+      setOwned({ query, changes, deletes }, wanted, connection),
+    ),
   );
+  for (const object of liveSession(dj.py) ? objects : [])
+    for (const [name, value] of ownerLookups(dj, relation)) dj.py.setAttribute(object, name, value);
   return null;
 }
 

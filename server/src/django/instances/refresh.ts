@@ -1,5 +1,5 @@
 import { accessorNamed, holdsMany } from "../../orm/prefetch/accessors";
-import { asString, type Call, Holder, optional, type Value } from "../../python";
+import { asString, type Call, Holder, Instance, optional, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { baseManager } from "../models/managers";
@@ -7,9 +7,10 @@ import { aliasOf, callAt, withoutSpread } from "../query/arguments";
 import { databaseFor, sendNothing } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { isDeferred } from "./columns";
+import { forgetPrefetched, prefetchedRows } from "./prefetched";
 import { loadedWith } from "./relations";
 import { requireModel } from "./saving";
-import { forgetRelated, keepRelated, markStored } from "./state";
+import { forgetRelated, keepRelated, keptRelated, markStored } from "./state";
 
 /** `Model.refresh_from_db`. */
 export function refresh(dj: Django, self: Value, given: Call): null {
@@ -26,10 +27,20 @@ export function refresh(dj: Django, self: Value, given: Call): null {
     );
   }
   const database = aliasOf(dj, using) ?? QUERYSET.get(start)?.database ?? databaseFor(dj, model, "read", self);
-  const prefetched = listed?.filter(
-    (name) => holdsMany(accessorNamed(model, name)) && loadedWith(dj, self, model, name) !== undefined,
-  );
-  for (const name of prefetched ?? []) forgetRelated(dj, self, name);
+  const forget = (name: string): void => {
+    forgetRelated(dj, self, name);
+    forgetPrefetched(self, accessorNamed(model, name), name);
+  };
+  const isPrefetched = (name: string): boolean => {
+    const accessor = accessorNamed(model, name);
+    return (
+      accessor !== undefined &&
+      holdsMany(accessor) &&
+      (prefetchedRows(self, accessor, name) ?? loadedWith(dj, self, model, name)) !== undefined
+    );
+  };
+  const prefetched = listed?.filter(isPrefetched);
+  prefetched?.forEach(forget);
   const wanted = listed?.filter((name) => !prefetched?.includes(name));
   if (wanted?.length === 0) return (sendNothing(dj, { database, span: call.span }), null);
   const loaded = model.columns.filter((field) => !isDeferred(self, field));
@@ -41,14 +52,15 @@ export function refresh(dj: Django, self: Value, given: Call): null {
     if (self instanceof Holder) self.attributes.set(field.attname, py.getAttribute(fresh, field.attname));
   }
   for (const { name, attname } of model.columns.filter(({ relation }) => relation)) {
-    const related = loadedWith(dj, fresh, model, name);
+    const related = keptRelated(fresh, name, attname) ?? loadedWith(dj, fresh, model, name);
     if (related !== undefined) keepRelated(dj, self, name, related, attname);
+    else if (fresh instanceof Instance && fresh.attributes.has(attname)) forget(name);
   }
   const accessors = [
-    ...model.manyToMany.map(({ name }) => name),
+    ...[...model.manyToMany, ...model.genericFields].map(({ name }) => name),
     ...model.reverseRelations.flatMap(({ accessor }) => accessor ?? []),
   ];
-  for (const accessor of accessors) if (listed?.includes(accessor) ?? true) forgetRelated(dj, self, accessor);
+  for (const accessor of accessors) if (listed?.includes(accessor) ?? true) forget(accessor);
   markStored(dj, self, database);
   return null;
 }

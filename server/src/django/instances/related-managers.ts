@@ -22,6 +22,7 @@ import {
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { fromParam } from "../convert";
+import { liveSession } from "../live/session";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt } from "../query/arguments";
@@ -31,11 +32,11 @@ import { awaitableTwins } from "../query/queryset";
 import { amend, QUERYSET } from "../query/state";
 import { unmodelled } from "../unmodelled";
 import { linkCounters, linkMethods } from "./link-methods";
-import { originOf } from "./origin";
 import { ownerMethods } from "./owner-methods";
+import { prefetchedQueryset } from "./prefetched";
 import { loadedWith } from "./relations";
 import { referencedValue } from "./rows";
-import { originsFor } from "./state";
+import { fetchModeOf, originsFor } from "./state";
 
 export type ManyAccessor = Accessor & { readonly kind: "reverseMany" | "manyToMany" | "genericMany" };
 
@@ -76,20 +77,24 @@ export function requireKey(
   throw new Raised("ValueError", `This ${owner.name} has to be saved before its \`${attribute}\` can be used.`);
 }
 
-function relatedQueryset(dj: Django, self: Value, call: Call): Value {
+/** The instance's objects among those of `among`, or else of the manager that this one extends. */
+function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Value {
   const relation = RELATION.of(self);
   const { instance, owner, accessor, attribute } = relation;
   const { kind, field } = accessor;
   if (kind === "reverseMany") requireKey(dj, relation);
   const item = loadedWith(dj, instance, owner, attribute);
-  if (instance instanceof Holder && instance.attributes.has("_prefetched_objects_cache")) {
+  const prefetched =
+    among === undefined && liveSession(dj.py) ? prefetchedQueryset(instance, accessor, attribute) : undefined;
+  if (prefetched !== undefined) return prefetched;
+  if (instance instanceof Holder && instance.attributes.has("_prefetched_objects_cache") && !liveSession(dj.py)) {
     dj.py.assume(`\`_prefetched_objects_cache\` doesn't hold \`${attribute}\``);
   }
   const given = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute)?.selection ?? []);
-  const start = querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);
+  const start = among ?? querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);
   const shared = callAt(call, start, "all");
   amend(shared, {
-    fetchMode: originOf(instance)?.loading.fetchMode,
+    fetchMode: fetchModeOf(instance),
     sticky: kind === "manyToMany",
     owner: { instance, key: kind === "reverseMany" ? field : undefined },
   });
@@ -151,6 +156,7 @@ function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): C
         ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
         ...awaitableTwins(Object.keys(writes)),
         get_queryset: method((self, call) => relatedQueryset(dj, self, call)),
+        _apply_rel_filters: method((self, call) => relatedQueryset(dj, self, call.with([]), call.bind("queryset")[0])),
         __call__: method((self, call) => {
           const relation = RELATION.of(self);
           const name = asString(call.bind("*", "manager")[1]);

@@ -2,31 +2,44 @@ import { paramKey } from "../../orm/expressions/identity";
 import { groupBy } from "../../orm/fetch/collections";
 import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
 import { fetchForPeers, peerValues } from "../../orm/fetch/peers";
-import { isResult, resolved, type Row } from "../../orm/fetch/row";
+import { isResult, needsOf, resolved, settled, type Row } from "../../orm/fetch/row";
 import { getRow } from "../../orm/fetch/rows";
 import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import { type Accessor, accessorNamed, holdsMany } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";
-import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
+import { contentTypesFor, destinationOf, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
 import { contentTypeId } from "../../orm/query/content-type";
 import type { Field } from "../../orm/schema/field";
 import { isParentLink, type Model } from "../../orm/schema/model";
 import { alongKey, genericColumns, joinedPairs, reverseRelationOf, targetField } from "../../orm/schema/relations";
-import { List, typeOf, Unknown, type Value } from "../../python";
+import { Instance, List, typeOf, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { toParam } from "../convert";
+import { outcomeOf, liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { contentTypeOf } from "../query/content-types";
 import { loadingOf } from "../query/items";
 import { databaseFor, FROM_DATABASE, send } from "../query/operations";
 import { isDeferred, labelOf } from "./columns";
-import { peersOf } from "./fetch-modes";
+import { peersLacking, peersOf } from "./fetch-modes";
+import { InstanceMaker, fetchedBy, keepBothWays } from "./fetched";
 import { fetchJoined } from "./joined";
 import { fetchedInstance, isHandedIn, type Loading, Origin, originOf } from "./origin";
+import { prefetchedRows } from "./prefetched";
 import { asInstanceOf, instanceModel, referencedValue, rowOf } from "./rows";
-import { databaseOfInstance, forgetRelated, instanceState, keepRelated, keptRelated, originsFor } from "./state";
+import {
+  databaseOfInstance,
+  fetchModeOf,
+  forgetRelated,
+  instanceState,
+  keepRelated,
+  keptRelated,
+  notePrefetched,
+  originsFor,
+} from "./state";
 
 type Single = Accessor & { readonly kind: "forward" | "reverseOne" };
 
@@ -68,6 +81,48 @@ export function prefetchedAttribute(dj: Django, instance: Value, model: Model, a
   return accessor && holdsMany(accessor) ? new List().withMore(item) : item;
 }
 
+/** The objects of a relation that a live database has prefetched, under its own name or under a `to_attr`. */
+function heldUnder(
+  instance: Instance,
+  accessor: Accessor,
+  attribute: string,
+  lookup: Prefetch | undefined,
+): Value | undefined {
+  return lookup?.path.split("__")[0] === attribute
+    ? prefetchedRows(instance, accessor, attribute)
+    : instance.attributes.get(attribute);
+}
+
+/** `prefetch_related_objects()`. */
+export function prefetchOnto(
+  dj: Django,
+  instances: readonly Value[],
+  prefetches: readonly Prefetch[],
+  span?: Span,
+): void {
+  const rows = instances.map((instance) => rowToPrefetchFor(dj, instance, prefetches));
+  const [model, first = null] = [rows[0]?.model, instances[0]];
+  if (!model) return;
+  const database = databaseFor(dj, model, "read", first);
+  const needs = [...needsOf(rows), ...contentTypesFor(model, prefetches)];
+  const operation = send(dj, { database, needs, span }, function* (connection) {
+    const loaded = rows.map((row) => settled(row, connection));
+    yield* prefetch(loaded, prefetches, connection);
+    return loaded;
+  });
+  const outcome = outcomeOf(dj.py, operation);
+  const maker = new InstanceMaker(dj, { database, prefetches, fetchMode: fetchModeOf(first) });
+  if (outcome) for (const row of outcome.result) maker.instanceOf(row);
+  else
+    instances.forEach((instance, at) =>
+      notePrefetched(
+        dj,
+        instance,
+        Origin.of(operation, (loaded) => loaded[at], { prefetches }),
+      ),
+    );
+}
+
 /** An instance with the related objects that it has loaded already, as far as some lookups lead. */
 export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly Prefetch[]): Row {
   const row = rowOf(dj, instance);
@@ -76,10 +131,17 @@ export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly 
     const keyAttribute = accessor?.kind === "forward" ? accessor.field.attname : undefined;
     const related =
       accessor && (keptRelated(instance, attribute, keyAttribute) ?? loadedWith(dj, instance, row.model, attribute));
-    if (!accessor || related === undefined || !instanceModel(dj, related)) continue;
     const further = group
       .filter(({ path }) => path.includes("__"))
       .map((each) => ({ ...each, path: each.path.replace(/^.*?__/, "") }));
+    const held = accessor && instance instanceof Instance && heldUnder(instance, accessor, attribute, group[0]);
+    if (held instanceof List)
+      row.related.set(
+        attribute,
+        held.items.map((each) => rowToPrefetchFor(dj, each, further)),
+      );
+    else if (related === null && liveSession(dj.py)) row.related.set(attribute, null);
+    if (!accessor || related === undefined || !instanceModel(dj, related)) continue;
     if (holdsMany(accessor) && further.length > 0) dj.py.assume(`\`${attribute}\` holds one object`);
     const loaded = rowToPrefetchFor(dj, related, further);
     row.related.set(attribute, holdsMany(accessor) ? [loaded] : loaded);
@@ -120,12 +182,20 @@ function fetchSingle(
       tag: new Origin(undefined, { known }),
       from: { owner: instance, attribute },
     };
+    dj.py.tracer?.note([`\`${instance.text}.${attribute}\` is loaded already`]);
     return instance.derive(`${instance.text}.${attribute}`, facts);
   }
   const param = toParam(dj, key);
   const query = matching(baseQuery(model), equals(isForward ? targetField(field).name : field.attname, param));
   const origin = originOf(instance);
   const peers = peersOf(instance, owner, attribute, isForward ? field : targetField(field));
+  const keyAttribute = isForward ? field.attname : undefined;
+  const together = peersLacking(instance, (peer) => keptRelated(peer, attribute, keyAttribute) === undefined);
+  if (together) {
+    prefetchOnto(dj, together, [{ path: attribute }]);
+    return keptRelated(instance, attribute, keyAttribute) ?? null;
+  }
+  const isLive = liveSession(dj.py) !== undefined;
   const completes = peers ? undefined : origin?.lacking(attribute);
   const needs = [param, peers?.values].filter(isResult);
   const target = { database: databaseFor(dj, model, "read", instance), query, needs, completes };
@@ -143,9 +213,14 @@ function fetchSingle(
     try {
       return [yield* getRow(query, connection)];
     } catch (error) {
-      throw !isForward && error instanceof Raised && error.type === "DoesNotExist" ? missing(owner, attribute) : error;
+      if (isForward || !(error instanceof Raised) || error.type !== "DoesNotExist") throw error;
+      // That there is none is kept too.
+      if (isLive) return [];
+      throw missing(owner, attribute);
     }
   });
+  const fetched = fetchedBy(dj, operation, ([row]) => row, fetchModeOf(instance));
+  if (fetched !== undefined) return keepBothWays(dj, instance, accessor, attribute, fetched);
   const { isRepeated, fetchMode } = origin?.loading ?? {};
   const { source, loading } = Origin.of(operation, ([row]) => row, { known, isRepeated, fetchMode });
   const text = `${labelOf(instance, owner)}.${attribute}`;
@@ -159,7 +234,12 @@ function fetchSingle(
 function asParent(dj: Django, instance: Value, parent: Model): Value | undefined {
   if (parent.columns.some((field) => isDeferred(instance, field))) return undefined;
   const known = new Map(parent.columns.map(({ attname }) => [attname, dj.py.getAttribute(instance, attname)]));
-  return fetchedInstance(dj, parent, new Origin(originOf(instance)?.source, { known }));
+  if (!liveSession(dj.py) || instance instanceof Unknown)
+    return fetchedInstance(dj, parent, new Origin(originOf(instance)?.source, { known }));
+  const made = dj.py.call(classOf(dj, parent), [], known);
+  for (const name of ["adding", "db"])
+    instanceState(dj, made).attributes.set(name, instanceState(dj, instance).attributes.get(name) ?? null);
+  return made;
 }
 
 export function readSingle(dj: Django, instance: Value, model: Model, accessor: Single, attribute: string): Value {
@@ -194,6 +274,7 @@ export function readGeneric(dj: Django, instance: Value, model: Model, field: Fi
   if (type === null) return null;
   const text = `${labelOf(instance, model)}.${field.name}`;
   if (isHandedIn(instance)) return instance.derive(text, { from: { owner: instance, attribute: field.name } });
+
   const candidates = model.schema.models.filter(({ madeFor }) => !madeFor).map(contentTypeId);
   const target = {
     database: databaseOfInstance(instance) ?? "default",
@@ -208,6 +289,8 @@ export function readGeneric(dj: Django, instance: Value, model: Model, field: Fi
       throw error;
     }
   });
+  const fetched = fetchedBy(dj, operation, (row) => row);
+  if (fetched !== undefined) return keepRelated(dj, instance, field.name, fetched, objectId.attname);
   const stated =
     type instanceof Placeholder && type.provenance.kind === "contentType" ? type.provenance.model : undefined;
   const related =

@@ -93,5 +93,5 @@ export function rowOf(dj: Django, given: Value, expected?: Model): Row {
       const value = dj.py.getAttribute(instance, field.attname) ?? (isA(field, "FileField") ? "" : null);
       return [field.attname, toAssigned(dj, field, value)] as const;
     });
-  return newRow(model, values, isAdding(dj, instance) === true);
+  return { ...newRow(model, values, isAdding(dj, instance) === true), object: instance };
 }

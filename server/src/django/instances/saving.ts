@@ -1,23 +1,25 @@
 import { refuseField } from "../../orm/fetch/names";
-import { cellOf, hasKey, needsOf, type Row } from "../../orm/fetch/row";
+import { cellOf, needsOf, settled, type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
+import type { Param } from "../../orm/placeholder";
 import { refuseIn } from "../../orm/releases";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
-import type { Model } from "../../orm/schema/model";
+import { isParentLink, type Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";
-import { deleteRow } from "../../orm/writes/deletion";
-import { save } from "../../orm/writes/save";
+import { save, type SaveOptions } from "../../orm/writes/save";
 import { asString, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
+import { fromParam } from "../convert";
 import { isExpression } from "../expressions";
 import { fieldObject } from "../fields/types";
+import { asOneWrite } from "../live/atomic";
+import { outcomeOf } from "../live/session";
 import { classOf } from "../models/registry";
 import { aliasOf, callAt, flagOf, withoutSpread } from "../query/arguments";
-import { databaseFor, resultPlaceholder, send, sendNothing } from "../query/operations";
+import { databaseFor, resultPart, resultPlaceholder, send, sendNothing, type Target } from "../query/operations";
 import { uncalledOverrides } from "../query/overrides";
-import { deleteOptions, deletionResult } from "../query/writing";
 import { sendSignal } from "../utils/signals";
 import { isDeferred, labelOf, unknownValue } from "./columns";
 import { asInstanceOf, instanceModel, isDatabaseDefault, referencedValue, rowOf, toAssigned } from "./rows";
@@ -105,13 +107,11 @@ export function noteSaved<Result>(
       (field.generated !== undefined || isExpression(before ?? null));
     if (!isBlankKey && !isStamped && !isReturned && !isDatabaseDefault(before)) continue;
     const name = `${labelOf(instance, model)}.${field.attname}`;
-    instance.attributes.set(
-      field.attname,
-      unknownValue(
-        resultPlaceholder(name, operation, (result) => cellOf(pick(result), field.attname), field),
-        field,
-      ),
-    );
+    const read = (result: Result): Param | undefined => cellOf(pick(result), field.attname);
+    const outcome = outcomeOf(dj.py, operation);
+    if (outcome && read(outcome.result) === undefined) continue;
+    const unknown = (): Value => unknownValue(resultPlaceholder(name, operation, read, field), field);
+    instance.attributes.set(field.attname, resultPart(dj, operation, read, unknown));
   }
   markStored(dj, instance, operation.database);
 }
@@ -194,6 +194,33 @@ function forcedModels(dj: Django, model: Model, inserting: Value | undefined): M
   return [model.concrete, ...model.ancestors.filter(isForced)];
 }
 
+/** Where it fails, the instance stays unsaved, but keeps the keys that its parents' rows were given. */
+function sendSave(
+  dj: Django,
+  self: Value,
+  target: Target,
+  given: Row,
+  options: SaveOptions,
+): Operation<{ row: Row; isNew: boolean }> {
+  const { model } = given;
+  let row = given;
+  try {
+    return asOneWrite(dj.py, model.concrete.parents.size > 0 ? "several" : "one", () =>
+      send(dj, target, function* (connection) {
+        const own = (row = settled(given, connection));
+        return { isNew: yield* save(own, options, connection), row: own };
+      }),
+    );
+  } catch (error) {
+    const keys =
+      error instanceof Raised ? model.columns.filter((field) => field.primaryKey || isParentLink(field)) : [];
+    for (const { attname } of keys.filter((field) => cellOf(given, field.attname) === null)) {
+      dj.py.setAttribute(self, attname, fromParam(dj, cellOf(row, attname) ?? null));
+    }
+    throw error;
+  }
+}
+
 /** `Model.save_base`. */
 export function saveRow(dj: Django, self: Value, given: Call): Value {
   const call = withoutSpread(given);
@@ -221,31 +248,12 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
     dj.py.assume(`\`${labelOf(self, model)}\` has been saved before; a new one is inserted`);
   }
   const row = prepareForSaving(dj, self, model, adding === true, options.updateFields);
-  const operation = send(dj, { database, span: call.span, needs: needsOf([row]) }, (connection) =>
-    save(row, options, connection),
-  );
+  const operation = sendSave(dj, self, { database, span: call.span, needs: needsOf([row]) }, row, options);
   const isSurelyNew = options.forceInsert.length > 0 || dj.py.getAttribute(self, "pk") === null;
-  noteSaved(dj, self, model, operation, (saved) => saved, true);
+  noteSaved(dj, self, model, operation, (saved) => saved.row, true);
   const created =
-    isSurelyNew || (adding === true && mayInsert && call.unknown("it depends on the rows", { cls: BOOL }));
+    outcomeOf(dj.py, operation)?.result.isNew ??
+    (isSurelyNew || (adding === true && mayInsert && call.unknown("it depends on the rows", { cls: BOOL })));
   sendSignal(dj, "post_save", typeOf(self), { ...details, created });
   return null;
-}
-
-/** `Model.delete`. */
-export function deleteInstance(dj: Django, self: Value, given: Call): Value {
-  const call = withoutSpread(given);
-  const [using, keepParents] = call.bind("using?", "keep_parents?");
-  const model = requireModel(dj, self);
-  const row = rowOf(dj, self);
-  if (!hasKey(row)) throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be deleted.`);
-  const options = { ...deleteOptions(dj), keepParents: flagOf(dj, keepParents) };
-  const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
-  const operation = send(dj, { database, span: call.span, needs: needsOf([row]) }, (connection) =>
-    deleteRow(row, options, connection),
-  );
-  dj.py.setAttribute(self, "pk", null);
-  if (self instanceof Holder)
-    self.attributes.qualify(model.pk.attname, [`deleting \`${labelOf(self, model)}\` succeeds`]);
-  return deletionResult(call, operation);
 }

@@ -1,5 +1,18 @@
-import { BOOL, Dict, Holder, Instance, nativeClass, Slot, Tuple, unexpected, Unknown, type Value } from "../../python";
+import {
+  BOOL,
+  Dict,
+  Holder,
+  Instance,
+  keyOf,
+  nativeClass,
+  Slot,
+  Tuple,
+  unexpected,
+  Unknown,
+  type Value,
+} from "../../python";
 import { type Django, perProject } from "../context";
+import type { FetchMode } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
 
 const stateClass = perProject(() => nativeClass("django.db.models.base.ModelState"));
@@ -72,13 +85,33 @@ export function keepRelated(
 
 export function keptRelated(instance: Value, accessor: string, keyAttribute?: string): Value | undefined {
   const kept = existingState(instance)?.attributes.get(cacheKey(accessor));
-  return kept instanceof Tuple && kept.items[1] === storedIn(instance, keyAttribute) ? kept.items[0] : undefined;
+  if (!(kept instanceof Tuple)) return undefined;
+  const [related, key = null] = kept.items;
+  const present = storedIn(instance, keyAttribute);
+  return key === present || keyOf(key) === keyOf(present) ? related : undefined;
 }
 
 /** After this, what was prefetched or selected for the accessor no longer counts. */
 export function forgetRelated(dj: Django, instance: Value, accessor: string): void {
   instanceState(dj, instance).attributes.set(cacheKey(accessor), false);
 }
+
+/** The fetch mode of an instance that a live database gave, and the instances that came with it. */
+interface Fetching {
+  readonly mode: FetchMode;
+  readonly peers: readonly Value[];
+}
+
+const FETCHING = new Slot<Fetching>("an instance's state");
+
+export function noteFetchMode(dj: Django, instance: Value, fetching: Fetching): void {
+  FETCHING.set(instanceState(dj, instance), fetching);
+}
+
+export const fetchingOf = (instance: Value): Fetching | undefined => FETCHING.get(existingState(instance));
+
+export const fetchModeOf = (instance: Value): FetchMode | undefined =>
+  fetchingOf(instance)?.mode ?? originOf(instance)?.loading.fetchMode;
 
 export function notePrefetched(dj: Django, instance: Value, origin: Origin): void {
   const state = instanceState(dj, instance);

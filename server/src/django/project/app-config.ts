@@ -104,12 +104,13 @@ export function installApps(dj: Django): void {
   });
 }
 
-function settingsObject({ settings }: Django): Instance {
+function settingsObject({ settings, py }: Django): Instance {
   const members: Members = {
     configured: true,
     __getattr__: method((_, { args: [given] }) => {
       const name = asString(given);
-      const value = settings.get(name);
+      const patched = py.tracer?.patches.get(settings.assigned, name);
+      const value = patched === undefined ? settings.get(name) : patched;
       if (value === undefined) throw new Raised("AttributeError", `The settings have no \`${name}\`.`);
       return value;
     }),

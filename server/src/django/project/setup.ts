@@ -21,6 +21,8 @@ export interface ProjectOptions {
   /** A version of Django, such as `6.0`, instead of the one that the project's files give. */
   readonly djangoVersion?: string;
   readonly now: DateTime;
+  /** Told of each error that is a bug of ours. */
+  readonly fault?: (error: unknown) => void;
 }
 
 /** A project as `django.setup()` leaves it. */
@@ -43,7 +45,8 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   const { djangoVersion: number } = options;
   const version =
     number === undefined ? findDjangoVersion(sources, home, environment) : { number, source: "Querysight's options" };
-  const django = new Django({ root, environment, version }, sources, options.now);
+  const django = new Django({ root, environment, version }, sources, { now: options.now });
+  if (options.fault) django.extendHost({ fault: options.fault });
   if (options.environment && !stated) {
     django.report(`There is no Python environment with packages at ${options.environment}.`);
   }
@@ -65,7 +68,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
       registryOf(django).finishLoading();
     });
   } catch (error) {
-    django.report(`Reading the project stopped early: ${error instanceof Error ? error.message : String(error)}`);
+    django.report(`Reading the project stopped early: ${py.reasonFor(error)}`);
     django.schema.incomplete ??= "the project was not read to the end";
   }
   return { django, settingsSource };

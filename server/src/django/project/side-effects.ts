@@ -1,4 +1,6 @@
+import { isInstalledCode } from "../../python";
 import { perProject, type Django } from "../context";
+import { sessionOf } from "../live/session";
 import { appsOf } from "./apps";
 import { holds, sourceFolders } from "./paths";
 
@@ -6,6 +8,7 @@ const CHANGES_MODELS =
   /register_lookup|class_prepared|\.add_to_class\(|\.contribute_to_class\(|^class \w+\([^)]*\bModel\b|^ {4}\w+ = models\.\w+(Field|Key)\(/m;
 const REGISTERS_LOOKUPS = /register_lookup/;
 const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
+const CONNECTS = /^@(\w+\.)?receiver\(|^[\w.]+\.connect\(/m;
 const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm;
 const SEARCH_DEPTH = 6;
 
@@ -19,6 +22,7 @@ class SideEffects {
   /** The modules that were imported and not run, by file. */
   private readonly skipped = new Map<string, string>();
   private readonly seen = new Set<string>();
+  private reach: { readonly start: string; readonly revision: number; readonly files: ReadonlySet<string> } | undefined;
   private isStarting = false;
   private hasReceivers = false;
   private hasAllLookups = false;
@@ -87,6 +91,43 @@ class SideEffects {
       for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.imported(`${name}.admin`);
       for (const file of this.skipped.keys()) if (LISTENS.test(sources.read(file) ?? "")) this.run(file);
     });
+  }
+
+  /** For traced code: also those for other signals, and those that its own file imports. */
+  loadEveryReceiver(): void {
+    const file = this.dj.py.survey?.file;
+    const session = sessionOf(this.dj.py);
+    if (this.isStarting || file === undefined || !session || session.hasReceivers) return;
+    session.hasReceivers = true;
+    this.loadReceivers();
+    const { sources, modules } = this.dj.py;
+    const connects = (each: string): boolean => CONNECTS.test(sources.read(each) ?? "");
+    for (const each of new Set([...this.skipped.keys(), ...this.importedBy(file)]))
+      if (connects(each)) modules.loadFile(each);
+  }
+
+  /** Whether a receiver that the import of this file connected is connected for the code under study. */
+  counts(importer: string | undefined): boolean {
+    const { survey, tracer } = this.dj.py;
+    if (importer === undefined || !survey || importer === survey.file || this.ran.has(importer)) return true;
+    // What only an earlier question happened to import doesn't count.
+    return tracer !== undefined && (this.skipped.has(importer) || this.importedBy(survey.file).has(importer));
+  }
+
+  /** The project's files that importing one runs. */
+  private importedBy(start: string): ReadonlySet<string> {
+    const { sources, modules } = this.dj.py;
+    if (this.reach?.start === start && this.reach.revision === sources.revision) return this.reach.files;
+    const files = new Set([start]);
+    for (const file of files) {
+      for (const name of importsOf(sources.read(file) ?? "", modules.nameOf(file), file)) {
+        const found = name.startsWith("django.") ? undefined : this.fileOf(name);
+        if (found !== undefined && !isInstalledCode(found) && !this.ran.has(found) && !this.skipped.has(found))
+          files.add(found);
+      }
+    }
+    this.reach = { start, revision: sources.revision, files };
+    return files;
   }
 
   /** Runs each module of the project that registers a lookup, whoever imports it. */

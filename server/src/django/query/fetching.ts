@@ -12,8 +12,8 @@ import type { Django } from "../context";
 import { rowToPrefetchFor } from "../instances/relations";
 import { databaseOfInstance } from "../instances/state";
 import { mayAllowRelations } from "../project/routers";
-import { itemOf } from "./items";
-import { FROM_DATABASE, operationOf, send, sendNothing, type Target, targetOf } from "./operations";
+import { everyItemOf, itemOf } from "./items";
+import { FROM_DATABASE, operationOf, perform, send, sendNothing, type Target, targetOf } from "./operations";
 import { QUERYSET, type Queryset } from "./state";
 
 const PREFETCHED = "prefetch_related() has loaded these rows already";
@@ -74,9 +74,7 @@ export function allItems(dj: Django, self: Value, call: Call): List {
   const kept = keptRows(dj, self, call);
   if (kept) return kept;
   const queryset = QUERYSET.of(self);
-  const operation = wholeFetch(dj, queryset, call);
-  dj.py.emit(operation);
-  const rows = new List().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
+  const rows = everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call)));
   dj.py.setAttribute(self, "_result_cache", rows);
   return rows;
 }

@@ -24,11 +24,13 @@ import type { Django } from "../context";
 import { isCallable } from "../fields/methods";
 import { rowOf } from "../instances/rows";
 import { changesOnSave } from "../instances/saving";
+import { inSavepoint } from "../live/atomic";
+import { liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { callAt, knownPart } from "./arguments";
 import { itemOf } from "./items";
 import { resultValue, send, targetOf, type Withheld, withhold } from "./operations";
-import { amend, type Queryset, querysetMethod } from "./state";
+import { amend, copyOfQueryset, type Queryset, querysetMethod } from "./state";
 
 interface Found {
   readonly row: Row;
@@ -105,6 +107,25 @@ function updateWith(dj: Django, instance: Value, model: Model, defaults: Dict, c
   return instance;
 }
 
+/** The same ways as `getOrCreate`, each followed only if the rows lead there. */
+function foundOrMade({ py }: Django, get: () => Value, create: () => Value): Tuple {
+  const attempt = (way: () => Value, expected: string): Value | Raised => {
+    try {
+      return way();
+    } catch (error) {
+      if (isRaised(error, expected)) return error;
+      throw error;
+    }
+  };
+  const found = attempt(get, "DoesNotExist");
+  if (!(found instanceof Raised)) return new Tuple([found, false]);
+  const made = attempt(() => inSavepoint(py, create), "IntegrityError");
+  if (!(made instanceof Raised)) return new Tuple([made, true]);
+  const other = attempt(get, "DoesNotExist");
+  if (other instanceof Raised) throw made;
+  return new Tuple([other, false]);
+}
+
 function findOrMake(dj: Django, queryset: Queryset, call: Call, self: Value, updates: boolean): Value {
   const { py } = dj;
   const [given, forNew, keywords] = updates
@@ -116,6 +137,19 @@ function findOrMake(dj: Django, queryset: Queryset, call: Call, self: Value, upd
   const target = targetOf(dj, queryset, call, "write");
   const lookups = call.with([], keywords);
   const source = updates ? callAt(call, self, "select_for_update") : self;
+  if (liveSession(py)) {
+    const get = (): Value =>
+      py.apply(py.getAttribute(amend(copyOfQueryset(dj, source), { forWrite: true }), "get"), lookups);
+    const find = (): Tuple =>
+      foundOrMade(dj, get, () => createFrom(dj, self, model, lookups, dictOf(forNew) ?? defaults));
+    if (!updates) return find();
+    return inSavepoint(py, () => {
+      const pair = find();
+      const [instance = null, isNew] = pair.items;
+      if (isNew === false) updateWith(dj, instance, model, defaults, call, target.database);
+      return pair;
+    });
+  }
   let found: Value = null;
   const get = withhold(dj, () => {
     found = tentatively(() => py.apply(py.getAttribute(amend(source, { forWrite: true }), "get"), lookups));

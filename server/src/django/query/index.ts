@@ -70,3 +70,9 @@ export function installQuerysets(dj: Django): void {
   dj.define("django.shortcuts", () => shortcuts(dj));
   dj.define(["django_cte", "django_cte.cte"], () => cteMembers(dj));
 }
+
+/** Fetches a queryset in traced code, unless it has its rows already. Any other value is left alone. */
+export function fetchNow(dj: Django, value: Value): void {
+  const lazy = PAGE.get(value) ?? value;
+  if (QUERYSET.get(lazy) ?? RAW_QUERYSET.get(lazy)) dj.py.contents(lazy);
+}

@@ -1,12 +1,16 @@
-import { type Row } from "../../orm/fetch/row";
+import { cellOf, type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import { fetchOf } from "../../orm/statements/select";
-import { Dict, Instance, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
+import { Dict, Instance, List, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
 import { type Django, perProject } from "../context";
+import { fromParam } from "../convert";
+import { InstanceMaker } from "../instances/fetched";
 import { fetchedInstance, type Loading, Origin } from "../instances/origin";
+import { keepRelated } from "../instances/state";
+import { outcomeOf } from "../live/session";
 import { cellPlaceholder, FROM_DATABASE } from "./operations";
-import type { Queryset } from "./state";
+import type { Queryset, RowForm } from "./state";
 
 const namedRowClass = perProject(() => nativeClass("Row", [TUPLE]));
 
@@ -35,14 +39,57 @@ export function loadingOf(dj: Django, query: Query): Pick<Loading, "shape" | "an
   };
 }
 
+/** A row after `values()` or `values_list()`. */
+function valuesRow(dj: Django, form: RowForm, fetch: Fetch, cellAt: (index: number) => Value): Value {
+  const cells = fetch.entries.map(([name, position]): [string, Value] => [
+    name,
+    typeof position === "number" ? cellAt(position) : new Tuple(position.map(cellAt)),
+  ]);
+  if (form === "dicts") return new Dict(cells);
+  const tuple = new Tuple(cells.map(([, cell]) => cell));
+  if (form !== "named") return form === "flat" ? (tuple.items[0] ?? null) : tuple;
+  const named = new Instance(namedRowClass(dj));
+  named.plain = tuple;
+  for (const cell of cells) named.attributes.set(...cell);
+  return named;
+}
+
+/** Rows that a live database gave, as Python is given them. */
+export function itemsFrom(dj: Django, queryset: Queryset, database: string, rows: readonly Row[]): Value[] {
+  const { query, form, owner, prefetches, fetchMode } = queryset;
+  dj.py.spend(rows.length);
+  if (form !== "instances") {
+    const fetch = rows.length > 0 ? compiledOnce(dj, query)() : undefined;
+    const cell = (row: Row, name = ""): Value => fromParam(dj, cellOf(row, name) ?? null);
+    return fetch ? rows.map((row) => valuesRow(dj, form, fetch, (index) => cell(row, fetch.names[index]))) : [];
+  }
+  const maker = new InstanceMaker(dj, { database, prefetches, fetchMode });
+  return rows.map((row) => {
+    const instance = maker.instanceOf(row);
+    const { key } = owner ?? {};
+    if (owner && key && !row.related.has(key.name)) keepRelated(dj, instance, key.name, owner.instance, key.attname);
+    return instance;
+  });
+}
+
+/** All the rows that an operation fetches. Until it has run, one unknown row stands for them. */
+export function everyItemOf(dj: Django, queryset: Queryset, operation: Operation<Row[]>): List {
+  const outcome = outcomeOf(dj.py, operation);
+  if (outcome) return new List(itemsFrom(dj, queryset, operation.database, outcome.result));
+  return new List().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
+}
+
 /** One row of a queryset as Python is given it. `pick` finds it in the operation's result. */
 export function itemOf<Result>(
   dj: Django,
-  { query, form, prefetches, owner, fetchMode }: Queryset,
+  queryset: Queryset,
   operation: Operation<Result>,
   pick: (result: Result) => Row | undefined,
   isRepeated = false,
 ): Value {
+  const outcome = outcomeOf(dj.py, operation);
+  if (outcome) return itemsFrom(dj, queryset, operation.database, [pick(outcome.result) ?? []].flat())[0] ?? null;
+  const { query, form, prefetches, owner, fetchMode } = queryset;
   if (form === "instances") {
     const known = new Map(owner?.key ? [[owner.key.name, owner.instance]] : []);
     const loading = { ...loadingOf(dj, query), prefetches, known, isRepeated, fetchMode };
@@ -61,15 +108,5 @@ export function itemOf<Result>(
     );
     return new Unknown(name, FROM_DATABASE, { tag });
   };
-  const cells = fetch.entries.map(([name, position]): [string, Value] => [
-    name,
-    typeof position === "number" ? cellAt(position) : new Tuple(position.map(cellAt)),
-  ]);
-  if (form === "dicts") return new Dict(cells);
-  const tuple = new Tuple(cells.map(([, cell]) => cell));
-  if (form !== "named") return form === "flat" ? (tuple.items[0] ?? null) : tuple;
-  const named = new Instance(namedRowClass(dj));
-  named.plain = tuple;
-  for (const cell of cells) named.attributes.set(...cell);
-  return named;
+  return valuesRow(dj, form, fetch, cellAt);
 }

@@ -8,11 +8,14 @@ import { expressionsIn } from "../../orm/query/parts";
 import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
-import { type Call, type Class, Unknown, type Value } from "../../python";
+import { type Call, Class, errorFor, Instance, nativeClass, Unknown, type Value } from "../../python";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Django } from "../context";
+import { djangoOf, type Django } from "../context";
+import { fromParam } from "../convert";
 import { databaseOfInstance } from "../instances/state";
+import { dryDatabase } from "../live/database";
+import { sessionOf, outcomeOf, liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { routedDatabase } from "../project/routers";
 import { doubted, type Queryset } from "./state";
@@ -93,9 +96,43 @@ export function send<Result>(
   target: Target,
   steps: (connection: Connection) => Steps<Result>,
 ): Operation<Result> {
-  const operation = operationOf(dj, target, steps);
-  dj.py.emit(operation);
+  return perform(dj, operationOf(dj, target, steps));
+}
+
+/** Hands an operation to the evaluation's database. A live one runs it at once. */
+export function perform<Result>(dj: Django, operation: Operation<Result>): Operation<Result> {
+  const session = sessionOf(dj.py);
+  try {
+    const outcome = (session?.database ?? dryDatabase(dj.py)).perform(operation, session);
+    if (outcome) session?.results.set(operation, outcome.result);
+  } catch (error) {
+    const model = operation.query?.model;
+    throw model && error instanceof Raised && error.constructor === Raised
+      ? ofModel(dj, classOf(dj, model), error)
+      : error;
+  }
   return operation;
+}
+
+/** The compiler raises by name alone. A model's exception is caught by its own class and its parents', and no other's. */
+function ofModel({ py }: Django, cls: Class, error: Raised): Raised {
+  if (error.type !== "DoesNotExist" && error.type !== "MultipleObjectsReturned") return error;
+  const own = cls.mro.map(({ attributes }) => attributes.peek(error.type)).filter((each) => each instanceof Class);
+  const [only] = own;
+  if (!only) return error;
+  const exception = py.call(own.length === 1 ? only : nativeClass(only.dottedName, own), [error.message]);
+  return exception instanceof Instance ? Object.assign(errorFor(py, exception), { span: error.span }) : error;
+}
+
+/** A part of an operation's result as Python holds it: the value itself once the operation has run. */
+export function resultPart<Result>(
+  dj: Django,
+  operation: Operation<Result>,
+  read: (result: Result) => Param | undefined,
+  unknown: () => Value,
+): Value {
+  const outcome = outcomeOf(dj.py, operation);
+  return outcome ? fromParam(dj, read(outcome.result) ?? null) : unknown();
 }
 
 /** A call that would reach the database, were its rows not loaded already. */
@@ -144,13 +181,10 @@ export function resultValue<Result>(
   read: (result: Result) => Param | undefined,
   cls?: Class,
   type?: FieldType,
-): Unknown {
+): Value {
   const name = call.site.name ? `${call.site.name}()` : "result";
-  return new Unknown(name, FROM_DATABASE, {
-    span: call.span,
-    cls,
-    tag: resultPlaceholder(name, operation, read, type),
-  });
+  const facts = { span: call.span, cls, tag: resultPlaceholder(name, operation, read, type) };
+  return resultPart(djangoOf(call.py), operation, read, () => new Unknown(name, FROM_DATABASE, facts));
 }
 
 /** Work whose operations were held back, because they run only for some rows. */
@@ -160,8 +194,10 @@ export interface Withheld<Result> {
   readonly result: () => Result;
 }
 
+/** Where operations run as they are sent, the work itself waits until its result is asked for. */
 export function withhold<Result>({ py }: Django, work: () => Result): Withheld<Result> {
-  const start = py.effects.length;
+  if (liveSession(py)) return { operations: [], result: work };
+  const start = py.evaluation.effects.length;
   let result: () => Result;
   try {
     const value = work();
@@ -172,7 +208,7 @@ export function withhold<Result>({ py }: Django, work: () => Result): Withheld<R
       throw error;
     };
   }
-  const effects = py.effects.splice(start);
+  const effects = py.evaluation.effects.splice(start);
   py.assume(...effects.flatMap(({ assumptions }) => assumptions));
   return { operations: effects.map(({ effect }) => effect).filter(isOperation), result };
 }

@@ -1,5 +1,4 @@
-import { needsOf, settled } from "../../orm/fetch/row";
-import { contentTypesFor, destinationOf, prefetch, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
+import { destinationOf, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
 import {
   asString,
   type Call,
@@ -16,11 +15,8 @@ import {
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
-import { Origin } from "../instances/origin";
-import { rowToPrefetchFor } from "../instances/relations";
-import { notePrefetched } from "../instances/state";
+import { prefetchOnto } from "../instances/relations";
 import { itemsOf, toPath } from "./arguments";
-import { databaseFor, send } from "./operations";
 import { RAW_QUERYSET } from "./raw";
 import { QUERYSET } from "./state";
 
@@ -107,23 +103,7 @@ function prefetchRelatedObjects(dj: Django, call: Call): null {
   const [given, lookups] = call.bind("model_instances", "*");
   const instances = itemsOf(dj, given);
   const prefetches = lookups.map((each, index) => toPrefetch(dj, each, call.spanOf(index + 1)));
-  const rows = instances.map((instance) => rowToPrefetchFor(dj, instance, prefetches));
-  const model = rows[0]?.model;
-  if (!model) return null;
-  const database = databaseFor(dj, model, "read", instances[0]);
-  const needs = [...needsOf(rows), ...contentTypesFor(model, prefetches)];
-  const operation = send(dj, { database, needs, span: call.span }, function* (connection) {
-    const loaded = rows.map((row) => settled(row, connection));
-    yield* prefetch(loaded, prefetches, connection);
-    return loaded;
-  });
-  instances.forEach((instance, index) => {
-    notePrefetched(
-      dj,
-      instance,
-      Origin.of(operation, (loaded) => loaded[index], { prefetches }),
-    );
-  });
+  prefetchOnto(dj, instances, prefetches, call.span);
   return null;
 }
 

@@ -13,7 +13,6 @@ import {
   method,
   nativeClass,
   property,
-  STR,
   Tuple,
   TypeAlias,
   typeOf,
@@ -129,7 +128,7 @@ function plumbing(dj: Django): Members {
     __unknown__: classMethod((cls, { args: [unknown = null, model = null] }) =>
       unknown instanceof Unknown && isModelClass(dj, model) ? assumedQueryset(dj, model, unknown.text, cls) : unknown,
     ),
-    __repr__: method((_, call) => call.unknown("it depends on the rows", { cls: STR })),
+
     __deepcopy__: copy,
     __copy__: copy,
     _clone: copy,

@@ -8,7 +8,9 @@ import {
   asString,
   BOOL,
   Dict,
+  Instance,
   INT,
+  List,
   mappingOf,
   method,
   nativeClass,
@@ -22,10 +24,12 @@ import {
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { paramOf } from "../expressions";
+import { InstanceMaker } from "../instances/fetched";
 import { fetchedInstance, Origin } from "../instances/origin";
+import { outcomeOf, liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { aliasOf, itemsOf } from "./arguments";
-import { FROM_DATABASE, operationOf, targetOf } from "./operations";
+import { FROM_DATABASE, operationOf, perform, targetOf } from "./operations";
 import { toPrefetch } from "./prefetch";
 import type { Queryset } from "./state";
 
@@ -46,8 +50,20 @@ export function rawOperation(dj: Django, raw: RawQueryset): Operation<Row[]> {
 }
 
 export const rawQuerysetClass = perProject((dj): Class => {
-  const fetching = (give: (item: Unknown, call: Call) => Value): NativeFunction =>
+  const fetchedRows = (self: Value, isKept: boolean): Value => {
+    const raw = RAW_QUERYSET.of(self);
+    const kept = isKept && self instanceof Instance ? self.attributes.get("_result_cache") : undefined;
+    if (kept instanceof List) return kept;
+    const maker = new InstanceMaker(dj, raw);
+    const fetched = outcomeOf(dj.py, perform(dj, rawOperation(dj, isKept ? raw : { ...raw, prefetches: [] })));
+    const rows = new List(fetched?.result.map((row) => maker.instanceOf(row)));
+    if (isKept) dj.py.setAttribute(self, "_result_cache", rows);
+    return rows;
+  };
+  /** `builtin` does the same with a list of the rows, where they are known. */
+  const fetching = (builtin: string, give: (item: Unknown, call: Call) => Value, isKept = true): NativeFunction =>
     method((self, call) => {
+      if (liveSession(dj.py)) return dj.py.call(dj.py.importName(builtin), [fetchedRows(self, isKept), ...call.args]);
       const raw = RAW_QUERYSET.of(self);
       const [index] = call.args;
       const operation = rawOperation(dj, raw);
@@ -63,17 +79,17 @@ export const rawQuerysetClass = perProject((dj): Class => {
       const raw = RAW_QUERYSET.of(self);
       return RAW_QUERYSET.create(rawQuerysetClass(dj), { ...raw, ...change(raw, call) });
     });
-  const iterate = fetching((item) => new Stream().withMore(item));
+  const iterate = fetching("builtins.iter", (item) => new Stream().withMore(item));
   return nativeClass(
     "django.db.models.query.RawQuerySet",
     [],
     {
       __iter__: iterate,
       __aiter__: iterate,
-      iterator: iterate,
-      __len__: fetching((_, call) => call.unknown(FROM_DATABASE, { cls: INT })),
-      __bool__: fetching((_, call) => call.unknown(FROM_DATABASE, { cls: BOOL })),
-      __getitem__: fetching((item, call) =>
+      iterator: fetching("builtins.iter", (item) => new Stream().withMore(item), false),
+      __len__: fetching("builtins.len", (_, call) => call.unknown(FROM_DATABASE, { cls: INT })),
+      __bool__: fetching("builtins.bool", (_, call) => call.unknown(FROM_DATABASE, { cls: BOOL })),
+      __getitem__: fetching("operator.getitem", (item, call) =>
         typeof call.args[0] === "bigint" ? item : call.unknown(FROM_DATABASE, { item }),
       ),
       model: property((self) => classOf(dj, RAW_QUERYSET.of(self).model)),

@@ -2,7 +2,7 @@ import type { Operand } from "../../orm/expressions/nodes";
 import { hasKeyOf, matching } from "../../orm/fetch/conditions";
 import { explainSteps } from "../../orm/fetch/explain";
 import { endOf, extremeOf, fetchAll, fetchInBulk, fetchInChunks, isUniqueKey } from "../../orm/fetch/reads";
-import { hasKey } from "../../orm/fetch/row";
+import { cellOf, hasKey } from "../../orm/fetch/row";
 import { isSliced, type Query } from "../../orm/query/query";
 import { shownAnnotations, shownExtras } from "../../orm/query/selection";
 import { isOrdered, type Named, refuseCombined, values, valuesList } from "../../orm/query/steps";
@@ -10,20 +10,38 @@ import { refuseIn } from "../../orm/releases";
 import { INTEGER } from "../../orm/schema/types";
 import { aggregateNames, aggregateSteps, countSteps } from "../../orm/statements/aggregate";
 import { existsSteps } from "../../orm/statements/exists";
-import type { Call, Members, NativeFunction, Value } from "../../python";
-import { asInteger, asString, BOOL, Dict, INT, optional, STR, Stream, typeOf, Unknown } from "../../python";
+import type { Call, List, Members, NativeFunction, Value } from "../../python";
+import {
+  asInteger,
+  asString,
+  BOOL,
+  Dict,
+  INT,
+  keyOf,
+  method,
+  optional,
+  Slice,
+  startedLate,
+  STR,
+  Stream,
+  typeOf,
+  Unknown,
+} from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { toOperand } from "../expressions";
 import { anotherLike } from "../instances/origin";
 import { instanceModel, rowOf } from "../instances/rows";
-import { itemsOf, orderingsOf, requireExpression } from "./arguments";
-import { itemOf } from "./items";
-import { FROM_DATABASE, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
+import { callAt, itemsOf, orderingsOf, requireExpression } from "./arguments";
+import { everyItemOf, itemOf, itemsFrom } from "./items";
+import { FROM_DATABASE, resultPart, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
 import { QUERYSET, type Queryset, querysetMethod } from "./state";
 
 import { allItems, fetching, fetchItem, hasAny, keptRows, lengthOf } from "./fetching";
 import { subscript } from "./slicing";
+import type { Param } from "../../orm/placeholder";
+import { fromParam } from "../convert";
+import { liveSession, outcomeOf } from "../live/session";
 
 /** An item that is `None` where there are no rows. */
 function perhapsNone(item: Value, call: Call): Value {
@@ -43,7 +61,7 @@ function end(dj: Django, which: "first" | "last"): NativeFunction {
         return (yield* fetchAll(selection, connection))[0];
       },
     );
-    return perhapsNone(item, call);
+    return liveSession(dj.py) ? item : perhapsNone(item, call);
   });
 }
 
@@ -69,8 +87,15 @@ function aggregate(dj: Django, queryset: Queryset, call: Call): Value {
   const operation = send(dj, targetOf(dj, queryset, call), (connection) =>
     aggregateSteps(queryset.query, named, connection),
   );
-  const total = (name: string): Value =>
-    new Unknown(name, FROM_DATABASE, { tag: resultPlaceholder(name, operation, (totals) => totals.get(name)) });
+  const total = (name: string): Value => {
+    const read = (totals: ReadonlyMap<string, Param>): Param | undefined => totals.get(name);
+    return resultPart(
+      dj,
+      operation,
+      read,
+      () => new Unknown(name, FROM_DATABASE, { tag: resultPlaceholder(name, operation, read) }),
+    );
+  };
   return new Dict(names.map((name) => [name, total(name)] as const));
 }
 
@@ -89,7 +114,11 @@ function contains(dj: Django, queryset: Queryset, call: Call, self: Value): Valu
   if (model.concrete !== query.model.concrete) return (sendNothing(dj, targetOf(dj, queryset, call)), false);
   const row = rowOf(dj, object, model);
   if (!hasKey(row)) throw new Raised("ValueError", "contains() needs an instance that has been saved.", call.spanOf(0));
-  if (keptRows(dj, self, call)) return call.unknown(FROM_DATABASE, { cls: BOOL });
+  const kept = keptRows(dj, self, call);
+  if (kept)
+    return kept.more === undefined
+      ? kept.items.some((item) => keyOf(item) === keyOf(object))
+      : call.unknown(FROM_DATABASE, { cls: BOOL });
   return sendExists(dj, queryset, call, matching(query, hasKeyOf(row)));
 }
 
@@ -131,6 +160,17 @@ function inBulk(dj: Django, queryset: Queryset, call: Call): Value {
     keys ? fetchInBulk(selection, name, keys, connection) : fetchAll(selection, connection),
   );
   if (keys?.length === 0) return new Dict();
+  const rows = outcomeOf(dj.py, operation)?.result;
+  if (rows && form === "instances") {
+    const attribute = query.model.field(name)?.attname ?? name;
+    return new Dict(
+      everyItemOf(dj, queryset, operation).items.map((item) => [dj.py.getAttribute(item, attribute), item] as const),
+    );
+  }
+  if (rows) {
+    const items = itemsFrom(dj, queryset, operation.database, rows);
+    return new Dict(rows.map((row, at) => [fromParam(dj, cellOf(row, name) ?? null), items[at] ?? null] as const));
+  }
   return call.unknown(FROM_DATABASE, { entry: anotherLike(itemOf(dj, queryset, operation, ([first]) => first, true)) });
 }
 
@@ -143,8 +183,20 @@ function iterator(dj: Django, queryset: Queryset, call: Call, usual?: number): V
   if (size !== undefined && size <= 0)
     throw new Raised("ValueError", "chunk_size is at least 1.", call.spanOf(0, "chunk_size"));
   const { target, selection } = fetching(dj, queryset, call);
-  const operation = send(dj, target, (connection) => fetchInChunks(selection, size ?? Infinity, connection));
-  return new Stream().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
+  const fetch = (): List =>
+    everyItemOf(
+      dj,
+      queryset,
+      send(dj, target, (connection) => fetchInChunks(selection, size ?? Infinity, connection)),
+    );
+  if (!liveSession(dj.py)) return new Stream().withMore(fetch().more);
+  // With a prefetch, each chunk's statements come only when the loop gets to it.
+  if (queryset.prefetches.length === 0) return Stream.lazy(() => fetch().items);
+  return startedLate(dj.py, call.site.text ?? "iterator()", (gaveItem) => {
+    const rows = fetch();
+    if (rows.size <= (size ?? Infinity)) gaveItem();
+    return rows;
+  });
 }
 
 function explain(dj: Django, queryset: Queryset, call: Call): Value {
@@ -171,6 +223,11 @@ export function readingMethods(dj: Django): Members {
     __bool__: querysetMethod((_, call, self) => hasAny(allItems(dj, self, call), call)),
     _fetch_all: querysetMethod((_, call, self) => (allItems(dj, self, call), null)),
     __getitem__: of(subscript),
+    __repr__: method((self, call) => {
+      // It shows the first rows.
+      if (py.tracer) py.contents(callAt(call, self, "__getitem__", [new Slice(null, 21n, null)]));
+      return call.unknown("it depends on the rows", { cls: STR });
+    }),
     get: querysetMethod(({ query }, call, self) => {
       if (call.args.length + call.keywords.size > 0) refuseCombined(query, "get");
       const narrowed = query.setOperation ? self : py.apply(py.getAttribute(self, "filter"), call);

@@ -1,9 +1,9 @@
 import { fetchAll } from "../../orm/fetch/reads";
-import { type Call, Class, fn, List, type Members, typeOf, Unknown, type Value } from "../../python";
+import { type Call, Class, fn, type Members, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { isModelClass } from "../models/registry";
-import { itemOf } from "./items";
+import { everyItemOf } from "./items";
 import { send, targetOf, withhold } from "./operations";
 import { QUERYSET } from "./state";
 
@@ -29,6 +29,8 @@ function sourceOf(dj: Django, call: Call): [Value, Call] {
 
 function getObject(dj: Django, call: Call): Value {
   const [source, rest] = sourceOf(dj, call);
+  const notFound = (error: unknown): unknown =>
+    error instanceof Raised && error.type === "DoesNotExist" ? new Raised("Http404", error.message) : error;
   const { operations, result } = withhold(dj, () => dj.py.apply(dj.py.getAttribute(source, "get"), rest));
   for (const operation of operations) {
     const steps = operation.steps.bind(operation);
@@ -37,12 +39,16 @@ function getObject(dj: Django, call: Call): Value {
       try {
         return yield* steps(connection);
       } catch (error) {
-        throw error instanceof Raised && error.type === "DoesNotExist" ? new Raised("Http404", error.message) : error;
+        throw notFound(error);
       }
     };
     dj.py.emit(operation);
   }
-  return result();
+  try {
+    return result();
+  } catch (error) {
+    throw notFound(error);
+  }
 }
 
 function getList(dj: Django, call: Call): Value {
@@ -53,7 +59,7 @@ function getList(dj: Django, call: Call): Value {
     if (rows.length === 0) throw new Raised("Http404", `No ${queryset.query.model.name} matches.`);
     return rows;
   });
-  return new List().withMore(itemOf(dj, queryset, operation, ([first]) => first, true));
+  return everyItemOf(dj, queryset, operation);
 }
 
 export function shortcuts(dj: Django): Members {

@@ -11,6 +11,7 @@ import { anotherLike } from "../instances/origin";
 import { derive, type Queryset } from "./state";
 
 import { allItems, fetchItem, keptRows } from "./fetching";
+import { callAt } from "./arguments";
 
 function boundOf(dj: Django, value: Value): Param {
   if (value instanceof Unknown) return mapParam(toParam(dj, value), (bound) => bound);
@@ -26,11 +27,16 @@ export function subscript(dj: Django, queryset: Queryset, call: Call, self: Valu
   if (index instanceof Slice) {
     const [start, stop] = [boundOf(dj, index.start), boundOf(dj, index.stop)];
     const kept = keptRows(dj, self, call);
-    if (kept) return new List([...kept.items]).withMore(kept.more);
+    if (kept)
+      return kept.more === undefined
+        ? callAt(call, kept, "__getitem__", [index])
+        : new List([...kept.items]).withMore(kept.more);
     const sliced = derive(dj, self, { method: "[:]", span: call.span }, ({ query }) => ({
       query: slice(query, start, stop),
     }));
-    return index.step === null ? sliced : allItems(dj, sliced, call);
+    if (index.step === null) return sliced;
+    const rows = allItems(dj, sliced, call);
+    return rows.more === undefined ? callAt(call, rows, "__getitem__", [new Slice(null, null, index.step)]) : rows;
   }
   if (!(index instanceof Unknown) && !["bigint", "boolean"].includes(typeof plain(index))) {
     throw new Raised("TypeError", `A queryset takes an integer or a slice, not a ${typeOf(index).name}.`);

@@ -1,6 +1,5 @@
 import { refuseField } from "../../orm/fetch/names";
 import { hasKey, isResult, needsOf, type Row } from "../../orm/fetch/row";
-import type { Operation } from "../../orm/operation";
 import { isSliced } from "../../orm/query/query";
 import { refuseCombined } from "../../orm/query/steps";
 import { refuseIn } from "../../orm/releases";
@@ -8,7 +7,6 @@ import { type Field, pointsAtOne } from "../../orm/schema/field";
 import { isReverse, type Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import { bulkCreate, bulkUpdate, refuseInherited } from "../../orm/writes/bulk";
-import type { DeleteOptions } from "../../orm/writes/cascade";
 import { deleteMatching } from "../../orm/writes/delete";
 import { planDelete } from "../../orm/writes/deletion";
 import type { OnConflict } from "../../orm/writes/insert";
@@ -17,11 +15,11 @@ import {
   asInteger,
   asString,
   type Call,
+  Instance,
   INT,
   List,
   type Members,
   optional,
-  Tuple,
   typeOf,
   Unknown,
   type Value,
@@ -29,13 +27,14 @@ import {
 import { blaming, Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
+import { sendDeletion, deleteOptions } from "../instances/deleting";
 import { instanceModel, rowOf, toAssigned } from "../instances/rows";
 import { noteSaved, prepareForSaving, takeKeys } from "../instances/saving";
+import { asOneWrite } from "../live/atomic";
 import { classOf } from "../models/registry";
-import { hasReceivers } from "../utils/signals";
 import { callAt, flagOf, itemsOf, knownPart, withoutSpread } from "./arguments";
-import { FROM_DATABASE, resultValue, send, targetOf } from "./operations";
-import { type Queryset, querysetMethod } from "./state";
+import { resultValue, send, targetOf } from "./operations";
+import { amend, type Queryset, querysetMethod } from "./state";
 
 /** A field that a write can set. `refusal` is what naming any other member raises. */
 function storedField(model: Model, name: string, refusal: string, span: Span | undefined): Field {
@@ -64,19 +63,18 @@ function update(dj: Django, queryset: Queryset, call: Call): Value {
     return { field, value: blaming(span, () => toAssigned(dj, field, value, span)), span };
   });
   const needs = changes.map(({ value }) => value).filter(isResult);
-  const operation = send(dj, { ...targetOf(dj, queryset, call, "write"), needs }, planUpdate(query, changes));
+  const steps = planUpdate(query, changes);
+  const operation = asOneWrite(dj.py, "one", () =>
+    send(dj, { ...targetOf(dj, queryset, call, "write"), needs }, steps),
+  );
   return resultValue(call, operation, BigInt, INT, INTEGER);
 }
 
-export function deleteOptions(dj: Django): DeleteOptions {
-  const listensTo = (model: Model): boolean =>
-    hasReceivers(dj, "pre_delete", classOf(dj, model)) || hasReceivers(dj, "post_delete", classOf(dj, model));
-  return { isWatched: listensTo };
-}
-
-/** What `delete()` returns: the total, and a count for each model. */
-export function deletionResult(call: Call, operation: Operation<number>): Value {
-  return new Tuple([resultValue(call, operation, BigInt, INT, INTEGER), call.unknown(FROM_DATABASE)]);
+/** A write leaves the queryset without the rows that it had fetched. */
+function forgetRows(self: Value): void {
+  if (self instanceof Instance && self.attributes.has("_result_cache")) {
+    amend(self, { isPrefetched: false }).attributes.set("_result_cache", null);
+  }
 }
 
 function create(dj: Django, queryset: Queryset, call: Call): Value {
@@ -158,7 +156,9 @@ function createMany(dj: Django, queryset: Queryset, call: Call): Value {
     blaming(call.spanOf(0, "objs"), () => prepareForSaving(dj, instance, model, true)),
   );
   const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows) };
-  const operation = send(dj, target, (connection) => bulkCreate(model, rows, { batchSize, onConflict }, connection));
+  const operation = asOneWrite(dj.py, "several", () =>
+    send(dj, target, (connection) => bulkCreate(model, rows, { batchSize, onConflict }, connection)),
+  );
   instances.forEach((instance, index) => noteSaved(dj, instance, model, operation, (saved) => saved[index]));
   const { items, more } = dj.py.contents(objects);
   return new List([...items]).withMore(more);
@@ -180,16 +180,20 @@ function updateMany(dj: Django, queryset: Queryset, call: Call): Value {
     throw new Raised("ValueError", "bulk_update() needs instances that have a primary key.", call.spanOf(0, "objs"));
   }
   const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows) };
-  const operation = send(dj, target, (connection) => bulkUpdate(query, rows, fields, { batchSize }, connection));
+  const operation = asOneWrite(dj.py, "several", () =>
+    send(dj, target, (connection) => bulkUpdate(query, rows, fields, { batchSize }, connection)),
+  );
   return resultValue(call, operation, BigInt, INT, INTEGER);
 }
 
 /** The methods that change rows. */
 export function writingMethods(dj: Django): Members {
   return {
-    update: querysetMethod((queryset, call) =>
-      update(dj, queryset, call.keywords.size > 0 ? knownPart(call, "field") : call),
-    ),
+    update: querysetMethod((queryset, call, self) => {
+      const count = update(dj, queryset, call.keywords.size > 0 ? knownPart(call, "field") : call);
+      forgetRows(self);
+      return count;
+    }),
     create: querysetMethod((queryset, call) => create(dj, queryset, call)),
     bulk_create: querysetMethod((queryset, call) => createMany(dj, queryset, withoutSpread(call))),
     bulk_update: querysetMethod((queryset, call, self) => {
@@ -197,12 +201,17 @@ export function writingMethods(dj: Django): Members {
         dj.py.assume(`\`${typeOf(self).name}.update\`, which this calls, sends what Django's own does`);
       return updateMany(dj, queryset, withoutSpread(call));
     }),
-    delete: querysetMethod((queryset, call) => {
+    delete: querysetMethod((queryset, call, self) => {
       withoutSpread(call).bind();
-      return deletionResult(
+      const target = targetOf(dj, queryset, call, "write");
+      const result = sendDeletion(
+        dj,
+        target,
         call,
-        send(dj, targetOf(dj, queryset, call, "write"), planDelete(queryset.query, deleteOptions(dj))),
+        planDelete(queryset.query, deleteOptions(dj, target.database, self)),
       );
+      forgetRows(self);
+      return result;
     }),
     _raw_delete: querysetMethod((queryset, call) => {
       const operation = send(dj, targetOf(dj, queryset, call, "write"), (connection) =>

@@ -15,6 +15,10 @@ export interface Page {
   readonly isLenient: boolean;
 }
 
+export function lastPage(total: bigint, size: bigint, orphans: bigint): bigint {
+  return total - orphans <= size ? 1n : (total - orphans + size - 1n) / size;
+}
+
 /** Where a page starts and stops. Only the count tells whether it is the last one. */
 export function boundsOf({ number, size, orphans, count, isLenient }: Page, connection: Connection): [bigint, bigint] {
   const total = resolved(count, connection);
@@ -22,7 +26,7 @@ export function boundsOf({ number, size, orphans, count, isLenient }: Page, conn
     connection.assume("the page is full; the LIMIT of the last one is the number of rows that are left");
     return [(number - 1n) * size, number * size];
   }
-  const last = total - orphans <= size ? 1n : (total - orphans + size - 1n) / size;
+  const last = lastPage(total, size, orphans);
   if (number > last && !isLenient)
     throw new Raised("EmptyPage", `There is no page ${number}: the last one is ${last}.`);
   const shown = number > last ? last : number;

@@ -25,6 +25,8 @@ export interface Row {
   readonly related: Map<string, Row | Row[] | null>;
   /** It was constructed, and hasn't been saved. */
   readonly adding?: boolean;
+  /** The Python object that it was read from. */
+  readonly object?: unknown;
 }
 
 export function newRow(model: Model, values: Iterable<readonly [string, Assigned]> = [], adding = false): Row {

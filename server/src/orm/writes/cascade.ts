@@ -15,10 +15,19 @@ import { type Field, type OnDelete, partsOf, pointsAtOne } from "../schema/field
 import type { Model } from "../schema/model";
 import { genericColumns, relatedModel, targetField } from "../schema/relations";
 
+export interface DeleteListener {
+  /** Told of each row that is about to be deleted by its key, and again once it has been. */
+  announce(signal: "pre_delete" | "post_delete", row: Row): void;
+  /** Told of all those rows at the end. */
+  finish(rows: readonly Row[]): void;
+}
+
 export interface DeleteOptions {
   /** Whether a model has receivers for the delete signals, which need its rows to be fetched. */
   readonly isWatched: (model: Model) => boolean;
   readonly keepParents?: boolean;
+  /** Present where the receivers can be run. */
+  readonly listener?: DeleteListener;
 }
 
 /** Foreign keys that are set to another value: in rows that were fetched, or in those of a query. */
@@ -116,7 +125,7 @@ export class Cascade {
     if (!model) return [];
     if (rows.some(isStandIn) && !this.connection.resolve)
       this.connection.assume("each SELECT of the cascade finds a row");
-    if (this.options.isWatched(model))
+    if (this.options.isWatched(model) && !this.options.listener)
       this.connection.assume("the receivers of pre_delete and post_delete send no query");
     const known = this.rowsOf(model);
     const added = rows.filter((row) => !known.has(identityOf(row)));

@@ -66,22 +66,35 @@ function* reassign({ reassignments }: Cascade, connection: Connection): Steps<vo
   }
 }
 
-function* carryOut(cascade: Cascade, connection: Connection): Steps<number> {
+/** How many rows of each model a deletion removes, in the order in which it comes to them. */
+export type Deleted = ReadonlyMap<Model, number>;
+
+function* carryOut(cascade: Cascade, { listener }: DeleteOptions, connection: Connection): Steps<Deleted> {
   yield* cascade.checkRestrictions();
-  let count = 0;
-  for (const query of cascade.direct) count += yield* deleteMatching(query, connection);
-  yield* reassign(cascade, connection);
-  for (const model of deletionOrder(cascade)) {
-    const rows = [...(cascade.doomed.get(model)?.values() ?? [])].sort(byKey).reverse();
-    for (const batch of batches(rows, KEYS_AT_ONCE)) {
-      count += yield* deleteMatching(matching(newQuery(model), amongRows(batch)), connection);
-    }
+  const deleted = new Map<Model, number>();
+  function* remove(query: Query): Steps<void> {
+    const count = yield* deleteMatching(query, connection);
+    if (count > 0) deleted.set(query.model, (deleted.get(query.model) ?? 0) + count);
   }
-  return count;
+  const doomed = deletionOrder(cascade).map((model) => ({
+    model,
+    rows: [...(cascade.doomed.get(model)?.values() ?? [])].sort(byKey),
+  }));
+  const all = doomed.flatMap(({ rows }) => rows);
+  for (const row of all) listener?.announce("pre_delete", row);
+  for (const query of cascade.direct) yield* remove(query);
+  yield* reassign(cascade, connection);
+  for (const { model, rows } of doomed) {
+    const descending = rows.toReversed();
+    for (const batch of batches(descending, KEYS_AT_ONCE)) yield* remove(matching(newQuery(model), amongRows(batch)));
+    for (const row of descending) listener?.announce("post_delete", row);
+  }
+  listener?.finish(all);
+  return deleted;
 }
 
-/** Checks `query.delete()`. The steps give the number of rows that go. */
-export function planDelete(query: Query, options: DeleteOptions): (connection: Connection) => Steps<number> {
+/** Checks `query.delete()`. */
+export function planDelete(query: Query, options: DeleteOptions): (connection: Connection) => Steps<Deleted> {
   refuseCombined(query, "delete");
   refuseSliced(query, "delete");
   if (query.distinctOn.length > 0) throw new Raised("TypeError", "delete() can't follow distinct() with field names.");
@@ -94,13 +107,13 @@ export function planDelete(query: Query, options: DeleteOptions): (connection: C
   return function* (connection) {
     const cascade = new Cascade(options, connection);
     yield* cascade.addQuery(rows);
-    return yield* carryOut(cascade, connection);
+    return yield* carryOut(cascade, options, connection);
   };
 }
 
 /** `instance.delete()`. */
-export function* deleteRow(row: Row, options: DeleteOptions, connection: Connection): Steps<number> {
+export function* deleteRow(row: Row, options: DeleteOptions, connection: Connection): Steps<Deleted> {
   const cascade = new Cascade(options, connection);
   yield* cascade.addRows([settled(row, connection)], options.keepParents);
-  return yield* carryOut(cascade, connection);
+  return yield* carryOut(cascade, options, connection);
 }

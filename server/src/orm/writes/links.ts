@@ -29,8 +29,10 @@ export interface Links extends DeleteOptions {
   readonly visible: Query;
   /** Whether `m2m_changed` has receivers, which have to be told which links are new. */
   readonly announces: boolean;
-  /** The other fields of a new row of the through model. */
-  readonly defaults: ReadonlyMap<string, Assigned>;
+  /** Sends `m2m_changed`, where its receivers can be run. */
+  readonly announce?: (action: string, keys: readonly Param[] | undefined) => void;
+  /** The other fields of a new row of the through model. Asked for each row, since a default may differ each time. */
+  readonly defaults: () => ReadonlyMap<string, Assigned>;
 }
 
 function isSymmetrical({ field, model }: ManyToManyAccessor): boolean {
@@ -65,13 +67,16 @@ function* addOneWay(
     targets = targets.filter((each) => !known.has(paramKey(each)));
   }
   const link = (target: Param): Row =>
-    newRow(model, [...links.defaults, [near.attname, key], [far.attname, target]], true);
+    newRow(model, [...links.defaults(), [near.attname, key], [far.attname, target]], true);
+  const announce = near === links.accessor.through.source ? links.announce : undefined;
+  announce?.("pre_add", targets);
   yield* bulkCreate(
     model,
     targets.map(link),
     { onConflict: ignoresConflicts ? { kind: "ignore" } : undefined },
     connection,
   );
+  announce?.("post_add", targets);
 }
 
 export function* addLinks(links: Links, targets: readonly Param[], connection: Connection): Steps<void> {
@@ -97,7 +102,10 @@ export function* removeLinks(links: Links, targets: readonly Param[] | undefined
   ];
   const forward = q(oneWay(source, target));
   const condition: Expr = isSymmetrical(links.accessor) ? connect(forward, "OR", q(oneWay(target, source))) : forward;
+  const action = keys ? "remove" : "clear";
+  links.announce?.(`pre_${action}`, keys);
   yield* planDelete(filter(defaultQuery(model), q([condition])), links)(connection);
+  links.announce?.(`post_${action}`, keys);
 }
 
 /** `set()`: removes the links that aren't wanted, and adds those that are missing. */

@@ -4,7 +4,7 @@ import { arithmetic, call, name, value } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
 import { contains } from "../expressions/traverse";
 import { baseQuery, equals, hasKeyOf, matching } from "../fetch/conditions";
-import { assignedTo, Computed, hasKey, isStandIn, type Row, settled } from "../fetch/row";
+import { assignedTo, Computed, hasKey, isStandIn, type Row } from "../fetch/row";
 import { loaded } from "../fetch/rows";
 import { MAX } from "../functions/aggregates";
 import { COALESCE } from "../functions/comparison";
@@ -18,7 +18,7 @@ import { insert, isAutomatic } from "./insert";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
-interface SaveOptions {
+export interface SaveOptions {
   /** The models whose tables get an INSERT without an UPDATE being tried. */
   readonly forceInsert: readonly Model[];
   readonly forceUpdate: boolean;
@@ -153,9 +153,7 @@ class Saver {
   }
 }
 
-/** `instance.save()`. Gives the row as it is afterwards. */
-export function* save(instance: Row, options: SaveOptions, connection: Connection): Steps<Row> {
-  const row = settled(instance, connection);
-  yield* new Saver(row, options, connection).save(row.model.concrete);
-  return row;
+/** `instance.save()`. It changes the row as it goes, also where it fails halfway. Says whether the row is new. */
+export function* save(row: Row, options: SaveOptions, connection: Connection): Steps<boolean> {
+  return !(yield* new Saver(row, options, connection).save(row.model.concrete));
 }

@@ -1,5 +1,5 @@
 import { Raised } from "../../values/errors";
-import { asInteger, asString, fn, NO_OP, type Members } from "../objects/native";
+import { asInteger, asString, fn, type Members } from "../objects/native";
 import * as types from "../objects/types";
 import { NOT_IMPLEMENTED, Sentinel, type Value } from "../objects/value";
 import { format, repr } from "../runtime/text";
@@ -38,7 +38,11 @@ const OTHERS: Members = {
   Ellipsis: new Sentinel("Ellipsis"),
   IOError: EXCEPTIONS.get("OSError") ?? null,
   __debug__: true,
-  print: NO_OP,
+  // Making an object's text may send statements.
+  print: fn(({ py, args }) => {
+    for (const value of py.tracer ? args : []) py.str(value);
+    return null;
+  }),
   repr: fn((call) => repr(call.py, call.bind("obj")[0])),
   format: pure(
     ({ py, args: [value = null, specification = ""] }) => format(py, value, asString(specification)),

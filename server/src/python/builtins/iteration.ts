@@ -8,6 +8,7 @@ import { Instance, Unknown, type NativeFunction, type Value } from "../objects/v
 import { specialMethod } from "../runtime/attributes";
 import { isException } from "../runtime/exceptions";
 import type { Contents } from "../runtime/items";
+import { takingGenerators, isLazy, passingOn } from "../runtime/lazy";
 import { binary, every, some, undecided } from "../runtime/operators";
 import { unknownResult } from "./lifting";
 import { beyond, isBefore, sortedItems } from "./sequences";
@@ -54,26 +55,32 @@ function extreme(isLargest: boolean): NativeFunction {
 }
 
 function quantifier(test: typeof some<Value>, decisive: boolean): NativeFunction {
-  return fn((call) => {
-    const { items, more } = call.py.contents(call.bind("iterable")[0]);
-    const holds = test(items, (item) => call.py.truth(item));
-    return holds === decisive || (holds !== undefined && more === undefined)
-      ? holds
-      : undecided(call.site, more ?? null, ...items);
-  });
+  return takingGenerators(
+    fn((call) => {
+      const [source] = call.bind("iterable");
+      if (isLazy(source)) return test(source.pulled(), (item) => call.py.truth(item)) ?? undecided(call.site);
+      const { items, more } = call.py.contents(source);
+      const holds = test(items, (item) => call.py.truth(item));
+      return holds === decisive || (holds !== undefined && more === undefined)
+        ? holds
+        : undecided(call.site, more ?? null, ...items);
+    }),
+  );
 }
 
-const next = fn((call) => {
-  const [iterator, fallback] = call.bind("iterator", "default?");
-  if (iterator instanceof Unknown) return call.py.contents(iterator).more ?? iterator;
-  try {
-    return call.py.apply(call.py.getAttribute(iterator, "__next__"), call.with([]));
-  } catch (error) {
-    if (fallback !== undefined && error instanceof Raised && isException(call.py, error, "StopIteration"))
-      return fallback;
-    throw error;
-  }
-});
+const next = takingGenerators(
+  fn((call) => {
+    const [iterator, fallback] = call.bind("iterator", "default?");
+    if (iterator instanceof Unknown) return call.py.contents(iterator).more ?? iterator;
+    try {
+      return call.py.apply(call.py.getAttribute(iterator, "__next__"), call.with([]));
+    } catch (error) {
+      if (fallback !== undefined && error instanceof Raised && isException(call.py, error, "StopIteration"))
+        return fallback;
+      throw error;
+    }
+  }),
+);
 
 export const ITERATION_FUNCTIONS: Members = {
   len: fn((call) => {
@@ -85,10 +92,12 @@ export const ITERATION_FUNCTIONS: Members = {
     return beyond(unknown, call).with({ cls: INT });
   }),
   range: fn(range),
-  iter: fn(({ py, args: [source = null] }) => {
-    const isIterator = source instanceof Stream || (source instanceof Instance && source.cls.ownerOf("__next__"));
-    return isIterator ? source : streamOf(py.contents(source));
-  }),
+  iter: takingGenerators(
+    fn(({ py, args: [source = null] }) => {
+      const isIterator = source instanceof Stream || (source instanceof Instance && source.cls.ownerOf("__next__"));
+      return isIterator ? source : streamOf(py.contents(source));
+    }),
+  ),
   next,
   anext: next,
   reversed: fn((call) => {
@@ -102,32 +111,40 @@ export const ITERATION_FUNCTIONS: Members = {
     if (obstacle !== undefined) return new List().withMore(obstacle);
     return new List(items.length > 1 ? sortedItems(call.py, items, key, reverse) : [...items]);
   }),
-  enumerate: fn((call) => {
-    const [source, start = 0n] = call.bind("iterable", "start?");
-    const { items, more } = call.py.contents(source);
-    const pairs = items.map((item, at) => new Tuple([binary(call.py, "+", start, BigInt(at)), item]));
-    return new Stream(pairs).withMore(
-      more === undefined ? undefined : new Tuple([beyond(more, call).with({ cls: INT }), more]),
-    );
-  }),
-  zip: fn((call) => streamOf(zipped(call, call.bind("*", "strict?")[0]))),
-  map: fn((call) => {
-    const [callee, sources] = call.bind("function", "*");
-    const { items, more } = zipped(call, sources);
-    const apply = (args: Value): Value => call.py.call(callee, call.py.iterate(args));
-    return new Stream(items.map(apply)).withMore(more === undefined ? undefined : apply(more));
-  }),
-  filter: fn((call) => {
-    const { py } = call;
-    const [test, source] = call.bind("function", "iterable");
-    const { items, more } = py.contents(source);
-    const passes = (item: Value): boolean => {
-      const holds = py.truth(test === null ? item : py.call(test, [item]));
-      if (holds === undefined) py.assume(`\`${call.site.text ?? "filter"}\` keeps the items that are not known`);
-      return holds ?? true;
-    };
-    return new Stream(items.filter(passes)).withMore(more);
-  }),
+  enumerate: passingOn(
+    fn((call) => {
+      const [source, start = 0n] = call.bind("iterable", "start?");
+      const { items, more } = call.py.contents(source);
+      const pairs = items.map((item, at) => new Tuple([binary(call.py, "+", start, BigInt(at)), item]));
+      return new Stream(pairs).withMore(
+        more === undefined ? undefined : new Tuple([beyond(more, call).with({ cls: INT }), more]),
+      );
+    }),
+  ),
+  zip: passingOn(fn((call) => streamOf(zipped(call, call.bind("*", "strict?")[0])))),
+  map: passingOn(
+    fn((call) => {
+      const [callee, sources] = call.bind("function", "*");
+      const { items, more } = zipped(call, sources);
+      const apply = (args: Value): Value => call.py.call(callee, call.py.iterate(args));
+      return new Stream(items.map(apply)).withMore(more === undefined ? undefined : apply(more));
+    }),
+    true,
+  ),
+  filter: passingOn(
+    fn((call) => {
+      const { py } = call;
+      const [test, source] = call.bind("function", "iterable");
+      const { items, more } = py.contents(source);
+      const passes = (item: Value): boolean => {
+        const holds = py.truth(test === null ? item : py.call(test, [item]));
+        if (holds === undefined) py.assume(`\`${call.site.text ?? "filter"}\` keeps the items that are not known`);
+        return holds ?? true;
+      };
+      return new Stream(items.filter(passes)).withMore(more);
+    }),
+    true,
+  ),
   sum: fn((call) => {
     const [source, start = 0n] = call.bind("iterable", "start?");
     const { items, more } = call.py.contents(source);

@@ -7,6 +7,7 @@ import { asInteger, type Members } from "../objects/native";
 import { GENERATOR, INT, LIST, SLICE, TUPLE, typeOf } from "../objects/types";
 import { NOT_IMPLEMENTED, plain, Slice, Unknown, type Value } from "../objects/value";
 import { partlyKnown, positionOf, positionsOf, type Contents } from "../runtime/items";
+import { takingGenerators } from "../runtime/lazy";
 import { compare, equal } from "../runtime/operators";
 import { creator, Receiver, unknownResult } from "./lifting";
 
@@ -181,12 +182,14 @@ LIST.define({
 });
 
 GENERATOR.define({
-  __next__: sequence.method((self, call) => {
-    const item = self.change().items.shift();
-    if (item !== undefined) return item;
-    if (self.more === undefined) throw new Raised("StopIteration", "There are no more items.");
-    return anyItem(self.more, call);
-  }),
+  __next__: takingGenerators(
+    Receiver.of((value) => value instanceof Stream, "a generator").method((self, call) => {
+      const item = self.pull();
+      if (item !== undefined) return item;
+      if (self.more === undefined) throw new Raised("StopIteration", "There are no more items.");
+      return anyItem(self.more, call);
+    }),
+  ),
 });
 
 SLICE.define({

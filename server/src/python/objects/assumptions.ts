@@ -1,3 +1,5 @@
+import { currentEvaluation } from "./evaluation";
+
 /**
  * Assumptions travel with data. Those that the current computation rests on are stored with whatever it writes, and
  * reading that brings them back. So a query reports only the guesses that its own value depends on.
@@ -22,8 +24,6 @@ export type AssumptionKind =
 
 export const NONE: Assumptions = [];
 
-let current = NONE;
-
 export function merge(first: Assumptions, second: Assumptions): Assumptions {
   if (second.length === 0 || first === second) return first;
   if (first.length === 0) return second;
@@ -32,16 +32,21 @@ export function merge(first: Assumptions, second: Assumptions): Assumptions {
 }
 
 export function currentAssumptions(): Assumptions {
-  return current;
+  return currentEvaluation().assumptions;
 }
 
 export function restOn(assumptions: Assumptions): void {
-  current = merge(current, assumptions);
+  const evaluation = currentEvaluation();
+  // Between evaluations there is no computation to rest on them.
+  if (assumptions.length === 0 || evaluation.depth === 0) return;
+  evaluation.assumptions = merge(evaluation.assumptions, assumptions);
+  evaluation.tracer?.note(assumptions);
 }
 
 /** Replaces the current assumptions, and returns those that were current. */
 export function swapAssumptions(next: Assumptions): Assumptions {
-  const previous = current;
-  current = next;
+  const evaluation = currentEvaluation();
+  const previous = evaluation.assumptions;
+  evaluation.assumptions = next;
   return previous;
 }

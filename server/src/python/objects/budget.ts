@@ -1,4 +1,5 @@
 import { Undecidable } from "../../values/errors";
+import { currentEvaluation, Evaluation } from "./evaluation";
 
 /** The steps that one statement may take: in a module that is imported, where the user looks, and at a first look. */
 export const MAX_STEPS = 1_000_000;
@@ -13,8 +14,6 @@ const MAX_ITEMS = 1_000_000;
 /** Copying this many items counts as one step. */
 const ITEMS_PER_STEP = 8;
 
-let copied = 0;
-
 /** Refuses a string or a collection too large to keep. */
 export function checkSize(size: number | bigint): void {
   if (size > MAX_ITEMS) throw new Undecidable(`a value would have more than ${MAX_ITEMS} items`);
@@ -22,13 +21,13 @@ export function checkSize(size: number | bigint): void {
 
 /** Notes work that grows with the size of a value, for code that has no interpreter at hand. */
 export function charge(items: number): void {
-  copied += items;
+  currentEvaluation().copied += items;
 }
 
 /** The steps that were charged since this was last asked. */
-export function chargedSteps(): number {
-  const steps = Math.floor(copied / ITEMS_PER_STEP);
-  copied -= steps * ITEMS_PER_STEP;
+export function chargedSteps(evaluation: Evaluation): number {
+  const steps = Math.floor(evaluation.copied / ITEMS_PER_STEP);
+  evaluation.copied -= steps * ITEMS_PER_STEP;
   return steps;
 }
 

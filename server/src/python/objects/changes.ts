@@ -1,4 +1,5 @@
 import type { Assumptions } from "./assumptions";
+import { currentEvaluation } from "./evaluation";
 
 /** A namespace, whose parts are its names, or a container, which is one part. */
 export interface Changeable {
@@ -9,7 +10,6 @@ export interface Changeable {
 }
 
 let serials = 0;
-let watching: Changes | undefined;
 
 export function nextSerial(): number {
   return ++serials;
@@ -40,15 +40,16 @@ export class Changes {
 }
 
 export function watchedBy<T>(changes: Changes | undefined, work: () => T): T {
-  const outer = watching;
-  watching = changes;
+  const evaluation = currentEvaluation();
+  const outer = evaluation.watching;
+  evaluation.watching = changes;
   try {
     return work();
   } finally {
-    watching = outer;
+    evaluation.watching = outer;
   }
 }
 
 export function noteChange(owner: Changeable, part = "", isNew = false): void {
-  watching?.note(owner, part, isNew);
+  currentEvaluation().watching?.note(owner, part, isNew);
 }

@@ -1,10 +1,12 @@
 import { Raised } from "../../values/errors";
+import { stableHash, inHashOrder } from "../../values/set-order";
 import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { charge, checkSize } from "./budget";
 import { type Changeable, nextSerial, noteChange } from "./changes";
+import { currentEvaluation } from "./evaluation";
 import { currentTrial, undoLog } from "./journal";
 import { keyOf } from "./keys";
-import { PyObject, Unknown, type Value } from "./value";
+import { Instance, PyObject, Unknown, type Value } from "./value";
 
 export abstract class Container extends PyObject implements Changeable {
   readonly serial = nextSerial();
@@ -85,9 +87,46 @@ export class Tuple extends Sequence {
   }
 }
 
-/** A generator or another iterator, already run to its end. `next` takes items off its front. */
+/** A generator or another iterator. It has been run to its end, unless it has a `rest`. */
 export class Stream extends Sequence {
   readonly type = "generator";
+  /** Works out the items that come after `items`. It is told whether all of them are wanted. */
+  private rest: Iterator<Value, void, boolean> | undefined;
+  private isStarted = false;
+
+  /** One whose code runs only as items are taken. `items` first receives whether all of them are wanted at once. */
+  static lazy(items: (wantsAll: boolean) => Iterable<Value>): Stream {
+    const stream = new Stream();
+    stream.rest = (function* (): Generator<Value, void, boolean> {
+      yield* items(yield null);
+    })();
+    return stream;
+  }
+
+  get isLazy(): boolean {
+    return this.rest !== undefined;
+  }
+
+  /** Takes the next item. Undefined after the last one that is known. */
+  pull(): Value | undefined {
+    return this.items.length > 0 ? this.change().items.shift() : this.advance(false);
+  }
+
+  *pulled(): Generator<Value> {
+    for (let item = this.pull(); item !== undefined; item = this.pull()) yield item;
+  }
+
+  /** Runs it to its end. */
+  fill(): void {
+    for (let item = this.advance(true); item !== undefined; item = this.advance(true)) checkSize(this.items.push(item));
+  }
+
+  private advance(wantsAll: boolean): Value | undefined {
+    if (!this.isStarted) this.rest?.next();
+    this.isStarted = true;
+    const step = this.rest?.next(wantsAll);
+    return step && !step.done ? step.value : undefined;
+  }
 }
 
 abstract class Keyed extends Container {
@@ -158,11 +197,24 @@ export class Dict extends Keyed {
   }
 }
 
-/** Keeps the order of insertion, which Python's doesn't promise. */
+const hashOf = (item: Value): bigint | undefined =>
+  stableHash(item instanceof Instance ? (item.identity?.()?.hashed ?? item.plain) : item);
+
+/** Keeps the order of insertion, which Python's doesn't promise. Where code is traced, whole numbers come in Python's order. */
 export class PySet extends Keyed {
   constructor(items: Iterable<Value> = []) {
     super();
     for (const item of items) this.add(item);
+  }
+
+  get hasFixedOrder(): boolean {
+    return super.keys().every((item) => hashOf(item) !== undefined);
+  }
+
+  override keys(): Value[] {
+    const items = super.keys();
+    if (!currentEvaluation().tracer || !this.hasFixedOrder) return items;
+    return inHashOrder(items.map((value) => ({ value, hash: hashOf(value) ?? 0n })));
   }
 
   add(item: Value): void {

@@ -4,6 +4,7 @@ import type { Frame } from "../runtime/frame";
 import type { FunctionDefinition, Parameter, SourceFile } from "../syntax/ast";
 import type { Call } from "./call";
 import type { Class } from "./class";
+import { currentEvaluation } from "./evaluation";
 import { currentTrial } from "./journal";
 import { Namespace } from "./namespace";
 
@@ -32,6 +33,8 @@ export class Instance extends Holder {
   plain: Value | undefined;
   /** What native code keeps here, read through a `Slot`. */
   payloads: ReadonlyMap<object, unknown> | undefined;
+  /** For an object that is a key by a value of its own, as a model instance is by its primary key. */
+  identity: (() => { readonly key: string; readonly hashed: Value } | undefined) | undefined;
 
   constructor(
     /** Python code may assign to `__class__`. */
@@ -40,6 +43,10 @@ export class Instance extends Holder {
     readonly span?: Span,
   ) {
     super();
+  }
+
+  override get key(): string {
+    return this.identity?.()?.key ?? super.key;
   }
 }
 
@@ -90,8 +97,6 @@ export interface UnknownFacts {
 
 /** A value that the source doesn't state. */
 export class Unknown extends Holder {
-  /** How many were made so far: code during which it stands still met none that was new. */
-  static made = 0;
   /** The first variable that it was stored in. */
   alias: string | undefined;
 
@@ -103,7 +108,7 @@ export class Unknown extends Holder {
     readonly facts: UnknownFacts = {},
   ) {
     super();
-    Unknown.made++;
+    currentEvaluation().unknowns++;
   }
 
   get cls(): Class | undefined {
@@ -143,12 +148,16 @@ export class UserFunction extends Holder {
     readonly definition: FunctionDefinition,
     readonly closure: Frame,
     readonly defaults: Namespace,
+    /** The context managers that decorate it, the outermost first. */
+    readonly managers: readonly Surrounding[] = [],
   ) {
     super();
   }
 }
 
 export class NativeFunction extends Holder {
+  /** It is handed a generator as it is. Others find it run to its end. */
+  takesGenerators = false;
   constructor(
     readonly run: (call: Call) => Value,
     /** Whether reading it through an instance binds it, as with a `def`. */
@@ -217,7 +226,7 @@ export class TypeAlias extends PyObject {
   }
 }
 
-/** A context manager that is handed the body of the `with`. As a decorator it leaves the function as it is. */
+/** A context manager that is handed the body of the `with`, or of the function that it decorates. */
 export class Surrounding extends PyObject {
   constructor(readonly around: (body: (entered: Value) => void) => void) {
     super();

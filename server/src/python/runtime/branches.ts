@@ -12,6 +12,7 @@ import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
 import { executeImport } from "./imports";
 import { truth, undecided } from "./operators";
+import { mayWrite } from "./unread";
 
 /** A condition without its `not`, and whether that leaves it the right way round. */
 function stripped(test: Expression): [Expression, boolean] {
@@ -25,6 +26,7 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
   const taken = holds === isUpright;
   const assumption = `${frame.quote(core)} is ${taken ? "true" : "false"}`;
   frame.py.branches.set(assumption, { condition: frame.text(core), taken });
+  frame.py.tracer?.note([assumption]);
   return assumption;
 }
 
@@ -40,7 +42,7 @@ export function settle(test: Expression, preferred: boolean, frame: Frame): bool
   const earlier = frame.decisions.peek(frame.text(core));
   const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped(test, frame);
   remember(test, holds, frame);
-  frame.py.guesses++;
+  frame.py.evaluation.guesses++;
   return holds;
 }
 
@@ -76,17 +78,22 @@ function prefersBody({ test, body, otherwise }: StatementOf<"if">, next: Stateme
 
 export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement | undefined): Completion {
   const { test, body, otherwise } = node;
-  const known = truth(frame.py, evaluate(test, frame));
+  const found = truth(frame.py, evaluate(test, frame));
+  const steered = frame.observer?.steer(node, found, frame);
+  const known = steered === undefined ? found : undefined;
   if (known === false && frame.text(test).endsWith("TYPE_CHECKING")) importForAnnotations(body, frame);
   // No path to anywhere leads through a `raise`, whichever way the condition went before.
   const raises = [body, otherwise].findIndex((block) => exitOf(block) === "raise");
   if (known === undefined && raises >= 0) remember(test, raises === 1, frame);
+  if (steered !== undefined) remember(test, steered, frame);
   const holds = known ?? settle(test, prefersBody(node, next, frame), frame);
   const [taken, skipped] = holds ? [body, otherwise] : [otherwise, body];
   // A known condition still rests on whatever its operands rest on.
   const inherited = frame.py.assumptions;
   const own = known === undefined ? [assumeCondition(test, holds, frame)] : NONE;
   const isDoubted = known === undefined || inherited.length > frame.control.length;
+  if (isDoubted && frame.py.tracer && exitOf(skipped) !== "raise" && mayWrite(skipped))
+    frame.py.tracer.decide(merge(inherited, own));
   const missed = exploreBlock(skipped, frame, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
     else doubtBlanks(test, frame);
@@ -130,6 +137,7 @@ export function follow(
   missed?: Changes,
 ): Completion {
   const { control, observer } = frame;
+  frame.py.tracer?.note(assumptions);
   if (assumptions.every((each) => control.includes(each))) return executeBlock(taken, frame);
   // Where the other path leaves, all that follows is reached only by this one.
   const isLasting = skipped.some((block) => exitOf(block) !== undefined);
@@ -199,7 +207,7 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
     py.assume(assumeCondition(node.left, isTrue, frame));
     return isTrue === stopsAt ? left : evaluate(node.right, frame);
   }
-  const [changes, earlierEffects] = [new Changes(), py.effects.length];
+  const [changes, earlierEffects] = [new Changes(), py.evaluation.effects.length];
   const right = changes.watch(() => py.attempt(() => evaluate(node.right, frame)));
   const reached = [assumeCondition(node.left, !stopsAt, frame)];
   changes.restOn(reached, frame.locals);

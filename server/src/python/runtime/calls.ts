@@ -4,7 +4,6 @@ import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
 import { Dict, Stream, Tuple } from "../objects/containers";
-import { IDENTITY } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
 import { Unknown, UserFunction, type Value } from "../objects/value";
@@ -15,7 +14,9 @@ import { bind, specialMethod } from "./attributes";
 import { doubtArguments, doubtAttributes } from "./doubts";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
+import { isLazy, startedLate } from "./lazy";
 import { visiting } from "./libraries";
+import { noteUnreadCall } from "./unread";
 
 const MAX_GUESSED_RECURSION = 3;
 
@@ -23,12 +24,17 @@ export function invoke(callee: Value, call: Call): Value {
   const { py } = call;
   if (callee instanceof NativeFunction) {
     for (const value of call.args) if (typeof value === "string") charge(value.length);
+    if (py.tracer && !callee.takesGenerators)
+      for (const value of [...call.args, ...call.keywords.values()]) if (isLazy(value)) value.fill();
     return callee.run(call);
   }
   if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
-  if (callee instanceof UserFunction) return visiting(py, callee, () => callFunction(callee, call));
+  if (callee instanceof UserFunction) {
+    const run = (): Value => visiting(py, callee, () => callFunction(callee, call));
+    return py.tracer ? surrounded(callee.managers, run) : run();
+  }
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
-  if (callee instanceof Surrounding) return IDENTITY.run(call);
+  if (callee instanceof Surrounding) return decorated(call.args[0] ?? null, callee);
   if (callee instanceof TypeAlias && callee.origin !== undefined) return invoke(callee.origin, call);
   const method = specialMethod(py, callee, "__call__");
   if (method !== undefined) return py.nested(() => invoke(method, call));
@@ -43,7 +49,34 @@ export function invoke(callee: Value, call: Call): Value {
     span: call.span,
     imported: unread.facts.imported && `${unread.facts.imported}()`,
   };
-  return py.host.unknownCall?.(unread, call) ?? unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
+  const supplied = py.host.unknownCall?.(unread, call);
+  if (supplied !== undefined && supplied !== null) return supplied;
+  const result = unread.derive(call.site.text ?? `${unread.text}(…)`, facts);
+  noteUnreadCall(unread, call, result);
+  return result;
+}
+
+/** Does the work inside the managers, the first of them outermost. */
+export function surrounded([outer, ...inner]: readonly Surrounding[], work: () => Value): Value {
+  if (!outer) return work();
+  let result: Value = null;
+  outer.around(() => void (result = surrounded(inner, work)));
+  return result;
+}
+
+/** A function with a context manager as its decorator. The manager holds only where the function is traced. */
+function decorated(subject: Value, manager: Surrounding): Value {
+  if (subject instanceof UserFunction) {
+    const copy = new UserFunction(subject.definition, subject.closure, subject.defaults, [
+      manager,
+      ...subject.managers,
+    ]);
+    copy.attributes.adopt(subject.attributes);
+    return copy;
+  }
+  if (!(subject instanceof BoundMethod || subject instanceof NativeFunction)) return subject;
+  const run = (call: Call): Value => surrounded(call.py.tracer ? [manager] : [], () => invoke(subject, call));
+  return new NativeFunction(run, subject instanceof NativeFunction && subject.binds);
 }
 
 const HARMLESS_METHODS = /^(filter|exclude|get|create|update|join|format|append|extend|add|set|\w*log\w*)$/;
@@ -61,6 +94,28 @@ export function instantiate(cls: Class, call: Call): Value {
 
 /** Runs a function. A generator's items are collected, unless `onYield` takes them. */
 export function callFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void): Value {
+  const { py } = call;
+  const { tracer } = py;
+  if (!tracer) return runFunction(callee, call, onYield);
+  const label = labelOf(callee);
+  if (onYield) {
+    // The block of a `with` is no part of the generator that manages it.
+    const { scope } = tracer;
+    return tracer.within("call", label, () =>
+      runFunction(callee, call, (value) => tracer.inside(scope, () => onYield(value))),
+    );
+  }
+  const run = (gaveItem?: () => void): Value =>
+    tracer.within("call", label, () => runFunction(callee, call, undefined, gaveItem));
+  return callee.definition.isGenerator ? startedLate(py, label, run) : run();
+}
+
+function labelOf({ definition: { name }, closure }: UserFunction): string {
+  const owner = closure.kind === "class" ? closure.madeClass?.name : undefined;
+  return name === "<lambda>" ? "lambda" : `${owner === undefined ? "" : `${owner}.`}${name}()`;
+}
+
+function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void, gaveItem?: () => void): Value {
   const { definition, closure, entries } = callee;
   // What would end this recursion isn't known, so going deeper shows nothing new.
   if (new Set(entries).size >= MAX_GUESSED_RECURSION)
@@ -70,7 +125,11 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     frame.self = call.args[0];
     bindParameters(callee, call, frame);
     const yielded = definition.isGenerator ? new Stream() : undefined;
-    frame.onYield = onYield ?? (yielded && ((value): void => checkSize(yielded.change().items.push(value))));
+    frame.onYield =
+      onYield ?? (yielded && ((value): void => (gaveItem?.(), checkSize(yielded.change().items.push(value)))));
+    const { scope, goal } = call.py.tracer ?? {};
+    frame.isEntry = scope !== undefined && scope.place === undefined;
+    if (goal?.functions.has(definition)) frame.observer = goal.observer;
     const decorator = call.py.survey && call.py.opaquelyDecorated.get(definition);
     if (decorator) call.py.assumeAbout("values", `${decorator} leaves what \`${definition.name}()\` does as it is`);
     const outer = currentAssumptions();

@@ -1,20 +1,84 @@
 import { checkSize } from "../objects/budget";
 import { Dict, List, PySet, Stream } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
-import type { ExpressionOf } from "../syntax/ast";
+import type { Expression, ExpressionOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
 import { assumeCondition, isFlipped } from "./branches";
 import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
-import { contentsOf } from "./items";
-import { firstItem } from "./loops";
+import { contentsOf, listOf } from "./items";
+import { isLazy } from "./lazy";
+import { doubtSetOrder, firstItem } from "./loops";
 import { truth } from "./operators";
+import type { Tracer } from "./tracer";
 
 type Comprehension = ExpressionOf<"comprehension">;
+
+/** The entries of a comprehension, each worked out when it is taken. `first` is what its first clause runs through. */
+function* entriesOf(
+  node: Comprehension,
+  scope: Frame,
+  depth: number,
+  first?: Value,
+): Generator<readonly [Value, Value]> {
+  const { py } = scope;
+  const clause = node.clauses[depth];
+  if (!clause) yield [node.key ? evaluate(node.key, scope) : null, evaluate(node.value, scope)];
+  else if (clause.kind === "if") {
+    if (passes(clause.test, scope)) yield* entriesOf(node, scope, depth + 1);
+  } else {
+    const iterable = first === undefined ? evaluate(clause.source, scope) : first;
+    const { items, more } = isLazy(iterable) ? { items: iterable.pulled(), more: undefined } : contentsOf(py, iterable);
+    const before = py.tracer?.statements;
+    if (more !== undefined) py.assumeAbout("values", `${scope.quote(clause.source)} has one item`);
+    for (const item of more === undefined ? items : [...items, named(more, clause.target, scope)]) {
+      py.spend(1);
+      assign(clause.target, item, scope);
+      yield* entriesOf(node, scope, depth + 1);
+    }
+    if (py.tracer?.statements !== before) doubtSetOrder(iterable, clause.source, scope);
+  }
+}
+
+function passes(test: Expression, scope: Frame): boolean {
+  const known = truth(scope.py, evaluate(test, scope));
+  const holds = known ?? !isFlipped(test, scope);
+  if (known === undefined) scope.py.assume(assumeCondition(test, holds, scope));
+  return holds;
+}
+
+/** Where a function is traced, a generator is as lazy as Python's, since that decides which statements are sent, and when. */
+function traced(node: Comprehension, frame: Frame, scope: Frame, tracer: Tracer): Value {
+  const [clause] = node.clauses;
+  if (clause?.kind !== "for") return null;
+  const given = evaluate(clause.source, frame);
+  const first = isLazy(given) || given instanceof PySet ? given : listOf(contentsOf(frame.py, given));
+  if (frame.observer) tracer.note([firstItem(clause.target, clause.source, frame)]);
+  const entries = entriesOf(node, scope, 0, first);
+  tracer.moveTo(frame.source, node);
+  const loop = tracer.scopeFor("loop", `for ${frame.text(clause.target)} in ${frame.text(clause.source)}`);
+  function* taken(): Generator<readonly [Value, Value]> {
+    for (
+      let step = tracer.inside(loop, () => entries.next());
+      !step.done;
+      step = tracer.inside(loop, () => entries.next())
+    ) {
+      checkSize(++loop.passes);
+      yield step.value;
+    }
+  }
+  if (node.type === "dict") return new Dict(taken());
+  if (node.type !== "generator")
+    return new { list: List, set: PySet }[node.type](Array.from(taken(), ([, value]) => value));
+  return Stream.lazy(function* () {
+    for (const [, value] of taken()) yield value;
+  });
+}
 
 export function evaluateComprehension(node: Comprehension, frame: Frame): Value {
   const scope = frame.child("comprehension");
   scope.observer = frame.observer;
+  if (frame.py.tracer) return traced(node, frame, scope, frame.py.tracer);
   const made: (readonly [Value, Value])[] = [];
   const produce = (): void => {
     checkSize(made.push([node.key ? evaluate(node.key, scope) : null, evaluate(node.value, scope)]));
@@ -27,10 +91,7 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
       return;
     }
     if (clause.kind === "if") {
-      const known = truth(frame.py, evaluate(clause.test, scope));
-      const holds = known ?? !isFlipped(clause.test, frame);
-      if (known === undefined) frame.py.assume(assumeCondition(clause.test, holds, frame));
-      if (holds || isForced) run(depth + 1, isForced);
+      if (passes(clause.test, scope) || isForced) run(depth + 1, isForced);
       return;
     }
     const { items, more } = contentsOf(frame.py, evaluate(clause.source, depth === 0 ? frame : scope));

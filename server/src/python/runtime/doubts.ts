@@ -121,9 +121,10 @@ export function doubtAttributes(value: Value, assumptions: Assumptions): void {
   for (const name of attributes.names()) if (!name.startsWith("_")) attributes.doubt(name, assumptions);
 }
 
-/** What was sent since `py.effects` had this length is sent only under the assumptions. */
-export function qualifyEffects({ py: { effects } }: Frame, since: number, more: Assumptions): void {
-  for (const [index, { effect, assumptions }] of effects.slice(since).entries()) {
-    effects[since + index] = { effect, assumptions: merge(assumptions, more) };
+/** What was sent since the evaluation had this many effects is sent only under the assumptions. */
+export function qualifyEffects({ py }: Frame, since: number, more: Assumptions): void {
+  const { effects } = py.evaluation;
+  for (const [index, effect] of effects.slice(since).entries()) {
+    effects[since + index] = { ...effect, assumptions: merge(effect.assumptions, more) };
   }
 }

@@ -20,6 +20,25 @@ export function enterFunction(
   closure: Frame,
   observer: Observer,
 ): void {
+  const frame = enteredFrame(definition, decorators, closure, observer);
+  // A context manager that is used as a decorator, such as one that sets the time zone, holds in the body.
+  const managers = decorators.map((node) =>
+    node.kind === "call" ? frame.py.apart(() => evaluate(node, closure.child("comprehension")))?.value : null,
+  );
+  within(
+    managers.filter((each) => each instanceof Surrounding),
+    () => void executeBlock(definition.body, frame),
+    frame,
+  );
+}
+
+/** The frame of a function that an unknown caller has called. */
+export function enteredFrame(
+  definition: FunctionDefinition,
+  decorators: readonly Expression[],
+  closure: Frame,
+  observer: Observer | undefined,
+): Frame {
   const frame = closure.child("function");
   const owner = closure.kind === "class" ? closure.madeClass : undefined;
   const written = decorators.map((decorator) => frame.text(decorator));
@@ -38,15 +57,7 @@ export function enterFunction(
   frame.observer = observer;
   frame.body = definition.body;
   if (frame.py.survey) frame.py.survey.outermost ??= frame;
-  // A context manager that is used as a decorator, such as one that sets the time zone, holds in the body.
-  const managers = decorators.map((node) =>
-    node.kind === "call" ? frame.py.apart(() => evaluate(node, closure.child("comprehension")))?.value : null,
-  );
-  within(
-    managers.filter((each) => each instanceof Surrounding),
-    () => void executeBlock(definition.body, frame),
-    frame,
-  );
+  return frame;
 }
 
 /** Runs `work` once, even where a manager fails before it hands over. */

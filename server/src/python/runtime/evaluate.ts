@@ -1,10 +1,11 @@
-import { isStackOverflow, NESTED_TOO_DEEPLY, Raised, Undecidable } from "../../values/errors";
+import { isStackOverflow, Raised, Undecidable } from "../../values/errors";
 import { doubtClass, doubtOverrides } from "../inference/overrides";
 import { restOn } from "../objects/assumptions";
-import { type Call, type CallSite } from "../objects/call";
+import { TOO_MANY_STEPS } from "../objects/budget";
+import type { Call, CallSite } from "../objects/call";
 import { Container, Dict, doubtOrder, List, PySet, Tuple } from "../objects/containers";
 import { STR, TYPE } from "../objects/types";
-import { BoundMethod, Slice, Unknown, UserFunction, type Value } from "../objects/value";
+import { BoundMethod, Module, Slice, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
 import { getAttribute } from "./attributes";
@@ -17,6 +18,7 @@ import { defineFunction } from "./functions";
 import { contentsOf, getItem, mappingOf } from "./items";
 import { binary, compare, truth, unary } from "./operators";
 import { converted, format, joined } from "./text";
+import { soundsLikeWrite, noteUnreadAttribute } from "./unread";
 
 /** Throws only `Raised`: what can't be decided is an unknown value. */
 export function evaluate(node: Expression, frame: Frame): Value {
@@ -30,14 +32,22 @@ function guarded(node: Expression, frame: Frame): Value {
     if (value instanceof Container) restOn(value.assumptions);
     return value;
   } catch (error) {
-    if (error instanceof Undecidable) {
-      if (node.kind === "call") frame.py.lapses.push(error.message);
-      return frame.unknown(node, error.message, { failed: true });
+    if (error instanceof Raised) {
+      error.span ??= frame.span(lastLink(node));
+      throw error;
     }
-    if (isStackOverflow(error)) return frame.unknown(node, NESTED_TOO_DEEPLY, { failed: true });
-    if (error instanceof Raised) error.span ??= frame.span(lastLink(node));
-    throw error;
+    const reason = frame.py.reasonFor(error);
+    frame.py.tracer?.moveTo(frame.source, lastLink(node));
+    frame.py.tracer?.skip(reason, node.kind === "call" && mayHaveWritten(node, frame, reason));
+    if (node.kind === "call" && !isStackOverflow(error)) frame.py.evaluation.lapses.push(reason);
+    return frame.unknown(node, reason, { failed: true });
   }
+}
+
+/** Whether a call that could not be followed to its end may have gone on to write. */
+function mayHaveWritten(node: ExpressionOf<"call">, frame: Frame, reason: string): boolean {
+  const name = node.callee.kind === "attribute" ? node.callee.name : node.callee;
+  return reason === TOO_MANY_STEPS || soundsLikeWrite(frame.text(name));
 }
 
 /** The part of a chain that this node adds. */
@@ -71,7 +81,11 @@ function compute(node: Expression, frame: Frame): Value {
       const owner = evaluate(node.owner, frame);
       const inferred = owner instanceof Unknown && py.survey ? py.host.inferOwner?.(owner, node, frame) : undefined;
       if (py.survey) doubtOverrides(owner, node.owner, node.name.text, frame);
-      return getAttribute(py, inferred ?? owner, node.name.text);
+      py.tracer?.moveTo(frame.source, node.name);
+      const patched = owner instanceof Module ? py.tracer?.patches.get(owner.attributes, node.name.text) : undefined;
+      const value = patched === undefined ? getAttribute(py, inferred ?? owner, node.name.text) : patched;
+      if (py.tracer && value instanceof Unknown) noteUnreadAttribute(value, py.tracer);
+      return value;
     }
     case "subscript":
       return getItem(py, evaluate(node.owner, frame), evaluate(node.index, frame), siteOf(node, frame, node.index));
@@ -121,6 +135,9 @@ function ownerOfStatement(frame: Frame): Frame {
 }
 
 function readName(node: ExpressionOf<"name">, frame: Frame): Value {
+  const patched = frame.py.tracer?.patches.get(frame.module.attributes, node.name);
+  if (patched !== undefined && (frame.holderOf(node.name) ?? frame.module.attributes) === frame.module.attributes)
+    return patched;
   const value = frame.lookup(node.name);
   if (value !== undefined) return value;
   const builtin = node.name === "__class__" ? frame.enclosingClass : frame.py.builtins.get(node.name);
@@ -149,18 +166,23 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const [subject] = node.args;
   if (callee === TYPE && subject && frame.py.survey) doubtClass(call.args[0] ?? null, subject.value, frame);
   const standIn = frame.py.survey?.standIn;
+  frame.py.tracer?.moveTo(frame.source, named);
   try {
     return standIn?.(callee, call) ?? namedAfterCall(invoke(callee, call), call);
   } catch (error) {
     const replacement = error instanceof Undecidable ? standIn?.(callee, call, error.message) : undefined;
     if (replacement !== undefined) return replacement;
-    if (error instanceof Undecidable && isUserCode(callee)) doubtArguments(call, ` (${error.message})`);
+    if (error instanceof Undecidable && isUserCode(callee)) {
+      doubtArguments(call, ` (${error.message})`);
+      frame.py.tracer?.skip(error.message, true);
+    }
     const self =
       callee instanceof BoundMethod && error instanceof Raised && error.type === "NotImplementedError" && callee.self;
     if (!(self instanceof Unknown)) throw error;
     const method = new Unknown(site.name, `\`${site.name}()\` is left to subclasses`, {
       from: { owner: self, attribute: site.name },
     });
+    frame.py.tracer?.skip(method.reason, soundsLikeWrite(site.name));
     return method.derive(site.text, { from: { owner: method, call } });
   }
 }

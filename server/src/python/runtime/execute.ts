@@ -1,4 +1,4 @@
-import { Raised, Undecidable } from "../../values/errors";
+import { Interrupt, Raised, Undecidable } from "../../values/errors";
 import { swapAssumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Dict } from "../objects/containers";
@@ -18,13 +18,14 @@ import { executeImport } from "./imports";
 import { executeFor, executeWhile } from "./loops";
 import { executeMatch } from "./match";
 import { inPlace, truth } from "./operators";
+import { mayWrite } from "./unread";
 
 /** How a block ended, where it didn't run to its end. */
 export type Completion =
   { readonly kind: "return"; readonly value: Value } | { readonly kind: "break" | "continue" } | undefined;
 
 export function executeBlock(block: Block, frame: Frame): Completion {
-  let [done, guesses] = [0, 0];
+  let [done, guesses, isInterrupted] = [0, 0, false];
   try {
     for (const node of block) {
       done++;
@@ -33,9 +34,12 @@ export function executeBlock(block: Block, frame: Frame): Completion {
       if (completion) return completion;
     }
     return undefined;
+  } catch (error) {
+    isInterrupted = error instanceof Interrupt;
+    throw error;
   } finally {
     const last = block[done - 1];
-    if (frame.observer && last && done < block.length) {
+    if (!isInterrupted && frame.observer && last && done < block.length) {
       // Another way through the last statement may lead on.
       const isUnreached = exitOf([last]) !== undefined || (last.kind !== "try" && guesses === frame.py.guesses);
       exploreBlock(block.slice(done), frame, isUnreached, () =>
@@ -56,9 +60,9 @@ export function exploreBlock(
   prepare?: () => unknown,
 ): Changes | undefined {
   const [first] = block;
-  if (!first || !frame.observer || frame.observer.visited.has(first)) return undefined;
+  if (!first || !frame.observer?.enters(block, frame)) return undefined;
   const changes = new Changes();
-  frame.observer.explore(frame, isUnreached, () => {
+  frame.observer.tryPath(frame, isUnreached, () => {
     frame.py.attempt(() => prepare?.());
     changes.watch(() => executeBlock(block, frame));
   });
@@ -71,7 +75,13 @@ function tolerate(node: Statement, frame: Frame, next: Statement | undefined): C
   try {
     return execute(node, frame, next);
   } catch (error) {
-    const reason = reasonFor(error);
+    const { tracer } = frame.py;
+    // Where a function is traced, an exception does what it does in Python, unless that leaves the goal unreached.
+    if (tracer && error instanceof Raised && (frame.managers > 0 || !frame.observer)) throw error;
+    const reason = frame.py.reasonFor(error);
+    tracer?.moveTo(frame.source, node);
+    if (error instanceof Raised) tracer?.skip(`it raises ${error.type}: ${error.message}`, true, true);
+    else tracer?.skip(reason, mayWrite([node]));
     forget(node, reason, frame);
     // What follows is reached only where the statement doesn't raise, and so does the rest of its work.
     if (error instanceof Raised && frame.kind === "function") doubtNamedObjects(node, reason, frame);
@@ -81,15 +91,6 @@ function tolerate(node: Statement, frame: Frame, next: Statement | undefined): C
     }
     return undefined;
   }
-}
-
-function reasonFor(error: unknown): string {
-  if (error instanceof Raised) return `computing it raises ${error.type}: ${error.message}`;
-  return error instanceof RangeError
-    ? "it is nested too deeply"
-    : error instanceof Error
-      ? error.message
-      : String(error);
 }
 
 /** Makes unknown whatever a statement would have bound. */
@@ -107,10 +108,12 @@ function forget(node: Statement, reason: string, frame: Frame): void {
 
 function execute(node: Statement, frame: Frame, next: Statement | undefined): Completion {
   const { observer } = frame;
+  if (observer?.passesOver(node, frame)) return undefined;
   if (observer && !observer.visited.has(node)) frame.py.renewBudget();
+  frame.py.tracer?.moveTo(frame.source, node);
   observer?.visited.add(node);
   swapAssumptions(frame.control);
-  const { lapses } = frame.py;
+  const { lapses } = frame.py.evaluation;
   const earlierLapses = lapses.length;
   try {
     frame.py.spend(1);

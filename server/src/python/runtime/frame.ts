@@ -30,6 +30,10 @@ export class Frame {
   /** How many `try` bodies with handlers, and how many loops, are under way. */
   guards = 0;
   loops = 0;
+  /** How many `with` blocks are under way. */
+  managers = 0;
+  /** It is a traced function that the host itself has called. */
+  isEntry = false;
   declared: Map<string, "global" | "nonlocal"> | undefined;
   /** For a class body: the class, once it is made. */
   madeClass: Class | undefined;
@@ -58,7 +62,7 @@ export class Frame {
 
   /** Whether a statement that fails leaves its targets unknown and lets the next one run. */
   get isTolerant(): boolean {
-    return this.guards === 0 && (this.kind !== "function" || this.observer !== undefined);
+    return this.guards === 0 && (this.kind !== "function" || this.observer !== undefined || this.isEntry);
   }
 
   /** The class whose body holds this function. */

@@ -9,7 +9,7 @@ import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 
 /** Their decorators check, mark or register a function, and leave its result alone. */
-const TRANSPARENT = /^(django|rest_framework|celery|typing|typing_extensions|abc|warnings|pytest|unittest)\./;
+export const TRANSPARENT = /^(django|rest_framework|celery|typing|typing_extensions|abc|warnings|pytest|unittest)\./;
 
 export function defineFunction(
   definition: FunctionDefinition,
@@ -36,13 +36,21 @@ export function defineFunction(
   return new UserFunction(definition, frame, defaults);
 }
 
+export function isSameFunction(result: Value | undefined, given: Value): boolean {
+  return (
+    result === given ||
+    (result instanceof UserFunction && given instanceof UserFunction && result.definition === given.definition)
+  );
+}
+
 /** Applies decorators. One that can't be read is taken to leave its subject as it is. */
 export function decorate(subject: Value, decorators: readonly Expression[], frame: Frame): Value {
   const { py } = frame;
   return decorators.reduceRight((inner: Value, node) => {
     const { assumptions } = py;
     const result = py.attempt(() => py.call(evaluate(node, frame), [inner]));
-    if (result === inner || result === undefined || result instanceof Unknown) swapAssumptions(assumptions);
+    if (isSameFunction(result, inner) || result === undefined || result instanceof Unknown)
+      swapAssumptions(assumptions);
     if (result !== undefined && !(result instanceof Unknown)) return result;
     const doubted = TRANSPARENT.test(result?.facts.imported ?? "") ? undefined : frame.quote(node);
     const key = subject instanceof UserFunction ? subject.definition : subject instanceof Class && subject;

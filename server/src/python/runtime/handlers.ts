@@ -1,4 +1,4 @@
-import { Raised } from "../../values/errors";
+import { Interrupt, Raised } from "../../values/errors";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
@@ -12,6 +12,7 @@ import { errorFor, exceptionObject } from "./exceptions";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
 import { truth } from "./operators";
+import { mayWrite } from "./unread";
 
 export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
   const { py } = frame;
@@ -39,8 +40,9 @@ export function executeTry(node: StatementOf<"try">, frame: Frame): Completion {
   let completion: Completion;
   try {
     completion = executeHandled(node, frame);
-    exploreInterruption(node.cleanup, node.body, frame);
+    if (!frame.py.tracer) exploreInterruption(node.cleanup, node.body, frame);
   } catch (error) {
+    if (error instanceof Interrupt) throw error;
     completion = executeBlock(node.cleanup, frame);
     if (completion) return completion;
     throw error;
@@ -58,7 +60,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   let caught: Raised | undefined;
   const doubtfulSteps = doubtfulStepsOf(frame);
   const changes = new Changes();
-  const earlierEffects = py.effects.length;
+  const earlierEffects = py.evaluation.effects.length;
   frame.guards += guards;
   try {
     completion = changes.watch(() => executeBlock(body, frame));
@@ -74,6 +76,10 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     if (handler.name) frame.assign(handler.name, value);
   };
   const mayRaise = !caught && doubtfulStepsOf(frame) > doubtfulSteps && frame.kind === "function";
+  if (mayRaise && py.tracer) {
+    for (const { type, body: block } of handlers)
+      py.tracer[mayWrite(block) ? "decide" : "note"]([noneRaised(type, frame)]);
+  }
   const carriedOn: string[] = [];
   const missed: (Changes | undefined)[] = [];
   for (const handler of handlers.filter((each) => each !== chosen)) {
@@ -87,7 +93,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   changes.restOn(carriedOn, frame.locals);
   if (mayRaise) assumeNoException(handlers, completion, frame);
   // What the body sends may fail when it is run, and a handler would then carry on.
-  const handled = handlers
+  const handled = (py.evaluation.effects.length > earlierEffects ? handlers : [])
     .filter(({ body: block }) => exitOf(block) !== "raise")
     .map(({ type }) => noneRaised(type, frame));
   qualifyEffects(frame, earlierEffects, handled);
@@ -109,7 +115,8 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
 }
 
 /** Grows with whatever may raise in a real run, though it didn't here. */
-const doubtfulStepsOf = ({ py }: Frame): number => Unknown.made + py.guesses + py.effects.length;
+const doubtfulStepsOf = ({ py: { evaluation } }: Frame): number =>
+  evaluation.unknowns + evaluation.guesses + evaluation.effects.length;
 
 const noneRaised = (type: Expression | undefined, frame: Frame): string =>
   frame.py.about("values", `no ${type ? frame.quote(type) : "exception"} is raised`);
@@ -139,7 +146,8 @@ function assumeNoException(handlers: readonly Handler[], completion: Completion,
 /** The block of a `with`. Under `contextlib.suppress` it is the body of a `try`. */
 function executeManaged(manager: Expression, frame: Frame, block: () => Completion): Completion {
   if (manager.kind !== "call" || !/\bsuppress$/.test(frame.text(manager.callee))) return block();
-  const assumptions = frame.kind === "function" ? manager.args.map(({ value }) => noneRaised(value, frame)) : [];
+  const assumptions =
+    frame.kind === "function" && !frame.py.tracer ? manager.args.map(({ value }) => noneRaised(value, frame)) : [];
   frame.guards++;
   try {
     return unlessRaised(assumptions, frame, block);
@@ -157,9 +165,15 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
     if (result.ran) return;
     result.ran = true;
     if (item.target) assign(item.target, entered, frame);
-    result.completion = executeManaged(item.manager, frame, () => executeWith(node, frame, depth + 1));
+    frame.managers++;
+    try {
+      result.completion = executeManaged(item.manager, frame, () => executeWith(node, frame, depth + 1));
+    } finally {
+      frame.managers--;
+    }
   };
   const manager = evaluate(item.manager, frame);
+  py.tracer?.moveTo(frame.source, item.manager);
   const special = (name: string): Value | undefined =>
     specialMethod(py, manager, `__${name}__`) ?? specialMethod(py, manager, `__a${name}__`);
   const [enter, exit] = [special("enter"), special("exit")];

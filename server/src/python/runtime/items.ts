@@ -4,7 +4,7 @@ import { restOn } from "../objects/assumptions";
 import { charge } from "../objects/budget";
 import { Call, type CallSite } from "../objects/call";
 import { Class } from "../objects/class";
-import { Container, Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
+import { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "../objects/containers";
 import { asInteger, optional } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { Instance, plain, Slice, TypeAlias, Unknown, type Value } from "../objects/value";
@@ -20,6 +20,7 @@ export interface Contents {
 
 export function contentsOf(py: Interpreter, value: Value): Contents {
   if (value instanceof Container) {
+    if (value instanceof Stream) value.fill();
     restOn(value.assumptions);
     const items = value instanceof Sequence ? [...value.items] : (value as Dict | PySet).keys();
     charge(items.length);

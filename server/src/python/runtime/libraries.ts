@@ -5,10 +5,8 @@ import type { UserFunction, Value } from "../objects/value";
 /** How many of its own functions one call into a library may run. More is nearly always the work of a table, such as of countries. */
 const MAX_CALLS = 300;
 
-const costly = new WeakSet<UserFunction>();
-
-/** The call into a library that is under way. */
-let visit: { readonly entry: UserFunction; calls: number } | undefined;
+/** The same where a function is traced: there, a library's own statements are part of the answer. */
+const MAX_TRACED_CALLS = 5_000;
 
 export function isInstalledCode(path: string): boolean {
   return /\/(site|dist)-packages(\/|$)/.test(path);
@@ -25,20 +23,20 @@ function refusal({ definition, closure }: UserFunction): Undecidable {
 /** Runs a function. During a survey, a call into an installed package is given up once it proves costly. */
 export function visiting(py: Interpreter, callee: UserFunction, run: () => Value): Value {
   const { module, source } = callee.closure;
-  const isLibrary =
-    py.survey !== undefined && isInstalledCode(source.path) && packageOf(module.name) !== py.survey.home;
-  const outer = visit;
+  const { evaluation } = py;
+  const { survey, tracer, visit: outer } = evaluation;
+  const isLibrary = survey !== undefined && isInstalledCode(source.path) && packageOf(module.name) !== survey.home;
   const current = isLibrary ? (outer ?? { entry: callee, calls: 0 }) : undefined;
-  if (current && (costly.has(current.entry) || ++current.calls > MAX_CALLS)) {
-    costly.add(current.entry);
+  if (current && (evaluation.costly?.has(current.entry) || ++current.calls > (tracer ? MAX_TRACED_CALLS : MAX_CALLS))) {
+    (evaluation.costly ??= new Set()).add(current.entry);
     throw refusal(current.entry);
   }
-  visit = current;
+  evaluation.visit = current;
   try {
     const result = run();
-    if (current && costly.has(current.entry)) throw refusal(current.entry);
+    if (current && evaluation.costly?.has(current.entry)) throw refusal(current.entry);
     return result;
   } finally {
-    visit = outer;
+    evaluation.visit = outer;
   }
 }

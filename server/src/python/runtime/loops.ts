@@ -1,5 +1,6 @@
 import { Undecidable } from "../../values/errors";
 import { merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
+import { PySet } from "../objects/containers";
 import type { Value } from "../objects/value";
 import type { Block, Expression, StatementOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
@@ -9,19 +10,26 @@ import { evaluate } from "./evaluate";
 import { executeBlock, exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
 import { contentsOf } from "./items";
+import { isLazy } from "./lazy";
 import { truth } from "./operators";
 
 const MAX_OBSERVED_PASSES = 2000;
 
 /** Runs a loop. `passes` returns the completion that ended it early, if any. */
-function loop(otherwise: Block, frame: Frame, passes: () => Completion): Completion {
+function loop(
+  label: () => string,
+  otherwise: Block,
+  frame: Frame,
+  passes: (count: () => number) => Completion,
+): Completion {
+  const { tracer } = frame.py;
   const { control, observer } = frame;
   const implied = observer?.implied ?? NONE;
   let completion: Completion;
   let reached: Assumptions;
   frame.loops++;
   try {
-    completion = passes();
+    completion = tracer ? tracer.within("loop", label(), (scope) => passes(() => ++scope.passes)) : passes(() => 0);
     reached = frame.control;
   } finally {
     frame.loops--;
@@ -37,6 +45,7 @@ function loop(otherwise: Block, frame: Frame, passes: () => Completion): Complet
 /** One pass that stands for an unknown number of them. */
 function solePass(body: Block, assumptions: Assumptions, frame: Frame): Completion {
   const { control, observer } = frame;
+  frame.py.tracer?.note(assumptions);
   frame.control = merge(control, assumptions);
   if (observer) observer.implied = merge(observer.implied, assumptions);
   const completion = provisionally(assumptions, frame, () => executeBlock(body, frame));
@@ -48,8 +57,11 @@ export function firstItem(target: Expression, source: Expression, frame: Frame):
   return `${frame.quote(target)} is the first item of ${frame.quote(source)}`;
 }
 
-export function executeFor({ target, source, body, otherwise }: StatementOf<"for">, frame: Frame): Completion {
-  const { items, more } = contentsOf(frame.py, evaluate(source, frame));
+export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
+  const { target, source, body, otherwise } = node;
+  const { tracer } = frame.py;
+  const iterable = evaluate(source, frame);
+  const { items, more } = isLazy(iterable) ? { items: [], more: undefined } : contentsOf(frame.py, iterable);
   const inherited = frame.py.assumptions;
   const give = (item: Value, assumptions: Assumptions): void => {
     swapAssumptions(assumptions);
@@ -60,20 +72,28 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
   const firstPass = frame.py.about("values", `the loop over ${frame.quote(source)} is in its first pass`);
   frame.observer?.spent.delete(firstPass);
   const [first] = items;
-  if (first === undefined && more === undefined) {
-    exploreBlock(body, frame, false, () =>
-      assign(target, frame.unknown(target, `${frame.quote(source)} has no known items`), frame),
-    );
-  } else if (first !== undefined && (items.length > 1 || more !== undefined)) {
-    // The user is shown the first pass, and is told so; the real passes assume nothing.
-    exploreBlock(body, frame, false, () => {
-      qualifyWrites(body, [firstPass], frame);
-      give(first, merge(inherited, [firstItem(target, source, frame)]));
-    });
-  }
-  const ending = loop(otherwise, frame, () => {
-    for (const item of items) {
+  const showFirstPass = (): void => {
+    if (first === undefined && more === undefined) {
+      exploreBlock(body, frame, false, () =>
+        assign(target, frame.unknown(target, `${frame.quote(source)} has no known items`), frame),
+      );
+    } else if (first !== undefined && (items.length > 1 || more !== undefined || tracer)) {
+      // The user is shown the first pass, and is told so; the real passes assume nothing.
+      exploreBlock(body, frame, false, () => {
+        qualifyWrites(body, [firstPass], frame);
+        give(first, merge(inherited, [firstItem(target, source, frame)]));
+      });
+    }
+  };
+  if (!tracer) showFirstPass();
+  else if (frame.observer) tracer.note([firstItem(target, source, frame)]);
+  const before = tracer?.statements;
+  tracer?.moveTo(frame.source, node);
+  const label = (): string => `for ${frame.text(target)} in ${frame.text(source)}`;
+  const ending = loop(label, otherwise, frame, (count) => {
+    for (const item of isLazy(iterable) ? iterable.pulled() : items) {
       frame.py.spend(1);
+      if (count() > 1) tracer?.assumed.delete(firstItem(target, source, frame));
       give(item, merge(inherited, frame.control));
       const completion = executeBlock(body, frame);
       if (completion && completion.kind !== "continue") return completion;
@@ -88,6 +108,7 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
         frame.py.branches.set(firstPass, { condition: frame.text(source), taken: true });
         qualifyWrites(body, [firstPass], frame);
       }
+      count();
       start();
       return solePass(body, [assumption], frame);
     }
@@ -95,7 +116,15 @@ export function executeFor({ target, source, body, otherwise }: StatementOf<"for
     return follow([], [body], [assumption], NONE, frame);
   });
   if (more !== undefined) frame.observer?.spent.add(firstPass);
+  if (tracer && tracer.statements !== before) doubtSetOrder(iterable, source, frame);
+  if (tracer) showFirstPass();
   return ending;
+}
+
+/** The order of a loop over a set is that of its statements, and only whole numbers have one that holds between runs. */
+export function doubtSetOrder(iterable: Value, source: Expression, frame: Frame): void {
+  if (!(iterable instanceof PySet) || iterable.size < 2 || iterable.hasFixedOrder) return;
+  frame.py.tracer?.note([`the set ${frame.quote(source)} gives its items in the order in which they were added`]);
 }
 
 export function executeWhile({ test, body, otherwise }: StatementOf<"while">, frame: Frame): Completion {
@@ -103,29 +132,36 @@ export function executeWhile({ test, body, otherwise }: StatementOf<"while">, fr
   const subject = `the loop \`while ${frame.quote(test).slice(1)}`;
   const once = [py.about("values", `${subject} runs once`)];
   const firstPass = py.about("values", `${subject} is in its first pass`);
-  if (frame.observer) {
+  if (frame.observer && !py.tracer) {
     frame.observer.spent.delete(firstPass);
     qualifyWrites(body, [firstPass], frame);
   }
-  const completion = loop(otherwise, frame, () => {
-    for (let passes = 0; !frame.observer || passes < MAX_OBSERVED_PASSES; passes++) {
-      const holds = truth(py, evaluate(test, frame));
-      // After the test, so that one that ran out of steps isn't taken for an unknown that may end the loop.
-      py.spend(1);
-      if (holds === false) return undefined;
-      if (holds === undefined) return solePass(body, once, frame);
-      const { guesses } = py;
-      const ended = executeBlock(body, frame);
-      if (ended && ended.kind !== "continue") return ended;
-      // Whatever ends the loop is unknown.
-      if (py.guesses !== guesses) {
-        qualifyWrites(body, once, frame);
-        frame.control = merge(frame.control, once);
-        return undefined;
+  const completion = loop(
+    () => `while ${frame.text(test)}`,
+    otherwise,
+    frame,
+    (count) => {
+      for (let passes = 0; !frame.observer || passes < MAX_OBSERVED_PASSES; passes++) {
+        const holds = truth(py, evaluate(test, frame));
+        // After the test, so that one that ran out of steps isn't taken for an unknown that may end the loop.
+        py.spend(1);
+        if (holds === false) return undefined;
+        count();
+        if (holds === undefined) return solePass(body, once, frame);
+        const { guesses } = py;
+        const ended = executeBlock(body, frame);
+        if (ended && ended.kind !== "continue") return ended;
+        // Whatever ends the loop is unknown.
+        if (py.guesses !== guesses) {
+          py.tracer?.decide(once);
+          qualifyWrites(body, once, frame);
+          frame.control = merge(frame.control, once);
+          return undefined;
+        }
       }
-    }
-    throw new Undecidable(`the loop did not end within ${MAX_OBSERVED_PASSES} passes`);
-  });
+      throw new Undecidable(`the loop did not end within ${MAX_OBSERVED_PASSES} passes`);
+    },
+  );
   exploreBlock(body, frame, true);
   frame.observer?.spent.add(firstPass);
   return completion;

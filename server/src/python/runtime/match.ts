@@ -8,6 +8,7 @@ import { evaluate } from "./evaluate";
 import { exploreBlock, type Completion } from "./execute";
 import type { Frame } from "./frame";
 import { equal, every, some, truth } from "./operators";
+import { mayWrite } from "./unread";
 
 export function executeMatch(node: StatementOf<"match">, frame: Frame): Completion {
   const subject = evaluate(node.subject, frame);
@@ -15,13 +16,14 @@ export function executeMatch(node: StatementOf<"match">, frame: Frame): Completi
     every([() => matches(pattern, subject, frame), () => !guard || truth(frame.py, evaluate(guard, frame))], (step) =>
       step(),
     );
-  for (const each of node.cases) exploreBlock(each.body, frame, false, () => test(each));
+  for (const each of frame.py.tracer ? [] : node.cases) exploreBlock(each.body, frame, false, () => test(each));
   for (const each of node.cases) {
     const holds = test(each);
     if (holds === false) continue;
     const own = holds ? NONE : [`${frame.quote(node.subject)} matches ${frame.quote(each)}`];
-    if (!holds) frame.py.guesses++;
+    if (!holds) frame.py.evaluation.guesses++;
     const others = node.cases.filter((other) => other !== each).map((other) => other.body);
+    if (others.some(mayWrite)) frame.py.tracer?.decide(own);
     return follow(each.body, others, merge(frame.py.assumptions, own), own, frame);
   }
   return undefined;

@@ -2,7 +2,7 @@ import { Raised } from "../../values/errors";
 import { merge, NONE, restOn, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import { tentatively } from "../objects/journal";
 import type { Value } from "../objects/value";
-import type { Expression, Statement } from "../syntax/ast";
+import type { Block, Expression, Statement, StatementOf } from "../syntax/ast";
 import { operandsOf } from "../syntax/walk";
 import type { Frame } from "./frame";
 
@@ -17,12 +17,14 @@ export interface Observation<Note = unknown> {
   readonly effects: readonly unknown[];
   /** Why a call that it made could not be followed. There may then be further effects. */
   readonly lapse?: string;
+  /** The internal error that it met. */
+  readonly fault?: string;
   readonly assumptions: Assumptions;
   /** True where the values known from the source never lead here. */
   readonly isUnreached: boolean;
 }
 
-type Evaluator = (node: Expression, frame: Frame) => Value;
+export type Evaluator = (node: Expression, frame: Frame) => Value;
 
 /** Records each expression of a scope the first time that it is evaluated, and steers evaluation down every path. */
 export class Observer<Note = unknown> {
@@ -41,8 +43,8 @@ export class Observer<Note = unknown> {
 
   observe(node: Expression, frame: Frame, compute: Evaluator): Value {
     if (!this.wants(node)) return compute(node, frame);
-    const { effects, lapses } = frame.py;
-    const [firstEffect, firstLapse] = [effects.length, lapses.length];
+    const { effects, lapses, faults } = frame.py.evaluation;
+    const [firstEffect, firstLapse, firstFault] = [effects.length, lapses.length, faults.length];
     const outer = swapAssumptions(NONE);
     const finish = (outcome: Pick<Observation, "value" | "raised">): void => {
       const own = swapAssumptions(outer);
@@ -51,7 +53,7 @@ export class Observer<Note = unknown> {
       const all = emitted.reduce((sum, each) => merge(sum, each.assumptions), own);
       this.record(
         node,
-        outcome,
+        { ...outcome, fault: faults[firstFault] },
         all,
         emitted.map((each) => each.effect),
         lapses.length > firstLapse ? lapses.at(-1) : undefined,
@@ -71,19 +73,28 @@ export class Observer<Note = unknown> {
 
   record(
     node: Expression,
-    outcome: Pick<Observation, "value" | "raised">,
+    outcome: Pick<Observation, "value" | "raised" | "fault">,
     given: Assumptions,
     effects: unknown[] = [],
     lapse?: string,
   ): void {
     if (!this.wants(node)) return;
-    const { value, raised } = outcome;
+    const { value, raised, fault } = outcome;
     const outer = swapAssumptions(given);
     const note = value === undefined ? undefined : this.noteOf(value);
     const all = swapAssumptions(outer);
     const assumptions =
       all.length > 0 ? all.filter((each) => !this.implied.includes(each) && !this.spent.has(each)) : all;
-    this.observations.set(node, { value, raised, note, lapse, effects, assumptions, isUnreached: this.isUnreached });
+    this.observations.set(node, {
+      value,
+      raised,
+      note,
+      lapse,
+      fault,
+      effects,
+      assumptions,
+      isUnreached: this.isUnreached,
+    });
   }
 
   /** Evaluates those of the expressions that were passed over. */
@@ -94,14 +105,35 @@ export class Observer<Note = unknown> {
     }
   }
 
-  /** Runs a path that isn't taken, and leaves no trace of it but observations. */
+  /** Whether a statement is to be left out. */
+  passesOver(_: Statement, _frame: Frame): boolean {
+    return false;
+  }
+
+  /** The way that an `if` has to go, whatever its condition says. */
+  steer(_: StatementOf<"if">, _known: boolean | undefined, _frame: Frame): boolean | undefined {
+    return undefined;
+  }
+
+  /** Whether a block that isn't run is to be tried. */
+  enters([first]: Block, _: Frame): boolean {
+    return first !== undefined && !this.visited.has(first);
+  }
+
+  /** Looks at expressions that aren't evaluated. */
   explore(frame: Frame, isUnreached: boolean, work: () => unknown): void {
+    this.tryPath(frame, isUnreached, work);
+  }
+
+  /** Runs a path that isn't taken, and leaves no trace of it but observations. */
+  tryPath(frame: Frame, isUnreached: boolean, work: () => unknown): void {
     const { py, control, guards } = frame;
+    const { evaluation } = py;
     const before = {
       isUnreached: this.isUnreached,
       implied: this.implied,
-      effects: py.effects.length,
-      lapses: py.lapses.length,
+      effects: evaluation.effects.length,
+      lapses: evaluation.lapses.length,
     };
     const { guesses } = py;
     const assumptions = swapAssumptions(NONE);
@@ -110,19 +142,20 @@ export class Observer<Note = unknown> {
     try {
       tentatively(work);
     } catch (error) {
-      if (!(error instanceof Error)) throw error;
+      // How a path ends that isn't taken is of no interest, unless it is by a bug of ours.
+      py.reasonFor(error);
     } finally {
       swapAssumptions(assumptions);
       Object.assign(frame, { control, guards });
-      py.effects.length = before.effects;
-      py.lapses.length = before.lapses;
-      py.guesses = guesses;
+      evaluation.effects.length = before.effects;
+      evaluation.lapses.length = before.lapses;
+      evaluation.guesses = guesses;
       this.isUnreached = before.isUnreached;
       this.implied = before.implied;
     }
   }
 
-  private wants(node: Expression): boolean {
+  protected wants(node: Expression): boolean {
     if (node.kind === "constant") return false;
     const earlier = this.observations.get(node);
     return !earlier || (earlier.isUnreached && !this.isUnreached);

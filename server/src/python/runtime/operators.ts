@@ -18,6 +18,7 @@ import {
 import { specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import { contentsOf } from "./items";
+import { isLazy } from "./lazy";
 import { isTruthyScalar, scalarBinary, scalarOrder, scalarUnary } from "./scalars";
 
 /** Each binary operator and the word in the name of its method. */
@@ -215,6 +216,7 @@ function equalAcrossTypes(left: Parameters<typeof scalarOrder>[0], right: typeof
 
 function contains(py: Interpreter, container: Value, item: Value): boolean | undefined {
   if (container instanceof Unknown) return undefined;
+  if (isLazy(container)) return some(container.pulled(), (each) => equal(py, each, item));
   const method = specialMethod(py, container, "__contains__");
   if (method !== undefined) return truth(py, py.call(method, [item]));
   const { items, more } = contentsOf(py, container);

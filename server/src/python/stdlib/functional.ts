@@ -1,12 +1,14 @@
 import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
+import type { Interpreter } from "../interpreter";
 import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
-import { doubtOrder, Dict, Stream, Tuple } from "../objects/containers";
+import { doubtOrder, Dict, Stream, Tuple, List } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
-import { Holder, NativeFunction, Property, Slice, Unknown, type Value } from "../objects/value";
+import { Holder, NativeFunction, Property, Slice, Surrounding, Unknown, type Value } from "../objects/value";
 import { getItem, listOf, mappingOf } from "../runtime/items";
+import { passingOn, takingGenerators } from "../runtime/lazy";
 import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
 
 /** Calls with stored arguments before those of the call. */
@@ -64,8 +66,13 @@ function wrap({ py }: Call, wrapper: Value, wrapped: Value): Value {
   return wrapper;
 }
 
-export function functoolsModule(): Members {
-  const cache = fn(({ args: [first = null] }) => (typeOf(first) === FUNCTION ? first : IDENTITY));
+export function functoolsModule(py: Interpreter): Members {
+  const memoized = new Surrounding((body) => {
+    const before = py.tracer?.statements;
+    body(null);
+    if (py.tracer?.statements !== before) py.assume("a cached function doesn't have its result already");
+  });
+  const cache = fn((call) => (typeOf(call.args[0] ?? null) === FUNCTION ? py.apply(memoized, call) : memoized));
   return {
     reduce: fn(reduce),
     partial: PARTIAL,
@@ -76,7 +83,7 @@ export function functoolsModule(): Members {
     update_wrapper: fn((call) => wrap(call, call.args[0] ?? null, call.args[1] ?? null)),
     cached_property: fn(({ args: [getter = null] }) => new Property(getter, null, "cached")),
     lru_cache: cache,
-    cache: IDENTITY,
+    cache,
     total_ordering: IDENTITY,
   };
 }
@@ -152,8 +159,14 @@ function groupBy(call: Call): Stream {
   return new Stream(groups.map((group) => new Tuple(group))).withMore(other);
 }
 
+function firstItems(source: Stream, count: number): Value[] {
+  const items: Value[] = [];
+  for (const item of count > 0 ? source.pulled() : []) if (items.push(item) === count) break;
+  return items;
+}
+
 export function itertoolsModule(): Members {
-  const chained = fn((call) => chain(call, call.args, call.site.moreArguments));
+  const chained = passingOn(fn((call) => chain(call, call.args, call.site.moreArguments)));
   chained.attributes.set(
     "from_iterable",
     fn((call) => {
@@ -164,10 +177,14 @@ export function itertoolsModule(): Members {
   return {
     chain: chained,
     groupby: fn(groupBy),
-    islice: fn(({ py, args: [source = null, ...bounds] }) => {
-      const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
-      return streamOf(py.contents(getItem(py, listOf(py.contents(source)), new Slice(start, stop, step))));
-    }),
+    islice: takingGenerators(
+      fn(({ py, args: [source = null, ...bounds] }) => {
+        const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
+        const isCut = source instanceof Stream && source.more === undefined && py.tracer && typeof stop === "bigint";
+        const taken = isCut ? new List(firstItems(source, Number(stop))) : listOf(py.contents(source));
+        return streamOf(py.contents(getItem(py, taken, new Slice(start, stop, step))));
+      }),
+    ),
     product: fn((call) => {
       let rows: Value[][] = [[]];
       if (call.keywords.size > 0) return call.unknown("`repeat` is not supported");

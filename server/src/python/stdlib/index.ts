@@ -4,7 +4,7 @@ import { ABSTRACT_COLLECTIONS, collectionsModule } from "./collections";
 import { calendarModule, datetimeModule, zoneinfoModule } from "./datetime";
 import { enumModule } from "./enum";
 import { functoolsModule, itertoolsModule, operatorModule } from "./functional";
-import { decimalModule, mathModule, uuidModule } from "./numbers";
+import { decimalModule, mathModule, secretsModule, uuidModule } from "./numbers";
 import { contextlibModule, copyModule, dataclassesModule, typesModule } from "./objects";
 import { osPathModule, pathlibModule } from "./paths";
 import { reModule } from "./regex";
@@ -37,6 +37,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     "os.path": osPathModule,
     pathlib: pathlibModule,
     re: reModule,
+    secrets: secretsModule,
     string: stringModule,
     sys: sysModule,
     types: typesModule,

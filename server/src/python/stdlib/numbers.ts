@@ -3,6 +3,8 @@ import { Uuid } from "../../values/uuid";
 import { pure, pureCreator, Receiver } from "../builtins/lifting";
 import { toFloat, toInteger } from "../builtins/numbers";
 import type { Interpreter } from "../interpreter";
+import { checkSize } from "../objects/budget";
+import type { Call } from "../objects/call";
 import { asBigInt, asString, fn, nativeClass, optional, type Members } from "../objects/native";
 import { BOOL, DECIMAL, FLOAT, INT, STR, UUID } from "../objects/types";
 import { plain, type Value } from "../objects/value";
@@ -56,8 +58,29 @@ export function decimalModule(py: Interpreter): Members {
 }
 
 export function uuidModule(): Members {
-  const fresh = fn((call) => call.unknown("it is a new UUID each time", { cls: UUID }));
+  const asVersion4 = (digits: string): string => `${digits.slice(0, 12)}4${digits.slice(13, 16)}8${digits.slice(17)}`;
+  const fresh = fn((call) => {
+    const digits = call.py.tracer?.chance.digits(32, call.site.text ?? "uuid4()", asVersion4);
+    return digits === undefined ? call.unknown("it is a new UUID each time", { cls: UUID }) : Uuid.fromText(digits);
+  });
   return { UUID, uuid1: fresh, uuid4: fresh, uuid7: fresh };
+}
+
+/** Random text of the given length: made up where code is traced, and unknown elsewhere. */
+export function randomText(call: Call, length: Value): Value {
+  const { tracer } = call.py;
+  if (!tracer || typeof length !== "bigint") return call.unknown("it is new each time", { cls: STR });
+  checkSize(length);
+  return tracer.chance.digits(Number(length), call.site.text ?? "a random text");
+}
+
+export function secretsModule(): Members {
+  const token = (lengthOf: (bytes: bigint) => bigint): Value =>
+    fn((call) => {
+      const bytes = call.bind("nbytes?")[0] ?? 32n;
+      return randomText(call, typeof bytes === "bigint" ? lengthOf(bytes) : bytes);
+    });
+  return { token_hex: token((bytes) => 2n * bytes), token_urlsafe: token((bytes) => (4n * bytes + 2n) / 3n) };
 }
 
 export function mathModule(): Members {

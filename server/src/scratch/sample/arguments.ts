@@ -12,6 +12,7 @@ import { ifPossible } from "../tables/rows";
 import { parentKey } from "./population";
 import { Instants } from "./values/instants";
 import { naturalValue } from "./values/natural";
+import type { Task } from "../task";
 
 /** Which of a column's values suits an argument: that of its first row or its last, its least or its greatest. */
 export type Role = "first" | "last" | "least" | "most";
@@ -59,17 +60,18 @@ function roleOf(name: string, statement: Statement | undefined): Role | "word" {
 /** Values for the arguments that the source doesn't state. One name keeps one value throughout a preview. */
 export class SampleArguments {
   private readonly chosen = new Map<string, Datum>();
+  private readonly inserted = new Map<Field, Set<string>>();
   private readonly instants: Instants;
 
   constructor(
     connection: Connection,
     /** Undefined where the column holds nothing. */
-    private readonly stored: (field: Field, role: Role) => Promise<Datum | undefined>,
+    private readonly stored: (field: Field, role: Role) => Task<Datum | undefined>,
   ) {
     this.instants = new Instants(connection);
   }
 
-  async valueOf(placeholder: Placeholder, statement: Statement | undefined): Promise<Datum> {
+  *valueOf(placeholder: Placeholder, statement: Statement | undefined): Task<Datum> {
     const { name } = placeholder;
     const uses = [placeholder, ...(statement?.params ?? [])]
       .filter((each) => each instanceof Placeholder)
@@ -80,7 +82,7 @@ export class SampleArguments {
     if (known !== undefined && suits(known)) return known;
     const { type } = uses.find((use) => use.type) ?? placeholder;
     const role = roleOf(name, statement);
-    const found = await (statement?.kind === "insert" ? this.forNewRow(type) : this.fromColumn(type, role));
+    const found = yield* statement?.kind === "insert" ? this.forNewRow(type, name) : this.fromColumn(type, role);
     const madeUp = this.madeUp(name, type, role);
     const value =
       [found, madeUp, ...uses.map((use) => this.madeUp(name, use.type, role)), 1n, "1", ["1"]].find(suits) ?? madeUp;
@@ -88,17 +90,21 @@ export class SampleArguments {
     return value;
   }
 
-  private async fromColumn(type: FieldType | undefined, role: Role | "word"): Promise<Datum | undefined> {
+  private *fromColumn(type: FieldType | undefined, role: Role | "word"): Task<Datum | undefined> {
     if (!isField(type) || !hasColumn(type)) return undefined;
-    const value = await this.stored(type, role === "word" ? "first" : role);
+    const value = yield* this.stored(type, role === "word" ? "first" : role);
     return role === "word" && typeof value === "string" ? (/^[\p{L}\p{N}]+/u.exec(value)?.[0] ?? value) : value;
   }
 
   /** The last parent is the least likely to have such a child already. */
-  private async forNewRow(type: FieldType | undefined): Promise<Datum | undefined> {
+  private *forNewRow(type: FieldType | undefined, name: string): Task<Datum | undefined> {
     if (!isField(type)) return undefined;
     const target = parentKey(type);
-    return target ? this.stored(target, "last") : (type.choices?.[0] ?? this.natural(type, UNUSED_ROW));
+    if (target) return yield* this.stored(target, "last");
+    // Arguments of different names get different values, which a unique column needs.
+    const names = this.inserted.get(type) ?? new Set<string>();
+    this.inserted.set(type, names.add(name));
+    return type.choices?.[0] ?? this.natural(type, UNUSED_ROW + [...names].indexOf(name));
   }
 
   private natural(type: FieldType, index: number): Datum {

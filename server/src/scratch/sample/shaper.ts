@@ -4,6 +4,7 @@ import type { Query } from "../../orm/query/query";
 import type { Model } from "../../orm/schema/model";
 import type { Datum } from "../../values/datum";
 import { columnSql, insertSql, tableSql } from "../tables/rows";
+import type { Task } from "../task";
 import { type Goal, keyVariants, match, nearMisses, needsShaping, richMatch } from "./goals";
 import type { SampleData } from "./sample-data";
 import type { Setting } from "./solver/puzzle";
@@ -25,13 +26,13 @@ export interface Trial {
   readonly keys?: readonly Datum[];
 }
 
-interface Wish {
+export interface Wish {
   readonly query: Query;
   /** `get()` wants one row and no more. */
   readonly isSingle: boolean;
   readonly given: (placeholder: Placeholder) => Datum | undefined;
   /** Undefined where the statement can't be tried: a write, or one that the database refuses. */
-  readonly attempt: () => Promise<Trial | undefined>;
+  readonly attempt: () => Task<Trial | undefined>;
 }
 
 /**
@@ -51,15 +52,25 @@ export class Shaper {
     this.world = this.usual = data.newWorld();
   }
 
-  async shape(wish: Wish): Promise<void> {
-    let trial = wish.isSingle ? await wish.attempt() : undefined;
+  /** Stands for the rows as they are now. */
+  get state(): object {
+    return this.world;
+  }
+
+  /** After a rollback, these tables hold the usual rows again. Without `models`, all do. */
+  forget(models: Iterable<Model> = [...this.stored.keys()]): void {
+    for (const model of models) this.stored.delete(model);
+  }
+
+  *shape(wish: Wish): Task<void> {
+    let trial = wish.isSingle ? yield* wish.attempt() : undefined;
     const before = this.world;
     if (!trial?.rowCount && needsShaping(wish.query)) {
       for (let round = 0; round < MOST_ROUNDS && !trial?.rowCount; round++) {
         const proposal = this.propose(before, wish, round);
         if (proposal === before && round > 0) break;
         this.world = proposal;
-        trial = await wish.attempt();
+        trial = yield* wish.attempt();
         if (!trial) return;
       }
       if (!trial?.rowCount) this.world = before;

@@ -2,9 +2,10 @@ import type { Vendor } from "../../orm/connection";
 import type { SqliteValue } from "../../orm/fields/literal";
 import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Model } from "../../orm/schema/model";
-import type { RawResult } from "../messages";
+import type { RawResult, SavepointAction } from "../messages";
 import type { DatabaseProcess } from "../process";
 import { bareName } from "../sql-text";
+import type { Task } from "../task";
 import { PreviewFailed } from "../types";
 import { autoKeyOf, leftOut, TableWriter } from "./definition";
 import { columnSql, insertSql, type Row, type RowSource, tableSql } from "./rows";
@@ -14,7 +15,7 @@ const ROWS_IN_A_STATEMENT = 500;
 const BUILD_TIME_LIMIT = 120_000;
 
 /** Sees a table's definition before it runs, and may throw. */
-type Vet = (model: Model, definition: string) => Promise<void>;
+type Vet = (model: Model, definition: string) => Task<void>;
 
 interface Setting {
   readonly timeLimit: number;
@@ -68,11 +69,11 @@ export class Tables {
     }
   }
 
-  static async reset(process: DatabaseProcess, source: RowSource, setting: Setting): Promise<Tables> {
+  static *reset(process: DatabaseProcess, source: RowSource, setting: Setting): Task<Tables> {
     const { data, connection } = source;
     const snapshot = data.kind === "snapshot" ? data.file : undefined;
     const zone = connection.storageZone.key ?? "UTC";
-    await process.request({ kind: "reset", zone, snapshot, readOnly: data.kind === "server" }, BUILD_TIME_LIMIT);
+    yield* process.request({ kind: "reset", zone, snapshot, readOnly: data.kind === "server" }, BUILD_TIME_LIMIT);
     return new Tables(process, source, setting);
   }
 
@@ -86,45 +87,70 @@ export class Tables {
   }
 
   /** Builds those that aren't there yet, and gives the problems of all. */
-  async provide(models: readonly Model[], vet: Vet): Promise<string[]> {
+  *provide(models: readonly Model[], vet: Vet): Task<string[]> {
     const problems = [];
     // What the last preview could build only for itself is likely to be wanted again.
-    for (const model of this.canLast ? this.wanted.splice(0) : []) await this.build(model, vet);
+    for (const model of this.canLast ? this.wanted.splice(0) : []) yield* this.build(model, vet);
     for (const model of models) {
-      const built = this.lasting.get(model) ?? this.passing.get(model) ?? (await this.build(model, vet));
+      const built = this.lasting.get(model) ?? this.passing.get(model) ?? (yield* this.build(model, vet));
       problems.push(...built);
     }
     return problems;
   }
 
   /** A rollback doesn't take PostgreSQL's sequences back, and rows with stated keys don't move them on. */
-  async alignSequences(models: readonly Model[]): Promise<void> {
-    const statements = (this.vendor === "postgresql" ? models : []).flatMap((model) => {
-      const key = autoKeyOf(model);
-      if (!key) return [];
-      const table = tableSql(model, this.vendor);
-      const sequence = `pg_get_serial_sequence(${postgresLiteral(table)}, ${postgresLiteral(key.column ?? "")})`;
-      return `SELECT setval(${sequence}, GREATEST(MAX(${columnSql(key)}), 0) + 1, false) FROM ${table}`;
+  *alignSequences(models: readonly Model[], drawn: ReadonlyMap<Model, bigint>): Task<void> {
+    const statements = models.flatMap((model) => {
+      const [key, sequence] = [autoKeyOf(model), this.sequenceOf(model)];
+      if (!key || sequence === undefined) return [];
+      const last = drawn.get(model) ?? `GREATEST(MAX(${columnSql(key)}), 0)`;
+      return `SELECT setval(${sequence}, (SELECT ${last} + 1 FROM ${tableSql(model, this.vendor)} HAVING count(*) >= 0), false)`;
     });
-    await this.change(statements);
+    yield* this.change(statements);
+  }
+
+  /** The last key that a table's sequence has given. It moves the sequence on, so the table must be about to go. */
+  *lastDrawn(model: Model): Task<bigint | undefined> {
+    const sequence = this.sequenceOf(model);
+    if (sequence === undefined) return undefined;
+    const { rows } = yield* this.execute(`SELECT nextval(${sequence}) - 1`, [], true);
+    return BigInt(String(rows[0]?.[0] ?? 0));
+  }
+
+  private sequenceOf(model: Model): string | undefined {
+    const key = this.vendor === "postgresql" ? autoKeyOf(model) : undefined;
+    const table = postgresLiteral(tableSql(model, this.vendor));
+    return key && `pg_get_serial_sequence(${table}, ${postgresLiteral(key.column ?? "")})`;
   }
 
   /** Runs statements in the transaction. Gives the database's complaint about each, or null. */
-  change(statements: readonly string[]): Promise<readonly (string | null)[]> {
+  change(statements: readonly string[]): Task<readonly (string | null)[]> {
     this.hasChanges ||= statements.length > 0;
     return this.run(statements);
   }
 
-  execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean): Promise<RawResult> {
+  execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean): Task<RawResult> {
     this.hasChanges ||= mayWrite;
     return this.process.request({ kind: "execute", sql, params }, this.setting.timeLimit);
   }
 
-  async rollBack(): Promise<void> {
+  /** The tables that were built inside the transaction so far. */
+  get builtInPassing(): Model[] {
+    return [...this.passing.keys()];
+  }
+
+  /** `lost` are the tables that were built since a savepoint that is undone. */
+  *savepoint(action: SavepointAction, id: number, lost: readonly Model[] = []): Task<void> {
+    this.hasChanges = true;
+    for (const model of lost) this.passing.delete(model);
+    yield* this.process.request({ kind: "savepoint", action, id }, this.setting.timeLimit);
+  }
+
+  *rollBack(): Task<void> {
     this.wanted = this.setting.isOnServer ? [] : [...this.passing.keys()];
     this.passing.clear();
     this.hasChanges = false;
-    await this.process.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
+    yield* this.process.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
   }
 
   /** To make a table last, the transaction has to end, which would lose its changes. */
@@ -132,48 +158,48 @@ export class Tables {
     return !this.hasChanges && !this.setting.isOnServer;
   }
 
-  private async run(statements: readonly string[]): Promise<readonly (string | null)[]> {
+  private *run(statements: readonly string[]): Task<readonly (string | null)[]> {
     if (statements.length === 0) return [];
-    return this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
+    return yield* this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
   }
 
-  private async missingCollations({ ownColumns }: Model): Promise<Set<string>> {
+  private *missingCollations({ ownColumns }: Model): Task<Set<string>> {
     const names = [...new Set(ownColumns.flatMap(({ collation }) => collation ?? []))];
-    const complaints = await this.run(names.map((name) => `SELECT 'a' = 'a' COLLATE "${name.replaceAll('"', '""')}"`));
+    const complaints = yield* this.run(names.map((name) => `SELECT 'a' = 'a' COLLATE "${name.replaceAll('"', '""')}"`));
     return new Set(names.filter((_, index) => complaints[index]));
   }
 
-  private async build(model: Model, vet: Vet): Promise<readonly string[]> {
-    const writer = new TableWriter(model, this.source.connection, await this.missingCollations(model));
+  private *build(model: Model, vet: Vet): Task<readonly string[]> {
+    const writer = new TableWriter(model, this.source.connection, yield* this.missingCollations(model));
     const { create, additions } = writer.full();
-    await vet(model, [create, ...additions.map(({ sql }) => sql)].join(";"));
+    yield* vet(model, [create, ...additions.map(({ sql }) => sql)].join(";"));
     const rows = this.source.rowsOf(model);
     const namespaces = nameParts(model, this.vendor).slice(0, -1);
-    const refusal = (await this.run([...namespaces.map((name) => `CREATE SCHEMA IF NOT EXISTS ${name}`), create])).at(
+    const refusal = (yield* this.run([...namespaces.map((name) => `CREATE SCHEMA IF NOT EXISTS ${name}`), create])).at(
       -1,
     );
     const problems = [...writer.problems];
     if (refusal) {
-      const [second] = await this.run([writer.plain()]);
+      const [second] = yield* this.run([writer.plain()]);
       if (second) throw new PreviewFailed(`The table of ${model.label} can't be built: ${second}`);
       problems.push(
         `The table of ${model.label} has plain columns, without checks, defaults or collations: ${refusal}`,
       );
     }
-    const complaints = await this.run(additions.map(({ sql }) => sql));
+    const complaints = yield* this.run(additions.map(({ sql }) => sql));
     for (const [index, { subject }] of additions.entries()) {
       const complaint = complaints[index];
       if (complaint) problems.push(leftOut(subject, complaint));
     }
-    const all = problems.concat(await this.fill(model, batches(rows)));
+    const all = problems.concat(yield* this.fill(model, batches(rows)));
     (this.canLast ? this.lasting : this.passing).set(model, all);
     return all;
   }
 
   /** A batch that is refused goes in again row by row, so that only the rows at fault are lost. */
-  private async fill(model: Model, groups: readonly (readonly Row[])[]): Promise<string[]> {
+  private *fill(model: Model, groups: readonly (readonly Row[])[]): Task<string[]> {
     if (groups.length === 0) return [];
-    const complaints = await this.run(
+    const complaints = yield* this.run(
       groups.map((rows) =>
         insertSql(
           model,
@@ -187,6 +213,6 @@ export class Tables {
       return complaint ? rows.map((row) => (rows.length > 1 ? row : row.refused(complaint))) : [];
     });
     const again = left.filter((each) => typeof each !== "string").map((row) => [row]);
-    return [...left.filter((each) => typeof each === "string"), ...(await this.fill(model, again))];
+    return [...left.filter((each) => typeof each === "string"), ...(yield* this.fill(model, again))];
   }
 }

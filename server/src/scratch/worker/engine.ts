@@ -1,5 +1,12 @@
 import type { SqliteValue } from "../../orm/fields/literal";
-import { MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult, type Reset } from "../messages";
+import {
+  MOST_CHARACTERS,
+  MOST_COUNTED,
+  MOST_ROWS,
+  type RawResult,
+  type Reset,
+  type SavepointAction,
+} from "../messages";
 
 /**
  * A database, with one method for each kind of request. It throws `Raised` where Django would, and `Undecidable` for a
@@ -9,7 +16,15 @@ export interface Engine {
   reset(request: Reset): void | Promise<void>;
   build(sql: string): void | Promise<void>;
   execute(sql: string, params: readonly SqliteValue[]): RawResult | Promise<RawResult>;
+
+  savepoint(action: SavepointAction, name: string): void | Promise<void>;
   rollBack(): void | Promise<void>;
+}
+
+/** The statements that carry out an action, on SQLite and on PostgreSQL. */
+export function savepointSql(action: SavepointAction, name: string): string[] {
+  if (action === "set") return [`SAVEPOINT ${name}`];
+  return [...(action === "undo" ? [`ROLLBACK TO ${name}`] : []), `RELEASE ${name}`];
 }
 
 /** Counts the rows and keeps the first ones. */

@@ -7,7 +7,7 @@ import { unaccent } from "@electric-sql/pglite/contrib/unaccent";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { MOST_ROWS, type RawResult, type Reset } from "../../messages";
+import { MOST_ROWS, type RawResult, type Reset, type SavepointAction } from "../../messages";
 import type { Engine } from "../engine";
 import { EXTENSIONS, type Message, PORTAL, Session, type Wire, zoneSetting } from "./session";
 
@@ -33,6 +33,11 @@ class EmbeddedEngine implements Engine {
   async execute(sql: string): Promise<RawResult> {
     if (!this.session.isInTransaction) await this.session.begin("BEGIN");
     return this.session.attempt(sql);
+  }
+
+  async savepoint(action: SavepointAction, name: string): Promise<void> {
+    if (!this.session.isInTransaction) await this.session.begin("BEGIN");
+    await this.session.savepoint(action, name);
   }
 
   rollBack(): Promise<void> {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Client, type Connection, DatabaseError } from "pg";
 import { Undecidable } from "../../../values/errors";
-import { MOST_ROWS, overTimeLimit, type RawResult, type Reset } from "../../messages";
+import { MOST_ROWS, overTimeLimit, type RawResult, type Reset, type SavepointAction } from "../../messages";
 import type { Engine } from "../engine";
 import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
 
@@ -41,6 +41,11 @@ class ServerEngine implements Engine {
       await this.addExtensions();
       return this.execute(sql);
     }
+  }
+
+  async savepoint(action: SavepointAction, name: string): Promise<void> {
+    if (!this.session.isInTransaction) await this.begin();
+    await this.session.savepoint(action, name);
   }
 
   rollBack(): Promise<void> {

@@ -1,7 +1,7 @@
 import { postgresLiteral } from "../../../orm/fields/postgres-literal";
 import { Raised, Undecidable } from "../../../values/errors";
-import { MOST_COUNTED, type RawResult } from "../../messages";
-import { capped } from "../engine";
+import { MOST_COUNTED, type RawResult, type SavepointAction } from "../../messages";
+import { capped, savepointSql } from "../engine";
 
 /** A message of PostgreSQL's wire protocol, as both PGlite and pg parse it. */
 export type Message =
@@ -102,6 +102,11 @@ export class Session {
       await this.script("ROLLBACK TO statement");
       throw error;
     }
+  }
+
+  /** The savepoint that `attempt` goes back to has to stay the innermost. */
+  async savepoint(action: SavepointAction, name: string): Promise<void> {
+    await this.script(["RELEASE statement", ...savepointSql(action, name), "SAVEPOINT statement"].join("; "));
   }
 
   async rollBack(): Promise<void> {

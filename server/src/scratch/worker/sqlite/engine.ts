@@ -1,6 +1,6 @@
 import type { SqliteValue } from "../../../orm/fields/literal";
-import type { RawResult, Reset } from "../../messages";
-import type { Engine } from "../engine";
+import type { RawResult, Reset, SavepointAction } from "../../messages";
+import { savepointSql, type Engine } from "../engine";
 import type { SqliteDatabase, SqliteDriver } from "./driver";
 import { AGGREGATES, FUNCTIONS } from "./functions";
 import { nativeDriver } from "./native-driver";
@@ -40,6 +40,11 @@ class SqliteEngine implements Engine {
       this.beginIfEnded();
       throw error;
     }
+  }
+
+  savepoint(action: SavepointAction, name: string): void {
+    if (!this.isInTransaction) this.begin();
+    for (const sql of savepointSql(action, name)) this.database.run(sql, []);
   }
 
   rollBack(): void {

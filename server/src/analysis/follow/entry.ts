@@ -1,0 +1,69 @@
+import path from "node:path";
+import { appsWithInitialRows, runTest, testMethodOf, type Database, Session, type TestMethod } from "../../django";
+import { type Outermost, type SurveyOptions, type Value, tracing, runTraced } from "../../python";
+import { findFixtures } from "../../scratch/fixtures/find";
+import type { ExplainOptions } from "../options";
+import type { Sent } from "../run/trace";
+import type { OpenFile } from "../workspace/open-project";
+
+/** Where a run starts: a function, a test with its set-up, or the top of a file. */
+export class Entry {
+  readonly test: TestMethod | undefined;
+
+  constructor(
+    readonly file: OpenFile,
+    readonly scope: Outermost,
+    private readonly survey: SurveyOptions,
+  ) {
+    this.test = testMethodOf(file.project.django, file.locator.source, scope);
+  }
+
+  /** A test starts from empty tables and its class's fixtures, unless the user has asked for other rows. */
+  dataFor(options: ExplainOptions): ExplainOptions {
+    const { data = "auto", fixtures = [], isDataChosen } = options;
+    if (!this.test || fixtures.length > 0 || !(data === "auto" || (data === "sample" && !isDataChosen))) return options;
+    const files = this.fixtureFiles().flat();
+    return files.length > 0 ? { ...options, data: "fixtures", fixtures: files } : { ...options, data: "empty" };
+  }
+
+  /** What is taken for granted about the rows that a test starts from, as far as its statements read them. */
+  doubtsAbout(sent: readonly Sent[], options: ExplainOptions): string[] {
+    const { test, file } = this;
+    if (!test || this.dataFor(options) === options) return [];
+    const read = new Set(sent.flatMap(({ statement }) => statement.query?.model.appLabel ?? []));
+    const seeded = appsWithInitialRows(file.project.django).filter((label) => read.has(label));
+    const missing = this.fixtureFiles().flatMap((files, at) => (files.length > 0 ? [] : (test.fixtures[at] ?? [])));
+    return [
+      ...seeded.map((label) => `the migrations of \`${label}\` add no rows`),
+      ...missing.map((name) => `the fixture \`${name}\`, which was not found, has no rows`),
+    ];
+  }
+
+  session(database: Database, options: ExplainOptions): Session {
+    const session = new Session(this.file.project.django.py, database);
+    session.isTicking = options.now === undefined;
+    return session;
+  }
+
+  /** `ready` is told when a test's set-up is done. `finish` is given the result, while the evaluation still lasts. */
+  run(session: Session, ready?: () => void, finish?: (result: Value) => void): void {
+    const { django } = this.file.project;
+    const { source } = this.file.locator;
+    tracing(django.py, source, this.survey, session, () => {
+      const result = this.test
+        ? runTest(django, session, this.test, () => ready?.())
+        : runTraced(django.py, source, this.scope, session);
+      finish?.(result);
+    });
+  }
+
+  private fixtureFiles(): string[][] {
+    const { fixtures = [] } = this.test ?? {};
+    const all = fixtures.length > 0 ? findFixtures(this.file.project.fixtureFolders()) : [];
+    const isNamed = (file: string, name: string): boolean => {
+      const tail = file.replaceAll(path.sep, "/").split(`/${name}`).slice(1).at(-1);
+      return tail !== undefined && /^(\.\w+)*$/.test(tail);
+    };
+    return fixtures.map((name) => all.filter((file) => isNamed(file, name)));
+  }
+}

@@ -1,0 +1,38 @@
+import { Uuid } from "../values/uuid";
+import type { ExplainedStatement, TimeZoneNote, Run } from "./answers";
+import { explainedRows } from "./details/rows";
+import { isWrite, WRITTEN_TABLE, type Sent, type Trace } from "./run/trace";
+import { timeZoneNotes } from "./time-zones/notes";
+
+export function explainedStatement(
+  { statement, connection, parameters, executed }: Sent,
+  limit: number,
+): ExplainedStatement {
+  const { sql, kind, columns, named } = statement;
+  const compiled = { sql, parameters, named, columns: columns?.map(({ name }) => name) };
+  if (!executed) return compiled;
+  if (kind === "insert") return { ...compiled, inserted: executed.changed };
+  if (kind === "update" || kind === "delete" || executed.columns.length === 0) {
+    return { ...compiled, changed: executed.changed };
+  }
+  return { ...compiled, ...explainedRows(executed, columns, connection, limit), rowCount: executed.rowCount };
+}
+
+export function zoneNotes({ sent }: Pick<Trace, "sent">): TimeZoneNote[] {
+  const notes = sent.flatMap(({ statement, connection }) => timeZoneNotes(statement, connection));
+  return [...new Map(notes.map((note) => [note.message, note])).values()];
+}
+
+/** Whether a run's error may be the fault of values or rows that we made up. `earlier` are the statements before its own. */
+export function mayBeOurDoing(live: Trace, run: Run, earlier: readonly Sent[]): boolean {
+  const { error, inputs, sent } = live;
+  if (!error) return false;
+  if ([...inputs.values()].some(({ sample, value }) => sample && !(value instanceof Uuid))) return true;
+  const tableOf = ({ statement, operation }: Sent): string | undefined =>
+    WRITTEN_TABLE.exec(statement.sql)?.[1] ?? operation.query?.model.table;
+  const last = sent.at(-1);
+  // What the code has written itself is none of our doing.
+  const followsOwnWrite =
+    last && earlier.some((each) => each !== last && isWrite(each.statement) && tableOf(each) === tableOf(last));
+  return run.kind === "sample" && !followsOwnWrite && (live.errorDependsOnRows || error.type === "DataError");
+}

@@ -1,0 +1,84 @@
+import type { Connection } from "../../orm/connection";
+import { type Row, hasKey, needsOf } from "../../orm/fetch/row";
+import type { Steps } from "../../orm/operation";
+import type { Model } from "../../orm/schema/model";
+import { INTEGER } from "../../orm/schema/types";
+import type { DeleteListener, DeleteOptions } from "../../orm/writes/cascade";
+import { type Deleted, deleteRow } from "../../orm/writes/deletion";
+import { type Value, Call, Dict, Tuple, INT, Holder } from "../../python";
+import { Raised } from "../../values/errors";
+import type { Django } from "../context";
+import { asOneWrite } from "../live/atomic";
+import { liveSession, outcomeOf } from "../live/session";
+import { classOf } from "../models/registry";
+import { withoutSpread, aliasOf, flagOf } from "../query/arguments";
+import { type Target, send, resultValue, FROM_DATABASE, databaseFor } from "../query/operations";
+import { hasReceivers, sendSignal } from "../utils/signals";
+import { labelOf } from "./columns";
+import { InstanceMaker } from "./fetched";
+import { rowOf } from "./rows";
+import { requireModel } from "./saving";
+
+/** `origin` is the instance or the queryset whose `delete()` was called. */
+export function deleteOptions(dj: Django, database: string, origin: Value = null): DeleteOptions {
+  const isWatched = (model: Model): boolean =>
+    hasReceivers(dj, "pre_delete", classOf(dj, model)) || hasReceivers(dj, "post_delete", classOf(dj, model));
+  if (!liveSession(dj.py)) return { isWatched };
+  const maker = new InstanceMaker(dj, { database });
+  const told = new Set<Row>();
+  const listener: DeleteListener = {
+    announce(signal, row) {
+      if (row.model.madeFor || !isWatched(row.model)) return;
+      told.add(row);
+      sendSignal(dj, signal, classOf(dj, row.model), { instance: maker.instanceOf(row), using: database, origin });
+    },
+    finish(rows) {
+      for (const row of rows.filter((each) => each.object !== undefined || told.has(each))) {
+        dj.py.setAttribute(maker.instanceOf(row), row.model.pk.attname, null);
+      }
+    },
+  };
+  return { isWatched, listener };
+}
+
+/** Sends a deletion. Gives what `delete()` returns: the total, and a count for each model. */
+export function sendDeletion(
+  dj: Django,
+  target: Target,
+  call: Call,
+  steps: (connection: Connection) => Steps<Deleted>,
+): Value {
+  // Rows that are protected stop it before anything is written, and so spoil no transaction.
+  const sent = asOneWrite(dj.py, "several", () => {
+    try {
+      return send(dj, target, steps);
+    } catch (error) {
+      if (error instanceof Raised && /^(Protected|Restricted)Error$/.test(error.type)) return error;
+      throw error;
+    }
+  });
+  if (sent instanceof Raised) throw sent;
+  const total = (deleted: Deleted): bigint => BigInt([...deleted.values()].reduce((sum, count) => sum + count, 0));
+  const deleted = outcomeOf(dj.py, sent)?.result;
+  const counts = deleted && new Dict(Array.from(deleted, ([{ label }, count]) => [label, BigInt(count)] as const));
+  return new Tuple([resultValue(call, sent, total, INT, INTEGER), counts ?? call.unknown(FROM_DATABASE)]);
+}
+
+/** `Model.delete`. */
+export function deleteInstance(dj: Django, self: Value, given: Call): Value {
+  const call = withoutSpread(given);
+  const [using, keepParents] = call.bind("using?", "keep_parents?");
+  const model = requireModel(dj, self);
+  const row = rowOf(dj, self);
+  if (!hasKey(row)) throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be deleted.`);
+  const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
+  const options = { ...deleteOptions(dj, database, self), keepParents: flagOf(dj, keepParents) };
+  const result = sendDeletion(dj, { database, span: call.span, needs: needsOf([row]) }, call, (connection) =>
+    deleteRow(row, options, connection),
+  );
+  if (options.listener) return result;
+  dj.py.setAttribute(self, "pk", null);
+  if (self instanceof Holder)
+    self.attributes.qualify(model.pk.attname, [`deleting \`${labelOf(self, model)}\` succeeds`]);
+  return result;
+}

@@ -1,0 +1,22 @@
+import type { Namespace } from "../objects/namespace";
+import type { Value } from "../objects/value";
+
+/**
+ * The globals that a test has replaced for a while. They lie over the module's own, because an import is resolved only
+ * when its name is read, and must still find what was there before.
+ */
+export class Patches {
+  private readonly byOwner = new Map<Namespace, Map<string, Value>>();
+
+  get(owner: Namespace, name: string): Value | undefined {
+    return this.byOwner.get(owner)?.get(name);
+  }
+
+  /** Gives the function that takes it back. */
+  set(owner: Namespace, name: string, value: Value): () => void {
+    const names = this.byOwner.get(owner) ?? new Map<string, Value>();
+    const before = names.get(name);
+    this.byOwner.set(owner, names.set(name, value));
+    return () => void (before === undefined ? names.delete(name) : names.set(name, before));
+  }
+}
