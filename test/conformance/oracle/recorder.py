@@ -65,8 +65,7 @@ class Recorder:
         SQLCompiler.execute_sql = keep_rows
 
     def observe(self, execute: Callable[..., object], sql: str, params: object, many: bool, context: Record) -> object:
-        # In a broken transaction Django raises, and sends nothing.
-        if TRANSACTION_CONTROL.match(sql) or context["connection"].needs_rollback:
+        if TRANSACTION_CONTROL.match(sql):
             return execute(sql, params, many, context)
         statement = {"sql": sql, "params": plain(params or [])}
         if context["connection"].alias != DEFAULT_DB_ALIAS:
