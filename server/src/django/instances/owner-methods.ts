@@ -1,7 +1,8 @@
 import { paramKey } from "../../orm/expressions/identity";
 import { amongRows, baseQuery, matching } from "../../orm/fetch/conditions";
 import { isResult, needsOf, resolved } from "../../orm/fetch/row";
-import { withoutStatements } from "../../orm/fetch/sequence";
+import { needsFromOutside, Sequence, withoutStatements } from "../../orm/fetch/sequence";
+import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import { hasColumn, partsOf } from "../../orm/schema/field";
 import { sourceField, targetField } from "../../orm/schema/relations";
@@ -15,8 +16,8 @@ import { asOneWrite } from "../live/atomic";
 import { liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
-import { allItems } from "../query/fetching";
-import { databaseFor, send, sendNothing, type Target } from "../query/operations";
+import { allItems, fetching } from "../query/fetching";
+import { databaseFor, send, sendNothing, type Target, withhold } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { keyRow } from "./columns";
 import { deleteOptions } from "./deleting";
@@ -170,22 +171,47 @@ function remove(
   return release(dj, relation, callAt(call, self, "filter", [], { pk__in: keys }), isBulk, call);
 }
 
-function replace(dj: Django, relation: Relation, given: readonly Value[], call: Call, self: Value): null {
+function replace(
+  dj: Django,
+  relation: Relation,
+  given: readonly Value[],
+  isBulk: boolean,
+  call: Call,
+  self: Value,
+): null {
   const objects = checkedObjects(dj, relation, given, call);
-  requireSaved(dj, objects, call);
+  if (isBulk) requireSaved(dj, objects, call);
   const present = callAt(call, self, "all");
   // Django reads the rows before it finds that a ForeignObject can't be written.
   if (relation.accessor.field.relation?.kind === "foreignObject") allItems(dj, present, call);
-  const { query } = QUERYSET.of(present);
+  const { query, prefetches, pointsAt } = fetching(dj, QUERYSET.of(present)).selection;
   const wanted = objects.map((object) => keyRow(dj, object, query.model));
   const changes = ownership(dj, relation);
   const deletes =
     relation.accessor.kind === "genericMany" ? deleteOptions(dj, writeTarget(dj, relation, call).database) : undefined;
-  const needs = [...needsOf(wanted), ...changes.map(({ value }) => value).filter(isResult)];
+  const saves = isBulk ? [] : objects.map((object) => withhold(dj, () => add(dj, relation, [object], false, call)));
+  const needs = [
+    ...needsOf([...wanted, ...(pointsAt?.row ? [pointsAt.row] : [])]),
+    ...changes.map(({ value }) => value).filter(isResult),
+    ...needsFromOutside(saves.flatMap(({ operations }) => operations)),
+  ];
   asOneWrite(dj.py, "several", () =>
-    send(dj, { ...writeTarget(dj, relation, call), query, needs }, (connection) =>
-      setOwned({ query, changes, deletes }, wanted, connection),
-    ),
+    send(dj, { ...writeTarget(dj, relation, call), query, needs }, (connection) => {
+      const sequence = new Sequence(connection);
+      function* save(index: number): Steps<void> {
+        for (const operation of saves[index]?.operations ?? []) yield* sequence.run(operation);
+        saves[index]?.result();
+      }
+      const owned = {
+        query,
+        prefetches,
+        changes,
+        deletes,
+        ...(pointsAt?.row && { pointsAt }),
+        ...(!isBulk && { save }),
+      };
+      return setOwned(owned, wanted, connection);
+    }),
   );
   for (const object of liveSession(dj.py) ? objects : [])
     for (const [name, value] of ownerLookups(dj, relation)) dj.py.setAttribute(object, name, value);
@@ -217,8 +243,9 @@ export function ownerMethods(dj: Django, isRemovable: boolean): Members {
       const [given, , bulk, clears] = call.bind("objs", "*", "bulk?", "clear?");
       const objects = itemsOf(dj, given);
       if (isRemovable && !dj.py.isTrue(clears)) {
-        if (!isBulk(bulk)) throw new Undecidable("set() with bulk=False is not supported");
-        return replace(dj, relation, objects, call, self);
+        if (!isBulk(bulk) && relation.accessor.kind !== "genericMany")
+          throw new Undecidable("set() with bulk=False is not supported");
+        return replace(dj, relation, objects, isBulk(bulk), call, self);
       }
       if (isRemovable) release(dj, relation, callAt(call, self, "all"), isBulk(bulk), call);
       return add(dj, relation, objects, isBulk(bulk), call);
