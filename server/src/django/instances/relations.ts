@@ -1,12 +1,12 @@
 import { paramKey } from "../../orm/expressions/identity";
 import { groupBy } from "../../orm/fetch/collections";
-import { baseQuery, equals, matching } from "../../orm/fetch/conditions";
+import { baseSelection, equals, matching } from "../../orm/fetch/conditions";
 import { fetchForPeers, peerValues } from "../../orm/fetch/peers";
+import { fetchOne } from "../../orm/fetch/reads";
 import { isResult, needsOf, resolved, settled, type Row } from "../../orm/fetch/row";
-import { getRow } from "../../orm/fetch/rows";
 import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
-import { type Accessor, accessorNamed, holdsMany } from "../../orm/prefetch/accessors";
+import { type Accessor, accessorNamed, holdsMany, managedSelection } from "../../orm/prefetch/accessors";
 import { modelWithContentType } from "../../orm/prefetch/levels";
 import { contentTypesFor, destinationOf, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
 import { contentTypeId } from "../../orm/query/content-type";
@@ -57,9 +57,10 @@ export function loadedWith(dj: Django, instance: Value, model: Model, attribute:
     if (!related) return new Unknown(text, FROM_DATABASE);
     const selected = prefetched?.selection && loadingOf(dj, prefetched.selection.query);
     const isBackLinked = accessor?.kind === "reverseMany" || accessor?.kind === "reverseOne";
+    const isManaged = !shape && !prefetched?.selection && accessor !== undefined && accessor.kind !== "generic";
     const loading: Loading = {
       ...(shape ? { shape: () => shape } : selected),
-      prefetches: prefetched?.further,
+      prefetches: prefetched && [...(isManaged ? managedSelection(accessor).prefetches : []), ...prefetched.further],
       known: new Map(isBackLinked ? [[accessor.field.name, instance]] : []),
       isRepeated: accessor && holdsMany(accessor) ? true : undefined,
     };
@@ -186,7 +187,8 @@ function fetchSingle(
     return instance.derive(`${instance.text}.${attribute}`, facts);
   }
   const param = toParam(dj, key);
-  const query = matching(baseQuery(model), equals(isForward ? targetField(field).name : field.attname, param));
+  const { query: start, prefetches } = baseSelection(model);
+  const query = matching(start, equals(isForward ? targetField(field).name : field.attname, param));
   const origin = originOf(instance);
   const peers = peersOf(instance, owner, attribute, isForward ? field : targetField(field));
   const keyAttribute = isForward ? field.attname : undefined;
@@ -211,7 +213,7 @@ function fetchSingle(
       return [...rows.splice(place, 1), ...rows];
     }
     try {
-      return [yield* getRow(query, connection)];
+      return [yield* fetchOne({ query, prefetches }, connection)];
     } catch (error) {
       if (isForward || !(error instanceof Raised) || error.type !== "DoesNotExist") throw error;
       // That there is none is kept too.
@@ -222,7 +224,7 @@ function fetchSingle(
   const fetched = fetchedBy(dj, operation, ([row]) => row, fetchModeOf(instance));
   if (fetched !== undefined) return keepBothWays(dj, instance, accessor, attribute, fetched);
   const { isRepeated, fetchMode } = origin?.loading ?? {};
-  const { source, loading } = Origin.of(operation, ([row]) => row, { known, isRepeated, fetchMode });
+  const { source, loading } = Origin.of(operation, ([row]) => row, { known, prefetches, isRepeated, fetchMode });
   const text = `${labelOf(instance, owner)}.${attribute}`;
   return fetchedInstance(dj, model, new Origin(source, loading, completes), text).with({
     isPresent,
@@ -283,7 +285,8 @@ export function readGeneric(dj: Django, instance: Value, model: Model, field: Fi
   const operation = send(dj, { ...target, needs: [...[type].filter(isResult), ...candidates] }, function* (connection) {
     const related = modelWithContentType(resolved(type, connection), model, connection);
     try {
-      return yield* getRow(matching(baseQuery(related), equals("pk", id)), connection);
+      const { query, prefetches } = baseSelection(related);
+      return yield* fetchOne({ query: matching(query, equals("pk", id)), prefetches }, connection);
     } catch (error) {
       if (error instanceof Raised && error.type === "DoesNotExist") return undefined;
       throw error;

@@ -208,7 +208,7 @@ export function writingMethods(dj: Django): Members {
         dj,
         target,
         call,
-        planDelete(queryset.query, deleteOptions(dj, target.database, self)),
+        planDelete(queryset.query, deleteOptions(dj, target.database, self), queryset.prefetches),
       );
       forgetRows(self);
       return result;

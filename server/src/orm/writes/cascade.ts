@@ -5,9 +5,11 @@ import { batchSize } from "../fetch/batches";
 import { batches, groupBy } from "../fetch/collections";
 import { among, amongKeys, amongRows, baseQuery, equals, matching } from "../fetch/conditions";
 import { assignedTo, heldBy, identityOf, isStandIn, newRow, type Row } from "../fetch/row";
+import { fetchAll } from "../fetch/reads";
 import { fetchRows, getRow, loaded, tuplesFromEach } from "../fetch/rows";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
+import type { Prefetch } from "../prefetch/prefetch";
 import { contentTypeId } from "../query/content-type";
 import type { Query } from "../query/query";
 import { filter, only } from "../query/steps";
@@ -83,9 +85,9 @@ export class Cascade {
     );
   }
 
-  *addQuery(query: Query): Steps<void> {
+  *addQuery(query: Query, prefetches: readonly Prefetch[] = []): Steps<void> {
     if (this.isLeaf(query.model)) this.direct.push(query);
-    else yield* this.addRows(yield* fetchRows(query, this.connection));
+    else yield* this.addRows(yield* fetchAll({ query, prefetches }, this.connection));
   }
 
   *addRows(rows: readonly Row[], keepParents = false): Steps<void> {
@@ -190,6 +192,7 @@ export class Cascade {
       return;
     }
     const rows = yield* fetchRows(query, this.connection);
+    yield* query.model.declaration.managers?.prefetchAsBase?.(rows, this.connection) ?? [];
     if (rows.length === 0) return;
     if (rule.kind === "SET" || rule.kind === "SET_DEFAULT") {
       this.reassignments.push({ field, value: rule.kind === "SET" ? rule.value() : (field.default?.() ?? null), rows });

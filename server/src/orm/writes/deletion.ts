@@ -8,6 +8,7 @@ import { among, amongRows, matching } from "../fetch/conditions";
 import { heldBy, keyOf, type Row, settled } from "../fetch/row";
 import type { Steps } from "../operation";
 import { type Param, Placeholder } from "../placeholder";
+import type { Prefetch } from "../prefetch/prefetch";
 import { clearOrdering } from "../query/ordering";
 import { edit, newQuery, type Query } from "../query/query";
 import { combine, refuseCombined, refuseSliced } from "../query/steps";
@@ -94,7 +95,11 @@ function* carryOut(cascade: Cascade, { listener }: DeleteOptions, connection: Co
 }
 
 /** Checks `query.delete()`. */
-export function planDelete(query: Query, options: DeleteOptions): (connection: Connection) => Steps<Deleted> {
+export function planDelete(
+  query: Query,
+  options: DeleteOptions,
+  prefetches: readonly Prefetch[] = [],
+): (connection: Connection) => Steps<Deleted> {
   refuseCombined(query, "delete");
   refuseSliced(query, "delete");
   if (query.distinctOn.length > 0) throw new Raised("TypeError", "delete() can't follow distinct() with field names.");
@@ -106,7 +111,7 @@ export function planDelete(query: Query, options: DeleteOptions): (connection: C
   });
   return function* (connection) {
     const cascade = new Cascade(options, connection);
-    yield* cascade.addQuery(rows);
+    yield* cascade.addQuery(rows, prefetches);
     return yield* carryOut(cascade, options, connection);
   };
 }
