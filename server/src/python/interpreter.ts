@@ -22,7 +22,7 @@ import { Evaluation, currentEvaluation, during } from "./objects/evaluation";
 import { permanently } from "./objects/journal";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
-import { type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
+import { Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
 import { invoke } from "./runtime/calls";
 import type { Frame } from "./runtime/frame";
@@ -185,6 +185,11 @@ export class Interpreter {
     if (hook !== undefined) return this.truth(this.call(hook, [value]));
     if (type instanceof Tuple) return some(type.items, (each) => this.isInstance(value, each));
     const holds = this.isSubclass(typeOf(value), type);
+    // A proxy passes for what it says its class is.
+    if (holds === false && value instanceof Instance && value.cls.ownerOf("__class__")) {
+      const claimed = this.getAttribute(value, "__class__");
+      return claimed instanceof Class ? this.isSubclass(claimed, type) : undefined;
+    }
     if (holds && value instanceof Unknown && value.facts.isOptional && type !== OBJECT)
       return this.mayBeNone(value) ? undefined : true;
     if (holds !== false || !(value instanceof Unknown)) return holds;
