@@ -5,6 +5,7 @@ import { copyField, option } from "../fields/construct";
 import { appsOf } from "../project/apps";
 import { sendSignal } from "../utils/signals";
 import { addToClass, contributes } from "./contribute";
+import { doubtGuessedParts } from "./guessed";
 import { metaObject } from "./meta";
 import { registryOf, stateOf } from "./registry";
 import { ModelState } from "./state";
@@ -48,6 +49,7 @@ export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contribution
   }
   for (const [name, value] of contributions) addToClass(dj, cls, name, value);
   doubtUnreadAttributes(state);
+  doubtGuessedParts(state, meta);
   inherit(dj, state);
   if (isAbstract) return;
   addExceptions(dj, state);

@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
+import type { GuessedName } from "../runtime/guessed-names";
 import type { Expression, SourceFile } from "../syntax/ast";
 import { Holder, type Unknown, type Value } from "./value";
 
@@ -10,6 +11,7 @@ export interface ClassFacts {
   readonly span?: Span;
   /** Bases that could not be read. */
   readonly unreadBases?: readonly Unknown[];
+  readonly guessed?: readonly GuessedName[];
   /** Written in TypeScript. */
   readonly isNative?: boolean;
   /** Has attributes that we don't supply: a missing one is unknown, not an error. */

@@ -15,6 +15,7 @@ import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
+import { guessedNames } from "./guessed-names";
 import { isInstalledCode } from "./libraries";
 
 const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
@@ -70,7 +71,15 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
     );
   if (implied && !bases.some((base) => base.extends(implied))) bases.push(implied);
   const namespace = new Dict(entries);
-  const definition = new Definition({ span: frame.span(node.name), unreadBases, ...attributeFacts(node, frame) }, body);
+  const definition = new Definition(
+    {
+      span: frame.span(node.name),
+      unreadBases,
+      guessed: guessedNames(node.body, body),
+      ...attributeFacts(node, frame),
+    },
+    body,
+  );
   namespace.set(DEFINITION, definition);
 
   const metaclass = mostDerived([stated instanceof Class ? stated : TYPE, ...bases.map((base) => base.metaclass)]);
