@@ -17,6 +17,7 @@ import { SampleData } from "./sample/sample-data";
 import { Shaper, type Trial, type Wish } from "./sample/shaper";
 import { Savepoints } from "./savepoints";
 import { outline } from "./sql-text";
+import { deleteRules } from "./tables/delete-rules";
 import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
 import type { Tables } from "./tables/tables";
 import { type Task, finished } from "./task";
@@ -253,7 +254,15 @@ export class Preview {
       yield* this.blocks.set();
     }
     if (this.options.signal?.aborted) throw new PreviewFailed(CANCELLED);
-    return yield* tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
+    const rules = deleteRules(mayWrite && words.has("delete") ? models : [], this.options.connection);
+    yield* this.provide(rules.models);
+    const complaint = (yield* tables.change(rules.setUp)).find((each) => each);
+    if (complaint) throw new PreviewFailed(`The database's on_delete rules can't be set up: ${complaint}`);
+    try {
+      return yield* tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
+    } finally {
+      yield* tables.change(rules.tearDown);
+    }
   }
 
   private driverRows({ columns, rows }: RawResult): Datum[][] {
