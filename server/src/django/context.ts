@@ -2,7 +2,7 @@ import type { Connection, Vendor } from "../orm/connection";
 import { type Release, releaseOf } from "../orm/releases";
 import { compiledOnlyDoubt } from "../orm/dialects/dialects";
 import { Schema } from "../orm/schema/schema";
-import { Interpreter, undoLog, type Host, type Members, type Sources } from "../python";
+import { Interpreter, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { BUILT_IN_FOLDER } from "./built-in-sources";
@@ -100,15 +100,12 @@ export class Django implements Surroundings {
 
   /** The zone of `timezone.activate` or `timezone.override`. */
   get activeZone(): Zone | undefined {
-    const { zone = this.clock.zone } = this.py.evaluation;
-    return zone ?? undefined;
+    const active = this.py.evaluation.context?.get("zone");
+    return active === undefined ? this.clock.zone : active instanceof TimeZone ? active.zone : undefined;
   }
 
   set activeZone(zone: Zone | undefined) {
-    const { evaluation } = this.py;
-    const before = evaluation.zone;
-    undoLog(0)?.push(() => (evaluation.zone = before));
-    evaluation.zone = zone ?? null;
+    this.py.evaluation.context?.set("zone", zone ? new TimeZone(zone) : null);
   }
 
   get currentZone(): Zone {

@@ -44,6 +44,8 @@ export interface Connection extends ProjectSettings {
   readonly peek?: (placeholder: Placeholder) => Datum | undefined;
   /** Told of a statement that Django sends once on each connection, to learn what the database can do. */
   readonly probe?: (sql: string) => void;
+  /** Shared by the operations of one function, where what one writes shows in the SQL of the next. */
+  readonly history?: object;
   /** Told of each thing that the SQL takes for granted. */
   assume(assumption: string): void;
 }

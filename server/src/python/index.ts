@@ -5,7 +5,7 @@ export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
 export { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "./objects/containers";
 export { during, Evaluation } from "./objects/evaluation";
-export { currentTrial, permanently, tentatively, undoLog } from "./objects/journal";
+export { currentTrial, permanently, tentatively } from "./objects/journal";
 export { keyOf } from "./objects/keys";
 export { Deferred, Namespace } from "./objects/namespace";
 export * from "./objects/native";

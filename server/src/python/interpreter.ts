@@ -20,6 +20,7 @@ import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
 import { Evaluation, currentEvaluation, during } from "./objects/evaluation";
 import { permanently } from "./objects/journal";
+import { Namespace } from "./objects/namespace";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
 import { Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
@@ -307,14 +308,17 @@ export class Interpreter {
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    return during(new Evaluation(this.evaluation.now, 1), work);
+    return during(this.fresh(), work);
+  }
+
+  private fresh(): Evaluation {
+    return Object.assign(new Evaluation(this.evaluation.now, 1), { context: new Namespace() });
   }
 
   /** Runs `work` one call deeper. A call from outside starts with a full budget and no assumptions. */
   nested<T>(work: () => T): T {
     const { evaluation } = this;
-    if (evaluation.depth === 0)
-      return during(Object.assign(new Evaluation(evaluation.now, 1), { trial: evaluation.trial }), work);
+    if (evaluation.depth === 0) return during(Object.assign(this.fresh(), { trial: evaluation.trial }), work);
     if (evaluation.depth >= MAX_DEPTH) throw TOO_DEEP;
     evaluation.depth++;
     try {

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { expect, test } from "vitest";
+import { explain } from "../../../server/src/analysis/explain";
 import { ROOT } from "../../support/build";
 import { Asking } from "./asking";
 
@@ -19,8 +20,18 @@ test.each([
   "Driver.objects.filter(licence__gt=licence)",
   "Driver.objects.filter(stops__relief__licence=licence)",
   'Stop.objects.filter(driver_id=licence).select_related("driver")',
-])("where None would change more, it is said to be taken for a value: %s", async (query) => {
-  expect((await report(query)).assumptions).toEqual([expect.stringContaining("holds no None")]);
+])("at the top of a module, where None would change more, it is said to be taken for a value: %s", async (query) => {
+  const [workspace, , options] = asking.about("", { vendor: "sqlite", data: "fixtures" }, FREIGHT);
+  const file = path.join(FREIGHT, "script.py");
+  workspace.edit(file, `from haulage.models import *\n${FETCH}${query}`);
+  expect(await explain(workspace, { file, line: 3 }, options)).toMatchObject({
+    assumptions: [expect.stringContaining("holds no None")],
+  });
+});
+
+test("elsewhere a fetched None is None", async () => {
+  const { error, assumptions } = await report("Driver.objects.filter(licence__gt=licence)");
+  expect([error?.type, assumptions]).toEqual(["ValueError", []]);
 });
 
 test.each(['Driver.objects.values("name").first()', "Driver.objects.none().values().first()"])(

@@ -135,7 +135,7 @@ export class LiveDatabase implements Database {
   private carryOut<Result>(operation: Operation<Result>, trace: Trace, watcher?: Watcher, sender?: Sender): Result {
     this.bindings.results.set(operation, undefined);
     trace.operations.push(operation);
-    const connection = this.connectionFor(operation, trace);
+    const connection = { ...this.connectionFor(operation, trace), history: sender };
     const steps = runnableSteps(operation, connection);
     let step = steps.next();
     for (let isFirst = true; !step.done; isFirst = false) {

@@ -7,7 +7,14 @@ import { Raised, Undecidable } from "../../values/errors";
 /** The connection of the scratch database that gives the rows. SQLite stands in for the databases that we don't run. */
 export function scratchConnection(connection: Connection): Connection {
   if (isRunnable(connection.vendor)) return connection;
-  return { ...connection, vendor: "sqlite", version: undefined, probe: undefined, assume: () => undefined };
+  return {
+    ...connection,
+    vendor: "sqlite",
+    version: undefined,
+    probe: undefined,
+    history: undefined,
+    assume: () => undefined,
+  };
 }
 
 export function cannotStandIn(cause: unknown): unknown {

@@ -130,8 +130,8 @@ export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly 
   for (const [attribute = "", group] of groupBy(lookups, (each) => destinationOf(each)[0])) {
     const accessor = accessorNamed(row.model, group[0]?.path.split("__")[0] ?? "");
     const keyAttribute = accessor?.kind === "forward" ? accessor.field.attname : undefined;
-    const related =
-      accessor && (keptRelated(instance, attribute, keyAttribute) ?? loadedWith(dj, instance, row.model, attribute));
+    const kept = accessor && keptRelated(instance, attribute, keyAttribute);
+    const related = kept === undefined ? accessor && loadedWith(dj, instance, row.model, attribute) : kept;
     const further = group
       .filter(({ path }) => path.includes("__"))
       .map((each) => ({ ...each, path: each.path.replace(/^.*?__/, "") }));

@@ -2,6 +2,7 @@ import type { Connection } from "../../orm/connection";
 import { boundsOf } from "../../orm/fetch/pages";
 import { fetchAll, fetchOne, type Owner } from "../../orm/fetch/reads";
 import { isResult, needsOf, type Row } from "../../orm/fetch/row";
+import { afterFetching } from "../../orm/fetch/rows";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
 import { contentTypesFor } from "../../orm/prefetch/prefetch";
@@ -11,10 +12,11 @@ import { BOOL, Instance, INT, List } from "../../python";
 import type { Django } from "../context";
 import { rowToPrefetchFor } from "../instances/relations";
 import { databaseOfInstance } from "../instances/state";
+import { liveSession } from "../live/session";
 import { mayAllowRelations } from "../project/routers";
 import { everyItemOf, itemOf } from "./items";
 import { FROM_DATABASE, operationOf, perform, send, sendNothing, type Target, targetOf } from "./operations";
-import { QUERYSET, type Queryset } from "./state";
+import { amend, QUERYSET, type Queryset } from "./state";
 
 const PREFETCHED = "prefetch_related() has loaded these rows already";
 
@@ -70,11 +72,18 @@ export function keptRows(dj: Django, self: Value, call: Call): List | undefined 
   return kept;
 }
 
+export function noteFetched(dj: Django, self: Value): void {
+  if (!liveSession(dj.py)) return;
+  const { query, database } = targetOf(dj, QUERYSET.of(self));
+  if (query) amend(self, { query: afterFetching(query, dj.connection({ database, assume: () => undefined })) });
+}
+
 export function allItems(dj: Django, self: Value, call: Call): List {
   const kept = keptRows(dj, self, call);
   if (kept) return kept;
   const queryset = QUERYSET.of(self);
   const rows = everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call)));
+  noteFetched(dj, self);
   dj.py.setAttribute(self, "_result_cache", rows);
   return rows;
 }

@@ -1,4 +1,5 @@
 import { cellOf, type Row } from "../../orm/fetch/row";
+import type { RowForm } from "../../orm/fetch/row-forms";
 import type { Operation } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import { fetchOf } from "../../orm/statements/select";
@@ -10,7 +11,7 @@ import { fetchedInstance, type Loading, Origin } from "../instances/origin";
 import { keepRelated } from "../instances/state";
 import { outcomeOf } from "../live/session";
 import { cellPlaceholder, FROM_DATABASE } from "./operations";
-import type { Queryset, RowForm } from "./state";
+import type { Queryset } from "./state";
 
 const namedRowClass = perProject(() => nativeClass("Row", [TUPLE]));
 

@@ -21,7 +21,6 @@ import {
   method,
   optional,
   Slice,
-  startedLate,
   STR,
   Stream,
   typeOf,
@@ -37,11 +36,13 @@ import { everyItemOf, itemOf, itemsFrom } from "./items";
 import { FROM_DATABASE, resultPart, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
 import { QUERYSET, type Queryset, querysetMethod } from "./state";
 
-import { allItems, fetching, fetchItem, hasAny, keptRows, lengthOf } from "./fetching";
+import { allItems, fetching, fetchItem, hasAny, keptRows, lengthOf, noteFetched } from "./fetching";
 import { subscript } from "./slicing";
 import type { Param } from "../../orm/placeholder";
 import { fromParam } from "../convert";
 import { liveSession, outcomeOf } from "../live/session";
+import { batches } from "../../orm/fetch/collections";
+import { prefetchOnto } from "../instances/relations";
 
 /** An item that is `None` where there are no rows. */
 function perhapsNone(item: Value, call: Call): Value {
@@ -174,7 +175,7 @@ function inBulk(dj: Django, queryset: Queryset, call: Call): Value {
   return call.unknown(FROM_DATABASE, { entry: anotherLike(itemOf(dj, queryset, operation, ([first]) => first, true)) });
 }
 
-function iterator(dj: Django, queryset: Queryset, call: Call, usual?: number): Value {
+function iterator(dj: Django, queryset: Queryset, call: Call, self: Value, usual?: number): Value {
   const [given] = call.bind("chunk_size?");
   const size = given instanceof Unknown ? 2000 : (optional(given, asInteger) ?? usual);
   if (size === undefined && queryset.prefetches.length > 0) {
@@ -182,20 +183,24 @@ function iterator(dj: Django, queryset: Queryset, call: Call, usual?: number): V
   }
   if (size !== undefined && size <= 0)
     throw new Raised("ValueError", "chunk_size is at least 1.", call.spanOf(0, "chunk_size"));
-  const { target, selection } = fetching(dj, queryset, call);
-  const fetch = (): List =>
-    everyItemOf(
+  const fetch = (own: Queryset): List => {
+    const { target, selection } = fetching(dj, own, call);
+    return everyItemOf(
       dj,
-      queryset,
+      own,
       send(dj, target, (connection) => fetchInChunks(selection, size ?? Infinity, connection)),
     );
-  if (!liveSession(dj.py)) return new Stream().withMore(fetch().more);
-  // With a prefetch, each chunk's statements come only when the loop gets to it.
-  if (queryset.prefetches.length === 0) return Stream.lazy(() => fetch().items);
-  return startedLate(dj.py, call.site.text ?? "iterator()", (gaveItem) => {
-    const rows = fetch();
-    if (rows.size <= (size ?? Infinity)) gaveItem();
-    return rows;
+  };
+  if (!liveSession(dj.py)) return new Stream().withMore(fetch(queryset).more);
+  return Stream.lazy(function* () {
+    const { items } = fetch({ ...queryset, prefetches: [] });
+    noteFetched(dj, self);
+    // A chunk is prefetched for only when the loop gets to it.
+    for (const chunk of batches(items, size ?? Math.max(1, items.length))) {
+      if (queryset.prefetches.length > 0 && queryset.form === "instances")
+        prefetchOnto(dj, chunk, queryset.prefetches, call.span);
+      yield* chunk;
+    }
   });
 }
 
@@ -252,8 +257,8 @@ export function readingMethods(dj: Django): Members {
     contains: of(contains),
     aggregate: of(aggregate),
     in_bulk: of(inBulk),
-    iterator: querysetMethod((queryset, call) => iterator(dj, queryset, call)),
-    aiterator: querysetMethod((queryset, call) => iterator(dj, queryset, call, 2000)),
+    iterator: of(iterator),
+    aiterator: querysetMethod((queryset, call, self) => iterator(dj, queryset, call, self, 2000)),
     explain: of(explain),
   };
 }

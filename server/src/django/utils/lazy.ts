@@ -118,9 +118,9 @@ function promised(py: Interpreter, cls: Class, work: () => Value, text: string |
   return new Lazy(cls, true, ({ attributes }) => {
     const kept = attributes.get(KEPT);
     if (kept !== undefined) return kept;
-    const { length } = py.effects;
+    const { length } = py.evaluation.effects;
     const result = attempted(py, work, text);
-    if (py.effects.length === length) return result;
+    if (py.evaluation.effects.length === length) return result;
     py.assume("a value from `lazy()` that sends a query is used only once");
     attributes.set(KEPT, result);
     return result;

@@ -93,3 +93,17 @@ export function* loadedFromEach(rows: readonly Row[], field: Field, connection: 
   for (const row of rows) values.push(yield* loaded(row, field, connection));
   return values;
 }
+
+/**
+ * A query as Django leaves it once it has been fetched: the joins that writing it added stay, unused. They take up
+ * aliases, which shows where it is narrowed or becomes a subquery.
+ */
+export function afterFetching(query: Query, connection: Connection): Query {
+  const written = query.setOperation ? undefined : fetchOf(query, connection).statement?.query;
+  if (!written || [...query.sources.keys()].some((alias) => !written.sources.has(alias))) return query;
+  const sources = Array.from(
+    written.sources,
+    ([alias, source]) => [alias, query.sources.get(alias) ?? { ...source, uses: 0 }] as const,
+  );
+  return { ...query, sources: new Map(sources) };
+}

@@ -10,6 +10,7 @@ import { MAX } from "../functions/aggregates";
 import { COALESCE } from "../functions/comparison";
 import type { Steps } from "../operation";
 import type { ColumnField, Field } from "../schema/field";
+import { isA } from "../schema/field-kinds";
 import type { Model } from "../schema/model";
 import { INTEGER } from "../schema/types";
 import { aggregateSteps } from "../statements/aggregate";
@@ -25,10 +26,12 @@ export interface SaveOptions {
   readonly updateFields?: ReadonlySet<Field>;
 }
 
-/** A key that is `None` takes its default when the row is saved. */
+/** A key that is `None` takes its default when the row is saved. That of text is the empty one. */
 export function fillKey(row: Row, model: Model): void {
   const { pk } = model;
-  if (!hasKey(row, model) && pk.default) row.values.set(pk.attname, pk.default());
+  if (hasKey(row, model)) return;
+  if (pk.default) row.values.set(pk.attname, pk.default());
+  else if (isA(pk, "CharField", "TextField") && !pk.dbDefault) row.values.set(pk.attname, "");
 }
 
 /** Saves the tables of one instance, ancestors first. */

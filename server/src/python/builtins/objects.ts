@@ -1,4 +1,5 @@
 import { Raised, Undecidable } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
 import type { Call } from "../objects/call";
 import { Class, isExactClass, mostDerived } from "../objects/class";
 import { Dict, List } from "../objects/containers";
@@ -10,6 +11,7 @@ import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runti
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
 import { doubtAttributes } from "../runtime/doubts";
+import { isException } from "../runtime/exceptions";
 import type { Frame } from "../runtime/frame";
 import { equal, undecided } from "../runtime/operators";
 import { repr } from "../runtime/text";
@@ -48,6 +50,16 @@ OBJECT.define({
     return unread;
   }),
 });
+
+/** Undefined also where a property or another descriptor says that there is none. */
+function attributeIfAny(py: Interpreter, owner: Value, name: string): Value | undefined {
+  try {
+    return py.findAttribute(owner, name);
+  } catch (error) {
+    if (error instanceof Raised && isException(py, error, "AttributeError")) return undefined;
+    throw error;
+  }
+}
 
 /** `type(value)`, or `type(name, bases, namespace)`, which the bases' metaclass takes over. */
 function callType(call: Call): Value {
@@ -144,7 +156,7 @@ export const OBJECT_FUNCTIONS: Members = {
     const found =
       fallback === undefined
         ? call.py.getAttribute(owner, asString(name))
-        : call.py.findAttribute(owner, asString(name));
+        : attributeIfAny(call.py, owner, asString(name));
     return found === undefined ? (fallback ?? null) : found;
   }),
   hasattr: fn((call) => {
@@ -153,7 +165,7 @@ export const OBJECT_FUNCTIONS: Members = {
     const isStated =
       (owner instanceof Holder && owner.attributes.has(asString(name))) ||
       (owner instanceof Class ? owner : typeOf(owner)).ownerOf(asString(name));
-    const found = call.py.findAttribute(owner, asString(name));
+    const found = attributeIfAny(call.py, owner, asString(name));
     const isDoubtful =
       found instanceof Unknown
         ? (found.facts.mayBeMissing ?? (!isStated && !(isScalar(owner) && found.facts.failed)))

@@ -1,11 +1,11 @@
 import type { DateTime } from "../../values/datetime";
-import type { Zone } from "../../values/zone";
 import type { Frame } from "../runtime/frame";
 import type { Cause, Tracer } from "../runtime/tracer";
 import type { SurveyOptions } from "../survey";
 import type { Assumptions } from "./assumptions";
 import type { Changes } from "./changes";
 import type { Trial } from "./journal";
+import type { Namespace } from "./namespace";
 import type { UserFunction } from "./value";
 
 /** Something that the program does to the outside world, and what it takes for it to happen. */
@@ -43,8 +43,8 @@ export class Evaluation {
   trial: Trial | undefined;
   watching: Changes | undefined;
 
-  /** The zone that the code has activated. Null after it has gone back to the default one. */
-  zone: Zone | null | undefined;
+  /** What the host keeps for the code, such as the zone that it has activated. Assumptions and the journal apply. */
+  context: Namespace | undefined;
   /** Set while code is run to be looked at, not to be imported. */
   survey: (SurveyOptions & { readonly file: string; readonly home: string; outermost?: Frame }) | undefined;
   /** The file of the module that it imports. */
