@@ -148,6 +148,8 @@ export interface Compiled {
   readonly probes: readonly Probe[];
   /** Empty when the answer is exact. */
   readonly assumptions: readonly string[];
+  /** For each of those: its kind, and the code that it is about. */
+  readonly assumed: readonly { readonly kind: string; readonly region?: Region }[];
   readonly inputs: readonly ExplainedInput[];
   readonly branches: readonly AssumedBranch[];
   readonly timeZones: readonly TimeZoneNote[];

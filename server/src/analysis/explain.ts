@@ -1,19 +1,19 @@
 import type { Operation } from "../orm/operation";
 import { expressionsOf, MAX_FILE_LENGTH, outermostAt, partsOf, sharesScope, statementsIn } from "../python";
+import { assuming } from "../values/assumptions";
 import type { ExplainedFinding, ExplainedStatement, Explanation, Position, Unexplained } from "./answers";
 import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
 import { originsOf } from "./details/origins";
 import { type Live, runQuery } from "./follow/to-query";
 import type { Located } from "./locate";
-import { branchesAmong } from "./locate/located";
 import type { ExplainOptions } from "./options";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
 import type { LiveDatabase } from "./run/live-database";
 import type { Previewed } from "./run/preview";
 import type { Sent, Trace } from "./run/trace";
-import { mayBeOurDoing, explainedStatement, zoneNotes } from "./statements";
+import { mayBeOurDoing, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
 import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
@@ -76,8 +76,7 @@ async function explainQuery(
   const doubted = live && !isCertain && mayBeOurDoing(trace, run, live.earlier.sent) ? trace.error : undefined;
   const error = doubted ? undefined : (trace.error ?? (isFollowed ? undefined : stated));
   const alone = located.kind === "unknown" || isFollowed ? [] : located.assumptions;
-  const rest =
-    trace.undecided === undefined ? [] : [`nothing more is sent (what follows can't be told: ${trace.undecided})`];
+  const rest = trace.undecided === undefined ? [] : [assuming("nothingMoreSent", trace.undecided)];
   const details = (sent: Sent): Partial<ExplainedStatement> =>
     options.inFull
       ? {
@@ -87,7 +86,7 @@ async function explainQuery(
         }
       : {};
   const checked = located.kind === "unknown" ? undefined : { file, located, trace: dry };
-  const assumptions = [...new Set([...alone, ...(live?.assumptions ?? []), ...trace.assumptions, ...rest])];
+  const assumptions = [...alone, ...(live?.assumptions ?? []), ...trace.assumptions, ...rest];
   const compiled = {
     region,
     source: file.source.slice(located.span),
@@ -97,9 +96,9 @@ async function explainQuery(
     probes: [...(live?.earlier.probes ?? []).map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
     silence: trace.sent.length === 0 && !error ? silenceOf(trace.operations) : undefined,
     run,
-    assumptions,
+    ...statedAssumptions(assumptions, file),
     inputs: [...trace.inputs.values()],
-    branches: branchesAmong(django.py, assumptions),
+
     timeZones: zoneNotes(trace),
     notes: [...(live?.notes ?? []), ...(checked ? workspace.guarded(() => notesOf(checked), []) : [])],
     findings: checked ? await findingsOf(workspace, checked, options, live !== undefined) : [],

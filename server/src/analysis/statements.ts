@@ -1,8 +1,13 @@
+import { BUILT_IN_FOLDER } from "../django";
+import type { Assumptions } from "../python";
 import { Uuid } from "../values/uuid";
-import type { ExplainedStatement, TimeZoneNote, Run } from "./answers";
+import type { ExplainedStatement, TimeZoneNote, Run, Compiled } from "./answers";
 import { explainedRows } from "./details/rows";
+import { branchesAmong } from "./locate/located";
+import { assumptionText, assumptionTexts } from "./report/assumptions";
 import { isWrite, WRITTEN_TABLE, type Sent, type Trace } from "./run/trace";
 import { timeZoneNotes } from "./time-zones/notes";
+import type { OpenFile } from "./workspace/open-project";
 
 export function explainedStatement(
   { statement, connection, parameters, executed }: Sent,
@@ -35,4 +40,20 @@ export function mayBeOurDoing(live: Trace, run: Run, earlier: readonly Sent[]): 
   const followsOwnWrite =
     last && earlier.some((each) => each !== last && isWrite(each.statement) && tableOf(each) === tableOf(last));
   return run.kind === "sample" && !followsOwnWrite && (live.errorDependsOnRows || error.type === "DataError");
+}
+
+/** An answer's assumptions: in words, as data, and those that are conditions. */
+export function statedAssumptions(
+  given: Assumptions,
+  file: OpenFile,
+): Pick<Compiled, "assumptions" | "assumed" | "branches"> {
+  const byText = new Map(given.toReversed().map((each) => [assumptionText(each), each]));
+  const assumptions = assumptionTexts(given);
+  const assumed = assumptions
+    .flatMap((text) => byText.get(text) ?? [])
+    .map(({ tag, span }) => ({
+      kind: tag,
+      region: span && !span.file.startsWith(BUILT_IN_FOLDER) ? file.sourceOf(span).region(span) : undefined,
+    }));
+  return { assumptions, assumed, branches: branchesAmong(given) };
 }

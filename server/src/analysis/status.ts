@@ -1,15 +1,24 @@
-import { type ProjectStatus, projectStatus } from "../django";
+import { type ProjectStatus as FoundStatus, projectStatus } from "../django";
 import { findFixtures } from "../scratch/fixtures/find";
 import { type Vendor, VENDOR_NAMES } from "./answers";
 import type { CompileOptions } from "./options";
+import { assumptionText } from "./report/assumptions";
 import { counted } from "./report/words";
 import type { Workspace } from "./workspace/workspace";
 
-export type { ProjectStatus };
+/** With each database's doubt in words. */
+export interface ProjectStatus extends Omit<FoundStatus, "databases"> {
+  readonly databases: readonly (Omit<FoundStatus["databases"][number], "doubt"> & { readonly doubt?: string })[];
+}
 
 /** What was found of the project that a file belongs to. */
 export async function statusOf(workspace: Workspace, file: string, options: CompileOptions): Promise<ProjectStatus> {
-  return projectStatus(await workspace.project(file, options));
+  const status = projectStatus(await workspace.project(file, options));
+  const databases = status.databases.map(({ doubt, ...database }) => ({
+    ...database,
+    doubt: doubt && assumptionText(doubt),
+  }));
+  return { ...status, databases };
 }
 
 /** The database that a file's queries are compiled for. Undefined outside a Django project. */

@@ -1,17 +1,17 @@
 import { type Outermost, statementsIn, statementsAt } from "../python";
+import { assuming } from "../values/assumptions";
 import type { FunctionTrace, Position, Run, Traced } from "./answers";
 import { unexplained } from "./explain";
 import { Entry } from "./follow/entry";
 import { Places } from "./follow/places";
 import { effectTree } from "./follow/tree";
 import { type Whole, runDry, runLive } from "./follow/whole";
-import { branchesAmong } from "./locate/located";
 import { failsInLibrary } from "./locate/reading";
 import type { ExplainOptions } from "./options";
 import { valueText } from "./report/cells";
 import { counted } from "./report/words";
 import { type Previewed, withPreview } from "./run/preview";
-import { mayBeOurDoing, explainedStatement, zoneNotes } from "./statements";
+import { mayBeOurDoing, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
 import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
@@ -80,17 +80,18 @@ function answer(
     probes: [...setUp.probes.map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
     silence: trace.sent.length === 0 && session.gaps.length === 0 && !trace.error ? "It sends no SQL." : undefined,
     run,
-    assumptions: [
-      ...new Set([
+    ...statedAssumptions(
+      [
         ...session.assumed,
         ...setUp.assumptions,
         ...trace.assumptions,
         ...entry.doubtsAbout([...setUp.sent, ...trace.sent], options),
-        ...madeUp.map(({ name, value = null }) => `\`${name}\` is ${valueText(value)}`),
-      ]),
-    ],
+        ...madeUp.map(({ name, value = null }) => assuming("madeUpValue", name, valueText(value))),
+      ],
+      file,
+    ),
     inputs: [...inputs.values()],
-    branches: branchesAmong(django.py, [...session.assumed]),
+
     timeZones: zoneNotes({ sent: [...new Map(trace.sent.map((sent) => [sent.statement.sql, sent])).values()] }).filter(
       ({ severity }) => severity === "warning",
     ),

@@ -12,6 +12,7 @@ import { Settings } from "./project/settings";
 import { type DjangoVersion, followedSeries, versionDoubt } from "./project/version";
 import { Duration } from "../values/duration";
 import { sessionOf } from "./live/session";
+import type { Assumption } from "../values/assumptions";
 
 interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -20,7 +21,7 @@ interface ConnectionOptions {
   readonly version?: number;
   /** The zone that was activated, if any. */
   readonly zone?: Zone;
-  readonly assume: (assumption: string) => void;
+  readonly assume: (assumption: Assumption) => void;
 }
 
 /** What is known of a project before any of its code runs. */
@@ -40,7 +41,7 @@ export class Django implements Surroundings {
   readonly version: DjangoVersion | undefined;
   readonly release: Release;
   /** What answers take for granted about the version. */
-  readonly versionDoubt: string | undefined;
+  readonly versionDoubt: Assumption | undefined;
   readonly py: Interpreter;
   readonly settings: Settings;
   readonly hooks = unfilledHooks();

@@ -1,6 +1,19 @@
 import { Placeholder, type Param } from "../orm/placeholder";
 import { INTEGER } from "../orm/schema/types";
-import { asString, Container, Dict, Instance, isScalar, List, OBJECT, plain, Slot, typeOf, Unknown } from "../python";
+import {
+  asString,
+  assumed,
+  Container,
+  Dict,
+  Instance,
+  isScalar,
+  List,
+  OBJECT,
+  plain,
+  Slot,
+  typeOf,
+  Unknown,
+} from "../python";
 import type { Value } from "../python";
 import { Interval, isList, isMapping, JsonText, type Datum } from "../values/datum";
 import { Undecidable } from "../values/errors";
@@ -18,7 +31,7 @@ export function numberLike({ py }: Django, value: Value): Placeholder | undefine
   if (!(value instanceof Instance) || isScalar(plain(value)) || !value.cls.overrides("__int__")) return undefined;
   const number = py.callMethod(value, "__int__");
   if (typeof number !== "bigint") return undefined;
-  py.assumeAbout("values", `a \`${value.cls.name}\` is sent as its \`int()\``);
+  py.assume(assumed("sentAsInteger", value.cls.name));
   const param = new Placeholder(String(number), { kind: "input" }, INTEGER, () => number);
   OBJECTS.set(param.convert, value);
   return param;
@@ -33,7 +46,7 @@ export function toParam(dj: Django, given: Value): Param {
   const { tag, failed, imported } = value.facts;
   if (tag instanceof Placeholder) return tag;
   // An input is a value, but code that wasn't read may as well have made an expression.
-  if (failed || imported) dj.py.assumeAbout("values", `\`${value.text}\` is a plain value (${value.reason})`);
+  if (failed || imported) dj.py.assume(assumed("plainValue", value.text, value.reason));
   return new Placeholder(value.text);
 }
 

@@ -3,6 +3,7 @@ import type { DateTime } from "../values/datetime";
 import type { Zone } from "../values/zone";
 import type { Param, Placeholder } from "./placeholder";
 import type { Release } from "./releases";
+import type { Assumption } from "../values/assumptions";
 
 export type Vendor = "sqlite" | "postgresql" | "mysql" | "mariadb" | "oracle";
 
@@ -47,5 +48,5 @@ export interface Connection extends ProjectSettings {
   /** Shared by the operations of one function, where what one writes shows in the SQL of the next. */
   readonly history?: object;
   /** Told of each thing that the SQL takes for granted. */
-  assume(assumption: string): void;
+  assume(assumption: Assumption): void;
 }

@@ -1,5 +1,5 @@
 export { Interpreter, type Host } from "./interpreter";
-export type { AssumptionKind, Assumptions, Branch } from "./objects/assumptions";
+export { assumed, type Assumptions } from "./objects/assumptions";
 export { SEARCH_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";

@@ -5,15 +5,7 @@ import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
 import type { Possibility } from "./inference/witnesses";
 import { Modules } from "./modules";
-import {
-  type AssumptionKind,
-  type Assumptions,
-  type Branch,
-  currentAssumptions,
-  NONE,
-  restOn,
-  swapAssumptions,
-} from "./objects/assumptions";
+import { type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
 import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
@@ -90,9 +82,7 @@ export class Interpreter {
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
   /** The steps of all surveys so far, apart from the imports that they led to. */
   spent = 0;
-  /** The condition that an assumption is about, for those that are about one. */
-  readonly branches = new Map<string, Branch>();
-  private readonly kinds = new Map<string, AssumptionKind>();
+
   private readonly exceptions = new Map(EXCEPTIONS);
 
   constructor(
@@ -234,22 +224,8 @@ export class Interpreter {
   }
 
   /** Whatever is computed from here on in this statement rests on these. */
-  assume(...assumptions: readonly string[]): void {
+  assume(...assumptions: Assumptions): void {
     restOn(assumptions);
-  }
-
-  /** The assumption, known from now on to be of this kind. */
-  about(kind: AssumptionKind, assumption: string): string {
-    this.kinds.set(assumption, kind);
-    return assumption;
-  }
-
-  assumeAbout(kind: AssumptionKind, assumption: string): void {
-    this.assume(this.about(kind, assumption));
-  }
-
-  kindOf(assumption: string): AssumptionKind | undefined {
-    return this.kinds.get(assumption);
   }
 
   /** Reports something that the program does to the outside world. */

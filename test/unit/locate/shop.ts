@@ -1,4 +1,5 @@
 import { expect } from "vitest";
+import { assumptionTexts } from "../../../server/src/analysis/report/assumptions";
 import { type Located, Locator } from "../../../server/src/analysis/locate";
 import { dryRun } from "../../../server/src/analysis/run/dry-run";
 import { Project } from "../../../server/src/django";
@@ -56,7 +57,7 @@ export function summary({ django }: Project, located: Located | undefined): stri
   return [
     ...statements,
     ...(error ? [`raises ${error.type}`] : []),
-    ...located.assumptions.map((each) => `if ${each}`),
+    ...assumptionTexts(located.assumptions).map((each) => `if ${each}`),
   ];
 }
 

@@ -1,3 +1,4 @@
+import { assumptionTexts } from "../../../server/src/analysis/report/assumptions";
 import { Locator } from "../../../server/src/analysis/locate";
 import { dryRun } from "../../../server/src/analysis/run/dry-run";
 import { type ModelStatus, Project, type ProjectOptions, projectStatus } from "../../../server/src/django";
@@ -77,7 +78,7 @@ export class Site {
     return [
       ...trace.sent.map(({ statement }) => statement.sql.replace(/^SELECT .*? FROM /, "").replace(/"|shop_/g, "")),
       ...(error ? [`raises ${error.type}`] : []),
-      ...[...located.assumptions, ...trace.assumptions].map((each) => `if ${each}`),
+      ...assumptionTexts([...located.assumptions, ...trace.assumptions]).map((each) => `if ${each}`),
     ];
   }
 }

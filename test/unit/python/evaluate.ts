@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { assumptionText } from "../../../server/src/analysis/report/assumptions";
 import {
   type FileReader,
   Interpreter,
@@ -62,7 +63,7 @@ export function evaluated(program: string, files: Readonly<Record<string, string
   for (const node of statementsIn(source.body)) {
     const seen = (node.kind === "expression" || node.kind === "return") && node.value && survey.at(node.value);
     if (!seen) continue;
-    const assumed = seen.assumptions.map((assumption) => `; if ${assumption}`).join("");
+    const assumed = seen.assumptions.map((assumption) => `; if ${assumptionText(assumption)}`).join("");
     outcomes.set(node.end, (seen.note ?? describe(py, seen)) + assumed);
   }
   return program.replace(/ {2}# => .*/g, (_, at: number) => MARK + (outcomes.get(at) ?? "not evaluated"));

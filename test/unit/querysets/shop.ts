@@ -1,4 +1,5 @@
 import { expect } from "vitest";
+import { assumptionTexts } from "../../../server/src/analysis/report/assumptions";
 import { Locator } from "../../../server/src/analysis/locate";
 import { dryRun } from "../../../server/src/analysis/run/dry-run";
 import { type Files, shop, summary } from "../locate/shop";
@@ -28,7 +29,10 @@ export function answer(given: string | Files): { statements: string[]; assumed: 
   const { project, located, trace } = ask(given);
   const lines = summary(project, located);
   const statements = lines.filter((line) => !line.startsWith("if "));
-  return { statements, assumed: [...lines.filter((line) => line.startsWith("if ")), ...trace.assumptions].join("\n") };
+  return {
+    statements,
+    assumed: [...lines.filter((line) => line.startsWith("if ")), ...assumptionTexts(trace.assumptions)].join("\n"),
+  };
 }
 
 /** The query at the `$0` raises, and blames this text. */

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { fillPlaceholders, inlineParameters, sqliteValue } from "../../../server/src/orm/fields/literal";
 import { DatabaseProcess } from "../../../server/src/scratch/process";
+import { finished } from "../../../server/src/scratch/task";
 import { CivilDate } from "../../../server/src/values/date";
 import { DateTime } from "../../../server/src/values/datetime";
 import type { Datum } from "../../../server/src/values/datum";
@@ -32,9 +33,9 @@ const sqlite = new DatabaseProcess(workerFile);
 afterAll(() => sqlite.stop());
 
 test("on SQLite, inlined values give the same rows as parameters", async () => {
-  await sqlite.request({ kind: "start", engine: { kind: "sqlite" } }, TIME_LIMIT);
+  await finished(sqlite.request({ kind: "start", engine: { kind: "sqlite" } }, TIME_LIMIT));
   const rows = async (sql: string, params: readonly Datum[]) =>
-    (await sqlite.request({ kind: "execute", sql, params: params.map(sqliteValue) }, TIME_LIMIT)).rows;
+    (await finished(sqlite.request({ kind: "execute", sql, params: params.map(sqliteValue) }, TIME_LIMIT))).rows;
   const sql = "SELECT %s, typeof(%s), 1-%s, %s IS%s, '100%%', hex(%s)";
   const agree = async (value: Datum, other: Datum) => {
     const params = [value, value, value, value, other, value];

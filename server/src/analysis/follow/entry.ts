@@ -1,10 +1,11 @@
 import path from "node:path";
 import { appsWithInitialRows, runTest, testMethodOf, type Database, Session, type TestMethod } from "../../django";
-import { type Outermost, type SurveyOptions, type Value, tracing, runTraced } from "../../python";
+import { type Outermost, type SurveyOptions, type Value, tracing, runTraced, type Assumptions } from "../../python";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { ExplainOptions } from "../options";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
+import { assuming } from "../../values/assumptions";
 
 /** Where a run starts: a function, a test with its set-up, or the top of a file. */
 export class Entry {
@@ -27,15 +28,15 @@ export class Entry {
   }
 
   /** What is taken for granted about the rows that a test starts from, as far as its statements read them. */
-  doubtsAbout(sent: readonly Sent[], options: ExplainOptions): string[] {
+  doubtsAbout(sent: readonly Sent[], options: ExplainOptions): Assumptions {
     const { test, file } = this;
     if (!test || this.dataFor(options) === options) return [];
     const read = new Set(sent.flatMap(({ statement }) => statement.query?.model.appLabel ?? []));
     const seeded = appsWithInitialRows(file.project.django).filter((label) => read.has(label));
     const missing = this.fixtureFiles().flatMap((files, at) => (files.length > 0 ? [] : (test.fixtures[at] ?? [])));
     return [
-      ...seeded.map((label) => `the migrations of \`${label}\` add no rows`),
-      ...missing.map((name) => `the fixture \`${name}\`, which was not found, has no rows`),
+      ...seeded.map((label) => assuming("noMigratedRows", label)),
+      ...missing.map((name) => assuming("missingFixture", name)),
     ];
   }
 

@@ -30,6 +30,7 @@ import { Entry } from "./entry";
 import { MOST_BEFORE_A_HOVER, MOST_STATEMENTS, overLimit } from "./limits";
 import { markMadeUp } from "./made-up";
 import { Places } from "./places";
+import { assuming, isAmong } from "../../values/assumptions";
 
 const MOST_LINES_NAMED = 3;
 
@@ -39,7 +40,7 @@ export interface Followed {
   readonly trace?: Trace;
   /** What came before it. */
   readonly earlier: Trace;
-  readonly assumptions: readonly string[];
+  readonly assumptions: Assumptions;
   readonly notes: readonly string[];
 }
 
@@ -108,9 +109,7 @@ class Approach {
     const { trace: earlier, gaps } = this.before ?? { trace: database.trace, gaps: session.gaps };
     const [write] = earlier.sent.filter(({ statement }) => isWrite(statement));
     if (this.isAnswered(write !== undefined, gaps)) return this.answer(earlier, gaps);
-    const unseen =
-      write?.cause &&
-      `what ${this.places.words(write.cause)} writes has no bearing, since the function could not be followed from there to here`;
+    const unseen = write?.cause && assuming("writesUnseen", this.places.words(write.cause));
     const skipped = this.skipped(gaps.filter(({ isError }) => !isError || unseen));
     return { earlier: new Trace(), assumptions: [...(unseen ? [unseen] : []), ...skipped], notes: [] };
   }
@@ -175,15 +174,13 @@ class Approach {
       ...session.decisive,
     ];
     const assumptions = [
-      ...rested.filter((each) => !implied.includes(each)),
+      ...rested.filter((each) => !isAmong(implied, each)),
       ...earlier.assumptions,
       ...overriddenSettings(entry.file.locator.source, located.node).filter(() => !entry.test),
       ...entry.doubtsAbout([...earlier.sent, ...trace.sent], this.options),
-      ...(this.observer.isForced && writes.length > 0
-        ? ["this line is reached, though these rows lead the function another way"]
-        : []),
+      ...(this.observer.isForced && writes.length > 0 ? [assuming("lineReached")] : []),
       ...this.skipped(gaps),
-      ...own.map(({ reason }) => `a call that could not be followed sends nothing (${reason})`),
+      ...own.map(({ reason }) => assuming("callSendsNothing", reason)),
     ];
     for (const [name, input] of earlier.inputs) if (!trace.inputs.has(name)) trace.inputs.set(name, input);
     markMadeUp(trace, session);
@@ -191,7 +188,7 @@ class Approach {
   }
 
   /** An assumption for each line on the way that may write, and wasn't followed. */
-  private skipped(gaps: readonly Gap[]): string[] {
+  private skipped(gaps: readonly Gap[]): Assumptions {
     const first = [
       ...groupBy(
         gaps.filter(({ mayWrite }) => mayWrite),
@@ -200,9 +197,9 @@ class Approach {
     ].flatMap(([gap]) => gap ?? []);
     const lines = first
       .slice(0, MOST_LINES_NAMED)
-      .map((gap) => `${this.places.words(gap)}, which is skipped, writes nothing (${gap.reason.replace(/\.$/, "")})`);
+      .map((gap) => assuming("lineSkipped", this.places.words(gap), gap.reason.replace(/\.$/, "")));
     const others = [...new Set(first.slice(MOST_LINES_NAMED).map((gap) => this.places.words(gap)))];
-    return others.length > 0 ? [...lines, `nor do these, which are skipped too: ${others.join(", ")}`] : lines;
+    return others.length > 0 ? [...lines, assuming("linesSkipped", others.join(", "))] : lines;
   }
 }
 

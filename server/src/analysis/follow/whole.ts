@@ -1,6 +1,7 @@
 import { dryDatabase, fetchNow, type Session } from "../../django";
 import type { Operation } from "../../orm/operation";
 import type { Effect } from "../../python";
+import { assuming } from "../../values/assumptions";
 import { Interrupt, Raised, Undecidable } from "../../values/errors";
 import type { ExplainOptions } from "../options";
 import { dryRun } from "../run/dry-run";
@@ -67,6 +68,6 @@ export function runDry(entry: Entry, options: ExplainOptions): Whole {
   const trace = dryRun([...causes.keys()], file.connect);
   trace.sent.splice(0, Infinity, ...trace.sent.map((sent) => ({ ...sent, cause: causes.get(sent.operation) })));
   trace.error ??= error;
-  trace.assume("each query finds one row, since nothing is run");
+  trace.assume(assuming("nothingRun"));
   return { session, trace, setUp: new Trace() };
 }

@@ -1,5 +1,6 @@
 import type { Operation } from "../../orm/operation";
-import type { Assumptions, Branch, Expression, Interpreter, Statement, SurveyOptions, Value } from "../../python";
+import type { Assumptions, Expression, Statement, SurveyOptions, Value } from "../../python";
+import type { Assumption, Branch } from "../../values/assumptions";
 import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 
@@ -16,7 +17,7 @@ interface Evaluated extends Placed {
   /** What it sends, in order. A queryset counts as fetched. */
   readonly operations: readonly Operation[];
   /** Empty when the answer is exact. */
-  readonly assumptions: readonly string[];
+  readonly assumptions: Assumptions;
   /** The assumptions that are conditions, which the user may flip. */
   readonly branches: readonly Branch[];
 }
@@ -42,7 +43,7 @@ interface LocatedUnknown extends Placed {
 export type Located = LocatedQuery | LocatedError | LocatedUnknown;
 
 /** The assumptions that are conditions, which the user may flip. */
-export function branchesAmong(py: Interpreter, assumptions: Assumptions): Branch[] {
-  const taken = assumptions.flatMap((assumption) => py.branches.get(assumption) ?? []);
+export function branchesAmong(assumptions: Iterable<Assumption>): Branch[] {
+  const taken = [...assumptions].flatMap(({ branch }) => branch ?? []);
   return [...new Map(taken.map((branch) => [branch.condition, branch])).values()];
 }

@@ -2,7 +2,10 @@ import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
 import { covers, expressionsAt, expressionsOf, Reads, statementsAt, statementsIn, Survey, Unknown } from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
+import { ABOUT_VALUES } from "../../values/assumption-parts";
+import { stemsFrom, assuming } from "../../values/assumptions";
 import type { Raised } from "../../values/errors";
+import { assumptionText } from "../report/assumptions";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
 import { branchesAmong, type Located } from "./located";
 import { overriddenSettings } from "./overrides";
@@ -131,12 +134,8 @@ export class Locator {
       );
     const isMisspelt = reading.kind === "raised" && reading.error.misspelling !== undefined;
     const hearsay = reading.kind === "raised" && !isMisspelt ? this.annotationBehind(reading.error) : undefined;
-    const guess =
-      hearsay ??
-      seen.assumptions.find(
-        (assumption) =>
-          !this.django.py.branches.has(assumption) && !(isMisspelt && this.django.py.kindOf(assumption) === "values"),
-      );
+    const doubt = seen.assumptions.find(({ branch, tag }) => !branch && !(isMisspelt && ABOUT_VALUES.has(tag)));
+    const guess = hearsay ?? (doubt && assumptionText(doubt));
     if (reading.kind === "unknown" || !guess) return this.located(reading, statement);
     return unknown(`if ${guess}, it raises ${reading.error.type}: ${reading.error.message.replace(/\.$/, "")}`);
   }
@@ -165,13 +164,10 @@ export class Locator {
       lapse !== undefined &&
       reading.kind === "query" &&
       !reading.fetch &&
-      !seen.assumptions.some((each) => each.includes(lapse));
-    const assumptions = [
-      ...seen.assumptions,
-      ...(isCutShort ? [`a call that could not be followed sends nothing (${lapse})`] : []),
-    ];
+      !seen.assumptions.some((each) => stemsFrom(each, lapse));
+    const assumptions = [...seen.assumptions, ...(isCutShort ? [assuming("callSendsNothing", lapse)] : [])];
     assumptions.push(...overriddenSettings(this.source, node));
-    const branches = branchesAmong(this.django.py, assumptions);
+    const branches = branchesAmong(assumptions);
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
     if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };
     const operations = reading.fetch ? [...evaluated.operations, reading.fetch] : evaluated.operations;

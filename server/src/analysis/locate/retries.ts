@@ -10,6 +10,7 @@ import {
   TOO_MANY_STEPS,
   type Value,
 } from "../../python";
+import { stemsFrom, assuming } from "../../values/assumptions";
 import type { Span } from "../../values/span";
 import { linksOf } from "./chains";
 import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
@@ -36,9 +37,8 @@ const USUAL: Attempt = { flipped: [] };
 
 function isCutShort(reading: Reading): boolean {
   const { lapse, assumptions } = reading.seen;
-  return [reading.kind === "unknown" ? reading.reason : lapse, ...assumptions].some((each) =>
-    each?.includes(TOO_MANY_STEPS),
-  );
+  const reason = reading.kind === "unknown" ? reading.reason : lapse;
+  return reason?.includes(TOO_MANY_STEPS) === true || assumptions.some((each) => stemsFrom(each, TOO_MANY_STEPS));
 }
 
 type Answer = [reading: Reading, statement: Statement];
@@ -82,8 +82,7 @@ export class Retries {
 
   /** For a query that leaves out conditions or fields that aren't known: one with a caller's arguments that doesn't. */
   private completed(partial: Reading, statement: Statement): [Reading, Attempt] | undefined {
-    const leavesOut = ({ seen }: Reading): boolean =>
-      seen.assumptions.some((each) => this.django.py.kindOf(each) === "omission");
+    const leavesOut = ({ seen }: Reading): boolean => seen.assumptions.some(({ tag }) => tag === "omittedArgument");
     for (let example = 0; example < MAX_COMPLETIONS && leavesOut(partial); example++) {
       const attempt = { flipped: [], example };
       const reading = this.read(partial.node, attempt, statement);
@@ -126,7 +125,7 @@ export class Retries {
   ): [Reading, Attempt] | undefined {
     let [reading, attempt] = [first, start];
     while (reading && reading.kind !== "query") {
-      const conditions = reading.seen.assumptions.flatMap((each) => this.django.py.branches.get(each)?.condition ?? []);
+      const conditions = reading.seen.assumptions.flatMap(({ branch }) => branch?.condition ?? []);
       const { flipped } = attempt;
       const next = conditions.findLast((each) => !flipped.includes(each) && !this.flipped.has(each));
       if (next === undefined || this.django.py.spent > limit || flipped.length >= (start.example ? 1 : MAX_FLIPS))
@@ -169,6 +168,6 @@ function outerValue(call: Call, { outer = [] }: Attempt): Value | undefined {
     file === call.span?.file && start <= call.span.start && call.span.end <= end;
   if (call.site.name !== "OuterRef" || !outer.some(isOuter)) return undefined;
   const value = call.unknown("it is a value of the outer query's row");
-  call.py.assume(`\`${value.text}\` is a parameter, since the query that this one becomes a part of is not known`);
+  call.py.assume(assuming("outerReference", value.text));
   return value;
 }

@@ -1,19 +1,16 @@
-import type { AssumptionKind } from "../../python";
+import { ABOUT_STEPS, ABOUT_VALUES } from "../../values/assumption-parts";
+import type { Assumption } from "../../values/assumptions";
 import type { CheckedQuery } from "./rule";
 
 /** What a query takes for granted, other than the way that a condition goes. */
-export function guessesOf({ file, located }: CheckedQuery): string[] {
-  return located.assumptions.filter((assumption) => !file.project.django.py.branches.has(assumption));
-}
-
-function kindsOfGuesses(checked: CheckedQuery): (AssumptionKind | undefined)[] {
-  return guessesOf(checked).map((guess) => checked.file.project.django.py.kindOf(guess));
+export function guessesOf({ located }: CheckedQuery): Assumption[] {
+  return located.assumptions.filter(({ branch }) => !branch);
 }
 
 export function mayHaveOtherNames(checked: CheckedQuery): boolean {
-  return kindsOfGuesses(checked).some((kind) => kind !== "values");
+  return guessesOf(checked).some(({ tag }) => !ABOUT_VALUES.has(tag));
 }
 
 export function mayHaveOtherSteps(checked: CheckedQuery): boolean {
-  return kindsOfGuesses(checked).some((kind) => kind === "steps" || kind === "omission");
+  return guessesOf(checked).some(({ tag }) => ABOUT_STEPS.has(tag));
 }

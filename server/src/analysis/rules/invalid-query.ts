@@ -27,7 +27,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
   if (!error || restsOnHearsay(new Code(checked.file), error)) return undefined;
   // What only some versions refuse is never raised where the version is a guess.
-  const doubts = [...trace.assumptions].filter((each) => each !== checked.file.project.django.versionDoubt);
+  const doubts = [...trace.assumptions].filter((each) => each.key !== checked.file.project.django.versionDoubt?.key);
   const isCertain = !inSending || (doubts.length === 0 && !trace.endedAfterRows);
   return isCertain && guessesOf(checked).length === 0 ? error : undefined;
 }

@@ -1,9 +1,10 @@
 import type { Operation, Outcome, Statement } from "../../orm/operation";
 import { Placeholder } from "../../orm/placeholder";
+import { assuming } from "../../values/assumptions";
 import { compiledSteps } from "./stand-in";
 import { type Connect, Trace } from "./trace";
 
-const ONE_ROW_EACH = "Each statement finds one row. With other rows, the statements after the first may differ.";
+const ONE_ROW_EACH = assuming("oneRowEach");
 
 function imagined({ columns }: Statement): Outcome {
   const row = columns?.map(({ name, type }) => new Placeholder(name, { kind: "input" }, type));

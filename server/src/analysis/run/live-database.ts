@@ -11,6 +11,7 @@ import { typeName } from "../details/rows";
 import type { Bench } from "./bench";
 import { Bindings, bound, type Bound, converted } from "./bindings";
 import { scratchConnection, runnableSteps, cannotStandIn } from "./stand-in";
+import { assuming } from "../../values/assumptions";
 
 /** Looks at the database around each statement, through `LiveDatabase.aside`. */
 export interface Watcher {
@@ -75,7 +76,7 @@ export class LiveDatabase implements Database {
   perform<Result>(operation: Operation<Result>, sender?: Sender): { readonly result: Result } {
     const { database } = operation;
     for (const other of this.written) {
-      if (other !== database) this.trace.assume(`the database "${database}" sees what is written to "${other}"`);
+      if (other !== database) this.trace.assume(assuming("sharedDatabase", database, other));
     }
     return { result: this.carryOut(operation, this.trace, this.focus?.watcher, sender) };
   }

@@ -2,10 +2,14 @@ import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
 import type { Cause, Assumptions } from "../../python";
 import type { Executed } from "../../scratch/types";
+import { type Assumption, AssumptionSet } from "../../values/assumptions";
 import { Raised, Undecidable } from "../../values/errors";
 import type { ExplainedInput, ExplainedParameter, Probe } from "../answers";
 
-export type Connect = (operation: Pick<Operation, "database" | "zone">, assume: (text: string) => void) => Connection;
+export type Connect = (
+  operation: Pick<Operation, "database" | "zone">,
+  assume: (assumption: Assumption) => void,
+) => Connection;
 
 /** Raised because of the rows that are stored, not because of how the query is written. */
 const DATA_ERRORS = new Set(
@@ -34,7 +38,7 @@ export const isWrite = ({ kind }: Statement): boolean => kind !== "select" && ki
 export class Trace {
   readonly operations: Operation[] = [];
   readonly sent: Sent[] = [];
-  readonly assumptions = new Set<string>();
+  readonly assumptions = new AssumptionSet();
   /** By name. */
   readonly inputs = new Map<string, ExplainedInput>();
   error: Raised | undefined;
@@ -43,7 +47,8 @@ export class Trace {
   /** Whether the operation that ended it had been given rows by then. */
   endedAfterRows = false;
 
-  readonly assume = (assumption: string): void => void this.assumptions.add(assumption);
+  readonly assume = (assumption: Assumption): void =>
+    this.assumptions.add({ ...assumption, span: assumption.span ?? this.operations.at(-1)?.span });
 
   readonly probes: Probe[] = [];
 

@@ -2,7 +2,7 @@ import { keyword, q } from "../../orm/expressions/build";
 import { type Expr, isExpr, type Operand, type Q } from "../../orm/expressions/nodes";
 import { Placeholder } from "../../orm/placeholder";
 import { checkSize } from "../../orm/query/size";
-import { asString, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
+import { asString, assumed, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
 import type { Call, Interpreter, Value } from "../../python";
 import type { Datum } from "../../values/datum";
 import { blaming, Raised, Undecidable } from "../../values/errors";
@@ -65,12 +65,12 @@ export function toOperand(py: Interpreter, written: Value, span?: Span): Operand
   const { items, more } = py.contents(value);
   const { provenance } = more instanceof Unknown && more.facts.tag instanceof Placeholder ? more.facts.tag : {};
   if (items.length === 0 && provenance?.kind === "result" && provenance.ofEveryRow) {
-    py.assume(`the list holds the ${provenance.ofEveryRow.name} that was fetched`);
+    py.assume(assumed("fetchedList", provenance.ofEveryRow.name));
     return { kind: "plain", value: provenance.ofEveryRow, span };
   }
   const operands = items.map((item) => toOperand(py, item, span));
   if (more !== undefined) {
-    py.assumeAbout("values", `\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
+    py.assume(assumed("oneItemStandsIn", more instanceof Unknown ? more.text : "…"));
     operands.push(toOperand(py, more, span));
   }
   const data = operands.flatMap((each): Datum[] =>
@@ -86,8 +86,7 @@ export const KEYWORD_PLACES = new WeakMap<Sequence, { readonly name?: Span; read
 
 function toKeyword(py: Interpreter, path: string, value: Value, name?: Span, whole?: Span): Expr {
   // A related manager, which writes no keyword, has shown that its owner is there.
-  if (name && value instanceof Unknown && py.mayBeNone(value))
-    py.assumeAbout("values", `\`${value.text}\` is not None`);
+  if (name && value instanceof Unknown && py.mayBeNone(value)) py.assume(assumed("knownNotNone", value.text));
   const operand = blaming(whole, () => toOperand(py, value, whole));
   return { ...keyword(path, operand), span: name };
 }

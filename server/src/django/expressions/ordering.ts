@@ -1,5 +1,5 @@
 import { order } from "../../orm/expressions/build";
-import { type Class, Unknown } from "../../python";
+import { assumed, type Class, Unknown } from "../../python";
 import { Raised } from "../../values/errors";
 import { perProject } from "../context";
 import { expressionClass } from "./base";
@@ -45,7 +45,7 @@ export const orderByClass = perProject((dj): Class =>
     (self) => {
       const flag = (name: string): boolean => {
         const value = read(dj, self, name);
-        if (value instanceof Unknown) dj.py.assume(`\`${value.text}\` is not set`);
+        if (value instanceof Unknown) dj.py.assume(assumed("unsetOption", value.text));
         return dj.py.truth(value) === true;
       };
       const nulls = (["first", "last"] as const).find((end) => flag(`nulls_${end}`));

@@ -74,7 +74,7 @@ export function paramOf(dj: Django, value: Value): Param {
 
 /** For `Value()`, whose type is that of its content. */
 export function typedParamOf(dj: Django, value: Value): Param {
-  if (isPromise(value)) dj.py.assume("a value from `lazy()` is given an output_field; Django finds none for it");
+  if (isPromise(value)) dj.py.assume(python.assumed("lazyHasType"));
   const param = paramOf(dj, value);
   return param instanceof Placeholder && value instanceof Unknown ? param.typed(knownType(value)) : param;
 }
@@ -84,5 +84,5 @@ export function checkNotAName(py: Interpreter, unknown: Unknown, isSubject: bool
   const type = knownType(unknown);
   if (type && !isA(type, "CharField", "TextField")) return;
   if (type || isSubject) throw new Undecidable(`\`${unknown.text}\` may name any field: ${unknown.reason}`);
-  py.assume(`\`${unknown.text}\` is a value, not a field's name or an expression`);
+  py.assume(python.assumed("valueNotName", unknown.text));
 }

@@ -4,6 +4,7 @@ import type { Span } from "../../values/span";
 import { djangoOf } from "../context";
 import { relationClassOf } from "./related";
 import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
+import { conditionText } from "../../values/assumptions";
 
 export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
 
@@ -52,10 +53,10 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   return null;
 }
 
-function doubtAbout({ py, site, unknownSpread }: Call): string | undefined {
+function doubtAbout({ site, unknownSpread }: Call): string | undefined {
   if (unknownSpread) return `\`${unknownSpread.text}\` is not known`;
-  const guess = site.frame?.control.find((assumption) => py.branches.has(assumption));
-  return guess && `it is so only if ${guess}`;
+  const guess = site.frame?.control.find(({ branch }) => branch);
+  return guess && `it is so only if ${conditionText(guess)}`;
 }
 
 function remoteField(remote: Instance, field: Instance, options: Map<string, Value>): Instance {

@@ -1,5 +1,5 @@
 import type { FieldHooks } from "../../orm/schema/field";
-import { asString, optional, Unknown, type Instance, type Value } from "../../python";
+import { asString, assumed, optional, Unknown, type Instance, type Value } from "../../python";
 import type { Datum } from "../../values/datum";
 import { Undecidable } from "../../values/errors";
 import { connectionObject } from "../connection";
@@ -41,7 +41,7 @@ export function fieldHooks(dj: Django, field: Instance): FieldHooks {
       } catch (error) {
         // An object of the user's own class can't be shown, but the stored value can.
         if (!(error instanceof Undecidable)) throw error;
-        connection.assume(`\`${cls.name}\` values are shown as they are stored`);
+        connection.assume(assumed("shownAsStored", cls.name));
         return cell;
       }
     };

@@ -5,6 +5,7 @@ import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
 import {
   asString,
+  assumed,
   type Call,
   Class,
   Dict,
@@ -138,7 +139,7 @@ export function construct(dj: Django, self: Value, call: Call): null {
     spread &&
     model.columns.some((field) => (field.primaryKey ?? field.dbDefault) && !call.keywords.has(field.name))
   ) {
-    py.assume(`\`${spread.text}\` holds no primary key, and no field that has a db_default`);
+    py.assume(assumed("spreadHasNoKey", spread.text));
   }
   setOthers(dj, self, model, rest, call);
   if (py.tracer) sendSignal(dj, "post_init", cls, { instance: self });

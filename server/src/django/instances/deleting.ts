@@ -5,7 +5,7 @@ import type { Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import type { DeleteListener, DeleteOptions } from "../../orm/writes/cascade";
 import { type Deleted, deleteRow } from "../../orm/writes/deletion";
-import { type Value, Call, Dict, Tuple, INT, Holder } from "../../python";
+import { type Value, Call, Dict, Tuple, INT, Holder, assumed } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { asOneWrite } from "../live/atomic";
@@ -79,6 +79,6 @@ export function deleteInstance(dj: Django, self: Value, given: Call): Value {
   if (options.listener) return result;
   dj.py.setAttribute(self, "pk", null);
   if (self instanceof Holder)
-    self.attributes.qualify(model.pk.attname, [`deleting \`${labelOf(self, model)}\` succeeds`]);
+    self.attributes.qualify(model.pk.attname, [assumed("deletionSucceeds", labelOf(self, model))]);
   return result;
 }

@@ -8,6 +8,7 @@ import { targetField } from "../../orm/schema/relations";
 import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
 import {
   asString,
+  assumed,
   Call,
   mappingOf,
   type Members,
@@ -90,7 +91,7 @@ function change(dj: Django, relation: Relation, self: Value, call: Call, objects
   }
   const announces = hasReceivers(dj, "m2m_changed", classOf(dj, model));
   const isLive = liveSession(dj.py) !== undefined;
-  if (announces && !isLive) dj.py.assume("the receivers of m2m_changed send no query");
+  if (announces && !isLive) dj.py.assume(assumed("quietLinkReceivers"));
   const database = databaseFor(dj, model, "write", relation.instance);
   const announce = (action: string, keys: readonly Param[] | undefined): void =>
     sendSignal(dj, "m2m_changed", classOf(dj, model), {

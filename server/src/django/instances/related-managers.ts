@@ -6,6 +6,7 @@ import type { Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";
 import {
   asString,
+  assumed,
   type Call,
   Class,
   Holder,
@@ -88,7 +89,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Va
     among === undefined && liveSession(dj.py) ? prefetchedQueryset(instance, accessor, attribute) : undefined;
   if (prefetched !== undefined) return prefetched;
   if (instance instanceof Holder && instance.attributes.has("_prefetched_objects_cache") && !liveSession(dj.py)) {
-    dj.py.assume(`\`_prefetched_objects_cache\` doesn't hold \`${attribute}\``);
+    dj.py.assume(assumed("notPrefetched", attribute));
   }
   const given = originsFor(instance, attribute).flatMap((origin) => origin.prefetched(attribute)?.selection ?? []);
   const start = among ?? querysetGiven(given[0]) ?? relation.inherited(self, "get_queryset", call);

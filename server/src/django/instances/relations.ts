@@ -13,7 +13,7 @@ import { contentTypeId } from "../../orm/query/content-type";
 import type { Field } from "../../orm/schema/field";
 import { isParentLink, type Model } from "../../orm/schema/model";
 import { alongKey, genericColumns, joinedPairs, reverseRelationOf, targetField } from "../../orm/schema/relations";
-import { Instance, List, typeOf, Unknown, type Value } from "../../python";
+import { assumed, Instance, List, typeOf, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
@@ -143,7 +143,7 @@ export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly 
       );
     else if (related === null && liveSession(dj.py)) row.related.set(attribute, null);
     if (!accessor || related === undefined || !instanceModel(dj, related)) continue;
-    if (holdsMany(accessor) && further.length > 0) dj.py.assume(`\`${attribute}\` holds one object`);
+    if (holdsMany(accessor) && further.length > 0) dj.py.assume(assumed("oneRelatedObject", attribute));
     const loaded = rowToPrefetchFor(dj, related, further);
     row.related.set(attribute, holdsMany(accessor) ? [loaded] : loaded);
   }
@@ -183,7 +183,7 @@ function fetchSingle(
       tag: new Origin(undefined, { known }),
       from: { owner: instance, attribute },
     };
-    dj.py.tracer?.note([`\`${instance.text}.${attribute}\` is loaded already`]);
+    dj.py.tracer?.note([assumed("relationLoaded", instance.text, attribute)]);
     return instance.derive(`${instance.text}.${attribute}`, facts);
   }
   const param = toParam(dj, key);

@@ -8,7 +8,7 @@ import { isA } from "../../orm/schema/field-kinds";
 import { isParentLink, type Model } from "../../orm/schema/model";
 import { genericColumns, targetField } from "../../orm/schema/relations";
 import { save, type SaveOptions } from "../../orm/writes/save";
-import { asString, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
+import { asString, assumed, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
@@ -117,10 +117,10 @@ export function noteSaved<Result>(
 }
 
 function namesIn(dj: Django, given: Value | undefined): string[] | undefined {
-  if (given instanceof Unknown) dj.py.assume(`\`${given.text}\` is None`);
+  if (given instanceof Unknown) dj.py.assume(assumed("isNone", given.text));
   if (given === undefined || given === null || given instanceof Unknown) return undefined;
   const { items, more } = dj.py.contents(given);
-  if (more !== undefined) dj.py.assume("`update_fields` has no names but those that the source states");
+  if (more !== undefined) dj.py.assume(assumed("noMoreUpdateFields"));
   return items.map(asString);
 }
 
@@ -245,7 +245,7 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
   const adding = isAdding(dj, self);
   const mayInsert = options.forceInsert.length === 0 && !options.forceUpdate && !names;
   if (adding === undefined && mayInsert && dj.py.getAttribute(self, "pk") !== null) {
-    dj.py.assume(`\`${labelOf(self, model)}\` has been saved before; a new one is inserted`);
+    dj.py.assume(assumed("savedBefore", labelOf(self, model)));
   }
   const row = prepareForSaving(dj, self, model, adding === true, options.updateFields);
   const operation = sendSave(dj, self, { database, span: call.span, needs: needsOf([row]) }, row, options);

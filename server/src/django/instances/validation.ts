@@ -15,6 +15,7 @@ import { uniquenessViolations } from "../../orm/validation/uniqueness";
 import { isAutomatic } from "../../orm/writes/insert";
 import {
   asString,
+  assumed,
   BOOL,
   Call,
   Deferred,
@@ -71,7 +72,7 @@ function* runOwn({ operations, result }: Withheld<unknown>, sequence: Sequence):
 }
 
 function excludedNames({ py }: Django, given: Value | undefined): string[] {
-  if (given instanceof Unknown) py.assume(`\`${given.text}\` leaves out no field`);
+  if (given instanceof Unknown) py.assume(assumed("nothingExcluded", given.text));
   return given === undefined || given === null ? [] : py.contents(given).items.map(asString);
 }
 

@@ -1,5 +1,6 @@
 import {
   asString,
+  assumed,
   Dict,
   fn,
   Instance,
@@ -76,7 +77,7 @@ function variable(
 ): Value {
   if (stated !== undefined) return stated;
   if (fallback === undefined) return call.unknown(`it is the environment variable ${name}`);
-  py.assumeAbout("values", `the environment variable ${name} is not set`);
+  py.assume(assumed("unsetVariable", name));
   return fallback;
 }
 

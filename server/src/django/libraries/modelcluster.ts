@@ -1,4 +1,4 @@
-import { type Class, fn, Instance, type Value } from "../../python";
+import { assumed, type Class, fn, Instance, type Value } from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 
@@ -14,7 +14,7 @@ export function heldInMemory({ py }: Django, owner: Value, name: string, read: (
     throw new Undecidable(`modelcluster holds \`${name}\` in memory until its owner is saved`);
   const manager = read();
   if (!(manager instanceof Instance)) return manager;
-  py.assumeAbout("values", `\`${name}\` has no changes that modelcluster still holds in memory`);
+  py.assume(assumed("clusterSaved", name));
   const refuse = fn(() => {
     throw new Undecidable(`modelcluster holds a change to \`${name}\` in memory until its owner is saved`);
   });

@@ -1,6 +1,6 @@
 import type { Field } from "../../orm/schema/field";
 import type { FieldKind } from "../../orm/schema/field-kinds";
-import { OBJECT } from "../../python";
+import { assumed, OBJECT } from "../../python";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import {
   Class,
@@ -90,7 +90,7 @@ const descriptorClasses = perProject((dj) => {
       if (instance === null) return ofClass(dj, attribute) ?? self;
       const cls = typeOf(instance);
       const { displaced, name } = attribute;
-      if (displaced && !isCluster(displaced)) dj.py.assume(`\`${displaced.name}\` gives \`${name}\` as Django would`);
+      if (displaced && !isCluster(displaced)) dj.py.assume(assumed("usualDescriptor", displaced.name, name));
       if (instance instanceof Unknown && !modelOf(dj, cls)) return ofAbstract(dj, instance, attribute);
       const read = (): Value => dj.hooks.readMember(instance, memberOf(dj, attribute, cls), name);
       return displaced && isCluster(displaced) ? heldInMemory(dj, instance, name, read) : read();

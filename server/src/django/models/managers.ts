@@ -4,6 +4,7 @@ import type { Model } from "../../orm/schema/model";
 import {
   asClass,
   asString,
+  assumed,
   Class,
   Instance,
   method,
@@ -153,9 +154,7 @@ export function managerAttribute(dj: Django, state: ModelState, name: string): V
 function guarded(dj: Django, state: ModelState, manager: Instance | undefined): Instance | undefined {
   const unread = state.cls.unreadBase;
   if (manager && unread && state.ownManagers.size === 0) {
-    dj.py.assume(
-      `\`${unread.text}\`, which could not be read, gives ${state.cls.name} no manager that filters its rows`,
-    );
+    dj.py.assume(assumed("unreadBaseHasNoManager", unread.text, state.cls.name));
   }
   return manager;
 }

@@ -1,6 +1,6 @@
 import type { Field } from "../../orm/schema/field";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
-import { asString, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
+import { asString, assumed, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
 import type { Class, Members, Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
@@ -139,7 +139,7 @@ function fields(dj: Django): Members {
     declared: (field: Instance) => boolean,
   ): Value => {
     const model = modelOf(dj, state.cls);
-    if (model?.declaration.incomplete) py.assume(`${model.name} has no fields but those that could be read`);
+    if (model?.declaration.incomplete) py.assume(assumed("noUnreadFields", model.name));
     return new Tuple(model ? pick(model).map(objectOf) : [...state.fields.values()].filter(declared));
   };
   const listed = (

@@ -1,5 +1,7 @@
 import type { Vendor } from "../../orm/connection";
+import { DIALECTS } from "../../orm/dialects/dialects";
 import { Dict, optional, plain, Unknown, type Interpreter, type Value } from "../../python";
+import { type Assumption, assuming } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
 import { within } from "./paths";
 
@@ -13,11 +15,11 @@ export interface Database {
   /** Its own `TIME_ZONE`. */
   readonly zone?: Zone;
   /** Why `vendor` may not be the database that the project uses. */
-  readonly doubt?: string;
+  readonly doubt?: Assumption;
 }
 
 export function standIn(why: string, vendor: Vendor): Database {
-  return { vendor, doubt: `the database is ${vendor === "sqlite" ? "SQLite" : "PostgreSQL"} (${why})` };
+  return { vendor, doubt: assuming("standInDatabase", DIALECTS[vendor].title, why) };
 }
 
 /** `likeliest` stands in where the entry names no database that we compile for. */

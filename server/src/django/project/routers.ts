@@ -1,4 +1,4 @@
-import { Unknown, type Class, type Value } from "../../python";
+import { assumed, Unknown, type Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 
 const routersOf = perProject(({ py, settings }) => {
@@ -27,8 +27,7 @@ export function routedDatabase(
     };
     const alias = kinds.size > 1 ? py.attempt(ask) : py.isolated(() => py.attempt(ask));
     if (typeof alias === "string" && alias) return alias;
-    if (kinds.size > 1 && (alias === undefined || alias instanceof Unknown))
-      py.assume("no router picks another database");
+    if (kinds.size > 1 && (alias === undefined || alias instanceof Unknown)) py.assume(assumed("noRouter"));
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import type { Vendor } from "../../orm/connection";
-import { BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
+import { assumed, BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
 import type { Interpreter, Value } from "../../python";
+import { type Assumption, conditionText } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
 import { readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
@@ -12,7 +13,7 @@ export class Settings {
   /** What Python code assigned to `settings`, and what stands in where there is no module. */
   readonly assigned = new Namespace();
   /** What stands in for a settings module that was not found, as an assumption. */
-  substitution: string | undefined;
+  substitution: Assumption | undefined;
   private module: Module | undefined;
   private readonly defaults: ReadonlyMap<string, Value>;
 
@@ -79,13 +80,13 @@ export class Settings {
   }
 
   /** What every answer takes for granted, where the settings that decide its SQL could not be read. */
-  get assumptions(): string[] {
+  get assumptions(): Assumption[] {
     if (this.substitution) return [this.substitution];
     return ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
       const [value, guesses] = this.withGuesses(() => this.get(name));
       const isMissing = this.module?.incomplete !== undefined && !this.module.attributes.has(name);
       const reason = value instanceof Unknown ? value.reason : isMissing && this.module?.incomplete;
-      return reason ? [`\`${name}\` has Django's default (${reason})`] : guesses;
+      return reason ? [assumed("unreadSetting", name, reason)] : guesses;
     });
   }
 
@@ -98,7 +99,7 @@ export class Settings {
       );
     });
     const doubted = (database: Database): Database =>
-      guess === undefined ? database : { ...standIn(`if ${guess}`, database.vendor), ...database };
+      guess === undefined ? database : { ...standIn(`if ${conditionText(guess)}`, database.vendor), ...database };
     return new Map(databases.map(([alias, database]) => [alias, doubted(database)]));
   }
 
@@ -132,9 +133,9 @@ export class Settings {
   }
 
   /** A result, and the unknown conditions of the settings module that it rests on. */
-  private withGuesses<T>(read: () => T): [T, string[]] {
+  private withGuesses<T>(read: () => T): [T, Assumption[]] {
     const { py } = this;
-    return py.isolated(() => [read(), py.assumptions.filter((assumption) => py.branches.has(assumption))]);
+    return py.isolated(() => [read(), py.assumptions.filter((assumption) => assumption.branch)]);
   }
 
   private get likeliestVendor(): Vendor {

@@ -1,4 +1,5 @@
 import { List, type Sources } from "../../python";
+import { assuming } from "../../values/assumptions";
 import type { DateTime } from "../../values/datetime";
 import { AREAS } from "../areas";
 import { Django } from "../context";
@@ -93,11 +94,15 @@ function loadSettings(dj: Django, script: string | undefined, chosen: string | u
   const [firstMissing] = missing.map((problem) => `settings module ${problem}`);
   if (firstMissing !== undefined) {
     dj.report(`The ${firstMissing}.`);
-    dj.settings.substitution = `the settings are ${found ? `\`${found.module}\`` : "Django's defaults"} (the ${firstMissing})`;
+    dj.settings.substitution = assuming(
+      "standInSettings",
+      found ? `\`${found.module}\`` : "Django's defaults",
+      `the ${firstMissing}`,
+    );
   }
   if (!found) {
     dj.report("No settings were found, so Django's defaults stand in, with every package that has models.");
-    dj.settings.substitution ??= "the settings are Django's defaults (no settings module was found)";
+    dj.settings.substitution ??= assuming("standInSettings", "Django's defaults", "no settings module was found");
   }
   if (dj.settings.installedApps.length === 0) {
     if (found) dj.settings.doubt(`no INSTALLED_APPS could be read in \`${found.module}\``);

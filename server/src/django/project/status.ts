@@ -1,4 +1,5 @@
 import type { Vendor } from "../../orm/connection";
+import type { Assumption } from "../../values/assumptions";
 import { describeModel, type ModelStatus } from "../models/status";
 import { appsOf } from "./apps";
 import type { Project } from "./project";
@@ -9,7 +10,7 @@ export interface DatabaseStatus {
   readonly engine?: string;
   readonly vendor: Vendor;
   /** Why `vendor` may not be the database that the project uses. */
-  readonly doubt?: string;
+  readonly doubt?: Assumption;
 }
 
 /** What was found of a project, and what could not be read. Plain data. */

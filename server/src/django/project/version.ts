@@ -1,5 +1,6 @@
 import { SERIES, type Series } from "../../orm/releases";
 import type { FileReader } from "../../python";
+import { type Assumption, assuming } from "../../values/assumptions";
 import type { Environment } from "./environment";
 import { holds, upwardFrom } from "./paths";
 
@@ -38,14 +39,12 @@ export function followedSeries(version: DjangoVersion | undefined): Series {
 }
 
 /** What an answer takes for granted about the project's Django, where it isn't one that is followed. */
-export function versionDoubt(version: DjangoVersion | undefined): string | undefined {
+export function versionDoubt(version: DjangoVersion | undefined): Assumption | undefined {
   const series = followedSeries(version);
-  if (!version) return `the project is on Django ${series}, the newest (nothing in it names a version)`;
-  if (version.isNewestAllowed) return `the project is on Django ${series}, the newest that its requirements allow`;
+  if (!version) return assuming("newestDjango", series);
+  if (version.isNewestAllowed) return assuming("newestAllowedDjango", series);
   const isFollowed = seriesOf(version.number) === seriesOf(series);
-  return isFollowed
-    ? undefined
-    : `Django ${version.number} sends the same SQL as Django ${series}, which this answer follows`;
+  return isFollowed ? undefined : assuming("nearestDjango", version.number, series);
 }
 
 /** Whether one clause of a requirement, such as `<5.0`, lets a series in. */

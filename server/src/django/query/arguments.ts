@@ -1,7 +1,7 @@
 import type { Expr } from "../../orm/expressions/nodes";
 import type { Ordering, Path } from "../../orm/query/query";
 import type { Named } from "../../orm/query/steps";
-import { asString, Call, type Members, plain, typeOf, Unknown, type Value } from "../../python";
+import { asString, assumed, Call, type Members, plain, typeOf, Unknown, type Value } from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
@@ -61,7 +61,7 @@ export function withoutSpread(call: Call): Call {
   const { moreArguments, moreKeywords, ...site } = call.site;
   const spread = [...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (spread.length === 0) return call;
-  call.py.assumeAbout("steps", `${spread.join(" and ")} ${spread.length > 1 ? "are" : "is"} empty`);
+  call.py.assume(assumed("emptySpread", spread));
   return new Call(call.py, call.args, call.keywords, site);
 }
 
@@ -71,8 +71,7 @@ export function knownPart(call: Call, what: string): Call {
   const unknown = call.args.filter((each) => each instanceof Unknown).flatMap((each) => spelt("", each));
   const omitted = [...unknown, ...spelt("*", moreArguments), ...spelt("**", moreKeywords)];
   if (omitted.length === 0) return call;
-  for (const text of omitted)
-    call.py.assumeAbout("omission", `${text} adds no ${what}; it is not known, so the SQL leaves it out`);
+  for (const text of omitted) call.py.assume(assumed("omittedArgument", text, what));
   const isKnown = (_: unknown, index: number): boolean => !(call.args[index] instanceof Unknown);
   return new Call(call.py, call.args.filter(isKnown), call.keywords, {
     ...site,
@@ -84,14 +83,14 @@ export function knownPart(call: Call, what: string): Call {
 export function itemsOf({ py }: Django, collection: Value): Value[] {
   const { items, more } = py.contents(collection);
   if (more === undefined) return items.map(unwrapped);
-  py.assumeAbout("values", `\`${more instanceof Unknown ? more.text : "…"}\` stands for one of any number of items`);
+  py.assume(assumed("oneItemStandsIn", more instanceof Unknown ? more.text : "…"));
   return [...items.map(unwrapped), more];
 }
 
 /** An option that is off unless the source says otherwise. */
 export function flagOf({ py }: Django, value: Value | undefined): boolean {
   if (!(value instanceof Unknown)) return py.isTrue(value);
-  py.assume(`\`${value.text}\` is false`);
+  py.assume(assumed("isFalse", value.text));
   return false;
 }
 
@@ -101,7 +100,7 @@ export function aliasOf(dj: Django, value: Value | undefined): string | undefine
   if (!(value instanceof Unknown)) return asString(value);
   const kinds = Array.from(dj.settings.databases.values(), ({ vendor, zone }) => `${vendor} ${zone?.name ?? ""}`);
   // Between databases of one kind, the choice doesn't change the SQL.
-  if (new Set(kinds).size > 1) dj.py.assume(`\`${value.text}\` names the database that Django would pick anyway`);
+  if (new Set(kinds).size > 1) dj.py.assume(assumed("usualDatabase", value.text));
   return undefined;
 }
 
@@ -125,6 +124,6 @@ export function withKeywords({ py, args, keywords, site }: Call, added: Members)
 /** The positional arguments, with one standing in for an unknown `*args`. */
 export function spreadItems({ py, args, site: { moreArguments } }: Call): Value[] {
   if (!moreArguments) return args.map(unwrapped);
-  py.assumeAbout("values", `\`*${moreArguments.text}\` stands for one of any number of items`);
+  py.assume(assumed("spreadStandsIn", moreArguments.text));
   return [...args.map(unwrapped), moreArguments];
 }

@@ -1,13 +1,13 @@
 import { newQuery } from "../../orm/query/query";
 import type { Model } from "../../orm/schema/model";
-import { type Members, method, type Value } from "../../python";
+import { assumed, type Members, method, type Value } from "../../python";
 import type { Django } from "../context";
 import { amend, copyOfQueryset, QUERYSET, type Queryset } from "./state";
 
 /** `queryset.model = …` leaves the query on its table. Only what asks the queryset for its model sees the new one. */
 export function withModel({ query, doubts = [] }: Queryset, model: Model): Partial<Queryset> {
   if (model === query.model) return { assignedModel: undefined };
-  const doubt = `setting \`model\` to ${model.name} on a queryset of ${query.model.name} changes only what it creates`;
+  const doubt = assumed("modelAssigned", model.name, query.model.name);
   return { assignedModel: model, doubts: [...doubts, doubt] };
 }
 

@@ -3,6 +3,7 @@ import { contentTypeId } from "../../orm/query/content-type";
 import type { Model } from "../../orm/schema/model";
 import {
   asString,
+  assumed,
   type Call,
   Class,
   Dict,
@@ -101,9 +102,7 @@ export const contentTypeManagerClass = perProject((dj): Class => {
         const model = py.attempt(() => dj.schema.get(call.bind("app_label", "model").map(asString).join(".")));
         return model ? contentTypeOf(dj, model) : some(call);
       }),
-      clear_cache: method(
-        () => (py.tracer?.note(["content types stay in memory, though their cache is cleared"]), null),
-      ),
+      clear_cache: method(() => (py.tracer?.note([assumed("contentTypesKept")]), null)),
     },
     { isPartial: true },
   );

@@ -13,6 +13,7 @@ import {
   Slot,
   type Value,
 } from "../../python";
+import { assuming } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { fromExpr, toCondition } from "../expressions";
@@ -103,9 +104,7 @@ const FOLLOWED = 4;
 const versionDoubt = perProject(({ py, root, environment }) => {
   const version = findPackageVersion(py.sources, root, environment, "django-cte");
   const isFollowed = version === undefined || Number.parseInt(version) === FOLLOWED;
-  return isFollowed
-    ? []
-    : [`django-cte ${version} sends the same SQL as django-cte ${FOLLOWED}, which this answer follows`];
+  return isFollowed ? [] : [assuming("cteVersion", version, FOLLOWED)];
 });
 
 function attach(dj: Django, queryset: Value, tables: readonly Value[], call: Call): Value {

@@ -8,7 +8,7 @@ import type { Operation, Steps } from "../../orm/operation";
 import { contentTypesFor } from "../../orm/prefetch/prefetch";
 import { slice } from "../../orm/query/steps";
 import type { Call, Value } from "../../python";
-import { BOOL, Instance, INT, List } from "../../python";
+import { assumed, BOOL, Instance, INT, List } from "../../python";
 import type { Django } from "../context";
 import { rowToPrefetchFor } from "../instances/relations";
 import { databaseOfInstance } from "../instances/state";
@@ -35,7 +35,7 @@ export function fetching(
   return {
     target: {
       ...target,
-      assumptions: iterable && [`\`${iterable.name}\`, which turns the rows into objects, sends no query of its own`],
+      assumptions: iterable && [assumed("quietIterable", iterable.name)],
       needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
     },
     selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row, foreignDatabase } },

@@ -8,6 +8,7 @@ import { BOOLEAN } from "../../orm/schema/types";
 import type { Members, Value } from "../../python";
 import {
   asString,
+  assumed,
   BOOL,
   Call,
   Dict,
@@ -61,7 +62,7 @@ function* getOrCreate({ get, create, update }: Ways, model: Model, connection: C
     }
   }
   let row = yield* attempt(get, "DoesNotExist");
-  if (!connection.resolve) connection.assume(`the ${model.name} exists, or an INSERT would follow`);
+  if (!connection.resolve) connection.assume(assumed("rowExists", model.name));
   if (row instanceof Raised) {
     const created = yield* attempt(create, "IntegrityError");
     if (!(created instanceof Raised)) return { row: created, isNew: true };
@@ -96,7 +97,7 @@ function createFrom(dj: Django, self: Value, model: Model, lookups: Call, defaul
 }
 
 function updateWith(dj: Django, instance: Value, model: Model, defaults: Dict, call: Call, using: string): Value {
-  if (defaults.more !== undefined) dj.py.assume("`defaults` has no keys but those that the source states");
+  if (defaults.more !== undefined) dj.py.assume(assumed("noMoreDefaults"));
   const values = valuesOf(dj, defaults);
   for (const [name, value] of values) dj.py.setAttribute(instance, name, value);
   const changeable = model.columns.filter((field) => !field.primaryKey && !model.keyFields.includes(field));

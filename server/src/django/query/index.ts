@@ -1,6 +1,6 @@
 import type { Operation } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
-import { Instance, typeOf, Unknown, type Value } from "../../python";
+import { Instance, Stream, typeOf, Unknown, type Value } from "../../python";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { validateConstraint } from "../instances/validation";
@@ -71,8 +71,8 @@ export function installQuerysets(dj: Django): void {
   dj.define(["django_cte", "django_cte.cte"], () => cteMembers(dj));
 }
 
-/** Fetches a queryset in traced code, unless it has its rows already. Any other value is left alone. */
+/** Fetches a queryset in traced code, unless it has its rows already, and runs a generator. Any other value is left alone. */
 export function fetchNow(dj: Django, value: Value): void {
   const lazy = PAGE.get(value) ?? value;
-  if (QUERYSET.get(lazy) ?? RAW_QUERYSET.get(lazy)) dj.py.contents(lazy);
+  if (lazy instanceof Stream || (QUERYSET.get(lazy) ?? RAW_QUERYSET.get(lazy))) dj.py.contents(lazy);
 }

@@ -2,6 +2,7 @@ import type { Value } from "../../python";
 import {
   asClass,
   asString,
+  assumed,
   Class,
   classMethod,
   Dict,
@@ -59,7 +60,7 @@ function assumedManager(dj: Django, cls: Class, unknown: Unknown, model: Class):
   const state = stateOf(dj, model);
   const managers = state ? [...managersOf(dj, state).values()] : [];
   const declared = managers.find((each) => each.cls === cls) ?? managers.find((each) => each.cls.extends(cls));
-  dj.py.assume(`\`${unknown.text}\` is a manager of ${model.name}, not a related manager`);
+  dj.py.assume(assumed("ownManager", unknown.text, model.name));
   if (declared) return declared;
   const made = new Instance(cls);
   made.attributes.set("model", model);

@@ -8,7 +8,7 @@ import { expressionsIn } from "../../orm/query/parts";
 import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
-import { type Call, Class, errorFor, Instance, nativeClass, Unknown, type Value } from "../../python";
+import { type Assumptions, type Call, Class, errorFor, Instance, nativeClass, Unknown, type Value } from "../../python";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { djangoOf, type Django } from "../context";
@@ -25,7 +25,7 @@ export const FROM_DATABASE = "it comes from the database";
 /** An operation, apart from what it does. */
 export type Target = Omit<Operation, "steps"> & {
   readonly queryset?: Queryset;
-  readonly assumptions?: readonly string[];
+  readonly assumptions?: Assumptions;
 };
 
 function isOperation(effect: unknown): effect is Operation {

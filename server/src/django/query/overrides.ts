@@ -1,4 +1,4 @@
-import type { Class } from "../../python";
+import { assumed, type Assumptions, type Class } from "../../python";
 
 /** Django calls these on the way to the database, and we don't: a project's own version of one has no effect here. */
 const UNCALLED = {
@@ -8,7 +8,7 @@ const UNCALLED = {
 };
 
 /** What has to be taken for granted about a class of the project's own. */
-export function uncalledOverrides(cls: Class, role: keyof typeof UNCALLED): string[] {
+export function uncalledOverrides(cls: Class, role: keyof typeof UNCALLED): Assumptions {
   const names = UNCALLED[role].split(" ").filter((name) => cls.overrides(name));
-  return names.map((name) => `\`${cls.ownerOf(name)?.name ?? cls.name}.${name}\` sends what Django's own does`);
+  return names.map((name) => assumed("usualOverride", cls.ownerOf(name)?.name ?? cls.name, name));
 }

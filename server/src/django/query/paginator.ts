@@ -1,6 +1,19 @@
 import { lastPage } from "../../orm/fetch/pages";
 import type { Call, Class, Members, Value } from "../../python";
-import { Instance, INT, List, method, nativeClass, plain, Property, Slice, Slot, Stream, Unknown } from "../../python";
+import {
+  assumed,
+  Instance,
+  INT,
+  List,
+  method,
+  nativeClass,
+  plain,
+  Property,
+  Slice,
+  Slot,
+  Stream,
+  Unknown,
+} from "../../python";
 import { Raised } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { toParam } from "../convert";
@@ -88,7 +101,7 @@ function page(dj: Django, self: Value, call: Call, isLenient: boolean): Value {
     return py.callMethod(self, "_get_page", [callAt(call, objects ?? null, "__getitem__", [rows]), shown, self]);
   }
   const number = typeof size === "bigint" ? (stated ?? 1n) : 1n;
-  if (queryset && number !== stated) py.assume("the first page is asked for");
+  if (queryset && number !== stated) py.assume(assumed("firstPage"));
   const bounds =
     typeof size === "bigint" ? new Slice((number - 1n) * size, number * size, null) : new Slice(0n, size ?? null, null);
   const shown = callAt(call, objects ?? null, "__getitem__", [bounds]);
@@ -98,7 +111,7 @@ function page(dj: Django, self: Value, call: Call, isLenient: boolean): Value {
       page: { number, size, orphans, isLenient, count: toParam(dj, count ?? null) },
     };
     amend(shown, { paged });
-  } else if (queryset) py.assume("the page is full");
+  } else if (queryset) py.assume(assumed("fullPage"));
   return py.callMethod(self, "_get_page", [shown, stated ?? given, self]);
 }
 

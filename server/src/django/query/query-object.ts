@@ -6,6 +6,7 @@ import type { Call, Class, Members, Value } from "../../python";
 import {
   asBigInt,
   asString,
+  assumed,
   Container,
   Dict,
   Instance,
@@ -43,7 +44,7 @@ function replace(self: Value, query: Query): null {
 function doubt(self: Value, name: string): void {
   replace(
     self,
-    edit(queryAt(self), (draft) => assume(draft, `what is done to \`query.${name}\` leaves the SQL as it is`)),
+    edit(queryAt(self), (draft) => assume(draft, assumed("queryUntouched", name))),
   );
 }
 

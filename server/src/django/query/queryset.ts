@@ -5,6 +5,7 @@ import { all, isOrdered } from "../../orm/query/steps";
 import type { Members, Value } from "../../python";
 import {
   asClass,
+  assumed,
   Class,
   classMethod,
   Dict,
@@ -178,7 +179,7 @@ export function assumedQueryset(dj: Django, modelClass: Class, text: string, cls
     py.isolated(() => typeOf(py.callMethod(py.getAttribute(modelClass, "_default_manager"), "get_queryset"))),
   );
   const chosen = usual?.extends(cls) ? usual : cls;
-  py.assumeAbout("steps", `\`${text}\` is every ${modelClass.name}, with nothing done to it yet`);
+  py.assume(assumed("wholeTable", text, modelClass.name));
   const made = chosen.overrides("__init__") ? py.call(chosen, [modelClass]) : QUERYSET.create(chosen, start);
   return amend(made, { standsFor: text, doubts: uncalledOverrides(chosen, "queryset") });
 }

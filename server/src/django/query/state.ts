@@ -7,6 +7,7 @@ import { checkSize } from "../../orm/query/size";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import {
+  type Assumptions,
   type Call,
   Class,
   Instance,
@@ -46,7 +47,7 @@ export interface Queryset extends Selection {
   /** The source text of the queryset that it stands in for, which may have annotations of its own. */
   readonly standsFor?: string;
   /** What is taken for granted about its class. */
-  readonly doubts?: readonly string[];
+  readonly doubts?: Assumptions;
   readonly history: readonly HistoryEntry[];
 }
 

@@ -14,6 +14,7 @@ import { type Change, planUpdate, relationRefusal } from "../../orm/writes/updat
 import {
   asInteger,
   asString,
+  assumed,
   type Call,
   Instance,
   INT,
@@ -96,7 +97,7 @@ function create(dj: Django, queryset: Queryset, call: Call): Value {
 
 function batchSizeOf(value: Value | undefined, call: Call): number | undefined {
   const size = value instanceof Unknown ? undefined : optional(value, asInteger);
-  if (value instanceof Unknown) call.py.assume(`\`${value.text}\` is large enough for one batch`);
+  if (value instanceof Unknown) call.py.assume(assumed("oneBatch", value.text));
   if (size !== undefined && size <= 0)
     throw new Raised("ValueError", "batch_size is at least 1.", call.spanOf("batch_size"));
   return size;
@@ -197,8 +198,7 @@ export function writingMethods(dj: Django): Members {
     create: querysetMethod((queryset, call) => create(dj, queryset, call)),
     bulk_create: querysetMethod((queryset, call) => createMany(dj, queryset, withoutSpread(call))),
     bulk_update: querysetMethod((queryset, call, self) => {
-      if (typeOf(self).overrides("update"))
-        dj.py.assume(`\`${typeOf(self).name}.update\`, which this calls, sends what Django's own does`);
+      if (typeOf(self).overrides("update")) dj.py.assume(assumed("usualUpdate", typeOf(self).name));
       return updateMany(dj, queryset, withoutSpread(call));
     }),
     delete: querysetMethod((queryset, call, self) => {

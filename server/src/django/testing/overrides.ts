@@ -1,4 +1,5 @@
 import {
+  assumed,
   Class,
   Holder,
   Instance,
@@ -111,7 +112,7 @@ export function overrideSettings(dj: Django, { keywords, unknownSpread }: Call):
       const fixed = [...keywords.keys(), ...(unknownSpread ? ["each setting"] : [])].filter(
         (name) => FIXED_SETTINGS.test(name) || name.includes(" "),
       );
-      tracer.decide(fixed.map((name) => `${name} is the project's own, though it is overridden here`));
+      tracer.decide(fixed.map((name) => assumed("settingKept", name)));
       const undos = Array.from(keywords, ([name, value]) => tracer.patches.set(dj.settings.assigned, name, value));
       return { value: null, undo: () => undos.forEach((undo) => undo()) };
     },

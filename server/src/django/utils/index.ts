@@ -1,5 +1,6 @@
 import {
   asString,
+  assumed,
   Class,
   fn,
   IDENTITY,
@@ -32,7 +33,7 @@ function translation({ py, settings }: Django): Members {
     gettext_noop: IDENTITY,
     get_language: fn(() => {
       const language = settings.text("LANGUAGE_CODE") ?? "";
-      py.assume(`the active language is "${language}"`);
+      py.assume(assumed("language", language));
       return language;
     }),
     activate: NO_OP,

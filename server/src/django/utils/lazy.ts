@@ -1,4 +1,16 @@
-import { asClass, asString, Call, Class, fn, Instance, method, nativeClass, property, typeOf } from "../../python";
+import {
+  asClass,
+  asString,
+  assumed,
+  Call,
+  Class,
+  fn,
+  Instance,
+  method,
+  nativeClass,
+  property,
+  typeOf,
+} from "../../python";
 import { type Interpreter, type Members, Unknown, type Value } from "../../python";
 import { binary, compare } from "../../python/runtime/operators";
 import { getItem, listOf, setItem } from "../../python/runtime/items";
@@ -118,10 +130,11 @@ function promised(py: Interpreter, cls: Class, work: () => Value, text: string |
   return new Lazy(cls, true, ({ attributes }) => {
     const kept = attributes.get(KEPT);
     if (kept !== undefined) return kept;
-    const { length } = py.evaluation.effects;
+    const sent = (): number => py.evaluation.effects.length + (py.tracer?.statements ?? 0);
+    const before = sent();
     const result = attempted(py, work, text);
-    if (py.evaluation.effects.length === length) return result;
-    py.assume("a value from `lazy()` that sends a query is used only once");
+    if (sent() === before) return result;
+    py.assume(assumed("lazyUsedOnce"));
     attributes.set(KEPT, result);
     return result;
   });

@@ -1,4 +1,5 @@
 import {
+  assumed,
   BoundMethod,
   exceptionObject,
   fn,
@@ -128,8 +129,7 @@ function listenersOf(dj: Django, signal: ModelSignal, model: Value): Listener[] 
 export function hasReceivers(dj: Django, signal: ModelSignal, model: Class): boolean {
   if (listenersOf(dj, signal, model).length > 0) return true;
   const unread = LISTENERS.get(modelSignals(dj).get(signal))?.find(({ sender }) => sender instanceof Unknown)?.sender;
-  if (unread instanceof Unknown)
-    dj.py.assume(`\`${unread.text}\`, whose ${signal} has a receiver, is not ${model.name}`);
+  if (unread instanceof Unknown) dj.py.assume(assumed("otherSender", unread.text, signal, model.name));
   return false;
 }
 
@@ -144,7 +144,7 @@ export function sendSignal(dj: Django, signal: ModelSignal, sender: Value, detai
     const what = `a receiver of ${signal}${receiver instanceof UserFunction ? `, \`${receiver.definition.name}\`,` : ""}`;
     const run = (): Value => dj.py.call(receiver, [], keywords);
     if (signal === "class_prepared") orDoubt(dj, stateOf(dj, sender), what, run);
-    else if (dj.py.attempt(run) === undefined) dj.py.assume(`${what} sends no more SQL than could be followed`);
+    else if (dj.py.attempt(run) === undefined) dj.py.assume(assumed("receiverFollowed", what));
   }
 }
 

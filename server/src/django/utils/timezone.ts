@@ -1,4 +1,15 @@
-import { asInteger, fn, plain, Surrounding, TimeZone, unexpected, Unknown, DATE, DATETIME } from "../../python";
+import {
+  asInteger,
+  fn,
+  plain,
+  Surrounding,
+  TimeZone,
+  unexpected,
+  Unknown,
+  DATE,
+  DATETIME,
+  assumed,
+} from "../../python";
 import type { Call, Members, Value } from "../../python";
 import { DateTime } from "../../values/datetime";
 import { Duration } from "../../values/duration";
@@ -12,7 +23,7 @@ function zoneToActivate(dj: Django, given: Value): Zone | undefined {
   if (value instanceof TimeZone) return value.zone;
   if (typeof value === "string") return Zone.named(value);
   if (!(value instanceof Unknown)) throw new Raised("ValueError", "A time zone is a tzinfo or the name of one.");
-  dj.py.assume(`\`${value.text}\` is the default time zone, ${dj.settings.defaultZone.name}`);
+  dj.py.assume(assumed("defaultZone", value.text, dj.settings.defaultZone.name));
   return undefined;
 }
 

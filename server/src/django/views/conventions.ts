@@ -1,4 +1,13 @@
-import { type Class, Holder, method, BoundMethod, type ParameterOrigin, type Unknown, type Value } from "../../python";
+import {
+  type Class,
+  Holder,
+  method,
+  BoundMethod,
+  type ParameterOrigin,
+  type Unknown,
+  type Value,
+  assumed,
+} from "../../python";
 import type { Django } from "../context";
 import { classOf } from "../models/registry";
 import { declaredRows, pickedRow, unnamed } from "./generic";
@@ -16,7 +25,7 @@ export function restFrameworkMethod(dj: Django, cls: Class, self: Value, name: s
     return undefined;
   const run = method((_, call) => {
     if (name === "get_queryset") return declaredRows(dj, self) ?? unnamed(self, name, call);
-    py.assumeAbout("steps", "no filter backend narrows the rows");
+    py.assume(assumed("noFilterBackend"));
     if (name === "filter_queryset") return call.bind("queryset")[0];
     const field = cls.lookup("lookup_field");
     return pickedRow(dj, self, py.callMethod(self, "get_queryset"), typeof field === "string" ? field : "pk");

@@ -1,4 +1,4 @@
-import { type Class, method, nativeClass, Property, typeOf, Unknown } from "../../python";
+import { assumed, type Class, method, nativeClass, Property, typeOf, Unknown } from "../../python";
 import type { Call, Members, Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { classOf } from "../models/registry";
@@ -25,7 +25,7 @@ export function declaredRows({ py }: Django, self: Value): Value | undefined {
 }
 
 export function ordered({ py }: Django, rows: Value, ordering: Value): Value {
-  if (ordering instanceof Unknown) py.assumeAbout("steps", `\`${ordering.text}\` adds no ordering`);
+  if (ordering instanceof Unknown) py.assume(assumed("noOrdering", ordering.text));
   if (!py.truth(ordering)) return rows;
   return py.callMethod(rows, "order_by", typeof ordering === "string" ? [ordering] : py.iterate(ordering));
 }
@@ -72,7 +72,7 @@ export const genericViews = perProject((dj): Members => {
         !cls.overrides("pk_url_kwarg") && (cls.overrides("slug_field") || cls.overrides("slug_url_kwarg"))
           ? "slug"
           : "pk";
-      py.assume(`the URL gives the object's \`${field}\``);
+      py.assume(assumed("keyFromUrl", field));
       return pickedRow(dj, self, rows, field);
     }),
     object: cached((self) => instanceFor(dj, self, "object")),

@@ -1,4 +1,4 @@
-import { asString, Class, fn, Instance, method, nativeClass, type Value } from "../../python";
+import { asString, assumed, Class, fn, Instance, method, nativeClass, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { isManager } from "../models/managers";
 import { managerClass } from "../query";
@@ -29,7 +29,7 @@ export const historicalApps = perProject((dj) => {
   const get_model = fn((call) => {
     const model = py.attempt(() => py.apply(py.getAttribute(py.importName("django.apps.apps"), "get_model"), call));
     if (!(model instanceof Class)) return call.unknown("the project has no such model today", { failed: true });
-    py.assume(`${model.name} had today's fields at this migration`);
+    py.assume(assumed("todaysFields", model.name));
     return historical(dj, model);
   });
   return new Instance(nativeClass("django.db.migrations.state.StateApps", [], { get_model }, { isPartial: true }));

@@ -1,4 +1,4 @@
-import { BoundMethod, type Call, Instance, typeOf, type Value } from "../../python";
+import { assumed, BoundMethod, type Call, Instance, typeOf, type Value } from "../../python";
 import { type Django, djangoOf } from "../context";
 import { isManager } from "../models/managers";
 import { isModelClass } from "../models/registry";
@@ -22,6 +22,6 @@ export function leftOutStep(callee: Value, { py, site }: Call, reason: string): 
   const isStep =
     callee instanceof BoundMethod && OPTIONAL_STEPS.test(site.name ?? "") && queriedModel(djangoOf(py), callee.self);
   if (!isStep) return undefined;
-  py.assumeAbout("steps", `one \`.${site.name ?? ""}()\` changes nothing: it is left out, because ${reason}`);
+  py.assume(assumed("stepLeftOut", site.name ?? "", reason));
   return py.callMethod(callee.self, "all");
 }

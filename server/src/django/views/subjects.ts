@@ -1,5 +1,5 @@
 import type { Model } from "../../orm/schema/model";
-import { Class, Instance, type Value } from "../../python";
+import { assumed, Class, Instance, type Value } from "../../python";
 import type { Django } from "../context";
 import { managersOf } from "../models/managers";
 import { classOf, modelOf, registryOf, stateOf } from "../models/registry";
@@ -38,7 +38,7 @@ function example(dj: Django, cls: Class, models: readonly Model[], relation: str
   const classes = roots.map((model) => classOf(dj, model));
   const chosen = classes.find(({ facts }) => facts.module === cls.facts.module) ?? classes[0];
   if (chosen && classes.length > 1) {
-    dj.py.assume(`the model is ${chosen.name}, one of the ${classes.length} that ${relation} ${cls.name}`);
+    dj.py.assume(assumed("chosenModel", chosen.name, classes.length, relation, cls.name));
   }
   return chosen;
 }

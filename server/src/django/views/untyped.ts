@@ -1,5 +1,5 @@
 import type { Model } from "../../orm/schema/model";
-import { lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
+import { assumed, lineageOf, possibilitiesOf, replayed, Unknown } from "../../python";
 import type { Call, ExpressionOf, Frame, Possibility, Value } from "../../python";
 import type { Django } from "../context";
 import { instanceModel } from "../instances";
@@ -112,7 +112,7 @@ class Inference {
   private asInstance(owner: Unknown, model: Model, why: string, steps: readonly Unknown[]): Possibility | undefined {
     const { dj } = this;
     const value = dj.py.unknownOf(classOf(dj, model), owner.with({ failed: false }));
-    const assumption = `\`${owner.alias ?? owner.text}\` is an instance of ${model.name}, ${why}`;
+    const assumption = assumed("instanceByEvidence", owner.alias ?? owner.text, model.name, why);
     return replayed(dj.py, { value, assumptions: [assumption] }, steps);
   }
 
@@ -130,7 +130,7 @@ class Inference {
     const model = isRelation || source.facts.failed || source.facts.imported ? undefined : this.guesser.modelOf(source);
     if (!model) return undefined;
     const cls = classOf(dj, model);
-    const assumption = `the model of \`${source.text}\` is ${model.name}, judging by the names around it`;
+    const assumption = assumed("modelByNames", source.text, model.name);
     const start = dj.py.apart(() => (manager > 0 ? cls : assumedQueryset(dj, cls, source.text)));
     return start && replayed(dj.py, { ...start, assumptions: [assumption, ...start.assumptions] }, lineage.slice(at));
   }
@@ -180,6 +180,6 @@ export function inferQuerySource(
 /** What such a rule gives back, where the rule isn't known: the queryset that it was handed. */
 export function filteredElsewhere(dj: Django, callee: Unknown, { args: [rows = null] }: Call): Value | undefined {
   if (callee.facts.from?.attribute !== "filter" || !queriedModel(dj, rows)) return undefined;
-  dj.py.assumeAbout("steps", `\`${callee.text}()\` leaves its queryset as it is`);
+  dj.py.assume(assumed("querysetUntouched", callee.text));
   return dj.py.callMethod(rows, "all");
 }

@@ -1,3 +1,4 @@
+import { type Assumption, assuming } from "../../values/assumptions";
 import type { Vendor } from "../connection";
 import type { Dialect } from "./dialect";
 import { mariadb, mysql } from "./mysql";
@@ -11,9 +12,9 @@ export const DIALECTS: Readonly<Record<Vendor, Dialect>> = { sqlite, postgresql,
 const OLDEST_SERVERS: Partial<Record<Vendor, number>> = { mysql: 8, mariadb: 10, oracle: 19 };
 
 /** The databases that aren't run are compared with Django 5.2 alone. */
-export function compiledOnlyDoubt(vendor: Vendor, version: number | undefined, django: string): string | undefined {
+export function compiledOnlyDoubt(vendor: Vendor, version: number | undefined, django: string): Assumption | undefined {
   const [oldest, { title }] = [OLDEST_SERVERS[vendor], DIALECTS[vendor]];
   if (oldest === undefined) return undefined;
-  if (version !== undefined && version < oldest) return `${title} ${version} takes the same SQL as ${title} ${oldest}`;
-  return django === "5.2" ? undefined : `what is particular to ${title} is the same in Django ${django} as in 5.2`;
+  if (version !== undefined && version < oldest) return assuming("oldServer", title, version, oldest);
+  return django === "5.2" ? undefined : assuming("vendorAsRecorded", title, django);
 }

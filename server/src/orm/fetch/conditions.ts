@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { keyword, plain, q } from "../expressions/build";
 import type { Keyword, Operand, Q } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
@@ -56,7 +57,7 @@ export const defaultSelection = (model: Model): Selection =>
 export function baseQuery(model: Model): Query {
   const { query, prefetches } = baseSelection(model);
   if (prefetches.length === 0) return query;
-  return edit(query, (draft) => assume(draft, `what the base manager of ${model.name} prefetches is not fetched here`));
+  return edit(query, (draft) => assume(draft, assuming("basePrefetchLeftOut", model.name)));
 }
 
 export const defaultQuery = (model: Model): Query => defaultSelection(model).query;

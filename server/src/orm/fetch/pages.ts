@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Param } from "../placeholder";
@@ -23,7 +24,7 @@ export function lastPage(total: bigint, size: bigint, orphans: bigint): bigint {
 export function boundsOf({ number, size, orphans, count, isLenient }: Page, connection: Connection): [bigint, bigint] {
   const total = resolved(count, connection);
   if (typeof total !== "bigint") {
-    connection.assume("the page is full; the LIMIT of the last one is the number of rows that are left");
+    connection.assume(assuming("fullPageOrLast"));
     return [(number - 1n) * size, number * size];
   }
   const last = lastPage(total, size, orphans);

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { isList } from "../../values/datum";
 import type { Connection } from "../connection";
 import { plain } from "../expressions/build";
@@ -22,7 +23,7 @@ export interface Peers {
 export function peerValues({ values }: Peers, own: Param, connection: Connection): readonly Param[] | undefined {
   const all = resolved(values, connection);
   if (isList(all)) return all.length > 1 ? all : undefined;
-  connection.assume("several rows were fetched together");
+  connection.assume(assuming("severalPeers"));
   return [own];
 }
 

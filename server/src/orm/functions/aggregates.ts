@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import { keyColumns } from "../expressions/build";
 import type { FunctionDefinition, WriteCall } from "../expressions/function";
@@ -70,7 +71,7 @@ const joinsOnSqlite: WriteCall = (node, writer) => {
   if (release.hasBitAndUuidFunctions && node.distinct && delimiter.kind === "value" && delimiter.value === ",") {
     return writer.template({ ...node, args: node.args.slice(0, 1) }, { sqlName: "GROUP_CONCAT" });
   }
-  if (version === undefined) writer.connection.assume(`SQLite is ${SQLITE_ORDERS_AGGREGATES} or later`);
+  if (version === undefined) writer.connection.assume(assuming("sqliteVersion", SQLITE_ORDERS_AGGREGATES));
   return writer.template(node, (version ?? Infinity) < SQLITE_ORDERS_AGGREGATES ? { sqlName: "GROUP_CONCAT" } : {});
 };
 

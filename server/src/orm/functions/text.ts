@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { arithmetic, call, value } from "../expressions/build";
 import type { FunctionDefinition } from "../expressions/function";
 import type { Call, Expr } from "../expressions/nodes";
@@ -13,7 +14,7 @@ import { argument, named, spelled, withArguments } from "./spelling";
 export function asText(subject: Expr, writer: Writer): Expr {
   const type = requireType(subject);
   if (type === types.UNTYPED && subject.kind === "value" && subject.value instanceof Placeholder) {
-    writer.connection.assume(`\`${subject.value.name}\` is a string`);
+    writer.connection.assume(assuming("isString", subject.value.name));
     return { ...subject, value: subject.value.typed(types.CHAR) };
   }
   return isA(type, "CharField", "TextField") ? subject : cast(subject, types.TEXT);

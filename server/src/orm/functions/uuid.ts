@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import type { FunctionDefinition } from "../expressions/function";
 import * as types from "../schema/types";
@@ -25,7 +26,7 @@ export const UUID7: FunctionDefinition = {
     },
     sqlite(node, writer) {
       if (node.args.length > 0) throw new Raised("NotSupportedError", "On SQLite, UUID7 takes no `shift`.");
-      writer.connection.assume("the project runs on Python 3.14 or later, which UUID7 needs on SQLite");
+      writer.connection.assume(assuming("recentPython"));
       return writer.template(node);
     },
   },

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { type Datum, isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
@@ -35,7 +36,7 @@ function truthWanted({ left, right }: Lookup, writer: Writer): boolean | undefin
   if (!(given instanceof Placeholder)) return typeof given === "boolean" ? given : undefined;
   const seen = connection.peek?.(given);
   if (typeof seen === "boolean") return seen;
-  connection.assume(`\`${given.name}\` is True; for False, Django writes NOT in front`);
+  connection.assume(assuming("trueFlag", given.name));
   return true;
 }
 
@@ -88,7 +89,7 @@ export function isNullWanted({ right }: Lookup, { connection }: Writer): boolean
   const given = right.kind === "plain" ? right.value : undefined;
   if (typeof given === "boolean") return given;
   if (given instanceof Placeholder) {
-    connection.assume(`\`${given.name}\` is True`);
+    connection.assume(assuming("isTrue", given.name));
     return true;
   }
   const shown = given === undefined ? "an expression" : pythonRepr(given);
@@ -102,7 +103,7 @@ export const IS_NULL: LookupDefinition = {
     const wanted = isNullWanted(lookup, writer);
     const { left } = lookup;
     if (left.kind !== "value") return sql`${leftSide(lookup, writer)} ${wanted ? "IS NULL" : "IS NOT NULL"}`;
-    if (left.value instanceof Placeholder) writer.connection.assume(`\`${left.value.name}\` is not None`);
+    if (left.value instanceof Placeholder) writer.connection.assume(assuming("notNone", left.value.name));
     throw Verdict.of((left.value === null || (left.value === "" && writer.dialect.backend === "oracle")) === wanted);
   },
 };

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { Undecidable } from "../../values/errors";
 import { parseJson } from "../../values/json";
@@ -27,7 +28,7 @@ const isContainer = (value: Datum): boolean => isList(value) || isMapping(value)
 export function decodedByServer(side: Sql, { dialect, connection }: Writer): Sql {
   return mapPlaceholders(side, (param) => {
     if (dialect.backend === "mysql") return "JSON_EXTRACT(%s, '$')";
-    if (param instanceof Placeholder) connection.assume(`\`${param.name}\` is not None, a list or a dict`);
+    if (param instanceof Placeholder) connection.assume(assuming("jsonScalar", param.name));
     const reader = typeof param === "string" && isContainer(parseJson(param)) ? "JSON_QUERY" : "JSON_VALUE";
     return `${reader}(JSON_OBJECT('value' VALUE %s FORMAT JSON), '$.value')`;
   });

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
@@ -66,7 +67,7 @@ function wantedPaths(right: Operand, before: readonly string[], writer: Writer, 
   }
   const { value } = right;
   if (!(value instanceof Placeholder)) return (isList(value) ? value : [value]).map((key) => pathTo(key));
-  if (isMany) writer.connection.assume(`\`${value.name}\` holds one key`);
+  if (isMany) writer.connection.assume(assuming("oneKey", value.name));
   return [mapParam(value, (given) => pathTo(isList(given) ? (given[0] ?? "") : given))];
 }
 
@@ -100,7 +101,7 @@ function decoded(side: Sql, writer: Writer): Sql {
   const { connection, dialect } = writer;
   if (dialect.backend !== "sqlite") return dialect.nativeJson ? side : decodedByServer(side, writer);
   return mapPlaceholders(side, (value) => {
-    if (value instanceof Placeholder) connection.assume(`\`${value.name}\` is not None, True or False`);
+    if (value instanceof Placeholder) connection.assume(assuming("notJsonLiteral", value.name));
     return typeof value === "string" && JSON_WORDS.includes(value) ? "%s" : "JSON_EXTRACT(%s, '$')";
   });
 }

@@ -1,4 +1,5 @@
 // Django writes other SQL for None than for a value. Whether a fetched value is None shows only in a run.
+import { assuming } from "../../values/assumptions";
 import { isList } from "../../values/datum";
 import { plain } from "../expressions/build";
 import type { Lookup } from "../expressions/nodes";
@@ -62,9 +63,7 @@ export function settledForNone(lookup: Lookup, { connection, query }: Writer): L
   if (!value) return lookup;
   if (becomes === false) throw Verdict.never;
   if (becomes === "other" || hasOptionalJoin(query)) {
-    connection.assume(
-      `\`${value.name}\` holds no None, though it does in this run: for None, Django writes other SQL or raises`,
-    );
+    connection.assume(assuming("noneTakenForValue", value.name));
     return lookup;
   }
   if (becomes === true) throw Verdict.always;

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { datumKey } from "../../values/equality";
 import { Raised, Undecidable } from "../../values/errors";
@@ -44,9 +45,7 @@ function castToArray(side: Side): Side {
   return (lookup, writer) => {
     const { right } = lookup;
     if (right.kind === "plain" && right.value instanceof Placeholder) {
-      writer.connection.assume(
-        `\`${right.value.name}\` is one parameter here; Django sends each of its items in ARRAY[…]`,
-      );
+      writer.connection.assume(assuming("arrayAsOne", right.value.name));
     }
     return sql`${side(lookup, writer)}::${castType(requireType(lookup.left), writer.connection)}`;
   };

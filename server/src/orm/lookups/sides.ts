@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Connection, ProjectSettings } from "../connection";
@@ -136,7 +137,7 @@ export function itemsOf(right: Operand, connection: Connection): readonly Operan
   const given = knownValue(right.value, connection);
   if (isList(given)) return given.map(plain);
   if (!(given instanceof Placeholder)) return [right];
-  connection.assume(`\`${given.name}\` holds one value; Django writes a parameter for each`);
+  connection.assume(assuming("listAsOne", given.name));
   return [plain(mapParam(given, (each) => (isList(each) ? (each[0] ?? null) : each)))];
 }
 

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
@@ -125,9 +126,7 @@ class Prefetcher {
       );
     }
     if (rounds < 2 || !isStandIn(owner)) return false;
-    this.connection.assume(
-      `the rows run out here; a manager prefetches \`${path}\` again for as long as there are any`,
-    );
+    this.connection.assume(assuming("prefetchEnds", path));
     return true;
   }
 }

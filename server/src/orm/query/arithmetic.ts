@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import type { Arithmetic, Expr } from "../expressions/nodes";
 import { storageKindOf, takesTypeFromName } from "../expressions/types";
 import { Placeholder } from "../placeholder";
@@ -30,7 +31,7 @@ function typedSide(draft: Draft, node: Arithmetic, isLeft: boolean): Expr {
   if (side.kind !== "value" || !(side.value instanceof Placeholder) || kindOf(side)) return side;
   const type = likelyType(node, isLeft);
   if (!type) return side;
-  assume(draft, `\`${side.value.name}\` is a ${PYTHON_NAMES.get(type.kind) ?? ""}`);
+  assume(draft, assuming("operandType", side.value.name, PYTHON_NAMES.get(type.kind) ?? ""));
   return { ...side, value: side.value.typed(type) };
 }
 

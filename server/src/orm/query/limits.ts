@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { pythonRepr } from "../../values/repr";
 import { extend } from "../expressions/build";
 import { mapParam, type Param, Placeholder } from "../placeholder";
@@ -29,7 +30,7 @@ const least = (a: Param, b: Param): Param => reckon(a, b, `min(${text(a)}, ${tex
 export function limitRows(draft: Draft, start: Param, stop: Param): void {
   const [from = null, to = null] = [start, stop].map((bound) => {
     if (!(bound instanceof Placeholder)) return bound;
-    assume(draft, `\`${bound.name}\` leaves the slice some rows; Django writes its value into the SQL`);
+    assume(draft, assuming("sliceHasRows", bound.name));
     return bound.typed(types.INTEGER);
   });
   if (to !== null) draft.limit = draft.limit === null ? to : least(draft.limit, to);

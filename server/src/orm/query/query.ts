@@ -1,3 +1,4 @@
+import { type Assumption, AssumptionSet } from "../../values/assumptions";
 import type { Span } from "../../values/span";
 import { where } from "../expressions/build";
 import type { Cte, Expr, Raw, Where } from "../expressions/nodes";
@@ -123,7 +124,7 @@ export interface Query {
   /** It has no FROM clause, so only its annotations can be named. */
   readonly tableless?: boolean;
   /** What was taken for granted about values that the source doesn't state. */
-  readonly assumptions: readonly string[];
+  readonly assumptions: readonly Assumption[];
 }
 
 /** A query while one step changes it. */
@@ -174,8 +175,8 @@ export function edit(query: Query, change: (draft: Draft) => void): Query {
   return draft;
 }
 
-export function assume(draft: Draft, ...assumptions: readonly string[]): void {
-  if (assumptions.length > 0) draft.assumptions = [...new Set([...draft.assumptions, ...assumptions])];
+export function assume(draft: Draft, ...assumptions: readonly Assumption[]): void {
+  if (assumptions.length > 0) draft.assumptions = [...new AssumptionSet([...draft.assumptions, ...assumptions])];
 }
 
 export function isPath(ordering: Ordering): ordering is Path {

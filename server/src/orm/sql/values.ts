@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Decimal } from "../../values/decimal";
 import type { Connection } from "../connection";
 import { DIALECTS } from "../dialects/dialects";
@@ -23,7 +24,7 @@ export function valueSql(node: Value, writer: Writer): Sql {
   const { connection, dialect } = writer;
   const type = typeOf(node);
   if (!type && node.value instanceof Placeholder && dialect.castsDecimals) {
-    connection.assume(`\`${node.value.name}\` is not a Decimal, which Django would cast`);
+    connection.assume(assuming("notDecimal", node.value.name));
   }
   const given = node.value instanceof Placeholder ? node.value.typed(type) : node.value;
   const param = mapParam(given, (each) => {

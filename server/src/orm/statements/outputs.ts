@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import { column } from "../expressions/build";
 import type { Column, Expr } from "../expressions/nodes";
@@ -17,7 +18,7 @@ export interface Output {
 export function rowColumns(draft: Draft, alias: string, model: Model, loaded: Loaded, supplied?: Model): Column[] {
   const elsewhere = supplied ? [supplied.concrete, ...supplied.ancestors].filter((each) => each !== model) : [];
   const gap = [model, ...model.ancestors].find(({ declaration }) => declaration.incomplete)?.declaration.incomplete;
-  if (gap !== undefined) assume(draft, `${model.name} has no more fields than could be read (${gap})`);
+  if (gap !== undefined) assume(draft, assuming("noMoreColumns", model.name, gap));
   return model.columns
     .filter((field) => (!loaded || loaded.has(field.name)) && !elsewhere.includes(field.model))
     .map((field) => column(joinAncestor(draft, alias, model, field.model), field) as Column);

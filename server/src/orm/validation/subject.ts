@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import type { Connection } from "../connection";
 import { q, value } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
@@ -33,7 +34,7 @@ export class Subject {
   *valueOf(field: Field): Steps<Assigned> {
     const held = assignedTo(this.row, field);
     const found = held instanceof Computed ? held : yield* loaded(this.row, field, this.connection);
-    if (found instanceof Placeholder && field.null) this.connection.assume(`\`${found.name}\` is not None`);
+    if (found instanceof Placeholder && field.null) this.connection.assume(assuming("notNone", found.name));
     return found;
   }
 

@@ -16,6 +16,7 @@ import { filter, only } from "../query/steps";
 import { type Field, type OnDelete, partsOf, pointsAtOne } from "../schema/field";
 import type { Model } from "../schema/model";
 import { genericColumns, relatedModel, targetField } from "../schema/relations";
+import { assuming } from "../../values/assumptions";
 
 export interface DeleteListener {
   /** Told of each row that is about to be deleted by its key, and again once it has been. */
@@ -75,7 +76,7 @@ export class Cascade {
   /** Whether rows can be deleted without being fetched. `via` is the key by which the cascade came to them. */
   isLeaf(model: Model, via?: Field): boolean {
     const { incomplete } = model.schema;
-    if (incomplete) this.connection.assume(`no model that was not read points at the deleted rows: ${incomplete}`);
+    if (incomplete) this.connection.assume(assuming("noUnreadKeys", incomplete));
     return (
       (!via || onDeleteOf(via).kind === "CASCADE") &&
       !this.options.isWatched(model) &&
@@ -125,10 +126,9 @@ export class Cascade {
   private admit(rows: readonly Row[]): Row[] {
     const model = rows[0]?.model;
     if (!model) return [];
-    if (rows.some(isStandIn) && !this.connection.resolve)
-      this.connection.assume("each SELECT of the cascade finds a row");
+    if (rows.some(isStandIn) && !this.connection.resolve) this.connection.assume(assuming("cascadeFindsRows"));
     if (this.options.isWatched(model) && !this.options.listener)
-      this.connection.assume("the receivers of pre_delete and post_delete send no query");
+      this.connection.assume(assuming("quietDeleteReceivers"));
     const known = this.rowsOf(model);
     const added = rows.filter((row) => !known.has(identityOf(row)));
     for (const row of added) known.set(identityOf(row), row);
@@ -200,9 +200,7 @@ export class Cascade {
       if (!field.null) this.order(field.model, relatedModel(field));
       yield* this.addRows(rows);
     } else if (rows.some(isStandIn)) {
-      this.connection.assume(
-        `no \`${field.model.name}.${field.name}\` points at the rows, or its ${rule.kind} would stop this`,
-      );
+      this.connection.assume(assuming("notProtected", field.model.name, field.name, rule.kind));
     } else if (rule.kind === "RESTRICT") {
       this.restricted.push(...rows.map((row) => ({ field, row })));
       this.order(field.model, relatedModel(field));

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import type { Connection } from "../connection";
 import { connect, keyword, q } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
@@ -62,7 +63,7 @@ function* addOneWay(
   if (!ignoresConflicts || (links.announces && near === links.accessor.through.source)) {
     const candidates = [equals(near.name, key), among(far.name, targets)];
     const present = yield* firstColumn(defaultQuery(model), far.name, connection, ...candidates);
-    if (present.some((each) => each instanceof Placeholder)) connection.assume("the objects are not linked yet");
+    if (present.some((each) => each instanceof Placeholder)) connection.assume(assuming("notLinkedYet"));
     const known = new Set(present.map(paramKey));
     targets = targets.filter((each) => !known.has(paramKey(each)));
   }
@@ -112,7 +113,7 @@ export function* removeLinks(links: Links, targets: readonly Param[] | undefined
 export function* setLinks(links: Links, given: readonly Param[], connection: Connection): Steps<void> {
   const far = targetField(links.accessor.through.target);
   const present = distinct(yield* firstColumn(links.related, far.attname, connection));
-  if (present.some((each) => each instanceof Placeholder)) connection.assume("one other object is linked so far");
+  if (present.some((each) => each instanceof Placeholder)) connection.assume(assuming("oneLinked"));
   const targets = typed(given, far, connection);
   const without = (all: readonly Param[], others: readonly Param[]): Param[] => {
     const keys = new Set(others.map(paramKey));

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { inSetOrder } from "../fetch/collections";
@@ -37,7 +38,7 @@ export function* setOwned(
   const present = yield* fetchAll({ query, prefetches, pointsAt }, connection);
   if (wanted.some((row) => !hasKey(row)))
     throw new Raised("TypeError", "set() can't compare an object that has no key yet.");
-  if (present.some(isStandIn)) connection.assume("one other object is related so far");
+  if (present.some(isStandIn)) connection.assume(assuming("oneRelated"));
   const without = (all: readonly Row[], others: readonly Row[]): Row[] => {
     const keys = new Set(others.map(identityOf));
     return all.filter((row) => !keys.has(identityOf(row)));

@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { arithmetic, call, name, value } from "../expressions/build";
@@ -96,7 +97,7 @@ class Saver {
     const update = planUpdate(query, changes, { fields: this.recomputed(model, fields), rows: [row] });
     if (!row.model.declaration.selectOnSave || mustExist) {
       if (row.adding && !mustExist && (!connection.resolve || isStandIn(row))) {
-        connection.assume(`a ${model.name} with this key exists, or an INSERT would follow`);
+        connection.assume(assuming("keyExists", model.name));
       }
       return (yield* update(connection)) > 0;
     }

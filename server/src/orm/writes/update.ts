@@ -1,3 +1,4 @@
+import { assuming } from "../../values/assumptions";
 import { blaming, Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
@@ -61,7 +62,7 @@ function assignment({ field, value, span }: Change, writer: Writer): Sql {
   const mayBeNone =
     param instanceof Placeholder && field.null && !(isField(param.type) && param.type !== field && !param.type.null);
   if (mayBeNone) {
-    connection.assume("no unknown value that is stored is None, for which Django would write NULL into the SQL");
+    connection.assume(assuming("noNoneStored"));
   }
   return sql`${name} = ${param === null ? raw("NULL") : withColumnType(field, parameter(param), connection)}`;
 }

@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import { assumed } from "../objects/assumptions";
 import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { List, Stream, Tuple } from "../objects/containers";
@@ -138,7 +139,7 @@ export const ITERATION_FUNCTIONS: Members = {
       const { items, more } = py.contents(source);
       const passes = (item: Value): boolean => {
         const holds = py.truth(test === null ? item : py.call(test, [item]));
-        if (holds === undefined) py.assume(`\`${call.site.text ?? "filter"}\` keeps the items that are not known`);
+        if (holds === undefined) py.assume(assumed("filterKeepsUnknowns", call.site.text ?? "filter"));
         return holds ?? true;
       };
       return new Stream(items.filter(passes)).withMore(more);

@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { Dict, List, PySet, Sequence, Stream, Tuple } from "../objects/containers";
 import { classMethod, method, type Members } from "../objects/native";
@@ -109,7 +110,7 @@ DICT.define({
     const [key, fallback = null] = call.bind("key", "default?");
     if (self.has(key)) return self.get(key) ?? null;
     if (self.more instanceof Unknown && typeof key === "string")
-      call.py.assume(`\`${self.more.text}\` has no \`${key}\``);
+      call.py.assume(assumed("keyAbsent", self.more.text, key));
     self.set(key, fallback);
     return fallback;
   }),

@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { Class, isExactClass, mostDerived } from "../objects/class";
 import { Dict, List } from "../objects/containers";
@@ -176,8 +177,7 @@ export const OBJECT_FUNCTIONS: Members = {
   }),
   setattr: fn((call) => {
     const [owner, name, value] = call.bind("obj", "name", "value");
-    if (name instanceof Unknown)
-      doubtAttributes(owner, [call.py.about("values", `\`${name.text}\` names no attribute that the query reads`)]);
+    if (name instanceof Unknown) doubtAttributes(owner, [assumed("attributeUnused", name.text)]);
     call.py.setAttribute(owner, asString(name), value);
     return null;
   }),

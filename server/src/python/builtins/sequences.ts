@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { doubtOrder, List, Sequence, Stream, Tuple } from "../objects/containers";
@@ -140,7 +141,7 @@ LIST.define({
   copy: sequence.method((self) => extend(new List(), self)),
   insert: sequence.method((self, call) => {
     const [index, item] = call.bind("index", "object");
-    if (index instanceof Unknown) call.py.assume(`\`${index.text}\` is the end of the list`);
+    if (index instanceof Unknown) call.py.assume(assumed("insertedAtEnd", index.text));
     checkSize(self.items.length);
     self.change().items.splice(index instanceof Unknown ? self.items.length : asInteger(index), 0, item);
     return null;

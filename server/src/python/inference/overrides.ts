@@ -1,3 +1,4 @@
+import { assumed } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import { typeOf } from "../objects/types";
 import { Unknown, UserFunction, type Value } from "../objects/value";
@@ -20,7 +21,7 @@ function isLeftToSubclasses(method: unknown): boolean {
 export function doubtClass(owner: Value, node: Expression, frame: Frame): void {
   const cls = openClassOf(owner, node, frame);
   const heir = cls && witnessesOf(frame.py).heirsOf(cls)?.first(cls.name);
-  if (cls && heir) frame.py.assume(`the class of ${frame.quote(node)} is ${cls.name}, not a subclass such as ${heir}`);
+  if (cls && heir) frame.py.assume(assumed("notSubclass", frame.quote(node), cls.name, heir));
 }
 
 /** For an attribute that a subclass, or a mixin that wasn't read, may have another value of. */
@@ -36,11 +37,11 @@ export function doubtOverrides(owner: Value, node: Expression, name: string, fra
   if (!holder || isOwn || isLeftToSubclasses(stored)) return;
   const subject = `\`${frame.text(node)}.${name}\``;
   const heir = witnessesOf(py).heirsOf(cls)?.overriding(cls.name, name);
-  if (heir !== undefined) py.assume(`${subject} is ${cls.name}'s, though ${heir} has its own`);
+  if (heir !== undefined) py.assume(assumed("notOverridden", subject, cls.name, heir));
   const mixin = cls.mro
     .slice(0, cls.mro.indexOf(holder))
     .flatMap(({ facts }) => facts.unreadBases ?? [])
     .find(({ facts: { imported } }) => imported !== undefined && !/^(django|typing)\./.test(imported));
   const isInheritable = stored instanceof UserFunction || !holder.facts.isNative;
-  if (mixin && isInheritable) py.assume(`\`${mixin.text}\`, which was not read, doesn't override ${subject}`);
+  if (mixin && isInheritable) py.assume(assumed("notOverriddenByMixin", mixin.text, subject));
 }

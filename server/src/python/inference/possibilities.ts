@@ -1,5 +1,5 @@
 import type { Interpreter } from "../interpreter";
-import { merge, NONE } from "../objects/assumptions";
+import { assumed, merge, NONE } from "../objects/assumptions";
 import { SEARCH_STEPS } from "../objects/budget";
 import type { Class } from "../objects/class";
 import { type ParameterOrigin, Super, Unknown, type Value } from "../objects/value";
@@ -57,7 +57,7 @@ function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility>
   for (const subclass of isReceiver && cls ? witnessesOf(py).subclasses(cls) : []) {
     yield {
       value: py.unknownOf(subclass, unknown),
-      assumptions: [`\`${unknown.text}\` is an instance of ${subclass.name}`],
+      assumptions: [assumed("subclassInstance", unknown.text, subclass.name)],
     };
   }
 }

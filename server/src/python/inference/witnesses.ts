@@ -1,4 +1,5 @@
 import type { Interpreter } from "../interpreter";
+import { type Assumptions, assumed } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import {
   BoundMethod,
@@ -19,7 +20,7 @@ import { Mentions } from "./mentions";
 /** What an unknown may be, if the assumptions hold. */
 export interface Possibility {
   readonly value: Value;
-  readonly assumptions: readonly string[];
+  readonly assumptions: Assumptions;
 }
 
 const MAX_FILES_READ = 12;
@@ -67,7 +68,7 @@ export class Witnesses {
     const name = definition.name === "__init__" && owner ? owner.name : definition.name;
     for (const [call, caller] of this.callsOf(name, source.path)) {
       const seen = this.argument(call, caller, origin);
-      const assumption = `\`${parameter.name}\` is what the call at ${placeOf(caller, call.callee.end)} passes`;
+      const assumption = assumed("callersArgument", parameter.name, placeOf(caller, call.callee.end));
       if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
     }
   }
@@ -77,7 +78,7 @@ export class Witnesses {
     for (const { facts } of cls.mro) {
       for (const { target, source } of facts.assignments?.().get(name) ?? []) {
         const seen = this.observe(target, source);
-        const assumption = `\`self.${name}\` is what ${placeOf(source, target.start)} assigns`;
+        const assumption = assumed("assignedElsewhere", name, placeOf(source, target.start));
         if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
       }
     }
@@ -87,7 +88,7 @@ export class Witnesses {
   *instances(cls: Class): Generator<Possibility> {
     for (const [call, source] of cls.facts.span ? this.callsOf(cls.name, cls.facts.span.file) : []) {
       const seen = this.observe(call, source);
-      const assumption = `the ${cls.name} is the one that ${placeOf(source, call.start)} makes`;
+      const assumption = assumed("madeElsewhere", cls.name, placeOf(source, call.start));
       if (seen?.value instanceof Instance && seen.value.cls === cls)
         yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
     }

@@ -1,33 +1,26 @@
+import type { AssumptionTag, AssumptionParts } from "../../values/assumption-parts";
+import { type Assumption, assuming, isAmong } from "../../values/assumptions";
 import { currentEvaluation } from "./evaluation";
 
 /**
  * Assumptions travel with data. Those that the current computation rests on are stored with whatever it writes, and
  * reading that brings them back. So a query reports only the guesses that its own value depends on.
  */
-export type Assumptions = readonly string[];
+export type Assumptions = readonly Assumption[];
 
-/** An unknown condition, and the way that it was taken. */
-export interface Branch {
-  /** Its source text, without a leading `not`. */
-  readonly condition: string;
-  readonly taken: boolean;
+/** An assumption about the statement that is being run. */
+export function assumed<Tag extends AssumptionTag>(tag: Tag, ...parts: AssumptionParts[Tag]): Assumption {
+  const { statement, source } = currentEvaluation();
+  const span = statement && source && { file: source.path, start: statement.start, end: statement.end };
+  return { ...assuming(tag, ...parts), span };
 }
-
-/** What an assumption is about. One of no kind may be about anything. */
-export type AssumptionKind =
-  /** Values and their number, which have no say in what a query's names mean. */
-  | "values"
-  /** Steps of a queryset that aren't known, and may have sorted it or loaded relations. */
-  | "steps"
-  /** Arguments of a step that aren't known, and that the SQL leaves out. */
-  | "omission";
 
 export const NONE: Assumptions = [];
 
 export function merge(first: Assumptions, second: Assumptions): Assumptions {
   if (second.length === 0 || first === second) return first;
   if (first.length === 0) return second;
-  const added = second.filter((each) => !first.includes(each));
+  const added = second.filter((each) => !isAmong(first, each));
   return added.length === 0 ? first : first.concat(added);
 }
 

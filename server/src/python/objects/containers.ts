@@ -1,6 +1,6 @@
 import { Raised } from "../../values/errors";
 import { stableHash, inHashOrder } from "../../values/set-order";
-import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
+import { assumed, currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { charge, checkSize } from "./budget";
 import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentEvaluation } from "./evaluation";
@@ -50,7 +50,7 @@ export abstract class Container extends PyObject implements Changeable {
 
 /** For an item that is added after `more`. Known items are kept in front of the others. */
 export function doubtOrder(more: Value | undefined): void {
-  if (more instanceof Unknown) restOn([`the place of \`${more.text}\` among the other items doesn't matter`]);
+  if (more instanceof Unknown) restOn([assumed("orderIrrelevant", more.text)]);
 }
 
 export abstract class Sequence extends Container {
@@ -145,7 +145,7 @@ abstract class Keyed extends Container {
   }
 
   delete(key: Value): boolean {
-    if (key instanceof Unknown && !this.has(key) && this.size > 0) this.change([`\`${key.text}\` removes nothing`]);
+    if (key instanceof Unknown && !this.has(key) && this.size > 0) this.change([assumed("removesNothing", key.text)]);
     return this.change().table.delete(keyOf(key));
   }
 
@@ -188,7 +188,7 @@ export class Dict extends Keyed {
 
   /** As `withMore`, for entries that come after the known ones, and so may replace them. */
   overlay(more: Value | undefined): this {
-    if (more instanceof Unknown && this.size > 0) this.change([`\`${more.text}\` replaces no key that is known`]);
+    if (more instanceof Unknown && this.size > 0) this.change([assumed("replacesNoKey", more.text)]);
     return this.withMore(more);
   }
 

@@ -2,6 +2,7 @@ import type { DateTime } from "../../values/datetime";
 import type { Frame } from "../runtime/frame";
 import type { Cause, Tracer } from "../runtime/tracer";
 import type { SurveyOptions } from "../survey";
+import type { Range, SourceFile } from "../syntax/ast";
 import type { Assumptions } from "./assumptions";
 import type { Changes } from "./changes";
 import type { Trial } from "./journal";
@@ -20,6 +21,9 @@ export interface Effect {
 export class Evaluation {
   /** What the current computation rests on. */
   assumptions: Assumptions = [];
+  /** The statement that it has got to. */
+  statement: Range | undefined;
+  source: SourceFile | undefined;
   effects: Effect[] = [];
   /** Why each call failed that could not be followed. */
   lapses: string[] = [];

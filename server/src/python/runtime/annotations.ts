@@ -1,4 +1,5 @@
 import { Raised, Undecidable } from "../../values/errors";
+import { assumed } from "../objects/assumptions";
 import { Class, isExactClass } from "../objects/class";
 import { DICT, GENERATOR, LIST, NONE_TYPE, OBJECT, SET, TUPLE, TYPE } from "../objects/types";
 import { TypeAlias, Unknown, type Value } from "../objects/value";
@@ -50,7 +51,7 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   if (origin === TYPE) {
     if (!(first instanceof Class) || !isExactClass(first)) return unknown;
     const heir = frame.py.host.receiverClass?.(first);
-    frame.py.assume(`\`${unknown.text}\` is ${heir?.name ?? `${first.name} itself, not a subclass`}`);
+    frame.py.assume(assumed("classArgument", unknown.text, heir?.name ?? `${first.name} itself, not a subclass`));
     return heir ?? first;
   }
   const isMapping = origin === DICT || origin.name.endsWith("Mapping");

@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import { Class, isExactClass } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { undoLog } from "../objects/journal";
@@ -165,7 +166,7 @@ function statedAttribute(py: Interpreter, owner: Unknown, cls: Class, name: stri
   const found = ownAttribute(py, owner, name);
   const isPlain = found !== undefined && (stored === found || stored instanceof Deferred);
   if (isPlain && cls.mro.some((each) => each.facts.assignments?.().has(name))) {
-    py.assume(`\`${owner.text}.${name}\` still has the value that its class gives it`);
+    py.assume(assumed("classValueKept", owner.text, name));
   }
   return found;
 }

@@ -1,4 +1,5 @@
-import { merge, NONE, type Assumptions } from "../objects/assumptions";
+import { type Assumption, isAmong } from "../../values/assumptions";
+import { assumed, merge, NONE, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Container } from "../objects/containers";
@@ -21,11 +22,11 @@ function stripped(test: Expression): [Expression, boolean] {
   return [core, !isUpright];
 }
 
-export function assumeCondition(test: Expression, holds: boolean, frame: Frame): string {
+export function assumeCondition(test: Expression, holds: boolean, frame: Frame): Assumption {
   const [core, isUpright] = stripped(test);
   const taken = holds === isUpright;
-  const assumption = `${frame.quote(core)} is ${taken ? "true" : "false"}`;
-  frame.py.branches.set(assumption, { condition: frame.text(core), taken });
+  const branch = { condition: frame.text(core), taken };
+  const assumption = { ...assumed("condition", frame.quote(core), taken), span: frame.span(core), branch };
   frame.py.tracer?.note([assumption]);
   return assumption;
 }
@@ -138,7 +139,7 @@ export function follow(
 ): Completion {
   const { control, observer } = frame;
   frame.py.tracer?.note(assumptions);
-  if (assumptions.every((each) => control.includes(each))) return executeBlock(taken, frame);
+  if (assumptions.every((each) => isAmong(control, each))) return executeBlock(taken, frame);
   // Where the other path leaves, all that follows is reached only by this one.
   const isLasting = skipped.some((block) => exitOf(block) !== undefined);
   const impliedBefore = observer?.implied ?? NONE;

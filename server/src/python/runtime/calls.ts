@@ -1,5 +1,5 @@
 import { Raised, Undecidable } from "../../values/errors";
-import { currentAssumptions, merge, restOn, swapAssumptions } from "../objects/assumptions";
+import { assumed, currentAssumptions, merge, restOn, swapAssumptions } from "../objects/assumptions";
 import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
@@ -43,7 +43,7 @@ export function invoke(callee: Value, call: Call): Value {
   if (!HARMLESS_MODULES.test(unread.facts.imported ?? "") && !HARMLESS_METHODS.test(call.site.name ?? ""))
     doubtArguments(call);
   const receiver = unread.facts.from?.attribute === undefined ? undefined : unread.facts.from.owner;
-  if (receiver) doubtAttributes(receiver, [py.about("values", `\`${unread.text}()\` changes no attribute`)]);
+  if (receiver) doubtAttributes(receiver, [assumed("attributesKept", unread.text)]);
   const facts = {
     from: { owner: unread, call },
     span: call.span,
@@ -131,7 +131,7 @@ function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) 
     frame.isEntry = scope !== undefined && scope.place === undefined;
     if (goal?.functions.has(definition)) frame.observer = goal.observer;
     const decorator = call.py.survey && call.py.opaquelyDecorated.get(definition);
-    if (decorator) call.py.assumeAbout("values", `${decorator} leaves what \`${definition.name}()\` does as it is`);
+    if (decorator) call.py.assume(assumed("transparentDecorator", decorator, definition.name));
     const outer = currentAssumptions();
     frame.control = outer;
     entries.push(call.py.guesses);

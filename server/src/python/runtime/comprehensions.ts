@@ -1,3 +1,4 @@
+import { assumed } from "../objects/assumptions";
 import { checkSize } from "../objects/budget";
 import { Dict, List, PySet, Stream } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
@@ -30,7 +31,7 @@ function* entriesOf(
     const iterable = first === undefined ? evaluate(clause.source, scope) : first;
     const { items, more } = isLazy(iterable) ? { items: iterable.pulled(), more: undefined } : contentsOf(py, iterable);
     const before = py.tracer?.statements;
-    if (more !== undefined) py.assumeAbout("values", `${scope.quote(clause.source)} has one item`);
+    if (more !== undefined) py.assume(assumed("oneItem", scope.quote(clause.source)));
     for (const item of more === undefined ? items : [...items, named(more, clause.target, scope)]) {
       py.spend(1);
       assign(clause.target, item, scope);
@@ -112,7 +113,7 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
       assign(clause.target, item, scope);
       run(depth + 1, isForced);
     }
-    if (more !== undefined) frame.py.assumeAbout("values", `${frame.quote(clause.source)} has one item`);
+    if (more !== undefined) frame.py.assume(assumed("oneItem", frame.quote(clause.source)));
   };
 
   run(0, false);

@@ -1,4 +1,4 @@
-import { merge, type Assumptions } from "../objects/assumptions";
+import { assumed, merge, type Assumptions } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { Container, Dict, Sequence, Tuple } from "../objects/containers";
 import { Holder, Instance, isScalar, Module, PyObject, Unknown, UserFunction, type Value } from "../objects/value";
@@ -68,7 +68,7 @@ export function doubtSharedVariables(definition: FunctionDefinition, around: Fra
     return;
   }
   const subject = definition.name === "<lambda>" ? "the lambda" : `\`${definition.name}()\``;
-  const assumptions = [`${subject} finds its variables as they are where it is defined`];
+  const assumptions = [assumed("variablesKept", subject)];
   const own = [...statementsIn(body, sharesScope)];
   const loop = own.find((each) => (each.kind === "for" || each.kind === "while") && covers(each, definition.start));
   for (const statement of own) {
@@ -84,11 +84,11 @@ export function doubtSharedVariables(definition: FunctionDefinition, around: Fra
 
 /** Code that wasn't read may change the objects that it is given, and call the functions. */
 export function doubtArguments({ args, keywords, site }: Call, why = ""): void {
-  const assumptions = [`\`${site.name ?? "…"}()\` leaves its arguments as they are${why}`];
+  const assumptions = [assumed("argumentsKept", site.name ?? "…", why)];
   doubtObjects([...args, ...keywords.values()], assumptions);
   for (const value of [...args, ...keywords.values()]) {
     if (!(value instanceof UserFunction) || value.closure.kind !== "function") continue;
-    const unused = `\`${site.name ?? "…"}()\` doesn't call \`${value.definition.name}\`${why}`;
+    const unused = assumed("callbackUnused", site.name ?? "…", value.definition.name, why);
     qualifyWrites(value.definition.body, [unused], value.closure);
   }
 }
@@ -97,8 +97,8 @@ export function doubtArguments({ args, keywords, site }: Call, why = ""): void {
 export function doubtNamedObjects(node: Statement, reason: string, frame: Frame): void {
   const parts = [...statementsIn([node], sharesScope)].flatMap(expressionsOf).flatMap(partsOf);
   const named = parts.map((part) => peek(part, frame)).filter((value) => value instanceof PyObject);
-  const assumption = `a statement that could not be followed to its end changes no object (${reason})`;
-  doubtObjects(named, [frame.py.about("values", assumption)], false);
+  const assumption = assumed("objectsKept", reason);
+  doubtObjects(named, [assumption], false);
 }
 
 function doubtObjects(values: readonly Value[], assumptions: Assumptions, withContainers = true): void {

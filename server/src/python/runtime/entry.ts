@@ -1,5 +1,5 @@
 import { examplesOf } from "../inference/possibilities";
-import { NONE, swapAssumptions } from "../objects/assumptions";
+import { assumed, NONE, swapAssumptions } from "../objects/assumptions";
 import type { Class } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { typeOf } from "../objects/types";
@@ -105,7 +105,7 @@ function argumentFor(given: Unknown, origin: ParameterOrigin, closure: Frame): V
   if (example !== undefined) return example;
   if (py.survey?.example && fallback?.kind === "constant" && typeof fallback.value === "string") {
     py.survey.example.isFound ||= py.survey.example.number === 0;
-    py.assume(`\`${given.text}\` has its default value`);
+    py.assume(assumed("defaultArgument", given.text));
     return fallback.value;
   }
   const value = annotation ? annotate(unknown, annotation, closure) : unknown;

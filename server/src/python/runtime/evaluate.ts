@@ -1,6 +1,6 @@
 import { isStackOverflow, Raised, Undecidable } from "../../values/errors";
 import { doubtClass, doubtOverrides } from "../inference/overrides";
-import { restOn } from "../objects/assumptions";
+import { assumed, restOn } from "../objects/assumptions";
 import { TOO_MANY_STEPS } from "../objects/budget";
 import type { Call, CallSite } from "../objects/call";
 import { Container, Dict, doubtOrder, List, PySet, Tuple } from "../objects/containers";
@@ -236,7 +236,7 @@ function evaluateYield(node: ExpressionOf<"yield">, frame: Frame): Value {
   const value = node.value ? evaluate(node.value, frame) : null;
   if (!frame.onYield) return frame.unknown(node, "it is sent by the generator's caller");
   const { items, more } = node.delegates ? contentsOf(frame.py, value) : { items: [value], more: undefined };
-  if (more !== undefined) frame.py.assumeAbout("values", `${frame.quote(node)} gives one item`);
+  if (more !== undefined) frame.py.assume(assumed("yieldsOnce", frame.quote(node)));
   for (const item of more === undefined ? items : [...items, more]) frame.onYield(item);
   return null;
 }

@@ -113,7 +113,10 @@ function execute(node: Statement, frame: Frame, next: Statement | undefined): Co
   frame.py.tracer?.moveTo(frame.source, node);
   observer?.visited.add(node);
   swapAssumptions(frame.control);
-  const { lapses } = frame.py.evaluation;
+  const { evaluation } = frame.py;
+  const { lapses, statement, source } = evaluation;
+  evaluation.statement = node;
+  evaluation.source = frame.source;
   const earlierLapses = lapses.length;
   try {
     frame.py.spend(1);
@@ -127,6 +130,8 @@ function execute(node: Statement, frame: Frame, next: Statement | undefined): Co
   } finally {
     // Assignment targets are recorded when they are assigned to.
     if (observer && node.kind !== "assign" && node.kind !== "delete") observer.sweep(expressionsOf(node), frame);
+    evaluation.statement = statement;
+    evaluation.source = source;
   }
 }
 

@@ -1,3 +1,4 @@
+import { type Assumptions, assumed } from "../objects/assumptions";
 import { Container } from "../objects/containers";
 import { Holder, Module } from "../objects/value";
 import type { SourceFile } from "../syntax/ast";
@@ -9,7 +10,7 @@ const CHANGED =
 
 /** A global that functions change, such as a registry, may be anything by the time a query runs. The text is searched, to parse no bodies. */
 export function doubtChangingGlobals({ attributes }: Module, { text, body }: SourceFile): void {
-  const unchanged = (name: string): string[] => [`\`${name}\` is still as its module left it`];
+  const unchanged = (name: string): Assumptions => [assumed("globalKept", name)];
   for (const [, names = ""] of text.matchAll(DECLARED)) {
     for (const name of names.split(/[, ]+/)) attributes.qualify(name, unchanged(name));
   }

@@ -1,4 +1,6 @@
+import type { Assumption } from "../../values/assumptions";
 import { Interrupt, Raised } from "../../values/errors";
+import { assumed, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
@@ -31,7 +33,7 @@ export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
 /** Shows the observer a block that may begin anywhere in the body of a `try`, which has run to its end. */
 function exploreInterruption(block: Block, body: Block, frame: Frame, prepare?: () => void): Changes | undefined {
   return exploreBlock(block, frame, false, () => {
-    qualifyWrites(body, [frame.py.about("values", "the `try` block got as far as its last assignment")], frame);
+    qualifyWrites(body, [assumed("tryCompleted")], frame);
     prepare?.();
   });
 }
@@ -80,7 +82,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     for (const { type, body: block } of handlers)
       py.tracer[mayWrite(block) ? "decide" : "note"]([noneRaised(type, frame)]);
   }
-  const carriedOn: string[] = [];
+  const carriedOn: Assumption[] = [];
   const missed: (Changes | undefined)[] = [];
   for (const handler of handlers.filter((each) => each !== chosen)) {
     const tried = exploreInterruption(handler.body, body, frame, () =>
@@ -118,11 +120,11 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
 const doubtfulStepsOf = ({ py: { evaluation } }: Frame): number =>
   evaluation.unknowns + evaluation.guesses + evaluation.effects.length;
 
-const noneRaised = (type: Expression | undefined, frame: Frame): string =>
-  frame.py.about("values", `no ${type ? frame.quote(type) : "exception"} is raised`);
+const noneRaised = (type: Expression | undefined, frame: Frame): Assumption =>
+  assumed("nothingRaised", type ? frame.quote(type) : "exception");
 
 /** Runs code whose changes a handled exception would have cut short. */
-function unlessRaised(assumptions: readonly string[], frame: Frame, work: () => Completion): Completion {
+function unlessRaised(assumptions: Assumptions, frame: Frame, work: () => Completion): Completion {
   if (assumptions.length === 0) return work();
   const changes = new Changes();
   const completion = changes.watch(work);

@@ -1,4 +1,5 @@
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import { Stream } from "../objects/containers";
 import { NativeFunction, Unknown, type Value } from "../objects/value";
 
@@ -14,10 +15,10 @@ export function startedLate(py: Interpreter, label: string, run: (gaveItem: () =
     });
     const { items, more } = py.contents(made);
     if (!wantsAll && py.tracer?.statements !== state.before) {
-      py.tracer?.decide([`\`${label}\` runs to its end before its first item is used`]);
+      py.tracer?.decide([assumed("runsAtOnce", label)]);
     }
     if (more === undefined) return items;
-    py.assumeAbout("values", `\`${label}\` gives one item`);
+    py.assume(assumed("generatorYieldsOnce", label));
     return [...items, more];
   });
   return stream;

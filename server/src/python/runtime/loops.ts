@@ -1,5 +1,6 @@
+import type { Assumption } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
-import { merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
+import { assumed, merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import { PySet } from "../objects/containers";
 import type { Value } from "../objects/value";
 import type { Block, Expression, StatementOf } from "../syntax/ast";
@@ -53,8 +54,8 @@ function solePass(body: Block, assumptions: Assumptions, frame: Frame): Completi
   return completion?.kind === "continue" ? undefined : completion;
 }
 
-export function firstItem(target: Expression, source: Expression, frame: Frame): string {
-  return `${frame.quote(target)} is the first item of ${frame.quote(source)}`;
+export function firstItem(target: Expression, source: Expression, frame: Frame): Assumption {
+  return assumed("firstItem", frame.quote(target), frame.quote(source));
 }
 
 export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
@@ -69,7 +70,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   };
   if (inherited.length > frame.control.length) qualifyWrites(body, inherited, frame);
   // What one pass hands to the next is right only for the first. After the loop, "runs once" says as much.
-  const firstPass = frame.py.about("values", `the loop over ${frame.quote(source)} is in its first pass`);
+  const firstPass = assumed("firstPass", frame.quote(source));
   frame.observer?.spent.delete(firstPass);
   const [first] = items;
   const showFirstPass = (): void => {
@@ -100,14 +101,11 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     }
     if (more === undefined) return undefined;
     const runs = settle(source, true, frame);
-    const assumption = `the loop over ${frame.quote(source)} ${runs ? "runs once" : "doesn't run"}`;
-    frame.py.branches.set(assumption, { condition: frame.text(source), taken: runs });
+    const branch = { condition: frame.text(source), taken: runs };
+    const assumption = { ...assumed("loopRuns", frame.quote(source), runs), span: frame.span(source), branch };
     const start = (): void => give(named(more, target, frame), inherited);
     if (runs) {
-      if (frame.observer) {
-        frame.py.branches.set(firstPass, { condition: frame.text(source), taken: true });
-        qualifyWrites(body, [firstPass], frame);
-      }
+      if (frame.observer) qualifyWrites(body, [{ ...firstPass, branch }], frame);
       count();
       start();
       return solePass(body, [assumption], frame);
@@ -124,14 +122,14 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
 /** The order of a loop over a set is that of its statements, and only whole numbers have one that holds between runs. */
 export function doubtSetOrder(iterable: Value, source: Expression, frame: Frame): void {
   if (!(iterable instanceof PySet) || iterable.size < 2 || iterable.hasFixedOrder) return;
-  frame.py.tracer?.note([`the set ${frame.quote(source)} gives its items in the order in which they were added`]);
+  frame.py.tracer?.note([assumed("setOrder", frame.quote(source))]);
 }
 
 export function executeWhile({ test, body, otherwise }: StatementOf<"while">, frame: Frame): Completion {
   const { py } = frame;
-  const subject = `the loop \`while ${frame.quote(test).slice(1)}`;
-  const once = [py.about("values", `${subject} runs once`)];
-  const firstPass = py.about("values", `${subject} is in its first pass`);
+  const subject = frame.quote(test).slice(1, -1);
+  const once = [assumed("whileRunsOnce", subject)];
+  const firstPass = assumed("whileFirstPass", subject);
   if (frame.observer && !py.tracer) {
     frame.observer.spent.delete(firstPass);
     qualifyWrites(body, [firstPass], frame);

@@ -1,4 +1,4 @@
-import { merge, NONE } from "../objects/assumptions";
+import { assumed, merge, NONE } from "../objects/assumptions";
 import { Dict, List, Sequence } from "../objects/containers";
 import { Unknown, plain, type Value } from "../objects/value";
 import type { Pattern, StatementOf } from "../syntax/ast";
@@ -20,7 +20,7 @@ export function executeMatch(node: StatementOf<"match">, frame: Frame): Completi
   for (const each of node.cases) {
     const holds = test(each);
     if (holds === false) continue;
-    const own = holds ? NONE : [`${frame.quote(node.subject)} matches ${frame.quote(each)}`];
+    const own = holds ? NONE : [assumed("caseMatches", frame.quote(node.subject), frame.quote(each))];
     if (!holds) frame.py.evaluation.guesses++;
     const others = node.cases.filter((other) => other !== each).map((other) => other.body);
     if (others.some(mayWrite)) frame.py.tracer?.decide(own);

@@ -1,3 +1,4 @@
+import { AssumptionSet, isAmong } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import { merge, NONE, restOn, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import { tentatively } from "../objects/journal";
@@ -33,7 +34,7 @@ export class Observer<Note = unknown> {
   /** Assumptions that go without saying at this point: it can only be reached if they hold. */
   implied: Assumptions = NONE;
   /** Assumptions that others have since taken the place of. */
-  readonly spent = new Set<string>();
+  readonly spent = new AssumptionSet();
   private isUnreached = false;
 
   constructor(
@@ -84,7 +85,7 @@ export class Observer<Note = unknown> {
     const note = value === undefined ? undefined : this.noteOf(value);
     const all = swapAssumptions(outer);
     const assumptions =
-      all.length > 0 ? all.filter((each) => !this.implied.includes(each) && !this.spent.has(each)) : all;
+      all.length > 0 ? all.filter((each) => !isAmong(this.implied, each) && !this.spent.has(each)) : all;
     this.observations.set(node, {
       value,
       raised,

@@ -1,3 +1,4 @@
+import { AssumptionSet } from "../../values/assumptions";
 import type { Assumptions } from "../objects/assumptions";
 import type { FunctionDefinition, Range, SourceFile } from "../syntax/ast";
 import type { Observer } from "./observer";
@@ -48,9 +49,9 @@ export class Tracer {
   scope: Scope | undefined;
 
   /** All that was assumed on the way. */
-  readonly assumed = new Set<string>();
+  readonly assumed = new AssumptionSet();
   /** The guesses that chose between blocks of which one may write. */
-  readonly decisive = new Set<string>();
+  readonly decisive = new AssumptionSet();
   /** The results of calls that were not followed. What is done with them is no further gap. */
   readonly unfollowed = new WeakSet<object>();
   readonly chance = new Chance();

@@ -1,3 +1,4 @@
+import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { BoundMethod, Instance, UserFunction, type Unknown, type Value } from "../objects/value";
 import type { Block } from "../syntax/ast";
@@ -70,6 +71,6 @@ export function noteUnreadAttribute({ facts: { from, imported, cls }, text }: Un
   const { owner, attribute = "" } = from ?? {};
   const isArgument = owner?.facts.parameter !== undefined && !owner.cls && !/^_?request$/.test(owner.text);
   if (isArgument && !imported && !cls && !PLAIN_METHODS.test(attribute) && !/^(pk|id|\w+_id)$/.test(attribute)) {
-    tracer.note([`reading \`${text}\` sends no statement`]);
+    tracer.note([assumed("quietAttribute", text)]);
   }
 }

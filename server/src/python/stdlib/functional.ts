@@ -1,6 +1,7 @@
 import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
 import { doubtOrder, Dict, Stream, Tuple, List } from "../objects/containers";
@@ -52,7 +53,7 @@ function reduce(call: Call): Value {
   const [combine, source, initial] = call.bind("function", "iterable", "initial?");
   const { items, more } = py.contents(source);
   if (more instanceof Unknown && !more.cls) return beyond(more, call);
-  if (more !== undefined) py.assume(`\`${call.site.text ?? "reduce"}\` is given one of the items that are not known`);
+  if (more !== undefined) py.assume(assumed("reducesOneItem", call.site.text ?? "reduce"));
   const all = [initial, ...items, more].filter((each) => each !== undefined);
   if (all.length === 0) throw call.mistake("is given no items and no initial value");
   return all.reduce((sum, item) => py.apply(combine, call.with([sum, item])));
@@ -70,7 +71,7 @@ export function functoolsModule(py: Interpreter): Members {
   const memoized = new Surrounding((body) => {
     const before = py.tracer?.statements;
     body(null);
-    if (py.tracer?.statements !== before) py.assume("a cached function doesn't have its result already");
+    if (py.tracer?.statements !== before) py.assume(assumed("cacheIsCold"));
   });
   const cache = fn((call) => (typeOf(call.args[0] ?? null) === FUNCTION ? py.apply(memoized, call) : memoized));
   return {

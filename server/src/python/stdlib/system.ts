@@ -1,6 +1,7 @@
 import { Raised } from "../../values/errors";
 import { pure } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { List, Tuple } from "../objects/containers";
 import { asString, fn, method, nativeClass, optional, type Members } from "../objects/native";
@@ -14,7 +15,7 @@ const VERSION = { major: 3n, minor: 13n, micro: 0n };
 function variable({ py }: Call, name: Value): Value | undefined {
   if (name instanceof Unknown) return name.derive(`os.environ[${name.text}]`);
   const value = py.environment.get(name);
-  if (value === undefined) py.assumeAbout("values", `the environment variable ${asString(name)} is not set`);
+  if (value === undefined) py.assume(assumed("unsetVariable", asString(name)));
   return value;
 }
 
@@ -32,7 +33,7 @@ export function osModule(py: Interpreter): Members {
         const name = py.str(call.args[0] ?? null);
         const subject = `the environment variable ${typeof name === "string" ? name : name.text}`;
         if (!call.site.frame?.guards) return call.unknown(`it is ${subject}`, { cls: STR });
-        py.assumeAbout("values", `${subject} is not set`);
+        py.assume(assumed("unsetVariable", typeof name === "string" ? name : name.text));
         throw new Raised("KeyError", `Nothing sets ${subject}.`);
       }),
     }),

@@ -3,6 +3,7 @@ import type { Connection } from "../../../orm/connection";
 import { tentatively } from "../../../python";
 import { Raised, Undecidable } from "../../../values/errors";
 import type { Django } from "../../context";
+import { AssumptionSet } from "../../../values/assumptions";
 
 const VERDICTS = new Map([
   ["EmptyResultSet", Verdict.never],
@@ -13,7 +14,7 @@ const VERDICTS = new Map([
 export function evaluate<T>(dj: Django, connection: Connection | undefined, work: () => T): T {
   const { py } = dj;
   return py.nested(() => {
-    const before = new Set(py.assumptions);
+    const before = new AssumptionSet(py.assumptions);
     try {
       const result = tentatively(work);
       if (connection) for (const each of py.assumptions) if (!before.has(each)) connection.assume(each);

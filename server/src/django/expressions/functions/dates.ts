@@ -1,5 +1,5 @@
 import { EXTRACT, EXTRACTS, NOW, TRUNC, TRUNCS } from "../../../orm/functions/dates";
-import { type Call, type Instance, Unknown, type Value } from "../../../python";
+import { assumed, type Call, type Instance, Unknown, type Value } from "../../../python";
 import { assign, read } from "../objects";
 import type { Arguments } from "./arguments";
 import { functionClass, type FunctionEntry } from "./classes";
@@ -9,7 +9,7 @@ import { SUBJECT } from "./general";
 /** A setting of the function that isn't known is taken to be the usual one. */
 function orUsual({ dj }: Arguments, value: Value, usual: Value, meaning: string): Value {
   if (!(value instanceof Unknown)) return value;
-  dj.py.assume(`\`${value.text}\` is ${meaning}`);
+  dj.py.assume(assumed("usualArgument", value.text, meaning));
   return usual;
 }
 

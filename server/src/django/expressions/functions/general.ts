@@ -3,7 +3,7 @@ import { CAST, COALESCE, COLLATE, GREATEST, LEAST, NULL_IF } from "../../../orm/
 import { JSON_ARRAY, JSON_OBJECT } from "../../../orm/functions/json";
 import { MATH_OF_TWO, MATH_TRANSFORMS, PI, RANDOM, ROUND } from "../../../orm/functions/math";
 import { FIRST_VALUE, LAG, LAST_VALUE, LEAD, NTH_VALUE, NTILE, RANKINGS } from "../../../orm/functions/window";
-import { asString, type Call, Class, type Members, Unknown, type Value } from "../../../python";
+import { asString, assumed, type Call, Class, type Members, Unknown, type Value } from "../../../python";
 import { isExpression } from "../convert";
 import { assign } from "../objects";
 import { classAsOutput } from "../output";
@@ -101,7 +101,7 @@ function rowAndDistance(given: Arguments, subject: Value, distance: Value, name:
 
 function neighbour(given: Arguments): Call {
   const [subject, offset = 1n, fallback = null, extra] = given.call.bind("expression", "offset?", "default?", "**");
-  if (fallback instanceof Unknown) given.dj.py.assume(`\`${fallback.text}\` is not None`);
+  if (fallback instanceof Unknown) given.dj.py.assume(assumed("notNone", fallback.text));
   const rest = fallback === null ? [] : [given.reference(fallback, [2, "default"])];
   return given.onward([...rowAndDistance(given, subject, offset, "offset"), ...rest], extra);
 }
