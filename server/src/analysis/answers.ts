@@ -105,6 +105,8 @@ export interface ExplainedInput {
   /** Absent when nothing ran. */
   readonly value?: Datum;
   readonly sample?: boolean;
+  /** It stands in for chance, and is another in each real run too. */
+  readonly isRandom?: boolean;
 }
 
 /** A condition that couldn't be told, and the way that was assumed. */

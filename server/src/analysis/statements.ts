@@ -1,6 +1,5 @@
 import { BUILT_IN_FOLDER } from "../django";
 import type { Assumptions } from "../python";
-import { Uuid } from "../values/uuid";
 import type { ExplainedStatement, TimeZoneNote, Run, Compiled } from "./answers";
 import { explainedRows } from "./details/rows";
 import { branchesAmong } from "./locate/located";
@@ -32,7 +31,7 @@ export function zoneNotes({ sent }: Pick<Trace, "sent">): TimeZoneNote[] {
 export function mayBeOurDoing(live: Trace, run: Run, earlier: readonly Sent[]): boolean {
   const { error, inputs, sent } = live;
   if (!error) return false;
-  if ([...inputs.values()].some(({ sample, value }) => sample && !(value instanceof Uuid))) return true;
+  if ([...inputs.values()].some(({ sample, isRandom }) => sample && !isRandom)) return true;
   const tableOf = ({ statement, operation }: Sent): string | undefined =>
     WRITTEN_TABLE.exec(statement.sql)?.[1] ?? operation.query?.model.table;
   const last = sent.at(-1);

@@ -57,9 +57,12 @@ function answer(
   const places = new Places(file);
   const doubt = doubtAbout(whole, run) ?? trace.undecided;
   if (doubt !== undefined) session.skip(doubt);
+  // Most tests pass, so it is likelier that something before was followed wrongly.
+  else if (entry.test && trace.error)
+    session.skip(`the test raises ${trace.error.type} here; if it passes for real, the values are wrong`);
   const { definition } = scope.owner ?? {};
   const inputs = new Map([...setUp.inputs, ...trace.inputs]);
-  const madeUp = [...inputs.values()].filter(({ sample, name }) => sample && !session.chance.isRandom(name));
+  const madeUp = [...inputs.values()].filter(({ sample, isRandom }) => sample && !isRandom);
   const traced: Traced = {
     root: django.root,
     region: file.source.region({
@@ -85,7 +88,7 @@ function answer(
         ...session.assumed,
         ...setUp.assumptions,
         ...trace.assumptions,
-        ...entry.doubtsAbout([...setUp.sent, ...trace.sent], options),
+        ...entry.doubtsAbout([setUp, trace], options),
         ...madeUp.map(({ name, value = null }) => assuming("madeUpValue", name, valueText(value))),
       ],
       file,

@@ -1,4 +1,14 @@
-import { asString, Class, fn, NativeFunction, soundsLikeWrite, Unknown, type FileReader } from "../python";
+import {
+  asString,
+  Call,
+  Class,
+  fn,
+  NativeFunction,
+  soundsLikeWrite,
+  Unknown,
+  type FileReader,
+  type Value,
+} from "../python";
 import type { Django } from "./context";
 import { classOf } from "./models/registry";
 
@@ -21,6 +31,14 @@ export function defineSource(dj: Django, module: string, text: string): void {
   dj.define(module, () => Object.fromEntries(dj.py.modules.loadFile(path).attributes.entries()));
 }
 
+/** A hash has a random salt. That of no password starts with `!`. */
+export function passwordHash({ py, args: [password = null] }: Call): Value {
+  const name = "the password's hash";
+  const salt = py.tracer?.chance.digits(32, name);
+  if (salt === undefined) return new Unknown(name, "it is known only at run time");
+  return password === null ? `!${salt}` : `hash$${salt}`;
+}
+
 /** What those texts use where the real code does something that only a running program can. */
 export function installRunTimeValues(dj: Django): void {
   const reason = "it is known only at run time";
@@ -33,6 +51,7 @@ export function installRunTimeValues(dj: Django): void {
       dj.py.tracer?.skip(`\`${call.site.name ?? "…"}()\` is not followed: ${reason}`, soundsLikeWrite(call.site.name));
       return call.unknown(reason);
     }, true),
+    password_hash: fn((call) => passwordHash(call)),
     is_surveyed: fn(() => dj.py.survey !== undefined && !dj.py.tracer),
     model_named: fn((call) => {
       if (!call.args.every((part) => typeof part === "string")) return call.unknown(reason);

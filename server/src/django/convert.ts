@@ -11,6 +11,7 @@ import {
   OBJECT,
   plain,
   Slot,
+  STR,
   typeOf,
   Unknown,
 } from "../python";
@@ -47,7 +48,7 @@ export function toParam(dj: Django, given: Value): Param {
   if (tag instanceof Placeholder) return tag;
   // An input is a value, but code that wasn't read may as well have made an expression.
   if (failed || imported) dj.py.assume(assumed("plainValue", value.text, value.reason));
-  return new Placeholder(value.text);
+  return new Placeholder(value.text, { kind: "input", isText: value.cls === STR });
 }
 
 /** Throws `Undecidable` where any part is unknown. */

@@ -43,6 +43,7 @@ const EXCEPTIONS: readonly (readonly [modules: readonly string[], Readonly<Recor
     { ProtectedError: "IntegrityError", RestrictedError: "IntegrityError" },
   ],
   [["django.http", "django.http.response"], { Http404: "Exception" }],
+  [["django.utils.connection"], { ConnectionDoesNotExist: "Exception" }],
 ];
 
 /** Makes Django's exceptions importable, and `Raised(name)` catchable as each. */

@@ -6,7 +6,7 @@ import type { Model } from "./schema/model";
 /** Where a value that the source doesn't state comes from when the query runs. */
 type Provenance =
   /** An argument, `request.user`: a sample value stands in. */
-  | { readonly kind: "input" }
+  | { readonly kind: "input"; readonly isText?: boolean }
   /** Part of what an earlier operation returned. `read` gives undefined when it returned no such thing. */
   | {
       readonly kind: "result";

@@ -53,3 +53,5 @@ export type { Effect } from "./objects/evaluation";
 export { soundsLikeWrite } from "./runtime/unread";
 
 export { compare } from "./runtime/operators";
+
+export { copied } from "./stdlib/objects";

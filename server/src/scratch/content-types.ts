@@ -49,13 +49,14 @@ export class ContentTypes {
       return this.made.map((model) => ({ id: this.idOf(model), app_label: model.appLabel, model: model.modelName }));
     }
     if (key !== PERMISSION) return undefined;
-    const permissions = (this.stated.size === 0 ? this.made : []).flatMap((model) =>
-      ACTIONS.map((action) => ({
+    const permissions = (this.stated.size === 0 ? this.made : []).flatMap((model) => {
+      const { actions = ACTIONS, permissions: own = [] } = model.declaration;
+      const usual = actions.map((action) => ({
         name: `Can ${action} ${verboseName(model)}`,
-        content_type: this.idOf(model),
         codename: `${action}_${model.modelName}`,
-      })),
-    );
+      }));
+      return [...usual, ...own].map((permission) => ({ ...permission, content_type: this.idOf(model) }));
+    });
     return permissions.map((permission, index) => ({ id: BigInt(index + 1), ...permission }));
   }
 }

@@ -148,6 +148,7 @@ export interface AssumptionParts {
 
   // A run of a function
   callSendsNothing: [reason: string];
+  idsInModelOrder: [];
   lineReached: [];
   lineSkipped: [place: string, reason: string];
   linesSkipped: [places: string];

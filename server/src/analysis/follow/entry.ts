@@ -3,9 +3,11 @@ import { appsWithInitialRows, runTest, testMethodOf, type Database, Session, typ
 import { type Outermost, type SurveyOptions, type Value, tracing, runTraced, type Assumptions } from "../../python";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { ExplainOptions } from "../options";
-import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
 import { assuming } from "../../values/assumptions";
+import type { Trace } from "../run/trace";
+
+const MADE_BY_MIGRATE = /^SELECT .* FROM .(django_content_type|auth_permission)\b/;
 
 /** Where a run starts: a function, a test with its set-up, or the top of a file. */
 export class Entry {
@@ -28,13 +30,18 @@ export class Entry {
   }
 
   /** What is taken for granted about the rows that a test starts from, as far as its statements read them. */
-  doubtsAbout(sent: readonly Sent[], options: ExplainOptions): Assumptions {
+  doubtsAbout(traces: readonly Trace[], options: ExplainOptions): Assumptions {
     const { test, file } = this;
     if (!test || this.dataFor(options) === options) return [];
+    const sent = traces.flatMap((trace) => trace.sent);
     const read = new Set(sent.flatMap(({ statement }) => statement.query?.model.appLabel ?? []));
+    const usesMadeIds =
+      traces.some(({ usesContentTypes }) => usesContentTypes) ||
+      sent.some(({ statement }) => MADE_BY_MIGRATE.test(statement.sql));
     const seeded = appsWithInitialRows(file.project.django).filter((label) => read.has(label));
     const missing = this.fixtureFiles().flatMap((files, at) => (files.length > 0 ? [] : (test.fixtures[at] ?? [])));
     return [
+      ...(usesMadeIds ? [assuming("idsInModelOrder")] : []),
       ...seeded.map((label) => assuming("noMigratedRows", label)),
       ...missing.map((name) => assuming("missingFixture", name)),
     ];

@@ -19,7 +19,13 @@ export function markMadeUp(trace: Trace, { chance: { drawn } }: Session): void {
       const name = sample ? undefined : nameOf(value);
       if (name === undefined) continue;
       const marked = Object.assign(parameter, { name: parameter.name ?? name, sample: true });
-      trace.inputs.set(marked.name, { ...trace.inputs.get(marked.name), name: marked.name, value, sample: true });
+      trace.inputs.set(marked.name, {
+        ...trace.inputs.get(marked.name),
+        name: marked.name,
+        value,
+        sample: true,
+        isRandom: true,
+      });
     }
   }
 }

@@ -177,7 +177,7 @@ class Approach {
       ...rested.filter((each) => !isAmong(implied, each)),
       ...earlier.assumptions,
       ...overriddenSettings(entry.file.locator.source, located.node).filter(() => !entry.test),
-      ...entry.doubtsAbout([...earlier.sent, ...trace.sent], this.options),
+      ...entry.doubtsAbout([earlier, trace], this.options),
       ...(this.observer.isForced && writes.length > 0 ? [assuming("lineReached")] : []),
       ...this.skipped(gaps),
       ...own.map(({ reason }) => assuming("callSendsNothing", reason)),

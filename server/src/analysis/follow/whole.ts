@@ -47,7 +47,7 @@ export function runLive(entry: Entry, database: LiveDatabase, options: ExplainOp
   const error = runToEnd(entry, session, () => void (setUp = database.focusOn({ expected: [] })));
   const { trace } = database;
   if (error) trace.end(error, {}, trace.sent.length > 0);
-  markMadeUp(trace, session);
+  for (const each of [trace, setUp ?? []].flat()) markMadeUp(each, session);
   // Where the set-up fails, the test itself sends nothing.
   if (entry.test && !setUp) return { session, trace: Object.assign(new Trace(), { error }), setUp: trace };
   return { session, trace, setUp: setUp ?? new Trace() };

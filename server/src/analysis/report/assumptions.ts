@@ -152,6 +152,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
 
   // A run of a function
   callSendsNothing: (reason) => `a call that could not be followed sends nothing (${reason})`,
+  idsInModelOrder: () => "content types and permissions have their ids in the order of the models",
   lineReached: () => "this line is reached, though these rows lead the function another way",
   lineSkipped: (place, reason) => `${place}, which is skipped, writes nothing (${reason})`,
   linesSkipped: (places) => `nor do these, which are skipped too: ${places}`,

@@ -35,6 +35,7 @@ export class Bindings {
     for (const param of params) if (param instanceof Placeholder) found.set(param, this.find(param, statement));
     for (const [{ name, type, provenance }, each] of found) {
       if (provenance.kind !== "contentType") trace?.inputs.set(name, { name, type: typeName(type), ...each });
+      else if (trace) trace.usesContentTypes = true;
     }
     return found;
   }

@@ -81,6 +81,14 @@ export class LiveDatabase implements Database {
     return { result: this.carryOut(operation, this.trace, this.focus?.watcher, sender) };
   }
 
+  input(name: string, sample: Datum): Datum {
+    const typed = this.bindings.typed(name);
+    const value = typed === undefined ? sample : typed;
+    this.trace.inputs.set(name, { name, value, sample: typed === undefined });
+    if (typed === undefined) this.trace.assume(assuming("madeUpValue", name, pythonRepr(sample)));
+    return value;
+  }
+
   begin(): void {
     this.bench.block("begin");
   }

@@ -41,6 +41,8 @@ export class Trace {
   readonly assumptions = new AssumptionSet();
   /** By name. */
   readonly inputs = new Map<string, ExplainedInput>();
+  /** Whether the id of a content type was needed. */
+  usesContentTypes = false;
   error: Raised | undefined;
   /** Why what follows the statements can't be told. */
   undecided: string | undefined;

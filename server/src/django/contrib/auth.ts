@@ -1,6 +1,6 @@
 /** The tables of `django.contrib.auth`, and the methods through which projects query them. */
 export const AUTH_BASE = `
-from django._querysight import at_run_time, decided_at_run_time
+from django._querysight import decided_at_run_time, password_hash
 from django.db import models
 
 
@@ -40,12 +40,15 @@ class AbstractBaseUser(models.Model):
         return username
 
     def set_password(self, raw_password: str | None) -> None:
-        self.password = at_run_time("the password's hash")
+        self.password = password_hash(raw_password)
 
     def set_unusable_password(self) -> None:
         self.set_password(None)
 
-    check_password = has_usable_password = get_session_auth_hash = decided_at_run_time
+    def has_usable_password(self) -> bool:
+        return not (self.password or "").startswith("!")
+
+    check_password = get_session_auth_hash = decided_at_run_time
 `;
 
 export const AUTH_MODELS = `

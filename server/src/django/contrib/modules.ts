@@ -1,5 +1,5 @@
 import { fn, nativeClass, type Class } from "../../python";
-import { defineSource, installRunTimeValues } from "../built-in-sources";
+import { defineSource, installRunTimeValues, passwordHash } from "../built-in-sources";
 import type { Django } from "../context";
 import { appConfigClass, findModel } from "../project/app-config";
 import { AUTH_BASE, AUTH_MODELS } from "./auth";
@@ -37,6 +37,7 @@ export function installContrib(dj: Django): void {
     const config = (each: string): Class => nativeClass(`${name}.apps.${each}`, [appConfigClass(dj)], { name });
     dj.define(`${name}.apps`, () => Object.fromEntries(names.map((each) => [each, config(each)])));
   }
+  dj.define("django.contrib.auth.hashers", () => ({ make_password: fn(passwordHash) }));
   dj.define("django.contrib.auth", () => ({
     get_user_model: fn(() => findModel(dj, dj.settings.text("AUTH_USER_MODEL") ?? "auth.User")),
   }));

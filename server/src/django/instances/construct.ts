@@ -113,7 +113,13 @@ export function construct(dj: Django, self: Value, call: Call): null {
   if (call.args.length > model.columns.length)
     throw new Raised("IndexError", `${cls.name} has only ${model.columns.length} fields.`);
   if (py.tracer) sendSignal(dj, "pre_init", cls, { args: new Tuple([...call.args]), kwargs: new Dict(call.keywords) });
-  if (py.tracer && self instanceof Instance) self.identity = () => identityOf(self, model);
+  if (py.tracer && self instanceof Instance) self.identity = (each) => identityOf(each, model);
+  if (py.tracer)
+    py.tracer.note(
+      cls.mro
+        .flatMap((each) => stateOf(dj, each)?.unfollowed ?? [])
+        .map((name) => assumed("quietAttribute", `${cls.name}.${name}`)),
+    );
   instanceState(dj, self);
   const rest = new Map(call.keywords);
   const spread = call.unknownSpread;

@@ -5,6 +5,7 @@ import {
   asString,
   BOOL,
   classMethod,
+  copied,
   keyOf,
   method,
   NOT_IMPLEMENTED,
@@ -157,6 +158,10 @@ function instanceMethods(dj: Django): Members {
     refresh_from_db: method((self, call) => refresh(dj, self, call)),
     ...awaitableTwins(["save", "delete", "refresh_from_db"]),
     from_db: classMethod((cls, call) => fromDatabase(dj, cls, call)),
+    // A copy has a state of its own.
+    __copy__: method((self) =>
+      copied(self, (part) => (part === instanceState(dj, self) ? copied(part, (each) => each) : part)),
+    ),
     get_deferred_fields: method((self) => {
       const deferred = requireModel(dj, self).columns.filter((field) => isDeferred(self, field));
       return new PySet(deferred.map(({ attname }) => attname));

@@ -6,8 +6,10 @@ import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import {
+  Container,
   Instance,
   type Interpreter,
+  isScalar,
   nativeClass,
   plain,
   Slot,
@@ -21,6 +23,8 @@ import type { Span } from "../../values/span";
 import { type Django, djangoOf, perProject } from "../context";
 import { DATUM, numberLike } from "../convert";
 import { asExpression, paramOf } from "../expressions";
+import { fieldObject } from "../fields/types";
+import { liveSession } from "../live/session";
 import { classOf, modelOf } from "../models/registry";
 import { isDeferred } from "./columns";
 import { isAdding } from "./state";
@@ -78,6 +82,10 @@ export function toAssigned(dj: Django, field: Field, value: Value, span?: Span):
   // What a field makes of an object of the project's own is a value like any other.
   const isOpaque = plain(value) instanceof Instance && DATUM.get(value) === undefined;
   if (!isOpaque) return paramOf(dj, value);
+  const prepared =
+    liveSession(dj.py) && dj.py.attempt(() => dj.py.callMethod(fieldObject(dj, field), "get_prep_value", [value]));
+  if (prepared !== undefined && (isScalar(plain(prepared)) || prepared instanceof Container))
+    return paramOf(dj, prepared);
   return numberLike(dj, value) ?? new Placeholder(`${field.name} (a ${typeOf(value).name})`);
 }
 

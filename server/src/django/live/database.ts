@@ -1,6 +1,7 @@
 import type { Connection } from "../../orm/connection";
 import type { Operation } from "../../orm/operation";
 import type { Assumptions, Cause, Interpreter } from "../../python";
+import type { Datum } from "../../values/datum";
 import type { Raised } from "../../values/errors";
 
 /** The code that sends an operation, as a database sees it. */
@@ -17,6 +18,8 @@ export interface Database {
   readonly isLive: boolean;
   /** Undefined where the rows aren't known. Throws what Django raises. */
   perform<Result>(operation: Operation<Result>, sender?: Sender): { readonly result: Result } | undefined;
+  /** The value for an unknown that decides SQL without being a parameter: what the user typed, or else `sample`. */
+  input?(name: string, sample: Datum): Datum;
   /** Blocks nest. */
   begin(): void;
   commit(): void;

@@ -22,8 +22,10 @@ function isFieldTracker({ cls }: Instance): boolean {
 
 export function addToClass(dj: Django, cls: Class, name: string, value: Value): void {
   if (!contributes(dj, value)) cls.attributes.set(name, value);
-  else if (isFieldTracker(value)) cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
-  else if (!isManager(dj, value)) letContribute(dj, cls, name, value);
+  else if (isFieldTracker(value)) {
+    cls.attributes.set(name, new Unknown(name, "it compares with earlier values"));
+    stateOf(dj, cls)?.unfollowed.push(name);
+  } else if (!isManager(dj, value)) letContribute(dj, cls, name, value);
   else if (dj.py.attempt(() => dj.py.callMethod(value, "contribute_to_class", [cls, name])) === undefined) {
     addManager(dj, cls, name, value);
   }

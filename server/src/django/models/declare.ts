@@ -90,6 +90,15 @@ export function declareModel(dj: Django, state: ModelState): ModelDeclaration {
     }),
     constraints: readable("constraints", (item) => constraintOf(dj, item, state)),
     indexes: readable("indexes", (item) => indexedFields(dj, item)),
+    actions: py.attempt(() => optional(options.get("default_permissions"), strings)),
+    permissions: py.attempt(() =>
+      optional(options.get("permissions"), (all) =>
+        py.iterate(all).map((pair) => {
+          const [codename = "", name = ""] = py.iterate(pair).map((part) => asString(py.str(part)));
+          return { codename, name };
+        }),
+      ),
+    ),
     naturalKey: naturalKeyOf(cls),
     requiredVendor: stated("required_db_vendor", asString),
     selectOnSave: options.get("select_on_save") === true,

@@ -1,6 +1,6 @@
 import type { Field } from "../../orm/schema/field";
 import type { FieldKind } from "../../orm/schema/field-kinds";
-import { assumed, OBJECT } from "../../python";
+import { asString, assumed, OBJECT } from "../../python";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import {
   Class,
@@ -28,6 +28,7 @@ import { heldInMemory, isCluster } from "../libraries/modelcluster";
 import { unwrapped } from "../utils/lazy";
 import { relationObject } from "./relation-objects";
 import { classOf, modelOf, registryOf, throughClassOf } from "./registry";
+import { liveSession } from "../live/session";
 
 /** Names, not members: a model is declared anew when code adds a field to it. */
 interface Attribute {
@@ -60,6 +61,7 @@ function fieldOf(dj: Django, descriptor: Value): Field {
 const BASES = {
   DeferredAttribute: undefined,
   ForeignKeyDeferredAttribute: "DeferredAttribute",
+  OwnDescriptor: "DeferredAttribute",
   FileDescriptor: "DeferredAttribute",
   ForwardManyToOneDescriptor: undefined,
   ForwardOneToOneDescriptor: "ForwardManyToOneDescriptor",
@@ -71,13 +73,29 @@ const BASES = {
 type DescriptorName = keyof typeof BASES;
 
 /** Libraries test for these and extend them. Their subclasses are made, but ours do the work. */
-const publicClasses = perProject(() => {
+const publicClasses = perProject((dj) => {
+  const ofColumns = {
+    __init__: method((self, { args: [field = null] }) => (dj.py.setAttribute(self, "field", field), null)),
+    __get__: method((self, { args: [instance = null] }) => {
+      if (!(instance instanceof Holder)) return self;
+      const name = asString(dj.py.getAttribute(dj.py.getAttribute(self, "field"), "attname"));
+      const held = instance.attributes.get(name);
+      return held === undefined
+        ? dj.hooks.readMember(instance, memberOf(dj, { owner: typeOf(instance), name }), name)
+        : held;
+    }),
+  };
   const classes = new Map<DescriptorName, Class>();
   for (const name of Object.keys(BASES) as DescriptorName[]) {
     const base = BASES[name] && classes.get(BASES[name]);
     classes.set(
       name,
-      nativeClass(`django.db.models.${name}`, base ? [base] : [], { __init__: NO_OP }, { isPartial: true }),
+      nativeClass(
+        `django.db.models.${name}`,
+        base ? [base] : [],
+        name === "DeferredAttribute" ? ofColumns : { __init__: NO_OP },
+        { isPartial: true },
+      ),
     );
   }
   return classes;
@@ -123,7 +141,30 @@ const descriptorClasses = perProject((dj) => {
       return null;
     }),
   };
-  const special: Partial<Record<DescriptorName, Members>> = { DeferredAttribute: {}, FileDescriptor: ofFiles };
+  // In traced code, a field's own descriptor does its work on the instances that are really there.
+  const ofOwn = {
+    __get__: method((self, call) => {
+      const [instance = null] = call.args;
+      const { name, own } = ATTRIBUTE.of(self);
+      if (own?.cls.ownerOf("__get__") && instance instanceof Instance && liveSession(dj.py))
+        return dj.py.callMethod(own, "__get__", call.args);
+      const held = instance instanceof Holder ? instance.attributes.get(name) : undefined;
+      return held === undefined ? dj.py.apply(shared.__get__, call.prepend(self)) : held;
+    }),
+    __set__: method((self, call) => {
+      const [instance, value = null] = call.args;
+      const { name, own } = ATTRIBUTE.of(self);
+      if (own?.cls.ownerOf("__set__") && instance instanceof Instance && liveSession(dj.py))
+        dj.py.callMethod(own, "__set__", call.args);
+      else if (instance instanceof Holder) instance.attributes.set(name, value);
+      return null;
+    }),
+  };
+  const special: Partial<Record<DescriptorName, Members>> = {
+    DeferredAttribute: {},
+    FileDescriptor: ofFiles,
+    OwnDescriptor: ofOwn,
+  };
   const ours = ([name, base]: readonly [DescriptorName, Class]): readonly [DescriptorName, Class] => [
     name,
     nativeClass(base.dottedName, [base], { ...shared, ...(special[name] ?? ofRelations) }),
@@ -139,7 +180,7 @@ function ofClass({ py }: Django, { own, owner }: Attribute): Instance | undefine
 
 function ownDescriptor(present: unknown): Instance | undefined {
   if (!(present instanceof Instance)) return undefined;
-  return present.cls.overrides("__get__") ? present : ATTRIBUTE.get(present)?.own;
+  return present.cls.overrides("__get__") || present.cls.overrides("__set__") ? present : ATTRIBUTE.get(present)?.own;
 }
 
 /** `self.owner` in a method of an abstract model: there is no table, but the related model may be known. */
@@ -181,11 +222,18 @@ export function addFieldDescriptors(dj: Django, owner: Class, field: Instance): 
   const isRelation = option(field, "remote_field") !== undefined || kind === "GenericForeignKey";
   const displaced =
     displacedBy(owner.attributes.peek(name)) ?? displacedBy(field.cls.lookup("forward_related_accessor_class"));
-  const own = ownDescriptor(owner.attributes.peek(attname));
+  const stated = displacedBy(field.cls.lookup("descriptor_class"));
+  const own =
+    ownDescriptor(owner.attributes.peek(attname)) ??
+    (stated && ownDescriptor(dj.py.attempt(() => dj.py.call(stated, [field]))));
   const isFile = kind === "FileField" || kind === "ImageField";
   // A composite key is read and assigned through `Model.pk`.
   if (attname !== "pk")
-    addDescriptor(dj, { owner, name: attname, field, own }, isFile ? "FileDescriptor" : "DeferredAttribute");
+    addDescriptor(
+      dj,
+      { owner, name: attname, field, own },
+      isFile ? "FileDescriptor" : own && !isRelation ? "OwnDescriptor" : "DeferredAttribute",
+    );
   if (isRelation) addDescriptor(dj, { owner, name, field, displaced }, relationDescriptor(kind, "Forward"));
   const [choices, display] = [option(field, "choices"), `get_${name}_display`];
   if (choices === undefined || owner.attributes.has(display)) return;

@@ -104,6 +104,12 @@ export function managersOf(dj: Django, state: ModelState): ReadonlyMap<string, I
     const managers = new Map<string, Instance>();
     const lineage = lineageOf(dj, state);
     for (const [depth, ancestor] of lineage.entries()) {
+      const first =
+        ancestor.hasObjects &&
+        !managers.has("objects") &&
+        !ancestor.ownManagers.has("objects") &&
+        plainManager(dj, state, "objects");
+      if (first) managers.set("objects", first);
       for (const [name, manager] of [...ancestor.ownManagers].sort(([, a], [, b]) => orderOf(a) - orderOf(b))) {
         if (!managers.has(name)) managers.set(name, bound(manager, state, name));
       }

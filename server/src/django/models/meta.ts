@@ -168,6 +168,11 @@ function fields(dj: Django): Members {
     }),
     all_parents: ofState((state) => new Tuple(ancestorsOf(state))),
     get_parent_list: method((self) => new List(ancestorsOf(STATE.of(self)))),
+    get_ancestor_link: method((self, call) => {
+      const ancestor = modelOf(dj, call.bind("ancestor")[0]);
+      const [link] = ancestor ? linked(STATE.of(self)).linksTo(ancestor) : [];
+      return link ? objectOf(link) : null;
+    }),
     get_fields: method((self, call) => {
       const [includesParents = true, includesHidden] = call.bind("include_parents?", "include_hidden?");
       const reverse = (model: Model): readonly Member[] =>

@@ -54,6 +54,7 @@ export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contribution
   if (isAbstract) return;
   addExceptions(dj, state);
   registry.touch(state);
+  state.hasObjects = cls.mro.every((each) => !stateOf(dj, each)?.ownManagers.size);
   sendSignal(dj, "class_prepared", cls);
   if (state.isRegistered) {
     registry.order.add(state.key);

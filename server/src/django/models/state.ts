@@ -15,6 +15,10 @@ export class ModelState {
   readonly options = new Namespace();
   /** Why fields may be missing or wrong. */
   readonly doubts: string[] = [];
+  /** The attributes that watch its instances in ways that aren't followed. */
+  readonly unfollowed: string[] = [];
+  /** Whether it was given `objects` before others added their managers. */
+  hasObjects = false;
   model: Model | undefined;
   /** Its `patchableParts` when `model` was declared. */
   declaredParts: readonly unknown[] = [];

@@ -2,21 +2,25 @@ import type { Connection } from "../../orm/connection";
 import { boundsOf } from "../../orm/fetch/pages";
 import { fetchAll, fetchOne, type Owner } from "../../orm/fetch/reads";
 import { isResult, needsOf, type Row } from "../../orm/fetch/row";
-import { afterFetching } from "../../orm/fetch/rows";
+import { afterFetching, narrowedToOne, soleRow } from "../../orm/fetch/rows";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
 import { contentTypesFor } from "../../orm/prefetch/prefetch";
+import type { Query } from "../../orm/query/query";
 import { slice } from "../../orm/query/steps";
-import type { Call, Value } from "../../python";
-import { assumed, BOOL, Instance, INT, List } from "../../python";
+import type { Call, Class, Value } from "../../python";
+import { assumed, BOOL, Instance, INT, List, typeOf } from "../../python";
+import { Undecidable, Raised } from "../../values/errors";
 import type { Django } from "../context";
-import { rowToPrefetchFor } from "../instances/relations";
+import { prefetchOnto, rowToPrefetchFor } from "../instances/relations";
 import { databaseOfInstance } from "../instances/state";
 import { liveSession } from "../live/session";
+import { classOf } from "../models/registry";
 import { mayAllowRelations } from "../project/routers";
+import { callAt } from "./arguments";
 import { everyItemOf, itemOf } from "./items";
-import { FROM_DATABASE, operationOf, perform, send, sendNothing, type Target, targetOf } from "./operations";
-import { amend, QUERYSET, type Queryset } from "./state";
+import { FROM_DATABASE, ofModel, operationOf, perform, send, sendNothing, type Target, targetOf } from "./operations";
+import { amend, derive, QUERYSET, type Queryset } from "./state";
 
 const PREFETCHED = "prefetch_related() has loaded these rows already";
 
@@ -78,11 +82,36 @@ export function noteFetched(dj: Django, self: Value): void {
   if (query) amend(self, { query: afterFetching(query, dj.connection({ database, assume: () => undefined })) });
 }
 
+/** What Django's own iterable gives: a queryset's rows, with nothing prefetched. */
+export function plainItems(dj: Django, self: Value, call: Call): Value[] {
+  if (!liveSession(dj.py)) throw new Undecidable("the rows of an iterable class are known only where they are fetched");
+  const queryset = { ...QUERYSET.of(self), iterable: undefined, prefetches: [] };
+  return everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call))).items;
+}
+
+/** Fetches a queryset's rows, unless it has them. In traced code, its class may have its own way. */
 export function allItems(dj: Django, self: Value, call: Call): List {
+  if (!liveSession(dj.py) || !typeOf(self).overrides("_fetch_all")) return fetchAllOnce(dj, self, call);
+  callAt(call, self, "_fetch_all");
+  return new List([...dj.py.iterate(dj.py.getAttribute(self, "_result_cache"))]);
+}
+
+function throughIterable(dj: Django, self: Value, iterable: Class, call: Call): List {
+  const items = dj.py.iterate(dj.py.call(iterable, [self]));
+  const { prefetches } = QUERYSET.of(self);
+  if (prefetches.length > 0) prefetchOnto(dj, items, prefetches, call.span);
+  return new List([...items]);
+}
+
+/** `_fetch_all()`. */
+export function fetchAllOnce(dj: Django, self: Value, call: Call): List {
   const kept = keptRows(dj, self, call);
   if (kept) return kept;
   const queryset = QUERYSET.of(self);
-  const rows = everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call)));
+  const rows =
+    queryset.iterable && liveSession(dj.py)
+      ? throughIterable(dj, self, queryset.iterable, call)
+      : everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call)));
   noteFetched(dj, self);
   dj.py.setAttribute(self, "_result_cache", rows);
   return rows;
@@ -93,6 +122,33 @@ export const lengthOf = (rows: List, call: Call): Value =>
 
 export const hasAny = (rows: List, call: Call): Value =>
   rows.items.length > 0 || (rows.more !== undefined && call.unknown(FROM_DATABASE, { cls: BOOL }));
+
+/** Whether the rows of a queryset pass through code of its class's own, which is run where code is traced. */
+export function hasOwnFetch(dj: Django, self: Value): boolean {
+  return (
+    liveSession(dj.py) !== undefined &&
+    (QUERYSET.of(self).iterable !== undefined || typeOf(self).overrides("_fetch_all"))
+  );
+}
+
+/** The items of a queryset like `self`, with another query. */
+export function itemsWith(dj: Django, self: Value, query: Query, call: Call): Value[] {
+  return allItems(
+    dj,
+    derive(dj, self, { method: call.site.name ?? "[:]", span: call.span }, () => ({ query })),
+    call,
+  ).items;
+}
+
+/** What `get()` gives for such a queryset. */
+export function soleItemWith(dj: Django, self: Value, query: Query, call: Call): Value {
+  const items = itemsWith(dj, self, narrowedToOne(query), call);
+  try {
+    return soleRow(items, query.model);
+  } catch (error) {
+    throw error instanceof Raised ? ofModel(dj, classOf(dj, query.model), error) : error;
+  }
+}
 
 /** Sends the fetch of one row, and gives that row. */
 export function fetchItem(

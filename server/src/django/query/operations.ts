@@ -71,6 +71,8 @@ export function operationOf<Result>(
 ): Operation<Result> {
   const { settings } = dj;
   const { query, database } = target;
+  // Traced code runs a class's own `_fetch_all`.
+  const doubts = (queryset?.doubts ?? []).filter(({ parts }) => !(liveSession(dj.py) && parts[1] === "_fetch_all"));
   return {
     zone: dj.activeZone,
     ...target,
@@ -80,7 +82,7 @@ export function operationOf<Result>(
       if (!settings.databases.has(database) && !settings.database("default").doubt) {
         throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${database}".`);
       }
-      for (const assumption of [...assumptions, ...(queryset?.doubts ?? [])]) connection.assume(assumption);
+      for (const assumption of [...assumptions, ...doubts]) connection.assume(assumption);
       try {
         return yield* steps(connection);
       } catch (error) {
@@ -115,7 +117,7 @@ export function perform<Result>(dj: Django, operation: Operation<Result>): Opera
 }
 
 /** The compiler raises by name alone. A model's exception is caught by its own class and its parents', and no other's. */
-function ofModel({ py }: Django, cls: Class, error: Raised): Raised {
+export function ofModel({ py }: Django, cls: Class, error: Raised): Raised {
   if (error.type !== "DoesNotExist" && error.type !== "MultipleObjectsReturned") return error;
   const own = cls.mro.map(({ attributes }) => attributes.peek(error.type)).filter((each) => each instanceof Class);
   const [only] = own;

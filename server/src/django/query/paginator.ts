@@ -16,7 +16,7 @@ import {
 } from "../../python";
 import { Raised } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { toParam } from "../convert";
+import { fromParam, toParam } from "../convert";
 import { liveSession } from "../live/session";
 import { callAt } from "./arguments";
 import { FROM_DATABASE } from "./operations";
@@ -86,9 +86,16 @@ function pageNumber(given: Value, isLenient: boolean, call: Call): bigint | unde
   throw new Raised(isWhole ? "EmptyPage" : "PageNotAnInteger", "Pages are numbered 1, 2, 3 and so on.", call.spanOf(0));
 }
 
+/** The page that the user has typed for a number that the source doesn't state. Without one it is the first. */
+function typedNumber(dj: Django, number: Unknown): Value {
+  const typed = liveSession(dj.py)?.database.input?.(number.text, 1n);
+  return typed === undefined ? number : fromParam(dj, typed);
+}
+
 function page(dj: Django, self: Value, call: Call, isLenient: boolean): Value {
   const { py } = dj;
-  const [given] = call.bind("number");
+  const [written] = call.bind("number");
+  const given = written instanceof Unknown && liveSession(py) ? typedNumber(dj, written) : written;
   const stated = pageNumber(given, isLenient, call);
   const [objects, size, orphans, count] = ["object_list", "per_page", "orphans", "count"].map((name) =>
     py.getAttribute(self, name),

@@ -14,6 +14,7 @@ import {
   method,
   nativeClass,
   property,
+  Stream,
   Tuple,
   TypeAlias,
   typeOf,
@@ -25,6 +26,7 @@ import { classOf, isModelClass } from "../models/registry";
 import { aliasOf } from "./arguments";
 import { creatingAssignedModel, withModel } from "./assigned-model";
 import { chainingMethods } from "./chaining";
+import { plainItems } from "./fetching";
 import { getOrCreateMethods } from "./get-or-create";
 import { managerClass } from "./manager";
 import { targetOf } from "./operations";
@@ -50,8 +52,17 @@ const ITERABLES: Readonly<Record<RowForm, string>> = {
   named: "NamedValuesListIterable",
 };
 
-export const iterableClasses = perProject(() => {
-  const BaseIterable = nativeClass("django.db.models.query.BaseIterable", [], {}, { isPartial: true });
+export const iterableClasses = perProject((dj) => {
+  const __init__ = method(
+    (self, { args: [queryset = null] }) => (dj.py.setAttribute(self, "queryset", queryset), null),
+  );
+  const __iter__ = method((self, call) => new Stream(plainItems(dj, dj.py.getAttribute(self, "queryset"), call)));
+  const BaseIterable = nativeClass(
+    "django.db.models.query.BaseIterable",
+    [],
+    { __init__, __iter__ },
+    { isPartial: true },
+  );
   const forms = Object.entries(ITERABLES).map(([form, name]) => {
     return [form as RowForm, nativeClass(`django.db.models.query.${name}`, [BaseIterable])] as const;
   });

@@ -36,7 +36,19 @@ import { everyItemOf, itemOf, itemsFrom } from "./items";
 import { FROM_DATABASE, resultPart, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
 import { QUERYSET, type Queryset, querysetMethod } from "./state";
 
-import { allItems, fetching, fetchItem, hasAny, keptRows, lengthOf, noteFetched } from "./fetching";
+import {
+  allItems,
+  fetchAllOnce,
+  fetching,
+  fetchItem,
+  hasAny,
+  hasOwnFetch,
+  itemsWith,
+  keptRows,
+  lengthOf,
+  noteFetched,
+  soleItemWith,
+} from "./fetching";
 import { subscript } from "./slicing";
 import type { Param } from "../../orm/placeholder";
 import { fromParam } from "../convert";
@@ -54,6 +66,7 @@ function end(dj: Django, which: "first" | "last"): NativeFunction {
     call.bind();
     const kept = which === "first" && isOrdered(queryset.query) ? keptRows(dj, self, call) : undefined;
     if (kept) return kept.items[0] ?? optional(kept.more, (item) => perhapsNone(item, call)) ?? null;
+    if (hasOwnFetch(dj, self)) return itemsWith(dj, self, endOf(queryset.query, which), call)[0] ?? null;
     const item = fetchItem(
       dj,
       { ...queryset, query: endOf(queryset.query, which) },
@@ -67,9 +80,9 @@ function end(dj: Django, which: "first" | "last"): NativeFunction {
 }
 
 function extreme(dj: Django, which: "earliest" | "latest"): NativeFunction {
-  return querysetMethod((queryset, call) => {
-    const ordering = orderingsOf(call, call.bind("*")[0], "FieldError");
-    return fetchItem(dj, { ...queryset, query: extremeOf(queryset.query, which, ordering) }, call);
+  return querysetMethod((queryset, call, self) => {
+    const query = extremeOf(queryset.query, which, orderingsOf(call, call.bind("*")[0], "FieldError"));
+    return hasOwnFetch(dj, self) ? soleItemWith(dj, self, query, call) : fetchItem(dj, { ...queryset, query }, call);
   });
 }
 
@@ -226,7 +239,7 @@ export function readingMethods(dj: Django): Members {
     __aiter__: iterate,
     __len__: querysetMethod((_, call, self) => lengthOf(allItems(dj, self, call), call)),
     __bool__: querysetMethod((_, call, self) => hasAny(allItems(dj, self, call), call)),
-    _fetch_all: querysetMethod((_, call, self) => (allItems(dj, self, call), null)),
+    _fetch_all: querysetMethod((_, call, self) => (fetchAllOnce(dj, self, call), null)),
     __getitem__: of(subscript),
     __repr__: method((self, call) => {
       // It shows the first rows.
@@ -236,7 +249,8 @@ export function readingMethods(dj: Django): Members {
     get: querysetMethod(({ query }, call, self) => {
       if (call.args.length + call.keywords.size > 0) refuseCombined(query, "get");
       const narrowed = query.setOperation ? self : py.apply(py.getAttribute(self, "filter"), call);
-      return fetchItem(dj, QUERYSET.of(narrowed), call);
+      const own = QUERYSET.of(narrowed);
+      return hasOwnFetch(dj, narrowed) ? soleItemWith(dj, narrowed, own.query, call) : fetchItem(dj, own, call);
     }),
     first: end(dj, "first"),
     last: end(dj, "last"),

@@ -10,7 +10,7 @@ import { toParam } from "../convert";
 import { anotherLike } from "../instances/origin";
 import { derive, type Queryset } from "./state";
 
-import { allItems, fetchItem, keptRows } from "./fetching";
+import { allItems, fetchItem, hasOwnFetch, itemsWith, keptRows } from "./fetching";
 import { callAt } from "./arguments";
 
 function boundOf(dj: Django, value: Value): Param {
@@ -51,6 +51,7 @@ export function subscript(dj: Django, queryset: Queryset, call: Call, self: Valu
     start,
     mapParam(start, (value) => (value as bigint) + 1n),
   );
+  if (hasOwnFetch(dj, self)) return callAt(call, new List(itemsWith(dj, self, query, call)), "__getitem__", [0n]);
   return fetchItem(dj, { ...queryset, query }, call, function* (selection, connection) {
     const [row] = yield* fetchAll(selection, connection);
     if (!row) throw new Raised("IndexError", "The queryset has no row at this position.");

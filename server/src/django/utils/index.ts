@@ -10,6 +10,8 @@ import {
   nativeClass,
   NO_OP,
   Property,
+  randomText,
+  STR,
   Surrounding,
 } from "../../python";
 import { Unknown, type Call, type Members, type Value } from "../../python";
@@ -131,6 +133,12 @@ export function installUtilities(dj: Django): void {
   dj.define("django.utils.encoding", () => ({
     force_str: ofText((given) => given),
     smart_str: ofText((given) => given),
+  }));
+  dj.define("django.utils.crypto", () => ({
+    get_random_string: fn((call) => {
+      const [length, alphabet] = call.bind("length", "allowed_chars?");
+      return alphabet === undefined ? randomText(call, length) : call.unknown("it is new each time", { cls: STR });
+    }),
   }));
   dj.define("django.utils.safestring", () => ({ mark_safe: IDENTITY }));
   dj.define("django.utils.dateparse", () => ({

@@ -48,9 +48,9 @@ export function noSuchRow(model: Model): Raised {
   return new Raised("DoesNotExist", `No ${model.name} matches.`);
 }
 
-export function soleRow(rows: readonly Row[], model: Model): Row {
+export function soleRow<Item>(rows: readonly Item[], model: Model): Item {
   const [row] = rows;
-  if (!row) throw noSuchRow(model);
+  if (row === undefined) throw noSuchRow(model);
   if (rows.length === 1) return row;
   const count = rows.length < GET_LIMIT ? rows.length : `More than ${GET_LIMIT - 1n}`;
   throw new Raised("MultipleObjectsReturned", `${count} rows of ${model.name} match, and get() needs exactly one.`);

@@ -67,6 +67,9 @@ export interface ModelDeclaration {
   readonly requiredVendor?: string;
   /** `managed = False`: it may be a view. */
   readonly unmanaged?: boolean;
+  /** The actions that `migrate` makes permissions for, where they aren't the usual four, and its other permissions. */
+  readonly actions?: readonly string[];
+  readonly permissions?: readonly { readonly codename: string; readonly name: string }[];
   readonly selectOnSave?: boolean;
   /** Replaced through a setting such as `AUTH_USER_MODEL`: it has no table and no reverse relations. */
   readonly swapped?: boolean;

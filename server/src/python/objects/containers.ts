@@ -198,7 +198,7 @@ export class Dict extends Keyed {
 }
 
 const hashOf = (item: Value): bigint | undefined =>
-  stableHash(item instanceof Instance ? (item.identity?.()?.hashed ?? item.plain) : item);
+  stableHash(item instanceof Instance ? (item.identity?.(item)?.hashed ?? item.plain) : item);
 
 /** Keeps the order of insertion, which Python's doesn't promise. Where code is traced, whole numbers come in Python's order. */
 export class PySet extends Keyed {

@@ -34,7 +34,7 @@ export class Instance extends Holder {
   /** What native code keeps here, read through a `Slot`. */
   payloads: ReadonlyMap<object, unknown> | undefined;
   /** For an object that is a key by a value of its own, as a model instance is by its primary key. */
-  identity: (() => { readonly key: string; readonly hashed: Value } | undefined) | undefined;
+  identity: ((self: Instance) => { readonly key: string; readonly hashed: Value } | undefined) | undefined;
 
   constructor(
     /** Python code may assign to `__class__`. */
@@ -46,7 +46,7 @@ export class Instance extends Holder {
   }
 
   override get key(): string {
-    return this.identity?.()?.key ?? super.key;
+    return this.identity?.(this)?.key ?? super.key;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Assumption } from "../../values/assumptions";
 import { Interrupt, Raised } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
 import { assumed, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
@@ -158,6 +159,26 @@ function executeManaged(manager: Expression, frame: Frame, block: () => Completi
   }
 }
 
+const special = (py: Interpreter, manager: Value, name: string): Value | undefined =>
+  specialMethod(py, manager, `__${name}__`) ?? specialMethod(py, manager, `__a${name}__`);
+
+/** An object that has `__enter__` and `__exit__`. */
+export function asSurrounding(py: Interpreter, manager: Value): Surrounding {
+  return new Surrounding((body) => {
+    const exit = special(py, manager, "exit") ?? null;
+    const entered = py.call(special(py, manager, "enter") ?? null);
+    try {
+      body(entered);
+    } catch (error) {
+      if (!(error instanceof Raised)) throw error;
+      const exception = exceptionObject(py, error);
+      if (truth(py, py.call(exit, [exception.cls, exception, null])) !== true) throw error;
+      return;
+    }
+    py.call(exit, [null, null, null]);
+  });
+}
+
 export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0): Completion {
   const { py } = frame;
   const item = node.items[depth];
@@ -176,22 +197,10 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
   };
   const manager = evaluate(item.manager, frame);
   py.tracer?.moveTo(frame.source, item.manager);
-  const special = (name: string): Value | undefined =>
-    specialMethod(py, manager, `__${name}__`) ?? specialMethod(py, manager, `__a${name}__`);
-  const [enter, exit] = [special("enter"), special("exit")];
-  if (manager instanceof Surrounding) manager.around(body);
-  else if (enter !== undefined && exit !== undefined) {
-    const entered = py.call(enter);
-    try {
-      body(entered);
-    } catch (error) {
-      if (!(error instanceof Raised)) throw error;
-      const exception = exceptionObject(py, error);
-      if (truth(py, py.call(exit, [exception.cls, exception, null])) !== true) throw error;
-      return undefined;
-    }
-    py.call(exit, [null, null, null]);
-  }
+  const isManager =
+    manager instanceof Surrounding ||
+    (special(py, manager, "enter") !== undefined && special(py, manager, "exit") !== undefined);
+  if (isManager) (manager instanceof Surrounding ? manager : asSurrounding(py, manager)).around(body);
   const unread = frame.unknown(item.target ?? item.manager, `${frame.quote(item.manager)} was not read`);
   body(manager instanceof Unknown ? manager.derive(unread.text, { imported: manager.facts.imported }) : unread);
   return result.completion;

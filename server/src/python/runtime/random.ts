@@ -1,15 +1,8 @@
-const PASSWORD_HASH = "the password's hash";
-
 /** Stands in for chance where code is traced: each value differs from the last, and every run gets the same ones. */
 export class Chance {
   /** What was drawn, as hexadecimal digits, and the call that drew it. */
   readonly drawn = new Map<string, string>();
   private state = 0x9e3779b97f4a7c15n;
-
-  /** Whether a made-up value of this name is another in each real run too. */
-  isRandom(name: string): boolean {
-    return name === PASSWORD_HASH || [...this.drawn.values()].includes(name);
-  }
 
   /** `shape` may set the digits that a format fixes. */
   digits(count: number, name: string, shape = (digits: string): string => digits): string {

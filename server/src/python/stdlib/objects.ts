@@ -10,6 +10,7 @@ import { BoundMethod, Holder, Instance, NativeFunction, Surrounding, UserFunctio
 import { specialMethod, storeAttribute } from "../runtime/attributes";
 import { callFunction } from "../runtime/calls";
 import { exceptionObject } from "../runtime/exceptions";
+import { asSurrounding } from "../runtime/handlers";
 import { every, equal, undecided } from "../runtime/operators";
 import { fieldValues } from "./collections";
 import { annotatedNames } from "./typing";
@@ -75,7 +76,7 @@ export function dataclassesModule(): Members {
 }
 
 /** `inner` gives what stands for each part in the copy. */
-function copied(value: Value, inner: (part: Value) => Value, seen?: Map<Value, Value>): Value {
+export function copied(value: Value, inner: (part: Value) => Value, seen?: Map<Value, Value>): Value {
   if (value instanceof Dict)
     return new Dict(value.entries().map(([key, item]) => [key, inner(item)])).withMore(value.more);
   if (value instanceof PySet) return new PySet(value.keys()).withMore(value.more);
@@ -85,6 +86,7 @@ function copied(value: Value, inner: (part: Value) => Value, seen?: Map<Value, V
   const copy = new Instance(value.cls, value.span);
   seen?.set(value, copy);
   copy.payloads = value.payloads;
+  copy.identity = value.identity;
   if (value.plain !== undefined) copy.plain = copied(value.plain, inner, seen);
   for (const [name, part] of value.attributes.entries()) copy.attributes.set(name, inner(part));
   return copy;
@@ -119,7 +121,7 @@ export function contextlibModule(): Members {
     contextmanager,
     asynccontextmanager: contextmanager,
     ContextDecorator: nativeClass("contextlib.ContextDecorator", [], {
-      __call__: method((_, { args: [decorated = null] }) => decorated),
+      __call__: method((self, call) => call.py.apply(asSurrounding(call.py, self), call)),
     }),
     nullcontext: fn(({ args: [entered = null] }) => new Surrounding((body) => body(entered))),
     suppress: fn(
@@ -145,7 +147,7 @@ function runAround(generator: UserFunction, call: Call, body: (entered: Value) =
       body(entered);
     });
   } catch (error) {
-    if (state.hasYielded || !(error instanceof Raised)) throw error;
+    if (state.hasYielded || !(error instanceof Raised) || call.py.tracer) throw error;
   }
 }
 

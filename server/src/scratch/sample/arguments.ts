@@ -13,6 +13,7 @@ import { parentKey } from "./population";
 import { Instants } from "./values/instants";
 import { naturalValue } from "./values/natural";
 import type { Task } from "../task";
+import { pythonStr } from "../../values/repr";
 
 /** Which of a column's values suits an argument: that of its first row or its last, its least or its greatest. */
 export type Role = "first" | "last" | "least" | "most";
@@ -86,8 +87,11 @@ export class SampleArguments {
     const madeUp = this.madeUp(name, type, role);
     const value =
       [found, madeUp, ...uses.map((use) => this.madeUp(name, use.type, role)), 1n, "1", ["1"]].find(suits) ?? madeUp;
-    this.chosen.set(name, value);
-    return value;
+    const { provenance } = placeholder;
+    const typed =
+      provenance.kind === "input" && provenance.isText && suits(pythonStr(value)) ? pythonStr(value) : value;
+    this.chosen.set(name, typed);
+    return typed;
   }
 
   private *fromColumn(type: FieldType | undefined, role: Role | "word"): Task<Datum | undefined> {
