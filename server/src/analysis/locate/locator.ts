@@ -1,6 +1,16 @@
 import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
-import { covers, expressionsAt, expressionsOf, Reads, statementsAt, statementsIn, Survey, Unknown } from "../../python";
+import {
+  covers,
+  expressionsAt,
+  expressionsOf,
+  partsOf,
+  Reads,
+  statementsAt,
+  statementsIn,
+  Survey,
+  Unknown,
+} from "../../python";
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
 import { ABOUT_VALUES } from "../../values/assumption-parts";
 import { stemsFrom, assuming } from "../../values/assumptions";
@@ -114,7 +124,13 @@ export class Locator {
       const seen = this.survey.at(node);
       if (!reading || !seen) continue;
       // In `a.count() + b.count()` no one chain accounts for all that is sent.
-      const isPart = reading.kind === "query" && reading.seen.effects.length < seen.effects.length;
+      // Nor does one in a comprehension, which may run many times.
+      const isRepeated = partsOf(node).some(
+        (part) => part.kind === "comprehension" && covers(part, reading.node.start),
+      );
+      const isPart =
+        reading.kind === "query" &&
+        reading.seen.effects.length < seen.effects.length + Number(isRepeated && seen.effects.length > 0);
       return this.shown(isPart ? { kind: "query", node, seen } : reading, statement);
     }
     return undefined;
