@@ -6,6 +6,7 @@ import { ChangeWatcher } from "./details/changes";
 import { explainedJoins } from "./details/joins";
 import { originsOf } from "./details/origins";
 import { type Live, runQuery } from "./follow/to-query";
+import { aloneNotes } from "./follow/top-level";
 import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
@@ -100,7 +101,11 @@ async function explainQuery(
     inputs: [...trace.inputs.values()],
 
     timeZones: zoneNotes(trace),
-    notes: [...(live?.notes ?? []), ...(checked ? workspace.guarded(() => notesOf(checked), []) : [])],
+    notes: [
+      ...(live?.notes ?? []),
+      ...(live ? aloneNotes(file, located) : []),
+      ...(checked ? workspace.guarded(() => notesOf(checked), []) : []),
+    ],
     findings: checked ? await findingsOf(workspace, checked, options, live !== undefined) : [],
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),

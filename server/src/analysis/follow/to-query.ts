@@ -1,18 +1,5 @@
 import type { Located } from "../locate";
-import {
-  aimAt,
-  namesBoundBy,
-  outermostAt,
-  partsOf,
-  Reached,
-  sharesScope,
-  statementsIn,
-  Unknown,
-  type Assumptions,
-  type Gap,
-  type Observation,
-  type Statement,
-} from "../../python";
+import { aimAt, outermostAt, Reached, Unknown, type Assumptions, type Gap, type Observation } from "../../python";
 import { isWrite, Trace } from "../run/trace";
 import { Session, fetchNow } from "../../django";
 import { groupBy } from "../../orm/fetch/collections";
@@ -24,13 +11,13 @@ import { dryRun } from "../run/dry-run";
 import type { LiveDatabase, Focus, Watcher } from "../run/live-database";
 import { type Previewed, withPreview } from "../run/preview";
 import type { OpenFile } from "../workspace/open-project";
-import { isScratchpadModule } from "../workspace/scratchpad";
 import type { Workspace } from "../workspace/workspace";
 import { Entry } from "./entry";
 import { MOST_BEFORE_A_HOVER, MOST_STATEMENTS, overLimit } from "./limits";
 import { markMadeUp } from "./made-up";
 import { Places } from "./places";
 import { assuming, isAmong } from "../../values/assumptions";
+import { aloneAtTopLevel } from "./top-level";
 
 const MOST_LINES_NAMED = 3;
 
@@ -42,24 +29,6 @@ export interface Followed {
   readonly earlier: Trace;
   readonly assumptions: Assumptions;
   readonly notes: readonly string[];
-}
-
-/** At the top level of a module, each query stands alone: what is above it runs without rows, or not at all. */
-function aloneAtTopLevel(
-  { locator, project }: OpenFile,
-  { statement: own }: Located,
-  session: Session,
-): (statement: Statement) => boolean {
-  const variables = new Set(
-    [...statementsIn(locator.source.body, sharesScope)].flatMap((each) =>
-      /^(import|function|class)/.test(each.kind) ? [] : namesBoundBy(each),
-    ),
-  );
-  return (statement) => {
-    project.django.py.evaluation.tracer = statement === own ? session : undefined;
-    if (statement === own || statement.kind !== "expression" || !locator.isQuery(statement.value)) return false;
-    return !partsOf(statement.value).some((part) => part.kind === "name" && variables.has(part.name));
-  };
 }
 
 /** One run of a function, from its start to a query in it. */
@@ -82,9 +51,9 @@ class Approach {
     const session = (this.session = entry.session(database, options));
     this.places = new Places(file);
     const entered = (): void => void (this.before ??= { trace: database.focusOn(focus), gaps: session.gaps });
-    const isModule = !entry.scope.owner && !isScratchpadModule(file.source.file);
+
     this.observer = aimAt(session, file.locator.source, located.node, {
-      passesOver: isModule ? aloneAtTopLevel(file, located, session) : undefined,
+      passesOver: aloneAtTopLevel(file, located, session),
       entered,
       reached: (seen) => (entered(), this.arrive(seen)),
     });

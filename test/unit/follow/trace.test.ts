@@ -1,0 +1,128 @@
+import { expect, test } from "vitest";
+import { shortSql, traceReportOf } from "../../../server/src/analysis/report/trace";
+import type { ReportedNode } from "../../../server/src/analysis/report/types";
+import { traceFunction } from "../../../server/src/analysis/trace-function";
+import { view, Views } from "./views";
+
+const views = new Views();
+
+const linesOf = (nodes: readonly ReportedNode[], indent = ""): string[] =>
+  nodes.flatMap(({ region, count, label, outcome, children }) => [
+    `${indent}${region?.line} ${count} × ${label.split(" WHERE")[0]}${outcome ? `: ${outcome}` : ""}`,
+    ...linesOf(children, `${indent}  `),
+  ]);
+
+const commandsOf = ({ statements }: Awaited<ReturnType<Views["trace"]>>) =>
+  statements.map(({ sql }) => sql.split(" ")[0]);
+
+test("statements stand under their loops, calls and transactions, with repeats folded", async () => {
+  const source = `def label(book):
+  return book.publisher.name
+def view():  # ?
+  for book in Book.objects.filter(pk__lte=3):
+    label(book)
+  with transaction.atomic():
+    Review.objects.filter(pk=1).update(stars=1)
+    transaction.set_rollback(True)`;
+  const trace = await views.trace(source, { data: "fixtures" });
+  expect(linesOf(traceReportOf(trace).nodes)).toEqual([
+    "5 1 × SELECT … FROM shop_book: 3 rows",
+    "5 1 × for book in Book.objects.filter(pk__lte=3): 3 passes",
+    "  6 3 × label()",
+    "    3 3 × SELECT … FROM shop_publisher: 3 rows",
+    "7 1 × atomic: rolled back",
+    "  8 1 × UPDATE shop_review SET stars = %s: 1 row changed",
+  ]);
+  expect(trace.statements[1]?.stack.map(({ line }) => line)).toEqual([3, 6]);
+  expect([trace.gaps, trace.assumptions]).toEqual([[], []]);
+});
+
+test("what isn't followed is a gap at its line, and the trace goes on", async () => {
+  const trace = await views.trace(view("import reports", "reports.render(Book.objects.all())", "Book.objects.count()"));
+  expect(trace.gaps).toMatchObject([
+    { region: { line: 4 }, reason: expect.stringContaining("`reports` was not found") as string },
+  ]);
+  expect(commandsOf(trace)).toEqual(["SELECT"]);
+});
+
+test.each([
+  ["a guard on an unknown value", ["if not key:", "  raise ValueError"], "`key` is true"],
+  ["a made-up argument", ["Book.objects.filter(pk=key).count()"], "`key` is 1"],
+  [
+    "a loop over a set of text",
+    ["for name in {'a', 'b'}:", "  Author.objects.filter(name=name).count()"],
+    "the set `{'a', 'b'}`",
+  ],
+  ["an attribute of an unknown object", ["key.owner"], "reading `key.owner`"],
+  [
+    "a generator that sends between its items",
+    ["def both():", "  yield 1", "  yield Book.objects.count()", "next(both())"],
+    "runs to its end",
+  ],
+])("with %s, a trace doesn't claim to be complete", async (_, lines, assumption) => {
+  expect((await views.trace(view(...lines))).assumptions.join()).toContain(assumption);
+});
+
+test("a runaway loop ends at the limit, with what was seen so far", async () => {
+  const trace = await views.trace(view("def more():", "  while Book.objects.exists():", "    pass", "more()"));
+  expect(trace.statements).toHaveLength(2000);
+  expect(trace.gaps).toMatchObject([{ reason: "the limit of 2,000 statements is reached, so the trace ends here" }]);
+});
+
+test("an exception ends the trace", async () => {
+  const trace = await views.trace(view("Book.objects.get(pk=999)", "Book.objects.count()"), { data: "fixtures" });
+  expect(trace).toMatchObject({
+    status: "error",
+    error: { type: "DoesNotExist" },
+    statements: [{ rowCount: 0 }],
+    gaps: [],
+  });
+});
+
+test("without a database it has the SQL, and says that nothing ran", async () => {
+  const trace = await views.trace(view("for book in Book.objects.all():", "  book.publisher"), { run: "untrusted" });
+  expect(commandsOf(trace)).toEqual(["SELECT", "SELECT"]);
+  expect(trace.assumptions.join()).toContain("nothing is run");
+});
+
+test("outside a function there is nothing to trace", async () => {
+  expect(await traceFunction(...views.about("Book.objects.count()"))).toBeUndefined();
+});
+
+test("a test's statements are its own, under its patches, settings and fixtures", async () => {
+  const source = `def notify():
+  Author.objects.all().delete()
+@override_settings(LIMIT=2)
+class BookTests(TestCase):
+  fixtures = ["common"]
+  def setUp(self):
+    Author.objects.create(name="Ann")
+  @mock.patch("shop.probe.notify", return_value=5)
+  def test_books(self, patched):  # ?
+    self.assertCountEqual(Book.objects.filter(pk__lt=settings.LIMIT + notify() - 5).values_list("pk", flat=True), [1])
+    transaction.on_commit(Book.objects.count)
+    with self.captureOnCommitCallbacks(execute=True):
+      transaction.on_commit(lambda: Review.objects.update(hidden=True))`;
+  const trace = await views.trace(source);
+  expect([commandsOf(trace), trace.gaps, trace.assumptions]).toEqual([["SELECT", "UPDATE"], [], []]);
+  expect(trace.notes).toEqual(["The test's set-up ran first, with 1 statement."]);
+});
+
+test("an assertion that fails is a gap, since the test is likelier to be right than the trace", async () => {
+  const source =
+    "class BookTests(TestCase):\n  def test_none(self):  # ?\n    self.assertEqual(Book.objects.count(), 3)";
+  expect((await views.trace(source)).gaps).toMatchObject([
+    { reason: expect.stringContaining("`assertEqual` fails") as string },
+  ]);
+});
+
+test.each([
+  [
+    'SELECT COUNT(*) AS "__count" FROM "a" WHERE "a"."b" IN (%s, %s, %s, %s)',
+    "SELECT COUNT(*) AS __count FROM a WHERE b IN (%s, …)",
+  ],
+  ['SELECT "a"."x" FROM "a" INNER JOIN "b" ON ("a"."x" = "b"."y")', "SELECT a.x FROM a INNER JOIN b ON (a.x = b.y)"],
+  ['INSERT INTO "a" ("x") VALUES (%s) RETURNING "a"."id"', "INSERT INTO a …"],
+])("a statement is shortened for its line: %s", (sql, short) => {
+  expect(shortSql(sql)).toBe(short);
+});
