@@ -2,6 +2,7 @@ import { Dict, fn, type Call, type Value } from "../../python";
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { within } from "../project/paths";
+import { withoutSecrets } from "../secrets";
 
 const SOURCE = `
 from configparser._files import sections_of
@@ -109,7 +110,9 @@ function sectionsOf({ py, root }: Django, call: Call): Value {
   const name = py.str(call.args[0] ?? null);
   const path = typeof name === "string" && !name.includes("..") ? within(root, name) : "";
   const text = path.startsWith(`${root}/`) ? py.sources.read(path) : undefined;
-  return new Dict(Array.from(readIni(text ?? ""), ([section, options]) => [section, new Dict(options)] as const));
+  return new Dict(
+    Array.from(readIni(text ?? ""), ([section, options]) => [section, new Dict(withoutSecrets(options))] as const),
+  );
 }
 
 export function installConfigParser(dj: Django): void {

@@ -17,6 +17,7 @@ import { classMethod, type Call, type Members, type Value } from "../../python";
 import type { Django } from "../context";
 import { readDotenv } from "../project/dotenv";
 import { holds, parentOf, upwardFrom, within } from "../project/paths";
+import { withoutSecrets } from "../secrets";
 
 const ENGINES: Readonly<Record<string, string>> = {
   postgres: "django.db.backends.postgresql",
@@ -41,7 +42,7 @@ function loadDotenv(dj: Django, call: Call, given: Value | undefined): boolean {
   const { environment, sources } = dj.py;
   const path = optional(given, (each) => dj.py.str(each));
   const variables = typeof path === "string" ? readDotenv(sources, within(dj.root, path)) : nearestDotenv(dj, call);
-  for (const [name, value] of variables) if (!environment.has(name)) environment.set(name, value);
+  for (const [name, value] of withoutSecrets(variables)) if (!environment.has(name)) environment.set(name, value);
   return variables.size > 0;
 }
 
@@ -185,7 +186,13 @@ export function decouple(dj: Django): Members {
     const name = asString(option);
     return cast(
       dj,
-      variable(dj, call, name, fallback, dj.py.environment.get(name) ?? nearestDotenv(dj, call).get(name)),
+      variable(
+        dj,
+        call,
+        name,
+        fallback,
+        dj.py.environment.get(name) ?? withoutSecrets(nearestDotenv(dj, call)).get(name),
+      ),
       type,
     );
   });

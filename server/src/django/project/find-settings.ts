@@ -1,5 +1,6 @@
 import { type FileReader, isInstalledCode } from "../../python";
 import type { Django } from "../context";
+import { withoutSecrets } from "../secrets";
 import { readDotenv } from "./dotenv";
 import { holds, parentOf, sourceFolders, upwardFrom } from "./paths";
 
@@ -55,7 +56,7 @@ function adoptDotenv({ py }: Django, home: string): Candidate[] {
     .map((folder) => `${folder}/.env`)
     .find((file) => py.sources.read(file) !== undefined);
   const variables = source === undefined ? undefined : readDotenv(py.sources, source);
-  for (const [name, value] of variables ?? []) py.environment.set(name, value);
+  for (const [name, value] of withoutSecrets(variables ?? new Map())) py.environment.set(name, value);
   const module = variables?.get(VARIABLE);
   return source === undefined || module === undefined ? [] : [{ module, source }];
 }
