@@ -4,16 +4,23 @@ import { Undecidable } from "../../../values/errors";
 import { MOST_ROWS, overTimeLimit, type RawResult, type Reset, type SavepointAction } from "../../messages";
 import type { Engine } from "../engine";
 import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
+import { StandIns } from "./stand-ins";
 
 const CONNECTION_TIME_LIMIT = 10_000;
 const [CANCELLED, READ_ONLY, NO_FUNCTION, NO_OBJECT] = ["57014", "25006", "42883", "42704"];
+/** Only we send these: a preview refuses them in the user's SQL. */
+const DEFINITION = /^(CREATE|ALTER|DROP) /;
 
-/** Nothing is ever committed, not even our schema. So nothing stays on the server, however this process ends. */
+/**
+ * Nothing is ever committed, not even our schema. A rollback doesn't take a sequence back, though. So our tables are
+ * temporary, and all but their definitions runs read-only: the server then lets nothing else be changed.
+ */
 class ServerEngine implements Engine {
   private readonly schema = `querysight_${randomUUID().replaceAll("-", "")}`;
   private isReadOnly = true;
   private zone = "UTC";
   private hasTriedExtensions = false;
+  private standIns: StandIns | undefined;
 
   constructor(
     private readonly session: Session,
@@ -32,11 +39,15 @@ class ServerEngine implements Engine {
   async execute(sql: string): Promise<RawResult> {
     if (!this.session.isInTransaction) await this.begin();
     try {
-      return await this.session.attempt(sql);
+      const adapted = this.inOwnSchema((await this.standIns?.adapt(sql)) ?? sql);
+      return await this.session.attempt(adapted, !DEFINITION.test(sql));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (error.state === CANCELLED) throw new Undecidable(overTimeLimit(this.timeLimit));
-      if (error.state === READ_ONLY) throw new Undecidable(`The server's data is read-only here: ${error.message}`);
+      if (error.state === READ_ONLY) {
+        const rule = this.isReadOnly ? "The server's data is" : "All but the preview's own tables are";
+        throw new Undecidable(`${rule} read-only here: ${error.message}`);
+      }
       if (this.hasTriedExtensions || ![NO_FUNCTION, NO_OBJECT].includes(error.state)) throw error;
       await this.addExtensions();
       return this.execute(sql);
@@ -48,8 +59,16 @@ class ServerEngine implements Engine {
     await this.session.savepoint(action, name);
   }
 
-  rollBack(): Promise<void> {
-    return this.session.rollBack();
+  async rollBack(): Promise<void> {
+    if (!this.session.isInTransaction) return;
+    await this.session.rollBack();
+    // These locks outlast a transaction, and would hold up the user's own program.
+    await this.session.script("SELECT pg_catalog.pg_advisory_unlock_all()");
+  }
+
+  /** A name without a schema makes a temporary object, but a temporary function can't be called by that name. */
+  private inOwnSchema(sql: string): string {
+    return sql.replace(/^CREATE FUNCTION /, `$&${this.schema}.`);
   }
 
   private async begin(): Promise<void> {
@@ -65,11 +84,12 @@ class ServerEngine implements Engine {
     ];
     const ownSchema = [
       `CREATE SCHEMA ${this.schema}`,
-      `SELECT set_config('search_path', '${this.schema}, ' || current_setting('search_path'), true)`,
+      `SELECT set_config('search_path', 'pg_temp, ${this.schema}, ' || current_setting('search_path'), true)`,
       // Without statistics the planner takes a few rows for many, and spends seconds compiling a query.
       "SET jit = off",
     ];
     this.hasTriedExtensions = this.isReadOnly;
+    this.standIns = this.isReadOnly ? undefined : new StandIns(this.session);
     const opening = this.isReadOnly ? ["BEGIN READ ONLY", ...settings] : ["BEGIN", ...settings, ...ownSchema];
     await this.session.begin(opening.join("; ")).catch((error: unknown) => {
       throw error instanceof Refusal ? new Error(`The PostgreSQL server refused the preview: ${error.message}`) : error;
@@ -79,10 +99,12 @@ class ServerEngine implements Engine {
   private async addExtensions(): Promise<void> {
     this.hasTriedExtensions = true;
     for (const name of EXTENSIONS) {
-      await this.session.attempt(`CREATE EXTENSION IF NOT EXISTS ${name}`).catch((error: unknown) => {
-        // The statement that needs it fails again, and names what is missing.
-        if (!(error instanceof Refusal)) throw error;
-      });
+      await this.session
+        .attempt(`CREATE EXTENSION IF NOT EXISTS ${name} SCHEMA ${this.schema}`)
+        .catch((error: unknown) => {
+          // The statement that needs it fails again, and names what is missing.
+          if (!(error instanceof Refusal)) throw error;
+        });
     }
   }
 }

@@ -94,8 +94,9 @@ export class Session {
   }
 
   /** Runs a statement in the transaction, which a failure leaves usable. */
-  async attempt(sql: string): Promise<RawResult> {
-    await this.script("RELEASE statement; SAVEPOINT statement");
+  async attempt(sql: string, isReadOnly = false): Promise<RawResult> {
+    // Read-only lasts until the savepoint is released, and nothing before that can turn it off.
+    await this.script(`RELEASE statement; SAVEPOINT statement${isReadOnly ? "; SET TRANSACTION READ ONLY" : ""}`);
     try {
       return await this.statement(sql);
     } catch (error) {
