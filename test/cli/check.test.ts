@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildForTest, temporaryFolder } from "../support/build";
@@ -84,7 +84,7 @@ describe("--fix", () => {
     expect([code, stdout, stderr]).toEqual([
       1,
       expect.stringContaining("[scalar-subquery]\n1 problem"),
-      "Fixed 3 problems.\n",
+      "Fixed 3 problems in q.py.\n",
     ]);
   });
 
@@ -98,9 +98,38 @@ describe("--fix", () => {
     expect([code, after.toString()]).toEqual([0, file("from django.utils import timezone\n", "timezone")]);
   });
 
-  test("leaves a file in another encoding alone, and says so", async () => {
-    const bytes = Buffer.from(`# coding: latin-1\n${IMPORTS}${TRAP}  # é`, "latin1");
+  test("keeps an encoding of one byte to a character", async () => {
+    const file = (query: string) => Buffer.from(`# coding: latin-1\n${IMPORTS}é = ${query}  # ÿ`, "latin1");
+    const { after } = await check("--fix", { "q.py": file(TRAP) });
+    expect(after).toEqual(file(TRAP.replace("__lte", "__date__lte")));
+  });
+
+  test("leaves a file in any other encoding alone, and says so", async () => {
+    const bytes = Buffer.from(`# coding: shift_jis\n${IMPORTS}${TRAP}  # \x82\xa0`, "latin1");
     const { stderr, after } = await check("--fix", { "q.py": bytes });
-    expect([after, stderr]).toEqual([bytes, expect.stringContaining("isn't UTF-8")]);
+    expect([after, stderr]).toEqual([bytes, expect.stringContaining("its encoding can't be kept")]);
+  });
+
+  test("makes only one of two fixes that together would repeat a keyword", async () => {
+    const { after } = await check("--fix", { "q.py": `${IMPORTS}Book.objects.filter(titel="a", tilte="b")` });
+    expect(after.toString().match(/title=/g)).toHaveLength(1);
+  });
+
+  test("loads the rows of nested loops with the outer queryset", async () => {
+    const loops = (steps: string) =>
+      `${IMPORTS}def show():\n    for review in Review.objects.all()${steps}:\n        for other in review.book.reviews.all():\n            print(other.book.reviews.count())\n`;
+    const { code, after } = await check("--fix", { "q.py": loops("") });
+    expect([code, after.toString()]).toEqual([0, loops(`.prefetch_related("book__reviews")`)]);
+  });
+
+  test("goes on after a read-only file, and names each file and what became of it", async () => {
+    const root = writeProject(projects, { "a.py": IMPORTS + TRAP, "b.py": IMPORTS + TRAP, "c.py": IMPORTS + TRAP });
+    chmodSync(path.join(root, "b.py"), 0o444);
+    const { code, stdout, stderr } = await runCli(dist, ["check", ".", "--fix"], root);
+    expect(stderr).toBe(
+      "error: b.py was not fixed: it is read-only.\nFixed 1 problem in a.py.\nFixed 1 problem in c.py.\n",
+    );
+    expect([code, stdout]).toEqual([2, expect.stringMatching(/^b\.py:2:.*\n1 problem/)]);
+    expect(readFileSync(path.join(root, "b.py"), "utf8")).toBe(IMPORTS + TRAP);
   });
 });

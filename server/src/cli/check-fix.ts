@@ -1,47 +1,30 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import type { Fix } from "../analysis/answers";
-import { applyEdits, type CheckOptions, findings } from "../analysis/rules";
-import type { SourceText } from "../analysis/workspace/source-text";
+import { readFileSync } from "node:fs";
+import { applyEdits, type CheckOptions, safeEdits } from "../analysis/rules";
 import type { Workspace } from "../analysis/workspace/workspace";
+import { encodedLike, replaceFile } from "./check-write";
 
-/** One fix can bring the next problem to light, as when a query has two misspellings. */
-const MOST_PASSES = 10;
-const BYTE_ORDER_MARK = "\ufeff";
+/** A pass makes one fix in each function, which may bring the next problem to light. */
+const MOST_PASSES = 100;
 
-/** The text with as many of the fixes as keep clear of each other. */
-function withFixes(source: SourceText, fixes: readonly Fix[]): { text: string; applied: number } {
-  const taken: { start: number; end: number; text: string }[] = [];
-  const applied = fixes.filter((fix) => {
-    const edits = fix.edits.map(({ region, replacement }) => ({
-      start: source.offset(region.line, region.column) ?? 0,
-      end: source.offset(region.endLine, region.endColumn) ?? 0,
-      text: replacement,
-    }));
-    const isClear = edits.every((edit) => taken.every(({ start, end }) => end < edit.start || edit.end < start));
-    if (isClear) taken.push(...edits);
-    return isClear;
-  });
-  return { text: applyEdits(source.text, taken), applied: applied.length };
-}
-
-/** Applies the safe fixes to a file on disk, and says how many. */
+/** Applies the safe fixes to a file on disk in one write, and says how many. If that fails, it throws and changes nothing. */
 export async function fixFile(workspace: Workspace, name: string, options: CheckOptions): Promise<number> {
-  let total = 0;
-  for (let pass = 0; pass < MOST_PASSES; pass++) {
-    const found = await findings(workspace, name, options);
-    const fixes = found.flatMap(({ fixes: [first] }) => (first?.safe ? first : []));
-    const source = (await workspace.open(name, options))?.source;
-    if (!source || fixes.length === 0) break;
-    const stored = readFileSync(name);
-    const mark = stored.toString().startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : "";
-    if (!stored.equals(Buffer.from(mark + source.text))) {
-      console.error(`note: ${name} was not fixed: it isn't UTF-8, or it changed while it was checked.`);
-      break;
+  const stored = readFileSync(name);
+  const original = (await workspace.open(name, options))?.source.text ?? "";
+  let [text, total] = [original, 0];
+  try {
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      const { edits, fixes } = await safeEdits(workspace, name, options);
+      if (fixes === 0) break;
+      text = applyEdits(text, edits);
+      total += fixes;
+      workspace.edit(name, text);
     }
-    const { text, applied } = withFixes(source, fixes);
-    writeFileSync(name, mark + text);
-    workspace.changedOnDisk(name);
-    total += applied;
+    if (total === 0) return 0;
+    const bytes = encodedLike(stored, original, text);
+    if (bytes) replaceFile(name, bytes, stored);
+    else console.error(`note: ${name} was not fixed: its encoding can't be kept, or it changed while it was checked.`);
+    return bytes ? total : 0;
+  } finally {
+    if (total > 0) workspace.edit(name, undefined);
   }
-  return total;
 }

@@ -2,11 +2,11 @@ import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import type { Finding } from "../analysis/answers";
 import { counted } from "../analysis/report/words";
-import { findings } from "../analysis/rules";
+import { type CheckOptions, findings } from "../analysis/rules";
 import type { ProjectFlags } from "./arguments";
 import { fixFile } from "./check-fix";
 import { type Format, formatFindings } from "./check-formats";
-import { print, printText } from "./terminal";
+import { COULD_NOT_RUN, print, printText, shortPath } from "./terminal";
 import { newWorkspace, projectOptions } from "./workspace";
 
 export interface CheckFlags extends ProjectFlags {
@@ -40,16 +40,29 @@ function showProgress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE + text);
 }
 
+/** The fixes that a format shows or counts. The others aren't worth verifying. */
+const WANTED_FIXES: Partial<Record<Format, CheckOptions["wantsFix"]>> = {
+  text: (_, isSafe) => isSafe,
+  sarif: () => true,
+};
+
 /** Gives the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const files = [...new Set(paths.flatMap(sourcesAt))];
   let faults = 0;
-  const [workspace, options] = [newWorkspace(flags, () => faults++), projectOptions(flags)];
+  const workspace = newWorkspace(flags, () => faults++);
+  const options = { ...projectOptions(flags), wantsFix: WANTED_FIXES[flags.format] };
   const found: Finding[] = [];
-  let fixed = 0;
+  const fixed = new Map<string, number>();
+  const failures: string[] = [];
   for (const [index, file] of files.entries()) {
     showProgress(`Checking file ${index + 1} of ${files.length}, ${counted(found.length, "problem")} so far`);
-    if (flags.fix) fixed += await fixFile(workspace, file, options);
+    try {
+      const count = flags.fix ? await fixFile(workspace, file, options) : 0;
+      if (count > 0) fixed.set(shortPath(file), count);
+    } catch (error) {
+      failures.push(`${shortPath(file)} was not fixed: ${error instanceof Error ? error.message : String(error)}.`);
+    }
     found.push(...(await findings(workspace, file, options)));
   }
   showProgress("");
@@ -57,8 +70,11 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   for (const problem of workspace.problems()) console.error(`note: ${problem}`);
   if (faults > 0)
     console.error(`note: ${counted(faults, "internal error")} left queries unchecked. QUERYSIGHT_DEBUG=1 shows where.`);
-  if (flags.fix) console.error(`Fixed ${counted(fixed, "problem")}.`);
+  for (const failure of failures) console.error(`error: ${failure}`);
+  for (const [name, count] of fixed) console.error(`Fixed ${counted(count, "problem")} in ${name}.`);
+  if (flags.fix && fixed.size === 0) console.error("Fixed 0 problems.");
 
   await (flags.format === "text" ? printText : print)(formatFindings(flags.format, found, files.length));
+  if (failures.length > 0) return COULD_NOT_RUN;
   return found.some(({ severity }) => severity === "error" || severity === "warning") ? 1 : 0;
 }

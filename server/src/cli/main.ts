@@ -16,8 +16,7 @@ import {
 import type { CheckFlags } from "./check";
 import type { ExplainFlags } from "./explain";
 import type { ModelsFlags } from "./models";
-
-const COULD_NOT_RUN = 2;
+import { COULD_NOT_RUN } from "./terminal";
 
 const program = new Command("querysight")
   .description("Shows the SQL, rows and time zones of Django queries, without running Python.")

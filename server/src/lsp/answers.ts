@@ -8,7 +8,7 @@ import type {
   Range,
   TextDocumentPositionParams,
 } from "vscode-languageserver";
-import type { Finding, Position, Vendor } from "../analysis/answers";
+import type { Finding, Position, Region, Vendor } from "../analysis/answers";
 import { holds } from "../analysis/regions";
 import { detailOf } from "../analysis/details/detail";
 import { explain } from "../analysis/explain";
@@ -92,9 +92,9 @@ export class Answers {
 
   async codeActions({ textDocument: { uri }, range, context }: CodeActionParams, pause: Pause): Promise<CodeAction[]> {
     if (!context.diagnostics.some(({ source }) => source === SOURCE)) return [];
-    return (await this.findings(uri, pause))
-      .filter(({ line, endLine }) => line - 1 <= range.end.line && range.start.line <= endLine - 1)
-      .flatMap((finding) => quickFixes(uri, finding));
+    const isInRange = ({ line, endLine }: Region): boolean =>
+      line - 1 <= range.end.line && range.start.line <= endLine - 1;
+    return (await this.findings(uri, pause, isInRange)).flatMap((finding) => quickFixes(uri, finding));
   }
 
   /** Answers about an offset in a file. */
@@ -145,9 +145,9 @@ export class Answers {
     return DJANGO_MENTION.test((await this.workspace.open(file, settings))?.locator.source.text ?? "");
   }
 
-  private async findings(uri: string, pause: Pause): Promise<readonly Finding[]> {
+  private async findings(uri: string, pause: Pause, wantsFix?: Options["wantsFix"]): Promise<readonly Finding[]> {
     const [file, settings] = (await this.served(uri)) ?? [];
-    return file ? findings(this.workspace, file, { ...settings, pause }) : [];
+    return file ? findings(this.workspace, file, { ...settings, pause, wantsFix }) : [];
   }
 
   private async forPanel<Answer>(

@@ -16,7 +16,7 @@ export async function check(source: string, prelude = PRELUDE, options: CheckOpt
     start: file.offset(line, column) ?? 0,
     end: file.offset(endLine, endColumn) ?? 0,
   });
-  return (await findings(workspace, DRAFT, { ...OPTIONS, ...options })).map((finding) => ({
+  return (await findings(workspace, DRAFT, { ...OPTIONS, wantsFix: () => true, ...options })).map((finding) => ({
     ...finding,
     underlined: file.slice({ file: DRAFT, ...range(finding) }),
     fixed: finding.fixes.map(({ edits }) => {

@@ -25,7 +25,11 @@ test("an edit to a helper is seen in a function that was clean", async () => {
 test("a clean function is passed over after an edit to another", async () => {
   await check(program("Book.objects.all()"));
   const looked = vi.spyOn(Locator.prototype, "all");
-  expect(await check(program("Book.objects.all()", "return Book.objects.filter(pagez=1)"))).toHaveLength(1);
+  expect(
+    await check(program("Book.objects.all()", "return Book.objects.filter(pagez=1)"), undefined, {
+      wantsFix: undefined,
+    }),
+  ).toHaveLength(1);
   expect(looked.mock.calls.filter(([statement]) => statement?.kind === "return")).toHaveLength(1);
   looked.mockRestore();
 });

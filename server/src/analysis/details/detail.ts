@@ -17,7 +17,7 @@ export async function detailOf(
 ): Promise<Detail | undefined> {
   if (kind === "compare") return comparisonOf(workspace, position, options);
   if (kind === "problems") {
-    const explanation = await explain(workspace, position, { ...options, findings: "proven" });
+    const explanation = await explain(workspace, position, { ...options, findings: "proven", wantsFix: () => true });
     if (!explanation || explanation.status === "unknown") return undefined;
     return { kind, findings: explanation.findings.map(reportedFinding) };
   }

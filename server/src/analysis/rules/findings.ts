@@ -1,48 +1,31 @@
 import path from "node:path";
-import { Reads, type Statement, statementsIn } from "../../python";
-import { Raised, Undecidable } from "../../values/errors";
-import type { Finding, Fix } from "../answers";
-import type { Located } from "../locate";
-import { dryRun } from "../run/dry-run";
+import { type Statement, statementsIn } from "../../python";
+import type { Finding, Fix, Region } from "../answers";
 import type { OpenFile } from "../workspace/open-project";
 import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
 import { Code, encloses, spanEncloses } from "./code/code";
-import type { Remedy } from "./code/edits";
-import { importEdits } from "./code/imports";
+import type { Edit, Remedy } from "./code/edits";
 import { isIgnored } from "./ignore";
+import { inspect, type Inspected, sightingsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
 import { type Placed, Placement, type Sighting } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
+import { partAround, Verifier } from "./verify";
 
 export interface CheckOptions extends WholeFileOptions {
   /** These win over those of pyproject.toml. */
   readonly levels?: Levels;
+  /** Which fixes are wanted. Each is tried on a copy of the file, so without this a finding comes with none. */
+  readonly wantsFix?: (finding: Region, isSafe: boolean) => boolean;
 }
 
 /** A finding, with what a proof of it needs. */
-export interface Found {
+export interface Found extends Placed {
   readonly finding: Finding;
-  readonly rule: Rule;
-  readonly checked: CheckedQuery;
+  /** Not verified. */
   readonly remedies: readonly Remedy[];
-}
-
-function sightingsOf(workspace: Workspace, checked: CheckedQuery, rule: Rule): Sighting[] {
-  try {
-    return Array.from(rule.check(checked), (problem) => ({ checked, rule, problem }));
-  } catch (error) {
-    // What a rule can't work out, it says nothing about.
-    if (!(error instanceof Raised || error instanceof Undecidable)) workspace.fault(error);
-    return [];
-  }
-}
-
-function fixOf(code: Code, { title, edits, imports = [], isSafe = false }: Remedy): Fix {
-  const all = [...importEdits(code, imports), ...edits];
-  const regioned = all.map((edit) => ({ region: code.file.source.region(code.span(edit)), replacement: edit.text }));
-  return { title, edits: regioned, safe: isSafe };
 }
 
 /** Where the cause is written, if that is out of sight of the underline. */
@@ -72,17 +55,34 @@ function placedIn(
     const isSilenced = [span, checked.located.span].some((each) => isIgnored(source, rule.id, source.region(each)));
     if (severity === "off" || isSilenced) return [];
     const remedies = problem.remedies?.filter((remedy) => remedy !== undefined) ?? [];
-    const fixes = remedies.map((remedy) => fixOf(code, remedy));
-    const finding = {
-      ...source.region(span),
-      rule: rule.id,
-      severity,
-      message: problem.message + pointer(placed),
-      fixes,
-    };
-    return [{ finding, rule, checked, remedies }];
+    const message = problem.message + pointer(placed);
+    return [{ ...placed, finding: { ...source.region(span), rule: rule.id, severity, message, fixes: [] }, remedies }];
   });
   return found.sort(({ finding: a }, { finding: b }) => a.line - b.line || a.column - b.column);
+}
+
+function withFixes(
+  workspace: Workspace,
+  file: OpenFile,
+  all: readonly Found[],
+  options: CheckOptions,
+): readonly Found[] {
+  const { wantsFix } = options;
+  if (!wantsFix || all.length === 0) return all;
+  const verifier = new Verifier(workspace, file, rulesFor(file, options).rules);
+  return all.map((found) => {
+    const fixes = found.remedies.flatMap((remedy): Fix[] => {
+      const { title, isSafe: safe = false } = remedy;
+      const edits = (wantsFix(found.finding, safe) ? verifier.editsOf(remedy, found) : undefined)?.map(
+        ({ text, ...range }) => ({
+          region: file.source.region({ file: file.source.file, ...range }),
+          replacement: text,
+        }),
+      );
+      return edits ? [{ title, edits, safe }] : [];
+    });
+    return { ...found, finding: { ...found.finding, fixes } };
+  });
 }
 
 /** What is wrong in some of a file's queries, from top to bottom. Nothing is run. */
@@ -91,26 +91,10 @@ export function findIn(
   file: OpenFile,
   queries: readonly CheckedQuery[],
   options: CheckOptions,
-): Found[] {
+): readonly Found[] {
   const { rules, levels } = rulesFor(file, options);
   const sightings = queries.flatMap((checked) => rules.flatMap((rule) => sightingsOf(workspace, checked, rule)));
-  return placedIn(file, queries, sightings, levels);
-}
-
-interface Inspected {
-  readonly checked: CheckedQuery;
-  readonly sightings: readonly Sighting[];
-  readonly reads: Reads;
-}
-
-function inspect(workspace: Workspace, file: OpenFile, located: Located, rules: readonly Rule[]): Inspected[] {
-  if (located.kind === "unknown") return [];
-  const reads = new Reads();
-  const work = (): Inspected[] => {
-    const checked = { file, located, trace: dryRun(located.operations, file.connect) };
-    return [{ checked, sightings: rules.flatMap((rule) => sightingsOf(workspace, checked, rule)), reads }];
-  };
-  return workspace.guarded(() => reads.during(work), []);
+  return withFixes(workspace, file, placedIn(file, queries, sightings, levels), options);
 }
 
 /** Spares the next check the functions in which nothing was sighted. */
@@ -129,8 +113,7 @@ function noteClean({ locator, clean }: OpenFile, inspected: readonly Inspected[]
   }
 }
 
-/** What is wrong in a file. */
-export async function findings(workspace: Workspace, name: string, options: CheckOptions): Promise<Finding[]> {
+async function foundInFile(workspace: Workspace, name: string, options: CheckOptions): Promise<Found[]> {
   const opened = await workspace.open(name, options);
   if (!opened) return [];
   const { rules, levels } = rulesFor(opened, options);
@@ -143,5 +126,38 @@ export async function findings(workspace: Workspace, name: string, options: Chec
   const { file, results } = over;
   noteClean(file, results, ids);
   const [queries, sightings] = [results.map(({ checked }) => checked), results.flatMap((each) => each.sightings)];
-  return placedIn(file, queries, sightings, levels).map(({ finding }) => finding);
+  return placedIn(file, queries, sightings, levels);
+}
+
+/** What is wrong in a file. */
+export async function findings(workspace: Workspace, name: string, options: CheckOptions): Promise<Finding[]> {
+  const all = await foundInFile(workspace, name, options);
+  return (all[0] ? withFixes(workspace, all[0].checked.file, all, options) : []).map(({ finding }) => finding);
+}
+
+/** Safe fixes that can be made together. Two in one function may undo each other, so each function gets its first. */
+export async function safeEdits(
+  workspace: Workspace,
+  name: string,
+  options: CheckOptions,
+): Promise<{ readonly edits: readonly Edit[]; readonly fixes: number }> {
+  const all = await foundInFile(workspace, name, options);
+  const file = all[0]?.checked.file;
+  if (!file) return { edits: [], fixes: 0 };
+  const verifier = new Verifier(workspace, file, rulesFor(file, options).rules);
+  const [taken, done] = [new Array<Edit>(), new Set<Statement | undefined>()];
+  const isClear = (edit: Edit): boolean => taken.every(({ start, end }) => end < edit.start || edit.end < start);
+  let hasImport = false;
+  for (const found of all) {
+    for (const remedy of found.remedies.filter(({ isSafe }) => isSafe)) {
+      const [part, imports] = [partAround(file, remedy), Boolean(remedy.imports?.length)];
+      // The next pass sees the new import, and doesn't add it again.
+      const edits = done.has(part) || (imports && hasImport) ? undefined : verifier.editsOf(remedy, found);
+      if (!edits?.every(isClear)) continue;
+      taken.push(...edits);
+      done.add(part);
+      hasImport ||= imports;
+    }
+  }
+  return { edits: taken, fixes: done.size };
 }

@@ -1,7 +1,7 @@
 export { ruleLink, RULES } from "./catalog";
 export { applyEdits } from "./code/edits";
 export type { Proof } from "./difference";
-export { type CheckOptions, findIn, findings, type Found } from "./findings";
+export { type CheckOptions, findIn, findings, type Found, safeEdits } from "./findings";
 export { type Levels, parseLevels } from "./levels";
 export { notesOf } from "./notes";
 export { proofOf } from "./proof";

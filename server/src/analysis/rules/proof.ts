@@ -1,5 +1,5 @@
 import type { Operation } from "../../orm/operation";
-import { during, Evaluation, statementsAt } from "../../python";
+import { during, Evaluation, outermostAt, statementsAt } from "../../python";
 import { DateTime } from "../../values/datetime";
 import { CivilTime } from "../../values/time";
 import { Zone } from "../../values/zone";
@@ -10,23 +10,11 @@ import type { Trace } from "../run/trace";
 import { variantOf } from "../workspace/variant";
 import type { Workspace } from "../workspace/workspace";
 import { Code } from "./code/code";
-import { applyEdits, type Edit, insert, type Remedy } from "./code/edits";
-import { importLines } from "./code/imports";
+import { applyEdits, type Edit } from "./code/edits";
+import { localImports } from "./code/imports";
 import { difference, excerpt, type Proof } from "./difference";
 import type { Found } from "./findings";
 import type { CheckedQuery } from "./rule";
-
-/** A function's globals are those of the saved module, so new imports go into the function itself. */
-function localImports(code: Code, { located }: CheckedQuery, { imports = [], edits }: Remedy): Edit[] {
-  if (imports.length === 0) return [];
-  const outer = code.statementsAround(located.node).find(({ kind }) => kind === "function");
-  const block = outer?.kind === "function" ? outer.definition.body : code.body;
-  const firstEdit = Math.min(...edits.map(({ start }) => start));
-  const { start } = block.find(({ end }) => end > firstEdit) ?? located.statement;
-  const indent = /[^\n]*$/.exec(code.text({ start: Math.max(0, start - 400), end: start }))?.[0] ?? "";
-  const separator = indent.trim() ? "; " : `\n${indent}`;
-  return [insert(start, importLines(imports).join(separator) + separator)];
-}
 
 /** What the query sends once the edits are made, if `timezone.now()` returns `now`. */
 function operationsAfter({ file, located }: CheckedQuery, edits: readonly Edit[], now: DateTime): readonly Operation[] {
@@ -70,7 +58,8 @@ export async function proofOf(workspace: Workspace, found: Found, options: Expla
   const isRead = trace.sent.every(({ statement }) => statement.kind === "select");
   if (rule.isNotAboutRows || !remedy || !first || !isRead) return undefined;
   const code = new Code(file);
-  const edits = [...localImports(code, checked, remedy), ...remedy.edits];
+  const block = outermostAt(file.locator.source, located.node.start).owner?.definition.body ?? code.body;
+  const edits = [...localImports(code, block, remedy), ...remedy.edits];
 
   const prove = async (now: DateTime): Promise<Proof | undefined> => {
     const [written, fixed] = [operationsAfter(checked, [], now), operationsAfter(checked, edits, now)];

@@ -1,18 +1,14 @@
 import { modelNames } from "../../../django";
 import type { Model } from "../../../orm/schema/model";
-import { namesBoundBy, type Range, sharesScope, type Statement, statementsIn } from "../../../python";
+import type { Block, Range, Statement } from "../../../python";
 import type { Code } from "./code";
-import { type Edit, type Import, insert } from "./edits";
+import { type Edit, type Import, insert, type Remedy } from "./edits";
+import { isSurelyBound, localNames } from "./scope";
 
 export const MODELS = "django.db.models";
 export const FUNCTIONS = "django.db.models.functions";
 
 const isImport = ({ kind }: Statement): boolean => kind === "import" || kind === "importFrom";
-
-function boundNames(statement: Statement): readonly string[] {
-  if (statement.kind !== "import" && statement.kind !== "importFrom") return namesBoundBy(statement);
-  return statement.names === "*" ? [] : statement.names.map(({ name, alias }) => alias ?? name.replace(/\..*/, ""));
-}
 
 /** Spells the names that a fix uses at one place of a file, and collects the imports that they need. */
 export class Names {
@@ -21,15 +17,9 @@ export class Names {
 
   constructor(
     private readonly code: Code,
-    place: Range,
+    private readonly place: Range,
   ) {
-    const functions = code.statementsAround(place).flatMap((each) => (each.kind === "function" ? each.definition : []));
-    this.taken = new Set(
-      functions.flatMap(({ parameters, body }) => [
-        ...parameters.map(({ name }) => name),
-        ...[...statementsIn(body, sharesScope)].flatMap(boundNames),
-      ]),
-    );
+    this.taken = localNames(code, place);
   }
 
   /** `name` of `module`: as the file has it, or newly imported, under an alias if the name means something else. */
@@ -39,10 +29,15 @@ export class Names {
     const globals = py.modules.loadFile(this.code.file.source.file).attributes;
     const holds = (variable: string, value: unknown): boolean =>
       !this.taken.has(variable) && py.isolated(() => py.attempt(() => globals.get(variable))) === value;
-    if (holds(name, wanted)) return name;
-    if (module === MODELS && holds("models", py.modules.load(MODELS))) return `models.${name}`;
-    const alias = holds(name, undefined) ? name : `${module.replace(/\..*/, "")}_${name}`;
-    if (!holds(alias, wanted)) this.imports.push({ module, name: alias === name ? name : `${name} as ${alias}` });
+    // The evaluator also knows what is imported only for a type checker, or further down.
+    const isReady = (variable: string, value: unknown): boolean =>
+      holds(variable, value) && isSurelyBound(this.code, variable, this.place);
+    if (isReady(name, wanted)) return name;
+    if (module === MODELS && isReady("models", py.modules.load(MODELS))) return `models.${name}`;
+    const isFree = (variable: string): boolean => holds(variable, undefined) || holds(variable, wanted);
+    let alias = isFree(name) ? name : `${module.replace(/\..*/, "")}_${name}`;
+    while (!isFree(alias)) alias += "_";
+    if (!isReady(alias, wanted)) this.imports.push({ module, name: alias === name ? name : `${name} as ${alias}` });
     return alias;
   }
 
@@ -53,7 +48,7 @@ export class Names {
   }
 }
 
-export function importLines(imports: readonly Import[]): string[] {
+function importLines(imports: readonly Import[]): string[] {
   const modules = [...new Set(imports.map(({ module }) => module))].sort();
   return modules.map((module) => {
     const names = new Set(imports.filter((each) => each.module === module).map(({ name }) => name));
@@ -65,7 +60,7 @@ export function importLines(imports: readonly Import[]): string[] {
 export function importEdits(code: Code, imports: readonly Import[]): Edit[] {
   if (imports.length === 0) return [];
   const { text } = code.file.source;
-  const newline = text.includes("\r\n") ? "\r\n" : "\n";
+  const newline = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
   const lines = importLines(imports).join(newline);
   const isDocstring = (each: Statement): boolean => each.kind === "expression" && each.value.kind === "constant";
   const firstCode = code.body.findIndex((each) => !isImport(each) && !isDocstring(each));
@@ -73,5 +68,17 @@ export function importEdits(code: Code, imports: readonly Import[]): Edit[] {
   const anchor = header.findLast((each) => /^(from|import) django\b/.test(code.text(each))) ?? header.at(-1);
   if (!anchor) return [insert(code.body[0]?.start ?? 0, lines + newline)];
   const rest = /^[^\r\n]*/.exec(text.slice(anchor.end))?.[0] ?? "";
+  // The next statement is on the same line, and may be the one that needs the import.
+  if (/^\s*[;\\]/.test(rest)) return [insert(anchor.end, `; ${importLines(imports).join("; ")}`)];
   return [insert(anchor.end + rest.length, newline + lines)];
+}
+
+/** For a variant of the file, whose functions have the saved module's globals: imports in the block itself, before its edits. */
+export function localImports(code: Code, block: Block, { imports = [], edits }: Remedy): Edit[] {
+  const firstEdit = Math.min(...edits.map(({ start }) => start));
+  const start = block.find(({ end }) => end > firstEdit)?.start;
+  if (imports.length === 0 || start === undefined) return [];
+  const indent = /[^\r\n]*$/.exec(code.text({ start: Math.max(0, start - 400), end: start }))?.[0] ?? "";
+  const separator = indent.trim() ? "; " : `\n${indent}`;
+  return [insert(start, importLines(imports).join(separator) + separator)];
 }

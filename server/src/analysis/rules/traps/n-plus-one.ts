@@ -1,6 +1,6 @@
 import { ormRole, queryOf } from "../../../django";
 import type { Operation } from "../../../orm/operation";
-import { isEmpty } from "../../../orm/query/query";
+import { isEmpty, type Query } from "../../../orm/query/query";
 import { isReverse, type Member, type Model } from "../../../orm/schema/model";
 import { hopsOf } from "../../../orm/schema/relations";
 import { type Expression, receiverOf } from "../../../python";
@@ -21,7 +21,7 @@ function memberBehind(model: Model, attribute: string): Member | undefined {
 }
 
 /** The step that loads a path of attributes with the rows, if it is made of relations. */
-function loader(code: Code, model: Model, path: readonly string[]): string | undefined {
+function loader(code: Code, { model, selectRelated }: Query, path: readonly string[]): string | undefined {
   const members: Member[] = [];
   let here: Model | undefined = model;
   for (const attribute of path) {
@@ -30,7 +30,9 @@ function loader(code: Code, model: Model, path: readonly string[]): string | und
     members.push(member);
     here = hopsOf(member).at(-1)?.to;
   }
-  const isJoinable = members.every((member) => hopsOf(member).length === 1 && !hopsOf(member)[0]?.toMany);
+  // Naming one relation after a bare `select_related()` would drop all the others.
+  const isJoinable =
+    selectRelated !== true && members.every((member) => hopsOf(member).length === 1 && !hopsOf(member)[0]?.toMany);
   const names = isJoinable ? members.map(({ name }) => name) : path;
   return `${isJoinable ? "select_related" : "prefetch_related"}(${quoted(code, names.join("__"))})`;
 }
@@ -50,13 +52,24 @@ function attributePath(node: Expression, variables: readonly string[]): string[]
 function loadWithRows(code: Code, rows: Expression, path: readonly string[] | undefined): Remedy | undefined {
   const query = queryOf(code.valueOf(rows) ?? null);
   const step =
-    query && path?.length && !query.valueNames && !query.setOperation ? loader(code, query.model, path) : undefined;
+    query && path?.length && !query.valueNames && !query.setOperation ? loader(code, query, path) : undefined;
   if (!query || !step || query.loading.paths.length > 0) return undefined;
   const parent = code.nodesAround(code.span(rows)).at(-2);
   if (parent?.kind === "attribute" && step.startsWith("prefetch")) return undefined;
   const unsliced = rows.kind === "subscript" ? rows.owner : rows;
   // A lock would reach the joined table too.
   return { title: `Add ${step}`, edits: addStep(unsliced, `.${step}`), isSafe: !query.lock && rows.kind !== "name" };
+}
+
+/** For rows such as `customer.order_set.all()` in a loop over customers: a step of their own would bypass a prefetch. */
+function loadWithOwners(code: Code, rows: Expression, path: readonly string[] | undefined): Remedy | undefined {
+  for (const { variables, source } of path?.length ? loopsAround(code, rows) : []) {
+    const [way, owners] = [attributePath(rows, variables), querySetBehind(code, source)];
+    if (!way?.length || !owners) continue;
+    const longer = [...way, ...(path ?? [])];
+    return loadWithOwners(code, owners, longer) ?? loadWithRows(code, owners, longer);
+  }
+  return undefined;
 }
 
 /** `order.lines.all()` for a parameter `order`, whose caller may have prefetched the rows and their relations. */
@@ -110,7 +123,7 @@ export const nPlusOne: Rule = {
       yield {
         at: [located.span],
         message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
-        remedies: [loadWithRows(code, rows, path)],
+        remedies: [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)],
       };
       return;
     }

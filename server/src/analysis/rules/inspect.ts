@@ -1,0 +1,35 @@
+import { Reads } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import type { Located } from "../locate";
+import { dryRun } from "../run/dry-run";
+import type { OpenFile } from "../workspace/open-project";
+import type { Workspace } from "../workspace/workspace";
+import type { Sighting } from "./placement";
+import type { CheckedQuery, Rule } from "./rule";
+
+export interface Inspected {
+  readonly checked: CheckedQuery;
+  readonly sightings: readonly Sighting[];
+  readonly reads: Reads;
+}
+
+export function sightingsOf(workspace: Workspace, checked: CheckedQuery, rule: Rule): Sighting[] {
+  try {
+    return Array.from(rule.check(checked), (problem) => ({ checked, rule, problem }));
+  } catch (error) {
+    // What a rule can't work out, it says nothing about.
+    if (!(error instanceof Raised || error instanceof Undecidable)) workspace.fault(error);
+    return [];
+  }
+}
+
+/** Compiles one query and shows it to the rules. Nothing where it is unknown. */
+export function inspect(workspace: Workspace, file: OpenFile, located: Located, rules: readonly Rule[]): Inspected[] {
+  if (located.kind === "unknown") return [];
+  const reads = new Reads();
+  const work = (): Inspected[] => {
+    const checked = { file, located, trace: dryRun(located.operations, file.connect) };
+    return [{ checked, sightings: rules.flatMap((rule) => sightingsOf(workspace, checked, rule)), reads }];
+  };
+  return workspace.guarded(() => reads.during(work), []);
+}
