@@ -33,6 +33,8 @@ test.for([
   ["DATABASE_URL", "sqlite:///db.sqlite3"],
   ["DATABASE_DSN", "postgres://ann:p@ss/word@db/shop", "postgres://ann:********@db/shop"],
   ["DATABASE_URL", "postgres://db/shop?password=x&sslmode=allow", "postgres://db/shop?password=********&sslmode=allow"],
+  ["MIRROR", "https://x@example.com", "https://********@example.com"],
+  ["AUTH_PROVIDERS", "ldap,saml"],
   ["CACHE_URL", "redis://:x@cache/0", "redis://:********@cache/0"],
 ])("%s=%s keeps what settings need", ([name = "", value = "", shown = value]) => {
   expect(withoutSecrets(new Map([[name, value]])).get(name)).toBe(shown);

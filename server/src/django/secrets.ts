@@ -3,8 +3,8 @@ import { STR, Unknown, type Value } from "../python";
 // A secret never enters the evaluator. So no parameter, sample row or message can hold it, nor anything made from it.
 
 const SECRET_NAME =
-  /SECRET|PASSW|PASSPHRASE|TOKEN|CREDENTIAL|PRIVATE|SIGNATURE|WEBHOOK|KEYS?(_|$)|(^|_)(PASS|PWD?|PIN|SALT|PEPPER|DSN|AUTH)(_|$)/;
-/** Such as `AUTH_USER_MODEL` and `TOKEN_TTL`, which only configure the use of secrets. */
+  /SECRET|PASSW|PASSPHRASE|TOKEN|CREDENTIAL|PRIVATE|SIGNATURE|WEBHOOK|KEYS?(_|$)|(^|_)(PASS|PWD?|PIN|SALT|PEPPER|DSN)(_|$)|(^|_)AUTH$/;
+/** Such as `PASSWORD_MIN_LENGTH` and `TOKEN_TTL`, which only configure the use of secrets. */
 const SETTING_NAME =
   /_(MODEL|BACKENDS?|CLASS(ES)?|ENGINE|HASHERS?|ALGORITHM|LENGTH|TIMEOUT|TTL|AGE|LIFETIME|DAYS|HOURS|MINUTES|SECONDS|FIELD|HEADER|PREFIX|METHOD|ENABLED|REQUIRED|FILE|PATH|DIR)$/;
 const SWITCH = /^(|true|false|yes|no|on|off|none|[01])$/i;
@@ -12,7 +12,8 @@ const SWITCH = /^(|true|false|yes|no|on|off|none|[01])$/i;
 const GENERATED = /-----BEGIN |(?<![a-z\d])(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{24}/i;
 const DATABASE_URL =
   /^(postg|pgsql|psql|mysql|maria|oracle|mssql|sqlite|spatialite|cockroach|timescale|redshift)[\w+.-]*:\/\//i;
-const URL_PASSWORD = /(?<=:\/\/[^:/@\s]*:)\S+(?=@)|(?<=[?&;\s][\w-]*(?:password|pwd|secret|token|key)=)[^&;\s]+/gi;
+const URL_PASSWORD =
+  /(?<=https?:\/\/)[^:/@\s]+(?=@)|(?<=:\/\/[^:/@\s]*:)\S+(?=@)|(?<=[?&;\s][\w-]*(?:password|pwd|secret|token|key)=)[^&;\s]+/gi;
 const MASK = "********";
 /** A shorter text turns up in other values by chance. */
 const SHORTEST_SOUGHT = 6;
