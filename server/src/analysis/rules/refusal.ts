@@ -1,5 +1,5 @@
 import { isExpression, ormRole } from "../../django";
-import { BoundMethod, Class, type Expression, operandsOf, Unknown, type Value } from "../../python";
+import { BoundMethod, Class, type Expression, Instance, operandsOf, Unknown, type Value } from "../../python";
 import type { Raised } from "../../values/errors";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 
@@ -71,8 +71,15 @@ export function failsInDistantHook(code: Code, { type, span, misspelling }: Rais
   return isPlainPython && span !== undefined && span.file !== code.file.source.file;
 }
 
-/** Whether an error rests on a parameter's annotation, which may lie. */
+/** Whether an error rests on a parameter's annotation, which may lie, or on what a class gives whose base wasn't read. */
 export function restsOnHearsay(code: Code, { span }: Raised): boolean {
   const culprit = code.nodeAt(span);
-  return culprit?.kind === "name" && code.valueOf(culprit) instanceof Unknown && !code.assignedTo(culprit);
+  if (!culprit) return false;
+  const isOfUnreadClass = (node: Expression): boolean => {
+    const value = code.valueOf(node);
+    return value instanceof Instance && value.cls.unreadBase !== undefined && !isQueryPart(code, value);
+  };
+  const args = culprit.kind === "call" ? culprit.args.map(({ value }) => value) : [];
+  if ([culprit, ...args].some(isOfUnreadClass)) return true;
+  return culprit.kind === "name" && code.valueOf(culprit) instanceof Unknown && !code.assignedTo(culprit);
 }

@@ -85,6 +85,8 @@ const HARMLESS_MODULES = /^(django|logging|json|pprint|warnings|urllib|random(?!
 /** What `type.__call__` does. */
 export function instantiate(cls: Class, call: Call): Value {
   const { py } = call;
+  // Calling a factory, such as factory_boy's, gives an object of another class.
+  if (cls.unreadBase?.text.endsWith("Factory") && cls.lookup("Meta") !== undefined) return invoke(cls.unreadBase, call);
   const made = invoke(bind(py, cls.lookup("__new__") ?? null, undefined, cls, "__new__"), call.prepend(cls));
   if ((made instanceof Instance || made instanceof Class) && typeOf(made).extends(cls)) {
     invoke(specialMethod(py, made, "__init__") ?? null, call);
