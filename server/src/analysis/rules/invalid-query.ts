@@ -32,19 +32,27 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   return isCertain && guessesOf(checked).length === 0 ? error : undefined;
 }
 
-/** Another way through the code may add the annotation that this one lacks. */
-function holdsOnEveryPath({ file, located }: CheckedQuery, { message }: Raised): boolean {
-  const raisesWithout = (condition: string): boolean => {
+/** The error on each other way through the code, which may add the annotation that this one lacks. */
+function errorsElsewhere({ file, located }: CheckedQuery, error: Raised): Raised[] | undefined {
+  const errors: Raised[] = [];
+  if (located.branches.length > MOST_BRANCHES) return undefined;
+  for (const { condition } of located.branches) {
     const other = file.locator
       .flipping(condition)
       .all(located.statement)
       .find(({ node }) => node === located.node);
-    if (!other || other.kind === "unknown") return false;
-    return errorOf({ file, located: other, trace: dryRun(other.operations, file.connect) })?.message === message;
-  };
-  return (
-    located.branches.length <= MOST_BRANCHES && located.branches.every(({ condition }) => raisesWithout(condition))
-  );
+    if (!other || other.kind === "unknown") return undefined;
+    const found = errorOf({ file, located: other, trace: dryRun(other.operations, file.connect) });
+    if (!found || !isSameError(found, error)) return undefined;
+    errors.push(found);
+  }
+  return errors;
+}
+
+/** The message for a wrong name goes on to the right ones, and those differ with the annotations. */
+function isSameError(a: Raised, b: Raised): boolean {
+  if (!a.misspelling || !b.misspelling) return a.message === b.message;
+  return a.misspelling.word === b.misspelling.word && a.span?.file === b.span?.file && a.span?.start === b.span?.start;
 }
 
 /** A queryset with an `OuterRef` can't be fetched, and isn't meant to be. */
@@ -66,16 +74,19 @@ function spanOfWord(word: string, span: Span, source: SourceText): Span | undefi
   return undefined;
 }
 
-function problemOf({ type, message, span, misspelling }: Raised, source: SourceText): Problem {
+function problemOf(
+  { type, message, span, misspelling }: Raised,
+  others: readonly Raised[],
+  source: SourceText,
+): Problem {
   const word = misspelling && span?.file === source.file ? spanOfWord(misspelling.word, span, source) : undefined;
   const nearest = misspelling?.nearest ?? [];
+  const isSafe = nearest.length === 1 && others.every((other) => other.message === message);
   return {
     at: [word ?? span],
     isExact: word !== undefined,
     message: `${type}: ${message}`,
-    remedies: nearest.map(
-      (name) => word && { title: `Change to "${name}"`, edits: [replace(word, name)], isSafe: nearest.length === 1 },
-    ),
+    remedies: nearest.map((name) => word && { title: `Change to "${name}"`, edits: [replace(word, name)], isSafe }),
   };
 }
 
@@ -88,6 +99,7 @@ export const invalidQuery: Rule = {
   *check(checked) {
     const error = errorOf(checked);
     if (!error || expectsException(new Code(checked.file), checked.located.node, error.type)) return;
-    if (!awaitsOuterQuery(checked) && holdsOnEveryPath(checked, error)) yield problemOf(error, checked.file.source);
+    const others = awaitsOuterQuery(checked) ? undefined : errorsElsewhere(checked, error);
+    if (others) yield problemOf(error, others, checked.file.source);
   },
 };
