@@ -7,7 +7,13 @@ const PROJECT_FILES = ["pyproject.toml", "setup.py", "setup.cfg", "Pipfile", "re
 export function findProjectRoot(file: string, reader: FileReader, boundary?: string): string {
   const all = upwardFrom(parentOf(file), boundary);
   // An installed package belongs to the project that its environment serves.
-  const folders = all.slice(all.findIndex((folder) => holds(reader, folder, "pyvenv.cfg")) + 1);
+  const isInstalledIn = (folder: string): boolean =>
+    holds(reader, folder, "pyvenv.cfg") && /^\/(lib(64)?|Lib|bin|Scripts)\//.test(file.slice(folder.length));
+  const environment = all.findIndex(isInstalledIn);
+  // After `python -m venv .` the environment's folder is the project's too.
+  const folders = all.slice(
+    holds(reader, all[environment] ?? "", "manage.py") ? Math.max(environment, 0) : environment + 1,
+  );
   const isPackage = (folder: string): boolean => holds(reader, folder, "__init__.py");
   const isMarked = (folder: string): boolean => PROJECT_FILES.some((name) => holds(reader, folder, name));
   const isEntryPoint = (folder: string): boolean =>
