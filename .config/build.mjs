@@ -1,11 +1,12 @@
 // usage: node .config/build.mjs [--out FOLDER] [BUNDLE...]
 import { build } from "esbuild";
 import path from "node:path";
+import { fileURLToPath, URL } from "node:url";
 import { parseArgs } from "node:util";
 import { copyAssets, UNBUNDLED } from "./assets.mjs";
 import { writeLicences } from "./licences.mjs";
 
-const root = path.dirname(import.meta.dirname);
+const root = fileURLToPath(new URL("..", import.meta.url));
 
 /** Keeps the language server out of the command line's bundle, which then starts sooner. */
 const serverApart = {
@@ -16,6 +17,7 @@ const serverApart = {
 const NODE = {
   platform: "node",
   target: "node20",
+  loader: { ".md": "text" },
   mainFields: ["module", "main"],
   external: ["vscode", ...UNBUNDLED],
   // `import()` becomes a lazy `require`, so Node's module loader never has to start.

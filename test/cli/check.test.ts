@@ -1,9 +1,9 @@
-import { chmodSync, readFileSync } from "node:fs";
+import { chmodSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildForTest, temporaryFolder } from "../support/build";
 import { runCli } from "../support/cli";
-import { type Files, IMPORTS, writeProject } from "../support/project";
+import { type Files, IMPORTS, SETTINGS, writeProject } from "../support/project";
 
 const dist = buildForTest("cli");
 const projects = temporaryFolder();
@@ -55,8 +55,72 @@ test("sarif has the rule, the place and the fix", async () => {
     },
   ]);
   expect(tool.driver.rules[results[0].ruleIndex]).toMatchObject({
-    helpUri: expect.stringMatching(/rules\.md#date-bound$/) as unknown,
+    fullDescription: { text: expect.stringMatching(/^A date means 00:00/) as unknown },
+    help: { markdown: expect.stringContaining("```python\nBook.objects") as unknown },
   });
+  const filled = expect.stringMatching(/^[^#]{40}/) as unknown;
+  for (const rule of tool.driver.rules)
+    expect(rule).toMatchObject({ fullDescription: { text: filled }, help: { text: filled, markdown: filled } });
+  expect(stdout).not.toContain("file:");
+});
+
+test.for([
+  ["github", "file=backend/q.py,"],
+  ["sarif", `"uri": "backend/q.py"`],
+])("%s names files from the top of the repository, wherever it is run", async ([format = "", expected = ""]) => {
+  const root = writeProject(projects, { ".git/HEAD": "", "backend/q.py": IMPORTS + TRAP });
+  for (const folder of [root, path.join(root, "backend"), path.join(root, "shop"), projects]) {
+    const { stdout } = await runCli(dist, ["check", path.join(root, "backend"), "--format", format], folder);
+    expect(stdout).toContain(expected);
+  }
+});
+
+test("--zone sets the current zone, and refuses what is none", async () => {
+  const files = {
+    "config/settings.py": SETTINGS.replace("Europe/Berlin", "UTC"),
+    "q.py": `${IMPORTS}Book.objects.filter(published__date=timezone.now().date())`,
+  };
+  expect((await check("", files)).code).toBe(0);
+  expect((await check("--zone Asia/Tokyo", files)).stdout).toMatch(/in Asia\/Tokyo.*\[utc-date\]/);
+  expect(await check("--zone Nowhere", files)).toMatchObject({ code: 2, stdout: "" });
+});
+
+describe("the files that are checked", () => {
+  const WRONG = `${IMPORTS}Book.objects.filter(titel="x")`;
+  const run = (files: Files, ...paths: string[]) => runCli(dist, ["check", ...paths], writeProject(projects, files));
+
+  test("are the project's own where its folder is a virtual environment too", async () => {
+    const packages = ["lib/python3.11/site-packages/a.py", "bin/tool.py", "old/tool.py", "conda/lib/python3.11/os.py"];
+    const files = { "pyvenv.cfg": "", "old/pyvenv.cfg": "", "conda/conda-meta/history": "", "shop/q.py": WRONG };
+    const { code, stdout } = await run({ ...files, ...Object.fromEntries(packages.map((name) => [name, WRONG])) }, ".");
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/^shop.q\.py:2:.*titel.*\n1 problem in 6 files/)]);
+  });
+
+  test.for(["docs", "docs shop", "docs --format sarif", "env"])("are never none: %s", async (line) => {
+    const files = { "docs/index.md": "", "env/pyvenv.cfg": "", "env/lib/python3.11/site-packages/a.py": "" };
+    expect(await run(files, ...line.split(" "))).toEqual({
+      code: 2,
+      stdout: "",
+      stderr: expect.stringMatching(/^error: There is no Python file in (docs|env)\./) as unknown,
+    });
+  });
+
+  test("don't pass where one can't be read", async () => {
+    const root = writeProject(projects);
+    symlinkSync("gone.py", path.join(root, "link.py"));
+    expect(await runCli(dist, ["check", "."], root)).toMatchObject({
+      code: 2,
+      stderr: "error: link.py can't be read.\n",
+    });
+  });
+});
+
+test("explain --json has the findings that check has", async () => {
+  const root = writeProject(projects, { "q.py": IMPORTS + TRAP });
+  const explained = await runCli(dist, ["explain", "q.py:2", "--json", "--no-run"], root);
+  const checked = await runCli(dist, ["check", "q.py", "--format", "json"], root);
+  expect(checked.stdout).toContain("date-bound");
+  expect(JSON.parse(explained.stdout)).toMatchObject({ findings: JSON.parse(checked.stdout) as unknown });
 });
 
 describe("pyproject.toml", () => {

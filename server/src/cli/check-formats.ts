@@ -1,9 +1,10 @@
+import { existsSync } from "node:fs";
 import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { version } from "../../../package.json";
 import type { Finding, Region, Severity } from "../analysis/answers";
 import { counted } from "../analysis/report/words";
-import { RULES, ruleLink } from "../analysis/rules";
+import { RULES } from "../analysis/rules";
+import { ruleHelp } from "./check-help";
 import { placeText } from "./terminal";
 
 export type Format = "text" | "json" | "github" | "sarif";
@@ -21,12 +22,19 @@ const SARIF_LEVELS: Record<Severity, string> = {
   hint: "note",
 };
 
-/** From the working folder, with forward slashes. Undefined for a file outside it. */
-function relativePath(file: string): string | undefined {
-  const relative = path.relative(process.cwd(), file);
-  return relative.startsWith(`..${path.sep}`) || path.isAbsolute(relative)
-    ? undefined
-    : relative.replaceAll(path.sep, "/");
+/** The top of the repository that a folder is in. */
+function repositoryOf(folder: string): string | undefined {
+  if (existsSync(path.join(folder, ".git"))) return folder;
+  return folder === path.dirname(folder) ? undefined : repositoryOf(path.dirname(folder));
+}
+
+/** With forward slashes, from the top of the repository, where GitHub starts to look. Without one, from the working folder. */
+function repositoryPath(file: string): string {
+  const holds = (folder: string | undefined): folder is string =>
+    folder !== undefined && file.startsWith(path.join(folder, path.sep));
+  // A checkout from an archive has no `.git`. The working folder's repository comes before a submodule in it.
+  const tops = [repositoryOf(process.cwd()), repositoryOf(path.dirname(file)), process.env.GITHUB_WORKSPACE];
+  return path.relative(tops.filter(Boolean).find(holds) ?? process.cwd(), file).replaceAll(path.sep, "/");
 }
 
 function text(found: readonly Finding[], files: number): string {
@@ -39,7 +47,7 @@ function text(found: readonly Finding[], files: number): string {
 /** GitHub Actions' workflow command. */
 function annotation({ file, line, column, endLine, endColumn, rule, severity, message }: Finding): string {
   const columns = line === endLine ? { col: column, endColumn } : {};
-  const properties = { file: relativePath(file) ?? file, line, endLine, ...columns, title: `Querysight (${rule})` };
+  const properties = { file: repositoryPath(file), line, endLine, ...columns, title: `Querysight (${rule})` };
   const listed = Object.entries(properties).map(
     ([name, value]) => `${name}=${String(value).replace(/[%\r\n:,]/g, encodeURIComponent)}`,
   );
@@ -51,8 +59,7 @@ function sarifRegion({ line, column, endLine, endColumn }: Region): object {
 }
 
 function sarifResult(finding: Finding): object {
-  const uri =
-    relativePath(finding.file)?.split("/").map(encodeURIComponent).join("/") ?? pathToFileURL(finding.file).href;
+  const uri = repositoryPath(finding.file).split("/").map(encodeURIComponent).join("/");
   const artifactLocation = { uri };
   return {
     ruleId: finding.rule,
@@ -74,7 +81,7 @@ function sarif(found: readonly Finding[]): object {
   const rules = RULES.map(({ id, summary, severity }) => ({
     id,
     shortDescription: { text: summary },
-    helpUri: ruleLink(id),
+    ...ruleHelp(id),
     defaultConfiguration: { level: SARIF_LEVELS[severity] },
   }));
   const run = {

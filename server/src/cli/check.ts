@@ -1,39 +1,20 @@
-import { readdirSync, statSync } from "node:fs";
-import path from "node:path";
 import type { Finding } from "../analysis/answers";
 import { counted } from "../analysis/report/words";
 import { type CheckOptions, findings } from "../analysis/rules";
 import type { ProjectFlags } from "./arguments";
 import { fixFile } from "./check-fix";
+import { filesToCheck } from "./check-files";
 import { type Format, formatFindings } from "./check-formats";
 import { COULD_NOT_RUN, print, printText, shortPath } from "./terminal";
-import { newWorkspace, projectOptions } from "./workspace";
+import { chosenZone, newWorkspace, projectOptions } from "./workspace";
 
 export interface CheckFlags extends ProjectFlags {
   readonly format: Format;
   readonly fix?: boolean;
+  readonly zone?: string;
 }
 
-const NOT_SOURCE = /^(\.|(node_modules|site-packages|__pycache__)$)/;
 const CLEAR_LINE = "\r\u001b[K";
-
-function sourcesIn(folder: string): string[] {
-  const entries = readdirSync(folder, { withFileTypes: true });
-  if (entries.some(({ name }) => name === "pyvenv.cfg")) return [];
-  return entries
-    .filter(({ name }) => !NOT_SOURCE.test(name))
-    .flatMap((entry) => {
-      const file = path.join(folder, entry.name);
-      return entry.isDirectory() ? sourcesIn(file) : file.endsWith(".py") ? [file] : [];
-    })
-    .sort();
-}
-
-function sourcesAt(name: string): string[] {
-  const stats = statSync(name, { throwIfNoEntry: false });
-  if (!stats) throw new Error(`There is no file or folder ${name}.`);
-  return stats.isDirectory() ? sourcesIn(path.resolve(name)) : [path.resolve(name)];
-}
 
 /** One line on a terminal, which the next overwrites. A pipe gets nothing. */
 function showProgress(text: string): void {
@@ -48,15 +29,19 @@ const WANTED_FIXES: Partial<Record<Format, CheckOptions["wantsFix"]>> = {
 
 /** Gives the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
-  const files = [...new Set(paths.flatMap(sourcesAt))];
+  const files = filesToCheck(paths);
   let faults = 0;
   const workspace = newWorkspace(flags, () => faults++);
-  const options = { ...projectOptions(flags), wantsFix: WANTED_FIXES[flags.format] };
+  const options = { ...projectOptions(flags), zone: chosenZone(flags.zone), wantsFix: WANTED_FIXES[flags.format] };
   const found: Finding[] = [];
   const fixed = new Map<string, number>();
   const failures: string[] = [];
   for (const [index, file] of files.entries()) {
     showProgress(`Checking file ${index + 1} of ${files.length}, ${counted(found.length, "problem")} so far`);
+    if (!(await workspace.open(file, options))) {
+      failures.push(`${shortPath(file)} can't be read.`);
+      continue;
+    }
     try {
       const count = flags.fix ? await fixFile(workspace, file, options) : 0;
       if (count > 0) fixed.set(shortPath(file), count);

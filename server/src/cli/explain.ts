@@ -1,5 +1,5 @@
 import type { Explanation, FunctionTrace, Position, Unexplained } from "../analysis/answers";
-import { parseInstant, parseZone } from "../analysis/clock";
+import { parseInstant } from "../analysis/clock";
 import { explain, unexplained } from "../analysis/explain";
 import type { DataKind, ExplainOptions } from "../analysis/options";
 import { explanationJson, traceJson } from "../analysis/report/json";
@@ -7,7 +7,7 @@ import { traceFunction } from "../analysis/trace-function";
 import type { Workspace } from "../analysis/workspace/workspace";
 import type { ProjectFlags } from "./arguments";
 import { placeText, print, printText } from "./terminal";
-import { newWorkspace, projectOptions } from "./workspace";
+import { chosenZone, newWorkspace, projectOptions } from "./workspace";
 
 export interface ExplainFlags extends ProjectFlags {
   readonly fixture?: readonly string[];
@@ -27,9 +27,7 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
   const now = flags.now === undefined ? undefined : parseInstant(flags.now);
   if (flags.now !== undefined && !now)
     throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${flags.now}".`);
-  const zone = flags.zone === undefined ? undefined : parseZone(flags.zone);
-  if (flags.zone !== undefined && !zone)
-    throw new Error(`--zone takes a name such as Asia/Tokyo, not "${flags.zone}".`);
+  const zone = chosenZone(flags.zone);
   if (fixtures && snapshot !== undefined) throw new Error("--fixture and --snapshot each choose the rows: give one.");
   const data = fixtures ? "fixtures" : snapshot === undefined ? (flags.data ?? "sample") : "snapshot";
   const run = flags.run ? "always" : "never";
@@ -41,7 +39,7 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
     snapshot,
     scratchServer,
     allowsRawSql: true,
-    findings: flags.json ? undefined : "proven",
+    findings: flags.json ? "listed" : "proven",
     inputs,
     now,
     zone,

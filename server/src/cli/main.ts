@@ -18,6 +18,8 @@ import type { ExplainFlags } from "./explain";
 import type { ModelsFlags } from "./models";
 import { COULD_NOT_RUN } from "./terminal";
 
+const ZONE_HELP = "the current time zone, as timezone.activate() sets it (default: TIME_ZONE)";
+
 const program = new Command("querysight")
   .description("Shows the SQL, rows and time zones of Django queries, without running Python.")
   .version(version)
@@ -56,7 +58,7 @@ function runningCommand(name: string, description: string): Command {
     .option("--scratch-server", `preview PostgreSQL in a temporary schema on the server at $${SERVER_URL_VARIABLE}`)
     .option("--input <name=value>", "a value for a named parameter, instead of a sample (repeatable)", namedValues)
     .option("--now <iso>", "what timezone.now() returns (default: the clock)")
-    .option("--zone <name>", "the current time zone, as timezone.activate() sets it (default: TIME_ZONE)")
+    .option("--zone <name>", ZONE_HELP)
     .option("--limit <n>", "the most rows kept per statement", wholeNumber, 50)
     .option("--no-run", "compile only")
     .option("--json", "one line of JSON per position");
@@ -81,6 +83,7 @@ projectCommand("check", "report the queries that Django would refuse, and those 
       .choices(["text", "json", "github", "sarif"])
       .default("text"),
   )
+  .option("--zone <name>", ZONE_HELP)
   .option("--fix", "apply the fixes that are safe, and report what is left")
   .action(async (paths: string[], flags: CheckFlags) => {
     process.exitCode = await (await import("./check")).checkCommand(paths, flags);

@@ -1,3 +1,4 @@
+import { parseZone } from "../analysis/clock";
 import type { CompileOptions } from "../analysis/options";
 import { Workspace } from "../analysis/workspace/workspace";
 import type { ProjectFlags } from "./arguments";
@@ -14,4 +15,10 @@ export function newWorkspace({ project }: ProjectFlags, onFault?: () => void): W
 
 export function projectOptions({ vendor, dbVersion, django, settings, environment }: ProjectFlags): CompileOptions {
   return { vendor, dbVersion, djangoVersion: django, settingsModule: settings, environment };
+}
+
+export function chosenZone(name: string | undefined): CompileOptions["zone"] {
+  const zone = name === undefined ? undefined : parseZone(name);
+  if (name !== undefined && !zone) throw new Error(`--zone takes a name such as Asia/Tokyo, not "${name}".`);
+  return zone;
 }

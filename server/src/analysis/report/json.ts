@@ -84,6 +84,7 @@ export function traceJson(trace: FunctionTrace, probed = new Set<string>()): str
     tree: trace.tree.map(nodeJson),
     gaps: trace.gaps.map(({ region, reason }) => ({ ...place(region), reason })),
     root: undefined,
+    findings: undefined,
   });
 }
 
@@ -98,5 +99,6 @@ function answerJson(explanation: Compiled, statements: object[], probed: Set<str
       statements.splice(position + added++, 0, { sql, params: [], oncePerConnection: true });
     probed.add(key);
   }
-  return { ...explanation, statements, probes: undefined, inputs, findings: undefined, isBroken: undefined };
+  const findings = explanation.findings.map(({ fixes, proof, ...finding }) => finding);
+  return { ...explanation, statements, probes: undefined, inputs, findings, isBroken: undefined };
 }

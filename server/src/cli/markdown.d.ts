@@ -1,0 +1,5 @@
+/** The build puts the file's text into the bundle. */
+declare module "*.md" {
+  const text: string;
+  export = text;
+}
