@@ -1,7 +1,7 @@
 - id: querysight
   name: Querysight
   description: Reports Django queries that fail or mislead.
-  entry: .config/pre-commit-hook
+  entry: .config/pre-commit-hook.mjs
   language: script
   types: [python]
   # One process reads the project's models once.

@@ -2,8 +2,9 @@
 import { execSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import path from "node:path";
+import { fileURLToPath, URL } from "node:url";
 
-const root = path.dirname(import.meta.dirname);
+const root = fileURLToPath(new URL("..", import.meta.url));
 
 if (!existsSync(path.join(root, "node_modules/esbuild"))) {
   if (process.env.npm_config_global === "true" && process.env.npm_config_install_links !== "true") {

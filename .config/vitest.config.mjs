@@ -1,7 +1,8 @@
 import path from "node:path";
+import { fileURLToPath, URL } from "node:url";
 import { defineConfig } from "vitest/config";
 
-const root = path.dirname(import.meta.dirname);
+const root = fileURLToPath(new URL("..", import.meta.url));
 /** For the tests and for each Node that they start, so that a limit which fails to hold fails its test. */
 const HEAP_CAP = "--max-old-space-size=512";
 

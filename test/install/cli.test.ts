@@ -73,7 +73,7 @@ test(
   { timeout: INSTALL_TIME },
   async () => {
     await run(folder, ["git", "clone", "--quiet", ROOT, "clone"]);
-    const hook = path.join(folder, "clone/.config/pre-commit-hook");
+    const hook = path.join(folder, "clone/.config/pre-commit-hook.mjs");
     expect(await run(project, [hook, "q.py"])).toContain("0 problems");
     await expect(run(project, [hook, "wrong.py"])).rejects.toMatchObject({
       code: 1,

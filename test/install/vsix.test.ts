@@ -15,7 +15,16 @@ test("it is under 25 MB", () => {
 });
 
 test("it holds only what the extension needs", () => {
-  expect(list(".")).toEqual(["LICENSE.txt", "client", "dist", "docs", "package.json", "readme.md", "syntaxes"]);
+  expect(list(".")).toEqual([
+    "LICENSE.txt",
+    "changelog.md",
+    "client",
+    "dist",
+    "docs",
+    "package.json",
+    "readme.md",
+    "syntaxes",
+  ]);
   expect(list("client")).toEqual(["media"]);
   expect(list("dist")).toEqual([
     "THIRD-PARTY-LICENSES.txt",
@@ -26,6 +35,12 @@ test("it holds only what the extension needs", () => {
     "scratch-worker.js",
     "server.js",
   ]);
+});
+
+test.each(["readme.md", "changelog.md"])("%s has no image or link that the editor's page can't follow", (name) => {
+  const text = readFileSync(path.join(folder, "extension", name), "utf8");
+  expect(text).toMatch(/^# /);
+  expect(text.match(/\]\((?!https:).*?\)/g)).toBeNull();
 });
 
 test("it has the licence of each package that its bundles name, and of each beside them", () => {
