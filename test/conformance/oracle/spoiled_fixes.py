@@ -135,7 +135,7 @@ def play(root: Path, options: argparse.Namespace, seed: int) -> tuple[int, list[
     for result in json.loads(check("--format", "sarif"))["runs"][0]["results"]:
         for fix in result["fixes"]:
             [change] = fix["artifactChanges"]
-            [file] = [each for each in texts if unquote(change["artifactLocation"]["uri"]).endswith(each.as_posix())]
+            file = root / unquote(change["artifactLocation"]["uri"])
             inserted = " ".join(each["insertedContent"]["text"] for each in change["replacements"])
             results.append((file, fix["description"]["text"], applied(texts[file], change["replacements"]), inserted))
     left = check("--fix")
@@ -164,6 +164,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             root = Path(folder).resolve() / "project"
             shutil.copytree(options.project, root, ignore=shutil.ignore_patterns(".git", ".venv", "static"))
+            # Reports name files from the top of their repository.
+            (root / ".git").mkdir()
             count, found = play(root, options, seed)
         judged, faults = judged + count, faults + found
     print(*faults, f"{options.project.name}: {judged} fixes, {len(faults)} faults", sep="\n")
