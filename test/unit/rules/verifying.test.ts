@@ -18,6 +18,7 @@ test.for([
   ["repeats a keyword that is spread", `known = {"title": "a"}\nBook.objects.filter(titel="b", **known)`],
   ["trades one error for another", `Book.objects.filter(pgaes="many")`],
   ["has no quote left", `f"{f'{[each.publisher.name for each in Book.objects.all()]}'}"`],
+  ["drops a comment", `Book.objects.filter(published__gte=dt.datetime  # local\n    .now())`],
   ["changes a migration", `class Migration: ...\nBook.objects.filter(titel="a")`],
 ])("a fix that %s is not offered", async ([, source = ""]) => {
   expect((await check(source)).map(({ fixes }) => fixes)).toEqual([[]]);
@@ -60,6 +61,11 @@ describe("a name that a fix needs", () => {
     expect(result).toMatch(new RegExp(`^${IMPORT}\\n[^]*=timezone\\.now\\(\\)`, "m"));
   });
 
+  test("is imported though a star brings it from a module that has it for a type checker", async () => {
+    workspace.edit(path.join(BOOKSHOP, "common.py"), `${HEAD}import typing\nif typing.TYPE_CHECKING:\n    ${IMPORT}`);
+    expect(await fixed(`from common import *\n${NAIVE}`, "")).toEqual([`from common import *\n${IMPORT}\n${AWARE}`]);
+  });
+
   test("is imported before a use on the line of another import", async () => {
     const head = HEAD.trimEnd();
     expect(await fixed(`${head}; ${NAIVE}`, "")).toEqual([`${head}; ${IMPORT}; ${AWARE}`]);
@@ -86,4 +92,13 @@ describe("a fix sends no more statements", () => {
       `def show():\n    for author in Author.objects.prefetch_related("books")${step}:\n        for book in author.books.all():\n            print(book.publisher.name)`;
     expect(await fixed(source(""))).toEqual([source(`.prefetch_related("books__publisher")`)]);
   });
+});
+
+test.for([
+  ["each.save()", true],
+  ["each.publisher.save()", false],
+  ["Publisher.objects.update(name=each.title)", false],
+] as const)("loading relations early in a loop with %s is safe: %s", async ([write, safe]) => {
+  const source = `def work():\n    for each in Book.objects.all():\n        print(each.publisher.name)\n        ${write}`;
+  expect((await check(source))[0]?.fixes).toMatchObject([{ safe }]);
 });

@@ -92,6 +92,8 @@ export class Verifier {
     const part = partAround(file, remedy);
     if (!part || edits.length < remedy.edits.length || isMigration(code) || mayImportInCircle(code, remedy))
       return undefined;
+    // It would take a comment with it.
+    if (edits.some((edit) => code.text(edit).includes("#") && !edit.text.includes("#"))) return undefined;
     const fitted = { ...remedy, edits };
     const imports = importEdits(code, remedy.imports ?? []);
     if (imports.some(({ start }) => start > firstEdit(remedy))) return undefined;

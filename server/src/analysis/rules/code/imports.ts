@@ -31,7 +31,7 @@ export class Names {
       !this.taken.has(variable) && py.isolated(() => py.attempt(() => globals.get(variable))) === value;
     // The evaluator also knows what is imported only for a type checker, or further down.
     const isReady = (variable: string, value: unknown): boolean =>
-      holds(variable, value) && isSurelyBound(this.code, variable, this.place);
+      holds(variable, value) && isSurelyBound(this.code, variable, module, this.place);
     if (isReady(name, wanted)) return name;
     if (module === MODELS && isReady("models", py.modules.load(MODELS))) return `models.${name}`;
     const isFree = (variable: string): boolean => holds(variable, undefined) || holds(variable, wanted);

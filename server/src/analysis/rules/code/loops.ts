@@ -1,4 +1,12 @@
-import { exitOf, partsOf, type Expression, type Range } from "../../../python";
+import {
+  exitOf,
+  expressionsOf,
+  partsOf,
+  soundsLikeWrite,
+  statementsIn,
+  type Expression,
+  type Range,
+} from "../../../python";
 import { calledName, type Code, encloses, subjectOf } from "./code";
 
 /** A `for` statement, or a `for` clause of a comprehension. */
@@ -38,6 +46,19 @@ export function loopsAround(code: Code, place: Range): Loop[] {
     }
   }
   return loops;
+}
+
+/** Whether the loops around a place seem to write, other than by saving the row that a loop is at. */
+export function writesInLoops(code: Code, place: Range): boolean {
+  const around = code.statementsAround(place);
+  const outermost = around.find(({ kind }) => kind === "for") ?? around.at(-1);
+  const variables = loopsAround(code, place).flatMap((loop) => loop.variables);
+  const nodes = [...statementsIn(outermost ? [outermost] : [])].flatMap(expressionsOf).flatMap(partsOf);
+  return nodes.some((node) => {
+    const [name, subject] = [calledName(node), subjectOf(node)];
+    const savesRow = name === "save" && subject?.kind === "name" && variables.includes(subject.name);
+    return name !== undefined && soundsLikeWrite(name) && !savesRow;
+  });
 }
 
 /** The queryset whose rows an expression gives, seen through `list()`, `enumerate()` and the like. */

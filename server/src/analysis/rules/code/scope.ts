@@ -35,11 +35,15 @@ export function localNames(code: Code, place: Range): Set<string> {
   ]);
 }
 
-/** Whether the module has bound a name by the time a place runs, whichever way its conditions go. */
-export function isSurelyBound(code: Code, name: string, place: Range): boolean {
+/** Whether the file has bound a name of `module` by the time a place runs, whichever way its conditions go. */
+export function isSurelyBound(code: Code, name: string, module: string, place: Range): boolean {
   const runsLater = code.statementsAround(place).some(({ kind }) => kind === "function");
   const earlier = code.body.filter(({ end }) => runsLater || end <= place.start);
   if (earlier.some((each) => boundNames(each).includes(name))) return true;
-  const hasStar = earlier.some((each) => each.kind === "importFrom" && each.names === "*");
+  // One of the project's modules may have a name of Django's for a type checker only.
+  const hasStar = earlier.some(
+    (each) =>
+      each.kind === "importFrom" && each.names === "*" && (each.module === module || !module.startsWith("django.")),
+  );
   return hasStar && !namesBoundIn(code.body).includes(name);
 }

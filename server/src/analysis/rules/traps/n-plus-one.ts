@@ -7,7 +7,7 @@ import { type Expression, receiverOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code, mentions, spanEncloses } from "../code/code";
 import { addStep, quoted, type Remedy } from "../code/edits";
-import { isReadAt, loopsAround, querySetBehind } from "../code/loops";
+import { isReadAt, loopsAround, querySetBehind, writesInLoops } from "../code/loops";
 import { mayHaveOtherSteps } from "../guesses";
 import { ownOperation } from "../query/steps";
 import type { Rule } from "../rule";
@@ -120,10 +120,13 @@ export const nPlusOne: Rule = {
       )
         continue;
       const { line } = file.source.region(code.span(loop.source));
+      const remedies = [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)];
+      // What is loaded before the loop doesn't see the loop's own writes.
+      const mayGoStale = writesInLoops(code, node);
       yield {
         at: [located.span],
         message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
-        remedies: [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)],
+        remedies: remedies.map((remedy) => (remedy && mayGoStale ? { ...remedy, isSafe: false } : remedy)),
       };
       return;
     }
