@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { FunctionTrace } from "../analysis/answers";
 import { traceReportOf } from "../analysis/report/trace";
-import type { ReportedNode } from "../protocol";
+import type { ReportedNode } from "../analysis/report/types";
 import { explanationText, remarksOf } from "./explanation-text";
 import { placeText } from "./terminal";
 

@@ -10,7 +10,6 @@ import {
   type Value,
 } from "../python";
 import type { Django } from "./context";
-import { classOf } from "./models/registry";
 
 /** Where the modules that we supply as Python text appear to be. Nothing on disk is read for it. */
 export const BUILT_IN_FOLDER = "/<django>/";
@@ -53,10 +52,5 @@ export function installRunTimeValues(dj: Django): void {
     }, true),
     password_hash: fn((call) => passwordHash(call)),
     is_surveyed: fn(() => dj.py.survey !== undefined && !dj.py.tracer),
-    model_named: fn((call) => {
-      if (!call.args.every((part) => typeof part === "string")) return call.unknown(reason);
-      const model = dj.schema.get(call.args.join("."));
-      return model ? classOf(dj, model) : null;
-    }),
   }));
 }

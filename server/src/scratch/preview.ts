@@ -4,7 +4,7 @@ import type { Statement } from "../orm/operation";
 import { Placeholder } from "../orm/placeholder";
 import type { Field } from "../orm/schema/field";
 import type { Model } from "../orm/schema/model";
-import type { Vendor } from "../protocol";
+import type { Vendor } from "../orm/connection";
 import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";

@@ -47,7 +47,11 @@ export class DatabaseProcess {
       request.kind === "execute" ? overTimeLimit(timeLimit) : `The database gave no answer in ${timeLimit / 1000} s`;
     const received: Reply[] = [];
     const answered = new Promise<void>((resolve) => {
-      this.pending = { request, answer: (reply) => (received.push(reply), resolve()) };
+      const answer = (reply: Reply): void => {
+        received.push(reply);
+        resolve();
+      };
+      this.pending = { request, answer };
     });
     const timer = this.endUnlessAnswered(timeLimit, late);
     this.send(request);

@@ -112,6 +112,7 @@ export interface AssumptionParts {
   usualOverride: [owner: string, method: string];
   usualUpdate: [queryset: string];
   valueNotName: [value: string];
+  validatorsPass: [field: string];
   wholeTable: [value: string, model: string];
 
   // The SQL of a query

@@ -55,7 +55,10 @@ class Approach {
     this.observer = aimAt(session, file.locator.source, located.node, {
       passesOver: aloneAtTopLevel(file, located, session),
       entered,
-      reached: (seen) => (entered(), this.arrive(seen)),
+      reached: (seen) => {
+        entered();
+        this.arrive(seen);
+      },
     });
     database.admit = (count) => {
       const limit = options.run === "ifReady" && !this.before ? MOST_BEFORE_A_HOVER : MOST_STATEMENTS;

@@ -115,6 +115,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   usualOverride: (owner, method) => `\`${owner}.${method}\` sends what Django's own does`,
   usualUpdate: (queryset) => `\`${queryset}.update\`, which this calls, sends what Django's own does`,
   valueNotName: (value) => `\`${value}\` is a value, not a field's name or an expression`,
+  validatorsPass: (field) => `the validators of \`${field}\`, which aren't run, pass and send nothing`,
   wholeTable: (value, model) => `\`${value}\` is every ${model}, with nothing done to it yet`,
 
   // The SQL of a query

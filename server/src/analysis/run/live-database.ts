@@ -199,7 +199,7 @@ export class LiveDatabase implements Database {
   private named(statement: Statement, parameters: readonly Bound[], trace: Trace): readonly Bound[] {
     const { expected = [] } = this.focus ?? {};
     const at = expected.findIndex(({ sql }) => sql === statement.sql);
-    const [{ params = [] } = {}] = at < 0 ? [] : expected.splice(at, 1);
+    const params = at < 0 ? [] : (expected.splice(at, 1)[0]?.params ?? []);
     return parameters.map((parameter, index) => {
       const placeholder = params[index];
       if (parameter.name !== undefined || !(placeholder instanceof Placeholder)) return parameter;

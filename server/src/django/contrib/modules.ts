@@ -1,6 +1,7 @@
 import { fn, nativeClass, type Class } from "../../python";
 import { defineSource, installRunTimeValues, passwordHash } from "../built-in-sources";
 import type { Django } from "../context";
+import { classOf } from "../models/registry";
 import { appConfigClass, findModel } from "../project/app-config";
 import { AUTH_BASE, AUTH_MODELS } from "./auth";
 import { OTHER_MODELS } from "./others";
@@ -30,6 +31,13 @@ export function keepsSmallKeys(app: string): boolean {
 /** Comes after the other areas, since these sources import what those define. */
 export function installContrib(dj: Django): void {
   installRunTimeValues(dj);
+  dj.define("django._querysight", () => ({
+    model_named: fn((call) => {
+      if (!call.args.every((part) => typeof part === "string")) return call.unknown("it is known only at run time");
+      const model = dj.schema.get(call.args.join("."));
+      return model ? classOf(dj, model) : null;
+    }),
+  }));
   for (const [name, text] of Object.entries(SOURCES)) defineSource(dj, `django.contrib.${name}`, text);
   defineSource(dj, "django.contrib.gis.db.models", "from django.db.models import *");
   for (const [app, names] of Object.entries(CONFIGS)) {

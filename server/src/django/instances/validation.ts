@@ -18,6 +18,7 @@ import {
   assumed,
   BOOL,
   Call,
+  Container,
   Deferred,
   Dict,
   Holder,
@@ -29,6 +30,7 @@ import {
   typeOf,
   unexpected,
   Unknown,
+  UserFunction,
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
@@ -38,6 +40,7 @@ import { toCondition, toExpr } from "../expressions";
 import { option } from "../fields/construct";
 import { isCallable } from "../fields/methods";
 import { fieldObject } from "../fields/types";
+import { liveSession } from "../live/session";
 import { constraintOf } from "../models/constraints";
 import { modelOf, stateOf } from "../models/registry";
 import { aliasOf, callAt, withoutSpread } from "../query/arguments";
@@ -88,6 +91,7 @@ function validate(
   const row = rowOf(dj, self);
   const inner = stages.flatMap((stage) => (typeof stage === "function" ? [] : stage.operations));
   const needs = [...needsOf([row]), ...needsFromOutside(inner)];
+  const isLive = liveSession(dj.py) !== undefined;
   send(
     dj,
     { database: using ?? databaseFor(dj, row.model, "read", self), span: call.span, needs },
@@ -95,8 +99,9 @@ function validate(
       const [sequence, instance] = [new Sequence(connection), settled(row, connection)];
       const found: Violation[] = [];
       for (const stage of stages) {
+        // In traced code, a stage of the project's own may have changed the instance by now.
         const subject = new Subject(
-          instance,
+          isLive && stage !== stages[0] ? settled(rowOf(dj, self), connection) : instance,
           new Set([...excluded, ...found.flatMap(({ field }) => field ?? [])]),
           connection,
         );
@@ -110,11 +115,24 @@ function validate(
   return null;
 }
 
+function hasOwnValidators(dj: Django, field: Field): boolean {
+  const object = fieldObject(dj, field);
+  const given = option(object, "validators");
+  const isOwn = (each: Value): boolean =>
+    each instanceof UserFunction || each instanceof Unknown || !typeOf(each).facts.isNative;
+  return (
+    ["clean", "validate"].some((name) => object.cls.overrides(name)) ||
+    (given instanceof Container && dj.py.contents(given).items.some(isOwn))
+  );
+}
+
 /** Values that the source states are converted in place. Those from the database have their type already. */
 function storeCleaned(dj: Django, self: Value, excluded: readonly string[]): void {
   if (!(self instanceof Holder)) return;
   const settings = dj.connection({ assume: () => undefined });
   for (const field of instanceModel(dj, self)?.columns ?? []) {
+    if (dj.py.tracer && !excluded.includes(field.name) && hasOwnValidators(dj, field))
+      dj.py.tracer.note([assumed("validatorsPass", field.name)]);
     const given = self.attributes.peek(field.attname);
     if (given === undefined || given instanceof Deferred || !isScalar(given) || excluded.includes(field.name)) continue;
     const value = cleaned(field, given, settings);

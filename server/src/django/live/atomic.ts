@@ -19,7 +19,10 @@ export function inSavepoint<T>(py: Interpreter, work: () => T): T {
 function atomic(py: Interpreter, savepoint: boolean, isDurable: boolean): Surrounding {
   return new Surrounding((body) => {
     const session = sessionOf(py);
-    if (!session) return void body(null);
+    if (!session) {
+      body(null);
+      return;
+    }
     const { transactions } = session;
     if (isDurable && transactions.depth > transactions.testDepth) {
       throw new Raised("RuntimeError", "A durable atomic() block has to be the outermost one.");

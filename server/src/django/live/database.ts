@@ -31,7 +31,10 @@ export function dryDatabase(py: Interpreter): Database {
   const nothing = (): void => undefined;
   return {
     isLive: false,
-    perform: (operation) => void py.emit(operation),
+    perform(operation) {
+      py.emit(operation);
+      return undefined;
+    },
     begin: nothing,
     commit: nothing,
     rollBack: nothing,

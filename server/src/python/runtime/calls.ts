@@ -128,7 +128,12 @@ function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) 
     bindParameters(callee, call, frame);
     const yielded = definition.isGenerator ? new Stream() : undefined;
     frame.onYield =
-      onYield ?? (yielded && ((value): void => (gaveItem?.(), checkSize(yielded.change().items.push(value)))));
+      onYield ??
+      (yielded &&
+        ((value): void => {
+          gaveItem?.();
+          checkSize(yielded.change().items.push(value));
+        }));
     const { scope, goal } = call.py.tracer ?? {};
     frame.isEntry = scope !== undefined && scope.place === undefined;
     if (goal?.functions.has(definition)) frame.observer = goal.observer;

@@ -17,6 +17,9 @@ export class Patches {
     const names = this.byOwner.get(owner) ?? new Map<string, Value>();
     const before = names.get(name);
     this.byOwner.set(owner, names.set(name, value));
-    return () => void (before === undefined ? names.delete(name) : names.set(name, before));
+    return () => {
+      if (before === undefined) names.delete(name);
+      else names.set(name, before);
+    };
   }
 }
