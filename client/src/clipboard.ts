@@ -1,9 +1,18 @@
 import * as vscode from "vscode";
-import type { Report } from "../../server/src/protocol";
+import type { Report, Table } from "../../server/src/protocol";
 
-export async function copyText(text: string, what: string): Promise<void> {
+async function copyText(text: string, what: string): Promise<void> {
   await vscode.env.clipboard.writeText(text);
   vscode.window.setStatusBarMessage(`$(check) Copied ${what}`, 4000);
+}
+
+/** Copies a table as `text`, and warns where it is only the start of the result. */
+export async function copyRows(text: string, { rows, total }: Table): Promise<void> {
+  await copyText(text, "the rows");
+  if (total === undefined) return;
+  void vscode.window.showWarningMessage(
+    `Only the first ${rows.length.toLocaleString("en")} rows were copied. For more, use --limit with querysight explain.`,
+  );
 }
 
 /** Copies the report's SQL, or says why there is none. */

@@ -21,7 +21,7 @@ function placeOf(...[uri, { line, character } = {}]: PlaceArguments): Place | un
   return editor && cursorOf(editor);
 }
 
-/** The commands that act on one query. */
+/** The commands that act on one query or function. */
 export class QueryCommands {
   constructor(
     private readonly server: Server,
@@ -32,6 +32,12 @@ export class QueryCommands {
     const place = placeOf(...given) ?? this.panel.focused?.place;
     if (place) await this.panel.explain(place);
     else sayThereIsNoQuery();
+  }
+
+  async trace(...given: PlaceArguments): Promise<void> {
+    const place = placeOf(...given) ?? this.panel.focused?.place;
+    if (place) await this.panel.trace(place);
+    else void vscode.window.showInformationMessage("Put the cursor in a function of a Python file, then try again.");
   }
 
   async copySql(...given: PlaceArguments): Promise<void> {

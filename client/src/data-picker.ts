@@ -1,11 +1,11 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import { projectRequest, SERVER_URL_VARIABLE } from "../../server/src/protocol";
+import { projectRequest, type ProjectSummary, SERVER_URL_VARIABLE } from "../../server/src/protocol";
 import { DATA_CHOICES } from "./data-kinds";
 import { currentFile } from "./documents";
 import type { Server } from "./server";
 import type { ServerUrl } from "./server-url";
-import { changeSetting, currentSettings } from "./settings";
+import { changeSetting, currentSettings, settingsScope } from "./settings";
 
 const SERVER_USES = [
   {
@@ -20,6 +20,17 @@ const SERVER_USES = [
   },
 ];
 
+const SQLITE_FILES = "**/*.{sqlite3,sqlite,db}";
+const NOT_THE_PROJECTS = "**/{node_modules,site-packages,.*_cache}/**";
+const MOST_SQLITE_FILES = 50;
+
+/** A file as the settings name it: from the workspace folder, so that they hold in another clone. */
+function named(file: string): string {
+  const scope = settingsScope();
+  const folder = scope && vscode.workspace.getWorkspaceFolder(scope);
+  return folder ? path.relative(folder.uri.fsPath, file).replaceAll(path.sep, "/") : file;
+}
+
 /** The commands that choose where the rows come from. */
 export class DataPicker {
   constructor(
@@ -33,6 +44,7 @@ export class DataPicker {
     const choice = await vscode.window.showQuickPick(items, { placeHolder: "Preview queries on" });
     if (!choice) return;
     if (choice.value === "fixtures" && !(await this.pickFixtures())) return;
+    if (choice.value === "snapshot" && !(await this.pickSnapshot())) return;
     if (choice.value === "server" && !process.env[SERVER_URL_VARIABLE] && !(await this.serverUrl.get())) {
       if (!(await this.serverUrl.ask())) return;
       await this.server.restart();
@@ -66,12 +78,33 @@ export class DataPicker {
     if (currentSettings().get<string>("data") === "server") await changeSetting("data", undefined);
   }
 
+  private async project(): Promise<ProjectSummary | null | undefined> {
+    const file = currentFile();
+    return file && this.server.ask(projectRequest, { uri: file.toString() });
+  }
+
+  /** Says whether the user chose one. */
+  private async pickSnapshot(): Promise<boolean> {
+    const [project, chosen] = [await this.project(), currentSettings().get<string>("snapshot")];
+    const own = project?.database && named(project.database);
+    const found = await vscode.workspace.findFiles(SQLITE_FILES, NOT_THE_PROJECTS, MOST_SQLITE_FILES);
+    const others = new Set([...(chosen ? [chosen] : []), ...found.map(({ fsPath }) => named(fsPath)).sort()]);
+    const items = [
+      ...(own ? [{ label: own, description: "named by DATABASES", name: "" }] : []),
+      ...[...others].filter((name) => name !== own).map((name) => ({ label: name, name })),
+      { label: "$(folder-opened) Another file…", name: undefined },
+    ];
+    const picked = await vscode.window.showQuickPick(items, { placeHolder: "Copy this SQLite file" });
+    if (!picked) return false;
+    const [other] = picked.name === undefined ? ((await vscode.window.showOpenDialog()) ?? []) : [];
+    const name = other ? named(other.fsPath) : picked.name;
+    if (name !== undefined && name !== chosen) await changeSetting("snapshot", name || undefined);
+    return name !== undefined;
+  }
+
   /** Says whether the user chose any. */
   private async pickFixtures(): Promise<boolean> {
-    const file = currentFile();
-    const project = file && (await this.server.ask(projectRequest, { uri: file.toString() }));
-    const folder = file && vscode.workspace.getWorkspaceFolder(file)?.uri.fsPath;
-    const named = (each: string): string => (folder ? path.relative(folder, each).replaceAll(path.sep, "/") : each);
+    const project = await this.project();
     const chosen = currentSettings().get<string[]>("fixtures") ?? [];
     const known = [...new Set([...chosen, ...(project?.fixtures ?? []).map(named)])];
     const items = [

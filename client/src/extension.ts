@@ -12,13 +12,14 @@ let running: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const serverUrl = new ServerUrl(context.secrets);
   const server = (running = new Server(context, serverUrl));
-  const panel = new ExplainPanel(context.extensionUri, server);
+  const panel = new ExplainPanel(context, server);
   const status = new VendorStatus(server);
   const project = new ProjectCommands(server, panel);
   const queries = new QueryCommands(server, panel);
   const data = new DataPicker(server, serverUrl);
   const commands: Record<string, (...given: PlaceArguments) => unknown> = {
     explainQuery: (...given) => queries.explain(...given),
+    traceFunction: (...given) => queries.trace(...given),
     copySql: (...given) => queries.copySql(...given),
     selectVendor: () => status.pick(),
     selectData: () => data.pick(),

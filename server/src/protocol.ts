@@ -4,9 +4,9 @@ import {
   type TextDocumentIdentifier,
   type TextDocumentPositionParams,
 } from "vscode-languageserver-protocol";
-import type { Vendor } from "./analysis/answers";
+import type { Unexplained, Vendor } from "./analysis/answers";
 import type { DataKind } from "./analysis/options";
-import type { Detail, Report, Table } from "./analysis/report/types";
+import type { Detail, Report, Table, TraceReport } from "./analysis/report/types";
 
 export type { ExplainedJoin, Fix, Region, TimeZoneNote, Vendor } from "./analysis/answers";
 export { VENDOR_NAMES } from "./analysis/answers";
@@ -23,16 +23,20 @@ export const workspaceTrusted = new NotificationType0("querysight/workspaceTrust
 /** From the server: settings or files on disk have changed, so earlier answers may no longer hold. */
 export const answersChanged = new NotificationType0("querysight/answersChanged");
 
-/** What the user tries in the panel. Whatever is absent is as the settings say. */
-export interface Choices {
-  readonly data?: DataKind;
-  readonly zone?: string;
-  /** ISO 8601. */
-  readonly now?: string;
+/** The choices whose names mean something else in another function. */
+export interface ScopedChoices {
   /** What was typed for each named parameter. */
   readonly inputs?: readonly (readonly [name: string, text: string])[];
   /** The conditions of assumed branches that go the other way. */
   readonly flipped?: readonly string[];
+}
+
+/** What the user tries in the panel. Whatever is absent is as the settings say. */
+export interface Choices extends ScopedChoices {
+  readonly data?: DataKind;
+  readonly zone?: string;
+  /** ISO 8601. */
+  readonly now?: string;
 }
 
 export interface ExplainParams extends TextDocumentPositionParams {
@@ -41,10 +45,32 @@ export interface ExplainParams extends TextDocumentPositionParams {
   /** The user gave a command for this very query, so SQL that they wrote by hand may reach their server. */
   readonly explicit?: boolean;
   readonly choices?: Choices;
+  /** By `Context.scope`. Those of the position's scope take the place of the ones in `choices`. */
+  readonly choicesByScope?: readonly (readonly [scope: string, choices: ScopedChoices])[];
 }
 
+/** What the panel needs to know around an answer. */
+export interface Context {
+  /** Names the function, or the top level of a file, that the answer is about. */
+  readonly scope: string;
+  /** What the user may flip, in the order of the source. `taken` is absent where a flip has led away from it. */
+  readonly conditions: readonly { readonly condition: string; readonly taken?: boolean }[];
+  /** Why some of the choices were ignored. */
+  readonly ignored: readonly string[];
+  /** What is wrong with a line that leads to the answer, which leaves that line out. */
+  readonly flaw?: string;
+  /** The SQLite file that the rows are copied from. */
+  readonly snapshot?: string;
+}
+
+export type QueryAnswer = Report & { readonly context: Context };
+export type TraceAnswer = (TraceReport | Unexplained) & { readonly context: Context };
+
 /** The query at a position, or else that of the statement around it. Null where there is none. */
-export const explainRequest = new RequestType<ExplainParams, Report | null, void>("querysight/explain");
+export const explainRequest = new RequestType<ExplainParams, QueryAnswer | null, void>("querysight/explain");
+
+/** The function on or around a position's line. Null where there is none. */
+export const traceRequest = new RequestType<ExplainParams, TraceAnswer | null, void>("querysight/trace");
 
 export interface DetailParams extends ExplainParams {
   readonly kind: Detail["kind"];
@@ -70,6 +96,8 @@ export interface ProjectSummary {
   readonly markdown: string;
   /** The fixture files of its apps and of `FIXTURE_DIRS`. */
   readonly fixtures: readonly string[];
+  /** The SQLite file that `DATABASES` names. */
+  readonly database?: string;
   /** A query to start a scratchpad with, if it has a model of its own. */
   readonly example?: string;
 }

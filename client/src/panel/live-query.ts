@@ -1,104 +1,153 @@
 import * as vscode from "vscode";
 import {
   type Choices,
+  type Context,
   detailRequest,
-  type ExplainParams,
-  explainRequest,
-  type Report,
+  type QueryAnswer,
+  type TraceAnswer,
 } from "../../../server/src/protocol";
-import { type Place, positionParams } from "../documents";
+import type { Place } from "../documents";
 import type { Server } from "../server";
-import { Anchor } from "./anchor";
+import { Anchor, type SavedAnchor } from "./anchor";
+import { Chosen, type SavedChoices } from "./chosen";
+import { Follower } from "./follower";
 import type { PanelState, Tab } from "./messages";
+import { FUNCTION, QUERY } from "./subjects";
 
 const PAUSE_IN_TYPING_MS = 120;
 
-/** Why a report is no answer; undefined for one that is. An error from the database comes with its SQL, and is one. */
-function faultOf(report: Report | null | undefined): string | undefined {
-  if (!report) return "The code here can't be read as a query.";
-  if (report.status === "unknown") return `Querysight can't tell the SQL: ${report.reason}`;
-  if (report.isBroken) return "The query has a syntax error.";
-  return report.error && report.statements.length === 0 ? `${report.error.type}: ${report.error.message}` : undefined;
+/** What comes back after a reload of the window. */
+export interface SavedPanel extends SavedChoices, Pick<PanelState, "pinned" | "tab"> {
+  readonly query?: SavedAnchor;
+  readonly traced?: SavedAnchor;
 }
 
-/** What the panel shows: the query that it follows, and the latest answers about it. */
+/** What the panel shows: the query and the function that it follows, and the latest answers about them. */
 export class LiveQuery implements vscode.Disposable {
-  state: PanelState = { problems: 0, pinned: false, choices: {}, tab: "result", busy: false };
-  private anchor: Anchor | undefined;
+  private view: Omit<PanelState, "query" | "trace" | "choices"> = {
+    problems: 0,
+    pinned: false,
+    tab: "result",
+    busy: false,
+  };
+  private readonly chosen = new Chosen();
+  private readonly query: Follower<QueryAnswer>;
+  /** It is updated only while its tab is open. */
+  private readonly traced: Follower<TraceAnswer>;
   /** Only the latest update's answers are shown. The requests of those before it are cancelled. */
   private latest = new vscode.CancellationTokenSource();
   private timer: NodeJS.Timeout | undefined;
-  /** Where the cursor went, until an update has dealt with it. */
-  private cursor: Place | undefined;
-  /** Whether any code has changed since the report was given. */
-  private isEdited = false;
-  private isOutdated = false;
-  /** Whether the user asked for the query that is shown, as it now stands. */
-  isExplicit = false;
 
   constructor(
     private readonly server: Server,
     private readonly render: () => void,
-  ) {}
-
-  get place(): Place | undefined {
-    return this.anchor?.place;
+  ) {
+    this.query = new Follower(QUERY, server, this.chosen);
+    this.traced = new Follower(FUNCTION, server, this.chosen);
   }
 
-  /** Whether the report's regions still fit the code. */
+  get state(): PanelState {
+    const choices = this.chosen.in(this.context?.scope);
+    return { ...this.view, choices, query: this.query.shown, trace: this.traced.shown };
+  }
+
+  get saved(): SavedPanel {
+    const { pinned, tab } = this.view;
+    return { pinned, tab, ...this.chosen.params, query: this.query.anchor?.saved, traced: this.traced.anchor?.saved };
+  }
+
+  get context(): Context | undefined {
+    return this.front.shown.answer?.context;
+  }
+
+  get place(): Place | undefined {
+    return this.front.anchor?.place;
+  }
+
+  /** Whether the user asked for what the open tab shows, as it now stands. */
+  get isExplicit(): boolean {
+    return this.front.isExplicit;
+  }
+
+  /** Whether the regions in the open tab still fit the code. */
   get isCurrent(): boolean {
-    return !this.isEdited;
+    return !this.front.isEdited;
   }
 
   /** Whether the open tab is about the code as it is now. */
   get isSettled(): boolean {
-    return !this.isOutdated;
+    return !this.front.isOutdated;
   }
 
   /** On the user's command. */
-  async show(place: Place): Promise<void> {
-    clearTimeout(this.timer);
-    this.cursor = place;
-    this.isOutdated = true;
-    await this.update(true);
+  explain(place: Place): Promise<void> {
+    this.query.aim(place, true);
+    this.traced.aim(undefined);
+    return this.openTab(this.view.tab === "trace" ? "result" : this.view.tab);
+  }
+
+  /** On the user's command. Outside a function it shows no earlier trace, which would pass for the answer. */
+  trace(place: Place): Promise<void> {
+    this.traced.forget();
+    this.traced.aim(place, true);
+    this.query.aim(place);
+    return this.openTab("trace");
+  }
+
+  restore(saved: SavedPanel): void {
+    this.chosen.restore(saved);
+    this.query.anchor = saved.query && new Anchor(saved.query);
+    this.traced.anchor = saved.traced && new Anchor(saved.traced);
+    this.set({ pinned: saved.pinned, tab: saved.tab, busy: true });
+    this.refresh();
   }
 
   cursorMoved(place: Place): void {
-    if (this.state.pinned) return;
-    this.cursor = place;
+    if (this.view.pinned) return;
+    for (const follower of this.followers) follower.aim(place);
     // What was on its way is dropped, and has to be asked for again if the cursor is on no query.
-    this.isOutdated ||= this.state.busy;
+    this.front.isOutdated ||= this.view.busy;
     this.schedule();
   }
 
   /** Any file may hold a model. */
   edited(change: vscode.TextDocumentChangeEvent): void {
-    this.anchor?.follow(change);
-    this.isEdited = true;
+    for (const follower of this.followers) follower.edited(change);
     this.refresh();
   }
 
-  /** The query may now be another than the one that the user asked for. */
+  /** Its unsaved edits, which may be to a model, are gone with it. */
+  closed(document: vscode.TextDocument): void {
+    const holdsAnchor = this.followers.some(({ anchor }) => anchor?.isIn(document));
+    if (holdsAnchor || document.isDirty) this.refresh();
+  }
+
   refresh(): void {
-    this.isExplicit = false;
-    this.isOutdated = true;
+    for (const follower of this.followers) follower.outdate();
     this.schedule();
   }
 
   pin(pinned: boolean): void {
+    // The Trace tab then opens on the pinned query's function, wherever the cursor was.
+    if (pinned && this.view.tab !== "trace") {
+      this.traced.forget();
+      this.traced.aim(undefined);
+    }
     this.set({ pinned });
   }
 
   choose(choices: Choices): void {
-    this.set({ choices });
-    this.isOutdated = true;
+    this.chosen.set(choices, this.context?.scope);
+    for (const follower of this.followers) follower.isOutdated = true;
+    this.render();
     this.schedule();
   }
 
-  openTab(tab: Tab): void {
-    this.set({ tab, detail: undefined });
-    this.isOutdated = true;
-    void this.update(false);
+  openTab(tab: Tab): Promise<void> {
+    clearTimeout(this.timer);
+    this.set({ tab, detail: tab === this.view.tab ? this.view.detail : undefined, busy: true });
+    this.front.isOutdated = true;
+    return this.update();
   }
 
   dispose(): void {
@@ -106,86 +155,78 @@ export class LiveQuery implements vscode.Disposable {
     this.latest.cancel();
   }
 
-  private set(change: Partial<PanelState>): void {
-    this.state = { ...this.state, ...change };
+  private get followers(): readonly [Follower<QueryAnswer>, Follower<TraceAnswer>] {
+    return [this.query, this.traced];
+  }
+
+  /** The one that the open tab shows. */
+  private get front(): Follower<QueryAnswer> | Follower<TraceAnswer> {
+    return this.view.tab === "trace" ? this.traced : this.query;
+  }
+
+  private set(change: Partial<LiveQuery["view"]>): void {
+    this.view = { ...this.view, ...change };
     this.render();
   }
 
   private schedule(): void {
     this.dispose();
-    this.timer = setTimeout(() => void this.update(false), PAUSE_IN_TYPING_MS);
+    this.timer = setTimeout(() => void this.update(), PAUSE_IN_TYPING_MS);
   }
 
-  private async update(isCommand: boolean): Promise<void> {
+  private async update(): Promise<void> {
     this.latest.cancel();
     const { token } = (this.latest = new vscode.CancellationTokenSource());
+    const isCancelled = (): boolean => token.isCancellationRequested;
     try {
-      const place = await this.updateReport(isCommand, token);
-      if (place) await this.complete(place, token);
+      if (this.view.tab === "trace") await this.updateTrace(token);
+      if (!isCancelled()) await this.updateQuery(token);
     } catch (error) {
-      if (token.isCancellationRequested) return;
+      if (isCancelled()) return;
       this.server.log.error(String(error));
-      this.set({ stale: "The language server didn't answer. Try Querysight: Restart." });
+      this.front.goStale("The language server didn't answer. Try Querysight: Restart.");
     }
-    if (!token.isCancellationRequested && this.state.busy) this.set({ busy: false });
+    if (!isCancelled()) this.set({ busy: false });
   }
 
-  /** The names that inputs and branches go by mean something else in another file. */
-  private choicesFor({ document }: Place): Choices {
-    const { choices } = this.state;
-    return document === this.anchor?.document ? choices : { ...choices, inputs: undefined, flipped: undefined };
-  }
-
-  private params(place: Place, explicit: boolean, wait: boolean): ExplainParams {
-    return { ...positionParams(place), choices: this.choicesFor(place), explicit, wait };
-  }
-
-  /** Gives the place that the report is about, unless there is nothing more to do. */
-  private async updateReport(isCommand: boolean, token: vscode.CancellationToken): Promise<Place | undefined> {
-    const { cursor, anchor } = this;
-    // Even within one statement, the cursor may have moved to another query than the one that the user asked for.
-    const explicitAt = (place: Place): boolean => (place === cursor ? isCommand : this.isExplicit);
-    const ask = (place: Place): Promise<Report | null> =>
-      this.server.ask(explainRequest, this.params(place, explicitAt(place), false), token);
-    const atCursor = cursor && (await ask(cursor));
-    const place = atCursor ? cursor : this.isOutdated && !anchor?.document.isClosed ? anchor?.place : undefined;
-    const report = atCursor ?? (place && (await ask(place)));
-    if (token.isCancellationRequested) return undefined;
-    this.cursor = undefined;
-    if (!place) return undefined;
-
-    const isSame = !atCursor || anchor?.overlaps(place.document, atCursor.region) === true;
-    const [fault, shown] = [faultOf(report), this.state.report];
-    const keepsLast = fault !== undefined && isSame && this.isEdited && !(isCommand && atCursor) && !faultOf(shown);
-    this.isExplicit = explicitAt(place);
-    const problems = report && report.status !== "unknown" ? report.findings.length : 0;
-    if (keepsLast || !report) {
-      this.set({ stale: fault, problems });
-      return this.state.tab === "problems" ? place : undefined;
+  private async updateTrace(token: vscode.CancellationToken): Promise<void> {
+    const { traced, query } = this;
+    const isOpening = !traced.anchor && !query.cursor;
+    this.set({ busy: true });
+    let found = await traced.update(token);
+    // With the cursor in no function, the tab opens on that of the query.
+    if (!found && isOpening && !token.isCancellationRequested) {
+      traced.aim(await query.anchor?.find());
+      found = await traced.update(token);
     }
-    const choices = this.choicesFor(place);
-    this.anchor = new Anchor(place, report.region);
-    this.isEdited = false;
-    this.set({ report, problems, choices, stale: undefined, detail: isSame ? this.state.detail : undefined });
-    return place;
+    this.render();
+    if (found && traced.isPending) await traced.waitForRows(found.place, token);
+    if (!token.isCancellationRequested) traced.isOutdated = false;
+    this.render();
   }
 
-  /** Brings what takes longer: the rows of a database that is still starting, and the open tab. */
-  private async complete(place: Place, token: vscode.CancellationToken): Promise<void> {
-    const params = this.params(place, this.isExplicit, true);
-    const { report, tab } = this.state;
-    if (report?.status !== "unknown" && report?.pending) {
+  private async updateQuery(token: vscode.CancellationToken): Promise<void> {
+    const { query } = this;
+    const found = await query.update(token);
+    if (!found) return;
+    const { place, answer, hasMoved } = found;
+    const { tab, detail } = this.view;
+    if (hasMoved && tab !== "trace") this.traced.forget();
+    const problems = answer && answer.status !== "unknown" ? answer.findings.length : 0;
+    this.set({ problems, detail: hasMoved ? undefined : detail });
+    if (tab === "trace" || (query.shown.stale !== undefined && tab !== "problems")) return;
+
+    // What takes longer: the rows of a database that is still starting, and the open tab.
+    if (query.isPending) {
       this.set({ busy: true });
-      const withRows = await this.server.ask(explainRequest, params, token);
+      await query.waitForRows(place, token);
       if (token.isCancellationRequested) return;
-      if (withRows) this.set({ report: withRows });
     }
     if (tab !== "result") {
       this.set({ busy: true });
-      const detail = await this.server.ask(detailRequest, { ...params, kind: tab }, token);
-      if (token.isCancellationRequested) return;
-      this.set({ detail });
+      const detail = await this.server.ask(detailRequest, { ...query.params(place, true), kind: tab }, token);
+      if (!token.isCancellationRequested) this.set({ detail });
     }
-    this.isOutdated = false;
+    if (!token.isCancellationRequested) query.isOutdated = false;
   }
 }

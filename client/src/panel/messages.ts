@@ -1,15 +1,31 @@
-import type { Choices, Detail, Fix, Region, Report, RowsFormat, Table } from "../../../server/src/protocol";
+import type {
+  Choices,
+  Detail,
+  Fix,
+  QueryAnswer,
+  Region,
+  RowsFormat,
+  Table,
+  TraceAnswer,
+} from "../../../server/src/protocol";
 
-export type Tab = "result" | Detail["kind"];
+export type Tab = "result" | "trace" | Detail["kind"];
+
+/** The latest good answer about a query or a function. */
+export interface Shown<Answer> {
+  /** Absent until the cursor has been on one. */
+  readonly answer?: Answer;
+  /** Why the code no longer gives this answer. */
+  readonly stale?: string;
+}
 
 export interface PanelState {
-  /** Absent until the cursor has been on a query. */
-  readonly report?: Report;
-  /** Why the code no longer gives this report. */
-  readonly stale?: string;
-  /** How many diagnostics the query has now, even while the report is stale. */
+  readonly query: Shown<QueryAnswer>;
+  readonly trace: Shown<TraceAnswer>;
+  /** How many diagnostics the query has now, even while its answer is stale. */
   readonly problems: number;
   readonly pinned: boolean;
+  /** Those that hold for what the open tab shows. */
   readonly choices: Choices;
   readonly tab: Tab;
   /** Absent while it is first worked out; null where there is none. */

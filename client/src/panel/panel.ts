@@ -1,28 +1,40 @@
 import * as vscode from "vscode";
-import { formatRowsRequest, type Report } from "../../../server/src/protocol";
-import { copySql, copyText } from "../clipboard";
-import { cursorOf, isServed, type Place, visibleEditor } from "../documents";
+import { formatRowsRequest, type Region, type Report } from "../../../server/src/protocol";
+import { copyRows, copySql } from "../clipboard";
+import { cursorOf, isServed, type Place, rangeOf, uriOf, visibleEditor } from "../documents";
 import type { Server } from "../server";
-import { LiveQuery } from "./live-query";
+import { LiveQuery, type SavedPanel } from "./live-query";
 import type { FromView, ToView } from "./messages";
 import { page } from "./page";
+import { SnapshotWatch } from "./snapshot-watch";
 import { applyFix, Highlight, reveal } from "./source-marks";
 
 const VIEW_TYPE = "querysight.explain";
+const SAVED_KEY = "panel";
 
 /** An open panel: it joins the page, the editors and the query that it follows. */
 class OpenPanel {
   readonly query: LiveQuery;
   private readonly highlight = new Highlight();
+  private readonly snapshot = new SnapshotWatch(() => this.query.refresh());
+  /** The line of a trace that the user went to. It may be in another function, which the panel must not follow. */
+  private visit: { readonly region: Region; hasArrived: boolean } | undefined;
 
   constructor(
     readonly view: vscode.WebviewPanel,
     private readonly server: Server,
+    save: (saved: SavedPanel) => void,
   ) {
-    this.query = new LiveQuery(server, () => this.post({ state: this.query.state }));
+    this.query = new LiveQuery(server, () => {
+      const { state, context, saved } = this.query;
+      this.post({ state });
+      this.snapshot.watch(context?.snapshot);
+      save(saved);
+    });
     const subscriptions = vscode.Disposable.from(
       this.query,
       this.highlight,
+      this.snapshot,
       view.webview.onDidReceiveMessage((message: FromView) => this.received(message)),
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.follow(textEditor)),
       vscode.window.onDidChangeActiveTextEditor((editor) => this.follow(editor)),
@@ -31,6 +43,7 @@ class OpenPanel {
         this.highlight.show(undefined);
         this.query.edited(change);
       }),
+      vscode.workspace.onDidCloseTextDocument((document) => this.query.closed(document)),
       server.onDidChange(() => this.query.refresh()),
       server.onDidHover((place) => this.point(place)),
     );
@@ -39,12 +52,29 @@ class OpenPanel {
 
   follow(editor: vscode.TextEditor | undefined): void {
     if (!editor || !isServed(editor.document) || !this.view.visible) return;
-    this.query.cursorMoved(cursorOf(editor));
+    if (!this.isVisiting(editor)) this.query.cursorMoved(cursorOf(editor));
     this.point(cursorOf(editor));
   }
 
   point({ document, position }: Place): void {
     this.post({ pointer: { file: document.uri.fsPath, line: position.line + 1, column: position.character + 1 } });
+  }
+
+  private isVisiting({ document, selection }: vscode.TextEditor): boolean {
+    const { visit } = this;
+    if (!visit) return false;
+    const isThere =
+      document.uri.toString() === uriOf(visit.region).toString() &&
+      selection.start.isEqual(rangeOf(visit.region).start);
+    // An editor that opens tells of its old cursor first.
+    if (visit.hasArrived && !isThere) this.visit = undefined;
+    return this.visit !== undefined;
+  }
+
+  private async goTo(region: Region): Promise<void> {
+    const visit = { region, hasArrived: false };
+    this.visit = this.query.state.tab === "trace" ? visit : undefined;
+    await reveal(region).finally(() => (visit.hasArrived = true));
   }
 
   private post(message: ToView): void {
@@ -53,23 +83,23 @@ class OpenPanel {
 
   private async received(message: FromView): Promise<void> {
     const { query } = this;
-    const { report } = query.state;
+    const report = query.state.query.answer;
     switch (message.kind) {
       case "ready":
         this.post({ state: query.state });
         // The cursor may have moved while the page was out of view.
-        if (report && !query.isExplicit) this.follow(visibleEditor());
+        if (query.place && !query.isExplicit) this.follow(visibleEditor());
         break;
       case "copySql":
         return report && copySql(report);
       case "copyRows": {
         const { table, format } = message;
-        return copyText(await this.server.ask(formatRowsRequest, { table, format }), "the rows");
+        return copyRows(await this.server.ask(formatRowsRequest, { table, format }), table);
       }
       case "selectVendor":
         return vscode.commands.executeCommand("querysight.selectVendor");
       case "reveal":
-        return reveal(message.region);
+        return this.goTo(message.region);
       case "highlight":
         this.highlight.show(query.isCurrent ? message.region : undefined);
         break;
@@ -81,8 +111,7 @@ class OpenPanel {
         query.choose(message.choices);
         break;
       case "tab":
-        query.openTab(message.tab);
-        break;
+        return query.openTab(message.tab);
       case "fix":
         // Its places are those of the text that it was made for.
         return query.isSettled ? applyFix(message.fix) : undefined;
@@ -95,41 +124,54 @@ export class ExplainPanel implements vscode.Disposable {
   private open: OpenPanel | undefined;
   private readonly serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
     deserializeWebviewPanel: (view) => {
-      this.adopt(view).follow(visibleEditor());
+      const saved = this.context.workspaceState.get<SavedPanel>(SAVED_KEY);
+      const open = this.adopt(view);
+      if (saved) open.query.restore(saved);
+      open.follow(visibleEditor());
       return Promise.resolve();
     },
   });
 
   constructor(
-    private readonly extensionUri: vscode.Uri,
+    private readonly context: vscode.ExtensionContext,
     private readonly server: Server,
   ) {}
 
   /** What the panel shows, while it has the focus. */
   get focused(): { readonly report?: Report; readonly place?: Place } | undefined {
-    return this.open?.view.active ? { report: this.open.query.state.report, place: this.open.query.place } : undefined;
+    const query = this.open?.view.active ? this.open.query : undefined;
+    return query && { report: query.state.query.answer, place: query.place };
   }
 
-  async explain(place: Place): Promise<void> {
-    this.open?.view.reveal(undefined, true);
-    const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
-    const open =
-      this.open ??
-      this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Explain Query", beside, { enableFindWidget: true }));
-    await open.query.show(place);
+  explain(place: Place): Promise<void> {
+    return this.shown().query.explain(place);
+  }
+
+  trace(place: Place): Promise<void> {
+    return this.shown().query.trace(place);
   }
 
   dispose(): void {
     this.serializer.dispose();
   }
 
+  private shown(): OpenPanel {
+    this.open?.view.reveal(undefined, true);
+    const beside = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    return (
+      this.open ??
+      this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, "Explain Query", beside, { enableFindWidget: true }))
+    );
+  }
+
   private adopt(view: vscode.WebviewPanel): OpenPanel {
-    const assets = vscode.Uri.joinPath(this.extensionUri, "dist");
+    const { extensionUri, workspaceState } = this.context;
+    const assets = vscode.Uri.joinPath(extensionUri, "dist");
     this.open?.view.dispose();
-    view.iconPath = vscode.Uri.joinPath(this.extensionUri, "client/media/icon.png");
+    view.iconPath = vscode.Uri.joinPath(extensionUri, "client/media/icon.png");
     view.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
     view.webview.html = page(view.webview, assets);
     view.onDidDispose(() => (this.open = undefined));
-    return (this.open = new OpenPanel(view, this.server));
+    return (this.open = new OpenPanel(view, this.server, (saved) => void workspaceState.update(SAVED_KEY, saved)));
   }
 }

@@ -10,7 +10,6 @@ import type {
 } from "vscode-languageserver";
 import type { Finding, Position, Region, Vendor } from "../analysis/answers";
 import { holds } from "../analysis/regions";
-import { detailOf } from "../analysis/details/detail";
 import { explain } from "../analysis/explain";
 import type { ExplainOptions } from "../analysis/options";
 import { reportOf } from "../analysis/report/report";
@@ -19,55 +18,38 @@ import { exampleQuery, fixturesOf, statusOf, vendorOf } from "../analysis/status
 import type { OpenFile } from "../analysis/workspace/open-project";
 import type { Pause, WholeFileOptions } from "../analysis/workspace/whole-file";
 import type { Workspace } from "../analysis/workspace/workspace";
-import {
-  type Detail,
-  type DetailParams,
-  DJANGO_MENTION,
-  type ExplainParams,
-  type ProjectSummary,
-  type Report,
-} from "../protocol";
+import { DJANGO_MENTION, type ProjectSummary, type Report } from "../protocol";
 import { codeLenses, inlayHints } from "./annotations";
 import { diagnosticOf, quickFixes, SOURCE } from "./diagnostics";
 import { HOVER_ROWS, HOVER_WIDTH, hoverMarkdown } from "./hover";
+import { PanelAnswers } from "./panel-answers";
 import { fileOf, positionOf, rangeOf } from "./positions";
-import { type Settings, type SettingsStore, withClock } from "./settings";
+import type { Settings, SettingsStore } from "./settings";
 import { statusMarkdown } from "./status";
-
-const PANEL_ROWS = 1000;
-const PANEL_WIDTH = 72;
 
 type Options = Settings & ExplainOptions;
 
 /** The answer to each of the editor's requests. */
 export class Answers {
+  readonly panel: PanelAnswers;
+
   constructor(
     private readonly workspace: Workspace,
     private readonly settings: SettingsStore,
     /** In an untrusted workspace nothing is run. */
     public trusted: boolean,
-  ) {}
+  ) {
+    this.panel = new PanelAnswers(workspace, settings, (waits) => this.run(waits));
+  }
 
   async hover(params: TextDocumentPositionParams, signal: AbortSignal): Promise<Hover | null> {
     const position = positionOf(params);
     if (!position) return null;
     const settings = await this.settings.of(position.file);
     const options: Options = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false), signal };
-    const report = (await this.report(position, options, HOVER_WIDTH)) ?? (await this.underlined(position, options));
+    const report = (await this.report(position, options)) ?? (await this.underlined(position, options));
     if (!report || (report.status === "unknown" && !(await this.isDjango(position.file, settings)))) return null;
     return { contents: { kind: "markdown", value: hoverMarkdown(report, position) }, range: rangeOf(report.region) };
-  }
-
-  explain(params: ExplainParams, signal: AbortSignal): Promise<Report | null> {
-    return this.forPanel(params, signal, (position, options) =>
-      this.report(position, { ...options, inFull: true, findings: "listed" }, PANEL_WIDTH),
-    );
-  }
-
-  detail(params: DetailParams, signal: AbortSignal): Promise<Detail | null> {
-    return this.forPanel(params, signal, (position, options) =>
-      detailOf(params.kind, this.workspace, position, options),
-    );
   }
 
   async inlayHints(uri: string, { start, end }: Range, pause: Pause): Promise<InlayHint[]> {
@@ -125,6 +107,7 @@ export class Answers {
       root: status.root,
       markdown: statusMarkdown({ ...status, problems: [...settings.problems, ...status.problems] }),
       fixtures: await fixturesOf(this.workspace, file, settings),
+      database: (await this.workspace.open(file, settings))?.project.django.settings.database("default").file,
       example: exampleQuery(status),
     };
   }
@@ -150,39 +133,17 @@ export class Answers {
     return file ? findings(this.workspace, file, { ...settings, pause, wantsFix }) : [];
   }
 
-  private async forPanel<Answer>(
-    params: ExplainParams,
-    signal: AbortSignal,
-    ask: (position: Position, options: Options) => Promise<Answer | null | undefined>,
-  ): Promise<Answer | null> {
-    const position = positionOf(params);
-    if (!position) return null;
-    const { data, zone, now, inputs, flipped } = params.choices ?? {};
-    const settings = withClock(await this.settings.of(position.file), zone, now);
-    const options: Options = {
-      ...settings,
-      data: data ?? settings.data,
-      flipped,
-      inputs: new Map(inputs),
-      allowsRawSql: params.explicit,
-      limit: PANEL_ROWS,
-      run: this.run(params.wait),
-      signal,
-    };
-    return (await ask({ ...position, orNearby: true }, options)) ?? null;
-  }
-
   /** An underline on something that is no query itself, such as `Count(…)`, has the hover of its query, with the proof. */
   private async underlined(position: Position, options: Options): Promise<Report | null> {
     const nearby = { ...position, orNearby: true };
     const around = await explain(this.workspace, nearby, { ...options, run: "never" });
     const isUnderlined = around?.status !== "unknown" && around?.findings.some((each) => holds(each, position));
-    return isUnderlined ? this.report(nearby, options, HOVER_WIDTH) : null;
+    return isUnderlined ? this.report(nearby, options) : null;
   }
 
-  private async report(position: Position, options: Options, width: number): Promise<Report | null> {
+  private async report(position: Position, options: Options): Promise<Report | null> {
     const explanation = await explain(this.workspace, position, options);
     if (!explanation) return null;
-    return reportOf({ ...explanation, problems: [...options.problems, ...explanation.problems] }, width);
+    return reportOf({ ...explanation, problems: [...options.problems, ...explanation.problems] }, HOVER_WIDTH);
   }
 }

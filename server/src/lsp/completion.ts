@@ -1,11 +1,12 @@
 import { type CompletionItem, CompletionItemKind, type Location } from "vscode-languageserver";
 import { URI } from "vscode-uri";
 import { type Choice, completions, definitionAt } from "../analysis/completion";
+import { scratchpadNames } from "../analysis/completion/names";
 import type { OpenFile } from "../analysis/workspace/open-project";
 import { rangeOf } from "./positions";
 
-/** After these a path, or its next part, begins. */
-export const TRIGGER_CHARACTERS = ["_", '"', "'", "-"];
+/** After these a path, its next part, or an attribute begins. */
+export const TRIGGER_CHARACTERS = ["_", '"', "'", "-", "."];
 
 const KINDS: Readonly<Record<Choice["kind"], CompletionItemKind>> = {
   field: CompletionItemKind.Field,
@@ -13,11 +14,14 @@ const KINDS: Readonly<Record<Choice["kind"], CompletionItemKind>> = {
   annotation: CompletionItemKind.Variable,
   transform: CompletionItemKind.Function,
   lookup: CompletionItemKind.Operator,
+  class: CompletionItemKind.Class,
+  method: CompletionItemKind.Method,
+  name: CompletionItemKind.Variable,
 };
 
 /** Incomplete, so that the editor asks again when `__` starts the next part. */
 export function completionList(file: OpenFile, offset: number): { isIncomplete: true; items: CompletionItem[] } | null {
-  const found = completions(file, offset);
+  const found = completions(file, offset) ?? scratchpadNames(file, offset);
   if (!found) return null;
   const items = found.choices.map(({ name, kind, detail }, index) => ({
     label: name,

@@ -11,7 +11,7 @@ function csvText(text: string): string {
 function csvCell({ kind, text, value }: Cell): string {
   if (kind === "null") return "";
   if (kind === "number") return text;
-  return csvText(typeof value === "string" ? value : JSON.stringify(value));
+  return csvText(kind === "duration" ? text : typeof value === "string" ? value : JSON.stringify(value));
 }
 
 function csv({ columns, rows }: Table): string {

@@ -19,6 +19,7 @@ import {
   explainRequest,
   formatRowsRequest,
   projectRequest,
+  traceRequest,
   vendorRequest,
   workspaceTrusted,
 } from "../protocol";
@@ -82,11 +83,15 @@ function routeRequests(connection: Connection, { answers, priority }: Session, l
   );
   connection.onRequest(
     explainRequest,
-    urgently((params: ExplainParams, signal) => answers.explain(params, signal)),
+    urgently((params: ExplainParams, signal) => answers.panel.explain(params, signal)),
   );
   connection.onRequest(
     detailRequest,
-    answering((params: DetailParams, signal) => answers.detail(params, signal)),
+    answering((params: DetailParams, signal) => answers.panel.detail(params, signal)),
+  );
+  connection.onRequest(
+    traceRequest,
+    answering((params: ExplainParams, signal) => answers.panel.trace(params, signal)),
   );
   connection.onRequest(vendorRequest, ({ uri }) => answers.vendor(uri));
   connection.onRequest(projectRequest, ({ uri }) => answers.project(uri));

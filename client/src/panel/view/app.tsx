@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Detail, Report } from "../../../../server/src/protocol";
+import type { Detail, QueryAnswer, TraceAnswer } from "../../../../server/src/protocol";
 import type { PanelState } from "../messages";
 import { CompareView } from "./compare";
 import { pointsTo, send } from "./editor";
@@ -10,10 +10,12 @@ import { ProblemsView } from "./problems";
 import { ResultView } from "./result";
 import { StepsView } from "./steps";
 import { Tabs } from "./tabs";
+import { TraceView } from "./trace";
 
-function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode {
+function Header({ report, pinned }: { report: QueryAnswer | TraceAnswer; pinned: boolean }): VNode {
   const known = report.status === "unknown" ? undefined : report;
-  const hasSql = known !== undefined && known.statements.length > 0;
+  const isTrace = known !== undefined && "nodes" in known;
+  const hasSql = known !== undefined && !isTrace && known.statements.length > 0;
   return (
     <header>
       <div class="about">
@@ -26,7 +28,7 @@ function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode 
           </button>
         )}
         <span class="muted" role="status">
-          {hasSql && <Prose text={known.data} />}
+          {(hasSql || isTrace) && <Prose text={known.data} />}
         </span>
       </div>
       {hasSql && (
@@ -43,7 +45,7 @@ function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode 
         class="icon"
         aria-label="Pin"
         aria-pressed={pinned}
-        title={pinned ? "Follow the cursor again" : "Pin: stay on this query"}
+        title={pinned ? "Follow the cursor again" : `Pin: stay on this ${isTrace ? "function" : "query"}`}
         onClick={() => send({ kind: "pin", pinned: !pinned })}
       >
         <Icon name={pinned ? "pinned" : "pin"} />
@@ -52,8 +54,7 @@ function Header({ report, pinned }: { report: Report; pinned: boolean }): VNode 
   );
 }
 
-function DetailView({ detail, home }: { detail: Detail | null | undefined; home: string }): VNode {
-  if (detail === undefined) return <Empty text="Working it out…" />;
+function DetailView({ detail, home }: { detail: Detail | null; home: string }): VNode {
   if (detail === null) return <Empty text="There is nothing to show for this query." />;
   switch (detail.kind) {
     case "steps":
@@ -67,43 +68,61 @@ function DetailView({ detail, home }: { detail: Detail | null | undefined; home:
   }
 }
 
-function Body({ report, state: { tab, detail } }: { report: Report; state: PanelState }): VNode {
-  if (report.status !== "unknown")
-    return tab === "result" ? <ResultView report={report} /> : <DetailView detail={detail} home={report.region.file} />;
-  return (
-    <>
-      <Callout tone="warning" title="Querysight can't tell the SQL:" text={report.reason} />
-      <Remarks title="Notes" texts={report.problems} />
-    </>
-  );
+function Body({
+  report,
+  state: { tab, detail, query },
+}: {
+  report: QueryAnswer | TraceAnswer;
+  state: PanelState;
+}): VNode {
+  if (report.status === "unknown") {
+    return (
+      <>
+        <Callout tone="warning" title="Querysight can't tell the SQL:" text={report.reason} />
+        <Remarks title="Notes" texts={report.problems} />
+      </>
+    );
+  }
+  if ("nodes" in report) return <TraceView key={report.context.scope} report={report} />;
+  if (tab === "result") return <ResultView report={report} />;
+  if (detail !== undefined) return <DetailView detail={detail} home={report.region.file} />;
+  return <Empty text={query.stale === undefined ? "Working it out…" : "This tab needs a query that can be read."} />;
+}
+
+function welcomeText({ tab, busy, query, trace }: PanelState): string {
+  const { stale } = tab === "trace" ? trace : query;
+  if (stale !== undefined) return stale;
+  if (busy) return "Working it out…";
+  return tab === "trace"
+    ? "The cursor is in no function. Put it in one, or in a scratchpad, to see every statement that it sends."
+    : "Put the cursor on a Django query. This panel follows it, and updates as you type.";
 }
 
 export function App({ state }: { state: PanelState }): VNode {
-  const { report, stale, pinned, choices, tab, busy } = state;
-  if (!report) {
-    return (
-      <main class="welcome">
-        <Empty text="Put the cursor on a Django query. This panel follows it, and updates as you type." />
-      </main>
-    );
-  }
-  const known = report.status === "unknown" ? undefined : report;
+  const { pinned, choices, tab, busy } = state;
+  const { answer, stale } = tab === "trace" ? state.trace : state.query;
+  const { ignored = [], flaw } = answer?.context ?? {};
+  const isStale = answer !== undefined && stale !== undefined;
   return (
     <main aria-busy={busy}>
       <div class="top">
-        <Header report={report} pinned={pinned} />
+        {answer ? <Header report={answer} pinned={pinned} /> : <header />}
         <Tabs current={tab} problems={state.problems} />
         {busy && <div class="busy" role="progressbar" aria-label="Working" />}
       </div>
-      <Inputs report={known} choices={choices} />
-      {stale !== undefined && <Callout tone="warning" title="Stale: this is the last good answer." text={stale} />}
+      {answer && <Inputs answer={answer} choices={choices} />}
+      {ignored.map((text) => (
+        <Callout tone="warning" text={text} />
+      ))}
+      {isStale && <Callout tone="warning" title="Stale: this is the last good answer." text={stale} />}
+      {!isStale && flaw !== undefined && <Callout tone="warning" title="Some code is left out." text={flaw} />}
       <div
         id="view"
         role="tabpanel"
         aria-labelledby={`tab-${tab}`}
-        class={stale === undefined || tab === "problems" ? undefined : "stale"}
+        class={!answer ? "welcome" : isStale && tab !== "problems" ? "stale" : undefined}
       >
-        <Body report={report} state={state} />
+        {answer ? <Body report={answer} state={state} /> : <Empty text={welcomeText(state)} />}
       </div>
     </main>
   );

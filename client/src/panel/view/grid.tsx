@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Cell, RowsFormat, Table } from "../../../../server/src/protocol";
 import { send } from "./editor";
-import { Icon } from "./parts";
+import { Icon, rowsText } from "./parts";
 
 const PAGE_ROWS = 20;
 const FORMATS: readonly (readonly [RowsFormat, string])[] = [
@@ -14,7 +14,9 @@ const FORMATS: readonly (readonly [RowsFormat, string])[] = [
 export function CopyRows({ table }: { table: Table }): VNode {
   return (
     <span class="tools">
-      <span class="muted">Copy as</span>
+      <span class="muted">
+        {table.total === undefined ? "Copy as" : `Copy the first ${rowsText(table.rows.length)} as`}
+      </span>
       {FORMATS.map(([format, name]) => (
         <button class="link" aria-label={`Copy as ${name}`} onClick={() => send({ kind: "copyRows", table, format })}>
           {name}

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Choices, QueryReport } from "../../../../server/src/protocol";
+import type { Choices, QueryAnswer, TraceAnswer } from "../../../../server/src/protocol";
 import { DATA_CHOICES } from "../../data-kinds";
 import { send } from "./editor";
 import { Icon } from "./parts";
@@ -40,17 +40,14 @@ function toggled(items: readonly string[], item: string): string[] {
 }
 
 /** What the answer rests on besides the code, for the user to change. */
-export function Inputs({ report, choices }: { report: QueryReport | undefined; choices: Choices }): VNode {
+export function Inputs({ answer, choices }: { answer: QueryAnswer | TraceAnswer; choices: Choices }): VNode {
   const { data, zone, now, inputs = [], flipped = [] } = choices;
   const choose = (change: Choices): void => send({ kind: "choose", choices: { ...choices, ...change } });
   const typed = new Map(inputs);
   const edited = [data, zone, now].filter(Boolean).length + inputs.length + flipped.length;
-  // A branch that was flipped may leave no trace in the query, and the user needs a way back.
-  const gone = flipped.filter((each) => !report?.branches.some(({ condition }) => condition === each));
-  const names = [
-    ...(report?.inputs ?? []).map(({ name }) => name),
-    ...(report?.branches ?? []).map(({ condition }) => condition),
-  ];
+  const { conditions, scope } = answer.context;
+  const asked = answer.status === "unknown" ? [] : answer.inputs;
+  const names = [...conditions.map(({ condition }) => condition), ...asked.map(({ name }) => name)];
   return (
     <details class="inputs">
       <summary>
@@ -60,8 +57,25 @@ export function Inputs({ report, choices }: { report: QueryReport | undefined; c
         <span class="muted names">{[...new Set(names), "data", "time zone", "now"].join(", ")}</span>
       </summary>
       <div class="form">
-        {report?.inputs.map(({ name, type, value = "", sample }) => (
-          <label key={name}>
+        {/* First, since a flip changes the inputs, and must not move its own button. */}
+        {conditions.map(({ condition, taken }) => (
+          <div key={`if ${condition}`}>
+            <code class="name">{`if ${condition}`}</code>
+            <span class="actions">
+              <button
+                class="secondary"
+                aria-label={`Flip ${condition}`}
+                onClick={() => choose({ flipped: toggled(flipped, condition) })}
+              >
+                <Icon name="arrow-swap" />
+                Flip
+              </button>
+              <span class="muted">{taken === undefined ? "flipped" : `assumed ${String(taken)}`}</span>
+            </span>
+          </div>
+        ))}
+        {asked.map(({ name, type, value = "", sample }) => (
+          <label key={`${scope} ${name}`}>
             <code class="name" title={type}>
               {name}
             </code>
@@ -80,24 +94,6 @@ export function Inputs({ report, choices }: { report: QueryReport | undefined; c
             />
           </label>
         ))}
-        {[...(report?.branches ?? []), ...gone.map((condition) => ({ condition, taken: undefined }))].map(
-          ({ condition, taken }) => (
-            <div key={`if ${condition}`}>
-              <code class="name">{`if ${condition}`}</code>
-              <span class="actions">
-                <button
-                  class="secondary"
-                  aria-label={`Flip ${condition}`}
-                  onClick={() => choose({ flipped: toggled(flipped, condition) })}
-                >
-                  <Icon name="arrow-swap" />
-                  Flip
-                </button>
-                <span class="muted">{taken === undefined ? "flipped" : `assumed ${String(taken)}`}</span>
-              </span>
-            </div>
-          ),
-        )}
         <label key="data">
           <span>Data</span>
           <select

@@ -6,6 +6,7 @@ import { kept, PointerContext, send } from "./editor";
 import "./styles/controls.css";
 import "./styles/layout.css";
 import "./styles/query.css";
+import "./styles/trace.css";
 
 let state: PanelState | undefined;
 let pointer: Pointer | undefined;

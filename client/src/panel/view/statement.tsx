@@ -45,7 +45,7 @@ interface Props {
   readonly statement: ReportedStatement;
   readonly title: string;
   readonly inlined: boolean;
-  readonly tools: ComponentChildren;
+  readonly tools?: ComponentChildren;
 }
 
 export function StatementView({ statement, title, inlined, tools }: Props): VNode {

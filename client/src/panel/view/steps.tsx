@@ -13,9 +13,9 @@ interface StepProps {
 }
 
 function StepView({ step, before, most, home }: StepProps): VNode {
-  const { source, region, rows, reason } = step;
+  const { source, region, rows, hasMore, result, reason } = step;
   const isLit = isPointedAt(region, useContext(PointerContext));
-  const change = rows === undefined || before === undefined ? 0 : rows - before;
+  const change = rows === undefined || hasMore === true || before === undefined ? 0 : rows - before;
   return (
     <li>
       <button class={isLit ? "row step lit" : "row step"} {...pointsTo(region)}>
@@ -23,7 +23,7 @@ function StepView({ step, before, most, home }: StepProps): VNode {
           <code class="name">{source}</code>
           {region && region.file !== home && <span class="muted">{` in ${placeText(region)}`}</span>}
         </span>
-        <span class="count">{rows === undefined ? "" : rowsText(rows)}</span>
+        <span class="count">{rows === undefined ? result : `${hasMore ? "More than " : ""}${rowsText(rows)}`}</span>
         <span class={change > 0 ? "change more" : "change"}>
           {change === 0 ? "" : change > 0 ? `+${change}` : `−${-change}`}
         </span>
@@ -46,7 +46,12 @@ export function StepsView({ report: { steps }, home }: { report: StepsReport; ho
       <Empty text="The rows after each call:" />
       <ol class="plain steps">
         {steps.map((step, index) => (
-          <StepView step={step} before={steps[index - 1]?.rows} most={most} home={home} />
+          <StepView
+            step={step}
+            before={steps[index - 1]?.hasMore ? undefined : steps[index - 1]?.rows}
+            most={most}
+            home={home}
+          />
         ))}
       </ol>
     </>

@@ -5,6 +5,7 @@ import { send } from "./editor";
 const TABS: readonly (readonly [Tab, string])[] = [
   ["result", "Result"],
   ["steps", "Steps"],
+  ["trace", "Trace"],
   ["plan", "Plan"],
   ["compare", "Compare"],
   ["problems", "Problems"],

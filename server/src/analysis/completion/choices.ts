@@ -11,10 +11,10 @@ import type { Span } from "../../values/span";
 import type { Code } from "../rules/code/code";
 import type { Grammar, Site } from "./site";
 
-/** A name that can come next in a path. */
+/** A name that can come next in a path, or in a scratchpad's Python. */
 export interface Choice {
   readonly name: string;
-  readonly kind: "field" | "relation" | "annotation" | "transform" | "lookup";
+  readonly kind: "field" | "relation" | "annotation" | "transform" | "lookup" | "class" | "method" | "name";
   /** Its type, or the model that it leads to. */
   readonly detail?: string;
   /** Where the project defines it. */

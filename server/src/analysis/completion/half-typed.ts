@@ -10,7 +10,7 @@ const CLOSERS = new Map([
 ]);
 
 /** What would close the string and the brackets that are open at the end of a text. Undefined inside a comment. */
-function unclosed(text: string): { quote: string; brackets: string } | undefined {
+export function unclosed(text: string): { quote: string; brackets: string } | undefined {
   const open: string[] = [];
   let quote = "";
   for (const { 0: token, 2: opening, 3: closing, index } of text.matchAll(TOKEN)) {

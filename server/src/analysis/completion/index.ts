@@ -6,7 +6,7 @@ import { siteAt } from "./site";
 
 export type { Choice };
 
-interface Completions {
+export interface Completions {
   /** The part of the path that the cursor is in, which a choice replaces. */
   readonly region: Region;
   readonly written: string;

@@ -50,12 +50,12 @@ export class ChangeWatcher implements Watcher {
     const { reading, rows: before } = this.pending;
     const after = this.run.aside(reading);
     if (before instanceof Error || after instanceof Error) return;
-    const onlyIn = (own: Executed, other: Executed): ExplainedRows => {
+    const onlyIn = (own: Executed, other: Executed): ExplainedRows & { rowCount: number } => {
       const known = new Set(other.driverRows.map((row) => pythonRepr(row)));
       const isKept = own.driverRows.map((row) => !known.has(pythonRepr(row)));
       const kept = (_: unknown, index: number): boolean => isKept[index] === true;
       const rows = { ...own, rows: own.rows.filter(kept), driverRows: own.driverRows.filter(kept) };
-      return explainedRows(rows, reading.columns, sent.connection, this.limit);
+      return { ...explainedRows(rows, reading.columns, sent.connection, this.limit), rowCount: rows.rows.length };
     };
     this.changes.set(
       sent,

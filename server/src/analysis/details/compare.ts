@@ -1,5 +1,6 @@
 import { diffArrays } from "diff";
 import type { Position } from "../answers";
+import { currentInstant } from "../clock";
 import { explain } from "../explain";
 import type { ExplainOptions } from "../options";
 import { markedRows, rowKey } from "../report/differences";
@@ -11,6 +12,11 @@ import type { Workspace } from "../workspace/workspace";
 const WIDTH = 56;
 /** Past this many edits two statements have nothing in common worth marking. */
 const MOST_EDITS = 2000;
+/** What gives another value in each run. The clock that Python reads stands still for a comparison. */
+const UNSTEADY: readonly (readonly [RegExp, string])[] = [
+  [/'NOW'\)|\b(STATEMENT_TIMESTAMP\(|CURRENT_TIME(STAMP)?\b|NOW\()/i, "reads each database's own clock"],
+  [/\b(RAND|RANDOM|GEN_RANDOM_UUID)\(/i, "draws random values"],
+];
 
 /** A parameter is the same only where its value is. */
 function keyOf({ text, inlined }: SqlToken): string {
@@ -29,6 +35,25 @@ function statementsOf(report: Report): readonly ReportedStatement[] {
   return report.status === "unknown" ? [] : report.statements;
 }
 
+/** A write is judged by the rows that it leaves, or else by those that it removes. */
+function withWrittenRows(report: Report): Report {
+  if (report.status === "unknown") return report;
+  const statements = report.statements.map((statement) => {
+    const { change } = statement;
+    if (!change || "reason" in change) return statement;
+    const table = [change.after, change.before].find(({ rows }) => rows.length > 0);
+    const rows = table?.rows.map((row) => row.map((cell) => ({ ...cell, differs: undefined }))) ?? [];
+    return { ...statement, table: table && { ...table, rows } };
+  });
+  return { ...report, statements };
+}
+
+/** Why rows that differ would say nothing about the databases. */
+function unsteadiness(sides: readonly Report[]): string | undefined {
+  const texts = sides.flatMap(statementsOf).map(({ sql }) => sql.map(({ text }) => text).join(""));
+  return UNSTEADY.find(([pattern]) => texts.some((text) => pattern.test(text)))?.[1];
+}
+
 function marked(own: Report, other: Report, bothRan: boolean): Report {
   if (own.status === "unknown") return own;
   const statements = own.statements.map((statement, index) => {
@@ -45,16 +70,23 @@ function rowsVerdict(sides: readonly Report[]): string {
   const differing = Math.max(
     ...[first, second].map((rows) => rows.filter((row) => row.some(({ differs }) => differs)).length),
   );
-  if (differing > 0) return `The results differ in ${counted(differing, "row")}.`;
+  const statements = sides.flatMap(statementsOf);
+  const cut = statements.find(({ table }) => table?.total !== undefined)?.table;
+  const extent = cut ? ` Only the first ${counted(cut.rows.length, "row")} of each were compared.` : "";
+  const unsteady = unsteadiness(sides);
+  if (differing > 0 && unsteady) return `The results can't be compared, since the query ${unsteady}.`;
+  if (differing > 0) return `The results differ in ${counted(differing, "row")}.${extent}`;
   const [ours, theirs] = sides.map((side) =>
     statementsOf(side)
       .map(({ outcome }) => outcome)
       .join(),
   );
   if (ours !== theirs) return "The numbers of rows differ.";
-  return first.map(rowKey).join() === second.map(rowKey).join()
-    ? "The rows are the same."
-    : "The rows are the same, but in another order.";
+  if (statements.some(({ change }) => change && "reason" in change)) {
+    return "As many rows change on both, in a table too large to compare their values.";
+  }
+  const isInOrder = first.map(rowKey).join() === second.map(rowKey).join();
+  return `The rows are the same${isInOrder ? "" : ", but in another order"}.${extent}`;
 }
 
 function summaryOf(sides: readonly Report[], bothRan: boolean): string {
@@ -74,10 +106,11 @@ export async function comparisonOf(
 ): Promise<CompareReport | undefined> {
   // A snapshot and a server's tables each exist on one database only.
   const data = options.data === "snapshot" || options.data === "server" ? "sample" : options.data;
-  const sqlite = await explain(workspace, position, { ...options, data, vendor: "sqlite" });
-  const postgresql = await explain(workspace, position, { ...options, data, vendor: "postgresql" });
+  const shared = { ...options, data, now: options.now ?? currentInstant(), inFull: true };
+  const sqlite = await explain(workspace, position, { ...shared, vendor: "sqlite" });
+  const postgresql = await explain(workspace, position, { ...shared, vendor: "postgresql" });
   if (!sqlite || !postgresql) return undefined;
-  const [left, right] = [reportOf(sqlite, WIDTH), reportOf(postgresql, WIDTH)];
+  const [left, right] = [withWrittenRows(reportOf(sqlite, WIDTH)), withWrittenRows(reportOf(postgresql, WIDTH))];
   const bothRan = [left, right].every((side) => statementsOf(side).some(({ outcome }) => outcome !== undefined));
   const sides = [marked(left, right, bothRan), marked(right, left, bothRan)];
   return {

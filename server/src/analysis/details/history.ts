@@ -18,7 +18,7 @@ function subjectOf(span: Span | undefined, file: OpenFile): Expression | undefin
 }
 
 /** A call's span starts with the whole chain before it. This one starts at its dot or its bracket. */
-function ownPart(span: Span, file: OpenFile): Span {
+export function ownPart(span: Span, file: OpenFile): Span {
   const after = { ...span, start: subjectOf(span, file)?.end ?? span.start };
   const gap = /^(\s|#.*|[\\)])*/.exec(file.sourceOf(span).slice(after))?.[0] ?? "";
   return { ...span, start: after.start + gap.length };

@@ -1,5 +1,6 @@
 import { type Datum, isList, isMapping, JsonText } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
+import { Duration } from "../../values/duration";
 import { pythonRepr, pythonStr } from "../../values/repr";
 import type { CellMark, ExplainedRows } from "../answers";
 import { spelled } from "./json";
@@ -19,7 +20,8 @@ export function cellOf(value: Datum): Cell {
   const isNumber = typeof value === "number" || typeof value === "bigint" || value instanceof Decimal;
   // Text is quoted only where it would otherwise be invisible, break its line, or pass for a missing value.
   const isPlain = typeof value === "string" && !/^(|NULL|JSON null)$|^\s|\s$|[\p{Cc}\p{Zl}\p{Zp}]/u.test(value);
-  return { kind: isNumber ? "number" : "text", text: isPlain ? value : valueText(value), value: spelled(value) };
+  const kind = isNumber ? "number" : value instanceof Duration ? "duration" : "text";
+  return { kind, text: isPlain ? value : valueText(value), value: spelled(value) };
 }
 
 /** The first mark of each kind, spelled out. */
@@ -32,7 +34,14 @@ function legendOf(marks: readonly CellMark[]): string[] {
   });
 }
 
-export function tableOf({ columns, types, rows, jsonNulls, marks = [] }: ExplainedRows): Table {
+export function tableOf({
+  columns,
+  types,
+  rows,
+  jsonNulls,
+  marks = [],
+  rowCount = 0,
+}: ExplainedRows & { readonly rowCount?: number }): Table {
   const marksByPlace = new Map(marks.map((mark) => [`${mark.row},${mark.column}`, mark]));
   const cell = (value: Datum, place: string): Cell => {
     if (jsonNulls?.has(place)) return { kind: "jsonNull", text: "JSON null", value: null };
@@ -43,5 +52,6 @@ export function tableOf({ columns, types, rows, jsonNulls, marks = [] }: Explain
     columns: columns.map((name, index) => ({ name, type: types?.[index] })),
     rows: rows.map((cells, row) => cells.map((value, column) => cell(value, `${row},${column}`))),
     legend: legendOf(marks),
+    total: rowCount > rows.length ? rowCount : undefined,
   };
 }

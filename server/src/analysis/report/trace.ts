@@ -1,8 +1,9 @@
 import { VENDOR_NAMES, type FunctionTrace, type TraceNode, type TracedStatement, type Vendor } from "../answers";
+import { valueText } from "./cells";
 import { dataText } from "./data";
 import { formatSql } from "./format-sql";
 import { reportedStatement } from "./report";
-import type { ReportedNode, TraceReport } from "./types";
+import type { ReportedNode, ReportedStatement, TraceReport } from "./types";
 import { counted } from "./words";
 
 /** A statement on one line, without what every statement has: quotes, its one table's name, and the list of its columns. */
@@ -30,6 +31,12 @@ function outcomeOf(statements: readonly TracedStatement[]): string | undefined {
   return first?.rowCount === undefined ? undefined : total("rowCount");
 }
 
+/** In a trace, "rolled back" is said only of what the function itself takes back. */
+function inFull(statement: TracedStatement, vendor: Vendor, width: number): ReportedStatement {
+  const reported = reportedStatement({ ...statement, sql: formatSql(statement.sql, vendor, width) }, vendor);
+  return statement.rowCount === undefined ? { ...reported, outcome: outcomeOf([statement]) } : reported;
+}
+
 function reportedNode(
   node: TraceNode,
   all: readonly TracedStatement[],
@@ -49,10 +56,7 @@ function reportedNode(
   }
   const statements = node.statements.flatMap((index) => all[index] ?? []);
   const [first] = statements;
-  const statement =
-    first && width !== undefined
-      ? reportedStatement({ ...first, sql: formatSql(first.sql, vendor, width) }, vendor)
-      : undefined;
+  const statement = first && width !== undefined ? inFull(first, vendor, width) : undefined;
   return {
     kind,
     region,
@@ -76,6 +80,11 @@ export function traceReportOf(trace: Exclude<FunctionTrace, { status: "unknown" 
   ];
   return {
     kind: "trace",
+    status: trace.status,
+    inputs: trace.inputs.map(({ value, ...input }) => ({
+      ...input,
+      value: value === undefined ? value : valueText(value),
+    })),
     ...{ region, source, assumptions, branches, timeZones, notes, problems },
     summary: silence ?? counts.join(", "),
     isComplete: gaps.length === 0 && assumptions.length === 0,

@@ -21,7 +21,7 @@ export interface SqlToken {
 }
 
 export interface Cell {
-  readonly kind: "null" | "jsonNull" | "number" | "text";
+  readonly kind: "null" | "jsonNull" | "number" | "duration" | "text";
   /** On one line. */
   readonly text: string;
   /** As `explain --json` spells it. */
@@ -36,6 +36,8 @@ export interface Table {
   readonly rows: readonly (readonly Cell[])[];
   /** What each symbol on the cells means. */
   readonly legend: readonly string[];
+  /** How many rows there are, where `rows` holds only the first of them. */
+  readonly total?: number;
 }
 
 export interface ReportedStatement {
@@ -80,6 +82,10 @@ export interface Step {
   readonly region?: Region;
   /** How many rows the chain has up to here. */
   readonly rows?: number;
+  /** Counting stopped at `rows`, and there are more. */
+  readonly hasMore?: boolean;
+  /** What a last call that sums the rows up, such as `count()`, gives. */
+  readonly result?: string;
   /** Why they couldn't be counted. */
   readonly reason?: string;
 }
@@ -153,7 +159,9 @@ export interface ReportedNode {
 export interface TraceReport extends Pick<
   QueryReport,
   | "region"
+  | "status"
   | "source"
+  | "inputs"
   | "error"
   | "assumptions"
   | "branches"
