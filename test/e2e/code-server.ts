@@ -7,7 +7,7 @@ import { type Browser, chromium } from "playwright-core";
 import { ROOT } from "../support/build";
 
 const MODULES = path.join(ROOT, ".cache/editor/node_modules");
-const NODE = path.join(MODULES, "node-runtime/bin/node");
+export const NODE = path.join(MODULES, "node-runtime/bin/node");
 const ENTRY = path.join(MODULES, "code-server/out/node/entry.js");
 
 const SERVER_FLAGS = "--bind-addr 127.0.0.1:0 --auth none --disable-telemetry --disable-update-check --disable-proxy";
@@ -21,6 +21,10 @@ const SETTINGS = {
   "workbench.welcomePage.walkthroughs.openOnInstall": false,
   "workbench.editor.useModal": "off",
   "workbench.reduceMotion": "on",
+  // A panel takes the focus some time after it is shown, which would close the command palette.
+  "workbench.quickOpen.closeOnFocusLost": false,
+  // A file opens at its top, wherever an earlier test left it.
+  "workbench.editor.restoreViewState": false,
   "window.menuStyle": "custom",
   "security.workspace.trust.startupPrompt": "never",
   "chat.disableAIFeatures": true,

@@ -40,14 +40,11 @@ test("the hover's links copy the SQL and open the panel", async () => {
 
 test("the context menu, the key binding and a CodeLens each open the panel", async () => {
   await code.openFile(VIEWS);
-  await code.click("stars__lte", "update", "right");
-  const item = code.page.getByRole("menuitem", { name: /Explain Query/ });
-  await item.hover();
-  await code.page.keyboard.press("Enter");
+  await code.contextMenu("stars__lte", "update", "Explain Query");
   await shows(code.panel.locator(".sql")).toContain("UPDATE");
 
   // A pinned panel moves only on a command.
-  await code.panel.getByRole("button", { name: "Pin" }).click();
+  await code.pin();
   await code.click("published__year", "filter");
   await code.page.keyboard.press("Control+K");
   await code.page.keyboard.press("Q");
@@ -84,9 +81,12 @@ test("a trap has a quick fix", async () => {
 test("an unsaved edit to a model counts", async () => {
   await code.openFile("shop/models.py");
   await code.page.keyboard.press("Control+F");
-  await code.page.keyboard.type("hidden = models");
+  await code.page.locator(".find-widget :focus").waitFor();
+  await code.page.keyboard.insertText("hidden = models");
+  await shows(code.cursorItem).toContain("(15 selected)");
   await code.page.keyboard.press("Escape");
-  await code.page.keyboard.type("concealed = models");
+  await code.page.keyboard.insertText("concealed = models");
+  await shows(code.lines).toContain("concealed = models.BooleanField");
   await code.openFile(VIEWS);
   await code.page.locator(".squiggly-error").waitFor();
 });
@@ -109,10 +109,16 @@ test("the status bar switches to PostgreSQL, whose start shows as progress", asy
   await code.screenshot("vendors");
   await code.choose("PostgreSQL");
   await shows(code.statusItem).toBe("PostgreSQL");
-  const progress = code.page.locator(".statusbar", { hasText: "Starting PostgreSQL" }).waitFor();
-  expect(await code.hover("published__year", "filter")).toMatch(/SELECT.*PostgreSQL is starting/);
-  await progress;
+  // Whether the first hover to show finds it still starting depends on the machine, and the progress may be brief.
+  const seen = await code.page.locator(".part.statusbar").evaluateHandle((bar) => {
+    const texts: string[] = [];
+    const note = (): number => texts.push(bar.textContent);
+    new MutationObserver(note).observe(bar, { subtree: true, childList: true, characterData: true });
+    note();
+    return texts;
+  });
   await eventually(() => code.hover("published__year", "filter")).toMatch(/PostgreSQL.*Midnight Ledger/);
+  expect((await seen.jsonValue()).join()).toContain("Starting PostgreSQL");
 });
 
 test("inlay hints name the zone, follow the setting and can be turned off", async () => {
@@ -136,21 +142,24 @@ test("a picker chooses the data", async () => {
   await code.page.locator(".quick-input-list .label-name", { hasText: "common.json" }).click();
   await code.page.getByRole("button", { name: "OK" }).click();
   await eventually(() => code.hover("published__year", "filter")).toContain("rows from the fixture common.json");
-  const saved: unknown = JSON.parse(readFileSync(path.join(code.project, ".vscode/settings.json"), "utf8"));
-  expect(saved).toEqual({ "querysight.data": "fixtures", "querysight.fixtures": ["shop/fixtures/common.json"] });
+  expect(code.settings()).toEqual({
+    "querysight.data": "fixtures",
+    "querysight.fixtures": ["shop/fixtures/common.json"],
+  });
 });
 
 test("a scratchpad has the models in scope, with the panel, completion, hover and colours", async () => {
   await code.command("Querysight: New Query Scratchpad");
   await shows(code.panel.locator(".sql")).toContain(`FROM "shop_publisher"`);
   await code.page.keyboard.type(`\nBook.objects.annotate(n=Count("reviews")).filter(publisher__cou`);
-  await shows(code.page.locator(".suggest-widget")).toContain("country");
+  await shows(code.page.locator(".suggest-widget .monaco-list-row.focused")).toContain("country");
   await code.screenshot("scratchpad");
   await code.page.keyboard.press("Tab");
+  await shows(code.lines).toContain("publisher__country");
   await code.page.keyboard.type(`="DE"`);
   await shows(code.panel.locator(".sql")).toContain(`"shop_publisher"."country" = %s`);
   expect(await code.hover("Book.objects", "annotate")).toContain("COUNT");
-  expect(await colourOf("reviews")).not.toBe(await colourOf("annotate"));
+  await eventually(async () => (await colourOf("reviews")) === (await colourOf("annotate"))).toBe(false);
 });
 
 function colourOf(word: string, nth = 0): Promise<string> {

@@ -15,9 +15,9 @@ ${HOSTILE.map((text, index) => `    c${index}=Value("${text}"),`).join("\n")}
 
 const code = new Workbench({ files: { "more.py": MORE } });
 const sql = () => code.panel.locator(".sql");
-const view = () => code.panel.getByRole("tabpanel");
-const button = (name: string | RegExp) => code.panel.getByRole("button", { name });
-const openTab = (name: string) => code.panel.getByRole("tab", { name }).click();
+const view = () => code.view;
+const button = (name: string | RegExp) => code.button(name);
+const openTab = (name: string) => code.openTab(name);
 const highlighted = () => code.page.locator(".view-overlays .cdr[class*='TextEditorDecorationType']");
 
 async function explain(line: string, word: string, file = "shop/views.py"): Promise<void> {
@@ -53,7 +53,7 @@ test("it follows the cursor and the typing, stays while pinned, and goes stale w
   for (let count = 0; count < 3; count++) await code.page.keyboard.press("Backspace");
   await shows(code.panel.locator("main")).not.toContain("Stale");
 
-  await button("Pin").click();
+  await code.pin();
   await code.click("published__year", "filter");
   await code.page.keyboard.press("Control+Home");
   await code.page.keyboard.press("Enter");
@@ -69,7 +69,7 @@ test("SQL and Python point at each other, joins give their reasons, and values c
   await sql().getByText("ORDER").hover();
   await eventually(() => highlightedText("rows.order_by")).toBe(`.order_by("title")`);
 
-  await button("Pin").click();
+  await code.pin();
   await code.click("title__icontains", "title__icontains");
   await shows(code.panel.locator(".sql .lit")).toMatch(/^"shop_book" ?\. ?"title" LIKE %s ESCAPE '\\'$/);
 
@@ -130,14 +130,8 @@ test("a write shows the rows before and after", async () => {
 
 test("inputs: a parameter, a branch, the data, the zone and now", async () => {
   await explain("rows.order_by", "order_by");
-  const enter = async (label: string, text: string): Promise<void> => {
-    await code.panel
-      .getByRole("textbox", { name: label })
-      .or(code.panel.getByRole("combobox", { name: label }))
-      .fill(text);
-    await code.page.keyboard.press("Enter");
-  };
-  await code.panel.locator("summary").click();
+  const enter = (label: string, text: string) => code.enter(label, text);
+  await code.openInputs();
   await enter(`request.GET["q"]`, "glass");
   await shows(code.panel.locator("tbody")).toMatch(/^Sea Glass/);
   await code.screenshot("panel-inputs");
@@ -158,7 +152,8 @@ test("inputs: a parameter, a branch, the data, the zone and now", async () => {
     /off by 5 hours 45 minutes.*\+05:45.*wall time SQLite truncates it to the second in Asia\/Kathmandu/,
   );
   await enter("Time zone", "Mars");
-  await shows(view()).toContain("Mars is not a time zone");
+  await openTab("Steps");
+  await shows(code.panel.getByRole("note")).toContain("Mars is not a time zone");
 });
 
 test("Plan is a tree with scans and indexes, and on PostgreSQL times", async () => {
@@ -198,20 +193,15 @@ test("it works by keyboard alone", async () => {
   const press = async (...keys: string[]): Promise<void> => {
     for (const key of keys) await code.page.keyboard.press(key);
   };
-  const tabTo = (selector: string) =>
-    eventually(async () => {
-      await press("Tab");
-      return code.panel.locator(`${selector}:focus`).count();
-    }).toBe(1);
   await press("Control+K", "Q");
   await sql().waitFor();
   await press("Control+K", "Control+ArrowRight");
-  await tabTo(".sql");
+  await code.tabTo(".sql");
   await press("ArrowLeft", "ArrowRight", "ArrowRight");
   await highlighted().first().waitFor();
   await press("Shift+Tab", "Shift+Tab", "Shift+Tab", "ArrowRight", "Enter");
   await shows(view()).toContain("The rows after each call");
-  await tabTo(".step");
+  await code.tabTo(".step");
   await press("Tab");
   await eventually(() => highlightedText("reviews__stars")).toBe(".filter(reviews__stars__gte=3)");
 });
@@ -241,15 +231,23 @@ test.each([
   code.configure({ "workbench.colorTheme": theme });
   await explain("t__lte", "values");
   await code.panel.locator(`body.${kind}`).waitFor();
-  const tabs = { Result: "wall time", Steps: "rows after", Plan: "SCAN", Compare: "differs", Problems: "Proof" };
-  for (const [name, text] of Object.entries(tabs)) {
-    await openTab(name);
-    await shows(view()).toMatch(new RegExp(text));
-    await code.screenshot(`${kind} ${name}`);
-    await code.page.setViewportSize({ width: 620, height: 800 });
-    await eventually(() => code.panel.locator("html").evaluate((page) => page.clientWidth)).toBeLessThan(320);
-    expect(await code.panel.locator("html").evaluate((page) => page.scrollWidth - page.clientWidth)).toBe(0);
-    await code.screenshot(`${kind} ${name} narrow`);
-    await code.page.setViewportSize({ width: 1280, height: 800 });
+  const tabs = {
+    Result: "wall time",
+    Steps: "rows after",
+    Trace: "1 statement",
+    Plan: "SCAN",
+    Compare: "differs",
+    Problems: "Proof",
+  };
+  const page = code.panel.locator("html");
+  for (const [width, suffix] of [[1280, ""] as const, [620, " narrow"] as const]) {
+    await code.page.setViewportSize({ width, height: 800 });
+    await eventually(() => page.evaluate((page) => page.clientWidth)).toBeLessThan(width / 2 + 10);
+    for (const [name, text] of Object.entries(tabs)) {
+      await openTab(name);
+      await shows(view()).toMatch(new RegExp(text));
+      await eventually(() => page.evaluate((page) => page.scrollWidth - page.clientWidth)).toBe(0);
+      await code.screenshot(`${kind} ${name}${suffix}`);
+    }
   }
 });

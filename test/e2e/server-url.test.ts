@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually, Workbench } from "./workbench";
+import { eventually, shows, Workbench } from "./workbench";
 
 const code = new Workbench();
 const hover = () => code.hover("published__year", "filter");
@@ -26,6 +26,8 @@ test("a server's URL is used once it is given, is in no file, and can be forgott
   const password = `secret${process.pid}`;
   code.configure({ "querysight.vendor": "postgresql" });
   await code.openFile("shop/views.py");
+  // The command writes to the settings, and must not do so over a version that the editor has yet to read.
+  await shows(code.statusItem).toBe("PostgreSQL");
 
   await code.command("Querysight: Set PostgreSQL Server");
   await code.choose("Read its tables");

@@ -9,6 +9,10 @@ test("until the workspace is trusted, SQL is shown and nothing is run", async ()
   await code.explain("published__year", "filter");
   await shows(code.panel.locator("header")).toContain("isn't trusted");
   expect(await code.panel.locator("table").count()).toBe(0);
+  await code.openTab("Trace");
+  await shows(code.panel.locator("main")).toMatch(/isn't trusted.*SELECT .* line 21 .*since nothing is run/);
+  expect(await code.panel.locator(".outcome").count()).toBe(0);
+  await code.openTab("Result");
 
   await code.page.locator(".statusbar-item", { hasText: "Restricted Mode" }).click();
   await code.page

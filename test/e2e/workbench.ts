@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import type { Browser, FrameLocator, Locator, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect, vi } from "vitest";
@@ -30,6 +30,7 @@ export class Workbench {
   server!: CodeServer;
   readonly project: string;
   private browser: Browser | undefined;
+  private isConfigured = false;
 
   constructor({ trusted = true, hasBookshop = true, files = {} }: Setup = {}) {
     const folder = temporaryFolder();
@@ -48,9 +49,12 @@ export class Workbench {
       const permissions = ["clipboard-read", "clipboard-write"];
       this.page = await this.browser.newPage({ viewport: { width: 1280, height: 800 }, permissions });
       this.page.setDefaultTimeout(PATIENCE.timeout);
-      await this.page.goto(`${await this.server.address}?folder=${encodeURIComponent(this.project)}`);
+      await this.page.goto(`${await this.server.address}?folder=${encodeURIComponent(this.project)}`, {
+        timeout: 120_000,
+      });
       await this.page.locator(".explorer-item").first().waitFor();
       await this.page.keyboard.press("Control+B");
+      await this.page.locator(".part.sidebar").waitFor({ state: "hidden" });
     });
     afterEach(async ({ task }) => {
       if (task.result?.state === "fail") await this.screenshot(`failed ${task.name.replaceAll(/\W+/g, " ")}`);
@@ -70,6 +74,15 @@ export class Workbench {
     return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
   }
 
+  /** The open tab of the panel. */
+  get view(): Locator {
+    return this.panel.getByRole("tabpanel");
+  }
+
+  get cursorItem(): Locator {
+    return this.page.locator(".statusbar-item[id='status.editor.selection']");
+  }
+
   get lines(): Locator {
     return this.page.locator(".editor-instance .view-line");
   }
@@ -81,7 +94,13 @@ export class Workbench {
   /** Replaces the workspace's settings. */
   configure(settings: object): void {
     mkdirSync(path.join(this.project, ".vscode"), { recursive: true });
-    writeFileSync(path.join(this.project, ".vscode/settings.json"), JSON.stringify(settings));
+    writeFileSync(this.settingsFile, JSON.stringify(settings));
+    this.isConfigured ||= Object.keys(settings).length > 0;
+  }
+
+  /** The workspace's settings, as they are on disk. */
+  settings(): unknown {
+    return JSON.parse(readFileSync(this.settingsFile, "utf8") || "null");
   }
 
   /** Types into the quick input that is open, and chooses the entry with this label. */
@@ -99,7 +118,8 @@ export class Workbench {
   async showFile(name: string): Promise<void> {
     await this.page.locator(".command-center-center").click();
     await this.choose(path.basename(name), path.join(this.project, name));
-    await this.page.locator(".tab.active", { hasText: path.basename(name) }).waitFor();
+    // Its tab shows before its text does, and keys are lost until that has the focus.
+    await this.page.locator(`.editor-instance .monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
   }
 
   /** The same, and waits for the language server to answer. */
@@ -123,6 +143,7 @@ export class Workbench {
     await this.click(line, word);
     // On a busy machine a double click counts as two single ones.
     await this.page.keyboard.press("Control+D");
+    await shows(this.cursorItem).toContain(`(${word.length} selected)`);
     await this.page.keyboard.type(text);
     await this.page.keyboard.press("Escape");
   }
@@ -156,7 +177,52 @@ export class Workbench {
   async explain(line: string, word: string): Promise<void> {
     await this.click(line, word);
     await this.command("Querysight: Explain Query");
-    await this.panel.getByRole("tabpanel").waitFor();
+    await this.panel.locator("header .about").waitFor();
+  }
+
+  button(name: string | RegExp): Locator {
+    return this.panel.getByRole("button", { name });
+  }
+
+  async openTab(name: string): Promise<void> {
+    await this.panel.getByRole("tab", { name }).click();
+    await this.panel.getByRole("tab", { name, selected: true }).waitFor();
+  }
+
+  /** The click reaches the extension later than a move of the cursor that follows it may. */
+  async pin(): Promise<void> {
+    await this.button("Pin").click();
+    await this.panel.getByRole("button", { name: "Pin", pressed: true }).waitFor();
+  }
+
+  async openInputs(): Promise<void> {
+    await this.panel.locator("summary").click();
+  }
+
+  /** Gives one of the panel's inputs a value. */
+  async enter(label: string, text: string): Promise<void> {
+    const field = this.panel.locator("input").and(this.panel.getByLabel(label, { exact: true }));
+    await field.fill(text);
+    await field.press("Enter");
+  }
+
+  /** Presses Tab until an element of the panel has the focus. */
+  async tabTo(selector: string): Promise<void> {
+    // The focus reaches the page a message later than its frame.
+    await eventually(() => this.panel.locator("html").evaluate(() => document.hasFocus())).toBe(true);
+    await eventually(async () => {
+      await this.page.keyboard.press("Tab");
+      return this.panel.locator(`${selector}:focus`).count();
+    }).toBe(1);
+  }
+
+  /** Chooses from the editor's context menu at a word. */
+  async contextMenu(line: string, word: string, title: string): Promise<void> {
+    await this.click(line, word, "right");
+    // A menu ignores clicks for its first moments, and keys never.
+    await this.page.getByRole("menuitem", { name: title }).hover();
+    await this.page.locator(".action-item.focused", { hasText: title }).waitFor();
+    await this.page.keyboard.press("Enter");
   }
 
   clipboard(): Promise<string> {
@@ -167,8 +233,14 @@ export class Workbench {
     await this.page.screenshot({ path: path.join(SCREENSHOTS, `${name}.png`) });
   }
 
+  private get settingsFile(): string {
+    return path.join(this.project, ".vscode/settings.json");
+  }
+
   private async hideHover(): Promise<void> {
     await this.page.mouse.move(0, 0);
+    // A hover that was clicked in stays when the mouse leaves.
+    if (await this.hoverBox.isVisible()) await this.page.keyboard.press("Escape");
     await this.hoverBox.waitFor({ state: "hidden" });
   }
 
@@ -197,22 +269,31 @@ export class Workbench {
 
   /** The editor reads its settings some time after they are written. Its title shows when it has. */
   private async resetSettings(): Promise<void> {
+    if (!this.isConfigured && readFileSync(this.settingsFile, "utf8") === "{}") return;
     const title = `reset ${Date.now()}`;
     this.configure({ "window.title": title });
     await eventually(() => this.page.title()).toContain(title);
     this.configure({});
     await eventually(() => this.page.title()).not.toContain(title);
+    this.isConfigured = false;
   }
 
   /** Drops a test's edits, editors and settings. */
   private async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
     await this.page.setViewportSize({ width: 1280, height: 800 });
+    await this.closeEditors();
     await this.resetSettings();
+  }
+
+  private async closeEditors(): Promise<void> {
     const tabs = this.page.locator(".tabs-container .tab");
-    for (let count = await tabs.count(); count > 0; count--) {
-      await tabs.first().click();
-      await this.command("View: Revert and Close Editor");
+    // The panel goes first, so that it asks nothing more.
+    for (let count = await tabs.count(); count > 0; count = await tabs.count()) {
+      const tab = tabs.last();
+      const isDirty = await tab.evaluate(({ classList }) => classList.contains("dirty"));
+      await tab.click({ button: isDirty ? "left" : "middle" });
+      if (isDirty) await this.command("View: Revert and Close Editor");
       await eventually(() => tabs.count()).toBeLessThan(count);
     }
   }
