@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Choices, QueryAnswer, TraceAnswer } from "../../../../server/src/protocol";
+import type { Choices, QueryAnswer, ReportedInput, TraceAnswer } from "../../../../server/src/protocol";
 import { DATA_CHOICES } from "../../data-kinds";
 import { send } from "./editor";
 import { Icon } from "./parts";
@@ -46,7 +46,10 @@ export function Inputs({ answer, choices }: { answer: QueryAnswer | TraceAnswer;
   const typed = new Map(inputs);
   const edited = [data, zone, now].filter(Boolean).length + inputs.length + flipped.length;
   const { conditions, scope } = answer.context;
-  const asked = answer.status === "unknown" ? [] : answer.inputs;
+  const met = answer.status === "unknown" ? [] : answer.inputs;
+  // A value may be typed that leads away from its own parameter, and the user needs a way back.
+  const gone = inputs.filter(([name]) => !met.some((each) => each.name === name));
+  const asked: readonly ReportedInput[] = [...met, ...gone.map(([name]) => ({ name }))];
   const names = [...conditions.map(({ condition }) => condition), ...asked.map(({ name }) => name)];
   return (
     <details class="inputs">
