@@ -152,6 +152,9 @@ test("a scratchpad has the models in scope, with the panel, completion, hover an
   await code.command("Querysight: New Query Scratchpad");
   await shows(code.panel.locator(".sql")).toContain(`FROM "shop_publisher"`);
   await code.page.keyboard.type(`\nBook.objects.annotate(n=Count("reviews")).filter(publisher__cou`);
+  // The editor gives up on suggestions that typing has overtaken.
+  await code.page.keyboard.press("Escape");
+  await code.page.keyboard.press("Control+Space");
   await shows(code.page.locator(".suggest-widget .monaco-list-row.focused")).toContain("country");
   await code.screenshot("scratchpad");
   await code.page.keyboard.press("Tab");
