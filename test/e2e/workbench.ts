@@ -110,8 +110,15 @@ export class Workbench {
   }
 
   async command(title: string): Promise<void> {
-    await this.page.locator(".command-center-center").click();
-    await this.choose(title, `>${title}`);
+    const entry = this.page.locator(".quick-input-list .label-name", { hasText: title }).first();
+    // The palette lists the commands that there were when it opened, and an extension's may come later.
+    await vi.waitFor(async () => {
+      if (await this.page.locator(".quick-input-widget").isVisible()) await this.page.keyboard.press("Escape");
+      await this.page.locator(".command-center-center").click();
+      await this.page.locator(".quick-input-box input").fill(`>${title}`);
+      await entry.waitFor({ timeout: 8000 });
+    }, PATIENCE);
+    await entry.click();
   }
 
   /** Opens a file by its full path, which takes no search. */
