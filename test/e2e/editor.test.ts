@@ -188,9 +188,13 @@ test("the Python extension's choice is the environment", async () => {
   mkdirSync(path.join(environment, "lib/python3.12/site-packages/Django-5.2.1.dist-info"), { recursive: true });
   writeFileSync(path.join(environment, "pyvenv.cfg"), "");
   code.configure({ "python.chosen": path.join(environment, "bin/python") });
+  // The Python extension answers in its own time. A page that is asked for again while it loads is never drawn.
   await eventually(async () => {
     await code.command("Querysight: Show Project Status");
-    return textOf(code.panel.locator("body"));
+    await code.panel.getByText("Environment:").waitFor();
+    const text = await textOf(code.panel.locator("body"));
+    await code.closeEditors();
+    return text;
   }).toMatch(/Environment: \S*chosen Django: 5\.2\.1 /);
 });
 

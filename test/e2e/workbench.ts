@@ -293,7 +293,7 @@ export class Workbench {
     await this.resetSettings();
   }
 
-  private async closeEditors(): Promise<void> {
+  async closeEditors(): Promise<void> {
     const tabs = this.page.locator(".tabs-container .tab");
     // The panel goes first, so that it asks nothing more.
     for (let count = await tabs.count(); count > 0; count = await tabs.count()) {
