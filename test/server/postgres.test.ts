@@ -151,7 +151,9 @@ describe("a fault", () => {
   test("such as a slow query is cancelled on the server", async () => {
     expect(await lab.failure(SLEEP, asked)).toMatch(/stopped after 1.5 s/);
     expect(
-      await column("SELECT state FROM pg_stat_activity WHERE application_name = 'querysight' AND state <> 'idle'"),
+      await column(
+        "SELECT state FROM pg_stat_activity WHERE datname = 'postgres' AND application_name = 'querysight' AND state <> 'idle'",
+      ),
     ).toEqual([]);
   });
 
@@ -175,7 +177,7 @@ describe("a fault", () => {
   test("such as a connection that was closed while idle goes unnoticed", async () => {
     await lab.rows(TITLES, existing);
     await admin.query(
-      "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE application_name = 'querysight'",
+      "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = 'postgres' AND application_name = 'querysight'",
     );
     await expect.poll(() => scratch.isReady("postgresql", url("postgres")), { timeout: 10_000 }).toBe(false);
     expect(await lab.rows(TITLES, existing)).toEqual(["Kept", "Also kept"]);
