@@ -95,6 +95,7 @@ export interface AssumptionParts {
   rowExists: [model: string];
   savedBefore: [instance: string];
   sentAsInteger: [type: string];
+  settingsUntouched: [code: string];
   shownAsStored: [field: string];
   spreadHasNoKey: [spread: string];
   spreadStandsIn: [items: string];
@@ -114,10 +115,12 @@ export interface AssumptionParts {
   valueNotName: [value: string];
   validatorsPass: [field: string];
   wholeTable: [value: string, model: string];
+  zoneNotActivated: [middleware: string, zone: string];
 
   // The SQL of a query
   arrayAsOne: [value: string];
   basePrefetchLeftOut: [model: string];
+  cCollation: [];
   cascadeFindsRows: [];
   fullPageOrLast: [];
   isString: [value: string];

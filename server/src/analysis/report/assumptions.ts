@@ -97,6 +97,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   rowExists: (model) => `the ${model} exists, or an INSERT would follow`,
   savedBefore: (instance) => `\`${instance}\` has been saved before; a new one is inserted`,
   sentAsInteger: (type) => `a \`${type}\` is sent as its \`int()\``,
+  settingsUntouched: (code) => `\`${code}\`, whose code could not be read, changes no setting`,
   shownAsStored: (field) => `\`${field}\` values are shown as they are stored`,
   spreadHasNoKey: (spread) => `\`${spread}\` holds no primary key, and no field that has a db_default`,
   spreadStandsIn: (items) => `\`*${items}\` stands for one of any number of items`,
@@ -117,10 +118,14 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   valueNotName: (value) => `\`${value}\` is a value, not a field's name or an expression`,
   validatorsPass: (field) => `the validators of \`${field}\`, which aren't run, pass and send nothing`,
   wholeTable: (value, model) => `\`${value}\` is every ${model}, with nothing done to it yet`,
+  zoneNotActivated: (middleware, zone) =>
+    `the current time zone is ${zone}, though \`${middleware}\` may activate another`,
 
   // The SQL of a query
   arrayAsOne: (value) => `\`${value}\` is one parameter here; Django sends each of its items in ARRAY[…]`,
   basePrefetchLeftOut: (model) => `what the base manager of ${model} prefetches is not fetched here`,
+  cCollation: () =>
+    "text sorts by code point, as in the embedded PostgreSQL; a server's collation may order these rows differently",
   cascadeFindsRows: () => "each SELECT of the cascade finds a row",
   fullPageOrLast: () => "the page is full; the LIMIT of the last one is the number of rows that are left",
   isString: (value) => `\`${value}\` is a string`,
