@@ -20,6 +20,7 @@ export function withBuiltInSources(reader: FileReader): FileReader {
   return {
     read: (path) => (path.startsWith(BUILT_IN_FOLDER) ? texts.get(path) : reader.read(path)),
     list: (folder) => reader.list(folder),
+    inspect: (path) => reader.inspect?.(path),
   };
 }
 

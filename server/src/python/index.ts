@@ -17,7 +17,7 @@ export { mappingOf } from "./runtime/items";
 export type { Observation } from "./runtime/observer";
 export { percentFormat } from "./builtins/templates";
 export { ENUM, ENUM_TYPE, membersOf } from "./stdlib/enum";
-export { Sources, type FileReader } from "./sources";
+export { Sources, type FileFacts, type FileReader } from "./sources";
 export { Survey, type SurveyOptions } from "./survey";
 export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
 export type { Possibility } from "./inference/witnesses";

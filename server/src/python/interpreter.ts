@@ -65,6 +65,8 @@ export interface Host {
   inferOwner?(owner: Unknown, node: ExpressionOf<"attribute">, frame: Frame): Value | undefined;
   /** An attribute that an unknown's class doesn't supply. */
   unknownAttribute?(owner: Unknown, name: string, attribute: Unknown): Value | undefined;
+  /** What stands in for a function that is never run, such as `open`. */
+  insteadOf?(name: string, call: Call): Value | undefined;
   unknownCall?(callee: Unknown, call: Call): Value | undefined;
   /** `super().name`, where no class that was read supplies it. */
   unreadMethod?(cls: Class, self: Value, name: string): Value | undefined;

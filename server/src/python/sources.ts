@@ -7,6 +7,14 @@ export interface FileReader {
   read(path: string): string | undefined;
   /** The names in a folder; undefined where there is no such folder. */
   list(folder: string): readonly string[] | undefined;
+  /** Undefined where there is no such file or folder. */
+  inspect?(path: string): FileFacts | undefined;
+}
+
+export interface FileFacts {
+  /** The path with its links followed. */
+  readonly target: string;
+  readonly encoding: "UTF-8" | "UTF-8 with a byte-order mark" | "UTF-16" | "a legacy code page";
 }
 
 /** Remembers what was read and parsed, until told that it changed. */
@@ -27,6 +35,10 @@ export class Sources implements FileReader {
   list(folder: string): readonly string[] | undefined {
     if (!this.listings.has(folder)) this.listings.set(folder, this.reader.list(folder));
     return this.listings.get(folder);
+  }
+
+  inspect(path: string): FileFacts | undefined {
+    return this.reader.inspect?.(path);
   }
 
   parse(path: string): SourceFile | undefined {

@@ -60,11 +60,18 @@ const OTHERS: Members = {
   }),
 };
 
+function neverRun(name: string): Value {
+  return fn((call) => {
+    const instead = call.py.host.insteadOf?.(name, call);
+    return instead === undefined ? call.unknown(`\`${name}()\` is never run`) : instead;
+  });
+}
+
 export function builtinNames(): ReadonlyMap<string, Value> {
   return new Map<string, Value>([
     ...TYPES.map((type) => [type.name, type] as const),
     ...EXCEPTIONS,
-    ...NEVER_RUN.map((name) => [name, fn((call) => call.unknown(`\`${name}()\` is never run`))] as const),
+    ...NEVER_RUN.map((name) => [name, neverRun(name)] as const),
     ...Object.entries({ ...OBJECT_FUNCTIONS, ...ITERATION_FUNCTIONS, ...NUMBER_FUNCTIONS, ...OTHERS }),
   ]);
 }

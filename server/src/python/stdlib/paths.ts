@@ -67,6 +67,9 @@ const joined = path.pure((self, { args }) => pathOf(join([self, ...args])));
 const resolved = path.pure((self, { py }) => pathOf(absolute(py, self)));
 const asText = path.pure((self) => self, STR);
 
+const reading = (name: string): Value =>
+  method((self, call) => call.py.host.insteadOf?.(name, call.prepend(self)) ?? call.unknown("it is read from a file"));
+
 const PATH = nativeClass(
   "pathlib.Path",
   [],
@@ -85,6 +88,9 @@ const PATH = nativeClass(
     resolve: resolved,
     absolute: resolved,
     exists: path.pure(exists, BOOL),
+    open: reading("open"),
+    read_text: reading("read_text"),
+    read_bytes: reading("read_text"),
     is_dir: path.pure(isFolder, BOOL),
     is_file: path.pure(isFile, BOOL),
     ...path.properties({
