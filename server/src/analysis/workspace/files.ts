@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { isUtf8 } from "node:buffer";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import { withPlainDrive } from "../../django";
-import type { FileReader } from "../../python";
+import type { FileFacts, FileReader } from "../../python";
 
 const DECLARED_ENCODING = /^(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)/;
 
@@ -30,6 +31,27 @@ function decode(bytes: Buffer): string {
   }
 }
 
+function encodingOf(bytes: Buffer): FileFacts["encoding"] {
+  const start = bytes.toString("hex", 0, 3);
+  if (/^(fffe|feff)/.test(start)) return "UTF-16";
+  if (!isUtf8(bytes)) return "a legacy code page";
+  return start === "efbbbf" ? "UTF-8 with a byte-order mark" : "UTF-8";
+}
+
+/** PowerShell's `>` writes UTF-16, which pip reads. Python itself doesn't. */
+function decodeData(bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === "UTF-16") return new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-16be").decode(bytes);
+  return encoding === "a legacy code page" && !DECLARED_ENCODING.test(bytes.toString("latin1", 0, 400))
+    ? new TextDecoder("windows-1252").decode(bytes)
+    : decode(bytes);
+}
+
+/** Undefined for a pipe or a device, whose reading might never end. Password managers serve `.env` as a pipe. */
+function bytesOf(file: string): Buffer | undefined {
+  return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file) : undefined;
+}
+
 function unlessUnreadable<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -49,7 +71,19 @@ export class Files implements FileReader {
   }
 
   read(file: string): string | undefined {
-    return this.unsaved.get(file) ?? unlessUnreadable(() => decode(readFileSync(file)));
+    const unsaved = this.unsaved.get(file);
+    const bytes = unsaved === undefined ? unlessUnreadable(() => bytesOf(file)) : undefined;
+    return bytes ? (file.endsWith(".py") ? decode : decodeData)(bytes) : unsaved;
+  }
+
+  inspect(file: string): FileFacts | undefined {
+    return unlessUnreadable(() => ({
+      target: sourcePath(realpathSync(file)),
+      // Lazy, since a file that turns out to lie elsewhere is not to be opened.
+      get encoding() {
+        return encodingOf(unlessUnreadable(() => bytesOf(file)) ?? Buffer.alloc(0));
+      },
+    }));
   }
 
   list(folder: string): readonly string[] | undefined {

@@ -1,7 +1,8 @@
 import { Dict, fn, type Call, type Value } from "../../python";
+import { Undecidable } from "../../values/errors";
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
-import { within } from "../project/paths";
+import { absolutePath, isOwnFile } from "../project/own-files";
 import { withoutSecrets } from "../secrets";
 
 const SOURCE = `
@@ -92,24 +93,51 @@ class ConfigParser:
 RawConfigParser = SafeConfigParser = ConfigParser
 `;
 
-/** The one-line options of an INI file, by section. */
+/** The options of an INI file, by section. A line that is indented further continues the value above it. */
 export function readIni(text: string): Map<string, Map<string, string>> {
   const sections = new Map<string, Map<string, string>>();
   let options: Map<string, string> | undefined;
-  for (const line of text.split(/\r?\n/)) {
+  let last: { name: string; indent: number } | undefined;
+  for (const written of text.split(/\r\n?|\n/).filter((each) => !/^\s*([#;]|$)/.test(each))) {
+    const [line, indent] = [written.trim(), written.search(/\S/)];
     const header = /^\[(.+)\]/.exec(line)?.[1];
-    const [, name, value = ""] = /^([^\s#;=:][^=:]*)[=:](.*)/.exec(line) ?? [];
-    if (header !== undefined) sections.set(header, (options = sections.get(header) ?? new Map<string, string>()));
-    else if (name !== undefined) options?.set(name.trim(), value.trim());
+    const [, name, value = ""] = /^([^=:]+)[=:](.*)/.exec(line) ?? [];
+    if (last && indent > last.indent) options?.set(last.name, `${options.get(last.name) ?? ""}\n${line}`);
+    else if (header !== undefined) {
+      sections.set(header, (options = sections.get(header) ?? new Map<string, string>()));
+      last = undefined;
+    } else if (name !== undefined) {
+      last = { name: name.trim(), indent };
+      options?.set(last.name, value.trim());
+    }
   }
   return sections;
+}
+
+const MOST_REFERENCES = 10;
+
+/** One section as `ConfigParser` gives it: names in any case, over `[DEFAULT]`, with `%(name)s` and `%%` filled in. */
+export function iniOptions(text: string, section: string): (name: string) => Value | undefined {
+  const sections = readIni(text);
+  const written = sections.has(section) ? ["DEFAULT", section].flatMap((each) => [...(sections.get(each) ?? [])]) : [];
+  const options = new Map(written.map(([name, value]) => [name.toLowerCase(), value]));
+  const get = (name: string, depth: number): string | undefined =>
+    options.get(name.toLowerCase())?.replace(/%(?:%|\(([^)]+)\)s)?/g, (whole, other: string | undefined) => {
+      const value = whole === "%%" ? "%" : other && depth < MOST_REFERENCES ? get(other, depth + 1) : undefined;
+      if (value === undefined) throw new Undecidable(`the option ${name} has a \`%\` that configparser refuses`);
+      return value;
+    });
+  return (name) => {
+    const value = get(name, 0);
+    return value === undefined ? undefined : withoutSecrets(new Map([...options, [name, value]])).get(name);
+  };
 }
 
 /** Only the project's own files are read: one elsewhere describes some other machine, or holds its secrets. */
 function sectionsOf({ py, root }: Django, call: Call): Value {
   const name = py.str(call.args[0] ?? null);
-  const path = typeof name === "string" && !name.includes("..") ? within(root, name) : "";
-  const text = path.startsWith(`${root}/`) ? py.sources.read(path) : undefined;
+  const path = typeof name === "string" ? absolutePath(root, name) : "";
+  const text = isOwnFile(py.sources, root, path) ? py.sources.read(path) : undefined;
   return new Dict(
     Array.from(readIni(text ?? ""), ([section, options]) => [section, new Dict(withoutSecrets(options))] as const),
   );

@@ -2,8 +2,13 @@ import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { isInstalledCode } from "../../python";
 import { installConfigParser } from "./config-parser";
+import { databaseUrl } from "./database-url";
+import { decouple } from "./decouple";
 import { installDistributions } from "./distributions";
-import { databaseUrl, decouple, dotenv, environ } from "./environment-variables";
+import { environ } from "./django-environ";
+import { environs } from "./environs";
+import { installExecutedFiles } from "./executed-files";
+import { dotenv } from "./python-dotenv";
 import { SCOPES } from "./scopes";
 import { inspection, installConfigurations, splitSettings } from "./settings-layouts";
 import { installInstanceCaches } from "./taggit";
@@ -17,8 +22,8 @@ export function installLibraries(dj: Django): void {
     dj_database_url: () => dj.define("dj_database_url", () => databaseUrl(dj)),
     django_scopes: () => defineSource(dj, "django_scopes", SCOPES),
     dotenv: () => dj.define("dotenv", () => dotenv(dj)),
-    environ: () => dj.define("environ", () => environ(dj, "environ")),
-    environs: () => dj.define("environs", () => environ(dj, "environs")),
+    environ: () => dj.define("environ", () => environ(dj)),
+    environs: () => dj.define("environs", () => environs(dj)),
     inspect: () => dj.define("inspect", () => inspection(dj)),
     split_settings: () => dj.define("split_settings.tools", () => splitSettings(dj)),
   };
@@ -28,5 +33,6 @@ export function installLibraries(dj: Django): void {
     if (file === undefined || isInstalledCode(file)) install();
   }
   installDistributions(dj);
+  installExecutedFiles(dj);
   installInstanceCaches(dj);
 }

@@ -1,8 +1,8 @@
 import { type FileReader, isInstalledCode } from "../../python";
 import type { Django } from "../context";
-import { withoutSecrets } from "../secrets";
-import { readDotenv } from "./dotenv";
+import { isFile } from "./own-files";
 import { holds, parentOf, sourceFolders, upwardFrom } from "./paths";
+import { variablesOf } from "./variables";
 
 const VARIABLE = "DJANGO_SETTINGS_MODULE";
 const TOOL_FILES = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini", "mypy.ini"];
@@ -50,14 +50,13 @@ export function findEntryPoint(reader: FileReader, root: string): string | undef
 }
 
 /** Whatever starts the project, be it a shell, an editor or a container, usually sets the variables of its `.env`. */
-function adoptDotenv({ py }: Django, home: string): Candidate[] {
+function adoptDotenv(dj: Django, home: string): Candidate[] {
+  const { py } = dj;
   const source = upwardFrom(home)
     .slice(0, holds(py.sources, home, ".git") ? 1 : 2)
     .map((folder) => `${folder}/.env`)
-    .find((file) => py.sources.read(file) !== undefined);
-  const variables = source === undefined ? undefined : readDotenv(py.sources, source);
-  for (const [name, value] of withoutSecrets(variables ?? new Map())) py.environment.set(name, value);
-  const module = variables?.get(VARIABLE);
+    .find((file) => isFile(py.sources, file));
+  const module = source === undefined ? undefined : variablesOf(dj).adopt(source).get(VARIABLE);
   return source === undefined || module === undefined ? [] : [{ module, source }];
 }
 

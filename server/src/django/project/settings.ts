@@ -1,7 +1,7 @@
 import type { Vendor } from "../../orm/connection";
 import { assumed, BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
 import type { Interpreter, Value } from "../../python";
-import { type Assumption, conditionText } from "../../values/assumptions";
+import { type Assumption, AssumptionSet, conditionText } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
 import { readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
@@ -14,6 +14,12 @@ export class Settings {
   readonly assigned = new Namespace();
   /** What stands in for a settings module that was not found, as an assumption. */
   substitution: Assumption | undefined;
+  /** About code in the settings that could not be read, and may have changed any of them. */
+  readonly unreadCode = new AssumptionSet();
+  /** Whether a file of variables was left unread, so that one that seems unset may not be. */
+  lacksVariables = false;
+  /** Whether the settings module is running. */
+  isLoading = false;
   private module: Module | undefined;
   private readonly defaults: ReadonlyMap<string, Value>;
 
@@ -28,7 +34,9 @@ export class Settings {
 
   /** Runs a settings module, and says whether it was found. */
   load(name: string): boolean {
+    this.isLoading = true;
     const module = this.py.modules.load(name);
+    this.isLoading = false;
     if (!(module instanceof Module)) return false;
     this.module = module;
     this.moduleName = name;
@@ -82,12 +90,13 @@ export class Settings {
   /** What every answer takes for granted, where the settings that decide its SQL could not be read. */
   get assumptions(): Assumption[] {
     if (this.substitution) return [this.substitution];
-    return ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
+    const doubts = ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
       const [value, guesses] = this.withGuesses(() => this.get(name));
       const isMissing = this.module?.incomplete !== undefined && !this.module.attributes.has(name);
       const reason = value instanceof Unknown ? value.reason : isMissing && this.module?.incomplete;
       return reason ? [assumed("unreadSetting", name, reason)] : guesses;
     });
+    return [...this.unreadCode, ...doubts];
   }
 
   get databases(): ReadonlyMap<string, Database> {
@@ -99,7 +108,9 @@ export class Settings {
       );
     });
     const doubted = (database: Database): Database =>
-      guess === undefined ? database : { ...standIn(`if ${conditionText(guess)}`, database.vendor), ...database };
+      guess === undefined
+        ? database
+        : { doubt: guess.branch ? standIn(`if ${conditionText(guess)}`, database.vendor).doubt : guess, ...database };
     return new Map(databases.map(([alias, database]) => [alias, doubted(database)]));
   }
 
@@ -135,7 +146,9 @@ export class Settings {
   /** A result, and the unknown conditions of the settings module that it rests on. */
   private withGuesses<T>(read: () => T): [T, Assumption[]] {
     const { py } = this;
-    return py.isolated(() => [read(), py.assumptions.filter((assumption) => assumption.branch)]);
+    const isGuess = ({ branch, tag }: Assumption): boolean =>
+      !!branch || (this.lacksVariables && tag === "unsetVariable");
+    return py.isolated(() => [read(), py.assumptions.filter(isGuess)]);
   }
 
   private get likeliestVendor(): Vendor {
