@@ -39,14 +39,18 @@ CASES = {
     "django-environ: casts": (
         {".env": CASTS},
         ENVIRON + "env.read_env('.env')",
-        "[env('A', default=True), env('B', default=0), env.bool('B'), env.list('C'), env.float('D'),"
-        " env('E', default=None), env.tuple('F', int), env.dict('G'), env.bool('H'), env.list('I', int),"
-        " env('C', default=[]), env.int('Z', '5'), env('Z', int, '5', True), env('A', default='x')]",
+        (
+            "[env('A', default=True), env('B', default=0), env.bool('B'), env.list('C'), env.float('D'),"
+            " env('E', default=None), env.tuple('F', int), env.dict('G'), env.bool('H'), env.list('I', int),"
+            " env('C', default=[]), env.int('Z', '5'), env('Z', int, '5', True), env('A', default='x')]"
+        ),
     ),
     "django-environ: a scheme and a prefix": (
         {".env": "X_A=0\nX_B=7\nX_C=7"},
-        "import environ\nenv = environ.Env(X_A=(bool, True), X_B=int, X_Z=(list, []))\nenv.read_env('.env')\n"
-        "env.prefix = 'X_'\nenv.smart_cast = False",
+        (
+            "import environ\nenv = environ.Env(X_A=(bool, True), X_B=int, X_Z=(list, []))\nenv.read_env('.env')\n"
+            "env.prefix = 'X_'\nenv.smart_cast = False"
+        ),
         "[env('A'), env('B'), env('Z'), env('C', default=1)]",
     ),
     "django-environ: the first file wins": (
@@ -86,21 +90,27 @@ CASES = {
     "python-decouple: repositories": (
         {**TWO, "conf/settings.ini": INI},
         DECOUPLE,
-        "[Config(RepositoryEnv('.env.local'))('A'), Config(RepositoryIni('conf/settings.ini')).get('B'),"
-        " AutoConfig('conf')('B'), config('B')]",
+        (
+            "[Config(RepositoryEnv('.env.local'))('A'), Config(RepositoryIni('conf/settings.ini')).get('B'),"
+            " AutoConfig('conf')('B'), config('B')]"
+        ),
     ),
     "python-decouple: casts": (
         {".env": CASTS},
         DECOUPLE,
-        "[config('A', True), config('A', cast=bool), config('H', cast=bool), config('E', cast=bool),"
-        " config('Z', 0, bool), config('Z', 5, str), config('C', cast=Csv()), config('Z', None, Csv()),"
-        " config('I', cast=Csv(int, post_process=tuple)), config('Z', 'a \"b c\"', Csv(delimiter=' '))]",
+        (
+            "[config('A', True), config('A', cast=bool), config('H', cast=bool), config('E', cast=bool),"
+            " config('Z', 0, bool), config('Z', 5, str), config('C', cast=Csv()), config('Z', None, Csv()),"
+            " config('I', cast=Csv(int, post_process=tuple)), config('Z', 'a \"b c\"', Csv(delimiter=' '))]"
+        ),
     ),
     "environs: casts": (
         {".env": CASTS},
         ENVIRONS + "env.read_env()",
-        "[env('A', True), env.bool('A'), env.bool('H'), env.int('B'), env.list('C'), env.list('E'),"
-        " env.list('I', subcast=int), env.list('G', delimiter='='), env.int('Z', 5)]",
+        (
+            "[env('A', True), env.bool('A'), env.bool('H'), env.int('B'), env.list('C'), env.list('E'),"
+            " env.list('I', subcast=int), env.list('G', delimiter='='), env.int('Z', 5)]"
+        ),
     ),
     "environs: override": (
         TWO,
