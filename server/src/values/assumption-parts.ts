@@ -86,6 +86,7 @@ export interface AssumptionParts {
   otherSender: [sender: string, signal: string, model: string];
   ownManager: [value: string, model: string];
   plainValue: [value: string, reason: string];
+  psycopg2: [];
   queryUntouched: [attribute: string];
   querysetUntouched: [callee: string];
   quietIterable: [iterable: string];
@@ -120,7 +121,6 @@ export interface AssumptionParts {
   // The SQL of a query
   arrayAsOne: [value: string];
   basePrefetchLeftOut: [model: string];
-  cCollation: [];
   cascadeFindsRows: [];
   fullPageOrLast: [];
   isString: [value: string];
@@ -191,6 +191,7 @@ export const ABOUT_VALUES: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>([
   "whileFirstPass",
   "whileRunsOnce",
   "yieldsOnce",
+  "zoneNotActivated",
 ]);
 
 /** These are about steps of a queryset that aren't known, and may have sorted it or loaded relations. */

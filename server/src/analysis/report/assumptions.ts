@@ -88,6 +88,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   otherSender: (sender, signal, model) => `\`${sender}\`, whose ${signal} has a receiver, is not ${model}`,
   ownManager: (value, model) => `\`${value}\` is a manager of ${model}, not a related manager`,
   plainValue: (value, reason) => `\`${value}\` is a plain value (${reason})`,
+  psycopg2: () => "psycopg2 sends and reads these values as psycopg 3 does, which this answer follows",
   queryUntouched: (attribute) => `what is done to \`query.${attribute}\` leaves the SQL as it is`,
   querysetUntouched: (callee) => `\`${callee}()\` leaves its queryset as it is`,
   quietIterable: (iterable) => `\`${iterable}\`, which turns the rows into objects, sends no query of its own`,
@@ -124,8 +125,6 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   // The SQL of a query
   arrayAsOne: (value) => `\`${value}\` is one parameter here; Django sends each of its items in ARRAY[…]`,
   basePrefetchLeftOut: (model) => `what the base manager of ${model} prefetches is not fetched here`,
-  cCollation: () =>
-    "text sorts by code point, as in the embedded PostgreSQL; a server's collation may order these rows differently",
   cascadeFindsRows: () => "each SELECT of the cascade finds a row",
   fullPageOrLast: () => "the page is full; the LIMIT of the last one is the number of rows that are left",
   isString: (value) => `\`${value}\` is a string`,
