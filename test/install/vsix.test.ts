@@ -49,7 +49,7 @@ test("it has the licence of each package that its bundles name, and of each besi
   // esbuild puts the path of each module in a comment above it.
   const comment = /(?<=^\s*\/[/*] (?:\S*\/)?node_modules\/)(?!.*node_modules)(@[^/]+\/)?[^/]+/gm;
   const bundled = new Set(bundles.flatMap((name) => read(name).match(comment) ?? []));
-  expect([...bundled]).toEqual(expect.arrayContaining(["luxon", "pg-types", "preact", "@vscode/codicons"]));
+  expect([...bundled]).toEqual(expect.arrayContaining(["moment-timezone", "pg-types", "preact", "@vscode/codicons"]));
   const licences = read("THIRD-PARTY-LICENSES.txt");
   expect([...bundled, ...list("dist/node_modules")].filter((name) => !licences.includes(`== ${name}`))).toEqual([]);
 });

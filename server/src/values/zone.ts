@@ -1,9 +1,11 @@
-import { IANAZone } from "luxon";
+import moment from "moment-timezone";
 import { Raised } from "./errors";
 import { padded } from "./numbers";
 
 const DAY_SECONDS = 86_400;
-const MOST_CACHED_DAYS = 50_000;
+/** The calendar repeats, weekdays and all, after 400 years. */
+const CYCLE_SECONDS = 146_097 * DAY_SECONDS;
+const YEAR_2499 = 16_693_689_600;
 const UTC_KEY = /^(Etc\/)?(UTC|UCT|Universal|Zulu)$/;
 const GMT_KEY = /^(Etc\/)?(GMT([+-]?0)?|Greenwich)$/;
 
@@ -17,6 +19,7 @@ export function formatOffset(seconds: number, separator = ":"): string {
 /** The abbreviation and offset of an IANA zone that has never changed its clocks. */
 function constantZone(key: string): [name: string, offset: number] | undefined {
   if (UTC_KEY.test(key)) return ["UTC", 0];
+  if (key === "Factory") return ["-00", 0];
   if (GMT_KEY.test(key)) return ["GMT", 0];
   const westward = /^Etc\/GMT(\+(?:[1-9]|1[0-2])|-(?:[1-9]|1[0-4]))$/.exec(key)?.[1];
   if (westward === undefined) return undefined;
@@ -28,7 +31,6 @@ function constantZone(key: string): [name: string, offset: number] | undefined {
 export class Zone {
   static readonly UTC = new Zone("UTC", undefined, 0);
   private static readonly byKey = new Map<string, Zone>();
-  private readonly offsetsAtMidnight = new Map<number, number>();
 
   private constructor(
     /** What Django calls it in SQL. */
@@ -44,7 +46,8 @@ export class Zone {
     let zone = Zone.byKey.get(key);
     if (zone) return zone;
     const constant = constantZone(key);
-    if (!constant && !(/^[A-Za-z]/.test(key) && IANAZone.isValidZone(key))) return undefined;
+    // The library takes any case, and `zoneinfo` doesn't.
+    if (!constant && !moment.tz.names().includes(key)) return undefined;
     zone = new Zone(constant?.[0] ?? key, key, constant?.[1]);
     Zone.byKey.set(key, zone);
     return zone;
@@ -67,9 +70,10 @@ export class Zone {
   /** The offset at an instant, given as seconds since 1970. */
   offsetAt(instant: number): number {
     if (this.fixedOffset !== undefined) return this.fixedOffset;
-    const day = Math.floor(instant / DAY_SECONDS);
-    const atStart = this.offsetAtMidnight(day);
-    return atStart === this.offsetAtMidnight(day + 1) ? atStart : this.lookUp(instant);
+    // The rules are shipped, since those of the host's Node may be years old. Their list of changes ends in 2499.
+    const cycles = Math.max(0, Math.ceil((instant - YEAR_2499) / CYCLE_SECONDS));
+    const minutesWest = moment.tz.zone(this.name)?.utcOffset((instant - cycles * CYCLE_SECONDS) * 1000) ?? 0;
+    return 0 - Math.round(minutesWest * 60);
   }
 
   /** The offset of a wall time. Where a clock change skips or repeats it, `fold` picks the offset after the change. */
@@ -90,21 +94,5 @@ export class Zone {
 
   toString(): string {
     return this.key ?? this.name;
-  }
-
-  private offsetAtMidnight(day: number): number {
-    let offset = this.offsetsAtMidnight.get(day);
-    if (offset === undefined) {
-      if (this.offsetsAtMidnight.size >= MOST_CACHED_DAYS) this.offsetsAtMidnight.clear();
-      offset = this.lookUp(day * DAY_SECONDS);
-      this.offsetsAtMidnight.set(day, offset);
-    }
-    return offset;
-  }
-
-  private lookUp(instant: number): number {
-    // No zone changed its clocks before 1800, and Intl's calendar isn't Python's in the distant past.
-    const year1800 = -5_364_662_400;
-    return Math.round(IANAZone.create(this.name).offset(Math.max(instant, year1800) * 1000) * 60);
   }
 }

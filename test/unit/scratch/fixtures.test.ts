@@ -38,6 +38,16 @@ describe("what dumpdata writes", () => {
     expectEverything(saved(`${name}.gz`, gzipSync(dump(name)))),
   );
 
+  test.each(["bz2", "xz", "zip"])("plain.json.%s", (ending) =>
+    expectEverything(path.join(DUMPS, `plain.json.${ending}`)),
+  );
+
+  test.each(["bz2", "xz", "zip"])("a .%s that is cut short is a problem", async (ending) => {
+    const file = saved(`cut.json.${ending}`, readFileSync(path.join(DUMPS, `plain.json.${ending}`)).subarray(0, 200));
+    const { problems } = await lab.explain(EVERYTHING, { fixtures: [file] });
+    expect(problems).toEqual([expect.stringContaining("can't be loaded")]);
+  });
+
   test("gives the same rows on PostgreSQL", async () => {
     const rows = await lab.rows(EVERYTHING, { vendor: "postgresql", fixtures: [path.join(DUMPS, "natural.yaml")] });
     // jsonb puts keys in an order of its own.
