@@ -1,8 +1,8 @@
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
 /** Those of PostgreSQL that the scratch worker loads. */
-const EXTENSIONS = "btree_gist|citext|hstore|pg_trgm|unaccent";
+const EXTENSIONS = "btree_gist|citext|hstore|pg_trgm|pgcrypto|unaccent";
 
 /**
  * Packages that find a binary beside their own code, with the files of each that are needed at run time. They are copied
@@ -33,7 +33,9 @@ function manifest(folder) {
 export function copyAssets(root, out) {
   for (const [name, needed] of NEEDED) {
     const [from, to] = [root, out].map((folder) => path.join(folder, "node_modules", name));
-    if (manifest(from) === manifest(to)) continue;
+    // A copy from before the last change to the lists above may lack files.
+    const isFresh = () => statSync(path.join(to, "package.json")).mtimeMs > statSync(import.meta.filename).mtimeMs;
+    if (manifest(from) === manifest(to) && isFresh()) continue;
     const filter = (file) => {
       const relative = path.relative(from, file).replaceAll(path.sep, "/");
       return ALWAYS.test(relative) || needed.test(relative);

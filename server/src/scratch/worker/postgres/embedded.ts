@@ -3,15 +3,25 @@ import { btree_gist } from "@electric-sql/pglite/contrib/btree_gist";
 import { citext } from "@electric-sql/pglite/contrib/citext";
 import { hstore } from "@electric-sql/pglite/contrib/hstore";
 import { pg_trgm } from "@electric-sql/pglite/contrib/pg_trgm";
+import { pgcrypto } from "@electric-sql/pglite/contrib/pgcrypto";
 import { unaccent } from "@electric-sql/pglite/contrib/unaccent";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
+import { Undecidable } from "../../../values/errors";
 import { MOST_ROWS, type RawResult, type Reset, type SavepointAction } from "../../messages";
 import type { Engine } from "../engine";
-import { EXTENSIONS, type Message, PORTAL, Session, type Wire, zoneSetting } from "./session";
+import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
 
-const extensions = { btree_gist, citext, hstore, pg_trgm, unaccent };
+const extensions = { btree_gist, citext, hstore, pg_trgm, pgcrypto, unaccent };
+
+/** A server has the collations of its system and of ICU, and those that migrations made. */
+function blameEngine(error: unknown): never {
+  const isGap =
+    error instanceof Refusal && /^(42704|0A000)$/.test(error.state) && /^collation |\bICU\b/.test(error.message);
+  if (!isGap) throw error;
+  throw new Undecidable(`The embedded PostgreSQL lacks a collation that a server may have: ${error.message}`);
+}
 
 class EmbeddedEngine implements Engine {
   constructor(private readonly session: Session) {}
@@ -32,7 +42,7 @@ class EmbeddedEngine implements Engine {
 
   async execute(sql: string): Promise<RawResult> {
     if (!this.session.isInTransaction) await this.session.begin("BEGIN");
-    return this.session.attempt(sql);
+    return this.session.attempt(sql).catch(blameEngine);
   }
 
   async savepoint(action: SavepointAction, name: string): Promise<void> {
@@ -66,11 +76,11 @@ function wireOf(database: PGlite): Wire {
   };
 }
 
-/** A data directory suits only the release that made it. */
+/** A data directory suits only the release that made it, and holds the extensions of that time. */
 function preparedFile(cacheFolder: string): string {
   const manifest = path.join(path.dirname(require.resolve("@electric-sql/pglite")), "../package.json");
   const { version } = JSON.parse(readFileSync(manifest, "utf8")) as { version: string };
-  return path.join(cacheFolder, `pglite-${version}.tar.gz`);
+  return path.join(cacheFolder, `pglite-${version}-${EXTENSIONS.join("-")}.tar.gz`);
 }
 
 /** The cache only saves time, so a folder that can't be written is no fault. */
@@ -97,7 +107,13 @@ async function fromPrepared(file: string): Promise<PGlite> {
 async function prepare(file: string): Promise<PGlite> {
   const database = await PGlite.create({ extensions });
   // Beside the built-in objects, they outlive every reset.
-  await database.exec(EXTENSIONS.map((name) => `CREATE EXTENSION ${name} SCHEMA pg_catalog;`).join(""));
+  const plain = EXTENSIONS.filter((name) => name !== "pgcrypto");
+  await database.exec(plain.map((name) => `CREATE EXTENSION ${name} SCHEMA pg_catalog;`).join(""));
+  // pgcrypto repeats a built-in function, which has to go before it can join them.
+  await database.exec(`CREATE EXTENSION pgcrypto SCHEMA public;
+    ALTER EXTENSION pgcrypto DROP FUNCTION public.gen_random_uuid();
+    DROP FUNCTION public.gen_random_uuid();
+    ALTER EXTENSION pgcrypto SET SCHEMA pg_catalog`);
   await database.exec("CHECKPOINT");
   keep(file, gzipSync(await (await database.dumpDataDir("none")).arrayBuffer(), { level: 1 }));
   return database;

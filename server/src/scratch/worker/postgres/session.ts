@@ -12,7 +12,7 @@ export type Message =
   | { readonly name: "error"; readonly code?: string; readonly message: string; readonly detail?: string };
 
 export const PORTAL = "preview";
-export const EXTENSIONS = ["btree_gist", "citext", "hstore", "pg_trgm", "unaccent"] as const;
+export const EXTENSIONS = ["btree_gist", "citext", "hstore", "pg_trgm", "pgcrypto", "unaccent"] as const;
 
 /** The wire protocol gives cells as text, and its prepared form takes only one statement at a time. */
 export interface Wire {
