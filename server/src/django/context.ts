@@ -9,10 +9,10 @@ import { BUILT_IN_FOLDER } from "./built-in-sources";
 import { unfilledHooks } from "./hooks";
 import type { Environment } from "./project/environment";
 import { Settings } from "./project/settings";
-import { type DjangoVersion, followedSeries, versionDoubt } from "./project/version";
+import { type DjangoVersion, followedSeries, usesPsycopg2, versionDoubt } from "./project/version";
 import { Duration } from "../values/duration";
 import { sessionOf } from "./live/session";
-import type { Assumption } from "../values/assumptions";
+import { type Assumption, assuming } from "../values/assumptions";
 
 interface ConnectionOptions {
   /** The key in `DATABASES`. */
@@ -52,6 +52,7 @@ export class Django implements Surroundings {
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
   private readonly host: Host;
+  private readonly hasPsycopg2: boolean;
 
   private madeSchema: Schema | undefined;
 
@@ -64,6 +65,7 @@ export class Django implements Surroundings {
     this.root = root;
     this.environment = environment;
     this.version = version;
+    this.hasPsycopg2 = usesPsycopg2(sources, root, environment);
     this.versionDoubt = versionDoubt(version);
     this.release = { ...releaseOf(followedSeries(version)), isGuess: this.versionDoubt !== undefined };
     this.host = {
@@ -110,6 +112,8 @@ export class Django implements Surroundings {
   }
 
   get currentZone(): Zone {
+    const doubt = this.activeZone ? undefined : this.settings.zoneDoubt;
+    if (doubt) this.py.assume(doubt);
     return this.activeZone ?? this.settings.defaultZone;
   }
 
@@ -125,6 +129,7 @@ export class Django implements Surroundings {
     if (this.versionDoubt !== undefined) assume(this.versionDoubt);
     const doubt = compiledOnlyDoubt(vendor ?? this.vendor(database), version, this.release.series);
     if (doubt) assume(doubt);
+    if (this.hasPsycopg2 && (vendor ?? this.vendor(database)) === "postgresql") assume(assuming("psycopg2"));
     return {
       useTz,
       defaultZone,
@@ -132,6 +137,7 @@ export class Django implements Surroundings {
       vendor: vendor ?? this.vendor(database),
       version,
       activeZone: zone ?? defaultZone,
+      zoneDoubt: zone ? undefined : () => this.settings.zoneDoubt,
       storageZone: useTz ? (stated.zone ?? Zone.UTC) : defaultZone,
       now: this.now,
       assume,

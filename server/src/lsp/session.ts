@@ -15,7 +15,7 @@ import { CheckQueue } from "./check-queue";
 import { fileOf } from "./positions";
 import { Priority } from "./priority";
 import { SettingsStore } from "./settings";
-import { applyChanges } from "./watching";
+import { applyChanges, pollDisk } from "./watching";
 
 function foldersOf(params: InitializeParams): WorkspaceFolder[] {
   // Some editors still send only the root.
@@ -29,6 +29,7 @@ export class Session {
   readonly priority = new Priority();
   private readonly workspace: Workspace;
   private readonly settings: SettingsStore;
+  private readonly stopPolling: (() => void) | undefined;
   private readonly queue = new CheckQueue((uri, signal) => this.publish(uri, signal).catch(this.log));
   /** The version of each open file, the one edited last at the end. */
   private readonly versions = new Map<string, number>();
@@ -43,6 +44,8 @@ export class Session {
     this.workspace = new Workspace(undefined, { fault: log, progress: (title, work) => this.progress(title, work) });
     this.settings = new SettingsStore(connection, canAsk, foldersOf(params));
     this.answers = new Answers(this.workspace, this.settings, trusted);
+    const isWatched = params.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
+    this.stopPolling = isWatched ? undefined : pollDisk(this.workspace, (changes) => this.changedOnDisk(changes));
   }
 
   trust(): void {
@@ -84,6 +87,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    this.stopPolling?.();
     this.queue.cancel();
     await this.workspace.close();
   }

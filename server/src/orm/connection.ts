@@ -35,6 +35,8 @@ export interface Connection extends ProjectSettings {
   readonly version?: number;
   /** The current zone: the default one unless another is activated. */
   readonly activeZone: Zone;
+  /** Why `activeZone` may not be the current zone. */
+  readonly zoneDoubt?: () => Assumption | undefined;
   /** The database's own `TIME_ZONE`, else UTC; without `USE_TZ`, the default zone. */
   readonly storageZone: Zone;
   /** What `timezone.now()` returns. */
@@ -49,4 +51,11 @@ export interface Connection extends ProjectSettings {
   readonly history?: object;
   /** Told of each thing that the SQL takes for granted. */
   assume(assumption: Assumption): void;
+}
+
+/** The current zone, for SQL that depends on it. */
+export function currentZone(connection: Connection): Zone {
+  const doubt = connection.zoneDoubt?.();
+  if (doubt) connection.assume(doubt);
+  return connection.activeZone;
 }

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import { withPlainDrive } from "../../django";
 import type { FileFacts, FileReader } from "../../python";
+import type { SeenFiles } from "./seen-files";
 
 const DECLARED_ENCODING = /^(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)/;
 
@@ -62,6 +63,7 @@ function unlessUnreadable<T>(read: () => T): T | undefined {
 
 /** The disk, with the editor's unsaved texts in front of it. */
 export class Files implements FileReader {
+  seen: SeenFiles | undefined;
   private readonly unsaved = new Map<string, string>();
 
   /** Undefined gives the file back to the disk. */
@@ -71,6 +73,7 @@ export class Files implements FileReader {
   }
 
   read(file: string): string | undefined {
+    this.seen?.file(file);
     const unsaved = this.unsaved.get(file);
     const bytes = unsaved === undefined ? unlessUnreadable(() => bytesOf(file)) : undefined;
     return bytes ? (file.endsWith(".py") ? decode : decodeData)(bytes) : unsaved;
@@ -87,6 +90,7 @@ export class Files implements FileReader {
   }
 
   list(folder: string): readonly string[] | undefined {
+    this.seen?.folder(folder);
     const saved = unlessUnreadable(() => readdirSync(folder || "/"));
     const open = [...this.unsaved.keys()].filter((file) => path.posix.dirname(file) === folder);
     return open.length === 0 ? saved : [...new Set([...(saved ?? []), ...open.map((file) => path.basename(file))])];

@@ -8,6 +8,8 @@ import type { CompileOptions } from "../options";
 import { Files, sourcePath } from "./files";
 import { type OpenFile, OpenProject } from "./open-project";
 import { isScratchpad, moduleOfScratchpad, scratchpadPrelude } from "./scratchpad";
+import { type DiskChange, SeenFiles } from "./seen-files";
+import { shellOf } from "./shell";
 
 let parserStarted: Promise<void> | undefined;
 
@@ -42,6 +44,12 @@ export class Workspace {
   changedOnDisk(file: string): void {
     this.rootsByFolder.clear();
     this.changed(sourcePath(file));
+  }
+
+  /** From now on, keeps track of what is read. The result tells what has changed of that since it was last called. */
+  trackDisk(): () => DiskChange[] {
+    const seen = (this.files.seen = new SeenFiles());
+    return () => seen.changes();
   }
 
   /** For a change that can't be told file by file, such as a folder that was moved. */
@@ -142,6 +150,7 @@ export class Workspace {
         interpreter,
         djangoVersion,
         fault,
+        shell: shellOf(process.env),
       });
       this.projects.set(root, (known = { choices, open: new OpenProject(project) }));
     }

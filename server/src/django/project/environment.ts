@@ -13,10 +13,34 @@ export interface Environment {
 
 const USUAL_NAMES = [".venv", "venv", "env", ".env", "virtualenv"];
 
-function packagesFolder(reader: FileReader, folder: string): string | undefined {
-  const versions = (reader.list(`${folder}/lib`) ?? []).filter((name) => /^(python|pypy)\d/.test(name));
-  const candidates = [...versions.map((name) => `${folder}/lib/${name}`), `${folder}/Lib`];
-  return candidates.map((lib) => `${lib}/site-packages`).find((each) => reader.list(each) !== undefined);
+const INSTALLED_DJANGO = /^django-(\d+\.\d+(?:\.\d+)?).*\.(?:dist|egg)-info$/i;
+
+/** What the shell that started Querysight says about Python. */
+export interface Shell {
+  /** `VIRTUAL_ENV` and `CONDA_PREFIX`. */
+  readonly activated: readonly string[];
+  /** The folders of `PATH`. */
+  readonly path: readonly string[];
+  readonly home: string;
+}
+
+/** Such as `python3.12`: that of the interpreter, else the newest under `lib`. */
+function libraryName(reader: FileReader, prefix: string, interpreter: string): string {
+  const names = (reader.list(`${prefix}/lib`) ?? []).filter((name) => /^(python|pypy)\d/.test(name));
+  const own = reader.inspect?.(interpreter)?.target.split("/").at(-1) ?? "";
+  const newestFirst = names.sort((a, b) => b.localeCompare(a, "en", { numeric: true }));
+  return [own, ...newestFirst].find((name) => name.includes(".") && names.includes(name)) ?? newestFirst[0] ?? "";
+}
+
+/** Where a Python that is no virtual environment has packages: those of `pip --user` first, and Debian's last. */
+function systemFolders(prefix: string, library: string, home: string | undefined): string[] {
+  const version = library.replace(/^\D+/, "");
+  const personal = [`.local/lib/${library}/site-packages`, `Library/Python/${version}/lib/python/site-packages`];
+  return [
+    ...(home === undefined ? [] : personal.map((folder) => `${home}/${folder}`)),
+    ...[`local/lib/${library}`, `lib/${library}`, "Lib"].map((lib) => `${prefix}/${lib}/site-packages`),
+    ...[`local/lib/${library}`, "lib/python3"].map((lib) => `${prefix}/${lib}/dist-packages`),
+  ];
 }
 
 /** The folders that a `.pth` file lists, or that hold the packages of a setuptools finder's `MAPPING`. */
@@ -29,19 +53,29 @@ function editableFolders(reader: FileReader, file: string): string[] {
 }
 
 /** `chosen` is an environment's folder or its interpreter. */
-export function environmentAt(reader: FileReader, chosen: string): Environment | undefined {
+export function environmentAt(reader: FileReader, chosen: string, shell?: Shell): Environment | undefined {
   const folder = chosen.replace(/(\/(bin|Scripts))?\/python[\d.]*(\.exe)?$|\/$/, "");
-  const packages = packagesFolder(reader, folder);
-  if (packages === undefined) return undefined;
-  const names = reader.list(packages) ?? [];
-  const editable = names.flatMap((name) => editableFolders(reader, `${packages}/${name}`));
-  const isIsolated = /^include-system-site-packages\s*=\s*false/im.test(reader.read(`${folder}/pyvenv.cfg`) ?? "");
-  const [djangoVersion] = names.flatMap((name) => /^django-(\d+\.\d+(?:\.\d+)?).*\.dist-info$/i.exec(name)?.[1] ?? []);
-  return { folder, searchPath: [packages, ...editable], djangoVersion, isWhole: isIsolated && !!djangoVersion };
+  const library = libraryName(reader, folder, chosen);
+  const config = reader.read(`${folder}/pyvenv.cfg`);
+  const shares = /^include-system-site-packages\s*=\s*(true|false)/im.exec(config ?? "")?.[1]?.toLowerCase();
+  const base = /^home\s*=\s*(.*?)(?:\/bin)?\s*$/m.exec(config?.replaceAll("\\", "/") ?? "")?.[1];
+  const prefix = config === undefined ? folder : shares === "true" ? base : undefined;
+  const folders = [
+    ...(config === undefined ? [] : [`${folder}/lib/${library}/site-packages`, `${folder}/Lib/site-packages`]),
+    ...(prefix === undefined ? [] : systemFolders(withPlainDrive(prefix), library, shell?.home)),
+  ].filter((each) => reader.list(each) !== undefined);
+  if (folders.length === 0) return undefined;
+  const namesIn = (packages: string): readonly string[] => reader.list(packages) ?? [];
+  const searchPath = folders.flatMap((packages) => [
+    packages,
+    ...namesIn(packages).flatMap((name) => editableFolders(reader, `${packages}/${name}`)),
+  ]);
+  const [djangoVersion] = folders.flatMap(namesIn).flatMap((name) => INSTALLED_DJANGO.exec(name)?.[1] ?? []);
+  return { folder, searchPath, djangoVersion, isWhole: shares === "false" && !!djangoVersion };
 }
 
-/** One in the project's folder, or under a usual name further up its repository or beside that. */
-export function findEnvironment(reader: FileReader, root: string): Environment | undefined {
+/** The project's own, else the activated one, else one under a usual name further up its repository or beside that. */
+export function findEnvironment(reader: FileReader, root: string, shell?: Shell): Environment | undefined {
   const inside = (reader.list(root) ?? []).map((name) => `${root}/${name}`);
   const usual = (folder: string): string[] =>
     USUAL_NAMES.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
@@ -49,12 +83,21 @@ export function findEnvironment(reader: FileReader, root: string): Environment |
   const repository = above.findIndex((folder) => holds(reader, folder, ".git"));
   const candidates = [
     ...usual(root),
-    ...inside.filter((folder) => holds(reader, folder, "pyvenv.cfg")),
+    ...[root, ...inside].filter((folder) => holds(reader, folder, "pyvenv.cfg")),
+    // Conda activates its base environment in every shell, whatever the project.
+    ...(shell?.activated ?? []).filter((folder) => environmentAt(reader, folder, shell)?.djangoVersion),
     ...above.slice(1, Math.max(repository, 0) + 2).flatMap(usual),
   ];
   for (const folder of candidates) {
-    const found = environmentAt(reader, folder);
+    const found = environmentAt(reader, folder, shell);
     if (found) return found;
   }
   return undefined;
+}
+
+/** The first `python3` on the `PATH`. */
+export function systemEnvironment(reader: FileReader, shell: Shell | undefined): Environment | undefined {
+  const interpreters = (shell?.path ?? []).flatMap((folder) => [`${folder}/python3`, `${folder}/python.exe`]);
+  const interpreter = interpreters.find((file) => reader.inspect?.(file));
+  return interpreter === undefined ? undefined : environmentAt(reader, interpreter, shell);
 }

@@ -1,7 +1,7 @@
 import type { FileReader } from "../../python";
 
 const NEVER_SOURCE =
-  /^(\.|node_modules$|__pycache__$|site-packages$|(dist|build|static|media|templates|locale|migrations)$)/;
+  /^(\.|node_modules$|__pycache__$|(site|dist)-packages$|(dist|build|static|media|templates|locale|migrations)$)/;
 
 export function parentOf(path: string): string | undefined {
   const slash = path.lastIndexOf("/");

@@ -1,10 +1,11 @@
 import type { Vendor } from "../../orm/connection";
 import { assumed, BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
 import type { Interpreter, Value } from "../../python";
-import { type Assumption, AssumptionSet, conditionText } from "../../values/assumptions";
+import { type Assumption, AssumptionSet, assuming, conditionText } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
 import { readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
+import { zoneMiddleware } from "./middleware";
 
 /** `django.conf.settings`: a project's settings module over Django's defaults. */
 export class Settings {
@@ -97,6 +98,12 @@ export class Settings {
       return reason ? [assumed("unreadSetting", name, reason)] : guesses;
     });
     return [...this.unreadCode, ...doubts];
+  }
+
+  /** What is taken for granted where the default zone stands for the current one. */
+  get zoneDoubt(): Assumption | undefined {
+    const middleware = this.useTz ? zoneMiddleware(this.py, this.strings("MIDDLEWARE")) : undefined;
+    return middleware === undefined ? undefined : assuming("zoneNotActivated", middleware, this.defaultZone.toString());
   }
 
   get databases(): ReadonlyMap<string, Database> {

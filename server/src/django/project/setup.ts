@@ -5,7 +5,7 @@ import { AREAS } from "../areas";
 import { Django } from "../context";
 import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
-import { environmentAt, findEnvironment } from "./environment";
+import { type Environment, environmentAt, findEnvironment, type Shell, systemEnvironment } from "./environment";
 import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
 import { installedPackages } from "./installed";
 import { holds, parentOf } from "./paths";
@@ -21,6 +21,7 @@ export interface ProjectOptions {
   readonly interpreter?: string;
   /** A version of Django, such as `6.0`, instead of the one that the project's files give. */
   readonly djangoVersion?: string;
+  readonly shell?: Shell;
   readonly now: DateTime;
   /** Told of each error that is a bug of ours. */
   readonly fault?: (error: unknown) => void;
@@ -40,9 +41,11 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   const script = findEntryPoint(sources, root);
   const home = parentOf(script ?? "") ?? root;
   const chosen = options.environment ?? options.interpreter;
-  const stated = chosen === undefined ? undefined : environmentAt(sources, chosen);
+  const stated = chosen === undefined ? undefined : environmentAt(sources, chosen, options.shell);
   // The editor may have chosen a system Python that knows nothing of this project.
-  const environment = stated?.djangoVersion ? stated : (findEnvironment(sources, home) ?? stated);
+  const environment = stated?.djangoVersion
+    ? stated
+    : (findEnvironment(sources, home, options.shell) ?? fittingSystem(sources, home, options.shell) ?? stated);
   const { djangoVersion: number } = options;
   const version =
     number === undefined ? findDjangoVersion(sources, home, environment) : { number, source: "Querysight's options" };
@@ -73,6 +76,16 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.schema.incomplete ??= "the project was not read to the end";
   }
   return { django, settingsSource };
+}
+
+/** The system's Django may be there for something else, so it counts only where it is the series that the project names. */
+function fittingSystem(sources: Sources, home: string, shell: Shell | undefined): Environment | undefined {
+  const system = systemEnvironment(sources, shell);
+  if (system?.djangoVersion === undefined) return undefined;
+  const series = (version = ""): string => version.split(".", 2).join(".");
+  return series(findDjangoVersion(sources, home, undefined)?.number) === series(system.djangoVersion)
+    ? system
+    : undefined;
 }
 
 function loadSettings(dj: Django, script: string | undefined, chosen: string | undefined): Candidate | undefined {

@@ -17,7 +17,7 @@ const LEVELS_ABOVE = 2;
 const RELEASE = String.raw`(\d+\.\d+(?:\.\d+)?)`;
 const LOCKED = new RegExp(
   String.raw`name = "django"\s+version = "${RELEASE}|"django": \{[^}]*?"version": "==${RELEASE}`,
-  "i",
+  "gi",
 );
 const LOCK_FILES = ["uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "Pipfile.lock"];
 const REQUIREMENT_FILES = ["pyproject.toml", "Pipfile", "setup.cfg", "setup.py"];
@@ -95,16 +95,26 @@ function statingFiles(reader: FileReader, folder: string): { locks: string[]; re
   return { locks: present(LOCK_FILES), requirements: [...requirements.sort(), ...present(REQUIREMENT_FILES)] };
 }
 
+/** A file may name a version for each Python. The older ones are for older Pythons. */
+function newestOf(versions: readonly Omit<DjangoVersion, "source">[]): Omit<DjangoVersion, "source"> | undefined {
+  const [newest, ...others] = versions.toSorted((a, b) => b.number.localeCompare(a.number, "en", { numeric: true }));
+  if (!newest) return undefined;
+  const isFollowed = SERIES.some((series) => seriesOf(series) === seriesOf(newest.number));
+  const isOpen = isFollowed && others.some(({ number }) => seriesOf(number) !== seriesOf(newest.number));
+  return isOpen ? { ...newest, isNewestAllowed: true } : newest;
+}
+
 function* statedVersions(reader: FileReader, folder: string): Generator<DjangoVersion> {
   const { locks, requirements } = statingFiles(reader, folder);
   for (const source of locks) {
-    const number = LOCKED.exec(reader.read(source) ?? "")
-      ?.slice(1)
-      .find(Boolean);
-    if (number) yield { number, source };
+    const locked = [...(reader.read(source) ?? "").matchAll(LOCKED)].map((match) => match.slice(1).find(Boolean) ?? "");
+    const newest = newestOf(locked.map((number) => ({ number })));
+    if (newest) yield { ...newest, source };
   }
   for (const file of requirements) {
-    const required = versionRequired(reader.read(file) ?? "");
+    const text = (reader.read(file) ?? "").replace(/\r\n?/g, "\n");
+    const byPython = text.match(/^.*;.*\bpython_(?:full_)?version\b.*/gm) ?? [];
+    const required = newestOf(byPython.flatMap((line) => versionRequired(line) ?? [])) ?? versionRequired(text);
     if (required) yield { ...required, source: file };
   }
 }
@@ -122,6 +132,15 @@ export function findDjangoVersion(
     if (holds(reader, folder, ".git")) break;
   }
   return undefined;
+}
+
+/** Django takes psycopg 3 where it has both. */
+export function usesPsycopg2(reader: FileReader, root: string, environment: Environment | undefined): boolean {
+  const { locks, requirements } = statingFiles(reader, root);
+  const text = environment?.djangoVersion
+    ? environment.searchPath.flatMap((folder) => reader.list(folder) ?? []).join("\n")
+    : [...locks, ...requirements].map((file) => reader.read(file)?.replace(/#.*/g, "")).join("\n");
+  return /(^|["'\s])psycopg2/i.test(text) && !/(^|["'\s])psycopg\b/i.test(text);
 }
 
 /** The installed version of another package, else the one that the project pins. */

@@ -1,7 +1,7 @@
 import { DateTime } from "../../values/datetime";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Connection } from "../connection";
+import { type Connection, currentZone } from "../connection";
 import type { Temporal } from "../dialects/dialect";
 import { call } from "../expressions/build";
 import type { FunctionDefinition } from "../expressions/function";
@@ -39,8 +39,8 @@ function refuse(exception: string, node: Call, problem: string): never {
   throw new Raised(exception, `${node.definition.name} ${problem}.`, node.span);
 }
 
-const zoneName = (node: Call, { useTz, activeZone }: Connection): string | null =>
-  useTz ? (node.zone ?? activeZone).name : null;
+const zoneName = (node: Call, connection: Connection): string | null =>
+  connection.useTz ? (node.zone ?? currentZone(connection)).name : null;
 
 /** The zone that the subject is moved to first. Only a datetime has one. */
 function subjectZone(node: Call, connection: Connection): string | null {

@@ -2,7 +2,7 @@ import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import type { Datum } from "../../values/datum";
 import { CivilTime } from "../../values/time";
-import type { Connection } from "../connection";
+import { type Connection, currentZone } from "../connection";
 import { type Expr, isExpr } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { toParameter } from "../fields/parameter";
@@ -29,7 +29,7 @@ function dayAt(edge: Edge, year: number, isIso: boolean): CivilDate {
 function edgeParameter(edge: Edge, day: CivilDate, subject: Expr, connection: Connection): Datum {
   if (!isA(requireType(subject), "DateTimeField")) return toParameter(types.DATE, day, connection);
   const moment = new DateTime(day, edge === "first" ? new CivilTime() : new CivilTime(23, 59, 59, 999_999));
-  return toParameter(types.DATETIME, connection.useTz ? moment.withZone(connection.activeZone) : moment, connection);
+  return toParameter(types.DATETIME, connection.useTz ? moment.withZone(currentZone(connection)) : moment, connection);
 }
 
 /** A year that is given as a number is compared through its edges, so that an index on the column serves. */
