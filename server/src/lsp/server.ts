@@ -24,6 +24,7 @@ import {
   workspaceTrusted,
 } from "../protocol";
 import { completionList, definitionLocation, TRIGGER_CHARACTERS } from "./completion";
+import { inEditorsFormat } from "./plain-text";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
 import { WATCHERS } from "./watching";
@@ -54,7 +55,12 @@ async function subscribe(connection: Connection, { workspace }: ClientCapabiliti
   }
 }
 
-function routeRequests(connection: Connection, { answers, priority }: Session, log: Log): void {
+function routeRequests(
+  connection: Connection,
+  { answers, priority }: Session,
+  editor: ClientCapabilities,
+  log: Log,
+): void {
   /** A request that the editor gives up on is dropped. One that fails is logged, and answered with nothing. */
   const answering =
     <Params, Answer>(answer: (params: Params, signal: AbortSignal) => Promise<Answer>): Handler<Params, Answer> =>
@@ -73,7 +79,7 @@ function routeRequests(connection: Connection, { answers, priority }: Session, l
     answer: (params: Params, pause: Pause) => Promise<Answer>,
   ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));
 
-  connection.onHover(urgently((params, signal) => answers.hover(params, signal)));
+  connection.onHover(urgently(async (params, signal) => inEditorsFormat(await answers.hover(params, signal), editor)));
   connection.onCompletion(urgently((params) => answers.at(params, completionList)));
   connection.onDefinition(urgently((params) => answers.at(params, definitionLocation)));
   connection.onCodeAction(inTurns((params, pause) => answers.codeActions(params, pause)));
@@ -112,7 +118,7 @@ export function serve(connection: Connection, log: Log): void {
     connection.onDidChangeConfiguration(({ settings }) => session.settingsChanged(settings));
     connection.onNotification(workspaceTrusted, () => session.trust());
     connection.onShutdown(() => session.close());
-    routeRequests(connection, session, log);
+    routeRequests(connection, session, params.capabilities, log);
     return { capabilities: CAPABILITIES, serverInfo: { name: "Querysight" } };
   });
   connection.listen();
