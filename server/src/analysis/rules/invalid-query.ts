@@ -1,3 +1,4 @@
+import type { AssumptionTag } from "../../values/assumption-parts";
 import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { expressionsIn } from "../../orm/query/parts";
@@ -15,6 +16,9 @@ import type { CheckedQuery, Problem, Rule } from "./rule";
 /** More open conditions than this aren't tried the other way, and so nothing is reported. */
 const MOST_BRANCHES = 8;
 
+/** Neither the driver nor the current zone decides whether a query is refused. */
+const BESIDE_THE_POINT: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>(["psycopg2", "zoneNotActivated"]);
+
 /** The error that Django raises whatever the unknown values and the rows are. */
 function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
@@ -27,7 +31,10 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
   if (!error || restsOnHearsay(new Code(checked.file), error)) return undefined;
   // What only some versions refuse is never raised where the version is a guess.
-  const doubts = [...trace.assumptions].filter((each) => each.key !== checked.file.project.django.versionDoubt?.key);
+  const { versionDoubt } = checked.file.project.django;
+  const doubts = [...trace.assumptions].filter(
+    ({ key, tag }) => key !== versionDoubt?.key && !BESIDE_THE_POINT.has(tag),
+  );
   const isCertain = !inSending || (doubts.length === 0 && !trace.endedAfterRows);
   return isCertain && guessesOf(checked).length === 0 ? error : undefined;
 }
@@ -100,6 +107,13 @@ export const invalidQuery: Rule = {
     const error = errorOf(checked);
     if (!error || expectsException(new Code(checked.file), checked.located.node, error.type)) return;
     const others = awaitsOuterQuery(checked) ? undefined : errorsElsewhere(checked, error);
-    if (others) yield problemOf(error, others, checked.file.source);
+    if (!others) return;
+    const problem = problemOf(error, others, checked.file.source);
+    const { version, versionDoubt, release } = checked.file.project.django;
+    const mayDiffer = versionDoubt?.tag === "nearestDjango" && version && !error.misspelling;
+    const caveat = mayDiffer
+      ? ` That is in Django ${release.series}; the project's ${version.number} may accept it.`
+      : "";
+    yield { ...problem, message: problem.message + caveat };
   },
 };
