@@ -9,6 +9,7 @@ import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
 import { postgresReader } from "./cells/postgres";
 import { sqliteReader } from "./cells/sqlite";
+import { C_COLLATION, restsOnCodePoints } from "./collation";
 import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
 import { CANCELLED, MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
@@ -166,6 +167,9 @@ export class Preview {
     if (kept.length < rowCount) this.rowsCutAt = kept.length;
     if (kept.length < Math.min(rowCount, MOST_ROWS)) {
       this.noticed.add(`The rows are too large to read them all: the limit is ${MOST_CHARACTERS / 1e6} MB`);
+    }
+    if (this.vendor === "postgresql" && !this.tables.setting.isOnServer && restsOnCodePoints(statement, kept)) {
+      this.noticed.add(C_COLLATION);
     }
     if (rowCount === MOST_COUNTED && result.stoppedCounting) {
       this.noticed.add(`Counting stopped at ${rowCount} rows. There are more, or the query never ends`);
