@@ -13,6 +13,8 @@ test("until the workspace is trusted, SQL is shown and nothing is run", async ()
   await shows(code.panel.locator("main")).toMatch(/isn't trusted.*SELECT .* line 21 .*since nothing is run/);
   expect(await code.panel.locator(".outcome").count()).toBe(0);
   await code.openTab("Result");
+  // The page about trust opens in the active group, where it must not cover the panel.
+  await code.click("published__year", "filter");
 
   await code.page.locator(".statusbar-item", { hasText: "Restricted Mode" }).click();
   await code.page
