@@ -82,6 +82,8 @@ function sarif(found: readonly Finding[]): object {
     id,
     shortDescription: { text: summary },
     ...ruleHelp(id),
+    // The rule's place in the package's manual. A link to this machine's copy would be dead in a report.
+    helpUri: `querysight:docs/rules.md#${id}`,
     defaultConfiguration: { level: SARIF_LEVELS[severity] },
   }));
   const run = {

@@ -126,3 +126,18 @@ test.each([
 ])("a statement is shortened for its line: %s", (sql, short) => {
   expect(shortSql(sql)).toBe(short);
 });
+
+test("a cached function sends its statement once for each argument, until its cache is cleared", async () => {
+  const source = `from functools import lru_cache
+@lru_cache(maxsize=8)
+def author(pk):
+  return Author.objects.get(pk=pk)
+def view():  # ?
+  author(1)
+  author(1)
+  author(2)
+  author.cache_clear()
+  author(1)`;
+  const trace = await views.trace(source, { data: "fixtures" });
+  expect(trace.statements.map(({ parameters }) => parameters[0]?.literal)).toEqual(["1", "2", "1"]);
+});

@@ -82,7 +82,16 @@ function linkDefaults(
   return rowOf(dj, py.apply(classOf(dj, model), new Call(py, [], new Map(keywords), { moreKeywords }))).values;
 }
 
-function change(dj: Django, relation: Relation, self: Value, call: Call, objects: readonly Value[], work: Work): null {
+/** `present` is the manager, or a queryset of the related objects. */
+function change(
+  dj: Django,
+  relation: Relation,
+  self: Value,
+  call: Call,
+  objects: readonly Value[],
+  work: Work,
+  present = self,
+): null {
   const accessor = accessorOf(relation);
   const { source, model } = accessor.through;
   const targets = objects.map((object, index) => targetKey(dj, relation, object, call, index));
@@ -110,7 +119,7 @@ function change(dj: Django, relation: Relation, self: Value, call: Call, objects
     announces,
     announce: announces && isLive ? announce : undefined,
     key: toParam(dj, referencedValue(dj, relation.instance, targetField(source))),
-    related: QUERYSET.of(callAt(call, self, "get_queryset")).query,
+    related: QUERYSET.of(present === self ? callAt(call, self, "get_queryset") : present).query,
     visible: QUERYSET.of(relation.inherited(self, "get_queryset", new Call(dj.py))).query,
     defaults: () => shared ?? makeDefaults(),
   };
@@ -176,9 +185,17 @@ export function linkMethods(dj: Django): Members {
         removeLinks(links, undefined, connection),
       ),
     ),
-    set: changing(dj, (relation, call, self) => {
+    set: changing(dj, (relation, call, self, before) => {
       const [objects, , clears] = call.bind("objs", "*", "clear?", "through_defaults?");
-      return change(dj, relation, self, call, itemsOf(dj, objects), py.isTrue(clears) ? replaceLinks : setLinks);
+      return change(
+        dj,
+        relation,
+        self,
+        call,
+        itemsOf(dj, objects),
+        py.isTrue(clears) ? replaceLinks : setLinks,
+        before,
+      );
     }),
     create: creating("create"),
     get_or_create: creating("get_or_create"),

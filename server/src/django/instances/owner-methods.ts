@@ -21,7 +21,7 @@ import { databaseFor, send, sendNothing, type Target, withhold } from "../query/
 import { QUERYSET } from "../query/state";
 import { keyRow } from "./columns";
 import { deleteOptions } from "./deleting";
-import { forgetPrefetched } from "./prefetched";
+import { forgetPrefetched, prefetchedQueryset } from "./prefetched";
 import { ownerLookups, RELATION, type Relation, requireKey } from "./related-managers";
 import { asInstanceOf, referencedValue, toAssigned } from "./rows";
 import { forgetRelated, isAdding } from "./state";
@@ -40,15 +40,22 @@ function requireTarget(dj: Django, relation: Relation, call: Call): void {
   }
 }
 
-/** A method that changes which objects are related, so that those that were prefetched no longer count. */
-export function changing(dj: Django, run: (relation: Relation, call: Call, self: Value) => Value): Value {
+/**
+ * A method that changes which objects are related, so that those that were prefetched no longer count.
+ * `before` is where it looks for the present ones: the prefetched queryset with its filters, or else the manager.
+ */
+export function changing(
+  dj: Django,
+  run: (relation: Relation, call: Call, self: Value, before: Value) => Value,
+): Value {
   return method((self, call) => {
     const relation = RELATION.of(self);
     if (relation.accessor.kind !== "genericMany") requireKey(dj, relation);
     if (relation.accessor.kind === "reverseMany") requireTarget(dj, relation, call);
+    const before = prefetchedQueryset(relation.instance, relation.accessor, relation.attribute) ?? self;
     forgetRelated(dj, relation.instance, relation.attribute);
     forgetPrefetched(relation.instance, relation.accessor, relation.attribute);
-    return run(relation, call, self);
+    return run(relation, call, self, before);
   });
 }
 
@@ -160,7 +167,7 @@ function remove(
   given: readonly Value[],
   isBulk: boolean,
   call: Call,
-  self: Value,
+  before: Value,
 ): null {
   const { py } = dj;
   const { kind } = relation.accessor;
@@ -168,7 +175,7 @@ function remove(
   const objects = checkedObjects(dj, relation, given, call);
   if (kind === "reverseMany") requireOwned(dj, relation, objects, call);
   const keys = new List(objects.map((object) => py.getAttribute(object, "pk")));
-  return release(dj, relation, callAt(call, self, "filter", [], { pk__in: keys }), isBulk, call);
+  return release(dj, relation, callAt(call, before, "filter", [], { pk__in: keys }), isBulk, call);
 }
 
 function replace(
@@ -177,11 +184,11 @@ function replace(
   given: readonly Value[],
   isBulk: boolean,
   call: Call,
-  self: Value,
+  before: Value,
 ): null {
   const objects = checkedObjects(dj, relation, given, call);
   if (isBulk) requireSaved(dj, objects, call);
-  const present = callAt(call, self, "all");
+  const present = callAt(call, before, "all");
   // Django reads the rows before it finds that a ForeignObject can't be written.
   if (relation.accessor.field.relation?.kind === "foreignObject") allItems(dj, present, call);
   const { query, prefetches, pointsAt } = fetching(dj, QUERYSET.of(present)).selection;
@@ -227,8 +234,8 @@ export function ownerMethods(dj: Django, isRemovable: boolean): Members {
       return relation.inherited(manager, name, withKeywords(call, Object.fromEntries(ownerLookups(dj, relation))));
     });
   const removing: Members = {
-    remove: changing(dj, (relation, call, self) =>
-      remove(dj, relation, spreadItems(call), isBulk(call.keywords.get("bulk")), call, self),
+    remove: changing(dj, (relation, call, _, before) =>
+      remove(dj, relation, spreadItems(call), isBulk(call.keywords.get("bulk")), call, before),
     ),
     clear: changing(dj, (relation, call, self) =>
       release(dj, relation, callAt(call, self, "all"), isBulk(call.bind("*", "bulk?")[1]), call),
@@ -239,13 +246,13 @@ export function ownerMethods(dj: Django, isRemovable: boolean): Members {
     add: changing(dj, (relation, call) =>
       add(dj, relation, spreadItems(call), isBulk(call.keywords.get("bulk")), call),
     ),
-    set: changing(dj, (relation, call, self) => {
+    set: changing(dj, (relation, call, self, before) => {
       const [given, , bulk, clears] = call.bind("objs", "*", "bulk?", "clear?");
       const objects = itemsOf(dj, given);
       if (isRemovable && !dj.py.isTrue(clears)) {
         if (!isBulk(bulk) && relation.accessor.kind !== "genericMany")
           throw new Undecidable("set() with bulk=False is not supported");
-        return replace(dj, relation, objects, isBulk(bulk), call, self);
+        return replace(dj, relation, objects, isBulk(bulk), call, before);
       }
       if (isRemovable) release(dj, relation, callAt(call, self, "all"), isBulk(bulk), call);
       return add(dj, relation, objects, isBulk(bulk), call);

@@ -228,7 +228,11 @@ export class TypeAlias extends PyObject {
 
 /** A context manager that is handed the body of the `with`, or of the function that it decorates. */
 export class Surrounding extends PyObject {
-  constructor(readonly around: (body: (entered: Value) => void) => void) {
+  constructor(
+    readonly around: (body: (entered: Value) => void) => void,
+    /** As a decorator, it may answer a call without doing the work. */
+    readonly recall?: (call: Call, work: () => Value) => Value,
+  ) {
     super();
   }
 }

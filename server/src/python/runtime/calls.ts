@@ -31,7 +31,7 @@ export function invoke(callee: Value, call: Call): Value {
   if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
   if (callee instanceof UserFunction) {
     const run = (): Value => visiting(py, callee, () => callFunction(callee, call));
-    return py.tracer ? surrounded(callee.managers, run) : run();
+    return py.tracer ? surrounded(callee.managers, run, call) : run();
   }
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
   if (callee instanceof Surrounding) return decorated(call.args[0] ?? null, callee);
@@ -57,10 +57,11 @@ export function invoke(callee: Value, call: Call): Value {
 }
 
 /** Does the work inside the managers, the first of them outermost. */
-export function surrounded([outer, ...inner]: readonly Surrounding[], work: () => Value): Value {
+export function surrounded([outer, ...inner]: readonly Surrounding[], work: () => Value, call?: Call): Value {
   if (!outer) return work();
+  if (call && outer.recall) return outer.recall(call, () => surrounded(inner, work, call));
   let result: Value = null;
-  outer.around(() => void (result = surrounded(inner, work)));
+  outer.around(() => void (result = surrounded(inner, work, call)));
   return result;
 }
 
@@ -75,7 +76,7 @@ function decorated(subject: Value, manager: Surrounding): Value {
     return copy;
   }
   if (!(subject instanceof BoundMethod || subject instanceof NativeFunction)) return subject;
-  const run = (call: Call): Value => surrounded(call.py.tracer ? [manager] : [], () => invoke(subject, call));
+  const run = (call: Call): Value => surrounded(call.py.tracer ? [manager] : [], () => invoke(subject, call), call);
   return new NativeFunction(run, subject instanceof NativeFunction && subject.binds);
 }
 

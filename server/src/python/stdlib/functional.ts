@@ -1,6 +1,5 @@
 import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
-import type { Interpreter } from "../interpreter";
 import { assumed } from "../objects/assumptions";
 import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
@@ -67,13 +66,33 @@ function wrap({ py }: Call, wrapper: Value, wrapped: Value): Value {
   return wrapper;
 }
 
-export function functoolsModule(py: Interpreter): Members {
-  const memoized = new Surrounding((body) => {
-    const before = py.tracer?.statements;
-    body(null);
-    if (py.tracer?.statements !== before) py.assume(assumed("cacheIsCold"));
-  });
-  const cache = fn((call) => (typeOf(call.args[0] ?? null) === FUNCTION ? py.apply(memoized, call) : memoized));
+/** A function under `lru_cache`. A run remembers the calls that sent statements, since only those show. */
+function memoized(decorating: Call): Value {
+  const { py } = decorating;
+  const made = new WeakMap<object, { key: Value[]; result: Value }[]>();
+  const recall = (call: Call, work: () => Value): Value => {
+    const { tracer } = py;
+    if (!tracer) return work();
+    const key = [...call.args, ...[...call.keywords].flat()];
+    const earlier = made
+      .get(tracer)
+      ?.find((each) => each.key.length === key.length && each.key.every((part, index) => part === key[index]));
+    if (earlier) return earlier.result;
+    const before = tracer.statements;
+    const result = work();
+    if (tracer.statements === before) return result;
+    py.assume(assumed("cacheIsCold"));
+    made.set(tracer, [...(made.get(tracer) ?? []), { key, result }]);
+    return result;
+  };
+  const cached = py.apply(new Surrounding((body) => body(null), recall), decorating);
+  const clear = fn(() => (py.tracer && made.delete(py.tracer), null));
+  if (cached instanceof Holder && cached !== decorating.args[0]) cached.attributes.set("cache_clear", clear);
+  return cached;
+}
+
+export function functoolsModule(): Members {
+  const cache = fn((call) => (typeOf(call.args[0] ?? null) === FUNCTION ? memoized(call) : fn(memoized)));
   return {
     reduce: fn(reduce),
     partial: PARTIAL,
