@@ -57,6 +57,7 @@ test("sarif has the rule, the place and the fix", async () => {
   expect(tool.driver.rules[results[0].ruleIndex]).toMatchObject({
     fullDescription: { text: expect.stringMatching(/^A date means 00:00/) as unknown },
     help: { markdown: expect.stringContaining("```python\nBook.objects") as unknown },
+    helpUri: expect.stringMatching(/rules\.md#date-bound$/) as unknown,
   });
   const filled = expect.stringMatching(/^[^#]{40}/) as unknown;
   for (const rule of tool.driver.rules)

@@ -111,6 +111,21 @@ test("a fetched value keeps its name, and can be typed over", async () => {
   expect(statements).toMatchObject([{ parameters: [{ name: "book.pages", value: 99999n }], rows: [[0n]] }]);
 });
 
+test("the number of a page can be typed over", async () => {
+  const source = view(
+    "from django.core.paginator import Paginator",
+    "page = Paginator(Book.objects.order_by('pk').values('pk'), 2).page(key)",
+    "list(page.object_list)  # ?",
+  );
+  const answer = await views.explain(source, { data: "fixtures", inputs: new Map([["key", "2"]]) });
+  expect(rowsOf(answer)).toEqual(["3", "4"]);
+});
+
+test("the sample for str() of an unknown value is text", async () => {
+  const { statements } = await views.explain(view("Note.objects.filter(data__name=str(key)).count()  # ?"));
+  expect(typeof statements[0]?.parameters.at(-1)?.value).toBe("string");
+});
+
 test("a query that only the rows can tell has an answer", async () => {
   const source = view(
     "name = Category.objects.create(slug='pages').slug",

@@ -139,5 +139,5 @@ def view():  # ?
   author.cache_clear()
   author(1)`;
   const trace = await views.trace(source, { data: "fixtures" });
-  expect(trace.statements.map(({ parameters }) => parameters[0]?.literal)).toEqual(["1", "2", "1"]);
+  expect(trace.statements.map(({ parameters }) => parameters[0]?.value)).toEqual([1n, 2n, 1n]);
 });
