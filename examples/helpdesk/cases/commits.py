@@ -225,3 +225,30 @@ def story_loop_until_nothing_is_left():
     while ticket := Ticket.objects.filter(closed=False, team=1).order_by("id").first():
         ticket.close()
     return Team.objects.values("open_tickets").get(pk=1)
+
+
+def story_a_parents_key_is_kept_once_it_is_read():
+    outage = Outage.objects.defer("id", "closed", "title").get(pk=5)
+    outage.watchers.count()
+    return outage.title
+
+
+def story_a_key_that_is_changed_back_has_dropped_its_object():
+    comment = Comment.objects.select_related("ticket").get(pk=1)
+    key = comment.ticket_id
+    comment.ticket_id = key + 1
+    comment.ticket_id = key
+    return comment.ticket
+
+
+def story_a_reverse_relation_reads_the_parents_key():
+    outage = Outage.objects.defer("id", "closed", "title").get(pk=5)
+    outage.comments.count()
+    return outage.title
+
+
+def story_a_linked_target_is_set_twice():
+    ticket = Ticket.objects.get(pk=1)
+    ticket.watchers.set([1])
+    ticket.watchers.set([1, 1])
+    return ticket.watchers.count()

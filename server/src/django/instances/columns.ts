@@ -135,7 +135,12 @@ export function readColumn(dj: Django, instance: Value, model: Model, field: Fie
   const known = origin?.loading.known?.get(field.attname);
   if (known !== undefined) return known;
   const link = model.linkRepeating(field);
-  if (link && (!origin?.source || isDeferred(instance, field))) return py.getAttribute(instance, link.attname);
+  if (link && (!origin?.source || isDeferred(instance, field))) {
+    const key = py.getAttribute(instance, link.attname);
+    // Once it has been read, it no longer counts as deferred.
+    if (instance instanceof python.Instance && liveSession(py)) instance.attributes.set(field.attname, key);
+    return key;
+  }
   if (!(instance instanceof Unknown) || isDeferred(instance, field)) return loadDeferred(dj, instance, model, field);
   if (origin?.source)
     return unknownValue(

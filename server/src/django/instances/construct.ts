@@ -27,7 +27,7 @@ import { FROM_DATABASE } from "../query/operations";
 import { sendSignal } from "../utils/signals";
 import { unknownValue } from "./columns";
 import { databaseDefault, instanceModel } from "./rows";
-import { instanceState, markStored } from "./state";
+import { forgetRepointed, instanceState, markStored } from "./state";
 
 /** Leaves a field without a value, so that reading it sends a statement. */
 export const DEFERRED = new Sentinel("DEFERRED");
@@ -113,7 +113,10 @@ export function construct(dj: Django, self: Value, call: Call): null {
   if (call.args.length > model.columns.length)
     throw new Raised("IndexError", `${cls.name} has only ${model.columns.length} fields.`);
   if (py.tracer) sendSignal(dj, "pre_init", cls, { args: new Tuple([...call.args]), kwargs: new Dict(call.keywords) });
-  if (py.tracer && self instanceof Instance) self.identity = (each) => identityOf(each, model);
+  if (py.tracer && self instanceof Instance) {
+    self.identity = (each) => identityOf(each, model);
+    self.assigned = (name) => forgetRepointed(dj, self, model.field(name), name);
+  }
   if (py.tracer)
     py.tracer.note(
       cls.mro

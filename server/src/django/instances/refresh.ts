@@ -48,7 +48,9 @@ export function refresh(dj: Django, self: Value, given: Call): null {
   const rows = callAt(call, start ?? baseManager(dj, model), "using", [database]);
   const own = callAt(call, rows, "filter", [], { pk: py.getAttribute(self, "pk") });
   const fresh = callAt(call, names ? callAt(call, own, "only", names) : own, "get");
-  for (const field of model.columns.filter((each) => !isDeferred(fresh, each) && !each.primaryKey)) {
+  for (const field of model.columns.filter(
+    (each) => !isDeferred(fresh, each) && (!each.primaryKey || (self instanceof Instance && isDeferred(self, each))),
+  )) {
     if (self instanceof Holder) self.attributes.set(field.attname, py.getAttribute(fresh, field.attname));
   }
   for (const { name, attname } of model.columns.filter(({ relation }) => relation)) {

@@ -36,7 +36,7 @@ import { linkCounters, linkMethods } from "./link-methods";
 import { ownerMethods } from "./owner-methods";
 import { prefetchedQueryset } from "./prefetched";
 import { loadedWith } from "./relations";
-import { referencedValue } from "./rows";
+import { instanceModel, referencedValue } from "./rows";
 import { fetchModeOf, originsFor } from "./state";
 
 export type ManyAccessor = Accessor & { readonly kind: "reverseMany" | "manyToMany" | "genericMany" };
@@ -179,6 +179,11 @@ export function relatedManager(dj: Django, about: Omit<Relation, "inherited">, g
   const usual = given ?? defaultManager(dj, accessor.model);
   if (!(usual instanceof Instance)) throw new Undecidable(`the default manager of ${accessor.model.name} is not known`);
   if (accessor.kind === "manyToMany") requireKey(dj, about);
+  // Django reads a parent's key by its own name here, and so it is no longer deferred.
+  if (accessor.kind !== "genericMany" && instance instanceof Instance && liveSession(dj.py)) {
+    const key = targetField(accessor.kind === "manyToMany" ? accessor.through.source : accessor.field);
+    if (instanceModel(dj, instance)?.linkRepeating(key)) dj.py.getAttribute(instance, key.attname);
+  }
   const cls = relatedClass(dj, typeOf(usual), accessor);
   const inherited = (manager: Value, name: string, call: Call): Value =>
     py.apply(py.getAttribute(new Super(cls, manager), name), call);

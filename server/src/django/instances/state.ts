@@ -1,3 +1,4 @@
+import type { Field } from "../../orm/schema/field";
 import {
   BOOL,
   Dict,
@@ -94,6 +95,12 @@ export function keptRelated(instance: Value, accessor: string, keyAttribute?: st
 /** After this, what was prefetched or selected for the accessor no longer counts. */
 export function forgetRelated(dj: Django, instance: Value, accessor: string): void {
   instanceState(dj, instance).attributes.set(cacheKey(accessor), false);
+}
+
+/** A related object is dropped when its key changes, even if the key is then changed back. */
+export function forgetRepointed(dj: Django, instance: Value, field: Field | undefined, attribute: string): void {
+  if (!field || field.name === attribute || !existingState(instance)?.attributes.has(cacheKey(field.name))) return;
+  if (keptRelated(instance, field.name, attribute) === undefined) forgetRelated(dj, instance, field.name);
 }
 
 /** The fetch mode of an instance that a live database gave, and the instances that came with it. */

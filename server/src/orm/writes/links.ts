@@ -120,5 +120,11 @@ export function* setLinks(links: Links, given: readonly Param[], connection: Con
     return all.filter((each) => !keys.has(paramKey(each)));
   };
   yield* removeLinks(links, without(inSetOrder(present), targets), connection);
-  yield* addLinks(links, without(targets, present), connection);
+  // A linked target that is listed twice counts as missing the second time.
+  const linked = new Set(present.map(paramKey));
+  yield* addLinks(
+    links,
+    targets.filter((each) => !linked.delete(paramKey(each))),
+    connection,
+  );
 }

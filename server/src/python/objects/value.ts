@@ -35,6 +35,8 @@ export class Instance extends Holder {
   payloads: ReadonlyMap<object, unknown> | undefined;
   /** For an object that is a key by a value of its own, as a model instance is by its primary key. */
   identity: ((self: Instance) => { readonly key: string; readonly hashed: Value } | undefined) | undefined;
+  /** Told the name of each plain attribute that has been assigned. */
+  assigned: ((name: string) => void) | undefined;
 
   constructor(
     /** Python code may assign to `__class__`. */

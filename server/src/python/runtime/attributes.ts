@@ -225,6 +225,8 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
     const before = owner.cls;
     undoLog(owner.born)?.push(() => (owner.cls = before));
     owner.cls = value;
-  } else if (isChangeable(owner)) owner.attributes.set(name, value);
-  else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
+  } else if (isChangeable(owner)) {
+    owner.attributes.set(name, value);
+    if (owner instanceof Instance) owner.assigned?.(name);
+  } else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
 }
