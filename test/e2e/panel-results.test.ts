@@ -2,13 +2,14 @@ import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { NODE } from "./code-server";
-import { shows, Workbench } from "./workbench";
+import { shows, textOf, Workbench } from "./workbench";
 
 const QUERIES = `from datetime import timedelta
 from django.db.models import F, Sum, Value
 from django.db.models.functions import Now
 from django.utils import timezone
 from shop.models import Book, Category
+from elsewhere import unknown
 
 ROUND = "publisher__books__"
 huge = Book.objects.values_list(ROUND * 9 + "id")
@@ -18,7 +19,7 @@ many = Book.objects.values_list(ROUND * 5 + "id", Value(timedelta(minutes=90)))
 same = Book.objects.filter(pk=1).update(published=timezone.now())
 other = Book.objects.filter(pk=1).update(pages=F("pages") * 0 + 1.5)
 clock = Book.objects.filter(pk=1).values(at=Now())
-slugs = Category.objects.values("slug")
+slugs = Category.objects.exclude(slug=unknown).values("slug")
 `;
 
 const code = new Workbench({ files: { "queries.py": QUERIES } });
@@ -60,6 +61,16 @@ test("Compare judges an UPDATE by what it writes, and doesn't blame a database f
   await shows(verdict).toMatch(/can't be compared, since the query reads each database's own clock\.$/);
 });
 
+test("Now() follows the panel's now", async () => {
+  await explain("clock =");
+  await code.openTab("Results");
+  await code.openInputs();
+  await code.enter("Now", "2001-02-03T04:05Z");
+  await shows(code.panel.locator("tbody")).toContain("2001-02-03 04:05");
+  await code.button("Reset the inputs").click();
+  await shows(code.panel.locator("tbody")).not.toContain("2001");
+});
+
 test("a picker chooses the snapshot by a relative path, and the panel notices when the file changes", async () => {
   // The editor's Node has SQLite built in, and the one that runs the tests may not.
   const script = `new (require("node:sqlite").DatabaseSync)(process.argv[1]).exec(process.argv[2])`;
@@ -76,6 +87,7 @@ test("a picker chooses the snapshot by a relative path, and the panel notices wh
   await shows(code.panel.locator("tbody")).toBe("second");
   write("ALTER TABLE shop_category RENAME COLUMN slug TO old");
   await shows(code.panel.getByRole("note")).toContain("no such column: shop_category.slug");
+  expect(await textOf(code.panel.getByRole("note"))).not.toMatch(/made.up|sample/);
 });
 
 test("a scratchpad completes models, managers and methods", async () => {

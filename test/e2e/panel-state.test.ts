@@ -17,6 +17,19 @@ def books(word, is_long):
 
 def authors(word):
     return Author.objects.filter(name__icontains=word).values("name")
+
+
+def chosen(keys, rating, flag):
+    return Book.objects.filter(pk__in=keys, rating=rating, in_print=flag).values("id")
+
+
+def pairs(lows, highs):
+    wanted = Book.objects.values("id")
+    for n in lows:
+        wanted = wanted.filter(pk__gte=n)
+    for n in highs:
+        wanted = wanted.filter(pk__lte=n)
+    return wanted.order_by("id")
 `;
 
 const code = new Workbench({ files: { "searches.py": SEARCHES } });
@@ -106,4 +119,24 @@ test("flipped branches keep their order, and each function has inputs of its own
   await code.click("found.order_by", "order_by");
   await shows(code.view).toContain("word = 'glass'");
   await eventually(() => word.inputValue()).toBe("glass");
+});
+
+test("a list, None and a boolean can be entered, and shape the SQL", async () => {
+  await explain("pk__in=keys", "filter");
+  await code.openInputs();
+  await code.enter("keys", "[1, 2, 3]");
+  await shows(sql()).toContain("IN (%s, %s, %s)");
+  await code.enter("rating", "None");
+  await shows(sql()).toContain(`"rating" IS NULL`);
+  await code.enter("flag", "False");
+  await shows(sql()).toContain(`NOT "shop_book"."in_print"`);
+});
+
+test("two loop variables of one name are separate inputs", async () => {
+  await explain("wanted.order_by", "order_by");
+  await code.openInputs();
+  await code.enter("n", "2");
+  await code.enter("n#2", "3");
+  await shows(code.view).toMatch(/n = 2.*n#2 = 3/);
+  await shows(code.panel.locator("tbody")).toBe("2 3");
 });

@@ -8,6 +8,8 @@ import { isWrite, WRITTEN_TABLE, type Sent, type Trace } from "./run/trace";
 import { timeZoneNotes } from "./time-zones/notes";
 import type { OpenFile } from "./workspace/open-project";
 
+const NOT_IN_SCHEMA = /^no such (column|table):| has no column named |^(column|relation) .* does not exist/;
+
 export function explainedStatement(
   { statement, connection, parameters, executed }: Sent,
   limit: number,
@@ -31,6 +33,8 @@ export function zoneNotes({ sent }: Pick<Trace, "sent">): TimeZoneNote[] {
 export function mayBeOurDoing(live: Trace, run: Run, earlier: readonly Sent[]): boolean {
   const { error, inputs, sent } = live;
   if (!error) return false;
+  // No value makes a table or a column go missing.
+  if (NOT_IN_SCHEMA.test(error.message)) return false;
   if ([...inputs.values()].some(({ sample, isRandom }) => sample && !isRandom)) return true;
   const tableOf = ({ statement, operation }: Sent): string | undefined =>
     WRITTEN_TABLE.exec(statement.sql)?.[1] ?? operation.query?.model.table;

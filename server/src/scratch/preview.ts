@@ -23,6 +23,7 @@ import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
 import type { Tables } from "./tables/tables";
 import { type Task, finished } from "./task";
 import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
+import { withClockAt } from "./clock";
 
 const MOST_PROBLEMS = 20;
 /** The limit by which Django's `get` can be told. */
@@ -231,7 +232,8 @@ export class Preview {
     return { rowCount: result.rowCount, keys: key && this.driverRows(result).map((row) => key.read(row[at] ?? null)) };
   }
 
-  private *run(sql: string, params: readonly Datum[]): Task<RawResult> {
+  private *run(written: string, params: readonly Datum[]): Task<RawResult> {
+    const sql = this.options.isClockSet ? withClockAt(written, this.options.connection) : written;
     const { tables } = this;
     const { vendor } = this.options.connection;
     const isSqlite = vendor === "sqlite";

@@ -29,6 +29,8 @@ export interface PreviewOptions {
   readonly allowsRawSql?: boolean;
   /** Fails with `NotStarted`, or with the reason of the last start that failed, rather than wait for a start. */
   readonly ifReady?: boolean;
+  /** Whether the database's clock reads `connection.now` too, since the user has set that. */
+  readonly isClockSet?: boolean;
   /** Once aborted, no further statement runs, and a slow one is stopped. */
   readonly signal?: AbortSignal;
 }

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Compiled, Explanation, FunctionTrace, Position, Traced } from "../../../server/src/analysis/answers";
+import type { Compiled, Explanation, FunctionTrace, Position } from "../../../server/src/analysis/answers";
 import { explain } from "../../../server/src/analysis/explain";
 import type { ExplainOptions } from "../../../server/src/analysis/options";
 import { traceFunction } from "../../../server/src/analysis/trace-function";
@@ -22,7 +22,10 @@ export class Views {
     return answer;
   }
 
-  async trace(source: string, options?: Partial<ExplainOptions>): Promise<FunctionTrace & Traced> {
+  async trace(
+    source: string,
+    options?: Partial<ExplainOptions>,
+  ): Promise<Exclude<FunctionTrace, { status: "unknown" }>> {
     const answer = await traceFunction(...this.about(source, options));
     if (!answer || answer.status === "unknown") throw new Error(answer?.reason ?? "There is no function.");
     return answer;

@@ -1,7 +1,7 @@
 import type { Operation, Statement } from "../../orm/operation";
 import { Placeholder, type Param } from "../../orm/placeholder";
 import { PreviewFailed } from "../../scratch/types";
-import type { Datum } from "../../values/datum";
+import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import type { ExplainedParameter } from "../answers";
 import { typeName } from "../details/rows";
@@ -42,9 +42,14 @@ export class Bindings {
 
   /** What was fetched for a placeholder that stays a parameter. */
   peek(placeholder: Placeholder): Datum | undefined {
-    // A typed value has to stay a parameter, or it could not be typed again.
-    const known = this.inputs.has(placeholder.name) ? undefined : this.known(placeholder);
+    const known = this.inputs.has(placeholder.name) ? this.shaping(placeholder) : this.known(placeholder);
     return known instanceof Placeholder ? undefined : known;
+  }
+
+  /** A typed None, boolean or list, for which Django writes other SQL. Any other typed value stays a parameter. */
+  shaping({ name }: Placeholder): Datum | undefined {
+    const typed = this.typed(name);
+    return typed === null || typeof typed === "boolean" || (typed !== undefined && isList(typed)) ? typed : undefined;
   }
 
   /** What the user typed for a name. */

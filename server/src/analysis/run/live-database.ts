@@ -127,7 +127,9 @@ export class LiveDatabase implements Database {
     const needed = bindings.findAll(operation.needs ?? [], undefined, trace);
     const resolve = (placeholder: Placeholder): Param => {
       const found = needed.get(placeholder);
-      return found ? converted(placeholder, found) : placeholder;
+      if (found) return converted(placeholder, found);
+      const typed = bindings.shaping(placeholder);
+      return typed === undefined || typed === null ? placeholder : placeholder.convert(typed);
     };
     const connection = this.connect(operation, trace.assume);
     if (scratchConnection(connection).vendor !== this.bench.preview.vendor) {

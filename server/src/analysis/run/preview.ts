@@ -78,6 +78,7 @@ export async function withPreview<Result>(
       serverUrl,
       allowsRawSql,
       ifReady,
+      isClockSet: options.now !== undefined,
       signal,
     });
     const bench = new Bench(preview, signal !== undefined);

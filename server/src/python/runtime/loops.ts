@@ -2,8 +2,9 @@ import type { Assumption } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
 import { assumed, merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import { PySet } from "../objects/containers";
-import type { Value } from "../objects/value";
+import { Unknown, type Value } from "../objects/value";
 import type { Block, Expression, StatementOf } from "../syntax/ast";
+import { sharesScope, statementsIn } from "../syntax/walk";
 import { assign, named } from "./assignment";
 import { follow, provisionally, settle } from "./branches";
 import { qualifyWrites } from "./doubts";
@@ -103,7 +104,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     const runs = settle(source, true, frame);
     const branch = { condition: frame.text(source), taken: runs };
     const assumption = { ...assumed("loopRuns", frame.quote(source), runs), span: frame.span(source), branch };
-    const start = (): void => give(named(more, target, frame), inherited);
+    const start = (): void => give(apartFromTwins(named(more, target, frame), node, frame), inherited);
     if (runs) {
       if (frame.observer) qualifyWrites(body, [{ ...firstPass, branch }], frame);
       count();
@@ -117,6 +118,16 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   if (tracer && tracer.statements !== before) doubtSetOrder(iterable, source, frame);
   if (tracer) showFirstPass();
   return ending;
+}
+
+/** Two loops of a function may use one name, and their items are different inputs. */
+function apartFromTwins(item: Value, node: StatementOf<"for">, frame: Frame): Value {
+  if (!(item instanceof Unknown)) return item;
+  const name = frame.text(node.target);
+  const earlier = [...statementsIn(frame.body ?? [], sharesScope)].filter(
+    (each) => each.kind === "for" && each.start < node.start && frame.text(each.target) === name,
+  );
+  return earlier.length > 0 ? item.with({}, `${name}#${earlier.length + 1}`) : item;
 }
 
 /** The order of a loop over a set is that of its statements, and only whole numbers have one that holds between runs. */
