@@ -112,7 +112,7 @@ export class DataPicker {
       { label: "$(folder-opened) Other files…", name: undefined },
     ];
     const picked = await vscode.window.showQuickPick(items, { canPickMany: true, placeHolder: "Load these fixtures" });
-    const filters = { Fixtures: ["json", "jsonl", "yaml", "yml", "xml", "gz"] };
+    const filters = { Fixtures: ["json", "jsonl", "yaml", "yml", "xml", "gz", "bz2", "xz", "zip"] };
     const others = picked?.some(({ name }) => name === undefined)
       ? await vscode.window.showOpenDialog({ canSelectMany: true, filters })
       : [];

@@ -130,7 +130,10 @@ export class Django implements Surroundings {
     const doubt = compiledOnlyDoubt(vendor ?? this.vendor(database), version, this.release.series);
     if (doubt) assume(doubt);
     if (this.hasPsycopg2 && (vendor ?? this.vendor(database)) === "postgresql") assume(assuming("psycopg2"));
+    const { session, sessionDoubt } = (vendor ?? this.vendor(database)) === stated.vendor ? stated : {};
+    if (sessionDoubt) assume(sessionDoubt);
     return {
+      session,
       useTz,
       defaultZone,
       release: this.release,

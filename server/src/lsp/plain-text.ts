@@ -1,4 +1,4 @@
-import type { ClientCapabilities, Hover, MarkupContent } from "vscode-languageserver";
+import type { ClientCapabilities, Hover, InlayHint, MarkupContent } from "vscode-languageserver";
 
 /** Code blocks and code spans stay as they are. The rest loses its marks, and a link becomes its label. */
 export function plainText(markdown: string): string {
@@ -9,8 +9,16 @@ export function plainText(markdown: string): string {
   );
 }
 
-/** For an editor that lists its formats, without Markdown among them. */
-export function inEditorsFormat(hover: Hover | null, { textDocument }: ClientCapabilities): Hover | null {
-  if (!hover || (textDocument?.hover?.contentFormat?.includes("markdown") ?? true)) return hover;
+/** An editor that lists its formats, without Markdown among them, gets plain text. */
+const takesMarkdown = ({ textDocument }: ClientCapabilities): boolean =>
+  textDocument?.hover?.contentFormat?.includes("markdown") ?? true;
+
+export function inEditorsFormat(hover: Hover | null, editor: ClientCapabilities): Hover | null {
+  if (!hover || takesMarkdown(editor)) return hover;
   return { ...hover, contents: { kind: "plaintext", value: plainText((hover.contents as MarkupContent).value) } };
+}
+
+export function hintsInEditorsFormat(hints: InlayHint[], editor: ClientCapabilities): InlayHint[] {
+  if (takesMarkdown(editor)) return hints;
+  return hints.map((hint) => ({ ...hint, tooltip: plainText((hint.tooltip as MarkupContent).value) }));
 }

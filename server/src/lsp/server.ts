@@ -24,7 +24,7 @@ import {
   workspaceTrusted,
 } from "../protocol";
 import { completionList, definitionLocation, TRIGGER_CHARACTERS } from "./completion";
-import { inEditorsFormat } from "./plain-text";
+import { hintsInEditorsFormat, inEditorsFormat } from "./plain-text";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
 import { WATCHERS } from "./watching";
@@ -85,7 +85,9 @@ function routeRequests(
   connection.onCodeAction(inTurns((params, pause) => answers.codeActions(params, pause)));
   connection.onCodeLens(inTurns(({ textDocument }, pause) => answers.codeLenses(textDocument.uri, pause)));
   connection.languages.inlayHint.on(
-    inTurns(({ textDocument, range }, pause) => answers.inlayHints(textDocument.uri, range, pause)),
+    inTurns(async ({ textDocument, range }, pause) =>
+      hintsInEditorsFormat(await answers.inlayHints(textDocument.uri, range, pause), editor),
+    ),
   );
   connection.onRequest(
     explainRequest,

@@ -29,7 +29,14 @@ export interface ProjectSettings extends TimeSettings {
 }
 
 /** Everything outside a query that decides its SQL. */
+/** What a database's `OPTIONS` set on each connection, as far as it decides rows. */
+export interface SessionOptions {
+  readonly caseSensitiveLike?: boolean;
+  readonly searchPath?: string;
+}
+
 export interface Connection extends ProjectSettings {
+  readonly session?: SessionOptions;
   readonly vendor: Vendor;
   /** The server's major version. Absent means the newest. */
   readonly version?: number;

@@ -20,6 +20,9 @@ export interface Reset {
   readonly snapshot?: string;
   /** On a server: read the tables that it has, instead of building ours. */
   readonly readOnly?: boolean;
+  readonly caseSensitiveLike?: boolean;
+  /** Where a server's own tables are looked for. */
+  readonly searchPath?: string;
 }
 
 export type Request =

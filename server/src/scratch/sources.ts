@@ -21,8 +21,11 @@ function stamp(file: string): string {
 }
 
 /** Besides the models, everything that the rows depend on. */
-function identity(data: DataSource, { vendor, version, useTz, defaultZone, storageZone, now }: Connection): string {
-  const parts: unknown[] = [data.kind, vendor, version, useTz, defaultZone.name, storageZone.name];
+function identity(
+  data: DataSource,
+  { vendor, version, useTz, defaultZone, storageZone, now, session }: Connection,
+): string {
+  const parts: unknown[] = [data.kind, vendor, version, useTz, defaultZone.name, storageZone.name, session];
   if (data.kind === "sample") parts.push(String(anchorOf(now)));
   if (data.kind === "fixtures") parts.push(data.files.map(stamp));
   if (data.kind === "snapshot") parts.push(stamp(data.file), stamp(`${data.file}-wal`));

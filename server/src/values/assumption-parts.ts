@@ -87,6 +87,7 @@ export interface AssumptionParts {
   ownManager: [value: string, model: string];
   plainValue: [value: string, reason: string];
   psycopg2: [];
+  quietInitCommand: [statement: string];
   queryUntouched: [attribute: string];
   querysetUntouched: [callee: string];
   quietIterable: [iterable: string];

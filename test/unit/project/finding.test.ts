@@ -105,11 +105,14 @@ describe("layouts", () => {
   test.each([
     ["/app/web/shop/views.py", "/app/web"],
     ["/app/libs/money/src/money/models.py", "/app/libs/money"],
+    ["/app/worker/jobs/tasks.py", "/app/worker"],
+    ["/app/scripts/report.py", "/app"],
     [`/app/web/${PACKAGES}/blog/models.py`, "/app/web"],
   ])("%s belongs to %s", (file, root) => {
     const disk = diskOf({
       ".git/HEAD": "",
       ...within("web", { "manage.py": manage("settings"), ...SHOP, ...VENV, [`${PACKAGES}/blog/models.py`]: "" }),
+      ...within("worker", { "conf/__init__.py": "", "conf/wsgi.py": "", "jobs/__init__.py": "" }),
       "libs/money/pyproject.toml": "",
       "libs/money/src/money/__init__.py": "",
     });

@@ -88,6 +88,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   otherSender: (sender, signal, model) => `\`${sender}\`, whose ${signal} has a receiver, is not ${model}`,
   ownManager: (value, model) => `\`${value}\` is a manager of ${model}, not a related manager`,
   plainValue: (value, reason) => `\`${value}\` is a plain value (${reason})`,
+  quietInitCommand: (statement) => `\`${statement}\` in \`init_command\` changes no result`,
   psycopg2: () => "psycopg2 sends and reads these values as psycopg 3 does, which this answer follows",
   queryUntouched: (attribute) => `what is done to \`query.${attribute}\` leaves the SQL as it is`,
   querysetUntouched: (callee) => `\`${callee}()\` leaves its queryset as it is`,

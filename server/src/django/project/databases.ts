@@ -4,9 +4,10 @@ import { Dict, optional, plain, Unknown, type Interpreter, type Value } from "..
 import { type Assumption, assuming } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
 import { within } from "./paths";
+import { postgresSession, type Session, sqliteSession } from "./session-options";
 
 /** One entry of `DATABASES`. */
-export interface Database {
+export interface Database extends Session {
   /** `ENGINE`, where it is known. */
   readonly engine?: string;
   readonly vendor: Vendor;
@@ -31,13 +32,14 @@ export function readDatabase(py: Interpreter, root: string, entry: Value, likeli
   }
   const zoneName = options.get("TIME_ZONE");
   const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
-  if (/postgres|postgis|psqlextra|psycopg/.test(engine)) return { engine, vendor: "postgresql", zone };
+  if (/postgres|postgis|psqlextra|psycopg/.test(engine))
+    return { engine, vendor: "postgresql", zone, ...postgresSession(options) };
   if (/mysql|maria/.test(engine)) return { engine, vendor: engine.includes("maria") ? "mariadb" : "mysql", zone };
   if (/oracle/.test(engine)) return { engine, vendor: "oracle", zone };
   if (/sqlite|spatialite/.test(engine)) {
     const name = py.attempt(() => optional(options.get("NAME"), (each) => py.str(each)));
     const isFile = typeof name === "string" && !/^$|^:memory:|^file:/.test(name);
-    return { engine, vendor: "sqlite", zone, file: isFile ? within(root, name) : undefined };
+    return { engine, vendor: "sqlite", zone, file: isFile ? within(root, name) : undefined, ...sqliteSession(options) };
   }
   return { ...standIn(`\`${engine}\` is not supported`, likeliest), engine, zone };
 }

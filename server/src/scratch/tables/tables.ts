@@ -73,7 +73,8 @@ export class Tables {
     const { data, connection } = source;
     const snapshot = data.kind === "snapshot" ? data.file : undefined;
     const zone = connection.storageZone.key ?? "UTC";
-    yield* process.request({ kind: "reset", zone, snapshot, readOnly: data.kind === "server" }, BUILD_TIME_LIMIT);
+    const readOnly = data.kind === "server";
+    yield* process.request({ kind: "reset", zone, snapshot, readOnly, ...connection.session }, BUILD_TIME_LIMIT);
     return new Tables(process, source, setting);
   }
 

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
-import { Client, type Connection, DatabaseError } from "pg";
+import { type Client, type Connection, DatabaseError, escapeLiteral } from "pg";
 import { Undecidable } from "../../../values/errors";
 import { MOST_ROWS, overTimeLimit, type RawResult, type Reset, type SavepointAction } from "../../messages";
 import type { Engine } from "../engine";
+import { connect } from "./connect";
 import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
 import { StandIns } from "./stand-ins";
 
-const CONNECTION_TIME_LIMIT = 10_000;
 const [CANCELLED, READ_ONLY, NO_FUNCTION, NO_OBJECT] = ["57014", "25006", "42883", "42704"];
 /** Only we send these: a preview refuses them in the user's SQL. */
 const DEFINITION = /^(CREATE|ALTER|DROP) /;
@@ -19,6 +19,7 @@ class ServerEngine implements Engine {
   private readonly schema = `querysight_${randomUUID().replaceAll("-", "")}`;
   private isReadOnly = true;
   private zone = "UTC";
+  private searchPath: string | undefined;
   private hasTriedExtensions = false;
   private standIns: StandIns | undefined;
 
@@ -27,9 +28,9 @@ class ServerEngine implements Engine {
     private readonly timeLimit: number,
   ) {}
 
-  async reset({ zone, readOnly = false }: Reset): Promise<void> {
+  async reset({ zone, readOnly = false, searchPath }: Reset): Promise<void> {
     await this.rollBack();
-    [this.zone, this.isReadOnly] = [zone, readOnly];
+    [this.zone, this.isReadOnly, this.searchPath] = [zone, readOnly, searchPath];
   }
 
   build(): never {
@@ -81,6 +82,9 @@ class ServerEngine implements Engine {
       "SET bytea_output = hex",
       "SET standard_conforming_strings = on",
       zoneSetting(this.zone),
+      ...(this.searchPath === undefined
+        ? []
+        : [`SELECT set_config('search_path', ${escapeLiteral(this.searchPath)}, true)`]),
     ];
     const ownSchema = [
       `CREATE SCHEMA ${this.schema}`,
@@ -154,14 +158,9 @@ export async function connectToServer(url: string, timeLimit: number): Promise<E
   // No message quotes the URL, which may hold a password.
   if (!/^postgres(ql)?:\/\//.test(url)) throw new Error("The PostgreSQL server's URL must start with postgresql://");
   try {
-    const client = new Client({
-      connectionString: url,
-      connectionTimeoutMillis: CONNECTION_TIME_LIMIT,
-      application_name: "querysight",
-    });
+    const client = await connect(url);
     // With this process gone, the next preview starts one that connects again.
-    client.once("error", () => pendingExchanges === 0 && process.exit()).on("error", () => undefined);
-    await client.connect();
+    client.once("error", () => pendingExchanges === 0 && process.exit());
     return new ServerEngine(new Session(wireOf(client)), timeLimit);
   } catch (error) {
     const { message, code = "" } = error as NodeJS.ErrnoException;

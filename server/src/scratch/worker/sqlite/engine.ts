@@ -17,10 +17,11 @@ class SqliteEngine implements Engine {
     this.database = this.open();
   }
 
-  async reset({ snapshot }: Reset): Promise<void> {
+  async reset({ snapshot, caseSensitiveLike }: Reset): Promise<void> {
     const content = snapshot === undefined ? undefined : await snapshotOf(snapshot);
     this.database.close();
     this.database = this.open(content);
+    if (caseSensitiveLike) this.database.run("PRAGMA case_sensitive_like = ON", []);
     this.isInTransaction = false;
   }
 
