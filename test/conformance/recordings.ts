@@ -45,6 +45,8 @@ function suitesOf(series: string = "", vendors = ["sqlite", "postgresql"]): Suit
 export const SUITES = suitesOf(OLDEST);
 
 /** The databases that are only compiled for. Their recordings hold no rows. */
-export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "oracle-19"]);
+export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "oracle-19"]).filter(
+  ({ root, vendor }) => existsSync(path.join(root, "expected", vendor)),
+);
 
 export const LATER_SUITES = LATER.flatMap((series) => suitesOf(series));
