@@ -52,6 +52,8 @@ export interface Connection extends ProjectSettings {
   readonly resolve?: (placeholder: Placeholder) => Param;
   /** What was fetched for a placeholder that stays a parameter, before `convert`. Absent when nothing is run. */
   readonly peek?: (placeholder: Placeholder) => Datum | undefined;
+  /** Told of an unknown value that is no parameter, since the SQL is written for `value`. The user may give another. */
+  readonly offer?: (placeholder: Placeholder, value: Datum) => void;
   /** Told of a statement that Django sends once on each connection, to learn what the database can do. */
   readonly probe?: (sql: string) => void;
   /** Shared by the operations of one function, where what one writes shows in the SQL of the next. */

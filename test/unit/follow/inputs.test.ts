@@ -20,6 +20,11 @@ describe.each(["sqlite", "postgresql"] as const)("on %s", (vendor) => {
     expect(answer.problems).toEqual([]);
   });
 
+  test("a flag that is no parameter is still offered as an input", async () => {
+    const { inputs } = await ask({}, "Book.objects.filter(in_print=key).count()  # ?");
+    expect(inputs).toMatchObject([{ name: "key", value: true, sample: true }]);
+  });
+
   test("two loops with one name have an input each", async () => {
     const answer = await ask(
       { n: "2", "n#2": "3" },

@@ -139,6 +139,9 @@ export class LiveDatabase implements Database {
       ...connection,
       resolve,
       peek: (placeholder) => bindings.peek(placeholder),
+      offer: ({ name, type, provenance }, value) => {
+        if (provenance.kind === "input") trace.inputs.set(name, { name, type: typeName(type), value, sample: true });
+      },
       probe: trace.prober(operation),
     };
   }

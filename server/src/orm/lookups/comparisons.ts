@@ -37,6 +37,7 @@ function truthWanted({ left, right }: Lookup, writer: Writer): boolean | undefin
   const seen = connection.peek?.(given);
   if (typeof seen === "boolean") return seen;
   connection.assume(assuming("trueFlag", given.name));
+  connection.offer?.(given, true);
   return true;
 }
 
