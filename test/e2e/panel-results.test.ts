@@ -63,7 +63,7 @@ test("Compare judges an UPDATE by what it writes, and doesn't blame a database f
 
 test("Now() follows the panel's now", async () => {
   await explain("clock =");
-  await code.openTab("Results");
+  await code.openTab("Result");
   await code.openInputs();
   await code.enter("Now", "2001-02-03T04:05Z");
   await shows(code.panel.locator("tbody")).toContain("2001-02-03 04:05");

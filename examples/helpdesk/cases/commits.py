@@ -252,3 +252,9 @@ def story_a_linked_target_is_set_twice():
     ticket.watchers.set([1])
     ticket.watchers.set([1, 1])
     return ticket.watchers.count()
+
+
+def story_a_deferred_field_of_a_copy_that_has_no_key():
+    comment = Comment.objects.defer("text").get(pk=1)
+    comment.pk = None
+    return comment.text

@@ -31,6 +31,8 @@ const CHANGES = {
     "savesByKeywordOnly",
     /** A copy with deferred fields and no key is inserted, not updated. */
     "insertsDeferredCopies",
+    /** Any deferred field of an unsaved instance is an AttributeError, not only a generated one. */
+    "refusesUnsavedDeferred",
     "readsRawCompositeKeys",
     /** A bulk INSERT on PostgreSQL uses no arrays where a foreign key points at a further key. */
     "listsChainedKeys",

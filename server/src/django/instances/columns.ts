@@ -100,7 +100,7 @@ function loadNow(dj: Django, instance: python.Instance, model: Model, field: Fie
 
 function loadDeferred(dj: Django, instance: Value, model: Model, field: Field): Value {
   const row = keyRow(dj, instance, model);
-  if (!hasKey(row))
+  if (!hasKey(row) && (field.generated || dj.release.refusesUnsavedDeferred))
     throw new Raised("AttributeError", `\`${field.name}\` has no value until the ${model.name} is saved.`);
   const query = deferredQuery(row, field);
   const peers = peersOf(instance, model, field.name, model.pk);

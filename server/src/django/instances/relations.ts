@@ -251,8 +251,11 @@ export function readSingle(dj: Django, instance: Value, model: Model, accessor: 
   const isRepointed =
     keyAttribute !== undefined && instance instanceof Unknown && instance.attributes.has(keyAttribute);
   let related = kept === undefined && !isRepointed ? loadedWith(dj, instance, model, attribute) : kept;
-  if (related === undefined && kind === "forward" && isParentLink(field))
+  if (related === undefined && kind === "forward" && isParentLink(field)) {
+    // Django reads the link's key first, which loads it if it is deferred.
+    if (isDeferred(instance, field)) dj.py.getAttribute(instance, field.attname);
     related = asParent(dj, instance, accessor.model);
+  }
   if (related === undefined && field.relation?.kind === "foreignObject")
     related = fetchJoined(dj, instance, model, field);
   if (related === undefined) {
