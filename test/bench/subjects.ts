@@ -5,7 +5,7 @@ import { writeGeneratedProject } from "./generated-project";
 import type { QueriedModel } from "./views-file";
 
 const CACHE = path.resolve(".cache/bench");
-const BOOKSHOP = path.resolve("examples/bookshop");
+const BOOKSHOP = path.resolve("test/recorded/bookshop");
 const SITES = path.resolve("test/conformance/projects/sites");
 
 /** A project that both sides are measured on. */
@@ -36,7 +36,7 @@ export function prepare(name: string): Subject {
   }
   const environment = install("bookshop", path.join(BOOKSHOP, "requirements.txt"));
   if (name === "bookshop") {
-    cpSync(BOOKSHOP, root, { recursive: true });
+    cpSync(BOOKSHOP, root, { recursive: true, dereference: true });
     return { name, root, settings: "config.settings", environment };
   }
   if (!/^[1-9]\d*$/.test(name))

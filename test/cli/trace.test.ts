@@ -42,7 +42,7 @@ test("prints a tree, and JSON with each statement's lines", async () => {
 });
 
 test("no answer depends on which others are asked for, or on their order", async () => {
-  const root = path.join(ROOT, "examples/clinic");
+  const root = path.join(ROOT, "test/recorded/clinic");
   const positions = ["instances", "managers"].flatMap((stem) =>
     jsonLines<{ line: number }>(readFileSync(path.join(root, `expected/sqlite/${stem}.jsonl`), "utf8")).map(
       ({ line }) => `cases/${stem}.py:${line}`,

@@ -5,7 +5,7 @@ import { ROOT } from "../support/build";
 import { jsonLines } from "../support/cli";
 import type { Case } from "./compare";
 
-const EXAMPLES = path.join(ROOT, "examples");
+const RECORDED = path.join(ROOT, "test/recorded");
 
 export function namesIn(...folder: string[]): string[] {
   return existsSync(path.join(...folder)) ? readdirSync(path.join(...folder)).sort() : [];
@@ -15,7 +15,7 @@ export function namesIn(...folder: string[]): string[] {
 const [OLDEST, ...LATER] = SERIES;
 
 function recordingsOf(project: string, vendor: string, series: string) {
-  const root = path.join(EXAMPLES, project);
+  const root = path.join(RECORDED, project);
   const layers = [
     path.join(root, "expected", vendor),
     ...LATER.filter((each) => each <= series).map((each) => path.join(root, "versions", each, vendor)),
@@ -37,9 +37,10 @@ function recordingsOf(project: string, vendor: string, series: string) {
 
 export type Suite = ReturnType<typeof recordingsOf>;
 
-/** The recordings of each example on each database. */
+/** The recordings of each project on each database. */
 function suitesOf(series: string = "", vendors = ["sqlite", "postgresql"]): Suite[] {
-  return namesIn(EXAMPLES).flatMap((project) => vendors.map((vendor) => recordingsOf(project, vendor, series)));
+  const projects = namesIn(RECORDED).filter((name) => existsSync(path.join(RECORDED, name, "manage.py")));
+  return projects.flatMap((project) => vendors.map((vendor) => recordingsOf(project, vendor, series)));
 }
 
 export const SUITES = suitesOf(OLDEST);

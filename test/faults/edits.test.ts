@@ -4,10 +4,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import * as lsp from "vscode-languageserver-protocol";
 import { Editor } from "../lsp/editor";
-import { BOOKSHOP } from "../support/bookshop";
-import { buildForTest } from "../support/build";
+import { buildForTest, ROOT } from "../support/build";
 import { edited, edits } from "../support/edits";
 
+const BOOKSHOP = path.join(ROOT, "test/recorded/bookshop");
 const dist = buildForTest("cli", "server", "scratch-worker");
 const read = (name: string) => readFileSync(path.join(BOOKSHOP, name), "utf8");
 

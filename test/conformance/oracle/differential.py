@@ -20,7 +20,7 @@ import versions
 import zones
 
 HERE = Path(__file__).resolve().parent
-EXAMPLES = HERE.parents[2] / "examples"
+RECORDED = HERE.parents[1] / "recorded"
 PREAMBLE = re.compile(r"\w+ = |with ")
 
 
@@ -29,14 +29,14 @@ class RoundError(Exception):
 
 
 def examples() -> list[Path]:
-    return sorted(path.parent for path in EXAMPLES.glob("*/manage.py"))
+    return sorted(path.parent for path in RECORDED.glob("*/manage.py"))
 
 
 def find_project(name: str) -> Path:
-    for folder in (Path(name), EXAMPLES / name):
+    for folder in (Path(name), RECORDED / name):
         if (folder / "manage.py").exists():
             return folder.resolve()
-    raise argparse.ArgumentTypeError(f"neither {name} nor {EXAMPLES / name} has a manage.py")
+    raise argparse.ArgumentTypeError(f"neither {name} nor {RECORDED / name} has a manage.py")
 
 
 def positive(text: str) -> int:
@@ -118,7 +118,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--functions", action="store_true", help="whole functions, compared through `trace`")
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--zones", action="store_true", help="ask about time zones, under several settings")
-    subject.add_argument("--project", type=find_project, action="append", help="a folder or an example (default: all)")
+    subject.add_argument("--project", type=find_project, action="append", help="a path, or a name in test/recorded")
     parser.add_argument("--vendor", choices=oracle.VENDORS, action="append", help="default: both")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the queries and recordings in DIR/PROJECT")
     parser.add_argument("--tool", default="node dist/cli.js", metavar="CMD")

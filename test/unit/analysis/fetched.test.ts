@@ -5,7 +5,7 @@ import { ROOT } from "../../support/build";
 import { Asking } from "./asking";
 
 const asking = new Asking();
-const FREIGHT = path.join(ROOT, "examples/freight");
+const FREIGHT = path.join(ROOT, "test/recorded/freight");
 const FETCH = "licence = Driver.objects.get(pk=2).licence\n";
 
 const report = (query: string) => asking.report(FETCH + query, { vendor: "sqlite", data: "fixtures" }, FREIGHT);

@@ -38,7 +38,7 @@ test.each(["sqlite", "postgresql"] as const)(
   (vendor) => {
     const selects = ["aggregation", "expressions", "json_fields", "timezones"]
       .flatMap((stem) =>
-        readFileSync(path.join(ROOT, `examples/bookshop/expected/${vendor}/${stem}.jsonl`), "utf8")
+        readFileSync(path.join(ROOT, `test/recorded/bookshop/expected/${vendor}/${stem}.jsonl`), "utf8")
           .trim()
           .split("\n"),
       )

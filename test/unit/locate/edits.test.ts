@@ -9,7 +9,7 @@ import { ROOT } from "../../support/build";
 import { edited, edits } from "../../support/edits";
 import { MODELS, shop, summary } from "./shop";
 
-const BOOKSHOP = path.join(ROOT, "examples/bookshop");
+const BOOKSHOP = path.join(ROOT, "test/recorded/bookshop");
 const read = (name: string) => readFileSync(path.join(BOOKSHOP, name), "utf8");
 const SHOP = { "shop/models.py": read("shop/models.py"), "shop/fields.py": read("shop/fields.py") };
 const FLOW = read("cases/flow.py");
