@@ -1,19 +1,37 @@
 import { Raised } from "../../values/errors";
 import type { Backend, Connection } from "../connection";
 import type { Expr, Operator } from "../expressions/nodes";
+import type { Release } from "../releases";
 import type { FieldKind } from "../schema/field-kinds";
 import type { Sql } from "../sql/fragment";
 
 export type Temporal = "date" | "time" | "datetime";
 export type TextLookup = "iexact" | `${"" | "i"}${"contains" | "startswith" | "endswith" | "regex"}`;
 
+export interface BatchLimits {
+  /** The most parameters in one statement. */
+  readonly parameters: number;
+  /** The most rows, where each is a single value. Absent where only the parameters count. */
+  readonly singleValues?: number;
+}
+
+export interface Explain {
+  readonly prefix: string;
+  readonly options: readonly string[];
+  readonly formats: readonly string[];
+}
+
 /** What differs between databases. A function with a spelling of its own says so in its definition. */
 export interface Dialect {
   readonly title: string;
   readonly backend: Backend;
+  /** The table for servers before a version. `dialectOf` follows it. */
+  readonly older?: { readonly before: number; readonly dialect: Dialect };
   readonly longestName?: number;
-  /** The most parameters in one statement, where Django splits a batch to stay below it. */
-  readonly mostParameters?: number;
+  /** Where Django splits a batch. Absent where it doesn't. */
+  readonly batchLimits?: (release: Release) => BatchLimits;
+  /** Absent where `explain()` isn't followed. */
+  readonly explain?: Explain;
   /** Goes with an OFFSET that has no LIMIT. */
   readonly noLimit?: string;
   readonly distinctOn: boolean;
@@ -54,6 +72,32 @@ export interface Dialect {
   readonly conditionsAreNoValues?: boolean;
   /** Its word for EXCEPT. */
   readonly difference?: string;
+  /** A condition can't be selected or ordered by, and a SELECT needs a table. */
+  readonly lacksBooleans?: boolean;
+  /** A boolean column holds 0 or 1, which newer releases of Django compare with a parameter. */
+  readonly booleansAreNumbers?: boolean;
+  /** The ends of a RANGE frame can't be numbers other than 0. */
+  readonly lacksRangeOffsets?: boolean;
+  /** The first version that has ORDER BY in aggregates, and STRING_AGG. */
+  readonly ordersAggregatesFrom?: number;
+  readonly distinctTakesOneArgument?: boolean;
+  /** A CASE of one of these kinds is cast, or its branches would be taken for text. */
+  readonly castsCaseOf?: readonly string[];
+  /** Goes before a parameter that holds bytes. */
+  readonly bytesPrefix?: string;
+  /** A JSON document can't be a bare number or string. */
+  readonly lacksJsonScalars?: boolean;
+  /** A number that is taken out of JSON reaches Django as a number, not as JSON text. */
+  readonly unwrapsJsonNumbers?: boolean;
+
+  /** An INSERT or an UPDATE can't say DEFAULT for a value. */
+  readonly lacksDefaultKeyword?: boolean;
+  /** `INSERT OR IGNORE` in place of `ON CONFLICT DO NOTHING`. */
+  readonly hasInsertOrIgnore?: boolean;
+  /** Several rows are inserted from one array for each column. */
+  readonly insertsFromArrays?: boolean;
+  /** The CASE of `bulk_update()` is cast to its column's type. */
+  readonly castsBulkUpdates?: boolean;
 
   readonly quote: (name: string) => string;
   /** Whether a true-or-false expression is written with no comparison. Absent: all are. */

@@ -1,5 +1,5 @@
 import { type Assumption, assuming } from "../../values/assumptions";
-import type { Vendor } from "../connection";
+import type { Connection, Vendor } from "../connection";
 import type { Dialect } from "./dialect";
 import { mariadb, mysql } from "./mysql";
 import { oracle } from "./oracle";
@@ -7,6 +7,13 @@ import { postgresql } from "./postgresql";
 import { sqlite } from "./sqlite";
 
 export const DIALECTS: Readonly<Record<Vendor, Dialect>> = { sqlite, postgresql, mysql, mariadb, oracle };
+
+/** The table for a connection's kind of database, at its version. */
+export function dialectOf({ vendor, version = Infinity }: Pick<Connection, "vendor" | "version">): Dialect {
+  let dialect = DIALECTS[vendor];
+  while (dialect.older && version < dialect.older.before) dialect = dialect.older.dialect;
+  return dialect;
+}
 
 /** The oldest release of each server that has the SQL which we write for it. */
 const OLDEST_SERVERS: Partial<Record<Vendor, number>> = { mysql: 8, mariadb: 10, oracle: 19 };

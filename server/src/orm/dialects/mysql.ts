@@ -92,6 +92,7 @@ export const mysql: Dialect = {
   lacksNullsOrdering: true,
   lacksFrameExclusion: true,
   sortsGroups: true,
+  bytesPrefix: "_binary ",
 
   quote: (name) => (name.startsWith("`") && name.endsWith("`") ? name : `\`${name}\``),
   standsAlone,

@@ -8,15 +8,6 @@ import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from 
 
 const LONGEST_NAME = 30;
 
-const isOracleBefore = (release: number, { vendor, version = Infinity }: Connection): boolean =>
-  vendor === "oracle" && version < release;
-
-/** A condition can't be selected or ordered by, and a SELECT needs a table. */
-export const lacksBooleans = (connection: Connection): boolean => isOracleBefore(23, connection);
-
-/** A JSON document can't be a bare number or string, and a frame has no exclusion. */
-export const predatesOracle21 = (connection: Connection): boolean => isOracleBefore(21, connection);
-
 /** Oracle takes no parameter as a zone. */
 function inZone(subject: Sql, zone: string | null, { storageZone }: Connection): Sql {
   if (zone === null || zone === storageZone.name) return subject;
@@ -91,11 +82,11 @@ const comparedSubject = (subject: Sql, kind: FieldKind): Sql =>
 const foldsCase = (lookup: string): boolean => lookup.startsWith("i") && lookup !== "iregex";
 const ESCAPE = "ESCAPE TRANSLATE('\\' USING NCHAR_CS)";
 
-export const oracle: Dialect = {
+const newest: Dialect = {
   title: "Oracle",
   backend: "oracle",
   longestName: LONGEST_NAME,
-  mostParameters: 2 ** 16 - 1,
+  batchLimits: () => ({ parameters: 2 ** 16 - 1 }),
   mostListItems: 1000,
   distinctOn: false,
   rowLocks: true,
@@ -149,4 +140,12 @@ export const oracle: Dialect = {
     const local = inZone(subject, zone, connection);
     return kind === "date" ? sql`TRUNC(${local})` : timeOfDay(local);
   },
+};
+
+const before23: Dialect = { ...newest, lacksBooleans: true };
+const before21: Dialect = { ...before23, lacksJsonScalars: true, lacksFrameExclusion: true };
+
+export const oracle: Dialect = {
+  ...newest,
+  older: { before: 23, dialect: { ...before23, older: { before: 21, dialect: before21 } } },
 };

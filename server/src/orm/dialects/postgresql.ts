@@ -25,6 +25,11 @@ export const postgresql: Dialect = {
   title: "PostgreSQL",
   backend: "postgresql",
   longestName: 63,
+  explain: {
+    prefix: "EXPLAIN",
+    options: "ANALYZE BUFFERS COSTS GENERIC_PLAN MEMORY SERIALIZE SETTINGS SUMMARY TIMING VERBOSE WAL".split(" "),
+    formats: ["JSON", "TEXT", "XML", "YAML"],
+  },
   distinctOn: true,
   rowLocks: true,
   groupsByKey: true,
@@ -37,6 +42,10 @@ export const postgresql: Dialect = {
   castsJoins: true,
   wrapsParameters: true,
   iexactIsLike: false,
+  lacksRangeOffsets: true,
+  castsCaseOf: ["GenericIPAddressField", "IPAddressField", "TimeField", "UUIDField"],
+  insertsFromArrays: true,
+  castsBulkUpdates: true,
 
   quote,
 

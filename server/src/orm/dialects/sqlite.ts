@@ -11,7 +11,10 @@ function zones(zone: string | null, connection: Connection): Sql {
 export const sqlite: Dialect = {
   title: "SQLite",
   backend: "sqlite",
-  mostParameters: 999,
+  // 32,766 is SQLite's own limit, unless it was built with another. 500 is its limit on the terms of a compound SELECT.
+  batchLimits: (release) =>
+    release.fillsSqliteBatches ? { parameters: 32_766 } : { parameters: 999, singleValues: 500 },
+  explain: { prefix: "EXPLAIN QUERY PLAN", options: [], formats: [] },
   noLimit: "LIMIT -1",
   distinctOn: false,
   rowLocks: false,
@@ -24,6 +27,12 @@ export const sqlite: Dialect = {
   castsDecimals: true,
   castsJoins: false,
   iexactIsLike: true,
+  booleansAreNumbers: true,
+  ordersAggregatesFrom: 3.44,
+  distinctTakesOneArgument: true,
+  unwrapsJsonNumbers: true,
+  lacksDefaultKeyword: true,
+  hasInsertOrIgnore: true,
 
   quote,
   textSubject: (_lookup, subject) => subject,

@@ -1,5 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
-import { type Connection, isRunnable } from "../connection";
+import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import type { Steps } from "../operation";
 import type { Query } from "../query/query";
 import { fetchOf } from "../statements/select";
@@ -9,22 +10,17 @@ interface ExplainOptions {
   readonly options: ReadonlyMap<string, boolean>;
 }
 
-const POSTGRES_FORMATS = ["JSON", "TEXT", "XML", "YAML"];
-const POSTGRES_OPTIONS =
-  "ANALYZE BUFFERS COSTS GENERIC_PLAN MEMORY SERIALIZE SETTINGS SUMMARY TIMING VERBOSE WAL".split(" ");
-
-function prefixOf({ format, options }: ExplainOptions, { vendor }: Connection): string {
-  if (!isRunnable(vendor)) throw new Undecidable("explain() is followed for SQLite and PostgreSQL only");
-  const isPostgres = vendor === "postgresql";
-  const stray = [...options.keys()].find((name) => !isPostgres || !POSTGRES_OPTIONS.includes(name.toUpperCase()));
+function prefixOf({ format, options }: ExplainOptions, connection: Connection): string {
+  const { explain } = dialectOf(connection);
+  if (!explain) throw new Undecidable("explain() is followed for SQLite and PostgreSQL only");
+  const stray = [...options.keys()].find((name) => !explain.options.includes(name.toUpperCase()));
   if (stray !== undefined) throw new Raised("ValueError", `This database's EXPLAIN has no option \`${stray}\`.`);
-  if (format && !(isPostgres && POSTGRES_FORMATS.includes(format.toUpperCase()))) {
+  if (format && !explain.formats.includes(format.toUpperCase())) {
     throw new Raised("ValueError", `This database's EXPLAIN has no format "${format}".`);
   }
-  if (!isPostgres) return "EXPLAIN QUERY PLAN";
   const settings = Array.from(options, ([name, isOn]) => `${name.toUpperCase()} ${isOn}`);
   if (format) settings.push(`FORMAT ${format}`);
-  return settings.length > 0 ? `EXPLAIN (${settings.join(", ")})` : "EXPLAIN";
+  return settings.length > 0 ? `${explain.prefix} (${settings.join(", ")})` : explain.prefix;
 }
 
 /** `explain()`. */

@@ -5,7 +5,6 @@ import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import { typeIfAgreed } from "../expressions/types";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
-import { SQLITE_ORDERS_AGGREGATES } from "../sql/calls";
 import { fractionalType } from "./math";
 import { argument, named } from "./spelling";
 
@@ -71,8 +70,9 @@ const joinsOnSqlite: WriteCall = (node, writer) => {
   if (release.hasBitAndUuidFunctions && node.distinct && delimiter.kind === "value" && delimiter.value === ",") {
     return writer.template({ ...node, args: node.args.slice(0, 1) }, { sqlName: "GROUP_CONCAT" });
   }
-  if (version === undefined) writer.connection.assume(assuming("sqliteVersion", SQLITE_ORDERS_AGGREGATES));
-  return writer.template(node, (version ?? Infinity) < SQLITE_ORDERS_AGGREGATES ? { sqlName: "GROUP_CONCAT" } : {});
+  const { ordersAggregatesFrom = 0 } = writer.dialect;
+  if (version === undefined) writer.connection.assume(assuming("sqliteVersion", ordersAggregatesFrom));
+  return writer.template(node, (version ?? Infinity) < ordersAggregatesFrom ? { sqlName: "GROUP_CONCAT" } : {});
 };
 
 export const STRING_AGG: FunctionDefinition = {

@@ -1,5 +1,4 @@
 import { Raised } from "../../values/errors";
-import { lacksBooleans, predatesOracle21 } from "../dialects/oracle";
 import { arithmetic, call } from "../expressions/build";
 import type { WriteCall } from "../expressions/function";
 import { storageKindOf } from "../expressions/types";
@@ -16,7 +15,7 @@ export const pathLiteral = (path: string): string => `q'\uffff${path.replaceAll(
 const readKey: WriteCall = (node, writer) => {
   const { document, keys } = keyPath(node);
   const at = sql`${writer.write(document)}, ${pathLiteral(pathText(keys, writer.connection))}`;
-  if (predatesOracle21(writer.connection)) return sql`COALESCE(JSON_QUERY(${at}),JSON_VALUE(${at}))`;
+  if (writer.dialect.lacksJsonScalars) return sql`COALESCE(JSON_QUERY(${at}),JSON_VALUE(${at}))`;
   return sql`COALESCE(JSON_VALUE(${at}),JSON_QUERY(${at} DISALLOW SCALARS))`;
 };
 
@@ -41,7 +40,7 @@ const repeat: WriteCall = (node, writer) => {
 /** Oracle's own REVERSE turns bytes around, not characters. */
 const reverse: WriteCall = (node, writer): Sql => {
   const text = writer.write(argument(node));
-  const letters = sql`SELECT LEVEL n, SUBSTR(${text}, LEVEL, 1) s${lacksBooleans(writer.connection) ? " FROM DUAL" : ""} CONNECT BY LEVEL <= LENGTH(${text})`;
+  const letters = sql`SELECT LEVEL n, SUBSTR(${text}, LEVEL, 1) s${writer.dialect.lacksBooleans ? " FROM DUAL" : ""} CONNECT BY LEVEL <= LENGTH(${text})`;
   return sql`(SELECT LISTAGG(s) WITHIN GROUP (ORDER BY n DESC) FROM (${letters}) GROUP BY ${text})`;
 };
 
@@ -49,7 +48,7 @@ const SECONDS_IN = { day: " * 86400", hour: " * 3600", minute: " * 60", second: 
 
 /** Before 23, intervals can't be summed or averaged, but their seconds can. */
 const ofSeconds: WriteCall = (node, writer) => {
-  if (storageKindOf(node) !== "DurationField" || !lacksBooleans(writer.connection)) return writer.template(node);
+  if (storageKindOf(node) !== "DurationField" || !writer.dialect.lacksBooleans) return writer.template(node);
   const parts = Object.entries(SECONDS_IN).map(([unit, factor]) => `EXTRACT(${unit} from %(expressions)s)${factor}`);
   const seconds = { name: "IntervalToSeconds", template: ` ${parts.join(" + ")} `, type: types.DECIMAL };
   return sql`NUMTODSINTERVAL(${writer.template(withArguments(node, (each) => call(seconds, [each])))}, 'SECOND')`;

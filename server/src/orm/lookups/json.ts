@@ -3,7 +3,6 @@ import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
 import type { TextLookup } from "../dialects/dialect";
-import { predatesOracle21 } from "../dialects/oracle";
 import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
 import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText, readOnSqlite } from "../functions/json";
@@ -113,7 +112,7 @@ const DOCUMENT_EXACT: LookupDefinition = {
   write(lookup, writer) {
     const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
     const { backend } = writer.dialect;
-    if (predatesOracle21(writer.connection)) return sql`JSON_EQUAL(${left}, ${right} ERROR ON ERROR)`;
+    if (writer.dialect.lacksJsonScalars) return sql`JSON_EQUAL(${left}, ${right} ERROR ON ERROR)`;
     if (backend === "oracle") return sql`JSON_EQUAL(JSON(${left}), JSON(${right}) ERROR ON ERROR)`;
     return sql`${left} = ${backend === "mysql" ? decodedByServer(right, writer) : right}`;
   },

@@ -10,9 +10,6 @@ import type { TemplateChoices, Writer } from "./writer";
 
 const PLAIN_TEMPLATE = "%(function)s(%(expressions)s)";
 
-/** The first SQLite with ORDER BY in aggregates, and with STRING_AGG. */
-export const SQLITE_ORDERS_AGGREGATES = 3.44;
-
 export function aggregateTemplate({ aggregatesPlaceClauses }: Release, isOrderable: boolean): string {
   if (aggregatesPlaceClauses) return "%(function)s(%(distinct)s%(expressions)s%(order_by)s)%(filter)s";
   return `%(function)s(%(distinct)s%(expressions)s${isOrderable ? " %(order_by)s" : ""})`;
@@ -48,12 +45,13 @@ function filterSql({ filter }: Call, writer: Writer): Sql {
 
 /** An aggregate's ORDER BY, with a space in front where its template leaves none. */
 function innerOrderSql({ orderBy, span }: Call, writer: Writer): Sql {
-  const { release, vendor, version = Infinity } = writer.connection;
+  const { release, version = Infinity } = writer.connection;
+  const { title, ordersAggregatesFrom = 0 } = writer.dialect;
   if (!orderBy || !release.aggregatesPlaceClauses) return orderBySql(orderBy, writer);
-  if (vendor === "sqlite" && version < SQLITE_ORDERS_AGGREGATES) {
+  if (version < ordersAggregatesFrom) {
     throw new Raised(
       "NotSupportedError",
-      `An aggregate takes \`order_by\` from SQLite ${SQLITE_ORDERS_AGGREGATES} on.`,
+      `An aggregate takes \`order_by\` from ${title} ${ordersAggregatesFrom} on.`,
       span,
     );
   }
@@ -75,8 +73,12 @@ export function templateSql(node: Call, writer: Writer, choices: TemplateChoices
     return templateSql(withoutFilter(node, node.filter), writer, choices);
   const { definition, extra } = node;
   const isAggregate = definition.role === "aggregate";
-  if (node.distinct && node.args.length > 1 && writer.connection.vendor === "sqlite") {
-    throw new Raised("NotSupportedError", "SQLite takes DISTINCT only in an aggregate of one argument.", node.span);
+  if (node.distinct && node.args.length > 1 && writer.dialect.distinctTakesOneArgument) {
+    throw new Raised(
+      "NotSupportedError",
+      `${writer.dialect.title} takes DISTINCT only in an aggregate of one argument.`,
+      node.span,
+    );
   }
   const filter = filterSql(node, writer);
   const args = listSql(node.args, writer, choices.joiner ?? extra?.get("arg_joiner") ?? definition.joiner);

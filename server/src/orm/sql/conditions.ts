@@ -9,7 +9,6 @@ import { settledForNone } from "../lookups/late-none";
 import { joined, raw, type Sql, sql } from "./fragment";
 import { standsAlone } from "./truth";
 import { attempt, Verdict } from "./verdict";
-import { lacksBooleans } from "../dialects/oracle";
 import type { Writer } from "./writer";
 
 /** Without XOR: one of the conditions holds, and an odd number of them do. */
@@ -49,9 +48,9 @@ export function asValue(node: Expr, { dialect }: Writer): Expr {
 }
 
 /** An entry of SELECT or GROUP BY, where a condition may have to become a number. */
-export function selectable(node: Expr, written: Sql, { connection, dialect }: Writer): Sql {
+export function selectable(node: Expr, written: Sql, { dialect }: Writer): Sql {
   const isCondition = node.kind !== "wrapper" && node.kind !== "raw" && dialect.standsAlone?.(node);
-  return lacksBooleans(connection) && isCondition ? sql`CASE WHEN ${written} THEN 1 ELSE 0 END` : written;
+  return dialect.lacksBooleans && isCondition ? sql`CASE WHEN ${written} THEN 1 ELSE 0 END` : written;
 }
 
 export function lookupSql(given: Lookup, writer: Writer): Sql {
@@ -64,13 +63,10 @@ export function lookupSql(given: Lookup, writer: Writer): Sql {
 export function notSql({ inner }: Not, writer: Writer): Sql {
   const written = attempt(() => writer.write(inner));
   if (written === true) throw Verdict.always;
-  if (written === false) return lacksBooleans(writer.connection) ? raw("1=1") : writer.write(value(true));
+  if (written === false) return writer.dialect.lacksBooleans ? raw("1=1") : writer.write(value(true));
   if (writer.dialect.standsAlone?.(inner) === false) return sql`CASE WHEN ${written} = 0 THEN 1 ELSE 0 END`;
   return standsAlone(inner, writer) ? sql`NOT ${written}` : sql`((${written}) = 0)`;
 }
-
-/** PostgreSQL would take the branches of these types for text. */
-const CAST_IN_CASE = new Set(["GenericIPAddressField", "IPAddressField", "TimeField", "UUIDField"]);
 
 /** On its own, a constant has no other branch to take its type from. */
 function loneDefault(node: Expr, { connection }: Writer): Expr {
@@ -92,6 +88,6 @@ export function caseSql(node: Case, writer: Writer): Sql {
   const last = writer.write(otherwise);
   const whole = sql`CASE ${joined(branches, " ")} ELSE ${last} END`;
   const type = typeOf(node);
-  if (!type || writer.connection.vendor !== "postgresql" || !CAST_IN_CASE.has(storageKindOf(node) ?? "")) return whole;
+  if (!type || !writer.dialect.castsCaseOf?.includes(storageKindOf(node) ?? "")) return whole;
   return sql`CAST(${whole} AS ${columnType(type, writer.connection)?.replace(/\(.*/, "") ?? ""})`;
 }

@@ -1,8 +1,7 @@
 import { blaming, Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Dialect } from "../dialects/dialect";
-import { DIALECTS } from "../dialects/dialects";
-import { lacksBooleans } from "../dialects/oracle";
+import { dialectOf } from "../dialects/dialects";
 import { keyColumns, value } from "../expressions/build";
 import type { Call, Column, Expr, Order, Subquery } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
@@ -43,7 +42,7 @@ function orderSql({ inner, descending, nulls }: Order, writer: Writer): Sql {
   };
   return joined(
     (inner.kind === "columns" ? keyColumns(inner) : [inner]).map((each) =>
-      ordered(writer.write(lacksBooleans(writer.connection) ? asValue(each, writer) : each)),
+      ordered(writer.write(writer.dialect.lacksBooleans ? asValue(each, writer) : each)),
     ),
   );
 }
@@ -66,7 +65,7 @@ function withoutIdleOrdering(query: Query): Query {
 function subquerySql({ form, query, extra }: Subquery, writer: Writer): Sql {
   const body = attempt(() => writer.select(writer.dialect.hasStrictSubqueries ? withoutIdleOrdering(query) : query));
   if (body === false && form === "exists")
-    return lacksBooleans(writer.connection) ? raw("1=0") : writer.write(value(false));
+    return writer.dialect.lacksBooleans ? raw("1=0") : writer.write(value(false));
   if (typeof body === "boolean") throw Verdict.of(body);
   const template = extra?.get("template") ?? `${SUBQUERY_PREFIXES[form]}(%(subquery)s)`;
   return raw(
@@ -118,7 +117,7 @@ export class NodeWriter implements Writer {
     readonly connection: Connection,
     readonly select: (query: Query) => Sql,
   ) {
-    this.dialect = DIALECTS[connection.vendor];
+    this.dialect = dialectOf(connection);
   }
 
   write(node: Expr): Sql {

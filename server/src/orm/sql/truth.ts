@@ -9,6 +9,6 @@ function isTest(node: Expr): boolean {
 /** Whether a true-or-false expression is written as a condition by itself, rather than compared with 1 or 0. */
 export function standsAlone(node: Expr, { connection, dialect }: Writer): boolean {
   if (dialect.standsAlone) return dialect.standsAlone(node);
-  const storesNumbers = connection.vendor === "sqlite" && connection.release.comparesBooleansOnSqlite === true;
+  const storesNumbers = dialect.booleansAreNumbers && connection.release.comparesBooleansOnSqlite === true;
   return !storesNumbers || isTest(node);
 }

@@ -1,7 +1,5 @@
 import { assuming } from "../../values/assumptions";
 import { Decimal } from "../../values/decimal";
-import type { Connection } from "../connection";
-import { DIALECTS } from "../dialects/dialects";
 import type { Value } from "../expressions/nodes";
 import { typeOf } from "../expressions/types";
 import { coerce } from "../fields/coerce";
@@ -14,9 +12,8 @@ import { raw, type Sql, sql } from "./fragment";
 import type { Writer } from "./writer";
 
 /** PostgreSQL is told the type of an array or a range, and MySQL that bytes are no text. These stay parameters when NULL. */
-function placeholderOf(type: FieldType | undefined, param: Param, connection: Connection): string | undefined {
-  if (isA(type, "BinaryField"))
-    return param !== null && DIALECTS[connection.vendor].backend === "mysql" ? "_binary %s" : "%s";
+function placeholderOf(type: FieldType | undefined, param: Param, { connection, dialect }: Writer): string | undefined {
+  if (isA(type, "BinaryField")) return `${param === null ? "" : (dialect.bytesPrefix ?? "")}%s`;
   return type && isA(type, "ArrayField", "RangeField") ? `%s::${columnType(type, connection) ?? ""}` : undefined;
 }
 
@@ -33,7 +30,7 @@ export function valueSql(node: Value, writer: Writer): Sql {
       ? toStoredParameter(type, each, connection)
       : toParameter(type, coerce(type, each, connection), connection);
   });
-  const mark = placeholderOf(type, param, connection);
+  const mark = placeholderOf(type, param, writer);
   const written = param === null && mark === undefined ? raw("NULL") : raw(mark ?? "%s", [param]);
   const isDecimal = isA(type, "DecimalField") && (node.value instanceof Decimal || node.value instanceof Placeholder);
   const asReal = isDecimal && dialect.castsDecimals && connection.release.castsDecimalValuesToReal;

@@ -1,5 +1,4 @@
 import { Raised, Undecidable } from "../../values/errors";
-import { predatesOracle21 } from "../dialects/oracle";
 import type { Frame, Window } from "../expressions/nodes";
 import { requireType } from "../expressions/types";
 import { type Param, Placeholder } from "../placeholder";
@@ -22,7 +21,7 @@ function edgeText(edge: bigint | null, open: string): string {
   return edge < 0n ? `${-edge} PRECEDING` : `${edge} FOLLOWING`;
 }
 
-function frameText(frame: Frame, { connection, dialect }: Writer): string {
+function frameText(frame: Frame, { dialect }: Writer): string {
   const [start, end] = [distance(frame.start), distance(frame.end)];
   if (frame.unit === "RANGE" && ((start ?? 0n) > 0n || (end ?? 0n) < 0n)) {
     throw new Raised(
@@ -31,10 +30,13 @@ function frameText(frame: Frame, { connection, dialect }: Writer): string {
     );
   }
   if (start !== null && end !== null && start > end) throw new Raised("ValueError", "This frame starts after it ends.");
-  if (frame.unit === "RANGE" && connection.vendor === "postgresql" && (start || end)) {
-    throw new Raised("NotSupportedError", "On PostgreSQL, Django takes only None and 0 as the ends of a ValueRange.");
+  if (frame.unit === "RANGE" && dialect.lacksRangeOffsets && (start || end)) {
+    throw new Raised(
+      "NotSupportedError",
+      `On ${dialect.title}, Django takes only None and 0 as the ends of a ValueRange.`,
+    );
   }
-  if (frame.exclusion !== undefined && (dialect.lacksFrameExclusion || predatesOracle21(connection))) {
+  if (frame.exclusion !== undefined && dialect.lacksFrameExclusion) {
     throw new Raised("NotSupportedError", `On ${dialect.title} a frame can't have an exclusion.`);
   }
   const exclusion = frame.exclusion === undefined ? "" : ` EXCLUDE ${frame.exclusion}`;

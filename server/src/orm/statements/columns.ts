@@ -2,6 +2,7 @@ import type { Datum } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import { keyColumns } from "../expressions/build";
 import type { Columns, Expr } from "../expressions/nodes";
 import { relationOf, typeOf } from "../expressions/types";
@@ -58,7 +59,7 @@ export function resultColumn(name: string, expression: Expr, connection: Connect
   const converted = relationOf(expression) ? undefined : type;
   const usual = cellReader(converted, connection, expression.kind === "column");
   const own = ownReader(expression, converted, connection);
-  if (!own && connection.vendor === "sqlite" && isA(type, "JSONField") && isComputed(expression)) {
+  if (!own && dialectOf(connection).unwrapsJsonNumbers && isA(type, "JSONField") && isComputed(expression)) {
     const check = jsonTextReader(expression);
     return { name, type, expression, read: (cell: Datum) => usual(check(cell)) };
   }

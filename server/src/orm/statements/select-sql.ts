@@ -1,6 +1,5 @@
 import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
-import { lacksBooleans } from "../dialects/oracle";
 import type { Where } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
 import { type Draft, draftOf, type Query } from "../query/query";
@@ -88,7 +87,7 @@ function plainSql(
   // Meta.ordering would split the groups.
   const ordering = groups.length > 0 && followsMeta(draft) ? [] : keys.map((key) => key.sql);
   if (groups.length > 0 && keys.length === 0 && writer.dialect.sortsGroups) ordering.push(raw("NULL"));
-  const from = tables.length > 0 ? ["FROM", ...tables] : lacksBooleans(writer.connection) ? ["FROM DUAL"] : [];
+  const from = tables.length > 0 ? ["FROM", ...tables] : writer.dialect.lacksBooleans ? ["FROM DUAL"] : [];
   return joined(
     [
       "SELECT",

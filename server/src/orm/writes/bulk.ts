@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import { arithmetic, call, name, q, value } from "../expressions/build";
 import { paramKey } from "../expressions/identity";
 import type { Expr } from "../expressions/nodes";
@@ -103,7 +104,7 @@ function* choiceByKey(field: Field, rows: readonly Row[], connection: Connection
     branches.push({ kind: "when", condition: q([hasKeyOf(row)]), result });
   }
   const choice: Expr = { kind: "case", branches, otherwise: value(null), output: field };
-  return new Computed(connection.vendor === "postgresql" ? call(CAST, [choice], { output: field }) : choice);
+  return new Computed(dialectOf(connection).castsBulkUpdates ? call(CAST, [choice], { output: field }) : choice);
 }
 
 /** `bulk_update()`. Gives the number of rows that it changes. */

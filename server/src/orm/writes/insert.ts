@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import { columnsIn } from "../expressions/properties";
 import { type Assigned, Computed, type Row } from "../fetch/row";
 import { arrayOf } from "../fetch/sequence";
@@ -69,7 +70,7 @@ function canUnnest(field: Field): boolean {
 
 /** PostgreSQL takes several rows as one array for each column. */
 function unnested({ fields, rows }: Insertion, connection: Connection): Sql | undefined {
-  if (connection.vendor !== "postgresql" || rows.length < 2 || !fields.every(canUnnest)) return undefined;
+  if (!dialectOf(connection).insertsFromArrays || rows.length < 2 || !fields.every(canUnnest)) return undefined;
   const arrays: Sql[] = [];
   for (const field of fields) {
     const values = rows.map((row) => row.values.get(field.attname) ?? null);
@@ -86,7 +87,7 @@ function unnested({ fields, rows }: Insertion, connection: Connection): Sql | un
 function valuesSql(insertion: Insertion, connection: Connection): Sql {
   const { model, fields, rows } = insertion;
   if (fields.length === 0) {
-    const blank = connection.vendor === "sqlite" ? "(NULL)" : "(DEFAULT)";
+    const blank = dialectOf(connection).lacksDefaultKeyword ? "(NULL)" : "(DEFAULT)";
     return raw(`VALUES ${rows.map(() => blank).join(", ")}`);
   }
   const rowSql = ({ values }: Row): Sql =>
@@ -94,9 +95,9 @@ function valuesSql(insertion: Insertion, connection: Connection): Sql {
   return unnested(insertion, connection) ?? sql`VALUES ${joined(rows.map(rowSql))}`;
 }
 
-function conflictSql(onConflict: OnConflict | undefined, { vendor }: Connection): string[] {
+function conflictSql(onConflict: OnConflict | undefined, connection: Connection): string[] {
   if (!onConflict) return [];
-  if (onConflict.kind === "ignore") return vendor === "sqlite" ? [] : ["ON CONFLICT DO NOTHING"];
+  if (onConflict.kind === "ignore") return dialectOf(connection).hasInsertOrIgnore ? [] : ["ON CONFLICT DO NOTHING"];
   const changes = onConflict.update.map((field) => `${columnList([field])} = EXCLUDED.${columnList([field])}`);
   return [`ON CONFLICT(${columnList(onConflict.unique)}) DO UPDATE SET ${changes.join(", ")}`];
 }
@@ -106,7 +107,7 @@ function insertStatement(insertion: Insertion, connection: Connection): Statemen
   const table = quote(tableName(model, connection.vendor));
   const returning = returningClause(model, returned(insertion), connection);
   const parts = [
-    onConflict?.kind === "ignore" && connection.vendor === "sqlite" ? "INSERT OR IGNORE INTO" : "INSERT INTO",
+    onConflict?.kind === "ignore" && dialectOf(connection).hasInsertOrIgnore ? "INSERT OR IGNORE INTO" : "INSERT INTO",
     `${table} (${columnList(fields.length > 0 ? fields : [model.pk])})`,
     valuesSql(insertion, connection),
     ...conflictSql(onConflict, connection),

@@ -40,7 +40,7 @@ function refusal(bound: Expr): string | undefined {
 
 /** SQLite has no `DEFAULT` keyword, so it is given the default's expression. */
 export function computedSql({ expression, isDefault }: Computed, writer: Writer): Sql {
-  return isDefault && writer.connection.vendor === "postgresql" ? raw("DEFAULT") : writer.write(expression);
+  return isDefault && !writer.dialect.lacksDefaultKeyword ? raw("DEFAULT") : writer.write(expression);
 }
 
 /** The ` WHERE …` of an UPDATE or a DELETE; undefined where no row can match. */
