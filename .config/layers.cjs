@@ -21,6 +21,10 @@ module.exports = {
         pathNot: `^server/src/(${[layer, ...allowed].join("|")})(/|$)`,
       }),
     ),
+    rule("no-cycles-at-run-time", "^server/src/(values|django)/", {
+      circular: true,
+      viaOnly: { dependencyTypesNot: ["type-only"] },
+    }),
     rule("client-knows-only-the-protocol", "^client/", {
       path: "^(server|test)/",
       pathNot: "^server/src/protocol.ts$",

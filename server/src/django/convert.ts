@@ -87,3 +87,12 @@ export function fromParam(dj: Django, param: Param): Value {
     ? dj.py.call(range, [], new Map([["empty", true]]))
     : dj.py.call(range, [param.lower, param.upper, param.bounds]);
 }
+
+/** A default is a value, or something to call for one. */
+export function valueOrResult(dj: Django, given: Value): Value {
+  return isCallable(dj, given) ? dj.py.call(given) : given;
+}
+
+export function isCallable({ py }: Django, value: Value): boolean {
+  return py.call(py.importName("builtins.callable"), [value]) === true;
+}

@@ -1,12 +1,30 @@
 import type { Expr } from "../orm/expressions/nodes";
 import type { LookupDefinition, TransformDefinition } from "../orm/lookups/definition";
 import type { Selection } from "../orm/prefetch/prefetch";
-import type { Member } from "../orm/schema/model";
-import type { Call, Value } from "../python";
+import type { Member, Model } from "../orm/schema/model";
+import type { Call, Class, Instance, Value } from "../python";
 import { Undecidable } from "../values/errors";
+import type { ModelState } from "./models/state";
 
-/** What models and fields ask of the areas that are built on them. */
+/** Joins model classes to the schema, when the registry finds that it is time. */
+export interface ModelLinker {
+  /** Whether code has changed the model since it was declared. */
+  isStale: (state: ModelState) => boolean;
+  declare: (state: ModelState) => Model;
+  /** Gives the classes the attributes through which fields and relations are reached. */
+  addAccessors: (linked: readonly Model[]) => void;
+  throughClass: (model: Model) => Class;
+}
+
+/** What each area asks of the areas that are built on it. */
 interface Hooks {
+  appConfigClass: () => Class;
+  managerClass: () => Class;
+  linker: ModelLinker;
+  /** The node that an expression object stands for. */
+  lowerExpression: (self: Instance) => Expr;
+  /** The object that Python code is shown for a node. */
+  showExpression: (node: Expr) => Instance;
   /** An expression object, such as an `F` or a `Q`. */
   expression: (value: Value) => Expr;
   lookupDefinition: (lookupClass: Value) => LookupDefinition;
@@ -25,7 +43,13 @@ function unsupported(what: string): () => never {
 }
 
 export function unfilledHooks(): Hooks {
+  const models = unsupported("models");
   return {
+    appConfigClass: unsupported("apps"),
+    managerClass: unsupported("managers"),
+    linker: { isStale: models, declare: models, addAccessors: models, throughClass: models },
+    lowerExpression: unsupported("expressions"),
+    showExpression: unsupported("expressions"),
     expression: unsupported("expressions"),
     lookupDefinition: unsupported("lookups"),
     transformDefinition: unsupported("transforms"),

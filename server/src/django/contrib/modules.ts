@@ -21,13 +21,6 @@ const CONFIGS = {
   staticfiles: ["StaticFilesConfig"],
 };
 
-/** These apps keep their small keys whatever `DEFAULT_AUTO_FIELD` says. */
-const SMALL_KEYS = /^django\.contrib\.(admin|auth|contenttypes|flatpages|redirects|sites)$/;
-
-export function keepsSmallKeys(app: string): boolean {
-  return SMALL_KEYS.test(app);
-}
-
 /** Comes after the other areas, since these sources import what those define. */
 export function installContrib(dj: Django): void {
   installRunTimeValues(dj);

@@ -1,8 +1,8 @@
 import { type Class, Instance, List, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject } from "../context";
-import { expressionClass, isConditional, withOutput } from "./base";
-import { toExpr } from "./convert";
+import { expressionClass, withOutput } from "./base";
+import { isConditional, toExpr } from "./convert";
 import { assign, expressionType, ownMethod, read } from "./objects";
 import { childrenOfQ, isQ, pairsOf, qOf } from "./q";
 import { asArgument } from "./references";

@@ -1,19 +1,33 @@
 import { keyword, q } from "../../orm/expressions/build";
 import { type Expr, isExpr, type Operand, type Q } from "../../orm/expressions/nodes";
+import { isCondition } from "../../orm/expressions/types";
 import { Placeholder } from "../../orm/placeholder";
 import { checkSize } from "../../orm/query/size";
-import { asString, assumed, Class, Container, Dict, Instance, plain, Sequence, typeOf, Unknown } from "../../python";
-import type { Call, Interpreter, Value } from "../../python";
+import {
+  asString,
+  assumed,
+  type Call,
+  Class,
+  Container,
+  Dict,
+  Instance,
+  type Interpreter,
+  List,
+  plain,
+  Sequence,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import type { Datum } from "../../values/datum";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { djangoOf } from "../context";
-import { DATUM } from "../convert";
-import { instanceOperand } from "../instances";
-import { queryOf } from "../query";
+import { type Django, djangoOf } from "../context";
+import { DATUM, fromParam } from "../convert";
+import { instanceOperand } from "../instances/operand";
+import { queryOf } from "../query/state";
 import { usedInQuery } from "../utils/lazy";
-import { lower } from "./lower";
-import { loweringOf } from "./objects";
+import { loweringOf, read } from "./objects";
 import { paramOf, typedParamOf } from "./parameters";
 
 const STEPS_TO_LOWER = 5;
@@ -36,7 +50,7 @@ export function asExpression(py: Interpreter, given: Value, span?: Span): Expr |
   if (!(value instanceof Instance) || !isExpression(value)) return undefined;
   // Parts can be shared, so an expression may be far larger than the steps that made it.
   py.spend(STEPS_TO_LOWER);
-  const node = blaming(value.span ?? span, () => lower(djangoOf(py), value));
+  const node = blaming(value.span ?? span, () => djangoOf(py).hooks.lowerExpression(value));
   return node.span || !span ? node : { ...node, span };
 }
 
@@ -126,4 +140,23 @@ export function toCondition(call: Call): Q {
     ),
   ];
   return { ...q(children), span: call.span };
+}
+
+/** A node as a Python object. */
+export function fromExpr(py: Interpreter, node: Expr): Instance {
+  return djangoOf(py).hooks.showExpression(node);
+}
+
+export function fromOperand(dj: Django, operand: Operand): Value {
+  if (isExpr(operand)) return fromExpr(dj.py, operand);
+  if (operand.kind === "items") return new List(operand.items.map((item) => fromOperand(dj, item)));
+  return fromParam(dj, operand.kind === "plain" ? operand.value : operand.read(operand.model.pk));
+}
+
+export function isConditional(dj: Django, value: Value): boolean {
+  if (value instanceof Unknown) throw new Undecidable(value.reason);
+  if (value instanceof Instance && value.cls.overrides("conditional"))
+    return dj.py.isTrue(read(dj, value, "conditional"));
+  const node = asExpression(dj.py, value);
+  return node !== undefined && isCondition(node);
 }

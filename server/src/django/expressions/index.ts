@@ -1,4 +1,4 @@
 export { asExpression, isExpression, toCondition, toExpr, toOperand } from "./convert";
 export { paramOf } from "./parameters";
 export { qClass } from "./q";
-export { fromExpr } from "./show";
+export { fromExpr } from "./convert";

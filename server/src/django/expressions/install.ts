@@ -2,7 +2,9 @@ import { JSON_OPERATORS } from "../../orm/lookups/json";
 import { builtInLookup } from "../../orm/lookups/tables";
 import { type Members, nativeClass } from "../../python";
 import type { Django } from "../context";
-import { baseExpressionClass, combinableClass, combinedClass, expressionClass } from "./base";
+import { combinedClass } from "./arithmetic";
+import { baseExpressionClass, combinableClass, expressionClass } from "./base";
+import { defineBaseMethods } from "./base-methods";
 import { caseClass, whenClass } from "./cases";
 import { columnClass, rawSqlClass, starClass, valueClass } from "./constants";
 import { toExpr } from "./convert";
@@ -19,9 +21,11 @@ import { TEXT_FUNCTIONS } from "./functions/text";
 import * as lookups from "./lookups/classes";
 import { lookupClasses, lookupDefinition } from "./lookups/definitions";
 import { defineFieldLookups, transformDefinition } from "./lookups/registration";
+import { lower } from "./lower";
 import { orderByClass } from "./ordering";
 import { qClass } from "./q";
 import { fClass, outerRefClass } from "./references";
+import { show } from "./show";
 import { existsClass, subqueryClass } from "./subqueries";
 import { exclusionClass, frameClass, rowRangeClass, valueRangeClass, windowClass } from "./windows";
 import { negationClass, wrapperClass } from "./wrappers";
@@ -76,6 +80,9 @@ function lookupModule(dj: Django): Members {
 
 /** Expressions, aggregates, database functions and lookups, under the names that Django gives them. */
 export function installExpressions(dj: Django): void {
+  dj.hooks.lowerExpression = (self) => lower(dj, self);
+  dj.hooks.showExpression = (node) => show(dj, node);
+  defineBaseMethods(dj);
   dj.hooks.expression = (value) => toExpr(dj.py, value);
   dj.hooks.lookupDefinition = (cls) => lookupDefinition(dj, cls);
   dj.hooks.transformDefinition = (maker) => transformDefinition(dj, maker);

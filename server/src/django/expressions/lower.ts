@@ -1,17 +1,14 @@
 import type { Expr } from "../../orm/expressions/nodes";
-import { Instance, method, nativeClass, Slot, Unknown } from "../../python";
+import { Instance, method, nativeClass, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { asExpression, toExpr } from "./convert";
 import { ownTypeReader } from "./custom/definition";
 import { customSql } from "./custom/sql-methods";
-import { hasOwnMethod, loweringOf, make, read, SHOWN } from "./objects";
+import { hasOwnMethod, loweringOf, make, read, RESOLVED, SHOWN } from "./objects";
 import { statedOutput } from "./output";
 import { asArgument } from "./references";
 import { SPELLING } from "./spelling";
-
-/** Marks an object on which the project's own `resolve_expression` has run. */
-export const RESOLVED = new Slot<true>("an expression");
 
 /** The `query` that `resolve_expression` is handed. A name stays a name, for the compiler to bind. */
 const queryClass = perProject((dj) => {

@@ -26,6 +26,10 @@ export function expressionType(
   return cls;
 }
 
+export function setLowering(cls: Class, lowering: Lowering): void {
+  lowerings.set(cls, lowering);
+}
+
 export function loweringOf(cls: Class): Lowering | undefined {
   return nearest(cls, lowerings);
 }
@@ -80,3 +84,6 @@ export function hasOwnMethod(cls: Class, name: string): boolean {
 
 export const isGiven = (value: Value | undefined): value is Exclude<Value, null> =>
   value !== undefined && value !== null;
+
+/** Marks an object on which the project's own `resolve_expression` has run. */
+export const RESOLVED = new Slot<true>("an expression");

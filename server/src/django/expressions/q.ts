@@ -1,16 +1,26 @@
 import { q } from "../../orm/expressions/build";
 import { identity } from "../../orm/expressions/identity";
 import type { Connector, Expr } from "../../orm/expressions/nodes";
-import { classMethod, Instance, List, NOT_IMPLEMENTED, plain, Tuple, typeOf, Unknown } from "../../python";
-import type { Call, Class, NativeFunction, Value } from "../../python";
+import {
+  type Call,
+  type Class,
+  classMethod,
+  Instance,
+  List,
+  type NativeFunction,
+  NOT_IMPLEMENTED,
+  plain,
+  Tuple,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
-import { checkCondition } from "../query";
-import { isConditional } from "./base";
-import { KEYWORD_PLACES, sortedKeywords, toChild, toExpr } from "./convert";
+import { checkCondition } from "./check";
+import { fromExpr, isConditional, KEYWORD_PLACES, sortedKeywords, toChild, toExpr } from "./convert";
 import { assign, copyOf, expressionType, make, ownMethod, read } from "./objects";
-import { fromExpr } from "./show";
 
 const CONNECTORS: readonly Connector[] = ["AND", "OR", "XOR"];
 

@@ -1,10 +1,11 @@
-import { type Call, type Expr, isExpr, type Operand } from "../../orm/expressions/nodes";
-import { Dict, Instance, type Class, type Interpreter, List, type Members, TimeZone, type Value } from "../../python";
-import { type Django, djangoOf } from "../context";
+import type { Call, Expr } from "../../orm/expressions/nodes";
+import { type Class, Dict, type Instance, List, type Members, TimeZone } from "../../python";
+import type { Django } from "../context";
 import { fromParam } from "../convert";
 import { fieldObject } from "../fields/types";
 import { expressionClass } from "./base";
 import { columnClass, valueClass } from "./constants";
+import { fromOperand } from "./convert";
 import { setOwnParts } from "./custom/parts";
 import { originOf } from "./custom/sql-methods";
 import { classOfFunction, functionEntry } from "./functions/classes";
@@ -13,13 +14,13 @@ import { classOfLookup } from "./lookups/definitions";
 import { assign, copyOf, make, SHOWN } from "./objects";
 import { subqueryClass } from "./subqueries";
 
-const showAll = (dj: Django, nodes: readonly Expr[]): List => new List(nodes.map((each) => fromExpr(dj.py, each)));
+const showAll = (dj: Django, nodes: readonly Expr[]): List => new List(nodes.map((each) => show(dj, each)));
 
 function callAttributes(dj: Django, node: Call): Members {
   return {
     source_expressions: showAll(dj, node.args),
     ...(node.definition.role === "aggregate" && { default: null, filter: null, distinct: node.distinct === true }),
-    ...(node.filter && { filter: fromExpr(dj.py, node.filter) }),
+    ...(node.filter && { filter: show(dj, node.filter) }),
     ...(node.orderBy && { order_by: showAll(dj, node.orderBy) }),
   };
 }
@@ -33,10 +34,7 @@ function builtInForm(dj: Django, node: Expr): [Class, Members] {
     case "subquery":
       return [subqueryClass(dj), {}];
     case "lookup":
-      return [
-        classOfLookup(dj, node.definition),
-        { lhs: fromExpr(dj.py, node.left), rhs: fromOperand(dj, node.right) },
-      ];
+      return [classOfLookup(dj, node.definition), { lhs: show(dj, node.left), rhs: fromOperand(dj, node.right) }];
     case "call": {
       const cls = classOfFunction(dj, node.definition) ?? funcClass(dj);
       const word = functionEntry(cls)?.word;
@@ -56,13 +54,12 @@ function builtInForm(dj: Django, node: Expr): [Class, Members] {
 }
 
 /** A node as a Python object. One of the project's own class is a copy of its object, with the parts as they are now. */
-export function fromExpr(py: Interpreter, node: Expr): Instance {
-  const dj = djangoOf(py);
+export function show(dj: Django, node: Expr): Instance {
   const origin = node.custom && originOf(node.custom);
   if (!origin) return SHOWN.set(make(...builtInForm(dj, node), node.span), node);
   const copy = SHOWN.set(copyOf(origin), node);
   if (node.kind === "subquery")
-    return assign(copy, { query: fromExpr(py, { kind: "subquery", form: "queryset", query: node.query }) });
+    return assign(copy, { query: show(dj, { kind: "subquery", form: "queryset", query: node.query }) });
   if (node.kind !== "call") return copy;
   if (copy.cls.extends(funcClass(dj))) {
     const extra = origin.attributes.get("extra");
@@ -70,10 +67,4 @@ export function fromExpr(py: Interpreter, node: Expr): Instance {
   }
   setOwnParts(dj, copy, showAll(dj, node.args).items);
   return copy;
-}
-
-export function fromOperand(dj: Django, operand: Operand): Value {
-  if (isExpr(operand)) return fromExpr(dj.py, operand);
-  if (operand.kind === "items") return new List(operand.items.map((item) => fromOperand(dj, item)));
-  return fromParam(dj, operand.kind === "plain" ? operand.value : operand.read(operand.model.pk));
 }

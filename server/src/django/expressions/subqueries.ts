@@ -2,7 +2,7 @@ import type { Expr, Subquery } from "../../orm/expressions/nodes";
 import { type Class, Dict, type Instance, type Members, typeOf, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { queryOf } from "../query";
+import { queryOf } from "../query/state";
 import { baseExpressionClass, withOutput } from "./base";
 import { assign, expressionType, ownMethod, read } from "./objects";
 import { templateValues } from "./templates";

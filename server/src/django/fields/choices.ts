@@ -1,5 +1,6 @@
 import {
   asClass,
+  Class,
   classMethod,
   createClass,
   Dict,
@@ -9,10 +10,8 @@ import {
   Instance,
   INT,
   List,
+  type Members,
   membersOf,
-} from "../../python";
-import {
-  Class,
   method,
   nativeClass,
   plain,
@@ -22,11 +21,10 @@ import {
   Tuple,
   Unknown,
   UserFunction,
-  type Members,
   type Value,
 } from "../../python";
 import type { Django } from "../context";
-import { option } from "./construct";
+import { option } from "./attributes";
 
 /** `choices` as a field holds them: pairs, and groups of pairs. */
 export function listedChoices(dj: Django, given: Value): Value {

@@ -1,10 +1,11 @@
 import { isA, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
-import { Holder, Instance, Sentinel, Slot, Tuple, type Call, type Value } from "../../python";
+import { type Call, Instance, Sentinel, Slot, Tuple, type Value } from "../../python";
 import type { Span } from "../../values/span";
 import { djangoOf } from "../context";
-import { relationClassOf } from "./related";
+import { option } from "./attributes";
 import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
 import { conditionText } from "../../values/assumptions";
+import { relationClassOf } from "./relation-classes";
 
 export const NOT_PROVIDED = new Sentinel("NOT_PROVIDED");
 
@@ -90,9 +91,4 @@ export function copyField(field: Instance): Instance {
     copy.attributes.set("remote_field", own);
   }
   return copy;
-}
-
-/** An attribute as the object stores it; `None` counts as absent. */
-export function option(owner: Value | undefined, name: string): Exclude<Value, null> | undefined {
-  return owner instanceof Holder ? (owner.attributes.get(name) ?? undefined) : undefined;
 }

@@ -1,8 +1,7 @@
 import type { OnDelete } from "../../orm/schema/field";
 import { fn, nativeClass, Slot, type Members, type Value } from "../../python";
 import type { Django } from "../context";
-import { toParam } from "../convert";
-import { isCallable, valueOrResult } from "./methods";
+import { isCallable, toParam, valueOrResult } from "../convert";
 
 const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_NOTHING"] as const;
 const DATABASE_RULES = ["DB_CASCADE", "DB_SET_NULL", "DB_SET_DEFAULT"] as const;

@@ -6,7 +6,8 @@ import { fieldClass, moduleOfKind, relatedFieldClass, retiredFieldClasses } from
 import { NOT_PROVIDED } from "./construct";
 import { deletionRules } from "./deletion";
 import { defineFieldMethods } from "./methods";
-import { relationClasses, relationTools } from "./related";
+import { relationTools } from "./related";
+import { relationClasses } from "./relation-classes";
 import { installValidators } from "./validators";
 
 const MODELS = "django.db.models";

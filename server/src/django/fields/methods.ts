@@ -6,19 +6,38 @@ import type { Connection } from "../../orm/connection";
 import type { FieldType } from "../../orm/schema/field";
 import { isA, storageKind, type FieldKind } from "../../orm/schema/field-kinds";
 import { targetField } from "../../orm/schema/relations";
-import { asClass, asString, classMethod, Dict, Instance, List, method, NO_OP, plain, property } from "../../python";
-import { Property, Tuple, typeOf, unexpected, Unknown, type Call, type Members, type Value } from "../../python";
+import {
+  asClass,
+  asString,
+  type Call,
+  classMethod,
+  Dict,
+  Instance,
+  List,
+  type Members,
+  method,
+  NO_OP,
+  plain,
+  property,
+  Property,
+  Tuple,
+  typeOf,
+  unexpected,
+  Unknown,
+  type Value,
+} from "../../python";
 import type { Datum } from "../../values/datum";
 import { CONNECTION } from "../connection";
 import type { Django } from "../context";
-import { fromParam, toDatum } from "../convert";
+import { fromParam, toDatum, valueOrResult } from "../convert";
 import { addField } from "../models/contribute";
+import { modelFieldOf, option } from "./attributes";
 import { flatChoices, listedChoices } from "./choices";
 import { fieldClass, kindOf } from "./classes";
 import { completed } from "./completed";
-import { copyField, NOT_PROVIDED, option, ORIGIN } from "./construct";
+import { copyField, NOT_PROVIDED, ORIGIN } from "./construct";
 import { RELATION_OPTIONS } from "./options";
-import { fieldObject, fieldTypeOf, modelFieldOf } from "./types";
+import { fieldObject, fieldTypeOf } from "./types";
 import { relatedClass } from "./targets";
 
 const TEXTUAL: readonly FieldKind[] = ["CharField", "TextField"];
@@ -125,15 +144,6 @@ function description(dj: Django): Members {
       return stated ?? asClass(option(self, "model")).name.toLowerCase();
     }),
   };
-}
-
-/** A default is a value, or something to call for one. */
-export function valueOrResult(dj: Django, given: Value): Value {
-  return isCallable(dj, given) ? dj.py.call(given) : given;
-}
-
-export function isCallable({ py }: Django, value: Value): boolean {
-  return py.call(py.importName("builtins.callable"), [value]) === true;
 }
 
 function lifecycle(dj: Django): Members {

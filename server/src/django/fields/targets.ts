@@ -3,7 +3,7 @@ import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { appsOf } from "../project/apps";
 import { registryOf, stateOf } from "../models/registry";
-import { option } from "./construct";
+import { option } from "./attributes";
 
 /** The key of the model that a relation on `owner` names: by its class, as `"self"`, `"Book"` or `"shop.Book"`. */
 export function targetKey(dj: Django, given: Value | undefined, owner: Class): string {

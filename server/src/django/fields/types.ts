@@ -1,12 +1,10 @@
-import type { Field, FieldType } from "../../orm/schema/field";
-import { isField } from "../../orm/schema/field";
+import { type Field, type FieldType, isField } from "../../orm/schema/field";
 import { FIELD_KINDS, type FieldKind } from "../../orm/schema/field-kinds";
-import { Class, Instance, plain, unexpected, Unknown, type Value } from "../../python";
-import { Undecidable } from "../../values/errors";
+import { Class, Instance, plain, unexpected, type Value } from "../../python";
 import { perProject, type Django } from "../context";
-import { modelOf, stateOf, classOf } from "../models/registry";
+import { classOf, stateOf } from "../models/registry";
+import { modelFieldOf, option, textOption } from "./attributes";
 import { classKey, fieldClass, kindOf } from "./classes";
-import { option } from "./construct";
 import { fieldHooks, HOOK_OWNERS } from "./hooks";
 
 /** The objects of the fields that Django adds to a model, and of the types that expressions work out. */
@@ -18,20 +16,9 @@ export function fieldTypeOf(dj: Django, value: Value): FieldType {
   return modelFieldOf(dj, value) ?? ownType(dj, value);
 }
 
-export function modelFieldOf(dj: Django, field: Value): Field | undefined {
-  const name = option(field, "name");
-  return typeof name === "string" ? modelOf(dj, option(field, "model") ?? null)?.field(name) : undefined;
-}
-
 function integerOption(field: Instance, name: string): number | undefined {
   const value = plain(option(field, name) ?? null);
   return typeof value === "bigint" ? Number(value) : undefined;
-}
-
-export function textOption(owner: Value | undefined, name: string): string | undefined {
-  const value = plain(option(owner, name) ?? null);
-  if (value instanceof Unknown) throw new Undecidable(`its \`${name}\` is not known: ${value.reason}`);
-  return typeof value === "string" && value !== "" ? value : undefined;
 }
 
 /** What a field object says of its values, whatever model it is on. */

@@ -2,7 +2,7 @@ import type { Limits } from "../../orm/schema/field";
 import { asInteger, asString, Instance, method, nativeClass, type Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { toDatum } from "../convert";
-import { option } from "./construct";
+import { option } from "./attributes";
 
 /** Keeps the first argument and the keywords. Calling a validator is left unknown. */
 function validatorClass(name: string, first: string): Class {

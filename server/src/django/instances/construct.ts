@@ -7,7 +7,7 @@ import {
   asString,
   assumed,
   type Call,
-  Class,
+  type Class,
   Dict,
   Instance,
   keyOf,
@@ -26,7 +26,8 @@ import { modelOf, stateOf } from "../models/registry";
 import { FROM_DATABASE } from "../query/operations";
 import { sendSignal } from "../utils/signals";
 import { unknownValue } from "./columns";
-import { databaseDefault, instanceModel } from "./rows";
+import { instanceModel } from "./operand";
+import { databaseDefault } from "./rows";
 import { forgetRepointed, instanceState, markStored } from "./state";
 
 /** Leaves a field without a value, so that reading it sends a statement. */

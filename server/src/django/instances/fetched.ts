@@ -12,7 +12,7 @@ import { fromParam } from "../convert";
 import { fieldObject } from "../fields/types";
 import { outcomeOf } from "../live/session";
 import { classOf } from "../models/registry";
-import { querysetGiven } from "../query/prefetch";
+import { querysetGiven } from "../query/prefetch-arguments";
 import type { FetchMode } from "./fetch-modes";
 import { Origin } from "./origin";
 import { prefetchedRows, keepPrefetched } from "./prefetched";

@@ -1,12 +1,12 @@
 import { accessorNamed, accessorOf } from "../../orm/prefetch/accessors";
 import { isReverse, type Member } from "../../orm/schema/model";
-import type { Members, Value } from "../../python";
 import {
   asString,
   BOOL,
   classMethod,
   copied,
   keyOf,
+  type Members,
   method,
   NOT_IMPLEMENTED,
   Property,
@@ -15,6 +15,7 @@ import {
   STR,
   typeOf,
   Unknown,
+  type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
@@ -26,17 +27,17 @@ import { fetchedCell, isDeferred, labelOf, readColumn } from "./columns";
 import { construct, DEFERRED, fromDatabase, setKey } from "./construct";
 import { deleteInstance } from "./deleting";
 import { fetchModes } from "./fetch-modes";
-import { neighbourMethod } from "./neighbours";
+import { nextOrPreviousMethod } from "./next-previous";
+import { instanceModel } from "./operand";
 import { originOf } from "./origin";
 import { refresh } from "./refresh";
 import { relatedManager } from "./related-managers";
 import { prefetchedAttribute, readGeneric, readSingle, writeGeneric, writeSingle } from "./relations";
-import { instanceModel } from "./rows";
 import { requireModel, saveInstance, saveRow } from "./saving";
 import { instanceState } from "./state";
 import { validationMethods } from "./validation";
 
-export { instanceModel, instanceOperand } from "./rows";
+export { instanceModel, instanceOperand } from "./operand";
 
 /** Django has these, and we don't follow them. */
 const INTERNALS =
@@ -89,7 +90,7 @@ function addedAttribute(dj: Django, instance: Value, name: string): Value | unde
       attribute: name,
       accessor: { ...accessor, kind: "reverseMany" },
     });
-  return prefetchedAttribute(dj, instance, model, name) ?? neighbourMethod(dj, instance, model, name);
+  return prefetchedAttribute(dj, instance, model, name) ?? nextOrPreviousMethod(dj, instance, model, name);
 }
 
 function identity(dj: Django): Members {

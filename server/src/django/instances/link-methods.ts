@@ -22,8 +22,7 @@ import {
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
-import { fromParam, toParam } from "../convert";
-import { valueOrResult } from "../fields/methods";
+import { fromParam, toParam, valueOrResult } from "../convert";
 import { asOneWrite } from "../live/atomic";
 import { liveSession } from "../live/session";
 import { baseManager } from "../models/managers";
@@ -33,11 +32,12 @@ import { databaseFor, send, withhold } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { hasReceivers, sendSignal } from "../utils/signals";
 import { deleteOptions } from "./deleting";
+import { instanceModel } from "./operand";
 import { changing, writeTarget } from "./owner-methods";
 import { prefetchedRows } from "./prefetched";
-import { RELATION, type Relation } from "./related-managers";
+import { RELATION, type Relation } from "./manager-relation";
 import { loadedWith } from "./relations";
-import { instanceModel, referencedValue, rowOf } from "./rows";
+import { referencedValue, rowOf } from "./rows";
 import { instanceState } from "./state";
 
 type Work = (links: Links, targets: readonly Param[], connection: Connection) => Steps<void>;

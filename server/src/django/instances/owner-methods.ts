@@ -22,7 +22,7 @@ import { QUERYSET } from "../query/state";
 import { keyRow } from "./columns";
 import { deleteOptions } from "./deleting";
 import { forgetPrefetched, prefetchedQueryset } from "./prefetched";
-import { ownerLookups, RELATION, type Relation, requireKey } from "./related-managers";
+import { ownerLookups, RELATION, type Relation, requireKey } from "./manager-relation";
 import { asInstanceOf, referencedValue, toAssigned } from "./rows";
 import { forgetRelated, isAdding } from "./state";
 

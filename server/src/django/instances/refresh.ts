@@ -3,8 +3,8 @@ import { asString, type Call, Holder, Instance, optional, type Value } from "../
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { baseManager } from "../models/managers";
-import { aliasOf, callAt, withoutSpread } from "../query/arguments";
-import { databaseFor, sendNothing } from "../query/operations";
+import { callAt, withoutSpread } from "../query/arguments";
+import { aliasOf, databaseFor, sendNothing } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { isDeferred } from "./columns";
 import { forgetPrefetched, prefetchedRows } from "./prefetched";

@@ -1,82 +1,40 @@
 import { emptyWithoutKey } from "../../orm/lookups/late-none";
-import type { Accessor } from "../../orm/prefetch/accessors";
-import { contentTypeId } from "../../orm/query/content-type";
 import { partsOf } from "../../orm/schema/field";
-import type { Model } from "../../orm/schema/model";
-import { genericColumns, targetField } from "../../orm/schema/relations";
+import { targetField } from "../../orm/schema/relations";
 import {
   asString,
   assumed,
   type Call,
-  Class,
+  type Class,
   Holder,
   Instance,
   List,
   type Members,
   method,
   nativeClass,
-  Slot,
   Super,
   typeOf,
   type Value,
 } from "../../python";
-import { Raised, Undecidable } from "../../values/errors";
+import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { fromParam } from "../convert";
 import { liveSession } from "../live/session";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt } from "../query/arguments";
 import { managerClass } from "../query/manager";
-import { querysetGiven } from "../query/prefetch";
+import { querysetGiven } from "../query/prefetch-arguments";
 import { awaitableTwins } from "../query/queryset";
 import { amend, QUERYSET } from "../query/state";
 import { unmodelled } from "../unmodelled";
 import { linkCounters, linkMethods } from "./link-methods";
+import { instanceModel } from "./operand";
 import { ownerMethods } from "./owner-methods";
 import { prefetchedQueryset } from "./prefetched";
+import { type ManyAccessor, ownerLookups, type Relation, RELATION, requireKey } from "./manager-relation";
 import { loadedWith } from "./relations";
-import { instanceModel, referencedValue } from "./rows";
+import { referencedValue } from "./rows";
 import { fetchModeOf, originsFor } from "./state";
-
-export type ManyAccessor = Accessor & { readonly kind: "reverseMany" | "manyToMany" | "genericMany" };
-
-/** What a related manager is about. */
-export interface Relation {
-  readonly instance: Value;
-  /** The instance's model. */
-  readonly owner: Model;
-  readonly accessor: ManyAccessor;
-  readonly attribute: string;
-  /** Calls a method of the manager class that the related manager extends. */
-  readonly inherited: (manager: Value, name: string, call: Call) => Value;
-}
-
-export const RELATION = new Slot<Relation>("a related manager");
-
-/** The lookups that pick the instance's objects. */
-export function ownerLookups(dj: Django, { instance, owner, accessor }: Relation): Map<string, Value> {
-  const { field } = accessor;
-  if (accessor.kind === "manyToMany") {
-    const target = targetField(accessor.through.source);
-    return new Map([[`${accessor.backName}__${target.name}`, dj.py.getAttribute(instance, target.attname)]]);
-  }
-  if (accessor.kind === "reverseMany") return new Map([[field.name, instance]]);
-  const { contentType, objectId } = genericColumns(field);
-  const isConcrete = field.relation?.kind === "genericRelation" && field.relation.forConcreteModel;
-  return new Map([
-    [contentType.attname, fromParam(dj, contentTypeId(isConcrete ? owner.concrete : owner))],
-    [objectId.attname, dj.py.getAttribute(instance, "pk")],
-  ]);
-}
-
-export function requireKey(
-  dj: Django,
-  { instance, owner, attribute }: Pick<Relation, "instance" | "owner" | "attribute">,
-): void {
-  if (dj.py.getAttribute(instance, "pk") !== null) return;
-  throw new Raised("ValueError", `This ${owner.name} has to be saved before its \`${attribute}\` can be used.`);
-}
 
 /** The instance's objects among those of `among`, or else of the manager that this one extends. */
 function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Value {

@@ -27,9 +27,10 @@ import { isDeferred, labelOf } from "./columns";
 import { peersLacking, peersOf } from "./fetch-modes";
 import { InstanceMaker, fetchedBy, keepBothWays } from "./fetched";
 import { fetchJoined } from "./joined";
+import { instanceModel } from "./operand";
 import { fetchedInstance, isHandedIn, type Loading, Origin, originOf } from "./origin";
 import { prefetchedRows } from "./prefetched";
-import { asInstanceOf, instanceModel, referencedValue, rowOf } from "./rows";
+import { asInstanceOf, referencedValue, rowOf } from "./rows";
 import {
   databaseOfInstance,
   fetchModeOf,

@@ -1,4 +1,3 @@
-import type { Instance as InstanceOperand } from "../../orm/expressions/nodes";
 import { type Assigned, Computed, newRow, type Row } from "../../orm/fetch/row";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
@@ -8,7 +7,6 @@ import { targetField } from "../../orm/schema/relations";
 import {
   Container,
   Instance,
-  type Interpreter,
   isScalar,
   nativeClass,
   plain,
@@ -20,13 +18,15 @@ import {
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
-import { type Django, djangoOf, perProject } from "../context";
+import { type Django, perProject } from "../context";
 import { DATUM, numberLike } from "../convert";
-import { asExpression, paramOf } from "../expressions";
+import { asExpression } from "../expressions/convert";
+import { paramOf } from "../expressions/parameters";
 import { fieldObject } from "../fields/types";
 import { liveSession } from "../live/session";
-import { classOf, modelOf } from "../models/registry";
+import { classOf } from "../models/registry";
 import { isDeferred } from "./columns";
+import { instanceModel } from "./operand";
 import { isAdding } from "./state";
 
 const databaseDefaultClass = perProject(() => nativeClass("django.db.models.expressions.DatabaseDefault"));
@@ -37,23 +37,12 @@ export const databaseDefault = (dj: Django): Value => DATABASE_DEFAULT.create(da
 
 export const isDatabaseDefault = (value: Value | undefined): boolean => DATABASE_DEFAULT.get(value) === true;
 
-/** Undefined for anything but an instance of a model that has a table. */
-export function instanceModel(dj: Django, value: Value): Model | undefined {
-  return value instanceof Instance || value instanceof Unknown ? modelOf(dj, typeOf(value)) : undefined;
-}
-
 /** Where only an instance of `model` will do, an unknown is one. */
 export function asInstanceOf(dj: Django, value: Value, model: Model): Value {
   if (!(value instanceof Unknown) || instanceModel(dj, value)) return value;
   const typed = value.with({ cls: classOf(dj, model), tag: undefined });
   for (const entry of value.attributes.entries()) typed.attributes.set(...entry);
   return typed;
-}
-
-export function instanceOperand(py: Interpreter, value: Value): InstanceOperand | undefined {
-  const dj = djangoOf(py);
-  const model = instanceModel(dj, value);
-  return model && { kind: "instance", model, read: (field) => paramOf(dj, py.getAttribute(value, field.attname)) };
 }
 
 /** The instance's value for the field that a foreign key points at. */

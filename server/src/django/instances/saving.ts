@@ -12,17 +12,26 @@ import { asString, assumed, BOOL, type Call, Holder, PySet, Tuple, typeOf, Unkno
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
-import { isExpression } from "../expressions";
+import { isExpression } from "../expressions/convert";
 import { fieldObject } from "../fields/types";
 import { asOneWrite } from "../live/atomic";
 import { outcomeOf } from "../live/session";
 import { classOf } from "../models/registry";
-import { aliasOf, callAt, flagOf, withoutSpread } from "../query/arguments";
-import { databaseFor, resultPart, resultPlaceholder, send, sendNothing, type Target } from "../query/operations";
+import { callAt, flagOf, withoutSpread } from "../query/arguments";
+import {
+  aliasOf,
+  databaseFor,
+  resultPart,
+  resultPlaceholder,
+  send,
+  sendNothing,
+  type Target,
+} from "../query/operations";
 import { uncalledOverrides } from "../query/overrides";
 import { sendSignal } from "../utils/signals";
 import { isDeferred, labelOf, unknownValue } from "./columns";
-import { asInstanceOf, instanceModel, isDatabaseDefault, referencedValue, rowOf, toAssigned } from "./rows";
+import { instanceModel } from "./operand";
+import { asInstanceOf, isDatabaseDefault, referencedValue, rowOf, toAssigned } from "./rows";
 import { databaseOfInstance, isAdding, keepRelated, keptRelated, markStored } from "./state";
 
 export function requireModel(dj: Django, instance: Value): Model {

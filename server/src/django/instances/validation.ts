@@ -1,13 +1,10 @@
 import type { Connection } from "../../orm/connection";
-import type { Expr } from "../../orm/expressions/nodes";
 import { needsOf, settled } from "../../orm/fetch/row";
 import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
 import type { Steps } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
 import { filter } from "../../orm/query/steps";
 import type { Field } from "../../orm/schema/field";
-import { BOOLEAN } from "../../orm/schema/types";
-import { holds } from "../../orm/validation/conditions";
 import { constraintViolations, violationsOf } from "../../orm/validation/constraints";
 import { cleaned, type FieldRules, fieldViolations } from "../../orm/validation/fields";
 import { Subject, type Violation } from "../../orm/validation/subject";
@@ -16,14 +13,12 @@ import { isAutomatic } from "../../orm/writes/insert";
 import {
   asString,
   assumed,
-  BOOL,
   Call,
   Container,
   Deferred,
   Dict,
   Holder,
   isScalar,
-  mappingOf,
   type Members,
   method,
   PySet,
@@ -34,18 +29,18 @@ import {
   type Value,
 } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
-import { type Django, djangoOf } from "../context";
-import { fromParam } from "../convert";
-import { toCondition, toExpr } from "../expressions";
-import { option } from "../fields/construct";
-import { isCallable } from "../fields/methods";
+import type { Django } from "../context";
+import { fromParam, isCallable } from "../convert";
+import { toCondition } from "../expressions/convert";
+import { option } from "../fields/attributes";
 import { fieldObject } from "../fields/types";
 import { liveSession } from "../live/session";
 import { constraintOf } from "../models/constraints";
 import { modelOf, stateOf } from "../models/registry";
-import { aliasOf, callAt, withoutSpread } from "../query/arguments";
-import { databaseFor, resultValue, send, type Withheld, withhold } from "../query/operations";
-import { asInstanceOf, instanceModel, rowOf } from "./rows";
+import { callAt, withoutSpread } from "../query/arguments";
+import { aliasOf, databaseFor, send, type Withheld, withhold } from "../query/operations";
+import { instanceModel } from "./operand";
+import { asInstanceOf, rowOf } from "./rows";
 
 type Check = (subject: Subject) => Steps<Violation[]>;
 
@@ -193,18 +188,4 @@ export function validateConstraint(dj: Django, self: Value, call: Call): null {
   const check: Check = (subject) => violationsOf(subject, model, constraint);
   const database = aliasOf(dj, using) ?? "default";
   return validate(dj, asInstanceOf(dj, instance, model), call, excludedNames(dj, excluded), [check], database);
-}
-
-/** `Q.check()`. */
-export function checkCondition(call: Call, condition: Expr): Value {
-  const { py } = call;
-  const dj = djangoOf(py);
-  const [given, using] = call.bind("against", "using?");
-  const values = mappingOf(py, given);
-  const against = new Map(py.iterate(values).map((name) => [asString(name), toExpr(py, values.get(name) ?? null)]));
-  const [model] = dj.schema.models;
-  if (!model) throw new Undecidable("the project has no models");
-  const target = { database: aliasOf(dj, using) ?? "default", span: call.span };
-  const operation = send(dj, target, (connection) => holds(model, condition, against, connection));
-  return resultValue(call, operation, (isMet) => isMet, BOOL, BOOLEAN);
 }

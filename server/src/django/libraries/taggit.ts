@@ -5,18 +5,14 @@ import { Dict, Instance, List, typeOf, type Class } from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
-import { option, ORIGIN } from "../fields/construct";
+import { option, textOption } from "../fields/attributes";
+import { ORIGIN } from "../fields/construct";
 import { targetKey } from "../fields/targets";
-import { textOption } from "../fields/types";
 import { stateOf } from "../models/registry";
-import { managerClass } from "../query";
+import { managerClass } from "../query/manager";
 
 /** The GenericRelation that taggit adds beside its field. */
 const ITEMS = "tagged_items";
-
-export function isTaggableManager(field: Instance): boolean {
-  return field.cls.mro.some(({ dottedName }) => dottedName === "taggit.managers.TaggableManager");
-}
 
 function tagsOf(dj: Django, owner: Class, name: string, keys: readonly Param[]): Query {
   const { py } = dj;

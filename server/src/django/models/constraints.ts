@@ -14,7 +14,8 @@ import {
   type Value,
 } from "../../python";
 import { perProject, type Django } from "../context";
-import { copyOf, option } from "../fields/construct";
+import { option } from "../fields/attributes";
+import { copyOf } from "../fields/construct";
 import type { ModelState } from "./state";
 
 const POSTGRES_INDEXES = ["BloomIndex", "BrinIndex", "BTreeIndex", "GinIndex", "GistIndex", "HashIndex", "SpGistIndex"];

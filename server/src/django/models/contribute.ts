@@ -1,10 +1,9 @@
 import { Instance, Unknown, type Class, type Value } from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
+import { isTaggableManager, option } from "../fields/attributes";
 import { fieldClass, kindOf } from "../fields/classes";
-import { option } from "../fields/construct";
 import { attachRelation } from "../fields/related";
-import { isTaggableManager } from "../libraries/taggit";
 import { addFieldDescriptors } from "./descriptors";
 import { addManager, isManager } from "./managers";
 import { registryOf, stateOf } from "./registry";

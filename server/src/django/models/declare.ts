@@ -3,20 +3,14 @@ import type { FieldDeclaration } from "../../orm/schema/field";
 import { asString, Instance, optional, plain, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
-import { option, ORIGIN } from "../fields/construct";
+import { option } from "../fields/attributes";
+import { ORIGIN } from "../fields/construct";
 import { declareField } from "../fields/declare";
 import { appsOf } from "../project/apps";
 import { constraintOf, indexedFields } from "./constraints";
 import { managerHooks } from "./managers";
 import { naturalKeyOf } from "./natural-key";
-import type { ModelState } from "./state";
-
-/** The label of the model that a setting such as `AUTH_USER_MODEL` puts in this one's place. */
-export function swappedFor(dj: Django, { options, key }: ModelState): string | undefined {
-  const setting = options.get("swappable");
-  const label = typeof setting === "string" ? dj.settings.text(setting) : undefined;
-  return label?.toLowerCase() === key.toLowerCase() ? undefined : label;
-}
+import { type ModelState, swappedFor } from "./state";
 
 function creationOrder(field: Instance): number {
   const counter = option(field, "creation_counter");

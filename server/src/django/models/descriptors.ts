@@ -1,8 +1,8 @@
 import type { Field } from "../../orm/schema/field";
 import type { FieldKind } from "../../orm/schema/field-kinds";
-import { asString, assumed, OBJECT } from "../../python";
-import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import {
+  asString,
+  assumed,
   Class,
   Holder,
   Instance,
@@ -11,17 +11,19 @@ import {
   method,
   nativeClass,
   NO_OP,
+  OBJECT,
   property,
   Slot,
   typeOf,
   Unknown,
   type Value,
 } from "../../python";
+import { isReverse, type Member, type Model } from "../../orm/schema/model";
 import { Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
+import { option } from "../fields/attributes";
 import { flatChoices } from "../fields/choices";
 import { kindOf } from "../fields/classes";
-import { option } from "../fields/construct";
 import { asFieldFile, fieldFileClass, storedName } from "../fields/field-file";
 import { fieldObject } from "../fields/types";
 import { heldInMemory, isCluster } from "../libraries/modelcluster";

@@ -16,8 +16,8 @@ import {
 } from "../../python";
 import { Raised } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { copyOf, option } from "../fields/construct";
-import { textOption } from "../fields/types";
+import { option, textOption } from "../fields/attributes";
+import { copyOf } from "../fields/construct";
 import { classOf, stateOf } from "./registry";
 import type { ModelState } from "./state";
 

@@ -1,18 +1,30 @@
 import type { Field } from "../../orm/schema/field";
 import { isReverse, type Member, type Model } from "../../orm/schema/model";
-import { asString, assumed, Dict, Instance, List, method, nativeClass, property, Slot, Tuple } from "../../python";
-import type { Class, Members, Value } from "../../python";
+import {
+  asString,
+  assumed,
+  type Class,
+  Dict,
+  Instance,
+  List,
+  type Members,
+  method,
+  nativeClass,
+  property,
+  Slot,
+  Tuple,
+  type Value,
+} from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { option } from "../fields/construct";
+import { option } from "../fields/attributes";
 import { fieldObject } from "../fields/types";
 import { appsOf } from "../project/apps";
 import { addField } from "./contribute";
-import { swappedFor } from "./declare";
 import { managerAttribute, managersOf, replaceManagers } from "./managers";
 import { classOf, modelOf, registryOf } from "./registry";
 import { relationObject } from "./relation-objects";
-import type { ModelState } from "./state";
+import { type ModelState, swappedFor } from "./state";
 
 const STATE = new Slot<ModelState>("a model's _meta");
 

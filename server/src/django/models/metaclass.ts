@@ -1,7 +1,19 @@
-import { Class, currentTrial, Dict, fn, nativeClass, plain, unexpected, Unknown, type Value } from "../../python";
-import { List, Sequence } from "../../python";
+import {
+  Class,
+  currentTrial,
+  Dict,
+  fn,
+  List,
+  nativeClass,
+  plain,
+  Sequence,
+  unexpected,
+  Unknown,
+  type Value,
+} from "../../python";
 import type { Django } from "../context";
-import { copyField, option } from "../fields/construct";
+import { option } from "../fields/attributes";
+import { copyField } from "../fields/construct";
 import { appsOf } from "../project/apps";
 import { sendSignal } from "../utils/signals";
 import { addToClass, contributes } from "./contribute";

@@ -1,6 +1,6 @@
 import { Holder, Sequence } from "../../python";
 import type { Django } from "../context";
-import { option } from "../fields/construct";
+import { option } from "../fields/attributes";
 import { onDeleteOf } from "../fields/deletion";
 import { madeObjectOf } from "../fields/types";
 import type { ModelState } from "./state";

@@ -1,14 +1,9 @@
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { throughOf } from "../../orm/schema/relations";
-import { Class, nativeClass, type Value } from "../../python";
+import { Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
-import { modelBase } from "./base";
-import { declareModel } from "./declare";
-import { addDescriptors, addReverseDescriptors } from "./descriptors";
-import { addExceptions, addMeta } from "./metaclass";
-import { adoptChangedLinks, patchableParts, wasPatched } from "./patches";
-import { ModelState } from "./state";
+import type { ModelState } from "./state";
 
 /** A project's model classes. They join the schema when it is next asked about, since code may still add fields. */
 class Registry {
@@ -38,7 +33,8 @@ class Registry {
 
   finishLoading(): void {
     this.isEager = true;
-    for (const state of this.byKey.values()) if (state.model && wasPatched(this.dj, state)) this.touch(state);
+    const { linker } = this.dj.hooks;
+    for (const state of this.byKey.values()) if (state.model && linker.isStale(state)) this.touch(state);
     this.link();
   }
 
@@ -54,8 +50,7 @@ class Registry {
         const linked = [];
         for (const state of this.pending) linked.push(...this.declare(state));
         this.dj.schema.arrange(this.order);
-        for (const model of linked) addDescriptors(this.dj, model);
-        addReverseDescriptors(this.dj);
+        this.dj.hooks.linker.addAccessors(linked);
       });
     } finally {
       this.isLinking = false;
@@ -66,10 +61,7 @@ class Registry {
     if (!this.pending.delete(state) || this.byKey.get(state.key) !== state) return [];
     const parents = state.parents.flatMap((parent) => this.declare(parent));
     this.dj.py.renewBudget();
-    adoptChangedLinks(this.dj, state);
-    state.model = this.dj.schema.add(declareModel(this.dj, state));
-    state.declaredParts = patchableParts(state);
-    return [...parents, state.model];
+    return [...parents, this.dj.hooks.linker.declare(state)];
   }
 }
 
@@ -94,28 +86,10 @@ export function modelOf(dj: Django, cls: Value): Model | undefined {
 
 export function classOf(dj: Django, model: Model): Class {
   const known = registryOf(dj).byKey.get(model.key);
-  return known && !model.madeFor ? known.cls : throughClass(dj, model);
+  return known && !model.madeFor ? known.cls : dj.hooks.linker.throughClass(model);
 }
 
 export function throughClassOf(dj: Django, field: Field): Class {
   const stated = field.relation?.kind === "manyToMany" ? dj.schema.get(field.relation.through ?? "") : undefined;
   return classOf(dj, stated ?? throughOf(field).model);
-}
-
-const throughClasses = perProject(() => new Map<string, Class>());
-
-/** The class of a table that Django makes for a many-to-many field. */
-function throughClass(dj: Django, model: Model): Class {
-  const known = throughClasses(dj).get(model.key);
-  if (known) return known;
-  return dj.py.isolated(() => {
-    const state = new ModelState(nativeClass(model.name, [modelBase(dj)]), model.appLabel, false, false);
-    state.model = model;
-    throughClasses(dj).set(model.key, state.cls);
-    registryOf(dj).add(state);
-    addMeta(dj, state);
-    addExceptions(dj, state);
-    addDescriptors(dj, model);
-    return state.cls;
-  });
 }

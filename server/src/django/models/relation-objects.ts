@@ -2,8 +2,8 @@ import type { Field } from "../../orm/schema/field";
 import { reverseRelationOf } from "../../orm/schema/relations";
 import { fn, Instance } from "../../python";
 import { perProject, type Django } from "../context";
-import { option } from "../fields/construct";
-import { relationClassOf } from "../fields/related";
+import { option } from "../fields/attributes";
+import { relationClassOf } from "../fields/relation-classes";
 import { fieldObject } from "../fields/types";
 import { classOf, throughClassOf } from "./registry";
 

@@ -1,5 +1,6 @@
 import type { Model } from "../../orm/schema/model";
 import { Namespace, type Class, type Instance } from "../../python";
+import type { Django } from "../context";
 
 /** What is known of a model class while its module runs, before and after it joins the schema. */
 export class ModelState {
@@ -42,4 +43,11 @@ export class ModelState {
   get isProxy(): boolean {
     return this.options.peek("proxy") === true;
   }
+}
+
+/** The label of the model that a setting such as `AUTH_USER_MODEL` puts in this one's place. */
+export function swappedFor(dj: Django, { options, key }: ModelState): string | undefined {
+  const setting = options.get("swappable");
+  const label = typeof setting === "string" ? dj.settings.text(setting) : undefined;
+  return label?.toLowerCase() === key.toLowerCase() ? undefined : label;
 }

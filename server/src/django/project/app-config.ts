@@ -1,9 +1,24 @@
-import { asString, Dict, fn, Instance, List, method, Module, nativeClass, NO_OP, property, Tuple } from "../../python";
-import { typeOf, type Class, type Members, type Value } from "../../python";
+import {
+  asString,
+  type Class,
+  Dict,
+  fn,
+  Instance,
+  List,
+  type Members,
+  method,
+  Module,
+  nativeClass,
+  NO_OP,
+  property,
+  Tuple,
+  typeOf,
+  type Value,
+} from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { swappedFor } from "../models/declare";
 import { classOf, registryOf } from "../models/registry";
+import { swappedFor } from "../models/state";
 import { appsOf } from "./apps";
 
 /** `apps.get_model`. It reads the app's models first, so that it also works while they load. */
@@ -92,6 +107,7 @@ function registryMembers(dj: Django): Members {
 }
 
 export function installApps(dj: Django): void {
+  dj.hooks.appConfigClass = () => appConfigClass(dj);
   dj.define(["django.apps", "django.apps.config", "django.apps.registry"], () => ({
     AppConfig: appConfigClass(dj),
     apps: new Instance(nativeClass("django.apps.registry.Apps", [], registryMembers(dj), { isPartial: true })),

@@ -2,11 +2,9 @@ import type { FieldKind } from "../../orm/schema/field-kinds";
 import { Class, Instance, Module, plain, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { perProject, type Django } from "../context";
-import { keepsSmallKeys } from "../contrib/modules";
 import { kindOf } from "../fields/classes";
 import { registryOf } from "../models/registry";
 import type { ModelState } from "../models/state";
-import { appConfigClass } from "./app-config";
 import { reachPackage } from "./find-settings";
 
 interface App {
@@ -115,7 +113,7 @@ class Apps {
   private configure(entry: string): Instance {
     const { py } = this.dj;
     if (entry.startsWith("django.")) {
-      return this.instantiate(appConfigClass(this.dj), entry.replace(/\.apps\.\w+$/, ""));
+      return this.instantiate(this.dj.hooks.appConfigClass(), entry.replace(/\.apps\.\w+$/, ""));
     }
     reachPackage(this.dj, entry.split(".")[0] ?? entry);
     if (py.modules.locate(entry)) return this.instantiate(this.defaultConfig(entry), entry);
@@ -126,7 +124,7 @@ class Apps {
 
   /** The one class in a package's `apps` module that Django would pick. */
   private defaultConfig(name: string): Class {
-    const base = appConfigClass(this.dj);
+    const base = this.dj.hooks.appConfigClass();
     const module = this.dj.py.modules.load(`${name}.apps`);
     // Reading every name would run every module that this one imports.
     const values = (module instanceof Module ? module.attributes.names() : []).map((each) =>
@@ -148,7 +146,7 @@ class Apps {
     const made = cls.unreadBase ? undefined : py.attempt(() => py.call(cls, args));
     if (made instanceof Instance) return made;
     const config = new Instance(cls);
-    py.call(appConfigClass(this.dj).lookup("__init__") ?? null, [config, ...args]);
+    py.call(this.dj.hooks.appConfigClass().lookup("__init__") ?? null, [config, ...args]);
     return config;
   }
 }
@@ -162,3 +160,10 @@ function lastPart(dotted: string): string {
 }
 
 export const appsOf = perProject((dj) => new Apps(dj));
+
+/** These apps keep their small keys whatever `DEFAULT_AUTO_FIELD` says. */
+const SMALL_KEYS = /^django\.contrib\.(admin|auth|contenttypes|flatpages|redirects|sites)$/;
+
+function keepsSmallKeys(app: string): boolean {
+  return SMALL_KEYS.test(app);
+}

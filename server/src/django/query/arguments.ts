@@ -5,7 +5,7 @@ import { asString, assumed, Call, type Members, plain, typeOf, Unknown, type Val
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
-import { asExpression } from "../expressions";
+import { asExpression } from "../expressions/convert";
 import { unwrapped } from "../utils/lazy";
 import { toFilteredRelation } from "./filtered-relation";
 
@@ -92,16 +92,6 @@ export function flagOf({ py }: Django, value: Value | undefined): boolean {
   if (!(value instanceof Unknown)) return py.isTrue(value);
   py.assume(assumed("isFalse", value.text));
   return false;
-}
-
-/** The alias given as `using`. */
-export function aliasOf(dj: Django, value: Value | undefined): string | undefined {
-  if (value === undefined || value === null) return undefined;
-  if (!(value instanceof Unknown)) return asString(value);
-  const kinds = Array.from(dj.settings.databases.values(), ({ vendor, zone }) => `${vendor} ${zone?.name ?? ""}`);
-  // Between databases of one kind, the choice doesn't change the SQL.
-  if (new Set(kinds).size > 1) dj.py.assume(assumed("usualDatabase", value.text));
-  return undefined;
 }
 
 /** Calls a method with arguments of our own, at the place of the call that leads to it. */

@@ -4,13 +4,28 @@ import type { Param } from "../../orm/placeholder";
 import { isEmpty, type SetOperation } from "../../orm/query/query";
 import { checkSize } from "../../orm/query/size";
 import * as steps from "../../orm/query/steps";
-import type { Call, Members, NativeFunction, Value } from "../../python";
-import { asString, Dict, mappingOf, NOT_IMPLEMENTED, optional, TimeZone, Tuple, typeOf, Unknown } from "../../python";
+import {
+  asString,
+  type Call,
+  Dict,
+  mappingOf,
+  type Members,
+  type NativeFunction,
+  NOT_IMPLEMENTED,
+  optional,
+  TimeZone,
+  Tuple,
+  typeOf,
+  Unknown,
+  type Value,
+} from "../../python";
 import { blaming, Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
-import { paramOf, toCondition, toExpr } from "../expressions";
+import { toCondition, toExpr } from "../expressions/convert";
+import { paramOf } from "../expressions/parameters";
 import { FETCH_MODE } from "../instances/fetch-modes";
-import { aliasOf, callAt, flagOf, knownPart, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
+import { callAt, flagOf, knownPart, namedOf, orderingsOf, pathsOf, toPath } from "./arguments";
+import { aliasOf } from "./operations";
 import { toPrefetch } from "./prefetch";
 import { derive, QUERYSET, type Queryset, querysetMethod } from "./state";
 

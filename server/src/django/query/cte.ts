@@ -16,7 +16,7 @@ import {
 import { assuming } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { fromExpr, toCondition } from "../expressions";
+import { fromExpr, toCondition } from "../expressions/convert";
 import { isModelClass } from "../models/registry";
 import { findPackageVersion } from "../project/version";
 import { managerClass } from "./manager";

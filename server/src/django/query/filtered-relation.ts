@@ -4,7 +4,8 @@ import { asString, Instance, type Interpreter, method, nativeClass, Unknown, typ
 import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { djangoOf, perProject } from "../context";
-import { qClass, toExpr } from "../expressions";
+import { toExpr } from "../expressions/convert";
+import { qClass } from "../expressions/q";
 
 export const filteredRelationClass = perProject((dj) =>
   nativeClass("django.db.models.FilteredRelation", [], {

@@ -5,7 +5,6 @@ import { needsFromOutside, Sequence } from "../../orm/fetch/sequence";
 import type { Steps } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
 import { BOOLEAN } from "../../orm/schema/types";
-import type { Members, Value } from "../../python";
 import {
   asString,
   assumed,
@@ -13,16 +12,18 @@ import {
   Call,
   Dict,
   mappingOf,
+  type Members,
   optional,
   Property,
   PySet,
   tentatively,
   Tuple,
   Unknown,
+  type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
-import { isCallable } from "../fields/methods";
+import { isCallable } from "../convert";
 import { rowOf } from "../instances/rows";
 import { changesOnSave } from "../instances/saving";
 import { inSavepoint } from "../live/atomic";

@@ -5,20 +5,20 @@ import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { validateConstraint } from "../instances/validation";
 import { modelOf } from "../models/registry";
-import { contentTypeManagerClass } from "./content-types";
+import { contentTypeManagerClass } from "./content-type-manager";
 import { cteClass, cteMembers } from "./cte";
 import { fetchOperation } from "./fetching";
 import { filteredRelationClass } from "./filtered-relation";
 import { baseManagerClass, managerClass } from "./manager";
 import { PAGE, paginatorMembers } from "./paginator";
-import { genericPrefetchClass, prefetchMembers } from "./prefetch";
+import { genericPrefetchClass } from "./prefetch";
+import { prefetchMembers } from "./prefetch-related-objects";
 import { queryClass } from "./query-object";
 import { emptyQuerysetClass, iterableClasses, querysetClass } from "./queryset";
-import { RAW_QUERYSET, rawOperation, rawQuerysetClass } from "./raw";
+import { rawOperation, rawQuerysetClass } from "./raw";
 import { shortcuts } from "./shortcuts";
-import { QUERYSET } from "./state";
+import { QUERYSET, RAW_QUERYSET } from "./state";
 
-export { checkCondition } from "../instances/validation";
 export { managerClass } from "./manager";
 export { assumedQueryset, querysetClass } from "./queryset";
 export { queryOf } from "./state";
@@ -42,6 +42,7 @@ export function queriedModel(dj: Django, value: Value): Model | undefined {
 }
 
 export function installQuerysets(dj: Django): void {
+  dj.hooks.managerClass = () => managerClass(dj);
   dj.hooks.selection = (queryset) => QUERYSET.of(queryset);
   dj.hooks.validateConstraint = (constraint, call) => validateConstraint(dj, constraint, call);
   dj.define(["django.db.models", "django.db.models.query", "django.db.models.manager"], () => ({

@@ -8,7 +8,18 @@ import { expressionsIn } from "../../orm/query/parts";
 import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
-import { type Assumptions, type Call, Class, errorFor, Instance, nativeClass, Unknown, type Value } from "../../python";
+import {
+  asString,
+  assumed,
+  type Assumptions,
+  type Call,
+  Class,
+  errorFor,
+  Instance,
+  nativeClass,
+  Unknown,
+  type Value,
+} from "../../python";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { djangoOf, type Django } from "../context";
@@ -213,4 +224,14 @@ export function withhold<Result>({ py }: Django, work: () => Result): Withheld<R
   const effects = py.evaluation.effects.splice(start);
   py.assume(...effects.flatMap(({ assumptions }) => assumptions));
   return { operations: effects.map(({ effect }) => effect).filter(isOperation), result };
+}
+
+/** The alias given as `using`. */
+export function aliasOf(dj: Django, value: Value | undefined): string | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (!(value instanceof Unknown)) return asString(value);
+  const kinds = Array.from(dj.settings.databases.values(), ({ vendor, zone }) => `${vendor} ${zone?.name ?? ""}`);
+  // Between databases of one kind, the choice doesn't change the SQL.
+  if (new Set(kinds).size > 1) dj.py.assume(assumed("usualDatabase", value.text));
+  return undefined;
 }

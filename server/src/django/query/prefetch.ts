@@ -1,24 +1,11 @@
-import { destinationOf, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
-import {
-  asString,
-  type Call,
-  fn,
-  Instance,
-  List,
-  type Members,
-  method,
-  nativeClass,
-  optional,
-  property,
-  type Value,
-} from "../../python";
+import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
+import { asString, type Call, Instance, List, method, nativeClass, optional, property, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import { type Django, perProject } from "../context";
-import { prefetchOnto } from "../instances/relations";
-import { itemsOf, toPath } from "./arguments";
-import { RAW_QUERYSET } from "./raw";
-import { QUERYSET } from "./state";
+import { toPath } from "./arguments";
+import { givenLookups, selectionOf } from "./prefetch-arguments";
+import { QUERYSET, RAW_QUERYSET } from "./state";
 
 function remember(
   self: Value,
@@ -36,7 +23,7 @@ function remember(
   return null;
 }
 
-const prefetchClass = perProject((dj) =>
+export const prefetchClass = perProject((dj) =>
   nativeClass(
     "django.db.models.Prefetch",
     [],
@@ -63,22 +50,6 @@ export const genericPrefetchClass = perProject((dj) =>
   }),
 );
 
-const givenLookups = new WeakMap<Prefetch, Value>();
-const givenQuerysets = new WeakMap<Selection, Value>();
-
-function selectionOf(queryset: Value): Selection {
-  const selection = QUERYSET.of(queryset);
-  givenQuerysets.set(selection, queryset);
-  return selection;
-}
-
-/** The object that a Prefetch was given. */
-export const querysetGiven = (selection: Selection | undefined): Value | undefined =>
-  selection && givenQuerysets.get(selection);
-
-/** The argument that `prefetch_related()` was given. */
-export const lookupGiven = (lookup: Prefetch): Value => givenLookups.get(lookup) ?? lookup.path;
-
 /** One argument of `prefetch_related()`. */
 export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Prefetch {
   const { py } = dj;
@@ -97,17 +68,4 @@ export function toPrefetch(dj: Django, value: Value, span: Span | undefined): Pr
   };
   givenLookups.set(lookup, value);
   return lookup;
-}
-
-function prefetchRelatedObjects(dj: Django, call: Call): null {
-  const [given, lookups] = call.bind("model_instances", "*");
-  const instances = itemsOf(dj, given);
-  const prefetches = lookups.map((each, index) => toPrefetch(dj, each, call.spanOf(index + 1)));
-  prefetchOnto(dj, instances, prefetches, call.span);
-  return null;
-}
-
-export function prefetchMembers(dj: Django): Members {
-  const run = fn((call) => prefetchRelatedObjects(dj, call));
-  return { Prefetch: prefetchClass(dj), prefetch_related_objects: run, aprefetch_related_objects: run };
 }

@@ -1,16 +1,17 @@
 import { clearOrdering } from "../../orm/query/ordering";
-import type { RelatedTree } from "../../orm/query/query";
-import { assume, edit, isEmpty, isPath, isSliced, type Query } from "../../orm/query/query";
+import { assume, edit, isEmpty, isPath, isSliced, type Query, type RelatedTree } from "../../orm/query/query";
 import { orderBy, selectRelated, slice } from "../../orm/query/steps";
-import type { Call, Class, Members, Value } from "../../python";
 import {
   asBigInt,
   asString,
   assumed,
+  type Call,
+  type Class,
   Container,
   Dict,
-  Instance,
+  type Instance,
   List,
+  type Members,
   method,
   nativeClass,
   optional,
@@ -19,9 +20,10 @@ import {
   STR,
   Tuple,
   Unknown,
+  type Value,
 } from "../../python";
 import { type Django, perProject } from "../context";
-import { fromExpr } from "../expressions";
+import { fromExpr } from "../expressions/convert";
 import { classOf } from "../models/registry";
 import { orderingsOf } from "./arguments";
 import { amend, copyOfQueryset, QUERY_OWNER, QUERYSET } from "./state";

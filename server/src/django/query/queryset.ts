@@ -2,15 +2,15 @@ import type { RowForm } from "../../orm/fetch/row-forms";
 import { isTotallyOrdered } from "../../orm/fetch/total-order";
 import { isEmpty } from "../../orm/query/query";
 import { all, isOrdered } from "../../orm/query/steps";
-import type { Members, Value } from "../../python";
 import {
   asClass,
   assumed,
-  Class,
+  type Class,
   classMethod,
   Dict,
   fn,
-  Instance,
+  type Instance,
+  type Members,
   method,
   nativeClass,
   property,
@@ -19,19 +19,19 @@ import {
   TypeAlias,
   typeOf,
   Unknown,
+  type Value,
 } from "../../python";
 import { type Django, perProject } from "../context";
-import { fromExpr } from "../expressions";
+import { fromExpr } from "../expressions/convert";
 import { classOf, isModelClass } from "../models/registry";
-import { aliasOf } from "./arguments";
 import { creatingAssignedModel, withModel } from "./assigned-model";
 import { chainingMethods } from "./chaining";
 import { plainItems } from "./fetching";
 import { getOrCreateMethods } from "./get-or-create";
-import { managerClass } from "./manager";
-import { targetOf } from "./operations";
+import { aliasOf, targetOf } from "./operations";
 import { uncalledOverrides } from "./overrides";
-import { lookupGiven, toPrefetch } from "./prefetch";
+import { toPrefetch } from "./prefetch";
+import { lookupGiven } from "./prefetch-arguments";
 import { queryObject } from "./query-object";
 import { raw } from "./raw";
 import { readingMethods } from "./reading";
@@ -151,7 +151,7 @@ function plumbing(dj: Django): Members {
     resolve_expression: querysetMethod(({ query }) =>
       fromExpr(py, { kind: "subquery", form: "queryset", query: all(query) }),
     ),
-    as_manager: classMethod((cls) => py.call(py.callMethod(managerClass(dj), "from_queryset", [cls]))),
+    as_manager: classMethod((cls) => py.call(py.callMethod(dj.hooks.managerClass(), "from_queryset", [cls]))),
   };
 }
 

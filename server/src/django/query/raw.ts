@@ -2,11 +2,12 @@ import { fetchRaw, type RawQuery } from "../../orm/fetch/raw";
 import type { Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Param } from "../../orm/placeholder";
-import { contentTypesFor, prefetch, type Prefetch } from "../../orm/prefetch/prefetch";
-import type { Call, Class, NativeFunction, Value } from "../../python";
+import { contentTypesFor, prefetch } from "../../orm/prefetch/prefetch";
 import {
   asString,
   BOOL,
+  type Call,
+  type Class,
   Dict,
   Instance,
   INT,
@@ -14,31 +15,25 @@ import {
   mappingOf,
   method,
   nativeClass,
+  type NativeFunction,
   optional,
   plain,
   property,
-  Slot,
   Stream,
   Unknown,
+  type Value,
 } from "../../python";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { paramOf } from "../expressions";
+import { paramOf } from "../expressions/parameters";
 import { InstanceMaker } from "../instances/fetched";
 import { fetchedInstance, Origin } from "../instances/origin";
 import { outcomeOf, liveSession } from "../live/session";
 import { classOf } from "../models/registry";
-import { aliasOf, itemsOf } from "./arguments";
-import { FROM_DATABASE, operationOf, perform, targetOf } from "./operations";
+import { itemsOf } from "./arguments";
+import { aliasOf, FROM_DATABASE, operationOf, perform, targetOf } from "./operations";
 import { toPrefetch } from "./prefetch";
-import type { Queryset } from "./state";
-
-interface RawQueryset extends RawQuery {
-  readonly database: string;
-  readonly prefetches: readonly Prefetch[];
-}
-
-export const RAW_QUERYSET = new Slot<RawQueryset>("a raw queryset");
+import { type Queryset, RAW_QUERYSET, type RawQueryset } from "./state";
 
 export function rawOperation(dj: Django, raw: RawQueryset): Operation<Row[]> {
   const { database, model, prefetches } = raw;

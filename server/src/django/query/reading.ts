@@ -10,32 +10,36 @@ import { refuseIn } from "../../orm/releases";
 import { INTEGER } from "../../orm/schema/types";
 import { aggregateNames, aggregateSteps, countSteps } from "../../orm/statements/aggregate";
 import { existsSteps } from "../../orm/statements/exists";
-import type { Call, List, Members, NativeFunction, Value } from "../../python";
 import {
   asInteger,
   asString,
   BOOL,
+  type Call,
   Dict,
   INT,
   keyOf,
+  type List,
+  type Members,
   method,
+  type NativeFunction,
   optional,
   Slice,
   STR,
   Stream,
   typeOf,
   Unknown,
+  type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
-import { toOperand } from "../expressions";
+import { toOperand } from "../expressions/convert";
+import { instanceModel } from "../instances/operand";
 import { anotherLike } from "../instances/origin";
-import { instanceModel, rowOf } from "../instances/rows";
+import { rowOf } from "../instances/rows";
 import { callAt, itemsOf, orderingsOf, requireExpression } from "./arguments";
 import { everyItemOf, itemOf, itemsFrom } from "./items";
 import { FROM_DATABASE, resultPart, resultPlaceholder, resultValue, send, sendNothing, targetOf } from "./operations";
 import { QUERYSET, type Queryset, querysetMethod } from "./state";
-
 import {
   allItems,
   fetchAllOnce,

@@ -1,7 +1,8 @@
 import type { Page } from "../../orm/fetch/pages";
+import type { RawQuery } from "../../orm/fetch/raw";
 import type { RowForm } from "../../orm/fetch/row-forms";
 import type { HistoryEntry } from "../../orm/operation";
-import type { Selection } from "../../orm/prefetch/prefetch";
+import type { Prefetch, Selection } from "../../orm/prefetch/prefetch";
 import { newQuery, type Query } from "../../orm/query/query";
 import { checkSize } from "../../orm/query/size";
 import type { Field } from "../../orm/schema/field";
@@ -10,7 +11,7 @@ import {
   type Assumptions,
   type Call,
   Class,
-  Instance,
+  type Instance,
   method,
   type NativeFunction,
   Slot,
@@ -129,3 +130,10 @@ export function derive(
   const after = { ...before, sticky: false, ...changed };
   return QUERYSET.set(copy, { ...after, history: [...before.history, { ...step, query: after.query }] });
 }
+
+export interface RawQueryset extends RawQuery {
+  readonly database: string;
+  readonly prefetches: readonly Prefetch[];
+}
+
+export const RAW_QUERYSET = new Slot<RawQueryset>("a raw queryset");

@@ -6,10 +6,10 @@ import { type Class, type Instance, NOT_IMPLEMENTED, optional, Property, type Va
 import { Undecidable } from "../../../values/errors";
 import type { Django } from "../../context";
 import { fieldTypeOf } from "../../fields/types";
+import { fromExpr } from "../convert";
 import { fractionalMixin } from "../functions/mixins";
 import { hasOwnMethod, read } from "../objects";
 import { paramOf } from "../parameters";
-import { fromExpr } from "../show";
 import { evaluate } from "./evaluation";
 
 type Changes = { -readonly [Key in keyof FunctionDefinition]?: FunctionDefinition[Key] };

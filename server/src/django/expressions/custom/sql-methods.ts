@@ -8,10 +8,10 @@ import { connectionObject } from "../../connection";
 import type { Django } from "../../context";
 import { fromParam, toDatum } from "../../convert";
 import { baseExpressionClass } from "../base";
+import { fromExpr } from "../convert";
 import { lookupDefinition } from "../lookups/definitions";
 import { transformDefinition } from "../lookups/registration";
 import { copyOf, hasOwnMethod } from "../objects";
-import { fromExpr } from "../show";
 import { callSqlMethod, hasOwnSql } from "./compiler";
 import { evaluate } from "./evaluation";
 

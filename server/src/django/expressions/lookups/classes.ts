@@ -16,7 +16,7 @@ import { asValue } from "../constants";
 import { paramSequence, fromSqlPair } from "../custom/compiler";
 import { operatorText } from "../custom/operations";
 import { expressionType, hasOwnMethod, nearest, ownMethod, read } from "../objects";
-import { BUILT_IN } from "./definitions";
+import { BUILT_IN } from "./objects";
 import { constructLookup, currentNode, lowerLookup, preparedRight } from "./preparation";
 import {
   isDirect,

@@ -1,20 +1,14 @@
 import { plain as plainOperand } from "../../../orm/expressions/build";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { LookupDefinition } from "../../../orm/lookups/definition";
-import { Class, Instance, type Members, plain, unexpected, Unknown, type Value } from "../../../python";
+import { Class, Instance, type Members, unexpected, Unknown, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
-import { type Django, perProject } from "../../context";
-import { callSqlMethod, hasOwnSql } from "../custom/compiler";
+import type { Django } from "../../context";
 import { evaluate } from "../custom/evaluation";
-import { assign, copyOf, hasOwnMethod, make, nearest, read } from "../objects";
-import { fromExpr, fromOperand } from "../show";
+import { hasOwnMethod, make, read } from "../objects";
 import { builtInClass, lookupClass } from "./classes";
+import { classes, ownLookup, sides, untouched } from "./objects";
 import { builtInPreparation } from "./preparation";
-
-/** The definition that each of Django's lookup classes stands for. */
-export const BUILT_IN = new WeakMap<Class, LookupDefinition>();
-
-const classes = perProject(() => new WeakMap<LookupDefinition, Class>());
 const definitions = new WeakMap<Class, LookupDefinition>();
 
 export function classOfLookup(dj: Django, definition: LookupDefinition, name?: string): Class {
@@ -32,33 +26,11 @@ export function lookupClasses(dj: Django, named: Readonly<Record<string, LookupD
 const constructs = (cls: Class): boolean =>
   ["__init__", "get_prep_lookup", "get_prep_lhs"].some((name) => hasOwnMethod(cls, name));
 
-function sides(dj: Django, { left, right }: Lookup): { lhs: Value; rhs: Value } {
-  return { lhs: fromExpr(dj.py, left), rhs: fromOperand(dj, right) };
-}
-
 function construct(dj: Django, maker: Value, lookup: Lookup): Instance {
   const { lhs, rhs } = sides(dj, lookup);
   const made = dj.py.call(maker, [lhs, rhs]);
   if (!(made instanceof Instance)) throw unexpected(made, "a lookup");
   return made;
-}
-
-function ownLookup(dj: Django, cls: Class, objectFor: (lookup: Lookup) => Instance): LookupDefinition {
-  const name = plain(cls.lookup("lookup_name") ?? null);
-  return {
-    name: typeof name === "string" ? name : cls.name,
-    base: nearest(cls, BUILT_IN),
-    takesNone: dj.py.truth(cls.lookup("can_use_none_as_rhs") ?? false),
-    write(lookup, writer) {
-      const unread = cls.unreadBase;
-      if (unread) throw new Undecidable(`${cls.name} extends \`${unread.text}\`, and ${unread.reason}`);
-      const specific = `as_${writer.dialect.backend}`;
-      return evaluate(dj, writer.connection, () => {
-        const self = objectFor(lookup);
-        return callSqlMethod(dj, self, self.cls.ownerOf(specific) ? specific : "as_sql", writer);
-      });
-    },
-  };
 }
 
 /**
@@ -80,10 +52,6 @@ function registeredLookup(dj: Django, cls: Class): LookupDefinition {
   return { ...definition, prepare: builtInPreparation(dj, cls) };
 }
 
-function untouched(cls: Class): LookupDefinition | undefined {
-  return hasOwnSql(cls) ? undefined : BUILT_IN.get(cls);
-}
-
 /** What a lookup class, or whatever else `get_lookup` returned, does as the last step of a path. */
 export function lookupDefinition(dj: Django, cls: Value): LookupDefinition {
   if (cls instanceof Unknown) throw new Undecidable(cls.reason);
@@ -91,15 +59,5 @@ export function lookupDefinition(dj: Django, cls: Value): LookupDefinition {
   const definition = untouched(cls) ?? definitions.get(cls) ?? { ...registeredLookup(dj, cls), span: cls.facts.span };
   definitions.set(cls, definition);
   classes(dj).set(definition, cls);
-  return definition;
-}
-
-/** What a lookup object does as an expression. Its constructor has run already. */
-export function objectDefinition(dj: Django, self: Instance): LookupDefinition {
-  const builtIn = untouched(self.cls);
-  if (builtIn) return builtIn;
-  const origin = copyOf(self);
-  const definition = ownLookup(dj, self.cls, (lookup) => assign(copyOf(origin), sides(dj, lookup)));
-  classes(dj).set(definition, self.cls);
   return definition;
 }

@@ -7,10 +7,9 @@ import { asGiven, coerced, wrapsLooseValue } from "../../../orm/lookups/sides";
 import type { Call, Class, Instance, Value } from "../../../python";
 import type { Django } from "../../context";
 import { asValue } from "../constants";
-import { isExpression, toExpr, toOperand } from "../convert";
+import { fromOperand, isExpression, toExpr, toOperand } from "../convert";
 import { assign, nearest, read } from "../objects";
-import { fromOperand } from "../show";
-import { BUILT_IN, objectDefinition } from "./definitions";
+import { BUILT_IN, objectDefinition } from "./objects";
 
 type Preparation = NonNullable<LookupDefinition["prepare"]>;
 

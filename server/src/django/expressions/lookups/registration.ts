@@ -13,18 +13,20 @@ import {
   nativeClass,
   PyObject,
   Surrounding,
+  unexpected,
+  Unknown,
+  type Value,
 } from "../../../python";
-import { unexpected, Unknown, type Value } from "../../../python";
 import { Undecidable } from "../../../values/errors";
 import { type Django, perProject } from "../../context";
+import { modelFieldOf } from "../../fields/attributes";
 import { classKey, fieldClass, kindOf } from "../../fields/classes";
-import { fieldTypeOf, modelFieldOf } from "../../fields/types";
-import { toExpr } from "../convert";
+import { fieldTypeOf } from "../../fields/types";
+import { fromExpr, toExpr } from "../convert";
 import { writable } from "../custom/compiler";
 import { evaluate } from "../custom/evaluation";
 import { functionEntry } from "../functions/classes";
 import { hasOwnMethod, isGiven, make } from "../objects";
-import { fromExpr } from "../show";
 import { lookupClass } from "./classes";
 import { classOfLookup, lookupDefinition } from "./definitions";
 

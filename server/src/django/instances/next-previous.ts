@@ -8,7 +8,7 @@ import type { Model } from "../../orm/schema/model";
 import { type Call, fn, List, Slice, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
-import { toOperand } from "../expressions";
+import { toOperand } from "../expressions/convert";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf } from "../query/arguments";
@@ -59,7 +59,7 @@ function orderOf(dj: Django, self: Value, key: Field, isSetter: boolean, call: C
 }
 
 /** The methods that Django adds for date fields and for `order_with_respect_to`. Undefined for any other name. */
-export function neighbourMethod(dj: Django, self: Value, model: Model, name: string): Value | undefined {
+export function nextOrPreviousMethod(dj: Django, self: Value, model: Model, name: string): Value | undefined {
   const [, direction, fieldName] = /^get_(next|previous)_(?:by_(.+)|in_order)$/.exec(name) ?? [];
   const isNext = direction === "next";
   if (direction !== undefined) {
