@@ -25,7 +25,7 @@ interface ConnectionOptions {
 }
 
 /** What is known of a project before any of its code runs. */
-interface Surroundings {
+interface ProjectFacts {
   /** The project's folder. */
   readonly root: string;
   readonly environment: Environment | undefined;
@@ -35,7 +35,7 @@ interface Surroundings {
 const byInterpreter = new WeakMap<Interpreter, Django>();
 
 /** One project's Django: its interpreter, settings and models. */
-export class Django implements Surroundings {
+export class Django implements ProjectFacts {
   readonly root: string;
   readonly environment: Environment | undefined;
   readonly version: DjangoVersion | undefined;
@@ -57,7 +57,7 @@ export class Django implements Surroundings {
   private madeSchema: Schema | undefined;
 
   constructor(
-    { root, environment, version }: Surroundings,
+    { root, environment, version }: ProjectFacts,
     sources: Sources,
     /** What an evaluation starts with: the time in UTC, and the current zone where it isn't the default one. */
     public clock: { readonly now: DateTime; readonly zone?: Zone },

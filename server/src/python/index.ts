@@ -9,6 +9,7 @@ export { currentTrial, permanently, tentatively } from "./objects/journal";
 export { keyOf } from "./objects/keys";
 export { Deferred, Namespace } from "./objects/namespace";
 export * from "./objects/native";
+export { PyObject } from "./objects/object";
 export * from "./objects/types";
 export * from "./objects/value";
 export { instantiate } from "./runtime/calls";
@@ -20,7 +21,7 @@ export { ENUM, ENUM_TYPE, membersOf } from "./stdlib/enum";
 export { Sources, type FileFacts, type FileReader } from "./sources";
 export { Survey, type SurveyOptions } from "./survey";
 export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
-export type { Possibility } from "./inference/witnesses";
+export type { Possibility } from "./inference/usages";
 export type { Frame } from "./runtime/frame";
 export type {
   Argument,

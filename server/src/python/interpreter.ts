@@ -3,7 +3,7 @@ import { internalError, Interrupt, isStackOverflow, NESTED_TOO_DEEPLY, Raised, U
 import type { Zone } from "../values/zone";
 import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
-import type { Possibility } from "./inference/witnesses";
+import { type Possibility, Usages } from "./inference/usages";
 import { Modules } from "./modules";
 import { type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
 import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/budget";
@@ -18,7 +18,9 @@ import { OBJECT, typeOf } from "./objects/types";
 import { Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
 import { invoke } from "./runtime/calls";
-import type { Frame } from "./runtime/frame";
+import { evaluate } from "./runtime/evaluate";
+import { executeBlock, exploreBlock } from "./runtime/execute";
+import type { Frame, Runner } from "./runtime/frame";
 import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
 import { some, truth } from "./runtime/operators";
 import { str } from "./runtime/text";
@@ -72,8 +74,9 @@ export interface Host {
   unreadMethod?(cls: Class, self: Value, name: string): Value | undefined;
 }
 
-/** One Python world: its modules and what native code can ask of it. */
+/** One Python process: its modules and what native code can ask of it. */
 export class Interpreter {
+  readonly runner: Runner = { evaluate, executeBlock, exploreBlock };
   readonly modules = new Modules(this);
   readonly builtins = builtinNames();
   /** `os.environ`. It starts empty, so that defaults apply. */
@@ -86,6 +89,7 @@ export class Interpreter {
   spent = 0;
 
   private readonly exceptions = new Map(EXCEPTIONS);
+  private knownUsages: Usages | undefined;
 
   constructor(
     readonly sources: Sources,
@@ -96,6 +100,13 @@ export class Interpreter {
 
   get evaluation(): Evaluation {
     return currentEvaluation();
+  }
+
+  /** What the rest of the project does with a function or a class. It is worked out afresh after each edit. */
+  get usages(): Usages {
+    const { revision } = this.sources;
+    if (this.knownUsages?.revision !== revision) this.knownUsages = new Usages(this, revision);
+    return this.knownUsages;
   }
 
   get survey(): Evaluation["survey"] {

@@ -31,7 +31,7 @@ export function closureIn(py: Interpreter, source: SourceFile, cls: StatementOf<
 }
 
 /** For a second run of a module, which leaves the first as it is. */
-export function twinFrame(py: Interpreter, source: SourceFile): Frame {
-  const twin = py.modules.blank(source.path);
-  return new Frame(py, "module", source, twin, twin.attributes);
+export function blankModuleFrame(py: Interpreter, source: SourceFile): Frame {
+  const module = py.modules.blank(source.path);
+  return new Frame(py, "module", source, module, module.attributes);
 }

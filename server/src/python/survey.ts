@@ -1,5 +1,5 @@
 import type { Interpreter } from "./interpreter";
-import { GLANCE_STEPS, QUICK_STEPS, SURVEY_STEPS } from "./objects/budget";
+import { LOCAL_STEPS, QUICK_STEPS, SURVEY_STEPS } from "./objects/budget";
 import type { Call } from "./objects/call";
 import { tentatively } from "./objects/journal";
 import type { Value } from "./objects/value";
@@ -8,7 +8,7 @@ import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
 import { packageOf } from "./runtime/libraries";
 import { Observer, type Observation } from "./runtime/observer";
-import { outermostAt, twinFrame, closureIn } from "./scopes";
+import { outermostAt, blankModuleFrame, closureIn } from "./scopes";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { Reads } from "./syntax/reads";
 
@@ -21,8 +21,8 @@ export interface SurveyOptions {
   readonly standIn?: (callee: Value, call: Call, reason?: string) => Value | undefined;
   /** Most costly statements of a function have nothing to do with its queries, so they are cut short unless this is set. */
   readonly isThorough?: boolean;
-  /** It consults no callers or subclasses about its unknowns. */
-  readonly keepsToItself?: boolean;
+  /** A local survey consults no callers or subclasses about its unknowns. */
+  readonly isLocal?: boolean;
 }
 
 /**
@@ -69,7 +69,7 @@ export class Survey<Note> {
     const { py, source } = this;
     const observer = new Observer(evaluate, this.noteOf);
     const surveyModule = (): void => {
-      const frame = twinFrame(py, source);
+      const frame = blankModuleFrame(py, source);
       frame.observer = observer;
       executeBlock(source.body, frame);
     };
@@ -79,7 +79,7 @@ export class Survey<Note> {
       const { evaluation } = py;
       evaluation.survey = { ...this.options, file: source.path, home: packageOf(py.modules.nameOf(source.path)) };
       const isQuick = owner && !this.options.isThorough;
-      evaluation.allowance = isQuick ? (this.options.keepsToItself ? GLANCE_STEPS : QUICK_STEPS) : SURVEY_STEPS;
+      evaluation.allowance = isQuick ? (this.options.isLocal ? LOCAL_STEPS : QUICK_STEPS) : SURVEY_STEPS;
       tentatively(() => (owner ? surveyFunction(owner) : surveyModule()));
     });
     return observer;

@@ -2,8 +2,8 @@ import type { Interpreter } from "./interpreter";
 import { SURVEY_STEPS } from "./objects/budget";
 import { tentatively } from "./objects/journal";
 import { Namespace } from "./objects/namespace";
-import { MethodWrapper, Property, type Surrounding, Unknown, UserFunction, type Value } from "./objects/value";
-import { surrounded } from "./runtime/calls";
+import { MethodWrapper, Property, type NativeContextManager, Unknown, UserFunction, type Value } from "./objects/value";
+import { insideManagers } from "./runtime/calls";
 import { enteredFrame } from "./runtime/entry";
 import { evaluate } from "./runtime/evaluate";
 import { executeBlock } from "./runtime/execute";
@@ -12,7 +12,7 @@ import { isSameFunction, TRANSPARENT } from "./runtime/functions";
 import { type GoalListener, GoalObserver } from "./runtime/goal";
 import { packageOf } from "./runtime/libraries";
 import type { Tracer } from "./runtime/tracer";
-import { closureIn, type Outermost, twinFrame } from "./scopes";
+import { closureIn, type Outermost, blankModuleFrame } from "./scopes";
 import type { SurveyOptions } from "./survey";
 import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { expressionsAt, statementsAt } from "./syntax/walk";
@@ -50,7 +50,7 @@ function managersOf(
   { definition, decorators }: StatementOf<"function">,
   closure: Frame,
   tracer: Tracer,
-): Surrounding[] {
+): NativeContextManager[] {
   const { py } = closure;
   const bare = new UserFunction(definition, closure, new Namespace());
   return decorators.flatMap((node) => {
@@ -69,7 +69,7 @@ function managersOf(
 export function runTraced(py: Interpreter, source: SourceFile, { owner, cls }: Outermost, tracer: Tracer): Value {
   const observer = tracer.goal?.observer;
   if (!owner) {
-    executeBlock(source.body, Object.assign(twinFrame(py, source), { observer }));
+    executeBlock(source.body, Object.assign(blankModuleFrame(py, source), { observer }));
     return null;
   }
   const closure = closureIn(py, source, cls);
@@ -78,7 +78,7 @@ export function runTraced(py: Interpreter, source: SourceFile, { owner, cls }: O
   frame.onYield = owner.definition.isGenerator ? (): void => undefined : undefined;
   const managers = managersOf(owner, closure, tracer);
   tracer.moveTo(source, owner.decorators[0] ?? owner);
-  return surrounded(managers, () => {
+  return insideManagers(managers, () => {
     const completion = executeBlock(owner.definition.body, frame);
     return completion?.kind === "return" ? completion.value : null;
   });

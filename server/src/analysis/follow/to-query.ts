@@ -1,7 +1,7 @@
 import type { Located } from "../locate";
 import { aimAt, outermostAt, Reached, Unknown, type Assumptions, type Gap, type Observation } from "../../python";
 import { isWrite, Trace } from "../run/trace";
-import { Session, fetchNow } from "../../django";
+import { fetchNow, type Session } from "../../django";
 import { groupBy } from "../../orm/fetch/collections";
 import { PreviewFailed } from "../../scratch/types";
 import { Undecidable, Raised } from "../../values/errors";
@@ -103,7 +103,7 @@ class Approach {
     } catch (cause) {
       trace.end(cause, this.located, trace.sent.length > 0);
     }
-    if (seen.value instanceof Unknown && seen.value.facts.failed) trace.undecided ??= seen.lapse;
+    if (seen.value instanceof Unknown && seen.value.facts.failed) trace.undecided ??= seen.callFailure;
   }
 
   /** Where the run went astray before anything was written, the query alone says more. */
@@ -138,7 +138,7 @@ class Approach {
     const writes = earlier.sent.filter(({ statement }) => isWrite(statement));
     const own = session.gaps
       .slice(gaps.length)
-      .filter(({ mayWrite, reason }) => reason !== trace.undecided && (mayWrite || reason === seen?.lapse));
+      .filter(({ mayWrite, reason }) => reason !== trace.undecided && (mayWrite || reason === seen?.callFailure));
     const rested = [
       ...(located.kind === "unknown" ? [] : located.assumptions.filter((each) => session.assumed.has(each))),
       ...(seen?.assumptions ?? []),

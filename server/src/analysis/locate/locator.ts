@@ -42,7 +42,7 @@ export class Locator {
     this.survey = new Survey(py, this.source, (value) => fetchOf(this.django, value), { flipped });
     this.overview = new Survey(py, this.source, (value) => fetchOf(this.django, value), {
       flipped,
-      keepsToItself: true,
+      isLocal: true,
     });
     this.retries = new Retries(this.django, this.survey, flipped);
   }
@@ -175,13 +175,13 @@ export class Locator {
       options: reading.options ?? this.survey.options,
     };
     if (reading.kind === "unknown") return { ...placed, kind: "unknown", reason: reading.reason };
-    const { lapse, value = null } = seen;
+    const { callFailure, value = null } = seen;
     const isCutShort =
-      lapse !== undefined &&
+      callFailure !== undefined &&
       reading.kind === "query" &&
       !reading.fetch &&
-      !seen.assumptions.some((each) => stemsFrom(each, lapse));
-    const assumptions = [...seen.assumptions, ...(isCutShort ? [assuming("callSendsNothing", lapse)] : [])];
+      !seen.assumptions.some((each) => stemsFrom(each, callFailure));
+    const assumptions = [...seen.assumptions, ...(isCutShort ? [assuming("callSendsNothing", callFailure)] : [])];
     assumptions.push(...overriddenSettings(this.source, node));
     const branches = branchesAmong(assumptions);
     const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };

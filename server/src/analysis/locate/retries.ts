@@ -36,8 +36,8 @@ interface Attempt {
 const USUAL: Attempt = { flipped: [] };
 
 function isCutShort(reading: Reading): boolean {
-  const { lapse, assumptions } = reading.seen;
-  const reason = reading.kind === "unknown" ? reading.reason : lapse;
+  const { callFailure, assumptions } = reading.seen;
+  const reason = reading.kind === "unknown" ? reading.reason : callFailure;
   return reason?.includes(TOO_MANY_STEPS) === true || assumptions.some((each) => stemsFrom(each, TOO_MANY_STEPS));
 }
 

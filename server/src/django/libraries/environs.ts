@@ -1,4 +1,4 @@
-import { asString, BOOL, List, method, nativeClass, optional, Surrounding } from "../../python";
+import { asString, BOOL, List, method, nativeClass, optional, NativeContextManager } from "../../python";
 import type { Call, Members, Value } from "../../python";
 import type { Django } from "../context";
 import { nearestFile } from "../project/own-files";
@@ -61,7 +61,7 @@ export function environs(dj: Django): Members {
       }),
       prefixed: method(
         (self, { args: [prefix] }) =>
-          new Surrounding((body) => {
+          new NativeContextManager((body) => {
             const outer = prefixOf(self);
             py.setAttribute(self, "prefix", outer + asString(prefix));
             try {

@@ -1,4 +1,4 @@
-import { type Call, fn, type Interpreter, type Members, Surrounding, Unknown, type Value } from "../../python";
+import { type Call, fn, type Interpreter, type Members, NativeContextManager, Unknown, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import { sessionOf } from "./session";
 import type { Transactions } from "./transactions";
@@ -16,8 +16,8 @@ export function inSavepoint<T>(py: Interpreter, work: () => T): T {
   return transactions ? transactions.block({ savepoint: true }, work) : work();
 }
 
-function atomic(py: Interpreter, savepoint: boolean, isDurable: boolean): Surrounding {
-  return new Surrounding((body) => {
+function atomic(py: Interpreter, savepoint: boolean, isDurable: boolean): NativeContextManager {
+  return new NativeContextManager((body) => {
     const session = sessionOf(py);
     if (!session) {
       body(null);

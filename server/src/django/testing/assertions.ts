@@ -1,15 +1,15 @@
 import {
+  type Call,
   compare,
   exceptionObject,
   Instance,
-  Interpreter,
+  type Interpreter,
   LIST,
-  method,
-  NativeFunction,
-  OBJECT,
-  Surrounding,
-  type Call,
   type Members,
+  method,
+  NativeContextManager,
+  type NativeFunction,
+  OBJECT,
   type Value,
 } from "../../python";
 import { Raised } from "../../values/errors";
@@ -94,7 +94,7 @@ export function whenTraced(run: (self: Value, call: Call) => Value): NativeFunct
 }
 
 /** A manager that is also used with a function and its arguments, after `leading` arguments of its own. */
-function aroundOrCalling(leading: number, manager: (call: Call) => Surrounding): NativeFunction {
+function aroundOrCalling(leading: number, manager: (call: Call) => NativeContextManager): NativeFunction {
   return whenTraced((_, call) => {
     const [callee, ...args] = call.args.slice(leading);
     if (callee === undefined) return manager(call);
@@ -103,12 +103,12 @@ function aroundOrCalling(leading: number, manager: (call: Call) => Surrounding):
   });
 }
 
-function expecting(call: Call): Surrounding {
+function expecting(call: Call): NativeContextManager {
   const {
     py,
     args: [expected = null],
   } = call;
-  return new Surrounding((body) => {
+  return new NativeContextManager((body) => {
     const caught = new Instance(OBJECT);
     caught.attributes.set("exception", call.unknown("nothing was raised"));
     try {
@@ -122,8 +122,8 @@ function expecting(call: Call): Surrounding {
   });
 }
 
-const watching = (call: Call): Surrounding =>
-  new Surrounding((body) => body(call.unknown("it is what a test records")));
+const watching = (call: Call): NativeContextManager =>
+  new NativeContextManager((body) => body(call.unknown("it is what a test records")));
 
 /** `assertEqual` and its kin. They matter since comparing a queryset fetches it. */
 export function assertionMethods(): Members {

@@ -1,5 +1,15 @@
-import { classMethod, fn, IDENTITY, List, method, nativeClass, NO_OP, Surrounding, type Call } from "../../python";
-import { perProject, Django } from "../context";
+import {
+  classMethod,
+  fn,
+  IDENTITY,
+  List,
+  method,
+  nativeClass,
+  NO_OP,
+  NativeContextManager,
+  type Call,
+} from "../../python";
+import { type Django, perProject } from "../context";
 import { sessionOf } from "../live/session";
 import { assertionMethods, whenTraced } from "./assertions";
 import { installClocks } from "./clocks";
@@ -8,9 +18,9 @@ import { overrideSettings } from "./overrides";
 
 const NOTHING = method(() => null);
 
-function captureCallbacks(call: Call): Surrounding {
+function captureCallbacks(call: Call): NativeContextManager {
   const { py } = call;
-  return new Surrounding((body) => {
+  return new NativeContextManager((body) => {
     const { callbacks = [] } = sessionOf(py)?.transactions ?? {};
     const [start, captured] = [callbacks.length, new List()];
     body(captured);

@@ -12,7 +12,7 @@ import {
   Property,
   randomText,
   STR,
-  Surrounding,
+  NativeContextManager,
 } from "../../python";
 import { Unknown, type Call, type Members, type Value } from "../../python";
 import { CivilDate } from "../../values/date";
@@ -40,7 +40,7 @@ function translation({ py, settings }: Django): Members {
     }),
     activate: NO_OP,
     deactivate: NO_OP,
-    override: fn(() => new Surrounding((body) => body(null))),
+    override: fn(() => new NativeContextManager((body) => body(null))),
   };
 }
 

@@ -2,7 +2,7 @@ import {
   asInteger,
   fn,
   plain,
-  Surrounding,
+  NativeContextManager,
   TimeZone,
   unexpected,
   Unknown,
@@ -45,7 +45,7 @@ function zones(dj: Django): Members {
     deactivate: fn(() => ((dj.activeZone = undefined), null)),
     override: fn((call) => {
       const [given] = call.bind("timezone");
-      return new Surrounding((body) => {
+      return new NativeContextManager((body) => {
         const outer = dj.activeZone;
         dj.activeZone = given === null ? undefined : zoneToActivate(dj, given);
         try {

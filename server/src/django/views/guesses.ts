@@ -80,7 +80,7 @@ function likeness(words: readonly string[], model: Model): number {
     : 0;
 }
 
-/** The one candidate with the most points. Among a model and its heirs, the model itself stands for all. */
+/** The one candidate with the most points. Among a model and its subclasses, the model itself stands for all. */
 function best(candidates: readonly Model[], points: (model: Model) => number): Model | undefined {
   const scores = candidates.map(points);
   const most = scores.reduce((top, each) => Math.max(top, each), 0);
@@ -173,7 +173,7 @@ export class Guesser {
     const origin = lineageOf(unknown)[0]?.facts.parameter;
     const own = subjectOf(dj, origin?.owner);
     if (own) return [own];
-    const users = origin && !dj.py.survey?.keepsToItself ? classesNaming(dj.py, origin) : [];
+    const users = origin && !dj.py.survey?.isLocal ? classesNaming(dj.py, origin) : [];
     const models = users.flatMap((cls) => subjectOf(dj, cls) ?? []);
     return [models.find((model) => this.usage.ownPaths.every((path) => fits(model, path)))].filter(
       (model) => model !== undefined,

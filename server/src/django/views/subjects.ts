@@ -46,8 +46,8 @@ function example(dj: Django, cls: Class, models: readonly Model[], relation: str
 /** For an abstract model or a mixin of models: a model with a table that inherits from it. */
 export function concreteModelOf(dj: Django, cls: Class): Class | undefined {
   if (modelOf(dj, cls)) return undefined;
-  const heirs = [...registryOf(dj).byKey.values()].filter((state) => state.cls.extends(cls));
-  const models = heirs
+  const subclasses = [...registryOf(dj).byKey.values()].filter((state) => state.cls.extends(cls));
+  const models = subclasses
     .flatMap((state) => modelOf(dj, state.cls) ?? [])
     .filter(({ declaration }) => !declaration.swapped);
   return example(dj, cls, models, "inherit from");

@@ -56,9 +56,9 @@ class Inference {
     const { py } = this.dj;
     yield this.byRelation(unknown, true);
     const vague: Possibility[] = [{ value: unknown, assumptions: [] }];
-    for (const told of py.survey?.keepsToItself ? [] : possibilitiesOf(py, unknown)) {
-      if (told.value instanceof Unknown) vague.push(told);
-      else yield told;
+    for (const possibility of py.survey?.isLocal ? [] : possibilitiesOf(py, unknown)) {
+      if (possibility.value instanceof Unknown) vague.push(possibility);
+      else yield possibility;
     }
     for (const guess of [
       (each: Unknown) => this.byRelation(each, false),
@@ -142,9 +142,9 @@ function isAssignedByMethod({ facts: { from } }: Unknown): boolean {
 }
 
 function assignedInstance(dj: Django, unknown: Unknown): Possibility | undefined {
-  for (const told of dj.py.survey?.keepsToItself ? [] : possibilitiesOf(dj.py, unknown)) {
-    if (instanceModel(dj, told.value)) return told;
-    if (isQuerySource(dj, told.value)) break;
+  for (const possibility of dj.py.survey?.isLocal ? [] : possibilitiesOf(dj.py, unknown)) {
+    if (instanceModel(dj, possibility.value)) return possibility;
+    if (isQuerySource(dj, possibility.value)) break;
   }
   return undefined;
 }

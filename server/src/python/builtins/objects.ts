@@ -11,7 +11,7 @@ import { Property, Super, Unknown, type Value } from "../objects/value";
 import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
-import { doubtAttributes } from "../runtime/doubts";
+import { doubtAttributes } from "../runtime/possible-writes";
 import { isException } from "../runtime/exceptions";
 import type { Frame } from "../runtime/frame";
 import { equal, undecided } from "../runtime/operators";

@@ -4,7 +4,6 @@ import { typeOf } from "../objects/types";
 import { Unknown, UserFunction, type Value } from "../objects/value";
 import type { Frame } from "../runtime/frame";
 import type { Expression } from "../syntax/ast";
-import { witnessesOf } from "./possibilities";
 
 /** `self`, `cls` and an annotated parameter may be of a subclass. This is the class that they are taken for. */
 function openClassOf(value: Value, node: Expression, frame: Frame): Class | undefined {
@@ -20,8 +19,8 @@ function isLeftToSubclasses(method: unknown): boolean {
 /** For `type(owner)`, and whatever else differs in every subclass. */
 export function doubtClass(owner: Value, node: Expression, frame: Frame): void {
   const cls = openClassOf(owner, node, frame);
-  const heir = cls && witnessesOf(frame.py).heirsOf(cls)?.first(cls.name);
-  if (cls && heir) frame.py.assume(assumed("notSubclass", frame.quote(node), cls.name, heir));
+  const subclass = cls && frame.py.usages.hierarchyAround(cls)?.first(cls.name);
+  if (cls && subclass) frame.py.assume(assumed("notSubclass", frame.quote(node), cls.name, subclass));
 }
 
 /** For an attribute that a subclass, or a mixin that wasn't read, may have another value of. */
@@ -36,8 +35,8 @@ export function doubtOverrides(owner: Value, node: Expression, name: string, fra
   const isOwn = owner instanceof Unknown && (owner.attributes.has(name) || stored === null);
   if (!holder || isOwn || isLeftToSubclasses(stored)) return;
   const subject = `\`${frame.text(node)}.${name}\``;
-  const heir = witnessesOf(py).heirsOf(cls)?.overriding(cls.name, name);
-  if (heir !== undefined) py.assume(assumed("notOverridden", subject, cls.name, heir));
+  const subclass = py.usages.hierarchyAround(cls)?.overriding(cls.name, name);
+  if (subclass !== undefined) py.assume(assumed("notOverridden", subject, cls.name, subclass));
   const mixin = cls.mro
     .slice(0, cls.mro.indexOf(holder))
     .flatMap(({ facts }) => facts.unreadBases ?? [])

@@ -4,21 +4,11 @@ import { SEARCH_STEPS } from "../objects/budget";
 import type { Class } from "../objects/class";
 import { type ParameterOrigin, Super, Unknown, type Value } from "../objects/value";
 import { getItem } from "../runtime/items";
-import { type Possibility, Witnesses } from "./witnesses";
+import type { Possibility } from "./usages";
 
 /** How many other places are consulted about one unknown, and how far each is followed. */
 const MAX_CONSULTED = 40;
 const MAX_HOPS = 4;
-
-const witnesses = new WeakMap<Interpreter, Witnesses>();
-
-export function witnessesOf(py: Interpreter): Witnesses {
-  const known = witnesses.get(py);
-  if (known?.revision === py.sources.revision) return known;
-  const fresh = new Witnesses(py, py.sources.revision);
-  witnesses.set(py, fresh);
-  return fresh;
-}
 
 /** The unknowns that one was computed from, step by step, and then itself. */
 export function lineageOf(unknown: Unknown): Unknown[] {
@@ -48,13 +38,12 @@ export function replayed(py: Interpreter, start: Possibility, steps: readonly Un
 }
 
 /** What other code says about the unknown itself. */
-function* testimonies(py: Interpreter, unknown: Unknown): Generator<Possibility> {
+function* directPossibilities(py: Interpreter, unknown: Unknown): Generator<Possibility> {
   const { parameter, from, isReceiver, cls } = unknown.facts;
-  if (parameter) yield* witnessesOf(py).arguments(parameter);
-  if (from?.owner.cls && from.attribute !== undefined)
-    yield* witnessesOf(py).assignments(from.owner.cls, from.attribute);
-  if (isReceiver && cls) yield* witnessesOf(py).instances(cls);
-  for (const subclass of isReceiver && cls ? witnessesOf(py).subclasses(cls) : []) {
+  if (parameter) yield* py.usages.arguments(parameter);
+  if (from?.owner.cls && from.attribute !== undefined) yield* py.usages.assignments(from.owner.cls, from.attribute);
+  if (isReceiver && cls) yield* py.usages.instances(cls);
+  for (const subclass of isReceiver && cls ? py.usages.subclasses(cls) : []) {
     yield {
       value: py.unknownOf(subclass, unknown),
       assumptions: [assumed("subclassInstance", unknown.text, subclass.name)],
@@ -73,10 +62,10 @@ export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<P
   for (const { value, assumptions, hops } of pending) {
     const lineage = lineageOf(value);
     for (const [at, ancestor] of [...lineage.entries()].reverse()) {
-      for (const told of testimonies(py, ancestor)) {
+      for (const possibility of directPossibilities(py, ancestor)) {
         const found = replayed(
           py,
-          { ...told, assumptions: merge(assumptions, told.assumptions) },
+          { ...possibility, assumptions: merge(assumptions, possibility.assumptions) },
           lineage.slice(at + 1),
         );
         if (found) yield found;
@@ -89,16 +78,16 @@ export function* possibilitiesOf(py: Interpreter, unknown: Unknown): Generator<P
 }
 
 /** Whether a value says enough to be worth trying. `None` and flags would only steer the code away from its queries. */
-function isTelling(value: Value): boolean {
+function isWorthTrying(value: Value): boolean {
   if (value instanceof Unknown) return value.cls !== undefined && !value.cls.facts.isFrozen;
   return value !== null && typeof value !== "boolean";
 }
 
 /** Values to try for a parameter, or for `self`. */
 export function examplesOf(py: Interpreter, unknown: Unknown): readonly Possibility[] {
-  const { examples } = witnessesOf(py);
+  const { examples } = py.usages;
   const key = unknown.facts.parameter?.parameter ?? unknown.cls ?? unknown;
-  const found = examples.get(key) ?? [...possibilitiesOf(py, unknown)].filter(({ value }) => isTelling(value));
+  const found = examples.get(key) ?? [...possibilitiesOf(py, unknown)].filter(({ value }) => isWorthTrying(value));
   examples.set(key, found);
   return found;
 }
@@ -108,5 +97,5 @@ export function examplesOf(py: Interpreter, unknown: Unknown): readonly Possibil
  * that lists a filter.
  */
 export function classesNaming(py: Interpreter, { definition, source, owner }: ParameterOrigin): Class[] {
-  return [...witnessesOf(py).classesNaming(owner?.name ?? definition.name, source.path, owner !== undefined)];
+  return [...py.usages.classesNaming(owner?.name ?? definition.name, source.path, owner !== undefined)];
 }

@@ -1,12 +1,12 @@
 import { Undecidable } from "../../values/errors";
-import { currentEvaluation, Evaluation } from "./evaluation";
+import { currentEvaluation, type Evaluation } from "./evaluation";
 
 /** The steps that one statement may take: in a module that is imported, where the user looks, and at a first look. */
 export const MAX_STEPS = 1_000_000;
 export const SURVEY_STEPS = 300_000;
 export const QUICK_STEPS = 15_000;
-/** The same at a glance: over a whole file, or in a caller. */
-export const GLANCE_STEPS = 4_000;
+/** The same in a local survey: of a whole file, or of a caller. */
+export const LOCAL_STEPS = 4_000;
 /** The steps after which no further caller is consulted, and no further path is tried, for one answer. */
 export const SEARCH_STEPS = 80_000;
 export const MAX_DEPTH = 120;

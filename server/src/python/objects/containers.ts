@@ -6,7 +6,8 @@ import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentEvaluation } from "./evaluation";
 import { currentTrial, undoLog } from "./journal";
 import { keyOf } from "./keys";
-import { Instance, PyObject, Unknown, type Value } from "./value";
+import { PyObject } from "./object";
+import { Instance, Unknown, type Value } from "./value";
 
 export abstract class Container extends PyObject implements Changeable {
   readonly serial = nextSerial();

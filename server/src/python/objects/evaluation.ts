@@ -26,7 +26,7 @@ export class Evaluation {
   source: SourceFile | undefined;
   effects: Effect[] = [];
   /** Why each call failed that could not be followed. */
-  lapses: string[] = [];
+  callFailures: string[] = [];
   /** The internal errors that it has met. */
   readonly faults: string[] = [];
   /** Counts the unknown conditions that were settled by choice. */
@@ -40,7 +40,7 @@ export class Evaluation {
   /** The steps that one statement may take, where that isn't the most. */
   allowance: number | undefined;
   /** The call into a library that is under way, and the functions with which such a call proved too costly. */
-  visit: { readonly entry: UserFunction; calls: number } | undefined;
+  libraryCall: { readonly entry: UserFunction; calls: number } | undefined;
   costly: Set<UserFunction> | undefined;
 
   /** The path that is only being tried, and what notes the changes of code that may not run. */

@@ -1,7 +1,8 @@
 import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentTrial, undoLog } from "./journal";
-import { Unknown, type Value } from "./value";
+import { PyObject } from "./object";
+import type { Value } from "./value";
 
 /** A binding that is worked out each time it is read, such as an import. */
 export class Deferred {
@@ -13,6 +14,8 @@ interface Binding {
   readonly value: Value | Deferred | undefined;
   readonly assumptions: Assumptions;
 }
+
+const isUnknown = (value: Binding["value"]): boolean => value instanceof PyObject && value.isUnknown;
 
 /** Variables or attributes. Changes follow the journal. */
 export class Namespace implements Changeable {
@@ -43,7 +46,7 @@ export class Namespace implements Changeable {
   set(name: string, value: Value | Deferred): void {
     const isNew = this.peek(name) === undefined;
     // A name that is missing and one that is unknown give the same answers.
-    if (!isNew || !(value instanceof Unknown)) noteChange(this, name, isNew);
+    if (!isNew || !isUnknown(value)) noteChange(this, name, isNew);
     this.write(name, { value, assumptions: currentAssumptions() });
   }
 
@@ -73,7 +76,7 @@ export class Namespace implements Changeable {
   /** As `qualify`, and for a name that is missing too. An unknown stands for any value, and so needs no assumption. */
   doubt(name: string, assumptions: Assumptions): void {
     const value = this.peek(name);
-    if (value instanceof Unknown) return;
+    if (isUnknown(value)) return;
     noteChange(this, name);
     this.write(name, { value, assumptions: merge(this.assumptionsOf(name), assumptions) });
   }

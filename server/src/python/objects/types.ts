@@ -7,9 +7,21 @@ import { Uuid } from "../../values/uuid";
 import type { Zone } from "../../values/zone";
 import { Class } from "./class";
 import { Dict, List, PySet, Stream, Tuple } from "./containers";
+import { PyObject } from "./object";
 import { REAL_NAMES } from "./real-names";
-import { Instance, isScalar, MethodWrapper, Module, Property, PyObject, Slice, Unknown, type Value } from "./value";
-import { BoundMethod, NativeFunction, UserFunction } from "./value";
+import {
+  BoundMethod,
+  Instance,
+  isScalar,
+  MethodWrapper,
+  Module,
+  NativeFunction,
+  Property,
+  Slice,
+  Unknown,
+  UserFunction,
+  type Value,
+} from "./value";
 
 /** A `tzinfo`. */
 export class TimeZone extends PyObject {

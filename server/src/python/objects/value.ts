@@ -7,20 +7,9 @@ import type { Class } from "./class";
 import { currentEvaluation } from "./evaluation";
 import { currentTrial } from "./journal";
 import { Namespace } from "./namespace";
+import { PyObject } from "./object";
 
 export type Value = Scalar | PyObject;
-
-let objects = 0;
-
-/** Every value that isn't a scalar. */
-export abstract class PyObject {
-  readonly id = ++objects;
-
-  /** What tells it from other keys of a dict. */
-  get key(): string {
-    return `o${this.id}`;
-  }
-}
 
 /** An object that keeps attributes of its own. */
 export abstract class Holder extends PyObject {
@@ -113,6 +102,10 @@ export class Unknown extends Holder {
     currentEvaluation().unknowns++;
   }
 
+  override get isUnknown(): boolean {
+    return true;
+  }
+
   get cls(): Class | undefined {
     return this.facts.cls;
   }
@@ -151,7 +144,7 @@ export class UserFunction extends Holder {
     readonly closure: Frame,
     readonly defaults: Namespace,
     /** The context managers that decorate it, the outermost first. */
-    readonly managers: readonly Surrounding[] = [],
+    readonly managers: readonly NativeContextManager[] = [],
   ) {
     super();
   }
@@ -229,7 +222,7 @@ export class TypeAlias extends PyObject {
 }
 
 /** A context manager that is handed the body of the `with`, or of the function that it decorates. */
-export class Surrounding extends PyObject {
+export class NativeContextManager extends PyObject {
   constructor(
     readonly around: (body: (entered: Value) => void) => void,
     /** As a decorator, it may answer a call without doing the work. */

@@ -5,7 +5,6 @@ import { DICT, GENERATOR, LIST, NONE_TYPE, OBJECT, SET, TUPLE, TYPE } from "../o
 import { TypeAlias, Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
 import { ParsedFile } from "../syntax/file";
-import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 
 function isCollection(cls: Class): boolean {
@@ -18,7 +17,7 @@ export function annotate(unknown: Unknown, annotation: Expression, frame: Frame)
   if (unknown.cls || unknown.facts.failed) return unknown;
   try {
     const scope = frame.child("comprehension");
-    return typed(unknown, evaluate(annotation, scope), scope);
+    return typed(unknown, scope.evaluate(annotation), scope);
   } catch (error) {
     if (error instanceof Raised || error instanceof Undecidable) return unknown;
     throw error;
@@ -29,7 +28,7 @@ export function annotate(unknown: Unknown, annotation: Expression, frame: Frame)
 function unquoted(type: Value, frame: Frame): Value {
   if (typeof type !== "string") return type;
   const [statement] = new ParsedFile(frame.source.path, type).body;
-  return statement?.kind === "expression" ? evaluate(statement.value, frame) : null;
+  return statement?.kind === "expression" ? frame.evaluate(statement.value) : null;
 }
 
 export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0): Value {
@@ -50,9 +49,9 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
   const [first] = args;
   if (origin === TYPE) {
     if (!(first instanceof Class) || !isExactClass(first)) return unknown;
-    const heir = frame.py.host.receiverClass?.(first);
-    frame.py.assume(assumed("classArgument", unknown.text, heir?.name ?? `${first.name} itself, not a subclass`));
-    return heir ?? first;
+    const subclass = frame.py.host.receiverClass?.(first);
+    frame.py.assume(assumed("classArgument", unknown.text, subclass?.name ?? `${first.name} itself, not a subclass`));
+    return subclass ?? first;
   }
   const isMapping = origin === DICT || origin.name.endsWith("Mapping");
   if (

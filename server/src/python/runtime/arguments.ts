@@ -4,7 +4,6 @@ import { Call, type CallSite } from "../objects/call";
 import { asString } from "../objects/native";
 import { Unknown, type Value } from "../objects/value";
 import type { Argument } from "../syntax/ast";
-import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf, mappingOf } from "./items";
 
@@ -17,7 +16,7 @@ export function evaluateArguments(nodes: readonly Argument[], frame: Frame, site
   let moreKeywords: Unknown | undefined;
 
   for (const node of nodes) {
-    const value = evaluate(node.value, frame);
+    const value = frame.evaluate(node.value);
     const whole = frame.span(node);
     const rest = (more: Value): Unknown =>
       more instanceof Unknown ? more.derive(frame.text(node)) : frame.unknown(node, "its length is not known");

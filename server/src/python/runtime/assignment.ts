@@ -4,7 +4,6 @@ import { List } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
 import { isChangeable, setAttribute } from "./attributes";
-import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf, getItem, setItem } from "./items";
 
@@ -21,11 +20,11 @@ export function assign(target: Expression, value: Value, frame: Frame): void {
       frame.observer?.record(target, { value }, currentAssumptions());
       break;
     case "attribute":
-      setAttribute(frame.py, evaluate(target.owner, frame), target.name.text, value);
+      setAttribute(frame.py, frame.evaluate(target.owner), target.name.text, value);
       frame.observer?.record(target, { value }, currentAssumptions());
       break;
     case "subscript":
-      setItem(frame.py, evaluate(target.owner, frame), evaluate(target.index, frame), value);
+      setItem(frame.py, frame.evaluate(target.owner), frame.evaluate(target.index), value);
       break;
     case "collection":
       unpack(target.items, value, frame);
@@ -62,7 +61,7 @@ function unpack(targets: readonly Expression[], value: Value, frame: Frame): voi
 export function remove(target: Expression, frame: Frame): void {
   if (target.kind === "name") frame.locals.delete(target.name);
   if (target.kind !== "attribute" && target.kind !== "subscript") return;
-  const owner = evaluate(target.owner, frame);
-  if (target.kind === "subscript") frame.py.callMethod(owner, "__delitem__", [evaluate(target.index, frame)]);
+  const owner = frame.evaluate(target.owner);
+  if (target.kind === "subscript") frame.py.callMethod(owner, "__delitem__", [frame.evaluate(target.index)]);
   else if (isChangeable(owner)) owner.attributes.delete(target.name.text);
 }

@@ -7,10 +7,8 @@ import { isScalar, plain, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
 import { exitOf, partsOf, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
-import { qualifyEffects, qualifyWrites } from "./doubts";
-import { evaluate } from "./evaluate";
-import { executeBlock, exploreBlock, type Completion } from "./execute";
-import type { Frame } from "./frame";
+import { qualifyEffects, qualifyWrites } from "./possible-writes";
+import type { Completion, Frame } from "./frame";
 import { executeImport } from "./imports";
 import { truth, undecided } from "./operators";
 import { mayWrite } from "./unread";
@@ -79,7 +77,7 @@ function prefersBody({ test, body, otherwise }: StatementOf<"if">, next: Stateme
 
 export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement | undefined): Completion {
   const { test, body, otherwise } = node;
-  const found = truth(frame.py, evaluate(test, frame));
+  const found = truth(frame.py, frame.evaluate(test));
   const steered = frame.observer?.steer(node, found, frame);
   const known = steered === undefined ? found : undefined;
   if (known === false && frame.text(test).endsWith("TYPE_CHECKING")) importForAnnotations(body, frame);
@@ -95,12 +93,12 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const isDoubted = known === undefined || inherited.length > frame.control.length;
   if (isDoubted && frame.py.tracer && exitOf(skipped) !== "raise" && mayWrite(skipped))
     frame.py.tracer.decide(merge(inherited, own));
-  const missed = exploreBlock(skipped, frame, !isDoubted, () => {
+  const missed = frame.explore(skipped, !isDoubted, () => {
     if (known === undefined) remember(test, !holds, frame);
     else doubtBlanks(test, frame);
     if (known === false) adoptClasses(test, frame);
   });
-  if (exitOf(skipped) === "raise") return executeBlock(taken, frame);
+  if (exitOf(skipped) === "raise") return frame.execute(taken);
   return follow(taken, [skipped], merge(inherited, own), own, frame, missed);
 }
 
@@ -139,14 +137,14 @@ export function follow(
 ): Completion {
   const { control, observer } = frame;
   frame.py.tracer?.note(assumptions);
-  if (assumptions.every((each) => isAmong(control, each))) return executeBlock(taken, frame);
+  if (assumptions.every((each) => isAmong(control, each))) return frame.execute(taken);
   // Where the other path leaves, all that follows is reached only by this one.
   const isLasting = skipped.some((block) => exitOf(block) !== undefined);
   const impliedBefore = observer?.implied ?? NONE;
   frame.control = merge(control, assumptions);
   if (observer) observer.implied = merge(impliedBefore, implied);
   try {
-    return provisionally(assumptions, frame, () => executeBlock(taken, frame));
+    return provisionally(assumptions, frame, () => frame.execute(taken));
   } finally {
     if (!isLasting) {
       const mayLeave = [taken, ...skipped].some(hasExit) && !observer;
@@ -183,15 +181,15 @@ function importForAnnotations(block: Block, frame: Frame): void {
 }
 
 export function evaluateConditional({ test, then, otherwise }: ExpressionOf<"conditional">, frame: Frame): Value {
-  const known = truth(frame.py, evaluate(test, frame));
-  if (known !== undefined) return evaluate(known ? then : otherwise, frame);
+  const known = truth(frame.py, frame.evaluate(test));
+  if (known !== undefined) return frame.evaluate(known ? then : otherwise);
   const holds = settle(test, !(then.kind === "constant" && then.value === null), frame);
   const [taken, skipped] = holds ? [then, otherwise] : [otherwise, then];
   const assumption = assumeCondition(test, holds, frame);
   const missed = new Changes();
-  frame.observer?.explore(frame, false, () => missed.watch(() => evaluate(skipped, frame)));
+  frame.observer?.explore(frame, false, () => missed.watch(() => frame.evaluate(skipped)));
   frame.py.assume(assumption);
-  const value = provisionally([assumption], frame, () => evaluate(taken, frame));
+  const value = provisionally([assumption], frame, () => frame.evaluate(taken));
   missed.restOn([assumption]);
   return value;
 }
@@ -199,17 +197,17 @@ export function evaluateConditional({ test, then, otherwise }: ExpressionOf<"con
 export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Value {
   const { py } = frame;
   const stopsAt = node.operator === "or";
-  const left = evaluate(node.left, frame);
+  const left = frame.evaluate(node.left);
   const holds = truth(py, left);
-  if (holds !== undefined) return holds === stopsAt ? left : evaluate(node.right, frame);
+  if (holds !== undefined) return holds === stopsAt ? left : frame.evaluate(node.right);
   const prefersLeft = stopsAt && isObject(left);
   if (isFlipped(node.left, frame)) {
     const isTrue = settle(node.left, prefersLeft || !stopsAt, frame);
     py.assume(assumeCondition(node.left, isTrue, frame));
-    return isTrue === stopsAt ? left : evaluate(node.right, frame);
+    return isTrue === stopsAt ? left : frame.evaluate(node.right);
   }
   const [changes, earlierEffects] = [new Changes(), py.evaluation.effects.length];
-  const right = changes.watch(() => py.attempt(() => evaluate(node.right, frame)));
+  const right = changes.watch(() => py.attempt(() => frame.evaluate(node.right)));
   const reached = [assumeCondition(node.left, !stopsAt, frame)];
   changes.restOn(reached, frame.locals);
   qualifyEffects(frame, earlierEffects, reached);

@@ -5,17 +5,25 @@ import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
 import { Dict, Stream, Tuple } from "../objects/containers";
 import { typeOf } from "../objects/types";
-import { BoundMethod, Instance, MethodWrapper, NativeFunction, Surrounding, TypeAlias } from "../objects/value";
-import { Unknown, UserFunction, type Value } from "../objects/value";
+import {
+  BoundMethod,
+  Instance,
+  MethodWrapper,
+  NativeContextManager,
+  NativeFunction,
+  TypeAlias,
+  Unknown,
+  UserFunction,
+  type Value,
+} from "../objects/value";
 import type { Parameter } from "../syntax/ast";
 import { markAsRun } from "../syntax/definition";
 import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
-import { doubtArguments, doubtAttributes } from "./doubts";
-import { executeBlock } from "./execute";
+import { doubtArguments, doubtAttributes } from "./possible-writes";
 import type { Frame } from "./frame";
 import { isLazy, startedLate } from "./lazy";
-import { visiting } from "./libraries";
+import { withLibraryLimit } from "./libraries";
 import { noteUnreadCall } from "./unread";
 
 const MAX_GUESSED_RECURSION = 3;
@@ -30,11 +38,11 @@ export function invoke(callee: Value, call: Call): Value {
   }
   if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
   if (callee instanceof UserFunction) {
-    const run = (): Value => visiting(py, callee, () => callFunction(callee, call));
-    return py.tracer ? surrounded(callee.managers, run, call) : run();
+    const run = (): Value => withLibraryLimit(py, callee, () => callFunction(callee, call));
+    return py.tracer ? insideManagers(callee.managers, run, call) : run();
   }
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
-  if (callee instanceof Surrounding) return decorated(call.args[0] ?? null, callee);
+  if (callee instanceof NativeContextManager) return decorated(call.args[0] ?? null, callee);
   if (callee instanceof TypeAlias && callee.origin !== undefined) return invoke(callee.origin, call);
   const method = specialMethod(py, callee, "__call__");
   if (method !== undefined) return py.nested(() => invoke(method, call));
@@ -57,16 +65,20 @@ export function invoke(callee: Value, call: Call): Value {
 }
 
 /** Does the work inside the managers, the first of them outermost. */
-export function surrounded([outer, ...inner]: readonly Surrounding[], work: () => Value, call?: Call): Value {
+export function insideManagers(
+  [outer, ...inner]: readonly NativeContextManager[],
+  work: () => Value,
+  call?: Call,
+): Value {
   if (!outer) return work();
-  if (call && outer.recall) return outer.recall(call, () => surrounded(inner, work, call));
+  if (call && outer.recall) return outer.recall(call, () => insideManagers(inner, work, call));
   let result: Value = null;
-  outer.around(() => void (result = surrounded(inner, work, call)));
+  outer.around(() => void (result = insideManagers(inner, work, call)));
   return result;
 }
 
 /** A function with a context manager as its decorator. The manager holds only where the function is traced. */
-function decorated(subject: Value, manager: Surrounding): Value {
+function decorated(subject: Value, manager: NativeContextManager): Value {
   if (subject instanceof UserFunction) {
     const copy = new UserFunction(subject.definition, subject.closure, subject.defaults, [
       manager,
@@ -76,7 +88,7 @@ function decorated(subject: Value, manager: Surrounding): Value {
     return copy;
   }
   if (!(subject instanceof BoundMethod || subject instanceof NativeFunction)) return subject;
-  const run = (call: Call): Value => surrounded(call.py.tracer ? [manager] : [], () => invoke(subject, call), call);
+  const run = (call: Call): Value => insideManagers(call.py.tracer ? [manager] : [], () => invoke(subject, call), call);
   return new NativeFunction(run, subject instanceof NativeFunction && subject.binds);
 }
 
@@ -145,7 +157,7 @@ function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) 
     entries.push(call.py.guesses);
     if (!call.py.survey) markAsRun(definition);
     try {
-      const completion = executeBlock(definition.body, frame);
+      const completion = frame.execute(definition.body);
       // Only a `return` leaves its own assumptions current.
       if (completion?.kind !== "return") swapAssumptions(frame.control);
       const result = yielded ?? (completion?.kind === "return" ? completion.value : null);

@@ -13,7 +13,6 @@ import { annotate } from "./annotations";
 import { evaluateArguments } from "./arguments";
 import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
-import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
 import { guessedNames } from "./guessed-names";
 import { isInstalledCode } from "./libraries";
@@ -43,7 +42,7 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const body = frame.child("class");
   body.observer = frame.observer;
   body.locals.set("__module__", frame.module.name);
-  executeBlock(node.body, body);
+  body.execute(node.body);
 
   // A second run of a module, for the user to look at, shares the classes of the first.
   const original = frame.observer && py.originalClass(node, frame.source);

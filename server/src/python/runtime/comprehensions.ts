@@ -5,7 +5,6 @@ import { Unknown, type Value } from "../objects/value";
 import type { Expression, ExpressionOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
 import { assumeCondition, isFlipped } from "./branches";
-import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 import { contentsOf, listOf } from "./items";
 import { isLazy } from "./lazy";
@@ -24,11 +23,11 @@ function* entriesOf(
 ): Generator<readonly [Value, Value]> {
   const { py } = scope;
   const clause = node.clauses[depth];
-  if (!clause) yield [node.key ? evaluate(node.key, scope) : null, evaluate(node.value, scope)];
+  if (!clause) yield [node.key ? scope.evaluate(node.key) : null, scope.evaluate(node.value)];
   else if (clause.kind === "if") {
     if (passes(clause.test, scope)) yield* entriesOf(node, scope, depth + 1);
   } else {
-    const iterable = first === undefined ? evaluate(clause.source, scope) : first;
+    const iterable = first === undefined ? scope.evaluate(clause.source) : first;
     const { items, more } = isLazy(iterable) ? { items: iterable.pulled(), more: undefined } : contentsOf(py, iterable);
     const before = py.tracer?.statements;
     if (more !== undefined) py.assume(assumed("oneItem", scope.quote(clause.source)));
@@ -42,7 +41,7 @@ function* entriesOf(
 }
 
 function passes(test: Expression, scope: Frame): boolean {
-  const known = truth(scope.py, evaluate(test, scope));
+  const known = truth(scope.py, scope.evaluate(test));
   const holds = known ?? !isFlipped(test, scope);
   if (known === undefined) scope.py.assume(assumeCondition(test, holds, scope));
   return holds;
@@ -52,7 +51,7 @@ function passes(test: Expression, scope: Frame): boolean {
 function traced(node: Comprehension, frame: Frame, scope: Frame, tracer: Tracer): Value {
   const [clause] = node.clauses;
   if (clause?.kind !== "for") return null;
-  const given = evaluate(clause.source, frame);
+  const given = frame.evaluate(clause.source);
   const first = isLazy(given) || given instanceof PySet ? given : listOf(contentsOf(frame.py, given));
   if (frame.observer) tracer.note([firstItem(clause.target, clause.source, frame)]);
   const entries = entriesOf(node, scope, 0, first);
@@ -82,7 +81,7 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
   if (frame.py.tracer) return traced(node, frame, scope, frame.py.tracer);
   const made: (readonly [Value, Value])[] = [];
   const produce = (): void => {
-    checkSize(made.push([node.key ? evaluate(node.key, scope) : null, evaluate(node.value, scope)]));
+    checkSize(made.push([node.key ? scope.evaluate(node.key) : null, scope.evaluate(node.value)]));
   };
 
   const run = (depth: number, isForced: boolean): void => {
@@ -95,7 +94,7 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
       if (passes(clause.test, scope) || isForced) run(depth + 1, isForced);
       return;
     }
-    const { items, more } = contentsOf(frame.py, evaluate(clause.source, depth === 0 ? frame : scope));
+    const { items, more } = contentsOf(frame.py, (depth === 0 ? frame : scope).evaluate(clause.source));
     const [first] = items;
     if (first !== undefined && items.length > 1 && frame.observer?.observations.has(node.value) === false) {
       // The user is shown the first item, and is told so.

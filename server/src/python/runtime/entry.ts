@@ -3,11 +3,9 @@ import { assumed, NONE, swapAssumptions } from "../objects/assumptions";
 import type { Class } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { typeOf } from "../objects/types";
-import { type ParameterOrigin, Surrounding, Unknown, type Value } from "../objects/value";
+import { type ParameterOrigin, NativeContextManager, Unknown, type Value } from "../objects/value";
 import type { Expression, FunctionDefinition } from "../syntax/ast";
 import { annotate } from "./annotations";
-import { evaluate } from "./evaluate";
-import { executeBlock } from "./execute";
 import type { Frame } from "./frame";
 import type { Observer } from "./observer";
 
@@ -23,11 +21,11 @@ export function enterFunction(
   const frame = enteredFrame(definition, decorators, closure, observer);
   // A context manager that is used as a decorator, such as one that sets the time zone, holds in the body.
   const managers = decorators.map((node) =>
-    node.kind === "call" ? frame.py.apart(() => evaluate(node, closure.child("comprehension")))?.value : null,
+    node.kind === "call" ? frame.py.apart(() => closure.child("comprehension").evaluate(node))?.value : null,
   );
   within(
-    managers.filter((each) => each instanceof Surrounding),
-    () => void executeBlock(definition.body, frame),
+    managers.filter((each) => each instanceof NativeContextManager),
+    () => void frame.execute(definition.body),
     frame,
   );
 }
@@ -61,7 +59,7 @@ export function enteredFrame(
 }
 
 /** Runs `work` once, even where a manager fails before it hands over. */
-function within([outer, ...inner]: readonly Surrounding[], work: () => void, frame: Frame): void {
+function within([outer, ...inner]: readonly NativeContextManager[], work: () => void, frame: Frame): void {
   const state = { hasRun: false };
   const once = (): void => {
     if (state.hasRun) return;

@@ -12,7 +12,7 @@ import { getAttribute } from "./attributes";
 import { evaluateConditional, evaluateLogical } from "./branches";
 import { invoke } from "./calls";
 import { evaluateComprehension } from "./comprehensions";
-import { doubtArguments } from "./doubts";
+import { doubtArguments } from "./possible-writes";
 import type { Frame } from "./frame";
 import { defineFunction } from "./functions";
 import { contentsOf, getItem, mappingOf } from "./items";
@@ -39,7 +39,7 @@ function guarded(node: Expression, frame: Frame): Value {
     const reason = frame.py.reasonFor(error);
     frame.py.tracer?.moveTo(frame.source, lastLink(node));
     frame.py.tracer?.skip(reason, node.kind === "call" && mayHaveWritten(node, frame, reason));
-    if (node.kind === "call" && !isStackOverflow(error)) frame.py.evaluation.lapses.push(reason);
+    if (node.kind === "call" && !isStackOverflow(error)) frame.py.evaluation.callFailures.push(reason);
     return frame.unknown(node, reason, { failed: true });
   }
 }

@@ -2,16 +2,16 @@ import { Interrupt, Raised, Undecidable } from "../../values/errors";
 import { swapAssumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Dict } from "../objects/containers";
-import { Unknown, type Value } from "../objects/value";
+import { Unknown } from "../objects/value";
 import type { Block, Statement, StatementOf } from "../syntax/ast";
 import { blocksOf, exitOf, expressionsOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { annotate } from "./annotations";
 import { assign, remove } from "./assignment";
 import { executeIf } from "./branches";
 import { defineClass } from "./classes";
-import { doubtNamedObjects } from "./doubts";
+import { doubtNamedObjects } from "./possible-writes";
 import { evaluate, siteOf } from "./evaluate";
-import type { Frame } from "./frame";
+import type { Completion, Frame } from "./frame";
 import { decorate, defineFunction } from "./functions";
 import { executeRaise, executeTry, executeWith } from "./handlers";
 import { executeImport } from "./imports";
@@ -19,10 +19,6 @@ import { executeFor, executeWhile } from "./loops";
 import { executeMatch } from "./match";
 import { inPlace, truth } from "./operators";
 import { mayWrite } from "./unread";
-
-/** How a block ended, where it didn't run to its end. */
-export type Completion =
-  { readonly kind: "return"; readonly value: Value } | { readonly kind: "break" | "continue" } | undefined;
 
 export function executeBlock(block: Block, frame: Frame): Completion {
   let [done, guesses, isInterrupted] = [0, 0, false];
@@ -114,15 +110,16 @@ function execute(node: Statement, frame: Frame, next: Statement | undefined): Co
   observer?.visited.add(node);
   swapAssumptions(frame.control);
   const { evaluation } = frame.py;
-  const { lapses, statement, source } = evaluation;
+  const { callFailures, statement, source } = evaluation;
   evaluation.statement = node;
   evaluation.source = frame.source;
-  const earlierLapses = lapses.length;
+  const earlierFailures = callFailures.length;
   try {
     frame.py.spend(1);
     const completion = dispatch(node, frame, next);
-    const lapse = observer && lapses.length > earlierLapses && blocksOf(node).length === 0 && lapses.at(-1);
-    if (lapse) doubtNamedObjects(node, lapse, frame);
+    const callFailure =
+      observer && callFailures.length > earlierFailures && blocksOf(node).length === 0 && callFailures.at(-1);
+    if (callFailure) doubtNamedObjects(node, callFailure, frame);
     return completion;
   } catch (error) {
     if (observer && error instanceof Undecidable) doubtNamedObjects(node, error.message, frame);

@@ -1,11 +1,12 @@
 import type { Span } from "../../values/span";
 import type { Interpreter } from "../interpreter";
 import { NONE, type Assumptions } from "../objects/assumptions";
+import type { Changes } from "../objects/changes";
 import type { Class } from "../objects/class";
 import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
-import type { Block, Range, SourceFile } from "../syntax/ast";
+import type { Block, Expression, Range, SourceFile } from "../syntax/ast";
 import { lastingSpan } from "../syntax/move";
 import type { Observer } from "./observer";
 
@@ -19,6 +20,17 @@ function onOneLine(text: string): string {
   const isJoined = (line: string, before = "("): boolean =>
     ".)]".includes(line.charAt(0)) || "([".includes(before.slice(-1));
   return lines.map((line, at) => (isJoined(line, lines[at - 1]) ? line : ` ${line}`)).join("");
+}
+
+/** How a block ended, where it didn't run to its end. */
+export type Completion =
+  { readonly kind: "return"; readonly value: Value } | { readonly kind: "break" | "continue" } | undefined;
+
+/** Runs syntax. Each construct has a file of its own, and reaches its parts through the frame, so that imports go one way. */
+export interface Runner {
+  evaluate(node: Expression, frame: Frame): Value;
+  executeBlock(block: Block, frame: Frame): Completion;
+  exploreBlock(block: Block, frame: Frame, isUnreached: boolean, prepare?: () => unknown): Changes | undefined;
 }
 
 /** One run of a module, a class body, a function or a comprehension. */
@@ -58,6 +70,20 @@ export class Frame {
 
   child(kind: Frame["kind"]): Frame {
     return new Frame(this.py, kind, this.source, this.module, new Namespace(), this);
+  }
+
+  /** Throws only `Raised`: what can't be decided is an unknown value. */
+  evaluate(node: Expression): Value {
+    return this.py.runner.evaluate(node, this);
+  }
+
+  execute(block: Block): Completion {
+    return this.py.runner.executeBlock(block, this);
+  }
+
+  /** Shows the observer a block that isn't run, and gives what the block would change. */
+  explore(block: Block, isUnreached: boolean, prepare?: () => unknown): Changes | undefined {
+    return this.py.runner.exploreBlock(block, this, isUnreached, prepare);
   }
 
   /** Whether a statement that fails leaves its targets unknown and lets the next one run. */

@@ -3,9 +3,8 @@ import { Class } from "../objects/class";
 import { Namespace } from "../objects/namespace";
 import { Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, FunctionDefinition } from "../syntax/ast";
-import { doubtSharedVariables } from "./doubts";
+import { doubtSharedVariables } from "./possible-writes";
 import { enterFunction } from "./entry";
-import { evaluate } from "./evaluate";
 import type { Frame } from "./frame";
 
 /** Their decorators check, mark or register a function, and leave its result alone. */
@@ -20,7 +19,7 @@ export function defineFunction(
   const outer = frame.py.assumptions;
   for (const { name, fallback } of definition.parameters) {
     swapAssumptions(NONE);
-    if (fallback) defaults.set(name, evaluate(fallback, frame));
+    if (fallback) defaults.set(name, frame.evaluate(fallback));
   }
   swapAssumptions(outer);
   const { observer } = frame;
@@ -48,7 +47,7 @@ export function decorate(subject: Value, decorators: readonly Expression[], fram
   const { py } = frame;
   return decorators.reduceRight((inner: Value, node) => {
     const { assumptions } = py;
-    const result = py.attempt(() => py.call(evaluate(node, frame), [inner]));
+    const result = py.attempt(() => py.call(frame.evaluate(node), [inner]));
     if (isSameFunction(result, inner) || result === undefined || result instanceof Unknown)
       swapAssumptions(assumptions);
     if (result !== undefined && !(result instanceof Unknown)) return result;

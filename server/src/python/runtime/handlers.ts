@@ -4,23 +4,21 @@ import type { Interpreter } from "../interpreter";
 import { assumed, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
-import { Instance, Surrounding, Unknown, type Value } from "../objects/value";
+import { Instance, NativeContextManager, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, Handler, StatementOf } from "../syntax/ast";
 import { exitOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
 import { specialMethod } from "./attributes";
-import { qualifyEffects, qualifyWrites } from "./doubts";
-import { evaluate } from "./evaluate";
+import { qualifyEffects, qualifyWrites } from "./possible-writes";
 import { errorFor, exceptionObject } from "./exceptions";
-import { executeBlock, exploreBlock, type Completion } from "./execute";
-import type { Frame } from "./frame";
+import type { Completion, Frame } from "./frame";
 import { truth } from "./operators";
 import { mayWrite } from "./unread";
 
 export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
   const { py } = frame;
   if (!node.value && frame.handling) throw frame.handling;
-  const written = node.value ? evaluate(node.value, frame) : null;
+  const written = node.value ? frame.evaluate(node.value) : null;
   const value = written instanceof Class ? py.call(written) : written;
   if (value instanceof Instance) {
     const error = errorFor(py, value);
@@ -33,7 +31,7 @@ export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
 
 /** Shows the observer a block that may begin anywhere in the body of a `try`, which has run to its end. */
 function exploreInterruption(block: Block, body: Block, frame: Frame, prepare?: () => void): Changes | undefined {
-  return exploreBlock(block, frame, false, () => {
+  return frame.explore(block, false, () => {
     qualifyWrites(body, [assumed("tryCompleted")], frame);
     prepare?.();
   });
@@ -46,12 +44,12 @@ export function executeTry(node: StatementOf<"try">, frame: Frame): Completion {
     if (!frame.py.tracer) exploreInterruption(node.cleanup, node.body, frame);
   } catch (error) {
     if (error instanceof Interrupt) throw error;
-    completion = executeBlock(node.cleanup, frame);
+    completion = frame.execute(node.cleanup);
     if (completion) return completion;
     throw error;
   }
   const { assumptions } = frame.py;
-  const overriding = executeBlock(node.cleanup, frame);
+  const overriding = frame.execute(node.cleanup);
   frame.py.assume(...assumptions);
   return overriding ?? completion;
 }
@@ -66,7 +64,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   const earlierEffects = py.evaluation.effects.length;
   frame.guards += guards;
   try {
-    completion = changes.watch(() => executeBlock(body, frame));
+    completion = changes.watch(() => frame.execute(body));
   } catch (error) {
     if (!(error instanceof Raised)) throw error;
     caught = error;
@@ -74,7 +72,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     frame.guards -= guards;
   }
   const exception = caught && exceptionObject(py, caught);
-  const chosen = exception && handlers.find(({ type }) => !type || py.isInstance(exception, evaluate(type, frame)));
+  const chosen = exception && handlers.find(({ type }) => !type || py.isInstance(exception, frame.evaluate(type)));
   const name = (handler: Handler, value: Value): void => {
     if (handler.name) frame.assign(handler.name, value);
   };
@@ -100,9 +98,9 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     .filter(({ body: block }) => exitOf(block) !== "raise")
     .map(({ type }) => noneRaised(type, frame));
   qualifyEffects(frame, earlierEffects, handled);
-  if (caught || completion) exploreBlock(otherwise, frame, false);
+  if (caught || completion) frame.explore(otherwise, false);
   if (!caught) {
-    completion ??= unlessRaised(carriedOn, frame, () => executeBlock(otherwise, frame));
+    completion ??= unlessRaised(carriedOn, frame, () => frame.execute(otherwise));
     missed.forEach((each, at) => each?.restOn(carriedOn.slice(at, at + 1)));
     return completion;
   }
@@ -111,7 +109,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   const outer = frame.handling;
   frame.handling = caught;
   try {
-    return executeBlock(chosen.body, frame);
+    return frame.execute(chosen.body);
   } finally {
     frame.handling = outer;
   }
@@ -163,8 +161,8 @@ const special = (py: Interpreter, manager: Value, name: string): Value | undefin
   specialMethod(py, manager, `__${name}__`) ?? specialMethod(py, manager, `__a${name}__`);
 
 /** An object that has `__enter__` and `__exit__`. */
-export function asSurrounding(py: Interpreter, manager: Value): Surrounding {
-  return new Surrounding((body) => {
+export function asNativeManager(py: Interpreter, manager: Value): NativeContextManager {
+  return new NativeContextManager((body) => {
     const exit = special(py, manager, "exit") ?? null;
     const entered = py.call(special(py, manager, "enter") ?? null);
     try {
@@ -182,7 +180,7 @@ export function asSurrounding(py: Interpreter, manager: Value): Surrounding {
 export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0): Completion {
   const { py } = frame;
   const item = node.items[depth];
-  if (!item) return executeBlock(node.body, frame);
+  if (!item) return frame.execute(node.body);
   const result: { ran?: boolean; completion?: Completion } = {};
   const body = (entered: Value): void => {
     if (result.ran) return;
@@ -195,12 +193,12 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
       frame.managers--;
     }
   };
-  const manager = evaluate(item.manager, frame);
+  const manager = frame.evaluate(item.manager);
   py.tracer?.moveTo(frame.source, item.manager);
   const isManager =
-    manager instanceof Surrounding ||
+    manager instanceof NativeContextManager ||
     (special(py, manager, "enter") !== undefined && special(py, manager, "exit") !== undefined);
-  if (isManager) (manager instanceof Surrounding ? manager : asSurrounding(py, manager)).around(body);
+  if (isManager) (manager instanceof NativeContextManager ? manager : asNativeManager(py, manager)).around(body);
   const unread = frame.unknown(item.target ?? item.manager, `${frame.quote(item.manager)} was not read`);
   body(manager instanceof Unknown ? manager.derive(unread.text, { imported: manager.facts.imported }) : unread);
   return result.completion;

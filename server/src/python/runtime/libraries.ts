@@ -21,22 +21,22 @@ function refusal({ definition, closure }: UserFunction): Undecidable {
 }
 
 /** Runs a function. During a survey, a call into an installed package is given up once it proves costly. */
-export function visiting(py: Interpreter, callee: UserFunction, run: () => Value): Value {
+export function withLibraryLimit(py: Interpreter, callee: UserFunction, run: () => Value): Value {
   const { module, source } = callee.closure;
   const { evaluation } = py;
-  const { survey, tracer, visit: outer } = evaluation;
+  const { survey, tracer, libraryCall: outer } = evaluation;
   const isLibrary = survey !== undefined && isInstalledCode(source.path) && packageOf(module.name) !== survey.home;
   const current = isLibrary ? (outer ?? { entry: callee, calls: 0 }) : undefined;
   if (current && (evaluation.costly?.has(current.entry) || ++current.calls > (tracer ? MAX_TRACED_CALLS : MAX_CALLS))) {
     (evaluation.costly ??= new Set()).add(current.entry);
     throw refusal(current.entry);
   }
-  evaluation.visit = current;
+  evaluation.libraryCall = current;
   try {
     const result = run();
     if (current && evaluation.costly?.has(current.entry)) throw refusal(current.entry);
     return result;
   } finally {
-    evaluation.visit = outer;
+    evaluation.libraryCall = outer;
   }
 }

@@ -7,10 +7,8 @@ import type { Block, Expression, StatementOf } from "../syntax/ast";
 import { sharesScope, statementsIn } from "../syntax/walk";
 import { assign, named } from "./assignment";
 import { follow, provisionally, settle } from "./branches";
-import { qualifyWrites } from "./doubts";
-import { evaluate } from "./evaluate";
-import { executeBlock, exploreBlock, type Completion } from "./execute";
-import type { Frame } from "./frame";
+import { qualifyWrites } from "./possible-writes";
+import type { Completion, Frame } from "./frame";
 import { contentsOf } from "./items";
 import { isLazy } from "./lazy";
 import { truth } from "./operators";
@@ -40,7 +38,7 @@ function loop(
     if (observer) observer.implied = implied;
   }
   if (!completion) return otherwise.length > 0 ? follow(otherwise, [], reached, NONE, frame) : undefined;
-  exploreBlock(otherwise, frame, false);
+  frame.explore(otherwise, false);
   return completion.kind === "break" ? undefined : completion;
 }
 
@@ -50,7 +48,7 @@ function solePass(body: Block, assumptions: Assumptions, frame: Frame): Completi
   frame.py.tracer?.note(assumptions);
   frame.control = merge(control, assumptions);
   if (observer) observer.implied = merge(observer.implied, assumptions);
-  const completion = provisionally(assumptions, frame, () => executeBlock(body, frame));
+  const completion = provisionally(assumptions, frame, () => frame.execute(body));
   if (frame.control.length === merge(control, assumptions).length) frame.control = control;
   return completion?.kind === "continue" ? undefined : completion;
 }
@@ -62,7 +60,7 @@ export function firstItem(target: Expression, source: Expression, frame: Frame):
 export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   const { target, source, body, otherwise } = node;
   const { tracer } = frame.py;
-  const iterable = evaluate(source, frame);
+  const iterable = frame.evaluate(source);
   const { items, more } = isLazy(iterable) ? { items: [], more: undefined } : contentsOf(frame.py, iterable);
   const inherited = frame.py.assumptions;
   const give = (item: Value, assumptions: Assumptions): void => {
@@ -76,12 +74,12 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   const [first] = items;
   const showFirstPass = (): void => {
     if (first === undefined && more === undefined) {
-      exploreBlock(body, frame, false, () =>
+      frame.explore(body, false, () =>
         assign(target, frame.unknown(target, `${frame.quote(source)} has no known items`), frame),
       );
     } else if (first !== undefined && (items.length > 1 || more !== undefined || tracer)) {
       // The user is shown the first pass, and is told so; the real passes assume nothing.
-      exploreBlock(body, frame, false, () => {
+      frame.explore(body, false, () => {
         qualifyWrites(body, [firstPass], frame);
         give(first, merge(inherited, [firstItem(target, source, frame)]));
       });
@@ -97,21 +95,21 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
       frame.py.spend(1);
       if (count() > 1) tracer?.assumed.delete(firstItem(target, source, frame));
       give(item, merge(inherited, frame.control));
-      const completion = executeBlock(body, frame);
+      const completion = frame.execute(body);
       if (completion && completion.kind !== "continue") return completion;
     }
     if (more === undefined) return undefined;
     const runs = settle(source, true, frame);
     const branch = { condition: frame.text(source), taken: runs };
     const assumption = { ...assumed("loopRuns", frame.quote(source), runs), span: frame.span(source), branch };
-    const start = (): void => give(apartFromTwins(named(more, target, frame), node, frame), inherited);
+    const start = (): void => give(distinctPerLoop(named(more, target, frame), node, frame), inherited);
     if (runs) {
       if (frame.observer) qualifyWrites(body, [{ ...firstPass, branch }], frame);
       count();
       start();
       return solePass(body, [assumption], frame);
     }
-    exploreBlock(body, frame, false, start);
+    frame.explore(body, false, start);
     return follow([], [body], [assumption], NONE, frame);
   });
   if (more !== undefined) frame.observer?.spent.add(firstPass);
@@ -121,7 +119,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
 }
 
 /** Two loops of a function may use one name, and their items are different inputs. */
-function apartFromTwins(item: Value, node: StatementOf<"for">, frame: Frame): Value {
+function distinctPerLoop(item: Value, node: StatementOf<"for">, frame: Frame): Value {
   if (!(item instanceof Unknown)) return item;
   const name = frame.text(node.target);
   const earlier = [...statementsIn(frame.body ?? [], sharesScope)].filter(
@@ -151,14 +149,14 @@ export function executeWhile({ test, body, otherwise }: StatementOf<"while">, fr
     frame,
     (count) => {
       for (let passes = 0; !frame.observer || passes < MAX_OBSERVED_PASSES; passes++) {
-        const holds = truth(py, evaluate(test, frame));
+        const holds = truth(py, frame.evaluate(test));
         // After the test, so that one that ran out of steps isn't taken for an unknown that may end the loop.
         py.spend(1);
         if (holds === false) return undefined;
         count();
         if (holds === undefined) return solePass(body, once, frame);
         const { guesses } = py;
-        const ended = executeBlock(body, frame);
+        const ended = frame.execute(body);
         if (ended && ended.kind !== "continue") return ended;
         // Whatever ends the loop is unknown.
         if (py.guesses !== guesses) {
@@ -171,7 +169,7 @@ export function executeWhile({ test, body, otherwise }: StatementOf<"while">, fr
       throw new Undecidable(`the loop did not end within ${MAX_OBSERVED_PASSES} passes`);
     },
   );
-  exploreBlock(body, frame, true);
+  frame.explore(body, true);
   frame.observer?.spent.add(firstPass);
   return completion;
 }

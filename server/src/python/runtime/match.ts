@@ -4,19 +4,17 @@ import { Unknown, plain, type Value } from "../objects/value";
 import type { Pattern, StatementOf } from "../syntax/ast";
 import { findAttribute } from "./attributes";
 import { follow } from "./branches";
-import { evaluate } from "./evaluate";
-import { exploreBlock, type Completion } from "./execute";
-import type { Frame } from "./frame";
+import type { Completion, Frame } from "./frame";
 import { equal, every, some, truth } from "./operators";
 import { mayWrite } from "./unread";
 
 export function executeMatch(node: StatementOf<"match">, frame: Frame): Completion {
-  const subject = evaluate(node.subject, frame);
+  const subject = frame.evaluate(node.subject);
   const test = ({ pattern, guard }: (typeof node.cases)[number]): boolean | undefined =>
-    every([() => matches(pattern, subject, frame), () => !guard || truth(frame.py, evaluate(guard, frame))], (step) =>
+    every([() => matches(pattern, subject, frame), () => !guard || truth(frame.py, frame.evaluate(guard))], (step) =>
       step(),
     );
-  for (const each of frame.py.tracer ? [] : node.cases) exploreBlock(each.body, frame, false, () => test(each));
+  for (const each of frame.py.tracer ? [] : node.cases) frame.explore(each.body, false, () => test(each));
   for (const each of node.cases) {
     const holds = test(each);
     if (holds === false) continue;
@@ -35,7 +33,7 @@ function matches(pattern: Pattern, subject: Value, frame: Frame): boolean | unde
   const unknownPart = value instanceof Unknown ? value.derive(`${value.text}[…]`) : undefined;
   switch (pattern.kind) {
     case "value":
-      return equal(py, subject, evaluate(pattern.value, frame));
+      return equal(py, subject, frame.evaluate(pattern.value));
     case "capture":
       if (pattern.name) frame.assign(pattern.name, subject);
       return !pattern.pattern || matches(pattern.pattern, subject, frame);
@@ -56,7 +54,7 @@ function matches(pattern: Pattern, subject: Value, frame: Frame): boolean | unde
       if (!unknownPart && !(value instanceof Dict)) return false;
       const rest = new Dict(value instanceof Dict ? value.entries() : []).withMore(unknownPart);
       const holds = every(pattern.entries, ([written, inner]) => {
-        const key = evaluate(written, frame);
+        const key = frame.evaluate(written);
         const item = unknownPart ?? rest.get(key);
         rest.delete(key);
         return item !== undefined && matches(inner, item, frame);
@@ -65,7 +63,7 @@ function matches(pattern: Pattern, subject: Value, frame: Frame): boolean | unde
       return unknownPart ? undefined : holds;
     }
     case "class": {
-      const cls = evaluate(pattern.type, frame);
+      const cls = frame.evaluate(pattern.type);
       const isInstance = py.isInstance(subject, cls);
       if (isInstance === false) return false;
       const order = pattern.patterns.length > 0 ? findAttribute(py, cls, "__match_args__") : undefined;

@@ -17,7 +17,7 @@ export interface Observation<Note = unknown> {
   /** What natives emitted while it was evaluated, in order. */
   readonly effects: readonly unknown[];
   /** Why a call that it made could not be followed. There may then be further effects. */
-  readonly lapse?: string;
+  readonly callFailure?: string;
   /** The internal error that it met. */
   readonly fault?: string;
   readonly assumptions: Assumptions;
@@ -44,8 +44,8 @@ export class Observer<Note = unknown> {
 
   observe(node: Expression, frame: Frame, compute: Evaluator): Value {
     if (!this.wants(node)) return compute(node, frame);
-    const { effects, lapses, faults } = frame.py.evaluation;
-    const [firstEffect, firstLapse, firstFault] = [effects.length, lapses.length, faults.length];
+    const { effects, callFailures, faults } = frame.py.evaluation;
+    const [firstEffect, firstFailure, firstFault] = [effects.length, callFailures.length, faults.length];
     const outer = swapAssumptions(NONE);
     const finish = (outcome: Pick<Observation, "value" | "raised">): void => {
       const own = swapAssumptions(outer);
@@ -57,7 +57,7 @@ export class Observer<Note = unknown> {
         { ...outcome, fault: faults[firstFault] },
         all,
         emitted.map((each) => each.effect),
-        lapses.length > firstLapse ? lapses.at(-1) : undefined,
+        callFailures.length > firstFailure ? callFailures.at(-1) : undefined,
       );
       if (node.kind !== "comprehension" && node.kind !== "lambda") this.sweep(operandsOf(node), frame);
     };
@@ -77,7 +77,7 @@ export class Observer<Note = unknown> {
     outcome: Pick<Observation, "value" | "raised" | "fault">,
     given: Assumptions,
     effects: unknown[] = [],
-    lapse?: string,
+    callFailure?: string,
   ): void {
     if (!this.wants(node)) return;
     const { value, raised, fault } = outcome;
@@ -90,7 +90,7 @@ export class Observer<Note = unknown> {
       value,
       raised,
       note,
-      lapse,
+      callFailure,
       fault,
       effects,
       assumptions,
@@ -134,7 +134,7 @@ export class Observer<Note = unknown> {
       isUnreached: this.isUnreached,
       implied: this.implied,
       effects: evaluation.effects.length,
-      lapses: evaluation.lapses.length,
+      callFailures: evaluation.callFailures.length,
     };
     const { guesses } = py;
     const assumptions = swapAssumptions(NONE);
@@ -149,7 +149,7 @@ export class Observer<Note = unknown> {
       swapAssumptions(assumptions);
       Object.assign(frame, { control, guards });
       evaluation.effects.length = before.effects;
-      evaluation.lapses.length = before.lapses;
+      evaluation.callFailures.length = before.callFailures;
       evaluation.guesses = guesses;
       this.isUnreached = before.isUnreached;
       this.implied = before.implied;

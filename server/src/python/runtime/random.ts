@@ -1,5 +1,5 @@
 /** Stands in for chance where code is traced: each value differs from the last, and every run gets the same ones. */
-export class Chance {
+export class SeededRandom {
   /** What was drawn, as hexadecimal digits, and the call that drew it. */
   readonly drawn = new Map<string, string>();
   private state = 0x9e3779b97f4a7c15n;

@@ -3,7 +3,7 @@ import type { Assumptions } from "../objects/assumptions";
 import type { FunctionDefinition, Range, SourceFile } from "../syntax/ast";
 import type { Observer } from "./observer";
 import { Patches } from "./patches";
-import { Chance } from "./random";
+import { SeededRandom } from "./random";
 
 /** A stretch of source that is being evaluated. */
 export interface Place extends Range {
@@ -54,7 +54,7 @@ export class Tracer {
   readonly decisive = new AssumptionSet();
   /** The results of calls that were not followed. What is done with them is no further gap. */
   readonly unfollowed = new WeakSet<object>();
-  readonly chance = new Chance();
+  readonly chance = new SeededRandom();
   readonly patches = new Patches();
   goal: Goal | undefined;
   /** How many statements the host has sent. */

@@ -6,7 +6,15 @@ import { Call } from "../objects/call";
 import { doubtOrder, Dict, Stream, Tuple, List } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
-import { Holder, NativeFunction, Property, Slice, Surrounding, Unknown, type Value } from "../objects/value";
+import {
+  Holder,
+  NativeContextManager,
+  type NativeFunction,
+  Property,
+  Slice,
+  Unknown,
+  type Value,
+} from "../objects/value";
 import { getItem, listOf, mappingOf } from "../runtime/items";
 import { passingOn, takingGenerators } from "../runtime/lazy";
 import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
@@ -85,7 +93,7 @@ function memoized(decorating: Call): Value {
     made.set(tracer, [...(made.get(tracer) ?? []), { key, result }]);
     return result;
   };
-  const cached = py.apply(new Surrounding((body) => body(null), recall), decorating);
+  const cached = py.apply(new NativeContextManager((body) => body(null), recall), decorating);
   const clear = fn(() => (py.tracer && made.delete(py.tracer), null));
   if (cached instanceof Holder && cached !== decorating.args[0]) cached.attributes.set("cache_clear", clear);
   return cached;

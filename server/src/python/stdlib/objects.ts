@@ -6,11 +6,19 @@ import type { Class } from "../objects/class";
 import { Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
 import { asClass, fn, method, nativeClass, Slot, type Members } from "../objects/native";
 import { DICT, FUNCTION, MODULE, NONE_TYPE, OBJECT, typeOf } from "../objects/types";
-import { BoundMethod, Holder, Instance, NativeFunction, Surrounding, UserFunction, type Value } from "../objects/value";
+import {
+  BoundMethod,
+  Holder,
+  Instance,
+  NativeFunction,
+  NativeContextManager,
+  UserFunction,
+  type Value,
+} from "../objects/value";
 import { specialMethod, storeAttribute } from "../runtime/attributes";
 import { callFunction } from "../runtime/calls";
 import { exceptionObject } from "../runtime/exceptions";
-import { asSurrounding } from "../runtime/handlers";
+import { asNativeManager } from "../runtime/handlers";
 import { every, equal, undecided } from "../runtime/operators";
 import { fieldValues } from "./collections";
 import { annotatedNames } from "./typing";
@@ -114,19 +122,19 @@ export function copyModule(): Members {
 export function contextlibModule(): Members {
   const contextmanager = fn(({ args: [generator = null] }) =>
     generator instanceof UserFunction
-      ? new NativeFunction((call) => new Surrounding((body) => runAround(generator, call, body)), true)
+      ? new NativeFunction((call) => new NativeContextManager((body) => runAround(generator, call, body)), true)
       : generator,
   );
   return {
     contextmanager,
     asynccontextmanager: contextmanager,
     ContextDecorator: nativeClass("contextlib.ContextDecorator", [], {
-      __call__: method((self, call) => call.py.apply(asSurrounding(call.py, self), call)),
+      __call__: method((self, call) => call.py.apply(asNativeManager(call.py, self), call)),
     }),
-    nullcontext: fn(({ args: [entered = null] }) => new Surrounding((body) => body(entered))),
+    nullcontext: fn(({ args: [entered = null] }) => new NativeContextManager((body) => body(entered))),
     suppress: fn(
       ({ py, args }) =>
-        new Surrounding((body) => {
+        new NativeContextManager((body) => {
           try {
             body(null);
           } catch (error) {

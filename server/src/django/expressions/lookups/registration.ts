@@ -12,7 +12,7 @@ import {
   method,
   nativeClass,
   PyObject,
-  Surrounding,
+  NativeContextManager,
   unexpected,
   Unknown,
   type Value,
@@ -111,10 +111,10 @@ export const registrationMembers = perProject((dj): Members => {
 });
 
 /** `django.test.utils.register_lookup`. */
-function registeredForBlock(dj: Django, call: Call): Surrounding {
+function registeredForBlock(dj: Django, call: Call): NativeContextManager {
   const [target, lookups, name] = call.bind("field", "*", "lookup_name?");
   const each = lookups.map((lookup) => call.with([lookup, name ?? null], new Map()));
-  return new Surrounding((body) => {
+  return new NativeContextManager((body) => {
     for (const one of each) register(dj, target, one);
     try {
       body(null);

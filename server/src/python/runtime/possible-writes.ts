@@ -1,7 +1,8 @@
 import { assumed, merge, type Assumptions } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { Container, Dict, Sequence, Tuple } from "../objects/containers";
-import { Holder, Instance, isScalar, Module, PyObject, Unknown, UserFunction, type Value } from "../objects/value";
+import { PyObject } from "../objects/object";
+import { Holder, Instance, isScalar, Module, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Block, Expression, FunctionDefinition, Statement } from "../syntax/ast";
 import {
   covers,

@@ -9,7 +9,7 @@ function folderOf(path: string): string {
 }
 
 /** Searches the text of the package that a file belongs to, and of the packages beside it in a project. */
-export class Mentions {
+export class TextSearch {
   private readonly found = new Map<string, string[]>();
   private readonly filesByFolder = new Map<string, string[]>();
 

@@ -29,7 +29,7 @@ function defines({ body }: Outline, attribute: string): boolean {
 const outlined = new WeakMap<Sources, Map<string, { text: string; outlines: Outline[] }>>();
 
 /** Which classes of some files extend which, by their names alone, so that nothing is parsed or imported. */
-export class Heirs {
+export class ClassHierarchy {
   private readonly byName = new Map<string, Outline>();
   private readonly byBase = new Map<string, Outline[]>();
   private readonly answers = new Map<string, string | undefined>();
@@ -58,8 +58,8 @@ export class Heirs {
   private add(outline: Outline): void {
     this.byName.set(outline.name, outline);
     for (const base of outline.bases) {
-      const heirs = this.byBase.get(base);
-      if (heirs) heirs.push(outline);
+      const subclasses = this.byBase.get(base);
+      if (subclasses) subclasses.push(outline);
       else this.byBase.set(base, [outline]);
     }
   }
@@ -68,10 +68,12 @@ export class Heirs {
     const family = new Set([cls]);
     for (const base of family) {
       // `class Order(shop.Order)` is most likely the class that is asked about.
-      for (const heir of this.byBase.get(base)?.filter(({ name }) => name !== cls) ?? []) {
-        const mixins = heir.bases.slice(0, heir.bases.indexOf(base)).flatMap((name) => this.byName.get(name) ?? []);
-        if ([heir, ...mixins].some((each) => defines(each, attribute))) return heir.name;
-        family.add(heir.name);
+      for (const subclass of this.byBase.get(base)?.filter(({ name }) => name !== cls) ?? []) {
+        const mixins = subclass.bases
+          .slice(0, subclass.bases.indexOf(base))
+          .flatMap((name) => this.byName.get(name) ?? []);
+        if ([subclass, ...mixins].some((each) => defines(each, attribute))) return subclass.name;
+        family.add(subclass.name);
       }
     }
     return undefined;

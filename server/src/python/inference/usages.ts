@@ -14,8 +14,8 @@ import type { Observation } from "../runtime/observer";
 import { Survey } from "../survey";
 import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
 import { expressionsAt, statementsAt } from "../syntax/walk";
-import { Heirs } from "./heirs";
-import { Mentions } from "./mentions";
+import { ClassHierarchy } from "./class-hierarchy";
+import { TextSearch } from "./text-search";
 
 /** What an unknown may be, if the assumptions hold. */
 export interface Possibility {
@@ -49,17 +49,17 @@ function runs(callee: Value | undefined, definition: FunctionDefinition, depth =
 }
 
 /** Asks the rest of the project what it does with a function or a class. It lasts until a file changes. */
-export class Witnesses {
+export class Usages {
   readonly examples = new Map<object, readonly Possibility[]>();
-  private readonly mentions: Mentions;
-  private readonly heirs = new Map<readonly string[], Heirs>();
+  private readonly search: TextSearch;
+  private readonly hierarchies = new Map<readonly string[], ClassHierarchy>();
   private readonly surveys = new Map<SourceFile, Survey<undefined>>();
 
   constructor(
     private readonly py: Interpreter,
     readonly revision: number,
   ) {
-    this.mentions = new Mentions(py.sources);
+    this.search = new TextSearch(py.sources);
   }
 
   /** What each caller passes. */
@@ -120,12 +120,12 @@ export class Witnesses {
   }
 
   /** What the text of its project says about the subclasses of a class. */
-  heirsOf({ facts: { span } }: Class): Heirs | undefined {
+  hierarchyAround({ facts: { span } }: Class): ClassHierarchy | undefined {
     if (!span) return undefined;
-    const files = this.mentions.filesNear(span.file);
-    const heirs = this.heirs.get(files) ?? new Heirs(this.py.sources, files);
-    this.heirs.set(files, heirs);
-    return heirs;
+    const files = this.search.filesNear(span.file);
+    const hierarchy = this.hierarchies.get(files) ?? new ClassHierarchy(this.py.sources, files);
+    this.hierarchies.set(files, hierarchy);
+    return hierarchy;
   }
 
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {
@@ -136,7 +136,7 @@ export class Witnesses {
       owner !== undefined &&
       callee instanceof Unknown &&
       !callee.facts.imported &&
-      this.mentions.filesWith(`def ${definition.name}(`, origin.source.path).length === 1;
+      this.search.filesWith(`def ${definition.name}(`, origin.source.path).length === 1;
     if (!isByName && !runs(callee, definition)) return undefined;
     const isBound = isByName || callee instanceof BoundMethod || callee instanceof Class;
     const position = definition.parameters.indexOf(parameter) - Number(isBound);
@@ -157,7 +157,7 @@ export class Witnesses {
   }
 
   private *sourcesWith(text: string, near: string): Generator<SourceFile> {
-    for (const path of this.mentions.filesWith(text, near).slice(0, MAX_FILES_READ)) {
+    for (const path of this.search.filesWith(text, near).slice(0, MAX_FILES_READ)) {
       const source = this.py.sources.parse(path);
       if (source) yield source;
     }
@@ -165,7 +165,7 @@ export class Witnesses {
 
   private observe(node: Expression, source: SourceFile): Observation | undefined {
     if (node.kind === "constant") return { value: node.value, effects: [], assumptions: [], isUnreached: false };
-    const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { keepsToItself: true });
+    const survey = this.surveys.get(source) ?? new Survey(this.py, source, () => undefined, { isLocal: true });
     this.surveys.set(source, survey);
     const seen = survey.at(node);
     const general =
