@@ -2,10 +2,10 @@
 
 from .conditions import condition
 from .expressions import argument
+from .project import STOCK
 from .schema import NUMBERS, PLAIN, SORTABLE
 from .scope import Scope
 from .source import call, literal
-from .world import STOCK
 
 
 def aggregate(scope: Scope) -> str:
@@ -14,7 +14,7 @@ def aggregate(scope: Scope) -> str:
         (12, lambda: single(scope)),
         (1, lambda: f"{count(scope)} {dice.pick('+-*')} {dice.pick([count(scope), '2'])}"),
         (1, lambda: f"fn.Coalesce({call(dice.pick(['Sum', 'Max']), argument(scope, 'integer', 0))}, 0)"),
-        (3 * scope.world.postgres, lambda: postgres(scope)),
+        (3 * scope.project.postgres, lambda: postgres(scope)),
     )
 
 
@@ -34,7 +34,7 @@ def single(scope: Scope, windowed: bool = False) -> str:
         (4, lambda: over(["Min", "Max"], SORTABLE)),
         (0.5, lambda: over(["Spread"], ("integer",))),
         # SQLite gets these from Django, which fails on NULL and on no rows, and has no window form of them.
-        (0.6 * scope.world.postgres, lambda: over(["StdDev", "Variance"], NUMBERS)),
+        (0.6 * scope.project.postgres, lambda: over(["StdDev", "Variance"], NUMBERS)),
     )
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from textwrap import indent
 
-from witness import Witness
+from rerun import Rerun
 
 from .combinations import merged, set_operation
 from .ctes import with_cte
@@ -13,27 +13,27 @@ from .dice import NoChoiceError
 from .functions.story import story
 from .functions.trial import FunctionTrial
 from .handwritten import handwritten
+from .project import LiveProject
 from .reads import read
 from .source import header
 from .trial import Trial
-from .world import World
 from .writes import write
 
 MAKERS = [*[read] * 14, merged, set_operation, with_cte, handwritten, *[write] * 3]
 MOST_FAILURES_IN_A_ROW = 1000
 
 
-def case_file(seed: int, count: int, fixtures: list[Path], witnesses: Sequence[Witness] = ()) -> str:
-    world = World(seed)
-    trial = Trial(world, fixtures, witnesses)
-    queries = [accepted(lambda: world.dice.pick(MAKERS)(world), trial) for _ in range(count)]
+def case_file(seed: int, count: int, fixtures: list[Path], reruns: Sequence[Rerun] = ()) -> str:
+    project = LiveProject(seed)
+    trial = Trial(project, fixtures, reruns)
+    queries = [accepted(lambda: project.dice.pick(MAKERS)(project), trial) for _ in range(count)]
     return "\n".join([header(), *queries, left_out(trial)])
 
 
-def function_file(seed: int, count: int, fixtures: list[Path], witnesses: Sequence[Witness] = ()) -> str:
-    world = World(seed)
-    trial = FunctionTrial(world, fixtures, witnesses)
-    functions = [accepted(partial(story, world, f"story_{number}"), trial) for number in range(1, count + 1)]
+def function_file(seed: int, count: int, fixtures: list[Path], reruns: Sequence[Rerun] = ()) -> str:
+    project = LiveProject(seed)
+    trial = FunctionTrial(project, fixtures, reruns)
+    functions = [accepted(partial(story, project, f"story_{number}"), trial) for number in range(1, count + 1)]
     return "\n\n\n".join([header().rstrip(), *functions, left_out(trial)])
 
 

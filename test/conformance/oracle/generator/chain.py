@@ -11,12 +11,12 @@ from .conditions import condition, narrowing
 from .dice import NoChoiceError
 from .expressions import any_expression
 from .orderings import by_all, sort_key
+from .project import LiveProject
 from .schema import accessor, is_to_many, key_names, name_of, relations, subjects
 from .scope import Column, Scope
 from .subqueries import exists, scalar, subquery_condition
 from .transforms import transformed
 from .windows import window
-from .world import World
 
 
 class Chain:
@@ -30,9 +30,9 @@ class Chain:
         self.grouped = False
 
     @classmethod
-    def start(cls, world: World) -> "Chain":
-        dice = world.dice
-        scope = Scope(world, dice.pick(subjects()), to_many=dice.chance(0.7), hops=dice.pick([1, 2, 2, 3]))
+    def start(cls, project: LiveProject) -> "Chain":
+        dice = project.dice
+        scope = Scope(project, dice.pick(subjects()), to_many=dice.chance(0.7), hops=dice.pick([1, 2, 2, 3]))
 
         def from_instance() -> "Chain":
             relation = dice.pick([each for each in relations(scope.model) if is_to_many(each) and accessor(each)])
@@ -94,7 +94,7 @@ class Chain:
             if self.projection is not None:
                 self.projection.append(name)
         try:
-            field = self.scope.world.evaluate(rows).query.annotations[name].output_field
+            field = self.scope.project.evaluate(rows).query.annotations[name].output_field
         except (NoChoiceError, FieldError):
             return  # Django will refuse the query, which makes a case too.
         column = Column(name, field, rows, name, computed=True)
@@ -114,7 +114,7 @@ class Chain:
 
     def filter_relation(self) -> None:
         path, relation = replace(self.scope, filtered=()).relation()
-        inside = Scope(self.scope.world, relation.related_model, hops=0, prefix=f"{path}__")
+        inside = Scope(self.scope.project, relation.related_model, hops=0, prefix=f"{path}__")
         name = f"picked{len(self.scope.filtered)}"
         self.add(f".annotate({name}=FilteredRelation({path!r}, condition={condition(inside, 1)}))")
         self.scope = replace(self.scope, filtered=(*self.scope.filtered, (name, relation.related_model)))

@@ -3,11 +3,11 @@
 from .chain import Chain
 from .conditions import narrowing
 from .orderings import by_all
+from .project import LiveProject
 from .reads import finish
 from .schema import key_names, subjects
 from .scope import Scope
 from .source import call
-from .world import World
 
 
 def filtered(scope: Scope) -> str:
@@ -16,18 +16,18 @@ def filtered(scope: Scope) -> str:
     return scope.manager() + ("".join(narrowing(scope) for _ in range(scope.dice.between(0, 2))) or ".all()")
 
 
-def merged(world: World) -> str:
-    dice = world.dice
-    scope = Scope(world, dice.pick(subjects()))
+def merged(project: LiveProject) -> str:
+    dice = project.dice
+    scope = Scope(project, dice.pick(subjects()))
     text = filtered(scope)
     for _ in range(dice.pick([1, 1, 2])):
         text = f"({text} {dice.pick('|||&&^')} {filtered(scope)})"
     return finish(Chain(scope, text).grow(dice.between(0, 1)))
 
 
-def set_operation(world: World) -> str:
-    dice = world.dice
-    first = Scope(world, dice.pick(subjects()), hops=1)
+def set_operation(project: LiveProject) -> str:
+    dice = project.dice
+    first = Scope(project, dice.pick(subjects()), hops=1)
     shape = None if dice.chance(0.3) else dice.several(first.column, 2)
 
     def branch(scope: Scope, names: list[str] | None) -> str:
@@ -38,7 +38,7 @@ def set_operation(world: World) -> str:
     def other() -> str:
         if shape is None:
             return branch(first, None)
-        scope = Scope(world, dice.pick([first.model, dice.pick(subjects())]), hops=1)
+        scope = Scope(project, dice.pick([first.model, dice.pick(subjects())]), hops=1)
         return branch(scope, [scope.column([column.kind]).name for column in shape])
 
     names = shape and [column.name for column in shape]

@@ -58,7 +58,7 @@ def on_column(scope: Scope, column: Column) -> str:
         for name, found in sorted(column.field.get_lookups().items())
         if not issubclass(found, Transform) and not found.__module__.startswith("django.")
     ]
-    special = POSTGRES_LOOKUPS.get(column.kind, []) if scope.world.postgres else []
+    special = POSTGRES_LOOKUPS.get(column.kind, []) if scope.project.postgres else []
     lookup = dice.pick([*LOOKUPS.get(column.kind, []), *special, *added])
     if column.kind == "vector":
         word = dice.pick(scope.value(column).split("'")[1::2])
@@ -139,7 +139,7 @@ def on_relation(scope: Scope) -> str:
         return path + dice.pick(["__isnull=True", "__isnull=False", "__isnull=False", "=None"])
     model = relation.related_model
     target = relation.target_field.attname if relation.concrete and not relation.many_to_many else "pk"
-    values = dice.some(scope.world.stored(f"{name_of(model)}._base_manager", target) or [1], 3)
+    values = dice.some(scope.project.stored(f"{name_of(model)}._base_manager", target) or [1], 3)
     return dice.pick(
         [
             f"{path}={values[0]!r}",

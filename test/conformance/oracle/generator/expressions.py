@@ -3,12 +3,12 @@
 import re
 
 from .conditions import condition
+from .project import STOCK
 from .schema import PLAIN, SORTABLE
 from .scope import Scope
 from .source import call, literal
 from .templates import POSTGRES_TEMPLATES, TEMPLATES
 from .transforms import json_path, transformed
-from .world import STOCK
 
 CHOICE = re.compile(r"\{([^{}]*)\}")
 OPERAND = re.compile(r"([$@])([a-z]+)")
@@ -39,7 +39,7 @@ def argument(scope: Scope, kind: str, depth: int) -> str:
 
 
 def compound(scope: Scope, kind: str, depth: int) -> str:
-    templates = TEMPLATES.get(kind, []) + (POSTGRES_TEMPLATES.get(kind, []) if scope.world.postgres else [])
+    templates = TEMPLATES.get(kind, []) + (POSTGRES_TEMPLATES.get(kind, []) if scope.project.postgres else [])
     return scope.dice.either(
         (8, lambda: fill(scope, scope.dice.pick(templates), depth)),
         (1.5 * (kind in SORTABLE), lambda: comparing(scope, kind, depth)),

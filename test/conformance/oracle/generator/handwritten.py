@@ -3,18 +3,18 @@
 from django.db.models import Field
 
 from .chain import Chain
+from .project import LiveProject
 from .reads import finish
 from .schema import columns, kind_of, subjects
 from .scope import Column, Scope, every_row
 from .source import call, literal
-from .world import World
 
 ORDER_BY_HIT = ", order_by=['-hit']"
 
 
-def handwritten(world: World) -> str:
-    dice = world.dice
-    scope = Scope(world, dice.pick([model for model in subjects() if not model._meta.parents]))
+def handwritten(project: LiveProject) -> str:
+    dice = project.dice
+    scope = Scope(project, dice.pick([model for model in subjects() if not model._meta.parents]))
     field = dice.pick([each for each in columns(scope.model) if kind_of(each) in ("integer", "text")])
     value = literal(scope.value(Column(field.name, field, every_row(scope.model), field.name)))
     test = f"{quoted(field)} {dice.pick(['=', '<>', '>='])} %s"

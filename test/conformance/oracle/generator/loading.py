@@ -55,7 +55,7 @@ def prefetch(chain: Chain) -> None:
         if level == levels and dice.chance(0.5):
             lookups.append(name)
             continue
-        inner = Scope(chain.scope.world, here, hops=1)
+        inner = Scope(chain.scope.project, here, hops=1)
         rows = f"{inner.manager()}{narrowing(inner) * dice.chance(0.5)}.order_by({by_all(inner, key_names(here))})"
         sliced = level == levels and is_to_many(relation) and dice.chance(0.3)
         lookups.append(call("Prefetch", name, rows + "[:2]" * sliced, "to_attr='fetched'" * sliced))

@@ -6,17 +6,17 @@ from .comparisons import comparison
 from .dice import NoChoiceError
 from .loading import prefetch, restrict, select_related
 from .orderings import by_all
+from .project import LiveProject
 from .schema import key_names, name_of
 from .scope import every_row
 from .source import call
-from .world import World
 
 # get() asks for 21 rows, in no order.
 GET_LIMIT = 20
 
 
-def read(world: World) -> str:
-    chain = Chain.start(world).grow(world.dice.pick([1, 1, 2, 2, 2, 3, 3, 4]))
+def read(project: LiveProject) -> str:
+    chain = Chain.start(project).grow(project.dice.pick([1, 1, 2, 2, 2, 3, 3, 4]))
     return finish(chain)
 
 
@@ -42,7 +42,7 @@ def finish(chain: Chain) -> str:
         (3 * instances, lambda: prefetch(chain)),
         (1 * instances, lambda: look_up(chain)),
         (0.5, lambda: calendar(chain)),
-        (0.7 * chain.scope.world.postgres, lambda: distinct_on(chain)),
+        (0.7 * chain.scope.project.postgres, lambda: distinct_on(chain)),
     )
     return chain.text
 
@@ -76,7 +76,7 @@ def look_up(chain: Chain) -> None:
     dice, scope = chain.dice, chain.scope
 
     def get() -> str:
-        if scope.to_many or len(scope.world.stored(every_row(scope.model), "pk")) > GET_LIMIT:
+        if scope.to_many or len(scope.project.stored(every_row(scope.model), "pk")) > GET_LIMIT:
             raise NoChoiceError
         return f".get({dice.pick([f'pk={scope.key(scope.model)!r}', comparison(scope)])})"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from django.db.models import Field, Model
 
 from .dice import Dice
+from .project import STOCK, LiveProject
 from .schema import PLAIN, Relation, columns, is_to_many, kind_of, name_of, relations
-from .world import STOCK, World
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Scope:
-    world: World
+    project: LiveProject
     model: type[Model]
     # Without to-many joins the primary key names one row, which positional window functions and get() rely on.
     to_many: bool = True
@@ -42,7 +42,7 @@ class Scope:
 
     @property
     def dice(self) -> Dice:
-        return self.world.dice
+        return self.project.dice
 
     def local(self) -> "Scope":
         return replace(self, hops=0, annotations=(), filtered=())
@@ -85,7 +85,7 @@ class Scope:
         return path + relation.name, relation
 
     def value(self, column: Column) -> object:
-        stored, stock = self.world.stored(column.rows, column.stored_as), STOCK.get(column.kind, [])
+        stored, stock = self.project.stored(column.rows, column.stored_as), STOCK.get(column.kind, [])
         value = self.dice.pick(stock if stock and (not stored or self.dice.chance(0.08)) else stored)
         if column.computed and column.kind in ("float", "decimal"):
             # The last digits of a computed fraction differ between database releases, so stay off the boundary.
@@ -93,7 +93,7 @@ class Scope:
         return value
 
     def key(self, model: type[Model]) -> object:
-        return self.dice.pick(self.world.stored(every_row(model), "pk") or [1])
+        return self.dice.pick(self.project.stored(every_row(model), "pk") or [1])
 
     def manager(self) -> str:
         names = [manager.name for manager in self.model._meta.managers]

@@ -25,10 +25,10 @@ def correlated(scope: Scope) -> tuple[Scope, str, str | None]:
             link, target = relation.field.name, relation.field.target_field.attname
         else:
             link, target = relation.remote_field.name, "pk"
-        return Scope(scope.world, relation.related_model, hops=1, outer=outer), f"{link}=OuterRef({target!r})", link
+        return Scope(scope.project, relation.related_model, hops=1, outer=outer), f"{link}=OuterRef({target!r})", link
 
     def unrelated() -> tuple[Scope, str, None]:
-        inner = Scope(scope.world, dice.pick(subjects()), hops=1, outer=outer)
+        inner = Scope(scope.project, dice.pick(subjects()), hops=1, outer=outer)
         return inner, against_outer(inner), None
 
     inner, test, link = dice.either((4, related), (1, unrelated))
@@ -52,7 +52,7 @@ def scalar(scope: Scope) -> str:
     if link and dice.chance(0.4):
         return f"Subquery({rows}.order_by().values({link!r}).annotate(result={single(alone)}).values('result'))"
     name = alone.column().name
-    if scope.world.postgres and dice.chance(0.2):
+    if scope.project.postgres and dice.chance(0.2):
         return f"ArraySubquery({rows}.order_by({directed(alone, name)}).values({name!r}))"
     order = by_all(alone, [alone.column().name, *key_names(inner.model)])
     return f"Subquery({rows}.order_by({order}).values({name!r})[:1])"
@@ -64,7 +64,7 @@ def membership(scope: Scope) -> str:
 
     def of_objects() -> str:
         path, relation = scope.relation()
-        inner = Scope(scope.world, relation.related_model, hops=1)
+        inner = Scope(scope.project, relation.related_model, hops=1)
         rows = inner.manager() + narrowing(inner)
         if dice.chance(0.2):
             rows += f".order_by({by_all(inner, key_names(inner.model))})[:{dice.between(1, 3)}]"
@@ -72,7 +72,7 @@ def membership(scope: Scope) -> str:
 
     def of_values() -> str:
         left = scope.column(SORTABLE)
-        inner = Scope(scope.world, dice.pick([scope.model, dice.pick(subjects())]), hops=1)
+        inner = Scope(scope.project, dice.pick([scope.model, dice.pick(subjects())]), hops=1)
         name = inner.column([left.kind]).name
         rows = f"{inner.manager()}{narrowing(inner)}.values({name!r})"
         if dice.chance(0.3):

@@ -24,7 +24,7 @@ def transformed(scope: Scope, column: Column) -> Column:
 def registered(scope: Scope, column: Column) -> Iterator[Column]:
     field = column.field.output_field if column.field.generated else column.field
     for name, found in sorted(field.get_lookups().items()):
-        if issubclass(found, Transform) and (scope.world.postgres or "postgres" not in found.__module__):
+        if issubclass(found, Transform) and (scope.project.postgres or "postgres" not in found.__module__):
             yield column.then(name, found(Value(None, field)).output_field)
 
 
@@ -40,7 +40,7 @@ def positions(scope: Scope, column: Column) -> Iterator[Column]:
 def json_path(scope: Scope, column: Column) -> Column:
     """One to three keys that lead into a stored document, or just miss."""
     dice = scope.dice
-    here = dice.pick(scope.world.stored(column.rows, column.stored_as) or [None])
+    here = dice.pick(scope.project.stored(column.rows, column.stored_as) or [None])
     for _ in range(dice.between(1, 3)):
         keys = sorted(here) if isinstance(here, dict) else range(len(here)) if isinstance(here, list) else []
         keys = [key for key in keys if f"_{key}".isidentifier()]

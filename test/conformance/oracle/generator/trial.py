@@ -10,10 +10,10 @@ from django.db.models import Model
 
 from comparator import disagreement
 from recorder import Record, Recorder
+from rerun import Rerun
 from row_order import RowOrder, rearrangements
-from witness import Witness
 
-from .world import World
+from .project import LiveProject
 
 # Caused by the stored rows.
 OUTCOMES = {"DoesNotExist", "MultipleObjectsReturned", "IntegrityError", "ProtectedError", "RestrictedError"}
@@ -28,9 +28,9 @@ ODDS_OF_KEEPING_NO_ROWS = 0.35
 class Trial:
     commits = False
 
-    def __init__(self, world: World, fixtures: list[Path], witnesses: Sequence[Witness]) -> None:
-        self.world = world
-        self.witnesses = witnesses
+    def __init__(self, project: LiveProject, fixtures: list[Path], reruns: Sequence[Rerun]) -> None:
+        self.project = project
+        self.reruns = reruns
         self.unconfirmed: list[str] = []
         self.recorder = Recorder()
         self.row_order = RowOrder()
@@ -53,7 +53,7 @@ class Trial:
         manager.get_for_model = watched
 
     def prepare(self, lines: str) -> Callable[[], object]:
-        return self.world.prepare(lines)
+        return self.project.prepare(lines)
 
     def accepts(self, lines: str) -> bool:
         self.used_loose_content_type = False
@@ -73,9 +73,9 @@ class Trial:
         )
 
     def is_confirmed(self, lines: str, record: Record) -> bool:
-        for witness in self.witnesses:
-            witness.ask(lines, self.commits)
-        answers = [witness.answer() for witness in self.witnesses]
+        for rerun in self.reruns:
+            rerun.ask(lines, self.commits)
+        answers = [rerun.answer() for rerun in self.reruns]
         problem = next(filter(None, (disagreement(record, answer) for answer in answers)), None)
         if problem:
             self.unconfirmed.append(f"{lines}\n  differs in: {problem.splitlines()[0]}")
@@ -83,6 +83,6 @@ class Trial:
 
     def is_wanted(self, record: Record) -> bool:
         if error := record.get("error"):
-            return error in OUTCOMES or (error in REFUSALS and self.world.dice.chance(ODDS_OF_KEEPING_A_REFUSAL))
+            return error in OUTCOMES or (error in REFUSALS and self.project.dice.chance(ODDS_OF_KEEPING_A_REFUSAL))
         empty = all(each.get("rows") == [] or each.get("changed") == 0 for each in record["statements"])
-        return not empty or self.world.dice.chance(ODDS_OF_KEEPING_NO_ROWS)
+        return not empty or self.project.dice.chance(ODDS_OF_KEEPING_NO_ROWS)

@@ -8,16 +8,16 @@ from .chain import Chain
 from .comparisons import on_column
 from .conditions import narrowing
 from .expressions import expression
+from .project import LiveProject
 from .schema import PLAIN, accessor, is_to_many, kind_of, name_of, relations, subjects
 from .scope import Column, Scope, every_row
 from .source import call, literal
 from .subqueries import scalar
-from .world import World
 
 
-def write(world: World) -> str:
-    scope = Scope(world, world.dice.pick(subjects()))
-    return world.dice.either(
+def write(project: LiveProject) -> str:
+    scope = Scope(project, project.dice.pick(subjects()))
+    return project.dice.either(
         (5, lambda: update(scope)),
         (3, lambda: delete(scope)),
         (3, lambda: create(scope)),
@@ -146,6 +146,6 @@ def relate(scope: Scope) -> str:
     """One object at a time: Django keeps several in a set."""
     dice = scope.dice
     relation = dice.pick([each for each in relations(scope.model) if is_to_many(each) and accessor(each)])
-    far = Scope(scope.world, relation.related_model)
+    far = Scope(scope.project, relation.related_model)
     calls = [f"add({one_row(far)})", f"remove({one_row(far)})", "clear()", "set([])"]
     return f"{one_row(scope)}.{accessor(relation)}.{dice.pick(calls)}"

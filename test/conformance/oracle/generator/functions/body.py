@@ -7,9 +7,9 @@ from itertools import count
 from django.db.models import Field, Model
 
 from ..dice import Dice
+from ..project import LiveProject
 from ..schema import SORTABLE, Relation, accessor, columns, kind_of, relations, subjects
 from ..scope import Scope
-from ..world import World
 
 Lines = list[str]
 
@@ -48,7 +48,7 @@ class Value:
 
 @dataclass
 class Body:
-    world: World
+    project: LiveProject
     name: str
     # Any kind of statement. Blocks call it for their insides.
     statement: Callable[["Body"], Lines]
@@ -64,7 +64,7 @@ class Body:
 
     @property
     def dice(self) -> Dice:
-        return self.world.dice
+        return self.project.dice
 
     def fresh(self, stem: str) -> str:
         return f"{stem}{next(self.numbers)}"
@@ -92,7 +92,7 @@ class Body:
         return model
 
     def scope(self, model: type[Model]) -> Scope:
-        return Scope(self.world, model, to_many=False, hops=self.dice.pick([0, 0, 1]))
+        return Scope(self.project, model, to_many=False, hops=self.dice.pick([0, 0, 1]))
 
     def recent(self, kind: type, fits: Callable[..., bool] = bool) -> Row | Rows | Value:
         found = [each for each in self.variables if isinstance(each, kind) and fits(each)]

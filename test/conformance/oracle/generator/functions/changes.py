@@ -45,7 +45,7 @@ def assignment(body: Body, model: type[Model], field: Field) -> tuple[str, str]:
 
     if field.is_relation and field.related_model._meta.label == "contenttypes.ContentType":
         # One that no row refers to may be in no fixture, and then has whatever id Django happened to give it.
-        return field.attname, repr(body.dice.pick(body.world.stored(every_row(model), field.attname)))
+        return field.attname, repr(body.dice.pick(body.project.stored(every_row(model), field.attname)))
     return body.dice.either(
         (1, lambda: (field.attname, new_value(body.scope(model), field))),
         (3 if field.is_relation else 0.6 * (kind_of(field) in PLAIN and not field.unique), fetched),

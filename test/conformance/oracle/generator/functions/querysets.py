@@ -18,7 +18,7 @@ def manager(model: type[Model]) -> str:
 
 
 def stored_key(body: Body, model: type[Model]) -> str:
-    return repr(body.dice.pick(body.world.stored(manager(model), "pk")))
+    return repr(body.dice.pick(body.project.stored(manager(model), "pk")))
 
 
 def altered(body: Body, value: Value) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..dice import NoChoiceError
-from ..world import World
+from ..project import LiveProject
 from .blocks import compound
 from .body import Body, Lines, block
 from .changes import change
@@ -13,9 +13,9 @@ from .querysets import manager, queryset, total_order
 DEEPEST = 3
 
 
-def story(world: World, name: str) -> str:
-    body = Body(world, name, statement)
-    lines = world.dice.pick([get_row, get_row, get_rows])(body) + statement(body) + body.statements(4)
+def story(project: LiveProject, name: str) -> str:
+    body = Body(project, name, statement)
+    lines = project.dice.pick([get_row, get_row, get_rows])(body) + statement(body) + body.statements(4)
     lines.append(f"return {last_query(body)}")
     return "\n\n\n".join([*body.helpers, "\n".join(block(f"def {name}()", lines))])
 

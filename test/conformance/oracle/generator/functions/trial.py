@@ -6,10 +6,10 @@ from pathlib import Path
 from django.db.utils import DatabaseErrorWrapper
 
 from recorder import Record
-from witness import Witness
+from rerun import Rerun
 
+from ..project import LiveProject
 from ..trial import OUTCOMES, REFUSALS, Trial
-from ..world import World
 
 ENDINGS = {*OUTCOMES, "RelatedObjectDoesNotExist", "TransactionManagementError"}
 MOST_STATEMENTS = 120
@@ -20,8 +20,8 @@ ODDS_OF_KEEPING_A_REFUSAL = 0.1
 class FunctionTrial(Trial):
     commits = True
 
-    def __init__(self, world: World, fixtures: list[Path], witnesses: Sequence[Witness]) -> None:
-        super().__init__(world, fixtures, witnesses)
+    def __init__(self, project: LiveProject, fixtures: list[Path], reruns: Sequence[Rerun]) -> None:
+        super().__init__(project, fixtures, reruns)
         self.broke_foreign_key = False
         self.watch_foreign_keys()
 
@@ -38,7 +38,7 @@ class FunctionTrial(Trial):
 
     def prepare(self, lines: str) -> Callable[[], object]:
         self.broke_foreign_key = False
-        return self.world.define(lines)
+        return self.project.define(lines)
 
     def is_wanted(self, record: Record) -> bool:
         # A row that depends on the database's clock may steer the rest of the function.
@@ -46,5 +46,5 @@ class FunctionTrial(Trial):
             return False
         if error := record.get("error"):
             odds = ODDS_OF_KEEPING_AN_ENDING * (error in ENDINGS) + ODDS_OF_KEEPING_A_REFUSAL * (error in REFUSALS)
-            return self.world.dice.chance(odds)
+            return self.project.dice.chance(odds)
         return True

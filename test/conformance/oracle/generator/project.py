@@ -24,7 +24,7 @@ STOCK = {
 }
 
 
-class World:
+class LiveProject:
     def __init__(self, seed: int) -> None:
         self.dice = Dice(seed)
         self.postgres = connection.vendor == "postgresql"

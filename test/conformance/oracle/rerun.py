@@ -28,7 +28,7 @@ PLANS = {
 }
 
 
-class Witness:
+class Rerun:
     def __init__(self, process: subprocess.Popen[str]) -> None:
         self.process = process
 
@@ -40,7 +40,7 @@ class Witness:
 
 
 @contextmanager
-def witnesses(project: Path, vendor: str) -> Iterator[list[Witness]]:
+def reruns(project: Path, vendor: str) -> Iterator[list[Rerun]]:
     with ExitStack() as stack:
         processes = [
             subprocess.Popen(
@@ -52,19 +52,19 @@ def witnesses(project: Path, vendor: str) -> Iterator[list[Witness]]:
             )
             for hash_seed, plan in enumerate(PLANS[vendor], 1)
         ]
-        yield [Witness(stack.enter_context(process)) for process in processes]
+        yield [Rerun(stack.enter_context(process)) for process in processes]
 
 
 def serve(project: str, vendor: str, plan: str) -> None:
     answers, sys.stdout = sys.stdout, sys.stderr  # The project's own code may print.
     oracle.start(Path(project), vendor)
-    from generator.world import World
+    from generator.project import LiveProject
 
-    world, recorder = World(seed=0), Recorder()
+    project, recorder = LiveProject(seed=0), Recorder()
     execute(plan)
     for request in sys.stdin:
         lines, is_function = json.loads(request)
-        record = recorder.record(world.define(lines) if is_function else world.prepare(lines), commits=is_function)
+        record = recorder.record(project.define(lines) if is_function else project.prepare(lines), commits=is_function)
         print(json.dumps(record), file=answers, flush=True)
 
 
