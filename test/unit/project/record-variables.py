@@ -118,6 +118,19 @@ CASES = {
         "env('A')",
     ),
     **{
+        f"pydantic-settings: {config}": (
+            {**TWO, "more": "x_a=3\nX_D=off\nX_E=12\nD=no"},
+            "from pydantic_settings import *\nclass Base(BaseSettings):\n    a: str = '-'\n    B: str = '-'\n"
+            f"class Own(Base):\n    d: bool = True\n    e: int = 0\n    f: str\n    {config}\nown = Own(f='given')",
+            "[own.a, own.B, own.d, own.e, own.f]",
+        )
+        for config in [
+            "model_config = SettingsConfigDict(env_file=('.env', '.env.local', 'more'), extra='ignore')",
+            "model_config = {'env_file': ['.env', 'more'], 'env_prefix': 'X_', 'extra': 'ignore'}",
+            "class Config: env_file = '.env'; case_sensitive = True; extra = 'ignore'",
+        ]
+    },
+    **{
         f"exec: {code}": (
             {"local.py": "A = A + 1"},
             "from pathlib import Path\nA = 1\n" + code,

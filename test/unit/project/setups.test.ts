@@ -5,7 +5,7 @@ import { SeenFiles } from "../../../server/src/analysis/workspace/seen-files";
 import { findProjectRoot, projectStatus } from "../../../server/src/django";
 import { diskOf } from "../python/evaluate";
 import { folderWith, projectAt, utf16 } from "./disk";
-import { BOOK, type Files as Texts, PACKAGES, shopFiles, Site, VENV } from "./site";
+import { BOOK, type Files as Texts, models, PACKAGES, shopFiles, Site, VENV } from "./site";
 
 const NO_SHELL = { activated: [], path: [], home: "/app/home" };
 const django = (packages: string, version = "5.2.3"): Texts => ({ [`${packages}/django-${version}.dist-info/x`]: "" });
@@ -137,4 +137,30 @@ test("changes to what was read are told once", () => {
   const told = () => [...new Set(seen.changes().map(({ file, kind }) => `${kind} ${file.slice(root.length + 1)}`))];
   expect(told()).toEqual(["changed a.py", "deleted b.py", "created shop"]);
   expect(told()).toEqual([]);
+});
+
+test.each<[string, Texts]>([
+  [
+    "an included file",
+    { "requirements.txt": "-r deps/base.txt", "deps/base.txt": "-r ../requirements.txt\nDjango==6.0" },
+  ],
+  ["constraints", { "requirements.txt": "-c constraints.txt\ndjango>=4.2", "constraints.txt": "django==6.0" }],
+  ["the main file", { "requirements.txt": "django==6.0", "requirements-docs.txt": "django==4.2" }],
+  ["the compiled file", { "requirements.in": "django>=4.2", "requirements.txt": "django==6.0 \\\n  --hash=sha256:00" }],
+  ["an excluded series", { "requirements.txt": "django>=6.0,!=6.1.*,<6.2" }],
+  ["a quoted key", { "pyproject.toml": `[tool.poetry.dependencies]\n"Django" = "~6.0"` }],
+  ["Poetry's list", { "pyproject.toml": `django = [\n{version = "~4.2", python = "<3.10"},\n{version = "~6.0"}]` }],
+  ["one line of setup.cfg", { "setup.cfg": "[options]\ninstall_requires = Django>=6.0,<6.1" }],
+  ["conda's file", { "environment.yml": "dependencies:\n  - python=3.12\n  - django=6.0" }],
+])("the version comes from %s", (_, files) => {
+  expect(new Site({ ...shopFiles(), "setup.py": "", ...files }).status.djangoVersion).toBe("6.0");
+});
+
+test.each([
+  [utf16(models(BOOK)), "is not read: it is in UTF-16"],
+  [Buffer.from(models(`${BOOK}    größe = models.IntegerField()`), "latin1"), "is neither in UTF-8 nor"],
+  [models(`\nBook book\n${BOOK}`), "has a syntax error on line 3"],
+])("a file of models that Python would refuse is named: case %#", (content, problem) => {
+  const { problems } = projectStatus(projectAt(folderWith({ ...shopFiles(), "shop/models.py": content })));
+  expect(problems).toContainEqual(expect.stringContaining(`shop/models.py ${problem}`));
 });

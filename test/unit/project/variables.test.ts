@@ -90,3 +90,27 @@ test.each([
   });
   expect(site.project.django.settings.get("RESULT")).toBeInstanceOf(Unknown);
 });
+
+test.each([
+  `import json\nglobals().update(json.load(open("local.json")))`,
+  `import runpy\nlocals().update(runpy.run_path("/etc/shop.py"))`,
+  `import yaml\nfor name, value in yaml.safe_load(open("local.yml")).items():\n    globals()[name] = value`,
+  `import sys, yaml\nfor name, value in yaml.safe_load(open("local.yml")).items():\n    setattr(sys.modules[__name__], name, value)`,
+  `import dynaconf\nsettings = dynaconf.DjangoDynaconf(__name__)`,
+])("settings that are set from what isn't read are an assumption: %s", (code) => {
+  const site = new Site({ ...shopFiles(BOOK, "from base import *"), "base.py": code });
+  expect(site.ask("Book.objects.all()").slice(1)).toEqual([expect.stringContaining("changes no setting")]);
+});
+
+test("a variable isn't surely unset where the settings read a file of variables by hand", () => {
+  const settings = `import os\nfor line in open("vars"):\n    name, value = line.split("=")\n    os.environ.setdefault(name, value)\nTIME_ZONE = os.getenv("ZONE", "UTC")`;
+  expect(new Site(shopFiles(BOOK, settings)).ask("Book.objects.all()")[1]).toContain("ZONE is not set");
+});
+
+test.each(["sk_test_madeUp", "Bearer made.up.by.a.test", "https://hooks.example.com/services/made/up"])(
+  "%s is a secret under any name",
+  (value) => {
+    const site = new Site({ ...shopFiles(BOOK, `import os\nRESULT = os.environ["SHOP"]`), ".env": `SHOP=${value}` });
+    expect(site.project.django.settings.get("RESULT")).toBeInstanceOf(Unknown);
+  },
+);

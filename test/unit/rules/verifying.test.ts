@@ -18,6 +18,7 @@ test.for([
   ["repeats a keyword that is spread", `known = {"title": "a"}\nBook.objects.filter(titel="b", **known)`],
   ["trades one error for another", `Book.objects.filter(pgaes="many")`],
   ["has no quote left", `f"{f'{[each.publisher.name for each in Book.objects.all()]}'}"`],
+  ["changes what an f-string prints", `f"{[each.publisher.name for each in Book.objects.all()]=}"`],
   ["drops a comment", `Book.objects.filter(published__gte=dt.datetime  # local\n    .now())`],
   ["changes a migration", `class Migration: ...\nBook.objects.filter(titel="a")`],
 ])("a fix that %s is not offered", async ([, source = ""]) => {
@@ -101,4 +102,14 @@ test.for([
 ] as const)("loading relations early in a loop with %s is safe: %s", async ([write, safe]) => {
   const source = `def work():\n    for each in Book.objects.all():\n        print(each.publisher.name)\n        ${write}`;
   expect((await check(source))[0]?.fixes).toMatchObject([{ safe }]);
+});
+
+test.for([
+  [`Book.objects.filter(published__lte=dt.date(2024, 3, 31)).count()`, true],
+  [`Book.objects.filter(published__lte=dt.date(2024, 3, 31)).delete()`, false],
+  [`old = Book.objects.filter(published__lte=dt.date(2024, 3, 31))\n    old.update(pages=0)`, false],
+  [`Author.objects.exclude(pk__in=Book.objects.values("editor")).delete()`, false],
+  [`Book.objects.filter(pk=1).update(published=dt.datetime.now())`, true],
+] as const)("a fix is not applied unseen if it makes a write reach other rows: %s", async ([body, safe]) => {
+  expect((await check(`def work():\n    ${body}`))[0]?.fixes[0]).toMatchObject({ safe });
 });

@@ -65,7 +65,16 @@ describe("what people make of it", () => {
     ["UTF-16 from PowerShell", Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le")],
     ["big-endian UTF-16", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
     ["a Windows code page", Buffer.from(text, "latin1")],
-  ])("%s", (name, bytes) => expectEverything(saved(`${name}.json`, bytes)));
+  ])("%s", async (name, bytes) => {
+    const answer = await lab.explain(EVERYTHING, { fixtures: [saved(`${name}.json`, bytes)] });
+    expect([rowsOf(answer), answer.problems]).toEqual([ROWS, [expect.stringContaining("`loaddata` would refuse")]]);
+  });
+
+  test.each([
+    ["old line ends.yaml", Buffer.from(dump("plain.yaml").replaceAll("\n", "\r"))],
+    ["UTF-16.yaml", Buffer.from(`\ufeff${dump("plain.yaml")}`, "utf16le")],
+    ["declared.xml", Buffer.from(dump("plain.xml").replace("utf-8", "iso-8859-1"), "latin1")],
+  ])("%s, which loaddata takes", (name, bytes) => expectEverything(saved(name, bytes)));
 
   test("children in a file before their parents", () => {
     const records = JSON.parse(dump("natural.json")) as object[];

@@ -99,7 +99,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   rowExists: (model) => `the ${model} exists, or an INSERT would follow`,
   savedBefore: (instance) => `\`${instance}\` has been saved before; a new one is inserted`,
   sentAsInteger: (type) => `a \`${type}\` is sent as its \`int()\``,
-  settingsUntouched: (code) => `\`${code}\`, whose code could not be read, changes no setting`,
+  settingsUntouched: (code) => `\`${code}\`, which could not be read, changes no setting`,
   shownAsStored: (field) => `\`${field}\` values are shown as they are stored`,
   spreadHasNoKey: (spread) => `\`${spread}\` holds no primary key, and no field that has a db_default`,
   spreadStandsIn: (items) => `\`*${items}\` stands for one of any number of items`,

@@ -48,13 +48,16 @@ function placedIn(
   sightings: readonly Sighting[],
   levels: Levels,
 ): Found[] {
-  const code = new Code(file);
-  const found = new Placement(code, queries, sightings).place().flatMap((placed): Found[] => {
+  const placement = new Placement(new Code(file), queries, sightings);
+  const found = placement.place().flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
     const [severity, { source }] = [levels.get(rule.id) ?? rule.severity, file];
     const isSilenced = [span, checked.located.span].some((each) => isIgnored(source, rule.id, source.region(each)));
     if (severity === "off" || isSilenced) return [];
-    const remedies = problem.remedies?.filter((remedy) => remedy !== undefined) ?? [];
+    const offered = problem.remedies?.filter((remedy) => remedy !== undefined) ?? [];
+    const remedies = placement.choosesRowsToWrite(placed)
+      ? offered.map((each) => ({ ...each, isSafe: false }))
+      : offered;
     const message = problem.message + pointer(placed);
     return [{ ...placed, finding: { ...source.region(span), rule: rule.id, severity, message, fixes: [] }, remedies }];
   });

@@ -38,6 +38,11 @@ export function projectLevels({ project, source }: OpenFile): Levels {
     const file = path.posix.join(folder, "pyproject.toml");
     const text = project.sources.read(file);
     if (!text?.includes("querysight")) continue;
+    const encoding = project.sources.inspect(file)?.encoding ?? "UTF-8";
+    if (!encoding.startsWith("UTF-8")) {
+      project.django.report(`${file} is in ${encoding}, and TOML must be UTF-8, so its rule settings are ignored.`);
+      continue;
+    }
     try {
       const section = property(property(parse(text), "tool"), "querysight");
       if (section === undefined) continue;

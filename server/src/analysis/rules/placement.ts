@@ -47,6 +47,18 @@ export class Placement {
     return [...placed.values()];
   }
 
+  /** Whether putting a problem right makes an `update()` or a `delete()` reach other rows. */
+  choosesRowsToWrite(sighting: Sighting): boolean {
+    const { rule, problem } = sighting;
+    if (rule.severity === "error" || rule.isNotAboutRows) return false;
+    return this.queries.some((query) => {
+      const { node } = query.located;
+      if (node.kind !== "call" || !/^a?(update|delete)$/.test(calledName(node) ?? "")) return false;
+      const isAssigned = node.args.some((argument) => problem.at.some((span) => span && encloses(argument, span)));
+      return !isAssigned && this.shows(query, sighting);
+    });
+  }
+
   private shows(query: CheckedQuery, sighting: Sighting): boolean {
     return this.keys.get(query)?.has(keyOf(sighting)) ?? false;
   }

@@ -6,8 +6,10 @@ import { databaseUrl } from "./database-url";
 import { decouple } from "./decouple";
 import { installDistributions } from "./distributions";
 import { environ } from "./django-environ";
+import { dynaconf } from "./dynaconf";
 import { environs } from "./environs";
 import { installExecutedFiles } from "./executed-files";
+import { pydanticSettings } from "./pydantic-settings";
 import { dotenv } from "./python-dotenv";
 import { SCOPES } from "./scopes";
 import { inspection, installConfigurations, splitSettings } from "./settings-layouts";
@@ -22,9 +24,11 @@ export function installLibraries(dj: Django): void {
     dj_database_url: () => dj.define("dj_database_url", () => databaseUrl(dj)),
     django_scopes: () => defineSource(dj, "django_scopes", SCOPES),
     dotenv: () => dj.define("dotenv", () => dotenv(dj)),
+    dynaconf: () => dj.define("dynaconf", () => dynaconf(dj)),
     environ: () => dj.define("environ", () => environ(dj)),
     environs: () => dj.define("environs", () => environs(dj)),
     inspect: () => dj.define("inspect", () => inspection(dj)),
+    pydantic_settings: () => dj.define("pydantic_settings", () => pydanticSettings(dj)),
     split_settings: () => dj.define("split_settings.tools", () => splitSettings(dj)),
   };
   for (const [name, install] of Object.entries(libraries)) {

@@ -1,5 +1,16 @@
 import type { Vendor } from "../../orm/connection";
-import { assumed, BoundMethod, Class, Dict, Instance, Module, Namespace, plain, Unknown } from "../../python";
+import {
+  assumed,
+  BoundMethod,
+  Class,
+  Dict,
+  Instance,
+  isInstalledCode,
+  Module,
+  Namespace,
+  plain,
+  Unknown,
+} from "../../python";
 import type { Interpreter, Value } from "../../python";
 import { type Assumption, AssumptionSet, assuming, conditionText } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
@@ -42,6 +53,10 @@ export class Settings {
     this.module = module;
     this.moduleName = name;
     this.adoptConfiguration(module);
+    for (const { file = "", unreadNames } of this.py.modules.fromFiles()) {
+      if (unreadNames && !isInstalledCode(file)) this.unreadCode.add(assuming("settingsUntouched", unreadNames.text));
+    }
+    if (this.py.environment.more !== undefined) this.lacksVariables = true;
     if (module.incomplete) this.doubt(module.incomplete);
     return true;
   }

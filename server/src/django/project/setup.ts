@@ -10,6 +10,7 @@ import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate 
 import { installedPackages } from "./installed";
 import { holds, parentOf } from "./paths";
 import { sideEffectsOf } from "./side-effects";
+import { reportSourceProblems } from "./source-problems";
 import { findDjangoVersion } from "./version";
 
 export interface ProjectOptions {
@@ -71,6 +72,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
       appsOf(django).ready();
       registryOf(django).finishLoading();
     });
+    reportSourceProblems(django, effects.ran);
   } catch (error) {
     django.report(`Reading the project stopped early: ${py.reasonFor(error)}`);
     django.schema.incomplete ??= "the project was not read to the end";

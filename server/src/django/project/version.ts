@@ -3,6 +3,7 @@ import type { FileReader } from "../../python";
 import { type Assumption, assuming } from "../../values/assumptions";
 import type { Environment } from "./environment";
 import { holds, upwardFrom } from "./paths";
+import { dependencyFiles, djangoSpecifiers } from "./requirements";
 
 export interface DjangoVersion {
   /** `4.2` or `4.2.11`. */
@@ -19,12 +20,6 @@ const LOCKED = new RegExp(
   String.raw`name = "django"\s+version = "${RELEASE}|"django": \{[^}]*?"version": "==${RELEASE}`,
   "gi",
 );
-const LOCK_FILES = ["uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "Pipfile.lock"];
-const REQUIREMENT_FILES = ["pyproject.toml", "Pipfile", "setup.cfg", "setup.py"];
-
-/** `Django>=4.2,<5` in a list or on a line, and `django = "^4.2"` in a table. */
-const REQUIRED =
-  /(?:^[ \t]*|["'])django(?:\[[\w, -]*\])?[ \t]*(?:=[ \t]*(?:\{[^}\n]*version[ \t]*=[ \t]*)?["']|\(|(?=[<>=~!]))([<>=~!^\d][<>=~!^\d.*, \t]*)/im;
 
 /** Orders feature releases: 4.2 is 402. */
 function seriesOf(version: string): number {
@@ -52,7 +47,7 @@ function admits(candidate: Series, operator: string, bound: string): boolean {
   const [followed, series] = [seriesOf(candidate), seriesOf(bound)];
   const parts = bound.split(".").filter((part) => part !== "*");
   const sameMajor = Math.floor(followed / 100) === Math.floor(series / 100);
-  if (operator === "!=") return true;
+  if (operator === "!=") return followed !== series || parts.length !== 2 || !bound.endsWith("*");
   if (operator.startsWith(">")) return followed >= series;
   if (operator === "<") return followed < series || (followed === series && Number(parts[2]) > 0);
   if (operator === "<=") return followed <= series;
@@ -61,15 +56,14 @@ function admits(candidate: Series, operator: string, bound: string): boolean {
 }
 
 /** The version that a requirement stands for: the newest followed one that it allows, else the oldest that it names. */
-function versionRequired(text: string): Omit<DjangoVersion, "source"> | undefined {
-  const requirement = REQUIRED.exec(text.replace(/^\s*#.*$/gm, ""))?.[1] ?? "";
-  const clauses = Array.from(requirement.matchAll(/([<>=~!^]*)\s*(\d[\d.*]*)/g), ([, operator = "", bound = ""]) => ({
+function versionRequired(specifier: string): Omit<DjangoVersion, "source"> | undefined {
+  const clauses = Array.from(specifier.matchAll(/([<>=~!^]*)\s*(\d[\d.*]*)/g), ([, operator = "", bound = ""]) => ({
     operator,
     bound,
   }));
   const [first] = clauses.toSorted((a, b) => Number(a.operator.startsWith("<")) - Number(b.operator.startsWith("<")));
   if (!first) return undefined;
-  const isPinned = first.operator === "==" && !first.bound.includes("*");
+  const isPinned = first.operator.startsWith("==") && !first.bound.includes("*");
   const allowed = SERIES.filter((series) => clauses.every(({ operator, bound }) => admits(series, operator, bound)));
   const newest = allowed.at(-1);
   if (!isPinned && newest) return { number: newest, isNewestAllowed: allowed.length > 1 };
@@ -82,19 +76,6 @@ function releaseBefore(bound: string): string {
   return minor > 0 ? `${major}.${minor - 1}` : `${major - 1}.2`;
 }
 
-/** The files of a folder that may state the version of a package, the surest first. */
-function statingFiles(reader: FileReader, folder: string): { locks: string[]; requirements: string[] } {
-  const present = (names: readonly string[]): string[] =>
-    names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
-  const listed = (where: string, pattern: RegExp): string[] =>
-    (reader.list(where) ?? []).filter((name) => pattern.test(name)).map((name) => `${where}/${name}`);
-  const requirements = [
-    ...listed(folder, /^requirements.*\.(txt|in)$/),
-    ...listed(`${folder}/requirements`, /\.(txt|in)$/),
-  ];
-  return { locks: present(LOCK_FILES), requirements: [...requirements.sort(), ...present(REQUIREMENT_FILES)] };
-}
-
 /** A file may name a version for each Python. The older ones are for older Pythons. */
 function newestOf(versions: readonly Omit<DjangoVersion, "source">[]): Omit<DjangoVersion, "source"> | undefined {
   const [newest, ...others] = versions.toSorted((a, b) => b.number.localeCompare(a.number, "en", { numeric: true }));
@@ -105,18 +86,19 @@ function newestOf(versions: readonly Omit<DjangoVersion, "source">[]): Omit<Djan
 }
 
 function* statedVersions(reader: FileReader, folder: string): Generator<DjangoVersion> {
-  const { locks, requirements } = statingFiles(reader, folder);
+  const { locks, requirements, lists } = dependencyFiles(reader, folder);
   for (const source of locks) {
     const locked = [...(reader.read(source) ?? "").matchAll(LOCKED)].map((match) => match.slice(1).find(Boolean) ?? "");
     const newest = newestOf(locked.map((number) => ({ number })));
     if (newest) yield { ...newest, source };
   }
-  for (const file of requirements) {
-    const text = (reader.read(file) ?? "").replace(/\r\n?/g, "\n");
-    const byPython = text.match(/^.*;.*\bpython_(?:full_)?version\b.*/gm) ?? [];
-    const required = newestOf(byPython.flatMap((line) => versionRequired(line) ?? [])) ?? versionRequired(text);
-    if (required) yield { ...required, source: file };
-  }
+  const required = requirements.flatMap((source) => {
+    const newest = newestOf(djangoSpecifiers(reader.read(source) ?? "").flatMap((each) => versionRequired(each) ?? []));
+    return newest ? [{ ...newest, source }] : [];
+  });
+  // One file may allow several series, and another, such as a file of constraints, settle on one.
+  yield* required.filter(({ source, isNewestAllowed }) => lists.has(source) && !isNewestAllowed);
+  yield* required;
 }
 
 /** The installed version, else the locked one, else the required one. */
@@ -136,7 +118,7 @@ export function findDjangoVersion(
 
 /** Django takes psycopg 3 where it has both. */
 export function usesPsycopg2(reader: FileReader, root: string, environment: Environment | undefined): boolean {
-  const { locks, requirements } = statingFiles(reader, root);
+  const { locks, requirements } = dependencyFiles(reader, root);
   const text = environment?.djangoVersion
     ? environment.searchPath.flatMap((folder) => reader.list(folder) ?? []).join("\n")
     : [...locks, ...requirements].map((file) => reader.read(file)?.replace(/#.*/g, "")).join("\n");
@@ -154,7 +136,7 @@ export function findPackageVersion(
   const installed = new RegExp(String.raw`^${spelling}-${RELEASE}.*\.dist-info$`, "im");
   const pinned = new RegExp(String.raw`(?<![\w-])${spelling}(?:"\s+version = "|\s*==\s*)${RELEASE}`, "i");
   const folders = (environment?.searchPath ?? []).flatMap((folder) => reader.list(folder) ?? []);
-  const { locks, requirements } = statingFiles(reader, root);
+  const { locks, requirements } = dependencyFiles(reader, root);
   return (
     installed.exec(folders.join("\n"))?.[1] ??
     [...locks, ...requirements].map((file) => pinned.exec(reader.read(file) ?? "")?.[1]).find(Boolean)

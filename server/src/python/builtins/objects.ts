@@ -7,7 +7,7 @@ import { Dict, List } from "../objects/containers";
 import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from "../objects/native";
 import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, isScalar, MethodWrapper, NOT_IMPLEMENTED, plain } from "../objects/value";
-import { Property, Super, Unknown, type Value } from "../objects/value";
+import { Module, Property, Super, Unknown, type Value } from "../objects/value";
 import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
@@ -178,6 +178,7 @@ export const OBJECT_FUNCTIONS: Members = {
   setattr: fn((call) => {
     const [owner, name, value] = call.bind("obj", "name", "value");
     if (name instanceof Unknown) doubtAttributes(owner, [assumed("attributeUnused", name.text)]);
+    if (name instanceof Unknown && owner instanceof Module) owner.unreadNames ??= name;
     call.py.setAttribute(owner, asString(name), value);
     return null;
   }),

@@ -123,6 +123,8 @@ export class Unknown extends Holder {
 export class Module extends Holder {
   /** Why names may be missing from it. They are then unknown, not errors. */
   incomplete: string | undefined;
+  /** Where names came from that were set without being known, as by `globals().update(…)`. */
+  unreadNames: Unknown | undefined;
 
   constructor(
     readonly name: string,

@@ -97,6 +97,11 @@ class AttributeDict extends Dict {
     if (typeof key === "string") this.holder?.attributes.set(key, value);
   }
 
+  override overlay(more: Value | undefined): this {
+    if (this.holder instanceof Module && more instanceof Unknown) this.holder.unreadNames ??= more;
+    return super.overlay(more);
+  }
+
   override delete(key: Value): boolean {
     if (typeof key === "string") this.holder?.attributes.delete(key);
     return super.delete(key);

@@ -1,6 +1,6 @@
 import { expressionsOf, partsOf, statementsIn } from "../../../python";
 import type { Argument, Block, Expression, ExpressionOf, Range } from "../../../python";
-import type { Code } from "./code";
+import { type Code, encloses } from "./code";
 import type { Edit } from "./edits";
 
 const CLOSED_LITERALS =
@@ -28,6 +28,16 @@ function quotesAround(code: Code, place: Range): string[] {
 export function fittedToStrings(code: Code, edit: Edit): Edit | undefined {
   const quotes = quotesAround(code, edit);
   if (quotes.length === 0) return edit;
+  // `{value=}` prints its own source.
+  const isPrinted = (node: Expression): boolean =>
+    node.kind === "template" &&
+    node.parts.some(
+      (part) =>
+        typeof part !== "string" &&
+        encloses(part.value, edit) &&
+        /^\s*=/.test(code.text({ start: part.value.end, end: node.end })),
+    );
+  if (code.nodesAround(code.span(edit)).some(isPrinted)) return undefined;
   const { text } = edit;
   const isOfOneKind = !text.includes('"') || !text.includes("'");
   const spellings = [text, ...(isOfOneKind ? [text.replaceAll('"', "'"), text.replaceAll("'", '"')] : [])];
