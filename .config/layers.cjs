@@ -21,7 +21,7 @@ module.exports = {
         pathNot: `^server/src/(${[layer, ...allowed].join("|")})(/|$)`,
       }),
     ),
-    rule("no-cycles-at-run-time", "^server/src/(values|python|django)/", {
+    rule("no-cycles-at-run-time", "^(client|server/src/(?!orm/))", {
       circular: true,
       viaOnly: { dependencyTypesNot: ["type-only"] },
     }),

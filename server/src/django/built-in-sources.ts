@@ -1,33 +1,13 @@
-import {
-  asString,
-  Call,
-  Class,
-  fn,
-  NativeFunction,
-  soundsLikeWrite,
-  Unknown,
-  type FileReader,
-  type Value,
-} from "../python";
+import { asString, type Call, Class, fn, NativeFunction, soundsLikeWrite, Unknown, type Value } from "../python";
 import type { Django } from "./context";
 
 /** Where the modules that we supply as Python text appear to be. Nothing on disk is read for it. */
 export const BUILT_IN_FOLDER = "/<django>/";
 
-const texts = new Map<string, string>();
-
-export function withBuiltInSources(reader: FileReader): FileReader {
-  return {
-    read: (path) => (path.startsWith(BUILT_IN_FOLDER) ? texts.get(path) : reader.read(path)),
-    list: (folder) => reader.list(folder),
-    inspect: (path) => reader.inspect?.(path),
-  };
-}
-
 /** Adds the names that `text` defines to a native module. It runs when the module is first imported. */
 export function defineSource(dj: Django, module: string, text: string): void {
   const path = `${BUILT_IN_FOLDER}${module}.py`;
-  texts.set(path, text);
+  dj.py.sources.supply(path, text);
   dj.define(module, () => Object.fromEntries(dj.py.modules.loadFile(path).attributes.entries()));
 }
 

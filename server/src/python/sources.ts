@@ -23,13 +23,20 @@ export class Sources implements FileReader {
   revision = 0;
   private readonly texts = new Map<string, string | undefined>();
   private readonly listings = new Map<string, readonly string[] | undefined>();
+  private readonly supplied = new Map<string, string>();
   private readonly parsed = new Map<string, ParsedFile>();
 
   constructor(private readonly reader: FileReader) {}
 
   read(path: string): string | undefined {
-    if (!this.texts.has(path)) this.texts.set(path, this.reader.read(path));
+    if (!this.texts.has(path)) this.texts.set(path, this.readAfresh(path));
     return this.texts.get(path);
+  }
+
+  /** Adds a file that is on no disk. */
+  supply(path: string, text: string): void {
+    this.supplied.set(path, text);
+    this.texts.set(path, text);
   }
 
   list(folder: string): readonly string[] | undefined {
@@ -55,7 +62,7 @@ export class Sources implements FileReader {
     const slash = path.lastIndexOf("/");
     const wasListed = this.listings.get(path.slice(0, slash))?.includes(path.slice(slash + 1));
     const existed = this.texts.has(path) ? this.texts.get(path) !== undefined : wasListed;
-    const [before, text] = [this.texts.get(path), this.reader.read(path)];
+    const [before, text] = [this.texts.get(path), this.readAfresh(path)];
     this.texts.set(path, text);
     if (text !== before) {
       this.revision++;
@@ -66,5 +73,9 @@ export class Sources implements FileReader {
     this.listings.clear();
     this.revision++;
     return existed === undefined ? "same" : "added or removed";
+  }
+
+  private readAfresh(path: string): string | undefined {
+    return this.supplied.get(path) ?? this.reader.read(path);
   }
 }

@@ -15,7 +15,7 @@ import { CANCELLED, MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult } f
 import { type Role, SampleArguments } from "./sample/arguments";
 import { needsShaping } from "./sample/goals";
 import { SampleData } from "./sample/sample-data";
-import { Shaper, type Trial, type Wish } from "./sample/shaper";
+import { RowShaper, type Trial, type ShapingRequest } from "./sample/row-shaper";
 import { Savepoints } from "./savepoints";
 import { outline } from "./sql-text";
 import { deleteRules } from "./tables/delete-rules";
@@ -35,7 +35,7 @@ export type ValueOf = (placeholder: Placeholder) => Datum | undefined;
 export class Preview {
   private readonly noticed: Set<string>;
   private readonly sampleArguments: SampleArguments;
-  private readonly shaper: Shaper | undefined;
+  private readonly shaper: RowShaper | undefined;
   /** Turned off, the sample rows stay as they are. */
   isShaping = true;
   private blocks: Savepoints;
@@ -54,7 +54,7 @@ export class Preview {
     this.blocks = new Savepoints(tables);
     this.noticed = new Set(source.problems);
     this.sampleArguments = new SampleArguments(options.connection, (field, role) => this.storedValue(field, role));
-    this.shaper = source instanceof SampleData ? new Shaper(source, options.connection) : undefined;
+    this.shaper = source instanceof SampleData ? new RowShaper(source, options.connection) : undefined;
   }
 
   get data(): DataSource {
@@ -88,8 +88,8 @@ export class Preview {
 
   /** Adds sample rows that the statement matches, and ones that it just misses. */
   *shape(statement: Statement, valueOf: ValueOf): Task<void> {
-    const wish = this.wishOf(statement, valueOf);
-    if (wish) yield* this.shaper?.shape(wish) ?? [];
+    const request = this.shapingRequest(statement, valueOf);
+    if (request) yield* this.shaper?.shape(request) ?? [];
   }
 
   /**
@@ -99,18 +99,18 @@ export class Preview {
    */
   *shapeFor(statement: Statement, valueOf: ValueOf, isWanted: boolean): Task<"kept" | "changed" | "restarted"> {
     const { shaper } = this;
-    const wish = this.wishOf(statement, valueOf);
-    if (!shaper || !wish) return "kept";
+    const request = this.shapingRequest(statement, valueOf);
+    if (!shaper || !request) return "kept";
     const readsWritten = this.namedIn(statement).some((model) => this.written.has(model));
     if (!isWanted || readsWritten) {
       // What the code wrote itself is what it is meant to find, and `exists()` is meant to find nothing at times.
       const givesRows = statement.columns?.some(({ expression }) => expression?.kind === "column") && !readsWritten;
-      const found = wish.isSingle || givesRows ? (yield* wish.attempt())?.rowCount : undefined;
-      if (found !== 0 && !(wish.isSingle && givesRows && found !== 1)) return "kept";
-    } else if (!wish.isSingle && !needsShaping(wish.query)) return "kept";
+      const found = request.isSingle || givesRows ? (yield* request.attempt())?.rowCount : undefined;
+      if (found !== 0 && !(request.isSingle && givesRows && found !== 1)) return "kept";
+    } else if (!request.isSingle && !needsShaping(request.query)) return "kept";
     const [before, hasWritten, hasRun] = [shaper.state, this.written.size > 0, this.hasRun];
     if (hasWritten) yield* this.restart();
-    yield* shaper.shape(wish);
+    yield* shaper.shape(request);
     return hasWritten ? "restarted" : hasRun && shaper.state !== before ? "changed" : "kept";
   }
 
@@ -137,7 +137,7 @@ export class Preview {
     return this.tables.named(outline(sql, this.options.connection.vendor).words);
   }
 
-  private wishOf(statement: Statement, valueOf: ValueOf): Wish | undefined {
+  private shapingRequest(statement: Statement, valueOf: ValueOf): ShapingRequest | undefined {
     const { query, kind, params } = statement;
     if (!this.shaper || !this.isShaping || !query || kind === "insert") return undefined;
     this.guard(statement);

@@ -1,7 +1,7 @@
 import { isA, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
 import { type Call, Instance, Sentinel, Slot, Tuple, type Value } from "../../python";
 import type { Span } from "../../values/span";
-import { djangoOf } from "../context";
+import { djangoOf, perProject } from "../context";
 import { option } from "./attributes";
 import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
 import { conditionText } from "../../values/assumptions";
@@ -21,7 +21,7 @@ interface Origin {
 export const ORIGIN = new Slot<Origin>("a model field");
 
 /** Fields are laid out in the order in which they were made. */
-let made = 0;
+const counter = perProject(() => ({ made: 0 }));
 
 function signaturesOf(kind: FieldKind | undefined): Signature[] {
   return kind ? [SIGNATURES[kind] ?? {}, ...signaturesOf(parentKind(kind))] : [];
@@ -48,7 +48,8 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   if (isA({ kind }, "ForeignObject", "ManyToManyField")) {
     options.set("remote_field", remoteField(new Instance(relationClassOf(djangoOf(call.py), kind)), field, options));
   } else if (options.has("rel")) options.set("remote_field", options.get("rel") ?? null);
-  options.set("creation_counter", BigInt(options.get("auto_created") === true ? -++made : ++made));
+  const number = ++counter(djangoOf(call.py)).made;
+  options.set("creation_counter", BigInt(options.get("auto_created") === true ? -number : number));
   for (const entry of options) field.attributes.set(...entry);
   ORIGIN.set(field, { span: field.span, given: [...positional, ...call.keywords.keys()], doubt: doubtAbout(call) });
   return null;

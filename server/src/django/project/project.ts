@@ -1,7 +1,7 @@
 import { isInstalledCode, Sources, type FileReader } from "../../python";
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
-import { BUILT_IN_FOLDER, withBuiltInSources } from "../built-in-sources";
+import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { appsOf } from "./apps";
 import { within } from "./paths";
 import { setUp, type ProjectOptions, type Setup } from "./setup";
@@ -22,7 +22,7 @@ export class Project {
     reader: FileReader,
     private readonly options: ProjectOptions,
   ) {
-    this.sources = new Sources(withBuiltInSources(reader));
+    this.sources = new Sources(reader);
   }
 
   get isLoaded(): boolean {

@@ -9,7 +9,7 @@ import type { Datum } from "../../values/datum";
 import { Duration } from "../../values/duration";
 import { expressionsIn } from "../../orm/query/parts";
 import { ifPossible } from "../tables/rows";
-import { parentKey } from "./population";
+import { parentKey } from "./row-generator";
 import { Instants } from "./values/instants";
 import { naturalValue } from "./values/natural";
 import type { Task } from "../task";

@@ -4,7 +4,7 @@ import type { Query } from "../../orm/query/query";
 import { ownExpressions } from "../../orm/query/parts";
 import { conjuncts, impose, imposeJoins, imposeQuery } from "./solver/conditions";
 import { termOf } from "./solver/expressions";
-import type { Puzzle } from "./solver/puzzle";
+import type { Problem } from "./solver/problem";
 import { Scope } from "./solver/scope";
 import { JSON_NULL } from "./values/natural";
 
@@ -12,17 +12,17 @@ const MOST_NEAR_MISSES = 4;
 const MOST_JSON_KEYS = 3;
 
 /** Describes one row that is wanted, with the rows that it is joined to. */
-export type Goal = (puzzle: Puzzle) => void;
+export type Goal = (problem: Problem) => void;
 
 /** A row of the result. With `index`, it is that one of the usual rows, changed as little as need be. */
 export function match(query: Query, index?: number): Goal {
-  return (puzzle) => void imposeQuery(Scope.start(puzzle, query, undefined, index));
+  return (problem) => void imposeQuery(Scope.start(problem, query, undefined, index));
 }
 
 /** A row of the result for which subqueries, filtered aggregates and the like have something to find. */
 export function richMatch(query: Query): Goal {
-  return (puzzle) => {
-    const scope = imposeQuery(Scope.start(puzzle, query));
+  return (problem) => {
+    const scope = imposeQuery(Scope.start(problem, query));
     for (const annotation of scope.query.annotations.values()) termOf(annotation, scope);
   };
 }
@@ -30,8 +30,8 @@ export function richMatch(query: Query): Goal {
 /** For each condition, a row that meets all the others. */
 export function nearMisses(query: Query): Goal[] {
   const conditions = conjuncts(query.where);
-  return conditions.slice(-MOST_NEAR_MISSES).map((missed) => (puzzle) => {
-    const scope = Scope.start(puzzle, query);
+  return conditions.slice(-MOST_NEAR_MISSES).map((missed) => (problem) => {
+    const scope = Scope.start(problem, query);
     imposeJoins(scope);
     for (const condition of conditions) impose(condition, condition !== missed, scope);
   });
@@ -43,8 +43,8 @@ export function keyVariants(query: Query): Goal[] {
   const whole = keys.filter((key) => !keys.some((other) => other.args[0] === key));
   const variant =
     (key: Expr, value: bigint | null | typeof JSON_NULL): Goal =>
-    (puzzle) => {
-      const scope = Scope.start(puzzle, query);
+    (problem) => {
+      const scope = Scope.start(problem, query);
       imposeJoins(scope);
       const [move = []] = termOf(key, scope).ways(value);
       for (const [cell, document] of move) cell.value = cell.fit(document) ?? cell.value;
@@ -52,7 +52,7 @@ export function keyVariants(query: Query): Goal[] {
   return whole.slice(0, MOST_JSON_KEYS).flatMap((key) => [7n, JSON_NULL, null].map((value) => variant(key, value)));
 }
 
-/** Whether the usual rows leave anything to wish for. */
+/** Whether the usual rows leave anything to be desired. */
 export function needsShaping(query: Query): boolean {
   const isTelling = (node: Expr): boolean => ["lookup", "subquery"].includes(node.kind) || isKey(node);
   return (

@@ -3,16 +3,16 @@ import type { Model } from "../../orm/schema/model";
 import type { Schema } from "../../orm/schema/schema";
 import { ContentTypes } from "../content-types";
 import type { Cells, Row, RowSource } from "../tables/rows";
-import { Population } from "./population";
+import { RowGenerator } from "./row-generator";
 import { solve } from "./solver/solve";
-import { type SampleRow, World } from "./world";
+import { type SampleRow, Dataset } from "./dataset";
 
 /** Made-up rows for every table, as they are before a query shapes them. */
 export class SampleData implements RowSource {
   readonly data = { kind: "sample" } as const;
   readonly problems = [];
   readonly contentTypes: ContentTypes;
-  readonly population: Population;
+  readonly generator: RowGenerator;
   private readonly rows = new Map<Model, readonly SampleRow[]>();
 
   constructor(
@@ -20,7 +20,7 @@ export class SampleData implements RowSource {
     readonly connection: Connection,
   ) {
     this.contentTypes = new ContentTypes(schema);
-    this.population = new Population(connection, this.contentTypes);
+    this.generator = new RowGenerator(connection, this.contentTypes);
   }
 
   rowsOf(model: Model): readonly Row[] {
@@ -37,15 +37,15 @@ export class SampleData implements RowSource {
     });
   }
 
-  newWorld(): World {
-    return new World((model) => this.usualRows(model));
+  newDataset(): Dataset {
+    return new Dataset((model) => this.usualRows(model));
   }
 
   cellsOf({ values }: SampleRow): Cells {
     return new Map(
       Array.from(values, ([field, value]) => [
         field,
-        value === null ? "NULL" : this.population.domainOf(field).literal(value),
+        value === null ? "NULL" : this.generator.domainOf(field).literal(value),
       ]),
     );
   }
@@ -57,20 +57,21 @@ export class SampleData implements RowSource {
   }
 
   private make(model: Model): readonly SampleRow[] {
-    const { population } = this;
-    const indexes = Array.from({ length: population.countOf(model) }, (_, index) => index);
+    const { generator } = this;
+    const indexes = Array.from({ length: generator.countOf(model) }, (_, index) => index);
     const fields = model.ownColumns.filter(({ generated }) => !generated);
     const plain = (index: number): SampleRow => ({
       index,
-      values: new Map(fields.map((field) => [field, population.valueOf(field, index)])),
+      values: new Map(fields.map((field) => [field, generator.valueOf(field, index)])),
     });
-    if (population.builtInRows(model)) return indexes.map((index) => ({ ...plain(index), pinned: new Set(fields) }));
-    const { uniqueSets, checks } = population.rulesOf(model);
+    if (generator.builtInRows(model)) return indexes.map((index) => ({ ...plain(index), pinned: new Set(fields) }));
+    const { uniqueSets, checks } = generator.rulesOf(model);
     if (checks.length === 0 && uniqueSets.length === 1 && !model.pk.keyParts) return indexes.map(plain);
-    let world = new World(() => []);
+    let dataset = new Dataset(() => []);
     for (const index of indexes) {
-      world = solve({ population, world, usualRow: true }, (puzzle) => void puzzle.addSlot(model, index)) ?? world;
+      dataset =
+        solve({ generator, dataset, usualRow: true }, (problem) => void problem.addSlot(model, index)) ?? dataset;
     }
-    return world.rowsOf(model).map(({ index, values }) => ({ index, values }));
+    return dataset.rowsOf(model).map(({ index, values }) => ({ index, values }));
   }
 }

@@ -2,9 +2,9 @@ import { isScalar } from "../../../orm/fields/coerce";
 import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
 import { datumKey } from "../../../values/equality";
 import { pythonStr } from "../../../values/repr";
-import { cycled } from "../scramble";
+import { cycled } from "../seeded";
 import { apart, around, beside, compare, isSame } from "../values/order";
-import { exampleOf, matchesPattern } from "../values/patterns";
+import { exampleOf, type PatternMatcher } from "../values/patterns";
 import { hasKey, holdsAll, merged, withEntry } from "./documents";
 
 /** What a lookup means for two values, neither of which is NULL. */
@@ -81,9 +81,9 @@ function textual(position: Position, ignoresCase: boolean): Comparison {
   };
 }
 
-function matching(flags: string): Comparison {
+function matching(patterns: PatternMatcher, flags: string): Comparison {
   return {
-    holds: (left, right) => matchesPattern(pythonStr(right), pythonStr(left), flags),
+    holds: (left, right) => patterns.matches(pythonStr(right), pythonStr(left), flags),
     edges: (_, right, spread) => [0, 1, 2, 3].flatMap((index) => exampleOf(pythonStr(right), index + spread) ?? []),
   };
 }
@@ -179,8 +179,6 @@ const ON_ANYTHING = new Map<string, Comparison>([
   ["istartswith", textual("startsWith", true)],
   ["endswith", textual("endsWith", false)],
   ["iendswith", textual("endsWith", true)],
-  ["regex", matching("")],
-  ["iregex", matching("i")],
   ["has_key", keyed("every")],
   ["has_keys", keyed("every")],
   ["has_any_keys", keyed("some")],
@@ -197,7 +195,8 @@ export const GUESSES: readonly Comparison[] = [
 ];
 
 /** Some names mean one thing for text, another for ranges and a third for collections, so the values decide. */
-export function comparisonNamed(name: string): Comparison | undefined {
+export function comparisonNamed(name: string, patterns: PatternMatcher): Comparison | undefined {
+  if (name === "regex" || name === "iregex") return matching(patterns, name === "iregex" ? "i" : "");
   const usual = ON_ANYTHING.get(name) ?? ON_COLLECTIONS.get(name) ?? ON_RANGES.get(name);
   if (!usual || !ON_RANGES.has(name)) return usual;
   const choose = (...sides: readonly Datum[]): Comparison => {

@@ -14,12 +14,21 @@ interface Leniency {
   readonly orNull?: boolean;
 }
 
+/** What an expression asks for the conditions and the subqueries inside it. */
+export interface Conditions {
+  readonly impose: typeof impose;
+  readonly findRow: typeof findRow;
+  readonly findNothing: typeof findNothing;
+}
+
+export const CONDITIONS: Conditions = { impose, findRow, findNothing };
+
 function demand(test: Test, wanted: boolean, scope: Scope, { orNull = false }: Leniency = {}): void {
   const holds = (): boolean => {
     const outcome = test.outcome();
     return outcome === undefined || outcome === wanted || (orNull && outcome === null);
   };
-  scope.puzzle.require({ cells: test.cells, holds, moves: () => test.moves() });
+  scope.problem.require({ cells: test.cells, holds, moves: () => test.moves() });
 }
 
 /** Changes the rows of the scope so that the condition is true, or false. */
@@ -39,7 +48,7 @@ export function impose(condition: Expr, wanted: boolean, scope: Scope, leniency:
 function imposeJunction({ connector, children }: Junction, wanted: boolean, scope: Scope, leniency: Leniency): void {
   if (children.length === 0) return;
   const needsAll = children.length === 1 || (connector === "AND" ? wanted : !wanted);
-  const chosen = needsAll ? undefined : children[scope.puzzle.pick(children.length)];
+  const chosen = needsAll ? undefined : children[scope.problem.pick(children.length)];
   for (const child of children) {
     if (needsAll || child === chosen) impose(child, wanted, scope, leniency);
     else if (connector === "XOR") impose(child, false, scope, leniency);
@@ -56,13 +65,13 @@ function imposeLookup(lookup: Lookup, wanted: boolean, scope: Scope, leniency: L
   } else if (definition.name !== "in" || right.kind !== "subquery") {
     demand(testOf(lookup, scope), wanted, scope, leniency);
   } else if (wanted) {
-    if (isSliced(right.query) && scope.puzzle.setting.mayClear) clear(right.query, scope);
+    if (isSliced(right.query) && scope.problem.setting.mayClear) clear(right.query, scope);
     const member = termOf(left, scope);
     demand(compared(selectedTerm(findRow(right.query, scope)), EXACT, member), true, scope);
   } else {
     // A new row is in no subquery, but what it refers to may be.
     termOf(left, scope);
-    if (scope.puzzle.setting.mayClear && scope.puzzle.pick(2) === 0) clear(right.query, scope);
+    if (scope.problem.setting.mayClear && scope.problem.pick(2) === 0) clear(right.query, scope);
   }
 }
 
@@ -77,7 +86,7 @@ export function conjuncts(condition: Expr): Expr[] {
 
 /** Gives the scope a row at the end of each inner join. */
 export function imposeJoins(scope: Scope): void {
-  const { query, puzzle } = scope;
+  const { query, problem } = scope;
   if (query.readsCte)
     cteRow(
       query.readsCte,
@@ -88,14 +97,14 @@ export function imposeJoins(scope: Scope): void {
     if (!join || uses === 0) continue;
     const gates = join.outer || !join.optional ? [] : (scope.placeAt(alias)?.gates ?? []);
     const holds = (): boolean => gates.every(({ value }) => value !== null);
-    puzzle.require({ cells: gates, holds, moves: () => [opening(gates)] });
-    if (join.condition && (!join.outer || puzzle.pick(2) === 0)) impose(join.condition, true, scope);
+    problem.require({ cells: gates, holds, moves: () => [opening(gates)] });
+    if (join.condition && (!join.outer || problem.pick(2) === 0)) impose(join.condition, true, scope);
   }
 }
 
 /** Makes the query give the scope's row. The scope that is returned is that of the part which selects it. */
 export function imposeQuery(scope: Scope): Scope {
-  const { query, puzzle, root, outer } = scope;
+  const { query, problem, root, outer } = scope;
   if (!query.setOperation) {
     imposeJoins(scope);
     impose(query.where, true, scope);
@@ -104,9 +113,9 @@ export function imposeQuery(scope: Scope): Scope {
   const { operator, parts } = query.setOperation;
   const within = (part: Query): Scope =>
     part.model.concrete === query.model.concrete
-      ? new Scope(puzzle, part, root, outer)
-      : Scope.start(puzzle, part, outer);
-  const [first = query, ...others] = operator === "UNION" ? parts.slice(puzzle.pick(parts.length)) : parts;
+      ? new Scope(problem, part, root, outer)
+      : Scope.start(problem, part, outer);
+  const [first = query, ...others] = operator === "UNION" ? parts.slice(problem.pick(parts.length)) : parts;
   const found = imposeQuery(within(first));
   for (const other of operator === "UNION" ? [] : others) {
     if (operator === "INTERSECT") imposeQuery(within(other));
@@ -116,7 +125,7 @@ export function imposeQuery(scope: Scope): Scope {
 }
 
 export function findRow(query: Query, outer: Scope, root?: Place): Scope {
-  return imposeQuery(root ? new Scope(outer.puzzle, query, root, outer) : Scope.start(outer.puzzle, query, outer));
+  return imposeQuery(root ? new Scope(outer.problem, query, root, outer) : Scope.start(outer.problem, query, outer));
 }
 
 /** Removes the usual rows that a subquery reads, other than those of the queries around it. */
@@ -126,19 +135,19 @@ function clear(query: Query, scope: Scope): void {
     return join?.hop?.toMany ? join.hop.to.concrete : [];
   });
   const model = models.find((each) => each !== scope.query.model.concrete) ?? query.model.concrete;
-  scope.puzzle.world.remove(model, ({ pinned }) => !pinned);
+  scope.problem.dataset.remove(model, ({ pinned }) => !pinned);
 }
 
 /** A new row has no children, so a subquery on them finds none. Better still is a child that just misses. */
 export function findNothing(query: Query, outer: Scope): void {
-  const { puzzle } = outer;
+  const { problem } = outer;
   const isCorrelated = (condition: Expr): boolean =>
     contains(condition, (node) => node.kind === "column" && node.alias !== undefined && !query.sources.has(node.alias));
   const all = conjuncts(query.where);
   const [links, others] = [all.filter(isCorrelated), all.filter((each) => !isCorrelated(each))];
-  if (puzzle.setting.mayClear && puzzle.pick(2) === 0) clear(query, outer);
-  if (links.length === 0 || others.length === 0 || puzzle.pick(2) === 1) return;
-  const scope = Scope.start(puzzle, query, outer);
+  if (problem.setting.mayClear && problem.pick(2) === 0) clear(query, outer);
+  if (links.length === 0 || others.length === 0 || problem.pick(2) === 1) return;
+  const scope = Scope.start(problem, query, outer);
   for (const link of links) impose(link, true, scope);
   impose({ kind: "where", connector: "AND", negated: false, children: others }, false, scope, { orNull: true });
 }

@@ -9,7 +9,6 @@ import type { Datum } from "../../../values/datum";
 import { JSON_NULL } from "../values/natural";
 import { asNumber } from "../values/order";
 import { arithmetic } from "./arithmetic";
-import { findNothing, findRow, impose } from "./conditions";
 import { behaviourOf } from "./functions";
 import { type Place, Scope } from "./scope";
 import { applied, constant, gated, listOf, opening, type Term } from "./term";
@@ -17,22 +16,17 @@ import { applied, constant, gated, listOf, opening, type Term } from "./term";
 const UNKNOWN = constant(undefined);
 const RANKS = new Set(["RowNumber", "Rank", "DenseRank", "Ntile"]);
 
-/** An annotation is named wherever it is used, and must take the same branch and the same subquery row each time. */
-const madeTerms = new WeakMap<Scope, Map<Expr, Term>>();
-
 export function termOf(operand: Operand, scope: Scope): Term {
   if (operand.kind === "plain") return constant(known(operand.value, scope));
   if (operand.kind === "items") return listOf(operand.items.map((item) => termOf(item, scope)));
   if (operand.kind === "instance") return constant(known(operand.read(operand.model.pk), scope));
-  const made = madeTerms.get(scope) ?? new Map<Expr, Term>();
-  madeTerms.set(scope, made);
-  const term = made.get(operand) ?? expressionTerm(operand, scope);
-  made.set(operand, term);
+  const term = scope.terms.get(operand) ?? expressionTerm(operand, scope);
+  scope.terms.set(operand, term);
   return term;
 }
 
-function known(param: Param, { puzzle }: Scope): Datum | undefined {
-  return param instanceof Placeholder ? puzzle.setting.given?.(param) : param;
+function known(param: Param, { problem }: Scope): Datum | undefined {
+  return param instanceof Placeholder ? problem.setting.given?.(param) : param;
 }
 
 function expressionTerm(node: Expr, scope: Scope): Term {
@@ -55,7 +49,7 @@ function expressionTerm(node: Expr, scope: Scope): Term {
       return applied(arithmetic(node.operator), terms([node.left, node.right]));
     case "call":
       if (node.definition.role === "aggregate") return aggregateTerm(node, scope);
-      return applied(behaviourOf(node, scope.puzzle.connection), terms(node.args));
+      return applied(behaviourOf(node, scope.problem.connection), terms(node.args));
     case "case":
       return branchTerm(node, scope);
     case "window":
@@ -78,20 +72,20 @@ function columnTerm({ alias, field }: Column, scope: Scope): Term {
   if (!place || place.slot.model !== field.model) return UNKNOWN;
   if (!field.generated) return gated(place.slot.cell(field), place.gates);
   const query = annotate(newQuery(field.model), [{ name: "generated", expression: field.generated.expression }]);
-  return selectedTerm(new Scope(scope.puzzle, query, place), "generated");
+  return selectedTerm(new Scope(scope.problem, query, place), "generated");
 }
 
 function truthTerm(condition: Expr, scope: Scope): Term {
-  const isTrue = scope.puzzle.pick(2) === 0;
-  impose(condition, isTrue, scope);
+  const isTrue = scope.problem.pick(2) === 0;
+  scope.problem.conditions.impose(condition, isTrue, scope);
   return constant(isTrue);
 }
 
 function branchTerm({ branches, otherwise }: Case, scope: Scope): Term {
-  const taken = scope.puzzle.pick(branches.length + 1);
+  const taken = scope.problem.pick(branches.length + 1);
   for (const [index, branch] of branches.slice(0, taken + 1).entries()) {
     if (branch.kind !== "when") return UNKNOWN;
-    impose(branch.condition, index === taken, scope, { orNull: index !== taken });
+    scope.problem.conditions.impose(branch.condition, index === taken, scope, { orNull: index !== taken });
     if (index === taken) return termOf(branch.result, scope);
   }
   return termOf(otherwise, scope);
@@ -116,9 +110,9 @@ export function selectedTerm(scope: Scope, name?: string): Term {
 }
 
 function subqueryTerm({ query, form }: Subquery, scope: Scope): Term {
-  if (form === "array") return listOf([selectedTerm(findRow(query, scope))]);
-  if (scope.puzzle.pick(2) === 0) return selectedTerm(findRow(query, scope));
-  findNothing(query, scope);
+  if (form === "array") return listOf([selectedTerm(scope.problem.conditions.findRow(query, scope))]);
+  if (scope.problem.pick(2) === 0) return selectedTerm(scope.problem.conditions.findRow(query, scope));
+  scope.problem.conditions.findNothing(query, scope);
   return constant(null);
 }
 
@@ -127,7 +121,7 @@ export function cteRow(cte: Cte, scope: Scope, root?: Place): Scope | undefined 
   for (let each: Scope | undefined = scope; each; each = each.outer) if (each.ctes.has(cte)) return each.ctes.get(cte);
   if (!cte.query) return undefined;
   scope.ctes.set(cte, undefined);
-  const row = findRow(cte.query, scope, root);
+  const row = scope.problem.conditions.findRow(cte.query, scope, root);
   scope.ctes.set(cte, row);
   return row;
 }
@@ -142,35 +136,35 @@ function keepGroup({ columns, groupBy }: Query, scope: Scope): void {
   const grouped = [...columns, ...(typeof groupBy === "object" ? groupBy : [])];
   for (const node of scope.query.wholeRows ? [] : grouped.flatMap((each) => descendants(each))) {
     const cells = node.kind === "column" ? termOf(node, scope).cells : [];
-    scope.puzzle.require({ cells, holds: () => true, moves: () => [] });
+    scope.problem.require({ cells, holds: () => true, moves: () => [] });
   }
 }
 
 /** The group is taken to be so many copies of one row. */
 function aggregateTerm(call: Call, scope: Scope): Term {
-  const { puzzle } = scope;
+  const { problem } = scope;
   const { name } = call.definition;
   const [argument] = call.args;
-  if (call.filter && puzzle.pick(2) === 1) {
-    impose(call.filter, false, scope, { orNull: true });
+  if (call.filter && problem.pick(2) === 1) {
+    scope.problem.conditions.impose(call.filter, false, scope, { orNull: true });
     return constant(name === "Count" ? 0n : null);
   }
   const value = argument && argument.kind !== "star" ? termOf(argument, scope) : constant(1n);
-  if (call.filter) impose(call.filter, true, scope);
+  if (call.filter) scope.problem.conditions.impose(call.filter, true, scope);
   const column = call.args.flatMap((each) => descendants(each)).find((node) => node.kind === "column");
   const { gates } = scope.placeAt(column?.alias) ?? scope.root;
-  const brood = puzzle.broods.findLast(({ copies, link }) => gates.includes(copies) && !link?.unique);
-  if (!brood) return name === "Count" ? constant(1n) : value;
-  if (!brood.link) keepGroup(scope.query, scope);
-  brood.isCounted = true;
-  const copies = gated(brood.copies, gates);
+  const group = problem.groups.findLast(({ copies, link }) => gates.includes(copies) && !link?.unique);
+  if (!group) return name === "Count" ? constant(1n) : value;
+  if (!group.link) keepGroup(scope.query, scope);
+  group.isCounted = true;
+  const copies = gated(group.copies, gates);
   const count: Term = {
     cells: copies.cells,
     read: () => (value.read() === null ? 0n : (copies.read() ?? 0n)),
     ways: (target) =>
       asNumber(target) === 0
         ? [...copies.ways(null), ...value.ways(null)]
-        : [[...opening(gates), [brood.copies, BigInt(Math.round(asNumber(target) ?? 1))]]],
+        : [[...opening(gates), [group.copies, BigInt(Math.round(asNumber(target) ?? 1))]]],
   };
   if (name === "Count") return count;
   if (name === "Sum") return applied(arithmetic("*"), [value, count]);

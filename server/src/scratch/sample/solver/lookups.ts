@@ -52,21 +52,24 @@ function nullTest(left: Term, isWanted: Datum | undefined, fromFirst: boolean): 
   };
 }
 
-function meaningOf(definition: LookupDefinition | undefined): Comparison | undefined {
-  return definition && (comparisonNamed(definition.name) ?? meaningOf(definition.base));
+function meaningOf(definition: LookupDefinition | undefined, scope: Scope): Comparison | undefined {
+  return (
+    definition &&
+    (comparisonNamed(definition.name, scope.problem.generator.patterns) ?? meaningOf(definition.base, scope))
+  );
 }
 
 export function testOf(lookup: Lookup, scope: Scope): Test {
   const { definition } = lookup;
   const [left, right] = [termOf(lookup.left, scope), termOf(lookup.right, scope)];
   if (definition.name === "isnull")
-    return nullTest(left, right.read(), left.cells.length > 3 && scope.puzzle.pick(2) === 1);
+    return nullTest(left, right.read(), left.cells.length > 3 && scope.problem.pick(2) === 1);
   const isSearch = isA(
     ifPossible(() => typeIfAgreed(lookup.left)),
     "SearchVectorField",
   );
   const comparison =
-    (isSearch ? SEARCH : meaningOf(definition)) ?? GUESSES[scope.puzzle.pick(GUESSES.length)] ?? SEARCH;
+    (isSearch ? SEARCH : meaningOf(definition, scope)) ?? GUESSES[scope.problem.pick(GUESSES.length)] ?? SEARCH;
   const isJsonNull = definition.takesNone && lookup.right.kind === "plain" && right.read() === null;
-  return compared(left, comparison, isJsonNull ? constant(JSON_NULL) : right, scope.puzzle.setting.spread);
+  return compared(left, comparison, isJsonNull ? constant(JSON_NULL) : right, scope.problem.setting.spread);
 }

@@ -1,12 +1,12 @@
-import type { Cte } from "../../../orm/expressions/nodes";
+import type { Cte, Expr } from "../../../orm/expressions/nodes";
 import type { Join, Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import type { Field } from "../../../orm/schema/field";
 import { contentTypeModel, genericColumns, type Hop } from "../../../orm/schema/relations";
-import { USUAL_ROWS } from "../population";
+import { USUAL_ROWS } from "../row-generator";
 import type { Cell } from "./cells";
-import type { Puzzle, Slot } from "./puzzle";
-import { having } from "./term";
+import type { Problem, Slot } from "./problem";
+import { having, type Term } from "./term";
 
 /** The row that an alias stands for. It is NULL in every column once a gate is. */
 export interface Place {
@@ -18,20 +18,22 @@ export interface Place {
 export class Scope {
   /** The row that each common table expression gives. */
   readonly ctes = new Map<Cte, Scope | undefined>();
+  /** An annotation is named wherever it is used, and must take the same branch and the same subquery row each time. */
+  readonly terms = new Map<Expr, Term>();
   private readonly places = new Map<string, Place>();
 
   constructor(
-    readonly puzzle: Puzzle,
+    readonly problem: Problem,
     readonly query: Query,
     readonly root: Place,
     readonly outer?: Scope,
   ) {}
 
   /** With `index`, it starts from that one of the usual rows, and so has its parents and children. */
-  static start(puzzle: Puzzle, query: Query, outer?: Scope, index?: number): Scope {
+  static start(problem: Problem, query: Query, outer?: Scope, index?: number): Scope {
     // Only where rows are grouped by their values can several of them make one result.
-    const { slot } = puzzle.addBrood(query.model, [], query.wholeRows ? "one" : "some", undefined, index);
-    return new Scope(puzzle, query, { slot, gates: slot.gates }, outer);
+    const { slot } = problem.addGroup(query.model, [], query.wholeRows ? "one" : "some", undefined, index);
+    return new Scope(problem, query, { slot, gates: slot.gates }, outer);
   }
 
   owns(alias: string | undefined): boolean {
@@ -56,28 +58,28 @@ export class Scope {
     const place = hop.forward === isGeneric ? this.child(from, key, hop) : this.parent(from, key, hop);
     if (isGeneric) {
       const holder = hop.forward ? place.slot : from.slot;
-      const id = this.puzzle.population.contentTypes.idOf(contentTypeModel(hop.via));
-      this.puzzle.require(having(holder.cell(genericColumns(hop.via).contentType), id));
+      const id = this.problem.generator.contentTypes.idOf(contentTypeModel(hop.via));
+      this.problem.require(having(holder.cell(genericColumns(hop.via).contentType), id));
     }
     return place;
   }
 
   private sharing(key: Cell, field: Field): Slot | undefined {
-    return this.puzzle.slots.find((slot) => slot.cells.get(field) === key);
+    return this.problem.slots.find((slot) => slot.cells.get(field) === key);
   }
 
   private parent(from: Place, key: Cell, { near, far }: Hop): Place {
-    const { puzzle } = this;
+    const { problem } = this;
     const gates = [...from.gates, key];
     const known = this.sharing(key, far);
     if (known) return { slot: known, gates };
     const keepsParent = near.relation && (near.unique || from.slot.index < USUAL_ROWS) && key.value !== null;
     const index =
-      (keepsParent ? puzzle.population.parentIndex(near, from.slot.index) : undefined) ?? puzzle.freshIndex(far.model);
-    if (key.demands.length === 0 && !near.primaryKey) key.value = puzzle.population.valueOf(far, index);
-    const slot = puzzle.addSlot(far.model, index, gates);
+      (keepsParent ? problem.generator.parentIndex(near, from.slot.index) : undefined) ?? problem.freshIndex(far.model);
+    if (key.demands.length === 0 && !near.primaryKey) key.value = problem.generator.valueOf(far, index);
+    const slot = problem.addSlot(far.model, index, gates);
     slot.cells.set(far, key);
-    puzzle.joined.add(key);
+    problem.joined.add(key);
     return { slot, gates };
   }
 
@@ -86,9 +88,9 @@ export class Scope {
     if (known) return { slot: known, gates: [...from.gates, ...known.gates] };
     const gates = key.fit(null) === undefined ? from.gates : [...from.gates, key];
     const index = toMany ? undefined : from.slot.index;
-    const { slot } = this.puzzle.addBrood(far.model, gates, toMany ? "any" : "optional", far, index);
+    const { slot } = this.problem.addGroup(far.model, gates, toMany ? "any" : "optional", far, index);
     slot.cells.set(far, key);
-    this.puzzle.joined.add(key);
+    this.problem.joined.add(key);
     return { slot, gates: slot.gates };
   }
 }

@@ -14,12 +14,12 @@ import { Decimal } from "../../../values/decimal";
 import { Duration } from "../../../values/duration";
 import { Raised } from "../../../values/errors";
 import { ifPossible, isExpected } from "../../tables/rows";
-import { cycled } from "../scramble";
+import { cycled } from "../seeded";
 import { type Notation, notationOf, storedType } from "./column-types";
 import type { Instants } from "./instants";
 import { JSON_NULL, naturalValue, type Subject } from "./natural";
 import { asNumber, compare, isSame } from "./order";
-import { exampleOf, matchesPattern } from "./patterns";
+import { exampleOf, type PatternMatcher } from "./patterns";
 
 type Conversion = (value: Datum, type: FieldType, domain: Domain) => Datum | undefined;
 
@@ -76,6 +76,7 @@ export class Domain {
     isDistinct: boolean,
     readonly connection: Connection,
     readonly instants: Instants,
+    private readonly patterns: PatternMatcher,
   ) {
     const { model, name, limits, primaryKey: isKey } = field;
     const type = storedType(field, connection);
@@ -108,7 +109,8 @@ export class Domain {
     if ((compare(value, least) ?? 0) < 0 || (compare(value, most) ?? 0) > 0) return undefined;
     if (typeof value !== "string") return value;
     const isMalformed =
-      this.notation?.accepts(value) === false || (pattern !== undefined && matchesPattern(pattern, value) === false);
+      this.notation?.accepts(value) === false ||
+      (pattern !== undefined && this.patterns.matches(pattern, value) === false);
     return value.length < shortest || value.length > longest || isMalformed || !this.isReadable(value)
       ? undefined
       : value;

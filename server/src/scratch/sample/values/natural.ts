@@ -8,7 +8,7 @@ import { type Datum, Interval, JsonText } from "../../../values/datum";
 import { Duration } from "../../../values/duration";
 import { CivilTime } from "../../../values/time";
 import { Uuid } from "../../../values/uuid";
-import { cycled, scrambled } from "../scramble";
+import { cycled, seededHex } from "../seeded";
 import type { Instants } from "./instants";
 import { asNumber } from "./order";
 import { ADDRESSES, LATER, LONG_AGO, RARELY_TRUE, usualSpan, WORDS, wordingFor } from "./vocabulary";
@@ -110,7 +110,7 @@ const MAKERS: ByClass<(subject: Subject, index: number) => Datum> = {
     new CivilTime((/_end|clos/.test(name) ? 17 : 8) + (index % 5), 30 * (index % 2), Math.floor(index / 10) % 60),
   DurationField: (_, index) =>
     Duration.of({ minutes: cycled([90, 30, 480, 15, 1560, 45, 240, 60], index) + (index >> 3) }),
-  UUIDField: ({ name }, index) => Uuid.fromText(scrambled(`${name} ${index}`).replace(/^(.{12}).(...)./, "$14$2a")),
+  UUIDField: ({ name }, index) => Uuid.fromText(seededHex(`${name} ${index}`).replace(/^(.{12}).(...)./, "$14$2a")),
   BinaryField: (_, index) => new TextEncoder().encode(`${WORDS.at(index)} ${index}`),
   GenericIPAddressField: (_, index) => ADDRESSES.at(index),
   IPAddressField: (_, index) => ADDRESSES.at(index),

@@ -1,30 +1,51 @@
 import { createContext, Script } from "node:vm";
 import RandExp from "randexp";
 import { pythonRegex } from "../../../values/regex";
-import { randomSequence } from "../scramble";
+import { randomSequence } from "../seeded";
 
 /** Long enough that a busy machine doesn't reach it, which would change the rows. */
 const MATCH_TIME_LIMIT = 1000;
 const LONGEST_REPEAT = /\d{4,}\s*[,}]/;
 
-let matcher: { readonly script: Script; readonly context: { regex?: RegExp; text?: string } } | undefined;
-const answers = new Map<string, boolean | undefined>();
-const tooSlow = new Set<string>();
+const MOST_OUTCOMES_KEPT = 5000;
 
-/** Undefined for a pattern that is malformed, or that backtracks for too long. */
-export function matchesPattern(pattern: string, text: string, flags = ""): boolean | undefined {
-  const key = JSON.stringify([pattern, text, flags]);
-  if (answers.has(key) || tooSlow.has(pattern)) return answers.get(key);
-  if (answers.size > 5000) answers.clear();
-  // Only a script can be interrupted.
-  const { script, context } = (matcher ??= { script: new Script("regex.test(text)"), context: createContext({}) });
-  try {
-    Object.assign(context, { regex: pythonRegex(pattern, flags), text });
-    answers.set(key, script.runInContext(context, { timeout: MATCH_TIME_LIMIT }) === true);
-  } catch {
-    tooSlow.add(pattern);
+/** Tests texts against the user's regular expressions, under a time limit. */
+export class PatternMatcher {
+  private readonly outcomes = new Map<string, boolean | "failed">();
+  /** The patterns that have failed on some text, and aren't tried on others. */
+  private readonly failed = new Set<string>();
+  private sandbox: { readonly script: Script; readonly context: { regex?: RegExp; text?: string } } | undefined;
+
+  /** Undefined for a pattern that is malformed, or that backtracks for too long. */
+  matches(pattern: string, text: string, flags = ""): boolean | undefined {
+    if (this.failed.has(pattern)) return undefined;
+    const key = JSON.stringify([pattern, text, flags]);
+    const outcome = this.outcomes.get(key) ?? this.test(pattern, text, flags);
+    if (this.outcomes.size > MOST_OUTCOMES_KEPT) this.outcomes.clear();
+    this.outcomes.set(key, outcome);
+    if (outcome !== "failed") return outcome;
+    this.failed.add(pattern);
+    return undefined;
   }
-  return answers.get(key);
+
+  /** Gives each pattern a fresh start, so that one preview's rows don't depend on the texts of an earlier one. */
+  forgetFailures(): void {
+    this.failed.clear();
+  }
+
+  private test(pattern: string, text: string, flags: string): boolean | "failed" {
+    // Only a script can be interrupted.
+    const { script, context } = (this.sandbox ??= {
+      script: new Script("regex.test(text)"),
+      context: createContext({}),
+    });
+    try {
+      Object.assign(context, { regex: pythonRegex(pattern, flags), text });
+      return script.runInContext(context, { timeout: MATCH_TIME_LIMIT }) === true;
+    } catch {
+      return "failed";
+    }
+  }
 }
 
 /** A text that is likely to match. */

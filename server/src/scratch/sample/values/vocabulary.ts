@@ -1,4 +1,4 @@
-import { cycled, scrambled } from "../scramble";
+import { cycled, seededHex } from "../seeded";
 
 /** Gives the text for a row's index. Within `variety` rows, no two are alike. */
 interface Wording {
@@ -36,7 +36,7 @@ const TOPICS = listed("Travel|Science|History|Music|Food|Sport|Design|Health|Fin
 const SENTENCES = listed(
   "Arrived on time and in good shape.|Needs a second look before Friday.|A short introduction for newcomers.|Checked twice, no problems found.|Moved here from the old list.|Waiting for a reply.|Better than expected.|See the attached notes.|Updated after the last meeting.|Nothing to add.",
 );
-const TOKENS = counted((index) => scrambled(`token ${index}`));
+const TOKENS = counted((index) => seededHex(`token ${index}`));
 export const WORDS = reworded(TOPICS, slug);
 export const ADDRESSES = counted((index) => `192.0.2.${(index % 250) + 1}`);
 

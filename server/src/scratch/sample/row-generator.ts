@@ -6,10 +6,11 @@ import type { Datum } from "../../values/datum";
 import { CONTENT_TYPE, type ContentTypes, type Named } from "../content-types";
 import { ifPossible } from "../tables/rows";
 import { type ModelRules, rulesOf } from "./model-rules";
-import { cycled } from "./scramble";
+import { cycled } from "./seeded";
 import { TREE, treeValue } from "./trees";
 import { Domain } from "./values/domain";
 import { Instants } from "./values/instants";
+import { PatternMatcher } from "./values/patterns";
 
 /** The rows of a table before any query shapes it. */
 export const USUAL_ROWS = 8;
@@ -45,8 +46,9 @@ export function parentKey(field: Field): Field | undefined {
  * The value of every cell, from its column and its row's index alone. So a table can be made without those that it
  * refers to, whatever cycles they form. Indexes from `USUAL_ROWS` on are for the rows that a query adds.
  */
-export class Population {
+export class RowGenerator {
   readonly instants: Instants;
+  readonly patterns = new PatternMatcher();
   private readonly domains = new Map<Field, Domain>();
   private readonly rules = new Map<Model, ModelRules>();
   private readonly counts = new Map<Model, number>();
@@ -71,7 +73,7 @@ export class Population {
       for (let depth = 0; depth < 20; depth++) source = parentKey(source) ?? source;
       if (source !== field && !parentKey(source)) return this.domainOf(source);
       const plain = field.relation ? ({ ...field, kind: "IntegerField", relation: undefined } as const) : field;
-      return new Domain(plain, this.isDistinct(field), this.connection, this.instants);
+      return new Domain(plain, this.isDistinct(field), this.connection, this.instants, this.patterns);
     });
   }
 

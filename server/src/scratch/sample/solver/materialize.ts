@@ -2,13 +2,13 @@ import type { Query } from "../../../orm/query/query";
 import type { Field } from "../../../orm/schema/field";
 import type { Datum } from "../../../values/datum";
 import type { UniqueSet } from "../model-rules";
-import { parentKey } from "../population";
+import { parentKey } from "../row-generator";
 import { isSame } from "../values/order";
-import type { SampleRow } from "../world";
-import { copyBroods, releaseChildren } from "./broods";
+import type { SampleRow } from "../dataset";
+import { copyGroups, releaseChildren } from "./row-groups";
 import { giveUp } from "./cells";
 import { impose, outcomeOf } from "./conditions";
-import { type Puzzle, Slot } from "./puzzle";
+import { type Problem, Slot } from "./problem";
 import { Scope } from "./scope";
 import { equality, having } from "./term";
 
@@ -20,32 +20,32 @@ function valueIn(row: Rival, field: Field): Datum {
   return row instanceof Slot ? row.valueOf(field) : (row.values.get(field) ?? null);
 }
 
-/** Turns the slots of a puzzle into rows that their tables accept. */
-class Settlement {
+/** Turns the slots of a problem into rows that their tables accept. */
+class Materializer {
   private readonly settled: Slot[] = [];
 
-  constructor(private readonly puzzle: Puzzle) {}
+  constructor(private readonly problem: Problem) {}
 
   run(): void {
-    const { puzzle } = this;
-    copyBroods(puzzle);
+    const { problem } = this;
+    copyGroups(problem);
     // Settling a slot may add those of its parents.
-    for (const slot of puzzle.slots) {
-      if (puzzle.slots.length > MOST_SLOTS) giveUp();
-      if (slot.isPresent) this.settle(slot);
+    for (const slot of problem.slots) {
+      if (problem.slots.length > MOST_SLOTS) giveUp();
+      if (slot.isPresent) this.materialize(slot);
     }
     for (const slot of this.settled) this.write(slot);
-    releaseChildren(puzzle);
+    releaseChildren(problem);
   }
 
-  private settle(slot: Slot): void {
-    const { population, world, solver, setting } = this.puzzle;
-    const { uniqueSets, checks } = population.rulesOf(slot.model);
-    if (!setting.usualRow && population.builtInRows(slot.model)) {
+  private materialize(slot: Slot): void {
+    const { generator, dataset, solver, setting } = this.problem;
+    const { uniqueSets, checks } = generator.rulesOf(slot.model);
+    if (!setting.usualRow && generator.builtInRows(slot.model)) {
       // Django makes these itself, so one of them should do.
       const suits = (row: SampleRow): boolean =>
         this.agrees(slot, row) && solver.tentatively(() => this.adopt(slot, row));
-      world.rowsOf(slot.model).some(suits);
+      dataset.rowsOf(slot.model).some(suits);
     }
     for (const check of checks) this.respect(check, slot);
     for (const set of uniqueSets) {
@@ -54,21 +54,22 @@ class Settlement {
     }
     for (const field of uniqueSets.flatMap(({ fields }) => fields)) {
       const cell = slot.cell(field);
-      this.puzzle.solver.impose(having(cell, cell.value));
+      this.problem.solver.impose(having(cell, cell.value));
     }
     this.settled.push(slot);
     if (!setting.usualRow) for (const field of slot.cells.keys()) this.provideParent(slot, field);
   }
 
   private scopeOf(slot: Slot, query: Query): Scope {
-    return new Scope(this.puzzle, query, { slot, gates: [] });
+    return new Scope(this.problem, query, { slot, gates: [] });
   }
 
   private respect(check: Query, slot: Slot): void {
     const scope = this.scopeOf(slot, check);
     if (outcomeOf(check.where, scope) === false) impose(check.where, true, scope, { orNull: true });
     const holds = (): boolean => outcomeOf(check.where, scope) !== false;
-    if (!this.puzzle.solver.impose({ cells: [...slot.cells.values()], holds, moves: () => [], isRule: true })) giveUp();
+    if (!this.problem.solver.impose({ cells: [...slot.cells.values()], holds, moves: () => [], isRule: true }))
+      giveUp();
   }
 
   private rivalOf(slot: Slot, { fields, condition }: UniqueSet): Rival | undefined {
@@ -79,12 +80,12 @@ class Settlement {
     const others = this.settled.filter(({ model }) => model === slot.model);
     const isTaken = (row: SampleRow): boolean =>
       row === slot.existing || others.some(({ existing }) => existing === row);
-    return others.find(isAlike) ?? this.puzzle.world.rowsOf(slot.model).find((row) => isAlike(row) && !isTaken(row));
+    return others.find(isAlike) ?? this.problem.dataset.rowsOf(slot.model).find((row) => isAlike(row) && !isTaken(row));
   }
 
   /** The slot gets values of its own if it may. Otherwise it has to be the row that has those values. */
   private makeUnique(slot: Slot, set: UniqueSet): void {
-    const { solver, setting } = this.puzzle;
+    const { solver, setting } = this.problem;
     const cells = set.fields.map((field) => slot.cell(field)).reverse();
     const avoid = (isWelcome: (rival: Rival | undefined) => boolean): boolean =>
       solver.satisfy({ cells, holds: () => isWelcome(this.rivalOf(slot, set)), moves: () => [] }, 0);
@@ -111,13 +112,13 @@ class Settlement {
 
   /** The row keeps its key, what earlier queries rely on, and whatever else the demands allow. */
   private adopt(slot: Slot, row: SampleRow): boolean {
-    const { solver, joined } = this.puzzle;
+    const { solver, joined } = this.problem;
     const isFixed = (field: Field): boolean => slot.model.keyFields.includes(field) || row.pinned?.has(field) === true;
     for (const field of slot.model.keyFields) slot.cell(field);
     for (const [field, cell] of slot.cells) {
-      const wish = having(cell, valueIn(row, field));
-      if (isFixed(field) && !solver.impose(wish)) return false;
-      if (!joined.has(cell)) solver.satisfy(wish, 0);
+      const demand = having(cell, valueIn(row, field));
+      if (isFixed(field) && !solver.impose(demand)) return false;
+      if (!joined.has(cell)) solver.satisfy(demand, 0);
     }
     slot.existing = row;
     return true;
@@ -128,36 +129,36 @@ class Settlement {
     for (const [field, cell] of slot.cells) {
       const twin = other.cell(field);
       const isPinned = other.existing?.pinned?.has(field) === true;
-      if (isPinned && !this.puzzle.solver.impose(having(twin, twin.value))) return false;
-      if (!this.puzzle.solver.impose(equality(cell, twin))) return false;
+      if (isPinned && !this.problem.solver.impose(having(twin, twin.value))) return false;
+      if (!this.problem.solver.impose(equality(cell, twin))) return false;
     }
     for (const field of slot.cells.keys()) this.provideParent(other, field);
     return true;
   }
 
   private provideParent(slot: Slot, field: Field): void {
-    const { puzzle } = this;
+    const { problem } = this;
     const [target, cell] = [parentKey(field), slot.cell(field)];
     if (!target || cell.value === null) return;
     const has = (row: Rival): boolean => isSame(valueIn(row, target), cell.value);
-    const slots = puzzle.slots.filter((other) => other.model === target.model && other.isPresent);
-    if (slots.some(has) || puzzle.world.rowsOf(target.model).some(has)) return;
-    const isTwin = isSame(puzzle.population.valueOf(target, slot.index), cell.value);
-    puzzle.addSlot(target.model, isTwin ? slot.index : undefined).cells.set(target, cell);
+    const slots = problem.slots.filter((other) => other.model === target.model && other.isPresent);
+    if (slots.some(has) || problem.dataset.rowsOf(target.model).some(has)) return;
+    const isTwin = isSame(problem.generator.valueOf(target, slot.index), cell.value);
+    problem.addSlot(target.model, isTwin ? slot.index : undefined).cells.set(target, cell);
   }
 
   private write(slot: Slot): void {
     const { model, existing } = slot;
     const fields = model.ownColumns.filter(({ generated }) => !generated);
     const demanded = [...slot.cells].filter(
-      ([, cell]) => cell.demands.some(({ isRule }) => !isRule) || this.puzzle.joined.has(cell),
+      ([, cell]) => cell.demands.some(({ isRule }) => !isRule) || this.problem.joined.has(cell),
     );
     const pinned = new Set([...(existing?.pinned ?? []), ...demanded.map(([field]) => field)]);
     const values = new Map(fields.map((field) => [field, slot.valueOf(field)]));
-    this.puzzle.world.put(model, { index: existing?.index ?? slot.index, values, pinned }, existing);
+    this.problem.dataset.put(model, { index: existing?.index ?? slot.index, values, pinned }, existing);
   }
 }
 
-export function settle(puzzle: Puzzle): void {
-  new Settlement(puzzle).run();
+export function materialize(problem: Problem): void {
+  new Materializer(problem).run();
 }

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 
 /** 32 hexadecimal digits that look random, and are always the same for one seed. */
-export function scrambled(seed: string): string {
+export function seededHex(seed: string): string {
   return createHash("md5").update(seed).digest("hex");
 }
 
 /** Gives whole numbers from 0 to below its argument, in a sequence that the seed fixes. */
 export function randomSequence(seed: string): (limit: number) => number {
-  let state = parseInt(scrambled(seed).slice(0, 7), 16) + 1;
+  let state = parseInt(seededHex(seed).slice(0, 7), 16) + 1;
   return (limit) => {
     state = (state * 48_271) % 2_147_483_647;
     return Math.floor((state / 2_147_483_647) * limit);

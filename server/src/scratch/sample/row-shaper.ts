@@ -7,10 +7,10 @@ import { columnSql, insertSql, tableSql } from "../tables/rows";
 import type { Task } from "../task";
 import { type Goal, keyVariants, match, nearMisses, needsShaping, richMatch } from "./goals";
 import type { SampleData } from "./sample-data";
-import type { Setting } from "./solver/puzzle";
+import type { Setting } from "./solver/problem";
 import { solve } from "./solver/solve";
 import { isSame } from "./values/order";
-import type { SampleRow, World } from "./world";
+import type { SampleRow, Dataset } from "./dataset";
 
 const MOST_ROUNDS = 7;
 /** A count and not a time, so that the rows don't depend on the machine. */
@@ -26,7 +26,7 @@ export interface Trial {
   readonly keys?: readonly Datum[];
 }
 
-export interface Wish {
+export interface ShapingRequest {
   readonly query: Query;
   /** `get()` wants one row and no more. */
   readonly isSingle: boolean;
@@ -39,22 +39,23 @@ export interface Wish {
  * Fits the sample rows of one preview to its queries. The solver knows only roughly what SQL does, so the database
  * checks each proposal.
  */
-export class Shaper {
-  private world: World;
+export class RowShaper {
+  private dataset: Dataset;
   /** What each table of the database holds. */
   private readonly stored = new Map<Model, readonly SampleRow[]>();
-  private readonly usual: World;
+  private readonly usual: Dataset;
 
   constructor(
     private readonly data: SampleData,
     private readonly connection: Connection,
   ) {
-    this.world = this.usual = data.newWorld();
+    data.generator.patterns.forgetFailures();
+    this.dataset = this.usual = data.newDataset();
   }
 
   /** Stands for the rows as they are now. */
   get state(): object {
-    return this.world;
+    return this.dataset;
   }
 
   /** After a rollback, these tables hold the usual rows again. Without `models`, all do. */
@@ -62,25 +63,25 @@ export class Shaper {
     for (const model of models) this.stored.delete(model);
   }
 
-  *shape(wish: Wish): Task<void> {
-    let trial = wish.isSingle ? yield* wish.attempt() : undefined;
-    const before = this.world;
-    if (!trial?.rowCount && needsShaping(wish.query)) {
+  *shape(request: ShapingRequest): Task<void> {
+    let trial = request.isSingle ? yield* request.attempt() : undefined;
+    const before = this.dataset;
+    if (!trial?.rowCount && needsShaping(request.query)) {
       for (let round = 0; round < MOST_ROUNDS && !trial?.rowCount; round++) {
-        const proposal = this.propose(before, wish, round);
+        const proposal = this.propose(before, request, round);
         if (proposal === before && round > 0) break;
-        this.world = proposal;
-        trial = yield* wish.attempt();
+        this.dataset = proposal;
+        trial = yield* request.attempt();
         if (!trial) return;
       }
-      if (!trial?.rowCount) this.world = before;
+      if (!trial?.rowCount) this.dataset = before;
     }
-    if (wish.isSingle) this.keepFirst(wish.query.model.concrete, trial?.keys ?? []);
+    if (request.isSingle) this.keepFirst(request.query.model.concrete, trial?.keys ?? []);
   }
 
   /** The statements that bring a table up to date. */
   changesOf(model: Model): string[] {
-    const [old, rows] = [this.stored.get(model) ?? this.usual.rowsOf(model), this.world.rowsOf(model)];
+    const [old, rows] = [this.stored.get(model) ?? this.usual.rowsOf(model), this.dataset.rowsOf(model)];
     if (old === rows) return [];
     this.stored.set(model, rows);
     // Everything after the first difference is written again, so that both databases hold the rows in one order.
@@ -98,26 +99,26 @@ export class Shaper {
     ];
   }
 
-  private propose(before: World, { query, isSingle, given }: Wish, round: number): World {
-    let world = before;
+  private propose(before: Dataset, { query, isSingle, given }: ShapingRequest, round: number): Dataset {
+    let dataset = before;
     const budget = { tests: TESTS_IN_A_ROUND };
     const add = (goal: Goal, setting: Partial<Setting>, attempts?: number): boolean => {
       const { connection, data } = this;
       const solved = solve(
-        { population: data.population, connection, given, budget, world, ...setting },
+        { generator: data.generator, connection, given, budget, dataset, ...setting },
         goal,
         attempts,
       );
-      world = solved ?? world;
+      dataset = solved ?? dataset;
       return solved !== undefined;
     };
     if (round > 0) {
       add(match(query), { variant: round - 1, atEdge: round % 3 === 0, mayClear: round > 2 });
-      return world;
+      return dataset;
     }
     // The first of the usual rows has children in every table, which makes for a fuller answer than a new row.
     const isSolvable = add(match(query, 0), { spread: 1 }, ATTEMPTS_FOR_EXTRAS) || add(match(query), {});
-    if (isSingle) return world;
+    if (isSingle) return dataset;
     if (isSolvable) {
       add(richMatch(query), { spread: 2 }, ATTEMPTS_FOR_EXTRAS);
       add(match(query), { variant: 1, atEdge: true }, ATTEMPTS_FOR_EXTRAS);
@@ -126,13 +127,13 @@ export class Shaper {
     }
     for (const goal of nearMisses(query)) add(goal, { atEdge: true }, ATTEMPTS_FOR_EXTRAS);
     for (const goal of keyVariants(query)) add(goal, {}, ATTEMPTS_FOR_EXTRAS);
-    return world;
+    return dataset;
   }
 
   private keepFirst(model: Model, [first = null, ...others]: readonly Datum[]): void {
     const surplus = others.filter((key) => !isSame(key, first));
     if (surplus.length === 0) return;
-    this.world = this.world.copy();
-    this.world.remove(model, ({ values }) => surplus.some((key) => isSame(key, values.get(model.pk) ?? null)));
+    this.dataset = this.dataset.copy();
+    this.dataset.remove(model, ({ values }) => surplus.some((key) => isSame(key, values.get(model.pk) ?? null)));
   }
 }

@@ -3,16 +3,17 @@ import type { Placeholder } from "../../../orm/placeholder";
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
 import type { Datum } from "../../../values/datum";
-import { parentKey, type Population, USUAL_ROWS } from "../population";
-import type { SampleRow, World } from "../world";
+import { parentKey, type RowGenerator, USUAL_ROWS } from "../row-generator";
+import type { SampleRow, Dataset } from "../dataset";
 import { type Budget, type Cell, type Demand, giveUp, Solver } from "./cells";
+import type { Conditions } from "./conditions";
 
 /** The most rows that are made for a count to reach. */
 const MOST_COPIES = 250n;
 
 export interface Setting {
-  readonly population: Population;
-  readonly world: World;
+  readonly generator: RowGenerator;
+  readonly dataset: Dataset;
   /** The query's, where its zone and its time matter. */
   readonly connection?: Connection;
   /** A placeholder's value, after its `convert`. */
@@ -34,13 +35,13 @@ export interface Setting {
 export class Slot {
   /** Only for the columns that something has asked for. */
   readonly cells = new Map<Field, Cell>();
-  /** The row of the world that it stands for. */
+  /** The row of the dataset that it stands for. */
   existing: SampleRow | undefined;
   /** It has turned out to be the same row as another slot. */
   isMerged = false;
 
   constructor(
-    private readonly puzzle: Puzzle,
+    private readonly problem: Problem,
     readonly model: Model,
     readonly index: number,
     /** The row is made only if none of these is null. */
@@ -56,18 +57,18 @@ export class Slot {
     if (cell) return cell.value;
     return this.existing
       ? (this.existing.values.get(field) ?? null)
-      : this.puzzle.population.valueOf(field, this.index);
+      : this.problem.generator.valueOf(field, this.index);
   }
 
   cell(field: Field): Cell {
-    const cell = this.cells.get(field) ?? this.puzzle.newCell(field, this.index, this.valueOf(field));
+    const cell = this.cells.get(field) ?? this.problem.newCell(field, this.index, this.valueOf(field));
     this.cells.set(field, cell);
     return cell;
   }
 }
 
 /** The rows that a join finds for one parent. */
-export interface Brood {
+export interface RowGroup {
   /** How many there are. Null for none. */
   readonly copies: Cell;
   readonly slot: Slot;
@@ -78,25 +79,26 @@ export interface Brood {
 }
 
 /** One attempt at rows that meet some demands. */
-export class Puzzle {
+export class Problem {
   readonly solver: Solver;
-  readonly population: Population;
+  readonly generator: RowGenerator;
   readonly connection: Connection;
   readonly slots: Slot[] = [];
-  readonly broods: Brood[] = [];
+  readonly groups: RowGroup[] = [];
   /** Key cells that a join has given a row of its own. */
   readonly joined = new Set<Cell>();
 
   constructor(
     readonly setting: Setting,
+    readonly conditions: Conditions,
     /** The rows as this attempt leaves them. */
-    readonly world: World,
+    readonly dataset: Dataset,
     /** One of so many ways to go on, counted from 0. Another attempt picks differently. */
     readonly pick: (count: number) => number,
   ) {
     this.solver = new Solver(setting.budget);
-    this.population = setting.population;
-    this.connection = setting.connection ?? setting.population.connection;
+    this.generator = setting.generator;
+    this.connection = setting.connection ?? setting.generator.connection;
   }
 
   require(demand: Demand): void {
@@ -105,7 +107,7 @@ export class Puzzle {
 
   /** The index for a row that is new. */
   freshIndex(model: Model): number {
-    return this.population.spareIndex(model, this.world.serial++);
+    return this.generator.spareIndex(model, this.dataset.serial++);
   }
 
   addSlot(model: Model, index = this.freshIndex(model), gates: readonly Cell[] = []): Slot {
@@ -115,33 +117,33 @@ export class Puzzle {
   }
 
   /** There may be exactly one, one or more, at most one, or any number of them. */
-  addBrood(
+  addGroup(
     model: Model,
     gates: readonly Cell[],
     allowed: "one" | "some" | "optional" | "any",
     link?: Field,
     index?: number,
-  ): Brood {
+  ): RowGroup {
     const most = allowed === "some" || allowed === "any" ? MOST_COPIES : 1n;
     const fit = (wanted: Datum): Datum | undefined => {
       if (wanted === null) return allowed === "optional" || allowed === "any" ? null : undefined;
       return typeof wanted === "bigint" && wanted >= 1n && wanted <= most ? wanted : undefined;
     };
     const copies: Cell = { value: 1n, demands: [], fit, alternatives: () => [1n, 2n, 3n, null] };
-    const brood = { copies, slot: this.addSlot(model, index, [...gates, copies]), link };
-    this.broods.push(brood);
-    return brood;
+    const group = { copies, slot: this.addSlot(model, index, [...gates, copies]), link };
+    this.groups.push(group);
+    return group;
   }
 
   newCell(field: Field, index: number, value: Datum): Cell {
-    const { population, setting } = this;
-    const domain = population.domainOf(field);
+    const { generator, setting } = this;
+    const domain = generator.domainOf(field);
     const target = parentKey(field);
     const alternatives = (): Datum[] => {
-      const count = Math.min(USUAL_ROWS, target ? population.countOf(target.model) : USUAL_ROWS);
+      const count = Math.min(USUAL_ROWS, target ? generator.countOf(target.model) : USUAL_ROWS);
       const usual = Array.from({ length: count }, (_, each) => (each + index) % count);
       const indexes = setting.usualRow && target ? usual : [Math.max(index, USUAL_ROWS), ...usual, index + 40];
-      const values = indexes.map((each) => (target ? population.valueOf(target, each) : domain.natural(each)));
+      const values = indexes.map((each) => (target ? generator.valueOf(target, each) : domain.natural(each)));
       return [...values.filter((each) => each !== null), ...(domain.choices?.slice(0, 30) ?? []), null];
     };
     const isFixed = setting.usualRow && field === field.model.pk;

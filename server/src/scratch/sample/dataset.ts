@@ -11,7 +11,7 @@ export interface SampleRow {
 }
 
 /** The rows of every table: the usual ones, but for the tables that were changed. */
-export class World {
+export class Dataset {
   constructor(
     private readonly usualRows: (model: Model) => readonly SampleRow[],
     private readonly changed = new Map<Model, readonly SampleRow[]>(),
@@ -19,8 +19,8 @@ export class World {
     public serial = 0,
   ) {}
 
-  copy(): World {
-    return new World(this.usualRows, new Map(this.changed), this.serial);
+  copy(): Dataset {
+    return new Dataset(this.usualRows, new Map(this.changed), this.serial);
   }
 
   rowsOf(model: Model): readonly SampleRow[] {
