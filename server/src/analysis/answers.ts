@@ -53,7 +53,7 @@ export interface CellMark {
   readonly message: string;
 }
 
-/** The Python behind a stretch of SQL. `from` and `to` count the tokens that aren't white space; `to` is exclusive. */
+/** The Python behind a stretch of SQL. `from` and `to` are offsets into the statement's `sql`; `to` is exclusive. */
 export interface Origin {
   readonly from: number;
   readonly to: number;
@@ -92,7 +92,7 @@ export interface ExplainedStatement extends Partial<ExplainedRows> {
   readonly rowCount?: number;
   readonly changed?: number;
   readonly inserted?: number;
-  /** Wider stretches first. */
+  /** In the order of the text, and a wider stretch before those inside it. */
   readonly origins?: readonly Origin[];
   readonly joins?: readonly ExplainedJoin[];
   readonly change?: Change;

@@ -82,7 +82,7 @@ async function answerEach<Answer extends { readonly status: string }>(
   const options = optionsOf(flags);
   const workspace = newWorkspace(flags);
   // The database starts while the project is being read.
-  if (flags.run && options.vendor !== "postgresql") void workspace.scratch.start("sqlite");
+  if (flags.run) workspace.scratch.warmUp(options.vendor);
   const probed = new Set<string>();
   let exitCode = 0;
   try {

@@ -1,6 +1,6 @@
 import type { Connection, Vendor } from "../orm/connection";
 import { type Release, releaseOf } from "../orm/releases";
-import { compiledOnlyDoubt } from "../orm/dialects/dialects";
+import { compiledOnlyDoubt, DIALECTS } from "../orm/dialects/dialects";
 import { Schema } from "../orm/schema/schema";
 import { Interpreter, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
@@ -88,7 +88,7 @@ export class Django implements ProjectFacts {
       defaultZone,
       release: this.release,
       apps: this.appLabels,
-      blankIsNull: () => this.vendor() === "oracle",
+      blankIsNull: () => DIALECTS[this.vendor()].blankIsNull === true,
       postgresLookups: installedApps.some((app) => app.startsWith("django.contrib.postgres")),
     }));
   }
@@ -129,7 +129,7 @@ export class Django implements ProjectFacts {
     if (this.versionDoubt !== undefined) assume(this.versionDoubt);
     const doubt = compiledOnlyDoubt(vendor ?? this.vendor(database), version, this.release.series);
     if (doubt) assume(doubt);
-    if (this.hasPsycopg2 && (vendor ?? this.vendor(database)) === "postgresql") assume(assuming("psycopg2"));
+    if (this.hasPsycopg2 && DIALECTS[vendor ?? this.vendor(database)].usesPsycopg) assume(assuming("psycopg2"));
     const { session, sessionDoubt } = (vendor ?? this.vendor(database)) === stated.vendor ? stated : {};
     if (sessionDoubt) assume(sessionDoubt);
     return {

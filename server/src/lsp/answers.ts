@@ -94,7 +94,7 @@ export class Answers {
     const served = await this.served(uri);
     const vendor = served && (await vendorOf(this.workspace, ...served));
     // The editor asks as a file opens, so the first hover finds SQLite up.
-    if (vendor === "sqlite" && this.trusted) void this.workspace.scratch.start(vendor);
+    if (vendor && this.trusted) this.workspace.scratch.warmUp(vendor);
     return vendor ?? null;
   }
 

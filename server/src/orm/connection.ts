@@ -10,11 +10,6 @@ export type Vendor = "sqlite" | "postgresql" | "mysql" | "mariadb" | "oracle";
 /** Django's `connection.vendor`, which is "mysql" for MariaDB too. */
 export type Backend = Exclude<Vendor, "mariadb">;
 
-/** Whether there is a scratch database of this kind. For the others, SQL is only compiled. */
-export function isRunnable(vendor: Vendor): vendor is "sqlite" | "postgresql" {
-  return vendor === "sqlite" || vendor === "postgresql";
-}
-
 /** The settings that decide how datetimes are read. */
 export interface TimeSettings {
   readonly useTz: boolean;
@@ -28,13 +23,13 @@ export interface ProjectSettings extends TimeSettings {
   readonly release: Release;
 }
 
-/** Everything outside a query that decides its SQL. */
 /** What a database's `OPTIONS` set on each connection, as far as it decides rows. */
 export interface SessionOptions {
   readonly caseSensitiveLike?: boolean;
   readonly searchPath?: string;
 }
 
+/** Everything outside a query that decides its SQL. */
 export interface Connection extends ProjectSettings {
   readonly session?: SessionOptions;
   readonly vendor: Vendor;

@@ -7,6 +7,7 @@ import type { Param, Placeholder } from "./placeholder";
 import type { Query } from "./query/query";
 import type { FieldType } from "./schema/field";
 import type { Model } from "./schema/model";
+import type { Sql } from "./sql/fragment";
 
 export interface ResultColumn {
   readonly name: string;
@@ -22,6 +23,8 @@ export interface Statement {
   /** With `%s` for each parameter and `%%` for a percent sign. */
   readonly sql: string;
   readonly params: readonly Param[];
+  /** `sql` as the writer gave it, which knows what each part was written for. */
+  readonly written?: Sql;
   /** The leading columns that reach Python; any after them only serve the ordering. Absent for raw SQL. */
   readonly columns?: readonly ResultColumn[];
   /** The resolved query that the SQL was written from. */

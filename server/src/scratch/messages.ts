@@ -1,5 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
-import type { SqliteValue } from "../orm/fields/literal";
+import type { SqliteValue } from "../orm/fields/sqlite-literal";
 
 /** The most rows of one statement that leave the database's process, and the most text in them. */
 export const MOST_ROWS = 20_000;
@@ -8,8 +8,7 @@ export const MOST_CHARACTERS = 50_000_000;
 export const MOST_COUNTED = 100_000;
 
 export type EngineChoice =
-  | { readonly kind: "sqlite" }
-  | { readonly kind: "pglite"; readonly cacheFolder: string }
+  | { readonly kind: "sqlite" | "pglite"; readonly cacheFolder: string }
   | { readonly kind: "server"; readonly url: string; readonly timeLimit: number };
 
 export interface Reset {

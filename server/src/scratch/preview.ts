@@ -1,5 +1,5 @@
 import { cellReader } from "../orm/fields/cell";
-import { fillPlaceholders, inlineParameters, sqliteValue, type SqliteValue, sqlLiteral } from "../orm/fields/literal";
+import { sqlLiteral } from "../orm/fields/literal";
 import type { Statement } from "../orm/operation";
 import { Placeholder } from "../orm/placeholder";
 import type { Field } from "../orm/schema/field";
@@ -7,9 +7,8 @@ import type { Model } from "../orm/schema/model";
 import type { Vendor } from "../orm/connection";
 import type { Datum } from "../values/datum";
 import { Raised } from "../values/errors";
-import { postgresReader } from "./cells/postgres";
-import { sqliteReader } from "./cells/sqlite";
 import { C_COLLATION, restsOnCodePoints } from "./collation";
+import { engineOf } from "./engines";
 import { refuseHandWritten, refuseHandWrittenTable, refuseSideEffects } from "./hand-written";
 import { CANCELLED, MOST_CHARACTERS, MOST_COUNTED, MOST_ROWS, type RawResult } from "./messages";
 import { type Role, SampleArguments } from "./sample/arguments";
@@ -23,7 +22,6 @@ import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
 import type { Tables } from "./tables/tables";
 import { type Task, finished } from "./task";
 import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
-import { withClockAt } from "./clock";
 
 const MOST_PROBLEMS = 20;
 /** The limit by which Django's `get` can be told. */
@@ -169,7 +167,11 @@ export class Preview {
     if (kept.length < Math.min(rowCount, MOST_ROWS)) {
       this.noticed.add(`The rows are too large to read them all: the limit is ${MOST_CHARACTERS / 1e6} MB`);
     }
-    if (this.vendor === "postgresql" && !this.tables.setting.isOnServer && restsOnCodePoints(statement, kept)) {
+    if (
+      engineOf(this.vendor).lacksCollations &&
+      !this.tables.setting.isOnServer &&
+      restsOnCodePoints(statement, kept)
+    ) {
       this.noticed.add(C_COLLATION);
     }
     if (rowCount === MOST_COUNTED && result.stoppedCounting) {
@@ -233,11 +235,13 @@ export class Preview {
   }
 
   private *run(written: string, params: readonly Datum[]): Task<RawResult> {
-    const sql = this.options.isClockSet ? withClockAt(written, this.options.connection) : written;
     const { tables } = this;
-    const { vendor } = this.options.connection;
-    const isSqlite = vendor === "sqlite";
-    const text = isSqlite ? fillPlaceholders(sql, params, () => "?") : inlineParameters(sql, params, vendor);
+    const { vendor, now } = this.options.connection;
+    const { withClockAt, bind } = engineOf(vendor);
+    const { text, values } = bind(
+      this.options.isClockSet ? withClockAt(written, `'${now.isoformat()}'`) : written,
+      params,
+    );
     const { words, mayWrite } = outline(text, vendor);
     if (mayWrite && this.data.kind === "server") {
       throw new PreviewFailed("The server's data is read-only here, so a write is compiled and not run");
@@ -265,7 +269,7 @@ export class Preview {
     const complaint = (yield* tables.change(rules.setUp)).find((each) => each);
     if (complaint) throw new PreviewFailed(`The database's on_delete rules can't be set up: ${complaint}`);
     try {
-      return yield* tables.execute(text, isSqlite ? params.map(sqliteValue) : [], mayWrite);
+      return yield* tables.execute(text, values, mayWrite);
     } finally {
       yield* tables.change(rules.tearDown);
     }
@@ -273,11 +277,7 @@ export class Preview {
 
   private driverRows({ columns, rows }: RawResult): Datum[][] {
     const { connection } = this.options;
-    const readers = columns.map(({ type }): ((cell: SqliteValue) => Datum) => {
-      if (connection.vendor === "sqlite") return sqliteReader(type);
-      const read = postgresReader(type, connection);
-      return (cell) => read(cell === null ? null : String(cell));
-    });
+    const readers = columns.map(({ type }) => engineOf(connection.vendor).reader(type, connection));
     return rows.map((row) => readers.map((read, index) => read(row[index] ?? null)));
   }
 

@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import path from "node:path";
 import type { Vendor } from "../orm/connection";
+import { engineOf } from "./engines";
 import { Host } from "./host";
 import type { EngineChoice } from "./messages";
 import { Preview } from "./preview";
@@ -46,6 +47,11 @@ export class Scratch {
     return this.host(vendor, serverUrl).start();
   }
 
+  /** Starts the database that gives a vendor's rows before anyone asks for it, if that costs little. */
+  warmUp(vendor: Vendor = "sqlite"): void {
+    if (engineOf(vendor).isLight) void this.start(vendor);
+  }
+
   isReady(vendor: Vendor, serverUrl?: string): boolean {
     return this.host(vendor, serverUrl).isReady;
   }
@@ -53,13 +59,14 @@ export class Scratch {
   /** Waits for the database, and for the preview before to close. */
   async open(options: PreviewOptions): Promise<Preview> {
     const { vendor } = options.connection;
-    const isOnServer = vendor === "postgresql" && options.serverUrl !== undefined;
-    if (options.data.kind === "snapshot" && vendor !== "sqlite") {
+    const { takesServer = false, takesSnapshots } = engineOf(vendor);
+    const isOnServer = takesServer && options.serverUrl !== undefined;
+    if (options.data.kind === "snapshot" && !takesSnapshots) {
       throw new PreviewFailed("A snapshot of a SQLite file can only be previewed on SQLite");
     }
     if (options.data.kind === "server" && !isOnServer) {
       throw new PreviewFailed(
-        vendor === "sqlite" ? "A server's data can only be previewed on PostgreSQL" : "No PostgreSQL server is set",
+        takesServer ? "No PostgreSQL server is set" : "A server's data can only be previewed on PostgreSQL",
       );
     }
     const source = await this.sources.choose(options);
@@ -97,8 +104,8 @@ export class Scratch {
   }
 
   private engine(vendor: Vendor, url: string | undefined): EngineChoice {
-    if (vendor === "sqlite") return { kind: "sqlite" };
-    if (url !== undefined) return { kind: "server", url, timeLimit: this.timeLimit };
-    return { kind: "pglite", cacheFolder: this.options.cacheFolder ?? defaultCacheFolder() };
+    const { embedded, takesServer } = engineOf(vendor);
+    if (takesServer && url !== undefined) return { kind: "server", url, timeLimit: this.timeLimit };
+    return { kind: embedded, cacheFolder: this.options.cacheFolder ?? defaultCacheFolder() };
   }
 }

@@ -1,11 +1,8 @@
 import type { Vendor } from "../orm/connection";
+import { engineOf } from "./engines";
 import { PreviewFailed } from "./types";
 
 const COMMON = String.raw`"(?:[^"]|"")*"|'(?:[^']|'')*'|--[^\n]*|/\*.*?(?:\*/|$)|[\p{L}_][\p{L}\p{N}_$]*|[(;]`;
-const TOKENS = {
-  sqlite: new RegExp(String.raw`\x60[^\x60]*\x60|\[[^\]]*\]|${COMMON}`, "gsu"),
-  postgresql: new RegExp(String.raw`[eE]'(?:[^'\\]|\\.|'')*'|(\$\w*\$).*?\1|${COMMON}`, "gsu"),
-};
 
 const READING = new Set(["select", "with", "values", "table", "explain", "show"]);
 const WRITING = new Set(["insert", "update", "delete", "replace", "merge"]);
@@ -22,7 +19,7 @@ export function bareName(name: string): string {
 }
 
 const tokensOf = (sql: string, vendor: Vendor): string[] =>
-  sql.match(TOKENS[vendor === "postgresql" ? vendor : "sqlite"]) ?? [];
+  sql.match(new RegExp(`${engineOf(vendor).quoting}|${COMMON}`, "gsu")) ?? [];
 const isCode = (token: string): boolean => !/^(--|\/\*|[eE]?'|\$)/.test(token);
 
 /** The words that a bracket follows, in lower case. */

@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../orm/fields/literal";
+import type { SqliteValue } from "../orm/fields/sqlite-literal";
 import type { CivilDate } from "../values/date";
 import { CivilTime } from "../values/time";
 

@@ -25,6 +25,11 @@ async function pythonBehind(source: string, word: string, nth = 0): Promise<stri
 
 describe("the Python behind the SQL", () => {
   const CHAIN = `Book.objects.filter(pages__gt=1).exclude(pages__gt=900).values("title", n=Count("reviews")).order_by("-n")[:3]`;
+  const OWN_SQL = `class Swapped(Func):
+    def as_sql(self, compiler, connection):
+        (a, first), (b, second) = [compiler.compile(each) for each in self.source_expressions]
+        return f"SWAP({b}, {a})", [*second, *first]
+Book.objects.annotate(s=Swapped(Lower("title"), Upper("title")))`;
   test.each([
     [CHAIN, ">", 0, "pages__gt=1"],
     [CHAIN, ">", 1, "pages__gt=900"],
@@ -32,11 +37,33 @@ describe("the Python behind the SQL", () => {
     [CHAIN, "JOIN", 0, `"reviews"`],
     [CHAIN, "ORDER", 0, `.order_by("-n")`],
     [CHAIN, "LIMIT", 0, "[:3]"],
-    [`Book.objects.order_by(Lower("title").desc())`, "LOWER", 0, `.order_by(Lower("title").desc())`],
+    [`Book.objects.order_by(Lower("title").desc())`, "LOWER", 0, `Lower("title")`],
     [CHAIN, "FROM", 0, "Book.objects"],
     [`Book.objects.values("title").distinct().all()`, "DISTINCT", 0, ".distinct()"],
-    [`Book.objects.values("title").distinct().all()`, `"title"`, 0, `.values("title")`],
+    [`Book.objects.values("title").distinct().all()`, `"title"`, 0, `"title"`],
+    [`Book.objects.values("title").distinct().all()`, "SELECT", 0, `.values("title")`],
     [`long = Book.objects.filter(pages__gt=300)\nAuthor.objects.filter(edited__in=long)`, ">", 0, "pages__gt=300"],
+    // The same SQL twice has two origins.
+    [`Book.objects.annotate(a=Abs(F("pages") - 1), b=Sign(F("pages") - 1) + Abs("pages"))`, "ABS", 1, `Abs("pages")`],
+    [
+      `Book.objects.annotate(a=Func(Lower("title"), template="F(%(expressions)s, %(expressions)s)"))`,
+      "LOWER",
+      1,
+      `Lower("title")`,
+    ],
+    [OWN_SQL, "LOWER", 0, `Lower("title")`],
+    [OWN_SQL, "UPPER", 0, `Upper("title")`],
+    [OWN_SQL, "SWAP", 0, `Swapped(Lower("title"), Upper("title"))`],
+    [`Book.objects.filter(title__icontains=Lower("status"))`, "LOWER", 0, `Lower("status")`],
+    [`Book.objects.order_by("pages")[:3].count()`, "LIMIT", 0, "[:3]"],
+    [
+      `Book.objects.filter(pk__in=Book.objects.order_by("pages")[:2]).order_by("title")`,
+      "ORDER",
+      1,
+      `.order_by("title")`,
+    ],
+    [`Book.objects.filter(pages__gt=1).explain()`, ">", 0, "pages__gt=1"],
+    [`Book.objects.filter(pages__gt=1).update(title=Upper("title"))`, "UPPER", 0, `Upper("title")`],
     [`Book.objects.filter(pages=1).delete()`, "DELETE", 0, undefined],
   ])("%s: %s %i", async (source, word, nth, expected) => expect(await pythonBehind(source, word, nth)).toBe(expected));
 });

@@ -1,7 +1,8 @@
 import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { fillPlaceholders, inlineParameters, sqliteValue } from "../../../server/src/orm/fields/literal";
+import { fillPlaceholders, inlineParameters } from "../../../server/src/orm/fields/literal";
+import { sqliteValue } from "../../../server/src/orm/fields/sqlite-literal";
 import { DatabaseProcess } from "../../../server/src/scratch/process";
 import { finished } from "../../../server/src/scratch/task";
 import { CivilDate } from "../../../server/src/values/date";
@@ -33,7 +34,7 @@ const sqlite = new DatabaseProcess(workerFile);
 afterAll(() => sqlite.stop());
 
 test("on SQLite, inlined values give the same rows as parameters", async () => {
-  await finished(sqlite.request({ kind: "start", engine: { kind: "sqlite" } }, TIME_LIMIT));
+  await finished(sqlite.request({ kind: "start", engine: { kind: "sqlite", cacheFolder: "" } }, TIME_LIMIT));
   const rows = async (sql: string, params: readonly Datum[]) =>
     (await finished(sqlite.request({ kind: "execute", sql, params: params.map(sqliteValue) }, TIME_LIMIT))).rows;
   const sql = "SELECT %s, typeof(%s), 1-%s, %s IS%s, '100%%', hex(%s)";

@@ -1,8 +1,8 @@
-import { isRunnable } from "../../orm/connection";
 import { DIALECTS } from "../../orm/dialects/dialects";
 import type { Statement } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
 import { isA } from "../../orm/schema/field-kinds";
+import { engineOf, isRunnable } from "../../scratch/engines";
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { parseJson } from "../../values/json";
 import { pythonStr } from "../../values/repr";
@@ -33,10 +33,8 @@ const POSTGRES_DETAILS = [
 
 type Rows = readonly (readonly Datum[])[];
 
-/** ANALYZE runs the statement, so a write is only planned. */
 function explaining(statement: Statement, vendor: Vendor): Statement {
-  const postgres = statement.kind === "select" ? "EXPLAIN (ANALYZE, FORMAT JSON)" : "EXPLAIN (FORMAT JSON)";
-  const sql = `${vendor === "sqlite" ? "EXPLAIN QUERY PLAN" : postgres} ${statement.sql}`;
+  const sql = `${engineOf(vendor).explain(statement.kind)} ${statement.sql}`;
   return { ...statement, sql, columns: undefined, rowsRead: undefined };
 }
 
@@ -140,7 +138,7 @@ class Planner implements Watcher {
     for (const model of modelsOf(statement)) this.models.add(model);
     const executed = this.database.aside(explaining(statement, vendor));
     if (executed instanceof Error) plans.push({ nodes: [], reason: executed.message });
-    else plans.push({ nodes: vendor === "sqlite" ? sqliteNodes(executed.rows) : postgresNodes(executed.rows) });
+    else plans.push({ nodes: { rows: sqliteNodes, json: postgresNodes }[engineOf(vendor).planForm](executed.rows) });
   }
 }
 

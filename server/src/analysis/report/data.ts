@@ -1,5 +1,5 @@
 import path from "node:path";
-import { isRunnable } from "../../orm/connection";
+import { isRunnable } from "../../scratch/engines";
 import { type Run, type Vendor, VENDOR_NAMES } from "../answers";
 import { listed } from "./words";
 

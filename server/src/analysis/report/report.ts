@@ -1,4 +1,7 @@
+import { DIALECTS } from "../../orm/dialects/dialects";
 import { fillPlaceholders, sqlLiteral } from "../../orm/fields/literal";
+import { layOut } from "../../orm/sql/layout/lay-out";
+import { isSpace } from "../../orm/sql/tokens";
 import { Raised } from "../../values/errors";
 import {
   type ExplainedFinding,
@@ -11,8 +14,7 @@ import {
 import { tableOf, valueText } from "./cells";
 import { dataText } from "./data";
 import { markedRows } from "./differences";
-import { formatSql } from "./format-sql";
-import { sqlTokens } from "./sql-tokens";
+import { sqlText } from "./sql-tokens";
 import type { ProvenFinding, Report, ReportedStatement, SqlToken, Table } from "./types";
 import { counted } from "./words";
 
@@ -50,21 +52,20 @@ function withValues(sql: string, parameters: readonly ExplainedParameter[], vend
   }
 }
 
-function runnable({ sql, parameters }: ExplainedStatement, vendor: Vendor): string {
+function runnable(sql: string, parameters: readonly ExplainedParameter[], vendor: Vendor): string {
   const filled = withValues(sql, parameters, vendor).replace(/[\s;]+$/, "");
   return /--.*$/.test(filled) ? `${filled}\n;` : `${filled};`;
 }
 
-function tokensOf({ sql, parameters, origins = [] }: ExplainedStatement, vendor: Vendor): SqlToken[] {
-  let [position, used] = [0, 0];
-  return sqlTokens(sql).map((token) => {
+function tokensOf({ sql, parameters, origins = [] }: ExplainedStatement, vendor: Vendor, width: number): SqlToken[] {
+  let [used, entered, open] = [0, 0, [] as number[]];
+  return layOut(sql, DIALECTS[vendor], width).map(({ kind, text, at }) => {
     // White space belongs to a stretch when the tokens on both sides of it do.
-    const [first, last] = token.text.trim() ? [position, position++] : [position - 1, position];
-    const covering = origins.flatMap(({ from, to }, index) => (from <= first && last < to ? index : []));
-    const count = token.text.match(/%[%s]/g)?.filter((mark) => mark === "%s").length;
-    const inlined =
-      count === undefined ? undefined : withValues(token.text, parameters.slice(used, (used += count)), vendor);
-    return { ...token, inlined, origins: covering.length > 0 ? covering : undefined };
+    while (!isSpace({ text }) && (origins[entered]?.from ?? Infinity) <= at) open = [...open, entered++];
+    open = open.filter((index) => at < (origins[index]?.to ?? 0));
+    const count = text.match(/%[%s]/g)?.filter((mark) => mark === "%s").length;
+    const inlined = count === undefined ? undefined : withValues(text, parameters.slice(used, (used += count)), vendor);
+    return { kind, text, inlined, origins: open.length > 0 ? open : undefined };
   });
 }
 
@@ -74,10 +75,10 @@ function changedTables(before: Table, after: Table): { before: Table; after: Tab
   return { before: markedRows(before, after.rows), after: markedRows(after, before.rows) };
 }
 
-export function reportedStatement(statement: ExplainedStatement, vendor: Vendor): ReportedStatement {
+export function reportedStatement(statement: ExplainedStatement, vendor: Vendor, width: number): ReportedStatement {
   const { parameters, columns, rows, origins = [], joins = [], change } = statement;
   return {
-    sql: tokensOf(statement, vendor),
+    sql: tokensOf(statement, vendor, width),
     origins: origins.map(({ region }) => region),
     joins,
     parameters: parameters.map(parameterText),
@@ -95,12 +96,14 @@ export function reportedFinding({ proof, ...finding }: ExplainedFinding): Proven
 export function reportOf(explanation: Explanation, width: number): Report {
   if (explanation.status === "unknown") return explanation;
   const { vendor, run, statements, inputs, findings, ...rest } = explanation;
-  const formatted = statements.map((statement) => ({ ...statement, sql: formatSql(statement.sql, vendor, width) }));
+  const reported = statements.map((statement) => reportedStatement(statement, vendor, width));
   return {
     ...rest,
     database: VENDOR_NAMES[vendor],
-    statements: formatted.map((statement) => reportedStatement(statement, vendor)),
-    runnableSql: formatted.map((statement) => runnable(statement, vendor)).join("\n\n"),
+    statements: reported,
+    runnableSql: reported
+      .map(({ sql }, index) => runnable(sqlText(sql), statements[index]?.parameters ?? [], vendor))
+      .join("\n\n"),
     inputs: inputs.map(({ value, ...input }) => ({ ...input, value: value === undefined ? value : valueText(value) })),
     findings: findings.map(reportedFinding),
     data: dataText(run, vendor),

@@ -1,7 +1,6 @@
 import { VENDOR_NAMES, type FunctionTrace, type TraceNode, type TracedStatement, type Vendor } from "../answers";
 import { valueText } from "./cells";
 import { dataText } from "./data";
-import { formatSql } from "./format-sql";
 import { reportedStatement } from "./report";
 import type { ReportedNode, ReportedStatement, TraceReport } from "./types";
 import { counted } from "./words";
@@ -33,7 +32,7 @@ function outcomeOf(statements: readonly TracedStatement[]): string | undefined {
 
 /** In a trace, "rolled back" is said only of what the function itself takes back. */
 function inFull(statement: TracedStatement, vendor: Vendor, width: number): ReportedStatement {
-  const reported = reportedStatement({ ...statement, sql: formatSql(statement.sql, vendor, width) }, vendor);
+  const reported = reportedStatement(statement, vendor, width);
   return statement.rowCount === undefined ? { ...reported, outcome: outcomeOf([statement]) } : reported;
 }
 

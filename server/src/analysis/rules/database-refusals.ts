@@ -1,4 +1,5 @@
 import type { Connection } from "../../orm/connection";
+import type { Dialect } from "../../orm/dialects/dialect";
 import { DIALECTS } from "../../orm/dialects/dialects";
 import { name as reference } from "../../orm/expressions/build";
 import type { Expr } from "../../orm/expressions/nodes";
@@ -19,7 +20,7 @@ const NOT_ORDERED = /^(Boolean|JSON)Field$/;
 /** The expressions that reach the SQL: an alias that nothing uses doesn't. */
 const writtenIn = (query: Query): Expr[] => [...selectedIn(query), query.where].flatMap((root) => descendants(root));
 
-function windowless(query: Query, { vendor }: Connection): Raised | undefined {
+function windowless(query: Query, exception: string): Raised | undefined {
   const nodes = writtenIn(query);
   const windowed = new Set(nodes.flatMap((node) => (node.kind === "window" ? descendants(node) : [])));
   const call = nodes.find(
@@ -27,7 +28,7 @@ function windowless(query: Query, { vendor }: Connection): Raised | undefined {
   );
   if (call?.kind !== "call") return undefined;
   const message = `${call.definition.name} works only inside \`Window()\`.`;
-  return new Raised(vendor === "sqlite" ? "OperationalError" : "ProgrammingError", message, call.span);
+  return new Raised(exception, message, call.span);
 }
 
 function unsuitedAggregate(query: Query): Raised | undefined {
@@ -72,10 +73,10 @@ function unlockable(query: Query, connection: Connection): string | undefined {
   );
 }
 
-function refusedByMysql(query: Query, { vendor }: Connection): Raised | undefined {
-  const { title } = DIALECTS[vendor];
+function refusedArgument(query: Query, { title, refusals = {} }: Dialect): Raised | undefined {
   for (const node of writtenIn(query)) {
     if (
+      refusals.slicedLists &&
       node.kind === "lookup" &&
       node.definition.name === "in" &&
       node.right.kind === "subquery" &&
@@ -85,10 +86,10 @@ function refusedByMysql(query: Query, { vendor }: Connection): Raised | undefine
       return new Raised("NotSupportedError", message, node.right.span ?? node.span);
     }
     const fallback = node.kind === "call" && /^(Lag|Lead)$/.test(node.definition.name) ? node.args[2] : undefined;
-    if (fallback && vendor === "mariadb") {
+    if (fallback && refusals.offsetDefaults) {
       return new Raised(
         "ProgrammingError",
-        "MariaDB's Lag and Lead take no `default`. Put the Window in a Coalesce.",
+        `${title}'s Lag and Lead take no \`default\`. Put the Window in a Coalesce.`,
         fallback.span,
       );
     }
@@ -104,10 +105,14 @@ export function databaseRefusal(checked: CheckedQuery): Raised | undefined {
   // Whoever fetches a queryset that is handed on may yet drop its default ordering.
   const isHandedOn = located.kind === "query" && located.isLazy && located.statement.kind === "return";
   const query = isHandedOn ? { ...statement.query, usesMetaOrdering: false } : statement.query;
-  if (connection.vendor === "sqlite") return windowless(query, connection);
-  if (connection.vendor === "mysql" || connection.vendor === "mariadb") return refusedByMysql(query, connection);
-  if (connection.vendor !== "postgresql") return undefined;
-  const lock = unlockable(query, connection);
+  const dialect = DIALECTS[connection.vendor];
+  const { locksOnDerivedRows, bareWindowFunction, unsuitedAggregates } = dialect.refusals ?? {};
+  const lock = locksOnDerivedRows && unlockable(query, connection);
   if (lock) return new Raised("NotSupportedError", lock, stepSpan(checked, "select_for_update"));
-  return windowless(query, connection) ?? unsuitedAggregate(query) ?? misorderedDistinct(query, connection);
+  return (
+    (bareWindowFunction === undefined ? undefined : windowless(query, bareWindowFunction)) ??
+    (unsuitedAggregates ? unsuitedAggregate(query) : undefined) ??
+    (dialect.distinctOn ? misorderedDistinct(query, connection) : undefined) ??
+    refusedArgument(query, dialect)
+  );
 }

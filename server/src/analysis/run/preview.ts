@@ -1,5 +1,6 @@
 import type { Vendor } from "../../orm/connection";
 import type { Operation } from "../../orm/operation";
+import { engineOf } from "../../scratch/engines";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { Preview } from "../../scratch/preview";
 import { type DataChoice, NotStarted, PreviewFailed } from "../../scratch/types";
@@ -37,7 +38,7 @@ function dataChoice({ project }: OpenFile, { database }: Subject, options: DataO
 }
 
 function serverUrlFor(vendor: Vendor, { data, scratchServer }: DataOptions): string | undefined {
-  if (vendor !== "postgresql" || (data !== "server" && !scratchServer)) return undefined;
+  if (!engineOf(vendor).takesServer || (data !== "server" && !scratchServer)) return undefined;
   const url = process.env[SERVER_URL_VARIABLE];
   if (url) return url;
   throw new PreviewFailed(
@@ -64,9 +65,9 @@ export async function withPreview<Result>(
   try {
     serverUrl = serverUrlFor(connection.vendor, options);
     const data = dataChoice(file, operation, options);
-    const isPostgres = connection.vendor === "postgresql";
-    const ifReady = isPostgres && options.run === "ifReady";
-    if (isPostgres && workspace.startPostgres(serverUrl) && ifReady) return STARTING;
+    const isSlow = !engineOf(connection.vendor).isLight;
+    const ifReady = isSlow && options.run === "ifReady";
+    if (isSlow && workspace.startPostgres(serverUrl) && ifReady) return STARTING;
     const { schema } = file.project.django;
     const { allowsRawSql, signal } = options;
     const model = operation.query?.model ?? operation.model;

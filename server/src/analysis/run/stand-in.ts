@@ -1,6 +1,7 @@
-import { type Connection, isRunnable } from "../../orm/connection";
+import type { Connection } from "../../orm/connection";
 import { DIALECTS } from "../../orm/dialects/dialects";
 import type { Operation, Outcome, Statement, Steps } from "../../orm/operation";
+import { isRunnable } from "../../scratch/engines";
 import { PreviewFailed } from "../../scratch/types";
 import { Raised, Undecidable } from "../../values/errors";
 

@@ -1,4 +1,5 @@
 import type { Connection } from "../../orm/connection";
+import { DIALECTS } from "../../orm/dialects/dialects";
 import { type Expr, isExpr, type Lookup } from "../../orm/expressions/nodes";
 import type { ResultColumn, Statement } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
@@ -21,8 +22,9 @@ interface Journey {
 }
 
 function stored({ vendor, useTz, storageZone }: Connection): TimeStep {
-  if (vendor === "postgresql") return { stage: "stored", nature: "instant", text: "stored as `timestamptz`" };
-  const form = vendor === "sqlite" ? "text" : "time";
+  const { storage, temporalsAreText } = DIALECTS[vendor];
+  if (storage.instantType) return { stage: "stored", nature: "instant", text: `stored as \`${storage.instantType}\`` };
+  const form = temporalsAreText ? "text" : "time";
   const text = useTz ? `stored as ${storageZone.toString()} ${form}` : `stored as ${form} with no zone`;
   return { stage: "stored", nature: useTz && storageZone.fixedOffset !== undefined ? "instant" : "wall time", text };
 }
@@ -45,7 +47,9 @@ function computed({ zone, unit, gives }: Conversion, { vendor }: Connection): Ti
 function receivedFrom(expression: Expr, wall: Conversion, connection: Connection): TimeStep {
   const isBare = (expression.kind === "selected" ? expression.source : expression) === wall.call;
   if (isBare) return { stage: "python", nature: "instant", text: `reaches Python in ${wall.zone.toString()}` };
-  const label = connection.vendor !== "postgresql" ? `labelled ${connection.storageZone.toString()}` : "naive";
+  const label = DIALECTS[connection.vendor].storage.instantType
+    ? "naive"
+    : `labelled ${connection.storageZone.toString()}`;
   return { stage: "python", nature: "wall time", text: `reaches Python ${label}` };
 }
 
@@ -65,17 +69,18 @@ function columnJourney({ name, type, expression }: ResultColumn, connection: Con
 }
 
 function sent(value: DateTime | Placeholder, { vendor, useTz, storageZone }: Connection): TimeStep {
+  const { instantType, sendsDatetimesAsText } = DIALECTS[vendor].storage;
   if (!useTz) {
-    const read = vendor === "postgresql" ? `, and read as ${storageZone.toString()} time` : "";
+    const read = instantType ? `, and read as ${storageZone.toString()} time` : "";
     return { stage: "sent", nature: "wall time", text: `sent with no zone${read}` };
   }
-  if (vendor === "postgresql") return { stage: "sent", nature: "instant", text: "sent with its offset" };
+  if (instantType) return { stage: "sent", nature: "instant", text: "sent with its offset" };
   const isMoved = value instanceof DateTime && value.offset !== value.astimezone(storageZone).offset;
   const moved = isMoved ? `, \`${value.astimezone(storageZone).withZone(undefined).toString()}\`` : "";
   return {
     stage: "sent",
     nature: "instant",
-    text: `sent as ${storageZone.toString()} ${vendor === "oracle" ? "time" : "text"}${moved}`,
+    text: `sent as ${storageZone.toString()} ${sendsDatetimesAsText ? "text" : "time"}${moved}`,
   };
 }
 
@@ -106,10 +111,11 @@ function parameterJourneys({ left, right, keyword }: Lookup, connection: Connect
     .slice(0, MOST_VALUES_PER_LOOKUP);
 }
 
-/** SQLite's clock gives UTC text, whatever zone the stored text is in. */
+/** A clock may give UTC text, whatever zone the stored text is in. */
 function clockJourney(node: Expr, { vendor, storageZone }: Connection): Journey {
-  const isOff = vendor === "sqlite" && storageZone.fixedOffset !== 0;
-  const text = `read from the database's clock${vendor === "sqlite" ? " as UTC text" : ""}${isOff ? `, though stored text is ${storageZone.toString()} time` : ""}`;
+  const { clockIsUtcText } = DIALECTS[vendor];
+  const isOff = clockIsUtcText && storageZone.fixedOffset !== 0;
+  const text = `read from the database's clock${clockIsUtcText ? " as UTC text" : ""}${isOff ? `, though stored text is ${storageZone.toString()} time` : ""}`;
   return { subject: nameOf(node), steps: [{ stage: "database", nature: isOff ? "wall time" : "instant", text }] };
 }
 

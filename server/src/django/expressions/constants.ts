@@ -1,5 +1,6 @@
 import { value as valueNode } from "../../orm/expressions/build";
 import type { Expr } from "../../orm/expressions/nodes";
+import { JSON_TYPE } from "../../orm/schema/types";
 import { asString, type Class, Dict, Instance, Unknown, type Value } from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
@@ -60,4 +61,13 @@ export const columnClass = perProject((dj): Class =>
       throw new Undecidable("making a Col by hand is not supported");
     }),
   }),
+);
+
+export const jsonNullClass = perProject((dj): Class =>
+  expressionType(
+    "expressions.JSONNull",
+    [valueClass(dj)],
+    { __init__: ownMethod((self) => void assign(self, { value: null })) },
+    () => ({ kind: "value", value: null, output: JSON_TYPE }),
+  ),
 );

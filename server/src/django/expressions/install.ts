@@ -6,18 +6,16 @@ import { combinedClass } from "./arithmetic";
 import { baseExpressionClass, combinableClass, expressionClass } from "./base";
 import { defineBaseMethods } from "./base-methods";
 import { caseClass, whenClass } from "./cases";
-import { columnClass, rawSqlClass, starClass, valueClass } from "./constants";
+import { columnClass, jsonNullClass, rawSqlClass, starClass, valueClass } from "./constants";
 import { toExpr } from "./convert";
 import { defineOperations } from "./custom/operations";
-import { aggregateClass, AGGREGATES } from "./functions/aggregates";
+import { aggregateClass } from "./functions/aggregates";
 import { defineFunctions } from "./functions/classes";
-import { DATE_FUNCTIONS } from "./functions/dates";
+import { DATE_FAMILIES } from "./functions/dates";
+import { defineCatalog } from "./functions/declared";
 import { funcClass, transformClass } from "./functions/func";
-import { COMPARISON_FUNCTIONS, JSON_FUNCTIONS, MATH_FUNCTIONS, WINDOW_FUNCTIONS } from "./functions/general";
 import { KEY_FUNCTIONS, KEYS_MODULE, keyShortcuts } from "./functions/keys";
 import { functionMixins, numericMixin } from "./functions/mixins";
-import { installRecentExpressions } from "./functions/recent";
-import { TEXT_FUNCTIONS } from "./functions/text";
 import * as lookups from "./lookups/classes";
 import { lookupClasses, lookupDefinition } from "./lookups/definitions";
 import { defineFieldLookups, transformDefinition } from "./lookups/registration";
@@ -32,15 +30,6 @@ import { negationClass, wrapperClass } from "./wrappers";
 
 const MODELS = "django.db.models";
 
-const FUNCTIONS = {
-  comparison: COMPARISON_FUNCTIONS,
-  datetime: DATE_FUNCTIONS,
-  json: JSON_FUNCTIONS,
-  math: MATH_FUNCTIONS,
-  text: TEXT_FUNCTIONS,
-  window: WINDOW_FUNCTIONS,
-};
-
 function publicExpressions(dj: Django): Members {
   return {
     Case: caseClass(dj),
@@ -49,6 +38,7 @@ function publicExpressions(dj: Django): Members {
     ExpressionWrapper: wrapperClass(dj),
     F: fClass(dj),
     Func: funcClass(dj),
+    ...(dj.release.hasJsonNull && { JSONNull: jsonNullClass(dj) }),
     OrderBy: orderByClass(dj),
     OuterRef: outerRefClass(dj),
     Q: qClass(dj),
@@ -107,11 +97,8 @@ export function installExpressions(dj: Django): void {
   dj.define(`${MODELS}.functions.mixins`, () => functionMixins(dj));
   dj.define([`${MODELS}.query_utils`, `${MODELS}.query`], () => ({ Q: qClass(dj) }));
   dj.define([`${MODELS}.aggregates`, MODELS], () => ({ Aggregate: aggregateClass(dj) }));
-  defineFunctions(dj, [`${MODELS}.aggregates`, MODELS], AGGREGATES);
-  installRecentExpressions(dj);
-  for (const [topic, entries] of Object.entries(FUNCTIONS)) {
-    defineFunctions(dj, [`${MODELS}.functions.${topic}`, `${MODELS}.functions`], entries);
-  }
+  defineCatalog(dj);
+  defineFunctions(dj, [`${MODELS}.functions.datetime`, `${MODELS}.functions`], DATE_FAMILIES);
   dj.define([`${MODELS}.lookups`, MODELS], () => ({ Lookup: lookups.lookupClass(dj), Transform: transformClass(dj) }));
   dj.define(`${MODELS}.lookups`, () => lookupModule(dj));
   defineFunctions(dj, [KEYS_MODULE], KEY_FUNCTIONS);

@@ -1,4 +1,5 @@
 import type { Connection } from "../../orm/connection";
+import { DIALECTS } from "../../orm/dialects/dialects";
 import type { Value } from "../../python";
 import { Interrupt, Raised } from "../../values/errors";
 import type { Database } from "./database";
@@ -74,7 +75,7 @@ export class Transactions {
   }
 
   noteFailure({ vendor }: Connection): void {
-    this.isAborted ||= this.depth > 0 && vendor === "postgresql";
+    this.isAborted ||= this.depth > 0 && DIALECTS[vendor].errorsAbortTransactions === true;
   }
 
   /** Why no statement can run now. */

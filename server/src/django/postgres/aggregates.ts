@@ -4,10 +4,9 @@ import * as postgres from "../../orm/functions/postgres";
 import { Call, type Class, nativeClass, plain, type Value } from "../../python";
 import { type Django, perProject } from "../context";
 import { AGGREGATE, aggregateClass, ofSample } from "../expressions/functions/aggregates";
-import type { Arguments } from "../expressions/functions/arguments";
+import { type Arguments, SUBJECT } from "../expressions/functions/arguments";
 import type { FunctionEntry } from "../expressions/functions/classes";
-import { SUBJECT } from "../expressions/functions/general";
-import { BITWISE } from "../expressions/functions/recent";
+import { entryOf } from "../expressions/functions/declared";
 import { assign, initializer } from "../expressions/objects";
 import { orderingList } from "../expressions/windows";
 
@@ -63,7 +62,8 @@ export const GENERAL_AGGREGATES: readonly FunctionEntry[] = [
   collecting(postgres.ARRAY_AGG),
   collecting(postgres.JSONB_AGG),
   {
-    ...collecting(STRING_AGG),
+    // From Django 6.0 on there is a second class of this name, for every database.
+    ...collecting({ ...STRING_AGG }),
     construct(given) {
       const [subject, delimiter, extra] = given.call.bind("expression", "delimiter", "**");
       const { py, release } = given.dj;
@@ -76,7 +76,9 @@ export const GENERAL_AGGREGATES: readonly FunctionEntry[] = [
 
 /** Once every database has these, the ones here are the same. */
 export const bitwiseAggregates = ({ release }: Django): readonly FunctionEntry[] =>
-  release.hasBitAndUuidFunctions ? BITWISE : BIT_AGGREGATES.map((definition) => ({ definition, bases: AGGREGATE }));
+  release.hasBitAndUuidFunctions
+    ? BIT_AGGREGATES.map(entryOf)
+    : BIT_AGGREGATES.map((definition) => ({ definition, bases: AGGREGATE }));
 
 export const STATISTICAL_AGGREGATES: readonly FunctionEntry[] = [
   statistic(postgres.STATISTIC),

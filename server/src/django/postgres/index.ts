@@ -1,11 +1,11 @@
-import { HSTORE_KEY, RANDOM_UUID, TRANSACTION_NOW, UNACCENT } from "../../orm/functions/postgres";
+import { HSTORE_KEY, UNACCENT } from "../../orm/functions/postgres";
 import { GENERAL_OPERATORS, TEXT_OPERATORS, VECTOR_EXACT } from "../../orm/lookups/postgres";
 import { ARRAY_OPERATORS } from "../../orm/lookups/postgres-arrays";
 import { operatorLookup } from "../../orm/lookups/postgres-operator";
 import { RANGE_OPERATORS, WITHIN_RANGE_LOOKUPS } from "../../orm/lookups/postgres-ranges";
 import type { Django } from "../context";
 import { defineFunctions } from "../expressions/functions/classes";
-import { FUNC, TRANSFORM } from "../expressions/functions/func";
+import { TRANSFORM } from "../expressions/functions/func";
 import { keyed } from "../expressions/functions/keys";
 import { lookupClasses } from "../expressions/lookups/definitions";
 import { subqueryClass, subqueryType } from "../expressions/subqueries";
@@ -46,11 +46,6 @@ export function installPostgres(dj: Django): void {
       "ARRAY(%(subquery)s)",
     ),
   }));
-  defineFunctions(
-    dj,
-    [`${POSTGRES}.functions`],
-    [RANDOM_UUID, TRANSACTION_NOW].map((definition) => ({ definition, bases: FUNC })),
-  );
   defineFunctions(dj, [SEARCH], SEARCH_FUNCTIONS);
   if (dj.release.hasLexemes) dj.define(SEARCH, () => ({ Lexeme: lexemeClass(dj) }));
   dj.define(SEARCH, () => ({

@@ -18,10 +18,9 @@ import { pythonStr } from "../../values/repr";
 import { type Django, djangoOf, perProject } from "../context";
 import { toDatum } from "../convert";
 import { isExpression } from "../expressions/convert";
-import type { Arguments, Place } from "../expressions/functions/arguments";
+import { type Arguments, type Place, SUBJECT } from "../expressions/functions/arguments";
 import { classOfFunction, type FunctionEntry, functionEntry } from "../expressions/functions/classes";
 import { FUNC } from "../expressions/functions/func";
-import { SUBJECT } from "../expressions/functions/general";
 import { assign, make, ownMethod, read } from "../expressions/objects";
 import { isLexeme } from "./lexemes";
 

@@ -4,6 +4,9 @@ import type { Expr, Operator } from "../expressions/nodes";
 import type { Release } from "../releases";
 import type { FieldKind } from "../schema/field-kinds";
 import type { Sql } from "../sql/fragment";
+import type { TokenKind } from "../sql/tokens";
+import type { JsonFunctions } from "./json";
+import type { Storage } from "./storage";
 
 export type Temporal = "date" | "time" | "datetime";
 export type TextLookup = "iexact" | `${"" | "i"}${"contains" | "startswith" | "endswith" | "regex"}`;
@@ -21,12 +24,29 @@ export interface Explain {
   readonly formats: readonly string[];
 }
 
+/** What Django sends and the server is known to refuse. */
+export interface Refusals {
+  /** The exception for a window function outside a window. */
+  readonly bareWindowFunction?: string;
+  /** A row lock with DISTINCT, groups, a window or an outer join. */
+  readonly locksOnDerivedRows?: boolean;
+  /** A sum of text, the greatest of booleans and the like. */
+  readonly unsuitedAggregates?: boolean;
+  /** LIMIT in a subquery after IN. */
+  readonly slicedLists?: boolean;
+  /** The third argument of LAG and LEAD. */
+  readonly offsetDefaults?: boolean;
+}
+
 /** What differs between databases. A function with a spelling of its own says so in its definition. */
 export interface Dialect {
   readonly title: string;
   readonly backend: Backend;
   /** The table for servers before a version. `dialectOf` follows it. */
   readonly older?: { readonly before: number; readonly dialect: Dialect };
+  readonly storage: Storage;
+  /** Absent where JSON is a type with operators. */
+  readonly json?: JsonFunctions;
   readonly longestName?: number;
   /** Where Django splits a batch. Absent where it doesn't. */
   readonly batchLimits?: (release: Release) => BatchLimits;
@@ -40,7 +60,7 @@ export interface Dialect {
   readonly groupsByKey: boolean;
   /** The parts of a set operation can be bracketed, and so ordered and sliced. */
   readonly bracketsSetParts: boolean;
-  readonly comparesTuples: boolean;
+  readonly comparesTuples: (release: Release) => boolean;
   readonly nativeUuid: boolean;
   readonly nativeJson: boolean;
   /** Dates and times are text, which can't be summed or averaged. */
@@ -74,6 +94,7 @@ export interface Dialect {
   readonly difference?: string;
   /** A condition can't be selected or ordered by, and a SELECT needs a table. */
   readonly lacksBooleans?: boolean;
+  readonly lacksIntervalSums?: boolean;
   /** A boolean column holds 0 or 1, which newer releases of Django compare with a parameter. */
   readonly booleansAreNumbers?: boolean;
   /** The ends of a RANGE frame can't be numbers other than 0. */
@@ -85,10 +106,25 @@ export interface Dialect {
   readonly castsCaseOf?: readonly string[];
   /** Goes before a parameter that holds bytes. */
   readonly bytesPrefix?: string;
-  /** A JSON document can't be a bare number or string. */
-  readonly lacksJsonScalars?: boolean;
   /** A number that is taken out of JSON reaches Django as a number, not as JSON text. */
   readonly unwrapsJsonNumbers?: boolean;
+  /** It has the operators of arrays, ranges, `hstore`, `jsonb` and text search. */
+  readonly hasCollectionOperators?: boolean;
+  /** An empty string is NULL. */
+  readonly blankIsNull?: boolean;
+  /** `isnull` gets the `comparedSubject` too. */
+  readonly castsNullTests?: boolean;
+  /** An integer divided by an integer is an integer. */
+  readonly truncatesDivision?: boolean;
+  /** `Now()` gives text in UTC, whatever zone the stored text is in. */
+  readonly clockIsUtcText?: boolean;
+  /** After a statement fails, the transaction takes no other. */
+  readonly errorsAbortTransactions?: boolean;
+  /** Its driver is psycopg, whose version 2 sends some values otherwise. */
+  readonly usesPsycopg?: boolean;
+  /** The attributes of Django's `connection` that tell this database from others of its backend. */
+  readonly connectionFlags?: readonly string[];
+  readonly refusals?: Refusals;
 
   /** An INSERT or an UPDATE can't say DEFAULT for a value. */
   readonly lacksDefaultKeyword?: boolean;
@@ -99,6 +135,8 @@ export interface Dialect {
   /** The CASE of `bulk_update()` is cast to its column's type. */
   readonly castsBulkUpdates?: boolean;
 
+  /** Its own ways to quote and to comment. A pattern has no groups that capture. */
+  readonly ownTokens: readonly (readonly [TokenKind, RegExp])[];
   readonly quote: (name: string) => string;
   /** Whether a true-or-false expression is written with no comparison. Absent: all are. */
   readonly standsAlone?: (node: Expr) => boolean;

@@ -1,13 +1,16 @@
 import type { Datum } from "../../values/datum";
-import type { Connection } from "../connection";
+import type { Connection, Vendor } from "../connection";
 import type { LookupDefinition, TransformDefinition } from "../lookups/definition";
 import type { Param } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import type { Sql } from "../sql/fragment";
-import type { Writer } from "../sql/writer";
+import type { TemplateChoices, Writer } from "../sql/writer";
 import type { Call, Expr } from "./nodes";
 
 export type WriteCall = (call: Call, writer: Writer) => Sql;
+
+/** Another name in SQL, another template, or code that writes the call. */
+export type Spelling = string | TemplateChoices | WriteCall;
 
 /** How one built-in function, transform or aggregate behaves. */
 export interface FunctionDefinition {
@@ -26,8 +29,10 @@ export interface FunctionDefinition {
   readonly bound?: (call: Call) => Expr;
   /** Replaces the template on every database. */
   readonly write?: WriteCall;
-  /** Replaces `write` on one database. The spellings for MySQL and Oracle are in tables of their own. */
-  readonly on?: Partial<Record<"sqlite" | "postgresql", WriteCall>>;
+  /** Replaces `write` on one database. MariaDB follows MySQL unless it has a line. */
+  readonly on?: Partial<Record<Vendor, Spelling>>;
+  /** The result for arguments that are not NULL. Sample rows are made to fit it. */
+  readonly compute?: (...args: Datum[]) => Datum;
   /** Converts a cell, after the database's own conversion and in place of the usual one for numbers. */
   readonly read?: (call: Call, connection: Connection) => (cell: Datum) => Datum;
   /** What stands in when the query matches nothing and isn't sent. Undefined: the database has to be asked. */

@@ -6,16 +6,16 @@ import { Duration } from "../../values/duration";
 import { Raised, Undecidable } from "../../values/errors";
 import { dumpJson } from "../../values/json";
 import { padded } from "../../values/numbers";
-import { pythonStr, pythonTypeName } from "../../values/repr";
+import { pythonTypeName } from "../../values/repr";
 import { CivilTime } from "../../values/time";
 import { Uuid } from "../../values/uuid";
 import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import { valueType } from "../schema/relations";
 import { type ByClass, inherited, subject } from "./by-class";
-import { coerce, refuse, toDecimal, toUuid } from "./coerce";
-import { compressedIpv6, isIpAddress } from "./ip-address";
+import { coerce } from "./coerce";
 import { integerArray } from "./postgres-literal";
 
 /** What Django passes to `cursor.execute` for a value that is already coerced. */
@@ -29,7 +29,7 @@ export function builtInParameter(type: FieldType, coerced: Datum, connection: Co
   const target = valueType(type);
   if (target !== type) return toParameter(target, coerced, connection);
   if (isA(type, "JSONField")) return jsonParameter(coerced, type, connection);
-  const adapter = inherited(ADAPTERS[connection.vendor], type);
+  const adapter = isA(type, "ArrayField") ? arrayParameter : inherited(dialectOf(connection).storage.adapters, type);
   return coerced === null || !adapter ? coerced : adapter(coerced, type, connection);
 }
 
@@ -69,7 +69,7 @@ function richJson(value: Datum): Datum | undefined {
   return value instanceof CivilDate || value instanceof Decimal || value instanceof Uuid ? value.toString() : undefined;
 }
 
-function jsonParameter(value: Datum, type: FieldType, { vendor }: Connection): Datum {
+function jsonParameter(value: Datum, type: FieldType, connection: Connection): Datum {
   const fallback = (item: Datum): Datum | undefined => {
     if (type.jsonEncoder !== "custom") return type.jsonEncoder && richJson(item);
     throw new Undecidable(
@@ -77,27 +77,7 @@ function jsonParameter(value: Datum, type: FieldType, { vendor }: Connection): D
     );
   };
   const text = dumpJson(value, { fallback });
-  return vendor === "postgresql" ? new JsonText(text) : text;
-}
-
-function naiveDateTime(value: Datum, type: FieldType, { useTz, storageZone }: Connection): string {
-  if (!(value instanceof DateTime)) return refuse("AttributeError", type, "a datetime", value);
-  if (value.zone && !useTz) {
-    throw new Raised("ValueError", "With USE_TZ = False, only PostgreSQL takes a datetime that has a time zone.");
-  }
-  return (value.zone ? value.astimezone(storageZone).withZone(undefined) : value).toString();
-}
-
-function naiveTime(value: Datum, type: FieldType): string {
-  if (!(value instanceof CivilTime)) return refuse("AttributeError", type, "a time", value);
-  if (value.offset !== undefined) throw new Raised("ValueError", "Only PostgreSQL takes a time that has a time zone.");
-  return value.toString();
-}
-
-function inet(value: Datum, type: FieldType): Datum {
-  if (value === "") return null;
-  const text = pythonStr(value);
-  return isIpAddress(text) ? (compressedIpv6(text) ?? text) : refuse("ValueError", type, "an IP address", value);
+  return dialectOf(connection).nativeJson ? new JsonText(text) : text;
 }
 
 /** An automatic key states no width. */
@@ -118,44 +98,3 @@ function arrayParameter(value: Datum, { inner }: FieldType, connection: Connecti
   const width = inherited(INTEGER_TYPES, leaf);
   return width ? integerArray(items, width) : items;
 }
-
-type Adapter = (value: Datum, type: FieldType, connection: Connection) => Datum;
-
-const EVERYWHERE: ByClass<Adapter> = {
-  ArrayField: arrayParameter,
-  BinaryField: (value, type) => (value instanceof Uint8Array ? value : refuse("TypeError", type, "bytes", value)),
-  DecimalField: toDecimal,
-};
-
-/** For a database that keeps these values as text or as numbers. */
-const WITHOUT_TYPES: ByClass<Adapter> = {
-  ...EVERYWHERE,
-  DateField: pythonStr,
-  DateTimeField: naiveDateTime,
-  TimeField: naiveTime,
-  DurationField: (value, type) =>
-    value instanceof Duration ? value.microseconds : refuse("AttributeError", type, "a timedelta", value),
-  GenericIPAddressField: (value) => (value === "" ? null : value),
-  UUIDField: (value, type) => toUuid(value, type).hex,
-};
-
-const MYSQL: ByClass<Adapter> = {
-  ...WITHOUT_TYPES,
-  TimeField: (value, type) => naiveTime(value, type).replace(/^[\d:]+$/, "$&.000000"),
-};
-
-const ORACLE: ByClass<Adapter> = {
-  ...WITHOUT_TYPES,
-  DateField: (value) => value,
-  DateTimeField: (value, type, connection) => DateTime.fromIso(naiveDateTime(value, type, connection)),
-  TimeField: (value, type) => DateTime.fromIso(`1900-01-01 ${naiveTime(value, type)}`),
-  DurationField: (value) => value,
-};
-
-const ADAPTERS: Record<Connection["vendor"], ByClass<Adapter>> = {
-  sqlite: WITHOUT_TYPES,
-  mysql: MYSQL,
-  mariadb: { ...MYSQL, UUIDField: toUuid },
-  oracle: ORACLE,
-  postgresql: { ...EVERYWHERE, GenericIPAddressField: inet, UUIDField: toUuid },
-};

@@ -1,12 +1,14 @@
 import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
-import { keyColumns } from "../expressions/build";
+import { call, keyColumns } from "../expressions/build";
 import type { FunctionDefinition, WriteCall } from "../expressions/function";
-import { typeIfAgreed } from "../expressions/types";
+import { storageKindOf, typeIfAgreed } from "../expressions/types";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
+import { sql } from "../sql/fragment";
+import { type Declaration, SUBJECT } from "./declaration";
 import { fractionalType } from "./math";
-import { argument, named } from "./spelling";
+import { argument, named, withArguments } from "./spelling";
 
 export function aggregate(name: string, sqlName: string, type?: FunctionDefinition["type"]): FunctionDefinition {
   return { ...named(name, sqlName, type), role: "aggregate" };
@@ -21,15 +23,30 @@ const ofNumbers: WriteCall = (node, writer) => {
   return writer.template(node);
 };
 
-export const AVG: FunctionDefinition = { ...aggregate("Avg", "AVG", fractionalType), write: ofNumbers };
-export const SUM: FunctionDefinition = { ...aggregate("Sum", "SUM"), write: ofNumbers };
-export const STD_DEV: FunctionDefinition = { ...aggregate("StdDev", "STDDEV_POP", fractionalType), write: ofNumbers };
-export const VARIANCE: FunctionDefinition = { ...aggregate("Variance", "VAR_POP", fractionalType), write: ofNumbers };
-export const MAX = aggregate("Max", "MAX");
-export const MIN = aggregate("Min", "MIN");
+/** Where a duration is a whole number of microseconds. */
+const wholeIfDuration: WriteCall = (node, writer) =>
+  storageKindOf(node) === "DurationField" ? sql`CAST(${writer.template(node)} AS SIGNED)` : writer.template(node);
 
-export const COUNT: FunctionDefinition = {
+const SECONDS_IN = { day: " * 86400", hour: " * 3600", minute: " * 60", second: "" };
+
+/** Where intervals can't be summed or averaged, their seconds can. */
+const ofSeconds: WriteCall = (node, writer) => {
+  if (storageKindOf(node) !== "DurationField" || !writer.dialect.lacksIntervalSums) return writer.template(node);
+  const parts = Object.entries(SECONDS_IN).map(([unit, factor]) => `EXTRACT(${unit} from %(expressions)s)${factor}`);
+  const seconds = { name: "IntervalToSeconds", template: ` ${parts.join(" + ")} `, type: types.DECIMAL };
+  return sql`NUMTODSINTERVAL(${writer.template(withArguments(node, (each) => call(seconds, [each])))}, 'SECOND')`;
+};
+
+const ADDING_UP = { takes: 1, takesDistinct: true, write: ofNumbers, on: { mysql: wholeIfDuration, oracle: ofSeconds } };
+
+export const STD_DEV: Declaration = { ...aggregate("StdDev", "STDDEV_POP", fractionalType), takes: 1, write: ofNumbers };
+export const VARIANCE: Declaration = { ...aggregate("Variance", "VAR_POP", fractionalType), takes: 1, write: ofNumbers };
+export const MAX: Declaration = { ...aggregate("Max", "MAX"), takes: 1 };
+
+export const COUNT: Declaration = {
   ...aggregate("Count", "COUNT", types.INTEGER),
+  takes: 1,
+  takesDistinct: true,
   whenEmpty: () => 0n,
   takesCompositeKey: true,
   bound(node) {
@@ -47,13 +64,17 @@ export const COUNT: FunctionDefinition = {
   },
 };
 
-export const BIT_AGGREGATES = ["And", "Or", "Xor"].map((word) => aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`));
+export const BIT_AGGREGATES = ["And", "Or", "Xor"].map((word): Declaration => ({
+ ...aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`), takes: 1, since: "hasBitAndUuidFunctions" }));
 
 /** The first PostgreSQL with ANY_VALUE. */
 const PICKS_ANY = 16;
 
-export const ANY_VALUE: FunctionDefinition = {
+const ANY_VALUE: Declaration = {
   ...aggregate("AnyValue", "ANY_VALUE"),
+  takes: 1,
+  refusesWindow: true,
+  since: "aggregatesPlaceClauses",
   on: {
     postgresql(node, writer) {
       if ((writer.connection.version ?? Infinity) >= PICKS_ANY) return writer.template(node);
@@ -75,8 +96,24 @@ const joinsOnSqlite: WriteCall = (node, writer) => {
   return writer.template(node, (version ?? Infinity) < ordersAggregatesFrom ? { sqlName: "GROUP_CONCAT" } : {});
 };
 
-export const STRING_AGG: FunctionDefinition = {
+export const STRING_AGG: Declaration = {
   ...aggregate("StringAgg", "STRING_AGG", types.TEXT),
+  takes: [SUBJECT, { name: "delimiter" }],
+  takesDistinct: true,
+  since: "aggregatesPlaceClauses",
   isOrderable: true,
   on: { sqlite: joinsOnSqlite },
 };
+
+export const AGGREGATES: readonly Declaration[] = [
+  ANY_VALUE,
+  { ...aggregate("Avg", "AVG", fractionalType), ...ADDING_UP },
+  ...BIT_AGGREGATES,
+  COUNT,
+  MAX,
+  { ...aggregate("Min", "MIN"), takes: 1 },
+  STD_DEV,
+  STRING_AGG,
+  { ...aggregate("Sum", "SUM"), ...ADDING_UP },
+  VARIANCE,
+];

@@ -11,7 +11,8 @@ import { requireType } from "../expressions/types";
 import type { FieldType } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
-import { argument, spelled } from "./spelling";
+import type { Declaration } from "./declaration";
+import { argument } from "./spelling";
 
 export const DATE_PARTS = ["year", "iso_year", "quarter", "month", "week", "week_day", "iso_week_day", "day"] as const;
 export const TIME_PARTS = ["hour", "minute", "second"] as const;
@@ -151,12 +152,17 @@ export const extract = (subject: Expr, unit: string): Call =>
 export const truncate = (subject: Expr, unit: string, rest?: Partial<Call>): Call =>
   call(TRUNCS.get(unit) ?? TRUNC, [subject], { word: unit, ...rest });
 
-export const NOW: FunctionDefinition = {
+const NOW: Declaration = {
   name: "Now",
   type: types.DATETIME,
   template: "CURRENT_TIMESTAMP",
   on: {
-    sqlite: spelled({ template: "STRFTIME('%%%%Y-%%%%m-%%%%d %%%%H:%%%%M:%%%%f', 'NOW')" }),
-    postgresql: spelled({ template: "STATEMENT_TIMESTAMP()" }),
+    sqlite: { template: "STRFTIME('%%%%Y-%%%%m-%%%%d %%%%H:%%%%M:%%%%f', 'NOW')" },
+    postgresql: { template: "STATEMENT_TIMESTAMP()" },
+    mysql: { template: "CURRENT_TIMESTAMP(6)" },
+    oracle: { template: "LOCALTIMESTAMP" },
   },
 };
+
+/** Apart from the families of `Extract` and `Trunc`, whose classes extend each other. */
+export const DATE_FUNCTIONS: readonly Declaration[] = [NOW];

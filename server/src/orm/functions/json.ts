@@ -1,6 +1,7 @@
 import { dumpJson } from "../../values/json";
 import { parseInteger } from "../../values/numbers";
 import type { Connection } from "../connection";
+import { dialectOf } from "../dialects/dialects";
 import { call } from "../expressions/build";
 import type { FunctionDefinition, WriteCall } from "../expressions/function";
 import type { Call, Expr } from "../expressions/nodes";
@@ -9,10 +10,8 @@ import * as types from "../schema/types";
 import { joined, parameter, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { CAST, cast } from "./comparison";
+import type { Declaration } from "./declaration";
 import { argument, named, withArguments } from "./spelling";
-
-/** The JSON values that SQLite's JSON_EXTRACT would turn into NULL, 0 and 1. */
-export const JSON_WORDS: readonly string[] = ["null", "false", "true"];
 
 export function isKey(node: Expr): node is Call {
   return node.kind === "call" && [KEY.name, KEY_TEXT.name].includes(node.definition.name);
@@ -26,43 +25,35 @@ export function keyPath(node: Expr): { readonly document: Expr; readonly keys: r
 }
 
 /** The path to a value. A key that is a number is an index into an array. */
-export function pathText(keys: readonly string[], { vendor, release }: Connection): string {
+export function pathText(keys: readonly string[], connection: Connection): string {
+  const fromEnd = dialectOf(connection).json?.fromEnd?.(connection.release) ?? "";
   const steps = keys.map((key) => {
     const index = parseInteger(key);
     if (index === undefined) return `.${dumpJson(key)}`;
-    return `[${index < 0n && vendor === "sqlite" && release.indexesJsonFromEnd ? "#" : ""}${index}]`;
+    return `[${index < 0n ? fromEnd : ""}${index}]`;
   });
   return `$${steps.join("")}`;
 }
 
-export function readOnSqlite(document: Sql, path: string): Sql {
-  const at = joined([document, parameter(path)]);
-  const words = JSON_WORDS.map((word) => `'${word}'`).join(",");
-  return sql`(CASE WHEN JSON_TYPE(${at}) IN (${words}) THEN JSON_TYPE(${at}) ELSE JSON_EXTRACT(${at}) END)`;
-}
-
-function keyReader(arrowHead: ">" | ">>"): FunctionDefinition["on"] {
-  return {
-    postgresql(node, writer) {
-      const { document, keys } = keyPath(node);
-      const key = node.word ?? "";
-      const [shaft, place] = keys.length > 1 ? ["#", keys] : ["-", parseInteger(key) ?? key];
-      return sql`(${writer.write(document)} ${shaft}${arrowHead} ${parameter(place)})`;
-    },
-    sqlite(node, writer) {
-      const { document, keys } = keyPath(node);
-      return readOnSqlite(writer.write(document), pathText(keys, writer.connection));
-    },
+function keyReader(asText: boolean): FunctionDefinition["on"] {
+  const read: WriteCall = (node, writer) => {
+    const { document, keys } = keyPath(node);
+    const [subject, { json }] = [writer.write(document), writer.dialect];
+    if (json) return json.read(subject, pathText(keys, writer.connection), asText);
+    const key = node.word ?? "";
+    const [shaft, place] = keys.length > 1 ? ["#", keys] : ["-", parseInteger(key) ?? key];
+    return sql`(${subject} ${shaft}${asText ? ">>" : ">"} ${parameter(place)})`;
   };
+  return { sqlite: read, postgresql: read, mysql: read, oracle: read };
 }
 
-export const KEY: FunctionDefinition = { name: "KeyTransform", on: keyReader(">") };
+export const KEY: FunctionDefinition = { name: "KeyTransform", on: keyReader(false) };
 
 export const KEY_TEXT: FunctionDefinition = {
   name: "KeyTextTransform",
   bases: [KEY.name],
   type: types.TEXT,
-  on: keyReader(">>"),
+  on: keyReader(true),
 };
 
 export const jsonKey = (document: Expr, key: string): Call => call(KEY, [document], { word: key });
@@ -76,12 +67,12 @@ const afterProbe: WriteCall = (node, writer) => {
   return writer.template(node);
 };
 
-export function standardArray(node: Call, writer: Writer, result: string): Sql {
+function standardArray(node: Call, writer: Writer, result: string): Sql {
   const nulls = node.args.length > 0 ? "NULL ON NULL" : "";
   return writer.template(node, { template: `%(function)s(%(expressions)s ${nulls} RETURNING ${result})` });
 }
 
-export function standardObject(node: Call, writer: Writer, result: string): Sql {
+function standardObject(node: Call, writer: Writer, result: string): Sql {
   const pairs = Array.from({ length: node.args.length / 2 }, (_, index) => {
     const pair = { ...node, args: node.args.slice(2 * index, 2 * index + 2) };
     return writer.template(pair, { template: "(%(expressions)s", joiner: ") VALUE " });
@@ -89,7 +80,7 @@ export function standardObject(node: Call, writer: Writer, result: string): Sql 
   return sql`JSON_OBJECT(${joined(pairs)} RETURNING ${result})`;
 }
 
-export const JSON_ARRAY: FunctionDefinition = {
+const JSON_ARRAY: Declaration = {
   ...named("JSONArray", "JSON_ARRAY", types.JSON_TYPE),
   on: {
     sqlite: afterProbe,
@@ -100,11 +91,12 @@ export const JSON_ARRAY: FunctionDefinition = {
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_ARRAY" });
       return standardArray(typed, writer, "JSONB");
     },
+    oracle: (node, writer) => standardArray(node, writer, "CLOB"),
   },
 };
 
 /** Its arguments are keys and values in turn. */
-export const JSON_OBJECT: FunctionDefinition = {
+export const JSON_OBJECT: Declaration = {
   ...named("JSONObject", "JSON_OBJECT", types.JSON_TYPE),
   on: {
     sqlite: afterProbe,
@@ -113,5 +105,8 @@ export const JSON_OBJECT: FunctionDefinition = {
       if (!hasStandardJson(writer.connection)) return writer.template(typed, { sqlName: "JSONB_BUILD_OBJECT" });
       return standardObject(typed, writer, "JSONB");
     },
+    oracle: (node, writer) => standardObject(node, writer, "CLOB"),
   },
 };
+
+export const JSON_FUNCTIONS: readonly Declaration[] = [JSON_ARRAY, JSON_OBJECT];

@@ -7,6 +7,7 @@ import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
 import { parameter, sql } from "../sql/fragment";
 import { aggregate } from "./aggregates";
+import type { Declaration } from "./declaration";
 import { argument, arrayOf, named } from "./spelling";
 
 const subjectType = (node: Call): FieldType => requireType(argument(node));
@@ -78,12 +79,11 @@ export const RANGE_BOUNDARY: FunctionDefinition = {
 };
 
 export const UNACCENT = named("Unaccent", "UNACCENT");
-export const RANDOM_UUID: FunctionDefinition = { name: "RandomUUID", template: "GEN_RANDOM_UUID()", type: types.UUID };
-export const TRANSACTION_NOW: FunctionDefinition = {
-  name: "TransactionNow",
-  template: "CURRENT_TIMESTAMP",
-  type: types.DATETIME,
-};
+
+export const POSTGRES_FUNCTIONS: readonly Declaration[] = [
+  { name: "RandomUUID", template: "GEN_RANDOM_UUID()", type: types.UUID },
+  { name: "TransactionNow", template: "CURRENT_TIMESTAMP", type: types.DATETIME },
+];
 
 function collecting(name: string, sqlName: string, type: FunctionDefinition["type"]): FunctionDefinition {
   return { ...aggregate(name, sqlName, type), isOrderable: true };

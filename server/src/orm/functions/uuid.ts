@@ -1,24 +1,29 @@
 import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
-import type { FunctionDefinition } from "../expressions/function";
 import * as types from "../schema/types";
-import { named } from "./spelling";
+import { type Declaration, declare } from "./declaration";
 
 /** The first PostgreSQL with functions that are named for the versions of UUIDs. */
 const NAMES_VERSIONS = 18;
 
-export const UUID4: FunctionDefinition = {
-  ...named("UUID4", "UUIDV4", types.UUID),
+const UUID4 = declare("UUID4", {
+  sqlName: "UUIDV4",
+  type: types.UUID,
+  takes: 0,
+  since: "hasBitAndUuidFunctions",
   on: {
     postgresql(node, writer) {
       const { version = Infinity } = writer.connection;
       return writer.template(node, version < NAMES_VERSIONS ? { sqlName: "GEN_RANDOM_UUID" } : {});
     },
   },
-};
+});
 
-export const UUID7: FunctionDefinition = {
-  ...named("UUID7", "UUIDV7", types.UUID),
+const UUID7 = declare("UUID7", {
+  sqlName: "UUIDV7",
+  type: types.UUID,
+  takes: [{ name: "shift", none: "omitted", isOperand: true }],
+  since: "hasBitAndUuidFunctions",
   on: {
     postgresql(node, writer) {
       if ((writer.connection.version ?? Infinity) >= NAMES_VERSIONS) return writer.template(node);
@@ -30,4 +35,6 @@ export const UUID7: FunctionDefinition = {
       return writer.template(node);
     },
   },
-};
+});
+
+export const UUID_FUNCTIONS: readonly Declaration[] = [UUID4, UUID7];

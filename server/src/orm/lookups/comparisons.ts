@@ -105,7 +105,7 @@ export const IS_NULL: LookupDefinition = {
     const { left } = lookup;
     if (left.kind !== "value") return sql`${leftSide(lookup, writer)} ${wanted ? "IS NULL" : "IS NOT NULL"}`;
     if (left.value instanceof Placeholder) writer.connection.assume(assuming("notNone", left.value.name));
-    throw Verdict.of((left.value === null || (left.value === "" && writer.dialect.backend === "oracle")) === wanted);
+    throw Verdict.of((left.value === null || (left.value === "" && writer.dialect.blankIsNull === true)) === wanted);
   },
 };
 

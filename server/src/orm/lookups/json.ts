@@ -3,18 +3,19 @@ import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
 import type { TextLookup } from "../dialects/dialect";
+import type { JsonFunctions } from "../dialects/json";
 import { plain } from "../expressions/build";
 import { isExpr, type Lookup, type Operand } from "../expressions/nodes";
-import { isKey, JSON_WORDS, jsonKey, KEY, KEY_TEXT, keyPath, pathText, readOnSqlite } from "../functions/json";
+import { isKey, jsonKey, KEY, KEY_TEXT, keyPath, pathText } from "../functions/json";
 import { mapParam, type Param, Placeholder } from "../placeholder";
 import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
-import { joined, parameter, raw, type Sql, sql } from "../sql/fragment";
+import { joined, parameter, type Sql, sql, withParams } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { asDocument, sampledAs } from "./documents";
-import { caselessSql, decodedByServer, keyExists, mapPlaceholders, pathExists } from "./json-backends";
+import { caselessSql } from "./json-caseless";
 import { IN, membershipList, membershipSql } from "./membership";
 import {
   HAS_ANY_KEYS,
@@ -41,9 +42,10 @@ function containment(name: string, operator: string): OperatorLookup {
   return {
     ...definition,
     write(lookup, writer) {
-      if (writer.dialect.backend === "mysql") {
-        const sides = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
-        return sql`JSON_CONTAINS(${joined(operator === "@>" ? sides : sides.reverse())})`;
+      const contains = writer.dialect.json?.contains;
+      if (contains) {
+        const [left, right] = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
+        return operator === "@>" ? contains(left, right) : contains(right, left);
       }
       requirePostgres(lookup, writer, "NotSupportedError");
       return definition.write(lookup, writer);
@@ -74,7 +76,8 @@ function keyTest(definition: OperatorLookup, connector?: "AND" | "OR"): Operator
   return {
     ...definition,
     write(lookup, writer) {
-      if (writer.connection.vendor === "postgresql") {
+      const { json } = writer.dialect;
+      if (!json) {
         const keys = keyOperand(lookup.right);
         if (!keys) return definition.write(lookup, writer);
         const left = keys.slice(0, -1).reduce(jsonKey, lookup.left);
@@ -82,7 +85,7 @@ function keyTest(definition: OperatorLookup, connector?: "AND" | "OR"): Operator
       }
       const { document, keys } = keyPath(lookup.left);
       const tests = wantedPaths(lookup.right, keys, writer, connector !== undefined).map((path) =>
-        pathExists(leftSide(lookup, writer, document), path, writer),
+        json.exists(leftSide(lookup, writer, document), path),
       );
       return connector ? sql`(${joined(tests, ` ${connector} `)})` : joined(tests, "");
     },
@@ -95,14 +98,11 @@ function documentSide(lookup: Lookup, writer: Writer): Sql {
   return side.text === "%s" && side.params[0] === null ? parameter("null") : side;
 }
 
-/** SQLite's side of a key holds the decoded value, but for the three words, which stay text. */
-function decoded(side: Sql, writer: Writer): Sql {
-  const { connection, dialect } = writer;
-  if (dialect.backend !== "sqlite") return dialect.nativeJson ? side : decodedByServer(side, writer);
-  return mapPlaceholders(side, (value) => {
-    if (value instanceof Placeholder) connection.assume(assuming("notJsonLiteral", value.name));
-    return typeof value === "string" && JSON_WORDS.includes(value) ? "%s" : "JSON_EXTRACT(%s, '$')";
-  });
+const decoded = (side: Sql, { connection, dialect }: Writer): Sql => dialect.json?.decoded(side, connection) ?? side;
+
+function keyExists({ left }: Lookup, json: JsonFunctions, writer: Writer): Sql {
+  const { document, keys } = keyPath(left);
+  return json.exists(writer.write(document), pathText(keys, writer.connection));
 }
 
 const DOCUMENT_EXACT: LookupDefinition = {
@@ -111,10 +111,7 @@ const DOCUMENT_EXACT: LookupDefinition = {
   prepare: jsonValue(),
   write(lookup, writer) {
     const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
-    const { backend } = writer.dialect;
-    if (writer.dialect.lacksJsonScalars) return sql`JSON_EQUAL(${left}, ${right} ERROR ON ERROR)`;
-    if (backend === "oracle") return sql`JSON_EQUAL(JSON(${left}), JSON(${right}) ERROR ON ERROR)`;
-    return sql`${left} = ${backend === "mysql" ? decodedByServer(right, writer) : right}`;
+    return writer.dialect.json?.equal?.(left, right) ?? sql`${left} = ${right}`;
   },
 };
 
@@ -123,8 +120,9 @@ const KEY_EXACT: LookupDefinition = {
   prepare: jsonValue(types.CHAR),
   write(lookup, writer) {
     const [left, right] = [leftSide(lookup, writer), documentSide(lookup, writer)];
-    if (writer.dialect.backend === "oracle" && right.params.length === 1 && right.params[0] === "null") {
-      return sql`${keyExists(lookup, writer)} AND ${writer.write(lookup.left)} IS NULL`;
+    const { json } = writer.dialect;
+    if (json?.readsNullAsMissing && right.params.length === 1 && right.params[0] === "null") {
+      return sql`${keyExists(lookup, json, writer)} AND ${writer.write(lookup.left)} IS NULL`;
     }
     return sql`${left} = ${keyOperand(lookup.right) ? right : decoded(right, writer)}`;
   },
@@ -144,9 +142,9 @@ function decodedList(lookup: Lookup, writer: Writer): Sql {
 const DOCUMENT_IN: LookupDefinition = {
   ...IN,
   write(lookup, writer) {
-    const { release, vendor } = writer.connection;
-    if (!release.hasJsonNull || vendor !== "sqlite") return IN.write(lookup, writer);
-    return sql`${readOnSqlite(leftSide(lookup, writer), "$")} IN ${decodedList(lookup, writer)}`;
+    const { json } = writer.dialect;
+    if (!writer.connection.release.hasJsonNull || !json?.readsListedDocuments) return IN.write(lookup, writer);
+    return sql`${json.read(leftSide(lookup, writer), "$", false)} IN ${decodedList(lookup, writer)}`;
   },
 };
 
@@ -161,7 +159,7 @@ const KEY_IN: LookupDefinition = {
     const hasExpression = lookup.right.kind === "items" && lookup.right.items.some(isExpr);
     return membershipSql(lookup, writer, (item) => {
       const read = hasExpression ? item : decoded(item, writer);
-      return writer.connection.vendor === "mariadb" ? sql`JSON_UNQUOTE(${read})` : read;
+      return writer.dialect.json?.listed?.(read) ?? read;
     });
   },
 };
@@ -175,16 +173,16 @@ function asFlag(right: Operand): Operand {
 const KEY_IS_NULL: LookupDefinition = {
   ...IS_NULL,
   write(lookup, writer) {
-    const { backend } = writer.dialect;
-    if (backend === "postgresql" || backend === "mysql") return IS_NULL.write(lookup, writer);
+    const { json } = writer.dialect;
     const { document, keys } = keyPath(lookup.left);
-    if (backend === "oracle") {
-      const exists = keyExists(lookup, writer);
+    if (json?.readsNullAsMissing) {
+      const exists = keyExists(lookup, json, writer);
       const isMissing = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer);
       return isMissing ? sql`(NOT ${exists} OR ${writer.write(document)} IS NULL)` : exists;
     }
+    if (!json?.typeAt) return IS_NULL.write(lookup, writer);
     const test = isNullWanted({ ...lookup, right: asFlag(lookup.right) }, writer) ? "IS NULL" : "IS NOT NULL";
-    return sql`JSON_TYPE(${leftSide(lookup, writer, document)}, ${parameter(pathText(keys, writer.connection))}) ${test}`;
+    return sql`${json.typeAt(leftSide(lookup, writer, document), pathText(keys, writer.connection))} ${test}`;
   },
 };
 
@@ -202,7 +200,7 @@ function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinit
       const [left, right] = [leftSide(lookup, writer), storedRightSide(lookup, writer)];
       const staysEncoded = writer.connection.release.hasJsonNull && isExpr(lookup.right);
       const params = staysEncoded ? right.params : right.params.map((each) => mapParam(each, fromJson));
-      return sql`${left} ${operator} ${raw(right.text, params)}`;
+      return sql`${left} ${operator} ${withParams(right, params)}`;
     },
   };
 }
@@ -210,7 +208,7 @@ function keyOrder(comparison: LookupDefinition, operator: string): LookupDefinit
 function textOfJson(name: TextLookup): LookupDefinition {
   const definition = TEXT_LOOKUPS[name];
   const write: LookupDefinition["write"] = (lookup, writer) =>
-    writer.dialect.backend === "mysql" ? caselessSql(name, lookup, writer) : definition.write(lookup, writer);
+    writer.dialect.json?.comparesBytes ? caselessSql(name, lookup, writer) : definition.write(lookup, writer);
   return name.startsWith("i") ? { ...definition, write } : definition;
 }
 

@@ -23,10 +23,10 @@ export interface OperatorLookup extends LookupDefinition {
 
 export function requirePostgres(
   lookup: Lookup,
-  { connection, dialect }: Writer,
+  { dialect }: Writer,
   exception = "NotImplementedError",
 ): void {
-  if (connection.vendor === "postgresql") return;
+  if (dialect.hasCollectionOperators) return;
   const message = `\`${lookup.definition.name}\` is not available here on ${dialect.title}. PostgreSQL has it.`;
   throw new Raised(exception, message, lookup.span);
 }

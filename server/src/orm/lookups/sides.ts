@@ -87,9 +87,9 @@ export function leftSide(lookup: Lookup, writer: Writer, left = lookup.left): Sq
   const written = writer.write(bound);
   const kind = storageKind(requireType(bound));
   const side = bound.kind === "lookup" ? sql`(${written})` : written;
-  const { comparedSubject, backend } = writer.dialect;
+  const { comparedSubject, castsNullTests } = writer.dialect;
   const { name } = lookup.definition;
-  const isCast = left === lookup.left && (COMPARING.has(name) || (name === "isnull" && backend === "mysql"));
+  const isCast = left === lookup.left && (COMPARING.has(name) || (name === "isnull" && castsNullTests === true));
   return comparedSubject && isCast ? comparedSubject(side, kind) : side;
 }
 

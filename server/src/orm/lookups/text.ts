@@ -10,7 +10,7 @@ import { REPLACE } from "../functions/text";
 import { mapParam } from "../placeholder";
 import type { FieldKind } from "../schema/field-kinds";
 import * as types from "../schema/types";
-import { raw, type Sql, sql } from "../sql/fragment";
+import { type Sql, sql, withParams } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { countWriting, timesWritten } from "./repeats";
@@ -18,10 +18,10 @@ import { asGiven, bilateralTransforms, leftSide, rightSide } from "./sides";
 
 export const likeEscaped = (given: Datum): string => pythonStr(given).replace(/[\\%_]/g, "\\$&");
 
-function withFirstParam({ text, params }: Sql, change: (given: Datum) => Datum): Sql {
-  return raw(
-    text,
-    params.map((param, index) => (index === 0 ? mapParam(param, change) : param)),
+function withFirstParam(side: Sql, change: (given: Datum) => Datum): Sql {
+  return withParams(
+    side,
+    side.params.map((param, index) => (index === 0 ? mapParam(param, change) : param)),
   );
 }
 

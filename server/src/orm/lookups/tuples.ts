@@ -51,7 +51,7 @@ function tupleOf(lookup: Lookup, operand: Operand, wanted: string): Operand {
 }
 
 export const comparesTuples = ({ dialect, connection }: Writer): boolean =>
-  dialect.comparesTuples || (connection.vendor === "sqlite" && connection.release.comparesTuplesOnSqlite === true);
+  dialect.comparesTuples(connection.release);
 
 const tupleSql = (parts: readonly Sql[]): Sql => sql`(${joined(parts)})`;
 

@@ -1,10 +1,10 @@
 import { Raised } from "../../values/errors";
 import { value } from "../expressions/build";
 import type { Call, Expr } from "../expressions/nodes";
-import { spellingOn } from "../functions/backends";
 import { whenEmpty } from "../functions/empty";
+import { spellingOn } from "../functions/spelling";
 import type { Release } from "../releases";
-import { fill, joined, raw, type Sql, sql } from "./fragment";
+import { fill, joined, raw, type Sql, sql, withParams } from "./fragment";
 import { attempt, Verdict } from "./verdict";
 import type { TemplateChoices, Writer } from "./writer";
 
@@ -85,26 +85,26 @@ export function templateSql(node: Call, writer: Writer, choices: TemplateChoices
   const ordering = innerOrderSql(node, writer);
   const { release } = writer.connection;
   const stated = (name: string): string | undefined => choices.extra?.get(name) ?? extra?.get(name);
-  const own = new Map([
-    ["expressions", args.text],
-    ["field", args.text],
+  const own = new Map<string, Sql | string>([
+    ["expressions", args],
+    ["field", args],
     ["function", choices.sqlName ?? stated("function") ?? definition.sqlName ?? "None"],
   ]);
   if (isAggregate)
-    own.set("distinct", node.distinct ? "DISTINCT " : "").set("order_by", stated("order_by") ?? ordering.text);
+    own.set("distinct", node.distinct ? "DISTINCT " : "").set("order_by", stated("order_by") ?? ordering);
   const template =
     choices.template ??
     stated("template") ??
     definition.template ??
     (isAggregate ? aggregateTemplate(release, definition.isOrderable === true) : PLAIN_TEMPLATE);
-  if (isAggregate) own.set("filter", filter.text);
-  const text = fill(template, (name) => own.get(name) ?? stated(name));
+  if (isAggregate) own.set("filter", filter);
+  const filled = fill(template, (name) => own.get(name) ?? stated(name));
   const params = [...args.params, ...ordering.params, ...filter.params];
-  return raw(release.aggregatesPlaceClauses ? text : text + filter.text, params);
+  return withParams(release.aggregatesPlaceClauses || !node.filter ? filled : sql`${filled}${filter}`, params);
 }
 
 export function callSql(node: Call, writer: Writer): Sql {
   const { write } = node.definition;
-  const own = spellingOn(writer.dialect.backend, node.definition);
+  const own = spellingOn(node.definition, writer.connection.vendor);
   return own ? own(node, writer) : writer.castDecimal(node, write ? write(node, writer) : writer.template(node));
 }

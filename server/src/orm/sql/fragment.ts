@@ -1,11 +1,48 @@
 import { Raised } from "../../values/errors";
+import type { Span } from "../../values/span";
 import type { Param } from "../placeholder";
+import type { Query } from "../query/query";
 
 /** A piece of SQL, with `%s` for each parameter and `%%` for a percent sign. */
 export interface Sql {
   readonly text: string;
   readonly params: readonly Param[];
+  /** The pieces that make up `text`, in order. `marks.ts` reads them, and only when a user asks. */
+  readonly parts?: readonly (Sql | string)[];
+  /** What stands between each two `parts`. */
+  readonly separator?: string;
+  /** Pieces that went into `text` through code which handles plain strings, such as a user's `as_sql`. */
+  readonly pasted?: readonly Sql[];
+  readonly mark?: Mark;
 }
+
+export type Clause =
+  "with" | "select" | "distinct" | "from" | "where" | "group" | "having" | "order" | "slice" | "lock";
+
+/** What a piece of SQL was written for. */
+export type Mark =
+  | { readonly kind: "expression"; readonly span: Span }
+  | { readonly kind: "clause"; readonly clause: Clause }
+  | { readonly kind: "join"; readonly query: Query; readonly alias: string }
+  /** A query that has a history of its own: a subquery, a part of a set operation or a common table expression. */
+  | { readonly kind: "inner" };
+
+export const marked = (piece: Sql, mark: Mark): Sql => ({
+  text: piece.text,
+  params: piece.params,
+  parts: [piece],
+  mark,
+});
+
+/** The pieces as one clause, with spaces between them. No pieces make no clause. */
+export function clause(name: Clause, pieces: readonly (Sql | string)[]): Sql[] {
+  return pieces.length > 0 ? [marked(joined(pieces, " "), { kind: "clause", clause: name })] : [];
+}
+
+export const innerQuery = (select: Sql): Sql => marked(select, { kind: "inner" });
+
+/** The same text for other parameters. */
+export const withParams = (piece: Sql, params: readonly Param[]): Sql => ({ ...piece, params });
 
 export const raw = (text: string, params: readonly Param[] = []): Sql => ({ text, params });
 
@@ -25,28 +62,39 @@ export function joined(pieces: readonly (Sql | string)[], separator = ", "): Sql
     for (const param of piece.params) params.push(param);
     return piece.text;
   });
-  return { text: texts.join(separator), params };
+  return { text: texts.join(separator), params, parts: pieces, separator };
+}
+
+/** Rewrites each placeholder of a side, by the parameter that it stands for. */
+export function mapPlaceholders({ text, params }: Sql, change: (param: Param) => string): Sql {
+  const pending = [...params];
+  return raw(
+    text.replace(/%[s%]/g, (mark) => (mark === "%%" ? mark : change(pending.shift() ?? null))),
+    params,
+  );
 }
 
 export function quote(name: string): string {
   return name.startsWith('"') && name.endsWith('"') ? name : `"${name}"`;
 }
 
-/** Fills `%(name)s` as Python's `%` does, so `%%` becomes `%`. */
-export function fill(template: string, lookUp: (name: string) => string | undefined): string {
-  return template.replace(
-    /%(?:\((\w+)\)[sd]|(%))?/g,
-    (match, name: string | undefined, percent: string | undefined) => {
-      if (percent) return percent;
-      if (name === undefined) {
-        throw new Raised(
-          "TypeError",
-          `The template ${JSON.stringify(template)} has a stray \`${match}\`. Write \`%%%%\`.`,
-        );
-      }
-      const text = lookUp(name);
-      if (text === undefined) throw new Raised("KeyError", `The template needs a value for \`${name}\`.`);
-      return text;
-    },
-  );
+/** Fills `%(name)s` as Python's `%` does, so `%%` becomes `%`. A piece that is used twice doesn't repeat its `params`. */
+export function fill(
+  template: string,
+  lookUp: (name: string) => Sql | string | undefined,
+  params: readonly Param[] = [],
+): Sql {
+  // Every other part is a slot.
+  const parts = template.split(/(%(?:\(\w+\)[sd]|%)?)/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    if (part === "%%") return "%";
+    if (part === "%") {
+      throw new Raised("TypeError", `The template ${JSON.stringify(template)} has a stray \`%\`. Write \`%%%%\`.`);
+    }
+    const name = part.slice(2, -2);
+    const piece = lookUp(name);
+    if (piece === undefined) throw new Raised("KeyError", `The template needs a value for \`${name}\`.`);
+    return piece;
+  });
+  return withParams(joined(parts, ""), params);
 }

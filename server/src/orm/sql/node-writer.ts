@@ -14,7 +14,7 @@ import { tableName } from "../schema/table-name";
 import { arithmeticSql } from "./arithmetic";
 import { callSql, listSql, templateSql } from "./calls";
 import { asValue, caseSql, lookupSql, notSql, whereSql } from "./conditions";
-import { fill, joined, raw, type Sql, sql } from "./fragment";
+import { fill, innerQuery, joined, marked, raw, type Sql, sql } from "./fragment";
 import { valueSql } from "./values";
 import { attempt, Verdict } from "./verdict";
 import { windowSql } from "./windows";
@@ -68,10 +68,7 @@ function subquerySql({ form, query, extra }: Subquery, writer: Writer): Sql {
     return writer.dialect.lacksBooleans ? raw("1=0") : writer.write(value(false));
   if (typeof body === "boolean") throw Verdict.of(body);
   const template = extra?.get("template") ?? `${SUBQUERY_PREFIXES[form]}(%(subquery)s)`;
-  return raw(
-    fill(template, (name) => (name === "subquery" ? body.text : extra?.get(name))),
-    body.params,
-  );
+  return fill(template, (name) => (name === "subquery" ? innerQuery(body) : extra?.get(name)), body.params);
 }
 
 const WRITERS: Writers = {
@@ -111,6 +108,8 @@ const WRITERS: Writers = {
 /** Writes against a draft, because ordering and some lookups still add joins while the SQL is written. */
 export class NodeWriter implements Writer {
   readonly dialect: Dialect;
+  /** What has been written for the children of the nodes that are being written. */
+  private readonly children: Sql[] = [];
 
   constructor(
     readonly query: Draft,
@@ -121,7 +120,14 @@ export class NodeWriter implements Writer {
   }
 
   write(node: Expr): Sql {
-    return blaming(node.span, () => node.custom?.write?.(node, this) ?? this.builtIn(node));
+    const [{ span }, first] = [node, this.children.length];
+    const own = blaming(span, () => node.custom?.write?.(node, this) ?? this.builtIn(node));
+    const pasted = this.children.splice(first);
+    const whole = own.parts || pasted.length === 0 ? own : { ...own, pasted };
+    // A group of conditions may have gathered those of several calls.
+    const written = span && node.kind !== "where" ? marked(whole, { kind: "expression", span }) : whole;
+    this.children.push(written);
+    return written;
   }
 
   builtIn(node: Expr): Sql {

@@ -114,9 +114,9 @@ function overSubquery(
     const list = outer.map(([, node]) => writer.write(node));
     for (const [, node] of outer) requireType(node);
     const rows = writeSelect(inner, connection, { numbered: true, keepsEmpty });
-    const { text, params } = sql`SELECT ${joined(list)} FROM (${rows.sql}) subquery`;
+    const written = sql`SELECT ${joined(list)} FROM (${rows.sql}) subquery`;
     const columns = [...totals].map(([name, node]) => resultColumn(name, node, connection));
-    return { kind: "select" as const, sql: text, params, columns, query: rows.query };
+    return { kind: "select" as const, sql: written.text, params: written.params, written, columns, query: rows.query };
   });
 }
 

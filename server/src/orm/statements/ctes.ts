@@ -1,5 +1,5 @@
 import { Raised } from "../../values/errors";
-import { joined, type Sql, sql } from "../sql/fragment";
+import { innerQuery, joined, marked, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { writeSelect } from "./select-sql";
 
@@ -10,7 +10,7 @@ export function withClause(writer: Writer): Sql | undefined {
   const definitions = ctes.map(({ name, materialized, query }) => {
     if (!query) throw new Raised("AttributeError", `The recursive query \`${name}\` is used before it is complete.`);
     const options = { keepsEmpty: sources.get(name)?.join?.outer, unnumberedParts: true };
-    return sql`${writer.alias(name)} AS ${materialized ? "MATERIALIZED " : ""}(${writeSelect(query, writer.connection, options).sql})`;
+    return sql`${writer.alias(name)} AS ${materialized ? "MATERIALIZED " : ""}(${innerQuery(writeSelect(query, writer.connection, options).sql)})`;
   });
-  return sql`WITH RECURSIVE ${joined(definitions)}`;
+  return marked(sql`WITH RECURSIVE ${joined(definitions)}`, { kind: "clause", clause: "with" });
 }

@@ -4,7 +4,7 @@ import { cast } from "../functions/comparison";
 import { contentTypeTest } from "../query/content-type";
 import type { Join, Source } from "../query/query";
 import { type Hop, joinedPairs } from "../schema/relations";
-import { joined, raw, type Sql, sql } from "../sql/fragment";
+import { joined, marked, raw, type Sql, sql } from "../sql/fragment";
 import { attempt, Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 
@@ -29,7 +29,8 @@ function sourceSql(alias: string, { table, join }: Source, writer: Writer): Sql 
     (alias === table ? "" : ` ${writer.connection.release.quotesAliases ? writer.alias(alias) : alias}`);
   if (!join) return raw(name);
   const on = join.hop ? onClause(alias, join, join.hop, writer) : join.condition && writer.write(join.condition);
-  return sql`${join.outer ? "LEFT OUTER" : "INNER"} JOIN ${name} ON ${on ?? ""}`;
+  const written = sql`${join.outer ? "LEFT OUTER" : "INNER"} JOIN ${name} ON ${on ?? ""}`;
+  return marked(written, { kind: "join", query: writer.query, alias });
 }
 
 /** The tables after FROM. */

@@ -4,7 +4,7 @@ import type { Where } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
 import { type Draft, draftOf, type Query } from "../query/query";
 import { relabel } from "../query/relabel";
-import { joined, parameter, raw, type Sql, sql } from "../sql/fragment";
+import { clause, joined, parameter, raw, type Sql, sql } from "../sql/fragment";
 import { NodeWriter } from "../sql/node-writer";
 import { attempt, Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
@@ -90,14 +90,16 @@ function plainSql(
   const from = tables.length > 0 ? ["FROM", ...tables] : writer.dialect.lacksBooleans ? ["FROM DUAL"] : [];
   return joined(
     [
-      "SELECT",
-      ...distinct,
-      joined(items.map((item) => itemSql(item, writer))),
-      ...from,
-      ...where,
-      ...listed("GROUP BY", groups),
-      ...having,
-      ...listed("ORDER BY", ordering),
+      ...clause("select", [
+        "SELECT",
+        ...clause("distinct", distinct),
+        joined(items.map((item) => itemSql(item, writer))),
+      ]),
+      ...clause("from", from),
+      ...clause("where", where),
+      ...clause("group", listed("GROUP BY", groups)),
+      ...clause("having", having),
+      ...clause("order", listed("ORDER BY", ordering)),
     ],
     " ",
   );
@@ -133,11 +135,12 @@ export function writeSelect(query: Query, connection: Connection, options: Selec
   if (setOperation) {
     const [whole, keys] = [setOperationSql(setOperation, writer, options), ordering.map((key) => key.sql)];
     const isWrapped = keys.length > 0 && writer.dialect.hasStrictSubqueries;
-    pieces.push(isWrapped ? sql`SELECT * FROM ( ${whole} )` : whole, ...listed("ORDER BY", keys));
+    pieces.push(isWrapped ? sql`SELECT * FROM ( ${whole} )` : whole, ...clause("order", listed("ORDER BY", keys)));
   } else if (windows) pieces.push(windowFilterSql(draft, { ...clauses, windows }, ordering, writer, options));
   else pieces.push(plainSql(draft, [...items, ...forOrder], ordering, clauses, writer, options));
-  if (!options.unlimited) pieces.push(...limitSql(writer));
-  if (lock && writer.dialect.rowLocks && !setOperation && !windows) pieces.push(lockText(lock, list, writer));
+  if (!options.unlimited) pieces.push(...clause("slice", limitSql(writer)));
+  if (lock && writer.dialect.rowLocks && !setOperation && !windows)
+    pieces.push(...clause("lock", [lockText(lock, list, writer)]));
 
   const body = joined(pieces, " ");
   const hasSortColumns = forOrder.length > 0;

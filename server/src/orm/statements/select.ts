@@ -63,6 +63,7 @@ function statementOf(
     kind: "select",
     sql: sql.text,
     params: sql.params,
+    written: sql,
     columns: [...own, ...forOrder],
     query,
   };

@@ -4,7 +4,7 @@ import type { Expr } from "../expressions/nodes";
 import { addAnnotation, selectValues } from "../query/projection";
 import { type Draft, draftOf, edit, isSliced, type Query, type SetOperation } from "../query/query";
 import { shownAnnotations } from "../query/selection";
-import { joined, type Sql, sql } from "../sql/fragment";
+import { innerQuery, joined, type Sql, sql } from "../sql/fragment";
 import { attempt, Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
 import { followsMeta, type SortKey } from "./ordering";
@@ -86,7 +86,7 @@ export function setOperationSql({ operator, all, parts }: SetOperation, writer: 
   let dropped: Query | undefined;
   for (const part of parts) {
     const result = attempt(() => partSql(part, writer, options));
-    if (typeof result !== "boolean") written.push(result);
+    if (typeof result !== "boolean") written.push(innerQuery(result));
     else if (!result && (operator === "UNION" || (operator === "EXCEPT" && written.length > 0))) dropped = part;
     else throw Verdict.of(result);
   }

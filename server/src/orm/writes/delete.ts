@@ -26,7 +26,7 @@ export function* deleteMatching(rows: Query, connection: Connection): Steps<numb
   const condition = whereClause(writer);
   if (!condition) return 0;
   const body = sql`DELETE FROM ${quote(tableName(query.model, connection.vendor))}${condition}`;
-  const { text, params } = joined([withClause(writer) ?? [], body].flat(), " ");
-  const statement: Statement = { kind: "delete", sql: text, params, query };
+  const written = joined([withClause(writer) ?? [], body].flat(), " ");
+  const statement: Statement = { kind: "delete", sql: written.text, params: written.params, written, query };
   return (yield statement).changed;
 }

@@ -113,14 +113,22 @@ function insertStatement(insertion: Insertion, connection: Connection): Statemen
     ...conflictSql(onConflict, connection),
     ...(returning ? [returning.text] : []),
   ];
-  const { text, params } = joined(parts, " ");
+  const written = joined(parts, " ");
   const stores = fields.flatMap((field) => {
     const value = insertion.rows[0]?.values.get(field.attname) ?? null;
     return value instanceof Computed ? [] : { field, value };
   });
   const given = insertion.rows.flatMap(({ values }) => [...values.values()]);
   const computes = given.flatMap((value) => (value instanceof Computed ? value.expression : []));
-  return { kind: "insert", sql: text, params, stores, computes, ...(returning && { columns: returning.columns }) };
+  return {
+    kind: "insert",
+    sql: written.text,
+    params: written.params,
+    written,
+    stores,
+    computes,
+    ...(returning && { columns: returning.columns }),
+  };
 }
 
 /** The columns apart from those in which every row takes the default. One is always left. */

@@ -75,10 +75,18 @@ function* run({ query, changes, returning }: Update, connection: Connection): St
   if (!condition) return 0;
   const clause = returning && returningClause(query.model, returning.fields, connection);
   const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
-  const { text, params } = joined([withClause(writer) ?? [], body, clause?.text ?? []].flat(), " ");
+  const written = joined([withClause(writer) ?? [], body, clause?.text ?? []].flat(), " ");
   const stores = changes.flatMap(({ field, value }) => (value instanceof Computed ? [] : { field, value }));
   const computes = changes.flatMap(({ value }) => (value instanceof Computed ? value.expression : []));
-  const statement: Statement = { kind: "update", sql: text, params, query, stores, computes };
+  const statement: Statement = {
+    kind: "update",
+    sql: written.text,
+    params: written.params,
+    written,
+    query,
+    stores,
+    computes,
+  };
   const outcome = yield { ...statement, ...(clause && { columns: clause.columns }) };
   if (returning) takeReturned(returning, outcome);
   return outcome.changed;

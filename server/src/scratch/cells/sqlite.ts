@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../../orm/fields/literal";
+import type { SqliteValue } from "../../orm/fields/sqlite-literal";
 import { parseDate, parseDateTime, parseTime } from "../../orm/fields/parse-text";
 import type { Datum } from "../../values/datum";
 

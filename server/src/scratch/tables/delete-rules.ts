@@ -1,9 +1,9 @@
 import type { Connection } from "../../orm/connection";
-import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import { schemaSql } from "../../orm/statements/schema-expression";
+import { engineOf } from "../engines";
 import { columnSql, tableSql } from "./rows";
 
 /**
@@ -47,17 +47,7 @@ function actionOf(key: Field, connection: Connection): string {
 
 function triggerOf(key: Field, name: string, connection: Connection): Omit<DeleteRules, "models"> {
   const head = `CREATE TRIGGER ${name} AFTER DELETE ON ${tableSql(targetField(key).model, connection.vendor)} FOR EACH ROW`;
-  const action = actionOf(key, connection);
-  if (connection.vendor === "sqlite")
-    return { setUp: [`${head} BEGIN ${action}; END`], tearDown: [`DROP TRIGGER ${name}`] };
-  const body = postgresLiteral(`BEGIN ${action}; RETURN NULL; END`);
-  return {
-    setUp: [
-      `CREATE FUNCTION ${name}() RETURNS trigger LANGUAGE plpgsql AS ${body}`,
-      `${head} EXECUTE FUNCTION ${name}()`,
-    ],
-    tearDown: [`DROP FUNCTION ${name} CASCADE`],
-  };
+  return engineOf(connection.vendor).trigger(name, head, actionOf(key, connection));
 }
 
 /** The rules that a DELETE on these models' tables may set off. */

@@ -1,7 +1,8 @@
 import type { Vendor } from "../../orm/connection";
-import type { SqliteValue } from "../../orm/fields/literal";
+import type { SqliteValue } from "../../orm/fields/sqlite-literal";
 import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Model } from "../../orm/schema/model";
+import { engineOf } from "../engines";
 import type { RawResult, SavepointAction } from "../messages";
 import type { DatabaseProcess } from "../process";
 import { bareName } from "../sql-text";
@@ -119,7 +120,7 @@ export class Tables {
   }
 
   private sequenceOf(model: Model): string | undefined {
-    const key = this.vendor === "postgresql" ? autoKeyOf(model) : undefined;
+    const key = engineOf(this.vendor).hasSequences ? autoKeyOf(model) : undefined;
     const table = postgresLiteral(tableSql(model, this.vendor));
     return key && `pg_get_serial_sequence(${table}, ${postgresLiteral(key.column ?? "")})`;
   }

@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../../orm/fields/literal";
+import type { SqliteValue } from "../../orm/fields/sqlite-literal";
 import {
   MOST_CHARACTERS,
   MOST_COUNTED,

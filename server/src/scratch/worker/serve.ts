@@ -16,9 +16,10 @@ const WATCHDOG = `
 `;
 
 async function start(choice: EngineChoice): Promise<Engine> {
-  if (choice.kind === "sqlite") return (await import("./sqlite/engine")).startSqlite();
+  if (choice.kind === "server")
+    return (await import("./postgres/server")).connectToServer(choice.url, choice.timeLimit);
   if (choice.kind === "pglite") return (await import("./postgres/embedded")).startEmbedded(choice.cacheFolder);
-  return (await import("./postgres/server")).connectToServer(choice.url, choice.timeLimit);
+  return (await import("./sqlite/engine")).startSqlite();
 }
 
 async function complaintAbout(run: () => unknown): Promise<string | null> {

@@ -1,4 +1,4 @@
-import type { Vendor } from "../../../orm/connection";
+import { DIALECTS } from "../../../orm/dialects/dialects";
 import { type Arithmetic, type Expr, isExpr, type Operand } from "../../../orm/expressions/nodes";
 import { childrenOf } from "../../../orm/expressions/traverse";
 import { typeIfAgreed } from "../../../orm/expressions/types";
@@ -10,8 +10,6 @@ import { insert, type Remedy } from "../code/edits";
 import { bare, nodesOf, partsOf } from "../query/parts";
 import type { Rule } from "../rule";
 
-/** On MySQL, MariaDB and Oracle, 7 / 2 is 3.5. */
-const TRUNCATING = new Set<Vendor>(["sqlite", "postgresql"]);
 const ROUNDINGS = new Set(["Round", "Ceil"]);
 const PASSES_ON = new Set(["Coalesce", "NullIf", "Sum", "Min", "Max", "Abs", "Greatest", "Least"]);
 
@@ -72,7 +70,7 @@ export const integerDivision: Rule = {
   *check(checked) {
     const code = new Code(checked.file);
     for (const { query, connection } of partsOf(checked)) {
-      if (!TRUNCATING.has(connection.vendor)) continue;
+      if (!DIALECTS[connection.vendor].truncatesDivision) continue;
       const nodes = nodesOf(query);
       const inner = new Set(nodes.flatMap(childrenOf));
       for (const division of nodes.flatMap((root) => (inner.has(root) ? [] : [...truncating(root, false)]))) {

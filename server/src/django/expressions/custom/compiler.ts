@@ -2,7 +2,7 @@ import type { Backend } from "../../../orm/connection";
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Expr } from "../../../orm/expressions/nodes";
 import { contains } from "../../../orm/expressions/traverse";
-import { spellingOn } from "../../../orm/functions/backends";
+import { spellingOn } from "../../../orm/functions/spelling";
 import { raw, type Sql } from "../../../orm/sql/fragment";
 import type { Writer } from "../../../orm/sql/writer";
 import {
@@ -163,15 +163,12 @@ export function sqliteMethod(dj: Django): NativeFunction {
 
 /** `as_<vendor>` for each database on which a built-in function has a spelling of its own. */
 export function vendorMethods(dj: Django, definition: FunctionDefinition): Members {
-  const spelled = (write: NonNullable<FunctionDefinition["write"]>): NativeFunction =>
+  const spelled = (backend: Backend): NativeFunction =>
     ownMethod((self, call) => {
       const [node, writer] = withContext(dj, self, call);
-      return sqlPair(dj, () => (node.kind === "call" ? write(node, writer) : writer.builtIn(node)));
+      const write = spellingOn(definition, backend === writer.dialect.backend ? writer.connection.vendor : backend);
+      return sqlPair(dj, () => (write && node.kind === "call" ? write(node, writer) : writer.builtIn(node)));
     });
-  return Object.fromEntries(
-    BACKENDS.flatMap((backend) => {
-      const write = spellingOn(backend, definition);
-      return write ? [[`as_${backend}`, spelled(write)]] : [];
-    }),
-  );
+  const differing = BACKENDS.filter((backend) => spellingOn(definition, backend));
+  return Object.fromEntries(differing.map((backend) => [`as_${backend}`, spelled(backend)]));
 }

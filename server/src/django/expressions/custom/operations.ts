@@ -43,11 +43,11 @@ function features({ vendor }: Pick<Connection, "vendor">): Members {
     ...Object.fromEntries((dialect.lacksLockOptions ?? []).map((option) => [LOCK_FEATURES[option], false])),
     can_distinct_on_fields: dialect.distinctOn,
     supports_json_field: true,
-    supports_json_field_contains: dialect.nativeJson || dialect.backend === "mysql",
+    supports_json_field_contains: dialect.nativeJson || dialect.json?.contains !== undefined,
     supports_aggregate_filter_clause: !dialect.lacksAggregateFilter,
     supports_boolean_expr_in_select_clause: true,
     supports_over_clause: true,
-    interprets_empty_strings_as_nulls: vendor === "oracle",
+    interprets_empty_strings_as_nulls: dialect.blankIsNull === true,
   };
 }
 
@@ -72,7 +72,9 @@ export function defineOperations(dj: Django): void {
   connectionClass(dj).define({
     operators: property(operators),
     features: property((self) => partly("features.BaseDatabaseFeatures", features(on(self)))),
-    mysql_is_mariadb: property((self) => on(self).vendor === "mariadb"),
+    mysql_is_mariadb: property(
+      (self) => DIALECTS[on(self).vendor].connectionFlags?.includes("mysql_is_mariadb") === true,
+    ),
     ops: property((self) => partly("operations.BaseDatabaseOperations", operations(self))),
   });
 }

@@ -1,6 +1,6 @@
 import type { CustomSql } from "../../../orm/expressions/function";
 import type { Expr } from "../../../orm/expressions/nodes";
-import { spellingOn } from "../../../orm/functions/backends";
+import { spellingOn } from "../../../orm/functions/spelling";
 import type { Sql } from "../../../orm/sql/fragment";
 import type { TemplateChoices, Writer } from "../../../orm/sql/writer";
 import { type Class, type Instance, optional, type Value } from "../../../python";
@@ -41,11 +41,10 @@ function callOwn(dj: Django, node: Expr, name: string, writer: Writer, choices: 
 
 /** Undefined where the built-in way holds on this database. */
 function writeOwn(dj: Django, cls: Class, node: Expr, writer: Writer): Sql | undefined {
-  const { backend } = writer.dialect;
-  const specific = `as_${backend}`;
+  const specific = `as_${writer.dialect.backend}`;
   if (hasOwnMethod(cls, specific)) return callOwn(dj, node, specific, writer);
   if (!hasOwnMethod(cls, "as_sql")) return undefined;
-  const spelling = node.kind === "call" && spellingOn(backend, node.definition);
+  const spelling = node.kind === "call" && spellingOn(node.definition, writer.connection.vendor);
   if (!spelling) return callOwn(dj, node, cls.ownerOf(specific) ? specific : "as_sql", writer);
   if (!SPELLED_THROUGH_AS_SQL.has(node.definition.name)) return undefined;
   const template: Writer["template"] = (call, choices) => callOwn(dj, call, "as_sql", writer, choices);

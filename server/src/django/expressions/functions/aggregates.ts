@@ -1,15 +1,13 @@
 import { plain as plainOperand } from "../../../orm/expressions/build";
 import type { FunctionDefinition } from "../../../orm/expressions/function";
 import type { Call as CallNode, Expr } from "../../../orm/expressions/nodes";
-import { AVG, COUNT, MAX, MIN, STD_DEV, SUM, VARIANCE } from "../../../orm/functions/aggregates";
 import {
   asString,
   optional,
   Call,
   type Class,
-  Instance,
+  type Instance,
   List,
-  plain,
   property,
   typeOf,
   Unknown,
@@ -19,13 +17,12 @@ import { Raised } from "../../../values/errors";
 import { defaultAlias } from "../../../orm/query/naming";
 import { aggregateTemplate } from "../../../orm/sql/calls";
 import { type Django, perProject } from "../../context";
-import { starClass } from "../constants";
 import { asExpression, isExpression, toChild, toExpr } from "../convert";
-import { assign, expressionType, initializer, isGiven, make, ownMethod, read } from "../objects";
+import { assign, expressionType, initializer, isGiven, ownMethod, read } from "../objects";
 import { paramOf } from "../parameters";
 import { asArgument } from "../references";
 import { lowerAll, orderingList } from "../windows";
-import { describeFunction, type FunctionEntry } from "./classes";
+import { describeFunction } from "./classes";
 import { funcClass, lowerFunction, nameless, sourcesOf } from "./func";
 
 function construct(dj: Django, self: Instance, call: Call): Call {
@@ -112,10 +109,6 @@ export const aggregateClass = perProject((dj): Class => {
 
 export const AGGREGATE = (dj: Django): Class[] => [aggregateClass(dj)];
 
-export function ofOne(definition: FunctionDefinition, takesDistinct = false): FunctionEntry {
-  return { definition, bases: AGGREGATE, members: { name: definition.name, arity: 1n, allow_distinct: takesDistinct } };
-}
-
 /** The name of a statistic of the whole population, changed to that of a sample. */
 export function ofSample(
   dj: Django,
@@ -125,39 +118,3 @@ export function ofSample(
 ): void {
   assign(self, { function: dj.py.isTrue(sample) ? sqlName.replace("_POP", "_SAMP") : sqlName });
 }
-
-function spread(definition: FunctionDefinition): FunctionEntry {
-  return {
-    ...ofOne(definition),
-    construct(given, self) {
-      const [subject, sample, extra] = given.call.bind("expression", "sample?", "**");
-      ofSample(given.dj, self, definition, sample);
-      return given.onward([given.reference(subject, [0, "expression"])], extra);
-    },
-  };
-}
-
-const COUNTING: FunctionEntry = {
-  definition: COUNT,
-  bases: AGGREGATE,
-  members: { ...ofOne(COUNT, true).members, empty_result_set_value: 0n },
-  construct(given) {
-    const [subject, filter = null, extra] = given.call.bind("expression", "filter?", "**");
-    const star = starClass(given.dj);
-    const counted = plain(subject) === "*" ? make(star, {}, given.call.spanOf(0)) : subject;
-    if (counted instanceof Instance && counted.cls.extends(star) && filter !== null) {
-      throw given.refusal("ValueError", 'can\'t filter "*". Count a field, such as "pk"', [0, "expression"]);
-    }
-    return given.onward([given.reference(counted, [0, "expression"])], extra.set("filter", filter));
-  },
-};
-
-export const AGGREGATES: readonly FunctionEntry[] = [
-  COUNTING,
-  ofOne(AVG, true),
-  ofOne(SUM, true),
-  ofOne(MAX),
-  ofOne(MIN),
-  spread(STD_DEV),
-  spread(VARIANCE),
-];

@@ -9,6 +9,8 @@ import { asArgument } from "../references";
 /** Where a parameter may have been given: its position and its name. */
 export type Place = readonly [position: number, name: string];
 
+export const SUBJECT: Place = [0, "expression"];
+
 const presumed = (cls: Class, value: Value): Value =>
   value instanceof Unknown && !value.cls ? value.with({ cls }) : value;
 

@@ -20,7 +20,7 @@ export interface FunctionEntry {
 
 const entries = new WeakMap<Class, FunctionEntry>();
 const declared = perProject(() => new Map<string, () => Class>());
-const made = perProject(() => new Map<FunctionEntry, Class>());
+const made = perProject(() => new Map<FunctionDefinition, Class>());
 
 export const functionEntry = (cls: Class): FunctionEntry | undefined => nearest(cls, entries);
 
@@ -39,7 +39,7 @@ export function describeFunction(cls: Class, entry: FunctionEntry): Class {
 }
 
 export function functionClass(dj: Django, entry: FunctionEntry, module = "django.db.models.functions"): Class {
-  const known = made(dj).get(entry);
+  const known = made(dj).get(entry.definition);
   if (known) return known;
   const { definition, construct, name = definition.name } = entry;
   const cls = dj.py.isolated(() => {
@@ -49,7 +49,7 @@ export function functionClass(dj: Django, entry: FunctionEntry, module = "django
       created.define({ __init__: initializer(created, (self, call) => construct(new Arguments(dj, call), self)) });
     return describeFunction(created, entry);
   });
-  made(dj).set(entry, cls);
+  made(dj).set(definition, cls);
   return cls;
 }
 

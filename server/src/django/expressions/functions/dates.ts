@@ -1,10 +1,9 @@
-import { EXTRACT, EXTRACTS, NOW, TRUNC, TRUNCS } from "../../../orm/functions/dates";
+import { EXTRACT, EXTRACTS, TRUNC, TRUNCS } from "../../../orm/functions/dates";
 import { assumed, type Call, type Instance, Unknown, type Value } from "../../../python";
 import { assign, read } from "../objects";
-import type { Arguments } from "./arguments";
+import { type Arguments, SUBJECT } from "./arguments";
 import { functionClass, type FunctionEntry } from "./classes";
-import { FUNC, TRANSFORM } from "./func";
-import { SUBJECT } from "./general";
+import { TRANSFORM } from "./func";
 
 /** A setting of the function that isn't known is taken to be the usual one. */
 function orUsual({ dj }: Arguments, value: Value, usual: Value, meaning: string): Value {
@@ -65,8 +64,7 @@ const truncation: Pick<FunctionEntry, "bases" | "word"> = {
   word: "kind",
 };
 
-export const DATE_FUNCTIONS: readonly FunctionEntry[] = [
-  { definition: NOW, bases: FUNC },
+export const DATE_FAMILIES: readonly FunctionEntry[] = [
   EXTRACTING,
   ...Array.from(EXTRACTS, ([unit, definition]): FunctionEntry => ({
     definition,

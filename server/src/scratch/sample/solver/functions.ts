@@ -3,6 +3,7 @@ import type { Call } from "../../../orm/expressions/nodes";
 import { builtInCoerce, isScalar } from "../../../orm/fields/coerce";
 import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
 import { pythonStr } from "../../../values/repr";
+import { ifPossible } from "../../tables/rows";
 import { JSON_NULL } from "../values/natural";
 import { asNumber, beside, compare, isSame } from "../values/order";
 import { extraction, truncation } from "./calendar";
@@ -16,6 +17,11 @@ const firstOnly: Behaviour["invert"] = (target, _, place) => (place === 0 ? [tar
 
 /** The guess for a function that isn't known. The database has the last word. */
 const UNCHANGED: Behaviour = { compute: ([value]) => value, invert: firstOnly };
+
+const declared = (compute: (...args: Datum[]) => Datum): Behaviour => ({
+  compute: (args) => ifPossible(() => compute(...args)) ?? args[0],
+  invert: firstOnly,
+});
 
 const onText = (change: (text: string) => Datum): Behaviour => ({
   compute: ([value = ""]) => change(pythonStr(value)),
@@ -79,9 +85,6 @@ function rangeFlag(test: (range: Interval) => boolean): Behaviour {
 }
 
 const BY_NAME = new Map<string, Behaviour>([
-  ["Lower", onText((text) => text.toLowerCase())],
-  ["Upper", onText((text) => text.toUpperCase())],
-  ["Trim", onText((text) => text.trim())],
   [
     "Length",
     {
@@ -195,8 +198,8 @@ const BY_CALL = new Map<string, (call: Call, connection: Connection) => Behaviou
 ]);
 
 export function behaviourOf(call: Call, connection: Connection): Behaviour {
-  const { name, bases = [], template = "" } = call.definition;
+  const { name, bases = [], template = "", compute } = call.definition;
   if (template.startsWith("ARRAY[")) return { compute: (items) => items, takesNull: true };
   const make = [name, ...bases].map((each) => BY_CALL.get(each)).find(Boolean);
-  return BY_NAME.get(name) ?? make?.(call, connection) ?? UNCHANGED;
+  return BY_NAME.get(name) ?? make?.(call, connection) ?? (compute ? declared(compute) : UNCHANGED);
 }

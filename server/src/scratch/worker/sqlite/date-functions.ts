@@ -1,5 +1,6 @@
-import type { SqliteValue } from "../../../orm/fields/literal";
+import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 import { parseTime } from "../../../orm/fields/parse-text";
+import { numeric, product, text, wrongType } from "../../../orm/functions/operands";
 import { CivilDate } from "../../../values/date";
 import { DateTime } from "../../../values/datetime";
 import { Duration } from "../../../values/duration";
@@ -7,7 +8,6 @@ import { Raised } from "../../../values/errors";
 import { CivilTime, parseFraction } from "../../../values/time";
 import { Zone } from "../../../values/zone";
 import { CLOCK_UNITS, DATE_UNITS, type Unit } from "../../units";
-import { numeric, product, text, wrongType } from "./arguments";
 import type { SqlFunction } from "./driver";
 
 type Moment = CivilDate | DateTime;

@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../../../orm/fields/literal";
+import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 import { Raised, Undecidable } from "../../../values/errors";
 import type { RawResult } from "../../messages";
 

@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../../../orm/fields/literal";
+import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 import type { RawResult, Reset, SavepointAction } from "../../messages";
 import { savepointSql, type Engine } from "../engine";
 import type { SqliteDatabase, SqliteDriver } from "./driver";

@@ -1,36 +1,27 @@
-import { createHash, randomUUID } from "node:crypto";
-import { sqliteValue, type SqliteValue } from "../../../orm/fields/literal";
+import { randomUUID } from "node:crypto";
+import { sqliteValue, type SqliteValue } from "../../../orm/fields/sqlite-literal";
+import { CATALOG } from "../../../orm/functions/catalog";
+import { integer, numeric, text } from "../../../orm/functions/operands";
+import type { Datum } from "../../../values/datum";
 import { Raised, Undecidable } from "../../../values/errors";
 import { floatRatio } from "../../../values/numbers";
 import { pythonRegex } from "../../../values/regex";
 import { pythonRepr, pythonStr } from "../../../values/repr";
-import { integer, numeric, product, repeated, text } from "./arguments";
 import { DATE_FUNCTIONS } from "./date-functions";
 import type { SqlAggregate, SqlFunction } from "./driver";
 
-type Body = (...args: NonNullable<SqliteValue>[]) => SqliteValue;
+type Body = (...args: NonNullable<SqliteValue>[]) => Datum;
 
 /** Gives NULL when any argument is NULL. */
 function strict(name: string, body: Body): SqlFunction {
-  const call: SqlFunction["call"] = (args) => (args.every((arg) => arg !== null) ? body(...args) : null);
+  const call: SqlFunction["call"] = (args) => (args.every((arg) => arg !== null) ? sqliteValue(body(...args)) : null);
   return { name, arity: body.length, call };
 }
 
-/** Python's strings are sequences of code points. */
-function characters(value: SqliteValue): string[] {
-  return Array.from(text(value));
-}
-
-function pad(side: "left" | "right"): Body {
-  return (value, width, fill) => {
-    const kept = characters(value).slice(0, Number(integer(width)));
-    const missing = Math.max(0, Number(width) - kept.length);
-    const filling = characters(repeated(text(fill), BigInt(missing)))
-      .slice(0, missing)
-      .join("");
-    return side === "left" ? filling + kept.join("") : kept.join("") + filling;
-  };
-}
+/** Those that are declared with a way to compute them. */
+const DECLARED = Object.values(CATALOG)
+  .flat()
+  .flatMap(({ isAddedToSqlite, sqlName, compute }) => (isAddedToSqlite && sqlName && compute ? strict(sqlName, compute) : []));
 
 let lastPattern = { source: "", regex: /(?:)/ };
 
@@ -39,15 +30,6 @@ function matches(pattern: SqliteValue, value: SqliteValue): bigint {
   if (source !== lastPattern.source) lastPattern = { source, regex: pythonRegex(source) };
   return BigInt(lastPattern.regex.test(pythonStr(value)));
 }
-
-function cotangent(angle: SqliteValue): number {
-  const tangent = Math.tan(Number(numeric(angle)));
-  if (tangent === 0) throw new Raised("ZeroDivisionError", "Zero has no cotangent.");
-  return 1 / tangent;
-}
-
-const digest = (name: string): SqlFunction =>
-  strict(name, (value) => createHash(name).update(text(value)).digest("hex"));
 
 /** Exact until the last step, so a variance of integers that is whole stays an integer. */
 function variance(values: readonly SqliteValue[], isSample: boolean): bigint | number {
@@ -90,17 +72,9 @@ const timedHex = (): string => `${Date.now().toString(16).padStart(12, "0")}7${r
 /** The functions that Django adds to SQLite. Both builds have SQLite's own math functions, as Python's has. */
 export const FUNCTIONS: readonly SqlFunction[] = [
   ...DATE_FUNCTIONS,
-  ...["md5", "sha1", "sha224", "sha256", "sha384", "sha512"].map(digest),
+  ...DECLARED,
   strict("regexp", matches),
-  strict("lpad", pad("left")),
-  strict("rpad", pad("right")),
-  strict("repeat", product),
-  strict("reverse", (value) =>
-    value instanceof Uint8Array ? value.toReversed() : characters(value).reverse().join(""),
-  ),
   strict("bitxor", (a, b) => integer(a) ^ integer(b)),
-  strict("cot", cotangent),
-  strict("sign", (value) => BigInt(Math.sign(Number(numeric(value))))),
   { name: "rand", arity: 0, isVolatile: true, call: Math.random },
   { name: "uuidv4", arity: 0, isVolatile: true, call: randomHex },
   { name: "uuidv7", arity: 0, isVolatile: true, call: timedHex },

@@ -1,4 +1,4 @@
-import type { SqliteValue } from "../../../orm/fields/literal";
+import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 import { Raised } from "../../../values/errors";
 import { capped } from "../engine";
 import { severalStatements, type SqliteDriver, sqliteError } from "./driver";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { SqliteValue } from "../../../orm/fields/literal";
+import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 
 type Argument = number | bigint;
 

@@ -1,8 +1,10 @@
-import { Raised } from "../../values/errors";
-import type { Connection } from "../connection";
-import type { Expr, Operator } from "../expressions/nodes";
-import { parameter, raw, type Sql, sql } from "../sql/fragment";
-import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from "./dialect";
+import { Raised } from "../../../values/errors";
+import type { Connection } from "../../connection";
+import type { Expr, Operator } from "../../expressions/nodes";
+import { parameter, raw, type Sql, sql } from "../../sql/fragment";
+import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from "../dialect";
+import { json, mariadbJson, unquoted } from "./json";
+import { mariadbStorage, storage } from "./storage";
 
 function inZone(subject: Sql, zone: string | null, { storageZone }: Connection): Sql {
   if (zone === null || zone === storageZone.name) return subject;
@@ -73,6 +75,8 @@ const elapsed = (left: Sql, right: Sql): Sql => sql`TIMESTAMPDIFF(MICROSECOND, $
 export const mysql: Dialect = {
   title: "MySQL",
   backend: "mysql",
+  storage,
+  json,
   longestName: 64,
   noLimit: "LIMIT 18446744073709551615",
   distinctOn: false,
@@ -80,7 +84,7 @@ export const mysql: Dialect = {
   lacksLockOptions: ["no_key"],
   groupsByKey: true,
   bracketsSetParts: true,
-  comparesTuples: true,
+  comparesTuples: () => true,
   nativeUuid: false,
   nativeJson: false,
   temporalsAreText: false,
@@ -93,10 +97,17 @@ export const mysql: Dialect = {
   lacksFrameExclusion: true,
   sortsGroups: true,
   bytesPrefix: "_binary ",
+  castsNullTests: true,
+  refusals: { slicedLists: true },
 
+  ownTokens: [
+    ["comment", /#.*/],
+    ["string", /[A-Za-z]?'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*'|"[^"\\]*(?:\\[^][^"\\]*)*"/],
+    ["plain", /`[^`]*`/],
+  ],
   quote: (name) => (name.startsWith("`") && name.endsWith("`") ? name : `\`${name}\``),
   standsAlone,
-  textSubject: (_lookup, subject, kind) => (kind === "JSONField" ? sql`JSON_UNQUOTE(${subject})` : subject),
+  textSubject: (_lookup, subject, kind) => (kind === "JSONField" ? unquoted(subject) : subject),
 
   textOperator(lookup, operand) {
     if (lookup.endsWith("regex")) throw new Raised("KeyError", "A regular expression is not an operator here.");
@@ -123,9 +134,13 @@ export const mysql: Dialect = {
 export const mariadb: Dialect = {
   ...mysql,
   title: "MariaDB",
+  storage: mariadbStorage,
+  json: mariadbJson,
+  connectionFlags: ["mysql_is_mariadb"],
+  refusals: { slicedLists: true, offsetDefaults: true },
   lacksLockOptions: ["no_key", "of"],
   nativeUuid: true,
-  comparedSubject: (subject, kind) => (kind === "JSONField" ? sql`JSON_UNQUOTE(${subject})` : subject),
+  comparedSubject: (subject, kind) => (kind === "JSONField" ? unquoted(subject) : subject),
   regex: (ignoresCase, subject, pattern) => sql`${subject} REGEXP ${ignoresCase ? "" : "BINARY "}${pattern}`,
   subtractTemporals: (kind, left, right) =>
     kind === "time"

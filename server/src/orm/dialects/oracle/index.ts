@@ -1,10 +1,12 @@
-import { Raised } from "../../values/errors";
-import type { Connection } from "../connection";
-import type { Expr, Operator } from "../expressions/nodes";
-import type { FieldKind } from "../schema/field-kinds";
-import { shortened } from "../schema/short-name";
-import { parameter, raw, type Sql, sql } from "../sql/fragment";
-import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from "./dialect";
+import { Raised } from "../../../values/errors";
+import type { Connection } from "../../connection";
+import type { Expr, Operator } from "../../expressions/nodes";
+import type { FieldKind } from "../../schema/field-kinds";
+import { shortened } from "../../schema/short-name";
+import { parameter, raw, type Sql, sql } from "../../sql/fragment";
+import { type Dialect, fieldName, offsetOrName, type Temporal, wildcards } from "../dialect";
+import { json, jsonBefore21 } from "./json";
+import { storage } from "./storage";
 
 const LONGEST_NAME = 30;
 
@@ -85,6 +87,8 @@ const ESCAPE = "ESCAPE TRANSLATE('\\' USING NCHAR_CS)";
 const newest: Dialect = {
   title: "Oracle",
   backend: "oracle",
+  storage,
+  json,
   longestName: LONGEST_NAME,
   batchLimits: () => ({ parameters: 2 ** 16 - 1 }),
   mostListItems: 1000,
@@ -94,7 +98,7 @@ const newest: Dialect = {
   locksColumns: true,
   groupsByKey: false,
   bracketsSetParts: true,
-  comparesTuples: false,
+  comparesTuples: () => false,
   nativeUuid: false,
   nativeJson: false,
   temporalsAreText: false,
@@ -107,7 +111,9 @@ const newest: Dialect = {
   hasStrictSubqueries: true,
   conditionsAreNoValues: true,
   difference: "MINUS",
+  blankIsNull: true,
 
+  ownTokens: [["string", /q'\uffff[^\uffff]*\uffff'/]],
   quote(name) {
     const quoted = name.startsWith('"') || name.endsWith('"') ? name : `"${shortened(name, LONGEST_NAME)}"`;
     return quoted.replaceAll("%", "%%").toUpperCase();
@@ -142,8 +148,8 @@ const newest: Dialect = {
   },
 };
 
-const before23: Dialect = { ...newest, lacksBooleans: true };
-const before21: Dialect = { ...before23, lacksJsonScalars: true, lacksFrameExclusion: true };
+const before23: Dialect = { ...newest, lacksBooleans: true, lacksIntervalSums: true };
+const before21: Dialect = { ...before23, json: jsonBefore21, lacksFrameExclusion: true };
 
 export const oracle: Dialect = {
   ...newest,

@@ -1,7 +1,9 @@
-import { Raised } from "../../values/errors";
-import type { Connection } from "../connection";
-import { joined, parameter, quote, type Sql, sql } from "../sql/fragment";
-import { type Dialect, wildcards } from "./dialect";
+import { Raised } from "../../../values/errors";
+import type { Connection } from "../../connection";
+import { joined, parameter, quote, type Sql, sql } from "../../sql/fragment";
+import { type Dialect, wildcards } from "../dialect";
+import { json } from "./json";
+import { storage } from "./storage";
 
 /** The zone to convert to and the one that is stored: the last two arguments of Django's date functions. */
 function zones(zone: string | null, connection: Connection): Sql {
@@ -11,6 +13,8 @@ function zones(zone: string | null, connection: Connection): Sql {
 export const sqlite: Dialect = {
   title: "SQLite",
   backend: "sqlite",
+  storage,
+  json,
   // 32,766 is SQLite's own limit, unless it was built with another. 500 is its limit on the terms of a compound SELECT.
   batchLimits: (release) =>
     release.fillsSqliteBatches ? { parameters: 32_766 } : { parameters: 999, singleValues: 500 },
@@ -20,7 +24,7 @@ export const sqlite: Dialect = {
   rowLocks: false,
   groupsByKey: false,
   bracketsSetParts: false,
-  comparesTuples: false,
+  comparesTuples: (release) => release.comparesTuplesOnSqlite === true,
   nativeUuid: false,
   nativeJson: false,
   temporalsAreText: true,
@@ -33,7 +37,11 @@ export const sqlite: Dialect = {
   unwrapsJsonNumbers: true,
   lacksDefaultKeyword: true,
   hasInsertOrIgnore: true,
+  truncatesDivision: true,
+  clockIsUtcText: true,
+  refusals: { bareWindowFunction: "OperationalError" },
 
+  ownTokens: [["plain", /`[^`]*`|\[[^\][]*\]/]],
   quote,
   textSubject: (_lookup, subject) => subject,
 

@@ -1,6 +1,7 @@
-import type { Operator } from "../expressions/nodes";
-import { parameter, quote, type Sql, sql } from "../sql/fragment";
-import { type Dialect, fieldName, type TextLookup, wildcards } from "./dialect";
+import type { Operator } from "../../expressions/nodes";
+import { parameter, quote, type Sql, sql } from "../../sql/fragment";
+import { type Dialect, fieldName, type TextLookup, wildcards } from "../dialect";
+import { storage } from "./storage";
 
 const OPERATORS: Partial<Record<Operator, string>> = { "%": "%%", "**": "^", "^": "#" };
 const FIELD_NAMES = new Map([
@@ -24,6 +25,7 @@ const upperIf = (fold: boolean, text: Sql): Sql => (fold ? sql`UPPER(${text})` :
 export const postgresql: Dialect = {
   title: "PostgreSQL",
   backend: "postgresql",
+  storage,
   longestName: 63,
   explain: {
     prefix: "EXPLAIN",
@@ -34,7 +36,7 @@ export const postgresql: Dialect = {
   rowLocks: true,
   groupsByKey: true,
   bracketsSetParts: true,
-  comparesTuples: true,
+  comparesTuples: () => true,
   nativeUuid: true,
   nativeJson: true,
   temporalsAreText: false,
@@ -46,7 +48,13 @@ export const postgresql: Dialect = {
   castsCaseOf: ["GenericIPAddressField", "IPAddressField", "TimeField", "UUIDField"],
   insertsFromArrays: true,
   castsBulkUpdates: true,
+  hasCollectionOperators: true,
+  truncatesDivision: true,
+  errorsAbortTransactions: true,
+  usesPsycopg: true,
+  refusals: { bareWindowFunction: "ProgrammingError", locksOnDerivedRows: true, unsuitedAggregates: true },
 
+  ownTokens: [["string", /[eE]'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*'/]],
   quote,
 
   textSubject(lookup, subject, kind) {
