@@ -91,25 +91,22 @@ function readOptions(dj: Django, state: ModelState, meta: Value | undefined): vo
   }
 }
 
-/** Copies the fields of abstract bases, and notes the bases that have a table. */
+/** Takes from its bases their tables, their doubts, and a copy of each field that has no table yet. */
 function inherit(dj: Django, state: ModelState): void {
-  const { cls } = state;
-  // A name that a nearer class uses, even for None, hides a field of an abstract base.
-  const hidden = new Set<string>();
-  for (const ancestor of cls.mro) {
-    const base = cls.bases.includes(ancestor) ? stateOf(dj, ancestor) : undefined;
-    if (!base) {
-      if (ancestor === cls || !stateOf(dj, ancestor)) for (const name of ancestor.attributes.names()) hidden.add(name);
-      continue;
-    }
-    for (const parent of base.isAbstract ? base.parents : [base]) {
-      if (!state.parents.includes(parent)) state.parents.push(parent);
-    }
-    state.doubts.push(...base.doubts.filter((doubt) => !state.doubts.includes(doubt)));
-    for (const [name, field] of base.isAbstract ? base.fields : []) {
-      if (!hidden.has(name) && !state.fields.has(name)) addToClass(dj, cls, name, copyField(field));
-    }
-  }
+  const { cls, doubts, fields } = state;
+  const bases = cls.bases.flatMap((base) => stateOf(dj, base) ?? []);
+  state.parents.push(...new Set(bases.flatMap((base) => (base.isAbstract ? base.parents : base))));
+  doubts.push(...new Set(bases.flatMap((base) => base.doubts).filter((doubt) => !doubts.includes(doubt))));
+  const offered = bases.flatMap((base) =>
+    base.isAbstract ? [...base.fields].filter(([name]) => !isHidden(dj, cls, base.cls, name)) : [],
+  );
+  for (const [name, field] of offered) if (!fields.has(name)) addToClass(dj, cls, name, copyField(field));
+}
+
+/** The model's own body hides a base's field by using its name, even for None, and so does a plain class that comes first. */
+function isHidden(dj: Django, cls: Class, base: Class, name: string): boolean {
+  const nearer = cls.mro.slice(0, cls.mro.indexOf(base));
+  return nearer.some((each) => (each === cls || !stateOf(dj, each)) && each.attributes.peek(name) !== undefined);
 }
 
 export function addMeta(dj: Django, state: ModelState): void {

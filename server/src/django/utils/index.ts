@@ -76,10 +76,14 @@ function ofText(convert: (text: string) => Value): Value {
   });
 }
 
+/** A slug is the words of a text joined by hyphens, from its first letter or digit to its last. */
 function slug(text: string, keepsUnicode: boolean): string {
-  const letters = keepsUnicode ? text.normalize("NFKC") : text.normalize("NFKD").replace(/\P{ASCII}/gu, "");
-  const words = letters.toLowerCase().replace(/[^\p{L}\p{N}_\s-]/gu, "");
-  return words.replace(/[-\s]+/g, "-").replace(/^[-_]+|[-_]+$/g, "");
+  const spelled = keepsUnicode ? text.normalize("NFKC") : text.normalize("NFKD").replace(/\P{ASCII}/gu, "");
+  const words = spelled
+    .toLowerCase()
+    .split(/[-\s]/)
+    .flatMap((word) => word.match(/[\p{L}\p{N}_]/gu)?.join("") ?? []);
+  return /[^-_](?:.*[^-_])?/u.exec(words.join("-"))?.[0] ?? "";
 }
 
 function text({ py }: Django): Members {
