@@ -33,6 +33,31 @@ class Book(models.Model):
   ]);
 });
 
+test.each([
+  ["Named, Ranked", "pass", "name text, note text, rank integer, score integer"],
+  ["Ranked, Named", "pass", "name text, note text, rank real, score integer"],
+  ["Plain, Named", "pass", "name text, rank integer"],
+  ["Named, Plain, Ranked", "pass", "name text, note text, rank integer"],
+  ["Named", "name = None", "note text, rank integer"],
+])("the nearest use of a name decides what Book(%s) inherits", (bases, body, columns) => {
+  const source = `class Named(models.Model):
+    name = models.TextField()
+    note = models.TextField()
+    rank = models.IntegerField()
+    class Meta:
+        abstract = True
+class Ranked(models.Model):
+    rank = models.FloatField()
+    score = models.IntegerField()
+    class Meta:
+        abstract = True
+class Plain:
+    note = score = "x"
+class Book(${bases}):
+    ${body}`;
+  expect(new Site(shopFiles(source)).columns("shop.Book").slice(1).join(", ")).toBe(columns);
+});
+
 test("an app's config gives its label and its keys, and get_model finds it while it loads", () => {
   const site = new Site({
     ...shopFiles(

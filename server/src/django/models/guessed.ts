@@ -3,7 +3,7 @@ import { ORIGIN } from "../fields/construct";
 import type { ModelState } from "./state";
 
 /** The options that have a say in SQL. */
-const TELLING =
+const SQL_OPTIONS =
   /^(abstract|proxy|app_label|db_table|ordering|get_latest_by|order_with_respect_to|default_related_name|unique_together|constraints|select_on_save|(base|default)_manager_name)$/;
 
 /** A field is made by a call, passed on under a name, or taken away with `None` or `del`. */
@@ -26,7 +26,7 @@ export function doubtGuessedParts({ cls, fields: made, doubts }: ModelState, met
     ({ name, statement }) => mayBindField(name, statement) && !ORIGIN.get(made.get(name))?.doubt,
   );
   const options = (meta instanceof Class ? meta.mro : []).flatMap(({ facts }) => facts.guessed ?? []);
-  for (const { name, condition } of [...fields, ...options.filter((each) => TELLING.test(each.name))]) {
+  for (const { name, condition } of [...fields, ...options.filter((each) => SQL_OPTIONS.test(each.name))]) {
     doubts.push(`\`${name}\` depends on \`${condition}\`, which can't be decided`);
   }
 }

@@ -74,7 +74,7 @@ function names(dj: Django): Members {
   };
 }
 
-function spokenName({ cls, options }: ModelState): string {
+function verboseName({ cls, options }: ModelState): string {
   const stated = options.get("verbose_name");
   return typeof stated === "string"
     ? stated
@@ -89,8 +89,8 @@ function options(dj: Django): Members {
   const empty = (): List => new List();
   const defaults: Record<string, (state: ModelState) => Value> = {
     db_table: table,
-    verbose_name: spokenName,
-    verbose_name_plural: (state) => `${spokenName(state)}s`,
+    verbose_name: verboseName,
+    verbose_name_plural: (state) => `${verboseName(state)}s`,
     ordering: empty,
     indexes: empty,
     constraints: empty,
@@ -129,8 +129,8 @@ function ancestorsOf({ parents }: ModelState): Class[] {
   return [...new Set([...parents.map(({ cls }) => cls), ...parents.flatMap(ancestorsOf)])];
 }
 
-function eldestFirst(model: Model): Model[] {
-  return [...new Set([...[...model.parents.keys()].flatMap(eldestFirst), model])];
+function ancestorsFirst(model: Model): Model[] {
+  return [...new Set([...[...model.parents.keys()].flatMap(ancestorsFirst), model])];
 }
 
 function fields(dj: Django): Members {
@@ -191,7 +191,7 @@ function fields(dj: Django): Members {
         model.reverseRelations.filter(({ accessor }) => accessor !== undefined || py.isTrue(includesHidden));
       const all = (model: Model): Member[] => {
         const members = [...reverse(model), ...model.fields, ...model.manyToMany];
-        const owners = py.isTrue(includesParents) ? eldestFirst(model) : [model.concrete];
+        const owners = py.isTrue(includesParents) ? ancestorsFirst(model) : [model.concrete];
         const ownerOf = (member: Member): Model => (isReverse(member) ? member.model.concrete : member.model);
         return [
           ...owners.flatMap((owner) => members.filter((each) => ownerOf(each) === owner)),

@@ -5,8 +5,8 @@ import type { Django } from "../context";
 import { instanceModel } from "../instances";
 import { classOf } from "../models/registry";
 import { assumedQueryset, isQuerySource, queriedModel, querysetClass } from "../query";
-import { catalogueOf } from "./catalogue";
-import { Guesser } from "./guesses";
+import { modelIndexOf } from "./model-index";
+import { ModelGuesser } from "./model-guesser";
 import { fits, Usage } from "./usage";
 
 /** Whatever has one of these methods is most likely a queryset or a manager. */
@@ -20,7 +20,7 @@ const QUERYSET_NAMES = /(^|[._])(qs|query|queryset)(\(\))?$/;
 /** Works out which queryset or manager an unknown is, at one place where a method is read from it. */
 class Inference {
   private readonly usage: Usage;
-  private readonly guesser: Guesser;
+  private readonly guesser: ModelGuesser;
 
   constructor(
     private readonly dj: Django,
@@ -28,7 +28,7 @@ class Inference {
     frame: Frame,
   ) {
     this.usage = new Usage(node, frame);
-    this.guesser = new Guesser(dj, this.usage);
+    this.guesser = new ModelGuesser(dj, this.usage);
   }
 
   /** The first possibility that has the method and fits its lookups; else the first that has the method. */
@@ -76,7 +76,7 @@ class Inference {
   private byRelation(unknown: Unknown, needsName: boolean): Possibility | undefined {
     const { dj } = this;
     const lineage = lineageOf(unknown);
-    const { toMany } = catalogueOf(dj);
+    const { toMany } = modelIndexOf(dj);
     const at = lineage.findLastIndex(({ facts: { from } }) => !from?.owner.cls && toMany.has(from?.attribute ?? ""));
     const { owner, attribute = "" } = lineage[at]?.facts.from ?? {};
     const model = owner && this.guesser.ownerOf(owner, attribute, needsName);
@@ -125,7 +125,7 @@ class Inference {
     const at = manager > 0 ? manager : method > 0 ? method : lineage.length;
     const source = lineage[at - 1] ?? unknown;
     // The rows of a relation are narrowed by their owner, which a bare model would leave out.
-    const isRelation = !source.facts.from?.owner.cls && catalogueOf(dj).toMany.has(source.facts.from?.attribute ?? "");
+    const isRelation = !source.facts.from?.owner.cls && modelIndexOf(dj).toMany.has(source.facts.from?.attribute ?? "");
     // So may be what failed to evaluate, and what a library that wasn't read hands out.
     const model = isRelation || source.facts.failed || source.facts.imported ? undefined : this.guesser.modelOf(source);
     if (!model) return undefined;
@@ -162,7 +162,7 @@ export function inferQuerySource(
   const isAssigned = isAssignedByMethod(owner) && !DICT_METHODS.test(node.name.text);
   const instance = isAssigned && INSTANCE_METHODS.test(node.name.text) ? assignedInstance(dj, owner) : undefined;
   if (instance) return (dj.py.assume(...instance.assumptions), instance.value);
-  const isRelation = catalogueOf(dj).toMany.has(attribute);
+  const isRelation = modelIndexOf(dj).toMany.has(attribute);
   const isNamedSo =
     MANAGER_NAMES.test(attribute) || attribute.endsWith("_set") || QUERYSET_NAMES.test(owner.text) || isAssigned;
   const isMethod = querysetClass(dj).ownerOf(node.name.text) !== undefined;

@@ -1,7 +1,7 @@
 import type { Model } from "../../orm/schema/model";
 import { expressionsOf, operandsOf, partsOf, receiverOf, statementsAt, statementsIn } from "../../python";
 import type { Expression, ExpressionOf, Frame, Statement } from "../../python";
-import { modelBeyond } from "./catalogue";
+import { modelBeyond } from "./model-index";
 
 type CallNode = ExpressionOf<"call">;
 

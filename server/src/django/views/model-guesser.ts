@@ -2,7 +2,7 @@ import type { Model } from "../../orm/schema/model";
 import { Class, classesNaming, lineageOf, partsOf, typeOf, type Unknown } from "../../python";
 import type { Django } from "../context";
 import { classOf, modelOf } from "../models/registry";
-import { catalogueOf } from "./catalogue";
+import { modelIndexOf } from "./model-index";
 import { subjectOf, userClass } from "./subjects";
 import { fits, type Usage } from "./usage";
 
@@ -90,7 +90,7 @@ function best(candidates: readonly Model[], points: (model: Model) => number): M
 }
 
 /** Tells models from the names that one function uses, and from what it does with them. */
-export class Guesser {
+export class ModelGuesser {
   constructor(
     private readonly dj: Django,
     private readonly usage: Usage,
@@ -98,7 +98,7 @@ export class Guesser {
 
   /** The model of `owner` in `owner.accessor`. Unless `needsName`, being the only one with the relation is enough. */
   ownerOf(owner: Unknown, accessor: string, needsName: boolean): Model | undefined {
-    const all = catalogueOf(this.dj).toMany.get(accessor) ?? [];
+    const all = modelIndexOf(this.dj).toMany.get(accessor) ?? [];
     const { ownPaths } = this.usage;
     const fitting = all.filter(({ target }) => ownPaths.every((path) => fits(target, path)));
     // A misspelt lookup fits no model, and is then best reported against the one that is named.
@@ -112,7 +112,7 @@ export class Guesser {
   /** The model of `owner` in `owner.attribute`, by its name, where that is a method, a property or a foreign key. */
   namedOwnerOf(owner: Unknown, attribute: string): Model | undefined {
     const has = (model: Model): boolean => classOf(this.dj, model).overrides(attribute);
-    return this.choose(owner, catalogueOf(this.dj).models.filter(has), true);
+    return this.choose(owner, modelIndexOf(this.dj).models.filter(has), true);
   }
 
   /** The model of a queryset, a manager or a model's class. */
@@ -128,7 +128,7 @@ export class Guesser {
       Math.max(namePoints(model), subjects.includes(model) ? POINTS.subject : 0) +
       (scopeWords.includes(`_${stemOf(model)}_`) ? POINTS.scopeName : 0);
     const used = (model: Model): number => telling.filter((path) => fits(model, path)).length;
-    const candidates = catalogueOf(dj).models.filter(
+    const candidates = modelIndexOf(dj).models.filter(
       (model) => ownPaths.every((path) => fits(model, path)) && named(model) + used(model) > 0,
     );
     return best(candidates, (model) => named(model) + used(model) * POINTS.use + this.nearness(model));
@@ -138,7 +138,7 @@ export class Guesser {
     const { dj } = this;
     const [names, attributes] = [namesOf(instance), this.usage.attributesOf(instance.alias ?? instance.text)];
     const namePoints = nameScorer(names);
-    const keyed = new Set(names.flatMap((name) => catalogueOf(dj).toOne.get(name) ?? []).map(({ target }) => target));
+    const keyed = new Set(names.flatMap((name) => modelIndexOf(dj).toOne.get(name) ?? []).map(({ target }) => target));
     const subjects = names.some((name) => GENERAL_NAMES.test(name)) ? this.subjects() : [];
     const user = names.some((name) => /(^|_)user$/.test(name)) ? userClass(dj) : undefined;
     const named = (model: Model): number =>

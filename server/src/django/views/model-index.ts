@@ -21,7 +21,7 @@ interface Accessor {
 }
 
 /** A project's models, by the names of their relations. */
-class Catalogue {
+class ModelIndex {
   readonly models: readonly Model[];
   readonly toMany = new Map<string, Accessor[]>();
   readonly toOne = new Map<string, Accessor[]>();
@@ -42,11 +42,11 @@ class Catalogue {
   }
 }
 
-const latest = perProject((): { catalogue?: Catalogue } => ({}));
+const latest = perProject((): { modelIndex?: ModelIndex } => ({}));
 
-export function catalogueOf(dj: Django): Catalogue {
+export function modelIndexOf(dj: Django): ModelIndex {
   registryOf(dj).link();
   const kept = latest(dj);
-  if (kept.catalogue?.revision !== dj.schema.revision) kept.catalogue = new Catalogue(dj, dj.schema.revision);
-  return kept.catalogue;
+  if (kept.modelIndex?.revision !== dj.schema.revision) kept.modelIndex = new ModelIndex(dj, dj.schema.revision);
+  return kept.modelIndex;
 }
