@@ -1,6 +1,7 @@
 import { type Hashed, stableHash, inHashOrder } from "../../values/set-order";
 import { paramKey } from "../expressions/identity";
 import type { Param } from "../placeholder";
+import { identityOf, keyOf, type Row } from "./row";
 
 export function batches<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
@@ -12,10 +13,10 @@ export function distinct(values: readonly Param[]): Param[] {
   return [...new Map(values.map((value) => [paramKey(value), value])).values()];
 }
 
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
+export function groupBy<Item, Key>(items: Iterable<Item>, groupOf: (item: Item) => Key): Map<Key, [Item, ...Item[]]> {
+  const groups = new Map<Key, [Item, ...Item[]]>();
   for (const item of items) {
-    const key = keyOf(item);
+    const key = groupOf(item);
     const group = groups.get(key);
     if (group) group.push(item);
     else groups.set(key, [item]);
@@ -45,5 +46,16 @@ function asTuple({ value, hash }: Hashed<Param>): Hashed<Param> {
 export function inSetOrder(values: readonly Param[], { eachInTuple = false } = {}): Param[] {
   const unique = distinct(values);
   const members = unique.flatMap(hashed).map((each) => (eachInTuple ? asTuple(each) : each));
+  return members.length < unique.length ? unique : inHashOrder(members);
+}
+
+/** The same for rows of one model, which hash by their primary key. */
+export function rowsInSetOrder(rows: readonly Row[]): Row[] {
+  const unique = [...new Map(rows.map((row) => [identityOf(row), row])).values()];
+  const members = unique.flatMap((row) => {
+    const [key, ...otherParts] = keyOf(row);
+    const hash = otherParts.length === 0 ? stableHash(key) : undefined;
+    return hash === undefined ? [] : [{ value: row, hash }];
+  });
   return members.length < unique.length ? unique : inHashOrder(members);
 }

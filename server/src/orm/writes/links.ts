@@ -16,8 +16,7 @@ import { filter, valuesList } from "../query/steps";
 import type { Field } from "../schema/field";
 import { targetField } from "../schema/relations";
 import { bulkCreate } from "./bulk";
-import type { DeleteOptions } from "./cascade";
-import { planDelete } from "./deletion";
+import { type DeleteOptions, planDelete } from "./deletion";
 
 /** One instance's side of a many-to-many relation. */
 export interface Links extends DeleteOptions {

@@ -9,8 +9,7 @@ import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import type { Prefetch } from "../prefetch/prefetch";
 import type { Query } from "../query/query";
-import type { DeleteOptions } from "./cascade";
-import { planDelete } from "./deletion";
+import { type DeleteOptions, planDelete } from "./deletion";
 import { type Change, planUpdate } from "./update";
 
 /** One instance's side of a reverse foreign key or a generic relation. */

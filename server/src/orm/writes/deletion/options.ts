@@ -1,0 +1,16 @@
+import type { Row } from "../../fetch/row";
+import type { IsWatched } from "./plan";
+
+export interface DeleteListener {
+  /** Told of each row that is about to be deleted by its key, and again once it has been. */
+  announce(signal: "pre_delete" | "post_delete", row: Row): void;
+  /** Told of all those rows at the end. */
+  finish(rows: readonly Row[]): void;
+}
+
+export interface DeleteOptions {
+  readonly isWatched: IsWatched;
+  readonly keepParents?: boolean;
+  /** Present where the receivers can be run. */
+  readonly listener?: DeleteListener;
+}
