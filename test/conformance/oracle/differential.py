@@ -29,7 +29,8 @@ class RoundError(Exception):
 
 
 def examples() -> list[Path]:
-    return sorted(path.parent for path in RECORDED.glob("*/manage.py"))
+    """Without `theatre`, which has little but foreign keys to ask about."""
+    return sorted(path.parent for path in RECORDED.glob("*/manage.py") if path.parent.name != "theatre")
 
 
 def find_project(name: str) -> Path:
