@@ -4,14 +4,11 @@ import {
   type TextDocumentIdentifier,
   type TextDocumentPositionParams,
 } from "vscode-languageserver-protocol";
-import type { Unexplained, Vendor } from "./analysis/answers";
-import type { DataKind } from "./analysis/options";
-import type { Detail, Report, Table, TraceReport } from "./analysis/report/types";
+import type { AnswerContext, DataKind, Detail, FunctionReport, ProjectReport, Report } from "./analysis/api";
+import type { ScopedChoices, Table, Vendor } from "./analysis/api";
 
-export type { ExplainedJoin, Fix, Region, TimeZoneNote, Vendor } from "./analysis/answers";
-export { VENDOR_NAMES } from "./analysis/answers";
-export { type DataKind, SERVER_URL_VARIABLE } from "./analysis/options";
-export type * from "./analysis/report/types";
+export type * from "./analysis/api";
+export { DJANGO_MENTION, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
 
 export interface InitializationOptions {
   /** False keeps the server from running any SQL until `workspaceTrusted` is sent. */
@@ -22,14 +19,6 @@ export const workspaceTrusted = new NotificationType0("querysight/workspaceTrust
 
 /** From the server: settings or files on disk have changed, so earlier answers may no longer hold. */
 export const answersChanged = new NotificationType0("querysight/answersChanged");
-
-/** The choices whose names mean something else in another function. */
-export interface ScopedChoices {
-  /** What was typed for each named parameter. */
-  readonly inputs?: readonly (readonly [name: string, text: string])[];
-  /** The conditions of assumed branches that go the other way. */
-  readonly flipped?: readonly string[];
-}
 
 /** What the user tries in the panel. Whatever is absent is as the settings say. */
 export interface Choices extends ScopedChoices {
@@ -50,21 +39,13 @@ export interface ExplainParams extends TextDocumentPositionParams {
 }
 
 /** What the panel needs to know around an answer. */
-export interface Context {
-  /** Names the function, or the top level of a file, that the answer is about. */
-  readonly scope: string;
-  /** What the user may flip, in the order of the source. `taken` is absent where a flip has led away from it. */
-  readonly conditions: readonly { readonly condition: string; readonly taken?: boolean }[];
+export interface Context extends AnswerContext {
   /** Why some of the choices were ignored. */
   readonly ignored: readonly string[];
-  /** What is wrong with a line that leads to the answer, which leaves that line out. */
-  readonly flaw?: string;
-  /** The SQLite file that the rows are copied from. */
-  readonly snapshot?: string;
 }
 
 export type QueryAnswer = Report & { readonly context: Context };
-export type TraceAnswer = (TraceReport | Unexplained) & { readonly context: Context };
+export type TraceAnswer = FunctionReport & { readonly context: Context };
 
 /** The query at a position, or else that of the statement around it. Null where there is none. */
 export const explainRequest = new RequestType<ExplainParams, QueryAnswer | null, void>("querysight/explain");
@@ -90,22 +71,12 @@ export const formatRowsRequest = new RequestType<FormatRowsParams, string, void>
 /** The database that a file's queries are compiled for. Null outside a Django project. */
 export const vendorRequest = new RequestType<TextDocumentIdentifier, Vendor | null, void>("querysight/vendor");
 
-export interface ProjectSummary {
-  readonly root: string;
+export interface ProjectSummary extends Pick<ProjectReport, "root" | "fixtures" | "database" | "example"> {
   /** What was found of the project, and what could not be read. */
   readonly markdown: string;
-  /** The fixture files of its apps and of `FIXTURE_DIRS`. */
-  readonly fixtures: readonly string[];
-  /** The SQLite file that `DATABASES` names. */
-  readonly database?: string;
-  /** A query to start a scratchpad with, if it has a model of its own. */
-  readonly example?: string;
 }
 
 /** The project that a file belongs to, or would if it existed. */
 export const projectRequest = new RequestType<TextDocumentIdentifier, ProjectSummary | null, void>(
   "querysight/project",
 );
-
-/** What makes a file Django's where no project is found around it. */
-export const DJANGO_MENTION = /\bdjango\b|\.objects\b/;

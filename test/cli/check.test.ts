@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildForTest, temporaryFolder } from "../support/build";
@@ -111,8 +111,15 @@ describe("the files that are checked", () => {
     symlinkSync("gone.py", path.join(root, "link.py"));
     expect(await runCli(dist, ["check", "."], root)).toMatchObject({
       code: 2,
-      stderr: "error: link.py can't be read.\n",
+      stderr: "error: link.py can't be read: it can't be opened.\n",
     });
+  });
+
+  test("don't pass where Python would read none of one", async () => {
+    const root = writeProject(projects);
+    writeFileSync(path.join(root, "q.py"), `\ufeff${IMPORTS}${TRAP}`, "utf16le");
+    const { code, stderr } = await runCli(dist, ["check", "q.py"], root);
+    expect([code, stderr]).toEqual([2, expect.stringContaining("q.py can't be read: it is in UTF-16")]);
   });
 });
 

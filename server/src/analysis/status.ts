@@ -1,13 +1,14 @@
 import { type ProjectStatus as FoundStatus, projectStatus } from "../django";
 import { findFixtures } from "../scratch/fixtures/find";
 import { type Vendor, VENDOR_NAMES } from "./answers";
+import type { ProjectReport } from "./api";
 import type { CompileOptions } from "./options";
 import { assumptionText } from "./report/assumptions";
 import { counted } from "./report/words";
 import type { Workspace } from "./workspace/workspace";
 
 /** With each database's doubt in words. */
-export interface ProjectStatus extends Omit<FoundStatus, "databases"> {
+interface ProjectStatus extends Omit<FoundStatus, "databases"> {
   readonly databases: readonly (Omit<FoundStatus["databases"][number], "doubt"> & { readonly doubt?: string })[];
 }
 
@@ -32,19 +33,33 @@ export async function vendorOf(
   return django.settings.moduleName !== undefined || hasOwnModels ? django.vendor() : undefined;
 }
 
-export async function fixturesOf(workspace: Workspace, file: string, options: CompileOptions): Promise<string[]> {
-  return findFixtures((await workspace.project(file, options)).fixtureFolders());
+export async function projectReport(
+  workspace: Workspace,
+  file: string,
+  options: CompileOptions,
+): Promise<ProjectReport> {
+  const project = await workspace.project(file, options);
+  const status = await statusOf(workspace, file, options);
+  return {
+    root: status.root,
+    facts: statusFacts(status),
+    models: { heading: MODEL_HEADING, rows: modelRows(status) },
+    problems: status.problems,
+    fixtures: findFixtures(project.fixtureFolders()),
+    database: project.django.settings.database("default").file,
+    example: exampleQuery(status),
+  };
 }
 
 /** A query over the first of the project's own models. */
-export function exampleQuery({ models, root, environment }: ProjectStatus): string | undefined {
+function exampleQuery({ models, root, environment }: ProjectStatus): string | undefined {
   const isOwn = (file: string): boolean => file.startsWith(root) && !(environment && file.startsWith(environment));
   const model = models.find(({ span, module, managers }) => module && span && isOwn(span.file) && managers.length > 0);
   return model && `${model.name}.${model.managers[0] ?? ""}.all()`;
 }
 
 /** The facts that decide the answers, each after its title. */
-export function statusFacts(status: ProjectStatus): (readonly [title: string, text: string])[] {
+function statusFacts(status: ProjectStatus): (readonly [title: string, text: string])[] {
   const { settingsModule, djangoVersion, followedVersion, timeZone } = status;
   const withSource = (found: string, source: string | undefined): string =>
     source === undefined ? found : `${found} (from ${source.replace(`${status.root}/`, "")})`;
@@ -65,10 +80,10 @@ export function statusFacts(status: ProjectStatus): (readonly [title: string, te
   ];
 }
 
-export const MODEL_HEADING = ["Model", "Table", "Fields", "Note"];
+const MODEL_HEADING = ["Model", "Table", "Fields", "Note"];
 
 /** A row under `MODEL_HEADING` for each model that has a class. */
-export function modelRows({ models }: ProjectStatus): string[][] {
+function modelRows({ models }: ProjectStatus): string[][] {
   return models
     .filter(({ module }) => module !== undefined)
     .map(({ label, table, fields, incomplete, proxy, managed }) => {

@@ -1,8 +1,7 @@
 import { InvalidArgumentError } from "commander";
 import { statSync } from "node:fs";
 import path from "node:path";
-import { isVendor, type Position, type Vendor, VENDOR_NAMES } from "../analysis/answers";
-import { isVersionNumber } from "../analysis/options";
+import { isVendor, isVersionNumber, type Position, type Vendor, VENDOR_NAMES } from "../analysis/api";
 
 export interface ProjectFlags {
   readonly project?: string;

@@ -1,9 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { version } from "../../../package.json";
-import type { Finding, Region, Severity } from "../analysis/answers";
-import { counted } from "../analysis/report/words";
-import { RULES } from "../analysis/rules";
+import { Analysis } from "../analysis";
+import { counted, type Finding, type Region, type Severity } from "../analysis/api";
 import { ruleHelp } from "./check-help";
 import { placeText } from "./terminal";
 
@@ -63,7 +62,7 @@ function sarifResult(finding: Finding): object {
   const artifactLocation = { uri };
   return {
     ruleId: finding.rule,
-    ruleIndex: RULES.findIndex(({ id }) => id === finding.rule),
+    ruleIndex: Analysis.rules.findIndex(({ id }) => id === finding.rule),
     level: SARIF_LEVELS[finding.severity],
     message: { text: finding.message },
     locations: [{ physicalLocation: { artifactLocation, region: sarifRegion(finding) } }],
@@ -78,7 +77,7 @@ function sarifResult(finding: Finding): object {
 }
 
 function sarif(found: readonly Finding[]): object {
-  const rules = RULES.map(({ id, summary, severity }) => ({
+  const rules = Analysis.rules.map(({ id, summary, severity }) => ({
     id,
     shortDescription: { text: summary },
     ...ruleHelp(id),

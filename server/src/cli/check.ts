@@ -1,12 +1,10 @@
-import type { Finding } from "../analysis/answers";
-import { counted } from "../analysis/report/words";
-import { type CheckOptions, findings } from "../analysis/rules";
+import { counted, type Finding, type WantedFixes } from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
 import { fixFile } from "./check-fix";
 import { filesToCheck } from "./check-files";
 import { type Format, formatFindings } from "./check-formats";
+import { analysisFor, chosenZone, projectOptions } from "./project-flags";
 import { COULD_NOT_RUN, print, printText, shortPath } from "./terminal";
-import { chosenZone, newWorkspace, projectOptions } from "./workspace";
 
 export interface CheckFlags extends ProjectFlags {
   readonly format: Format;
@@ -22,37 +20,35 @@ function showProgress(text: string): void {
 }
 
 /** The fixes that a format shows or counts. The others aren't worth verifying. */
-const WANTED_FIXES: Partial<Record<Format, CheckOptions["wantsFix"]>> = {
-  text: (_, isSafe) => isSafe,
-  sarif: () => true,
-};
+const WANTED_FIXES: Record<Format, WantedFixes> = { text: "safe", sarif: "all", json: "none", github: "none" };
 
 /** Gives the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const files = filesToCheck(paths);
   let faults = 0;
-  const workspace = newWorkspace(flags, () => faults++);
-  const options = { ...projectOptions(flags), zone: chosenZone(flags.zone), wantsFix: WANTED_FIXES[flags.format] };
+  const analysis = analysisFor(flags, () => faults++);
+  const options = { ...projectOptions(flags), zone: chosenZone(flags.zone) };
   const found: Finding[] = [];
   const fixed = new Map<string, number>();
   const failures: string[] = [];
   for (const [index, file] of files.entries()) {
     showProgress(`Checking file ${index + 1} of ${files.length}, ${counted(found.length, "problem")} so far`);
-    if (!(await workspace.open(file, options))) {
-      failures.push(`${shortPath(file)} can't be read.`);
+    const unchecked = await analysis.whyUnchecked(file, options);
+    if (unchecked !== undefined) {
+      failures.push(`${shortPath(file)} can't be read: ${unchecked}.`);
       continue;
     }
     try {
-      const count = flags.fix ? await fixFile(workspace, file, options) : 0;
+      const count = flags.fix ? await fixFile(analysis, file, options) : 0;
       if (count > 0) fixed.set(shortPath(file), count);
     } catch (error) {
       failures.push(`${shortPath(file)} was not fixed: ${error instanceof Error ? error.message : String(error)}.`);
     }
-    found.push(...(await findings(workspace, file, options)));
+    found.push(...(await analysis.findings(file, options, WANTED_FIXES[flags.format])));
   }
   showProgress("");
   // Without its settings a project may look clean only because its models were never found.
-  for (const problem of workspace.problems()) console.error(`note: ${problem}`);
+  for (const problem of analysis.problems()) console.error(`note: ${problem}`);
   if (faults > 0)
     console.error(`note: ${counted(faults, "internal error")} left queries unchecked. QUERYSIGHT_DEBUG=1 shows where.`);
   for (const failure of failures) console.error(`error: ${failure}`);

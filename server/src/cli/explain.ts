@@ -1,13 +1,11 @@
-import type { Explanation, FunctionTrace, Position, Unexplained } from "../analysis/answers";
-import { parseInstant } from "../analysis/clock";
-import { explain, unexplained } from "../analysis/explain";
-import type { DataKind, ExplainOptions } from "../analysis/options";
-import { explanationJson, traceJson } from "../analysis/report/json";
-import { traceFunction } from "../analysis/trace-function";
-import type { Workspace } from "../analysis/workspace/workspace";
+import { Analysis } from "../analysis";
+import type { DataKind, Position, QueryOptions } from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
+import { analysisFor, chosenZone, projectOptions } from "./project-flags";
 import { placeText, print, printText } from "./terminal";
-import { chosenZone, newWorkspace, projectOptions } from "./workspace";
+
+/** The most characters in a line of SQL. */
+const WIDTH = 100;
 
 export interface ExplainFlags extends ProjectFlags {
   readonly fixture?: readonly string[];
@@ -22,11 +20,10 @@ export interface ExplainFlags extends ProjectFlags {
   readonly json?: boolean;
 }
 
-function optionsOf(flags: ExplainFlags): ExplainOptions {
-  const { fixture: fixtures, snapshot, scratchServer, input: inputs, limit } = flags;
-  const now = flags.now === undefined ? undefined : parseInstant(flags.now);
-  if (flags.now !== undefined && !now)
-    throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${flags.now}".`);
+function optionsOf(flags: ExplainFlags): QueryOptions {
+  const { fixture: fixtures, snapshot, scratchServer, input: inputs, limit, now } = flags;
+  if (now !== undefined && !Analysis.isInstant(now))
+    throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${now}".`);
   const zone = chosenZone(flags.zone);
   if (fixtures && snapshot !== undefined) throw new Error("--fixture and --snapshot each choose the rows: give one.");
   const data = fixtures ? "fixtures" : snapshot === undefined ? (flags.data ?? "sample") : "snapshot";
@@ -48,53 +45,61 @@ function optionsOf(flags: ExplainFlags): ExplainOptions {
   };
 }
 
-/** A command that answers for each of several positions. */
-interface Question<Answer> {
-  /** What there is none of, where `ask` has no answer. */
-  readonly subject: string;
-  readonly ask: (workspace: Workspace, position: Position, options: ExplainOptions) => Promise<Answer | undefined>;
-  readonly json: (answer: Answer | Unexplained, probed: Set<string>) => string;
-  /** Its code is loaded only where it is needed. */
-  readonly text: (answer: Answer | Unexplained) => Promise<string>;
+type Subject = "query" | "function";
+
+const whyNone = (subject: Subject, position: Position): string => `There is no ${subject} at ${placeText(position)}.`;
+
+/** The code for tables and trees is loaded only where it is needed. */
+async function textAnswer(
+  analysis: Analysis,
+  subject: Subject,
+  position: Position,
+  options: QueryOptions,
+): Promise<{ readonly isUnknown: boolean; readonly text: string }> {
+  if (subject === "query") {
+    const report = await analysis.explain(position, options, WIDTH);
+    if (report)
+      return {
+        isUnknown: report.status === "unknown",
+        text: (await import("./explanation-text")).explanationText(report),
+      };
+  } else {
+    const report = await analysis.trace(position, options);
+    if (report)
+      return { isUnknown: report.status === "unknown", text: (await import("./trace-text")).traceText(report) };
+  }
+  return {
+    isUnknown: true,
+    text: `${placeText({ ...position, column: position.column ?? 1 })}: unknown: ${whyNone(subject, position)}`,
+  };
 }
 
-export function explainCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
-  const text = async (answer: Explanation): Promise<string> =>
-    (await import("./explanation-text")).explanationText(answer);
-  return answerEach<Explanation>({ subject: "query", ask: explain, json: explanationJson, text }, positions, flags);
-}
-
-export function traceCommand(positions: readonly Position[], flags: ExplainFlags): Promise<number> {
-  const text = async (answer: FunctionTrace): Promise<string> => (await import("./trace-text")).traceText(answer);
-  return answerEach<FunctionTrace>(
-    { subject: "function", ask: traceFunction, json: traceJson, text },
-    positions,
-    flags,
-  );
-}
-
-/** Gives the exit code. */
-async function answerEach<Answer extends { readonly status: string }>(
-  { subject, ask, json, text }: Question<Answer>,
+/** `explain` is about the query at each position, and `trace` about the function. Gives the exit code. */
+export async function answerEach(
+  subject: Subject,
   positions: readonly Position[],
   flags: ExplainFlags,
 ): Promise<number> {
   const options = optionsOf(flags);
-  const workspace = newWorkspace(flags);
+  const analysis = analysisFor(flags);
   // The database starts while the project is being read.
-  if (flags.run) workspace.scratch.warmUp(options.vendor);
-  const probed = new Set<string>();
+  if (flags.run) analysis.startDatabase(options);
   let exitCode = 0;
   try {
-    for (const [index, position] of positions.entries()) {
-      const answer =
-        (await ask(workspace, position, options)) ??
-        unexplained(position, `There is no ${subject} at ${placeText(position)}.`);
-      if (answer.status === "unknown") exitCode = 1;
-      await (flags.json ? print(json(answer, probed)) : printText((index === 0 ? "" : "\n") + (await text(answer))));
+    if (flags.json) {
+      for await (const answer of analysis.jsonAnswers(subject, positions, options, (each) => whyNone(subject, each))) {
+        if (answer.isUnknown) exitCode = 1;
+        await print(answer.json);
+      }
+    } else {
+      for (const [index, position] of positions.entries()) {
+        const answer = await textAnswer(analysis, subject, position, options);
+        if (answer.isUnknown) exitCode = 1;
+        await printText((index === 0 ? "" : "\n") + answer.text);
+      }
     }
   } finally {
-    await workspace.close();
+    await analysis.close();
   }
   return exitCode;
 }

@@ -1,12 +1,7 @@
-import type { Explanation } from "../analysis/answers";
-import { isToldAlready, proofTable } from "../analysis/report/proofs";
-import { reportOf } from "../analysis/report/report";
-import { sqlText } from "../analysis/report/sql-tokens";
-import type { ProvenFinding, QueryReport, ReportedStatement, Table, TraceReport } from "../analysis/report/types";
+import { isToldAlready, proofTable, sqlText } from "../analysis/api";
+import type { ProvenFinding, QueryReport, Report, ReportedStatement, Table, TraceReport } from "../analysis/api";
 import { gridText } from "./grid";
 import { placeText } from "./terminal";
-
-const WIDTH = 100;
 
 function tableText({ columns, rows }: Table): string {
   return gridText(
@@ -52,8 +47,7 @@ function queryParagraphs(report: QueryReport): string[] {
   ];
 }
 
-export function explanationText(explanation: Explanation): string {
-  const report = reportOf(explanation, WIDTH);
+export function explanationText(report: Report): string {
   const place = placeText(report.region);
   if (report.status === "unknown")
     return paragraph(`${place}: unknown: ${report.reason}`, ...report.problems.map((problem) => `Note: ${problem}`));

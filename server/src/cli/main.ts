@@ -1,7 +1,6 @@
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
-import type { Position } from "../analysis/answers";
-import { DATA_KINDS, SERVER_URL_VARIABLE } from "../analysis/options";
+import { DATA_KINDS, type Position, SERVER_URL_VARIABLE } from "../analysis/api";
 import {
   directory,
   existingFile,
@@ -67,13 +66,13 @@ function runningCommand(name: string, description: string): Command {
 runningCommand("explain", "show the SQL and the rows of the query at each position")
   .argument("<position...>", "FILE:LINE:COL, or FILE:LINE for the query of the statement that starts there", positions)
   .action(async (places: Position[], flags: ExplainFlags) => {
-    process.exitCode = await (await import("./explain")).explainCommand(places, flags);
+    process.exitCode = await (await import("./explain")).answerEach("query", places, flags);
   });
 
 runningCommand("trace", "show every statement that the function at each position sends")
   .argument("<position...>", "FILE:LINE of a def, or of any line in it", positions)
   .action(async (places: Position[], flags: ExplainFlags) => {
-    process.exitCode = await (await import("./explain")).traceCommand(places, flags);
+    process.exitCode = await (await import("./explain")).answerEach("function", places, flags);
   });
 
 projectCommand("check", "report the queries that Django would refuse, and those that mislead")

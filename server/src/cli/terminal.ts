@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import path from "node:path";
-import type { Position } from "../analysis/answers";
+import type { Position } from "../analysis/api";
 
 /** The exit code of a command that could not do its work. */
 export const COULD_NOT_RUN = 2;

@@ -1,7 +1,5 @@
 import path from "node:path";
-import type { FunctionTrace } from "../analysis/answers";
-import { traceReportOf } from "../analysis/report/trace";
-import type { ReportedNode } from "../analysis/report/types";
+import type { FunctionReport, ReportedNode } from "../analysis/api";
 import { explanationText, remarksOf } from "./explanation-text";
 import { placeText } from "./terminal";
 
@@ -29,9 +27,8 @@ function treeText(nodes: readonly ReportedNode[]): string {
     .join("\n");
 }
 
-export function traceText(trace: FunctionTrace): string {
-  if (trace.status === "unknown") return explanationText(trace);
-  const report = traceReportOf(trace);
+export function traceText(report: FunctionReport): string {
+  if (report.status === "unknown") return explanationText(report);
   const heading = `${placeText(report.region)} ${report.source} (${report.database}, ${report.data})`;
   return [heading, treeText(report.nodes), [report.summary, ...remarksOf(report)].join("\n")]
     .filter(Boolean)

@@ -18,3 +18,4 @@ export { Session } from "./live/session";
 export { fetchNow } from "./query";
 export { appsWithInitialRows, runTest, type TestMethod, testMethodOf } from "./testing/run";
 export { BUILT_IN_FOLDER } from "./built-in-sources";
+export { whyUnreadable } from "./project/source-problems";

@@ -1,6 +1,6 @@
 import { type CodeAction, CodeActionKind, type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
-import type { Finding, Severity } from "../analysis/answers";
-import { ruleLink } from "../analysis/rules";
+import { Analysis } from "../analysis";
+import type { Finding, Severity } from "../analysis/api";
 import { rangeOf } from "./positions";
 
 export const SOURCE = "Querysight";
@@ -14,7 +14,7 @@ const SEVERITIES: Readonly<Record<Severity, DiagnosticSeverity>> = {
 
 export function diagnosticOf(finding: Finding): Diagnostic {
   const { severity, rule, message } = finding;
-  const code = { code: rule, codeDescription: { href: ruleLink(rule) } };
+  const code = { code: rule, codeDescription: { href: Analysis.ruleLink(rule) } };
   return { range: rangeOf(finding), severity: SEVERITIES[severity], ...code, source: SOURCE, message };
 }
 

@@ -1,8 +1,5 @@
-import type { Position } from "../analysis/answers";
-import { holds } from "../analysis/regions";
-import { isToldAlready, proofTable } from "../analysis/report/proofs";
-import { sqlText } from "../analysis/report/sql-tokens";
-import type { Cell, QueryReport, Report, ReportedStatement, Table } from "../analysis/report/types";
+import { holds, isToldAlready, proofTable, sqlText } from "../analysis/api";
+import type { Cell, Position, QueryReport, Report, ReportedStatement, Table } from "../analysis/api";
 import { code, codeBlock, literal, prose } from "./markdown";
 
 export const HOVER_ROWS = 5;

@@ -1,6 +1,6 @@
-import type { Range, TextDocumentPositionParams } from "vscode-languageserver";
+import type { Location, Range, TextDocumentPositionParams } from "vscode-languageserver";
 import { URI } from "vscode-uri";
-import type { Position, Region } from "../analysis/answers";
+import type { Lines, Position, Region } from "../analysis/api";
 
 /** Undefined for a document that isn't a file, such as the old side of a diff. A new scratchpad has a path too. */
 export function fileOf(uri: string): string | undefined {
@@ -16,4 +16,12 @@ export function positionOf({ textDocument, position }: TextDocumentPositionParam
 
 export function rangeOf({ line, column, endLine, endColumn }: Region): Range {
   return { start: { line: line - 1, character: column - 1 }, end: { line: endLine - 1, character: endColumn - 1 } };
+}
+
+export function linesOf({ start, end }: Range): Lines {
+  return { line: start.line + 1, endLine: end.line + 1 };
+}
+
+export function locationOf(region: Region): Location {
+  return { uri: URI.file(region.file).toString(), range: rangeOf(region) };
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as after } from "node:timers/promises";
-import type { Pause } from "../analysis/workspace/whole-file";
+import type { Pause } from "../analysis/api";
 
 /** A request that takes longer is waiting for its database, and leaves the process free. */
 const LONGEST_PAUSE_MS = 50;

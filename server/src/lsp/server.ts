@@ -11,7 +11,7 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import type { Pause } from "../analysis/workspace/whole-file";
+import type { Pause } from "../analysis/api";
 import {
   type DetailParams,
   detailRequest,
@@ -23,7 +23,7 @@ import {
   vendorRequest,
   workspaceTrusted,
 } from "../protocol";
-import { completionList, definitionLocation, TRIGGER_CHARACTERS } from "./completion";
+import { TRIGGER_CHARACTERS } from "./completion";
 import { hintsInEditorsFormat, inEditorsFormat } from "./plain-text";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
@@ -80,8 +80,8 @@ function routeRequests(
   ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));
 
   connection.onHover(urgently(async (params, signal) => inEditorsFormat(await answers.hover(params, signal), editor)));
-  connection.onCompletion(urgently((params) => answers.at(params, completionList)));
-  connection.onDefinition(urgently((params) => answers.at(params, definitionLocation)));
+  connection.onCompletion(urgently((params) => answers.completions(params)));
+  connection.onDefinition(urgently((params) => answers.definition(params)));
   connection.onCodeAction(inTurns((params, pause) => answers.codeActions(params, pause)));
   connection.onCodeLens(inTurns(({ textDocument }, pause) => answers.codeLenses(textDocument.uri, pause)));
   connection.languages.inlayHint.on(

@@ -8,7 +8,7 @@ import {
   type WorkspaceFoldersChangeEvent,
 } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { Workspace } from "../analysis/workspace/workspace";
+import { Analysis } from "../analysis";
 import { answersChanged, type InitializationOptions } from "../protocol";
 import { Answers } from "./answers";
 import { CheckQueue } from "./check-queue";
@@ -27,7 +27,7 @@ function foldersOf(params: InitializeParams): WorkspaceFolder[] {
 export class Session {
   readonly answers: Answers;
   readonly priority = new Priority();
-  private readonly workspace: Workspace;
+  private readonly analysis: Analysis;
   private readonly settings: SettingsStore;
   private readonly stopPolling: (() => void) | undefined;
   private readonly queue = new CheckQueue((uri, signal) => this.publish(uri, signal).catch(this.log));
@@ -41,11 +41,11 @@ export class Session {
   ) {
     const canAsk = params.capabilities.workspace?.configuration === true;
     const trusted = (params.initializationOptions as InitializationOptions | null | undefined)?.trusted !== false;
-    this.workspace = new Workspace(undefined, { fault: log, progress: (title, work) => this.progress(title, work) });
+    this.analysis = new Analysis({ fault: log, progress: (title, work) => this.progress(title, work) });
     this.settings = new SettingsStore(connection, canAsk, foldersOf(params));
-    this.answers = new Answers(this.workspace, this.settings, trusted);
+    this.answers = new Answers(this.analysis, this.settings, trusted);
     const isWatched = params.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
-    this.stopPolling = isWatched ? undefined : pollDisk(this.workspace, (changes) => this.changedOnDisk(changes));
+    this.stopPolling = isWatched ? undefined : pollDisk(this.analysis, (changes) => this.changedOnDisk(changes));
   }
 
   trust(): void {
@@ -56,7 +56,7 @@ export class Session {
   edited(document: TextDocument): void {
     const file = fileOf(document.uri);
     if (file === undefined) return;
-    const isCheap = this.workspace.edit(file, document.getText());
+    const isCheap = this.analysis.edit(file, document.getText());
     this.versions.delete(document.uri);
     this.versions.set(document.uri, document.version);
     this.checkOpenFiles(isCheap);
@@ -65,14 +65,14 @@ export class Session {
   async closed(uri: string): Promise<void> {
     const file = fileOf(uri);
     if (file === undefined) return;
-    this.workspace.edit(file, undefined);
+    this.analysis.edit(file, undefined);
     this.versions.delete(uri);
     this.checkOpenFiles();
     await this.connection.sendDiagnostics({ uri, diagnostics: [] });
   }
 
   changedOnDisk(changes: readonly FileEvent[]): void {
-    if (applyChanges(this.workspace, changes)) this.refresh();
+    if (applyChanges(this.analysis, changes)) this.refresh();
   }
 
   settingsChanged(sent: unknown): void {
@@ -82,14 +82,14 @@ export class Session {
 
   foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
     this.settings.foldersChanged(added, removed);
-    this.workspace.forgetProjects();
+    this.analysis.forgetProjects();
     this.refresh();
   }
 
   async close(): Promise<void> {
     this.stopPolling?.();
     this.queue.cancel();
-    await this.workspace.close();
+    await this.analysis.close();
   }
 
   private async progress(title: string, work: () => unknown): Promise<void> {

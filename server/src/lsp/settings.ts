@@ -1,15 +1,13 @@
 import { homedir } from "node:os";
 import path from "node:path";
 import type { Connection, WorkspaceFolder } from "vscode-languageserver";
-import { isVendor } from "../analysis/answers";
-import { parseInstant, parseZone } from "../analysis/clock";
-import { DATA_KINDS, type DataOptions, isVersionNumber } from "../analysis/options";
-import { type CheckOptions, parseLevels } from "../analysis/rules";
+import { Analysis } from "../analysis";
+import { DATA_KINDS, type DataOptions, type FileOptions, isVendor, isVersionNumber } from "../analysis/api";
 import { fileOf } from "./positions";
 
 const SECTION = "querysight";
 
-export interface Settings extends CheckOptions, DataOptions {
+export interface Settings extends FileOptions, DataOptions {
   readonly inlayHints: boolean;
   readonly codeLens: boolean;
   /** What is wrong with the settings, for the user. */
@@ -26,13 +24,19 @@ function textOf(value: unknown): string | undefined {
 
 /** Puts a zone and a "now", as the user typed them, in place of those of `settings`. */
 export function withClock(settings: Settings, zoneText: string | undefined, nowText: string | undefined): Settings {
-  const [zone, now] = [zoneText ? parseZone(zoneText) : undefined, nowText ? parseInstant(nowText.trim()) : undefined];
+  const zone = zoneText && Analysis.isZone(zoneText) ? zoneText : undefined;
+  const now = nowText && Analysis.isInstant(nowText.trim()) ? nowText.trim() : undefined;
   const problems = [
     ...settings.problems,
     ...(zoneText && !zone ? [`\`${zoneText}\` is not a time zone such as Asia/Tokyo, so it is ignored.`] : []),
     ...(nowText && !now ? [`\`${nowText}\` is not a time such as 2024-11-05T12:00+01:00, so it is ignored.`] : []),
   ];
   return { ...settings, zone: zone ?? settings.zone, now: now ?? settings.now, problems };
+}
+
+/** An answer that also tells what is wrong with the settings. */
+export function withProblemsOf<Answer extends Pick<Settings, "problems">>(settings: Settings, answer: Answer): Answer {
+  return { ...answer, problems: [...settings.problems, ...answer.problems] };
 }
 
 /** Paths are relative to `folder`. */
@@ -56,7 +60,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     scratchServer: get("scratchServer") === true,
     inlayHints: get("inlayHints") !== false,
     codeLens: get("codeLens") === true,
-    ...parseLevels(get("rules"), "The setting `querysight.rules`"),
+    ...Analysis.readLevels(get("rules"), "The setting `querysight.rules`"),
   };
   return withClock(settings, textOf(get("timeZone")), textOf(get("now")));
 }

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import path from "node:path";
 import { FileChangeType, type FileEvent, type FileSystemWatcher, WatchKind } from "vscode-languageserver";
 import { URI } from "vscode-uri";
-import type { Workspace } from "../analysis/workspace/workspace";
+import type { Analysis } from "../analysis";
 import { fileOf } from "./positions";
 
 const SOURCES = "py,pth,toml,cfg,ini,txt,lock,env";
@@ -33,16 +33,16 @@ const TYPES = {
 } as const;
 
 /** Stands in for an editor that doesn't watch files, as Neovim on Linux. The result stops it. */
-export function pollDisk(workspace: Workspace, tell: (changes: FileEvent[]) => void): () => void {
-  const changes = workspace.trackDisk();
+export function pollDisk(analysis: Analysis, tell: (changes: FileEvent[]) => void): () => void {
+  const changes = analysis.trackDisk();
   const events = (): FileEvent[] =>
     changes().map(({ file, kind }) => ({ uri: URI.file(file).toString(), type: TYPES[kind] }));
   const timer = setInterval(() => tell(events()), POLL_MS).unref();
   return () => clearInterval(timer);
 }
 
-/** Tells the workspace of changes on disk. Says whether any could change an answer. */
-export function applyChanges(workspace: Workspace, changes: readonly FileEvent[]): boolean {
+/** Tells the analysis of changes on disk. Says whether any could change an answer. */
+export function applyChanges(analysis: Analysis, changes: readonly FileEvent[]): boolean {
   const matters = ({ uri, type }: FileEvent): boolean => {
     const file = fileOf(uri);
     if (file === undefined || IGNORED.test(file)) return false;
@@ -56,8 +56,8 @@ export function applyChanges(workspace: Workspace, changes: readonly FileEvent[]
       name.startsWith(".env") ||
       (type === FileChangeType.Changed && !FIXTURES.split(",").includes(extension))
     )
-      workspace.changedOnDisk(file);
-    else if (mayBeFolder) workspace.forgetProjects();
+      analysis.changedOnDisk(file);
+    else if (mayBeFolder) analysis.forgetProjects();
     // Each preview looks at its fixtures' dates.
     else return FIXTURES.split(",").includes(extension);
     return true;

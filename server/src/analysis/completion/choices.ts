@@ -10,13 +10,10 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Code } from "../rules/code/code";
 import type { Grammar, Site } from "./site";
+import type { Completion } from "../api";
 
 /** A name that can come next in a path, or in a scratchpad's Python. */
-export interface Choice {
-  readonly name: string;
-  readonly kind: "field" | "relation" | "annotation" | "transform" | "lookup" | "class" | "method" | "name";
-  /** Its type, or the model that it leads to. */
-  readonly detail?: string;
+export interface Choice extends Completion {
   /** Where the project defines it. */
   readonly span?: Span;
 }

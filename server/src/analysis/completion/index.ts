@@ -1,7 +1,9 @@
-import type { Region } from "../answers";
+import type { Position, Region } from "../answers";
+import type { CompletionList } from "../api";
 import type { OpenFile } from "../workspace/open-project";
 import { type Choice, choicesAfter } from "./choices";
 import { codeAround } from "./half-typed";
+import { scratchpadNames } from "./names";
 import { siteAt } from "./site";
 
 export type { Choice };
@@ -33,4 +35,13 @@ export function definitionAt(file: OpenFile, offset: number): Region | undefined
   const found = completions(file, offset);
   const span = found?.choices.find(({ name }) => name === found.written)?.span;
   return span && file.sourceOf(span).region(span);
+}
+
+/** The parts of a field path, and in a scratchpad any name. */
+export function completionsAt(file: OpenFile, { line, column = 1 }: Position): CompletionList | undefined {
+  const offset = file.source.offset(line, column);
+  const found = offset === undefined ? undefined : (completions(file, offset) ?? scratchpadNames(file, offset));
+  return (
+    found && { region: found.region, items: found.choices.map(({ name, kind, detail }) => ({ name, kind, detail })) }
+  );
 }

@@ -74,3 +74,8 @@ export class Surroundings {
     return this.file.source.region({ file: this.file.source.file, start, end: start }).line;
   }
 }
+
+/** Names the outermost function around a position, or else the top level of its file. */
+export function scopeAt(file: OpenFile, position: Position): string {
+  return `${position.file}#${new Surroundings(file, position.line).name}`;
+}

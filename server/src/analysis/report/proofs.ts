@@ -1,10 +1,10 @@
-import { cellOf } from "./cells";
 import type { ProvenFinding, QueryReport, ReportedProof, Table } from "./types";
 
 /** Both sides of a proof in one table, for where there is no room for two. */
 export function proofTable({ written, fixed }: ReportedProof): Table {
   if (written.rows.length === 0 || fixed.rows.length === 0) return written.rows.length > 0 ? written : fixed;
-  const labelled = (label: string, { rows }: Table): Table["rows"] => rows.map((row) => [cellOf(label), ...row]);
+  const labelled = (label: string, { rows }: Table): Table["rows"] =>
+    rows.map((row) => [{ kind: "text", text: label, value: label }, ...row]);
   const columns = [{ name: "" }, ...written.columns];
   const [before, after] = [labelled("as written", written), labelled("as fixed", fixed)];
   // Rows that differ only in their values are read best in pairs.

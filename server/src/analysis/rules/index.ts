@@ -6,3 +6,4 @@ export { type Levels, parseLevels } from "./levels";
 export { notesOf } from "./notes";
 export { proofOf } from "./proof";
 export type { CheckedQuery } from "./rule";
+export { withSafeFixes } from "./safe-fixes";

@@ -2,19 +2,12 @@ import type { Connection } from "../../orm/connection";
 import type { Expr } from "../../orm/expressions/nodes";
 import { childrenOf } from "../../orm/expressions/traverse";
 import type { Span } from "../../values/span";
-import type { Region } from "../answers";
+import type { ZoneHint } from "../api";
 import { expressionsIn } from "../../orm/query/parts";
 import { dryRun } from "../run/dry-run";
 import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { conversionOf, nameOf } from "./conversions";
-
-interface ZoneHint {
-  /** The function call, or the keyword that has the transform in it. */
-  readonly region: Region;
-  readonly zone: string;
-  readonly message: string;
-}
 
 function hintsIn(nodes: readonly Expr[], connection: Connection): (Omit<ZoneHint, "region"> & { span: Span })[] {
   // A transform has no place of its own, and takes that of its keyword. Parents come first.

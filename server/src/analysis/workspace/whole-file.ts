@@ -1,4 +1,5 @@
 import { type Statement, statementsIn } from "../../python";
+import type { Region } from "../answers";
 import type { Located } from "../locate";
 import type { CompileOptions } from "../options";
 import type { OpenFile } from "./open-project";
@@ -39,4 +40,15 @@ export async function overQueries<Result>(
     for (const located of file.locator.all(statement)) results.push(...work(located, file));
   }
   return { file, results };
+}
+
+/** The outermost query of each statement that has one. */
+export async function queryRegions(workspace: Workspace, name: string, options: WholeFileOptions): Promise<Region[]> {
+  const found = await overQueries(workspace, name, options, ({ kind, statement, span }, { source }) =>
+    kind === "unknown" ? [] : [{ statement, region: source.region(span) }],
+  );
+  const queries = found?.results ?? [];
+  return queries
+    .filter(({ statement }, index) => statement !== queries[index - 1]?.statement)
+    .map(({ region }) => region);
 }

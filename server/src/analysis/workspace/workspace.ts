@@ -1,5 +1,5 @@
 import path from "node:path";
-import { findProjectRoot, Project } from "../../django";
+import { findProjectRoot, Project, whyUnreadable } from "../../django";
 import { startParser } from "../../python";
 import { Scratch } from "../../scratch/scratch";
 import { internalError, isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
@@ -13,7 +13,7 @@ import { shellOf } from "./shell";
 
 let parserStarted: Promise<void> | undefined;
 
-interface WorkspaceListener {
+export interface WorkspaceListener {
   /** Told of each error that is a bug of ours. */
   fault?(error: unknown): void;
   /** Wraps work that the user may have to wait for. */
@@ -68,6 +68,12 @@ export class Workspace {
     const prelude = scratchpadPrelude(open.project);
     this.edit(module, prelude + text);
     return open.open(module, options, { name, hidden: prelude.length });
+  }
+
+  /** Why none of a file's code can be read, if that is so. */
+  async whyUnreadable(file: string, options: CompileOptions): Promise<string | undefined> {
+    const opened = await this.open(file, options);
+    return opened ? whyUnreadable(opened.project.sources, opened.source.file) : "it can't be opened";
   }
 
   /** The project that a file belongs to, or would if it existed. */

@@ -1,0 +1,227 @@
+import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
+import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
+import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
+import { parseInstant, parseZone } from "./clock";
+import { completionsAt, definitionAt } from "./completion";
+import type { CompileOptions } from "./options";
+import { scopeAt } from "./details/surroundings";
+import { jsonAnswers } from "./json-answers";
+import { type CheckOptions, findings, type Levels, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
+import { projectReport, statusOf, vendorOf } from "./status";
+import { zoneHints } from "./time-zones/hints";
+import { queryRegions } from "./workspace/whole-file";
+import { Workspace, type WorkspaceListener } from "./workspace/workspace";
+
+/** Laying out SQL takes a library that `check` and `--json` can do without, so it is loaded on first use. */
+const reports = (): Promise<typeof import("./reports")> => import("./reports");
+
+function parsed<Options extends FileOptions>(
+  options: Options,
+): Omit<Options, "now" | "zone"> & Pick<CompileOptions, "now" | "zone"> {
+  const { now, zone } = options;
+  return {
+    ...options,
+    now: now === undefined ? undefined : parseInstant(now),
+    zone: zone === undefined ? undefined : parseZone(zone),
+  };
+}
+
+const overlap = (a: Lines, b: Lines): boolean => a.line <= b.endLine && b.line <= a.endLine;
+
+function fixFilter(wanted: WantedFixes): CheckOptions["wantsFix"] {
+  if (wanted === "none") return undefined;
+  return (finding, isSafe) => (typeof wanted === "string" ? wanted === "all" || isSafe : overlap(finding, wanted));
+}
+
+/**
+ * All that a front end can ask. It is told of edits, and answers with plain data from `api.ts`: no syntax tree, project or
+ * database ever leaves it. Nothing is loaded or started before a question needs it.
+ */
+export class Analysis {
+  static readonly rules: readonly RuleDescription[] = RULES.map(({ id, summary, severity }) => ({
+    id,
+    summary,
+    severity,
+  }));
+
+  private readonly workspace: Workspace;
+
+  /** With `root`, every file belongs to that project. */
+  constructor({ root, ...listener }: WorkspaceListener & { readonly root?: string } = {}) {
+    this.workspace = new Workspace(root, listener);
+  }
+
+  /** Whether the text will do as the option `zone`. One that doesn't is ignored. */
+  static isZone(text: string): boolean {
+    return parseZone(text) !== undefined;
+  }
+
+  /** Whether the text will do as the option `now`. One that doesn't is ignored. */
+  static isInstant(text: string): boolean {
+    return parseInstant(text) !== undefined;
+  }
+
+  /** Reads a table of rules and levels for the option `levels`. `source` names it in the problems. */
+  static readLevels(table: unknown, source: string): { readonly levels: Levels; readonly problems: readonly string[] } {
+    return parseLevels(table, source);
+  }
+
+  /** The address of a rule's section in the manual on this machine. */
+  static ruleLink(id: string): string {
+    return ruleLink(id);
+  }
+
+  // Changes
+
+  /** Gives a file an unsaved text, or with undefined the disk's again. True if only the insides of functions changed. */
+  edit(file: string, text: string | undefined): boolean {
+    return this.workspace.edit(file, text);
+  }
+
+  changedOnDisk(file: string): void {
+    this.workspace.changedOnDisk(file);
+  }
+
+  /** For a change that can't be told file by file, such as a folder that was moved. */
+  forgetProjects(): void {
+    this.workspace.forgetProjects();
+  }
+
+  /** From now on, keeps track of what is read. The result tells what has changed of that since it was last called. */
+  trackDisk(): () => DiskChange[] {
+    return this.workspace.trackDisk();
+  }
+
+  /** Starts the database in the background if that is cheap, so that the first rows come sooner. */
+  startDatabase({ vendor }: FileOptions): void {
+    this.workspace.scratch.warmUp(vendor);
+  }
+
+  /** Does ahead of time what the first hover in a file would wait for. */
+  async prepare(file: string, options: FileOptions): Promise<void> {
+    const vendor = await this.vendor(file, options);
+    if (vendor === undefined) return;
+    this.startDatabase({ vendor });
+    await reports();
+  }
+
+  /** Stops the databases. */
+  close(): Promise<void> {
+    return this.workspace.close();
+  }
+
+  // Queries and functions. Each answer is undefined where the position has none. `width` is that of a line of SQL.
+
+  async explain(position: Position, options: QueryOptions, width: number): Promise<Report | undefined> {
+    return (await reports()).queryReport(this.workspace, position, parsed(options), width);
+  }
+
+  /** As `explain`, but also on an underlined part of a query, and silent about a chain that may not be Django's. */
+  async hover(position: Position, options: QueryOptions, width: number): Promise<Report | undefined> {
+    return (await reports()).hoverReport(this.workspace, position, parsed(options), width);
+  }
+
+  async trace(position: Position, options: QueryOptions): Promise<FunctionReport | undefined> {
+    return (await reports()).functionReport(this.workspace, position, parsed(options));
+  }
+
+  /** The lines of `--json`, one for each position. `whyNone` gives the reason for a position without an answer. */
+  jsonAnswers(
+    subject: "query" | "function",
+    positions: readonly Position[],
+    options: QueryOptions,
+    whyNone: (position: Position) => string,
+  ): AsyncGenerator<JsonAnswer> {
+    return jsonAnswers(this.workspace, subject, positions, parsed(options), whyNone);
+  }
+
+  /** Names the function around a position, by a name that outlasts edits. */
+  async scopeAt(position: Position, options: FileOptions): Promise<AnswerContext["scope"] | undefined> {
+    const file = await this.workspace.open(position.file, parsed(options));
+    return file && scopeAt(file, position);
+  }
+
+  /** As `explain`, with the Python behind each clause, the reasons for joins, and what the user may choose. */
+  async explainInContext(
+    position: Position,
+    options: QueryOptions,
+    width: number,
+  ): Promise<InContext<Report> | undefined> {
+    return (await reports()).queryInContext(this.workspace, position, parsed(options), width);
+  }
+
+  /** As `trace`, with each statement in full, and what the user may choose. */
+  async traceInContext(
+    position: Position,
+    options: QueryOptions,
+    width: number,
+  ): Promise<InContext<FunctionReport> | undefined> {
+    return (await reports()).functionInContext(this.workspace, position, parsed(options), width);
+  }
+
+  async detail(kind: Detail["kind"], position: Position, options: QueryOptions): Promise<Detail | undefined> {
+    return (await reports()).detailOf(kind, this.workspace, position, parsed(options));
+  }
+
+  // Files
+
+  async findings(file: string, options: FileOptions, fixes: WantedFixes = "none"): Promise<Finding[]> {
+    return findings(this.workspace, file, { ...parsed(options), wantsFix: fixFilter(fixes) });
+  }
+
+  /** The file's text after all of its safe fixes. Nothing is written. */
+  async withSafeFixes(file: string, options: FileOptions): Promise<FixedFile> {
+    return withSafeFixes(this.workspace, file, parsed(options));
+  }
+
+  /** Why none of a file can be checked, if that is so. */
+  async whyUnchecked(file: string, options: FileOptions): Promise<string | undefined> {
+    return this.workspace.whyUnreadable(file, parsed(options));
+  }
+
+  /** The zone that each Trunc, Extract and date lookup on these lines works in. */
+  async zoneHints(file: string, lines: Lines, options: FileOptions): Promise<ZoneHint[]> {
+    const enters: CheckOptions["enters"] = ({ start, end }, { source }) =>
+      overlap(source.region({ file: source.file, start, end }), lines);
+    const hints = await zoneHints(this.workspace, file, { ...parsed(options), enters });
+    return hints.filter(({ region: { endLine } }) => overlap({ line: endLine, endLine }, lines));
+  }
+
+  /** The outermost query of each statement that has one. */
+  async queries(file: string, options: FileOptions): Promise<Region[]> {
+    return queryRegions(this.workspace, file, parsed(options));
+  }
+
+  async completions(position: Position, options: FileOptions): Promise<CompletionList | undefined> {
+    const file = await this.workspace.open(position.file, parsed(options));
+    return file && completionsAt(file, position);
+  }
+
+  /** Where the project defines the field, annotation, lookup or transform at a position. */
+  async definition(position: Position, options: FileOptions): Promise<Region | undefined> {
+    const file = await this.workspace.open(position.file, parsed(options));
+    const offset = file?.source.offset(position.line, position.column ?? 1);
+    return file && offset !== undefined ? definitionAt(file, offset) : undefined;
+  }
+
+  // Projects. Each is named by a file that belongs to it, or would if it existed.
+
+  /** The database that a file's queries are compiled for. Undefined outside a Django project. */
+  async vendor(file: string, options: FileOptions): Promise<Vendor | undefined> {
+    return vendorOf(this.workspace, file, parsed(options));
+  }
+
+  async project(file: string, options: FileOptions): Promise<ProjectReport> {
+    return projectReport(this.workspace, file, parsed(options));
+  }
+
+  /** What `models --json` prints: all that was found, with each model's fields. */
+  async projectJson(file: string, options: FileOptions): Promise<string> {
+    return JSON.stringify(await statusOf(this.workspace, file, parsed(options)));
+  }
+
+  /** What could not be read in the projects that were opened so far. */
+  problems(): string[] {
+    return this.workspace.problems();
+  }
+}
