@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
+import { fileURLToPath } from "node:url";
 
 /** Those of PostgreSQL that the scratch worker loads. */
 const EXTENSIONS = "btree_gist|citext|hstore|pg_trgm|pgcrypto|unaccent";
@@ -34,7 +35,8 @@ export function copyAssets(root, out) {
   for (const [name, needed] of NEEDED) {
     const [from, to] = [root, out].map((folder) => path.join(folder, "node_modules", name));
     // A copy from before the last change to the lists above may lack files.
-    const isFresh = () => statSync(path.join(to, "package.json")).mtimeMs > statSync(import.meta.filename).mtimeMs;
+    const isFresh = () =>
+      statSync(path.join(to, "package.json")).mtimeMs > statSync(fileURLToPath(import.meta.url)).mtimeMs;
     if (manifest(from) === manifest(to) && isFresh()) continue;
     const filter = (file) => {
       const relative = path.relative(from, file).replaceAll(path.sep, "/");

@@ -1,3 +1,6 @@
+/** All that a front end sees of the analysis: the class `Analysis`, and the plain data that it takes and gives. */
+const FACADE = ["analysis/index.ts", "analysis/api.ts"];
+
 /** Each folder of server/src, and the other folders that it may import. */
 const MAY_IMPORT = {
   values: [],
@@ -6,9 +9,9 @@ const MAY_IMPORT = {
   django: ["python", "orm", "values"],
   scratch: ["orm", "values"],
   analysis: ["django", "scratch", "python", "orm", "values"],
-  lsp: ["analysis", "protocol.ts"],
+  lsp: [...FACADE, "protocol.ts"],
   // The `lsp` command starts the server through its entry point.
-  cli: ["analysis", "lsp/main.ts"],
+  cli: [...FACADE, "lsp/main.ts"],
 };
 
 const rule = (name, from, to) => ({ name, severity: "error", from: { path: from }, to });
@@ -24,6 +27,10 @@ module.exports = {
     rule("no-cycles-at-run-time", "^(client|server/src/(?!orm/))", {
       circular: true,
       viaOnly: { dependencyTypesNot: ["type-only"] },
+    }),
+    rule("protocol-knows-only-plain-data", "^server/src/protocol.ts$", {
+      path: "^server/",
+      pathNot: "^server/src/analysis/api.ts$",
     }),
     rule("client-knows-only-the-protocol", "^client/", {
       path: "^(server|test)/",

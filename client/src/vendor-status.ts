@@ -1,11 +1,11 @@
 import * as vscode from "vscode";
-import { VENDOR_NAMES, vendorRequest } from "../../server/src/protocol";
+import { RUNNABLE_VENDORS, VENDOR_NAMES, vendorRequest } from "../../server/src/protocol";
 import { activeEditor, visibleEditor } from "./documents";
 import type { Server } from "./server";
 import { changeSetting, currentSettings } from "./settings";
 
 const detailOf = (vendor: string): string =>
-  vendor === "sqlite" || vendor === "postgresql"
+  RUNNABLE_VENDORS.some((each) => each === vendor)
     ? "Queries are compiled for it and run on it"
     : "Queries that read are compiled for it, and their rows come from SQLite";
 

@@ -8,7 +8,7 @@ import type { AnswerContext, DataKind, Detail, FunctionReport, ProjectReport, Re
 import type { ScopedChoices, Table, Vendor } from "./analysis/api";
 
 export type * from "./analysis/api";
-export { DJANGO_MENTION, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
+export { DJANGO_MENTION, RUNNABLE_VENDORS, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
 
 export interface InitializationOptions {
   /** False keeps the server from running any SQL until `workspaceTrusted` is sent. */

@@ -3,7 +3,7 @@ import type { ExplainParams, QueryAnswer, TraceAnswer } from "../../../server/sr
 import { type Place, positionParams } from "../documents";
 import type { Server } from "../server";
 import { Anchor } from "./anchor";
-import type { Chosen } from "./chosen";
+import type { ChoiceStore } from "./choice-store";
 import type { Shown } from "./messages";
 import type { Subject } from "./subjects";
 
@@ -34,7 +34,7 @@ export class Follower<Answer extends QueryAnswer | TraceAnswer> {
   constructor(
     private readonly subject: Subject<Answer>,
     private readonly server: Server,
-    private readonly chosen: Chosen,
+    private readonly chosen: ChoiceStore,
   ) {}
 
   aim(place: Place | undefined, isCommand = false): void {

@@ -9,7 +9,7 @@ import {
 import type { Place } from "../documents";
 import type { Server } from "../server";
 import { Anchor, type SavedAnchor } from "./anchor";
-import { Chosen, type SavedChoices } from "./chosen";
+import { ChoiceStore, type SavedChoices } from "./choice-store";
 import { Follower } from "./follower";
 import type { PanelState, Tab } from "./messages";
 import { FUNCTION, QUERY } from "./subjects";
@@ -30,7 +30,7 @@ export class LiveQuery implements vscode.Disposable {
     tab: "result",
     busy: false,
   };
-  private readonly chosen = new Chosen();
+  private readonly chosen = new ChoiceStore();
   private readonly query: Follower<QueryAnswer>;
   /** It is updated only while its tab is open. */
   private readonly traced: Follower<TraceAnswer>;

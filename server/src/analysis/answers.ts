@@ -12,6 +12,9 @@ export const VENDOR_NAMES: Readonly<Record<Vendor, string>> = {
   oracle: "Oracle",
 };
 
+/** The databases that previews run on. The rows of the others come from SQLite. */
+export const RUNNABLE_VENDORS: readonly Vendor[] = ["sqlite", "postgresql"];
+
 export function isVendor(name: unknown): name is Vendor {
   return typeof name === "string" && Object.hasOwn(VENDOR_NAMES, name);
 }

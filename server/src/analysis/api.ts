@@ -7,7 +7,7 @@ import type { Report, TraceReport } from "./report/types";
 import type { CheckOptions } from "./rules";
 
 export type { ExplainedJoin, Finding, Fix, Position, Region, Severity, TimeZoneNote } from "./answers";
-export { isVendor, type Unexplained, type Vendor, VENDOR_NAMES } from "./answers";
+export { isVendor, RUNNABLE_VENDORS, type Unexplained, type Vendor, VENDOR_NAMES } from "./answers";
 export { DATA_KINDS, type DataKind, type DataOptions, isVersionNumber, SERVER_URL_VARIABLE } from "./options";
 export { holds } from "./regions";
 export { isToldAlready, proofTable } from "./report/proofs";

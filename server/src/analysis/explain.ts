@@ -14,7 +14,7 @@ import { dryRun } from "./run/dry-run";
 import type { LiveDatabase } from "./run/live-database";
 import type { Previewed } from "./run/preview";
 import type { Sent, Trace } from "./run/trace";
-import { mayBeOurDoing, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
+import { mayComeFromSamples, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
 import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
@@ -74,7 +74,7 @@ async function explainQuery(
   if (trace.undecided !== undefined && trace.sent.length === 0) return unknown(trace.undecided);
   const stated = located.kind === "raised" ? located.error : undefined;
   const isCertain = trace.error?.type === (dry.error ?? stated)?.type;
-  const doubted = live && !isCertain && mayBeOurDoing(trace, run, live.earlier.sent) ? trace.error : undefined;
+  const doubted = live && !isCertain && mayComeFromSamples(trace, run, live.earlier.sent) ? trace.error : undefined;
   const error = doubted ? undefined : (trace.error ?? (isFollowed ? undefined : stated));
   const alone = located.kind === "unknown" || isFollowed ? [] : located.assumptions;
   const rest = trace.undecided === undefined ? [] : [assuming("nothingMoreSent", trace.undecided)];

@@ -4,7 +4,7 @@ import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } f
 import { parseInstant, parseZone } from "./clock";
 import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";
-import { scopeAt } from "./details/surroundings";
+import { scopeAt } from "./details/enclosing-scope";
 import { jsonAnswers } from "./json-answers";
 import { type CheckOptions, findings, type Levels, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
 import { projectReport, statusOf, vendorOf } from "./status";
@@ -12,8 +12,8 @@ import { zoneHints } from "./time-zones/hints";
 import { queryRegions } from "./workspace/whole-file";
 import { Workspace, type WorkspaceListener } from "./workspace/workspace";
 
-/** Laying out SQL takes a library that `check` and `--json` can do without, so it is loaded on first use. */
-const reports = (): Promise<typeof import("./reports")> => import("./reports");
+/** `check`, `models` and `--json` need no reports, so their code is loaded on first use. */
+const reports = (): Promise<typeof import("./position-reports")> => import("./position-reports");
 
 function parsed<Options extends FileOptions>(
   options: Options,

@@ -30,7 +30,7 @@ export function zoneNotes({ sent }: Pick<Trace, "sent">): TimeZoneNote[] {
 }
 
 /** Whether a run's error may be the fault of values or rows that we made up. `earlier` are the statements before its own. */
-export function mayBeOurDoing(live: Trace, run: Run, earlier: readonly Sent[]): boolean {
+export function mayComeFromSamples(live: Trace, run: Run, earlier: readonly Sent[]): boolean {
   const { error, inputs, sent } = live;
   if (!error) return false;
   // No value makes a table or a column go missing.

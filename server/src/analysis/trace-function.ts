@@ -6,12 +6,12 @@ import { Entry } from "./follow/entry";
 import { Places } from "./follow/places";
 import { effectTree } from "./follow/tree";
 import { type Whole, runDry, runLive } from "./follow/whole";
-import { failsInLibrary } from "./locate/reading";
+import { failsInLibrary } from "./locate/chain-values";
 import type { ExplainOptions } from "./options";
 import { valueText } from "./report/cells";
 import { counted } from "./report/words";
 import { type Previewed, withPreview } from "./run/preview";
-import { mayBeOurDoing, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
+import { mayComeFromSamples, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
 import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
@@ -40,7 +40,7 @@ function doubtAbout({ trace, session, setUp }: Whole, run: Run): string | undefi
   const raises = `it raises ${error.type}: ${error.message.replace(/\.$/, "")}`;
   if (session.gaps.some(({ mayWrite }) => mayWrite)) return `the trace ends here: without what is skipped, ${raises}`;
   if (failsInLibrary(error)) return `the trace ends here, in a package that could not be followed: ${raises}`;
-  return mayBeOurDoing(trace, run, [...setUp.sent, ...trace.sent])
+  return mayComeFromSamples(trace, run, [...setUp.sent, ...trace.sent])
     ? `the trace ends here: with these made-up values ${raises}`
     : undefined;
 }

@@ -5,11 +5,11 @@ import { kept } from "./editor";
 import { Callout, Empty, Prose, Remarks, Section } from "./parts";
 import { StatementView } from "./statement";
 
-function Journey({ note: { subject = "", steps = [] } }: { note: TimeZoneNote }): VNode {
+function Flow({ note: { subject = "", steps = [] } }: { note: TimeZoneNote }): VNode {
   return (
     <li>
       <Prose text={subject} />
-      <ol class="journey">
+      <ol class="flow">
         {steps.map(({ text, nature }) => (
           <li>
             <span class={nature === "instant" ? "tag" : "tag local"}>{nature}</span>
@@ -26,7 +26,7 @@ function Journey({ note: { subject = "", steps = [] } }: { note: TimeZoneNote })
 export function ResultView({ report }: { report: QueryReport }): VNode {
   const { error, statements, timeZones } = report;
   const [inlined, setInlined] = useState(kept.get().inlined);
-  const journeys = timeZones.filter(({ severity }) => severity === "information");
+  const flows = timeZones.filter(({ severity }) => severity === "information");
   const inlineSwitch = (
     <label class="tools">
       <input type="checkbox" checked={inlined} onChange={() => setInlined(kept.set({ inlined: !inlined }).inlined)} />
@@ -50,11 +50,11 @@ export function ResultView({ report }: { report: QueryReport }): VNode {
           tools={statement.parameters.length > 0 && inlineSwitch}
         />
       ))}
-      {journeys.length > 0 && (
+      {flows.length > 0 && (
         <Section title="Time zones">
           <ul class="plain">
-            {journeys.map((note) => (
-              <Journey note={note} />
+            {flows.map((note) => (
+              <Flow note={note} />
             ))}
           </ul>
         </Section>

@@ -1,6 +1,6 @@
 import { Code } from "../rules/code/code";
 import type { OpenFile } from "../workspace/open-project";
-import { variantOf } from "../workspace/variant";
+import { editedCopy } from "../workspace/edited-copy";
 
 const TOKEN = /#.*|("""|''')(?:\\[^]|[^\\])*?(?:\1|$)|(["'])(?:\\[^]|(?!\2)[^\\\n])*(\2)?|[()[\]{}]/g;
 const CLOSERS = new Map([
@@ -43,7 +43,7 @@ export function codeAround(file: OpenFile, offset: number): Code | undefined {
     ...["", ":", ": pass"].map((colon) => quote + brackets + colon + nextLines),
   ];
   for (const ending of endings) {
-    const code = new Code(variantOf(file, before + ending));
+    const code = new Code(editedCopy(file, before + ending));
     if (isInCall(code)) return code;
   }
   return undefined;

@@ -4,7 +4,7 @@ import { Class, Holder, Module, NativeFunction, typeOf, UserFunction, type Value
 import { Code } from "../rules/code/code";
 import type { OpenFile } from "../workspace/open-project";
 import { isScratchpadModule } from "../workspace/scratchpad";
-import { variantOf } from "../workspace/variant";
+import { editedCopy } from "../workspace/edited-copy";
 import type { Choice } from "./choices";
 import { unclosed } from "./half-typed";
 import type { Completions } from "./index";
@@ -31,7 +31,7 @@ function choicesIn(holders: readonly Holder[]): Choice[] {
 /** The value before the dot that ends `before`. */
 function ownerAfter(file: OpenFile, before: string, brackets: string): Value | undefined {
   for (const ending of ["", ": pass"]) {
-    const code = new Code(variantOf(file, `${before}${STAND_IN}${brackets}${ending}\n`));
+    const code = new Code(editedCopy(file, `${before}${STAND_IN}${brackets}${ending}\n`));
     const node = code.nodesAround(code.span({ start: before.length, end: before.length + STAND_IN.length })).at(-1);
     if (node?.kind === "attribute") return code.valueOf(node.owner);
   }

@@ -13,7 +13,7 @@ const WIDTH = 56;
 /** Past this many edits two statements have nothing in common worth marking. */
 const MOST_EDITS = 2000;
 /** What gives another value in each run. The clock that Python reads stands still for a comparison. */
-const UNSTEADY: readonly (readonly [RegExp, string])[] = [
+const NONDETERMINISTIC: readonly (readonly [RegExp, string])[] = [
   [/'NOW'\)|\b(STATEMENT_TIMESTAMP\(|CURRENT_TIME(STAMP)?\b|NOW\()/i, "reads each database's own clock"],
   [/\b(RAND|RANDOM|GEN_RANDOM_UUID)\(/i, "draws random values"],
 ];
@@ -49,9 +49,9 @@ function withWrittenRows(report: Report): Report {
 }
 
 /** Why rows that differ would say nothing about the databases. */
-function unsteadiness(sides: readonly Report[]): string | undefined {
+function nondeterminism(sides: readonly Report[]): string | undefined {
   const texts = sides.flatMap(statementsOf).map(({ sql }) => sql.map(({ text }) => text).join(""));
-  return UNSTEADY.find(([pattern]) => texts.some((text) => pattern.test(text)))?.[1];
+  return NONDETERMINISTIC.find(([pattern]) => texts.some((text) => pattern.test(text)))?.[1];
 }
 
 function marked(own: Report, other: Report, bothRan: boolean): Report {
@@ -73,8 +73,8 @@ function rowsVerdict(sides: readonly Report[]): string {
   const statements = sides.flatMap(statementsOf);
   const cut = statements.find(({ table }) => table?.total !== undefined)?.table;
   const extent = cut ? ` Only the first ${counted(cut.rows.length, "row")} of each were compared.` : "";
-  const unsteady = unsteadiness(sides);
-  if (differing > 0 && unsteady) return `The results can't be compared, since the query ${unsteady}.`;
+  const nondeterministic = nondeterminism(sides);
+  if (differing > 0 && nondeterministic) return `The results can't be compared, since the query ${nondeterministic}.`;
   if (differing > 0) return `The results differ in ${counted(differing, "row")}.${extent}`;
   const [ours, theirs] = sides.map((side) =>
     statementsOf(side)

@@ -19,7 +19,7 @@ import { assumptionText } from "../report/assumptions";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
 import { branchesAmong, type Located } from "./located";
 import { overriddenSettings } from "./overrides";
-import { failsInLibrary, type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
+import { failsInLibrary, type Fetch, fetchOf, type Reading, readingsOf } from "./chain-values";
 import { Retries } from "./retries";
 
 /** Finds the queries in one version of a file. A function is evaluated when it is first asked about. */

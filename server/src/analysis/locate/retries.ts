@@ -13,7 +13,7 @@ import {
 import { stemsFrom, assuming } from "../../values/assumptions";
 import type { Span } from "../../values/span";
 import { linksOf } from "./chains";
-import { type Fetch, fetchOf, type Reading, readingsOf } from "./reading";
+import { type Fetch, fetchOf, type Reading, readingsOf } from "./chain-values";
 import { consumersOf, outerReferences } from "./subqueries";
 
 const MAX_FLIPS = 6;

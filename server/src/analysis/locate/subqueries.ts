@@ -3,7 +3,7 @@ import { expressionsOf, namesBoundBy, partsOf, type Block, type Expression, type
 import { statementsAt, statementsIn } from "../../python";
 import { expressionsIn } from "../../orm/query/parts";
 import { chainsAt } from "./chains";
-import type { Reading } from "./reading";
+import type { Reading } from "./chain-values";
 
 /** The `OuterRef`s that keep a queryset from having SQL outside another query. */
 export function outerReferences(reading: Reading): Expr[] {

@@ -6,13 +6,13 @@ import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
 import { Code, encloses, spanEncloses } from "./code/code";
-import type { Edit, Remedy } from "./code/edits";
+import type { Edit, Suggestion } from "./code/edits";
 import { isIgnored } from "./ignore";
-import { inspect, type Inspected, sightingsOf } from "./inspect";
+import { inspect, type Inspected, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
-import { type Placed, Placement, type Sighting } from "./placement";
+import { type Placed, Placement, type Violation } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
-import { partAround, Verifier } from "./verify";
+import { partAround, Verifier } from "./verify-fix";
 
 export interface CheckOptions extends WholeFileOptions {
   /** These win over those of pyproject.toml. */
@@ -25,7 +25,7 @@ export interface CheckOptions extends WholeFileOptions {
 export interface Found extends Placed {
   readonly finding: Finding;
   /** Not verified. */
-  readonly remedies: readonly Remedy[];
+  readonly suggestions: readonly Suggestion[];
 }
 
 /** Where the cause is written, if that is out of sight of the underline. */
@@ -45,21 +45,23 @@ function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: read
 function placedIn(
   file: OpenFile,
   queries: readonly CheckedQuery[],
-  sightings: readonly Sighting[],
+  violations: readonly Violation[],
   levels: Levels,
 ): Found[] {
-  const placement = new Placement(new Code(file), queries, sightings);
+  const placement = new Placement(new Code(file), queries, violations);
   const found = placement.place().flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
     const [severity, { source }] = [levels.get(rule.id) ?? rule.severity, file];
     const isSilenced = [span, checked.located.span].some((each) => isIgnored(source, rule.id, source.region(each)));
     if (severity === "off" || isSilenced) return [];
-    const offered = problem.remedies?.filter((remedy) => remedy !== undefined) ?? [];
-    const remedies = placement.choosesRowsToWrite(placed)
+    const offered = problem.suggestions?.filter((suggestion) => suggestion !== undefined) ?? [];
+    const suggestions = placement.choosesRowsToWrite(placed)
       ? offered.map((each) => ({ ...each, isSafe: false }))
       : offered;
     const message = problem.message + pointer(placed);
-    return [{ ...placed, finding: { ...source.region(span), rule: rule.id, severity, message, fixes: [] }, remedies }];
+    return [
+      { ...placed, finding: { ...source.region(span), rule: rule.id, severity, message, fixes: [] }, suggestions },
+    ];
   });
   return found.sort(({ finding: a }, { finding: b }) => a.line - b.line || a.column - b.column);
 }
@@ -74,9 +76,9 @@ function withFixes(
   if (!wantsFix || all.length === 0) return all;
   const verifier = new Verifier(workspace, file, rulesFor(file, options).rules);
   return all.map((found) => {
-    const fixes = found.remedies.flatMap((remedy): Fix[] => {
-      const { title, isSafe: safe = false } = remedy;
-      const edits = (wantsFix(found.finding, safe) ? verifier.editsOf(remedy, found) : undefined)?.map(
+    const fixes = found.suggestions.flatMap((suggestion): Fix[] => {
+      const { title, isSafe: safe = false } = suggestion;
+      const edits = (wantsFix(found.finding, safe) ? verifier.editsOf(suggestion, found) : undefined)?.map(
         ({ text, ...range }) => ({
           region: file.source.region({ file: file.source.file, ...range }),
           replacement: text,
@@ -96,20 +98,20 @@ export function findIn(
   options: CheckOptions,
 ): readonly Found[] {
   const { rules, levels } = rulesFor(file, options);
-  const sightings = queries.flatMap((checked) => rules.flatMap((rule) => sightingsOf(workspace, checked, rule)));
-  return withFixes(workspace, file, placedIn(file, queries, sightings, levels), options);
+  const violations = queries.flatMap((checked) => rules.flatMap((rule) => violationsOf(workspace, checked, rule)));
+  return withFixes(workspace, file, placedIn(file, queries, violations, levels), options);
 }
 
-/** Spares the next check the functions in which nothing was sighted. */
+/** Spares the next check the functions in which nothing was found. */
 function noteClean({ locator, clean }: OpenFile, inspected: readonly Inspected[], rules: string): void {
   const statements = [...statementsIn(locator.source.body, ({ kind }) => kind !== "function")];
   const owners = statements.filter((each) => each.kind === "function");
   const isIn = (owner: Statement, { checked }: Inspected): boolean => encloses(owner, checked.located.span);
-  // Whether a problem outside functions lasts is up to the functions that use the query.
-  if (inspected.some((each) => each.sightings.length > 0 && !owners.some((owner) => isIn(owner, each)))) return;
+  // Whether a problem outside functions persists is up to the functions that use the query.
+  if (inspected.some((each) => each.violations.length > 0 && !owners.some((owner) => isIn(owner, each)))) return;
   for (const owner of owners.filter((each) => !clean.has(each, rules))) {
     const own = inspected.filter((each) => isIn(owner, each));
-    if (own.some(({ sightings }) => sightings.length > 0)) continue;
+    if (own.some(({ violations }) => violations.length > 0)) continue;
     const reads = own.reduce((all, each) => all.include(each.reads), locator.readsOf(owner));
     reads.during(() => owner.definition.body);
     clean.add(owner, rules, reads);
@@ -128,8 +130,8 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   if (!over) return [];
   const { file, results } = over;
   noteClean(file, results, ids);
-  const [queries, sightings] = [results.map(({ checked }) => checked), results.flatMap((each) => each.sightings)];
-  return placedIn(file, queries, sightings, levels);
+  const [queries, violations] = [results.map(({ checked }) => checked), results.flatMap((each) => each.violations)];
+  return placedIn(file, queries, violations, levels);
 }
 
 /** What is wrong in a file. */
@@ -152,10 +154,10 @@ export async function safeEdits(
   const isClear = (edit: Edit): boolean => taken.every(({ start, end }) => end < edit.start || edit.end < start);
   let hasImport = false;
   for (const found of all) {
-    for (const remedy of found.remedies.filter(({ isSafe }) => isSafe)) {
-      const [part, imports] = [partAround(file, remedy), Boolean(remedy.imports?.length)];
+    for (const suggestion of found.suggestions.filter(({ isSafe }) => isSafe)) {
+      const [part, imports] = [partAround(file, suggestion), Boolean(suggestion.imports?.length)];
       // The next pass sees the new import, and doesn't add it again.
-      const edits = done.has(part) || (imports && hasImport) ? undefined : verifier.editsOf(remedy, found);
+      const edits = done.has(part) || (imports && hasImport) ? undefined : verifier.editsOf(suggestion, found);
       if (!edits?.every(isClear)) continue;
       taken.push(...edits);
       done.add(part);

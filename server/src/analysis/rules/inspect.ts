@@ -4,16 +4,16 @@ import type { Located } from "../locate";
 import { dryRun } from "../run/dry-run";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
-import type { Sighting } from "./placement";
+import type { Violation } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 
 export interface Inspected {
   readonly checked: CheckedQuery;
-  readonly sightings: readonly Sighting[];
+  readonly violations: readonly Violation[];
   readonly reads: Reads;
 }
 
-export function sightingsOf(workspace: Workspace, checked: CheckedQuery, rule: Rule): Sighting[] {
+export function violationsOf(workspace: Workspace, checked: CheckedQuery, rule: Rule): Violation[] {
   try {
     return Array.from(rule.check(checked), (problem) => ({ checked, rule, problem }));
   } catch (error) {
@@ -29,7 +29,7 @@ export function inspect(workspace: Workspace, file: OpenFile, located: Located, 
   const reads = new Reads();
   const work = (): Inspected[] => {
     const checked = { file, located, trace: dryRun(located.operations, file.connect) };
-    return [{ checked, sightings: rules.flatMap((rule) => sightingsOf(workspace, checked, rule)), reads }];
+    return [{ checked, violations: rules.flatMap((rule) => violationsOf(workspace, checked, rule)), reads }];
   };
   return workspace.guarded(() => reads.during(work), []);
 }

@@ -10,7 +10,7 @@ import { expectsException } from "./code/expected";
 import { databaseRefusal } from "./database-refusals";
 import { guessesOf, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
-import { failsInDistantHook, isRefusedByOrm, restsOnHearsay } from "./refusal";
+import { failsInDistantHook, isRefusedByOrm, dependsOnUnverifiedType } from "./error-source";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** More open conditions than this aren't tried the other way, and so nothing is reported. */
@@ -29,7 +29,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   if (trace.error && failsInDistantHook(new Code(checked.file), trace.error)) return undefined;
   // No value and no row makes a wrong name right.
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
-  if (!error || restsOnHearsay(new Code(checked.file), error)) return undefined;
+  if (!error || dependsOnUnverifiedType(new Code(checked.file), error)) return undefined;
   // What only some versions refuse is never raised where the version is a guess.
   const { versionDoubt } = checked.file.project.django;
   const doubts = [...trace.assumptions].filter(
@@ -93,7 +93,7 @@ function problemOf(
     at: [word ?? span],
     isExact: word !== undefined,
     message: `${type}: ${message}`,
-    remedies: nearest.map((name) => word && { title: `Change to "${name}"`, edits: [replace(word, name)], isSafe }),
+    suggestions: nearest.map((name) => word && { title: `Change to "${name}"`, edits: [replace(word, name)], isSafe }),
   };
 }
 

@@ -8,7 +8,7 @@ import { aliasesRead, relationName, toManyJoins } from "./query/joins";
 import { mayBeNull } from "./query/nulls";
 import { boundOrdering } from "./query/orderings";
 import { nodesOf } from "./query/parts";
-import { Settled } from "./query/settled";
+import { DeterminedValues } from "./query/uniqueness";
 import { ownOperation } from "./query/steps";
 import type { CheckedQuery } from "./rule";
 
@@ -18,7 +18,7 @@ const named = (query: Query, aliases: readonly string[]): string =>
 function* joinNotes(query: Query): Generator<string> {
   const filtered = aliasesRead(query, [query.where]);
   const joins = toManyJoins(query).filter((alias) => filtered.has(alias));
-  const settled = new Settled(query, [], [...query.sources.keys()].slice(0, 1));
+  const settled = new DeterminedValues(query, [], [...query.sources.keys()].slice(0, 1));
   const shown = aliasesRead(query, [...query.columns, ...query.annotations.values()]);
   const repeating = joins.filter((alias) => !settled.picksRow(alias) && !shown.has(alias));
   if (repeating.length > 0 && !query.distinct && !query.groupBy) {

@@ -6,20 +6,20 @@ import { calledName, type Code, encloses, spanEncloses } from "./code/code";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** A problem as one query shows it. */
-export interface Sighting {
+export interface Violation {
   readonly checked: CheckedQuery;
   readonly rule: Rule;
   readonly problem: Problem;
 }
 
-export interface Placed extends Sighting {
+export interface Placed extends Violation {
   readonly span: Span;
 }
 
 const spanKey = ({ file, start, end }: Span): string => `${file}:${start}-${end}`;
 
 /** Equal where two queries show the same problem. */
-function keyOf({ checked, rule, problem }: Sighting): string {
+function keyOf({ checked, rule, problem }: Violation): string {
   return `${rule.id} ${spanKey(problem.at.find((span) => span) ?? checked.located.span)}`;
 }
 
@@ -31,36 +31,36 @@ export class Placement {
   constructor(
     private readonly code: Code,
     private readonly queries: readonly CheckedQuery[],
-    private readonly sightings: readonly Sighting[],
+    private readonly violations: readonly Violation[],
   ) {
-    for (const each of sightings)
+    for (const each of violations)
       this.keys.set(each.checked, (this.keys.get(each.checked) ?? new Set<string>()).add(keyOf(each)));
   }
 
   place(): Placed[] {
     const placed = new Map<string, Placed>();
-    for (const sighting of this.sightings) {
-      const span = this.lasts(sighting) && !this.isInherited(sighting) ? this.spanOf(sighting) : undefined;
-      const key = span && `${sighting.rule.id} ${spanKey(span)}`;
-      if (span && key && !placed.has(key)) placed.set(key, { ...sighting, span });
+    for (const violation of this.violations) {
+      const span = this.persists(violation) && !this.isInherited(violation) ? this.spanOf(violation) : undefined;
+      const key = span && `${violation.rule.id} ${spanKey(span)}`;
+      if (span && key && !placed.has(key)) placed.set(key, { ...violation, span });
     }
     return [...placed.values()];
   }
 
   /** Whether putting a problem right makes an `update()` or a `delete()` reach other rows. */
-  choosesRowsToWrite(sighting: Sighting): boolean {
-    const { rule, problem } = sighting;
+  choosesRowsToWrite(violation: Violation): boolean {
+    const { rule, problem } = violation;
     if (rule.severity === "error" || rule.isNotAboutRows) return false;
     return this.queries.some((query) => {
       const { node } = query.located;
       if (node.kind !== "call" || !/^a?(update|delete)$/.test(calledName(node) ?? "")) return false;
       const isAssigned = node.args.some((argument) => problem.at.some((span) => span && encloses(argument, span)));
-      return !isAssigned && this.shows(query, sighting);
+      return !isAssigned && this.shows(query, violation);
     });
   }
 
-  private shows(query: CheckedQuery, sighting: Sighting): boolean {
-    return this.keys.get(query)?.has(keyOf(sighting)) ?? false;
+  private shows(query: CheckedQuery, violation: Violation): boolean {
+    return this.keys.get(query)?.has(keyOf(violation)) ?? false;
   }
 
   /** The queries that are written inside one, or are the values of its variables. */
@@ -78,25 +78,25 @@ export class Placement {
   }
 
   /** False where every use of a lazy queryset puts its problem right. */
-  private lasts(sighting: Sighting, query = sighting.checked): boolean {
+  private persists(violation: Violation, query = violation.checked): boolean {
     const { located } = query;
-    if (!sighting.rule.isProvisional || sighting.problem.isExact || located.kind !== "query" || !located.isLazy)
+    if (!violation.rule.isProvisional || violation.problem.isExact || located.kind !== "query" || !located.isLazy)
       return true;
     const users = this.queries.filter(
       (other) => other.located.span.end > located.span.start && this.basesOf(other).includes(query),
     );
-    return users.length === 0 || users.some((user) => this.shows(user, sighting) && this.lasts(sighting, user));
+    return users.length === 0 || users.some((user) => this.shows(user, violation) && this.persists(violation, user));
   }
 
-  private isInherited(sighting: Sighting): boolean {
-    const { checked, problem } = sighting;
+  private isInherited(violation: Violation): boolean {
+    const { checked, problem } = violation;
     const [culprit] = problem.at;
     const isHome = (query: CheckedQuery): boolean => spanEncloses(query.located.span, culprit);
     const homes = isHome(checked) ? [] : this.queries.filter(isHome);
-    return [...this.basesOf(checked), ...homes].some((query) => this.shows(query, sighting));
+    return [...this.basesOf(checked), ...homes].some((query) => this.shows(query, violation));
   }
 
-  private spanOf({ checked, problem, rule }: Sighting): Span | undefined {
+  private spanOf({ checked, problem, rule }: Violation): Span | undefined {
     const { span: whole, node } = checked.located;
     const [culprit] = problem.at;
     const own = problem.at.find((span) => spanEncloses(whole, span));

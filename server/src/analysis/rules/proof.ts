@@ -7,12 +7,12 @@ import type { ExplainOptions } from "../options";
 import { LiveDatabase } from "../run/live-database";
 import { withPreview } from "../run/preview";
 import type { Trace } from "../run/trace";
-import { variantOf } from "../workspace/variant";
+import { editedCopy } from "../workspace/edited-copy";
 import type { Workspace } from "../workspace/workspace";
 import { Code } from "./code/code";
 import { applyEdits, type Edit } from "./code/edits";
 import { localImports } from "./code/imports";
-import { difference, excerpt, type Proof } from "./difference";
+import { difference, excerpt, type Proof } from "./row-diff";
 import type { Found } from "./findings";
 import type { CheckedQuery } from "./rule";
 
@@ -20,7 +20,7 @@ import type { CheckedQuery } from "./rule";
 function operationsAfter({ file, located }: CheckedQuery, edits: readonly Edit[], now: DateTime): readonly Operation[] {
   const before = edits.filter(({ end }) => end <= located.span.start);
   const start = before.reduce((at, edit) => at + edit.text.length - (edit.end - edit.start), located.span.start);
-  const { locator } = variantOf(file, applyEdits(file.source.text, edits));
+  const { locator } = editedCopy(file, applyEdits(file.source.text, edits));
   const statement = statementsAt(locator.source.body, start).at(-1);
   const edited =
     statement && during(new Evaluation(now), () => locator.all(statement)).find(({ span }) => span.start === start);
@@ -52,14 +52,14 @@ function compare(written: Trace, fixed: Trace, source: string): Proof | undefine
 
 /** Runs a query as written and with its first fix, on the same rows. Undefined where they agree, or nothing is run. */
 export async function proofOf(workspace: Workspace, found: Found, options: ExplainOptions): Promise<Proof | undefined> {
-  const { checked, rule, remedies } = found;
+  const { checked, rule, suggestions } = found;
   const { file, located, trace } = checked;
-  const [[remedy], [first]] = [remedies, trace.sent];
+  const [[suggestion], [first]] = [suggestions, trace.sent];
   const isRead = trace.sent.every(({ statement }) => statement.kind === "select");
-  if (rule.isNotAboutRows || !remedy || !first || !isRead) return undefined;
+  if (rule.isNotAboutRows || !suggestion || !first || !isRead) return undefined;
   const code = new Code(file);
   const block = outermostAt(file.locator.source, located.node.start).owner?.definition.body ?? code.body;
-  const edits = [...localImports(code, block, remedy), ...remedy.edits];
+  const edits = [...localImports(code, block, suggestion), ...suggestion.edits];
 
   const prove = async (now: DateTime): Promise<Proof | undefined> => {
     const [written, fixed] = [operationsAfter(checked, [], now), operationsAfter(checked, edits, now)];

@@ -3,7 +3,7 @@ import type { Severity } from "../answers";
 import type { Located } from "../locate";
 import type { Trace } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
-import type { Remedy } from "./code/edits";
+import type { Suggestion } from "./code/edits";
 
 /** One query of a file, compiled and not run. Each statement of `trace.sent` has its resolved query and its connection. */
 export interface CheckedQuery {
@@ -19,7 +19,7 @@ export interface Problem {
   readonly isExact?: boolean;
   readonly message: string;
   /** The likeliest first. One that the source leaves no place for is undefined. */
-  readonly remedies?: readonly (Remedy | undefined)[];
+  readonly suggestions?: readonly (Suggestion | undefined)[];
 }
 
 export interface Rule {

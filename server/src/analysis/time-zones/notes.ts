@@ -16,7 +16,7 @@ import { mismatchAt, operandsOf } from "./mismatches";
 const MOST_VALUES_PER_LOOKUP = 2;
 
 /** What happens to one value between the table and Python. */
-interface Journey {
+interface Flow {
   readonly subject: string;
   readonly steps: readonly TimeStep[];
 }
@@ -57,7 +57,7 @@ function conversionSteps(conversion: Conversion, connection: Connection): TimeSt
   return [...(conversion.operand.kind === "column" ? [stored(connection)] : []), computed(conversion, connection)];
 }
 
-function columnJourney({ name, type, expression }: ResultColumn, connection: Connection): Journey[] {
+function columnFlow({ name, type, expression }: ResultColumn, connection: Connection): Flow[] {
   if (!type || valueType(type).kind !== "DateTimeField") return [];
   const subject = `\`${name}\``;
   const wall = expression && wallTimeIn(expression, connection);
@@ -85,7 +85,7 @@ function sent(value: DateTime | Placeholder, { vendor, useTz, storageZone }: Con
 }
 
 /** None for a value that is no moment. */
-function valueJourney(value: Param, connection: Connection): Journey[] {
+function valueFlow(value: Param, connection: Connection): Flow[] {
   if (value instanceof Placeholder) return [{ subject: `\`${value.name}\``, steps: [sent(value, connection)] }];
   const moment = value instanceof CivilDate ? DateTime.of(value) : value;
   if (!(moment instanceof DateTime)) return [];
@@ -102,17 +102,17 @@ function valueJourney(value: Param, connection: Connection): Journey[] {
   ];
 }
 
-function parameterJourneys({ left, right, keyword }: Lookup, connection: Connection): Journey[] {
+function parameterFlows({ left, right, keyword }: Lookup, connection: Connection): Flow[] {
   if (!isDatetime(left)) return [];
   return operandsOf(keyword?.operand ?? right)
     .flatMap((operand) =>
-      operand.kind === "plain" || operand.kind === "value" ? valueJourney(operand.value, connection) : [],
+      operand.kind === "plain" || operand.kind === "value" ? valueFlow(operand.value, connection) : [],
     )
     .slice(0, MOST_VALUES_PER_LOOKUP);
 }
 
 /** A clock may give UTC text, whatever zone the stored text is in. */
-function clockJourney(node: Expr, { vendor, storageZone }: Connection): Journey {
+function clockFlow(node: Expr, { vendor, storageZone }: Connection): Flow {
   const { clockIsUtcText } = DIALECTS[vendor];
   const isOff = clockIsUtcText && storageZone.fixedOffset !== 0;
   const text = `read from the database's clock${clockIsUtcText ? " as UTC text" : ""}${isOff ? `, though stored text is ${storageZone.toString()} time` : ""}`;
@@ -126,40 +126,36 @@ function yearBounds(node: Expr, connection: Connection): Conversion | undefined 
   return conversion?.gives === "number" && conversion.unit.endsWith("year") ? conversion : undefined;
 }
 
-function boundsJourney({ operand, unit, zone }: Conversion, connection: Connection): Journey {
+function boundsFlow({ operand, unit, zone }: Conversion, connection: Connection): Flow {
   const text = `compared with the instants at which the ${unit} begins and ends in ${zone.toString()}`;
   const steps = operand.kind === "column" ? [stored(connection)] : [];
   return { subject: nameOf(operand), steps: [...steps, { stage: "database", nature: "instant", text }] };
 }
 
-function journeysOf(
-  { columns = [], stores = [] }: Statement,
-  nodes: readonly Expr[],
-  connection: Connection,
-): Journey[] {
+function flowsOf({ columns = [], stores = [] }: Statement, nodes: readonly Expr[], connection: Connection): Flow[] {
   const told = new Set(columns.map(({ expression }) => expression && wallTimeIn(expression, connection)?.call));
-  const inside = nodes.flatMap((node): Journey[] => {
+  const inside = nodes.flatMap((node): Flow[] => {
     const bounded = yearBounds(node, connection);
     if (bounded) {
       told.add(bounded.call);
-      return [boundsJourney(bounded, connection)];
+      return [boundsFlow(bounded, connection)];
     }
-    if (node.kind === "lookup") return parameterJourneys(node, connection);
-    if (node.kind === "call" && node.definition.name === "Now") return [clockJourney(node, connection)];
+    if (node.kind === "lookup") return parameterFlows(node, connection);
+    if (node.kind === "call" && node.definition.name === "Now") return [clockFlow(node, connection)];
     const conversion = conversionOf(node, connection);
     if (!conversion || told.has(conversion.call)) return [];
     return [{ subject: nameOf(conversion.operand), steps: conversionSteps(conversion, connection) }];
   });
   const written = stores.flatMap(({ field, value }) =>
-    valueType(field).kind === "DateTimeField" ? valueJourney(value, connection) : [],
+    valueType(field).kind === "DateTimeField" ? valueFlow(value, connection) : [],
   );
-  return [...written, ...inside, ...columns.flatMap((column) => columnJourney(column, connection))];
+  return [...written, ...inside, ...columns.flatMap((column) => columnFlow(column, connection))];
 }
 
 /** Values that go the same way share a note. */
-function notesOf(journeys: readonly Journey[]): TimeZoneNote[] {
+function notesOf(flows: readonly Flow[]): TimeZoneNote[] {
   const groups = new Map<string, { subjects: Set<string>; steps: readonly TimeStep[] }>();
-  for (const { subject, steps } of journeys) {
+  for (const { subject, steps } of flows) {
     const way = steps.map(({ text, nature }) => `${text} (${nature})`).join(" → ");
     groups.set(way, { subjects: (groups.get(way)?.subjects ?? new Set<string>()).add(subject), steps });
   }
@@ -175,6 +171,6 @@ export function timeZoneNotes(statement: Statement, connection: Connection): Tim
   const warnings = nodes.flatMap((node) => mismatchAt(node, connection) ?? []);
   return [
     ...warnings.map((message): TimeZoneNote => ({ severity: "warning", message })),
-    ...notesOf(journeysOf(statement, nodes, connection)),
+    ...notesOf(flowsOf(statement, nodes, connection)),
   ];
 }

@@ -12,7 +12,7 @@ export interface Import {
 }
 
 /** A change to the file that is being checked. */
-export interface Remedy {
+export interface Suggestion {
   readonly title: string;
   readonly edits: readonly Edit[];
   /** What the new code needs and the file lacks. */

@@ -2,7 +2,7 @@ import { modelNames } from "../../../django";
 import type { Model } from "../../../orm/schema/model";
 import type { Block, Range, Statement } from "../../../python";
 import type { Code } from "./code";
-import { type Edit, type Import, insert, type Remedy } from "./edits";
+import { type Edit, type Import, insert, type Suggestion } from "./edits";
 import { isSurelyBound, localNames } from "./scope";
 
 export const MODELS = "django.db.models";
@@ -74,7 +74,7 @@ export function importEdits(code: Code, imports: readonly Import[]): Edit[] {
 }
 
 /** For a variant of the file, whose functions have the saved module's globals: imports in the block itself, before its edits. */
-export function localImports(code: Code, block: Block, { imports = [], edits }: Remedy): Edit[] {
+export function localImports(code: Code, block: Block, { imports = [], edits }: Suggestion): Edit[] {
   const firstEdit = Math.min(...edits.map(({ start }) => start));
   const start = block.find(({ end }) => end > firstEdit)?.start;
   if (imports.length === 0 || start === undefined) return [];

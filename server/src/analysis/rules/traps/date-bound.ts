@@ -1,6 +1,6 @@
 import { Code } from "../code/code";
 import { byLocalDate, subjectPath, writtenLookup } from "../code/keywords";
-import { endsOnDate, zonelessOperands } from "../query/moments";
+import { endsOnDate, zonelessOperands } from "../query/naive-values";
 import { bare, nodesOfKind } from "../query/parts";
 import type { Rule } from "../rule";
 
@@ -20,7 +20,7 @@ export const dateBound: Rule = {
       yield {
         at: [node.span],
         message: `\`${subjectPath(node)}\` is a datetime, and the date that ends the range means 00:00. The rest of that day is left out.`,
-        remedies: [
+        suggestions: [
           written && { title: "Compare the local date", edits: [written.rename(byLocalDate(node))], isSafe: true },
         ],
       };

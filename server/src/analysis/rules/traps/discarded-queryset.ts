@@ -40,7 +40,9 @@ export const discardedQueryset: Rule = {
     yield {
       at: [located.span],
       message: `This queryset is never read or kept, so ${name ? `\`${name}\` stays as it was` : outcome}.`,
-      remedies: [name ? { title: `Assign it to ${name}`, edits: [insert(statement.start, `${name} = `)] } : undefined],
+      suggestions: [
+        name ? { title: `Assign it to ${name}`, edits: [insert(statement.start, `${name} = `)] } : undefined,
+      ],
     };
   },
 };

@@ -41,7 +41,7 @@ export const excludeDropsNull: Rule = {
         yield {
           at: [lookup.span],
           message: `Negating this also drops the rows ${rows}: a comparison with NULL is neither true nor false.`,
-          remedies: [edit && { title: `Keep the rows ${rows.replaceAll("`", "")}`, edits: [edit] }],
+          suggestions: [edit && { title: `Keep the rows ${rows.replaceAll("`", "")}`, edits: [edit] }],
         };
       }
     }

@@ -6,7 +6,7 @@ import { isA } from "../../../orm/schema/field-kinds";
 import { Decimal } from "../../../values/decimal";
 import { operandsOf } from "../../time-zones/mismatches";
 import { Code } from "../code/code";
-import { insert, type Remedy } from "../code/edits";
+import { insert, type Suggestion } from "../code/edits";
 import { bare, nodesOf, partsOf } from "../query/parts";
 import type { Rule } from "../rule";
 
@@ -55,7 +55,7 @@ function* truncating(node: Expr, isWanted: boolean): Generator<Arithmetic> {
   }
 }
 
-function divideAsFloat(code: Code, { span }: Arithmetic): Remedy | undefined {
+function divideAsFloat(code: Code, { span }: Arithmetic): Suggestion | undefined {
   const node = code.nodeAt(span);
   if (node?.kind !== "binary" || node.operator !== "/") return undefined;
   const slash = code.file.source.text.indexOf("/", node.left.end);
@@ -78,7 +78,7 @@ export const integerDivision: Rule = {
           at: [division.span],
           message:
             "Both sides are integers, so the database drops the fraction before anything else sees it: 7 / 2 is 3.",
-          remedies: [divideAsFloat(code, division)],
+          suggestions: [divideAsFloat(code, division)],
         };
       }
     }

@@ -4,11 +4,11 @@ import type { Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import { listed } from "../../report/words";
 import { Code } from "../code/code";
-import { addArgument, applyEdits, quoted, type Remedy, removeArgument, replace } from "../code/edits";
+import { addArgument, applyEdits, quoted, type Suggestion, removeArgument, replace } from "../code/edits";
 import { MODELS, Names } from "../code/imports";
 import { aliasesRead, isToMany, relationName, toManyJoins } from "../query/joins";
 import { annotationName, bare, groupKeysOf, namesAnnotation, nodesOf, partsOf } from "../query/parts";
-import { Settled } from "../query/settled";
+import { DeterminedValues } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
 function aggregatesOf(query: Query): Call[] {
@@ -25,7 +25,7 @@ function multipliers(aggregate: Call, query: Query): string[] {
   // A count that is named as a flag is only asked whether it is zero.
   if (name === "Count" && /^(has|is)_/.test(annotationName(query, aggregate) ?? "")) return [];
   const keys = groupKeysOf(query);
-  const [inGroup, inRow] = [new Settled(query, keys), new Settled(query, keys, own)];
+  const [inGroup, inRow] = [new DeterminedValues(query, keys), new DeterminedValues(query, keys, own)];
   const grouped = aliasesRead(query, keys);
   const found = toManyJoins(query).filter((alias) => !own.has(alias) && !grouped.has(alias) && !inRow.picksRow(alias));
   const parentOf = (alias: string): string => query.sources.get(alias)?.join?.parent ?? "";
@@ -40,7 +40,7 @@ function multipliers(aggregate: Call, query: Query): string[] {
   return found.filter((alias) => aggregated.has(alias));
 }
 
-function countDistinct(code: Code, aggregate: Call): Remedy | undefined {
+function countDistinct(code: Code, aggregate: Call): Suggestion | undefined {
   const node = code.callAt(aggregate.span, /^Count$/);
   const counted = aggregate.args[0] && bare(aggregate.args[0]);
   const isRow =
@@ -50,7 +50,7 @@ function countDistinct(code: Code, aggregate: Call): Remedy | undefined {
 }
 
 /** Only for one value per row of the model, and where no filter narrows the aggregate's own joins. */
-function moveToSubquery(code: Code, aggregate: Call, query: Query): Remedy | undefined {
+function moveToSubquery(code: Code, aggregate: Call, query: Query): Suggestion | undefined {
   const node = code.callAt(aggregate.span, /^(Count|Sum|Avg)$/);
   const filtered = aliasesRead(
     query,
@@ -59,7 +59,7 @@ function moveToSubquery(code: Code, aggregate: Call, query: Query): Remedy | und
   const isNarrowed = [...aliasesRead(query, [aggregate])].some(
     (alias) => query.sources.get(alias)?.join?.filtered ?? (isToMany(query, alias) && filtered.has(alias)),
   );
-  const isPerRow = new Settled(query, groupKeysOf(query)).hasRow(firstAlias(query) ?? "");
+  const isPerRow = new DeterminedValues(query, groupKeysOf(query)).hasRow(firstAlias(query) ?? "");
   const isNamed = code.nodesAround(aggregate.span).at(-2);
   const hasAlias = isNamed?.kind !== "call" || isNamed.args.some(({ name, value }) => name && value === node);
   if (!node || isNarrowed || !isPerRow || !hasAlias || aggregate.summary || namesAnnotation(query, code.text(node)))
@@ -99,7 +99,7 @@ export const joinFanout: Rule = {
         yield {
           at: [aggregate.span, ...users.map(({ span }) => span)],
           message: `This ${aggregate.definition.name} sees each of its rows once for every row of another join, to ${relations}. ${harm}.`,
-          remedies: [countDistinct(code, aggregate), moveToSubquery(code, aggregate, query)],
+          suggestions: [countDistinct(code, aggregate), moveToSubquery(code, aggregate, query)],
         };
       }
     }

@@ -37,7 +37,7 @@ export const jsonNull: Rule = {
       yield {
         at: [node.span],
         message: `\`${path}=None\` matches JSON null only. It doesn't match ${absent}; \`${path}__isnull=True\` does.`,
-        remedies: [edits && { title: `Match ${absent} instead`, edits }],
+        suggestions: [edits && { title: `Match ${absent} instead`, edits }],
       };
     }
   },

@@ -6,7 +6,7 @@ import { hopsOf } from "../../../orm/schema/relations";
 import { type Expression, receiverOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code, mentions, spanEncloses } from "../code/code";
-import { addStep, quoted, type Remedy } from "../code/edits";
+import { addStep, quoted, type Suggestion } from "../code/edits";
 import { isReadAt, loopsAround, querySetBehind, writesInLoops } from "../code/loops";
 import { mayHaveOtherSteps } from "../guesses";
 import { ownOperation } from "../query/steps";
@@ -49,7 +49,7 @@ function attributePath(node: Expression, variables: readonly string[]): string[]
   );
 }
 
-function loadWithRows(code: Code, rows: Expression, path: readonly string[] | undefined): Remedy | undefined {
+function loadWithRows(code: Code, rows: Expression, path: readonly string[] | undefined): Suggestion | undefined {
   const query = queryOf(code.valueOf(rows) ?? null);
   const step =
     query && path?.length && !query.valueNames && !query.setOperation ? loader(code, query, path) : undefined;
@@ -62,7 +62,7 @@ function loadWithRows(code: Code, rows: Expression, path: readonly string[] | un
 }
 
 /** For rows such as `customer.order_set.all()` in a loop over customers: a step of their own would bypass a prefetch. */
-function loadWithOwners(code: Code, rows: Expression, path: readonly string[] | undefined): Remedy | undefined {
+function loadWithOwners(code: Code, rows: Expression, path: readonly string[] | undefined): Suggestion | undefined {
   for (const { variables, source } of path?.length ? loopsAround(code, rows) : []) {
     const [way, owners] = [attributePath(rows, variables), querySetBehind(code, source)];
     if (!way?.length || !owners) continue;
@@ -120,13 +120,15 @@ export const nPlusOne: Rule = {
       )
         continue;
       const { line } = file.source.region(code.span(loop.source));
-      const remedies = [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)];
+      const suggestions = [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)];
       // What is loaded before the loop doesn't see the loop's own writes.
       const mayGoStale = writesInLoops(code, node);
       yield {
         at: [located.span],
         message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
-        remedies: remedies.map((remedy) => (remedy && mayGoStale ? { ...remedy, isSafe: false } : remedy)),
+        suggestions: suggestions.map((suggestion) =>
+          suggestion && mayGoStale ? { ...suggestion, isSafe: false } : suggestion,
+        ),
       };
       return;
     }

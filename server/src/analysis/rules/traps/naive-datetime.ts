@@ -4,10 +4,10 @@ import { isA } from "../../../orm/schema/field-kinds";
 import type { Expression } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code, subjectOf } from "../code/code";
-import { type Remedy, replace, surround } from "../code/edits";
+import { type Suggestion, replace, surround } from "../code/edits";
 import { Names } from "../code/imports";
 import { byLocalDate, subjectPath, writtenLookup } from "../code/keywords";
-import { endsOnDate, type Zoneless, zoneless, zonelessOperands } from "../query/moments";
+import { endsOnDate, type Zoneless, zoneless, zonelessOperands } from "../query/naive-values";
 import { nodesOfKind } from "../query/parts";
 import type { CheckedQuery, Problem, Rule } from "../rule";
 
@@ -20,7 +20,7 @@ function explain(path: string, lack: Zoneless, { file }: CheckedQuery): string {
   return `\`${path}\` holds instants, and is given ${reading}, whichever zone is active, and warns.`;
 }
 
-function makeAware(code: Code, values: readonly Expression[]): Remedy | undefined {
+function makeAware(code: Code, values: readonly Expression[]): Suggestion | undefined {
   const [first] = values;
   if (!first || values.some((each) => typeof code.valueOf(each) === "string")) return undefined;
   const names = new Names(code, first);
@@ -35,7 +35,7 @@ function makeAware(code: Code, values: readonly Expression[]): Remedy | undefine
   return { title, edits, imports: names.imports, isSafe };
 }
 
-function remedy(code: Code, lookup: Lookup, lacks: readonly (Zoneless | undefined)[]): Remedy | undefined {
+function suggestion(code: Code, lookup: Lookup, lacks: readonly (Zoneless | undefined)[]): Suggestion | undefined {
   const written = writtenLookup(code, lookup);
   if (!written) return undefined;
   if (lacks.every((lack) => lack === "date")) {
@@ -58,8 +58,8 @@ function* inWrites(checked: CheckedQuery, code: Code): Generator<Problem> {
     for (const { name, value } of link.args) {
       const lack = name && isA(model?.field(name.text), "DateTimeField") && zoneless(code.valueOf(value));
       if (!lack) continue;
-      const remedies = lack === "naive" ? [makeAware(code, [value])] : [];
-      yield { at: [code.span(name)], message: explain(name.text, lack, checked), remedies };
+      const suggestions = lack === "naive" ? [makeAware(code, [value])] : [];
+      yield { at: [code.span(name)], message: explain(name.text, lack, checked), suggestions };
     }
   }
 }
@@ -79,7 +79,7 @@ export const naiveDatetime: Rule = {
       yield {
         at: [node.span],
         message: explain(subjectPath(node), lack, checked),
-        remedies: [remedy(code, node, lacks)],
+        suggestions: [suggestion(code, node, lacks)],
       };
     }
     yield* inWrites(checked, code);

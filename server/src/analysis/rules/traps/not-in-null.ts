@@ -3,13 +3,13 @@ import { isSliced } from "../../../orm/query/query";
 import type { Expression } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, type CallNode, Code } from "../code/code";
-import { addStep, addStepBefore, type Remedy } from "../code/edits";
+import { addStep, addStepBefore, type Suggestion } from "../code/edits";
 import { writtenLookup } from "../code/keywords";
 import { mayBeNull } from "../query/nulls";
 import { partsOf, selectedIn, testsIn } from "../query/parts";
 import type { Rule } from "../rule";
 
-function skipNulls(code: Code, lookup: Lookup, { query }: Subquery, path: string): Remedy | undefined {
+function skipNulls(code: Code, lookup: Lookup, { query }: Subquery, path: string): Suggestion | undefined {
   const written = writtenLookup(code, lookup)?.value;
   const rows = written?.kind === "call" && calledName(written) === "Subquery" ? written.args[0]?.value : written;
   if (!rows || query.setOperation) return undefined;
@@ -41,7 +41,7 @@ export const notInNull: Rule = {
       yield {
         at: [lookup.span],
         message: `\`${path}\` can be NULL, and one NULL in the subquery makes NOT IN hold for no row at all.`,
-        remedies: [skipNulls(code, lookup, right, path)],
+        suggestions: [skipNulls(code, lookup, right, path)],
       };
     }
   },

@@ -3,21 +3,21 @@ import { isPath, type Ordering, type Query } from "../../../orm/query/query";
 import type { Span } from "../../../values/span";
 import { nameOf } from "../../time-zones/conversions";
 import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
-import { addStepBefore, type Remedy, removeArgument } from "../code/edits";
+import { addStepBefore, type Suggestion, removeArgument } from "../code/edits";
 import { mayHaveOtherSteps } from "../guesses";
 import { boundOrdering } from "../query/orderings";
 import { groupKeysOf, selectedIn } from "../query/parts";
-import { Settled } from "../query/settled";
+import { DeterminedValues } from "../query/uniqueness";
 import { ownOperation, stepSpan } from "../query/steps";
 import type { CheckedQuery, Rule } from "../rule";
 
-function dropOrdering(code: Code, ordering: Ordering): Remedy | undefined {
+function dropOrdering(code: Code, ordering: Ordering): Suggestion | undefined {
   const call = code.nodesAround(ordering.span).findLast((node): node is CallNode => calledName(node) === "order_by");
   const index = call?.args.findIndex(({ start, spread }) => !spread && start === ordering.span?.start) ?? -1;
   return call && index >= 0 ? { title: "Don't sort by it", edits: [removeArgument(call, index)] } : undefined;
 }
 
-function clearOrdering(code: Code, step: Span | undefined): Remedy | undefined {
+function clearOrdering(code: Code, step: Span | undefined): Suggestion | undefined {
   const call = code.nodesAround(step).at(-1);
   const edit = call?.kind === "call" ? addStepBefore(call, "order_by()") : undefined;
   return edit && { title: "Clear the ordering", edits: [edit] };
@@ -47,7 +47,7 @@ export const orderSplitsGroups: Rule = {
     const keys = query.groupBy ? groupKeysOf(query) : selectedIn(query);
     const { ordering } =
       boundOrdering(query).find(({ sorted, joined }) => {
-        const settled = new Settled(joined, keys);
+        const settled = new DeterminedValues(joined, keys);
         return !groupingKeys(sorted, query).every((key) => settled.has(key));
       }) ?? {};
     if (!ordering) return;
@@ -65,7 +65,7 @@ export const orderSplitsGroups: Rule = {
     yield {
       at: isOwn ? [ordering.span, step] : [step],
       message: `${source} adds ${sorted} to ${harm}.`,
-      remedies: [isWrittenHere ? dropOrdering(code, ordering) : clearOrdering(code, step)],
+      suggestions: [isWrittenHere ? dropOrdering(code, ordering) : clearOrdering(code, step)],
     };
   },
 };

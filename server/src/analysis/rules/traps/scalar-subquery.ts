@@ -4,10 +4,10 @@ import { contains } from "../../../orm/expressions/traverse";
 import type { Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import { calledName, Code } from "../code/code";
-import { addStep, type Remedy } from "../code/edits";
+import { addStep, type Suggestion } from "../code/edits";
 import { toManyJoins } from "../query/joins";
 import { groupKeysOf, nodesOf, partsOf, selectedIn } from "../query/parts";
-import { Settled } from "../query/settled";
+import { DeterminedValues } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
 /** SQL of the user's own, such as `Func("id", function="COUNT")`, may be an aggregate, or take many rows. */
@@ -38,14 +38,14 @@ function listsIn(node: Expr): readonly Operand[] {
 
 function mayGiveSeveralRows(query: Query): boolean {
   if (isCutToOneRow(query) || isOpaque(query) || query.setOperation || query.distinctOn.length > 0) return false;
-  const settled = new Settled(query);
+  const settled = new DeterminedValues(query);
   const selected = selectedIn(query);
   if (query.distinct && selected.every((each) => settled.has(each))) return false;
   if (query.groupBy || selected.some(hasAggregate)) return !groupKeysOf(query).every((each) => settled.has(each));
   return !settled.hasRow(firstAlias(query) ?? "") || toManyJoins(query).some((alias) => !settled.hasRow(alias));
 }
 
-function takeFirst(code: Code, { span, query }: Subquery): Remedy | undefined {
+function takeFirst(code: Code, { span, query }: Subquery): Suggestion | undefined {
   const node = code.nodeAt(span);
   const rows = node?.kind === "call" && calledName(node) === "Subquery" ? node.args[0]?.value : node;
   const isRows = rows && code.file.locator.isQuerySet(rows);
@@ -69,7 +69,7 @@ export const scalarSubquery: Rule = {
         yield {
           at: [node.span],
           message: `This subquery stands for one value, but may give several rows of ${node.query.model.name}. SQLite then takes the first, and PostgreSQL fails.`,
-          remedies: [takeFirst(code, node)],
+          suggestions: [takeFirst(code, node)],
         };
       }
     }

@@ -3,7 +3,7 @@ import type { Query } from "../../../orm/query/query";
 import type { Member, Model } from "../../../orm/schema/model";
 import { type Hop, hopsOf } from "../../../orm/schema/relations";
 import { calledName, Code } from "../code/code";
-import { type Remedy, surround } from "../code/edits";
+import { type Suggestion, surround } from "../code/edits";
 import { Names } from "../code/imports";
 import { namesAnnotation, partsOf } from "../query/parts";
 import type { Rule } from "../rule";
@@ -38,7 +38,7 @@ function* negatedGroups(node: Expr): Generator<Keyword[]> {
   else for (const child of node.children) yield* negatedGroups(child);
 }
 
-function matchOneRow(code: Code, query: Query, keywords: readonly Keyword[]): Remedy | undefined {
+function matchOneRow(code: Code, query: Query, keywords: readonly Keyword[]): Suggestion | undefined {
   const [call, ...others] = keywords.map(({ span }) => code.argumentAt(span)?.call);
   const [first, last] = [call?.args[0], call?.args.at(-1)];
   if (!call || !first || !last || others.some((other) => other !== call)) return undefined;
@@ -68,7 +68,7 @@ export const splitExclude: Rule = {
         yield {
           at: keywords.map(({ span }) => span).sort((a, b) => (a?.start ?? 0) - (b?.start ?? 0)),
           message: `Each of these conditions on \`${relation}\` may match a different row, so more is excluded than \`filter()\` would find.`,
-          remedies: [matchOneRow(code, query, keywords)],
+          suggestions: [matchOneRow(code, query, keywords)],
         };
       }
     }

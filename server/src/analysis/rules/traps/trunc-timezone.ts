@@ -3,7 +3,7 @@ import type { Connection } from "../../../orm/connection";
 import { type Conversion, wallTimeIn } from "../../time-zones/conversions";
 import { mismatchAt, operandsOf } from "../../time-zones/mismatches";
 import { Code } from "../code/code";
-import { addArgument, quoted, type Remedy, replace, surround } from "../code/edits";
+import { addArgument, quoted, type Suggestion, replace, surround } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
 import { writtenLookup } from "../code/keywords";
 import { nodesOfKind } from "../query/parts";
@@ -13,7 +13,7 @@ function zoneText(code: Code, names: Names, zone: Conversion["zone"]): string {
   return `${names.of("zoneinfo", "ZoneInfo")}(${quoted(code, zone.toString())})`;
 }
 
-function truncateWhereStored(code: Code, { call }: Conversion, { storageZone }: Connection): Remedy | undefined {
+function truncateWhereStored(code: Code, { call }: Conversion, { storageZone }: Connection): Suggestion | undefined {
   const node = code.callAt(call.span, /^Trunc/);
   if (!node) return undefined;
   const names = new Names(code, node);
@@ -24,7 +24,7 @@ function truncateWhereStored(code: Code, { call }: Conversion, { storageZone }: 
 }
 
 /** TruncSecond turns an instant into wall time, and changes nothing else that a comparison would notice. */
-function convertOtherSide(code: Code, lookup: Lookup, { call, zone }: Conversion): Remedy | undefined {
+function convertOtherSide(code: Code, lookup: Lookup, { call, zone }: Conversion): Suggestion | undefined {
   const value = writtenLookup(code, lookup)?.value;
   if (!value || ["in", "range"].includes(lookup.definition.name) || value.kind === "constant") return undefined;
   if (call.zone && !zone.name) return undefined;
@@ -47,11 +47,11 @@ export const truncTimezone: Rule = {
       const left = wallTimeIn(node.left, connection);
       const [right] = operandsOf(node.right).flatMap((each) => (isExpr(each) && wallTimeIn(each, connection)) || []);
       const culprit = left ?? right;
-      const remedies = [
+      const suggestions = [
         left && !right ? convertOtherSide(code, node, left) : undefined,
         culprit && !(left && right) ? truncateWhereStored(code, culprit, connection) : undefined,
       ];
-      yield { at: [node.span, culprit?.call.span], message, remedies };
+      yield { at: [node.span, culprit?.call.span], message, suggestions };
     }
   },
 };

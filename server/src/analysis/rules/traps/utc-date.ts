@@ -10,7 +10,7 @@ import { DateTime } from "../../../values/datetime";
 import { Zone } from "../../../values/zone";
 import { conversionOf, isDatetime, nameOf, sameClocks, wallTimeIn } from "../../time-zones/conversions";
 import { calledName, Code, subjectOf } from "../code/code";
-import { type Remedy, replace } from "../code/edits";
+import { type Suggestion, replace } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
 import { subjectPath, writtenLookup } from "../code/keywords";
 import { bare, nodesOfKind } from "../query/parts";
@@ -34,7 +34,7 @@ function utcDatesIn(code: Code, node: Expression | undefined): Expression[] {
   return calledName(node) === "date" && isInUtc(code, subject) ? [node] : [];
 }
 
-function takeLocalDates(code: Code, dates: readonly Expression[], place: Expression): Remedy {
+function takeLocalDates(code: Code, dates: readonly Expression[], place: Expression): Suggestion {
   const names = new Names(code, place);
   const timezone = names.of("django.utils", "timezone");
   const edits = [...new Set(dates)].map((date) => {
@@ -58,11 +58,11 @@ function inPython(code: Code, lookup: Lookup, connection: Connection): Problem |
   return {
     at: [lookup.span],
     message: `\`${code.text(first)}\` is the date in UTC, but \`${subjectPath(lookup)}\` is a date in ${zone.toString()}. Around midnight they are a day apart.`,
-    remedies: [takeLocalDates(code, dates, value)],
+    suggestions: [takeLocalDates(code, dates, value)],
   };
 }
 
-function useTruncDate(code: Code, cast: Call): Remedy | undefined {
+function useTruncDate(code: Code, cast: Call): Suggestion | undefined {
   const node = code.callAt(cast.span, /^Cast$/);
   const [subject] = node?.args ?? [];
   if (!node || !subject || subject.name) return undefined;
@@ -79,7 +79,7 @@ function inDatabase(code: Code, cast: Call, connection: Connection): Problem | u
   return {
     at: [cast.span],
     message: `Cast takes the date of ${nameOf(subject)} in ${storageZone.toString()}, not in ${activeZone.toString()}. Around midnight they are a day apart.`,
-    remedies: [useTruncDate(code, cast)],
+    suggestions: [useTruncDate(code, cast)],
   };
 }
 

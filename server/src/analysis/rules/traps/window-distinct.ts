@@ -4,22 +4,22 @@ import { descendants } from "../../../orm/expressions/traverse";
 import type { Query } from "../../../orm/query/query";
 import { firstAlias } from "../../../orm/query/sources";
 import { Code } from "../code/code";
-import { type Remedy, replace } from "../code/edits";
+import { type Suggestion, replace } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
 import { toManyJoins } from "../query/joins";
 import { groupKeysOf, partsOf, selectedIn } from "../query/parts";
-import { Settled } from "../query/settled";
+import { DeterminedValues } from "../query/uniqueness";
 import { stepSpan } from "../query/steps";
 import type { Rule } from "../rule";
 
 const BY_POSITION = new Set(["RowNumber", "Ntile", "Lag", "Lead"]);
 
-function mayRepeatRows(query: Query, settled: Settled): boolean {
+function mayRepeatRows(query: Query, settled: DeterminedValues): boolean {
   if (query.groupBy) return !groupKeysOf(query).every((key) => settled.has(key));
   return !settled.hasRow(firstAlias(query) ?? "") || toManyJoins(query).some((alias) => !settled.picksRow(alias));
 }
 
-const hasSettledKeys = ({ partitionBy, orderBy }: Window, settled: Settled): boolean =>
+const hasSettledKeys = ({ partitionBy, orderBy }: Window, settled: DeterminedValues): boolean =>
   [...partitionBy, ...orderBy].every((key) => settled.has(key));
 
 function countsRows({ inner, frame }: Window): boolean {
@@ -27,7 +27,7 @@ function countsRows({ inner, frame }: Window): boolean {
   return isMoving || (inner.kind === "call" && BY_POSITION.has(inner.definition.name));
 }
 
-function useDenseRank(code: Code, window: Window): Remedy | undefined {
+function useDenseRank(code: Code, window: Window): Suggestion | undefined {
   const node = code.callAt(window.inner.span, /^RowNumber$/);
   if (!node || window.orderBy.length === 0) return undefined;
   const names = new Names(code, node);
@@ -46,7 +46,7 @@ export const windowDistinct: Rule = {
     for (const { query } of partsOf(checked)) {
       if (!query.distinct || query.distinctOn.length > 0) continue;
       const selected = selectedIn(query);
-      const settled = new Settled(
+      const settled = new DeterminedValues(
         query,
         selected.filter((each) => !hasWindow(each)),
       );
@@ -58,7 +58,7 @@ export const windowDistinct: Rule = {
           at: [node.span, stepSpan(checked, "distinct")],
           message:
             "This window gives each copy of a row its own value before `distinct()` compares them, so the copies stay.",
-          remedies: [hasSettledKeys(node, settled) ? useDenseRank(code, node) : undefined],
+          suggestions: [hasSettledKeys(node, settled) ? useDenseRank(code, node) : undefined],
         };
       }
     }

@@ -35,7 +35,7 @@ function leavesOneValue({ definition: { name }, right }: Lookup): boolean {
 }
 
 /** What can have only one value among the rows of a query that agree in some expressions. */
-export class Settled {
+export class DeterminedValues {
   private readonly values = new Set<string>();
   private readonly rows = new Set<string>();
 

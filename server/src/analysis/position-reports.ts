@@ -1,6 +1,6 @@
 import type { Position } from "./answers";
 import { type AnswerContext, DJANGO_MENTION, type FunctionReport, type InContext } from "./api";
-import { scopeAt, Surroundings } from "./details/surroundings";
+import { scopeAt, EnclosingScope } from "./details/enclosing-scope";
 import { explain } from "./explain";
 import type { ExplainOptions } from "./options";
 import { holds } from "./regions";
@@ -76,7 +76,7 @@ function contextOf(
   const gone = flipped.filter((each) => !met.some(({ condition }) => condition === each));
   return {
     scope: scopeAt(file, position),
-    conditions: new Surroundings(file, position.line).ordered([...met, ...gone.map((condition) => ({ condition }))]),
+    conditions: new EnclosingScope(file, position.line).ordered([...met, ...gone.map((condition) => ({ condition }))]),
     snapshot: data === "snapshot" ? (snapshot ?? file.project.django.settings.database("default").file) : undefined,
   };
 }
@@ -91,12 +91,10 @@ export async function queryInContext(
   const file = await workspace.open(position.file, { ...options, flipped: undefined });
   const report = await queryReport(workspace, position, { ...options, inFull: true, findings: "listed" }, width);
   if (!file || !report) return undefined;
-  const surroundings = new Surroundings(file, position.line);
+  const enclosing = new EnclosingScope(file, position.line);
   const { line, endLine } = report.region;
   const flaw = (): string | undefined =>
-    surroundings.syntaxError(endLine) ??
-    surroundings.refusalAbove(line) ??
-    surroundings.detourTo(position, options.flipped);
+    enclosing.syntaxError(endLine) ?? enclosing.refusalAbove(line) ?? enclosing.detourTo(position, options.flipped);
   const context = { ...contextOf(file, position, options, report), flaw: workspace.guarded(flaw, undefined) };
   return { ...report, context };
 }
@@ -110,6 +108,6 @@ export async function functionInContext(
   const file = await workspace.open(position.file, options);
   const report = await functionReport(workspace, position, options, width);
   if (!file || !report) return undefined;
-  const flaw = new Surroundings(file, position.line).syntaxError();
+  const flaw = new EnclosingScope(file, position.line).syntaxError();
   return { ...report, context: { ...contextOf(file, position, options, report), flaw } };
 }

@@ -72,7 +72,7 @@ export function failsInDistantHook(code: Code, { type, span, misspelling }: Rais
 }
 
 /** Whether an error rests on a parameter's annotation, which may lie, or on what a class gives whose base wasn't read. */
-export function restsOnHearsay(code: Code, { span }: Raised): boolean {
+export function dependsOnUnverifiedType(code: Code, { span }: Raised): boolean {
   const culprit = code.nodeAt(span);
   if (!culprit) return false;
   const isOfUnreadClass = (node: Expression): boolean => {

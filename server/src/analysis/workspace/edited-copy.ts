@@ -8,7 +8,7 @@ function classesIn({ body }: SourceFile): Extract<Statement, { kind: "class" }>[
 }
 
 /** A file with another text, in the project as it is: its classes and the globals of its functions stay the file's own. */
-export function variantOf({ project, source, locator, connect }: OpenFile, text: string): OpenFile {
+export function editedCopy({ project, source, locator, connect }: OpenFile, text: string): OpenFile {
   const { py } = project.django;
   const variant = new ParsedFile(source.file, text);
   py.modules.loadFile(source.file);

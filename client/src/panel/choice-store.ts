@@ -3,7 +3,7 @@ import type { Choices, ExplainParams, ScopedChoices } from "../../../server/src/
 export type SavedChoices = Pick<ExplainParams, "choices" | "choicesByScope">;
 
 /** The user's choices. The data and the clock hold everywhere; inputs and flips hold in their own function. */
-export class Chosen {
+export class ChoiceStore {
   private shared: Choices = {};
   private byScope = new Map<string, ScopedChoices>();
 

@@ -11,7 +11,7 @@ function hasSyntaxError(statement: Statement): boolean {
 }
 
 /** The outermost function around a line, or else the top level of its file. */
-export class Surroundings {
+export class EnclosingScope {
   private readonly owner: Extract<Statement, { kind: "function" }> | undefined;
 
   constructor(
@@ -77,5 +77,5 @@ export class Surroundings {
 
 /** Names the outermost function around a position, or else the top level of its file. */
 export function scopeAt(file: OpenFile, position: Position): string {
-  return `${position.file}#${new Surroundings(file, position.line).name}`;
+  return `${position.file}#${new EnclosingScope(file, position.line).name}`;
 }

@@ -1,10 +1,10 @@
 import { expressionsOf, outermostAt, ParsedFile, partsOf, statementsAt, statementsIn } from "../../python";
 import type { Range, SourceFile, Statement } from "../../python";
 import type { OpenFile } from "../workspace/open-project";
-import { variantOf } from "../workspace/variant";
+import { editedCopy } from "../workspace/edited-copy";
 import type { Workspace } from "../workspace/workspace";
 import { Code, encloses } from "./code/code";
-import { applyEdits, type Edit, type Remedy } from "./code/edits";
+import { applyEdits, type Edit, type Suggestion } from "./code/edits";
 import { importEdits, localImports } from "./code/imports";
 import { isReadAt, loopsAround } from "./code/loops";
 import { boundNames, namesBoundIn } from "./code/scope";
@@ -31,11 +31,11 @@ function partAt(source: SourceFile, offset: number): Statement | undefined {
   return outermostAt(source, offset).owner ?? statementsAt(source.body, offset)[0];
 }
 
-const firstEdit = ({ edits }: Remedy): number => Math.min(...edits.map(({ start }) => start));
+const firstEdit = ({ edits }: Suggestion): number => Math.min(...edits.map(({ start }) => start));
 
 /** The outermost function that a fix changes, or else the statement at the top level. */
-export function partAround({ locator }: OpenFile, remedy: Remedy): Statement | undefined {
-  return partAt(locator.source, firstEdit(remedy));
+export function partAround({ locator }: OpenFile, suggestion: Suggestion): Statement | undefined {
+  return partAt(locator.source, firstEdit(suggestion));
 }
 
 /** A function's statements. At the top level, those of the part and of what is built on its variables. */
@@ -66,7 +66,7 @@ function isMigration(code: Code): boolean {
 }
 
 /** A module of the project that this one imports under a condition only, or is itself, can't just be imported. */
-function mayImportInCircle(code: Code, { imports = [] }: Remedy): boolean {
+function mayImportInCircle(code: Code, { imports = [] }: Suggestion): boolean {
   const own = imports.filter(({ module }) => !module.startsWith("django."));
   const names = own.length > 0 ? namesBoundIn(code.body) : [];
   return own.some(({ name }) => names.includes(name));
@@ -86,25 +86,25 @@ export class Verifier {
   }
 
   /** All that a fix changes, with its imports. Undefined where it breaks the code, leaves the problem or makes another. */
-  editsOf(remedy: Remedy, target: Placed): Edit[] | undefined {
+  editsOf(suggestion: Suggestion, target: Placed): Edit[] | undefined {
     const { code, file } = this;
-    const edits = remedy.edits.flatMap((edit) => fittedToStrings(code, edit) ?? []);
-    const part = partAround(file, remedy);
-    if (!part || edits.length < remedy.edits.length || isMigration(code) || mayImportInCircle(code, remedy))
+    const edits = suggestion.edits.flatMap((edit) => fittedToStrings(code, edit) ?? []);
+    const part = partAround(file, suggestion);
+    if (!part || edits.length < suggestion.edits.length || isMigration(code) || mayImportInCircle(code, suggestion))
       return undefined;
     // It would take a comment with it.
     if (edits.some((edit) => code.text(edit).includes("#") && !edit.text.includes("#"))) return undefined;
-    const fitted = { ...remedy, edits };
-    const imports = importEdits(code, remedy.imports ?? []);
-    if (imports.some(({ start }) => start > firstEdit(remedy))) return undefined;
+    const fitted = { ...suggestion, edits };
+    const imports = importEdits(code, suggestion.imports ?? []);
+    if (imports.some(({ start }) => start > firstEdit(suggestion))) return undefined;
     const isSound = (): boolean => this.parses(part, imports, fitted) && this.improves(part, fitted, target);
     return this.workspace.guarded(() => file.withItsOptions(isSound), false) ? [...imports, ...edits] : undefined;
   }
 
-  private parses(part: Statement, imports: readonly Edit[], remedy: Remedy): boolean {
+  private parses(part: Statement, imports: readonly Edit[], suggestion: Suggestion): boolean {
     const { source } = this.file.locator;
-    const fixed = new ParsedFile(source.path, applyEdits(source.text, [...imports, ...remedy.edits]));
-    const twin = partAt(fixed, firstEdit(remedy) + (imports[0]?.text.length ?? 0));
+    const fixed = new ParsedFile(source.path, applyEdits(source.text, [...imports, ...suggestion.edits]));
+    const twin = partAt(fixed, firstEdit(suggestion) + (imports[0]?.text.length ?? 0));
     const broken = ({ body }: SourceFile): number => body.filter(({ kind }) => kind === "broken").length;
     return (
       twin !== undefined &&
@@ -113,12 +113,12 @@ export class Verifier {
     );
   }
 
-  private improves(part: Statement, remedy: Remedy, target: Placed): boolean {
+  private improves(part: Statement, suggestion: Suggestion, target: Placed): boolean {
     const { code, file } = this;
-    const imports = localImports(code, part.kind === "function" ? part.definition.body : code.body, remedy);
-    const variant = variantOf(file, applyEdits(file.source.text, [...imports, ...remedy.edits]));
+    const imports = localImports(code, part.kind === "function" ? part.definition.body : code.body, suggestion);
+    const variant = editedCopy(file, applyEdits(file.source.text, [...imports, ...suggestion.edits]));
     const shift = imports[0]?.text.length ?? 0;
-    const twin = partAt(variant.locator.source, firstEdit(remedy) + shift);
+    const twin = partAt(variant.locator.source, firstEdit(suggestion) + shift);
     if (!twin) return false;
     const before = this.asWritten.get(part) ?? this.outcome(file, part);
     this.asWritten.set(part, before);
@@ -132,7 +132,7 @@ export class Verifier {
     if (change(isLikeTarget) >= 0 && after.placed.some(isLikeTarget)) return false;
     if (isError) {
       // A query that was refused hid its statements and its other problems. Only the corrected argument must be right.
-      const start = firstEdit(remedy) + shift;
+      const start = firstEdit(suggestion) + shift;
       const touched = argumentsAround(new Code(variant), { start, end: start + 1 });
       return !after.refusals.some((span) => touched.some((each) => span.start < each.end && each.start < span.end));
     }
@@ -148,9 +148,9 @@ export class Verifier {
     const located = statementsOf(code, part).flatMap((statement) => file.locator.all(statement));
     const inspected = located.flatMap((each) => inspect(this.workspace, file, each, this.rules));
     const queries = inspected.map(({ checked }) => checked);
-    const sightings = inspected.flatMap((each) => each.sightings);
+    const violations = inspected.flatMap((each) => each.violations);
     return {
-      placed: new Placement(code, queries, sightings).place(),
+      placed: new Placement(code, queries, violations).place(),
       statements: statementsSent(code, queries),
       failures: located.filter(({ kind }) => kind !== "query").length,
       refusals: queries.flatMap(({ located: query, trace }) => {
