@@ -3,6 +3,15 @@ import { defineConfig } from "eslint/config";
 import path from "node:path";
 import typescript from "typescript-eslint";
 
+const VENDOR = "Literal[value=/^(sqlite|postgresql|mysql|mariadb|oracle)$/i]";
+const NAMED = ":matches([name=/^(vendor|backend)$/], [property.name=/^(vendor|backend)$/])";
+const NO_VENDORS = [
+  // The `kind` of a scratch engine is no vendor.
+  `BinaryExpression[operator=/^[!=]==$/][left.property.name!="kind"] > ${VENDOR}`,
+  `SwitchCase > ${VENDOR}`,
+  `CallExpression[callee.property.name=/^(includes|has|test)$/] > ${NAMED}.arguments`,
+].map((selector) => ({ selector, message: "Ask the dialect for a trait, or add one, in orm/dialects." }));
+
 export default defineConfig(
   { ignores: ["dist/", ".cache/"] },
   js.configs.recommended,
@@ -24,5 +33,10 @@ export default defineConfig(
   {
     files: ["{client,server}/**/*.{ts,tsx}"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  {
+    files: ["server/**/*.ts"],
+    ignores: ["server/src/orm/dialects/**"],
+    rules: { "no-restricted-syntax": ["error", ...NO_VENDORS] },
   },
 );

@@ -39,10 +39,11 @@ export function refuseHandWritten({ kind, query, columns = [], computes = [] }: 
   }
 }
 
-/** A table's defaults and constraints run when it is filled. */
-export function refuseHandWrittenTable({ ownColumns, declaration, label }: Model): void {
+/** A table's defaults, constraints and indexes run when it is filled. */
+export function refuseHandWrittenTable({ ownColumns, declaration, label }: Model, hasAllIndexes: boolean): void {
   const expressions = [
     ...ownColumns.flatMap(({ dbDefault, generated }) => [dbDefault, generated?.expression]),
+    ...((hasAllIndexes && declaration.indexes) || []).flatMap((each) => [each.condition, ...each.expressions]),
     ...(declaration.constraints ?? []).flatMap((each) => [
       each.condition,
       ...(each.kind === "check" ? [] : each.expressions.map((part) => ("expression" in part ? part.expression : part))),

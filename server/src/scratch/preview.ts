@@ -1,3 +1,4 @@
+import { columnSql, tableSql } from "../orm/ddl/names";
 import { cellReader } from "../orm/fields/cell";
 import { sqlLiteral } from "../orm/fields/literal";
 import type { Statement } from "../orm/operation";
@@ -18,7 +19,7 @@ import { RowShaper, type Trial, type ShapingRequest } from "./sample/row-shaper"
 import { Savepoints } from "./savepoints";
 import { outline } from "./sql-text";
 import { deleteRules } from "./tables/delete-rules";
-import { columnSql, ifPossible, isExpected, tableSql } from "./tables/rows";
+import { ifPossible, isExpected } from "./tables/rows";
 import type { Tables } from "./tables/tables";
 import { type Task, finished } from "./task";
 import { type DataSource, type Executed, PreviewFailed, type PreviewOptions } from "./types";
@@ -213,7 +214,7 @@ export class Preview {
     const { mindsRawSql, tables } = this;
     function* vet(model: Model, definition: string): Task<void> {
       if (!mindsRawSql) return;
-      refuseHandWrittenTable(model);
+      refuseHandWrittenTable(model, tables.setting.hasAllIndexes);
       yield* refuseSideEffects(definition, tables);
     }
     for (const problem of yield* this.tables.provide(models, vet)) this.noticed.add(problem);

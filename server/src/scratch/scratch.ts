@@ -78,10 +78,13 @@ export class Scratch {
     };
     options.signal?.addEventListener("abort", abandon);
     try {
-      if (database.tables?.source !== source) {
+      const { hasAllIndexes = false } = options;
+      if (database.tables?.source !== source || database.tables.setting.hasAllIndexes !== hasAllIndexes) {
         database.tables = undefined;
         const timeLimit = this.timeLimit + (isOnServer ? SERVER_GRACE : 0);
-        database.tables = await finished(Tables.reset(database.process, source, { timeLimit, isOnServer }));
+        database.tables = await finished(
+          Tables.reset(database.process, source, { timeLimit, isOnServer, hasAllIndexes }),
+        );
       }
       return new Preview(database.tables, options, release);
     } catch (error) {

@@ -31,6 +31,8 @@ export interface PreviewOptions {
   readonly ifReady?: boolean;
   /** Whether the database's clock reads `connection.now` too, since the user has set that. */
   readonly isClockSet?: boolean;
+  /** The tables get every index that Django would create, and not only those that decide the order of rows. */
+  readonly hasAllIndexes?: boolean;
   /** Once aborted, no further statement runs, and a slow one is stopped. */
   readonly signal?: AbortSignal;
 }

@@ -1,7 +1,7 @@
+import { isIndexed } from "../../orm/ddl/indexes";
 import { DIALECTS } from "../../orm/dialects/dialects";
 import type { Statement } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
-import { isA } from "../../orm/schema/field-kinds";
 import { engineOf, isRunnable } from "../../scratch/engines";
 import { type Datum, isList, isMapping } from "../../values/datum";
 import { parseJson } from "../../values/json";
@@ -97,12 +97,16 @@ function indexesOf(model: Model): string[] {
       each.kind === "unique" ? [each.fields.length > 0 ? each.fields : [each.name]] : [],
     ),
   ];
-  const plain = others.filter((field) => !field.unique && (field.indexed ?? isA(field, "ForeignKey", "SlugField")));
+  const plain = others.filter((field) => !field.unique && isIndexed(field));
   const names = (fields: readonly string[]): string => `\`${fields.join(", ")}\``;
   return [
     `${names(model.keyFields.map(({ name }) => name))} (primary key)`,
     ...unique.map((fields) => `${names(fields)} (unique)`),
-    ...[...plain.map(({ name }) => [name]), ...indexes].map(names),
+    ...plain.map(({ name }) => names([name])),
+    ...indexes.map(({ fields, name = "", method, condition }) => {
+      const kinds = [method ?? [], condition ? "partial" : []].flat();
+      return names(fields.length > 0 ? fields : [name]) + (kinds.length > 0 ? ` (${kinds.join(", ")})` : "");
+    }),
   ];
 }
 

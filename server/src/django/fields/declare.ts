@@ -117,6 +117,7 @@ function relationOf(dj: Django, owner: Class, field: Instance, type: FieldType):
         throughFields: source !== undefined && other !== undefined ? [source, other] : undefined,
         symmetrical: py.isTrue(option(remote, "symmetrical")),
         table: textOption(field, "db_table"),
+        enforced: option(field, "db_constraint") !== false,
       };
     }
     case "ForeignObject":

@@ -7,7 +7,7 @@ import { option } from "../fields/attributes";
 import { ORIGIN } from "../fields/construct";
 import { declareField } from "../fields/declare";
 import { appsOf } from "../project/apps";
-import { constraintOf, indexedFields } from "./constraints";
+import { constraintOf, indexOf } from "./constraints";
 import { managerHooks } from "./managers";
 import { naturalKeyOf } from "./natural-key";
 import { type ModelState, swappedFor } from "./state";
@@ -83,7 +83,7 @@ export function declareModel(dj: Django, state: ModelState): ModelDeclaration {
       return typeof sets[0] === "string" ? [strings(given)] : sets.map(strings);
     }),
     constraints: readable("constraints", (item) => constraintOf(dj, item, state)),
-    indexes: readable("indexes", (item) => indexedFields(dj, item)),
+    indexes: readable("indexes", (item) => indexOf(dj, item, state)),
     actions: py.attempt(() => optional(options.get("default_permissions"), strings)),
     permissions: py.attempt(() =>
       optional(options.get("permissions"), (all) =>

@@ -1,13 +1,15 @@
-import { HSTORE_KEY, UNACCENT } from "../../orm/functions/postgres";
+import { HSTORE_KEY, OP_CLASS, UNACCENT } from "../../orm/functions/postgres";
 import { GENERAL_OPERATORS, TEXT_OPERATORS, VECTOR_EXACT } from "../../orm/lookups/postgres";
 import { ARRAY_OPERATORS } from "../../orm/lookups/postgres-arrays";
 import { operatorLookup } from "../../orm/lookups/postgres-operator";
 import { RANGE_OPERATORS, WITHIN_RANGE_LOOKUPS } from "../../orm/lookups/postgres-ranges";
 import type { Django } from "../context";
-import { defineFunctions } from "../expressions/functions/classes";
-import { TRANSFORM } from "../expressions/functions/func";
+import { SUBJECT } from "../expressions/functions/arguments";
+import { defineFunctions, type FunctionEntry } from "../expressions/functions/classes";
+import { FUNC, TRANSFORM } from "../expressions/functions/func";
 import { keyed } from "../expressions/functions/keys";
 import { lookupClasses } from "../expressions/lookups/definitions";
+import { assign } from "../expressions/objects";
 import { subqueryClass, subqueryType } from "../expressions/subqueries";
 import { bitwiseAggregates, GENERAL_AGGREGATES, orderableMixin, STATISTICAL_AGGREGATES } from "./aggregates";
 import { lexemeClass } from "./lexemes";
@@ -15,6 +17,17 @@ import { rangeClasses, rangeHelpers } from "./ranges";
 import { queryMixin, SEARCH, SEARCH_FUNCTIONS, vectorMixin } from "./search";
 
 const POSTGRES = "django.contrib.postgres";
+
+const OPERATOR_CLASS: FunctionEntry = {
+  definition: OP_CLASS,
+  bases: FUNC,
+  word: "name",
+  construct(given, self) {
+    const [subject, name] = given.call.bind("expression", "name");
+    assign(self, { name });
+    return given.onward([given.reference(subject, SUBJECT)]);
+  },
+};
 
 function installRanges(dj: Django): void {
   dj.define(["psycopg.types.range", "psycopg2.extras", "django.db.backends.postgresql.psycopg_any"], () =>
@@ -46,6 +59,7 @@ export function installPostgres(dj: Django): void {
       "ARRAY(%(subquery)s)",
     ),
   }));
+  defineFunctions(dj, [`${POSTGRES}.indexes`], [OPERATOR_CLASS]);
   defineFunctions(dj, [SEARCH], SEARCH_FUNCTIONS);
   if (dj.release.hasLexemes) dj.define(SEARCH, () => ({ Lexeme: lexemeClass(dj) }));
   dj.define(SEARCH, () => ({

@@ -24,6 +24,22 @@ export interface Explain {
   readonly formats: readonly string[];
 }
 
+/** How tables are defined. */
+export interface Ddl {
+  /** Follows `PRIMARY KEY` for an automatic key. */
+  readonly autoKey: string;
+  /** A constraint can be added to a table that exists. */
+  readonly addsConstraints?: boolean;
+  /** Access methods, operator classes, INCLUDE, NULLS DISTINCT, deferrable and exclusion constraints. */
+  readonly hasIndexOptions?: boolean;
+  /** An indexed column whose type starts with one of these words gets a second index for LIKE, with this class. */
+  readonly patternOpclasses?: Readonly<Record<string, string>>;
+  /** A generated column needn't be stored. */
+  readonly hasVirtualColumns?: boolean;
+  /** The check on a column that keeps JSON as text. */
+  readonly jsonCheck?: (column: string) => string;
+}
+
 /** What Django sends and the server is known to refuse. */
 export interface Refusals {
   /** The exception for a window function outside a window. */
@@ -45,6 +61,8 @@ export interface Dialect {
   /** The table for servers before a version. `dialectOf` follows it. */
   readonly older?: { readonly before: number; readonly dialect: Dialect };
   readonly storage: Storage;
+  /** Absent where we write no tables. */
+  readonly ddl?: Ddl;
   /** Absent where JSON is a type with operators. */
   readonly json?: JsonFunctions;
   readonly longestName?: number;

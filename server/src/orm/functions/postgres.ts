@@ -109,3 +109,9 @@ export const STATISTICS: readonly FunctionDefinition[] = [
     aggregate(`Regr${word}`, `REGR_${word.toUpperCase()}`, types.FLOAT),
   ),
 ];
+
+/** `word` is the name of the operator class. */
+export const OP_CLASS: FunctionDefinition = {
+  name: "OpClass",
+  write: (node, writer) => sql`${writer.write(argument(node))} ${node.word ?? ""}`,
+};

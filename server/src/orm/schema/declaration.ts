@@ -7,25 +7,46 @@ import type { Selection } from "../prefetch/prefetch";
 import type { FieldDeclaration } from "./field";
 import type { FieldKind } from "./field-kinds";
 
-/** Names of fields are `name` nodes. */
+/** What an index is over. It has either `fields` or `expressions`, in which the names of fields are `name` nodes. */
+export interface IndexedTerms {
+  /** A `-` in front means descending. */
+  readonly fields: readonly string[];
+  readonly expressions: readonly Expr[];
+  /** The operator class of the term at the same position. An `OpClass` is moved here from its expression. */
+  readonly opclasses?: readonly (string | undefined)[];
+  readonly include?: readonly string[];
+  readonly condition?: Expr;
+}
+
+/** One of `Meta.indexes`. */
+export interface Index extends IndexedTerms {
+  /** Absent where Django makes one up, which then ends in `suffix`. */
+  readonly name?: string;
+  readonly suffix: string;
+  /** PostgreSQL's access method, such as `gin`, and its storage parameters. */
+  readonly method?: string;
+  readonly parameters?: readonly (readonly [name: string, value: bigint | boolean])[];
+  /** It is of the class `Index` itself, and over whole columns and all rows. */
+  readonly isPlain: boolean;
+}
+
+export type Deferrable = "deferred" | "immediate";
+
 export type Constraint =
   | { readonly kind: "check"; readonly name: string; readonly condition: Expr }
-  | {
+  | (IndexedTerms & {
       readonly kind: "unique";
       readonly name: string;
-      readonly fields: readonly string[];
-      readonly expressions: readonly Expr[];
-      readonly condition?: Expr;
       readonly nullsDistinct?: boolean;
-      readonly deferrable?: "deferred" | "immediate";
-    }
-  | {
+      readonly deferrable?: Deferrable;
+    })
+  | (Pick<IndexedTerms, "opclasses" | "include" | "condition"> & {
       readonly kind: "exclusion";
       readonly name: string;
       readonly expressions: readonly { readonly expression: Expr; readonly operator: string }[];
-      readonly condition?: Expr;
       readonly indexType?: string;
-    };
+      readonly deferrable?: Deferrable;
+    });
 
 /** What a model's managers start from, where that isn't simply all of its rows. */
 export interface ManagerHooks {
@@ -60,8 +81,7 @@ export interface ModelDeclaration {
   readonly defaultRelatedName?: string;
   readonly uniqueTogether?: readonly (readonly string[])[];
   readonly constraints?: readonly Constraint[];
-  /** The field names of each plain index in `Meta.indexes`. */
-  readonly indexes?: readonly (readonly string[])[];
+  readonly indexes?: readonly Index[];
   /** The fields that make up its natural key in fixtures. */
   readonly naturalKey?: readonly string[];
   readonly requiredVendor?: string;

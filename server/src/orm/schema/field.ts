@@ -100,6 +100,8 @@ export interface ManyToMany extends NamedBothWays {
   readonly throughFields?: readonly [string, string];
   readonly symmetrical?: boolean;
   readonly tagging?: Tagging;
+  /** False for `db_constraint=False`. */
+  readonly enforced?: boolean;
   readonly table?: string;
 }
 

@@ -82,7 +82,13 @@ export function throughDeclaration(field: Field, relation: ManyToMany): ModelDec
   const key = (fieldName: string, to: string): FieldDeclaration => ({
     name: fieldName,
     kind: "ForeignKey",
-    relation: { kind: "foreignKey", to, onDelete: { kind: "CASCADE" }, relatedName: `${name}+` },
+    relation: {
+      kind: "foreignKey",
+      to,
+      onDelete: { kind: "CASCADE" },
+      relatedName: `${name}+`,
+      enforced: relation.enforced,
+    },
   });
   return {
     appLabel: model.appLabel,

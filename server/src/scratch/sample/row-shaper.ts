@@ -1,9 +1,10 @@
 import type { Connection } from "../../orm/connection";
+import { columnSql, tableSql } from "../../orm/ddl/names";
 import type { Placeholder } from "../../orm/placeholder";
 import type { Query } from "../../orm/query/query";
 import type { Model } from "../../orm/schema/model";
 import type { Datum } from "../../values/datum";
-import { columnSql, insertSql, tableSql } from "../tables/rows";
+import { insertSql } from "../tables/rows";
 import type { Task } from "../task";
 import { type Goal, keyVariants, match, nearMisses, needsShaping, richMatch } from "./goals";
 import type { SampleData } from "./sample-data";

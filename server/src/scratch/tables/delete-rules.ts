@@ -1,10 +1,10 @@
 import type { Connection } from "../../orm/connection";
+import { columnSql, tableSql } from "../../orm/ddl/names";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { targetField } from "../../orm/schema/relations";
 import { schemaSql } from "../../orm/statements/schema-expression";
 import { engineOf } from "../engines";
-import { columnSql, tableSql } from "./rows";
 
 /**
  * What the database itself does when rows are deleted: `DB_CASCADE` and its kin. Scratch tables have no foreign keys, so

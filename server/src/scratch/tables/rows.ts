@@ -1,9 +1,8 @@
 import type { Connection, Vendor } from "../../orm/connection";
+import { columnSql, tableSql } from "../../orm/ddl/names";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import type { Schema } from "../../orm/schema/schema";
-import { tableName } from "../../orm/schema/table-name";
-import { quote } from "../../orm/sql/fragment";
 import { Raised, Undecidable } from "../../values/errors";
 import type { ContentTypes } from "../content-types";
 import type { DataSource } from "../types";
@@ -25,14 +24,6 @@ export interface RowSource {
   readonly contentTypes: ContentTypes;
   readonly problems: readonly string[];
   rowsOf(model: Model): readonly Row[];
-}
-
-export function tableSql(model: Model, vendor: Vendor): string {
-  return quote(tableName(model, vendor));
-}
-
-export function columnSql(field: Field): string {
-  return quote(field.column ?? field.name);
 }
 
 /** The rows must all set the same columns. */

@@ -1,4 +1,6 @@
 import type { Vendor } from "../../orm/connection";
+import { columnSql, tableSql } from "../../orm/ddl/names";
+import { autoKeyOf, plainTable, tableDefinition } from "../../orm/ddl/table";
 import type { SqliteValue } from "../../orm/fields/sqlite-literal";
 import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Model } from "../../orm/schema/model";
@@ -8,8 +10,7 @@ import type { DatabaseProcess } from "../process";
 import { bareName } from "../sql-text";
 import type { Task } from "../task";
 import { PreviewFailed } from "../types";
-import { autoKeyOf, leftOut, TableWriter } from "./definition";
-import { columnSql, insertSql, type Row, type RowSource, tableSql } from "./rows";
+import { insertSql, type Row, type RowSource } from "./rows";
 
 const ROWS_IN_A_STATEMENT = 500;
 /** Loading a large fixture may take far longer than any query should. */
@@ -22,7 +23,12 @@ interface Setting {
   readonly timeLimit: number;
   /** There, a table lasts only as long as the transaction. */
   readonly isOnServer: boolean;
+  readonly hasAllIndexes: boolean;
 }
+
+const NO_COLLATION = "the scratch database lacks it, so text may sort and compare otherwise";
+
+const leftOut = (subject: string, reason: string): string => `${subject} is left out of the preview: ${reason}`;
 
 /** `"billing"."invoice"` gives two. */
 function nameParts(model: Model, vendor: Vendor): string[] {
@@ -172,17 +178,27 @@ export class Tables {
   }
 
   private *build(model: Model, vet: Vet): Task<readonly string[]> {
-    const writer = new TableWriter(model, this.source.connection, yield* this.missingCollations(model));
-    const { create, additions } = writer.full();
+    const { connection } = this.source;
+    const missingCollations = yield* this.missingCollations(model);
+    const { create, additions, omissions } = tableDefinition(model, connection, {
+      // Django's are checked at a commit, which a preview never reaches.
+      omitsForeignKeys: true,
+      // The plain ones decide the order of rows that a query leaves open. The others take time, and may need extensions.
+      indexes: this.setting.hasAllIndexes ? "all" : "plain",
+      missingCollations,
+    });
     yield* vet(model, [create, ...additions.map(({ sql }) => sql)].join(";"));
     const rows = this.source.rowsOf(model);
     const namespaces = nameParts(model, this.vendor).slice(0, -1);
     const refusal = (yield* this.run([...namespaces.map((name) => `CREATE SCHEMA IF NOT EXISTS ${name}`), create])).at(
       -1,
     );
-    const problems = [...writer.problems];
+    const problems = [
+      ...Array.from(missingCollations, (name) => leftOut(`The collation \`${name}\``, NO_COLLATION)),
+      ...omissions.map(({ subject, reason }) => leftOut(subject, reason)),
+    ];
     if (refusal) {
-      const [second] = yield* this.run([writer.plain()]);
+      const [second] = yield* this.run([plainTable(model, connection)]);
       if (second) throw new PreviewFailed(`The table of ${model.label} can't be built: ${second}`);
       problems.push(
         `The table of ${model.label} has plain columns, without checks, defaults or collations: ${refusal}`,

@@ -15,6 +15,11 @@ export const sqlite: Dialect = {
   backend: "sqlite",
   storage,
   json,
+  ddl: {
+    autoKey: "AUTOINCREMENT",
+    hasVirtualColumns: true,
+    jsonCheck: (column) => `(JSON_VALID(${column}) OR ${column} IS NULL)`,
+  },
   // 32,766 is SQLite's own limit, unless it was built with another. 500 is its limit on the terms of a compound SELECT.
   batchLimits: (release) =>
     release.fillsSqliteBatches ? { parameters: 32_766 } : { parameters: 999, singleValues: 500 },
