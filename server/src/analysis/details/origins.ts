@@ -37,7 +37,7 @@ function withItsValue(span: Span, file: OpenFile): Span {
 function spanOf(mark: Mark, calls: Calls): Span | undefined {
   if (mark.kind === "expression") return mark.span;
   if (mark.kind === "clause") return lastChanging(calls, DECIDED_BY[mark.clause]);
-  return mark.kind === "join" ? joinSpan(calls, mark.query, mark.alias) : undefined;
+  return mark.kind === "join" ? joinSpan(calls, mark.query, mark.ref) : undefined;
 }
 
 /** The Python that caused each part of a statement, in the order of the text, and the wider part first. */

@@ -8,6 +8,7 @@ import { parseJson } from "../../values/json";
 import { pythonStr } from "../../values/repr";
 import type { Run, Vendor } from "../answers";
 import type { ExplainOptions } from "../options";
+import { writtenRefs } from "../../orm/query/from";
 import { queriesIn } from "../../orm/query/parts";
 import { dataText } from "../report/data";
 import type { Plan, PlanNode, PlanReport } from "../report/types";
@@ -111,8 +112,8 @@ function indexesOf(model: Model): string[] {
 }
 
 function modelsOf({ query }: Statement): Model[] {
-  return (query ? queriesIn(query) : []).flatMap(({ sources, model }) =>
-    [...sources.values()].flatMap(({ table, uses }) => (uses > 0 ? (model.schema.withTable(table) ?? []) : [])),
+  return (query ? queriesIn(query) : []).flatMap(({ from, model }) =>
+    writtenRefs(from).flatMap(({ table }) => model.schema.withTable(table) ?? []),
   );
 }
 

@@ -7,6 +7,7 @@ import { hasWindow, isAggregate } from "../../orm/expressions/properties";
 import { descendants } from "../../orm/expressions/traverse";
 import { storageKindOf } from "../../orm/expressions/types";
 import { bind } from "../../orm/query/bind";
+import { writtenJoins } from "../../orm/query/from";
 import { draftOf, isSliced, type Query } from "../../orm/query/query";
 import { writeSelect } from "../../orm/statements/select-sql";
 import { Raised } from "../../values/errors";
@@ -64,9 +65,8 @@ function unlockable(query: Query, connection: Connection): string | undefined {
   if (query.distinct) return "PostgreSQL can't lock the rows of a query with distinct().";
   if (query.groupBy) return "PostgreSQL can't lock the rows of a query that groups them.";
   if (selectedIn(query).some(hasWindow)) return "PostgreSQL can't lock the rows of a query with a window function.";
-  const { sources } = writeSelect(query, connection).query;
-  const outer =
-    query.lock.of.length > 0 ? undefined : [...sources.values()].find(({ uses, join }) => uses > 0 && join?.outer);
+  const { from } = writeSelect(query, connection).query;
+  const outer = query.lock.of.length > 0 ? undefined : writtenJoins(from).find((ref) => from.outer.has(ref));
   return (
     outer &&
     `PostgreSQL can't lock \`${outer.table}\`, which is joined although it may have no row. \`of=("self",)\` leaves it out.`

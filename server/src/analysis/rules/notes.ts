@@ -1,10 +1,11 @@
 import { typeIfAgreed } from "../../orm/expressions/types";
 import { isPath, isSliced, type Query } from "../../orm/query/query";
+import type { TableRef } from "../../orm/query/table-ref";
 import { isOrdered } from "../../orm/query/steps";
 import { isA } from "../../orm/schema/field-kinds";
 import { Raised, Undecidable } from "../../values/errors";
 import { listed } from "../report/words";
-import { aliasesRead, relationName, toManyJoins } from "./query/joins";
+import { tablesRead, relationName, toManyJoins } from "./query/joins";
 import { mayBeNull } from "./query/nulls";
 import { boundOrdering } from "./query/orderings";
 import { nodesOf } from "./query/parts";
@@ -12,24 +13,21 @@ import { DeterminedValues } from "./query/uniqueness";
 import { ownOperation } from "./query/steps";
 import type { CheckedQuery } from "./rule";
 
-const named = (query: Query, aliases: readonly string[]): string =>
-  listed([...new Set(aliases.map((alias) => `\`${relationName(query, alias)}\``))]);
+const named = (query: Query, refs: readonly TableRef[]): string =>
+  listed([...new Set(refs.map((ref) => `\`${relationName(query, ref)}\``))]);
 
 function* joinNotes(query: Query): Generator<string> {
-  const filtered = aliasesRead(query, [query.where]);
-  const joins = toManyJoins(query).filter((alias) => filtered.has(alias));
-  const settled = new DeterminedValues(query, [], [...query.sources.keys()].slice(0, 1));
-  const shown = aliasesRead(query, [...query.columns, ...query.annotations.values()]);
-  const repeating = joins.filter((alias) => !settled.picksRow(alias) && !shown.has(alias));
+  const filtered = tablesRead(query, [query.where]);
+  const joins = toManyJoins(query).filter((ref) => filtered.has(ref));
+  const settled = new DeterminedValues(query, [], [query.from.root]);
+  const shown = tablesRead(query, [...query.columns, ...query.annotations.values()]);
+  const repeating = joins.filter((ref) => !settled.picksRow(ref) && !shown.has(ref));
   if (repeating.length > 0 && !query.distinct && !query.groupBy) {
     yield `Each ${query.model.name} comes once for every match in ${named(query, repeating)}. \`distinct()\` or \`Exists()\` gives it once.`;
   }
-  const routeOf = (alias: string): unknown[] => [
-    query.sources.get(alias)?.join?.parent,
-    query.sources.get(alias)?.join?.hop?.via,
-  ];
-  const twice = joins.filter((alias, index) =>
-    joins.slice(0, index).some((other) => routeOf(other).every((part, at) => part === routeOf(alias)[at])),
+  const routeOf = ({ join }: TableRef): unknown[] => [join?.parent, join?.hop?.via];
+  const twice = joins.filter((ref, index) =>
+    joins.slice(0, index).some((other) => routeOf(other).every((part, at) => part === routeOf(ref)[at])),
   );
   if (twice.length > 0) {
     yield `Each \`filter()\` joins ${named(query, twice)} again, so the conditions may match different rows. In one call they match the same row.`;

@@ -1,4 +1,5 @@
 import type { Call, Expr } from "../../orm/expressions/nodes";
+import { aliasOf } from "../../orm/query/aliases";
 import { type Class, Dict, type Instance, List, type Members, TimeZone } from "../../python";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
@@ -30,7 +31,7 @@ function builtInForm(dj: Django, node: Expr): [Class, Members] {
     case "value":
       return [valueClass(dj), { value: fromParam(dj, node.value) }];
     case "column":
-      return [columnClass(dj), { alias: node.alias ?? null, target: fieldObject(dj, node.field) }];
+      return [columnClass(dj), { alias: node.ref ? aliasOf(node.ref, []) : null, target: fieldObject(dj, node.field) }];
     case "subquery":
       return [subqueryClass(dj), {}];
     case "lookup":

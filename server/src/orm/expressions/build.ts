@@ -1,4 +1,5 @@
 import type { Param } from "../placeholder";
+import type { TableRef } from "../query/table-ref";
 import { type Field, type FieldType, partsOf } from "../schema/field";
 import type { FunctionDefinition } from "./function";
 import type {
@@ -30,13 +31,13 @@ export const keyword = (path: string, operand: Operand): Keyword => ({ kind: "ke
 
 export const order = (inner: Expr, descending = false): Order => ({ kind: "order", inner, descending });
 
-export function column(alias: string | undefined, field: Field): Column | Columns {
-  return { kind: field.keyParts ? "columns" : "column", alias, field };
+export function column(ref: TableRef | undefined, field: Field): Column | Columns {
+  return { kind: field.keyParts ? "columns" : "column", ref, field };
 }
 
 /** The single columns of a composite key. */
-export function keyColumns({ alias, field }: Columns): Column[] {
-  return partsOf(field).map((part) => ({ kind: "column", alias, field: part }));
+export function keyColumns({ ref, field }: Columns): Column[] {
+  return partsOf(field).map((part) => ({ kind: "column", ref, field: part }));
 }
 
 export function arithmetic(left: Expr, operator: Operator, right: Expr): Arithmetic {

@@ -1,5 +1,6 @@
 import { datumKey } from "../../values/equality";
 import { type Param, Placeholder } from "../placeholder";
+import type { TableRef } from "../query/table-ref";
 import { type FieldType, isField } from "../schema/field";
 import { valueType } from "../schema/relations";
 import { type Expr, isExpr, type Operand } from "./nodes";
@@ -13,6 +14,8 @@ function serial(object: object): number {
   if (!serials.has(object)) serials.set(object, ++lastSerial);
   return serials.get(object) ?? 0;
 }
+
+export const refKey = (ref: TableRef | undefined): number => (ref ? serial(ref) : 0);
 
 /** Equal for two parameters that are sent as the same value. */
 export function paramKey(param: Param): string {
@@ -48,7 +51,7 @@ function traits(node: Expr): unknown {
       return paramKey(node.value);
     case "column":
     case "columns":
-      return [node.alias, typeKey(node.field), node.related && typeKey(node.related.via)];
+      return [refKey(node.ref), typeKey(node.field), node.related && typeKey(node.related.via)];
     case "selected":
       return [node.name, node.position];
     case "arithmetic":
@@ -72,7 +75,7 @@ function traits(node: Expr): unknown {
     case "raw":
       return [node.sql, node.params.map(paramKey)];
     case "cteColumn":
-      return [node.alias, node.name];
+      return [refKey(node.ref), node.cte.name, node.name];
     default:
       return "";
   }

@@ -4,6 +4,7 @@ import type { Zone } from "../../values/zone";
 import type { LookupDefinition } from "../lookups/definition";
 import type { Param, Placeholder } from "../placeholder";
 import type { Query } from "../query/query";
+import type { TableRef } from "../query/table-ref";
 import type { Field, FieldType } from "../schema/field";
 import type { Model } from "../schema/model";
 import type { Hop } from "../schema/relations";
@@ -103,20 +104,20 @@ export interface Value extends Node {
 export interface Column extends Node {
   readonly kind: "column";
   /** Absent in table definitions, where columns stand alone. */
-  readonly alias: string | undefined;
+  readonly ref: TableRef | undefined;
   readonly field: Field;
   /** The field that the user named, where its lookups apply rather than those of `field`. */
   readonly output?: FieldType;
   /** Set when the user named a relation: the column then stands for the related object. */
   readonly related?: Hop;
-  /** An outer reference that crosses a relation, and so may have several values for one outer row. */
-  readonly multivalued?: boolean;
+  /** An outer reference that crosses a relation may have several values for one outer row. See `Query.lastReferences`. */
+  readonly multivalued?: boolean | "asLastReference";
 }
 
 /** A composite primary key. */
 export interface Columns extends Node {
   readonly kind: "columns";
-  readonly alias: string | undefined;
+  readonly ref: TableRef | undefined;
   readonly field: Field;
   readonly related?: Hop;
   /** What Django raises on moving it into a subquery. */
@@ -285,7 +286,8 @@ export interface CteColumn extends Node {
   readonly kind: "cteColumn";
   readonly cte: Cte;
   readonly name: string;
-  readonly alias: string;
+  /** Absent while the table goes by the name of `cte`. */
+  readonly ref?: TableRef;
 }
 
 /** The right side of a lookup. */

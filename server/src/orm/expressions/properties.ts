@@ -1,3 +1,4 @@
+import { owns } from "../query/from";
 import type { Query } from "../query/query";
 import { keyColumns } from "./build";
 import type { Column, Expr, Lookup } from "./nodes";
@@ -35,17 +36,11 @@ export function columnsIn(node: Expr, throughSubqueries: boolean, throughSelecte
 function outerColumns(query: Query): Column[] {
   return [...query.annotations.values(), query.where]
     .flatMap((node) => columnsIn(node, true))
-    .filter(({ alias }) => alias !== undefined && query.outerAliases.has(alias));
+    .filter(({ ref }) => !owns(query.from, ref));
 }
 
-/** Django has one object for such a column, so what a later `OuterRef` notes on it holds for the earlier ones too. */
-export function isShared({ alias, field }: Column): boolean {
-  return alias === field.model.table && !field.relation;
-}
-
-function isMultivalued(column: Column, query: Query): boolean {
-  if (column.multivalued === undefined) return false;
-  return (isShared(column) ? query.lastReferences?.get(column.field) : undefined) ?? column.multivalued;
+function isMultivalued({ multivalued, field }: Column, query: Query): boolean {
+  return (multivalued === "asLastReference" ? query.lastReferences?.get(field) : multivalued) ?? false;
 }
 
 type ChangedSides = (lookup: Lookup) => readonly Expr[] | undefined;

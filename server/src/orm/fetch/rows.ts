@@ -2,6 +2,7 @@ import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
+import { withIdleRefs } from "../query/from";
 import { isSliced, type Query } from "../query/query";
 import { only, orderBy, slice } from "../query/steps";
 import { type Field, partsOf } from "../schema/field";
@@ -100,10 +101,5 @@ export function* loadedFromEach(rows: readonly Row[], field: Field, connection: 
  */
 export function afterFetching(query: Query, connection: Connection): Query {
   const written = query.setOperation ? undefined : fetchOf(query, connection).statement?.query;
-  if (!written || [...query.sources.keys()].some((alias) => !written.sources.has(alias))) return query;
-  const sources = Array.from(
-    written.sources,
-    ([alias, source]) => [alias, query.sources.get(alias) ?? { ...source, uses: 0 }] as const,
-  );
-  return { ...query, sources: new Map(sources) };
+  return written ? { ...query, from: withIdleRefs(query.from, written.from) } : query;
 }

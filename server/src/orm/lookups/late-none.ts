@@ -5,6 +5,7 @@ import { plain } from "../expressions/build";
 import type { Lookup } from "../expressions/nodes";
 import { rewrite } from "../expressions/traverse";
 import { Placeholder } from "../placeholder";
+import { writtenJoins } from "../query/from";
 import { edit, type Query } from "../query/query";
 import type { Release } from "../releases";
 import { Verdict } from "../sql/verdict";
@@ -47,8 +48,8 @@ export function emptyWithoutKey(query: Query, path: string): Query {
 }
 
 /** A test for NULL may make such a join an inner one where a comparison doesn't, and the other way round. */
-function hasOptionalJoin({ sources }: Query): boolean {
-  return [...sources.values()].some(({ join, uses }) => uses > 0 && join?.optional === true);
+function hasOptionalJoin({ from }: Query): boolean {
+  return writtenJoins(from).some(({ join }) => join.optional);
 }
 
 /** The lookup to write, now that its value is known. */

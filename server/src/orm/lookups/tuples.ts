@@ -4,7 +4,7 @@ import { keyColumns, plain, q, value, where } from "../expressions/build";
 import { type Column, type Expr, isExpr, type Lookup, type Operand, type Subquery } from "../expressions/nodes";
 import { typeOf } from "../expressions/types";
 import { Placeholder } from "../placeholder";
-import { addCondition } from "../query/conditions";
+import { addCondition } from "../query/filter";
 import { existenceOf } from "../query/existence";
 import { edit } from "../query/query";
 import { joined, type Sql, sql } from "../sql/fragment";
@@ -50,8 +50,7 @@ function tupleOf(lookup: Lookup, operand: Operand, wanted: string): Operand {
   return items?.length === columns.length ? { kind: "items", items, span: operand.span } : refuse(lookup, wanted);
 }
 
-export const comparesTuples = ({ dialect, connection }: Writer): boolean =>
-  dialect.comparesTuples(connection.release);
+export const comparesTuples = ({ dialect, connection }: Writer): boolean => dialect.comparesTuples(connection.release);
 
 const tupleSql = (parts: readonly Sql[]): Sql => sql`(${joined(parts)})`;
 

@@ -20,7 +20,7 @@ const textOf = (key: readonly Param[]): string => key.map(paramKey).join();
 
 function pointedAt(relation: Field, query: Query, keys: Keys): Query {
   const distinct = [...new Map(keys.map((key) => [textOf(key), listOf(key.map(plain))])).values()];
-  const left = column(query.model.table, targetField(relation));
+  const left = column(query.from.root, targetField(relation));
   return unordered(filter(query, q([{ kind: "lookup", definition: TUPLE_IN, left, right: listOf(distinct) }])));
 }
 

@@ -5,7 +5,6 @@ import { among } from "../fetch/conditions";
 import { ROW_NUMBER } from "../functions/window";
 import { GT, LTE } from "../lookups/comparisons";
 import { mapParam, type Param } from "../placeholder";
-import { bind } from "../query/bind";
 import { draftOf, isSliced, type Query } from "../query/query";
 import { filter } from "../query/steps";
 import { sortKeys } from "../statements/ordering";
@@ -16,7 +15,7 @@ export function ownedBy(query: Query, path: string, keys: readonly Param[], conn
   if (!isSliced(query)) return filter(query, q([among(path, keys)]), { reuseAll: true });
   const { offset, limit } = query;
   const draft = draftOf({ ...query, offset: 0n, limit: null });
-  const keysOfOrder = sortKeys(draft, [], { ...writerFor(draft, connection), bind: (node) => bind(draft, node) });
+  const keysOfOrder = sortKeys(draft, [], writerFor(draft, connection));
   const orderBy = keysOfOrder.map(({ order }) => order);
   const position: Expr = { kind: "window", inner: call(ROW_NUMBER, []), partitionBy: [name(path)], orderBy };
   const compared = (definition: Lookup["definition"], bound: Param): Lookup => ({

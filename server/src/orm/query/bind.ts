@@ -2,29 +2,36 @@ import { blaming, Raised } from "../../values/errors";
 import { value } from "../expressions/build";
 import { sameAs } from "../expressions/identity";
 import type { Call, Expr, Lookup, Name, Outer, Raw, Where } from "../expressions/nodes";
-import { hasWindow, isShared } from "../expressions/properties";
+import { hasWindow } from "../expressions/properties";
 import { childrenOf, mapChildren, mapOperand } from "../expressions/traverse";
 import { isCondition, requireType, takesTypeFromName } from "../expressions/types";
 import { sliceOf } from "../functions/slices";
 import { oneSided, prepare, wrapsLooseValue } from "../lookups/sides";
 import { isA } from "../schema/field-kinds";
 import { finishAggregate } from "./aggregates";
+import { aliasOf } from "./aliases";
 import { classifyArithmetic } from "./arithmetic";
-import { bindQ } from "./conditions";
+import { bindJoinCondition, bindQ } from "./conditions";
 import { bindSubquery } from "./nesting";
 import { SEPARATOR } from "./paths";
 import type { Draft } from "./query";
 import { resolveName } from "./references";
-import type { Scope } from "./scope";
+import type { Binder, Scope } from "./scope";
+
+const BINDER: Binder = { expression: bindIn, joinCondition: bindJoinCondition, sides: rebindSides };
+
+type Rules = Omit<Scope, "binder" | "draft">;
+
+export const scopeOf = (draft: Draft, rules?: Rules): Scope => ({ binder: BINDER, draft, ...rules });
 
 /** Replaces the names in an expression with columns, joining what they need. A bound one can be bound again. */
-export function bind(draft: Draft, node: Expr, options: Omit<Scope, "draft"> = {}): Expr {
+export function bind(draft: Draft, node: Expr, rules?: Rules): Expr {
   // On its own, this is how JSON null is saved.
   if (node.kind === "value" && node.value === null && isA(node.output, "JSONField")) return node;
-  return bindIn({ draft, ...options }, node);
+  return bindIn(scopeOf(draft, rules), node);
 }
 
-export function bindIn(scope: Scope, node: Expr): Expr {
+function bindIn(scope: Scope, node: Expr): Expr {
   return node.kind === "column" ? node : blaming(node.span, () => bindByKind(scope, node));
 }
 
@@ -102,14 +109,16 @@ function bindOuter(scope: Scope, node: Outer): Expr {
     throw new Raised("NotSupportedError", `A subquery can't refer to \`${node.name}\`, which is a window function.`);
   }
   if (found.kind !== "column") return sliced(found, node);
-  const multivalued = node.name.includes(SEPARATOR);
   const { draft } = scope;
-  if (isShared(found)) draft.lastReferences = new Map(draft.lastReferences).set(found.field, multivalued);
-  return sliced({ ...found, multivalued }, node);
+  const { ref, field } = found;
+  const crossesRelation = node.name.includes(SEPARATOR);
+  // Django has one object for such a column, so what a later `OuterRef` notes on it holds for the earlier ones too.
+  const isShared = ref !== undefined && !field.relation && aliasOf(ref, [draft]) === field.model.table;
+  if (isShared) draft.lastReferences = new Map(draft.lastReferences).set(field, crossesRelation);
+  return sliced({ ...found, multivalued: isShared ? "asLastReference" : crossesRelation }, node);
 }
 
-/** Binds both sides of each lookup again, and leaves the tree's shape alone. */
-export function rebindSides(scope: Scope, node: Where): Where {
+function rebindSides(scope: Scope, node: Where): Where {
   const children = node.children.map((child) => {
     if (child.kind === "where") return rebindSides(scope, child);
     return child.kind === "lookup" ? bindLookup(scope, child) : child;

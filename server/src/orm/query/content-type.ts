@@ -4,6 +4,7 @@ import { EXACT } from "../lookups/comparisons";
 import { Placeholder } from "../placeholder";
 import type { Model } from "../schema/model";
 import { contentTypeModel, genericColumns, type Hop } from "../schema/relations";
+import type { TableRef } from "./table-ref";
 
 const contentTypeIds = new WeakMap<Model, Placeholder>();
 
@@ -16,7 +17,7 @@ export function contentTypeId(model: Model): Placeholder {
 }
 
 /** What a join along a generic relation asks besides the object's id. */
-export function contentTypeTest({ via, forward }: Hop, near: string, far: string): Lookup | undefined {
+export function contentTypeTest({ via, forward }: Hop, near: TableRef, far: TableRef): Lookup | undefined {
   if (via.relation?.kind !== "genericRelation") return undefined;
   const left = column(forward ? far : near, genericColumns(via).contentType);
   return {

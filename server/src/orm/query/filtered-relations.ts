@@ -3,7 +3,8 @@ import type { Span } from "../../values/span";
 import type { Expr } from "../expressions/nodes";
 import { descendants, mapChildren } from "../expressions/traverse";
 import { annotationAtStart, findRoute, type Route, SEPARATOR } from "./paths";
-import type { Draft, FilteredRelation, Query } from "./query";
+import type { Draft, Query } from "./query";
+import type { FilteredRelation } from "./table-ref";
 
 function routeOf(query: Query, path: string, span: Span | undefined): Pick<Route, "names" | "rest"> {
   const names = path.split(SEPARATOR);

@@ -1,39 +1,27 @@
 import type { Expr, Subquery } from "../expressions/nodes";
 import { relationOf, requireType, typeOf } from "../expressions/types";
 import { lineage } from "../schema/field-kinds";
-import { bindIn, rebindSides } from "./bind";
 import { existenceOf } from "./existence";
-import { edit, type Query, type Source } from "./query";
-import { takeNextPrefix } from "./relabel";
+import { instantiate } from "./instantiation";
+import type { Query } from "./query";
 import type { Scope } from "./scope";
 
-/** A subquery that is an annotation of a subquery can see all that its owner sees. */
-function seeing(node: Expr, aliases: Query["outerAliases"]): Expr {
-  if (node.kind !== "subquery") return node;
-  return { ...node, query: { ...node.query, outerAliases: new Map([...node.query.outerAliases, ...aliases]) } };
-}
-
-/** Django mistakes the table that a generic relation joins for an alias. */
-function isUnquoted(alias: string, { table, join }: Source): boolean {
-  return alias !== table || join?.hop?.via.relation?.kind === "genericRelation";
-}
-
-/** Places a query inside another: its tables get aliases of their own, and its outer references move one level out. */
-function nest(scope: Scope, query: Query): Query {
-  return edit(query, (inner) => {
-    takeNextPrefix(inner, scope.draft);
-    inner.nested = true;
-    inner.where = rebindSides(scope, inner.where);
-    if (inner.setOperation) {
-      inner.setOperation = { ...inner.setOperation, parts: inner.setOperation.parts.map((part) => nest(scope, part)) };
-    }
-    inner.annotations = new Map(
-      [...inner.annotations].map(([name, node]) => [name, seeing(bindIn(scope, node), inner.outerAliases)]),
-    );
-    const around = [...scope.draft.sources].map(([alias, source]) => [alias, isUnquoted(alias, source)] as const);
-    inner.outerAliases = new Map([...inner.outerAliases, ...around]);
-    inner.ctes = inner.ctes.map((cte) => ({ ...cte, query: cte.query && nest(scope, cte.query) }));
-  });
+/** Binding a subquery's expressions in the scope around it is what moves their `OuterRef`s one level out. */
+function correlated(scope: Scope, given: Query): Query {
+  const { binder, draft } = scope;
+  // A query whose letter differs from its host's has tables of its own already, or the host has.
+  const query = given.aliasing.letter === draft.aliasing.letter ? instantiate(given, draft).query : given;
+  const { where, setOperation, annotations, ctes, aliasing } = query;
+  const bound = {
+    ...query,
+    nested: true,
+    where: binder.sides(scope, where),
+    setOperation: setOperation && { ...setOperation, parts: setOperation.parts.map((part) => correlated(scope, part)) },
+    annotations: new Map(Array.from(annotations, ([name, node]) => [name, binder.expression(scope, node)])),
+    ctes: ctes.map((cte) => ({ ...cte, query: cte.query && correlated(scope, cte.query) })),
+  };
+  const seen = new Set([...(aliasing.seen ?? []), ...draft.from.refs]);
+  return { ...bound, aliasing: { ...aliasing, seen, unquoted: undefined } };
 }
 
 /** Whether a `Subquery` adds nothing to its queryset but, perhaps, a type. */
@@ -49,6 +37,6 @@ function unwrapped(node: Subquery): Expr {
 
 export function bindSubquery(scope: Scope, node: Subquery): Expr {
   const query = node.form === "exists" && !node.query.nested ? existenceOf(node.query) : node.query;
-  const bound = { ...node, query: nest(scope, query) };
+  const bound = { ...node, query: correlated(scope, query) };
   return query.model.release.unwrapsSubqueries && isPlain(node) ? unwrapped(bound) : bound;
 }

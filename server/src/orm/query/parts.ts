@@ -6,8 +6,7 @@ import { isPath, type Query } from "./query";
 export function clauseRoots(query: Query): Expr[] {
   const roots = [query.where, ...query.columns, ...query.annotations.values(), ...query.extraSelect.values()];
   for (const ordering of query.ordering) if (!isPath(ordering)) roots.push(ordering);
-  for (const { join } of query.sources.values()) if (join?.condition) roots.push(join.condition);
-  return roots;
+  return [...roots, ...query.from.conditions.values()];
 }
 
 /** Those, and everything inside them short of subqueries. */

@@ -4,8 +4,9 @@ import type { Field } from "../schema/field";
 import { isReverse, type Member, type Model } from "../schema/model";
 import { alongKey, type Hop, hopsOf, reverseRelationOf } from "../schema/relations";
 import { refuseName } from "./misspelling";
-import type { FilteredRelation, Query } from "./query";
+import type { Query } from "./query";
 import { shownAnnotations } from "./selection";
+import type { FilteredRelation } from "./table-ref";
 
 export const SEPARATOR = "__";
 

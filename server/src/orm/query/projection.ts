@@ -3,13 +3,13 @@ import type { Expr } from "../expressions/nodes";
 import { groupingKeys, hasAggregate } from "../expressions/properties";
 import { typeOf } from "../expressions/types";
 import { isField } from "../schema/field";
-import { bind } from "./bind";
+import { bind, scopeOf } from "./bind";
+import { withRoot } from "./from";
 import { checkAlias } from "./naming";
 import { findRoute, memberNamed, SEPARATOR } from "./paths";
 import type { Draft, Path } from "./query";
 import { applyTransforms, readRoute } from "./references";
 import { shownAnnotations, shownExtras } from "./selection";
-import { firstAlias, useRoot } from "./sources";
 
 /** Chooses the annotations that are selected. After `values`, new ones go at the end. */
 export function showAnnotations(draft: Draft, names: Iterable<string>): void {
@@ -42,7 +42,7 @@ export function clearSelection(draft: Draft): void {
 
 /** Django looks for the annotation's field in the query's own table, which only works where it is there. */
 function transformedAnnotation(draft: Draft, annotation: Expr, transforms: string[], { path, span }: Path): Expr {
-  if (annotation.kind === "column" && annotation.alias === firstAlias(draft)) {
+  if (annotation.kind === "column" && annotation.ref === draft.from.root) {
     return applyTransforms(draft, annotation, transforms, { span });
   }
   if (isField(typeOf(annotation)))
@@ -52,14 +52,14 @@ function transformedAnnotation(draft: Draft, annotation: Expr, transforms: strin
 }
 
 function selectColumns(draft: Draft, paths: readonly Path[]): void {
-  const root = useRoot(draft);
+  draft.from = withRoot(draft.from);
   if (paths.length === 0) return;
   draft.wholeRows = false;
   draft.columns = paths.map((each) => {
     const [first = "", ...rest] = each.path.split(SEPARATOR);
     const annotation = memberNamed(draft.model, first) ? undefined : shownAnnotations(draft).get(first);
     if (annotation) return transformedAnnotation(draft, annotation, rest, each);
-    return readRoute(draft, findRoute(draft, [first, ...rest], each.span), undefined, root);
+    return readRoute(scopeOf(draft), findRoute(draft, [first, ...rest], each.span));
   });
 }
 

@@ -5,37 +5,9 @@ import type { Cte, Expr, Raw, Where } from "../expressions/nodes";
 import type { Param } from "../placeholder";
 import type { Field } from "../schema/field";
 import type { Model } from "../schema/model";
-import type { Hop } from "../schema/relations";
-
-/** `FilteredRelation("reviews", condition=…)`, under the name that `annotate` gave it. */
-export interface FilteredRelation {
-  readonly alias: string;
-  readonly path: string;
-  readonly condition: Expr;
-  readonly span?: Span;
-}
-
-/** An entry of the FROM clause. It is written only while something uses it, but keeps its number either way. */
-export interface Source {
-  readonly table: string;
-  readonly uses: number;
-  /** Absent for the table that the query starts from. */
-  readonly join?: Join;
-}
-
-export interface Join {
-  readonly parent: string;
-  readonly outer: boolean;
-  /** Whether a parent row may have no match. Only then can the join become an outer one. */
-  readonly optional: boolean;
-  /** Absent for a join to a common table expression. */
-  readonly hop?: Hop;
-  readonly filtered?: FilteredRelation;
-  /** The bound condition of `filtered`, or the whole ON clause where there is no hop. */
-  readonly condition?: Expr;
-  /** The argument that first needed it. */
-  readonly span?: Span;
-}
+import { type Aliasing, OUTERMOST } from "./aliases";
+import { type From, newFrom } from "./from";
+import type { FilteredRelation, TableRef } from "./table-ref";
 
 /** A field path as the user gave it. */
 export interface Path {
@@ -67,17 +39,12 @@ export interface SetOperation {
 /** A resolved query. It never changes: `edit` makes the next one. */
 export interface Query {
   readonly model: Model;
-  /** By alias, in the order in which they were first needed. */
-  readonly sources: ReadonlyMap<string, Source>;
-  /** The letter in front of numbered aliases, and the letters that it and its subqueries have taken. */
-  readonly prefix: string;
-  readonly takenPrefixes: ReadonlySet<string>;
-  /** Aliases of the queries around it. True for one that isn't a table's name, and so isn't quoted. */
-  readonly outerAliases: ReadonlyMap<string, boolean>;
+  readonly from: From;
+  readonly aliasing: Aliasing;
   /** The columns that its subqueries have read, and whether the latest reference to each crossed a relation. */
   readonly lastReferences?: ReadonlyMap<Field, boolean>;
   /** To-many joins that the next `filter` shares. A related manager sets them; any other step clears them. */
-  readonly sharedJoins: ReadonlySet<string>;
+  readonly sharedJoins: ReadonlySet<TableRef>;
   readonly filteredRelations: ReadonlyMap<string, FilteredRelation>;
   readonly where: Where;
 
@@ -127,20 +94,16 @@ export interface Query {
   readonly assumptions: readonly Assumption[];
 }
 
-/** A query while one step changes it. */
-export type Draft = { -readonly [Key in keyof Omit<Query, "sources">]: Query[Key] } & {
-  sources: Map<string, Source>;
-};
+/** A query while one step builds it. Its parts are replaced, never changed. */
+export type Draft = { -readonly [Key in keyof Query]: Query[Key] };
 
-const NONE: ReadonlySet<string> = new Set();
+const NONE: ReadonlySet<TableRef> = new Set();
 
 export function newQuery(model: Model): Query {
   return {
     model,
-    sources: new Map(),
-    prefix: "T",
-    takenPrefixes: new Set("T"),
-    outerAliases: new Map(),
+    from: newFrom(model),
+    aliasing: OUTERMOST,
     sharedJoins: NONE,
     filteredRelations: new Map(),
     where: where([]),
@@ -166,7 +129,7 @@ export function newQuery(model: Model): Query {
 }
 
 export function draftOf(query: Query): Draft {
-  return { ...query, sources: new Map(query.sources), sharedJoins: NONE };
+  return { ...query, sharedJoins: NONE };
 }
 
 export function edit(query: Query, change: (draft: Draft) => void): Query {

@@ -6,12 +6,14 @@ import { columnsIn } from "../expressions/properties";
 import { hasUntypedPlaceholder, relationOf, requireType } from "../expressions/types";
 import { isField } from "../schema/field";
 import type { Model } from "../schema/model";
-import { joinRoute, land } from "./joins";
+import { owns } from "./from";
+import { land } from "./joins";
 import { refuseName } from "./misspelling";
 import { findRoute, type Route, SEPARATOR } from "./paths";
 import type { Draft, Query } from "./query";
 import type { Scope } from "./scope";
 import { shownAnnotations } from "./selection";
+import type { TableRef } from "./table-ref";
 
 /** What a name after `subject` could have been, for the message when it is nothing. */
 interface Expectation {
@@ -63,11 +65,10 @@ export function applyTransforms(query: Query, subject: Expr, names: readonly str
 }
 
 /** Joins along a route and reads its value, with any transforms. */
-export function readRoute(draft: Draft, route: Route, shared?: Set<string>, start?: string): Expr {
-  const { alias, field, aliases } = land(draft, route, joinRoute(draft, route, shared, start));
-  for (const each of aliases) shared?.add(each);
+export function readRoute(scope: Scope, route: Route, start?: TableRef): Expr {
+  const { ref, field } = land(scope, route, start);
   const { span, relation, rest } = route;
-  return applyTransforms(draft, { ...column(alias, field), span }, rest, { span, related: relation?.to });
+  return applyTransforms(scope.draft, { ...column(ref, field), span }, rest, { span, related: relation?.to });
 }
 
 export function refuseJoin(name: string, span: Span | undefined): never {
@@ -75,7 +76,7 @@ export function refuseJoin(name: string, span: Span | undefined): never {
 }
 
 function needsJoin(draft: Draft, node: Expr): boolean {
-  return columnsIn(node, false).some(({ alias }) => draft.sources.get(alias ?? "")?.join);
+  return columnsIn(node, false).some(({ ref }) => ref?.join && owns(draft.from, ref));
 }
 
 /** What `F(name)` stands for. */
@@ -96,7 +97,7 @@ export function resolveName(scope: Scope, name: string, span: Span | undefined):
   const transformed = draft.annotations.get(first);
   if (transformed) return applyTransforms(draft, transformed, transforms, { span });
 
-  const resolved = readRoute(draft, findRoute(draft, [first, ...transforms], span), scope.shared);
+  const resolved = readRoute(scope, findRoute(draft, [first, ...transforms], span));
   if (resolved.kind === "columns" && resolved.field.isForRelation) {
     throw new Raised("FieldError", `\`${name}\` is a relation over several columns. Name one of them.`, span);
   }

@@ -2,6 +2,7 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Param } from "../placeholder";
 import type { Query } from "../query/query";
+import type { TableRef } from "../query/table-ref";
 
 /** A piece of SQL, with `%s` for each parameter and `%%` for a percent sign. */
 export interface Sql {
@@ -23,7 +24,7 @@ export type Clause =
 export type Mark =
   | { readonly kind: "expression"; readonly span: Span }
   | { readonly kind: "clause"; readonly clause: Clause }
-  | { readonly kind: "join"; readonly query: Query; readonly alias: string }
+  | { readonly kind: "join"; readonly query: Query; readonly ref: TableRef }
   /** A query that has a history of its own: a subquery, a part of a set operation or a common table expression. */
   | { readonly kind: "inner" };
 

@@ -5,11 +5,13 @@ import { dialectOf } from "../dialects/dialects";
 import { keyColumns, value } from "../expressions/build";
 import type { Call, Column, Expr, Order, Subquery } from "../expressions/nodes";
 import { storageKindOf } from "../expressions/types";
-import { bind } from "../query/bind";
+import { aliasOf, bareNames } from "../query/aliases";
 import { cteColumnName } from "../query/cte-column";
+import type { From } from "../query/from";
 import { clearIdleOrdering } from "../query/ordering";
-import { type Draft, edit, type Query } from "../query/query";
+import { edit, type Query } from "../query/query";
 import { shownExtras } from "../query/selection";
+import type { TableRef } from "../query/table-ref";
 import { tableName } from "../schema/table-name";
 import { arithmeticSql } from "./arithmetic";
 import { callSql, listSql, templateSql } from "./calls";
@@ -26,9 +28,9 @@ function unbound({ kind }: Expr): never {
   throw new Error(`A ${kind} node has to be bound before it is written`);
 }
 
-function columnSql({ alias, field }: Column, writer: Writer): Sql {
+function columnSql({ ref, field }: Column, writer: Writer): Sql {
   const name = writer.alias(field.column ?? field.name);
-  return raw(alias === undefined || writer.query.bareColumns ? name : `${writer.alias(alias)}.${name}`);
+  return raw(!ref || writer.query.bareColumns ? name : `${writer.alias(writer.nameOf(ref))}.${name}`);
 }
 
 function orderSql({ inner, descending, nulls }: Order, writer: Writer): Sql {
@@ -87,7 +89,10 @@ const WRITERS: Writers = {
   value: valueSql,
   column: columnSql,
   columns: (node, writer) => joined(keyColumns(node).map((each) => columnSql(each, writer))),
-  cteColumn: (node, writer) => raw(`${writer.alias(node.alias)}.${writer.alias(cteColumnName(node))}`),
+  cteColumn(node, writer) {
+    const table = node.ref ? writer.nameOf(node.ref) : node.cte.name;
+    return raw(`${writer.alias(table)}.${writer.alias(cteColumnName(node))}`);
+  },
   selected: ({ name, position }, { dialect }) => raw(position === undefined ? dialect.quote(name) : String(position)),
   arithmetic: arithmeticSql,
   call: callSql,
@@ -105,17 +110,28 @@ const WRITERS: Writers = {
   lookup: lookupSql,
 };
 
-/** Writes against a draft, because ordering and some lookups still add joins while the SQL is written. */
+/** What a writer needs from the statement that it works for. */
+export interface Surroundings extends Pick<Writer, "bind" | "select"> {
+  /** Its query and those around it, innermost first. */
+  readonly scopes: readonly Query[];
+}
+
+/** The query may gain joins while it is written, since its ordering is bound after its SELECT list. */
 export class NodeWriter implements Writer {
   readonly dialect: Dialect;
+  readonly bind: Writer["bind"];
+  readonly select: Writer["select"];
+  private readonly scopes: readonly Query[];
+  private bare?: { readonly from: From; readonly names: ReadonlySet<string> };
   /** What has been written for the children of the nodes that are being written. */
   private readonly children: Sql[] = [];
 
   constructor(
-    readonly query: Draft,
+    readonly query: Query,
     readonly connection: Connection,
-    readonly select: (query: Query) => Sql,
+    { bind, select, scopes }: Surroundings,
   ) {
+    [this.bind, this.select, this.scopes] = [bind, select, scopes];
     this.dialect = dialectOf(connection);
   }
 
@@ -134,10 +150,6 @@ export class NodeWriter implements Writer {
     return (WRITERS[node.kind] as (node: Expr, writer: Writer) => Sql)(node, this);
   }
 
-  bind(node: Expr): Expr {
-    return bind(this.query, node);
-  }
-
   template(call: Call, choices?: TemplateChoices): Sql {
     return templateSql(call, this, choices);
   }
@@ -149,12 +161,19 @@ export class NodeWriter implements Writer {
       : written;
   }
 
+  nameOf(ref: TableRef): string {
+    return aliasOf(ref, this.scopes);
+  }
+
+  private isBare(name: string): boolean {
+    const { from } = this.query;
+    if (this.bare?.from !== from) this.bare = { from, names: bareNames(this.scopes) };
+    return this.bare.names.has(name) || shownExtras(this.query).has(name);
+  }
+
   alias(name: string): string {
-    const { sources, outerAliases, model } = this.query;
-    const standsIn = sources.has(name) || outerAliases.get(name) === true;
-    const isAlias =
-      standsIn && sources.get(name)?.table !== name && ![...sources.values()].some(({ table }) => table === name);
-    if (!model.release.quotesAliases && (isAlias || shownExtras(this.query).has(name))) return name;
+    const { model } = this.query;
+    if (!model.release.quotesAliases && this.isBare(name)) return name;
     const owner = name.length > (this.dialect.longestName ?? Infinity) ? model.schema.withTable(name) : undefined;
     return this.dialect.quote(owner ? tableName(owner, this.connection.vendor) : name);
   }

@@ -2,7 +2,7 @@ import type { Connection } from "../connection";
 import { value } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
 import type { Statement } from "../operation";
-import { addCondition } from "../query/conditions";
+import { addCondition } from "../query/filter";
 import { addAnnotation } from "../query/projection";
 import { draftOf, newQuery } from "../query/query";
 import type { Model } from "../schema/model";

@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import { scopeOf } from "../query/bind";
 import { findRoute, SEPARATOR } from "../query/paths";
 import type { Draft } from "../query/query";
 import { readRoute } from "../query/references";
@@ -13,7 +14,7 @@ export function distinctSql(draft: Draft, writer: Writer): Sql[] {
   const subjects = draft.distinctOn.map(({ path, span }) =>
     shownAnnotations(draft).has(path)
       ? writer.dialect.quote(path)
-      : writer.write(readRoute(draft, findRoute(draft, path.split(SEPARATOR), span))),
+      : writer.write(readRoute(scopeOf(draft), findRoute(draft, path.split(SEPARATOR), span))),
   );
   return [sql`DISTINCT ON (${joined(subjects)})`];
 }

@@ -24,8 +24,8 @@ function lockedTables(path: string, { items, root }: SelectList, writer: Writer)
   const own = positions
     .map((position) => items[position]?.expression)
     .find((node) => node?.kind === "column" && node.field.model === model.concrete);
-  if (own?.kind !== "column") return [];
-  return [writer.dialect.locksColumns ? writer.write(own).text : writer.alias(own.alias ?? "")];
+  if (own?.kind !== "column" || !own.ref) return [];
+  return [writer.dialect.locksColumns ? writer.write(own).text : writer.alias(writer.nameOf(own.ref))];
 }
 
 export function lockText({ of, noKey, nowait, skipLocked }: Lock, list: SelectList, writer: Writer): string {

@@ -6,11 +6,12 @@ import { descendants, rewrite } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { cast } from "../functions/comparison";
 import { RANDOM } from "../functions/math";
+import { bind, scopeOf } from "../query/bind";
 import { joinRoute } from "../query/joins";
 import { findRoute, SEPARATOR } from "../query/paths";
 import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
 import { applyTransforms, readRoute } from "../query/references";
-import { useRoot } from "../query/sources";
+import type { TableRef } from "../query/table-ref";
 import { unsavedIn } from "../query/unsaved";
 import type { Model } from "../schema/model";
 import type { Writer } from "../sql/writer";
@@ -46,29 +47,26 @@ function signOf({ path }: Path, reversed: boolean): { name: string; descending: 
 
 interface Descent {
   readonly model: Model;
-  readonly alias?: string;
+  readonly start?: TableRef;
   /** The ways that have been taken to get here. */
   readonly seen: Set<string>;
 }
 
 /** Ordering by a relation orders as the related model does. */
-function byPath(draft: Draft, item: Path, reversed: boolean, { model, alias, seen }: Descent): Order[] {
+function byPath(draft: Draft, item: Path, reversed: boolean, { model, start, seen }: Descent): Order[] {
   const { name, descending } = signOf(item, reversed);
   const route = findRoute(draft, name.split(SEPARATOR), item.span, model);
   const { relation, names, rest, legs } = route;
   const namesKey =
     name === "pk" || (relation?.forward === true && relation.via.attname === names.at(-1) && relation.via.column);
   if (!relation || rest.length > 0 || relation.to.ordering.length === 0 || namesKey) {
-    const read = readRoute(draft, route, undefined, alias);
+    const read = readRoute(scopeOf(draft), route, start);
     const keys = read.kind === "columns" && read.field.isForRelation ? keyColumns(read) : [read];
     return keys.map((key) => ({ ...order(key, descending), span: item.span }));
   }
 
-  const end = joinRoute(draft, route, undefined, alias ?? useRoot(draft)).at(-1);
-  const way = JSON.stringify([
-    alias && draft.sources.get(alias)?.join?.hop?.near.column,
-    legs.map(({ hop }) => [hop.near.column, hop.far.column]),
-  ]);
+  const end = joinRoute(scopeOf(draft), route, start);
+  const way = JSON.stringify([start?.join?.hop?.near.column, legs.map(({ hop }) => [hop.near.column, hop.far.column])]);
   if (seen.has(way)) {
     throw new Raised(
       "FieldError",
@@ -84,7 +82,7 @@ function byPath(draft: Draft, item: Path, reversed: boolean, { model, alias, see
   return metaOrdering(relation.to)
     .flatMap((next) => {
       if (isPath(next))
-        return byPath(draft, { ...next, span: item.span }, descending, { model: relation.to, alias: end, seen });
+        return byPath(draft, { ...next, span: item.span }, descending, { model: relation.to, start: end, seen });
       return next.kind === "order" ? next : order(next, descending);
     })
     .map(prefixed);
@@ -172,7 +170,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   };
   return ordering.flatMap((item) =>
     expand(item).map(({ repeatsSelected = false, ...key }) => ({
-      order: writer.bind(key) as Order,
+      order: bind(draft, key) as Order,
       given: key.inner,
       isSelected: repeatsSelected || key.inner.kind === "selected",
     })),

@@ -2,9 +2,11 @@ import { assuming } from "../../values/assumptions";
 import { Raised } from "../../values/errors";
 import { column } from "../expressions/build";
 import type { Column, Expr } from "../expressions/nodes";
+import { withRoot } from "../query/from";
+import { joinAncestor } from "../query/joins";
 import { assume, type Draft } from "../query/query";
 import { shownAnnotations, shownExtras } from "../query/selection";
-import { joinAncestor, usedSourceCount, useRoot } from "../query/sources";
+import type { TableRef } from "../query/table-ref";
 import type { Model } from "../schema/model";
 import { type Loaded, loadedMembers } from "./loading";
 
@@ -14,21 +16,21 @@ export interface Output {
   readonly alias?: string;
 }
 
-/** The columns of a model's row at `alias`, with its parents' tables joined. Those of `supplied` are left out. */
-export function rowColumns(draft: Draft, alias: string, model: Model, loaded: Loaded, supplied?: Model): Column[] {
+/** The columns of a model's row at `ref`, with its parents' tables joined. Those of `supplied` are left out. */
+export function rowColumns(draft: Draft, ref: TableRef, model: Model, loaded: Loaded, supplied?: Model): Column[] {
   const elsewhere = supplied ? [supplied.concrete, ...supplied.ancestors].filter((each) => each !== model) : [];
   const gap = [model, ...model.ancestors].find(({ declaration }) => declaration.incomplete)?.declaration.incomplete;
   if (gap !== undefined) assume(draft, assuming("noMoreColumns", model.name, gap));
   return model.columns
     .filter((field) => (!loaded || loaded.has(field.name)) && !elsewhere.includes(field.model))
-    .map((field) => column(joinAncestor(draft, alias, model, field.model), field) as Column);
+    .map((field) => column(joinAncestor(draft, ref, model, field.model), field) as Column);
 }
 
 /** What the query selects, `select_related` aside, and the positions of the model's own columns in that. */
 export function ownOutputs(draft: Draft): { outputs: Output[]; own: number[]; loaded: Loaded } {
-  if (usedSourceCount(draft) === 0 && !draft.tableless) useRoot(draft);
+  if (draft.from.reached.size === 0 && !draft.tableless) draft.from = withRoot(draft.from);
   const loaded = loadedMembers(draft);
-  const columns = draft.wholeRows ? rowColumns(draft, useRoot(draft), draft.model, loaded) : draft.columns;
+  const columns = draft.wholeRows ? rowColumns(draft, draft.from.root, draft.model, loaded) : draft.columns;
   if (draft.outputs) {
     const chosen = [...draft.outputs];
     const outputs = chosen.map(([alias, output]): Output => {

@@ -1,9 +1,11 @@
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
+import { scopeOf } from "../query/bind";
 import { joinRoute } from "../query/joins";
 import { refuseName } from "../query/misspelling";
 import { findRoute } from "../query/paths";
 import type { Draft, RelatedTree } from "../query/query";
+import type { TableRef } from "../query/table-ref";
 import { pointsAtOne } from "../schema/field";
 import { isParentLink, type Model } from "../schema/model";
 import type { Loaded } from "./loading";
@@ -35,7 +37,7 @@ interface Candidate {
 /** A row whose related objects are being added. */
 interface Owner {
   readonly model: Model;
-  readonly alias: string;
+  readonly ref: TableRef;
   readonly positions: readonly number[];
   readonly loaded: Loaded;
   readonly wanted: true | RelatedTree;
@@ -89,12 +91,12 @@ export function selectRelatedOf(draft: Draft, outputs: Output[], owner: Owner): 
     }
     const route = findRoute(draft, [name], span, model);
     const target = route.relation?.to ?? model;
-    const alias = joinRoute(draft, route, undefined, owner.alias).at(-1) ?? owner.alias;
-    const columns = rowColumns(draft, alias, target, loaded?.get(name), sort === "forward" ? undefined : model);
+    const ref = joinRoute(scopeOf(draft), route, owner.ref);
+    const columns = rowColumns(draft, ref, target, loaded?.get(name), sort === "forward" ? undefined : model);
     const own = columns.map((expression) => outputs.push({ expression }) - 1);
     // A child row shares the columns of the parent that it was reached from.
     const positions = sort !== "forward" && target.ancestors.includes(model) ? [...owner.positions, ...own] : own;
-    const inner = { model: target, alias, positions, loaded: loaded?.get(name), wanted: next, depth: owner.depth + 1 };
+    const inner = { model: target, ref, positions, loaded: loaded?.get(name), wanted: next, depth: owner.depth + 1 };
     return [{ name, accessor, model: target, positions, related: selectRelatedOf(draft, outputs, inner) }];
   });
 }

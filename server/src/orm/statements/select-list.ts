@@ -1,6 +1,5 @@
 import { requireType } from "../expressions/types";
 import type { Draft } from "../query/query";
-import { useRoot } from "../query/sources";
 import { verdictSql } from "../sql/calls";
 import { selectable } from "../sql/conditions";
 import { raw, type Sql, sql } from "../sql/fragment";
@@ -18,22 +17,26 @@ export interface SelectList {
   readonly root: SelectedObject;
 }
 
-/** With `numbered`, an entry that has no name gets `col1`, `col2` and so on. */
-export function selectList(draft: Draft, writer: Writer, numbered: boolean): SelectList {
+/** An entry that has no name gets `col1`, `col2` and so on. */
+export function numbered<Entry extends Output>(entries: readonly Entry[]): Entry[] {
+  let unnamed = 0;
+  return entries.map((entry) => (entry.alias === undefined ? { ...entry, alias: `col${++unnamed}` } : entry));
+}
+
+export function selectList(draft: Draft, writer: Writer, isNumbered: boolean): SelectList {
   const { outputs, own: positions, loaded } = ownOutputs(draft);
   const { model, selectRelated: wanted } = draft;
   const related = wanted
-    ? selectRelatedOf(draft, outputs, { model, alias: useRoot(draft), positions, loaded, wanted, depth: 1 })
+    ? selectRelatedOf(draft, outputs, { model, ref: draft.from.root, positions, loaded, wanted, depth: 1 })
     : [];
-  let unnamed = 0;
-  const items = outputs.map(({ expression, alias }) => {
+  const items = (isNumbered ? numbered(outputs) : outputs).map(({ expression, alias }) => {
     const exact = attempt(() => writer.write(expression));
     const written =
       typeof exact === "boolean"
         ? (verdictSql(expression, exact, writer) ?? raw("0"))
         : selectable(expression, exact, writer);
     requireType(expression);
-    return { expression, sql: written, alias: alias ?? (numbered ? `col${++unnamed}` : undefined) };
+    return { expression, sql: written, alias };
   });
   return { items, root: { model, positions, related } };
 }

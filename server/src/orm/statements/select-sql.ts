@@ -1,34 +1,26 @@
 import { pythonRepr } from "../../values/repr";
 import type { Connection } from "../connection";
 import type { Where } from "../expressions/nodes";
+import { requireType } from "../expressions/types";
 import { type Param, Placeholder } from "../placeholder";
+import { bind } from "../query/bind";
 import { type Draft, draftOf, type Query } from "../query/query";
-import { relabel } from "../query/relabel";
+import { selectable } from "../sql/conditions";
 import { clause, joined, parameter, raw, type Sql, sql } from "../sql/fragment";
 import { NodeWriter } from "../sql/node-writer";
 import { attempt, Verdict } from "../sql/verdict";
-import type { Writer } from "../sql/writer";
-import { type Clauses, sortConditions } from "./clauses";
+import type { SelectOptions, Writer } from "../sql/writer";
 import { withClause } from "./ctes";
 import { checkDistinctOn, distinctSql } from "./distinct";
 import { fromSql } from "./from";
-import { groupBySql } from "./grouping";
+import { type GroupKey, groupKeys } from "./grouping";
 import { lockText } from "./lock";
-import { selectedForOrder, writeKeys, type WrittenKey } from "./order-clause";
+import { selectedForOrder, sqlKey, writeKeys, type WrittenKey } from "./order-clause";
 import { followsMeta, sortKeys } from "./ordering";
-import { itemSql, type SelectItem, type SelectList, selectList } from "./select-list";
+import { itemSql, numbered, type SelectItem, type SelectList, selectList } from "./select-list";
 import { byResultColumn, setOperationSql } from "./set-operation";
-import { windowFilterSql } from "./window-filter";
-
-export interface SelectOptions {
-  /** Each entry of the SELECT list gets a name, for a query around it. */
-  readonly numbered?: boolean;
-  /** A WHERE that can match nothing is written all the same. */
-  readonly keepsEmpty?: boolean;
-  readonly unlimited?: boolean;
-  /** The parts of a set operation keep the names of their columns. */
-  readonly unnumberedParts?: boolean;
-}
+import { byStage, type Stages } from "./stages";
+import { separateWindows, type WindowFilter } from "./window-filter";
 
 export interface WrittenSelect extends SelectList {
   readonly sql: Sql;
@@ -39,13 +31,19 @@ export interface WrittenSelect extends SelectList {
   readonly hasSortColumns: boolean;
 }
 
-function draftWriter(draft: Draft, connection: Connection): Writer {
-  return new NodeWriter(draft, connection, (inner) => writeSelect(inner, connection).sql);
+function draftWriter(draft: Draft, connection: Connection, around: readonly Query[]): Writer {
+  const scopes = [draft, ...around];
+  return new NodeWriter(draft, connection, {
+    scopes,
+    bind: (node) => bind(draft, node),
+    select: (inner, options) => writeSelect(inner, connection, options, scopes).sql,
+  });
 }
 
-export function writerFor(query: Query, connection: Connection): Writer {
+/** `around` are the queries whose tables it may refer to, innermost first. */
+export function writerFor(query: Query, connection: Connection, around: readonly Query[] = []): Writer {
   for (const assumption of query.assumptions) connection.assume(assumption);
-  return draftWriter(draftOf(query), connection);
+  return draftWriter(draftOf(query), connection, around);
 }
 
 function conditionSql(keyword: string, node: Where | undefined, writer: Writer, keepsEmpty = false): Sql[] {
@@ -69,20 +67,35 @@ function limitSql({ query: { limit, offset }, dialect }: Writer): (Sql | string)
   return [...(limit ? [sql`LIMIT ${number(limit)}`] : open), ...(offset ? [sql`OFFSET ${number(offset)}`] : [])];
 }
 
+/** Keys that are written alike count once, and one that is settled without a database doesn't count. */
+function groupsSql(keys: readonly GroupKey[], writer: Writer): Sql[] {
+  const entries = keys.flatMap(({ expression, position }) => {
+    const written = attempt(() => writer.write(expression));
+    if (typeof written === "boolean") return [];
+    if (position !== undefined) return raw(String(position));
+    requireType(expression);
+    return selectable(expression, written, writer);
+  });
+  return [...new Map(entries.map((entry) => [sqlKey(entry, writer), entry])).values()];
+}
+
 /** Everything from SELECT to ORDER BY. */
 function plainSql(
   draft: Draft,
   items: readonly SelectItem[],
   keys: readonly WrittenKey[],
-  clauses: Clauses,
+  stages: Stages,
   writer: Writer,
   options: SelectOptions,
 ): Sql {
-  const groups = groupBySql(items, keys, clauses.having, writer);
+  const groups = groupsSql(
+    groupKeys(draft, { outputs: items, ordering: keys, having: stages.having }, writer.connection),
+    writer,
+  );
   const distinct = distinctSql(draft, writer);
   const tables = fromSql(writer);
-  const where = conditionSql("WHERE", clauses.where, writer, options.keepsEmpty);
-  const having = conditionSql("HAVING", clauses.having, writer);
+  const where = conditionSql("WHERE", stages.where, writer, options.keepsEmpty);
+  const having = conditionSql("HAVING", stages.having, writer);
   checkDistinctOn(writer, groups.length > 0);
   // Meta.ordering would split the groups.
   const ordering = groups.length > 0 && followsMeta(draft) ? [] : keys.map((key) => key.sql);
@@ -105,20 +118,34 @@ function plainSql(
   );
 }
 
+function windowFilterSql({ rows, test, ordering, visible }: WindowFilter, writer: Writer, options: SelectOptions): Sql {
+  const { quote } = writer.dialect;
+  const inner = writer.select(rows, { keepsEmpty: options.keepsEmpty, numbered: true, unlimited: true });
+  const filtered = sql`SELECT * FROM ( ${inner} ) ${quote("qualify")} WHERE ${writer.write(test)}`;
+  const masked = visible && sql`SELECT ${joined(visible.map(quote))} FROM ( ${filtered} ) ${quote("qualify_mask")}`;
+  const keys = ordering.map((order) => writer.write(order));
+  return joined([masked ?? filtered, ...listed("ORDER BY", keys)], " ");
+}
+
 /** A subquery mustn't give the columns that it selects only to order by them. */
 function withoutSortColumns(written: Sql, items: readonly SelectItem[], writer: Writer): Sql {
   const columns = items.map(({ expression, alias }) => {
-    if (alias !== undefined || !("alias" in expression))
+    if (alias !== undefined || (expression.kind !== "column" && expression.kind !== "columns"))
       return ["subquery", alias ?? ""].map(writer.dialect.quote).join(".");
-    return writer.write(relabel(expression, new Map([[expression.alias ?? "", "subquery"]])));
+    return writer.write({ ...expression, ref: { table: "subquery" } });
   });
   return sql`SELECT ${joined(columns)} FROM (${written}) subquery`;
 }
 
 /** Throws a `Verdict` where the query can match nothing, and so isn't sent. */
-export function writeSelect(query: Query, connection: Connection, options: SelectOptions = {}): WrittenSelect {
+export function writeSelect(
+  query: Query,
+  connection: Connection,
+  options: SelectOptions = {},
+  around: readonly Query[] = [],
+): WrittenSelect {
   const draft = draftOf(query);
-  const writer = draftWriter(draft, connection);
+  const writer = draftWriter(draft, connection, around);
   const list = selectList(draft, writer, options.numbered === true || draft.setOperation !== undefined);
   const { items } = list;
   for (const assumption of draft.assumptions) connection.assume(assumption);
@@ -126,18 +153,21 @@ export function writeSelect(query: Query, connection: Connection, options: Selec
     sortKeys(draft, items, writer).map((key) => byResultColumn(draft, key, items)),
     writer,
   );
-  const clauses = sortConditions(draft.where, draft.groupBy !== undefined);
+  const stages = byStage(draft.where, draft.groupBy !== undefined);
   const forOrder = selectedForOrder(ordering, items, writer);
 
   const pieces: (Sql | string)[] = [];
   const { setOperation, lock } = draft;
-  const { windows } = clauses;
+  const { windows } = stages;
   if (setOperation) {
     const [whole, keys] = [setOperationSql(setOperation, writer, options), ordering.map((key) => key.sql)];
     const isWrapped = keys.length > 0 && writer.dialect.hasStrictSubqueries;
     pieces.push(isWrapped ? sql`SELECT * FROM ( ${whole} )` : whole, ...clause("order", listed("ORDER BY", keys)));
-  } else if (windows) pieces.push(windowFilterSql(draft, { ...clauses, windows }, ordering, writer, options));
-  else pieces.push(plainSql(draft, [...items, ...forOrder], ordering, clauses, writer, options));
+  } else if (windows) {
+    const orders = ordering.map(({ order }) => order);
+    const filter = separateWindows(draft, { ...stages, windows }, numbered(items), orders);
+    pieces.push(windowFilterSql(filter, writer, options));
+  } else pieces.push(plainSql(draft, [...items, ...forOrder], ordering, stages, writer, options));
   if (!options.unlimited) pieces.push(...clause("slice", limitSql(writer)));
   if (lock && writer.dialect.rowLocks && !setOperation && !windows)
     pieces.push(...clause("lock", [lockText(lock, list, writer)]));

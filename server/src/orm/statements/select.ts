@@ -6,10 +6,11 @@ import type { Query } from "../query/query";
 import { type Field, partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
 import { attempt } from "../sql/verdict";
+import type { SelectOptions } from "../sql/writer";
 import { resultColumns } from "./columns";
 import type { Output } from "./outputs";
 import type { SelectedObject } from "./related";
-import { type SelectOptions, writeSelect, type WrittenSelect } from "./select-sql";
+import { writeSelect, type WrittenSelect } from "./select-sql";
 import { ORDER_COLUMN } from "./set-operation";
 
 /** Where in a row the fields of an instance are, and those of the objects that `select_related` adds, by accessor. */

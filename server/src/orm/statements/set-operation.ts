@@ -6,10 +6,9 @@ import { type Draft, draftOf, edit, isSliced, type Query, type SetOperation } fr
 import { shownAnnotations } from "../query/selection";
 import { innerQuery, joined, type Sql, sql } from "../sql/fragment";
 import { attempt, Verdict } from "../sql/verdict";
-import type { Writer } from "../sql/writer";
+import type { SelectOptions, Writer } from "../sql/writer";
 import { followsMeta, type SortKey } from "./ordering";
 import type { Output } from "./outputs";
-import { type SelectOptions, writeSelect } from "./select-sql";
 
 /** What the name of a column starts with that is selected only to order a set operation. */
 export const ORDER_COLUMN = "__orderbycol";
@@ -65,17 +64,14 @@ function refuseUnbracketable(part: Query, { dialect }: Writer): void {
 }
 
 function partSql(part: Query, writer: Writer, options: SelectOptions): Sql {
-  const { query: whole, dialect, connection } = writer;
+  const { query: whole, dialect } = writer;
   const draft = draftOf(part);
   if (whole.outputs && !part.outputs)
     selectValues(
       draft,
       [...whole.outputs.keys()].map((path) => ({ path })),
     );
-  const written = writeSelect(draft, connection, {
-    keepsEmpty: options.keepsEmpty,
-    numbered: !options.unnumberedParts,
-  }).sql;
+  const written = writer.select(draft, { keepsEmpty: options.keepsEmpty, numbered: !options.unnumberedParts });
   if (dialect.bracketsSetParts) return sql`(${written})`;
   return part.setOperation ? sql`SELECT * FROM (${written})` : written;
 }

@@ -1,16 +1,23 @@
+// No database here can filter on a window function, so the query is wrapped in one that tests its results.
 import { Raised, Undecidable } from "../../values/errors";
 import { where } from "../expressions/build";
-import { identity, substitute } from "../expressions/identity";
-import { type Expr, isExpr, type Where } from "../expressions/nodes";
+import { identity } from "../expressions/identity";
+import { type Expr, isExpr, type Order, type Where } from "../expressions/nodes";
 import { childrenOf } from "../expressions/traverse";
-import { addAnnotation } from "../query/projection";
-import { type Draft, draftOf } from "../query/query";
-import { joined, type Sql, sql } from "../sql/fragment";
-import type { Writer } from "../sql/writer";
-import type { Clauses } from "./clauses";
-import type { SortKey } from "./ordering";
-import { selectList } from "./select-list";
-import { type SelectOptions, writeSelect } from "./select-sql";
+import type { Query } from "../query/query";
+import { wrap } from "./lifting";
+import type { Output } from "./outputs";
+import type { Stages } from "./stages";
+
+export interface WindowFilter {
+  /** The query with its earlier conditions only. */
+  readonly rows: Query;
+  /** Over the columns of `rows`. */
+  readonly test: Expr;
+  readonly ordering: readonly Expr[];
+  /** The columns that were asked for, where `rows` has more. */
+  readonly visible?: readonly string[];
+}
 
 const leavesOf = (node: Expr): Expr[] => (node.kind === "where" ? node.children.flatMap(leavesOf) : [node]);
 
@@ -34,65 +41,31 @@ function refuseComposite(node: Expr): void {
   throw new Raised(isRelation ? "FieldError" : "TypeError", message, node.keyword?.span ?? node.span);
 }
 
-/** Has the inner query select whatever the outer one tests or orders by. */
-class Exports {
-  readonly replacements = new Map<string, Expr>();
-  added = 0;
-
-  constructor(
-    private readonly inner: Draft,
-    private readonly selected: ReadonlyMap<string, string>,
-  ) {}
-
-  require(node: Expr): void {
-    const key = identity(node);
-    if (this.replacements.has(key)) return;
-    let name = this.selected.get(key);
-    if (name === undefined && (node.kind === "lookup" || node.kind === "selected")) {
-      const isExported = node.kind === "selected" && [...this.selected.values()].includes(node.name);
-      for (const child of isExported ? [] : childrenOf(node).toReversed()) this.require(child);
-      return;
-    }
-    if (name === undefined) {
-      name = `qual${this.added++}`;
-      addAnnotation(this.inner, name, node);
-    }
-    this.replacements.set(key, { kind: "selected", name, source: node, isSubstitute: true });
-  }
+/** What the outer query has to read to work out an expression. It compares values itself, and computes none. */
+function operandsOf(node: Expr, selected: ReadonlyMap<string, string>): Expr[] {
+  if (selected.has(identity(node)) || (node.kind !== "lookup" && node.kind !== "selected")) return [node];
+  if (node.kind === "selected" && [...selected.values()].includes(node.name)) return [];
+  return childrenOf(node).flatMap((child) => operandsOf(child, selected));
 }
 
-/** No database here can filter on a window function, so the query is wrapped in one that tests its results. */
-export function windowFilterSql(
-  draft: Draft,
-  clauses: Clauses & { readonly windows: Where },
-  keys: readonly SortKey[],
-  writer: Writer,
-  { keepsEmpty }: SelectOptions,
-): Sql {
-  const inner = draftOf({ ...draft, nested: true, where: where([clauses.where ?? [], clauses.having ?? []].flat()) });
-  const { items } = selectList(draft, writer, true);
-  const selected = new Map(items.map(({ expression, alias = "" }) => [identity(expression), alias]));
-  const exports = new Exports(inner, selected);
-  const condition = withWholeLists(clauses.windows);
-  for (const leaf of leavesOf(condition).reverse()) {
-    refuseComposite(leaf);
-    exports.require(leaf);
-  }
-  const test = substitute(condition, exports.replacements);
-  const ordering = keys.map(({ order }) => {
-    exports.require(order.inner);
-    return substitute(order, exports.replacements);
-  });
-
-  if (exports.added > 0 && items.some(({ expression }) => expression.kind === "columns"))
-    throw new Undecidable(MANGLED_KEY);
-
-  const { quote } = writer.dialect;
-  const rows = writeSelect(inner, writer.connection, { keepsEmpty, numbered: true, unlimited: true }).sql;
-  const filtered = sql`SELECT * FROM ( ${rows} ) ${quote("qualify")} WHERE ${writer.write(test)}`;
-  const masked =
-    exports.added > 0
-      ? sql`SELECT ${joined([...selected.values()].map(quote))} FROM ( ${filtered} ) ${quote("qualify_mask")}`
-      : filtered;
-  return ordering.length > 0 ? sql`${masked} ORDER BY ${joined(ordering.map((order) => writer.write(order)))}` : masked;
+/** Each of `outputs` has an alias. */
+export function separateWindows(
+  query: Query,
+  stages: Stages & { readonly windows: Where },
+  outputs: readonly Output[],
+  ordering: readonly Order[],
+): WindowFilter {
+  const selected = new Map(outputs.map(({ expression, alias = "" }) => [identity(expression), alias]));
+  const condition = withWholeLists(stages.windows);
+  const leaves = leavesOf(condition);
+  leaves.toReversed().forEach(refuseComposite);
+  // Django numbers the further columns from the end of the condition, and then from the end of each sort key.
+  const needed = [leaves, ...ordering.map(({ inner }) => [inner])].flatMap((nodes) =>
+    nodes.flatMap((node) => operandsOf(node, selected)).reverse(),
+  );
+  const earlier = { ...query, where: where([stages.where ?? [], stages.having ?? []].flat()) };
+  const { rows, isWidened, lift } = wrap(earlier, { needed, selected, nameAt: (index) => `qual${index}` });
+  if (isWidened && outputs.some(({ expression }) => expression.kind === "columns")) throw new Undecidable(MANGLED_KEY);
+  const visible = isWidened ? [...selected.values()] : undefined;
+  return { rows, test: lift(condition), ordering: ordering.map(lift), visible };
 }

@@ -2,9 +2,9 @@ import type { Connection } from "../connection";
 import { keyword } from "../expressions/build";
 import { matching } from "../fetch/conditions";
 import type { Statement, Steps } from "../operation";
+import { withRoot, writtenJoins } from "../query/from";
 import { selectOnly } from "../query/projection";
 import { edit, newQuery, type Query } from "../query/query";
-import { usedSourceCount, useRoot } from "../query/sources";
 import { tableName } from "../schema/table-name";
 import { joined, quote, sql } from "../sql/fragment";
 import { withClause } from "../statements/ctes";
@@ -13,8 +13,8 @@ import { whereClause } from "./stored";
 
 /** A DELETE has no joins, so a query that needs any picks its keys in a subquery. */
 function withoutJoins(query: Query): Query {
-  const rooted = edit(query, useRoot);
-  if (usedSourceCount(rooted) === 1) return rooted;
+  const rooted = { ...query, from: withRoot(query.from) };
+  if (writtenJoins(rooted.from).length === 0) return rooted;
   const keys = edit(rooted, (draft) => selectOnly(draft, ["pk"]));
   return matching(newQuery(query.model), keyword("pk__in", { kind: "subquery", form: "queryset", query: keys }));
 }

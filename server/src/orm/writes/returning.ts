@@ -24,7 +24,7 @@ export function returningClause(
   const table = quote(tableName(model, connection.vendor));
   return {
     text: `RETURNING ${fields.map((field) => `${table}.${quote(field.column)}`).join(", ")}`,
-    columns: fields.map((field) => resultColumn(field.column, column(model.table, field), connection)),
+    columns: fields.map((field) => resultColumn(field.column, column(model, field), connection)),
   };
 }
 

@@ -10,11 +10,11 @@ import { among, matching } from "../fetch/conditions";
 import { type Assigned, Computed, resolved } from "../fetch/row";
 import type { Statement, Steps } from "../operation";
 import { type Param, Placeholder } from "../placeholder";
-import { addCondition } from "../query/conditions";
+import { addCondition } from "../query/filter";
+import { writtenJoins } from "../query/from";
 import { clearOrdering } from "../query/ordering";
 import { selectOnly } from "../query/projection";
 import { draftOf, edit, isPath, newQuery, type Query } from "../query/query";
-import { usedSourceCount, useRoot } from "../query/sources";
 import { type Field, isField } from "../schema/field";
 import type { Model } from "../schema/model";
 import { tableName } from "../schema/table-name";
@@ -153,13 +153,10 @@ export function planUpdate(
   const own = { ...bound(once.query, once.changes), returning };
   inherited.delete(query.model.concrete);
   refuseAggregateOrdering(query);
-  const rows = edit(own.query, (draft) => {
-    selectOnly(draft, []);
-    useRoot(draft);
-  });
+  const rows = edit(own.query, (draft) => selectOnly(draft, []));
   return function* (connection) {
     if (inherited.size > 0) return yield* runAcrossTables({ ...own, query: rows }, inherited, connection);
-    if (usedSourceCount(rows) === 1) return yield* run({ ...own, query: rows }, connection);
+    if (writtenJoins(rows.from).length === 0) return yield* run({ ...own, query: rows }, connection);
     const inner = { ...keysOf(rows, [query.model.pk.name]), ctes: [] };
     const condition = keyword("pk__in", { kind: "subquery", form: "queryset", query: inner });
     return yield* run({ ...own, query: restricted(rows, condition) }, connection);

@@ -1,40 +1,35 @@
 import type { Expr } from "../../../orm/expressions/nodes";
 import { columnsIn } from "../../../orm/expressions/properties";
+import { aliasOf } from "../../../orm/query/aliases";
+import { owns, writtenJoins } from "../../../orm/query/from";
 import type { Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
+import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Model } from "../../../orm/schema/model";
 import { type Hop, hopsOf } from "../../../orm/schema/relations";
 import { nodesOf } from "./parts";
 
-export function modelAt(query: Query, alias: string): Model | undefined {
-  return alias === firstAlias(query) ? query.model.concrete : query.sources.get(alias)?.join?.hop?.to;
+export function modelAt(query: Query, ref: TableRef): Model | undefined {
+  return ref === query.from.root ? query.model.concrete : ref.join?.hop?.to;
 }
 
-/** The alias, and those of the joins that lead to it. Nothing for an alias of an outer query. */
-export function routeTo(query: Query, alias: string | undefined): string[] {
-  const source = alias === undefined ? undefined : query.sources.get(alias);
-  return alias === undefined || !source ? [] : [...routeTo(query, source.join?.parent), alias];
+/** The query's own tables that the expressions read, and those that lead to them. */
+export function tablesRead(query: Query, nodes: readonly Expr[]): Set<TableRef> {
+  const columns = nodes.flatMap((node) => columnsIn(node, true));
+  return new Set(columns.flatMap(({ ref }) => (ref && owns(query.from, ref) ? wayTo(ref) : [])));
 }
 
-/** The aliases that the expressions read, and those that lead to them. */
-export function aliasesRead(query: Query, nodes: readonly Expr[]): Set<string> {
-  return new Set(nodes.flatMap((node) => columnsIn(node, true)).flatMap(({ alias }) => routeTo(query, alias)));
-}
-
-export function isToMany(query: Query, alias: string): boolean {
-  return query.sources.get(alias)?.join?.hop?.toMany === true;
-}
+export const isToMany = ({ join }: TableRef): boolean => join?.hop?.toMany === true;
 
 /** The joins that may repeat a row, other than those that only the ordering needs. */
-export function toManyJoins(query: Query): string[] {
+export function toManyJoins(query: Query): TableRef[] {
   const leaves = nodesOf(query).filter(({ kind }) => kind === "column" || kind === "subquery");
-  return [...aliasesRead(query, leaves)].filter((alias) => isToMany(query, alias));
+  return [...tablesRead(query, leaves)].filter(isToMany);
 }
 
 /** The relation that a to-many join follows, as a lookup names it. */
-export function relationName(query: Query, alias: string): string {
-  const { parent = "", hop, filtered } = query.sources.get(alias)?.join ?? {};
-  const model = modelAt(query, parent);
+export function relationName(query: Query, ref: TableRef): string {
+  const { parent, hop, filtered } = ref.join ?? {};
+  const model = parent && modelAt(query, parent);
   const hopsBehind = (name: string): Hop[] => {
     const member = model?.member(name);
     return member ? hopsOf(member) : [];
@@ -42,7 +37,7 @@ export function relationName(query: Query, alias: string): string {
   const isSame = (other: Hop | undefined): boolean => other?.via === hop?.via && other?.forward === hop?.forward;
   const names = model?.memberNames().filter((name) => isSame(hopsBehind(name)[0])) ?? [];
   // A through model's own relation and the many-to-many field begin with the same join.
-  const goesOn = [...query.sources.values()].some(({ join, uses }) => uses > 0 && join?.parent === alias);
+  const goesOn = writtenJoins(query.from).some(({ join }) => join.parent === ref);
   const name = names.find((each) => hopsBehind(each).length > 1 === goesOn) ?? names[0];
-  return filtered?.alias ?? name ?? hop?.to.modelName ?? alias;
+  return filtered?.alias ?? name ?? hop?.to.modelName ?? aliasOf(ref, [query]);
 }

@@ -2,6 +2,7 @@ import { column } from "../../../orm/expressions/build";
 import type { Call, Expr, Lookup } from "../../../orm/expressions/nodes";
 import { columnsIn, isAggregate } from "../../../orm/expressions/properties";
 import { isKey } from "../../../orm/functions/json";
+import { writtenJoins } from "../../../orm/query/from";
 import type { Query } from "../../../orm/query/query";
 import { bare, selectedIn, testsIn, valueKey } from "./parts";
 
@@ -28,9 +29,9 @@ function demanded(condition: Expr, outcome: boolean): string[] {
 
 /** The `valueKey` of what a query's conditions and inner joins keep from being NULL. */
 export function neverNullIn(query: Query): Set<string> {
-  const joined = [...query.sources.values()].flatMap(({ uses, join }) =>
-    uses > 0 && join?.hop && !join.outer ? valueKey(column(join.parent, join.hop.near)) : [],
-  );
+  const joined = writtenJoins(query.from)
+    .filter((ref) => !query.from.outer.has(ref))
+    .flatMap(({ join: { parent, hop } }) => (hop ? valueKey(column(parent, hop.near)) : []));
   return new Set([...joined, ...demanded(query.where, true)]);
 }
 
@@ -58,7 +59,7 @@ export function mayBeNull(given: Expr, query: Query, neverNull: ReadonlySet<stri
   if (neverNull.has(valueKey(node))) return false;
   switch (node.kind) {
     case "column":
-      return node.field.null === true || query.sources.get(node.alias ?? "")?.join?.outer === true;
+      return node.field.null === true || (node.ref !== undefined && query.from.outer.has(node.ref));
     case "value":
       return node.value === null;
     case "arithmetic":

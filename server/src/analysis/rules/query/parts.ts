@@ -1,11 +1,11 @@
 import type { Connection } from "../../../orm/connection";
 import { column } from "../../../orm/expressions/build";
-import { identity, paramKey } from "../../../orm/expressions/identity";
+import { identity, paramKey, refKey } from "../../../orm/expressions/identity";
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import { groupingKeys } from "../../../orm/expressions/properties";
 import { childrenOf, descendants } from "../../../orm/expressions/traverse";
+import { writtenJoins } from "../../../orm/query/from";
 import { isPath, type Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
 import type { CheckedQuery } from "../rule";
 
 /** A SELECT, an UPDATE or a DELETE, at any depth of a statement. */
@@ -16,7 +16,7 @@ interface Part {
 
 /** What a query selects. The primary key stands for a whole row. */
 export function selectedIn(query: Query): Expr[] {
-  const key = query.wholeRows ? query.model.concrete.keyFields.map((field) => column(firstAlias(query), field)) : [];
+  const key = query.wholeRows ? query.model.concrete.keyFields.map((field) => column(query.from.root, field)) : [];
   const shown = [...query.annotations].filter(([name]) => query.shown?.has(name) ?? true);
   return [...key, ...query.columns, ...shown.map(([, expression]) => expression)];
 }
@@ -36,7 +36,7 @@ export function nodesOf(query: Query): Expr[] {
     ...query.columns,
     ...query.annotations.values(),
     query.where,
-    ...[...query.sources.values()].flatMap(({ join, uses }) => (uses > 0 ? (join?.condition ?? []) : [])),
+    ...writtenJoins(query.from).flatMap((ref) => query.from.conditions.get(ref) ?? []),
     ...query.ordering.flatMap((ordering) => (isPath(ordering) ? [] : [ordering])),
   ];
   return [...new Set(roots.flatMap((root) => descendants(root)))];
@@ -98,7 +98,7 @@ export function bare(node: Expr): Expr {
 /** Equal for bound expressions that have the same value in every row. */
 export function valueKey(given: Expr): string {
   const node = bare(given);
-  if (node.kind === "column") return `${node.alias ?? ""}.${node.field.attname}`;
+  if (node.kind === "column") return `${refKey(node.ref)}.${node.field.attname}`;
   if (node.kind === "value") return paramKey(node.value);
   if (node.kind !== "call" || node.extra || node.custom) return identity(node);
   // `published__year` and `ExtractYear("published")` are written differently.

@@ -2,11 +2,13 @@ import { column } from "../../../orm/expressions/build";
 import { type Expr, isExpr, type Lookup } from "../../../orm/expressions/nodes";
 import { columnsIn, isAggregate } from "../../../orm/expressions/properties";
 import { childrenOf } from "../../../orm/expressions/traverse";
+import { owns } from "../../../orm/query/from";
 import type { Query } from "../../../orm/query/query";
+import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
 import { isList } from "../../../values/datum";
-import { modelAt, routeTo } from "./joins";
+import { modelAt } from "./joins";
 import { bare, valueKey } from "./parts";
 
 /** A unique constraint with a condition counts too: a query on its fields is most likely written for that condition. */
@@ -22,9 +24,9 @@ function uniqueKeys(model: Model): (readonly Field[])[] {
 }
 
 /** The lookups that hold in every row. */
-function demands(condition: Expr | undefined): Lookup[] {
-  if (condition?.kind === "lookup") return [condition];
-  if (condition?.kind !== "where" || condition.negated) return [];
+function demands(condition: Expr): Lookup[] {
+  if (condition.kind === "lookup") return [condition];
+  if (condition.kind !== "where" || condition.negated) return [];
   return condition.connector === "AND" || condition.children.length === 1 ? condition.children.flatMap(demands) : [];
 }
 
@@ -37,22 +39,22 @@ function leavesOneValue({ definition: { name }, right }: Lookup): boolean {
 /** What can have only one value among the rows of a query that agree in some expressions. */
 export class DeterminedValues {
   private readonly values = new Set<string>();
-  private readonly rows = new Set<string>();
+  private readonly rows = new Set<TableRef>();
 
-  /** `rows` are aliases whose row is taken as given. */
+  /** `rows` are tables whose row is taken as given. */
   constructor(
     private readonly query: Query,
     expressions: readonly Expr[] = [],
-    rows: Iterable<string> = [],
+    rows: Iterable<TableRef> = [],
   ) {
     for (const expression of expressions) this.add(expression);
-    for (const alias of rows) this.rows.add(alias);
-    const conditions = [query.where, ...[...query.sources.values()].map(({ join }) => join?.condition)];
+    for (const ref of rows) this.rows.add(ref);
+    const conditions = [query.where, ...query.from.conditions.values()];
     const equalities = conditions.flatMap(demands).filter(leavesOneValue);
     for (let size = -1; size !== this.values.size + this.rows.size;) {
       size = this.values.size + this.rows.size;
       for (const { left, right } of equalities) if (!isExpr(right) || this.has(right)) this.add(left);
-      for (const alias of query.sources.keys()) this.follow(alias);
+      for (const ref of query.from.refs) this.follow(ref);
     }
   }
 
@@ -62,7 +64,7 @@ export class DeterminedValues {
     switch (node.kind) {
       case "column":
       case "columns":
-        return node.alias === undefined || !this.query.sources.has(node.alias) || this.rows.has(node.alias);
+        return !node.ref || !owns(this.query.from, node.ref) || this.rows.has(node.ref);
       case "subquery":
         return columnsIn(node, true).every((each) => this.has(each));
       default:
@@ -70,34 +72,34 @@ export class DeterminedValues {
     }
   }
 
-  hasRow(alias: string): boolean {
-    return this.rows.has(alias);
+  hasRow(ref: TableRef): boolean {
+    return this.rows.has(ref);
   }
 
   /**
    * Whether a join has one row, or most likely has: `memberships__user=user` picks one whether or not a constraint says
    * so.
    */
-  picksRow(alias: string): boolean {
+  picksRow(ref: TableRef): boolean {
     const { query } = this;
-    const link = query.sources.get(alias)?.join?.hop?.far;
-    const keys = modelAt(query, alias)?.ownColumns.filter((field) => field.relation && field !== link) ?? [];
-    const isBelow = (other: string): boolean => routeTo(query, other).includes(alias);
-    return [...this.rows].some(isBelow) || keys.some((field) => this.has(column(alias, field)));
+    const link = ref.join?.hop?.far;
+    const keys = modelAt(query, ref)?.ownColumns.filter((field) => field.relation && field !== link) ?? [];
+    const isBelow = (other: TableRef): boolean => wayTo(other).includes(ref);
+    return [...this.rows].some(isBelow) || keys.some((field) => this.has(column(ref, field)));
   }
 
   private add(expression: Expr): void {
     const node = bare(expression);
-    if (node.kind === "columns" && node.alias !== undefined) this.rows.add(node.alias);
+    if (node.kind === "columns" && node.ref) this.rows.add(node.ref);
     else this.values.add(valueKey(node));
   }
 
-  private follow(alias: string): void {
-    const { parent, hop } = this.query.sources.get(alias)?.join ?? {};
-    const sides = hop ? [column(parent, hop.near), column(alias, hop.far)] : [];
+  private follow(ref: TableRef): void {
+    const { parent, hop } = ref.join ?? {};
+    const sides = hop ? [column(parent, hop.near), column(ref, hop.far)] : [];
     if (sides.some((side) => this.has(side))) for (const side of sides) this.add(side);
-    const model = modelAt(this.query, alias);
-    const isKnown = (key: readonly Field[]): boolean => key.every((field) => this.has(column(alias, field)));
-    if (model && uniqueKeys(model).some(isKnown)) this.rows.add(alias);
+    const model = modelAt(this.query, ref);
+    const isKnown = (key: readonly Field[]): boolean => key.every((field) => this.has(column(ref, field)));
+    if (model && uniqueKeys(model).some(isKnown)) this.rows.add(ref);
   }
 }

@@ -1,12 +1,12 @@
 import type { Call } from "../../../orm/expressions/nodes";
 import { hasAggregate, isAggregate } from "../../../orm/expressions/properties";
 import type { Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
+import type { TableRef } from "../../../orm/query/table-ref";
 import { listed } from "../../report/words";
 import { Code } from "../code/code";
 import { addArgument, applyEdits, quoted, type Suggestion, removeArgument, replace } from "../code/edits";
 import { MODELS, Names } from "../code/imports";
-import { aliasesRead, isToMany, relationName, toManyJoins } from "../query/joins";
+import { isToMany, relationName, tablesRead, toManyJoins } from "../query/joins";
 import { annotationName, bare, groupKeysOf, namesAnnotation, nodesOf, partsOf } from "../query/parts";
 import { DeterminedValues } from "../query/uniqueness";
 import type { Rule } from "../rule";
@@ -18,26 +18,24 @@ function aggregatesOf(query: Query): Call[] {
 }
 
 /** The to-many joins that make an aggregate see one of its rows more than once in a group. */
-function multipliers(aggregate: Call, query: Query): string[] {
+function multipliers(aggregate: Call, query: Query): TableRef[] {
   const { name } = aggregate.definition;
-  const own = aliasesRead(query, [aggregate]);
+  const own = tablesRead(query, [aggregate]);
   if (!["Count", "Sum", "Avg"].includes(name) || (name === "Count" && aggregate.distinct) || own.size === 0) return [];
   // A count that is named as a flag is only asked whether it is zero.
   if (name === "Count" && /^(has|is)_/.test(annotationName(query, aggregate) ?? "")) return [];
   const keys = groupKeysOf(query);
   const [inGroup, inRow] = [new DeterminedValues(query, keys), new DeterminedValues(query, keys, own)];
-  const grouped = aliasesRead(query, keys);
-  const found = toManyJoins(query).filter((alias) => !own.has(alias) && !grouped.has(alias) && !inRow.picksRow(alias));
-  const parentOf = (alias: string): string => query.sources.get(alias)?.join?.parent ?? "";
+  const grouped = tablesRead(query, keys);
+  const found = toManyJoins(query).filter((ref) => !own.has(ref) && !grouped.has(ref) && !inRow.picksRow(ref));
+  const parentOf = (ref: TableRef): TableRef => ref.join?.parent ?? ref;
   // Where each row is repeated equally often, an average stays the same.
   if (name === "Avg")
-    return aggregate.distinct
-      ? []
-      : found.filter((alias) => own.has(parentOf(alias)) && !inGroup.hasRow(parentOf(alias)));
-  if (name === "Sum" || [...own].some((alias) => isToMany(query, alias))) return found;
+    return aggregate.distinct ? [] : found.filter((ref) => own.has(parentOf(ref)) && !inGroup.hasRow(parentOf(ref)));
+  if (name === "Sum" || [...own].some(isToMany)) return found;
   // `filter(reviews__stars=5).annotate(Count("pk"))` is a way to count those reviews.
-  const aggregated = aliasesRead(query, aggregatesOf(query));
-  return found.filter((alias) => aggregated.has(alias));
+  const aggregated = tablesRead(query, aggregatesOf(query));
+  return found.filter((ref) => aggregated.has(ref));
 }
 
 function countDistinct(code: Code, aggregate: Call): Suggestion | undefined {
@@ -52,14 +50,14 @@ function countDistinct(code: Code, aggregate: Call): Suggestion | undefined {
 /** Only for one value per row of the model, and where no filter narrows the aggregate's own joins. */
 function moveToSubquery(code: Code, aggregate: Call, query: Query): Suggestion | undefined {
   const node = code.callAt(aggregate.span, /^(Count|Sum|Avg)$/);
-  const filtered = aliasesRead(
+  const filtered = tablesRead(
     query,
     query.where.children.filter((each) => !hasAggregate(each)),
   );
-  const isNarrowed = [...aliasesRead(query, [aggregate])].some(
-    (alias) => query.sources.get(alias)?.join?.filtered ?? (isToMany(query, alias) && filtered.has(alias)),
+  const isNarrowed = [...tablesRead(query, [aggregate])].some(
+    (ref) => ref.join?.filtered ?? (isToMany(ref) && filtered.has(ref)),
   );
-  const isPerRow = new DeterminedValues(query, groupKeysOf(query)).hasRow(firstAlias(query) ?? "");
+  const isPerRow = new DeterminedValues(query, groupKeysOf(query)).hasRow(query.from.root);
   const isNamed = code.nodesAround(aggregate.span).at(-2);
   const hasAlias = isNamed?.kind !== "call" || isNamed.args.some(({ name, value }) => name && value === node);
   if (!node || isNarrowed || !isPerRow || !hasAlias || aggregate.summary || namesAnnotation(query, code.text(node)))
@@ -87,11 +85,10 @@ export const joinFanout: Rule = {
       for (const aggregate of aggregatesOf(query)) {
         const joins = multipliers(aggregate, query);
         if (joins.length === 0) continue;
-        const relations = listed([...new Set(joins.map((alias) => `\`${relationName(query, alias)}\``))]);
+        const relations = listed([...new Set(joins.map((ref) => `\`${relationName(query, ref)}\``))]);
         const users = nodesOf(query).filter(
           (node) =>
-            (node.kind === "lookup" || node.kind === "call") &&
-            joins.some((alias) => aliasesRead(query, [node]).has(alias)),
+            (node.kind === "lookup" || node.kind === "call") && joins.some((ref) => tablesRead(query, [node]).has(ref)),
         );
         const harm = aggregate.distinct
           ? "`distinct=True` doesn't undo that: it also drops equal values of different rows"

@@ -2,7 +2,6 @@ import type { Expr, Operand, Subquery } from "../../../orm/expressions/nodes";
 import { hasAggregate } from "../../../orm/expressions/properties";
 import { contains } from "../../../orm/expressions/traverse";
 import type { Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
 import { calledName, Code } from "../code/code";
 import { addStep, type Suggestion } from "../code/edits";
 import { toManyJoins } from "../query/joins";
@@ -42,7 +41,7 @@ function mayGiveSeveralRows(query: Query): boolean {
   const selected = selectedIn(query);
   if (query.distinct && selected.every((each) => settled.has(each))) return false;
   if (query.groupBy || selected.some(hasAggregate)) return !groupKeysOf(query).every((each) => settled.has(each));
-  return !settled.hasRow(firstAlias(query) ?? "") || toManyJoins(query).some((alias) => !settled.hasRow(alias));
+  return !settled.hasRow(query.from.root) || toManyJoins(query).some((ref) => !settled.hasRow(ref));
 }
 
 function takeFirst(code: Code, { span, query }: Subquery): Suggestion | undefined {

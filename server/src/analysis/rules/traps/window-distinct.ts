@@ -2,7 +2,6 @@ import type { Window } from "../../../orm/expressions/nodes";
 import { hasWindow } from "../../../orm/expressions/properties";
 import { descendants } from "../../../orm/expressions/traverse";
 import type { Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
 import { Code } from "../code/code";
 import { type Suggestion, replace } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
@@ -16,7 +15,7 @@ const BY_POSITION = new Set(["RowNumber", "Ntile", "Lag", "Lead"]);
 
 function mayRepeatRows(query: Query, settled: DeterminedValues): boolean {
   if (query.groupBy) return !groupKeysOf(query).every((key) => settled.has(key));
-  return !settled.hasRow(firstAlias(query) ?? "") || toManyJoins(query).some((alias) => !settled.picksRow(alias));
+  return !settled.hasRow(query.from.root) || toManyJoins(query).some((ref) => !settled.picksRow(ref));
 }
 
 const hasSettledKeys = ({ partitionBy, orderBy }: Window, settled: DeterminedValues): boolean =>

@@ -1,11 +1,9 @@
 import { Raised } from "../../../values/errors";
-import { extend, keyword } from "../../expressions/build";
+import { keyword } from "../../expressions/build";
 import type { Connector } from "../../expressions/nodes";
-import { enterJoin } from "../joins";
-import { assume, type Draft, draftOf, edit, isEmpty, isSliced, type Join, newQuery, type Query } from "../query";
-import { relabel, relabelWhere, type Renaming, takeNextPrefix } from "../relabel";
+import { merged } from "../merging";
+import { isEmpty, isSliced, newQuery, type Query } from "../query";
 import { shownAnnotations, shownExtras } from "../selection";
-import { addSource, changeJoin, countUse, isOuter, settleJoins, useRoot } from "../sources";
 import { filter } from "./filtering";
 import { values } from "./values";
 
@@ -35,46 +33,6 @@ function unsliced(query: Query): Query {
   );
 }
 
-/** Brings over the other query's joins. Under AND each is made anew; otherwise each of ours can stand for one of them. */
-function mergeJoins(draft: Draft, other: Query, connector: Connector): Renaming {
-  const ours = new Set(draft.sources.keys());
-  const free = new Set(connector === "AND" ? [] : ours);
-  const ourInner = [...draft.sources].filter(([, { join }]) => join && !join.outer).map(([alias]) => alias);
-  const theirInner: string[] = [];
-  const renaming = new Map<string, string>();
-  const enter = (table: string, join: Join): string => {
-    const parent = renaming.get(join.parent) ?? join.parent;
-    if (join.hop) return enterJoin(draft, parent, { hop: join.hop, filtered: join.filtered }, free, join.span);
-    return addSource(draft, table, { ...join, parent });
-  };
-  for (const [alias, { table, join, uses }] of other.sources) {
-    if (!join) continue;
-    const merged = enter(table, join);
-    if (!(ours.has(merged) ? join.outer : isOuter(draft, merged))) theirInner.push(merged);
-    free.delete(merged);
-    if (merged !== alias) renaming.set(alias, merged);
-    if (!join.hop && join.condition) changeJoin(draft, merged, { condition: relabel(join.condition, renaming) });
-    if (uses === 0) countUse(draft, merged, -1);
-  }
-  if (connector !== "XOR") settleJoins(draft, [ourInner, theirInner], connector === "OR");
-  return renaming;
-}
-
-function merge(draft: Draft, connector: Connector, right: Query): void {
-  const other = draftOf(right);
-  takeNextPrefix(other, draft, useRoot(draft));
-  const renaming = mergeJoins(draft, other, connector);
-  draft.where = extend(draft.where, relabelWhere(other.where, renaming), connector);
-  draft.columns = other.columns.map((node) => relabel(node, renaming));
-  if (draft.columns.length > 0) draft.wholeRows = false;
-  draft.extraSelect = new Map([...draft.extraSelect, ...other.extraSelect]);
-  if (other.shownExtra?.size) draft.shownExtra = new Set([...(draft.shownExtra ?? []), ...other.shownExtra]);
-  draft.extraTables = [...draft.extraTables, ...other.extraTables];
-  if (other.ordering.length > 0) draft.ordering = other.ordering;
-  if (other.extraOrdering.length > 0) draft.extraOrdering = other.extraOrdering;
-  assume(draft, ...other.assumptions);
-}
-
 /** `left & right`, `left | right` or `left ^ right`. */
 export function combine(left: Query, connector: Connector, right: Query): Query {
   const refuse = (reason: string, exception = "TypeError"): never => {
@@ -91,5 +49,5 @@ export function combine(left: Query, connector: Connector, right: Query): Query 
   if (connector === "OR" && first.extraSelect.size > 0 && second.extraSelect.size > 0) {
     refuse("both use extra(select=…)", "ValueError");
   }
-  return edit(first, (draft) => merge(draft, connector, second));
+  return merged(first, connector, second);
 }

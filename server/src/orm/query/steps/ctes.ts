@@ -2,13 +2,13 @@ import { Raised } from "../../../values/errors";
 import type { Span } from "../../../values/span";
 import type { Cte, CteColumn, Expr } from "../../expressions/nodes";
 import { requireType } from "../../expressions/types";
-import { bindFilter } from "../conditions";
 import { cteSource } from "../cte-column";
+import { bindFilter } from "../filter";
+import { newFrom, reaching, withCondition, withJoin, withRoot } from "../from";
 import { edit, newQuery, type Query } from "../query";
-import { addSource, useRoot } from "../sources";
 
 export function cteColumn(cte: Cte, name: string, span?: Span): CteColumn {
-  return { kind: "cteColumn", cte, name, alias: cte.name, span };
+  return { kind: "cteColumn", cte, name, span };
 }
 
 export function withCtes(query: Query, ctes: readonly Cte[]): Query {
@@ -18,7 +18,9 @@ export function withCtes(query: Query, ctes: readonly Cte[]): Query {
 export function joinCte(query: Query, cte: Cte, on: Expr, outer: boolean): Query {
   return edit(query, (draft) => {
     const condition = bindFilter(draft, on, new Set(), outer);
-    addSource(draft, cte.name, { parent: useRoot(draft), outer, optional: outer, condition, span: on.span });
+    const { root } = draft.from;
+    const [from, ref] = withJoin(withRoot(draft.from), cte.name, { parent: root, optional: outer, span: on.span });
+    draft.from = withCondition(reaching(from, [ref]), ref, condition);
   });
 }
 
@@ -33,7 +35,7 @@ export function readCte(cte: Cte): Query {
     return { ...node, output: requireType(cteSource(node)) };
   };
   return edit(newQuery(inner.model), (draft) => {
-    addSource(draft, cte.name);
+    draft.from = withRoot(newFrom({ table: cte.name }));
     draft.readsCte = cte;
     draft.wholeRows = inner.wholeRows;
     draft.loading = inner.loading;

@@ -1,6 +1,6 @@
 import { negate, q } from "../../expressions/build";
 import type { Expr } from "../../expressions/nodes";
-import { addCondition } from "../conditions";
+import { addCondition } from "../filter";
 import { matchNothing } from "../limits";
 import { draftOf, edit, type Query } from "../query";
 import { refuseCombined, refuseSliced } from "./guards";
@@ -20,7 +20,7 @@ function restrict(query: Query, method: string, condition: Expr, { sticky, reuse
   refuseCombined(query, method);
   if (condition.kind !== "q" || condition.children.length > 0) refuseSliced(query, method);
   return edit(query, (draft) => {
-    const shared = new Set(reuseAll ? query.sources.keys() : query.sharedJoins);
+    const shared = new Set(reuseAll ? query.from.refs : query.sharedJoins);
     addCondition(draft, condition, shared);
     if (sticky) draft.sharedJoins = shared;
   });

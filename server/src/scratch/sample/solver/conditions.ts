@@ -1,7 +1,7 @@
 import type { Expr, Junction, Lookup } from "../../../orm/expressions/nodes";
 import { contains } from "../../../orm/expressions/traverse";
+import { owns, writtenJoins } from "../../../orm/query/from";
 import { isSliced, type Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
 import { giveUp } from "./cells";
 import { EXACT } from "./comparisons";
 import { cteRow, selectedTerm, termOf } from "./expressions";
@@ -93,12 +93,12 @@ export function imposeJoins(scope: Scope): void {
       scope,
       query.readsCte.query?.model.concrete === query.model.concrete ? scope.root : undefined,
     );
-  for (const [alias, { uses, join }] of query.sources) {
-    if (!join || uses === 0) continue;
-    const gates = join.outer || !join.optional ? [] : (scope.placeAt(alias)?.gates ?? []);
+  for (const ref of writtenJoins(query.from)) {
+    const [isOuter, condition] = [query.from.outer.has(ref), query.from.conditions.get(ref)];
+    const gates = isOuter || !ref.join.optional ? [] : (scope.placeAt(ref)?.gates ?? []);
     const holds = (): boolean => gates.every(({ value }) => value !== null);
     problem.require({ cells: gates, holds, moves: () => [opening(gates)] });
-    if (join.condition && (!join.outer || problem.pick(2) === 0)) impose(join.condition, true, scope);
+    if (condition && (!isOuter || problem.pick(2) === 0)) impose(condition, true, scope);
   }
 }
 
@@ -130,8 +130,9 @@ export function findRow(query: Query, outer: Scope, root?: Place): Scope {
 
 /** Removes the usual rows that a subquery reads, other than those of the queries around it. */
 function clear(query: Query, scope: Scope): void {
-  const models = [...query.sources].flatMap(([alias, { join }]) => {
-    if (alias === firstAlias(query)) return query.model.concrete;
+  const models = query.from.refs.flatMap((ref) => {
+    const { join } = ref;
+    if (ref === query.from.root) return query.model.concrete;
     return join?.hop?.toMany ? join.hop.to.concrete : [];
   });
   const model = models.find((each) => each !== scope.query.model.concrete) ?? query.model.concrete;
@@ -142,7 +143,7 @@ function clear(query: Query, scope: Scope): void {
 export function findNothing(query: Query, outer: Scope): void {
   const { problem } = outer;
   const isCorrelated = (condition: Expr): boolean =>
-    contains(condition, (node) => node.kind === "column" && node.alias !== undefined && !query.sources.has(node.alias));
+    contains(condition, (node) => node.kind === "column" && !owns(query.from, node.ref));
   const all = conjuncts(query.where);
   const [links, others] = [all.filter(isCorrelated), all.filter((each) => !isCorrelated(each))];
   if (problem.setting.mayClear && problem.pick(2) === 0) clear(query, outer);

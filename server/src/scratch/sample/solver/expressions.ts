@@ -67,8 +67,8 @@ function expressionTerm(node: Expr, scope: Scope): Term {
   }
 }
 
-function columnTerm({ alias, field }: Column, scope: Scope): Term {
-  const place = scope.placeAt(alias);
+function columnTerm({ ref, field }: Column, scope: Scope): Term {
+  const place = scope.placeAt(ref);
   if (!place || place.slot.model !== field.model) return UNKNOWN;
   if (!field.generated) return gated(place.slot.cell(field), place.gates);
   const query = annotate(newQuery(field.model), [{ name: "generated", expression: field.generated.expression }]);
@@ -106,7 +106,7 @@ export function selectedTerm(scope: Scope, name?: string): Term {
       ? (columns[0] ?? annotations.get([...(shown ?? annotations.keys())][0] ?? ""))
       : undefined;
   const field = model.field(name ?? "") ?? model.pk;
-  return termOf(named ?? first ?? { kind: "column", alias: undefined, field }, scope);
+  return termOf(named ?? first ?? { kind: "column", ref: undefined, field }, scope);
 }
 
 function subqueryTerm({ query, form }: Subquery, scope: Scope): Term {
@@ -152,7 +152,7 @@ function aggregateTerm(call: Call, scope: Scope): Term {
   const value = argument && argument.kind !== "star" ? termOf(argument, scope) : constant(1n);
   if (call.filter) scope.problem.conditions.impose(call.filter, true, scope);
   const column = call.args.flatMap((each) => descendants(each)).find((node) => node.kind === "column");
-  const { gates } = scope.placeAt(column?.alias) ?? scope.root;
+  const { gates } = scope.placeAt(column?.ref) ?? scope.root;
   const group = problem.groups.findLast(({ copies, link }) => gates.includes(copies) && !link?.unique);
   if (!group) return name === "Count" ? constant(1n) : value;
   if (!group.link) keepGroup(scope.query, scope);

@@ -1,6 +1,7 @@
 import type { Cte, Expr } from "../../../orm/expressions/nodes";
-import type { Join, Query } from "../../../orm/query/query";
-import { firstAlias } from "../../../orm/query/sources";
+import { owns } from "../../../orm/query/from";
+import type { Query } from "../../../orm/query/query";
+import type { Join, TableRef } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { contentTypeModel, genericColumns, type Hop } from "../../../orm/schema/relations";
 import { USUAL_ROWS } from "../row-generator";
@@ -8,19 +9,19 @@ import type { Cell } from "./cells";
 import type { Problem, Slot } from "./problem";
 import { having, type Term } from "./term";
 
-/** The row that an alias stands for. It is NULL in every column once a gate is. */
+/** The row that a table of the query stands for. It is NULL in every column once a gate is. */
 export interface Place {
   readonly slot: Slot;
   readonly gates: readonly Cell[];
 }
 
-/** One result row of one query: a slot for each alias, made when something first needs it. */
+/** One result row of one query: a slot for each of its tables, made when something first needs it. */
 export class Scope {
   /** The row that each common table expression gives. */
   readonly ctes = new Map<Cte, Scope | undefined>();
   /** An annotation is named wherever it is used, and must take the same branch and the same subquery row each time. */
   readonly terms = new Map<Expr, Term>();
-  private readonly places = new Map<string, Place>();
+  private readonly places = new Map<TableRef, Place>();
 
   constructor(
     readonly problem: Problem,
@@ -36,17 +37,12 @@ export class Scope {
     return new Scope(problem, query, { slot, gates: slot.gates }, outer);
   }
 
-  owns(alias: string | undefined): boolean {
-    return alias === undefined || this.query.sources.has(alias);
-  }
-
   /** Undefined for a table that no relation leads to. */
-  placeAt(alias: string | undefined): Place | undefined {
-    if (alias === undefined || alias === firstAlias(this.query)) return this.root;
-    if (!this.owns(alias)) return this.outer?.placeAt(alias);
-    const { join } = this.query.sources.get(alias) ?? {};
-    const place = this.places.get(alias) ?? (join && this.follow(join));
-    if (place) this.places.set(alias, place);
+  placeAt(ref: TableRef | undefined): Place | undefined {
+    if (ref === undefined || ref === this.query.from.root) return this.root;
+    if (!owns(this.query.from, ref)) return this.outer?.placeAt(ref);
+    const place = this.places.get(ref) ?? (ref.join && this.follow(ref.join));
+    if (place) this.places.set(ref, place);
     return place;
   }
 
