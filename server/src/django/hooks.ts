@@ -1,6 +1,6 @@
 import type { Expr } from "../orm/expressions/nodes";
 import type { LookupDefinition, TransformDefinition } from "../orm/lookups/definition";
-import type { Selection } from "../orm/prefetch/prefetch";
+import type { Selection } from "../orm/prefetch/lookup";
 import type { Member, Model } from "../orm/schema/model";
 import type { Call, Class, Instance, Value } from "../python";
 import { Undecidable } from "../values/errors";

@@ -2,7 +2,7 @@ import { cellOf, type Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Param } from "../../orm/placeholder";
 import { accessorNamed, holdsMany, type Accessor } from "../../orm/prefetch/accessors";
-import type { Prefetch } from "../../orm/prefetch/prefetch";
+import type { Prefetch } from "../../orm/prefetch/lookup";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { genericColumns, reverseRelationOf } from "../../orm/schema/relations";

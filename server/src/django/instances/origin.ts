@@ -1,6 +1,6 @@
 import type { Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
-import { destinationOf, type Prefetch, type Selection } from "../../orm/prefetch/prefetch";
+import { destinationOf, type Prefetch, type Selection } from "../../orm/prefetch/lookup";
 import type { FieldType } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import type { RowShape } from "../../orm/statements/select";

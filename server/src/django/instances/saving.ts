@@ -104,20 +104,24 @@ export function noteSaved<Result>(
 ): void {
   if (!(instance instanceof Holder)) return;
   const wasAdding = isAdding(dj, instance);
+  const outcome = outcomeOf(dj.py, operation);
   for (const field of model.columns) {
     const before = instance.attributes.get(field.attname);
-    const isBlankKey =
-      before === null &&
-      (field.primaryKey === true || field.name === "_order" || [...model.parents.values()].includes(field));
+    const isBlankKey = before === null && (field.primaryKey === true || field.name === "_order" || isParentLink(field));
+    // Saving makes each parent link equal to its parent's key, whatever it held.
+    const isRelinked =
+      isSingle &&
+      outcome !== undefined &&
+      (isParentLink(field) || field.primaryKey === true) &&
+      model.concrete.parents.size > 0;
     const isStamped = field.autoNow === "always" || (wasAdding && (field.autoNow ?? field.generated) !== undefined);
     const isReturned =
       isSingle &&
       dj.release.returnsComputedValues === true &&
       (field.generated !== undefined || isExpression(before ?? null));
-    if (!isBlankKey && !isStamped && !isReturned && !isDatabaseDefault(before)) continue;
+    if (!isBlankKey && !isRelinked && !isStamped && !isReturned && !isDatabaseDefault(before)) continue;
     const name = `${labelOf(instance, model)}.${field.attname}`;
     const read = (result: Result): Param | undefined => cellOf(pick(result), field.attname);
-    const outcome = outcomeOf(dj.py, operation);
     if (outcome && read(outcome.result) === undefined) continue;
     const unknown = (): Value => unknownValue(resultPlaceholder(name, operation, read, field), field);
     instance.attributes.set(field.attname, resultPart(dj, operation, read, unknown));

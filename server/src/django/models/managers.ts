@@ -1,4 +1,5 @@
-import { prefetchPartRows, type Selection } from "../../orm/prefetch/prefetch";
+import type { Selection } from "../../orm/prefetch/lookup";
+import { prefetchPartRows } from "../../orm/prefetch/prefetch";
 import type { ManagerHooks } from "../../orm/schema/declaration";
 import type { Model } from "../../orm/schema/model";
 import {

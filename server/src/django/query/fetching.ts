@@ -5,7 +5,7 @@ import { isResult, needsOf, type Row } from "../../orm/fetch/row";
 import { afterFetching, narrowedToOne, soleRow } from "../../orm/fetch/rows";
 import { withoutStatements } from "../../orm/fetch/sequence";
 import type { Operation, Steps } from "../../orm/operation";
-import { contentTypesFor } from "../../orm/prefetch/prefetch";
+import { contentTypesFor } from "../../orm/prefetch/lookup";
 import type { Query } from "../../orm/query/query";
 import { slice } from "../../orm/query/steps";
 import type { Call, Class, Value } from "../../python";

@@ -1,4 +1,4 @@
-import type { Prefetch, Selection } from "../../orm/prefetch/prefetch";
+import type { Prefetch, Selection } from "../../orm/prefetch/lookup";
 import type { Value } from "../../python";
 import { QUERYSET } from "./state";
 

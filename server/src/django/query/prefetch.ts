@@ -1,4 +1,4 @@
-import { destinationOf, type Prefetch } from "../../orm/prefetch/prefetch";
+import { destinationOf, type Prefetch } from "../../orm/prefetch/lookup";
 import { asString, type Call, Instance, List, method, nativeClass, optional, property, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";

@@ -2,7 +2,8 @@ import { fetchRaw, type RawQuery } from "../../orm/fetch/raw";
 import type { Row } from "../../orm/fetch/row";
 import type { Operation } from "../../orm/operation";
 import type { Param } from "../../orm/placeholder";
-import { contentTypesFor, prefetch } from "../../orm/prefetch/prefetch";
+import { contentTypesFor } from "../../orm/prefetch/lookup";
+import { prefetch } from "../../orm/prefetch/prefetch";
 import {
   asString,
   BOOL,

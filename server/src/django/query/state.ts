@@ -2,7 +2,7 @@ import type { Page } from "../../orm/fetch/pages";
 import type { RawQuery } from "../../orm/fetch/raw";
 import type { RowForm } from "../../orm/fetch/row-forms";
 import type { HistoryEntry } from "../../orm/operation";
-import type { Prefetch, Selection } from "../../orm/prefetch/prefetch";
+import type { Prefetch, Selection } from "../../orm/prefetch/lookup";
 import { newQuery, type Query } from "../../orm/query/query";
 import { checkSize } from "../../orm/query/size";
 import type { Field } from "../../orm/schema/field";

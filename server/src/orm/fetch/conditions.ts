@@ -2,7 +2,7 @@ import { assuming } from "../../values/assumptions";
 import { keyword, plain, q } from "../expressions/build";
 import type { Keyword, Operand, Q } from "../expressions/nodes";
 import { type Param, Placeholder } from "../placeholder";
-import type { Selection } from "../prefetch/prefetch";
+import type { Selection } from "../prefetch/lookup";
 import { assume, edit, newQuery, type Query } from "../query/query";
 import { filter } from "../query/steps";
 import type { Model } from "../schema/model";

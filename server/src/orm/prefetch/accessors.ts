@@ -6,7 +6,7 @@ import type { Path } from "../query/query";
 import type { Field } from "../schema/field";
 import { isReverse, type Member, type Model, type ReverseRelation } from "../schema/model";
 import { relatedModel, reverseRelationOf, type Through, throughOf } from "../schema/relations";
-import type { Selection } from "./prefetch";
+import type { Selection } from "./lookup";
 
 export interface ManyToManyAccessor {
   readonly kind: "manyToMany";

@@ -35,7 +35,7 @@ import { Verdict } from "../sql/verdict";
 import { type Accessor, managedSelection, type ManyToManyAccessor } from "./accessors";
 import { compositeLevel } from "./composite";
 import { type Level, linkedBack, type Supply, unordered } from "./level";
-import type { Prefetch } from "./prefetch";
+import type { Prefetch } from "./lookup";
 import { ownedBy } from "./windows";
 
 interface Loader {

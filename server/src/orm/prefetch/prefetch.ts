@@ -1,141 +1,110 @@
+/** Lookups grow a tree of attributes from the fetched rows. Each branch is fetched once, however many lookups pass it. */
+
 import { assuming } from "../../values/assumptions";
 import { Raised, Undecidable } from "../../values/errors";
-import type { Span } from "../../values/span";
 import type { Connection } from "../connection";
 import { isStandIn, type Row } from "../fetch/row";
 import { fetchRows } from "../fetch/rows";
 import type { Steps } from "../operation";
-import type { Placeholder } from "../placeholder";
-import { contentTypeId } from "../query/content-type";
-import type { Query } from "../query/query";
-import type { Model } from "../schema/model";
 import { type Accessor, accessorNamed, managedSelection, unknownAccessor } from "./accessors";
 import { fetchRelated } from "./levels";
-
-/** One argument of `prefetch_related()`. */
-export interface Prefetch {
-  readonly path: string;
-  readonly span?: Span;
-  /** The querysets given for the last step: one, or for a GenericPrefetch one for each model. */
-  readonly selections?: readonly Selection[];
-  readonly toAttribute?: string;
-  /** For a lookup that a related queryset brings along: the relations that were followed to that queryset. */
-  readonly trail?: readonly Accessor[];
-}
-
-/** A query, and what is prefetched for its rows. */
-export interface Selection {
-  readonly query: Query;
-  readonly prefetches: readonly Prefetch[];
-}
-
-/** The attributes that lead to the prefetched objects. */
-export function destinationOf({ path, toAttribute }: Prefetch): string[] {
-  const steps = path.split("__");
-  return toAttribute === undefined ? steps : [...steps.slice(0, -1), toAttribute];
-}
-
-/** The content types that following a GenericForeignKey has to tell apart. */
-export function contentTypesFor(model: Model, prefetches: readonly Prefetch[]): Placeholder[] {
-  if (prefetches.length === 0) return [];
-  const namesIn = (each: Prefetch): string[] => [
-    ...each.path.split("__"),
-    ...(each.selections ?? []).flatMap((selection) => selection.prefetches.flatMap(namesIn)),
-  ];
-  const names = prefetches.flatMap(namesIn);
-  const { models } = model.schema;
-  const isGeneric = models.some((each) =>
-    names.some((name) => each.field(name)?.relation?.kind === "genericForeignKey"),
-  );
-  return isGeneric ? models.filter((each) => !each.madeFor).map(contentTypeId) : [];
-}
+import { loadOneByOne } from "./one-by-one";
+import { attributeOf, hopsOf, type Prefetch } from "./lookup";
 
 const MOST_ROUNDS = 30;
 
-class Prefetcher {
-  private readonly reached = new Map<string, readonly Row[]>();
+interface Branch {
+  /** What its statement fetched. Lookups go on from these alone, and not from objects that were loaded before. */
+  fetched?: readonly Row[];
+  /** By attribute. */
+  readonly children: Map<string, Branch>;
+}
 
-  constructor(
-    private readonly roots: readonly Row[],
-    private readonly connection: Connection,
-  ) {}
+/** A place in the tree, with its rows. */
+interface Place {
+  readonly branch: Branch;
+  readonly rows: readonly Row[];
+  /** The relations that managers have followed of their own accord to get here. */
+  readonly trail: readonly Accessor[];
+}
 
-  *follow(lookup: Prefetch): Steps<void> {
-    const destination = destinationOf(lookup);
-    if (this.reached.has(destination.join("__"))) {
-      if (!lookup.selections) return;
-      const problem = `\`${destination.join("__")}\` was already prefetched with another queryset. Put this Prefetch first.`;
+/** A `to_attr` that instances have already counts as fetched. */
+function isOccupied({ model, values }: Row, { path, toAttribute, span }: Prefetch): boolean {
+  if (toAttribute === undefined) return false;
+  const occupant = model.field(toAttribute) ?? accessorNamed(model, toAttribute) ?? values.get(toAttribute);
+  if (toAttribute !== path && occupant !== undefined) return true;
+  if (!model.member(toAttribute)) return false;
+  throw new Raised("ValueError", `to_attr="${toAttribute}" would hide a field of ${model.name}.`, span);
+}
+
+/** Managers that prefetch each other stop only where the rows run out, and imagined rows never do. */
+function goesInCircles(
+  { kind, field }: Accessor,
+  hop: Prefetch,
+  { rows, trail }: Place,
+  connection: Connection,
+): boolean {
+  const rounds = hop.selections ? 0 : trail.filter((each) => each.kind === kind && each.field === field).length;
+  if (rounds > MOST_ROUNDS) {
+    throw new Undecidable(
+      `managers prefetch \`${hop.path}\` more than ${MOST_ROUNDS} levels deep, and perhaps without end`,
+    );
+  }
+  if (rounds < 2 || !rows.slice(0, 1).some(isStandIn)) return false;
+  connection.assume(assuming("prefetchEnds", hop.path));
+  return true;
+}
+
+/** Grows the tree along some hops. What a branch's own queryset prefetches follows on the way back, deepest first. */
+function* grow(from: Place, [hop, ...further]: readonly Prefetch[], connection: Connection): Steps<void> {
+  const [sample] = from.rows;
+  if (!hop || !sample) return;
+  const attribute = attributeOf(hop);
+  const branch: Branch = from.branch.children.get(attribute) ?? { children: new Map() };
+  from.branch.children.set(attribute, branch);
+  const goOn = (rows: readonly Row[]): Steps<void> => grow({ ...from, branch, rows }, further, connection);
+  if (branch.fetched) return yield* goOn(branch.fetched);
+
+  const accessor = accessorNamed(sample.model, hop.path);
+  if (!accessor && !sample.related.has(hop.path)) throw unknownAccessor(sample, hop);
+  const owners = isOccupied(sample, hop) ? [] : from.rows.filter(({ related }) => !related.has(attribute));
+  if (accessor && owners.length === 0 && attribute !== hop.path) {
+    return yield* loadOneByOne(accessor, hop.path, from.rows, connection);
+  }
+  if (!accessor || owners.length === 0)
+    return yield* goOn(from.rows.flatMap((row) => row.related.get(attribute) ?? []));
+  if (goesInCircles(accessor, hop, from, connection)) return;
+
+  const trail = [...from.trail, accessor];
+  const rows = yield* fetchRelated(accessor, owners, hop, {
+    connection,
+    *load(query, prefetches) {
+      const loaded = yield* fetchRows(query, connection);
+      yield* growAll({ branch: { children: new Map() }, rows: loaded, trail }, prefetches, connection);
+      return loaded;
+    },
+  });
+  branch.fetched = rows;
+  const brought = accessor.kind === "generic" ? [] : (hop.selections?.[0] ?? managedSelection(accessor)).prefetches;
+  yield* goOn(rows);
+  yield* growAll({ branch, rows, trail }, brought, connection);
+}
+
+function* growAll(from: Place, lookups: readonly Prefetch[], connection: Connection): Steps<void> {
+  for (const lookup of lookups) {
+    const hops = hopsOf(lookup);
+    const end = hops.reduce<Branch | undefined>((branch, hop) => branch?.children.get(attributeOf(hop)), from.branch);
+    if (end?.fetched && lookup.selections) {
+      const problem = `\`${hops.map(attributeOf).join("__")}\` was already prefetched with another queryset. Put this Prefetch first.`;
       throw new Raised("ValueError", problem, lookup.span);
     }
-    const later: Prefetch[] = [];
-    let rows = this.roots;
-    for (const [level, name] of lookup.path.split("__").entries()) {
-      if (rows.length === 0) break;
-      const route = destination.slice(0, level + 1).join("__");
-      const isLast = level === destination.length - 1;
-      const step = { path: name, span: lookup.span, trail: lookup.trail };
-      rows =
-        this.reached.get(route) ?? (yield* this.descend(rows, isLast ? { ...lookup, ...step } : step, route, later));
-    }
-    for (const nested of later) yield* this.follow(nested);
-  }
-
-  /** One step of a path. What the step's own queryset prefetches is added to `later`. */
-  private *descend(rows: readonly Row[], step: Prefetch, route: string, later: Prefetch[]): Steps<readonly Row[]> {
-    const [first] = rows;
-    if (!first) return [];
-    const attribute = step.toAttribute ?? step.path;
-    const accessor = accessorNamed(first.model, step.path);
-    if (!accessor && !first.related.has(step.path)) throw unknownAccessor(first, step);
-    const isTaken =
-      first.model.field(attribute) ?? accessorNamed(first.model, attribute) ?? first.values.get(attribute);
-    // Django takes an attribute that exists for one that it has fetched.
-    if (attribute !== step.path && isTaken !== undefined) return [];
-    if (step.toAttribute !== undefined && first.model.member(step.toAttribute)) {
-      throw new Raised("ValueError", `to_attr="${attribute}" would hide a field of ${first.model.name}.`, step.span);
-    }
-    const lacking = rows.filter((row) => !row.related.has(attribute));
-    if (!accessor || lacking.length === 0) return rows.flatMap((row) => row.related.get(attribute) ?? []);
-    if (this.goesInCircles(accessor, step, first)) return [];
-    const { connection } = this;
-    const trail = [...(step.trail ?? []), accessor];
-    const related = yield* fetchRelated(accessor, lacking, step, {
-      connection,
-      *load(query, prefetches) {
-        const fetched = yield* fetchRows(query, connection);
-        yield* prefetch(
-          fetched,
-          prefetches.map((each) => ({ ...each, trail })),
-          connection,
-        );
-        return fetched;
-      },
-    });
-    this.reached.set(route, related);
-    const nested = accessor.kind === "generic" ? [] : (step.selections?.[0] ?? managedSelection(accessor)).prefetches;
-    later.push(...nested.map((each) => ({ ...each, path: `${route}__${each.path}`, trail })));
-    return related;
-  }
-
-  /** Managers that prefetch each other stop only where the rows run out, and imagined rows never do. */
-  private goesInCircles({ kind, field }: Accessor, { path, selections, trail = [] }: Prefetch, owner: Row): boolean {
-    const rounds = selections ? 0 : trail.filter((each) => each.kind === kind && each.field === field).length;
-    if (rounds > MOST_ROUNDS) {
-      throw new Undecidable(
-        `managers prefetch \`${path}\` more than ${MOST_ROUNDS} levels deep, and perhaps without end`,
-      );
-    }
-    if (rounds < 2 || !isStandIn(owner)) return false;
-    this.connection.assume(assuming("prefetchEnds", path));
-    return true;
+    if (!end?.fetched) yield* grow(from, hops, connection);
   }
 }
 
 /** Loads related objects onto the rows, with one statement for each relation. */
-export function* prefetch(rows: readonly Row[], lookups: readonly Prefetch[], connection: Connection): Steps<void> {
-  if (rows.length === 0) return;
-  const prefetcher = new Prefetcher(rows, connection);
-  for (const lookup of lookups) yield* prefetcher.follow(lookup);
+export function prefetch(rows: readonly Row[], lookups: readonly Prefetch[], connection: Connection): Steps<void> {
+  return growAll({ branch: { children: new Map() }, rows, trail: [] }, lookups, connection);
 }
 
 /** For rows whose keys may be deferred. Loading a key prefetches again, so two keys would load each other for ever. */

@@ -3,7 +3,7 @@ import type { Span } from "../../values/span";
 import type { Expr } from "../expressions/nodes";
 import type { Row } from "../fetch/row";
 import type { Steps } from "../operation";
-import type { Selection } from "../prefetch/prefetch";
+import type { Selection } from "../prefetch/lookup";
 import type { FieldDeclaration } from "./field";
 import type { FieldKind } from "./field-kinds";
 

@@ -7,7 +7,7 @@ import { fetchAll, type Owner } from "../fetch/reads";
 import { hasKey, identityOf, isStandIn, keyOf, type Row, settled } from "../fetch/row";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
-import type { Prefetch } from "../prefetch/prefetch";
+import type { Prefetch } from "../prefetch/lookup";
 import type { Query } from "../query/query";
 import { type DeleteOptions, planDelete } from "./deletion";
 import { type Change, planUpdate } from "./update";

@@ -17,6 +17,7 @@ import { INTEGER } from "../schema/types";
 import { aggregateSteps } from "../statements/aggregate";
 import { existsSteps } from "../statements/exists";
 import { insert, isAutomatic } from "./insert";
+import { decide, type Decision, type Ending, type Link, tablesOf } from "./save-plan";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
@@ -35,129 +36,119 @@ export function fillKey(row: Row, model: Model): void {
   else if (isA(pk, "CharField", "TextField") && !pk.dbDefault) row.values.set(pk.attname, "");
 }
 
-/** Saves the tables of one instance, ancestors first. */
-class Saver {
-  private readonly wasUpdated = new Map<Model, boolean>();
+function* readyToWrite(row: Row, fields: readonly Field[], isAdded: boolean, connection: Connection): Steps<void> {
+  stamp(row, fields, isAdded, connection);
+  for (const field of fields) if (!(assignedTo(row, field) instanceof Computed)) yield* loaded(row, field, connection);
+}
 
-  constructor(
-    private readonly row: Row,
-    private readonly options: SaveOptions,
-    private readonly connection: Connection,
-  ) {}
+/** Those of the fields that were given expressions, where Django reads their results back. */
+function computed(row: Row, fields: readonly ColumnField[], { release }: Connection): ColumnField[] {
+  return release.returnsComputedValues ? fields.filter((field) => assignedTo(row, field) instanceof Computed) : [];
+}
 
-  /** Whether the model's table had the row already. */
-  *save(model: Model): Steps<boolean> {
-    const { values } = this.row;
-    let isNew = this.options.forceInsert.includes(model);
-    for (const [parent, link] of model.parents) {
-      if (link && !values.has(parent.pk.attname)) yield* loaded(this.row, link, this.connection);
-      const linked = link && values.get(link.attname);
-      if (linked !== undefined && (values.get(parent.pk.attname) ?? null) === null)
-        values.set(parent.pk.attname, linked);
-      const updated = this.wasUpdated.get(parent) ?? (yield* this.save(parent.concrete));
-      this.wasUpdated.set(parent, updated);
-      isNew ||= !updated;
-      if (link) values.set(link.attname, values.get(parent.pk.attname) ?? null);
-    }
-    fillKey(this.row, model);
-    if (yield* this.tryUpdate(model, isNew)) return true;
-    yield* this.insert(model);
-    return false;
+/** The generated fields that depend on any of these, where Django reads them back. */
+function regenerated(model: Model, fields: readonly ColumnField[], { release }: Connection): ColumnField[] {
+  const isChanged = (node: Expr): boolean => {
+    const [first = ""] = (node.kind === "name" ? node.name : node.kind === "keyword" ? node.path : "").split("__");
+    return fields.some((field) => field === model.field(first));
+  };
+  if (!release.returnsComputedValues) return [];
+  return model.ownColumns.filter(({ generated }) => generated && contains(generated.expression, isChanged));
+}
+
+/** With `order_with_respect_to`, a new row goes to the end of its group. */
+function* placeLast(row: Row, model: Model, connection: Connection): Steps<void> {
+  const group = model.field(model.declaration.orderWithRespectTo ?? "");
+  if (!group) return;
+  const siblings = matching(baseQuery(model), equals(group.name, yield* loaded(row, group, connection)));
+  const next: Expr = {
+    kind: "wrapper",
+    inner: arithmetic(call(MAX, [name("_order")]), "+", value(1n)),
+    output: INTEGER,
+  };
+  const named = { name: "_order__max", expression: call(COALESCE, [next, value(0n)]) };
+  row.values.set("_order", (yield* aggregateSteps(siblings, [named], connection)).get(named.name) ?? 0n);
+}
+
+function* insertInto(row: Row, model: Model, connection: Connection): Steps<void> {
+  yield* placeLast(row, model, connection);
+  const isKeyed = hasKey(row, model);
+  const fields = model.ownColumns.filter((field) => !field.generated && (isKeyed || !isAutomatic(field)));
+  yield* readyToWrite(row, fields, true, connection);
+  yield* insert({ model, fields, rows: [row], alsoReturned: computed(row, fields, connection) }, connection);
+}
+
+/** Sends the statements of a decision, down to one of its endings. */
+function* follow(
+  start: Decision,
+  row: Row,
+  model: Model,
+  fields: readonly ColumnField[],
+  connection: Connection,
+): Steps<Ending> {
+  if (typeof start === "string") return start;
+  yield* readyToWrite(row, fields, false, connection);
+  const query = matching(baseQuery(model), hasKeyOf(row, model));
+  const changes = fields.map((field) => ({ field, value: assignedTo(row, field) ?? null }));
+  const returned = [...regenerated(model, fields, connection), ...computed(row, fields, connection)];
+  const update = fields.length > 0 ? planUpdate(query, changes, { fields: returned, rows: [row] }) : undefined;
+  const mayBeNew = start.send === "update" && start.absent === "insert" && row.adding;
+  if (mayBeNew && (!connection.resolve || isStandIn(row))) connection.assume(assuming("keyExists", model.name));
+  let next: Decision = start;
+  while (typeof next !== "string") {
+    const isFound: boolean =
+      update && next.send === "update" ? (yield* update(connection)) > 0 : yield* existsSteps(query, connection);
+    next = isFound ? next.found : next.absent;
   }
+  return next;
+}
 
-  private *tryUpdate(model: Model, isNew: boolean): Steps<boolean> {
-    const { row, options } = this;
-    const forceUpdate = options.forceUpdate && model === row.model.concrete;
-    const mustExist = forceUpdate || options.updateFields !== undefined;
-    if (!hasKey(row, model)) {
-      if (mustExist) throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be updated.`);
-      return false;
-    }
-    const keyIsFresh = row.adding && !forceUpdate && model.keyFields.every((field) => field.default ?? field.dbDefault);
-    if (isNew || keyIsFresh) return false;
-    const updated = yield* this.update(model, mustExist);
-    if (mustExist && !updated)
-      throw new Raised(
-        this.connection.release.raisesNotUpdated ? "NotUpdated" : "DatabaseError",
-        `There is no row of ${model.name} with this key to update.`,
-      );
-    return updated;
-  }
+/** A parent without a key takes the one that the link to it holds. */
+function* passKeyUp(row: Row, { field, parent }: Link, connection: Connection): Steps<void> {
+  const { values } = row;
+  const { attname } = parent.pk;
+  if (!values.has(attname)) values.set(attname, yield* loaded(row, parent.pk, connection));
+  if (values.get(attname) === null) values.set(attname, values.get(field.attname) ?? null);
+}
 
-  private *update(model: Model, mustExist: boolean): Steps<boolean> {
-    const { row, connection } = this;
-    const { updateFields } = this.options;
-    const fields = model.ownColumns.filter(
-      (field) => !model.keyFields.includes(field) && !field.generated && (updateFields?.has(field) ?? true),
-    );
-    yield* this.complete(fields, false);
-    const query = matching(baseQuery(model), hasKeyOf(row, model));
-    if (fields.length === 0) return updateFields !== undefined || (yield* existsSteps(query, connection));
-    const changes = fields.map((field) => ({ field, value: assignedTo(row, field) ?? null }));
-    const update = planUpdate(query, changes, { fields: this.recomputed(model, fields), rows: [row] });
-    if (!row.model.declaration.selectOnSave || mustExist) {
-      if (row.adding && !mustExist && (!connection.resolve || isStandIn(row))) {
-        connection.assume(assuming("keyExists", model.name));
-      }
-      return (yield* update(connection)) > 0;
-    }
-    if (!(yield* existsSteps(query, connection))) return false;
-    return (yield* update(connection)) > 0 || (yield* existsSteps(query, connection));
-  }
-
-  private *insert(model: Model): Steps<void> {
-    const { row, connection } = this;
-    if (model.declaration.orderWithRespectTo) yield* this.placeLast(model, model.declaration.orderWithRespectTo);
-    const isKeyed = hasKey(row, model);
-    const fields = model.ownColumns.filter((field) => !field.generated && (isKeyed || !isAutomatic(field)));
-    yield* this.complete(fields, true);
-    yield* insert({ model, fields, rows: [row], alsoReturned: this.computed(fields) }, connection);
-  }
-
-  /** Those of the fields that were given expressions, where Django reads their results back. */
-  private computed(fields: readonly ColumnField[]): ColumnField[] {
-    const { row, connection } = this;
-    return connection.release.returnsComputedValues
-      ? fields.filter((field) => assignedTo(row, field) instanceof Computed)
-      : [];
-  }
-
-  /** What an UPDATE of these fields reads back: the generated ones that depend on them, too. */
-  private recomputed(model: Model, fields: readonly ColumnField[]): ColumnField[] {
-    if (!this.connection.release.returnsComputedValues) return [];
-    const isChanged = (node: Expr): boolean => {
-      const [first = ""] = (node.kind === "name" ? node.name : node.kind === "keyword" ? node.path : "").split("__");
-      return fields.some((field) => field === model.field(first));
-    };
-    const generated = model.ownColumns.filter(
-      (field) => field.generated && contains(field.generated.expression, isChanged),
-    );
-    return [...generated, ...this.computed(fields)];
-  }
-
-  private *complete(fields: readonly Field[], isAdded: boolean): Steps<void> {
-    const { row, connection } = this;
-    stamp(row, fields, isAdded, connection);
-    for (const field of fields)
-      if (!(assignedTo(row, field) instanceof Computed)) yield* loaded(row, field, connection);
-  }
-
-  private *placeLast(model: Model, groupName: string): Steps<void> {
-    const { row, connection } = this;
-    const group = model.field(groupName);
-    if (!group) return;
-    const siblings = matching(baseQuery(model), equals(group.name, yield* loaded(row, group, connection)));
-    const next: Expr = {
-      kind: "wrapper",
-      inner: arithmetic(call(MAX, [name("_order")]), "+", value(1n)),
-      output: INTEGER,
-    };
-    const named = { name: "_order__max", expression: call(COALESCE, [next, value(0n)]) };
-    row.values.set("_order", (yield* aggregateSteps(siblings, [named], connection)).get(named.name) ?? 0n);
-  }
+function passKeysDown({ values }: Row, links: readonly Link[]): void {
+  for (const { field, parent } of links) values.set(field.attname, values.get(parent.pk.attname) ?? null);
 }
 
 /** `instance.save()`. It changes the row as it goes, also where it fails halfway. Says whether the row is new. */
 export function* save(row: Row, options: SaveOptions, connection: Connection): Steps<boolean> {
-  return !(yield* new Saver(row, options, connection).save(row.model.concrete));
+  const { forceInsert, updateFields } = options;
+  const inserted = new Set<Model>();
+  for (const { model, path, links } of tablesOf(row.model)) {
+    for (const link of path) yield* passKeyUp(row, link, connection);
+    passKeysDown(row, links);
+    fillKey(row, model);
+    const fields = model.ownColumns.filter(
+      (field) => !model.keyFields.includes(field) && !field.generated && (updateFields?.has(field) ?? true),
+    );
+    const isForced = options.forceUpdate && path.length === 0;
+    const isKeyFresh = row.adding && !isForced && model.keyFields.every((field) => field.default ?? field.dbDefault);
+    const decision = decide({
+      hasKey: hasKey(row, model),
+      isNew: isKeyFresh === true || forceInsert.includes(model) || model.ancestors.some((each) => inserted.has(each)),
+      demand: updateFields ? "fields" : isForced ? "update" : undefined,
+      hasChanges: fields.length > 0,
+      distrustsCounts: row.model.declaration.selectOnSave === true,
+    });
+    const ending = yield* follow(decision, row, model, fields, connection);
+    if (ending === "missingKey") {
+      throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be updated.`);
+    }
+    if (ending === "missingRow") {
+      const type = connection.release.raisesNotUpdated ? "NotUpdated" : "DatabaseError";
+      throw new Raised(type, `There is no row of ${model.name} with this key to update.`);
+    }
+    if (ending === "insert") {
+      yield* insertInto(row, model, connection);
+      inserted.add(model);
+    }
+    // At once, so that the link keeps this key if a later table fails.
+    passKeysDown(row, path.slice(-1));
+  }
+  return inserted.has(row.model.concrete);
 }

@@ -152,6 +152,50 @@ class Usher(models.Model):
     row = models.ForeignKey(Row, models.SET_NULL, null=True)
 
 
+class Prop(models.Model):
+    pass
+
+
+class WithProps(models.Manager):
+    def get_queryset(self):
+        return super().get_queryset().order_by("pk").prefetch_related("props")
+
+
+class Role(models.Model):
+    props = models.ManyToManyField(Prop)
+    objects = WithProps()
+
+
+class Scene(models.Model):
+    roles = models.ManyToManyField(Role)
+    props = models.ManyToManyField(Prop)
+    objects = WithProps()
+
+
+class Act(models.Model):
+    scenes = models.ManyToManyField(Scene)
+
+
+class Lamp(models.Model):
+    watts = models.IntegerField(default=500)
+
+
+class Stand(models.Model):
+    number = models.BigAutoField(primary_key=True)
+    height = models.IntegerField(default=2)
+
+
+class Spot(Lamp, Stand):
+    pass
+
+
+class FollowSpot(Spot):
+    reach = models.IntegerField(default=30)
+
+    class Meta:
+        select_on_save = True
+
+
 def before(sender, instance, **kwargs):
     log("before", sender.__name__, instance.pk)
 

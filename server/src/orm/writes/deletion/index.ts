@@ -6,7 +6,7 @@ import type { Connection } from "../../connection";
 import { fetchAll } from "../../fetch/reads";
 import { type Row, settled } from "../../fetch/row";
 import type { Steps } from "../../operation";
-import type { Prefetch } from "../../prefetch/prefetch";
+import type { Prefetch } from "../../prefetch/lookup";
 import type { Query } from "../../query/query";
 import { orderBy, refuseCombined, refuseSliced, selectRelated } from "../../query/steps";
 import type { Model } from "../../schema/model";
