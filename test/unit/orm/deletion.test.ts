@@ -41,7 +41,7 @@ function edgeText(edge: Edge): string {
     case "parent":
       return `parent ${edge.model.name}`;
     case "fetch":
-      return `fetch ${edge.columns?.join() ?? "*"} by ${nameOf(edge.key)} for ${edge.fate.kind}`;
+      return `fetch ${edge.columns?.join() ?? "*"} by ${nameOf(edge.key)} for ${edge.rule.kind}`;
     case "delete":
       return `delete by ${edge.keys.map(nameOf).join(" or ")}`;
     case "generic":

@@ -1,6 +1,6 @@
 // What real Django sends for whole saves is recorded in test/recorded. These tests take the plan alone.
 import { expect, test } from "vitest";
-import { type Circumstances, decide, type Decision, tablesOf } from "../../../server/src/orm/writes/save-plan";
+import { type SaveConditions, decide, type Decision, tablesOf } from "../../../server/src/orm/writes/save-plan";
 import { declare } from "./schemas";
 
 test("a diamond's top is written once, by way of the first parent", () => {
@@ -27,7 +27,7 @@ class Alias(Bottom):
 const text = (decision: Decision): string =>
   typeof decision === "string" ? decision : `(${decision.send} ? ${text(decision.found)} : ${text(decision.absent)})`;
 
-test.each<[Partial<Circumstances>, string]>([
+test.each<[Partial<SaveConditions>, string]>([
   [{}, "(update ? stored : insert)"],
   [{ isNew: true }, "insert"],
   [{ hasKey: false }, "insert"],

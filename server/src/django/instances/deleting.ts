@@ -20,14 +20,14 @@ import { requireModel } from "./saving";
 
 /** `origin` is the instance or the queryset whose `delete()` was called. */
 export function deleteOptions(dj: Django, database: string, origin: Value = null): DeleteOptions {
-  const isWatched = (model: Model): boolean =>
+  const isListenedTo = (model: Model): boolean =>
     hasReceivers(dj, "pre_delete", classOf(dj, model)) || hasReceivers(dj, "post_delete", classOf(dj, model));
-  if (!liveSession(dj.py)) return { isWatched };
+  if (!liveSession(dj.py)) return { hasReceivers: isListenedTo };
   const maker = new InstanceMaker(dj, { database });
   const told = new Set<Row>();
   const listener: DeleteListener = {
     announce(signal, row) {
-      if (row.model.madeFor || !isWatched(row.model)) return;
+      if (row.model.madeFor || !isListenedTo(row.model)) return;
       told.add(row);
       sendSignal(dj, signal, classOf(dj, row.model), { instance: maker.instanceOf(row), using: database, origin });
     },
@@ -37,7 +37,7 @@ export function deleteOptions(dj: Django, database: string, origin: Value = null
       }
     },
   };
-  return { isWatched, listener };
+  return { hasReceivers: isListenedTo, listener };
 }
 
 /** Sends a deletion. Gives what `delete()` returns: the total, and a count for each model. */

@@ -30,7 +30,7 @@ export interface Owner {
 type Fetched = Selection & { readonly pointsAt?: Owner; readonly form?: RowForm };
 
 /** Django reads each row's key to hand it its owner, which takes a statement where the key is deferred. */
-function* handOwner(
+function* attachOwner(
   rows: readonly Row[],
   { key, row: owner, foreignDatabase }: Owner,
   connection: Connection,
@@ -57,7 +57,7 @@ export function* fetchInChunks(
   if (form === "named") checkTupleNames(fetchOf(query, connection).entries.map(([name]) => name));
   const rows = yield* fetchRows(query, connection);
   if (query.valueNames !== undefined) return rows;
-  if (pointsAt) yield* handOwner(rows, pointsAt, connection);
+  if (pointsAt) yield* attachOwner(rows, pointsAt, connection);
   for (const chunk of size < rows.length ? batches(rows, size) : [rows]) yield* prefetch(chunk, prefetches, connection);
   return rows;
 }

@@ -25,17 +25,17 @@ function* compared(subject: Subject, model: Model, left: Expr, definition: Looku
   return { kind: "lookup", definition, left, right: substituted(left, yield* subject.expressions(model)) };
 }
 
-/** Whether a row among `rivals` exists, where both it and the instance meet the constraint's condition. */
-function* hasRival(
+/** Whether another row meets the `conditions`, where both it and the instance meet the constraint's condition. */
+function* hasConflict(
   subject: Subject,
   model: Model,
   conditions: readonly Expr[],
   condition: Expr | undefined,
 ): Steps<boolean> {
-  const rivals: Query = subject.apartFromItself(filter(defaultQuery(model), q(conditions)), model);
-  if (!condition) return yield* existsSteps(rivals, subject.connection);
+  const conflicts: Query = subject.apartFromItself(filter(defaultQuery(model), q(conditions)), model);
+  if (!condition) return yield* existsSteps(conflicts, subject.connection);
   if (subject.needsExcluded(model, condition)) return false;
-  const exists: Expr = { kind: "subquery", form: "exists", query: filter(rivals, q([condition])) };
+  const exists: Expr = { kind: "subquery", form: "exists", query: filter(conflicts, q([condition])) };
   return yield* holds(
     model,
     connect(asQ(condition), "AND", exists),
@@ -61,7 +61,7 @@ function* breaksUnique(subject: Subject, model: Model, constraint: Of<"unique">)
     lookups.push(keyword(field.name, operandOf(held)));
   }
   for (const expression of expressions) computed.push(yield* compared(subject, model, undirected(expression), EXACT));
-  return yield* hasRival(subject, model, [...computed, ...allOf(lookups).children], condition);
+  return yield* hasConflict(subject, model, [...computed, ...allOf(lookups).children], condition);
 }
 
 function* breaksExclusion(subject: Subject, model: Model, { expressions, condition }: Of<"exclusion">): Steps<boolean> {
@@ -70,7 +70,7 @@ function* breaksExclusion(subject: Subject, model: Model, { expressions, conditi
   for (const { expression, operator } of expressions) {
     lookups.push(yield* compared(subject, model, expression, operatorLookup(operator, operator)));
   }
-  return yield* hasRival(subject, model, lookups, condition);
+  return yield* hasConflict(subject, model, lookups, condition);
 }
 
 function* breaks(subject: Subject, model: Model, constraint: Constraint): Steps<boolean> {

@@ -63,12 +63,12 @@ function* isTakenInPeriod(subject: Subject, field: Field, dated: Field, period: 
     });
     return equals(`${dated.name}__${part}`, number);
   });
-  const rivals = matching(
+  const conflicts = matching(
     defaultQuery(field.model),
     ...parts,
     keyword(field.name, operandOf(yield* subject.valueOf(field))),
   );
-  return yield* existsSteps(subject.apartFromItself(rivals, field.model), subject.connection);
+  return yield* existsSteps(subject.apartFromItself(conflicts, field.model), subject.connection);
 }
 
 /** `validate_unique()`. */

@@ -32,14 +32,14 @@ export function tablesOf(model: Model): Table[] {
 }
 
 /** How the saving of one table ends. */
-export type Ending = "stored" | "insert" | "missingRow" | "missingKey";
+export type Conclusion = "stored" | "insert" | "missingRow" | "missingKey";
 
 /** A tree of statements, which branches on whether each one finds the row. */
 export type Decision =
-  Ending | { readonly send: "update" | "select"; readonly found: Decision; readonly absent: Decision };
+  Conclusion | { readonly send: "update" | "select"; readonly found: Decision; readonly absent: Decision };
 
 /** All that decides the statements for one table. */
-export interface Circumstances {
+export interface SaveConditions {
   readonly hasKey: boolean;
   /** The row can't be there yet: the caller says so, a parent's row is new, or the key is a fresh default. */
   readonly isNew: boolean;
@@ -51,7 +51,7 @@ export interface Circumstances {
   readonly distrustsCounts: boolean;
 }
 
-export function decide({ hasKey, isNew, demand, hasChanges, distrustsCounts }: Circumstances): Decision {
+export function decide({ hasKey, isNew, demand, hasChanges, distrustsCounts }: SaveConditions): Decision {
   if (!hasKey) return demand ? "missingKey" : "insert";
   if (isNew) return "insert";
   const absent = demand ? "missingRow" : "insert";

@@ -17,7 +17,7 @@ import { INTEGER } from "../schema/types";
 import { aggregateSteps } from "../statements/aggregate";
 import { existsSteps } from "../statements/exists";
 import { insert, isAutomatic } from "./insert";
-import { decide, type Decision, type Ending, type Link, tablesOf } from "./save-plan";
+import { decide, type Decision, type Conclusion, type Link, tablesOf } from "./save-plan";
 import { stamp } from "./timestamps";
 import { planUpdate } from "./update";
 
@@ -78,14 +78,14 @@ function* insertInto(row: Row, model: Model, connection: Connection): Steps<void
   yield* insert({ model, fields, rows: [row], alsoReturned: computed(row, fields, connection) }, connection);
 }
 
-/** Sends the statements of a decision, down to one of its endings. */
+/** Sends the statements of a decision, down to one of its conclusions. */
 function* follow(
   start: Decision,
   row: Row,
   model: Model,
   fields: readonly ColumnField[],
   connection: Connection,
-): Steps<Ending> {
+): Steps<Conclusion> {
   if (typeof start === "string") return start;
   yield* readyToWrite(row, fields, false, connection);
   const query = matching(baseQuery(model), hasKeyOf(row, model));
@@ -135,15 +135,15 @@ export function* save(row: Row, options: SaveOptions, connection: Connection): S
       hasChanges: fields.length > 0,
       distrustsCounts: row.model.declaration.selectOnSave === true,
     });
-    const ending = yield* follow(decision, row, model, fields, connection);
-    if (ending === "missingKey") {
+    const conclusion = yield* follow(decision, row, model, fields, connection);
+    if (conclusion === "missingKey") {
       throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be updated.`);
     }
-    if (ending === "missingRow") {
+    if (conclusion === "missingRow") {
       const type = connection.release.raisesNotUpdated ? "NotUpdated" : "DatabaseError";
       throw new Raised(type, `There is no row of ${model.name} with this key to update.`);
     }
-    if (ending === "insert") {
+    if (conclusion === "insert") {
       yield* insertInto(row, model, connection);
       inserted.add(model);
     }

@@ -63,7 +63,7 @@ export function planDelete(
   const query = { ...selectRelated(orderBy(given, []), null), lock: undefined };
   return function* (connection) {
     assumeAboutKeys(query.model, connection);
-    return needsRows(query.model, options.isWatched)
+    return needsRows(query.model, options.hasReceivers)
       ? yield* deleteRows(yield* fetchAll({ query, prefetches }, connection), options, connection)
       : yield* run([{ kind: "delete", query }], options.listener, connection);
   };
@@ -74,5 +74,5 @@ export function* deleteRow(row: Row, options: DeleteOptions, connection: Connect
   assumeAboutKeys(row.model, connection);
   const deleted = yield* deleteRows([settled(row, connection)], options, connection);
   // An instance that nothing can depend on is counted even where its row was gone already.
-  return deleted.size > 0 || needsRows(row.model, options.isWatched) ? deleted : new Map([[row.model, 0]]);
+  return deleted.size > 0 || needsRows(row.model, options.hasReceivers) ? deleted : new Map([[row.model, 0]]);
 }

@@ -1,5 +1,5 @@
 import type { Row } from "../../fetch/row";
-import type { IsWatched } from "./plan";
+import type { HasReceivers } from "./plan";
 
 export interface DeleteListener {
   /** Told of each row that is about to be deleted by its key, and again once it has been. */
@@ -9,7 +9,7 @@ export interface DeleteListener {
 }
 
 export interface DeleteOptions {
-  readonly isWatched: IsWatched;
+  readonly hasReceivers: HasReceivers;
   readonly keepParents?: boolean;
   /** Present where the receivers can be run. */
   readonly listener?: DeleteListener;

@@ -7,10 +7,10 @@ import type { Model } from "../../schema/model";
 import { relatedModel, targetField } from "../../schema/relations";
 
 /** Whether a model has receivers for the delete signals. They are handed whole instances. */
-export type IsWatched = (model: Model) => boolean;
+export type HasReceivers = (model: Model) => boolean;
 
 /** What becomes of the rows that are fetched along a foreign key. */
-export type Fate =
+export type FetchRule =
   { readonly kind: "CASCADE" | "PROTECT" | "RESTRICT" } | { readonly kind: "SET"; readonly value: () => Param };
 
 /** A way from rows that are deleted to the rows that this affects. */
@@ -18,7 +18,7 @@ export type Edge =
   /** The part of each row that is in a parent model's table. */
   | { readonly kind: "parent"; readonly link: Field; readonly model: Model }
   /** Rows that are fetched by their key. Without `columns`, they are fetched whole. */
-  | { readonly kind: "fetch"; readonly key: Field; readonly fate: Fate; readonly columns?: readonly string[] }
+  | { readonly kind: "fetch"; readonly key: Field; readonly rule: FetchRule; readonly columns?: readonly string[] }
   /** Rows whose key takes a constant, unfetched. */
   | { readonly kind: "update"; readonly key: Field; readonly value: () => Param }
   /** Rows that are deleted unfetched. One statement serves all the keys of their model. */
@@ -45,13 +45,13 @@ export function parentEdges(model: Model): EdgeOf<"parent">[] {
 }
 
 /** Rows are fetched for a receiver, or to go on from them by any way but the key that led to them. */
-export function needsRows(model: Model, isWatched: IsWatched, reachedBy?: Field): boolean {
+export function needsRows(model: Model, hasReceivers: HasReceivers, reachedBy?: Field): boolean {
   const onward = [
     ...parentEdges(model).flatMap(({ link }) => (link === reachedBy ? [] : link)),
     ...keysTo(model).filter(ruleOf),
     ...genericRelationsOf(model),
   ];
-  return isWatched(model) || onward.length > 0;
+  return hasReceivers(model) || onward.length > 0;
 }
 
 /** The columns that any key points at, whatever its rule. */
@@ -59,17 +59,17 @@ function referencedColumns(model: Model): string[] {
   return [...new Set(keysTo(model).flatMap((key) => partsOf(targetField(key)).map(({ attname }) => attname)))];
 }
 
-function edgeAlong(key: Field, isWatched: IsWatched): Edge | undefined {
-  const fetch = (fate: Fate): Edge => ({
+function edgeAlong(key: Field, hasReceivers: HasReceivers): Edge | undefined {
+  const fetch = (rule: FetchRule): Edge => ({
     kind: "fetch",
     key,
-    fate,
-    ...(!isWatched(key.model) && { columns: referencedColumns(key.model) }),
+    rule,
+    ...(!hasReceivers(key.model) && { columns: referencedColumns(key.model) }),
   });
   const rule = ruleOf(key);
   switch (rule?.kind) {
     case "CASCADE":
-      return needsRows(key.model, isWatched, key)
+      return needsRows(key.model, hasReceivers, key)
         ? fetch({ kind: "CASCADE" })
         : { kind: "delete", model: key.model, keys: [key] };
     case "PROTECT":
@@ -89,11 +89,11 @@ function edgeAlong(key: Field, isWatched: IsWatched): Edge | undefined {
 }
 
 /** The edges that leave a model, in the order of their statements. `keepParents` drops all that belongs to ancestors. */
-export function edgesFrom(model: Model, isWatched: IsWatched, keepParents = false): Edge[] {
+export function edgesFrom(model: Model, hasReceivers: HasReceivers, keepParents = false): Edge[] {
   const kept = keepParents ? model.ancestors : [];
   const keyed = keysTo(model)
     .filter((key) => !kept.includes(relatedModel(key)))
-    .flatMap((key) => edgeAlong(key, isWatched) ?? []);
+    .flatMap((key) => edgeAlong(key, hasReceivers) ?? []);
   const unfetched = groupBy(
     keyed.flatMap((edge) => (edge.kind === "delete" ? edge.keys : [])),
     (key) => key.model,
@@ -105,7 +105,7 @@ export function edgesFrom(model: Model, isWatched: IsWatched, keepParents = fals
     ...genericRelationsOf(model).map((relation): Edge => ({
       kind: "generic",
       relation,
-      fetches: needsRows(relatedModel(relation), isWatched),
+      fetches: needsRows(relatedModel(relation), hasReceivers),
     })),
   ];
 }

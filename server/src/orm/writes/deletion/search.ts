@@ -18,8 +18,8 @@ import type { DeleteOptions } from "./options";
 import { type Edge, type EdgeOf, edgesFrom, parentEdges } from "./plan";
 import { genericReferrers, parentRows, referrers } from "./queries";
 
-/** An edge that is still to be crossed, with as many rows as fit into one statement. */
-interface Crossing {
+/** An edge that is still to be followed, with as many rows as fit into one statement. */
+interface Task {
   readonly edge: Edge;
   readonly from: Model;
   readonly rows: readonly Row[];
@@ -33,7 +33,7 @@ function batchesFor(edge: Edge, rows: readonly Row[], connection: Connection): (
 }
 
 function* fetched(
-  { key, fate, columns }: EdgeOf<"fetch">,
+  { key, rule, columns }: EdgeOf<"fetch">,
   from: readonly Row[],
   connection: Connection,
 ): Steps<Finding[]> {
@@ -44,16 +44,16 @@ function* fetched(
   yield* key.model.declaration.managers?.prefetchAsBase?.(rows, connection) ?? [];
   if (rows.length === 0) return [];
   const precedence = { first: key.model, then: relatedModel(key) };
-  if (fate.kind === "SET") return [{ kind: "assignment", key, value: fate.value(), rows }];
-  if (fate.kind === "CASCADE") return [{ kind: "rows", model: key.model, rows, ...(!key.null && { precedence }) }];
+  if (rule.kind === "SET") return [{ kind: "assignment", key, value: rule.value(), rows }];
+  if (rule.kind === "CASCADE") return [{ kind: "rows", model: key.model, rows, ...(!key.null && { precedence }) }];
   if (!rows.some(isStandIn)) {
-    return [fate.kind === "PROTECT" ? { kind: "protected", key } : { kind: "restricted", key, rows, precedence }];
+    return [rule.kind === "PROTECT" ? { kind: "protected", key } : { kind: "restricted", key, rows, precedence }];
   }
-  connection.assume(assuming("notProtected", key.model.name, key.name, fate.kind));
+  connection.assume(assuming("notProtected", key.model.name, key.name, rule.kind));
   return [];
 }
 
-function* cross({ edge, from, rows }: Crossing, connection: Connection): Steps<Finding[]> {
+function* follow({ edge, from, rows }: Task, connection: Connection): Steps<Finding[]> {
   switch (edge.kind) {
     case "parent": {
       const precedence = { first: from, then: edge.model };
@@ -81,14 +81,14 @@ function* cross({ edge, from, rows }: Crossing, connection: Connection): Steps<F
 /** All that deleting these rows of one model comes to. */
 export function* search(
   rows: readonly Row[],
-  { isWatched, keepParents, listener }: DeleteOptions,
+  { hasReceivers, keepParents, listener }: DeleteOptions,
   connection: Connection,
 ): Steps<Finding[]> {
   const findings: Finding[] = [];
-  const pending: Crossing[] = [];
+  const pending: Task[] = [];
   const seen = new Set<string>();
-  /** Rows that only stand in for a result never run out, so each relation is crossed from one lot of them. */
-  const imagined = new Map<Field, number>();
+  /** Rows that only stand in for a result never run out, so each relation is followed from one lot of them. */
+  const followedDry = new Map<Field, number>();
   let lastProtected = -1;
 
   function note(finding: Finding, onward: (model: Model) => readonly Edge[]): void {
@@ -97,31 +97,32 @@ export function* search(
     if (finding.kind !== "rows") return void findings.push(finding);
     const { model } = finding;
     if (!connection.resolve && finding.rows.some(isStandIn)) connection.assume(assuming("cascadeFindsRows"));
-    if (isWatched(model) && !listener) connection.assume(assuming("quietDeleteReceivers"));
+    if (hasReceivers(model) && !listener) connection.assume(assuming("quietDeleteReceivers"));
     // A row that a join repeats is deleted once, but each copy takes up room in a batch.
     const unseen = finding.rows.filter((row) => !seen.has(nameOf(row)));
     findings.push({ ...finding, rows: unseen.filter((row) => !seen.has(nameOf(row)) && seen.add(nameOf(row))) });
     if (unseen.length === 0) return;
-    const crossings = onward(model).flatMap((edge) =>
+    const tasks = onward(model).flatMap((edge) =>
       batchesFor(edge, unseen, connection).map((batch) => ({ edge, from: model, rows: batch, origin })),
     );
-    pending.push(...crossings.toReversed());
+    pending.push(...tasks.toReversed());
   }
 
-  function isPassedOver({ edge, rows: near, origin }: Crossing): boolean {
+  function isSkipped({ edge, rows: near, origin }: Task): boolean {
     // Above a protected row the remaining keys are still read, but nothing is prepared for deleting.
     if (edge.kind === "delete" || edge.kind === "generic") return lastProtected > origin;
     if (edge.kind === "parent" || !near.some(isStandIn)) return false;
-    if (!imagined.has(edge.key)) imagined.set(edge.key, origin);
-    return imagined.get(edge.key) !== origin;
+    if (!followedDry.has(edge.key)) followedDry.set(edge.key, origin);
+    return followedDry.get(edge.key) !== origin;
   }
 
-  if (rows[0]) note({ kind: "rows", model: rows[0].model, rows }, (model) => edgesFrom(model, isWatched, keepParents));
+  if (rows[0])
+    note({ kind: "rows", model: rows[0].model, rows }, (model) => edgesFrom(model, hasReceivers, keepParents));
   for (let next = pending.pop(); next; next = pending.pop()) {
-    if (isPassedOver(next)) continue;
+    if (isSkipped(next)) continue;
     // A child's edges include the keys to its ancestors, so from a parent the way leads only further up.
-    const onward = next.edge.kind === "parent" ? parentEdges : (model: Model) => edgesFrom(model, isWatched);
-    for (const finding of yield* cross(next, connection)) note(finding, onward);
+    const onward = next.edge.kind === "parent" ? parentEdges : (model: Model) => edgesFrom(model, hasReceivers);
+    for (const finding of yield* follow(next, connection)) note(finding, onward);
   }
   return findings;
 }
