@@ -24,7 +24,7 @@ module.exports = {
         pathNot: `^server/src/(${[layer, ...allowed].join("|")})(/|$)`,
       }),
     ),
-    rule("no-cycles-at-run-time", "^(client|server/src/(?!orm/(query|statements|lookups)/))", {
+    rule("no-cycles-at-run-time", "^(client|server/src/(?!orm/(query|statements)/))", {
       circular: true,
       viaOnly: { dependencyTypesNot: ["type-only"] },
     }),

@@ -1,6 +1,6 @@
 import { assuming } from "../../values/assumptions";
 import { type Datum, isList } from "../../values/datum";
-import { Raised, Undecidable } from "../../values/errors";
+import { Raised } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
 import type { ProjectSettings } from "../connection";
 import { plain } from "../expressions/build";
@@ -11,10 +11,9 @@ import { joined, type Sql, sql } from "../sql/fragment";
 import { standsAlone } from "../sql/truth";
 import { Verdict } from "../sql/verdict";
 import type { Writer } from "../sql/writer";
-import type { LookupDefinition, LookupTable } from "./definition";
+import type { LookupDefinition } from "./definition";
 import { coercedList } from "./lists";
-import { comparedColumns, isQueryset } from "./querysets";
-import { coerced, knownValue, leftSide, rightItems, storedRightSide } from "./sides";
+import { knownValue, leftSide, rightItems, storedRightSide } from "./sides";
 
 function comparison(name: string, operator: string): LookupDefinition {
   return {
@@ -43,14 +42,6 @@ function truthWanted({ left, right }: Lookup, writer: Writer): boolean | undefin
 
 export const EXACT: LookupDefinition = {
   name: "exact",
-  prepare(lookup, settings) {
-    const { right } = lookup;
-    if (!isQueryset(right)) return coerced(lookup, settings);
-    if (right.query.limit === 1n) return comparedColumns(lookup, right);
-    if (right.query.limit instanceof Placeholder)
-      throw new Undecidable("the slice of a compared queryset is not known");
-    throw new Raised("ValueError", "A queryset may have many rows. Use `__in` to match any, or `[:1]` to take one.");
-  },
   write(lookup, writer) {
     const wanted = truthWanted(lookup, writer);
     const left = leftSide(lookup, writer);
@@ -108,5 +99,3 @@ export const IS_NULL: LookupDefinition = {
     throw Verdict.of((left.value === null || (left.value === "" && writer.dialect.blankIsNull === true)) === wanted);
   },
 };
-
-export const COMPARISONS: LookupTable = { Field: [EXACT, GT, GTE, LT, LTE, RANGE, IS_NULL] };

@@ -12,8 +12,9 @@ import { mapParam } from "../placeholder";
 import { isA } from "../schema/field-kinds";
 import * as types from "../schema/types";
 import { joined, parameter, sql } from "../sql/fragment";
-import { EXACT, GT, GTE, LT, LTE } from "./comparisons";
+import { GT, GTE, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable, TransformDefinition } from "./definition";
+import { FIELD_EXACT } from "./querysets";
 import { leftSide } from "./sides";
 
 type Edge = "first" | "last";
@@ -51,7 +52,7 @@ function byEdges(plain: LookupDefinition, operator: string, ...edges: readonly E
 }
 
 const YEARS = [
-  byEdges(EXACT, "BETWEEN", "first", "last"),
+  byEdges(FIELD_EXACT, "BETWEEN", "first", "last"),
   byEdges(GT, ">", "last"),
   byEdges(GTE, ">=", "first"),
   byEdges(LT, "<", "first"),

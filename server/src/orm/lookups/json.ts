@@ -12,7 +12,7 @@ import type { FieldType } from "../schema/field";
 import * as types from "../schema/types";
 import { joined, parameter, type Sql, sql, withParams } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
-import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
+import { GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { asDocument, sampledAs } from "./documents";
 import { caselessSql } from "./json-caseless";
@@ -25,13 +25,14 @@ import {
   operatorLookup,
   requirePostgres,
 } from "./postgres-operator";
+import { FIELD_EXACT } from "./querysets";
 import { coerced, leftSide, storedRightSide } from "./sides";
 import { TEXT_LOOKUPS } from "./text";
 
 /** `sample` is the type of a value that isn't known, where a whole document is unlikely. */
 function jsonValue(sample?: FieldType): NonNullable<LookupDefinition["prepare"]> {
   return (lookup, settings) =>
-    (EXACT.prepare ?? coerced)({ ...lookup, right: sampledAs(sample, asDocument(lookup.right)) }, settings);
+    (FIELD_EXACT.prepare ?? coerced)({ ...lookup, right: sampledAs(sample, asDocument(lookup.right)) }, settings);
 }
 
 function containment(name: string, operator: string): OperatorLookup {
@@ -106,7 +107,7 @@ function keyExists({ left }: Lookup, json: JsonFunctions, writer: Writer): Sql {
 }
 
 const DOCUMENT_EXACT: LookupDefinition = {
-  ...EXACT,
+  ...FIELD_EXACT,
   takesNone: true,
   prepare: jsonValue(),
   write(lookup, writer) {

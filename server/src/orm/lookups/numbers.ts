@@ -2,8 +2,9 @@ import { requireType } from "../expressions/types";
 import { integerRange } from "../fields/column-type";
 import { mapParam } from "../placeholder";
 import { Verdict } from "../sql/verdict";
-import { EXACT, GT, GTE, LT, LTE } from "./comparisons";
+import { GT, GTE, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
+import { FIELD_EXACT } from "./querysets";
 import { coerced, typedFor } from "./sides";
 
 /** A number that the column can't hold settles the comparison without a database. */
@@ -37,7 +38,7 @@ function roundingUp(definition: LookupDefinition): LookupDefinition {
 
 export const NUMBERS: LookupTable = {
   IntegerField: [
-    bounded(EXACT),
+    bounded(FIELD_EXACT),
     bounded(GT, "below"),
     bounded(roundingUp(GTE), "below"),
     bounded(roundingUp(LT), "above"),

@@ -13,10 +13,10 @@ import { ARRAY, ARRAY_ITEM, ARRAY_LENGTH, arraySlice } from "../functions/postgr
 import { mapParam, Placeholder } from "../placeholder";
 import * as types from "../schema/types";
 import { sql } from "../sql/fragment";
-import { EXACT } from "./comparisons";
 import type { LookupDefinition, LookupTable, OpenTransform } from "./definition";
 import { IN } from "./membership";
 import { operatorLookup, type Side } from "./postgres-operator";
+import { FIELD_EXACT } from "./querysets";
 import { coerced, leftSide, rightSide, storedRightSide } from "./sides";
 
 const holdsValue = (datum: Datum): boolean => (isList(datum) ? datum.some(holdsValue) : datum !== null);
@@ -53,7 +53,7 @@ function castToArray(side: Side): Side {
 
 const ARRAY_EXACT: LookupDefinition = {
   name: "exact",
-  prepare: (lookup, settings) => spelledOut(lookup, settings, EXACT.prepare),
+  prepare: (lookup, settings) => spelledOut(lookup, settings, FIELD_EXACT.prepare),
   write: (lookup, writer) => sql`${leftSide(lookup, writer)} = ${castToArray(storedRightSide)(lookup, writer)}`,
 };
 

@@ -8,20 +8,19 @@ import { edit } from "../query/query";
 import { isUnsaved } from "../query/unsaved";
 import { type Field, partsOf } from "../schema/field";
 import { isA } from "../schema/field-kinds";
-import { type Hop, targetField, valueType } from "../schema/relations";
-import { EXACT, GT, GTE, IS_NULL, LT, LTE } from "./comparisons";
+import { type Hop, keyChain, valueType } from "../schema/relations";
+import { GT, GTE, IS_NULL, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { IN } from "./membership";
-import { isQueryset } from "./querysets";
+import { FIELD_EXACT, isQueryset } from "./querysets";
 import { coerced } from "./sides";
 import { TUPLE_LOOKUPS } from "./tuples";
 
-/** An instance of a parent or of a child has the value under a field of its own. */
+/** Every field along a chain of keys holds the same value, so an instance of a parent or of a child has it too. */
 function valueFor({ model, read }: Instance, wanted: Field): Param {
-  const holds = (field: Field): boolean => [model, ...model.ancestors].includes(field.model);
-  let field = wanted;
-  while (!holds(field) && field.relation?.kind === "foreignKey") field = targetField(field);
-  return read(model.field(field.attname) ?? model.pk);
+  const [chain, family] = [keyChain(wanted), [model, ...model.ancestors]];
+  const { attname } = chain.find((field) => family.includes(field.model)) ?? chain.at(-1) ?? wanted;
+  return read(model.field(attname) ?? model.pk);
 }
 
 function keyOf(operand: Operand, { target }: Hop): Operand {
@@ -86,4 +85,4 @@ function ofObjects(single: LookupDefinition): LookupDefinition {
   };
 }
 
-export const RELATED: LookupTable = { ForeignObject: [EXACT, GT, GTE, LT, LTE, IN, IS_NULL].map(ofObjects) };
+export const RELATED: LookupTable = { ForeignObject: [FIELD_EXACT, GT, GTE, LT, LTE, IN, IS_NULL].map(ofObjects) };

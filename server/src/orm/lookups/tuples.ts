@@ -14,7 +14,7 @@ import { ownOutputs } from "../statements/outputs";
 import { EXACT, GT, GTE, IS_NULL, isNullWanted, LT, LTE } from "./comparisons";
 import type { LookupDefinition, LookupTable } from "./definition";
 import { IN } from "./membership";
-import { isQueryset } from "./querysets";
+import { FIELD_EXACT, isQueryset } from "./querysets";
 import { coerced, prepare, typedFor } from "./sides";
 
 const split = (node: Expr): Expr[] => (node.kind === "columns" ? keyColumns(node) : [node]);
@@ -172,7 +172,7 @@ const TUPLE_IS_NULL: LookupDefinition = {
 };
 
 export const TUPLE_LOOKUPS: readonly LookupDefinition[] = [
-  tupleComparison(EXACT, "="),
+  tupleComparison(FIELD_EXACT, "="),
   tupleComparison(GT, ">", GT),
   tupleComparison(GTE, ">=", GT),
   tupleComparison(LT, "<", LT),

@@ -48,15 +48,17 @@ export function targetField(field: Field): Field {
   return name === undefined ? model.pk : (model.field(name) ?? missing(`The field \`${name}\``, field));
 }
 
+/** The fields that hold the same value as this one: itself, what it points at if it is a foreign key, and so on. */
+export function keyChain(field: Field): Field[] {
+  const chain = new Set([field]);
+  for (const each of chain) if (each.relation?.kind === "foreignKey") chain.add(targetField(each));
+  return [...chain];
+}
+
 /** The type of the values: what a foreign key points at in the end, or what a GeneratedField gives. */
 export function valueType(type: FieldType): FieldType {
-  const seen = new Set<FieldType>();
-  let current = type;
-  while (isField(current) && current.relation?.kind === "foreignKey" && !seen.has(current)) {
-    seen.add(current);
-    current = targetField(current);
-  }
-  return current.kind === "GeneratedField" && current.inner ? current.inner : current;
+  const end = (isField(type) && type.relation && keyChain(type).at(-1)) || type;
+  return end.kind === "GeneratedField" && end.inner ? end.inner : end;
 }
 
 export interface Through {

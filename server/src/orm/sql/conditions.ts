@@ -23,22 +23,37 @@ function byCounting({ children, negated }: Where): Where {
   return where([where(children, "OR"), { kind: "lookup", definition: EXACT, left: value(1n), right }], "AND", negated);
 }
 
+interface Choice {
+  /** The SQL of the parts that the database has to decide, up to `settler`. */
+  readonly open: readonly Sql[];
+  /** The first part that makes the rest needless. Those after it are not even written. */
+  readonly settler?: Expr;
+}
+
+/**
+ * An AND, an OR and a CASE all look for the first of their parts that has one verdict: false for AND, true for the
+ * others. A part that is known to have the other verdict can't be the one, and is left out.
+ */
+function firstWith(verdict: boolean, parts: readonly Expr[], writer: Writer): Choice {
+  const open: Sql[] = [];
+  const settler = parts.find((part) => {
+    const written = attempt(() => writer.write(part));
+    if (typeof written !== "boolean") open.push(written);
+    return written === verdict;
+  });
+  return { open, settler };
+}
+
 export function whereSql(node: Where, writer: Writer): Sql {
   const { connector, negated, children } = node;
   if (children.length === 0) throw Verdict.always;
   if (connector === "XOR" && !writer.dialect.hasXor) return whereSql(byCounting(node), writer);
-  // One false condition settles an AND, and one true condition the others. The other verdict only drops its condition.
-  const decisive = connector !== "AND";
-  const parts: Sql[] = [];
-  for (const child of children) {
-    const part = attempt(() => writer.write(child));
-    if (part === decisive) throw Verdict.of(decisive !== negated);
-    if (typeof part !== "boolean") parts.push(part);
-  }
-  if (parts.length === 0) throw Verdict.of(decisive === negated);
-  const body = joined(parts, ` ${connector} `);
+  const sought = connector !== "AND";
+  const { open, settler } = firstWith(sought, children, writer);
+  if (settler || open.length === 0) throw Verdict.of((settler ? sought : !sought) !== negated);
+  const body = joined(open, ` ${connector} `);
   if (negated) return sql`NOT (${body})`;
-  return parts.length > 1 || node.bracketed ? sql`(${body})` : body;
+  return open.length > 1 || node.bracketed ? sql`(${body})` : body;
 }
 
 /** A condition as a CASE that gives true or false. Anything else stays as it is. */
@@ -75,18 +90,10 @@ function loneDefault(node: Expr, { connection }: Writer): Expr {
 }
 
 export function caseSql(node: Case, writer: Writer): Sql {
-  const branches: Sql[] = [];
-  let { otherwise } = node;
-  for (const branch of node.branches) {
-    const written = attempt(() => writer.write(branch));
-    if (typeof written !== "boolean") branches.push(written);
-    if (written !== true || branch.kind !== "when") continue;
-    otherwise = branch.result;
-    break;
-  }
-  if (branches.length === 0) return writer.write(node.branches.length > 0 ? loneDefault(otherwise, writer) : otherwise);
-  const last = writer.write(otherwise);
-  const whole = sql`CASE ${joined(branches, " ")} ELSE ${last} END`;
+  const { open, settler } = firstWith(true, node.branches, writer);
+  const otherwise = settler?.kind === "when" ? settler.result : node.otherwise;
+  if (open.length === 0) return writer.write(node.branches.length > 0 ? loneDefault(otherwise, writer) : otherwise);
+  const whole = sql`CASE ${joined(open, " ")} ELSE ${writer.write(otherwise)} END`;
   const type = typeOf(node);
   if (!type || !writer.dialect.castsCaseOf?.includes(storageKindOf(node) ?? "")) return whole;
   return sql`CAST(${whole} AS ${columnType(type, writer.connection)?.replace(/\(.*/, "") ?? ""})`;
