@@ -1,6 +1,7 @@
-// What real Django sends for whole saves is recorded in test/recorded. These tests take the plan alone.
+// What real Django sends for whole saves and updates is recorded in test/recorded. These tests take the plans alone.
 import { expect, test } from "vitest";
 import { type SaveConditions, decide, type Decision, tablesOf } from "../../../server/src/orm/writes/save-plan";
+import { targetsOf } from "../../../server/src/orm/writes/update";
 import { declare } from "./schemas";
 
 test("a diamond's top is written once, by way of the first parent", () => {
@@ -21,6 +22,26 @@ class Alias(Bottom):
     ["Left", "left_ptr"],
     ["Right", "right_ptr"],
     ["Bottom"],
+  ]);
+});
+
+test("an update writes its own table first, and finds a second parent's rows by that parent's key", () => {
+  const { model } = declare(`
+class Lamp(Model):
+    watts = IntegerField()
+class Stand(Model):
+    number = AutoField(primary_key=True)
+    height = IntegerField()
+class Spot(Lamp, Stand): pass
+`);
+  const changes = ["height", "watts"]
+    .flatMap((name) => model("Spot").field(name) ?? [])
+    .map((field) => ({ field, value: 1n }));
+  const targets = targetsOf(model("Spot"), changes);
+  expect(targets.map((each) => [each.model.name, each.key.name, each.changes.length])).toEqual([
+    ["Spot", "lamp_ptr", 0],
+    ["Stand", "number", 1],
+    ["Lamp", "lamp_ptr", 1],
   ]);
 });
 

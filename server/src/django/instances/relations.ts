@@ -27,7 +27,7 @@ import { databaseFor, FROM_DATABASE, send } from "../query/operations";
 import { isDeferred, labelOf } from "./columns";
 import { peersLacking, peersOf } from "./fetch-modes";
 import { InstanceMaker, fetchedBy, keepBothWays } from "./fetched";
-import { fetchJoined } from "./joined";
+import { fetchJoined } from "./foreign-object";
 import { instanceModel } from "./operand";
 import { fetchedInstance, isHandedIn, type Loading, Origin, originOf } from "./origin";
 import { prefetchedRows } from "./prefetched";

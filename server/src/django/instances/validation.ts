@@ -38,14 +38,14 @@ import { liveSession } from "../live/session";
 import { constraintOf } from "../models/constraints";
 import { modelOf, stateOf } from "../models/registry";
 import { callAt, withoutSpread } from "../query/arguments";
-import { aliasOf, databaseFor, send, type Withheld, withhold } from "../query/operations";
+import { aliasOf, databaseFor, send, type Postponed, postpone } from "../query/operations";
 import { instanceModel } from "./operand";
 import { asInstanceOf, rowOf } from "./rows";
 
 type Check = (subject: Subject) => Steps<Violation[]>;
 
 /** A step of validation: one of ours, or a method of the project's own. */
-type Stage = Check | Withheld<unknown>;
+type Stage = Check | Postponed<unknown>;
 
 function fieldRules(dj: Django): FieldRules {
   const limit = (field: Field, query: Query): Query => {
@@ -58,7 +58,7 @@ function fieldRules(dj: Django): FieldRules {
   return { limit, mayBeEmpty: (field) => isAutomatic(field) || option(fieldObject(dj, field), "editable") === false };
 }
 
-function* runOwn({ operations, result }: Withheld<unknown>, sequence: Sequence): Steps<Violation[]> {
+function* runOwn({ operations, result }: Postponed<unknown>, sequence: Sequence): Steps<Violation[]> {
   try {
     for (const operation of operations) yield* sequence.run(operation);
     result();
@@ -169,7 +169,7 @@ export function validationMethods(dj: Django): Members {
       if (!typeOf(self).overrides("clean_fields")) storeCleaned(dj, self, excluded);
       const stages = names.flatMap((name): Stage | [] => {
         if (!typeOf(self).overrides(name)) return checks[name] ?? [];
-        return withhold(dj, () =>
+        return postpone(dj, () =>
           callAt(call, self, name, [], name === "clean" ? {} : { exclude: new PySet(excluded) }),
         );
       });

@@ -31,7 +31,7 @@ import { liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { callAt, knownPart } from "./arguments";
 import { itemOf } from "./items";
-import { resultValue, send, targetOf, type Withheld, withhold } from "./operations";
+import { resultValue, send, targetOf, type Postponed, postpone } from "./operations";
 import { amend, copyOfQueryset, type Queryset, querysetMethod } from "./state";
 
 interface Found {
@@ -41,20 +41,20 @@ interface Found {
 
 /** The ways that one call can go, each followed in advance. The rows decide which of them runs. */
 interface Ways {
-  readonly get: Withheld<Row>;
-  readonly create: Withheld<Row>;
-  readonly update?: Withheld<Row>;
+  readonly get: Postponed<Row>;
+  readonly create: Postponed<Row>;
+  readonly update?: Postponed<Row>;
 }
 
 const isRaised = (error: unknown, type: string): error is Raised => error instanceof Raised && error.type === type;
 
 function* getOrCreate({ get, create, update }: Ways, model: Model, connection: Connection): Steps<Found> {
   const sequence = new Sequence(connection);
-  function* follow({ operations, result }: Withheld<Row>): Steps<Row> {
+  function* follow({ operations, result }: Postponed<Row>): Steps<Row> {
     for (const operation of operations) yield* sequence.run(operation);
     return settled(result(), sequence.connection);
   }
-  function* attempt(way: Withheld<Row>, expected: string): Steps<Row | Raised> {
+  function* attempt(way: Postponed<Row>, expected: string): Steps<Row | Raised> {
     try {
       return yield* follow(way);
     } catch (error) {
@@ -153,12 +153,12 @@ function findOrMake(dj: Django, queryset: Queryset, call: Call, self: Value, upd
     });
   }
   let found: Value = null;
-  const get = withhold(dj, () => {
+  const get = postpone(dj, () => {
     found = tentatively(() => py.apply(py.getAttribute(amend(source, { forWrite: true }), "get"), lookups));
     return rowOf(dj, found, model);
   });
   get.result();
-  const way = (work: () => Value): Withheld<Row> => withhold(dj, () => tentatively(() => rowOf(dj, work(), model)));
+  const way = (work: () => Value): Postponed<Row> => postpone(dj, () => tentatively(() => rowOf(dj, work(), model)));
   const create = way(() => createFrom(dj, self, model, lookups, dictOf(forNew) ?? defaults));
   const update = updates ? way(() => updateWith(dj, found, model, defaults, call, target.database)) : undefined;
   const inner = [get, create, update].flatMap((each) => each?.operations ?? []);

@@ -200,15 +200,15 @@ export function resultValue<Result>(
   return resultPart(djangoOf(call.py), operation, read, () => new Unknown(name, FROM_DATABASE, facts));
 }
 
-/** Work whose operations were held back, because they run only for some rows. */
-export interface Withheld<Result> {
+/** Work whose operations are postponed, because they run only for some rows. */
+export interface Postponed<Result> {
   readonly operations: readonly Operation[];
   /** What the work returned. Throws what it raised. */
   readonly result: () => Result;
 }
 
 /** Where operations run as they are sent, the work itself waits until its result is asked for. */
-export function withhold<Result>({ py }: Django, work: () => Result): Withheld<Result> {
+export function postpone<Result>({ py }: Django, work: () => Result): Postponed<Result> {
   if (liveSession(py)) return { operations: [], result: work };
   const start = py.evaluation.effects.length;
   let result: () => Result;

@@ -4,7 +4,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { isModelClass } from "../models/registry";
 import { everyItemOf } from "./items";
-import { send, targetOf, withhold } from "./operations";
+import { send, targetOf, postpone } from "./operations";
 import { QUERYSET } from "./state";
 
 /** The first argument as something that can be filtered, and the call that filters it. */
@@ -31,7 +31,7 @@ function getObject(dj: Django, call: Call): Value {
   const [source, rest] = sourceOf(dj, call);
   const notFound = (error: unknown): unknown =>
     error instanceof Raised && error.type === "DoesNotExist" ? new Raised("Http404", error.message) : error;
-  const { operations, result } = withhold(dj, () => dj.py.apply(dj.py.getAttribute(source, "get"), rest));
+  const { operations, result } = postpone(dj, () => dj.py.apply(dj.py.getAttribute(source, "get"), rest));
   for (const operation of operations) {
     const steps = operation.steps.bind(operation);
     // The instance that is returned refers to this very operation, so it is changed and not wrapped.

@@ -7,7 +7,7 @@ import { type Field, pointsAtOne } from "../../orm/schema/field";
 import { isReverse, type Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import { bulkCreate, bulkUpdate, refuseInherited } from "../../orm/writes/bulk";
-import { deleteMatching } from "../../orm/writes/delete";
+import { deleteMatching } from "../../orm/writes/delete-statement";
 import { planDelete } from "../../orm/writes/deletion";
 import type { OnConflict } from "../../orm/writes/insert";
 import { type Change, planUpdate, relationRefusal } from "../../orm/writes/update";

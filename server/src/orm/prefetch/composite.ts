@@ -12,7 +12,7 @@ import { isSliced, type Query } from "../query/query";
 import { filter } from "../query/steps";
 import type { Field } from "../schema/field";
 import { sourceField, targetField } from "../schema/relations";
-import { type Level, linkedBack, type Supply, unordered } from "./level";
+import { type Level, linkedBack, type LevelSource, unordered } from "./level";
 
 type Keys = readonly (readonly Param[])[];
 
@@ -35,7 +35,7 @@ function pointingAt(relation: Field, query: Query, keys: Keys): Query {
 export function* compositeLevel(
   relation: Field,
   isForward: boolean,
-  { query, fetch }: Supply,
+  { query, fetch }: LevelSource,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {

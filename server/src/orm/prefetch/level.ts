@@ -12,7 +12,7 @@ export interface Level {
 }
 
 /** Where a level's rows come from. */
-export interface Supply {
+export interface LevelSource {
   readonly query: Query;
   /** Runs `query` once it is narrowed to the owners. */
   readonly fetch: (narrowed: Query) => Steps<Row[]>;

@@ -34,7 +34,7 @@ import { joined, parameter, sql } from "../sql/fragment";
 import { Verdict } from "../sql/verdict";
 import { type Accessor, managedSelection, type ManyToManyAccessor } from "./accessors";
 import { compositeLevel } from "./composite";
-import { type Level, linkedBack, type Supply, unordered } from "./level";
+import { type Level, linkedBack, type LevelSource, unordered } from "./level";
 import type { Prefetch } from "./lookup";
 import { ownedBy } from "./windows";
 
@@ -74,7 +74,7 @@ function keyAmong(field: Field, keys: readonly Param[]): Lookup {
 
 function* forwardLevel(
   key: Field,
-  { query, fetch }: Supply,
+  { query, fetch }: LevelSource,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
@@ -96,7 +96,7 @@ function asKeyOf(model: Model, id: Datum, connection: Connection): Datum {
 }
 
 /** The database may join an object id to a key that Python finds different, as SQLite does 2 and "02". */
-function refuseStrays(model: Model, keys: readonly Param[], ids: readonly Param[]): void {
+function refuseUnmatchedKeys(model: Model, keys: readonly Param[], ids: readonly Param[]): void {
   if ([...keys, ...ids].some((each) => each instanceof Placeholder)) return;
   const known = new Set(ids.map(paramKey));
   if (keys.every((key) => known.has(paramKey(key)))) return;
@@ -105,7 +105,7 @@ function refuseStrays(model: Model, keys: readonly Param[], ids: readonly Param[
 
 function* reverseLevel(
   key: Field,
-  { query, fetch }: Supply,
+  { query, fetch }: LevelSource,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
@@ -113,10 +113,10 @@ function* reverseLevel(
   if (key.relation?.kind === "genericRelation") {
     const stored = yield* loadedFromEach(owners, genericColumns(key).objectId, connection);
     const ids = stored.map((id) => mapParam(id, (each) => asKeyOf(key.model, each, connection)));
-    const labelled = yield* fetch(ownedBy(query, key.name, keys, connection));
-    const labelledKeys = yield* loadedFromEach(labelled, key.model.pk, connection);
-    refuseStrays(key.model, labelledKeys, ids);
-    return level(labelled, labelledKeys, ids);
+    const targets = yield* fetch(ownedBy(query, key.name, keys, connection));
+    const targetKeys = yield* loadedFromEach(targets, key.model.pk, connection);
+    refuseUnmatchedKeys(key.model, targetKeys, ids);
+    return level(targets, targetKeys, ids);
   }
   const isSingle = key.kind === "OneToOneField";
   const owned = isSingle
@@ -129,7 +129,7 @@ function* reverseLevel(
 
 function* manyToManyLevel(
   { through, backName }: ManyToManyAccessor,
-  { query, fetch }: Supply,
+  { query, fetch }: LevelSource,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
@@ -155,7 +155,7 @@ function* tagsLevel({ pk }: Model, tagging: Tagging, owners: readonly Row[], con
 
 function* genericManyLevel(
   field: Field,
-  { query, fetch }: Supply,
+  { query, fetch }: LevelSource,
   owners: readonly Row[],
   connection: Connection,
 ): Steps<Level> {
@@ -225,19 +225,19 @@ function levelOf(accessor: Accessor, owners: readonly Row[], step: Prefetch, loa
     return tagsLevel(field.model, field.relation.tagging, owners, connection);
   }
   const { query, prefetches } = step.selections?.[0] ?? managedSelection(accessor);
-  const supply: Supply = { query, fetch: (narrowed) => load(narrowed, isReadEarly(accessor) ? prefetches : []) };
+  const source: LevelSource = { query, fetch: (narrowed) => load(narrowed, isReadEarly(accessor) ? prefetches : []) };
   if (sourceField(field).isForRelation)
-    return compositeLevel(field, accessor.kind === "forward", supply, owners, connection);
+    return compositeLevel(field, accessor.kind === "forward", source, owners, connection);
   switch (accessor.kind) {
     case "forward":
-      return forwardLevel(field, supply, owners, connection);
+      return forwardLevel(field, source, owners, connection);
     case "reverseOne":
     case "reverseMany":
-      return reverseLevel(field, supply, owners, connection);
+      return reverseLevel(field, source, owners, connection);
     case "manyToMany":
-      return manyToManyLevel(accessor, supply, owners, connection);
+      return manyToManyLevel(accessor, source, owners, connection);
     case "genericMany":
-      return genericManyLevel(field, supply, owners, connection);
+      return genericManyLevel(field, source, owners, connection);
   }
 }
 
@@ -255,8 +255,8 @@ export function* fetchRelated(
     throw new Raised("TypeError", "A Prefetch with a sliced queryset needs a to_attr.", step.span);
   }
   const { attname } = accessor.field.model.pk;
-  const isFromLabel = accessor.kind === "reverseMany" && accessor.field.relation?.kind === "genericRelation";
-  if (isFromLabel && step.toAttribute === undefined && owners.some(({ model }) => !model.field(attname))) {
+  const isGenericReverse = accessor.kind === "reverseMany" && accessor.field.relation?.kind === "genericRelation";
+  if (isGenericReverse && step.toAttribute === undefined && owners.some(({ model }) => !model.field(attname))) {
     const problem = `Going back along a GenericRelation, Django reads \`${attname}\` from the wrong model. Give the Prefetch a to_attr.`;
     throw new Raised("AttributeError", problem, step.span);
   }

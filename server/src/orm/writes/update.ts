@@ -1,47 +1,52 @@
-import { assuming } from "../../values/assumptions";
-import { blaming, Raised } from "../../values/errors";
-import type { Span } from "../../values/span";
+/** `update()`: which tables it writes, and how each one's rows are picked. */
+
+import { Raised } from "../../values/errors";
 import type { Connection } from "../connection";
 import { keyword, where } from "../expressions/build";
 import type { Keyword } from "../expressions/nodes";
 import { hasAggregate } from "../expressions/properties";
 import { groupBy } from "../fetch/collections";
 import { among, matching } from "../fetch/conditions";
-import { type Assigned, Computed, resolved } from "../fetch/row";
-import type { Statement, Steps } from "../operation";
-import { type Param, Placeholder } from "../placeholder";
+import { type Assigned, Computed } from "../fetch/row";
+import type { Steps } from "../operation";
 import { addCondition } from "../query/filter";
 import { writtenJoins } from "../query/from";
 import { clearOrdering } from "../query/ordering";
 import { selectOnly } from "../query/projection";
 import { draftOf, edit, isPath, newQuery, type Query } from "../query/query";
-import { type Field, isField } from "../schema/field";
+import type { Field } from "../schema/field";
 import type { Model } from "../schema/model";
-import { tableName } from "../schema/table-name";
-import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
-import type { Writer } from "../sql/writer";
-import { withClause } from "../statements/ctes";
 import { fetchOf } from "../statements/select";
-import { writerFor } from "../statements/select-sql";
-import { type Returning, returningClause, takeReturned } from "./returning";
-import { bindStored, computedSql, storedParameter, whereClause, withColumnType } from "./stored";
+import type { Returning } from "./returning";
+import { bindStored } from "./stored";
+import { type Change, sendUpdate, type Update } from "./update-statement";
 
-export interface Change {
-  readonly field: Field;
-  readonly value: Assigned;
-  readonly span?: Span;
-}
+export type { Change };
 
 /** An older Django's check lets a relation without a column through to an UPDATE, and then trips over it. */
 export function relationRefusal({ release }: Model): string {
   return release.checksUpdatedRelations ? "FieldError" : "AttributeError";
 }
 
-/** The rows of `query` and their new values, with the expressions bound. */
-interface Update {
-  readonly query: Query;
+/** A table that an update writes. */
+interface Target {
+  readonly model: Model;
   readonly changes: readonly Change[];
-  readonly returning?: Returning;
+  /** The field of the updated model that holds this table's primary key. */
+  readonly key: Field;
+}
+
+/** The model's own table, even where nothing in it changes, and then those of its ancestors as the changes name them. */
+export function targetsOf(model: Model, changes: readonly Change[]): [Target, ...Target[]] {
+  const byTable = groupBy(changes, ({ field }) => field.model.concrete);
+  const inherited = [...byTable].filter(([table]) => table !== model.concrete);
+  return [
+    { model, changes: byTable.get(model.concrete) ?? [], key: model.pk },
+    ...inherited.map(([ancestor, its]) => {
+      const sharesKey = model.linksTo(ancestor).every((link) => link.primaryKey);
+      return { model: ancestor, changes: its, key: sharesKey ? model.pk : ancestor.pk };
+    }),
+  ];
 }
 
 function bound(query: Query, changes: readonly Change[]): Update {
@@ -52,82 +57,48 @@ function bound(query: Query, changes: readonly Change[]): Update {
   return { changes: written.map((change) => ({ ...change, value: bind(change) })), query: draft };
 }
 
-function assignment({ field, value, span }: Change, writer: Writer): Sql {
-  const { connection } = writer;
-  const name = quote(field.column ?? "");
-  if (value instanceof Computed) return sql`${name} = ${withColumnType(field, computedSql(value, writer), connection)}`;
-  const param = blaming(span, () => storedParameter(field, resolved(value, connection), connection));
-  if (connection.release.bindsStoredValues)
-    return sql`${name} = ${withColumnType(field, parameter(param), connection)}`;
-  const mayBeNone =
-    param instanceof Placeholder && field.null && !(isField(param.type) && param.type !== field && !param.type.null);
-  if (mayBeNone) {
-    connection.assume(assuming("noNoneStored"));
-  }
-  return sql`${name} = ${param === null ? raw("NULL") : withColumnType(field, parameter(param), connection)}`;
-}
-
-function* run({ query, changes, returning }: Update, connection: Connection): Steps<number> {
-  if (changes.length === 0) return 0;
-  const writer = writerFor(query, connection);
-  const assignments = joined(changes.map((change) => assignment(change, writer)));
-  const condition = whereClause(writer);
-  if (!condition) return 0;
-  const clause = returning && returningClause(query.model, returning.fields, connection);
-  const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
-  const written = joined([withClause(writer) ?? [], body, clause?.text ?? []].flat(), " ");
-  const stores = changes.flatMap(({ field, value }) => (value instanceof Computed ? [] : { field, value }));
-  const computes = changes.flatMap(({ value }) => (value instanceof Computed ? value.expression : []));
-  const statement: Statement = {
-    kind: "update",
-    sql: written.text,
-    params: written.params,
-    written,
-    query,
-    stores,
-    computes,
-  };
-  const outcome = yield { ...statement, ...(clause && { columns: clause.columns }) };
-  if (returning) takeReturned(returning, outcome);
-  return outcome.changed;
-}
-
 /** The query with nothing selected but these fields. */
-function keysOf(query: Query, paths: string[]): Query {
+function keysOf(query: Query, keys: readonly Field[]): Query {
   return edit(query, (draft) => {
     clearOrdering(draft);
-    selectOnly(draft, paths);
+    selectOnly(
+      draft,
+      keys.map(({ name }) => name),
+    );
   });
 }
 
-/** The query with its conditions replaced, and no joins left in use. */
-function restricted(query: Query, condition: Keyword): Query {
-  return edit(query, (draft) => {
+/** The same update of the rows that one condition picks. The query stays, since the new values are bound to it. */
+function picking(update: Update, condition: Keyword): Update {
+  const query = edit(update.query, (draft) => {
     draft.where = where([]);
     addCondition(draft, condition);
   });
+  return { ...update, query };
 }
 
-/** An ancestor that isn't reached through primary keys alone has keys of its own. */
-const sharesKey = (model: Model, ancestor: Model): boolean => model.linksTo(ancestor).every((link) => link.primaryKey);
+/** An UPDATE has no joins, so a query that needs any picks its keys in a subquery. */
+function withoutJoins(update: Update): Update {
+  const { query } = update;
+  if (writtenJoins(query.from).length === 0) return update;
+  const keys = { ...keysOf(query, [query.model.pk]), ctes: [] };
+  return picking(update, keyword("pk__in", { kind: "subquery", form: "queryset", query: keys }));
+}
 
-/** Changes to inherited fields take an UPDATE of each table, so the keys are read first. */
-function* runAcrossTables(own: Update, inherited: Map<Model, Change[]>, connection: Connection): Steps<number> {
-  const { model } = own.query;
-  const apart = [...inherited.keys()].filter((ancestor) => !sharesKey(model, ancestor));
-  const { statement } = fetchOf(
-    keysOf(
-      own.query,
-      [model, ...apart].map(({ pk }) => pk.name),
-    ),
-    connection,
-  );
+/** One table's UPDATE may change which rows the query finds, so the keys for all of them are read first. */
+function* updateEach(targets: readonly Target[], own: Update, connection: Connection): Steps<number> {
+  const keys = [...new Set(targets.map(({ key }) => key))];
+  const { statement } = fetchOf(keysOf(own.query, keys), connection);
   const rows = statement ? (yield statement).rows : [];
-  const keys = (index: number): Param[] => rows.map((cells) => cells[index] ?? null);
-  const counts = [yield* run({ ...own, query: restricted(own.query, among("pk", keys(0))) }, connection)];
-  for (const [ancestor, changes] of inherited) {
-    const query = matching(newQuery(ancestor), among("pk", keys(apart.indexOf(ancestor) + 1)));
-    counts.push(yield* run(bound(query, changes), connection));
+  const counts: number[] = [];
+  for (const { model, changes, key } of targets) {
+    const condition = among(
+      "pk",
+      rows.map((cells) => cells[keys.indexOf(key)] ?? null),
+    );
+    const update =
+      model === own.query.model ? picking(own, condition) : bound(matching(newQuery(model), condition), changes);
+    counts.push(yield* sendUpdate(update, connection));
   }
   return counts.find((count) => count > 0) ?? 0;
 }
@@ -147,18 +118,13 @@ export function planUpdate(
   changes: readonly Change[],
   returning?: Returning,
 ): (connection: Connection) => Steps<number> {
-  const inherited = groupBy(changes, ({ field }) => field.model.concrete);
-  const once = bound(query, inherited.get(query.model.concrete) ?? []);
+  const targets = targetsOf(query.model, changes);
+  const once = bound(query, targets[0].changes);
   // Django binds the values for the model's own table twice, which puts brackets round the conditions in them.
-  const own = { ...bound(once.query, once.changes), returning };
-  inherited.delete(query.model.concrete);
+  const twice = bound(once.query, once.changes);
   refuseAggregateOrdering(query);
-  const rows = edit(own.query, (draft) => selectOnly(draft, []));
+  const own = { ...twice, query: edit(twice.query, (draft) => selectOnly(draft, [])), returning };
   return function* (connection) {
-    if (inherited.size > 0) return yield* runAcrossTables({ ...own, query: rows }, inherited, connection);
-    if (writtenJoins(rows.from).length === 0) return yield* run({ ...own, query: rows }, connection);
-    const inner = { ...keysOf(rows, [query.model.pk.name]), ctes: [] };
-    const condition = keyword("pk__in", { kind: "subquery", form: "queryset", query: inner });
-    return yield* run({ ...own, query: restricted(rows, condition) }, connection);
+    return yield* targets.length > 1 ? updateEach(targets, own, connection) : sendUpdate(withoutJoins(own), connection);
   };
 }

@@ -10,7 +10,7 @@ import type { Prefetch } from "../../prefetch/lookup";
 import type { Query } from "../../query/query";
 import { orderBy, refuseCombined, refuseSliced, selectRelated } from "../../query/steps";
 import type { Model } from "../../schema/model";
-import { deleteMatching } from "../delete";
+import { deleteMatching } from "../delete-statement";
 import { planUpdate } from "../update";
 import type { DeleteListener, DeleteOptions } from "./options";
 import { needsRows } from "./plan";

@@ -6,7 +6,7 @@ import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import { hasColumn, partsOf } from "../../orm/schema/field";
 import { sourceField, targetField } from "../../orm/schema/relations";
-import { setOwned } from "../../orm/writes/owned";
+import { setOwned } from "../../orm/writes/one-to-many";
 import { type Change, planUpdate, relationRefusal } from "../../orm/writes/update";
 import { type Call, List, type Members, method, typeOf, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
@@ -17,7 +17,7 @@ import { liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems, withKeywords } from "../query/arguments";
 import { allItems, fetching } from "../query/fetching";
-import { databaseFor, send, sendNothing, type Target, withhold } from "../query/operations";
+import { databaseFor, send, sendNothing, type Target, postpone } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { keyRow } from "./columns";
 import { deleteOptions } from "./deleting";
@@ -196,7 +196,7 @@ function replace(
   const changes = ownership(dj, relation);
   const deletes =
     relation.accessor.kind === "genericMany" ? deleteOptions(dj, writeTarget(dj, relation, call).database) : undefined;
-  const saves = isBulk ? [] : objects.map((object) => withhold(dj, () => add(dj, relation, [object], false, call)));
+  const saves = isBulk ? [] : objects.map((object) => postpone(dj, () => add(dj, relation, [object], false, call)));
   const needs = [
     ...needsOf([...wanted, ...(pointsAt?.row ? [pointsAt.row] : [])]),
     ...changes.map(({ value }) => value).filter(isResult),

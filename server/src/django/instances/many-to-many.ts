@@ -5,7 +5,7 @@ import type { Steps } from "../../orm/operation";
 import { type Param, Placeholder } from "../../orm/placeholder";
 import type { ManyToManyAccessor } from "../../orm/prefetch/accessors";
 import { targetField } from "../../orm/schema/relations";
-import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/links";
+import { addLinks, type Links, removeLinks, setLinks } from "../../orm/writes/many-to-many";
 import {
   asString,
   assumed,
@@ -28,12 +28,12 @@ import { liveSession } from "../live/session";
 import { baseManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems } from "../query/arguments";
-import { databaseFor, send, withhold } from "../query/operations";
+import { databaseFor, send, postpone } from "../query/operations";
 import { QUERYSET } from "../query/state";
 import { hasReceivers, sendSignal } from "../utils/signals";
 import { deleteOptions } from "./deleting";
 import { instanceModel } from "./operand";
-import { changing, writeTarget } from "./owner-methods";
+import { changing, writeTarget } from "./one-to-many";
 import { prefetchedRows } from "./prefetched";
 import { RELATION, type Relation } from "./manager-relation";
 import { loadedWith } from "./relations";
@@ -168,7 +168,7 @@ export function linkMethods(dj: Django): Members {
       const result = relation.inherited(manager, name, new Call(py, call.args, keywords, call.site));
       const [object = null, isNew = true] = name === "create" ? [result] : py.iterate(result);
       const condition = toParam(dj, isNew);
-      const linking = withhold(dj, () => change(dj, relation, self, call, [object], addLinks));
+      const linking = postpone(dj, () => change(dj, relation, self, call, [object], addLinks));
       const needs = [...needsFromOutside(linking.operations), ...[condition].filter(isResult)];
       send(dj, { ...writeTarget(dj, relation, call), needs }, function* (connection) {
         if (resolved(condition, connection) !== true) return;
