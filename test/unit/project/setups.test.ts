@@ -125,6 +125,25 @@ test.each([
   expect(assumed).toEqual(isAssumed ? [expect.stringContaining("`shop.middleware.Zone` may activate")] : []);
 });
 
+test.each<[string, Texts]>([
+  [
+    "a base class elsewhere",
+    { "web.py": "from zones import Zone as Base\nclass Own(Base): ...", "zones.py": MIDDLEWARE },
+  ],
+  ["a package", { "web/__init__.py": "from .zones import *", "web/zones.py": MIDDLEWARE.replace("Zone", "Own") }],
+  ["an alias", { "web.py": "from django.utils import timezone as t\ndef Own(respond):\n    t.override(1)" }],
+  ["a bare name", { "web.py": "from django.utils.timezone import (\n  activate,\n)\ndef Own(_):\n    activate(1)" }],
+])("a middleware's zone is found through %s", (_, files) => {
+  const { settings } = new Site({ ...shopFiles(BOOK, `MIDDLEWARE = ["web.Own"]`), ...files }).project.django;
+  expect(settings.zoneDoubt).toMatchObject({ tag: "zoneNotActivated" });
+});
+
+test("a middleware that isn't installed is judged by its name", () => {
+  const doubtOf = (path: string) =>
+    new Site(shopFiles(BOOK, `MIDDLEWARE = ["${path}"]`)).project.django.settings.zoneDoubt;
+  expect(["tz_detect.middleware.TimezoneMiddleware", "cors.Headers"].map(doubtOf).map(Boolean)).toEqual([true, false]);
+});
+
 test("changes to what was read are told once", () => {
   const root = folderWith({ "manage.py": "", "a.py": "", "b.py": "", "unread.py": "" });
   const files = new Files();

@@ -31,6 +31,14 @@ test("a collation that it lacks is not the user's error", async () => {
 });
 
 test.each([
+  ["uuid_generate_v4()", /lacks an extension/],
+  ["'[1]'::vector", /lacks an extension/],
+  ["lenght('a')", /ProgrammingError/],
+])("an extension that it lacks is not the user's error, and a misspelling is: %s", async (sql, told) => {
+  expect(JSON.stringify(await lab.explain(`Room.objects.raw("SELECT ${sql} AS id")`, options))).toMatch(told);
+});
+
+test.each([
   [`order_by("wing")`, [C_COLLATION]],
   [`values("wing").order_by("-wing")`, [C_COLLATION]],
   [`order_by("-pk")`, []],

@@ -33,6 +33,8 @@ export class Settings {
   /** Whether the settings module is running. */
   isLoading = false;
   private module: Module | undefined;
+  /** The last search for a middleware that activates a zone. It holds until a file changes. */
+  private zoneSearch: { readonly key: string; readonly middleware: string | undefined } | undefined;
   private readonly defaults: ReadonlyMap<string, Value>;
 
   constructor(
@@ -117,7 +119,11 @@ export class Settings {
 
   /** What is taken for granted where the default zone stands for the current one. */
   get zoneDoubt(): Assumption | undefined {
-    const middleware = this.useTz ? zoneMiddleware(this.py, this.strings("MIDDLEWARE")) : undefined;
+    if (!this.useTz) return undefined;
+    const paths = this.strings("MIDDLEWARE");
+    const key = [this.py.sources.revision, ...paths].join();
+    if (this.zoneSearch?.key !== key) this.zoneSearch = { key, middleware: zoneMiddleware(this.py, paths) };
+    const { middleware } = this.zoneSearch;
     return middleware === undefined ? undefined : assuming("zoneNotActivated", middleware, this.defaultZone.toString());
   }
 

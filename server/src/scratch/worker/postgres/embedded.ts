@@ -15,12 +15,17 @@ import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSett
 
 const extensions = { btree_gist, citext, hstore, pg_trgm, pgcrypto, unaccent };
 
-/** A server has the collations of its system and of ICU, and those that migrations made. */
+/** The functions and types of well-known extensions that are not embedded, such as PostGIS, pgvector and uuid-ossp. */
+const OF_OTHER_EXTENSIONS =
+  /^(function (uuid_(generate|ns)_\w+|st_\w+|levenshtein\w*|soundex|d?metaphone\w*|crosstab\d?|earth_\w+|ll_to_earth|(cosine|l[12])_distance|time_bucket|nlevel|subpath)\(|type "(vector|halfvec|geometry|geography|ltree|lquery|cube)")/;
+
+/** A server has more extensions. It also has the collations of its system and of ICU, and those that migrations made. */
 function blameEngine(error: unknown): never {
-  const isGap =
-    error instanceof Refusal && /^(42704|0A000)$/.test(error.state) && /^collation |\bICU\b/.test(error.message);
-  if (!isGap) throw error;
-  throw new Undecidable(`The embedded PostgreSQL lacks a collation that a server may have: ${error.message}`);
+  if (!(error instanceof Refusal) || !/^(42704|42883|0A000)$/.test(error.state)) throw error;
+  const isCollation = /^collation |\bICU\b/.test(error.message);
+  if (!isCollation && !OF_OTHER_EXTENSIONS.test(error.message)) throw error;
+  const lacking = isCollation ? "a collation" : "an extension";
+  throw new Undecidable(`The embedded PostgreSQL lacks ${lacking} that a server may have: ${error.message}`);
 }
 
 class EmbeddedEngine implements Engine {
