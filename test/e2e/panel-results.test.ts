@@ -6,7 +6,7 @@ import { shows, textOf, Workbench } from "./workbench";
 
 const QUERIES = `from datetime import timedelta
 from django.db.models import F, Sum, Value
-from django.db.models.functions import Now
+from django.db.models.functions import Now, Random
 from django.utils import timezone
 from shop.models import Book, Category
 from elsewhere import unknown
@@ -19,7 +19,8 @@ many = Book.objects.values_list(ROUND * 5 + "id", Value(timedelta(minutes=90)))
 same = Book.objects.filter(pk=1).update(published=timezone.now())
 other = Book.objects.filter(pk=1).update(pages=F("pages") * 0 + 1.5)
 clock = Book.objects.filter(pk=1).values(at=Now())
-slugs = Category.objects.exclude(slug=unknown).values("slug")
+chance = Book.objects.filter(pk=1).values(luck=Random())
+slugs = Category.objects.filter(slug__gte=unknown).values("slug")
 `;
 
 const code = new Workbench({ files: { "queries.py": QUERIES } });
@@ -49,7 +50,7 @@ test("a copy says when it is cut, and has a duration as Python prints it", async
   await code.command("Notifications: Clear All Notifications");
 });
 
-test("Compare judges an UPDATE by what it writes, and doesn't blame a database for the clock", async () => {
+test("Compare judges an UPDATE by what it writes, and doesn't blame a database for the clock or for chance", async () => {
   code.configure({ "querysight.now": "" });
   await explain("same =");
   await code.openTab("Compare");
@@ -58,7 +59,9 @@ test("Compare judges an UPDATE by what it writes, and doesn't blame a database f
   await code.click("other =", "objects");
   await shows(verdict).toMatch(/The results differ in 1 row\.$/);
   await code.click("clock =", "objects");
-  await shows(verdict).toMatch(/can't be compared, since the query reads each database's own clock\.$/);
+  await shows(verdict).toMatch(/The rows are the same\.$/);
+  await code.click("chance =", "objects");
+  await shows(verdict).toMatch(/can't be compared, since the query draws random values\.$/);
 });
 
 test("Now() follows the panel's now", async () => {

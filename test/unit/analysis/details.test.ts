@@ -174,6 +174,11 @@ test.each([
     "The SQL is the same. The rows are the same, but in another order.",
   ],
   [`Book.objects.filter(title__contains="sea").values("title")`, "The SQL differs. The results differ in 2 rows."],
+  [`Book.objects.filter(pk=1).values(at=Now())`, "The SQL differs. The rows are the same."],
+  [
+    `Book.objects.filter(title__contains="sea").values("title", at=Now())`,
+    "The SQL differs. The results differ in 2 rows.",
+  ],
   [`Book.objects.distinct("title")`, "SQLite raises NotSupportedError."],
 ])("comparing %s", async (source, summary) => expect((await detail("compare", source)).summary).toBe(summary));
 

@@ -12,9 +12,9 @@ import type { Workspace } from "../workspace/workspace";
 const WIDTH = 56;
 /** Past this many edits two statements have nothing in common worth marking. */
 const MOST_EDITS = 2000;
-/** What gives another value in each run. The clock that Python reads stands still for a comparison. */
+/** What gives another value in each run. `timezone.now()` and `Now()` stand still for a comparison, except in a `db_default`. */
 const NONDETERMINISTIC: readonly (readonly [RegExp, string])[] = [
-  [/'NOW'\)|\b(STATEMENT_TIMESTAMP\(|CURRENT_TIME(STAMP)?\b|NOW\()/i, "reads each database's own clock"],
+  [/^INSERT[^]*'NOW'\)|\b(CURRENT_(TIME|DATE)\b|(NOW|CLOCK_TIMESTAMP)\()/i, "reads each database's own clock"],
   [/\b(RAND|RANDOM|GEN_RANDOM_UUID)\(/i, "draws random values"],
 ];
 

@@ -10,6 +10,7 @@ export function shortSql(sql: string): string {
   const tables = new Set(Array.from(sql.matchAll(/\b(?:FROM|JOIN|UPDATE|INTO) ["`]([^"`]+)["`]/g), ([, name]) => name));
   return (tables.size === 1 ? sql.replaceAll(/["`][^"`]+["`]\.(?=["`])/g, "") : sql)
     .replaceAll(/["`](\w+)["`]/g, "$1")
+    .replaceAll(/\b(\w+) AS \1\b/g, "$1")
     .replace(/^(SELECT (?:DISTINCT )?)((?:(?!\(SELECT ).){32,}?)(?= FROM \w)/, "$1…")
     .replace(/^(INSERT .*?INTO \S+) \(.*/s, "$1 …")
     .replace(/^(UPDATE \S+ SET )(.{48,}?)(?= WHERE |$)/s, "$1…")
