@@ -113,7 +113,7 @@ test.each<[Vendor, string]>([
 test("at any width, the layout of recorded SQL changes only the white space between tokens", () => {
   const recorded = [...SUITES, ...COMPILED_SUITES].flatMap(({ vendor, files }) =>
     files
-      .flatMap(({ cases }) => cases.flatMap(({ recorded }) => recorded.statements ?? []))
+      .flatMap(({ cases }) => cases.flatMap(({ recorded }) => recorded.statements))
       .map(({ sql }) => ({ sql, dialect: DIALECTS[vendor.replace(/-.*/, "") as Vendor] })),
   );
   expect(recorded.length).toBeGreaterThan(5000);
