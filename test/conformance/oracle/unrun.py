@@ -7,6 +7,7 @@ Many are queries that Django refuses. They serve to compare two builds, as `rele
 import argparse
 from contextlib import suppress
 from pathlib import Path
+from textwrap import indent
 
 import oracle
 
@@ -33,7 +34,9 @@ def main() -> None:
         with suppress(NoChoiceError):
             is_tangled = project.dice.chance(options.tangled)
             queries.append(tangled(project.dice) if is_tangled else project.dice.pick(MAKERS)(project))
-    print("\n".join([header(), *queries]))
+    print(header())
+    for number, query in enumerate(queries, 1):
+        print(f"def case_{number}():\n{indent(query, '    ')}\n")
 
 
 if __name__ == "__main__":
