@@ -4,6 +4,7 @@ import { COUNT } from "../../../server/src/orm/functions/aggregates";
 import { bind } from "../../../server/src/orm/query/bind";
 import { draftOf } from "../../../server/src/orm/query/query";
 import { groupKeys } from "../../../server/src/orm/statements/grouping";
+import { expandOrdering } from "../../../server/src/orm/statements/order-terms";
 import { numbered } from "../../../server/src/orm/statements/select-list";
 import { writeSelect } from "../../../server/src/orm/statements/select-sql";
 import { byStage } from "../../../server/src/orm/statements/stages";
@@ -28,6 +29,21 @@ describe("byStage", () => {
     );
     const { where, having, windows } = byStage(query.where, true);
     expect({ where: text(where), having: text(having), windows: text(windows) }).toEqual(expected);
+  });
+});
+
+describe("expandOrdering", () => {
+  test.each([
+    ["title", ["title"]],
+    ["-publisher", ["-id"]],
+    ["reviews", ["relation", "-posted"]],
+    ["-reviews", ["relation", "posted"]],
+    ["reviews__pk", ["id"]],
+  ])("spells out %s", async (path, expected) => {
+    const terms = expandOrdering((await built("Book.objects.all()")).query, { path });
+    expect(
+      terms.map((term) => (term.kind === "column" ? (term.descending ? "-" : "") + term.route.field.name : term.kind)),
+    ).toEqual(expected);
   });
 });
 

@@ -5,6 +5,7 @@ import { aliasOf } from "../../orm/query/aliases";
 import { writtenJoins } from "../../orm/query/from";
 import { queriesIn } from "../../orm/query/parts";
 import type { Query } from "../../orm/query/query";
+import { columnEntries, selectsRows } from "../../orm/query/selection";
 import { type JoinedRef, type TableRef, wayTo } from "../../orm/query/table-ref";
 import { isParentLink } from "../../orm/schema/model";
 import { followsForeignKey, reverseRelationOf } from "../../orm/schema/relations";
@@ -29,7 +30,7 @@ function isSelectedRelation(query: Query, ref: TableRef): boolean {
     if (above === true) return join.optional ? undefined : above;
     return above.children.get(join.filtered?.alias ?? (hop.forward ? hop.via : reverseRelationOf(hop.via)).name);
   };
-  return query.wholeRows && treeAt(ref) !== undefined;
+  return selectsRows(query) && treeAt(ref) !== undefined;
 }
 
 /** `select_related`, ordering and inheritance add their joins only when the SQL is written. */
@@ -51,8 +52,8 @@ function users(query: Query, ref: TableRef): string[] {
   const found = [
     ...(reads(ref, query.where) ? ["the filter"] : []),
     ...[...query.annotations].flatMap(([name, node]) => (reads(ref, node) ? `\`${name}\`` : [])),
-    ...query.columns.flatMap((node, index) =>
-      reads(ref, node) ? `\`${query.columnPaths[index] ?? "values()"}\`` : [],
+    ...columnEntries(query).flatMap(({ name, expression }) =>
+      expression && reads(ref, expression) ? `\`${name}\`` : [],
     ),
   ];
   const late = { inheritance: "the inherited fields", related: "`select_related()`", ordering: "the ordering" };

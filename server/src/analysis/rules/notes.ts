@@ -1,5 +1,6 @@
 import { typeIfAgreed } from "../../orm/expressions/types";
 import { isPath, isSliced, type Query } from "../../orm/query/query";
+import { selectedColumns } from "../../orm/query/selection";
 import type { TableRef } from "../../orm/query/table-ref";
 import { isOrdered } from "../../orm/query/steps";
 import { isA } from "../../orm/schema/field-kinds";
@@ -20,7 +21,7 @@ function* joinNotes(query: Query): Generator<string> {
   const filtered = tablesRead(query, [query.where]);
   const joins = toManyJoins(query).filter((ref) => filtered.has(ref));
   const settled = new DeterminedValues(query, [], [query.from.root]);
-  const shown = tablesRead(query, [...query.columns, ...query.annotations.values()]);
+  const shown = tablesRead(query, [...selectedColumns(query), ...query.annotations.values()]);
   const repeating = joins.filter((ref) => !settled.picksRow(ref) && !shown.has(ref));
   if (repeating.length > 0 && !query.distinct && !query.groupBy) {
     yield `Each ${query.model.name} comes once for every match in ${named(query, repeating)}. \`distinct()\` or \`Exists()\` gives it once.`;

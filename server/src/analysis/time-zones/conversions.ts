@@ -1,4 +1,5 @@
 import type { Connection } from "../../orm/connection";
+import { selectedColumns, selectsRows, shownAnnotations } from "../../orm/query/selection";
 import type { Call, Expr } from "../../orm/expressions/nodes";
 import { storageKindOf } from "../../orm/expressions/types";
 import { Raised } from "../../values/errors";
@@ -61,8 +62,10 @@ function passedThrough(node: Expr): readonly Expr[] {
     case "call":
       return PICKS_AN_ARGUMENT.has(node.definition.name) ? node.args : [];
     case "subquery": {
-      const { columns, annotations, shown } = node.query;
-      const selected = [...columns, ...[...annotations].flatMap(([name, each]) => (shown?.has(name) ? [each] : []))];
+      const selected = [
+        ...selectedColumns(node.query),
+        ...(selectsRows(node.query) ? [] : shownAnnotations(node.query).values()),
+      ];
       return node.form === "exists" ? [] : selected;
     }
     default:

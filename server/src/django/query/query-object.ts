@@ -1,5 +1,6 @@
 import { clearOrdering } from "../../orm/query/ordering";
 import { assume, edit, isEmpty, isPath, isSliced, type Query, type RelatedTree } from "../../orm/query/query";
+import { columnPaths, shownAnnotations } from "../../orm/query/selection";
 import { orderBy, selectRelated, slice } from "../../orm/query/steps";
 import {
   asBigInt,
@@ -86,8 +87,7 @@ function readers(dj: Django): Members {
   const all: Record<string, (query: Query) => Value> = {
     model: ({ model }) => classOf(dj, model),
     annotations: ({ annotations }) => expressions(annotations),
-    annotation_select: ({ annotations, shown }) =>
-      expressions([...annotations].filter(([name]) => shown?.has(name) ?? true)),
+    annotation_select: (query) => expressions(shownAnnotations(query)),
     extra: ({ extraSelect }) => expressions(extraSelect),
     extra_select: ({ extraSelect }) => expressions(extraSelect),
     extra_order_by: ({ extraOrdering }) => new Tuple(extraOrdering.map(({ path }) => path)),
@@ -101,7 +101,7 @@ function readers(dj: Django): Members {
     high_mark: ({ limit }) => bound(limit),
     combinator: ({ setOperation }) =>
       setOperation ? { UNION: "union", INTERSECT: "intersection", EXCEPT: "difference" }[setOperation.operator] : null,
-    values_select: ({ columnPaths }) => new Tuple([...columnPaths]),
+    values_select: (query) => new Tuple(columnPaths(query)),
     select_for_update: ({ lock }) => lock !== undefined,
     select_related: ({ selectRelated: tree }) => (typeof tree === "object" ? treeOf(tree) : tree === true),
     deferred_loading: ({ loading }) =>

@@ -4,7 +4,7 @@ import { explainSteps } from "../../orm/fetch/explain";
 import { endOf, extremeOf, fetchAll, fetchInBulk, fetchInChunks, isUniqueKey } from "../../orm/fetch/reads";
 import { cellOf, hasKey } from "../../orm/fetch/row";
 import { isSliced, type Query } from "../../orm/query/query";
-import { shownAnnotations, shownExtras } from "../../orm/query/selection";
+import { columnPaths, listedNames, shownAnnotations, shownExtras } from "../../orm/query/selection";
 import { isOrdered, type Named, refuseCombined, values, valuesList } from "../../orm/query/steps";
 import { refuseIn } from "../../orm/releases";
 import { INTEGER } from "../../orm/schema/types";
@@ -143,16 +143,10 @@ function contains(dj: Django, queryset: Queryset, call: Call, self: Value): Valu
 /** `in_bulk()` after `values()` selects the key too. */
 function withKeySelected({ query, form }: Queryset, path: string): Query {
   if (form === "instances") return query;
-  const { outputs, columnPaths } = query;
-  const names = outputs
-    ? [...outputs.keys()]
-    : [...shownExtras(query).keys(), ...columnPaths, ...shownAnnotations(query).keys()];
+  const columns = columnPaths(query);
+  const names = listedNames(query) ?? [...shownExtras(query).keys(), ...columns, ...shownAnnotations(query).keys()];
   const isSelected =
-    form === "dicts"
-      ? columnPaths.includes(path)
-      : form === "flat"
-        ? columnPaths.join() === path
-        : names.includes(path);
+    form === "dicts" ? columns.includes(path) : form === "flat" ? columns.join() === path : names.includes(path);
   const paths = [path, ...names].map((each) => ({ path: each }));
   return isSelected ? query : form === "dicts" ? values(query, paths) : valuesList(query, paths);
 }

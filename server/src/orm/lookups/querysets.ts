@@ -20,7 +20,9 @@ export function comparedColumns({ left, definition }: Lookup, right: Subquery): 
     const message = `\`${definition.name}\` needs a queryset with ${wanted === 1 ? "one column" : `${wanted} columns`}, and this one selects ${given}.`;
     throw new Raised("ValueError", message, right.span);
   }
-  return right.query.outputs ? right : { ...right, query: edit(right.query, (draft) => selectOnly(draft, ["pk"])) };
+  return right.query.selection.isListed
+    ? right
+    : { ...right, query: edit(right.query, (draft) => selectOnly(draft, ["pk"])) };
 }
 
 /** The `exact` that users write, which also takes a queryset of one row. */

@@ -36,7 +36,7 @@ function keyOf(operand: Operand, { target }: Hop): Operand {
 /** A queryset gives the field that the relation points at, where that isn't the primary key. */
 function keysOf(rows: Subquery, { to, target, via, forward }: Hop): Subquery {
   const isOtherModel = target.keyParts !== undefined && rows.query.model !== to;
-  if (rows.query.outputs || (target.primaryKey && !target.keyParts) || isOtherModel) return rows;
+  if (rows.query.selection.isListed || (target.primaryKey && !target.keyParts) || isOtherModel) return rows;
   const own = forward && via.primaryKey && via.model === rows.query.model ? via : target;
   const paths = (target.keyParts ? partsOf(target) : [own]).map(({ name }) => ({ path: name }));
   return { ...rows, query: edit(rows.query, (draft) => selectValues(draft, paths)) };

@@ -22,6 +22,7 @@ import { type Leg, type Route, SEPARATOR } from "./paths";
 import { opaque, type Test } from "./predicate";
 import { draftOf, newQuery, type Query } from "./query";
 import type { Position } from "./scope";
+import { selecting } from "./selection";
 import { type TableRef, wayTo } from "./table-ref";
 
 /** The rows that meet the keyword, as a query of their own. */
@@ -40,7 +41,11 @@ function seenFromInside(operand: Operand): Operand {
 }
 
 function matchesOf({ binder, draft: host }: Position, given: Keyword): Matches {
-  const draft = draftOf({ ...newQuery(host.model), filteredRelations: host.filteredRelations, wholeRows: false });
+  const draft = draftOf({
+    ...newQuery(host.model),
+    filteredRelations: host.filteredRelations,
+    selection: selecting([]),
+  });
   const position: Position = { binder, draft, shared: new Set(), purpose: "filter" };
   const inside = fieldKeyword(position, { ...given, operand: seenFromInside(given.operand) });
   const test = testField(position, inside);

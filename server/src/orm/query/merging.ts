@@ -8,6 +8,7 @@ import { innerJoins, narrowed } from "./join-types";
 import { tableAcross } from "./joins";
 import { ofAny } from "./null-rejection";
 import { assume, type Draft, edit, type Query } from "./query";
+import { columnEntries, mapColumns, type Selection, shownExtras, withExtras } from "./selection";
 import { inClauses, substituted, type Substitution } from "./substitution";
 import { isJoined, type TableRef } from "./table-ref";
 
@@ -56,6 +57,14 @@ function restated(draft: Draft, right: Query, connector: Connector): Query {
   return inClauses(right, substitution);
 }
 
+/** Django takes the right query's columns by position, whatever the left one calls them. */
+function withColumnsOf(selection: Selection, right: Query): Selection {
+  const columns = columnEntries(right);
+  if (selection.isListed) return mapColumns(selection, (_, index) => columns[index]?.expression);
+  const others = selection.entries.filter(({ kind }) => kind !== "column" && (kind !== "row" || columns.length === 0));
+  return { ...selection, entries: [...columns, ...others] };
+}
+
 export function merged(left: Query, connector: Connector, given: Query): Query {
   return edit(left, (draft) => {
     draft.from = withRoot(draft.from);
@@ -63,10 +72,8 @@ export function merged(left: Query, connector: Connector, given: Query): Query {
     draft.aliasing = including(draft.aliasing, withFreeLetter(given.aliasing));
     const right = restated(draft, given, connector);
     draft.where = extend(draft.where, right.where, connector);
-    draft.columns = right.columns;
-    draft.wholeRows &&= right.columns.length === 0;
+    draft.selection = withExtras(withColumnsOf(draft.selection, right), shownExtras(right));
     draft.extraSelect = new Map([...draft.extraSelect, ...right.extraSelect]);
-    if (right.shownExtra?.size) draft.shownExtra = new Set([...(draft.shownExtra ?? []), ...right.shownExtra]);
     draft.extraTables = [...draft.extraTables, ...right.extraTables];
     if (right.ordering.length > 0) draft.ordering = right.ordering;
     if (right.extraOrdering.length > 0) draft.extraOrdering = right.extraOrdering;

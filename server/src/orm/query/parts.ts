@@ -1,10 +1,11 @@
 import type { Expr } from "../expressions/nodes";
 import { descendants } from "../expressions/traverse";
 import { isPath, type Query } from "./query";
+import { selectedColumns } from "./selection";
 
 /** The outermost expressions of a query's own clauses. */
 export function clauseRoots(query: Query): Expr[] {
-  const roots = [query.where, ...query.columns, ...query.annotations.values(), ...query.extraSelect.values()];
+  const roots = [query.where, ...selectedColumns(query), ...query.annotations.values(), ...query.extraSelect.values()];
   for (const ordering of query.ordering) if (!isPath(ordering)) roots.push(ordering);
   return [...roots, ...query.from.conditions.values()];
 }

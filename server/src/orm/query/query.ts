@@ -7,6 +7,7 @@ import type { Field } from "../schema/field";
 import type { Model } from "../schema/model";
 import { type Aliasing, OUTERMOST } from "./aliases";
 import { type From, newFrom } from "./from";
+import { type Selection, WHOLE_ROWS } from "./selection";
 import type { FilteredRelation, TableRef } from "./table-ref";
 
 /** A field path as the user gave it. */
@@ -48,20 +49,12 @@ export interface Query {
   readonly filteredRelations: ReadonlyMap<string, FilteredRelation>;
   readonly where: Where;
 
-  /** Whether the model's own columns are selected. */
-  readonly wholeRows: boolean;
+  readonly selection: Selection;
   /** The names that `values` or `values_list` was given. Absent while the rows are model instances. */
   readonly valueNames?: readonly string[];
-  /** Columns chosen by `values`, and the paths that named them. */
-  readonly columns: readonly Expr[];
-  readonly columnPaths: readonly string[];
-  /** After `values` with names: each output name, and the index in `columns` or the annotation that it shows. */
-  readonly outputs?: ReadonlyMap<string, number | string | Expr>;
+  /** Those that are defined, whether or not they are selected. */
   readonly annotations: ReadonlyMap<string, Expr>;
-  /** The annotations that are selected. Absent means all. */
-  readonly shown?: ReadonlySet<string>;
   readonly extraSelect: ReadonlyMap<string, Raw>;
-  readonly shownExtra?: ReadonlySet<string>;
   readonly extraTables: readonly string[];
   /** `true` follows every foreign key that can't be null. */
   readonly selectRelated?: true | RelatedTree;
@@ -107,9 +100,7 @@ export function newQuery(model: Model): Query {
     sharedJoins: NONE,
     filteredRelations: new Map(),
     where: where([]),
-    wholeRows: true,
-    columns: [],
-    columnPaths: [],
+    selection: WHOLE_ROWS,
     annotations: new Map(),
     extraSelect: new Map(),
     extraTables: [],

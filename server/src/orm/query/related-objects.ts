@@ -15,7 +15,7 @@ export function refuseOtherModels(relation: Hop, operand: Operand): void {
     for (const item of operand.items) if (item.kind === "instance") refuseOtherModels(relation, item);
     return;
   }
-  const isRows = operand.kind === "subquery" && operand.form === "queryset" && !operand.query.outputs;
+  const isRows = operand.kind === "subquery" && operand.form === "queryset" && !operand.query.selection.isListed;
   const given = isRows ? operand.query.model : operand.kind === "instance" && operand.model;
   if (!given || areKin(given, relation.to)) return;
   if (relation.forward && relation.via.primaryKey && areKin(given, relation.via.model)) return;

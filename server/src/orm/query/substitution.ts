@@ -5,6 +5,7 @@ import { mapChildren } from "../expressions/traverse";
 import { valueType } from "../schema/relations";
 import { type Aliasing, aliasOf } from "./aliases";
 import type { Query } from "./query";
+import { mapColumns } from "./selection";
 import type { TableRef } from "./table-ref";
 
 export interface Substitution {
@@ -51,7 +52,7 @@ export function inCondition(node: Where, substitution: Substitution): Where {
 
 /** Substitutes in the query's own clauses. */
 export function inClauses(query: Query, substitution: Substitution): Query {
-  const { from, where, groupBy, columns, annotations } = query;
+  const { from, where, groupBy, selection, annotations } = query;
   const each = (node: Expr): Expr => substituted(node, substitution);
   const inValues = <Key>(nodes: ReadonlyMap<Key, Expr>): ReadonlyMap<Key, Expr> =>
     nodes.size > 0 ? new Map(Array.from(nodes, ([key, node]) => [key, each(node)])) : nodes;
@@ -59,7 +60,7 @@ export function inClauses(query: Query, substitution: Substitution): Query {
     ...query,
     where: inCondition(where, substitution),
     groupBy: typeof groupBy === "object" ? groupBy.map(each) : groupBy,
-    columns: columns.map(each),
+    selection: mapColumns(selection, (node) => node && each(node)),
     annotations: inValues(annotations),
     from: { ...from, conditions: inValues(from.conditions) },
   };

@@ -11,6 +11,7 @@ import type { Param } from "../placeholder";
 import { bind } from "../query/bind";
 import { checkAlias } from "../query/naming";
 import { type Draft, draftOf, newQuery, type Query } from "../query/query";
+import { annotationEntry, keeping, withEntries } from "../query/selection";
 import { type Named, nameOf } from "../query/steps/annotating";
 import { joined, sql } from "../sql/fragment";
 import { resultColumn } from "./columns";
@@ -42,10 +43,11 @@ function bindTotals(query: Query, items: readonly Named[]): { rows: Query; total
   for (const [name, item] of byName(items)) {
     totals.set(name, inlined(bindTotal(draft, name, item), totals));
     draft.annotations = new Map([...query.annotations, ...totals]);
-    draft.shown = query.shown && new Set([...query.shown, ...totals.keys()]);
+    draft.selection = withEntries(draft.selection, [annotationEntry(name)]);
   }
   const annotations = new Map([...query.annotations].filter(([name]) => !totals.has(name)));
-  return { rows: { ...draft, annotations, shown: query.shown }, totals };
+  const selection = keeping(query.selection, (entry) => entry.kind !== "annotation" || annotations.has(entry.name));
+  return { rows: { ...draft, annotations, selection }, totals };
 }
 
 function totalsStatement(query: Query, totals: Totals, connection: Connection): Statement | undefined {

@@ -5,6 +5,7 @@ import type { Statement } from "../operation";
 import { addCondition } from "../query/filter";
 import { addAnnotation } from "../query/projection";
 import { draftOf, newQuery } from "../query/query";
+import { selecting } from "../query/selection";
 import type { Model } from "../schema/model";
 import { selectStatement } from "./select";
 
@@ -15,7 +16,7 @@ export function selectWithoutTable(
   condition: Expr,
   connection: Connection,
 ): Statement | undefined {
-  const draft = draftOf({ ...newQuery(model), tableless: true, wholeRows: false, usesMetaOrdering: false });
+  const draft = draftOf({ ...newQuery(model), tableless: true, selection: selecting([]), usesMetaOrdering: false });
   for (const [name, node] of values) addAnnotation(draft, name, node, false);
   addAnnotation(draft, "_check", value(1n));
   addCondition(draft, condition);

@@ -2,19 +2,18 @@ import { Raised } from "../../values/errors";
 import { call, keyColumns, name as reference, order, reverseOrder } from "../expressions/build";
 import { identity } from "../expressions/identity";
 import type { Expr, Order, Selected } from "../expressions/nodes";
-import { descendants, rewrite } from "../expressions/traverse";
+import { descendants } from "../expressions/traverse";
 import { requireType } from "../expressions/types";
 import { cast } from "../functions/comparison";
 import { RANDOM } from "../functions/math";
 import { bind, scopeOf } from "../query/bind";
 import { joinRoute } from "../query/joins";
-import { findRoute, SEPARATOR } from "../query/paths";
+import { SEPARATOR } from "../query/paths";
 import { type Draft, isPath, type Ordering, type Path, type Query } from "../query/query";
 import { applyTransforms, readRoute } from "../query/references";
-import type { TableRef } from "../query/table-ref";
 import { unsavedIn } from "../query/unsaved";
-import type { Model } from "../schema/model";
 import type { Writer } from "../sql/writer";
+import { expandOrdering, metaOrdering, signOf } from "./order-terms";
 import type { Output } from "./outputs";
 
 /** A key of ORDER BY. */
@@ -25,9 +24,6 @@ export interface SortKey {
   /** It refers to an entry of the SELECT list. */
   readonly isSelected: boolean;
 }
-
-const metaOrdering = (model: Model): Ordering[] =>
-  model.ordering.map((item) => (typeof item === "string" ? { path: item } : item));
 
 /** Whether the ordering that applies is the model's own. */
 export function followsMeta(query: Query): boolean {
@@ -41,51 +37,19 @@ export function followsMeta(query: Query): boolean {
 /** A bare number would be read as a position. */
 const castIfConstant = (node: Expr): Expr => (node.kind === "value" ? cast(node, requireType(node)) : node);
 
-function signOf({ path }: Path, reversed: boolean): { name: string; descending: boolean } {
-  return { name: path.replace(/^-/, ""), descending: path.startsWith("-") !== reversed };
-}
-
-interface Descent {
-  readonly model: Model;
-  readonly start?: TableRef;
-  /** The ways that have been taken to get here. */
-  readonly seen: Set<string>;
-}
-
-/** Ordering by a relation orders as the related model does. */
-function byPath(draft: Draft, item: Path, reversed: boolean, { model, start, seen }: Descent): Order[] {
-  const { name, descending } = signOf(item, reversed);
-  const route = findRoute(draft, name.split(SEPARATOR), item.span, model);
-  const { relation, names, rest, legs } = route;
-  const namesKey =
-    name === "pk" || (relation?.forward === true && relation.via.attname === names.at(-1) && relation.via.column);
-  if (!relation || rest.length > 0 || relation.to.ordering.length === 0 || namesKey) {
-    const read = readRoute(scopeOf(draft), route, start);
+/** Joins what the terms of a path need, and gives its keys. */
+function byPath(draft: Draft, item: Path): Order[] {
+  const scope = scopeOf(draft);
+  return expandOrdering(draft, item).flatMap((term) => {
+    if (term.kind === "expression") return term.order;
+    if (term.kind === "relation") {
+      joinRoute(scope, term.route);
+      return [];
+    }
+    const read = readRoute(scope, term.route, joinRoute(scope, { ...term.route, legs: term.way }));
     const keys = read.kind === "columns" && read.field.isForRelation ? keyColumns(read) : [read];
-    return keys.map((key) => ({ ...order(key, descending), span: item.span }));
-  }
-
-  const end = joinRoute(scopeOf(draft), route, start);
-  const way = JSON.stringify([start?.join?.hop?.near.column, legs.map(({ hop }) => [hop.near.column, hop.far.column])]);
-  if (seen.has(way)) {
-    throw new Raised(
-      "FieldError",
-      `Ordering by \`${name}\` never ends, because Meta.ordering of ${relation.to.name} leads back to it.`,
-      item.span,
-    );
-  }
-  seen.add(way);
-  const prefixed = (node: Order): Order =>
-    rewrite(node, (each) =>
-      each.kind === "name" ? { ...each, name: name + SEPARATOR + each.name } : undefined,
-    ) as Order;
-  return metaOrdering(relation.to)
-    .flatMap((next) => {
-      if (isPath(next))
-        return byPath(draft, { ...next, span: item.span }, descending, { model: relation.to, start: end, seen });
-      return next.kind === "order" ? next : order(next, descending);
-    })
-    .map(prefixed);
+    return keys.map((key) => ({ ...order(key, term.descending), span: item.span }));
+  });
 }
 
 /** The entries of the SELECT list, by alias and by identity. */
@@ -166,7 +130,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
     const { name, descending } = signOf(item, draft.reversed);
     const subject = namedSubject(draft, item, name, positions, writer);
     if (subject) return [{ ...order(subject, descending), span: item.span }];
-    return byPath(draft, item, draft.reversed, { model: draft.model, seen: new Set() });
+    return byPath(draft, item);
   };
   return ordering.flatMap((item) =>
     expand(item).map(({ repeatsSelected = false, ...key }) => ({

@@ -4,8 +4,15 @@ import { column } from "../expressions/build";
 import type { Column, Expr } from "../expressions/nodes";
 import { withRoot } from "../query/from";
 import { joinAncestor } from "../query/joins";
-import { assume, type Draft } from "../query/query";
-import { shownAnnotations, shownExtras } from "../query/selection";
+import { assume, type Draft, type Query } from "../query/query";
+import {
+  type Entry,
+  expressionOf,
+  selectedColumns,
+  selectsRows,
+  shownAnnotations,
+  shownExtras,
+} from "../query/selection";
 import type { TableRef } from "../query/table-ref";
 import type { Model } from "../schema/model";
 import { type Loaded, loadedMembers } from "./loading";
@@ -26,28 +33,43 @@ export function rowColumns(draft: Draft, ref: TableRef, model: Model, loaded: Lo
     .map((field) => column(joinAncestor(draft, ref, model, field.model), field) as Column);
 }
 
-/** What the query selects, `select_related` aside, and the positions of the model's own columns in that. */
+interface OwnOutput extends Output {
+  /** It is a column of the model, or at the end of a path. */
+  readonly isField?: boolean;
+}
+
+function required(query: Query, entry: Entry): Expr {
+  const found = expressionOf(query, entry);
+  if (found) return found;
+  throw new Raised("IndexError", `Django has lost track of the column \`${entry.name ?? ""}\` of this query.`);
+}
+
+/** A name that is listed twice is selected once. */
+function asListed(query: Query): OwnOutput[] {
+  const byName = new Map(query.selection.entries.map((entry) => [entry.name, entry]));
+  return [...byName.values()].map((entry) => {
+    const expression = required(query, entry);
+    return {
+      expression,
+      alias: expression.kind === "columns" ? undefined : entry.name,
+      isField: entry.kind === "column",
+    };
+  });
+}
+
+/** Extras, then fields, then annotations. */
+function byKind(draft: Draft, loaded: Loaded): OwnOutput[] {
+  const named = (entries: ReadonlyMap<string, Expr>): Output[] =>
+    [...entries].map(([alias, expression]) => ({ alias, expression }));
+  const fields = selectsRows(draft) ? rowColumns(draft, draft.from.root, draft.model, loaded) : selectedColumns(draft);
+  const unnamed = fields.map((expression) => ({ expression, isField: true }));
+  return [...named(shownExtras(draft)), ...unnamed, ...named(shownAnnotations(draft))];
+}
+
+/** What the query selects, `select_related` aside, and the positions of the fields in that. */
 export function ownOutputs(draft: Draft): { outputs: Output[]; own: number[]; loaded: Loaded } {
   if (draft.from.reached.size === 0 && !draft.tableless) draft.from = withRoot(draft.from);
   const loaded = loadedMembers(draft);
-  const columns = draft.wholeRows ? rowColumns(draft, draft.from.root, draft.model, loaded) : draft.columns;
-  if (draft.outputs) {
-    const chosen = [...draft.outputs];
-    const outputs = chosen.map(([alias, output]): Output => {
-      const found =
-        typeof output === "number"
-          ? columns[output]
-          : typeof output === "string"
-            ? draft.annotations.get(output)
-            : output;
-      if (!found) throw new Raised("IndexError", `Django has lost track of the column \`${alias}\` of this query.`);
-      return { expression: found, alias: found.kind === "columns" ? undefined : alias };
-    });
-    return { outputs, own: chosen.flatMap(([, output], index) => (typeof output === "number" ? index : [])), loaded };
-  }
-  const named = (entries: ReadonlyMap<string, Expr>): Output[] =>
-    [...entries].map(([alias, expression]) => ({ alias, expression }));
-  const extras = named(shownExtras(draft));
-  const outputs = [...extras, ...columns.map((expression) => ({ expression })), ...named(shownAnnotations(draft))];
-  return { outputs, own: columns.map((_, index) => extras.length + index), loaded };
+  const outputs = draft.selection.isListed ? asListed(draft) : byKind(draft, loaded);
+  return { outputs, own: outputs.flatMap(({ isField }, index) => (isField ? index : [])), loaded };
 }

@@ -3,6 +3,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Connection } from "../connection";
 import type { Statement } from "../operation";
 import type { Query } from "../query/query";
+import { listedNames } from "../query/selection";
 import { type Field, partsOf } from "../schema/field";
 import type { Model } from "../schema/model";
 import { attempt } from "../sql/verdict";
@@ -88,7 +89,7 @@ function shapeOf({ model, positions, related }: SelectedObject, items: readonly 
 }
 
 function entriesOf({ items, query }: WrittenSelect, columns: readonly string[]): Entry[] {
-  const stated = [...(query.outputs?.keys() ?? [])];
+  const stated = listedNames(query) ?? [];
   let next = 0;
   const own = items.map(({ expression }, index): Entry => {
     if (expression.kind === "columns") return [stated[index] ?? "pk", partsOf(expression.field).map(() => next++)];

@@ -3,7 +3,7 @@ import { identity } from "../expressions/identity";
 import type { Expr } from "../expressions/nodes";
 import { addAnnotation, selectValues } from "../query/projection";
 import { type Draft, draftOf, edit, isSliced, type Query, type SetOperation } from "../query/query";
-import { shownAnnotations } from "../query/selection";
+import { columnEntries, listedNames, shownAnnotations, withEntries } from "../query/selection";
 import { innerQuery, joined, type Sql, sql } from "../sql/fragment";
 import { attempt, Verdict } from "../sql/verdict";
 import type { SelectOptions, Writer } from "../sql/writer";
@@ -15,25 +15,24 @@ export const ORDER_COLUMN = "__orderbycol";
 
 /** Has each part select an expression that the whole is ordered by, and gives its name. */
 function selectInParts(draft: Draft, operation: SetOperation, { order, given }: SortKey): string {
-  if (operation.parts.some(({ outputs }) => outputs)) {
+  if (operation.parts.some(({ selection }) => selection.isListed)) {
     throw new Raised(
       "DatabaseError",
       "A set operation can only be ordered by what its parts select.",
       order.span ?? given.span,
     );
   }
-  if (!draft.outputs && !draft.model.release.ordersSetOperations) {
+  if (!draft.selection.isListed && !draft.model.release.ordersSetOperations) {
     const message =
       "Django fails to order a set operation by something that isn't selected. Annotate each part with it.";
     throw new Raised("TypeError", message, order.span ?? given.span);
   }
-  const name = `${ORDER_COLUMN}${draft.columns.length + 1}`;
+  const name = `${ORDER_COLUMN}${columnEntries(draft).length + 1}`;
   draft.setOperation = {
     ...operation,
     parts: operation.parts.map((part) => edit(part, (each) => addAnnotation(each, name, given))),
   };
-  draft.outputs &&= new Map(draft.outputs).set(name, draft.columns.length);
-  draft.columns = [...draft.columns, order.inner];
+  draft.selection = withEntries(draft.selection, [{ kind: "column", name, expression: order.inner }]);
   return name;
 }
 
@@ -42,9 +41,7 @@ export function byResultColumn(draft: Draft, key: SortKey, outputs: readonly Out
   const { order, given, isSelected } = key;
   if (isSelected || !draft.setOperation) return key;
   const isOtherAnnotation = (alias = ""): boolean =>
-    draft.outputs !== undefined &&
-    shownAnnotations(draft).has(alias) &&
-    !(given.kind === "name" && given.name === alias);
+    draft.selection.isListed && shownAnnotations(draft).has(alias) && !(given.kind === "name" && given.name === alias);
   const match = outputs.find(
     ({ expression, alias }) => identity(expression) === identity(order.inner) && !isOtherAnnotation(alias),
   );
@@ -66,10 +63,11 @@ function refuseUnbracketable(part: Query, { dialect }: Writer): void {
 function partSql(part: Query, writer: Writer, options: SelectOptions): Sql {
   const { query: whole, dialect } = writer;
   const draft = draftOf(part);
-  if (whole.outputs && !part.outputs)
+  const names = listedNames(whole);
+  if (names && !part.selection.isListed)
     selectValues(
       draft,
-      [...whole.outputs.keys()].map((path) => ({ path })),
+      names.map((path) => ({ path })),
     );
   const written = writer.select(draft, { keepsEmpty: options.keepsEmpty, numbered: !options.unnumberedParts });
   if (dialect.bracketsSetParts) return sql`(${written})`;

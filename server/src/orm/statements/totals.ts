@@ -8,9 +8,8 @@ import { oneSided } from "../lookups/sides";
 import { bind } from "../query/bind";
 import { withRoot } from "../query/from";
 import { clearIdleOrdering, clearOrdering } from "../query/ordering";
-import { showAnnotations } from "../query/projection";
 import { draftOf, edit, isPath, isSliced, type Query } from "../query/query";
-import { shownAnnotations } from "../query/selection";
+import { annotationEntry, keeping, selecting, selectsRows, shownAnnotations, withEntries } from "../query/selection";
 import { wrap } from "./lifting";
 import { byStage } from "./stages";
 
@@ -53,8 +52,8 @@ function readsComputed({ annotations }: Query, totals: Totals): boolean {
 
 function selectingTotals(query: Query, totals: Totals): Query {
   const annotations = mapTotals(totals, (node) => inlined(node, query.annotations));
-  const bare = { wholeRows: false, columns: [], outputs: undefined, extraSelect: new Map(), shown: undefined };
-  return { ...edit(query, clearOrdering), ...bare, annotations };
+  const selection = selecting([...totals.keys()].map(annotationEntry));
+  return { ...edit(query, clearOrdering), selection, annotations, extraSelect: new Map() };
 }
 
 /** Whether the ordering is kept because it may add to GROUP BY, and so change the number of rows. */
@@ -81,24 +80,29 @@ function liveAnnotations(query: Query, totals: Totals): string[] {
 /** Without the ordering and the columns that change neither the totals nor the number of rows. */
 function withoutDeadParts(query: Query, totals: Totals): Query {
   return edit(query, (draft) => {
-    showAnnotations(draft, shownAnnotations(draft).keys());
     if (!ordersBeyondGroups(draft)) clearIdleOrdering(draft);
     // Every column has a say in which rows are distinct.
     if (draft.distinct) return;
     const { having, windows } = byStage(draft.where, false);
-    if (!windows && !draft.setOperation) showAnnotations(draft, liveAnnotations(draft, totals));
-    if (draft.wholeRows && (having ?? [...draft.annotations.values()].some(hasAggregate))) {
+    if (!windows && !draft.setOperation) {
+      const live = liveAnnotations(draft, totals);
+      const selected = withEntries(draft.selection, live.map(annotationEntry));
+      draft.selection = keeping(selected, (entry) => entry.kind !== "annotation" || live.includes(entry.name));
+    }
+    if (selectsRows(draft) && (having ?? [...draft.annotations.values()].some(hasAggregate))) {
       draft.from = withRoot(draft.from);
       draft.groupBy = [keyColumn(draft)];
     }
-    draft.wholeRows = false;
+    draft.selection = keeping(draft.selection, ({ kind }) => kind !== "row");
   });
 }
 
-/** A SELECT list can't be empty. */
+/** A SELECT list can't be empty. Django sees to that only where `values` has listed nothing. */
 function withSomeColumn(query: Query): Query {
-  if (query.columns.length > 0 || query.wholeRows || query.shown?.size) return query;
-  return { ...query, from: withRoot(query.from), columns: [keyColumn(query)] };
+  const { selection, from } = query;
+  if (selection.isListed || selection.entries.some(({ kind }) => kind !== "extra")) return query;
+  const key = { kind: "column", name: "pk", expression: keyColumn(query) } as const;
+  return { ...query, from: withRoot(from), selection: withEntries(selection, [key]) };
 }
 
 export function planTotals(given: Query, totals: Totals): TotalsPlan {

@@ -6,6 +6,7 @@ import { groupingKeys } from "../../../orm/expressions/properties";
 import { childrenOf, descendants } from "../../../orm/expressions/traverse";
 import { writtenJoins } from "../../../orm/query/from";
 import { isPath, type Query } from "../../../orm/query/query";
+import { selectedColumns, selectsRows, shownAnnotations } from "../../../orm/query/selection";
 import type { CheckedQuery } from "../rule";
 
 /** A SELECT, an UPDATE or a DELETE, at any depth of a statement. */
@@ -16,9 +17,8 @@ interface Part {
 
 /** What a query selects. The primary key stands for a whole row. */
 export function selectedIn(query: Query): Expr[] {
-  const key = query.wholeRows ? query.model.concrete.keyFields.map((field) => column(query.from.root, field)) : [];
-  const shown = [...query.annotations].filter(([name]) => query.shown?.has(name) ?? true);
-  return [...key, ...query.columns, ...shown.map(([, expression]) => expression)];
+  const key = selectsRows(query) ? query.model.concrete.keyFields.map((field) => column(query.from.root, field)) : [];
+  return [...key, ...selectedColumns(query), ...shownAnnotations(query).values()];
 }
 
 /** What a query is grouped by, its ordering aside. */
@@ -33,7 +33,7 @@ export function groupKeysOf(query: Query): Expr[] {
 /** Each expression of a query, without the insides of its subqueries. */
 export function nodesOf(query: Query): Expr[] {
   const roots = [
-    ...query.columns,
+    ...selectedColumns(query),
     ...query.annotations.values(),
     query.where,
     ...writtenJoins(query.from).flatMap((ref) => query.from.conditions.get(ref) ?? []),

@@ -4,7 +4,7 @@ import type { Expr } from "../../expressions/nodes";
 import { hasAggregate } from "../../expressions/properties";
 import { addFilteredRelation } from "../filtered-relations";
 import { checkAlias, defaultAlias } from "../naming";
-import { addAnnotation, groupByValues } from "../projection";
+import { addAnnotation, groupBySelection } from "../projection";
 import { edit, type Query } from "../query";
 import { refuseCombined } from "./guards";
 
@@ -60,7 +60,7 @@ function add(query: Query, items: readonly Named[], shown: boolean): Query {
       } else blaming(span, () => addAnnotation(draft, name, expression, shown));
     }
     if (![...draft.annotations].some(([name, node]) => named.has(name) && hasAggregate(node))) return;
-    if (valueNames) groupByValues(draft);
+    if (valueNames) groupBySelection(draft);
     else draft.groupBy = "selected";
   });
 }

@@ -3,14 +3,14 @@ import { keyword } from "../../expressions/build";
 import type { Connector } from "../../expressions/nodes";
 import { merged } from "../merging";
 import { isEmpty, isSliced, newQuery, type Query } from "../query";
-import { shownAnnotations, shownExtras } from "../selection";
+import { columnPaths, shownAnnotations, shownExtras } from "../selection";
 import { filter } from "./filtering";
 import { values } from "./values";
 
 const SYMBOLS: Readonly<Record<Connector, string>> = { AND: "&", OR: "|", XOR: "^" };
 
 function selectedNames(query: Query): string {
-  const groups = [query.columnPaths, shownExtras(query).keys(), shownAnnotations(query).keys()];
+  const groups = [columnPaths(query), shownExtras(query).keys(), shownAnnotations(query).keys()];
   return JSON.stringify(groups.map((names) => [...new Set(names)].sort()));
 }
 

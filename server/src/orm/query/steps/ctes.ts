@@ -6,6 +6,7 @@ import { cteSource } from "../cte-column";
 import { bindFilter } from "../filter";
 import { newFrom, reaching, withCondition, withJoin, withRoot } from "../from";
 import { edit, newQuery, type Query } from "../query";
+import { annotationEntry, listedNames, selectsRows, shownAnnotations, WHOLE_ROWS } from "../selection";
 
 export function cteColumn(cte: Cte, name: string, span?: Span): CteColumn {
   return { kind: "cteColumn", cte, name, span };
@@ -29,7 +30,7 @@ export function readCte(cte: Cte): Query {
   const inner = cte.query;
   if (!inner)
     throw new Raised("AttributeError", "A recursive query can't be read until it is complete. Use join() inside it.");
-  const outputs = [...(inner.outputs?.keys() ?? [])];
+  const listed = listedNames(inner);
   const typed = (name: string): CteColumn => {
     const node = cteColumn(cte, name);
     return { ...node, output: requireType(cteSource(node)) };
@@ -37,11 +38,11 @@ export function readCte(cte: Cte): Query {
   return edit(newQuery(inner.model), (draft) => {
     draft.from = withRoot(newFrom({ table: cte.name }));
     draft.readsCte = cte;
-    draft.wholeRows = inner.wholeRows;
     draft.loading = inner.loading;
     draft.valueNames = inner.valueNames && [];
-    draft.annotations = new Map([...inner.annotations.keys(), ...outputs].map((name) => [name, typed(name)]));
-    draft.shown = inner.shown && new Set([...inner.shown, ...outputs]);
-    if (outputs.length > 0) draft.outputs = new Map(outputs.map((name) => [name, name]));
+    draft.annotations = new Map([...inner.annotations.keys(), ...(listed ?? [])].map((name) => [name, typed(name)]));
+    const named = (listed ?? [...shownAnnotations(inner).keys()]).map(annotationEntry);
+    const row = selectsRows(inner) ? WHOLE_ROWS.entries : [];
+    draft.selection = { ...WHOLE_ROWS, entries: [...row, ...named], isListed: listed !== undefined };
   });
 }

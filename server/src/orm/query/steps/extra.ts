@@ -2,6 +2,7 @@ import { extend } from "../../expressions/build";
 import type { Raw } from "../../expressions/nodes";
 import { checkAlias } from "../naming";
 import { edit, type Path, type Query } from "../query";
+import { withExtras } from "../selection";
 import { refuseCombined, refuseSliced } from "./guards";
 
 interface Extras {
@@ -17,6 +18,7 @@ export function extra(query: Query, { select, where, tables = [], orderBy = [] }
   for (const [name, { span }] of select ?? []) checkAlias(name, span);
   return edit(query, (draft) => {
     draft.extraSelect = new Map([...draft.extraSelect, ...(select ?? [])]);
+    if (select) draft.selection = withExtras(draft.selection, select);
     draft.extraTables = [...draft.extraTables, ...tables];
     if (orderBy.length > 0) draft.extraOrdering = orderBy;
     if (where) draft.where = extend(draft.where, where, "AND");

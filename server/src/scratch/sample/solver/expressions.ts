@@ -3,6 +3,7 @@ import type { Call, Case, Column, Cte, Expr, Operand, Subquery } from "../../../
 import { descendants } from "../../../orm/expressions/traverse";
 import { type Param, Placeholder } from "../../../orm/placeholder";
 import { newQuery, type Query } from "../../../orm/query/query";
+import { expressionOf, selectedColumns, selectsRows } from "../../../orm/query/selection";
 import { annotate } from "../../../orm/query/steps";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Datum } from "../../../values/datum";
@@ -93,20 +94,12 @@ function branchTerm({ branches, otherwise }: Case, scope: Scope): Term {
 
 /** What the query gives under a name, or in its first column. */
 export function selectedTerm(scope: Scope, name?: string): Term {
-  const { outputs, columns, annotations, shown, model, wholeRows } = scope.query;
-  const output = name === undefined ? outputs?.values().next().value : outputs?.get(name);
-  const named =
-    typeof output === "number"
-      ? columns[output]
-      : typeof output === "object"
-        ? output
-        : annotations.get(output ?? name ?? "");
-  const first =
-    name === undefined && !wholeRows
-      ? (columns[0] ?? annotations.get([...(shown ?? annotations.keys())][0] ?? ""))
-      : undefined;
+  const { query } = scope;
+  const { selection, annotations, model } = query;
+  const entry = name === undefined ? selection.entries[0] : selection.entries.find((each) => each.name === name);
+  const selected = (entry && expressionOf(query, entry)) ?? annotations.get(name ?? "");
   const field = model.field(name ?? "") ?? model.pk;
-  return termOf(named ?? first ?? { kind: "column", ref: undefined, field }, scope);
+  return termOf(selected ?? { kind: "column", ref: undefined, field }, scope);
 }
 
 function subqueryTerm({ query, form }: Subquery, scope: Scope): Term {
@@ -132,9 +125,10 @@ function cteTerm(cte: Cte, name: string, scope: Scope): Term {
 }
 
 /** Copies of the group's one row must agree in what it is grouped by. */
-function keepGroup({ columns, groupBy }: Query, scope: Scope): void {
-  const grouped = [...columns, ...(typeof groupBy === "object" ? groupBy : [])];
-  for (const node of scope.query.wholeRows ? [] : grouped.flatMap((each) => descendants(each))) {
+function keepGroup(query: Query, scope: Scope): void {
+  const { groupBy } = query;
+  const grouped = [...selectedColumns(query), ...(typeof groupBy === "object" ? groupBy : [])];
+  for (const node of selectsRows(scope.query) ? [] : grouped.flatMap((each) => descendants(each))) {
     const cells = node.kind === "column" ? termOf(node, scope).cells : [];
     scope.problem.require({ cells, holds: () => true, moves: () => [] });
   }

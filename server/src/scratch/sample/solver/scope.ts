@@ -1,6 +1,7 @@
 import type { Cte, Expr } from "../../../orm/expressions/nodes";
 import { owns } from "../../../orm/query/from";
 import type { Query } from "../../../orm/query/query";
+import { selectsRows } from "../../../orm/query/selection";
 import type { Join, TableRef } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { contentTypeModel, genericColumns, type Hop } from "../../../orm/schema/relations";
@@ -33,7 +34,7 @@ export class Scope {
   /** With `index`, it starts from that one of the usual rows, and so has its parents and children. */
   static start(problem: Problem, query: Query, outer?: Scope, index?: number): Scope {
     // Only where rows are grouped by their values can several of them make one result.
-    const { slot } = problem.addGroup(query.model, [], query.wholeRows ? "one" : "some", undefined, index);
+    const { slot } = problem.addGroup(query.model, [], selectsRows(query) ? "one" : "some", undefined, index);
     return new Scope(problem, query, { slot, gates: slot.gates }, outer);
   }
 
