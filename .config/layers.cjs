@@ -24,7 +24,7 @@ module.exports = {
         pathNot: `^server/src/(${[layer, ...allowed].join("|")})(/|$)`,
       }),
     ),
-    rule("no-cycles-at-run-time", "^(client|server/src/(?!orm/(query|statements)/))", {
+    rule("no-cycles-at-run-time", "^(client|server)/", {
       circular: true,
       viaOnly: { dependencyTypesNot: ["type-only"] },
     }),

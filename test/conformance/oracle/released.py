@@ -2,6 +2,7 @@
 """Puts the same questions to the released build and to the current one, and prints where their answers differ.
 
 released.py generated [PROJECT...]   random queries over the examples or other projects; needs Django
+released.py compiled [PROJECT...]    the same, only compiled and for every vendor, so that there can be many more
 released.py recorded PROJECT...      the cases that a project has recordings of, as after `differential.py --keep`
 released.py real PROJECT...          the ORM calls of a real project, on sample data
 
@@ -9,6 +10,7 @@ Each difference is a fix that Django confirms, or a fault. Exits 1 if there is a
 """
 
 import argparse
+import ast
 import json
 import shlex
 import subprocess
@@ -27,6 +29,7 @@ import versions
 from comparator import ROOT, Record, is_exact
 
 RELEASE = "4a481a4"
+ALL_VENDORS = (*oracle.VENDORS, "mysql", "mariadb", "oracle")
 POSITIONS_AT_ONCE = 2000
 FINDING_KEYS = ("file", "line", "column", "endLine", "endColumn", "rule", "severity", "message")
 
@@ -140,6 +143,21 @@ def generated(options: argparse.Namespace) -> Iterator[bool]:
                 yield compare_cases(options, project, vendor, recorded_cases(project, vendor))
 
 
+def compiled(options: argparse.Namespace) -> Iterator[bool]:
+    with tempfile.TemporaryDirectory() as temporary:
+        for original in options.projects or differential.examples():
+            project = differential.copy_project(original, Path(temporary).resolve())
+            for seed, vendor in enumerate(options.vendor or ALL_VENDORS, options.seed):
+                schema = "postgresql" if vendor == "postgresql" else "sqlite"
+                text = differential.run_script(schema, "unrun.py", project, seed, options.count, "--vendor", schema)
+                source = project / "cases/unrun.py"
+                source.write_text(text)
+                cases = [node for node in ast.parse(text).body if isinstance(node, ast.FunctionDef)]
+                places = [f"{source}:{case.end_lineno}" for case in cases]
+                flags = ["--project", str(project), "--vendor", vendor]
+                yield compare(options, [source], places, flags, ["--now", oracle.NOW, "--no-run"])
+
+
 def real(options: argparse.Namespace) -> Iterator[bool]:
     for project in options.projects:
         files = reach.source_files((options.source or project).resolve())
@@ -152,22 +170,23 @@ def real(options: argparse.Namespace) -> Iterator[bool]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("mode", choices=["generated", "recorded", "real"])
+    parser.add_argument("mode", choices=["generated", "compiled", "recorded", "real"])
     parser.add_argument("projects", type=lambda text: Path(text).resolve(), nargs="*", metavar="PROJECT")
     parser.add_argument("--released", type=Path, metavar="PATH", help=f"its cli.js (default: build {RELEASE})")
     parser.add_argument("--tool", default="node dist/cli.js", metavar="CMD", help="the current build")
-    parser.add_argument("--vendor", choices=oracle.VENDORS, action="append", help="default: both, or a real project's")
+    parser.add_argument("--vendor", choices=ALL_VENDORS, action="append", help="default: all that the mode has")
     parser.add_argument("--show", type=int, help="the most differences to print for a project (default: all)")
-    parser.add_argument("--seed", type=int, default=1, help="for `generated`")
-    parser.add_argument("--count", type=differential.positive, default=150, help="for `generated`")
+    parser.add_argument("--seed", type=int, default=1, help="for random queries")
+    parser.add_argument("--count", type=differential.positive, default=150, help="for random queries")
     parser.add_argument("--source", type=Path, help="for `real`: where the code is, if not in the project")
     parser.add_argument("--environment", metavar="PATH", help="for `real`: the virtual environment")
     parser.add_argument("--no-run", action="store_true", help="for `real`: compile only")
     options = parser.parse_args()
-    if not options.projects and options.mode != "generated":
+    if not options.projects and options.mode in ("recorded", "real"):
         parser.error(f"{options.mode} needs a project")
     options.released = options.released or build_release()
-    agreed = list({"generated": generated, "recorded": recorded, "real": real}[options.mode](options))
+    modes = {"generated": generated, "compiled": compiled, "recorded": recorded, "real": real}
+    agreed = list(modes[options.mode](options))
     return 0 if all(agreed) else 1
 
 

@@ -5,6 +5,7 @@ Many are queries that Django refuses. They serve to compare two builds, as `rele
 """
 
 import argparse
+import ast
 from contextlib import suppress
 from pathlib import Path
 from textwrap import indent
@@ -18,7 +19,7 @@ def main() -> None:
     parser.add_argument("seed", type=int)
     parser.add_argument("count", type=int)
     parser.add_argument("--vendor", choices=oracle.VENDORS, default="sqlite", help="postgresql needs with-postgres")
-    parser.add_argument("--tangled", type=float, default=0.3, help="the share that revisits a few relations")
+    parser.add_argument("--tangled", type=float, default=0.2, help="the share that revisits a few relations")
     options = parser.parse_args()
 
     oracle.start(options.project, options.vendor)
@@ -31,9 +32,11 @@ def main() -> None:
     project = LiveProject(options.seed)
     queries: list[str] = []
     while len(queries) < options.count:
-        with suppress(NoChoiceError):
+        with suppress(NoChoiceError, SyntaxError):
             is_tangled = project.dice.chance(options.tangled)
-            queries.append(tangled(project.dice) if is_tangled else project.dice.pick(MAKERS)(project))
+            query = tangled(project.dice) if is_tangled else project.dice.pick(MAKERS)(project)
+            ast.parse(query)  # The name of a hidden relation is no keyword.
+            queries.append(query)
     print(header())
     for number, query in enumerate(queries, 1):
         print(f"def case_{number}():\n{indent(query, '    ')}\n")
