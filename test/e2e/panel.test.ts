@@ -79,7 +79,7 @@ test("SQL and Python point at each other, joins give their reasons, and values c
   await code.panel.getByLabel("Inline values").check();
   await shows(sql()).toContain(`"stars" >= 3`);
   await button("Copy SQL").click();
-  await eventually(() => code.clipboard()).toMatch(/"stars" >= 3\n/);
+  await eventually(() => code.clipboard()).toMatch(/"stars" >= 3\s+AND/);
 });
 
 test("Steps counts the rows after each call", async () => {
@@ -125,6 +125,7 @@ test("a write shows the rows before and after", async () => {
   await explain("stars__lte", "update");
   await shows(code.panel.getByRole("region", { name: "Before" })).toMatch(/ 2 .* False/);
   await shows(code.panel.getByRole("region", { name: "After" })).toMatch(/ 2 .* True/);
+  await shows(code.view).toContain("1 of them had those values already.");
   await code.screenshot("panel-write");
 });
 

@@ -26,7 +26,7 @@ export function CompareView({ report: { sides, summary } }: { report: CompareRep
   return (
     <>
       <Callout tone="info" text={summary} />
-      <div class="sides">
+      <div class="sides wide">
         {sides.map((report) => (
           <Side report={report} />
         ))}

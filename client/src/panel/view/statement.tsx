@@ -49,7 +49,7 @@ interface Props {
 }
 
 export function StatementView({ statement, title, inlined, tools }: Props): VNode {
-  const { parameters, joins, table, change, outcome } = statement;
+  const { parameters, joins, table, change, unaffected, outcome } = statement;
   return (
     <>
       <Section title={title} tools={tools}>
@@ -66,6 +66,7 @@ export function StatementView({ statement, title, inlined, tools }: Props): VNod
       {outcome !== undefined && (
         <Section title={outcome} tools={table && <CopyRows table={table} />}>
           {table && <Grid table={table} label="Rows" />}
+          {unaffected !== undefined && <p class="muted">{`${unaffected} of them had those values already.`}</p>}
           {change && <ChangeView change={change} />}
         </Section>
       )}

@@ -75,6 +75,14 @@ function changedTables(before: Table, after: Table): { before: Table; after: Tab
   return { before: markedRows(before, after.rows), after: markedRows(after, before.rows) };
 }
 
+function unaffectedRows({ changed = 0, change }: ExplainedStatement): number | undefined {
+  if (!change || "reason" in change || change.before.rows.length === 0 || change.after.rows.length === 0)
+    return undefined;
+  const { total, rows } = tableOf(change.after);
+  const count = changed - (total ?? rows.length);
+  return count > 0 ? count : undefined;
+}
+
 export function reportedStatement(statement: ExplainedStatement, vendor: Vendor, width: number): ReportedStatement {
   const { parameters, columns, rows, origins = [], joins = [], change } = statement;
   return {
@@ -84,6 +92,7 @@ export function reportedStatement(statement: ExplainedStatement, vendor: Vendor,
     parameters: parameters.map(parameterText),
     table: columns && rows?.length ? tableOf({ ...statement, columns, rows }) : undefined,
     change: change && "before" in change ? changedTables(tableOf(change.before), tableOf(change.after)) : change,
+    unaffected: unaffectedRows(statement),
     outcome: outcomeText(statement),
   };
 }

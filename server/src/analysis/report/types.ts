@@ -50,6 +50,8 @@ export interface ReportedStatement {
   /** Absent when there are no rows. */
   readonly table?: Table;
   readonly change?: { readonly before: Table; readonly after: Table } | { readonly reason: string };
+  /** How many rows an update reached that had its values already. `change` leaves them out. */
+  readonly unaffected?: number;
   /** Such as "First 5 of 12 rows". Absent when the statement didn't run. */
   readonly outcome?: string;
 }
