@@ -18,7 +18,8 @@ import { lockText } from "./lock";
 import { selectedForOrder, sqlKey, writeKeys, type WrittenKey } from "./order-clause";
 import { followsMeta, sortKeys } from "./ordering";
 import { itemSql, numbered, type SelectItem, type SelectList, selectList } from "./select-list";
-import { byResultColumn, setOperationSql } from "./set-operation";
+import { setOperationSql } from "./set-operation";
+import { byResultColumn } from "./set-ordering";
 import { byStage, type Stages } from "./stages";
 import { separateWindows, type WindowFilter } from "./window-filter";
 

@@ -12,7 +12,7 @@ import { resultColumns } from "./columns";
 import type { Output } from "./outputs";
 import type { SelectedObject } from "./related";
 import { writeSelect, type WrittenSelect } from "./select-sql";
-import { ORDER_COLUMN } from "./set-operation";
+import { ORDER_COLUMN } from "./set-ordering";
 
 /** Where in a row the fields of an instance are, and those of the objects that `select_related` adds, by accessor. */
 export interface RowShape {
