@@ -12,6 +12,8 @@ const LONGEST_SQL = 6000;
 const COLUMN = String.raw`(?:["\x60]\w+["\x60]|[A-Z]\d+)\.["\x60]\w+["\x60]`;
 const LONG_COLUMN_LIST = new RegExp(String.raw`(?:${COLUMN},\s+){16,}${COLUMN}`, "g");
 const LONG_PARAMETER_LIST = /(?:%s,\s+){16,}%s/g;
+/** A folded list of values is short enough to share the line of its brackets. */
+const BRACKETED_FOLD = /\(\s+(%s, \/\* \d+ more values \*\/ %s)\s+\)/g;
 const LONGEST_VALUE = 34;
 
 function shortened(text: string, length: number): string {
@@ -65,7 +67,8 @@ function folded(sql: string): string {
   };
   return sql
     .replaceAll(LONG_COLUMN_LIST, (list) => fold(list, "columns"))
-    .replaceAll(LONG_PARAMETER_LIST, (list) => fold(list, "values"));
+    .replaceAll(LONG_PARAMETER_LIST, (list) => fold(list, "values"))
+    .replaceAll(BRACKETED_FOLD, "($1)");
 }
 
 function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement, caption: readonly string[]): string[] {
