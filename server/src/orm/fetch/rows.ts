@@ -3,6 +3,7 @@ import type { Connection } from "../connection";
 import type { Steps } from "../operation";
 import type { Param } from "../placeholder";
 import { withIdleRefs } from "../query/from";
+import { accessorNamed, linkOneToOne } from "../prefetch/accessors";
 import { isSliced, type Query } from "../query/query";
 import { only, orderBy, slice } from "../query/steps";
 import { type Field, partsOf } from "../schema/field";
@@ -26,17 +27,32 @@ function rowOf(shape: RowShape, cells: readonly Param[]): Row {
   return row;
 }
 
+/** What `select_related()` has joined one to one also leads back. */
+function linkJoined(rows: readonly Row[], shape: RowShape): void {
+  for (const [name, inner] of shape.related) {
+    const accessor = accessorNamed(shape.model, name);
+    const pairs = rows.flatMap((row) => [row.related.get(name) ?? []].flat().map((held) => ({ row, held })));
+    if (accessor) for (const { row, held } of pairs) linkOneToOne(accessor, row, held);
+    linkJoined(
+      pairs.map(({ held }) => held),
+      inner,
+    );
+  }
+}
+
 /** After `values()`, a row holds just the selected names, in their order. */
 export function* fetchRows(query: Query, connection: Connection): Steps<Row[]> {
   const { statement, names, shape, computed } = fetchOf(query, connection);
   if (!statement) return [];
   const { rows } = yield statement;
-  return rows.map((cells) => {
+  const made = rows.map((cells) => {
     const row = shape ? rowOf(shape, cells) : newRow(query.model);
     const named = shape ? computed : names.map((name, index) => [name, index] as const);
     for (const [name, index] of named) row.values.set(name, cells[index] ?? null);
     return row;
   });
+  if (shape) linkJoined(made, shape);
+  return made;
 }
 
 /** What `get()` fetches. */

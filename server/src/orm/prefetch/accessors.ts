@@ -32,6 +32,13 @@ export function holdsMany(accessor: Accessor | undefined): boolean {
   return accessor?.kind === "reverseMany" || accessor?.kind === "manyToMany" || accessor?.kind === "genericMany";
 }
 
+/** In a one-to-one relation, the object that an owner holds has that owner in turn. */
+export function linkOneToOne({ kind, field }: Accessor, owner: Row, held: Row): void {
+  if (field.kind !== "OneToOneField") return;
+  const back = kind === "forward" ? reverseRelationOf(field).accessor : field.name;
+  if (back !== undefined && !held.related.has(back)) held.related.set(back, owner);
+}
+
 /** What related objects are taken from, where no Prefetch says. */
 export function managedSelection(accessor: Accessor & { readonly model: Model }): Selection {
   return (holdsMany(accessor) ? defaultSelection : baseSelection)(accessor.model);

@@ -4,8 +4,8 @@ import { baseQuery, equals, matching } from "../fetch/conditions";
 import type { Row } from "../fetch/row";
 import { fetchRows, loaded, narrowedToOne } from "../fetch/rows";
 import type { Steps } from "../operation";
-import { reverseRelationOf, sourceField, targetField } from "../schema/relations";
-import { type Accessor, holdsMany } from "./accessors";
+import { sourceField, targetField } from "../schema/relations";
+import { type Accessor, holdsMany, linkOneToOne } from "./accessors";
 
 /**
  * An oddity: where every owner has the `to_attr` already, Django reads the relation itself on each of them. For a
@@ -30,7 +30,6 @@ export function* loadOneByOne(
     const query = narrowedToOne(matching(baseQuery(accessor.model), equals(far.name, key)));
     const [row = null] = key === null ? [] : yield* fetchRows(query, connection);
     owner.related.set(name, row);
-    const back = isForward ? reverseRelationOf(field).accessor : field.name;
-    if (field.kind === "OneToOneField" && back !== undefined) row?.related.set(back, owner);
+    if (row) linkOneToOne(accessor, owner, row);
   }
 }

@@ -17,3 +17,5 @@ company.prefetch_related(Prefetch("show_set", Show.objects.prefetch_related(Pref
 Show.objects.prefetch_related(Prefetch("person_set", people.prefetch_related(Prefetch("actor", to_attr="kept"))))
 company.prefetch_related(Prefetch("show_set", Show.objects.prefetch_related(Prefetch("cast", to_attr="kept"))))
 Show.objects.filter(pk=1).prefetch_related(Prefetch("home", to_attr="title"))
+# What select_related() has joined one to one leads back without a statement.
+people.filter(pk=2).select_related("actor").prefetch_related("actor__person_ptr__debut")
