@@ -46,6 +46,8 @@ export interface DataOptions {
   readonly isDataChosen?: boolean;
   /** The files for `fixtures`. Absent: all of the project's. */
   readonly fixtures?: readonly string[];
+  /** For a test's rows: the keys of the models, in the order in which `migrate` meets them. */
+  readonly migrated?: readonly string[];
   /** The SQLite file for `snapshot`. Absent: the one that `DATABASES` names. */
   readonly snapshot?: string;
   /** PostgreSQL previews use a schema of their own on the user's server, instead of the embedded database. */

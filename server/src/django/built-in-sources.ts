@@ -1,5 +1,7 @@
-import { asString, type Call, Class, fn, NativeFunction, soundsLikeWrite, Unknown, type Value } from "../python";
+import { asString, type Call, Class, fn, method, nativeClass, NativeFunction, soundsLikeWrite, Unknown, type Value } from "../python";
 import type { Django } from "./context";
+import { liveSession } from "./live/session";
+import { Undecidable } from "../values/errors";
 
 /** Where the modules that we supply as Python text appear to be. Nothing on disk is read for it. */
 export const BUILT_IN_FOLDER = "/<django>/";
@@ -22,15 +24,26 @@ export function passwordHash({ py, args: [password = null] }: Call): Value {
 /** What those texts use where the real code does something that only a running program can. */
 export function installRunTimeValues(dj: Django): void {
   const reason = "it is known only at run time";
+  const notFollowed = (call: Call): Value => {
+    dj.py.tracer?.skip(`\`${call.site.name ?? "…"}()\` is not followed: ${reason}`, soundsLikeWrite(call.site.name));
+    return call.unknown(reason);
+  };
   dj.define("django._querysight", () => ({
     at_run_time: fn(({ args: [text, cls] }) => {
       const unknown = new Unknown(asString(text), reason);
       return cls instanceof Class ? dj.py.unknownOf(cls, unknown) : unknown;
     }),
-    decided_at_run_time: new NativeFunction((call) => {
-      dj.py.tracer?.skip(`\`${call.site.name ?? "…"}()\` is not followed: ${reason}`, soundsLikeWrite(call.site.name));
-      return call.unknown(reason);
-    }, true),
+    decided_at_run_time: new NativeFunction(notFollowed, true),
+    // Decorates a method that is worth following only on objects that are really there.
+    when_live: fn(({ args: [run = null] }) =>
+      method((self, call) =>
+        liveSession(dj.py) && !(self instanceof Unknown) ? dj.py.apply(run, call.prepend(self)) : notFollowed(call),
+      ),
+    ),
+    not_followed: fn(({ args: [what] }) => {
+      throw new Undecidable(`${asString(what)} is not followed`);
+    }),
+    Partial: nativeClass("django.Partial", [], {}, { isPartial: true }),
     password_hash: fn((call) => passwordHash(call)),
     is_surveyed: fn(() => dj.py.survey !== undefined && !dj.py.tracer),
   }));

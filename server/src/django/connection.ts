@@ -5,7 +5,7 @@ import { asClass, type Members } from "../python";
 import { perProject, type Django } from "./context";
 import { transactionMembers } from "./live/atomic";
 import { sessionOf } from "./live/session";
-import { routedDatabase } from "./project/routers";
+import { routedDatabase, routersOpinion } from "./project/routers";
 
 /** The connection that an `as_sql` or a field's method is handed. `django.db.connection` itself has none. */
 export const CONNECTION = new Slot<Connection>("a database connection");
@@ -43,7 +43,18 @@ export function connectionObject(dj: Django, connection: Connection): Value {
 function routing(dj: Django): Members {
   const choice = (use: "read" | "write"): Value =>
     fn(({ args: [model], keywords }) => routedDatabase(dj, asClass(model), use, keywords) ?? "default");
-  return { db_for_read: choice("read"), db_for_write: choice("write") };
+  const allows = (args: readonly Value[], hints: ReadonlyMap<string, Value>): Value =>
+    routersOpinion(dj, "allow_migrate", args, hints) ?? true;
+  return {
+    db_for_read: choice("read"),
+    db_for_write: choice("write"),
+    allow_migrate: fn(({ args, keywords }) => allows(args, keywords)),
+    allow_migrate_model: fn((call) => {
+      const [database, model] = call.bind("db", "model");
+      const stated = (name: string): Value => dj.py.getAttribute(dj.py.getAttribute(model, "_meta"), name);
+      return allows([database, stated("app_label")], new Map(Object.entries({ model_name: stated("model_name"), model })));
+    }),
+  };
 }
 
 export function installConnection(dj: Django): void {

@@ -16,6 +16,7 @@ export { isQuerySource } from "./query";
 export { type Database, dryDatabase, type Sender } from "./live/database";
 export { Session } from "./live/session";
 export { fetchNow } from "./query";
-export { appsWithInitialRows, runTest, type TestMethod, testMethodOf } from "./testing/run";
+export { runTest, type TestMethod, testMethodOf } from "./testing/run";
 export { BUILT_IN_FOLDER } from "./built-in-sources";
 export { whyUnreadable } from "./project/source-problems";
+export { appsWithInitialRows, migratedOrder } from "./testing/migrations";

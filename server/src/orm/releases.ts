@@ -36,6 +36,8 @@ const CHANGES = {
     "readsRawCompositeKeys",
     /** A bulk INSERT on PostgreSQL uses no arrays where a foreign key points at a further key. */
     "listsChainedKeys",
+    /** `migrate` makes the content types of an app in the order of their names. */
+    "sortsContentTypes",
   ],
   "6.1": [
     "quotesAliases",

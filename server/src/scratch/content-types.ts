@@ -9,9 +9,17 @@ const ACTIONS = ["add", "change", "delete", "view"];
 /** A row by its fields' names. */
 export type Named = Readonly<Record<string, Datum>>;
 
-/** The models that `migrate` makes a content type for, in its order. */
-export function typedModels(schema: Schema): Model[] {
-  return schema.models.filter((model) => !model.madeFor);
+/** The models that `migrate` makes a content type for: those of the keys in `order`, and then the others. */
+export function typedModels(schema: Schema, order: readonly string[] = []): Model[] {
+  const models = new Set([...order.flatMap((key) => schema.get(key) ?? []), ...schema.models]);
+  return [...models].filter((model) => !model.madeFor);
+}
+
+function sortedInEachApp(models: readonly Model[]): Model[] {
+  const apps = [...new Set(models.map(({ appLabel }) => appLabel))];
+  return apps.flatMap((app) =>
+    models.filter(({ appLabel }) => appLabel === app).sort((a, b) => (a.modelName < b.modelName ? -1 : 1)),
+  );
 }
 
 function verboseName(model: Model): string {
@@ -26,15 +34,17 @@ export class ContentTypes {
   /** `stated` holds the ids that fixtures give, by model key. They stand in for those of `migrate`. */
   constructor(
     schema: Schema,
+    migrated?: readonly string[],
     private readonly stated: ReadonlyMap<string, bigint> = new Map(),
     private lastId = 0n,
   ) {
     this.ids = new Map(stated);
     for (const id of stated.values()) if (id > this.lastId) this.lastId = id;
-    const models = typedModels(schema);
+    const models = typedModels(schema, migrated);
     // A running site makes a missing one on first use, and seldom uses a proxy's.
     this.made = models.filter((model) => stated.size === 0 || (!stated.has(model.key) && !model.isProxy));
-    for (const model of this.made) this.idOf(model);
+    const isSorted = migrated !== undefined && schema.settings.release.sortsContentTypes;
+    for (const model of isSorted ? sortedInEachApp(this.made) : this.made) this.idOf(model);
   }
 
   idOf(model: Model): bigint {

@@ -32,32 +32,34 @@ function identity(
   return JSON.stringify(parts);
 }
 
-async function load(data: DataSource, schema: Schema, connection: Connection): Promise<RowSource> {
+async function load(data: DataSource, { schema, migrated }: PreviewOptions, connection: Connection): Promise<RowSource> {
   if (data.kind === "sample") return new SampleData(schema, connection);
   const files = await Promise.all((data.kind === "fixtures" ? data.files : []).map(readFixture));
-  return new FixtureData(data, schema, connection, files);
+  return new FixtureData(data, schema, connection, files, migrated);
 }
 
 /** Gives the same source for as long as nothing that it was made from changes, so that its tables can be kept. */
 export class Sources {
   private readonly kept = new WeakMap<Schema, Map<string, RowSource>>();
 
-  async choose({ data, schema, connection, model }: PreviewOptions): Promise<RowSource> {
-    if (data.kind !== "auto") return this.get(data, schema, connection);
+  async choose(options: PreviewOptions): Promise<RowSource> {
+    const { data, model } = options;
+    if (data.kind !== "auto") return this.get(data, options);
     if (model && data.files.length > 0) {
-      const fixtures = await this.get({ kind: "fixtures", files: data.files }, schema, connection);
+      const fixtures = await this.get({ kind: "fixtures", files: data.files }, options);
       if (fixtures instanceof FixtureData && fixtures.mentions(model.concrete)) return fixtures;
     }
-    return this.get({ kind: "sample" }, schema, connection);
+    return this.get({ kind: "sample" }, options);
   }
 
-  private async get(data: DataSource, schema: Schema, connection: Connection): Promise<RowSource> {
+  private async get(data: DataSource, options: PreviewOptions): Promise<RowSource> {
+    const { schema, connection, migrated = [] } = options;
     const kept = this.kept.get(schema) ?? new Map<string, RowSource>();
     this.kept.set(schema, kept);
-    const key = `${schema.revision} ${identity(data, connection)}`;
+    const key = `${schema.revision} ${identity(data, connection)} ${migrated.join()}`;
     // The source outlives this preview, so it takes neither its active zone nor its list of assumptions.
     const lasting = { ...connection, activeZone: connection.defaultZone, assume: () => undefined };
-    const source = kept.get(key) ?? (await load(data, schema, lasting));
+    const source = kept.get(key) ?? (await load(data, options, lasting));
     kept.delete(key);
     kept.set(key, source);
     for (const old of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(old);

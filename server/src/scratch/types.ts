@@ -21,6 +21,8 @@ export interface PreviewOptions {
   readonly schema: Schema;
   readonly connection: Connection;
   readonly data: DataChoice;
+  /** For a test's rows: the keys of the models, in the order in which `migrate` meets them. */
+  readonly migrated?: readonly string[];
   /** The model that the query starts from. */
   readonly model?: Model;
   /** A PostgreSQL server to use instead of the embedded one. */

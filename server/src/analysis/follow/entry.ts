@@ -1,5 +1,5 @@
 import path from "node:path";
-import { appsWithInitialRows, runTest, testMethodOf, type Database, Session, type TestMethod } from "../../django";
+import { appsWithInitialRows, migratedOrder, runTest, testMethodOf, type Database, Session, type TestMethod } from "../../django";
 import { type Outermost, type SurveyOptions, type Value, tracing, runTraced, type Assumptions } from "../../python";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { ExplainOptions } from "../options";
@@ -23,16 +23,16 @@ export class Entry {
 
   /** A test starts from empty tables and its class's fixtures, unless the user has asked for other rows. */
   dataFor(options: ExplainOptions): ExplainOptions {
-    const { data = "auto", fixtures = [], isDataChosen } = options;
-    if (!this.test || fixtures.length > 0 || !(data === "auto" || (data === "sample" && !isDataChosen))) return options;
+    if (!this.test || !this.usesOwnRows(options)) return options;
     const files = this.fixtureFiles().flat();
-    return files.length > 0 ? { ...options, data: "fixtures", fixtures: files } : { ...options, data: "empty" };
+    const own = { ...options, migrated: migratedOrder(this.file.project.django) };
+    return files.length > 0 ? { ...own, data: "fixtures", fixtures: files } : { ...own, data: "empty" };
   }
 
   /** What is taken for granted about the rows that a test starts from, as far as its statements read them. */
   doubtsAbout(traces: readonly Trace[], options: ExplainOptions): Assumptions {
     const { test, file } = this;
-    if (!test || this.dataFor(options) === options) return [];
+    if (!test || !this.usesOwnRows(options)) return [];
     const sent = traces.flatMap((trace) => trace.sent);
     const read = new Set(sent.flatMap(({ statement }) => statement.query?.model.appLabel ?? []));
     const usesMadeIds =
@@ -63,6 +63,10 @@ export class Entry {
         : runTraced(django.py, source, this.scope, session);
       finish?.(result);
     });
+  }
+
+  private usesOwnRows({ data = "auto", fixtures = [], isDataChosen }: ExplainOptions): boolean {
+    return fixtures.length === 0 && (data === "auto" || (data === "sample" && !isDataChosen));
   }
 
   private fixtureFiles(): string[][] {

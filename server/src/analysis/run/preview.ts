@@ -75,6 +75,7 @@ export async function withPreview<Result>(
       schema,
       connection,
       data,
+      migrated: options.migrated,
       model,
       serverUrl,
       allowsRawSql,

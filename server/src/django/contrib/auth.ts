@@ -31,6 +31,9 @@ class AbstractBaseUser(models.Model):
     def natural_key(self) -> tuple[str]:
         return (self.get_username(),)
 
+    def __str__(self) -> str:
+        return self.get_username()
+
     @classmethod
     def get_email_field_name(cls) -> str:
         return getattr(cls, "EMAIL_FIELD", "email")
@@ -52,7 +55,8 @@ class AbstractBaseUser(models.Model):
 `;
 
 export const AUTH_MODELS = `
-from django._querysight import decided_at_run_time
+from django._querysight import decided_at_run_time, when_live
+from django.contrib.auth.backends import granted_by_any, granted_by_each
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
@@ -93,6 +97,9 @@ class Group(models.Model):
     def natural_key(self) -> tuple[str]:
         return (self.name,)
 
+    def __str__(self) -> str:
+        return self.name
+
 
 class UserManager(BaseUserManager):
     def _create_user(self, username: str, email: str | None, password: str | None, **fields: object) -> "User":
@@ -110,16 +117,35 @@ class UserManager(BaseUserManager):
     with_perm = decided_at_run_time
 
 
-class PermissionsMixin(models.Model):
+class Permitted:
+    """The questions that a user passes on to the backends."""
+
+    @when_live
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return granted_by_any(self, "has_perm", perm, obj)
+
+    @when_live
+    def has_perms(self, perm_list: list[str], obj: object = None) -> bool:
+        if isinstance(perm_list, str):
+            raise ValueError("has_perms() takes a list of permissions, not one.")
+        return all(self.has_perm(each, obj) for each in perm_list)
+
+    @when_live
+    def has_module_perms(self, app_label: str) -> bool:
+        return granted_by_any(self, "has_module_perms", app_label)
+
+    get_all_permissions = when_live(lambda self, obj=None: granted_by_each(self, "get_all_permissions", obj))
+    get_group_permissions = when_live(lambda self, obj=None: granted_by_each(self, "get_group_permissions", obj))
+    get_user_permissions = when_live(lambda self, obj=None: granted_by_each(self, "get_user_permissions", obj))
+
+
+class PermissionsMixin(Permitted, models.Model):
     is_superuser = models.BooleanField(default=False)
     groups = models.ManyToManyField(Group, "user_set", "user", blank=True)
     user_permissions = models.ManyToManyField(Permission, "user_set", "user", blank=True)
 
     class Meta:
         abstract = True
-
-    has_perm = has_perms = has_module_perms = decided_at_run_time
-    get_all_permissions = get_group_permissions = get_user_permissions = decided_at_run_time
 
 
 class AbstractUser(AbstractBaseUser, PermissionsMixin):
@@ -137,7 +163,13 @@ class AbstractUser(AbstractBaseUser, PermissionsMixin):
     class Meta:
         abstract = True
 
-    get_full_name = get_short_name = email_user = decided_at_run_time
+    def get_full_name(self) -> str:
+        return " ".join([self.first_name, self.last_name]).strip()
+
+    def get_short_name(self) -> str:
+        return self.first_name
+
+    email_user = decided_at_run_time
 
 
 class User(AbstractUser):
@@ -145,10 +177,84 @@ class User(AbstractUser):
         swappable = "AUTH_USER_MODEL"
 
 
-class AnonymousUser:
+class AnonymousUser(Permitted):
     id = pk = None
     username = ""
     is_anonymous = True
     is_active = is_authenticated = is_staff = is_superuser = False
-    has_perm = has_perms = has_module_perms = decided_at_run_time
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, AnonymousUser)
+`;
+
+export const AUTH_BACKENDS = `
+from django._querysight import Partial, decided_at_run_time, when_live
+from django.apps import apps
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.utils.module_loading import import_string
+
+
+def answering(question: str) -> list[object]:
+    backends = [import_string(path)() for path in settings.AUTHENTICATION_BACKENDS]
+    return [getattr(each, question) for each in backends if hasattr(each, question)]
+
+
+def granted_by_any(user: object, question: str, *details: object) -> bool:
+    try:
+        return user.is_active and user.is_superuser or any(ask(user, *details) for ask in answering(question))
+    except PermissionDenied:
+        return False
+
+
+def granted_by_each(user: object, question: str, obj: object) -> set[str]:
+    return {name for ask in answering(question) for name in ask(user, obj)}
+
+
+def remembered(user: object, obj: object, attribute: str, find: object) -> set[str]:
+    """Stored permissions hold for whole models and for active users. Projects delete the attribute to read them anew."""
+    if obj is not None or user.is_anonymous or not user.is_active:
+        return set()
+    if not hasattr(user, attribute):
+        setattr(user, attribute, find())
+    return getattr(user, attribute)
+
+
+def stored(user: object, held: object) -> set[str]:
+    everything = apps.get_model("auth.Permission").objects.all()
+    rows = everything if user.is_superuser else held(everything)
+    return {".".join(row) for row in rows.order_by().values_list("content_type__app_label", "codename")}
+
+
+class BaseBackend(Partial):
+    authenticate = get_user = decided_at_run_time
+    get_user_permissions = get_group_permissions = when_live(lambda self, user_obj, obj=None: set())
+
+    @when_live
+    def get_all_permissions(self, user_obj: object, obj: object = None) -> set[str]:
+        return set(self.get_user_permissions(user_obj, obj=obj)) | set(self.get_group_permissions(user_obj, obj=obj))
+
+    @when_live
+    def has_perm(self, user_obj: object, perm: str, obj: object = None) -> bool:
+        return perm in self.get_all_permissions(user_obj, obj=obj)
+
+
+class ModelBackend(BaseBackend):
+    @when_live
+    def get_user_permissions(self, user_obj: object, obj: object = None) -> set[str]:
+        own = lambda _: user_obj.user_permissions.all()
+        return remembered(user_obj, obj, "_user_perm_cache", lambda: stored(user_obj, own))
+
+    @when_live
+    def get_group_permissions(self, user_obj: object, obj: object = None) -> set[str]:
+        shared = lambda rows: rows.filter(group__in=user_obj.groups.all())
+        return remembered(user_obj, obj, "_group_perm_cache", lambda: stored(user_obj, shared))
+
+    @when_live
+    def get_all_permissions(self, user_obj: object, obj: object = None) -> set[str]:
+        return remembered(user_obj, obj, "_perm_cache", lambda: BaseBackend.get_all_permissions(self, user_obj))
+
+    @when_live
+    def has_module_perms(self, user_obj: object, app_label: str) -> bool:
+        return app_label in {name.partition(".")[0] for name in self.get_all_permissions(user_obj)}
 `;

@@ -1,12 +1,15 @@
-import { fn, nativeClass, type Class } from "../../python";
+import { asString, type Class, fn, nativeClass, type Value } from "../../python";
 import { defineSource, installRunTimeValues, passwordHash } from "../built-in-sources";
 import type { Django } from "../context";
 import { classOf } from "../models/registry";
 import { appConfigClass, findModel } from "../project/app-config";
-import { AUTH_BASE, AUTH_MODELS } from "./auth";
+import { AUTH_BACKENDS, AUTH_BASE, AUTH_MODELS } from "./auth";
+import { COMMAND_BASE, COMMANDS } from "./commands";
 import { OTHER_MODELS } from "./others";
+import { Undecidable } from "../../values/errors";
+import { appsOf } from "../project/apps";
 
-const SOURCES = { "auth.base_user": AUTH_BASE, "auth.models": AUTH_MODELS, ...OTHER_MODELS };
+const SOURCES = { "auth.backends": AUTH_BACKENDS, "auth.base_user": AUTH_BASE, "auth.models": AUTH_MODELS, ...OTHER_MODELS };
 
 /** Projects extend these to rename an app or to change its admin site. */
 const CONFIGS = {
@@ -21,6 +24,14 @@ const CONFIGS = {
   staticfiles: ["StaticFilesConfig"],
 };
 
+/** The first installed app that has a command of this name supplies it. */
+function commandClass(dj: Django, name: string): Value {
+  const modules = appsOf(dj).installed.map((app) => `${app.name}.management.commands.${name}`);
+  const found = modules.find((module) => dj.py.modules.locate(module));
+  if (found === undefined) throw new Undecidable(`the command \`${name}\` is not followed: no app that was read has it`);
+  return dj.py.importName(`${found}.Command`);
+}
+
 /** Comes after the other areas, since these sources import what those define. */
 export function installContrib(dj: Django): void {
   installRunTimeValues(dj);
@@ -30,8 +41,11 @@ export function installContrib(dj: Django): void {
       const model = dj.schema.get(call.args.join("."));
       return model ? classOf(dj, model) : null;
     }),
+    command_class: fn(({ args: [name] }) => commandClass(dj, asString(name))),
   }));
   for (const [name, text] of Object.entries(SOURCES)) defineSource(dj, `django.contrib.${name}`, text);
+  defineSource(dj, "django.core.management.base", COMMAND_BASE);
+  defineSource(dj, "django.core.management", COMMANDS);
   defineSource(dj, "django.contrib.gis.db.models", "from django.db.models import *");
   for (const [app, names] of Object.entries(CONFIGS)) {
     const name = `django.contrib.${app}`;

@@ -95,7 +95,7 @@ class Session(AbstractBaseSession):
 `,
 
   "sites.models": `
-from django._querysight import at_run_time, decided_at_run_time
+from django._querysight import at_run_time
 from django.db import models
 
 
@@ -106,7 +106,8 @@ class SiteManager(models.Manager):
     def get_by_natural_key(self, domain: str) -> "Site":
         return self.get(domain=domain)
 
-    clear_cache = decided_at_run_time
+    def clear_cache(*given: object, **details: object) -> None:
+        pass
 
 
 class Site(models.Model):
@@ -124,8 +125,8 @@ class Site(models.Model):
 
 
 # Its cache is cleared by receivers, which keep Django from deleting sites without reading them.
-models.signals.pre_save.connect(decided_at_run_time, sender=Site)
-models.signals.pre_delete.connect(decided_at_run_time, sender=Site)
+models.signals.pre_save.connect(SiteManager.clear_cache, sender=Site)
+models.signals.pre_delete.connect(SiteManager.clear_cache, sender=Site)
 `,
 
   "sites.shortcuts": `

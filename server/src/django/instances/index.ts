@@ -27,6 +27,7 @@ import { fetchedCell, isDeferred, labelOf, readColumn } from "./columns";
 import { construct, DEFERRED, fromDatabase, setKey } from "./construct";
 import { deleteInstance } from "./deleting";
 import { fetchModes } from "./fetch-modes";
+import { fieldMethods } from "./field-methods";
 import { nextOrPreviousMethod } from "./next-previous";
 import { instanceModel } from "./operand";
 import { originOf } from "./origin";
@@ -175,16 +176,11 @@ function instanceMethods(dj: Django): Members {
 }
 
 export function installInstances(dj: Django): void {
-  const { py } = dj;
   dj.hooks.readMember = (...question) => readMember(dj, ...question);
   dj.hooks.writeMember = (...question) => writeMember(dj, ...question);
   dj.extendHost({ unknownAttribute: (owner, name) => addedAttribute(dj, owner, name) });
   modelBase(dj).define({ ...identity(dj), ...instanceMethods(dj), ...validationMethods(dj) });
-  fieldClass(dj, "Field").define({
-    pre_save: method((self, call) =>
-      py.getAttribute(call.bind("model_instance", "add")[0], asString(py.getAttribute(self, "attname"))),
-    ),
-  });
+  fieldClass(dj, "Field").define(fieldMethods(dj));
   dj.define(["django.db.models", "django.db.models.base"], () => ({ DEFERRED }));
   dj.define(["django.db.models", "django.db.models.fetch_modes"], fetchModes);
 }

@@ -78,6 +78,11 @@ export class Transactions {
     this.isAborted ||= this.depth > 0 && DIALECTS[vendor].errorsAbortTransactions === true;
   }
 
+  /** The failure was the scratch database's own, and wouldn't happen in the project's. */
+  forgetFailure(): void {
+    this.isAborted = false;
+  }
+
   /** Why no statement can run now. */
   refusal(): Raised | undefined {
     if (this.mustRollBack) {

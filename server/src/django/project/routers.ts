@@ -32,6 +32,16 @@ export function routedDatabase(
   return undefined;
 }
 
+/** `router.allow_migrate()` and its kin: the first router with an opinion decides. Undefined where none has one. */
+export function routersOpinion(dj: Django, question: string, args: readonly Value[], hints: ReadonlyMap<string, Value>): Value | undefined {
+  for (const router of routersOf(dj)) {
+    const method = dj.py.findAttribute(router, question);
+    const answer = method === undefined ? null : dj.py.call(method, args, hints);
+    if (answer !== null) return answer;
+  }
+  return undefined;
+}
+
 /** Whether a router has a say in relations between objects of two databases. */
 export function mayAllowRelations(dj: Django): boolean {
   return routersOf(dj).some(

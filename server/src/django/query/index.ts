@@ -22,6 +22,7 @@ import { QUERYSET, RAW_QUERYSET } from "./state";
 export { managerClass } from "./manager";
 export { assumedQueryset, querysetClass } from "./queryset";
 export { queryOf } from "./state";
+import { defineCursor } from "./cursor";
 
 /** What fetching a queryset would do. Undefined for any other value. */
 export function pendingOperation(dj: Django, value: Value, span?: Span): Operation | undefined {
@@ -42,6 +43,7 @@ export function queriedModel(dj: Django, value: Value): Model | undefined {
 }
 
 export function installQuerysets(dj: Django): void {
+  defineCursor(dj);
   dj.hooks.managerClass = () => managerClass(dj);
   dj.hooks.selection = (queryset) => QUERYSET.of(queryset);
   dj.hooks.validateConstraint = (constraint, call) => validateConstraint(dj, constraint, call);

@@ -101,7 +101,7 @@ export const rawQuerysetClass = perProject((dj): Class => {
   );
 });
 
-function parametersOf(dj: Django, sql: string, given: Value | undefined): RawQuery["params"] {
+export function parametersOf(dj: Django, sql: string, given: Value | undefined): RawQuery["params"] {
   if (given === null) return undefined;
   if (given instanceof Unknown) {
     const places = Array.from(sql.matchAll(/%%|%s|%\((\w+)\)s/g)).filter(([text]) => text !== "%%");

@@ -68,7 +68,7 @@ export const testClasses = perProject((dj) => {
 
 /** Parts of Django that keep away from the database, whatever they are given. */
 const HARMLESS =
-  /^django\.(urls|http|utils|conf|core\.(mail|signing|validators|exceptions|files\.(base|uploadedfile))|contrib\.auth\.hashers|shortcuts\.redirect|contrib\.humanize|templatetags|test\.(client\.)?(RequestFactory|(Async)?Client$))\b/;
+  /^django\.(urls|http|utils|conf|core\.(mail|signing|validators|exceptions|files\.(base|uploadedfile))|contrib\.auth\.hashers|shortcuts\.redirect|contrib\.humanize|templatetags|core\.checks|test\.(client\.)?(RequestFactory|(Async)?Client$))\b/;
 
 export function installTesting(dj: Django): void {
   const keep = fn(() => IDENTITY);

@@ -76,6 +76,18 @@ class Mock:
         return self.return_value
 
 
+class PropertyMock(Mock):
+    def __get__(self, instance: object, owner: object = None) -> object:
+        return self()
+
+    def __set__(self, instance: object, value: object) -> None:
+        self(value)
+
+
+def call(*args: object, **keywords: object) -> object:
+    return at_run_time("a mock's call")
+
+
 class MagicMock(Mock):
     def __bool__(self) -> bool:
         return True

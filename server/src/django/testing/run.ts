@@ -35,20 +35,6 @@ export function testMethodOf(
   };
 }
 
-const ADDS_ROWS = /\.(get_or_|update_or_|bulk_)?create\(|\bloaddata\b|INSERT INTO/i;
-
-/** The labels of the apps whose migrations seem to add rows, which a test's database has and ours lacks. */
-export function appsWithInitialRows(dj: Django): string[] {
-  const { sources, modules } = dj.py;
-  const addsRows = (folder: string): boolean =>
-    (sources.list(folder) ?? []).some(
-      (file) => file.endsWith(".py") && ADDS_ROWS.test(sources.read(`${folder}/${file}`) ?? ""),
-    );
-  return appsOf(dj).installed.flatMap(({ name, label }) =>
-    modules.locate(`${name}.migrations`)?.folders.some(addsRows) ? label : [],
-  );
-}
-
 /** What `migrate` does after the migrations. */
 function finishMigrating(dj: Django): void {
   const { py } = dj;
@@ -79,6 +65,7 @@ export function runTest(dj: Django, session: Session, { cls, name }: TestMethod,
     if (method === name || (method === "setUpClass" && name === "setUpTestData")) ready();
     return py.callMethod(owner, method, args);
   };
+  session.startsAfresh = true;
   finishMigrating(dj);
   if (cls.extends(testClasses(dj).rolledBack)) session.transactions.enterTest();
   return overridden(py, whole, () => {

@@ -1,19 +1,4 @@
-import {
-  asString,
-  assumed,
-  Class,
-  fn,
-  IDENTITY,
-  Instance,
-  method,
-  Module,
-  nativeClass,
-  NO_OP,
-  Property,
-  randomText,
-  STR,
-  NativeContextManager,
-} from "../../python";
+import { asClass, asString, assumed, Class, fn, IDENTITY, Instance, method, Module, nativeClass, NativeContextManager, NO_OP, Property, randomText, STR } from "../../python";
 import { Unknown, type Call, type Members, type Value } from "../../python";
 import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
@@ -134,6 +119,11 @@ export function installUtilities(dj: Django): void {
   dj.define("django.utils.text", () => text(dj));
   dj.define("django.utils.module_loading", () => moduleLoading(dj));
   dj.define("django.utils.deconstruct", () => ({ deconstructible: OPTIONAL_ARGUMENTS }));
+  // An evaluation has one thread, and awaits at once.
+  dj.define("asgiref.local", () => ({
+    Local: nativeClass("asgiref.local.Local", [asClass(dj.py.importName("threading.local"))], { __init__: NO_OP }),
+  }));
+  dj.define("asgiref.sync", () => ({ sync_to_async: OPTIONAL_ARGUMENTS, async_to_sync: OPTIONAL_ARGUMENTS }));
   dj.define("django.utils.encoding", () => ({
     force_str: ofText((given) => given),
     smart_str: ofText((given) => given),

@@ -29,8 +29,9 @@ function adapted(value: Datum, connection: Connection): Datum {
   return value instanceof CivilTime ? toParameter(TIME, value, connection) : value;
 }
 
-function statementOf({ sql, params }: RawQuery, connection: Connection): Statement {
-  const sent = (param: Param): Param => mapParam(param, (value) => adapted(value, connection));
+/** `adapt` gives what is sent for a value. */
+export function rawStatement({ sql, params }: Pick<RawQuery, "sql" | "params">, adapt: (value: Datum) => Datum): Statement {
+  const sent = (param: Param): Param => mapParam(param, adapt);
   if (!params) return { kind: "raw", sql: sql.replaceAll("%", "%%"), params: [], named: { sql, names: [] } };
   if (!(params instanceof Map)) return { kind: "raw", sql, params: params.map(sent) };
   const names: string[] = [];
@@ -50,7 +51,7 @@ function statementOf({ sql, params }: RawQuery, connection: Connection): Stateme
 
 export function* fetchRaw(raw: RawQuery, connection: Connection): Steps<Row[]> {
   const { model, translations } = raw;
-  const outcome = yield statementOf(raw, connection);
+  const outcome = yield rawStatement(raw, (value) => adapted(value, connection));
   if (!outcome.columns) return [];
   const names = outcome.columns.map((name) => translations.get(name) ?? name);
   const fields = names.map((name) => model.columns.find(({ column }) => column === name));

@@ -57,6 +57,8 @@ export class Tracer {
   readonly chance = new SeededRandom();
   readonly patches = new Patches();
   goal: Goal | undefined;
+  /** Whether nothing but imports has run before, as in a test. */
+  startsAfresh = false;
   /** How many statements the host has sent. */
   statements = 0;
   private source: SourceFile | undefined;

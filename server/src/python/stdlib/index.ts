@@ -10,6 +10,7 @@ import { osPathModule, pathlibModule } from "./paths";
 import { reModule } from "./regex";
 import { importlibModule, importlibUtilModule, osModule, sysModule } from "./system";
 import { jsonModule, stringModule } from "./text";
+import { contextvarsModule, threadingModule } from "./threading";
 import { abcModule, typingModule } from "./typing";
 
 /** The rest of the standard library is unknown, like any module that isn't found. */
@@ -21,6 +22,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     collections: collectionsModule,
     "collections.abc": () => ABSTRACT_COLLECTIONS,
     contextlib: contextlibModule,
+    contextvars: contextvarsModule,
     copy: copyModule,
     dataclasses: dataclassesModule,
     datetime: datetimeModule,
@@ -40,6 +42,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     secrets: secretsModule,
     string: stringModule,
     sys: sysModule,
+    threading: threadingModule,
     types: typesModule,
     typing: typingModule,
     typing_extensions: typingModule,

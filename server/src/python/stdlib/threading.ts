@@ -1,0 +1,60 @@
+import { Raised } from "../../values/errors";
+import type { Class } from "../objects/class";
+import { asString, fn, method, nativeClass, NO_OP, type Members } from "../objects/native";
+import { Instance, Unknown } from "../objects/value";
+
+const SET_EARLIER = "code that ran earlier in this thread may have set it";
+
+/** An evaluation has one thread, so a thread's own attributes are plain ones, and a lock is always free. */
+export function threadingModule(): Members {
+  const acquire = method(() => true);
+  const lock = nativeClass(
+    "threading.Lock",
+    [],
+    { acquire, __enter__: acquire, release: NO_OP, __exit__: NO_OP },
+    { isPartial: true },
+  );
+  const newLock = fn(() => new Instance(lock));
+  const __getattr__ = method((_, { py, args }) => {
+    const name = asString(args[0]);
+    if (py.tracer?.startsAfresh) throw new Raised("AttributeError", `Nothing has set \`${name}\` in this thread.`);
+    return new Unknown(name, SET_EARLIER);
+  });
+  return { local: nativeClass("threading.local", [], { __getattr__ }), Lock: newLock, RLock: newLock };
+}
+
+export function contextvarsModule(): Members {
+  const token = nativeClass("contextvars.Token", [], {}, { isPartial: true });
+  const variable: Class = nativeClass("contextvars.ContextVar", [], {
+    __class_getitem__: fn(() => variable),
+    __init__: method((self, call) => {
+      const [name, , fallback] = call.bind("name", "*", "default?");
+      call.py.setAttribute(self, "name", name);
+      if (fallback !== undefined) call.py.setAttribute(self, "_default", fallback);
+      return null;
+    }),
+    get: method((self, call) => {
+      const { py, args } = call;
+      const held = py.findAttribute(self, "_value");
+      if (held !== undefined) return held;
+      if (!py.tracer?.startsAfresh) return call.unknown(SET_EARLIER);
+      const [fallback = py.findAttribute(self, "_default")] = args;
+      if (fallback === undefined) throw new Raised("LookupError", "Nothing has set this context variable.");
+      return fallback;
+    }),
+    set: method((self, { py, args: [value = null] }) => {
+      const [made, before] = [new Instance(token), py.findAttribute(self, "_value")];
+      if (before !== undefined) made.attributes.set("old_value", before);
+      py.setAttribute(self, "_value", value);
+      return made;
+    }),
+    reset: method((self, { args: [given] }) => {
+      if (!(self instanceof Instance && given instanceof Instance)) return null;
+      const before = given.attributes.get("old_value");
+      if (before === undefined) self.attributes.delete("_value");
+      else self.attributes.set("_value", before);
+      return null;
+    }),
+  });
+  return { ContextVar: variable, Token: token };
+}
