@@ -1,5 +1,13 @@
 import type { Operation } from "../orm/operation";
-import { expressionsOf, MAX_FILE_LENGTH, outermostAt, partsOf, sharesScope, statementsIn } from "../python";
+import {
+  type Expression,
+  expressionsOf,
+  MAX_FILE_LENGTH,
+  outermostAt,
+  partsOf,
+  sharesScope,
+  statementsIn,
+} from "../python";
 import { assuming } from "../values/assumptions";
 import type { ExplainedFinding, ExplainedStatement, Explanation, Position, Unexplained } from "./answers";
 import { ChangeWatcher } from "./details/changes";
@@ -32,7 +40,10 @@ function needsDatabase(file: OpenFile, located: Located, dry: Trace): boolean {
   const earlier = [...statementsIn(block, sharesScope)].filter(({ start }) => start < located.statement.start);
   const isSettled =
     located.kind === "raised" && located.assumptions.length === 0 && located.error.misspelling !== undefined;
-  return !isSettled && earlier.flatMap(expressionsOf).some((node) => file.locator.isQuery(node));
+  const mayFetch = (node: Expression): boolean =>
+    file.locator.isQuery(node) ||
+    (node.kind === "call" && /\.execute$/.test(file.locator.source.text.slice(node.callee.start, node.callee.end)));
+  return !isSettled && earlier.flatMap(expressionsOf).some(mayFetch);
 }
 
 async function findingsOf(

@@ -1,4 +1,15 @@
-import { asString, type Call, Class, fn, method, nativeClass, NativeFunction, soundsLikeWrite, Unknown, type Value } from "../python";
+import {
+  asString,
+  type Call,
+  Class,
+  fn,
+  method,
+  nativeClass,
+  NativeFunction,
+  soundsLikeWrite,
+  Unknown,
+  type Value,
+} from "../python";
 import type { Django } from "./context";
 import { liveSession } from "./live/session";
 import { Undecidable } from "../values/errors";

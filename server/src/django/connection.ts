@@ -52,7 +52,10 @@ function routing(dj: Django): Members {
     allow_migrate_model: fn((call) => {
       const [database, model] = call.bind("db", "model");
       const stated = (name: string): Value => dj.py.getAttribute(dj.py.getAttribute(model, "_meta"), name);
-      return allows([database, stated("app_label")], new Map(Object.entries({ model_name: stated("model_name"), model })));
+      return allows(
+        [database, stated("app_label")],
+        new Map(Object.entries({ model_name: stated("model_name"), model })),
+      );
     }),
   };
 }

@@ -32,7 +32,11 @@ function identity(
   return JSON.stringify(parts);
 }
 
-async function load(data: DataSource, { schema, migrated }: PreviewOptions, connection: Connection): Promise<RowSource> {
+async function load(
+  data: DataSource,
+  { schema, migrated }: PreviewOptions,
+  connection: Connection,
+): Promise<RowSource> {
   if (data.kind === "sample") return new SampleData(schema, connection);
   const files = await Promise.all((data.kind === "fixtures" ? data.files : []).map(readFixture));
   return new FixtureData(data, schema, connection, files, migrated);

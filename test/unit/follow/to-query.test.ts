@@ -67,9 +67,14 @@ test.each([
   ],
   ["a form", ["request.form.save()"], /^line 3, which is skipped/],
   [
-    "a cursor",
-    ["with connection.cursor() as cursor:", "  cursor.execute('DELETE FROM shop_author')"],
-    /^line 3, which is skipped/,
+    "a cursor's DDL",
+    ["with connection.cursor() as cursor:", "  cursor.execute('DROP TABLE shop_author')"],
+    /^line 4, which is skipped.*one SELECT, INSERT, UPDATE or DELETE/,
+  ],
+  [
+    "a table that no model has",
+    ["with transaction.atomic():", "  connection.cursor().execute('DELETE FROM legacy')"],
+    /^line 4, which is skipped.*the scratch database refuses/,
   ],
   ["an unknown condition", ["if key:", `  ${CREATE}`], /^`key` is true$/],
   ["the block that isn't taken", ["if key:", "  pass", "else:", `  ${CREATE}`], /^`key` is true$/],

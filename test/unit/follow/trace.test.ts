@@ -108,6 +108,45 @@ class BookTests(TestCase):
   expect(trace.notes).toEqual(["The test's set-up ran first, with 1 statement."]);
 });
 
+const inTest = (...lines: string[]): string =>
+  ["class Tests(TestCase):", "  def test(self):  # ?", ...lines.map((line) => `    ${line}`)].join("\n");
+
+const LOCAL = ["import threading", "Author.objects.filter(pk=getattr(threading.local(), 'key', 7)).count()"];
+
+test("a thread's own attribute is unset in a test, and unknown elsewhere", async () => {
+  const [tested, viewed] = [await views.trace(inTest(...LOCAL)), await views.trace(view(...LOCAL))];
+  expect([tested.statements[0]?.parameters, tested.assumptions]).toMatchObject([[{ value: 7n }], []]);
+  expect(viewed.statements[0]?.parameters).toMatchObject([{ sample: true }]);
+});
+
+test("a patch holds for getattr() and for an import inside the function", async () => {
+  const source = inTest(
+    "import sys",
+    "with mock.patch('shop.probe.LIMIT', 4):",
+    "  from shop.probe import LIMIT as late",
+    "  Book.objects.filter(pk__range=(late, getattr(sys.modules[__name__], 'LIMIT'))).count()",
+  );
+  const { statements } = await views.trace(`LIMIT = 1\n${source}`);
+  expect(statements[0]?.parameters).toMatchObject([{ value: 4n }, { value: 4n }]);
+});
+
+test("a deleted setting is gone", async () => {
+  const lines = ["settings.KEY = 1", "del settings.KEY", "Book.objects.filter(pk=getattr(settings, 'KEY', 2)).count()"];
+  expect((await views.trace(view(...lines))).statements[0]?.parameters).toMatchObject([{ value: 2n }]);
+});
+
+test("in a test, random values differ and are owned up to", async () => {
+  const lines = ["import random", "for _ in 'ab':", "  Book.objects.filter(pk=random.randint(1, 10**6)).count()"];
+  const { statements, assumptions } = await views.trace(inTest(...lines));
+  expect(new Set(statements.map(({ parameters }) => parameters[0]?.value)).size).toBe(2);
+  expect(assumptions).toEqual(["`random.randint(1, 10**6)` is a made-up value"]);
+});
+
+test("a command that no app has is a gap", async () => {
+  const trace = await views.trace(view("from django.core.management import call_command", "call_command('flush')"));
+  expect(trace.gaps[0]?.reason).toContain("the command `flush` is not followed");
+});
+
 test("an assertion that fails is a gap, since the test is likelier to be right than the trace", async () => {
   const source =
     "class BookTests(TestCase):\n  def test_none(self):  # ?\n    self.assertEqual(Book.objects.count(), 3)";

@@ -1,5 +1,13 @@
 import path from "node:path";
-import { appsWithInitialRows, migratedOrder, runTest, testMethodOf, type Database, Session, type TestMethod } from "../../django";
+import {
+  appsWithInitialRows,
+  migratedOrder,
+  runTest,
+  testMethodOf,
+  type Database,
+  Session,
+  type TestMethod,
+} from "../../django";
 import { type Outermost, type SurveyOptions, type Value, tracing, runTraced, type Assumptions } from "../../python";
 import { findFixtures } from "../../scratch/fixtures/find";
 import type { ExplainOptions } from "../options";
@@ -49,7 +57,8 @@ export class Entry {
 
   session(database: Database, options: ExplainOptions): Session {
     const session = new Session(this.file.project.django.py, database);
-    session.isTicking = options.now === undefined;
+    // A test may tell its rows apart by their times.
+    session.isTicking = options.now === undefined || this.test !== undefined;
     return session;
   }
 

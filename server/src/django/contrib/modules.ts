@@ -5,11 +5,16 @@ import { classOf } from "../models/registry";
 import { appConfigClass, findModel } from "../project/app-config";
 import { AUTH_BACKENDS, AUTH_BASE, AUTH_MODELS } from "./auth";
 import { COMMAND_BASE, COMMANDS } from "./commands";
-import { OTHER_MODELS } from "./others";
+import { FORM_MODELS, OTHER_MODELS } from "./others";
 import { Undecidable } from "../../values/errors";
 import { appsOf } from "../project/apps";
 
-const SOURCES = { "auth.backends": AUTH_BACKENDS, "auth.base_user": AUTH_BASE, "auth.models": AUTH_MODELS, ...OTHER_MODELS };
+const SOURCES = {
+  "auth.backends": AUTH_BACKENDS,
+  "auth.base_user": AUTH_BASE,
+  "auth.models": AUTH_MODELS,
+  ...OTHER_MODELS,
+};
 
 /** Projects extend these to rename an app or to change its admin site. */
 const CONFIGS = {
@@ -28,7 +33,8 @@ const CONFIGS = {
 function commandClass(dj: Django, name: string): Value {
   const modules = appsOf(dj).installed.map((app) => `${app.name}.management.commands.${name}`);
   const found = modules.find((module) => dj.py.modules.locate(module));
-  if (found === undefined) throw new Undecidable(`the command \`${name}\` is not followed: no app that was read has it`);
+  if (found === undefined)
+    throw new Undecidable(`the command \`${name}\` is not followed: no app that was read has it`);
   return dj.py.importName(`${found}.Command`);
 }
 
@@ -46,6 +52,8 @@ export function installContrib(dj: Django): void {
   for (const [name, text] of Object.entries(SOURCES)) defineSource(dj, `django.contrib.${name}`, text);
   defineSource(dj, "django.core.management.base", COMMAND_BASE);
   defineSource(dj, "django.core.management", COMMANDS);
+  defineSource(dj, "django.forms.models", FORM_MODELS);
+  dj.define("django.forms", () => ({ model_to_dict: dj.py.importName("django.forms.models.model_to_dict") }));
   defineSource(dj, "django.contrib.gis.db.models", "from django.db.models import *");
   for (const [app, names] of Object.entries(CONFIGS)) {
     const name = `django.contrib.${app}`;

@@ -95,13 +95,17 @@ class Session(AbstractBaseSession):
 `,
 
   "sites.models": `
-from django._querysight import at_run_time
+from django._querysight import at_run_time, is_surveyed
+from django.conf import settings
 from django.db import models
 
 
 class SiteManager(models.Manager):
     def get_current(self, request: object = None) -> "Site":
-        return at_run_time("the current site", self.model)
+        site = at_run_time("the current site", self.model)
+        if not is_surveyed() and getattr(settings, "SITE_ID", None):
+            site.id = settings.SITE_ID
+        return site
 
     def get_by_natural_key(self, domain: str) -> "Site":
         return self.get(domain=domain)
@@ -185,3 +189,20 @@ class Redirect(models.Model):
         unique_together = [["site", "old_path"]]
 `,
 };
+
+/** The one part of `django.forms` that code uses without a form. */
+export const FORM_MODELS = `
+from django._querysight import when_live
+
+
+@when_live
+def model_to_dict(instance: object, fields: list[str] | None = None, exclude: list[str] | None = None) -> dict:
+    def value(field: object) -> object:
+        if not field.many_to_many:
+            return field.value_from_object(instance)
+        return [] if instance.pk is None else list(getattr(instance, field.name).all())
+
+    editable = [each for each in (*instance._meta.concrete_fields, *instance._meta.many_to_many) if each.editable]
+    names = {each.name for each in editable} if fields is None else set(fields)
+    return {each.name: value(each) for each in editable if each.name in names - set(exclude or ())}
+`;

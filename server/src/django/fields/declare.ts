@@ -43,6 +43,7 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
       return typeof other === "string" ? [{ period, field: other }] : [];
     }),
     indexed: flag("db_index"),
+    attname: field.cls.overrides("get_attname") ? textOption(field, "attname") : undefined,
     dbColumn: textOption(field, "db_column"),
     choices: optional(choices, (all) => py.attempt(() => flatChoices(dj, all).map(([each]) => toDatum(dj, each)))),
     limits: limitsOf(dj, field),

@@ -5,7 +5,7 @@ import { builtInParameter } from "../../orm/fields/parameter";
 import type { Connection } from "../../orm/connection";
 import type { FieldType } from "../../orm/schema/field";
 import { isA, storageKind, type FieldKind } from "../../orm/schema/field-kinds";
-import { targetField } from "../../orm/schema/relations";
+import { targetField, throughOf } from "../../orm/schema/relations";
 import {
   asClass,
   asString,
@@ -53,11 +53,27 @@ const PREPARED_BY_TO_PYTHON: readonly FieldKind[] = [
 /** What the built-in field classes give the classes that extend them, and code that inspects a model. */
 export function defineFieldMethods(dj: Django): void {
   fieldClass(dj, "Field").define({ ...description(dj), ...conversions(dj), ...lifecycle(dj) });
+  fieldClass(dj, "ManyToManyField").define(linkNames(dj));
   fieldClass(dj, "JSONField").define({
     from_db_value: method((self, { args: [cell = null, , connection] }) =>
       converted(dj, self, cell, (type, datum) => builtInFromCell(type, datum, connectionOf(dj, connection))),
     ),
   });
+}
+
+/** How a many-to-many field's table refers to each side. */
+function linkNames(dj: Django): Members {
+  const naming = (side: "source" | "target", part: "name" | "column"): Value =>
+    method((self) => {
+      const field = modelFieldOf(dj, self);
+      return field ? (throughOf(field)[side][part] ?? null) : new Unknown(part, "the field is on no model");
+    });
+  return {
+    m2m_field_name: naming("source", "name"),
+    m2m_column_name: naming("source", "column"),
+    m2m_reverse_field_name: naming("target", "name"),
+    m2m_reverse_name: naming("target", "column"),
+  };
 }
 
 function connectionOf(dj: Django, value: Value | undefined): Connection {

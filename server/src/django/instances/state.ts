@@ -5,7 +5,9 @@ import {
   Holder,
   Instance,
   keyOf,
+  method,
   nativeClass,
+  Property,
   Slot,
   Tuple,
   unexpected,
@@ -16,7 +18,10 @@ import { type Django, perProject } from "../context";
 import type { FetchMode } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
 
-const stateClass = perProject(() => nativeClass("django.db.models.base.ModelState"));
+const stateClass = perProject(() => {
+  const unread = method(() => new Dict().withMore(new Unknown("fields_cache", "its contents are not followed")));
+  return nativeClass("django.db.models.base.ModelState", [], { fields_cache: new Property(unread, null, "cached") });
+});
 
 /** The origins that `prefetch_related_objects()` has added to an instance. */
 const PREFETCHED = new Slot<readonly Origin[]>("an instance's state");
@@ -39,10 +44,6 @@ export function instanceState(dj: Django, instance: Value): Instance {
   const state = PREFETCHED.create(stateClass(dj), []);
   state.attributes.set("adding", origin ? false : (unknown("adding", { cls: BOOL }) ?? true));
   state.attributes.set("db", origin?.source?.operation.database ?? unknown("db") ?? null);
-  state.attributes.set(
-    "fields_cache",
-    new Dict().withMore(new Unknown("fields_cache", "its contents are not followed")),
-  );
   instance.attributes.set("_state", state);
   return state;
 }

@@ -12,7 +12,7 @@ import { installExecutedFiles } from "./executed-files";
 import { pydanticSettings } from "./pydantic-settings";
 import { dotenv } from "./python-dotenv";
 import { SCOPES } from "./scopes";
-import { inspection, installConfigurations, splitSettings } from "./settings-layouts";
+import { installConfigurations, splitSettings } from "./settings-layouts";
 import { installInstanceCaches } from "./taggit";
 
 /** Libraries that settings modules use to read files, which Python code here can't. We supply what they do. */
@@ -27,7 +27,6 @@ export function installLibraries(dj: Django): void {
     dynaconf: () => dj.define("dynaconf", () => dynaconf(dj)),
     environ: () => dj.define("environ", () => environ(dj)),
     environs: () => dj.define("environs", () => environs(dj)),
-    inspect: () => dj.define("inspect", () => inspection(dj)),
     pydantic_settings: () => dj.define("pydantic_settings", () => pydanticSettings(dj)),
     split_settings: () => dj.define("split_settings.tools", () => splitSettings(dj)),
   };

@@ -61,22 +61,6 @@ function include(dj: Django, call: Call): null {
   return null;
 }
 
-/** Settings that are written as classes are copied into their module with `inspect.getmembers`. */
-export function inspection({ py }: Django): Members {
-  const getmembers = fn((call) => {
-    const [subject, test = null] = call.bind("object", "predicate?");
-    const names = py.contents(py.call(py.importName("builtins.dir"), [subject])).items.map(asString);
-    const members = names.map((name) => {
-      // Each pair rests on what its own member assumed.
-      const found = py.apart(() => py.getAttribute(subject, name));
-      const pair = new Tuple([name, found ? found.value : new Unknown(name, `\`${name}\` was not followed`)]);
-      return pair.change(found?.assumptions ?? []);
-    });
-    return new List(members.filter(({ items }) => test === null || py.isTrue(py.call(test, items.slice(1)))));
-  });
-  return { getmembers };
-}
-
 export function splitSettings(dj: Django): Members {
   return { include: fn((call) => include(dj, call)), optional: IDENTITY };
 }

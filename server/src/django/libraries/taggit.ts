@@ -8,7 +8,7 @@ import { fromParam } from "../convert";
 import { option, textOption } from "../fields/attributes";
 import { ORIGIN } from "../fields/construct";
 import { targetKey } from "../fields/targets";
-import { stateOf } from "../models/registry";
+import { classOf, stateOf } from "../models/registry";
 import { managerClass } from "../query/manager";
 
 /** The GenericRelation that taggit adds beside its field. */
@@ -58,7 +58,10 @@ export function declareTags(dj: Django, owner: Class, name: string, field: Insta
       relatedName: textOption(remote, "related_name"),
       through,
       throughFields: [source, "tag"],
-      tagging: { generic: isGeneric ? ITEMS : undefined, tagsOf: (keys) => tagsOf(dj, owner, name, keys) },
+      tagging: {
+        generic: isGeneric ? ITEMS : undefined,
+        tagsOf: (model, keys) => tagsOf(dj, classOf(dj, model), name, keys),
+      },
     },
   };
 }

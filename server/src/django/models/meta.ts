@@ -26,6 +26,10 @@ import { classOf, modelOf, registryOf } from "./registry";
 import { relationObject } from "./relation-objects";
 import { type ModelState, swappedFor } from "./state";
 
+/** What Django's `_meta` has and ours lacks. Any other name is missing unless code has set it. */
+const UNMODELLED =
+  /^(_|(add|auto|can|contribute|db|default|fields|get|is|original|related|required|select|setting|setup|total|verbose)_|\w+_PROPERTIES$)/;
+
 const STATE = new Slot<ModelState>("a model's _meta");
 
 export function metaObject(dj: Django, state: ModelState): Instance {
@@ -37,7 +41,7 @@ export const optionsClass = perProject((dj) =>
     "django.db.models.options.Options",
     [],
     { ...names(dj), ...options(dj), ...fields(dj) },
-    { isPartial: true },
+    { isPartial: true, realNames: { has: (name) => UNMODELLED.test(name) } },
   ),
 );
 
@@ -199,6 +203,11 @@ function fields(dj: Django): Members {
         ];
       };
       return list(STATE.of(self), all, () => true);
+    }),
+    _get_fields: method((self, { args, keywords }) => {
+      if (args.length > 0 || keywords.size > 0)
+        throw new Undecidable("`_get_fields()` is followed only without arguments");
+      return py.callMethod(self, "get_fields");
     }),
     get_field: method((self, call) => {
       const [state, name] = [STATE.of(self), asString(call.bind("field_name")[0])];

@@ -131,6 +131,7 @@ function settingsObject({ settings, py }: Django): Instance {
       return value;
     }),
     __setattr__: method((_, { args: [name, value = null] }) => (settings.assigned.set(asString(name), value), null)),
+    __delattr__: method((_, { args: [name] }) => (settings.remove(asString(name)), null)),
   };
   return new Instance(nativeClass("django.conf.LazySettings", [], members));
 }

@@ -33,7 +33,12 @@ export function routedDatabase(
 }
 
 /** `router.allow_migrate()` and its kin: the first router with an opinion decides. Undefined where none has one. */
-export function routersOpinion(dj: Django, question: string, args: readonly Value[], hints: ReadonlyMap<string, Value>): Value | undefined {
+export function routersOpinion(
+  dj: Django,
+  question: string,
+  args: readonly Value[],
+  hints: ReadonlyMap<string, Value>,
+): Value | undefined {
   for (const router of routersOf(dj)) {
     const method = dj.py.findAttribute(router, question);
     const answer = method === undefined ? null : dj.py.call(method, args, hints);

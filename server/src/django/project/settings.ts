@@ -9,6 +9,7 @@ import {
   Module,
   Namespace,
   plain,
+  Sentinel,
   Unknown,
 } from "../../python";
 import type { Interpreter, Value } from "../../python";
@@ -17,6 +18,8 @@ import { Zone } from "../../values/zone";
 import { readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
 import { zoneMiddleware } from "./middleware";
+
+const REMOVED = new Sentinel("removed");
 
 /** `django.conf.settings`: a project's settings module over Django's defaults. */
 export class Settings {
@@ -69,9 +72,14 @@ export class Settings {
     this.report(`Some settings may be missing: ${reason}.`);
   }
 
+  /** `del settings.NAME`. */
+  remove(name: string): void {
+    this.assigned.set(name, REMOVED);
+  }
+
   /** Undefined where the setting doesn't exist. */
   get(name: string): Value | undefined {
-    if (this.assigned.has(name)) return this.assigned.get(name);
+    if (this.assigned.has(name)) return this.assigned.peek(name) === REMOVED ? undefined : this.assigned.get(name);
     if (this.module?.attributes.has(name) && name === name.toUpperCase()) return this.module.attributes.get(name);
     if (this.defaults.has(name)) return this.defaults.get(name);
     return hasUnlistedDefault(name) ? new Unknown(`settings.${name}`, `\`${name}\` has Django's default`) : undefined;

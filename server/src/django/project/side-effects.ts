@@ -10,6 +10,8 @@ const REGISTERS_LOOKUPS = /register_lookup/;
 const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
 const CONNECTS = /^@(\w+\.)?receiver\(|^[\w.]+\.connect\(/m;
 const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm;
+/** `migrate` imports these, so their receivers are connected in a test. */
+const MANAGEMENT = /\/management(\/__init__)?\.py$/;
 const SEARCH_DEPTH = 6;
 
 /**
@@ -110,6 +112,7 @@ class SideEffects {
   counts(importer: string | undefined): boolean {
     const { survey, tracer } = this.dj.py;
     if (importer === undefined || !survey || importer === survey.file || this.ran.has(importer)) return true;
+    if (tracer?.startsAfresh && MANAGEMENT.test(importer)) return true;
     // What only an earlier question happened to import doesn't count.
     return tracer !== undefined && (this.skipped.has(importer) || this.importedBy(survey.file).has(importer));
   }

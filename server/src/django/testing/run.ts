@@ -43,6 +43,7 @@ function finishMigrating(dj: Django): void {
     const row = { pk: dj.settings.get("SITE_ID") ?? 1n, domain: "example.com", name: "example.com" };
     py.callMethod(py.getAttribute(classOf(dj, site), "objects"), "create", [], new Map(Object.entries(row)));
   }
+  for (const { name } of appsOf(dj).installed) py.modules.load(`${name}.management`);
   for (const { config } of appsOf(dj).installed) {
     const details = {
       app_config: config,

@@ -1,4 +1,20 @@
-import { asClass, asString, assumed, Class, fn, IDENTITY, Instance, method, Module, nativeClass, NativeContextManager, NO_OP, Property, randomText, STR } from "../../python";
+import {
+  asClass,
+  asString,
+  assumed,
+  Class,
+  fn,
+  IDENTITY,
+  Instance,
+  method,
+  Module,
+  nativeClass,
+  NativeContextManager,
+  NO_OP,
+  Property,
+  randomText,
+  STR,
+} from "../../python";
 import { Unknown, type Call, type Members, type Value } from "../../python";
 import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";

@@ -30,7 +30,10 @@ function adapted(value: Datum, connection: Connection): Datum {
 }
 
 /** `adapt` gives what is sent for a value. */
-export function rawStatement({ sql, params }: Pick<RawQuery, "sql" | "params">, adapt: (value: Datum) => Datum): Statement {
+export function rawStatement(
+  { sql, params }: Pick<RawQuery, "sql" | "params">,
+  adapt: (value: Datum) => Datum,
+): Statement {
   const sent = (param: Param): Param => mapParam(param, adapt);
   if (!params) return { kind: "raw", sql: sql.replaceAll("%", "%%"), params: [], named: { sql, names: [] } };
   if (!(params instanceof Map)) return { kind: "raw", sql, params: params.map(sent) };

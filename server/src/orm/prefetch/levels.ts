@@ -145,9 +145,10 @@ function* manyToManyLevel(
   return level(rows, rowKeys, keys);
 }
 
-function* tagsLevel({ pk }: Model, tagging: Tagging, owners: readonly Row[], connection: Connection): Steps<Level> {
+function* tagsLevel(model: Model, tagging: Tagging, owners: readonly Row[], connection: Connection): Steps<Level> {
+  const { pk } = model;
   const keys = owners.map((owner) => heldBy(owner, pk));
-  const rows = yield* fetchRows(tagging.tagsOf(keys), connection);
+  const rows = yield* fetchRows(tagging.tagsOf(owners[0]?.model ?? model, keys), connection);
   const asKey = (row: Row): Param =>
     mapParam(row.values.get("_prefetch_related_val") as Param, (each) => coerce(pk, each, connection));
   return level(rows, rows.map(asKey), keys);

@@ -90,7 +90,7 @@ export interface Tagging {
   /** The GenericRelation that leads to the through model, where no foreign key does. */
   readonly generic?: string;
   /** The tags of the owners that have these keys, each with its owner's key as `_prefetch_related_val`. */
-  tagsOf(keys: readonly Param[]): Query;
+  tagsOf(owner: Model, keys: readonly Param[]): Query;
 }
 
 export interface ManyToMany extends NamedBothWays {
@@ -144,6 +144,8 @@ export interface FieldDeclaration extends FieldType {
   /** `unique_for_date` and its kin. */
   readonly uniqueFor?: readonly { readonly period: "date" | "month" | "year"; readonly field: string }[];
   readonly dbColumn?: string;
+  /** Where the field's class names the attribute that holds its value. */
+  readonly attname?: string;
   /** The stored values, without their labels. */
   readonly choices?: readonly Datum[];
   readonly limits?: Limits;

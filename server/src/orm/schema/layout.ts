@@ -47,7 +47,7 @@ export function layOut(model: Model): Layout {
 }
 
 function attach(field: FieldDeclaration, model: Model): Field {
-  const attname = field.relation?.kind === "foreignKey" ? `${field.name}_id` : field.name;
+  const attname = field.attname ?? (field.relation?.kind === "foreignKey" ? `${field.name}_id` : field.name);
   const stored = !field.keyParts && (!field.relation || field.relation.kind === "foreignKey");
   const unique = field.unique === true || field.primaryKey === true || field.kind === "OneToOneField";
   return { ...field, unique, model, attname, column: stored ? (field.dbColumn ?? attname) : undefined };

@@ -164,6 +164,10 @@ function genericHops(field: Field, forward: boolean): Hop[] {
 }
 
 function taggingHops(items: Field, forward: boolean): Hop[] {
+  if (
+    items.model.reverseRelations.some(({ field }) => field.relation?.kind === "foreignKey" && field.relation.parentLink)
+  )
+    throw new Undecidable(`django-taggit also joins the tags of the models that inherit from ${items.model.name}`);
   const tag = relatedModel(items).field("tag") ?? missing("The field `tag`", items);
   return forward ? [...genericHops(items, true), alongKey(tag)] : [againstKey(tag), ...genericHops(items, false)];
 }

@@ -8,7 +8,14 @@ import { asClass, asString, classMethod, fn, method, NO_OP, type Members } from 
 import { BOOL, CLASSMETHOD, FUNCTION, NONE_TYPE, OBJECT, PROPERTY, STATICMETHOD, TYPE, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, isScalar, MethodWrapper, NOT_IMPLEMENTED, plain } from "../objects/value";
 import { Module, Property, Super, Unknown, type Value } from "../objects/value";
-import { isChangeable, ownAttribute, storeAttribute, unsupplied } from "../runtime/attributes";
+import {
+  deleteAttribute,
+  patchedAttribute,
+  isChangeable,
+  ownAttribute,
+  storeAttribute,
+  unsupplied,
+} from "../runtime/attributes";
 import { instantiate } from "../runtime/calls";
 import { createClass } from "../runtime/classes";
 import { doubtAttributes } from "../runtime/possible-writes";
@@ -39,6 +46,10 @@ OBJECT.define({
   __setattr__: method(
     (self, { py, args: [name, value = null] }) => (storeAttribute(py, self, asString(name), value), null),
   ),
+  __delattr__: method((self, { args: [name] }) => {
+    if (isChangeable(self)) self.attributes.delete(asString(name));
+    return null;
+  }),
   __getattribute__: method((self, { py, args: [name] }) => {
     const found = ownAttribute(py, self, asString(name));
     if (found !== undefined) return found;
@@ -124,9 +135,8 @@ function receiverIn(frame: Frame | undefined): Value | undefined {
 }
 
 function namesOf(value: Value): string[] {
-  const holders = [value, ...(value instanceof Class ? value : typeOf(value)).mro].filter(
-    (each) => each instanceof Holder,
-  );
+  const classes = value instanceof Module ? [] : (value instanceof Class ? value : typeOf(value)).mro;
+  const holders = [value, ...classes].filter((each) => each instanceof Holder);
   return [...new Set(holders.flatMap((holder) => holder.attributes.names()))].sort();
 }
 
@@ -154,6 +164,8 @@ export const OBJECT_FUNCTIONS: Members = {
   getattr: fn((call) => {
     const [owner, name, fallback] = call.bind("object", "name", "default?");
     if (name instanceof Unknown) return name.derive(call.site.text ?? name.text);
+    const patched = patchedAttribute(call.py, owner, asString(name));
+    if (patched !== undefined) return patched;
     const found =
       fallback === undefined
         ? call.py.getAttribute(owner, asString(name))
@@ -182,10 +194,7 @@ export const OBJECT_FUNCTIONS: Members = {
     call.py.setAttribute(owner, asString(name), value);
     return null;
   }),
-  delattr: fn(({ args: [owner, name] }) => {
-    if (owner !== undefined && isChangeable(owner)) owner.attributes.delete(asString(name));
-    return null;
-  }),
+  delattr: fn(({ py, args: [owner = null, name] }) => (deleteAttribute(py, owner, asString(name)), null)),
   vars: fn((call) => call.py.getAttribute(call.bind("object")[0], "__dict__")),
   dir: fn(
     (call) =>

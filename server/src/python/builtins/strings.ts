@@ -9,6 +9,7 @@ import { partlyKnown, positionOf, positionsOf } from "../runtime/items";
 import { joined, type Text } from "../runtime/text";
 import { creator, pureCreator, Receiver } from "./lifting";
 import { braceFormat, percentFormat } from "./templates";
+import { decoded, encoded } from "./encodings";
 
 const text = new Receiver(asString);
 const bytes = Receiver.of((value) => value instanceof Uint8Array, "bytes");
@@ -125,11 +126,6 @@ function characterTests(patterns: Readonly<Record<string, RegExp>>): Members {
   );
 }
 
-function requireUtf8(call: Call): void {
-  const encoding = optional(call.bind("encoding?", "errors?")[0], asString) ?? "utf-8";
-  if (!/^utf-?8$/i.test(encoding)) throw new Undecidable(`the encoding ${encoding} is not supported`);
-}
-
 STR.define({
   __new__: creator(STR, (call) => {
     const [value = "", rest] = call.bind("object?", "*");
@@ -215,7 +211,7 @@ STR.define({
     const sign = /^[-+]?/.exec(self)?.[0] ?? "";
     return sign + self.slice(sign.length).padStart(asInteger(width) - sign.length, "0");
   }, STR),
-  encode: text.pure((self, call) => (requireUtf8(call), new TextEncoder().encode(self)), BYTES),
+  encode: text.pure(encoded, BYTES),
   ...characterTests({
     isdigit: /^\p{Nd}+$/u,
     isdecimal: /^\p{Nd}+$/u,
@@ -242,6 +238,6 @@ BYTES.define({
       ? Uint8Array.from(positionsOf(index, self.length), (at) => self[at] ?? 0)
       : BigInt(self[positionOf(index, self.length)] ?? 0),
   ),
-  decode: bytes.pure((self, call) => (requireUtf8(call), new TextDecoder().decode(self)), STR),
+  decode: bytes.pure(decoded, STR),
   hex: bytes.pure((self) => Array.from(self, (byte) => byte.toString(16).padStart(2, "0")).join(""), STR),
 });

@@ -3,7 +3,7 @@ import { currentAssumptions } from "../objects/assumptions";
 import { List } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
-import { isChangeable, setAttribute } from "./attributes";
+import { deleteAttribute, setAttribute } from "./attributes";
 import type { Frame } from "./frame";
 import { contentsOf, getItem, setItem } from "./items";
 
@@ -63,5 +63,5 @@ export function remove(target: Expression, frame: Frame): void {
   if (target.kind !== "attribute" && target.kind !== "subscript") return;
   const owner = frame.evaluate(target.owner);
   if (target.kind === "subscript") frame.py.callMethod(owner, "__delitem__", [frame.evaluate(target.index)]);
-  else if (isChangeable(owner)) owner.attributes.delete(target.name.text);
+  else deleteAttribute(frame.py, owner, target.name.text);
 }

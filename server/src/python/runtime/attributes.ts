@@ -80,6 +80,7 @@ export function ownAttribute(py: Interpreter, owner: Value, name: string): Value
   if (name === "__class__") return cls;
   if (name === "__dict__" && owner instanceof Holder) return new AttributeDict(owner);
   if (name === "__name__" && owner instanceof UserFunction) return owner.definition.name;
+  if (name === "__module__" && owner instanceof UserFunction) return owner.closure.module.name;
   return name === "__doc__" ? null : undefined;
 }
 
@@ -234,4 +235,18 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
     owner.attributes.set(name, value);
     if (owner instanceof Instance) owner.assigned?.(name);
   } else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);
+}
+
+export function deleteAttribute(py: Interpreter, owner: Value, name: string): void {
+  const hook = typeOf(owner).ownerOf("__delattr__");
+  const descriptor = typeOf(owner).lookup(name);
+  if (hook && hook !== OBJECT) py.call(hook.attributes.get("__delattr__") ?? null, [owner, name]);
+  else if (descriptor instanceof Instance && descriptor.cls.ownerOf("__delete__"))
+    py.callMethod(descriptor, "__delete__", [owner]);
+  else if (isChangeable(owner)) owner.attributes.delete(name);
+}
+
+/** What a test has put in the place of a module's attribute for a while. */
+export function patchedAttribute({ tracer }: Interpreter, owner: Value, name: string): Value | undefined {
+  return owner instanceof Module ? tracer?.patches.get(owner.attributes, name) : undefined;
 }

@@ -8,7 +8,7 @@ import { STR, TYPE } from "../objects/types";
 import { BoundMethod, Module, Slice, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
-import { getAttribute } from "./attributes";
+import { getAttribute, patchedAttribute } from "./attributes";
 import { evaluateConditional, evaluateLogical } from "./branches";
 import { invoke } from "./calls";
 import { evaluateComprehension } from "./comprehensions";
@@ -82,7 +82,7 @@ function compute(node: Expression, frame: Frame): Value {
       const inferred = owner instanceof Unknown && py.survey ? py.host.inferOwner?.(owner, node, frame) : undefined;
       if (py.survey) doubtOverrides(owner, node.owner, node.name.text, frame);
       py.tracer?.moveTo(frame.source, node.name);
-      const patched = owner instanceof Module ? py.tracer?.patches.get(owner.attributes, node.name.text) : undefined;
+      const patched = patchedAttribute(py, owner, node.name.text);
       const value = patched === undefined ? getAttribute(py, inferred ?? owner, node.name.text) : patched;
       if (py.tracer && value instanceof Unknown) noteUnreadAttribute(value, py.tracer);
       return value;

@@ -3,7 +3,7 @@ import { Sequence } from "../objects/containers";
 import { Deferred } from "../objects/namespace";
 import { Module, Unknown, type Value } from "../objects/value";
 import type { StatementOf } from "../syntax/ast";
-import { findAttribute } from "./attributes";
+import { findAttribute, patchedAttribute } from "./attributes";
 import type { Frame } from "./frame";
 
 /** Binds the names. A module is only read once one of them is used, unless the host wants it for its side effects. */
@@ -34,7 +34,10 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
     // A package that star-imports this module would otherwise get a name that only leads back to itself.
     const outer = frame.module.name.startsWith(`${from}.`) && !isForTypes ? modules.load(from) : undefined;
     const bound = outer instanceof Module ? outer.attributes.peek(name) : undefined;
-    if (outer instanceof Module && bound !== undefined) {
+    const isLate = frame.kind === "function" && frame.py.tracer?.patches.has(name) === true;
+    const patched = isLate ? patchedAttribute(frame.py, modules.load(from), name) : undefined;
+    if (patched !== undefined) frame.locals.set(alias ?? name, patched);
+    else if (outer instanceof Module && bound !== undefined) {
       frame.locals.set(alias ?? name, bound);
       frame.locals.qualify(alias ?? name, outer.attributes.assumptionsOf(name));
     } else bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));

@@ -12,6 +12,11 @@ export class Patches {
     return this.byOwner.get(owner)?.get(name);
   }
 
+  /** Whether any owner has a patch of this name. */
+  has(name: string): boolean {
+    return [...this.byOwner.values()].some((names) => names.has(name));
+  }
+
   /** Gives the function that takes it back. */
   set(owner: Namespace, name: string, value: Value): () => void {
     const names = this.byOwner.get(owner) ?? new Map<string, Value>();

@@ -56,7 +56,11 @@ export function noteUnreadCall(callee: Unknown, call: Call, result: Unknown): vo
     imported === undefined
       ? from?.owner.cls?.facts.isFrozen === true || PLAIN_METHODS.test(name) || SENT.test(callee.text)
       : STANDARD_LIBRARY.test(imported) || host.isHarmless?.(imported) === true;
-  if (isPlain && ![...call.args, ...call.keywords.values()].some(isActive)) return;
+  // A log may show what it is given, but calls nothing.
+  const given = [...call.args, ...call.keywords.values()].filter(
+    (each) => !imported?.startsWith("logging.") || each instanceof Instance,
+  );
+  if (isPlain && !given.some(isActive)) return;
   tracer.unfollowed.add(result);
   // A function of a package that wasn't found may do anything.
   const isMissing = imported !== undefined && !isPlain && !imported.startsWith("django.") && !imported.includes("(");

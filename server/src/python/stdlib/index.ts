@@ -4,12 +4,14 @@ import { ABSTRACT_COLLECTIONS, collectionsModule } from "./collections";
 import { calendarModule, datetimeModule, zoneinfoModule } from "./datetime";
 import { enumModule } from "./enum";
 import { functoolsModule, itertoolsModule, operatorModule } from "./functional";
+import { inspectModule } from "./inspect";
 import { decimalModule, mathModule, secretsModule, uuidModule } from "./numbers";
 import { contextlibModule, copyModule, dataclassesModule, typesModule } from "./objects";
 import { osPathModule, pathlibModule } from "./paths";
+import { randomModule } from "./random";
 import { reModule } from "./regex";
 import { importlibModule, importlibUtilModule, osModule, sysModule } from "./system";
-import { jsonModule, stringModule } from "./text";
+import { jsonModule, stringModule, unicodedataModule } from "./text";
 import { contextvarsModule, threadingModule } from "./threading";
 import { abcModule, typingModule } from "./typing";
 
@@ -31,6 +33,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     functools: functoolsModule,
     importlib: importlibModule,
     "importlib.util": importlibUtilModule,
+    inspect: inspectModule,
     itertools: itertoolsModule,
     json: jsonModule,
     math: mathModule,
@@ -38,6 +41,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     os: osModule,
     "os.path": osPathModule,
     pathlib: pathlibModule,
+    random: randomModule,
     re: reModule,
     secrets: secretsModule,
     string: stringModule,
@@ -46,6 +50,7 @@ export function defineStandardLibrary(py: Interpreter): void {
     types: typesModule,
     typing: typingModule,
     typing_extensions: typingModule,
+    unicodedata: unicodedataModule,
     uuid: uuidModule,
     zoneinfo: zoneinfoModule,
   };

@@ -37,7 +37,23 @@ function worstCase(source: string, length: number): number {
   return splits * 2 ** choices;
 }
 
-function matches({ source, flags }: Pattern, text: string, anchors: "" | "start" | "both" = ""): RegExpExecArray[] {
+/** A choice between single characters, or else something to step over. */
+const CHOICE = /\(\?:((?:\\[^\w\s]|[\w-])(?:\|(?:\\[^\w\s]|[\w-]))+)\)|\\.|\[\^?\]?(?:\\.|[^\]\\])*\]/gs;
+
+/** `(?:a|b)` as `[ab]`, which matches the same and never backtracks. */
+const withClasses = (source: string): string =>
+  source.replace(CHOICE, (whole, choices?: string) =>
+    choices === undefined
+      ? whole
+      : `[${choices.replace(/(\\.|.)\|?/g, (_, each: string) => (each === "-" ? "\\-" : each))}]`,
+  );
+
+function matches(
+  { source: written, flags }: Pattern,
+  text: string,
+  anchors: "" | "start" | "both" = "",
+): RegExpExecArray[] {
+  const source = withClasses(written);
   if (worstCase(source, text.length) > MAX_BACKTRACKING)
     throw new Undecidable("the regular expression could take too long to match");
   const letters = Object.values(FLAGS).flatMap(([letter, bit]) => (flags & bit ? [letter] : []));

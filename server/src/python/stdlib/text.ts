@@ -1,3 +1,4 @@
+import { Raised } from "../../values/errors";
 import { dumpJson, parseJson } from "../../values/json";
 import { pure } from "../builtins/lifting";
 import { datumOf, valueOf } from "../data";
@@ -35,4 +36,14 @@ export function stringModule(): Members {
   const [lower, digits] = ["abcdefghijklmnopqrstuvwxyz", "0123456789"];
   const upper = lower.toUpperCase();
   return { ascii_lowercase: lower, ascii_uppercase: upper, ascii_letters: lower + upper, digits };
+}
+
+export function unicodedataModule(): Members {
+  return {
+    normalize: pure((call) => {
+      const [form, text] = call.bind("form", "unistr");
+      if (!/^NFK?[CD]$/.test(asString(form))) throw new Raised("ValueError", "There is no such normal form.");
+      return asString(text).normalize(asString(form));
+    }, STR),
+  };
 }

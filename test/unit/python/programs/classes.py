@@ -1,4 +1,5 @@
 import enum
+import inspect
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -171,3 +172,18 @@ class Squares(Mapping):
 
 (Loose(1, 2).high, Loose(1) == Range(1), list(Squares().items()), Squares().get(3, 0), 2 in Squares())  # => (2, False, [(1, 1), (2, 4)], 0, True)
 Loose(1, name="a")  # => raises TypeError
+
+
+class Forgetful:
+    def __delattr__(self, name):
+        self.forgotten = name
+        object.__delattr__(self, name)
+
+
+forgetful = Forgetful()
+forgetful.one = forgetful.two = 1
+del forgetful.one
+delattr(forgetful, "two")  # => None
+(forgetful.forgotten, hasattr(forgetful, "one"), Squares.__len__.__module__)  # => ('two', False, '__main__')
+[name for name, _ in inspect.getmembers(Squares(), inspect.ismethod) if name.startswith("__l")]  # => ['__len__']
+(inspect.isclass(Squares), inspect.isfunction(Squares.__len__), inspect.ismodule(Squares))  # => (True, True, False)

@@ -1,5 +1,6 @@
 import json
 import re
+import unicodedata
 
 name, width = "Zoë", 6
 ("a" "b", 'it\'s', "tab\t", r"\d\n", "\u00e9\x41\101", b"a\xff", "\N{BULLET}" if False else "")  # => ('ab', "it's", 'tab\t', '\\d\\n', 'éAA', b'a\xff', '')
@@ -21,3 +22,8 @@ f"{name!r:>8}|{name:{width}}|{3.14159:.2f}|{1234567:,}|{5:03d}|{{}}|{width=}|{25
 (json.dumps({"a": [1, None, True], "é": 1.5}), json.loads('{"a": [1, 2.0, null]}'))  # => ('{"a": [1, null, true], "\\u00e9": 1.5}', {'a': [1, 2.0, None]})
 "a".content  # => raises AttributeError
 (hasattr("a", "code"), hasattr(1, "pk"), getattr([], "model", None), hasattr("a", "zfill"))  # => (False, False, None, True)
+unicodedata.normalize("NFKD", "Zoë ϻ 😀").encode("ascii", "backslashreplace").decode("ascii")  # => 'Zoe\\u0308 \\u03fb \\U0001f600'
+("Zoë".encode("ascii", "ignore"), "Zoë".encode("ascii", errors="replace"), "ë".encode("ascii", "xmlcharrefreplace"))  # => (b'Zo', b'Zo?', b'&#235;')
+"Zoë".encode("ascii")  # => raises UnicodeEncodeError
+re.sub(r"^(?:-|\_)+|(?:-|\_)+$", "", "-_a rather long name, with - and _ inside-_-")  # => 'a rather long name, with - and _ inside'
+re.findall(r"[(?:a|b)]+|(?:\||\^|c)", "(a|b) c^")  # => ['(a|b)', 'c', '^']
