@@ -57,7 +57,7 @@ class Shelf(models.Model):
   });
 
   test("tag it through a content type", () => {
-    const site = new Site({
+    const files: Files = {
       ...shopFiles(
         `from taggit.managers import *\n${BOOK}    tags = TaggableManager()`,
         apps(...AUTH, "shop", "taggit"),
@@ -76,11 +76,29 @@ class TaggableManager(models.fields.related.RelatedField):
     def contribute_to_class(self, cls, name):
         super().contribute_to_class(cls, name)
         cls.add_to_class("tagged_items", GenericRelation(Item))`),
-    });
+    };
+    const site = new Site(files);
     expect(site.ask("Book.objects.filter(tags__name='a')")).toEqual([
       "book INNER JOIN taggit_item ON (book.id = taggit_item.object_id AND (taggit_item.content_type_id = %s)) " +
         "INNER JOIN taggit_tag ON (taggit_item.tag_id = taggit_tag.id) WHERE taggit_tag.name = %s",
     ]);
+    const inherited = new Site({
+      ...files,
+      "shop/models.py": `${files["shop/models.py"] ?? ""}\nclass Novel(Book):\n    pass`,
+    });
+    expect(inherited.ask("Book.objects.filter(tags__name='a')")).toEqual([
+      expect.stringMatching(/^unknown: .*inherit from Book/),
+    ]);
+  });
+
+  test("name the attribute of a foreign key", () => {
+    const site = new Site(
+      shopFiles(`class Link(models.ForeignKey):
+    def get_attname(self):
+        return "next_key"
+${BOOK}    sequel = Link("self", models.CASCADE)`),
+    );
+    expect(site.ask("Book.objects.filter(next_key=1)")).toEqual(["book WHERE book.next_key = %s"]);
   });
 });
 

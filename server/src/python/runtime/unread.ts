@@ -8,7 +8,7 @@ import type { Tracer } from "./tracer";
 // What code that isn't followed may do to a database, as far as its name tells.
 
 const WRITING =
-  /(^|_)a?(save|create|delete|update|add|remove|set|clear|insert|execute(many|script)?|post|put|patch|delay|apply|command|make|build|send|submit|import|sync|process|perform|handle|run|login|logout|cursor|dispatch)(_|$)|Factory$/;
+  /(^|_)a?(save|create|delete|update|add|remove|set|clear|insert|execute(many|script)?|post|put|patch|delay|apply|command|make|build|send|submit|import|sync|process|perform|handle|run|login|logout|cursor|dispatch|enter|exit)(_|$)|Factory$/;
 
 const STANDARD_LIBRARY =
   /^(abc|base64|binascii|bisect|calendar|codecs|collections|csv|datetime|decimal|difflib|email|fnmatch|glob|gzip|hashlib|heapq|hmac|html|http|inspect|io|ipaddress|itertools|json|locale|logging|math|mimetypes|operator|os|pathlib|platform|pprint|random|re|secrets|shutil|socket|statistics|string|struct|sys|tempfile|textwrap|time|traceback|types|typing|unicodedata|urllib|uuid|warnings|xml|zlib|zoneinfo)\b/;
