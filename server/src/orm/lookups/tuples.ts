@@ -5,6 +5,7 @@ import { type Column, type Expr, isExpr, type Lookup, type Operand, type Subquer
 import { typeOf } from "../expressions/types";
 import { Placeholder } from "../placeholder";
 import { addCondition } from "../query/filter";
+import { BINDER } from "../query/bind";
 import { existenceOf } from "../query/existence";
 import { edit } from "../query/query";
 import { joined, type Sql, sql } from "../sql/fragment";
@@ -124,7 +125,7 @@ function someRowMatches(lookup: Lookup, { query }: Subquery): Subquery {
     );
     addCondition(draft, q(pairs));
   });
-  return { kind: "subquery", form: "exists", query: existenceOf(matching) };
+  return { kind: "subquery", form: "exists", query: existenceOf(matching, BINDER) };
 }
 
 export const TUPLE_IN: LookupDefinition = {

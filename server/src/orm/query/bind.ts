@@ -18,7 +18,7 @@ import type { Draft } from "./query";
 import { resolveName } from "./references";
 import type { Binder, Scope } from "./scope";
 
-const BINDER: Binder = { expression: bindIn, joinCondition: bindJoinCondition, sides: rebindSides };
+export const BINDER: Binder = { expression: bindIn, joinCondition: bindJoinCondition, sides: rebindSides };
 
 type Rules = Omit<Scope, "binder" | "draft">;
 

@@ -36,7 +36,7 @@ function unwrapped(node: Subquery): Expr {
 }
 
 export function bindSubquery(scope: Scope, node: Subquery): Expr {
-  const query = node.form === "exists" && !node.query.nested ? existenceOf(node.query) : node.query;
+  const query = node.form === "exists" && !node.query.nested ? existenceOf(node.query, scope.binder) : node.query;
   const bound = { ...node, query: correlated(scope, query) };
   return query.model.release.unwrapsSubqueries && isPlain(node) ? unwrapped(bound) : bound;
 }

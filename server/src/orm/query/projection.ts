@@ -1,11 +1,11 @@
 // Changes what a query selects.
 import { Raised, Undecidable } from "../../values/errors";
 import type { Expr } from "../expressions/nodes";
-import { groupingKeys, hasAggregate } from "../expressions/properties";
 import { typeOf } from "../expressions/types";
 import { isField } from "../schema/field";
 import { bind, scopeOf } from "./bind";
 import { withRoot } from "./from";
+import { pinGroups } from "./groups";
 import { checkAlias } from "./naming";
 import { findRoute, memberNamed, SEPARATOR } from "./paths";
 import type { Draft, Path, Query } from "./query";
@@ -16,7 +16,6 @@ import {
   type Entry,
   keeping,
   mapColumns,
-  selectedColumns,
   selecting,
   shownAnnotations,
   shownExtras,
@@ -71,43 +70,6 @@ export function selectOnly(draft: Draft, names: readonly string[]): void {
   fillColumns(draft, paths);
 }
 
-/** A group stays what it was when the aggregate was added, so its keys are written down before they leave the selection. */
-export function pinGroups(draft: Draft): void {
-  const annotations = shownAnnotations(draft);
-  const isGone = (name: string): boolean => !draft.selection.isListed || !annotations.has(name);
-  draft.groupBy =
-    draft.groupBy === "selected"
-      ? [
-          ...readColumns(draft, everyColumn(draft)),
-          ...[...annotations.values()].flatMap((node) => groupingKeys(node, draft)),
-        ]
-      : draft.groupBy?.map((key) =>
-          key.kind === "selected" && isGone(key.name) ? (draft.annotations.get(key.name) ?? key.source) : key,
-        );
-}
-
-/** From here on Django knows a transform that `values` has selected as an annotation, and as the first ones. */
-function withTransformsAsAnnotations(draft: Draft): void {
-  const transforms = new Map<string, Expr>();
-  const entries = draft.selection.entries.map((entry) => {
-    if (entry.kind !== "column" || !entry.expression || entry.expression.kind === "column") return entry;
-    transforms.set(entry.name, entry.expression);
-    return annotationEntry(entry.name);
-  });
-  draft.annotations = new Map([...transforms, ...draft.annotations]);
-  draft.selection = { ...draft.selection, entries };
-}
-
-/** Makes the groups those of what is selected now. */
-export function groupBySelection(draft: Draft): void {
-  withTransformsAsAnnotations(draft);
-  const computed = [...shownAnnotations(draft)].flatMap(([name, source]): Expr[] => {
-    const keys = groupingKeys(source, draft);
-    return keys.length === 0 || hasAggregate(source) ? keys : [{ kind: "selected", name, source }];
-  });
-  draft.groupBy = [...selectedColumns(draft), ...computed];
-}
-
 /** What a name in `values` stands for: an extra before an annotation, and that before a field. */
 function entryFor(query: Query, { path, span }: Path): Entry {
   checkAlias(path, span);
@@ -145,6 +107,6 @@ export function selectValues(draft: Draft, names: readonly Path[]): void {
   draft.selectRelated = undefined;
   draft.loading = { mode: "defer", paths: [] };
   const paths = names.length > 0 ? list(draft, names) : spread(draft);
-  pinGroups(draft);
+  pinGroups(scopeOf(draft));
   fillColumns(draft, paths);
 }

@@ -3,8 +3,9 @@ import type { Span } from "../../../values/span";
 import type { Expr } from "../../expressions/nodes";
 import { hasAggregate } from "../../expressions/properties";
 import { addFilteredRelation } from "../filtered-relations";
+import { groupBySelection } from "../groups";
 import { checkAlias, defaultAlias } from "../naming";
-import { addAnnotation, groupBySelection } from "../projection";
+import { addAnnotation } from "../projection";
 import { edit, type Query } from "../query";
 import { refuseCombined } from "./guards";
 
