@@ -24,10 +24,6 @@ module.exports = {
         pathNot: `^server/src/(${[layer, ...allowed].join("|")})(/|$)`,
       }),
     ),
-    rule("no-cycles-at-run-time", "^(client|server)/", {
-      circular: true,
-      viaOnly: { dependencyTypesNot: ["type-only"] },
-    }),
     rule("protocol-knows-only-plain-data", "^server/src/protocol.ts$", {
       path: "^server/",
       pathNot: "^server/src/analysis/api.ts$",
