@@ -198,3 +198,8 @@ test("what a base manager prefetches for a deferred field is left out, and said 
   const { assumed } = answer(withModels(prefetching("children"), 'Topic.objects.only("pk").get().$0name'));
   expect(assumed).toMatch(/base manager of Topic/);
 });
+
+test("an assumption under which a manager was first used doesn't reach later queries", () => {
+  const first = "def first(items):\n    for item in items:\n        return Book.objects.all()\n";
+  expect(answer(`${first}first(Author.objects.all())\nBook.objects.$0filter(pk=1)`).assumed).toBe("");
+});

@@ -7,6 +7,7 @@ import {
   asString,
   assumed,
   Class,
+  Dict,
   Instance,
   method,
   nativeClass,
@@ -87,6 +88,8 @@ function bound(manager: Instance, { cls }: ModelState, name: string): Instance {
   const copy = copyOf(manager);
   copy.attributes.setCertain("model", cls);
   copy.attributes.setCertain("name", name);
+  // Made on first use, it would carry that user's assumptions to every later query of the model.
+  if (!copy.attributes.has("_hints")) copy.attributes.setCertain("_hints", new Dict());
   return copy;
 }
 

@@ -19,10 +19,13 @@ const extensions = { btree_gist, citext, hstore, pg_trgm, pgcrypto, unaccent };
 const OF_OTHER_EXTENSIONS =
   /^(function (uuid_(generate|ns)_\w+|st_\w+|levenshtein\w*|soundex|d?metaphone\w*|crosstab\d?|earth_\w+|ll_to_earth|(cosine|l[12])_distance|time_bucket|nlevel|subpath)\(|type "(vector|halfvec|geometry|geography|ltree|lquery|cube)")/;
 
+/** SQLite's and MySQL's own collations. A query that names one was written for that database. */
+const OF_OTHER_DATABASES = /^collation "(nocase|rtrim|binary|(utf8|latin1)\w*_(bin|c[is]))"/i;
+
 /** A server has more extensions. It also has the collations of its system and of ICU, and those that migrations made. */
 function blameEngine(error: unknown): never {
   if (!(error instanceof Refusal) || !/^(42704|42883|0A000)$/.test(error.state)) throw error;
-  const isCollation = /^collation |\bICU\b/.test(error.message);
+  const isCollation = /^collation |\bICU\b/.test(error.message) && !OF_OTHER_DATABASES.test(error.message);
   if (!isCollation && !OF_OTHER_EXTENSIONS.test(error.message)) throw error;
   const lacking = isCollation ? "a collation" : "an extension";
   throw new Undecidable(`The embedded PostgreSQL lacks ${lacking} that a server may have: ${error.message}`);
