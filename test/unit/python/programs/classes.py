@@ -184,6 +184,6 @@ forgetful = Forgetful()
 forgetful.one = forgetful.two = 1
 del forgetful.one
 delattr(forgetful, "two")  # => None
-(forgetful.forgotten, hasattr(forgetful, "one"), Squares.__len__.__module__)  # => ('two', False, '__main__')
+(forgetful.forgotten, hasattr(forgetful, "one"), Squares.__len__.__module__ == Squares.__module__)  # => ('two', False, True)
 [name for name, _ in inspect.getmembers(Squares(), inspect.ismethod) if name.startswith("__l")]  # => ['__len__']
 (inspect.isclass(Squares), inspect.isfunction(Squares.__len__), inspect.ismodule(Squares))  # => (True, True, False)

@@ -25,5 +25,5 @@ f"{name!r:>8}|{name:{width}}|{3.14159:.2f}|{1234567:,}|{5:03d}|{{}}|{width=}|{25
 unicodedata.normalize("NFKD", "Zoë ϻ 😀").encode("ascii", "backslashreplace").decode("ascii")  # => 'Zoe\\u0308 \\u03fb \\U0001f600'
 ("Zoë".encode("ascii", "ignore"), "Zoë".encode("ascii", errors="replace"), "ë".encode("ascii", "xmlcharrefreplace"))  # => (b'Zo', b'Zo?', b'&#235;')
 "Zoë".encode("ascii")  # => raises UnicodeEncodeError
-re.sub(r"^(?:-|\_)+|(?:-|\_)+$", "", "-_a rather long name, with - and _ inside-_-")  # => 'a rather long name, with - and _ inside'
+re.sub(r"^(?:\-|_)+|(?:\-|_)+$", "", "-_a rather long name, with - and _ inside-_-")  # => 'a rather long name, with - and _ inside'
 re.findall(r"[(?:a|b)]+|(?:\||\^|c)", "(a|b) c^")  # => ['(a|b)', 'c', '^']
