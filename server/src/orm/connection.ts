@@ -53,6 +53,8 @@ export interface Connection extends ProjectSettings {
   readonly probe?: (sql: string) => void;
   /** Shared by the operations of one function, where what one writes shows in the SQL of the next. */
   readonly history?: object;
+  /** Lets a model's own code load a deferred attribute into a row's values. False where it has no such code. */
+  readonly loadDeferred?: (model: { readonly key: string }, values: Map<string, unknown>, attribute: string) => boolean;
   /** Told of each thing that the SQL takes for granted. */
   assume(assumption: Assumption): void;
 }

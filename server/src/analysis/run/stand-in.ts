@@ -37,8 +37,9 @@ export function* compiledSteps(operation: Operation, connection: Connection): St
 
 /** As `compiledSteps`. Where SQLite stands in, each carries the statement that gives its rows. */
 export function* runnableSteps(operation: Operation, connection: Connection): Steps {
-  const own = compiledSteps(operation, connection);
-  if (isRunnable(connection.vendor)) return yield* own;
+  if (isRunnable(connection.vendor)) return yield* compiledSteps(operation, connection);
+  // The two runs have to keep in step, so neither is a part of the function's history.
+  const own = compiledSteps(operation, { ...connection, history: undefined });
   const shadow = operation.steps(scratchConnection(connection));
   const follow = (outcome: Outcome | undefined): Statement => {
     try {

@@ -6,7 +6,7 @@ import type { Prefetch } from "../../orm/prefetch/lookup";
 import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import { genericColumns, reverseRelationOf } from "../../orm/schema/relations";
-import { type Value, List } from "../../python";
+import { Instance, List, type Value } from "../../python";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
 import { fieldObject } from "../fields/types";
@@ -49,6 +49,7 @@ export class InstanceMaker {
     if (known !== undefined) return known;
     const instance = row.object === undefined ? this.create(row) : (row.object as Value);
     this.made.set(row, instance);
+    if (row.object instanceof Instance) this.keepLoaded(row.object, row);
     const origin = new Origin(undefined, { prefetches });
     for (const [attribute, held] of row.related) {
       const { selection, further } = origin.prefetched(attribute) ?? {};
@@ -58,6 +59,18 @@ export class InstanceMaker {
       this.attach(instance, row.model, attribute, related, querysetGiven(selection));
     }
     return instance;
+  }
+
+  /** A prefetch may have loaded deferred fields into the row. */
+  private keepLoaded(instance: Instance, row: Row): void {
+    for (const field of row.model.columns) {
+      if (instance.attributes.has(field.attname) || !row.values.has(field.attname)) continue;
+      this.dj.py.setAttribute(
+        instance,
+        field.attname,
+        attributeValue(this.dj, field, cellOf(row, field.attname) ?? null),
+      );
+    }
   }
 
   private create(row: Row): Value {

@@ -29,6 +29,7 @@ import { dryDatabase } from "../live/database";
 import { sessionOf, outcomeOf, liveSession } from "../live/session";
 import { classOf } from "../models/registry";
 import { routedDatabase } from "../project/routers";
+import { withOwnRefresh } from "./deferred";
 import { doubted, type Queryset } from "./state";
 
 export const FROM_DATABASE = "it comes from the database";
@@ -95,7 +96,7 @@ export function operationOf<Result>(
       }
       for (const assumption of [...assumptions, ...doubts]) connection.assume(assumption);
       try {
-        return yield* steps(connection);
+        return yield* steps(withOwnRefresh(dj, connection, database));
       } catch (error) {
         throw queryset ? doubted(queryset, error) : error;
       }

@@ -87,6 +87,7 @@ export function* loaded(row: Row, field: Field, connection: Connection): Steps<P
   if (assignedTo(row, field) === undefined) {
     const link = row.model.linkRepeating(field);
     if (link) return yield* loaded(row, link, connection);
+    if (connection.loadDeferred?.(row.model, row.values, field.attname)) return heldBy(row, field);
     const fresh = yield* getRow(deferredQuery(row, field), connection);
     yield* row.model.declaration.managers?.prefetchAsBase?.([fresh], connection) ?? [];
     row.values.set(field.attname, heldBy(fresh, field));

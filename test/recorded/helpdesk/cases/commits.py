@@ -258,3 +258,14 @@ def story_a_deferred_field_of_a_copy_that_has_no_key():
     comment = Comment.objects.defer("text").get(pk=1)
     comment.pk = None
     return comment.text
+
+
+def story_a_deferred_key_is_loaded_by_the_override_during_a_fetch():
+    tickets = list(Team.objects.get(pk=2).tickets.only("title").order_by("id"))
+    return Ticket.objects.filter(priority=tickets[0].priority).count()
+
+
+def story_a_deferred_key_is_loaded_by_the_override_during_a_prefetch():
+    tickets = list(Ticket.objects.only("title").order_by("id")[:2])
+    prefetch_related_objects(tickets, "team")
+    return Ticket.objects.filter(priority=tickets[0].priority).count()
