@@ -13,6 +13,7 @@ import type { Model } from "../schema/model";
 import { targetField, valueType } from "../schema/relations";
 import { tableName } from "../schema/table-name";
 import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
+import { unlessEmpty } from "../statements/select";
 import { writerFor } from "../statements/select-sql";
 import { returningClause, takeReturned } from "./returning";
 import { bindStored, computedSql, storedParameter, withColumnType } from "./stored";
@@ -54,7 +55,11 @@ function valueSql(model: Model, field: Field, value: Assigned, connection: Conne
     const problem = `\`${field.name}\` refers to a column, but a row that is being inserted has no values yet.`;
     throw new Raised("ValueError", problem, value.expression.span);
   }
-  const written = computedSql(bound, writerFor(draft, connection));
+  const written = unlessEmpty(() => computedSql(bound, writerFor(draft, connection)));
+  if (!written) {
+    const problem = `\`${field.name}\` is given a query that can match nothing, and Django can't write that in an INSERT.`;
+    throw new Raised("EmptyResultSet", problem, value.expression.span);
+  }
   return connection.release.bindsStoredValues && !bound.isDefault
     ? withColumnType(field, written, connection)
     : written;

@@ -13,6 +13,7 @@ import { tableName } from "../schema/table-name";
 import { joined, parameter, quote, raw, type Sql, sql } from "../sql/fragment";
 import type { Writer } from "../sql/writer";
 import { withClause } from "../statements/ctes";
+import { unlessEmpty } from "../statements/select";
 import { writerFor } from "../statements/select-sql";
 import { type Returning, returningClause, takeReturned } from "./returning";
 import { computedSql, storedParameter, whereClause, withColumnType } from "./stored";
@@ -49,8 +50,9 @@ function assignment({ field, value, span }: Change, writer: Writer): Sql {
 export function* sendUpdate({ query, changes, returning }: Update, connection: Connection): Steps<number> {
   if (changes.length === 0) return 0;
   const writer = writerFor(query, connection);
-  const assignments = joined(changes.map((change) => assignment(change, writer)));
-  const condition = whereClause(writer);
+  // Django sends nothing if a new value is a condition that never holds, or a subquery without rows.
+  const assignments = unlessEmpty(() => joined(changes.map((change) => assignment(change, writer))));
+  const condition = assignments && whereClause(writer);
   if (!condition) return 0;
   const clause = returning && returningClause(query.model, returning.fields, connection);
   const body = sql`UPDATE ${quote(tableName(query.model, connection.vendor))} SET ${assignments}${condition}`;
