@@ -5,6 +5,7 @@ import { ExplainPanel } from "./panel/panel";
 import { ProjectCommands } from "./project-commands";
 import { Server } from "./server";
 import { ServerUrl } from "./server-url";
+import { showLog } from "./show-log";
 import { VendorStatus } from "./vendor-status";
 
 let running: Server | undefined;
@@ -27,7 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
     forgetServer: () => data.forgetServer(),
     newScratchpad: () => project.newScratchpad(),
     showStatus: () => project.showStatus(),
-    showLog: () => server.log.show(),
+    showLog: () => showLog(server.log, context.extension.id),
     restart: () => server.restart(),
   };
   context.subscriptions.push(
