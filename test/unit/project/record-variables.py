@@ -120,8 +120,10 @@ CASES = {
     **{
         f"pydantic-settings: {config}": (
             {**TWO, "more": "x_a=3\nX_D=off\nX_E=12\nD=no"},
-            "from pydantic_settings import *\nclass Base(BaseSettings):\n    a: str = '-'\n    B: str = '-'\n"
-            f"class Own(Base):\n    d: bool = True\n    e: int = 0\n    f: str\n    {config}\nown = Own(f='given')",
+            (
+                "from pydantic_settings import *\nclass Base(BaseSettings):\n    a: str = '-'\n    B: str = '-'\n"
+                f"class Own(Base):\n    d: bool = True\n    e: int = 0\n    f: str\n    {config}\nown = Own(f='given')"
+            ),
             "[own.a, own.B, own.d, own.e, own.f]",
         )
         for config in [

@@ -40,4 +40,3 @@ export const TEXT_ADAPTERS: ByClass<Adapter> = {
   GenericIPAddressField: (value) => (value === "" ? null : value),
   UUIDField: (value, type) => toUuid(value, type).hex,
 };
-

@@ -52,7 +52,11 @@ export function castType(type: FieldType, connection: Connection): string {
   return dialectOf(connection).storage.castType?.(target, sizesOf(target)) ?? columnType(target, connection) ?? "None";
 }
 
-const sizesOf = (type: FieldType): Sizes => ({ length: maxLength(type), digits: type.maxDigits, places: type.decimalPlaces });
+const sizesOf = (type: FieldType): Sizes => ({
+  length: maxLength(type),
+  digits: type.maxDigits,
+  places: type.decimalPlaces,
+});
 
 function arrayOf({ inner, size }: FieldType, connection: Connection, name: typeof columnType): string {
   return `${(inner && name(inner, connection)) ?? "None"}[${size || ""}]`;
@@ -68,5 +72,7 @@ export function isPositiveInteger(type: FieldType): boolean {
 export function integerRange(type: FieldType, connection: Connection): IntegerRange | undefined {
   const target = valueType(type);
   const bits = inherited(INTEGER_BITS, { kind: storageKind(target) });
-  return bits === undefined ? undefined : dialectOf(connection).storage.integerRange(bits, isPositiveInteger(target), target);
+  return bits === undefined
+    ? undefined
+    : dialectOf(connection).storage.integerRange(bits, isPositiveInteger(target), target);
 }

@@ -32,4 +32,3 @@ export function sqliteLiteral(given: Datum): string {
 }
 
 export const quoted = (text: string): string => `'${text.replaceAll("'", "''")}'`;
-

@@ -37,10 +37,23 @@ const ofSeconds: WriteCall = (node, writer) => {
   return sql`NUMTODSINTERVAL(${writer.template(withArguments(node, (each) => call(seconds, [each])))}, 'SECOND')`;
 };
 
-const ADDING_UP = { takes: 1, takesDistinct: true, write: ofNumbers, on: { mysql: wholeIfDuration, oracle: ofSeconds } };
+const ADDING_UP = {
+  takes: 1,
+  takesDistinct: true,
+  write: ofNumbers,
+  on: { mysql: wholeIfDuration, oracle: ofSeconds },
+};
 
-export const STD_DEV: Declaration = { ...aggregate("StdDev", "STDDEV_POP", fractionalType), takes: 1, write: ofNumbers };
-export const VARIANCE: Declaration = { ...aggregate("Variance", "VAR_POP", fractionalType), takes: 1, write: ofNumbers };
+export const STD_DEV: Declaration = {
+  ...aggregate("StdDev", "STDDEV_POP", fractionalType),
+  takes: 1,
+  write: ofNumbers,
+};
+export const VARIANCE: Declaration = {
+  ...aggregate("Variance", "VAR_POP", fractionalType),
+  takes: 1,
+  write: ofNumbers,
+};
 export const MAX: Declaration = { ...aggregate("Max", "MAX"), takes: 1 };
 
 export const COUNT: Declaration = {
@@ -65,7 +78,10 @@ export const COUNT: Declaration = {
 };
 
 export const BIT_AGGREGATES = ["And", "Or", "Xor"].map((word): Declaration => ({
- ...aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`), takes: 1, since: "hasBitAndUuidFunctions" }));
+  ...aggregate(`Bit${word}`, `BIT_${word.toUpperCase()}`),
+  takes: 1,
+  since: "hasBitAndUuidFunctions",
+}));
 
 /** The first PostgreSQL with ANY_VALUE. */
 const PICKS_ANY = 16;

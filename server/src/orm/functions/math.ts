@@ -56,7 +56,9 @@ export const RANDOM = declare("Random", {
 });
 
 export const MATH_FUNCTIONS: readonly Declaration[] = [
-  ...["ACos", "ASin", "ATan", "Cos", "Exp", "Ln", "Sin", "Sqrt", "Tan"].map((name) => transform(name, { type: fractionalType })),
+  ...["ACos", "ASin", "ATan", "Cos", "Exp", "Ln", "Sin", "Sqrt", "Tan"].map((name) =>
+    transform(name, { type: fractionalType }),
+  ),
   transform("Abs"),
   declare("ATan2", { type: fractionalType, takes: 2, on: { sqlite: UNCAST } }),
   transform("Ceil", { sqlName: "CEILING", on: { oracle: "CEIL" } }),
@@ -66,13 +68,19 @@ export const MATH_FUNCTIONS: readonly Declaration[] = [
     compute: cotangent,
     on: { oracle: { template: "(1 / TAN(%(expressions)s))" } },
   }),
-  transform("Degrees", { type: fractionalType, on: { oracle: { template: `((%(expressions)s) * 180 / ${Math.PI})` } } }),
+  transform("Degrees", {
+    type: fractionalType,
+    on: { oracle: { template: `((%(expressions)s) * 180 / ${Math.PI})` } },
+  }),
   transform("Floor"),
   declare("Log", { type: fractionalType, takes: 2, on: { sqlite: UNCAST, postgresql: floatsAsDecimals } }),
   MOD,
   declare("Pi", { type: fractionalType, takes: 0, on: { oracle: () => raw(String(Math.PI)) } }),
   declare("Power", { type: fractionalType, takes: 2 }),
-  transform("Radians", { type: fractionalType, on: { oracle: { template: `((%(expressions)s) * ${Math.PI} / 180)` } } }),
+  transform("Radians", {
+    type: fractionalType,
+    on: { oracle: { template: `((%(expressions)s) * ${Math.PI} / 180)` } },
+  }),
   RANDOM,
   transform("Round", {
     type: (node) => typeOf(argument(node)),

@@ -34,7 +34,11 @@ export const CONCAT_PAIR = declare("ConcatPair", {
   sqlName: "CONCAT",
   on: {
     sqlite: (node, writer) => writer.template(withArguments(node, orBlank), PIPES),
-    postgresql: (node, writer) => writer.template(withArguments(node, (each) => orBlank(asText(each, writer))), PIPES),
+    postgresql: (node, writer) =>
+      writer.template(
+        withArguments(node, (each) => orBlank(asText(each, writer))),
+        PIPES,
+      ),
     mysql: { template: "CONCAT_WS('', %(expressions)s)" },
   },
 });
@@ -141,7 +145,8 @@ export const TEXT_FUNCTIONS: readonly Declaration[] = [
   REPLACE,
   transform("Reverse", {
     isAddedToSqlite: true,
-    compute: (subject) => (subject instanceof Uint8Array ? subject.toReversed() : characters(subject).reverse().join("")),
+    compute: (subject) =>
+      subject instanceof Uint8Array ? subject.toReversed() : characters(subject).reverse().join(""),
     on: { oracle: reversedByLetters },
   }),
   endOfText("Right", (length) => arithmetic(length, "*", value(-1n))),

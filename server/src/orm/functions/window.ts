@@ -13,7 +13,11 @@ const ofSubject = (node: Call): FieldType | undefined => typeOf(argument(node));
 
 const ROW: Parameter = { ...SUBJECT, none: "refused" };
 const count = (name: string): Parameter => ({ name, default: 1n, least: 1, isLiteral: true });
-const NEIGHBOUR: readonly Parameter[] = [ROW, { ...count("offset"), none: "refused" }, { name: "default", none: "omitted" }];
+const NEIGHBOUR: readonly Parameter[] = [
+  ROW,
+  { ...count("offset"), none: "refused" },
+  { name: "default", none: "omitted" },
+];
 
 export const ROW_NUMBER = windowed("RowNumber", "ROW_NUMBER", types.INTEGER);
 

@@ -21,11 +21,7 @@ export interface OperatorLookup extends LookupDefinition {
   readonly right: Side;
 }
 
-export function requirePostgres(
-  lookup: Lookup,
-  { dialect }: Writer,
-  exception = "NotImplementedError",
-): void {
+export function requirePostgres(lookup: Lookup, { dialect }: Writer, exception = "NotImplementedError"): void {
   if (dialect.hasCollectionOperators) return;
   const message = `\`${lookup.definition.name}\` is not available here on ${dialect.title}. PostgreSQL has it.`;
   throw new Raised(exception, message, lookup.span);

@@ -12,7 +12,8 @@ const at = (document: Sql, path: string): Sql => sql`${document}, q'\uffff${path
 const isContainer = (value: Datum): boolean => isList(value) || isMapping(value);
 
 export const json: JsonFunctions = {
-  read: (document, path) => sql`COALESCE(JSON_VALUE(${at(document, path)}),JSON_QUERY(${at(document, path)} DISALLOW SCALARS))`,
+  read: (document, path) =>
+    sql`COALESCE(JSON_VALUE(${at(document, path)}),JSON_QUERY(${at(document, path)} DISALLOW SCALARS))`,
   exists(document, path) {
     if (typeof path === "string") return sql`JSON_EXISTS(${at(document, path)})`;
     throw new Undecidable("on Oracle a JSON key is part of the SQL, and this one is not known");

@@ -50,11 +50,11 @@ export const storage: Storage = {
     return [isPositive ? 0n : -greatest, greatest];
   },
   adapters: {
-  ...TEXT_ADAPTERS,
-  DateField: (value) => value,
-  DateTimeField: (value, type, connection) => DateTime.fromIso(naiveDateTime(value, type, connection)),
-  TimeField: (value, type) => DateTime.fromIso(`1900-01-01 ${naiveTime(value, type)}`),
-  DurationField: (value) => value,
+    ...TEXT_ADAPTERS,
+    DateField: (value) => value,
+    DateTimeField: (value, type, connection) => DateTime.fromIso(naiveDateTime(value, type, connection)),
+    TimeField: (value, type) => DateTime.fromIso(`1900-01-01 ${naiveTime(value, type)}`),
+    DurationField: (value) => value,
   },
   literal,
 };

@@ -102,7 +102,11 @@ function content(run: Run): Part {
 function enclosed(open: Word, run: Run, close: Word): Part {
   if (open.spelling === "CASE") {
     const [subject = [], ...branches] = cutBefore([open, ...run], "WHEN", "ELSE");
-    return box("enclosed", [box("never", subject), ...branches.map((branch) => box("sparing", halves(branch, "THEN"))), close]);
+    return box("enclosed", [
+      box("never", subject),
+      ...branches.map((branch) => box("sparing", halves(branch, "THEN"))),
+      close,
+    ]);
   }
   if (run.length === 0) return box("never", [open, close]);
   const inside = content(run);

@@ -21,7 +21,9 @@ function strict(name: string, body: Body): SqlFunction {
 /** Those that are declared with a way to compute them. */
 const DECLARED = Object.values(CATALOG)
   .flat()
-  .flatMap(({ isAddedToSqlite, sqlName, compute }) => (isAddedToSqlite && sqlName && compute ? strict(sqlName, compute) : []));
+  .flatMap(({ isAddedToSqlite, sqlName, compute }) =>
+    isAddedToSqlite && sqlName && compute ? strict(sqlName, compute) : [],
+  );
 
 let lastPattern = { source: "", regex: /(?:)/ };
 
