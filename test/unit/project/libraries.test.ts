@@ -15,6 +15,18 @@ Old = type("Old", (models.Model,), {"__module__": __name__, **fields})`),
     expect(site.model("shop.Old").fields[2]?.relation?.to).toBe("shop.book");
   });
 
+  test("copy the fields that Django adds, which keep their places", () => {
+    const site = new Site(
+      shopFiles(`import copy
+${BOOK}    sequel = models.ForeignKey("self", models.CASCADE)
+    class Meta:
+        order_with_respect_to = "sequel"
+fields = {field.name: copy.copy(field) for field in Book._meta.fields if not field.is_relation}
+Old = type("Old", (models.Model,), {"__module__": __name__, **fields})`),
+    );
+    expect(site.model("shop.Old").fields.map(({ name }) => name)).toEqual(["id", "pages", "_order"]);
+  });
+
   test("replace the class of its managers", () => {
     const site = new Site(
       shopFiles(`${BOOK}class Long(models.Manager):

@@ -92,12 +92,24 @@ function makeObject(dj: Django, type: FieldType): Instance {
     concrete: field && field.column !== undefined,
     model: field && classOf(dj, field.model),
     primary_key: field?.primaryKey,
-    auto_created: field && true,
+    auto_created: field && !follows(field),
     to: target && classOf(dj, target),
     on_delete: target && dj.py.importName("django.db.models.CASCADE"),
     parent_link: field?.relation?.kind === "foreignKey" ? field.relation.parentLink : undefined,
   }).flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
   const made = dj.py.call(fieldClass(dj, type.kind), [], new Map(options));
   if (!(made instanceof Instance)) throw unexpected(made, "a model field");
+  // Copies of fields are sorted by this, so it can't depend on when the object was first asked for.
+  const maker = field && follows(field) && lastDeclared(dj, field.model.madeFor?.model ?? field.model);
+  if (maker) made.attributes.set("creation_counter", maker.attributes.get("creation_counter") ?? 0n);
   return made;
+}
+
+/** Whether Django makes a field like any other once the declared ones are there: `_order`, and the keys of a link table. */
+function follows({ primaryKey, relation }: Field): boolean {
+  return !primaryKey && !(relation?.kind === "foreignKey" && relation.parentLink);
+}
+
+function lastDeclared(dj: Django, model: Field["model"]): Instance | undefined {
+  return [...(stateOf(dj, classOf(dj, model))?.fields.values() ?? [])].at(-1);
 }

@@ -84,9 +84,13 @@ export function deferredQuery(row: Row, field: Field): Query {
 
 /** A field's value, which takes a statement of its own where it is deferred. */
 export function* loaded(row: Row, field: Field, connection: Connection): Steps<Param> {
-  if (assignedTo(row, field) === undefined) {
+  // A link that is None doesn't stand in for the parent's key.
+  if (!row.values.has(field.attname) && (assignedTo(row, field) ?? null) === null) {
     const link = row.model.linkRepeating(field);
-    if (link) return yield* loaded(row, link, connection);
+    const repeated = link ? yield* loaded(row, link, connection) : null;
+    if (repeated !== null) return repeated;
+    if (link && connection.release.refusesUnsavedDeferred)
+      throw new Raised("AttributeError", `\`${field.attname}\` is deferred, and can't be loaded without a key.`);
     if (connection.loadDeferred?.(row.model, row.values, field.attname)) return heldBy(row, field);
     const fresh = yield* getRow(deferredQuery(row, field), connection);
     yield* row.model.declaration.managers?.prefetchAsBase?.([fresh], connection) ?? [];

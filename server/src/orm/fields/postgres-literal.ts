@@ -99,6 +99,7 @@ function arrayTypeName(items: readonly Datum[], stated: string | undefined): str
     const bytes = [2, 4, 8].find(fits);
     return bytes ? `int${bytes}[]` : "numeric[]";
   }
-  const itemType = typeName(items[0] ?? null);
+  // The last item decides, which shows where naive and aware datetimes are mixed.
+  const itemType = typeName(items.at(-1) ?? null);
   return itemType && `${itemType}[]`;
 }
