@@ -107,13 +107,16 @@ function throughIterable(dj: Django, self: Value, iterable: Class, call: Call): 
 export function fetchAllOnce(dj: Django, self: Value, call: Call): List {
   const kept = keptRows(dj, self, call);
   if (kept) return kept;
-  const queryset = QUERYSET.of(self);
+  // Django prefetches only once for a queryset, even if `update()` has since made it forget its rows.
+  const isDone = self instanceof Instance && self.attributes.get("_prefetch_done") === true;
+  const queryset = isDone ? { ...QUERYSET.of(self), prefetches: [] } : QUERYSET.of(self);
   const rows =
     queryset.iterable && liveSession(dj.py)
       ? throughIterable(dj, self, queryset.iterable, call)
       : everyItemOf(dj, queryset, perform(dj, wholeFetch(dj, queryset, call)));
   noteFetched(dj, self);
   dj.py.setAttribute(self, "_result_cache", rows);
+  if (queryset.prefetches.length > 0) dj.py.setAttribute(self, "_prefetch_done", true);
   return rows;
 }
 
