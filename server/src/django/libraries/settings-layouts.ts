@@ -1,4 +1,4 @@
-import { asString, fn, IDENTITY, List, Tuple, Unknown, type Call, type Members } from "../../python";
+import { asString, fn, IDENTITY, type Call, type Members } from "../../python";
 import { Undecidable } from "../../values/errors";
 import { defineSource } from "../built-in-sources";
 import type { Django } from "../context";

@@ -1,4 +1,4 @@
-import { Raised, Undecidable } from "../../values/errors";
+import { Raised } from "../../values/errors";
 import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Dict, List, Stream, Tuple } from "../objects/containers";

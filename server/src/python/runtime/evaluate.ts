@@ -5,7 +5,7 @@ import { TOO_MANY_STEPS } from "../objects/budget";
 import type { Call, CallSite } from "../objects/call";
 import { Container, Dict, doubtOrder, List, PySet, Tuple } from "../objects/containers";
 import { STR, TYPE } from "../objects/types";
-import { BoundMethod, Module, Slice, Unknown, UserFunction, type Value } from "../objects/value";
+import { BoundMethod, Slice, Unknown, UserFunction, type Value } from "../objects/value";
 import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/ast";
 import { evaluateArguments } from "./arguments";
 import { getAttribute, patchedAttribute } from "./attributes";
