@@ -58,7 +58,7 @@ async function front(hasTls: boolean): Promise<{ port: number; used: string[] }>
     socket.once("data", (first: Buffer) => {
       if (first.readInt32BE(4) !== SSL_REQUEST) return forward(socket, "plain", first);
       socket.write(hasTls ? "S" : "N");
-      if (!hasTls) return socket.once("data", (start: Buffer) => forward(socket, "plain", start));
+      if (!hasTls) return void socket.once("data", (start: Buffer) => forward(socket, "plain", start));
       const secure = new TLSSocket(socket, { isServer: true, key: readFileSync(KEY), cert: readFileSync(CERTIFICATE) });
       secure.on("error", () => undefined).once("data", (start: Buffer) => forward(secure, "tls", start));
     });

@@ -166,7 +166,7 @@ class Approach {
         gaps.filter(({ mayWrite }) => mayWrite),
         ({ reason }) => reason,
       ).values(),
-    ].flatMap(([gap]) => gap ?? []);
+    ].map(([gap]) => gap);
     const lines = first
       .slice(0, MOST_LINES_NAMED)
       .map((gap) => assuming("lineSkipped", this.places.words(gap), gap.reason.replace(/\.$/, "")));

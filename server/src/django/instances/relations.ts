@@ -130,7 +130,7 @@ export function prefetchOnto(
 export function rowToPrefetchFor(dj: Django, instance: Value, lookups: readonly Prefetch[]): Row {
   const row = rowOf(dj, instance);
   for (const [attribute = "", group] of groupBy(lookups, (each) => destinationOf(each)[0])) {
-    const accessor = accessorNamed(row.model, group[0]?.path.split("__")[0] ?? "");
+    const accessor = accessorNamed(row.model, group[0].path.split("__")[0] ?? "");
     const keyAttribute = accessor?.kind === "forward" ? accessor.field.attname : undefined;
     const kept = accessor && keptRelated(instance, attribute, keyAttribute);
     const related = kept === undefined ? accessor && loadedWith(dj, instance, row.model, attribute) : kept;

@@ -1,4 +1,5 @@
 // `&`, `|` and `^` restate the right query over the tables of the left one, and then join the two conditions.
+import { Raised } from "../../values/errors";
 import { extend } from "../expressions/build";
 import type { Connector } from "../expressions/nodes";
 import { aliasOf, including, withFreeLetter } from "./aliases";
@@ -17,19 +18,19 @@ function counterparts(draft: Draft, right: Query, sharesJoins: boolean): Map<Tab
   const scope = scopeOf(draft);
   const spare = new Set(sharesJoins ? draft.from.refs : []);
   const pairs = new Map([[right.from.root, draft.from.root]]);
-  const counterpart = (ref: TableRef): TableRef => {
-    const known = pairs.get(ref);
-    if (known || !isJoined(ref)) return known ?? draft.from.root;
+  for (const ref of right.from.refs.filter(isJoined)) {
     const { hop, filtered, span } = ref.join;
-    const parent = counterpart(ref.join.parent);
+    const parent = pairs.get(ref.join.parent);
+    if (!parent) {
+      const message = "Django can't combine a queryset whose FilteredRelation needs a further join for its condition.";
+      throw new Raised("KeyError", message);
+    }
     let found: TableRef;
     if (hop) found = tableAcross(scope, parent, { hop, filtered }, spare, span);
     else [draft.from, found] = withJoin(draft.from, ref.table, { ...ref.join, parent });
     spare.delete(found);
     pairs.set(ref, found);
-    return found;
-  };
-  right.from.refs.forEach(counterpart);
+  }
   return pairs;
 }
 
