@@ -53,14 +53,17 @@ async function front(hasTls: boolean): Promise<{ port: number; used: string[] }>
     server.write(first);
     socket.pipe(server).pipe(socket);
   };
+  const negotiate = (socket: Socket): void => {
+    socket.write(hasTls ? "S" : "N");
+    const options = { isServer: true, key: readFileSync(KEY), cert: readFileSync(CERTIFICATE) };
+    const stream = hasTls ? new TLSSocket(socket, options).on("error", () => undefined) : socket;
+    stream.once("data", (start: Buffer) => forward(stream, hasTls ? "tls" : "plain", start));
+  };
   const listener = createServer((socket) => {
     sockets.push(socket.on("error", () => undefined));
     socket.once("data", (first: Buffer) => {
-      if (first.readInt32BE(4) !== SSL_REQUEST) return forward(socket, "plain", first);
-      socket.write(hasTls ? "S" : "N");
-      if (!hasTls) return void socket.once("data", (start: Buffer) => forward(socket, "plain", start));
-      const secure = new TLSSocket(socket, { isServer: true, key: readFileSync(KEY), cert: readFileSync(CERTIFICATE) });
-      secure.on("error", () => undefined).once("data", (start: Buffer) => forward(secure, "tls", start));
+      if (first.readInt32BE(4) === SSL_REQUEST) negotiate(socket);
+      else forward(socket, "plain", first);
     });
   }).listen(0, "127.0.0.1");
   await once(listener, "listening");
