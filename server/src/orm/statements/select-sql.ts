@@ -166,7 +166,13 @@ export function writeSelect(
     pieces.push(isWrapped ? sql`SELECT * FROM ( ${whole} )` : whole, ...clause("order", listed("ORDER BY", keys)));
   } else if (windows) {
     const orders = ordering.map(({ order }) => order);
-    const filter = separateWindows(draft, { ...stages, windows }, numbered(items), orders);
+    const filter = separateWindows(
+      draft,
+      { ...stages, windows },
+      numbered(items),
+      orders,
+      draft.nested && options.numbered,
+    );
     pieces.push(windowFilterSql(filter, writer, options));
   } else pieces.push(plainSql(draft, [...items, ...forOrder], ordering, stages, writer, options));
   if (!options.unlimited) pieces.push(...clause("slice", limitSql(writer)));

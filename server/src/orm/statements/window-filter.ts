@@ -48,12 +48,13 @@ function operandsOf(node: Expr, selected: ReadonlyMap<string, string>): Expr[] {
   return childrenOf(node).flatMap((child) => operandsOf(child, selected));
 }
 
-/** Each of `outputs` has an alias. */
+/** Each of `outputs` has an alias. `isAggregated` says that the rows go into totals, which read no key of several columns. */
 export function separateWindows(
   query: Query,
   stages: Stages & { readonly windows: Where },
   outputs: readonly Output[],
   ordering: readonly Order[],
+  isAggregated = false,
 ): WindowFilter {
   const selected = new Map(outputs.map(({ expression, alias = "" }) => [identity(expression), alias]));
   const condition = withWholeLists(stages.windows);
@@ -65,7 +66,8 @@ export function separateWindows(
   );
   const earlier = { ...query, where: where([stages.where ?? [], stages.having ?? []].flat()) };
   const { rows, isWidened, lift } = wrap(earlier, { needed, selected, nameAt: (index) => `qual${index}` });
-  if (isWidened && outputs.some(({ expression }) => expression.kind === "columns")) throw new Undecidable(MANGLED_KEY);
+  const losesKey = isWidened && outputs.some(({ expression }) => expression.kind === "columns");
+  if (losesKey && !isAggregated) throw new Undecidable(MANGLED_KEY);
   const visible = isWidened ? [...selected.values()] : undefined;
   return { rows, test: lift(condition), ordering: ordering.map(lift), visible };
 }
