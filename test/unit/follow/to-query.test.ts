@@ -206,3 +206,10 @@ class AuthorTests(Base):
   expect([rowsOf(answer), answer.assumptions, answer.run.kind]).toEqual([["Ann", "Bo"], [], "empty"]);
   expect((await views.explain(source, { isDataChosen: true })).run.kind).toBe("sample");
 });
+
+test("shaping ends where each row that is made for a query changes the query", async () => {
+  const answer = await views.explain(
+    view('keys = list(Book.objects.values_list("pk", flat=True))', "Book.objects.exclude(pk__in=keys).count()  # ?"),
+  );
+  expect(rowsOf(answer)).toEqual(["0"]);
+});

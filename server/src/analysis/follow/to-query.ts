@@ -108,7 +108,7 @@ class Approach {
 
   /** Where the run went astray before anything was written, the query alone says more. */
   private isAnswered(hasWritten: boolean, gaps: readonly Gap[]): boolean {
-    const { trace, bench } = this.database;
+    const { trace, blocking } = this.database;
     const { seen } = this.arrival ?? {};
     if (!seen || seen.fault !== undefined) return false;
     if (trace.sent.length === 0 && trace.undecided !== undefined) return false;
@@ -121,7 +121,7 @@ class Approach {
     if (gaps.some(({ isError }) => isError)) return hasWritten && (!trace.error || trace.sent.length > 0);
     if (!trace.error || this.located.kind === "raised") return true;
     const isMadeUp =
-      bench.preview.data.kind === "sample" ||
+      blocking.preview.data.kind === "sample" ||
       [...(this.before?.trace.inputs.values() ?? [])].some(({ sample }) => sample);
     const isAstray = this.observer.isForced || (trace.sent.length === 0 && (isMadeUp || gaps.length > 0));
     return !isAstray || (hasWritten && trace.sent.length > 0);

@@ -63,10 +63,10 @@ export async function proofOf(workspace: Workspace, found: Found, options: Expla
 
   const prove = async (now: DateTime): Promise<Proof | undefined> => {
     const [written, fixed] = [operationsAfter(checked, [], now), operationsAfter(checked, edits, now)];
-    const { result } = await withPreview(workspace, file, first.operation, options, ({ bench }) => {
-      const { preview } = bench;
+    const { result } = await withPreview(workspace, file, first.operation, options, ({ blocking }) => {
+      const { preview } = blocking;
       const run = (operations: readonly Operation[]): Trace =>
-        new LiveDatabase(bench, file.connect, options.inputs).run(operations);
+        new LiveDatabase(blocking, file.connect, options.inputs).run(operations);
       // Both must see the same rows: first those that suit the fixed query, then with those for the other too.
       for (const shaping of [fixed, written]) {
         preview.isShaping = true;

@@ -5,7 +5,7 @@ import { type Datum, isList } from "../../values/datum";
 import { Raised } from "../../values/errors";
 import type { ExplainedParameter } from "../answers";
 import { typeName } from "../details/rows";
-import type { Bench } from "./bench";
+import type { BlockingPreview } from "./blocking-preview";
 import { typedValue } from "./inputs";
 import type { Trace } from "./trace";
 
@@ -24,7 +24,7 @@ export class Bindings {
   readonly results = new Map<Operation, { readonly result: unknown } | undefined>();
 
   constructor(
-    private readonly bench: Bench,
+    private readonly blocking: BlockingPreview,
     private readonly inputs: ReadonlyMap<string, string>,
     /** Runs an operation that was left for later, since its result is now needed. */
     private readonly catchUp: (operation: Operation) => void,
@@ -61,10 +61,10 @@ export class Bindings {
   private find(placeholder: Placeholder, statement: Statement | undefined): Found {
     const { provenance, name } = placeholder;
     if (provenance.kind === "contentType" && !this.inputs.has(name)) {
-      return { value: this.bench.contentTypeId(provenance.model), sample: false };
+      return { value: this.blocking.contentTypeId(provenance.model), sample: false };
     }
     const known = this.known(placeholder);
-    if (known === undefined) return { value: this.bench.sample(placeholder, statement), sample: true };
+    if (known === undefined) return { value: this.blocking.sample(placeholder, statement), sample: true };
     if (!(known instanceof Placeholder)) return { value: known, sample: false };
     const inner = this.find(known, statement);
     return { ...inner, value: converted(known, inner) };

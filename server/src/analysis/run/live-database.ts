@@ -8,7 +8,7 @@ import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { pythonRepr } from "../../values/repr";
 import { typeName } from "../details/rows";
-import type { Bench } from "./bench";
+import type { BlockingPreview } from "./blocking-preview";
 import { Bindings, bound, type Bound, converted } from "./bindings";
 import { scratchConnection, runnableSteps, cannotStandIn } from "./stand-in";
 import { assuming } from "../../values/assumptions";
@@ -42,11 +42,11 @@ export class LiveDatabase implements Database {
   private readonly written = new Set<string>();
 
   constructor(
-    readonly bench: Bench,
+    readonly blocking: BlockingPreview,
     private readonly connect: Connect,
     inputs: ReadonlyMap<string, string> = new Map(),
   ) {
-    this.bindings = new Bindings(bench, inputs, (operation) => this.run([operation]));
+    this.bindings = new Bindings(blocking, inputs, (operation) => this.run([operation]));
   }
 
   /** Runs operations that stand alone, each on rows that suit it. May throw `PreviewFailed`. */
@@ -90,15 +90,15 @@ export class LiveDatabase implements Database {
   }
 
   begin(): void {
-    this.bench.block("begin");
+    this.blocking.block("begin");
   }
 
   commit(): void {
-    this.bench.block("commit");
+    this.blocking.block("commit");
   }
 
   rollBack(): void {
-    this.bench.block("rollBack");
+    this.blocking.block("rollBack");
   }
 
   /** Runs a statement of our own, which Django doesn't send. Gives the database's complaint if it refuses. */
@@ -112,7 +112,7 @@ export class LiveDatabase implements Database {
 
   private execute(statement: Statement, parameters: readonly Bound[]): Executed | Raised | Undecidable {
     try {
-      return this.bench.execute(
+      return this.blocking.execute(
         statement,
         parameters.map(({ value }) => value),
       );
@@ -132,7 +132,7 @@ export class LiveDatabase implements Database {
       return typed === undefined || typed === null ? placeholder : placeholder.convert(typed);
     };
     const connection = this.connect(operation, trace.assume);
-    if (scratchConnection(connection).vendor !== this.bench.preview.vendor) {
+    if (scratchConnection(connection).vendor !== this.blocking.preview.vendor) {
       throw new Undecidable(`the database "${operation.database}" is of another kind than the one that is run`);
     }
     return {
@@ -176,11 +176,11 @@ export class LiveDatabase implements Database {
     const run = statement.standIn ?? statement;
     const values = statement.standIn ? this.bindings.findAll(run.params, run) : found;
     const valueOf = (placeholder: Placeholder): Datum | undefined => values.get(placeholder)?.value;
-    if (isFirst && !sender) this.bench.shape(run, valueOf);
+    if (isFirst && !sender) this.blocking.shape(run, valueOf);
     else if (isFirst && !refusal) {
       const isWanted = this.focus !== undefined && trace.sent.length === 0;
       const key = statement.query?.limit === 21n ? pythonRepr(parameters.map(({ value }) => value)) : "";
-      this.bench.shapeOnce(`${isWanted} ${statement.sql} ${key}`, run, valueOf, isWanted);
+      this.blocking.shapeOnce(`${isWanted} ${statement.sql} ${key}`, run, valueOf, isWanted);
     }
     const next = { ...pending, ...origin, parameters };
     watcher?.before(next);

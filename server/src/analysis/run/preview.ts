@@ -8,7 +8,7 @@ import type { Run } from "../answers";
 import { type DataOptions, type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
-import { Bench } from "./bench";
+import { BlockingPreview } from "./blocking-preview";
 import { LiveDatabase } from "./live-database";
 import { scratchConnection } from "./stand-in";
 
@@ -83,9 +83,9 @@ export async function withPreview<Result>(
       isClockSet: options.now !== undefined,
       signal,
     });
-    const bench = new Bench(preview, signal !== undefined);
-    const result = await bench.run(() =>
-      file.withItsOptions(() => work(new LiveDatabase(bench, file.connect, options.inputs))),
+    const blocking = new BlockingPreview(preview, signal !== undefined);
+    const result = await blocking.run(() =>
+      file.withItsOptions(() => work(new LiveDatabase(blocking, file.connect, options.inputs))),
     );
     return { run: preview.data, result, problems: [...preview.problems] };
   } catch (error) {

@@ -14,6 +14,8 @@ const PATIENCE = 40;
 const PATIENCE_ALONE = 2_000;
 /** How often the sample rows are shaped anew for statements that others come before. */
 const MOST_SHAPINGS = 12;
+/** The same for the query that is asked about. Its new rows can change what the function read, and so the query again. */
+const MOST_OWN_SHAPINGS = 3;
 const MOST_MISMATCHES = 2;
 
 /** Ends this run of the work. The next starts once `rest` is done. */
@@ -30,12 +32,12 @@ type Outcome = { readonly value: unknown } | { readonly error: unknown };
  * Where it isn't, the work is given up, other requests are served, and the work is run again from its start: what it
  * has asked before is then answered from a log. So the work has to do the same each time.
  */
-export class Bench {
+export class BlockingPreview {
   private log: { readonly key: string; readonly outcome: Outcome }[] = [];
   private position = 0;
   private clock = { started: 0, waited: 0 };
   private readonly shaped = new Set<string>();
-  private shapings = 0;
+  private readonly shapingsLeft = { earlier: MOST_SHAPINGS, own: MOST_OWN_SHAPINGS };
   private mismatches = 0;
   /** The sample rows have changed since earlier statements read them. */
   private isStale = false;
@@ -88,10 +90,11 @@ export class Bench {
   }
 
   private *shaping(site: string, statement: Statement, valueOf: ValueOf, isWanted: boolean): Task<boolean> {
-    if (this.shaped.has(site) || (this.shapings >= MOST_SHAPINGS && !isWanted)) return false;
+    const kind = isWanted ? "own" : "earlier";
+    if (this.shaped.has(site) || this.shapingsLeft[kind] === 0) return false;
     this.shaped.add(site);
     const change = yield* this.preview.shapeFor(statement, valueOf, isWanted);
-    if (change !== "kept") this.shapings++;
+    if (change !== "kept") this.shapingsLeft[kind]--;
     this.isStale ||= change === "changed";
     return change === "restarted";
   }
@@ -114,8 +117,8 @@ export class Bench {
     return outcome.value as Result;
   }
 
-  private perform(key: string, task: Task<unknown>): Bench["log"][number] {
-    const note = (outcome: Outcome): Bench["log"][number] => (this.log[this.log.length] = { key, outcome });
+  private perform(key: string, task: Task<unknown>): BlockingPreview["log"][number] {
+    const note = (outcome: Outcome): BlockingPreview["log"][number] => (this.log[this.log.length] = { key, outcome });
     let late: Exchange | undefined;
     try {
       while (!late) {
