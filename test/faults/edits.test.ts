@@ -42,6 +42,8 @@ test("every prefix of a file leaves the server answering", { timeout: 180_000 },
 
 test.each(["shop/views.py", "shop/models.py", "shop/lookups.py", "config/settings.py", "traps/traps.py"])(
   "random edits of %s leave the server answering",
+  // Each round verifies every fix in the file, and traps.py has dozens.
+  { timeout: 240_000 },
   async (name) => {
     const [editor, original] = [await Editor.start(dist, BOOKSHOP), read(name)];
     const property = fc.asyncProperty(edits, fc.nat(), async (changes, cursor) => {
