@@ -10,7 +10,8 @@ export default defineConfig({
   root,
   test: {
     include: ["test/**/*.test.ts"],
-    testTimeout: 60_000,
+    // It only catches a hang. The largest tests take half a minute on two busy cores.
+    testTimeout: 180_000,
     hookTimeout: 300_000,
     execArgv: [HEAP_CAP],
     env: { NODE_OPTIONS: HEAP_CAP, XDG_CACHE_HOME: path.join(root, ".cache") },

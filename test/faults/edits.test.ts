@@ -31,7 +31,7 @@ async function askAll(editor: Editor, name: string, text: string, offset: number
   return hover !== null;
 }
 
-test("every prefix of a file leaves the server answering", { timeout: 180_000 }, async () => {
+test("every prefix of a file leaves the server answering", async () => {
   const [editor, text] = [await Editor.start(dist, BOOKSHOP), read("shop/views.py")];
   let hovers = 0;
   for (let end = 1; end <= text.length; end++) {
@@ -42,8 +42,6 @@ test("every prefix of a file leaves the server answering", { timeout: 180_000 },
 
 test.each(["shop/views.py", "shop/models.py", "shop/lookups.py", "config/settings.py", "traps/traps.py"])(
   "random edits of %s leave the server answering",
-  // Each round verifies every fix in the file, and traps.py has dozens.
-  { timeout: 240_000 },
   async (name) => {
     const [editor, original] = [await Editor.start(dist, BOOKSHOP), read(name)];
     const property = fc.asyncProperty(edits, fc.nat(), async (changes, cursor) => {
