@@ -79,6 +79,8 @@ const CHANGES = {
     "hasFetchModes",
     /** A related manager doesn't load a deferred foreign key to hand its rows their owner. */
     "skipsDeferredOwners",
+    /** A many-to-many `set()` compares with all the links, and not with those that a prefetch has filtered. */
+    "setsLinksAfresh",
   ],
 } as const;
 

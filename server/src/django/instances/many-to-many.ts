@@ -194,7 +194,7 @@ export function linkMethods(dj: Django): Members {
         call,
         itemsOf(dj, objects),
         py.isTrue(clears) ? replaceLinks : setLinks,
-        before,
+        dj.release.setsLinksAfresh ? self : before,
       );
     }),
     create: creating("create"),
