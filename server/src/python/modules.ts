@@ -12,10 +12,26 @@ interface Location {
   readonly folders: readonly string[];
 }
 
+/** What was worked out from the search path and the folders' listings. */
+interface Layout {
+  readonly searchPath: readonly Value[];
+  readonly revision: number;
+  readonly sealed: number;
+  readonly roots: readonly string[];
+  readonly locations: Map<string, Location | undefined>;
+  readonly names: Map<string, string>;
+}
+
 const MAX_NESTED_IMPORTS = 100;
 
 function parentOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(".")));
+}
+
+function areSame(a: readonly Value[], b: readonly Value[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 /** Finds, runs and keeps modules. */
@@ -25,7 +41,7 @@ export class Modules {
   private readonly loaded = new Map<string, Module>();
   private readonly natives = new Map<string, (() => Members)[]>();
   private readonly sealed = new Set<string>();
-  private locations = { circumstances: "", byName: new Map<string, Location | undefined>() };
+  private known: Layout | undefined;
   private running = 0;
 
   constructor(private readonly py: Interpreter) {}
@@ -90,19 +106,25 @@ export class Modules {
 
   /** The dotted name of a file, from the nearest folder of the search path that it can be imported from. */
   nameOf(path: string): string {
+    const { names } = this.layout;
+    let name = names.get(path);
+    if (name === undefined) names.set(path, (name = this.dottedName(path)));
+    return name;
+  }
+
+  private dottedName(path: string): string {
     const stem = path.replace(/(\/__init__)?\.py$/, "");
-    const roots = this.roots().filter((root) => stem.startsWith(`${root}/`));
+    const roots = this.layout.roots.filter((root) => stem.startsWith(`${root}/`));
     const isPackage = (root: string): boolean => this.py.sources.list(root)?.includes("__init__.py") ?? false;
     const [root] = roots.sort((a, b) => Number(isPackage(a)) - Number(isPackage(b)) || b.length - a.length);
     return stem.slice(root === undefined ? stem.lastIndexOf("/") + 1 : root.length + 1).replaceAll("/", ".");
   }
 
   locate(name: string): Location | undefined {
-    const circumstances = `${this.py.sources.revision} ${this.sealed.size} ${this.roots().join()}`;
-    if (circumstances !== this.locations.circumstances) this.locations = { circumstances, byName: new Map() };
-    const { byName } = this.locations;
-    if (!byName.has(name)) byName.set(name, this.search(name));
-    return byName.get(name);
+    const { locations } = this.layout;
+    let location = locations.get(name);
+    if (!location && !locations.has(name)) locations.set(name, (location = this.search(name)));
+    return location;
   }
 
   private search(name: string): Location | undefined {
@@ -111,7 +133,7 @@ export class Modules {
     if (!parent && this.sealed.has(name)) return undefined;
     const last = name.slice(parent ? parent.length + 1 : 0);
     const portions: string[] = [];
-    for (const folder of parent ? (this.locate(parent)?.folders ?? []) : this.roots()) {
+    for (const folder of parent ? (this.locate(parent)?.folders ?? []) : this.layout.roots) {
       const names = sources.list(folder) ?? [];
       const inside = names.includes(last) ? sources.list(`${folder}/${last}`) : undefined;
       if (inside?.includes("__init__.py"))
@@ -153,9 +175,14 @@ export class Modules {
     for (const [key, module] of this.loaded) if (!this.natives.has(key) && which(module)) this.loaded.delete(key);
   }
 
-  private roots(): string[] {
+  private get layout(): Layout {
+    const { known } = this;
     const { items } = this.searchPath;
-    return items.filter((each) => typeof each === "string").map((root) => root.replace(/\/$/, ""));
+    const revision = this.py.sources.layout;
+    const sealed = this.sealed.size;
+    if (known?.revision === revision && known.sealed === sealed && areSame(known.searchPath, items)) return known;
+    const roots = items.filter((each) => typeof each === "string").map((root) => root.replace(/\/$/, ""));
+    return (this.known = { searchPath: [...items], revision, sealed, roots, locations: new Map(), names: new Map() });
   }
 
   private loadNative(name: string, factories: readonly (() => Members)[]): Module {

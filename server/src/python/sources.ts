@@ -1,3 +1,4 @@
+import { TextSearch } from "./inference/text-search";
 import type { SourceFile } from "./syntax/ast";
 import { ParsedFile } from "./syntax/file";
 
@@ -21,6 +22,11 @@ export interface FileFacts {
 export class Sources implements FileReader {
   /** Grows with every change. */
   revision = 0;
+  /** Grows when a file is added or removed. */
+  layout = 0;
+  readonly search: TextSearch = new TextSearch(this);
+  /** The revision that each edit of a file made. */
+  private readonly edits = new Map<string, number>();
   private readonly texts = new Map<string, string | undefined>();
   private readonly listings = new Map<string, readonly string[] | undefined>();
   private readonly supplied = new Map<string, string>();
@@ -29,8 +35,9 @@ export class Sources implements FileReader {
   constructor(private readonly reader: FileReader) {}
 
   read(path: string): string | undefined {
-    if (!this.texts.has(path)) this.texts.set(path, this.readAfresh(path));
-    return this.texts.get(path);
+    let text = this.texts.get(path);
+    if (text === undefined && !this.texts.has(path)) this.texts.set(path, (text = this.readAfresh(path)));
+    return text;
   }
 
   /** Adds a file that is on no disk. */
@@ -65,14 +72,19 @@ export class Sources implements FileReader {
     const [before, text] = [this.texts.get(path), this.readAfresh(path)];
     this.texts.set(path, text);
     if (text !== before) {
-      this.revision++;
+      this.edits.set(path, ++this.revision);
       if (text !== undefined && this.parsed.get(path)?.absorb(text)) return "inside functions";
       this.parsed.delete(path);
     }
     if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
     this.listings.clear();
+    this.layout++;
     this.revision++;
     return existed === undefined ? "same" : "added or removed";
+  }
+
+  editedSince(revision: number): string[] {
+    return [...this.edits].filter(([, at]) => at > revision).map(([path]) => path);
   }
 
   private readAfresh(path: string): string | undefined {

@@ -53,6 +53,15 @@ function bytesOf(file: string): Buffer | undefined {
   return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file) : undefined;
 }
 
+function textOf(file: string): string | undefined {
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return undefined;
+  if (!file.endsWith(".py")) return decodeData(readFileSync(file));
+  // Nearly all code is plain UTF-8, which Node reads in one step.
+  const text = readFileSync(file, "utf8");
+  const declared = DECLARED_ENCODING.exec(text.slice(0, 400))?.[1] ?? "utf-8";
+  return declared === "utf-8" && !text.startsWith("\ufeff") ? text : decode(readFileSync(file));
+}
+
 function unlessUnreadable<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -74,9 +83,7 @@ export class Files implements FileReader {
 
   read(file: string): string | undefined {
     this.seen?.file(file);
-    const unsaved = this.unsaved.get(file);
-    const bytes = unsaved === undefined ? unlessUnreadable(() => bytesOf(file)) : undefined;
-    return bytes ? (file.endsWith(".py") ? decode : decodeData)(bytes) : unsaved;
+    return this.unsaved.get(file) ?? unlessUnreadable(() => textOf(file));
   }
 
   inspect(file: string): FileFacts | undefined {

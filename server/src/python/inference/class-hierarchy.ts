@@ -6,10 +6,13 @@ interface Outline {
   readonly bases: readonly string[];
   /** The text of its body. */
   readonly body: string;
+  /** The names that its body binds, once they were needed. */
+  attributes?: ReadonlySet<string>;
 }
 
 const CLASS = /^class +(\w+)(?:\[[^\]]*\])?(?:\(([^)]*)\))?:/gm;
 const NEXT_STATEMENT = /^[A-Za-z_@]/gm;
+const ATTRIBUTE = /^([ \t]+)(?:(?:async )?def )?([^\s(=:]+) *[(=:]/gm;
 
 function outlinesIn(text: string): Outline[] {
   return Array.from(text.matchAll(CLASS), ({ 0: header, 1: name = "", 2: bases = "", index }) => {
@@ -19,29 +22,46 @@ function outlinesIn(text: string): Outline[] {
   });
 }
 
-function defines({ body }: Outline, attribute: string): boolean {
-  if (!body.includes(attribute)) return false;
-  const indent = /\n([ \t]+)\S/.exec(body)?.[1] ?? " ";
-  return new RegExp(`^${indent}(?:(?:async )?def )?${attribute} *[(=:]`, "m").test(body);
+function attributesOf(outline: Outline): ReadonlySet<string> {
+  if (outline.attributes) return outline.attributes;
+  const own = /\n([ \t]+)\S/.exec(outline.body)?.[1] ?? " ";
+  const attributes = new Set<string>();
+  for (const [, indent, name = ""] of outline.body.matchAll(ATTRIBUTE)) if (indent === own) attributes.add(name);
+  return (outline.attributes = attributes);
 }
 
-/** Outlives an edit of another file. */
-const outlined = new WeakMap<Sources, Map<string, { text: string; outlines: Outline[] }>>();
+function defines(outline: Outline, attribute: string): boolean {
+  return (outline.attributes !== undefined || outline.body.includes(attribute)) && attributesOf(outline).has(attribute);
+}
+
+/** All that the answers rest on. */
+function summaryOf(outlines: readonly Outline[]): string {
+  return JSON.stringify(outlines.map((each) => [each.name, each.bases, [...attributesOf(each)]]));
+}
 
 /** Which classes of some files extend which, by their names alone, so that nothing is parsed or imported. */
 export class ClassHierarchy {
+  private readonly byFile = new Map<string, readonly Outline[]>();
   private readonly byName = new Map<string, Outline>();
   private readonly byBase = new Map<string, Outline[]>();
   private readonly answers = new Map<string, string | undefined>();
 
-  constructor(sources: Sources, files: readonly string[]) {
-    const known = outlined.get(sources) ?? new Map<string, { text: string; outlines: Outline[] }>();
-    outlined.set(sources, known);
-    for (const file of files) {
-      const text = sources.read(file) ?? "";
-      if (known.get(file)?.text !== text) known.set(file, { text, outlines: outlinesIn(text) });
-      for (const outline of known.get(file)?.outlines ?? []) this.add(outline);
-    }
+  constructor(
+    private readonly sources: Sources,
+    files: readonly string[],
+  ) {
+    for (const file of files) this.byFile.set(file, outlinesIn(sources.read(file) ?? ""));
+    this.index();
+  }
+
+  /** Takes in an edit. Most change nothing here. */
+  edited(file: string): void {
+    const before = this.byFile.get(file);
+    if (!before) return;
+    const after = outlinesIn(this.sources.read(file) ?? "");
+    if (summaryOf(before) === summaryOf(after)) return;
+    this.byFile.set(file, after);
+    this.index();
   }
 
   first(cls: string): string | undefined {
@@ -53,6 +73,11 @@ export class ClassHierarchy {
     const key = `${cls}.${attribute}`;
     if (!this.answers.has(key)) this.answers.set(key, this.search(cls, attribute));
     return this.answers.get(key);
+  }
+
+  private index(): void {
+    for (const known of [this.byName, this.byBase, this.answers]) known.clear();
+    for (const outlines of this.byFile.values()) for (const outline of outlines) this.add(outline);
   }
 
   private add(outline: Outline): void {

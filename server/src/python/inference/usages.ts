@@ -14,8 +14,8 @@ import type { Observation } from "../runtime/observer";
 import { Survey } from "../survey";
 import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
 import { expressionsAt, statementsAt } from "../syntax/walk";
-import { ClassHierarchy } from "./class-hierarchy";
-import { TextSearch } from "./text-search";
+import type { ClassHierarchy } from "./class-hierarchy";
+import type { TextSearch } from "./text-search";
 
 /** What an unknown may be, if the assumptions hold. */
 export interface Possibility {
@@ -52,14 +52,13 @@ function runs(callee: Value | undefined, definition: FunctionDefinition, depth =
 export class Usages {
   readonly examples = new Map<object, readonly Possibility[]>();
   private readonly search: TextSearch;
-  private readonly hierarchies = new Map<readonly string[], ClassHierarchy>();
   private readonly surveys = new Map<SourceFile, Survey<undefined>>();
 
   constructor(
     private readonly py: Interpreter,
     readonly revision: number,
   ) {
-    this.search = new TextSearch(py.sources);
+    this.search = py.sources.search;
   }
 
   /** What each caller passes. */
@@ -121,11 +120,7 @@ export class Usages {
 
   /** What the text of its project says about the subclasses of a class. */
   hierarchyAround({ facts: { span } }: Class): ClassHierarchy | undefined {
-    if (!span) return undefined;
-    const files = this.search.filesNear(span.file);
-    const hierarchy = this.hierarchies.get(files) ?? new ClassHierarchy(this.py.sources, files);
-    this.hierarchies.set(files, hierarchy);
-    return hierarchy;
+    return span && this.search.hierarchyNear(span.file);
   }
 
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {
