@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import * as lsp from "vscode-languageserver-protocol";
 import { Editor, PATIENCE } from "../lsp/editor";
 import { buildForTest, temporaryFolder } from "../support/build";
-import { databasesOf } from "../support/processes";
+import { databasesOf, VENDORS_WITH_PROCESS } from "../support/processes";
 import { ENDLESS_QUERY, IMPORTS, writeProject } from "../support/project";
 
 const dist = buildForTest("cli", "server", "scratch-worker");
@@ -27,7 +27,7 @@ describe.skipIf(process.platform === "win32")("with both databases up and one in
     const place = await editor.type(IMPORTS + ENDLESS_QUERY);
     editor.connection.sendRequest(lsp.HoverRequest.type, place).catch(() => undefined);
     await editor.diagnostics();
-    expect(databasesOf(editor.server.pid)).toHaveLength(2);
+    expect(databasesOf(editor.server.pid)).toHaveLength(VENDORS_WITH_PROCESS.length);
 
     await Promise.all([once(editor.server, "exit"), end(editor)]);
     await expect.poll(() => databasesOf(editor.server.pid), PATIENCE).toEqual([]);

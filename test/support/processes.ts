@@ -1,4 +1,10 @@
 import { execFileSync } from "node:child_process";
+import { mayLoadNativeSqlite } from "../../server/src/scratch/messages";
+
+/** The databases that have a process of their own on this Node, the lightest first. */
+export const VENDORS_WITH_PROCESS = mayLoadNativeSqlite()
+  ? (["sqlite", "postgresql"] as const)
+  : (["postgresql"] as const);
 
 function processes(): { id: number; group: number; command: string }[] {
   const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,pgid=,args="], { encoding: "utf8" });

@@ -1,5 +1,5 @@
 import type { EngineChoice } from "./messages";
-import { DatabaseProcess } from "./process";
+import { DatabaseWorker } from "./database-worker";
 import type { Tables } from "./tables/tables";
 import { finished } from "./task";
 import { NotStarted, PreviewFailed } from "./types";
@@ -7,7 +7,7 @@ import { NotStarted, PreviewFailed } from "./types";
 const START_TIME_LIMIT = 120_000;
 
 interface Database {
-  readonly process: DatabaseProcess;
+  readonly worker: DatabaseWorker;
   /** What earlier previews left in it. */
   tables?: Tables;
 }
@@ -31,7 +31,7 @@ export class Host {
 
   /** Also true after a failed start, so that the caller goes on and is told why. */
   get isReady(): boolean {
-    return this.failure !== undefined || (this.isStarted && this.database?.process.hasEnded === false);
+    return this.failure !== undefined || (this.isStarted && this.database?.worker.hasEnded === false);
   }
 
   /** Never rejects: if the database can't start, `borrow` says why. */
@@ -53,7 +53,7 @@ export class Host {
     const release = (): void => {
       pass();
       if (--this.users > 0) return;
-      this.idleTimer = setTimeout(() => void this.database?.process.stop(), this.idleLimit).unref();
+      this.idleTimer = setTimeout(() => void this.database?.worker.stop(), this.idleLimit).unref();
     };
     try {
       // With nothing to wait for, the process starts before the caller's next line, and beside its work.
@@ -68,16 +68,16 @@ export class Host {
 
   async dispose(): Promise<void> {
     this.isDisposed = true;
-    await this.database?.process.stop();
+    await this.database?.worker.stop();
   }
 
   private async running(): Promise<Database> {
     if (this.isDisposed) throw new PreviewFailed("The database was stopped");
-    if (this.database?.process.hasEnded === false) return this.database;
-    const database = (this.database = { process: new DatabaseProcess(this.workerFile, this.engine.kind === "server") });
+    if (this.database?.worker.hasEnded === false) return this.database;
+    const database = (this.database = { worker: new DatabaseWorker(this.workerFile, this.engine.kind) });
     this.isStarted = false;
     try {
-      await finished(database.process.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT));
+      await finished(database.worker.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT));
       [this.isStarted, this.failure] = [true, undefined];
       return database;
     } catch (error) {

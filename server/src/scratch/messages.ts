@@ -41,9 +41,14 @@ export type SavepointAction = "set" | "release" | "undo";
 /** What the thread between the two processes is told. */
 export type Order = Request | { readonly kind: "kill" };
 
-export interface RelayData {
+export interface ChildOptions {
   readonly workerFile: string;
   readonly usesNetwork: boolean;
+}
+
+export interface ThreadData {
+  /** The process to pass requests on to. Absent: the thread holds the database itself. */
+  readonly child: ChildOptions | undefined;
   readonly port: MessagePort;
   /** Its one item counts the replies. */
   readonly replies: Int32Array;
@@ -76,6 +81,9 @@ export type Reply =
   | { readonly kind: "raised"; readonly exception: string; readonly message: string }
   /** The failure is ours. After a fatal one, the process is of no more use. */
   | { readonly kind: "failure"; readonly message: string; readonly isFatal: boolean };
+
+/** Below this version of N-API, better-sqlite3's binary doesn't fail to load: it crashes the process. */
+export const mayLoadNativeSqlite = (): boolean => Number(process.versions.napi) >= 10;
 
 export const CANCELLED = "The preview was cancelled";
 

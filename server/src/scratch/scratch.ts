@@ -71,7 +71,7 @@ export class Scratch {
     }
     const source = await this.sources.choose(options);
     const { database, ...loan } = await this.host(vendor, options.serverUrl).borrow(options.ifReady);
-    const abandon = (): void => database.process.abandon();
+    const abandon = (): void => database.worker.abandon();
     const release = (): void => {
       options.signal?.removeEventListener("abort", abandon);
       loan.release();
@@ -83,7 +83,7 @@ export class Scratch {
         database.tables = undefined;
         const timeLimit = this.timeLimit + (isOnServer ? SERVER_GRACE : 0);
         database.tables = await finished(
-          Tables.reset(database.process, source, { timeLimit, isOnServer, hasAllIndexes }),
+          Tables.reset(database.worker, source, { timeLimit, isOnServer, hasAllIndexes }),
         );
       }
       return new Preview(database.tables, options, release);

@@ -5,7 +5,7 @@ import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { buildForTest, temporaryFolder } from "../../support/build";
-import { databasesOf } from "../../support/processes";
+import { databasesOf, VENDORS_WITH_PROCESS } from "../../support/processes";
 import { writeProject } from "../../support/project";
 import { cacheFolder, Lab, scratchForTest, VENDORS } from "./lab";
 
@@ -45,9 +45,21 @@ test("a pattern that backtracks for ever is stopped", async () => {
   expect(await lab.failure(query)).toMatch(/stopped after 1 s/);
 });
 
+describe("SQLite, in a thread or in a process", () => {
+  const idle = scratchForTest({ idleLimit: 200 });
+
+  test("stops when it is idle, and starts again", async () => {
+    const lab = new Lab(root, idle);
+    await lab.rows(COUNT);
+    await expect.poll(() => idle.isReady("sqlite"), { timeout: 20_000 }).toBe(false);
+    expect(await lab.rows(COUNT)).toEqual(["8"]);
+  });
+});
+
 describe.skipIf(process.platform === "win32")("a database's process", () => {
   const [scratch, idle] = [scratchForTest({ timeLimit: 50_000 }), scratchForTest({ idleLimit: 200 })];
   const dist = buildForTest("cli", "scratch-worker");
+  const [vendor] = VENDORS_WITH_PROCESS;
 
   async function started(lab: Lab, vendor?: (typeof VENDORS)[number]): Promise<number> {
     const before = databasesOf();
@@ -59,13 +71,13 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
 
   test("that is killed fails its query with the reason, and starts again", async () => {
     const lab = new Lab(root, scratch);
-    const id = await started(lab);
+    const id = await started(lab, vendor);
     setTimeout(() => process.kill(id, "SIGKILL"), 500);
-    expect(await lab.failure(ENDLESS)).toMatch(/ended unexpectedly \(SIGKILL\)/);
-    expect(await lab.rows(COUNT)).toEqual(["8"]);
+    expect(await lab.failure(ENDLESS, { vendor })).toMatch(/ended unexpectedly \(SIGKILL\)/);
+    expect(await lab.rows(COUNT, { vendor })).toEqual(["8"]);
   });
 
-  test.each(VENDORS)("for %s stops when it is idle, and starts again", async (vendor) => {
+  test.each(VENDORS_WITH_PROCESS)("for %s stops when it is idle, and starts again", async (vendor) => {
     const lab = new Lab(root, idle);
     const id = await started(lab, vendor);
     await expect.poll(() => databasesOf(), { timeout: 20_000 }).not.toContain(id);
@@ -87,7 +99,7 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
     const [file, temporary] = [path.join(root, "endless.py"), path.join(folder, "temporary")];
     writeFileSync(file, `from shop.models import Book\n${ENDLESS}\n`);
     mkdirSync(temporary);
-    const parent = spawn(process.execPath, [path.join(dist, "cli.js"), "explain", `${file}:2`], {
+    const parent = spawn(process.execPath, [path.join(dist, "cli.js"), "explain", `${file}:2`, "--vendor", vendor], {
       env: { ...process.env, TMPDIR: temporary },
     });
     await expect.poll(() => databasesOf(parent.pid), { timeout: 20_000 }).toHaveLength(1);

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { fillPlaceholders, inlineParameters } from "../../../server/src/orm/fields/literal";
 import { sqliteValue } from "../../../server/src/orm/fields/sqlite-literal";
-import { DatabaseProcess } from "../../../server/src/scratch/process";
+import { DatabaseWorker } from "../../../server/src/scratch/database-worker";
 import { finished } from "../../../server/src/scratch/task";
 import { CivilDate } from "../../../server/src/values/date";
 import { DateTime } from "../../../server/src/values/datetime";
@@ -30,7 +30,7 @@ const values: fc.Arbitrary<Datum> = fc.oneof(
   fc.bigInt({ min: -(10n ** 15n), max: 10n ** 16n }).map((instant) => DateTime.fromInstant(instant, Zone.UTC)),
 );
 
-const sqlite = new DatabaseProcess(workerFile);
+const sqlite = new DatabaseWorker(workerFile, "sqlite");
 afterAll(() => sqlite.stop());
 
 test("on SQLite, inlined values give the same rows as parameters", async () => {

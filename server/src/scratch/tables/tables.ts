@@ -6,7 +6,7 @@ import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Model } from "../../orm/schema/model";
 import { engineOf } from "../engines";
 import type { RawResult, SavepointAction } from "../messages";
-import type { DatabaseProcess } from "../process";
+import type { DatabaseWorker } from "../database-worker";
 import { bareName } from "../sql-text";
 import type { Task } from "../task";
 import { PreviewFailed } from "../types";
@@ -60,7 +60,7 @@ export class Tables {
   private hasChanges = false;
 
   private constructor(
-    private readonly process: DatabaseProcess,
+    private readonly worker: DatabaseWorker,
     readonly source: RowSource,
     readonly setting: Setting,
   ) {
@@ -76,13 +76,13 @@ export class Tables {
     }
   }
 
-  static *reset(process: DatabaseProcess, source: RowSource, setting: Setting): Task<Tables> {
+  static *reset(worker: DatabaseWorker, source: RowSource, setting: Setting): Task<Tables> {
     const { data, connection } = source;
     const snapshot = data.kind === "snapshot" ? data.file : undefined;
     const zone = connection.storageZone.key ?? "UTC";
     const readOnly = data.kind === "server";
-    yield* process.request({ kind: "reset", zone, snapshot, readOnly, ...connection.session }, BUILD_TIME_LIMIT);
-    return new Tables(process, source, setting);
+    yield* worker.request({ kind: "reset", zone, snapshot, readOnly, ...connection.session }, BUILD_TIME_LIMIT);
+    return new Tables(worker, source, setting);
   }
 
   /** False when the database came with its tables. */
@@ -139,7 +139,7 @@ export class Tables {
 
   execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean): Task<RawResult> {
     this.hasChanges ||= mayWrite;
-    return this.process.request({ kind: "execute", sql, params }, this.setting.timeLimit);
+    return this.worker.request({ kind: "execute", sql, params }, this.setting.timeLimit);
   }
 
   /** The tables that were built inside the transaction so far. */
@@ -151,14 +151,14 @@ export class Tables {
   *savepoint(action: SavepointAction, id: number, lost: readonly Model[] = []): Task<void> {
     this.hasChanges = true;
     for (const model of lost) this.passing.delete(model);
-    yield* this.process.request({ kind: "savepoint", action, id }, this.setting.timeLimit);
+    yield* this.worker.request({ kind: "savepoint", action, id }, this.setting.timeLimit);
   }
 
   *rollBack(): Task<void> {
     this.wanted = this.setting.isOnServer ? [] : [...this.passing.keys()];
     this.passing.clear();
     this.hasChanges = false;
-    yield* this.process.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
+    yield* this.worker.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
   }
 
   /** To make a table last, the transaction has to end, which would lose its changes. */
@@ -168,7 +168,7 @@ export class Tables {
 
   private *run(statements: readonly string[]): Task<readonly (string | null)[]> {
     if (statements.length === 0) return [];
-    return yield* this.process.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
+    return yield* this.worker.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
   }
 
   private *missingCollations({ ownColumns }: Model): Task<Set<string>> {

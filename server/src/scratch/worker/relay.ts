@@ -1,16 +1,16 @@
 import { fork } from "node:child_process";
-import type { Order, RelayData, Reply } from "../messages";
+import type { MessagePort } from "node:worker_threads";
+import type { ChildOptions, Order, Reply } from "../messages";
 
 /**
  * A thread between the evaluator's and a database's process. A thread that is blocked can't read from a child, but
  * another thread can wake it.
  */
-export function relay({ workerFile, usesNetwork, port, replies }: RelayData): void {
-  const answer = (reply: Reply): void => {
-    port.postMessage(reply);
-    Atomics.add(replies, 0, 1);
-    Atomics.notify(replies, 0);
-  };
+export function relay(
+  { workerFile, usesNetwork }: ChildOptions,
+  port: MessagePort,
+  answer: (reply: Reply) => void,
+): void {
   const end = (message: string): void => {
     answer({ kind: "failure", message, isFatal: true });
     port.close();

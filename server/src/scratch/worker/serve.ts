@@ -1,4 +1,4 @@
-import { Worker } from "node:worker_threads";
+import { type MessagePort, Worker } from "node:worker_threads";
 import { Raised, Undecidable } from "../../values/errors";
 import type { EngineChoice, Reply, Request, Results } from "../messages";
 import type { Engine } from "./engine";
@@ -59,11 +59,15 @@ async function answer(request: Request, held: { engine?: Engine }): Promise<Repl
   }
 }
 
-/** Makes this process a database's. */
-export function serve(): void {
+/** Holds a database, and answers the messages of `source`. Each comes only after the reply to the last. */
+export function serve(source: Pick<MessagePort, "on"> | NodeJS.Process, send: (reply: Reply) => void): void {
   const held = {};
-  // The parent sends a request only when it has the reply to the last.
-  process.on("message", (request: Request) => void answer(request, held).then((reply) => process.send?.(reply)));
+  source.on("message", (request: Request) => void answer(request, held).then(send));
+}
+
+/** Makes this process a database's. */
+export function serveParent(): void {
+  serve(process, (reply) => process.send?.(reply));
   process.on("disconnect", () => process.exit());
   new Worker(WATCHDOG, { eval: true, workerData: Number(process.argv[2]) }).unref();
 }

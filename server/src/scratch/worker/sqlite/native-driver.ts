@@ -1,13 +1,13 @@
 import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 import { Raised } from "../../../values/errors";
+import { mayLoadNativeSqlite } from "../../messages";
 import { capped } from "../engine";
 import { severalStatements, type SqliteDriver, sqliteError } from "./driver";
 import { prepareLeniently } from "./quoted-names";
 
 /** better-sqlite3. Rejects where its binary can't load. */
 export async function nativeDriver(): Promise<SqliteDriver> {
-  // Below this version the binary doesn't fail to load: it crashes the process.
-  if (Number(process.versions.napi) < 10) throw new Error("better-sqlite3 needs N-API 10");
+  if (!mayLoadNativeSqlite()) throw new Error("better-sqlite3 needs N-API 10");
   const { default: Database } = await import("better-sqlite3");
   new Database(":memory:").close();
 

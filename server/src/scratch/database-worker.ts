@@ -2,12 +2,14 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "
 import { Raised } from "../values/errors";
 import {
   CANCELLED,
+  type EngineChoice,
+  mayLoadNativeSqlite,
   type Order,
   overTimeLimit,
-  type RelayData,
   type Reply,
   type Request,
   type Results,
+  type ThreadData,
 } from "./messages";
 import type { Task } from "./task";
 import { PreviewFailed } from "./types";
@@ -15,24 +17,41 @@ import { PreviewFailed } from "./types";
 /** A statement that nobody waits for may run this long, since a database is slow to start again. */
 const GRACE = 1_000;
 
-/** The child process that holds one database. Once it has ended, every request fails with the reason. */
-export class DatabaseProcess {
-  private readonly relay: Worker;
+/** Small, since a database's thread makes little garbage, and V8 would let this part of its heap grow to 48 MB. */
+const YOUNG_GENERATION_MB = 2;
+
+/**
+ * Holds one database, where a query can be stopped at any time. For sql.js that is a thread, since WebAssembly ends with
+ * its thread. Any other engine gets a child process. Once it has ended, every request fails with the reason.
+ */
+export class DatabaseWorker {
+  private readonly thread: Worker;
+  private readonly hasProcess: boolean;
   private readonly port: MessagePort;
   private readonly replies = new Int32Array(new SharedArrayBuffer(4));
   private readonly exited: Promise<unknown>;
   private whyEnded: string | undefined;
   private pending: { readonly request: Request; readonly answer: (reply: Reply) => void } | undefined;
 
-  constructor(workerFile: string, usesNetwork = false) {
+  constructor(workerFile: string, engine: EngineChoice["kind"]) {
     const { port1, port2 } = new MessageChannel();
-    const workerData: RelayData = { workerFile, usesNetwork, port: port2, replies: this.replies };
-    this.relay = new Worker(workerFile, { workerData, transferList: [port2], execArgv: [] });
+    this.hasProcess = engine !== "sqlite" || mayLoadNativeSqlite();
+    const child = this.hasProcess ? { workerFile, usesNetwork: engine === "server" } : undefined;
+    const workerData: ThreadData = { child, port: port2, replies: this.replies };
+    this.thread = new Worker(workerFile, {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+      // Its standard output must not be ours, which may carry the language server's protocol.
+      stdout: true,
+      stderr: true,
+    });
     this.port = port1.on("message", (reply: Reply) => this.receive(reply));
-    this.relay.on("error", (error) => this.end(`The database's process failed: ${error.message}`));
-    this.exited = new Promise((resolve) => this.relay.once("exit", resolve));
+    this.thread.on("error", (error) => this.end(`The database's process failed: ${error.message}`));
+    this.exited = new Promise((resolve) => this.thread.once("exit", resolve));
     // Only the timer of a request keeps this process alive.
-    this.relay.unref();
+    this.thread.unref();
     this.port.unref();
   }
 
@@ -40,7 +59,7 @@ export class DatabaseProcess {
     return this.whyEnded !== undefined;
   }
 
-  /** One at a time. A query can't be interrupted, so the time limit is kept by killing the process. */
+  /** One at a time. A query can't be interrupted, so the time limit is kept by ending the worker. */
   *request<R extends Request>(request: R, timeLimit: number): Task<Results[R["kind"]]> {
     if (this.whyEnded !== undefined) throw new PreviewFailed(this.whyEnded);
     const late =
@@ -70,7 +89,7 @@ export class DatabaseProcess {
   }
 
   async stop(): Promise<void> {
-    this.relay.ref();
+    this.thread.ref();
     this.end("The database was stopped");
     await this.exited;
   }
@@ -109,7 +128,8 @@ export class DatabaseProcess {
 
   private end(reason: string): void {
     this.whyEnded ??= reason;
-    this.send({ kind: "kill" });
+    if (this.hasProcess) this.send({ kind: "kill" });
+    else void this.thread.terminate();
     this.answer({ kind: "failure", message: this.whyEnded, isFatal: false });
   }
 }
