@@ -77,7 +77,7 @@ async function explainQuery(
     result: live,
     problems,
   }: Previewed<Live<ChangeWatcher>> = needsDatabase(file, located, dry)
-    ? await runQuery(workspace, file, located, options, options.inFull ? watch : undefined)
+    ? await runQuery(workspace, file, located, options, options.inFull ? watch : undefined, dry)
     : { run: { kind: "notAsked" }, problems: [] };
   const isFollowed = live?.isFollowed === true;
   if (located.kind === "unknown" && !isFollowed) return unknown(located.reason);

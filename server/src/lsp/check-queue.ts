@@ -1,5 +1,3 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-
 const PAUSE_IN_TYPING_MS = 150;
 /** Enough for a request that follows an edit to arrive, and go first. */
 const NEXT_REQUEST_MS = 5;
@@ -26,8 +24,6 @@ export class CheckQueue {
 
   private async run(uris: readonly string[], signal: AbortSignal): Promise<void> {
     for (const uri of uris) {
-      // Hovers and edits that have arrived go first.
-      await nextTurn();
       if (signal.aborted) return;
       await this.check(uri, signal);
     }

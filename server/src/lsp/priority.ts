@@ -3,17 +3,21 @@ import type { Pause } from "../analysis/api";
 
 /** A request that takes longer is waiting for its database, and leaves the process free. */
 const LONGEST_PAUSE_MS = 50;
+/** Enough for an answer to leave, and for the edit or the request that follows it at once to arrive. */
+const QUIET_MS = 10;
 
 /** Puts what the user waits for, such as a hover, before work on whole files. */
 export class Priority {
-  private readonly urgent = new Set<Promise<unknown>>();
+  private urgent = 0;
+  private lastAnswered = -Infinity;
 
-  async first<Answer>(answer: Promise<Answer>): Promise<Answer> {
-    this.urgent.add(answer);
+  async first<Answer>(answer: () => Promise<Answer>): Promise<Answer> {
+    this.urgent++;
     try {
-      return await answer;
+      return await answer();
     } finally {
-      this.urgent.delete(answer);
+      this.urgent--;
+      this.lastAnswered = performance.now();
     }
   }
 
@@ -21,8 +25,16 @@ export class Priority {
   pause(signal: AbortSignal): Pause {
     return async () => {
       await nextTurn();
-      if (this.urgent.size > 0) await Promise.race([Promise.allSettled(this.urgent), after(LONGEST_PAUSE_MS)]);
+      for (let waited = 0; waited < LONGEST_PAUSE_MS && this.isBusy && !signal.aborted; waited += QUIET_MS) {
+        await after(QUIET_MS);
+        // Timers come before input, which may have arrived while the process was busy.
+        await nextTurn();
+      }
       return !signal.aborted;
     };
+  }
+
+  private get isBusy(): boolean {
+    return this.urgent > 0 || performance.now() - this.lastAnswered < QUIET_MS;
   }
 }

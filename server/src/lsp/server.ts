@@ -72,9 +72,10 @@ function routeRequests(
       const answered = await answer(params, request.signal).catch(log);
       return request.signal.aborted ? null : (answered ?? null);
     };
-  const urgently = <Params, Answer>(
-    answer: (params: Params, signal: AbortSignal) => Promise<Answer>,
-  ): Handler<Params, Answer> => answering((params, signal) => priority.first(answer(params, signal)));
+  const urgently =
+    <Params, Answer>(answer: (params: Params, signal: AbortSignal) => Promise<Answer>): Handler<Params, Answer> =>
+    (params, token) =>
+      priority.first(() => answering(answer)(params, token));
   const inTurns = <Params, Answer>(
     answer: (params: Params, pause: Pause) => Promise<Answer>,
   ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));

@@ -122,7 +122,10 @@ export class Session {
   }
 
   private async publish(uri: string, signal: AbortSignal): Promise<void> {
-    const diagnostics = await this.answers.diagnostics(uri, this.priority.pause(signal));
+    const pause = this.priority.pause(signal);
+    // Hovers and edits that have arrived go first.
+    if (!(await pause())) return;
+    const diagnostics = await this.answers.diagnostics(uri, pause);
     if (!signal.aborted) await this.connection.sendDiagnostics({ uri, version: this.versions.get(uri), diagnostics });
   }
 }

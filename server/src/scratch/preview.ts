@@ -227,7 +227,7 @@ export class Preview {
   }
 
   private *trial({ sql, columns = [], query }: Statement, params: readonly Datum[]): Task<Trial> {
-    const result = yield* this.run(sql, params);
+    const result = yield* this.run(sql, params, true);
     const at = columns.findIndex(
       ({ expression }) => expression?.kind === "column" && expression.field === query?.model.pk,
     );
@@ -235,7 +235,7 @@ export class Preview {
     return { rowCount: result.rowCount, keys: key && this.driverRows(result).map((row) => key.read(row[at] ?? null)) };
   }
 
-  private *run(written: string, params: readonly Datum[]): Task<RawResult> {
+  private *run(written: string, params: readonly Datum[], isTrial = false): Task<RawResult> {
     const { tables } = this;
     const { vendor, now } = this.options.connection;
     const { withClockAt, bind } = engineOf(vendor);
@@ -270,7 +270,7 @@ export class Preview {
     const complaint = (yield* tables.change(rules.setUp)).find((each) => each);
     if (complaint) throw new PreviewFailed(`The database's on_delete rules can't be set up: ${complaint}`);
     try {
-      return yield* tables.execute(text, values, mayWrite);
+      return yield* tables.execute(text, values, mayWrite, isTrial);
     } finally {
       yield* tables.change(rules.tearDown);
     }

@@ -183,17 +183,18 @@ export interface Live<Seer> extends Omit<Followed, "trace"> {
   readonly watcher?: Seer;
 }
 
-/** Runs a query after all that its function does before it; where that can't be followed, alone. */
+/** Runs a query after all that its function does before it; where that can't be followed, alone. `dry` is its dry run, if that is at hand. */
 export async function runQuery<Seer extends Watcher>(
   workspace: Workspace,
   file: OpenFile,
   located: Located,
   options: ExplainOptions,
   watch?: (database: LiveDatabase) => Seer,
+  dry?: Trace,
 ): Promise<Previewed<Live<Seer>>> {
   const operations = located.kind === "unknown" ? [] : located.operations;
   const [first] = operations;
-  const expected = dryRun(operations, file.connect).sent.map(({ statement }) => statement);
+  const expected = (dry ?? dryRun(operations, file.connect)).sent.map(({ statement }) => statement);
   const entry = new Entry(file, outermostAt(file.locator.source, located.node.start), located.options);
   const subject = first ?? { database: "default" };
   const followed = await withPreview(workspace, file, subject, entry.dataFor(options), (database) => {

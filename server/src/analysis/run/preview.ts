@@ -94,6 +94,8 @@ export async function withPreview<Result>(
     const reason = error instanceof PreviewFailed ? error.message : workspace.fault(error);
     return { run: { kind: "failed", reason }, problems: [...(preview?.problems ?? [])] };
   } finally {
-    await preview?.close();
+    // The answer needn't wait for the rollback, as the next preview does. Only a server's is seen by others.
+    const closed = preview?.close();
+    if (serverUrl !== undefined) await closed;
   }
 }

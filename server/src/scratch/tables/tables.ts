@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Vendor } from "../../orm/connection";
 import { columnSql, tableSql } from "../../orm/ddl/names";
 import { autoKeyOf, plainTable, tableDefinition } from "../../orm/ddl/table";
@@ -5,7 +6,7 @@ import type { SqliteValue } from "../../orm/fields/sqlite-literal";
 import { postgresLiteral } from "../../orm/fields/postgres-literal";
 import type { Model } from "../../orm/schema/model";
 import { engineOf } from "../engines";
-import type { RawResult, SavepointAction } from "../messages";
+import type { RawResult, Request, Results, SavepointAction } from "../messages";
 import type { DatabaseWorker } from "../database-worker";
 import { bareName } from "../sql-text";
 import type { Task } from "../task";
@@ -58,6 +59,7 @@ export class Tables {
   private readonly vendor: Vendor;
   private wanted: Model[] = [];
   private hasChanges = false;
+  private trial: { readonly request: Request; readonly result: RawResult } | undefined;
 
   private constructor(
     private readonly worker: DatabaseWorker,
@@ -137,9 +139,15 @@ export class Tables {
     return this.run(statements);
   }
 
-  execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean): Task<RawResult> {
+  /** The result of a trial also answers the same statement, if that is the very next request. */
+  *execute(sql: string, params: readonly SqliteValue[], mayWrite: boolean, isTrial = false): Task<RawResult> {
     this.hasChanges ||= mayWrite;
-    return this.worker.request({ kind: "execute", sql, params }, this.setting.timeLimit);
+    const request = { kind: "execute", sql, params } as const;
+    const { trial } = this;
+    const isRepeat = trial !== undefined && isDeepStrictEqual(trial.request, request);
+    const result = isRepeat ? trial.result : yield* this.request(request, this.setting.timeLimit);
+    this.trial = isTrial && !mayWrite ? { request, result } : undefined;
+    return result;
   }
 
   /** The tables that were built inside the transaction so far. */
@@ -151,14 +159,14 @@ export class Tables {
   *savepoint(action: SavepointAction, id: number, lost: readonly Model[] = []): Task<void> {
     this.hasChanges = true;
     for (const model of lost) this.passing.delete(model);
-    yield* this.worker.request({ kind: "savepoint", action, id }, this.setting.timeLimit);
+    yield* this.request({ kind: "savepoint", action, id }, this.setting.timeLimit);
   }
 
   *rollBack(): Task<void> {
     this.wanted = this.setting.isOnServer ? [] : [...this.passing.keys()];
     this.passing.clear();
     this.hasChanges = false;
-    yield* this.worker.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
+    yield* this.request({ kind: "rollBack" }, BUILD_TIME_LIMIT);
   }
 
   /** To make a table last, the transaction has to end, which would lose its changes. */
@@ -166,9 +174,14 @@ export class Tables {
     return !this.hasChanges && !this.setting.isOnServer;
   }
 
+  private request<R extends Request>(request: R, timeLimit: number): Task<Results[R["kind"]]> {
+    this.trial = undefined;
+    return this.worker.request(request, timeLimit);
+  }
+
   private *run(statements: readonly string[]): Task<readonly (string | null)[]> {
     if (statements.length === 0) return [];
-    return yield* this.worker.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
+    return yield* this.request({ kind: "build", statements, lasting: this.canLast }, BUILD_TIME_LIMIT);
   }
 
   private *missingCollations({ ownColumns }: Model): Task<Set<string>> {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 
 type Argument = number | bigint;
+type Exported = (...args: Argument[]) => number;
 
 /** A file in the module's own memory. Closing it removes it. */
 export interface MemoryFile {
@@ -11,7 +12,7 @@ export interface MemoryFile {
 
 /** What sql.js's Emscripten module exports besides its own classes, which lose the difference between 1 and 1.0. */
 interface EmscriptenModule {
-  readonly [name: `_${string}`]: ((...args: Argument[]) => number) | undefined;
+  readonly [name: `_${string}`]: Exported | undefined;
   readonly Database: new (content: Uint8Array) => MemoryFile;
   addFunction(callback: (...args: number[]) => void, signature: string): number;
 }
@@ -30,9 +31,22 @@ declare const WebAssembly: {
 const [INTEGER, FLOAT, TEXT, BLOB] = [1, 2, 3, 4];
 /** Tells SQLite to copy a text or a blob. */
 const TRANSIENT = -1;
+/** Spelled out, since names that are put together for each cell take longer to look up than the cell does to read. */
+const READERS = {
+  column: {
+    type: "column_type",
+    double: "column_double",
+    blob: "column_blob",
+    text: "column_text",
+    bytes: "column_bytes",
+  },
+  value: { type: "value_type", double: "value_double", blob: "value_blob", text: "value_text", bytes: "value_bytes" },
+} as const;
 
 /** SQLite's C interface, in sql.js's WebAssembly build. */
 export class WasmLibrary {
+  private readonly functions = new Map<string, Exported>();
+
   private constructor(
     private readonly module: EmscriptenModule,
     private readonly memory: { readonly buffer: ArrayBuffer },
@@ -55,7 +69,9 @@ export class WasmLibrary {
 
   /** Calls `sqlite3_<name>`. */
   call(name: string, ...args: Argument[]): number {
-    return this.exported(`sqlite3_${name}`, ...args);
+    let target = this.functions.get(name);
+    if (!target) this.functions.set(name, (target = this.exported(`sqlite3_${name}`)));
+    return target(...args);
   }
 
   callback(signature: string, callback: (...args: number[]) => void): number {
@@ -79,24 +95,25 @@ export class WasmLibrary {
   /** Lends `use` a copy of `content` in SQLite's memory, with a NUL after it. */
   lend<T>(content: string | Uint8Array, use: (address: number, size: number) => T): T {
     const bytes = Buffer.from(content);
-    const address = this.exported("malloc", bytes.length + 1);
+    const address = this.exported("malloc")(bytes.length + 1);
     if (address === 0) throw new Error("SQLite ran out of memory");
     new Uint8Array(this.memory.buffer).fill(0, address, address + bytes.length + 1).set(bytes, address);
     try {
       return use(address, bytes.length);
     } finally {
-      this.exported("free", address);
+      this.exported("free")(address);
     }
   }
 
   /** Reads a statement's column or a function's argument. */
   read(family: "column" | "value", ...place: number[]): SqliteValue {
-    const type = this.call(`${family}_type`, ...place);
-    if (type === FLOAT) return this.call(`${family}_double`, ...place);
+    const names = READERS[family];
+    const type = this.call(names.type, ...place);
+    if (type === FLOAT) return this.call(names.double, ...place);
     if (type !== INTEGER && type !== TEXT && type !== BLOB) return null;
     // The build can't read a 64-bit integer, except as text.
-    const address = this.call(`${family}_${type === BLOB ? "blob" : "text"}`, ...place);
-    const size = this.call(`${family}_bytes`, ...place);
+    const address = this.call(type === BLOB ? names.blob : names.text, ...place);
+    const size = this.call(names.bytes, ...place);
     const bytes = Buffer.from(this.memory.buffer, address, size);
     return type === BLOB ? Uint8Array.from(bytes) : type === TEXT ? bytes.toString() : BigInt(bytes.toString());
   }
@@ -111,9 +128,9 @@ export class WasmLibrary {
     }
   }
 
-  private exported(name: string, ...args: Argument[]): number {
+  private exported(name: string): Exported {
     const target = this.module[`_${name}`];
     if (!target) throw new Error(`sql.js doesn't export ${name}`);
-    return target(...args);
+    return target;
   }
 }
