@@ -34,8 +34,8 @@ export type {
   Statement,
 } from "./syntax/ast";
 export { MAX_FILE_LENGTH, ParsedFile } from "./syntax/file";
+export { provideTreeSitter } from "./syntax/parser";
 export { Reads } from "./syntax/reads";
-export { startParser } from "./syntax/parser";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";
 export { isInstalledCode } from "./runtime/libraries";

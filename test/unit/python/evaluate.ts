@@ -1,11 +1,11 @@
-import { createRequire } from "node:module";
 import { assumptionText } from "../../../server/src/analysis/report/assumptions";
+import { startTreeSitter } from "../../../server/src/analysis/workspace/tree-sitter";
 import {
   type FileReader,
   Interpreter,
   type Observation,
+  provideTreeSitter,
   Sources,
-  startParser,
   statementsIn,
   Survey,
   Unknown,
@@ -14,12 +14,7 @@ import { repr } from "../../../server/src/python/runtime/text";
 import { DateTime } from "../../../server/src/values/datetime";
 import { Zone } from "../../../server/src/values/zone";
 
-const { resolve } = createRequire(__filename);
-
-await startParser({
-  runtime: resolve("web-tree-sitter/web-tree-sitter.wasm"),
-  grammar: resolve("tree-sitter-python/tree-sitter-python.wasm"),
-});
+provideTreeSitter(startTreeSitter);
 
 const MARK = "  # => ";
 

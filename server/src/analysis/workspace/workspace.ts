@@ -1,6 +1,6 @@
 import path from "node:path";
 import { findProjectRoot, Project, whyUnreadable } from "../../django";
-import { startParser } from "../../python";
+import { provideTreeSitter } from "../../python";
 import { Scratch } from "../../scratch/scratch";
 import { internalError, isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
 import { currentInstant } from "../clock";
@@ -10,8 +10,7 @@ import { type OpenFile, OpenProject } from "./open-project";
 import { isScratchpad, moduleOfScratchpad, scratchpadPrelude } from "./scratchpad";
 import { type DiskChange, SeenFiles } from "./seen-files";
 import { shellOf } from "./shell";
-
-let parserStarted: Promise<void> | undefined;
+import { startTreeSitter } from "./tree-sitter";
 
 export interface WorkspaceListener {
   /** Told of each error that is a bug of ours. */
@@ -136,10 +135,7 @@ export class Workspace {
   }
 
   private async projectOf(file: string, options: CompileOptions): Promise<OpenProject> {
-    await (parserStarted ??= startParser({
-      runtime: require.resolve("web-tree-sitter/web-tree-sitter.wasm"),
-      grammar: require.resolve("tree-sitter-python/tree-sitter-python.wasm"),
-    }));
+    provideTreeSitter(startTreeSitter);
     const { settingsModule, djangoVersion, now = currentInstant() } = options;
     const [environment, interpreter] = [options.environment, options.interpreter].map(
       (each) => each && sourcePath(each),

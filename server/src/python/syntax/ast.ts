@@ -1,4 +1,5 @@
 import type { Scalar } from "../../values/datum";
+import type { Span } from "../../values/span";
 
 /** UTF-16 offsets into the file's text. */
 export interface Range {
@@ -6,18 +7,23 @@ export interface Range {
   readonly end: number;
 }
 
-export interface Identifier extends Range {
+export interface Spanned extends Range {
+  /** The place where `lastingSpan` keeps its answer, which is null until then. */
+  span?: Span | null;
+}
+
+export interface Identifier extends Spanned {
   readonly text: string;
 }
 
 /** `value`, `name=value`, `*value` or `**value`. */
-export interface Argument extends Range {
+export interface Argument extends Spanned {
   readonly name?: Identifier;
   readonly spread?: "*" | "**";
   readonly value: Expression;
 }
 
-export interface Parameter extends Range {
+export interface Parameter extends Spanned {
   readonly name: string;
   readonly mode: "positional" | "either" | "keyword" | "*" | "**";
   readonly annotation?: Expression;
@@ -34,7 +40,7 @@ export interface Interpolation {
   readonly format: readonly (string | Interpolation)[];
 }
 
-type Nodes<T> = { [K in keyof T]: Range & { readonly kind: K } & Readonly<T[K]> }[keyof T];
+type Nodes<T> = { [K in keyof T]: Spanned & { readonly kind: K } & Readonly<T[K]> }[keyof T];
 
 export type Expression = Nodes<{
   constant: { value: Scalar };
@@ -71,7 +77,7 @@ export type ExpressionOf<K extends Expression["kind"]> = Extract<Expression, { k
 
 export type Block = readonly Statement[];
 
-export interface FunctionDefinition extends Range {
+export interface FunctionDefinition extends Spanned {
   readonly name: string;
   readonly parameters: readonly Parameter[];
   readonly returns?: Expression;

@@ -1,15 +1,17 @@
-import type { Block, Expression, FunctionDefinition, Parameter, Range } from "./ast";
+import type { Span } from "../../values/span";
+import type { Block, Expression, FunctionDefinition, Parameter, Range, Spanned } from "./ast";
+import { moveRanges, rangesIn } from "./move";
 import { Reads } from "./reads";
-import { expressionsOf, partsOf, sharesScope, statementsIn } from "./walk";
-
-type Move = (root: object, moved: (offset: number) => number) => void;
+import { yieldsIn } from "./walk";
 
 /** A function's statements. Most are never looked at, so they are parsed on first use. */
 export class Body {
   /** Whether something that outlasts a survey, such as a model, may rest on what it did. */
   wasRun = false;
   private yields: boolean | undefined;
-  private pending: { readonly distance: number; readonly move: Move } | undefined;
+  /** How far its text has moved since its nodes did. */
+  private distance = 0;
+  private ranges: readonly Spanned[] | undefined;
 
   constructor(private source: Block | (() => Block)) {}
 
@@ -20,32 +22,34 @@ export class Body {
 
   get statements(): Block {
     if (typeof this.source === "function") this.source = this.source();
-    this.settle();
+    if (this.distance !== 0) this.settle();
     Reads.note(this);
     return this.source;
   }
 
   get isGenerator(): boolean {
     const { statements } = this;
-    const own = (): Expression[] => [...statementsIn(statements, sharesScope)].flatMap(expressionsOf).flatMap(partsOf);
-    return (this.yields ??= own().some(({ kind }) => kind === "yield"));
+    return (this.yields ??= yieldsIn(statements));
   }
 
   /** Its text has moved. Most bodies aren't read between two keystrokes, so the nodes follow when they are. */
-  shift(distance: number, move: Move): void {
-    this.pending = { distance: distance + (this.pending?.distance ?? 0), move };
-    if (this.wasRun) this.settle();
+  shift(distance: number): void {
+    this.distance += distance;
+    if (this.wasRun && this.distance !== 0) this.settle();
   }
 
   private settle(): void {
-    const { pending, parsed } = this;
-    this.pending = undefined;
-    if (parsed && pending?.distance) pending.move(parsed, (offset) => offset + pending.distance);
+    const { distance, parsed } = this;
+    this.distance = 0;
+    if (!parsed) return;
+    this.ranges ??= rangesIn(parsed, (node) => (node instanceof Body ? node.parsed : node));
+    moveRanges(this.ranges, 0, (offset) => offset + distance);
   }
 
   replace(parse: () => Block): void {
     this.source = parse;
-    this.pending = undefined;
+    this.distance = 0;
+    this.ranges = undefined;
     this.yields = undefined;
   }
 }
@@ -54,6 +58,7 @@ export class Body {
 export class Definition implements FunctionDefinition {
   readonly start: number;
   readonly end: number;
+  span: Span | null = null;
 
   constructor(
     { start, end }: Range,

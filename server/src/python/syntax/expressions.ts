@@ -1,4 +1,4 @@
-import type { Argument, Clause, Expression, Identifier, Interpolation, Parameter, Range } from "./ast";
+import type { Argument, Clause, Expression, ExpressionOf, Identifier, Interpolation, Parameter, Range } from "./ast";
 import { decodeNumber, decodeString } from "./literals";
 import type { TreeNode } from "./tree";
 
@@ -95,9 +95,7 @@ export function toExpression(node: TreeNode): Expression {
     case "call": {
       const args = node.field("arguments");
       if (!args || args.isDamaged) return unreadable(node);
-      return hoistStar(part(node, "function"), (callee) => {
-        return { kind: "call", start, end, callee, args: toArguments(args) };
-      });
+      return hoistStar({ kind: "call", start, end, callee: part(node, "function"), args: toArguments(args) });
     }
     case "not_operator":
     case "unary_operator":
@@ -146,14 +144,13 @@ export function toExpression(node: TreeNode): Expression {
 }
 
 /** The grammar sometimes reads `*f(x)` as a call of `*f`. */
-function hoistStar(callee: Expression, build: (callee: Expression) => Expression): Expression {
-  if (callee.kind === "attribute" && callee.owner.kind === "starred") {
-    const value = build({ ...callee, owner: callee.owner.value });
-    return { ...callee.owner, end: value.end, value };
-  }
-  if (callee.kind !== "starred") return build(callee);
-  const value = build(callee.value);
-  return { ...callee, end: value.end, value };
+function hoistStar(call: ExpressionOf<"call">): Expression {
+  const { callee, end } = call;
+  const star = callee.kind === "attribute" ? callee.owner : callee;
+  if (star.kind !== "starred") return call;
+  const { start } = star.value;
+  const called = callee.kind === "attribute" ? { ...callee, start, owner: star.value } : star.value;
+  return { ...star, end, value: { ...call, start, callee: called } };
 }
 
 function toDisplay(node: TreeNode): Expression {
@@ -238,7 +235,7 @@ function toParts(node: TreeNode, from: number, to: number, prefix: string): (str
     parts.push(decodeString(node.source.slice(position, child.start), prefix));
     const format = child.ofType("format_specifier");
     const echo = child.ofType("=");
-    if (echo) parts.push(node.source.slice(child.start + 1, echo.end));
+    if (echo) parts.push(node.source.slice(child.start + 1, child.children[child.children.indexOf(echo) + 1]?.start));
     parts.push({
       value: part(child),
       conversion: child.ofType("type_conversion")?.text.slice(1) ?? (echo && !format ? "r" : undefined),

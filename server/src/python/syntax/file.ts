@@ -1,44 +1,47 @@
-import type { Block, Range, SourceFile } from "./ast";
+import type { Block, Range, SourceFile, Spanned } from "./ast";
 import { Body } from "./definition";
-import { indentAt, type LogicalLine, logicalLines } from "./lines";
-import { moveNodes } from "./move";
+import { type Deferred, parseDirectly } from "./direct/statements";
+import { indentAt, logicalLines } from "./lines";
+import { moveRanges, rangesIn } from "./move";
+import { eachSection, type Section, sectionsOf } from "./outline";
 import { parsePassage } from "./parser";
 import { Passage, type Piece } from "./passage";
-import { tidied } from "./tidy";
 
 export const MAX_FILE_LENGTH = 5_000_000;
-const FUNCTION = /(?:async\s+)?def\s/y;
 
-/** A line outside functions, or with `lines` the body of an outermost function. */
-type Section = LogicalLine & { readonly lines?: readonly LogicalLine[] };
-
-function sectionsOf(text: string): Section[] {
-  const lines = logicalLines(text);
-  const sections: Section[] = [];
-  for (let at = 0, line = lines[0]; line; line = lines[at]) {
-    sections.push(line);
-    const first = ++at;
-    FUNCTION.lastIndex = line.start;
-    if (!FUNCTION.test(text) || !tidied(text, line).trimEnd().endsWith(":")) continue;
-    const indent = indentAt(text, line.start);
-    while (at < lines.length && indentAt(text, lines[at]?.start ?? 0) > indent) at++;
-    const [start, end] = [lines[first]?.start ?? 0, lines[at - 1]?.end ?? 0];
-    if (at > first) sections.push({ start, end, gaps: [], lines: lines.slice(first, at) });
+/** Parses some whole lines by tree-sitter, which recovers from errors. */
+export function parseTolerantly(text: string, range: Range, deferred: readonly Deferred[]): Block {
+  const pieces: Piece[][] = [];
+  let from = range.start;
+  for (const body of deferred) {
+    pieces.push(logicalLines(text, from, body.start), [body]);
+    from = body.end;
   }
-  return sections;
+  return parsePassage(new Passage(text, [...pieces.flat(), ...logicalLines(text, from, range.end)]));
+}
+
+function parse(text: string, range: Range, deferred: readonly Deferred[]): Block {
+  return parseDirectly(text, range, deferred) ?? parseTolerantly(text, range, deferred);
+}
+
+function parserOf(text: string, start: number, end: number): () => Block {
+  return () => parse(text, { start, end }, []);
 }
 
 function written(text: string, { start, end }: Range): string {
   return text.slice(start - indentAt(text, start), end);
 }
 
-function parserOf(text: string, lines: readonly LogicalLine[]): () => Block {
-  return () => parsePassage(new Passage(text, lines));
-}
-
 /** Where each offset of the sections goes, when they become the next ones. */
 function movement(before: readonly Range[], after: readonly Range[]): (offset: number) => number {
+  // After most edits, all that follows some point has moved by the same distance.
+  const distance = (after.at(-1)?.end ?? 0) - (before.at(-1)?.end ?? 0);
+  const lastUneven = before.findLastIndex(
+    ({ start, end }, at) => after[at]?.start !== start + distance || after[at].end !== end + distance,
+  );
+  const evenFrom = before[lastUneven + 1]?.start ?? Infinity;
   return (offset) => {
+    if (offset >= evenFrom) return offset + distance;
     let [low, high] = [0, before.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
@@ -54,46 +57,66 @@ function movement(before: readonly Range[], after: readonly Range[]): (offset: n
 /** A file's syntax tree. Parsing never fails: what can't be read becomes `broken` statements. */
 export class ParsedFile implements SourceFile {
   readonly body: Block;
-  private sections: readonly Section[];
-  /** By the position of their sections. */
-  private readonly bodies = new Map<number, Body>();
+  /** Those of the outermost functions, in order. */
+  private readonly bodies: readonly Body[];
+  /** Kept from the first edit on, since few files get any. */
+  private sections: readonly Section[] | undefined;
+  private ranges: readonly Spanned[] | undefined;
 
   constructor(
     readonly path: string,
     public text: string,
   ) {
-    const isTooLong = text.length > MAX_FILE_LENGTH;
-    this.sections = isTooLong ? [] : sectionsOf(text);
-    const pieces = this.sections.map((section, at): Piece => {
-      if (!section.lines) return section;
-      const body = new Body(parserOf(text, section.lines));
-      this.bodies.set(at, body);
-      return { start: section.start, end: section.end, body };
-    });
-    this.body = isTooLong
-      ? [{ kind: "broken", start: 0, end: text.length, names: [] }]
-      : parsePassage(new Passage(text, pieces));
+    const deferred: Deferred[] = [];
+    if (text.length > MAX_FILE_LENGTH) this.body = [{ kind: "broken", start: 0, end: text.length, names: [] }];
+    else {
+      eachSection(text, (start, end, isBody) => {
+        if (isBody) deferred.push({ start, end, body: new Body(parserOf(text, start, end)) });
+      });
+      this.body = parse(text, { start: 0, end: text.length }, deferred);
+    }
+    this.bodies = deferred.map(({ body }) => body);
   }
 
   /** Takes in an edit that changes only comments and functions that were not run, keeping its nodes. False for any other. */
   absorb(text: string): boolean {
-    const [before, after] = [this.sections, text.length > MAX_FILE_LENGTH ? [] : sectionsOf(text)];
-    if (before.length !== after.length || before.length === 0) return false;
-    const changed = new Set<Body>();
-    for (const [at, section] of after.entries()) {
-      const [old = section, body] = [before[at], this.bodies.get(at)];
-      if (!body !== !section.lines) return false;
-      if (written(this.text, old) === written(text, section)) continue;
-      if (!body || body.wasRun) return false;
-      changed.add(body);
-    }
-    moveNodes(this.body, movement(before, after), new Set(this.bodies.values()));
-    for (const [at, body] of this.bodies) {
-      if (changed.has(body) || !body.parsed) body.replace(parserOf(text, after[at]?.lines ?? []));
-      else body.shift((after[at]?.start ?? 0) - (before[at]?.start ?? 0), moveNodes);
-    }
+    if (Math.max(text.length, this.text.length) > MAX_FILE_LENGTH) return false;
+    const [before, after] = [(this.sections ??= sectionsOf(this.text)), sectionsOf(text)];
+    const changed = this.changedBodies(before, after, text);
+    if (!changed) return false;
+    const firstMoved = before.find(({ start, end }, at) => after[at]?.start !== start || after[at].end !== end);
+    if (firstMoved) moveRanges((this.ranges ??= this.outerRanges()), firstMoved.start, movement(before, after));
+    let count = 0;
+    after.forEach(({ start, end, isBody }, at) => {
+      const body = isBody ? this.bodies[count++] : undefined;
+      if (!body) return;
+      if (changed.has(body) || !body.parsed) body.replace(parserOf(text, start, end));
+      else body.shift(start - (before[at]?.start ?? 0));
+    });
     this.text = text;
     this.sections = after;
     return true;
+  }
+
+  /** Undefined where anything else has changed, or a body that was run. */
+  private changedBodies(before: readonly Section[], after: readonly Section[], text: string): Set<Body> | undefined {
+    if (before.length !== after.length || before.length === 0) return undefined;
+    const changed = new Set<Body>();
+    let count = 0;
+    const isAbsorbed = before.every((old, at) => {
+      const next = after[at];
+      const body = old.isBody ? this.bodies[count++] : undefined;
+      if (old.isBody !== next?.isBody) return false;
+      if (written(this.text, old) === written(text, next)) return true;
+      if (body) changed.add(body);
+      return body?.wasRun === false;
+    });
+    return isAbsorbed ? changed : undefined;
+  }
+
+  /** The nodes that are not in `bodies`, which move their own. */
+  private outerRanges(): Spanned[] {
+    const spared = new Set(this.bodies);
+    return rangesIn(this.body, (node) => (node instanceof Body ? (spared.has(node) ? undefined : node.parsed) : node));
   }
 }

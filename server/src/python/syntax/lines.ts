@@ -8,11 +8,16 @@ export interface LogicalLine extends Range {
   readonly unclosed?: number;
 }
 
-const MARKS = /["'#()[\]{}\\\r\n]/g;
+const PLAIN = String.raw`[^"'#()[\]{}\\\r\n]`;
+const PLAIN_STRING = String.raw`"(?!"")[^"\\{\r\n]*"|'(?!'')[^'\\{\r\n]*'`;
+/** Code that leaves the count of brackets as it was. The bound keeps the matcher's stack small on a huge line. */
+const UNEVENTFUL = new RegExp(String.raw`(?:${PLAIN}+|${PLAIN_STRING}|\(${PLAIN}*\)){0,100}`, "y");
+const WHOLE_STRING = new RegExp(PLAIN_STRING, "y");
 const STRING_MARKS = /["'\\{}\r\n]/g;
 const REST_OF_LINE = /[^\r\n]*/y;
 const BLANK_LINES = /(?:[\s\ufeff]|#[^\r\n]*)*/y;
 const STATEMENT_START = /\s*(?:def|class|return|import|while|try|with|raise|elif|except|finally|pass|del|assert)\b/y;
+const FIELD_PREFIX = /(?<=(?:^|\W)(?:r?[ft]|[ft]r))/iy;
 const MAX_STRING_NESTING = 20;
 
 function endOf(pattern: RegExp, text: string, from: number): number | undefined {
@@ -20,15 +25,17 @@ function endOf(pattern: RegExp, text: string, from: number): number | undefined 
   return pattern.test(text) ? pattern.lastIndex : undefined;
 }
 
-function lineEnd(text: string, from: number): number {
+export function physicalLineEnd(text: string, from: number): number {
   return endOf(REST_OF_LINE, text, from) ?? text.length;
 }
 
 /** The end of the string whose opening quote is at `start`; undefined where it has none. */
-function stringEnd(text: string, start: number, nesting = 0): number | undefined {
+export function stringEnd(text: string, start: number, nesting = 0): number | undefined {
+  const plainEnd = endOf(WHOLE_STRING, text, start);
+  if (plainEnd !== undefined) return plainEnd;
   const single = text.charAt(start);
-  const quote = text.startsWith(single.repeat(3), start) ? single.repeat(3) : single;
-  const hasFields = /(?:^|\W)(?:r?[ft]|[ft]r)$/i.test(text.slice(Math.max(0, start - 3), start));
+  const quote = text[start + 1] === single && text[start + 2] === single ? single.repeat(3) : single;
+  const hasFields = endOf(FIELD_PREFIX, text, start) !== undefined;
   let fields = 0;
   for (let at = endOf(STRING_MARKS, text, start + quote.length); at !== undefined; at = endOf(STRING_MARKS, text, at)) {
     const mark = text.charAt(at - 1);
@@ -45,52 +52,89 @@ function stringEnd(text: string, start: number, nesting = 0): number | undefined
   return undefined;
 }
 
+/** The first character from an offset that is neither white space nor in a comment. */
+export function nextLineStart(text: string, from: number): number {
+  return endOf(BLANK_LINES, text, from) ?? text.length;
+}
+
 export function indentAt(text: string, offset: number): number {
   let start = offset;
-  while (text[start - 1] === " " || text[start - 1] === "\t") start--;
+  while (start > 0 && (text[start - 1] === " " || text[start - 1] === "\t")) start--;
   return offset - start;
 }
 
 /** Where brackets can't tell, indentation does: the lines that are indented further, or close a bracket, belong to it. */
 function unfinishedLine(text: string, start: number, unclosed: number, gaps: readonly Range[]): LogicalLine {
-  let end = lineEnd(text, unclosed);
+  let end = physicalLineEnd(text, unclosed);
   while (!/:\s*$/.test(text.slice(Math.max(start, end - 8), end))) {
-    const next = endOf(BLANK_LINES, text, end) ?? text.length;
+    const next = nextLineStart(text, end);
     const belongs = indentAt(text, next) > indentAt(text, start) || /[)\]}]/.test(text.charAt(next));
     if (next === text.length || !belongs || endOf(STATEMENT_START, text, next)) break;
-    end = lineEnd(text, next);
+    end = physicalLineEnd(text, next);
   }
   return { start, end, gaps: gaps.filter((gap) => gap.end <= end), unclosed };
 }
 
-function lineFrom(text: string, start: number): LogicalLine {
-  const gaps: Range[] = [];
-  let [depth, opened] = [0, start];
-  for (let at = endOf(MARKS, text, start); at !== undefined; at = endOf(MARKS, text, at)) {
-    const [mark, place] = [text.charAt(at - 1), at - 1];
-    if (mark === "#") gaps.push({ start: place, end: (at = lineEnd(text, at)) });
-    else if (mark === "\\") {
-      const lineBreak = /^(\r\n?|\n)?/.exec(text.slice(at, at + 2))?.[0].length ?? 0;
-      if (lineBreak > 0) gaps.push({ start: place, end: (at += lineBreak) });
-    } else if ("([{".includes(mark)) opened = depth++ === 0 ? place : opened;
-    else if (")]}".includes(mark)) depth = Math.max(0, depth - 1);
-    else if (mark === '"' || mark === "'") {
-      at = stringEnd(text, place);
-      if (at === undefined) return unfinishedLine(text, start, depth > 0 ? opened : place, gaps);
-    } else if (depth === 0) return { start, end: place, gaps };
-    else if (endOf(STATEMENT_START, text, at)) break;
-    else gaps.push({ start: place, end: at });
+/** The end of a logical line; or, where a bracket or a string is never closed, the complement (`~`) of its start. */
+function scanLine(text: string, start: number, gaps?: Range[]): number {
+  let depth = 0;
+  let opened = start;
+  for (let at = start; ;) {
+    const place = endOf(UNEVENTFUL, text, at) ?? at;
+    if (place >= text.length) return depth > 0 ? ~opened : text.length;
+    at = place + 1;
+    switch (text.charAt(place)) {
+      case "\n":
+      case "\r":
+        if (depth === 0) return place;
+        if (endOf(STATEMENT_START, text, at)) return ~opened;
+        gaps?.push({ start: place, end: at });
+        break;
+      case "(":
+      case "[":
+      case "{":
+        if (depth++ === 0) opened = place;
+        break;
+      case ")":
+      case "]":
+      case "}":
+        if (depth > 0) depth--;
+        break;
+      case '"':
+      case "'":
+        at = stringEnd(text, place) ?? -1;
+        if (at < 0) return ~(depth > 0 ? opened : place);
+        break;
+      case "#":
+        at = physicalLineEnd(text, at);
+        gaps?.push({ start: place, end: at });
+        break;
+      case "\\":
+        if (text[at] !== "\n" && text[at] !== "\r") break;
+        at += text.startsWith("\r\n", at) ? 2 : 1;
+        gaps?.push({ start: place, end: at });
+    }
   }
-  return depth > 0 ? unfinishedLine(text, start, opened, gaps) : { start, end: text.length, gaps };
 }
 
-/** Splits a file into statements' lines. One that is half typed doesn't swallow those after it. */
-export function logicalLines(text: string): LogicalLine[] {
+export function logicalLineAt(text: string, start: number): LogicalLine {
+  const gaps: Range[] = [];
+  const end = scanLine(text, start, gaps);
+  return end < 0 ? unfinishedLine(text, start, ~end, gaps) : { start, end, gaps };
+}
+
+export function logicalLineEnd(text: string, start: number): number {
+  const end = scanLine(text, start);
+  return end < 0 ? unfinishedLine(text, start, ~end, []).end : end;
+}
+
+/** The statements' lines that start between two offsets. One that is half typed doesn't swallow those after it. */
+export function logicalLines(text: string, from: number, to: number): LogicalLine[] {
   const lines: LogicalLine[] = [];
-  for (let at = endOf(BLANK_LINES, text, 0) ?? 0; at < text.length;) {
-    const line = lineFrom(text, at);
+  for (let at = nextLineStart(text, from); at < to;) {
+    const line = logicalLineAt(text, at);
     lines.push(line);
-    at = endOf(BLANK_LINES, text, line.end) ?? text.length;
+    at = nextLineStart(text, line.end);
   }
   return lines;
 }

@@ -1,32 +1,45 @@
 import type { Span } from "../../values/span";
-import type { Range } from "./ast";
-import { Body } from "./definition";
+import type { Range, Spanned } from "./ast";
 
+/** For the nodes that have no place of their own for one. */
 const spans = new WeakMap<object, Span>();
 
 /** A span that follows its node when an edit elsewhere moves it. */
 export function lastingSpan(file: string, node: Range): Span {
-  const span = spans.get(node) ?? { file, start: node.start, end: node.end };
-  spans.set(node, span);
+  const { start, end, span: own } = node as Spanned;
+  // A copy of a node that was given another range still has the span of the original.
+  if (own && own.start === start && own.end === end) return own;
+  if (own === null) return ((node as Spanned).span = { file, start, end });
+  let span = spans.get(node);
+  if (!span) spans.set(node, (span = { file, start, end }));
   return span;
 }
 
-/** Gives new offsets to every node in a tree, but for the bodies that are `spared`. */
-export function moveNodes(root: object, moved: (offset: number) => number, spared?: ReadonlySet<Body>): void {
+/** Everything in a tree that has a range. `inside` gives what to look through in place of an object. */
+export function rangesIn(root: object, inside: (node: object) => object | undefined): Spanned[] {
+  const ranges: Spanned[] = [];
   const pending = [root];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    if (node instanceof Body) {
-      if (node.parsed && !spared?.has(node)) pending.push(node.parsed);
-      continue;
-    }
-    const fields = node as Record<string, unknown>;
-    if (typeof fields.start === "number" && typeof fields.end === "number") {
-      fields.start = moved(fields.start);
-      fields.end = moved(fields.end);
-      const span = spans.get(node);
-      if (span) Object.assign(span, { start: fields.start, end: fields.end });
-    }
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const fields = inside(next) as Record<string, unknown> | undefined;
+    if (!fields) continue;
+    if (typeof fields.start === "number" && typeof fields.end === "number") ranges.push(next as Spanned);
     if (fields.kind === "constant") continue;
-    for (const inner of Object.values(fields)) if (typeof inner === "object" && inner !== null) pending.push(inner);
+    for (const inner of Object.values(fields))
+      if (typeof inner === "object" && inner !== null && inner !== fields.span) pending.push(inner);
+  }
+  return ranges;
+}
+
+/** Gives new offsets to nodes and their spans, but for those that end before `from`. */
+export function moveRanges(nodes: readonly Spanned[], from: number, moved: (offset: number) => number): void {
+  for (const node of nodes as readonly { start: number; end: number; span?: Span | null }[]) {
+    if (node.end < from) continue;
+    const start = (node.start = moved(node.start));
+    const end = (node.end = moved(node.end));
+    const span: { start: number; end: number } | null | undefined =
+      node.span === undefined ? spans.get(node) : node.span;
+    if (!span) continue;
+    span.start = start;
+    span.end = end;
   }
 }

@@ -1,29 +1,20 @@
-import { Language, Parser, type Node } from "web-tree-sitter";
+import { isNativeError } from "node:util/types";
+import type { Node, Parser } from "web-tree-sitter";
 import type { Block, Range } from "./ast";
 import type { Passage } from "./passage";
 import { toBlock } from "./statements";
 import { masked } from "./tidy";
 import { TreeNode } from "./tree";
 
-/** Each is a path or the file's bytes. */
-interface ParserAssets {
-  /** `web-tree-sitter.wasm`. */
-  readonly runtime: string | Uint8Array;
-  /** `tree-sitter-python.wasm`. */
-  readonly grammar: string | Uint8Array;
-}
-
 const MAX_REPAIRS = 3;
 const LINES_TRIED = 12;
 
-let parser: Parser | undefined;
+/** Until it is needed, the way to start it. */
+let parser: Parser | (() => Parser) | undefined;
 
-/** Must have finished before anything is parsed. */
-export async function startParser({ runtime, grammar }: ParserAssets): Promise<void> {
-  if (parser) return;
-  await Parser.init(typeof runtime === "string" ? { locateFile: () => runtime } : { wasmBinary: runtime });
-  const language = await Language.load(grammar);
-  parser = new Parser().setLanguage(language);
+/** Must come before anything is parsed. Tree-sitter is started by the first passage that the direct parser refuses. */
+export function provideTreeSitter(start: () => Parser): void {
+  parser ??= start;
 }
 
 /** Never fails on bad source: what can't be read becomes `broken` statements. */
@@ -33,14 +24,16 @@ export function parsePassage(passage: Passage): Block {
     const repaired = repair(passage.code, passage.lines, first.errors);
     return toBlock(repaired === passage.code ? first.root : read(repaired, passage).root);
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    // By its name, since tree-sitter's context has error classes of its own.
+    if (!isNativeError(error) || error.name !== "RangeError") throw error;
     return [{ kind: "broken", start: passage.startInFile(0), end: passage.endInFile(passage.code.length), names: [] }];
   }
 }
 
 function withTree<T>(text: string, work: (root: Node) => T): T {
+  if (typeof parser === "function") parser = parser();
   const tree = parser?.parse(text);
-  if (!tree) throw new Error("The Python parser has not been started.");
+  if (!tree) throw new Error("Tree-sitter has not been provided.");
   try {
     return work(tree.rootNode);
   } finally {

@@ -7,8 +7,9 @@ function patternsIn(node: TreeNode): Pattern[] {
   return node.children.flatMap((child, index): Pattern[] => {
     if (child.type === "_") return [{ kind: "capture" }];
     if (!child.isNamed) return [];
-    if (node.children[index - 1]?.type !== "-") return [toPattern(child)];
-    const value = { kind: "unary", start: child.start, end: child.end, operator: "-" } as const;
+    const sign = node.children[index - 1];
+    if (sign?.type !== "-") return [toPattern(child)];
+    const value = { kind: "unary", start: sign.start, end: child.end, operator: "-" } as const;
     return [{ kind: "value", value: { ...value, operand: toExpression(child) } }];
   });
 }

@@ -144,7 +144,8 @@ function toSimpleStatement(node: TreeNode): Statement {
     return { kind: "update", start, end, target: part(inner, "left"), operator, value: part(inner, "right") };
   }
   if (inner?.type !== "assignment") {
-    const value = listed(node, node.named);
+    const list = listed(node, node.named);
+    const value = node.ofType(",") ? { ...list, end } : list;
     return value.kind === "unreadable" ? broken(node) : { kind: "expression", start, end, value };
   }
   if (inner.isDamaged) return broken(node);

@@ -1,61 +1,92 @@
 import type { Block, Expression, Interpolation, Range, Statement } from "./ast";
 
-function present(...nodes: readonly (Expression | undefined)[]): Expression[] {
-  return nodes.filter((node) => node !== undefined);
+const NONE: readonly never[] = [];
+
+function add(found: Expression[], node: Expression | undefined): void {
+  if (node) found.push(node);
 }
 
-function interpolated(parts: readonly (string | Interpolation)[]): Expression[] {
-  return parts.flatMap((part) => (typeof part === "string" ? [] : [part.value, ...interpolated(part.format)]));
+function addAll(found: Expression[], nodes: readonly (Expression | undefined)[]): void {
+  for (const node of nodes) if (node) found.push(node);
+}
+
+function addInterpolated(found: Expression[], parts: readonly (string | Interpolation)[]): void {
+  for (const part of parts) {
+    if (typeof part === "string") continue;
+    found.push(part.value);
+    addInterpolated(found, part.format);
+  }
 }
 
 export function covers(range: Range, offset: number): boolean {
   return range.start <= offset && offset < range.end;
 }
 
-/** The expressions directly inside one. */
-export function operandsOf(node: Expression): readonly Expression[] {
+function addOperands(found: Expression[], node: Expression): void {
   switch (node.kind) {
-    case "constant":
     case "name":
+    case "constant":
     case "unreadable":
-      return [];
-    case "template":
-      return interpolated(node.parts);
+      return;
     case "attribute":
-      return [node.owner];
-    case "subscript":
-      return [node.owner, node.index];
-    case "slice":
-      return present(...node.bounds);
+      found.push(node.owner);
+      return;
     case "call":
-      return [node.callee, ...node.args.map((argument) => argument.value)];
+      found.push(node.callee);
+      for (const argument of node.args) found.push(argument.value);
+      return;
+    case "template":
+      return addInterpolated(found, node.parts);
+    case "subscript":
+      found.push(node.owner, node.index);
+      return;
+    case "slice":
+      return addAll(found, node.bounds);
     case "unary":
-      return [node.operand];
+      found.push(node.operand);
+      return;
     case "binary":
     case "logical":
-      return [node.left, node.right];
+      found.push(node.left, node.right);
+      return;
     case "comparison":
-      return node.operands;
+      return addAll(found, node.operands);
     case "conditional":
-      return [node.then, node.test, node.otherwise];
+      found.push(node.then, node.test, node.otherwise);
+      return;
     case "collection":
-      return node.items;
+      return addAll(found, node.items);
     case "dict":
-      return node.entries.flatMap(({ key, value }) => present(key, value));
+      for (const { key, value } of node.entries) {
+        add(found, key);
+        found.push(value);
+      }
+      return;
     case "comprehension":
-      return present(
-        node.key,
-        node.value,
-        ...node.clauses.map((each) => (each.kind === "if" ? each.test : each.source)),
-      );
+      add(found, node.key);
+      found.push(node.value);
+      for (const clause of node.clauses) found.push(clause.kind === "if" ? clause.test : clause.source);
+      return;
     case "lambda":
-      return node.definition.body.flatMap(expressionsOf);
+      for (const statement of node.definition.body) addAll(found, expressionsOf(statement));
+      return;
     case "starred":
     case "walrus":
     case "await":
     case "yield":
-      return present(node.value);
+      return add(found, node.value);
   }
+}
+
+/** The expressions directly inside one. */
+export function operandsOf(node: Expression): readonly Expression[] {
+  const { kind } = node;
+  if (kind === "name" || kind === "constant") return NONE;
+  if (kind === "attribute") return [node.owner];
+  if (kind === "collection") return node.items;
+  const found: Expression[] = [];
+  addOperands(found, node);
+  return found;
 }
 
 /** A statement's own expressions, without those of its blocks. Targets come last. */
@@ -64,9 +95,9 @@ export function expressionsOf(node: Statement): readonly Expression[] {
     case "expression":
     case "return":
     case "raise":
-      return present(node.value);
+      return node.value ? [node.value] : NONE;
     case "assign":
-      return present(node.value, ...node.targets);
+      return node.value ? [node.value, ...node.targets] : node.targets;
     case "update":
       return [node.value, node.target];
     case "assert":
@@ -79,14 +110,20 @@ export function expressionsOf(node: Statement): readonly Expression[] {
       return [node.source];
     case "with":
       return node.items.map((item) => item.manager);
-    case "match":
-      return present(node.subject, ...node.cases.map((each) => each.guard));
-    case "function":
-      return present(...node.decorators, ...node.definition.parameters.map((parameter) => parameter.fallback));
+    case "match": {
+      const found = [node.subject];
+      for (const { guard } of node.cases) add(found, guard);
+      return found;
+    }
+    case "function": {
+      const found = node.decorators.slice();
+      for (const { fallback } of node.definition.parameters) add(found, fallback);
+      return found;
+    }
     case "class":
-      return [...node.decorators, ...node.args.map((argument) => argument.value)];
+      return node.decorators.concat(node.args.map((argument) => argument.value));
     default:
-      return [];
+      return NONE;
   }
 }
 
@@ -106,33 +143,58 @@ export function blocksOf(node: Statement): readonly Block[] {
     case "function":
       return [node.definition.body];
     default:
-      return [];
+      return NONE;
   }
 }
 
 /** Every statement of a block and of the blocks in it, in source order, skipping the insides that `enters` refuses. */
-export function* statementsIn(block: Block, enters: (node: Statement) => boolean = () => true): Generator<Statement> {
-  for (const statement of block) {
+export function* statementsIn(block: Block, enters?: (node: Statement) => boolean): Generator<Statement> {
+  // One generator with a stack: nested ones would hand each statement up through every level.
+  const pending = block.toReversed();
+  for (let statement = pending.pop(); statement; statement = pending.pop()) {
     yield statement;
-    if (enters(statement)) for (const inner of blocksOf(statement)) yield* statementsIn(inner, enters);
+    if (enters && !enters(statement)) continue;
+    const blocks = blocksOf(statement);
+    for (let at = blocks.length - 1; at >= 0; at--) {
+      const inner = blocks[at] ?? NONE;
+      for (let index = inner.length - 1; index >= 0; index--) pending.push(inner[index] as Statement);
+    }
   }
+}
+
+/** Whether a function with this body is a generator. */
+export function yieldsIn(block: Block): boolean {
+  const pending: Expression[] = [];
+  for (const statement of statementsIn(block, sharesScope)) addAll(pending, expressionsOf(statement));
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (node.kind === "yield") return true;
+    addOperands(pending, node);
+  }
+  return false;
 }
 
 export function sharesScope(node: Statement): boolean {
   return node.kind !== "function" && node.kind !== "class";
 }
 
-/** The statements that hold an offset, outermost first. */
-export function statementsAt(block: Block, offset: number): Statement[] {
-  let [low, high] = [0, block.length];
-  while (low < high) {
+function addStatementsAt(found: Statement[], block: Block, offset: number): void {
+  let low = 0;
+  for (let high = block.length; low < high;) {
     const middle = (low + high) >> 1;
     if ((block[middle]?.end ?? 0) <= offset) low = middle + 1;
     else high = middle;
   }
-  const found = block[low];
-  if (!found || !covers(found, offset)) return [];
-  return [found, ...blocksOf(found).flatMap((inner) => statementsAt(inner, offset))];
+  const statement = block[low];
+  if (!statement || !covers(statement, offset)) return;
+  found.push(statement);
+  for (const inner of blocksOf(statement)) addStatementsAt(found, inner, offset);
+}
+
+/** The statements that hold an offset, outermost first. */
+export function statementsAt(block: Block, offset: number): Statement[] {
+  const found: Statement[] = [];
+  addStatementsAt(found, block, offset);
+  return found;
 }
 
 /** The expressions that hold an offset, outermost first. */
@@ -147,7 +209,7 @@ export function expressionsAt(block: Block, offset: number): Expression[] {
 /** An expression and every one inside it. */
 export function partsOf(node: Expression): Expression[] {
   const parts = [node];
-  for (const part of parts) for (const operand of operandsOf(part)) parts.push(operand);
+  for (const part of parts) addOperands(parts, part);
   return parts;
 }
 
