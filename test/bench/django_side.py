@@ -24,15 +24,30 @@ def is_free_text(field: models.Field) -> bool:
     return type(field) is models.CharField and not field.choices
 
 
-def describe_models() -> list[dict[str, str]]:
+def place_for_field(model: type[models.Model]) -> dict[str, object] | None:
+    """The line after the last assignment of a model that the project itself defines, counted from 0."""
+    file = Path(sys.modules[model.__module__].__file__)
+    if not file.is_relative_to(Path.cwd()):
+        return None
+    for statement in ast.parse(file.read_bytes()).body:
+        if isinstance(statement, ast.ClassDef) and statement.name == model.__name__:
+            last = next((each for each in reversed(statement.body) if isinstance(each, ast.Assign)), statement.body[0])
+            return {"file": str(file), "line": last.end_lineno, "indent": last.col_offset}
+    return None
+
+
+def describe_models() -> list[dict[str, object]]:
     """The models that the benchmark's queries can be written for, those with the most fields first."""
     described = []
+    place = None
     for model in sorted(apps.get_models(), key=lambda each: -len(each._meta.fields)):
         text = next((field for field in model._meta.fields if is_free_text(field)), None)
         link = next((field for field in model._meta.fields if type(field) is models.ForeignKey), None)
         is_importable = getattr(sys.modules[model.__module__], model.__name__, None) is model
         if text and link and is_importable and hasattr(model, "objects") and not model.__module__.startswith("django."):
             described.append({"module": model.__module__, "name": model.__name__, "text": text.name, "link": link.name})
+            if not place and (place := place_for_field(model)):
+                described[-1]["place"] = place
     return described
 
 

@@ -1,18 +1,15 @@
-import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import * as lsp from "vscode-languageserver-protocol/node";
 import { URI } from "vscode-uri";
+import { megabytesOf } from "./memory";
 import type { Subject } from "./subjects";
 
-/** Resident megabytes of each process. */
-export interface Memory {
-  readonly server: number;
-  readonly sqlite: number;
-}
-
-/** Someone who edits one file of a project, on the other end of `querysight lsp --stdio`. */
+/** Someone who edits a file of a project, on the other end of `querysight lsp --stdio`. */
 export class Typist {
   private version = 1;
+  private otherVersion = 1;
   private onDiagnostics: ((published: lsp.PublishDiagnosticsParams) => void) | undefined;
 
   private constructor(
@@ -23,8 +20,11 @@ export class Typist {
     connection.onNotification(lsp.PublishDiagnosticsNotification.type, (params) => this.onDiagnostics?.(params));
   }
 
-  static async open(cli: string, { root, environment }: Subject, text: string): Promise<Typist> {
-    const server = spawn(process.execPath, [cli, "lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
+  static async open(cli: string, { root, environment, variables }: Subject, text: string): Promise<Typist> {
+    const server = spawn(process.execPath, [cli, "lsp", "--stdio"], {
+      env: variables,
+      stdio: ["pipe", "pipe", "inherit"],
+    });
     const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
     const uri = URI.file(path.join(root, "edited.py")).toString();
     const typist = new Typist(server, connection, uri);
@@ -53,6 +53,19 @@ export class Typist {
     });
   }
 
+  /** Opens a second file beside the first. The result inserts a line into it, and saves nothing. */
+  async openOther(file: string): Promise<(line: number, text: string) => Promise<void>> {
+    const uri = URI.file(file).toString();
+    await this.connection.sendNotification(lsp.DidOpenTextDocumentNotification.type, {
+      textDocument: { uri, version: this.otherVersion, text: readFileSync(file, "utf8"), languageId: "python" },
+    });
+    return (line, text) =>
+      this.connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, {
+        textDocument: { uri, version: ++this.otherVersion },
+        contentChanges: [{ range: lsp.Range.create(line, 0, line, 0), text: `${text}\n` }],
+      });
+  }
+
   async hover(position: lsp.Position): Promise<string> {
     const hover = await this.connection.sendRequest(lsp.HoverRequest.type, {
       textDocument: { uri: this.uri },
@@ -64,18 +77,15 @@ export class Typist {
   /** Those of the text as it is now. */
   diagnostics(): Promise<lsp.Diagnostic[]> {
     return new Promise((resolve) => {
-      this.onDiagnostics = ({ version, diagnostics }) => {
-        if (version === this.version) resolve(diagnostics);
+      this.onDiagnostics = ({ uri, version, diagnostics }) => {
+        if (uri === this.uri && version === this.version) resolve(diagnostics);
       };
     });
   }
 
-  memory(): Memory {
-    const lines = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" }).trim().split("\n");
-    const rows = lines.map((line) => line.trim().split(/\s+/).map(Number));
-    const where = (column: number): number =>
-      rows.reduce((sum, cells) => sum + (cells[column] === this.server.pid ? Number(cells[2]) : 0), 0) / 1024;
-    return { server: where(0), sqlite: where(1) };
+  /** The resident megabytes of the server and its database together. */
+  memory(): number {
+    return megabytesOf(this.server, "VmRSS");
   }
 
   async quit(): Promise<void> {

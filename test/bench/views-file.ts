@@ -4,14 +4,16 @@ export interface QueriedModel {
   readonly name: string;
   readonly text: string;
   readonly link: string;
+  /** Where a field can be added, on the first model that the project itself defines. Lines start at 0. */
+  readonly place?: { readonly file: string; readonly line: number; readonly indent: number };
 }
 
 const LINES_PER_VIEW = 20;
 
 export const importOf = ({ module, name }: QueriedModel): string => `from ${module} import ${name}`;
 
-export function queryOf({ name, text, link }: QueriedModel, least: number): string {
-  return `${name}.objects.filter(${text}__icontains="a", pk__gte=-${least}).select_related("${link}").order_by("-pk")[:10]`;
+export function queryOf({ name, text, link }: QueriedModel, least: number, order = "pk"): string {
+  return `${name}.objects.filter(${text}__icontains="a", pk__gte=-${least}).select_related("${link}").order_by("-${order}")[:10]`;
 }
 
 function view(model: QueriedModel, index: number): string {
