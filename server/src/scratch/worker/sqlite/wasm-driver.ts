@@ -9,10 +9,10 @@ import {
   type SqliteDriver,
   sqliteError,
 } from "./driver";
+import { WasmFunctions } from "./wasm-functions";
 import { type MemoryFile, WasmLibrary } from "./wasm-library";
 
 const [OK, ROW, DONE] = [0, 100, 101];
-const [UTF8, DETERMINISTIC] = [1, 0x800];
 const CODE_NAMES = new Map([
   [7, "NOMEM"],
   [18, "TOOBIG"],
@@ -20,15 +20,28 @@ const CODE_NAMES = new Map([
   [20, "MISMATCH"],
 ]);
 const BLANK = /[\s;]+|--.*|\/\*.*?(\*\/|$)/g;
+const CHANGES_SCHEMA = /^(CREATE|DROP|ALTER)\b/;
+const MOST_TYPES_KEPT = 50;
+const REHEARSAL = [
+  "CREATE TABLE t (id integer NOT NULL PRIMARY KEY AUTOINCREMENT, a varchar(9) UNIQUE, b bigint CHECK (b >= 0))",
+  "CREATE INDEX i ON t (b)",
+  "INSERT INTO t (id, a, b) VALUES (1, 'a', 1), (2, NULL, 1)",
+  "BEGIN",
+  "DELETE FROM t WHERE id = 2 OR id = 3",
+  "SELECT t.id, u.a FROM t LEFT JOIN t u ON t.b = u.id WHERE t.a LIKE '%a%' AND t.id > 0 ORDER BY u.a LIMIT 9",
+  "ROLLBACK",
+];
 
 class WasmDatabase implements SqliteDatabase {
   private readonly handle: number;
-  private thrownByFunction: Error | undefined;
-
+  /** The declared types of recent statements, since finding them costs more than most statements do. */
+  private readonly types = new Map<string, string[]>();
   private readonly file: MemoryFile | undefined;
 
   constructor(
     private readonly sqlite: WasmLibrary,
+    private readonly functions: WasmFunctions,
+    definitions: readonly (SqlFunction | SqlAggregate)[],
     content: Uint8Array | undefined,
   ) {
     this.file = content && sqlite.memoryFile(content);
@@ -36,33 +49,14 @@ class WasmDatabase implements SqliteDatabase {
       sqlite.lend(this.file?.filename ?? ":memory:", (name) => sqlite.call("open", name, out));
       return sqlite.pointerAt(out);
     });
-  }
-
-  addFunction({ name, arity, isVolatile, call }: SqlFunction): void {
-    const callback = this.sqlite.callback("viii", (context, count, values) =>
-      this.give(context, () => call(this.argumentsAt(values, count))),
-    );
-    this.define(name, arity, isVolatile ? UTF8 : UTF8 | DETERMINISTIC, [callback, 0, 0]);
-  }
-
-  addAggregate({ name, finish }: SqlAggregate): void {
-    const groups = new Map<number, SqliteValue[]>();
-    const groupOf = (context: number): number => this.sqlite.call("aggregate_context", context, 1);
-    const step = this.sqlite.callback("viii", (context, count, values) => {
-      const seen = groups.get(groupOf(context)) ?? [];
-      groups.set(groupOf(context), seen);
-      seen.push(...this.argumentsAt(values, count));
-    });
-    const final = this.sqlite.callback("vi", (context) => {
-      this.give(context, () => finish(groups.get(groupOf(context)) ?? []));
-      groups.delete(groupOf(context));
-    });
-    this.define(name, 1, UTF8, [0, step, final]);
+    for (const definition of definitions) functions.addTo(this.handle, definition);
   }
 
   run(sql: string, params: readonly SqliteValue[]): Omit<RawResult, "changed"> {
     const { names, ...result } = this.query(sql, params);
-    const types = result.rowCount > 0 ? this.declaredTypes(sql) : [];
+    if (this.types.size > MOST_TYPES_KEPT || CHANGES_SCHEMA.test(sql)) this.types.clear();
+    const types = result.rowCount > 0 ? (this.types.get(sql) ?? this.declaredTypes(sql)) : [];
+    if (types.length > 0) this.types.set(sql, types);
     return { ...result, columns: names.map((name, index) => ({ name, type: types[index] ?? "" })) };
   }
 
@@ -76,7 +70,7 @@ class WasmDatabase implements SqliteDatabase {
     params: readonly SqliteValue[],
   ): Pick<RawResult, "rows" | "rowCount"> & { names: string[] } {
     const { sqlite } = this;
-    this.thrownByFunction = undefined;
+    this.functions.thrown = undefined;
     const statement = this.prepare(sql);
     try {
       params.forEach((param, index) => sqlite.write("bind", param, statement, index + 1));
@@ -128,35 +122,20 @@ class WasmDatabase implements SqliteDatabase {
 
   private failure(code: number): Error {
     const message = this.sqlite.textAt(this.sqlite.call("errmsg", this.handle));
-    return this.thrownByFunction ?? sqliteError(CODE_NAMES.get(code) ?? "", message);
+    return this.functions.thrown ?? sqliteError(CODE_NAMES.get(code) ?? "", message);
   }
+}
 
-  private define(name: string, arity: number, flags: number, callbacks: readonly number[]): void {
-    const { sqlite, handle } = this;
-    sqlite.lend(name, (text) => sqlite.call("create_function_v2", handle, text, arity, flags, 0, ...callbacks, 0));
-  }
-
-  private argumentsAt(address: number, length: number): SqliteValue[] {
-    return Array.from({ length }, (_, index) => this.sqlite.read("value", this.sqlite.pointerAt(address + 4 * index)));
-  }
-
-  private give(context: number, compute: () => SqliteValue): void {
-    try {
-      this.sqlite.write("result", compute(), context);
-    } catch (error) {
-      this.thrownByFunction ??= error as Error;
-      this.sqlite.lend("", (text) => this.sqlite.call("result_error", context, text, 0));
-    }
-  }
+/** WebAssembly is compiled as it first runs. This has that done while the project is read, before a preview waits. */
+function rehearse(database: SqliteDatabase): void {
+  for (const sql of REHEARSAL) database.run(sql, []);
+  database.close();
 }
 
 /** sql.js, for where better-sqlite3 can't load. */
 export async function wasmDriver(): Promise<SqliteDriver> {
   const library = await WasmLibrary.load();
-  return (functions, aggregates, content) => {
-    const database = new WasmDatabase(library, content);
-    for (const definition of functions) database.addFunction(definition);
-    for (const definition of aggregates) database.addAggregate(definition);
-    return database;
-  };
+  const shared = new WasmFunctions(library);
+  rehearse(new WasmDatabase(library, shared, [], undefined));
+  return (functions, aggregates, content) => new WasmDatabase(library, shared, [...functions, ...aggregates], content);
 }
