@@ -14,8 +14,10 @@ export class Editor {
   private readonly versions = new Map<string, number>();
   private readonly published = new Map<string, lsp.PublishDiagnosticsParams>();
   private readonly settings = new Map<string | undefined, object>();
-  /** The message of each progress that has begun. */
+  /** The message of each progress that has begun, and can't be cancelled. */
   readonly progress: (string | undefined)[] = [];
+  /** The message of each progress that can be cancelled now. */
+  readonly cancellable = new Map<lsp.ProgressToken, string | undefined>();
   /** What the server has logged as errors. */
   readonly errors: string[] = [];
 
@@ -30,7 +32,9 @@ export class Editor {
     connection.onRequest(lsp.RegistrationRequest.type, () => undefined);
     connection.onRequest(lsp.WorkDoneProgressCreateRequest.type, ({ token }) => {
       connection.onProgress(lsp.WorkDoneProgress.type, token, (step) => {
-        if (step.kind === "begin") this.progress.push(step.message);
+        if (step.kind === "end") this.cancellable.delete(token);
+        else if (step.kind === "begin" && step.cancellable) this.cancellable.set(token, step.message);
+        else if (step.kind === "begin") this.progress.push(step.message);
       });
     });
     connection.onNotification(

@@ -61,6 +61,18 @@ test("requests that the editor gives up on are answered with nothing, whether th
   expect(editor.errors).toEqual([]);
 });
 
+test("a query that takes long shows progress, and cancelling that leaves its SQL without rows", async () => {
+  const editor = await Editor.start(dist, writeProject(projects));
+  const answer = editor.explain(IMPORTS + ENDLESS_QUERY);
+  const running = () => [...editor.cancellable].find(([, message]) => message === "Running the query")?.[0];
+  await editor.diagnostics();
+  await expect.poll(running, PATIENCE).toBeDefined();
+  await editor.connection.sendNotification(lsp.WorkDoneProgressCancelNotification.type, { token: running() ?? "" });
+  expect(JSON.stringify(await answer)).toMatch(/(?=.*RECURSIVE).*The preview was cancelled/);
+  await expect.poll(running, PATIENCE).toBeUndefined();
+  expect(await editor.hover(TITLES)).toContain("Dune");
+});
+
 test("an edit inside a function reads no models again, and an edit of a field does", async () => {
   const editor = await Editor.start(dist, writeProject(projects));
   const models = (stars: number) =>

@@ -30,6 +30,7 @@ import { Session } from "./session";
 import { WATCHERS } from "./watching";
 
 type Log = (error: unknown) => void;
+type Answerer<Params, Answer> = (params: Params, signal: AbortSignal) => Promise<Answer>;
 type Handler<Params, Answer> = (params: Params, token: CancellationToken) => Promise<Answer | null>;
 
 const CAPABILITIES: ServerCapabilities = {
@@ -57,25 +58,31 @@ async function subscribe(connection: Connection, { workspace }: ClientCapabiliti
 
 function routeRequests(
   connection: Connection,
-  { answers, priority }: Session,
+  { answers, priority, progress }: Session,
   editor: ClientCapabilities,
   log: Log,
 ): void {
-  /** A request that the editor gives up on is dropped. One that fails is logged, and answered with nothing. */
+  /**
+   * A request that the editor gives up on is dropped. One that fails is logged, and answered with nothing. One with a `title`
+   * shows progress: if the user cancels that, the answer is what was known by then.
+   */
   const answering =
-    <Params, Answer>(answer: (params: Params, signal: AbortSignal) => Promise<Answer>): Handler<Params, Answer> =>
+    <Params, Answer>(answer: Answerer<Params, Answer>, title?: string): Handler<Params, Answer> =>
     async (params, token) => {
+      const isDropped = (): boolean => token.isCancellationRequested;
       await nextTurn();
-      if (token.isCancellationRequested) return null;
+      if (isDropped()) return null;
       const request = new AbortController();
-      token.onCancellationRequested(() => request.abort());
-      const answered = await answer(params, request.signal).catch(log);
-      return request.signal.aborted ? null : (answered ?? null);
+      const cancel = (): void => request.abort();
+      token.onCancellationRequested(cancel);
+      const work = answer(params, request.signal).catch(log);
+      const answered = await (title === undefined ? work : progress.ifLong(title, work, cancel));
+      return isDropped() ? null : (answered ?? null);
     };
   const urgently =
-    <Params, Answer>(answer: (params: Params, signal: AbortSignal) => Promise<Answer>): Handler<Params, Answer> =>
+    <Params, Answer>(answer: Answerer<Params, Answer>, title?: string): Handler<Params, Answer> =>
     (params, token) =>
-      priority.first(() => answering(answer)(params, token));
+      priority.first(() => answering(answer, title)(params, token));
   const inTurns = <Params, Answer>(
     answer: (params: Params, pause: Pause) => Promise<Answer>,
   ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));
@@ -92,15 +99,15 @@ function routeRequests(
   );
   connection.onRequest(
     explainRequest,
-    urgently((params: ExplainParams, signal) => answers.panel.explain(params, signal)),
+    urgently((params: ExplainParams, signal) => answers.panel.explain(params, signal), "Running the query"),
   );
   connection.onRequest(
     detailRequest,
-    answering((params: DetailParams, signal) => answers.panel.detail(params, signal)),
+    answering((params: DetailParams, signal) => answers.panel.detail(params, signal), "Running the query"),
   );
   connection.onRequest(
     traceRequest,
-    answering((params: ExplainParams, signal) => answers.panel.trace(params, signal)),
+    answering((params: ExplainParams, signal) => answers.panel.trace(params, signal), "Tracing the function"),
   );
   connection.onRequest(vendorRequest, ({ uri }) => answers.vendor(uri));
   connection.onRequest(projectRequest, ({ uri }) => answers.project(uri));

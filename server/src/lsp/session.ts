@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import path from "node:path";
 import {
   CodeLensRefreshRequest,
   type Connection,
@@ -14,6 +14,7 @@ import { Answers } from "./answers";
 import { CheckQueue } from "./check-queue";
 import { fileOf } from "./positions";
 import { Priority } from "./priority";
+import { Progress } from "./progress";
 import { SettingsStore } from "./settings";
 import { applyChanges, pollDisk } from "./watching";
 
@@ -27,6 +28,7 @@ function foldersOf(params: InitializeParams): WorkspaceFolder[] {
 export class Session {
   readonly answers: Answers;
   readonly priority = new Priority();
+  readonly progress: Progress;
   private readonly analysis: Analysis;
   private readonly settings: SettingsStore;
   private readonly stopPolling: (() => void) | undefined;
@@ -41,7 +43,8 @@ export class Session {
   ) {
     const canAsk = params.capabilities.workspace?.configuration === true;
     const trusted = (params.initializationOptions as InitializationOptions | null | undefined)?.trusted !== false;
-    this.analysis = new Analysis({ fault: log, progress: (title, work) => this.progress(title, work) });
+    this.progress = new Progress(connection);
+    this.analysis = new Analysis({ fault: log, progress: (title, work) => this.progress.during(title, work) });
     this.settings = new SettingsStore(connection, canAsk, foldersOf(params));
     this.answers = new Answers(this.analysis, this.settings, trusted);
     const isWatched = params.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
@@ -92,20 +95,6 @@ export class Session {
     await this.analysis.close();
   }
 
-  private async progress(title: string, work: () => unknown): Promise<void> {
-    const progress = await this.connection.window.createWorkDoneProgress().catch(() => undefined);
-    progress?.begin("Querysight", undefined, title);
-    // The message has to leave before the work blocks the process.
-    await nextTurn();
-    const started = performance.now();
-    try {
-      await work();
-    } finally {
-      progress?.done();
-      this.connection.console.info(`${title} took ${Math.round(performance.now() - started)} ms.`);
-    }
-  }
-
   /** Has the editor ask again for whatever it shows. */
   private refresh(): void {
     const { connection, log } = this;
@@ -125,7 +114,10 @@ export class Session {
     const pause = this.priority.pause(signal);
     // Hovers and edits that have arrived go first.
     if (!(await pause())) return;
-    const diagnostics = await this.answers.diagnostics(uri, pause);
+    const title = `Checking ${path.basename(fileOf(uri) ?? uri)}`;
+    const diagnostics = await this.progress.ifLong(title, this.answers.diagnostics(uri, pause), () =>
+      this.queue.cancel(),
+    );
     if (!signal.aborted) await this.connection.sendDiagnostics({ uri, version: this.versions.get(uri), diagnostics });
   }
 }

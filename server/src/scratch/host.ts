@@ -1,4 +1,4 @@
-import type { EngineChoice } from "./messages";
+import { CANCELLED, type EngineChoice } from "./messages";
 import { DatabaseWorker } from "./database-worker";
 import type { Tables } from "./tables/tables";
 import { finished } from "./task";
@@ -10,6 +10,11 @@ interface Database {
   readonly worker: DatabaseWorker;
   /** What earlier previews left in it. */
   tables?: Tables;
+}
+
+interface Loan {
+  readonly database: Database;
+  readonly release: () => void;
 }
 
 /** Keeps one database running while it is in use, and lends it to one preview at a time. */
@@ -39,7 +44,29 @@ export class Host {
     (await this.borrow().catch(() => undefined))?.release();
   }
 
-  async borrow(ifReady = false): Promise<{ readonly database: Database; readonly release: () => void }> {
+  /** Fails as soon as `signal` is aborted. A start that is under way goes on, for the next preview. */
+  async borrow(ifReady = false, signal?: AbortSignal): Promise<Loan> {
+    if (signal?.aborted) throw new PreviewFailed(CANCELLED);
+    const loan = this.lend(ifReady);
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => {
+        reject(new PreviewFailed(CANCELLED));
+        loan.then(
+          ({ release }) => release(),
+          () => undefined,
+        );
+      };
+      signal?.addEventListener("abort", giveUp);
+      loan.finally(() => signal?.removeEventListener("abort", giveUp)).then(resolve, reject);
+    });
+  }
+
+  async dispose(): Promise<void> {
+    this.isDisposed = true;
+    await this.database?.worker.stop();
+  }
+
+  private async lend(ifReady: boolean): Promise<Loan> {
     if (ifReady && this.failure) {
       // A server that is out of reach takes seconds to fail again.
       if (this.users === 0) void this.start();
@@ -64,11 +91,6 @@ export class Host {
       release();
       throw error;
     }
-  }
-
-  async dispose(): Promise<void> {
-    this.isDisposed = true;
-    await this.database?.worker.stop();
   }
 
   private async running(): Promise<Database> {

@@ -70,7 +70,7 @@ export class Scratch {
       );
     }
     const source = await this.sources.choose(options);
-    const { database, ...loan } = await this.host(vendor, options.serverUrl).borrow(options.ifReady);
+    const { database, ...loan } = await this.host(vendor, options.serverUrl).borrow(options.ifReady, options.signal);
     const abandon = (): void => database.worker.abandon();
     const release = (): void => {
       options.signal?.removeEventListener("abort", abandon);
