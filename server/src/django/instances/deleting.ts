@@ -4,7 +4,7 @@ import type { Steps } from "../../orm/operation";
 import type { Model } from "../../orm/schema/model";
 import { INTEGER } from "../../orm/schema/types";
 import { type Deleted, type DeleteListener, type DeleteOptions, deleteRow } from "../../orm/writes/deletion";
-import { assumed, type Call, Dict, Holder, INT, Tuple, type Value } from "../../python";
+import { assumed, type Call, Dict, Holder, Instance, INT, Tuple, type Value } from "../../python";
 import { Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { asOneWrite } from "../live/atomic";
@@ -17,6 +17,7 @@ import { labelOf } from "./columns";
 import { InstanceMaker } from "./fetched";
 import { rowOf } from "./rows";
 import { requireModel } from "./saving";
+import { keptRelated } from "./state";
 
 /** `origin` is the instance or the queryset whose `delete()` was called. */
 export function deleteOptions(dj: Django, database: string, origin: Value = null): DeleteOptions {
@@ -63,12 +64,22 @@ export function sendDeletion(
   return new Tuple([resultValue(call, sent, total, INT, INTEGER), counts ?? call.unknown(FROM_DATABASE)]);
 }
 
+/** A parent object that the instance already holds is the one that is deleted, and so loses its key. */
+function rowWithParents(dj: Django, instance: Value): Row {
+  const row = rowOf(dj, instance);
+  for (const link of row.model.concrete.parents.values()) {
+    const parent = link && keptRelated(instance, link.name, link.attname);
+    if (link && parent instanceof Instance) row.related.set(link.name, rowWithParents(dj, parent));
+  }
+  return row;
+}
+
 /** `Model.delete`. */
 export function deleteInstance(dj: Django, self: Value, given: Call): Value {
   const call = withoutSpread(given);
   const [using, keepParents] = call.bind("using?", "keep_parents?");
   const model = requireModel(dj, self);
-  const row = rowOf(dj, self);
+  const row = liveSession(dj.py) ? rowWithParents(dj, self) : rowOf(dj, self);
   if (!hasKey(row)) throw new Raised("ValueError", `This ${model.name} has no primary key, so it can't be deleted.`);
   const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
   const options = { ...deleteOptions(dj, database, self), keepParents: flagOf(dj, keepParents) };

@@ -114,7 +114,9 @@ export function noteSaved<Result>(
       outcome !== undefined &&
       (isParentLink(field) || field.primaryKey === true) &&
       model.concrete.parents.size > 0;
-    const isStamped = field.autoNow === "always" || (wasAdding && (field.autoNow ?? field.generated) !== undefined);
+    // An instance that was fetched is inserted too, once its key has changed.
+    const isGenerated = field.generated !== undefined && (wasAdding === true || outcome !== undefined);
+    const isStamped = field.autoNow === "always" || (wasAdding && field.autoNow !== undefined) || isGenerated;
     const isReturned =
       isSingle &&
       dj.release.returnsComputedValues === true &&

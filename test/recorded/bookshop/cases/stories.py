@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Count, F, Max, Prefetch, Sum
 from django.db.models.functions import TruncSecond
 from django.utils import timezone
-from shop.models import Author, Book, Category, Note, Order, Publisher, Review, Stock, Store
+from shop.models import Author, Book, Category, Note, Order, OrderLine, Publisher, Review, Stock, Store
 
 
 def story_truncated_after_a_save():
@@ -252,3 +252,11 @@ def story_owned_row_removed_after_a_filtered_prefetch():
     author = Author.objects.prefetch_related(Prefetch("edited", Book.objects.filter(pk__gt=1).order_by("id"))).get(pk=1)
     author.edited.remove(Book.objects.get(pk=1))
     return list(author.edited.order_by("id").values_list("id"))
+
+
+def story_fetched_row_that_is_inserted_reads_its_generated_field():
+    line = OrderLine.objects.get(order_id=1, cents=1990)
+    line.book_id = 7
+    line.quantity = 5
+    line.save()
+    return OrderLine.objects.filter(total=line.total).count()

@@ -66,3 +66,23 @@ Account(pk=1).treatment_remark_entries.values("text")
 get_user_model().objects.filter(groups__permissions__codename="sign_visit")
 Account.objects.get_by_natural_key("bo")
 Account.objects.filter(person__staff__doctor__grade=3).values("badge")
+
+
+def story_deleting_a_child_clears_the_parent_that_it_holds():
+    person = Person.objects.get(pk=13)
+    person.patient.delete()
+    return Person.objects.filter(pk=person.pk).count()
+
+
+def story_deleting_a_child_leaves_a_parent_that_is_kept():
+    person = Person.objects.get(pk=13)
+    person.patient.delete(keep_parents=True)
+    return Person.objects.filter(pk=person.pk).count()
+
+
+def story_deleting_a_grandchild_clears_each_ancestor_that_it_holds():
+    person = Person.objects.get(pk=2)
+    staff = person.staff
+    Visit.objects.all().delete()
+    staff.doctor.delete()
+    return Person.objects.filter(Q(pk=person.pk) | Q(pk=staff.pk)).count()

@@ -48,6 +48,11 @@ export function* parentRows(
 ): Steps<Row[]> {
   const parents: Row[] = [];
   for (const row of rows) {
+    const held = row.related.get(link.name);
+    if (held && !Array.isArray(held) && held.object !== undefined) {
+      parents.push(held);
+      continue;
+    }
     const isWhole = model.columns.every(({ attname }) => row.values.has(attname));
     const key = yield* loaded(row, link, connection);
     parents.push(
