@@ -11,7 +11,7 @@ import {
   Survey,
   Unknown,
 } from "../../python";
-import type { Expression, Interpreter, SourceFile, Statement, StatementOf, Value } from "../../python";
+import type { Expression, Interpreter, SourceFile, Statement, StatementOf, SurveyOptions, Value } from "../../python";
 import { ABOUT_VALUES } from "../../values/assumption-parts";
 import { stemsFrom, assuming } from "../../values/assumptions";
 import type { Raised } from "../../values/errors";
@@ -68,8 +68,9 @@ export class Locator {
     return this.overview.at(node)?.value;
   }
 
-  raises(node: Expression): boolean {
-    return this.survey.at(node)?.raised !== undefined;
+  /** `options` are those of the survey that found the query. */
+  raises(node: Expression, { isLocal }: SurveyOptions): boolean {
+    return (isLocal ? this.overview : this.survey).at(node)?.raised !== undefined;
   }
 
   isQuerySet(node: Expression): boolean {

@@ -1,6 +1,16 @@
 import { isExpression, ormRole } from "../../django";
-import { BoundMethod, Class, type Expression, Instance, operandsOf, Unknown, type Value } from "../../python";
+import {
+  BoundMethod,
+  Class,
+  type Expression,
+  Instance,
+  operandsOf,
+  type SurveyOptions,
+  Unknown,
+  type Value,
+} from "../../python";
 import type { Raised } from "../../values/errors";
+import type { Located } from "../locate";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 
 /** Only the ORM raises these. */
@@ -18,9 +28,9 @@ const ALSO_OF_CONTAINERS = new Set([
 ]);
 
 /** The innermost expression that raises. */
-function failingPart(code: Code, node: Expression): Expression {
-  const inner = operandsOf(node).find((operand) => code.file.locator.raises(operand));
-  return inner ? failingPart(code, inner) : node;
+function failingPart(code: Code, node: Expression, options: SurveyOptions): Expression {
+  const inner = operandsOf(node).find((operand) => code.file.locator.raises(operand, options));
+  return inner ? failingPart(code, inner, options) : node;
 }
 
 function isQueryPart(code: Code, value: Value = null): boolean {
@@ -45,10 +55,10 @@ function callsOrmMethod(code: Code, { span }: Raised): boolean {
  * Whether it is the ORM that raises in an expression. Any other exception, such as an attribute of None, may come from
  * what the evaluator doesn't know about the rest of the program.
  */
-export function isRefusedByOrm(code: Code, whole: Expression, error: Raised): boolean {
+export function isRefusedByOrm(code: Code, { node: whole, options }: Located, error: Raised): boolean {
   if (error.misspelling ?? ORM_ERRORS.has(error.type)) return true;
   const { locator, project } = code.file;
-  const node = failingPart(code, whole);
+  const node = failingPart(code, whole, options);
   if (error.span && !spanEncloses(code.span(node), error.span))
     return /^(Value|Type)Error$/.test(error.type) && callsOrmMethod(code, error);
   if (node.kind === "attribute") {

@@ -24,8 +24,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
   const raised = located.kind === "raised" ? located.error : undefined;
   const inSending = trace.error ?? (raised ? undefined : databaseRefusal(checked));
-  const error =
-    inSending ?? (raised && isRefusedByOrm(new Code(checked.file), located.node, raised) ? raised : undefined);
+  const error = inSending ?? (raised && isRefusedByOrm(new Code(checked.file), located, raised) ? raised : undefined);
   if (trace.error && failsInDistantHook(new Code(checked.file), trace.error)) return undefined;
   // No value and no row makes a wrong name right.
   if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;

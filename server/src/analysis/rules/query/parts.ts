@@ -13,6 +13,7 @@ import type { CheckedQuery } from "../rule";
 interface Part {
   readonly query: Query;
   readonly connection: Connection;
+  readonly nodes: readonly Expr[];
 }
 
 /** What a query selects. The primary key stands for a whole row. */
@@ -42,15 +43,16 @@ export function nodesOf(query: Query): Expr[] {
   return [...new Set(roots.flatMap((root) => descendants(root)))];
 }
 
-function withInner(query: Query, seen: Set<Query>): Query[] {
+function withInner(query: Query, connection: Connection, seen: Set<Query>): Part[] {
   if (seen.has(query)) return [];
   seen.add(query);
+  const nodes = nodesOf(query);
   const inner = [
-    ...nodesOf(query).flatMap((node) => (node.kind === "subquery" ? node.query : [])),
+    ...nodes.filter((node) => node.kind === "subquery").map((node) => node.query),
     ...(query.setOperation?.parts ?? []),
     ...query.ctes.flatMap((cte) => cte.query ?? []),
   ];
-  return [query, ...inner.flatMap((each) => withInner(each, seen))];
+  return [{ query, connection, nodes }, ...inner.flatMap((each) => withInner(each, connection, seen))];
 }
 
 const knownParts = new WeakMap<CheckedQuery, Part[]>();
@@ -60,7 +62,7 @@ export function partsOf(checked: CheckedQuery): Part[] {
   if (!parts) {
     const seen = new Set<Query>();
     parts = checked.trace.sent.flatMap(({ statement, connection }) =>
-      statement.query ? withInner(statement.query, seen).map((query) => ({ query, connection })) : [],
+      statement.query ? withInner(statement.query, connection, seen) : [],
     );
     knownParts.set(checked, parts);
   }
@@ -73,11 +75,9 @@ export function nodesOfKind<Kind extends Expr["kind"]>(
   kind: Kind,
 ): (Part & { readonly node: Extract<Expr, { kind: Kind }> })[] {
   const isWanted = (node: Expr): node is Extract<Expr, { kind: Kind }> => node.kind === kind;
-  return partsOf(checked).flatMap((part) =>
-    nodesOf(part.query)
-      .filter(isWanted)
-      .map((node) => ({ ...part, node })),
-  );
+  const found = [];
+  for (const part of partsOf(checked)) for (const node of part.nodes) if (isWanted(node)) found.push({ ...part, node });
+  return found;
 }
 
 /** The lookups that a condition is made of, each with whether an odd number of NOTs is above it. */
