@@ -27,7 +27,7 @@ import { str } from "./runtime/text";
 import type { Tracer } from "./runtime/tracer";
 import type { Sources } from "./sources";
 import { defineStandardLibrary } from "./stdlib";
-import type { ExpressionOf, FunctionDefinition, SourceFile, Statement } from "./syntax/ast";
+import type { ExpressionOf, FunctionDefinition, Range, SourceFile, Statement } from "./syntax/ast";
 
 const FEWEST_STEPS = 4_000;
 /** Made once, since they may be thrown very often. */
@@ -85,6 +85,8 @@ export class Interpreter {
   readonly classes = new WeakMap<Statement, Class>();
   /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
+  /** The source text of the nodes that span lines, and the same on one line. */
+  readonly joinedTexts = new WeakMap<Range, { readonly text: string; readonly line: string }>();
   /** The steps of all surveys so far, apart from the imports that they led to. */
   spent = 0;
 
@@ -127,7 +129,15 @@ export class Interpreter {
 
   /** Calls with arguments that keep their places in the source. */
   apply(callee: Value, call: Call): Value {
-    return this.nested(() => invoke(callee, call));
+    const { evaluation } = this;
+    if (evaluation.depth === 0 || evaluation.depth >= MAX_DEPTH) return this.nested(() => invoke(callee, call));
+    // As `nested`, without the closure: this is the busiest way in.
+    evaluation.depth++;
+    try {
+      return invoke(callee, call);
+    } finally {
+      evaluation.depth--;
+    }
   }
 
   callMethod(owner: Value, name: string, args: readonly Value[] = [], keywords?: ReadonlyMap<string, Value>): Value {
@@ -301,7 +311,9 @@ export class Interpreter {
   }
 
   private fresh(): Evaluation {
-    return Object.assign(new Evaluation(this.evaluation.now, 1), { context: new Namespace() });
+    const evaluation = new Evaluation(this.evaluation.now, 1);
+    evaluation.context = new Namespace();
+    return evaluation;
   }
 
   /** Runs `work` one call deeper. A call from outside starts with a full budget and no assumptions. */
@@ -319,7 +331,7 @@ export class Interpreter {
 
   spend(steps: number): void {
     const { evaluation } = this;
-    const spent = steps + chargedSteps(evaluation);
+    const spent = evaluation.copied === 0 ? steps : steps + chargedSteps(evaluation);
     evaluation.steps += spent;
     if (evaluation.survey) this.spent += spent;
     if (evaluation.steps > (evaluation.allowance ?? MAX_STEPS) && evaluation.depth > 0) throw TOO_LONG;

@@ -20,12 +20,19 @@ export interface Assumption<Tag extends AssumptionTag = AssumptionTag> {
   readonly branch?: Branch;
 }
 
-export function assuming<Tag extends AssumptionTag>(tag: Tag, ...parts: AssumptionParts[Tag]): Assumption {
-  return { tag, parts, key: [tag, ...parts].join("\0") };
+export function keyOfAssumption(tag: AssumptionTag, parts: AssumptionParts[AssumptionTag]): string {
+  let key: string = tag;
+  for (const part of parts) key += `\0${typeof part === "string" ? part : String(part ?? "")}`;
+  return key;
 }
 
-export function isAmong(assumptions: readonly Assumption[], { key }: Assumption): boolean {
-  return assumptions.some((each) => each.key === key);
+export function assuming<Tag extends AssumptionTag>(tag: Tag, ...parts: AssumptionParts[Tag]): Assumption {
+  return { tag, parts, key: keyOfAssumption(tag, parts), span: undefined, branch: undefined };
+}
+
+export function isAmong(assumptions: readonly Assumption[], { tag, key }: Assumption): boolean {
+  for (const each of assumptions) if (each.tag === tag && each.key === key) return true;
+  return false;
 }
 
 /** Whether it was made because of something that this reason left unknown. */

@@ -1,5 +1,6 @@
 import type { AssumptionTag, AssumptionParts } from "../../values/assumption-parts";
-import { type Assumption, assuming, isAmong } from "../../values/assumptions";
+import { type Assumption, type Branch, isAmong, keyOfAssumption } from "../../values/assumptions";
+import type { Span } from "../../values/span";
 import { currentEvaluation } from "./evaluation";
 
 /**
@@ -12,7 +13,17 @@ export type Assumptions = readonly Assumption[];
 export function assumed<Tag extends AssumptionTag>(tag: Tag, ...parts: AssumptionParts[Tag]): Assumption {
   const { statement, source } = currentEvaluation();
   const span = statement && source && { file: source.path, start: statement.start, end: statement.end };
-  return { ...assuming(tag, ...parts), span };
+  return { tag, parts, key: keyOfAssumption(tag, parts), span, branch: undefined };
+}
+
+/** An assumption about the way that a condition goes. */
+export function branching<Tag extends AssumptionTag>(
+  branch: Branch,
+  span: Span,
+  tag: Tag,
+  ...parts: AssumptionParts[Tag]
+): Assumption {
+  return { tag, parts, key: keyOfAssumption(tag, parts), span, branch };
 }
 
 export const NONE: Assumptions = [];
@@ -20,8 +31,15 @@ export const NONE: Assumptions = [];
 export function merge(first: Assumptions, second: Assumptions): Assumptions {
   if (second.length === 0 || first === second) return first;
   if (first.length === 0) return second;
-  const added = second.filter((each) => !isAmong(first, each));
-  return added.length === 0 ? first : first.concat(added);
+  let merged: Assumption[] | undefined;
+  // Most lists grew from one another, so the search goes on from the last match.
+  let next = 0;
+  for (const each of second) {
+    const at = first[next] === each ? next : first.indexOf(each);
+    if (at >= 0) next = at + 1;
+    else if (!isAmong(first, each)) (merged ??= first.slice()).push(each);
+  }
+  return merged ?? first;
 }
 
 export function currentAssumptions(): Assumptions {

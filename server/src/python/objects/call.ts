@@ -32,6 +32,7 @@ type Bound<Name> = Name extends "*"
       : Value;
 
 const NO_KEYWORDS: ReadonlyMap<string, Value> = new Map();
+const NOWHERE: CallSite = withSpans({}, undefined);
 
 /** Spelled out, since a spread of sites of many shapes is slow. */
 function withSpans(site: CallSite, argumentSpans: CallSite["argumentSpans"]): CallSite {
@@ -45,7 +46,7 @@ export class Call {
     readonly py: Interpreter,
     readonly args: readonly Value[] = [],
     readonly keywords: ReadonlyMap<string, Value> = NO_KEYWORDS,
-    readonly site: CallSite = {},
+    readonly site: CallSite = NOWHERE,
   ) {}
 
   get span(): Span | undefined {
@@ -60,8 +61,11 @@ export class Call {
   /** The argument given at this position or by this keyword; else the whole call. */
   spanOf(...places: readonly (number | string)[]): Span | undefined {
     const { argumentSpans, keywordSpans, span } = this.site;
-    const spans = places.map((at) => (typeof at === "number" ? argumentSpans?.[at] : keywordSpans?.get(at)?.whole));
-    return spans.find((each) => each) ?? span;
+    for (const at of places) {
+      const found = typeof at === "number" ? argumentSpans?.[at] : keywordSpans?.get(at)?.whole;
+      if (found) return found;
+    }
+    return span;
   }
 
   /** Just the keyword's name; else the whole call. */
@@ -75,20 +79,18 @@ export class Call {
   }
 
   prepend(first: Value): Call {
-    return new Call(
-      this.py,
-      [first, ...this.args],
-      this.keywords,
-      withSpans(this.site, [undefined, ...(this.site.argumentSpans ?? [])]),
-    );
+    const { site } = this;
+    const shifted = site.argumentSpans?.length ? withSpans(site, [undefined, ...site.argumentSpans]) : site;
+    return new Call(this.py, [first, ...this.args], this.keywords, shifted);
   }
 
   /** The first argument, and the call without it. */
   shift(): [Value, Call] {
-    const [first, ...rest] = this.args;
+    const { args, site } = this;
+    const first = args[0];
     if (first === undefined) throw this.mistake("is missing its first argument");
-    const site = withSpans(this.site, this.site.argumentSpans?.slice(1));
-    return [first, new Call(this.py, rest, this.keywords, site)];
+    const shifted = site.argumentSpans?.length ? withSpans(site, site.argumentSpans.slice(1)) : site;
+    return [first, new Call(this.py, args.slice(1), this.keywords, shifted)];
   }
 
   /** Other arguments at the same place in the source. */
@@ -103,7 +105,7 @@ export class Call {
   bind<const Names extends readonly string[]>(...names: Names): { -readonly [I in keyof Names]: Bound<Names[I]> } {
     const spread = this.unknownSpread;
     if (spread) throw new Undecidable(`the arguments in \`${spread.text}\` are not known`);
-    const unused = new Map(this.keywords);
+    const unused = this.keywords.size > 0 || names.includes("**") ? new Map(this.keywords) : undefined;
     let position = 0;
     const bound = names.map((written) => {
       if (written === "**") return unused;
@@ -112,16 +114,19 @@ export class Call {
         position = Infinity;
         return rest;
       }
+      const given = position < this.args.length ? this.args[position] : undefined;
+      position++;
+      if (given !== undefined && !unused?.size) return given;
       const name = written.endsWith("?") ? written.slice(0, -1) : written;
-      const [given, named] = [this.args[position++], unused.get(name)];
-      unused.delete(name);
+      const named = unused?.get(name);
+      unused?.delete(name);
       if (given !== undefined && named !== undefined) throw this.mistake(`is given \`${name}\` twice`, name);
       if (given === undefined && named === undefined && name === written) throw this.mistake(`needs \`${name}\``);
       return given === undefined ? named : given;
     });
     if (position < this.args.length) throw this.mistake(`takes at most ${position} positional arguments`, position);
-    const [stray] = unused.keys();
-    if (stray !== undefined && !names.includes("**")) throw this.mistake(`has no parameter \`${stray}\``, stray);
+    const stray = unused?.size && !names.includes("**") ? unused.keys().next().value : undefined;
+    if (stray !== undefined) throw this.mistake(`has no parameter \`${stray}\``, stray);
     return bound as { -readonly [I in keyof Names]: Bound<Names[I]> };
   }
 

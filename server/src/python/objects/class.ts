@@ -29,9 +29,15 @@ export interface ClassFacts {
   readonly annotated?: (name: string, unknown: Unknown) => Value | undefined;
 }
 
+/** Most classes are hardly used, and are not worth a memo of their attributes. */
+const SEARCHES_BEFORE_MEMO = 24;
+
 export class Class extends Holder {
   readonly mro: readonly Class[];
   readonly metaclass: Class | undefined;
+  private readonly unreadBases: ClassFacts["unreadBases"];
+  private searches = 0;
+  private mentions: Map<string, number> | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -40,6 +46,7 @@ export class Class extends Holder {
   ) {
     super();
     this.mro = [this, ...linearize(name, bases)];
+    this.unreadBases = facts.unreadBases;
     this.metaclass = mostDerived([facts.metaclass, ...bases.map((base) => base.metaclass)]);
   }
 
@@ -49,7 +56,8 @@ export class Class extends Holder {
 
   /** The first base, of it or of an ancestor, that could not be read. */
   get unreadBase(): Unknown | undefined {
-    return this.mro.find((each) => each.facts.unreadBases?.length)?.facts.unreadBases?.[0];
+    for (const { unreadBases } of this.mro) if (unreadBases?.length) return unreadBases[0];
+    return undefined;
   }
 
   extends(base: Class): boolean {
@@ -58,8 +66,24 @@ export class Class extends Holder {
 
   /** The class that supplies an attribute. */
   ownerOf(name: string): Class | undefined {
-    for (const each of this.mro) if (each.attributes.has(name)) return each;
+    const { mro } = this;
+    for (let at = this.firstMention(name); at < mro.length; at++) if (mro[at]?.attributes.has(name)) return mro[at];
     return undefined;
+  }
+
+  /** The place in `mro` from which the search for a name is worth making. */
+  private firstMention(name: string): number {
+    const { mro } = this;
+    if (!this.mentions) {
+      if (++this.searches < SEARCHES_BEFORE_MEMO || !this.attributes.isLasting) return 0;
+      const memo = new WeakRef((this.mentions = new Map<string, number>()));
+      for (const { attributes } of mro) attributes.outdates(memo);
+    }
+    let at = this.mentions.get(name);
+    if (at !== undefined) return at;
+    for (at = 0; at < mro.length && !mro[at]?.attributes.mentions(name);) at++;
+    this.mentions.set(name, at);
+    return at;
   }
 
   /** An attribute as stored, without binding it or calling a descriptor. */
@@ -86,16 +110,18 @@ export function mostDerived(classes: readonly (Class | undefined)[]): Class | un
 /** C3: each class before its bases, and bases in the order written. */
 function linearize(name: string, bases: readonly Class[]): readonly Class[] {
   if (bases.length <= 1) return bases[0]?.mro ?? [];
-  let pending = [...bases.map((base) => base.mro), bases];
+  const lists = [...bases.map((base) => base.mro), bases];
+  const taken = lists.map(() => 0);
   const order: Class[] = [];
-  while (pending.length > 0) {
-    const lists = pending;
-    const next = lists.map(([head]) => head).find((head) => head && lists.every((list) => list.indexOf(head) <= 0));
+  const isFree = (head: Class): boolean => lists.every((list, at) => !list.includes(head, (taken[at] ?? 0) + 1));
+  for (;;) {
+    const heads = lists.map((list, at) => list[taken[at] ?? 0]);
+    const next = heads.find((head) => head && isFree(head));
+    if (!next && heads.every((head) => !head)) return order;
     if (!next) throw new Raised("TypeError", `The bases of ${name} can't be put in a consistent order.`);
     order.push(next);
-    pending = lists.map((list) => list.filter((each) => each !== next)).filter((list) => list.length > 0);
+    heads.forEach((head, at) => head === next && (taken[at] = (taken[at] ?? 0) + 1));
   }
-  return order;
 }
 
 /** False for a class such as Django's `Model`, which only stands for its subclasses. */

@@ -12,7 +12,7 @@ import { Instance, Unknown, type Value } from "./value";
 export abstract class Container extends PyObject implements Changeable {
   readonly serial = nextSerial();
   /** Stands for any number of further items that aren't known. */
-  more: Value | undefined;
+  more: Value | undefined = undefined;
   /** What its changes since it was made rest on. */
   assumptions: Assumptions = NONE;
   private readonly born = currentTrial();
@@ -28,9 +28,12 @@ export abstract class Container extends PyObject implements Changeable {
   change(assumptions = currentAssumptions()): this {
     const log = undoLog(this.born);
     if (log && this.savedIn !== currentTrial()) {
-      const before = { more: this.more, assumptions: this.assumptions, savedIn: this.savedIn };
-      const restore = this.snapshot();
-      log.push(restore, () => Object.assign(this, before));
+      const { more, assumptions: before, savedIn } = this;
+      log.push(this.snapshot(), () => {
+        this.more = more;
+        this.assumptions = before;
+        this.savedIn = savedIn;
+      });
       this.savedIn = currentTrial();
     }
     this.assumptions = merge(this.assumptions, assumptions);
@@ -92,7 +95,7 @@ export class Tuple extends Sequence {
 export class Stream extends Sequence {
   readonly type = "generator";
   /** Works out the items that come after `items`. It is told whether all of them are wanted. */
-  private rest: Iterator<Value, void, boolean> | undefined;
+  private rest: Iterator<Value, void, boolean> | undefined = undefined;
   private isStarted = false;
 
   /** One whose code runs only as items are taken. `items` first receives whether all of them are wanted at once. */
@@ -142,7 +145,9 @@ abstract class Keyed extends Container {
   }
 
   keys(): Value[] {
-    return Array.from(this.table.values(), ([key]) => key);
+    const keys: Value[] = [];
+    for (const entry of this.table.values()) keys.push(entry[0]);
+    return keys;
   }
 
   delete(key: Value): boolean {
@@ -173,7 +178,7 @@ abstract class Keyed extends Container {
 export class Dict extends Keyed {
   constructor(entries: Iterable<readonly [Value, Value]> = []) {
     super();
-    for (const [key, value] of entries) this.set(key, value);
+    for (const entry of entries) this.set(entry[0], entry[1]);
   }
 
   get(key: Value): Value | undefined {

@@ -22,8 +22,8 @@ export class Evaluation {
   /** What the current computation rests on. */
   assumptions: Assumptions = [];
   /** The statement that it has got to. */
-  statement: Range | undefined;
-  source: SourceFile | undefined;
+  statement: Range | undefined = undefined;
+  source: SourceFile | undefined = undefined;
   effects: Effect[] = [];
   /** Why each call failed that could not be followed. */
   callFailures: string[] = [];
@@ -38,23 +38,23 @@ export class Evaluation {
   steps = 0;
   copied = 0;
   /** The steps that one statement may take, where that isn't the most. */
-  allowance: number | undefined;
+  allowance: number | undefined = undefined;
   /** The call into a library that is under way, and the functions with which such a call proved too costly. */
-  libraryCall: { readonly entry: UserFunction; calls: number } | undefined;
-  costly: Set<UserFunction> | undefined;
+  libraryCall: { readonly entry: UserFunction; calls: number } | undefined = undefined;
+  costly: Set<UserFunction> | undefined = undefined;
 
   /** The path that is only being tried, and what notes the changes of code that may not run. */
-  trial: Trial | undefined;
-  watching: Changes | undefined;
+  trial: Trial | undefined = undefined;
+  watching: Changes | undefined = undefined;
 
   /** What the host keeps for the code, such as the zone that it has activated. Assumptions and the journal apply. */
-  context: Namespace | undefined;
+  context: Namespace | undefined = undefined;
   /** Set while code is run to be looked at, not to be imported. */
-  survey: (SurveyOptions & { readonly file: string; readonly home: string; outermost?: Frame }) | undefined;
+  survey: (SurveyOptions & { readonly file: string; readonly home: string; outermost?: Frame }) | undefined = undefined;
   /** The file of the module that it imports. */
-  importing: string | undefined;
+  importing: string | undefined = undefined;
   /** Set while the one path is followed that the values lead down. */
-  tracer: Tracer | undefined;
+  tracer: Tracer | undefined = undefined;
 
   constructor(
     /** The time, where it isn't the host's. */

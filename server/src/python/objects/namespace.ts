@@ -1,5 +1,6 @@
-import { currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
+import { merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { type Changeable, nextSerial, noteChange } from "./changes";
+import { currentEvaluation } from "./evaluation";
 import { currentTrial, undoLog } from "./journal";
 import { PyObject } from "./object";
 import type { Value } from "./value";
@@ -15,14 +16,40 @@ interface Binding {
   readonly assumptions: Assumptions;
 }
 
+interface Memo {
+  delete(name: string): unknown;
+}
+
+const FEW_MEMOS = 256;
+
 const isUnknown = (value: Binding["value"]): boolean => value instanceof PyObject && value.isUnknown;
 
 /** Variables or attributes. Changes follow the journal. */
 export class Namespace implements Changeable {
   readonly serial = nextSerial();
   /** Made on first use: most objects never get an attribute. */
-  private bindings: Map<string, Binding> | undefined;
+  private bindings: Map<string, Binding> | undefined = undefined;
   private readonly born = currentTrial();
+  /** What has been worked out from the names that it has. Held weakly, since a base outlives its subclasses. */
+  private memos: WeakRef<Memo>[] | undefined = undefined;
+
+  /** Whether it outlasts the trial under way. */
+  get isLasting(): boolean {
+    return this.born === 0;
+  }
+
+  /** Has a memo forget each name that comes or goes. */
+  outdates(memo: WeakRef<Memo>): void {
+    const memos = (this.memos ??= []);
+    const { length } = memos;
+    if (length >= FEW_MEMOS && (length & (length - 1)) === 0) this.memos = memos.filter((each) => each.deref());
+    this.memos.push(memo);
+  }
+
+  /** Whether the name is bound, or is missing only under assumptions. */
+  mentions(name: string): boolean {
+    return this.bindings?.has(name) === true;
+  }
 
   has(name: string): boolean {
     const binding = this.bindings?.get(name);
@@ -44,10 +71,13 @@ export class Namespace implements Changeable {
   }
 
   set(name: string, value: Value | Deferred): void {
-    const isNew = this.peek(name) === undefined;
-    // A name that is missing and one that is unknown give the same answers.
-    if (!isNew || !isUnknown(value)) noteChange(this, name, isNew);
-    this.write(name, { value, assumptions: currentAssumptions() });
+    const { watching, assumptions } = currentEvaluation();
+    if (watching) {
+      const isNew = this.peek(name) === undefined;
+      // A name that is missing and one that is unknown give the same answers.
+      if (!isNew || !isUnknown(value)) watching.note(this, name, isNew);
+    }
+    this.write(name, { value, assumptions });
   }
 
   /** For a value that holds whatever the current computation has assumed. */
@@ -57,7 +87,9 @@ export class Namespace implements Changeable {
 
   /** Takes on all of another's names, each with its own assumptions. */
   adopt(other: Namespace): void {
-    for (const [name, binding] of other.bindings ?? []) if (binding.value !== undefined) this.write(name, binding);
+    other.bindings?.forEach((binding, name) => {
+      if (binding.value !== undefined) this.write(name, binding);
+    });
   }
 
   delete(name: string): void {
@@ -86,7 +118,9 @@ export class Namespace implements Changeable {
   }
 
   names(): string[] {
-    return [...(this.bindings?.keys() ?? [])].filter((name) => this.peek(name) !== undefined);
+    const names: string[] = [];
+    this.bindings?.forEach(({ value }, name) => value !== undefined && names.push(name));
+    return names;
   }
 
   entries(): [string, Value][] {
@@ -94,13 +128,19 @@ export class Namespace implements Changeable {
   }
 
   private write(name: string, binding: Binding | undefined): void {
-    const bindings = (this.bindings ??= new Map<string, Binding>());
     const log = undoLog(this.born);
     if (log) {
-      const previous = bindings.get(name);
-      log.push(() => (previous ? bindings.set(name, previous) : bindings.delete(name)));
+      const previous = this.bindings?.get(name);
+      log.push(() => this.store(name, previous));
     }
+    this.store(name, binding);
+  }
+
+  private store(name: string, binding: Binding | undefined): void {
+    const bindings = (this.bindings ??= new Map<string, Binding>());
+    const { size } = bindings;
     if (binding) bindings.set(name, binding);
     else bindings.delete(name);
+    if (this.memos && bindings.size !== size) for (const memo of this.memos) memo.deref()?.delete(name);
   }
 }

@@ -4,7 +4,7 @@ import type { Call } from "./call";
 import { Class, type ClassFacts } from "./class";
 import { undoLog } from "./journal";
 import { OBJECT } from "./types";
-import { Instance, MethodWrapper, NativeFunction, plain, Property, Unknown, type Value } from "./value";
+import { Instance, MethodWrapper, NativeFunction, type Payload, plain, Property, Unknown, type Value } from "./value";
 
 /** The attributes of a native class or module. */
 export type Members = Readonly<Record<string, Value>>;
@@ -15,7 +15,11 @@ export function fn(run: (call: Call) => Value): NativeFunction {
 
 /** `call` holds the arguments after `self`. `self` may be an `Unknown` of the class. */
 export function method(run: (self: Value, call: Call) => Value): NativeFunction {
-  return new NativeFunction((call) => run(...call.shift()), true);
+  const shifted = (call: Call): Value => {
+    const parts = call.shift();
+    return run(parts[0], parts[1]);
+  };
+  return new NativeFunction(shifted, true, run);
 }
 
 export function classMethod(run: (cls: Class, call: Call) => Value): MethodWrapper {
@@ -55,13 +59,19 @@ export const NO_OP = fn(() => null);
 /** Returns its first argument, like a decorator that changes nothing. */
 export const IDENTITY = fn((call) => call.args[0] ?? null);
 
+function without(list: Payload | undefined, removed: Payload): Payload | undefined {
+  return !list || list === removed
+    ? list?.next
+    : { slot: list.slot, data: list.data, next: without(list.next, removed) };
+}
+
 /** A typed place for native data on instances. Replacing the data follows the journal; changing it in place doesn't. */
 export class Slot<T> {
   /** `what` completes "expected …": `a queryset`. */
   constructor(private readonly what: string) {}
 
   get(value: Value | undefined): T | undefined {
-    return value instanceof Instance ? (value.payloads?.get(this) as T | undefined) : undefined;
+    return value instanceof Instance ? (this.payloadOf(value)?.data as T | undefined) : undefined;
   }
 
   /** Throws `Undecidable` for an unknown, and `TypeError` for anything else without the data. */
@@ -74,9 +84,16 @@ export class Slot<T> {
   set(value: Value, data: T): Instance {
     if (!(value instanceof Instance)) throw unexpected(value, this.what);
     const before = value.payloads;
-    if (before?.has(this)) undoLog(value.born)?.push(() => (value.payloads = before));
-    value.payloads = new Map(before).set(this, data);
+    const replaced = this.payloadOf(value);
+    if (replaced) undoLog(value.born)?.push(() => (value.payloads = before));
+    value.payloads = { slot: this, data, next: replaced ? without(before, replaced) : before };
     return value;
+  }
+
+  private payloadOf({ payloads }: Instance): Payload | undefined {
+    let payload = payloads;
+    while (payload && payload.slot !== this) payload = payload.next;
+    return payload;
   }
 
   /** A new instance with this data. No `__init__` runs. */

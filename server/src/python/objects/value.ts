@@ -16,16 +16,23 @@ export abstract class Holder extends PyObject {
   readonly attributes = new Namespace();
 }
 
+/** A list that is never changed, so that copies of an instance can share it. */
+export interface Payload {
+  readonly slot: object;
+  readonly data: unknown;
+  readonly next: Payload | undefined;
+}
+
 export class Instance extends Holder {
   readonly born = currentTrial();
   /** For a subclass of `str`, `int`, `list` and the like: the plain value. */
-  plain: Value | undefined;
+  plain: Value | undefined = undefined;
   /** What native code keeps here, read through a `Slot`. */
-  payloads: ReadonlyMap<object, unknown> | undefined;
+  payloads: Payload | undefined = undefined;
   /** For an object that is a key by a value of its own, as a model instance is by its primary key. */
-  identity: ((self: Instance) => { readonly key: string; readonly hashed: Value } | undefined) | undefined;
+  identity: ((self: Instance) => { readonly key: string; readonly hashed: Value } | undefined) | undefined = undefined;
   /** Told the name of each plain attribute that has been assigned. */
-  assigned: ((name: string) => void) | undefined;
+  assigned: ((name: string) => void) | undefined = undefined;
 
   constructor(
     /** Python code may assign to `__class__`. */
@@ -89,7 +96,7 @@ export interface UnknownFacts {
 /** A value that the source doesn't state. */
 export class Unknown extends Holder {
   /** The first variable that it was stored in. */
-  alias: string | undefined;
+  alias: string | undefined = undefined;
 
   constructor(
     /** Its source text. */
@@ -122,9 +129,9 @@ export class Unknown extends Holder {
 
 export class Module extends Holder {
   /** Why names may be missing from it. They are then unknown, not errors. */
-  incomplete: string | undefined;
+  incomplete: string | undefined = undefined;
   /** Where names came from that were set without being known, as by `globals().update(…)`. */
-  unreadNames: Unknown | undefined;
+  unreadNames: Unknown | undefined = undefined;
 
   constructor(
     readonly name: string,
@@ -159,6 +166,8 @@ export class NativeFunction extends Holder {
     readonly run: (call: Call) => Value,
     /** Whether reading it through an instance binds it, as with a `def`. */
     readonly binds = false,
+    /** For a method: `run` with its first argument apart, which spares a bound call two copies of the others. */
+    readonly runOn?: (self: Value, call: Call) => Value,
   ) {
     super();
   }

@@ -7,40 +7,58 @@ import type { Argument } from "../syntax/ast";
 import type { Frame } from "./frame";
 import { contentsOf, mappingOf } from "./items";
 
+type KeywordSpans = Map<string, { name: Span; whole: Span }>;
+
 export function evaluateArguments(nodes: readonly Argument[], frame: Frame, site: CallSite): Call {
   const args: Value[] = [];
   const argumentSpans: Span[] = [];
-  const keywords = new Map<string, Value>();
-  const keywordSpans = new Map<string, { name: Span; whole: Span }>();
+  // Most calls have no keywords, and a map is costly to make.
+  let keywords: Map<string, Value> | undefined;
+  let keywordSpans: KeywordSpans | undefined;
   let moreArguments: Unknown | undefined;
   let moreKeywords: Unknown | undefined;
 
   for (const node of nodes) {
     const value = frame.evaluate(node.value);
-    const whole = frame.span(node);
-    const rest = (more: Value): Unknown =>
-      more instanceof Unknown ? more.derive(frame.text(node)) : frame.unknown(node, "its length is not known");
-    const addKeyword = (name: string, item: Value): void => {
-      if (keywords.has(name)) throw new Raised("TypeError", `The keyword \`${name}\` is given twice.`, whole);
-      keywords.set(name, item);
-      keywordSpans.set(name, { name: node.name ? frame.span(node.name) : whole, whole });
-    };
-    if (node.name) addKeyword(node.name.text, value);
+    if (node.name)
+      addKeyword((keywords ??= new Map()), (keywordSpans ??= new Map()), node.name.text, value, node, frame);
     else if (node.spread === "**") {
       const mapping = mappingOf(frame.py, value);
-      for (const [key, item] of mapping.entries()) addKeyword(asString(key), item);
-      if (mapping.more !== undefined) moreKeywords = rest(mapping.more);
-    } else {
-      const { items, more } = node.spread ? contentsOf(frame.py, value) : { items: [value], more: undefined };
+      for (const [key, item] of mapping.entries())
+        addKeyword((keywords ??= new Map()), (keywordSpans ??= new Map()), asString(key), item, node, frame);
+      if (mapping.more !== undefined) moreKeywords = restOf(mapping.more, node, frame);
+    } else if (node.spread) {
+      const { items, more } = contentsOf(frame.py, value);
       // After an unknown number of arguments, no position is known.
       for (const item of moreArguments ? [] : items) {
         args.push(item);
-        argumentSpans.push(whole);
+        argumentSpans.push(frame.span(node));
       }
-      if (more !== undefined) moreArguments = rest(more);
+      if (more !== undefined) moreArguments = restOf(more, node, frame);
+    } else if (!moreArguments) {
+      args.push(value);
+      argumentSpans.push(frame.span(node));
     }
   }
   const { span, nameSpan, text, name } = site;
   const full = { span, nameSpan, text, name, frame, argumentSpans, keywordSpans, moreArguments, moreKeywords };
   return new Call(frame.py, args, keywords, full);
+}
+
+function addKeyword(
+  keywords: Map<string, Value>,
+  spans: KeywordSpans,
+  name: string,
+  value: Value,
+  node: Argument,
+  frame: Frame,
+): void {
+  const whole = frame.span(node);
+  if (keywords.has(name)) throw new Raised("TypeError", `The keyword \`${name}\` is given twice.`, whole);
+  keywords.set(name, value);
+  spans.set(name, { name: node.name ? frame.span(node.name) : whole, whole });
+}
+
+function restOf(more: Value, node: Argument, frame: Frame): Unknown {
+  return more instanceof Unknown ? more.derive(frame.text(node)) : frame.unknown(node, "its length is not known");
 }

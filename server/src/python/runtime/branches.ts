@@ -1,11 +1,11 @@
-import { type Assumption, isAmong } from "../../values/assumptions";
-import { assumed, merge, NONE, type Assumptions } from "../objects/assumptions";
+import type { Assumption } from "../../values/assumptions";
+import { branching, merge, NONE, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Container } from "../objects/containers";
 import { isScalar, plain, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
-import { exitOf, partsOf, sharesScope, statementsIn } from "../syntax/walk";
+import { blocksOf, exitOf, partsOf, sharesScope } from "../syntax/walk";
 import { assign } from "./assignment";
 import { qualifyEffects, qualifyWrites } from "./possible-writes";
 import type { Completion, Frame } from "./frame";
@@ -24,7 +24,7 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
   const [core, isUpright] = stripped(test);
   const taken = holds === isUpright;
   const branch = { condition: frame.text(core), taken };
-  const assumption = { ...assumed("condition", frame.quote(core), taken), span: frame.span(core), branch };
+  const assumption = branching(branch, frame.span(core), "condition", frame.quote(core), taken);
   frame.py.tracer?.note([assumption]);
   return assumption;
 }
@@ -80,24 +80,27 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
   const found = truth(frame.py, frame.evaluate(test));
   const steered = frame.observer?.steer(node, found, frame);
   const known = steered === undefined ? found : undefined;
-  if (known === false && frame.text(test).endsWith("TYPE_CHECKING")) importForAnnotations(body, frame);
+  if (known === false && frame.source.text.endsWith("TYPE_CHECKING", test.end)) importForAnnotations(body, frame);
   // No path to anywhere leads through a `raise`, whichever way the condition went before.
-  const raises = [body, otherwise].findIndex((block) => exitOf(block) === "raise");
-  if (known === undefined && raises >= 0) remember(test, raises === 1, frame);
+  if (known === undefined && (exitOf(body) === "raise" || exitOf(otherwise) === "raise"))
+    remember(test, exitOf(body) !== "raise", frame);
   if (steered !== undefined) remember(test, steered, frame);
   const holds = known ?? settle(test, prefersBody(node, next, frame), frame);
-  const [taken, skipped] = holds ? [body, otherwise] : [otherwise, body];
+  const taken = holds ? body : otherwise;
+  const skipped = holds ? otherwise : body;
   // A known condition still rests on whatever its operands rest on.
   const inherited = frame.py.assumptions;
   const own = known === undefined ? [assumeCondition(test, holds, frame)] : NONE;
   const isDoubted = known === undefined || inherited.length > frame.control.length;
   if (isDoubted && frame.py.tracer && exitOf(skipped) !== "raise" && mayWrite(skipped))
     frame.py.tracer.decide(merge(inherited, own));
-  const missed = frame.explore(skipped, !isDoubted, () => {
-    if (known === undefined) remember(test, !holds, frame);
-    else doubtBlanks(test, frame);
-    if (known === false) adoptClasses(test, frame);
-  });
+  const missed =
+    frame.observer &&
+    frame.explore(skipped, !isDoubted, () => {
+      if (known === undefined) remember(test, !holds, frame);
+      else doubtBlanks(test, frame);
+      if (known === false) adoptClasses(test, frame);
+    });
   if (exitOf(skipped) === "raise") return frame.execute(taken);
   return follow(taken, [skipped], merge(inherited, own), own, frame, missed);
 }
@@ -137,17 +140,18 @@ export function follow(
 ): Completion {
   const { control, observer } = frame;
   frame.py.tracer?.note(assumptions);
-  if (assumptions.every((each) => isAmong(control, each))) return frame.execute(taken);
+  const merged = merge(control, assumptions);
+  if (merged.length === control.length) return frame.execute(taken);
   // Where the other path leaves, all that follows is reached only by this one.
   const isLasting = skipped.some((block) => exitOf(block) !== undefined);
   const impliedBefore = observer?.implied ?? NONE;
-  frame.control = merge(control, assumptions);
+  frame.control = merged;
   if (observer) observer.implied = merge(impliedBefore, implied);
   try {
     return provisionally(assumptions, frame, () => frame.execute(taken));
   } finally {
     if (!isLasting) {
-      const mayLeave = [taken, ...skipped].some(hasExit) && !observer;
+      const mayLeave = !observer && (hasExit(taken) || skipped.some(hasExit));
       if (!mayLeave) frame.control = control;
       if (observer) observer.implied = impliedBefore;
     }
@@ -170,7 +174,9 @@ export function provisionally<T>(assumptions: Assumptions, frame: Frame, work: (
 }
 
 function hasExit(block: Block): boolean {
-  return [...statementsIn(block, sharesScope)].some(({ kind }) => kind === "return" || kind === "jump");
+  return block.some(
+    (node) => node.kind === "return" || node.kind === "jump" || (sharesScope(node) && blocksOf(node).some(hasExit)),
+  );
 }
 
 /** Imports are lazy, so those meant for type checkers cost nothing, and annotations need them. */

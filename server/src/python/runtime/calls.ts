@@ -3,7 +3,7 @@ import { assumed, currentAssumptions, merge, restOn, swapAssumptions } from "../
 import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Class } from "../objects/class";
-import { Dict, Stream, Tuple } from "../objects/containers";
+import { Stream } from "../objects/containers";
 import { typeOf } from "../objects/types";
 import {
   BoundMethod,
@@ -16,27 +16,37 @@ import {
   UserFunction,
   type Value,
 } from "../objects/value";
-import type { Parameter } from "../syntax/ast";
 import { markAsRun } from "../syntax/definition";
 import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
 import { doubtArguments, doubtAttributes } from "./possible-writes";
-import type { Frame } from "./frame";
+import { bindParameters } from "./parameters";
 import { isLazy, startedLate } from "./lazy";
 import { withLibraryLimit } from "./libraries";
 import { noteUnreadCall } from "./unread";
 
 const MAX_GUESSED_RECURSION = 3;
 
+function chargeForText(args: readonly Value[]): void {
+  for (const value of args) if (typeof value === "string") charge(value.length);
+}
+
 export function invoke(callee: Value, call: Call): Value {
   const { py } = call;
   if (callee instanceof NativeFunction) {
-    for (const value of call.args) if (typeof value === "string") charge(value.length);
+    chargeForText(call.args);
     if (py.tracer && !callee.takesGenerators)
       for (const value of [...call.args, ...call.keywords.values()]) if (isLazy(value)) value.fill();
     return callee.run(call);
   }
-  if (callee instanceof BoundMethod) return invoke(callee.callable, call.prepend(callee.self));
+  if (callee instanceof BoundMethod) {
+    const { callable, self } = callee;
+    if (!(callable instanceof NativeFunction && callable.runOn) || py.tracer)
+      return invoke(callable, call.prepend(self));
+    if (typeof self === "string") charge(self.length);
+    chargeForText(call.args);
+    return callable.runOn(self, call);
+  }
   if (callee instanceof UserFunction) {
     const run = (): Value => withLibraryLimit(py, callee, () => callFunction(callee, call));
     return py.tracer ? insideManagers(callee.managers, run, call) : run();
@@ -133,7 +143,7 @@ function labelOf({ definition: { name }, closure }: UserFunction): string {
 function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void, gaveItem?: () => void): Value {
   const { definition, closure, entries } = callee;
   // What would end this recursion isn't known, so going deeper shows nothing new.
-  if (new Set(entries).size >= MAX_GUESSED_RECURSION)
+  if (entries.length >= MAX_GUESSED_RECURSION && new Set(entries).size >= MAX_GUESSED_RECURSION)
     throw new Undecidable(`how often ${definition.name}() calls itself is not known`);
   return call.py.nested(() => {
     const frame = closure.child("function");
@@ -168,40 +178,4 @@ function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) 
       swapAssumptions(merge(outer, currentAssumptions()));
     }
   });
-}
-
-function bindParameters({ definition, defaults }: UserFunction, call: Call, frame: Frame): void {
-  const { moreArguments, moreKeywords } = call.site;
-  const named = new Map(call.keywords);
-  const mistake = (problem: string, place?: number | string): Raised =>
-    new Raised("TypeError", `${definition.name}() ${problem}.`, place === undefined ? call.span : call.spanOf(place));
-  const valueOf = ({ name, mode }: Parameter, given: Value | undefined): Value => {
-    const keyword = mode === "positional" ? undefined : named.get(name);
-    if (keyword !== undefined) named.delete(name);
-    if (given !== undefined && keyword !== undefined) throw mistake(`is given \`${name}\` twice`, name);
-    if (given !== undefined || keyword !== undefined) return given === undefined ? (keyword ?? null) : given;
-    const spread = mode === "keyword" ? moreKeywords : call.unknownSpread;
-    if (spread) return spread.derive(name);
-    const fallback = defaults.get(name);
-    if (fallback === undefined) throw mistake(`needs \`${name}\``);
-    return fallback;
-  };
-  let position = 0;
-  for (const parameter of definition.parameters) {
-    const { name, mode } = parameter;
-    if (mode === "*") {
-      frame.locals.set(name, new Tuple(call.args.slice(position)).withMore(moreArguments));
-      position = Infinity;
-    } else if (mode === "**") {
-      frame.locals.set(name, new Dict(named).withMore(moreKeywords));
-      named.clear();
-    } else frame.locals.set(name, valueOf(parameter, mode === "keyword" ? undefined : call.args[position++]));
-  }
-  const [stray] = named.keys();
-  if (position >= call.args.length && stray === undefined) return;
-  // A decorator that wasn't read may have changed the signature.
-  if (frame.py.opaquelyDecorated.has(definition))
-    throw new Undecidable(`the decorators of ${definition.name}() were not read`);
-  if (stray !== undefined) throw mistake(`has no parameter \`${stray}\``, stray);
-  throw mistake("is given too many positional arguments", position);
 }

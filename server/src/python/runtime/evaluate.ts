@@ -57,12 +57,18 @@ function lastLink(node: Expression): Range {
   return node.kind === "attribute" ? node.name : node;
 }
 
-export function siteOf(node: Range, frame: Frame, ...operands: readonly Range[]): CallSite {
+export function siteOf(node: Range, frame: Frame, operand?: Range): CallSite {
+  // Every site has the same fields in the same order, so that reading one stays quick.
   return {
-    frame,
     span: frame.span(node),
+    nameSpan: undefined,
     text: frame.text(node),
-    argumentSpans: operands.map((each) => frame.span(each)),
+    name: undefined,
+    frame,
+    argumentSpans: operand && [frame.span(operand)],
+    keywordSpans: undefined,
+    moreArguments: undefined,
+    moreKeywords: undefined,
   };
 }
 
@@ -98,8 +104,8 @@ function compute(node: Expression, frame: Frame): Value {
     case "unary":
       return unary(py, node.operator, evaluate(node.operand, frame), siteOf(node, frame));
     case "binary": {
-      const [left, right] = [evaluate(node.left, frame), evaluate(node.right, frame)];
-      return binary(py, node.operator, left, right, siteOf(node, frame));
+      const left = evaluate(node.left, frame);
+      return binary(py, node.operator, left, evaluate(node.right, frame), siteOf(node, frame));
     }
     case "logical":
       return evaluateLogical(node, frame);
@@ -163,8 +169,8 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
   const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
   const call = evaluateArguments(node.args, frame, site);
-  const [subject] = node.args;
-  if (callee === TYPE && subject && frame.py.survey) doubtClass(call.args[0] ?? null, subject.value, frame);
+  const subject = callee === TYPE && node.args[0];
+  if (subject && frame.py.survey) doubtClass(call.args[0] ?? null, subject.value, frame);
   const standIn = frame.py.survey?.standIn;
   frame.py.tracer?.moveTo(frame.source, named);
   try {
@@ -191,9 +197,11 @@ function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Val
   let left: Value = null;
   let result: Value = true;
   let unknown: Value | undefined;
-  for (const [index, operand] of node.operands.entries()) {
+  let index = -1;
+  for (const operand of node.operands) {
     const right = evaluate(operand, frame);
-    const operator = node.operators[index - 1];
+    const operator = index < 0 ? undefined : node.operators[index];
+    index++;
     if (operator) result = compare(frame.py, operator, left, right, siteOf(node, frame));
     if (result === false) return false;
     if (result instanceof Unknown) unknown = result;
@@ -216,7 +224,8 @@ function evaluateCollection(node: ExpressionOf<"collection">, frame: Frame): Val
       more ??= spread.more;
     }
   }
-  return new { list: List, tuple: Tuple, set: PySet }[node.type](items).withMore(more);
+  const { type } = node;
+  return (type === "list" ? new List(items) : type === "tuple" ? new Tuple(items) : new PySet(items)).withMore(more);
 }
 
 function evaluateDict(node: ExpressionOf<"dict">, frame: Frame): Dict {

@@ -21,12 +21,15 @@ import { inPlace, truth } from "./operators";
 import { mayWrite } from "./unread";
 
 export function executeBlock(block: Block, frame: Frame): Completion {
-  let [done, guesses, isInterrupted] = [0, 0, false];
+  let done = 0;
+  let guesses = 0;
+  let isInterrupted = false;
   try {
     for (const node of block) {
       done++;
       ({ guesses } = frame.py);
-      const completion = frame.isTolerant ? tolerate(node, frame, block[done]) : execute(node, frame, block[done]);
+      const next = done < block.length ? block[done] : undefined;
+      const completion = frame.isTolerant ? tolerate(node, frame, next) : execute(node, frame, next);
       if (completion) return completion;
     }
     return undefined;
@@ -34,8 +37,8 @@ export function executeBlock(block: Block, frame: Frame): Completion {
     isInterrupted = error instanceof Interrupt;
     throw error;
   } finally {
-    const last = block[done - 1];
-    if (!isInterrupted && frame.observer && last && done < block.length) {
+    const last = frame.observer && done < block.length ? block[done - 1] : undefined;
+    if (!isInterrupted && last) {
       // Another way through the last statement may lead on.
       const isUnreached = exitOf([last]) !== undefined || (last.kind !== "try" && guesses === frame.py.guesses);
       exploreBlock(block.slice(done), frame, isUnreached, () =>
@@ -55,8 +58,7 @@ export function exploreBlock(
   isUnreached: boolean,
   prepare?: () => unknown,
 ): Changes | undefined {
-  const [first] = block;
-  if (!first || !frame.observer?.enters(block, frame)) return undefined;
+  if (block.length === 0 || !frame.observer?.enters(block, frame)) return undefined;
   const changes = new Changes();
   frame.observer.tryPath(frame, isUnreached, () => {
     frame.py.attempt(() => prepare?.());
@@ -204,7 +206,7 @@ function requireDefined(name: string, frame: Frame): void {
 }
 
 function executeAssignment({ targets, annotation, value: written }: StatementOf<"assign">, frame: Frame): void {
-  const [first] = targets;
+  const first = targets[0];
   if (annotation && frame.kind === "class" && first?.kind === "name") {
     const earlier = frame.locals.get("__annotations__");
     const annotations = earlier instanceof Dict ? earlier : new Dict();

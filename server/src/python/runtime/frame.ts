@@ -12,14 +12,13 @@ import type { Observer } from "./observer";
 
 const MAX_QUOTED = 80;
 
+const LINE_BREAK = /\s*\n\s*/g;
+
 function onOneLine(text: string): string {
-  const lines = text
-    .split("\n")
-    .map((line) => line.trim())
-    .filter(Boolean);
-  const isJoined = (line: string, before = "("): boolean =>
-    ".)]".includes(line.charAt(0)) || "([".includes(before.slice(-1));
-  return lines.map((line, at) => (isJoined(line, lines[at - 1]) ? line : ` ${line}`)).join("");
+  const trimmed = text.trim();
+  return trimmed.replace(LINE_BREAK, (gap: string, at: number) =>
+    "([".includes(trimmed.charAt(at - 1)) || ".)]".includes(trimmed.charAt(at + gap.length)) ? "" : " ",
+  );
 }
 
 /** How a block ended, where it didn't run to its end. */
@@ -38,7 +37,7 @@ export class Frame {
   /** The assumptions under which control got here. */
   control: Assumptions = NONE;
   /** Set where the user is looking: every path is then tried, and each value recorded. */
-  observer: Observer | undefined;
+  observer: Observer | undefined = undefined;
   /** How many `try` bodies with handlers, and how many loops, are under way. */
   guards = 0;
   loops = 0;
@@ -46,16 +45,16 @@ export class Frame {
   managers = 0;
   /** It is a traced function that the host itself has called. */
   isEntry = false;
-  declared: Map<string, "global" | "nonlocal"> | undefined;
+  declared: Map<string, "global" | "nonlocal"> | undefined = undefined;
   /** For a class body: the class, once it is made. */
-  madeClass: Class | undefined;
+  madeClass: Class | undefined = undefined;
   /** For a function that is observed: its statements. */
-  body: Block | undefined;
+  body: Block | undefined = undefined;
   /** For a function: its first argument, for `super()`. */
-  self: Value | undefined;
-  onYield: ((value: Value) => void) | undefined;
+  self: Value | undefined = undefined;
+  onYield: ((value: Value) => void) | undefined = undefined;
   /** The exception being handled. */
-  handling: Error | undefined;
+  handling: Error | undefined = undefined;
   /** The way that each unknown condition went, by its text, so that it goes the same way again. */
   readonly decisions = new Namespace();
 
@@ -97,7 +96,8 @@ export class Frame {
   }
 
   lookup(name: string): Value | undefined {
-    return this.holderOf(name, true)?.get(name);
+    const own = this.locals.get(name);
+    return own === undefined ? this.parent?.holderOf(name, false)?.get(name) : own;
   }
 
   /** The namespace that a name is read from. Nested scopes don't see a class body's names. */
@@ -118,9 +118,13 @@ export class Frame {
   }
 
   /** Source text on one line. */
-  text({ start, end }: Range): string {
-    const text = this.source.text.slice(start, end);
-    return text.includes("\n") ? onOneLine(text) : text;
+  text(range: Range): string {
+    const text = this.source.text.slice(range.start, range.end);
+    if (!text.includes("\n")) return text;
+    const { joinedTexts } = this.py;
+    let joined = joinedTexts.get(range);
+    if (joined?.text !== text) joinedTexts.set(range, (joined = { text, line: onOneLine(text) }));
+    return joined.line;
   }
 
   /** Source text for a message. */

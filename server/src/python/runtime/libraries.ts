@@ -9,11 +9,12 @@ const MAX_CALLS = 300;
 const MAX_TRACED_CALLS = 5_000;
 
 export function isInstalledCode(path: string): boolean {
-  return /\/(site|dist)-packages(\/|$)/.test(path);
+  return path.includes("-packages") && /\/(site|dist)-packages(\/|$)/.test(path);
 }
 
 export function packageOf(module: string): string {
-  return module.split(".", 1).join("");
+  const dot = module.indexOf(".");
+  return dot < 0 ? module : module.slice(0, dot);
 }
 
 function refusal({ definition, closure }: UserFunction): Undecidable {

@@ -1,6 +1,6 @@
 import type { Assumption } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
-import { assumed, merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
+import { assumed, branching, merge, NONE, swapAssumptions, type Assumptions } from "../objects/assumptions";
 import { PySet } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Block, Expression, StatementOf } from "../syntax/ast";
@@ -101,7 +101,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     if (more === undefined) return undefined;
     const runs = settle(source, true, frame);
     const branch = { condition: frame.text(source), taken: runs };
-    const assumption = { ...assumed("loopRuns", frame.quote(source), runs), span: frame.span(source), branch };
+    const assumption = branching(branch, frame.span(source), "loopRuns", frame.quote(source), runs);
     const start = (): void => give(distinctPerLoop(named(more, target, frame), node, frame), inherited);
     if (runs) {
       if (frame.observer) qualifyWrites(body, [{ ...firstPass, branch }], frame);

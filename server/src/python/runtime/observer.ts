@@ -25,6 +25,8 @@ export interface Observation<Note = unknown> {
   readonly isUnreached: boolean;
 }
 
+const NO_EFFECTS: readonly never[] = [];
+
 export type Evaluator = (node: Expression, frame: Frame) => Value;
 
 /** Records each expression of a scope the first time that it is evaluated, and steers evaluation down every path. */
@@ -45,28 +47,30 @@ export class Observer<Note = unknown> {
   observe(node: Expression, frame: Frame, compute: Evaluator): Value {
     if (!this.wants(node)) return compute(node, frame);
     const { effects, callFailures, faults } = frame.py.evaluation;
-    const [firstEffect, firstFailure, firstFault] = [effects.length, callFailures.length, faults.length];
+    const firstEffect = effects.length;
+    const firstFailure = callFailures.length;
+    const firstFault = faults.length;
     const outer = swapAssumptions(NONE);
-    const finish = (outcome: Pick<Observation, "value" | "raised">): void => {
-      const own = swapAssumptions(outer);
-      restOn(own);
-      const emitted = effects.slice(firstEffect);
-      const all = emitted.reduce((sum, each) => merge(sum, each.assumptions), own);
+    const finish = (value: Value | undefined, raised: Raised | undefined): void => {
+      let all = swapAssumptions(outer);
+      restOn(all);
+      const emitted = effects.length > firstEffect ? effects.slice(firstEffect) : NO_EFFECTS;
+      for (const { assumptions } of emitted) all = merge(all, assumptions);
       this.record(
         node,
-        { ...outcome, fault: faults[firstFault] },
+        { value, raised, fault: faults.length > firstFault ? faults[firstFault] : undefined },
         all,
-        emitted.map((each) => each.effect),
+        emitted.length > 0 ? emitted.map((each) => each.effect) : NO_EFFECTS,
         callFailures.length > firstFailure ? callFailures.at(-1) : undefined,
       );
       if (node.kind !== "comprehension" && node.kind !== "lambda") this.sweep(operandsOf(node), frame);
     };
     try {
       const value = compute(node, frame);
-      finish({ value });
+      finish(value, undefined);
       return value;
     } catch (error) {
-      if (error instanceof Raised) finish({ raised: error });
+      if (error instanceof Raised) finish(undefined, error);
       else restOn(outer);
       throw error;
     }
@@ -76,7 +80,7 @@ export class Observer<Note = unknown> {
     node: Expression,
     outcome: Pick<Observation, "value" | "raised" | "fault">,
     given: Assumptions,
-    effects: unknown[] = [],
+    effects: readonly unknown[] = NO_EFFECTS,
     callFailure?: string,
   ): void {
     if (!this.wants(node)) return;
@@ -147,7 +151,8 @@ export class Observer<Note = unknown> {
       py.reasonFor(error);
     } finally {
       swapAssumptions(assumptions);
-      Object.assign(frame, { control, guards });
+      frame.control = control;
+      frame.guards = guards;
       evaluation.effects.length = before.effects;
       evaluation.callFailures.length = before.callFailures;
       evaluation.guesses = guesses;

@@ -70,7 +70,11 @@ function tryMethod(py: Interpreter, self: Value, name: string, other: Value, sit
 
 /** The unknown that keeps an operation on these values from being decided. */
 function obstacle(...values: readonly Value[]): Unknown | undefined {
-  return values.map((value) => (value instanceof Unknown ? value : typeOf(value).unreadBase)).find((each) => each);
+  for (const value of values) {
+    const unknown = value instanceof Unknown ? value : typeOf(value).unreadBase;
+    if (unknown) return unknown;
+  }
+  return undefined;
 }
 
 function isType(value: Value): boolean {
@@ -187,11 +191,11 @@ export function equal(py: Interpreter, first: Value, second: Value): boolean | u
   py.spend(1);
   if (first === second) return true;
   if (first instanceof Unknown || second instanceof Unknown) return undefined;
-  for (const [self, other] of [[first, second] as const, [second, first] as const]) {
-    const result = self instanceof Instance ? tryMethod(py, self, "__eq__", other, {}) : undefined;
-    if (result !== undefined) return truth(py, result);
-  }
-  const [left, right] = [plain(first), plain(second)];
+  let result = first instanceof Instance ? tryMethod(py, first, "__eq__", second, {}) : undefined;
+  if (result === undefined && second instanceof Instance) result = tryMethod(py, second, "__eq__", first, {});
+  if (result !== undefined) return truth(py, result);
+  const left = plain(first);
+  const right = plain(second);
   if (isScalar(left) && isScalar(right)) return keyOf(left) === keyOf(right) || equalAcrossTypes(left, right);
   if (left instanceof TimeZone && right instanceof TimeZone) return left.zone.equals(right.zone);
   if (left instanceof BoundMethod && right instanceof BoundMethod) {

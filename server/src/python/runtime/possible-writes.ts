@@ -85,9 +85,10 @@ export function doubtSharedVariables(definition: FunctionDefinition, around: Fra
 
 /** Code that wasn't read may change the objects that it is given, and call the functions. */
 export function doubtArguments({ args, keywords, site }: Call, why = ""): void {
-  const assumptions = [assumed("argumentsKept", site.name ?? "…", why)];
-  doubtObjects([...args, ...keywords.values()], assumptions);
-  for (const value of [...args, ...keywords.values()]) {
+  const given = keywords.size > 0 ? [...args, ...keywords.values()] : args;
+  if (given.every(isScalar)) return;
+  doubtObjects(given, [assumed("argumentsKept", site.name ?? "…", why)]);
+  for (const value of given) {
     if (!(value instanceof UserFunction) || value.closure.kind !== "function") continue;
     const unused = assumed("callbackUnused", site.name ?? "…", value.definition.name, why);
     qualifyWrites(value.definition.body, [unused], value.closure);
