@@ -65,7 +65,9 @@ export function fetchedCell(origin: Origin, name: string, label: string, type: F
 export function isDeferred(instance: Value, field: Field): boolean {
   if (instance instanceof Holder && instance.attributes.has(field.attname)) return false;
   if (!(instance instanceof Unknown)) return true;
-  const fields = originOf(instance)?.loading.shape?.()?.fields;
+  const loading = originOf(instance)?.loading;
+  if (loading?.wholeRowsOf?.columns.some((column) => column === field)) return false;
+  const fields = loading?.shape?.()?.fields;
   return fields !== undefined && !fields.has(field);
 }
 

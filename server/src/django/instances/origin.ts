@@ -13,6 +13,10 @@ import type { FetchMode } from "./fetch-modes";
 export interface Loading {
   /** The fields and the related objects that were selected. Without it, every field was. */
   readonly shape?: () => RowShape | undefined;
+  /** The model all of whose columns were selected, where that is known without the shape. */
+  readonly wholeRowsOf?: Model;
+  /** Whether it is known without the shape that no related object was selected. */
+  readonly isAlone?: boolean;
   readonly annotations?: () => ReadonlyMap<string, FieldType | undefined>;
   readonly prefetches?: readonly Prefetch[];
   /** Fields by attribute name and related objects by accessor, where the source states them. */

@@ -51,7 +51,7 @@ export function loadedWith(dj: Django, instance: Value, model: Model, attribute:
     const known = origin.loading.known?.get(attribute);
     if (known !== undefined) return known;
     const prefetched = origin.prefetched(attribute);
-    const shape = origin.loading.shape?.()?.related.get(attribute);
+    const shape = origin.loading.isAlone ? undefined : origin.loading.shape?.()?.related.get(attribute);
     const accessor = (prefetched ?? shape) && accessorNamed(model, prefetched?.accessor ?? attribute);
     if (!accessor && !shape) continue;
     const related = shape?.model ?? (accessor?.kind === "generic" ? undefined : accessor?.model);

@@ -24,11 +24,11 @@ export function standIn(why: string, vendor: Vendor): Database {
 }
 
 /** `likeliest` stands in where the entry names no database that we compile for. */
-export function readDatabase(py: Interpreter, root: string, entry: Value, likeliest: Vendor): Database {
+export function readDatabase(py: Interpreter, root: string, entry: Value, likeliest: () => Vendor): Database {
   const options = plain(entry);
   const engine = options instanceof Dict ? options.get("ENGINE") : options;
   if (typeof engine !== "string" || !(options instanceof Dict)) {
-    return standIn(engine instanceof Unknown ? engine.reason : "`DATABASES` names no engine", likeliest);
+    return standIn(engine instanceof Unknown ? engine.reason : "`DATABASES` names no engine", likeliest());
   }
   const zoneName = options.get("TIME_ZONE");
   const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
@@ -41,5 +41,5 @@ export function readDatabase(py: Interpreter, root: string, entry: Value, likeli
     const isFile = typeof name === "string" && !/^$|^:memory:|^file:/.test(name);
     return { engine, vendor: "sqlite", zone, file: isFile ? within(root, name) : undefined, ...sqliteSession(options) };
   }
-  return { ...standIn(`\`${engine}\` is not supported`, likeliest), engine, zone };
+  return { ...standIn(`\`${engine}\` is not supported`, likeliest()), engine, zone };
 }

@@ -136,7 +136,8 @@ export class Settings {
   }
 
   get databases(): ReadonlyMap<string, Database> {
-    const { py, root, likeliestVendor } = this;
+    const { py, root } = this;
+    const likeliestVendor = (): Vendor => this.likeliestVendor;
     const [databases, [guess]] = this.withGuesses(() => {
       const stated = plain(this.get("DATABASES") ?? null);
       return (stated instanceof Dict ? stated.entries() : []).flatMap(([alias, entry]) =>
@@ -153,10 +154,9 @@ export class Settings {
   database(alias: string): Database {
     const { databases } = this;
     const found = databases.get(alias) ?? databases.get("default");
+    if (found) return found;
     const stated = this.py.isolated(() => this.get("DATABASES"));
-    return (
-      found ?? standIn(stated instanceof Unknown ? stated.reason : "`DATABASES` was not found", this.likeliestVendor)
-    );
+    return standIn(stated instanceof Unknown ? stated.reason : "`DATABASES` was not found", this.likeliestVendor);
   }
 
   /** With django-configurations, the settings are the attributes of a class. */
@@ -193,6 +193,8 @@ export class Settings {
 
   /** For what holds across the project: a doubt about it is the project's problem, not one query's. */
   private stated(name: string): Value | undefined {
+    const stored = this.assigned.mentions(name) ? undefined : this.module?.attributes.peek(name);
+    if (typeof stored === "string" || typeof stored === "boolean") return stored;
     const value = plain(this.py.isolated(() => this.get(name)) ?? null);
     if (!(value instanceof Unknown)) return value;
     this.report(`The setting ${name} could not be read (${value.reason}), so Django's default stands in.`);

@@ -2,6 +2,7 @@ import { cellOf, type Row } from "../../orm/fetch/row";
 import type { RowForm } from "../../orm/fetch/row-forms";
 import type { Operation } from "../../orm/operation";
 import type { Query } from "../../orm/query/query";
+import type { FieldType } from "../../orm/schema/field";
 import { fetchOf } from "../../orm/statements/select";
 import { Dict, Instance, List, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
 import { type Django, perProject } from "../context";
@@ -26,17 +27,18 @@ function compiledOnce(dj: Django, query: Query): () => Fetch | undefined {
 }
 
 /** What the instances of a query come with. */
-export function loadingOf(dj: Django, query: Query): Pick<Loading, "shape" | "annotations"> {
+export function loadingOf(dj: Django, query: Query): Loading {
   const compiled = compiledOnce(dj, query);
+  const annotations = (): ReadonlyMap<string, FieldType | undefined> =>
+    new Map(
+      Array.from(compiled()?.computed ?? [], ([name, index]) => [name, compiled()?.statement?.columns?.[index]?.type]),
+    );
   return {
     shape: () => compiled()?.shape,
-    annotations: () =>
-      new Map(
-        Array.from(compiled()?.computed ?? [], ([name, index]) => [
-          name,
-          compiled()?.statement?.columns?.[index]?.type,
-        ]),
-      ),
+    // The query itself tells these, and compiling it is costly.
+    wholeRowsOf: query.loading.paths.length === 0 && !query.readsCte ? query.model : undefined,
+    isAlone: query.selectRelated === undefined,
+    annotations: query.annotations.size + query.extraSelect.size > 0 ? annotations : undefined,
   };
 }
 

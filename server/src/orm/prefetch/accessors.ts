@@ -76,7 +76,11 @@ export function accessorOf(member: Member): Accessor | undefined {
 }
 
 /** Instances inherit even the accessors that queries on their model can't name, such as those of sibling models. */
-function reverseAccessors(model: Model): Map<string, Member> {
+function reverseAccessors(model: Model): ReadonlyMap<string, Member> {
+  return model.derived(findReverseAccessors);
+}
+
+function findReverseAccessors(model: Model): Map<string, Member> {
   const relations = [model, ...model.ancestors].toReversed().flatMap((each) => each.reverseRelations);
   // A generic relation's `related_query_name` serves as an accessor too.
   const nameOf = ({ accessor, name, field }: ReverseRelation): string =>

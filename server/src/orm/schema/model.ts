@@ -55,7 +55,10 @@ export class Model {
   readonly ownColumns: readonly ColumnField[];
   readonly manyToMany: readonly Field[];
   readonly genericFields: readonly Field[];
+  /** Every model that it inherits from, nearest first. */
+  readonly ancestors: readonly Model[];
   private readonly forward = new Map<string, Field>();
+  private memo: { readonly epoch: number; readonly values: Map<unknown, unknown> } | undefined = undefined;
 
   constructor(
     readonly schema: Schema,
@@ -76,7 +79,9 @@ export class Model {
     this.parents = layout.parents;
     this.pk = layout.pk;
     this.ownFields = layout.ownFields;
-    const inherited = [...this.parents.keys()].flatMap((parent) => [...parent.fields, ...parent.manyToMany]);
+    const parents = [...this.parents.keys()];
+    this.ancestors = [...new Set([...parents, ...parents.flatMap((parent) => parent.ancestors)])];
+    const inherited = parents.flatMap((parent) => [...parent.fields, ...parent.manyToMany]);
     const all = [...new Set([...inherited, ...this.ownFields])];
     this.manyToMany = all.filter((field) => field.relation?.kind === "manyToMany");
     this.genericFields = all.filter(isGeneric);
@@ -109,18 +114,19 @@ export class Model {
     return partsOf(this.pk);
   }
 
-  /** Every model that it inherits from, nearest first. */
-  get ancestors(): readonly Model[] {
-    const parents = [...this.parents.keys()];
-    return [...new Set([...parents, ...parents.flatMap((parent) => parent.ancestors)])];
+  /** What a function says of it, worked out once until the schema changes. */
+  derived<T extends object>(compute: (model: Model) => T): T {
+    const { epoch } = this.schema;
+    if (this.memo?.epoch !== epoch) this.memo = { epoch, values: new Map() };
+    const { values } = this.memo;
+    let value = values.get(compute) as T | undefined;
+    if (!value) values.set(compute, (value = compute(this)));
+    return value;
   }
 
   /** Relations that point here or at an ancestor, hidden ones too. */
   get reverseRelations(): readonly ReverseRelation[] {
-    const inherited = [...this.parents.keys()]
-      .flatMap((parent) => parent.reverseRelations)
-      .filter(({ field, model }) => !isParentLink(field) || model === this.concrete);
-    return [...new Set([...inherited, ...(this.isProxy ? [] : this.schema.relationsTo(this))])];
+    return this.derived(reverseRelationsOf);
   }
 
   /** A forward field, by name or attribute name. */
@@ -152,6 +158,13 @@ export class Model {
   linkRepeating(field: Field): Field | undefined {
     return field.primaryKey ? this.linksTo(field.model)[0] : undefined;
   }
+}
+
+function reverseRelationsOf(owner: Model): ReverseRelation[] {
+  const inherited = [...owner.parents.keys()]
+    .flatMap((parent) => parent.reverseRelations)
+    .filter(({ field, model }) => !isParentLink(field) || model === owner.concrete);
+  return [...new Set([...inherited, ...(owner.isProxy ? [] : owner.schema.relationsTo(owner))])];
 }
 
 export function isParentLink(field: Field): boolean {

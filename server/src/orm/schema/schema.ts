@@ -14,6 +14,13 @@ interface SchemaSettings extends ProjectSettings {
   readonly blankIsNull?: () => boolean;
 }
 
+/** A relation to the model with the key `to`, and how it was last seen from there. */
+interface Outgoing {
+  readonly field: Field;
+  readonly to: string;
+  reverse?: ReverseRelation;
+}
+
 /** A project's models. They may be added in any order, as long as parents come before their children. */
 export class Schema {
   readonly lookups: LookupRegistry;
@@ -21,8 +28,11 @@ export class Schema {
   incomplete: string | undefined;
   /** Grows with every change, for caches of what is built from the models. */
   revision = 0;
+  /** As `revision`, and also where only the order of the models has changed. */
+  epoch = 0;
   private readonly byKey = new Map<string, Model>();
   private readonly byTable = new Map<string, Model>();
+  private readonly outgoing = new WeakMap<Model, readonly Outgoing[]>();
   private reverse: Map<Model, ReverseRelation[]> | undefined;
 
   constructor(readonly settings: SchemaSettings) {
@@ -48,6 +58,7 @@ export class Schema {
       if (model && this.byKey.delete(key)) this.byKey.set(key, model);
     }
     this.reverse = undefined;
+    this.epoch++;
   }
 
   get(key: string): Model | undefined {
@@ -78,14 +89,15 @@ export class Schema {
     if (!model.isProxy && !model.declaration.swapped) this.byTable.set(model.table, model);
     this.reverse = undefined;
     this.revision++;
+    this.epoch++;
   }
 
   private indexReverseRelations(): Map<Model, ReverseRelation[]> {
     const index = new Map<Model, ReverseRelation[]>();
-    const manyToManyLast = (field: Field): number => Number(field.relation?.kind === "manyToMany");
     for (const model of this.models) {
-      for (const field of model.ownFields.toSorted((a, b) => manyToManyLast(a) - manyToManyLast(b))) {
-        const relation = reverseOf(field);
+      for (const each of this.outgoingOf(model)) {
+        if (each.reverse?.model !== this.byKey.get(each.to)) each.reverse = reverseOf(each.field);
+        const relation = each.reverse;
         if (!relation) continue;
         const known = index.get(relation.model.concrete);
         if (known) known.push(relation);
@@ -93,6 +105,19 @@ export class Schema {
       }
     }
     return index;
+  }
+
+  /** Kept, since the index is made again whenever code looks at a model while others are still being defined. */
+  private outgoingOf(model: Model): readonly Outgoing[] {
+    let outgoing = this.outgoing.get(model);
+    if (outgoing) return outgoing;
+    const manyToManyLast = (field: Field): number => Number(field.relation?.kind === "manyToMany");
+    outgoing = model.ownFields
+      .filter(({ relation }) => relation)
+      .sort((a, b) => manyToManyLast(a) - manyToManyLast(b))
+      .flatMap((field) => (field.relation && "to" in field.relation ? { field, to: field.relation.to } : []));
+    this.outgoing.set(model, outgoing);
+    return outgoing;
   }
 }
 

@@ -58,12 +58,13 @@ export function sql(texts: TemplateStringsArray, ...pieces: readonly (Sql | stri
 
 export function joined(pieces: readonly (Sql | string)[], separator = ", "): Sql {
   const params: Param[] = [];
-  const texts = pieces.map((piece) => {
-    if (typeof piece === "string") return piece;
-    for (const param of piece.params) params.push(param);
-    return piece.text;
-  });
-  return { text: texts.join(separator), params, parts: pieces, separator };
+  let text: string | undefined;
+  for (const piece of pieces) {
+    const own = typeof piece === "string" ? piece : piece.text;
+    if (typeof piece !== "string") for (const param of piece.params) params.push(param);
+    text = text === undefined ? own : text + separator + own;
+  }
+  return { text: text ?? "", params, parts: pieces, separator };
 }
 
 /** Rewrites each placeholder of a side, by the parameter that it stands for. */

@@ -136,10 +136,11 @@ export class NodeWriter implements Writer {
   }
 
   write(node: Expr): Sql {
-    const [{ span }, first] = [node, this.children.length];
+    const { span } = node;
+    const first = this.children.length;
     const own = blaming(span, () => node.custom?.write?.(node, this) ?? this.builtIn(node));
-    const pasted = this.children.splice(first);
-    const whole = own.parts || pasted.length === 0 ? own : { ...own, pasted };
+    const pasted = this.children.length > first ? this.children.splice(first) : undefined;
+    const whole = own.parts || !pasted ? own : { ...own, pasted };
     // A group of conditions may have gathered those of several calls.
     const written = span && node.kind !== "where" ? marked(whole, { kind: "expression", span }) : whole;
     this.children.push(written);

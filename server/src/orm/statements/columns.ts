@@ -68,10 +68,13 @@ export function resultColumn(name: string, expression: Expr, connection: Connect
 
 /** One column for each entry, and several for a composite key. */
 export function resultColumns(outputs: readonly Output[], connection: Connection): ResultColumn[] {
-  return outputs.flatMap(({ expression, alias }) =>
-    (expression.kind === "columns" ? keyParts(expression) : [expression]).map((node) => {
-      const isNumbered = alias === undefined || /^col\d+$/.test(alias);
-      return resultColumn(node.kind === "column" && isNumbered ? node.field.attname : (alias ?? ""), node, connection);
-    }),
-  );
+  const columns: ResultColumn[] = [];
+  for (const { expression, alias } of outputs) {
+    const isNumbered = alias === undefined || /^col\d+$/.test(alias);
+    for (const node of expression.kind === "columns" ? keyParts(expression) : [expression])
+      columns.push(
+        resultColumn(node.kind === "column" && isNumbered ? node.field.attname : (alias ?? ""), node, connection),
+      );
+  }
+  return columns;
 }

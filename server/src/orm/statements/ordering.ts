@@ -55,11 +55,19 @@ function byPath(draft: Draft, item: Path): Order[] {
 /** The entries of the SELECT list, by alias and by identity. */
 type Positions = ReadonlyMap<string, Selected>;
 
-function positionsOf(query: Query, outputs: readonly Output[]): Positions {
+const isColumn = (node: Expr): boolean => (node.written ?? node).kind === "column";
+
+function positionsOf(query: Query, outputs: readonly Output[], ordering: readonly Ordering[]): Positions {
   // DISTINCT ON means the first of equal columns, and the ordering has to name the same one.
   const takesFirst = query.distinctOn.length > 0 && query.model.release.ordersByFirstPosition;
   const positions = new Map<string, Selected>();
+  // The identities of a wide row's columns are costly, and only a key that is a column already can have one of them.
+  const needsColumns =
+    takesFirst ||
+    query.setOperation !== undefined ||
+    ordering.some((item) => !isPath(item) && isColumn(item.kind === "order" ? item.inner : item));
   outputs.forEach(({ expression: source, alias }, index) => {
+    if (!needsColumns && alias === undefined && isColumn(source)) return;
     const own: Selected = { kind: "selected", name: alias ?? "", position: index + 1, source };
     const meant = (takesFirst && source.kind !== "raw" ? positions.get(identity(source)) : undefined) ?? own;
     positions.set(identity(source), meant);
@@ -123,7 +131,7 @@ export function sortKeys(draft: Draft, outputs: readonly Output[], writer: Write
   const stated = draft.extraOrdering.length > 0 ? draft.extraOrdering : draft.ordering;
   const ordering = followsMeta(draft) && !draft.tableless ? metaOrdering(draft.model) : stated;
   if (ordering.length === 0) return [];
-  const positions = positionsOf(draft, outputs);
+  const positions = positionsOf(draft, outputs, ordering);
   const expand = (item: Ordering): ReturnType<typeof byExpression>[] => {
     if (!isPath(item)) return [byExpression(item, draft, positions, writer)];
     if (item.path === "?") return [order(call(RANDOM, []))];

@@ -71,5 +71,7 @@ export function ownOutputs(draft: Draft): { outputs: Output[]; own: number[]; lo
   if (draft.from.reached.size === 0 && !draft.tableless) draft.from = withRoot(draft.from);
   const loaded = loadedMembers(draft);
   const outputs = draft.selection.isListed ? asListed(draft) : byKind(draft, loaded);
-  return { outputs, own: outputs.flatMap(({ isField }, index) => (isField ? index : [])), loaded };
+  const own: number[] = [];
+  outputs.forEach(({ isField }, index) => isField && own.push(index));
+  return { outputs, own, loaded };
 }

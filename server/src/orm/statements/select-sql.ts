@@ -182,9 +182,11 @@ export function writeSelect(
   const body = joined(pieces, " ");
   const hasSortColumns = forOrder.length > 0;
   const whole = draft.nested && hasSortColumns ? withoutSortColumns(body, items, writer) : body;
+  const ctes = withClause(writer);
   return {
-    ...list,
-    sql: joined([withClause(writer) ?? [], whole].flat(), " "),
+    items,
+    root: list.root,
+    sql: joined(ctes ? [ctes, whole] : [whole], " "),
     query: draft,
     ordering,
     hasSortColumns,

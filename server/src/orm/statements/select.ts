@@ -77,13 +77,14 @@ export function selectStatement(query: Query, connection: Connection, options?: 
 }
 
 function shapeOf({ model, positions, related }: SelectedObject, items: readonly Output[]): RowShape {
-  const fields = positions.flatMap((position) => {
+  const fields = new Map<Field, number>();
+  for (const position of positions) {
     const node = items[position]?.expression;
-    return node?.kind === "column" ? [[node.field, position] as const] : [];
-  });
+    if (node?.kind === "column") fields.set(node.field, position);
+  }
   return {
     model,
-    fields: new Map(fields),
+    fields,
     related: new Map(related.map((object) => [object.accessor, shapeOf(object, items)])),
   };
 }
@@ -112,15 +113,14 @@ export function fetchOf(query: Query, connection: Connection): Fetch {
   const statement = statementOf(written, connection);
   const entries = entriesOf(written, statement.columns?.map(({ name }) => name) ?? []);
   const isComputed = (name: string): boolean => query.annotations.has(name) || query.extraSelect.has(name);
+  const computed = new Map<string, number>();
+  written.items.forEach(({ alias }, index) => alias !== undefined && isComputed(alias) && computed.set(alias, index));
+  const isPlain = entries.every((entry) => typeof entry[1] === "number");
   return {
     statement,
-    names: entries.flatMap(columnNames),
+    names: isPlain ? entries.map((entry) => entry[0]) : entries.flatMap(columnNames),
     entries,
     shape: query.valueNames ? undefined : shapeOf(written.root, written.items),
-    computed: new Map(
-      written.items.flatMap(({ alias }, index) =>
-        alias !== undefined && isComputed(alias) ? [[alias, index] as const] : [],
-      ),
-    ),
+    computed,
   };
 }
