@@ -3,7 +3,7 @@ import { literal, markdownTable } from "./markdown";
 
 /** A spreadsheet runs a cell that starts like a formula, even between quotes, unless an apostrophe comes first. */
 function csvText(text: string): string {
-  const inert = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
+  const inert = /^(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])/.test(text) ? `'${text}` : text;
   return /^$|[",;\t\r\n]|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 

@@ -61,9 +61,9 @@ function tokensOf({ sql, parameters, origins = [] }: ExplainedStatement, vendor:
   let [used, entered, open] = [0, 0, [] as number[]];
   return layOut(sql, DIALECTS[vendor], width).map(({ kind, text, at }) => {
     // White space belongs to a stretch when the tokens on both sides of it do.
-    while (!isSpace({ text }) && (origins[entered]?.from ?? Infinity) <= at) open = [...open, entered++];
-    open = open.filter((index) => at < (origins[index]?.to ?? 0));
-    const count = text.match(/%[%s]/g)?.filter((mark) => mark === "%s").length;
+    while ((origins[entered]?.from ?? Infinity) <= at && !isSpace({ text })) open = [...open, entered++];
+    if (open.length > 0) open = open.filter((index) => at < (origins[index]?.to ?? 0));
+    const count = text.includes("%") ? text.match(/%[%s]/g)?.filter((mark) => mark === "%s").length : undefined;
     const inlined = count === undefined ? undefined : withValues(text, parameters.slice(used, (used += count)), vendor);
     return { kind, text, inlined, origins: open.length > 0 ? open : undefined };
   });

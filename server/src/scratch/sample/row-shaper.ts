@@ -88,15 +88,19 @@ export class RowShaper {
     // Everything after the first difference is written again, so that both databases hold the rows in one order.
     const differing = old.findIndex((row, index) => row !== rows[index]);
     const from = differing < 0 ? old.length : differing;
-    const [gone, added] = [old, rows].map((each) => each.slice(from).map((row) => this.data.cellsOf(row)));
     const { vendor } = this.connection;
-    const keys = gone?.map((cells) => `(${model.keyFields.map((field) => cells.get(field)).join(", ")})`) ?? [];
+    const keys = old
+      .slice(from)
+      .map(
+        ({ values }) =>
+          `(${model.keyFields.map((field) => this.data.cellOf(field, values.get(field) ?? null)).join(", ")})`,
+      );
     const key = `(${model.keyFields.map(columnSql).join(", ")})`;
     return [
       ...(keys.length > 0
         ? [`DELETE FROM ${tableSql(model, vendor)} WHERE ${keys.map((each) => `${key} = ${each}`).join(" OR ")}`]
         : []),
-      ...(added ?? []).map((cells) => insertSql(model, [cells], vendor)),
+      ...rows.slice(from).map((row) => insertSql(model, [this.data.cellsOf(row)], vendor)),
     ];
   }
 

@@ -1,6 +1,8 @@
 import type { Connection } from "../../orm/connection";
+import type { Field } from "../../orm/schema/field";
 import type { Model } from "../../orm/schema/model";
 import type { Schema } from "../../orm/schema/schema";
+import type { Datum } from "../../values/datum";
 import { ContentTypes } from "../content-types";
 import type { Cells, Row, RowSource } from "../tables/rows";
 import { RowGenerator } from "./row-generator";
@@ -42,12 +44,13 @@ export class SampleData implements RowSource {
   }
 
   cellsOf({ values }: SampleRow): Cells {
-    return new Map(
-      Array.from(values, ([field, value]) => [
-        field,
-        value === null ? "NULL" : this.generator.domainOf(field).literal(value),
-      ]),
-    );
+    const cells = new Map<Field, string>();
+    for (const [field, value] of values) cells.set(field, this.cellOf(field, value));
+    return cells;
+  }
+
+  cellOf(field: Field, value: Datum): string {
+    return value === null ? "NULL" : this.generator.domainOf(field).literal(value);
   }
 
   private usualRows(model: Model): readonly SampleRow[] {

@@ -17,13 +17,16 @@ function mindsSpacing({ kind, text }: Word, index: number, words: readonly Word[
  */
 export function layOut(sql: string, dialect: Dialect, width: number): Token[] {
   const tokens = tokensOf(sql, dialect);
-  const words = tokens.flatMap((token, index): Word[] => {
-    const before = tokens[index - 1];
-    if (isSpace(token)) return [];
+  const words: Word[] = [];
+  let before: Token | undefined;
+  for (const token of tokens) {
     const { kind, text, at } = token;
-    const spelling = before?.text === "." ? "" : text.toUpperCase();
-    return [{ kind, text, at, spelling, isSpaced: before !== undefined && isSpace(before) }];
-  });
+    if (!isSpace(token)) {
+      const spelling = before?.text === "." ? "" : text.toUpperCase();
+      words.push({ kind, text, at, spelling, isSpaced: before !== undefined && isSpace(before) });
+    }
+    before = token;
+  }
   const run = words.some(mindsSpacing) ? undefined : nested(words);
   if (!run) return tokens;
   const printer = new Printer(width);

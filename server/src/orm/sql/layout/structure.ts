@@ -20,8 +20,9 @@ function spelling(run: Run, index: number): string {
 /** How many words at `index` are one of these phrases. */
 function phraseAt(run: Run, index: number, phrases: RegExp): number {
   if (!/^[A-Z]/.test(spelling(run, index))) return 0;
-  const words = Array.from({ length: LONGEST_PHRASE }, (_, ahead) => spelling(run, index + ahead));
-  return phrases.exec(`${words.join(" ")} `)?.[0].split(" ").length ?? 0;
+  let words = "";
+  for (let ahead = 0; ahead < LONGEST_PHRASE; ahead++) words += `${spelling(run, index + ahead)} `;
+  return phrases.exec(words)?.[0].split(" ").length ?? 0;
 }
 
 /** Cuts before each place for which `lengthAt` gives a number of words, and passes over those words. */
