@@ -1,0 +1,59 @@
+import type { Analysis } from "../../../server/src/analysis";
+import type { Editor } from "./editor";
+import { FIRST_QUERY_LINE, QUERIES } from "./project";
+
+export interface Question {
+  readonly title: string;
+  ask(analysis: Analysis): Promise<unknown>;
+}
+
+const WIDTH = 100;
+const KEYWORD = /(?<=(?:filter|create)\()\w+/;
+
+/** All that can be asked without a database. The first question needs every model. */
+export function questionsFor(editor: Editor): [Question, ...Question[]] {
+  const { options } = editor;
+  const unrun = { ...options, run: "never", limit: 5, findings: "listed" } as const;
+  const file = editor.pathOf("queries.py");
+
+  const aboutQueries = QUERIES.flatMap((query, index): Question[] => {
+    const line = FIRST_QUERY_LINE + index;
+    const explain: Question = {
+      title: `explain ${query}`,
+      ask: (analysis) => analysis.explainInContext({ file, line }, unrun, WIDTH),
+    };
+    const keyword = KEYWORD.exec(query);
+    if (!keyword) return [explain];
+    const position = { file, line, column: keyword.index + keyword[0].length };
+    return [
+      explain,
+      { title: `completions in ${query}`, ask: (analysis) => analysis.completions(position, options) },
+      { title: `definition in ${query}`, ask: (analysis) => analysis.definition(position, options) },
+    ];
+  });
+
+  const aboutFiles = editor.names
+    .filter((name) => name.endsWith(".py") && editor.text(name) !== "")
+    .flatMap((name): Question[] => {
+      const file = editor.pathOf(name);
+      const returns = (editor.text(name) ?? "")
+        .split("\n")
+        .flatMap((text, index) => (/^ +return .*(filter|exclude|order_by)\(/.test(text) ? [index + 1] : []));
+      return [
+        { title: `findings of ${name}`, ask: (analysis) => analysis.findings(file, options) },
+        ...returns.map((line): Question => ({
+          title: `explain ${name}:${line}`,
+          ask: (analysis) => analysis.explainInContext({ file, line }, unrun, WIDTH),
+        })),
+      ];
+    });
+
+  return [
+    {
+      title: "models",
+      ask: async (analysis): Promise<unknown> => JSON.parse(await analysis.projectJson(file, options)),
+    },
+    ...aboutQueries,
+    ...aboutFiles,
+  ];
+}
