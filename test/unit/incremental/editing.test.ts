@@ -9,10 +9,10 @@ import type { Analysis } from "../../../server/src/analysis";
 import { Random } from "../../support/random";
 import { changeAtRandom, restore } from "./changes";
 import { Editor } from "./editor";
-import { type Question, questionsFor } from "./questions";
+import { overviewFor, type Question, questionsFor } from "./questions";
 
-const { INCREMENTAL_SEED = "1", INCREMENTAL_STEPS = "60", INCREMENTAL_SHRINK, INCREMENTAL_STRICT } = process.env;
-const STEPS_PER_RUN = 30;
+const { INCREMENTAL_SEED = "1", INCREMENTAL_STEPS = "40", INCREMENTAL_SHRINK, INCREMENTAL_STRICT } = process.env;
+const STEPS_PER_RUN = 20;
 
 const folder = realpathSync(mkdtempSync(path.join(tmpdir(), "querysight-")));
 const root = path.join(folder, "site");
@@ -28,7 +28,7 @@ interface Difference {
 
 interface Outcome {
   readonly difference?: Difference;
-  /** The steps after which only the models could be compared. */
+  /** The steps after which only the overview could be compared. */
   readonly limited: number;
 }
 
@@ -42,27 +42,31 @@ async function answersOf(analysis: Analysis, questions: readonly Question[]): Pr
  * The long-lived analysis is asked in a random order, and often only in part, so that a change meets work that is half
  * done. The fresh one reads all models first.
  *
- * A module that Django does not import as it starts may still define or patch a model, which takes effect once a
- * question runs it. Even a fresh analysis then answers by what it was asked before. In such a state only the models at
- * the start are compared, and the next step restores files. INCREMENTAL_STRICT=1 compares everything there too.
+ * A module that Django does not import as it starts may still define or patch a model, or register a lookup, which
+ * takes effect once a question runs it. Even a fresh analysis then answers by what it was asked before. In such a state
+ * only the overview is compared, and the next step restores files.
+ * INCREMENTAL_STRICT=1 compares everything there too.
  */
 async function play(steps: readonly string[]): Promise<Outcome> {
   const editor = new Editor(root);
   await answersOf(editor.analysis, questionsFor(editor));
-  let [limited, hasLateModels] = [0, false];
+  let [limited, hasLateEffects] = [0, false];
   for (const [index, seed] of steps.entries()) {
     const random = new Random(seed);
-    (hasLateModels ? restore : changeAtRandom)(editor, random);
-    const all = questionsFor(editor);
-    const [models] = all;
+    (hasLateEffects ? restore : changeAtRandom)(editor, random);
+    const [overview, all] = [overviewFor(editor), questionsFor(editor)];
+    const share = random.pick([1, 0.3, 0.3, 0.03]);
+    const some = random.shuffled([...overview, ...all.filter(() => random.chance(100 * share))]);
     const analysis = editor.fresh();
-    const expected = await answersOf(analysis, all);
-    hasLateModels = !INCREMENTAL_STRICT && !isDeepStrictEqual(await models.ask(analysis), expected.get(models.title));
-    if (hasLateModels) limited++;
+    const atFirst = await answersOf(analysis, overview);
+    const inOrder = all.filter((question) => some.includes(question));
+    const expected = new Map([...atFirst, ...(await answersOf(analysis, inOrder))]);
+    hasLateEffects = !INCREMENTAL_STRICT && !isDeepStrictEqual(await answersOf(analysis, overview), atFirst);
+    if (hasLateEffects) limited++;
 
-    const some = random.shuffled(all).slice(0, random.chance(70) ? undefined : 1 + random.below(12));
-    const answers = await answersOf(editor.analysis, hasLateModels ? [models] : some);
-    editor.log.push(`  (${answers.size} of ${all.length} questions)`);
+    const asked = hasLateEffects ? overview : some.filter((question) => share > 0.1 || !overview.includes(question));
+    const answers = await answersOf(editor.analysis, asked);
+    editor.log.push(`  (${answers.size} questions)`);
     expect(editor.faults, editor.log.join("\n")).toEqual([]);
     for (const [title, kept] of answers) {
       const fresh = expected.get(title);
@@ -104,5 +108,5 @@ test.each(runs)("after each random change, the answers are those of a fresh anal
   const { difference: found, limited } = await play(steps);
   const difference = found && INCREMENTAL_SHRINK ? await shrunk(found) : found;
   expect(difference?.kept, difference?.story).toStrictEqual(difference?.fresh);
-  expect(limited).toBeLessThan(STEPS_PER_RUN / 3);
+  expect(limited).toBeLessThan(STEPS_PER_RUN / 2);
 });

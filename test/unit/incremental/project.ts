@@ -243,6 +243,8 @@ from shop.views import cheap
 
 const MODELS = ["Person", "Product", "Book", "LiveBook", "Credit", "Post", "Comment", "Archive", "Label"];
 
+export const KNOWN_LOOKUP = `User.objects.filter(username__exact="a")`;
+
 /** One on each line of `queries.py`. Some name what only a later change adds. */
 export const QUERIES = [
   ...MODELS.map((model) => `${model}.objects.all()`),
@@ -266,6 +268,7 @@ export const QUERIES = [
   `apps.get_model("shop", "Added").objects.all()`,
   `Label.objects.filter(name__in=[model.__name__ for model in apps.get_models()])`,
   `cheap(3)`,
+  KNOWN_LOOKUP,
 ];
 
 export const FIRST_QUERY_LINE = IMPORTS.split("\n").length;

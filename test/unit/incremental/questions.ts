@@ -1,6 +1,6 @@
 import type { Analysis } from "../../../server/src/analysis";
 import type { Editor } from "./editor";
-import { FIRST_QUERY_LINE, QUERIES } from "./project";
+import { FIRST_QUERY_LINE, KNOWN_LOOKUP, QUERIES } from "./project";
 
 export interface Question {
   readonly title: string;
@@ -10,10 +10,10 @@ export interface Question {
 const WIDTH = 100;
 const KEYWORD = /(?<=(?:filter|create)\()\w+/;
 
-/** All that can be asked without a database. The first question needs every model. */
-export function questionsFor(editor: Editor): [Question, ...Question[]] {
+/** All that can be asked without a database. */
+export function questionsFor(editor: Editor): Question[] {
   const { options } = editor;
-  const unrun = { ...options, run: "never", limit: 5, findings: "listed" } as const;
+  const unrun = { ...options, run: "never", limit: 5 } as const;
   const file = editor.pathOf("queries.py");
 
   const aboutQueries = QUERIES.flatMap((query, index): Question[] => {
@@ -48,12 +48,20 @@ export function questionsFor(editor: Editor): [Question, ...Question[]] {
       ];
     });
 
+  return [...aboutQueries, ...aboutFiles];
+}
+
+/** The models and the lookups, which all other answers rest on. */
+export function overviewFor(editor: Editor): Question[] {
+  const { options } = editor;
+  const file = editor.pathOf("queries.py");
+  const line = FIRST_QUERY_LINE + QUERIES.indexOf(KNOWN_LOOKUP);
+  const position = { file, line, column: KNOWN_LOOKUP.indexOf("exact") + 1 };
   return [
     {
       title: "models",
       ask: async (analysis): Promise<unknown> => JSON.parse(await analysis.projectJson(file, options)),
     },
-    ...aboutQueries,
-    ...aboutFiles,
+    { title: "lookups", ask: (analysis) => analysis.completions(position, options) },
   ];
 }
