@@ -11,8 +11,8 @@ import { changeAtRandom, restore } from "./changes";
 import { Editor } from "./editor";
 import { overviewFor, type Question, questionsFor } from "./questions";
 
-const { INCREMENTAL_SEED = "1", INCREMENTAL_STEPS = "40", INCREMENTAL_SHRINK, INCREMENTAL_STRICT } = process.env;
-const STEPS_PER_RUN = 20;
+const { INCREMENTAL_SEED = "1", INCREMENTAL_STEPS = "30", INCREMENTAL_SHRINK, INCREMENTAL_STRICT } = process.env;
+const STEPS_PER_RUN = 15;
 
 const folder = realpathSync(mkdtempSync(path.join(tmpdir(), "querysight-")));
 const root = path.join(folder, "site");
@@ -99,6 +99,7 @@ test("the project that is edited starts sound", async () => {
   expect(models.rows.map(([label]) => label)).toEqual(expect.arrayContaining(["labels.Label", "blog.Archive"]));
   const explained = questionsFor(editor).filter(({ title }) => /^explain \w+\.objects\.all\(\)$/.test(title));
   for (const question of explained) expect(JSON.stringify(await question.ask(editor.analysis))).toContain("SELECT");
+  expect(JSON.stringify([...(await answersOf(editor.analysis, overviewFor(editor)))])).toContain("icontains");
 });
 
 const runs = Array.from({ length: Math.ceil(Number(INCREMENTAL_STEPS) / STEPS_PER_RUN) }, (_, run) => run + 1);

@@ -245,7 +245,7 @@ const MODELS = ["Person", "Product", "Book", "LiveBook", "Credit", "Post", "Comm
 
 export const KNOWN_LOOKUP = `User.objects.filter(username__exact="a")`;
 
-/** One on each line of `queries.py`. Some name what only a later change adds. */
+/** Each has a function of its own in `queries.py`, so that asking for one runs no other. Some name what only a later change adds. */
 export const QUERIES = [
   ...MODELS.map((model) => `${model}.objects.all()`),
   ...MODELS.map((model) => `${model}.objects.filter(extra="1")`),
@@ -271,7 +271,13 @@ export const QUERIES = [
   KNOWN_LOOKUP,
 ];
 
-export const FIRST_QUERY_LINE = IMPORTS.split("\n").length;
+const RETURN = "    return ";
+const FUNCTIONS = QUERIES.map((query, index) => `def query_${index}():\n${RETURN}${query}\n`);
+
+/** Of an offset in one of the queries. */
+export function placeIn(query: string, offset: number): { line: number; column: number } {
+  return { line: IMPORTS.split("\n").length + 2 * QUERIES.indexOf(query) + 1, column: RETURN.length + offset + 1 };
+}
 
 /** The project as each run finds it. */
 export const ORIGINAL: Readonly<Record<string, string>> = {
@@ -294,7 +300,7 @@ export const ORIGINAL: Readonly<Record<string, string>> = {
   "blog/models/__init__.py": "from .post import Post\nfrom .comment import Archive, Comment\n",
   "blog/models/comment.py": COMMENT,
   "blog/models/post.py": POST,
-  "queries.py": `${IMPORTS}${QUERIES.join("\n")}\n`,
+  "queries.py": IMPORTS + FUNCTIONS.join(""),
   ".venv/pyvenv.cfg": "include-system-site-packages = false\n",
   [`${PACKAGES}/django-5.2.1.dist-info/METADATA`]: "Name: Django\n",
   [`${PACKAGES}/labels/__init__.py`]: "",

@@ -1,6 +1,6 @@
 import type { Analysis } from "../../../server/src/analysis";
 import type { Editor } from "./editor";
-import { FIRST_QUERY_LINE, KNOWN_LOOKUP, QUERIES } from "./project";
+import { KNOWN_LOOKUP, placeIn, QUERIES } from "./project";
 
 export interface Question {
   readonly title: string;
@@ -8,6 +8,7 @@ export interface Question {
 }
 
 const WIDTH = 100;
+const RETURNED_QUERY = /^ +return .*(filter|exclude|order_by)\(/;
 const KEYWORD = /(?<=(?:filter|create)\()\w+/;
 
 /** All that can be asked without a database. */
@@ -16,15 +17,15 @@ export function questionsFor(editor: Editor): Question[] {
   const unrun = { ...options, run: "never", limit: 5 } as const;
   const file = editor.pathOf("queries.py");
 
-  const aboutQueries = QUERIES.flatMap((query, index): Question[] => {
-    const line = FIRST_QUERY_LINE + index;
+  const aboutQueries = QUERIES.flatMap((query): Question[] => {
+    const { line } = placeIn(query, 0);
     const explain: Question = {
       title: `explain ${query}`,
       ask: (analysis) => analysis.explainInContext({ file, line }, unrun, WIDTH),
     };
     const keyword = KEYWORD.exec(query);
     if (!keyword) return [explain];
-    const position = { file, line, column: keyword.index + keyword[0].length };
+    const position = { file, ...placeIn(query, keyword.index + keyword[0].length - 1) };
     return [
       explain,
       { title: `completions in ${query}`, ask: (analysis) => analysis.completions(position, options) },
@@ -38,7 +39,7 @@ export function questionsFor(editor: Editor): Question[] {
       const file = editor.pathOf(name);
       const returns = (editor.text(name) ?? "")
         .split("\n")
-        .flatMap((text, index) => (/^ +return .*(filter|exclude|order_by)\(/.test(text) ? [index + 1] : []));
+        .flatMap((text, index) => (name !== "queries.py" && RETURNED_QUERY.test(text) ? [index + 1] : []));
       return [
         { title: `findings of ${name}`, ask: (analysis) => analysis.findings(file, options) },
         ...returns.map((line): Question => ({
@@ -55,8 +56,7 @@ export function questionsFor(editor: Editor): Question[] {
 export function overviewFor(editor: Editor): Question[] {
   const { options } = editor;
   const file = editor.pathOf("queries.py");
-  const line = FIRST_QUERY_LINE + QUERIES.indexOf(KNOWN_LOOKUP);
-  const position = { file, line, column: KNOWN_LOOKUP.indexOf("exact") + 1 };
+  const position = { file, ...placeIn(KNOWN_LOOKUP, KNOWN_LOOKUP.indexOf("exact")) };
   return [
     {
       title: "models",
