@@ -2,7 +2,7 @@ import type { Connection, Vendor } from "../orm/connection";
 import { type Release, releaseOf } from "../orm/releases";
 import { compiledOnlyDoubt, DIALECTS } from "../orm/dialects/dialects";
 import { Schema } from "../orm/schema/schema";
-import { Interpreter, TimeZone, type Host, type Members, type Sources } from "../python";
+import { CLOCK, Interpreter, TimeZone, type Host, type Members, type Sources } from "../python";
 import type { DateTime } from "../values/datetime";
 import { Zone } from "../values/zone";
 import { BUILT_IN_FOLDER } from "./built-in-sources";
@@ -95,6 +95,11 @@ export class Django implements ProjectFacts {
 
   /** What `timezone.now()` returns, in UTC. */
   get now(): DateTime {
+    if (!this.py.evaluation.now) this.py.sources.ledger?.note(CLOCK, "");
+    return this.instant;
+  }
+
+  private get instant(): DateTime {
     const { now } = this.py.evaluation;
     const session = sessionOf(this.py);
     const passed = session?.isTicking && session.statements > 0 && new Duration(BigInt(session.statements));
@@ -142,7 +147,7 @@ export class Django implements ProjectFacts {
       activeZone: zone ?? defaultZone,
       zoneDoubt: zone ? undefined : () => this.settings.zoneDoubt,
       storageZone: useTz ? (stated.zone ?? Zone.UTC) : defaultZone,
-      now: this.now,
+      now: this.instant,
       assume,
     };
   }
@@ -173,6 +178,7 @@ export class Django implements ProjectFacts {
   }
 
   report(problem: string): void {
+    this.py.sources.ledger?.report(problem);
     if (!this.problems.includes(problem)) this.problems.push(problem);
   }
 }

@@ -20,3 +20,5 @@ export { runTest, type TestMethod, testMethodOf } from "./testing/run";
 export { BUILT_IN_FOLDER } from "./built-in-sources";
 export { whyUnreadable } from "./project/source-problems";
 export { appsWithInitialRows, migratedOrder } from "./testing/migrations";
+export { INQUIRIES } from "./project/inquiries";
+export { mayQuoteSecret } from "./project/secret-settings";

@@ -1,4 +1,6 @@
+import { HOLDS, IS_FOLDER } from "./inquiries";
 import type { Interpreter } from "./interpreter";
+import { inquire, type Reading, recorded } from "./ledger";
 import { List } from "./objects/containers";
 import type { Members } from "./objects/native";
 import { Module, Unknown, type Value } from "./objects/value";
@@ -6,10 +8,17 @@ import { ownAttribute } from "./runtime/attributes";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
 import { doubtChangingGlobals } from "./runtime/globals";
+import { packageOf } from "./runtime/libraries";
 
 interface Location {
   readonly file?: string;
   readonly folders: readonly string[];
+}
+
+/** Something that is worked out once, with what was read for it. Each use must include that. */
+interface Memo<Kept> {
+  readonly kept: Kept;
+  readonly reading: Reading | undefined;
 }
 
 /** What was worked out from the search path and the folders' listings. */
@@ -18,8 +27,8 @@ interface Layout {
   readonly revision: number;
   readonly sealed: number;
   readonly roots: readonly string[];
-  readonly locations: Map<string, Location | undefined>;
-  readonly names: Map<string, string>;
+  readonly locations: Map<string, Memo<Location | undefined>>;
+  readonly names: Map<string, Memo<string>>;
 }
 
 const MAX_NESTED_IMPORTS = 100;
@@ -38,7 +47,7 @@ function areSame(a: readonly Value[], b: readonly Value[]): boolean {
 export class Modules {
   /** `sys.path`. */
   readonly searchPath = new List();
-  private readonly loaded = new Map<string, Module>();
+  private readonly loaded = new Map<string, Memo<Module>>();
   private readonly natives = new Map<string, (() => Members)[]>();
   private readonly sealed = new Set<string>();
   private known: Layout | undefined;
@@ -54,9 +63,9 @@ export class Modules {
     else if (!this.natives.has(parent)) this.define(parent, () => ({}));
   }
 
-  /** The module, run once. One that can't be found is unknown. */
+  /** The module, run once. One that can't be found is unknown. Each use must come through here, to be recorded. */
   load(name: string): Module | Unknown {
-    const known = this.loaded.get(name);
+    const known = this.use(this.loaded.get(name));
     if (known) return known;
     const factories = this.natives.get(name);
     if (factories) return this.loadNative(name, factories);
@@ -69,17 +78,23 @@ export class Modules {
     if (this.running >= MAX_NESTED_IMPORTS) {
       return new Unknown(name, `imports are nested more than ${MAX_NESTED_IMPORTS} deep`, { failed: true });
     }
-    const declined = this.py.host.declines?.(name);
+    const declined = this.whyDeclined(name);
     if (declined !== undefined) return new Unknown(name, declined, { imported: name });
     // A package may import the module in turn, and in an order that matters.
     if (parentOf(name)) this.load(parentOf(name));
-    return this.loaded.get(name) ?? this.run(name, location);
+    return this.use(this.loaded.get(name)) ?? this.run(name, location);
+  }
+
+  /** Why a module that was found is left unread. */
+  whyDeclined(name: string): string | undefined {
+    const { sources, host } = this.py;
+    return recorded(sources, `package ${packageOf(name)}`, () => host.declines?.(name));
   }
 
   /** The module that a file is, whether or not it can be imported. */
   loadFile(path: string): Module {
     const name = this.nameOf(path);
-    const found = this.locate(name)?.file === path ? this.load(name) : this.loaded.get(path);
+    const found = this.locate(name)?.file === path ? this.load(name) : this.use(this.loaded.get(path));
     if (found instanceof Module) return found;
     return this.run(name, { file: path, folders: [] }, path);
   }
@@ -107,24 +122,24 @@ export class Modules {
   /** The dotted name of a file, from the nearest folder of the search path that it can be imported from. */
   nameOf(path: string): string {
     const { names } = this.layout;
-    let name = names.get(path);
-    if (name === undefined) names.set(path, (name = this.dottedName(path)));
-    return name;
+    let memo = names.get(path);
+    if (!memo) names.set(path, (memo = this.memo("names", () => this.dottedName(path))));
+    return this.use(memo);
   }
 
   private dottedName(path: string): string {
     const stem = path.replace(/(\/__init__)?\.py$/, "");
     const roots = this.layout.roots.filter((root) => stem.startsWith(`${root}/`));
-    const isPackage = (root: string): boolean => this.py.sources.list(root)?.includes("__init__.py") ?? false;
+    const isPackage = (root: string): boolean => inquire(this.py.sources, HOLDS, root, "__init__.py");
     const [root] = roots.sort((a, b) => Number(isPackage(a)) - Number(isPackage(b)) || b.length - a.length);
     return stem.slice(root === undefined ? stem.lastIndexOf("/") + 1 : root.length + 1).replaceAll("/", ".");
   }
 
   locate(name: string): Location | undefined {
     const { locations } = this.layout;
-    let location = locations.get(name);
-    if (!location && !locations.has(name)) locations.set(name, (location = this.search(name)));
-    return location;
+    let memo = locations.get(name);
+    if (!memo) locations.set(name, (memo = this.memo(`location ${name}`, () => this.search(name))));
+    return this.use(memo);
   }
 
   private search(name: string): Location | undefined {
@@ -134,12 +149,12 @@ export class Modules {
     const last = name.slice(parent ? parent.length + 1 : 0);
     const portions: string[] = [];
     for (const folder of parent ? (this.locate(parent)?.folders ?? []) : this.layout.roots) {
-      const names = sources.list(folder) ?? [];
-      const inside = names.includes(last) ? sources.list(`${folder}/${last}`) : undefined;
-      if (inside?.includes("__init__.py"))
-        return { file: `${folder}/${last}/__init__.py`, folders: [`${folder}/${last}`] };
-      if (names.includes(`${last}.py`)) return { file: `${folder}/${last}.py`, folders: [] };
-      if (inside) portions.push(`${folder}/${last}`);
+      const path = `${folder}/${last}`;
+      const isFolder = inquire(sources, HOLDS, folder, last) && inquire(sources, IS_FOLDER, path);
+      if (isFolder && inquire(sources, HOLDS, path, "__init__.py"))
+        return { file: `${path}/__init__.py`, folders: [path] };
+      if (inquire(sources, HOLDS, folder, `${last}.py`)) return { file: `${path}.py`, folders: [] };
+      if (isFolder) portions.push(path);
     }
     return portions.length > 0 ? { folders: portions } : undefined;
   }
@@ -167,12 +182,24 @@ export class Modules {
 
   /** The modules read from files so far. */
   fromFiles(): Module[] {
-    return [...this.loaded.values()].filter((module) => module.file !== undefined);
+    return Array.from(this.loaded.values(), ({ kept }) => kept).filter((module) => module.file !== undefined);
   }
 
   /** Forgets modules, so that they run again when next used. */
   unload(which: (module: Module) => boolean): void {
-    for (const [key, module] of this.loaded) if (!this.natives.has(key) && which(module)) this.loaded.delete(key);
+    for (const [key, { kept }] of this.loaded) if (!this.natives.has(key) && which(kept)) this.loaded.delete(key);
+  }
+
+  private memo<Kept>(name: string, work: () => Kept): Memo<Kept> {
+    const { sources } = this.py;
+    return { kept: recorded(sources, name, work), reading: sources.ledger?.reading(name) };
+  }
+
+  private use<Kept>(memo: Memo<Kept>): Kept;
+  private use<Kept>(memo: Memo<Kept> | undefined): Kept | undefined;
+  private use<Kept>(memo: Memo<Kept> | undefined): Kept | undefined {
+    if (memo?.reading) this.py.sources.ledger?.include(memo.reading);
+    return memo?.kept;
   }
 
   private get layout(): Layout {
@@ -189,26 +216,42 @@ export class Modules {
     return this.py.isolated(() => {
       const module = new Module(name);
       module.attributes.set("__name__", name);
-      this.loaded.set(name, module);
+      this.loaded.set(name, { kept: module, reading: undefined });
       for (const factory of factories) for (const entry of Object.entries(factory())) module.attributes.set(...entry);
       return module;
     });
   }
 
-  private run(name: string, { file, folders }: Location, key = name): Module {
-    const source = file === undefined ? undefined : this.py.sources.parse(file);
-    return this.py.isolated(() => {
-      const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
-      this.loaded.set(key, module);
-      this.py.evaluation.importing = file;
-      this.running++;
-      try {
-        if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
-      } finally {
-        this.running--;
-      }
-      if (source && !this.py.host.isSupplied?.(source.path)) doubtChangingGlobals(module, source);
-      return module;
-    });
+  private run(name: string, location: Location, key = name): Module {
+    const { py } = this;
+    const { ledger } = py.sources;
+    if (!ledger) return py.isolated(() => this.execute(name, location, key, undefined));
+    const reading = ledger.reading(`module ${key}`);
+    ledger.include(reading);
+    return py.isolated(() => ledger.into(reading, () => this.execute(name, location, key, reading)));
+  }
+
+  private execute(name: string, { file, folders }: Location, key: string, reading: Reading | undefined): Module {
+    const { py } = this;
+    const source = file === undefined ? undefined : py.sources.parse(file);
+    if (reading && key === name) this.traceWayTo(name);
+    const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
+    this.loaded.set(key, { kept: module, reading });
+    py.evaluation.importing = file;
+    this.running++;
+    try {
+      if (source) executeBlock(source.body, new Frame(py, "module", source, module, module.attributes));
+    } finally {
+      this.running--;
+    }
+    if (source && !py.host.isSupplied?.(source.path)) doubtChangingGlobals(module, source);
+    return module;
+  }
+
+  /** Later imports skip the steps that led to a module, and still rest on them. */
+  private traceWayTo(name: string): void {
+    if (!this.locate(name)) return;
+    this.whyDeclined(name);
+    this.use(this.loaded.get(parentOf(name)));
   }
 }

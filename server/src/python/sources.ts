@@ -1,6 +1,9 @@
 import { TextSearch } from "./inference/text-search";
+import { BODY, ENCODING, LISTING, OUTLINE, TARGET, TEXT } from "./inquiries";
+import type { Ledger, Question } from "./ledger";
 import type { SourceFile } from "./syntax/ast";
 import { ParsedFile } from "./syntax/file";
+import { type Section, sectionsOf } from "./syntax/outline";
 
 /** The evaluator's only view of the disk. Paths are absolute, with forward slashes. */
 export interface FileReader {
@@ -10,6 +13,8 @@ export interface FileReader {
   list(folder: string): readonly string[] | undefined;
   /** Undefined where there is no such file or folder. */
   inspect?(path: string): FileFacts | undefined;
+  /** Where reads are recorded, if they are. */
+  readonly ledger?: Ledger | undefined;
 }
 
 export interface FileFacts {
@@ -24,6 +29,8 @@ export class Sources implements FileReader {
   revision = 0;
   /** Grows when a file is added or removed. */
   layout = 0;
+  /** It records no further than the first change. */
+  ledger: Ledger | undefined = undefined;
   readonly search: TextSearch = new TextSearch(this);
   /** The revision that each edit of a file made. */
   private readonly edits = new Map<string, number>();
@@ -31,13 +38,13 @@ export class Sources implements FileReader {
   private readonly listings = new Map<string, readonly string[] | undefined>();
   private readonly supplied = new Map<string, string>();
   private readonly parsed = new Map<string, ParsedFile>();
+  private readonly sections = new Map<string, readonly Section[]>();
 
   constructor(private readonly reader: FileReader) {}
 
   read(path: string): string | undefined {
-    let text = this.texts.get(path);
-    if (text === undefined && !this.texts.has(path)) this.texts.set(path, (text = this.readAfresh(path)));
-    return text;
+    if (this.ledger && !this.supplied.has(path)) this.ledger.note(TEXT, path);
+    return this.textOf(path);
   }
 
   /** Adds a file that is on no disk. */
@@ -47,18 +54,47 @@ export class Sources implements FileReader {
   }
 
   list(folder: string): readonly string[] | undefined {
+    this.ledger?.note(LISTING, folder);
     if (!this.listings.has(folder)) this.listings.set(folder, this.reader.list(folder));
     return this.listings.get(folder);
   }
 
   inspect(path: string): FileFacts | undefined {
-    return this.reader.inspect?.(path);
+    const { ledger } = this;
+    const facts = this.reader.inspect?.(path);
+    ledger?.note(TARGET, path);
+    if (!ledger || !facts) return facts;
+    return {
+      target: facts.target,
+      get encoding() {
+        ledger.note(ENCODING, path);
+        return facts.encoding;
+      },
+    };
   }
 
+  /** The caller rests on the outline, and on each body that it goes on to read. For more, it must `read` the file. */
   parse(path: string): SourceFile | undefined {
-    const text = this.read(path);
-    if (text !== undefined && !this.parsed.has(path)) this.parsed.set(path, new ParsedFile(path, text));
-    return this.parsed.get(path);
+    const isRecorded = this.ledger !== undefined && !this.supplied.has(path);
+    if (isRecorded) this.ledger?.note(OUTLINE, path);
+    const text = this.textOf(path);
+    if (text === undefined || this.parsed.has(path)) return this.parsed.get(path);
+    const file = new ParsedFile(path, text);
+    if (isRecorded) file.bodies.forEach((body, number) => (body.onRead = this.noterOf(path, number)));
+    this.parsed.set(path, file);
+    return file;
+  }
+
+  sectionsOf(path: string): readonly Section[] {
+    let sections = this.sections.get(path);
+    if (!sections) this.sections.set(path, (sections = sectionsOf(this.textOf(path) ?? "")));
+    return sections;
+  }
+
+  /** Frees the syntax trees that nothing was made from. */
+  release(isInUse: (path: string) => boolean): void {
+    for (const known of [this.parsed, this.sections])
+      for (const path of known.keys()) if (!isInUse(path)) known.delete(path);
   }
 
   /**
@@ -72,6 +108,7 @@ export class Sources implements FileReader {
     const [before, text] = [this.texts.get(path), this.readAfresh(path)];
     this.texts.set(path, text);
     if (text !== before) {
+      this.sections.delete(path);
       this.edits.set(path, ++this.revision);
       if (text !== undefined && this.parsed.get(path)?.absorb(text)) return "inside functions";
       this.parsed.delete(path);
@@ -85,6 +122,17 @@ export class Sources implements FileReader {
 
   editedSince(revision: number): string[] {
     return [...this.edits].filter(([, at]) => at > revision).map(([path]) => path);
+  }
+
+  private noterOf(path: string, number: number): () => void {
+    let question: Question | undefined;
+    return () => this.ledger?.include((question ??= this.ledger.question(BODY, path, String(number))));
+  }
+
+  private textOf(path: string): string | undefined {
+    let text = this.texts.get(path);
+    if (text === undefined && !this.texts.has(path)) this.texts.set(path, (text = this.readAfresh(path)));
+    return text;
   }
 
   private readAfresh(path: string): string | undefined {

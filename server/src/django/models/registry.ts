@@ -20,7 +20,9 @@ class Registry {
 
   add(state: ModelState): void {
     this.byClass.set(state.cls, state);
-    if (state.isRegistered) this.byKey.set(state.key, state);
+    if (!state.isRegistered) return;
+    this.byKey.set(state.key, state);
+    this.dj.py.sources.ledger?.share();
   }
 
   /** Marks a model, and those that inherit from it, to be declared again. */

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { FileReader } from "../../python";
-import { holds, parentOf, upwardFrom, within } from "./paths";
+import { holds, isFolder, parentOf, upwardFrom, within } from "./paths";
 
 /** A path as the project's code gives it, made absolute. */
 export function absolutePath(root: string, path: string): string {
@@ -8,7 +8,7 @@ export function absolutePath(root: string, path: string): string {
 }
 
 export function isFile(reader: FileReader, path: string): boolean {
-  return holds(reader, parentOf(path) ?? "", posix.basename(path)) && reader.list(path) === undefined;
+  return holds(reader, parentOf(path) ?? "", posix.basename(path)) && !isFolder(reader, path);
 }
 
 /** The top of the project's repository, or the project's own folder where there is none. */

@@ -1,4 +1,4 @@
-import type { FileReader } from "../../python";
+import { type FileReader, HOLDS, inquire, type Inquiry, IS_FOLDER } from "../../python";
 
 const NEVER_SOURCE =
   /^(\.|node_modules$|__pycache__$|(site|dist)-packages$|(dist|build|static|media|templates|locale|migrations)$)/;
@@ -20,8 +20,19 @@ export function within(folder: string, path: string): string {
 }
 
 export function holds(reader: FileReader, folder: string, name: string): boolean {
-  return reader.list(folder)?.includes(name) ?? false;
+  return inquire(reader, HOLDS, folder, name);
 }
+
+export function isFolder(reader: FileReader, path: string): boolean {
+  return inquire(reader, IS_FOLDER, path);
+}
+
+export const SOURCE_NAMES: Inquiry<readonly string[], FileReader> = {
+  name: "source names",
+  restsOn: "listing",
+  answer: (reader, folder) =>
+    (reader.list(folder) ?? []).filter((name) => !name.includes(".") && !NEVER_SOURCE.test(name)).sort(),
+};
 
 /** A folder and those inside it that may hold a project's own code, nearest first. */
 export function sourceFolders(reader: FileReader, root: string, depth: number): string[] {
@@ -29,13 +40,8 @@ export function sourceFolders(reader: FileReader, root: string, depth: number): 
   let level = found;
   for (let step = 0; step < depth; step++) {
     level = level
-      .flatMap((folder) =>
-        (reader.list(folder) ?? [])
-          .filter((name) => !name.includes(".") && !NEVER_SOURCE.test(name))
-          .sort()
-          .map((name) => `${folder}/${name}`),
-      )
-      .filter((folder) => reader.list(folder) !== undefined && !holds(reader, folder, "pyvenv.cfg"));
+      .flatMap((folder) => inquire(reader, SOURCE_NAMES, folder).map((name) => `${folder}/${name}`))
+      .filter((folder) => isFolder(reader, folder) && !holds(reader, folder, "pyvenv.cfg"));
     found.push(...level);
   }
   return found;

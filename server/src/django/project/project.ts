@@ -1,10 +1,10 @@
-import { isInstalledCode, Sources, type FileReader } from "../../python";
+import { isInstalledCode, Sources, type FileReader, unrecorded } from "../../python";
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { appsOf } from "./apps";
 import { within } from "./paths";
-import { setUp, type ProjectOptions, type Setup } from "./setup";
+import { chooseEnvironment, setUp, type ProjectOptions, type Setup } from "./setup";
 import { sideEffectsOf } from "./side-effects";
 
 /** What a change to a file has outdated. After "functions", all but the results of calling them still holds. */
@@ -27,6 +27,19 @@ export class Project {
 
   get isLoaded(): boolean {
     return this.loaded !== undefined;
+  }
+
+  /** All that loading depends on, apart from what it reads. It is known without loading. */
+  get identity(): string {
+    const { root, sources, options } = this;
+    const { environment, isMissing } = unrecorded(sources, () => chooseEnvironment(root, sources, options));
+    return JSON.stringify([
+      root,
+      environment,
+      isMissing && options.environment,
+      options.settingsModule,
+      options.djangoVersion,
+    ]);
   }
 
   get setup(): Setup {

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { FileReader } from "../../python";
+import { type FileReader, inquire, type Inquiry } from "../../python";
 import { holds } from "./paths";
 
 const LOCK_FILES = ["uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "Pipfile.lock"];
@@ -26,15 +26,23 @@ export interface DependencyFiles {
   readonly lists: ReadonlySet<string>;
 }
 
+/** The lists of requirements in a folder whose names start in some way. */
+export const LISTS: Inquiry<readonly string[], FileReader> = {
+  name: "requirement lists",
+  restsOn: "listing",
+  answer: (reader, folder, start) =>
+    (reader.list(folder) ?? []).filter((name) => name.startsWith(start) && /\.(txt|in)$/.test(name)),
+};
+
 /** The files of a folder that may state the version of a package, the surest first. */
 export function dependencyFiles(reader: FileReader, folder: string): DependencyFiles {
   const present = (names: readonly string[]): string[] =>
     names.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
-  const listed = (where: string, pattern: RegExp): string[] =>
-    (reader.list(where) ?? []).filter((name) => pattern.test(name)).map((name) => `${where}/${name}`);
+  const listed = (where: string, start: string): string[] =>
+    inquire(reader, LISTS, where, start).map((name) => `${where}/${name}`);
   // A `.txt` is compiled from the `.in` beside it.
   const rank = (file: string): number => (file === `${folder}/requirements.txt` ? 0 : file.endsWith(".txt") ? 1 : 2);
-  const all = [...listed(folder, /^requirements.*\.(txt|in)$/), ...listed(`${folder}/requirements`, /\.(txt|in)$/)]
+  const all = [...listed(folder, "requirements"), ...listed(`${folder}/requirements`, "")]
     .sort()
     .sort((a, b) => rank(a) - rank(b));
   const [main, side] = [all.filter((file) => !SIDE_FILE.test(file)), all.filter((file) => SIDE_FILE.test(file))];

@@ -9,6 +9,7 @@ import {
   Module,
   Namespace,
   plain,
+  recorded,
   Sentinel,
   Unknown,
 } from "../../python";
@@ -130,8 +131,11 @@ export class Settings {
     if (!this.useTz) return undefined;
     const paths = this.strings("MIDDLEWARE");
     const key = [this.py.sources.revision, ...paths].join();
-    if (this.zoneSearch?.key !== key) this.zoneSearch = { key, middleware: zoneMiddleware(this.py, paths) };
-    const { middleware } = this.zoneSearch;
+    const { middleware } = recorded(this.py.sources, "zone middleware", () =>
+      this.zoneSearch?.key === key
+        ? this.zoneSearch
+        : (this.zoneSearch = { key, middleware: zoneMiddleware(this.py, paths) }),
+    );
     return middleware === undefined ? undefined : assuming("zoneNotActivated", middleware, this.defaultZone.toString());
   }
 

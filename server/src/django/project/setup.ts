@@ -1,4 +1,4 @@
-import { List, type Sources } from "../../python";
+import { List, type Sources, unrecorded } from "../../python";
 import { assuming } from "../../values/assumptions";
 import type { DateTime } from "../../values/datetime";
 import { AREAS } from "../areas";
@@ -37,22 +37,34 @@ export interface Setup {
 
 const ALWAYS_INSTALLED = ["django.contrib.contenttypes", "django.contrib.auth"];
 
-/** Never throws: what goes wrong is among the problems, and what was read until then stays. */
-export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
-  const script = findEntryPoint(sources, root);
-  const home = parentOf(script ?? "") ?? root;
+/** The environment that packages are read from, and whether the one that the options name is missing. */
+export function chooseEnvironment(
+  root: string,
+  sources: Sources,
+  options: ProjectOptions,
+): { readonly environment: Environment | undefined; readonly isMissing: boolean } {
+  const home = parentOf(findEntryPoint(sources, root) ?? "") ?? root;
   const chosen = options.environment ?? options.interpreter;
   const stated = chosen === undefined ? undefined : environmentAt(sources, chosen, options.shell);
   // The editor may have chosen a system Python that knows nothing of this project.
   const environment = stated?.djangoVersion
     ? stated
     : (findEnvironment(sources, home, options.shell) ?? fittingSystem(sources, home, options.shell) ?? stated);
+  return { environment, isMissing: Boolean(options.environment) && !stated };
+}
+
+/** Never throws: what goes wrong is among the problems, and what was read until then stays. */
+export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
+  const script = findEntryPoint(sources, root);
+  const home = parentOf(script ?? "") ?? root;
+  // The choice is a part of `Project.identity`, so results need not rest on how it was made.
+  const { environment, isMissing } = unrecorded(sources, () => chooseEnvironment(root, sources, options));
   const { djangoVersion: number } = options;
   const version =
     number === undefined ? findDjangoVersion(sources, home, environment) : { number, source: "Querysight's options" };
   const django = new Django({ root, environment, version }, sources, { now: options.now });
   if (options.fault) django.extendHost({ fault: options.fault });
-  if (options.environment && !stated) {
+  if (options.environment && isMissing) {
     django.report(`There is no Python environment with packages at ${options.environment}.`);
   }
   const { py } = django;

@@ -1,4 +1,4 @@
-import { isInstalledCode } from "../../python";
+import { type FileSet, inquire, type Inquiry, isInstalledCode } from "../../python";
 import { perProject, type Django } from "../context";
 import { sessionOf } from "../live/session";
 import { appsOf } from "./apps";
@@ -6,6 +6,7 @@ import { holds, sourceFolders } from "./paths";
 
 const CHANGES_MODELS =
   /register_lookup|class_prepared|\.add_to_class\(|\.contribute_to_class\(|^class \w+\([^)]*\bModel\b|^ {4}\w+ = models\.\w+(Field|Key)\(/m;
+const MODELS_MODULE = /\.models(\.|$)/;
 const REGISTERS_LOOKUPS = /register_lookup/;
 const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
 const CONNECTS = /^@(\w+\.)?receiver\(|^[\w.]+\.connect\(/m;
@@ -13,6 +14,48 @@ const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm
 /** `migrate` imports these, so their receivers are connected in a test. */
 const MANAGEMENT = /\/management(\/__init__)?\.py$/;
 const SEARCH_DEPTH = 6;
+
+function scan(name: string, pattern: RegExp): Inquiry<boolean> {
+  return { name, restsOn: "text", answer: (sources, file) => pattern.test(sources.read(file) ?? "") };
+}
+
+const DOES_CHANGE_MODELS = scan("changes models", CHANGES_MODELS);
+const DOES_REGISTER = scan("registers lookups", REGISTERS_LOOKUPS);
+const DOES_LISTEN = scan("listens", LISTENS);
+
+/** Asked with the name of the module. */
+const IMPORTS: Inquiry<readonly string[]> = {
+  name: "imports",
+  restsOn: "text",
+  answer: (sources, file, module) => importsOf(sources.read(file) ?? "", module, file),
+};
+
+const PACKAGE_FILES: FileSet = {
+  name: "package files",
+  restsOn: "listings",
+  answer: (sources, root) =>
+    sourceFolders(sources, root, SEARCH_DEPTH)
+      .filter((folder) => holds(sources, folder, "__init__.py") && !/\/tests?(\/|$)/.test(folder.slice(root.length)))
+      .flatMap((folder) => (sources.list(folder) ?? []).map((name) => `${folder}/${name}`))
+      .filter((file) => file.endsWith(".py")),
+};
+
+const REGISTERING_FILES: Inquiry<readonly string[]> = {
+  name: "registering files",
+  restsOn: PACKAGE_FILES,
+  admits: DOES_REGISTER.answer,
+  answer: (sources, root) =>
+    PACKAGE_FILES.answer(sources, root, "").filter((file) => DOES_REGISTER.answer(sources, file, "")),
+};
+
+export const EFFECT_INQUIRIES = [
+  DOES_CHANGE_MODELS,
+  DOES_REGISTER,
+  DOES_LISTEN,
+  IMPORTS,
+  PACKAGE_FILES,
+  REGISTERING_FILES,
+];
 
 /**
  * Imports are lazy, but some modules are imported for what they do. Those that change models or lookups run at once.
@@ -56,15 +99,18 @@ class SideEffects {
     if (name.includes(".")) this.imported(name.slice(0, name.lastIndexOf(".")));
     const file = this.fileOf(name);
     if (file === undefined) return;
-    const text = sources.read(file) ?? "";
-    if (this.isStarting ? changesModels(name, text) : REGISTERS_LOOKUPS.test(text)) {
-      modules.load(name);
+    const matters = this.isStarting
+      ? MODELS_MODULE.test(name) || inquire(sources, DOES_CHANGE_MODELS, file)
+      : inquire(sources, DOES_REGISTER, file);
+    if (matters) {
+      // Outside the import under way, since every result may rest on it.
+      this.dj.py.isolated(() => modules.load(name));
       this.ran.add(file);
       return;
     }
     if (!this.isStarting) return;
     this.skipped.set(file, name);
-    for (const each of importsOf(text, name, file)) this.imported(each);
+    for (const each of inquire(sources, IMPORTS, file, name)) this.imported(each);
   }
 
   /** Whether a file that hasn't run now says something that should have. */
@@ -91,7 +137,7 @@ class SideEffects {
     const apps = appsOf(this.dj);
     this.starting(() => {
       for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.imported(`${name}.admin`);
-      for (const file of this.skipped.keys()) if (LISTENS.test(sources.read(file) ?? "")) this.run(file);
+      for (const file of this.skipped.keys()) if (inquire(sources, DOES_LISTEN, file)) this.run(file);
     });
   }
 
@@ -138,15 +184,10 @@ class SideEffects {
     if (this.hasAllLookups || this.isStarting) return;
     this.hasAllLookups = true;
     const { sources } = this.dj.py;
-    const files = sourceFolders(sources, this.dj.root, SEARCH_DEPTH)
-      .filter(
-        (folder) => holds(sources, folder, "__init__.py") && !/\/tests?(\/|$)/.test(folder.slice(this.dj.root.length)),
-      )
-      .flatMap((folder) => (sources.list(folder) ?? []).map((name) => `${folder}/${name}`))
-      .filter(
-        (file) => file.endsWith(".py") && !this.ran.has(file) && REGISTERS_LOOKUPS.test(sources.read(file) ?? ""),
-      );
-    this.starting(() => files.forEach((file) => this.run(file)));
+    this.starting(() => {
+      const files = inquire(sources, REGISTERING_FILES, this.dj.root).filter((file) => !this.ran.has(file));
+      for (const file of files) this.run(file);
+    });
   }
 
   private run(file: string): void {
@@ -156,14 +197,14 @@ class SideEffects {
 
   /** The file of a module of the project, or of a package that may have models. */
   private fileOf(name: string): string | undefined {
-    const { modules, host } = this.dj.py;
+    const { modules } = this.dj.py;
     const file = modules.locate(name)?.file;
-    return file === undefined || host.declines?.(name) !== undefined ? undefined : file;
+    return file === undefined || modules.whyDeclined(name) !== undefined ? undefined : file;
   }
 }
 
 function changesModels(module: string, text: string): boolean {
-  return /\.models(\.|$)/.test(module) || CHANGES_MODELS.test(text);
+  return MODELS_MODULE.test(module) || CHANGES_MODELS.test(text);
 }
 
 /** The dotted names that a module's top level may import, without parsing it. */

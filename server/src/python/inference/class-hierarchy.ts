@@ -64,14 +64,11 @@ export class ClassHierarchy {
     this.index();
   }
 
-  first(cls: string): string | undefined {
-    return this.byBase.get(cls)?.find(({ name }) => name !== cls)?.name;
-  }
-
-  /** The name of a subclass that has the attribute from its own body or from a mixin. */
-  overriding(cls: string, attribute: string): string | undefined {
-    const key = `${cls}.${attribute}`;
-    if (!this.answers.has(key)) this.answers.set(key, this.search(cls, attribute));
+  /** For `Class`, the name of a subclass. For `Class.attribute`, of one that has it from its own body or from a mixin. */
+  subclassFor(key: string): string | undefined {
+    const dot = key.lastIndexOf(".");
+    if (dot < 0) return this.byBase.get(key)?.find(({ name }) => name !== key)?.name;
+    if (!this.answers.has(key)) this.answers.set(key, this.search(key.slice(0, dot), key.slice(dot + 1)));
     return this.answers.get(key);
   }
 

@@ -19,7 +19,7 @@ function isLeftToSubclasses(method: unknown): boolean {
 /** For `type(owner)`, and whatever else differs in every subclass. */
 export function doubtClass(owner: Value, node: Expression, frame: Frame): void {
   const cls = openClassOf(owner, node, frame);
-  const subclass = cls && frame.py.usages.hierarchyAround(cls)?.first(cls.name);
+  const subclass = cls && frame.py.usages.subclassOf(cls);
   if (cls && subclass) frame.py.assume(assumed("notSubclass", frame.quote(node), cls.name, subclass));
 }
 
@@ -35,7 +35,7 @@ export function doubtOverrides(owner: Value, node: Expression, name: string, fra
   const isOwn = owner instanceof Unknown && (owner.attributes.has(name) || stored === null);
   if (!holder || isOwn || isLeftToSubclasses(stored)) return;
   const subject = `\`${frame.text(node)}.${name}\``;
-  const subclass = py.usages.hierarchyAround(cls)?.overriding(cls.name, name);
+  const subclass = py.usages.subclassOf(cls, name);
   if (subclass !== undefined) py.assume(assumed("notOverridden", subject, cls.name, subclass));
   const mixin = cls.mro
     .slice(0, cls.mro.indexOf(holder))

@@ -1,3 +1,4 @@
+import { type FileSet, inquire, type Inquiry } from "../ledger";
 import type { Sources } from "../sources";
 import { ClassHierarchy } from "./class-hierarchy";
 
@@ -11,8 +12,51 @@ function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/"));
 }
 
+/** The folder whose packages are searched for the files of a folder. */
+const HOME: Inquiry<string> = {
+  name: "home",
+  restsOn: "listings",
+  answer: ({ search }, folder) => search.homeOf(folder),
+};
+
+const HOME_FILES: FileSet = {
+  name: "home files",
+  restsOn: "listings",
+  answer: ({ search }, home) => search.contentsOf(home).files,
+};
+
+const INCLUDES: Inquiry<boolean> = {
+  name: "includes",
+  restsOn: "text",
+  answer: (sources, file, text) => sources.read(file)?.includes(text) ?? false,
+};
+
+const HOLDERS: Inquiry<readonly string[]> = {
+  name: "holders",
+  restsOn: HOME_FILES,
+  admits: INCLUDES.answer,
+  answer(sources, home, text) {
+    const { files, found } = sources.search.contentsOf(home);
+    const holders = found.get(text) ?? files.filter((file) => INCLUDES.answer(sources, file, text));
+    found.set(text, holders);
+    return holders;
+  },
+};
+
+/** Asked with the name of a class, or with `Class.attribute`. */
+const SUBCLASS: Inquiry<string | undefined> = {
+  name: "subclass",
+  restsOn: HOME_FILES,
+  answer(sources, home, name) {
+    const contents = sources.search.contentsOf(home);
+    return (contents.hierarchy ??= new ClassHierarchy(sources, contents.files)).subclassFor(name);
+  },
+};
+
+export const SEARCH_INQUIRIES = [HOME, HOME_FILES, INCLUDES, HOLDERS, SUBCLASS];
+
 /** The files of a package and of those beside it, and what was found in them. */
-interface Home {
+interface Contents {
   readonly files: readonly string[];
   readonly found: Map<string, readonly string[]>;
   hierarchy?: ClassHierarchy;
@@ -20,67 +64,64 @@ interface Home {
 
 /** Searches the text of the package that a file belongs to, and of the packages beside it in a project. It follows edits. */
 export class TextSearch {
-  private readonly homes = new Map<string, Home>();
-  private readonly homesByFile = new Map<string, Home>();
-  private revision: number;
-  private layout: number;
+  private readonly contents = new Map<string, Contents>();
+  private readonly homes = new Map<string, string>();
+  private revision = 0;
+  private layout = 0;
 
-  constructor(private readonly sources: Sources) {
-    ({ revision: this.revision, layout: this.layout } = sources);
-  }
+  constructor(private readonly sources: Sources) {}
 
   /** The files near `path` that hold the text, nearest first. */
   filesWith(text: string, path: string): string[] {
+    const { sources } = this;
     const distance = (file: string): number => {
       let shared = 0;
       while (shared < path.length && file[shared] === path[shared]) shared++;
       return -shared;
     };
-    const home = this.homeOf(path);
-    const holds = (file: string): boolean => this.holds(file, text);
-    const found = home.found.get(text) ?? home.files.filter(holds);
-    home.found.set(text, found);
-    return [...new Set([...[path].filter(holds), ...found])].sort((a, b) => distance(a) - distance(b));
+    const found = inquire(sources, HOLDERS, inquire(sources, HOME, folderOf(path)), text);
+    const own = inquire(sources, INCLUDES, path, text) ? [path] : [];
+    return [...new Set([...own, ...found])].sort((a, b) => distance(a) - distance(b));
   }
 
-  /** The same one for all the files of a project. */
-  hierarchyNear(path: string): ClassHierarchy {
-    const home = this.homeOf(path);
-    return (home.hierarchy ??= new ClassHierarchy(this.sources, home.files));
+  /** The name of a subclass near `path`. With an attribute, of one that has it from its own body or from a mixin. */
+  subclassOf(cls: string, path: string, attribute?: string): string | undefined {
+    const home = inquire(this.sources, HOME, folderOf(path));
+    return inquire(this.sources, SUBCLASS, home, attribute === undefined ? cls : `${cls}.${attribute}`);
   }
 
-  private holds(file: string, text: string): boolean {
-    return this.sources.read(file)?.includes(text) ?? false;
-  }
-
-  private homeOf(path: string): Home {
+  homeOf(folder: string): string {
     if (this.revision !== this.sources.revision) this.catchUp();
-    let home = this.homesByFile.get(path);
-    if (home) return home;
-    const folder = this.topOf(path);
-    home = this.homes.get(folder) ?? { files: this.filesIn(folder), found: new Map() };
-    this.homes.set(folder, home);
-    this.homesByFile.set(path, home);
+    let home = this.homes.get(folder);
+    if (home === undefined) this.homes.set(folder, (home = this.topOf(folder)));
     return home;
+  }
+
+  contentsOf(home: string): Contents {
+    if (this.revision !== this.sources.revision) this.catchUp();
+    let contents = this.contents.get(home);
+    if (!contents) this.contents.set(home, (contents = { files: this.filesIn(home), found: new Map() }));
+    return contents;
   }
 
   private catchUp(): void {
     const { sources } = this;
-    if (this.layout !== sources.layout) for (const known of [this.homes, this.homesByFile]) known.clear();
+    if (this.layout !== sources.layout) for (const known of [this.homes, this.contents]) known.clear();
     for (const file of sources.editedSince(this.revision)) {
-      for (const { files, found, hierarchy } of this.homes.values()) {
+      for (const { files, found, hierarchy } of this.contents.values()) {
         if (!files.includes(file)) continue;
         hierarchy?.edited(file);
         if (found.size > MAX_SEARCHES_KEPT) found.clear();
-        for (const [text, holders] of found) if (holders.includes(file) !== this.holds(file, text)) found.delete(text);
+        for (const [text, holders] of found)
+          if (holders.includes(file) !== INCLUDES.answer(sources, file, text)) found.delete(text);
       }
     }
     ({ revision: this.revision, layout: this.layout } = sources);
   }
 
-  private topOf(path: string): string {
+  private topOf(start: string): string {
     const isPackage = (folder: string): boolean => this.sources.list(folder)?.includes("__init__.py") ?? false;
-    let top = folderOf(path);
+    let top = start;
     while (top && isPackage(folderOf(top))) top = folderOf(top);
     return isPackage(top) && !/\/(site|dist)-packages$/.test(folderOf(top)) ? folderOf(top) : top;
   }

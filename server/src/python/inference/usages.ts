@@ -1,4 +1,6 @@
+import { MENTIONS } from "../inquiries";
 import type { Interpreter } from "../interpreter";
+import { unrecorded } from "../ledger";
 import { type Assumptions, assumed } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import {
@@ -14,7 +16,6 @@ import type { Observation } from "../runtime/observer";
 import { Survey } from "../survey";
 import type { Expression, ExpressionOf, FunctionDefinition, SourceFile } from "../syntax/ast";
 import { expressionsAt, statementsAt } from "../syntax/walk";
-import type { ClassHierarchy } from "./class-hierarchy";
 import type { TextSearch } from "./text-search";
 
 /** What an unknown may be, if the assumptions hold. */
@@ -61,6 +62,12 @@ export class Usages {
     this.search = py.sources.search;
   }
 
+  /** What is remembered here costs no steps, so one file's check would get further for what another's had asked. */
+  forget(): void {
+    this.examples.clear();
+    this.surveys.clear();
+  }
+
   /** What each caller passes. */
   *arguments(origin: ParameterOrigin): Generator<Possibility> {
     const { definition, parameter, source, owner } = origin;
@@ -74,8 +81,10 @@ export class Usages {
 
   /** What the methods of a class assign to an attribute of `self`. */
   *assignments(cls: Class, name: string): Generator<Possibility> {
+    const { sources } = this.py;
     for (const { facts } of cls.mro) {
-      for (const { target, source } of facts.assignments?.().get(name) ?? []) {
+      if (facts.span) sources.ledger?.note(MENTIONS, facts.span.file, name);
+      for (const { target, source } of unrecorded(sources, () => facts.assignments?.().get(name)) ?? []) {
         const seen = this.observe(target, source);
         const assumption = assumed("assignedElsewhere", name, placeOf(source, target.start));
         if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };
@@ -119,8 +128,8 @@ export class Usages {
   }
 
   /** What the text of its project says about the subclasses of a class. */
-  hierarchyAround({ facts: { span } }: Class): ClassHierarchy | undefined {
-    return span && this.search.hierarchyNear(span.file);
+  subclassOf({ name, facts: { span } }: Class, attribute?: string): string | undefined {
+    return span && this.search.subclassOf(name, span.file, attribute);
   }
 
   private argument(call: ExpressionOf<"call">, caller: SourceFile, origin: ParameterOrigin): Observation | undefined {
@@ -154,6 +163,7 @@ export class Usages {
   private *sourcesWith(text: string, near: string): Generator<SourceFile> {
     for (const path of this.search.filesWith(text, near).slice(0, MAX_FILES_READ)) {
       const source = this.py.sources.parse(path);
+      this.py.sources.ledger?.note(MENTIONS, path, text);
       if (source) yield source;
     }
   }

@@ -8,6 +8,11 @@ const DECLARED = /^[ \t]+global +([\w, ]+)/gm;
 const CHANGED =
   /(?:^|:)[ \t]+(\w+)(?:\.(?:append|add|update|extend|insert|setdefault|pop|remove|clear)\(|\[[^\]\n]*\] [-+|]?= |\.(\w+) [-+|]?= )/gm;
 
+/** All that `doubtChangingGlobals` reads of a text, with its offsets. */
+export function globalChangesIn(text: string): [offset: number, change: string][] {
+  return [...text.matchAll(DECLARED), ...text.matchAll(CHANGED)].map((match) => [match.index, match[0]]);
+}
+
 /** A global that functions change, such as a registry, may be anything by the time a query runs. The text is searched, to parse no bodies. */
 export function doubtChangingGlobals({ attributes }: Module, { text, body }: SourceFile): void {
   const unchanged = (name: string): Assumptions => [assumed("globalKept", name)];

@@ -1,3 +1,5 @@
+import { HOLDS, IS_FOLDER } from "../inquiries";
+import { inquire } from "../ledger";
 import { posix } from "node:path";
 import { pure, Receiver, unknownResult } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
@@ -42,12 +44,12 @@ function basename(text: string): string {
 }
 
 function isFolder(text: string, { py }: Call): boolean {
-  return py.sources.list(absolute(py, text)) !== undefined;
+  return inquire(py.sources, IS_FOLDER, absolute(py, text));
 }
 
 function exists(text: string, { py }: Call): boolean {
   const full = absolute(py, text);
-  return py.sources.list(dirname(full))?.includes(basename(full)) ?? false;
+  return inquire(py.sources, HOLDS, dirname(full), basename(full));
 }
 
 function isFile(text: string, call: Call): boolean {

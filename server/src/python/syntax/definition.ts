@@ -8,6 +8,8 @@ import { yieldsIn } from "./walk";
 export class Body {
   /** Whether something that outlasts a survey, such as a model, may rest on what it did. */
   wasRun = false;
+  /** Told of each use of its statements. */
+  onRead: (() => void) | undefined = undefined;
   private yields: boolean | undefined;
   /** How far its text has moved since its nodes did. */
   private distance = 0;
@@ -24,6 +26,7 @@ export class Body {
     if (typeof this.source === "function") this.source = this.source();
     if (this.distance !== 0) this.settle();
     Reads.note(this);
+    this.onRead?.();
     return this.source;
   }
 

@@ -58,7 +58,7 @@ function movement(before: readonly Range[], after: readonly Range[]): (offset: n
 export class ParsedFile implements SourceFile {
   readonly body: Block;
   /** Those of the outermost functions, in order. */
-  private readonly bodies: readonly Body[];
+  readonly bodies: readonly Body[];
   /** Kept from the first edit on, since few files get any. */
   private sections: readonly Section[] | undefined;
   private ranges: readonly Spanned[] | undefined;

@@ -1,0 +1,111 @@
+// The questions that reading a file or a folder comes down to. The narrower one is, the fewer edits change its answer.
+
+import type { Inquiry } from "./ledger";
+import { globalChangesIn } from "./runtime/globals";
+import type { FileReader, Sources } from "./sources";
+import type { Range } from "./syntax/ast";
+import { MAX_FILE_LENGTH } from "./syntax/file";
+import { indentAt } from "./syntax/lines";
+
+const HOUR = 3_600_000;
+
+export const TEXT: Inquiry<string | undefined, FileReader> = {
+  name: "text",
+  restsOn: "text",
+  answer: (reader, path) => reader.read(path),
+};
+
+export const LISTING: Inquiry<readonly string[] | undefined, FileReader> = {
+  name: "listing",
+  restsOn: "listing",
+  answer: (reader, folder) => reader.list(folder),
+};
+
+export const HOLDS: Inquiry<boolean, FileReader> = {
+  name: "holds",
+  restsOn: "listing",
+  answer: (reader, folder, name) => reader.list(folder)?.includes(name) ?? false,
+};
+
+export const IS_FOLDER: Inquiry<boolean, FileReader> = {
+  name: "is folder",
+  restsOn: "listing",
+  answer: (reader, path) => reader.list(path) !== undefined,
+};
+
+export const TARGET: Inquiry = {
+  name: "target",
+  restsOn: "anything",
+  answer: (sources, path) => sources.inspect(path)?.target,
+};
+
+export const ENCODING: Inquiry = {
+  name: "encoding",
+  restsOn: "anything",
+  answer: (sources, path) => sources.inspect(path)?.encoding,
+};
+
+/** What has asked for the time holds for the rest of the hour. */
+export const CLOCK: Inquiry = { name: "clock", restsOn: "anything", answer: () => Math.floor(Date.now() / HOUR) };
+
+function written(text: string, { start, end }: Range): string {
+  return text.slice(start - indentAt(text, start), end);
+}
+
+/** All of a Python file but its positions, the comments between its statements and the bodies of its functions. */
+export const OUTLINE: Inquiry = {
+  name: "outline",
+  restsOn: "text",
+  answer(sources, path) {
+    const text = sources.read(path);
+    if (text === undefined || text.length > MAX_FILE_LENGTH || /[\0\ufffd]/.test(text)) return text;
+    const lines = sources.sectionsOf(path).map((section) => (section.isBody ? "" : written(text, section)));
+    const changes = globalChangesIn(text).map(([at, change]) => `${sectionAfter(sources, path, at)} ${change}`);
+    return [...lines, ...new Set(changes)].join("\0");
+  },
+};
+
+/** The body of an outermost function, by its number in the file. */
+export const BODY: Inquiry = {
+  name: "body",
+  restsOn: "text",
+  answer(sources, path, number) {
+    let left = Number(number);
+    const section = sources.sectionsOf(path).find(({ isBody }) => isBody && left-- === 0);
+    return section && written(sources.read(path) ?? "", section);
+  },
+};
+
+/** The number of the first section that doesn't end before an offset. */
+function sectionAfter(sources: Sources, path: string, offset: number): number {
+  const sections = sources.sectionsOf(path);
+  let [low, high] = [0, sections.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sections[middle]?.end ?? 0) < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The places of a file that have a word, each with the line or the body that it is in. */
+export const MENTIONS: Inquiry = {
+  name: "mentions",
+  restsOn: "text",
+  answer(sources, path, word) {
+    const [text = "", sections] = [sources.read(path), sources.sectionsOf(path)];
+    const places: string[] = [];
+    for (let at = text.indexOf(word); word && at >= 0; at = text.indexOf(word, at + 1)) {
+      const number = sectionAfter(sources, path, at);
+      const section = sections[number];
+      const isInside = section !== undefined && section.start <= at;
+      places.push(
+        `${number} ${isInside ? written(text, section) : text.slice(Math.max(at - 1, 0), at + word.length + 1)}`,
+      );
+      if (isInside) at = Math.max(at, section.end - 1);
+    }
+    return places.join("\0");
+  },
+};
+
+export const FILE_INQUIRIES = [TEXT, LISTING, HOLDS, IS_FOLDER, TARGET, ENCODING, CLOCK, OUTLINE, BODY, MENTIONS];
