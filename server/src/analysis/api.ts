@@ -1,13 +1,15 @@
 // The plain data that goes into `Analysis` and comes out of it. Importing this file loads no analysis, so a front end
 // can use it to read its arguments, and the editor's side to read answers.
 
-import type { Region, Severity, Unexplained } from "./answers";
+import type { Finding, Region, Severity, Unexplained } from "./answers";
+import type { Evidence } from "./cache/evidence";
 import type { ExplainOptions } from "./options";
 import type { Report, TraceReport } from "./report/types";
 import type { CheckOptions } from "./rules";
 
 export type { ExplainedJoin, Finding, Fix, Position, Region, Severity, TimeZoneNote } from "./answers";
 export { isVendor, RUNNABLE_VENDORS, type Unexplained, type Vendor, VENDOR_NAMES } from "./answers";
+export type { Evidence } from "./cache/evidence";
 export { DATA_KINDS, type DataKind, type DataOptions, isVersionNumber, SERVER_URL_VARIABLE } from "./options";
 export { holds } from "./regions";
 export { isToldAlready, proofTable } from "./report/proofs";
@@ -38,6 +40,27 @@ export interface Lines {
 
 /** Which findings come with their fixes. Each fix is verified first, which takes time. */
 export type WantedFixes = "none" | "safe" | "all" | Lines;
+
+/** All that the check of one file has to say. */
+export interface Checked {
+  /** The root of its project. */
+  readonly project: string;
+  readonly findings: readonly Finding[];
+  /** Why none of it could be checked. */
+  readonly unreadable?: string;
+  /** What could not be read as the project was loaded, and what only this check came upon. */
+  readonly notes: readonly string[];
+  readonly laterNotes: readonly string[];
+  /** How many internal errors there were. */
+  readonly faults: { readonly loading: number; readonly checking: number };
+}
+
+export interface CacheOptions {
+  /** Instead of the user's cache folder. */
+  readonly folder?: string;
+  /** For a helper thread, which leaves the disk alone. What it sends is for `Analysis.remember`. */
+  readonly send?: (evidence: Evidence) => void;
+}
 
 export interface RuleDescription {
   readonly id: string;

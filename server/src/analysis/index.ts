@@ -1,6 +1,9 @@
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
+import type { CacheOptions, Checked, Evidence } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
+import { checkFile, recall, type Request } from "./cache/check-file";
+import { FindingsCache, isCacheAllowed } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
 import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";
@@ -33,6 +36,17 @@ function fixFilter(wanted: WantedFixes): CheckOptions["wantsFix"] {
   return (finding, isSafe) => (typeof wanted === "string" ? wanted === "all" || isSafe : overlap(finding, wanted));
 }
 
+function requestOf(file: string, options: FileOptions, fixes: WantedFixes): Request {
+  return { file, options, fixes, parsed: { ...parsed(options), wantsFix: fixFilter(fixes) } };
+}
+
+export interface AnalysisOptions extends WorkspaceListener {
+  /** Every file belongs to this project. */
+  readonly root?: string;
+  /** Keeps findings on disk, unless `QUERYSIGHT_NO_CACHE` is set. A project uses them until one of its files changes. */
+  readonly cache?: CacheOptions;
+}
+
 /**
  * All that a front end can ask. It is told of edits, and answers with plain data from `api.ts`: no syntax tree, project or
  * database ever leaves it. Nothing is loaded or started before a question needs it.
@@ -46,9 +60,9 @@ export class Analysis {
 
   private readonly workspace: Workspace;
 
-  /** With `root`, every file belongs to that project. */
-  constructor({ root, ...listener }: WorkspaceListener & { readonly root?: string } = {}) {
+  constructor({ root, cache, ...listener }: AnalysisOptions = {}) {
     this.workspace = new Workspace(root, listener);
+    if (cache && isCacheAllowed(process.env)) this.workspace.cache = new FindingsCache(cache);
   }
 
   /** Whether the text will do as the option `zone`. One that doesn't is ignored. */
@@ -105,7 +119,7 @@ export class Analysis {
     await reports();
   }
 
-  /** Stops the databases. */
+  /** Writes the cache and stops the databases. */
   close(): Promise<void> {
     return this.workspace.close();
   }
@@ -166,7 +180,28 @@ export class Analysis {
   // Files
 
   async findings(file: string, options: FileOptions, fixes: WantedFixes = "none"): Promise<Finding[]> {
-    return findings(this.workspace, file, { ...parsed(options), wantsFix: fixFilter(fixes) });
+    const { workspace } = this;
+    const request = requestOf(file, options, fixes);
+    if (!workspace.isRecording(file, request.parsed)) return findings(workspace, file, request.parsed);
+    return [...(recall(workspace, request) ?? (await checkFile(workspace, request))).findings];
+  }
+
+  /** As `findings`, for a command that goes through many files once: what only this one needed is then freed. */
+  async check(file: string, options: FileOptions, fixes: WantedFixes): Promise<Checked> {
+    const request = requestOf(file, options, fixes);
+    const known = recall(this.workspace, request);
+    if (known) return known;
+    return this.workspace.once(file, request.parsed, () => checkFile(this.workspace, request));
+  }
+
+  /** What `check` would give, if the cache has it. No project is loaded. */
+  recall(file: string, options: FileOptions, fixes: WantedFixes): Checked | undefined {
+    return recall(this.workspace, requestOf(file, options, fixes));
+  }
+
+  /** Adds to the cache what a helper thread has sent about a file that `recall` did not have. */
+  remember(evidence: Evidence): void {
+    this.workspace.cache?.add(evidence);
   }
 
   /** The file's text after all of its safe fixes. Nothing is written. */

@@ -59,9 +59,20 @@ export const OUTLINE: Inquiry = {
   answer(sources, path) {
     const text = sources.read(path);
     if (text === undefined || text.length > MAX_FILE_LENGTH || /[\0\ufffd]/.test(text)) return text;
-    const lines = sources.sectionsOf(path).map((section) => (section.isBody ? "" : written(text, section)));
-    const changes = globalChangesIn(text).map(([at, change]) => `${sectionAfter(sources, path, at)} ${change}`);
-    return [...lines, ...new Set(changes)].join("\0");
+    return sources
+      .sectionsOf(path)
+      .map((section) => (section.isBody ? "" : written(text, section)))
+      .join("\0");
+  },
+};
+
+/** Where a file may change its globals. It is asked with the names of those that have parts. */
+export const GLOBAL_CHANGES: Inquiry = {
+  name: "global changes",
+  restsOn: "text",
+  answer(sources, path, names) {
+    const changes = globalChangesIn(sources.read(path) ?? "", names.split(" "));
+    return [...new Set(changes.map(([at, change]) => `${sectionAfter(sources, path, at)} ${change}`))];
   },
 };
 
@@ -108,4 +119,16 @@ export const MENTIONS: Inquiry = {
   },
 };
 
-export const FILE_INQUIRIES = [TEXT, LISTING, HOLDS, IS_FOLDER, TARGET, ENCODING, CLOCK, OUTLINE, BODY, MENTIONS];
+export const FILE_INQUIRIES = [
+  TEXT,
+  LISTING,
+  HOLDS,
+  IS_FOLDER,
+  TARGET,
+  ENCODING,
+  CLOCK,
+  OUTLINE,
+  GLOBAL_CHANGES,
+  BODY,
+  MENTIONS,
+];

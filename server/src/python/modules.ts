@@ -1,4 +1,4 @@
-import { HOLDS, IS_FOLDER } from "./inquiries";
+import { GLOBAL_CHANGES, HOLDS, IS_FOLDER } from "./inquiries";
 import type { Interpreter } from "./interpreter";
 import { inquire, type Reading, recorded } from "./ledger";
 import { List } from "./objects/containers";
@@ -7,7 +7,7 @@ import { Module, Unknown, type Value } from "./objects/value";
 import { ownAttribute } from "./runtime/attributes";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
-import { doubtChangingGlobals } from "./runtime/globals";
+import { doubtChangingGlobals, globalsWithParts } from "./runtime/globals";
 import { packageOf } from "./runtime/libraries";
 
 interface Location {
@@ -47,11 +47,14 @@ function areSame(a: readonly Value[], b: readonly Value[]): boolean {
 export class Modules {
   /** `sys.path`. */
   readonly searchPath = new List();
-  private readonly loaded = new Map<string, Memo<Module>>();
+  private readonly loaded = new Map<string, Memo<Module> & { readonly run?: number }>();
   private readonly natives = new Map<string, (() => Members)[]>();
   private readonly sealed = new Set<string>();
   private known: Layout | undefined;
   private running = 0;
+  /** Counts the runs of modules. */
+  runs = 0;
+  private readonly filesRun = new Set<string>();
 
   constructor(private readonly py: Interpreter) {}
 
@@ -107,6 +110,7 @@ export class Modules {
   /** Runs a file in the namespace of a module, as `exec` does. */
   runIn(module: Module, path: string): void {
     const source = this.py.sources.parse(path);
+    this.filesRun.add(path);
     if (source) executeBlock(source.body, new Frame(this.py, "module", source, module, module.attributes));
   }
 
@@ -190,6 +194,20 @@ export class Modules {
     for (const [key, { kept }] of this.loaded) if (!this.natives.has(key) && which(kept)) this.loaded.delete(key);
   }
 
+  /** As `unload`, among those that were run after `runs` had this value. */
+  unloadSince(runs: number, which: (module: Module) => boolean): void {
+    for (const [key, { kept, run = 0 }] of runs < this.runs ? this.loaded : []) {
+      if (run <= runs || !which(kept)) continue;
+      this.loaded.delete(key);
+      this.filesRun.delete(kept.file ?? "");
+    }
+  }
+
+  /** Whether classes and functions may have been made from a file's syntax tree. */
+  hasRun(path: string): boolean {
+    return this.filesRun.has(path);
+  }
+
   private memo<Kept>(name: string, work: () => Kept): Memo<Kept> {
     const { sources } = this.py;
     return { kept: recorded(sources, name, work), reading: sources.ledger?.reading(name) };
@@ -236,7 +254,8 @@ export class Modules {
     const source = file === undefined ? undefined : py.sources.parse(file);
     if (reading && key === name) this.traceWayTo(name);
     const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
-    this.loaded.set(key, { kept: module, reading });
+    this.loaded.set(key, { kept: module, reading, run: ++this.runs });
+    if (file !== undefined) this.filesRun.add(file);
     py.evaluation.importing = file;
     this.running++;
     try {
@@ -244,7 +263,9 @@ export class Modules {
     } finally {
       this.running--;
     }
-    if (source && !py.host.isSupplied?.(source.path)) doubtChangingGlobals(module, source);
+    if (!source || py.host.isSupplied?.(source.path)) return module;
+    py.sources.ledger?.note(GLOBAL_CHANGES, source.path, globalsWithParts(module).join(" "));
+    doubtChangingGlobals(module, source);
     return module;
   }
 

@@ -70,6 +70,11 @@ function unlessUnreadable<T>(read: () => T): T | undefined {
   }
 }
 
+export type Kind = "files" | "folders";
+
+/** Some file systems keep times to two seconds, so a second write within them may leave no trace. In milliseconds. */
+const COARSEST_TIME = 2_500;
+
 /** The disk, with the editor's unsaved texts in front of it. */
 export class Files implements FileReader {
   seen: SeenFiles | undefined;
@@ -84,6 +89,22 @@ export class Files implements FileReader {
   read(file: string): string | undefined {
     this.seen?.file(file);
     return this.unsaved.get(file) ?? unlessUnreadable(() => textOf(file));
+  }
+
+  /** Whether a text is the one on disk. */
+  isSaved(file: string, text: string): boolean {
+    return unlessUnreadable(() => textOf(file)) === text;
+  }
+
+  /** Differs after any change. It is "-" where there is no such file or folder, and empty where it can't be relied on. */
+  stamp(kind: Kind, name: string): string {
+    if (kind === "files") this.seen?.file(name);
+    else this.seen?.folder(name);
+    if (this.unsaved.has(name)) return "";
+    const stats = unlessUnreadable(() => statSync(name || "/", { throwIfNoEntry: false }));
+    if (!stats || !(kind === "files" ? stats.isFile() : stats.isDirectory())) return "-";
+    const { mtimeMs, ctimeMs, size, ino } = stats;
+    return Date.now() - Math.max(mtimeMs, ctimeMs) < COARSEST_TIME ? "" : `${mtimeMs} ${ctimeMs} ${size} ${ino}`;
   }
 
   inspect(file: string): FileFacts | undefined {

@@ -93,6 +93,10 @@ export class OpenProject {
     return opened;
   }
 
+  close(file: string): void {
+    this.files.delete(file);
+  }
+
   /** Forgets what was evaluated under other options. */
   adopt({ vendor, dbVersion, now, zone, flipped = [] }: CompileOptions): void {
     if (Date.now() - this.clock.read > CLOCK_STEP_MS) this.clock = { read: Date.now(), now: currentInstant() };

@@ -1,8 +1,11 @@
 import path from "node:path";
 import { findProjectRoot, Project, whyUnreadable } from "../../django";
-import { provideTreeSitter } from "../../python";
+import { provideTreeSitter, Sources } from "../../python";
 import { Scratch } from "../../scratch/scratch";
 import { internalError, isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
+import type { FindingsCache } from "../cache/findings-cache";
+import { InputLog } from "../cache/input-log";
+import { ProjectRecord } from "../cache/project-record";
 import { currentInstant } from "../clock";
 import type { CompileOptions } from "../options";
 import { Files, sourcePath } from "./files";
@@ -19,11 +22,29 @@ export interface WorkspaceListener {
   progress?(title: string, work: () => unknown): Promise<void>;
 }
 
+/** A project, which may not be loaded yet. */
+interface Place {
+  readonly choices: string;
+  readonly open: OpenProject;
+  /** Only where there is a cache, and only until a file changes. */
+  record: ProjectRecord | undefined;
+  loading?: Promise<void>;
+  /** What could not be read as it was last loaded, and the number of internal errors. */
+  loaded: { readonly notes: readonly string[]; readonly faults: number };
+}
+
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
 export class Workspace {
+  cache: FindingsCache | undefined;
+  /** Counts the internal errors. */
+  faults = 0;
   private readonly files = new Files();
-  private readonly projects = new Map<string, { choices: string; open: OpenProject; loading?: Promise<void> }>();
+  /** Those that were given another text than the disk's. */
+  private readonly modified = new Set<string>();
+  private readonly projects = new Map<string, Place>();
   private readonly rootsByFolder = new Map<string, string>();
+  /** Remembers the listings that roots are found by, for as long as no file changes. */
+  private rootFinder: Sources | undefined;
   /** The URL of each PostgreSQL that is on its way up. The embedded one has none. */
   private readonly starting = new Set<string | undefined>();
 
@@ -36,12 +57,14 @@ export class Workspace {
 
   /** Undefined: the file is closed, and its text is the disk's again. Says whether no more than functions is outdated. */
   edit(file: string, text: string | undefined): boolean {
+    if (this.cache) this.noteEdit(sourcePath(file), text);
     this.files.edit(sourcePath(file), text);
     return !isScratchpad(file) && this.changed(sourcePath(file));
   }
 
   changedOnDisk(file: string): void {
     this.rootsByFolder.clear();
+    this.endRecords();
     this.changed(sourcePath(file));
   }
 
@@ -54,6 +77,8 @@ export class Workspace {
   /** For a change that can't be told file by file, such as a folder that was moved. */
   forgetProjects(): void {
     this.rootsByFolder.clear();
+    this.rootFinder = undefined;
+    this.endRecords();
     this.projects.clear();
   }
 
@@ -61,6 +86,7 @@ export class Workspace {
   async open(file: string, options: CompileOptions): Promise<OpenFile | undefined> {
     const name = sourcePath(file);
     const open = await this.projectOf(name, options);
+    if (this.cache) this.placeOf(name, options).record?.opening(name);
     if (!isScratchpad(name)) return open.open(name, options);
     const [text, module] = [this.files.read(name), moduleOfScratchpad(name)];
     if (text === undefined) return undefined;
@@ -82,9 +108,29 @@ export class Workspace {
     return open.project;
   }
 
+  /** Does work on a file that won't be asked about again, and then frees what only that needed. */
+  async once<Result>(file: string, options: CompileOptions, work: () => Promise<Result>): Promise<Result> {
+    const name = sourcePath(file);
+    const open = await this.projectOf(name, options);
+    const release = open.project.borrow(name);
+    try {
+      return await work();
+    } finally {
+      open.close(name);
+      release();
+    }
+  }
+
+  /** Whether the cache is in use for a file's project. */
+  isRecording(file: string, options: CompileOptions): boolean {
+    return this.cache !== undefined && this.placeOf(sourcePath(file), options).record?.isCurrent === true;
+  }
+
   /** What could not be read in the projects that were opened. */
   problems(): string[] {
-    return [...this.projects.values()].flatMap(({ open }) => open.project.django.problems);
+    return [...this.projects.values()].flatMap(({ open: { project } }) =>
+      project.isLoaded ? project.django.problems : [],
+    );
   }
 
   /** Starts PostgreSQL if it is down. Says whether it is on its way up. */
@@ -100,7 +146,7 @@ export class Workspace {
   /** Reports a bug of ours, and gives the reason to show in place of the answer. */
   fault(error: unknown): string {
     if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;
-    this.listener.fault?.(error);
+    this.noteFault(error);
     return internalError(error);
   }
 
@@ -115,10 +161,36 @@ export class Workspace {
   }
 
   close(): Promise<void> {
+    this.cache?.save();
     return this.scratch.dispose();
   }
 
+  private noteFault(error: unknown): void {
+    this.faults++;
+    for (const { record } of this.projects.values()) record?.ledger.fail();
+    this.listener.fault?.(error);
+  }
+
+  /** Opening a file in the editor changes nothing. */
+  private noteEdit(file: string, text: string | undefined): void {
+    if (text === undefined) this.modified.delete(file);
+    else if (this.modified.has(file) || !this.files.isSaved(file, text)) {
+      this.modified.add(file);
+      this.endRecords();
+    }
+  }
+
+  private endRecords(): void {
+    for (const place of this.projects.values()) {
+      if (!place.record) continue;
+      place.record.end();
+      place.record = undefined;
+      this.cache?.saveSoon();
+    }
+  }
+
   private changed(file: string): boolean {
+    this.rootFinder = undefined;
     return !Array.from(this.projects.values(), ({ open }) => open.changed(file)).includes("further");
   }
 
@@ -129,41 +201,54 @@ export class Workspace {
   private rootOf(file: string, boundary: string | undefined): string {
     if (this.root !== undefined) return sourcePath(this.root);
     const folder = path.posix.dirname(file);
-    const root = this.rootsByFolder.get(folder) ?? findProjectRoot(file, this.files, boundary && sourcePath(boundary));
+    const root =
+      this.rootsByFolder.get(folder) ??
+      findProjectRoot(file, (this.rootFinder ??= new Sources(this.files)), boundary && sourcePath(boundary));
     this.rootsByFolder.set(folder, root);
     return root;
   }
 
-  private async projectOf(file: string, options: CompileOptions): Promise<OpenProject> {
+  /** The project that a file belongs to, without loading it. */
+  placeOf(file: string, options: CompileOptions): Place {
     provideTreeSitter(startTreeSitter);
-    const { settingsModule, djangoVersion, now = currentInstant() } = options;
+    const { settingsModule, djangoVersion } = options;
     const [environment, interpreter] = [options.environment, options.interpreter].map(
       (each) => each && sourcePath(each),
     );
     const root = this.rootOf(file, options.boundary);
     const choices = JSON.stringify([settingsModule, environment, interpreter, djangoVersion]);
-    let known = this.projects.get(root);
-    if (known?.choices !== choices) {
-      const fault = (error: unknown): void => this.listener.fault?.(error);
-      const project = new Project(root, this.files, {
-        now,
-        settingsModule,
-        environment,
-        interpreter,
-        djangoVersion,
-        fault,
-        shell: shellOf(process.env),
-      });
-      this.projects.set(root, (known = { choices, open: new OpenProject(project) }));
+    const known = this.projects.get(root);
+    if (known?.choices === choices) return known;
+    known?.record?.end();
+    const log = this.cache && this.modified.size === 0 ? new InputLog(this.files) : undefined;
+    const project = new Project(root, log ?? this.files, {
+      now: options.now ?? currentInstant(),
+      settingsModule,
+      environment,
+      interpreter,
+      djangoVersion,
+      fault: (error) => this.noteFault(error),
+      shell: shellOf(process.env),
+    });
+    const record = log && new ProjectRecord(project, log);
+    const place = { choices, open: new OpenProject(project), record, loaded: { notes: [], faults: 0 } };
+    this.projects.set(root, place);
+    return place;
+  }
+
+  private async projectOf(file: string, options: CompileOptions): Promise<OpenProject> {
+    const place = this.placeOf(file, options);
+    const { project } = place.open;
+    if (project.isLoaded) return place.open;
+    const load = (): void => {
+      const before = this.faults;
+      place.loaded = { notes: [...project.django.problems], faults: this.faults - before };
+    };
+    try {
+      await (place.loading ??= this.during(`Reading ${path.basename(project.root)}`, load));
+    } finally {
+      place.loading = undefined;
     }
-    const { open } = known;
-    if (!open.project.isLoaded) {
-      try {
-        await (known.loading ??= this.during(`Reading ${path.basename(root)}`, () => open.project.django));
-      } finally {
-        known.loading = undefined;
-      }
-    }
-    return open;
+    return place.open;
   }
 }

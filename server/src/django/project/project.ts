@@ -10,6 +10,8 @@ import { sideEffectsOf } from "./side-effects";
 /** What a change to a file has outdated. After "functions", all but the results of calling them still holds. */
 export type Reach = "nothing" | "functions" | "further";
 
+const RARELY_IMPORTED = /\/(tests?_\w*|\w*_tests?|tests|(migrations|management\/commands)\/\w+)\.py$/;
+
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
 export class Project {
   readonly sources: Sources;
@@ -71,6 +73,24 @@ export class Project {
     if (keepsModels) py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
     else this.loaded = undefined;
     return "further";
+  }
+
+  /** For the check of one file among many. The result frees what only that file needed, and undoes its changes to `sys.path`. */
+  borrow(file: string): () => void {
+    const dj = this.django;
+    const { modules, usages } = dj.py;
+    const { items } = modules.searchPath;
+    const [searchPath, before] = [[...items], modules.runs];
+    return () => {
+      const hasMoved = items.length !== searchPath.length || items.some((each, at) => each !== searchPath[at]);
+      items.splice(0, items.length, ...searchPath);
+      const isLasting = (path: string): boolean => sideEffectsOf(dj).ran.has(path) || path.startsWith(BUILT_IN_FOLDER);
+      // A module that runs twice may register something twice, so only those go that others are unlikely to import.
+      const isSpent = (path: string): boolean => hasMoved || (path === file && RARELY_IMPORTED.test(path));
+      modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(path));
+      usages.forget();
+      this.sources.release((path) => modules.hasRun(path));
+    };
   }
 
   /** Where the project's own apps and `FIXTURE_DIRS` keep fixtures. The folders may not exist. */

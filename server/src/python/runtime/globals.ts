@@ -9,8 +9,18 @@ const CHANGED =
   /(?:^|:)[ \t]+(\w+)(?:\.(?:append|add|update|extend|insert|setdefault|pop|remove|clear)\(|\[[^\]\n]*\] [-+|]?= |\.(\w+) [-+|]?= )/gm;
 
 /** All that `doubtChangingGlobals` reads of a text, with its offsets. */
-export function globalChangesIn(text: string): [offset: number, change: string][] {
-  return [...text.matchAll(DECLARED), ...text.matchAll(CHANGED)].map((match) => [match.index, match[0]]);
+export function globalChangesIn(text: string, names: readonly string[]): [offset: number, change: string][] {
+  const changes = [...text.matchAll(CHANGED)].filter(([, name = ""]) => names.includes(name));
+  return [...text.matchAll(DECLARED), ...changes].map((match) => [match.index, match[0]]);
+}
+
+/** The globals that can change without being assigned. */
+export function globalsWithParts({ attributes }: Module): string[] {
+  return attributes.names().filter((name) => hasParts(attributes.peek(name)));
+}
+
+function hasParts(value: unknown): value is Container | Holder {
+  return (value instanceof Container || value instanceof Holder) && !(value instanceof Module);
 }
 
 /** A global that functions change, such as a registry, may be anything by the time a query runs. The text is searched, to parse no bodies. */
@@ -21,7 +31,7 @@ export function doubtChangingGlobals({ attributes }: Module, { text, body }: Sou
   }
   for (const { 1: name = "", 2: attribute, index } of text.matchAll(CHANGED)) {
     const value = attributes.peek(name);
-    if (!(value instanceof Container || value instanceof Holder) || value instanceof Module) continue;
+    if (!hasParts(value)) continue;
     const place = body.find((statement) => covers(statement, index))?.kind;
     if (place !== "function" && place !== "class") continue;
     if (value instanceof Container) attributes.qualify(name, unchanged(name));
