@@ -4,6 +4,7 @@ import path from "node:path";
 import { fileURLToPath, URL } from "node:url";
 import { parseArgs } from "node:util";
 import { copyAssets, UNBUNDLED } from "./assets.mjs";
+import { buildId } from "./build-id.mjs";
 import { writeLicences } from "./licences.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -17,6 +18,7 @@ const serverApart = {
 const NODE = {
   platform: "node",
   target: "node20",
+  define: { QUERYSIGHT_BUILD: JSON.stringify(buildId(root)) },
   loader: { ".md": "text" },
   mainFields: ["module", "main"],
   external: ["vscode", ...UNBUNDLED],

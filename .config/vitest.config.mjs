@@ -14,6 +14,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 300_000,
     execArgv: [HEAP_CAP],
-    env: { NODE_OPTIONS: HEAP_CAP, XDG_CACHE_HOME: path.join(root, ".cache") },
+    // No test may lean on what another has cached. The tests of the caches turn them on, each in a folder of its own.
+    env: { NODE_OPTIONS: HEAP_CAP, XDG_CACHE_HOME: path.join(root, ".cache"), QUERYSIGHT_NO_CACHE: "1" },
   },
 });

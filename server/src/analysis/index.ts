@@ -209,11 +209,6 @@ export class Analysis {
     return withSafeFixes(this.workspace, file, parsed(options));
   }
 
-  /** Why none of a file can be checked, if that is so. */
-  async whyUnchecked(file: string, options: FileOptions): Promise<string | undefined> {
-    return this.workspace.whyUnreadable(file, parsed(options));
-  }
-
   /** The zone that each Trunc, Extract and date lookup on these lines works in. */
   async zoneHints(file: string, lines: Lines, options: FileOptions): Promise<ZoneHint[]> {
     const enters: CheckOptions["enters"] = ({ start, end }, { source }) =>
@@ -253,10 +248,5 @@ export class Analysis {
   /** What `models --json` prints: all that was found, with each model's fields. */
   async projectJson(file: string, options: FileOptions): Promise<string> {
     return JSON.stringify(await statusOf(this.workspace, file, parsed(options)));
-  }
-
-  /** What could not be read in the projects that were opened so far. */
-  problems(): string[] {
-    return this.workspace.problems();
   }
 }

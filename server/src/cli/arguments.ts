@@ -3,6 +3,8 @@ import { statSync } from "node:fs";
 import path from "node:path";
 import { isVendor, isVersionNumber, type Position, type Vendor, VENDOR_NAMES } from "../analysis/api";
 
+const MOST_THREADS = 256;
+
 export interface ProjectFlags {
   readonly project?: string;
   readonly vendor?: Vendor;
@@ -10,6 +12,8 @@ export interface ProjectFlags {
   readonly django?: string;
   readonly settings?: string;
   readonly environment?: string;
+  /** False after `--no-cache`. */
+  readonly cache?: boolean;
 }
 
 export function existingFile(name: string): string {
@@ -30,6 +34,12 @@ export function directory(name: string): string {
 
 export function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+export function threadCount(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > MOST_THREADS)
+    throw new InvalidArgumentError(`Expected a number from 1 to ${MOST_THREADS}.`);
   return Number(text);
 }
 

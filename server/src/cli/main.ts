@@ -1,3 +1,4 @@
+import { isMainThread } from "node:worker_threads";
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../../package.json";
 import { DATA_KINDS, type Position, SERVER_URL_VARIABLE } from "../analysis/api";
@@ -8,6 +9,7 @@ import {
   existingPath,
   namedValues,
   positions,
+  threadCount,
   vendor,
   versionNumber,
   wholeNumber,
@@ -40,7 +42,8 @@ function projectCommand(name: string, description: string): Command {
     .option("--django <version>", "the version of Django to follow (default: the project's)", versionNumber)
     .option("--db-version <n>", "the server version to compile for (default: the newest)", (text) =>
       Number.parseFloat(versionNumber(text)),
-    );
+    )
+    .option("--no-cache", "neither read nor write the cache");
 }
 
 /** A command that runs statements on a scratch database. */
@@ -84,6 +87,11 @@ projectCommand("check", "report the queries that Django would refuse, and those 
   )
   .option("--zone <name>", ZONE_HELP)
   .option("--fix", "apply the fixes that are safe, and report what is left")
+  .option(
+    "--jobs <n>",
+    "the number of threads (default: as many as the cores, the memory and the work allow)",
+    threadCount,
+  )
   .action(async (paths: string[], flags: CheckFlags) => {
     process.exitCode = await (await import("./check")).checkCommand(paths, flags);
   });
@@ -103,12 +111,20 @@ program
     await import("../lsp/main");
   });
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : COULD_NOT_RUN));
+function runCommand(): void {
+  // A reader that has seen enough, such as `head`, is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+    process.exit(error.code === "EPIPE" ? 0 : COULD_NOT_RUN),
+  );
 
-// The process is left to end by itself: `process.exit` would cut off output that a pipe has yet to take.
-program.parseAsync().catch((error: unknown) => {
-  if (!(error instanceof CommanderError))
-    console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : COULD_NOT_RUN;
-});
+  // The process is left to end by itself: `process.exit` would cut off output that a pipe has yet to take.
+  program.parseAsync().catch((error: unknown) => {
+    if (!(error instanceof CommanderError))
+      console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : COULD_NOT_RUN;
+  });
+}
+
+// The threads of `check` start from this file too.
+if (isMainThread) runCommand();
+else void import("./check-thread").then(({ checkBatches }) => checkBatches());

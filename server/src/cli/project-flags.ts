@@ -1,13 +1,15 @@
-import { Analysis } from "../analysis";
+import { Analysis, type AnalysisOptions } from "../analysis";
 import type { FileOptions } from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
 
 /** With `QUERYSIGHT_DEBUG` set, the stack of each internal error goes to standard error. */
-export function analysisFor({ project }: ProjectFlags, onFault?: () => void): Analysis {
+export function analysisFor({ project, cache }: ProjectFlags, options: AnalysisOptions = {}): Analysis {
   return new Analysis({
+    ...options,
     root: project,
+    cache: cache === false ? undefined : options.cache,
     fault(error) {
-      onFault?.();
+      options.fault?.(error);
       if (process.env.QUERYSIGHT_DEBUG) console.error(error);
     },
   });

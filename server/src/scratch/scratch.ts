@@ -1,6 +1,5 @@
-import { homedir } from "node:os";
-import path from "node:path";
 import type { Vendor } from "../orm/connection";
+import { defaultCacheFolder } from "./cache-folder";
 import { engineOf } from "./engines";
 import { Host } from "./host";
 import type { EngineChoice } from "./messages";
@@ -26,11 +25,6 @@ const TIME_LIMIT = 5_000;
 const IDLE_LIMITS = { sqlite: 3_600_000, pglite: 300_000, server: 60_000 };
 /** Lets a server cancel a statement itself, which keeps the connection. */
 const SERVER_GRACE = 2_000;
-
-function defaultCacheFolder(): string {
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  return path.join(XDG_CACHE_HOME || LOCALAPPDATA || path.join(homedir(), ".cache"), "querysight");
-}
 
 /** The databases that previews run on. Each starts on first need. */
 export class Scratch {

@@ -47,6 +47,7 @@ class Refresh {
       for (const key of store.lists.keys()) if (!this.listChanges.has(key)) store.lists.delete(key);
       store.keepOnly(outdated.length > 0 ? store.survivors(stale) : standing);
     }
+    if (this.hasSlipped("files", this.files) || this.hasSlipped("folders", this.folders)) store.keepOnly(new Set());
     for (const kind of ["files", "folders"] as const)
       for (const input of log.known[kind].values()) store.setInput(kind, input);
   }
@@ -64,6 +65,14 @@ class Refresh {
       if (log.known[kind].get(path)?.[2] !== digest) changed.add(path);
     }
     return changed;
+  }
+
+  /** Whether something changed between the look at its stamp and a question that read it. */
+  private hasSlipped(kind: Kind, changed: ReadonlySet<string>): boolean {
+    const stored = this.store.inputs[kind];
+    return [...this.log.known[kind].values()].some(
+      ([path, , digest]) => !changed.has(path) && (stored.get(path)?.[2] ?? digest) !== digest,
+    );
   }
 
   private mayDiffer({ restsOn }: Inquiry, subject: string): boolean {

@@ -126,13 +126,6 @@ export class Workspace {
     return this.cache !== undefined && this.placeOf(sourcePath(file), options).record?.isCurrent === true;
   }
 
-  /** What could not be read in the projects that were opened. */
-  problems(): string[] {
-    return [...this.projects.values()].flatMap(({ open: { project } }) =>
-      project.isLoaded ? project.django.problems : [],
-    );
-  }
-
   /** Starts PostgreSQL if it is down. Says whether it is on its way up. */
   startPostgres(serverUrl: string | undefined): boolean {
     if (this.scratch.isReady("postgresql", serverUrl)) return false;
