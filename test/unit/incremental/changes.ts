@@ -54,9 +54,11 @@ const OPTIONS: readonly FileOptions[] = [
 const pythonFiles = ({ names }: Editor): string[] => names.filter((name) => name.endsWith(".py"));
 
 function put(editor: Editor, random: Random, name: string, text: string): void {
-  if (random.chance(60)) return editor.type(name, text);
-  editor.write(name, text);
-  if (random.chance(80)) editor.close(name);
+  if (random.chance(60)) editor.type(name, text);
+  else {
+    editor.write(name, text);
+    if (random.chance(80)) editor.close(name);
+  }
 }
 
 function remove(editor: Editor, name: string): void {
