@@ -1,4 +1,13 @@
-import stringWidth from "string-width";
+import type * as StringWidth from "string-width";
+
+/** Latin letters and common signs, which take one column each. */
+const NARROW = /^[ -~\u00a0-\u00ac\u00ae-\u024f\u2010-\u2027\u20ac\u2190-\u2193]*$/;
+
+function stringWidth(text: string): number {
+  if (NARROW.test(text)) return text.length;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It takes 30 ms to load, and few tables need it.
+  return (require("string-width") as typeof StringWidth).default(text);
+}
 
 interface GridCell {
   readonly text: string;

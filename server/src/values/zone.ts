@@ -1,6 +1,6 @@
-import moment from "moment-timezone";
 import { Raised } from "./errors";
 import { padded } from "./numbers";
+import { ZoneRules } from "./zone-rules";
 
 const DAY_SECONDS = 86_400;
 /** The calendar repeats, weekdays and all, after 400 years. */
@@ -31,6 +31,8 @@ function constantZone(key: string): [name: string, offset: number] | undefined {
 export class Zone {
   static readonly UTC = new Zone("UTC", undefined, 0);
   private static readonly byKey = new Map<string, Zone>();
+  /** Hidden from whatever compares or copies a zone field by field. */
+  readonly #rules: ZoneRules | undefined;
 
   private constructor(
     /** What Django calls it in SQL. */
@@ -39,16 +41,19 @@ export class Zone {
     readonly key: string | undefined,
     /** The offset of a zone that has only one. */
     readonly fixedOffset: number | undefined,
-  ) {}
+    rules?: ZoneRules,
+  ) {
+    this.#rules = rules;
+  }
 
   /** `ZoneInfo(key)`, or undefined for a key that names no zone. */
   static find(key: string): Zone | undefined {
     let zone = Zone.byKey.get(key);
     if (zone) return zone;
     const constant = constantZone(key);
-    // The library takes any case, and `zoneinfo` doesn't.
-    if (!constant && !moment.tz.names().includes(key)) return undefined;
-    zone = new Zone(constant?.[0] ?? key, key, constant?.[1]);
+    const rules = constant ? undefined : ZoneRules.find(key);
+    if (!constant && !rules) return undefined;
+    zone = new Zone(constant?.[0] ?? key, key, constant?.[1], rules);
     Zone.byKey.set(key, zone);
     return zone;
   }
@@ -72,8 +77,7 @@ export class Zone {
     if (this.fixedOffset !== undefined) return this.fixedOffset;
     // The rules are shipped, since those of the host's Node may be years old. Their list of changes ends in 2499.
     const cycles = Math.max(0, Math.ceil((instant - YEAR_2499) / CYCLE_SECONDS));
-    const minutesWest = moment.tz.zone(this.name)?.utcOffset((instant - cycles * CYCLE_SECONDS) * 1000) ?? 0;
-    return 0 - Math.round(minutesWest * 60);
+    return this.#rules?.offsetAt(instant - cycles * CYCLE_SECONDS) ?? 0;
   }
 
   /** The offset of a wall time. Where a clock change skips or repeats it, `fold` picks the offset after the change. */
