@@ -1,5 +1,6 @@
 // usage: node .config/build.mjs [--out FOLDER] [BUNDLE...]
 import { build } from "esbuild";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath, URL } from "node:url";
 import { parseArgs } from "node:util";
@@ -26,9 +27,12 @@ const NODE = {
   supported: { "dynamic-import": false },
 };
 
+/** A bundle that is `loaded` is written to NAME.bundle.js, and NAME.js is this, which runs it with V8's code cache. */
+const LOADER = { ...NODE, entry: "server/src/start/main.ts", banner: { js: "#!/usr/bin/env node" }, sourcemap: false };
+
 const BUNDLES = new Map([
-  ["cli", { ...NODE, entry: "server/src/cli/main.ts", plugins: [serverApart], banner: { js: "#!/usr/bin/env node" } }],
-  ["server", { ...NODE, entry: "server/src/lsp/main.ts" }],
+  ["cli", { ...NODE, entry: "server/src/cli/main.ts", plugins: [serverApart], loaded: true }],
+  ["server", { ...NODE, entry: "server/src/lsp/main.ts", loaded: true }],
   ["scratch-worker", { ...NODE, entry: "server/src/scratch/worker/main.ts" }],
   ["extension", { ...NODE, entry: "client/src/extension.ts" }],
   [
@@ -40,14 +44,27 @@ const BUNDLES = new Map([
 const { values, positionals } = parseArgs({ options: { out: { type: "string" } }, allowPositionals: true });
 const outdir = path.resolve(values.out ?? path.join(root, "dist"));
 
+/** V8 keeps a source at one byte a character only if all fit. esbuild leaves others in comments and regular expressions. */
+function keepToAscii(file) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(file, readFileSync(file, "utf8").replace(/[\x80-\uffff]/g, escaped));
+}
+
 /** Gives the files that went into it. */
 async function bundle(name) {
   if (!BUNDLES.has(name)) throw new Error(`No bundle is named ${name}. Choose from: ${[...BUNDLES.keys()].join(", ")}`);
-  const { entry, ...options } = BUNDLES.get(name);
+  const { loaded, ...options } = BUNDLES.get(name);
+  if (!loaded) return write(name, options);
+  const inputs = await write(`${name}.bundle`, options);
+  if (inputs.length > 0) keepToAscii(path.join(outdir, `${name}.bundle.js`));
+  return [...inputs, ...(await write(name, LOADER))];
+}
+
+async function write(name, { entry, ...options }) {
   const entryPoints = { [name]: entry };
   try {
     const common = { absWorkingDir: root, entryPoints, outdir, bundle: true, sourcemap: true, metafile: true };
-    const { metafile } = await build({ ...options, ...common });
+    const { metafile } = await build({ ...common, ...options });
     return Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
   } catch (error) {
     // esbuild has already printed the errors that it found in the source.

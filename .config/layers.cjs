@@ -9,6 +9,8 @@ const MAY_IMPORT = {
   django: ["python", "orm", "values"],
   scratch: ["orm", "values"],
   analysis: ["django", "scratch", "python", "orm", "values"],
+  // It runs before the code cache is in use, so it stays small.
+  start: ["scratch/cache-folder.ts"],
   lsp: [...FACADE, "protocol.ts"],
   // The `lsp` command starts the server through its entry point.
   cli: [...FACADE, "lsp/main.ts"],

@@ -41,9 +41,11 @@ test("the package holds the command line and the manual, and needs no other pack
   expect(readdirSync(installed).sort()).toEqual(["LICENSE", "README.md", "dist", "docs", "package.json"]);
   expect(readdirSync(path.join(installed, "dist")).sort()).toEqual([
     "THIRD-PARTY-LICENSES.txt",
+    "cli.bundle.js",
     "cli.js",
     "node_modules",
     "scratch-worker.js",
+    "server.bundle.js",
     "server.js",
   ]);
   await expect(run(project, ["querysight", "check", "wrong.py"], path.join(folder, "bin"))).rejects.toMatchObject({

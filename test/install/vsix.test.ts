@@ -33,6 +33,7 @@ test("it holds only what the extension needs", () => {
     "panel.css",
     "panel.js",
     "scratch-worker.js",
+    "server.bundle.js",
     "server.js",
   ]);
 });
