@@ -18,7 +18,9 @@ export { mappingOf } from "./runtime/items";
 export type { Observation } from "./runtime/observer";
 export { percentFormat } from "./builtins/templates";
 export { ENUM, ENUM_TYPE, membersOf } from "./stdlib/enum";
-export { Sources, type FileFacts, type FileReader } from "./sources";
+export { type Binding, isPlainFunction, Redefinition } from "./redefinition";
+export { changesSameGlobals } from "./runtime/globals";
+export { type Change, Sources, type FileFacts, type FileReader } from "./sources";
 export { type FileSet, inquire, type Inquiry, Ledger, type Question, Reading, recorded, unrecorded } from "./ledger";
 export { CLOCK, FILE_INQUIRIES, HOLDS, IS_FOLDER, TEXT } from "./inquiries";
 export { SEARCH_INQUIRIES } from "./inference/text-search";
@@ -38,6 +40,7 @@ export type {
 } from "./syntax/ast";
 export { MAX_FILE_LENGTH, ParsedFile } from "./syntax/file";
 export { provideTreeSitter } from "./syntax/parser";
+export type { Splice } from "./syntax/splice";
 export { Reads } from "./syntax/reads";
 export * from "./syntax/walk";
 export { datumOf, valueOf } from "./data";

@@ -12,6 +12,7 @@ import { Class } from "./objects/class";
 import { Dict, Tuple } from "./objects/containers";
 import { Evaluation, currentEvaluation, during } from "./objects/evaluation";
 import { permanently } from "./objects/journal";
+import { NameLog } from "./objects/name-log";
 import { Namespace } from "./objects/namespace";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
@@ -85,6 +86,7 @@ export class Interpreter {
   readonly classes = new WeakMap<Statement, Class>();
   /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
+  readonly nameLog = new NameLog();
   /** The source text of the nodes that span lines, and the same on one line. */
   readonly joinedTexts = new WeakMap<Range, { readonly text: string; readonly line: string }>();
   /** The steps of all surveys so far, apart from the imports that they led to. */

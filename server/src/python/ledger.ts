@@ -166,13 +166,17 @@ export function inquire<Answer, Reader extends FileReader>(
   subject: string,
   detail = "",
 ): Answer {
-  const { ledger } = reader;
-  if (!ledger) return inquiry.answer(reader, subject, detail);
-  // Only `Sources` has a ledger.
-  const question = ledger.question(inquiry as unknown as Inquiry, subject, detail);
-  ledger.include(question);
-  question.known ??= { answer: ledger.unrecorded(() => inquiry.answer(reader, subject, detail)) };
-  return question.known.answer as Answer;
+  const { ledger, listingAnswers } = reader;
+  const ask = (): Answer => inquiry.answer(reader, subject, detail);
+  if (!listingAnswers) return ask();
+  // Only `Sources` keeps answers.
+  const general = inquiry as unknown as Inquiry;
+  const question = ledger?.question(general, subject, detail);
+  if (question) ledger?.include(question);
+  const known = question?.known ?? { answer: listingAnswers.asking(() => unrecorded(reader, ask)) };
+  if (question) question.known = known;
+  if (inquiry.restsOn === "listing") listingAnswers.note(general, subject, detail, known.answer);
+  return known.answer as Answer;
 }
 
 /** For work that keeps a memo: each call rests on all that the calls under this name have read. */

@@ -2,6 +2,7 @@ import { GLOBAL_CHANGES, HOLDS, IS_FOLDER } from "./inquiries";
 import type { Interpreter } from "./interpreter";
 import { inquire, type Reading, recorded } from "./ledger";
 import { List } from "./objects/containers";
+import { NameReads } from "./objects/name-log";
 import type { Members } from "./objects/native";
 import { Module, Unknown, type Value } from "./objects/value";
 import { ownAttribute } from "./runtime/attributes";
@@ -256,6 +257,7 @@ export class Modules {
     const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
     this.loaded.set(key, { kept: module, reading, run: ++this.runs });
     if (file !== undefined) this.filesRun.add(file);
+    if (py.nameLog.isOn) module.attributes.reads = new NameReads(py.nameLog);
     py.evaluation.importing = file;
     this.running++;
     try {
@@ -264,8 +266,10 @@ export class Modules {
       this.running--;
     }
     if (!source || py.host.isSupplied?.(source.path)) return module;
-    py.sources.ledger?.note(GLOBAL_CHANGES, source.path, globalsWithParts(module).join(" "));
-    doubtChangingGlobals(module, source);
+    py.nameLog.during(false, () => {
+      py.sources.ledger?.note(GLOBAL_CHANGES, source.path, globalsWithParts(module).join(" "));
+      doubtChangingGlobals(module, source);
+    });
     return module;
   }
 

@@ -1,9 +1,11 @@
 import { TextSearch } from "./inference/text-search";
 import { BODY, ENCODING, LISTING, OUTLINE, TARGET, TEXT } from "./inquiries";
 import type { Ledger, Question } from "./ledger";
+import { ListingAnswers } from "./listing-answers";
 import type { SourceFile } from "./syntax/ast";
 import { ParsedFile } from "./syntax/file";
 import { type Section, sectionsOf } from "./syntax/outline";
+import type { Splice } from "./syntax/splice";
 
 /** The evaluator's only view of the disk. Paths are absolute, with forward slashes. */
 export interface FileReader {
@@ -15,12 +17,24 @@ export interface FileReader {
   inspect?(path: string): FileFacts | undefined;
   /** Where reads are recorded, if they are. */
   readonly ledger?: Ledger | undefined;
+  readonly listingAnswers?: ListingAnswers;
 }
 
 export interface FileFacts {
   /** The path with its links followed. */
   readonly target: string;
   readonly encoding: "UTF-8" | "UTF-8 with a byte-order mark" | "UTF-16" | "a legacy code page";
+}
+
+/** How a file differs from what was known of it. */
+export interface Change {
+  /** After an edit "inside functions", the classes and functions that were made from it are still good. */
+  readonly kind: "same" | "inside functions" | "edited" | "added or removed";
+  /** Undefined where it was missing, or had not been read. */
+  readonly before: string | undefined;
+  readonly wasRead: boolean;
+  /** Present where the syntax tree was kept, but for these statements. */
+  readonly splice?: Splice | undefined;
 }
 
 /** Remembers what was read and parsed, until told that it changed. */
@@ -32,6 +46,7 @@ export class Sources implements FileReader {
   /** It records no further than the first change. */
   ledger: Ledger | undefined = undefined;
   readonly search: TextSearch = new TextSearch(this);
+  readonly listingAnswers: ListingAnswers = new ListingAnswers(this);
   /** The revision that each edit of a file made. */
   private readonly edits = new Map<string, number>();
   private readonly texts = new Map<string, string | undefined>();
@@ -56,7 +71,9 @@ export class Sources implements FileReader {
   list(folder: string): readonly string[] | undefined {
     this.ledger?.note(LISTING, folder);
     if (!this.listings.has(folder)) this.listings.set(folder, this.reader.list(folder));
-    return this.listings.get(folder);
+    const names = this.listings.get(folder);
+    this.listingAnswers.noteListing(folder, names);
+    return names;
   }
 
   inspect(path: string): FileFacts | undefined {
@@ -97,27 +114,29 @@ export class Sources implements FileReader {
       for (const path of known.keys()) if (!isInUse(path)) known.delete(path);
   }
 
-  /**
-   * Reads a file again, and says how it differs from what was known of it. After an edit "inside functions", the
-   * classes and functions that were made from it are still good, and have their new bodies.
-   */
-  refresh(path: string): "same" | "inside functions" | "edited" | "added or removed" {
+  /** Reads a file again. With `grafts`, its syntax tree is kept through an edit outside functions too. */
+  refresh(path: string, grafts = false): Change {
     const slash = path.lastIndexOf("/");
     const wasListed = this.listings.get(path.slice(0, slash))?.includes(path.slice(slash + 1));
-    const existed = this.texts.has(path) ? this.texts.get(path) !== undefined : wasListed;
+    const wasRead = this.texts.has(path);
     const [before, text] = [this.texts.get(path), this.readAfresh(path)];
+    const existed = wasRead ? before !== undefined : wasListed;
+    const change = (kind: Change["kind"], splice?: Splice): Change => ({ kind, before, wasRead, splice });
     this.texts.set(path, text);
     if (text !== before) {
       this.sections.delete(path);
       this.edits.set(path, ++this.revision);
-      if (text !== undefined && this.parsed.get(path)?.absorb(text)) return "inside functions";
+      const parsed = this.parsed.get(path);
+      if (text !== undefined && parsed?.absorb(text)) return change("inside functions");
+      const splice = grafts && text !== undefined ? parsed?.graft(text) : undefined;
+      if (splice) return change("edited", splice);
       this.parsed.delete(path);
     }
-    if (existed === (text !== undefined)) return before === undefined || before === text ? "same" : "edited";
+    if (existed === (text !== undefined)) return change(before === undefined || before === text ? "same" : "edited");
     this.listings.clear();
     this.layout++;
     this.revision++;
-    return existed === undefined ? "same" : "added or removed";
+    return change(existed === undefined ? "same" : "added or removed");
   }
 
   editedSince(revision: number): string[] {

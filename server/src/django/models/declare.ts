@@ -12,7 +12,7 @@ import { managerHooks } from "./managers";
 import { naturalKeyOf } from "./natural-key";
 import { type ModelState, swappedFor } from "./state";
 
-function creationOrder(field: Instance): number {
+export function creationOrder(field: Instance): number {
   const counter = option(field, "creation_counter");
   return typeof counter === "bigint" || typeof counter === "number" ? Number(counter) : field.id;
 }

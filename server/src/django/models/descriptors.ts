@@ -29,7 +29,7 @@ import { fieldObject } from "../fields/types";
 import { heldInMemory, isCluster } from "../libraries/modelcluster";
 import { unwrapped } from "../utils/lazy";
 import { relationObject } from "./relation-objects";
-import { classOf, modelOf, registryOf, throughClassOf } from "./registry";
+import { classOf, modelOf, registryOf, stateOf, throughClassOf } from "./registry";
 import { liveSession } from "../live/session";
 
 /** Names, not members: a model is declared anew when code adds a field to it. */
@@ -107,6 +107,7 @@ const descriptorClasses = perProject((dj) => {
   const shared = {
     __get__: method((self, { args: [instance = null] }) => {
       const attribute = ATTRIBUTE.of(self);
+      if (dj.py.nameLog.isOn) stateOf(dj, attribute.owner)?.usedFields.add(attribute.name);
       if (instance === null) return ofClass(dj, attribute) ?? self;
       const cls = typeOf(instance);
       const { displaced, name } = attribute;

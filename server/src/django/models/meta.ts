@@ -212,6 +212,7 @@ function fields(dj: Django): Members {
     get_field: method((self, call) => {
       const [state, name] = [STATE.of(self), asString(call.bind("field_name")[0])];
       const declared = state.fields.get(name);
+      if (py.nameLog.isOn) state.usedFields.add(name);
       const member = declared ? undefined : modelOf(dj, state.cls)?.member(name);
       const found = declared ?? (member && objectOf(member));
       if (found !== undefined) return found;

@@ -60,7 +60,7 @@ export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contribution
     cls.attributes.set("Meta", ownMeta);
   }
   for (const [name, value] of contributions) addToClass(dj, cls, name, value);
-  doubtUnreadAttributes(state);
+  dj.py.nameLog.during(false, () => doubtUnreadAttributes(state));
   doubtGuessedParts(state, meta);
   inherit(dj, state);
   if (isAbstract) return;

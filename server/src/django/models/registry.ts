@@ -11,6 +11,8 @@ class Registry {
   readonly byKey = new Map<string, ModelState>();
   /** The keys of models and of their many-to-many tables, as Django registers them. */
   readonly order = new Set<string>();
+  /** The keys of the models that were looked into while Django started. */
+  readonly used = new Set<string>();
   private readonly pending = new Set<ModelState>();
   private isLinking = false;
   /** Once the project has loaded, a new model joins the schema at once. */
@@ -23,6 +25,10 @@ class Registry {
     if (!state.isRegistered) return;
     this.byKey.set(state.key, state);
     this.dj.py.sources.ledger?.share();
+  }
+
+  noteUse({ key, madeFor }: Pick<Model, "key" | "madeFor">): void {
+    if (this.dj.py.nameLog.isOn && !this.isLinking) this.used.add(madeFor?.model.key ?? key);
   }
 
   /** Marks a model, and those that inherit from it, to be declared again. */
@@ -47,11 +53,13 @@ class Registry {
   link(): void {
     if (this.isLinking || this.pending.size === 0) return;
     this.isLinking = true;
+    const { schema } = this.dj;
+    schema.onUse ??= (model): void => this.noteUse(model);
     try {
       this.dj.py.isolated(() => {
         const linked = [];
         for (const state of this.pending) linked.push(...this.declare(state));
-        this.dj.schema.arrange(this.order);
+        schema.arrange(this.order);
         this.dj.hooks.linker.addAccessors(linked);
       });
     } finally {
@@ -81,7 +89,9 @@ export function isModelClass(dj: Django, value: Value): value is Class {
 /** Undefined for an abstract model, and for anything that isn't a model's class. */
 export function modelOf(dj: Django, cls: Value): Model | undefined {
   const state = stateOf(dj, cls);
-  if (!state || state.isAbstract) return undefined;
+  if (!state) return undefined;
+  if (dj.py.nameLog.isOn) registryOf(dj).noteUse(state.model ?? state);
+  if (state.isAbstract) return undefined;
   registryOf(dj).link();
   return state.model && (dj.schema.get(state.key) ?? state.model);
 }

@@ -14,6 +14,8 @@ export class ModelState {
   readonly parents: ModelState[] = [];
   /** `Meta`'s options, with the inherited ones. Python code may change them through `_meta`. */
   readonly options = new Namespace();
+  /** The fields whose objects or descriptors were read while Django started. */
+  readonly usedFields = new Set<string>();
   /** Why fields may be missing or wrong. */
   readonly doubts: string[] = [];
   /** The attributes that watch its instances in ways that aren't followed. */

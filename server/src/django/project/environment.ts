@@ -1,4 +1,4 @@
-import type { FileReader } from "../../python";
+import { type FileReader, inquire, type Inquiry } from "../../python";
 import { holds, upwardFrom, withPlainDrive } from "./paths";
 
 /** A virtual environment: where a project's packages are read from. */
@@ -74,9 +74,15 @@ export function environmentAt(reader: FileReader, chosen: string, shell?: Shell)
   return { folder, searchPath, djangoVersion, isWhole: shares === "false" && !!djangoVersion };
 }
 
+export const OTHER_THAN_MODULES: Inquiry<readonly string[], FileReader> = {
+  name: "other than modules",
+  restsOn: "listing",
+  answer: (reader, folder) => (reader.list(folder) ?? []).filter((name) => !name.endsWith(".py")),
+};
+
 /** The project's own, else the activated one, else one under a usual name further up its repository or beside that. */
 export function findEnvironment(reader: FileReader, root: string, shell?: Shell): Environment | undefined {
-  const inside = (reader.list(root) ?? []).map((name) => `${root}/${name}`);
+  const inside = inquire(reader, OTHER_THAN_MODULES, root).map((name) => `${root}/${name}`);
   const usual = (folder: string): string[] =>
     USUAL_NAMES.filter((name) => holds(reader, folder, name)).map((name) => `${folder}/${name}`);
   const above = upwardFrom(root);

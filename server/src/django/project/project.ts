@@ -1,8 +1,9 @@
-import { isInstalledCode, Sources, type FileReader, unrecorded } from "../../python";
+import { type Change, changesSameGlobals, isInstalledCode, Sources, type FileReader, unrecorded } from "../../python";
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { appsOf } from "./apps";
+import { patchProject } from "./patch";
 import { within } from "./paths";
 import { chooseEnvironment, setUp, type ProjectOptions, type Setup } from "./setup";
 import { sideEffectsOf } from "./side-effects";
@@ -57,22 +58,35 @@ export class Project {
   /** Reads a file again, and says how far the difference reaches. */
   changed(path: string): Reach {
     const dj = this.loaded?.django;
-    const change = this.sources.refresh(path);
-    if (change === "same") return "nothing";
-    if (!dj) return "further";
-    const { py } = dj;
-    const effects = sideEffectsOf(dj);
-    const keepsModels =
-      change !== "added or removed" &&
-      path.endsWith(".py") &&
-      path !== this.loaded?.settingsSource &&
-      (effects.ran.has(path) ? change === "inside functions" : !effects.nowMatters(path));
-    if (keepsModels && change === "inside functions") return "functions";
+    const change = this.sources.refresh(path, dj !== undefined && sideEffectsOf(dj).ran.has(path));
+    if (!dj) return change.kind === "same" ? "nothing" : "further";
+    const outdated = this.outdatedBy(dj, path, change);
+    if (outdated === "nothing" || outdated === "functions") return outdated;
     // Built-in sources never change, and native modules keep what they define.
-    const isLasting = (file: string): boolean => effects.ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
-    if (keepsModels) py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
+    const isLasting = (file: string): boolean => sideEffectsOf(dj).ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
+    if (outdated === "modules") dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
     else this.loaded = undefined;
     return "further";
+  }
+
+  /** "modules" are those that didn't run as Django started. */
+  private outdatedBy(dj: Django, path: string, change: Change): "nothing" | "functions" | "modules" | "all" {
+    const { kind, before, wasRead, splice } = change;
+    const effects = sideEffectsOf(dj);
+    if (kind === "same" && wasRead) return "nothing";
+    if (before === undefined || kind === "added or removed") {
+      if (wasRead || !this.sources.listingAnswers.holdAround(path) || effects.nowMatters(path)) return "all";
+      return kind === "same" ? "nothing" : "modules";
+    }
+    if (!path.endsWith(".py") || path === this.loaded?.settingsSource) return "all";
+    const text = this.sources.read(path) ?? "";
+    const modules = dj.py.modules.fromFiles().filter(({ file }) => file === path);
+    const keepsGlobals = modules.every((module) => changesSameGlobals(module, before, text));
+    const hasRun = effects.ran.has(path);
+    if (hasRun ? !keepsGlobals : effects.nowMatters(path)) return "all";
+    if (kind === "inside functions" && keepsGlobals) return "functions";
+    if (!hasRun) return "modules";
+    return splice && effects.runsAlike(before, text) && patchProject(dj, path, splice) ? "modules" : "all";
   }
 
   /** For the check of one file among many. The result frees what only that file needed, and undoes its changes to `sys.path`. */

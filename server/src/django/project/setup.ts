@@ -55,6 +55,7 @@ export function chooseEnvironment(
 
 /** Never throws: what goes wrong is among the problems, and what was read until then stays. */
 export function setUp(root: string, sources: Sources, options: ProjectOptions): Setup {
+  sources.listingAnswers.clear();
   const script = findEntryPoint(sources, root);
   const home = parentOf(script ?? "") ?? root;
   // The choice is a part of `Project.identity`, so results need not rest on how it was made.

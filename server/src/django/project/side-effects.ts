@@ -80,7 +80,7 @@ class SideEffects {
     const before = new Set(py.modules.fromFiles());
     this.isStarting = true;
     try {
-      py.isolated(work);
+      py.nameLog.during(true, () => py.isolated(work));
     } finally {
       this.isStarting = false;
       for (const module of py.modules.fromFiles()) if (module.file && !before.has(module)) this.ran.add(module.file);
@@ -127,6 +127,13 @@ class SideEffects {
     };
     const matters = this.hasReceivers ? hasEffects : changesModels;
     return matters(name, text) || importsOf(text, name, file).some(isNewAndMatters);
+  }
+
+  /** Whether two versions of a file that has run give the same reasons to run it. */
+  runsAlike(before: string, after: string): boolean {
+    return [CHANGES_MODELS, REGISTERS_LOOKUPS, LISTENS].every(
+      (pattern) => pattern.test(before) === pattern.test(after),
+    );
   }
 
   /** Runs the modules that connect signals, among all that Django imports as it starts. */

@@ -32,6 +32,7 @@ export const withRoot = (from: From): From => reaching(from, [from.root]);
 /** Until a condition says more, a row may lack a table if it may lack a match or the parent. */
 export function withJoin(from: From, table: string, given: Omit<Join, "ordinal" | "isRepeat">): [From, JoinedRef] {
   const { refs, outer } = from;
+  given.hop?.to.schema.onUse?.(given.hop.to);
   const ref = { table, join: { ...given, ordinal: refs.length, isRepeat: refs.some((each) => each.table === table) } };
   const mayLack = given.optional || outer.has(given.parent);
   return [{ ...from, refs: [...refs, ref], outer: mayLack ? new Set([...outer, ref]) : outer }, ref];

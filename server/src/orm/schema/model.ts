@@ -135,6 +135,7 @@ export class Model {
   }
 
   member(name: string): Member | undefined {
+    this.schema.onUse?.(this);
     return this.forward.get(name) ?? this.reverseRelations.findLast((relation) => relation.name === name);
   }
 

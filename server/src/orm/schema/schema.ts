@@ -28,6 +28,8 @@ export class Schema {
   incomplete: string | undefined;
   /** Grows with every change, for caches of what is built from the models. */
   revision = 0;
+  /** Told of each model that a query looks into. */
+  onUse: ((model: Model) => void) | undefined = undefined;
   /** As `revision`, and also where only the order of the models has changed. */
   epoch = 0;
   private readonly byKey = new Map<string, Model>();

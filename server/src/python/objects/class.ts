@@ -67,6 +67,7 @@ export class Class extends Holder {
   /** The class that supplies an attribute. */
   ownerOf(name: string): Class | undefined {
     const { mro } = this;
+    this.attributes.reads?.note(name);
     for (let at = this.firstMention(name); at < mro.length; at++) if (mro[at]?.attributes.has(name)) return mro[at];
     return undefined;
   }

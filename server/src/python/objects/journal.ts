@@ -30,6 +30,14 @@ export function tentatively<T>(work: () => T): T {
   }
 }
 
+/** Runs `work` and takes it back. Says whether it left alone all that existed before. */
+export function changesNothing(work: () => unknown): boolean {
+  return tentatively(() => {
+    work();
+    return currentEvaluation().trial?.undo.length === 0;
+  });
+}
+
 /** Runs `work` so that its changes outlive any trial under way, as a module's import must. */
 export function permanently<T>(work: () => T): T {
   return under(undefined, work);

@@ -2,6 +2,7 @@ import { merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentEvaluation } from "./evaluation";
 import { currentTrial, undoLog } from "./journal";
+import type { NameReads } from "./name-log";
 import { PyObject } from "./object";
 import type { Value } from "./value";
 
@@ -33,6 +34,9 @@ export class Namespace implements Changeable {
   /** What has been worked out from the names that it has. Held weakly, since a base outlives its subclasses. */
   private memos: WeakRef<Memo>[] | undefined = undefined;
 
+  /** Present for a module or a class that was made while the log of names was on. */
+  reads: NameReads | undefined = undefined;
+
   /** Whether it outlasts the trial under way. */
   get isLasting(): boolean {
     return this.born === 0;
@@ -52,6 +56,7 @@ export class Namespace implements Changeable {
   }
 
   has(name: string): boolean {
+    this.reads?.note(name);
     const binding = this.bindings?.get(name);
     if (!binding) return false;
     if (binding.value === undefined) restOn(binding.assumptions);
@@ -59,6 +64,7 @@ export class Namespace implements Changeable {
   }
 
   get(name: string): Value | undefined {
+    this.reads?.note(name);
     const binding = this.bindings?.get(name);
     if (!binding) return undefined;
     restOn(binding.assumptions);
@@ -67,13 +73,14 @@ export class Namespace implements Changeable {
 
   /** Reads without resolving an import or taking on assumptions. */
   peek(name: string): Value | Deferred | undefined {
+    this.reads?.note(name);
     return this.bindings?.get(name)?.value;
   }
 
   set(name: string, value: Value | Deferred): void {
     const { watching, assumptions } = currentEvaluation();
     if (watching) {
-      const isNew = this.peek(name) === undefined;
+      const isNew = this.bindings?.get(name)?.value === undefined;
       // A name that is missing and one that is unknown give the same answers.
       if (!isNew || !isUnknown(value)) watching.note(this, name, isNew);
     }
@@ -87,6 +94,7 @@ export class Namespace implements Changeable {
 
   /** Takes on all of another's names, each with its own assumptions. */
   adopt(other: Namespace): void {
+    other.reads?.noteAll();
     other.bindings?.forEach((binding, name) => {
       if (binding.value !== undefined) this.write(name, binding);
     });
@@ -118,6 +126,7 @@ export class Namespace implements Changeable {
   }
 
   names(): string[] {
+    this.reads?.noteAll();
     const names: string[] = [];
     this.bindings?.forEach(({ value }, name) => value !== undefined && names.push(name));
     return names;

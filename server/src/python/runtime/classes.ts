@@ -4,6 +4,7 @@ import { Call } from "../objects/call";
 import { Class, mostDerived, type ClassFacts } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { currentTrial } from "../objects/journal";
+import { NameReads } from "../objects/name-log";
 import { asString, unexpected } from "../objects/native";
 import { OBJECT, TYPE } from "../objects/types";
 import { Instance, MethodWrapper, plain, Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
@@ -17,7 +18,7 @@ import type { Frame } from "./frame";
 import { guessedNames } from "./guessed-names";
 import { isInstalledCode } from "./libraries";
 
-const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
+export const IMPLICIT_WRAPPERS = new Map<string, "class" | "static">([
   ["__new__", "static"],
   ["__init_subclass__", "class"],
   ["__class_getitem__", "class"],
@@ -155,6 +156,10 @@ export function createClass(metaclass: Class, call: Call): Class {
     metaclass: metaclass === TYPE ? undefined : metaclass,
   });
   if (stated) stated.body.madeClass ??= cls;
+  if (py.nameLog.isOn && cls.attributes.isLasting) {
+    cls.attributes.reads = new NameReads(py.nameLog);
+    py.nameLog.classes.push(cls);
+  }
   for (const [key, value] of namespace.entries()) {
     if (typeof key !== "string" || key === DEFINITION) continue;
     const wrapper = value instanceof UserFunction && IMPLICIT_WRAPPERS.get(key);

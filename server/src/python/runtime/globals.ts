@@ -2,6 +2,7 @@ import { type Assumptions, assumed } from "../objects/assumptions";
 import { Container } from "../objects/containers";
 import { Holder, Module } from "../objects/value";
 import type { SourceFile } from "../syntax/ast";
+import { commonEnds } from "../syntax/splice";
 import { covers } from "../syntax/walk";
 
 const DECLARED = /^[ \t]+global +([\w, ]+)/gm;
@@ -12,6 +13,22 @@ const CHANGED =
 export function globalChangesIn(text: string, names: readonly string[]): [offset: number, change: string][] {
   const changes = [...text.matchAll(CHANGED)].filter(([, name = ""]) => names.includes(name));
   return [...text.matchAll(DECLARED), ...changes].map((match) => [match.index, match[0]]);
+}
+
+/** Whether `doubtChangingGlobals` reads the same in two versions of a module's text. */
+export function changesSameGlobals(module: Module, before: string, after: string): boolean {
+  const { head, tail } = commonEnds(before, after);
+  const start = before.lastIndexOf("\n", head - 1) + 1;
+  const names = globalsWithParts(module);
+  const changesIn = (text: string): string[] => globalChangesIn(text, names).map(([, change]) => change.trim());
+  const isConcerned = (text: string): boolean => {
+    const end = text.indexOf(
+      "\n",
+      Math.max(head, text.length - tail, head + text.length - Math.min(before.length, after.length)),
+    );
+    return changesIn(text.slice(start, end < 0 ? undefined : end)).length > 0;
+  };
+  return !(isConcerned(before) || isConcerned(after)) || changesIn(before).join() === changesIn(after).join();
 }
 
 /** The globals that can change without being assigned. */

@@ -1,4 +1,4 @@
-import type { Block, Range, SourceFile, Spanned } from "./ast";
+import type { Block, Range, SourceFile, Spanned, Statement } from "./ast";
 import { Body } from "./definition";
 import { type Deferred, parseDirectly } from "./direct/statements";
 import { indentAt, logicalLines } from "./lines";
@@ -6,6 +6,8 @@ import { moveRanges, rangesIn } from "./move";
 import { eachSection, type Section, sectionsOf } from "./outline";
 import { parsePassage } from "./parser";
 import { Passage, type Piece } from "./passage";
+import { type Splice, spliceBetween } from "./splice";
+import { statementsIn } from "./walk";
 
 export const MAX_FILE_LENGTH = 5_000_000;
 
@@ -54,11 +56,15 @@ function movement(before: readonly Range[], after: readonly Range[]): (offset: n
   };
 }
 
+function isWhole(block: Block): boolean {
+  return ![...statementsIn(block, ({ kind }) => kind !== "function")].some(({ kind }) => kind === "broken");
+}
+
 /** A file's syntax tree. Parsing never fails: what can't be read becomes `broken` statements. */
 export class ParsedFile implements SourceFile {
   readonly body: Block;
   /** Those of the outermost functions, in order. */
-  readonly bodies: readonly Body[];
+  bodies: readonly Body[];
   /** Kept from the first edit on, since few files get any. */
   private sections: readonly Section[] | undefined;
   private ranges: readonly Spanned[] | undefined;
@@ -85,7 +91,8 @@ export class ParsedFile implements SourceFile {
     const changed = this.changedBodies(before, after, text);
     if (!changed) return false;
     const firstMoved = before.find(({ start, end }, at) => after[at]?.start !== start || after[at].end !== end);
-    if (firstMoved) moveRanges((this.ranges ??= this.outerRanges()), firstMoved.start, movement(before, after));
+    if (firstMoved)
+      moveRanges((this.ranges ??= this.outerRanges(this.body)), firstMoved.start, movement(before, after));
     let count = 0;
     after.forEach(({ start, end, isBody }, at) => {
       const body = isBody ? this.bodies[count++] : undefined;
@@ -96,6 +103,38 @@ export class ParsedFile implements SourceFile {
     this.text = text;
     this.sections = after;
     return true;
+  }
+
+  /** Takes in any edit, and keeps the nodes of the statements around it. Undefined where a version has syntax errors. */
+  graft(text: string): Splice | undefined {
+    const fresh = new ParsedFile(this.path, text);
+    if (!isWhole(this.body) || !isWhole(fresh.body)) return undefined;
+    const splice = spliceBetween(this, fresh);
+    const { owner, index, removed, added } = splice;
+    const block = (owner ?? this).body as Statement[];
+    const place = owner ? this.body.indexOf(owner) : this.body.length;
+    const following = [...block.slice(index + removed.length), ...this.body.slice(place + 1)];
+    const distance = text.length - this.text.length;
+    const [before, after] = [this.text, text].map((each) => sectionsOf(each).filter(({ isBody }) => isBody));
+    const [from, to] = [block[index - 1]?.end ?? owner?.start ?? 0, following[0]?.start ?? Infinity];
+    const leading = before?.filter(({ end }) => end <= from).length ?? 0;
+    const trailing = before?.filter(({ start }) => start >= to).length ?? 0;
+
+    moveRanges(this.outerRanges(following), 0, (offset) => offset + distance);
+    const end = fresh.body[place]?.end ?? 0;
+    if (owner) moveRanges([owner], 0, (offset) => (offset > owner.start ? end : offset));
+    block.splice(index, removed.length, ...added);
+    const moved = this.bodies.slice(this.bodies.length - trailing);
+    const kept = fresh.bodies.length - trailing;
+    moved.forEach((body, at) => {
+      const { start = 0, end: last = 0 } = after?.[kept + at] ?? {};
+      if (body.parsed) body.shift(distance);
+      else body.replace(parserOf(text, start, last));
+    });
+    this.bodies = [...this.bodies.slice(0, leading), ...fresh.bodies.slice(leading, kept), ...moved];
+    this.text = text;
+    this.sections = this.ranges = undefined;
+    return splice;
   }
 
   /** Undefined where anything else has changed, or a body that was run. */
@@ -115,8 +154,8 @@ export class ParsedFile implements SourceFile {
   }
 
   /** The nodes that are not in `bodies`, which move their own. */
-  private outerRanges(): Spanned[] {
+  private outerRanges(block: Block): Spanned[] {
     const spared = new Set(this.bodies);
-    return rangesIn(this.body, (node) => (node instanceof Body ? (spared.has(node) ? undefined : node.parsed) : node));
+    return rangesIn(block, (node) => (node instanceof Body ? (spared.has(node) ? undefined : node.parsed) : node));
   }
 }
