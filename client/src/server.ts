@@ -69,6 +69,9 @@ export class Server {
       this.hovered,
       vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)),
       vscode.workspace.onDidSaveTextDocument((document) => this.startFor(document)),
+      vscode.workspace.onDidChangeConfiguration(async (change) => {
+        if (this.isStarted && change.affectsConfiguration("querysight.cache")) await this.restart();
+      }),
       vscode.workspace.onDidGrantWorkspaceTrust(async () => (await this.started)?.sendNotification(workspaceTrusted)),
     );
     for (const document of vscode.workspace.textDocuments) void this.startFor(document);
@@ -111,7 +114,14 @@ export class Server {
   private async launch(): Promise<LanguageClient> {
     // In the environment rather than in a message, because messages can be traced to the log.
     const url = await this.serverUrl.get();
-    const options = { env: url === undefined ? {} : { [SERVER_URL_VARIABLE]: url } };
+    // The server's own compiled code is read from the cache before it can ask for a setting.
+    const isCacheOff = vscode.workspace.getConfiguration("querysight").get("cache") === false;
+    const options = {
+      env: {
+        ...(url === undefined ? {} : { [SERVER_URL_VARIABLE]: url }),
+        ...(isCacheOff ? { QUERYSIGHT_NO_CACHE: "1" } : {}),
+      },
+    };
     const module = this.context.asAbsolutePath("dist/server.js");
     const client = new StoppableClient(
       "querysight",

@@ -27,7 +27,10 @@ type WithTextClock<Options> = Omit<Options, "now" | "zone" | "wantsFix" | "enter
 };
 
 /** For a question about a file or its project. */
-export type FileOptions = WithTextClock<CheckOptions>;
+export type FileOptions = WithTextClock<CheckOptions> & {
+  /** With false, `findings` neither reads nor fills the cache. */
+  readonly cache?: boolean;
+};
 
 /** For a question that may run statements. */
 export type QueryOptions = WithTextClock<ExplainOptions>;

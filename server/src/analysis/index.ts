@@ -182,7 +182,8 @@ export class Analysis {
   async findings(file: string, options: FileOptions, fixes: WantedFixes = "none"): Promise<Finding[]> {
     const { workspace } = this;
     const request = requestOf(file, options, fixes);
-    if (!workspace.isRecording(file, request.parsed)) return findings(workspace, file, request.parsed);
+    if (options.cache === false || !workspace.isRecording(file, request.parsed))
+      return findings(workspace, file, request.parsed);
     return [...(recall(workspace, request) ?? (await checkFile(workspace, request))).findings];
   }
 

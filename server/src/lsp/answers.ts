@@ -52,6 +52,13 @@ export class Answers {
     return (await this.findings(uri, pause, "none")).map(diagnosticOf);
   }
 
+  /** Those that the cache has. No project is read for them. */
+  async cachedDiagnostics(uri: string, pause: Pause): Promise<Diagnostic[] | undefined> {
+    const [file, settings] = (await this.served(uri)) ?? [];
+    if (!file || !settings?.cache) return undefined;
+    return this.analysis.recall(file, { ...settings, pause }, "none")?.findings.map(diagnosticOf);
+  }
+
   async codeActions({ textDocument: { uri }, range, context }: CodeActionParams, pause: Pause): Promise<CodeAction[]> {
     if (!context.diagnostics.some(({ source }) => source === SOURCE)) return [];
     return (await this.findings(uri, pause, linesOf(range))).flatMap((finding) => quickFixes(uri, finding));

@@ -22,15 +22,15 @@ export class Priority {
   }
 
   /** For work that gives way, and ends once `signal` is aborted. */
-  pause(signal: AbortSignal): Pause {
+  pause(signal?: AbortSignal): Pause {
     return async () => {
       await nextTurn();
-      for (let waited = 0; waited < LONGEST_PAUSE_MS && this.isBusy && !signal.aborted; waited += QUIET_MS) {
+      for (let waited = 0; waited < LONGEST_PAUSE_MS && this.isBusy && !signal?.aborted; waited += QUIET_MS) {
         await after(QUIET_MS);
         // Timers come before input, which may have arrived while the process was busy.
         await nextTurn();
       }
-      return !signal.aborted;
+      return !signal?.aborted;
     };
   }
 

@@ -44,7 +44,11 @@ export class Session {
     const canAsk = params.capabilities.workspace?.configuration === true;
     const trusted = (params.initializationOptions as InitializationOptions | null | undefined)?.trusted !== false;
     this.progress = new Progress(connection);
-    this.analysis = new Analysis({ fault: log, progress: (title, work) => this.progress.during(title, work) });
+    this.analysis = new Analysis({
+      cache: {},
+      fault: log,
+      progress: (title, work) => this.progress.during(title, work),
+    });
     this.settings = new SettingsStore(connection, canAsk, foldersOf(params));
     this.answers = new Answers(this.analysis, this.settings, trusted);
     const isWatched = params.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
@@ -60,8 +64,9 @@ export class Session {
     const file = fileOf(document.uri);
     if (file === undefined) return;
     const isCheap = this.analysis.edit(file, document.getText());
-    this.versions.delete(document.uri);
+    const wasOpen = this.versions.delete(document.uri);
     this.versions.set(document.uri, document.version);
+    if (!wasOpen) this.publishCached(document.uri, document.version).catch(this.log);
     this.checkOpenFiles(isCheap);
   }
 
@@ -108,6 +113,13 @@ export class Session {
   /** Any edit may be to a model, and so change what is wrong in every other file. */
   private checkOpenFiles(isCheap = false): void {
     this.queue.schedule([...this.versions.keys()].reverse(), isCheap);
+  }
+
+  /** Skips the queue, to be done before another request starts to read the project. */
+  private async publishCached(uri: string, version: number): Promise<void> {
+    const diagnostics = await this.answers.cachedDiagnostics(uri, this.priority.pause());
+    if (diagnostics && this.versions.get(uri) === version)
+      await this.connection.sendDiagnostics({ uri, version, diagnostics });
   }
 
   private async publish(uri: string, signal: AbortSignal): Promise<void> {
