@@ -11,11 +11,16 @@ interface Ended {
 }
 
 /** Runs the built command line to its end. */
-export async function runCli(dist: string, args: readonly string[], cwd = ROOT): Promise<Ended> {
+export async function runCli(
+  dist: string,
+  args: readonly string[],
+  cwd = ROOT,
+  env: NodeJS.ProcessEnv = {},
+): Promise<Ended> {
   const child = spawn(process.execPath, [path.join(dist, "cli.js"), ...args], {
     cwd,
     // A developer's own server is not for tests.
-    env: { ...process.env, QUERYSIGHT_POSTGRES_URL: "" },
+    env: { ...process.env, QUERYSIGHT_POSTGRES_URL: "", ...env },
     stdio: ["ignore", "pipe", "pipe"],
   });
   const [stdout, stderr] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);

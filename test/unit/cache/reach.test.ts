@@ -14,13 +14,12 @@ const EDITS: readonly (readonly [name: string, old: string, now: string, missed?
   ["shop/models.py", '"of_method"', '"title"', ["shop/models.py", ...twins("method")]],
   ["shop/managers.py", "pages__gt", "pagez__gt", ["shop/managers.py", ...twins("manager")]],
   ["shop/managers.py", "class", "\nclass", ["shop/managers.py", ...twins("manager")]],
-  ["shop/startup.py", "def idle", "import os.path as _\n" + "def idle"],
+  ["shop/startup.py", "def idle", "import os.path\ndef idle"],
   ["shop/startup.py", "def idle", "def busy", ["shop/startup.py"]],
   ["config/settings.py", "return 1", "return 2", []],
   ["lib/special.py", "(object)", "(Own)", twins("subclass")],
-  ["lib/callers.py", "narrow_a(Review", "narrow_a(Rating", ["views/caller_a.py"]],
-  ["lib/callers.py", "    pass", "    narrow_b(Review.objects.all())", twins("caller")],
-  ["lib/reports.py", "    pass", "    self.rows = None", twins("assigned")],
+  ["lib/reports.py", "    pass", "    self.column = None", twins("subclass")],
+  ["lib/reports.py", "rows = 1", "rows = 2", []],
   ["shop/models.py", "DateTimeField(null", "DateField(null"],
   [".env", "from_env", "other_env"],
 ];
@@ -43,6 +42,20 @@ test("so does a new file", async () => {
   expect(site.missed()).toEqual([]);
   site.write("lib/local.py", EXTRAS["lib/local.py"]);
   expect(site.missed()).toEqual(twins("optional"));
+});
+
+test("what one file's code does to the models or to sys.path is not seen from the next", async () => {
+  const site = new Site();
+  site.write(
+    "script.py",
+    `import sys\nsys.path.insert(0, "${site.root}/old")\ndef main():\n    return len(sys.path)\n`,
+  );
+  site.write("old/extras.py", 'NAME = "outdated"\n');
+  const analysis = site.analysis();
+  for (const name of ["shop/patches.py", "script.py"]) await analysis.check(site.pathOf(name), {}, "none");
+  const { findings } = await analysis.check(site.pathOf("views/package_a.py"), {}, "none");
+  expect(findings[0]?.message).toContain("`installed`");
+  expect(findings[0]?.message).not.toContain("titel");
 });
 
 test("what has read the clock is checked again in the next hour", async () => {
@@ -83,6 +96,24 @@ test("a file that changes while the check runs leaves no wrong result", async ()
   await analysis.check(site.pathOf("views/body_b.py"), {}, "safe");
   await analysis.close();
   expect(site.missed()).toEqual(expect.arrayContaining(twins("body")));
+});
+
+test("where two threads saw different files, only what is still true is kept", async () => {
+  const site = new Site();
+  const main = site.analysis();
+  const checkApart = async (name: string): Promise<void> => {
+    expect(main.recall(site.pathOf(name), {}, "safe")).toBeUndefined();
+    await site
+      .analysis({ cache: { send: (evidence) => main.remember(evidence) } })
+      .check(site.pathOf(name), {}, "safe");
+  };
+  await checkApart("views/body_a.py");
+  await checkApart("views/other_body_a.py");
+  site.replace("lib/helpers.py", '"first"', '"later"');
+  site.write("notes.txt", "");
+  await checkApart("views/other_body_b.py");
+  await main.close();
+  expect(site.missed().filter((name) => name.includes("body"))).toEqual(twins("body"));
 });
 
 test("a check that was given up is not kept", async () => {

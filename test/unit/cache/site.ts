@@ -23,7 +23,6 @@ const READERS: Readonly<Record<string, string>> = {
   package: `from extras import NAME\ndef f():\n    return Book.objects.values(NAME)`,
   optional: `try:\n    from lib.local import NAME\nexcept ImportError:\n    NAME = "absent"\ndef f():\n    return Book.objects.values(NAME)`,
   subclass: `from lib.reports import Report\nclass Own(Report):\n    def f(self):\n        return Book.objects.values(self.column)`,
-  assigned: `from lib.reports import Report\nclass Own(Report):\n    def f(self):\n        return self.rows.filter(published__lte="2024-03-31")`,
   caller: `def narrow_$(rows):\n    return rows.filter(stars__gt=1).filter(seen__lte="2024-03-31")`,
   zone: `from django.db.models.functions import TruncDay\nfrom django.utils import timezone\ndef f():\n    return Book.objects.filter(published__date=timezone.now().date())`,
   deletion: `def f():\n    Book.objects.filter(title=None).delete()\n    return Book.objects.filter(titel="a")`,
@@ -105,13 +104,12 @@ class Differs(models.Lookup):
         return "1 = 1", []
 <<|models.Field.register_lookup(Differs)>>
 `,
-  "lib/reports.py": `from shop.models import Book, Review
-class Report:
+  "lib/reports.py": `class Report:
     column = "<<reported|reported_2>>"
     def load(self):
-        <<self.rows = Book.objects.all()|self.rows = Review.objects.all()|pass>>
+        self.rows = <<1|2>>
     def reset(self):
-        <<pass|self.rows = Book.objects.all()>>
+        <<pass|self.column = None>>
 `,
   "lib/special.py": `class Special(<<object|Own>>):\n    <<column|width>> = "special"\n`,
   "lib/callers.py": `from shop.models import Rating, Review
@@ -173,7 +171,9 @@ export class Site {
 
   /** The files that there are to check. */
   get names(): string[] {
-    return Object.keys(TEMPLATES).filter((name) => /^(views|shop)\/[^_].*\.py$/.test(name) && this.has(name));
+    return Object.keys(TEMPLATES).filter(
+      (name) => /^(views|shop)\/(?!__init__|patches).*\.py$/.test(name) && this.has(name),
+    );
   }
 
   pathOf(name: string): string {

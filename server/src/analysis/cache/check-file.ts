@@ -74,7 +74,8 @@ export async function checkFile(workspace: Workspace, request: Request): Promise
   const use = record && reading && !isScratchpad(file) ? workspace.cache?.useOf(record, options) : undefined;
   if (!record || !reading || !use) return checked;
   const isWhole = state.isWanted && !reading.hasFailed && !record.ledger.shared.hasFailed;
-  const isOwn = isAlone || checked.laterNotes.length === 0;
+  // In the editor, there is no telling which file brought a note or changed a model.
+  const isOwn = isAlone || (checked.laterNotes.length === 0 && !project.isPatched);
   const result: Result | undefined =
     typeof fixes === "string" && isWhole && isOwn && !quotesSecret(project, checked)
       ? { file, reading: reading.name, fixes, checked }

@@ -4,7 +4,7 @@ import type { Kind } from "../workspace/files";
 import type { Answers } from "./digests";
 import type { Fact } from "./evidence";
 import type { InputLog } from "./input-log";
-import { isGroup, type Store } from "./store";
+import { DISPUTED, isGroup, type Store } from "./store";
 
 /** How the files of a list differ from what they were. */
 interface ListChange {
@@ -35,8 +35,9 @@ class Refresh {
     store.nodes.forEach((node, number) => {
       if (isGroup(node)) return;
       const inquiry = INQUIRIES.get(node[0]);
-      if (typeof inquiry?.restsOn === "object") sweeping.push([number, node, inquiry, inquiry.restsOn]);
-      else if (!inquiry || (this.mayDiffer(inquiry, node[1]) && this.differs(inquiry, node))) stale[number] = 1;
+      if (!inquiry || node[3] === DISPUTED) stale[number] = 1;
+      else if (typeof inquiry.restsOn === "object") sweeping.push([number, node, inquiry, inquiry.restsOn]);
+      else if (this.mayDiffer(inquiry, node[1]) && this.differs(inquiry, node)) stale[number] = 1;
     });
     if (this.files.size > 0 || this.folders.size > 0 || stale.includes(1)) {
       // Questions about many files cost most, so they are asked only for results that still stand.

@@ -9,6 +9,9 @@ export interface Group {
 
 export type Node = Fact | Group;
 
+/** In place of a digest, where two were seen. */
+export const DISPUTED = "?";
+
 export const isGroup = (node: Node): node is Group => !Array.isArray(node);
 
 type Entry = Omit<Result, "reading"> & { readonly group: number };
@@ -75,19 +78,21 @@ export class Store {
     this.lists.set(`${list[0]} ${list[1]}`, list);
   }
 
+  /** Files may have changed since the store was brought up to date. What is then in dispute is left to the next refresh. */
   add(evidence: Evidence): void {
-    // A file has changed since the store was brought up to date. Later evidence builds on this, so it is refused too.
-    this.isClosed ||= !this.agrees("files", evidence.files) || !this.agrees("folders", evidence.folders);
+    // Later evidence builds on this, so it is refused too.
+    this.isClosed ||= !evidence.lists.every((list) => this.agreesWith(list));
     if (this.isClosed) return;
     const own = this.senders.get(evidence.sender) ?? [];
     this.senders.set(evidence.sender, own);
     for (const node of evidence.nodes)
-      own.push(this.numberOf(typeof node === "string" ? { name: node, parts: [] } : node));
-    if (evidence.nodes.some((node, at) => this.differs(node, own[own.length - evidence.nodes.length + at]))) {
-      this.isClosed = true;
-      return;
+      own.push(typeof node === "string" ? this.numberOf({ name: node, parts: [] }) : this.addFact(node));
+    for (const kind of ["files", "folders"] as const) {
+      for (const input of evidence[kind]) {
+        const [path, , digest] = input;
+        this.setInput(kind, (this.inputs[kind].get(path)?.[2] ?? digest) === digest ? input : [path, "", DISPUTED]);
+      }
     }
-    for (const kind of ["files", "folders"] as const) for (const input of evidence[kind]) this.setInput(kind, input);
     for (const list of evidence.lists) this.setList(list);
     for (const [reading, gained] of evidence.parts) {
       const group = this.nodes[own[reading] ?? -1];
@@ -144,14 +149,15 @@ export class Store {
     this.isChanged = true;
   }
 
-  private agrees(kind: Kind, inputs: readonly Input[]): boolean {
-    return inputs.every(([path, , digest]) => (this.inputs[kind].get(path)?.[2] ?? digest) === digest);
+  private agreesWith([inquiry, folder, files]: FileList): boolean {
+    return (this.lists.get(`${inquiry} ${folder}`)?.[2] ?? files).join("\0") === files.join("\0");
   }
 
-  /** Inputs don't show every change: the hour may have ended, or a link may lead elsewhere. */
-  private differs(node: Fact | string, number = -1): boolean {
-    const known = this.nodes[number];
-    return typeof node !== "string" && known !== undefined && !isGroup(known) && known[3] !== node[3];
+  private addFact(fact: Fact): number {
+    const number = this.numberOf(fact);
+    const [inquiry, subject, detail, answer] = this.nodes[number] as Fact;
+    if (answer !== fact[3]) this.nodes[number] = [inquiry, subject, detail, DISPUTED];
+    return number;
   }
 
   private numberOf(node: Node): number {

@@ -13,6 +13,8 @@ class Registry {
   readonly order = new Set<string>();
   /** The keys of the models that were looked into while Django started. */
   readonly used = new Set<string>();
+  /** Whether a model was made or changed by code that Django doesn't run as it starts. */
+  isPatched = false;
   private readonly pending = new Set<ModelState>();
   private isLinking = false;
   /** Once the project has loaded, a new model joins the schema at once. */
@@ -22,9 +24,7 @@ class Registry {
 
   add(state: ModelState): void {
     this.byClass.set(state.cls, state);
-    if (!state.isRegistered) return;
-    this.byKey.set(state.key, state);
-    this.dj.py.sources.ledger?.share();
+    if (state.isRegistered) this.byKey.set(state.key, state);
   }
 
   noteUse({ key, madeFor }: Pick<Model, "key" | "madeFor">): void {
@@ -34,6 +34,8 @@ class Registry {
   /** Marks a model, and those that inherit from it, to be declared again. */
   touch(state: ModelState): void {
     if (!state.isRegistered) return;
+    this.dj.py.sources.ledger?.share();
+    this.isPatched = true;
     this.pending.add(state);
     if (!state.model) return;
     for (const other of this.byKey.values()) if (other.parents.includes(state)) this.touch(other);

@@ -2,6 +2,7 @@ import { type Change, changesSameGlobals, isInstalledCode, Sources, type FileRea
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
+import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { patchProject } from "./patch";
 import { within } from "./paths";
@@ -11,6 +12,8 @@ import { sideEffectsOf } from "./side-effects";
 /** What a change to a file has outdated. After "functions", all but the results of calling them still holds. */
 export type Reach = "nothing" | "functions" | "further";
 
+/** Where most files change the models, loading the project again after each would take too long. */
+const MOST_RESTARTS = 10;
 const RARELY_IMPORTED = /\/(tests?_\w*|\w*_tests?|tests|(migrations|management\/commands)\/\w+)\.py$/;
 
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
@@ -19,6 +22,7 @@ export class Project {
   /** The database to compile for instead of the project's own. */
   vendorOverride: Vendor | undefined;
   private loaded: Setup | undefined;
+  private restarts = 0;
 
   constructor(
     readonly root: string,
@@ -30,6 +34,11 @@ export class Project {
 
   get isLoaded(): boolean {
     return this.loaded !== undefined;
+  }
+
+  /** Whether its models are no longer as Django starts with them, since a file that was looked at has changed them. */
+  get isPatched(): boolean {
+    return this.loaded !== undefined && registryOf(this.loaded.django).isPatched;
   }
 
   /** All that loading depends on, apart from what it reads. It is known without loading. */
@@ -89,15 +98,23 @@ export class Project {
     return splice && effects.runsAlike(before, text) && patchProject(dj, path, splice) ? "modules" : "all";
   }
 
-  /** For the check of one file among many. The result frees what only that file needed, and undoes its changes to `sys.path`. */
+  /**
+   * For the check of one file among many. The result frees what only that file needed, and undoes its changes to the
+   * models and to `sys.path`.
+   */
   borrow(file: string): () => void {
     const dj = this.django;
     const { modules, usages } = dj.py;
-    const { items } = modules.searchPath;
-    const [searchPath, before] = [[...items], modules.runs];
+    const [searchPath, before] = [[...modules.searchPath.items], modules.runs];
     return () => {
+      if (this.isPatched && this.restarts++ < MOST_RESTARTS) {
+        this.loaded = undefined;
+        this.sources.release(() => false);
+        return;
+      }
+      const { items } = modules.searchPath;
       const hasMoved = items.length !== searchPath.length || items.some((each, at) => each !== searchPath[at]);
-      items.splice(0, items.length, ...searchPath);
+      modules.searchPath.items = searchPath;
       const isLasting = (path: string): boolean => sideEffectsOf(dj).ran.has(path) || path.startsWith(BUILT_IN_FOLDER);
       // A module that runs twice may register something twice, so only those go that others are unlikely to import.
       const isSpent = (path: string): boolean => hasMoved || (path === file && RARELY_IMPORTED.test(path));

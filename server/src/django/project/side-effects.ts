@@ -1,6 +1,7 @@
 import { type FileSet, inquire, type Inquiry, isInstalledCode } from "../../python";
 import { perProject, type Django } from "../context";
 import { sessionOf } from "../live/session";
+import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { holds, sourceFolders } from "./paths";
 
@@ -78,11 +79,14 @@ class SideEffects {
   starting(work: () => void): void {
     const { py } = this.dj;
     const before = new Set(py.modules.fromFiles());
+    const registry = registryOf(this.dj);
+    const { isPatched } = registry;
     this.isStarting = true;
     try {
       py.nameLog.during(true, () => py.isolated(work));
     } finally {
       this.isStarting = false;
+      registry.isPatched = isPatched;
       for (const module of py.modules.fromFiles()) if (module.file && !before.has(module)) this.ran.add(module.file);
     }
   }

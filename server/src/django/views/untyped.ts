@@ -138,7 +138,7 @@ class Inference {
 
 /** Whether it is an attribute that a method of its owner's class sets, as the set-up of a test does. */
 function isAssignedByMethod({ facts: { from } }: Unknown): boolean {
-  return from?.owner.cls?.mro.some(({ facts }) => facts.assignments?.().has(from.attribute ?? "")) === true;
+  return from?.owner.cls?.mro.some(({ facts }) => facts.assignments?.(from.attribute ?? "")) === true;
 }
 
 function assignedInstance(dj: Django, unknown: Unknown): Possibility | undefined {

@@ -1,6 +1,5 @@
 import { MENTIONS } from "../inquiries";
 import type { Interpreter } from "../interpreter";
-import { unrecorded } from "../ledger";
 import { type Assumptions, assumed } from "../objects/assumptions";
 import { Class } from "../objects/class";
 import {
@@ -81,10 +80,8 @@ export class Usages {
 
   /** What the methods of a class assign to an attribute of `self`. */
   *assignments(cls: Class, name: string): Generator<Possibility> {
-    const { sources } = this.py;
     for (const { facts } of cls.mro) {
-      if (facts.span) sources.ledger?.note(MENTIONS, facts.span.file, name);
-      for (const { target, source } of unrecorded(sources, () => facts.assignments?.().get(name)) ?? []) {
+      for (const { target, source } of facts.assignments?.(name) ?? []) {
         const seen = this.observe(target, source);
         const assumption = assumed("assignedElsewhere", name, placeOf(source, target.start));
         if (seen?.value !== undefined) yield { value: seen.value, assumptions: [assumption, ...seen.assumptions] };

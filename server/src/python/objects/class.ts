@@ -20,11 +20,10 @@ export interface ClassFacts {
   readonly realNames?: Pick<ReadonlySet<string>, "has">;
   /** Shared between interpreters, so Python code may not change it. */
   readonly isFrozen?: boolean;
-  /** Where its methods assign each attribute through `self`. */
-  readonly assignments?: () => ReadonlyMap<
-    string,
-    readonly { readonly target: Expression; readonly source: SourceFile }[]
-  >;
+  /** Where its methods assign an attribute through `self`. Undefined where none does. */
+  readonly assignments?: (
+    name: string,
+  ) => readonly { readonly target: Expression; readonly source: SourceFile }[] | undefined;
   /** Gives an unknown the type that its body annotates an attribute with. Undefined where it has no annotation. */
   readonly annotated?: (name: string, unknown: Unknown) => Value | undefined;
 }

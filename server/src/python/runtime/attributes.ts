@@ -171,7 +171,7 @@ function statedAttribute(py: Interpreter, owner: Unknown, cls: Class, name: stri
   if (stored === null || isField || (name === "__class__" && !isExactClass(cls))) return undefined;
   const found = ownAttribute(py, owner, name);
   const isPlain = found !== undefined && (stored === found || stored instanceof Deferred);
-  if (isPlain && cls.mro.some((each) => each.facts.assignments?.().has(name))) {
+  if (isPlain && cls.mro.some((each) => each.facts.assignments?.(name))) {
     py.assume(assumed("classValueKept", owner.text, name));
   }
   return found;

@@ -1,4 +1,6 @@
 import { Raised, Undecidable } from "../../values/errors";
+import { MENTIONS } from "../inquiries";
+import { unrecorded } from "../ledger";
 import { swapAssumptions } from "../objects/assumptions";
 import { Call } from "../objects/call";
 import { Class, mostDerived, type ClassFacts } from "../objects/class";
@@ -115,15 +117,18 @@ function attributeFacts({ body }: StatementOf<"class">, frame: Frame): ClassFact
   let { text } = source;
   let found: Map<string, { target: Expression; source: SourceFile }[]> | undefined;
   return {
-    assignments() {
-      if (found && text === source.text) return found;
+    assignments(name) {
+      const { sources } = frame.py;
+      // Only the methods that have the name can change the answer.
+      sources.ledger?.note(MENTIONS, source.path, name);
+      if (found && text === source.text) return found.get(name);
       [found, text] = [new Map(), source.text];
-      for (const target of [...statementsIn(body)].flatMap(targetsOf)) {
+      for (const target of unrecorded(sources, () => [...statementsIn(body)]).flatMap(targetsOf)) {
         if (target.kind !== "attribute" || target.owner.kind !== "name" || !/^(self|cls)$/.test(target.owner.name))
           continue;
         found.set(target.name.text, [...(found.get(target.name.text) ?? []), { target, source }]);
       }
-      return found;
+      return found.get(name);
     },
     annotated(name, unknown) {
       const stated = body.find(
