@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import type { SqliteValue } from "../../../orm/fields/sqlite-literal";
 
 type Argument = number | bigint;
@@ -43,6 +44,20 @@ const READERS = {
   value: { type: "value_type", double: "value_double", blob: "value_blob", text: "value_text", bytes: "value_bytes" },
 } as const;
 
+/**
+ * Node 20 optimizes SQLite's largest functions after a few statements. That takes longer than a whole command, which
+ * can't exit meanwhile. A module reads the budget as it is made, and V8's code caches need the flag at its default.
+ */
+function compile(bytes: Uint8Array): object {
+  if (!process.versions.v8.startsWith("11.3.")) return new WebAssembly.Module(bytes);
+  setFlagsFromString("--wasm-tiering-budget=1000000000");
+  try {
+    return new WebAssembly.Module(bytes);
+  } finally {
+    setFlagsFromString("--wasm-tiering-budget=1800000");
+  }
+}
+
 /** SQLite's C interface, in sql.js's WebAssembly build. */
 export class WasmLibrary {
   private readonly functions = new Map<string, Exported>();
@@ -54,7 +69,7 @@ export class WasmLibrary {
 
   static async load(): Promise<WasmLibrary> {
     const { default: initialise } = await import("sql.js");
-    const compiled = new WebAssembly.Module(readFileSync(require.resolve("sql.js/dist/sql-wasm.wasm")));
+    const compiled = compile(readFileSync(require.resolve("sql.js/dist/sql-wasm.wasm")));
     let exported: unknown[] = [];
     const instantiateWasm = (imports: object, receive: (instance: WasmInstance) => void): void => {
       const instance = new WebAssembly.Instance(compiled, imports);
