@@ -54,10 +54,10 @@ function keepToAscii(file) {
 async function bundle(name) {
   if (!BUNDLES.has(name)) throw new Error(`No bundle is named ${name}. Choose from: ${[...BUNDLES.keys()].join(", ")}`);
   const { loaded, ...options } = BUNDLES.get(name);
-  if (!loaded) return write(name, options);
-  const inputs = await write(`${name}.bundle`, options);
-  if (inputs.length > 0) keepToAscii(path.join(outdir, `${name}.bundle.js`));
-  return [...inputs, ...(await write(name, LOADER))];
+  const file = loaded ? `${name}.bundle` : name;
+  const inputs = await write(file, options);
+  if (inputs.length > 0 && options.platform === "node") keepToAscii(path.join(outdir, `${file}.js`));
+  return loaded ? [...inputs, ...(await write(name, LOADER))] : inputs;
 }
 
 async function write(name, { entry, ...options }) {
