@@ -36,12 +36,14 @@ function addOperands(found: Expression[], node: Expression): void {
       for (const argument of node.args) found.push(argument.value);
       return;
     case "template":
-      return addInterpolated(found, node.parts);
+      addInterpolated(found, node.parts);
+      return;
     case "subscript":
       found.push(node.owner, node.index);
       return;
     case "slice":
-      return addAll(found, node.bounds);
+      addAll(found, node.bounds);
+      return;
     case "unary":
       found.push(node.operand);
       return;
@@ -50,12 +52,14 @@ function addOperands(found: Expression[], node: Expression): void {
       found.push(node.left, node.right);
       return;
     case "comparison":
-      return addAll(found, node.operands);
+      addAll(found, node.operands);
+      return;
     case "conditional":
       found.push(node.then, node.test, node.otherwise);
       return;
     case "collection":
-      return addAll(found, node.items);
+      addAll(found, node.items);
+      return;
     case "dict":
       for (const { key, value } of node.entries) {
         add(found, key);
@@ -74,7 +78,8 @@ function addOperands(found: Expression[], node: Expression): void {
     case "walrus":
     case "await":
     case "yield":
-      return add(found, node.value);
+      add(found, node.value);
+      return;
   }
 }
 

@@ -83,11 +83,12 @@ export class Lexer {
     return Object.assign(new Lexer(this.text, this.limit), this);
   }
 
-  /** Goes past the bracket that closes the current one. */
+  /** Goes past the bracket that closes the current one, which is round or square. */
   skipBrackets(): void {
     const outside = this.brackets - 1;
+    const closing = this.at("(") ? ")" : "]";
     while (this.brackets > outside) this.next();
-    this.next();
+    this.expect(closing);
   }
 
   /** Goes to the logical line that starts at an offset. */
@@ -103,13 +104,20 @@ export class Lexer {
   }
 
   next(): void {
-    if (this.token === "newline") return this.startLine(this.end);
-    this.previousEnd = this.end;
-    this.read(this.end);
+    if (this.token === "newline") this.startLine(this.end);
+    else {
+      this.previousEnd = this.end;
+      this.token = this.scan(this.end);
+    }
   }
 
   /** Makes the first token from an offset the current one. */
   read(offset: number): void {
+    this.token = this.scan(offset);
+  }
+
+  /** This and the methods below give the token, and set its place. */
+  private scan(offset: number): string {
     const { text, limit } = this;
     for (let at = offset; at < limit;) {
       const code = text.charCodeAt(at);
@@ -154,20 +162,19 @@ export class Lexer {
         default:
           return this.readOperator(mark, at - 1);
       }
-      this.token = mark;
-      return;
+      return mark;
     }
     if (this.brackets !== 0) this.refuse();
     this.start = limit;
-    this.readLineBreak(limit);
+    return this.readLineBreak(limit);
   }
 
-  private readLineBreak(at: number): void {
-    this.token = "newline";
+  private readLineBreak(at: number): string {
     this.end = at < this.limit ? nextLineStart(this.text, at) : at;
+    return "newline";
   }
 
-  private readWord(start: number): void {
+  private readWord(start: number): string {
     const { text, limit } = this;
     let at = start;
     let isAscii = true;
@@ -185,34 +192,31 @@ export class Lexer {
     if (!isAscii && !UNICODE_NAME.test(word)) this.refuse();
     this.end = at;
     this.word = isAscii ? word : word.normalize("NFKC");
-    this.token = (at - start <= LONGEST_KEYWORD ? KEYWORDS.get(word) : undefined) ?? "name";
+    return (at - start <= LONGEST_KEYWORD ? KEYWORDS.get(word) : undefined) ?? "name";
   }
 
-  private readString(prefix: string, quote: number): void {
-    this.token = "string";
+  private readString(prefix: string, quote: number): string {
     this.word = prefix;
     this.end = stringEnd(this.text, quote) ?? this.refuse();
     if (this.end > this.limit) this.refuse();
+    return "string";
   }
 
-  private readNumber(start: number): void {
+  private readNumber(start: number): string {
     NUMBER.lastIndex = start;
     NUMBER.test(this.text);
-    this.token = "number";
     this.end = NUMBER.lastIndex;
+    return "number";
   }
 
-  private readOperator(mark: string, start: number): void {
+  private readOperator(mark: string, start: number): string {
     const { text } = this;
     const following = start + 1 < this.limit ? text.charAt(start + 1) : " ";
     if (mark === "." && following >= "0" && following <= "9") return this.readNumber(start);
-    if ((mark === "." || mark === "=" || mark === ":") && following !== "=" && following !== ".") {
-      this.token = mark;
-      return;
-    }
+    if ((mark === "." || mark === "=" || mark === ":") && following !== "=" && following !== ".") return mark;
     OPERATOR.lastIndex = start;
     if (!OPERATOR.test(text)) this.refuse();
     this.end = OPERATOR.lastIndex;
-    this.token = OPERATORS.get(text.slice(start, this.end)) ?? this.refuse();
+    return OPERATORS.get(text.slice(start, this.end)) ?? this.refuse();
   }
 }

@@ -128,7 +128,11 @@ function importedName(lexer: Lexer): ImportedName {
 function importFrom(lexer: Lexer): Statement | undefined {
   const { start } = lexer;
   let level = 0;
-  for (lexer.next(); lexer.token === "." || lexer.token === "..."; lexer.next()) level += lexer.token.length;
+  lexer.next();
+  while (lexer.at(".") || lexer.at("...")) {
+    level += lexer.token.length;
+    lexer.next();
+  }
   const module = level > 0 && lexer.token === "import" ? "" : dottedName(lexer);
   lexer.expect("import");
   let names: ImportedName[] | "*" = "*";
