@@ -10,7 +10,7 @@ const MAY_IMPORT = {
   scratch: ["orm", "values"],
   analysis: ["django", "scratch", "python", "orm", "values"],
   // It runs before the code cache is in use, so it stays small.
-  start: ["scratch/cache-folder.ts", "scratch/brief-run.ts"],
+  start: ["scratch/cache-folder.ts"],
   lsp: [...FACADE, "protocol.ts"],
   // The `lsp` command starts the server through its entry point.
   cli: [...FACADE, "lsp/main.ts"],

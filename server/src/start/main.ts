@@ -4,7 +4,6 @@ import path from "node:path";
 import { cachedDataVersionTag, setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { getEnvironmentData, isMainThread, setEnvironmentData } from "node:worker_threads";
-import { markRunAsBrief } from "../scratch/brief-run";
 import { defaultCacheFolder } from "../scratch/cache-folder";
 import { attempt, CodeCache } from "./code-cache";
 
@@ -42,9 +41,6 @@ function run(): void {
     };
     const timer = setTimeout(write, WRITE_AFTER).unref();
     process.on("exit", write);
-  } else if (role === "explain" || role === "trace") {
-    // Only where no entry is to be written, since it leads to a change of flags.
-    markRunAsBrief();
   }
   const start = script.runInThisContext() as (...scope: unknown[]) => void;
   start(module.exports, require, module, __filename, __dirname);

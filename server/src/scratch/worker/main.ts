@@ -1,9 +1,7 @@
 import { isMainThread, workerData } from "node:worker_threads";
-import { tuneForBriefRun } from "../brief-run";
 import type { Reply, ThreadData } from "../messages";
 
 async function startThread({ child, port, replies }: ThreadData): Promise<void> {
-  tuneForBriefRun();
   const answer = (reply: Reply): void => {
     port.postMessage(reply);
     Atomics.add(replies, 0, 1);
