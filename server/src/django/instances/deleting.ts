@@ -21,8 +21,13 @@ import { keptRelated } from "./state";
 
 /** `origin` is the instance or the queryset whose `delete()` was called. */
 export function deleteOptions(dj: Django, database: string, origin: Value = null): DeleteOptions {
-  const isListenedTo = (model: Model): boolean =>
+  const { py } = dj;
+  const { survey } = py;
+  const hasAny = (model: Model): boolean =>
     hasReceivers(dj, "pre_delete", classOf(dj, model)) || hasReceivers(dj, "post_delete", classOf(dj, model));
+  // Which receivers count depends on the file under study, and a dry run asks after its survey has ended.
+  const isListenedTo = (model: Model): boolean =>
+    py.survey ? hasAny(model) : py.isolated(() => ((py.evaluation.survey = survey), hasAny(model)));
   if (!liveSession(dj.py)) return { hasReceivers: isListenedTo };
   const maker = new InstanceMaker(dj, { database });
   const told = new Set<Row>();

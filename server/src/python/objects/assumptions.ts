@@ -1,6 +1,7 @@
 import type { AssumptionTag, AssumptionParts } from "../../values/assumption-parts";
 import { type Assumption, type Branch, isAmong, keyOfAssumption } from "../../values/assumptions";
 import type { Span } from "../../values/span";
+import { spanOf } from "../syntax/move";
 import { currentEvaluation } from "./evaluation";
 
 /**
@@ -11,8 +12,8 @@ export type Assumptions = readonly Assumption[];
 
 /** An assumption about the statement that is being run. */
 export function assumed<Tag extends AssumptionTag>(tag: Tag, ...parts: AssumptionParts[Tag]): Assumption {
-  const { statement, source } = currentEvaluation();
-  const span = statement && source && { file: source.path, start: statement.start, end: statement.end };
+  const { statement, source, trial } = currentEvaluation();
+  const span = statement && source && spanOf(source.path, statement, trial === undefined);
   return { tag, parts, key: keyOfAssumption(tag, parts), span, branch: undefined };
 }
 

@@ -7,7 +7,7 @@ import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
 import type { Block, Expression, Range, SourceFile } from "../syntax/ast";
-import { lastingSpan } from "../syntax/move";
+import { spanOf } from "../syntax/move";
 import type { Observer } from "./observer";
 
 const MAX_QUOTED = 80;
@@ -113,8 +113,7 @@ export class Frame {
   }
 
   span(range: Range): Span {
-    const file = this.source.path;
-    return currentTrial() === 0 ? lastingSpan(file, range) : { file, start: range.start, end: range.end };
+    return spanOf(this.source.path, range, currentTrial() === 0);
   }
 
   /** Source text on one line. */

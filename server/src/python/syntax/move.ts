@@ -5,7 +5,7 @@ import type { Range, Spanned } from "./ast";
 const spans = new WeakMap<object, Span>();
 
 /** A span that follows its node when an edit elsewhere moves it. */
-export function lastingSpan(file: string, node: Range): Span {
+function lastingSpan(file: string, node: Range): Span {
   const { start, end, span: own } = node as Spanned;
   // A copy of a node that was given another range still has the span of the original.
   if (own && own.start === start && own.end === end) return own;
@@ -13,6 +13,12 @@ export function lastingSpan(file: string, node: Range): Span {
   let span = spans.get(node);
   if (!span) spans.set(node, (span = { file, start, end }));
   return span;
+}
+
+/** A lasting span where it is needed, or costs nothing. */
+export function spanOf(file: string, node: Range, mustLast: boolean): Span {
+  const hasPlace = (node as Spanned).span !== undefined;
+  return mustLast || hasPlace ? lastingSpan(file, node) : { file, start: node.start, end: node.end };
 }
 
 /** Everything in a tree that has a range. `inside` gives what to look through in place of an object. */
