@@ -13,6 +13,7 @@ export interface ModelLinker {
   declare: (state: ModelState) => Model;
   /** Gives the classes the attributes through which fields and relations are reached. */
   addAccessors: (linked: readonly Model[]) => void;
+  addReverseAccessors: () => void;
   throughClass: (model: Model) => Class;
 }
 
@@ -47,7 +48,13 @@ export function unfilledHooks(): Hooks {
   return {
     appConfigClass: unsupported("apps"),
     managerClass: unsupported("managers"),
-    linker: { isStale: models, declare: models, addAccessors: models, throughClass: models },
+    linker: {
+      isStale: models,
+      declare: models,
+      addAccessors: models,
+      addReverseAccessors: models,
+      throughClass: models,
+    },
     lowerExpression: unsupported("expressions"),
     showExpression: unsupported("expressions"),
     expression: unsupported("expressions"),

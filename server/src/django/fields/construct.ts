@@ -1,7 +1,7 @@
 import { isA, parentKind, type FieldKind } from "../../orm/schema/field-kinds";
-import { type Call, Instance, Sentinel, Slot, Tuple, type Value } from "../../python";
+import { type Call, Instance, Namespace, Sentinel, Slot, Tuple, type Value } from "../../python";
 import type { Span } from "../../values/span";
-import { djangoOf, perProject } from "../context";
+import { type Django, djangoOf, perProject } from "../context";
 import { option } from "./attributes";
 import { mutableDefaults, RELATION_OPTIONS, SIGNATURES, type Signature } from "./options";
 import { conditionText } from "../../values/assumptions";
@@ -27,21 +27,44 @@ function signaturesOf(kind: FieldKind | undefined): Signature[] {
   return kind ? [SIGNATURES[kind] ?? {}, ...signaturesOf(parentKind(kind))] : [];
 }
 
+/** What a kind of field has where the call says nothing, in the order of its attributes. */
+interface Presets {
+  readonly signatures: readonly Signature[];
+  readonly defaults: ReadonlyMap<string, Value>;
+  /** The same, to be shared by the fields that rest on no assumption. */
+  readonly attributes: Namespace;
+}
+
+const knownPresets = perProject(() => new Map<FieldKind, Presets>());
+
+function presetsOf(dj: Django, kind: FieldKind): Presets {
+  const known = knownPresets(dj).get(kind);
+  if (known) return known;
+  const signatures = signaturesOf(kind);
+  const defaults = new Map<string, Value>([
+    ["default", NOT_PROVIDED],
+    ["db_default", NOT_PROVIDED],
+    ...mutableDefaults().map(([name]) => [name, null] as const),
+    ...signatures.toReversed().flatMap((each) => Object.entries(each.defaults ?? {})),
+  ]);
+  const presets = { signatures, defaults, attributes: new Namespace() };
+  for (const [name, value] of defaults) presets.attributes.setCertain(name, value);
+  knownPresets(dj).set(kind, presets);
+  return presets;
+}
+
 /** A built-in field's `__init__`. Options become attributes, which users' classes read and change. */
 export function construct(kind: FieldKind, field: Value, call: Call): null {
   if (!(field instanceof Instance)) return null;
-  const signatures = signaturesOf(kind);
-  const options = new Map<string, Value>([
-    ["default", NOT_PROVIDED],
-    ["db_default", NOT_PROVIDED],
-    ...mutableDefaults(),
-    ...signatures.toReversed().flatMap(({ defaults }) => Object.entries(defaults ?? {})),
-    ...call.keywords,
-  ]);
+  const { signatures, defaults, attributes } = presetsOf(djangoOf(call.py), kind);
+  if (call.py.assumptions.length === 0) field.attributes.adopt(attributes);
+  else defaults.forEach((value, name) => field.attributes.set(name, value));
+  const options = new Map<string, Value>(mutableDefaults());
+  call.keywords.forEach((value, name) => options.set(name, value));
   const positional = signatures.find((each) => each.positional)?.positional?.slice(0, call.args.length) ?? [];
   if (kind === "CompositePrimaryKey") options.set("field_names", new Tuple([...call.args]));
   else positional.forEach((name, index) => options.set(name, call.args[index] ?? null));
-  for (const { fixed } of signatures) for (const entry of Object.entries(fixed ?? {})) options.set(...entry);
+  for (const { fixed } of signatures) if (fixed) for (const entry of Object.entries(fixed)) options.set(...entry);
   if (options.get("auto_now") === true || options.get("auto_now_add") === true) {
     options.set("blank", true).set("editable", false);
   }
@@ -50,7 +73,7 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   } else if (options.has("rel")) options.set("remote_field", options.get("rel") ?? null);
   const number = ++counter(djangoOf(call.py)).made;
   options.set("creation_counter", BigInt(options.get("auto_created") === true ? -number : number));
-  for (const entry of options) field.attributes.set(...entry);
+  options.forEach((value, name) => field.attributes.set(name, value));
   ORIGIN.set(field, { span: field.span, given: [...positional, ...call.keywords.keys()], doubt: doubtAbout(call) });
   return null;
 }

@@ -17,6 +17,7 @@ import { targetKey } from "./targets";
 import { ownType } from "./types";
 import { limitsOf } from "./validators";
 
+const PERIODS = (["date", "month", "year"] as const).map((period) => ({ period, key: `unique_for_${period}` }));
 const JOIN_METHODS = ["get_extra_restriction", "get_joining_fields", "get_path_info", "resolve_related_fields"];
 
 /** Throws `Undecidable` where what decides its SQL is not known. */
@@ -26,38 +27,50 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
   const type = ownType(dj, field);
   const flag = (key: string): boolean => py.truth(option(field, key) ?? false) ?? false;
   const certainFlag = (key: string): boolean => py.isTrue(option(field, key));
-  const [given, dbDefault] = ["default", "db_default"].map((key) => field.attributes.get(key));
+  const given = field.attributes.get("default");
+  const dbDefault = field.attributes.get("db_default");
   const choices = option(field, "choices");
   const isComposite = type.kind === "CompositePrimaryKey";
   const autoNow = flag("auto_now") ? "always" : flag("auto_now_add") ? "onAdd" : undefined;
-  return {
-    ...type,
-    name,
-    span: ORIGIN.get(field)?.span,
-    primaryKey: certainFlag("primary_key"),
-    null: certainFlag("null"),
-    blank: flag("blank"),
-    unique: flag("unique") || flag("_unique"),
-    uniqueFor: (["date", "month", "year"] as const).flatMap((period) => {
-      const other = option(field, `unique_for_${period}`);
-      return typeof other === "string" ? [{ period, field: other }] : [];
-    }),
-    indexed: flag("db_index"),
-    attname: field.cls.overrides("get_attname") ? textOption(field, "attname") : undefined,
-    dbColumn: textOption(field, "db_column"),
-    choices: optional(choices, (all) => py.attempt(() => flatChoices(dj, all).map(([each]) => toDatum(dj, each)))),
-    limits: limitsOf(dj, field),
-    default: given === undefined || given === NOT_PROVIDED ? undefined : () => defaultOf(dj, name, given),
-    dbDefault: dbDefault === undefined || dbDefault === NOT_PROVIDED ? undefined : databaseDefault(dj, dbDefault, type),
-    isReturned: (field.cls.overrides("db_returning") && py.isTrue(py.getAttribute(field, "db_returning"))) || undefined,
-    autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
-    generated:
-      type.kind === "GeneratedField"
-        ? { expression: dj.hooks.expression(option(field, "expression") ?? null), persisted: flag("db_persist") }
-        : undefined,
-    keyParts: isComposite ? py.iterate(option(field, "field_names") ?? null).map(asString) : undefined,
-    relation: relationOf(dj, owner, field, type),
-  };
+  // Assigned, since a spread that gains properties gives each object a shape of its own, which slows all who read them.
+  return Object.assign(
+    {
+      name,
+      span: ORIGIN.get(field)?.span,
+      primaryKey: certainFlag("primary_key"),
+      null: certainFlag("null"),
+      blank: flag("blank"),
+      unique: flag("unique") || flag("_unique"),
+      uniqueFor: uniquePeriodsOf(field),
+      indexed: flag("db_index"),
+      attname: field.cls.overrides("get_attname") ? textOption(field, "attname") : undefined,
+      dbColumn: textOption(field, "db_column"),
+      choices: optional(choices, (all) => py.attempt(() => flatChoices(dj, all).map(([each]) => toDatum(dj, each)))),
+      limits: limitsOf(dj, field),
+      default: given === undefined || given === NOT_PROVIDED ? undefined : () => defaultOf(dj, name, given),
+      dbDefault:
+        dbDefault === undefined || dbDefault === NOT_PROVIDED ? undefined : databaseDefault(dj, dbDefault, type),
+      isReturned:
+        (field.cls.overrides("db_returning") && py.isTrue(py.getAttribute(field, "db_returning"))) || undefined,
+      autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
+      generated:
+        type.kind === "GeneratedField"
+          ? { expression: dj.hooks.expression(option(field, "expression") ?? null), persisted: flag("db_persist") }
+          : undefined,
+      keyParts: isComposite ? py.iterate(option(field, "field_names") ?? null).map(asString) : undefined,
+      relation: relationOf(dj, owner, field, type),
+    } satisfies Omit<FieldDeclaration, "kind">,
+    type,
+  );
+}
+
+function uniquePeriodsOf(field: Instance): FieldDeclaration["uniqueFor"] {
+  const found = [];
+  for (const { period, key } of PERIODS) {
+    const other = option(field, key);
+    if (typeof other === "string") found.push({ period, field: other });
+  }
+  return found;
 }
 
 function defaultOf(dj: Django, name: string, given: Value): Param {

@@ -29,19 +29,26 @@ export function ownType(dj: Django, field: Instance): FieldType {
   const subclasses = cls.mro.filter((each) => !each.facts.isNative).map(classKey);
   const inner = option(field, kind === "GeneratedField" ? "output_field" : "base_field");
   const hasInner = inner !== undefined && (kind === "GeneratedField" || kind === "ArrayField");
-  const type: FieldType = {
-    kind,
-    maxLength: integerOption(field, "max_length"),
-    maxDigits: integerOption(field, "max_digits"),
-    decimalPlaces: integerOption(field, "decimal_places"),
-    collation: dj.py.attempt(() => textOption(field, "db_collation")),
-    inner: hasInner ? fieldTypeOf(dj, inner) : undefined,
-    size: kind === "ArrayField" ? integerOption(field, "size") : undefined,
-    bounds: textOption(field, "default_bounds"),
-    jsonEncoder: kind === "JSONField" ? encoderOf(option(field, "encoder")) : undefined,
-    ...(subclasses.length > 0 && { subclasses, storedAs: storedAs(dj, field), hooks: fieldHooks(dj, field) }),
+  const type: { -readonly [Key in keyof FieldType]: FieldType[Key] } = { kind };
+  const state = <Key extends keyof FieldType>(key: Key, value: FieldType[Key]): void => {
+    if (value !== undefined) type[key] = value;
   };
-  return Object.fromEntries(Object.entries(type).filter(([, value]) => value !== undefined)) as unknown as FieldType;
+  state("maxLength", integerOption(field, "max_length"));
+  state("maxDigits", integerOption(field, "max_digits"));
+  state("decimalPlaces", integerOption(field, "decimal_places"));
+  state(
+    "collation",
+    dj.py.attempt(() => textOption(field, "db_collation")),
+  );
+  if (hasInner) state("inner", fieldTypeOf(dj, inner));
+  if (kind === "ArrayField") state("size", integerOption(field, "size"));
+  state("bounds", textOption(field, "default_bounds"));
+  if (kind === "JSONField") state("jsonEncoder", encoderOf(option(field, "encoder")));
+  if (subclasses.length === 0) return type;
+  state("subclasses", subclasses);
+  state("storedAs", storedAs(dj, field));
+  state("hooks", fieldHooks(dj, field));
+  return type;
 }
 
 function encoderOf(encoder: Value | undefined): FieldType["jsonEncoder"] {

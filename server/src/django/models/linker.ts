@@ -40,8 +40,8 @@ export function modelLinker(dj: Django): ModelLinker {
     },
     addAccessors(linked) {
       for (const model of linked) addDescriptors(dj, model);
-      addReverseDescriptors(dj);
     },
+    addReverseAccessors: () => addReverseDescriptors(dj),
     throughClass: (model) => throughClass(dj, model),
   };
 }

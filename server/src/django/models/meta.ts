@@ -22,7 +22,7 @@ import { fieldObject } from "../fields/types";
 import { appsOf } from "../project/apps";
 import { addField } from "./contribute";
 import { managerAttribute, managersOf, replaceManagers } from "./managers";
-import { classOf, modelOf, registryOf } from "./registry";
+import { classOf, declaredModelOf, modelOf, registryOf } from "./registry";
 import { relationObject } from "./relation-objects";
 import { type ModelState, swappedFor } from "./state";
 
@@ -153,15 +153,19 @@ function fields(dj: Django): Members {
     state: ModelState,
     pick: (model: Model) => readonly Member[],
     declared: (field: Instance) => boolean,
+    model: Model | undefined,
   ): Value => {
-    const model = modelOf(dj, state.cls);
     if (model?.declaration.incomplete) py.assume(assumed("noUnreadFields", model.name));
     return new Tuple(model ? pick(model).map(objectOf) : [...state.fields.values()].filter(declared));
   };
   const listed = (
     pick: (model: Model) => readonly Member[],
     declared: (field: Instance) => boolean = () => false,
-  ): Value => ofState((state) => list(state, pick, declared));
+  ): Value => ofState((state) => list(state, pick, declared, modelOf(dj, state.cls)));
+  const relations = (
+    pick: (model: Model) => readonly Member[],
+    declared: (field: Instance) => boolean = () => false,
+  ): Value => ofState((state) => list(state, pick, declared, declaredModelOf(dj, state)));
   const visible = (model: Model): Member[] =>
     model.reverseRelations.filter(
       ({ accessor, field }) => accessor !== undefined || field.relation?.kind === "manyToMany",
@@ -174,9 +178,9 @@ function fields(dj: Django): Members {
     concrete_fields: listed((model) => model.columns, hasColumn),
     local_fields: listed((model) => own(model, model.fields), hasColumn),
     local_concrete_fields: listed((model) => own(model, model.columns), hasColumn),
-    many_to_many: listed((model) => model.manyToMany, isManyToMany),
-    local_many_to_many: listed((model) => own(model, model.manyToMany), isManyToMany),
-    private_fields: listed((model) => model.genericFields),
+    many_to_many: relations((model) => model.manyToMany, isManyToMany),
+    local_many_to_many: relations((model) => own(model, model.manyToMany), isManyToMany),
+    private_fields: relations((model) => model.genericFields),
     related_objects: listed(visible),
     parents: ofState((state) => {
       const parents = state.isAbstract ? [] : [...linked(state).parents];
@@ -202,7 +206,8 @@ function fields(dj: Django): Members {
           ...model.genericFields,
         ];
       };
-      return list(STATE.of(self), all, () => true);
+      const state = STATE.of(self);
+      return list(state, all, () => true, modelOf(dj, state.cls));
     }),
     _get_fields: method((self, { args, keywords }) => {
       if (args.length > 0 || keywords.size > 0)

@@ -8,17 +8,16 @@ import type { ModelState } from "./state";
 const OF_FIELDS = ["null", "unique", "_unique", "column", "default", "max_length", "max_digits", "decimal_places"];
 const OF_RELATIONS = ["on_delete", "related_name", "related_query_name"];
 
-const valuesOf = (owner: unknown, names: readonly string[]): unknown[] =>
-  owner instanceof Holder ? names.map((name) => owner.attributes.peek(name)) : [];
-
 /** What code may change in place once a model is made, as in `User._meta.get_field("email").null = True`. */
 export function patchableParts({ fields, options }: ModelState): unknown[] {
-  const ofFields = [...fields.values()].flatMap((field) => [
-    ...valuesOf(field, OF_FIELDS),
-    ...valuesOf(field.attributes.peek("remote_field"), OF_RELATIONS),
-  ]);
+  const parts: unknown[] = [];
+  for (const { attributes } of fields.values()) {
+    for (const name of OF_FIELDS) parts.push(attributes.peek(name));
+    const remote = attributes.peek("remote_field");
+    if (remote instanceof Holder) for (const name of OF_RELATIONS) parts.push(remote.attributes.peek(name));
+  }
   const lists = options.names().map((name) => options.peek(name));
-  return [...ofFields, ...lists.flatMap((value) => (value instanceof Sequence ? value.items : []))];
+  return parts.concat(...lists.map((value) => (value instanceof Sequence ? value.items : [])));
 }
 
 /** Whether the model was changed in place since it was declared. */

@@ -17,6 +17,7 @@ class Registry {
   isPatched = false;
   private readonly pending = new Set<ModelState>();
   private isLinking = false;
+  private lacksAccessors = false;
   /** Once the project has loaded, a new model joins the schema at once. */
   private isEager = false;
 
@@ -52,18 +53,33 @@ class Registry {
     if (this.isEager) this.link();
   }
 
+  /** Declares the models that wait for it, and gives each model the accessors of the relations that point at it. */
   link(): void {
+    this.declareAll();
+    if (this.isLinking || !this.lacksAccessors) return;
+    this.lacksAccessors = false;
+    this.linking(() => {
+      this.dj.schema.arrange(this.order);
+      this.dj.hooks.linker.addReverseAccessors();
+    });
+  }
+
+  /** The first half of `link`. The second looks at every relation, which is too costly to repeat for each new model. */
+  declareAll(): void {
     if (this.isLinking || this.pending.size === 0) return;
+    this.dj.schema.onUse ??= (model): void => this.noteUse(model);
+    this.lacksAccessors = true;
+    this.linking(() => {
+      const linked = [];
+      for (const state of this.pending) linked.push(...this.declare(state));
+      this.dj.hooks.linker.addAccessors(linked);
+    });
+  }
+
+  private linking(work: () => void): void {
     this.isLinking = true;
-    const { schema } = this.dj;
-    schema.onUse ??= (model): void => this.noteUse(model);
     try {
-      this.dj.py.isolated(() => {
-        const linked = [];
-        for (const state of this.pending) linked.push(...this.declare(state));
-        schema.arrange(this.order);
-        this.dj.hooks.linker.addAccessors(linked);
-      });
+      this.dj.py.isolated(work);
     } finally {
       this.isLinking = false;
     }
@@ -95,6 +111,13 @@ export function modelOf(dj: Django, cls: Value): Model | undefined {
   if (dj.py.nameLog.isOn) registryOf(dj).noteUse(state.model ?? state);
   if (state.isAbstract) return undefined;
   registryOf(dj).link();
+  return state.model && (dj.schema.get(state.key) ?? state.model);
+}
+
+/** As `modelOf`, for a caller that wants only the relations that it declares. Its other fields may then still be edited in place. */
+export function declaredModelOf(dj: Django, state: ModelState): Model | undefined {
+  if (state.isAbstract) return undefined;
+  registryOf(dj).declareAll();
   return state.model && (dj.schema.get(state.key) ?? state.model);
 }
 

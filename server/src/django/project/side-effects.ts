@@ -5,8 +5,19 @@ import { registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { holds, sourceFolders } from "./paths";
 
-const CHANGES_MODELS =
-  /register_lookup|class_prepared|\.add_to_class\(|\.contribute_to_class\(|^class \w+\([^)]*\bModel\b|^ {4}\w+ = models\.\w+(Field|Key)\(/m;
+type Pattern = Pick<RegExp, "test">;
+
+/** Each sign with a word that it has, since a search for that alone is many times quicker. */
+const SIGNS_OF_MODELS: readonly (readonly [word: string, sign: RegExp])[] = [
+  ["register_lookup", /register_lookup/],
+  ["class_prepared", /class_prepared/],
+  ["_to_class(", /\.(add|contribute)_to_class\(/],
+  ["Model", /^class \w+\([^)]*\bModel\b/m],
+  [" = models.", /^ {4}\w+ = models\.\w+(Field|Key)\(/m],
+];
+const CHANGES_MODELS: Pattern = {
+  test: (text) => SIGNS_OF_MODELS.some(([word, sign]) => text.includes(word) && sign.test(text)),
+};
 const MODELS_MODULE = /\.models(\.|$)/;
 const REGISTERS_LOOKUPS = /register_lookup/;
 const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
@@ -16,7 +27,7 @@ const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm
 const MANAGEMENT = /\/management(\/__init__)?\.py$/;
 const SEARCH_DEPTH = 6;
 
-function scan(name: string, pattern: RegExp): Inquiry<boolean> {
+function scan(name: string, pattern: Pattern): Inquiry<boolean> {
   return { name, restsOn: "text", answer: (sources, file) => pattern.test(sources.read(file) ?? "") };
 }
 
@@ -97,7 +108,8 @@ class SideEffects {
     const { modules, sources } = this.dj.py;
     if (this.isStarting) this.seen.add(name);
     if (name.startsWith("django.")) {
-      if (appsOf(this.dj).installed.some((app) => `${app.name}.models` === name)) modules.load(name);
+      if (name.endsWith(".models") && appsOf(this.dj).installed.some((app) => `${app.name}.models` === name))
+        modules.load(name);
       return;
     }
     if (name.includes(".")) this.imported(name.slice(0, name.lastIndexOf(".")));

@@ -30,8 +30,9 @@ export function builtInTables(postgres: boolean): LookupTable[] {
 
 /** A lookup that every field has. */
 export function builtInLookup(name: string): LookupDefinition | undefined {
-  const entries = [COMPARISONS, MEMBERSHIPS, TEXTS].flatMap((table) => table.Field ?? []);
-  return entries
-    .flatMap((entry) => (typeof entry !== "function" && isLookup(entry) ? entry : []))
-    .find((entry) => entry.name === name);
+  for (const table of [COMPARISONS, MEMBERSHIPS, TEXTS]) {
+    for (const entry of table.Field ?? [])
+      if (typeof entry !== "function" && isLookup(entry) && entry.name === name) return entry;
+  }
+  return undefined;
 }

@@ -50,7 +50,8 @@ function attach(field: FieldDeclaration, model: Model): Field {
   const attname = field.attname ?? (field.relation?.kind === "foreignKey" ? `${field.name}_id` : field.name);
   const stored = !field.keyParts && (!field.relation || field.relation.kind === "foreignKey");
   const unique = field.unique === true || field.primaryKey === true || field.kind === "OneToOneField";
-  return { ...field, unique, model, attname, column: stored ? (field.dbColumn ?? attname) : undefined };
+  // Unlike a spread, this gives fields a few shapes that they share.
+  return Object.assign({}, field, { unique, model, attname, column: stored ? (field.dbColumn ?? attname) : undefined });
 }
 
 function parentLink(parent: Model): FieldDeclaration {

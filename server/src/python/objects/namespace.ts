@@ -95,8 +95,11 @@ export class Namespace implements Changeable {
   /** Takes on all of another's names, each with its own assumptions. */
   adopt(other: Namespace): void {
     other.reads?.noteAll();
+    const isNew = !this.memos && !undoLog(this.born);
     other.bindings?.forEach((binding, name) => {
-      if (binding.value !== undefined) this.write(name, binding);
+      if (binding.value === undefined) return;
+      if (isNew) (this.bindings ??= new Map<string, Binding>()).set(name, binding);
+      else this.write(name, binding);
     });
   }
 

@@ -25,6 +25,8 @@ function conditionOf(node: Statement): Expression | undefined {
 
 /** For a body that has run in `frame`. Names on both sides of a condition count, whichever side was taken. */
 export function guessedNames(body: Block, frame: Frame): GuessedName[] {
+  if (body.every((node) => node.kind === "function" || (node.kind === "assign" && node.value?.kind !== "conditional")))
+    return [];
   return [...statementsIn(body, sharesScope)].flatMap((node) => {
     const test = conditionOf(node);
     if (!test || !isGuessed(test, frame)) return [];
