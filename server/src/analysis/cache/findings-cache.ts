@@ -92,6 +92,7 @@ export class FindingsCache {
     const store = new Store(this.folder.read(key));
     refresh(store, record.log, record.answers);
     this.stores.set(key, { store, record });
+    if (record.use) record.use.recorder.store = store;
     this.saveSoon();
     return store;
   }

@@ -3,9 +3,12 @@ import { type Ledger, type Question, Reading, TEXT } from "../../python";
 import type { Answers } from "./digests";
 import type { Evidence, Fact, FileList, Result } from "./evidence";
 import type { InputLog } from "./input-log";
+import type { Store } from "./store";
 
 /** Turns what a project's ledger has gained into evidence. */
 export class Recorder {
+  /** Where there is one, it spares working out again what it knows. */
+  store: Store | undefined;
   private readonly sender = randomUUID();
   private readonly numbers = new Map<Question | Reading, number>();
   private readonly listed = new Set<string>();
@@ -48,7 +51,8 @@ export class Recorder {
       this.listed.add(`${restsOn.name} ${subject}`);
       lists.push([restsOn.name, subject, this.answers.ask(restsOn, subject)]);
     }
-    const logged = inquiry === TEXT ? this.log.known.files.get(subject)?.[2] : undefined;
-    return [name, subject, detail, logged ?? this.answers.digest(question)];
+    const text = restsOn === "text" ? this.log.known.files.get(subject)?.[2] : undefined;
+    const known = inquiry === TEXT || text === undefined ? text : this.store?.answerFor([name, subject, detail], text);
+    return [name, subject, detail, known ?? this.answers.digest(question)];
   }
 }

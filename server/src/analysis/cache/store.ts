@@ -40,8 +40,7 @@ export class Store {
   readonly entries: Map<string, Entry>;
   nodes: Node[];
   isChanged = false;
-  /** Made when evidence first comes. */
-  private numbers: Map<string, number> | undefined;
+  private byKey: Map<string, number> | undefined;
   private readonly senders = new Map<string, number[]>();
   private isClosed = false;
 
@@ -106,6 +105,13 @@ export class Store {
     this.isChanged = true;
   }
 
+  /** The answer to a question about a file, if it is known for the text with this digest. */
+  answerFor([inquiry, file, detail]: readonly [string, string, string], text: string): string | undefined {
+    if (this.inputs.files.get(file)?.[2] !== text) return undefined;
+    const fact = this.nodes[this.numbers.get(keyOf([inquiry, file, detail, ""])) ?? -1];
+    return fact && !isGroup(fact) && fact[3] !== DISPUTED ? fact[3] : undefined;
+  }
+
   setInput(kind: Kind, input: Input): void {
     const known = this.inputs[kind].get(input[0]);
     if (known?.[2] === input[2] && (input[1] === "" || input[1] === known[1])) return;
@@ -160,8 +166,12 @@ export class Store {
     return number;
   }
 
+  /** Made on first use, which a run without changes never comes to. */
+  private get numbers(): Map<string, number> {
+    return (this.byKey ??= new Map(this.nodes.map((each, number) => [keyOf(each), number])));
+  }
+
   private numberOf(node: Node): number {
-    this.numbers ??= new Map(this.nodes.map((each, number) => [keyOf(each), number]));
     const key = keyOf(node);
     let number = this.numbers.get(key);
     if (number === undefined) this.numbers.set(key, (number = this.nodes.push(node) - 1));
