@@ -19,7 +19,7 @@ export { counted } from "./report/words";
 export type { DiskChange } from "./workspace/seen-files";
 export type { Pause } from "./workspace/whole-file";
 
-type WithTextClock<Options> = Omit<Options, "now" | "zone" | "wantsFix" | "enters"> & {
+type WithTextClock<Options> = Omit<Options, "now" | "zone" | "wantsFix" | "enters" | "isOnce"> & {
   /** ISO 8601. Absent: the clock's time. */
   readonly now?: string;
   /** The name of the current zone, wherever the code doesn't activate one. */

@@ -192,7 +192,8 @@ export class Analysis {
     const request = requestOf(file, options, fixes);
     const known = recall(this.workspace, request);
     if (known) return known;
-    return this.workspace.once(file, request.parsed, () => checkFile(this.workspace, request));
+    const once = { ...request, parsed: { ...request.parsed, isOnce: true } };
+    return this.workspace.once(file, once.parsed, () => checkFile(this.workspace, once));
   }
 
   /** What `check` would give, if the cache has it. No project is loaded. */

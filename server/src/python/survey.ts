@@ -54,6 +54,12 @@ export class Survey<Note> {
     return this.reads.get(owner);
   }
 
+  /** Frees what running a function has shown. It runs again if it is asked about. */
+  forget(owner: StatementOf<"function">): void {
+    this.scopes.delete(owner);
+    this.reads.delete(owner);
+  }
+
   private observerAt(offset: number): Observer<Note> {
     const { owner, cls } = outermostAt(this.source, offset);
     const known = this.scopes.get(owner);

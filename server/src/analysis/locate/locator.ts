@@ -57,6 +57,10 @@ export class Locator {
     return new Reads().include(this.overview.readsOf(owner)).include(this.survey.readsOf(owner));
   }
 
+  forget(owner: StatementOf<"function">): void {
+    this.overview.forget(owner);
+  }
+
   /** Whether an expression sends statements, or would if it were fetched, or fails in the attempt. */
   isQuery(node: Expression): boolean {
     const seen = this.survey.at(node);

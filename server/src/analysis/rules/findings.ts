@@ -12,6 +12,7 @@ import { inspect, type Inspected, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
 import { type Placed, Placement, type Violation } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
+import { Sieve } from "./sieve";
 import { partAround, Verifier } from "./verify-fix";
 
 export interface CheckOptions extends WholeFileOptions {
@@ -19,6 +20,8 @@ export interface CheckOptions extends WholeFileOptions {
   readonly levels?: Levels;
   /** Which fixes are wanted. Each is tried on a copy of the file, so without this a finding comes with none. */
   readonly wantsFix?: (finding: Region, isSafe: boolean) => boolean;
+  /** The file won't be asked about again, so nothing is kept for that. */
+  readonly isOnce?: boolean;
 }
 
 /** A finding, with what a proof of it needs. */
@@ -123,13 +126,20 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   if (!opened) return [];
   const { rules, levels } = rulesFor(opened, options);
   const ids = rules.map(({ id }) => id).join();
-  const enters = (statement: Statement, { clean }: OpenFile): boolean => !clean.has(statement, ids);
-  const over = await overQueries(workspace, name, { ...options, enters }, (located, file) =>
-    inspect(workspace, file, located, rules),
-  );
+  // After a pause the walk may begin again, which a sieve can't follow.
+  const sieve = options.isOnce && !options.pause ? new Sieve() : undefined;
+  const enters = (statement: Statement, { clean, locator }: OpenFile): boolean => {
+    sieve?.passed(statement, locator);
+    return !clean.has(statement, ids);
+  };
+  const over = await overQueries(workspace, name, { ...options, enters }, (located, file) => {
+    const inspected = inspect(workspace, file, located, rules);
+    sieve?.add(inspected);
+    return sieve ? [] : inspected;
+  });
   if (!over) return [];
-  const { file, results } = over;
-  noteClean(file, results, ids);
+  const [{ file }, results] = [over, sieve?.inspected ?? over.results];
+  if (!sieve) noteClean(file, results, ids);
   const [queries, violations] = [results.map(({ checked }) => checked), results.flatMap((each) => each.violations)];
   return placedIn(file, queries, violations, levels);
 }
