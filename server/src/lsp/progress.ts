@@ -25,7 +25,7 @@ export class Progress {
   /** Shows once the work has taken long, with a button that calls `cancel`. */
   async ifLong<Result>(title: string, work: Promise<Result>, cancel: () => void): Promise<Result> {
     let shown: Promise<WorkDoneProgressServerReporter | undefined> | undefined;
-    const timer = setTimeout(() => (shown = this.begin(title, cancel)), LONG_MS);
+    const timer = setTimeout(() => void (shown = this.begin(title, cancel)), LONG_MS);
     try {
       return await work;
     } finally {

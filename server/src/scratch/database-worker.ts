@@ -20,6 +20,12 @@ const GRACE = 1_000;
 /** Small, since a database's thread makes little garbage, and V8 would let this part of its heap grow to 48 MB. */
 const YOUNG_GENERATION_MB = 2;
 
+const FITS_IN_THREAD: Readonly<Record<EngineChoice["kind"], boolean>> = {
+  sqlite: !mayLoadNativeSqlite(),
+  pglite: false,
+  server: false,
+};
+
 /**
  * Holds one database, where a query can be stopped at any time. For sql.js that is a thread, since WebAssembly ends with
  * its thread. Any other engine gets a child process. Once it has ended, every request fails with the reason.
@@ -35,7 +41,7 @@ export class DatabaseWorker {
 
   constructor(workerFile: string, engine: EngineChoice["kind"]) {
     const { port1, port2 } = new MessageChannel();
-    this.hasProcess = engine !== "sqlite" || mayLoadNativeSqlite();
+    this.hasProcess = !FITS_IN_THREAD[engine];
     const child = this.hasProcess ? { workerFile, usesNetwork: engine === "server" } : undefined;
     const workerData: ThreadData = { child, port: port2, replies: this.replies };
     this.thread = new Worker(workerFile, {
