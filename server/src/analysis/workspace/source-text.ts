@@ -17,8 +17,10 @@ export class SourceText {
     readonly text: string,
     private readonly shown: Shown = { name: file, hidden: 0 },
   ) {
-    const breaks = Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length);
-    this.lineStarts = [0, ...breaks].filter((start) => start >= shown.hidden);
+    const starts = shown.hidden === 0 ? [0] : [];
+    const breaks = /\r\n?|\n/g;
+    while (breaks.test(text)) if (breaks.lastIndex >= shown.hidden) starts.push(breaks.lastIndex);
+    this.lineStarts = starts;
   }
 
   /** With its line break. Undefined past the last line. */

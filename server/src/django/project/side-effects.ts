@@ -80,6 +80,8 @@ class SideEffects {
   private readonly skipped = new Map<string, string>();
   private readonly seen = new Set<string>();
   private reach: { readonly start: string; readonly revision: number; readonly files: ReadonlySet<string> } | undefined;
+  /** Each hover asks about hundreds of files. */
+  private readonly searched = new Map<string, { readonly text: string; readonly connects: boolean }>();
   private isStarting = false;
   private hasReceivers = false;
   private hasAllLookups = false;
@@ -171,10 +173,17 @@ class SideEffects {
     if (this.isStarting || file === undefined || !session || session.hasReceivers) return;
     session.hasReceivers = true;
     this.loadReceivers();
-    const { sources, modules } = this.dj.py;
-    const connects = (each: string): boolean => CONNECTS.test(sources.read(each) ?? "");
     for (const each of new Set([...this.skipped.keys(), ...this.importedBy(file)]))
-      if (connects(each)) modules.loadFile(each);
+      if (this.connects(each)) this.dj.py.modules.loadFile(each);
+  }
+
+  private connects(file: string): boolean {
+    const text = this.dj.py.sources.read(file) ?? "";
+    const known = this.searched.get(file);
+    if (known?.text === text) return known.connects;
+    const connects = CONNECTS.test(text);
+    this.searched.set(file, { text, connects });
+    return connects;
   }
 
   /** Whether a receiver that the import of this file connected is connected for the code under study. */

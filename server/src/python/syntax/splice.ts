@@ -1,5 +1,7 @@
 import type { Block, SourceFile, Statement, StatementOf } from "./ast";
 
+const CHUNK = 1024;
+
 /** How two versions of a file differ: in one run of statements, at the top level or in the body of one of its classes. */
 export interface Splice {
   /** The class statement of the older version. */
@@ -13,6 +15,10 @@ export interface Splice {
 export function commonEnds(a: string, b: string): { readonly head: number; readonly tail: number } {
   const most = Math.min(a.length, b.length);
   let [head, tail] = [0, 0];
+  // Slices are compared natively, far sooner than a character at a time.
+  const endOf = (text: string): string => text.slice(text.length - tail - CHUNK, text.length - tail);
+  while (head + CHUNK <= most && a.slice(head, head + CHUNK) === b.slice(head, head + CHUNK)) head += CHUNK;
+  while (tail + CHUNK <= most && endOf(a) === endOf(b)) tail += CHUNK;
   while (head < most && a.charCodeAt(head) === b.charCodeAt(head)) head++;
   while (tail < most && a.charCodeAt(a.length - 1 - tail) === b.charCodeAt(b.length - 1 - tail)) tail++;
   return { head, tail };
