@@ -105,7 +105,8 @@ export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Express
     const { value = null, note: fetch } = survey.at(node) ?? {};
     return fetch ? "queryset" : ormRole(django, value);
   };
-  return linksOf(chain).flatMap((node) => {
+  const readings: Reading[] = [];
+  for (const node of linksOf(chain)) {
     const role = roleAt(node);
     progress.sinceQuerySet++;
     if (survey.at(node)?.raised)
@@ -125,8 +126,9 @@ export function readingsOf(django: Django, survey: Survey<Fetch>, chain: Express
     progress.touchesOrm ||= role !== undefined || isInferred;
     if (role === "manager" || role === "queryset") progress.sinceQuerySet = 0;
     if (reading?.kind === "query") progress.isNamedLikeQuery = false;
-    return reading ? { ...reading, options: survey.options } : [];
-  });
+    if (reading) readings.push(Object.assign(reading, { options: survey.options }));
+  }
+  return readings;
 }
 
 /** Released code seldom trips over its own objects: more likely, one of ours lacks something that the real one has. */

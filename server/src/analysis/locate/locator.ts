@@ -179,7 +179,7 @@ export class Locator {
       statement,
       options: reading.options ?? this.survey.options,
     };
-    if (reading.kind === "unknown") return { ...placed, kind: "unknown", reason: reading.reason };
+    if (reading.kind === "unknown") return { kind: "unknown", reason: reading.reason, ...placed };
     const { callFailure, value = null } = seen;
     const isCutShort =
       callFailure !== undefined &&
@@ -189,9 +189,9 @@ export class Locator {
     const assumptions = [...seen.assumptions, ...(isCutShort ? [assuming("callSendsNothing", callFailure)] : [])];
     assumptions.push(...overriddenSettings(this.source, node));
     const branches = branchesAmong(assumptions);
-    const evaluated = { ...placed, assumptions, branches, operations: seen.effects as readonly Operation[] };
-    if (reading.kind === "raised") return { ...evaluated, kind: "raised", error: reading.error };
+    const evaluated = { assumptions, branches, operations: seen.effects as readonly Operation[], ...placed };
+    if (reading.kind === "raised") return { kind: "raised", error: reading.error, ...evaluated };
     const operations = reading.fetch ? [...evaluated.operations, reading.fetch] : evaluated.operations;
-    return { ...evaluated, kind: "query", operations, value, isLazy: reading.fetch !== undefined };
+    return { kind: "query", value, isLazy: reading.fetch !== undefined, ...evaluated, operations };
   }
 }

@@ -15,7 +15,9 @@ export interface Inspected {
 
 export function violationsOf(workspace: Workspace, checked: CheckedQuery, rule: Rule): Violation[] {
   try {
-    return Array.from(rule.check(checked), (problem) => ({ checked, rule, problem }));
+    const violations: Violation[] = [];
+    for (const problem of rule.check(checked)) violations.push({ checked, rule, problem });
+    return violations;
   } catch (error) {
     // What a rule can't work out, it says nothing about.
     if (!(error instanceof Raised || error instanceof Undecidable)) workspace.fault(error);

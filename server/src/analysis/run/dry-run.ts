@@ -18,7 +18,7 @@ export function dryRun(operations: readonly Operation[], connect: Connect): Trac
     const before = trace.sent.length;
     trace.operations.push(operation);
     try {
-      const connection = { ...connect(operation, trace.assume), probe: trace.prober(operation) };
+      const connection = Object.assign(connect(operation, trace.assume), { probe: trace.prober(operation) });
       const steps = compiledSteps(operation, connection);
       for (let step = steps.next(); !step.done; step = steps.next(imagined(step.value))) {
         const parameters = step.value.params.map((param) =>

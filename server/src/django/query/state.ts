@@ -69,7 +69,24 @@ export function allRows(dj: Django, modelClass: Value): Queryset {
     throw new Undecidable(`\`${modelClass.name}\` is not a model with a table`);
   if (!model) throw modelClass === null ? new Undecidable("it belongs to no model") : unexpected(modelClass, "a model");
   const query = newQuery(model);
-  return { query, prefetches: [], form: "instances", history: [{ method: "all", query }] };
+  // With every part present, all querysets have one shape, which makes them much quicker to copy and to read.
+  return {
+    query,
+    prefetches: [],
+    form: "instances",
+    history: [{ method: "all", query }],
+    iterable: undefined,
+    assignedModel: undefined,
+    database: undefined,
+    fetchMode: undefined,
+    forWrite: undefined,
+    owner: undefined,
+    sticky: undefined,
+    isPrefetched: undefined,
+    paged: undefined,
+    standsFor: undefined,
+    doubts: undefined,
+  };
 }
 
 /** A method of querysets. */
@@ -127,8 +144,8 @@ export function derive(
   } catch (error) {
     throw doubted(before, error);
   }
-  const after = { ...before, sticky: false, ...changed };
-  return QUERYSET.set(copy, { ...after, history: [...before.history, { ...step, query: after.query }] });
+  const history = [...before.history, { query: changed.query ?? before.query, ...step }];
+  return QUERYSET.set(copy, { ...before, sticky: false, ...changed, history });
 }
 
 export interface RawQueryset extends RawQuery {

@@ -16,10 +16,8 @@ import { assignedTo, hasKey, heldBy, newRow, type Row } from "./row";
 const GET_LIMIT = 21n;
 
 function rowOf(shape: RowShape, cells: readonly Param[]): Row {
-  const row = newRow(
-    shape.model,
-    [...shape.fields].map(([field, index]) => [field.attname, cells[index] ?? null]),
-  );
+  const row = newRow(shape.model);
+  shape.fields.forEach((index, field) => row.values.set(field.attname, cells[index] ?? null));
   for (const [accessor, inner] of shape.related) {
     const related = rowOf(inner, cells);
     row.related.set(accessor, hasKey(related) ? related : null);

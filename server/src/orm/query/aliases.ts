@@ -25,11 +25,13 @@ function plainAlias({ table, join }: TableRef, letter: string): string {
 
 /** The name of a table in the SQL. `scopes` are the query in which it is mentioned and those around it, innermost first. */
 export function aliasOf(ref: TableRef, scopes: readonly Query[]): string {
-  for (const [depth, { from, aliasing }] of scopes.entries()) {
+  let depth = 0;
+  for (const { from, aliasing } of scopes) {
+    depth++;
     const position = from.refs.indexOf(ref);
     if (position < 0) continue;
     const namesake = aliasing.namesakes?.get(ref);
-    if (namesake) return aliasOf(namesake, scopes.slice(depth + 1));
+    if (namesake) return aliasOf(namesake, scopes.slice(depth));
     return position < aliasing.numbered ? `${aliasing.letter}${position}` : plainAlias(ref, aliasing.letter);
   }
   return plainAlias(ref, OUTERMOST.letter);

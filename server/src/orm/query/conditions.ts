@@ -20,11 +20,10 @@ function testOf(position: Position, keyword: Keyword): Test {
 
 /** What a group says about the joins holds from its closing bracket on, and shows in how the rest of the condition is written. */
 function groupOf(position: Position, { connector, negated, children, span }: Q): Group {
-  const inside: Position = {
-    ...position,
+  const inside: Position = Object.assign({}, position, {
     negated: negated !== (position.negated ?? false),
     excluding: position.purpose === "filter" && (position.excluding === true || negated),
-  };
+  });
   const parts = children.map((child) => predicateOf(inside, child));
   const group: Group = { kind: "group", connector, negated, parts, span };
   const { draft } = position;

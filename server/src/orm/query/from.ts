@@ -33,7 +33,7 @@ export const withRoot = (from: From): From => reaching(from, [from.root]);
 export function withJoin(from: From, table: string, given: Omit<Join, "ordinal" | "isRepeat">): [From, JoinedRef] {
   const { refs, outer } = from;
   given.hop?.to.schema.onUse?.(given.hop.to);
-  const ref = { table, join: { ...given, ordinal: refs.length, isRepeat: refs.some((each) => each.table === table) } };
+  const ref = { table, join: { ordinal: refs.length, isRepeat: refs.some((each) => each.table === table), ...given } };
   const mayLack = given.optional || outer.has(given.parent);
   return [{ ...from, refs: [...refs, ref], outer: mayLack ? new Set([...outer, ref]) : outer }, ref];
 }

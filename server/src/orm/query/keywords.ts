@@ -50,16 +50,16 @@ export function testAnnotation(scope: Scope, keyword: Keyword, name: string, res
 }
 
 function comparedColumn(query: Query, route: Route, { ref, field }: Landing): Column | Columns {
-  const found = { ...column(ref, field), span: route.span };
-  const { relation } = route;
+  const { relation, span } = route;
+  const found = Object.assign(column(ref, field), { span });
   if (relation?.via.relation?.kind === "genericRelation") {
     // Django converts the value as a key of the model that a GenericRelation is followed from.
     const target = (relation.forward ? relation.via.model : relatedModel(relation.via)).pk;
-    return { ...found, related: { ...relation, target }, output: target };
+    return Object.assign(found, { related: { ...relation, target }, output: target });
   }
-  if (relation) return { ...found, related: relation };
+  if (relation) return Object.assign(found, { related: relation });
   const isPlain = field === route.field && aliasOf(ref, [query]) === field.model.table;
-  return isPlain || found.kind === "columns" ? found : { ...found, output: route.field };
+  return isPlain || found.kind === "columns" ? found : Object.assign(found, { output: route.field });
 }
 
 const listsNone = ({ definition, right }: Lookup): boolean =>
@@ -91,14 +91,21 @@ export function testField(position: Position, given: FieldKeyword): Test & { rea
   const subject = comparedColumn(draft, route, landing);
   const compared = compare(draft, subject, route.rest, right, keyword.span, route.relation?.to);
   const crossesMany = route.legs.some(({ hop }) => hop.toMany);
-  const lookup = { ...preparedForNone(compared, crossesMany), keyword };
+  const lookup = Object.assign({}, preparedForNone(compared, crossesMany), { keyword });
 
-  const test = { kind: "test", clause: where([lookup]), refs: [...operandRefs, ...landing.passed], landing } as const;
+  const refs = [...operandRefs, ...landing.passed];
+  const test = (whenMissing: boolean | null, clause = where([lookup])): Test & { readonly landing: Landing } => ({
+    kind: "test",
+    clause,
+    refs,
+    landing,
+    whenMissing,
+  });
   const value = lookup.right.kind === "plain" ? lookup.right.value : undefined;
-  if (lookup.definition.name === "isnull") return { ...test, whenMissing: value !== false };
+  if (lookup.definition.name === "isnull") return test(value !== false);
   // None gets this far only where it stands for JSON's null, which Django doesn't guard.
-  if (!position.negated || value === null) return { ...test, whenMissing: null };
-  return { ...test, clause: guardedAgainstNull(draft, lookup, given, landing), whenMissing: false };
+  if (!position.negated || value === null) return test(null);
+  return test(false, guardedAgainstNull(draft, lookup, given, landing));
 }
 
 /** A true-or-false expression that stands as a condition. */

@@ -11,12 +11,18 @@ export interface Rejection {
 
 const NOTHING: Rejection = { always: [], sometimes: [] };
 
+function unionOf(lists: readonly (readonly TableRef[])[]): TableRef[] {
+  const union = new Set<TableRef>();
+  for (const refs of lists) for (const ref of refs) union.add(ref);
+  return [...union];
+}
+
 export function ofAll(parts: readonly (readonly TableRef[])[]): Rejection {
-  return { always: [...new Set(parts.flat())], sometimes: [] };
+  return { always: unionOf(parts), sometimes: [] };
 }
 
 export function ofAny(alternatives: readonly (readonly TableRef[])[]): Rejection {
-  const named = [...new Set(alternatives.flat())];
+  const named = unionOf(alternatives);
   const always = named.filter((ref) => alternatives.every((each) => each.includes(ref)));
   return { always, sometimes: named.filter((ref) => !always.includes(ref)) };
 }

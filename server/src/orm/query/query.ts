@@ -91,6 +91,7 @@ export interface Query {
 export type Draft = { -readonly [Key in keyof Query]: Query[Key] };
 
 const NONE: ReadonlySet<TableRef> = new Set();
+const EMPTY: ReadonlyMap<string, never> = new Map<string, never>();
 
 export function newQuery(model: Model): Query {
   return {
@@ -98,11 +99,11 @@ export function newQuery(model: Model): Query {
     from: newFrom(model),
     aliasing: OUTERMOST,
     sharedJoins: NONE,
-    filteredRelations: new Map(),
+    filteredRelations: EMPTY,
     where: where([]),
     selection: WHOLE_ROWS,
-    annotations: new Map(),
-    extraSelect: new Map(),
+    annotations: EMPTY,
+    extraSelect: EMPTY,
     extraTables: [],
     loading: { mode: "defer", paths: [] },
     ordering: [],
@@ -116,6 +117,17 @@ export function newQuery(model: Model): Query {
     ctes: [],
     nested: false,
     assumptions: [],
+    // With every part present, all queries have one shape, which makes them much quicker to copy and to read.
+    lastReferences: undefined,
+    valueNames: undefined,
+    selectRelated: undefined,
+    groupBy: undefined,
+    lock: undefined,
+    setOperation: undefined,
+    readsCte: undefined,
+    database: undefined,
+    bareColumns: undefined,
+    tableless: undefined,
   };
 }
 

@@ -50,9 +50,12 @@ export function targetField(field: Field): Field {
 
 /** The fields that hold the same value as this one: itself, what it points at if it is a foreign key, and so on. */
 export function keyChain(field: Field): Field[] {
-  const chain = new Set([field]);
-  for (const each of chain) if (each.relation?.kind === "foreignKey") chain.add(targetField(each));
-  return [...chain];
+  const chain = [field];
+  for (let last = field; last.relation?.kind === "foreignKey"; chain.push(last)) {
+    last = targetField(last);
+    if (chain.includes(last)) break;
+  }
+  return chain;
 }
 
 /** The type of the values: what a foreign key points at in the end, or what a GeneratedField gives. */

@@ -131,7 +131,9 @@ export class NodeWriter implements Writer {
     readonly connection: Connection,
     { bind, select, scopes }: Surroundings,
   ) {
-    [this.bind, this.select, this.scopes] = [bind, select, scopes];
+    this.bind = bind;
+    this.select = select;
+    this.scopes = scopes;
     this.dialect = dialectOf(connection);
   }
 
@@ -169,7 +171,7 @@ export class NodeWriter implements Writer {
   private isBare(name: string): boolean {
     const { from } = this.query;
     if (this.bare?.from !== from) this.bare = { from, names: bareNames(this.scopes) };
-    return this.bare.names.has(name) || shownExtras(this.query).has(name);
+    return this.bare.names.has(name) || (this.query.extraSelect.size > 0 && shownExtras(this.query).has(name));
   }
 
   alias(name: string): string {

@@ -57,7 +57,10 @@ export function resultColumn(name: string, expression: Expr, connection: Connect
   if (type?.fault) throw type.fault;
   // Django converts nothing that has a foreign key's own type, as a subquery of one has, and one in a composite key.
   const converted = relationOf(expression) ? undefined : type;
-  const usual = cellReader(converted, connection, expression.kind === "column");
+  // Most statements are only checked, and their cells never read.
+  let reader: CellReader | undefined;
+  const usual: CellReader = (cell) =>
+    (reader ??= cellReader(converted, connection, expression.kind === "column"))(cell);
   const own = ownReader(expression, converted, connection);
   if (!own && dialectOf(connection).unwrapsJsonNumbers && isA(type, "JSONField") && isComputed(expression)) {
     const check = jsonTextReader(expression);

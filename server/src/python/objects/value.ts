@@ -118,7 +118,7 @@ export class Unknown extends Holder {
   }
 
   with(facts: UnknownFacts, text = this.text): Unknown {
-    return new Unknown(text, this.reason, { ...this.facts, ...facts });
+    return new Unknown(text, this.reason, Object.assign({}, this.facts, facts));
   }
 
   /** Something computed from this, unknown for the same reason. */
