@@ -20,8 +20,11 @@ export interface Outcome {
   readonly evidence: Evidence | undefined;
 }
 
-/** Code that is nested too deeply must be given up at the same depth as on the main thread. */
-const LIMITS = { stackSizeMb: (984 + 192) / 1024 };
+const LIMITS = {
+  /** Code that is nested too deeply must be given up at the same depth as on the main thread. */
+  stackSizeMb: (984 + 192) / 1024,
+  maxYoungGenerationSizeMb: 24,
+};
 
 function whyEnded(error: NodeJS.ErrnoException): string {
   return error.code === "ERR_WORKER_OUT_OF_MEMORY"

@@ -114,6 +114,10 @@ export class Sources implements FileReader {
       for (const path of known.keys()) if (!isInUse(path)) known.delete(path);
   }
 
+  releaseFunctionsOf(path: string): void {
+    this.parsed.get(path)?.releaseFunctions();
+  }
+
   /** Reads a file again. With `grafts`, its syntax tree is kept through an edit outside functions too. */
   refresh(path: string, grafts = false): Change {
     const slash = path.lastIndexOf("/");

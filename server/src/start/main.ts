@@ -49,7 +49,7 @@ function run(): void {
 // Left alone, V8 lets garbage grow to several times the project's size before it collects. A flag must be set before
 // the cache is read, since V8 takes only code that was compiled under the same flags.
 if (isServer) setFlagsFromString("--heap-growing-percent=15");
-else if (isMainThread && process.argv[2] === "check") setFlagsFromString("--heap-growing-percent=50");
+else if (isMainThread && process.argv[2] === "check") setFlagsFromString("--heap-growing-percent=20");
 
 // Node applies source maps only to what it loads itself.
 // eslint-disable-next-line @typescript-eslint/no-require-imports

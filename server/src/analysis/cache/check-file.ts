@@ -81,6 +81,8 @@ export async function checkFile(workspace: Workspace, request: Request): Promise
       ? { file, reading: reading.name, fixes, checked }
       : undefined;
   const evidence = use.recorder.evidence(file, reading, result);
+  // The store has them now, under the reading's name.
+  if (parsed.isOnce) reading.parts.clear();
   if (record.isCurrent) workspace.cache?.add(evidence);
   return checked;
 }

@@ -121,6 +121,7 @@ export class Project {
       modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(path));
       usages.forget();
       this.sources.release((path) => modules.hasRun(path));
+      this.sources.releaseFunctionsOf(file);
     };
   }
 

@@ -1,5 +1,5 @@
 import type { Block, Range, SourceFile, Spanned, Statement } from "./ast";
-import { Body } from "./definition";
+import { Body, Definition } from "./definition";
 import { type Deferred, parseDirectly } from "./direct/statements";
 import { indentAt, logicalLines } from "./lines";
 import { moveRanges, rangesIn } from "./move";
@@ -82,6 +82,19 @@ export class ParsedFile implements SourceFile {
       this.body = parse(text, { start: 0, end: text.length }, deferred);
     }
     this.bodies = deferred.map(({ body }) => body);
+  }
+
+  /** Frees the bodies of the module's functions, but for those that were run. Classes remember nodes of their methods. */
+  releaseFunctions(): void {
+    const functions = new Set<Body>();
+    for (const each of this.body)
+      if (each.kind === "function" && each.definition instanceof Definition) functions.add(each.definition.content);
+    let count = 0;
+    if (![...functions].some(({ parsed }) => parsed)) return;
+    eachSection(this.text, (start, end, isBody) => {
+      const body = isBody ? this.bodies[count++] : undefined;
+      if (body?.parsed && !body.wasRun && functions.has(body)) body.replace(parserOf(this.text, start, end));
+    });
   }
 
   /** Takes in an edit that changes only comments and functions that were not run, keeping its nodes. False for any other. */
