@@ -21,7 +21,17 @@ export { ENUM, ENUM_TYPE, membersOf } from "./stdlib/enum";
 export { type Binding, isPlainFunction, Redefinition } from "./redefinition";
 export { changesSameGlobals } from "./runtime/globals";
 export { type Change, Sources, type FileFacts, type FileReader } from "./sources";
-export { type FileSet, inquire, type Inquiry, Ledger, type Question, Reading, recorded, unrecorded } from "./ledger";
+export {
+  type FileSet,
+  inquire,
+  type Inquiry,
+  Ledger,
+  type PlainInquiry,
+  type Question,
+  Reading,
+  recorded,
+  unrecorded,
+} from "./ledger";
 export { CLOCK, FILE_INQUIRIES, HOLDS, IS_FOLDER, TEXT } from "./inquiries";
 export { SEARCH_INQUIRIES } from "./inference/text-search";
 export { Survey, type SurveyOptions } from "./survey";

@@ -1,33 +1,33 @@
 // The questions that reading a file or a folder comes down to. The narrower one is, the fewer edits change its answer.
 
-import type { Inquiry } from "./ledger";
+import type { Inquiry, PlainInquiry } from "./ledger";
 import { globalChangesIn } from "./runtime/globals";
-import type { FileReader, Sources } from "./sources";
+import type { Sources } from "./sources";
 import type { Range } from "./syntax/ast";
 import { MAX_FILE_LENGTH } from "./syntax/file";
 import { indentAt } from "./syntax/lines";
 
 const HOUR = 3_600_000;
 
-export const TEXT: Inquiry<string | undefined, FileReader> = {
+export const TEXT: PlainInquiry<string | undefined> = {
   name: "text",
   restsOn: "text",
   answer: (reader, path) => reader.read(path),
 };
 
-export const LISTING: Inquiry<readonly string[] | undefined, FileReader> = {
+export const LISTING: PlainInquiry<readonly string[] | undefined> = {
   name: "listing",
   restsOn: "listing",
   answer: (reader, folder) => reader.list(folder),
 };
 
-export const HOLDS: Inquiry<boolean, FileReader> = {
+export const HOLDS: PlainInquiry<boolean> = {
   name: "holds",
   restsOn: "listing",
   answer: (reader, folder, name) => reader.list(folder)?.includes(name) ?? false,
 };
 
-export const IS_FOLDER: Inquiry<boolean, FileReader> = {
+export const IS_FOLDER: PlainInquiry<boolean> = {
   name: "is folder",
   restsOn: "listing",
   answer: (reader, path) => reader.list(path) !== undefined,

@@ -2,13 +2,18 @@ import { currentEvaluation, type Evaluation } from "./objects/evaluation";
 import type { FileReader, Sources } from "./sources";
 
 /** A kind of question about files. Its answer is plain data, and needs no project to be loaded. */
-export interface Inquiry<Answer = unknown, Reader extends FileReader = Sources> {
+export interface Inquiry<Answer = unknown> {
   readonly name: string;
   /** What can change the answer: the subject's text, its listing, any listing, anything, or the texts of some files. */
   readonly restsOn: "text" | "listing" | "listings" | "anything" | FileSet;
-  readonly answer: (reader: Reader, subject: string, detail: string) => Answer;
+  readonly answer: (sources: Sources, subject: string, detail: string) => Answer;
   /** Where the answer is those files of a set that pass a test. */
-  readonly admits?: (reader: Reader, file: string, detail: string) => boolean;
+  readonly admits?: (sources: Sources, file: string, detail: string) => boolean;
+}
+
+/** One that any reader can answer. */
+export interface PlainInquiry<Answer> extends Inquiry<Answer> {
+  readonly answer: (reader: FileReader, subject: string, detail: string) => Answer;
 }
 
 /** The files that belong to a folder in some way. */
@@ -160,22 +165,22 @@ export class Ledger {
 }
 
 /** The answer. The work under way then rests on that alone, and not on all that was read for it. */
-export function inquire<Answer, Reader extends FileReader>(
-  reader: Reader,
-  inquiry: Inquiry<Answer, Reader>,
+export function inquire<Answer>(
+  reader: FileReader,
+  inquiry: PlainInquiry<Answer>,
   subject: string,
-  detail = "",
-): Answer {
+  detail?: string,
+): Answer;
+export function inquire<Answer>(sources: Sources, inquiry: Inquiry<Answer>, subject: string, detail?: string): Answer;
+export function inquire<Answer>(reader: FileReader, inquiry: Inquiry<Answer>, subject: string, detail = ""): Answer {
   const { ledger, listingAnswers } = reader;
-  const ask = (): Answer => inquiry.answer(reader, subject, detail);
+  const ask = (): Answer => (inquiry as PlainInquiry<Answer>).answer(reader, subject, detail);
   if (!listingAnswers) return ask();
-  // Only `Sources` keeps answers.
-  const general = inquiry as unknown as Inquiry;
-  const question = ledger?.question(general, subject, detail);
+  const question = ledger?.question(inquiry, subject, detail);
   if (question) ledger?.include(question);
   const known = question?.known ?? { answer: listingAnswers.asking(() => unrecorded(reader, ask)) };
   if (question) question.known = known;
-  if (inquiry.restsOn === "listing") listingAnswers.note(general, subject, detail, known.answer);
+  if (inquiry.restsOn === "listing") listingAnswers.note(inquiry, subject, detail, known.answer);
   return known.answer as Answer;
 }
 

@@ -49,10 +49,11 @@ export async function checkFile(workspace: Workspace, request: Request): Promise
   const state = { isWanted: true };
   const { pause: given } = parsed;
   const pause = given && (async (): Promise<boolean> => (state.isWanted &&= await given()));
-  let [unreadable, found]: [string | undefined, Finding[]] = [undefined, []];
+  let unreadable: string | undefined;
+  let found: Finding[];
   try {
     unreadable = await workspace.whyUnreadable(request.file, parsed);
-    if (unreadable === undefined) found = await findings(workspace, request.file, { ...parsed, pause });
+    found = unreadable === undefined ? await findings(workspace, request.file, { ...parsed, pause }) : [];
   } catch (error) {
     record?.ledger.fail();
     throw error;

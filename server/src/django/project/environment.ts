@@ -1,4 +1,4 @@
-import { type FileReader, inquire, type Inquiry } from "../../python";
+import { type FileReader, inquire, type PlainInquiry } from "../../python";
 import { holds, upwardFrom, withPlainDrive } from "./paths";
 
 /** A virtual environment: where a project's packages are read from. */
@@ -74,7 +74,7 @@ export function environmentAt(reader: FileReader, chosen: string, shell?: Shell)
   return { folder, searchPath, djangoVersion, isWhole: shares === "false" && !!djangoVersion };
 }
 
-export const OTHER_THAN_MODULES: Inquiry<readonly string[], FileReader> = {
+export const OTHER_THAN_MODULES: PlainInquiry<readonly string[]> = {
   name: "other than modules",
   restsOn: "listing",
   answer: (reader, folder) => (reader.list(folder) ?? []).filter((name) => !name.endsWith(".py")),

@@ -1,4 +1,4 @@
-import { type FileReader, HOLDS, inquire, type Inquiry, IS_FOLDER } from "../../python";
+import { type FileReader, HOLDS, inquire, type PlainInquiry, IS_FOLDER } from "../../python";
 
 const NEVER_SOURCE =
   /^(\.|node_modules$|__pycache__$|(site|dist)-packages$|(dist|build|static|media|templates|locale|migrations)$)/;
@@ -27,7 +27,7 @@ export function isFolder(reader: FileReader, path: string): boolean {
   return inquire(reader, IS_FOLDER, path);
 }
 
-export const SOURCE_NAMES: Inquiry<readonly string[], FileReader> = {
+export const SOURCE_NAMES: PlainInquiry<readonly string[]> = {
   name: "source names",
   restsOn: "listing",
   answer: (reader, folder) =>

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { type FileReader, inquire, type Inquiry } from "../../python";
+import { type FileReader, inquire, type PlainInquiry } from "../../python";
 import { holds } from "./paths";
 
 const LOCK_FILES = ["uv.lock", "poetry.lock", "pdm.lock", "pylock.toml", "Pipfile.lock"];
@@ -27,7 +27,7 @@ export interface DependencyFiles {
 }
 
 /** The lists of requirements in a folder whose names start in some way. */
-export const LISTS: Inquiry<readonly string[], FileReader> = {
+export const LISTS: PlainInquiry<readonly string[]> = {
   name: "requirement lists",
   restsOn: "listing",
   answer: (reader, folder, start) =>
