@@ -203,3 +203,10 @@ test("an assumption under which a manager was first used doesn't reach later que
   const first = "def first(items):\n    for item in items:\n        return Book.objects.all()\n";
   expect(answer(`${first}first(Author.objects.all())\nBook.objects.$0filter(pk=1)`).assumed).toBe("");
 });
+
+test("a raw save is not shown as a usual one where the two differ", () => {
+  const models = "class Log(models.Model):\n    at = models.DateTimeField(auto_now=True)\n";
+  const source = `from django.db import models\n${models}Log(pk=1).$0save_base(raw=True)`;
+  expect(operationsAt(source)).toEqual([]);
+  expect(answer(source.replace("auto_now=True", "null=True")).statements[0]).toMatch(/^UPDATE/);
+});

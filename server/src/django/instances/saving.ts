@@ -48,6 +48,11 @@ export function changesOnSave(dj: Django, field: Field): boolean {
   return isA(field, "DateField", "TimeField", "FileField") || hasOwnPreSave(dj, field);
 }
 
+function differsWhenRaw(dj: Django, { concrete, columns, pk }: Model): boolean {
+  const choosesValues = columns.some((field) => field.autoNow !== undefined || hasOwnPreSave(dj, field));
+  return concrete.parents.size > 0 || choosesValues || (pk.default ?? pk.dbDefault) !== undefined;
+}
+
 const heldRelations = (model: Model): Field[] => [
   ...model.columns,
   ...model.genericFields.filter(({ kind }) => kind === "GenericForeignKey"),
@@ -247,6 +252,10 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
     "update_fields?",
   );
   const model = requireModel(dj, self);
+  if (dj.py.truth(raw) !== false && differsWhenRaw(dj, model))
+    throw new Undecidable(
+      "`save_base(raw=True)` is not followed for a model with parents, or with values that saving chooses",
+    );
   const database = aliasOf(dj, using) ?? databaseFor(dj, model, "write", self);
   const names = namesIn(dj, listed);
   const options = {
