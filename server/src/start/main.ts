@@ -6,6 +6,7 @@ import { Script } from "node:vm";
 import { getEnvironmentData, isMainThread, setEnvironmentData } from "node:worker_threads";
 import { defaultCacheFolder } from "../scratch/cache-folder";
 import { attempt, CodeCache } from "./code-cache";
+import { engineFlags } from "./engine-flags";
 
 const NO_CACHE = "QUERYSIGHT_NO_CACHE";
 /** Each runs other code, so each has an entry of its own. */
@@ -46,10 +47,8 @@ function run(): void {
   start(module.exports, require, module, __filename, __dirname);
 }
 
-// Left alone, V8 lets garbage grow to several times the project's size before it collects. A flag must be set before
-// the cache is read, since V8 takes only code that was compiled under the same flags.
-if (isServer) setFlagsFromString("--heap-growing-percent=15");
-else if (isMainThread && process.argv[2] === "check") setFlagsFromString("--heap-growing-percent=20");
+// A flag must be set before the cache is read, since V8 takes only code that was compiled under the same flags.
+if (isMainThread) for (const flag of engineFlags(isServer ? "lsp" : process.argv[2])) setFlagsFromString(flag);
 
 // Node applies source maps only to what it loads itself.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
