@@ -62,5 +62,6 @@ export function lower(dj: Django, self: Instance): Expr {
   // A function's own way to its type is in its definition, where it runs on bound arguments.
   const worked = output ?? node.output ?? (node.kind === "call" ? undefined : ownTypeReader(dj, cls)?.(self));
   if (worked?.fault && (node.kind === "value" || node.kind === "case")) throw worked.fault;
-  return { ...node, span: node.span ?? self.span, output: worked, custom, spelling: SPELLING.get(self) || undefined };
+  const spelling = SPELLING.get(self) || undefined;
+  return Object.assign({}, node, { span: node.span ?? self.span, output: worked, custom, spelling });
 }

@@ -99,7 +99,7 @@ function plainManager(dj: Django, state: ModelState, name: string): Instance | u
 }
 
 function lineageOf(dj: Django, state: ModelState): ModelState[] {
-  return state.cls.mro.flatMap((each) => stateOf(dj, each) ?? []);
+  return (state.lineage ??= state.cls.mro.flatMap((each) => stateOf(dj, each) ?? []));
 }
 
 /** Nearer classes first, and each class's in the order they were made. */

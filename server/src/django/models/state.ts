@@ -10,6 +10,8 @@ export class ModelState {
   readonly ownManagers = new Map<string, Instance>();
   /** The managers that it declares or inherits, bound to it; the default one first. */
   managers: ReadonlyMap<string, Instance> | undefined;
+  /** Itself and the models among its bases, once they have been asked for. */
+  lineage: ModelState[] | undefined;
   /** The direct bases that have a table, and those of its abstract bases. */
   readonly parents: ModelState[] = [];
   /** `Meta`'s options, with the inherited ones. Python code may change them through `_meta`. */

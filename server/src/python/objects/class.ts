@@ -66,7 +66,6 @@ export class Class extends Holder {
   /** The class that supplies an attribute. */
   ownerOf(name: string): Class | undefined {
     const { mro } = this;
-    this.attributes.reads?.note(name);
     for (let at = this.firstMention(name); at < mro.length; at++) if (mro[at]?.attributes.has(name)) return mro[at];
     return undefined;
   }
@@ -74,6 +73,7 @@ export class Class extends Holder {
   /** The place in `mro` from which the search for a name is worth making. */
   private firstMention(name: string): number {
     const { mro } = this;
+    this.attributes.reads?.note(name);
     if (!this.mentions) {
       if (++this.searches < SEARCHES_BEFORE_MEMO || !this.attributes.isLasting) return 0;
       const memo = new WeakRef((this.mentions = new Map<string, number>()));
@@ -88,7 +88,12 @@ export class Class extends Holder {
 
   /** An attribute as stored, without binding it or calling a descriptor. */
   lookup(name: string): Value | undefined {
-    return this.ownerOf(name)?.attributes.get(name);
+    const { mro } = this;
+    for (let at = this.firstMention(name); at < mro.length; at++) {
+      const found = mro[at]?.attributes.get(name);
+      if (found !== undefined) return found;
+    }
+    return undefined;
   }
 
   /** Whether the attribute comes from Python source instead of a native class. */

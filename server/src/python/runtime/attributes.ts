@@ -53,6 +53,7 @@ export function getAttribute(py: Interpreter, owner: Value, name: string): Value
 
 /** Undefined only where the attribute surely doesn't exist. */
 export function findAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
+  if (owner instanceof Instance) return foundOrSupplied(py, owner, name, instanceAttribute(py, owner, name));
   if (owner instanceof Module) return py.modules.attributeOf(owner, name);
   if (owner instanceof Super) return superAttribute(py, owner, name);
   if (owner instanceof TypeAlias && owner.origin !== undefined) return findAttribute(py, owner.origin, name);
@@ -62,6 +63,10 @@ export function findAttribute(py: Interpreter, owner: Value, name: string): Valu
     return unlessNone ? findAttribute(py, unlessNone, name) : unknownAttribute(py, owner, name);
   }
   const found = owner instanceof Class ? classAttribute(py, owner, name) : instanceAttribute(py, owner, name);
+  return foundOrSupplied(py, owner, name, found);
+}
+
+function foundOrSupplied(py: Interpreter, owner: Value, name: string, found: Value | undefined): Value | undefined {
   if (found !== undefined) return found;
   const fallback = dynamicAttribute(py, owner, name);
   if (fallback !== undefined) return fallback;

@@ -167,7 +167,8 @@ function isUserCode(callee: Value): boolean {
 function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   const callee = evaluate(node.callee, frame);
   const named = node.callee.kind === "attribute" ? node.callee.name : node.callee;
-  const site = { span: frame.span(node), nameSpan: frame.span(named), name: frame.text(named), text: frame.text(node) };
+  const name = "text" in named ? named.text : named.kind === "name" ? named.name : frame.text(named);
+  const site = { span: frame.span(node), nameSpan: frame.span(named), name, text: frame.text(node) };
   const call = evaluateArguments(node.args, frame, site);
   const subject = callee === TYPE && node.args[0];
   if (subject && frame.py.survey) doubtClass(call.args[0] ?? null, subject.value, frame);

@@ -96,8 +96,10 @@ export class Frame {
   }
 
   lookup(name: string): Value | undefined {
-    const own = this.locals.get(name);
-    return own === undefined ? this.parent?.holderOf(name, false)?.get(name) : own;
+    let value = this.locals.get(name);
+    for (let outer = this.parent; value === undefined && outer; outer = outer.parent)
+      if (outer.kind !== "class") value = outer.locals.get(name);
+    return value;
   }
 
   /** The namespace that a name is read from. Nested scopes don't see a class body's names. */

@@ -27,8 +27,10 @@ export function qualifyWrites(block: Block, assumptions: Assumptions, frame: Fra
 
 function qualifyOwnWrites(statement: Statement, assumptions: Assumptions, frame: Frame): void {
   const qualifyName = (name: string): void => frame.holderOf(name)?.qualify(name, assumptions);
-  namesBoundBy(statement).forEach(qualifyName);
-  for (const target of targetsOf(statement)) {
+  const targets = targetsOf(statement);
+  if (targets.length === 0) namesBoundBy(statement).forEach(qualifyName);
+  for (const target of targets) {
+    if (target.kind === "name") qualifyName(target.name);
     if (target.kind !== "attribute" && target.kind !== "subscript") continue;
     const owner = peek(target.owner, frame);
     if (owner instanceof Container) owner.change(assumptions);
@@ -38,7 +40,7 @@ function qualifyOwnWrites(statement: Statement, assumptions: Assumptions, frame:
       else attributes.doubt(target.name.text, assumptions);
     }
   }
-  const [node] = expressionsOf(statement);
+  const node = expressionsOf(statement)[0];
   if (node?.kind === "walrus") qualifyName(node.name);
   if (node?.kind !== "call") return;
   const { callee, args } = node;

@@ -225,7 +225,12 @@ function leaves(target: Expression): Expression[] {
 
 /** The names, attributes and items that a statement itself assigns to. */
 export function targetsOf(node: Statement): readonly Expression[] {
-  if (node.kind === "assign") return node.value ? node.targets.flatMap(leaves) : [];
+  if (node.kind === "assign") {
+    if (!node.value) return [];
+    return node.targets.some(({ kind }) => kind === "collection" || kind === "starred")
+      ? node.targets.flatMap(leaves)
+      : node.targets;
+  }
   if (node.kind === "delete") return node.targets;
   if (node.kind === "update" || node.kind === "for") return leaves(node.target);
   return node.kind === "with" ? node.items.flatMap(({ target }) => (target ? leaves(target) : [])) : [];
