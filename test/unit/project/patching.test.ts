@@ -61,6 +61,7 @@ describe("the models are kept", () => {
     ["a last field", EXTRA],
     ["a first field", after("LONGEST = 80", "extra = models.CharField(max_length=LONGEST, choices=SIZES)")],
     ["a field of an abstract base", after("made = models.DateTimeField()", "extra = models.FloatField(null=True)")],
+    ["a model's only field", ["plot = models.TextField()", "extra = models.IntegerField()"]],
     ["a changed option", ["max_length=20", "max_length=30, db_column='name'"]],
     ["a renamed field", [PAGES, "extra = models.IntegerField()"]],
     ["a removed field", [PAGES, ""]],

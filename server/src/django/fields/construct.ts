@@ -23,6 +23,8 @@ export const ORIGIN = new Slot<Origin>("a model field");
 /** Fields are laid out in the order in which they were made. */
 const counter = perProject(() => ({ made: 0 }));
 
+export const nextCreationNumber = (dj: Django): number => ++counter(dj).made;
+
 function signaturesOf(kind: FieldKind | undefined): Signature[] {
   return kind ? [SIGNATURES[kind] ?? {}, ...signaturesOf(parentKind(kind))] : [];
 }
@@ -71,7 +73,7 @@ export function construct(kind: FieldKind, field: Value, call: Call): null {
   if (isA({ kind }, "ForeignObject", "ManyToManyField")) {
     options.set("remote_field", remoteField(new Instance(relationClassOf(djangoOf(call.py), kind)), field, options));
   } else if (options.has("rel")) options.set("remote_field", options.get("rel") ?? null);
-  const number = ++counter(djangoOf(call.py)).made;
+  const number = nextCreationNumber(djangoOf(call.py));
   options.set("creation_counter", BigInt(options.get("auto_created") === true ? -number : number));
   options.forEach((value, name) => field.attributes.set(name, value));
   ORIGIN.set(field, { span: field.span, given: [...positional, ...call.keywords.keys()], doubt: doubtAbout(call) });

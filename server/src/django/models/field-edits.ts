@@ -86,7 +86,8 @@ export class FieldEdits {
       const made = state === own ? field : offering?.fields.get(name);
       if (!made) continue;
       const earlier = [...state.fields];
-      const at = earlier.findIndex(([each]) => each === (previous ?? next));
+      const neighbour = previous ?? next;
+      const at = neighbour === undefined && state === own ? 0 : earlier.findIndex(([each]) => each === neighbour);
       if (at < 0) return false;
       addToClass(dj, state.cls, name, state === own ? made : copyField(made));
       for (const [each, moved] of earlier.slice(at + Number(previous !== undefined))) {
@@ -102,6 +103,7 @@ export class FieldEdits {
   }
 
   private orderBetween(previous: string | undefined, next: string | undefined): number | undefined {
+    if (previous === undefined && next === undefined) return this.own.firstNumber;
     const [low, high] = [previous, next].map((name) => {
       const field = name === undefined ? undefined : this.own.fields.get(name);
       return field && creationOrder(field);

@@ -13,7 +13,7 @@ import {
 } from "../../python";
 import type { Django } from "../context";
 import { option } from "../fields/attributes";
-import { copyField } from "../fields/construct";
+import { copyField, nextCreationNumber } from "../fields/construct";
 import { appsOf } from "../project/apps";
 import { sendSignal } from "../utils/signals";
 import { addToClass, contributes } from "./contribute";
@@ -49,7 +49,7 @@ export function buildModel(dj: Django, cls: Class, { meta: ownMeta, contribution
   const statedLabel = meta instanceof Class ? plain(meta.lookup("app_label") ?? null) : null;
   const appLabel =
     typeof statedLabel === "string" ? statedLabel : appsOf(dj).labelFor(cls.facts.module ?? "", isAbstract);
-  const state = new ModelState(cls, appLabel, isAbstract, !isAbstract && currentTrial() === 0);
+  const state = new ModelState(cls, appLabel, isAbstract, !isAbstract && currentTrial() === 0, nextCreationNumber(dj));
   const registry = registryOf(dj);
   registry.add(state);
   readOptions(dj, state, meta);

@@ -34,6 +34,8 @@ export class ModelState {
     readonly isAbstract: boolean,
     /** False for a class that doesn't join the schema, such as one made inside the function being looked at. */
     readonly isRegistered: boolean,
+    /** The place among all fields that is kept free for its first own one. */
+    readonly firstNumber?: number,
   ) {}
 
   get key(): string {
