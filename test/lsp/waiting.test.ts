@@ -73,13 +73,15 @@ test("a query that takes long shows progress, and cancelling that leaves its SQL
   expect(await editor.hover(TITLES)).toContain("Dune");
 });
 
-test("an edit inside a function reads no models again, and an edit of a field does", async () => {
+test("an edit of a function or a plain field reads no models again, and a new model does", async () => {
   const editor = await Editor.start(dist, writeProject(projects));
   const models = (stars: number) =>
     `${MODELS}    def alike(self):\n        return Review.objects.fil$0ter(stars=${stars})\n`;
   for (const stars of [1, 2, 3]) expect(await editor.hover(models(stars), "shop/models.py")).toContain(`\`${stars}\``);
   expect(editor.progress).toHaveLength(1);
   await editor.hover(models(3).replace("200", "300"), "shop/models.py");
+  expect(editor.progress).toHaveLength(1);
+  await editor.hover(`${models(3)}class Shelf(models.Model):\n    pass\n`, "shop/models.py");
   expect(editor.progress).toHaveLength(2);
 });
 

@@ -22,7 +22,7 @@ export interface Assumption<Tag extends AssumptionTag = AssumptionTag> {
 
 export function keyOfAssumption(tag: AssumptionTag, parts: AssumptionParts[AssumptionTag]): string {
   let key: string = tag;
-  for (const part of parts) key += `\0${typeof part === "string" ? part : String(part ?? "")}`;
+  for (const part of parts) key += `\0${typeof part === "string" ? part : String(part)}`;
   return key;
 }
 

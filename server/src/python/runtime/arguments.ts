@@ -7,25 +7,32 @@ import type { Argument } from "../syntax/ast";
 import type { Frame } from "./frame";
 import { contentsOf, mappingOf } from "./items";
 
-type KeywordSpans = Map<string, { name: Span; whole: Span }>;
+/** Made on first use, since most calls have no keywords and a map is costly. */
+class Keywords {
+  readonly values = new Map<string, Value>();
+  readonly spans = new Map<string, { name: Span; whole: Span }>();
+
+  add(name: string, value: Value, node: Argument, frame: Frame): void {
+    const whole = frame.span(node);
+    if (this.values.has(name)) throw new Raised("TypeError", `The keyword \`${name}\` is given twice.`, whole);
+    this.values.set(name, value);
+    this.spans.set(name, { name: node.name ? frame.span(node.name) : whole, whole });
+  }
+}
 
 export function evaluateArguments(nodes: readonly Argument[], frame: Frame, site: CallSite): Call {
   const args: Value[] = [];
   const argumentSpans: Span[] = [];
-  // Most calls have no keywords, and a map is costly to make.
-  let keywords: Map<string, Value> | undefined;
-  let keywordSpans: KeywordSpans | undefined;
+  let keywords: Keywords | undefined;
   let moreArguments: Unknown | undefined;
   let moreKeywords: Unknown | undefined;
 
   for (const node of nodes) {
     const value = frame.evaluate(node.value);
-    if (node.name)
-      addKeyword((keywords ??= new Map()), (keywordSpans ??= new Map()), node.name.text, value, node, frame);
+    if (node.name) (keywords ??= new Keywords()).add(node.name.text, value, node, frame);
     else if (node.spread === "**") {
       const mapping = mappingOf(frame.py, value);
-      for (const [key, item] of mapping.entries())
-        addKeyword((keywords ??= new Map()), (keywordSpans ??= new Map()), asString(key), item, node, frame);
+      for (const [key, item] of mapping.entries()) (keywords ??= new Keywords()).add(asString(key), item, node, frame);
       if (mapping.more !== undefined) moreKeywords = restOf(mapping.more, node, frame);
     } else if (node.spread) {
       const { items, more } = contentsOf(frame.py, value);
@@ -41,22 +48,9 @@ export function evaluateArguments(nodes: readonly Argument[], frame: Frame, site
     }
   }
   const { span, nameSpan, text, name } = site;
+  const keywordSpans = keywords?.spans;
   const full = { span, nameSpan, text, name, frame, argumentSpans, keywordSpans, moreArguments, moreKeywords };
-  return new Call(frame.py, args, keywords, full);
-}
-
-function addKeyword(
-  keywords: Map<string, Value>,
-  spans: KeywordSpans,
-  name: string,
-  value: Value,
-  node: Argument,
-  frame: Frame,
-): void {
-  const whole = frame.span(node);
-  if (keywords.has(name)) throw new Raised("TypeError", `The keyword \`${name}\` is given twice.`, whole);
-  keywords.set(name, value);
-  spans.set(name, { name: node.name ? frame.span(node.name) : whole, whole });
+  return new Call(frame.py, args, keywords?.values, full);
 }
 
 function restOf(more: Value, node: Argument, frame: Frame): Unknown {

@@ -1,7 +1,7 @@
 import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { BoundMethod, Instance, UserFunction, type Unknown, type Value } from "../objects/value";
-import type { Block } from "../syntax/ast";
+import type { Block, Expression } from "../syntax/ast";
 import { expressionsOf, partsOf, sharesScope, statementsIn } from "../syntax/walk";
 import type { Tracer } from "./tracer";
 
@@ -24,17 +24,17 @@ export const soundsLikeWrite = (name: string | undefined): boolean => WRITING.te
 
 /** Whether a block that isn't run calls a function, or a method that sounds like a write. */
 export function mayWrite(block: Block): boolean {
-  return [...statementsIn(block, sharesScope)]
-    .flatMap((statement) => (statement.kind === "raise" ? [] : expressionsOf(statement)))
-    .flatMap(partsOf)
-    .some(
-      (part) =>
-        part.kind === "call" &&
-        (part.callee.kind === "attribute"
-          ? soundsLikeWrite(part.callee.name.text) ||
-            (part.callee.owner.kind === "name" && part.callee.owner.name === "self")
-          : part.callee.kind === "name" && !PLAIN_FUNCTIONS.test(part.callee.name)),
-    );
+  return [...statementsIn(block, sharesScope)].some(
+    (statement) =>
+      statement.kind !== "raise" && expressionsOf(statement).some((node) => partsOf(node).some(isWritingCall)),
+  );
+}
+
+function isWritingCall(node: Expression): boolean {
+  if (node.kind !== "call") return false;
+  const { callee } = node;
+  if (callee.kind !== "attribute") return callee.kind === "name" && !PLAIN_FUNCTIONS.test(callee.name);
+  return soundsLikeWrite(callee.name.text) || (callee.owner.kind === "name" && callee.owner.name === "self");
 }
 
 const PLAIN_FUNCTIONS =
