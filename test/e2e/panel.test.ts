@@ -46,7 +46,8 @@ test("it follows the cursor and the typing, stays while pinned, and goes stale w
   await code.replace("stars__lte", "stars__lte", "stars__gt");
   await shows(sql()).toContain(`"stars" > %s`);
 
-  await code.page.keyboard.type("===");
+  // In one edit: after the first `=` the code is still valid, and the panel may answer for that.
+  await code.page.keyboard.insertText("===");
   await shows(code.panel.getByRole("note")).toContain("Stale");
   expect(await textOf(sql())).toContain(`"stars" > %s`);
   await code.screenshot("panel-stale");
