@@ -5,6 +5,7 @@ import type { Namespace } from "./objects/namespace";
 import { Instance, MethodWrapper, type Module, Property, UserFunction, type Value } from "./objects/value";
 import { IMPLICIT_WRAPPERS } from "./runtime/classes";
 import { Frame } from "./runtime/frame";
+import { importedNames } from "./runtime/imports";
 import type { Block, SourceFile, Statement } from "./syntax/ast";
 import type { Splice } from "./syntax/splice";
 import { expressionsOf, namesBoundBy, partsOf, sharesScope, statementsIn } from "./syntax/walk";
@@ -26,14 +27,6 @@ function namesReadBy(node: Statement): string[] {
   return expressionsOf(node)
     .flatMap(partsOf)
     .flatMap((part) => (part.kind === "name" ? part.name : []));
-}
-
-/** Without the names of `import *`, which stand as `*`. */
-function allBoundIn(block: Block): string[] {
-  return [...statementsIn(block, sharesScope)].flatMap((node) => {
-    if (node.kind !== "import" && node.kind !== "importFrom") return namesBoundBy(node);
-    return node.names === "*" ? "*" : node.names.map(({ name, alias }) => alias ?? name.split(".")[0] ?? name);
-  });
 }
 
 /** Whether a `def` has made it, with no decorators but those that change how it is called. */
@@ -99,6 +92,14 @@ export class Redefinition {
     return old && fresh && { removed: old, added: fresh };
   }
 
+  private boundIn(block: Block): string[] {
+    return [...statementsIn(block, sharesScope)].flatMap((node) =>
+      node.kind === "import" || node.kind === "importFrom"
+        ? importedNames(this.py, node, this.module)
+        : namesBoundBy(node),
+    );
+  }
+
   private standsAlone(statements: Block): boolean {
     const { owner, index, added } = this.splice;
     const { body } = owner ?? this.source;
@@ -106,13 +107,11 @@ export class Redefinition {
     const names = statements.map(boundName);
     const others = [...statementsIn([...earlier, ...later], ({ kind }) => kind !== "function")];
     // The log has the reads of a module's names, but not those of a class's while its body runs.
-    const taken = new Set([...allBoundIn([...earlier, ...later]), ...(owner ? others.flatMap(namesReadBy) : [])]);
+    const taken = new Set([...this.boundIn([...earlier, ...later]), ...(owner ? others.flatMap(namesReadBy) : [])]);
     const afterClass = owner ? this.source.body.slice(this.source.body.indexOf(owner)) : [];
-    const unsettled = new Set([...allBoundIn([...later, ...afterClass]), ...names]);
+    const unsettled = new Set([...this.boundIn([...later, ...afterClass]), ...names]);
     const readsSettled = (node: Statement): boolean =>
-      namesReadBy(node.kind === "assign" ? { ...node, targets: [] } : node).every(
-        (name) => !unsettled.has(name) && !unsettled.has("*"),
-      );
+      namesReadBy(node.kind === "assign" ? { ...node, targets: [] } : node).every((name) => !unsettled.has(name));
     const isFree = (name: string | undefined, at: number): boolean =>
       name !== undefined && !taken.has(name) && names.indexOf(name) === at;
     return names.every(isFree) && statements.every(readsSettled);
@@ -124,7 +123,7 @@ export class Redefinition {
     // In a frame of its own, a statement binds nothing yet, and a function that it makes still sees the module.
     const frame = top.child("class");
     frame.madeClass = cls;
-    const local = new Set(allBoundIn(splice.owner?.body.slice(0, splice.index) ?? []));
+    const local = new Set(this.boundIn(splice.owner?.body.slice(0, splice.index) ?? []));
     for (const name of statements.flatMap((node) => namesReadBy(node).filter((each) => local.has(each)))) {
       const value = cls?.attributes.get(name);
       // A metaclass has replaced such a one.

@@ -72,6 +72,10 @@ describe("the models are kept", () => {
     expect(keepsModels([edit])).toBe(true);
   });
 
+  test("after a field whose names no later `import *` binds", () => {
+    expect(keepsModels([EXTRA], "from decimal import *")).toBe(true);
+  });
+
   test("through a run of edits, and then one inside a function that has moved", () => {
     const edits = [
       EXTRA,
@@ -119,6 +123,11 @@ describe("the models are read again", () => {
     ["a key", "extra = models.IntegerField(primary_key=True)", ""],
     ["a field that hides another", "made = models.DateField()", ""],
     ["a field that reads a later name", "extra = models.CharField(max_length=SIZE)", "SIZE = 3"],
+    [
+      "a field that reads a name of a later `import *`",
+      "extra = models.CharField(default=Decimal)",
+      "from decimal import *",
+    ],
     ["a field that changes a list", "extra = models.CharField(max_length=len(SIZES.pop()))", ""],
     ["a half-typed field", "extra = models.", ""],
   ])("after %s", (_, field, rest) => {

@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
 import { Sequence } from "../objects/containers";
 import { Deferred } from "../objects/namespace";
 import { Module, Unknown, type Value } from "../objects/value";
@@ -65,16 +66,25 @@ function member(from: string, name: string, { py }: Frame): Value {
   return found === undefined ? new Unknown(name, `\`${from}\` has no \`${name}\``) : found;
 }
 
+function exportedNames({ attributes }: Module): string[] {
+  const listed = attributes.get("__all__");
+  return listed instanceof Sequence && listed.more === undefined
+    ? listed.items.filter((name) => typeof name === "string")
+    : attributes.names().filter((name) => !name.startsWith("_"));
+}
+
+/** The names that an import in a module binds. An `import *` of a module that wasn't read binds none. */
+export function importedNames(py: Interpreter, node: StatementOf<"import" | "importFrom">, importer: Module): string[] {
+  if (node.names !== "*") return node.names.map(({ name, alias }) => alias ?? name.split(".")[0] ?? name);
+  const from = node.kind === "importFrom" ? py.modules.load(absoluteName(node, importer)) : undefined;
+  return from instanceof Module ? exportedNames(from) : [];
+}
+
 function importAll(module: Module | Unknown, frame: Frame): void {
   const doubt = module instanceof Module ? module.incomplete : module.reason;
   if (doubt) frame.module.incomplete ??= doubt;
   if (!(module instanceof Module)) return;
-  const listed = module.attributes.get("__all__");
-  const names =
-    listed instanceof Sequence && listed.more === undefined
-      ? listed.items.filter((name) => typeof name === "string")
-      : module.attributes.names().filter((name) => !name.startsWith("_"));
-  for (const name of names) {
+  for (const name of exportedNames(module)) {
     const binding = module.attributes.peek(name);
     frame.locals.set(name, binding === undefined ? new Deferred(() => member(module.name, name, frame)) : binding);
     frame.locals.qualify(name, module.attributes.assumptionsOf(name));
