@@ -1,9 +1,10 @@
+import { isCacheAllowed } from "../scratch/cache-folder";
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
 import type { CacheOptions, Checked, Evidence } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
-import { FindingsCache, isCacheAllowed } from "./cache/findings-cache";
+import { FindingsCache } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
 import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";

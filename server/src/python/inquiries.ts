@@ -3,9 +3,8 @@
 import type { Inquiry, PlainInquiry } from "./ledger";
 import { globalChangesIn } from "./runtime/globals";
 import type { Sources } from "./sources";
-import type { Range } from "./syntax/ast";
 import { MAX_FILE_LENGTH } from "./syntax/file";
-import { indentAt } from "./syntax/lines";
+import { indentedText } from "./syntax/lines";
 
 const HOUR = 3_600_000;
 
@@ -48,10 +47,6 @@ export const ENCODING: Inquiry = {
 /** What has asked for the time holds for the rest of the hour. */
 export const CLOCK: Inquiry = { name: "clock", restsOn: "anything", answer: () => Math.floor(Date.now() / HOUR) };
 
-function written(text: string, { start, end }: Range): string {
-  return text.slice(start - indentAt(text, start), end);
-}
-
 /** All of a Python file but its positions, the comments between its statements and the bodies of its functions. */
 export const OUTLINE: Inquiry = {
   name: "outline",
@@ -61,7 +56,7 @@ export const OUTLINE: Inquiry = {
     if (text === undefined || text.length > MAX_FILE_LENGTH || /[\0\ufffd]/.test(text)) return text;
     return sources
       .sectionsOf(path)
-      .map((section) => (section.isBody ? "" : written(text, section)))
+      .map((section) => (section.isBody ? "" : indentedText(text, section)))
       .join("\0");
   },
 };
@@ -83,7 +78,7 @@ export const BODY: Inquiry = {
   answer(sources, path, number) {
     let left = Number(number);
     const section = sources.sectionsOf(path).find(({ isBody }) => isBody && left-- === 0);
-    return section && written(sources.read(path) ?? "", section);
+    return section && indentedText(sources.read(path) ?? "", section);
   },
 };
 
@@ -111,7 +106,7 @@ export const MENTIONS: Inquiry = {
       const section = sections[number];
       const isInside = section !== undefined && section.start <= at;
       places.push(
-        `${number} ${isInside ? written(text, section) : text.slice(Math.max(at - 1, 0), at + word.length + 1)}`,
+        `${number} ${isInside ? indentedText(text, section) : text.slice(Math.max(at - 1, 0), at + word.length + 1)}`,
       );
       if (isInside) at = Math.max(at, section.end - 1);
     }

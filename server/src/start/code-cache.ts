@@ -29,15 +29,6 @@ function isOwnFolder(folder: string): boolean {
   return facts.isDirectory() && isPrivate(facts);
 }
 
-/** A cache that fails costs time and nothing else. */
-export function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
-
 function withFile<Result>(file: string, flags: number | string, work: (descriptor: number) => Result): Result {
   const descriptor = fs.openSync(file, flags, 0o600);
   try {

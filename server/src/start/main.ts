@@ -4,8 +4,8 @@ import path from "node:path";
 import { cachedDataVersionTag, setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { getEnvironmentData, isMainThread, setEnvironmentData } from "node:worker_threads";
-import { defaultCacheFolder } from "../scratch/cache-folder";
-import { attempt, CodeCache } from "./code-cache";
+import { attempt, defaultCacheFolder, isCacheAllowed } from "../scratch/cache-folder";
+import { CodeCache } from "./code-cache";
 import { engineFlags } from "./engine-flags";
 
 const NO_CACHE = "QUERYSIGHT_NO_CACHE";
@@ -18,10 +18,9 @@ const bundle = __filename.replace(/\.js$/, ".bundle.js");
 const isServer = path.basename(__filename) === "server.js" || process.argv[2] === "lsp";
 
 function isCacheOff(): boolean {
-  const variable = process.env[NO_CACHE];
   // A thread has no command line of its own.
   if (process.argv.includes("--no-cache")) setEnvironmentData(NO_CACHE, true);
-  return getEnvironmentData(NO_CACHE) === true || (!!variable && variable !== "0");
+  return getEnvironmentData(NO_CACHE) === true || !isCacheAllowed(process.env);
 }
 
 function run(): void {

@@ -16,10 +16,6 @@ const BUILD = typeof QUERYSIGHT_BUILD === "string" ? QUERYSIGHT_BUILD : "source"
 /** How long after its last check a process that lives on writes the cache, in milliseconds. */
 const SAVE_AFTER = 2_000;
 
-export function isCacheAllowed({ QUERYSIGHT_NO_CACHE: isOff }: NodeJS.ProcessEnv): boolean {
-  return !isOff || isOff === "0";
-}
-
 /** The findings with just the wanted fixes. Undefined where those were not worked out. */
 function withFixes(checked: Checked, known: FixLevel, wanted: WantedFixes): Checked | undefined {
   if (checked.findings.length === 0) return checked;

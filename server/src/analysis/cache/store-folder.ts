@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { attempt } from "../../scratch/cache-folder";
 import { digest } from "./digests";
 
 const MOST_STORES = 40;
@@ -8,15 +9,6 @@ const MOST_BYTES = 200 * 1024 * 1024;
 const HOUR = 3_600_000;
 const UNUSED_FOR = 30 * 24 * HOUR;
 const OURS = /^[\w-]{16}\.(store|[\da-f-]{36}\.draft)$/;
-
-/** A cache that fails costs time and nothing else. */
-function attempt<Outcome>(work: () => Outcome): Outcome | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
-}
 
 /** The files of the cache, one for each key. Each begins with a digest of its key and of the rest. */
 export class StoreFolder {

@@ -109,9 +109,8 @@ export function modelOf(dj: Django, cls: Value): Model | undefined {
   const state = stateOf(dj, cls);
   if (!state) return undefined;
   if (dj.py.nameLog.isOn) registryOf(dj).noteUse(state.model ?? state);
-  if (state.isAbstract) return undefined;
-  registryOf(dj).link();
-  return state.model && (dj.schema.get(state.key) ?? state.model);
+  if (!state.isAbstract) registryOf(dj).link();
+  return declaredModelOf(dj, state);
 }
 
 /** As `modelOf`, for a caller that wants only the relations that it declares. Its other fields may then still be edited in place. */

@@ -16,6 +16,11 @@ export type Reach = "nothing" | "functions" | "further";
 const MOST_RESTARTS = 10;
 const RARELY_IMPORTED = /\/(tests?_\w*|\w*_tests?|tests|(migrations|management\/commands)\/\w+)\.py$/;
 
+/** Whether a module is kept with the models. Built-in sources never change, and native modules keep what they define. */
+function isLasting(dj: Django, file: string): boolean {
+  return sideEffectsOf(dj).ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
+}
+
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
 export class Project {
   readonly sources: Sources;
@@ -71,9 +76,7 @@ export class Project {
     if (!dj) return change.kind === "same" ? "nothing" : "further";
     const outdated = this.outdatedBy(dj, path, change);
     if (outdated === "nothing" || outdated === "functions") return outdated;
-    // Built-in sources never change, and native modules keep what they define.
-    const isLasting = (file: string): boolean => sideEffectsOf(dj).ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
-    if (outdated === "modules") dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(file));
+    if (outdated === "modules") dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(dj, file));
     else this.loaded = undefined;
     return "further";
   }
@@ -115,10 +118,9 @@ export class Project {
       const { items } = modules.searchPath;
       const hasMoved = items.length !== searchPath.length || items.some((each, at) => each !== searchPath[at]);
       modules.searchPath.items = searchPath;
-      const isLasting = (path: string): boolean => sideEffectsOf(dj).ran.has(path) || path.startsWith(BUILT_IN_FOLDER);
       // A module that runs twice may register something twice, so only those go that others are unlikely to import.
       const isSpent = (path: string): boolean => hasMoved || (path === file && RARELY_IMPORTED.test(path));
-      modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(path));
+      modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(dj, path));
       usages.forget();
       this.sources.release((path) => modules.hasRun(path));
       this.sources.releaseFunctionsOf(file);

@@ -1,7 +1,7 @@
 import type { Block, Range, SourceFile, Spanned, Statement } from "./ast";
 import { Body, Definition } from "./definition";
 import { type Deferred, parseDirectly } from "./direct/statements";
-import { indentAt, logicalLines } from "./lines";
+import { indentedText, logicalLines } from "./lines";
 import { moveRanges, rangesIn } from "./move";
 import { eachSection, type Section, sectionsOf } from "./outline";
 import { parsePassage } from "./parser";
@@ -28,10 +28,6 @@ function parse(text: string, range: Range, deferred: readonly Deferred[]): Block
 
 function parserOf(text: string, start: number, end: number): () => Block {
   return () => parse(text, { start, end }, []);
-}
-
-function written(text: string, { start, end }: Range): string {
-  return text.slice(start - indentAt(text, start), end);
 }
 
 /** Where each offset of the sections goes, when they become the next ones. */
@@ -159,7 +155,7 @@ export class ParsedFile implements SourceFile {
       const next = after[at];
       const body = old.isBody ? this.bodies[count++] : undefined;
       if (old.isBody !== next?.isBody) return false;
-      if (written(this.text, old) === written(text, next)) return true;
+      if (indentedText(this.text, old) === indentedText(text, next)) return true;
       if (body) changed.add(body);
       return body?.wasRun === false;
     });

@@ -138,3 +138,8 @@ export function logicalLines(text: string, from: number, to: number): LogicalLin
   }
   return lines;
 }
+
+/** The text of some whole lines, with the indentation of the first. */
+export function indentedText(text: string, { start, end }: Range): string {
+  return text.slice(start - indentAt(text, start), end);
+}
