@@ -1,49 +1,11 @@
-import { Analysis } from "../analysis";
-import type { DataKind, Position, QueryOptions } from "../analysis/api";
-import type { ProjectFlags } from "./arguments";
-import { analysisFor, chosenZone, projectOptions } from "./project-flags";
+import type { Analysis } from "../analysis";
+import type { Position, QueryOptions } from "../analysis/api";
+import { analysisFor } from "./project-flags";
+import { type RunFlags, runOptions } from "./run-flags";
 import { placeText, print, printText } from "./terminal";
 
 /** The most characters in a line of SQL. */
 const WIDTH = 100;
-
-export interface ExplainFlags extends ProjectFlags {
-  readonly fixture?: readonly string[];
-  readonly data?: DataKind;
-  readonly snapshot?: string;
-  readonly scratchServer?: boolean;
-  readonly input?: ReadonlyMap<string, string>;
-  readonly zone?: string;
-  readonly now?: string;
-  readonly limit: number;
-  readonly run: boolean;
-  readonly json?: boolean;
-}
-
-function optionsOf(flags: ExplainFlags): QueryOptions {
-  const { fixture: fixtures, snapshot, scratchServer, input: inputs, limit, now } = flags;
-  if (now !== undefined && !Analysis.isInstant(now))
-    throw new Error(`--now takes a time such as 2024-11-05T12:00:00+00:00, not "${now}".`);
-  const zone = chosenZone(flags.zone);
-  if (fixtures && snapshot !== undefined) throw new Error("--fixture and --snapshot each choose the rows: give one.");
-  const data = fixtures ? "fixtures" : snapshot === undefined ? (flags.data ?? "sample") : "snapshot";
-  const run = flags.run ? "always" : "never";
-  return {
-    ...projectOptions(flags),
-    data,
-    isDataChosen: flags.data !== undefined,
-    fixtures,
-    snapshot,
-    scratchServer,
-    allowsRawSql: true,
-    findings: flags.json ? "listed" : "proven",
-    inputs,
-    now,
-    zone,
-    limit,
-    run,
-  };
-}
 
 type Subject = "query" | "function";
 
@@ -75,12 +37,8 @@ async function textAnswer(
 }
 
 /** `explain` is about the query at each position, and `trace` about the function. Gives the exit code. */
-export async function answerEach(
-  subject: Subject,
-  positions: readonly Position[],
-  flags: ExplainFlags,
-): Promise<number> {
-  const options = optionsOf(flags);
+export async function answerEach(subject: Subject, positions: readonly Position[], flags: RunFlags): Promise<number> {
+  const options = runOptions(flags);
   const analysis = analysisFor(flags);
   // The database starts while the project is being read.
   if (flags.run) analysis.startDatabase(options);
