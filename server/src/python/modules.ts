@@ -9,7 +9,11 @@ import { ownAttribute } from "./runtime/attributes";
 import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
 import { doubtChangingGlobals, globalsWithParts } from "./runtime/globals";
+import { absoluteName } from "./runtime/imports";
 import { packageOf } from "./runtime/libraries";
+import { bindOnUse } from "./runtime/on-use";
+import { isReadFromSource } from "./stdlib/from-source";
+import { sharesScope, statementsIn } from "./syntax/walk";
 
 interface Location {
   readonly file?: string;
@@ -57,7 +61,47 @@ export class Modules {
   runs = 0;
   private readonly filesRun = new Set<string>();
 
+  /** Set once installed files complete the native modules. `library` is the folder of Python's own. */
+  private through: { readonly library: string | undefined } | undefined;
+  /** For each native module that was completed: the run of its file, if it has one, and what that imports with `*`. */
+  private readonly completed = new Map<Module, { readonly frame?: Frame; readonly starred: readonly string[] }>();
+
   constructor(private readonly py: Interpreter) {}
+
+  /** From now on, what no native module supplies is read from the package that it stands in for. */
+  readThrough(library: string | undefined): void {
+    this.through = { library };
+    this.known = undefined;
+  }
+
+  get readsThrough(): boolean {
+    return this.through !== undefined;
+  }
+
+  /** Gives up the native modules that `which` picks, so that they are read from disk. */
+  undefine(which: (name: string) => boolean): void {
+    for (const name of this.natives.keys()) {
+      if (!which(name)) continue;
+      this.natives.delete(name);
+      this.sealed.delete(name);
+      this.loaded.delete(name);
+    }
+  }
+
+  /** The frame in which the file of a native module supplies the names that it lacks. */
+  completion(module: Module): Frame | undefined {
+    const { py, through, completed } = this;
+    if (!through || completed.has(module)) return completed.get(module)?.frame;
+    const file = this.locate(module.name)?.file;
+    const source = file === undefined ? undefined : py.sources.parse(file);
+    const frame = source && new Frame(py, "module", source, module, module.attributes);
+    const starred = [...statementsIn(source?.body ?? [], sharesScope)].flatMap((node) =>
+      node.kind === "importFrom" && node.names === "*" ? [absoluteName(node, module)] : [],
+    );
+    completed.set(module, { frame, starred });
+    if (frame) bindOnUse(frame.source.body, frame);
+    return frame;
+  }
 
   /** Supplies a module natively. Several factories for one name add up. Nothing under it is read from disk. */
   define(name: string, members: () => Members): void {
@@ -150,10 +194,10 @@ export class Modules {
   private search(name: string): Location | undefined {
     const { sources } = this.py;
     const parent = parentOf(name);
-    if (!parent && this.sealed.has(name)) return undefined;
+    const own = parent ? undefined : this.rootsFor(name);
     const last = name.slice(parent ? parent.length + 1 : 0);
     const portions: string[] = [];
-    for (const folder of parent ? (this.locate(parent)?.folders ?? []) : this.layout.roots) {
+    for (const folder of own ?? this.locate(parent)?.folders ?? []) {
       const path = `${folder}/${last}`;
       const isFolder = inquire(sources, HOLDS, folder, last) && inquire(sources, IS_FOLDER, path);
       if (isFolder && inquire(sources, HOLDS, path, "__init__.py"))
@@ -164,10 +208,17 @@ export class Modules {
     return portions.length > 0 ? { folders: portions } : undefined;
   }
 
+  private rootsFor(name: string): readonly string[] {
+    const { through, sealed, layout } = this;
+    if (through?.library !== undefined && isReadFromSource(name)) return [through.library];
+    return through || !sealed.has(name) ? layout.roots : [];
+  }
+
   /** Whether it is absent from a package that was found, or its package from an environment that is known in full. */
   isSurelyMissing(name: string): boolean {
     const top = name.split(".")[0] ?? name;
-    if (this.sealed.has(top) || this.locate(name)) return false;
+    if (this.natives.has(name) || this.locate(name)) return false;
+    if (this.sealed.has(top)) return this.locate(top) !== undefined;
     return this.locate(top) !== undefined || this.py.host.isAbsent?.(top) === true;
   }
 
@@ -178,11 +229,19 @@ export class Modules {
     if (this.natives.has(dotted) || (module.folders.length > 0 && this.locate(dotted))) return this.load(dotted);
     if (name === "__dict__") return ownAttribute(this.py, module, name);
     if (name === "__path__") return new List([...module.folders]);
-    if (this.natives.has(module.name))
-      return new Unknown(dotted, `\`${dotted}\` is not modelled`, { imported: dotted });
+    if (this.natives.has(module.name)) return this.completedAttribute(module, name);
     const hook = module.attributes.get("__getattr__");
     if (hook !== undefined) return this.py.call(hook, [name]);
     return module.incomplete ? new Unknown(dotted, module.incomplete) : undefined;
+  }
+
+  private completedAttribute(module: Module, name: string): Value | undefined {
+    const dotted = `${module.name}.${name}`;
+    if (!this.completion(module)) return new Unknown(dotted, `\`${dotted}\` is not modelled`, { imported: dotted });
+    let found = module.attributes.get(name);
+    for (const from of this.completed.get(module)?.starred ?? [])
+      if (found === undefined) found = this.py.findAttribute(this.load(from), name);
+    return found;
   }
 
   /** The modules read from files so far. */
@@ -233,8 +292,10 @@ export class Modules {
 
   private loadNative(name: string, factories: readonly (() => Members)[]): Module {
     return this.py.isolated(() => {
-      const module = new Module(name);
+      const { file, folders } = (this.through && this.locate(name)) ?? {};
+      const module = new Module(name, undefined, folders);
       module.attributes.set("__name__", name);
+      if (file !== undefined) module.attributes.set("__file__", file);
       this.loaded.set(name, { kept: module, reading: undefined });
       for (const factory of factories) for (const entry of Object.entries(factory())) module.attributes.set(...entry);
       return module;

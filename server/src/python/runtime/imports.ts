@@ -53,7 +53,7 @@ function requireFound(name: string, frame: Frame): void {
   }
 }
 
-function absoluteName({ level, module }: StatementOf<"importFrom">, importer: Module): string {
+export function absoluteName({ level, module }: StatementOf<"importFrom">, importer: Module): string {
   if (level === 0) return module;
   const parts = importer.name.split(".");
   const kept = parts.slice(0, Math.max(0, parts.length - level + (importer.folders.length > 0 ? 1 : 0)));

@@ -8,8 +8,9 @@ const MAX_CALLS = 300;
 /** The same where a function is traced: there, a library's own statements are part of the answer. */
 const MAX_TRACED_CALLS = 5_000;
 
+/** A package's, or Python's own. */
 export function isInstalledCode(path: string): boolean {
-  return path.includes("-packages") && /\/(site|dist)-packages(\/|$)/.test(path);
+  return /\/((site|dist)-packages|lib\/python\d\.\d+t?|Python\d+\/Lib)(\/|$)/.test(path);
 }
 
 export function packageOf(module: string): string {
