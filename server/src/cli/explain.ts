@@ -1,3 +1,5 @@
+import path from "node:path";
+import { text as readAll } from "node:stream/consumers";
 import type { Analysis } from "../analysis";
 import type { Position, QueryOptions } from "../analysis/api";
 import { analysisFor } from "./project-flags";
@@ -9,7 +11,11 @@ const WIDTH = 100;
 
 type Subject = "query" | "function";
 
-const whyNone = (subject: Subject, position: Position): string => `There is no ${subject} at ${placeText(position)}.`;
+function whyNone(subject: Subject, position: Position): string {
+  if (path.basename(position.file).startsWith("<expression>"))
+    return "The code does not end in a query, or is not valid Python.";
+  return `There is no ${subject} at ${placeText(position)}.`;
+}
 
 /** The code for tables and trees is loaded only where it is needed. */
 async function textAnswer(
@@ -36,14 +42,28 @@ async function textAnswer(
   };
 }
 
+export interface ExplainFlags extends RunFlags {
+  /** Code to explain, or `-` for standard input. */
+  readonly expression?: string;
+}
+
+async function codeOf({ expression }: ExplainFlags): Promise<string | undefined> {
+  const code = expression === "-" ? await readAll(process.stdin) : expression;
+  if (code?.trim() !== "") return code;
+  throw new Error(expression === "-" ? "Standard input holds no code." : "-e needs an expression.");
+}
+
 /** `explain` is about the query at each position, and `trace` about the function. Gives the exit code. */
-export async function answerEach(subject: Subject, positions: readonly Position[], flags: RunFlags): Promise<number> {
+export async function answerEach(subject: Subject, places: readonly Position[], flags: ExplainFlags): Promise<number> {
   const options = runOptions(flags);
+  const code = await codeOf(flags);
   const analysis = analysisFor(flags);
   // The database starts while the project is being read.
   if (flags.run) analysis.startDatabase(options);
   let exitCode = 0;
   try {
+    const positions =
+      code === undefined ? places : [await analysis.expression(code, flags.project ?? process.cwd(), options)];
     if (flags.json) {
       for await (const answer of analysis.jsonAnswers(subject, positions, options, (each) => whyNone(subject, each))) {
         if (answer.isUnknown) exitCode = 1;
