@@ -13,6 +13,7 @@ import { jsonAnswers } from "./json-answers";
 import { type CheckOptions, findings, type Levels, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
 import { projectReport, statusOf, vendorOf } from "./status";
 import { zoneHints } from "./time-zones/hints";
+import { placeExpression } from "./workspace/expression";
 import { queryRegions } from "./workspace/whole-file";
 import { Workspace, type WorkspaceListener } from "./workspace/workspace";
 
@@ -126,6 +127,14 @@ export class Analysis {
   }
 
   // Queries and functions. Each answer is undefined where the position has none. `width` is that of a line of SQL.
+
+  /**
+   * Gives some code the scratchpad's names, in the project of a folder. The result is the position of its last statement,
+   * for any question below, and holds until the next call for that folder.
+   */
+  expression(code: string, folder: string, options: FileOptions): Promise<Position> {
+    return placeExpression(this.workspace, code, folder, parsed(options));
+  }
 
   async explain(position: Position, options: QueryOptions, width: number): Promise<Report | undefined> {
     return (await reports()).queryReport(this.workspace, position, parsed(options), width);
