@@ -43,7 +43,7 @@ test.each([
   ["many searches of a large list", "big = list(range(500_000))", "[-1 in big for _ in big]", TOO_LONG],
   ["many copies of a large dict", "big = dict.fromkeys(range(100_000))", "[big.copy() for _ in big]", TOO_LONG],
   ["a key that doubles", "def f():\n  t = ()\n  for _ in range(60): t = (t, t)\n  return {t: 1}", "f()", TOO_LARGE],
-  ["a catastrophic regular expression", "import re", 're.match("(a+)+$", "a" * 60 + "!")', /unknown: .*too long/],
+  ["a catastrophic regular expression", "import re", 're.match("(a+)+(?!!|a)", "a" * 60 + "!")', /unknown: .*too long/],
   ["a file", "", 'open("/etc/hostname").read()', /unknown: .*never run/],
   ["a process", "import subprocess", 'subprocess.run(["true"])', /unknown: .*subprocess/],
 ])("%s is unknown, and the next statement is answered", (_, setup, expression, outcome) => {

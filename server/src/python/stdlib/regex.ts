@@ -1,220 +1,203 @@
-import { Raised, Undecidable } from "../../values/errors";
-import { pythonRegex } from "../../values/regex";
-import { pure, Receiver, unknownResult } from "../builtins/lifting";
+import { Raised } from "../../values/errors";
+import type { Search } from "../../values/patterns/backtracking";
+import { Pattern } from "../../values/patterns/pattern";
+import { FLAGS } from "../../values/patterns/syntax";
+import { between, bytesOf, latin1 } from "../builtins/characters";
+import { pure, pureCreator, Receiver, unknownResult } from "../builtins/lifting";
+import type { Interpreter } from "../interpreter";
+import { charge, checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { Dict, List, Stream, Tuple } from "../objects/containers";
-import { asInteger, asString, fn, nativeClass, Slot, type Members } from "../objects/native";
-import { STR } from "../objects/types";
-import { plain, type Value } from "../objects/value";
-import { joined } from "../runtime/text";
+import { asBigInt, asInteger, asString, fn, method, nativeClass, NO_OP, optional, Slot } from "../objects/native";
+import type { Members } from "../objects/native";
+import { INT, STR } from "../objects/types";
+import { isScalar, NOT_IMPLEMENTED, plain, Unknown, type Value } from "../objects/value";
+import { expanded, MATCH, Match, read, written, type Subject } from "./regex-match";
 
-const FLAGS = {
-  IGNORECASE: ["i", 2],
-  MULTILINE: ["m", 8],
-  DOTALL: ["s", 16],
-  UNICODE: ["u", 32],
-  VERBOSE: ["x", 64],
-  ASCII: ["a", 256],
+const FLAG_NAMES = {
+  IGNORECASE: "i",
+  LOCALE: "L",
+  MULTILINE: "m",
+  DOTALL: "s",
+  UNICODE: "u",
+  VERBOSE: "x",
+  ASCII: "a",
 } as const;
-const MAX_BACKTRACKING = 1e8;
-
-interface Pattern {
-  readonly source: string;
-  readonly flags: number;
-}
-
+const MAX_KEPT = 2_000;
 const COMPILED = new Slot<Pattern>("a regular expression");
-const MATCHED = new Slot<RegExpExecArray>("a match");
 
-/** JavaScript can't interrupt a match, so one is only tried where even its worst case is short. */
-function worstCase(source: string, length: number): number {
-  const shape = source.replace(/\\.|\[\^?\]?(?:\\.|[^\]\\])*\]/gs, "a").replaceAll("(?", "(");
-  const repeats = shape.match(/[*+{]/g)?.length ?? 0;
-  const choices = shape.match(/(?<![*+}])\?|\|/g)?.length ?? 0;
-  if (/\)\s*[*+{]/.test(shape) && repeats + choices > 1) return (repeats + choices + 1) ** length;
-  let splits = 1;
-  for (let count = 1; count <= repeats + 1; count++) splits *= (length + count) / count;
-  return splits * 2 ** choices;
+const spend = (steps: number): void => charge(steps >> 2);
+
+function subjectOf(compiled: Value, given: Value = null, start?: Value, end?: Value): Subject {
+  const pattern = COMPILED.of(compiled);
+  const whole = read(pattern, given);
+  const upTo = (position: Value): string => between(whole, 0, Math.max(0, asInteger(position)));
+  return { pattern, compiled, given, text: optional(end, upTo) ?? whole, from: optional(start, upTo)?.length ?? 0 };
 }
 
-/** A choice between single characters, or else something to step over. */
-const CHOICE = /\(\?:((?:\\[^\w\s]|[\w-])(?:\|(?:\\[^\w\s]|[\w-]))+)\)|\\.|\[\^?\]?(?:\\.|[^\]\\])*\]/gs;
-
-/** `(?:a|b)` as `[ab]`, which matches the same and never backtracks. */
-const withClasses = (source: string): string =>
-  source.replace(CHOICE, (whole, choices?: string) =>
-    choices === undefined
-      ? whole
-      : `[${choices.replace(/(\\.|.)\|?/g, (_, each: string) => (each === "-" ? "\\-" : each))}]`,
-  );
-
-function matches(
-  { source: written, flags }: Pattern,
-  text: string,
-  anchors: "" | "start" | "both" = "",
-): RegExpExecArray[] {
-  const source = withClasses(written);
-  if (worstCase(source, text.length) > MAX_BACKTRACKING)
-    throw new Undecidable("the regular expression could take too long to match");
-  const letters = Object.values(FLAGS).flatMap(([letter, bit]) => (flags & bit ? [letter] : []));
-  const regex = pythonRegex(source, letters.join(""));
-  const body = `${anchors ? "^" : ""}(?:${regex.source})${anchors === "both" ? "$" : ""}`;
-  return [...text.matchAll(new RegExp(body, `${regex.flags}g`))];
+function find(subject: Subject, mode: Search["mode"], from = subject.from, mustAdvance = false): Match | undefined {
+  const { pattern, text } = subject;
+  const spans = from > text.length ? null : pattern.find({ text, from, mode, mustAdvance }, spend);
+  return spans ? new Match(subject, spans) : undefined;
 }
 
-function group(match: RegExpExecArray, key: Value = 0n): string | null {
-  const name = plain(key);
-  if (typeof name === "string" ? !(name in (match.groups ?? {})) : asInteger(name) >= match.length)
-    throw new Raised("IndexError", "There is no such group.");
-  return (typeof name === "string" ? match.groups?.[name] : match[asInteger(name)]) ?? null;
+/** The matches that don't overlap. A limit of zero is none. */
+function findAll(subject: Subject, limit: Value = 0n): Match[] {
+  const most = asInteger(limit) || Infinity;
+  const matches: Match[] = [];
+  while (matches.length < most) {
+    const last = matches.at(-1);
+    const match = find(subject, "search", last?.end, last && last.start === last.end);
+    if (!match) break;
+    matches.push(match);
+  }
+  return matches;
 }
 
-function groups(match: RegExpExecArray): (string | null)[] {
-  return match.slice(1).map((each: string | undefined) => each ?? null);
+/** The text between the matches, with whatever `instead` gives for each. */
+function cut({ pattern, text }: Subject, matches: readonly Match[], instead: (match: Match) => Value[]): Value[] {
+  const upTo = (at: number, end?: number): Value => written(pattern, text.slice(matches[at - 1]?.end, end));
+  return [...matches.flatMap((match, at) => [upTo(at, match.start), ...instead(match)]), upTo(matches.length)];
 }
 
-const matched = new Receiver((self) => MATCHED.of(self));
-const groupMethod = matched.pure((self, { args }) =>
-  args.length > 1 ? new Tuple(args.map((key) => group(self, key))) : group(self, args[0]),
-);
-
-const MATCH = nativeClass(
-  "re.Match",
-  [],
-  {
-    group: groupMethod,
-    __getitem__: groupMethod,
-    groups: matched.pure(
-      (self, { args: [fallback = null] }) => new Tuple(groups(self).map((each) => each ?? fallback)),
-    ),
-    groupdict: matched.pure(
-      (self) => new Dict(Object.keys(self.groups ?? {}).map((name) => [name, group(self, name)])),
-    ),
-  },
-  { isFrozen: true, isPartial: true },
-);
-
-function expanded(template: string, match: RegExpExecArray): string {
-  return template.replace(/\\(?:g<(\w+)>|(\d\d?)|(.))/gs, (whole, name?: string, digits?: string, other?: string) => {
-    const key = name ?? digits;
-    if (key !== undefined) return group(match, /^\d+$/.test(key) ? BigInt(key) : key) ?? "";
-    return (
-      new Map([
-        ["n", "\n"],
-        ["t", "\t"],
-        ["\\", "\\"],
-      ]).get(other ?? "") ?? whole
-    );
-  });
+function substituted(compiled: Value, [replacement = null, given, limit]: Arguments, { py }: Call): [Value, bigint] {
+  const subject = subjectOf(compiled, given);
+  const { pattern } = subject;
+  const template = isScalar(plain(replacement)) ? read(pattern, replacement) : undefined;
+  const matches = findAll(subject, limit);
+  const pieces = cut(subject, matches, (match) => [
+    template === undefined ? py.call(replacement, [match.toValue()]) : written(pattern, expanded(template, match)),
+  ]);
+  const count = BigInt(matches.length);
+  const unknown = pieces.find((piece) => piece instanceof Unknown);
+  if (unknown) return [py.str(unknown), count];
+  const texts = pieces.map((piece) => (piece === null ? "" : read(pattern, piece)));
+  checkSize(texts.reduce((size, text) => size + text.length, 0));
+  return [written(pattern, texts.join("")), count];
 }
 
-/** The text between the first `limit` matches, with whatever `instead` gives for each. */
-function cut<T>(
-  pattern: Pattern,
-  text: string,
-  limit: Value | undefined,
-  instead: (match: RegExpExecArray) => T[],
-): (string | T)[] {
-  let position = 0;
-  const pieces = matches(pattern, text)
-    .slice(0, asInteger(limit ?? 0n) || undefined)
-    .flatMap((match) => {
-      const before = text.slice(position, match.index);
-      position = match.index + match[0].length;
-      return [before, ...instead(match)];
-    });
-  return [...pieces, text.slice(position)];
-}
+type Arguments = readonly (Value | undefined)[];
 
 interface Operation {
   readonly parameters: readonly string[];
-  run(pattern: Pattern, args: readonly (Value | undefined)[], call: Call): Value;
+  /** Whether the method, though not the function, also takes `pos` and `endpos`. */
+  readonly isBounded?: boolean;
+  run(compiled: Value, args: Arguments, call: Call): Value;
 }
 
-function finder(anchors: "" | "start" | "both"): Operation {
-  return {
-    parameters: ["string"],
-    run(pattern, [text]) {
-      const [first] = matches(pattern, asString(text), anchors);
-      return first ? MATCHED.create(MATCH, first) : null;
-    },
-  };
-}
+const bounded = (run: (subject: Subject) => Value): Operation => ({
+  parameters: ["string"],
+  isBounded: true,
+  run: (compiled, [given, start, end]) => run(subjectOf(compiled, given, start, end)),
+});
+
+const finder = (mode: Search["mode"]): Operation => bounded((subject) => find(subject, mode)?.toValue() ?? null);
 
 const OPERATIONS: Readonly<Record<string, Operation>> = {
-  search: finder(""),
-  match: finder("start"),
-  fullmatch: finder("both"),
-  finditer: {
-    parameters: ["string"],
-    run: (pattern, [text]) => new Stream(matches(pattern, asString(text)).map((each) => MATCHED.create(MATCH, each))),
-  },
-  findall: {
-    parameters: ["string"],
-    run: (pattern, [text]) =>
-      new List(
-        matches(pattern, asString(text)).map((each) =>
-          each.length > 2 ? new Tuple(groups(each).map((part) => part ?? "")) : (each.at(-1) ?? ""),
-        ),
-      ),
-  },
+  search: finder("search"),
+  match: finder("match"),
+  fullmatch: finder("fullmatch"),
+  finditer: bounded((subject) => new Stream(findAll(subject).map((each) => each.toValue()))),
+  findall: bounded((subject) => {
+    const { groups } = subject.pattern.syntax;
+    const empty = written(subject.pattern, "");
+    return new List(
+      findAll(subject).map((each) => (groups > 1 ? new Tuple(each.groups(empty)) : each.group(groups, empty))),
+    );
+  }),
   split: {
     parameters: ["string", "maxsplit?"],
-    run: (pattern, [text, limit]) => new List(cut(pattern, asString(text), limit, groups)),
-  },
-  sub: {
-    parameters: ["repl", "string", "count?"],
-    run(pattern, [given = null, text, limit], { py }) {
-      const replacement = plain(given);
-      return joined(
-        cut(pattern, asString(text), limit, (match) => [
-          typeof replacement === "string"
-            ? expanded(replacement, match)
-            : py.str(py.call(replacement, [MATCHED.create(MATCH, match)])),
-        ]),
-      );
+    run(compiled, [given, limit]) {
+      const subject = subjectOf(compiled, given);
+      return new List(cut(subject, findAll(subject, limit), (match) => match.groups()));
     },
   },
+  sub: { parameters: ["repl", "string", "count?"], run: (...given) => substituted(...given)[0] },
+  subn: { parameters: ["repl", "string", "count?"], run: (...given) => new Tuple(substituted(...given)) },
 };
-
-function patternOf(given: Value, flags: Value | undefined): Pattern {
-  return COMPILED.get(given) ?? { source: asString(given), flags: asInteger(flags ?? 0n) };
-}
 
 function each(make: (operation: Operation) => Value): Members {
   return Object.fromEntries(Object.entries(OPERATIONS).map(([name, operation]) => [name, make(operation)]));
 }
 
-export function reModule(): Members {
-  const compiled = new Receiver((self) => COMPILED.of(self));
-  const pattern = nativeClass(
-    "re.Pattern",
-    [],
-    {
-      ...each((operation) =>
-        compiled.pure((self, call) => operation.run(self, call.bind(...operation.parameters), call)),
-      ),
-      ...compiled.properties({ pattern: (self) => self.source }, STR),
-    },
-    { isFrozen: true, isPartial: true },
+const flagsOf = ({ syntax: { flags }, isBytes }: Pattern): number =>
+  isBytes || flags & FLAGS.a ? flags : flags | FLAGS.u;
+
+const compiled = new Receiver((self) => COMPILED.of(self));
+const itself = method((self) => self);
+
+const PATTERN = nativeClass(
+  "re.Pattern",
+  [],
+  {
+    ...each((operation) => {
+      const parameters = [...operation.parameters, ...(operation.isBounded ? ["pos?", "endpos?"] : [])];
+      return method(
+        (self, call) => unknownResult(call, undefined, self) ?? operation.run(self, call.bind(...parameters), call),
+      );
+    }),
+    ...compiled.properties({ pattern: (self) => written(self, self.source) }, STR),
+    ...compiled.properties({
+      flags: (self) => BigInt(flagsOf(self)),
+      groups: ({ syntax }) => BigInt(syntax.groups),
+      groupindex: ({ syntax }) => new Dict(Array.from(syntax.names, ([name, index]) => [name, BigInt(index)])),
+    }),
+    __eq__: compiled.pure((self, { args: [given] }) => {
+      const other = COMPILED.get(given);
+      return other ? self.source === other.source && flagsOf(self) === flagsOf(other) : NOT_IMPLEMENTED;
+    }),
+    __copy__: itself,
+    __deepcopy__: itself,
+  },
+  { isFrozen: true },
+);
+
+function escaped(given: Value | undefined): Value {
+  const value = plain(given ?? null);
+  const escape = (text: string): string => text.replace(/[()[\]{}?*+\-|^$\\.&~# \t-\r]/g, "\\$&");
+  return value instanceof Uint8Array ? bytesOf(escape(latin1(value))) : escape(asString(value));
+}
+
+export function reModule(py: Interpreter): Members {
+  const kept = new Map<string, Pattern>();
+  const compile = (given: Value, bits: Value = 0n): Value => {
+    const [source, flags] = [plain(given), asInteger(bits)];
+    if (COMPILED.get(given)) {
+      if (flags === 0) return given;
+      throw new Raised("ValueError", "A pattern that is compiled already takes no flags.");
+    }
+    const isBytes = source instanceof Uint8Array;
+    const text = isBytes ? latin1(source) : asString(source);
+    const key = `${flags}${isBytes ? "b" : "s"}${text}`;
+    const pattern = kept.get(key) ?? new Pattern(text, flags, isBytes);
+    if (kept.size < MAX_KEPT) kept.set(key, pattern);
+    return COMPILED.create(PATTERN, pattern);
+  };
+  const flags = Object.fromEntries(
+    Object.entries(FLAG_NAMES).flatMap(([name, letter]) =>
+      [name, letter.toUpperCase()].map((spelling) => [spelling, BigInt(FLAGS[letter])]),
+    ),
   );
-  const flags = Object.entries(FLAGS).flatMap(([name, [letter, bit]]) => [
-    [name, BigInt(bit)] as const,
-    [letter.toUpperCase(), BigInt(bit)] as const,
-  ]);
+  const error = py.exceptionClass("error");
   return {
-    ...Object.fromEntries(flags),
+    ...flags,
     ...each((operation) =>
       pure((call) => {
         const [source, ...rest] = call.bind("pattern", ...operation.parameters, "flags?");
-        return operation.run(patternOf(source, rest.pop()), rest, call);
+        return operation.run(compile(source, rest.pop()), rest, call);
       }),
     ),
-    Pattern: pattern,
+    NOFLAG: 0n,
+    RegexFlag: nativeClass("re.RegexFlag", [INT], {
+      ...flags,
+      __new__: pureCreator(INT, ({ args: [bits] }) => asBigInt(bits)),
+    }),
+    Pattern: PATTERN,
     Match: MATCH,
-    compile: fn(
-      (call) => unknownResult(call) ?? COMPILED.create(pattern, patternOf(...call.bind("pattern", "flags?"))),
-    ),
-    escape: pure(({ args: [text] }) => asString(text).replace(/[()[\]{}?*+\-|^$\\.&~#\s]/g, "\\$&"), STR),
+    error,
+    PatternError: error,
+    compile: fn((call) => unknownResult(call) ?? compile(...call.bind("pattern", "flags?"))),
+    escape: pure(({ args: [text] }) => escaped(text), STR),
+    purge: NO_OP,
   };
 }
