@@ -5,6 +5,7 @@ import { NOT_IMPLEMENTED, Sentinel, type Value } from "../objects/value";
 import { format, repr } from "../runtime/text";
 import { EXCEPTIONS } from "./exceptions";
 import { ITERATION_FUNCTIONS } from "./iteration";
+import { ITERATOR_FUNCTIONS, leaveGeneratorsAlone } from "./iterators";
 import { pure } from "./lifting";
 import "./mappings";
 import { NUMBER_FUNCTIONS } from "./numbers";
@@ -28,6 +29,11 @@ const TYPES = [
   types.CLASSMETHOD,
   types.STATICMETHOD,
 ];
+
+for (const { attributes } of [types.OBJECT, types.TYPE, types.LIST, types.TUPLE, types.DICT, types.SET, types.GENERATOR])
+  leaveGeneratorsAlone(attributes.entries().map(([, member]) => member));
+leaveGeneratorsAlone(Object.values(OBJECT_FUNCTIONS));
+leaveGeneratorsAlone(["sum", "min", "max", "sorted", "len"].map((name) => ITERATION_FUNCTIONS[name] ?? null));
 
 /** Their results depend on the process, or they would reach outside it. */
 const NEVER_RUN = ["open", "input", "eval", "exec", "compile", "id", "hash"];
@@ -72,6 +78,6 @@ export function builtinNames(): ReadonlyMap<string, Value> {
     ...TYPES.map((type) => [type.name, type] as const),
     ...EXCEPTIONS,
     ...NEVER_RUN.map((name) => [name, neverRun(name)] as const),
-    ...Object.entries({ ...OBJECT_FUNCTIONS, ...ITERATION_FUNCTIONS, ...NUMBER_FUNCTIONS, ...OTHERS }),
+    ...Object.entries({ ...OBJECT_FUNCTIONS, ...ITERATION_FUNCTIONS, ...ITERATOR_FUNCTIONS, ...NUMBER_FUNCTIONS, ...OTHERS }),
   ]);
 }

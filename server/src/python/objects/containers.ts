@@ -91,19 +91,36 @@ export class Tuple extends Sequence {
   }
 }
 
+/** The code of a generator function, stopped at a `yield`. */
+export interface Resumable {
+  /** Runs it to its next item, after giving it a value or an exception. Undefined at its end. */
+  resume(sent: Value | Raised): Value | undefined;
+  /** What it has returned. */
+  readonly result: Value;
+}
+
 /** A generator or another iterator. It has been run to its end, unless it has a `rest`. */
 export class Stream extends Sequence {
   readonly type = "generator";
-  /** Works out the items that come after `items`. It is told whether all of them are wanted. */
-  private rest: Iterator<Value, void, boolean> | undefined = undefined;
-  private isStarted = false;
+  code: Resumable | undefined = undefined;
+  /** Native code has been handed all its items, and may read them more than once. */
+  isKept = false;
+  /** Works out the next item after `items`. It is told whether all of them are wanted. */
+  private rest: ((wantsAll: boolean) => Value | undefined) | undefined = undefined;
 
   /** One whose code runs only as items are taken. `items` first receives whether all of them are wanted at once. */
   static lazy(items: (wantsAll: boolean) => Iterable<Value>): Stream {
+    let iterator: Iterator<Value, unknown> | undefined;
+    return Stream.of((wantsAll) => {
+      const step = (iterator ??= items(wantsAll)[Symbol.iterator]()).next();
+      return step.done ? undefined : step.value;
+    });
+  }
+
+  /** `next` gives undefined after the last item. */
+  static of(next: (wantsAll: boolean) => Value | undefined): Stream {
     const stream = new Stream();
-    stream.rest = (function* (): Generator<Value, void, boolean> {
-      yield* items(yield null);
-    })();
+    stream.rest = next;
     return stream;
   }
 
@@ -112,8 +129,8 @@ export class Stream extends Sequence {
   }
 
   /** Takes the next item. Undefined after the last one that is known. */
-  pull(): Value | undefined {
-    return this.items.length > 0 ? this.change().items.shift() : this.advance(false);
+  pull(wantsAll = false): Value | undefined {
+    return this.items.length > 0 ? this.change().items.shift() : this.rest?.(wantsAll);
   }
 
   *pulled(): Generator<Value> {
@@ -122,14 +139,7 @@ export class Stream extends Sequence {
 
   /** Runs it to its end. */
   fill(): void {
-    for (let item = this.advance(true); item !== undefined; item = this.advance(true)) checkSize(this.items.push(item));
-  }
-
-  private advance(wantsAll: boolean): Value | undefined {
-    if (!this.isStarted) this.rest?.next();
-    this.isStarted = true;
-    const step = this.rest?.next(wantsAll);
-    return step && !step.done ? step.value : undefined;
+    for (let item = this.rest?.(true); item !== undefined; item = this.rest?.(true)) checkSize(this.items.push(item));
   }
 }
 

@@ -1,4 +1,5 @@
 import type { DateTime } from "../../values/datetime";
+import type { Raised } from "../../values/errors";
 import type { Frame } from "../runtime/frame";
 import type { Cause, Tracer } from "../runtime/tracer";
 import type { SurveyOptions } from "../survey";
@@ -24,6 +25,8 @@ export class Evaluation {
   /** The statement that it has got to. */
   statement: Range | undefined = undefined;
   source: SourceFile | undefined = undefined;
+  /** The exception being handled. */
+  handling: Raised | undefined = undefined;
   effects: Effect[] = [];
   /** Why each call failed that could not be followed. */
   callFailures: string[] = [];

@@ -15,6 +15,7 @@ import {
   isScalar,
   MethodWrapper,
   Module,
+  NativeContextManager,
   NativeFunction,
   Property,
   Slice,
@@ -65,6 +66,7 @@ export const TIMEZONE = builtin("timezone", "datetime", TZINFO);
 export const ZONEINFO = builtin("ZoneInfo", "zoneinfo", TZINFO);
 export const DECIMAL = builtin("Decimal", "decimal");
 export const UUID = builtin("UUID", "uuid");
+export const CONTEXT_MANAGER = builtin("ContextManager");
 const OPAQUE = builtin("object");
 
 const BY_CONSTRUCTOR = new Map<unknown, Class>([
@@ -80,6 +82,7 @@ const BY_CONSTRUCTOR = new Map<unknown, Class>([
   [NativeFunction, FUNCTION],
   [BoundMethod, FUNCTION],
   [Module, MODULE],
+  [NativeContextManager, CONTEXT_MANAGER],
   [Property, PROPERTY],
   [CivilDate, DATE],
   [DateTime, DATETIME],

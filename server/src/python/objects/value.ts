@@ -1,4 +1,5 @@
 import type { Scalar } from "../../values/datum";
+import type { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Frame } from "../runtime/frame";
 import type { FunctionDefinition, Parameter, SourceFile } from "../syntax/ast";
@@ -232,12 +233,24 @@ export class TypeAlias extends PyObject {
   }
 }
 
+/** A context manager that has been entered. */
+export interface Entered {
+  readonly value: Value;
+  /** Says whether the exception is dealt with. */
+  exit(error?: Raised): boolean;
+}
+
 /** A context manager that is handed the body of the `with`, or of the function that it decorates. */
 export class NativeContextManager extends PyObject {
+  /** Set once code has called its `__enter__` by name. */
+  entered: Entered | undefined = undefined;
+
   constructor(
     readonly around: (body: (entered: Value) => void) => void,
     /** As a decorator, it may answer a call without doing the work. */
     readonly recall?: (call: Call, work: () => Value) => Value,
+    /** Enters it without being handed the body, where it can be. */
+    readonly enter?: () => Entered,
   ) {
     super();
   }

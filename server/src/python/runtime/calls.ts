@@ -20,6 +20,7 @@ import { markAsRun } from "../syntax/definition";
 import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
 import { doubtArguments, doubtAttributes } from "./possible-writes";
+import { suspended } from "./generators";
 import { bindParameters } from "./parameters";
 import { isLazy, startedLate } from "./lazy";
 import { withLibraryLimit } from "./libraries";
@@ -31,25 +32,35 @@ function chargeForText(args: readonly Value[]): void {
   for (const value of args) if (typeof value === "string") charge(value.length);
 }
 
+function fill(value: Value): void {
+  if (!isLazy(value)) return;
+  value.fill();
+  value.isKept = true;
+}
+
+function fillGenerators({ args, keywords }: Call): void {
+  for (const value of args) fill(value);
+  if (keywords.size > 0) keywords.forEach(fill);
+}
+
 export function invoke(callee: Value, call: Call): Value {
   const { py } = call;
   if (callee instanceof NativeFunction) {
     chargeForText(call.args);
-    if (py.tracer && !callee.takesGenerators)
-      for (const value of [...call.args, ...call.keywords.values()]) if (isLazy(value)) value.fill();
+    if (py.tracer && !callee.takesGenerators) fillGenerators(call);
     return callee.run(call);
   }
   if (callee instanceof BoundMethod) {
     const { callable, self } = callee;
-    if (!(callable instanceof NativeFunction && callable.runOn) || py.tracer)
-      return invoke(callable, call.prepend(self));
+    if (!(callable instanceof NativeFunction && callable.runOn)) return invoke(callable, call.prepend(self));
+    if (py.tracer && !callable.takesGenerators) fillGenerators(call);
     if (typeof self === "string") charge(self.length);
     chargeForText(call.args);
     return callable.runOn(self, call);
   }
   if (callee instanceof UserFunction) {
     const run = (): Value => withLibraryLimit(py, callee, () => callFunction(callee, call));
-    return py.tracer ? insideManagers(callee.managers, run, call) : run();
+    return py.tracer && callee.managers.length > 0 ? insideManagers(callee.managers, run, call) : run();
   }
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
   if (callee instanceof NativeContextManager) return decorated(call.args[0] ?? null, callee);
@@ -129,6 +140,14 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     return tracer.within("call", label, () =>
       runFunction(callee, call, (value) => tracer.inside(scope, () => onYield(value))),
     );
+  }
+  const { definition, closure } = callee;
+  if (definition.isGenerator && !tracer.goal?.functions.has(definition)) {
+    const frame = closure.child("function");
+    frame.self = call.args[0];
+    frame.control = currentAssumptions();
+    bindParameters(callee, call, frame);
+    return suspended(definition.body, frame, tracer, label);
   }
   const run = (gaveItem?: () => void): Value =>
     tracer.within("call", label, () => runFunction(callee, call, undefined, gaveItem));

@@ -22,7 +22,11 @@ import { soundsLikeWrite, noteUnreadAttribute } from "./unread";
 
 /** Throws only `Raised`: what can't be decided is an unknown value. */
 export function evaluate(node: Expression, frame: Frame): Value {
-  return frame.observer ? frame.observer.observe(node, frame, guarded) : guarded(node, frame);
+  if (frame.observer) return frame.observer.observe(node, frame, guarded);
+  const ready = frame.ready?.get(node);
+  if (ready === undefined) return guarded(node, frame);
+  frame.ready?.delete(node);
+  return ready;
 }
 
 function guarded(node: Expression, frame: Frame): Value {

@@ -1,8 +1,8 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
-import { Instance } from "../objects/value";
 import { Tuple } from "../objects/containers";
+import { Instance, type Value } from "../objects/value";
 
 /** An exception that exists as a Python object, such as one from a `raise` statement. */
 class Thrown extends Raised {
@@ -14,29 +14,65 @@ class Thrown extends Raised {
   }
 }
 
-function classOfException(py: Interpreter, error: Raised): Class {
+/** A native error whose `args` are other than its message, as a `KeyError` holds the key. */
+export class RaisedWith extends Raised {
+  constructor(
+    type: string,
+    message: string,
+    readonly args: Value[],
+  ) {
+    super(type, message);
+  }
+}
+
+export function classOfException(py: Interpreter, error: Raised): Class {
   return error instanceof Thrown ? error.instance.cls : py.exceptionClass(error.type);
 }
 
-export function isException(py: Interpreter, error: Raised, name: string): boolean {
-  return classOfException(py, error).extends(py.exceptionClass(name));
+export function isException(py: Interpreter, error: unknown, name: string): error is Raised {
+  return error instanceof Raised && classOfException(py, error).extends(py.exceptionClass(name));
 }
 
-const origins = new WeakMap<Instance, Raised>();
+/** Undefined where the work raises an exception of this class. */
+export function unlessRaises<T>(py: Interpreter, name: string, work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (isException(py, error, name)) return undefined;
+    throw error;
+  }
+}
+
+/** The object of a native error. */
+class Caught extends Instance {
+  constructor(
+    cls: Class,
+    readonly origin: Raised,
+  ) {
+    super(cls);
+  }
+}
 
 /** The object that `except … as` binds. */
 export function exceptionObject(py: Interpreter, error: Raised): Instance {
   if (error instanceof Thrown) return error.instance;
-  const instance = new Instance(classOfException(py, error));
-  instance.attributes.set("args", new Tuple([error.message]));
-  origins.set(instance, error);
+  const instance = new Caught(classOfException(py, error), error);
+  instance.attributes.set("args", new Tuple(error instanceof RaisedWith ? error.args : [error.message]));
   return instance;
+}
+
+/** What `sys.exc_info()` gives. There are no tracebacks. */
+export function exceptionInfo(py: Interpreter, error = py.evaluation.handling): Tuple {
+  const instance = error && exceptionObject(py, error);
+  return new Tuple([instance?.cls ?? null, instance ?? null, null]);
 }
 
 /** What `raise instance` throws. A native error that is raised again keeps its place and its suggestions. */
 export function errorFor(py: Interpreter, instance: Instance): Raised {
-  const message = py.str(instance);
-  return (
-    origins.get(instance) ?? new Thrown(instance, typeof message === "string" && message ? message : instance.cls.name)
-  );
+  if (instance instanceof Caught) return instance.origin;
+  const worded = (text: Value | undefined): string => (typeof text === "string" && text ? text : instance.cls.name);
+  if (!py.tracer) return new Thrown(instance, worded(py.str(instance)));
+  // Making its text may send statements, and most exceptions are caught unread.
+  const get = (): string => worded(py.apart(() => py.str(instance))?.value);
+  return Object.defineProperty(new Thrown(instance, ""), "message", { get });
 }

@@ -53,10 +53,10 @@ export class Frame {
   /** For a function: its first argument, for `super()`. */
   self: Value | undefined = undefined;
   onYield: ((value: Value) => void) | undefined = undefined;
-  /** The exception being handled. */
-  handling: Error | undefined = undefined;
-  /** The way that each unknown condition went, by its text, so that it goes the same way again. */
-  readonly decisions = new Namespace();
+  /** For a generator: expressions that were evaluated ahead of their statement. Each is used once. */
+  ready: Map<Expression, Value> | undefined = undefined;
+  /** Made at once where other paths are tried, since it has to be older than they are. */
+  private settled: Namespace | undefined;
 
   constructor(
     readonly py: Interpreter,
@@ -65,7 +65,15 @@ export class Frame {
     readonly module: Module,
     readonly locals: Namespace,
     readonly parent?: Frame,
-  ) {}
+  ) {
+    const { tracer } = py;
+    this.settled = tracer && !tracer.goal ? undefined : new Namespace();
+  }
+
+  /** The way that each unknown condition went, by its text, so that it goes the same way again. */
+  get decisions(): Namespace {
+    return (this.settled ??= new Namespace());
+  }
 
   child(kind: Frame["kind"]): Frame {
     return new Frame(this.py, kind, this.source, this.module, new Namespace(), this);

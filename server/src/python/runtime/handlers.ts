@@ -4,20 +4,20 @@ import type { Interpreter } from "../interpreter";
 import { assumed, type Assumptions } from "../objects/assumptions";
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
-import { Instance, NativeContextManager, Unknown, type Value } from "../objects/value";
+import { type Entered, Instance, NativeContextManager, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, Handler, StatementOf } from "../syntax/ast";
 import { exitOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { assign } from "./assignment";
 import { specialMethod } from "./attributes";
 import { qualifyEffects, qualifyWrites } from "./possible-writes";
-import { errorFor, exceptionObject } from "./exceptions";
+import { classOfException, errorFor, exceptionInfo, exceptionObject } from "./exceptions";
 import type { Completion, Frame } from "./frame";
 import { truth } from "./operators";
 import { mayWrite } from "./unread";
 
 export function executeRaise(node: StatementOf<"raise">, frame: Frame): never {
   const { py } = frame;
-  if (!node.value && frame.handling) throw frame.handling;
+  if (!node.value && py.evaluation.handling) throw py.evaluation.handling;
   const written = node.value ? frame.evaluate(node.value) : null;
   const value = written instanceof Class ? py.call(written) : written;
   if (value instanceof Instance) {
@@ -54,6 +54,23 @@ export function executeTry(node: StatementOf<"try">, frame: Frame): Completion {
   return overriding ?? completion;
 }
 
+function runHandler({ name, body }: Handler, caught: Raised, frame: Frame): Completion {
+  const { evaluation } = frame.py;
+  const outer = evaluation.handling;
+  if (name) frame.assign(name, exceptionObject(frame.py, caught));
+  evaluation.handling = caught;
+  try {
+    return frame.execute(body);
+  } finally {
+    evaluation.handling = outer;
+  }
+}
+
+export function handlerFor(caught: Raised, handlers: readonly Handler[], frame: Frame): Handler | undefined {
+  const cls = classOfException(frame.py, caught);
+  return handlers.find(({ type }) => !type || frame.py.isSubclass(cls, frame.evaluate(type)));
+}
+
 function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame: Frame): Completion {
   const { py } = frame;
   const guards = Math.min(1, handlers.length);
@@ -71,8 +88,11 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   } finally {
     frame.guards -= guards;
   }
-  const exception = caught && exceptionObject(py, caught);
-  const chosen = exception && handlers.find(({ type }) => !type || py.isInstance(exception, frame.evaluate(type)));
+  const chosen = caught && handlerFor(caught, handlers, frame);
+  if (!frame.observer && doubtfulStepsOf(frame) === doubtfulSteps) {
+    if (caught && !chosen) throw caught;
+    return caught && chosen ? runHandler(chosen, caught, frame) : (completion ?? frame.execute(otherwise));
+  }
   const name = (handler: Handler, value: Value): void => {
     if (handler.name) frame.assign(handler.name, value);
   };
@@ -105,14 +125,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     return completion;
   }
   if (!chosen) throw caught;
-  name(chosen, exception);
-  const outer = frame.handling;
-  frame.handling = caught;
-  try {
-    return frame.execute(chosen.body);
-  } finally {
-    frame.handling = outer;
-  }
+  return runHandler(chosen, caught, frame);
 }
 
 /** Grows with whatever may raise in a real run, though it didn't here. */
@@ -160,21 +173,40 @@ function executeManaged(manager: Expression, frame: Frame, block: () => Completi
 const special = (py: Interpreter, manager: Value, name: string): Value | undefined =>
   specialMethod(py, manager, `__${name}__`) ?? specialMethod(py, manager, `__a${name}__`);
 
+/** A context manager that is entered and left in two steps. */
+export function managerOf(enter: () => Entered): NativeContextManager {
+  const around = (body: (entered: Value) => void): void => {
+    const entered = enter();
+    try {
+      body(entered.value);
+    } catch (error) {
+      if (error instanceof Raised && entered.exit(error)) return;
+      throw error;
+    }
+    entered.exit();
+  };
+  return new NativeContextManager(around, undefined, enter);
+}
+
 /** An object that has `__enter__` and `__exit__`. */
 export function asNativeManager(py: Interpreter, manager: Value): NativeContextManager {
-  return new NativeContextManager((body) => {
-    const exit = special(py, manager, "exit") ?? null;
-    const entered = py.call(special(py, manager, "enter") ?? null);
-    try {
-      body(entered);
-    } catch (error) {
-      if (!(error instanceof Raised)) throw error;
-      const exception = exceptionObject(py, error);
-      if (truth(py, py.call(exit, [exception.cls, exception, null])) !== true) throw error;
-      return;
-    }
-    py.call(exit, [null, null, null]);
+  return managerOf(() => {
+    const leave = special(py, manager, "exit") ?? null;
+    return {
+      value: py.call(special(py, manager, "enter") ?? null),
+      exit: (error) => {
+        const answer = py.call(leave, error ? exceptionInfo(py, error).items : [null, null, null]);
+        return error !== undefined && truth(py, answer) === true;
+      },
+    };
   });
+}
+
+/** Undefined for a value that is no context manager, as far as is known. */
+export function managerIn(py: Interpreter, value: Value): NativeContextManager | undefined {
+  if (value instanceof NativeContextManager) return value;
+  const isManager = special(py, value, "enter") !== undefined && special(py, value, "exit") !== undefined;
+  return isManager ? asNativeManager(py, value) : undefined;
 }
 
 export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0): Completion {
@@ -195,10 +227,8 @@ export function executeWith(node: StatementOf<"with">, frame: Frame, depth = 0):
   };
   const manager = frame.evaluate(item.manager);
   py.tracer?.moveTo(frame.source, item.manager);
-  const isManager =
-    manager instanceof NativeContextManager ||
-    (special(py, manager, "enter") !== undefined && special(py, manager, "exit") !== undefined);
-  if (isManager) (manager instanceof NativeContextManager ? manager : asNativeManager(py, manager)).around(body);
+  managerIn(py, manager)?.around(body);
+  if (result.ran) return result.completion;
   const unread = frame.unknown(item.target ?? item.manager, `${frame.quote(item.manager)} was not read`);
   body(manager instanceof Unknown ? manager.derive(unread.text, { imported: manager.facts.imported }) : unread);
   return result.completion;

@@ -11,6 +11,7 @@ import { Instance, plain, Slice, TypeAlias, Unknown, type Value } from "../objec
 import { findAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import { isException } from "./exceptions";
+import { isLazy, steppedThrough } from "./lazy";
 
 /** The known items of an iterable. `more` stands for any others. */
 export interface Contents {
@@ -24,6 +25,7 @@ export function contentsOf(py: Interpreter, value: Value): Contents {
     restOn(value.assumptions);
     const items = value instanceof Sequence ? [...value.items] : (value as Dict | PySet).keys();
     charge(items.length);
+    if (isLazy(value) && !value.isKept) value.items = [];
     return { items, more: value.more };
   }
   if (typeof value === "string") return { items: Array.from(value), more: undefined };
@@ -33,7 +35,10 @@ export function contentsOf(py: Interpreter, value: Value): Contents {
   if (value instanceof Unknown && (start === undefined || value.cls?.facts.isFrozen)) {
     return { items: [], more: value.facts.item ?? value.derive(`${value.text}[…]`, { from: { owner: value } }) };
   }
-  if (start === undefined) return { items: [], more: unreadPart(value, "can't be iterated over") };
+  if (start === undefined) {
+    const indexed = py.tracer && !typeOf(value).unreadBase && steppedThrough(py, value, "__getitem__");
+    return indexed ? contentsOf(py, indexed) : { items: [], more: unreadPart(value, "can't be iterated over") };
+  }
   const iterator = py.call(start);
   const next = iterator instanceof Instance ? specialMethod(py, iterator, "__next__") : undefined;
   if (next === undefined) return py.nested(() => contentsOf(py, iterator));

@@ -10,7 +10,7 @@ import { follow, provisionally, settle } from "./branches";
 import { qualifyWrites } from "./possible-writes";
 import type { Completion, Frame } from "./frame";
 import { contentsOf } from "./items";
-import { isLazy } from "./lazy";
+import { isLazy, lazyItemsOf } from "./lazy";
 import { truth } from "./operators";
 
 const MAX_OBSERVED_PASSES = 2000;
@@ -61,7 +61,8 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   const { target, source, body, otherwise } = node;
   const { tracer } = frame.py;
   const iterable = frame.evaluate(source);
-  const { items, more } = isLazy(iterable) ? { items: [], more: undefined } : contentsOf(frame.py, iterable);
+  const stream = tracer && !frame.observer ? lazyItemsOf(frame.py, iterable) : iterable;
+  const { items, more } = isLazy(stream) ? { items: [], more: undefined } : contentsOf(frame.py, stream);
   const inherited = frame.py.assumptions;
   const give = (item: Value, assumptions: Assumptions): void => {
     swapAssumptions(assumptions);
@@ -91,9 +92,9 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   tracer?.moveTo(frame.source, node);
   const label = (): string => `for ${frame.text(target)} in ${frame.text(source)}`;
   const ending = loop(label, otherwise, frame, (count) => {
-    for (const item of isLazy(iterable) ? iterable.pulled() : items) {
+    for (const item of isLazy(stream) ? stream.pulled() : items) {
       frame.py.spend(1);
-      if (count() > 1) tracer?.assumed.delete(firstItem(target, source, frame));
+      if (count() > 1 && frame.observer) tracer?.assumed.delete(firstItem(target, source, frame));
       give(item, merge(inherited, frame.control));
       const completion = frame.execute(body);
       if (completion && completion.kind !== "continue") return completion;

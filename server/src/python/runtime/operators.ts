@@ -54,6 +54,7 @@ export function truth(py: Interpreter, value: Value): boolean | undefined {
   if (isScalar(value)) return isTruthyScalar(value);
   if (value instanceof Unknown) return value.facts.isPresent ? true : undefined;
   if (value instanceof Container) {
+    if (isLazy(value)) return true;
     return value.size > 0 || (value.more === undefined ? false : undefined);
   }
   if (!(value instanceof Instance)) return true;

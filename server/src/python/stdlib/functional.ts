@@ -1,9 +1,7 @@
-import { streamOf } from "../builtins/iteration";
 import { beyond } from "../builtins/sequences";
 import { assumed } from "../objects/assumptions";
-import { checkSize } from "../objects/budget";
 import { Call } from "../objects/call";
-import { doubtOrder, Dict, Stream, Tuple, List } from "../objects/containers";
+import { Dict, Tuple } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
 import {
@@ -11,12 +9,10 @@ import {
   NativeContextManager,
   type NativeFunction,
   Property,
-  Slice,
   Unknown,
   type Value,
 } from "../objects/value";
-import { getItem, listOf, mappingOf } from "../runtime/items";
-import { passingOn, takingGenerators } from "../runtime/lazy";
+import { getItem, mappingOf } from "../runtime/items";
 import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
 
 /** Calls with stored arguments before those of the call. */
@@ -161,66 +157,4 @@ export function operatorModule(): Members {
   };
 }
 
-function chain({ py }: Call, sources: readonly Value[], rest: Value | undefined): Stream {
-  const all = sources.map((source) => py.contents(source));
-  const more =
-    all.find((each) => each.more !== undefined)?.more ??
-    (rest === undefined ? undefined : (py.contents(rest).more ?? rest));
-  doubtOrder(
-    all.find((each, at) => each.more !== undefined && all.slice(at + 1).some(({ items }) => items.length > 0))?.more,
-  );
-  return streamOf({ items: all.flatMap(({ items }) => items), more });
-}
-
-function groupBy(call: Call): Stream {
-  const { py } = call;
-  const [source, key = null] = call.bind("iterable", "key?");
-  const { items, more } = py.contents(source);
-  const groups: [Value, Stream][] = [];
-  for (const item of items) {
-    const label = key === null ? item : py.call(key, [item]);
-    const last = groups.at(-1);
-    if (last && py.isTrue(compare(py, "==", last[0], label))) last[1].items.push(item);
-    else groups.push([label, new Stream([item])]);
-  }
-  const other = more === undefined ? undefined : new Tuple([beyond(more, call), new Stream().withMore(more)]);
-  return new Stream(groups.map((group) => new Tuple(group))).withMore(other);
-}
-
-function firstItems(source: Stream, count: number): Value[] {
-  const items: Value[] = [];
-  for (const item of count > 0 ? source.pulled() : []) if (items.push(item) === count) break;
-  return items;
-}
-
-export function itertoolsModule(): Members {
-  const chained = passingOn(fn((call) => chain(call, call.args, call.site.moreArguments)));
-  chained.attributes.set(
-    "from_iterable",
-    fn((call) => {
-      const { items, more } = call.py.contents(call.bind("iterable")[0]);
-      return chain(call, items, more);
-    }),
-  );
-  return {
-    chain: chained,
-    groupby: fn(groupBy),
-    islice: takingGenerators(
-      fn(({ py, args: [source = null, ...bounds] }) => {
-        const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
-        const isCut = source instanceof Stream && source.more === undefined && py.tracer && typeof stop === "bigint";
-        const taken = isCut ? new List(firstItems(source, Number(stop))) : listOf(py.contents(source));
-        return streamOf(py.contents(getItem(py, taken, new Slice(start, stop, step))));
-      }),
-    ),
-    product: fn((call) => {
-      let rows: Value[][] = [[]];
-      if (call.keywords.size > 0) return call.unknown("`repeat` is not supported");
-      for (const items of call.bind("*")[0].map((source) => call.py.iterate(source))) {
-        checkSize(rows.length * items.length * call.args.length);
-        rows = rows.flatMap((row) => items.map((item) => [...row, item]));
-      }
-      return new Stream(rows.map((row) => new Tuple(row)));
-    }),
-  };
-}
+export { itertoolsModule } from "./itertools";

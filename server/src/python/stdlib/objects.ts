@@ -1,7 +1,5 @@
-import { Raised } from "../../values/errors";
 import { pure } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
-import type { Call } from "../objects/call";
 import type { Class } from "../objects/class";
 import { Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
 import { asClass, fn, method, nativeClass, Slot, type Members } from "../objects/native";
@@ -10,15 +8,9 @@ import {
   BoundMethod,
   Holder,
   Instance,
-  NativeFunction,
-  NativeContextManager,
-  UserFunction,
   type Value,
 } from "../objects/value";
 import { specialMethod, storeAttribute } from "../runtime/attributes";
-import { callFunction } from "../runtime/calls";
-import { exceptionObject } from "../runtime/exceptions";
-import { asNativeManager } from "../runtime/handlers";
 import { every, equal, undecided } from "../runtime/operators";
 import { fieldValues } from "./collections";
 import { annotatedNames } from "./typing";
@@ -119,45 +111,7 @@ export function copyModule(): Members {
   };
 }
 
-export function contextlibModule(): Members {
-  const contextmanager = fn(({ args: [generator = null] }) =>
-    generator instanceof UserFunction
-      ? new NativeFunction((call) => new NativeContextManager((body) => runAround(generator, call, body)), true)
-      : generator,
-  );
-  return {
-    contextmanager,
-    asynccontextmanager: contextmanager,
-    ContextDecorator: nativeClass("contextlib.ContextDecorator", [], {
-      __call__: method((self, call) => call.py.apply(asNativeManager(call.py, self), call)),
-    }),
-    nullcontext: fn(({ args: [entered = null] }) => new NativeContextManager((body) => body(entered))),
-    suppress: fn(
-      ({ py, args }) =>
-        new NativeContextManager((body) => {
-          try {
-            body(null);
-          } catch (error) {
-            if (!(error instanceof Raised) || !py.isInstance(exceptionObject(py, error), new Tuple([...args])))
-              throw error;
-          }
-        }),
-    ),
-  };
-}
-
-/** A manager whose own code fails before it yields leaves the body to be run without it. */
-function runAround(generator: UserFunction, call: Call, body: (entered: Value) => void): void {
-  const state = { hasYielded: false };
-  try {
-    callFunction(generator, call, (entered) => {
-      state.hasYielded = true;
-      body(entered);
-    });
-  } catch (error) {
-    if (state.hasYielded || !(error instanceof Raised) || call.py.tracer) throw error;
-  }
-}
+export { contextlibModule } from "./contextlib";
 
 export function typesModule(): Members {
   const keep = method((self, call) => {
