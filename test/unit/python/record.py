@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs programs/*.py in CPython, and writes what each bare expression gives in a `# =>` comment after it.
+"""Runs programs/ and traced/ in CPython, and writes what each bare expression gives in a `# =>` comment after it.
 
 With --check it writes nothing, and exits 1 if a comment differs.
 """
@@ -27,7 +27,7 @@ def recorded(path: Path) -> str:
 
 
 def main() -> None:
-    for path in sorted((Path(__file__).parent / "programs").glob("*.py")):
+    for path in sorted(Path(__file__).parent.glob("*/*.py")):
         text = recorded(path)
         if "--check" not in sys.argv:
             path.write_text(text, encoding="utf-8")

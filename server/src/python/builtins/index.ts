@@ -30,7 +30,16 @@ const TYPES = [
   types.STATICMETHOD,
 ];
 
-for (const { attributes } of [types.OBJECT, types.TYPE, types.LIST, types.TUPLE, types.DICT, types.SET, types.GENERATOR])
+for (const { attributes } of [
+  types.OBJECT,
+  types.TYPE,
+  types.LIST,
+  types.TUPLE,
+  types.DICT,
+  types.SET,
+  types.BOOL,
+  types.GENERATOR,
+])
   leaveGeneratorsAlone(attributes.entries().map(([, member]) => member));
 leaveGeneratorsAlone(Object.values(OBJECT_FUNCTIONS));
 leaveGeneratorsAlone(["sum", "min", "max", "sorted", "len"].map((name) => ITERATION_FUNCTIONS[name] ?? null));
@@ -78,6 +87,12 @@ export function builtinNames(): ReadonlyMap<string, Value> {
     ...TYPES.map((type) => [type.name, type] as const),
     ...EXCEPTIONS,
     ...NEVER_RUN.map((name) => [name, neverRun(name)] as const),
-    ...Object.entries({ ...OBJECT_FUNCTIONS, ...ITERATION_FUNCTIONS, ...ITERATOR_FUNCTIONS, ...NUMBER_FUNCTIONS, ...OTHERS }),
+    ...Object.entries({
+      ...OBJECT_FUNCTIONS,
+      ...ITERATION_FUNCTIONS,
+      ...ITERATOR_FUNCTIONS,
+      ...NUMBER_FUNCTIONS,
+      ...OTHERS,
+    }),
   ]);
 }

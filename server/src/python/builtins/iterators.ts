@@ -96,7 +96,12 @@ function reversed(call: Call): Value {
   const [source] = call.bind("sequence");
   const own = source instanceof Instance ? specialMethod(py, source, "__reversed__") : undefined;
   if (own !== undefined) return py.call(own);
-  if (!py.tracer || !(source instanceof Instance) || source.plain !== undefined || !source.cls.overrides("__getitem__")) {
+  if (
+    !py.tracer ||
+    !(source instanceof Instance) ||
+    source.plain !== undefined ||
+    !source.cls.overrides("__getitem__")
+  ) {
     const made = py.apply(ITERATION_FUNCTIONS.reversed ?? null, call);
     return py.tracer && made instanceof Stream && made.more === undefined ? Stream.lazy(() => made.items) : made;
   }

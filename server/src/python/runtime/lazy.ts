@@ -81,7 +81,9 @@ export function lazyItemsOf(py: Interpreter, value: Value): Stream {
   if (more !== undefined) return new Stream([...items]).withMore(more);
   let index = 0;
   // A list may grow while it is run through.
-  return Stream.of(value instanceof List ? (): Value | undefined => value.items[index++] : (): Value | undefined => items[index++]);
+  return Stream.of(
+    value instanceof List ? (): Value | undefined => value.items[index++] : (): Value | undefined => items[index++],
+  );
 }
 
 /** The same, with one item that stands for all unknown ones. */

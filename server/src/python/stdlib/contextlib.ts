@@ -10,6 +10,7 @@ import { type Entered, NativeContextManager, NativeFunction, UserFunction, type 
 import { callFunction } from "../runtime/calls";
 import { exceptionInfo, exceptionObject } from "../runtime/exceptions";
 import { asNativeManager, managerIn, managerOf } from "../runtime/handlers";
+import { takingGenerators } from "../runtime/lazy";
 
 type Exit = Entered["exit"];
 
@@ -135,13 +136,16 @@ export function contextlibModule(): Members {
     AbstractContextManager: nativeClass("contextlib.AbstractContextManager", [], { __enter__: method((self) => self) }),
     ExitStack: exitStack(),
     nullcontext: fn(({ args: [value = null] }) => managerOf(() => ({ value, exit: () => false }))),
-    closing: fn(({ py, args: [value = null] }) =>
-      managerOf(() => ({ value, exit: () => (py.callMethod(value, "close"), false) })),
+    closing: takingGenerators(
+      fn(({ py, args: [value = null] }) =>
+        managerOf(() => ({ value, exit: () => (py.callMethod(value, "close"), false) })),
+      ),
     ),
     suppress: fn(({ py, args }) =>
       managerOf(() => ({
         value: null,
-        exit: (error) => error !== undefined && py.isInstance(exceptionObject(py, error), new Tuple([...args])) === true,
+        exit: (error) =>
+          error !== undefined && py.isInstance(exceptionObject(py, error), new Tuple([...args])) === true,
       })),
     ),
   };

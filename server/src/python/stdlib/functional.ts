@@ -4,14 +4,7 @@ import { Call } from "../objects/call";
 import { Dict, Tuple } from "../objects/containers";
 import { asString, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
-import {
-  Holder,
-  NativeContextManager,
-  type NativeFunction,
-  Property,
-  Unknown,
-  type Value,
-} from "../objects/value";
+import { Holder, NativeContextManager, type NativeFunction, Property, Unknown, type Value } from "../objects/value";
 import { getItem, mappingOf } from "../runtime/items";
 import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
 

@@ -38,7 +38,6 @@ function groupBy(call: Call): Stream {
   return new Stream(groups.map((group) => new Tuple(group))).withMore(other);
 }
 
-
 function fromSteps(steps: Iterator<Value, unknown>): () => Value | undefined {
   return () => {
     const step = steps.next();
@@ -98,7 +97,10 @@ function choosing(allows: (before: number[], at: number) => boolean): Value {
     const pool = call.py.iterate(source);
     const length = optional(size, asInteger) ?? pool.length;
     checkSize(length);
-    return arranged(Array.from({ length }, () => pool), allows);
+    return arranged(
+      Array.from({ length }, () => pool),
+      allows,
+    );
   });
 }
 

@@ -4,12 +4,7 @@ import type { Class } from "../objects/class";
 import { Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
 import { asClass, fn, method, nativeClass, Slot, type Members } from "../objects/native";
 import { DICT, FUNCTION, MODULE, NONE_TYPE, OBJECT, typeOf } from "../objects/types";
-import {
-  BoundMethod,
-  Holder,
-  Instance,
-  type Value,
-} from "../objects/value";
+import { BoundMethod, Holder, Instance, type Value } from "../objects/value";
 import { specialMethod, storeAttribute } from "../runtime/attributes";
 import { every, equal, undecided } from "../runtime/operators";
 import { fieldValues } from "./collections";
