@@ -195,10 +195,18 @@ export interface Fix {
 
 export type Severity = "error" | "warning" | "information" | "hint";
 
+/** Another place that a finding involves. */
+export interface Related extends Region {
+  readonly message: string;
+}
+
 export interface Finding extends Region {
   readonly rule: string;
   readonly severity: Severity;
   readonly message: string;
+  readonly related?: readonly Related[];
+  /** It fails `check` only on request, so that an upgrade breaks no build. */
+  readonly advisory?: true;
   /** The likeliest first. */
   readonly fixes: readonly Fix[];
 }

@@ -1,7 +1,7 @@
 import { type CodeAction, CodeActionKind, type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
 import { Analysis } from "../analysis";
 import type { Finding, Severity } from "../analysis/api";
-import { rangeOf } from "./positions";
+import { locationOf, rangeOf } from "./positions";
 
 export const SOURCE = "Querysight";
 
@@ -15,7 +15,15 @@ const SEVERITIES: Readonly<Record<Severity, DiagnosticSeverity>> = {
 export function diagnosticOf(finding: Finding): Diagnostic {
   const { severity, rule, message } = finding;
   const code = { code: rule, codeDescription: { href: Analysis.ruleLink(rule) } };
-  return { range: rangeOf(finding), severity: SEVERITIES[severity], ...code, source: SOURCE, message };
+  const related = finding.related?.map((each) => ({ location: locationOf(each), message: each.message }));
+  return {
+    range: rangeOf(finding),
+    severity: SEVERITIES[severity],
+    ...code,
+    source: SOURCE,
+    message,
+    ...(related?.length ? { relatedInformation: related } : {}),
+  };
 }
 
 export function quickFixes(uri: string, finding: Finding): CodeAction[] {

@@ -2,6 +2,8 @@ import { type Django, djangoOf } from "../../django";
 import type { Operation } from "../../orm/operation";
 import {
   covers,
+  during,
+  Evaluation,
   expressionsAt,
   expressionsOf,
   partsOf,
@@ -14,6 +16,7 @@ import {
 import type { Expression, Interpreter, SourceFile, Statement, StatementOf, SurveyOptions, Value } from "../../python";
 import { ABOUT_VALUES } from "../../values/assumption-parts";
 import { stemsFrom, assuming } from "../../values/assumptions";
+import type { DateTime } from "../../values/datetime";
 import type { Raised } from "../../values/errors";
 import { assumptionText } from "../report/assumptions";
 import { chainsAt, chainsIn, isInComment, linksOf } from "./chains";
@@ -30,6 +33,7 @@ export class Locator {
   private readonly survey: Survey<Fetch>;
   private readonly overview: Survey<Fetch>;
   private readonly retries: Retries;
+  private atOtherTime: Survey<undefined> | undefined;
 
   /** `flipped` holds the conditions of `Located.branches` that are to go the other way. */
   constructor(
@@ -79,6 +83,28 @@ export class Locator {
 
   isQuerySet(node: Expression): boolean {
     return this.overview.at(node)?.note !== undefined;
+  }
+
+  /** What fetching a queryset or a page would do. */
+  fetchOf(node: Expression): Operation | undefined {
+    const note = this.overview.at(node)?.note;
+    return note && "steps" in note ? note : undefined;
+  }
+
+  /** What an expression sends, with its parts. */
+  operationsOf(node: Expression): readonly Operation[] {
+    return (this.overview.at(node)?.effects ?? []) as readonly Operation[];
+  }
+
+  /** Whether the values that the source states lead to an expression. */
+  isReached(node: Expression): boolean {
+    return this.overview.at(node)?.isUnreached === false;
+  }
+
+  /** The value that an expression would have if the clock showed another time. Every call must name the same time. */
+  valueAtTime(node: Expression, now: DateTime): Value | undefined {
+    const survey = (this.atOtherTime ??= new Survey(this.django.py, this.source, () => undefined, { isLocal: true }));
+    return during(new Evaluation(now), () => survey.at(node)?.value);
   }
 
   /** The chain under the cursor, or the queryset that a variable there holds. */

@@ -1,16 +1,19 @@
 import path from "node:path";
+import { BUILT_IN_FOLDER } from "../../django";
 import { type Statement, statementsIn } from "../../python";
-import type { Finding, Fix, Region } from "../answers";
+import type { Span } from "../../values/span";
+import type { Finding, Fix, Region, Severity } from "../answers";
 import type { OpenFile } from "../workspace/open-project";
 import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
-import { Code, encloses, spanEncloses } from "./code/code";
+import { encloses, spanEncloses } from "./code/code";
 import type { Edit, Suggestion } from "./code/edits";
+import { purposeOf } from "./code/purpose";
 import { isIgnored } from "./ignore";
-import { inspect, type Inspected, violationsOf } from "./inspect";
+import { inspect, type Inspected, inspectStatement, isFlawed, placeAll, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
-import { type Placed, Placement, type Violation } from "./placement";
+import type { Placed } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 import { Sieve } from "./sieve";
 import { partAround, Verifier } from "./verify-fix";
@@ -26,45 +29,66 @@ export interface CheckOptions extends WholeFileOptions {
 
 /** A finding, with what a proof of it needs. */
 export interface Found extends Placed {
+  readonly file: OpenFile;
   readonly finding: Finding;
   /** Not verified. */
   readonly suggestions: readonly Suggestion[];
 }
 
+const LOUDEST_FIRST: readonly Severity[] = ["error", "warning", "information", "hint"];
+
 /** Where the cause is written, if that is out of sight of the underline. */
-function pointer({ checked: { file, located }, problem, span }: Placed): string {
+function causeOf({ checked, problem, span }: Placed): Span | undefined {
   const culprit = problem.at.find((each) => each);
-  if (!culprit || culprit === span || spanEncloses(located.span, culprit)) return "";
-  const { line } = file.sourceOf(culprit).region(culprit);
-  return culprit.file === span.file ? ` See line ${line}.` : ` See ${path.basename(culprit.file)}, line ${line}.`;
+  return !checked || culprit === span || spanEncloses(checked.located.span, culprit) ? undefined : culprit;
+}
+
+function pointer(file: OpenFile, cause: Span | undefined): string {
+  if (!cause) return "";
+  const { line } = file.sourceOf(cause).region(cause);
+  return cause.file === file.source.file ? ` See line ${line}.` : ` See ${path.basename(cause.file)}, line ${line}.`;
+}
+
+function findingOf(file: OpenFile, placed: Placed, chosen: Severity | undefined): Finding {
+  const { rule, problem, span } = placed;
+  const ranks = [chosen ?? rule.severity, problem.atMost ?? "error"].map((each) => LOUDEST_FIRST.indexOf(each));
+  const cause = causeOf(placed);
+  const related = [{ span: cause, message: "The cause is written here." }, ...(problem.related ?? [])].flatMap(
+    ({ span: place, message }) =>
+      place && !place.file.startsWith(BUILT_IN_FOLDER) ? { ...file.sourceOf(place).region(place), message } : [],
+  );
+  const isAdvisory = problem.isAdvisory === true || (rule.isAdvisory === true && chosen === undefined);
+  return {
+    ...file.source.region(span),
+    rule: rule.id,
+    severity: LOUDEST_FIRST[Math.max(...ranks)] ?? rule.severity,
+    message: problem.message + pointer(file, cause),
+    related,
+    ...(isAdvisory && { advisory: true }),
+    fixes: [],
+  };
 }
 
 /** The rules that are on for a file, and the levels that were chosen. */
 function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: readonly Rule[]; readonly levels: Levels } {
   const levels = new Map([...projectLevels(file), ...(options.levels ?? [])]);
-  return { rules: RULES.filter(({ id }) => levels.get(id) !== "off"), levels };
+  const purpose = purposeOf(file);
+  const isOn = ({ id, looksAt }: Rule): boolean => levels.get(id) !== "off" && (looksAt?.includes(purpose) ?? true);
+  return { rules: RULES.filter(isOn), levels };
 }
 
-function placedIn(
-  file: OpenFile,
-  queries: readonly CheckedQuery[],
-  violations: readonly Violation[],
-  levels: Levels,
-): Found[] {
-  const placement = new Placement(new Code(file), queries, violations);
-  const found = placement.place().flatMap((placed): Found[] => {
+function placedIn(file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels): Found[] {
+  const { placement, placed: all } = placeAll(file, inspected);
+  const found = all.flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
-    const [severity, { source }] = [levels.get(rule.id) ?? rule.severity, file];
-    const isSilenced = [span, checked.located.span].some((each) => isIgnored(source, rule.id, source.region(each)));
-    if (severity === "off" || isSilenced) return [];
+    const [chosen, { source }] = [levels.get(rule.id), file];
+    const places = [span, checked?.located.span ?? span];
+    if (chosen === "off" || places.some((each) => isIgnored(source, rule.id, source.region(each)))) return [];
     const offered = problem.suggestions?.filter((suggestion) => suggestion !== undefined) ?? [];
     const suggestions = placement.choosesRowsToWrite(placed)
       ? offered.map((each) => ({ ...each, isSafe: false }))
       : offered;
-    const message = problem.message + pointer(placed);
-    return [
-      { ...placed, finding: { ...source.region(span), rule: rule.id, severity, message, fixes: [] }, suggestions },
-    ];
+    return [{ ...placed, file, finding: findingOf(file, placed, chosen), suggestions }];
   });
   return found.sort(({ finding: a }, { finding: b }) => a.line - b.line || a.column - b.column);
 }
@@ -101,20 +125,22 @@ export function findIn(
   options: CheckOptions,
 ): readonly Found[] {
   const { rules, levels } = rulesFor(file, options);
-  const violations = queries.flatMap((checked) => rules.flatMap((rule) => violationsOf(workspace, checked, rule)));
-  return withFixes(workspace, file, placedIn(file, queries, violations, levels), options);
+  const inspected = queries.map((checked) => {
+    return { checked, violations: rules.flatMap((rule) => violationsOf(workspace, checked, rule)), placed: [] };
+  });
+  return withFixes(workspace, file, placedIn(file, inspected, levels), options);
 }
 
 /** Spares the next check the functions in which nothing was found. */
 function noteClean({ locator, clean }: OpenFile, inspected: readonly Inspected[], rules: string): void {
   const statements = [...statementsIn(locator.source.body, ({ kind }) => kind !== "function")];
   const owners = statements.filter((each) => each.kind === "function");
-  const isIn = (owner: Statement, { checked }: Inspected): boolean => encloses(owner, checked.located.span);
+  const isIn = (owner: Statement, { span }: Inspected): boolean => encloses(owner, span);
   // Whether a problem outside functions persists is up to the functions that use the query.
   if (inspected.some((each) => each.violations.length > 0 && !owners.some((owner) => isIn(owner, each)))) return;
   for (const owner of owners.filter((each) => !clean.has(each, rules))) {
     const own = inspected.filter((each) => isIn(owner, each));
-    if (own.some(({ violations }) => violations.length > 0)) continue;
+    if (own.some(isFlawed)) continue;
     const reads = own.reduce((all, each) => all.include(each.reads), locator.readsOf(owner));
     reads.during(() => owner.definition.body);
     clean.add(owner, rules, reads);
@@ -132,22 +158,27 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
     sieve?.passed(statement, locator);
     return !clean.has(statement, ids);
   };
-  const over = await overQueries(workspace, name, { ...options, enters }, (located, file) => {
-    const inspected = inspect(workspace, file, located, rules);
+  const kept = (inspected: readonly Inspected[]): readonly Inspected[] => {
     sieve?.add(inspected);
     return sieve ? [] : inspected;
-  });
+  };
+  const over = await overQueries(
+    workspace,
+    name,
+    { ...options, enters },
+    (located, file) => kept(inspect(workspace, file, located, rules)),
+    (statement, file) => kept(inspectStatement(workspace, file, statement, rules)),
+  );
   if (!over) return [];
   const [{ file }, results] = [over, sieve?.inspected ?? over.results];
   if (!sieve) noteClean(file, results, ids);
-  const [queries, violations] = [results.map(({ checked }) => checked), results.flatMap((each) => each.violations)];
-  return placedIn(file, queries, violations, levels);
+  return placedIn(file, results, levels);
 }
 
 /** What is wrong in a file. */
 export async function findings(workspace: Workspace, name: string, options: CheckOptions): Promise<Finding[]> {
   const all = await foundInFile(workspace, name, options);
-  return (all[0] ? withFixes(workspace, all[0].checked.file, all, options) : []).map(({ finding }) => finding);
+  return (all[0] ? withFixes(workspace, all[0].file, all, options) : []).map(({ finding }) => finding);
 }
 
 /** Safe fixes that can be made together. Two in one function may undo each other, so each function gets its first. */
@@ -157,7 +188,7 @@ export async function safeEdits(
   options: CheckOptions,
 ): Promise<{ readonly edits: readonly Edit[]; readonly fixes: number }> {
   const all = await foundInFile(workspace, name, options);
-  const file = all[0]?.checked.file;
+  const file = all[0]?.file;
   if (!file) return { edits: [], fixes: 0 };
   const verifier = new Verifier(workspace, file, rulesFor(file, options).rules);
   const [taken, done] = [new Array<Edit>(), new Set<Statement | undefined>()];

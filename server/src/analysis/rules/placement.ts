@@ -12,7 +12,11 @@ export interface Violation {
   readonly problem: Problem;
 }
 
-export interface Placed extends Violation {
+export interface Placed {
+  /** Absent for a problem that a statement shows, and no query. */
+  readonly checked?: CheckedQuery;
+  readonly rule: Rule;
+  readonly problem: Problem;
   readonly span: Span;
 }
 
@@ -48,14 +52,13 @@ export class Placement {
   }
 
   /** Whether putting a problem right makes an `update()` or a `delete()` reach other rows. */
-  choosesRowsToWrite(violation: Violation): boolean {
-    const { rule, problem } = violation;
-    if (rule.severity === "error" || rule.isNotAboutRows) return false;
+  choosesRowsToWrite({ checked, rule, problem }: Placed): boolean {
+    if (!checked || rule.severity === "error" || rule.isNotAboutRows) return false;
     return this.queries.some((query) => {
       const { node } = query.located;
       if (node.kind !== "call" || !/^a?(update|delete)$/.test(calledName(node) ?? "")) return false;
       const isAssigned = node.args.some((argument) => problem.at.some((span) => span && encloses(argument, span)));
-      return !isAssigned && this.shows(query, violation);
+      return !isAssigned && this.shows(query, { checked, rule, problem });
     });
   }
 

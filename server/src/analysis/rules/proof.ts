@@ -52,7 +52,8 @@ function compare(written: Trace, fixed: Trace, source: string): Proof | undefine
 
 /** Runs a query as written and with its first fix, on the same rows. Undefined where they agree, or nothing is run. */
 export async function proofOf(workspace: Workspace, found: Found, options: ExplainOptions): Promise<Proof | undefined> {
-  const { checked, rule, suggestions } = found;
+  const { checked, rule, problem, suggestions } = found;
+  if (problem.proof || !checked) return problem.proof;
   const { file, located, trace } = checked;
   const [[suggestion], [first]] = [suggestions, trace.sent];
   const isRead = trace.sent.every(({ statement }) => statement.kind === "select");

@@ -1,9 +1,13 @@
+import type { Statement } from "../../python";
 import type { Span } from "../../values/span";
 import type { Severity } from "../answers";
 import type { Located } from "../locate";
 import type { Trace } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
+import type { Code } from "./code/code";
 import type { Suggestion } from "./code/edits";
+import type { Purpose } from "./code/purpose";
+import type { Proof } from "./row-diff";
 
 /** One query of a file, compiled and not run. Each statement of `trace.sent` has its resolved query and its connection. */
 export interface CheckedQuery {
@@ -18,6 +22,14 @@ export interface Problem {
   /** The first place is at fault wherever the query is used, and is underlined even from afar. */
   readonly isExact?: boolean;
   readonly message: string;
+  /** Other places that it involves, in any file. */
+  readonly related?: readonly { readonly span: Span | undefined; readonly message: string }[];
+  /** It matters less than the rule's other problems, whatever level is chosen for those. */
+  readonly atMost?: Severity;
+  /** A released rule has since learned to see it, so it fails `check` only on request. */
+  readonly isAdvisory?: boolean;
+  /** For what no single run shows, such as two requests at once. */
+  readonly proof?: Proof;
   /** The likeliest first. One that the source leaves no place for is undefined. */
   readonly suggestions?: readonly (Suggestion | undefined)[];
 }
@@ -32,5 +44,11 @@ export interface Rule {
   readonly isNotAboutRows?: boolean;
   /** The rows may be right for most of the day. */
   readonly showsNearMidnight?: boolean;
-  check(query: CheckedQuery): Iterable<Problem>;
+  /** Its findings fail `check` only on request, such as a level that is set for it. */
+  readonly isAdvisory?: boolean;
+  /** The kinds of file that it looks at. Absent for all. */
+  readonly looksAt?: readonly Purpose[];
+  check?(query: CheckedQuery): Iterable<Problem>;
+  /** For what is no query. It sees one statement without its blocks, and a problem is underlined at its first place. */
+  checkStatement?(statement: Statement, code: Code): Iterable<Problem>;
 }

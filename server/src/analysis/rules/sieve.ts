@@ -1,7 +1,7 @@
 import type { Statement, StatementOf } from "../../python";
 import type { Locator } from "../locate";
 import { encloses } from "./code/code";
-import type { Inspected } from "./inspect";
+import { type Inspected, isFlawed } from "./inspect";
 
 /**
  * Lets go of each function as soon as nothing was found in it. All the values of a long file of tests take more memory
@@ -29,8 +29,8 @@ export class Sieve {
     if (owner && statement.start < owner.end) return;
     this.owner = statement.kind === "function" ? statement : undefined;
     if (!owner) return;
-    const isOwn = ({ checked }: Inspected): boolean => encloses(owner, checked.located.span);
-    const flawed = recent.filter(({ violations }) => violations.length > 0);
+    const isOwn = ({ span }: Inspected): boolean => encloses(owner, span);
+    const flawed = recent.filter(isFlawed);
     this.keepsAll ||= !flawed.every(isOwn);
     const isClean = !this.keepsAll && flawed.length === 0;
     if (isClean) locator.forget(owner);

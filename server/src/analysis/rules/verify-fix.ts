@@ -7,11 +7,12 @@ import { Code, encloses } from "./code/code";
 import { applyEdits, type Edit, type Suggestion } from "./code/edits";
 import { importEdits, localImports } from "./code/imports";
 import { isReadAt, loopsAround } from "./code/loops";
+import { purposeOf } from "./code/purpose";
 import { boundNames, namesBoundIn } from "./code/scope";
 import { fittedToStrings, syntaxFaults } from "./code/syntax";
-import { inspect } from "./inspect";
+import { inspect, inspectStatement, placeAll } from "./inspect";
 import { invalidQuery } from "./invalid-query";
-import { type Placed, Placement } from "./placement";
+import type { Placed } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 
 /** How often a loop is taken to run, so that a statement inside it outweighs those that a prefetch adds. */
@@ -59,12 +60,6 @@ function statementsSent(code: Code, queries: readonly CheckedQuery[]): number {
   }, 0);
 }
 
-/** A migration that has been applied somewhere is history. */
-function isMigration(code: Code): boolean {
-  const declares = (each: Statement): boolean => each.kind === "class" && each.name.text === "Migration";
-  return /\/migrations\/[^/]+$/.test(code.file.source.file) || code.body.some(declares);
-}
-
 /** A module of the project that this one imports under a condition only, or is itself, can't just be imported. */
 function mayImportInCircle(code: Code, { imports = [] }: Suggestion): boolean {
   const own = imports.filter(({ module }) => !module.startsWith("django."));
@@ -90,7 +85,9 @@ export class Verifier {
     const { code, file } = this;
     const edits = suggestion.edits.flatMap((edit) => fittedToStrings(code, edit) ?? []);
     const part = partAround(file, suggestion);
-    if (!part || edits.length < suggestion.edits.length || isMigration(code) || mayImportInCircle(code, suggestion))
+    // A migration that has been applied somewhere is history.
+    const isHistory = purposeOf(file) === "migration";
+    if (!part || edits.length < suggestion.edits.length || isHistory || mayImportInCircle(code, suggestion))
       return undefined;
     // It would take a comment with it.
     if (edits.some((edit) => code.text(edit).includes("#") && !edit.text.includes("#"))) return undefined;
@@ -136,21 +133,26 @@ export class Verifier {
       const touched = argumentsAround(new Code(variant), { start, end: start + 1 });
       return !after.refusals.some((span) => touched.some((each) => span.start < each.end && each.start < span.end));
     }
+    // Right rows are worth more than an index, and a fix may only bring another doubt to light.
+    const isLesser = (rule: Rule): boolean => rule.isAdvisory === true && !target.rule.isAdvisory;
     return (
       after.failures <= before.failures &&
       after.statements <= before.statements &&
-      this.rules.every((rule) => change((each) => each.rule === rule) <= 0)
+      this.rules.every((rule) => isLesser(rule) || change((each) => each.rule === rule) <= 0)
     );
   }
 
   private outcome(file: OpenFile, part: Statement): Outcome {
     const code = new Code(file);
-    const located = statementsOf(code, part).flatMap((statement) => file.locator.all(statement));
-    const inspected = located.flatMap((each) => inspect(this.workspace, file, each, this.rules));
-    const queries = inspected.map(({ checked }) => checked);
-    const violations = inspected.flatMap((each) => each.violations);
+    const statements = statementsOf(code, part);
+    const located = statements.flatMap((statement) => file.locator.all(statement));
+    const inspected = [
+      ...located.flatMap((each) => inspect(this.workspace, file, each, this.rules)),
+      ...statements.flatMap((each) => inspectStatement(this.workspace, file, each, this.rules)),
+    ];
+    const queries = inspected.flatMap(({ checked }) => checked ?? []);
     return {
-      placed: new Placement(code, queries, violations).place(),
+      placed: placeAll(file, inspected).placed,
       statements: statementsSent(code, queries),
       failures: located.filter(({ kind }) => kind !== "query").length,
       refusals: queries.flatMap(({ located: query, trace }) => {

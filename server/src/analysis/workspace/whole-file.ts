@@ -17,12 +17,16 @@ export interface WholeFileOptions extends CompileOptions {
   readonly enters?: (statement: Statement, file: OpenFile) => boolean;
 }
 
-/** Works on each query of a file in turn. Undefined where the file can't be read, or the result is no longer wanted. */
+/**
+ * Works on each query of a file in turn, and with `alsoOn` on each statement. Undefined where the file can't be read, or
+ * the result is no longer wanted.
+ */
 export async function overQueries<Result>(
   workspace: Workspace,
   name: string,
   options: WholeFileOptions,
   work: (located: Located, file: OpenFile) => readonly Result[],
+  alsoOn?: (statement: Statement, file: OpenFile) => readonly Result[],
 ): Promise<{ readonly file: OpenFile; readonly results: readonly Result[] } | undefined> {
   const file = await workspace.open(name, options);
   if (!file) return undefined;
@@ -33,11 +37,12 @@ export async function overQueries<Result>(
       if (!(await options.pause())) return undefined;
       // What ran meanwhile may have changed the project. Without pauses, the second try is sure to end.
       if ((await workspace.open(name, options)) !== file) {
-        return overQueries(workspace, name, { ...options, pause: undefined }, work);
+        return overQueries(workspace, name, { ...options, pause: undefined }, work, alsoOn);
       }
       turnEnds = performance.now() + TURN;
     }
     for (const located of file.locator.all(statement)) results.push(...work(located, file));
+    if (alsoOn) results.push(...alsoOn(statement, file));
   }
   return { file, results };
 }

@@ -7,6 +7,7 @@ import { asBigInt, fn, type Members } from "../objects/native";
 import { INT, typeOf } from "../objects/types";
 import { Instance, Unknown, type NativeFunction, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
+import { runForEffects } from "../runtime/effects-only";
 import { isException } from "../runtime/exceptions";
 import type { Contents } from "../runtime/items";
 import { takingGenerators, isLazy, passingOn } from "../runtime/lazy";
@@ -44,6 +45,7 @@ function extreme(isLargest: boolean): NativeFunction {
     const [args, key = null, fallback] = call.bind("*", "key?", "default?");
     const { items, more } = py.contents(args.length === 1 ? (args[0] ?? null) : new Tuple(args));
     const obstacle = more ?? items.find((item) => item instanceof Unknown);
+    if (key !== null) runForEffects(py, more, (item) => py.call(key, [item]));
     if (obstacle !== undefined) return beyond(obstacle, call);
     if (items.length === 0 && fallback === undefined)
       throw new Raised("ValueError", "There are no items to choose from.");
@@ -109,6 +111,7 @@ export const ITERATION_FUNCTIONS: Members = {
     const [source, , key, reverse] = call.bind("iterable", "*", "key?", "reverse?");
     const { items, more } = call.py.contents(source);
     const obstacle = more ?? (items.length > 1 ? items.find((item) => item instanceof Unknown) : undefined);
+    if (key) runForEffects(call.py, more, (item) => call.py.call(key, [item]));
     if (obstacle !== undefined) return new List().withMore(obstacle);
     return new List(items.length > 1 ? sortedItems(call.py, items, key, reverse) : [...items]);
   }),
@@ -142,6 +145,7 @@ export const ITERATION_FUNCTIONS: Members = {
         if (holds === undefined) py.assume(assumed("filterKeepsUnknowns", call.site.text ?? "filter"));
         return holds ?? true;
       };
+      if (test !== null) runForEffects(py, more, (item) => py.call(test, [item]));
       return new Stream(items.filter(passes)).withMore(more);
     }),
     true,

@@ -7,6 +7,7 @@ import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
 import { STR, TimeZone, typeOf } from "../objects/types";
 import { Instance, isScalar, plain, Unknown, type Value } from "../objects/value";
 import { specialMethod } from "./attributes";
+import { runForEffects } from "./effects-only";
 import { formatScalar } from "./format";
 import { contentsOf } from "./items";
 
@@ -34,7 +35,10 @@ function viaMethod(py: Interpreter, value: Value, name: string, args: readonly V
 }
 
 export function str(py: Interpreter, value: Value): Text {
-  if (value instanceof Unknown) return asText(value);
+  if (value instanceof Unknown) {
+    if (value.cls?.overrides("__str__")) runForEffects(py, value, (self) => py.callMethod(self, "__str__"));
+    return asText(value);
+  }
   if (value instanceof TimeZone) return value.zone.toString();
   const inner = plain(value);
   return viaMethod(py, value, "__str__") ?? (isScalar(inner) ? pythonStr(inner) : repr(py, value));

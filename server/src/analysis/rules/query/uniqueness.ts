@@ -2,6 +2,7 @@ import { column } from "../../../orm/expressions/build";
 import { type Expr, isExpr, type Lookup } from "../../../orm/expressions/nodes";
 import { columnsIn, isAggregate } from "../../../orm/expressions/properties";
 import { childrenOf } from "../../../orm/expressions/traverse";
+import { Placeholder } from "../../../orm/placeholder";
 import { owns } from "../../../orm/query/from";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
@@ -12,7 +13,7 @@ import { modelAt } from "./joins";
 import { bare, valueKey } from "./parts";
 
 /** A unique constraint with a condition counts too: a query on its fields is most likely written for that condition. */
-function uniqueKeys(model: Model): (readonly Field[])[] {
+export function uniqueKeys(model: Model): (readonly Field[])[] {
   const { uniqueTogether = [], constraints = [] } = model.declaration;
   const named = constraints.flatMap((each) => (each.kind === "unique" && each.fields.length > 0 ? [each.fields] : []));
   return [
@@ -24,7 +25,7 @@ function uniqueKeys(model: Model): (readonly Field[])[] {
 }
 
 /** The lookups that hold in every row. */
-function demands(condition: Expr): Lookup[] {
+export function demands(condition: Expr): Lookup[] {
   if (condition.kind === "lookup") return [condition];
   if (condition.kind !== "where" || condition.negated) return [];
   return condition.connector === "AND" || condition.children.length === 1 ? condition.children.flatMap(demands) : [];
@@ -34,6 +35,19 @@ function leavesOneValue({ definition: { name }, right }: Lookup): boolean {
   if (name === "isnull") return right.kind === "plain" && right.value === true;
   if (name !== "in") return name === "exact" || name === "iexact";
   return right.kind === "plain" ? isList(right.value) && right.value.length === 1 : false;
+}
+
+/** The most rows that a query can give, as far as a slice or a list of constants for a unique column says. */
+export function mostRows({ where, limit, from }: Query): number {
+  const listed = demands(where).flatMap(({ definition, left, right }) => {
+    const isKey = left.kind === "column" && left.ref === from.root && (left.field.primaryKey ?? left.field.unique);
+    if (!isKey || definition.name !== "in") return [];
+    // One unknown item may stand for a list of any length.
+    const values = right.kind === "items" ? right.items.map((item) => item.kind === "plain" && item.value) : undefined;
+    if (values) return values.some((value) => value === false || value instanceof Placeholder) ? [] : values.length;
+    return right.kind === "plain" && isList(right.value) ? right.value.length : [];
+  });
+  return Math.min(typeof limit === "bigint" ? Number(limit) : Infinity, ...listed);
 }
 
 /** What can have only one value among the rows of a query that agree in some expressions. */

@@ -1,75 +1,36 @@
 import { ormRole, queryOf } from "../../../django";
+import { QUERYSET } from "../../../django/query/state";
 import type { Operation } from "../../../orm/operation";
 import { isEmpty, type Query } from "../../../orm/query/query";
-import { isReverse, type Member, type Model } from "../../../orm/schema/model";
-import { hopsOf } from "../../../orm/schema/relations";
-import { type Expression, receiverOf } from "../../../python";
+import { type Expression, operandsOf, receiverOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
-import { calledName, Code, mentions, spanEncloses } from "../code/code";
-import { addStep, quoted, type Suggestion } from "../code/edits";
+import { calledName, Code, mentions, spanEncloses, subjectOf } from "../code/code";
+import { attributePath, loadWithOwners, loadWithRows, stopDeferring } from "../code/load-ahead";
 import { isReadAt, loopsAround, querySetBehind, writesInLoops } from "../code/loops";
+import { purposeOf } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
 import { ownOperation } from "../query/steps";
-import type { Rule } from "../rule";
+import { mostRows } from "../query/uniqueness";
+import type { CheckedQuery, Problem, Rule } from "../rule";
 
-/** What a prefetched relation answers without a query. */
-const FROM_MEMORY = /^(all|count|exists)$/;
+/** So few queries are not worth a change. */
+const FEW_ROWS = 5;
 
-function memberBehind(model: Model, attribute: string): Member | undefined {
-  const field = model.field(attribute);
-  return field?.name === attribute ? field : model.reverseRelations.find(({ accessor }) => accessor === attribute);
-}
+/** What calls a function with each item. */
+const APPLIES = /^(map|filter|sorted|min|max)$/;
 
-/** The step that loads a path of attributes with the rows, if it is made of relations. */
-function loader(code: Code, { model, selectRelated }: Query, path: readonly string[]): string | undefined {
-  const members: Member[] = [];
-  let here: Model | undefined = model;
-  for (const attribute of path) {
-    const member: Member | undefined = here && memberBehind(here, attribute);
-    if (!member || (!isReverse(member) && !member.relation)) return undefined;
-    members.push(member);
-    here = hopsOf(member).at(-1)?.to;
-  }
-  // Naming one relation after a bare `select_related()` would drop all the others.
-  const isJoinable =
-    selectRelated !== true && members.every((member) => hopsOf(member).length === 1 && !hopsOf(member)[0]?.toMany);
-  const names = isJoinable ? members.map(({ name }) => name) : path;
-  return `${isJoinable ? "select_related" : "prefetch_related"}(${quoted(code, names.join("__"))})`;
-}
-
-/** `["publisher", "books"]` for `book.publisher.books.all()`, and for `list()` of it. */
-function attributePath(node: Expression, variables: readonly string[]): string[] | undefined {
-  const [root, ...links] = linksOf(node);
-  if (root?.kind !== "name") return undefined;
-  const [only, other] = node.kind === "call" && node.callee === root ? node.args : [];
-  if (!variables.includes(root.name)) return only && !other ? attributePath(only.value, variables) : undefined;
-  if (!links.every((link) => link.kind !== "call" || FROM_MEMORY.test(calledName(link) ?? ""))) return undefined;
-  return links.flatMap((link) =>
-    link.kind === "attribute" && !FROM_MEMORY.test(link.name.text) ? link.name.text : [],
-  );
-}
-
-function loadWithRows(code: Code, rows: Expression, path: readonly string[] | undefined): Suggestion | undefined {
-  const query = queryOf(code.valueOf(rows) ?? null);
-  const step =
-    query && path?.length && !query.valueNames && !query.setOperation ? loader(code, query, path) : undefined;
-  if (!query || !step || query.loading.paths.length > 0) return undefined;
-  const parent = code.nodesAround(code.span(rows)).at(-2);
-  if (parent?.kind === "attribute" && step.startsWith("prefetch")) return undefined;
-  const unsliced = rows.kind === "subscript" ? rows.owner : rows;
-  // A lock would reach the joined table too.
-  return { title: `Add ${step}`, edits: addStep(unsliced, `.${step}`), isSafe: !query.lock && rows.kind !== "name" };
-}
-
-/** For rows such as `customer.order_set.all()` in a loop over customers: a step of their own would bypass a prefetch. */
-function loadWithOwners(code: Code, rows: Expression, path: readonly string[] | undefined): Suggestion | undefined {
-  for (const { variables, source } of path?.length ? loopsAround(code, rows) : []) {
-    const [way, owners] = [attributePath(rows, variables), querySetBehind(code, source)];
-    if (!way?.length || !owners) continue;
-    const longer = [...way, ...(path ?? [])];
-    return loadWithOwners(code, owners, longer) ?? loadWithRows(code, owners, longer);
-  }
-  return undefined;
+/** Where a statement is sent again for each of some rows. */
+interface Repetition {
+  /** What is underlined. */
+  readonly node: Expression;
+  /** The rows as the loop names them, and the queryset behind that where this file has one. */
+  readonly source: Expression;
+  readonly rows: Expression | undefined;
+  readonly query: Query;
+  /** The relations that are followed from a row. */
+  readonly path: readonly string[] | undefined;
+  /** The first release of the rule did not see it. */
+  readonly isAdvisory: boolean;
 }
 
 /** `order.lines.all()` for a parameter `order`, whose caller may have prefetched the rows and their relations. */
@@ -91,6 +52,87 @@ function isWrittenAt(operation: Operation, code: Code, node: Expression): boolea
   return operation.completes?.isRepeated === true || spans.some((span) => spanEncloses(code.span(node), span));
 }
 
+/** Whether an expression sends an operation by turning a row into text. */
+function isFromText({ file: { locator } }: Code, node: Expression, operation: Operation): boolean {
+  const isText = node.kind === "template" || (node.kind === "binary" && node.operator === "%");
+  const isInner = operandsOf(node).some((each) => locator.operationsOf(each).includes(operation));
+  return !isInner && (isText || /^(str|format)$/.test(calledName(node) ?? ""));
+}
+
+function inLoop(code: Code, node: Expression, operation: Operation): Repetition | undefined {
+  const { completes } = operation;
+  const isText = completes?.isRepeated === true && isFromText(code, node, operation);
+  // A comprehension or a sum only passes on what its parts send.
+  if (!receiverOf(node) && !isText) return undefined;
+  for (const { source, variables } of loopsAround(code, node)) {
+    const rows = querySetBehind(code, source);
+    if (!rows || !variables.some((variable) => mentions(node, variable))) continue;
+    const own = queryOf(code.valueOf(rows) ?? null);
+    const query = own ?? code.file.locator.fetchOf(rows)?.query;
+    // What a method or `__str__` reads is known from the rows that lack it.
+    const lacking = query && completes?.operation.query?.model === query.model ? completes.path : undefined;
+    const written = attributePath(node, variables);
+    if (!query || isEmpty(query) || query.limit === 1n || ((written ?? completes) && mayBePrefetched(code, rows)))
+      continue;
+    const isField = written?.length === 1 && !query.model.member(written[0] ?? "") && lacking !== undefined;
+    const path = isText || isField || !written?.length ? lacking : written;
+    return { node, source, rows, query, path, isAdvisory: isText || !own };
+  }
+  return undefined;
+}
+
+/** `map(str, books)`, and `sorted(books, key=…)`. */
+function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): Repetition | undefined {
+  const call = linksOf(node).find((link) => link.kind === "call" && link.callee.kind === "name");
+  const name = calledName(call) ?? "";
+  if (call?.kind !== "call" || !APPLIES.test(name)) return undefined;
+  const [first, second] = call.args;
+  const key = call.args.find((each) => each.name?.text === "key");
+  const [applied, source] = (/^(map|filter)$/.test(name) ? [first, second] : [key, first]).map((each) => each?.value);
+  const inner = operandsOf(call).flatMap((each) => code.file.locator.operationsOf(each));
+  const { completes } = operations.find((each) => each.completes?.isRepeated && !inner.includes(each)) ?? {};
+  const query = completes?.operation.query;
+  const rows = querySetBehind(code, source);
+  if (!applied || !source || !query || query.limit === 1n || mayBePrefetched(code, rows ?? source)) return undefined;
+  return { node: applied, source, rows, query, path: completes.path, isAdvisory: true };
+}
+
+/** Why a queryset that looks tuned doesn't help. */
+function cause(code: Code, { node, rows, query, path }: Repetition, deferred: string | undefined): string {
+  if (deferred !== undefined) return ` \`${deferred}\` is deferred.`;
+  const prefetches = (rows && QUERYSET.get(code.valueOf(rows))?.prefetches) ?? [];
+  const inner = node.kind === "call" && node.callee.kind === "name" ? (node.args[0]?.value ?? node) : node;
+  const call = linksOf(inner).find((link) => link.kind === "call" && calledName(link) !== "all");
+  const relation = linksOf(subjectOf(call) ?? node).find((link) => link.kind === "attribute")?.name.text;
+  if (call && prefetches.some((each) => each.path === relation))
+    return ` \`${calledName(call) ?? ""}()\` doesn't use the rows that were prefetched.`;
+  const isHidden = path?.length && !code.text(node).includes(path.join("."));
+  return isHidden ? ` It reads \`${query.model.modelName}.${path.join(".")}\`.` : "";
+}
+
+function problemOf(code: Code, repetition: Repetition): Problem {
+  const { node, source, rows, query, path, isAdvisory } = repetition;
+  const field = path?.length === 1 ? query.model.field(path[0] ?? "") : undefined;
+  const deferred = field && !field.relation ? field.name : undefined;
+  const suggestions =
+    deferred === undefined
+      ? [rows && loadWithRows(code, rows, path), rows && loadWithOwners(code, rows, path)]
+      : [stopDeferring(code, query, deferred)];
+  // What is loaded before the loop doesn't see the loop's own writes.
+  const mayGoStale = writesInLoops(code, node);
+  const { line } = code.file.source.region(code.span(source));
+  const isMinor = purposeOf(code.file) !== "served" || mostRows(query) <= FEW_ROWS;
+  const fetched = rows?.kind === "name" ? (code.assignedTo(rows) ?? rows) : (rows ?? source);
+  return {
+    at: [code.span(node)],
+    message: `This sends one query for each ${query.model.name} of the loop on line ${line}.${cause(code, repetition, deferred)}`,
+    related: [{ span: code.span(fetched), message: `The ${query.model.name} rows come from here.` }],
+    atMost: isMinor ? "hint" : undefined,
+    isAdvisory,
+    suggestions: suggestions.map((each) => (each && mayGoStale ? { ...each, isSafe: false } : each)),
+  };
+}
+
 /** A query inside a loop over rows is sent once for each of them. */
 export const nPlusOne: Rule = {
   id: "n-plus-one",
@@ -101,36 +143,11 @@ export const nPlusOne: Rule = {
     const { file, located, trace } = checked;
     const [code, operation, { node }] = [new Code(file), ownOperation(checked), located];
     if (located.kind !== "query" || !operation || operation.answeredFromMemory || mayHaveOtherSteps(checked)) return;
-    // A comprehension or a sum only passes on what its parts send.
-    if (!receiverOf(node)) return;
     // A write for each row is usually meant: it runs `save()` and the signals.
     if (calledName(node)?.endsWith("_or_create")) return;
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
     if (!(located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node))) return;
-    for (const loop of loopsAround(code, node)) {
-      const rows = querySetBehind(code, loop.source);
-      if (!rows || !loop.variables.some((variable) => mentions(node, variable))) continue;
-      const query = queryOf(code.valueOf(rows) ?? null);
-      const path = attributePath(node, loop.variables);
-      if (
-        !query ||
-        isEmpty(query) ||
-        query.limit === 1n ||
-        ((path ?? operation.completes) && mayBePrefetched(code, rows))
-      )
-        continue;
-      const { line } = file.source.region(code.span(loop.source));
-      const suggestions = [loadWithRows(code, rows, path), loadWithOwners(code, rows, path)];
-      // What is loaded before the loop doesn't see the loop's own writes.
-      const mayGoStale = writesInLoops(code, node);
-      yield {
-        at: [located.span],
-        message: `This sends one query for each ${query.model.name} of the loop on line ${line}.`,
-        suggestions: suggestions.map((suggestion) =>
-          suggestion && mayGoStale ? { ...suggestion, isSafe: false } : suggestion,
-        ),
-      };
-      return;
-    }
+    const repetition = inLoop(code, node, operation) ?? inFunction(code, located);
+    if (repetition) yield problemOf(code, repetition);
   },
 };
