@@ -1,0 +1,38 @@
+import type { Finding } from "../answers";
+import { sourcePath } from "../workspace/files";
+import { type Entry, paired } from "./baseline";
+import { fingerprinter } from "./fingerprints";
+
+type Read = (file: string) => string | undefined;
+
+export function byFile<Item extends { readonly file: string }>(items: readonly Item[]): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const file = sourcePath(item.file);
+    if (!groups.get(file)?.push(item)) groups.set(file, [item]);
+  }
+  return groups;
+}
+
+/** The entries that stand for some findings. `read` gives the texts that they were found in. */
+export function entriesOf(findings: readonly Finding[], read: Read): (Entry & { readonly finding: Finding })[] {
+  return [...byFile(findings)].flatMap(([file, own]) => {
+    const fingerprintOf = fingerprinter(file, read(file) ?? "");
+    return own.map((finding) => ({ file, finding, ...fingerprintOf(finding) }));
+  });
+}
+
+/** The findings that entries stand for, and those entries. The entries of a file that is gone may be any other file's. */
+export function knownAmong(
+  findings: readonly Finding[],
+  entries: readonly Entry[],
+  read: Read,
+  exists: (file: string) => boolean,
+): Map<Finding, Entry> {
+  if (findings.length === 0) return new Map();
+  const [found, known] = [entriesOf(findings, read), byFile(entries)];
+  const inPlace = new Map([...byFile(found)].flatMap(([file, own]) => [...paired(own, known.get(file) ?? [])]));
+  const rest = found.filter((each) => !inPlace.has(each));
+  const orphans = rest.length > 0 ? [...known].flatMap(([file, own]) => (exists(file) ? [] : own)) : [];
+  return new Map([...inPlace, ...paired(rest, orphans)].map(([{ finding }, entry]) => [finding, entry]));
+}
