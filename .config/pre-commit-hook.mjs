@@ -14,5 +14,7 @@ if (!existsSync(stamp)) {
   execSync("npm ci --include=dev --no-audit --no-fund && node .config/build.mjs cli", options);
   writeFileSync(stamp, "");
 }
-const { status } = spawnSync(process.execPath, [cli, "check", ...process.argv.slice(2)], { stdio: "inherit" });
+const { status } = spawnSync(process.execPath, [cli, "check", "--force-exclude", ...process.argv.slice(2)], {
+  stdio: "inherit",
+});
 process.exitCode = status ?? 2;

@@ -1,12 +1,17 @@
 import { readFileSync } from "node:fs";
 import type { Analysis } from "../analysis";
-import type { FileOptions } from "../analysis/api";
+import type { FileOptions, FindingFilter } from "../analysis/api";
 import { encodedLike, replaceFile } from "./check-write";
 
 /** Applies the safe fixes to a file on disk in one write, and says how many. If that fails, it throws and changes nothing. */
-export async function fixFile(analysis: Analysis, name: string, options: FileOptions): Promise<number> {
+export async function fixFile(
+  analysis: Analysis,
+  name: string,
+  options: FileOptions,
+  shown?: FindingFilter,
+): Promise<number> {
   const stored = readFileSync(name);
-  const { original, text, count } = await analysis.withSafeFixes(name, options);
+  const { original, text, count } = await analysis.withSafeFixes(name, options, shown);
   if (count === 0) return 0;
   const bytes = encodedLike(stored, original, text);
   if (!bytes) {

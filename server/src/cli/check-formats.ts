@@ -4,9 +4,16 @@ import { version } from "../../../package.json";
 import { Analysis } from "../analysis";
 import { counted, type Finding, type Region, type Severity } from "../analysis/api";
 import { ruleHelp } from "./check-help";
+import { countsByRule, statisticsLines } from "./check-statistics";
 import { placeText } from "./terminal";
 
 export type Format = "text" | "json" | "github" | "sarif";
+
+export interface Totals {
+  readonly files: number;
+  /** Sentences about the findings that are not shown. */
+  readonly hidden: readonly string[];
+}
 
 const GITHUB_LEVELS: Record<Severity, string> = {
   error: "error",
@@ -36,11 +43,15 @@ function repositoryPath(file: string): string {
   return path.relative(tops.filter(Boolean).find(holds) ?? process.cwd(), file).replaceAll(path.sep, "/");
 }
 
-function text(found: readonly Finding[], files: number): string {
-  const lines = found.map((each) => `${placeText(each)}: ${each.severity}: ${each.message} [${each.rule}]`);
+function summary(found: readonly Finding[], { files, hidden }: Totals): string {
   const fixable = found.filter(({ fixes }) => fixes[0]?.safe).length;
-  const hint = fixable > 0 ? ` --fix corrects ${fixable}.` : "";
-  return [...lines, `${counted(found.length, "problem")} in ${counted(files, "file")}.${hint}`].join("\n");
+  const hint = fixable > 0 ? [`--fix corrects ${fixable}.`] : [];
+  return [`${counted(found.length, "problem")} in ${counted(files, "file")}.`, ...hint, ...hidden].join(" ");
+}
+
+function text(found: readonly Finding[], totals: Totals): string {
+  const lines = found.map((each) => `${placeText(each)}: ${each.severity}: ${each.message} [${each.rule}]`);
+  return [...lines, summary(found, totals)].join("\n");
 }
 
 /** GitHub Actions' workflow command. */
@@ -93,10 +104,10 @@ function sarif(found: readonly Finding[]): object {
   return { $schema: "https://json.schemastore.org/sarif-2.1.0.json", version: "2.1.0", runs: [run] };
 }
 
-export function formatFindings(format: Format, found: readonly Finding[], files: number): string {
+export function formatFindings(format: Format, found: readonly Finding[], totals: Totals): string {
   switch (format) {
     case "text":
-      return text(found, files);
+      return text(found, totals);
     case "json":
       return JSON.stringify(found.map(({ fixes, ...finding }) => finding));
     case "github":
@@ -104,4 +115,9 @@ export function formatFindings(format: Format, found: readonly Finding[], files:
     case "sarif":
       return JSON.stringify(sarif(found), undefined, 2);
   }
+}
+
+export function formatStatistics(format: Format, found: readonly Finding[], totals: Totals): string {
+  if (format === "json") return JSON.stringify(countsByRule(found));
+  return [...statisticsLines(found), summary(found, totals)].join("\n");
 }

@@ -34,8 +34,10 @@ function put(descriptor: number, bytes: Buffer, start = 0): void {
   fs.fsyncSync(descriptor);
 }
 
+const draftFor = (file: string): string => path.join(path.dirname(file), `.querysight-${randomUUID()}`);
+
 function writeBeside(file: string, bytes: Buffer, { mode, uid, gid }: fs.Stats): void {
-  const draft = path.join(path.dirname(file), `.querysight-${randomUUID()}`);
+  const draft = draftFor(file);
   try {
     withFile(draft, "wx", (descriptor) => {
       const made = fs.fstatSync(descriptor);
@@ -43,6 +45,18 @@ function writeBeside(file: string, bytes: Buffer, { mode, uid, gid }: fs.Stats):
       fs.fchmodSync(descriptor, mode);
       put(descriptor, bytes);
     });
+    fs.renameSync(draft, file);
+  } finally {
+    fs.rmSync(draft, { force: true });
+  }
+}
+
+/** Makes a file whole or not at all. */
+export function createFile(file: string, bytes: Buffer): void {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  const draft = draftFor(file);
+  try {
+    fs.writeFileSync(draft, bytes, { flag: "wx" });
     fs.renameSync(draft, file);
   } finally {
     fs.rmSync(draft, { force: true });

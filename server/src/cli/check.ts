@@ -1,18 +1,28 @@
-import { type Checked, counted, type WantedFixes } from "../analysis/api";
+import type { Analysis } from "../analysis";
+import { type Checked, counted, type FailOn, type FileChoices, type FileOptions } from "../analysis/api";
+import type { Finding, FindingChoices, FindingFilter, WantedFixes } from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
+import { writeBaseline } from "./check-baseline";
 import { fixFile } from "./check-fix";
-import { filesToCheck } from "./check-files";
-import { type Format, formatFindings } from "./check-formats";
+import { type Format, formatFindings, formatStatistics } from "./check-formats";
+import { chosenRules, type RuleFlags } from "./check-rules";
 import { CheckRun, showProgress } from "./check-run";
 import { analysisFor, chosenZone, projectOptions } from "./project-flags";
 import { COULD_NOT_RUN, print, printText, shortPath } from "./terminal";
 
-export interface CheckFlags extends ProjectFlags {
+export interface CheckFlags extends ProjectFlags, RuleFlags, FileChoices {
   readonly format: Format;
   readonly fix?: boolean;
   readonly zone?: string;
   readonly jobs?: number;
+  readonly failOn?: FailOn;
+  readonly statistics?: boolean;
+  /** False after `--no-baseline`. */
+  readonly baseline?: string | false;
+  readonly writeBaseline?: string;
 }
+
+const SEVERITIES: readonly FailOn[] = ["error", "warning", "information", "hint"];
 
 /** The fixes that a format shows or counts. The others aren't worth verifying. */
 const WANTED_FIXES: Record<Format, WantedFixes> = { text: "safe", sarif: "all", json: "none", github: "none" };
@@ -37,49 +47,130 @@ async function withProgress(title: string, work: () => unknown): Promise<void> {
   await work();
 }
 
-/** Gives the exit code. */
-export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
-  const files = filesToCheck(paths);
-  let faultsHere = 0;
-  const analysis = analysisFor(flags, { fault: () => faultsHere++, progress: withProgress, cache: {} });
-  const options = { ...projectOptions(flags), zone: chosenZone(flags.zone) };
-  const run = new CheckRun(analysis, files, { flags, options, fixes: WANTED_FIXES[flags.format] });
-  const fixed = new Map<string, number>();
-  const unfixed = new Map<string, string>();
-  try {
-    if (!flags.fix) await run.all(flags.jobs);
-    // A fix may change what is found in the next file, so they take turns.
-    for (const file of flags.fix ? files : []) {
+/** A template's finding is met through each view that renders it. */
+function findingsOf(results: readonly Checked[]): Finding[] {
+  const placeOf = ({ file, line, column, rule, message }: Finding): string =>
+    [file, line, column, rule, message].join();
+  return [
+    ...new Map(results.flatMap(({ findings }) => findings.map((each) => [placeOf(each), each] as const))).values(),
+  ];
+}
+
+function fails(found: readonly Finding[], failOn: FailOn): boolean {
+  const failing = SEVERITIES.slice(0, SEVERITIES.indexOf(failOn) + 1);
+  return found.some(({ severity }) => failing.includes(severity));
+}
+
+/** One run of `check`. */
+class Check {
+  private faultsHere = 0;
+  private readonly analysis: Analysis;
+  private readonly files: readonly string[];
+  private readonly choices: FindingChoices;
+  private readonly failOn: FailOn;
+  private readonly options: FileOptions;
+  private readonly run: CheckRun;
+  private readonly fixed = new Map<string, number>();
+  private readonly unfixed = new Map<string, string>();
+
+  constructor(
+    private readonly paths: readonly string[],
+    private readonly flags: CheckFlags,
+  ) {
+    if (flags.statistics && flags.format !== "text" && flags.format !== "json")
+      throw new Error("--statistics goes with the formats text and json.");
+    this.analysis = analysisFor(flags, { fault: () => this.faultsHere++, progress: withProgress, cache: {} });
+    this.files = this.analysis.selection.files(paths, flags);
+    const settings = this.analysis.selection.settings(this.files);
+    const { levels, ...rules } = chosenRules(flags, settings.off);
+    this.choices = { ...rules, baseline: flags.writeBaseline === undefined && flags.baseline };
+    this.failOn = flags.failOn ?? settings.failOn ?? "warning";
+    this.options = { ...projectOptions(flags), zone: chosenZone(flags.zone), levels };
+    const fixes = flags.statistics ? "safe" : WANTED_FIXES[flags.format];
+    this.run = new CheckRun(this.analysis, this.files, { flags, options: this.options, fixes });
+  }
+
+  /** Gives the exit code. */
+  async perform(): Promise<number> {
+    const { analysis, files, flags, choices } = this;
+    const hasBaseline = analysis.selection.readBaselines(files, choices);
+    const hidesAny = hasBaseline || choices.select !== undefined || choices.ignore !== undefined;
+    try {
+      if (flags.fix) await this.fixAll(hidesAny ? (all) => analysis.selection.shown(all, choices).findings : undefined);
+      else await this.run.all(flags.jobs);
+    } finally {
+      showProgress("");
+      await analysis.close();
+    }
+    const results = files.flatMap((file) => this.run.results.get(file) ?? []);
+    const isWhole = this.tellProblems(results);
+    const hasFailed = await this.report(findingsOf(results));
+    return isWhole ? Number(hasFailed) : COULD_NOT_RUN;
+  }
+
+  /** A fix may change what is found in the next file, so they take turns. */
+  private async fixAll(shown: FindingFilter | undefined): Promise<void> {
+    const { analysis, options } = this;
+    for (const file of this.files) {
       try {
         const isClean = analysis.recall(file, options, "none")?.findings.length === 0;
-        const count = isClean ? 0 : await fixFile(analysis, file, options);
-        if (count > 0) fixed.set(shortPath(file), count);
+        const count = isClean ? 0 : await fixFile(analysis, file, options, shown);
+        if (count > 0) this.fixed.set(shortPath(file), count);
       } catch (error) {
-        unfixed.set(file, error instanceof Error ? error.message : String(error));
+        this.unfixed.set(file, error instanceof Error ? error.message : String(error));
       }
-      await run.one(file);
+      await this.run.one(file);
     }
-  } finally {
-    showProgress("");
-    await analysis.close();
   }
-  const results = files.flatMap((file) => run.results.get(file) ?? []);
-  const failures = files.flatMap((file) => {
-    const [unreadable, reason] = [run.results.get(file)?.unreadable, unfixed.get(file)];
-    if (unreadable !== undefined) return `${shortPath(file)} can't be read: ${unreadable}.`;
-    return reason === undefined ? [] : `${shortPath(file)} was not fixed: ${reason}.`;
-  });
-  // Without its settings a project may look clean only because its models were never found.
-  for (const note of notesOf(results)) console.error(`note: ${note}`);
-  const faults = flags.fix ? faultsHere : faultsIn(results);
-  if (faults > 0)
-    console.error(`note: ${counted(faults, "internal error")} left queries unchecked. QUERYSIGHT_DEBUG=1 shows where.`);
-  for (const failure of failures) console.error(`error: ${failure}`);
-  for (const [name, count] of fixed) console.error(`Fixed ${counted(count, "problem")} in ${name}.`);
-  if (flags.fix && fixed.size === 0) console.error("Fixed 0 problems.");
 
-  const found = results.flatMap(({ findings }) => findings);
-  await (flags.format === "text" ? printText : print)(formatFindings(flags.format, found, files.length));
-  if (failures.length > 0) return COULD_NOT_RUN;
-  return found.some(({ severity }) => severity === "error" || severity === "warning") ? 1 : 0;
+  /** Says whether every file could be read and written. */
+  private tellProblems(results: readonly Checked[]): boolean {
+    const { flags, fixed } = this;
+    const failures = this.files.flatMap((file) => {
+      const [unreadable, reason] = [this.run.results.get(file)?.unreadable, this.unfixed.get(file)];
+      if (unreadable !== undefined) return `${shortPath(file)} can't be read: ${unreadable}.`;
+      return reason === undefined ? [] : `${shortPath(file)} was not fixed: ${reason}.`;
+    });
+    if (this.files.length === 0) console.error("note: Every file that was named is excluded.");
+    // Without its settings a project may look clean only because its models were never found.
+    for (const note of notesOf(results)) console.error(`note: ${note}`);
+    const faults = flags.fix ? this.faultsHere : faultsIn(results);
+    if (faults > 0)
+      console.error(
+        `note: ${counted(faults, "internal error")} left queries unchecked. QUERYSIGHT_DEBUG=1 shows where.`,
+      );
+    for (const failure of failures) console.error(`error: ${failure}`);
+    for (const [name, count] of fixed) console.error(`Fixed ${counted(count, "problem")} in ${name}.`);
+    if (flags.fix && fixed.size === 0) console.error("Fixed 0 problems.");
+    return failures.length === 0;
+  }
+
+  /** Says whether the findings fail the check. */
+  private async report(found: readonly Finding[]): Promise<boolean> {
+    const { analysis, files, flags, choices, paths } = this;
+    const unreadable = files.filter((file) => this.run.results.get(file)?.unreadable !== undefined);
+    const coverage = { ...choices, paths, unreadable };
+    const { findings, known } = analysis.selection.shown(found, choices);
+    if (flags.writeBaseline !== undefined) {
+      await printText(writeBaseline(analysis, flags.writeBaseline, files, findings, coverage));
+      return false;
+    }
+    const outdated = analysis.selection.outdated(files, found, coverage);
+    const hidden = [
+      ...(known > 0 ? [`The baseline hides ${known}.`] : []),
+      ...(outdated > 0
+        ? [`--write-baseline would drop ${outdated} that no longer ${outdated === 1 ? "occurs" : "occur"}.`]
+        : []),
+    ];
+    const format = flags.statistics ? formatStatistics : formatFindings;
+    await (flags.format === "text" ? printText : print)(
+      format(flags.format, findings, { files: files.length, hidden }),
+    );
+    return fails(findings, this.failOn);
+  }
+}
+
+/** Gives the exit code. */
+export function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
+  return new Check(paths, flags).perform();
 }

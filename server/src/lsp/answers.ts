@@ -56,7 +56,8 @@ export class Answers {
   async cachedDiagnostics(uri: string, pause: Pause): Promise<Diagnostic[] | undefined> {
     const [file, settings] = (await this.served(uri)) ?? [];
     if (!file || !settings?.cache) return undefined;
-    return this.analysis.recall(file, { ...settings, pause }, "none")?.findings.map(diagnosticOf);
+    const known = this.analysis.recall(file, { ...settings, pause }, "none");
+    return known && this.analysis.selection.shownInEditor(known.findings).map(diagnosticOf);
   }
 
   async codeActions({ textDocument: { uri }, range, context }: CodeActionParams, pause: Pause): Promise<CodeAction[]> {
@@ -104,6 +105,7 @@ export class Answers {
 
   private async findings(uri: string, pause: Pause, fixes: WantedFixes): Promise<readonly Finding[]> {
     const [file, settings] = (await this.served(uri)) ?? [];
-    return file ? this.analysis.findings(file, { ...settings, pause }, fixes) : [];
+    if (!file) return [];
+    return this.analysis.selection.shownInEditor(await this.analysis.findings(file, { ...settings, pause }, fixes));
   }
 }

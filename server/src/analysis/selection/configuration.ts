@@ -88,7 +88,8 @@ class Section {
       if (given !== undefined) this.report(`${source} must be a list of rules.`);
       return undefined;
     }
-    for (const id of given) if (id !== "ALL" && !isRule(id)) this.report(`${source} names \`${id}\`, which is no rule.`);
+    for (const id of given)
+      if (id !== "ALL" && !isRule(id)) this.report(`${source} names \`${id}\`, which is no rule.`);
     return given.includes("ALL") ? RULES.map(({ id }) => id) : given.filter(isRule);
   }
 
@@ -123,11 +124,7 @@ class Section {
 }
 
 /** From the pyproject.toml of this very folder. */
-function configurationIn(
-  reader: Reader,
-  folder: string,
-  report: (problem: string) => void,
-): Configuration | undefined {
+function configurationIn(reader: Reader, folder: string, report: (problem: string) => void): Configuration | undefined {
   const file = path.posix.join(folder, "pyproject.toml");
   const text = reader.read(file);
   if (!text?.includes("querysight")) return undefined;

@@ -44,7 +44,8 @@ export class Gitignore {
 
   /** For one of its folders. */
   inside(folder: string): Gitignore {
-    if (existsSync(path.join(folder, ".git"))) return new Gitignore(layersOf(folder, ".gitignore", ".git/info/exclude"));
+    if (existsSync(path.join(folder, ".git")))
+      return new Gitignore(layersOf(folder, ".gitignore", ".git/info/exclude"));
     return new Gitignore(this.layers && [...layersOf(folder, ".gitignore"), ...this.layers]);
   }
 

@@ -39,9 +39,9 @@ export class Selection {
     return { failOn: all.find(({ failOn }) => failOn)?.failOn, off };
   }
 
-  /** Throws where a baseline that these files need can't be used. */
-  validate(files: readonly string[], choices: FindingChoices): void {
-    for (const baseline of this.baselinesOf(files, choices).keys()) this.entriesIn(baseline);
+  /** Throws where a baseline that these files need can't be used. Says whether they have any. */
+  readBaselines(files: readonly string[], choices: FindingChoices): boolean {
+    return [...this.baselinesOf(files, choices).keys()].map((baseline) => this.entriesIn(baseline)).length > 0;
   }
 
   /** Throws where a baseline can't be used. */
@@ -140,7 +140,10 @@ export class Selection {
     const known = this.baselines.get(baseline);
     if (known?.text === text) return known.entries;
     const folder = path.posix.dirname(baseline);
-    const entries = parseBaseline(text, baseline).map((each) => ({ ...each, file: path.posix.join(folder, each.file) }));
+    const entries = parseBaseline(text, baseline).map((each) => ({
+      ...each,
+      file: path.posix.join(folder, each.file),
+    }));
     this.baselines.set(baseline, { text, entries });
     return entries;
   }

@@ -30,9 +30,11 @@ export function knownAmong(
   exists: (file: string) => boolean,
 ): Map<Finding, Entry> {
   if (findings.length === 0) return new Map();
-  const [found, known] = [entriesOf(findings, read), byFile(entries)];
-  const inPlace = new Map([...byFile(found)].flatMap(([file, own]) => [...paired(own, known.get(file) ?? [])]));
+  const found = entriesOf(findings, read);
+  const [here, known] = [byFile(found), byFile(entries)];
+  const inPlace = new Map([...here].flatMap(([file, own]) => [...paired(own, known.get(file) ?? [])]));
   const rest = found.filter((each) => !inPlace.has(each));
-  const orphans = rest.length > 0 ? [...known].flatMap(([file, own]) => (exists(file) ? [] : own)) : [];
+  const orphans =
+    rest.length > 0 ? [...known].flatMap(([file, own]) => (here.has(file) || exists(file) ? [] : own)) : [];
   return new Map([...inPlace, ...paired(rest, orphans)].map(([{ finding }, entry]) => [finding, entry]));
 }

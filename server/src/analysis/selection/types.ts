@@ -22,6 +22,8 @@ export interface FindingChoices {
   readonly baseline?: string | false;
 }
 
+export type FindingFilter = (found: readonly Finding[]) => readonly Finding[];
+
 export interface Shown {
   readonly findings: readonly Finding[];
   /** How many a baseline hides. */
