@@ -16,6 +16,7 @@ export { isToldAlready, proofTable } from "./report/proofs";
 export { sqlText } from "./report/sql-tokens";
 export type * from "./report/types";
 export { counted } from "./report/words";
+export type * from "./selection/types";
 export type { DiskChange } from "./workspace/seen-files";
 export type { Pause } from "./workspace/whole-file";
 

@@ -1,7 +1,7 @@
 import { isCacheAllowed } from "../scratch/cache-folder";
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
-import type { CacheOptions, Checked, Evidence } from "./api";
+import type { CacheOptions, Checked, Evidence, FindingFilter } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
@@ -11,6 +11,8 @@ import type { CompileOptions } from "./options";
 import { scopeAt } from "./details/enclosing-scope";
 import { jsonAnswers } from "./json-answers";
 import { type CheckOptions, findings, type Levels, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
+import { Selection } from "./selection";
+import { withShownFixes } from "./selection/shown-fixes";
 import { projectReport, statusOf, vendorOf } from "./status";
 import { zoneHints } from "./time-zones/hints";
 import { placeExpression } from "./workspace/expression";
@@ -60,10 +62,12 @@ export class Analysis {
     severity,
   }));
 
+  readonly selection: Selection;
   private readonly workspace: Workspace;
 
   constructor({ root, cache, ...listener }: AnalysisOptions = {}) {
     this.workspace = new Workspace(root, listener);
+    this.selection = new Selection(this.workspace.files);
     if (cache && isCacheAllowed(process.env)) this.workspace.cache = new FindingsCache(cache);
   }
 
@@ -216,8 +220,9 @@ export class Analysis {
     this.workspace.cache?.add(evidence);
   }
 
-  /** The file's text after all of its safe fixes. Nothing is written. */
-  async withSafeFixes(file: string, options: FileOptions): Promise<FixedFile> {
+  /** The file's text after all of its safe fixes, or those of the findings that are `shown`. Nothing is written. */
+  async withSafeFixes(file: string, options: FileOptions, shown?: FindingFilter): Promise<FixedFile> {
+    if (shown) return withShownFixes(this.workspace, file, parsed(options), shown);
     return withSafeFixes(this.workspace, file, parsed(options));
   }
 

@@ -38,7 +38,7 @@ export class Workspace {
   cache: FindingsCache | undefined;
   /** Counts the internal errors. */
   faults = 0;
-  private readonly files = new Files();
+  readonly files = new Files();
   /** Those that were given another text than the disk's. */
   private readonly modified = new Set<string>();
   private readonly projects = new Map<string, Place>();
