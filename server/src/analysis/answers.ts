@@ -1,6 +1,7 @@
 import type { Vendor } from "../orm/connection";
 import type { DataSource } from "../scratch/types";
 import type { Datum } from "../values/datum";
+import type { ResponseFacts } from "./requests/api";
 
 export type { Vendor };
 
@@ -254,6 +255,8 @@ export interface TracedStatement extends ExplainedStatement {
   readonly stack: readonly Region[];
   /** The class of the exception with which it is refused. */
   readonly refusal?: string;
+  /** In a request: it loads the session or the user, or middleware sends it around the view. */
+  readonly plumbing?: boolean;
 }
 
 /** All that a function sends. With no gaps and no assumptions, it is complete. */
@@ -263,6 +266,8 @@ export interface Traced extends Compiled {
   readonly statements: readonly TracedStatement[];
   readonly tree: readonly TraceNode[];
   readonly gaps: readonly TraceGap[];
+  /** Present for a request. */
+  readonly response?: ResponseFacts;
 }
 
 export type FunctionTrace =

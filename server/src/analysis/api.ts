@@ -15,6 +15,7 @@ export { holds } from "./regions";
 export { isToldAlready, proofTable } from "./report/proofs";
 export { sqlText } from "./report/sql-tokens";
 export type * from "./report/types";
+export type * from "./requests/api";
 export { counted } from "./report/words";
 export type * from "./selection/types";
 export type { DiskChange } from "./workspace/seen-files";

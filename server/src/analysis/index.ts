@@ -1,7 +1,7 @@
 import { isCacheAllowed } from "../scratch/cache-folder";
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
-import type { CacheOptions, Checked, Evidence, FindingFilter } from "./api";
+import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
@@ -21,6 +21,7 @@ import { Workspace, type WorkspaceListener } from "./workspace/workspace";
 
 /** `check`, `models` and `--json` need no reports, so their code is loaded on first use. */
 const reports = (): Promise<typeof import("./position-reports")> => import("./position-reports");
+const requests = (): Promise<typeof import("./requests")> => import("./requests");
 
 function parsed<Options extends FileOptions>(
   options: Options,
@@ -189,6 +190,17 @@ export class Analysis {
 
   async detail(kind: Detail["kind"], position: Position, options: QueryOptions): Promise<Detail | undefined> {
     return (await reports()).detailOf(kind, this.workspace, position, parsed(options));
+  }
+
+  // Requests. They are answered by a second reading of the project, as a running site.
+
+  /** With `width`, each statement is in full. */
+  async traceRequest(target: RequestTarget, options: QueryOptions, width?: number): Promise<FunctionReport> {
+    return (await requests()).requestReport(this.workspace, target, parsed(options), width);
+  }
+
+  async requestJson(target: RequestTarget, options: QueryOptions): Promise<JsonAnswer> {
+    return (await requests()).requestJson(this.workspace, target, parsed(options));
   }
 
   // Files

@@ -15,6 +15,8 @@ interface ProjectChoices {
   readonly djangoVersion?: string;
   /** The interpreter that the editor has chosen, which counts where there is no `environment`. */
   readonly interpreter?: string;
+  /** Reads the project a second time, as a site that can answer requests. */
+  readonly isSite?: boolean;
 }
 
 export const isVersionNumber = (text: string): boolean => /^\d{1,4}(\.\d{1,4}){0,2}$/.test(text);

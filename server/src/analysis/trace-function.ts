@@ -1,17 +1,16 @@
 import { type Outermost, statementsIn, statementsAt } from "../python";
-import { assuming } from "../values/assumptions";
 import type { FunctionTrace, Position, Run, Traced } from "./answers";
 import { unexplained } from "./explain";
 import { Entry } from "./follow/entry";
 import { Places } from "./follow/places";
+import { tracedOf } from "./follow/traced";
 import { effectTree } from "./follow/tree";
 import { type Whole, runDry, runLive } from "./follow/whole";
 import { failsInLibrary } from "./locate/chain-values";
 import type { ExplainOptions } from "./options";
-import { valueText } from "./report/cells";
 import { counted } from "./report/words";
 import { type Previewed, withPreview } from "./run/preview";
-import { mayComeFromSamples, explainedStatement, zoneNotes, statedAssumptions } from "./statements";
+import { mayComeFromSamples } from "./statements";
 import type { OpenFile } from "./workspace/open-project";
 import { isScratchpadModule } from "./workspace/scratchpad";
 import type { Workspace } from "./workspace/workspace";
@@ -45,63 +44,26 @@ function doubtAbout({ trace, session, setUp }: Whole, run: Run): string | undefi
     : undefined;
 }
 
-function answer(
-  entry: Entry,
-  whole: Whole,
-  { run, problems }: Previewed<Whole>,
-  options: ExplainOptions,
-): FunctionTrace {
+function answer(entry: Entry, whole: Whole, previewed: Previewed<Whole>, options: ExplainOptions): FunctionTrace {
   const { file, scope } = entry;
   const { session, trace, setUp } = whole;
-  const { django } = file.project;
-  const places = new Places(file);
-  const doubt = doubtAbout(whole, run) ?? trace.undecided;
+  const doubt = doubtAbout(whole, previewed.run) ?? trace.undecided;
   if (doubt !== undefined) session.skip(doubt);
   // Most tests pass, so it is likelier that something before was followed wrongly.
   else if (entry.test && trace.error)
     session.skip(`the test raises ${trace.error.type} here; if it passes for real, the values are wrong`);
   const { definition } = scope.owner ?? {};
-  const inputs = new Map([...setUp.inputs, ...trace.inputs]);
-  const madeUp = [...inputs.values()].filter(({ sample, isRandom }) => sample && !isRandom);
   const traced: Traced = {
-    root: django.root,
+    ...tracedOf(file, whole, previewed, options, entry.doubtsAbout([setUp, trace], options)),
     region: file.source.region({
       file: file.source.file,
       start: definition?.start ?? 0,
       end: definition?.end ?? file.source.text.length,
     }),
     source: definition ? `${scope.cls ? `${scope.cls.name.text}.` : ""}${definition.name}()` : "the scratchpad",
-    isBroken: false,
-    vendor: trace.sent[0]?.connection.vendor ?? options.vendor ?? django.vendor(),
-    statements: trace.sent.map((sent) => ({
-      ...explainedStatement(sent, options.limit),
-      stack: sent.cause ? places.stack(sent.cause) : [],
-      refusal: sent.refusal,
-    })),
-    tree: effectTree(trace.sent, session.gaps, places),
-    gaps: session.gaps.map((gap) => ({ region: places.stack(gap)[0], reason: gap.reason })),
-    probes: [...setUp.probes.map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
-    silence: trace.sent.length === 0 && session.gaps.length === 0 && !trace.error ? "It sends no SQL." : undefined,
-    run,
-    ...statedAssumptions(
-      [
-        ...session.assumed,
-        ...setUp.assumptions,
-        ...trace.assumptions,
-        ...entry.doubtsAbout([setUp, trace], options),
-        ...madeUp.map(({ name, value = null }) => assuming("madeUpValue", name, valueText(value))),
-      ],
-      file,
-    ),
-    inputs: [...inputs.values()],
-
-    timeZones: zoneNotes({ sent: [...new Map(trace.sent.map((sent) => [sent.statement.sql, sent])).values()] }).filter(
-      ({ severity }) => severity === "warning",
-    ),
+    tree: effectTree(trace.sent, session.gaps, new Places(file)),
     notes:
       setUp.sent.length > 0 ? [`The test's set-up ran first, with ${counted(setUp.sent.length, "statement")}.`] : [],
-    findings: [],
-    problems: [...django.problems, ...problems],
   };
   const error = doubt === undefined ? trace.error : undefined;
   return error

@@ -29,7 +29,11 @@ function treeText(nodes: readonly ReportedNode[]): string {
 
 export function traceText(report: FunctionReport): string {
   if (report.status === "unknown") return explanationText(report);
-  const heading = `${placeText(report.region)} ${report.source} (${report.database}, ${report.data})`;
+  const { status, location, user } = report.response ?? {};
+  const answer = [user && ` as ${user}`, status && `: ${status}`, location && ` to ${location}`]
+    .filter(Boolean)
+    .join("");
+  const heading = `${placeText(report.region)} ${report.source}${answer} (${report.database}, ${report.data})`;
   return [heading, treeText(report.nodes), [report.summary, ...remarksOf(report)].join("\n")]
     .filter(Boolean)
     .join("\n\n");

@@ -93,6 +93,11 @@ export class Django implements ProjectFacts {
     }));
   }
 
+  /** Whether it is a running site, which reads all but the ORM from the environment. */
+  get isSite(): boolean {
+    return this.py.modules.readsThrough;
+  }
+
   /** What `timezone.now()` returns, in UTC. */
   get now(): DateTime {
     if (!this.py.evaluation.now) this.py.sources.ledger?.note(CLOCK, "");

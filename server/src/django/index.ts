@@ -20,5 +20,17 @@ export { runTest, type TestMethod, testMethodOf } from "./testing/run";
 export { BUILT_IN_FOLDER } from "./built-in-sources";
 export { whyUnreadable } from "./project/source-problems";
 export { appsWithInitialRows, migratedOrder } from "./testing/migrations";
+export { mishapsOf } from "./site/state";
+export {
+  NoSuchUser,
+  type Request,
+  type Response,
+  send,
+  signIn,
+  startedSite,
+  VIEW_SCOPE,
+  Visit,
+  type Visitor,
+} from "./site/visit";
 export { INQUIRIES } from "./project/inquiries";
 export { mayQuoteSecret } from "./project/secret-settings";

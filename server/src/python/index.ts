@@ -5,7 +5,7 @@ export { Call, type CallSite } from "./objects/call";
 export { Class } from "./objects/class";
 export { Container, Dict, List, PySet, Sequence, Stream, Tuple } from "./objects/containers";
 export { during, Evaluation } from "./objects/evaluation";
-export { currentTrial, permanently, tentatively } from "./objects/journal";
+export { currentTrial, permanently, tentatively, watchLastingChanges } from "./objects/journal";
 export { keyOf } from "./objects/keys";
 export { Deferred, Namespace } from "./objects/namespace";
 export * from "./objects/native";
@@ -37,7 +37,8 @@ export { SEARCH_INQUIRIES } from "./inference/text-search";
 export { Survey, type SurveyOptions } from "./survey";
 export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
 export type { Possibility } from "./inference/usages";
-export type { Frame } from "./runtime/frame";
+export { Frame } from "./runtime/frame";
+export { bindOnUse } from "./runtime/on-use";
 export type {
   Argument,
   Block,

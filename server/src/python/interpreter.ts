@@ -16,7 +16,7 @@ import { NameLog } from "./objects/name-log";
 import { Namespace } from "./objects/namespace";
 import { nativeClass } from "./objects/native";
 import { OBJECT, typeOf } from "./objects/types";
-import { Instance, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
+import { Instance, type Module, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
 import { invoke } from "./runtime/calls";
 import { evaluate } from "./runtime/evaluate";
@@ -31,8 +31,7 @@ import { defineStandardLibrary } from "./stdlib";
 import type { ExpressionOf, FunctionDefinition, Range, SourceFile, Statement } from "./syntax/ast";
 
 const FEWEST_STEPS = 4_000;
-/** Made once, since they may be thrown very often. */
-const TOO_DEEP = new Undecidable(`calls are nested more than ${MAX_DEPTH} deep`);
+/** Made once, since it may be thrown very often. */
 const TOO_LONG = new Undecidable(TOO_MANY_STEPS);
 
 /** What the evaluator asks of the layer above it. Each optional hook answers undefined to leave the value unknown. */
@@ -43,9 +42,13 @@ export interface Host {
   /** Told of each error that is a bug of ours. */
   fault?(error: unknown): void;
   /** Whether calling code that wasn't read surely doesn't reach a database. */
-  isHarmless?(imported: string): boolean;
+  isHarmless?(imported: string): boolean | undefined;
   /** Told of each `import`, which runs nothing by itself, so that it can run a module for its side effects. */
   imported?(name: string): void;
+  /** Told of each module once it has run. */
+  ran?(module: Module): void;
+  /** Told why something could not be followed, where no tracer is there to note it. */
+  failed?(reason: string): void;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
   /** A base that a class surely has, judging by its body, though it comes through one that wasn't read. */
@@ -91,6 +94,8 @@ export class Interpreter {
   readonly joinedTexts = new WeakMap<Range, { readonly text: string; readonly line: string }>();
   /** The steps of all surveys so far, apart from the imports that they led to. */
   spent = 0;
+  /** How deep calls may nest, and the steps of one statement where its evaluation sets none. */
+  limits = { depth: MAX_DEPTH, steps: MAX_STEPS };
 
   private readonly exceptions = new Map(EXCEPTIONS);
   private knownUsages: Usages | undefined;
@@ -132,7 +137,7 @@ export class Interpreter {
   /** Calls with arguments that keep their places in the source. */
   apply(callee: Value, call: Call): Value {
     const { evaluation } = this;
-    if (evaluation.depth === 0 || evaluation.depth >= MAX_DEPTH) return this.nested(() => invoke(callee, call));
+    if (evaluation.depth === 0 || evaluation.depth >= this.limits.depth) return this.nested(() => invoke(callee, call));
     // As `nested`, without the closure: this is the busiest way in.
     evaluation.depth++;
     try {
@@ -262,8 +267,11 @@ export class Interpreter {
   /** Why an error leaves a value unknown. A bug of ours is reported too, and an `Interrupt` is thrown on. */
   reasonFor(error: unknown): string {
     if (error instanceof Interrupt) throw error;
-    if (error instanceof Raised) return `computing it raises ${error.type}: ${error.message}`;
-    if (error instanceof Undecidable) return error.message;
+    if (error instanceof Raised || error instanceof Undecidable) {
+      const reason = error instanceof Raised ? `computing it raises ${error.type}: ${error.message}` : error.message;
+      if (!this.tracer) this.host.failed?.(reason);
+      return reason;
+    }
     if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;
     this.host.fault?.(error);
     const reason = internalError(error);
@@ -322,7 +330,8 @@ export class Interpreter {
   nested<T>(work: () => T): T {
     const { evaluation } = this;
     if (evaluation.depth === 0) return during(Object.assign(this.fresh(), { trial: evaluation.trial }), work);
-    if (evaluation.depth >= MAX_DEPTH) throw TOO_DEEP;
+    if (evaluation.depth >= this.limits.depth)
+      throw new Undecidable(`calls are nested more than ${this.limits.depth} deep`);
     evaluation.depth++;
     try {
       return work();
@@ -336,13 +345,13 @@ export class Interpreter {
     const spent = evaluation.copied === 0 ? steps : steps + chargedSteps(evaluation);
     evaluation.steps += spent;
     if (evaluation.survey) this.spent += spent;
-    if (evaluation.steps > (evaluation.allowance ?? MAX_STEPS) && evaluation.depth > 0) throw TOO_LONG;
+    if (evaluation.steps > (evaluation.allowance ?? this.limits.steps) && evaluation.depth > 0) throw TOO_LONG;
   }
 
   /** Each budget that is used up halves the next, so that a file full of endless loops is still quick. */
   renewBudget(): void {
     const { evaluation } = this;
-    const { steps, allowance = MAX_STEPS } = evaluation;
+    const { steps, allowance = this.limits.steps } = evaluation;
     if (steps > allowance) evaluation.allowance = Math.max(FEWEST_STEPS, allowance >> 1);
     evaluation.steps = evaluation.copied = 0;
   }

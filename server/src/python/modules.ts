@@ -326,7 +326,9 @@ export class Modules {
     } finally {
       this.running--;
     }
-    if (!source || py.host.isSupplied?.(source.path)) return module;
+    py.host.ran?.(module);
+    // Where everything is read, all that changes a global is followed too.
+    if (!source || this.through || py.host.isSupplied?.(source.path)) return module;
     py.nameLog.during(false, () => {
       py.sources.ledger?.note(GLOBAL_CHANGES, source.path, globalsWithParts(module).join(" "));
       doubtChangingGlobals(module, source);

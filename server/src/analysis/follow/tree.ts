@@ -16,7 +16,7 @@ const keyAt = (region: Region | undefined): string => (region ? `${region.file}:
 /** The scopes that the project's own code enters. Those inside a library are no concern of the user's. */
 function scopesOf({ scope }: Cause, places: Places): Scope[] {
   const scopes: Scope[] = [];
-  for (let each = scope; each; each = each.parent) if (places.isOwn(each.place)) scopes.unshift(each);
+  for (let each = scope; each; each = each.parent) if (places.isOwn(each.place) && !each.isMinor) scopes.unshift(each);
   return scopes;
 }
 
@@ -47,12 +47,29 @@ function nodesOf(leaves: readonly Leaf[], depth: number, isRepeated: boolean, pl
   });
 }
 
-/** The statements and gaps of a run, under the calls, loops and transactions that caused them. */
-export function effectTree(sent: readonly Sent[], gaps: readonly Gap[], places: Places): TraceNode[] {
+const PLUMBING: Scope = {
+  kind: "call",
+  label: "session, user and middleware",
+  place: undefined,
+  parent: undefined,
+  passes: 0,
+};
+
+/**
+ * The statements and gaps of a run, under the calls, loops and transactions that caused them. `plumbing` is given for a
+ * request, and marks statements. Most of its loops are in packages and don't show, so all its repeats are folded.
+ */
+export function effectTree(
+  sent: readonly Sent[],
+  gaps: readonly Gap[],
+  places: Places,
+  plumbing?: readonly boolean[],
+): TraceNode[] {
   const leaf = (cause: Cause, text: string, node: TraceNode): Leaf => {
     const [region] = places.stack(cause);
+    const isPlumbing = node.kind === "statement" && node.statements.some((index) => plumbing?.[index]);
     return {
-      scopes: scopesOf(cause, places),
+      scopes: isPlumbing ? [PLUMBING] : scopesOf(cause, places),
       order: cause.order,
       key: `${keyAt(region)} ${text}`,
       node: { ...node, region },
@@ -67,7 +84,7 @@ export function effectTree(sent: readonly Sent[], gaps: readonly Gap[], places: 
   return nodesOf(
     leaves.sort((a, b) => a.order - b.order),
     0,
-    false,
+    plumbing !== undefined,
     places,
   );
 }

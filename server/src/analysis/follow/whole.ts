@@ -12,7 +12,7 @@ import { MOST_STATEMENTS, overLimit } from "./limits";
 import { markMadeUp } from "./made-up";
 
 /** Ends a run that has sent as many statements as it may. */
-class Stopped extends Interrupt {}
+export class Stopped extends Interrupt {}
 
 /** What a function has sent from its start to its end. */
 export interface Whole {
@@ -36,13 +36,17 @@ function runToEnd(entry: Entry, session: Session, ready?: () => void): Raised | 
   }
 }
 
-export function runLive(entry: Entry, database: LiveDatabase, options: ExplainOptions): Whole {
-  const session = entry.session(database, options);
+export function limitStatements(database: LiveDatabase, session: Session): void {
   database.admit = (count) => {
     if (count < MOST_STATEMENTS) return;
     session.skip(`${overLimit(MOST_STATEMENTS)}, so the trace ends here`, true);
     throw new Stopped("the limit is reached");
   };
+}
+
+export function runLive(entry: Entry, database: LiveDatabase, options: ExplainOptions): Whole {
+  const session = entry.session(database, options);
+  limitStatements(database, session);
   let setUp: Trace | undefined;
   const error = runToEnd(entry, session, () => void (setUp = database.focusOn({ expected: [] })));
   const { trace } = database;

@@ -65,6 +65,7 @@ export function traceJson(trace: FunctionTrace, probed = new Set<string>()): str
     ...statementJson(each),
     stack: each.stack.map(place),
     refusal: each.refusal,
+    plumbing: each.plumbing,
   }));
   const listed: object[] = [...statements];
   const answer = answerJson(trace, listed, probed);
@@ -80,7 +81,7 @@ export function traceJson(trace: FunctionTrace, probed = new Set<string>()): str
   });
   return JSON.stringify({
     ...answer,
-    statements: listed.map((each) => ({ stack: [], ...each })),
+    statements: listed.map((each) => ({ stack: [], ...(trace.response && { plumbing: true }), ...each })),
     tree: trace.tree.map(nodeJson),
     gaps: trace.gaps.map(({ region, reason }) => ({ ...place(region), reason })),
     root: undefined,

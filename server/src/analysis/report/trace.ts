@@ -72,9 +72,10 @@ function reportedNode(
 export function traceReportOf(trace: Exclude<FunctionTrace, { status: "unknown" }>, width?: number): TraceReport {
   const { region, source, statements, gaps, assumptions, branches, timeZones, notes, problems, vendor, run, silence } =
     trace;
-  const repeats = statements.length - new Set(statements.map(({ sql }) => sql)).size;
+  const own = statements.filter(({ plumbing }) => !plumbing);
+  const repeats = own.length - new Set(own.map(({ sql }) => sql)).size;
   const counts = [
-    counted(statements.length, "statement"),
+    counted(own.length, "statement"),
     ...(repeats > 0 ? [`${repeats} of them ${repeats === 1 ? "a repeat" : "repeats"}`] : []),
     ...(gaps.length > 0 ? [counted(gaps.length, "gap")] : []),
   ];
@@ -86,6 +87,8 @@ export function traceReportOf(trace: Exclude<FunctionTrace, { status: "unknown" 
       value: value === undefined ? value : valueText(value),
     })),
     ...{ region, source, assumptions, branches, timeZones, notes, problems },
+    response: trace.response,
+    counts: { statements: own.length, repeats, gaps: gaps.length },
     summary: silence ?? counts.join(", "),
     isComplete: gaps.length === 0 && assumptions.length === 0,
     error: trace.status === "error" ? trace.error : undefined,

@@ -8,6 +8,7 @@ import type {
   TraceNode,
   Unexplained,
 } from "../answers";
+import type { ResponseFacts } from "../requests/api";
 
 export interface SqlToken {
   readonly kind: "keyword" | "string" | "number" | "parameter" | "comment" | "plain";
@@ -177,6 +178,10 @@ export interface TraceReport extends Pick<
   readonly kind: "trace";
   /** Such as "14 statements, 11 of them repeats". */
   readonly summary: string;
+  /** Without a request's plumbing. */
+  readonly counts: { readonly statements: number; readonly repeats: number; readonly gaps: number };
+  /** Present for a request. */
+  readonly response?: ResponseFacts;
   /** It has no gaps and no assumptions. */
   readonly isComplete: boolean;
   readonly nodes: readonly ReportedNode[];

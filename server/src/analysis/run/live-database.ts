@@ -73,6 +73,11 @@ export class LiveDatabase implements Database {
     return earlier;
   }
 
+  /** Forgets what was sent so far. */
+  restartTrace(): void {
+    this.trace = new Trace();
+  }
+
   perform<Result>(operation: Operation<Result>, sender?: Sender): { readonly result: Result } {
     const { database } = operation;
     for (const other of this.written) {

@@ -95,6 +95,11 @@ export class Workspace {
     return open.open(module, options, { name, hidden: prelude.length });
   }
 
+  /** As `open`, for a file of the project at `root` that may lie outside it, as in a package. */
+  async openIn(root: string, file: string, options: CompileOptions): Promise<OpenFile | undefined> {
+    return (await this.projectOf(`${root}/manage.py`, options)).open(file, options);
+  }
+
   /** Why none of a file's code can be read, if that is so. */
   async whyUnreadable(file: string, options: CompileOptions): Promise<string | undefined> {
     const opened = await this.open(file, options);
@@ -204,28 +209,30 @@ export class Workspace {
   /** The project that a file belongs to, without loading it. */
   placeOf(file: string, options: CompileOptions): Place {
     provideTreeSitter(startTreeSitter);
-    const { settingsModule, djangoVersion } = options;
+    const { settingsModule, djangoVersion, isSite } = options;
     const [environment, interpreter] = [options.environment, options.interpreter].map(
       (each) => each && sourcePath(each),
     );
     const root = this.rootOf(file, options.boundary);
     const choices = JSON.stringify([settingsModule, environment, interpreter, djangoVersion]);
-    const known = this.projects.get(root);
+    const key = isSite ? `site ${root}` : root;
+    const known = this.projects.get(key);
     if (known?.choices === choices) return known;
     known?.record?.end();
-    const log = this.cache && this.modified.size === 0 ? new InputLog(this.files) : undefined;
+    const log = this.cache && this.modified.size === 0 && !isSite ? new InputLog(this.files) : undefined;
     const project = new Project(root, log ?? this.files, {
       now: options.now ?? currentInstant(),
       settingsModule,
       environment,
       interpreter,
       djangoVersion,
+      isSite,
       fault: (error) => this.noteFault(error),
       shell: shellOf(process.env),
     });
     const record = log && new ProjectRecord(project, log);
     const place = { choices, open: new OpenProject(project), record, loaded: { notes: [], faults: 0 } };
-    this.projects.set(root, place);
+    this.projects.set(key, place);
     return place;
   }
 

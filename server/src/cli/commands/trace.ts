@@ -1,13 +1,38 @@
+import { statSync } from "node:fs";
 import type { Command } from "commander";
 import type { Position } from "../../analysis/api";
 import { positions } from "../arguments";
-import type { RunFlags } from "../run-flags";
+import type { RequestFlags } from "../trace-requests";
 import { runningCommand } from "./common";
 
+/** A path that starts with a slash is a URL's, unless it has the shape of a position in a Python file or names a file. */
+function isUrl(text: string): boolean {
+  const file = /^([^?#]+?):\d+(:\d+)?$/.exec(text)?.[1];
+  const isPosition =
+    file !== undefined && (/\.(py|querysight)$/.test(file) || statSync(file, { throwIfNoEntry: false })?.isFile());
+  return /^(\/|https?:\/\/)/.test(text) && !isPosition;
+}
+
+function targets(text: string, earlier: readonly (Position | string)[] = []): (Position | string)[] {
+  return [...earlier, ...(isUrl(text) ? [text] : positions(text))];
+}
+
 export function defineTrace(program: Command): void {
-  runningCommand(program, "trace", "show every statement that the function at each position sends")
-    .argument("<position...>", "FILE:LINE of a def, or of any line in it", positions)
-    .action(async (places: Position[], flags: RunFlags) => {
-      process.exitCode = await (await import("../explain")).answerEach("function", places, flags);
+  runningCommand(program, "trace", "show every statement that a function or a request sends")
+    .argument("<target...>", "FILE:LINE of a def or of any line in it, or a URL's path such as /books/?page=2", targets)
+    .option(
+      "--user <name>",
+      "the user who is signed in (default: nobody, or with sample data one who may see the page)",
+    )
+    .action(async (given: (Position | string)[], flags: RequestFlags) => {
+      const [urls, places] = [
+        given.filter((each) => typeof each === "string"),
+        given.filter((each) => typeof each !== "string"),
+      ];
+      if (urls.length > 0 && places.length > 0) throw new Error("Give either positions or URLs.");
+      process.exitCode =
+        urls.length > 0
+          ? await (await import("../trace-requests")).traceRequests(urls, flags)
+          : await (await import("../explain")).answerEach("function", places, flags);
     });
 }

@@ -36,7 +36,15 @@ class Apps {
   /** Each app's `ready()`, where it registers lookups and connects signals. */
   ready(): void {
     const { py } = this.dj;
-    for (const { config } of this.installed) py.isolated(() => py.attempt(() => py.callMethod(config, "ready")));
+    for (const { config } of this.installed) {
+      try {
+        py.isolated(() => py.callMethod(config, "ready"));
+      } catch (error) {
+        if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
+        if (this.dj.isSite)
+          this.dj.report(`\`${config.cls.name}.ready()\` was not followed to its end: ${error.message}`);
+      }
+    }
   }
 
   importModels(label: string): Value {
@@ -112,7 +120,7 @@ class Apps {
   /** An entry names a package or an `AppConfig` class. */
   private configure(entry: string): Instance {
     const { py } = this.dj;
-    if (entry.startsWith("django.")) {
+    if (entry.startsWith("django.") && !(this.dj.isSite && !/^django\.contrib\.(gis|postgres)/.test(entry))) {
       return this.instantiate(this.dj.hooks.appConfigClass(), entry.replace(/\.apps\.\w+$/, ""));
     }
     reachPackage(this.dj, entry.split(".")[0] ?? entry);

@@ -7,6 +7,8 @@ export interface Environment {
   /** `site-packages`, and the folders that editable installs add. */
   readonly searchPath: readonly string[];
   readonly djangoVersion?: string;
+  /** The folder of its Python's own modules, if that is there. */
+  readonly standardLibrary?: string;
   /** Whether a package that isn't on the search path is surely not installed. */
   readonly isWhole: boolean;
 }
@@ -71,7 +73,9 @@ export function environmentAt(reader: FileReader, chosen: string, shell?: Shell)
     ...namesIn(packages).flatMap((name) => editableFolders(reader, `${packages}/${name}`)),
   ]);
   const [djangoVersion] = folders.flatMap(namesIn).flatMap((name) => INSTALLED_DJANGO.exec(name)?.[1] ?? []);
-  return { folder, searchPath, djangoVersion, isWhole: shares === "false" && !!djangoVersion };
+  const home = withPlainDrive(base ?? folder);
+  const standardLibrary = [`${home}/lib/${library}`, `${home}/Lib`].find((each) => holds(reader, each, "os.py"));
+  return { folder, searchPath, djangoVersion, standardLibrary, isWhole: shares === "false" && !!djangoVersion };
 }
 
 export const OTHER_THAN_MODULES: PlainInquiry<readonly string[]> = {

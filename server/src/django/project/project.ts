@@ -3,6 +3,7 @@ import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { registryOf } from "../models/registry";
+import { siteOf } from "../site/state";
 import { appsOf } from "./apps";
 import { patchProject } from "./patch";
 import { within } from "./paths";
@@ -74,9 +75,12 @@ export class Project {
     const dj = this.loaded?.django;
     const change = this.sources.refresh(path, dj !== undefined && sideEffectsOf(dj).ran.has(path));
     if (!dj) return change.kind === "same" ? "nothing" : "further";
+    // A site reads its templates again for each request.
+    if (dj.isSite && siteOf(dj).opened.has(path)) return change.kind === "same" ? "nothing" : "functions";
     const outdated = this.outdatedBy(dj, path, change);
     if (outdated === "nothing" || outdated === "functions") return outdated;
-    if (outdated === "modules") dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(dj, file));
+    if (outdated === "modules" && !dj.isSite)
+      dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(dj, file));
     else this.loaded = undefined;
     return "further";
   }

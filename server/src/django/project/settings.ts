@@ -83,7 +83,14 @@ export class Settings {
     if (this.assigned.has(name)) return this.assigned.peek(name) === REMOVED ? undefined : this.assigned.get(name);
     if (this.module?.attributes.has(name) && name === name.toUpperCase()) return this.module.attributes.get(name);
     if (this.defaults.has(name)) return this.defaults.get(name);
+    const installed = this.py.modules.readsThrough ? this.py.modules.load("django.conf.global_settings") : undefined;
+    if (installed instanceof Module) return name === name.toUpperCase() ? installed.attributes.get(name) : undefined;
     return hasUnlistedDefault(name) ? new Unknown(`settings.${name}`, `\`${name}\` has Django's default`) : undefined;
+  }
+
+  /** Whether the project sets it. */
+  isStated(name: string): boolean {
+    return this.module?.attributes.has(name) === true;
   }
 
   /** The setting where it is known text, else Django's default. */
@@ -128,7 +135,8 @@ export class Settings {
 
   /** What is taken for granted where the default zone stands for the current one. */
   get zoneDoubt(): Assumption | undefined {
-    if (!this.useTz) return undefined;
+    // A site runs its middleware.
+    if (!this.useTz || this.py.modules.readsThrough) return undefined;
     const paths = this.strings("MIDDLEWARE");
     const key = [this.py.sources.revision, ...paths].join();
     const { middleware } = recorded(this.py.sources, "zone middleware", () =>

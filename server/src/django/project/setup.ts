@@ -4,6 +4,8 @@ import type { DateTime } from "../../values/datetime";
 import { AREAS } from "../areas";
 import { Django } from "../context";
 import { registryOf } from "../models/registry";
+import { installSite, prepareSite } from "../site/install";
+import { confineSettings } from "../site/settings";
 import { appsOf } from "./apps";
 import { type Environment, environmentAt, findEnvironment, type Shell, systemEnvironment } from "./environment";
 import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
@@ -22,6 +24,8 @@ export interface ProjectOptions {
   readonly interpreter?: string;
   /** A version of Django, such as `6.0`, instead of the one that the project's files give. */
   readonly djangoVersion?: string;
+  /** Reads the rest of Django from the environment, so that requests can be followed. */
+  readonly isSite?: boolean;
   readonly shell?: Shell;
   readonly now: DateTime;
   /** Told of each error that is a bug of ours. */
@@ -71,7 +75,10 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   const { py } = django;
   const own = [home, root].flatMap((folder) => (holds(sources, folder, "src") ? [folder, `${folder}/src`] : [folder]));
   py.modules.searchPath.items.push(...new Set(own), ...(environment?.searchPath ?? []));
+  const isSite = options.isSite === true && environment?.djangoVersion !== undefined;
+  if (isSite) prepareSite(django);
   for (const install of AREAS) install(django);
+  if (isSite) installSite(django);
 
   const effects = sideEffectsOf(django);
   let settingsSource: string | undefined;
@@ -79,6 +86,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.extendHost(installedPackages(django));
     effects.starting(() => {
       settingsSource = loadSettings(django, script, options.settingsModule)?.source;
+      if (isSite) confineSettings(django);
       django.extendHost({ imported: (name) => effects.imported(name) });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();

@@ -156,7 +156,7 @@ class SideEffects {
 
   /** Runs the modules that connect signals, among all that Django imports as it starts. */
   loadReceivers(): void {
-    if (this.hasReceivers || this.isStarting) return;
+    if (this.hasReceivers || this.isStarting || this.dj.isSite) return;
     this.hasReceivers = true;
     const { sources } = this.dj.py;
     const apps = appsOf(this.dj);
@@ -170,7 +170,7 @@ class SideEffects {
   loadEveryReceiver(): void {
     const file = this.dj.py.survey?.file;
     const session = sessionOf(this.dj.py);
-    if (this.isStarting || file === undefined || !session || session.hasReceivers) return;
+    if (this.isStarting || this.dj.isSite || file === undefined || !session || session.hasReceivers) return;
     session.hasReceivers = true;
     this.loadReceivers();
     for (const each of new Set([...this.skipped.keys(), ...this.importedBy(file)]))
@@ -189,7 +189,8 @@ class SideEffects {
   /** Whether a receiver that the import of this file connected is connected for the code under study. */
   counts(importer: string | undefined): boolean {
     const { survey, tracer } = this.dj.py;
-    if (importer === undefined || !survey || importer === survey.file || this.ran.has(importer)) return true;
+    if (this.dj.isSite || importer === undefined || !survey || importer === survey.file || this.ran.has(importer))
+      return true;
     if (tracer?.startsAfresh && MANAGEMENT.test(importer)) return true;
     // What only an earlier question happened to import doesn't count.
     return tracer !== undefined && (this.skipped.has(importer) || this.importedBy(survey.file).has(importer));

@@ -93,7 +93,7 @@ export function installTesting(dj: Django): void {
     override_settings: fn((call) => overrideSettings(dj, call)),
     tag: keep,
   }));
-  dj.extendHost({ isHarmless: (imported) => HARMLESS.test(imported) });
+  dj.extendHost({ isHarmless: (imported) => HARMLESS.test(imported) || undefined });
   installMock(dj);
   installClocks(dj);
 }

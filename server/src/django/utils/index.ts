@@ -26,7 +26,7 @@ import { installSignals } from "./signals";
 import { installTimezone } from "./timezone";
 
 /** Text stays in the language that it is written in. */
-function translation({ py, settings }: Django): Members {
+export function untranslated(): Members {
   const second = fn(({ args }) => args[1] ?? null);
   const plural = (skip: number): Value => fn(({ args }) => args[skip + (args[skip + 2] === 1n ? 0 : 1)] ?? null);
   const eager = { gettext: IDENTITY, ugettext: IDENTITY, pgettext: second, ngettext: plural(0), npgettext: plural(1) };
@@ -34,6 +34,12 @@ function translation({ py, settings }: Django): Members {
     ...eager,
     ...Object.fromEntries(Object.entries(eager).map(([name, value]) => [`${name}_lazy`, value])),
     gettext_noop: IDENTITY,
+  };
+}
+
+function translation({ py, settings }: Django): Members {
+  return {
+    ...untranslated(),
     get_language: fn(() => {
       const language = settings.text("LANGUAGE_CODE") ?? "";
       py.assume(assumed("language", language));

@@ -18,6 +18,8 @@ export interface ClassFacts {
   readonly isPartial?: boolean;
   /** For a partial class: every public name that the real one has, where we know them all. */
   readonly realNames?: Pick<ReadonlySet<string>, "has">;
+  /** `realNames` has its special names too. */
+  readonly hasOnlyRealNames?: boolean;
   /** Shared between interpreters, so Python code may not change it. */
   readonly isFrozen?: boolean;
   /** Where its methods assign an attribute through `self`. Undefined where none does. */

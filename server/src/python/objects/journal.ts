@@ -7,6 +7,8 @@ import { currentEvaluation } from "./evaluation";
 export interface Trial {
   readonly id: number;
   readonly undo: (() => void)[];
+  /** Told of each change to an object that is older. */
+  listener?: (() => void) | undefined;
 }
 
 /** Zero outside any trial. */
@@ -17,7 +19,20 @@ export function currentTrial(): number {
 /** Where to record how to undo a change to an object made in trial `born`; undefined if the change stays. */
 export function undoLog(born: number): (() => void)[] | undefined {
   const { trial } = currentEvaluation();
-  return trial && trial.id !== born ? trial.undo : undefined;
+  if (!trial || trial.id === born) return undefined;
+  trial.listener?.();
+  return trial.undo;
+}
+
+/** Runs `work`, and tells `listener` whenever it changes something that is older than the trial under way. */
+export function watchLastingChanges<T>(listener: () => void, work: () => T): T {
+  const { trial } = currentEvaluation();
+  if (trial) trial.listener = listener;
+  try {
+    return work();
+  } finally {
+    if (trial) trial.listener = undefined;
+  }
 }
 
 /** Runs `work`, then undoes what it did to the objects that existed before. */

@@ -129,14 +129,17 @@ function dynamicAttribute(py: Interpreter, owner: Value, name: string, method = 
   }
 }
 
+/** Special names that packages ask objects about, and that no class of Python's or of the ORM has. */
+const CONVENTIONS = /^__(html|wrapped|signature|cast|json)__$/;
+
 /** An attribute that may come from code that wasn't read. */
 export function unsupplied(cls: Class, name: string): Unknown | undefined {
   const text = `${cls.name}.${name}`;
   const unread = cls.unreadBase;
   if (unread) return new Unknown(text, `\`${name}\` may come from \`${unread.text}\`, and ${unread.reason}`);
-  const partial = cls.mro.find(
-    ({ facts }) => facts.isPartial && (name.startsWith("__") || (facts.realNames?.has(name) ?? true)),
-  );
+  const mayHave = ({ realNames, hasOnlyRealNames }: Class["facts"]): boolean =>
+    name.startsWith("__") && !hasOnlyRealNames ? !CONVENTIONS.test(name) : (realNames?.has(name) ?? true);
+  const partial = cls.mro.find(({ facts }) => facts.isPartial && mayHave(facts));
   return partial && new Unknown(text, `\`${partial.name}.${name}\` is not supported`, { failed: true });
 }
 

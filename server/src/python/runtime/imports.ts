@@ -43,6 +43,7 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
       frame.locals.qualify(alias ?? name, outer.attributes.assumptionsOf(name));
     } else bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
     announce(`${from}.${name}`);
+    if (frame.guards > 0 && modules.readsThrough && !isOwnSubmodule) requireMember(from, name, frame);
   }
 }
 
@@ -51,6 +52,13 @@ function requireFound(name: string, frame: Frame): void {
   if (frame.guards > 0 && frame.py.modules.isSurelyMissing(name)) {
     throw new Raised("ModuleNotFoundError", `There is no module \`${name}\`.`);
   }
+}
+
+/** Packages find out which version of another they have by trying to import from it. */
+function requireMember(from: string, name: string, { py }: Frame): void {
+  const module = py.modules.load(from);
+  if (module instanceof Module && !module.attributes.has(name) && findAttribute(py, module, name) === undefined)
+    throw new Raised("ImportError", `\`${from}\` has no \`${name}\`.`);
 }
 
 export function absoluteName({ level, module }: StatementOf<"importFrom">, importer: Module): string {

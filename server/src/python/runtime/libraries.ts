@@ -24,6 +24,8 @@ function refusal({ definition, closure }: UserFunction): Undecidable {
 
 /** Runs a function. During a survey, a call into an installed package is given up once it proves costly. */
 export function withLibraryLimit(py: Interpreter, callee: UserFunction, run: () => Value): Value {
+  // A site is mostly its packages.
+  if (py.modules.readsThrough) return run();
   const { module, source } = callee.closure;
   const { evaluation } = py;
   const { survey, tracer, libraryCall: outer } = evaluation;

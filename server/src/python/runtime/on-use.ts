@@ -4,7 +4,12 @@ import type { Block, Expression, Statement } from "../syntax/ast";
 import { namesBoundBy, sharesScope, statementsIn, targetsOf } from "../syntax/walk";
 import type { Frame } from "./frame";
 
-const boundIn = (node: Statement): string[] => [...statementsIn([node], sharesScope)].flatMap(namesBoundBy);
+function namesOf(node: Statement): readonly string[] {
+  if (node.kind !== "import" && node.kind !== "importFrom") return namesBoundBy(node);
+  return node.names === "*" ? [] : node.names.map(({ name, alias }) => alias ?? name.replace(/\..*/, ""));
+}
+
+const boundIn = (node: Statement): string[] => [...statementsIn([node], sharesScope)].flatMap(namesOf);
 
 function rootOf(node: Expression): string | undefined {
   if (node.kind === "attribute" || node.kind === "subscript") return rootOf(node.owner);
@@ -27,7 +32,7 @@ export function bindOnUse(block: Block, frame: Frame, isWanted: (name: string) =
   const { py, locals } = frame;
   const added = new Set(block.flatMap(boundIn).filter((name) => isWanted(name) && locals.peek(name) === undefined));
   const waiting = new Map(Array.from(added, (name) => [name, new Array<Statement>()]));
-  for (const node of block)
+  for (const node of block.filter(({ kind }) => kind !== "delete"))
     for (const name of new Set([...boundIn(node), ...changedIn(node)])) waiting.get(name)?.push(node);
   const done = new Set<Statement>();
 

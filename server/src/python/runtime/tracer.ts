@@ -20,6 +20,8 @@ export interface Scope {
   /** For a loop: the passes so far. */
   passes: number;
   isRolledBack?: boolean;
+  /** It only frames what is in it, and is left out of the tree. */
+  isMinor?: boolean;
 }
 
 /** Where something happens, and when: each has a higher `order` than the one before. */
@@ -98,6 +100,11 @@ export class Tracer {
     return this.inside(scope, () => work(scope));
   }
 
+  /** Does work as a call from a place that is no Python of its own, such as a template's tag. */
+  through<T>(place: Place, label: string, isMinor: boolean, work: () => T): T {
+    return this.inside({ kind: "call", label, place, parent: this.scope, passes: 0, isMinor }, work);
+  }
+
   inside<T>(scope: Scope | undefined, work: () => T): T {
     const { scope: outer, source, range } = this;
     this.scope = scope;
@@ -123,6 +130,21 @@ export class Tracer {
     let { scope } = this;
     while (scope?.kind === "transaction") scope = scope.parent;
     return scope?.kind === "loop";
+  }
+
+  /** Forgets the gaps and the assumptions so far. */
+  forgetDoubts(): void {
+    this.skipped.clear();
+    for (const set of [this.assumed, this.decisive]) for (const each of [...set]) set.delete(each);
+  }
+
+  /** As `skip`, for a place that the run has left. */
+  skipAt({ scope, place }: Pick<Cause, "scope" | "place">, reason: string): void {
+    this.inside(scope, () => {
+      this.source = place?.source;
+      this.range = place;
+      this.skip(reason);
+    });
   }
 
   /** Notes that the code at this place is not followed. */

@@ -1,0 +1,69 @@
+import { NoSuchUser, type Request, type Response, send, signIn, startedSite, Visit, type Visitor } from "../../django";
+import { tracing } from "../../python";
+import { Raised, Undecidable } from "../../values/errors";
+import { markMadeUp } from "../follow/made-up";
+import { limitStatements, Stopped, type Whole } from "../follow/whole";
+import type { ExplainOptions } from "../options";
+import type { LiveDatabase } from "../run/live-database";
+import { Trace } from "../run/trace";
+import type { OpenFile } from "../workspace/open-project";
+
+/** What a request has sent. `setUp` is what came before it: signing in, and an earlier visit. */
+export interface Answered extends Whole {
+  readonly session: Visit;
+  readonly visitor: Visitor;
+  readonly response: Response;
+  /** An earlier visit has filled the site's caches. */
+  readonly isSecondVisit: boolean;
+  /** Why the request was not sent. */
+  readonly refusal?: string;
+}
+
+/**
+ * Sends a request to a site that is already running. Where a first visit leaves something in a cache, it is taken back in
+ * the database, and the second one counts.
+ */
+export function runRequest(
+  file: OpenFile,
+  database: LiveDatabase,
+  request: Request,
+  visitor: Visitor,
+  options: ExplainOptions,
+): Answered {
+  const { django } = file.project;
+  const { py } = django;
+  const session = new Visit(py, database);
+  session.isTicking = options.now === undefined;
+  limitStatements(database, session);
+  startedSite(django);
+  const outcome: { response: Response; isSecondVisit: boolean; refusal?: string } = {
+    response: { status: undefined },
+    isSecondVisit: false,
+  };
+  const visit = (): void => {
+    const cookie = signIn(django, visitor);
+    // Whatever was unclear about signing in shows in whether it worked.
+    if (typeof cookie === "string") session.forgetDoubts();
+    database.restartTrace();
+    outcome.response = send(django, session, request, cookie);
+  };
+  try {
+    tracing(py, file.locator.source, { flipped: new Set(options.flipped) }, session, () => {
+      py.evaluation.allowance = py.limits.steps;
+      database.begin();
+      visit();
+      if (!session.hasCached || database.trace.sent.length === 0) return;
+      database.rollBack();
+      outcome.isSecondVisit = true;
+      visit();
+    });
+  } catch (error) {
+    if (error instanceof NoSuchUser) outcome.refusal = error.message;
+    else if (error instanceof Raised)
+      session.skip(`the request can't be sent: it raises ${error.type}: ${error.message}`, true);
+    else if (error instanceof Undecidable) session.skip(error.message, true);
+    else if (!(error instanceof Stopped)) throw error;
+  }
+  markMadeUp(database.trace, session);
+  return { session, trace: database.trace, setUp: new Trace(), visitor, ...outcome };
+}

@@ -1,0 +1,118 @@
+import { mishapsOf, type Request, type Visitor } from "../../django";
+import { assuming } from "../../values/assumptions";
+import type { FunctionTrace, Traced } from "../answers";
+import { unexplained } from "../explain";
+import { Places } from "../follow/places";
+import { tracedOf } from "../follow/traced";
+import { effectTree } from "../follow/tree";
+import type { ExplainOptions } from "../options";
+import { dataText } from "../report/data";
+import type { LiveDatabase } from "../run/live-database";
+import { type Previewed, withPreview } from "../run/preview";
+import type { OpenFile } from "../workspace/open-project";
+import type { Workspace } from "../workspace/workspace";
+import { requestFor } from "./address";
+import type { RequestTarget } from "./api";
+import { openSite } from "./open-site";
+import { isPlumbing } from "./plumbing";
+import { type Answered, runRequest } from "./run-request";
+
+const SAMPLE_USER = "a made-up superuser";
+
+function isTurnedAway({ response: { status, location = "" } }: Answered): boolean {
+  return status === 401 || status === 403 || /[?&]next=|\/(log|sign)[-_]?in\b/.test(location);
+}
+
+/** With sample data, a page that turns an anonymous visitor away is shown to a user who may see it. */
+function visit(
+  file: OpenFile,
+  database: LiveDatabase,
+  request: Request,
+  target: RequestTarget,
+  options: ExplainOptions,
+): Answered {
+  const { kind } = database.blocking.preview.data;
+  const { user: name } = target;
+  const run = (visitor: Visitor): Answered => runRequest(file, database, request, visitor, options);
+  if (kind !== "sample")
+    return run(name === undefined ? { kind: "anonymous" } : { kind: "stored", name, mayWrite: kind !== "server" });
+  if (name !== undefined) return run({ kind: "sample", name });
+  const anonymous = run({ kind: "anonymous" });
+  const needsUser =
+    isTurnedAway(anonymous) &&
+    file.project.django.settings.installedApps.some((app) => app.startsWith("django.contrib.auth"));
+  return needsUser ? run({ kind: "sample" }) : anonymous;
+}
+
+function notesOn(answered: Answered): string[] {
+  const { visitor, isSecondVisit } = answered;
+  return [
+    ...(visitor.kind === "anonymous" && isTurnedAway(answered)
+      ? ["The page turns an anonymous visitor away. Name a user to see it."]
+      : []),
+    ...(isSecondVisit ? ["The site keeps something between requests, so this is the second visit."] : []),
+  ];
+}
+
+/** A crash is likelier to be ours than the site's, so it is a gap and not an error. So is a route that may not have been read. */
+function noteFailure(file: OpenFile, { session, response: { failure } }: Answered): void {
+  if (!failure || (!failure.isCrash && failure.error.type !== "Resolver404")) return;
+  const { error, cause } = failure;
+  if (failure.isCrash)
+    session.skipAt(cause, `the page ends here, as it raises ${error.type}: ${error.message.replace(/\.$/, "")}`);
+  for (const { place, reason } of failure.isCrash ? [] : mishapsOf(file.project.django)) {
+    if (/urls(\/\w+)?\.py$/.test(place.source.path))
+      session.skipAt({ place, scope: undefined }, `a route may be missing: ${reason}`);
+  }
+}
+
+function answer(
+  file: OpenFile,
+  answered: Answered,
+  previewed: Previewed<unknown>,
+  { url }: RequestTarget,
+  options: ExplainOptions,
+): FunctionTrace {
+  const { session, trace, response, visitor } = answered;
+  noteFailure(file, answered);
+  const places = new Places(file);
+  const isMadeUp = visitor.kind === "sample";
+  const common = tracedOf(file, answered, previewed, options, isMadeUp ? [assuming("sampleUser")] : []);
+  const plumbing = trace.sent.map(({ cause }) => cause !== undefined && isPlumbing(cause));
+  const user = visitor.kind === "anonymous" ? undefined : (visitor.name ?? SAMPLE_USER);
+  const traced: Traced = {
+    ...common,
+    region: session.view
+      ? places.region(session.view)
+      : file.source.region({ file: file.source.file, start: 0, end: 0 }),
+    source: `GET ${url}`,
+    statements: common.statements.map((each, at) => ({ ...each, plumbing: plumbing[at] })),
+    tree: effectTree(trace.sent, session.gaps, places, plumbing),
+    notes: notesOn(answered),
+    response: { url, status: response.status, location: response.location, user },
+  };
+  return { status: "ok", ...traced };
+}
+
+/** Every statement that a site sends for a request, in order. Never rejects. */
+export async function traceRequest(
+  workspace: Workspace,
+  target: RequestTarget,
+  options: ExplainOptions,
+): Promise<FunctionTrace> {
+  const unknown = (reason: string): FunctionTrace => unexplained({ file: target.folder, line: 1 }, reason);
+  try {
+    const request = requestFor(target.url);
+    if (!request) return unknown(`"${target.url}" is neither a path that starts with a slash nor a URL.`);
+    const file = await openSite(workspace, target.folder, options);
+    if (typeof file === "string") return unknown(file);
+    const previewed = await withPreview(workspace, file, { database: "default" }, options, (database) =>
+      visit(file, database, request, target, options),
+    );
+    const { result, run } = previewed;
+    if (!result) return unknown(`A request needs rows to be followed: ${dataText(run, file.project.django.vendor())}.`);
+    return result.refusal === undefined ? answer(file, result, previewed, target, options) : unknown(result.refusal);
+  } catch (error) {
+    return unknown(workspace.fault(error));
+  }
+}

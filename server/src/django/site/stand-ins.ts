@@ -1,0 +1,55 @@
+/** What a site is given in place of the parts of Django that reach outside the process, or only serve a developer's eyes. */
+export const STAND_INS: Readonly<Record<string, string>> = {
+  "django.views.debug": `
+from django.http import HttpResponse
+
+
+def technical_404_response(request: object, exception: Exception) -> HttpResponse:
+    return HttpResponse(status=404)
+
+
+def technical_500_response(request: object, *error: object, status_code: int = 500) -> HttpResponse:
+    return HttpResponse(status=status_code)
+`,
+
+  "django.utils.log": `
+def log_response(*given: object, **named: object) -> None:
+    pass
+`,
+
+  // Text stays in the language that it is written in, so no catalog is read.
+  "django.utils.translation.trans_real": `
+class Untranslated:
+    def __init__(self, language: str) -> None:
+        self.name = language
+
+    def language(self) -> str:
+        return self.name
+
+    def to_language(self) -> str:
+        language, _, region = self.name.replace("_", "-").partition("-")
+        return "-".join(filter(None, [language, region])).lower()
+
+
+translation = Untranslated
+
+
+def check_for_language(code: str | None) -> bool:
+    return code is not None
+`,
+
+  "asgiref.local": `
+class Local:
+    def __init__(self, thread_critical: bool = False) -> None:
+        pass
+`,
+
+  "asgiref.sync": `
+iscoroutinefunction = lambda function: False
+markcoroutinefunction = lambda function: function
+`,
+
+  asyncio: `
+iscoroutine = iscoroutinefunction = lambda given: False
+`,
+};
