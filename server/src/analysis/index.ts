@@ -1,7 +1,7 @@
 import { isCacheAllowed } from "../scratch/cache-folder";
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
-import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget } from "./api";
+import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget, Routes } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
@@ -199,8 +199,14 @@ export class Analysis {
     return (await requests()).requestReport(this.workspace, target, parsed(options), width);
   }
 
-  async requestJson(target: RequestTarget, options: QueryOptions): Promise<JsonAnswer> {
-    return (await requests()).requestJson(this.workspace, target, parsed(options));
+  /** The same, with its line of `--json`. */
+  async requestAnswer(target: RequestTarget, options: QueryOptions): Promise<{ readonly report: FunctionReport; readonly json: string }> {
+    return (await requests()).requestAnswer(this.workspace, target, parsed(options));
+  }
+
+  /** The routes of the project that a folder belongs to. */
+  async routes(folder: string, options: FileOptions): Promise<Routes> {
+    return (await requests()).listRoutes(this.workspace, folder, parsed(options));
   }
 
   // Files

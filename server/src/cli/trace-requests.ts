@@ -1,30 +1,30 @@
 import { analysisFor } from "./project-flags";
 import { type RunFlags, runOptions } from "./run-flags";
 import { print, printText } from "./terminal";
+import { excessOf, type Limits } from "./trace-limits";
+import { traceRoutes } from "./trace-routes";
 import { traceText } from "./trace-text";
 
-export interface RequestFlags extends RunFlags {
+export interface RequestFlags extends RunFlags, Limits {
   readonly user?: string;
+  readonly all?: boolean;
 }
 
-/** Traces a request for each URL. Gives the exit code. */
+/** Traces a request for each URL, or with `--all` for each route. Gives the exit code. */
 export async function traceRequests(urls: readonly string[], flags: RequestFlags): Promise<number> {
   const options = runOptions(flags);
   const analysis = analysisFor(flags);
+  const folder = flags.project ?? process.cwd();
   analysis.startDatabase(options);
   let exitCode = 0;
   try {
+    if (flags.all) return await traceRoutes(analysis, { ...flags, folder }, options);
     for (const [index, url] of urls.entries()) {
-      const target = { folder: flags.project ?? process.cwd(), url, user: flags.user };
-      if (flags.json) {
-        const { isUnknown, json } = await analysis.requestJson(target, options);
-        if (isUnknown) exitCode = 1;
-        await print(json);
-      } else {
-        const report = await analysis.traceRequest(target, options);
-        if (report.status === "unknown") exitCode = 1;
-        await printText((index === 0 ? "" : "\n") + traceText(report));
-      }
+      const { report, json } = await analysis.requestAnswer({ folder, url, user: flags.user }, options);
+      const excess = excessOf(report, flags);
+      if (report.status === "unknown" || excess !== undefined) exitCode = 1;
+      await (flags.json ? print(json) : printText((index === 0 ? "" : "\n") + traceText(report)));
+      if (excess !== undefined) console.error(`${url} is ${excess}.`);
     }
   } finally {
     await analysis.close();

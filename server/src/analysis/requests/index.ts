@@ -7,6 +7,8 @@ import type { Workspace } from "../workspace/workspace";
 import type { RequestTarget } from "./api";
 import { traceRequest } from "./trace-request";
 
+export { listRoutes } from "./routes";
+
 export async function requestReport(
   workspace: Workspace,
   target: RequestTarget,
@@ -17,11 +19,11 @@ export async function requestReport(
   return trace.status === "unknown" ? trace : traceReportOf(trace, width);
 }
 
-export async function requestJson(
+export async function requestAnswer(
   workspace: Workspace,
   target: RequestTarget,
   options: ExplainOptions,
-): Promise<{ readonly isUnknown: boolean; readonly json: string }> {
+): Promise<{ readonly report: TraceReport | Unexplained; readonly json: string }> {
   const trace = await traceRequest(workspace, target, options);
-  return { isUnknown: trace.status === "unknown", json: traceJson(trace) };
+  return { report: trace.status === "unknown" ? trace : traceReportOf(trace), json: traceJson(trace) };
 }

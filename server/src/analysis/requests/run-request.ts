@@ -47,13 +47,14 @@ export function runRequest(
     database.restartTrace();
     outcome.response = send(django, session, request, cookie);
   };
+  database.begin();
   try {
     tracing(py, file.locator.source, { flipped: new Set(options.flipped) }, session, () => {
       py.evaluation.allowance = py.limits.steps;
-      database.begin();
       visit();
       if (!session.hasCached || database.trace.sent.length === 0) return;
       database.rollBack();
+      database.begin();
       outcome.isSecondVisit = true;
       visit();
     });
@@ -64,6 +65,9 @@ export function runRequest(
     else if (error instanceof Undecidable) session.skip(error.message, true);
     else if (!(error instanceof Stopped)) throw error;
   }
-  markMadeUp(database.trace, session);
-  return { session, trace: database.trace, setUp: new Trace(), visitor, ...outcome };
+  const { trace } = database;
+  markMadeUp(trace, session);
+  database.restartTrace();
+  database.rollBack();
+  return { session, trace, setUp: new Trace(), visitor, ...outcome };
 }

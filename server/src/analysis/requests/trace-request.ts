@@ -11,11 +11,12 @@ import type { LiveDatabase } from "../run/live-database";
 import { type Previewed, withPreview } from "../run/preview";
 import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
-import { requestFor } from "./address";
+import { isAddress, requestFor } from "./address";
 import type { RequestTarget } from "./api";
 import { openSite } from "./open-site";
 import { isPlumbing } from "./plumbing";
 import { type Answered, runRequest } from "./run-request";
+import { StoredKeys } from "./stored-keys";
 
 const SAMPLE_USER = "a made-up superuser";
 
@@ -44,6 +45,17 @@ function visit(
   return needsUser ? run({ kind: "sample" }) : anonymous;
 }
 
+/** As `visit`. Made-up keys in the URL that find no stored row are replaced, and the request is sent again. */
+function visitStored(file: OpenFile, database: LiveDatabase, target: RequestTarget, options: ExplainOptions): Answered & { readonly url: string } {
+  const keys = target.template && database.blocking.preview.data.kind !== "sample" ? new StoredKeys(target.template) : undefined;
+  for (let { url } = target; ; ) {
+    const answered = visit(file, database, requestFor(url), target, options);
+    const next = answered.response.status === 200 ? undefined : keys?.nextUrl(file, database, [...answered.trace.sent]);
+    if (next === undefined) return { ...answered, url };
+    url = next;
+  }
+}
+
 function notesOn(answered: Answered): string[] {
   const { visitor, isSecondVisit } = answered;
   return [
@@ -70,7 +82,7 @@ function answer(
   file: OpenFile,
   answered: Answered,
   previewed: Previewed<unknown>,
-  { url }: RequestTarget,
+  url: string,
   options: ExplainOptions,
 ): FunctionTrace {
   const { session, trace, response, visitor } = answered;
@@ -82,8 +94,8 @@ function answer(
   const user = visitor.kind === "anonymous" ? undefined : (visitor.name ?? SAMPLE_USER);
   const traced: Traced = {
     ...common,
-    region: session.view
-      ? places.region(session.view)
+    region: session.view?.place
+      ? places.region(session.view.place)
       : file.source.region({ file: file.source.file, start: 0, end: 0 }),
     source: `GET ${url}`,
     statements: common.statements.map((each, at) => ({ ...each, plumbing: plumbing[at] })),
@@ -102,16 +114,15 @@ export async function traceRequest(
 ): Promise<FunctionTrace> {
   const unknown = (reason: string): FunctionTrace => unexplained({ file: target.folder, line: 1 }, reason);
   try {
-    const request = requestFor(target.url);
-    if (!request) return unknown(`"${target.url}" is neither a path that starts with a slash nor a URL.`);
+    if (!isAddress(target.url)) return unknown(`"${target.url}" is neither a path that starts with a slash nor a URL.`);
     const file = await openSite(workspace, target.folder, options);
     if (typeof file === "string") return unknown(file);
     const previewed = await withPreview(workspace, file, { database: "default" }, options, (database) =>
-      visit(file, database, request, target, options),
+      visitStored(file, database, target, options),
     );
     const { result, run } = previewed;
     if (!result) return unknown(`A request needs rows to be followed: ${dataText(run, file.project.django.vendor())}.`);
-    return result.refusal === undefined ? answer(file, result, previewed, target, options) : unknown(result.refusal);
+    return result.refusal === undefined ? answer(file, result, previewed, result.url, options) : unknown(result.refusal);
   } catch (error) {
     return unknown(workspace.fault(error));
   }

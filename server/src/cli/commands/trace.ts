@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import type { Command } from "commander";
 import type { Position } from "../../analysis/api";
-import { positions } from "../arguments";
+import { positions, wholeNumber } from "../arguments";
 import type { RequestFlags } from "../trace-requests";
 import { runningCommand } from "./common";
 
@@ -19,19 +19,25 @@ function targets(text: string, earlier: readonly (Position | string)[] = []): (P
 
 export function defineTrace(program: Command): void {
   runningCommand(program, "trace", "show every statement that a function or a request sends")
-    .argument("<target...>", "FILE:LINE of a def or of any line in it, or a URL's path such as /books/?page=2", targets)
+    .argument("[target...]", "FILE:LINE of a def or of any line in it, or a URL's path such as /books/?page=2", targets)
     .option(
       "--user <name>",
       "the user who is signed in (default: nobody, or with sample data one who may see the page)",
     )
+    .option("--all", "trace a request for each route, and print a table")
+    .option("--max-queries <n>", "exit with 1 if a request sends more statements", wholeNumber)
+    .option("--max-repeats <n>", "exit with 1 if a request repeats more statements", wholeNumber)
     .action(async (given: (Position | string)[], flags: RequestFlags) => {
       const [urls, places] = [
         given.filter((each) => typeof each === "string"),
         given.filter((each) => typeof each !== "string"),
       ];
       if (urls.length > 0 && places.length > 0) throw new Error("Give either positions or URLs.");
+      if (flags.all ? given.length > 0 : given.length === 0) throw new Error("Give a position, a URL, or else --all.");
+      if (places.length > 0 && (flags.user ?? flags.maxQueries ?? flags.maxRepeats) !== undefined)
+        throw new Error("--user, --max-queries and --max-repeats are for requests: give a URL, or --all.");
       process.exitCode =
-        urls.length > 0
+        places.length === 0
           ? await (await import("../trace-requests")).traceRequests(urls, flags)
           : await (await import("../explain")).answerEach("function", places, flags);
     });

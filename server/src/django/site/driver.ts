@@ -3,7 +3,7 @@ export const DRIVER = `
 from importlib import import_module
 from io import BytesIO, StringIO
 
-from django._querysight import aside, failure, gap, in_view, is_known
+from django._querysight import aside, failure, gap, in_view, is_known, resolved
 from django.conf import settings
 from django.core import signals
 from django.core.exceptions import BadRequest, MiddlewareNotUsed, PermissionDenied, SuspiciousOperation
@@ -76,6 +76,11 @@ class Chain:
 class Handler(base.BaseHandler):
     def _get_response(self, request: HttpRequest) -> HttpResponse:
         return in_view(super()._get_response, request)
+
+    def resolve_request(self, request: HttpRequest) -> object:
+        match = super().resolve_request(request)
+        resolved(match.func)
+        return match
 
     def check_response(self, response: object, *given: object, **named: object) -> None:
         if is_known(response):

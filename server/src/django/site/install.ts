@@ -8,6 +8,7 @@ import { addMembers } from "./additions";
 import { borrowMembers } from "./borrowed";
 import { DRIVER } from "./driver";
 import { installFiles } from "./files";
+import { ROUTES } from "./routes";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
 import { adaptTemplates } from "./templates";
@@ -61,6 +62,7 @@ export function installSite(dj: Django): void {
   });
   dj.define("django._querysight", () => driverMembers(dj));
   defineSource(dj, "django._querysight.driver", DRIVER);
+  defineSource(dj, "django._querysight.routes", ROUTES);
   installFiles(dj);
   site.adapters.set("django.template.base", (module) => adaptTemplates(dj, module));
   site.adapters.set("django.contrib.contenttypes.models", (module) => adaptContentTypes(dj, module));

@@ -16,6 +16,7 @@ import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { type Django, perProject } from "../context";
 import { Session, sessionOf } from "../live/session";
 import { type Lasting, lasting, siteOf, used } from "./state";
+import { type View, viewOf } from "./views";
 
 /** A GET request. `path` and `query` are as a web server hands them over. */
 export interface Request {
@@ -50,8 +51,7 @@ const KEEPS_NO_ROWS = /\/(django\/(?!core\/cache\/|contrib\/sites\/)|rest_framew
 /** The session of a request. */
 export class Visit extends Session {
   failure: Response["failure"];
-  /** The `def` or the `class` of the view, where it is the project's own. */
-  view: Place | undefined;
+  view: View | undefined;
   /** Where the exception came from that has last left a call. */
   lastFailure: Pick<Cause, "place" | "scope"> | undefined;
   private lastError: unknown;
@@ -84,7 +84,8 @@ export class NoSuchUser extends Undecidable {}
 export const VIEW_SCOPE = "the view";
 
 /** What the driver's Python asks of us. */
-export function driverMembers({ py }: Django): Members {
+export function driverMembers(dj: Django): Members {
+  const { py } = dj;
   const causeOf = (given: Value | undefined): string => {
     if (given instanceof Unknown) return `: ${given.reason}`;
     const error = given instanceof Instance ? errorFor(py, given) : undefined;
@@ -96,6 +97,11 @@ export function driverMembers({ py }: Django): Members {
     in_view: fn(({ args: [run = null, ...given] }) =>
       py.tracer ? py.tracer.within("call", VIEW_SCOPE, () => py.call(run, given)) : null,
     ),
+    resolved: fn(({ args: [callback = null] }) => {
+      const visit = sessionOf(py);
+      if (visit instanceof Visit) visit.view = py.isolated(() => viewOf(dj, callback));
+      return null;
+    }),
     // For a call that is made for its statements alone.
     aside: fn(({ args: [run = null, ...given] }) => (py.attempt(() => py.call(run, given)), null)),
     failure: fn(({ args: [error, isCrash] }) => {

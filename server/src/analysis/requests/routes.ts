@@ -1,0 +1,33 @@
+import { routesOf, type SiteRoute, startedSite } from "../../django";
+import { Places } from "../follow/places";
+import type { CompileOptions } from "../options";
+import type { Workspace } from "../workspace/workspace";
+import type { Route, Routes } from "./api";
+import { openSite } from "./open-site";
+
+/** A route's path with its parameters filled in. */
+export function pathOf(path: string, values: ReadonlyMap<string, string>): string {
+  return path.replaceAll(/%\((\w+)\)s/g, (_, name: string) => encodeURIComponent(values.get(name) ?? ""));
+}
+
+/** Each route of a project that answers GET, in the order in which Django tries them. */
+export async function listRoutes(workspace: Workspace, folder: string, options: CompileOptions): Promise<Routes> {
+  try {
+    const file = await openSite(workspace, folder, options);
+    if (typeof file === "string") return { routes: [], problem: file };
+    const { django } = file.project;
+    const places = new Places(file);
+    startedSite(django);
+    const routeOf = ({ pattern, name, path, values, view }: SiteRoute): Route => ({
+      pattern,
+      name,
+      view: view.name,
+      region: view.place && places.region(view.place),
+      url: path === undefined ? undefined : pathOf(path, values),
+      template: path === undefined || values.size === 0 ? undefined : { path, values: [...values] },
+    });
+    return { routes: routesOf(django).map(routeOf) };
+  } catch (error) {
+    return { routes: [], problem: workspace.fault(error) };
+  }
+}
