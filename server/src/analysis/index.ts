@@ -200,7 +200,10 @@ export class Analysis {
   }
 
   /** The same, with its line of `--json`. */
-  async requestAnswer(target: RequestTarget, options: QueryOptions): Promise<{ readonly report: FunctionReport; readonly json: string }> {
+  async requestAnswer(
+    target: RequestTarget,
+    options: QueryOptions,
+  ): Promise<{ readonly report: FunctionReport; readonly json: string }> {
     return (await requests()).requestAnswer(this.workspace, target, parsed(options));
   }
 

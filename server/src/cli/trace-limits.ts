@@ -7,7 +7,10 @@ export interface Limits {
 }
 
 /** Which limit a trace is over. Undefined where it keeps to them. */
-export function excessOf(report: FunctionReport, { maxQueries = Infinity, maxRepeats = Infinity }: Limits): string | undefined {
+export function excessOf(
+  report: FunctionReport,
+  { maxQueries = Infinity, maxRepeats = Infinity }: Limits,
+): string | undefined {
   if (report.status === "unknown") return undefined;
   const { statements, repeats } = report.counts;
   if (statements > maxQueries) return `over --max-queries ${maxQueries}`;

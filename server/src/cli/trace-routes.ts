@@ -10,14 +10,21 @@ export interface RouteRun extends Limits {
   readonly json?: boolean;
 }
 
-function rowOf({ pattern }: Route, report: FunctionReport | undefined, excess: string | undefined): { text: string; right?: boolean }[] {
+function rowOf(
+  { pattern }: Route,
+  report: FunctionReport | undefined,
+  excess: string | undefined,
+): { text: string; right?: boolean }[] {
   if (report === undefined || report.status === "unknown") {
     const reason = report?.reason ?? "No URL could be made up for it.";
     return [pattern, "", "", "", reason].map((text) => ({ text }));
   }
   const { counts, response } = report;
   const remark = excess ?? (counts.gaps > 0 ? `at least: ${counts.gaps} ${counts.gaps === 1 ? "gap" : "gaps"}` : "");
-  const numbers = [response?.status, counts.statements, counts.repeats].map((each) => ({ text: String(each ?? ""), right: true }));
+  const numbers = [response?.status, counts.statements, counts.repeats].map((each) => ({
+    text: String(each ?? ""),
+    right: true,
+  }));
   return [{ text: pattern }, ...numbers, { text: remark }];
 }
 
@@ -38,7 +45,9 @@ export async function traceRoutes(analysis: Analysis, run: RouteRun, options: Qu
     if (excess !== undefined || answer?.report.status === "unknown") exitCode = 1;
     rows.push(rowOf(route, answer?.report, excess));
     if (!run.json) continue;
-    const trace = answer ? (JSON.parse(answer.json) as object) : { status: "unknown", reason: "No URL could be made up for it." };
+    const trace = answer
+      ? (JSON.parse(answer.json) as object)
+      : { status: "unknown", reason: "No URL could be made up for it." };
     await print(JSON.stringify({ route: { pattern, name, view }, ...trace }));
   }
   if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");

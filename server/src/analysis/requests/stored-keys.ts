@@ -12,9 +12,9 @@ import { pathOf } from "./routes";
 function comparisonsOf({ statement: { query } }: Sent): (readonly [Field, string])[] {
   return (query ? descendants(query.where) : []).flatMap((node) => {
     const given = node.kind === "lookup" ? node.keyword?.operand : undefined;
-    if (node.kind !== "lookup" || node.lhs.kind !== "column" || given?.kind !== "plain") return [];
+    if (node.kind !== "lookup" || node.left.kind !== "column" || given?.kind !== "plain") return [];
     const value = given.value;
-    return [[node.lhs.field, typeof value === "string" ? value : String(value)] as const];
+    return [[node.left.field, typeof value === "string" ? value : String(value)] as const];
   });
 }
 

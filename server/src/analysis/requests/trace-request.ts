@@ -46,9 +46,15 @@ function visit(
 }
 
 /** As `visit`. Made-up keys in the URL that find no stored row are replaced, and the request is sent again. */
-function visitStored(file: OpenFile, database: LiveDatabase, target: RequestTarget, options: ExplainOptions): Answered & { readonly url: string } {
-  const keys = target.template && database.blocking.preview.data.kind !== "sample" ? new StoredKeys(target.template) : undefined;
-  for (let { url } = target; ; ) {
+function visitStored(
+  file: OpenFile,
+  database: LiveDatabase,
+  target: RequestTarget,
+  options: ExplainOptions,
+): Answered & { readonly url: string } {
+  const keys =
+    target.template && database.blocking.preview.data.kind !== "sample" ? new StoredKeys(target.template) : undefined;
+  for (let { url } = target; ;) {
     const answered = visit(file, database, requestFor(url), target, options);
     const next = answered.response.status === 200 ? undefined : keys?.nextUrl(file, database, [...answered.trace.sent]);
     if (next === undefined) return { ...answered, url };
@@ -122,7 +128,9 @@ export async function traceRequest(
     );
     const { result, run } = previewed;
     if (!result) return unknown(`A request needs rows to be followed: ${dataText(run, file.project.django.vendor())}.`);
-    return result.refusal === undefined ? answer(file, result, previewed, result.url, options) : unknown(result.refusal);
+    return result.refusal === undefined
+      ? answer(file, result, previewed, result.url, options)
+      : unknown(result.refusal);
   } catch (error) {
     return unknown(workspace.fault(error));
   }

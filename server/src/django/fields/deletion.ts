@@ -1,17 +1,35 @@
 import type { OnDelete } from "../../orm/schema/field";
-import { fn, nativeClass, Slot, type Members, type Value } from "../../python";
+import {
+  type Call,
+  method,
+  Module,
+  Namespace,
+  UserFunction,
+  fn,
+  nativeClass,
+  Slot,
+  type Members,
+  type Value,
+} from "../../python";
 import type { Django } from "../context";
 import { isCallable, toParam, valueOrResult } from "../convert";
 
 const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_NOTHING"] as const;
 const DATABASE_RULES = ["DB_CASCADE", "DB_SET_NULL", "DB_SET_DEFAULT"] as const;
-const RULE_CLASS = nativeClass(
-  "function",
-  [],
-  { __call__: fn((call) => call.unknown("it is an on_delete rule")) },
-  { isFrozen: true, isPartial: true },
-);
 const RULE = new Slot<OnDelete>("an on_delete rule");
+
+/** Only a site calls a rule, when its admin collects what a delete would reach. The installed function does that. */
+function callRule(rule: Value, call: Call): Value {
+  const { py } = call;
+  const { kind } = RULE.of(rule);
+  const module = py.modules.readsThrough ? py.modules.load("django.db.models.deletion") : undefined;
+  const frame = module instanceof Module ? py.modules.completion(module) : undefined;
+  const node = frame?.source.body.find((each) => each.kind === "function" && each.definition.name === kind);
+  if (!frame || node?.kind !== "function") return call.unknown("it is an on_delete rule");
+  return kind === "SET" ? null : py.apply(new UserFunction(node.definition, frame, new Namespace()), call);
+}
+
+const RULE_CLASS = nativeClass("function", [], { __call__: method(callRule) }, { isFrozen: true });
 
 export function deletionRules(dj: Django): Members {
   return {

@@ -6,6 +6,7 @@ import { contentTypeManagerClass } from "../query/content-type-manager";
 import { untranslated } from "../utils";
 import { addMembers } from "./additions";
 import { borrowMembers } from "./borrowed";
+import { adaptAdmin, serializerAdapter } from "./declarations";
 import { DRIVER } from "./driver";
 import { installFiles } from "./files";
 import { ROUTES } from "./routes";
@@ -66,6 +67,10 @@ export function installSite(dj: Django): void {
   installFiles(dj);
   site.adapters.set("django.template.base", (module) => adaptTemplates(dj, module));
   site.adapters.set("django.contrib.contenttypes.models", (module) => adaptContentTypes(dj, module));
+  site.adapters.set("django.contrib.admin.utils", (module) => adaptAdmin(dj, module));
+  const adaptSerializers = serializerAdapter(dj);
+  for (const name of ["fields", "relations", "serializers"])
+    site.adapters.set(`rest_framework.${name}`, adaptSerializers);
   dj.extendHost({
     ran: (module) => site.adapters.get(module.name)?.(module),
     imported: (name) => void (dj.settings.moduleName !== undefined && importAtOnce(dj, name)),

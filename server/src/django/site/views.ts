@@ -1,4 +1,14 @@
-import { BoundMethod, Class, Instance, isInstalledCode, Module, type Place, statementsIn, typeOf, type Value } from "../../python";
+import {
+  BoundMethod,
+  Class,
+  Instance,
+  isInstalledCode,
+  Module,
+  type Place,
+  statementsIn,
+  typeOf,
+  type Value,
+} from "../../python";
 import type { Django } from "../context";
 
 /** What answers the requests of a route. */
@@ -34,7 +44,8 @@ export function viewOf(dj: Django, callback: Value): View {
   const view = { name: `${module}.${name}` };
   for (const node of statementsIn(source?.body ?? [], ({ kind }) => kind !== "function" && kind !== "class")) {
     if (!source) break;
-    if (node.kind === "class" && node.name.text === name) return { ...view, place: { source, ...rangeOf(node.name.start, name) } };
+    if (node.kind === "class" && node.name.text === name)
+      return { ...view, place: { source, ...rangeOf(node.name.start, name) } };
     if (node.kind === "function" && node.definition.name === name) {
       const start = source.text.indexOf(name, source.text.indexOf("def", node.definition.start) + "def".length);
       return { ...view, place: { source, ...rangeOf(start, name) } };
