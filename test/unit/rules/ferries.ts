@@ -6,7 +6,7 @@ import { Workspace } from "../../../server/src/analysis/workspace/workspace";
 import { OPTIONS } from "../../support/bookshop";
 import { ROOT } from "../../support/build";
 
-export const FERRIES = path.join(ROOT, "test/recorded/ferries");
+export const FERRIES = path.join(ROOT, "test/recorded/faults/ferries");
 
 /** One line, so that what follows it starts on line 2. */
 const PRELUDE =
