@@ -21,16 +21,17 @@ export const FIX_LEVELS = ["none", "safe", "all"] as const;
 
 export type FixLevel = (typeof FIX_LEVELS)[number];
 
-export interface Result {
+/** `Found` is what the work on one file gives. */
+export interface Result<Found = Checked> {
   readonly file: string;
   /** The name of the reading that it rests on. */
   readonly reading: string;
   readonly fixes: FixLevel;
-  readonly checked: Checked;
+  readonly checked: Found;
 }
 
 /** What a thread has read since its last evidence, which must therefore be taken in first. */
-export interface Evidence extends Inputs {
+export interface Evidence<Found = Checked> extends Inputs {
   /** Names the project and the options. */
   readonly key: string;
   readonly lists: readonly FileList[];
@@ -41,5 +42,5 @@ export interface Evidence extends Inputs {
   /** Tells apart the threads' numbers. */
   readonly sender: string;
   /** Absent where it must not be kept. */
-  readonly result?: Result;
+  readonly result?: Result<Found>;
 }

@@ -11,7 +11,7 @@ import { StoreFolder } from "./store-folder";
 
 /** A digest of our source, which the build supplies. */
 declare const QUERYSIGHT_BUILD: string | undefined;
-const BUILD = typeof QUERYSIGHT_BUILD === "string" ? QUERYSIGHT_BUILD : "source";
+export const BUILD = typeof QUERYSIGHT_BUILD === "string" ? QUERYSIGHT_BUILD : "source";
 
 /** How long after its last check a process that lives on writes the cache, in milliseconds. */
 const SAVE_AFTER = 2_000;

@@ -8,7 +8,7 @@ import type { Store } from "./store";
 /** Turns what a project's ledger has gained into evidence. */
 export class Recorder {
   /** Where there is one, it spares working out again what it knows. */
-  store: Store | undefined;
+  store: Store<unknown> | undefined;
   private readonly sender = randomUUID();
   private readonly numbers = new Map<Question | Reading, number>();
   private readonly listed = new Set<string>();
@@ -23,7 +23,7 @@ export class Recorder {
   ) {}
 
   /** `reading` is that of the check of `file`. */
-  evidence(file: string, reading: Reading, result: Result | undefined): Evidence {
+  evidence<Found>(file: string, reading: Reading, result: Result<Found> | undefined): Evidence<Found> {
     const [nodes, lists] = [new Array<Fact | string>(), new Array<FileList>()];
     const numberOf = (part: Question | Reading): number => {
       let number = this.numbers.get(part);

@@ -20,7 +20,7 @@ class Refresh {
   private readonly listChanges = new Map<string, ListChange>();
 
   constructor(
-    private readonly store: Store,
+    private readonly store: Store<unknown>,
     private readonly log: InputLog,
     private readonly answers: Answers,
   ) {
@@ -114,6 +114,6 @@ class Refresh {
 }
 
 /** Brings a store up to date with the disk: drops each result that rests on an answer which is now another. */
-export function refresh(store: Store, log: InputLog, answers: Answers): void {
+export function refresh(store: Store<unknown>, log: InputLog, answers: Answers): void {
   unrecorded(answers.sources, () => new Refresh(store, log, answers).run());
 }

@@ -1,3 +1,4 @@
+import type { Checked } from "../api";
 import type { Kind } from "../workspace/files";
 import type { Evidence, Fact, FileList, Input, Inputs, Result } from "./evidence";
 
@@ -14,14 +15,14 @@ export const DISPUTED = "?";
 
 export const isGroup = (node: Node): node is Group => !Array.isArray(node);
 
-type Entry = Omit<Result, "reading"> & { readonly group: number };
+type Entry<Found> = Omit<Result<Found>, "reading"> & { readonly group: number };
 
 /** As it is written. Paths are long and repeat, so a fact has the number of its subject. */
-interface Written extends Inputs {
+interface Written<Found> extends Inputs {
   readonly lists: readonly FileList[];
   readonly subjects: readonly string[];
   readonly nodes: readonly (Group | [inquiry: string, subject: number, detail: string, answer: string])[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly Entry<Found>[];
 }
 
 const byPath = (inputs: readonly Input[] = []): Map<string, Input> => new Map(inputs.map((each) => [each[0], each]));
@@ -34,10 +35,10 @@ function keyOf(node: Node): string {
  * The findings of one project under one set of options, and what they rest on. Every fact in it is true of its inputs.
  * So two readings of one name can always be joined: that only makes results rest on more.
  */
-export class Store {
+export class Store<Found = Checked> {
   readonly inputs: Record<Kind, Map<string, Input>>;
   readonly lists = new Map<string, FileList>();
-  readonly entries: Map<string, Entry>;
+  readonly entries: Map<string, Entry<Found>>;
   nodes: Node[];
   isChanged = false;
   private byKey: Map<string, number> | undefined;
@@ -46,7 +47,7 @@ export class Store {
 
   /** `text` is what `toString` gave. */
   constructor(text?: string) {
-    const written = text === undefined ? undefined : (JSON.parse(text) as Written);
+    const written = text === undefined ? undefined : (JSON.parse(text) as Written<Found>);
     const { subjects = [], nodes = [], lists = [], entries = [] } = written ?? {};
     this.inputs = { files: byPath(written?.files), folders: byPath(written?.folders) };
     this.nodes = nodes.map((node) =>
@@ -62,7 +63,7 @@ export class Store {
       if (!subjects.has(subject)) subjects.set(subject, subjects.size);
       return subjects.get(subject) ?? 0;
     };
-    const written: Written = {
+    const written: Written<Found> = {
       files: [...this.inputs.files.values()],
       folders: [...this.inputs.folders.values()],
       lists: [...this.lists.values()],
@@ -78,7 +79,7 @@ export class Store {
   }
 
   /** Files may have changed since the store was brought up to date. What is then in dispute is left to the next refresh. */
-  add(evidence: Evidence): void {
+  add(evidence: Evidence<Found>): void {
     // Later evidence builds on this, so it is refused too.
     this.isClosed ||= !evidence.lists.every((list) => this.agreesWith(list));
     if (this.isClosed) return;

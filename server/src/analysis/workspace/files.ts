@@ -32,7 +32,7 @@ function decode(bytes: Buffer): string {
   }
 }
 
-function encodingOf(bytes: Buffer): FileFacts["encoding"] {
+export function encodingOf(bytes: Buffer): FileFacts["encoding"] {
   const start = bytes.toString("hex", 0, 3);
   if (/^(fffe|feff)/.test(start)) return "UTF-16";
   if (!isUtf8(bytes)) return "a legacy code page";
@@ -51,6 +51,11 @@ function decodeData(bytes: Buffer): string {
 /** Undefined for a pipe or a device, whose reading might never end. Password managers serve `.env` as a pipe. */
 function bytesOf(file: string): Buffer | undefined {
   return statSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file) : undefined;
+}
+
+/** The text of a file that has these bytes. */
+export function decoded(file: string, bytes: Buffer): string {
+  return file.endsWith(".py") ? decode(bytes) : decodeData(bytes);
 }
 
 function textOf(file: string): string | undefined {
@@ -78,7 +83,13 @@ const COARSEST_TIME = 2_500;
 /** The disk, with the editor's unsaved texts in front of it. */
 export class Files implements FileReader {
   seen: SeenFiles | undefined;
-  private readonly unsaved = new Map<string, string>();
+
+  constructor(private readonly unsaved = new Map<string, string>()) {}
+
+  /** The unsaved texts as they are now. Later edits don't reach the copy. */
+  get edits(): Map<string, string> {
+    return new Map(this.unsaved);
+  }
 
   /** Undefined gives the file back to the disk. */
   edit(file: string, text: string | undefined): void {

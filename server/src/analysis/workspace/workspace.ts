@@ -36,9 +36,10 @@ interface Place {
 /** The files, projects and databases of one editor or one command. Nothing is loaded or started before it is needed. */
 export class Workspace {
   cache: FindingsCache | undefined;
+  /** Whether projects record what they read even without `cache`, for an owner that keeps results of its own. */
+  keepsRecords = false;
   /** Counts the internal errors. */
   faults = 0;
-  readonly files = new Files();
   /** Those that were given another text than the disk's. */
   private readonly modified = new Set<string>();
   private readonly projects = new Map<string, Place>();
@@ -51,8 +52,9 @@ export class Workspace {
   /** With `root`, every file belongs to that project. */
   constructor(
     private readonly root?: string,
-    private readonly listener: WorkspaceListener = {},
+    readonly listener: WorkspaceListener = {},
     readonly scratch = new Scratch({ workerFile: path.join(__dirname, "scratch-worker.js") }),
+    readonly files = new Files(),
   ) {}
 
   /** Undefined: the file is closed, and its text is the disk's again. Says whether no more than functions is outdated. */
@@ -196,7 +198,7 @@ export class Workspace {
     await (this.listener.progress ? this.listener.progress(title, work) : work());
   }
 
-  private rootOf(file: string, boundary: string | undefined): string {
+  rootOf(file: string, boundary: string | undefined): string {
     if (this.root !== undefined) return sourcePath(this.root);
     const folder = path.posix.dirname(file);
     const root =
@@ -219,7 +221,8 @@ export class Workspace {
     const known = this.projects.get(key);
     if (known?.choices === choices) return known;
     known?.record?.end();
-    const log = this.cache && this.modified.size === 0 && !isSite ? new InputLog(this.files) : undefined;
+    const isRecorded = (this.cache !== undefined || this.keepsRecords) && this.modified.size === 0 && !isSite;
+    const log = isRecorded ? new InputLog(this.files) : undefined;
     const project = new Project(root, log ?? this.files, {
       now: options.now ?? currentInstant(),
       settingsModule,

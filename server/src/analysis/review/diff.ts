@@ -1,0 +1,175 @@
+import { DIALECTS } from "../../orm/dialects/dialects";
+import { layOut } from "../../orm/sql/layout/lay-out";
+import { type Member, type Pairing, pairUp, scopeKey } from "./pairing";
+import { type IndexedFile, type IndexedQuery, type IndexedStatement, isTestFile } from "./queries/entries";
+import type { QueryIndex } from "./queries/query-index";
+import type { SqlChange, SqlDiff, Uncompared } from "./types";
+
+const WIDTH = 100;
+const STRING_OR_COMMENT = /("""|'''|"|')((?:\\[^]|[^\\])*?)\1|#.*/g;
+
+const isSame = (a: readonly string[], b: readonly string[]): boolean => a.length === b.length && a.every((sql, at) => sql === b[at]);
+
+function withValues(sql: string, { values = [] }: IndexedStatement): string {
+  let number = 0;
+  return sql.replace(/%[%s]/g, (mark) => {
+    const value = mark === "%s" ? (values[number++] ?? null) : null;
+    return value === null ? mark : typeof value === "string" ? `'${value.replaceAll("'", "''").replaceAll("%", "%%")}'` : String(value);
+  });
+}
+
+/** One version of the project. */
+class Side {
+  constructor(
+    readonly index: QueryIndex,
+    private readonly showsValues: boolean,
+  ) {}
+
+  /** A variable and a part only repeat what another query says. So does a test that calls the code under test. */
+  membersOf(file: string): Member[] {
+    const entry = this.index.entries.get(file);
+    if (!entry) return [];
+    const isTest = isTestFile(this.index.root, file);
+    return entry.queries
+      .filter(({ form, use }) => form !== "variable" && use !== "part" && !(isTest && form === "call"))
+      .map((query) => ({ file, query, code: this.codeOf(file, query), sql: this.sqlOf(entry, query) }));
+  }
+
+  /** Whether these queries take a statement or a step from the lines of another. */
+  drawnOn(users: readonly Member[]): (member: Member) => boolean {
+    const origins = users.flatMap(({ query }) => [...(query.builders ?? []), ...query.statements.flatMap(({ origin }) => (origin ? [origin] : []))]);
+    const lines = new Set(origins.map((origin) => `${this.index.lineOf(origin) ?? 0} ${origin[0]}`));
+    return ({ file, query: { line, endLine } }) => Array.from({ length: endLine - line + 1 }, (_, at) => `${line + at} ${file}`).some((key) => lines.has(key));
+  }
+
+  laidOut({ file, sql }: Member): string {
+    const dialect = DIALECTS[this.index.entries.get(file)?.vendor ?? "postgresql"];
+    return sql.map((each) => `${layOut(each, dialect, WIDTH).map(({ text }) => text).join("")};\n`).join("");
+  }
+
+  private codeOf(file: string, { start, end }: IndexedQuery): string {
+    const code = this.index.textOf(file).slice(start, end);
+    return code.replace(STRING_OR_COMMENT, (_, _quote, text?: string) => text ?? "").replace(/[\s\\(),]+/g, " ").replace(/ (?=\W|$)|(?<=\W) /g, "");
+  }
+
+  private sqlOf(entry: IndexedFile, { statements }: IndexedQuery): string[] {
+    return statements
+      .filter(({ fallback }) => fallback !== "rare")
+      .map((statement) => (this.showsValues ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? "")));
+  }
+}
+
+/** Takes the statements of a query out of a pool, if they are all there. */
+function takeFrom(pool: string[] | undefined, { sql }: Member): boolean {
+  const left = [...(pool ?? [])];
+  for (const each of sql) {
+    if (!left.includes(each)) return false;
+    left.splice(left.indexOf(each), 1);
+  }
+  pool?.splice(0, Infinity, ...left);
+  return true;
+}
+
+function statementsByScope(members: readonly Member[]): Map<string, string[]> {
+  const pools = new Map<string, string[]>();
+  for (const member of members) pools.set(scopeKey(member), [...(pools.get(scopeKey(member)) ?? []), ...member.sql]);
+  return pools;
+}
+
+/**
+ * Of the queries that only one side has, those that send something which the other side doesn't. The rest came from splitting a
+ * chain, or from moving queries into a function. `kept` are the side's queries whose SQL is the same on both.
+ */
+function news(side: Side, lone: readonly Member[], kept: readonly Member[], others: { all: readonly Member[]; lone: readonly Member[] }): Member[] {
+  const known = lone.filter(({ sql, query }) => sql.length > 0 && query.use !== "step");
+  const [sentByOthers, calledByOthers] = [statementsByScope(others.all), statementsByScope(others.lone.filter(({ query }) => query.form === "call"))];
+  for (const member of kept) takeFrom(sentByOthers.get(scopeKey(member)), member);
+  const anywhere = new Set(others.all.flatMap(({ sql }) => sql));
+  const isOldCall = (member: Member): boolean => {
+    const pool = sentByOthers.get(scopeKey(member));
+    return pool ? takeFrom(pool, member) : member.sql.every((sql) => anywhere.has(sql));
+  };
+  const oldCalls = known.filter((member) => member.query.form === "call" && isOldCall(member));
+  const isDrawnOn = side.drawnOn([...kept, ...oldCalls].filter(({ query }) => query.use !== "step"));
+  const drawsFromOwnScope = (member: Member): boolean => kept.some((each) => scopeKey(each) === scopeKey(member));
+  return known.filter((member) =>
+    member.query.form === "call"
+      ? !oldCalls.includes(member)
+      : !takeFrom(calledByOthers.get(scopeKey(member)), member) && !(isDrawnOn(member) && !drawsFromOwnScope(member)),
+  );
+}
+
+class Comparison {
+  readonly changes: SqlChange[] = [];
+  readonly uncompared: Uncompared[] = [];
+
+  constructor(
+    private readonly old: Side,
+    private readonly now: Side,
+  ) {}
+
+  run(): void {
+    const { old, now } = this;
+    const files = [...new Set([...old.index.entries.keys(), ...now.index.entries.keys()])].filter((file) => this.mayDiffer(file));
+    const [before, after] = [files.flatMap((file) => old.membersOf(file)), files.flatMap((file) => now.membersOf(file))];
+    const pairing = pairUp(before, after);
+    for (const [was, is] of pairing.pairs) this.compare(was, is);
+    this.addLone(pairing, before, after);
+  }
+
+  private mayDiffer(file: string): boolean {
+    const [before, after] = [this.old.index.entries.get(file), this.now.index.entries.get(file)];
+    // Its queries are not gone just because they can't be read.
+    if (before?.isUnreadable ?? after?.isUnreadable) return false;
+    return JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file);
+  }
+
+  private compare(before: Member, after: Member): void {
+    const { unknown = before.query.unknown } = after.query;
+    if (unknown === undefined) {
+      if (!isSame(before.sql, after.sql)) this.add("changed", before, after);
+    } else if (before.code !== after.code || before.sql.length + after.sql.length > 0) this.doubt(this.now, after, unknown);
+  }
+
+  private addLone({ pairs, removed, added }: Pairing, before: readonly Member[], after: readonly Member[]): void {
+    const kept = pairs.filter(([was, is]) => is.sql.length > 0 && isSame(was.sql, is.sql));
+    for (const member of news(this.old, removed, kept.map(([was]) => was), { all: after, lone: added })) this.add("removed", member, undefined);
+    for (const member of news(this.now, added, kept.map(([, is]) => is), { all: before, lone: removed })) this.add("added", undefined, member);
+    for (const member of added) {
+      const { error, unknown } = member.query;
+      if (error !== undefined) this.add("added", undefined, member);
+      else if (unknown !== undefined) this.doubt(this.now, member, unknown);
+    }
+    for (const member of removed) if (member.query.unknown !== undefined) this.doubt(this.old, member, `it was removed, and ${member.query.unknown}`);
+  }
+
+  private add(change: SqlChange["change"], before: Member | undefined, after: Member | undefined): void {
+    const [side, member] = after ? [this.now, after] : [this.old, before];
+    if (!member) return;
+    const error = after?.query.error;
+    const raises = error === undefined ? "" : `-- raises ${error.replace(/\s+/g, " ")}\n`;
+    this.changes.push({
+      ...side.index.placeOf(member.file, member.query),
+      change,
+      before: before?.sql ?? [],
+      after: after?.sql ?? [],
+      text: { before: before ? this.old.laidOut(before) : "", after: after ? this.now.laidOut(after) + raises : "" },
+      assumed: (before?.query.isAssumed ?? after?.query.isAssumed) === true,
+      indirect: member.query.form === "call",
+      error,
+    });
+  }
+
+  private doubt({ index }: Side, { file, query }: Member, reason: string): void {
+    if (query.form === "query") this.uncompared.push({ ...index.placeOf(file, query), reason });
+  }
+}
+
+/** The queries whose SQL differs between two versions of a project. */
+export function compareIndexes(before: QueryIndex, after: QueryIndex, showsValues: boolean): Pick<SqlDiff, "changes" | "uncompared"> {
+  const comparison = new Comparison(new Side(before, showsValues), new Side(after, showsValues));
+  comparison.run();
+  const inOrder = (a: Uncompared | SqlChange, b: Uncompared | SqlChange): number =>
+    Number(a.isTest) - Number(b.isTest) || Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line;
+  return { changes: comparison.changes.sort(inOrder), uncompared: comparison.uncompared.sort(inOrder) };
+}

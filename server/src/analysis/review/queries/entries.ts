@@ -1,0 +1,56 @@
+// What the index keeps of a file. It is plain data, which goes to disk and between threads.
+
+import type { Vendor } from "../../answers";
+
+/**
+ * A line of any file, as the number of a section and the lines from its start. A result that has run a function rests on its
+ * text and on its file's outline but not on its position, so this stays true where a line number would not.
+ */
+export type Origin = readonly [file: string, section: number, lines: number];
+
+export interface IndexedStatement {
+  /** Its number in `IndexedFile.sql`. */
+  readonly sql: number;
+  /** For each parameter, its value if the code states it as text, a whole number or a boolean. Absent where none is. */
+  readonly values?: readonly (string | number | boolean | null)[];
+  /** The line that sends it, where that is in a function which the query calls. */
+  readonly origin?: Origin;
+  /** It is sent only where no row is found. After an UPDATE, as in `save()`, that is rare. */
+  readonly fallback?: "usual" | "rare";
+}
+
+export interface IndexedQuery {
+  readonly start: number;
+  readonly end: number;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly scope: string;
+  /** It is written with the ORM's own names, or it is a call that leads to such code, or a variable with a queryset. */
+  readonly form: "query" | "call" | "variable";
+  /** A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. */
+  readonly use: "sent" | "lazy" | "step" | "part";
+  readonly statements: readonly IndexedStatement[];
+  /** The lines of other functions that helped to build its querysets. */
+  readonly builders?: readonly Origin[];
+  readonly isAssumed?: true;
+  /** What Django raises. */
+  readonly error?: string;
+  /** Why its SQL can't be told. */
+  readonly unknown?: string;
+}
+
+export interface IndexedFile {
+  readonly queries: readonly IndexedQuery[];
+  readonly sql: readonly string[];
+  /** The first line of each section, for an `Origin`. */
+  readonly sections: readonly number[];
+  readonly vendor: Vendor;
+  /** What could not be read of the project, or of this file. */
+  readonly notes: readonly string[];
+  readonly isUnreadable?: true;
+}
+
+const TEST_FILE = /\/(tests?|testing)\/|\/(tests?|conftest|tests?_\w+|\w+_tests?)\.py$/;
+
+export const isTestFile = (root: string, file: string): boolean => TEST_FILE.test(file.slice(root.length));

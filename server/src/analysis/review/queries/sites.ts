@@ -1,0 +1,152 @@
+import { type Django, modelOf, ormRole } from "../../../django";
+import type { Operation } from "../../../orm/operation";
+import { BoundMethod, type Expression, expressionsOf, isInstalledCode, operandsOf } from "../../../python";
+import { type Statement, type Survey, typeOf, UserFunction, type Value } from "../../../python";
+import { type Fetch, type Reading, readingsOf } from "../../locate/chain-values";
+import { chainsIn, linksOf } from "../../locate/chains";
+import { Retries } from "../../locate/retries";
+import type { IndexedQuery } from "./entries";
+
+const INSTANCE_METHOD = /^a?(save|delete|refresh_from_db)$/;
+
+/** A chain that sends statements, or holds a queryset. */
+export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
+  readonly node: Expression;
+  use: IndexedQuery["use"];
+  /** Without those of its arguments. A queryset counts as fetched. */
+  readonly operations: readonly Operation[];
+  readonly isAssumed: boolean;
+  /** The queryset, if it ends in one. */
+  readonly lazy?: { readonly value: Value | undefined; readonly fetch: Operation };
+}
+
+/** What the code around a chain does with its value. */
+interface Surroundings {
+  /** It is iterated over, or tested. */
+  readonly isFetched: boolean;
+  /** It is an argument of another query, perhaps inside an expression such as `Exists`. */
+  readonly isInQuery: boolean;
+}
+
+function ownOperations(node: Expression, survey: Survey<Fetch>): Operation[] {
+  const effects = survey.at(node)?.effects ?? [];
+  // A comprehension's are those of its parts, in other passes than the one that was observed.
+  if (effects.length === 0 || node.kind === "comprehension") return [];
+  const inherited = new Set(operandsOf(node).flatMap((operand) => survey.at(operand)?.effects ?? []));
+  return effects.filter((effect) => !inherited.has(effect)) as Operation[];
+}
+
+function iterates(node: Expression, operand: Expression): boolean {
+  return node.kind === "comprehension" && node.clauses.some((each) => each.kind === "for" && each.source === operand);
+}
+
+/** Collects the sites of one outermost function, or of the statements outside functions. */
+export class Sites {
+  private readonly found: Site[] = [];
+  private readonly retries: Retries | undefined;
+  /** The querysets that were put in a variable, and those that were built upon through one. */
+  private readonly stored = new Set<Site>();
+  private readonly extended = new Set<Value | undefined>();
+
+  constructor(
+    private readonly django: Django,
+    private readonly survey: Survey<Fetch>,
+  ) {
+    this.retries = survey.options.isLocal ? undefined : new Retries(django, survey);
+  }
+
+  add(statement: Statement): void {
+    const isFetched = statement.kind === "for" || statement.kind === "if" || statement.kind === "while";
+    const isStored = statement.kind === "assign" && statement.targets.every(({ kind }) => kind === "name");
+    const targets = statement.kind === "assign" ? statement.targets : statement.kind === "update" ? [statement.target] : [];
+    for (const chain of expressionsOf(statement).filter((each) => each.kind !== "name" || !targets.includes(each))) {
+      const site = this.visit(chain, statement, { isFetched, isInQuery: false });
+      if (site && isStored) this.stored.add(site);
+    }
+  }
+
+  finish(): readonly Site[] {
+    const variables = this.found.filter(({ form }) => form === "variable");
+    for (const { use, lazy } of variables) if (use === "part") this.extended.add(lazy?.value);
+    const used = new Set(variables.filter(({ use }) => use !== "part").map(({ lazy }) => lazy?.value));
+    for (const site of this.stored) {
+      const value = site.lazy?.value;
+      if (site.use === "lazy" && this.extended.has(value) && !used.has(value)) site.use = "step";
+    }
+    return this.found.filter(({ form, use }) => form !== "variable" || use !== "part");
+  }
+
+  private visit(chain: Expression, statement: Statement, around: Surroundings): Site | undefined {
+    const { survey } = this;
+    const links = linksOf(chain);
+    const [first = chain] = links;
+    if (first !== chain && first.kind === "name" && survey.at(first)?.note) this.extended.add(survey.at(first)?.value);
+    const own = links.flatMap((link) => ownOperations(link, survey));
+    // `list(books)` and `not books` only fetch, so the statement is that of `books`.
+    const fetches = new Map<Expression, Operation>();
+    const inner = chainsIn(chain);
+    for (const operand of own.length > 0 ? inner : []) {
+      const note = survey.at(operand)?.note;
+      const fetch = note && "query" in note ? own.find(({ query }) => query && query === note.query) : undefined;
+      if (fetch && !this.leadsToOwnCode(chain)) fetches.set(operand, fetch);
+    }
+    const left = own.filter((operation) => ![...fetches.values()].includes(operation));
+    const site = this.siteOf(chain, statement, left, around);
+    if (site) this.found.push(site);
+    const isInQuery = site ? site.form === "query" && site.operations.length > 0 : around.isInQuery;
+    for (const operand of inner) {
+      this.visit(operand, statement, { isFetched: fetches.has(operand) || iterates(first, operand), isInQuery });
+    }
+    return site;
+  }
+
+  private siteOf(chain: Expression, statement: Statement, own: Operation[], around: Surroundings): Site | undefined {
+    const usual = readingsOf(this.django, this.survey, chain).at(-1);
+    if (!usual) return undefined;
+    const reading = this.retried(usual, statement);
+    const { node, seen } = reading;
+    const isAssumed = seen.assumptions.length > 0 || seen.callFailure !== undefined;
+    const form = node.kind === "name" ? "variable" : this.leadsToOwnCode(node) ? "call" : "query";
+    if (reading.kind !== "query") {
+      if (form === "variable") return undefined;
+      const base = { node, form, use: "sent", operations: [], isAssumed } as const;
+      if (reading.kind === "unknown") return { ...base, unknown: reading.reason };
+      const error = `${reading.error.type}: ${reading.error.message}`;
+      return isAssumed || seen.isUnreached ? { ...base, unknown: `it may raise ${error}` } : { ...base, error };
+    }
+    const { fetch } = reading;
+    const operations = [...(reading === usual ? own : (seen.effects as Operation[])), ...(fetch ? [fetch] : [])];
+    if (operations.length === 0) return undefined;
+    const use = !fetch || around.isFetched ? "sent" : around.isInQuery ? "part" : "lazy";
+    return { node, form, use, operations, isAssumed, lazy: fetch && { value: seen.value, fetch } };
+  }
+
+  /** As `explain` would try it, with other branches and with the arguments of callers. */
+  private retried(reading: Reading, statement: Statement): Reading {
+    const isPartial = reading.kind !== "query" || reading.seen.assumptions.some(({ tag }) => tag === "omittedArgument");
+    const [other] = (isPartial && reading.node.kind !== "name" && this.retries?.answer(reading, statement)) || [];
+    return other?.node === reading.node ? other : reading;
+  }
+
+  /** Whether it ends in a function or a property of the project, other than a method that stands in for one of the ORM. */
+  private leadsToOwnCode(node: Expression): boolean {
+    const { django, survey } = this;
+    if (node.kind === "await") return this.leadsToOwnCode(node.value);
+    if (node.kind === "attribute") {
+      const model = modelOf(django, typeOf(survey.at(node.owner)?.value ?? null));
+      const { value = null, note } = survey.at(node) ?? {};
+      const isRelation = model?.field(node.name.text) !== undefined || (!note && ormRole(django, value) === "instance");
+      return !isRelation && ownOperations(node, survey).length > 0;
+    }
+    if (node.kind !== "call") return false;
+    const callee = survey.at(node.callee)?.value;
+    const target = callee instanceof BoundMethod ? callee.callable : callee;
+    if (!(target instanceof UserFunction)) return false;
+    const { path } = target.closure.source;
+    if (isInstalledCode(path) || !path.startsWith(`${django.root}/`)) return false;
+    if (node.callee.kind !== "attribute") return true;
+    const { value = null, note } = survey.at(node.callee.owner) ?? {};
+    const role = note ? "queryset" : ormRole(django, value);
+    return role !== "queryset" && role !== "manager" && !(role === "instance" && INSTANCE_METHOD.test(node.callee.name.text));
+  }
+}

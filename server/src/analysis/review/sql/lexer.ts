@@ -1,0 +1,50 @@
+/** A `gap` stands where a tool has left something out. */
+export type LexemeKind = "word" | "name" | "string" | "number" | "parameter" | "gap" | "symbol";
+
+export interface Lexeme {
+  readonly kind: LexemeKind;
+  /** Without its quotes and escapes. */
+  readonly text: string;
+  /** The text ends before its closing quote. */
+  readonly isOpen?: boolean;
+}
+
+const unquoted = (kind: LexemeKind) => (match: RegExpExecArray): Lexeme => {
+  const [, quote = "", text = "", closing] = match;
+  return { kind, text: text.replaceAll(quote + quote, quote), isOpen: !closing };
+};
+
+const whole = (kind: LexemeKind) => ([text]: RegExpExecArray): Lexeme => ({ kind, text });
+
+/** The first that matches counts. Each takes time in proportion to its text. */
+const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | undefined])[] = [
+  [/\s+|--.*|\/\*[^]*?(?:\*\/|$)/y, undefined],
+  [/(["`])((?:(?!\1)[^]|\1\1)*)(\1)?/y, unquoted("name")],
+  [/[eE](')((?:[^'\\]|''|\\[^]?)*)(')?/y, (match) => ({ ...unquoted("string")(match), text: (match[2] ?? "").replace(/\\([^])|'(')/g, "$1$2") })],
+  [/(?:[bBxXnN]|_\w+)?(')((?:[^']|'')*)(')?/y, unquoted("string")],
+  [/\$\d+|%(?:\(\w+\))?s|\?(?![|&])|:(?:arg)?\d+/y, whole("parameter")],
+  [/(\$[A-Za-z_]*\$)([^]*?)(\1|$)/y, ([, , text = "", closing]) => ({ kind: "string", text, isOpen: !closing })],
+  [/\.{2,}|…|•+/y, whole("gap")],
+  [/(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?/y, whole("number")],
+  [/[\p{L}_][\p{L}\p{N}_$]*/uy, whole("word")],
+  [/%%/y, () => ({ kind: "symbol", text: "%" })],
+  [/::|<=|>=|<>|!=|\|\||->>?|#>>?|@>|<@|&&|\?[|&]|[^]/y, whole("symbol")],
+];
+
+/**
+ * Reads SQL as databases, drivers and monitors print it. Unlike a parser it never refuses a text, since most statements in a
+ * log are cut off or shortened.
+ */
+export function* lexemesOf(sql: string): Generator<Lexeme> {
+  const rules = RULES.map(([pattern, read]) => [new RegExp(pattern), read] as const);
+  for (let at = 0; at < sql.length;) {
+    for (const [pattern, read] of rules) {
+      pattern.lastIndex = at;
+      const match = pattern.exec(sql);
+      if (!match) continue;
+      if (read) yield read(match);
+      at = pattern.lastIndex;
+      break;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+// The plain data of `find` and `diff`.
+
+import type { Vendor } from "../answers";
+
+/** Where a query is written. */
+export interface QueryPlace {
+  /** Absolute. */
+  readonly file: string;
+  readonly line: number;
+  readonly endLine: number;
+  /** The classes and functions around it, as a dotted name. Empty at the top level. */
+  readonly scope: string;
+  /** Its Python on one line, shortened. */
+  readonly source: string;
+  readonly isTest: boolean;
+}
+
+export interface ReviewChoices {
+  /** The most threads to compile on, for a program whose threads call `Analysis.serveReviewThread`. Default: none. */
+  readonly threads?: (files: readonly string[]) => { readonly threads: number; readonly batches: readonly (readonly string[])[] };
+  /** Told before each file that has to be compiled. `side` is the ref, or absent for the working tree. */
+  readonly progress?: (done: number, total: number, side?: string) => void;
+}
+
+export interface FindChoices extends ReviewChoices {
+  /** The most matches to give. Default: 20. */
+  readonly limit?: number;
+}
+
+export interface FoundQuery extends QueryPlace {
+  readonly column: number;
+  /** Whether the line sends this very statement, with some values. */
+  readonly exact: boolean;
+  /** With `start`, the statement was cut off and agrees as far as it goes. With `values`, a value in the code is another. */
+  readonly match: "exact" | "start" | "values" | "similar";
+  /** A queryset that is built or handed on here is fetched by other code. A call leads to the line that sends it. */
+  readonly role: "sends" | "builds" | "hands on" | "calls";
+  /** The line's own statement. */
+  readonly sql: string;
+  /** Whether that rests on assumptions, which `explain` lists. */
+  readonly assumed: boolean;
+}
+
+export interface Found {
+  readonly root: string;
+  /** The database that the queries were compiled for. Absent in a project without any. */
+  readonly vendor?: Vendor;
+  /** The best first. */
+  readonly matches: readonly FoundQuery[];
+  /** How many there were before `limit`. */
+  readonly total: number;
+  /** What could not be read, and why nothing matched. */
+  readonly notes: readonly string[];
+}
+
+export interface DiffChoices extends ReviewChoices {
+  /** Counts another value in the code as a change too, and writes such values into the SQL. */
+  readonly values?: boolean;
+}
+
+/** Its place is that in the working tree, or at the ref if it was removed. */
+export interface SqlChange extends QueryPlace {
+  readonly change: "added" | "removed" | "changed";
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  /** The same with a clause to a line, for a reader to compare. */
+  readonly text: { readonly before: string; readonly after: string };
+  /** Whether either rests on assumptions, which `explain` lists. */
+  readonly assumed: boolean;
+  /** The line only calls a function that sends the statements. */
+  readonly indirect: boolean;
+  /** What Django now raises in place of sending anything. */
+  readonly error?: string;
+}
+
+/** A query that may have changed, but whose SQL is unknown on at least one side. */
+export interface Uncompared extends QueryPlace {
+  readonly reason: string;
+}
+
+export interface SqlDiff {
+  readonly root: string;
+  readonly ref: string;
+  readonly commit: string;
+  /** In the order of files and lines, with tests last. */
+  readonly changes: readonly SqlChange[];
+  readonly uncompared: readonly Uncompared[];
+  /** What could not be read. */
+  readonly notes: readonly string[];
+}
