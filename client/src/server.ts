@@ -8,6 +8,7 @@ import {
   type RequestParam,
   type RequestType,
   TransportKind,
+  WorkDoneProgress,
 } from "vscode-languageclient/node";
 import {
   answersChanged,
@@ -87,6 +88,11 @@ export class Server {
     token?: vscode.CancellationToken,
   ): Promise<Answer> {
     return (await this.start()).sendRequest(type, params, token);
+  }
+
+  /** Hears what the server reports of a request that was given this token. */
+  async onProgress(token: string, report: (message: string | undefined) => void): Promise<vscode.Disposable> {
+    return (await this.start()).onProgress(WorkDoneProgress.type, token, (value) => report(value.message));
   }
 
   async restart(): Promise<void> {

@@ -3,9 +3,10 @@ import { createHash } from "node:crypto";
 import { lstatSync, readFileSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { sourcePath } from "../workspace/files";
+import { ReviewError } from "./error";
 
 /** Git can't answer. The message names the cause, and is meant for the user. */
-export class GitError extends Error {}
+export class GitError extends ReviewError {}
 
 export interface ChangedFile {
   /** Absolute, with forward slashes. */

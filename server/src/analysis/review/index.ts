@@ -9,6 +9,7 @@ import { SourceFiles } from "../selection/source-files";
 import { Files, sourcePath } from "../workspace/files";
 import type { Workspace } from "../workspace/workspace";
 import { compareIndexes } from "./diff";
+import { ReviewError } from "./error";
 import { findIn } from "./find";
 import { Revision } from "./git";
 import { isPartOfChange, OldFiles } from "./old-files";
@@ -53,7 +54,7 @@ export class Review {
     const { root, options } = this;
     const { sql, values } = loggedStatement(text);
     const logged = shapeOf(sql, (name) => values.get(name));
-    if (this.working.sources.length === 0) throw new Error(`There is no Python file in ${root}.`);
+    if (this.working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const search = async (vendor: Vendor | undefined): Promise<Found> => {
       const index = await this.indexer(choices, vendor).index(this.working);
       const found = findIn(index, logged, choices.limit ?? MOST_MATCHES);
@@ -80,7 +81,7 @@ export class Review {
     const deleted = changes.filter(({ status }) => status === "deleted").map(({ file }) => file);
     const restored = deleted.filter((file) => this.isIndexed(file) && !this.sourceFiles.isExcluded(file));
     const sources = [...working.sources.filter((file) => !added.has(file)), ...restored].sort();
-    if (sources.length + working.sources.length === 0) throw new Error(`There is no Python file in ${root}.`);
+    if (sources.length + working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const indexer = this.indexer(choices, this.options.vendor);
     const before = await indexer.index({ version: { commit }, files: new OldFiles(revision), sources, ref });
     const after = await indexer.index(working);

@@ -4,6 +4,7 @@ import type { StoreFolder } from "../../cache/store-folder";
 import type { Files } from "../../workspace/files";
 import type { Pause } from "../../workspace/whole-file";
 import type { WorkspaceListener } from "../../workspace/workspace";
+import { ReviewError } from "../error";
 import type { QueryPlace, ReviewChoices } from "../types";
 import { type Compilation, Compiler, type Subject } from "./compiler";
 import { type IndexedFile, type IndexedQuery, isTestFile, type Origin } from "./entries";
@@ -44,9 +45,6 @@ export class QueryIndex {
     return { file, line, endLine, scope, source, isTest: isTestFile(this.root, file) };
   }
 }
-
-/** The user no longer waits for the answer. */
-export class Cancelled extends Error {}
 
 export interface Circumstances extends ReviewChoices {
   /** Absent: nothing is read from the cache or written to it. */
@@ -105,7 +103,7 @@ export class Indexer {
       const plan = threads?.(missing);
       if (plan?.threads) await compileInThreads(plan.threads, { subject, version: side.version, batches: plan.batches }, take);
       for (const file of plan?.threads ? [] : missing) {
-        if (pause && !(await pause())) throw new Cancelled("The search was cancelled.");
+        if (pause && !(await pause())) throw new ReviewError("It was cancelled.");
         const compilation = await compiler.compile(file);
         if (compilation) take(compilation);
       }

@@ -1,5 +1,4 @@
-/** The text holds no statement that a query could send. The message says why, and is meant for the user. */
-export class NotSql extends Error {}
+import { ReviewError } from "../error";
 
 export interface Logged {
   readonly sql: string;
@@ -39,20 +38,20 @@ function unwrapped(text: string): string {
   return before.endsWith("'") ? (/^(?:[^'\\]|\\[^])*/.exec(rest)?.[0] ?? rest).replace(/\\([^])/g, "$1") : text;
 }
 
-/** Finds the first statement in what was copied from a log or a monitor. Throws `NotSql`. */
+/** Finds the first statement in what was copied from a log or a monitor. Throws `ReviewError`. */
 export function loggedStatement(given: string): Logged {
   // Syslog writes line breaks and tabs as numbers, and psql ends each line of a cell but the last with a plus.
   const plain = given.replace(/#01[125]/g, " ").replace(/ {2}\+\r?\n/g, "\n").trim();
-  if (plain === "") throw new NotSql("There is no statement to find: the text is empty.");
+  if (plain === "") throw new ReviewError("There is no statement to find: the text is empty.");
   const text = unwrapped(plain);
   const upper = text.search(new RegExp(START));
   const start = upper >= 0 && !/^(select|insert|update|delete|with)\b/i.test(text) ? upper : text.search(new RegExp(START, "i"));
   const [sql = ""] = start < 0 ? [] : text.slice(start).split(AFTER, 1);
   if (!SIGNS.test(sql) || /^\W*select\W*$/i.test(sql)) {
     const [, verb] = OTHER_SQL.exec(text) ?? [];
-    if (verb) throw new NotSql(`No query sends ${verb}. Only SELECT, INSERT, UPDATE and DELETE can be found.`);
+    if (verb) throw new ReviewError(`No query sends ${verb}. Only SELECT, INSERT, UPDATE and DELETE can be found.`);
     const quote = JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
-    throw new NotSql(`${quote} is not SQL: it has no SELECT, INSERT, UPDATE or DELETE statement.`);
+    throw new ReviewError(`${quote} is not SQL: it has no SELECT, INSERT, UPDATE or DELETE statement.`);
   }
   const details = /\bparameters: (.*)/i.exec(text.slice(start + sql.length))?.[1] ?? "";
   const values = Array.from(details.matchAll(/(\$\d+) = '((?:[^']|'')*)'/g), ([, name = "", value = ""]) => [name, value.replaceAll("''", "'")] as const);
