@@ -31,7 +31,7 @@ export class FindingsCache {
   private readonly stores = new Map<string, { readonly store: Store; readonly record: ProjectRecord }>();
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly options: CacheOptions) {
+  constructor(readonly options: CacheOptions) {
     this.folder = new StoreFolder(path.join(options.folder ?? defaultCacheFolder(), "findings"));
   }
 

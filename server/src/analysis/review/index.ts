@@ -2,7 +2,7 @@ import path from "node:path";
 import { isInstalledCode } from "../../python";
 import { defaultCacheFolder } from "../../scratch/cache-folder";
 import type { Vendor } from "../answers";
-import type { CacheOptions, FileOptions } from "../api";
+import type { FileOptions } from "../api";
 import { StoreFolder } from "../cache/store-folder";
 import { Configurations } from "../selection/configuration";
 import { SourceFiles } from "../selection/source-files";
@@ -38,7 +38,6 @@ export class Review {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly cache: CacheOptions | undefined,
     file: string,
     private readonly options: FileOptions,
   ) {
@@ -96,7 +95,8 @@ export class Review {
   }
 
   private indexer({ threads, progress }: ReviewChoices, vendor: Vendor | undefined): Indexer {
-    const { root, cache, workspace, options } = this;
+    const { root, workspace, options } = this;
+    const cache = workspace.cache?.options;
     const { dbVersion, settingsModule, environment, interpreter, djangoVersion, zone, pause } = options;
     // SQL seldom depends on the time, so a clock that moves once a month keeps the cache warm.
     const now = options.now ?? `${new Date().toISOString().slice(0, 7)}-15T12:00:00Z`;
