@@ -26,7 +26,11 @@ export function changesDocument(diff: SqlDiff, side: "before" | "after"): Change
   };
   for (const each of diff.changes) {
     const { change, indirect, assumed, text } = each;
-    heading(each, [change, ...(indirect ? ["through a call"] : []), ...(assumed ? ["assumed"] : [])].join(", "), change !== "removed");
+    heading(
+      each,
+      [change, ...(indirect ? ["through a call"] : []), ...(assumed ? ["assumed"] : [])].join(", "),
+      change !== "removed",
+    );
     rows.push(...text[side].split(/\r?\n/));
   }
   for (const each of diff.uncompared) {

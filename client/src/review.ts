@@ -1,7 +1,13 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
 import * as vscode from "vscode";
-import { findRequest, type FoundQuery, type Refused, type ReviewParams, sqlChangesRequest } from "../../server/src/protocol";
+import {
+  findRequest,
+  type FoundQuery,
+  type Refused,
+  type ReviewParams,
+  sqlChangesRequest,
+} from "../../server/src/protocol";
 import { type ChangesDocument, changesDocument } from "./changes-document";
 import { currentFile } from "./documents";
 import type { Server } from "./server";
@@ -72,7 +78,10 @@ export class ReviewCommands implements vscode.Disposable {
     vscode.workspace.registerTextDocumentContentProvider(SCHEME, {
       provideTextDocumentContent: (uri) => this.documents.get(uri.path)?.text,
     }),
-    vscode.languages.registerDocumentLinkProvider({ scheme: SCHEME }, { provideDocumentLinks: ({ uri }) => this.linksIn(uri) }),
+    vscode.languages.registerDocumentLinkProvider(
+      { scheme: SCHEME },
+      { provideDocumentLinks: ({ uri }) => this.linksIn(uri) },
+    ),
     vscode.workspace.onDidCloseTextDocument(({ uri }) => uri.scheme === SCHEME && this.documents.delete(uri.path)),
   ];
 
@@ -81,10 +90,14 @@ export class ReviewCommands implements vscode.Disposable {
   async showChanges(given?: unknown): Promise<void> {
     const ref = typeof given === "string" ? given : await pickRef();
     if (ref === undefined) return;
-    const diff = await this.ask("Comparing SQL", (params, token) => this.server.ask(sqlChangesRequest, { ...params, ref }, token));
+    const diff = await this.ask("Comparing SQL", (params, token) =>
+      this.server.ask(sqlChangesRequest, { ...params, ref }, token),
+    );
     if (!diff) return;
     if (diff.changes.length + diff.uncompared.length === 0) {
-      void vscode.window.showInformationMessage(withoutLinks([`No query's SQL differs from ${ref}.`, ...diff.notes].join(" ")));
+      void vscode.window.showInformationMessage(
+        withoutLinks([`No query's SQL differs from ${ref}.`, ...diff.notes].join(" ")),
+      );
       return;
     }
     const folder = randomUUID();
@@ -99,20 +112,35 @@ export class ReviewCommands implements vscode.Disposable {
   async find(given?: unknown): Promise<void> {
     const sql = typeof given === "string" ? given : await askForSql();
     if (sql === undefined) return;
-    const found = await this.ask("Finding the query", (params, token) => this.server.ask(findRequest, { ...params, sql }, token));
+    const found = await this.ask("Finding the query", (params, token) =>
+      this.server.ask(findRequest, { ...params, sql }, token),
+    );
     if (!found) return;
     if (found.total === 0) {
       void vscode.window.showInformationMessage(withoutLinks(found.notes.at(-1) ?? "No query matches."));
       return;
     }
     const items = found.matches.flatMap((query, at): (vscode.QuickPickItem & { query?: FoundQuery })[] => [
-      ...(query.match === found.matches[at - 1]?.match ? [] : [{ label: MATCHES[query.match], kind: vscode.QuickPickItemKind.Separator }]),
-      { label: `${path.posix.relative(found.root, query.file)}:${query.line}`, description: query.scope, detail: query.source, query },
+      ...(query.match === found.matches[at - 1]?.match
+        ? []
+        : [{ label: MATCHES[query.match], kind: vscode.QuickPickItemKind.Separator }]),
+      {
+        label: `${path.posix.relative(found.root, query.file)}:${query.line}`,
+        description: query.scope,
+        detail: query.source,
+        query,
+      },
     ]);
-    const picked = await vscode.window.showQuickPick(items, { title: "Find Query from SQL", matchOnDescription: true, matchOnDetail: true });
+    const picked = await vscode.window.showQuickPick(items, {
+      title: "Find Query from SQL",
+      matchOnDescription: true,
+      matchOnDetail: true,
+    });
     if (!picked?.query) return;
     const { file, line, column } = picked.query;
-    await vscode.window.showTextDocument(vscode.Uri.file(file), { selection: new vscode.Range(line - 1, column - 1, line - 1, column - 1) });
+    await vscode.window.showTextDocument(vscode.Uri.file(file), {
+      selection: new vscode.Range(line - 1, column - 1, line - 1, column - 1),
+    });
   }
 
   dispose(): void {

@@ -16,7 +16,10 @@ interface Group {
 
 function patchOf({ text }: SqlChange): string[] {
   const { hunks } = structuredPatch("", "", text.before, text.after, "", "", { context: CONTEXT });
-  return hunks.flatMap(({ lines, oldStart }) => [...(oldStart > 1 ? ["  …"] : []), ...lines.map((line) => `${line.charAt(0)} ${line.slice(1)}`)]);
+  return hunks.flatMap(({ lines, oldStart }) => [
+    ...(oldStart > 1 ? ["  …"] : []),
+    ...lines.map((line) => `${line.charAt(0)} ${line.slice(1)}`),
+  ]);
 }
 
 function groupsOf(changes: readonly SqlChange[]): Group[] {
@@ -49,7 +52,10 @@ export function diffText(diff: SqlDiff): string {
   const place = ({ file, line, scope }: QueryPlace): string => `${shortPath(file)}:${line}${scope && ` in ${scope}`}`;
   const blocks = groupsOf(diff.changes).map(({ patch, changes }) =>
     [
-      ...changes.map((change, at) => `${change.change} ${place(change)}${remarksOf(change)}${at === 0 ? `\n    ${change.source}` : ""}`),
+      ...changes.map(
+        (change, at) =>
+          `${change.change} ${place(change)}${remarksOf(change)}${at === 0 ? `\n    ${change.source}` : ""}`,
+      ),
       ...patch.map((line) => `  ${line}`),
     ].join("\n"),
   );
@@ -68,25 +74,37 @@ function code(text: string): string {
 }
 
 export function diffMarkdown(diff: SqlDiff): string {
-  const place = (at: QueryPlace): string => `${code(`${projectPath(diff.root, at)}:${at.line}`)}${at.scope && ` in ${code(at.scope)}`}`;
+  const place = (at: QueryPlace): string =>
+    `${code(`${projectPath(diff.root, at)}:${at.line}`)}${at.scope && ` in ${code(at.scope)}`}`;
   const listed = (lines: readonly string[]): string =>
-    [...lines.slice(0, MOST_PLACES), ...(lines.length > MOST_PLACES ? [`and ${lines.length - MOST_PLACES} more`] : [])].map((line) => `- ${line}`).join("\n");
+    [...lines.slice(0, MOST_PLACES), ...(lines.length > MOST_PLACES ? [`and ${lines.length - MOST_PLACES} more`] : [])]
+      .map((line) => `- ${line}`)
+      .join("\n");
   const sections = groupsOf(diff.changes).map(({ patch, changes }) => {
-    const [text, places] = [patch.join("\n"), changes.map((each) => `**${each.change}** ${place(each)}${remarksOf(each)}: ${code(each.source)}`)];
+    const [text, places] = [
+      patch.join("\n"),
+      changes.map((each) => `**${each.change}** ${place(each)}${remarksOf(each)}: ${code(each.source)}`),
+    ];
     return `${listed(places)}\n\n${fenceFor(text, 3)}diff\n${text}\n${fenceFor(text, 3)}`;
   });
   let length = 0;
-  const fitting = sections.filter((section) => length + section.length <= LONGEST_MARKDOWN && (length += section.length));
+  const fitting = sections.filter(
+    (section) => length + section.length <= LONGEST_MARKDOWN && (length += section.length),
+  );
   const doubts = diff.uncompared.map((each) => `${place(each)}: ${code(each.reason.replaceAll("`", ""))}`);
   return [
     "## SQL changes",
     summaryOf(diff, code(diff.ref)),
     ...fitting,
-    ...(fitting.length < sections.length ? [`${counted(sections.length - fitting.length, "more change")} didn't fit. \`querysight diff\` lists them all.`] : []),
+    ...(fitting.length < sections.length
+      ? [`${counted(sections.length - fitting.length, "more change")} didn't fit. \`querysight diff\` lists them all.`]
+      : []),
     ...(doubts.length > 0 ? ["Not compared, since their SQL is unknown:", listed(doubts)] : []),
   ].join("\n\n");
 }
 
 export function diffJson({ root, changes }: SqlDiff): string {
-  return JSON.stringify(changes.map(({ text, isTest, ...change }) => ({ ...change, file: projectPath(root, change), test: isTest })));
+  return JSON.stringify(
+    changes.map(({ text, isTest, ...change }) => ({ ...change, file: projectPath(root, change), test: isTest })),
+  );
 }

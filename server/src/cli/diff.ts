@@ -10,9 +10,12 @@ export interface DiffFlags extends ReviewFlags {
 
 /** Gives the exit code. */
 export async function diffCommand(ref: string, flags: DiffFlags): Promise<number> {
-  const diff = await review(flags, (analysis, file, options) => analysis.diff(ref, file, { ...options, values: flags.values }));
+  const diff = await review(flags, (analysis, file, options) =>
+    analysis.diff(ref, file, { ...options, values: flags.values }),
+  );
   if (flags.format === "json") {
-    for (const { file, line, reason } of diff.uncompared) console.error(`note: ${shortPath(file)}:${line} was not compared: ${reason}.`);
+    for (const { file, line, reason } of diff.uncompared)
+      console.error(`note: ${shortPath(file)}:${line} was not compared: ${reason}.`);
     await print(diffJson(diff));
   } else await printText(flags.format === "text" ? diffText(diff) : diffMarkdown(diff));
   return flags.exitCode && diff.changes.length > 0 ? 1 : 0;

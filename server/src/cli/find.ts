@@ -34,14 +34,23 @@ function foundText({ matches, total }: Found): string {
     `      ${source}`,
   ]);
   const isCut = shown.length < total && (agreeing === 0 || agreeing === matches.length);
-  return total === 0 ? "No query matches." : [...lines, ...(isCut ? [`\n--limit ${total} lists them all.`] : [])].join("\n");
+  return total === 0
+    ? "No query matches."
+    : [...lines, ...(isCut ? [`\n--limit ${total} lists them all.`] : [])].join("\n");
 }
 
 /** Gives the exit code. */
 export async function findCommand(given: string, flags: FindFlags): Promise<number> {
   const sql = given === "-" ? await text(process.stdin) : given;
-  const found = await review(flags, (analysis, file, options) => analysis.find(sql, file, { ...options, limit: flags.limit }));
+  const found = await review(flags, (analysis, file, options) =>
+    analysis.find(sql, file, { ...options, limit: flags.limit }),
+  );
   if (flags.format === "text") await printText(foundText(found));
-  else await print(JSON.stringify(found.matches.map(({ isTest, ...match }) => ({ ...match, file: projectPath(found.root, match), test: isTest }))));
+  else
+    await print(
+      JSON.stringify(
+        found.matches.map(({ isTest, ...match }) => ({ ...match, file: projectPath(found.root, match), test: isTest })),
+      ),
+    );
   return found.total > 0 ? 0 : 1;
 }

@@ -8,13 +8,18 @@ import type { SqlChange, SqlDiff, Uncompared } from "./types";
 const WIDTH = 100;
 const STRING_OR_COMMENT = /("""|'''|"|')((?:\\[^]|[^\\])*?)\1|#.*/g;
 
-const isSame = (a: readonly string[], b: readonly string[]): boolean => a.length === b.length && a.every((sql, at) => sql === b[at]);
+const isSame = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((sql, at) => sql === b[at]);
 
 function withValues(sql: string, { values = [] }: IndexedStatement): string {
   let number = 0;
   return sql.replace(/%[%s]/g, (mark) => {
     const value = mark === "%s" ? (values[number++] ?? null) : null;
-    return value === null ? mark : typeof value === "string" ? `'${value.replaceAll("'", "''").replaceAll("%", "%%")}'` : String(value);
+    return value === null
+      ? mark
+      : typeof value === "string"
+        ? `'${value.replaceAll("'", "''").replaceAll("%", "%%")}'`
+        : String(value);
   });
 }
 
@@ -37,25 +42,41 @@ class Side {
 
   /** Whether these queries take a statement or a step from the lines of another. */
   drawnOn(users: readonly Member[]): (member: Member) => boolean {
-    const origins = users.flatMap(({ query }) => [...(query.builders ?? []), ...query.statements.flatMap(({ origin }) => (origin ? [origin] : []))]);
+    const origins = users.flatMap(({ query }) => [
+      ...(query.builders ?? []),
+      ...query.statements.flatMap(({ origin }) => (origin ? [origin] : [])),
+    ]);
     const lines = new Set(origins.map((origin) => `${this.index.lineOf(origin) ?? 0} ${origin[0]}`));
-    return ({ file, query: { line, endLine } }) => Array.from({ length: endLine - line + 1 }, (_, at) => `${line + at} ${file}`).some((key) => lines.has(key));
+    return ({ file, query: { line, endLine } }) =>
+      Array.from({ length: endLine - line + 1 }, (_, at) => `${line + at} ${file}`).some((key) => lines.has(key));
   }
 
   laidOut({ file, sql }: Member): string {
     const dialect = DIALECTS[this.index.entries.get(file)?.vendor ?? "postgresql"];
-    return sql.map((each) => `${layOut(each, dialect, WIDTH).map(({ text }) => text).join("")};\n`).join("");
+    return sql
+      .map(
+        (each) =>
+          `${layOut(each, dialect, WIDTH)
+            .map(({ text }) => text)
+            .join("")};\n`,
+      )
+      .join("");
   }
 
   private codeOf(file: string, { start, end }: IndexedQuery): string {
     const code = this.index.textOf(file).slice(start, end);
-    return code.replace(STRING_OR_COMMENT, (_, _quote, text?: string) => text ?? "").replace(/[\s\\(),]+/g, " ").replace(/ (?=\W|$)|(?<=\W) /g, "");
+    return code
+      .replace(STRING_OR_COMMENT, (_, _quote, text?: string) => text ?? "")
+      .replace(/[\s\\(),]+/g, " ")
+      .replace(/ (?=\W|$)|(?<=\W) /g, "");
   }
 
   private sqlOf(entry: IndexedFile, { statements }: IndexedQuery): string[] {
     return statements
       .filter(({ fallback }) => fallback !== "rare")
-      .map((statement) => (this.showsValues ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? "")));
+      .map((statement) =>
+        this.showsValues ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? ""),
+      );
   }
 }
 
@@ -80,9 +101,17 @@ function statementsByScope(members: readonly Member[]): Map<string, string[]> {
  * Of the queries that only one side has, those that send something which the other side doesn't. The rest came from splitting a
  * chain, or from moving queries into a function. `kept` are the side's queries whose SQL is the same on both.
  */
-function news(side: Side, lone: readonly Member[], kept: readonly Member[], others: { all: readonly Member[]; lone: readonly Member[] }): Member[] {
+function news(
+  side: Side,
+  lone: readonly Member[],
+  kept: readonly Member[],
+  others: { all: readonly Member[]; lone: readonly Member[] },
+): Member[] {
   const known = lone.filter(({ sql, query }) => sql.length > 0 && query.use !== "step");
-  const [sentByOthers, calledByOthers] = [statementsByScope(others.all), statementsByScope(others.lone.filter(({ query }) => query.form === "call"))];
+  const [sentByOthers, calledByOthers] = [
+    statementsByScope(others.all),
+    statementsByScope(others.lone.filter(({ query }) => query.form === "call")),
+  ];
   for (const member of kept) takeFrom(sentByOthers.get(scopeKey(member)), member);
   const anywhere = new Set(others.all.flatMap(({ sql }) => sql));
   const isOldCall = (member: Member): boolean => {
@@ -110,8 +139,13 @@ class Comparison {
 
   run(): void {
     const { old, now } = this;
-    const files = [...new Set([...old.index.entries.keys(), ...now.index.entries.keys()])].filter((file) => this.mayDiffer(file));
-    const [before, after] = [files.flatMap((file) => old.membersOf(file)), files.flatMap((file) => now.membersOf(file))];
+    const files = [...new Set([...old.index.entries.keys(), ...now.index.entries.keys()])].filter((file) =>
+      this.mayDiffer(file),
+    );
+    const [before, after] = [
+      files.flatMap((file) => old.membersOf(file)),
+      files.flatMap((file) => now.membersOf(file)),
+    ];
     const pairing = pairUp(before, after);
     for (const [was, is] of pairing.pairs) this.compare(was, is);
     this.addLone(pairing, before, after);
@@ -121,26 +155,43 @@ class Comparison {
     const [before, after] = [this.old.index.entries.get(file), this.now.index.entries.get(file)];
     // Its queries are not gone just because they can't be read.
     if (before?.isUnreadable ?? after?.isUnreadable) return false;
-    return JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file);
+    return (
+      JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file)
+    );
   }
 
   private compare(before: Member, after: Member): void {
     const { unknown = before.query.unknown } = after.query;
     if (unknown === undefined) {
       if (!isSame(before.sql, after.sql)) this.add("changed", before, after);
-    } else if (before.code !== after.code || before.sql.length + after.sql.length > 0) this.doubt(this.now, after, unknown);
+    } else if (before.code !== after.code || before.sql.length + after.sql.length > 0)
+      this.doubt(this.now, after, unknown);
   }
 
   private addLone({ pairs, removed, added }: Pairing, before: readonly Member[], after: readonly Member[]): void {
     const kept = pairs.filter(([was, is]) => is.sql.length > 0 && isSame(was.sql, is.sql));
-    for (const member of news(this.old, removed, kept.map(([was]) => was), { all: after, lone: added })) this.add("removed", member, undefined);
-    for (const member of news(this.now, added, kept.map(([, is]) => is), { all: before, lone: removed })) this.add("added", undefined, member);
+    for (const member of news(
+      this.old,
+      removed,
+      kept.map(([was]) => was),
+      { all: after, lone: added },
+    ))
+      this.add("removed", member, undefined);
+    for (const member of news(
+      this.now,
+      added,
+      kept.map(([, is]) => is),
+      { all: before, lone: removed },
+    ))
+      this.add("added", undefined, member);
     for (const member of added) {
       const { error, unknown } = member.query;
       if (error !== undefined) this.add("added", undefined, member);
       else if (unknown !== undefined) this.doubt(this.now, member, unknown);
     }
-    for (const member of removed) if (member.query.unknown !== undefined) this.doubt(this.old, member, `it was removed, and ${member.query.unknown}`);
+    for (const member of removed)
+      if (member.query.unknown !== undefined)
+        this.doubt(this.old, member, `it was removed, and ${member.query.unknown}`);
   }
 
   private add(change: SqlChange["change"], before: Member | undefined, after: Member | undefined): void {
@@ -166,7 +217,11 @@ class Comparison {
 }
 
 /** The queries whose SQL differs between two versions of a project. */
-export function compareIndexes(before: QueryIndex, after: QueryIndex, showsValues: boolean): Pick<SqlDiff, "changes" | "uncompared"> {
+export function compareIndexes(
+  before: QueryIndex,
+  after: QueryIndex,
+  showsValues: boolean,
+): Pick<SqlDiff, "changes" | "uncompared"> {
   const comparison = new Comparison(new Side(before, showsValues), new Side(after, showsValues));
   comparison.run();
   const inOrder = (a: Uncompared | SqlChange, b: Uncompared | SqlChange): number =>

@@ -50,7 +50,8 @@ class Search {
       const close = entry.sql.map((sql) => this.compare(sql));
       if (!close.some(Boolean)) continue;
       for (const query of entry.queries) {
-        for (const statement of query.statements) if (close[statement.sql]) this.consider(file, entry, query, statement);
+        for (const statement of query.statements)
+          if (close[statement.sql]) this.consider(file, entry, query, statement);
       }
     }
     const best = Array.from(this.leads.values(), (leads) => {
@@ -80,19 +81,34 @@ class Search {
     const { values, origin, fallback } = statement;
     const sql = entry.sql[statement.sql] ?? "";
     const { agrees, likeness = 0 } = this.compare(sql) ?? {};
-    const agreed = agrees ? agreement(this.logged, shapeOf(sql, (_, number) => textOf(values?.[number]))) : undefined;
+    const agreed = agrees
+      ? agreement(
+          this.logged,
+          shapeOf(sql, (_, number) => textOf(values?.[number])),
+        )
+      : undefined;
     const { equal = 0, different = 0 } = agreed ?? {};
     const match = !agreed ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
     const evidence = likeness + 0.02 * (1 - 1 / (1 + equal)) - 0.02 * different - (fallback === "rare" ? 0.03 : 0);
     const add = (at: string, site: IndexedQuery, role: FoundQuery["role"]): void => {
-      const doubt = DOUBTS[role] + (isTestFile(this.index.root, at) ? TEST_DOUBT : 0) + (site.form === "call" ? 0.02 : 0);
+      const doubt =
+        DOUBTS[role] + (isTestFile(this.index.root, at) ? TEST_DOUBT : 0) + (site.form === "call" ? 0.02 : 0);
       const leads = this.leads.get(site) ?? [];
       this.leads.set(site, leads);
-      leads.push({ file: at, query: site, match, role, sql, score: evidence - doubt - (agreed ? 0 : 1) - (different > 0 ? 0.5 : 0) });
+      leads.push({
+        file: at,
+        query: site,
+        match,
+        role,
+        sql,
+        score: evidence - doubt - (agreed ? 0 : 1) - (different > 0 ? 0.5 : 0),
+      });
     };
     add(file, query, roleOf(query, statement));
     const line = origin && this.index.lineOf(origin);
-    const sender = origin && this.index.entries.get(origin[0])?.queries.find((each) => each.line === line && each.form !== "variable");
+    const sender =
+      origin &&
+      this.index.entries.get(origin[0])?.queries.find((each) => each.line === line && each.form !== "variable");
     if (origin && sender) add(origin[0], sender, "sends");
   }
 }
@@ -100,7 +116,9 @@ class Search {
 /** The lines that can send a statement, the likeliest first. */
 export function findIn(index: QueryIndex, logged: Shape, limit: number): { matches: FoundQuery[]; total: number } {
   const lines = new Set<string>();
-  const leads = new Search(index, logged).run().filter(({ file, query }) => lines.size < lines.add(`${query.line} ${file}`).size);
+  const leads = new Search(index, logged)
+    .run()
+    .filter(({ file, query }) => lines.size < lines.add(`${query.line} ${file}`).size);
   const matches = leads.slice(0, limit).map(({ file, query, match, role, sql }) => ({
     ...index.placeOf(file, query),
     column: query.column,

@@ -45,7 +45,10 @@ export class Review {
     const { edits } = workspace.files;
     const files = new Files(edits);
     this.sourceFiles = new SourceFiles(new Configurations(files), {});
-    const sources = this.sourceFiles.within(root).map(sourcePath).filter((each) => this.isIndexed(each));
+    const sources = this.sourceFiles
+      .within(root)
+      .map(sourcePath)
+      .filter((each) => this.isIndexed(each));
     this.working = { version: { edits }, files, sources };
   }
 
@@ -86,12 +89,23 @@ export class Review {
     const after = await indexer.index(working);
     const { notes } = after;
     const earlier = before.notes.filter((note) => !notes.includes(note)).map((note) => `At ${ref}: ${note}`);
-    return { root, ref, commit, ...compareIndexes(before, after, choices.values === true), notes: [...notes, ...earlier, ...skipped] };
+    return {
+      root,
+      ref,
+      commit,
+      ...compareIndexes(before, after, choices.values === true),
+      notes: [...notes, ...earlier, ...skipped],
+    };
   }
 
   private isIndexed(file: string): boolean {
     const { root } = this;
-    return file.endsWith(".py") && file.startsWith(`${root}/`) && !isInstalledCode(file) && !NOT_INDEXED.test(file.slice(root.length));
+    return (
+      file.endsWith(".py") &&
+      file.startsWith(`${root}/`) &&
+      !isInstalledCode(file) &&
+      !NOT_INDEXED.test(file.slice(root.length))
+    );
   }
 
   private indexer({ threads, progress }: ReviewChoices, vendor: Vendor | undefined): Indexer {
@@ -101,13 +115,26 @@ export class Review {
     // SQL seldom depends on the time, so a clock that moves once a month keeps the cache warm.
     const now = options.now ?? `${new Date().toISOString().slice(0, 7)}-15T12:00:00Z`;
     const subject = { root, vendor, dbVersion, settingsModule, environment, interpreter, djangoVersion, zone, now };
-    const folder = cache && options.cache !== false ? new StoreFolder(path.join(cache.folder ?? defaultCacheFolder(), "queries")) : undefined;
-    return new Indexer(subject, { folder, threads, progress, pause, listener: { fault: (error) => workspace.listener.fault?.(error) } });
+    const folder =
+      cache && options.cache !== false
+        ? new StoreFolder(path.join(cache.folder ?? defaultCacheFolder(), "queries"))
+        : undefined;
+    return new Indexer(subject, {
+      folder,
+      threads,
+      progress,
+      pause,
+      listener: { fault: (error) => workspace.listener.fault?.(error) },
+    });
   }
 }
 
 function whyNone({ entries }: QueryIndex, table: string | undefined): string {
-  const isQueried = [...entries.values()].some(({ sql }) => sql.some((each) => each.toLowerCase().includes(table ?? "")));
-  const cause = isQueried ? "No query of the project is like this statement." : `No query of the project uses the table ${table ?? ""}.`;
+  const isQueried = [...entries.values()].some(({ sql }) =>
+    sql.some((each) => each.toLowerCase().includes(table ?? "")),
+  );
+  const cause = isQueried
+    ? "No query of the project is like this statement."
+    : `No query of the project uses the table ${table ?? ""}.`;
   return `${cause} It may come from a template, from Django itself or from a package.`;
 }

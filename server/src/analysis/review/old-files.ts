@@ -69,7 +69,9 @@ export class OldFiles extends Files {
   }
 
   private changeOf(file: string): ChangedFile | undefined {
-    return this.names.has(basename(file)) ? this.changes.get(join(realFolder(dirname(file)), basename(file))) : undefined;
+    return this.names.has(basename(file))
+      ? this.changes.get(join(realFolder(dirname(file)), basename(file)))
+      : undefined;
   }
 }
 

@@ -99,15 +99,21 @@ export function pairUp(before: readonly Member[], after: readonly Member[]): Pai
     }
   }
   const [oldScopes, newScopes] = [new Set(before.map(scopeKey)), new Set(after.map(scopeKey))];
-  const isUprooted: Key = (member) => (oldScopes.has(scopeKey(member)) && newScopes.has(scopeKey(member)) ? undefined : "");
-  const rounds = [[scopeKey, ALIKE_IN_SCOPE], [both(nameKey, isUprooted), ALIKE_IN_SCOPE], [both(fileKey, isUprooted), ALIKE_ELSEWHERE]] as const;
+  const isUprooted: Key = (member) =>
+    oldScopes.has(scopeKey(member)) && newScopes.has(scopeKey(member)) ? undefined : "";
+  const rounds = [
+    [scopeKey, ALIKE_IN_SCOPE],
+    [both(nameKey, isUprooted), ALIKE_IN_SCOPE],
+    [both(fileKey, isUprooted), ALIKE_ELSEWHERE],
+  ] as const;
   for (const [keyOf, least] of rounds) {
     const waiting = grouped(removed, keyOf);
     for (const [key, members] of grouped(added, keyOf)) {
       const olds = waiting.get(key) ?? [];
       if (olds.length * members.length > MOST_COMPARISONS) continue;
       const candidates = olds.flatMap((old) => members.map((now) => ({ old, now, score: likeness(old, now) })));
-      for (const { old, now, score } of candidates.sort((a, b) => b.score - a.score)) if (score >= least) pair(old, now);
+      for (const { old, now, score } of candidates.sort((a, b) => b.score - a.score))
+        if (score >= least) pair(old, now);
     }
   }
   return { pairs, removed: [...removed], added: [...added] };

@@ -17,7 +17,10 @@ export interface QueryPlace {
 
 export interface ReviewChoices {
   /** The most threads to compile on, for a program whose threads call `Analysis.serveReviewThread`. Default: none. */
-  readonly threads?: (files: readonly string[]) => { readonly threads: number; readonly batches: readonly (readonly string[])[] };
+  readonly threads?: (files: readonly string[]) => {
+    readonly threads: number;
+    readonly batches: readonly (readonly string[])[];
+  };
   /** Told before each file that has to be compiled. `side` is the ref, or absent for the working tree. */
   readonly progress?: (done: number, total: number, side?: string) => void;
 }

@@ -8,11 +8,19 @@ function reviewCommand(program: Command, name: string, description: string, form
   return projectCommand(program, name, description)
     .addOption(new Option("--format <name>", "how to print the answer").choices(formats).default("text"))
     .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
-    .option("--jobs <n>", "the number of threads (default: as many as the cores, the memory and the work allow)", threadCount);
+    .option(
+      "--jobs <n>",
+      "the number of threads (default: as many as the cores, the memory and the work allow)",
+      threadCount,
+    );
 }
 
 export function defineReview(program: Command): void {
-  reviewCommand(program, "diff", "show the SQL that the working tree adds, removes or alters", ["text", "json", "markdown"])
+  reviewCommand(program, "diff", "show the SQL that the working tree adds, removes or alters", [
+    "text",
+    "json",
+    "markdown",
+  ])
     .argument("<ref>", "a branch, a tag or a commit; `main...` is where the current branch left main")
     .option("--values", "also count another value in the code as a change")
     .option("--exit-code", "exit with 1 if any SQL differs")

@@ -14,7 +14,11 @@ import { type Outcome, statementsOf } from "./statements";
 const holds = (outer: Range, inner: Range): boolean => outer.start <= inner.start && inner.end <= outer.end;
 
 function nameOf(statement: Statement): string[] {
-  return statement.kind === "function" ? [statement.definition.name] : statement.kind === "class" ? [statement.name.text] : [];
+  return statement.kind === "function"
+    ? [statement.definition.name]
+    : statement.kind === "class"
+      ? [statement.name.text]
+      : [];
 }
 
 /** Turns the sites of one file into entries. */
@@ -38,12 +42,17 @@ class FileIndexer {
     // A queryset that can't be fetched may still be a part of another, as with an `OuterRef`.
     const isRefused = refusal !== undefined && !isAssumed && use === "sent";
     const error = site.error ?? (isRefused ? refusal : undefined);
-    const unknown = site.unknown ?? outcomes.find((each) => each.unknown)?.unknown ?? (refusal && `it may raise ${refusal}`);
-    const failure = statements.length > 0 ? {} : error === undefined ? { unknown: this.told(unknown) } : { error: this.told(error) };
-    if (statements.length === 0 && (form === "variable" || use === "part" || (error ?? unknown) === undefined)) return [];
+    const unknown =
+      site.unknown ?? outcomes.find((each) => each.unknown)?.unknown ?? (refusal && `it may raise ${refusal}`);
+    const failure =
+      statements.length > 0 ? {} : error === undefined ? { unknown: this.told(unknown) } : { error: this.told(error) };
+    if (statements.length === 0 && (form === "variable" || use === "part" || (error ?? unknown) === undefined))
+      return [];
     const { line, column, endLine } = source.region({ file: source.file, start: node.start, end: node.end });
     const scope = statementsAt(locator.source.body, node.start).flatMap(nameOf).join(".");
-    const steps = operations.flatMap(({ history = [] }) => history.flatMap(({ span }) => this.originOf(span, node) ?? []));
+    const steps = operations
+      .flatMap(({ history = [] }) => history.map(({ span }) => this.originOf(span, node)))
+      .filter((origin) => origin !== undefined);
     const builders = [...new Map(steps.map((origin) => [origin.join(), origin])).values()];
     const place = { start: node.start, end: node.end, line, column, endLine, scope };
     const rest = { builders: builders.length > 0 ? builders : undefined, isAssumed: isAssumed || undefined };
@@ -61,12 +70,18 @@ class FileIndexer {
 
   isSecret(text: string): boolean {
     const { django } = this;
-    if (!this.secrets.has(text)) this.secrets.set(text, unrecorded(django.py.sources, () => mayQuoteSecret(django, text)));
+    if (!this.secrets.has(text))
+      this.secrets.set(
+        text,
+        unrecorded(django.py.sources, () => mayQuoteSecret(django, text)),
+      );
     return this.secrets.get(text) === true;
   }
 
   private told(message: string | undefined): string | undefined {
-    return message !== undefined && this.isSecret(message) ? "its message is withheld, since it may quote a secret" : message;
+    return message !== undefined && this.isSecret(message)
+      ? "its message is withheld, since it may quote a secret"
+      : message;
   }
 
   /** Undefined for a part of the chain itself, and outside the project's own code. */
@@ -77,7 +92,8 @@ class FileIndexer {
     if (!file.startsWith(`${project.root}/`) || isInstalledCode(file)) return undefined;
     const sections = project.sources.sectionsOf(file);
     const number = sections.findLastIndex(({ start }) => start <= span.start);
-    const text = this.texts.get(file) ?? new SourceText(file, unrecorded(project.sources, () => project.sources.read(file)) ?? "");
+    const text =
+      this.texts.get(file) ?? new SourceText(file, unrecorded(project.sources, () => project.sources.read(file)) ?? "");
     this.texts.set(file, text);
     const { line, endLine } = text.region({ file, start: sections[number]?.start ?? 0, end: span.start });
     return [file, number, endLine - line];
@@ -119,7 +135,9 @@ export function indexFile(workspace: Workspace, file: OpenFile): { indexed: Inde
   const indexed: IndexedFile = {
     queries: queries.sort((a, b) => a.start - b.start),
     sql,
-    sections: sources.sectionsOf(source.file).map(({ start }) => source.region({ file: source.file, start, end: start }).line),
+    sections: sources
+      .sectionsOf(source.file)
+      .map(({ start }) => source.region({ file: source.file, start, end: start }).line),
     vendor: django.vendor(),
     notes,
     isUnreadable: unreadable !== undefined || undefined,

@@ -39,8 +39,14 @@ export class QueryIndex {
     return this.texts.get(file) ?? "";
   }
 
-  placeOf(file: string, { start, end, line, endLine, scope }: Pick<IndexedQuery, "start" | "end" | "line" | "endLine" | "scope">): QueryPlace {
-    const code = this.textOf(file).slice(start, end).replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "").replace(/\s+/g, " ");
+  placeOf(
+    file: string,
+    { start, end, line, endLine, scope }: Pick<IndexedQuery, "start" | "end" | "line" | "endLine" | "scope">,
+  ): QueryPlace {
+    const code = this.textOf(file)
+      .slice(start, end)
+      .replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "")
+      .replace(/\s+/g, " ");
     const source = code.length > LONGEST_SOURCE ? `${code.slice(0, LONGEST_SOURCE - 1)}…` : code;
     return { file, line, endLine, scope, source, isTest: isTestFile(this.root, file) };
   }
@@ -82,10 +88,12 @@ export class Indexer {
     const keys = [compiler.key, digest(`${compiler.key} at a commit`)];
     const [key = "", otherKey = ""] = side.ref === undefined ? keys : keys.toReversed();
     const store = this.bestStore(compiler, [key, otherKey], side.sources);
-    const entries = new Map(side.sources.flatMap((file) => {
-      const known = store.entries.get(file)?.checked;
-      return known ? [[file, known] as const] : [];
-    }));
+    const entries = new Map(
+      side.sources.flatMap((file) => {
+        const known = store.entries.get(file)?.checked;
+        return known ? [[file, known] as const] : [];
+      }),
+    );
     const missing = side.sources.filter((file) => !entries.has(file));
     let [done, saved] = [0, Date.now()];
     const save = (): void => {
@@ -101,7 +109,8 @@ export class Indexer {
     try {
       if (missing.length > 0) progress?.(0, missing.length, side.ref);
       const plan = threads?.(missing);
-      if (plan?.threads) await compileInThreads(plan.threads, { subject, version: side.version, batches: plan.batches }, take);
+      if (plan?.threads)
+        await compileInThreads(plan.threads, { subject, version: side.version, batches: plan.batches }, take);
       for (const file of plan?.threads ? [] : missing) {
         if (pause && !(await pause())) throw new ReviewError("It was cancelled.");
         const compilation = await compiler.compile(file);
@@ -119,8 +128,13 @@ export class Indexer {
     return new QueryIndex(subject.root, new Map(inOrder), side.files);
   }
 
-  private bestStore(compiler: Compiler, [key, otherKey]: readonly [string, string], sources: readonly string[]): Store<IndexedFile> {
-    const textOf = (name: string): string | undefined => this.recent.get(name)?.toString() ?? this.circumstances.folder?.read(name);
+  private bestStore(
+    compiler: Compiler,
+    [key, otherKey]: readonly [string, string],
+    sources: readonly string[],
+  ): Store<IndexedFile> {
+    const textOf = (name: string): string | undefined =>
+      this.recent.get(name)?.toString() ?? this.circumstances.folder?.read(name);
     const lacking = ({ entries }: Store<IndexedFile>): number => sources.filter((file) => !entries.has(file)).length;
     let store = compiler.refreshed(textOf(key));
     const otherText = lacking(store) > 0 ? textOf(otherKey) : undefined;

@@ -58,7 +58,8 @@ export class Sites {
   add(statement: Statement): void {
     const isFetched = statement.kind === "for" || statement.kind === "if" || statement.kind === "while";
     const isStored = statement.kind === "assign" && statement.targets.every(({ kind }) => kind === "name");
-    const targets = statement.kind === "assign" ? statement.targets : statement.kind === "update" ? [statement.target] : [];
+    const targets =
+      statement.kind === "assign" ? statement.targets : statement.kind === "update" ? [statement.target] : [];
     for (const chain of expressionsOf(statement).filter((each) => each.kind !== "name" || !targets.includes(each))) {
       const site = this.visit(chain, statement, { isFetched, isInQuery: false });
       if (site && isStored) this.stored.add(site);
@@ -147,6 +148,8 @@ export class Sites {
     if (node.callee.kind !== "attribute") return true;
     const { value = null, note } = survey.at(node.callee.owner) ?? {};
     const role = note ? "queryset" : ormRole(django, value);
-    return role !== "queryset" && role !== "manager" && !(role === "instance" && INSTANCE_METHOD.test(node.callee.name.text));
+    return (
+      role !== "queryset" && role !== "manager" && !(role === "instance" && INSTANCE_METHOD.test(node.callee.name.text))
+    );
   }
 }

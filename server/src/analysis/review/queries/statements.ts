@@ -37,7 +37,10 @@ function compiled({ sql, params }: Statement): Compiled {
 function withoutRows(operation: Operation, connect: Connect): Statement[] {
   const sent: Statement[] = [];
   try {
-    const steps = compiledSteps(operation, connect(operation, () => undefined));
+    const steps = compiledSteps(
+      operation,
+      connect(operation, () => undefined),
+    );
     for (let step = steps.next(); !step.done; step = steps.next({ rows: [], changed: 0 })) {
       sent.push(step.value);
       if (step.value.kind === "insert") break;

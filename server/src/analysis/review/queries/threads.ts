@@ -21,12 +21,17 @@ export async function compileInThreads(
   take: (compilation: Compilation) => void,
 ): Promise<void> {
   const review: Assignment = { ...task, next: new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) };
-  const workers = Array.from({ length: threads }, () => new Worker(__filename, { workerData: { review }, resourceLimits: LIMITS }));
+  const workers = Array.from(
+    { length: threads },
+    () => new Worker(__filename, { workerData: { review }, resourceLimits: LIMITS }),
+  );
   const lifeOf = (worker: Worker): Promise<void> =>
     new Promise((resolve, reject) => {
       worker.on("message", take);
       worker.on("error", (error: Error) => reject(new Error(`Compiling the queries stopped: ${error.message}.`)));
-      worker.on("exit", (code) => (code === 0 ? resolve() : reject(new Error("A thread ended before it had compiled its queries."))));
+      worker.on("exit", (code) =>
+        code === 0 ? resolve() : reject(new Error("A thread ended before it had compiled its queries.")),
+      );
     });
   try {
     await Promise.all(workers.map(lifeOf));

@@ -10,11 +10,30 @@ export interface Agreement {
 
 /** A monitor may drop these, or the tables in front of columns. */
 const OPTIONAL = new Set(["inner", "outer", "as"]);
-const CLAUSES = new Set(["select", "from", "join", "where", "group", "having", "order", "limit", "offset", "set", "values", "returning", "for", "into", "update"]);
+const CLAUSES = new Set([
+  "select",
+  "from",
+  "join",
+  "where",
+  "group",
+  "having",
+  "order",
+  "limit",
+  "offset",
+  "set",
+  "values",
+  "returning",
+  "for",
+  "into",
+  "update",
+]);
 const NO_FEATURE = /^([(),]|by|and|as|on|inner|left|outer|…)$/;
 const VERBS = new Set(["select", "insert", "update", "delete"]);
 /** PostgreSQL's statement logs print booleans so. */
-const SPELLINGS = new Map([["t", "1"], ["f", "0"]]);
+const SPELLINGS = new Map([
+  ["t", "1"],
+  ["f", "0"],
+]);
 
 const isSame = (logged: Term, own: Term | undefined): boolean =>
   logged.text === own?.text && (logged.owner === undefined || logged.owner === own.owner);
@@ -26,7 +45,8 @@ function isSameValue(a: string, b: string): boolean {
 /** A text that was cut may end in the middle of a term, of a list of values, or of a later row of values. */
 function withoutRaggedEnd(terms: readonly Term[]): readonly Term[] {
   const last = terms.findLastIndex(({ text }, at) => at < terms.length - 2 && !/^[?,()[]$/.test(text));
-  if (/^(in|values|array)$/.test(terms[last]?.text ?? "")) return terms.slice(0, last + (terms[last]?.text === "array" ? 0 : 1));
+  if (/^(in|values|array)$/.test(terms[last]?.text ?? ""))
+    return terms.slice(0, last + (terms[last]?.text === "array" ? 0 : 1));
   return terms.slice(0, terms.at(-1)?.text === "." ? -2 : -1);
 }
 
@@ -36,12 +56,14 @@ function align(logged: readonly Term[], own: readonly Term[], isPrefix: boolean)
   let afterGap: typeof state | undefined;
   for (;;) {
     const [term, other] = [logged[state.at], own[state.ownAt]];
-    if (!term && (isPrefix || !other)) return { extent: isPrefix ? "start" : "whole", equal: state.equal, different: state.different };
+    if (!term && (isPrefix || !other))
+      return { extent: isPrefix ? "start" : "whole", equal: state.equal, different: state.different };
     if (term?.text === GAP) {
       state.at++;
       afterGap = { ...state };
     } else if (term && isSame(term, other)) {
-      if (term.value !== undefined && other?.value !== undefined) state[isSameValue(term.value, other.value) ? "equal" : "different"]++;
+      if (term.value !== undefined && other?.value !== undefined)
+        state[isSameValue(term.value, other.value) ? "equal" : "different"]++;
       state.at++;
       state.ownAt++;
     } else if (other && OPTIONAL.has(other.text)) state.ownAt++;
@@ -61,7 +83,8 @@ export function agreement(logged: Shape, own: Shape): Agreement | undefined {
   if (isCut) return align(terms, own.terms, true) ?? align(withoutRaggedEnd(terms), own.terms, true);
   // Such as `LIM`, or `WHERE "shop_book"`.
   const next = own.terms[rest.length];
-  const isPartial = last && next && last.text !== next.text && [next.text, next.owner].some((text) => text?.startsWith(last.text));
+  const isPartial =
+    last && next && last.text !== next.text && [next.text, next.owner].some((text) => text?.startsWith(last.text));
   return isPartial ? align(rest, own.terms, true) : undefined;
 }
 
@@ -72,7 +95,10 @@ export function verbOf({ terms }: Shape): string | undefined {
 /** The tables that a statement names, the one that it is about first. Where it was cut before any, those of its columns. */
 export function tablesOf({ terms }: Shape): string[] {
   const isTable = ({ text }: Term, at: number): boolean =>
-    /^[\p{L}_]/u.test(text) && /^(from|join|into|update)$/.test(terms[at - 1]?.text ?? "") && !terms[at - 1]?.owner && terms[at - 2]?.text !== "for";
+    /^[\p{L}_]/u.test(text) &&
+    /^(from|join|into|update)$/.test(terms[at - 1]?.text ?? "") &&
+    !terms[at - 1]?.owner &&
+    terms[at - 2]?.text !== "for";
   const depths: number[] = [];
   for (const { text } of terms) depths.push((depths.at(-1) ?? 0) + Number(text === "(") - Number(text === ")"));
   const named = terms.flatMap((term, at) => (isTable(term, at) ? [{ name: term.text, depth: depths[at] ?? 0 }] : []));
@@ -96,11 +122,20 @@ function featuresOf({ terms }: Shape, usesOwners: boolean): Map<string, number> 
     const isCondition = clause === "where" || clause === "having";
     if (isCondition && (text === clause || !/^\w/.test(text))) continue;
     features.add(name);
-    if (isCondition && owner) features.add(`${name} ${terms[at + 1]?.text.replace(/^(\)|and|or|order|limit|group)$/, "") ?? ""}`);
+    if (isCondition && owner)
+      features.add(`${name} ${terms[at + 1]?.text.replace(/^(\)|and|or|order|limit|group)$/, "") ?? ""}`);
   }
   const weightOf = (name: string, size: number): number =>
-    /^(select|into|set|returning)$/.test(name) ? Math.min(1, (name === "select" ? 2 : 4) / size) : name === "where" || name === "from" ? 1 : 0.4;
-  return new Map([...clauses].flatMap(([name, features]) => Array.from(features, (feature) => [`${name} ${feature}`, weightOf(name, features.size)] as const)));
+    /^(select|into|set|returning)$/.test(name)
+      ? Math.min(1, (name === "select" ? 2 : 4) / size)
+      : name === "where" || name === "from"
+        ? 1
+        : 0.4;
+  return new Map(
+    [...clauses].flatMap(([name, features]) =>
+      Array.from(features, (feature) => [`${name} ${feature}`, weightOf(name, features.size)] as const),
+    ),
+  );
 }
 
 /** Gives a measure of how like the first statement another is, from 0 to 1. */
@@ -109,13 +144,17 @@ export function likenessTo(first: Shape): (other: Shape) => number {
   const own = featuresOf(first, usesOwners);
   const hidesColumns = first.terms[1]?.text === GAP;
   return (shape) => {
-    const other = featuresOf(first.isCut && !hidesColumns ? { ...shape, terms: shape.terms.slice(0, first.terms.length) } : shape, usesOwners);
+    const other = featuresOf(
+      first.isCut && !hidesColumns ? { ...shape, terms: shape.terms.slice(0, first.terms.length) } : shape,
+      usesOwners,
+    );
     let [shared, total] = [0, 0];
     for (const [feature, weight] of own) {
- total += weight;
- shared += Math.min(weight, other.get(feature) ?? 0);
-}
-    for (const [feature, weight] of other) if (!hidesColumns || !feature.startsWith("select ") || own.has(feature)) total += weight;
+      total += weight;
+      shared += Math.min(weight, other.get(feature) ?? 0);
+    }
+    for (const [feature, weight] of other)
+      if (!hidesColumns || !feature.startsWith("select ") || own.has(feature)) total += weight;
     return total === 0 ? 0 : (2 * shared) / total;
   };
 }

@@ -9,18 +9,25 @@ export interface Lexeme {
   readonly isOpen?: boolean;
 }
 
-const unquoted = (kind: LexemeKind) => (match: RegExpExecArray): Lexeme => {
-  const [, quote = "", text = "", closing] = match;
-  return { kind, text: text.replaceAll(quote + quote, quote), isOpen: !closing };
-};
+const unquoted =
+  (kind: LexemeKind) =>
+  (match: RegExpExecArray): Lexeme => {
+    const [, quote = "", text = "", closing] = match;
+    return { kind, text: text.replaceAll(quote + quote, quote), isOpen: !closing };
+  };
 
-const whole = (kind: LexemeKind) => ([text]: RegExpExecArray): Lexeme => ({ kind, text });
+const whole =
+  (kind: LexemeKind) =>
+  ([text]: RegExpExecArray): Lexeme => ({ kind, text });
 
 /** The first that matches counts. Each takes time in proportion to its text. */
 const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | undefined])[] = [
   [/\s+|--.*|\/\*[^]*?(?:\*\/|$)/y, undefined],
   [/(["`])((?:(?!\1)[^]|\1\1)*)(\1)?/y, unquoted("name")],
-  [/[eE](')((?:[^'\\]|''|\\[^]?)*)(')?/y, (match) => ({ ...unquoted("string")(match), text: (match[2] ?? "").replace(/\\([^])|'(')/g, "$1$2") })],
+  [
+    /[eE](')((?:[^'\\]|''|\\[^]?)*)(')?/y,
+    (match) => ({ ...unquoted("string")(match), text: (match[2] ?? "").replace(/\\([^])|'(')/g, "$1$2") }),
+  ],
   [/(?:[bBxXnN]|_\w+)?(')((?:[^']|'')*)(')?/y, unquoted("string")],
   [/\$\d+|%(?:\(\w+\))?s|\?(?![|&])|:(?:arg)?\d+/y, whole("parameter")],
   [/(\$[A-Za-z_]*\$)([^]*?)(\1|$)/y, ([, , text = "", closing]) => ({ kind: "string", text, isOpen: !closing })],

@@ -22,9 +22,13 @@ export interface Shape {
 }
 
 const TYPE_WORDS = new Set(["with", "without", "time", "zone", "precision", "varying"]);
-const TRUTHS = new Map([["true", "1"], ["false", "0"]]);
+const TRUTHS = new Map([
+  ["true", "1"],
+  ["false", "0"],
+]);
 /** A statement can't end in one of these. */
-const UNFINISHED = /^([^\w)\]?*]+|select|from|where|and|or|not|in|on|by|set|as|join|inner|outer|left|order|group|limit|offset|is|values|into|returning)$/;
+const UNFINISHED =
+  /^([^\w)\]?*]+|select|from|where|and|or|not|in|on|by|set|as|join|inner|outer|left|order|group|limit|offset|is|values|into|returning)$/;
 /** A sign after one of these belongs to the number. */
 const BEFORE_OPERAND = /^([^\w)\]?]+|and|or|between|then|else|when|select|limit|offset|like)$/;
 
@@ -65,7 +69,8 @@ class Reader {
     else if (kind === "symbol") this.symbol(text);
     else if (last?.text === "." && terms.length > 1) terms.splice(-2, 2, { text: lower, owner: terms.at(-2)?.text });
     else if (kind === "word" && TRUTHS.has(lower)) terms.push({ text: VALUE, value: TRUTHS.get(lower) });
-    else if (kind === "word" && lower === "null" && last?.text !== "is" && last?.text !== "not") terms.push({ text: VALUE });
+    else if (kind === "word" && lower === "null" && last?.text !== "is" && last?.text !== "not")
+      terms.push({ text: VALUE });
     else terms.push({ text: lower });
   }
 
@@ -107,7 +112,9 @@ class Reader {
   }
 
   private isInValues(start: number): boolean {
-    const clause = this.terms.findLast(({ text }, at) => at < start && /^(values|select|returning|conflict)$/.test(text));
+    const clause = this.terms.findLast(
+      ({ text }, at) => at < start && /^(values|select|returning|conflict)$/.test(text),
+    );
     return clause?.text === "values" && this.open.length === 0;
   }
 }
@@ -125,7 +132,12 @@ export function shapeOf(sql: string, values: Values = () => undefined): Shape {
   const reader = new Reader(isMarked ? lexemes.slice(0, -1) : lexemes, values);
   reader.read();
   const { terms, open } = reader;
-  const lacksTable = terms[0]?.text === "select" && terms.some(({ owner }) => owner) && !terms.some(({ text }) => text === "from");
-  const isUnfinished = last?.isOpen === true || open.length > 0 || lacksTable || (last?.kind !== "name" && UNFINISHED.test(terms.at(-1)?.text ?? ""));
+  const lacksTable =
+    terms[0]?.text === "select" && terms.some(({ owner }) => owner) && !terms.some(({ text }) => text === "from");
+  const isUnfinished =
+    last?.isOpen === true ||
+    open.length > 0 ||
+    lacksTable ||
+    (last?.kind !== "name" && UNFINISHED.test(terms.at(-1)?.text ?? ""));
   return { terms, isCut: isMarked || (isUnfinished && !isEnded) };
 }
