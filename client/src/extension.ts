@@ -3,6 +3,7 @@ import { type PlaceArguments, QueryCommands } from "./commands";
 import { DataPicker } from "./data-picker";
 import { ExplainPanel } from "./panel/panel";
 import { ProjectCommands } from "./project-commands";
+import { ReviewCommands } from "./review";
 import { Server } from "./server";
 import { ServerUrl } from "./server-url";
 import { showLog } from "./show-log";
@@ -18,10 +19,13 @@ export function activate(context: vscode.ExtensionContext): void {
   const project = new ProjectCommands(server, panel);
   const queries = new QueryCommands(server, panel);
   const data = new DataPicker(server, serverUrl);
+  const review = new ReviewCommands(server);
   const commands: Record<string, (...given: PlaceArguments) => unknown> = {
     explainQuery: (...given) => queries.explain(...given),
     traceFunction: (...given) => queries.trace(...given),
     copySql: (...given) => queries.copySql(...given),
+    showSqlChanges: (ref) => review.showChanges(ref),
+    findQuery: (sql) => review.find(sql),
     selectVendor: () => status.pick(),
     selectData: () => data.pick(),
     setServer: () => data.setServer(),
@@ -35,6 +39,7 @@ export function activate(context: vscode.ExtensionContext): void {
     panel,
     status,
     project,
+    review,
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`querysight.${name}`, run)),
   );
 }

@@ -5,6 +5,7 @@ import {
   type TextDocumentPositionParams,
 } from "vscode-languageserver-protocol";
 import type { AnswerContext, DataKind, Detail, FunctionReport, ProjectReport, Report } from "./analysis/api";
+import type { Found, SqlDiff } from "./analysis/api";
 import type { ScopedChoices, Table, Vendor } from "./analysis/api";
 
 export type * from "./analysis/api";
@@ -80,3 +81,23 @@ export interface ProjectSummary extends Pick<ProjectReport, "root" | "fixtures" 
 export const projectRequest = new RequestType<TextDocumentIdentifier, ProjectSummary | null, void>(
   "querysight/project",
 );
+
+/** A question about all the queries of the project that a file belongs to. */
+export interface ReviewParams extends TextDocumentIdentifier {
+  readonly workDoneToken?: string;
+}
+
+/** Why there is no answer, for the user. A cancelled request gets null. */
+export interface Refused {
+  readonly refusal: string;
+}
+
+export const findRequest = new RequestType<ReviewParams & { readonly sql: string }, Found | Refused | null, void>(
+  "querysight/find",
+);
+
+export const sqlChangesRequest = new RequestType<
+  ReviewParams & { readonly ref: string },
+  SqlDiff | Refused | null,
+  void
+>("querysight/sqlChanges");

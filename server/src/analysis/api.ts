@@ -18,6 +18,8 @@ export type * from "./report/types";
 export type * from "./requests/api";
 export { counted } from "./report/words";
 export type * from "./selection/types";
+export { ReviewError } from "./review/error";
+export type * from "./review/types";
 export type { DiskChange } from "./workspace/seen-files";
 export type { Pause } from "./workspace/whole-file";
 

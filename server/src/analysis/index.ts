@@ -3,6 +3,7 @@ import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Fi
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
 import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget, Routes } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
+import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
@@ -22,6 +23,7 @@ import { Workspace, type WorkspaceListener } from "./workspace/workspace";
 /** `check`, `models` and `--json` need no reports, so their code is loaded on first use. */
 const reports = (): Promise<typeof import("./position-reports")> => import("./position-reports");
 const requests = (): Promise<typeof import("./requests")> => import("./requests");
+const review = (): Promise<typeof import("./review")> => import("./review");
 
 function parsed<Options extends FileOptions>(
   options: Options,
@@ -270,6 +272,23 @@ export class Analysis {
     const file = await this.workspace.open(position.file, parsed(options));
     const offset = file?.source.offset(position.line, position.column ?? 1);
     return file && offset !== undefined ? definitionAt(file, offset) : undefined;
+  }
+
+  // All the queries of the project that a file belongs to. Bad input throws a `ReviewError`.
+
+  /** The lines that can send a statement, as a log or a monitor prints it. */
+  async find(sql: string, file: string, options: FileOptions & FindChoices): Promise<Found> {
+    return new (await review()).Review(this.workspace, file, options).find(sql, options);
+  }
+
+  /** The queries whose SQL differs between a commit and the working tree. */
+  async diff(ref: string, file: string, options: FileOptions & DiffChoices): Promise<SqlDiff> {
+    return new (await review()).Review(this.workspace, file, options).diff(ref, options);
+  }
+
+  /** The life of a thread that one of the two has started, with `review` in its data. */
+  static async serveReviewThread(listener: WorkspaceListener): Promise<void> {
+    await (await review()).compileBatches(listener);
   }
 
   // Projects. Each is named by a file that belongs to it, or would if it existed.

@@ -1,9 +1,10 @@
-import { isMainThread } from "node:worker_threads";
+import { isMainThread, workerData } from "node:worker_threads";
 import { Command, CommanderError } from "commander";
 import { version } from "../../../package.json";
 import { defineCheck } from "./commands/check";
 import { defineExplain } from "./commands/explain";
 import { defineModels } from "./commands/models";
+import { defineReview } from "./commands/review";
 import { defineTrace } from "./commands/trace";
 import { COULD_NOT_RUN } from "./terminal";
 
@@ -16,6 +17,7 @@ const program = new Command("querysight")
 defineExplain(program);
 defineTrace(program);
 defineCheck(program);
+defineReview(program);
 defineModels(program);
 
 program
@@ -41,6 +43,7 @@ function runCommand(): void {
   });
 }
 
-// The threads of `check` start from this file too.
+// The threads of `check`, `diff` and `find` start from this file too.
 if (isMainThread) runCommand();
+else if ("review" in workerData) void import("./review").then(({ compileQueries }) => compileQueries());
 else void import("./check-thread").then(({ checkBatches }) => checkBatches());

@@ -25,6 +25,7 @@ import {
 } from "../protocol";
 import { TRIGGER_CHARACTERS } from "./completion";
 import { hintsInEditorsFormat, inEditorsFormat } from "./plain-text";
+import { serveReview } from "./review";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
 import { WATCHERS } from "./watching";
@@ -129,6 +130,7 @@ export function serve(connection: Connection, log: Log): void {
     connection.onNotification(workspaceTrusted, () => session.trust());
     connection.onShutdown(() => session.close());
     routeRequests(connection, session, params.capabilities, log);
+    serveReview(connection, session);
     return { capabilities: CAPABILITIES, serverInfo: { name: "Querysight" } };
   });
   connection.listen();

@@ -29,8 +29,8 @@ export class Session {
   readonly answers: Answers;
   readonly priority = new Priority();
   readonly progress: Progress;
-  private readonly analysis: Analysis;
-  private readonly settings: SettingsStore;
+  readonly analysis: Analysis;
+  readonly settings: SettingsStore;
   private readonly stopPolling: (() => void) | undefined;
   private readonly queue = new CheckQueue((uri, signal) => this.publish(uri, signal).catch(this.log));
   /** The version of each open file, the one edited last at the end. */
