@@ -1,5 +1,6 @@
 import type { Connection } from "../../../orm/connection";
 import { DIALECTS } from "../../../orm/dialects/dialects";
+import { batchSize } from "../../../orm/fetch/batches";
 import { likeEscaped, TEXT_LOOKUPS } from "../../../orm/lookups/text";
 import { raw } from "../../../orm/sql/fragment";
 import { asString, Dict, fn, type Members, nativeClass, NO_OP, property, Unknown, type Value } from "../../../python";
@@ -68,6 +69,10 @@ export function defineOperations(dj: Django): void {
       return text instanceof Unknown ? text : likeEscaped(text);
     }),
     check_expression_support: NO_OP,
+    bulk_batch_size: fn((call) => {
+      const [width = 1, rows = 0] = call.bind("fields", "objs").map((each) => dj.py.iterate(each).length);
+      return BigInt(batchSize(width, rows, dj.connection({ vendor: on(self).vendor, assume: () => undefined })));
+    }),
   });
   connectionClass(dj).define({
     operators: property(operators),
