@@ -20,6 +20,7 @@ export { runTest, type TestMethod, testMethodOf } from "./testing/run";
 export { BUILT_IN_FOLDER } from "./built-in-sources";
 export { whyUnreadable } from "./project/source-problems";
 export { appsWithInitialRows, migratedOrder } from "./testing/migrations";
+export { bareMatch } from "./site/bare-routes";
 export { routesOf, type SiteRoute, storedValue } from "./site/routes";
 export { mishapsOf } from "./site/state";
 export {

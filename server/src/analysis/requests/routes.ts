@@ -4,6 +4,7 @@ import type { CompileOptions } from "../options";
 import type { Workspace } from "../workspace/workspace";
 import type { Route, Routes } from "./api";
 import { openSite } from "./open-site";
+import { NO_DJANGO } from "./without-django";
 
 /** A route's path with its parameters filled in. */
 export function pathOf(path: string, values: ReadonlyMap<string, string>): string {
@@ -16,6 +17,7 @@ export async function listRoutes(workspace: Workspace, folder: string, options: 
     const file = await openSite(workspace, folder, options);
     if (typeof file === "string") return { routes: [], problem: file };
     const { django } = file.project;
+    if (!django.isSite) return { routes: [], problem: `The routes can't be listed: ${NO_DJANGO}.` };
     const places = new Places(file);
     startedSite(django);
     const routeOf = ({ pattern, name, path, values, view }: SiteRoute): Route => ({

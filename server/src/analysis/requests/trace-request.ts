@@ -17,6 +17,7 @@ import { openSite } from "./open-site";
 import { isPlumbing } from "./plumbing";
 import { type Answered, runRequest } from "./run-request";
 import { StoredKeys } from "./stored-keys";
+import { traceViewAlone } from "./without-django";
 
 const SAMPLE_USER = "a made-up superuser";
 
@@ -123,6 +124,7 @@ export async function traceRequest(
     if (!isAddress(target.url)) return unknown(`"${target.url}" is neither a path that starts with a slash nor a URL.`);
     const file = await openSite(workspace, target.folder, options);
     if (typeof file === "string") return unknown(file);
+    if (!file.project.django.isSite) return await traceViewAlone(workspace, file, target.url, options);
     const previewed = await withPreview(workspace, file, { database: "default" }, options, (database) =>
       visitStored(file, database, target, options),
     );

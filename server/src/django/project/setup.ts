@@ -4,6 +4,7 @@ import type { DateTime } from "../../values/datetime";
 import { AREAS } from "../areas";
 import { Django } from "../context";
 import { registryOf } from "../models/registry";
+import { installBareRoutes } from "../site/bare-routes";
 import { installSite, prepareSite } from "../site/install";
 import { confineSettings } from "../site/settings";
 import { appsOf } from "./apps";
@@ -79,6 +80,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   if (isSite) prepareSite(django);
   for (const install of AREAS) install(django);
   if (isSite) installSite(django);
+  else if (options.isSite) installBareRoutes(django);
 
   const effects = sideEffectsOf(django);
   let settingsSource: string | undefined;
