@@ -55,8 +55,8 @@ test.each([
   ],
   ["an attribute of an unknown object", ["key.owner"], "reading `key.owner`"],
   [
-    "a generator that sends between its items",
-    ["def both():", "  yield 1", "  yield Book.objects.count()", "next(both())"],
+    "a generator that sends between its items, inside a transaction",
+    ["def both():", "  with transaction.atomic():", "    yield 1", "    yield Book.objects.count()", "next(both())"],
     "runs to its end",
   ],
 ])("with %s, a trace doesn't claim to be complete", async (_, lines, assumption) => {
@@ -179,4 +179,22 @@ def view():  # ?
   author(1)`;
   const trace = await views.trace(source, { data: "fixtures" });
   expect(trace.statements.map(({ parameters }) => parameters[0]?.value)).toEqual([1n, 2n, 1n]);
+});
+
+test("a generator sends only what its items need, under whichever code asks for them", async () => {
+  const source = `def counts():
+  while True:
+    yield Book.objects.count()
+def again(items):
+  next(items)
+def view():  # ?
+  items = counts()
+  next(items)
+  again(items)`;
+  const trace = await views.trace(source, { data: "fixtures" });
+  expect(trace.statements.map(({ stack }) => stack.map(({ line }) => line))).toEqual([
+    [4, 9],
+    [4, 6, 10],
+  ]);
+  expect([trace.gaps, trace.assumptions]).toEqual([[], []]);
 });

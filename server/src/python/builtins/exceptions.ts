@@ -1,7 +1,9 @@
 import type { Class } from "../objects/class";
 import { Tuple } from "../objects/containers";
 import { asClass, fn, method, nativeClass } from "../objects/native";
-import { Holder, Instance } from "../objects/value";
+import { typeOf } from "../objects/types";
+import { Holder, Instance, Property } from "../objects/value";
+import { joined, repr } from "../runtime/text";
 
 const BASE = nativeClass(
   "BaseException",
@@ -20,9 +22,20 @@ const BASE = nativeClass(
     __str__: method((self, { py }) => {
       const args = py.getAttribute(self, "args");
       const { items } = py.contents(args);
+      if (items.length === 1 && typeOf(self).mro.some(({ name }) => name === "KeyError"))
+        return repr(py, items[0] ?? null);
       return items.length === 0 ? "" : py.str(items.length === 1 ? (items[0] ?? null) : args);
     }),
+    __repr__: method((self, { py }) => {
+      const parts = py.iterate(py.getAttribute(self, "args")).map((each) => repr(py, each));
+      return joined([typeOf(self).name, "(", joined(parts, ", "), ")"]);
+    }),
     with_traceback: method((self) => self),
+    add_note: method(() => null),
+    __cause__: null,
+    __context__: null,
+    __traceback__: null,
+    __suppress_context__: false,
   },
   { isFrozen: true },
 );
@@ -36,11 +49,15 @@ const SUBCLASSES = {
   ArithmeticError: "OverflowError ZeroDivisionError",
   ImportError: "ModuleNotFoundError",
   LookupError: "IndexError KeyError",
-  OSError: "ConnectionError FileExistsError FileNotFoundError PermissionError TimeoutError",
+  OSError:
+    "ConnectionError FileExistsError FileNotFoundError IsADirectoryError NotADirectoryError PermissionError TimeoutError",
+  ConnectionError: "BrokenPipeError ConnectionAbortedError ConnectionRefusedError ConnectionResetError",
+  NameError: "UnboundLocalError",
   RuntimeError: "NotImplementedError RecursionError",
   ValueError: "UnicodeError",
   UnicodeError: "UnicodeDecodeError UnicodeEncodeError",
-  Warning: "DeprecationWarning FutureWarning PendingDeprecationWarning RuntimeWarning UserWarning",
+  Warning:
+    "DeprecationWarning FutureWarning ImportWarning ResourceWarning PendingDeprecationWarning RuntimeWarning UserWarning",
 };
 
 function hierarchy(): Map<string, Class> {
@@ -50,6 +67,12 @@ function hierarchy(): Map<string, Class> {
       classes.set(name, nativeClass(name, [classes.get(base) ?? BASE], {}, { isFrozen: true }));
     }
   }
+  const value = new Property(
+    method((self, { py }) => py.iterate(py.getAttribute(self, "args"))[0] ?? null),
+    null,
+    "cached",
+  );
+  classes.get("StopIteration")?.define({ value });
   return classes;
 }
 

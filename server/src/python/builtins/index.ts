@@ -10,6 +10,7 @@ import { pure } from "./lifting";
 import "./mappings";
 import { NUMBER_FUNCTIONS } from "./numbers";
 import { OBJECT_FUNCTIONS } from "./objects";
+import "./operator-methods";
 import "./strings";
 
 const TYPES = [
@@ -45,10 +46,10 @@ leaveGeneratorsAlone(Object.values(OBJECT_FUNCTIONS));
 leaveGeneratorsAlone(["sum", "min", "max", "sorted", "len"].map((name) => ITERATION_FUNCTIONS[name] ?? null));
 
 /** Their results depend on the process, or they would reach outside it. */
-const NEVER_RUN = ["open", "input", "eval", "exec", "compile", "id", "hash"];
+const NEVER_RUN = ["open", "input", "eval", "exec", "compile"];
 
 const OTHERS: Members = {
-  frozenset: types.SET,
+  frozenset: types.FROZENSET,
   NotImplemented: NOT_IMPLEMENTED,
   Ellipsis: new Sentinel("Ellipsis"),
   IOError: EXCEPTIONS.get("OSError") ?? null,

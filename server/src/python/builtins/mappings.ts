@@ -2,11 +2,12 @@ import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
-import { Dict, List, PySet, Sequence, Stream, Tuple } from "../objects/containers";
+import { Dict, FrozenSet, List, OrderedDict, PySet, Sequence, Stream, Tuple } from "../objects/containers";
 import { classMethod, method, type Members } from "../objects/native";
-import { BOOL, DICT, INT, LIST, SET } from "../objects/types";
+import { BOOL, DICT, FROZENSET, INT, LIST, ORDERED_DICT, SET } from "../objects/types";
 import { Instance, NOT_IMPLEMENTED, plain, Unknown, type NativeFunction, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
+import { RaisedWith } from "../runtime/exceptions";
 import { mappingOf, type Contents } from "../runtime/items";
 import { compare } from "../runtime/operators";
 import { repr } from "../runtime/text";
@@ -29,13 +30,15 @@ function doubt(self: Dict | PySet, key: Value, call: Call): Unknown | undefined 
 }
 
 function missing(py: Interpreter, key: Value): Raised {
-  const text = repr(py, key);
-  return new Raised("KeyError", `There is no key ${typeof text === "string" ? text : text.text}.`);
+  // An object's text may send statements.
+  const text = py.tracer && key instanceof Instance ? `of type ${key.cls.name}` : repr(py, key);
+  return new RaisedWith("KeyError", `There is no key ${typeof text === "string" ? text : text.text}.`, [key]);
 }
 
 /** The key's value; undefined where it is surely absent. */
 function valueAt(self: Dict, key: Value, call: Call): Value | undefined {
-  return self.has(key) ? self.get(key) : doubt(self, key, call);
+  const value = self.get(key);
+  return value === undefined ? doubt(self, key, call) : value;
 }
 
 export function updateDict(self: Dict, { py, args: [source], keywords, site }: Call): Dict {
@@ -59,7 +62,7 @@ export function updateDict(self: Dict, { py, args: [source], keywords, site }: C
 }
 
 function copyOf(self: Dict): Dict {
-  return new Dict(self.entries()).withMore(self.more);
+  return new (self instanceof OrderedDict ? OrderedDict : Dict)(self.entries()).withMore(self.more);
 }
 
 function pop(self: Dict, call: Call): Value {
@@ -115,6 +118,13 @@ DICT.define({
     return fallback;
   }),
   pop: dict.method(pop),
+  popitem: dict.method((self, call) => {
+    if (self.more !== undefined) return beyond(self.more, call);
+    const entry = self.entries().at(call.py.isTrue(call.bind("last?")[0] ?? true) ? -1 : 0);
+    if (!entry) throw new Raised("KeyError", "The dict is empty.");
+    self.delete(entry[0]);
+    return new Tuple([...entry]);
+  }),
   update: dict.method((self, call) => (updateDict(self, call), null)),
   copy: dict.method(copyOf),
   keys: dict.method((self) => new Keys(self.keys()).withMore(self.more)),
@@ -128,10 +138,25 @@ DICT.define({
       self.more === undefined ? undefined : beyond(self.more, call),
     ),
   ),
-  fromkeys: classMethod((_, call) => {
+  fromkeys: classMethod((cls, call) => {
     const [keys, value = null] = call.bind("iterable", "value?");
     const { items, more } = call.py.contents(keys);
-    return new Dict(items.map((key) => [key, value])).withMore(more);
+    const made = new Dict(items.map((key) => [key, value])).withMore(more);
+    return cls === ORDERED_DICT ? call.py.call(cls, [made]) : made;
+  }),
+});
+
+ORDERED_DICT.define({
+  __new__: creator(ORDERED_DICT, (call, cls) =>
+    cls === ORDERED_DICT ? updateDict(new OrderedDict(), call) : new OrderedDict(),
+  ),
+  move_to_end: dict.method((self, call) => {
+    const [key, last = true] = call.bind("key", "last?");
+    const moved = [key, pop(self, call.with([key]))] as const;
+    const behind = call.py.isTrue(last) ? [] : self.entries();
+    for (const [other] of behind) self.delete(other);
+    for (const entry of [moved, ...behind]) self.set(...entry);
+    return null;
   }),
 });
 
@@ -165,7 +190,10 @@ function combined(self: PySet, combine: Combine, call: Call): PySet {
 }
 
 function combining(combine: Combine): NativeFunction {
-  return set.method((self, call) => combined(setOf(call.py.contents(self)), combine, call));
+  return set.method((self, call) => {
+    const result = combined(setOf(call.py.contents(self)), combine, call);
+    return self instanceof FrozenSet ? new FrozenSet(result.keys()).withMore(result.more) : result;
+  });
 }
 
 function addAll(self: PySet, { items, more }: Contents): null {
@@ -199,12 +227,7 @@ function strictly(comparison: string): NativeFunction {
 const superset = emptyAfter((self, other, call) => difference(other, self, call));
 const update = set.method((self, { py, args }) => (args.forEach((each) => addAll(self, py.contents(each))), null));
 
-SET.define({
-  ...KEYED,
-  __new__: creator(SET, (call, cls) =>
-    cls === SET ? setOf(call.py.contents(call.args[0] ?? new Tuple())) : new PySet(),
-  ),
-  __init__: update,
+const SET_READERS: Members = {
   __or__: combining(union),
   __and__: combining(intersection),
   __sub__: combining(difference),
@@ -221,6 +244,41 @@ SET.define({
   issubset: emptyAfter(difference),
   issuperset: superset,
   isdisjoint: emptyAfter(intersection),
+};
+
+/** The operator that changes a set as this method does. Where other paths are tried, a new set is made instead. */
+function inPlace(name: string): NativeFunction {
+  return method((self, { py, args }) => (py.tracer ? (py.callMethod(self, name, args), self) : NOT_IMPLEMENTED));
+}
+
+FROZENSET.define({
+  ...Object.fromEntries(Object.entries(KEYED).filter(([name]) => name !== "clear")),
+  ...SET_READERS,
+  __new__: creator(FROZENSET, (call) => {
+    const { items, more } = call.py.contents(call.args[0] ?? new Tuple());
+    return new FrozenSet(items).withMore(more);
+  }),
+});
+
+SET.define({
+  ...KEYED,
+  ...SET_READERS,
+  __new__: creator(SET, (call, cls) =>
+    cls === SET ? setOf(call.py.contents(call.args[0] ?? new Tuple())) : new PySet(),
+  ),
+  __init__: update,
+  __ior__: inPlace("update"),
+  __iand__: inPlace("intersection_update"),
+  __isub__: inPlace("difference_update"),
+  pop: set.method((self, call) => {
+    const [first] = self.keys();
+    if (self.more !== undefined) return beyond(self.more, call);
+    if (first === undefined) throw new Raised("KeyError", "The set is empty.");
+    if (self.size > 1 && !self.hasFixedOrder) call.py.assume(assumed("setOrder", `\`${call.site.text ?? "pop()"}\``));
+    self.delete(first);
+    return first;
+  }),
+  symmetric_difference_update: updating(symmetric),
   update,
   intersection_update: updating(intersection),
   difference_update: updating(difference),

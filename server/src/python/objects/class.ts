@@ -2,11 +2,12 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { GuessedName } from "../runtime/guessed-names";
 import type { Expression, SourceFile } from "../syntax/ast";
-import { Holder, type Unknown, type Value } from "./value";
+import { Holder, NativeFunction, type Unknown, type Value } from "./value";
 
 export interface ClassFacts {
   readonly module?: string;
   readonly metaclass?: Class;
+  readonly doc?: string;
   /** Its name in the `class` statement. */
   readonly span?: Span;
   /** Bases that could not be read. */
@@ -105,7 +106,10 @@ export class Class extends Holder {
   }
 
   define(members: Readonly<Record<string, Value>>): this {
-    for (const [name, value] of Object.entries(members)) this.attributes.set(name, value);
+    for (const [name, value] of Object.entries(members)) {
+      if (value instanceof NativeFunction) value.name ??= name;
+      this.attributes.set(name, value);
+    }
     return this;
   }
 }

@@ -5,7 +5,7 @@ import { charge, checkSize } from "./budget";
 import { type Changeable, nextSerial, noteChange } from "./changes";
 import { currentEvaluation } from "./evaluation";
 import { currentTrial, undoLog } from "./journal";
-import { keyOf } from "./keys";
+import { hasOwnHash, isSameKey, keyOf } from "./keys";
 import { PyObject } from "./object";
 import { Instance, Unknown, type Value } from "./value";
 
@@ -145,13 +145,24 @@ export class Stream extends Sequence {
 
 abstract class Keyed extends Container {
   protected table = new Map<string, readonly [Value, Value]>();
+  /** Whether it has had a key with a `__hash__` of its own. */
+  private hasHashed = false;
 
   get size(): number {
     return this.table.size;
   }
 
   has(key: Value): boolean {
-    return this.table.has(keyOf(key));
+    return this.table.has(this.codeOf(key));
+  }
+
+  /** Keys that share a hash and aren't equal take the next free code. */
+  protected codeOf(key: Value): string {
+    let code = keyOf(key);
+    if (!this.hasHashed && !hasOwnHash(key)) return code;
+    for (let entry = this.table.get(code); entry && !isSameKey(entry[0], key); entry = this.table.get(code))
+      code = `'${code}`;
+    return code;
   }
 
   keys(): Value[] {
@@ -162,7 +173,7 @@ abstract class Keyed extends Container {
 
   delete(key: Value): boolean {
     if (key instanceof Unknown && !this.has(key) && this.size > 0) this.change([assumed("removesNothing", key.text)]);
-    return this.change().table.delete(keyOf(key));
+    return this.change().table.delete(this.codeOf(key));
   }
 
   clear(): void {
@@ -173,7 +184,8 @@ abstract class Keyed extends Container {
   /** An equal key that is there already stays. */
   protected store(key: Value, value: Value): void {
     if (key instanceof List || key instanceof Dict) throw new Raised("TypeError", "A list or a dict can't be a key.");
-    const code = keyOf(key);
+    this.hasHashed ||= hasOwnHash(key);
+    const code = this.codeOf(key);
     charge(8);
     this.change().table.set(code, [this.table.get(code)?.[0] ?? key, value]);
   }
@@ -192,7 +204,7 @@ export class Dict extends Keyed {
   }
 
   get(key: Value): Value | undefined {
-    return this.table.get(keyOf(key))?.[1];
+    return this.table.get(this.codeOf(key))?.[1];
   }
 
   /** An unknown key leaves the dict only partly known. */
@@ -212,6 +224,8 @@ export class Dict extends Keyed {
     return [...this.table.values()];
   }
 }
+
+export class OrderedDict extends Dict {}
 
 const hashOf = (item: Value): bigint | undefined =>
   stableHash(item instanceof Instance ? (item.identity?.(item)?.hashed ?? item.plain) : item);
@@ -236,5 +250,11 @@ export class PySet extends Keyed {
   add(item: Value): void {
     checkSize(this.size);
     this.store(item, item);
+  }
+}
+
+export class FrozenSet extends PySet {
+  override get key(): string {
+    return `f${JSON.stringify(this.keys().map(keyOf).sort())}`;
   }
 }

@@ -27,6 +27,8 @@ export class Evaluation {
   source: SourceFile | undefined = undefined;
   /** The exception being handled. */
   handling: Raised | undefined = undefined;
+  /** How many objects are being hashed, as keys. */
+  hashing = 0;
   effects: Effect[] = [];
   /** Why each call failed that could not be followed. */
   callFailures: string[] = [];

@@ -1,6 +1,6 @@
 import { datumKey } from "../../values/equality";
 import { charge } from "./budget";
-import { isScalar, plain, type Value } from "./value";
+import { Instance, isScalar, plain, type Value } from "./value";
 
 /** Equal for values that are one key in a dict. Objects are keys by identity, unless they say otherwise. */
 export function keyOf(key: Value): string {
@@ -9,4 +9,16 @@ export function keyOf(key: Value): string {
   if (typeof value === "boolean") return keyOf(BigInt(value));
   if (typeof value === "number" && Number.isInteger(value)) return keyOf(BigInt(value));
   return isScalar(value) ? `v${datumKey(value)}` : value.key;
+}
+
+export function hasOwnHash(key: Value): key is Instance {
+  return key instanceof Instance && key.plain === undefined && !key.identity && key.hasher !== undefined;
+}
+
+/** For two keys with one hash. */
+export function isSameKey(first: Value, second: Value): boolean {
+  if (first === second) return true;
+  const [self, other] = hasOwnHash(first) ? [first, second] : [second, first];
+  const py = hasOwnHash(self) ? self.hasher?.closure.py : undefined;
+  return !py || py.callMethod(self, "__eq__", [other]) === true;
 }

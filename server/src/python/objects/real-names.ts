@@ -24,6 +24,10 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
     set:
       "add clear copy difference difference_update discard intersection intersection_update isdisjoint issubset " +
       "issuperset pop remove symmetric_difference symmetric_difference_update union update",
+    frozenset: "copy difference intersection isdisjoint issubset issuperset symmetric_difference union",
+    slice: "indices start step stop",
+    generator: "close gi_code gi_frame gi_running gi_suspended gi_yieldfrom send throw",
+    property: "deleter fdel fget fset getter setter",
     date:
       "ctime day fromisocalendar fromisoformat fromordinal fromtimestamp isocalendar isoformat isoweekday max min " +
       "month replace resolution strftime timetuple today toordinal weekday year strptime",
@@ -47,4 +51,14 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
       "bytes bytes_le clock_seq clock_seq_hi_variant clock_seq_low fields hex int is_safe node time time_hi_version" +
       " time_low time_mid urn variant version",
   }),
+);
+
+/** The special names that some built-in type has. No built-in value has any other, such as `__html__`. */
+export const SPECIAL_NAMES: ReadonlySet<string> = new Set(
+  `abs add and bool bytes ceil class_getitem complex contains copy deepcopy delitem dir divmod float floor floordiv format
+  ge getitem getnewargs getstate gt iadd iand imul index int invert ior isub ixor le len lshift lt mod mul neg or pos pow
+  radd rand rdivmod reduce reduce_ex reversed rfloordiv rlshift rmod rmul ror round rpow rrshift rshift rsub rtruediv rxor
+  setitem setstate sizeof sub subclasshook truediv trunc xor`
+    .split(/\s+/)
+    .map((name) => `__${name}__`),
 );

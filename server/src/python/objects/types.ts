@@ -6,7 +6,7 @@ import { CivilTime } from "../../values/time";
 import { Uuid } from "../../values/uuid";
 import type { Zone } from "../../values/zone";
 import { Class } from "./class";
-import { Dict, List, PySet, Stream, Tuple } from "./containers";
+import { Dict, FrozenSet, List, OrderedDict, PySet, Stream, Tuple } from "./containers";
 import { PyObject } from "./object";
 import { REAL_NAMES } from "./real-names";
 import {
@@ -50,6 +50,8 @@ export const LIST = builtin("list");
 export const TUPLE = builtin("tuple");
 export const DICT = builtin("dict");
 export const SET = builtin("set");
+export const FROZENSET = builtin("frozenset");
+export const ORDERED_DICT = builtin("OrderedDict", "collections", DICT, false);
 export const GENERATOR = builtin("generator");
 export const SLICE = builtin("slice");
 export const FUNCTION = builtin("function");
@@ -76,6 +78,7 @@ const BY_CONSTRUCTOR = new Map<unknown, Class>([
   [Boolean, BOOL],
   [Tuple, TUPLE],
   [PySet, SET],
+  [FrozenSet, FROZENSET],
   [Stream, GENERATOR],
   [Slice, SLICE],
   [UserFunction, FUNCTION],
@@ -95,12 +98,13 @@ const BY_CONSTRUCTOR = new Map<unknown, Class>([
 /** `type(value)`. For an unknown it is the class that it is known to have, else `object`. */
 export function typeOf(value: Value): Class {
   if (value === null) return NONE_TYPE;
+  if (typeof value === "string") return STR;
   if (value instanceof Instance) return value.cls;
   if (value instanceof Class) return value.metaclass ?? TYPE;
   if (value instanceof Unknown) return value.cls ?? OBJECT;
   if (value instanceof TimeZone) return value.zone.key === undefined ? TIMEZONE : ZONEINFO;
   if (value instanceof MethodWrapper) return value.kind === "class" ? CLASSMETHOD : STATICMETHOD;
-  if (value instanceof Dict) return DICT;
+  if (value instanceof Dict) return value instanceof OrderedDict ? ORDERED_DICT : DICT;
   if (value instanceof List) return LIST;
   return BY_CONSTRUCTOR.get(value.constructor) ?? (isScalar(value) ? BYTES : OPAQUE);
 }

@@ -6,6 +6,7 @@ import type { FunctionDefinition, Parameter, SourceFile } from "../syntax/ast";
 import type { Call } from "./call";
 import type { Class } from "./class";
 import { currentEvaluation } from "./evaluation";
+import { keyOfHash } from "./hashes";
 import { currentTrial } from "./journal";
 import { Namespace } from "./namespace";
 import { PyObject } from "./object";
@@ -45,7 +46,27 @@ export class Instance extends Holder {
   }
 
   override get key(): string {
-    return this.identity?.(this)?.key ?? super.key;
+    return this.identity?.(this)?.key ?? this.statedKey() ?? super.key;
+  }
+
+  /** The `__hash__` that its class has from Python source. */
+  get hasher(): UserFunction | undefined {
+    const found = this.cls.lookup("__hash__");
+    return found instanceof UserFunction ? found : undefined;
+  }
+
+  private statedKey(): string | undefined {
+    const { hasher } = this;
+    if (!hasher) return undefined;
+    const evaluation = currentEvaluation();
+    const { py } = hasher.closure;
+    evaluation.hashing++;
+    try {
+      const hash = py.attempt(() => py.call(hasher, [this]));
+      return typeof hash === "bigint" ? keyOfHash(hash) : undefined;
+    } finally {
+      evaluation.hashing--;
+    }
   }
 }
 
@@ -163,6 +184,9 @@ export class UserFunction extends Holder {
 export class NativeFunction extends Holder {
   /** It is handed a generator as it is. Others find it run to its end. */
   takesGenerators = false;
+  /** The name that a class has it under. */
+  name: string | undefined = undefined;
+
   constructor(
     readonly run: (call: Call) => Value,
     /** Whether reading it through an instance binds it, as with a `def`. */
@@ -199,6 +223,7 @@ export class Property extends Holder {
     readonly setter: Value = null,
     /** A `cached` one gives way to the instance's own attribute; a `class` one is given the class. */
     readonly kind: "plain" | "cached" | "class" = "plain",
+    readonly deleter: Value = null,
   ) {
     super();
   }

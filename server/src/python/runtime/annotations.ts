@@ -1,7 +1,7 @@
 import { Raised, Undecidable } from "../../values/errors";
 import { assumed } from "../objects/assumptions";
 import { Class, isExactClass } from "../objects/class";
-import { DICT, GENERATOR, LIST, NONE_TYPE, OBJECT, SET, TUPLE, TYPE } from "../objects/types";
+import { DICT, FROZENSET, GENERATOR, LIST, NONE_TYPE, OBJECT, ORDERED_DICT, SET, TUPLE, TYPE } from "../objects/types";
 import { TypeAlias, Unknown, type Value } from "../objects/value";
 import type { Expression } from "../syntax/ast";
 import { ParsedFile } from "../syntax/file";
@@ -9,7 +9,9 @@ import type { Frame } from "./frame";
 
 function isCollection(cls: Class): boolean {
   const isAbstract = cls.facts.module === "collections.abc";
-  return isAbstract || cls === LIST || cls === SET || cls === TUPLE || cls === GENERATOR || cls === DICT;
+  return (
+    isAbstract || cls === LIST || cls === SET || cls === FROZENSET || cls === TUPLE || cls === GENERATOR || cls === DICT
+  );
 }
 
 /** Gives an unknown the class that an annotation states. One that has a class already keeps it. */
@@ -53,7 +55,7 @@ export function typed(unknown: Unknown, written: Value, frame: Frame, depth = 0)
     frame.py.assume(assumed("classArgument", unknown.text, subclass?.name ?? `${first.name} itself, not a subclass`));
     return subclass ?? first;
   }
-  const isMapping = origin === DICT || origin.name.endsWith("Mapping");
+  const isMapping = origin === DICT || origin === ORDERED_DICT || origin.name.endsWith("Mapping");
   if (
     isCollection(origin) &&
     !isMapping &&

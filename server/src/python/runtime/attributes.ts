@@ -1,14 +1,18 @@
 import { Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { assumed } from "../objects/assumptions";
+import { AttributeDict } from "../objects/attribute-dict";
 import { Class, isExactClass } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { undoLog } from "../objects/journal";
 import { Deferred } from "../objects/namespace";
-import { OBJECT, typeOf } from "../objects/types";
+import { SPECIAL_NAMES } from "../objects/real-names";
+import { BYTES, OBJECT, STR, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, Property } from "../objects/value";
 import { Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
 import { isException } from "./exceptions";
+import { functionAttribute } from "./function-attributes";
+import { isExact } from "./lazy";
 
 /** What a class attribute gives when read through `instance`, or through the class where that is undefined. */
 export function bind(py: Interpreter, attribute: Value, instance: Value | undefined, cls: Class, name: string): Value {
@@ -57,7 +61,10 @@ export function findAttribute(py: Interpreter, owner: Value, name: string): Valu
   if (owner instanceof Module) return py.modules.attributeOf(owner, name);
   if (owner instanceof Super) return superAttribute(py, owner, name);
   if (owner instanceof TypeAlias && owner.origin !== undefined) return findAttribute(py, owner.origin, name);
-  if (owner instanceof BoundMethod) return name === "__self__" ? owner.self : findAttribute(py, owner.callable, name);
+  if (owner instanceof BoundMethod) {
+    if (name === "__func__" || name === "__call__") return name === "__func__" ? owner.callable : owner;
+    return name === "__self__" ? owner.self : findAttribute(py, owner.callable, name);
+  }
   if (owner instanceof Unknown) {
     const { unlessNone } = owner.facts;
     return unlessNone ? findAttribute(py, unlessNone, name) : unknownAttribute(py, owner, name);
@@ -66,10 +73,21 @@ export function findAttribute(py: Interpreter, owner: Value, name: string): Valu
   return foundOrSupplied(py, owner, name, found);
 }
 
+/** What built-in values are asked for, to find out what they are. */
+function isSurelyAbsent(py: Interpreter, owner: Value, name: string): boolean {
+  // Elsewhere, a decorator that wasn't read may have marked a function.
+  if (owner instanceof UserFunction) return name !== "__closure__" && isExact(py);
+  if (owner instanceof NativeFunction) return !/^__((qual)?name|module|code)__$/.test(name) && isExact(py);
+  const cls = owner instanceof Class ? owner : typeOf(owner);
+  if (!name.startsWith("__") || SPECIAL_NAMES.has(name) || cls.unreadBase) return false;
+  if (name === "__iter__" && (cls.extends(STR) || cls.extends(BYTES))) return false;
+  return isExact(py) && cls.mro.every(({ facts }) => !facts.isPartial || (facts.isFrozen && facts.realNames));
+}
+
 function foundOrSupplied(py: Interpreter, owner: Value, name: string, found: Value | undefined): Value | undefined {
   if (found !== undefined) return found;
   const fallback = dynamicAttribute(py, owner, name);
-  if (fallback !== undefined) return fallback;
+  if (fallback !== undefined || isSurelyAbsent(py, owner, name)) return fallback;
   return owner instanceof Class ? unsupplied(owner, name) : unsupplied(typeOf(owner), name);
 }
 
@@ -83,41 +101,27 @@ export function ownAttribute(py: Interpreter, owner: Value, name: string): Value
   }
   if (inherited !== undefined) return bind(py, inherited, owner, cls, name);
   if (name === "__class__") return cls;
-  if (name === "__dict__" && owner instanceof Holder) return new AttributeDict(owner);
-  if (name === "__name__" && owner instanceof UserFunction) return owner.definition.name;
-  if (name === "__module__" && owner instanceof UserFunction) return owner.closure.module.name;
-  return name === "__doc__" ? null : undefined;
-}
-
-/** `__dict__`: a copy whose new entries also reach the object. */
-class AttributeDict extends Dict {
-  private readonly holder: Holder | undefined;
-
-  constructor(holder: Holder) {
-    super(holder.attributes.entries());
-    this.holder = isChangeable(holder) ? holder : undefined;
-  }
-
-  override set(key: Value, value: Value): void {
-    super.set(key, value);
-    if (typeof key === "string") this.holder?.attributes.set(key, value);
-  }
-
-  override overlay(more: Value | undefined): this {
-    if (this.holder instanceof Module && more instanceof Unknown) this.holder.unreadNames ??= more;
-    return super.overlay(more);
-  }
-
-  override delete(key: Value): boolean {
-    if (typeof key === "string") this.holder?.attributes.delete(key);
-    return super.delete(key);
-  }
+  if (name === "__dict__" && owner instanceof Holder)
+    return isChangeable(owner) ? new AttributeDict(owner) : new Dict(attributesOf(owner));
+  if (owner instanceof UserFunction)
+    return name === "__doc__" && !isExact(py) ? null : functionAttribute(py, owner, name);
+  if (owner instanceof NativeFunction && (name === "__name__" || name === "__call__"))
+    return name === "__name__" ? owner.name : owner;
+  return name === "__doc__" ? ((owner instanceof Class ? owner : cls).facts.doc ?? null) : undefined;
 }
 
 function instanceAttribute(py: Interpreter, owner: Value, name: string): Value | undefined {
-  const isHooked = owner instanceof Instance && owner.cls.overrides("__getattribute__");
-  return isHooked ? dynamicAttribute(py, owner, name, "__getattribute__") : ownAttribute(py, owner, name);
+  if (!(owner instanceof Instance)) return ownAttribute(py, owner, name);
+  if (owner.cls.overrides("__getattribute__")) return dynamicAttribute(py, owner, name, "__getattribute__");
+  try {
+    return ownAttribute(py, owner, name);
+  } catch (error) {
+    if (owner.cls.overrides("__getattr__") && isException(py, error, "AttributeError")) return undefined;
+    throw error;
+  }
 }
+
+const attributesOf = (holder: Holder): [string, Value][] => holder.attributes.entries();
 
 function dynamicAttribute(py: Interpreter, owner: Value, name: string, method = "__getattr__"): Value | undefined {
   const hook = specialMethod(py, owner, method);
@@ -144,9 +148,18 @@ export function unsupplied(cls: Class, name: string): Unknown | undefined {
 }
 
 function classAttribute(py: Interpreter, cls: Class, name: string): Value | undefined {
-  if (name === "__name__" || name === "__qualname__") return cls.name;
+  if (name === "__name__" || name === "__qualname__") {
+    const given = cls.attributes.peek(name);
+    return typeof given === "string" ? given : cls.name;
+  }
+  if (name === "__dict__") return ownAttribute(py, cls, name);
+  if (name === "__doc__" && !cls.attributes.has(name)) return cls.facts.doc ?? null;
+  if (name === "__base__") return cls.bases[0] ?? null;
   if (name === "__mro__" || name === "__bases__") return new Tuple([...(name === "__mro__" ? cls.mro : cls.bases)]);
-  if (name === "__module__") return cls.facts.module ?? "builtins";
+  if (name === "__module__") {
+    const given = cls.attributes.peek(name);
+    return typeof given === "string" ? given : (cls.facts.module ?? "builtins");
+  }
   if (name === "__class__") return typeOf(cls);
   const fromMetaclass = cls.metaclass?.lookup(name);
   const found = isDataDescriptor(fromMetaclass) ? undefined : cls.lookup(name);
@@ -229,13 +242,23 @@ export function setAttribute(py: Interpreter, owner: Value, name: string, value:
   else storeAttribute(py, owner, name, value);
 }
 
+function isReadOnly(py: Interpreter, found: Value | undefined): boolean {
+  return found instanceof Property && found.kind === "plain" && found.getter instanceof UserFunction && isExact(py);
+}
+
 /** What `object.__setattr__` does. */
 export function storeAttribute(py: Interpreter, owner: Value, name: string, value: Value): void {
   const descriptor = typeOf(owner).lookup(name);
   if (descriptor instanceof Property && descriptor.setter !== null) py.call(descriptor.setter, [owner, value]);
   else if (descriptor instanceof Instance && isDataDescriptor(descriptor))
     py.callMethod(descriptor, "__set__", [owner, value]);
-  else if (name === "__class__" && owner instanceof Instance && value instanceof Class) {
+  else if (isReadOnly(py, descriptor) && name !== "__class__")
+    throw new Raised("AttributeError", `The property \`${name}\` can't be set.`);
+  else if (name === "__dict__" && isChangeable(owner) && value instanceof Dict) {
+    const [entries, own] = [value.entries(), new AttributeDict(owner)];
+    own.clear();
+    for (const entry of entries) own.set(...entry);
+  } else if (name === "__class__" && owner instanceof Instance && value instanceof Class) {
     const before = owner.cls;
     undoLog(owner.born)?.push(() => (owner.cls = before));
     owner.cls = value;
@@ -247,10 +270,24 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
 
 export function deleteAttribute(py: Interpreter, owner: Value, name: string): void {
   const hook = typeOf(owner).ownerOf("__delattr__");
-  const descriptor = typeOf(owner).lookup(name);
   if (hook && hook !== OBJECT) py.call(hook.attributes.get("__delattr__") ?? null, [owner, name]);
+  else removeAttribute(py, owner, name);
+}
+
+/** What `object.__delattr__` does. */
+export function removeAttribute(py: Interpreter, owner: Value, name: string): void {
+  const descriptor = typeOf(owner).lookup(name);
+  if (descriptor instanceof Property && descriptor.deleter !== null) py.call(descriptor.deleter, [owner]);
   else if (descriptor instanceof Instance && descriptor.cls.ownerOf("__delete__"))
     py.callMethod(descriptor, "__delete__", [owner]);
+  else if (
+    py.tracer &&
+    owner instanceof Instance &&
+    !owner.attributes.has(name) &&
+    !owner.payloads &&
+    !owner.cls.unreadBase
+  )
+    throw new Raised("AttributeError", `There is no attribute \`${name}\` to delete.`);
   else if (isChangeable(owner)) owner.attributes.delete(name);
 }
 

@@ -22,7 +22,7 @@ import { bind, specialMethod } from "./attributes";
 import { doubtArguments, doubtAttributes } from "./possible-writes";
 import { suspended } from "./generators";
 import { bindParameters } from "./parameters";
-import { isLazy, startedLate } from "./lazy";
+import { isExact, isLazy, startedLate } from "./lazy";
 import { withLibraryLimit } from "./libraries";
 import { noteUnreadCall } from "./unread";
 
@@ -60,7 +60,8 @@ export function invoke(callee: Value, call: Call): Value {
   }
   if (callee instanceof UserFunction) {
     const run = (): Value => withLibraryLimit(py, callee, () => callFunction(callee, call));
-    return py.tracer && callee.managers.length > 0 ? insideManagers(callee.managers, run, call) : run();
+    if (callee.managers.length === 0 || !isExact(py)) return run();
+    return insideManagers(py.tracer ? callee.managers : callee.managers.filter(({ recall }) => recall), run, call);
   }
   if (callee instanceof MethodWrapper) return invoke(callee.callable, call);
   if (callee instanceof NativeContextManager) return decorated(call.args[0] ?? null, callee);

@@ -17,6 +17,7 @@ import { evaluateArguments } from "./arguments";
 import { getAttribute, specialMethod } from "./attributes";
 import { invoke } from "./calls";
 import type { Frame } from "./frame";
+import { docstringOf } from "./function-attributes";
 import { guessedNames } from "./guessed-names";
 import { isInstalledCode } from "./libraries";
 
@@ -76,6 +77,7 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const definition = new Definition(
     {
       span: frame.span(node.name),
+      doc: docstringOf(node.body),
       unreadBases,
       guessed: guessedNames(node.body, body),
       ...attributeFacts(node, frame),

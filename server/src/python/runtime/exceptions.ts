@@ -29,7 +29,7 @@ export function classOfException(py: Interpreter, error: Raised): Class {
   return error instanceof Thrown ? error.instance.cls : py.exceptionClass(error.type);
 }
 
-export function isException(py: Interpreter, error: unknown, name: string): error is Raised {
+export function isException(py: Interpreter, error: unknown, name: string): boolean {
   return error instanceof Raised && classOfException(py, error).extends(py.exceptionClass(name));
 }
 

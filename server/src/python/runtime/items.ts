@@ -72,7 +72,7 @@ export function partlyKnown(more: Value): Undecidable {
 /** What `**value` spreads. */
 export function mappingOf(py: Interpreter, value: Value): Dict {
   const inner = plain(value);
-  if (inner instanceof Dict) {
+  if (inner instanceof Dict && !(value instanceof Instance && value.cls.overrides("__iter__"))) {
     restOn(inner.assumptions);
     return inner;
   }

@@ -2,9 +2,9 @@ import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import { Call, type CallSite } from "../objects/call";
 import { Class } from "../objects/class";
-import { Container, Dict, Sequence } from "../objects/containers";
+import { Container, Dict, PySet, Sequence } from "../objects/containers";
 import { keyOf } from "../objects/keys";
-import { BOOL, DATE, DATETIME, STR, TIMEDELTA, TimeZone, typeOf } from "../objects/types";
+import { BOOL, DATE, DATETIME, DICT, SET, STR, TIMEDELTA, TimeZone, typeOf } from "../objects/types";
 import {
   BoundMethod,
   Instance,
@@ -78,6 +78,16 @@ function obstacle(...values: readonly Value[]): Unknown | undefined {
   return undefined;
 }
 
+/** A subclass on the right has the first say, where it has a reflected method of its own. */
+function goesFirst(right: Value, left: Value, name: string): boolean {
+  if (!(right instanceof Instance) || !right.cls.overrides(name) || left instanceof Unknown) return false;
+  return right.cls.extends(typeOf(left)) && right.cls.ownerOf(name) !== typeOf(left).ownerOf(name);
+}
+
+/** Containers of one kind may be equal. */
+const kindOf = (value: Container): Class =>
+  value instanceof Dict ? DICT : value instanceof PySet ? SET : typeOf(value);
+
 function isType(value: Value): boolean {
   return value instanceof Class || value instanceof TypeAlias;
 }
@@ -89,7 +99,10 @@ export function binary(py: Interpreter, operator: string, left: Value, right: Va
   if (operator === "|" && (isType(left) || isType(right)) && !typeOf(left).overrides("__or__")) {
     return new TypeAlias(undefined, [left, right]);
   }
-  const result = tryMethod(py, left, `__${word}__`, right, site) ?? tryMethod(py, right, `__r${word}__`, left, site);
+  const [forward, backward] = [`__${word}__`, `__r${word}__`];
+  const result = goesFirst(right, left, backward)
+    ? (tryMethod(py, right, backward, left, site) ?? tryMethod(py, left, forward, right, site))
+    : (tryMethod(py, left, forward, right, site) ?? tryMethod(py, right, backward, left, site));
   if (result !== undefined) return result;
   if (plain(left) !== left || plain(right) !== right) return binary(py, operator, plain(left), plain(right), site);
   const unknown = obstacle(left, right);
@@ -107,7 +120,8 @@ function resultType(operator: string, left: Value, right: Value): Class | undefi
 /** `left += right` and its kin. */
 export function inPlace(py: Interpreter, operator: string, left: Value, right: Value, site: CallSite): Value {
   const name = `__i${BINARY_OPERATORS.get(operator) ?? ""}__`;
-  return tryMethod(py, left, name, right, site) ?? binary(py, operator, left, right, site);
+  const result = tryMethod(py, left, name, right, site) ?? binary(py, operator, left, right, site);
+  return result instanceof Container && result === plain(left) ? left : result;
 }
 
 export function unary(py: Interpreter, operator: string, operand: Value, site: CallSite = {}): Value {
@@ -138,6 +152,10 @@ export function compare(py: Interpreter, operator: string, left: Value, right: V
   if (operator === "is" || operator === "is not") return answer(identical(left, right), operator !== "is");
   if (operator === "in" || operator === "not in") return answer(contains(py, right, left), operator !== "in");
   const ordering = ORDERINGS.get(operator);
+  if (operator === "!=" && left instanceof Instance && left.cls.overrides("__ne__")) {
+    const differs = tryMethod(py, left, "__ne__", right, site);
+    if (differs !== undefined) return differs;
+  }
   if (!ordering) return answer(equal(py, left, right), operator !== "==");
   const [forward, backward, holds] = ordering;
   const result = tryMethod(py, left, forward, right, site) ?? tryMethod(py, right, backward, left, site);
@@ -191,6 +209,7 @@ function not(holds: boolean | undefined): boolean | undefined {
 export function equal(py: Interpreter, first: Value, second: Value): boolean | undefined {
   py.spend(1);
   if (first === second) return true;
+  if (typeof first === "string" && typeof second === "string") return false;
   if (first instanceof Unknown || second instanceof Unknown) return undefined;
   let result = first instanceof Instance ? tryMethod(py, first, "__eq__", second, {}) : undefined;
   if (result === undefined && second instanceof Instance) result = tryMethod(py, second, "__eq__", first, {});
@@ -202,7 +221,8 @@ export function equal(py: Interpreter, first: Value, second: Value): boolean | u
   if (left instanceof BoundMethod && right instanceof BoundMethod) {
     return left.callable === right.callable && left.self === right.self;
   }
-  if (!(left instanceof Container && right instanceof Container) || typeOf(left) !== typeOf(right)) return false;
+  if (!(left instanceof Container && right instanceof Container) || kindOf(left) !== kindOf(right)) return false;
+  if (isLazy(left) || isLazy(right)) return false;
   if (left.more !== undefined || right.more !== undefined) return undefined;
   const [mine, theirs] = [contentsOf(py, left).items, contentsOf(py, right).items];
   if (mine.length !== theirs.length) return false;

@@ -1,11 +1,11 @@
-import { creator } from "../builtins/lifting";
+import { creator, Receiver } from "../builtins/lifting";
 import { updateDict } from "../builtins/mappings";
 import { sortedItems } from "../builtins/sequences";
+import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import type { Class } from "../objects/class";
 import { Dict, List, Sequence, Tuple } from "../objects/containers";
 import {
-  asClass,
   asInteger,
   asString,
   classMethod,
@@ -16,58 +16,12 @@ import {
   optional,
   property,
 } from "../objects/native";
-import { BYTES, DICT, FUNCTION, GENERATOR, LIST, SET, STR, TUPLE, typeOf } from "../objects/types";
+import { DICT, LIST, ORDERED_DICT, TUPLE, typeOf } from "../objects/types";
 import { plain, Unknown, type Value } from "../objects/value";
 import { getItem, mappingOf, setItem } from "../runtime/items";
 import { binary } from "../runtime/operators";
 
-/** An abstract class that built-in types belong to, and any class with the `telling` method. */
-function abstract(name: string, bases: readonly Class[], members: readonly Class[], telling?: string): Class {
-  const hook = fn(({ args: [given] }) => {
-    const cls = asClass(given);
-    return members.some((each) => cls.extends(each)) || (telling !== undefined && cls.ownerOf(telling) !== undefined);
-  });
-  return nativeClass(
-    `collections.abc.${name}`,
-    bases,
-    { __subclasshook__: hook },
-    { isFrozen: true, isPartial: telling === undefined },
-  );
-}
-
-const ITERABLE = abstract("Iterable", [], [GENERATOR, BYTES], "__iter__");
-
-/** The entries of a mapping that has only `__iter__` and `__getitem__` of its own. */
-function entriesOf(self: Value, { py }: Call): Dict {
-  const { items, more } = py.contents(self);
-  return new Dict(items.map((key) => [key, getItem(py, self, key)])).withMore(more);
-}
-
-const asDictDoes = (name: string): [string, Value] => [
-  name,
-  method((self, call) => call.py.callMethod(entriesOf(self, call), name, call.args)),
-];
-
-const MAPPING = abstract("Mapping", [ITERABLE], [DICT]).define(
-  Object.fromEntries(["keys", "values", "items", "get", "__contains__"].map(asDictDoes)),
-);
-const SEQUENCE = abstract("Sequence", [ITERABLE], [LIST, TUPLE, STR, BYTES]);
-const ABSTRACT_SET = abstract("Set", [ITERABLE], [SET]);
-
-export const ABSTRACT_COLLECTIONS: Members = {
-  Iterable: ITERABLE,
-  Iterator: abstract("Iterator", [ITERABLE], [], "__next__"),
-  Generator: GENERATOR,
-  Collection: abstract("Collection", [ITERABLE], [], "__len__"),
-  Sized: abstract("Sized", [], [], "__len__"),
-  Callable: abstract("Callable", [], [FUNCTION], "__call__"),
-  Sequence: SEQUENCE,
-  MutableSequence: abstract("MutableSequence", [SEQUENCE], [LIST]),
-  Set: ABSTRACT_SET,
-  MutableSet: abstract("MutableSet", [ABSTRACT_SET], [SET]),
-  Mapping: MAPPING,
-  MutableMapping: abstract("MutableMapping", [MAPPING], [DICT]),
-};
+export { ABSTRACT_COLLECTIONS } from "./abstract-collections";
 
 /** The arguments of a record's constructor, in the order of its fields. */
 export function fieldValues(
@@ -117,10 +71,11 @@ function counterClass(): Class {
   const update = method((self, call) => {
     const counts = mappingOf(call.py, self);
     const [source = new Tuple()] = call.args;
-    if (plain(source) instanceof Dict || call.keywords.size > 0)
-      return (counts.withMore(call.unknown("adding counts is not supported")), null);
+    const given = plain(source);
     const { items, more } = call.py.contents(source);
-    for (const item of items) counts.set(item, binary(call.py, "+", counts.get(item) ?? 0n, 1n));
+    const added = given instanceof Dict ? given.entries() : items.map((item) => [item, 1n] as const);
+    for (const [item, count] of [...added, ...call.keywords])
+      counts.set(item, binary(call.py, "+", counts.get(item) ?? 0n, count));
     counts.withMore(more);
     return null;
   });
@@ -130,6 +85,9 @@ function counterClass(): Class {
     __missing__: method((self, call) =>
       mappingOf(call.py, self).more === undefined ? 0n : call.unknown("the counts are not known"),
     ),
+    total: method((self, { py }) =>
+      py.iterate(py.callMethod(self, "values")).reduce((sum, count) => binary(py, "+", sum, count), 0n),
+    ),
     most_common: method((self, { py, args: [most = null] }) => {
       const pairs = py.iterate(py.callMethod(self, "items"));
       const count = fn(({ args: [pair = null] }) => getItem(py, pair, 1n));
@@ -138,16 +96,55 @@ function counterClass(): Class {
   });
 }
 
+function dequeClass(): Class {
+  const list = Receiver.of((value) => value instanceof List, "a deque");
+  const adding = (atEnd: boolean, isMany: boolean): Value =>
+    method((self, { py, args: [given = null] }) => {
+      const { items } = list.read(self).change();
+      const limit = optional(py.getAttribute(self, "maxlen"), asInteger) ?? Infinity;
+      for (const item of isMany ? py.iterate(given) : [given]) {
+        checkSize(atEnd ? items.push(item) : items.unshift(item));
+        if (items.length > limit) items.splice(atEnd ? 0 : -1, 1);
+      }
+      return null;
+    });
+  const shared = "__len__ __iter__ __getitem__ __setitem__ __delitem__ clear count index insert pop remove reverse";
+  const members: Members = {
+    ...Object.fromEntries(shared.split(" ").map((name) => [name, LIST.lookup(name) ?? null])),
+    __new__: creator(LIST, () => new List()),
+    __init__: method((self, call) => {
+      const [source = new Tuple(), limit = null] = call.bind("iterable?", "maxlen?");
+      const { items, more } = call.py.contents(source);
+      call.py.setAttribute(self, "maxlen", limit);
+      list.read(self).withMore(more);
+      return call.py.callMethod(self, "extend", [new Tuple([...items])]);
+    }),
+    append: adding(true, false),
+    appendleft: adding(false, false),
+    extend: adding(true, true),
+    extendleft: adding(false, true),
+    popleft: list.method((self, { py }) => py.callMethod(self, "pop", [0n])),
+    rotate: list.method((self, { args: [steps = 1n] }) => {
+      const { items } = self.change();
+      const cut = -asInteger(steps) % Math.max(1, items.length);
+      self.items = [...items.slice(cut), ...items.slice(0, cut)];
+      return null;
+    }),
+  };
+  return nativeClass("collections.deque", [], members);
+}
+
 export function collectionsModule(): Members {
   const defaultdict = nativeClass("collections.defaultdict", [DICT], {
     __init__: method((self, call) => {
       const [factory = null, ...rest] = call.args;
       call.py.setAttribute(self, "default_factory", factory);
-      updateDict(mappingOf(call.py, self), call.with(rest, call.keywords));
+      updateDict(mappingOf(call.py, plain(self)), call.with(rest, call.keywords));
       return null;
     }),
     __missing__: method((self, { py, args: [key = null] }) => {
-      const { more } = mappingOf(py, self);
+      const { more } = mappingOf(py, plain(self));
+      if (py.getAttribute(self, "default_factory") === null) return getItem(py, plain(self), key);
       const made = py.callMethod(self, "default_factory");
       setItem(py, self, key, made);
       // An unknown key may be one that is there already.
@@ -155,5 +152,11 @@ export function collectionsModule(): Members {
       return doubt instanceof Unknown ? doubt.derive(`[${doubt.text}]`) : made;
     }),
   });
-  return { Counter: counterClass(), OrderedDict: DICT, defaultdict, namedtuple: fn(namedTuple) };
+  return {
+    Counter: counterClass(),
+    OrderedDict: ORDERED_DICT,
+    deque: dequeClass(),
+    defaultdict,
+    namedtuple: fn(namedTuple),
+  };
 }

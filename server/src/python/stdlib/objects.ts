@@ -1,13 +1,14 @@
 import { pure } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
-import { Dict, List, PySet, Sequence, Tuple } from "../objects/containers";
+import { Dict, Tuple } from "../objects/containers";
 import { asClass, fn, method, nativeClass, Slot, type Members } from "../objects/native";
-import { DICT, FUNCTION, MODULE, NONE_TYPE, OBJECT, typeOf } from "../objects/types";
-import { BoundMethod, Holder, Instance, type Value } from "../objects/value";
-import { specialMethod, storeAttribute } from "../runtime/attributes";
+import { DICT, FUNCTION, GENERATOR, MODULE, NONE_TYPE, OBJECT, PROPERTY, typeOf } from "../objects/types";
+import { BoundMethod, Holder, Instance, TypeAlias, type Value } from "../objects/value";
+import { storeAttribute } from "../runtime/attributes";
 import { every, equal, undecided } from "../runtime/operators";
 import { fieldValues } from "./collections";
+import { isBuiltin, isMethod } from "./inspect";
 import { annotatedNames } from "./typing";
 
 /** The keywords of a `field(…)`. */
@@ -35,6 +36,12 @@ function dataclass(cls: Class, flags: ReadonlyMap<string, Value>): Class {
         : cls.lookup(name);
     };
     fieldValues(call, names, fallback).forEach((value, at) => storeAttribute(py, self, names[at] ?? "", value));
+    if (flags.get("frozen") === true && flags.get("eq") !== false && self instanceof Instance) {
+      self.identity = (each) => {
+        const hashed = new Tuple([cls, ...names.map((name) => each.attributes.get(name) ?? null)]);
+        return { key: hashed.key, hashed };
+      };
+    }
     if (cls.ownerOf("__post_init__")) py.callMethod(self, "__post_init__");
     return null;
   });
@@ -60,6 +67,10 @@ export function dataclassesModule(): Members {
   return {
     dataclass: decorator,
     asdict: pure(({ py, args: [self = null] }) => new Dict(entriesOf(py, self))),
+    astuple: pure(({ py, args: [self = null] }) => new Tuple(entriesOf(py, self).map(([, value]) => value))),
+    is_dataclass: pure(
+      ({ py, args: [value = null] }) => py.findAttribute(value, "__dataclass_fields__") instanceof Dict,
+    ),
     field: fn((call) => FIELD.create(OBJECT, call.keywords)),
     replace: fn((call) => {
       const [self, changes] = call.bind("obj", "**");
@@ -70,42 +81,7 @@ export function dataclassesModule(): Members {
   };
 }
 
-/** `inner` gives what stands for each part in the copy. */
-export function copied(value: Value, inner: (part: Value) => Value, seen?: Map<Value, Value>): Value {
-  if (value instanceof Dict)
-    return new Dict(value.entries().map(([key, item]) => [key, inner(item)])).withMore(value.more);
-  if (value instanceof PySet) return new PySet(value.keys()).withMore(value.more);
-  if (value instanceof Sequence)
-    return new (value instanceof Tuple ? Tuple : List)(value.items.map(inner)).withMore(value.more);
-  if (!(value instanceof Instance) || value.attributes.has("_name_")) return value;
-  const copy = new Instance(value.cls, value.span);
-  seen?.set(value, copy);
-  copy.payloads = value.payloads;
-  copy.identity = value.identity;
-  if (value.plain !== undefined) copy.plain = copied(value.plain, inner, seen);
-  for (const [name, part] of value.attributes.entries()) copy.attributes.set(name, inner(part));
-  return copy;
-}
-
-export function copyModule(): Members {
-  return {
-    copy: fn(({ py, args: [value = null] }) => {
-      const own = value instanceof Instance ? specialMethod(py, value, "__copy__") : undefined;
-      return own === undefined ? copied(value, (part) => part) : py.call(own);
-    }),
-    deepcopy: fn(({ py, args: [value = null] }) => {
-      const seen = new Map<Value, Value>();
-      const deep = (part: Value): Value => {
-        py.spend(1);
-        const own = part instanceof Instance && part.cls.ownerOf("__deepcopy__")?.facts.isNative;
-        if (own) return py.callMethod(part, "__deepcopy__", [new Dict()]);
-        return seen.get(part) ?? py.nested(() => copied(part, deep, seen));
-      };
-      return deep(value);
-    }),
-  };
-}
-
+export { copied, copyModule } from "./copy";
 export { contextlibModule } from "./contextlib";
 
 export function typesModule(): Members {
@@ -113,10 +89,24 @@ export function typesModule(): Members {
     for (const entry of call.bind("**")[0]) if (self instanceof Holder) self.attributes.set(...entry);
     return null;
   });
+  const builtin = nativeClass("types.BuiltinFunctionType", [], {
+    __instancecheck__: pure(({ py, args: [value = null] }) => isBuiltin(py, value)),
+  });
   return {
     SimpleNamespace: nativeClass("types.SimpleNamespace", [], { __init__: keep }),
     MappingProxyType: DICT,
-    MethodType: fn((call) => new BoundMethod(...call.bind("function", "instance"))),
+    MethodType: nativeClass("types.MethodType", [], {
+      __new__: fn((call) => new BoundMethod(...call.shift()[1].bind("function", "instance"))),
+      __instancecheck__: pure(({ args: [value = null] }) => isMethod(value)),
+    }),
+    BuiltinFunctionType: builtin,
+    BuiltinMethodType: builtin,
+    GeneratorType: GENERATOR,
+    LambdaType: FUNCTION,
+    GenericAlias: fn(
+      ({ args: [origin, index = null] }) => new TypeAlias(origin, index instanceof Tuple ? index.items : [index]),
+    ),
+    DynamicClassAttribute: PROPERTY,
     FunctionType: FUNCTION,
     ModuleType: MODULE,
     NoneType: NONE_TYPE,

@@ -1,9 +1,13 @@
 import { Raised } from "../../values/errors";
+import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
 import { asString, fn, method, nativeClass, NO_OP, type Members } from "../objects/native";
-import { Instance, Unknown } from "../objects/value";
+import { Instance, Unknown, type Value } from "../objects/value";
+import { isExact } from "../runtime/lazy";
 
 const SET_EARLIER = "code that ran earlier in this thread may have set it";
+
+const startsAfresh = (py: Interpreter): boolean => py.tracer?.startsAfresh ?? py.modules.readsThrough;
 
 /** An evaluation has one thread, so a thread's own attributes are plain ones, and a lock is always free. */
 export function threadingModule(): Members {
@@ -17,10 +21,22 @@ export function threadingModule(): Members {
   const newLock = fn(() => new Instance(lock));
   const __getattr__ = method((_, { py, args }) => {
     const name = asString(args[0]);
-    if (py.tracer?.startsAfresh) throw new Raised("AttributeError", `Nothing has set \`${name}\` in this thread.`);
+    if (startsAfresh(py)) throw new Raised("AttributeError", `Nothing has set \`${name}\` in this thread.`);
     return new Unknown(name, SET_EARLIER);
   });
-  return { local: nativeClass("threading.local", [], { __getattr__ }), Lock: newLock, RLock: newLock };
+  const main = new Instance(
+    nativeClass("threading.Thread", [], { name: "MainThread", ident: 1n }, { isPartial: true }),
+  );
+  const exactly = (value: Value): Value =>
+    fn((call) => (isExact(call.py) ? value : call.unknown("it depends on the thread")));
+  return {
+    local: nativeClass("threading.local", [], { __getattr__ }),
+    Lock: newLock,
+    RLock: newLock,
+    get_ident: exactly(1n),
+    current_thread: exactly(main),
+    main_thread: exactly(main),
+  };
 }
 
 export function contextvarsModule(): Members {
@@ -37,7 +53,7 @@ export function contextvarsModule(): Members {
       const { py, args } = call;
       const held = py.findAttribute(self, "_value");
       if (held !== undefined) return held;
-      if (!py.tracer?.startsAfresh) return call.unknown(SET_EARLIER);
+      if (!startsAfresh(py)) return call.unknown(SET_EARLIER);
       const [fallback = py.findAttribute(self, "_default")] = args;
       if (fallback === undefined) throw new Raised("LookupError", "Nothing has set this context variable.");
       return fallback;

@@ -1,9 +1,11 @@
+import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { asClass, asString, classMethod, fn, IDENTITY, method, nativeClass, type Members } from "../objects/native";
-import { DICT, LIST, OBJECT, SET, TUPLE, TYPE } from "../objects/types";
+import { DICT, LIST, OBJECT, PROPERTY, SET, TUPLE, TYPE, typeOf } from "../objects/types";
 import { Instance, Sentinel, TypeAlias, Unknown, type Value } from "../objects/value";
 import { typed } from "../runtime/annotations";
+import { undecided } from "../runtime/operators";
 import { ABSTRACT_COLLECTIONS, namedTupleMembers } from "./collections";
 
 /** A form such as `Optional`, which only means something with a subscript. */
@@ -78,6 +80,16 @@ export function typingModule(): Members {
 }
 
 export function abcModule(): Members {
-  const meta = nativeClass("abc.ABCMeta", [TYPE], { register: method((_, call) => asClass(call.args[0])) });
-  return { ABCMeta: meta, ABC: nativeClass("abc.ABC"), abstractmethod: IDENTITY };
+  const registered = new Dict();
+  const takes = (py: Interpreter, base: Value, cls: Class): boolean | undefined =>
+    cls.mro.some((each) => registered.has(new Tuple([base, each]))) || py.isSubclass(cls, base);
+  const meta = nativeClass("abc.ABCMeta", [TYPE], {
+    register: method((self, { args: [cls] }) => (registered.set(new Tuple([self, asClass(cls)]), true), asClass(cls))),
+    __instancecheck__: method(
+      (self, { py, site, args: [value = null] }) =>
+        (takes(py, self, typeOf(value)) === true || py.isInstance(value, self)) ?? undecided(site),
+    ),
+    __subclasscheck__: method((self, { py, site, args: [cls] }) => takes(py, self, asClass(cls)) ?? undecided(site)),
+  });
+  return { ABCMeta: meta, ABC: nativeClass("abc.ABC"), abstractmethod: IDENTITY, abstractproperty: PROPERTY };
 }
