@@ -150,7 +150,6 @@ TYPE.define({
     return createClass(asClass(metaclass), rest);
   }),
   __subclasses__: method((_, call) => call.unknown("the subclasses of a class are not tracked")),
-  __instancecheck__: method((cls, { py, site, args: [value = null] }) => py.isInstance(value, cls) ?? undecided(site)),
   __subclasscheck__: method(
     (cls, { py, site, args: [other] }) => py.isSubclass(asClass(other), cls) ?? undecided(site),
   ),

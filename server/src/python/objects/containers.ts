@@ -36,7 +36,7 @@ export abstract class Container extends PyObject implements Changeable {
       });
       this.savedIn = currentTrial();
     }
-    this.assumptions = merge(this.assumptions, assumptions);
+    if (assumptions.length > 0) this.assumptions = merge(this.assumptions, assumptions);
     noteChange(this);
     return this;
   }

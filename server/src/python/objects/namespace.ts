@@ -8,7 +8,21 @@ import type { Value } from "./value";
 
 /** A binding that is worked out each time it is read, such as an import. */
 export class Deferred {
+  /** A class, a function or a module that it was found to be. That holds for the rest of the traced run. */
+  private kept: { readonly trial: number; readonly value: Value } | undefined = undefined;
+
   constructor(readonly resolve: () => Value) {}
+
+  read(): Value {
+    const evaluation = currentEvaluation();
+    const { tracer, trial, assumptions } = evaluation;
+    if (!tracer || !trial) return this.resolve();
+    if (this.kept?.trial === trial.id) return this.kept.value;
+    const value = this.resolve();
+    if (value instanceof PyObject && value.isDefinition && assumptions.length + evaluation.assumptions.length === 0)
+      this.kept = { trial: trial.id, value };
+    return value;
+  }
 }
 
 interface Binding {
@@ -67,8 +81,9 @@ export class Namespace implements Changeable {
     this.reads?.note(name);
     const binding = this.bindings?.get(name);
     if (!binding) return undefined;
-    restOn(binding.assumptions);
-    return binding.value instanceof Deferred ? binding.value.resolve() : binding.value;
+    const { value, assumptions } = binding;
+    if (assumptions.length > 0) restOn(assumptions);
+    return value instanceof Deferred ? value.read() : value;
   }
 
   /** Reads without resolving an import or taking on assumptions. */

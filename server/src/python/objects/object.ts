@@ -9,6 +9,11 @@ export abstract class PyObject {
     return false;
   }
 
+  /** Whether it is a class, a function or a module. */
+  get isDefinition(): boolean {
+    return false;
+  }
+
   /** What tells it from other keys of a dict. */
   get key(): string {
     return `o${this.id}`;

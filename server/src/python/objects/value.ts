@@ -16,6 +16,10 @@ export type Value = Scalar | PyObject;
 /** An object that keeps attributes of its own. */
 export abstract class Holder extends PyObject {
   readonly attributes = new Namespace();
+
+  override get isDefinition(): boolean {
+    return !(this instanceof Instance || this.isUnknown);
+  }
 }
 
 /** A list that is never changed, so that copies of an instance can share it. */
@@ -169,6 +173,8 @@ export class Module extends Holder {
 export class UserFunction extends Holder {
   /** For each call of it that is under way: how many conditions had been guessed when it began. */
   readonly entries: number[] = [];
+  /** What a trace calls it. */
+  label: string | undefined = undefined;
 
   constructor(
     readonly definition: FunctionDefinition,

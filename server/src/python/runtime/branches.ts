@@ -78,6 +78,8 @@ function prefersBody({ test, body, otherwise }: StatementOf<"if">, next: Stateme
 export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement | undefined): Completion {
   const { test, body, otherwise } = node;
   const found = truth(frame.py, frame.evaluate(test));
+  const isPlain = found !== undefined && !frame.observer && frame.py.assumptions.length === 0;
+  if (isPlain && frame.py.tracer && frame.kind === "function") return frame.execute(found ? body : otherwise);
   const steered = frame.observer?.steer(node, found, frame);
   const known = steered === undefined ? found : undefined;
   if (known === false && frame.source.text.endsWith("TYPE_CHECKING", test.end)) importForAnnotations(body, frame);

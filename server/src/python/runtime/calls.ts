@@ -27,6 +27,8 @@ import { withLibraryLimit } from "./libraries";
 import { noteUnreadCall } from "./unread";
 
 const MAX_GUESSED_RECURSION = 3;
+/** The same in a request, where one function serves each middleware, and each tag of a template. */
+const MAX_GUESSED_NESTING = 16;
 
 function chargeForText(args: readonly Value[]): void {
   for (const value of args) if (typeof value === "string") charge(value.length);
@@ -59,6 +61,7 @@ export function invoke(callee: Value, call: Call): Value {
     return callable.runOn(self, call);
   }
   if (callee instanceof UserFunction) {
+    if (callee.managers.length === 0 && py.modules.readsThrough) return callFunction(callee, call);
     const run = (): Value => withLibraryLimit(py, callee, () => callFunction(callee, call));
     if (callee.managers.length === 0 || !isExact(py)) return run();
     return insideManagers(py.tracer ? callee.managers : callee.managers.filter(({ recall }) => recall), run, call);
@@ -134,7 +137,7 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
   const { py } = call;
   const { tracer } = py;
   if (!tracer) return runFunction(callee, call, onYield);
-  const label = labelOf(callee);
+  const label = (callee.label ??= labelOf(callee));
   if (onYield) {
     // The block of a `with` is no part of the generator that manages it.
     const { scope } = tracer;
@@ -143,16 +146,17 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     );
   }
   const { definition, closure } = callee;
-  if (definition.isGenerator && !tracer.goal?.functions.has(definition)) {
+  if (!definition.isGenerator) return tracer.inside(tracer.scopeFor("call", label), () => runFunction(callee, call));
+  if (!tracer.goal?.functions.has(definition)) {
     const frame = closure.child("function");
     frame.self = call.args[0];
     frame.control = currentAssumptions();
     bindParameters(callee, call, frame);
     return suspended(definition.body, frame, tracer, label);
   }
-  const run = (gaveItem?: () => void): Value =>
-    tracer.within("call", label, () => runFunction(callee, call, undefined, gaveItem));
-  return callee.definition.isGenerator ? startedLate(py, label, run) : run();
+  return startedLate(py, label, (gaveItem) =>
+    tracer.within("call", label, () => runFunction(callee, call, undefined, gaveItem)),
+  );
 }
 
 function labelOf({ definition: { name }, closure }: UserFunction): string {
@@ -163,7 +167,8 @@ function labelOf({ definition: { name }, closure }: UserFunction): string {
 function runFunction(callee: UserFunction, call: Call, onYield?: (value: Value) => void, gaveItem?: () => void): Value {
   const { definition, closure, entries } = callee;
   // What would end this recursion isn't known, so going deeper shows nothing new.
-  if (entries.length >= MAX_GUESSED_RECURSION && new Set(entries).size >= MAX_GUESSED_RECURSION)
+  const most = call.py.modules.readsThrough ? MAX_GUESSED_NESTING : MAX_GUESSED_RECURSION;
+  if (entries.length >= most && entries[0] !== entries.at(-1) && new Set(entries).size >= most)
     throw new Undecidable(`how often ${definition.name}() calls itself is not known`);
   return call.py.nested(() => {
     const frame = closure.child("function");

@@ -97,16 +97,23 @@ function compute(node: Expression, frame: Frame): Value {
       if (py.tracer && value instanceof Unknown) noteUnreadAttribute(value, py.tracer);
       return value;
     }
-    case "subscript":
-      return getItem(py, evaluate(node.owner, frame), evaluate(node.index, frame), siteOf(node, frame, node.index));
+    case "subscript": {
+      const owner = evaluate(node.owner, frame);
+      const index = evaluate(node.index, frame);
+      const held = heldItem(owner, index);
+      return held === undefined ? getItem(py, owner, index, siteOf(node, frame, node.index)) : held;
+    }
     case "slice": {
       const [start = null, stop = null, step = null] = node.bounds.map((bound) => bound && evaluate(bound, frame));
       return new Slice(start, stop, step);
     }
     case "call":
       return evaluateCall(node, frame);
-    case "unary":
-      return unary(py, node.operator, evaluate(node.operand, frame), siteOf(node, frame));
+    case "unary": {
+      const operand = evaluate(node.operand, frame);
+      if (typeof operand === "boolean" && node.operator === "not") return !operand;
+      return unary(py, node.operator, operand, siteOf(node, frame));
+    }
     case "binary": {
       const left = evaluate(node.left, frame);
       return binary(py, node.operator, left, evaluate(node.right, frame), siteOf(node, frame));
@@ -138,6 +145,13 @@ function compute(node: Expression, frame: Frame): Value {
     case "unreadable":
       throw new Undecidable(node.reason);
   }
+}
+
+/** The commonest subscripts, which need no call. Undefined for all others. */
+function heldItem(owner: Value, index: Value): Value | undefined {
+  if (typeof index === "string") return owner instanceof Dict ? owner.get(index) : undefined;
+  if (typeof index !== "bigint" || !(owner instanceof List || owner instanceof Tuple)) return undefined;
+  return owner.more === undefined ? owner.items.at(Number(index)) : undefined;
 }
 
 function ownerOfStatement(frame: Frame): Frame {
@@ -198,6 +212,15 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
   }
 }
 
+/** The commonest comparisons always have an answer, and so need no place. */
+function compareAt(node: Expression, frame: Frame, operator: string, left: Value, right: Value): Value {
+  const isSettled =
+    operator === "is" || operator === "is not"
+      ? !(left instanceof Unknown || right instanceof Unknown)
+      : typeof left === "string" && typeof right === "string";
+  return compare(frame.py, operator, left, right, isSettled ? undefined : siteOf(node, frame));
+}
+
 function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Value {
   let left: Value = null;
   let result: Value = true;
@@ -207,7 +230,7 @@ function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Val
     const right = evaluate(operand, frame);
     const operator = index < 0 ? undefined : node.operators[index];
     index++;
-    if (operator) result = compare(frame.py, operator, left, right, siteOf(node, frame));
+    if (operator) result = compareAt(node, frame, operator, left, right);
     if (result === false) return false;
     if (result instanceof Unknown) unknown = result;
     else if (index < node.operators.length && truth(frame.py, result) === false) return result;

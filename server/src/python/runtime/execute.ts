@@ -21,6 +21,17 @@ import { inPlace, truth } from "./operators";
 import { mayWrite } from "./unread";
 
 export function executeBlock(block: Block, frame: Frame): Completion {
+  if (frame.observer || frame.isTolerant) return executeWatched(block, frame);
+  let next = 1;
+  for (const node of block) {
+    const completion = execute(node, frame, next < block.length ? block[next++] : undefined);
+    if (completion) return completion;
+  }
+  return undefined;
+}
+
+/** Goes on after a statement that fails, where it may, and shows the observer what is left of the block. */
+function executeWatched(block: Block, frame: Frame): Completion {
   let done = 0;
   let guesses = 0;
   let isInterrupted = false;

@@ -77,11 +77,12 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
   let completion: Completion;
   let caught: Raised | undefined;
   const doubtfulSteps = doubtfulStepsOf(frame);
-  const changes = new Changes();
+  // A request is traced for its statements, and shows no values.
+  const changes = py.tracer && py.modules.readsThrough ? undefined : new Changes();
   const earlierEffects = py.evaluation.effects.length;
   frame.guards += guards;
   try {
-    completion = changes.watch(() => frame.execute(body));
+    completion = changes ? changes.watch(() => frame.execute(body)) : frame.execute(body);
   } catch (error) {
     if (!(error instanceof Raised)) throw error;
     caught = error;
@@ -111,7 +112,7 @@ function executeHandled({ body, handlers, otherwise }: StatementOf<"try">, frame
     carriedOn.push(noneRaised(handler.type, frame));
     missed.push(tried);
   }
-  changes.restOn(carriedOn, frame.locals);
+  changes?.restOn(carriedOn, frame.locals);
   if (mayRaise) assumeNoException(handlers, completion, frame);
   // What the body sends may fail when it is run, and a handler would then carry on.
   const handled = (py.evaluation.effects.length > earlierEffects ? handlers : [])

@@ -70,8 +70,9 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   };
   if (inherited.length > frame.control.length) qualifyWrites(body, inherited, frame);
   // What one pass hands to the next is right only for the first. After the loop, "runs once" says as much.
-  const firstPass = assumed("firstPass", frame.quote(source));
-  frame.observer?.spent.delete(firstPass);
+  let doubt: Assumption | undefined;
+  const firstPass = (): Assumption => (doubt ??= assumed("firstPass", frame.quote(source)));
+  frame.observer?.spent.delete(firstPass());
   const [first] = items;
   const showFirstPass = (): void => {
     if (first === undefined && more === undefined) {
@@ -81,7 +82,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     } else if (first !== undefined && (items.length > 1 || more !== undefined || tracer)) {
       // The user is shown the first pass, and is told so; the real passes assume nothing.
       frame.explore(body, false, () => {
-        qualifyWrites(body, [firstPass], frame);
+        qualifyWrites(body, [firstPass()], frame);
         give(first, merge(inherited, [firstItem(target, source, frame)]));
       });
     }
@@ -105,7 +106,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     const assumption = branching(branch, frame.span(source), "loopRuns", frame.quote(source), runs);
     const start = (): void => give(distinctPerLoop(named(more, target, frame), node, frame), inherited);
     if (runs) {
-      if (frame.observer) qualifyWrites(body, [{ ...firstPass, branch }], frame);
+      if (frame.observer) qualifyWrites(body, [{ ...firstPass(), branch }], frame);
       count();
       start();
       return solePass(body, [assumption], frame);
@@ -113,7 +114,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
     frame.explore(body, false, start);
     return follow([], [body], [assumption], NONE, frame);
   });
-  if (more !== undefined) frame.observer?.spent.add(firstPass);
+  if (more !== undefined) frame.observer?.spent.add(firstPass());
   if (tracer && tracer.statements !== before) doubtSetOrder(iterable, source, frame);
   if (tracer) showFirstPass();
   return ending;

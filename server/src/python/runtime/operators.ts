@@ -51,7 +51,8 @@ const ORDERINGS = new Map<string, readonly [string, string, (order: number) => b
 
 /** Undefined where it can't be told. */
 export function truth(py: Interpreter, value: Value): boolean | undefined {
-  if (isScalar(value)) return isTruthyScalar(value);
+  if (typeof value === "boolean") return value;
+  if (isScalar(value)) return value !== null && isTruthyScalar(value);
   if (value instanceof Unknown) return value.facts.isPresent ? true : undefined;
   if (value instanceof Container) {
     if (isLazy(value)) return true;
@@ -241,6 +242,7 @@ function equalAcrossTypes(left: Parameters<typeof scalarOrder>[0], right: typeof
 
 function contains(py: Interpreter, container: Value, item: Value): boolean | undefined {
   if (container instanceof Unknown) return undefined;
+  if (typeof item === "string" && container instanceof Dict && container.more === undefined) return container.has(item);
   if (isLazy(container)) return some(container.pulled(), (each) => equal(py, each, item));
   const method = specialMethod(py, container, "__contains__");
   if (method !== undefined) return truth(py, py.call(method, [item]));

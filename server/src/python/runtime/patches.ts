@@ -9,7 +9,7 @@ export class Patches {
   private readonly byOwner = new Map<Namespace, Map<string, Value>>();
 
   get(owner: Namespace, name: string): Value | undefined {
-    return this.byOwner.get(owner)?.get(name);
+    return this.byOwner.size === 0 ? undefined : this.byOwner.get(owner)?.get(name);
   }
 
   /** Whether any owner has a patch of this name. */

@@ -181,6 +181,13 @@ export function enumModule(): Members {
     IntFlag: nativeClass("enum.IntFlag", [INT, ENUM], { ...AS_ITS_VALUE, ...POWERS_OF_TWO }),
     auto: fn(() => AUTO),
     unique: IDENTITY,
+    // Python's own modules make their enumerations from plain classes.
+    _simple_enum: fn(({ args: [base = ENUM] }) =>
+      fn(({ py, args }) => {
+        const { name, attributes } = asClass(args[0]);
+        return py.call(typeOf(base), [name, new Tuple([base]), new Dict(attributes.entries())]);
+      }),
+    ),
     property: PROPERTY,
   };
 }

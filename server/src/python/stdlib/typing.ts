@@ -83,7 +83,8 @@ export function abcModule(): Members {
   const registered = new Dict();
   const takes = (py: Interpreter, base: Value, cls: Class): boolean | undefined =>
     cls.mro.some((each) => registered.has(new Tuple([base, each]))) || py.isSubclass(cls, base);
-  const meta = nativeClass("abc.ABCMeta", [TYPE], {
+  // In a base, since a native class's own `__instancecheck__` is asked about instances of that class itself.
+  const registry = nativeClass("abc.Registry", [TYPE], {
     register: method((self, { args: [cls] }) => (registered.set(new Tuple([self, asClass(cls)]), true), asClass(cls))),
     __instancecheck__: method(
       (self, { py, site, args: [value = null] }) =>
@@ -91,5 +92,10 @@ export function abcModule(): Members {
     ),
     __subclasscheck__: method((self, { py, site, args: [cls] }) => takes(py, self, asClass(cls)) ?? undecided(site)),
   });
-  return { ABCMeta: meta, ABC: nativeClass("abc.ABC"), abstractmethod: IDENTITY, abstractproperty: PROPERTY };
+  return {
+    ABCMeta: nativeClass("abc.ABCMeta", [registry]),
+    ABC: nativeClass("abc.ABC"),
+    abstractmethod: IDENTITY,
+    abstractproperty: PROPERTY,
+  };
 }

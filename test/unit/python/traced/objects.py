@@ -228,3 +228,4 @@ o = OrderedDict(a=1, b=2, c=3)
 s = alias = {1}
 s |= {2}
 (alias, s.pop())  # => ({2}, 1)
+(isinstance(Plain, type), isinstance(p, type), isinstance(Virtual, abc.ABCMeta), isinstance(Plain, abc.ABCMeta))  # => (True, False, True, False)
