@@ -9,7 +9,7 @@ import { assign } from "./assignment";
 import { exceptionObject, isException } from "./exceptions";
 import type { Completion, Frame } from "./frame";
 import { handlerFor, managerIn } from "./handlers";
-import { doubtSetOrder } from "./loops";
+import { doubtSetOrder, isSteered } from "./loops";
 import { iteratorOf, lazyItemsOf } from "./lazy";
 import { truth } from "./operators";
 import type { Scope, Tracer } from "./tracer";
@@ -17,13 +17,22 @@ import { mayWrite } from "./unread";
 
 type Steps<Result> = Generator<Value, Result, Value>;
 
-/** Statements never change whether they yield. */
-const yielding = new WeakMap<Statement, boolean>();
+/** How a statement that holds a `yield` has it. */
+interface Shape {
+  readonly leading: ExpressionOf<"yield"> | undefined;
+  /** In its own expressions, apart from its blocks. */
+  readonly isDirect: boolean;
+}
 
-function yields(node: Statement): boolean {
-  let answer = yielding.get(node);
-  if (answer === undefined) yielding.set(node, (answer = yieldsIn([node])));
-  return answer;
+/** Null for a statement without one. Statements never change in this. */
+const shapes = new WeakMap<Statement, Shape | null>();
+
+function shapeOf(node: Statement): Shape | null {
+  let shape = shapes.get(node);
+  if (shape !== undefined) return shape;
+  const isDirect = expressionsOf(node).some((each) => partsOf(each).some(({ kind }) => kind === "yield"));
+  shapes.set(node, (shape = yieldsIn([node]) ? { leading: leadingYield(node), isDirect } : null));
+  return shape;
 }
 
 /** The `yield` that a statement begins with, so that it can be evaluated ahead of the rest. */
@@ -100,24 +109,23 @@ class Coroutine implements Resumable {
 
   private *block(block: Block): Steps<Completion> {
     for (const node of block) {
-      const completion = yields(node) ? yield* this.statement(node) : this.frame.execute([node]);
+      const shape = shapeOf(node);
+      const completion = shape ? yield* this.statement(node, shape) : this.frame.execute([node]);
       if (completion) return completion;
     }
     return undefined;
   }
 
-  private statement(node: Statement): Steps<Completion> {
+  private statement(node: Statement, { leading, isDirect }: Shape): Steps<Completion> {
     const { frame } = this;
     frame.py.spend(1);
     swapAssumptions(frame.control);
     this.tracer.moveTo(frame.source, node);
     if (node.kind === "try") return this.attempt(node);
     if (node.kind === "expression" && node.value.kind === "yield") return this.bare(node.value);
-    const leading = leadingYield(node);
     if (node.kind === "assign" || node.kind === "expression" || node.kind === "return" || node.kind === "update")
       return leading ? this.after(leading, node) : this.atOnce(node);
-    if (expressionsOf(node).some((each) => partsOf(each).some(({ kind }) => kind === "yield")))
-      return this.atOnce(node);
+    if (isDirect) return this.atOnce(node);
     if (node.kind === "if") return this.branch(node);
     if (node.kind === "for") return this.forLoop(node);
     if (node.kind === "while") return this.whileLoop(node);
@@ -231,7 +239,8 @@ class Coroutine implements Resumable {
     const { frame } = this;
     let guesses: number | undefined;
     return this.loop(node, `while ${frame.text(node.test)}`, () => {
-      const isGuessed = guesses !== undefined && guesses !== frame.py.guesses;
+      const isGuessed =
+        guesses === -1 || (guesses !== undefined && guesses !== frame.py.guesses && !isSteered(node.test, frame));
       const holds = isGuessed ? undefined : truth(frame.py, frame.evaluate(node.test));
       if (holds === undefined) this.tracer.decide([assumed("whileRunsOnce", frame.quote(node.test).slice(1, -1))]);
       ({ guesses } = frame.py);

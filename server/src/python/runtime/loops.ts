@@ -136,6 +136,10 @@ export function doubtSetOrder(iterable: Value, source: Expression, frame: Frame)
   frame.py.tracer?.note([assumed("setOrder", frame.quote(source))]);
 }
 
+/** In a request, a loop with a condition that is known goes by it, whatever is guessed inside: it may be a parser's. */
+export const isSteered = (test: Expression, { py }: Frame): boolean =>
+  py.modules.readsThrough && test.kind !== "constant";
+
 export function executeWhile({ test, body, otherwise }: StatementOf<"while">, frame: Frame): Completion {
   const { py } = frame;
   const subject = frame.quote(test).slice(1, -1);
@@ -161,7 +165,7 @@ export function executeWhile({ test, body, otherwise }: StatementOf<"while">, fr
         const ended = frame.execute(body);
         if (ended && ended.kind !== "continue") return ended;
         // Whatever ends the loop is unknown.
-        if (py.guesses !== guesses) {
+        if (py.guesses !== guesses && !isSteered(test, frame)) {
           py.tracer?.decide(once);
           qualifyWrites(body, once, frame);
           frame.control = merge(frame.control, once);

@@ -2,7 +2,9 @@ import abc
 import copy
 import functools
 import inspect
+import pickle
 import types
+import weakref
 from collections import Counter, OrderedDict, deque
 from collections.abc import Iterable, Mapping, MutableMapping, MutableSequence
 from dataclasses import dataclass
@@ -229,3 +231,6 @@ s = alias = {1}
 s |= {2}
 (alias, s.pop())  # => ({2}, 1)
 (isinstance(Plain, type), isinstance(p, type), isinstance(Virtual, abc.ABCMeta), isinstance(Plain, abc.ABCMeta))  # => (True, False, True, False)
+stored = [Key("a")]
+loaded = pickle.loads(pickle.dumps(stored, pickle.HIGHEST_PROTOCOL))
+(loaded == stored, loaded[0] is stored[0], weakref.ref(p)() is p, weakref.WeakMethod(p.method)() == p.method)
