@@ -5,7 +5,7 @@ import type { Connection } from "./connection";
 import type { Expr } from "./expressions/nodes";
 import type { Param, Placeholder } from "./placeholder";
 import type { Query } from "./query/query";
-import type { FieldType } from "./schema/field";
+import type { Field, FieldType } from "./schema/field";
 import type { Model } from "./schema/model";
 import type { Sql } from "./sql/fragment";
 
@@ -59,6 +59,21 @@ export interface HistoryEntry {
   readonly query: Query;
 }
 
+/** A column that is set to a value which Python has worked out from an earlier value of that column. */
+export interface Adjustment {
+  readonly field: Field;
+  readonly read: Placeholder;
+  /** The sum or the difference. */
+  readonly span?: Span;
+}
+
+/** A write that calls no `save()` and sends no signal. */
+export interface BulkWrite {
+  readonly method: "update" | "bulk_update" | "bulk_create";
+  /** Those that it changes. For new rows, those that aren't left empty. */
+  readonly fields: readonly Field[];
+}
+
 /** Something that reaches the database: a fetch, a count, a save. */
 export interface Operation<Result = unknown> {
   readonly span?: Span;
@@ -72,6 +87,12 @@ export interface Operation<Result = unknown> {
   readonly model?: Model;
   /** The calls that led to `query`, oldest first. */
   readonly history?: readonly HistoryEntry[];
+  /** The name of the method or function whose call sends it. Iteration has none. */
+  readonly method?: string;
+  /** It fetches a page of a `Paginator`. */
+  readonly isPage?: boolean;
+  readonly bulk?: BulkWrite;
+  readonly adjustments?: readonly Adjustment[];
   /** Why it sends nothing, for the user: the rows are in memory already. */
   readonly answeredFromMemory?: string;
   /** The earlier operation whose rows lack what this one loads: a relation or a deferred field of one of them. */

@@ -1,5 +1,8 @@
-import { ABOUT_STEPS, ABOUT_VALUES } from "../../values/assumption-parts";
+import type { Dialect } from "../../orm/dialects/dialect";
+import { DIALECTS } from "../../orm/dialects/dialects";
+import { ABOUT_STEPS, ABOUT_VALUES, type AssumptionTag } from "../../values/assumption-parts";
 import type { Assumption } from "../../values/assumptions";
+import type { OpenFile } from "../workspace/open-project";
 import type { CheckedQuery } from "./rule";
 
 /** What a query takes for granted, other than the way that a condition goes. */
@@ -13,4 +16,24 @@ export function mayHaveOtherNames(checked: CheckedQuery): boolean {
 
 export function mayHaveOtherSteps(checked: CheckedQuery): boolean {
   return guessesOf(checked).some(({ tag }) => ABOUT_STEPS.has(tag));
+}
+
+const ABOUT_MODELS: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>([
+  "chosenModel",
+  "instanceByEvidence",
+  "modelByNames",
+  "noUnreadFields",
+  "ownManager",
+  "unreadBaseHasNoManager",
+]);
+
+/** Whether the model or one of the steps is only taken to be what it seems. */
+export function mayBeOtherQuery(checked: CheckedQuery): boolean {
+  return guessesOf(checked).some(({ tag }) => ABOUT_STEPS.has(tag) || ABOUT_MODELS.has(tag));
+}
+
+/** The traits of a database of the project. Undefined where another only stands in for it. */
+export function certainDialect({ project: { django } }: OpenFile, database = "default"): Dialect | undefined {
+  const isGuess = django.settings.database(database).doubt !== undefined && !django.vendorOverride;
+  return isGuess ? undefined : DIALECTS[django.vendor(database)];
 }

@@ -45,7 +45,7 @@ export class Placement {
     const placed = new Map<string, Placed>();
     for (const violation of this.violations) {
       const span = this.persists(violation) && !this.isInherited(violation) ? this.spanOf(violation) : undefined;
-      const key = span && `${violation.rule.id} ${spanKey(span)}`;
+      const key = violation.rule.isOncePerCause ? keyOf(violation) : span && `${violation.rule.id} ${spanKey(span)}`;
       if (span && key && !placed.has(key)) placed.set(key, { ...violation, span });
     }
     return [...placed.values()];

@@ -46,6 +46,8 @@ export interface Rule {
   readonly showsNearMidnight?: boolean;
   /** Its findings fail `check` only on request, such as a level that is set for it. */
   readonly isAdvisory?: boolean;
+  /** Of the queries of a file that suffer from one cause, only the first is underlined. */
+  readonly isOncePerCause?: boolean;
   /** The kinds of file that it looks at. Absent for all. */
   readonly looksAt?: readonly Purpose[];
   check?(query: CheckedQuery): Iterable<Problem>;

@@ -29,7 +29,9 @@ interface Outcome {
 }
 
 function partAt(source: SourceFile, offset: number): Statement | undefined {
-  return outermostAt(source, offset).owner ?? statementsAt(source.body, offset)[0];
+  // An insertion may go after the last character of a part.
+  const owner = outermostAt(source, offset).owner ?? outermostAt(source, offset - 1).owner;
+  return owner ?? statementsAt(source.body, offset)[0] ?? statementsAt(source.body, offset - 1)[0];
 }
 
 const firstEdit = ({ edits }: Suggestion): number => Math.min(...edits.map(({ start }) => start));

@@ -29,6 +29,7 @@ import {
 } from "../query/operations";
 import { uncalledOverrides } from "../query/overrides";
 import { sendSignal } from "../utils/signals";
+import { adjustmentsOf } from "./adjustments";
 import { isDeferred, labelOf, unknownValue } from "./columns";
 import { instanceModel } from "./operand";
 import { asInstanceOf, isDatabaseDefault, referencedValue, rowOf, toAssigned } from "./rows";
@@ -272,7 +273,8 @@ export function saveRow(dj: Django, self: Value, given: Call): Value {
     dj.py.assume(assumed("savedBefore", labelOf(self, model)));
   }
   const row = prepareForSaving(dj, self, model, adding === true, options.updateFields);
-  const operation = sendSave(dj, self, { database, span: call.span, needs: needsOf([row]) }, row, options);
+  const adjustments = adjustmentsOf(self, options.updateFields ?? model.columns);
+  const operation = sendSave(dj, self, { database, span: call.span, needs: needsOf([row]), adjustments }, row, options);
   const isSurelyNew = options.forceInsert.length > 0 || dj.py.getAttribute(self, "pk") === null;
   noteSaved(dj, self, model, operation, (saved) => saved.row, true);
   const created =

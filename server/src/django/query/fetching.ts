@@ -51,7 +51,7 @@ function wholeFetch(dj: Django, queryset: Queryset, call?: Call): Operation<Row[
   const { target, selection } = fetching(dj, queryset, call);
   const { paged } = queryset;
   const needs = [...(target.needs ?? []), ...[paged?.page.count].filter(isResult)];
-  return operationOf(dj, { ...target, needs }, (connection) => {
+  return operationOf(dj, { ...target, needs, isPage: paged !== undefined }, (connection) => {
     const query = paged ? slice(paged.whole, ...boundsOf(paged.page, connection)) : queryset.query;
     return fetchAll({ ...selection, query }, connection);
   });

@@ -55,7 +55,7 @@ export function targetOf(dj: Django, queryset: Queryset, call?: Call, use?: "wri
   const { query, history, owner, forWrite } = queryset;
   const database =
     queryset.database ?? databaseFor(dj, query.model, use ?? (forWrite ? "write" : "read"), owner?.instance);
-  return { database, query, history, queryset, span: call?.span };
+  return { database, query, history, queryset, span: call?.span, method: call?.site.name };
 }
 
 function refuseOtherDatabases({ where }: Query, database: string): void {

@@ -28,6 +28,7 @@ import {
 import { blaming, Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
+import { adjustmentOf, adjustmentsOf } from "../instances/adjustments";
 import { sendDeletion, deleteOptions } from "../instances/deleting";
 import { instanceModel } from "../instances/operand";
 import { rowOf, toAssigned } from "../instances/rows";
@@ -66,8 +67,11 @@ function update(dj: Django, queryset: Queryset, call: Call): Value {
   });
   const needs = changes.map(({ value }) => value).filter(isResult);
   const steps = planUpdate(query, changes);
+  const bulk = { method: "update", fields: changes.map(({ field }) => field) } as const;
+  const values = [...keywords.values()];
+  const adjustments = bulk.fields.flatMap((field, index) => adjustmentOf(field, values[index]));
   const operation = asOneWrite(dj.py, "one", () =>
-    send(dj, { ...targetOf(dj, queryset, call, "write"), needs }, steps),
+    send(dj, { ...targetOf(dj, queryset, call, "write"), needs, bulk, adjustments }, steps),
   );
   return resultValue(call, operation, BigInt, INT, INTEGER);
 }
@@ -157,7 +161,9 @@ function createMany(dj: Django, queryset: Queryset, call: Call): Value {
   const rows = instances.map((instance) =>
     blaming(call.spanOf(0, "objs"), () => prepareForSaving(dj, instance, model, true)),
   );
-  const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows) };
+  const isGiven = ({ attname }: Field): boolean => rows.some(({ values }) => (values.get(attname) ?? "") !== "");
+  const bulk = { method: "bulk_create", fields: model.columns.filter(isGiven) } as const;
+  const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows), bulk };
   const operation = asOneWrite(dj.py, "several", () =>
     send(dj, target, (connection) => bulkCreate(model, rows, { batchSize, onConflict }, connection)),
   );
@@ -174,14 +180,17 @@ function updateMany(dj: Django, queryset: Queryset, call: Call): Value {
   if (fields.length === 0)
     throw new Raised("ValueError", "bulk_update() needs the names of fields.", call.spanOf(1, "fields"));
   refuseKeys(query.model, fields, call.spanOf(1, "fields"));
-  const rows = itemsOf(dj, objects).map((instance): Row => {
+  const instances = itemsOf(dj, objects);
+  const adjustments = instances.slice(0, 1).flatMap((instance) => adjustmentsOf(instance, fields));
+  const bulk = { method: "bulk_update", fields } as const;
+  const rows = instances.map((instance): Row => {
     if (instanceModel(dj, instance)) takeKeys(dj, instance, fields);
     return rowOf(dj, instance, query.model);
   });
   if (!rows.every((row) => hasKey(row))) {
     throw new Raised("ValueError", "bulk_update() needs instances that have a primary key.", call.spanOf(0, "objs"));
   }
-  const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows) };
+  const target = { ...targetOf(dj, queryset, call, "write"), needs: needsOf(rows), bulk, adjustments };
   const operation = asOneWrite(dj.py, "several", () =>
     send(dj, target, (connection) => bulkUpdate(query, rows, fields, { batchSize }, connection)),
   );

@@ -133,6 +133,13 @@ export function hasReceivers(dj: Django, signal: ModelSignal, model: Class): boo
   return false;
 }
 
+/** The functions that listen to a signal of this one model. */
+export function ownReceivers(dj: Django, signal: ModelSignal, model: Class): UserFunction[] {
+  return listenersOf(dj, signal, model).flatMap(({ receiver, sender }) =>
+    sender !== null && receiver instanceof UserFunction ? receiver : [],
+  );
+}
+
 export function sendSignal(dj: Django, signal: ModelSignal, sender: Value, details: Record<string, Value> = {}): void {
   const listeners = listenersOf(dj, signal, sender);
   if (listeners.length === 0) return;

@@ -74,6 +74,12 @@ export interface Dialect {
   readonly noLimit?: string;
   readonly distinctOn: boolean;
   readonly rowLocks: boolean;
+  /** NULL sorts above every value, and not below. */
+  readonly sortsNullsHigh?: boolean;
+  /** An index on a text column serves `iexact` too. */
+  readonly hasCaselessIndexes?: boolean;
+  /** A table can't be altered while a check of a foreign key waits for the end of the transaction. */
+  readonly pendingChecksBlockDdl?: boolean;
   /** Grouping by a primary key covers its table's other columns. */
   readonly groupsByKey: boolean;
   /** The parts of a set operation can be bracketed, and so ordered and sliced. */

@@ -160,7 +160,7 @@ def handed_in(author: Author):
     for book in author.books.all():
         print(book.publisher.name)  # clean
         print(book.reviews.filter(stars=5).count())  # expect: n-plus-one
-        Stock.objects.get_or_create(book=book, store_id=1, defaults={"quantity": 0})  # clean
+        Stock.objects.get_or_create(book=book, store_id=1, defaults={"quantity": 0})  # expect: get-or-create-key
     for book in author.books.filter(in_print=True):
         print(book.publisher.name)  # expect: n-plus-one
 

@@ -1,5 +1,5 @@
 import { expressionsOf, operandsOf, partsOf, sharesScope, statementsAt, statementsIn } from "../../../python";
-import type { Argument, Expression, ExpressionOf, Range, Statement, Value } from "../../../python";
+import type { Argument, Expression, ExpressionOf, Range, Statement, StatementOf, Value } from "../../../python";
 import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
 
@@ -26,6 +26,11 @@ export function calledName(node: Expression | undefined): string | undefined {
 /** What a method is called on. */
 export function subjectOf(node: Expression | undefined): Expression | undefined {
   return node?.kind === "call" && node.callee.kind === "attribute" ? node.callee.owner : undefined;
+}
+
+/** Every expression of a block, at any depth. */
+export function partsIn(block: readonly Statement[]): Expression[] {
+  return [...statementsIn(block)].flatMap(expressionsOf).flatMap(partsOf);
 }
 
 /** The way from the spans of a resolved query back to the Python of one file. A span of another file finds nothing. */
@@ -62,6 +67,24 @@ export class Code {
       return node ? [node, ...descend(operandsOf(node))] : [];
     };
     return descend(expressionsOf(statement));
+  }
+
+  /** The expression that one is a direct part of. */
+  parentOf(node: Expression): Expression | undefined {
+    const around = this.nodesAround(this.span(node));
+    return around[around.indexOf(node) - 1];
+  }
+
+  /** The innermost function whose body holds a place. */
+  functionAround(place: Range): StatementOf<"function"> | undefined {
+    const functions = this.statementsAround(place).filter((each) => each.kind === "function");
+    return functions.findLast(({ definition: { body } }) => (body[0]?.start ?? Infinity) <= place.start);
+  }
+
+  /** Every expression of the function around a place, or of the file's top level. */
+  partsNear(place: Range): Expression[] {
+    const own = this.functionAround(place)?.definition.body;
+    return partsIn(own ?? this.body.filter(sharesScope));
   }
 
   /** The expression that is written at a span. A keyword argument stands for its value. */

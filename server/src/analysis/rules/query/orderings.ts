@@ -11,7 +11,7 @@ interface BoundOrdering {
 }
 
 /** Meta.ordering stays out of a query with GROUP BY. */
-function orderingOf(query: Query): readonly Ordering[] {
+export function orderingOf(query: Query): readonly Ordering[] {
   if (query.setOperation || query.extraOrdering.length > 0) return [];
   if (query.ordering.length > 0 || !query.usesMetaOrdering || query.groupBy) return query.ordering;
   return query.model.ordering.map((each) => (typeof each === "string" ? { path: each } : each));

@@ -4,14 +4,17 @@ import { identity, paramKey, refKey } from "../../../orm/expressions/identity";
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import { groupingKeys } from "../../../orm/expressions/properties";
 import { childrenOf, descendants } from "../../../orm/expressions/traverse";
+import type { Operation } from "../../../orm/operation";
 import { writtenJoins } from "../../../orm/query/from";
 import { isPath, type Query } from "../../../orm/query/query";
 import { selectedColumns, selectsRows, shownAnnotations } from "../../../orm/query/selection";
+import type { Sent } from "../../run/trace";
 import type { CheckedQuery } from "../rule";
 
 /** A SELECT, an UPDATE or a DELETE, at any depth of a statement. */
 interface Part {
   readonly query: Query;
+  readonly operation: Operation;
   readonly connection: Connection;
   readonly nodes: readonly Expr[];
 }
@@ -43,16 +46,16 @@ export function nodesOf(query: Query): Expr[] {
   return [...new Set(roots.flatMap((root) => descendants(root)))];
 }
 
-function withInner(query: Query, connection: Connection, seen: Set<Query>): Part[] {
+function withInner(query: Query, sent: Sent, seen: Set<Query>): Part[] {
   if (seen.has(query)) return [];
   seen.add(query);
-  const nodes = nodesOf(query);
+  const [nodes, { operation, connection }] = [nodesOf(query), sent];
   const inner = [
     ...nodes.filter((node) => node.kind === "subquery").map((node) => node.query),
     ...(query.setOperation?.parts ?? []),
     ...query.ctes.flatMap((cte) => cte.query ?? []),
   ];
-  return [{ query, connection, nodes }, ...inner.flatMap((each) => withInner(each, connection, seen))];
+  return [{ query, operation, connection, nodes }, ...inner.flatMap((each) => withInner(each, sent, seen))];
 }
 
 const knownParts = new WeakMap<CheckedQuery, Part[]>();
@@ -61,8 +64,8 @@ export function partsOf(checked: CheckedQuery): Part[] {
   let parts = knownParts.get(checked);
   if (!parts) {
     const seen = new Set<Query>();
-    parts = checked.trace.sent.flatMap(({ statement, connection }) =>
-      statement.query ? withInner(statement.query, connection, seen) : [],
+    parts = checked.trace.sent.flatMap((sent) =>
+      sent.statement.query ? withInner(sent.statement.query, sent, seen) : [],
     );
     knownParts.set(checked, parts);
   }

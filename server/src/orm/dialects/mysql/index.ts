@@ -81,6 +81,7 @@ export const mysql: Dialect = {
   noLimit: "LIMIT 18446744073709551615",
   distinctOn: false,
   rowLocks: true,
+  hasCaselessIndexes: true,
   lacksLockOptions: ["no_key"],
   groupsByKey: true,
   bracketsSetParts: true,

@@ -94,6 +94,7 @@ const newest: Dialect = {
   mostListItems: 1000,
   distinctOn: false,
   rowLocks: true,
+  sortsNullsHigh: true,
   lacksLockOptions: ["no_key"],
   locksColumns: true,
   groupsByKey: false,

@@ -40,6 +40,8 @@ export const postgresql: Dialect = {
   },
   distinctOn: true,
   rowLocks: true,
+  sortsNullsHigh: true,
+  pendingChecksBlockDdl: true,
   groupsByKey: true,
   bracketsSetParts: true,
   comparesTuples: () => true,

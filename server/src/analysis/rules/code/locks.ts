@@ -1,0 +1,24 @@
+import { Dict, type Range, type Value } from "../../../python";
+import { calledName, type Code } from "./code";
+
+/** Whether a lock of any kind may be held at a place: of a row, of the cache, of a file. */
+export function mayHoldLock(code: Code, place: Range): boolean {
+  const names = (text: string): boolean => /(?<!b|c)lock|mutex|select_for_update|serializ(e|able)\b/i.test(text);
+  const isAround = code.statementsAround(place).some((each) => {
+    if (each.kind === "with") return each.items.some(({ manager }) => names(code.text(manager)));
+    return each.kind === "function" && each.decorators.some((decorator) => names(code.text(decorator)));
+  });
+  const takesLock = code.partsNear(place).some((node) => {
+    if (node.kind !== "call" || node.start >= place.end) return false;
+    return names(calledName(node) ?? "") || code.file.locator.operationsOf(node).some(({ query }) => query?.lock);
+  });
+  return isAround || takesLock;
+}
+
+/** An option of an entry of `DATABASES`, by its keys. */
+export function databaseOption(code: Code, ...keys: readonly string[]): Value | undefined {
+  const { py, settings } = code.file.project.django;
+  return py.isolated(() =>
+    keys.reduce((value, key) => (value instanceof Dict ? value.get(key) : undefined), settings.get("DATABASES")),
+  );
+}

@@ -1,0 +1,62 @@
+import type { Expression } from "../../../python";
+import { calledName, type Code } from "./code";
+
+/** The later reads of the variable that an expression is assigned to, whatever it holds by then. Undefined where there is none. */
+export function laterReads(code: Code, node: Expression): Expression[] | undefined {
+  const statement = code.statementsAround(node).at(-1);
+  const [target, other] = statement?.kind === "assign" && statement.value === node ? statement.targets : [];
+  if (target?.kind !== "name" || other || !code.functionAround(node)) return undefined;
+  // In a loop, a read further up comes later too.
+  const from = code.statementsAround(node).find(({ kind }) => kind === "for" || kind === "while")?.start ?? node.end;
+  return code
+    .partsNear(node)
+    .filter((each) => each.kind === "name" && each.name === target.name && each !== target && each.start >= from);
+}
+
+/** The places that get the value of an expression: itself, or the reads of a variable while that holds it. */
+export function usesOf(code: Code, node: Expression): Expression[] {
+  const value = code.valueOf(node);
+  return laterReads(code, node)?.filter((each) => code.valueOf(each) === value) ?? [node];
+}
+
+/** Whether a loop or a list gets each row of a queryset here, so that a copy shows. */
+export function isListedAt(code: Code, node: Expression): boolean {
+  const parent = code.parentOf(node);
+  const statement = code.statementsAround(node).at(-1);
+  if (!parent) return statement?.kind === "for";
+  if (parent.kind !== "comprehension" || !parent.clauses.some((each) => each.kind === "for" && each.source === node))
+    return false;
+  const taker = calledName(code.parentOf(parent)) ?? "";
+  return parent.type === "list"
+    ? !taker.endsWith("set")
+    : parent.type === "generator" && /^(sum|join|list|tuple)$/.test(taker);
+}
+
+/** Whether a queryset becomes the rows of a view, a serializer's data or a template's variable here. */
+export function isShownAt(code: Code, node: Expression): boolean {
+  const [parent, statement] = [code.parentOf(node), code.statementsAround(node).at(-1)];
+  const isContext = (name: Expression | undefined): boolean =>
+    name !== undefined && /^(context|ctx)\b/.test(code.text(name));
+  if (parent?.kind === "call")
+    return parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
+  const [target] = statement?.kind === "assign" ? statement.targets : [];
+  if (parent?.kind === "dict")
+    return isContext(target) || /^(render|TemplateResponse)$/.test(calledName(code.parentOf(parent)) ?? "");
+  if (parent) return false;
+  if (target?.kind === "subscript") return isContext(target);
+  const owner = code.statementsAround(node).find((each) => each.kind === "class");
+  const isOfView = owner?.args.some((base) => /View|Admin/.test(code.text(base))) === true;
+  const name = statement?.kind === "return" ? code.functionAround(node)?.definition.name : target && code.text(target);
+  return isOfView && name === (statement?.kind === "return" ? "get_queryset" : "queryset");
+}
+
+/** Whether all that matters of a number here is whether it is 0. */
+export function isOnlyTested(code: Code, node: Expression): boolean {
+  const parent = code.parentOf(node);
+  if (!parent) return /^(if|while|assert)$/.test(code.statementsAround(node).at(-1)?.kind ?? "");
+  if (parent.kind === "comparison")
+    return /^(==|!=|>|<=)\s*0$|^(<|>=)\s*1$/.test(code.text({ start: node.end, end: parent.end }).trim());
+  if (parent.kind === "logical") return isOnlyTested(code, parent);
+  if (parent.kind === "conditional") return parent.test === node;
+  return (parent.kind === "unary" && parent.operator === "not") || calledName(parent) === "bool";
+}

@@ -1,0 +1,31 @@
+import { where } from "../../../orm/expressions/build";
+import type { Expr, Lookup } from "../../../orm/expressions/nodes";
+import type { Query } from "../../../orm/query/query";
+import { selectedColumns } from "../../../orm/query/selection";
+import type { TableRef } from "../../../orm/query/table-ref";
+import { tablesRead, toManyJoins } from "./joins";
+import { demands, DeterminedValues } from "./uniqueness";
+
+/** The alternatives of each OR that must hold in every row. */
+function choicesIn(condition: Expr): (readonly Expr[])[] {
+  if (condition.kind !== "where" || condition.negated) return [];
+  const isChoice = condition.connector === "OR" && condition.children.length > 1;
+  return isChoice ? [condition.children] : condition.children.flatMap(choicesIn);
+}
+
+/** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */
+export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boolean): TableRef[] {
+  if (query.distinct || query.groupBy || query.setOperation) return [];
+  const filtered = tablesRead(query, [query.where]);
+  const joins = filtered.size > 1 ? toManyJoins(query).filter((ref) => filtered.has(ref)) : [];
+  if (joins.length === 0) return [];
+  const shown = tablesRead(query, [...selectedColumns(query), ...query.annotations.values()]);
+  const single = demands(query.where).flatMap((lookup) =>
+    lookup.definition.name === "in" && listsOne(lookup) ? lookup.left : [],
+  );
+  const given = (condition: Expr): DeterminedValues =>
+    new DeterminedValues({ ...query, where: where([query.where, condition]) }, single, [query.from.root]);
+  // `Q(crew=me) | Q(crew=None)` matches one row either way.
+  const choices = [[query.where], ...choicesIn(query.where)].map((ways) => ways.map(given));
+  return joins.filter((ref) => !shown.has(ref) && !choices.some((ways) => ways.every((way) => way.picksRow(ref))));
+}

@@ -1,0 +1,91 @@
+import type { Expr, Lookup } from "../../../orm/expressions/nodes";
+import { descendants } from "../../../orm/expressions/traverse";
+import type { Field } from "../../../orm/schema/field";
+import type { Model } from "../../../orm/schema/model";
+import type { IndexedTerms } from "../../../orm/schema/declaration";
+import { certainDialect, mayBeOtherQuery } from "../guesses";
+import { bare } from "../query/parts";
+import { writtenOperation } from "../query/steps";
+import { demands } from "../query/uniqueness";
+import type { Rule } from "../rule";
+
+/** The lookups that an index can answer. */
+const SEEKS = /^(exact|in|gte?|lte?|range|startswith)$/;
+
+/** The functions that stand in the way of an index where a range or another index would do. */
+const WRAPS = /^(Lower|Upper|Trunc\w*|Cast)$/;
+
+function indexesOf({ declaration: { indexes = [], constraints = [] } }: Model): readonly IndexedTerms[] {
+  return [...indexes, ...constraints.filter((each) => each.kind === "unique")];
+}
+
+function leadsIndex(field: Field): boolean {
+  const { model } = field;
+  const lists = [...indexesOf(model).map(({ fields }) => fields), ...(model.declaration.uniqueTogether ?? [])];
+  const isOwn = field.primaryKey === true || field.unique === true || (field.indexed ?? field.relation !== undefined);
+  return isOwn || lists.some(([first = ""]) => model.field(first.replace(/^-/, "")) === field);
+}
+
+/** The functions around a column in the model's indexes on expressions. */
+function functionsIndexed({ model, name }: Field): string[] {
+  const holdsColumn = (node: Expr): boolean =>
+    descendants(node).some((each) => each.kind === "name" && each.name.split("__")[0] === name);
+  return indexesOf(model)
+    .flatMap(({ expressions }) => expressions.filter(holdsColumn).map(bare))
+    .map((node) => (node.kind === "call" ? node.definition.name : ""));
+}
+
+/** The column of a lookup that can't use its index, and the function that it is wrapped in. */
+function wrapped({ definition, left }: Lookup): { readonly field: Field; readonly wrapper: string } | undefined {
+  const node = bare(left);
+  if (definition.name === "iexact")
+    return node.kind === "column" ? { field: node.field, wrapper: "iexact" } : undefined;
+  const [inner] =
+    node.kind === "call" && WRAPS.test(node.definition.name) && SEEKS.test(definition.name) ? node.args : [];
+  return node.kind === "call" && inner?.kind === "column"
+    ? { field: inner.field, wrapper: node.definition.name }
+    : undefined;
+}
+
+function canSeek({ definition, left }: Lookup): boolean {
+  const node = bare(left);
+  const subject = node.kind === "call" && /^Extract(Iso)?Year$/.test(node.definition.name) ? node.args[0] : node;
+  return SEEKS.test(definition.name) && subject?.kind === "column" && leadsIndex(subject.field);
+}
+
+/** An index holds a column's values as they are, and not what a function makes of them. */
+export const defeatedIndex: Rule = {
+  id: "defeated-index",
+  severity: "information",
+  summary: "A lookup wraps an indexed column in a function that no index holds",
+  isAdvisory: true,
+  isProvisional: true,
+  isNotAboutRows: true,
+  looksAt: ["served"],
+  *check(checked) {
+    const { query, database } = writtenOperation(checked) ?? {};
+    const tests = query ? demands(query.where) : [];
+    for (const lookup of tests) {
+      const { field, wrapper } = wrapped(lookup) ?? {};
+      // A field class or a collation of the project's own may ignore case by itself.
+      if (!field || !wrapper || (field.subclasses ?? field.collation) || !leadsIndex(field)) continue;
+      const dialect = certainDialect(checked.file, database);
+      // Another condition leaves few rows to test.
+      if (!dialect || tests.some(canSeek) || mayBeOtherQuery(checked)) return;
+      const isCaseless = wrapper === "iexact";
+      const held = functionsIndexed(field);
+      const isHeld = isCaseless && !dialect.iexactIsLike ? held.some((name) => name !== "Lower") : held.length > 0;
+      if (isHeld || (isCaseless && dialect.hasCaselessIndexes)) continue;
+      const needed = isCaseless ? (dialect.iexactIsLike ? "Collate" : "Upper") : wrapper;
+      const index = `${needed}("${field.name}"${needed === "Collate" ? ', "NOCASE"' : ""})`;
+      const remedy = wrapper.startsWith("Trunc")
+        ? "Compare the column with a range instead."
+        : `An index on \`${index}\` would.`;
+      yield {
+        at: [lookup.span],
+        message: `The index on \`${field.model.name}.${field.name}\` can't serve \`${lookup.keyword?.path ?? wrapper}\`, so every row is tested. ${remedy}`,
+        related: [{ span: field.span, message: "The column is declared here." }],
+      };
+    }
+  },
+};

@@ -1,0 +1,125 @@
+import type { Lookup } from "../../../orm/expressions/nodes";
+import type { Query } from "../../../orm/query/query";
+import type { Field } from "../../../orm/schema/field";
+import type { Model } from "../../../orm/schema/model";
+import { listed } from "../../report/words";
+import { type CallNode, Code, spanEncloses } from "../code/code";
+import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edits";
+import { expectsException } from "../code/expected";
+import { mayHoldLock } from "../code/locks";
+import { mayBeOtherQuery } from "../guesses";
+import { testsIn } from "../query/parts";
+import { writtenOperation } from "../query/steps";
+import { demands, DeterminedValues, uniqueKeys } from "../query/uniqueness";
+import type { Proof } from "../row-diff";
+import type { Rule } from "../rule";
+
+const named = (fields: readonly Field[]): string => listed(fields.map(({ name }) => `\`${name}\``));
+
+/** The column that each condition is on. Undefined where one is on anything but a column of the model's own table. */
+function columnsTested({ where, from }: Query): Map<Lookup, Field> | undefined {
+  const tested = new Map<Lookup, Field>();
+  for (const lookup of demands(where)) {
+    const { left, definition } = lookup;
+    if (left.kind !== "column" || left.ref !== from.root || !/^(i?exact|isnull)$/.test(definition.name))
+      return undefined;
+    tested.set(lookup, left.field);
+  }
+  return tested.size > 0 && tested.size === [...testsIn(where)].length ? tested : undefined;
+}
+
+/** Whether it has constraints that aren't a plain list of columns, which may back the lookup or excuse its width. */
+function hasOtherKeys({ declaration: { constraints = [], incomplete, unmanaged }, ancestors }: Model): boolean {
+  const isOther = constraints.some(
+    (each) => each.kind === "exclusion" || (each.kind === "unique" && (each.condition ?? each.fields.length === 0)),
+  );
+  return isOther || incomplete !== undefined || unmanaged === true || ancestors.length > 0;
+}
+
+function moveToDefaults(code: Code, call: CallNode, extras: readonly Lookup[]): Suggestion | undefined {
+  const moved = call.args.filter(({ name }) => extras.some(({ keyword }) => keyword?.span?.start === name?.start));
+  const given = call.args.find(({ name }) => name?.text === "defaults")?.value;
+  if (moved.length < extras.length || moved.some(({ name }) => name?.text.includes("__"))) return undefined;
+  if (call.args.some(({ name }) => !name || name.text === "create_defaults") || (given && given.kind !== "dict"))
+    return undefined;
+  const entries = moved.map(({ name, value }) => `${quoted(code, name?.text ?? "")}: ${code.text(value)}`).join(", ");
+  const lastKept = call.args.findLast((each) => !moved.includes(each));
+  if (!lastKept) return undefined;
+  // Each goes with the comma that parts it from the nearest argument that stays.
+  const removals = moved.map((each): Edit => {
+    const index = call.args.indexOf(each);
+    const [before = each, after = each] = [call.args[index - 1], call.args[index + 1]];
+    return replace(each.start < lastKept.start ? { ...each, end: after.start } : { ...each, start: before.end }, "");
+  });
+  const added =
+    given?.kind === "dict"
+      ? insert(given.start + 1, given.entries.length > 0 ? `${entries}, ` : entries)
+      : insert(lastKept.end, `, defaults={${entries}}`);
+  return { title: "Move the other fields to defaults", edits: [added, ...removals] };
+}
+
+const RACE: Proof = {
+  summary: "Two requests at once both find no row, and both insert one. A unique constraint would refuse the second.",
+  written: {
+    columns: ["request", "step", "rows"],
+    rows: [
+      ["A", "finds none", 0n],
+      ["B", "finds none", 0n],
+      ["A", "inserts", 1n],
+      ["B", "inserts", 2n],
+    ],
+  },
+  fixed: {
+    columns: ["request", "step", "rows"],
+    rows: [
+      ["A", "inserts", 1n],
+      ["B", "is refused, and gets the row of A", 1n],
+    ],
+  },
+};
+
+/** `get_or_create()` is sound only if its lookup is exactly a unique key. */
+export const getOrCreateKey: Rule = {
+  id: "get-or-create-key",
+  severity: "warning",
+  summary: "The lookup of `get_or_create()` is wider than a unique key, or no constraint backs it",
+  isAdvisory: true,
+  isNotAboutRows: true,
+  looksAt: ["served"],
+  *check(checked) {
+    const { method = "", query } = writtenOperation(checked) ?? {};
+    const { node, span } = checked.located;
+    if (!query || !/^a?(get|update)_or_create$/.test(method) || node.kind === "name") return;
+    const [model, tested] = [query.model.concrete, columnsTested(query)];
+    if (!tested || hasOtherKeys(model) || mayBeOtherQuery(checked)) return;
+    const [code, fields] = [new Code(checked.file), [...new Set(tested.values())]];
+    const call = code.callAt(writtenOperation(checked)?.span, /_or_create$/);
+    const keys = uniqueKeys(model).filter((key) => key.every((field) => fields.includes(field)));
+    if (!new DeterminedValues(query).hasRow(query.from.root)) {
+      if (mayHoldLock(code, { start: node.start, end: node.start })) return;
+      if (expectsException(code, node, "MultipleObjectsReturned")) return;
+      // A manager's own condition, such as `deleted=False`, is no part of the key that is meant.
+      const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
+      yield {
+        at: [span],
+        atMost: "information",
+        message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
+        related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
+        proof: RACE,
+      };
+      return;
+    }
+    // What a manager adds is no choice of this call.
+    const extras = [...tested].filter(
+      ([lookup, field]) => !keys.flat().includes(field) && call && spanEncloses(code.span(call), lookup.span),
+    );
+    const [key] = keys;
+    if (!key || !call || extras.length === 0 || expectsException(code, node, "IntegrityError")) return;
+    const lookups = extras.map(([lookup]) => lookup);
+    yield {
+      at: [lookups[0]?.span],
+      message: `A ${model.name} is unique by ${named(key)}, but the lookup also has ${named(extras.map(([, field]) => field))}. A row that differs there is not found, and creating another raises IntegrityError.`,
+      suggestions: [moveToDefaults(code, call, lookups)],
+    };
+  },
+};

@@ -1,0 +1,49 @@
+import { type Expression, type Statement, statementsIn } from "../../../python";
+import { linksOf } from "../../locate/chains";
+import { Code } from "../code/code";
+import { isOwnCode } from "../code/probe";
+import { boundNames } from "../code/scope";
+import { guessesOf } from "../guesses";
+import type { Rule } from "../rule";
+
+/** The import that a chain starts from, through the variables and the loops of its function. */
+function importBehind(code: Code, chain: Expression): Statement | undefined {
+  const [root] = linksOf(chain);
+  if (root?.kind !== "name") return undefined;
+  const value = code.assignedTo(root);
+  if (value) return importBehind(code, value);
+  const owner = code.functionAround(root)?.definition;
+  if (owner?.parameters.some(({ name }) => name === root.name)) return undefined;
+  const binders = [...statementsIn(owner?.body ?? []), ...code.body].filter((each) =>
+    boundNames(each).includes(root.name),
+  );
+  const [binder] = binders;
+  return binder?.kind === "import" || binder?.kind === "importFrom" ? binder : undefined;
+}
+
+/** A migration runs against the tables of its own time, and the model class describes today's. */
+export const migrationImportsModel: Rule = {
+  id: "migration-imports-model",
+  severity: "warning",
+  summary: "A data migration uses today's model",
+  isAdvisory: true,
+  isNotAboutRows: true,
+  looksAt: ["migration"],
+  *check(checked) {
+    const { file, located } = checked;
+    const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields");
+    // The tables of Django's own apps hardly ever change.
+    const model = located.operations.find(({ query }) =>
+      isOwnCode(query?.model.declaration.span?.file ?? "/site-packages"),
+    )?.query?.model;
+    const code = new Code(file);
+    const statement = model && !isHistorical && code.functionAround(located.node) && importBehind(code, located.node);
+    if (!statement) return;
+    yield {
+      at: [code.span(statement)],
+      isExact: true,
+      message: `Through this import the migration uses today's ${model.name}. Once that gains a field, the migration fails on a new database. Use \`apps.get_model("${model.appLabel}", "${model.name}")\`.`,
+      related: [{ span: located.span, message: "The model is queried here." }],
+    };
+  },
+};

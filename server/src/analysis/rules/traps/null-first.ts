@@ -1,0 +1,98 @@
+import type { Expr } from "../../../orm/expressions/nodes";
+import { typeIfAgreed } from "../../../orm/expressions/types";
+import { isPath, type Ordering, type Query } from "../../../orm/query/query";
+import { isA } from "../../../orm/schema/field-kinds";
+import { calledName, Code } from "../code/code";
+import { addStepBefore, quoted, replace, type Suggestion } from "../code/edits";
+import { MODELS, Names } from "../code/imports";
+import { certainDialect, mayBeOtherQuery } from "../guesses";
+import { mayBeNull } from "../query/nulls";
+import { boundOrdering } from "../query/orderings";
+import { bare, partsOf, testsIn } from "../query/parts";
+import { writtenOperation } from "../query/steps";
+import type { Rule } from "../rule";
+
+function pathOf(ordering: Ordering): string | undefined {
+  const subject = isPath(ordering) ? ordering : bare(ordering);
+  return isPath(subject) ? subject.path.replace(/^[-+]/, "") : subject.kind === "name" ? subject.name : undefined;
+}
+
+/** Undefined where the ordering says where NULL goes. */
+function isDescending(ordering: Ordering, { reversed }: Query): boolean | undefined {
+  if (isPath(ordering)) return ordering.path.startsWith("-") !== reversed;
+  if (ordering.kind !== "order") return reversed;
+  return ordering.nulls ? undefined : ordering.descending !== reversed;
+}
+
+/** A time or an amount that rows do lack. A column that is filled in by itself allows NULL only for old rows. */
+function isOftenMissing(sorted: Expr): boolean {
+  const node = bare(sorted);
+  if (node.kind === "column" && (node.field.relation ?? node.field.autoNow ?? node.field.dbDefault)) return false;
+  if (node.kind === "column" && node.field.null && (node.field.default?.() ?? null) !== null) return false;
+  return isA(typeIfAgreed(node), "DateField", "IntegerField", "DecimalField", "FloatField", "DurationField");
+}
+
+/** A condition that the user wrote on the column, or that a NULL row meets on purpose. */
+function isThoughtOf({ where }: Query, sorted: Expr): boolean {
+  const node = bare(sorted);
+  return [...testsIn(where)].some(
+    ({ lookup: { left } }) => left.kind === "column" && node.kind === "column" && left.field === node.field,
+  );
+}
+
+function suggestionsFor(
+  code: Code,
+  query: Query,
+  ordering: Ordering,
+  path: string,
+  end: string | undefined,
+): Suggestion[] {
+  const call = code
+    .nodesAround(ordering.span)
+    .findLast((node) => /^a?(order_by|latest|earliest)$/.test(calledName(node) ?? ""));
+  if (call?.kind !== "call") return [];
+  const [filter, term] = [addStepBefore(call, `filter(${path}__isnull=False)`), call.args[0]];
+  const leaveOut = filter ? [{ title: "Leave out the rows without a value", edits: [filter] }] : [];
+  if (query.reversed || end === "earliest" || term?.value.kind !== "constant") return leaveOut;
+  const names = new Names(code, call);
+  const edit = replace(term, `${names.of(MODELS, "F")}(${quoted(code, path)}).desc(nulls_last=True)`);
+  return [{ title: "Sort NULL last", edits: [edit], imports: names.imports }, ...leaveOut];
+}
+
+/** NULL sorts at one end, and which one is up to the database. */
+export const nullFirst: Rule = {
+  id: "null-first",
+  severity: "warning",
+  summary: "The latest or the highest row is one that has NULL",
+  isAdvisory: true,
+  isOncePerCause: true,
+  looksAt: ["served"],
+  *check(checked) {
+    const operation = writtenOperation(checked);
+    if (!operation) return;
+    for (const { query, operation: sender } of partsOf(checked)) {
+      if (sender !== operation) continue;
+      // `Meta.ordering` makes `last()` any row, more often than the latest.
+      if (
+        query.limit !== 1n ||
+        query.offset !== 0n ||
+        query.ordering.length === 0 ||
+        /exists|contains/.test(operation.method ?? "")
+      )
+        continue;
+      const [first] = boundOrdering(query);
+      const [path, dialect] = [first && pathOf(first.ordering), certainDialect(checked.file, operation.database)];
+      if (!first || !path || !dialect || mayBeOtherQuery(checked)) continue;
+      const { ordering, sorted, joined } = first;
+      const descends = isDescending(ordering, query);
+      // An ascending order often wants NULL first, as for what was never checked.
+      const isHit = dialect.sortsNullsHigh ? descends === true : descends === false && operation.method === "earliest";
+      if (!isHit || !isOftenMissing(sorted) || !mayBeNull(sorted, joined) || isThoughtOf(query, sorted)) continue;
+      yield {
+        at: [ordering.span, checked.located.span],
+        message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, that is the one this gives.`,
+        suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
+      };
+    }
+  },
+};

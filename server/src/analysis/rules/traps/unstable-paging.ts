@@ -1,0 +1,129 @@
+import { queryOf } from "../../../django";
+import { name } from "../../../orm/expressions/build";
+import type { Expr } from "../../../orm/expressions/nodes";
+import { isAggregate } from "../../../orm/expressions/properties";
+import { bind } from "../../../orm/query/bind";
+import { draftOf, isEmpty, isPath, type Query } from "../../../orm/query/query";
+import { isA } from "../../../orm/schema/field-kinds";
+import { type Expression, Unknown } from "../../../python";
+import { ABOUT_STEPS } from "../../../values/assumption-parts";
+import { calledName, Code } from "../code/code";
+import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
+import { pagedRows, paginatorOf } from "../code/pages";
+import { probe } from "../code/probe";
+import { mayBeOtherQuery } from "../guesses";
+import { isToMany, relationName, tablesRead } from "../query/joins";
+import { orderingOf } from "../query/orderings";
+import { bare, groupKeysOf, selectedIn } from "../query/parts";
+import { writtenOperation } from "../query/steps";
+import { DeterminedValues } from "../query/uniqueness";
+import type { Problem, Rule } from "../rule";
+
+/** The libraries for trees keep these unique, and no constraint says so. */
+const TREE_POSITION = /^(lft|rght)$/;
+
+/** Whether rows all but never tie in it, as in the microsecond at which each was made. */
+function isNearlyUnique(sorted: Expr): boolean {
+  const node = bare(sorted);
+  if (node.kind !== "column") return false;
+  const { field } = node;
+  const isStamp = isA(field, "DateTimeField") && (field.autoNow ?? field.default ?? field.dbDefault) !== undefined;
+  return isStamp || isA(field, "UUIDField") || TREE_POSITION.test(field.name);
+}
+
+/** Why two pages of a query may overlap. Undefined where they can't, or that isn't known. */
+function flawOf(query: Query): { readonly text: string; readonly isTie: boolean } | undefined {
+  const { model, setOperation, extraOrdering, extraSelect, distinctOn } = query;
+  const isOpaque = setOperation ?? model.declaration.incomplete ?? model.declaration.unmanaged;
+  if (isOpaque || isEmpty(query) || extraOrdering.length + extraSelect.size + distinctOn.length > 0) return undefined;
+  const ordering = orderingOf(query);
+  const paths = ordering.map((each) => (isPath(each) ? each.path.replace(/^[-+]/, "") : undefined));
+  if (paths.includes("?")) return { text: "Each page shuffles the rows anew", isTie: false };
+  const joined = draftOf(query);
+  const sorted = ordering.map((each, index) => bind(joined, isPath(each) ? name(paths[index] ?? "") : each));
+  const plain = sorted.filter((each) => !isAggregate(bare(each)));
+  const ofRow = new DeterminedValues(joined, [], [joined.from.root]);
+  const shown = tablesRead(query, [query.where, ...selectedIn(query)]);
+  const repeating = [...tablesRead(joined, plain)].find(
+    (ref) => isToMany(ref) && !shown.has(ref) && !ofRow.picksRow(ref),
+  );
+  if (repeating && !query.groupBy) {
+    const text = `Sorting by \`${relationName(joined, repeating)}\` gives each ${model.name} once for every related row`;
+    return { text, isTie: false };
+  }
+  const known = new DeterminedValues(joined, plain);
+  const keys = query.groupBy ? groupKeysOf(query) : query.distinct && query.valueNames ? selectedIn(query) : undefined;
+  if (known.hasRow(joined.from.root) || keys?.every((key) => known.has(key)) || sorted.some(isNearlyUnique))
+    return undefined;
+  const terms = paths.every((path) => path) ? paths.map((path) => `\`${path ?? ""}\``).join(", ") : "this order";
+  const text =
+    sorted.length === 0 ? `These ${model.name} rows have no order` : `${model.name} rows may tie in ${terms}`;
+  return { text, isTie: true };
+}
+
+function endWithKey(code: Code, query: Query, rows: Expression | undefined): Suggestion | undefined {
+  if (query.valueNames && (query.groupBy ?? query.distinct)) return undefined;
+  const [title, key] = ["End the ordering with the primary key", quoted(code, "pk")];
+  const call = code.nodesAround(query.ordering[0]?.span).findLast((node) => calledName(node) === "order_by");
+  if (call?.kind === "call") return { title, edits: [addArgument(call, key)] };
+  const terms = orderingOf(query).map((each) => (isPath(each) ? quoted(code, each.path) : undefined));
+  if (!rows || terms.includes(undefined)) return undefined;
+  return { title, edits: addStep(rows, `.order_by(${[...terms, key].join(", ")})`) };
+}
+
+function problemOf(code: Code, query: Query, place: Expression, rows?: Expression): Problem[] {
+  const flaw = flawOf(query);
+  if (!flaw) return [];
+  return [
+    {
+      at: [code.span(place)],
+      isExact: true,
+      message: `${flaw.text}. Each page is a query of its own, so a row may be on two pages, and another on none.`,
+      related: [{ span: query.ordering[0]?.span, message: "The rows are ordered here." }],
+      suggestions: [flaw.isTie ? endWithKey(code, query, rows) : undefined],
+    },
+  ];
+}
+
+/** `rows[start:stop]`, where the start varies. */
+function slicedRows(code: Code, node: Expression | undefined): Expression | undefined {
+  if (node?.kind !== "subscript" || node.index.kind !== "slice") return undefined;
+  const [start, stop] = node.index.bounds;
+  return start && stop && start.kind !== "constant" && code.file.locator.isQuerySet(node.owner)
+    ? node.owner
+    : undefined;
+}
+
+/** The database may return tied rows in any order, and in another for each OFFSET. */
+export const unstablePaging: Rule = {
+  id: "unstable-paging",
+  severity: "warning",
+  summary: "Pages over an order with ties or repeats lose rows",
+  isAdvisory: true,
+  looksAt: ["served", "command"],
+  check(checked) {
+    const operation = writtenOperation(checked);
+    const step = operation?.history?.findLast(({ method }) => method === "[:]");
+    if (!operation?.query || !step || operation.query.limit === 1n || mayBeOtherQuery(checked)) return [];
+    const [code, { node }] = [new Code(checked.file), checked.located];
+    const paginator = paginatorOf(code, node);
+    if (paginator ?? (operation.isPage && /^(get_)?page$/.test(calledName(node) ?? "")))
+      return problemOf(code, operation.query, paginator ?? node, pagedRows(code, node));
+    const slice = code.nodeAt(step.span);
+    const rows = slicedRows(code, slice);
+    return slice && rows ? problemOf(code, operation.query, slice, rows) : [];
+  },
+  checkStatement(statement, code) {
+    const [target] = statement.kind === "assign" && statement.value ? statement.targets : [];
+    if (target?.kind !== "name" || target.name !== "paginate_by" || code.valueOf(target) === null) return [];
+    const { py } = code.file.project.django;
+    const owner = code.statementsAround(statement).at(-2);
+    const cls = owner && py.originalClass(owner, code.file.locator.source);
+    // A view that pages in its own way may order the rows there.
+    if (!cls || cls.unreadBase || ["paginate_queryset", "get_paginator"].some((each) => cls.overrides(each))) return [];
+    const view = (): Unknown => new Unknown("self", "it is the view", { cls, isReceiver: true });
+    const found = probe(code.file, () => queryOf(py.callMethod(view(), "get_queryset")));
+    if (!found?.result || found.assumptions.some(({ tag }) => ABOUT_STEPS.has(tag))) return [];
+    return problemOf(code, found.result, target);
+  },
+};

@@ -1,0 +1,101 @@
+import { Placeholder } from "../../../orm/placeholder";
+import { type Field, isField } from "../../../orm/schema/field";
+import { isA } from "../../../orm/schema/field-kinds";
+import { type Expression, expressionsOf, partsOf, Unknown } from "../../../python";
+import { DateTime } from "../../../values/datetime";
+import { CivilTime } from "../../../values/time";
+import type { Zone } from "../../../values/zone";
+import { sameClocks } from "../../time-zones/conversions";
+import { calledName, type Code } from "../code/code";
+import { surround } from "../code/edits";
+import { Names } from "../code/imports";
+import type { Proof } from "../row-diff";
+import type { Rule } from "../rule";
+
+/** What a datetime tells of the clock on the wall. Its year and its month are all but always the same. */
+const PARTS = /^(date|time|hour|day|weekday|isoweekday|strftime)$/;
+
+/** An instance that a form has filled in holds local times. */
+const SEES_FORM = /^(clean|full_clean|validate|save|form_valid)|_save$/;
+
+/** Whether a format is for people to read, and shows the day or the hour with no zone. */
+function hidesZone(format: unknown): boolean {
+  if (typeof format !== "string" || /%:?[zZs]|UTC|GMT|Z$|\+00|%Y%m|%dT/.test(format)) return false;
+  return /%-?[deHIaAcxXFTRD]/.test(format);
+}
+
+/** The datetime that an expression takes a part of, if that part depends on the zone. */
+function momentIn(code: Code, node: Expression): Expression[] {
+  if (node.kind === "template")
+    return node.parts.flatMap((part) => (typeof part !== "string" && hidesZone(part.format[0]) ? part.value : []));
+  const member = node.kind === "call" ? node.callee : node;
+  if (member.kind !== "attribute" || !PARTS.test(member.name.text)) return [];
+  if (/^(hour|day)$/.test(member.name.text) === (node.kind === "call")) return [];
+  const format = node.kind === "call" && member.name.text === "strftime" ? node.args[0]?.value : undefined;
+  return !format || hidesZone(code.valueOf(format)) ? [member.owner] : [];
+}
+
+function storedField(code: Code, moment: Expression): Field | undefined {
+  const value = code.valueOf(moment);
+  const tag = value instanceof Unknown ? value.facts.tag : undefined;
+  if (!(tag instanceof Placeholder) || !isField(tag.type) || !isA(tag.type, "DateTimeField") || tag.type.subclasses)
+    return undefined;
+  const mayBeFromForm = !tag.type.autoNow && SEES_FORM.test(code.functionAround(moment)?.definition.name ?? "");
+  return tag.provenance.kind === "input" && mayBeFromForm ? undefined : tag.type;
+}
+
+/** A moment of today at which the two clocks show different days. */
+function example(field: Field, now: DateTime, stored: Zone, local: Zone): Proof {
+  const today = now.astimezone(local);
+  const isAhead = (today.offset ?? 0) > (now.astimezone(stored).offset ?? 0);
+  const moment = new DateTime(
+    today.date,
+    isAhead ? new CivilTime(0, 15, 0, 0, local) : new CivilTime(23, 45, 0, 0, local),
+  );
+  const shown = (zone: Zone): Proof["written"] => {
+    const { date, hour, minute } = moment.astimezone(zone);
+    return { columns: ["date", "time"], rows: [[date, new CivilTime(hour, minute)]] };
+  };
+  return {
+    summary: `One value of \`${field.name}\`, as it is fetched and in ${local.toString()}.`,
+    written: shown(stored),
+    fixed: shown(local),
+  };
+}
+
+/** Django converts a datetime for templates and forms. In Python it stays as the database gave it. */
+export const utcAsLocal: Rule = {
+  id: "utc-as-local",
+  severity: "warning",
+  summary: "The date, the hour or the text of a fetched datetime is used as local time",
+  isAdvisory: true,
+  looksAt: ["served", "command"],
+  *checkStatement(statement, code) {
+    if (statement.kind === "class" || statement.kind === "function") return;
+    for (const node of expressionsOf(statement).flatMap(partsOf)) {
+      for (const moment of momentIn(code, node)) {
+        const field = code.file.locator.isReached(moment) ? storedField(code, moment) : undefined;
+        if (!field) continue;
+        const { useTz, activeZone, storageZone, now } = code.file.connect({ database: "default" }, () => undefined);
+        if (!useTz || sameClocks(activeZone, storageZone)) return;
+        // In a filter, a date is the business of `utc-date`.
+        const isInFilter = code
+          .nodesAround(code.span(node))
+          .some((each) => /^(filter|exclude|get|Q)$/.test(calledName(each) ?? ""));
+        if (
+          (isInFilter && calledName(node) === "date") ||
+          /\b(UTC|GMT|utc)\b/.test(code.text(statement).split(/:\s*\n/)[0] ?? "")
+        )
+          continue;
+        const names = new Names(code, node);
+        const edits = surround(moment, `${names.of("django.utils", "timezone")}.localtime(`, ")");
+        yield {
+          at: [code.span(node.kind === "template" ? moment : node)],
+          message: `\`${code.text(moment)}\` is fetched in ${storageZone.toString()}, so this is not its date or time in ${activeZone.toString()}.`,
+          proof: example(field, now, storageZone, activeZone),
+          suggestions: [{ title: "Convert it to local time first", edits, imports: names.imports }],
+        };
+      }
+    }
+  },
+};
