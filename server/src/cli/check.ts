@@ -56,9 +56,12 @@ function findingsOf(results: readonly Checked[]): Finding[] {
   ];
 }
 
-function fails(found: readonly Finding[], failOn: FailOn): boolean {
-  const failing = SEVERITIES.slice(0, SEVERITIES.indexOf(failOn) + 1);
-  return found.some(({ severity }) => failing.includes(severity));
+/** An advisory finding counts only where a level to fail on was given, or its rule was asked for by name. */
+function fails(found: readonly Finding[], failOn: FailOn | undefined, flags: RuleFlags): boolean {
+  const failing = SEVERITIES.slice(0, SEVERITIES.indexOf(failOn ?? "warning") + 1);
+  const named = [...(flags.select ?? []), ...(flags.extendSelect ?? [])];
+  const isAsked = (rule: string): boolean => failOn !== undefined || named.includes(rule) || named.includes("ALL");
+  return found.some(({ severity, advisory, rule }) => failing.includes(severity) && (!advisory || isAsked(rule)));
 }
 
 /** One run of `check`. */
@@ -67,7 +70,7 @@ class Check {
   private readonly analysis: Analysis;
   private readonly files: readonly string[];
   private readonly choices: FindingChoices;
-  private readonly failOn: FailOn;
+  private readonly failOn: FailOn | undefined;
   private readonly options: FileOptions;
   private readonly run: CheckRun;
   private readonly fixed = new Map<string, number>();
@@ -84,7 +87,7 @@ class Check {
     const settings = this.analysis.selection.settings(this.files);
     const { levels, ...rules } = chosenRules(flags, settings.off);
     this.choices = { ...rules, baseline: flags.writeBaseline === undefined && flags.baseline };
-    this.failOn = flags.failOn ?? settings.failOn ?? "warning";
+    this.failOn = flags.failOn ?? settings.failOn;
     this.options = { ...projectOptions(flags), zone: chosenZone(flags.zone), levels };
     const fixes = flags.statistics ? "safe" : WANTED_FIXES[flags.format];
     this.run = new CheckRun(this.analysis, this.files, { flags, options: this.options, fixes });
@@ -166,7 +169,7 @@ class Check {
     await (flags.format === "text" ? printText : print)(
       format(flags.format, findings, { files: files.length, hidden }),
     );
-    return fails(findings, this.failOn);
+    return fails(findings, this.failOn, flags);
   }
 }
 

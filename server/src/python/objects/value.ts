@@ -109,6 +109,8 @@ export interface UnknownFacts {
     readonly call?: Call;
     readonly index?: Value;
   };
+  /** For a sum or a difference: the first few of its terms that have a `tag`. */
+  readonly terms?: readonly Unknown[];
   /** Set for a parameter of the function that is looked at. */
   readonly parameter?: ParameterOrigin;
   /** True for that function's `self`, which may be of a subclass. */

@@ -107,9 +107,19 @@ export function binary(py: Interpreter, operator: string, left: Value, right: Va
   if (result !== undefined) return result;
   if (plain(left) !== left || plain(right) !== right) return binary(py, operator, plain(left), plain(right), site);
   const unknown = obstacle(left, right);
-  if (unknown)
-    return unknown.derive(site.text ?? unknown.text, { span: site.span, cls: resultType(operator, left, right) });
+  if (unknown) {
+    const terms = operator === "+" || operator === "-" ? [left, right].flatMap(termsOf).slice(0, 4) : undefined;
+    return unknown.derive(site.text ?? unknown.text, {
+      span: site.span,
+      cls: resultType(operator, left, right),
+      terms,
+    });
+  }
   throw new Raised("TypeError", `\`${operator}\` can't combine ${typeOf(left).name} and ${typeOf(right).name}.`);
+}
+
+function termsOf(value: Value): readonly Unknown[] {
+  return value instanceof Unknown ? (value.facts.terms ?? (value.facts.tag === undefined ? [] : [value])) : [];
 }
 
 function resultType(operator: string, left: Value, right: Value): Class | undefined {
