@@ -231,6 +231,6 @@ s = alias = {1}
 s |= {2}
 (alias, s.pop())  # => ({2}, 1)
 (isinstance(Plain, type), isinstance(p, type), isinstance(Virtual, abc.ABCMeta), isinstance(Plain, abc.ABCMeta))  # => (True, False, True, False)
-stored = [Key("a")]
+stored = [{"a": 1}]
 loaded = pickle.loads(pickle.dumps(stored, pickle.HIGHEST_PROTOCOL))
-(loaded == stored, loaded[0] is stored[0], weakref.ref(p)() is p, weakref.WeakMethod(p.method)() == p.method)
+(loaded == stored, loaded[0] is stored[0], weakref.ref(p)() is p, weakref.WeakMethod(p.method)() == p.method)  # => (True, False, True, True)
