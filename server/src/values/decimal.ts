@@ -80,6 +80,32 @@ export class Decimal {
     return this.value.isZero();
   }
 
+  get isNegative(): boolean {
+    return this.value.isNegative();
+  }
+
+  /** Those of the coefficient: `150` for `1.50`. */
+  get digits(): string {
+    return this.toString()
+      .replace(/E.*|\D/g, "")
+      .replace(/^0+(?=.)/, "");
+  }
+
+  /** The power of ten of its first digit. */
+  get adjusted(): number {
+    return this.isFinite ? this.exponent + this.digits.length - 1 : 0;
+  }
+
+  /** Times a power of ten, with the same digits. */
+  scaled(power: number): Decimal {
+    return this.isFinite ? Decimal.of(`${this.sign}${this.digits}e${this.exponent + power}`) : this;
+  }
+
+  squareRoot(): Decimal {
+    if (this.isNegative && !this.isZero) throw new Raised("InvalidOperation", "A negative number has no square root.");
+    return Decimal.result(this.value.sqrt(), Math.floor(this.exponent / 2));
+  }
+
   plus(other: Decimal): Decimal {
     return Decimal.result(this.value.plus(other.value), Math.min(this.exponent, other.exponent));
   }

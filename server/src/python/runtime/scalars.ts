@@ -153,12 +153,16 @@ export function scalarBinary(operator: string, first: Scalar, second: Scalar): S
   if (operator === "+" && left instanceof Uint8Array && right instanceof Uint8Array) {
     checkSize(left.length + right.length);
     charge(left.length + right.length);
-    return Uint8Array.from([...left, ...right]);
+    return new Uint8Array(Buffer.concat([left, right]));
   }
   if (operator === "*" && typeof left === "bigint" && typeof right === "string") return scalarBinary("*", right, left);
   if (operator === "*" && typeof left === "string" && typeof right === "bigint") {
     checkSize(BigInt(left.length) * right);
     return left === "" || right < 0n ? "" : left.repeat(Number(right));
+  }
+  if (operator === "*" && left instanceof Uint8Array && typeof right === "bigint") {
+    checkSize(BigInt(left.length + 1) * right);
+    return new Uint8Array(Buffer.concat(Array.from({ length: Number(right) }, () => left)));
   }
   const [a, b, method] = [asDecimal(left), asDecimal(right), DECIMAL_METHODS.get(operator)];
   return a && b && method ? a[method](b) : temporal(operator, left, right);
@@ -187,6 +191,7 @@ export function scalarOrder(first: Scalar, second: Scalar): number | undefined {
   if (left instanceof CivilDate && right instanceof CivilDate) return left.compare(right);
   if (left instanceof CivilTime && right instanceof CivilTime) return left.compare(right);
   if (left instanceof Duration && right instanceof Duration) return left.compare(right);
+  if (left instanceof Uint8Array && right instanceof Uint8Array) return Buffer.compare(left, right);
   if (left instanceof Uuid && right instanceof Uuid) return order(left.hex, right.hex);
   const [a, b] = [left, right].map((each) => (isReal(each) ? Decimal.of(each) : asDecimal(each)));
   return a && b ? a.compare(b) : undefined;

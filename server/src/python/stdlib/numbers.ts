@@ -74,15 +74,6 @@ export function randomText(call: Call, length: Value): Value {
   return tracer.chance.digits(Number(length), call.site.text ?? "a random text");
 }
 
-export function secretsModule(): Members {
-  const token = (lengthOf: (bytes: bigint) => bigint): Value =>
-    fn((call) => {
-      const bytes = call.bind("nbytes?")[0] ?? 32n;
-      return randomText(call, typeof bytes === "bigint" ? lengthOf(bytes) : bytes);
-    });
-  return { token_hex: token((bytes) => 2n * bytes), token_urlsafe: token((bytes) => (4n * bytes + 2n) / 3n) };
-}
-
 export function mathModule(): Members {
   const real = (compute: (x: number) => number): Value => pure((call) => compute(toFloat(call.bind("x")[0])), FLOAT);
   const whole = (round: (x: number) => number): Value =>

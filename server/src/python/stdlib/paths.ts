@@ -12,7 +12,7 @@ import { Instance, type Value } from "../objects/value";
 const LOCATION = new Slot<string>("a path");
 const path = new Receiver(pathText);
 
-function pathText(value: Value): string {
+export function pathText(value: Value): string {
   return LOCATION.get(value) ?? asString(value);
 }
 

@@ -1,15 +1,17 @@
 import { Raised } from "../../values/errors";
-import { pure } from "../builtins/lifting";
 import type { Interpreter } from "../interpreter";
 import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { List, Tuple } from "../objects/containers";
-import { asString, fn, method, nativeClass, optional, type Members } from "../objects/native";
-import { DICT, STR, TUPLE } from "../objects/types";
-import { Instance, Module, Unknown, type Value } from "../objects/value";
+import { asString, fn, method, IDENTITY, nativeClass, NO_OP, type Members } from "../objects/native";
+import { DICT, STR } from "../objects/types";
+import { Instance, type Module, Unknown, type Value } from "../objects/value";
+import { exceptionInfo } from "../runtime/exceptions";
+import { SEEK } from "./io";
 import { osFileFunctions } from "./paths";
-
-const VERSION = { major: 3n, minor: 13n, micro: 0n };
+import { RANDOM_BYTES } from "./random";
+import { recordClass } from "./records";
+import { objectWith } from "./text";
 
 /** A variable that the project's own files don't set is taken to be unset. */
 function variable({ py }: Call, name: Value): Value | undefined {
@@ -39,55 +41,99 @@ export function osModule(py: Interpreter): Members {
     }),
   );
   environ.plain = py.environment;
-  return { ...osFileFunctions(), environ, getenv: fn(getenv), linesep: "\n" };
+  const host = py.modules.readsThrough
+    ? { ...SEEK, name: "posix", altsep: null, pathsep: ":", urandom: RANDOM_BYTES }
+    : {};
+  return { ...osFileFunctions(), ...host, environ, getenv: fn(getenv), linesep: "\n" };
+}
+
+/** That of the Python whose files are read, if any are. */
+function pythonVersion({ modules }: Interpreter): bigint[] {
+  const file = modules.readsThrough ? modules.locate("keyword")?.file : undefined;
+  const [, minor = "13"] = /python3\.?(\d+)t?\/(?:Lib\/)?keyword\.py$/i.exec(file ?? "") ?? [];
+  return [3n, BigInt(minor), 0n];
+}
+
+function moduleTable(py: Interpreter): Instance {
+  const loaded = (name: Value | undefined): Module | undefined =>
+    py.modules.fromFiles().find((each) => each.name === name);
+  const lookups = {
+    get: method((_, { args: [name, fallback = null] }) => loaded(name) ?? fallback),
+    __contains__: method((_, { args: [name] }) => loaded(name) !== undefined),
+  };
+  const members = {
+    __getitem__: method((_, { args: [name] }) => py.modules.load(asString(name))),
+    __contains__: method((_, call) => call.unknown("it depends on what was imported")),
+    ...(py.modules.readsThrough ? lookups : {}),
+  };
+  return new Instance(nativeClass("sys.modules", [], members, { isPartial: true }));
 }
 
 export function sysModule(py: Interpreter): Members {
-  const version = new Instance(nativeClass("sys.version_info", [TUPLE], VERSION));
-  version.plain = new Tuple([...Object.values(VERSION), "final", 0n]);
-  const modules = nativeClass(
-    "sys.modules",
-    [],
-    {
-      __getitem__: method((_, { args: [name] }) => py.modules.load(asString(name))),
-      __contains__: method((_, call) => call.unknown("it depends on what was imported")),
-    },
-    { isPartial: true },
-  );
-  return {
+  const version = pythonVersion(py);
+  const always = {
     path: py.modules.searchPath,
     argv: new List(["manage.py", "runserver"]),
-    version_info: version,
+    version_info: recordClass("sys.version_info", "major minor micro releaselevel serial").make([
+      ...version,
+      "final",
+      0n,
+    ]),
     maxsize: 2n ** 63n - 1n,
-    modules: new Instance(modules),
+    modules: moduleTable(py),
+    exc_info: fn(() => exceptionInfo(py)),
+  };
+  if (!py.modules.readsThrough) return always;
+  const stream = objectWith("io.TextIOWrapper", {
+    write: NO_OP,
+    flush: NO_OP,
+    isatty: fn(() => false),
+    encoding: "utf-8",
+  });
+  return {
+    ...always,
+    version: version.join("."),
+    platform: "linux",
+    byteorder: "little",
+    maxunicode: 0x10ffffn,
+    warnoptions: new List(),
+    implementation: objectWith("types.SimpleNamespace", { name: "cpython" }),
+    float_info: objectWith("sys.float_info", {
+      max: Number.MAX_VALUE,
+      min: 2 ** -1022,
+      epsilon: Number.EPSILON,
+      dig: 15n,
+    }),
+    stdout: stream,
+    stderr: stream,
+    intern: IDENTITY,
+    audit: NO_OP,
+    getdefaultencoding: fn(() => "utf-8"),
+    getfilesystemencoding: fn(() => "utf-8"),
+    getrecursionlimit: fn(() => 1000n),
   };
 }
 
-function absoluteName(call: Call): string {
-  const [given, anchor] = call.bind("name", "package?");
-  const [, dots = "", rest = ""] = /^(\.*)(.*)$/s.exec(asString(given)) ?? [];
-  const parts = optional(anchor, asString)?.split(".") ?? [];
-  return [...(dots ? parts.slice(0, parts.length - dots.length + 1) : []), rest].filter(Boolean).join(".");
-}
-
-export function importlibModule(py: Interpreter): Members {
+export function platformModule(py: Interpreter): Members {
   return {
-    import_module: pure((call) => {
-      const name = absoluteName(call);
-      const module = py.modules.load(name);
-      if (module instanceof Module || !py.modules.isSurelyMissing(name)) return module;
-      throw new Raised("ModuleNotFoundError", `There is no module \`${name}\`.`);
-    }),
+    system: fn(() => "Linux"),
+    python_implementation: fn(() => "CPython"),
+    python_version: fn(() => pythonVersion(py).join(".")),
+    python_version_tuple: fn(() => new Tuple(pythonVersion(py).map(String))),
   };
 }
 
-export function importlibUtilModule(py: Interpreter): Members {
-  const specification = nativeClass("importlib.machinery.ModuleSpec", [], {}, { isPartial: true });
+export function errnoModule(): Members {
   return {
-    find_spec: pure((call) => {
-      const name = absoluteName(call);
-      if (py.modules.locate(name)) return new Instance(specification);
-      return py.modules.isSurelyMissing(name) ? null : call.unknown(`the module \`${name}\` was not found`);
-    }),
+    EPERM: 1n,
+    ENOENT: 2n,
+    EIO: 5n,
+    EACCES: 13n,
+    EEXIST: 17n,
+    ENOTDIR: 20n,
+    EISDIR: 21n,
+    EINVAL: 22n,
+    EPIPE: 32n,
+    ENAMETOOLONG: 36n,
   };
 }
