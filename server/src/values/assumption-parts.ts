@@ -157,6 +157,7 @@ export interface AssumptionParts {
   lineReached: [];
   lineSkipped: [place: string, reason: string];
   linesSkipped: [places: string];
+  packageGuesses: [first: string];
   sampleUser: [];
   madeUpValue: [name: string, value: string];
   missingFixture: [fixture: string];

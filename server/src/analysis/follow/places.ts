@@ -12,11 +12,11 @@ export class Places {
   constructor(private readonly file: OpenFile) {}
 
   isOwn(place: Place | undefined): place is Place {
-    const file = place?.source.path;
-    return (
-      file === this.file.source.file ||
-      (file !== undefined && !file.startsWith(BUILT_IN_FOLDER) && !isInstalledCode(file))
-    );
+    return place !== undefined && this.isOwnFile(place.source.path);
+  }
+
+  isOwnFile(file: string): boolean {
+    return file === this.file.source.file || (!file.startsWith(BUILT_IN_FOLDER) && !isInstalledCode(file));
   }
 
   region({ source, start, end }: Place): Region {

@@ -77,6 +77,9 @@ export function addMembers(dj: Django): void {
         ),
     ),
   });
+  define("django.db.connection", {
+    settings_dict: property((self) => databaseSettings(dj).get(py.getAttribute(self, "alias")) ?? new Dict()),
+  });
   define("django.conf.settings", {
     is_overridden: fn(({ args: [name] }) => typeof name === "string" && dj.settings.isStated(name)),
   });

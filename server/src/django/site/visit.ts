@@ -71,6 +71,22 @@ export class Visit extends Session {
     });
   }
 
+  /** The middleware around the view is in no statement's stack, and the view's name is at the end of each. */
+  inView<T>(work: () => T): T {
+    const place = (): Place | undefined => this.view?.place;
+    const scope: Scope = {
+      kind: "call",
+      label: VIEW_SCOPE,
+      get place() {
+        return place();
+      },
+      parent: undefined,
+      passes: 0,
+      isMinor: true,
+    };
+    return this.inside(scope, work);
+  }
+
   noteLastingChange(place: Place | undefined): void {
     const file = place?.source.path;
     if (this.hasCached || file === undefined || file.startsWith(BUILT_IN_FOLDER)) return;
@@ -94,9 +110,10 @@ export function driverMembers(dj: Django): Members {
   return {
     is_known: fn(({ args: [value] }) => !(value instanceof Unknown)),
     gap: fn(({ args: [what, cause] }) => (py.tracer?.skip(asString(what) + causeOf(cause), true), null)),
-    in_view: fn(({ args: [run = null, ...given] }) =>
-      py.tracer ? py.tracer.within("call", VIEW_SCOPE, () => py.call(run, given)) : null,
-    ),
+    in_view: fn(({ args: [run = null, ...given] }) => {
+      const visit = sessionOf(py);
+      return visit instanceof Visit ? visit.inView(() => py.call(run, given)) : null;
+    }),
     resolved: fn(({ args: [callback = null] }) => {
       const visit = sessionOf(py);
       if (visit instanceof Visit) visit.view = py.isolated(() => viewOf(dj, callback));

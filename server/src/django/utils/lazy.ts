@@ -8,6 +8,7 @@ import {
   Instance,
   method,
   nativeClass,
+  Property,
   property,
   typeOf,
 } from "../../python";
@@ -65,7 +66,8 @@ export function withKeywordsUnwrapped(call: Call): Call {
 }
 
 function attempted(py: Interpreter, work: () => Value, text = "a lazy value"): Value {
-  const result = py.attempt(work);
+  // Traced code gets the exception where Python would.
+  const result = py.tracer ? work() : py.attempt(work);
   return result === undefined
     ? new Unknown(text, "the function that works it out could not be followed", { failed: true })
     : result;
@@ -91,6 +93,12 @@ function forwarding(py: Interpreter): Members {
     __iter__: onResult((result) => listOf(py.contents(result))),
     __contains__: onResult((result, item) => compare(py, "in", item, result)),
     __getitem__: onResult((result, index) => getItem(py, result, index)),
+    __hash__: builtIn("hash"),
+    __repr__: builtIn("repr"),
+    __format__: onResult((result, specification) =>
+      py.call(py.builtins.get("format") ?? null, [result, specification]),
+    ),
+    __mod__: onResult((result, other) => binary(py, "%", result, other)),
     __add__: onResult((result, other) => binary(py, "+", result, other)),
     __radd__: onResult((result, other) => binary(py, "+", other, result)),
   };
@@ -113,6 +121,13 @@ function simpleLazyObject(py: Interpreter): Class {
       if (self instanceof Lazy) self.attributes.set("_setupfunc", call.bind("func")[0]);
       return null;
     }),
+    _setup: method((self) => (unwrapped(self), null)),
+    // An instance has its own once it is set up.
+    _wrapped: new Property(
+      method(() => py.importName("django.utils.functional.empty")),
+      null,
+      "class",
+    ),
     __class__: property((self) => py.getAttribute(unwrapped(self), "__class__")),
     __setattr__: method((self, { args: [name, value = null] }) => {
       if (name === KEPT && self instanceof Lazy) self.attributes.set(name, value);

@@ -18,7 +18,7 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
       "islower isspace istitle isupper join ljust lower lstrip maketrans partition removeprefix removesuffix " +
       "replace rfind rindex rjust rpartition rsplit rstrip split splitlines startswith strip swapcase title " +
       "translate upper zfill",
-    list: "append clear copy count extend index insert pop remove reverse sort isdisjoint mapping start stop step",
+    list: "append clear copy count extend index insert pop remove reverse sort isdisjoint start stop step",
     tuple: "count index",
     dict: "clear copy fromkeys get items keys pop popitem setdefault update values move_to_end",
     set:
