@@ -78,14 +78,30 @@ function writeInPlace(file: string, bytes: Buffer, stored: Buffer): void {
   });
 }
 
+/** Throws unless the file holds `stored`, and may be written. */
+export function assertReplaceable(file: string, stored: Buffer): void {
+  // A rename asks only the folder's permission, and root needs none.
+  if ((fs.statSync(file).mode & WRITE_BITS) === 0) throw new Error("it is read-only");
+  fs.accessSync(file, fs.constants.W_OK);
+  if (!fs.readFileSync(file).equals(stored)) throw new Error("it changed while it was checked");
+}
+
+/** Takes back what `replaceFile` wrote. On a full disk there is no room for a draft, so it then writes in place. */
+export function restoreFile(file: string, stored: Buffer, written: Buffer): void {
+  if (fs.readFileSync(file).equals(stored)) return;
+  assertReplaceable(file, written);
+  try {
+    replaceFile(file, stored, written);
+  } catch {
+    writeInPlace(file, stored, written);
+  }
+}
+
 /** Gives a file that holds `stored` new bytes, or throws and leaves it as it is. Its mode, owner and links stay. */
 export function replaceFile(name: string, bytes: Buffer, stored: Buffer): void {
   const file = fs.realpathSync(name);
   const stats = fs.statSync(file);
-  // A rename asks only the folder's permission, and root needs none.
-  if ((stats.mode & WRITE_BITS) === 0) throw new Error("it is read-only");
-  fs.accessSync(file, fs.constants.W_OK);
-  if (!fs.readFileSync(file).equals(stored)) throw new Error("it changed while it was checked");
+  assertReplaceable(file, stored);
   try {
     // A rename would part the file from its other names.
     if (stats.nlink === 1) {
