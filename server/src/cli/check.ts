@@ -20,6 +20,7 @@ export interface CheckFlags extends ProjectFlags, RuleFlags, FileChoices {
   /** False after `--no-baseline`. */
   readonly baseline?: string | false;
   readonly writeBaseline?: string;
+  readonly since?: string;
 }
 
 const SEVERITIES: readonly FailOn[] = ["error", "warning", "information", "hint"];
@@ -67,6 +68,7 @@ function fails(found: readonly Finding[], failOn: FailOn | undefined, flags: Rul
 /** One run of `check`. */
 class Check {
   private faultsHere = 0;
+  private keepNew: FindingFilter = (found) => found;
   private readonly analysis: Analysis;
   private readonly files: readonly string[];
   private readonly choices: FindingChoices;
@@ -97,10 +99,12 @@ class Check {
   async perform(): Promise<number> {
     const { analysis, files, flags, choices } = this;
     const hasBaseline = analysis.selection.readBaselines(files, choices);
-    const hidesAny = hasBaseline || choices.select !== undefined || choices.ignore !== undefined;
+    const hidesAny = hasBaseline || (choices.select ?? choices.ignore ?? flags.since) !== undefined;
     try {
-      if (flags.fix) await this.fixAll(hidesAny ? (all) => analysis.selection.shown(all, choices).findings : undefined);
-      else await this.run.all(flags.jobs);
+      if (flags.since !== undefined) await this.compareWith(flags.since);
+      else if (!flags.fix) await this.run.all(flags.jobs);
+      const shown: FindingFilter = (all) => this.keepNew(analysis.selection.shown(all, choices).findings);
+      if (flags.fix) await this.fixAll(hidesAny ? shown : undefined);
     } finally {
       showProgress("");
       await analysis.close();
@@ -109,6 +113,17 @@ class Check {
     const isWhole = this.tellProblems(results);
     const hasFailed = await this.report(findingsOf(results));
     return isWhole ? Number(hasFailed) : COULD_NOT_RUN;
+  }
+
+  private async compareWith(ref: string): Promise<void> {
+    const { analysis, files, options, run } = this;
+    // A wrong name should not cost a whole check first.
+    await analysis.newSince({ ref, files, flagged: [] }, options);
+    await run.all(this.flags.jobs);
+    const shown = new Set(analysis.selection.shown([...run.results.values()].flatMap(({ findings }) => findings), this.choices).findings);
+    const flagged = files.filter((file) => run.results.get(file)?.findings.some((each) => shown.has(each)));
+    showProgress(`Checking the code at ${ref}`);
+    this.keepNew = await analysis.newSince({ ref, files, flagged }, options);
   }
 
   /** A fix may change what is found in the next file, so they take turns. */
@@ -153,13 +168,16 @@ class Check {
     const { analysis, files, flags, choices, paths } = this;
     const unreadable = files.filter((file) => this.run.results.get(file)?.unreadable !== undefined);
     const coverage = { ...choices, paths, unreadable };
-    const { findings, known } = analysis.selection.shown(found, choices);
+    const { findings: selected, known } = analysis.selection.shown(found, choices);
+    const findings = this.keepNew(selected);
+    const old = selected.length - findings.length;
     if (flags.writeBaseline !== undefined) {
       await printText(writeBaseline(analysis, flags.writeBaseline, files, findings, coverage));
       return false;
     }
     const outdated = analysis.selection.outdated(files, found, coverage);
     const hidden = [
+      ...(old > 0 ? [`${old} more ${old === 1 ? "was" : "were"} there at ${flags.since ?? ""} already.`] : []),
       ...(known > 0 ? [`The baseline hides ${known}.`] : []),
       ...(outdated > 0
         ? [`--write-baseline would drop ${outdated} that no longer ${outdated === 1 ? "occurs" : "occur"}.`]

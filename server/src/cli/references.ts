@@ -8,6 +8,7 @@ import { placeText, print, printText, shortPath } from "./terminal";
 
 export interface ReferencesFlags extends ProjectFlags {
   readonly format: "text" | "json";
+  readonly all?: boolean;
 }
 
 export interface RenameFlags extends ReferencesFlags {
@@ -32,8 +33,13 @@ function accepted<Answer extends { readonly problems: readonly string[] }>(answe
 
 const isCertain = ({ certainty }: Reference): boolean => certainty === "certain";
 
-function uncertainLines(references: readonly Reference[]): string[] {
-  return ["likely", "possible"].flatMap((level) =>
+function unlistedNote(references: readonly Reference[], { all }: ReferencesFlags): string[] {
+  const { length } = references.filter(({ certainty }) => certainty === "unlikely");
+  return length > 0 && !all ? [`--all also lists ${counted(length, "unlikely place")} in pages, requests and responses.`] : [];
+}
+
+function uncertainLines(references: readonly Reference[], { all }: ReferencesFlags): string[] {
+  return ["likely", "possible", ...(all ? ["unlikely"] : [])].flatMap((level) =>
     references
       .filter(({ certainty }) => certainty === level)
       .map((each) => `${placeText(each)}: ${level}: ${each.source}  (${each.reason ?? ""})`),
@@ -43,9 +49,9 @@ function uncertainLines(references: readonly Reference[]): string[] {
 export async function referencesCommand(field: string, flags: ReferencesFlags): Promise<void> {
   const found = accepted(await analysisFor(flags).references(targetOf(field), projectOptions(flags)));
   if (flags.format === "json") return print(JSON.stringify(found));
-  const [certain, others] = [found.references.filter(isCertain), uncertainLines(found.references)];
+  const [certain, others] = [found.references.filter(isCertain), uncertainLines(found.references, flags)];
   const total = `${counted(certain.length, "certain use")} of ${found.field}, and ${counted(others.length, "other place")} to look at.`;
-  await printText([...certain.map((each) => `${placeText(each)}: ${each.kind}: ${each.source}`), ...others, total].join("\n"));
+  await printText([...certain.map((each) => `${placeText(each)}: ${each.kind}: ${each.source}`), ...others, total, ...unlistedNote(found.references, flags)].join("\n"));
 }
 
 function patchOf({ file, original, text }: FieldRename["files"][number]): string {
@@ -71,7 +77,7 @@ export async function renameCommand(field: string, name: string, flags: RenameFl
   const references = flags.dryRun ? found.references : moved(rename, name);
   if (flags.format === "json")
     return print(JSON.stringify({ ...found, references, newName: name, written: !flags.dryRun, reminders }));
-  const others = uncertainLines(references);
+  const others = uncertainLines(references, flags);
   const count = `${counted(references.filter(isCertain).length, "place")} of ${counted(files.length, "file")}`;
   await printText(
     [
@@ -79,6 +85,7 @@ export async function renameCommand(field: string, name: string, flags: RenameFl
       ...others,
       `${flags.dryRun ? "Would rename" : "Renamed"} ${found.field} to ${name} in ${count}.`,
       ...(others.length > 0 ? [`Not changed: the ${counted(others.length, "uncertain place")} above. Look at each.`] : []),
+      ...unlistedNote(references, flags),
       ...reminders,
     ].join("\n"),
   );

@@ -1,6 +1,6 @@
 import { modelOf, subjectOf } from "../../django";
 import type { Model } from "../../orm/schema/model";
-import { Class, Dict, Sequence, type Expression, type StatementOf, type Value } from "../../python";
+import { Class, Dict, namesBoundBy, Sequence, type Expression, type StatementOf, type Value } from "../../python";
 import { calledName } from "../rules/code/code";
 import { type Meaning, UNRELATED } from "./meaning";
 import { assignmentIn, type Models } from "./models";
@@ -51,6 +51,16 @@ export function hasOwnSource(declared: Expression | undefined): boolean {
   if (declared?.kind !== "call") return false;
   const isComputed = /MethodField$/.test(calledName(declared) ?? "");
   return isComputed || declared.args.some(({ name }) => OWN_SOURCE.test(name?.text ?? ""));
+}
+
+/** The fields that the class around an offset declares under names of its own, which its `Meta` then means. */
+export function ownFieldsAt(file: PythonFile, offset: number): string[] {
+  const [inner, outer] = file.classesAt(offset);
+  const statement = inner?.name.text === "Meta" ? outer : inner;
+  const bases = (statement && file.classOf(statement)?.mro) ?? [];
+  return [statement, ...bases.map((base) => file.models.statementOf(base))]
+    .flatMap((each) => each?.body ?? [])
+    .flatMap((each) => (each.kind === "assign" && hasOwnSource(each.value) ? namesBoundBy(each) : []));
 }
 
 /**

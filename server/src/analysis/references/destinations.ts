@@ -13,13 +13,15 @@ export type Destination =
       readonly models: readonly Model[];
       /** It is a path from some model, whichever that is. */
       readonly isPath?: boolean;
-      /** Names that the query has added, which hide the model's. */
+      /** Names that the query or the class has added, which hide the model's. */
       readonly annotations?: readonly string[];
     })
   /** As by `getattr`. */
   | { readonly on: "attributes"; readonly file: PythonFile; readonly owner: Expression }
   /** As in `form.cleaned_data["title"]`. */
   | { readonly on: "keys"; readonly file: PythonFile; readonly owner: Expression }
+  /** A request or a response. */
+  | { readonly on: "outside" }
   | { readonly on: "nothing" };
 
 export const NOWHERE: Destination = { on: "nothing" };

@@ -16,6 +16,7 @@ const PATH_KEYWORDS = /^(expressions?|partition_by|order_by|ordering|then|fields
 const PASSES_ON = /^(list|tuple|set|frozenset|sorted|reversed|dict|reduce)$/;
 const COLLECTS = /^(append|extend|add|insert|update)$/;
 const TAKES_PROSE = /^(_|[np]?gettext(_lazy)?|print|reverse(_lazy)?|redirect|path|re_path|getLogger|TypeVar)$/;
+const SENDS = /(\b(client|requests|self)\.(post|put|patch|get)|\.dumps|\b(Json)?Response|\burlencode)$/;
 
 /** A name on its way through the code. */
 interface Passage {
@@ -150,6 +151,7 @@ export class Flow {
     if (known) return [known];
     if (PASSES_ON.test(name) && !owner?.kind.startsWith("call")) return this.from(file, call, passage);
     if (owner?.kind === "name" && COLLECTS.test(name)) return this.ofVariable(file, owner, passage);
+    if (carrier === "key" && SENDS.test(file.text(call.callee))) return [{ on: "outside" }];
     if (TAKES_PROSE.test(name)) return [NOWHERE];
     return this.ofExpression(file, call, argument, passage) ?? [this.lost(file, call, passage)];
   }

@@ -7,7 +7,7 @@ import type { WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { remindersFor, renamedFiles, whyFixed, whyNotNamed } from "./rename";
 import { Search } from "./search";
-import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable } from "./types";
+import type { FieldReferences, FieldRename, FieldTarget, Reference, Refusal, Renameable } from "./types";
 
 const CANCELLED: Refusal = { refusal: "The search was cancelled." };
 
@@ -53,6 +53,10 @@ function fieldOf(search: Search, target: FieldTarget): Field | Refusal {
   return fieldAt(search, place)?.[0] ?? { refusal };
 }
 
+function exposes({ kind, certainty, source }: Reference): boolean {
+  return certainty === "certain" && (kind === "form" || source.includes("values("));
+}
+
 /** Undefined where the search is no longer wanted. */
 async function searched(search: Search, field: Field, options: WholeFileOptions): Promise<FieldReferences | undefined> {
   const found = [];
@@ -64,8 +68,12 @@ async function searched(search: Search, field: Field, options: WholeFileOptions)
     // After an edit, the places that were found so far may be others.
     if (own.length > 0 && options.pause && (!(await options.pause()) || sources.revision !== revision)) return undefined;
   }
-  const isExposed = found.some(({ kind, isOutside }) => kind === "form" && !isOutside);
-  const references = found.flatMap(({ isOutside, ...reference }) => (isOutside && !isExposed ? [] : reference));
+  const isExposed = search.isExposedWhole(field) || found.some(exposes);
+  const references = found.map(({ isOutside, ...reference }): Reference => {
+    // The admin has a form for every field.
+    const isUnlikely = isOutside && !isExposed && reference.certainty === "possible" && !/admin[^/]*$/.test(reference.file);
+    return isUnlikely ? { ...reference, certainty: "unlikely" } : reference;
+  });
   const owner = search.models.declarationOf(field)?.owner ?? field.model;
   return { field: `${owner.name}.${field.name}`, name: field.name, references, problems: search.problems };
 }

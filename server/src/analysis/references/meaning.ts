@@ -34,6 +34,7 @@ export function combined(all: readonly Meaning[]): Meaning {
     kind: (all.find((each) => each !== UNRELATED) ?? UNRELATED).kind,
     fields: all.flatMap(({ fields }) => fields),
     among: isClosed ? all.flatMap(({ among, fields }) => among ?? fields) : undefined,
+    isOutside: all.some(({ isOutside }) => isOutside) && all.every((each) => each.isOutside ?? each === UNRELATED),
     ...doubtsOf(all),
   };
 }

@@ -1,7 +1,7 @@
 import { modelBeyond } from "../../django";
 import type { Argument, StatementOf } from "../../python";
 import { calledName, type CallNode } from "../rules/code/code";
-import { subjectsAt } from "./class-subjects";
+import { ownFieldsAt, subjectsAt } from "./class-subjects";
 import { type Destination, inModels, NOWHERE, untraced } from "./destinations";
 import type { PythonFile } from "./python-file";
 
@@ -33,7 +33,8 @@ export function classOption(file: PythonFile, offset: number, option: string, ca
   // A fieldset's title is a string beside the dict of its fields.
   if (option.endsWith("fieldsets") && carrier !== "value") return NOWHERE;
   if (!isKnown) return untraced(`what \`${option}\` is for is not known`, models);
-  return inModels(FORM_OPTIONS.has(option) ? "form" : "option", models);
+  if (OPTIONS.has(option) || models.length === 0) return inModels("option", models);
+  return { on: "models", kind: "form", models, annotations: ownFieldsAt(file, offset) };
 }
 
 /** For an argument of a field that a class body declares. Undefined where the call is no such thing. */

@@ -179,7 +179,7 @@ export class PythonFile {
   }
 }
 
-function rootOf(node: Expression): Expression {
+export function rootOf(node: Expression): Expression {
   const receiver = receiverOf(node);
   return receiver ? rootOf(receiver) : node;
 }

@@ -1,5 +1,6 @@
 import type { Field } from "../../orm/schema/field";
 import { Class, covers, type Expression, type SourceFile, type Statement, targetsOf, typeOf } from "../../python";
+import { expressionsOf, statementsIn } from "../../python";
 import { calledName } from "../rules/code/code";
 import { attributeMeaning, fieldIn } from "./attributes";
 import { boundField, hasOwnSource, subjectsAt } from "./class-subjects";
@@ -8,15 +9,27 @@ import { Flow } from "./flow";
 import { combined, type Meaning, unclear, UNRELATED } from "./meaning";
 import type { Models } from "./models";
 import type { Occurrence } from "./occurrences";
-import type { PythonFile } from "./python-file";
-import { proseMeaning } from "./texts";
+import { type PythonFile, rootOf } from "./python-file";
+import { OUTSIDE, proseMeaning } from "./texts";
 
 const PATH = /^[ru]?(["'])[-^=@$]?([\p{L}\p{N}_.]+)\1$/iu;
 /** The mappings of a form or a serializer whose keys are its fields. */
 const FIELD_MAPPINGS = /^(cleaned_data|validated_data|fields|base_fields|changed_data|initial|errors|attrs|data)$/;
+const RECEIVED = /\.json\(\)|\bjson\.loads\(|\.(GET|POST|query_params|cleaned_data)\b|\b(request|response)\.data\b/;
 
 function lastName(node: Expression): string {
   return node.kind === "name" ? node.name : node.kind === "attribute" ? node.name.text : "";
+}
+
+/** Whether a mapping is what a request, a response or a form holds, or a part of that. */
+function isReceived(file: PythonFile, node: Expression): boolean {
+  if (RECEIVED.test(file.text(node))) return true;
+  const root = rootOf(node);
+  const scope = root.kind === "name" ? file.scopeAt(node.start) : undefined;
+  const sources = [...statementsIn(scope ? [scope] : [])]
+    .filter((each) => targetsOf(each).some((target) => file.text(target) === file.text(root)))
+    .flatMap((each) => expressionsOf(each).slice(0, 1));
+  return sources.length > 0 && sources.every((each) => RECEIVED.test(file.text(each)));
 }
 
 /** Works out what the words of Python files stand for. */
@@ -133,6 +146,8 @@ export class PythonMeanings {
 
   private at(destination: Destination, route: readonly string[], occurrence: Occurrence): Meaning {
     if (destination.on === "nothing") return UNRELATED;
+    if (destination.on === "outside")
+      return occurrence.word === occurrence.identifier ? OUTSIDE : this.asLoosePath(route, occurrence);
     if (destination.on !== "models") {
       const { file, owner } = destination;
       if (occurrence.word !== occurrence.identifier) return this.asLoosePath(route, occurrence);
@@ -177,6 +192,7 @@ export class PythonMeanings {
     const bound = values.flatMap(
       (value) => boundField(models, value instanceof Class ? value : typeOf(value), occurrence.word) ?? [],
     );
+    if (bound.length === 0 && isReceived(file, owner)) return OUTSIDE;
     if (bound.length === 0) return unclear("text", "what this key is for is not known");
     const found = combined(bound);
     const vague = isOwn && /^(data|errors|initial)$/.test(lastName(owner)) ? "what this key is for is not known" : guess;

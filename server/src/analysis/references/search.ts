@@ -99,6 +99,13 @@ export class Search {
     });
   }
 
+  /** Whether a form or a serializer may have the field without naming it. */
+  isExposedWhole(field: Field): boolean {
+    const names = this.models.all.filter((each) => this.models.areSame(field, each.field(field.name))).map(({ name }) => name);
+    const meta = new RegExp(`\\bmodel = [\\w.]*\\b(${names.join("|")})\\s+(exclude =|fields = ["']__all__)`);
+    return this.files.some((file) => file.endsWith(".py") && meta.test(this.text(file)));
+  }
+
   private whyUnreadable(file: string): string | undefined {
     if (this.workspace.files.read(file) === undefined) return "it can't be opened";
     return whyUnreadable(this.project.sources, file);

@@ -7,6 +7,8 @@ const SQL = /\b(select\b[^]*\bfrom|update\b[^]*\bset|insert\s+into|delete\s+from
 const SQL_WORDS = /\b(WHERE|ORDER BY|GROUP BY|JOIN|IS NULL|IS NOT NULL)\b/;
 const FIXTURE_MODEL = /\bmodel["']?\s*[:=]\s*["']?(\w+\.\w+)/g;
 
+export const OUTSIDE: Meaning = { ...unclear("text", "it may be the name that a form or an API gives it"), isOutside: true };
+
 const around = (text: string, { start, end }: Occurrence): [before: string, after: string] => [
   text.slice(Math.max(0, start - REACH), start),
   text.slice(end, end + REACH),
@@ -20,7 +22,7 @@ export function outsideMeaning(text: string, occurrence: Occurrence): Meaning {
     (/\b(name=\\?["']?([\w-]+-)?|field-|column-)$/.test(before) && !/^[\w-]/.test(after)) ||
     (/[?&]\w*$/.test(before) && /^\w*=/.test(after)) ||
     (/["']$/.test(before) && /^\\?["']\s*[:\]]/.test(after));
-  return isInput ? { ...unclear("text", "it may be the name that a form or an API gives it"), isOutside: true } : UNRELATED;
+  return isInput ? OUTSIDE : UNRELATED;
 }
 
 /** For a word in a string of Python that holds more than a path. */

@@ -8,7 +8,8 @@ export type ReferenceKind = "declaration" | "attribute" | "query" | "option" | "
 /** The region is that of the field's name alone, also in `author__name__in`, `author_id` or `get_status_display`. */
 export interface Reference extends Region {
   readonly kind: ReferenceKind;
-  readonly certainty: "certain" | "likely" | "possible";
+  /** An unlikely one is a name in a page or a request, where nothing is seen to expose the field under its own. */
+  readonly certainty: "certain" | "likely" | "possible" | "unlikely";
   /** Why it is not certain. */
   readonly reason?: string;
   /** Its line, without the indentation. */

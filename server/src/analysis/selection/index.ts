@@ -112,7 +112,8 @@ export class Selection {
     return new Map(
       [...baselines].flatMap(([baseline, files]) => {
         const own = found.filter(({ file }) => files.has(file));
-        return [...knownAmong(own, this.entriesIn(baseline), this.read, this.exists)];
+        const isGone = (file: string): boolean => this.disk.stamp("files", file) === "-";
+        return [...knownAmong(own, this.entriesIn(baseline), this.read, isGone)];
       }),
     );
   }

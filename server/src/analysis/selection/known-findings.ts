@@ -22,19 +22,19 @@ export function entriesOf(findings: readonly Finding[], read: Read): (Entry & { 
   });
 }
 
-/** The findings that entries stand for, and those entries. The entries of a file that is gone may be any other file's. */
+/** The findings that entries stand for, and those entries. A file's code may have moved to any other if it `isLoose`. */
 export function knownAmong(
   findings: readonly Finding[],
   entries: readonly Entry[],
   read: Read,
-  exists: (file: string) => boolean,
+  isLoose: (file: string) => boolean,
 ): Map<Finding, Entry> {
   if (findings.length === 0) return new Map();
   const found = entriesOf(findings, read);
   const [here, known] = [byFile(found), byFile(entries)];
   const inPlace = new Map([...here].flatMap(([file, own]) => [...paired(own, known.get(file) ?? [])]));
   const rest = found.filter((each) => !inPlace.has(each));
-  const orphans =
-    rest.length > 0 ? [...known].flatMap(([file, own]) => (here.has(file) || exists(file) ? [] : own)) : [];
+  const used = new Set(inPlace.values());
+  const orphans = [...known].flatMap(([file, own]) => (rest.length > 0 && isLoose(file) ? own : [])).filter((each) => !used.has(each));
   return new Map([...inPlace, ...paired(rest, orphans)].map(([{ finding }, entry]) => [finding, entry]));
 }

@@ -24,6 +24,14 @@ export interface FindingChoices {
 
 export type FindingFilter = (found: readonly Finding[]) => readonly Finding[];
 
+export interface SinceQuestion {
+  /** A commit, as git names it. */
+  readonly ref: string;
+  /** Those that were checked, and those of them that have findings. With none of the latter, only `ref` is looked at. */
+  readonly files: readonly string[];
+  readonly flagged: readonly string[];
+}
+
 export interface Shown {
   readonly findings: readonly Finding[];
   /** How many a baseline hides. */

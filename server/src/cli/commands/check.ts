@@ -36,6 +36,7 @@ export function defineCheck(program: Command): void {
         "statistics",
       ]),
     )
+    .option("--since <ref>", "report only what is new since this commit; main... is where the branch left main")
     .option("--exclude <patterns>", "leave out these files and folders, instead of the configured ones", commaList)
     .option("--extend-exclude <patterns>", "leave out these as well as the configured ones", commaList)
     .option("--force-exclude", "leave out excluded files even where they are named")

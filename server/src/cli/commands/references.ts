@@ -5,6 +5,7 @@ import { projectCommand } from "./common";
 function fieldCommand(program: Command, name: string, description: string): Command {
   return projectCommand(program, name, description)
     .argument("<field>", "MODEL.FIELD, APP.MODEL.FIELD, or the FILE:LINE:COL of one of its uses")
+    .option("--all", "list the unlikely places too")
     .addOption(new Option("--format <name>", "how to print the places").choices(["text", "json"]).default("text"));
 }
 
