@@ -27,12 +27,18 @@ function itemsOf(references: readonly Reference[]): UseItem[] {
   ]);
 }
 
-function withProgress<Result>(title: string, work: (token: vscode.CancellationToken) => Promise<Result>): Thenable<Result | undefined> {
-  return vscode.window.withProgress({ location: vscode.ProgressLocation.Notification, title, cancellable: true }, (_, token) =>
-    work(token).catch((error: unknown) => {
-      if (!token.isCancellationRequested) void vscode.window.showErrorMessage(error instanceof Error ? error.message : String(error));
-      return undefined;
-    }),
+function withProgress<Result>(
+  title: string,
+  work: (token: vscode.CancellationToken) => Promise<Result>,
+): Thenable<Result | undefined> {
+  return vscode.window.withProgress(
+    { location: vscode.ProgressLocation.Notification, title, cancellable: true },
+    (_, token) =>
+      work(token).catch((error: unknown) => {
+        if (!token.isCancellationRequested)
+          void vscode.window.showErrorMessage(error instanceof Error ? error.message : String(error));
+        return undefined;
+      }),
   );
 }
 
@@ -71,7 +77,11 @@ export class FieldCommands implements vscode.RenameProvider, vscode.Disposable {
     token: vscode.CancellationToken,
   ): Promise<vscode.WorkspaceEdit | undefined> {
     const client = await this.server.client();
-    const edit = await client.sendRequest(RenameRequest.type, { ...positionParams({ document, position }), newName }, token);
+    const edit = await client.sendRequest(
+      RenameRequest.type,
+      { ...positionParams({ document, position }), newName },
+      token,
+    );
     return client.protocol2CodeConverter.asWorkspaceEdit(edit, token);
   }
 
@@ -80,9 +90,14 @@ export class FieldCommands implements vscode.RenameProvider, vscode.Disposable {
     const { document, position } = editor ? cursorOf(editor) : {};
     const field = document && position && (await this.prepareRename(document, position));
     if (!field) return void vscode.window.showInformationMessage(NO_FIELD);
-    const name = await vscode.window.showInputBox({ title: `Rename the field ${field.placeholder}`, value: field.placeholder });
+    const name = await vscode.window.showInputBox({
+      title: `Rename the field ${field.placeholder}`,
+      value: field.placeholder,
+    });
     if (!name) return;
-    const edit = await withProgress("Looking for the field's uses", (token) => this.provideRenameEdits(document, position, name, token));
+    const edit = await withProgress("Looking for the field's uses", (token) =>
+      this.provideRenameEdits(document, position, name, token),
+    );
     if (edit) await vscode.workspace.applyEdit(edit, { isRefactoring: true });
   }
 
@@ -91,7 +106,9 @@ export class FieldCommands implements vscode.RenameProvider, vscode.Disposable {
     const editor = activeEditor();
     if (!editor) return void vscode.window.showInformationMessage(NO_FIELD);
     const params = positionParams(cursorOf(editor));
-    const found = await withProgress("Looking for the field's uses", (token) => this.server.ask(fieldUsesRequest, params, token));
+    const found = await withProgress("Looking for the field's uses", (token) =>
+      this.server.ask(fieldUsesRequest, params, token),
+    );
     if (found === undefined) return;
     if (!found || "refusal" in found) return void vscode.window.showInformationMessage(NO_FIELD);
     const options = { title: `Uses of ${found.field}`, matchOnDescription: true };

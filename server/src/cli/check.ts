@@ -120,7 +120,12 @@ class Check {
     // A wrong name should not cost a whole check first.
     await analysis.newSince({ ref, files, flagged: [] }, options);
     await run.all(this.flags.jobs);
-    const shown = new Set(analysis.selection.shown([...run.results.values()].flatMap(({ findings }) => findings), this.choices).findings);
+    const shown = new Set(
+      analysis.selection.shown(
+        [...run.results.values()].flatMap(({ findings }) => findings),
+        this.choices,
+      ).findings,
+    );
     const flagged = files.filter((file) => run.results.get(file)?.findings.some((each) => shown.has(each)));
     showProgress(`Checking the code at ${ref}`);
     this.keepNew = await analysis.newSince({ ref, files, flagged }, options);

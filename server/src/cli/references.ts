@@ -35,7 +35,9 @@ const isCertain = ({ certainty }: Reference): boolean => certainty === "certain"
 
 function unlistedNote(references: readonly Reference[], { all }: ReferencesFlags): string[] {
   const { length } = references.filter(({ certainty }) => certainty === "unlikely");
-  return length > 0 && !all ? [`--all also lists ${counted(length, "unlikely place")} in pages, requests and responses.`] : [];
+  return length > 0 && !all
+    ? [`--all also lists ${counted(length, "unlikely place")} in pages, requests and responses.`]
+    : [];
 }
 
 function uncertainLines(references: readonly Reference[], { all }: ReferencesFlags): string[] {
@@ -51,7 +53,14 @@ export async function referencesCommand(field: string, flags: ReferencesFlags): 
   if (flags.format === "json") return print(JSON.stringify(found));
   const [certain, others] = [found.references.filter(isCertain), uncertainLines(found.references, flags)];
   const total = `${counted(certain.length, "certain use")} of ${found.field}, and ${counted(others.length, "other place")} to look at.`;
-  await printText([...certain.map((each) => `${placeText(each)}: ${each.kind}: ${each.source}`), ...others, total, ...unlistedNote(found.references, flags)].join("\n"));
+  await printText(
+    [
+      ...certain.map((each) => `${placeText(each)}: ${each.kind}: ${each.source}`),
+      ...others,
+      total,
+      ...unlistedNote(found.references, flags),
+    ].join("\n"),
+  );
 }
 
 function patchOf({ file, original, text }: FieldRename["files"][number]): string {
@@ -64,7 +73,9 @@ function patchOf({ file, original, text }: FieldRename["files"][number]): string
 function moved({ references, name: old }: FieldRename, name: string): Reference[] {
   const certain = references.filter(isCertain);
   return references.map((each) => {
-    const earlier = certain.filter(({ file, line, column }) => file === each.file && line === each.line && column < each.column);
+    const earlier = certain.filter(
+      ({ file, line, column }) => file === each.file && line === each.line && column < each.column,
+    );
     const column = each.column + earlier.length * (name.length - old.length);
     return { ...each, column, endColumn: column + (isCertain(each) ? name : old).length };
   });
@@ -84,7 +95,9 @@ export async function renameCommand(field: string, name: string, flags: RenameFl
       ...(flags.dryRun ? files.map(patchOf) : files.map(({ file }) => `Changed ${shortPath(file)}`)),
       ...others,
       `${flags.dryRun ? "Would rename" : "Renamed"} ${found.field} to ${name} in ${count}.`,
-      ...(others.length > 0 ? [`Not changed: the ${counted(others.length, "uncertain place")} above. Look at each.`] : []),
+      ...(others.length > 0
+        ? [`Not changed: the ${counted(others.length, "uncertain place")} above. Look at each.`]
+        : []),
       ...unlistedNote(references, flags),
       ...reminders,
     ].join("\n"),

@@ -58,7 +58,11 @@ export function rewriteFiles(rewrites: readonly Rewrite[]): void {
         if (!readFileSync(file).equals(bytes)) replaceFile(file, bytes, stored);
       } catch (error) {
         const left = undo(all.slice(0, at));
-        throw failure(file, error, left.length > 0 ? `These are changed, and could not be put back: ${left.join(", ")}.` : undefined);
+        throw failure(
+          file,
+          error,
+          left.length > 0 ? `These are changed, and could not be put back: ${left.join(", ")}.` : undefined,
+        );
       }
     }
   } finally {

@@ -61,7 +61,9 @@ function messageOf({ field, references, reminders, problems }: FieldRename, canC
 export function serveReferences(connection: Connection, parts: Parts, editor: ClientCapabilities): void {
   const { analysis, settings, priority } = parts;
   const { documentChanges, changeAnnotationSupport } = editor.workspace?.workspaceEdit ?? {};
-  const canConfirm = Boolean(documentChanges && changeAnnotationSupport && editor.textDocument?.rename?.honorsChangeAnnotations);
+  const canConfirm = Boolean(
+    documentChanges && changeAnnotationSupport && editor.textDocument?.rename?.honorsChangeAnnotations,
+  );
   const ask = async <Answer>(
     params: TextDocumentPositionParams,
     token: CancellationToken,

@@ -24,17 +24,21 @@ function at(name: string, code: string): Position {
   return { file: path.join(root, name), line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
 }
 
-test.for(["title", "author"])("each use of Book.%s is found, and is certain only where it must be the field", async (name) => {
-  const { references } = answered(await analysis.references(named(`Book.${name}`), {}));
-  const lines = new Map(Object.entries(FILES).map(([file, text]) => [path.join(root, file), text.split("\n")]));
-  for (const { file, line, column, certainty } of references.toReversed()) {
-    const own = lines.get(file) ?? [];
-    own[line - 1] = `${own[line - 1]?.slice(0, column - 1) ?? ""}${MARKS[certainty]}${own[line - 1]?.slice(column - 1) ?? ""}`;
-  }
-  const others = new RegExp(`${MARK.source}(?!${name})`, "g");
-  expect([...lines.values()].flat().join("\n")).toBe(Object.values(MARKED).join("\n").replace(others, ""));
-  expect(faults).toEqual([]);
-});
+test.for(["title", "author"])(
+  "each use of Book.%s is found, and is certain only where it must be the field",
+  async (name) => {
+    const { references } = answered(await analysis.references(named(`Book.${name}`), {}));
+    const lines = new Map(Object.entries(FILES).map(([file, text]) => [path.join(root, file), text.split("\n")]));
+    for (const { file, line, column, certainty } of references.toReversed()) {
+      const own = lines.get(file) ?? [];
+      own[line - 1] =
+        `${own[line - 1]?.slice(0, column - 1) ?? ""}${MARKS[certainty]}${own[line - 1]?.slice(column - 1) ?? ""}`;
+    }
+    const others = new RegExp(`${MARK.source}(?!${name})`, "g");
+    expect([...lines.values()].flat().join("\n")).toBe(Object.values(MARKED).join("\n").replace(others, ""));
+    expect(faults).toEqual([]);
+  },
+);
 
 test("the field of an abstract model is one field for all that inherit it", async () => {
   const { field, references } = answered(await analysis.references(named("Author.created"), {}));
@@ -83,6 +87,8 @@ describe("a rename", () => {
     ["Bok.title", "name", "has no model Bok"],
     ["title", "name", "Name a field as MODEL.FIELD"],
   ])("of %s to %s is refused", async ([label = "", name = "", cause = ""]) => {
-    expect(await analysis.rename(named(label), name, {})).toEqual({ refusal: expect.stringContaining(cause) as unknown });
+    expect(await analysis.rename(named(label), name, {})).toEqual({
+      refusal: expect.stringContaining(cause) as unknown,
+    });
   });
 });

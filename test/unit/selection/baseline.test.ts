@@ -52,6 +52,7 @@ describe("a known finding", () => {
 
   test("follows a file that was moved, but not into a second file", async () => {
     await record(TRAP, "old.py");
+    analysis.edit(path.join(root, "old.py"), undefined);
     expect(await shown(TRAP, "new.py")).toEqual([]);
     fs.writeFileSync(path.join(root, "old.py"), "");
     expect(await shown(TRAP, "new.py")).toEqual([1]);

@@ -15,7 +15,8 @@ test("only the findings that a commit didn't have are new, also in a file that w
     "moved.py": IMPORTS + trap(13),
     "untouched.py": `${IMPORTS}${trap(14)}Book.objects.filter(pages=1)\n`,
   });
-  const git = (...args: string[]) => execFileSync("git", ["-c", "user.name=a", "-c", "user.email=a@example.com", ...args], { cwd: root });
+  const git = (...args: string[]) =>
+    execFileSync("git", ["-c", "user.name=a", "-c", "user.email=a@example.com", ...args], { cwd: root });
   git("init", "-q");
   git("add", ".");
   git("commit", "-q", "--no-gpg-sign", "-m", "Start");
@@ -30,12 +31,17 @@ test("only the findings that a commit didn't have are new, also in a file that w
   const found = [];
   for (const file of files) found.push(...(await analysis.check(file, {}, "none")).findings);
   const keepNew = await analysis.newSince({ ref: "HEAD", files, flagged: found.map(({ file }) => file) }, {});
-  const lines = keepNew(found).map(({ file, line }) => [path.basename(file), readFileSync(file, "utf8").split(/^/m)[line - 1]]);
+  const lines = keepNew(found).map(({ file, line }) => [
+    path.basename(file),
+    readFileSync(file, "utf8").split(/^/m)[line - 1],
+  ]);
   expect(lines).toEqual([
     ["added.py", trap(14)],
     ["edited.py", trap(21)],
     ["untouched.py", "Book.objects.filter(pages=1)\n"],
   ]);
-  await expect(analysis.newSince({ ref: "nowhere", files, flagged: [] }, {})).rejects.toThrow(`no branch, tag or commit "nowhere"`);
+  await expect(analysis.newSince({ ref: "nowhere", files, flagged: [] }, {})).rejects.toThrow(
+    `no branch, tag or commit "nowhere"`,
+  );
   await analysis.close();
 });

@@ -33,7 +33,8 @@ function meaningOn(models: Models, given: Value, occurrence: Occurrence, isTempl
   if (isQuerySource(django, value)) return UNRELATED;
   const own = models.ofValue(value);
   const { word, name, form } = occurrence;
-  if (own.length > 0 && form !== "hook") return { kind: "attribute", fields: own.map((model) => fieldIn(model, occurrence)) };
+  if (own.length > 0 && form !== "hook")
+    return { kind: "attribute", fields: own.map((model) => fieldIn(model, occurrence)) };
   const cls = value instanceof Class ? value : typeOf(value);
   const bound = form === "hook" || (isTemplate && form === "plain") ? boundField(models, cls, name) : undefined;
   if (bound) return bound;
@@ -63,5 +64,11 @@ export function attributeMeaning(
   const isHook = occurrence.form === "hook";
   // Such as `order.name_id`, where no `name` is a foreign key.
   const among = models.all.some((model) => fieldIn(model, occurrence)) ? undefined : [];
-  return { kind: "attribute", fields: isTelling && !isHook ? fields : [], guess: guess ?? gap, among, isOutside: isHook };
+  return {
+    kind: "attribute",
+    fields: isTelling && !isHook ? fields : [],
+    guess: guess ?? gap,
+    among,
+    isOutside: isHook,
+  };
 }

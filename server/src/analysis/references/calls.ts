@@ -44,7 +44,10 @@ export function isQueryMethod(call: CallNode): boolean {
 }
 
 function isFactory(cls: Value | undefined): cls is Class {
-  const bases = cls instanceof Class ? cls.mro.flatMap(({ name, facts }) => [name, ...(facts.unreadBases ?? []).map(({ text }) => text)]) : [];
+  const bases =
+    cls instanceof Class
+      ? cls.mro.flatMap(({ name, facts }) => [name, ...(facts.unreadBases ?? []).map(({ text }) => text)])
+      : [];
   return bases.some((name) => name.endsWith("ModelFactory"));
 }
 
@@ -55,7 +58,9 @@ export function keywordsGoTo(file: PythonFile, call: CallNode): Destination | un
   if (callee instanceof Class && file.models.ofClass(callee).length > 0) return inModelsOf(file, call.callee, false);
   if (first && !first.name && [name, file.text(call.callee)].some((each) => ROW_MAKERS.test(each)))
     return inModelsOf(file, first.value, true);
-  const factory = [callee, owner && /^(create|build)(_batch)?$/.test(name) ? file.valueOf(owner) : undefined].find(isFactory);
+  const factory = [callee, owner && /^(create|build)(_batch)?$/.test(name) ? file.valueOf(owner) : undefined].find(
+    isFactory,
+  );
   const span = factory?.facts.span;
   if (span) return factoryModels(file, factory);
   if (!owner) return undefined;
@@ -100,13 +105,16 @@ export function argumentGoesTo(
     return found.on === "models" ? { ...found, kind: "form" } : found;
   }
   if (carrier === "name") {
-    if (first && position === 1 && /^(get|set|has|del)attr$/.test(name)) return { on: "attributes", file, owner: first };
+    if (first && position === 1 && /^(get|set|has|del)attr$/.test(name))
+      return { on: "attributes", file, owner: first };
     if (owner?.kind === "attribute" && owner.name.text === "_meta" && name === "get_field")
       return inModelsOf(file, owner.owner, true);
-    if (name === "display") return keyword === "ordering" ? inModels("option", subjectsAt(file, call.start), true) : NOWHERE;
+    if (name === "display")
+      return keyword === "ordering" ? inModels("option", subjectsAt(file, call.start), true) : NOWHERE;
     if (owner && !keyword && TAKES_NAMES.test(name)) return methodOf(file, call);
     const naming = NAMING_ARGUMENTS.find(([method]) => method.test(name));
-    if (owner && naming && (keyword ? naming[1].test(keyword) : position === naming[2])) return inModelsOf(file, owner, true);
+    if (owner && naming && (keyword ? naming[1].test(keyword) : position === naming[2]))
+      return inModelsOf(file, owner, true);
   }
   // The value of a lookup is data, though it may read like a name.
   const found = keyword ? keywordsGoTo(file, call) : undefined;

@@ -18,9 +18,12 @@ function modelsIn(file: PythonFile, node: Expression | undefined): Model[] {
 /** The models that `@admin.register(…)` and `site.register(…)` give an admin class. */
 function registeredModels(file: PythonFile, statement: StatementOf<"class">): Model[] {
   const isRegister = (node: Expression): boolean => calledName(node) === "register";
-  const decorating = statement.decorators.flatMap((node) => (node.kind === "call" && isRegister(node) ? node.args : []));
+  const decorating = statement.decorators.flatMap((node) =>
+    node.kind === "call" && isRegister(node) ? node.args : [],
+  );
   const calling = file.source.body.flatMap((each) => {
-    const args = each.kind === "expression" && each.value.kind === "call" && isRegister(each.value) ? each.value.args : [];
+    const args =
+      each.kind === "expression" && each.value.kind === "call" && isRegister(each.value) ? each.value.args : [];
     return args[1] && file.text(args[1].value) === statement.name.text ? args.slice(0, 1) : [];
   });
   return [...decorating, ...calling].flatMap(({ value }) => modelsIn(file, value));
@@ -35,7 +38,9 @@ export function subjectsAt(file: PythonFile, offset: number): Model[] {
   const own = cls ? file.models.ofClass(cls) : [];
   if (own.length > 0) return own;
   const meta = statement.body.find((each) => each.kind === "class" && each.name.text === "Meta");
-  const stated = [meta?.kind === "class" ? meta.body : [], statement.body].map((body) => assignmentIn(body, "model")?.[1]);
+  const stated = [meta?.kind === "class" ? meta.body : [], statement.body].map(
+    (body) => assignmentIn(body, "model")?.[1],
+  );
   const named = [...registeredModels(file, statement), ...stated.flatMap((node) => modelsIn(file, node))];
   if (named.length > 0) return named;
   const { django } = file.models;
@@ -71,7 +76,8 @@ export function boundField(models: Models, cls: Class | undefined, name: string)
   const { django } = models;
   const meta = cls?.lookup("Meta");
   if (!cls || !(meta instanceof Class)) return undefined;
-  const option = (key: string): Value | undefined => django.py.isolated(() => django.py.attempt(() => meta.lookup(key)));
+  const option = (key: string): Value | undefined =>
+    django.py.isolated(() => django.py.attempt(() => meta.lookup(key)));
   const stated = option("model") ?? null;
   const model = typeof stated === "string" ? django.schema.get(stated.toLowerCase()) : modelOf(django, stated);
   if (!model) return undefined;

@@ -38,7 +38,9 @@ export function untraced(guess: string, models: readonly Model[] = [], isPath = 
 export function isImported(value: Value | undefined): boolean {
   if (value === undefined || !isUntyped(value)) return false;
   const lineage = lineageOf(value);
-  return lineage[0]?.facts.imported !== undefined && lineage.every(({ facts }) => !facts.from?.call && !facts.parameter);
+  return (
+    lineage[0]?.facts.imported !== undefined && lineage.every(({ facts }) => !facts.from?.call && !facts.parameter)
+  );
 }
 
 /** The models of a queryset, a manager, an instance or a class. `isPath` says that nothing else would do in its place. */

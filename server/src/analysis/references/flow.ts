@@ -39,7 +39,12 @@ export class Flow {
     return this.from(file, node, { carrier: "name", outer: 0 });
   }
 
-  ofKeyword(file: PythonFile, call: CallNode, keyword: string, passage: Passage = { carrier: "key", outer: 0 }): Destination[] {
+  ofKeyword(
+    file: PythonFile,
+    call: CallNode,
+    keyword: string,
+    passage: Passage = { carrier: "key", outer: 0 },
+  ): Destination[] {
     const name = calledName(call) ?? "";
     if (CONDITIONS.test(name)) {
       const isOwn = /^(then|condition|_connector|_negated)$/.test(keyword);
@@ -116,13 +121,21 @@ export class Flow {
       }
       case "subscript":
         if (node === parent.index && passage.carrier === "name") return [{ on: "keys", file, owner: parent.owner }];
-        return isExpression ? this.from(file, parent, passage) : passage.carrier === "key" ? [] : [this.lost(file, node, passage)];
+        return isExpression
+          ? this.from(file, parent, passage)
+          : passage.carrier === "key"
+            ? []
+            : [this.lost(file, node, passage)];
       case "comparison":
         if (/in$/.test(parent.operators[0] ?? "") && node === parent.operands[0] && parent.operands[1])
           return [{ on: "keys", file, owner: parent.operands[1] }];
         return node.kind === "name" ? [] : [this.lost(file, node, passage)];
       case "attribute":
-        if (node.kind === "name" && (COLLECTS.test(parent.name.text) || /^(pop|get|setdefault)$/.test(parent.name.text))) return [];
+        if (
+          node.kind === "name" &&
+          (COLLECTS.test(parent.name.text) || /^(pop|get|setdefault)$/.test(parent.name.text))
+        )
+          return [];
         return isExpression ? this.from(file, parent, passage) : [this.lost(file, node, passage)];
       case "call": {
         const argument = parent.args.find(({ value }) => value === node);
@@ -144,7 +157,8 @@ export class Flow {
   private ofArgument(file: PythonFile, call: CallNode, argument: Argument, passage: Passage): Destination[] {
     const [name = "", owner, { carrier }] = [calledName(call), subjectOf(call), passage];
     if (carrier === "key" && argument.spread === "**") return this.ofKeyword(file, call, "", passage);
-    if (passage.outer > 0 && isQueryMethod(call)) return this.from(file, call, { ...passage, outer: passage.outer - 1 });
+    if (passage.outer > 0 && isQueryMethod(call))
+      return this.from(file, call, { ...passage, outer: passage.outer - 1 });
     const known = argumentGoesTo(file, call, argument, carrier) ?? fieldOption(file, call, argument);
     const isLookup = owner && /^(get|pop|setdefault|getlist|add_error)$/.test(name) && argument === call.args[0];
     if (isLookup && carrier === "name") return [{ on: "keys", file, owner }];
@@ -157,7 +171,12 @@ export class Flow {
   }
 
   /** Undefined unless the call makes an expression, an index or a constraint. */
-  private ofExpression(file: PythonFile, call: CallNode, argument: Argument, passage: Passage): Destination[] | undefined {
+  private ofExpression(
+    file: PythonFile,
+    call: CallNode,
+    argument: Argument,
+    passage: Passage,
+  ): Destination[] | undefined {
     const callee = file.valueOf(call.callee);
     const name = callee instanceof Class ? callee.name : (calledName(call) ?? "");
     if (!HOLDS_PATHS.test(name) && !(callee instanceof Class && callee.ownerOf("resolve_expression"))) return undefined;
@@ -192,7 +211,8 @@ export class Flow {
   private ofVariable(file: PythonFile, variable: ExpressionOf<"name">, passage: Passage): Destination[] {
     const scope = file.scopeAt(variable.start);
     const found = this.ofName(file, scope, variable.name, passage);
-    const isParameter = scope?.kind === "function" && scope.definition.parameters.some(({ name }) => name === variable.name);
+    const isParameter =
+      scope?.kind === "function" && scope.definition.parameters.some(({ name }) => name === variable.name);
     const isShared = !scope || (isParameter && found.length === 0);
     // Other modules may use it too, but if it names a field here, it does.
     return isShared && found.every(({ on }) => on === "nothing") ? [this.lost(file, variable, passage)] : found;

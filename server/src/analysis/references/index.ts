@@ -37,7 +37,13 @@ function fieldNamed({ models }: Search, label: string): Field | Refusal {
   const fields = candidates.flatMap((model) => model.field(name) ?? []);
   const [field] = fields;
   if (field && fields.every((each) => models.areSame(field, each))) return field;
-  if (field) return { refusal: `"${label}" may be ${listed(candidates.map((each) => `${each.label}.${name}`), "or")}.` };
+  if (field)
+    return {
+      refusal: `"${label}" may be ${listed(
+        candidates.map((each) => `${each.label}.${name}`),
+        "or",
+      )}.`,
+    };
   const [model] = candidates;
   if (!model) return { refusal: `The project at ${models.django.root} has no model ${label.replace(/\.[^.]*$/, "")}.` };
   const names = [...model.fields, ...model.manyToMany].map((each) => each.name);
@@ -66,12 +72,14 @@ async function searched(search: Search, field: Field, options: WholeFileOptions)
     const own = search.referencesIn(file, field);
     found.push(...own);
     // After an edit, the places that were found so far may be others.
-    if (own.length > 0 && options.pause && (!(await options.pause()) || sources.revision !== revision)) return undefined;
+    if (own.length > 0 && options.pause && (!(await options.pause()) || sources.revision !== revision))
+      return undefined;
   }
   const isExposed = search.isExposedWhole(field) || found.some(exposes);
   const references = found.map(({ isOutside, ...reference }): Reference => {
     // The admin has a form for every field.
-    const isUnlikely = isOutside && !isExposed && reference.certainty === "possible" && !/admin[^/]*$/.test(reference.file);
+    const isUnlikely =
+      isOutside && !isExposed && reference.certainty === "possible" && !/admin[^/]*$/.test(reference.file);
     return isUnlikely ? { ...reference, certainty: "unlikely" } : reference;
   });
   const owner = search.models.declarationOf(field)?.owner ?? field.model;
@@ -115,5 +123,9 @@ export async function renameOf(
   const found = await searched(search, field, options);
   if (!found) return CANCELLED;
   const { references } = found;
-  return { ...found, reminders: remindersFor(search, field, references), files: renamedFiles(search, references, name) };
+  return {
+    ...found,
+    reminders: remindersFor(search, field, references),
+    files: renamedFiles(search, references, name),
+  };
 }

@@ -61,7 +61,9 @@ export class Models {
   namedLike(name: string): Model[] {
     const words = `_${name.toLowerCase().replace(/\d+$/, "")}`;
     const related = this.all.flatMap((model) => this.beyond(model, name) ?? []);
-    const named = this.all.filter((model) => words.endsWith(model.name.replace(/^|(?<=[a-z])(?=[A-Z])/g, "_").toLowerCase()));
+    const named = this.all.filter((model) =>
+      words.endsWith(model.name.replace(/^|(?<=[a-z])(?=[A-Z])/g, "_").toLowerCase()),
+    );
     return [...new Set(related.length > 0 ? related : named)];
   }
 

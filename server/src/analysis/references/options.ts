@@ -24,10 +24,17 @@ const FORM_OPTIONS = words(`
 const TEXT_OPTIONS = /^(verbose_name(_plural)?|db_table|app_label|default_related_name|\w*permissions|\w*template\w*)$/;
 
 /** For what a class body assigns. `key` is that of the dict's entry, where the name is in its value. */
-export function classOption(file: PythonFile, offset: number, option: string, carrier: Carrier, key?: string): Destination {
+export function classOption(
+  file: PythonFile,
+  offset: number,
+  option: string,
+  carrier: Carrier,
+  key?: string,
+): Destination {
   const models = subjectsAt(file, offset);
   if (carrier === "expression") return inModels("option", models, true);
-  const isNamed = carrier !== "value" || option === "prepopulated_fields" || (option.endsWith("fieldsets") && key === "fields");
+  const isNamed =
+    carrier !== "value" || option === "prepopulated_fields" || (option.endsWith("fieldsets") && key === "fields");
   const isKnown = OPTIONS.has(option) || FORM_OPTIONS.has(option);
   if (TEXT_OPTIONS.test(option) || (isKnown && !isNamed)) return NOWHERE;
   // A fieldset's title is a string beside the dict of its fields.
@@ -50,12 +57,22 @@ export function fieldOption(file: PythonFile, call: CallNode, { name: keyword }:
   if (!keyword && /^(GenericForeignKey|CompositePrimaryKey)$/.test(callee)) return inModels("option", models, true);
   const fields = models.flatMap((model) => model.field(assignedName(statement)) ?? []);
   if (/^(to_fields?|limit_choices_to|content_type_field|object_id_field)$/.test(option))
-    return inModels("option", fields.flatMap((field) => modelBeyond(field) ?? []), true);
+    return inModels(
+      "option",
+      fields.flatMap((field) => modelBeyond(field) ?? []),
+      true,
+    );
   if (option === "through_fields") {
     const keys = fields.flatMap(({ relation }) => (relation?.kind === "manyToMany" ? (relation.through ?? []) : []));
-    return inModels("option", keys.flatMap((key) => file.models.django.schema.get(key) ?? []), true);
+    return inModels(
+      "option",
+      keys.flatMap((key) => file.models.django.schema.get(key) ?? []),
+      true,
+    );
   }
-  const isText = /^(verbose_name|related_(query_)?name|db_column|help_text|label|default|choices|upload_to)$/.test(option);
+  const isText = /^(verbose_name|related_(query_)?name|db_column|help_text|label|default|choices|upload_to)$/.test(
+    option,
+  );
   if (isText || (!keyword && fields.length > 0)) return NOWHERE;
   return untraced(`what ${callee} does with it is not known`, models);
 }

@@ -106,7 +106,8 @@ export class PythonFile {
 
   private survey(flipped?: string): Survey<undefined> {
     const options = { isLocal: true, flipped: new Set(flipped === undefined ? [] : [flipped]) };
-    const survey = this.surveys.get(flipped ?? "") ?? new Survey(this.models.django.py, this.source, () => undefined, options);
+    const survey =
+      this.surveys.get(flipped ?? "") ?? new Survey(this.models.django.py, this.source, () => undefined, options);
     this.surveys.set(flipped ?? "", survey);
     return survey;
   }
@@ -164,7 +165,8 @@ export class PythonFile {
     const cls = typeOf(value);
     const parent = relation === "inherit from" && cls.name === chosen && cls.mro.find(({ name }) => name === base);
     // `self` in an abstract model is each model that inherits from it.
-    if (parent) return { values: models.ofClass(parent).map((model) => instanceOf(models, classOf(models.django, model))) };
+    if (parent)
+      return { values: models.ofClass(parent).map((model) => instanceOf(models, classOf(models.django, model))) };
     return { values: [value], guess: `it depends on whether ${assumptionText(guess)}` };
   }
 
@@ -173,8 +175,11 @@ export class PythonFile {
     const { py } = this.models.django;
     const found = py.isolated(() => tentatively(() => py.attempt(() => [...possibilitiesOf(py, unknown)]))) ?? [];
     const typed = found.filter(({ value }) => value !== null && !isUntyped(value));
-    const known = allKnown(typed.map((each) => this.knownAs({ ...each, assumptions: [...assumptions, ...each.assumptions] })));
-    const isOpen = typed.length === 0 || typed.some((each) => each.assumptions.some(({ tag }) => tag === "callersArgument"));
+    const known = allKnown(
+      typed.map((each) => this.knownAs({ ...each, assumptions: [...assumptions, ...each.assumptions] })),
+    );
+    const isOpen =
+      typed.length === 0 || typed.some((each) => each.assumptions.some(({ tag }) => tag === "callersArgument"));
     return { ...known, gap: isOpen ? reason : undefined };
   }
 }

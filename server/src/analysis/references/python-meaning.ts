@@ -52,7 +52,9 @@ export class PythonMeanings {
     if (node.kind === "name") return this.asVariable(file, node, occurrence);
     if (node.kind === "attribute" && covers(node.name, start)) {
       if (word === identifier) return this.asAttribute(file, node.owner, occurrence);
-      return identifier.startsWith("__") ? UNRELATED : unclear("attribute", "it may be an annotation that is named after it");
+      return identifier.startsWith("__")
+        ? UNRELATED
+        : unclear("attribute", "it may be an annotation that is named after it");
     }
     const isKeyword = node.kind === "call" && node.args.some(({ name }) => name && covers(name, start));
     if (!isKeyword || (form !== "plain" && form !== "key")) return UNRELATED;
@@ -68,7 +70,8 @@ export class PythonMeanings {
   private inHeader(file: PythonFile, statement: Statement, occurrence: Occurrence): Meaning {
     const { start, end, form, name, word, identifier } = occurrence;
     const { text } = file.source;
-    if (statement.kind === "match" && /^\w*=/.test(text.slice(end, end + 5))) return unclear("attribute", "it is in a pattern");
+    if (statement.kind === "match" && /^\w*=/.test(text.slice(end, end + 5)))
+      return unclear("attribute", "it is in a pattern");
     const owner = file.scopeAt(start);
     const isName = statement.kind === "function" && /\bdef\s+\w*$/.test(text.slice(statement.start, start));
     if (!isName || owner?.kind !== "class" || word !== identifier) return UNRELATED;
@@ -79,7 +82,10 @@ export class PythonMeanings {
     const bound = boundField(this.models, cls, name);
     // A mixin's hook serves the forms that inherit it.
     const isMixin = !bound && !this.models.assignment(cls?.mro ?? [], name);
-    return bound ?? (isMixin ? { ...unclear("form", `the model of ${owner.name.text} is not known`), isOutside: true } : UNRELATED);
+    return (
+      bound ??
+      (isMixin ? { ...unclear("form", `the model of ${owner.name.text} is not known`), isOutside: true } : UNRELATED)
+    );
   }
 
   /** Only the names of a class body can be fields. */
@@ -99,7 +105,11 @@ export class PythonMeanings {
     const value = statement?.kind === "assign" ? statement.value : undefined;
     if (!isTarget || value?.kind !== "call" || hasOwnSource(value)) return UNRELATED;
     if (occurrence.word !== occurrence.identifier) {
-      const found = this.at({ on: "models", kind: "form", models: subjectsAt(file, node.start) }, occurrence.route, occurrence);
+      const found = this.at(
+        { on: "models", kind: "form", models: subjectsAt(file, node.start) },
+        occurrence.route,
+        occurrence,
+      );
       return { ...found, guess: "it may be a filter that is named after its path" };
     }
     const bound = boundField(this.models, cls, occurrence.name);
@@ -113,7 +123,9 @@ export class PythonMeanings {
     if (occurrence.word !== occurrence.identifier) return UNRELATED;
     const fields = models.ofClass(cls).flatMap((model) => fieldIn(model, occurrence) ?? []);
     const own = fields.filter((field) => models.declarationOf(field)?.owner === cls);
-    const inherited = cls.mro.slice(1).flatMap((base) => (models.assignment([base], occurrence.name) ? models.ofClass(base) : []));
+    const inherited = cls.mro
+      .slice(1)
+      .flatMap((base) => (models.assignment([base], occurrence.name) ? models.ofClass(base) : []));
     const hidden = inherited.flatMap((model) => fieldIn(model, occurrence) ?? []);
     return {
       kind: isTarget ? "declaration" : "attribute",
@@ -128,7 +140,9 @@ export class PythonMeanings {
     if (statement?.kind === "expression" && statement.value === node) return UNRELATED;
     const literal = file.text(node);
     const path = node.kind === "constant" ? PATH.exec(literal)?.[2] : undefined;
-    const isRaw = file.nodesAt(node.start).some((each) => /^(raw|extra|RawSQL|execute(many)?)$/.test(calledName(each) ?? ""));
+    const isRaw = file
+      .nodesAt(node.start)
+      .some((each) => /^(raw|extra|RawSQL|execute(many)?)$/.test(calledName(each) ?? ""));
     if (path === undefined || occurrence.form === "element" || occurrence.form === "hook")
       return proseMeaning(this.models, file.source.text, literal, occurrence, isRaw);
     const before = file.source.text.slice(node.end - 1 - path.length, occurrence.start);
@@ -151,11 +165,14 @@ export class PythonMeanings {
     if (destination.on !== "models") {
       const { file, owner } = destination;
       if (occurrence.word !== occurrence.identifier) return this.asLoosePath(route, occurrence);
-      return destination.on === "keys" ? this.asKey(file, owner, occurrence) : this.asAttribute(file, owner, occurrence);
+      return destination.on === "keys"
+        ? this.asKey(file, owner, occurrence)
+        : this.asAttribute(file, owner, occurrence);
     }
     const { kind, models, guess, gap, isPath, annotations } = destination;
     if (annotations?.includes(route[0] ?? occurrence.word)) return UNRELATED;
-    if (models.length === 0 && !isPath && occurrence.word !== occurrence.identifier) return this.asLoosePath(route, occurrence);
+    if (models.length === 0 && !isPath && occurrence.word !== occurrence.identifier)
+      return this.asLoosePath(route, occurrence);
     const ends = models.map((model) => this.models.follow(model, route));
     const fields = ends.flatMap((end) => (end === undefined ? [] : [end ? fieldIn(end, occurrence) : undefined]));
     const lost = ends.includes(undefined) ? `where \`${route.join("__")}\` leads is not known` : undefined;
@@ -163,13 +180,24 @@ export class PythonMeanings {
     const every = this.everywhere(route, occurrence);
     // `name_id` is no use of a `name` that is no foreign key.
     const isImpossible = !this.models.all.some((model) => fieldIn(model, occurrence));
-    return { kind, fields, guess, gap: gap ?? lost, among: isImpossible ? [] : isClosed && every.length > 0 ? every : undefined };
+    return {
+      kind,
+      fields,
+      guess,
+      gap: gap ?? lost,
+      among: isImpossible ? [] : isClosed && every.length > 0 ? every : undefined,
+    };
   }
 
   /** A path from a model that is not known, or the name that Django gives to what is computed from one. */
   private asLoosePath(route: readonly string[], occurrence: Occurrence): Meaning {
     const fields = this.everywhere(route, occurrence);
-    return { kind: "query", fields, guess: "the model that it starts from is not known", among: [...fields, undefined] };
+    return {
+      kind: "query",
+      fields,
+      guess: "the model that it starts from is not known",
+      among: [...fields, undefined],
+    };
   }
 
   /** What a path is from each model that has it. */
@@ -188,14 +216,17 @@ export class PythonMeanings {
     const holder = isMapping && owner.kind === "attribute" ? owner.owner : owner;
     // In a form's own methods, these are what Django hands them under the usual names.
     const isOwn = isMapping && owner.kind === "name" && around !== undefined;
-    const { values, guess } = isOwn ? { values: [file.classOf(around) ?? null], guess: undefined } : file.valuesOf(holder);
+    const { values, guess } = isOwn
+      ? { values: [file.classOf(around) ?? null], guess: undefined }
+      : file.valuesOf(holder);
     const bound = values.flatMap(
       (value) => boundField(models, value instanceof Class ? value : typeOf(value), occurrence.word) ?? [],
     );
     if (bound.length === 0 && isReceived(file, owner)) return OUTSIDE;
     if (bound.length === 0) return unclear("text", "what this key is for is not known");
     const found = combined(bound);
-    const vague = isOwn && /^(data|errors|initial)$/.test(lastName(owner)) ? "what this key is for is not known" : guess;
+    const vague =
+      isOwn && /^(data|errors|initial)$/.test(lastName(owner)) ? "what this key is for is not known" : guess;
     return vague ? { ...found, guess: vague, among: undefined } : found;
   }
 }

@@ -15,7 +15,9 @@ export function whyFixed(search: Search, field: Field): string | undefined {
   const file = search.models.declarationOf(field)?.span.file;
   const label = `${field.model.name}.${field.name}`;
   if (file === undefined) return `${label} can't be renamed: no class of the project declares it.`;
-  return search.files.includes(file) ? undefined : `${label} can't be renamed: it is declared outside the project's own files.`;
+  return search.files.includes(file)
+    ? undefined
+    : `${label} can't be renamed: it is declared outside the project's own files.`;
 }
 
 /** Why Python or Django would not take the new name. */

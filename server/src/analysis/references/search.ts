@@ -38,7 +38,11 @@ export class Search {
     private readonly project: Project,
   ) {
     this.models = new Models(project.django);
-    this.python = new PythonMeanings(this.models, (source) => this.open(source), (name) => this.isAnnotation(name));
+    this.python = new PythonMeanings(
+      this.models,
+      (source) => this.open(source),
+      (name) => this.isAnnotation(name),
+    );
   }
 
   /** The project's own files. `exclude` doesn't count here: code that isn't checked would break all the same. */
@@ -46,14 +50,18 @@ export class Search {
     if (this.listed) return this.listed;
     const { root } = this.project;
     const holds = (folder: string, name: string): boolean => this.workspace.files.list(folder)?.includes(name) === true;
-    const isTop = (folder: string): boolean => [".git", "pyproject.toml", "setup.py"].some((name) => holds(folder, name));
+    const isTop = (folder: string): boolean =>
+      [".git", "pyproject.toml", "setup.py"].some((name) => holds(folder, name));
     // Tests and templates often lie beside the folder of manage.py.
     const top = [root, path.posix.dirname(root)].find(isTop) ?? root;
     const isWanted = (file: string): boolean =>
       file.endsWith(".py") || [TEMPLATE, FIXTURE, SCRIPT].some((kind) => kind.test(sourcePath(file)));
-    const all = new SourceFiles(new Configurations({ read: () => undefined }), {}, isWanted).within(top).map(sourcePath);
+    const all = new SourceFiles(new Configurations({ read: () => undefined }), {}, isWanted)
+      .within(top)
+      .map(sourcePath);
     const others = all.filter((file) => file.endsWith("/manage.py")).map((file) => file.replace(/manage\.py$/, ""));
-    const isOurs = (file: string): boolean => file.startsWith(`${root}/`) || !others.some((each) => file.startsWith(each));
+    const isOurs = (file: string): boolean =>
+      file.startsWith(`${root}/`) || !others.some((each) => file.startsWith(each));
     return (this.listed = all.filter(isOurs));
   }
 
@@ -80,7 +88,8 @@ export class Search {
     const text = this.text(file);
     const occurrences = occurrencesOf(field.name, text);
     if (file.endsWith(".py")) {
-      const unreadable = text === "" || text.includes("\0") || occurrences.length > 0 ? this.whyUnreadable(file) : undefined;
+      const unreadable =
+        text === "" || text.includes("\0") || occurrences.length > 0 ? this.whyUnreadable(file) : undefined;
       if (unreadable !== undefined) this.problems.push(`${file} was not searched: ${unreadable}.`);
       if (unreadable !== undefined || MIGRATION.test(file) || MIGRATION.test(text)) return [];
     }
@@ -88,8 +97,12 @@ export class Search {
     const source = new SourceText(file, text);
     return occurrences.flatMap((occurrence) => {
       const meaning = this.meaningOf(file, occurrence);
-      const isDeclaration = this.models.declarationOf(field)?.span.start === occurrence.start && this.models.declarationOf(field)?.span.file === file;
-      const verdict = isDeclaration ? ({ certainty: "certain" } as const) : verdictOn(meaning, (each) => this.models.areSame(field, each));
+      const isDeclaration =
+        this.models.declarationOf(field)?.span.start === occurrence.start &&
+        this.models.declarationOf(field)?.span.file === file;
+      const verdict = isDeclaration
+        ? ({ certainty: "certain" } as const)
+        : verdictOn(meaning, (each) => this.models.areSame(field, each));
       if (!verdict) return [];
       const region = source.region({ file, ...occurrence });
       const line = source.line(region.line);
@@ -101,7 +114,9 @@ export class Search {
 
   /** Whether a form or a serializer may have the field without naming it. */
   isExposedWhole(field: Field): boolean {
-    const names = this.models.all.filter((each) => this.models.areSame(field, each.field(field.name))).map(({ name }) => name);
+    const names = this.models.all
+      .filter((each) => this.models.areSame(field, each.field(field.name)))
+      .map(({ name }) => name);
     const meta = new RegExp(`\\bmodel = [\\w.]*\\b(${names.join("|")})\\s+(exclude =|fields = ["']__all__)`);
     return this.files.some((file) => file.endsWith(".py") && meta.test(this.text(file)));
   }
@@ -112,15 +127,18 @@ export class Search {
   }
 
   private meaningOf(file: string, occurrence: Occurrence): Meaning {
-    return this.workspace.guarded(() => {
-      if (file.endsWith(".py")) {
-        const opened = this.pythonFile(file);
-        return opened ? this.python.of(opened, occurrence) : UNRELATED;
-      }
-      if (TEMPLATE.test(file)) return this.templateMeanings().of(file, occurrence);
-      if (FIXTURE.test(file)) return fixtureMeaning(this.models, this.text(file), occurrence);
-      return outsideMeaning(this.text(file), occurrence);
-    }, unclear("text", "an internal error kept it from being looked into"));
+    return this.workspace.guarded(
+      () => {
+        if (file.endsWith(".py")) {
+          const opened = this.pythonFile(file);
+          return opened ? this.python.of(opened, occurrence) : UNRELATED;
+        }
+        if (TEMPLATE.test(file)) return this.templateMeanings().of(file, occurrence);
+        if (FIXTURE.test(file)) return fixtureMeaning(this.models, this.text(file), occurrence);
+        return outsideMeaning(this.text(file), occurrence);
+      },
+      unclear("text", "an internal error kept it from being looked into"),
+    );
   }
 
   private templateMeanings(): TemplateMeanings {

@@ -1,12 +1,22 @@
 import { classOf } from "../../django";
 import type { Model } from "../../orm/schema/model";
-import { Class, Dict, type Expression, expressionsOf, List, type Statement, statementsIn, type Value } from "../../python";
+import {
+  Class,
+  Dict,
+  type Expression,
+  expressionsOf,
+  List,
+  type Statement,
+  statementsIn,
+  type Value,
+} from "../../python";
 import { calledName } from "../rules/code/code";
 import { subjectsAt } from "./class-subjects";
 import { assignmentIn, type Models } from "./models";
 import { allKnown, instanceOf, isUntyped, type Known, type PythonFile } from "./python-file";
 
-const isText = (node: Expression | undefined, text: string): boolean => node?.kind === "constant" && node.value === text;
+const isText = (node: Expression | undefined, text: string): boolean =>
+  node?.kind === "constant" && node.value === text;
 
 /** The expressions that some code puts into a dict under a key. */
 function entriesFor(file: PythonFile, scope: Statement, key: string): Expression[] {
@@ -24,9 +34,17 @@ function entriesFor(file: PythonFile, scope: Statement, key: string): Expression
 }
 
 /** What Django's generic views call the object or the list that they show. */
-export function genericContext(models: Models, model: Model, variable: string, isList: boolean, alias?: Value): Value[] {
+export function genericContext(
+  models: Models,
+  model: Model,
+  variable: string,
+  isList: boolean,
+  alias?: Value,
+): Value[] {
   const instance = instanceOf(models, classOf(models.django, model));
-  const names = isList ? ["object_list", "page_obj", alias ?? `${model.modelName}_list`] : ["object", alias ?? model.modelName];
+  const names = isList
+    ? ["object_list", "page_obj", alias ?? `${model.modelName}_list`]
+    : ["object", alias ?? model.modelName];
   return names.includes(variable) ? [isList ? new List([instance]) : instance] : [];
 }
 
@@ -34,7 +52,9 @@ function viewContext(file: PythonFile, offset: number, variable: string): Value[
   const [view] = file.classesAt(offset);
   const cls = view && file.classOf(view);
   if (!cls) return [];
-  const bases = cls.mro.flatMap(({ name, facts }) => [name, ...(facts.unreadBases ?? []).map(({ text }) => text)]).join();
+  const bases = cls.mro
+    .flatMap(({ name, facts }) => [name, ...(facts.unreadBases ?? []).map(({ text }) => text)])
+    .join();
   if (!/(List|Detail|Update|Delete|Create|Archive\w*|Form)View\b/.test(bases)) return [];
   const stated = (name: string): Value | undefined => {
     const node = assignmentIn(view.body, name)?.[1];

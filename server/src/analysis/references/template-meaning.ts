@@ -50,13 +50,15 @@ export class TemplateMeanings {
     if (tag.name === "#" || occurrence.form === "hook") return UNRELATED;
     const before = text.slice(tag.start, occurrence.start).replace(/\w*$/, "");
     if (/["']/.test(before.replace(/"[^"]*"|'[^']*'/g, "")) || /\bby\s+[\w.]*$/.test(before)) {
-      const isName = /(["']-?|\bby\s+)[\w.]*$/.test(before) && /^[\w.]*(["']|\s+as\b)/.test(text.slice(occurrence.end, tag.end));
+      const isName =
+        /(["']-?|\bby\s+)[\w.]*$/.test(before) && /^[\w.]*(["']|\s+as\b)/.test(text.slice(occurrence.end, tag.end));
       const isLabel = /^(url|static|include|extends|trans(late)?)$/.test(tag.name) || /_\(["']$/.test(before);
       return isName && !isLabel ? unclear("template", "a tag or a filter may look it up") : UNRELATED;
     }
     const owner = /([\w.]+)\.$/.exec(before)?.[1];
     if (owner === undefined && !before.endsWith(".")) return UNRELATED;
-    if (occurrence.word !== occurrence.identifier) return unclear("template", "it may be a key of `values()`, or an annotation");
+    if (occurrence.word !== occurrence.identifier)
+      return unclear("template", "it may be a key of `values()`, or an annotation");
     const known = owner === undefined ? NOTHING : this.valuesOf(template, tag.start, owner);
     const unknown = `the class of \`${shortened(owner ?? before)}\` is not known`;
     // A template looks up keys as it does attributes, and a dict may be a row of `values()`.
@@ -81,7 +83,9 @@ export class TemplateMeanings {
     const start = binding ? this.bound(template, binding) : this.context(template, variable);
     const known = names.reduce((owner, name) => this.mapped(owner, (value) => this.attribute(value, name)), start);
     const filter = filters.find((each) => !KEEPS_ITEMS.test(each));
-    return filter === undefined ? known : { ...known, guess: `what the filter \`${shortened(filter)}\` gives is not known` };
+    return filter === undefined
+      ? known
+      : { ...known, guess: `what the filter \`${shortened(filter)}\` gives is not known` };
   }
 
   private bound(template: string, { expression, isItem, offset }: Binding): Known {
@@ -102,9 +106,13 @@ export class TemplateMeanings {
 
   private mapped(known: Known, step: (value: Value) => readonly Value[]): Known {
     const { py } = this.models.django;
-    const results = known.values.map((value) => py.isolated(() => tentatively(() => py.attempt(() => step(value)))) ?? []);
+    const results = known.values.map(
+      (value) => py.isolated(() => tentatively(() => py.attempt(() => step(value)))) ?? [],
+    );
     const typed = results.map((each) => each.filter((value) => value !== null && !isUntyped(value)));
-    const gap = typed.some((each) => each.length === 0) ? "some of the values that it may have are not known" : known.gap;
+    const gap = typed.some((each) => each.length === 0)
+      ? "some of the values that it may have are not known"
+      : known.gap;
     return { values: typed.flat(), guess: known.guess, gap };
   }
 
@@ -117,10 +125,13 @@ export class TemplateMeanings {
     this.contexts.set(key, NOTHING);
     const all = [...this.fromViews(template, variable), ...this.fromTemplates(template, variable)];
     const known = allKnown(all);
-    const gap = all.some(({ values }) => values.length === 0) ? `what \`${variable}\` is elsewhere is not known` : known.gap;
+    const gap = all.some(({ values }) => values.length === 0)
+      ? `what \`${variable}\` is elsewhere is not known`
+      : known.gap;
     // What is not known at one place doesn't weaken what is known at another.
     const guess = all.find(({ values, guess }) => guess && values.length > 0)?.guess;
-    const found = known.values.length > 0 ? { values: known.values, guess, gap } : this.byConvention(template, variable);
+    const found =
+      known.values.length > 0 ? { values: known.values, guess, gap } : this.byConvention(template, variable);
     this.contexts.set(key, found);
     return found;
   }
@@ -155,7 +166,8 @@ export class TemplateMeanings {
       const request = new Dict([["user", instance]]).withMore(new Unknown("request", "it comes from the browser"));
       return { values: [variable === "user" ? instance : request] };
     }
-    const [, app, name, suffix] = /^(\w+)\/(\w+?)_(list|detail|form|confirm_delete)\.html$/.exec(nameOf(template)) ?? [];
+    const [, app, name, suffix] =
+      /^(\w+)\/(\w+?)_(list|detail|form|confirm_delete)\.html$/.exec(nameOf(template)) ?? [];
     const model = suffix === undefined ? undefined : models.django.schema.get(`${app ?? ""}.${name ?? ""}`);
     return model ? { values: genericContext(models, model, variable, suffix === "list") } : NOTHING;
   }

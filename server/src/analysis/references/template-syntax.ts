@@ -22,7 +22,8 @@ export interface Binding {
 export function tagsOf(text: string): Tag[] {
   return Array.from(text.matchAll(TOKEN), ({ 0: token, 1: silent, index: start }) => {
     const inside = token.slice(2, -2).replace(/^-|-$/g, "").trim();
-    const name = silent || token.startsWith("{#") ? "#" : token.startsWith("{{") ? "" : (/^\w*/.exec(inside)?.[0] ?? "");
+    const name =
+      silent || token.startsWith("{#") ? "#" : token.startsWith("{{") ? "" : (/^\w*/.exec(inside)?.[0] ?? "");
     return { start, end: start + token.length, name, content: inside.slice(name.length).trim() };
   });
 }
@@ -32,12 +33,19 @@ export function bindingsOf({ name, content, start: offset }: Tag): Map<string, B
   const [, targets, source] = name === "for" ? (/^(.+?)\s+in\s+(\S+)/.exec(content) ?? []) : [];
   if (targets !== undefined) {
     const names = targets.split(",").map((each) => each.trim());
-    return new Map(names.map((each) => [each, { offset, isItem: true, expression: names.length > 1 ? undefined : source }]));
+    return new Map(
+      names.map((each) => [each, { offset, isItem: true, expression: names.length > 1 ? undefined : source }]),
+    );
   }
   const takesKeywords = /^(with|include|blocktrans(late)?|set)$/.test(name);
   const written = name === "set" ? content.replace(/\s*=\s*/, "=") : content;
-  const keywords = takesKeywords ? Array.from(written.matchAll(BINDING), ([, key = "", value]) => [key, value] as const) : [];
-  const renamed = Array.from(content.matchAll(/(\S+)\s+as\s+(\w+)/g), ([, value, key = ""]) => [key, takesKeywords ? value : undefined] as const);
+  const keywords = takesKeywords
+    ? Array.from(written.matchAll(BINDING), ([, key = "", value]) => [key, value] as const)
+    : [];
+  const renamed = Array.from(
+    content.matchAll(/(\S+)\s+as\s+(\w+)/g),
+    ([, value, key = ""]) => [key, takesKeywords ? value : undefined] as const,
+  );
   return new Map([...keywords, ...renamed].map(([key, expression]) => [key, { offset, expression }]));
 }
 

@@ -3,11 +3,15 @@ import type { Models } from "./models";
 import type { Occurrence } from "./occurrences";
 
 const REACH = 200;
-const SQL = /\b(select\b[^]*\bfrom|update\b[^]*\bset|insert\s+into|delete\s+from|(alter|create)\s+(table|index|view))\b/i;
+const SQL =
+  /\b(select\b[^]*\bfrom|update\b[^]*\bset|insert\s+into|delete\s+from|(alter|create)\s+(table|index|view))\b/i;
 const SQL_WORDS = /\b(WHERE|ORDER BY|GROUP BY|JOIN|IS NULL|IS NOT NULL)\b/;
 const FIXTURE_MODEL = /\bmodel["']?\s*[:=]\s*["']?(\w+\.\w+)/g;
 
-export const OUTSIDE: Meaning = { ...unclear("text", "it may be the name that a form or an API gives it"), isOutside: true };
+export const OUTSIDE: Meaning = {
+  ...unclear("text", "it may be the name that a form or an API gives it"),
+  isOutside: true,
+};
 
 const around = (text: string, { start, end }: Occurrence): [before: string, after: string] => [
   text.slice(Math.max(0, start - REACH), start),
@@ -26,7 +30,13 @@ export function outsideMeaning(text: string, occurrence: Occurrence): Meaning {
 }
 
 /** For a word in a string of Python that holds more than a path. */
-export function proseMeaning(models: Models, text: string, literal: string, occurrence: Occurrence, isRaw: boolean): Meaning {
+export function proseMeaning(
+  models: Models,
+  text: string,
+  literal: string,
+  occurrence: Occurrence,
+  isRaw: boolean,
+): Meaning {
   const [before, after] = around(text, occurrence);
   const { word, identifier, form } = occurrence;
   if (form === "hook") return UNRELATED;
@@ -37,7 +47,8 @@ export function proseMeaning(models: Models, text: string, literal: string, occu
     const among = models.all.some(({ columns }) => columns.some(({ column }) => column === word)) ? undefined : [];
     return { kind: "text", fields, among, guess: "it is in SQL that was written by hand" };
   }
-  if (/\{[^{}]*\.\w*$/.test(before) && /^[^{}]*\}/.test(after)) return unclear("template", "it is in a format string or a template");
+  if (/\{[^{}]*\.\w*$/.test(before) && /^[^{}]*\}/.test(after))
+    return unclear("template", "it is in a format string or a template");
   if (identifier !== word && /^\S*$/.test(literal)) return unclear("query", "it is in a path that is put together");
   return outsideMeaning(text, occurrence);
 }

@@ -24,7 +24,10 @@ interface Comment {
 function commentsIn({ file }: SourceText, text: string, offset: number): Comment[] {
   return Array.from(text.matchAll(COMMENT), ({ 0: comment, 1: ids, index }) => ({
     span: { file, start: offset + index, end: offset + index + comment.length },
-    ids: ids?.split(",").map((id) => id.trim()).filter(Boolean),
+    ids: ids
+      ?.split(",")
+      .map((id) => id.trim())
+      .filter(Boolean),
   }));
 }
 

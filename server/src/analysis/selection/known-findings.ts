@@ -35,6 +35,8 @@ export function knownAmong(
   const inPlace = new Map([...here].flatMap(([file, own]) => [...paired(own, known.get(file) ?? [])]));
   const rest = found.filter((each) => !inPlace.has(each));
   const used = new Set(inPlace.values());
-  const orphans = [...known].flatMap(([file, own]) => (rest.length > 0 && isLoose(file) ? own : [])).filter((each) => !used.has(each));
+  const orphans = [...known]
+    .flatMap(([file, own]) => (rest.length > 0 && isLoose(file) ? own : []))
+    .filter((each) => !used.has(each));
   return new Map([...inPlace, ...paired(rest, orphans)].map(([{ finding }, entry]) => [finding, entry]));
 }

@@ -18,7 +18,12 @@ class BorrowedCache extends FindingsCache {
   }
 }
 
-async function foundAt(workspace: Workspace, old: OldFiles, root: string, requests: readonly Request[]): Promise<Finding[]> {
+async function foundAt(
+  workspace: Workspace,
+  old: OldFiles,
+  root: string,
+  requests: readonly Request[],
+): Promise<Finding[]> {
   const earlier = new Workspace(root, workspace.listener, workspace.scratch, old);
   earlier.cache = workspace.cache && new BorrowedCache(workspace.cache.options);
   const known = requests.map((request) => recall(earlier, request)?.findings);
@@ -55,7 +60,12 @@ export async function newSince(
   }
   const entries = entriesOf(before, (file) => old.read(file));
   return (found) => {
-    const known = knownAmong(found, entries, (file) => workspace.files.read(file), (file) => changed.includes(file));
+    const known = knownAmong(
+      found,
+      entries,
+      (file) => workspace.files.read(file),
+      (file) => changed.includes(file),
+    );
     return found.filter((each) => !known.has(each));
   };
 }
