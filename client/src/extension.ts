@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { type PlaceArguments, QueryCommands } from "./commands";
 import { DataPicker } from "./data-picker";
+import { FieldCommands } from "./fields";
 import { ExplainPanel } from "./panel/panel";
 import { ProjectCommands } from "./project-commands";
 import { ReviewCommands } from "./review";
@@ -20,12 +21,15 @@ export function activate(context: vscode.ExtensionContext): void {
   const queries = new QueryCommands(server, panel);
   const data = new DataPicker(server, serverUrl);
   const review = new ReviewCommands(server);
+  const fields = new FieldCommands(server);
   const commands: Record<string, (...given: PlaceArguments) => unknown> = {
     explainQuery: (...given) => queries.explain(...given),
     traceFunction: (...given) => queries.trace(...given),
     copySql: (...given) => queries.copySql(...given),
     showSqlChanges: (ref) => review.showChanges(ref),
     findQuery: (sql) => review.find(sql),
+    findFieldUses: () => fields.findUses(),
+    renameField: () => fields.rename(),
     selectVendor: () => status.pick(),
     selectData: () => data.pick(),
     setServer: () => data.setServer(),
@@ -40,6 +44,7 @@ export function activate(context: vscode.ExtensionContext): void {
     status,
     project,
     review,
+    fields,
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`querysight.${name}`, run)),
   );
 }

@@ -95,6 +95,10 @@ export class Server {
     return (await this.start()).onProgress(WorkDoneProgress.type, token, (value) => report(value.message));
   }
 
+  client(): Promise<LanguageClient> {
+    return this.start();
+  }
+
   async restart(): Promise<void> {
     await this.stop();
     await this.start();

@@ -7,6 +7,7 @@ import {
 import type { AnswerContext, DataKind, Detail, FunctionReport, ProjectReport, Report } from "./analysis/api";
 import type { Found, SqlDiff } from "./analysis/api";
 import type { ScopedChoices, Table, Vendor } from "./analysis/api";
+import type { FieldReferences, Refusal } from "./analysis/api";
 
 export type * from "./analysis/api";
 export { DJANGO_MENTION, RUNNABLE_VENDORS, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
@@ -59,6 +60,11 @@ export interface DetailParams extends ExplainParams {
 }
 
 export const detailRequest = new RequestType<DetailParams, Detail | null, void>("querysight/detail");
+
+/** The uses of the field at a position, the uncertain ones too. */
+export const fieldUsesRequest = new RequestType<TextDocumentPositionParams, FieldReferences | Refusal | null, void>(
+  "querysight/fieldUses",
+);
 
 export type RowsFormat = "csv" | "json" | "markdown";
 

@@ -4,6 +4,7 @@ import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectRep
 import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget, Routes } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
+import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable, SinceQuestion } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
@@ -238,6 +239,12 @@ export class Analysis {
     return recall(this.workspace, requestOf(file, options, fixes));
   }
 
+  /** Gives what leaves out the findings that a commit had already. Throws where git can't tell. */
+  async newSince(question: SinceQuestion, options: FileOptions): Promise<FindingFilter> {
+    const { newSince } = await import("./selection/since");
+    return newSince(this.workspace, question, (file) => requestOf(file, options, "none"));
+  }
+
   /** Adds to the cache what a helper thread has sent about a file that `recall` did not have. */
   remember(evidence: Evidence): void {
     this.workspace.cache?.add(evidence);
@@ -289,6 +296,22 @@ export class Analysis {
   /** The life of a thread that one of the two has started, with `review` in its data. */
   static async serveReviewThread(listener: WorkspaceListener): Promise<void> {
     await (await review()).compileBatches(listener);
+  }
+
+  // A model's fields
+
+  async references(target: FieldTarget, options: FileOptions): Promise<FieldReferences | Refusal> {
+    return (await import("./references")).referencesTo(this.workspace, target, parsed(options));
+  }
+
+  /** Undefined where the position has no field. */
+  async renameable(position: Position, options: FileOptions): Promise<Renameable | Refusal | undefined> {
+    return (await import("./references")).renameableAt(this.workspace, position, parsed(options));
+  }
+
+  /** Nothing is written. */
+  async rename(target: FieldTarget, name: string, options: FileOptions): Promise<FieldRename | Refusal> {
+    return (await import("./references")).renameOf(this.workspace, target, name, parsed(options));
   }
 
   // Projects. Each is named by a file that belongs to it, or would if it existed.

@@ -5,6 +5,7 @@ import { defineCheck } from "./commands/check";
 import { defineExplain } from "./commands/explain";
 import { defineModels } from "./commands/models";
 import { defineReview } from "./commands/review";
+import { defineReferences } from "./commands/references";
 import { defineTrace } from "./commands/trace";
 import { COULD_NOT_RUN } from "./terminal";
 
@@ -19,6 +20,7 @@ defineTrace(program);
 defineCheck(program);
 defineReview(program);
 defineModels(program);
+defineReferences(program);
 
 program
   .command("lsp")

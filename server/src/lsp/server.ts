@@ -25,6 +25,7 @@ import {
 } from "../protocol";
 import { TRIGGER_CHARACTERS } from "./completion";
 import { hintsInEditorsFormat, inEditorsFormat } from "./plain-text";
+import { serveReferences } from "./references";
 import { serveReview } from "./review";
 import { rowsText } from "./rows-text";
 import { Session } from "./session";
@@ -40,6 +41,8 @@ const CAPABILITIES: ServerCapabilities = {
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
   completionProvider: { triggerCharacters: TRIGGER_CHARACTERS },
   definitionProvider: true,
+  referencesProvider: true,
+  renameProvider: { prepareProvider: true },
   inlayHintProvider: true,
   codeLensProvider: {},
   workspace: { workspaceFolders: { supported: true } },
@@ -131,6 +134,7 @@ export function serve(connection: Connection, log: Log): void {
     connection.onShutdown(() => session.close());
     routeRequests(connection, session, params.capabilities, log);
     serveReview(connection, session);
+    serveReferences(connection, session, params.capabilities);
     return { capabilities: CAPABILITIES, serverInfo: { name: "Querysight" } };
   });
   connection.listen();

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { unusedIgnore } from "./ignore";
 import { invalidQuery } from "./invalid-query";
 import type { Rule } from "./rule";
 import { dateBound } from "./traps/date-bound";
@@ -32,6 +33,7 @@ import { windowDistinct } from "./traps/window-distinct";
 
 export const RULES: readonly Rule[] = [
   invalidQuery,
+  unusedIgnore,
   truncTimezone,
   naiveDatetime,
   dateBound,

@@ -10,7 +10,7 @@ import { RULES } from "./catalog";
 import { encloses, spanEncloses } from "./code/code";
 import type { Edit, Suggestion } from "./code/edits";
 import { purposeOf } from "./code/purpose";
-import { isIgnored } from "./ignore";
+import { Ignores } from "./ignore";
 import { inspect, type Inspected, inspectStatement, isFlawed, placeAll, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
 import type { Placed } from "./placement";
@@ -77,19 +77,24 @@ function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: read
   return { rules: RULES.filter(isOn), levels };
 }
 
-function placedIn(file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels): Found[] {
+function placedIn(file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels, isWhole = false): Found[] {
+  const ignores = new Ignores(file.source);
   const { placement, placed: all } = placeAll(file, inspected);
   const found = all.flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
-    const [chosen, { source }] = [levels.get(rule.id), file];
+    const chosen = levels.get(rule.id);
     const places = [span, checked?.located.span ?? span];
-    if (chosen === "off" || places.some((each) => isIgnored(source, rule.id, source.region(each)))) return [];
+    if (chosen === "off" || ignores.hide(rule.id, places)) return [];
     const offered = problem.suggestions?.filter((suggestion) => suggestion !== undefined) ?? [];
     const suggestions = placement.choosesRowsToWrite(placed)
       ? offered.map((each) => ({ ...each, isSafe: false }))
       : offered;
     return [{ ...placed, file, finding: findingOf(file, placed, chosen), suggestions }];
   });
+  for (const placed of isWhole ? ignores.unused(RULES, (id) => levels.get(id) === "off") : []) {
+    const chosen = LOUDEST_FIRST.find((each) => each === levels.get(placed.rule.id));
+    found.push({ ...placed, file, finding: findingOf(file, placed, chosen), suggestions: [] });
+  }
   return found.sort(({ finding: a }, { finding: b }) => a.line - b.line || a.column - b.column);
 }
 
@@ -172,7 +177,7 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   if (!over) return [];
   const [{ file }, results] = [over, sieve?.inspected ?? over.results];
   if (!sieve) noteClean(file, results, ids);
-  return placedIn(file, results, levels);
+  return placedIn(file, results, levels, true);
 }
 
 /** What is wrong in a file. */
