@@ -52,4 +52,5 @@ export type FromView =
   | { readonly kind: "pin"; readonly pinned: boolean }
   | { readonly kind: "choose"; readonly choices: Choices }
   | { readonly kind: "tab"; readonly tab: Tab }
-  | { readonly kind: "fix"; readonly fix: Fix };
+  /** `reminder` says what is left to do once the fix is applied. */
+  | { readonly kind: "fix"; readonly fix: Fix; readonly reminder?: string };

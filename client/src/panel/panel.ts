@@ -114,7 +114,9 @@ class OpenPanel {
         return query.openTab(message.tab);
       case "fix":
         // Its places are those of the text that it was made for.
-        return query.isSettled ? applyFix(message.fix) : undefined;
+        if (!query.isSettled) break;
+        await applyFix(message.fix);
+        if (message.reminder !== undefined) void vscode.window.showInformationMessage(message.reminder);
     }
   }
 }

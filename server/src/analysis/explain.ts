@@ -17,6 +17,8 @@ import { type Live, runQuery } from "./follow/to-query";
 import { aloneNotes } from "./follow/top-level";
 import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
+import { withPlan } from "./plans/with-plan";
+import type { Planned } from "./report/plan-types";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
 import type { LiveDatabase } from "./run/live-database";
@@ -65,7 +67,7 @@ async function explainQuery(
   file: OpenFile,
   located: Located,
   options: ExplainOptions,
-): Promise<Explanation> {
+): Promise<Explanation & Planned> {
   const region = file.source.region(located.span);
   const { django } = file.project;
   const unknown = (reason: string): Explanation => ({ status: "unknown", region, reason, problems: django.problems });
@@ -124,9 +126,10 @@ async function explainQuery(
       ...problems,
     ],
   };
-  return error
+  const answer: Explanation = error
     ? { status: "error", error: { type: error.type, message: error.message }, ...compiled }
     : { status: "ok", ...compiled };
+  return withPlan(answer, trace.sent, workspace, file, options);
 }
 
 /** The SQL, rows and time zones of the query at a position. Undefined where there is no query. Never rejects. */
@@ -134,7 +137,7 @@ export async function explain(
   workspace: Workspace,
   position: Position,
   options: ExplainOptions,
-): Promise<Explanation | undefined> {
+): Promise<(Explanation & Planned) | undefined> {
   try {
     const file = await workspace.open(position.file, options);
     if (file && file.locator.source.text.length > MAX_FILE_LENGTH) {

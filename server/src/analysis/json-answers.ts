@@ -3,6 +3,7 @@ import type { JsonAnswer } from "./api";
 import { explain, unexplained } from "./explain";
 import type { ExplainOptions } from "./options";
 import { explanationJson, traceJson } from "./report/json";
+import { isUnknown } from "./report/plan-words";
 import { traceFunction } from "./trace-function";
 import type { Workspace } from "./workspace/workspace";
 
@@ -18,10 +19,10 @@ export async function* jsonAnswers(
   for (const position of positions) {
     if (subject === "query") {
       const answer = (await explain(workspace, position, options)) ?? unexplained(position, whyNone(position));
-      yield { isUnknown: answer.status === "unknown", json: explanationJson(answer, probed) };
+      yield { isUnknown: isUnknown(answer), json: explanationJson(answer, probed) };
     } else {
       const answer = (await traceFunction(workspace, position, options)) ?? unexplained(position, whyNone(position));
-      yield { isUnknown: answer.status === "unknown", json: traceJson(answer, probed) };
+      yield { isUnknown: isUnknown(answer), json: traceJson(answer, probed) };
     }
   }
 }

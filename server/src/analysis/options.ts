@@ -56,6 +56,18 @@ export interface DataOptions {
   readonly scratchServer?: boolean;
   /** The user asked for this very query to run, so SQL that they wrote by hand may reach their server. */
   readonly allowsRawSql?: boolean;
+  /** Plans come from plain `EXPLAIN` on the tables of the user's server, instead of synthetic ones. */
+  readonly serverStatistics?: boolean;
+}
+
+/** The rows of a synthetic table whose size nobody states, and the most that one may have. */
+export const [DEFAULT_ROWS, MOST_ROWS_IN_TABLE] = [100_000, 1_000_000];
+
+/** The sizes of synthetic tables. Whatever is absent is as `[tool.querysight.rows]` says. */
+export interface PlanOptions {
+  readonly rows?: number;
+  /** By `app_label.Model`, or by the class's name alone. */
+  readonly rowsByModel?: ReadonlyMap<string, number>;
 }
 
 export interface ExplainOptions extends CheckOptions, DataOptions {
@@ -69,6 +81,8 @@ export interface ExplainOptions extends CheckOptions, DataOptions {
   readonly inputs?: ReadonlyMap<string, string>;
   /** Adds what only the panel shows: the Python behind each clause, the joins' reasons and the rows that a write changes. */
   readonly inFull?: boolean;
+  /** Adds the plan of each statement at real size, and the indexes that would help. */
+  readonly plan?: PlanOptions;
   /** Adds the query's diagnostics. Proving them takes more runs. */
   readonly findings?: "listed" | "proven";
 }

@@ -1,9 +1,10 @@
 import path from "node:path";
 import { text as readAll } from "node:stream/consumers";
 import type { Analysis } from "../analysis";
-import type { Position, QueryOptions } from "../analysis/api";
+import { isUnknown, type Position, type QueryOptions } from "../analysis/api";
+import { type PlanFlags, planOptions, planProgress, preparePlans } from "./plan-flags";
 import { analysisFor } from "./project-flags";
-import { type RunFlags, runOptions } from "./run-flags";
+import { runOptions } from "./run-flags";
 import { placeText, print, printText } from "./terminal";
 
 /** The most characters in a line of SQL. */
@@ -28,13 +29,12 @@ async function textAnswer(
     const report = await analysis.explain(position, options, WIDTH);
     if (report)
       return {
-        isUnknown: report.status === "unknown",
+        isUnknown: isUnknown(report),
         text: (await import("./explanation-text")).explanationText(report),
       };
   } else {
     const report = await analysis.trace(position, options);
-    if (report)
-      return { isUnknown: report.status === "unknown", text: (await import("./trace-text")).traceText(report) };
+    if (report) return { isUnknown: isUnknown(report), text: (await import("./trace-text")).traceText(report) };
   }
   return {
     isUnknown: true,
@@ -42,7 +42,7 @@ async function textAnswer(
   };
 }
 
-export interface ExplainFlags extends RunFlags {
+export interface ExplainFlags extends PlanFlags {
   /** Code to explain, or `-` for standard input. */
   readonly expression?: string;
 }
@@ -55,15 +55,16 @@ async function codeOf({ expression }: ExplainFlags): Promise<string | undefined>
 
 /** `explain` is about the query at each position, and `trace` about the function. Gives the exit code. */
 export async function answerEach(subject: Subject, places: readonly Position[], flags: ExplainFlags): Promise<number> {
-  const options = runOptions(flags);
+  const options = { ...runOptions(flags), ...planOptions(flags) };
   const code = await codeOf(flags);
-  const analysis = analysisFor(flags);
+  const analysis = analysisFor(flags, planProgress(flags));
   // The database starts while the project is being read.
   if (flags.run) analysis.startDatabase(options);
   let exitCode = 0;
   try {
     const positions =
       code === undefined ? places : [await analysis.expression(code, flags.project ?? process.cwd(), options)];
+    for (const { file } of positions) await preparePlans(analysis, file, options);
     if (flags.json) {
       for await (const answer of analysis.jsonAnswers(subject, positions, options, (each) => whyNone(subject, each))) {
         if (answer.isUnknown) exitCode = 1;

@@ -1,6 +1,7 @@
 import { isToldAlready, proofTable, sqlText } from "../analysis/api";
 import type { ProvenFinding, QueryReport, Report, ReportedStatement, Table, TraceReport } from "../analysis/api";
 import { gridText } from "./grid";
+import { planText } from "./plan-text";
 import { placeText } from "./terminal";
 
 function tableText({ columns, rows }: Table): string {
@@ -44,6 +45,7 @@ function queryParagraphs(report: QueryReport): string[] {
     ...report.statements.flatMap(statementParagraphs),
     paragraph(report.silence, ...remarksOf(report)),
     ...report.findings.map((finding) => findingParagraph(finding, report)),
+    ...(report.plan ? [planText(report.plan)] : []),
   ];
 }
 

@@ -63,6 +63,8 @@ export interface RawResult {
   /** There may be more rows than `rowCount`. */
   readonly stoppedCounting?: boolean;
   readonly changed: number;
+  /** How long it took in the database's own thread. */
+  readonly milliseconds?: number;
 }
 
 export interface Results {

@@ -1,6 +1,7 @@
 import type { Vendor } from "../orm/connection";
 import { defaultCacheFolder } from "./cache-folder";
 import { engineOf } from "./engines";
+import { PlanDatabase, type PlanDatabaseOptions } from "./fill/plan-database";
 import { Host } from "./host";
 import type { EngineChoice } from "./messages";
 import { Preview } from "./preview";
@@ -87,13 +88,25 @@ export class Scratch {
     }
   }
 
+  startForPlans(vendor: Vendor): void {
+    void this.host(vendor, undefined, "plans").start();
+  }
+
+  /** Waits for the plan before to close. Plans have databases of their own, which keep their tables while they are up. */
+  async openForPlans(options: PlanDatabaseOptions): Promise<PlanDatabase> {
+    const { connection, serverUrl, snapshot, signal } = options;
+    const host = this.host(connection.vendor, serverUrl, snapshot === undefined ? "plans" : "plans on a snapshot");
+    const { database, release } = await host.borrow(false, signal);
+    return new PlanDatabase(database, options, release);
+  }
+
   async dispose(): Promise<void> {
     await Promise.all([...this.hosts.values()].map((host) => host.dispose()));
   }
 
-  private host(vendor: Vendor, serverUrl: string | undefined): Host {
+  private host(vendor: Vendor, serverUrl: string | undefined, use = "previews"): Host {
     const engine = this.engine(vendor, serverUrl);
-    const key = engine.kind === "server" ? `at ${engine.url}` : engine.kind;
+    const key = `${use} ${engine.kind === "server" ? `at ${engine.url}` : engine.kind}`;
     const { workerFile, idleLimit = IDLE_LIMITS[engine.kind] } = this.options;
     const host = this.hosts.get(key) ?? new Host(workerFile, engine, idleLimit);
     this.hosts.set(key, host);

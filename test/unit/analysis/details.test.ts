@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import type { Region } from "../../../server/src/analysis/answers";
 import { detailOf } from "../../../server/src/analysis/details/detail";
 import type { ExplainOptions } from "../../../server/src/analysis/options";
-import type { Detail, PlanNode, Table } from "../../../server/src/analysis/report/types";
+import type { Detail, Table } from "../../../server/src/analysis/report/types";
 import { Asking } from "./asking";
 
 const asking = new Asking();
@@ -144,27 +144,6 @@ test("NULL, JSON's null, empty text and the word NULL all differ", async () => {
     `Book.objects.values_list(Value(None, CharField()), Value(None, JSONField()), Value(""), Value("NULL"))[:1]`,
   );
   expect(texts(statements[0]?.table)).toEqual([["NULL", "JSON null", "''", "'NULL'"]]);
-});
-
-describe.each(["sqlite", "postgresql"] as const)("the plan on %s", (vendor) => {
-  const flat = (nodes: readonly PlanNode[]): PlanNode[] => nodes.flatMap((node) => [node, ...flat(node.children)]);
-
-  test("has the scans, the indexes and the caveat", async () => {
-    const { plans, indexes, caveat } = await detail("plan", `Review.objects.filter(book__pages__gt=1, stars=5)`, {
-      vendor,
-      data: "sample",
-    });
-    const nodes = flat(plans[0]?.nodes ?? []);
-    expect(nodes.filter(({ access }) => access === "scan")).not.toEqual([]);
-    expect(nodes.every(({ milliseconds }) => milliseconds !== undefined)).toBe(vendor === "postgresql");
-    expect(indexes[0]?.indexes).toEqual(["`id` (primary key)", "`book, reader` (unique)", "`book`", "`reader`"]);
-    expect(caveat).toMatch(/sample data.*not the production plan/);
-  });
-
-  test("of a write doesn't run it twice", async () => {
-    const { plans } = await detail("plan", `Category.objects.create(slug="new")`, { vendor });
-    expect(plans.map(({ reason }) => reason)).toEqual([undefined]);
-  });
 });
 
 test.each([

@@ -13,7 +13,7 @@ import { joinSpan } from "./joins";
 const LONGEST = 20_000;
 
 /** The parts of a query that decide each clause. */
-const DECIDED_BY: Readonly<Record<Clause, (query: Query) => readonly unknown[]>> = {
+export const DECIDED_BY: Readonly<Record<Clause, (query: Query) => readonly unknown[]>> = {
   with: ({ ctes }) => ctes,
   select: (query) => [query.valueNames, query.selectRelated, ...query.loading.paths],
   distinct: ({ distinct, distinctOn }) => [distinct, ...distinctOn],
@@ -29,7 +29,7 @@ const DECIDED_BY: Readonly<Record<Clause, (query: Query) => readonly unknown[]>>
 type Calls = ReturnType<typeof callsBehind>;
 
 /** A keyword's span covers only its name. */
-function withItsValue(span: Span, file: OpenFile): Span {
+export function withItsValue(span: Span, file: OpenFile): Span {
   const args = nodesEnding(span, file).flatMap((node) => (node.kind === "call" ? node.args : []));
   return { ...span, end: args.find(({ name }) => name?.start === span.start)?.end ?? span.end };
 }

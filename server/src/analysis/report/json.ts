@@ -5,6 +5,7 @@ import { type Datum, Interval, isList, isMapping, JsonText } from "../../values/
 import { Duration } from "../../values/duration";
 import { CivilTime } from "../../values/time";
 import type { Compiled, ExplainedStatement, Explanation, FunctionTrace, Region, TraceNode } from "../answers";
+import type { Advice, Plan, Planned, PlanReport } from "./plan-types";
 
 const LARGEST_EXACT = 2n ** 53n;
 
@@ -50,19 +51,33 @@ function statementJson({
   };
 }
 
+/** What `--plan` adds to the statement at a place. Each has the keys, also one that was not planned. */
+function planJson(report: PlanReport | undefined, place: number): { plan?: object; advice?: readonly Advice[] } {
+  if (!report) return {};
+  const found: Partial<Plan> | undefined = report.plans.find(({ statements }) => statements.includes(place));
+  const reason = report.plans.length > 0 ? report.notes.at(-1) : report.caveat;
+  const { sql, statements, advice = [], ...plan } = found ?? { nodes: [], reason };
+  return { plan, advice };
+}
+
 /** One line. Answers that share `probed` share their connections, on each of which a probe is sent once. */
-export function explanationJson(explanation: Explanation, probed = new Set<string>()): string {
+export function explanationJson(explanation: Explanation & Planned, probed = new Set<string>()): string {
   if (explanation.status === "unknown") return JSON.stringify(explanation);
-  return JSON.stringify(answerJson(explanation, explanation.statements.map(statementJson), probed));
+  const statements = explanation.statements.map((each, at) => ({
+    ...statementJson(each),
+    ...planJson(explanation.plan, at),
+  }));
+  return JSON.stringify(answerJson(explanation, statements, probed));
 }
 
 /** As `explanationJson`. Its places are lines of files that are named from the project's folder. */
-export function traceJson(trace: FunctionTrace, probed = new Set<string>()): string {
+export function traceJson(trace: FunctionTrace & Planned, probed = new Set<string>()): string {
   if (trace.status === "unknown") return JSON.stringify(trace);
   const place = (region: Region | undefined): object | undefined =>
     region && { file: path.relative(trace.root, region.file).replaceAll(path.sep, "/"), line: region.line };
-  const statements = trace.statements.map((each) => ({
+  const statements = trace.statements.map((each, at) => ({
     ...statementJson(each),
+    ...planJson(trace.plan, at),
     stack: each.stack.map(place),
     refusal: each.refusal,
     plumbing: each.plumbing,
@@ -90,16 +105,26 @@ export function traceJson(trace: FunctionTrace, probed = new Set<string>()): str
 }
 
 /** Puts the probes that are due among `statements`. */
-function answerJson(explanation: Compiled, statements: object[], probed: Set<string>): object {
+function answerJson(explanation: Compiled & Planned, statements: object[], probed: Set<string>): object {
   const inputs = explanation.inputs.map((input) => ({ ...input, value: spelled(input.value ?? null) }));
-
+  const { plans, kind, advice, ...planning } = explanation.plan ?? {};
+  const unplanned = plans && { plan: { nodes: [], reason: "It reads no table." }, advice: [] };
   let added = 0;
   for (const { sql, database, position } of explanation.probes) {
     const key = `${database} ${sql}`;
     if (!probed.has(key) && position !== undefined)
-      statements.splice(position + added++, 0, { sql, params: [], oncePerConnection: true });
+      statements.splice(position + added++, 0, { sql, params: [], oncePerConnection: true, ...unplanned });
     probed.add(key);
   }
   const findings = explanation.findings.map(({ fixes, proof, ...finding }) => finding);
-  return { ...explanation, statements, probes: undefined, inputs, findings, isBroken: undefined };
+  return {
+    ...explanation,
+    statements,
+    probes: undefined,
+    inputs,
+    findings,
+    isBroken: undefined,
+    plan: plans && planning,
+    advice,
+  };
 }

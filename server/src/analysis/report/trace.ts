@@ -2,7 +2,7 @@ import { VENDOR_NAMES, type FunctionTrace, type TraceNode, type TracedStatement,
 import { valueText } from "./cells";
 import { dataText } from "./data";
 import { reportedStatement } from "./report";
-import type { ReportedNode, ReportedStatement, TraceReport } from "./types";
+import type { Planned, ReportedNode, ReportedStatement, TraceReport } from "./types";
 import { counted } from "./words";
 
 /** A statement on one line, without what every statement has: quotes, its one table's name, and the list of its columns. */
@@ -69,7 +69,10 @@ function reportedNode(
 }
 
 /** With `width`, each node of a statement holds the first of its repeats in full, with lines of SQL that long. */
-export function traceReportOf(trace: Exclude<FunctionTrace, { status: "unknown" }>, width?: number): TraceReport {
+export function traceReportOf(
+  trace: Exclude<FunctionTrace, { status: "unknown" }> & Planned,
+  width?: number,
+): TraceReport {
   const { region, source, statements, gaps, assumptions, branches, timeZones, notes, problems, vendor, run, silence } =
     trace;
   const own = statements.filter(({ plumbing }) => !plumbing);
@@ -95,6 +98,7 @@ export function traceReportOf(trace: Exclude<FunctionTrace, { status: "unknown" 
     nodes: trace.tree.map((node) => reportedNode(node, statements, vendor, width)),
     database: VENDOR_NAMES[vendor],
     data: dataText(run, vendor),
+    plan: trace.plan,
     pending: run.kind === "starting",
   };
 }

@@ -8,6 +8,9 @@ import type {
   TraceNode,
   Unexplained,
 } from "../answers";
+import type { Planned, PlanReport } from "./plan-types";
+
+export type * from "./plan-types";
 import type { ResponseFacts } from "../requests/api";
 
 export interface SqlToken {
@@ -62,7 +65,7 @@ export interface ReportedInput extends Omit<ExplainedInput, "value"> {
   readonly value?: string;
 }
 
-export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "run" | "inputs" | "findings"> {
+export interface QueryReport extends Omit<Compiled, "vendor" | "statements" | "run" | "inputs" | "findings">, Planned {
   readonly status: "ok" | "error";
   readonly error?: Failure;
   readonly database: string;
@@ -96,30 +99,6 @@ export interface Step {
 export interface StepsReport {
   readonly kind: "steps";
   readonly steps: readonly Step[];
-}
-
-export interface PlanNode {
-  readonly label: string;
-  /** Whether it reads a whole table, or finds its rows through an index. */
-  readonly access?: "scan" | "index";
-  readonly details: readonly string[];
-  readonly rows?: number;
-  readonly milliseconds?: number;
-  readonly children: readonly PlanNode[];
-}
-
-export interface Plan {
-  readonly nodes: readonly PlanNode[];
-  /** Why the database gave none. */
-  readonly reason?: string;
-}
-
-export interface PlanReport {
-  readonly kind: "plan";
-  /** One for each statement. */
-  readonly plans: readonly Plan[];
-  readonly indexes: readonly { readonly model: string; readonly table: string; readonly indexes: readonly string[] }[];
-  readonly caveat: string;
 }
 
 export interface CompareReport {
@@ -174,6 +153,7 @@ export interface TraceReport extends Pick<
   | "database"
   | "data"
   | "pending"
+  | "plan"
 > {
   readonly kind: "trace";
   /** Such as "14 statements, 11 of them repeats". */

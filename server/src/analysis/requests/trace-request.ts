@@ -6,6 +6,7 @@ import { Places } from "../follow/places";
 import { tracedOf } from "../follow/traced";
 import { effectTree } from "../follow/tree";
 import type { ExplainOptions } from "../options";
+import { withPlan } from "../plans/with-plan";
 import { dataText } from "../report/data";
 import type { LiveDatabase } from "../run/live-database";
 import { type Previewed, withPreview } from "../run/preview";
@@ -133,7 +134,13 @@ export async function traceRequest(
     const { result, run } = previewed;
     if (!result) return unknown(`A request needs rows to be followed: ${dataText(run, file.project.django.vendor())}.`);
     return result.refusal === undefined
-      ? answer(file, result, previewed, result.url, options)
+      ? await withPlan(
+          answer(file, result, previewed, result.url, options),
+          result.trace.sent,
+          workspace,
+          file,
+          options,
+        )
       : unknown(result.refusal);
   } catch (error) {
     return unknown(workspace.fault(error));

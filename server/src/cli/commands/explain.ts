@@ -2,10 +2,11 @@ import type { Command } from "commander";
 import type { Position } from "../../analysis/api";
 import { positions } from "../arguments";
 import type { ExplainFlags } from "../explain";
+import { withPlanFlags } from "../plan-flags";
 import { runningCommand } from "./common";
 
 export function defineExplain(program: Command): void {
-  runningCommand(program, "explain", "show the SQL and the rows of the query at each position")
+  withPlanFlags(runningCommand(program, "explain", "show the SQL and the rows of the query at each position"))
     .argument(
       "[position...]",
       "FILE:LINE:COL, or FILE:LINE for the query of the statement that starts there",

@@ -20,7 +20,7 @@ function patternIndex(field: Field, table: Table): string {
   return opclass === undefined || type.includes("[") ? "" : columnIndex(field, "_like", opclass, table);
 }
 
-function declaredIndex(index: Index, table: Table): string {
+export function declaredIndex(index: Index, table: Table): string {
   const { model, connection, ddl } = table;
   const columns = index.fields.map((name) => sortedColumn(name, table));
   const settings = (index.parameters ?? []).map(([name, value]) => {

@@ -3,12 +3,13 @@ import type { Connection } from "../connection";
 import { dialectOf } from "../dialects/dialects";
 import type { Expr } from "../expressions/nodes";
 import { builtInColumnType, columnType, isPositiveInteger } from "../fields/column-type";
+import type { Index } from "../schema/declaration";
 import type { Field } from "../schema/field";
 import { isA } from "../schema/field-kinds";
 import type { Model } from "../schema/model";
 import { quote } from "../sql/fragment";
 import { constraintsOf, foreignKey, isEnforcedKey, referencesSql } from "./constraints";
-import { indexesOf } from "./indexes";
+import { declaredIndex, indexesOf } from "./indexes";
 import { columnSql, tableSql } from "./names";
 import { expressionSql, phrase, type Rule, type Table } from "./terms";
 
@@ -124,6 +125,11 @@ export function tableDefinition(model: Model, connection: Connection, options: T
     .map((rule) => ({ sql: attempt(rule), subject: rule.subject }))
     .filter(({ sql }) => sql !== "");
   return { create, additions, omissions };
+}
+
+/** An index as `migrate` would add it to a model's table. */
+export function indexDefinition(index: Index, model: Model, connection: Connection): string {
+  return declaredIndex(index, tableOf(model, connection));
 }
 
 /** Only the columns and the key, for when a database refuses the full table, as it does a type that it lacks. */

@@ -36,7 +36,10 @@ async function perform(request: Request, held: { engine?: Engine }): Promise<Res
   if (request.kind === "start") held.engine = await start(request.engine);
   const started = held.engine;
   if (!started) throw new Error("The database hasn't started");
-  if (request.kind === "execute") return started.execute(request.sql, request.params);
+  if (request.kind === "execute") {
+    const start = performance.now();
+    return { ...(await started.execute(request.sql, request.params)), milliseconds: performance.now() - start };
+  }
   if (request.kind === "reset") await started.reset(request);
   if (request.kind === "savepoint") await started.savepoint(request.action, `block${request.id}`);
   if (request.kind === "rollBack") await started.rollBack();
