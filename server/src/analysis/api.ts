@@ -12,7 +12,9 @@ export { isVendor, RUNNABLE_VENDORS, type Unexplained, type Vendor, VENDOR_NAMES
 export type { Evidence } from "./cache/evidence";
 export { DATA_KINDS, type DataKind, type DataOptions, isVersionNumber, SERVER_URL_VARIABLE } from "./options";
 export type * from "./references/types";
+export { DEFAULT_ROWS, MOST_ROWS_IN_TABLE, type PlanOptions } from "./options";
 export { holds } from "./regions";
+export { figure, isUnknown } from "./report/plan-words";
 export { isToldAlready, proofTable } from "./report/proofs";
 export { sqlText } from "./report/sql-tokens";
 export type * from "./report/types";

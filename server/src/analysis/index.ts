@@ -1,7 +1,7 @@
 import { isCacheAllowed } from "../scratch/cache-folder";
 import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Finding, FixedFile } from "./api";
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
-import type { CacheOptions, Checked, Evidence, FindingFilter, RequestTarget, Routes } from "./api";
+import type { CacheOptions, Checked, Evidence, PlanReport, FindingFilter, RequestTarget, Routes } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
 import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
 import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable, SinceQuestion } from "./api";
@@ -189,6 +189,17 @@ export class Analysis {
     width: number,
   ): Promise<InContext<FunctionReport> | undefined> {
     return (await reports()).functionInContext(this.workspace, position, parsed(options), width);
+  }
+
+  /** The plans of a query at real size, and the indexes that were tried for it. The option `plan` gives the sizes. */
+  async plan(position: Position, options: QueryOptions): Promise<PlanReport | undefined> {
+    const detail = await this.detail("plan", position, options);
+    return detail?.kind === "plan" ? detail : undefined;
+  }
+
+  /** Starts the database for plans, unless the sizes of the tables in the file's project are wrong. Then it gives their fault. */
+  async preparePlans(file: string, options: QueryOptions): Promise<string | undefined> {
+    return (await import("./plans")).preparePlans(this.workspace, file, parsed(options));
   }
 
   async detail(kind: Detail["kind"], position: Position, options: QueryOptions): Promise<Detail | undefined> {

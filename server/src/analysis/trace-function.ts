@@ -8,6 +8,7 @@ import { effectTree } from "./follow/tree";
 import { type Whole, runDry, runLive } from "./follow/whole";
 import { failsInLibrary } from "./locate/chain-values";
 import type { ExplainOptions } from "./options";
+import { withPlan } from "./plans/with-plan";
 import { counted } from "./report/words";
 import { type Previewed, withPreview } from "./run/preview";
 import { mayComeFromSamples } from "./statements";
@@ -84,7 +85,8 @@ async function traceIn(
   const subject = dry?.trace.operations.find(({ query }) => query) ??
     dry?.trace.operations[0] ?? { database: "default" };
   const previewed = await withPreview(workspace, file, subject, data, (database) => runLive(entry, database, options));
-  return answer(entry, previewed.result ?? dry ?? runDry(entry, options), previewed, options);
+  const whole = previewed.result ?? dry ?? runDry(entry, options);
+  return withPlan(answer(entry, whole, previewed, options), whole.trace.sent, workspace, file, options);
 }
 
 /** Every statement that the function at a position sends, in order. Undefined where there is none. Never rejects. */

@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { FunctionReport, ReportedNode } from "../analysis/api";
 import { explanationText, remarksOf } from "./explanation-text";
+import { planText } from "./plan-text";
 import { placeText } from "./terminal";
 
 const MOST_CHARACTERS = 88;
@@ -34,7 +35,12 @@ export function traceText(report: FunctionReport): string {
     .filter(Boolean)
     .join("");
   const heading = `${placeText(report.region)} ${report.source}${answer} (${report.database}, ${report.data})`;
-  return [heading, treeText(report.nodes), [report.summary, ...remarksOf(report)].join("\n")]
+  return [
+    heading,
+    treeText(report.nodes),
+    [report.summary, ...remarksOf(report)].join("\n"),
+    report.plan && planText(report.plan),
+  ]
     .filter(Boolean)
     .join("\n\n");
 }

@@ -58,6 +58,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     fixtures: Array.isArray(fixtures) ? fixtures.flatMap((each) => pathOf(each) ?? []) : [],
     snapshot: pathOf(get("snapshot")),
     scratchServer: get("scratchServer") === true,
+    serverStatistics: get("serverStatistics") === true,
     cache: get("cache") !== false,
     inlayHints: get("inlayHints") !== false,
     codeLens: get("codeLens") === true,

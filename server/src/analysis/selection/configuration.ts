@@ -63,6 +63,8 @@ class Section {
       baseline: baseline && path.resolve(this.folder, baseline),
       failOn: this.get("fail-on", isFailOn, listed(FAIL_ON, "or")),
     };
+    // Plans read the sizes of tables.
+    this.take("rows");
     for (const key of this.unread) this.report(`[tool.querysight] in ${this.file} has no setting \`${key}\`.`);
     return configuration;
   }

@@ -194,7 +194,8 @@ export class Workspace {
     return !Array.from(this.projects.values(), ({ open }) => open.changed(file)).includes("further");
   }
 
-  private async during(title: string, work: () => unknown): Promise<void> {
+  /** Does work that the user may have to wait for, and is told of. */
+  async during(title: string, work: () => unknown): Promise<void> {
     await (this.listener.progress ? this.listener.progress(title, work) : work());
   }
 

@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import type { Command } from "commander";
 import type { Position } from "../../analysis/api";
 import { positions, wholeNumber } from "../arguments";
+import { withPlanFlags } from "../plan-flags";
 import type { RequestFlags } from "../trace-requests";
 import { runningCommand } from "./common";
 
@@ -18,7 +19,7 @@ function targets(text: string, earlier: readonly (Position | string)[] = []): (P
 }
 
 export function defineTrace(program: Command): void {
-  runningCommand(program, "trace", "show every statement that a function or a request sends")
+  withPlanFlags(runningCommand(program, "trace", "show every statement that a function or a request sends"))
     .argument("[target...]", "FILE:LINE of a def or of any line in it, or a URL's path such as /books/?page=2", targets)
     .option(
       "--user <name>",
@@ -34,6 +35,7 @@ export function defineTrace(program: Command): void {
       ];
       if (urls.length > 0 && places.length > 0) throw new Error("Give either positions or URLs.");
       if (flags.all ? given.length > 0 : given.length === 0) throw new Error("Give a position, a URL, or else --all.");
+      if (flags.all && flags.plan) throw new Error("--plan is for one request at a time: give its URL.");
       if (places.length > 0 && (flags.user ?? flags.maxQueries ?? flags.maxRepeats) !== undefined)
         throw new Error("--user, --max-queries and --max-repeats are for requests: give a URL, or --all.");
       process.exitCode =
