@@ -120,6 +120,8 @@ export function osPathModule(): Members {
     join: pure(({ args }) => join(args), STR),
     dirname: of(dirname),
     basename: of(basename),
+    curdir: ".",
+    normcase: of((text) => text),
     normpath: of(normalized),
     abspath: resolve,
     realpath: resolve,
