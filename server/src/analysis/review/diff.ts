@@ -36,7 +36,7 @@ class Side {
     if (!entry) return [];
     const isTest = isTestFile(this.index.root, file);
     return entry.queries
-      .filter(({ form, use }) => form !== "variable" && use !== "part" && !(isTest && form === "call"))
+      .filter(({ form, use }) => form !== "variable" && use !== "part" && use !== "possible" && !(isTest && form === "call"))
       .map((query) => ({ file, query, code: this.codeOf(file, query), sql: this.sqlOf(entry, query) }));
   }
 
@@ -73,7 +73,7 @@ class Side {
 
   private sqlOf(entry: IndexedFile, { statements }: IndexedQuery): string[] {
     return statements
-      .filter(({ fallback }) => fallback !== "rare")
+      .filter(({ fallback }) => fallback === undefined || fallback === "no row")
       .map((statement) =>
         this.showsValues ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? ""),
       );

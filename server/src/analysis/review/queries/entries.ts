@@ -15,8 +15,8 @@ export interface IndexedStatement {
   readonly values?: readonly (string | number | boolean | null)[];
   /** The line that sends it, where that is in a function which the query calls. */
   readonly origin?: Origin;
-  /** It is sent only where no row is found. After an UPDATE, as in `save()`, that is rare. */
-  readonly fallback?: "usual" | "rare";
+  /** It is sent only where no row is found, which after the UPDATE of `save()` is rare, or where a branch goes another way. */
+ readonly fallback?: "no row" | "rare" | "branch";
 }
 
 export interface IndexedQuery {
@@ -28,12 +28,19 @@ export interface IndexedQuery {
   readonly scope: string;
   /** It is written with the ORM's own names, or it is a call that leads to such code, or a variable with a queryset. */
   readonly form: "query" | "call" | "variable";
-  /** A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. */
-  readonly use: "sent" | "lazy" | "step" | "part";
+  /**
+ * A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. A relation
+ * of an instance that was handed in is `possible`: it may be loaded already.
+ */
+ readonly use: "sent" | "lazy" | "step" | "part" | "possible";
   readonly statements: readonly IndexedStatement[];
   /** The lines of other functions that helped to build its querysets. */
   readonly builders?: readonly Origin[];
   readonly isAssumed?: true;
+/** It may have conditions that its statements lack, or set other fields. */
+readonly isOpen?: true;
+/** Its value is a queryset, whose fetch is the last of its operations. */
+readonly isQueryset?: true;
   /** What Django raises. */
   readonly error?: string;
   /** Why its SQL can't be told. */

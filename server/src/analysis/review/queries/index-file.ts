@@ -7,6 +7,7 @@ import { fetchOf } from "../../locate/chain-values";
 import type { OpenFile } from "../../workspace/open-project";
 import { SourceText } from "../../workspace/source-text";
 import type { Workspace } from "../../workspace/workspace";
+import { otherWays } from "./branches";
 import { type IndexedFile, type IndexedQuery, type IndexedStatement, isTestFile, type Origin } from "./entries";
 import { type Site, Sites } from "./sites";
 import { type Outcome, statementsOf } from "./statements";
@@ -32,12 +33,14 @@ class FileIndexer {
     this.django = file.project.django;
   }
 
-  entryOf(site: Site): IndexedQuery[] {
+  /** `others` are what it sends where branches go other ways. */
+entryOf(site: Site, others: readonly Operation[] = []): IndexedQuery[] {
     const { node, form, use, operations } = site;
     const { source, locator, connect } = this.file;
     const outcomes = operations.map((operation) => statementsOf(operation, connect));
     const statements = operations.flatMap((operation, at) => this.statementsOf(site, operation, outcomes[at]));
-    const isAssumed = site.isAssumed || outcomes.some((each) => each.isAssumed);
+    const variants = this.variantsOf(site, others, statements);
+const isAssumed = site.isAssumed || outcomes.some((each) => each.isAssumed);
     const refusal = outcomes.find((each) => each.error)?.error;
     // A queryset that can't be fetched may still be a part of another, as with an `OuterRef`.
     const isRefused = refusal !== undefined && !isAssumed && use === "sent";
@@ -55,8 +58,22 @@ class FileIndexer {
       .filter((origin) => origin !== undefined);
     const builders = [...new Map(steps.map((origin) => [origin.join(), origin])).values()];
     const place = { start: node.start, end: node.end, line, column, endLine, scope };
-    const rest = { builders: builders.length > 0 ? builders : undefined, isAssumed: isAssumed || undefined };
-    return [{ ...place, form, use, statements, ...rest, ...failure }];
+    const rest = { builders: builders.length > 0 ? builders : undefined, isAssumed: isAssumed || undefined, isOpen: site.isOpen === true || this.varies(statements, variants) || undefined, isQueryset: site.lazy && (true as const) };
+    return [{ ...place, form, use, statements: [...statements, ...variants], ...rest, ...failure }];
+  }
+
+  /** Where branches give several other statements, further mixes of them may give more. */
+private varies(usual: readonly IndexedStatement[], variants: readonly IndexedStatement[]): boolean {
+  const count = (statements: readonly IndexedStatement[]): number => new Set(statements.map(({ sql }) => sql)).size;
+  return count([...usual, ...variants]) > count(usual) + 2;
+}
+
+private variantsOf(site: Site, operations: readonly Operation[], usual: readonly IndexedStatement[]): IndexedStatement[] {
+    const all = operations.flatMap((each) => this.statementsOf(site, each, statementsOf(each, this.file.connect)));
+    const keyOf = ({ sql, values }: IndexedStatement): string => JSON.stringify([sql, values]);
+    const variants = new Map(all.map((each) => [keyOf(each), each]));
+    for (const each of usual) variants.delete(keyOf(each));
+    return Array.from(variants.values(), (each) => ({ ...each, fallback: "branch" }));
   }
 
   private statementsOf({ node }: Site, operation: Operation, outcome: Outcome | undefined): IndexedStatement[] {
@@ -123,7 +140,10 @@ export function indexFile(workspace: Workspace, file: OpenFile): { indexed: Inde
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
     const sites = new Sites(django, survey);
     for (const statement of statements) workspace.guarded(() => sites.add(statement), undefined);
-    for (const site of sites.finish()) queries.push(...workspace.guarded(() => indexer.entryOf(site), []));
+    // A test's call counts only for what it shows of the lines that it leads to.
+const found = sites.finish().filter(({ form, operations }) => !isLocal || form !== "call" || operations.some(({ span }) => span));
+const others = isLocal || !owner ? undefined : workspace.guarded(() => otherWays(django, survey, statements, found), undefined);
+for (const site of found) queries.push(...workspace.guarded(() => indexer.entryOf(site, others?.get(site.node)), []));
     if (owner?.kind === "function") survey.forget(owner);
   }
   const name = source.file.slice(project.root.length + 1);

@@ -44,7 +44,7 @@ export class QueryIndex {
     { start, end, line, endLine, scope }: Pick<IndexedQuery, "start" | "end" | "line" | "endLine" | "scope">,
   ): QueryPlace {
     const code = this.textOf(file)
-      .slice(start, end)
+      .slice(start, end).replace(/(^|\s)# .*$/gm, "$1")
       .replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "")
       .replace(/\s+/g, " ");
     const source = code.length > LONGEST_SOURCE ? `${code.slice(0, LONGEST_SOURCE - 1)}…` : code;

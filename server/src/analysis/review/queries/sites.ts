@@ -2,11 +2,17 @@ import { type Django, modelOf, ormRole } from "../../../django";
 import type { Operation } from "../../../orm/operation";
 import { BoundMethod, type Expression, expressionsOf, isInstalledCode, operandsOf } from "../../../python";
 import { type Statement, type Survey, typeOf, UserFunction, type Value } from "../../../python";
+import type { Assumption } from "../../../values/assumptions";
 import { type Fetch, type Reading, readingsOf } from "../../locate/chain-values";
 import { chainsIn, linksOf } from "../../locate/chains";
+import { branchesAmong } from "../../locate/located";
 import { Retries } from "../../locate/retries";
 import type { IndexedQuery } from "./entries";
+import { possibleFetch } from "./relations";
 
+/** Each says that a part of the query was left out. */
+const OPEN: ReadonlySet<Assumption["tag"]> = new Set(["omittedArgument", "stepLeftOut", "querysetUntouched", "noFilterBackend", "modelByNames", "noMoreUpdateFields"]);
+const UNSTATED_FIELDS = /\bupdate_fields\s*=\s*[\w*]/;
 const INSTANCE_METHOD = /^a?(save|delete|refresh_from_db)$/;
 
 /** A chain that sends statements, or holds a queryset. */
@@ -16,6 +22,9 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
   /** Without those of its arguments. A queryset counts as fetched. */
   readonly operations: readonly Operation[];
   readonly isAssumed: boolean;
+readonly isOpen?: boolean;
+/** The unknown conditions that it rests on. */
+readonly conditions: readonly string[];
   /** The queryset, if it ends in one. */
   readonly lazy?: { readonly value: Value | undefined; readonly fetch: Operation };
 }
@@ -47,12 +56,13 @@ export class Sites {
   /** The querysets that were put in a variable, and those that were built upon through one. */
   private readonly stored = new Set<Site>();
   private readonly extended = new Set<Value | undefined>();
+/** A relation is loaded once, so only its first reading counts. */
+private readonly relations = new Set<string>();
 
   constructor(
     private readonly django: Django,
     private readonly survey: Survey<Fetch>,
-  ) {
-    this.retries = survey.options.isLocal ? undefined : new Retries(django, survey);
+ isPersistent = !survey.options.isLocal) { this.retries = isPersistent ? new Retries(django, survey) : undefined;
   }
 
   add(statement: Statement): void {
@@ -94,11 +104,21 @@ export class Sites {
     const left = own.filter((operation) => ![...fetches.values()].includes(operation));
     const site = this.siteOf(chain, statement, left, around);
     if (site) this.found.push(site);
+if (this.retries) for (const link of links) this.addRelation(link);
     const isInQuery = site ? site.form === "query" && site.operations.length > 0 : around.isInQuery;
     for (const operand of inner) {
       this.visit(operand, statement, { isFetched: fetches.has(operand) || iterates(first, operand), isInQuery });
     }
     return site;
+  }
+
+  private addRelation(node: Expression): void {
+    const { value, effects = [] } = this.survey.at(node) ?? {};
+    const fetch = node.kind === "attribute" && effects.length === 0 && possibleFetch(this.django, value, node.name.text);
+    const text = this.survey.source.text.slice(node.start, node.end);
+    if (!fetch || this.relations.has(text)) return;
+    this.relations.add(text);
+    this.found.push({ node, form: "query", use: "possible", operations: [fetch], isAssumed: true, conditions: [] });
   }
 
   private siteOf(chain: Expression, statement: Statement, own: Operation[], around: Surroundings): Site | undefined {
@@ -110,7 +130,7 @@ export class Sites {
     const form = node.kind === "name" ? "variable" : this.leadsToOwnCode(node) ? "call" : "query";
     if (reading.kind !== "query") {
       if (form === "variable") return undefined;
-      const base = { node, form, use: "sent", operations: [], isAssumed } as const;
+      const base = { node, form, use: "sent", operations: [], isAssumed, conditions: [] } as const;
       if (reading.kind === "unknown") return { ...base, unknown: reading.reason };
       const error = `${reading.error.type}: ${reading.error.message}`;
       return isAssumed || seen.isUnreached ? { ...base, unknown: `it may raise ${error}` } : { ...base, error };
@@ -119,7 +139,9 @@ export class Sites {
     const operations = [...(reading === usual ? own : (seen.effects as Operation[])), ...(fetch ? [fetch] : [])];
     if (operations.length === 0) return undefined;
     const use = !fetch || around.isFetched ? "sent" : around.isInQuery ? "part" : "lazy";
-    return { node, form, use, operations, isAssumed, lazy: fetch && { value: seen.value, fetch } };
+    const conditions = branchesAmong(seen.assumptions).map(({ condition }) => condition);
+    const isOpen = seen.assumptions.some(({ tag }) => OPEN.has(tag)) || (isAssumed && UNSTATED_FIELDS.test(this.survey.source.text.slice(node.start, node.end)));
+    return { node, form, use, operations, isAssumed, isOpen, conditions, lazy: fetch && { value: seen.value, fetch } };
   }
 
   /** As `explain` would try it, with other branches and with the arguments of callers. */

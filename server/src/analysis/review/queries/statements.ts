@@ -58,7 +58,7 @@ export function statementsOf(operation: Operation, connect: Connect): Outcome {
   const [first] = usual;
   const isPlainRead = first?.kind === "select" && operation.span === undefined;
   const others = !first || isPlainRead || first.kind === "insert" ? [] : withoutRows(operation, connect);
-  const fallback = first?.kind === "update" ? "rare" : "usual";
+  const fallback = first?.kind === "update" ? "rare" : "no row";
   return {
     statements: [
       ...usual.map(compiled),

@@ -138,23 +138,32 @@ function featuresOf({ terms }: Shape, usesOwners: boolean): Map<string, number> 
   );
 }
 
+/** How much of what one statement has and the other lacks counts against their likeness, from 0 to 1. */
+export interface Slack {
+  readonly missing: number;
+  /** The same for columns that only the other statement selects or sets. */
+  readonly extraColumns: number;
+}
+
+const STRICT: Slack = { missing: 1, extraColumns: 1 };
+
 /** Gives a measure of how like the first statement another is, from 0 to 1. */
-export function likenessTo(first: Shape): (other: Shape) => number {
+export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => number {
   const usesOwners = first.terms.some(({ owner }) => owner);
   const own = featuresOf(first, usesOwners);
   const hidesColumns = first.terms[1]?.text === GAP;
-  return (shape) => {
-    const other = featuresOf(
-      first.isCut && !hidesColumns ? { ...shape, terms: shape.terms.slice(0, first.terms.length) } : shape,
-      usesOwners,
-    );
-    let [shared, total] = [0, 0];
+  return (shape, { missing, extraColumns } = STRICT) => {
+    const terms = first.isCut && !hidesColumns ? shape.terms.slice(0, first.terms.length) : shape.terms;
+    const other = featuresOf({ ...shape, terms }, usesOwners);
+    let [shared, apart] = [0, 0];
     for (const [feature, weight] of own) {
-      total += weight;
-      shared += Math.min(weight, other.get(feature) ?? 0);
+      if (other.has(feature)) shared += weight;
+      else apart += weight * missing;
     }
-    for (const [feature, weight] of other)
-      if (!hidesColumns || !feature.startsWith("select ") || own.has(feature)) total += weight;
-    return total === 0 ? 0 : (2 * shared) / total;
+    for (const [feature, weight] of other) {
+      if (own.has(feature)) shared += weight;
+      else if (!hidesColumns || !feature.startsWith("select ")) apart += weight * (/^(select|set) /.test(feature) ? extraColumns : 1);
+    }
+    return shared === 0 ? 0 : shared / (shared + apart);
   };
 }

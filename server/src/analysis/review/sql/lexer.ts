@@ -43,14 +43,14 @@ const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | 
  * log are cut off or shortened.
  */
 export function* lexemesOf(sql: string): Generator<Lexeme> {
-  const rules = RULES.map(([pattern, read]) => [new RegExp(pattern), read] as const);
+  
   for (let at = 0; at < sql.length;) {
-    for (const [pattern, read] of rules) {
+    for (const [pattern, read] of RULES) {
       pattern.lastIndex = at;
       const match = pattern.exec(sql);
       if (!match) continue;
-      if (read) yield read(match);
       at = pattern.lastIndex;
+if (read) yield read(match);
       break;
     }
   }

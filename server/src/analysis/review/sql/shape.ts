@@ -108,7 +108,15 @@ class Reader {
     const isList = inside.length > 0 && inside.every((term) => isValue(term) || term.text === "," || term.text === GAP);
     if (isList && before === "in") terms.splice(start + 1, inside.length, { text: VALUE });
     else if (isList && before === "array") terms.splice(start - 1, Infinity, { text: VALUE });
+    else if (before === "unnest" && terms[0]?.text === "insert" && this.open.length === 0) this.unnest(start);
     else if (before === "," && terms[start - 2]?.text === ")" && this.isInValues(start)) terms.length = start - 1;
+  }
+
+  /** On PostgreSQL, Django inserts many rows as one array for each column, and one row as `VALUES`. */
+  private unnest(start: number): void {
+    const { terms } = this;
+    const row = terms.slice(start).filter(isValue).flatMap((_, at) => [{ text: at === 0 ? "(" : "," }, { text: VALUE }]);
+    if (terms[start - 4]?.text === "select") terms.splice(start - 4, Infinity, { text: "values" }, ...row, { text: ")" });
   }
 
   private isInValues(start: number): boolean {

@@ -1,0 +1,93 @@
+#!/usr/bin/env python3
+"""Gives `find` statements that a project's own tests sent, and counts how often it names the line.
+
+check_find.py PROJECT --record FILE [--count 200] [-- FLAGS OF FIND]      FILE is from sql_log.py
+
+It draws from the distinct pairs of a statement and a line outside the tests, and prints each as another tool would.
+Many lines may send one statement, and nothing in it tells them apart. So a line counts as right if the tests saw it
+send the statement. The share for the very line that was drawn is printed too.
+
+Exits 1 unless a right line is first for 80%, and among the first three for 90%.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+import itertools
+import json
+from pathlib import Path
+import random
+import re
+import shlex
+import subprocess
+import sys
+
+from common import Record, project_parser
+from sql_log import TEST_FILE, plain_form, read_log
+
+CUT_AT = 1024  # The default of PostgreSQL's track_activity_query_size.
+PREFIX = "2026-03-02 09:14:07.311 UTC [8812] app@site LOG:  duration: 412.870 ms  "
+
+
+def numbered(sql: str) -> str:
+    numbers = itertools.count(1)
+    return re.sub(r"%([%s])", lambda mark: "%" if mark[1] == "%" else f"${next(numbers)}", sql)
+
+
+def without_columns(sql: str) -> str:
+    return re.sub(r"^SELECT [^()]{40,}? FROM", "SELECT ••• FROM", sql)
+
+
+FORMS: dict[str, Callable[[Record], str]] = {
+    "log": lambda sent: f"{PREFIX}statement: {sent['inlined']}",
+    "numbered": lambda sent: numbered(re.sub(r"(LIMIT|OFFSET) \d+", r"\1 %s", sent["sql"])),
+    "short lists": lambda sent: re.sub(r"IN \(%s(, %s)+\)", "IN (%s, ...)", sent["sql"]),
+    "short columns": lambda sent: without_columns(sent["inlined"]),
+    "cut": lambda sent: numbered(sent["sql"])[:CUT_AT],
+}
+
+
+def place_of(matches: list[Record], senders: list[Record]) -> int:
+    """From 0. A query may span several lines, and Python names one of them."""
+    for at, match in enumerate(matches):
+        lines = range(match["line"], match["endLine"] + 1)
+        if any(sent["file"] == match["file"] and sent["line"] in lines for sent in senders):
+            return at
+    return sys.maxsize
+
+
+def main() -> int:
+    parser = project_parser(__doc__.split("\n")[0])
+    parser.add_argument("--record", type=Path, required=True)
+    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("flags", nargs="*")
+    options = parser.parse_intermixed_args()
+    own = [sent for sent in read_log(options.record) if sent["file"] and not TEST_FILE.search(sent["file"])]
+    distinct = {(sent["file"], sent["line"], plain_form(sent["sql"])): sent for sent in own}
+    senders = defaultdict(list)
+    for (_, _, form), sent in distinct.items():
+        senders[form].append(sent)
+    drawn = random.Random(options.seed).sample(list(distinct.values()), min(options.count, len(distinct)))
+    command = [*shlex.split(options.tool), "find", "-", "--json", "--project", str(options.project), *options.flags]
+    places, own_places, misses = [], [], []
+    for sent, (name, printed) in zip(drawn, itertools.cycle(FORMS.items())):
+        done = subprocess.run(command, input=printed(sent), capture_output=True, text=True)
+        matches = json.loads(done.stdout or "[]")
+        places.append(place_of(matches, senders[plain_form(sent["sql"])]))
+        own_places.append(place_of(matches, [sent]))
+        if places[-1] > 0:
+            first = "{match} {file}:{line} {source}".format(**matches[0]) if matches else done.stderr[-200:]
+            misses.append(f"{sent['file']}:{sent['line']} ({name}) {without_columns(sent['sql'])[:300]}\n  {first}")
+
+    def share(found: list[int], within: int) -> float:
+        return sum(place < within for place in found) / max(len(found), 1)
+
+    print(*misses[: options.show], sep="\n")
+    print(f"{options.project.name}: {len(drawn)} of {len(distinct)} statements")
+    for title, found in [("a line that sent it", places), ("the very line", own_places)]:
+        print(f"  {title}: {share(found, 1):.0%} first, {share(found, 3):.0%} in the top three")
+    return int(share(places, 1) < 0.8 or share(places, 3) < 0.9)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
