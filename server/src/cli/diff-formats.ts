@@ -1,5 +1,5 @@
 import { structuredPatch } from "diff";
-import { counted, type QueryPlace, type SqlChange, type SqlDiff } from "../analysis/api";
+import { counted, type QueryPlace, type RouteChange, type RouteCount, type RoutesDiff, type SqlChange, type SqlDiff } from "../analysis/api";
 import { projectPath } from "./review";
 import { shortPath } from "./terminal";
 
@@ -48,6 +48,26 @@ function remarksOf({ indirect, assumed }: SqlChange): string {
   return remarks.length > 0 ? ` (${remarks.join(", ")})` : "";
 }
 
+function countText({ statements, repeats, hasGaps }: RouteCount): string {
+  return `${hasGaps ? "at least " : ""}${counted(statements, "statement")}${repeats > 0 ? ` with ${counted(repeats, "repeat")}` : ""}`;
+}
+
+function growthText({ before, after }: RouteChange): string {
+  if (!before) return `new, ${countText(after)}`;
+  const answers = before.status === after.status ? "" : ` (status ${before.status ?? "unknown"} → ${after.status ?? "unknown"})`;
+  return `${countText(before)} → ${countText(after)}${answers}`;
+}
+
+function routesHeading({ changes, traced, total }: RoutesDiff): string {
+  const which = traced === total ? `of ${counted(total, "route")}` : `of the ${traced} traced routes (there are ${total})`;
+  return changes.length === 0 ? `None ${which} sends more statements on sample data.` : `These ${which} send more on sample data:`;
+}
+
+function routesText({ routes }: SqlDiff): string[] {
+  if (!routes || routes.problem) return [];
+  return [[routesHeading(routes), ...routes.changes.map((each) => `  ${each.pattern}: ${growthText(each)}`)].join("\n")];
+}
+
 export function diffText(diff: SqlDiff): string {
   const place = ({ file, line, scope }: QueryPlace): string => `${shortPath(file)}:${line}${scope && ` in ${scope}`}`;
   const blocks = groupsOf(diff.changes).map(({ patch, changes }) =>
@@ -61,7 +81,7 @@ export function diffText(diff: SqlDiff): string {
   );
   const doubts = diff.uncompared.map((each) => `  ${place(each)}: ${each.reason}`);
   const unknown = doubts.length > 0 ? [["Not compared, since their SQL is unknown:", ...doubts].join("\n")] : [];
-  return [...blocks, ...unknown, summaryOf(diff, diff.ref)].join("\n\n");
+  return [...blocks, ...unknown, ...routesText(diff), summaryOf(diff, diff.ref)].join("\n\n");
 }
 
 function fenceFor(text: string, shortest: number): string {
@@ -71,6 +91,12 @@ function fenceFor(text: string, shortest: number): string {
 function code(text: string): string {
   const [fence, line] = [fenceFor(text, 1), text.replace(/\s+/g, " ")];
   return fence.length > 1 ? `${fence} ${line} ${fence}` : fence + line + fence;
+}
+
+function routesMarkdown({ routes }: SqlDiff): string[] {
+  if (!routes || routes.problem) return [];
+  const lines = routes.changes.map((each) => `- ${code(each.pattern)}: ${growthText(each)}`);
+  return [routesHeading(routes), ...(lines.length > 0 ? [lines.join("\n")] : [])];
 }
 
 export function diffMarkdown(diff: SqlDiff): string {
@@ -95,7 +121,7 @@ export function diffMarkdown(diff: SqlDiff): string {
   return [
     "## SQL changes",
     summaryOf(diff, code(diff.ref)),
-    ...fitting,
+    ...routesMarkdown(diff), ...fitting,
     ...(fitting.length < sections.length
       ? [`${counted(sections.length - fitting.length, "more change")} didn't fit. \`querysight diff\` lists them all.`]
       : []),
@@ -103,8 +129,15 @@ export function diffMarkdown(diff: SqlDiff): string {
   ].join("\n\n");
 }
 
-export function diffJson({ root, changes }: SqlDiff): string {
-  return JSON.stringify(
-    changes.map(({ text, isTest, ...change }) => ({ ...change, file: projectPath(root, change), test: isTest })),
-  );
+export function diffJson({ root, changes, routes }: SqlDiff): string {
+  const queries = changes.map(({ text, isTest, ...change }) => ({ ...change, file: projectPath(root, change), test: isTest }));
+  const grown = routes?.changes.map(({ file, line, pattern, view, ...counts }) => ({
+    file: file && projectPath(root, { file }),
+    line,
+    change: "route",
+    pattern,
+    view,
+    counts,
+  }));
+  return JSON.stringify([...queries, ...(grown ?? [])]);
 }

@@ -18,8 +18,7 @@ export async function review<Answer extends { readonly notes: readonly string[] 
   const analysis = analysisFor(flags, { cache: {} });
   const choices: ReviewChoices = {
     threads: (files) => planFor(files, flags.jobs),
-    progress: (done, total, ref) =>
-      showProgress(`Compiled ${done} of ${total} files${ref === undefined ? "" : ` at ${ref}`}`),
+    progress: showProgress,
   };
   try {
     const answer = await ask(analysis, path.resolve("manage.py"), { ...projectOptions(flags), ...choices }).finally(

@@ -15,8 +15,7 @@ interface Parts {
 }
 
 function reporter(connection: Connection, token: ProgressToken | undefined): ReviewChoices["progress"] {
-  return (done, total, ref) => {
-    const message = `Compiled ${done} of ${total} files${ref === undefined ? "" : ` at ${ref}`}`;
+  return (message) => {
     if (token !== undefined) void connection.sendProgress(WorkDoneProgress.type, token, { kind: "report", message });
   };
 }

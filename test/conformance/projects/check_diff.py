@@ -4,9 +4,9 @@
 check_diff.py CLONE --changing COMMIT... --quiet COMMIT... [--flags "FLAGS OF DIFF"]
 
 It checks each commit out, so CLONE must be a clean clone that is there for this. For a commit that changes queries, the
-test files that it touches are run on both sides. A statement that only one side sends is a change. It is reported if
-`diff` has it on that side alone, and placed if `diff` only lists the function that sent it. For a quiet commit, which
-only reformats or moves code, `diff` must list nothing.
+test files that it touches are run on both sides, as the commit leaves them. A statement that only one side sends is a
+change. It is reported if `diff` has it on that side alone, and placed if `diff` only lists the function that sent it.
+For a quiet commit, which only reformats or moves code, `diff` must list nothing.
 
 Exits 1 if a change is missed or a quiet commit has any.
 """
@@ -34,7 +34,7 @@ class Clone:
         return subprocess.run(["git", *arguments], cwd=self.root, capture_output=True, text=True, check=True).stdout
 
     def diff(self, commit: str) -> list[Record]:
-        self.git("checkout", "--detach", commit)
+        self.git("checkout", "--force", "--detach", commit)
         tool, flags = shlex.split(self.options.tool), shlex.split(self.options.flags)
         command = [*tool, "diff", f"{commit}^", "--json", "--project", str(self.root), *flags]
         done = subprocess.run(command, capture_output=True, text=True)
@@ -52,17 +52,16 @@ class Clone:
         ]
         return ".".join(node.name for node in scopes), ast.dump(scopes[-1]) if scopes else ""
 
-    def sent_at(self, commit: str, tests: list[str]) -> dict[tuple[str, str, str], Record]:
+    def sent_at(self, ref: str, commit: str, tests: list[str]) -> dict[tuple[str, str, str], Record]:
         """What the project's own lines send, by file, function and statement."""
-        self.git("checkout", "--detach", commit)
-        labels = [name.removesuffix(".py").replace("/", ".") for name in tests if (self.root / name).exists()]
-        if not labels:
-            return {}
+        self.git("checkout", "--force", "--detach", ref)
+        self.git("checkout", commit, "--", *tests)
+        labels = [name.removesuffix(".py").replace("/", ".") for name in tests]
         with tempfile.TemporaryDirectory() as folder:
             log = Path(folder) / "log.json"
             command = [sys.executable, Path(__file__).with_name("sql_log.py"), log, "manage.py", "test", *labels]
             done = subprocess.run(command, cwd=self.root, capture_output=True, text=True)
-            if done.returncode != 0:
+            if done.returncode != 0 and ref == commit:
                 print(f"  the tests fail at {commit}: {done.stderr.strip()[-100:]!r}")
             own = [sent for sent in read_log(log) if sent["file"] and not TEST_FILE.search(sent["file"])]
         for sent in own:
@@ -90,10 +89,12 @@ def verdict(sent: Record, side: str, changes: list[Record]) -> str:
 
 
 def check_changing(clone: Clone, commit: str) -> Counter[str]:
-    touched = clone.git("diff", "--name-only", "--relative", "--no-renames", f"{commit}^", commit).split("\n")
-    tests = [name for name in touched if Path(name).match("test*.py")]
+    touched = clone.git("diff", "--name-only", "--relative", "--no-renames", "--diff-filter=d", f"{commit}^", commit)
+    tests = [name for name in touched.split("\n") if Path(name).match("test*.py")]
+    if not tests:
+        sys.exit(f"{commit} touches no test file, so nothing says what to run.")
     refs = {"before": f"{commit}^", "after": commit}
-    runs = {side: clone.sent_at(ref, tests) for side, ref in refs.items()}
+    runs = {side: clone.sent_at(ref, commit, tests) for side, ref in refs.items()}
     changes, tally = clone.diff(commit), Counter[str]()
     for side, other in [("before", "after"), ("after", "before")]:
         known = {form for _, _, form in runs[other]}
@@ -132,7 +133,7 @@ def main() -> int:
         tallies = [check_changing(clone, commit) for commit in changing]
         silent = sum(check_quiet(clone, commit) for commit in quiet)
     finally:
-        clone.git("checkout", start)
+        clone.git("checkout", "--force", start)
     total = sum(tallies, Counter[str]())
     print(f"{sum(map(bool, tallies))} of {len(changing)} commits have recorded changes: {dict(total)}")
     print(f"{silent} of {len(quiet)} quiet commits list nothing")

@@ -153,8 +153,7 @@ class Comparison {
 
   private mayDiffer(file: string): boolean {
     const [before, after] = [this.old.index.entries.get(file), this.now.index.entries.get(file)];
-    // Its queries are not gone just because they can't be read.
-    if (before?.isUnreadable ?? after?.isUnreadable) return false;
+    
     return (
       JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file)
     );
@@ -174,9 +173,10 @@ class Comparison {
       this.old,
       removed,
       kept.map(([was]) => was),
-      { all: after, lone: added },
-    ))
-      this.add("removed", member, undefined);
+      { all: after, lone: added })) {
+if (this.now.index.entries.get(member.file)?.isPartial) this.doubt(this.old, member, "a part of its file can't be read now");
+else this.add("removed", member, undefined);
+}
     for (const member of news(
       this.now,
       added,

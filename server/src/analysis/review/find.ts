@@ -6,6 +6,7 @@ import type { FoundQuery } from "./types";
 
 /** Less alike than this, two statements have little in common but a table. */
 const LEAST_LIKENESS = 0.6;
+const LIKENESS_OF_START = 0.8;
 const MATCHES: readonly FoundQuery["match"][] = ["exact", "start", "values", "similar"];
 
 /** One reason to think that a line sends the statement. */
@@ -89,7 +90,7 @@ class Search {
 
   private likenessOf({ shape, agrees, likenesses }: Candidate, { isOpen, use }: IndexedQuery): number {
     const slack = isOpen ? OPEN : use === "lazy" ? LAZY : undefined;
-    if (!likenesses.has(slack)) likenesses.set(slack, agrees ? 1 : this.likeness(shape, slack));
+    if (!likenesses.has(slack)) likenesses.set(slack, Math.max(this.likeness(shape, slack), agrees ? LIKENESS_OF_START : 0));
     return likenesses.get(slack) ?? 0;
   }
 
@@ -97,11 +98,13 @@ class Search {
     const { index } = this;
     const { values, origin, fallback } = statement;
     const likeness = this.likenessOf(candidate, query);
-    if (likeness < LEAST_LIKENESS) return;
+    if (likeness < LEAST_LIKENESS ) return;
     const shape = values && candidate.agrees ? shapeOf(sql, (_, number) => textOf(values[number])) : candidate.shape;
     const agreed = candidate.agrees ? agreement(this.logged, shape) : undefined;
     const { equal = 0, different = 0 } = agreed ?? {};
-    const match = !agreed ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
+    // A text that looks whole is seldom one that was cut just between two clauses.
+const isDoubtful = agreed?.extent === "start" && !this.logged.isCut;
+const match = !agreed || isDoubtful ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
     const doubts = [
       DOUBT.otherValue * (different + 1 / (1 + equal)),
       fallback === "rare" ? DOUBT.rare : 0,
@@ -109,7 +112,7 @@ class Search {
       // Deleting a row sends all that deleting the rows under it would.
       origin ? 0 : DOUBT.among * (1 - 1 / query.statements.filter((each) => !each.fallback).length),
     ];
-    const evidence = doubts.reduce((left, doubt) => left - Math.max(doubt, 0), likeness);
+    const evidence = doubts.reduce((left, doubt) => left - Math.max(doubt, 0), match === "similar" ? likeness : 1);
     const add = (at: string, site: IndexedQuery, role: FoundQuery["role"]): void => {
       const isTest = isTestFile(index.root, at);
       if (isTest && site.form === "call") return;

@@ -7,23 +7,27 @@ import { StoreFolder } from "../cache/store-folder";
 import { Configurations } from "../selection/configuration";
 import { SourceFiles } from "../selection/source-files";
 import { Files, sourcePath } from "../workspace/files";
-import type { Workspace } from "../workspace/workspace";
+import { Workspace } from "../workspace/workspace";
 import { compareIndexes } from "./diff";
 import { ReviewError } from "./error";
 import { findIn } from "./find";
 import { Revision } from "./git";
 import { isPartOfChange, OldFiles } from "./old-files";
+import { compileOptionsOf, type Subject } from "./queries/compiler";
+import { isTestFile } from "./queries/entries";
 import { Indexer, type QueryIndex, type Side } from "./queries/query-index";
 import { tablesOf } from "./sql/compare";
 import { loggedStatement } from "./sql/log-text";
 import { shapeOf } from "./sql/shape";
-import type { DiffChoices, FindChoices, Found, ReviewChoices, SqlDiff } from "./types";
+import type { DiffChoices, FindChoices, Found, ReviewChoices, RoutesDiff, SqlChange, SqlDiff } from "./types";
 
 export { compileBatches } from "./queries/threads";
 
 const MOST_MATCHES = 20;
 /** A migration's queries are about the models of its day, which today's source doesn't tell. */
 const NOT_INDEXED = /\/(migrations|node_modules|\.[^/]+)\//;
+/** The files that may take part in answering a request. */
+const SERVED = /\.(py|html?|xml|jinja2?|j2)$/;
 /** What only one kind of database has in its statements. */
 const SIGNS: readonly (readonly [RegExp, Vendor, ...Vendor[]])[] = [
   [/\$\d|::\w/, "postgresql"],
@@ -34,23 +38,24 @@ const SIGNS: readonly (readonly [RegExp, Vendor, ...Vendor[]])[] = [
 export class Review {
   private readonly root: string;
   private readonly sourceFiles: SourceFiles;
-  private readonly working: Side;
+  private listed: Side | undefined;
 
   constructor(
     private readonly workspace: Workspace,
     file: string,
     private readonly options: FileOptions,
   ) {
-    const root = (this.root = workspace.rootOf(sourcePath(file), options.boundary));
-    const { edits } = workspace.files;
-    const files = new Files(edits);
-    this.sourceFiles = new SourceFiles(new Configurations(files), {});
-    const sources = this.sourceFiles
-      .within(root)
-      .map(sourcePath)
-      .filter((each) => this.isIndexed(each));
-    this.working = { version: { edits }, files, sources };
-  }
+    this.root = workspace.rootOf(sourcePath(file), options.boundary);
+this.sourceFiles = new SourceFiles(new Configurations(workspace.files), {});
+}
+
+/** Listed on first use, so that bad input is refused at once. */
+private get working(): Side {
+  if (this.listed) return this.listed;
+  const { edits } = this.workspace.files;
+  const sources = this.sourceFiles.within(this.root).map(sourcePath).filter((each) => this.isIndexed(each));
+  return (this.listed = { version: { edits }, files: new Files(edits), sources });
+}
 
   async find(text: string, choices: FindChoices): Promise<Found> {
     const { root, options } = this;
@@ -72,8 +77,8 @@ export class Review {
   }
 
   async diff(ref: string, choices: DiffChoices): Promise<SqlDiff> {
-    const { root, working } = this;
-    const revision = new Revision(root, ref);
+    const revision = new Revision(this.root, ref);
+const { root, working } = this;
     const { commit } = revision;
     const changes = revision.changes.filter(isPartOfChange);
     const skipped = revision.submodules.map((folder) => `The submodule ${folder} is read as it is now on both sides.`);
@@ -85,17 +90,30 @@ export class Review {
     const sources = [...working.sources.filter((file) => !added.has(file)), ...restored].sort();
     if (sources.length + working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const indexer = this.indexer(choices, this.options.vendor);
-    const before = await indexer.index({ version: { commit }, files: new OldFiles(revision), sources, ref });
+    const old = new OldFiles(revision);
+    const before = await indexer.index({ version: { commit }, files: old, sources, ref });
     const after = await indexer.index(working);
-    const { notes } = after;
-    const earlier = before.notes.filter((note) => !notes.includes(note)).map((note) => `At ${ref}: ${note}`);
-    return {
+    const earlier = before.notes.filter((note) => !after.notes.includes(note)).map((note) => `At ${ref}: ${note}`);
+    const compared = compareIndexes(before, after, choices.values === true);
+    const served = changes.map(({ file }) => file).filter((file) => SERVED.test(file) && file.startsWith(`${root}/`) && !isTestFile(root, file));
+    const routes = choices.routes && served.length > 0 ? await this.routes(old, served, compared.changes, choices) : undefined;
+    return { root, ref, commit, ...compared, routes, notes: [...after.notes, ...earlier, ...skipped] };
+  }
+
+  private async routes(old: Files, changedFiles: readonly string[], changes: readonly SqlChange[], choices: DiffChoices): Promise<RoutesDiff> {
+    const { root, workspace } = this;
+    const subject = this.subject(this.options.vendor);
+    const on = (files: Files): Workspace => new Workspace(root, workspace.listener, workspace.scratch, files);
+    return (await import("./routes")).compareRoutes({
       root,
-      ref,
-      commit,
-      ...compareIndexes(before, after, choices.values === true),
-      notes: [...notes, ...earlier, ...skipped],
-    };
+      options: { ...compileOptionsOf(subject), data: "sample", run: "always", limit: 0 },
+      before: on(old),
+      after: on(this.working.files),
+      changedFiles,
+      changes,
+      most: choices.routes ?? 0,
+      progress: (done, total) => choices.progress?.(`Traced ${done} of ${total} routes`),
+    });
   }
 
   private isIndexed(file: string): boolean {
@@ -108,24 +126,19 @@ export class Review {
     );
   }
 
-  private indexer({ threads, progress }: ReviewChoices, vendor: Vendor | undefined): Indexer {
-    const { root, workspace, options } = this;
-    const cache = workspace.cache?.options;
-    const { dbVersion, settingsModule, environment, interpreter, djangoVersion, zone, pause } = options;
+  private subject(vendor: Vendor | undefined): Subject {
+    const { dbVersion, settingsModule, environment, interpreter, djangoVersion, zone } = this.options;
     // SQL seldom depends on the time, so a clock that moves once a month keeps the cache warm.
-    const now = options.now ?? `${new Date().toISOString().slice(0, 7)}-15T12:00:00Z`;
-    const subject = { root, vendor, dbVersion, settingsModule, environment, interpreter, djangoVersion, zone, now };
-    const folder =
-      cache && options.cache !== false
-        ? new StoreFolder(path.join(cache.folder ?? defaultCacheFolder(), "queries"))
-        : undefined;
-    return new Indexer(subject, {
-      folder,
-      threads,
-      progress,
-      pause,
-      listener: { fault: (error) => workspace.listener.fault?.(error) },
-    });
+    const now = this.options.now ?? `${new Date().toISOString().slice(0, 7)}-15T12:00:00Z`;
+    return { root: this.root, vendor, dbVersion, settingsModule, environment, interpreter, djangoVersion, zone, now };
+  }
+
+  private indexer({ threads, progress }: ReviewChoices, vendor: Vendor | undefined): Indexer {
+    const { workspace, options } = this;
+    const cache = options.cache === false ? undefined : workspace.cache?.options;
+    const folder = cache && new StoreFolder(path.join(cache.folder ?? defaultCacheFolder(), "queries"));
+    const listener = { fault: (error: unknown) => workspace.listener.fault?.(error) };
+    return new Indexer(this.subject(vendor), { folder, threads, progress, pause: options.pause, listener });
   }
 }
 

@@ -21,8 +21,8 @@ export interface ReviewChoices {
     readonly threads: number;
     readonly batches: readonly (readonly string[])[];
   };
-  /** Told before each file that has to be compiled. `side` is the ref, or absent for the working tree. */
-  readonly progress?: (done: number, total: number, side?: string) => void;
+  /** Told how far the work is, in words. */
+readonly progress?: (message: string) => void;
 }
 
 export interface FindChoices extends ReviewChoices {
@@ -59,6 +59,37 @@ export interface Found {
 export interface DiffChoices extends ReviewChoices {
   /** Counts another value in the code as a change too, and writes such values into the SQL. */
   readonly values?: boolean;
+  /** The most routes to trace on both sides, those nearest to the change first. It starts a database. Default: none. */
+  readonly routes?: number;
+}
+
+/** What a GET request sends, with sample data. */
+export interface RouteCount {
+  readonly statements: number;
+  readonly repeats: number;
+  /** Some code was not followed, so it may send more. */
+  readonly hasGaps: boolean;
+  readonly status?: number;
+}
+
+export interface RouteChange {
+  readonly pattern: string;
+  readonly view: string;
+  /** Of the view, where it is the project's own. */
+  readonly file?: string;
+  readonly line?: number;
+  /** Absent for a new route. */
+  readonly before?: RouteCount;
+  readonly after: RouteCount;
+}
+
+export interface RoutesDiff {
+  /** The routes that send more statements now, the largest growth first. */
+  readonly changes: readonly RouteChange[];
+  readonly traced: number;
+  readonly total: number;
+  /** Why none could be traced. */
+  readonly problem?: string;
 }
 
 /** Its place is that in the working tree, or at the ref if it was removed. */
@@ -88,6 +119,8 @@ export interface SqlDiff {
   /** In the order of files and lines, with tests last. */
   readonly changes: readonly SqlChange[];
   readonly uncompared: readonly Uncompared[];
+/** Absent where it was not asked for, or no code or template has changed. */
+readonly routes?: RoutesDiff;
   /** What could not be read. */
   readonly notes: readonly string[];
 }

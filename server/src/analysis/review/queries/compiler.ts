@@ -25,6 +25,10 @@ export interface Subject extends Omit<CompileOptions, "now" | "zone" | "flipped"
   readonly zone?: string;
 }
 
+export function compileOptionsOf({ now, zone, ...rest }: Subject): CompileOptions {
+  return { ...rest, now: parseInstant(now), zone: zone === undefined ? undefined : parseZone(zone) };
+}
+
 export interface Compilation {
   readonly file: string;
   readonly indexed: IndexedFile;
@@ -58,7 +62,7 @@ export class Compiler {
 
   constructor(subject: Subject, files: Files, listener: WorkspaceListener) {
     const { root, now, zone, vendor, dbVersion } = subject;
-    this.options = { ...subject, now: parseInstant(now), zone: zone === undefined ? undefined : parseZone(zone) };
+this.options = compileOptionsOf(subject);
     this.workspace = new Workspace(root, listener, undefined, files);
     this.workspace.keepsRecords = true;
     const { record } = this.workspace.placeOf(path.posix.join(root, "manage.py"), this.options);

@@ -55,7 +55,8 @@ export interface IndexedFile {
   readonly vendor: Vendor;
   /** What could not be read of the project, or of this file. */
   readonly notes: readonly string[];
-  readonly isUnreadable?: true;
+  /** Some of its code, or all, can't be read, so it may have more queries. */
+readonly isPartial?: true;
 }
 
 const TEST_FILE = /\/(tests?|testing)\/|\/(tests?|conftest|tests?_\w+|\w+_tests?)\.py$/;

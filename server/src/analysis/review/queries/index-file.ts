@@ -137,8 +137,10 @@ export function indexFile(workspace: Workspace, file: OpenFile): { indexed: Inde
   const survey = new Survey(django.py, locator.source, (value) => fetchOf(django, value), { isLocal });
   const queries: IndexedQuery[] = [];
   const faults = workspace.faults;
+let broken: number | undefined;
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
-    const sites = new Sites(django, survey);
+    broken ??= statements.find(({ kind }) => kind === "broken")?.start;
+const sites = new Sites(django, survey);
     for (const statement of statements) workspace.guarded(() => sites.add(statement), undefined);
     // A test's call counts only for what it shows of the lines that it leads to.
 const found = sites.finish().filter(({ form, operations }) => !isLocal || form !== "call" || operations.some(({ span }) => span));
@@ -147,7 +149,9 @@ for (const site of found) queries.push(...workspace.guarded(() => indexer.entryO
     if (owner?.kind === "function") survey.forget(owner);
   }
   const name = source.file.slice(project.root.length + 1);
-  const notes = [
+  const lineAt = (start: number): number => source.region({ file: source.file, start, end: start }).line;
+const notes = [
+...(broken === undefined ? [] : [`${name} has a syntax error at line ${lineAt(broken)}, so queries there are not seen.`]),
     ...(unreadable === undefined ? [] : [`${name} can't be read: ${unreadable}.`]),
     ...(workspace.faults > faults ? [`An internal error left queries of ${name} out.`] : []),
   ];
@@ -157,10 +161,11 @@ for (const site of found) queries.push(...workspace.guarded(() => indexer.entryO
     sql,
     sections: sources
       .sectionsOf(source.file)
-      .map(({ start }) => source.region({ file: source.file, start, end: start }).line),
+      .map(({ start }) => lineAt(start)),
+
     vendor: django.vendor(),
     notes,
-    isUnreadable: unreadable !== undefined || undefined,
+    isPartial: (unreadable ?? broken) !== undefined || undefined,
   };
   // Only SQL that was written by hand has text of the project's in it.
   return { indexed, isSecret: sql.some((each) => each.match(/'[^']{4,}'/g)?.some((text) => indexer.isSecret(text))) };

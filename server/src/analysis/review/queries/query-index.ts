@@ -96,7 +96,8 @@ export class Indexer {
     );
     const missing = side.sources.filter((file) => !entries.has(file));
     let [done, saved] = [0, Date.now()];
-    const save = (): void => {
+    const report = (): void => progress?.(`Compiled ${done} of ${missing.length} files${side.ref === undefined ? "" : ` at ${side.ref}`}`);
+const save = (): void => {
       if (store.isChanged) folder?.write(key, store.toString());
       [store.isChanged, saved] = [false, Date.now()];
     };
@@ -104,10 +105,11 @@ export class Indexer {
       entries.set(file, indexed);
       if (evidence) store.add(evidence);
       if (Date.now() - saved > SAVE_EVERY) save();
-      progress?.(++done, missing.length, side.ref);
+      done++;
+report();
     };
     try {
-      if (missing.length > 0) progress?.(0, missing.length, side.ref);
+      if (missing.length > 0) report();
       const plan = threads?.(missing);
       if (plan?.threads)
         await compileInThreads(plan.threads, { subject, version: side.version, batches: plan.batches }, take);

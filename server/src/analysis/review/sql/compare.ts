@@ -76,16 +76,15 @@ function align(logged: readonly Term[], own: readonly Term[], isPrefix: boolean)
 
 /** Undefined where the query's statement is not the logged one. A text may be cut off without showing it. */
 export function agreement(logged: Shape, own: Shape): Agreement | undefined {
-  const { terms, isCut } = logged;
+  const { terms, isCut, isEnded } = logged;
   const whole = isCut ? undefined : align(terms, own.terms, false);
   if (whole) return whole;
   const [last, rest] = [terms.at(-1), terms.slice(0, -1)];
   if (isCut) return align(terms, own.terms, true) ?? align(withoutRaggedEnd(terms), own.terms, true);
-  // Such as `LIM`, or `WHERE "shop_book"`.
-  const next = own.terms[rest.length];
-  const isPartial =
-    last && next && last.text !== next.text && [next.text, next.owner].some((text) => text?.startsWith(last.text));
-  return isPartial ? align(rest, own.terms, true) : undefined;
+  // It may also end in a part of a term, such as `LIM` or `WHERE "shop_book"`.
+const next = own.terms[rest.length];
+const isPartial = last && next && [next.text, next.owner].some((text) => text?.startsWith(last.text));
+return isEnded ? undefined : (align(terms, own.terms, true) ?? (isPartial ? align(rest, own.terms, true) : undefined));
 }
 
 export function verbOf({ terms }: Shape): string | undefined {

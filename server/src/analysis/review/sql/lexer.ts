@@ -32,6 +32,8 @@ const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | 
   [/\$\d+|%(?:\(\w+\))?s|\?(?![|&])|:(?:arg)?\d+/y, whole("parameter")],
   [/(\$[A-Za-z_]*\$)([^]*?)(\1|$)/y, ([, , text = "", closing]) => ({ kind: "string", text, isOpen: !closing })],
   [/\.{2,}|…|•+/y, whole("gap")],
+// `str(queryset.query)` leaves out the quotes around values.
+[/[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?(?:[-+]\d\d:\d\d)?)?/y, whole("string")],
   [/(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?/y, whole("number")],
   [/[\p{L}_][\p{L}\p{N}_$]*/uy, whole("word")],
   [/%%/y, () => ({ kind: "symbol", text: "%" })],

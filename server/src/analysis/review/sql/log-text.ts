@@ -6,14 +6,14 @@ export interface Logged {
   readonly values: ReadonlyMap<string, string>;
 }
 
-const START = String.raw`(?:\(\s*)*\b(?:SELECT\b|INSERT\s+(?:OR\s+\w+\s+|IGNORE\s+)?INTO\b|UPDATE\s+\S+\s+SET\b|DELETE\s+FROM\b|WITH\s+(?:RECURSIVE\b|\S+\s*(?:\([^)]*\)\s*)?AS\b))`;
+const START = String.raw`(?:\(\s*)*\b(?:SELECT(?=[\s(*]|"\w)|INSERT\s+(?:OR\s+\w+\s+|IGNORE\s+)?INTO\b|UPDATE\s+\S+\s+SET\b|DELETE\s+FROM\b|WITH\s+(?:RECURSIVE\b|\S+\s*(?:\([^)]*\)\s*)?AS\b))`;
 const OTHER_SQL =
   /(?:^|:\s+)(BEGIN|COMMIT|ROLLBACK|(?:RELEASE )?SAVEPOINT|SET|SHOW|PRAGMA|VACUUM|ANALYZE|CREATE|ALTER|DROP|TRUNCATE|COPY)\b/;
 /** What follows a statement in the logs of PostgreSQL and of Django. */
 const AFTER =
-  /; args=|\n.*?\b(?:LOG|DETAIL|CONTEXT|HINT|STATEMENT|ERROR|WARNING): {1,2}|\n\(\d+ rows?\)|["'] - PARAMS = /;
+  /; args=|\n.*?\b(?:LOG|DETAIL|CONTEXT|HINT|STATEMENT|ERROR|WARNING): {1,2}|\n\(\d+ rows?\)|\n.*\(cost=\d|["'] - PARAMS = /;
 /** Words that have a statement's shape, such as "select a book from the list", lack all of these. */
-const SIGNS = /["`$%=*?•…]|\w\.\w|\w\(|\.\.|\b(?:SELECT|FROM|INTO|SET)\b|\w_\w/;
+const SIGNS = /["`$%=*?•…]|\w\.\w|\w\(|\.\.|\b(?:SELECT|FROM|INTO|SET)\b|\w_\w|^\w+ \w+(, ?\w+)* from \w+( where .*)?;?$/;
 const LONGEST_QUOTE = 60;
 
 function* textsIn(value: unknown): Generator<string> {

@@ -19,6 +19,8 @@ export interface Shape {
   readonly terms: readonly Term[];
   /** The text stops in the middle of the statement. */
   readonly isCut: boolean;
+/** A semicolon shows that it doesn't. */
+readonly isEnded: boolean;
 }
 
 const TYPE_WORDS = new Set(["with", "without", "time", "zone", "precision", "varying"]);
@@ -147,5 +149,5 @@ export function shapeOf(sql: string, values: Values = () => undefined): Shape {
     open.length > 0 ||
     lacksTable ||
     (last?.kind !== "name" && UNFINISHED.test(terms.at(-1)?.text ?? ""));
-  return { terms, isCut: isMarked || (isUnfinished && !isEnded) };
+  return { terms, isEnded, isCut: isMarked || (isUnfinished && !isEnded) };
 }
