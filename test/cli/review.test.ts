@@ -19,16 +19,29 @@ test("`diff` compiles an old tree on threads, and `find` reads standard input", 
   const shop = new Shop({ "shop/views.py": VIEWS });
   shop.write({ "shop/views.py": VIEWS.replace("Book.objects", "Author.objects") });
   const diff = run(shop.root, ["diff", "HEAD", "--format", "json", "--exit-code", "--jobs", "2"]);
-  expect(JSON.parse(diff.stdout)).toMatchObject([{ file: "shop/views.py", line: 2, change: "changed", after: [COUNT] }]);
+  // A query of another table is another query.
+  expect(JSON.parse(diff.stdout)).toMatchObject([
+    { file: "shop/views.py", line: 2, change: "removed", after: [] },
+    { file: "shop/views.py", line: 2, change: "added", after: [COUNT] },
+  ]);
   expect(diff.status).toBe(1);
   const found = run(path.join(shop.root, "shop"), ["find", "-", "--format", "json"], `LOG:  statement: ${COUNT}`);
-  expect([found.status, JSON.parse(found.stdout)]).toMatchObject([0, [{ file: "shop/views.py", line: 2, exact: true }]]);
+  expect([found.status, JSON.parse(found.stdout)]).toMatchObject([
+    0,
+    [{ file: "shop/views.py", line: 2, exact: true }],
+  ]);
 });
 
 test("bad input ends with its cause", () => {
   const folder = temporaryFolder();
-  expect(run(folder, ["diff", "HEAD"])).toMatchObject({ status: 2, stderr: `error: ${folder} is not in a git repository.\n` });
-  expect(run(folder, ["find", "hello"])).toMatchObject({ status: 2, stderr: expect.stringContaining("is not SQL") as string });
+  expect(run(folder, ["diff", "HEAD"])).toMatchObject({
+    status: 2,
+    stderr: `error: ${folder} is not in a git repository.\n`,
+  });
+  expect(run(folder, ["find", "hello"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("is not SQL") as string,
+  });
 });
 
 test("in the editor unsaved text counts, and git runs only in a trusted workspace", async () => {

@@ -1,5 +1,13 @@
 import { structuredPatch } from "diff";
-import { counted, type QueryPlace, type RouteChange, type RouteCount, type RoutesDiff, type SqlChange, type SqlDiff } from "../analysis/api";
+import {
+  counted,
+  type QueryPlace,
+  type RouteChange,
+  type RouteCount,
+  type RoutesDiff,
+  type SqlChange,
+  type SqlDiff,
+} from "../analysis/api";
 import { projectPath } from "./review";
 import { shortPath } from "./terminal";
 
@@ -54,18 +62,24 @@ function countText({ statements, repeats, hasGaps }: RouteCount): string {
 
 function growthText({ before, after }: RouteChange): string {
   if (!before) return `new, ${countText(after)}`;
-  const answers = before.status === after.status ? "" : ` (status ${before.status ?? "unknown"} → ${after.status ?? "unknown"})`;
+  const answers =
+    before.status === after.status ? "" : ` (status ${before.status ?? "unknown"} → ${after.status ?? "unknown"})`;
   return `${countText(before)} → ${countText(after)}${answers}`;
 }
 
 function routesHeading({ changes, traced, total }: RoutesDiff): string {
-  const which = traced === total ? `of ${counted(total, "route")}` : `of the ${traced} traced routes (there are ${total})`;
-  return changes.length === 0 ? `None ${which} sends more statements on sample data.` : `These ${which} send more on sample data:`;
+  const which =
+    traced === total ? `of ${counted(total, "route")}` : `of the ${traced} traced routes (there are ${total})`;
+  return changes.length === 0
+    ? `None ${which} sends more statements on sample data.`
+    : `These ${which} send more on sample data:`;
 }
 
 function routesText({ routes }: SqlDiff): string[] {
   if (!routes || routes.problem) return [];
-  return [[routesHeading(routes), ...routes.changes.map((each) => `  ${each.pattern}: ${growthText(each)}`)].join("\n")];
+  return [
+    [routesHeading(routes), ...routes.changes.map((each) => `  ${each.pattern}: ${growthText(each)}`)].join("\n"),
+  ];
 }
 
 export function diffText(diff: SqlDiff): string {
@@ -121,7 +135,8 @@ export function diffMarkdown(diff: SqlDiff): string {
   return [
     "## SQL changes",
     summaryOf(diff, code(diff.ref)),
-    ...routesMarkdown(diff), ...fitting,
+    ...routesMarkdown(diff),
+    ...fitting,
     ...(fitting.length < sections.length
       ? [`${counted(sections.length - fitting.length, "more change")} didn't fit. \`querysight diff\` lists them all.`]
       : []),
@@ -130,7 +145,11 @@ export function diffMarkdown(diff: SqlDiff): string {
 }
 
 export function diffJson({ root, changes, routes }: SqlDiff): string {
-  const queries = changes.map(({ text, isTest, ...change }) => ({ ...change, file: projectPath(root, change), test: isTest }));
+  const queries = changes.map(({ text, isTest, ...change }) => ({
+    ...change,
+    file: projectPath(root, change),
+    test: isTest,
+  }));
   const grown = routes?.changes.map(({ file, line, pattern, view, ...counts }) => ({
     file: file && projectPath(root, { file }),
     line,

@@ -6,8 +6,8 @@ export interface DiffFlags extends ReviewFlags {
   readonly format: "text" | "json" | "markdown";
   readonly values?: boolean;
   readonly exitCode?: boolean;
-/** True for all of them. */
-readonly routes?: number | boolean;
+  /** True for all of them. */
+  readonly routes?: number | boolean;
 }
 
 const USUAL_ROUTES = 20;
@@ -23,11 +23,11 @@ export async function diffCommand(ref: string, flags: DiffFlags): Promise<number
     analysis.diff(ref, file, { ...options, values: flags.values, routes: mostRoutes(flags) }),
   );
   if (diff.routes?.problem) console.error(`note: No route was traced. ${diff.routes.problem}`);
-if (flags.format === "json") {
+  if (flags.format === "json") {
     for (const { file, line, reason } of diff.uncompared)
       console.error(`note: ${shortPath(file)}:${line} was not compared: ${reason}.`);
-    
-await print(diffJson(diff));
+
+    await print(diffJson(diff));
   } else await printText(flags.format === "text" ? diffText(diff) : diffMarkdown(diff));
   return flags.exitCode && diff.changes.length + (diff.routes?.changes.length ?? 0) > 0 ? 1 : 0;
 }

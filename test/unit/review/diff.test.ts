@@ -25,7 +25,12 @@ test("an edited manager and a new ordering change queries in files that were not
   const shop = new Shop({ "shop/views.py": VIEWS });
   shop.write({ "shop/models.py": MODELS.replace("pages__gt", "pages__gte") });
   expect(await shop.changes()).toEqual(["changed shop/models.py:6", "changed shop/views.py:4"]);
-  shop.write({ "shop/models.py": MODELS.replace("    def book_count", `    class Meta:\n        ordering = ["name"]\n    def book_count`) });
+  shop.write({
+    "shop/models.py": MODELS.replace(
+      "    def book_count",
+      `    class Meta:\n        ordering = ["name"]\n    def book_count`,
+    ),
+  });
   const [change, ...others] = (await shop.diff()).changes;
   const select = `SELECT "shop_author"."id", "shop_author"."name" FROM "shop_author"`;
   expect(change).toMatchObject({ line: 7, before: [select], after: [`${select} ORDER BY "shop_author"."name" ASC`] });
@@ -36,7 +41,9 @@ test("a new field changes what save() and get_or_create() send, and a new relati
   const jobs = `${IMPORTS}def f(author: Author):\n    author.save()\n    Author.objects.get_or_create(name="a")\ndef g(book: Book):\n    book.delete()\n`;
   const shop = new Shop({ "shop/jobs.py": jobs });
   const models = MODELS.replace("    name = ", "    born = models.DateField(null=True)\n    name = ");
-  shop.write({ "shop/models.py": `${models}\nclass Review(models.Model):\n    book = models.ForeignKey(Book, models.CASCADE)\n` });
+  shop.write({
+    "shop/models.py": `${models}\nclass Review(models.Model):\n    book = models.ForeignKey(Book, models.CASCADE)\n`,
+  });
   const [saved, created, deleted] = (await shop.diff()).changes;
   expect(saved?.after).toEqual([expect.stringContaining(`SET "born"`)]);
   expect(created?.after.at(-1)).toContain(`INSERT INTO "shop_author" ("born", "name")`);
@@ -47,7 +54,11 @@ test("queries are added, removed and edited, also with their files and packages"
   const old = `${IMPORTS}\n\nBook.objects.count()\n`;
   const shop = new Shop({ "shop/views.py": VIEWS, "gone/__init__.py": "", "gone/jobs.py": old });
   const views = VIEWS.replace("Author.objects.all()", "Author.objects.order_by('-pk')");
-  shop.write({ gone: null, "shop/views.py": `# One more line.\n${views}`, "fresh/jobs.py": `${IMPORTS}Author.objects.exists()\n` });
+  shop.write({
+    gone: null,
+    "shop/views.py": `# One more line.\n${views}`,
+    "fresh/jobs.py": `${IMPORTS}Author.objects.exists()\n`,
+  });
   expect(await shop.changes()).toEqual(["added fresh/jobs.py:2", "removed gone/jobs.py:4", "changed shop/views.py:8"]);
   expect(shop.git("status", "--short").split("\n")).toHaveLength(4);
 });
@@ -56,10 +67,22 @@ const ONE = `def f(n):\n    return list(Book.objects.filter(pages=n).order_by("t
 const TWO = `def f(n):\n    a = Book.objects.count()\n    b = Author.objects.count()\n    return a + b\n`;
 
 test.each([
-  ["reformatted", ONE, `def f(n):\n    return list(\n        Book.objects  # All.\n        .filter(pages=n,)\n        .order_by('title')\n    )\n`],
+  [
+    "reformatted",
+    ONE,
+    `def f(n):\n    return list(\n        Book.objects  # All.\n        .filter(pages=n,)\n        .order_by('title')\n    )\n`,
+  ],
   ["renamed", ONE, ONE.replaceAll(/\bn\b/g, "count").replace("def f", "def g")],
-  ["split into steps", ONE, `def f(n):\n    books = Book.objects.filter(pages=n)\n    books = books.order_by("title")\n    return list(books)\n`],
-  ["partly extracted", ONE, `def base(n):\n    return Book.objects.filter(pages=n)\ndef f(n):\n    return list(base(n).order_by("title"))\n`],
+  [
+    "split into steps",
+    ONE,
+    `def f(n):\n    books = Book.objects.filter(pages=n)\n    books = books.order_by("title")\n    return list(books)\n`,
+  ],
+  [
+    "partly extracted",
+    ONE,
+    `def base(n):\n    return Book.objects.filter(pages=n)\ndef f(n):\n    return list(base(n).order_by("title"))\n`,
+  ],
   ["extracted", ONE, `${ONE.replace("def f", "def g")}def f(n):\n    return g(n)\n`],
   ["extracted together", TWO, `${TWO.replace("def f", "def g")}def f(n):\n    return g(n)\n`],
   [
@@ -79,7 +102,11 @@ test.each([
 test("a moved query is no change, but one of two equal queries that goes is", async () => {
   const twice = `${IMPORTS}def g():\n    Book.objects.count()\n    Book.objects.all().count()\n`;
   const shop = new Shop({ "shop/a.py": IMPORTS + ONE, "shop/c.py": twice });
-  shop.write({ "shop/a.py": null, "shop/b.py": `${IMPORTS}\n${ONE}`, "shop/c.py": twice.replace("    Book.objects.count()\n", "") });
+  shop.write({
+    "shop/a.py": null,
+    "shop/b.py": `${IMPORTS}\n${ONE}`,
+    "shop/c.py": twice.replace("    Book.objects.count()\n", ""),
+  });
   expect(await shop.changes()).toEqual(["removed shop/c.py:3"]);
 });
 
@@ -91,14 +118,20 @@ test("another value is a change only on request", async () => {
 });
 
 test("a query that now fails, one that is now unknown and a file that can't be read are not called removed", async () => {
-  const shop = new Shop({ "shop/a.py": IMPORTS + ONE, "shop/b.py": `${IMPORTS}import os\ndef f():\n    return Author.objects.order_by("name")\n`, "shop/c.py": IMPORTS + TWO });
+  const shop = new Shop({
+    "shop/a.py": IMPORTS + ONE,
+    "shop/b.py": `${IMPORTS}import os\ndef f():\n    return Author.objects.order_by("name")\n`,
+    "shop/c.py": IMPORTS + TWO,
+  });
   shop.write({
     "shop/a.py": IMPORTS + ONE.replace("title", "titel"),
     "shop/b.py": `import os\nfrom missing import Author\ndef f():\n    return Author.objects.order_by(os.getcwd())\n`,
     "shop/c.py": IMPORTS + TWO.replace("a = Book.objects.count()", "if a = = :"),
   });
   const { changes, uncompared, notes } = await shop.diff();
-  expect(changes).toMatchObject([{ change: "changed", after: [], error: expect.stringContaining("FieldError") as string }]);
+  expect(changes).toMatchObject([
+    { change: "changed", after: [], error: expect.stringContaining("FieldError") as string },
+  ]);
   expect(uncompared.map((each) => shop.placeOf(each))).toEqual(["shop/b.py:4", "shop/c.py:3"]);
   expect(notes.join()).toContain("shop/c.py has a syntax error at line 3");
 });
@@ -113,7 +146,8 @@ test("both sides have the untracked .env, and the old side has the old settings"
 
 test("only what a change can affect is compiled, and a damaged cache only costs time", async () => {
   const helper = (field: string): string => `def field():\n    return "${field}"\ndef other():\n    return 1\n`;
-  const user = (name: string): string => `${IMPORTS}from shop import names\ndef f():\n    return Book.objects.values(names.${name}() or "id")\n`;
+  const user = (name: string): string =>
+    `${IMPORTS}from shop import names\ndef f():\n    return Book.objects.values(names.${name}() or "id")\n`;
   const shop = new Shop({ "shop/names.py": helper("title"), "shop/a.py": user("field"), "shop/b.py": user("other") });
   await shop.find("SELECT 1");
   shop.write({ "shop/names.py": helper("pages") });
@@ -122,15 +156,18 @@ test("only what a change can affect is compiled, and a damaged cache only costs 
   expect([await shop.changes(), shop.compiled]).toEqual([expected, 0]);
   expect([await shop.changes({ cache: false }), shop.compiled]).toEqual([expected, 7 + 2]);
   const folder = path.join(shop.cache ?? "", "queries");
-  for (const name of readdirSync(folder)) writeFileSync(path.join(folder, name), readFileSync(path.join(folder, name)).subarray(0, 900));
+  for (const name of readdirSync(folder))
+    writeFileSync(path.join(folder, name), readFileSync(path.join(folder, name)).subarray(0, 900));
   expect([await shop.changes(), shop.compiled]).toEqual([expected, 7 + 2]);
 });
 
 test("each format shows the change, and the user's text stays text", async () => {
   const shop = new Shop({ "shop/views.py": VIEWS });
-  shop.write({ "shop/views.py": VIEWS.replace("objects.all()", 'objects.extra(where=["name <> \'```<b>\'"])') });
+  shop.write({ "shop/views.py": VIEWS.replace("objects.all()", "objects.extra(where=[\"name <> '```<b>'\"])") });
   const diff = await shop.diff();
-  expect(diffText(diff)).toMatch(/^changed .*views.py:7 in authors\n[^]*\n {2}\+ WHERE \(name <> '```<b>'\);\n\nQueries since HEAD: 1 changed.$/);
+  expect(diffText(diff)).toMatch(
+    /^changed .*views.py:7 in authors\n[^]*\n {2}\+ WHERE \(name <> '```<b>'\);\n\nQueries since HEAD: 1 changed.$/,
+  );
   expect(diffMarkdown(diff)).toMatch(/: ```` Author.* ````\n\n````diff\n[^]*\n````$/);
   expect(JSON.parse(diffJson(diff))).toMatchObject([{ file: "shop/views.py", line: 7, change: "changed" }]);
   const [before, after] = [changesDocument(diff, "before"), changesDocument(diff, "after")];

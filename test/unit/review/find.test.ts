@@ -35,32 +35,55 @@ def listing():
 `;
 
 async function best(shop: Shop, sql: string, count = 1): Promise<string[]> {
-  return (await shop.find(sql)).matches.slice(0, count).map((each) => `${shop.placeOf(each)} ${each.match} ${each.role}`);
+  return (await shop.find(sql)).matches
+    .slice(0, count)
+    .map((each) => `${shop.placeOf(each)} ${each.match} ${each.role}`);
 }
 
 test("finds what managers, relations, saving, deleting, prefetching and branches send", async () => {
-  const shop = new Shop({ "shop/views.py": VIEWS, "shop/tests.py": `${IMPORTS}Book.objects.filter(title="proof").exists()\n` });
+  const shop = new Shop({
+    "shop/views.py": VIEWS,
+    "shop/tests.py": `${IMPORTS}Book.objects.filter(title="proof").exists()\n`,
+  });
   const exists = `SELECT 1 AS "a" FROM "shop_book" WHERE "shop_book"."title" = 'proof' LIMIT 1`;
-  expect(await best(shop, exists, 3)).toEqual(["shop/views.py:5 exact sends", "shop/tests.py:2 exact sends", "shop/views.py:3 values sends"]);
+  expect(await best(shop, exists, 3)).toEqual([
+    "shop/views.py:5 exact sends",
+    "shop/tests.py:2 exact sends",
+    "shop/views.py:3 values sends",
+  ]);
   expect(shop.compiled).toBe(6);
   const byPages = `${BOOKS} WHERE "shop_book"."pages" = $1 ORDER BY "shop_book"."title" ASC`;
   expect(await best(shop, byPages, 2)).toEqual(["shop/views.py:12 exact sends", "shop/views.py:11 exact builds"]);
   expect(shop.compiled).toBe(0);
   const count = `SELECT COUNT(*) AS "__count" FROM "shop_book" WHERE "shop_book"."author_id" = 3`;
   expect(await best(shop, count, 2)).toEqual(["shop/models.py:13 exact sends", "shop/views.py:20 exact calls"]);
-  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."id" = $1 LIMIT $2`)).toEqual(["shop/models.py:23 exact sends"]);
-  expect(await best(shop, `UPDATE "shop_author" SET "name" = 'x' WHERE "shop_author"."id" = 1`)).toEqual(["shop/views.py:15 exact sends"]);
-  expect(await best(shop, `DELETE FROM "shop_book" WHERE "shop_book"."author_id" IN (1, 2)`)).toEqual(["shop/views.py:16 exact sends"]);
-  expect(await best(shop, `${BOOKS} WHERE "shop_book"."author_id" IN ($1, $2)`)).toEqual(["shop/views.py:18 exact sends"]);
+  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."id" = $1 LIMIT $2`)).toEqual([
+    "shop/models.py:23 exact sends",
+  ]);
+  expect(await best(shop, `UPDATE "shop_author" SET "name" = 'x' WHERE "shop_author"."id" = 1`)).toEqual([
+    "shop/views.py:15 exact sends",
+  ]);
+  expect(await best(shop, `DELETE FROM "shop_book" WHERE "shop_book"."author_id" IN (1, 2)`)).toEqual([
+    "shop/views.py:16 exact sends",
+  ]);
+  expect(await best(shop, `${BOOKS} WHERE "shop_book"."author_id" IN ($1, $2)`)).toEqual([
+    "shop/views.py:18 exact sends",
+  ]);
   const join = `INNER JOIN "shop_author" ON ("shop_book"."author_id" = "shop_author"."id")`;
   const counted = `SELECT COUNT(*) AS "__count" FROM "shop_book" ${join} WHERE ("shop_author"."name" IS NOT NULL AND "shop_book"."pages" < 9)`;
   expect(await best(shop, counted)).toEqual(["shop/views.py:22 similar builds"]);
-  expect(await shop.find(`SELECT * FROM "django_session"`)).toMatchObject({ matches: [], notes: [expect.stringContaining("django_session")] });
+  expect(await shop.find(`SELECT * FROM "django_session"`)).toMatchObject({
+    matches: [],
+    notes: [expect.stringContaining("django_session")],
+  });
 });
 
 test("a line that a cached call leads to is still right after it has moved", async () => {
   const models = `${MODELS}\ndef idle():\n    pass\ndef sorted_by(name):\n    return Book.objects.order_by(name).first()\n`;
-  const shop = new Shop({ "shop/models.py": models, "shop/views.py": `from shop.models import sorted_by\ndef f():\n    return sorted_by("title"), sorted_by("-pages")\n` });
+  const shop = new Shop({
+    "shop/models.py": models,
+    "shop/views.py": `from shop.models import sorted_by\ndef f():\n    return sorted_by("title"), sorted_by("-pages")\n`,
+  });
   const sql = `${BOOKS} ORDER BY "shop_book"."pages" DESC LIMIT 1`;
   expect(await best(shop, sql)).toEqual(["shop/models.py:28 exact sends"]);
   shop.write({ "shop/models.py": models.replace("    pass\n", "    pass\n    pass\n") });
@@ -69,16 +92,27 @@ test("a line that a cached call leads to is still right after it has moved", asy
 
 test("PostgreSQL's statement is found in a project that is developed on SQLite", async () => {
   const settings = SHOP["settings.py"]?.replace("postgresql", "sqlite3") ?? "";
-  const shop = new Shop({ "settings.py": settings, "shop/views.py": `${IMPORTS}Author.objects.filter(name__icontains="a")\n` });
-  expect(await best(shop, `${AUTHORS} WHERE UPPER("shop_author"."name"::text) LIKE UPPER($1)`)).toEqual(["shop/views.py:2 exact builds"]);
+  const shop = new Shop({
+    "settings.py": settings,
+    "shop/views.py": `${IMPORTS}Author.objects.filter(name__icontains="a")\n`,
+  });
+  expect(await best(shop, `${AUTHORS} WHERE UPPER("shop_author"."name"::text) LIKE UPPER($1)`)).toEqual([
+    "shop/views.py:2 exact builds",
+  ]);
 });
 
 test("no secret of the settings reaches the cache", async () => {
   const views = `${IMPORTS}from django.conf import settings\nAuthor.objects.filter(name=settings.SECRET_KEY)\n`;
   const raw = `${IMPORTS}from django.conf import settings\nAuthor.objects.extra(where=["name = '" + settings.SECRET_KEY + "'"])\n`;
-  const shop = new Shop({ "settings.py": `${SHOP["settings.py"] ?? ""}SECRET_KEY = "swordfish"\n`, "shop/views.py": views, "shop/raw.py": raw });
+  const shop = new Shop({
+    "settings.py": `${SHOP["settings.py"] ?? ""}SECRET_KEY = "swordfish"\n`,
+    "shop/views.py": views,
+    "shop/raw.py": raw,
+  });
   expect(await best(shop, `${AUTHORS} WHERE "shop_author"."name" = $1`)).toEqual(["shop/views.py:3 exact builds"]);
   const folder = path.join(shop.cache ?? "", "queries");
-  const stored = readdirSync(folder).map((name) => readFileSync(path.join(folder, name), "utf8")).join();
+  const stored = readdirSync(folder)
+    .map((name) => readFileSync(path.join(folder, name), "utf8"))
+    .join();
   expect([stored.includes("shop_author"), stored.includes("swordfish")]).toEqual([true, false]);
 });

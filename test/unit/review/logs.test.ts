@@ -13,14 +13,20 @@ const INLINED = select("'2024-01-01 00:00:00+00:00'::timestamp with time zone", 
 
 function verdict(text: string, own = OWN, ownValue?: string): string {
   const { sql, values } = loggedStatement(text);
-  const agreed = agreement(shapeOf(sql, (name) => values.get(name)), shapeOf(own, () => ownValue));
+  const agreed = agreement(
+    shapeOf(sql, (name) => values.get(name)),
+    shapeOf(own, () => ownValue),
+  );
   return !agreed ? "other" : agreed.different > 0 ? "other values" : agreed.extent;
 }
 
 test.each([
   ["PostgreSQL's log", `2026-03-02 09:14:07 UTC [88] a@b LOG:  duration: 4.8 ms  statement: ${INLINED}`],
   ["a log with details", `LOG:  execute <unnamed>: ${NUMBERED}\n2026-03-02 [88] DETAIL:  parameters: $1 = 'a'`],
-  ["a log with a plan", `LOG:  duration: 9 ms  plan:\n\tQuery Text: ${INLINED}\n\tLimit  (cost=0.00..1.10 rows=1 width=4)`],
+  [
+    "a log with a plan",
+    `LOG:  duration: 9 ms  plan:\n\tQuery Text: ${INLINED}\n\tLimit  (cost=0.00..1.10 rows=1 width=4)`,
+  ],
   ["syslog", `Mar  2 db postgres[88]: [5-1] LOG:  statement: ${INLINED.replace(" WHERE", "#012#011WHERE")}`],
   ["a CSV log", `2026-03-02,"app","site",88,"SELECT",LOG,00000,"statement: ${INLINED.replaceAll('"', '""')}",,,"psql"`],
   ["a JSON log", JSON.stringify({ ps: "SELECT", message: `statement: ${INLINED}`, pid: 88 })],
@@ -41,13 +47,20 @@ test.each([
 test("a statement agrees wherever it is cut, and is never taken for the whole", () => {
   for (const sql of [NUMBERED, INLINED]) {
     for (let end = 12; end < sql.lastIndexOf(" "); end++) {
-      for (const text of [sql.slice(0, end), `${sql.slice(0, end)}...`]) expect([text, verdict(text)]).toEqual([text, "start"]);
+      for (const text of [sql.slice(0, end), `${sql.slice(0, end)}...`])
+        expect([text, verdict(text)]).toEqual([text, "start"]);
     }
   }
 });
 
 test("tells other statements and other values apart", () => {
-  for (const [from, to] of [[">", ">="], ["ASC", "DESC"], [`"seen"`, `"sold"`], [`"b"."id", `, ""], [" IN", " NOT IN"]] as const) {
+  for (const [from, to] of [
+    [">", ">="],
+    ["ASC", "DESC"],
+    [`"seen"`, `"sold"`],
+    [`"b"."id", `, ""],
+    [" IN", " NOT IN"],
+  ] as const) {
     expect(verdict(NUMBERED.replace(from, to))).toBe("other");
   }
   expect(verdict(`${NUMBERED.replace(" LIMIT 21", "")};`)).toBe("other");
@@ -58,7 +71,10 @@ test("tells other statements and other values apart", () => {
 
 test("an INSERT of any number of rows is one shape", () => {
   const insert = (rows: string): string => `INSERT INTO "b" ("x", "y") ${rows} RETURNING "b"."id"`;
-  for (const rows of ["VALUES (NULL, true), (E'\\'', '{1}'::int[])", "SELECT * FROM UNNEST(('{a}')::text[], ($2)::integer[])"]) {
+  for (const rows of [
+    "VALUES (NULL, true), (E'\\'', '{1}'::int[])",
+    "SELECT * FROM UNNEST(('{a}')::text[], ($2)::integer[])",
+  ]) {
     expect(verdict(insert(rows), insert("VALUES (%s, %s)"))).toBe("whole");
   }
 });

@@ -67,7 +67,9 @@ export class Shop extends Repository {
     return `${path.relative(this.root, file)}:${line}`;
   }
 
-  private async ask<Answer>(question: (analysis: Analysis, file: string, options: DiffChoices) => Promise<Answer>): Promise<Answer> {
+  private async ask<Answer>(
+    question: (analysis: Analysis, file: string, options: DiffChoices) => Promise<Answer>,
+  ): Promise<Answer> {
     const fault = (error: unknown): never => {
       throw error;
     };

@@ -36,7 +36,9 @@ class Side {
     if (!entry) return [];
     const isTest = isTestFile(this.index.root, file);
     return entry.queries
-      .filter(({ form, use }) => form !== "variable" && use !== "part" && use !== "possible" && !(isTest && form === "call"))
+      .filter(
+        ({ form, use }) => form !== "variable" && use !== "part" && use !== "possible" && !(isTest && form === "call"),
+      )
       .map((query) => ({ file, query, code: this.codeOf(file, query), sql: this.sqlOf(entry, query) }));
   }
 
@@ -153,7 +155,7 @@ class Comparison {
 
   private mayDiffer(file: string): boolean {
     const [before, after] = [this.old.index.entries.get(file), this.now.index.entries.get(file)];
-    
+
     return (
       JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file)
     );
@@ -173,10 +175,12 @@ class Comparison {
       this.old,
       removed,
       kept.map(([was]) => was),
-      { all: after, lone: added })) {
-if (this.now.index.entries.get(member.file)?.isPartial) this.doubt(this.old, member, "a part of its file can't be read now");
-else this.add("removed", member, undefined);
-}
+      { all: after, lone: added },
+    )) {
+      if (this.now.index.entries.get(member.file)?.isPartial)
+        this.doubt(this.old, member, "a part of its file can't be read now");
+      else this.add("removed", member, undefined);
+    }
     for (const member of news(
       this.now,
       added,

@@ -68,7 +68,8 @@ class Search {
         }
       }
     }
-    const inOrder = (a: Lead, b: Lead): number => MATCHES.indexOf(a.match) - MATCHES.indexOf(b.match) || b.score - a.score;
+    const inOrder = (a: Lead, b: Lead): number =>
+      MATCHES.indexOf(a.match) - MATCHES.indexOf(b.match) || b.score - a.score;
     const best = Array.from(this.leads.values(), (leads) => {
       const [first] = leads.sort(inOrder) as [Lead];
       // A line that many others lead to is likelier to be the one.
@@ -90,21 +91,29 @@ class Search {
 
   private likenessOf({ shape, agrees, likenesses }: Candidate, { isOpen, use }: IndexedQuery): number {
     const slack = isOpen ? OPEN : use === "lazy" ? LAZY : undefined;
-    if (!likenesses.has(slack)) likenesses.set(slack, Math.max(this.likeness(shape, slack), agrees ? LIKENESS_OF_START : 0));
+    if (!likenesses.has(slack))
+      likenesses.set(slack, Math.max(this.likeness(shape, slack), agrees ? LIKENESS_OF_START : 0));
     return likenesses.get(slack) ?? 0;
   }
 
-  private consider(file: string, query: IndexedQuery, statement: IndexedStatement, sql: string, candidate: Candidate): void {
+  private consider(
+    file: string,
+    query: IndexedQuery,
+    statement: IndexedStatement,
+    sql: string,
+    candidate: Candidate,
+  ): void {
     const { index } = this;
     const { values, origin, fallback } = statement;
     const likeness = this.likenessOf(candidate, query);
-    if (likeness < LEAST_LIKENESS ) return;
+    if (likeness < LEAST_LIKENESS) return;
     const shape = values && candidate.agrees ? shapeOf(sql, (_, number) => textOf(values[number])) : candidate.shape;
     const agreed = candidate.agrees ? agreement(this.logged, shape) : undefined;
     const { equal = 0, different = 0 } = agreed ?? {};
     // A text that looks whole is seldom one that was cut just between two clauses.
-const isDoubtful = agreed?.extent === "start" && !this.logged.isCut;
-const match = !agreed || isDoubtful ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
+    const isDoubtful = agreed?.extent === "start" && !this.logged.isCut;
+    const match =
+      !agreed || isDoubtful ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
     const doubts = [
       DOUBT.otherValue * (different + 1 / (1 + equal)),
       fallback === "rare" ? DOUBT.rare : 0,
@@ -118,7 +127,14 @@ const match = !agreed || isDoubtful ? "similar" : different > 0 ? "values" : agr
       if (isTest && site.form === "call") return;
       const leads = this.leads.get(site) ?? [];
       this.leads.set(site, leads);
-      leads.push({ file: at, query: site, match, role, sql, score: evidence - DOUBTS[role] - (isTest ? DOUBT.test : 0) });
+      leads.push({
+        file: at,
+        query: site,
+        match,
+        role,
+        sql,
+        score: evidence - DOUBTS[role] - (isTest ? DOUBT.test : 0),
+      });
     };
     add(file, query, roleOf(query, statement));
     const line = origin && index.lineOf(origin);

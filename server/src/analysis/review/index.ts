@@ -46,16 +46,19 @@ export class Review {
     private readonly options: FileOptions,
   ) {
     this.root = workspace.rootOf(sourcePath(file), options.boundary);
-this.sourceFiles = new SourceFiles(new Configurations(workspace.files), {});
-}
+    this.sourceFiles = new SourceFiles(new Configurations(workspace.files), {});
+  }
 
-/** Listed on first use, so that bad input is refused at once. */
-private get working(): Side {
-  if (this.listed) return this.listed;
-  const { edits } = this.workspace.files;
-  const sources = this.sourceFiles.within(this.root).map(sourcePath).filter((each) => this.isIndexed(each));
-  return (this.listed = { version: { edits }, files: new Files(edits), sources });
-}
+  /** Listed on first use, so that bad input is refused at once. */
+  private get working(): Side {
+    if (this.listed) return this.listed;
+    const { edits } = this.workspace.files;
+    const sources = this.sourceFiles
+      .within(this.root)
+      .map(sourcePath)
+      .filter((each) => this.isIndexed(each));
+    return (this.listed = { version: { edits }, files: new Files(edits), sources });
+  }
 
   async find(text: string, choices: FindChoices): Promise<Found> {
     const { root, options } = this;
@@ -78,7 +81,7 @@ private get working(): Side {
 
   async diff(ref: string, choices: DiffChoices): Promise<SqlDiff> {
     const revision = new Revision(this.root, ref);
-const { root, working } = this;
+    const { root, working } = this;
     const { commit } = revision;
     const changes = revision.changes.filter(isPartOfChange);
     const skipped = revision.submodules.map((folder) => `The submodule ${folder} is read as it is now on both sides.`);
@@ -95,12 +98,20 @@ const { root, working } = this;
     const after = await indexer.index(working);
     const earlier = before.notes.filter((note) => !after.notes.includes(note)).map((note) => `At ${ref}: ${note}`);
     const compared = compareIndexes(before, after, choices.values === true);
-    const served = changes.map(({ file }) => file).filter((file) => SERVED.test(file) && file.startsWith(`${root}/`) && !isTestFile(root, file));
-    const routes = choices.routes && served.length > 0 ? await this.routes(old, served, compared.changes, choices) : undefined;
+    const served = changes
+      .map(({ file }) => file)
+      .filter((file) => SERVED.test(file) && file.startsWith(`${root}/`) && !isTestFile(root, file));
+    const routes =
+      choices.routes && served.length > 0 ? await this.routes(old, served, compared.changes, choices) : undefined;
     return { root, ref, commit, ...compared, routes, notes: [...after.notes, ...earlier, ...skipped] };
   }
 
-  private async routes(old: Files, changedFiles: readonly string[], changes: readonly SqlChange[], choices: DiffChoices): Promise<RoutesDiff> {
+  private async routes(
+    old: Files,
+    changedFiles: readonly string[],
+    changes: readonly SqlChange[],
+    choices: DiffChoices,
+  ): Promise<RoutesDiff> {
     const { root, workspace } = this;
     const subject = this.subject(this.options.vendor);
     const on = (files: Files): Workspace => new Workspace(root, workspace.listener, workspace.scratch, files);

@@ -12,7 +12,7 @@ export interface RoutesTask {
   readonly root: string;
   readonly options: ExplainOptions;
   readonly before: Workspace;
-readonly after: Workspace;
+  readonly after: Workspace;
   readonly changedFiles: readonly string[];
   readonly changes: readonly SqlChange[];
   readonly most: number;
@@ -22,10 +22,17 @@ readonly after: Workspace;
 const keyOf = ({ pattern }: Route): string => pattern;
 
 /** How likely the change is to reach a route. Any route may be affected, so this only decides which go first. */
-function nearness({ region, view }: Route, { root, changedFiles, changes }: RoutesTask, textOf: (file: string) => string): number {
+function nearness(
+  { region, view }: Route,
+  { root, changedFiles, changes }: RoutesTask,
+  textOf: (file: string) => string,
+): number {
   if (!region) return 0;
   const [file, name] = [sourcePath(region.file), view.split(".").at(-1) ?? ""];
-  const code = new RegExp(`^(?:async def|def|class) ${name.replace(/\W/g, "")}\\b[^]*?(?=^[^\\s)#]|$(?![^]))`, "m").exec(textOf(file))?.[0] ?? "";
+  const code =
+    new RegExp(`^(?:async def|def|class) ${name.replace(/\W/g, "")}\\b[^]*?(?=^[^\\s)#]|$(?![^]))`, "m").exec(
+      textOf(file),
+    )?.[0] ?? "";
   const app = dirname(file).replace(/\/(views|api)$/, "");
   const signs = [
     [8, changes.some((each) => each.file === file && each.scope.split(".")[0] === name)],
@@ -37,8 +44,16 @@ function nearness({ region, view }: Route, { root, changedFiles, changes }: Rout
   return signs.reduce((sum, [weight, holds]) => sum + (holds ? weight : 0), 0.5);
 }
 
-async function countOf(workspace: Workspace, route: Route, { root, options }: RoutesTask): Promise<RouteCount | undefined> {
-  const report = await requestReport(workspace, { folder: root, url: route.url ?? "", template: route.template }, options);
+async function countOf(
+  workspace: Workspace,
+  route: Route,
+  { root, options }: RoutesTask,
+): Promise<RouteCount | undefined> {
+  const report = await requestReport(
+    workspace,
+    { folder: root, url: route.url ?? "", template: route.template },
+    options,
+  );
   if (report.status === "unknown") return undefined;
   const { statements, repeats, gaps } = report.counts;
   return { statements, repeats, hasGaps: gaps > 0, status: report.response?.status };
@@ -50,7 +65,8 @@ export async function compareRoutes(task: RoutesTask): Promise<RoutesDiff> {
   const { routes, problem } = await listRoutes(now, root, options);
   if (problem !== undefined) return { changes: [], traced: 0, total: 0, problem };
   const texts = new Map<string, string>();
-  const textOf = (file: string): string => texts.get(file) ?? texts.set(file, now.files.read(file) ?? "").get(file) ?? "";
+  const textOf = (file: string): string =>
+    texts.get(file) ?? texts.set(file, now.files.read(file) ?? "").get(file) ?? "";
   // Django never gets to a second route with the same pattern.
   const reachable = routes.filter((route) => routes.find((each) => keyOf(each) === keyOf(route)) === route);
   const chosen = reachable
@@ -58,9 +74,10 @@ export async function compareRoutes(task: RoutesTask): Promise<RoutesDiff> {
     .map((route) => ({ route, nearness: nearness(route, task, textOf) }))
     .sort((a, b) => b.nearness - a.nearness)
     .slice(0, most);
-  
+
   const earlier = await listRoutes(old, root, options);
-  if (earlier.problem !== undefined) return { changes: [], traced: 0, total: reachable.length, problem: `Before the change: ${earlier.problem}` };
+  if (earlier.problem !== undefined)
+    return { changes: [], traced: 0, total: reachable.length, problem: `Before the change: ${earlier.problem}` };
   const changes: RouteChange[] = [];
   let traced = 0;
   for (const [at, { route }] of chosen.entries()) {
@@ -74,6 +91,7 @@ export async function compareRoutes(task: RoutesTask): Promise<RoutesDiff> {
     const place = region && { file: sourcePath(region.file), line: region.line };
     if (after.statements > (before?.statements ?? 0)) changes.push({ pattern, view, ...place, before, after });
   }
-  const growth = ({ before, after }: RouteChange): number => after.statements - (before?.statements ?? after.statements);
+  const growth = ({ before, after }: RouteChange): number =>
+    after.statements - (before?.statements ?? after.statements);
   return { changes: changes.sort((a, b) => growth(b) - growth(a)), traced, total: reachable.length };
 }

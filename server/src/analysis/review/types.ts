@@ -22,7 +22,7 @@ export interface ReviewChoices {
     readonly batches: readonly (readonly string[])[];
   };
   /** Told how far the work is, in words. */
-readonly progress?: (message: string) => void;
+  readonly progress?: (message: string) => void;
 }
 
 export interface FindChoices extends ReviewChoices {
@@ -119,8 +119,8 @@ export interface SqlDiff {
   /** In the order of files and lines, with tests last. */
   readonly changes: readonly SqlChange[];
   readonly uncompared: readonly Uncompared[];
-/** Absent where it was not asked for, or no code or template has changed. */
-readonly routes?: RoutesDiff;
+  /** Absent where it was not asked for, or no code or template has changed. */
+  readonly routes?: RoutesDiff;
   /** What could not be read. */
   readonly notes: readonly string[];
 }

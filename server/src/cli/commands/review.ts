@@ -23,9 +23,13 @@ export function defineReview(program: Command): void {
   ])
     .argument("<ref>", "a branch, a tag or a commit; `main...` is where the current branch left main")
     .option("--values", "also count another value in the code as a change")
-    .option("--routes [n]", "trace this many routes, or without a number all (default: 20, and none for JSON)", wholeNumber)
-.option("--no-routes", "trace no routes, which is quicker")
-.option("--exit-code", "exit with 1 if any SQL differs, or a route sends more")
+    .option(
+      "--routes [n]",
+      "trace this many routes, or without a number all (default: 20, and none for JSON)",
+      wholeNumber,
+    )
+    .option("--no-routes", "trace no routes, which is quicker")
+    .option("--exit-code", "exit with 1 if any SQL differs, or a route sends more")
     .action(async (ref: string, flags: DiffFlags) => {
       process.exitCode = await (await import("../diff")).diffCommand(ref, flags);
     });

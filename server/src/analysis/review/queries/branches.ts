@@ -21,11 +21,18 @@ function flipsOf(conditions: readonly string[]): string[][] {
 }
 
 /** What a function's sites send when the conditions that they rest on go other ways. */
-export function otherWays(django: Django, usual: Survey<Fetch>, statements: readonly Statement[], sites: readonly Site[]): Map<Expression, Operation[]> {
+export function otherWays(
+  django: Django,
+  usual: Survey<Fetch>,
+  statements: readonly Statement[],
+  sites: readonly Site[],
+): Map<Expression, Operation[]> {
   const { py } = django;
   const varying = new Set(sites.filter(({ form, conditions }) => form !== "call" && conditions.length > 0));
   const nodes = new Set(Array.from(varying, ({ node }) => node));
-  const holding = statements.filter(({ start, end }) => [...nodes].some((node) => start <= node.start && node.end <= end));
+  const holding = statements.filter(({ start, end }) =>
+    [...nodes].some((node) => start <= node.start && node.end <= end),
+  );
   const found = new Map<Expression, Operation[]>();
   const limit = py.spent + MOST_STEPS;
   for (const flipped of flipsOf([...new Set([...varying].flatMap(({ conditions }) => conditions))])) {
@@ -33,7 +40,8 @@ export function otherWays(django: Django, usual: Survey<Fetch>, statements: read
     const options = { ...usual.options, flipped: new Set(flipped) };
     const others = new Sites(django, new Survey(py, usual.source, (value) => fetchOf(django, value), options), false);
     for (const statement of holding) others.add(statement);
-    for (const { node, operations } of others.finish()) if (nodes.has(node)) found.set(node, [...(found.get(node) ?? []), ...operations]);
+    for (const { node, operations } of others.finish())
+      if (nodes.has(node)) found.set(node, [...(found.get(node) ?? []), ...operations]);
   }
   return found;
 }

@@ -62,7 +62,7 @@ export class Compiler {
 
   constructor(subject: Subject, files: Files, listener: WorkspaceListener) {
     const { root, now, zone, vendor, dbVersion } = subject;
-this.options = compileOptionsOf(subject);
+    this.options = compileOptionsOf(subject);
     this.workspace = new Workspace(root, listener, undefined, files);
     this.workspace.keepsRecords = true;
     const { record } = this.workspace.placeOf(path.posix.join(root, "manage.py"), this.options);

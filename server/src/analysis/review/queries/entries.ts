@@ -16,7 +16,7 @@ export interface IndexedStatement {
   /** The line that sends it, where that is in a function which the query calls. */
   readonly origin?: Origin;
   /** It is sent only where no row is found, which after the UPDATE of `save()` is rare, or where a branch goes another way. */
- readonly fallback?: "no row" | "rare" | "branch";
+  readonly fallback?: "no row" | "rare" | "branch";
 }
 
 export interface IndexedQuery {
@@ -29,18 +29,18 @@ export interface IndexedQuery {
   /** It is written with the ORM's own names, or it is a call that leads to such code, or a variable with a queryset. */
   readonly form: "query" | "call" | "variable";
   /**
- * A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. A relation
- * of an instance that was handed in is `possible`: it may be loaded already.
- */
- readonly use: "sent" | "lazy" | "step" | "part" | "possible";
+   * A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. A relation
+   * of an instance that was handed in is `possible`: it may be loaded already.
+   */
+  readonly use: "sent" | "lazy" | "step" | "part" | "possible";
   readonly statements: readonly IndexedStatement[];
   /** The lines of other functions that helped to build its querysets. */
   readonly builders?: readonly Origin[];
   readonly isAssumed?: true;
-/** It may have conditions that its statements lack, or set other fields. */
-readonly isOpen?: true;
-/** Its value is a queryset, whose fetch is the last of its operations. */
-readonly isQueryset?: true;
+  /** It may have conditions that its statements lack, or set other fields. */
+  readonly isOpen?: true;
+  /** Its value is a queryset, whose fetch is the last of its operations. */
+  readonly isQueryset?: true;
   /** What Django raises. */
   readonly error?: string;
   /** Why its SQL can't be told. */
@@ -56,7 +56,7 @@ export interface IndexedFile {
   /** What could not be read of the project, or of this file. */
   readonly notes: readonly string[];
   /** Some of its code, or all, can't be read, so it may have more queries. */
-readonly isPartial?: true;
+  readonly isPartial?: true;
 }
 
 const TEST_FILE = /\/(tests?|testing)\/|\/(tests?|conftest|tests?_\w+|\w+_tests?)\.py$/;

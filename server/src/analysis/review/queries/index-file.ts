@@ -34,13 +34,13 @@ class FileIndexer {
   }
 
   /** `others` are what it sends where branches go other ways. */
-entryOf(site: Site, others: readonly Operation[] = []): IndexedQuery[] {
+  entryOf(site: Site, others: readonly Operation[] = []): IndexedQuery[] {
     const { node, form, use, operations } = site;
     const { source, locator, connect } = this.file;
     const outcomes = operations.map((operation) => statementsOf(operation, connect));
     const statements = operations.flatMap((operation, at) => this.statementsOf(site, operation, outcomes[at]));
     const variants = this.variantsOf(site, others, statements);
-const isAssumed = site.isAssumed || outcomes.some((each) => each.isAssumed);
+    const isAssumed = site.isAssumed || outcomes.some((each) => each.isAssumed);
     const refusal = outcomes.find((each) => each.error)?.error;
     // A queryset that can't be fetched may still be a part of another, as with an `OuterRef`.
     const isRefused = refusal !== undefined && !isAssumed && use === "sent";
@@ -58,17 +58,26 @@ const isAssumed = site.isAssumed || outcomes.some((each) => each.isAssumed);
       .filter((origin) => origin !== undefined);
     const builders = [...new Map(steps.map((origin) => [origin.join(), origin])).values()];
     const place = { start: node.start, end: node.end, line, column, endLine, scope };
-    const rest = { builders: builders.length > 0 ? builders : undefined, isAssumed: isAssumed || undefined, isOpen: site.isOpen === true || this.varies(statements, variants) || undefined, isQueryset: site.lazy && (true as const) };
+    const rest = {
+      builders: builders.length > 0 ? builders : undefined,
+      isAssumed: isAssumed || undefined,
+      isOpen: site.isOpen === true || this.varies(statements, variants) || undefined,
+      isQueryset: site.lazy && (true as const),
+    };
     return [{ ...place, form, use, statements: [...statements, ...variants], ...rest, ...failure }];
   }
 
   /** Where branches give several other statements, further mixes of them may give more. */
-private varies(usual: readonly IndexedStatement[], variants: readonly IndexedStatement[]): boolean {
-  const count = (statements: readonly IndexedStatement[]): number => new Set(statements.map(({ sql }) => sql)).size;
-  return count([...usual, ...variants]) > count(usual) + 2;
-}
+  private varies(usual: readonly IndexedStatement[], variants: readonly IndexedStatement[]): boolean {
+    const count = (statements: readonly IndexedStatement[]): number => new Set(statements.map(({ sql }) => sql)).size;
+    return count([...usual, ...variants]) > count(usual) + 2;
+  }
 
-private variantsOf(site: Site, operations: readonly Operation[], usual: readonly IndexedStatement[]): IndexedStatement[] {
+  private variantsOf(
+    site: Site,
+    operations: readonly Operation[],
+    usual: readonly IndexedStatement[],
+  ): IndexedStatement[] {
     const all = operations.flatMap((each) => this.statementsOf(site, each, statementsOf(each, this.file.connect)));
     const keyOf = ({ sql, values }: IndexedStatement): string => JSON.stringify([sql, values]);
     const variants = new Map(all.map((each) => [keyOf(each), each]));
@@ -137,21 +146,27 @@ export function indexFile(workspace: Workspace, file: OpenFile): { indexed: Inde
   const survey = new Survey(django.py, locator.source, (value) => fetchOf(django, value), { isLocal });
   const queries: IndexedQuery[] = [];
   const faults = workspace.faults;
-let broken: number | undefined;
+  let broken: number | undefined;
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
     broken ??= statements.find(({ kind }) => kind === "broken")?.start;
-const sites = new Sites(django, survey);
+    const sites = new Sites(django, survey);
     for (const statement of statements) workspace.guarded(() => sites.add(statement), undefined);
     // A test's call counts only for what it shows of the lines that it leads to.
-const found = sites.finish().filter(({ form, operations }) => !isLocal || form !== "call" || operations.some(({ span }) => span));
-const others = isLocal || !owner ? undefined : workspace.guarded(() => otherWays(django, survey, statements, found), undefined);
-for (const site of found) queries.push(...workspace.guarded(() => indexer.entryOf(site, others?.get(site.node)), []));
+    const found = sites
+      .finish()
+      .filter(({ form, operations }) => !isLocal || form !== "call" || operations.some(({ span }) => span));
+    const others =
+      isLocal || !owner ? undefined : workspace.guarded(() => otherWays(django, survey, statements, found), undefined);
+    for (const site of found)
+      queries.push(...workspace.guarded(() => indexer.entryOf(site, others?.get(site.node)), []));
     if (owner?.kind === "function") survey.forget(owner);
   }
   const name = source.file.slice(project.root.length + 1);
   const lineAt = (start: number): number => source.region({ file: source.file, start, end: start }).line;
-const notes = [
-...(broken === undefined ? [] : [`${name} has a syntax error at line ${lineAt(broken)}, so queries there are not seen.`]),
+  const notes = [
+    ...(broken === undefined
+      ? []
+      : [`${name} has a syntax error at line ${lineAt(broken)}, so queries there are not seen.`]),
     ...(unreadable === undefined ? [] : [`${name} can't be read: ${unreadable}.`]),
     ...(workspace.faults > faults ? [`An internal error left queries of ${name} out.`] : []),
   ];
@@ -159,9 +174,7 @@ const notes = [
   const indexed: IndexedFile = {
     queries: queries.sort((a, b) => a.start - b.start),
     sql,
-    sections: sources
-      .sectionsOf(source.file)
-      .map(({ start }) => lineAt(start)),
+    sections: sources.sectionsOf(source.file).map(({ start }) => lineAt(start)),
 
     vendor: django.vendor(),
     notes,

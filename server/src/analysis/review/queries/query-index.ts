@@ -44,7 +44,8 @@ export class QueryIndex {
     { start, end, line, endLine, scope }: Pick<IndexedQuery, "start" | "end" | "line" | "endLine" | "scope">,
   ): QueryPlace {
     const code = this.textOf(file)
-      .slice(start, end).replace(/(^|\s)# .*$/gm, "$1")
+      .slice(start, end)
+      .replace(/(^|\s)# .*$/gm, "$1")
       .replace(/\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, "")
       .replace(/\s+/g, " ");
     const source = code.length > LONGEST_SOURCE ? `${code.slice(0, LONGEST_SOURCE - 1)}…` : code;
@@ -96,8 +97,9 @@ export class Indexer {
     );
     const missing = side.sources.filter((file) => !entries.has(file));
     let [done, saved] = [0, Date.now()];
-    const report = (): void => progress?.(`Compiled ${done} of ${missing.length} files${side.ref === undefined ? "" : ` at ${side.ref}`}`);
-const save = (): void => {
+    const report = (): void =>
+      progress?.(`Compiled ${done} of ${missing.length} files${side.ref === undefined ? "" : ` at ${side.ref}`}`);
+    const save = (): void => {
       if (store.isChanged) folder?.write(key, store.toString());
       [store.isChanged, saved] = [false, Date.now()];
     };
@@ -106,7 +108,7 @@ const save = (): void => {
       if (evidence) store.add(evidence);
       if (Date.now() - saved > SAVE_EVERY) save();
       done++;
-report();
+      report();
     };
     try {
       if (missing.length > 0) report();

@@ -11,7 +11,14 @@ import type { IndexedQuery } from "./entries";
 import { possibleFetch } from "./relations";
 
 /** Each says that a part of the query was left out. */
-const OPEN: ReadonlySet<Assumption["tag"]> = new Set(["omittedArgument", "stepLeftOut", "querysetUntouched", "noFilterBackend", "modelByNames", "noMoreUpdateFields"]);
+const OPEN: ReadonlySet<Assumption["tag"]> = new Set([
+  "omittedArgument",
+  "stepLeftOut",
+  "querysetUntouched",
+  "noFilterBackend",
+  "modelByNames",
+  "noMoreUpdateFields",
+]);
 const UNSTATED_FIELDS = /\bupdate_fields\s*=\s*[\w*]/;
 const INSTANCE_METHOD = /^a?(save|delete|refresh_from_db)$/;
 
@@ -22,9 +29,9 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
   /** Without those of its arguments. A queryset counts as fetched. */
   readonly operations: readonly Operation[];
   readonly isAssumed: boolean;
-readonly isOpen?: boolean;
-/** The unknown conditions that it rests on. */
-readonly conditions: readonly string[];
+  readonly isOpen?: boolean;
+  /** The unknown conditions that it rests on. */
+  readonly conditions: readonly string[];
   /** The queryset, if it ends in one. */
   readonly lazy?: { readonly value: Value | undefined; readonly fetch: Operation };
 }
@@ -56,13 +63,15 @@ export class Sites {
   /** The querysets that were put in a variable, and those that were built upon through one. */
   private readonly stored = new Set<Site>();
   private readonly extended = new Set<Value | undefined>();
-/** A relation is loaded once, so only its first reading counts. */
-private readonly relations = new Set<string>();
+  /** A relation is loaded once, so only its first reading counts. */
+  private readonly relations = new Set<string>();
 
   constructor(
     private readonly django: Django,
     private readonly survey: Survey<Fetch>,
- isPersistent = !survey.options.isLocal) { this.retries = isPersistent ? new Retries(django, survey) : undefined;
+    isPersistent = !survey.options.isLocal,
+  ) {
+    this.retries = isPersistent ? new Retries(django, survey) : undefined;
   }
 
   add(statement: Statement): void {
@@ -104,7 +113,7 @@ private readonly relations = new Set<string>();
     const left = own.filter((operation) => ![...fetches.values()].includes(operation));
     const site = this.siteOf(chain, statement, left, around);
     if (site) this.found.push(site);
-if (this.retries) for (const link of links) this.addRelation(link);
+    if (this.retries) for (const link of links) this.addRelation(link);
     const isInQuery = site ? site.form === "query" && site.operations.length > 0 : around.isInQuery;
     for (const operand of inner) {
       this.visit(operand, statement, { isFetched: fetches.has(operand) || iterates(first, operand), isInQuery });
@@ -114,7 +123,8 @@ if (this.retries) for (const link of links) this.addRelation(link);
 
   private addRelation(node: Expression): void {
     const { value, effects = [] } = this.survey.at(node) ?? {};
-    const fetch = node.kind === "attribute" && effects.length === 0 && possibleFetch(this.django, value, node.name.text);
+    const fetch =
+      node.kind === "attribute" && effects.length === 0 && possibleFetch(this.django, value, node.name.text);
     const text = this.survey.source.text.slice(node.start, node.end);
     if (!fetch || this.relations.has(text)) return;
     this.relations.add(text);
@@ -140,7 +150,9 @@ if (this.retries) for (const link of links) this.addRelation(link);
     if (operations.length === 0) return undefined;
     const use = !fetch || around.isFetched ? "sent" : around.isInQuery ? "part" : "lazy";
     const conditions = branchesAmong(seen.assumptions).map(({ condition }) => condition);
-    const isOpen = seen.assumptions.some(({ tag }) => OPEN.has(tag)) || (isAssumed && UNSTATED_FIELDS.test(this.survey.source.text.slice(node.start, node.end)));
+    const isOpen =
+      seen.assumptions.some(({ tag }) => OPEN.has(tag)) ||
+      (isAssumed && UNSTATED_FIELDS.test(this.survey.source.text.slice(node.start, node.end)));
     return { node, form, use, operations, isAssumed, isOpen, conditions, lazy: fetch && { value: seen.value, fetch } };
   }
 

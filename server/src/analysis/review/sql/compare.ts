@@ -82,9 +82,11 @@ export function agreement(logged: Shape, own: Shape): Agreement | undefined {
   const [last, rest] = [terms.at(-1), terms.slice(0, -1)];
   if (isCut) return align(terms, own.terms, true) ?? align(withoutRaggedEnd(terms), own.terms, true);
   // It may also end in a part of a term, such as `LIM` or `WHERE "shop_book"`.
-const next = own.terms[rest.length];
-const isPartial = last && next && [next.text, next.owner].some((text) => text?.startsWith(last.text));
-return isEnded ? undefined : (align(terms, own.terms, true) ?? (isPartial ? align(rest, own.terms, true) : undefined));
+  const next = own.terms[rest.length];
+  const isPartial = last && next && [next.text, next.owner].some((text) => text?.startsWith(last.text));
+  return isEnded
+    ? undefined
+    : (align(terms, own.terms, true) ?? (isPartial ? align(rest, own.terms, true) : undefined));
 }
 
 export function verbOf({ terms }: Shape): string | undefined {
@@ -161,7 +163,8 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
     }
     for (const [feature, weight] of other) {
       if (own.has(feature)) shared += weight;
-      else if (!hidesColumns || !feature.startsWith("select ")) apart += weight * (/^(select|set) /.test(feature) ? extraColumns : 1);
+      else if (!hidesColumns || !feature.startsWith("select "))
+        apart += weight * (/^(select|set) /.test(feature) ? extraColumns : 1);
     }
     return shared === 0 ? 0 : shared / (shared + apart);
   };

@@ -32,8 +32,11 @@ const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | 
   [/\$\d+|%(?:\(\w+\))?s|\?(?![|&])|:(?:arg)?\d+/y, whole("parameter")],
   [/(\$[A-Za-z_]*\$)([^]*?)(\1|$)/y, ([, , text = "", closing]) => ({ kind: "string", text, isOpen: !closing })],
   [/\.{2,}|…|•+/y, whole("gap")],
-// `str(queryset.query)` leaves out the quotes around values.
-[/[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?(?:[-+]\d\d:\d\d)?)?/y, whole("string")],
+  // `str(queryset.query)` leaves out the quotes around values.
+  [
+    /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d+)?(?:[-+]\d\d:\d\d)?)?/y,
+    whole("string"),
+  ],
   [/(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?/y, whole("number")],
   [/[\p{L}_][\p{L}\p{N}_$]*/uy, whole("word")],
   [/%%/y, () => ({ kind: "symbol", text: "%" })],
@@ -45,14 +48,13 @@ const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | 
  * log are cut off or shortened.
  */
 export function* lexemesOf(sql: string): Generator<Lexeme> {
-  
   for (let at = 0; at < sql.length;) {
     for (const [pattern, read] of RULES) {
       pattern.lastIndex = at;
       const match = pattern.exec(sql);
       if (!match) continue;
       at = pattern.lastIndex;
-if (read) yield read(match);
+      if (read) yield read(match);
       break;
     }
   }

@@ -13,7 +13,8 @@ const OTHER_SQL =
 const AFTER =
   /; args=|\n.*?\b(?:LOG|DETAIL|CONTEXT|HINT|STATEMENT|ERROR|WARNING): {1,2}|\n\(\d+ rows?\)|\n.*\(cost=\d|["'] - PARAMS = /;
 /** Words that have a statement's shape, such as "select a book from the list", lack all of these. */
-const SIGNS = /["`$%=*?•…]|\w\.\w|\w\(|\.\.|\b(?:SELECT|FROM|INTO|SET)\b|\w_\w|^\w+ \w+(, ?\w+)* from \w+( where .*)?;?$/;
+const SIGNS =
+  /["`$%=*?•…]|\w\.\w|\w\(|\.\.|\b(?:SELECT|FROM|INTO|SET)\b|\w_\w|^\w+ \w+(, ?\w+)* from \w+( where .*)?;?$/;
 const LONGEST_QUOTE = 60;
 
 function* textsIn(value: unknown): Generator<string> {

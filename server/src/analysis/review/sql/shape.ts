@@ -19,8 +19,8 @@ export interface Shape {
   readonly terms: readonly Term[];
   /** The text stops in the middle of the statement. */
   readonly isCut: boolean;
-/** A semicolon shows that it doesn't. */
-readonly isEnded: boolean;
+  /** A semicolon shows that it doesn't. */
+  readonly isEnded: boolean;
 }
 
 const TYPE_WORDS = new Set(["with", "without", "time", "zone", "precision", "varying"]);
@@ -117,8 +117,12 @@ class Reader {
   /** On PostgreSQL, Django inserts many rows as one array for each column, and one row as `VALUES`. */
   private unnest(start: number): void {
     const { terms } = this;
-    const row = terms.slice(start).filter(isValue).flatMap((_, at) => [{ text: at === 0 ? "(" : "," }, { text: VALUE }]);
-    if (terms[start - 4]?.text === "select") terms.splice(start - 4, Infinity, { text: "values" }, ...row, { text: ")" });
+    const row = terms
+      .slice(start)
+      .filter(isValue)
+      .flatMap((_, at) => [{ text: at === 0 ? "(" : "," }, { text: VALUE }]);
+    if (terms[start - 4]?.text === "select")
+      terms.splice(start - 4, Infinity, { text: "values" }, ...row, { text: ")" });
   }
 
   private isInValues(start: number): boolean {
