@@ -26,6 +26,7 @@ test.for(SOURCES.sort())("%s has each marked trap, and no other finding", async 
   expect((await findings(workspace, file, OPTIONS)).map(({ line, rule }) => `${line} ${rule}`)).toEqual(marked);
 });
 
+const API = "from rest_framework import pagination, viewsets\n";
 const IN_NORWAY = `Route.objects.filter(ports__country="NO")`;
 
 test.for([
@@ -98,6 +99,11 @@ test.for([
 
 test.for([
   ["unstable-paging", `class Sales(ListView):\n    model = Ticket\n    ordering = "-sold_on"\n    paginate_by = 20\n`],
+  [
+    "unstable-paging",
+    `${API}class Sales(viewsets.ModelViewSet):\n    queryset = Ticket.objects.order_by("price")\n    pagination_class = pagination.LimitOffsetPagination\n`,
+  ],
+  ["repeated-rows", body(`data = {"routes": ${IN_NORWAY}}`, `return render(x, "a.html", data)`)],
   ["unstable-paging", body(`return Paginator(Port.objects.order_by("?"), 10).page(x)`)],
   [
     "frozen-clock",
@@ -135,6 +141,7 @@ test.for([
   body(`return {route.name for route in ${IN_NORWAY}}`),
   body(`routes = ${IN_NORWAY}`, `routes = routes.distinct()`, `return list(routes)`),
   body(`return list(Vessel.objects.filter(Q(crew=x) | Q(crew=None)))`),
+  `${API}class Sales(viewsets.ModelViewSet):\n    queryset = Ticket.objects.order_by("price")\n`,
   body(`return list(Vessel.objects.filter(crew__in=[x]))`),
   body(`return Ticket.objects.order_by("price")[:10]`),
   body(`return Sailing.objects.order_by("-changed")[x:y]`),

@@ -32,22 +32,33 @@ export function isListedAt(code: Code, node: Expression): boolean {
     : parent.type === "generator" && /^(sum|join|list|tuple)$/.test(taker);
 }
 
-/** Whether a queryset becomes the rows of a view, a serializer's data or a template's variable here. */
+/** Whether a dict is handed to a template, here or through its variable. */
+function isContext(code: Code, dict: Expression): boolean {
+  const isRendered = (use: Expression): boolean =>
+    /^(render|render_to_(string|response)|TemplateResponse)$/.test(calledName(code.parentOf(use)) ?? "");
+  const isInContextData = code.functionAround(dict)?.definition.name === "get_context_data";
+  if (dict.kind !== "name") return isInContextData || usesOf(code, dict).some(isRendered);
+  return (
+    isInContextData ||
+    code.partsNear(dict).some((use) => use.kind === "name" && use.name === dict.name && isRendered(use))
+  );
+}
+
+/** Whether a queryset becomes the rows of a view, a prefetch or a paginator, a serializer's data or a template's variable here. */
 export function isShownAt(code: Code, node: Expression): boolean {
   const [parent, statement] = [code.parentOf(node), code.statementsAround(node).at(-1)];
-  const isContext = (name: Expression | undefined): boolean =>
-    name !== undefined && /^(context|ctx)\b/.test(code.text(name));
-  if (parent?.kind === "call")
-    return parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
+  if (parent?.kind === "call") {
+    const isOfMany = parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
+    return isOfMany || /^(Prefetch|\w*Paginator)$/.test(calledName(parent) ?? "");
+  }
+  if (parent) return parent.kind === "dict" && isContext(code, parent);
   const [target] = statement?.kind === "assign" ? statement.targets : [];
-  if (parent?.kind === "dict")
-    return isContext(target) || /^(render|TemplateResponse)$/.test(calledName(code.parentOf(parent)) ?? "");
-  if (parent) return false;
-  if (target?.kind === "subscript") return isContext(target);
+  if (target?.kind === "subscript") return isContext(code, target.owner);
   const owner = code.statementsAround(node).find((each) => each.kind === "class");
   const isOfView = owner?.args.some((base) => /View|Admin/.test(code.text(base))) === true;
-  const name = statement?.kind === "return" ? code.functionAround(node)?.definition.name : target && code.text(target);
-  return isOfView && name === (statement?.kind === "return" ? "get_queryset" : "queryset");
+  if (statement?.kind === "return") return isOfView && code.functionAround(node)?.definition.name === "get_queryset";
+  const attribute = code.functionAround(node) ? "self.queryset" : "queryset";
+  return isOfView && target !== undefined && code.text(target) === attribute;
 }
 
 /** Whether all that matters of a number here is whether it is 0. */

@@ -5,10 +5,11 @@ import { isAggregate } from "../../../orm/expressions/properties";
 import { bind } from "../../../orm/query/bind";
 import { draftOf, isEmpty, isPath, type Query } from "../../../orm/query/query";
 import { isA } from "../../../orm/schema/field-kinds";
-import { type Expression, Unknown } from "../../../python";
+import { type Expression, type Range, targetsOf, Unknown } from "../../../python";
 import { ABOUT_STEPS } from "../../../values/assumption-parts";
 import { calledName, Code } from "../code/code";
 import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
+import { isPagedList, pagesAsUsual } from "../code/paged-views";
 import { pagedRows, paginatorOf } from "../code/pages";
 import { probe } from "../code/probe";
 import { mayBeOtherQuery } from "../guesses";
@@ -71,7 +72,7 @@ function endWithKey(code: Code, query: Query, rows: Expression | undefined): Sug
   return { title, edits: addStep(rows, `.order_by(${[...terms, key].join(", ")})`) };
 }
 
-function problemOf(code: Code, query: Query, place: Expression, rows?: Expression): Problem[] {
+function problemOf(code: Code, query: Query, place: Range, rows?: Expression): Problem[] {
   const flaw = flawOf(query);
   if (!flaw) return [];
   return [
@@ -114,16 +115,14 @@ export const unstablePaging: Rule = {
     return slice && rows ? problemOf(code, operation.query, slice, rows) : [];
   },
   checkStatement(statement, code) {
-    const [target] = statement.kind === "assign" && statement.value ? statement.targets : [];
-    if (target?.kind !== "name" || target.name !== "paginate_by" || code.valueOf(target) === null) return [];
+    if (statement.kind !== "class" || statement.args.length === 0) return [];
     const { py } = code.file.project.django;
-    const owner = code.statementsAround(statement).at(-2);
-    const cls = owner && py.originalClass(owner, code.file.locator.source);
-    // A view that pages in its own way may order the rows there.
-    if (!cls || cls.unreadBase || ["paginate_queryset", "get_paginator"].some((each) => cls.overrides(each))) return [];
+    const cls = py.originalClass(statement, code.file.locator.source);
+    const size = statement.body.flatMap(targetsOf).find((each) => code.text(each) === "paginate_by");
+    if (!cls || !(size ? code.valueOf(size) !== null && pagesAsUsual(cls) : isPagedList(code, cls))) return [];
     const view = (): Unknown => new Unknown("self", "it is the view", { cls, isReceiver: true });
     const found = probe(code.file, () => queryOf(py.callMethod(view(), "get_queryset")));
     if (!found?.result || found.assumptions.some(({ tag }) => ABOUT_STEPS.has(tag))) return [];
-    return problemOf(code, found.result, target);
+    return problemOf(code, found.result, size ?? statement.name);
   },
 };

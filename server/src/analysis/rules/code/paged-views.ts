@@ -1,0 +1,46 @@
+import { Class, Dict, Unknown, type Value } from "../../../python";
+import type { Code } from "./code";
+import { isOwnCode, probe } from "./probe";
+
+const LISTS = /^(ListModelMixin|ListAPIView|ListCreateAPIView|(ReadOnly)?ModelViewSet)$/;
+const COUNTS_OFFSETS = /^(PageNumber|LimitOffset)Pagination$/;
+
+/** The dotted names of a class and its bases, whether or not their package is installed. */
+function namesOf(value: Value | undefined): string[] {
+  if (value instanceof Unknown) return [value.facts.imported ?? value.text];
+  if (!(value instanceof Class)) return [];
+  return value.mro.flatMap(({ dottedName, facts }) => [dottedName, ...(facts.unreadBases ?? []).flatMap(namesOf)]);
+}
+
+const isOfRestFramework = (names: readonly string[], wanted: RegExp): boolean =>
+  names.some((name) => name.startsWith("rest_framework.") && wanted.test(name.replace(/.*\./, "")));
+
+function statesItself(cls: Class, name: string): boolean {
+  const file = cls.ownerOf(name)?.facts.span?.file;
+  return file !== undefined && isOwnCode(file);
+}
+
+function paginationOf({ file }: Code, cls: Class): Value | undefined {
+  if (statesItself(cls, "pagination_class")) return cls.lookup("pagination_class");
+  const { py, settings } = file.project.django;
+  const options = settings.get("REST_FRAMEWORK");
+  const name =
+    options instanceof Dict && options.get("PAGE_SIZE") ? options.get("DEFAULT_PAGINATION_CLASS") : undefined;
+  if (typeof name !== "string") return undefined;
+  return name.startsWith("rest_framework.") ? new Unknown(name, "it is only named") : py.importName(name);
+}
+
+/** Whether a view of REST framework cuts the rows of its `get_queryset()` into pages by offsets, in the order that they have there. */
+export function isPagedList(code: Code, cls: Class): boolean {
+  const unread = cls.mro.flatMap(({ facts }) => facts.unreadBases ?? []).flatMap(namesOf);
+  if (!isOfRestFramework(namesOf(cls), LISTS) || unread.some((name) => !name.startsWith("rest_framework.")))
+    return false;
+  if (["ordering", "list", "filter_queryset", "paginate_queryset"].some((name) => statesItself(cls, name)))
+    return false;
+  return isOfRestFramework(probe(code.file, () => namesOf(paginationOf(code, cls)))?.result ?? [], COUNTS_OFFSETS);
+}
+
+/** The same for a view of Django's that has `paginate_by`. */
+export function pagesAsUsual(cls: Class): boolean {
+  return !cls.unreadBase && !["paginate_queryset", "get_paginator"].some((name) => statesItself(cls, name));
+}
