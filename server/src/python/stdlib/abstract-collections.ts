@@ -14,12 +14,15 @@ import { compare } from "../runtime/operators";
 
 /** An abstract class that built-in types belong to, and any class with all the `telling` methods. */
 function abstract(name: string, bases: readonly Class[], members: readonly Class[], ...telling: string[]): Class {
+  const mark = `__registered_as_${name}__`;
   const hook = fn(({ args: [given] }) => {
     const cls = asClass(given);
     const isTold = telling.length > 0 && telling.every((each) => (cls.lookup(each) ?? null) !== null);
-    return isTold || members.some((each) => cls.extends(each));
+    return isTold || cls.lookup(mark) === true || members.some((each) => cls.extends(each));
   });
-  return nativeClass(`collections.abc.${name}`, bases, { __subclasshook__: hook }, { isFrozen: true });
+  // The classes are shared by all projects, so a registration is kept on the class that is registered.
+  const register = fn(({ args: [given] }) => (asClass(given).attributes.set(mark, true), asClass(given)));
+  return nativeClass(`collections.abc.${name}`, bases, { __subclasshook__: hook, register }, { isFrozen: true });
 }
 
 /** Methods that work as those of a built-in container with the same items. */

@@ -2,16 +2,18 @@ import type { Interpreter } from "../interpreter";
 import type { Members } from "../objects/native";
 import { binasciiModule, hashlibModule, hmacModule, zlibModule } from "./binary";
 import { calendarModule, datetimeModule, zoneinfoModule } from "./datetime";
+import { decimalModule } from "./decimal";
 import { importlibMetadataModule, importlibModule, importlibUtilModule, pkgutilModule } from "./imports";
 import { ioModule } from "./io";
 import { jsonModule } from "./json";
 import { loggingConfigModule, loggingModule, warningsModule } from "./logging";
-import { decimalModule, mathModule, uuidModule } from "./numbers";
+import { mathModule, uuidModule } from "./numbers";
 import { osPathModule, pathlibModule } from "./paths";
 import { randomModule, secretsModule } from "./random";
 import { reModule } from "./regex";
 import { errnoModule, osModule, platformModule, sysModule } from "./system";
 import { codecsModule, gettextModule, stringModule, unicodedataModule } from "./text";
+import { timeModule } from "./time";
 
 type Table = Readonly<Record<string, (py: Interpreter) => Members>>;
 
@@ -29,6 +31,7 @@ const FOR_REQUESTS: Table = {
   "logging.config": loggingConfigModule,
   pkgutil: pkgutilModule,
   platform: platformModule,
+  time: timeModule,
   warnings: warningsModule,
   zlib: zlibModule,
 };

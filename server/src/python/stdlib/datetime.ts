@@ -1,7 +1,7 @@
 import { CivilDate } from "../../values/date";
 import { DateTime } from "../../values/datetime";
 import { Duration, SECOND } from "../../values/duration";
-import { Undecidable } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import { strftime } from "../../values/strftime";
 import { strptime } from "../../values/strptime";
 import { CivilTime, type TimeParts } from "../../values/time";
@@ -27,6 +27,7 @@ import {
   ZONEINFO,
 } from "../objects/types";
 import { Instance, plain, type Value } from "../objects/value";
+import { structTime, summerOffset } from "./time";
 
 const DATE_PARTS = ["year", "month", "day"] as const;
 const CLOCK_PARTS = ["hour", "minute", "second", "microsecond"] as const;
@@ -90,6 +91,24 @@ function fromTimestamp(timestamp: Value | undefined): DateTime {
   return DateTime.fromInstant(Duration.of({ seconds: toFloat(timestamp ?? null) }).microseconds, Zone.UTC);
 }
 
+const CLOCK_LENGTHS = new Map(Object.entries({ hours: 2, minutes: 5, seconds: 8, milliseconds: 12, microseconds: 15 }));
+
+/** A time in ISO 8601 with the digits that `timespec` asks for. */
+function cutTo(text: string, { microsecond }: TimeParts, timespec: Value | undefined, call: Call): string {
+  const name = optional(timespec, asString) ?? "auto";
+  if (name === "auto") return text;
+  const length = CLOCK_LENGTHS.get(name);
+  if (length === undefined) throw new Raised("ValueError", `${call.site.text ?? "This"} has no such \`timespec\`.`);
+  const fraction = String(microsecond).padStart(6, "0");
+  return text.replace(/(\d\d:\d\d:\d\d)(\.\d+)?/, (_, clock: string) => `${clock}.${fraction}`.slice(0, length));
+}
+
+function zoneName(zone: Zone | undefined, call: Call): Value {
+  if (!zone) return null;
+  const isNamed = zone.key === undefined || zone.key === "UTC";
+  return isNamed ? zone.name : call.unknown("the abbreviations of time zones are not known", { cls: STR });
+}
+
 const [FIRST_DAY, LAST_DAY] = [new CivilDate(1, 1, 1), new CivilDate(9999, 12, 31)];
 const LAST_TIME = new CivilTime(23, 59, 59, 999_999);
 const UTC = new TimeZone(Zone.UTC);
@@ -118,6 +137,7 @@ DATE.define({
     for (const [name, part] of Object.entries({ year, week, weekday })) result.attributes.set(name, BigInt(part));
     return result;
   }),
+  timetuple: dated.pure((self) => structTime(self instanceof DateTime ? self : new DateTime(self))),
   isoformat: day.pure((self) => self.isoformat(), STR),
   strftime: dated.pure((self, call) => strftime(self, asString(call.bind("format")[0])), STR),
 });
@@ -167,13 +187,13 @@ DATETIME.define({
     const zone = optional(call.bind("tz?")[0], asZone);
     return instant.astimezone(zone ?? Zone.fixed(instant.astimezone(call.py.host.localZone()).offset ?? 0));
   }, DATETIME),
-  isoformat: moment.pure(
-    (self, call) =>
-      call.keywords.has("timespec")
-        ? call.unknown("`timespec` is not supported", { cls: STR })
-        : self.isoformat(optional(call.bind("sep?")[0], asString)),
-    STR,
-  ),
+  utctimetuple: moment.pure((self) => structTime(self.zone ? self.astimezone(Zone.UTC) : self, 0)),
+  dst: moment.pure((self) => seconds(summerOffset(self))),
+  tzname: moment.pure((self, call) => zoneName(self.zone, call)),
+  isoformat: moment.pure((self, call) => {
+    const [separator, precision] = call.bind("sep?", "timespec?");
+    return cutTo(self.isoformat(optional(separator, asString)), self, precision, call);
+  }, STR),
 });
 
 TIME.define({
@@ -183,7 +203,7 @@ TIME.define({
   max: LAST_TIME,
   fromisoformat: pure(({ args: [text] }) => CivilTime.fromIso(asString(text)), TIME),
   replace: clock.pure((self, call) => self.replace(partsOf(call, TIME_PARTS)), TIME),
-  isoformat: clock.pure((self) => self.isoformat(), STR),
+  isoformat: clock.pure((self, call) => cutTo(self.isoformat(), self, call.bind("timespec?")[0], call), STR),
   strftime: clock.pure((self, call) => strftime(self, asString(call.bind("format")[0])), STR),
 });
 
@@ -202,6 +222,12 @@ TIMEDELTA.define({
 });
 
 TZINFO.define({
+  tzname: zoned.pure((self, call) =>
+    call.args[0] === null && self.fixedOffset === undefined ? null : zoneName(self, call),
+  ),
+  dst: zoned.pure((self, { args: [at = null] }) =>
+    seconds(at === null ? undefined : summerOffset(moment.read(at).withZone(self))),
+  ),
   utcoffset: zoned.pure((self, { args: [at = null] }) =>
     seconds(at === null ? self.fixedOffset : moment.read(at).withZone(self).offset),
   ),

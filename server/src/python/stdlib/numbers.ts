@@ -1,40 +1,13 @@
-import { Decimal, isRounding } from "../../values/decimal";
 import { Uuid } from "../../values/uuid";
 import { pure, pureCreator, Receiver } from "../builtins/lifting";
 import { toFloat, toInteger } from "../builtins/numbers";
-import type { Interpreter } from "../interpreter";
 import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
-import { asBigInt, asString, fn, nativeClass, optional, type Members } from "../objects/native";
-import { BOOL, DECIMAL, FLOAT, INT, STR, UUID } from "../objects/types";
-import { plain, type Value } from "../objects/value";
+import { asBigInt, asString, fn, type Members } from "../objects/native";
+import { FLOAT, INT, STR, UUID } from "../objects/types";
+import type { Value } from "../objects/value";
 
-const ROUNDINGS = ["UP", "DOWN", "CEILING", "FLOOR", "HALF_UP", "HALF_DOWN", "HALF_EVEN"].map(
-  (each) => `ROUND_${each}`,
-);
-
-function toDecimal(given: Value): Decimal {
-  const value = plain(given);
-  if (value instanceof Decimal) return value;
-  return Decimal.of(typeof value === "string" || typeof value === "number" ? value : asBigInt(value));
-}
-
-const decimal = new Receiver(toDecimal);
 const uuid = Receiver.of((value) => value instanceof Uuid, "a UUID");
-
-DECIMAL.define({
-  __new__: pureCreator(DECIMAL, (call) => toDecimal(call.bind("value?", "context?")[0] ?? 0n)),
-  quantize: decimal.pure((self, call) => {
-    const [like, given] = call.bind("exp", "rounding?");
-    const rounding = optional(given, asString) ?? "ROUND_HALF_EVEN";
-    if (!isRounding(rounding)) throw call.mistake(`has no rounding \`${rounding}\``);
-    return self.quantize(toDecimal(like).exponent, rounding);
-  }, DECIMAL),
-  normalize: decimal.pure((self) => self.normalize(), DECIMAL),
-  is_nan: decimal.pure((self) => self.isNaN, BOOL),
-  is_finite: decimal.pure((self) => self.isFinite, BOOL),
-  is_zero: decimal.pure((self) => self.isZero, BOOL),
-});
 
 UUID.define({
   __new__: pureCreator(UUID, (call) => {
@@ -46,16 +19,6 @@ UUID.define({
   ...uuid.properties({ hex: (self) => self.hex }, STR),
   ...uuid.properties({ int: (self) => self.int }, INT),
 });
-
-export function decimalModule(py: Interpreter): Members {
-  const base = nativeClass("decimal.DecimalException", [py.exceptionClass("ArithmeticError")]);
-  return {
-    Decimal: DECIMAL,
-    DecimalException: base,
-    InvalidOperation: py.defineException(nativeClass("decimal.InvalidOperation", [base])),
-    ...Object.fromEntries(ROUNDINGS.map((name) => [name, name])),
-  };
-}
 
 export function uuidModule(): Members {
   const asVersion4 = (digits: string): string => `${digits.slice(0, 12)}4${digits.slice(13, 16)}8${digits.slice(17)}`;
