@@ -19,6 +19,8 @@ export { isToldAlready, proofTable } from "./report/proofs";
 export { sqlText } from "./report/sql-tokens";
 export type * from "./report/types";
 export type * from "./requests/api";
+export type * from "./requests/digest-types";
+export { isTemplateFile } from "./requests/template-files";
 export { counted } from "./report/words";
 export type * from "./selection/types";
 export { ReviewError } from "./review/error";

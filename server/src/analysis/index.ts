@@ -3,6 +3,7 @@ import type { AnswerContext, CompletionList, Detail, DiskChange, FileOptions, Fi
 import type { FunctionReport, InContext, JsonAnswer, Lines, Position, ProjectReport, QueryOptions } from "./api";
 import type { CacheOptions, Checked, Evidence, PlanReport, FindingFilter, RequestTarget, Routes } from "./api";
 import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } from "./api";
+import type { PageDigest, ReachQuestion, Route, SiteFacts, Unexplained } from "./api";
 import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
 import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable, SinceQuestion } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
@@ -219,6 +220,21 @@ export class Analysis {
     options: QueryOptions,
   ): Promise<{ readonly report: FunctionReport; readonly json: string }> {
     return (await requests()).requestAnswer(this.workspace, target, parsed(options));
+  }
+
+  /** The same as an editor shows it beside the code: by the lines behind each statement. */
+  async pageDigest(target: RequestTarget, options: QueryOptions, width: number): Promise<PageDigest | Unexplained> {
+    return (await import("./requests/digest")).pageDigest(this.workspace, target, parsed(options), width);
+  }
+
+  /** For each template or class, the routes that are likely to reach it, the likeliest first. */
+  async routesReaching(question: ReachQuestion, options: FileOptions): Promise<Route[][]> {
+    return (await import("./requests/digest")).routesReaching(this.workspace, question, parsed(options));
+  }
+
+  /** Whether the requests of a file's project can be followed. This one takes no second reading. */
+  async site(file: string, options: FileOptions): Promise<SiteFacts> {
+    return (await import("./requests/site-facts")).siteFacts(this.workspace, file, parsed(options));
   }
 
   /** The routes of the project that a folder belongs to. */

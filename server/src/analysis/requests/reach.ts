@@ -2,13 +2,8 @@ import path from "node:path";
 import type { FileReader } from "../../python";
 import { sourcePath } from "../workspace/files";
 import type { Route } from "./api";
+import type { Reached } from "./digest-types";
 import { isTemplateFile, templateName } from "./template-files";
-
-/** A template or a Python file. With `name`, only that class or function at the top of the file. */
-export interface Reached {
-  readonly file: string;
-  readonly name?: string;
-}
 
 /** A statement at the top of a Python file, with its decorators. */
 interface Definition {
