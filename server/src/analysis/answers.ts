@@ -188,7 +188,7 @@ export type Explanation =
 
 export interface Fix {
   readonly title: string;
-  /** All in the file of the finding. They don't overlap. */
+  /** All in one file, which is that of the finding unless a page's trace gave it. They don't overlap. */
   readonly edits: readonly { readonly region: Region; readonly replacement: string }[];
   /** Nothing else can have been meant, so `check --fix` applies it. */
   readonly safe: boolean;

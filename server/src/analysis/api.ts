@@ -11,6 +11,7 @@ export type { ExplainedJoin, Finding, Fix, Position, Region, Severity, TimeZoneN
 export { isVendor, RUNNABLE_VENDORS, type Unexplained, type Vendor, VENDOR_NAMES } from "./answers";
 export type { Evidence } from "./cache/evidence";
 export { DATA_KINDS, type DataKind, type DataOptions, isVersionNumber, SERVER_URL_VARIABLE } from "./options";
+export type * from "./pages/api";
 export type * from "./references/types";
 export { DEFAULT_ROWS, MOST_ROWS_IN_TABLE, type PlanOptions } from "./options";
 export { holds } from "./regions";

@@ -6,6 +6,7 @@ import type { Region, Report, RuleDescription, Vendor, WantedFixes, ZoneHint } f
 import type { PageDigest, ReachQuestion, Route, SiteFacts, Unexplained } from "./api";
 import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
 import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable, SinceQuestion } from "./api";
+import type { PageFindings, PageQuestion } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
@@ -240,6 +241,12 @@ export class Analysis {
   /** The routes of the project that a folder belongs to. */
   async routes(folder: string, options: FileOptions): Promise<Routes> {
     return (await requests()).listRoutes(this.workspace, folder, parsed(options));
+  }
+
+  /** What only the trace of a whole page shows, on sample data. It takes as long as those traces. Never rejects. */
+  async pageFindings(question: PageQuestion, options: FileOptions, fixes: WantedFixes = "none"): Promise<PageFindings> {
+    const request = requestOf(question.folder, options, fixes);
+    return (await import("./pages")).pageFindings(this.workspace, question, request);
   }
 
   // Files

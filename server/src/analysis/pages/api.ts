@@ -1,0 +1,33 @@
+// The plain data about the findings of whole pages that goes into `Analysis` and comes out of it.
+
+import type { Finding } from "../answers";
+import type { Route } from "../requests/api";
+
+/** Which pages of a site are to be traced. With neither `routes` nor `files`, all are. */
+export interface PageQuestion {
+  /** The project's folder, or one inside it. */
+  readonly folder: string;
+  /** Some of those that `Analysis.routes` gave. */
+  readonly routes?: readonly Route[];
+  /** Python files and templates. The routes that are likely to reach them are traced. */
+  readonly files?: readonly string[];
+  /** The likeliest to repeat a statement come first. */
+  readonly mostRoutes?: number;
+  /** Told before each page. */
+  readonly progress?: (done: number, total: number) => void;
+  /** Ends the work before the next page. The answer then has what was found so far. */
+  readonly signal?: AbortSignal;
+}
+
+export interface PageFindings {
+  /**
+   * In any of the project's files, with levels and `ignore` comments applied, and without those that `Analysis.findings`
+   * gives. Two routes may give the same finding, at the same place. A fix edits one file, often not that of its finding.
+   */
+  readonly findings: readonly Finding[];
+  /** How many routes were traced, and how many of those that were asked for a limit has left out. */
+  readonly traced: number;
+  readonly leftOut: number;
+  /** Why no page can be traced, such as that Django is not installed. */
+  readonly problem?: string;
+}
