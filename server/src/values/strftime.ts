@@ -74,14 +74,18 @@ export function strftime(value: DateTime | CivilDate | CivilTime, pattern: strin
         ? new DateTime(value)
         : value;
   const [numbers, words] = [numbersOf(moment), wordsOf(moment)];
-  return pattern.replace(/%([-_0]?)(.)/g, (directive, flag: string, code: string) => {
+  return pattern.replace(/%([-_0]?)(\d{0,2})(.)/g, (directive, flag: string, least: string, code: string) => {
     const [number, compound] = [numbers[code], COMPOUNDS[code]];
     if (number) {
       const [amount, width, usual = "0"] = number;
-      return String(amount).padStart(flag === "-" ? 0 : width, flag === "_" ? " " : flag || usual);
+      return String(amount).padStart(
+        Math.max(Number(least), flag === "-" ? 0 : width),
+        flag === "_" ? " " : flag || usual,
+      );
     }
     const text = compound === undefined ? words[code] : strftime(moment, compound);
-    if (text === undefined || flag) throw new Undecidable(`\`${directive}\` is not supported in a date format`);
+    if (text === undefined || flag || least)
+      throw new Undecidable(`\`${directive}\` is not supported in a date format`);
     return text;
   });
 }

@@ -13,6 +13,7 @@ import {
   classMethod,
   Dict,
   Instance,
+  LIST,
   List,
   type Members,
   method,
@@ -114,7 +115,12 @@ function conversions(dj: Django): Members {
     db_type: columnType,
     cast_db_type: method((self, call) => castType(fieldTypeOf(dj, self), connectionOf(dj, call.bind("connection")[0]))),
     get_internal_type: method((self) => storageKind(builtIn(self))),
-    value_from_object: method((self, call) => py.getAttribute(call.bind("obj")[0], asString(option(self, "attname")))),
+    value_from_object: method((self, call) => {
+      const [owner] = call.bind("obj");
+      const held = (): Value => py.getAttribute(owner, asString(option(self, "attname")));
+      if (!isA(builtIn(self), "ManyToManyField")) return held();
+      return py.getAttribute(owner, "pk") === null ? new List() : py.call(LIST, [py.callMethod(held(), "all")]);
+    }),
   };
 }
 

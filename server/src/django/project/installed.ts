@@ -55,7 +55,7 @@ export function installedPackages({ py, settings, environment }: Django): Pick<H
   };
   const isLeftUnread = (top: string): boolean => {
     const [folder = ""] = py.modules.locate(top)?.folders ?? [];
-    if (!isInstalledCode(folder) || !isUnrelated(py.sources, folder)) return false;
+    if (STANDARD_LIBRARY.has(top) || !isInstalledCode(folder) || !isUnrelated(py.sources, folder)) return false;
     return !settings.installedApps.some((app) => isNeededBy(app, top));
   };
   return {

@@ -63,7 +63,17 @@ export function addMembers(dj: Django): void {
   appConfigClass(dj).define({
     verbose_name: unlessSet((self) => py.callMethod(py.getAttribute(self, "label"), "title")),
   });
-  optionsClass(dj).define({ select_on_save: false, db_table_comment: "", db_tablespace: "" });
+  optionsClass(dj).define({
+    select_on_save: false,
+    db_table_comment: "",
+    db_tablespace: "",
+    related_fkey_lookups: property((self) => {
+      const limits = py
+        .iterate(py.getAttribute(self, "related_objects"))
+        .map((each) => py.getAttribute(each, "limit_choices_to"));
+      return new List(limits.filter((each) => py.isTrue(each)));
+    }),
+  });
   define("django.db.connections", {
     settings: property(() => databaseSettings(dj)),
     databases: property(() => databaseSettings(dj)),

@@ -42,7 +42,8 @@ function viaMethod(py: Interpreter, value: Value, names: readonly string[]): Val
   const unread =
     value.plain === undefined &&
     (value.cls.unreadBase !== undefined || value.cls.mro.some(({ facts }) => facts.isPartial));
-  return name === undefined && !unread ? value : py.callMethod(value, name ?? names[0] ?? "");
+  const method = name ?? (unread ? names.find((each) => py.findAttribute(value, each) !== undefined) : undefined);
+  return method === undefined ? value : py.callMethod(value, method);
 }
 
 export const ownInteger = (py: Interpreter, value: Value): Value =>

@@ -53,8 +53,15 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
   }),
 );
 
+const SCALARS = new Set("int bool float date datetime time timedelta Decimal UUID tzinfo timezone ZoneInfo".split(" "));
+const OF_CONTAINERS = /^__((get|set|del)item|contains|len|reversed)__$/;
+
+/** Whether a built-in type may have a special name. */
+export const mayHaveSpecial = (type: string, name: string): boolean =>
+  SPECIAL_NAMES.has(name) && !(SCALARS.has(type) && OF_CONTAINERS.test(name));
+
 /** The special names that some built-in type has. No built-in value has any other, such as `__html__`. */
-export const SPECIAL_NAMES: ReadonlySet<string> = new Set(
+const SPECIAL_NAMES: ReadonlySet<string> = new Set(
   `abs add and bool bytes ceil class_getitem complex contains copy deepcopy delitem dir divmod float floor floordiv format
   ge getitem getnewargs getstate gt iadd iand imul index int invert ior isub ixor le len lshift lt mod mul neg or pos pow
   radd rand rdivmod reduce reduce_ex reversed rfloordiv rlshift rmod rmul ror round rpow rrshift rshift rsub rtruediv rxor

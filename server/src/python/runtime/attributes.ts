@@ -6,7 +6,7 @@ import { Class, isExactClass } from "../objects/class";
 import { Dict, Tuple } from "../objects/containers";
 import { undoLog } from "../objects/journal";
 import { Deferred } from "../objects/namespace";
-import { SPECIAL_NAMES } from "../objects/real-names";
+import { mayHaveSpecial } from "../objects/real-names";
 import { BYTES, OBJECT, STR, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, Property } from "../objects/value";
 import { Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
@@ -79,7 +79,8 @@ function isSurelyAbsent(py: Interpreter, owner: Value, name: string): boolean {
   if (owner instanceof UserFunction) return name !== "__closure__" && isExact(py);
   if (owner instanceof NativeFunction) return !/^__((qual)?name|module|code)__$/.test(name) && isExact(py);
   const cls = owner instanceof Class ? owner : typeOf(owner);
-  if (!name.startsWith("__") || SPECIAL_NAMES.has(name) || cls.unreadBase) return false;
+  if (!name.startsWith("__") || cls.unreadBase) return false;
+  if (cls.mro.some((each) => each.facts.isPartial && mayHaveSpecial(each.name, name))) return false;
   if (name === "__iter__" && (cls.extends(STR) || cls.extends(BYTES))) return false;
   return isExact(py) && cls.mro.every(({ facts }) => !facts.isPartial || (facts.isFrozen && facts.realNames));
 }
