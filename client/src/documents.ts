@@ -10,6 +10,12 @@ export const DOCUMENTS = [
   { scheme: "untitled", language: SCRATCHPAD },
 ];
 
+/** `django-html` is the language that Django's extensions give templates. */
+export const TEMPLATES = [
+  { scheme: "file", language: "html" },
+  { scheme: "file", language: "django-html" },
+];
+
 /** A place in a document. */
 export interface Place {
   readonly document: vscode.TextDocument;
@@ -18,6 +24,10 @@ export interface Place {
 
 export function isServed(document: vscode.TextDocument): boolean {
   return vscode.languages.match(DOCUMENTS, document) > 0;
+}
+
+export function isTemplate(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(TEMPLATES, document) > 0;
 }
 
 /** The editor that has the focus, if it shows Python or a scratchpad. */
@@ -36,7 +46,8 @@ export function cursorOf({ document, selection }: vscode.TextEditor): Place {
 
 /** A file of the project that the user is working in. It need not exist. */
 export function currentFile(): vscode.Uri | undefined {
-  const editor = activeEditor() ?? visibleEditor();
+  const active = vscode.window.activeTextEditor;
+  const editor = active && isTemplate(active.document) ? active : (activeEditor() ?? visibleEditor());
   const [folder] = vscode.workspace.workspaceFolders ?? [];
   return editor?.document.uri ?? (folder && vscode.Uri.joinPath(folder.uri, "manage.py"));
 }

@@ -4,6 +4,7 @@ import { DataPicker } from "./data-picker";
 import { FieldCommands } from "./fields";
 import { ExplainPanel } from "./panel/panel";
 import { ProjectCommands } from "./project-commands";
+import { RequestCommands } from "./requests";
 import { ReviewCommands } from "./review";
 import { Server } from "./server";
 import { ServerUrl } from "./server-url";
@@ -19,12 +20,14 @@ export function activate(context: vscode.ExtensionContext): void {
   const status = new VendorStatus(server);
   const project = new ProjectCommands(server, panel);
   const queries = new QueryCommands(server, panel);
+  const requests = new RequestCommands(server, panel);
   const data = new DataPicker(server, serverUrl);
   const review = new ReviewCommands(server);
   const fields = new FieldCommands(server);
   const commands: Record<string, (...given: PlaceArguments) => unknown> = {
     explainQuery: (...given) => queries.explain(...given),
     traceFunction: (...given) => queries.trace(...given),
+    traceRequest: (page) => requests.trace(page),
     copySql: (...given) => queries.copySql(...given),
     showSqlChanges: (ref) => review.showChanges(ref),
     findQuery: (sql) => review.find(sql),

@@ -2,6 +2,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
+  HoverRequest,
   LanguageClient,
   type MessageSignature,
   type Middleware,
@@ -17,24 +18,15 @@ import {
   SERVER_URL_VARIABLE,
   workspaceTrusted,
 } from "../../server/src/protocol";
-import { DOCUMENTS, isServed, type Place, SCRATCHPAD } from "./documents";
+import { DOCUMENTS, isServed, isTemplate, type Place, positionParams, SCRATCHPAD, TEMPLATES } from "./documents";
+import { hoverLinks } from "./hover-links";
 import { pythonEnvironments } from "./python-environment";
 import type { ServerUrl } from "./server-url";
 
 async function looksLikeDjango(document: vscode.TextDocument): Promise<boolean> {
-  if (document.languageId === SCRATCHPAD || DJANGO_MENTION.test(document.getText())) return true;
+  if (document.languageId === SCRATCHPAD || (isServed(document) && DJANGO_MENTION.test(document.getText())))
+    return true;
   return (await vscode.workspace.findFiles("**/manage.py", "**/{node_modules,site-packages}/**", 1)).length > 0;
-}
-
-/** Apart from the server's Markdown, which holds the user's text and so may run no command. They come first: a hover scrolls. */
-function hoverLinks({ document, position: { line, character } }: Place): vscode.MarkdownString {
-  const place = encodeURIComponent(JSON.stringify([document.uri.toString(), { line, character }]));
-  const query = place.replaceAll("(", "%28").replaceAll(")", "%29");
-  const links = new vscode.MarkdownString(
-    `[Explain Query](command:querysight.explainQuery?${query}) · [Copy SQL](command:querysight.copySql?${query})`,
-  );
-  links.isTrusted = { enabledCommands: ["querysight.explainQuery", "querysight.copySql"] };
-  return links;
 }
 
 /** A request that is under way when the server stops has no answer, and that is no error to show. */
@@ -112,7 +104,7 @@ export class Server {
   }
 
   private async startFor(document: vscode.TextDocument): Promise<void> {
-    if (this.started || !isServed(document)) return;
+    if (this.started || !(isServed(document) || (isTemplate(document) && /\{[{%]/.test(document.getText())))) return;
     if (await looksLikeDjango(document)) await this.start();
     else this.log.info(`${path.basename(document.fileName)} doesn't look like Django's, so nothing is started.`);
   }
@@ -138,7 +130,7 @@ export class Server {
       "Querysight",
       { module, transport: TransportKind.ipc, options },
       {
-        documentSelector: DOCUMENTS,
+        documentSelector: [...DOCUMENTS, ...TEMPLATES],
         outputChannel: this.log,
         initializationOptions: (): InitializationOptions => ({ trusted: vscode.workspace.isTrusted }),
         middleware: this.middleware(),
@@ -169,10 +161,16 @@ export class Server {
 
   private middleware(): Middleware {
     return {
-      provideHover: async (document, position, token, next) => {
-        this.hovered.fire({ document, position });
-        const hover = await next(document, position, token);
-        return hover && new vscode.Hover([hoverLinks({ document, position }), ...hover.contents], hover.range);
+      // The client's own request would drop what a hover says of its page.
+      provideHover: async (document, position, token) => {
+        const [place, client] = [{ document, position }, await this.start()];
+        this.hovered.fire(place);
+        const answer = await client
+          .sendRequest(HoverRequest.type, positionParams(place), token)
+          .catch((error: unknown) => client.handleFailedRequest(HoverRequest.type, token, error, null));
+        if (!answer) return null;
+        const { contents, range } = client.protocol2CodeConverter.asHover(answer);
+        return new vscode.Hover([...hoverLinks(answer, place), ...contents], range);
       },
       workspace: {
         configuration: async (params, token, next) => {

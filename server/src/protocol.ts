@@ -1,4 +1,5 @@
 import {
+  type Hover,
   NotificationType0,
   RequestType,
   type TextDocumentIdentifier,
@@ -7,7 +8,7 @@ import {
 import type { AnswerContext, DataKind, Detail, FunctionReport, ProjectReport, Report } from "./analysis/api";
 import type { Found, SqlDiff } from "./analysis/api";
 import type { ScopedChoices, Table, Vendor } from "./analysis/api";
-import type { FieldReferences, Refusal } from "./analysis/api";
+import type { FieldReferences, Refusal, RequestTarget, Routes } from "./analysis/api";
 
 export type * from "./analysis/api";
 export { DJANGO_MENTION, RUNNABLE_VENDORS, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
@@ -54,6 +55,25 @@ export const explainRequest = new RequestType<ExplainParams, QueryAnswer | null,
 
 /** The function on or around a position's line. Null where there is none. */
 export const traceRequest = new RequestType<ExplainParams, TraceAnswer | null, void>("querysight/trace");
+
+/** A page of the project that a file belongs to. It is the argument of the command `querysight.traceRequest`. */
+export interface PageAddress extends TextDocumentIdentifier, Omit<RequestTarget, "folder"> {}
+
+export interface RequestTraceParams extends PageAddress {
+  readonly choices?: Choices;
+}
+
+/** Every statement of a GET request. Null for a document that is no file. */
+export const requestTraceRequest = new RequestType<RequestTraceParams, TraceAnswer | null, void>(
+  "querysight/traceRequest",
+);
+
+export const routesRequest = new RequestType<TextDocumentIdentifier, Routes | null, void>("querysight/routes");
+
+/** A hover that is about a page, and not about one query. `page` is null while the pages are being traced. */
+export interface PageHover extends Hover {
+  readonly page: PageAddress | null;
+}
 
 export interface DetailParams extends ExplainParams {
   readonly kind: Detail["kind"];

@@ -3,6 +3,7 @@ import {
   type Choices,
   type Context,
   detailRequest,
+  type PageAddress,
   type QueryAnswer,
   type TraceAnswer,
 } from "../../../server/src/protocol";
@@ -12,19 +13,22 @@ import { Anchor, type SavedAnchor } from "./anchor";
 import { ChoiceStore, type SavedChoices } from "./choice-store";
 import { Follower } from "./follower";
 import type { PanelState, Tab } from "./messages";
+import { RequestFollower } from "./request-follower";
 import { FUNCTION, QUERY } from "./subjects";
 
 const PAUSE_IN_TYPING_MS = 120;
+/** The trace of a request can't be given up once it has begun. */
+const PAUSE_BEFORE_REQUEST_MS = 400;
 
 /** What comes back after a reload of the window. */
-export interface SavedPanel extends SavedChoices, Pick<PanelState, "pinned" | "tab"> {
+export interface SavedPanel extends SavedChoices, Pick<PanelState, "pinned" | "tab" | "page"> {
   readonly query?: SavedAnchor;
   readonly traced?: SavedAnchor;
 }
 
 /** What the panel shows: the query and the function that it follows, and the latest answers about them. */
 export class LiveQuery implements vscode.Disposable {
-  private view: Omit<PanelState, "query" | "trace" | "choices"> = {
+  private view: Omit<PanelState, "query" | "trace" | "page" | "choices"> = {
     problems: 0,
     pinned: false,
     tab: "result",
@@ -34,6 +38,8 @@ export class LiveQuery implements vscode.Disposable {
   private readonly query: Follower<QueryAnswer>;
   /** It is updated only while its tab is open. */
   private readonly traced: Follower<TraceAnswer>;
+  /** While there is one, the Trace tab shows it in place of a function. */
+  private requested: RequestFollower | undefined;
   /** Only the latest update's answers are shown. The requests of those before it are cancelled. */
   private latest = new vscode.CancellationTokenSource();
   private timer: NodeJS.Timeout | undefined;
@@ -48,12 +54,18 @@ export class LiveQuery implements vscode.Disposable {
 
   get state(): PanelState {
     const choices = this.chosen.in(this.context?.scope);
-    return { ...this.view, choices, query: this.query.shown, trace: this.traced.shown };
+    const trace = (this.requested ?? this.traced).shown;
+    return { ...this.view, choices, query: this.query.shown, trace, page: this.page };
+  }
+
+  get page(): PageAddress | undefined {
+    return this.requested?.page;
   }
 
   get saved(): SavedPanel {
     const { pinned, tab } = this.view;
-    return { pinned, tab, ...this.chosen.params, query: this.query.anchor?.saved, traced: this.traced.anchor?.saved };
+    const anchors = { query: this.query.anchor?.saved, traced: this.traced.anchor?.saved };
+    return { pinned, tab, page: this.page, ...this.chosen.params, ...anchors };
   }
 
   get context(): Context | undefined {
@@ -61,12 +73,12 @@ export class LiveQuery implements vscode.Disposable {
   }
 
   get place(): Place | undefined {
-    return this.front.anchor?.place;
+    return this.frontFollower.anchor?.place;
   }
 
   /** Whether the user asked for what the open tab shows, as it now stands. */
   get isExplicit(): boolean {
-    return this.front.isExplicit;
+    return this.frontRequest !== undefined || this.frontFollower.isExplicit;
   }
 
   /** Whether the regions in the open tab still fit the code. */
@@ -81,16 +93,24 @@ export class LiveQuery implements vscode.Disposable {
 
   /** On the user's command. */
   explain(place: Place): Promise<void> {
+    this.requested = undefined;
     this.query.aim(place, true);
     this.traced.aim(undefined);
     return this.openTab(this.view.tab === "trace" ? "result" : this.view.tab);
   }
 
   /** On the user's command. Outside a function it shows no earlier trace, which would pass for the answer. */
-  trace(place: Place): Promise<void> {
+  trace(place: Place | undefined): Promise<void> {
+    this.requested = undefined;
     this.traced.forget();
     this.traced.aim(place, true);
     this.query.aim(place);
+    return this.openTab("trace");
+  }
+
+  /** On the user's command. It stays, wherever the cursor goes, until another command. */
+  request(page: PageAddress): Promise<void> {
+    this.requested = new RequestFollower(page, this.server);
     return this.openTab("trace");
   }
 
@@ -98,6 +118,7 @@ export class LiveQuery implements vscode.Disposable {
     this.chosen.restore(saved);
     this.query.anchor = saved.query && new Anchor(saved.query);
     this.traced.anchor = saved.traced && new Anchor(saved.traced);
+    this.requested = saved.page && new RequestFollower(saved.page, this.server);
     this.set({ pinned: saved.pinned, tab: saved.tab, busy: true });
     this.refresh();
   }
@@ -105,6 +126,7 @@ export class LiveQuery implements vscode.Disposable {
   cursorMoved(place: Place): void {
     if (this.view.pinned) return;
     for (const follower of this.followers) follower.aim(place);
+    if (this.frontRequest) return;
     // What was on its way is dropped, and has to be asked for again if the cursor is on no query.
     this.front.isOutdated ||= this.view.busy;
     this.schedule();
@@ -113,6 +135,7 @@ export class LiveQuery implements vscode.Disposable {
   /** Any file may hold a model. */
   edited(change: vscode.TextDocumentChangeEvent): void {
     for (const follower of this.followers) follower.edited(change);
+    if (this.requested) this.requested.isEdited = true;
     this.refresh();
   }
 
@@ -124,6 +147,7 @@ export class LiveQuery implements vscode.Disposable {
 
   refresh(): void {
     for (const follower of this.followers) follower.outdate();
+    if (this.requested) this.requested.isOutdated = true;
     this.schedule();
   }
 
@@ -139,6 +163,7 @@ export class LiveQuery implements vscode.Disposable {
   choose(choices: Choices): void {
     this.chosen.set(choices, this.context?.scope);
     for (const follower of this.followers) follower.isOutdated = true;
+    if (this.requested) this.requested.isOutdated = true;
     this.render();
     this.schedule();
   }
@@ -160,7 +185,15 @@ export class LiveQuery implements vscode.Disposable {
   }
 
   /** The one that the open tab shows. */
-  private get front(): Follower<QueryAnswer> | Follower<TraceAnswer> {
+  private get front(): Follower<QueryAnswer> | Follower<TraceAnswer> | RequestFollower {
+    return this.frontRequest ?? this.frontFollower;
+  }
+
+  private get frontRequest(): RequestFollower | undefined {
+    return this.view.tab === "trace" ? this.requested : undefined;
+  }
+
+  private get frontFollower(): Follower<QueryAnswer> | Follower<TraceAnswer> {
     return this.view.tab === "trace" ? this.traced : this.query;
   }
 
@@ -171,7 +204,8 @@ export class LiveQuery implements vscode.Disposable {
 
   private schedule(): void {
     this.dispose();
-    this.timer = setTimeout(() => void this.update(), PAUSE_IN_TYPING_MS);
+    const pause = this.frontRequest?.isEdited ? PAUSE_BEFORE_REQUEST_MS : PAUSE_IN_TYPING_MS;
+    this.timer = setTimeout(() => void this.update(), pause);
   }
 
   private async update(): Promise<void> {
@@ -179,7 +213,8 @@ export class LiveQuery implements vscode.Disposable {
     const { token } = (this.latest = new vscode.CancellationTokenSource());
     const isCancelled = (): boolean => token.isCancellationRequested;
     try {
-      if (this.view.tab === "trace") await this.updateTrace(token);
+      if (this.frontRequest) await this.updateRequest(this.frontRequest, token);
+      else if (this.view.tab === "trace") await this.updateTrace(token);
       if (!isCancelled()) await this.updateQuery(token);
     } catch (error) {
       if (isCancelled()) return;
@@ -187,6 +222,13 @@ export class LiveQuery implements vscode.Disposable {
       this.front.goStale("The language server didn't answer. Try Querysight: Restart.");
     }
     if (!isCancelled()) this.set({ busy: false });
+  }
+
+  private async updateRequest(requested: RequestFollower, token: vscode.CancellationToken): Promise<void> {
+    if (!requested.isOutdated) return;
+    this.set({ busy: true });
+    await requested.update(this.chosen.in(requested.shown.answer?.context.scope), token);
+    this.render();
   }
 
   private async updateTrace(token: vscode.CancellationToken): Promise<void> {

@@ -2,6 +2,7 @@ import type {
   Choices,
   Detail,
   Fix,
+  PageAddress,
   QueryAnswer,
   Region,
   RowsFormat,
@@ -22,6 +23,8 @@ export interface Shown<Answer> {
 export interface PanelState {
   readonly query: Shown<QueryAnswer>;
   readonly trace: Shown<TraceAnswer>;
+  /** Present while `trace` is that of a request, and not of a function. */
+  readonly page?: PageAddress;
   /** How many diagnostics the query has now, even while its answer is stale. */
   readonly problems: number;
   readonly pinned: boolean;
@@ -51,6 +54,8 @@ export type FromView =
   | { readonly kind: "highlight"; readonly region: Region | undefined }
   | { readonly kind: "pin"; readonly pinned: boolean }
   | { readonly kind: "choose"; readonly choices: Choices }
+  /** Without a page, the Trace tab goes back to the function at the cursor. */
+  | { readonly kind: "request"; readonly page?: PageAddress }
   | { readonly kind: "tab"; readonly tab: Tab }
   /** `reminder` says what is left to do once the fix is applied. */
   | { readonly kind: "fix"; readonly fix: Fix; readonly reminder?: string };

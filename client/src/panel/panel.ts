@@ -1,7 +1,7 @@
 import * as vscode from "vscode";
-import { formatRowsRequest, type Region, type Report } from "../../../server/src/protocol";
+import { formatRowsRequest, type PageAddress, type Region, type Report } from "../../../server/src/protocol";
 import { copyRows, copySql } from "../clipboard";
-import { cursorOf, isServed, type Place, rangeOf, uriOf, visibleEditor } from "../documents";
+import { cursorOf, isServed, isTemplate, type Place, rangeOf, uriOf, visibleEditor } from "../documents";
 import type { Server } from "../server";
 import { LiveQuery, type SavedPanel } from "./live-query";
 import type { FromView, ToView } from "./messages";
@@ -39,7 +39,8 @@ class OpenPanel {
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.follow(textEditor)),
       vscode.window.onDidChangeActiveTextEditor((editor) => this.follow(editor)),
       vscode.workspace.onDidChangeTextDocument((change) => {
-        if (!isServed(change.document) || change.contentChanges.length === 0) return;
+        const matters = isServed(change.document) || (isTemplate(change.document) && this.query.page !== undefined);
+        if (!matters || change.contentChanges.length === 0) return;
         this.highlight.show(undefined);
         this.query.edited(change);
       }),
@@ -51,9 +52,10 @@ class OpenPanel {
   }
 
   follow(editor: vscode.TextEditor | undefined): void {
-    if (!editor || !isServed(editor.document) || !this.view.visible) return;
-    if (!this.isVisiting(editor)) this.query.cursorMoved(cursorOf(editor));
-    this.point(cursorOf(editor));
+    if (!editor || !this.view.visible) return;
+    const isPython = isServed(editor.document);
+    if (isPython && !this.isVisiting(editor)) this.query.cursorMoved(cursorOf(editor));
+    if (isPython || isTemplate(editor.document)) this.point(cursorOf(editor));
   }
 
   point({ document, position }: Place): void {
@@ -110,6 +112,10 @@ class OpenPanel {
       case "choose":
         query.choose(message.choices);
         break;
+      case "request": {
+        const editor = visibleEditor();
+        return message.page ? query.request(message.page) : query.trace(editor && cursorOf(editor));
+      }
       case "tab":
         return query.openTab(message.tab);
       case "fix":
@@ -151,6 +157,10 @@ export class ExplainPanel implements vscode.Disposable {
 
   trace(place: Place): Promise<void> {
     return this.shown().query.trace(place);
+  }
+
+  request(page: PageAddress): Promise<void> {
+    return this.shown().query.request(page);
   }
 
   dispose(): void {

@@ -1,14 +1,21 @@
 import type { CodeAction, CodeActionParams, CodeLens, CompletionList, Diagnostic } from "vscode-languageserver";
 import type { Hover, InlayHint, Location, Range, TextDocumentPositionParams } from "vscode-languageserver";
 import type { Analysis } from "../analysis";
-import type { Finding, Pause, QueryOptions, Vendor, WantedFixes } from "../analysis/api";
+import {
+  type Finding,
+  isTemplateFile,
+  type Pause,
+  type QueryOptions,
+  type Vendor,
+  type WantedFixes,
+} from "../analysis/api";
 import type { ProjectSummary } from "../protocol";
 import { codeLensOf, inlayHintOf } from "./annotations";
 import { completionListOf } from "./completion";
 import { diagnosticOf, quickFixes, SOURCE } from "./diagnostics";
 import { HOVER_ROWS, HOVER_WIDTH, hoverMarkdown } from "./hover";
 import { PanelAnswers } from "./panel-answers";
-import { fileOf, linesOf, locationOf, positionOf, rangeOf } from "./positions";
+import { fileOf, linesOf, locationOf, pythonPositionOf, rangeOf } from "./positions";
 import { type Settings, type SettingsStore, withProblemsOf } from "./settings";
 import { statusMarkdown } from "./status";
 
@@ -26,7 +33,7 @@ export class Answers {
   }
 
   async hover(params: TextDocumentPositionParams, signal: AbortSignal): Promise<Hover | null> {
-    const position = positionOf(params);
+    const position = pythonPositionOf(params);
     if (!position) return null;
     const settings = await this.settings.of(position.file);
     const options: QueryOptions = { ...settings, findings: "proven", limit: HOVER_ROWS, run: this.run(false), signal };
@@ -66,13 +73,13 @@ export class Answers {
   }
 
   async completions(params: TextDocumentPositionParams): Promise<CompletionList | null> {
-    const position = positionOf(params);
+    const position = pythonPositionOf(params);
     const found = position && (await this.analysis.completions(position, await this.settings.of(position.file)));
     return found ? completionListOf(found) : null;
   }
 
   async definition(params: TextDocumentPositionParams): Promise<Location | null> {
-    const position = positionOf(params);
+    const position = pythonPositionOf(params);
     const found = position && (await this.analysis.definition(position, await this.settings.of(position.file)));
     return found ? locationOf(found) : null;
   }
@@ -86,9 +93,10 @@ export class Answers {
   }
 
   async project(uri: string): Promise<ProjectSummary | null> {
-    const served = await this.served(uri);
-    if (!served) return null;
-    const report = withProblemsOf(served[1], await this.analysis.project(...served));
+    const file = fileOf(uri);
+    if (file === undefined) return null;
+    const settings = await this.settings.of(file);
+    const report = withProblemsOf(settings, await this.analysis.project(file, settings));
     const { root, fixtures, database, example } = report;
     return { root, markdown: statusMarkdown(report), fixtures, database, example };
   }
@@ -97,10 +105,10 @@ export class Answers {
     return !this.trusted ? "untrusted" : waits ? "always" : "ifReady";
   }
 
-  /** Undefined for a document that is no file. */
+  /** Undefined for a document that is no file, and for a template. */
   private async served(uri: string): Promise<readonly [file: string, settings: Settings] | undefined> {
     const file = fileOf(uri);
-    return file === undefined ? undefined : [file, await this.settings.of(file)];
+    return file === undefined || isTemplateFile(file) ? undefined : [file, await this.settings.of(file)];
   }
 
   private async findings(uri: string, pause: Pause, fixes: WantedFixes): Promise<readonly Finding[]> {

@@ -1,4 +1,5 @@
 import { type CodeAction, CodeActionKind, type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
+import { URI } from "vscode-uri";
 import { Analysis } from "../analysis";
 import type { Finding, Severity } from "../analysis/api";
 import { locationOf, rangeOf } from "./positions";
@@ -27,13 +28,20 @@ export function diagnosticOf(finding: Finding): Diagnostic {
 }
 
 export function quickFixes(uri: string, finding: Finding): CodeAction[] {
+  // The fix for a line of a template is in its view.
+  const uriOf = (file = finding.file): string => (file === finding.file ? uri : URI.file(file).toString());
   return finding.fixes.map(({ title, edits }, index) => ({
     title,
     kind: CodeActionKind.QuickFix,
     diagnostics: [diagnosticOf(finding)],
     isPreferred: index === 0,
     edit: {
-      changes: { [uri]: edits.map(({ region, replacement }) => ({ range: rangeOf(region), newText: replacement })) },
+      changes: {
+        [uriOf(edits[0]?.region.file)]: edits.map(({ region, replacement }) => ({
+          range: rangeOf(region),
+          newText: replacement,
+        })),
+      },
     },
   }));
 }

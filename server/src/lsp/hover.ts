@@ -71,7 +71,10 @@ function folded(sql: string): string {
     .replaceAll(BRACKETED_FOLD, "($1)");
 }
 
-function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement, caption: readonly string[]): string[] {
+export function statementBlocks(
+  { sql, parameters, table, outcome }: ReportedStatement,
+  caption: readonly string[],
+): string[] {
   const summary = [...(outcome === undefined ? [] : [`**${outcome}**`]), ...caption].join(" · ");
   const lines = [...(parameters.length > 0 ? [parametersText(parameters)] : []), summary].filter(Boolean);
   return [
@@ -81,7 +84,7 @@ function statementBlocks({ sql, parameters, table, outcome }: ReportedStatement,
   ];
 }
 
-function remarks(title: string, messages: readonly string[], separator = "  \n"): string[] {
+export function remarks(title: string, messages: readonly string[], separator = "  \n"): string[] {
   return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(separator)}`] : [];
 }
 

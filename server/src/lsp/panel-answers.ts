@@ -1,13 +1,13 @@
 import type { Analysis } from "../analysis";
 import type { FunctionReport, InContext, Position, QueryOptions, Report } from "../analysis/api";
 import type { Context, Detail, DetailParams, ExplainParams, QueryAnswer, TraceAnswer } from "../protocol";
-import { positionOf } from "./positions";
+import { pythonPositionOf } from "./positions";
 import { type Settings, type SettingsStore, withClock, withProblemsOf } from "./settings";
 
 const ROWS = 1000;
 /** A trace may have hundreds of statements. */
-const TRACE_ROWS = 100;
-const WIDTH = 72;
+export const TRACE_ROWS = 100;
+export const WIDTH = 72;
 
 /** A request with the panel's choices applied. */
 interface Question {
@@ -52,7 +52,7 @@ export class PanelAnswers {
   }
 
   private async question(params: ExplainParams, signal: AbortSignal): Promise<Question | undefined> {
-    const position = positionOf(params);
+    const position = pythonPositionOf(params);
     if (!position) return undefined;
     const { choices = {}, choicesByScope } = params;
     const settings = await this.settings.of(position.file);

@@ -1,6 +1,6 @@
 import type { Location, Range, TextDocumentPositionParams } from "vscode-languageserver";
 import { URI } from "vscode-uri";
-import type { Lines, Position, Region } from "../analysis/api";
+import { isTemplateFile, type Lines, type Position, type Region } from "../analysis/api";
 
 /** Undefined for a document that isn't a file, such as the old side of a diff. A new scratchpad has a path too. */
 export function fileOf(uri: string): string | undefined {
@@ -12,6 +12,12 @@ export function fileOf(uri: string): string | undefined {
 export function positionOf({ textDocument, position }: TextDocumentPositionParams): Position | undefined {
   const file = fileOf(textDocument.uri);
   return file === undefined ? undefined : { file, line: position.line + 1, column: position.character + 1 };
+}
+
+/** Undefined in a template too. */
+export function pythonPositionOf(params: TextDocumentPositionParams): Position | undefined {
+  const position = positionOf(params);
+  return position && !isTemplateFile(position.file) ? position : undefined;
 }
 
 export function rangeOf({ line, column, endLine, endColumn }: Region): Range {

@@ -3,10 +3,12 @@ import {
   type CancellationToken,
   type ClientCapabilities,
   CodeActionKind,
+  type CodeLens,
   type Connection,
   DidChangeConfigurationNotification,
   DidChangeWatchedFilesNotification,
   type ServerCapabilities,
+  type TextDocumentIdentifier,
   TextDocuments,
   TextDocumentSyncKind,
 } from "vscode-languageserver";
@@ -19,6 +21,9 @@ import {
   explainRequest,
   formatRowsRequest,
   projectRequest,
+  type RequestTraceParams,
+  requestTraceRequest,
+  routesRequest,
   traceRequest,
   vendorRequest,
   workspaceTrusted,
@@ -44,7 +49,7 @@ const CAPABILITIES: ServerCapabilities = {
   referencesProvider: true,
   renameProvider: { prepareProvider: true },
   inlayHintProvider: true,
-  codeLensProvider: {},
+  codeLensProvider: { resolveProvider: true },
   workspace: { workspaceFolders: { supported: true } },
 };
 
@@ -62,7 +67,7 @@ async function subscribe(connection: Connection, { workspace }: ClientCapabiliti
 
 function routeRequests(
   connection: Connection,
-  { answers, priority, progress }: Session,
+  { answers, pages, priority, progress }: Session,
   editor: ClientCapabilities,
   log: Log,
 ): void {
@@ -91,11 +96,33 @@ function routeRequests(
     answer: (params: Params, pause: Pause) => Promise<Answer>,
   ): Handler<Params, Answer> => answering((params, signal) => answer(params, priority.pause(signal)));
 
-  connection.onHover(urgently(async (params, signal) => inEditorsFormat(await answers.hover(params, signal), editor)));
+  /** Its progress has a button that ends the thread, since a trace can't be interrupted in any other way. */
+  const inBackground = <Params, Answer>(answer: Answerer<Params, Answer>, title: string): Handler<Params, Answer> =>
+    answering((params, signal) =>
+      progress.ifLong(title, answer(params, signal), () => void pages.background.stop().catch(log)),
+    );
+
+  connection.onHover(
+    urgently(async (params, signal) =>
+      inEditorsFormat((await answers.hover(params, signal)) ?? (await pages.hover(params)), editor),
+    ),
+  );
   connection.onCompletion(urgently((params) => answers.completions(params)));
   connection.onDefinition(urgently((params) => answers.definition(params)));
-  connection.onCodeAction(inTurns((params, pause) => answers.codeActions(params, pause)));
-  connection.onCodeLens(inTurns(({ textDocument }, pause) => answers.codeLenses(textDocument.uri, pause)));
+  connection.onCodeAction(
+    answering(async (params, signal) => [
+      ...(await answers.codeActions(params, priority.pause(signal))),
+      ...(await pages.codeActions(params, signal)),
+    ]),
+  );
+  connection.onCodeLens(
+    inTurns(async ({ textDocument: { uri } }, pause) => [
+      ...(await answers.codeLenses(uri, pause)),
+      ...((await pause()) ? await pages.lenses(uri) : []),
+    ]),
+  );
+  const resolveLens = answering((lens: CodeLens, signal) => pages.resolve(lens, signal));
+  connection.onCodeLensResolve(async (lens, token) => (await resolveLens(lens, token)) ?? lens);
   connection.languages.inlayHint.on(
     inTurns(async ({ textDocument, range }, pause) =>
       hintsInEditorsFormat(await answers.inlayHints(textDocument.uri, range, pause), editor),
@@ -112,6 +139,14 @@ function routeRequests(
   connection.onRequest(
     traceRequest,
     answering((params: ExplainParams, signal) => answers.panel.trace(params, signal), "Tracing the function"),
+  );
+  connection.onRequest(
+    routesRequest,
+    answering(({ uri }: TextDocumentIdentifier, signal) => pages.requests.routes(uri, signal)),
+  );
+  connection.onRequest(
+    requestTraceRequest,
+    inBackground((params: RequestTraceParams, signal) => pages.requests.trace(params, signal), "Tracing the request"),
   );
   connection.onRequest(vendorRequest, ({ uri }) => answers.vendor(uri));
   connection.onRequest(projectRequest, ({ uri }) => answers.project(uri));

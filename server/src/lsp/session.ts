@@ -2,6 +2,7 @@ import path from "node:path";
 import {
   CodeLensRefreshRequest,
   type Connection,
+  type Diagnostic,
   type FileEvent,
   type InitializeParams,
   type WorkspaceFolder,
@@ -9,9 +10,11 @@ import {
 } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { Analysis } from "../analysis";
+import { isTemplateFile } from "../analysis/api";
 import { answersChanged, type InitializationOptions } from "../protocol";
 import { Answers } from "./answers";
 import { CheckQueue } from "./check-queue";
+import { Pages } from "./pages";
 import { fileOf } from "./positions";
 import { Priority } from "./priority";
 import { Progress } from "./progress";
@@ -27,6 +30,7 @@ function foldersOf(params: InitializeParams): WorkspaceFolder[] {
 /** What the server knows of one editor: its documents and settings. It keeps their diagnostics up to date. */
 export class Session {
   readonly answers: Answers;
+  readonly pages: Pages;
   readonly priority = new Priority();
   readonly progress: Progress;
   readonly analysis: Analysis;
@@ -35,6 +39,8 @@ export class Session {
   private readonly queue = new CheckQueue((uri, signal) => this.publish(uri, signal).catch(this.log));
   /** The version of each open file, the one edited last at the end. */
   private readonly versions = new Map<string, number>();
+  /** Each open file's latest diagnostics, without those of its pages. */
+  private readonly checked = new Map<string, { readonly version?: number; readonly diagnostics: Diagnostic[] }>();
 
   constructor(
     private readonly connection: Connection,
@@ -53,10 +59,20 @@ export class Session {
     this.answers = new Answers(this.analysis, this.settings, trusted);
     const isWatched = params.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration;
     this.stopPolling = isWatched ? undefined : pollDisk(this.analysis, (changes) => this.changedOnDisk(changes));
+    this.pages = new Pages(this.analysis, this.settings, {
+      file: __filename,
+      pollsDisk: !isWatched,
+      log,
+      changedOnDisk: (changes) => this.changedOnDisk(changes),
+      isTrusted: () => this.answers.trusted,
+      refreshLenses: params.capabilities.workspace?.codeLens?.refreshSupport ? () => this.refreshLenses() : undefined,
+      publish: (uri) => this.publishPages(uri),
+    });
   }
 
   trust(): void {
     this.answers.trusted = true;
+    this.pages.outdate();
     this.refresh();
   }
 
@@ -66,6 +82,9 @@ export class Session {
     const isCheap = this.analysis.edit(file, document.getText());
     const wasOpen = this.versions.delete(document.uri);
     this.versions.set(document.uri, document.version);
+    this.pages.edited(document.uri, file, document.getText());
+    // No query's diagnostics rest on a template.
+    if (isTemplateFile(file)) return void this.send(document.uri, document.version, []).catch(this.log);
     if (!wasOpen) this.publishCached(document.uri, document.version).catch(this.log);
     this.checkOpenFiles(isCheap);
   }
@@ -74,30 +93,38 @@ export class Session {
     const file = fileOf(uri);
     if (file === undefined) return;
     this.analysis.edit(file, undefined);
+    this.pages.edited(uri, file, undefined);
     this.versions.delete(uri);
+    this.checked.delete(uri);
     this.checkOpenFiles();
     await this.connection.sendDiagnostics({ uri, diagnostics: [] });
   }
 
   changedOnDisk(changes: readonly FileEvent[]): void {
+    const mayChangePages = this.pages.changedOnDisk(changes);
     if (applyChanges(this.analysis, changes)) this.refresh();
+    else if (mayChangePages) this.connection.sendNotification(answersChanged).catch(this.log);
   }
 
   settingsChanged(sent: unknown): void {
     this.settings.changed(sent);
+    this.pages.outdate();
     this.refresh();
   }
 
   foldersChanged({ added, removed }: WorkspaceFoldersChangeEvent): void {
     this.settings.foldersChanged(added, removed);
     this.analysis.forgetProjects();
+    // The next thread reads the projects afresh.
+    this.pages.background.stop().catch(this.log);
+    this.pages.outdate();
     this.refresh();
   }
 
   async close(): Promise<void> {
     this.stopPolling?.();
     this.queue.cancel();
-    await this.analysis.close();
+    await Promise.all([this.analysis.close(), this.pages.close()]);
   }
 
   /** Has the editor ask again for whatever it shows. */
@@ -107,7 +134,26 @@ export class Session {
     this.checkOpenFiles();
     connection.sendNotification(answersChanged).catch(log);
     if (inlayHint?.refreshSupport) connection.languages.inlayHint.refresh().catch(log);
-    if (codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(log);
+    if (codeLens?.refreshSupport) this.refreshLenses();
+  }
+
+  private refreshLenses(): void {
+    this.connection.sendRequest(CodeLensRefreshRequest.type).catch(this.log);
+  }
+
+  private send(uri: string, version: number | undefined, diagnostics: Diagnostic[]): Promise<void> {
+    this.checked.set(uri, { version, diagnostics });
+    return this.connection.sendDiagnostics({
+      uri,
+      version,
+      diagnostics: [...diagnostics, ...this.pages.diagnostics(uri)],
+    });
+  }
+
+  /** Where the file's own check is still to come, that will carry them. */
+  private publishPages(uri: string): void {
+    const own = this.checked.get(uri);
+    if (own && own.version === this.versions.get(uri)) this.send(uri, own.version, own.diagnostics).catch(this.log);
   }
 
   /** Any edit may be to a model, and so change what is wrong in every other file. */
@@ -118,8 +164,7 @@ export class Session {
   /** Skips the queue, to be done before another request starts to read the project. */
   private async publishCached(uri: string, version: number): Promise<void> {
     const diagnostics = await this.answers.cachedDiagnostics(uri, this.priority.pause());
-    if (diagnostics && this.versions.get(uri) === version)
-      await this.connection.sendDiagnostics({ uri, version, diagnostics });
+    if (diagnostics && this.versions.get(uri) === version) await this.send(uri, version, diagnostics);
   }
 
   private async publish(uri: string, signal: AbortSignal): Promise<void> {
@@ -130,6 +175,6 @@ export class Session {
     const diagnostics = await this.progress.ifLong(title, this.answers.diagnostics(uri, pause), () =>
       this.queue.cancel(),
     );
-    if (!signal.aborted) await this.connection.sendDiagnostics({ uri, version: this.versions.get(uri), diagnostics });
+    if (!signal.aborted) await this.send(uri, this.versions.get(uri), diagnostics);
   }
 }

@@ -10,6 +10,7 @@ const SECTION = "querysight";
 export interface Settings extends FileOptions, DataOptions {
   readonly inlayHints: boolean;
   readonly codeLens: boolean;
+  readonly requestLens: boolean;
   /** What is wrong with the settings, for the user. */
   readonly problems: readonly string[];
 }
@@ -62,6 +63,7 @@ function parse(section: unknown, folder: string | undefined): Settings {
     cache: get("cache") !== false,
     inlayHints: get("inlayHints") !== false,
     codeLens: get("codeLens") === true,
+    requestLens: get("requestLens") !== false,
     ...Analysis.readLevels(get("rules"), "The setting `querysight.rules`"),
   };
   return withClock(settings, textOf(get("timeZone")), textOf(get("now")));

@@ -3,13 +3,14 @@ import path from "node:path";
 import { FileChangeType, type FileEvent, type FileSystemWatcher, WatchKind } from "vscode-languageserver";
 import { URI } from "vscode-uri";
 import type { Analysis } from "../analysis";
+import { isTemplateFile } from "../analysis/api";
 import { fileOf } from "./positions";
 
 const SOURCES = "py,pth,toml,cfg,ini,txt,lock,env";
 const FIXTURES = "json,jsonl,yaml,yml,xml,gz,bz2,xz,lzma,zip";
 
 export const WATCHERS: FileSystemWatcher[] = [
-  { globPattern: `**/*.{${SOURCES},${FIXTURES}}` },
+  { globPattern: `**/*.{${SOURCES},${FIXTURES},html,htm,djhtml}` },
   { globPattern: "**/.env*" },
   // A folder that is moved or deleted is reported without the files in it.
   { globPattern: "**/*", kind: WatchKind.Create | WatchKind.Delete },
@@ -41,25 +42,30 @@ export function pollDisk(analysis: Analysis, tell: (changes: FileEvent[]) => voi
   return () => clearInterval(timer);
 }
 
-/** Tells the analysis of changes on disk. Says whether any could change an answer. */
-export function applyChanges(analysis: Analysis, changes: readonly FileEvent[]): boolean {
-  const matters = ({ uri, type }: FileEvent): boolean => {
-    const file = fileOf(uri);
-    if (file === undefined || IGNORED.test(file)) return false;
-    const [name, extension] = [path.basename(file), path.extname(file).slice(1)];
-    const mayBeFolder =
-      type === FileChangeType.Created
-        ? isFolder(file)
-        : type === FileChangeType.Deleted && (extension === "" || extension === "dist-info");
-    if (
-      SOURCES.split(",").includes(extension) ||
-      name.startsWith(".env") ||
-      (type === FileChangeType.Changed && !FIXTURES.split(",").includes(extension))
-    )
-      analysis.changedOnDisk(file);
-    else if (mayBeFolder) analysis.forgetProjects();
+type Effect = "file" | "template" | "folder" | "fixture";
+
+function effectOf({ uri, type }: FileEvent): readonly [effect: Effect, file: string] | undefined {
+  const file = fileOf(uri);
+  if (file === undefined || IGNORED.test(file)) return undefined;
+  const [name, extension] = [path.basename(file), path.extname(file).slice(1)];
+  if (SOURCES.split(",").includes(extension) || name.startsWith(".env")) return ["file", file];
+  if (isTemplateFile(file)) return ["template", file];
+  if (FIXTURES.split(",").includes(extension)) return ["fixture", file];
+  if (type === FileChangeType.Changed) return ["file", file];
+  const mayBeFolder = type === FileChangeType.Created ? isFolder(file) : extension === "" || extension === "dist-info";
+  return mayBeFolder ? ["folder", file] : undefined;
+}
+
+export const mayChangePages = (change: FileEvent): boolean => effectOf(change) !== undefined;
+
+/** Tells the analysis of changes on disk. Says whether any could change an answer. Only a site's rest on templates. */
+export function applyChanges(analysis: Analysis, changes: readonly FileEvent[], isForSites = false): boolean {
+  const matters = (change: FileEvent): boolean => {
+    const [effect, file] = effectOf(change) ?? [];
+    if (file === undefined || (effect === "template" && !isForSites)) return false;
     // Each preview looks at its fixtures' dates.
-    else return FIXTURES.split(",").includes(extension);
+    if (effect === "folder") analysis.forgetProjects();
+    else if (effect !== "fixture") analysis.changedOnDisk(file);
     return true;
   };
   return changes.filter(matters).length > 0;

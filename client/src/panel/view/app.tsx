@@ -7,21 +7,30 @@ import { Inputs } from "./inputs";
 import { Callout, Empty, Icon, placeText, Prose, Remarks } from "./parts";
 import { PlanView } from "./plan";
 import { ProblemsView } from "./problems";
+import { RequestBar } from "./request";
 import { ResultView } from "./result";
 import { StepsView } from "./steps";
 import { Tabs } from "./tabs";
 import { TraceView } from "./trace";
 
-function Header({ report, pinned }: { report: QueryAnswer | TraceAnswer; pinned: boolean }): VNode {
+interface HeaderProps {
+  readonly report: QueryAnswer | TraceAnswer;
+  readonly pinned: boolean;
+  readonly isRequest: boolean;
+}
+
+function Header({ report, pinned, isRequest }: HeaderProps): VNode {
   const known = report.status === "unknown" ? undefined : report;
   const isTrace = known !== undefined && "nodes" in known;
   const hasSql = known !== undefined && !isTrace && known.statements.length > 0;
   return (
     <header>
       <div class="about">
-        <button class="link" title={known?.source ?? report.region.file} {...pointsTo(report.region)}>
-          {placeText(report.region)}
-        </button>
+        {(known !== undefined || !isRequest) && (
+          <button class="link" title={known?.source ?? report.region.file} {...pointsTo(report.region)}>
+            {placeText(report.region)}
+          </button>
+        )}
         {known && (
           <button class="badge" title="Select the database" onClick={() => send({ kind: "selectVendor" })}>
             {known.database}
@@ -41,15 +50,26 @@ function Header({ report, pinned }: { report: QueryAnswer | TraceAnswer; pinned:
           <Icon name="copy" />
         </button>
       )}
-      <button
-        class="icon"
-        aria-label="Pin"
-        aria-pressed={pinned}
-        title={pinned ? "Follow the cursor again" : `Pin: stay on this ${isTrace ? "function" : "query"}`}
-        onClick={() => send({ kind: "pin", pinned: !pinned })}
-      >
-        <Icon name={pinned ? "pinned" : "pin"} />
-      </button>
+      {isRequest ? (
+        <button
+          class="icon"
+          aria-label="Close the request"
+          title="Close the request, and follow the cursor again"
+          onClick={() => send({ kind: "request" })}
+        >
+          <Icon name="close" />
+        </button>
+      ) : (
+        <button
+          class="icon"
+          aria-label="Pin"
+          aria-pressed={pinned}
+          title={pinned ? "Follow the cursor again" : `Pin: stay on this ${isTrace ? "function" : "query"}`}
+          onClick={() => send({ kind: "pin", pinned: !pinned })}
+        >
+          <Icon name={pinned ? "pinned" : "pin"} />
+        </button>
+      )}
     </header>
   );
 }
@@ -89,9 +109,10 @@ function Body({
   return <Empty text={query.stale === undefined ? "Working it out…" : "This tab needs a query that can be read."} />;
 }
 
-function welcomeText({ tab, busy, query, trace }: PanelState): string {
+function welcomeText({ tab, busy, query, trace, page }: PanelState): string {
   const { stale } = tab === "trace" ? trace : query;
   if (stale !== undefined) return stale;
+  if (tab === "trace" && page) return "Following the request… The first one takes longest, as it reads the whole site.";
   if (busy) return "Working it out…";
   return tab === "trace"
     ? "The cursor is in no function. Put it in one, or in a scratchpad, to see every statement that it sends."
@@ -102,15 +123,17 @@ export function App({ state }: { state: PanelState }): VNode {
   const { pinned, choices, tab, busy } = state;
   const { answer, stale } = tab === "trace" ? state.trace : state.query;
   const { ignored = [], flaw } = answer?.context ?? {};
+  const page = tab === "trace" ? state.page : undefined;
   const isStale = answer !== undefined && stale !== undefined;
   return (
     <main aria-busy={busy}>
       <div class="top">
-        {answer ? <Header report={answer} pinned={pinned} /> : <header />}
+        {answer ? <Header report={answer} pinned={pinned} isRequest={page !== undefined} /> : <header />}
         <Tabs current={tab} problems={state.problems} />
         {busy && <div class="busy" role="progressbar" aria-label="Working" />}
       </div>
       {answer && <Inputs answer={answer} choices={choices} />}
+      {page && <RequestBar page={page} response={answer && "response" in answer ? answer.response : undefined} />}
       {ignored.map((text) => (
         <Callout tone="warning" text={text} />
       ))}

@@ -16,7 +16,7 @@ interface FieldProps {
 }
 
 /** Applies its text on Enter or on leaving. Until then, an answer that arrives doesn't disturb what is typed. */
-function TextField({ label, value = "", placeholder, list, onCommit }: FieldProps): VNode {
+export function TextField({ label, value = "", placeholder, list, onCommit }: FieldProps): VNode {
   const [draft, setDraft] = useState({ over: value, text: value });
   return (
     <input

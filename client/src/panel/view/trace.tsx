@@ -3,6 +3,7 @@ import { useContext, useState } from "preact/hooks";
 import type { ReportedNode, TraceReport } from "../../../../server/src/protocol";
 import { PointerContext, pointsTo } from "./editor";
 import { Callout, Icon, placeText, Prose, Remarks } from "./parts";
+import { ResponseStatus } from "./request";
 import { StatementView } from "./statement";
 
 const ICONS: Readonly<Record<ReportedNode["kind"], string>> = {
@@ -29,9 +30,17 @@ function moveFocus(event: KeyboardEvent & { currentTarget: HTMLElement }): void 
   lines[to]?.querySelector("button")?.focus();
 }
 
+function statementsIn({ kind, count, children }: ReportedNode): number {
+  return kind === "statement" ? count : children.reduce((sum, child) => sum + statementsIn(child), 0);
+}
+
 function NodeView({ node, home }: { node: ReportedNode; home: string }): VNode {
-  const { kind, label, count, region, outcome, statement, children } = node;
-  const [isOpen, setOpen] = useState(statement === undefined);
+  const { kind, label, count, region, statement, children } = node;
+  // What a site sends for every page is the one call that has no line in the project.
+  const isPlumbing = kind === "call" && region === undefined;
+  const outcome = isPlumbing ? `${statementsIn(node)} more, not counted` : node.outcome;
+  const icon = isPlumbing ? "gear" : kind === "call" && /^\{[{%]/.test(label) ? "code" : ICONS[kind];
+  const [isOpen, setOpen] = useState(statement === undefined && !isPlumbing);
   const pointer = useContext(PointerContext);
   const isLit = region !== undefined && region.file === pointer?.file && region.line === pointer.line;
   const { onClick: goThere, ...pointing } = pointsTo(region);
@@ -41,7 +50,7 @@ function NodeView({ node, home }: { node: ReportedNode; home: string }): VNode {
   };
   return (
     <li>
-      <div class={`line ${kind}${isLit ? " lit" : ""}`}>
+      <div class={`line ${kind}${isPlumbing ? " plumbing" : ""}${isLit ? " lit" : ""}`}>
         <button
           class="what"
           aria-expanded={canOpen ? isOpen : undefined}
@@ -51,7 +60,7 @@ function NodeView({ node, home }: { node: ReportedNode; home: string }): VNode {
           onKeyDown={onKeyDown}
         >
           <Icon name={!canOpen ? "blank" : isOpen ? "chevron-down" : "chevron-right"} />
-          <Icon name={ICONS[kind]} />
+          <Icon name={icon} />
           {count > 1 && <span class="badge">{`${count} ×`}</span>}
           {canOpen ? (
             <code class="name">{label}</code>
@@ -97,11 +106,11 @@ function Nodes({ nodes, home }: { nodes: readonly ReportedNode[]; home: string }
 }
 
 export function TraceView({ report }: { report: TraceReport }): VNode {
-  const { source, summary, isComplete, nodes, region, error, timeZones } = report;
+  const { source, summary, isComplete, nodes, region, error, timeZones, response } = report;
   return (
     <>
       <p class="actions overview">
-        <code class="name">{source}</code>
+        {response ? <ResponseStatus response={response} /> : <code class="name">{source}</code>}
         <span class="muted">{summary}</span>
         <span
           class={isComplete ? "tag" : "tag local"}

@@ -1,0 +1,110 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { holds, isTemplateFile, type PageDigest, type Position, type Region, type Route } from "../../analysis/api";
+import type { PageHover } from "../../protocol";
+import { rangeOf } from "../positions";
+import { pageMarkdown, type PagePart, STILL_TRACING } from "./hover-text";
+import { addressOf } from "./lenses";
+import type { Urgency } from "./messages";
+import { type Definition, definitionsIn, routesOfView, tagsOn } from "./outline";
+import type { Site, Snapshot } from "./snapshot";
+
+/** Of those that are likely to use a template or a class. */
+const MOST_PAGES = 3;
+/** The most serializers and the like in one file whose pages are traced before a hover asks for them. */
+const MOST_CLASSES_AHEAD = 8;
+
+type Page = readonly [route: Route, digest: PageDigest];
+
+/** The hovers of one file that show what pages send. */
+export class PageHovers {
+  private readonly definitions: readonly Definition[];
+
+  constructor(
+    private readonly snapshot: Snapshot,
+    private readonly uri: string,
+    private readonly file: string,
+    private readonly text: string,
+  ) {
+    this.definitions = isTemplateFile(file) ? [] : definitionsIn(file, text);
+  }
+
+  /** Never waits for a trace: it starts those that it lacks, and says so where a hover is likely to come of them. */
+  async at(position: Position, siteOf: () => Promise<Site | undefined>): Promise<PageHover | null> {
+    const { file, text, definitions } = this;
+    const definition = definitions.find(
+      ({ region, lastLine }) => region.line <= position.line && position.line <= lastLine,
+    );
+    const marks = isTemplateFile(file) ? tagsOn(file, text, position.line) : definition ? [definition.region] : [];
+    const mark = marks.find((region) => holds(region, position));
+    const site = (mark ?? definition?.servesPages) ? await siteOf() : undefined;
+    if (!site) return null;
+    const pages = await Promise.race([this.pagesOf(site, definition, "shown"), nextTurn()]);
+    if (pages) return mark && definition ? this.ofDefinition(definition, pages) : this.ofLine(position, pages.pages);
+    const isLikely = mark !== undefined && definition?.servesPages !== false;
+    return isLikely ? { contents: { kind: "markdown", value: STILL_TRACING }, range: rangeOf(mark), page: null } : null;
+  }
+
+  /** Traces what the file's hovers will need. The pages of a view are traced for its lens. */
+  async prepare(site: Site): Promise<void> {
+    if (isTemplateFile(this.file)) return void (await this.pagesOf(site, undefined, "shown"));
+    const routes = (await this.snapshot.routes(site)) ?? [];
+    const unrouted = this.classes.filter((each) => routesOfView(routes, each).length === 0);
+    for (const definition of unrouted.slice(0, MOST_CLASSES_AHEAD)) await this.pagesOf(site, definition, "ahead");
+  }
+
+  private get classes(): Definition[] {
+    return this.definitions.filter(({ servesPages }) => servesPages);
+  }
+
+  private async routesReaching(site: Site, definition: Definition | undefined): Promise<Route[]> {
+    const { file, classes, snapshot } = this;
+    if (definition && !definition.servesPages) return [];
+    // One search serves all the file's classes.
+    const found = await snapshot.reaching(site, definition ? classes.map(({ name }) => ({ file, name })) : [{ file }]);
+    return found?.[definition ? classes.indexOf(definition) : 0]?.slice(0, MOST_PAGES) ?? [];
+  }
+
+  private async pagesOf(
+    site: Site,
+    definition: Definition | undefined,
+    urgency: Urgency,
+  ): Promise<{ readonly pages: Page[]; readonly isView: boolean }> {
+    const { snapshot } = this;
+    const own = definition ? routesOfView((await snapshot.routes(site)) ?? [], definition) : [];
+    const routes = own.length > 0 ? own : await this.routesReaching(site, definition);
+    const pages = await Promise.all(
+      routes.map(async (route): Promise<Page[]> => {
+        const digest = await snapshot.digest(site, route, urgency);
+        return digest?.status === "ok" ? [[route, digest]] : [];
+      }),
+    );
+    return { pages: pages.flat(), isView: own.length > 0 };
+  }
+
+  private ofDefinition(
+    { region, lastLine }: Definition,
+    { pages, isView }: { readonly pages: Page[]; readonly isView: boolean },
+  ): PageHover | null {
+    const isInside = ({ file, line }: Region): boolean => file === this.file && region.line <= line && line <= lastLine;
+    return this.hover(pages, region, isView ? undefined : isInside);
+  }
+
+  /** A tag of a template, a serializer's field, or an entry of `list_display`. One that sends nothing has no hover. */
+  private ofLine(position: Position, pages: readonly Page[]): PageHover | null {
+    const isHere = (region: Region): boolean => holds(region, position);
+    const stacks = pages.flatMap(([, { statements }]) => statements.flatMap(({ stack }) => stack));
+    const region = stacks.find(isHere);
+    return region ? this.hover(pages, region, isHere) : null;
+  }
+
+  private hover(pages: readonly Page[], region: Region, isOwn?: (place: Region) => boolean): PageHover | null {
+    const parts = pages.map(([route, digest]): PagePart & { readonly route: Route } => {
+      const statements = digest.statements.filter(({ stack }) => !isOwn || stack.some(isOwn));
+      return { route, digest, statements };
+    });
+    const first = parts.find(({ statements }) => statements.length > 0) ?? parts[0];
+    if (!first) return null;
+    const value = pageMarkdown([first, ...parts.filter((part) => part !== first)], isOwn === undefined);
+    return { contents: { kind: "markdown", value }, range: rangeOf(region), page: addressOf(this.uri, first.route) };
+  }
+}
