@@ -2,18 +2,19 @@ import { type Checked, Checking } from "./checking";
 import { measureCold } from "./cold";
 import { measureCompiling } from "./compiling";
 import { Editing } from "./editing";
+import { measureRequests } from "./requests";
 import { median } from "./statistics";
 import { modelsOf, type Subject } from "./subjects";
 import { Table, type Yardstick } from "./table";
 import type { QueriedModel } from "./views-file";
 
 /** In the order in which they run. `check` is last, since it leaves its edits in the copy. */
-export const MEASURES = ["cold", "hover", "diagnostics", "field", "compile", "memory", "check"] as const;
+export const MEASURES = ["cold", "hover", "diagnostics", "field", "compile", "request", "memory", "check"] as const;
 
 export type Measure = (typeof MEASURES)[number];
 
 export interface Counts {
-  /** Of the shell, cold `explain`, and new fields. */
+  /** Of the shell, cold `explain`, new fields and requests. */
   readonly runs: number;
   /** Of hovers and diagnostics. */
   readonly samples: number;
@@ -78,6 +79,12 @@ export class Measures implements Record<Measure, () => Promise<void>> {
   async compile(): Promise<void> {
     const { django, ours } = await measureCompiling(this.subject);
     this.table.faster("Evaluate and compile one query, warm", ours, { name: "Django", milliseconds: django }, 3);
+  }
+
+  async request(): Promise<void> {
+    if (this.subject.name !== "library") throw new Error("Only the library has pages to measure.");
+    for (const { title, ours, django } of await measureRequests(this.cli, this.subject, this.counts.runs))
+      this.table.faster(title, ours, { name: "Django, restarted", milliseconds: django }, 1);
   }
 
   async memory(): Promise<void> {

@@ -6,14 +6,14 @@ import { type Given, isGenerated } from "./subjects";
 
 export const USAGE = `usage: npm run bench -- [FLAG...] [PROJECT[:MEASURE,...]...]
 
-A project is bookshop, a site of the conformance checks, a number of models to generate, or the name of a --project.
-The default is bookshop, django-oscar, each --project, and 1000.
+A project is bookshop, library, a site of the conformance checks, a number of models to generate, or the name of a --project.
+The default is bookshop, library, django-oscar, each --project, and 1000.
 The measures are ${MEASURES.join(", ")}.
 
   --project NAME=FOLDER,ENV  a project of your own: the folder of its manage.py, and its virtual environment
   --environment NAME=ENV     use this environment for a built-in project, and install nothing
   --only MEASURE,...         take no other measure
-  --runs N                   of Django's shell, cold explain and new fields (7)
+  --runs N                   of Django's shell, cold explain, new fields and requests (7)
   --samples N                of hovers and diagnostics (200)
   --edits N                  in the long session that memory is measured over (10000)
   --function-edits N         runs of check after an edit in a function (5)
@@ -50,6 +50,7 @@ function measuresIn(list: string): Measure[] {
 function usualMeasures(name: string, given: Given | undefined): string {
   if (given?.folder !== undefined) return "cold,hover,field,check";
   if (isGenerated(name)) return "memory";
+  if (name === "library") return "request";
   return `cold,hover,diagnostics,field${name === "bookshop" ? ",compile" : ""}`;
 }
 
@@ -76,7 +77,7 @@ export function readPlan(): Plan {
   const environments = (values.environment ?? []).map((text) => givenBy(text, /^(?<name>[\w-]+)=(?<environment>.+)/));
   const known = new Map([...environments, ...own]);
   const only = measuresIn(values.only);
-  const usual = ["bookshop", "django-oscar", ...own.map(([name]) => name), "1000"];
+  const usual = ["bookshop", "library", "django-oscar", ...own.map(([name]) => name), "1000"];
   const projects = (positionals.length > 0 ? positionals : usual).map((text) => {
     const [name = "", list] = text.split(":");
     const given = known.get(name) ?? (isGenerated(name) ? known.get("bookshop") : undefined);

@@ -7,6 +7,7 @@ import type { QueriedModel } from "./views-file";
 
 const CACHE = path.resolve(".cache/bench");
 const BOOKSHOP = path.resolve("test/recorded/bookshop");
+const LIBRARY = path.resolve("examples/library");
 const SITES = path.resolve("test/conformance/projects/sites");
 const NOT_COPIED = new Set([".git", "node_modules", "__pycache__"]);
 
@@ -47,7 +48,7 @@ function copy(folder: string, root: string): void {
 
 /** Writes the project, and gives the way to its environment. */
 function write(name: string, root: string): () => string {
-  const site = path.join(SITES, name);
+  const site = name === "library" ? LIBRARY : path.join(SITES, name);
   if (existsSync(site)) {
     copy(site, root);
     if (name === "django-oscar") forkOrderApp(root);
@@ -55,13 +56,13 @@ function write(name: string, root: string): () => string {
   }
   if (name === "bookshop") copy(BOOKSHOP, root);
   else if (isGenerated(name)) writeGeneratedProject(root, Number(name));
-  else throw new Error(`"${name}" is neither bookshop, a number of models, a --project nor one of ${SITES}.`);
+  else throw new Error(`"${name}" is neither bookshop, library, a number of models, a --project nor one of ${SITES}.`);
   return () => install("bookshop", BOOKSHOP);
 }
 
 export const isGenerated = (name: string): boolean => /^[1-9]\d*$/.test(name);
 
-/** Without a folder, `name` is "bookshop", a number of models to generate, or a site of the conformance checks. */
+/** Without a folder, `name` is "bookshop", "library", a number of models to generate, or a site of the conformance checks. */
 export function prepare(name: string, given: Given = {}): Subject {
   const [root, cache] = [path.join(CACHE, "projects", name), path.join(CACHE, "caches", name)];
   for (const folder of [root, cache]) rmSync(folder, { recursive: true, force: true });

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import * as lsp from "vscode-languageserver-protocol/node";
 import { URI } from "vscode-uri";
+import { requestTraceRequest, type TraceAnswer } from "../../server/src/protocol";
 import { megabytesOf } from "./memory";
 import type { Subject } from "./subjects";
 
@@ -64,6 +65,21 @@ export class Typist {
         textDocument: { uri, version: ++this.otherVersion },
         contentChanges: [{ range: lsp.Range.create(line, 0, line, 0), text: `${text}\n` }],
       });
+  }
+
+  /** Opens a second file beside the first. The result replaces its text, and saves nothing. */
+  async openToRewrite(file: string): Promise<(text: string) => Promise<void>> {
+    await this.openOther(file);
+    return (text) =>
+      this.connection.sendNotification(lsp.DidChangeTextDocumentNotification.type, {
+        textDocument: { uri: URI.file(file).toString(), version: ++this.otherVersion },
+        contentChanges: [{ text }],
+      });
+  }
+
+  /** On the project's fixtures. */
+  traceRequest(url: string): Promise<TraceAnswer | null> {
+    return this.connection.sendRequest(requestTraceRequest, { uri: this.uri, url, choices: { data: "fixtures" } });
   }
 
   async hover(position: lsp.Position): Promise<string> {

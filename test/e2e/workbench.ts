@@ -21,6 +21,8 @@ export const shows = (locator: Locator) => eventually(() => textOf(locator));
 interface Setup {
   readonly trusted?: boolean;
   readonly hasBookshop?: boolean;
+  /** A folder of `examples` to copy instead. */
+  readonly example?: "library";
   readonly files?: Readonly<Record<string, string>>;
 }
 
@@ -32,13 +34,14 @@ export class Workbench {
   private browser: Browser | undefined;
   private isConfigured = false;
 
-  constructor({ trusted = true, hasBookshop = true, files = {} }: Setup = {}) {
+  constructor({ trusted = true, hasBookshop = true, example, files = {} }: Setup = {}) {
     const folder = temporaryFolder();
-    this.project = path.join(folder, "bookshop");
+    this.project = path.join(folder, example ?? "bookshop");
     vi.setConfig({ testTimeout: 300_000 });
     beforeAll(async () => {
       mkdirSync(this.project);
-      for (const name of hasBookshop ? ["config", "shop", "manage.py", "requirements.txt"] : []) {
+      if (example) cpSync(path.join(ROOT, "examples", example), this.project, { recursive: true });
+      for (const name of hasBookshop && !example ? ["config", "shop", "manage.py", "requirements.txt"] : []) {
         cpSync(path.join(ROOT, "examples/bookshop", name), path.join(this.project, name), { recursive: true });
       }
       for (const [name, text] of Object.entries(files)) writeFileSync(path.join(this.project, name), text);
@@ -155,14 +158,14 @@ export class Workbench {
     await this.page.keyboard.press("Escape");
   }
 
-  /** Rests the mouse on a word, and gives the text of the hover once it has loaded. */
-  hover(line: string, word: string): Promise<string> {
+  /** Rests the mouse on a word, and gives the text of the hover once it has loaded, with this link. */
+  hover(line: string, word: string, link = "Copy SQL"): Promise<string> {
     // The editor drops a hover that is on its way whenever it lays itself out again.
     return vi.waitFor(async () => {
       await this.hideHover();
       const { x, y } = await this.pointOf(line, word);
       await this.page.mouse.move(x, y, { steps: 4 });
-      await this.hoverBox.filter({ hasText: "Copy SQL" }).waitFor({ timeout: 8000 });
+      await this.hoverBox.filter({ hasText: link }).waitFor({ timeout: 8000 });
       return textOf(this.hoverBox);
     }, PATIENCE);
   }
