@@ -16,6 +16,15 @@ const serverApart = {
   setup: ({ onResolve }) => onResolve({ filter: /\/lsp\/main$/ }, () => ({ path: "./server.js", external: true })),
 };
 
+/** The same for the SDK that `querysight mcp` speaks through. */
+const mcpApart = {
+  name: "mcp-apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/server$/ }, ({ resolveDir }) =>
+      path.basename(resolveDir) === "mcp" ? { path: "./mcp.js", external: true } : undefined,
+    ),
+};
+
 const NODE = {
   platform: "node",
   target: "node20",
@@ -31,8 +40,9 @@ const NODE = {
 const LOADER = { ...NODE, entry: "server/src/start/main.ts", banner: { js: "#!/usr/bin/env node" }, sourcemap: false };
 
 const BUNDLES = new Map([
-  ["cli", { ...NODE, entry: "server/src/cli/main.ts", plugins: [serverApart], loaded: true }],
+  ["cli", { ...NODE, entry: "server/src/cli/main.ts", plugins: [serverApart, mcpApart], loaded: true }],
   ["server", { ...NODE, entry: "server/src/lsp/main.ts", loaded: true }],
+  ["mcp", { ...NODE, entry: "server/src/cli/mcp/server.ts" }],
   ["scratch-worker", { ...NODE, entry: "server/src/scratch/worker/main.ts" }],
   ["extension", { ...NODE, entry: "client/src/extension.ts" }],
   [

@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { offerToAgents } from "./agents";
 import { type PlaceArguments, QueryCommands } from "./commands";
 import { DataPicker } from "./data-picker";
 import { FieldCommands } from "./fields";
@@ -48,6 +49,7 @@ export function activate(context: vscode.ExtensionContext): void {
     project,
     review,
     fields,
+    ...offerToAgents(context),
     ...Object.entries(commands).map(([name, run]) => vscode.commands.registerCommand(`querysight.${name}`, run)),
   );
 }

@@ -43,6 +43,7 @@ test("the package holds the command line and the manual, and needs no other pack
     "THIRD-PARTY-LICENSES.txt",
     "cli.bundle.js",
     "cli.js",
+    "mcp.js",
     "node_modules",
     "scratch-worker.js",
     "server.bundle.js",

@@ -28,7 +28,10 @@ test("it holds only what the extension needs", () => {
   expect(list("client")).toEqual(["media"]);
   expect(list("dist")).toEqual([
     "THIRD-PARTY-LICENSES.txt",
+    "cli.bundle.js",
+    "cli.js",
     "extension.js",
+    "mcp.js",
     "node_modules",
     "panel.css",
     "panel.js",

@@ -9,6 +9,7 @@ import type { CheckOptions } from "./rules";
 
 export type { ExplainedJoin, Finding, Fix, Position, Region, Severity, TimeZoneNote } from "./answers";
 export { isVendor, RUNNABLE_VENDORS, type Unexplained, type Vendor, VENDOR_NAMES } from "./answers";
+export type { ModelStatus } from "./status";
 export type { Evidence } from "./cache/evidence";
 export { DATA_KINDS, type DataKind, type DataOptions, isVersionNumber, SERVER_URL_VARIABLE } from "./options";
 export type * from "./pages/api";

@@ -7,6 +7,7 @@ import type { PageDigest, ReachQuestion, Route, SiteFacts, Unexplained } from ".
 import type { DiffChoices, FindChoices, Found, SqlDiff } from "./api";
 import type { FieldReferences, FieldRename, FieldTarget, Refusal, Renameable, SinceQuestion } from "./api";
 import type { PageFindings, PageQuestion } from "./api";
+import type { ModelStatus } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
 import { parseInstant, parseZone } from "./clock";
@@ -357,6 +358,10 @@ export class Analysis {
 
   async project(file: string, options: FileOptions): Promise<ProjectReport> {
     return projectReport(this.workspace, file, parsed(options));
+  }
+
+  async models(file: string, options: FileOptions): Promise<readonly ModelStatus[]> {
+    return (await statusOf(this.workspace, file, parsed(options))).models;
   }
 
   /** What `models --json` prints: all that was found, with each model's fields. */

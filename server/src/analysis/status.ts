@@ -7,6 +7,8 @@ import { assumptionText } from "./report/assumptions";
 import { counted } from "./report/words";
 import type { Workspace } from "./workspace/workspace";
 
+export type ModelStatus = FoundStatus["models"][number];
+
 /** With each database's doubt in words. */
 interface ProjectStatus extends Omit<FoundStatus, "databases"> {
   readonly databases: readonly (Omit<FoundStatus["databases"][number], "doubt"> & { readonly doubt?: string })[];

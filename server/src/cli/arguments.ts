@@ -12,6 +12,7 @@ export interface ProjectFlags {
   readonly django?: string;
   readonly settings?: string;
   readonly environment?: string;
+  readonly interpreter?: string;
   /** False after `--no-cache`. */
   readonly cache?: boolean;
 }

@@ -2,7 +2,7 @@ import { isToldAlready, proofTable, sqlText } from "../analysis/api";
 import type { ProvenFinding, QueryReport, Report, ReportedStatement, Table, TraceReport } from "../analysis/api";
 import { gridText } from "./grid";
 import { planText } from "./plan-text";
-import { placeText } from "./terminal";
+import { placeText, shortPath } from "./terminal";
 
 function tableText({ columns, rows }: Table): string {
   return gridText(
@@ -52,7 +52,11 @@ function queryParagraphs(report: QueryReport): string[] {
 export function explanationText(report: Report): string {
   const place = placeText(report.region);
   if (report.status === "unknown")
-    return paragraph(`${place}: unknown: ${report.reason}`, ...report.problems.map((problem) => `Note: ${problem}`));
+    return paragraph(
+      // A request that reaches no view has no place.
+      `${shortPath(report.region.file) ? `${place}: ` : ""}unknown: ${report.reason}`,
+      ...report.problems.map((problem) => `Note: ${problem}`),
+    );
   const heading = `${place} (${report.database}${report.statements.length > 0 ? `, ${report.data}` : ""})`;
   return [heading, ...queryParagraphs(report)].filter(Boolean).join("\n\n");
 }

@@ -1,6 +1,8 @@
 import { isMainThread, workerData } from "node:worker_threads";
 import { Command, CommanderError } from "commander";
 import { version } from "../../../package.json";
+import type { ProjectFlags } from "./arguments";
+import { projectCommand } from "./commands/common";
 import { defineCheck } from "./commands/check";
 import { defineExplain } from "./commands/explain";
 import { defineModels } from "./commands/models";
@@ -21,6 +23,12 @@ defineCheck(program);
 defineReview(program);
 defineModels(program);
 defineReferences(program);
+
+projectCommand(program, "mcp", "serve a coding agent over standard input and output, read-only").action(
+  async (flags: ProjectFlags) => {
+    await (await import("./mcp/main")).mcpCommand(flags);
+  },
+);
 
 program
   .command("lsp")

@@ -15,8 +15,9 @@ export function analysisFor({ project, cache }: ProjectFlags, options: AnalysisO
   });
 }
 
-export function projectOptions({ vendor, dbVersion, django, settings, environment }: ProjectFlags): FileOptions {
-  return { vendor, dbVersion, djangoVersion: django, settingsModule: settings, environment };
+export function projectOptions(flags: ProjectFlags): FileOptions {
+  const { vendor, dbVersion, django, settings, environment, interpreter } = flags;
+  return { vendor, dbVersion, djangoVersion: django, settingsModule: settings, environment, interpreter };
 }
 
 export function chosenZone(name: string | undefined): string | undefined {

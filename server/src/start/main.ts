@@ -10,7 +10,7 @@ import { engineFlags } from "./engine-flags";
 
 const NO_CACHE = "QUERYSIGHT_NO_CACHE";
 /** Each runs other code, so each has an entry of its own. */
-const COMMANDS = ["explain", "trace", "check", "models", "lsp"];
+const COMMANDS = ["explain", "trace", "check", "models", "lsp", "mcp", "diff", "find"];
 /** A server or a thread may be ended without notice, so it writes its entry once it has worked for a while. */
 const WRITE_AFTER = isMainThread ? 20_000 : 2_000;
 

@@ -36,7 +36,7 @@ function outcomeText({ rows, rowCount, changed, inserted }: ExplainedStatement):
   if (changed !== undefined) return `${counted(changed, "row")} changed, then rolled back`;
   if (!rows || rowCount === undefined) return undefined;
   if (rowCount === 0) return "No rows";
-  return `${rows.length < rowCount ? `First ${rows.length} of ` : ""}${counted(rowCount, "row")}`;
+  return `${rows.length > 0 && rows.length < rowCount ? `First ${rows.length} of ` : ""}${counted(rowCount, "row")}`;
 }
 
 /** A parameter that has no value becomes `:its_name`, which database consoles ask for or fill in. */

@@ -12,6 +12,8 @@ export function projectCommand(program: Command, name: string, description: stri
     .option("--project <dir>", "the project's root (default: found from each file)", directory)
     .option("--settings <module>", "the settings module (default: found through manage.py and the like)")
     .option("--environment <path>", "the virtual environment (default: found beside the project)", existingPath)
+    // The extension passes on the editor's choice, which counts only where it is a virtual environment's.
+    .addOption(new Option("--interpreter <path>").hideHelp())
     .option(
       "--vendor <name>",
       "sqlite, postgresql, mysql, mariadb or oracle (default: the project's DATABASES)",
