@@ -5,7 +5,7 @@ import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
 import { type Possibility, Usages } from "./inference/usages";
 import { Modules } from "./modules";
-import { type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
+import { assumed, type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
 import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";
@@ -48,7 +48,9 @@ export interface Host {
   /** Told of each module once it has run. */
   ran?(module: Module): void;
   /** Told why something could not be followed, where no tracer is there to note it. */
-  failed?(reason: string): void;
+  failed?(reason: string, source: SourceFile | undefined, statement: Range | undefined): void;
+  /** Whether it takes note of an environment variable that isn't set, which then needs no assumption. */
+  notesUnset?(variable: string): boolean | undefined;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
   /** A base that a class surely has, judging by its body, though it comes through one that wasn't read. */
@@ -258,6 +260,10 @@ export class Interpreter {
     restOn(assumptions);
   }
 
+  assumeUnset(variable: string): void {
+    if (!this.host.notesUnset?.(variable)) this.assume(assumed("unsetVariable", variable));
+  }
+
   /** Reports something that the program does to the outside world. */
   emit(effect: unknown): void {
     if (this.evaluation.depth > 0)
@@ -265,11 +271,11 @@ export class Interpreter {
   }
 
   /** Why an error leaves a value unknown. A bug of ours is reported too, and an `Interrupt` is thrown on. */
-  reasonFor(error: unknown): string {
+  reasonFor(error: unknown, source = this.evaluation.source, statement = this.evaluation.statement): string {
     if (error instanceof Interrupt) throw error;
     if (error instanceof Raised || error instanceof Undecidable) {
       const reason = error instanceof Raised ? `computing it raises ${error.type}: ${error.message}` : error.message;
-      if (!this.tracer) this.host.failed?.(reason);
+      if (!this.tracer) this.host.failed?.(reason, source, statement);
       return reason;
     }
     if (isStackOverflow(error)) return NESTED_TOO_DEEPLY;

@@ -109,6 +109,7 @@ export interface AssumptionParts {
   unreadSetting: [setting: string, reason: string];
   unsetOption: [value: string];
   unsetVariable: [name: string];
+  unsetVariables: [];
   usualArgument: [value: string, meaning: string];
   usualDatabase: [value: string];
   usualDescriptor: [descriptor: string, relation: string];
@@ -191,6 +192,7 @@ export const ABOUT_VALUES: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>([
   "transparentDecorator",
   "tryCompleted",
   "unsetVariable",
+  "unsetVariables",
   "whileFirstPass",
   "whileRunsOnce",
   "yieldsOnce",

@@ -31,6 +31,14 @@ export class ZoneRules {
     for (const length of lengths ? lengths.split(" ") : []) this.changes.push((instant += secondsOf(length)));
   }
 
+  /** The names of all zones. */
+  static keys(): string[] {
+    return [
+      ...zones.map((zone) => zone.slice(0, zone.indexOf("|"))),
+      ...links.map((link) => link.slice(link.indexOf("|") + 1)),
+    ];
+  }
+
   static find(key: string): ZoneRules | undefined {
     if (key.includes("|")) return undefined;
     const suffix = `|${key}`;

@@ -52,7 +52,7 @@ export function runRequest(
     tracing(py, file.locator.source, { flipped: new Set(options.flipped) }, session, () => {
       py.evaluation.allowance = py.limits.steps;
       visit();
-      if (!session.hasCached || database.trace.sent.length === 0) return;
+      if (!session.mayHaveKept(database.trace.sent.map(({ cause }) => cause))) return;
       database.rollBack();
       database.begin();
       outcome.isSecondVisit = true;

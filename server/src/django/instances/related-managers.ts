@@ -70,7 +70,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Va
 }
 
 const UNMODELLED = {
-  all: ["core_filters", "do_not_call_in_templates", "get_prefetch_queryset", "get_prefetch_querysets"],
+  all: ["core_filters", "get_prefetch_queryset", "get_prefetch_querysets"],
   reverseMany: ["field"],
   manyToMany: [
     "constrained_target",
@@ -112,6 +112,7 @@ function relatedClass(dj: Django, base: Class, { kind, field }: ManyAccessor): C
       {
         ...unmodelled("RelatedManager", [...UNMODELLED.all, ...UNMODELLED[kind]]),
         ...writes,
+        do_not_call_in_templates: true,
         ...(kind === "manyToMany" && base === managerClass(dj) && linkCounters(dj)),
         ...awaitableTwins(Object.keys(writes)),
         get_queryset: method((self, call) => relatedQueryset(dj, self, call)),

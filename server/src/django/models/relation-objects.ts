@@ -17,6 +17,7 @@ export function relationObject(dj: Django, field: Field): Instance {
     const { name, accessor, model } = reverseRelationOf(field);
     const forward = fieldObject(dj, field);
     const [isOneToOne, isManyToMany] = [field.kind === "OneToOneField", field.kind === "ManyToManyField"];
+    const isGeneric = field.kind === "GenericRelation";
     const stated = option(forward, "remote_field");
     const attributes = {
       ...Object.fromEntries(stated instanceof Instance ? stated.attributes.entries() : []),
@@ -36,8 +37,8 @@ export function relationObject(dj: Django, field: Field): Instance {
       null: true,
       multiple: !isOneToOne,
       one_to_one: isOneToOne,
-      one_to_many: !isOneToOne && !isManyToMany,
-      many_to_one: false,
+      one_to_many: !isOneToOne && !isManyToMany && !isGeneric,
+      many_to_one: isGeneric,
       many_to_many: isManyToMany,
     };
     const object = new Instance(relationClassOf(dj, field.kind));

@@ -1,4 +1,16 @@
-import { Dict, fn, Instance, List, method, type Members, plain, property, typeOf, type Value } from "../../python";
+import {
+  Dict,
+  fn,
+  Instance,
+  LIST,
+  List,
+  method,
+  type Members,
+  plain,
+  property,
+  typeOf,
+  type Value,
+} from "../../python";
 import { Class, Holder, Property } from "../../python";
 import type { Django } from "../context";
 import { option } from "../fields/attributes";
@@ -22,6 +34,11 @@ function addToFields(dj: Django): void {
     _choices: property((self) => py.getAttribute(self, "choices")),
     _verbose_name: unlessSet((self) => option(self, "verbose_name") ?? null),
     _db_tablespace: null,
+    empty_values: unlessSet(() => py.call(LIST, [py.importName("django.core.validators.EMPTY_VALUES")])),
+  });
+  fieldClass(dj, "GenericRelation").define({
+    content_type_field_name: unlessSet((self) => option(self, "content_type_field") ?? null),
+    object_id_field_name: unlessSet((self) => option(self, "object_id_field") ?? null),
   });
   fieldClass(dj, "ForeignKey").define({
     from_fields: unlessSet(() => new List(["self"])),
@@ -67,6 +84,10 @@ export function addMembers(dj: Django): void {
     select_on_save: false,
     db_table_comment: "",
     db_tablespace: "",
+    auto_field: property((self) => {
+      const key = py.getAttribute(self, "pk");
+      return py.isInstance(key, fieldClass(dj, "AutoField")) ? key : null;
+    }),
     related_fkey_lookups: property((self) => {
       const limits = py
         .iterate(py.getAttribute(self, "related_objects"))

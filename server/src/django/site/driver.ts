@@ -6,6 +6,7 @@ from io import BytesIO, StringIO
 from django._querysight import aside, failure, gap, in_view, is_known, resolved
 from django.conf import settings
 from django.core import signals
+from django.core.cache import caches
 from django.core.exceptions import BadRequest, MiddlewareNotUsed, PermissionDenied, SuspiciousOperation
 from django.core.handlers import base, exception
 from django.core.handlers.wsgi import WSGIRequest
@@ -171,6 +172,10 @@ def send(handler: Handler, host: str, is_secure: bool, path: str, query: str, co
         "SERVER_PROTOCOL": "HTTP/1.1", "REMOTE_ADDR": "127.0.0.1", "wsgi.url_scheme": "https" if is_secure else "http",
         "wsgi.input": BytesIO(), "wsgi.errors": StringIO(),
     }
+    # A cache in the database is rolled back with all else that an earlier visit wrote.
+    for alias, stated in settings.CACHES.items():
+        if stated.get("IS_IN_DATABASE"):
+            caches[alias].clear()
     signals.request_started.send(sender=Handler, environ=environ)
     request = WSGIRequest(environ)
     request._layer_answers = {}

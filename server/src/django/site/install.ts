@@ -38,7 +38,10 @@ function adaptContentTypes(dj: Django, module: Module): void {
 
 /** Python runs each import at once. So does a site, where that can matter. */
 function importAtOnce({ py }: Django, name: string): void {
-  const file = name.startsWith("django.") ? undefined : py.modules.locate(name)?.file;
+  const file =
+    name.startsWith("django.") && !/^django\.contrib\.\w+\.admin$/.test(name)
+      ? undefined
+      : py.modules.locate(name)?.file;
   if (file !== undefined && (!isInstalledCode(file) || inquire(py.sources, REGISTERS, file))) py.modules.load(name);
 }
 
@@ -75,8 +78,9 @@ export function installSite(dj: Django): void {
     ran: (module) => site.adapters.get(module.name)?.(module),
     imported: (name) => void (dj.settings.moduleName !== undefined && importAtOnce(dj, name)),
     isHarmless: (imported) => py.modules.whyDeclined(imported) !== undefined || undefined,
-    failed(reason) {
-      const { source, statement } = py.evaluation;
+    // Every request reads the settings, and carrying these through it takes a fifth of its time.
+    notesUnset: (name) => !dj.settings.lacksVariables && (site.unsetVariables.add(name), true),
+    failed(reason, source, statement) {
       if (!source || !statement || source.path.startsWith(BUILT_IN_FOLDER) || dj.settings.moduleName === undefined)
         return;
       const place = { source, start: statement.start, end: statement.end };

@@ -1,5 +1,6 @@
 import { Dict, List, plain, type Value } from "../../python";
 import type { Django } from "../context";
+import { siteOf } from "./state";
 
 const MEMORY_CACHE = "django.core.cache.backends.locmem.LocMemCache";
 const dict = (entries: Readonly<Record<string, Value>>): Dict => new Dict(Object.entries(entries));
@@ -25,9 +26,12 @@ export function confineSettings(dj: Django): void {
   assigned.setCertain("SECRET_KEY_FALLBACKS", new List());
   assigned.setCertain("ALLOWED_HOSTS", new List(["*"]));
   assigned.setCertain("SETTINGS_MODULE", dj.settings.moduleName ?? null);
-  withBackends(dj, "CACHES", (alias, backend) =>
-    backend.endsWith(".DummyCache") ? undefined : dict({ BACKEND: MEMORY_CACHE, LOCATION: alias }),
-  );
+  withBackends(dj, "CACHES", (alias, backend) => {
+    if (backend.endsWith(".DummyCache")) return undefined;
+    const isInDatabase = backend.endsWith(".DatabaseCache");
+    siteOf(dj).hasLastingCache ||= !isInDatabase;
+    return dict({ BACKEND: MEMORY_CACHE, LOCATION: alias, IS_IN_DATABASE: isInDatabase });
+  });
   withBackends(dj, "STORAGES", (alias) =>
     dict({
       BACKEND:

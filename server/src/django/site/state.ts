@@ -19,6 +19,10 @@ export interface Mishap {
 /** What a running site keeps between requests, beside its modules. */
 export const siteOf = perProject(() => ({
   mishaps: new Array<Mishap>(),
+  /** The environment variables that it has asked for, and that its own files don't set. */
+  unsetVariables: new Set<string>(),
+  /** Whether one of its caches is outside its database. */
+  hasLastingCache: false,
   /** The files that requests have looked for, such as templates. */
   opened: new Set<string>(),
   /** What is done to a module once it has run, by its name. */

@@ -1,5 +1,5 @@
 import { Instance, type Module, type Place, plain, type SourceFile, Unknown, type Value } from "../../python";
-import { Undecidable } from "../../values/errors";
+import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { option } from "../fields/attributes";
 import { type Lasting, lasting, used } from "./state";
@@ -7,6 +7,9 @@ import { wrapMethod } from "./wrap";
 
 /** Tags that only hold others. They are in a statement's stack, but would crowd its tree. */
 const FRAMING = /^\{% (extends|block|if|with|autoescape|spaceless|localize|localtime|language|filter)\b/;
+
+/** Errors that a flaw of the evaluator could cause as well as one of the page. */
+const MAY_BE_OURS = /^(Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound)Error$/;
 
 interface Tag {
   readonly place: Place;
@@ -70,8 +73,12 @@ export function adaptTemplates(dj: Django, module: Module): void {
         // What a page shows decides no statement, and unknown text would make all that is done with it a guess.
         return output instanceof Unknown ? "" : output;
       } catch (error) {
-        if (!(error instanceof Undecidable)) throw error;
-        tracer.skip(error.message);
+        if (error instanceof Undecidable) tracer.skip(error.message);
+        else if (error instanceof Raised && MAY_BE_OURS.test(error.type))
+          tracer.skip(
+            `this raises ${error.type}, and the page is traced as if it didn't: ${error.message.replace(/\.$/, "")}`,
+          );
+        else throw error;
         return "";
       }
     };

@@ -11,6 +11,7 @@ import {
   type Value,
 } from "../../python";
 import { isInstalledCode, watchLastingChanges } from "../../python";
+import { assuming } from "../../values/assumptions";
 import { Raised, Undecidable } from "../../values/errors";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { type Django, perProject } from "../context";
@@ -46,7 +47,11 @@ export interface Response {
 }
 
 /** The changes that code of these makes between requests are no cache of rows. */
-const KEEPS_NO_ROWS = /\/(django\/(?!core\/cache\/|contrib\/sites\/)|rest_framework\/|django_filters\/)/;
+const KEEPS_NO_ROWS = /\/(django\/(?!contrib\/sites\/)|rest_framework\/|django_filters\/)/;
+
+function innermostCall(scope: Scope | undefined): Scope | undefined {
+  return scope && scope.kind !== "call" ? innermostCall(scope.parent) : scope;
+}
 
 /** The session of a request. */
 export class Visit extends Session {
@@ -55,8 +60,11 @@ export class Visit extends Session {
   /** Where the exception came from that has last left a call. */
   lastFailure: Pick<Cause, "place" | "scope"> | undefined;
   private lastError: unknown;
-  /** Whether something was kept that the next request may use in place of a statement. */
-  hasCached = false;
+  /** Whether what is put in one of the site's caches outlasts a visit that is rolled back. */
+  hasLastingCache = false;
+  private hasFilledCache = false;
+  /** The calls that changed something which outlasts the request, and their callers. */
+  private readonly keepers = new Set<Scope | undefined>();
   override startsAfresh = true;
 
   override inside<T>(scope: Scope | undefined, work: () => T): T {
@@ -89,8 +97,19 @@ export class Visit extends Session {
 
   noteLastingChange(place: Place | undefined): void {
     const file = place?.source.path;
-    if (this.hasCached || file === undefined || file.startsWith(BUILT_IN_FOLDER)) return;
-    this.hasCached = !isInstalledCode(file) || (file.includes("-packages/") && !KEEPS_NO_ROWS.test(file));
+    if (file === undefined || file.startsWith(BUILT_IN_FOLDER)) return;
+    if (file.includes("/django/core/cache/backends/locmem")) this.hasFilledCache ||= this.hasLastingCache;
+    else if (!isInstalledCode(file) || (file.includes("-packages/") && !KEEPS_NO_ROWS.test(file))) {
+      const call = innermostCall(this.scope);
+      this.keepers.add(call).add(innermostCall(call?.parent));
+    }
+  }
+
+  /** Whether something was kept that the next request may use in place of one of these statements. */
+  mayHaveKept(causes: readonly (Cause | undefined)[]): boolean {
+    const isInKeeper = (scope: Scope | undefined): boolean =>
+      scope !== undefined && (this.keepers.has(scope) || isInKeeper(scope.parent));
+    return causes.some((cause) => this.hasFilledCache || isInKeeper(cause?.scope));
   }
 }
 
@@ -160,6 +179,7 @@ export function send(dj: Django, visit: Visit, { host, isSecure, path, query }: 
   const { py } = dj;
   const handler = used(dj, startedSite(dj));
   visit.failure = undefined;
+  visit.hasLastingCache = siteOf(dj).hasLastingCache;
   const response = watchLastingChanges(
     () => visit.noteLastingChange(visit.place),
     () => callDriver(dj, "send", handler, host, isSecure, path, query, cookie),
@@ -170,6 +190,7 @@ export function send(dj: Django, visit: Visit, { host, isSecure, path, query }: 
     visit.skip(`as the site starts, this line is not followed: ${reason}`);
   }
   visit.leave();
+  if (siteOf(dj).unsetVariables.size > 0) visit.note([assuming("unsetVariables")]);
   const status = py.findAttribute(response, "status_code");
   const location = py.attempt(() => py.callMethod(response, "get", ["Location"]));
   return {

@@ -87,7 +87,7 @@ function tolerate(node: Statement, frame: Frame, next: Statement | undefined): C
     const { tracer } = frame.py;
     // Where a function is traced, an exception does what it does in Python, unless that leaves the goal unreached.
     if (tracer && error instanceof Raised && (frame.managers > 0 || !frame.observer)) throw error;
-    const reason = frame.py.reasonFor(error);
+    const reason = frame.py.reasonFor(error, frame.source, node);
     tracer?.moveTo(frame.source, node);
     if (error instanceof Raised) tracer?.skip(`it raises ${error.type}: ${error.message}`, true, true);
     else tracer?.skip(reason, mayWrite([node]));

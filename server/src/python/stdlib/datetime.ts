@@ -6,6 +6,7 @@ import { strftime } from "../../values/strftime";
 import { strptime } from "../../values/strptime";
 import { CivilTime, type TimeParts } from "../../values/time";
 import { Zone } from "../../values/zone";
+import { ZoneRules } from "../../values/zone-rules";
 import { pure, pureCreator, Receiver } from "../builtins/lifting";
 import { toFloat } from "../builtins/numbers";
 import type { Interpreter } from "../interpreter";
@@ -17,6 +18,7 @@ import {
   DATETIME,
   FLOAT,
   INT,
+  SET,
   STR,
   TIME,
   TIMEDELTA,
@@ -262,7 +264,8 @@ export function datetimeModule(): Members {
 
 export function zoneinfoModule(py: Interpreter): Members {
   const notFound = nativeClass("zoneinfo.ZoneInfoNotFoundError", [py.exceptionClass("KeyError")]);
-  return { ZoneInfo: ZONEINFO, ZoneInfoNotFoundError: py.defineException(notFound) };
+  const available = pure(() => py.call(SET, [new Tuple(ZoneRules.keys())]));
+  return { ZoneInfo: ZONEINFO, available_timezones: available, ZoneInfoNotFoundError: py.defineException(notFound) };
 }
 
 export function calendarModule(): Members {

@@ -1,6 +1,5 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
-import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { List, Tuple } from "../objects/containers";
 import { asString, fn, method, IDENTITY, nativeClass, NO_OP, type Members } from "../objects/native";
@@ -13,11 +12,13 @@ import { RANDOM_BYTES } from "./random";
 import { recordClass } from "./records";
 import { objectWith } from "./text";
 
+const OPEN_FLAGS = { O_RDONLY: 0n, O_WRONLY: 1n, O_RDWR: 2n, O_CREAT: 64n, O_EXCL: 128n, O_TRUNC: 512n, O_BINARY: 0n };
+
 /** A variable that the project's own files don't set is taken to be unset. */
 function variable({ py }: Call, name: Value): Value | undefined {
   if (name instanceof Unknown) return name.derive(`os.environ[${name.text}]`);
   const value = py.environment.get(name);
-  if (value === undefined) py.assume(assumed("unsetVariable", asString(name)));
+  if (value === undefined) py.assumeUnset(asString(name));
   return value;
 }
 
@@ -35,14 +36,14 @@ export function osModule(py: Interpreter): Members {
         const name = py.str(call.args[0] ?? null);
         const subject = `the environment variable ${typeof name === "string" ? name : name.text}`;
         if (!call.site.frame?.guards) return call.unknown(`it is ${subject}`, { cls: STR });
-        py.assume(assumed("unsetVariable", typeof name === "string" ? name : name.text));
+        py.assumeUnset(typeof name === "string" ? name : name.text);
         throw new Raised("KeyError", `Nothing sets ${subject}.`);
       }),
     }),
   );
   environ.plain = py.environment;
   const host = py.modules.readsThrough
-    ? { ...SEEK, name: "posix", altsep: null, pathsep: ":", urandom: RANDOM_BYTES }
+    ? { ...SEEK, ...OPEN_FLAGS, name: "posix", altsep: null, pathsep: ":", urandom: RANDOM_BYTES }
     : {};
   return { ...osFileFunctions(), ...host, environ, getenv: fn(getenv), linesep: "\n" };
 }
