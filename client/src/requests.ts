@@ -34,7 +34,7 @@ function routeItems(routes: readonly Route[], file: string): Item[] {
       if (groupOf(route) !== label || url === undefined) return [];
       // A regular expression is hard to read, and to search for.
       const shown = /\(/.test(pattern) && template ? template.path.replaceAll(/%\((\w+)\)s/g, "<$1>") : pattern;
-      const description = plain([view.split(".").at(-1), name].filter(Boolean).join(" · "));
+      const description = plain([...new Set([view.split(".").at(-1), name])].filter(Boolean).join(" · "));
       return [{ label: plain(shown), description, page: { url, template } }];
     }),
   ]);

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { text } from "node:stream/consumers";
-import { filesToCheck } from "../../server/src/cli/check-files";
+import { Analysis } from "../../server/src/analysis";
 import { Random } from "../support/random";
 import { megabytesOf } from "./memory";
 import { median, timed } from "./statistics";
@@ -35,7 +35,7 @@ export class Checking {
     private readonly subject: Subject,
     private readonly limitSeconds: number,
   ) {
-    this.files = filesToCheck([subject.root]).map((file) => path.relative(subject.root, file));
+    this.files = new Analysis().selection.files([subject.root]).map((file) => path.relative(subject.root, file));
   }
 
   /** Milliseconds for one Python process to parse the same files. */

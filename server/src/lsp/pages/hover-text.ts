@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { PageDigest, PageStatement } from "../../analysis/api";
+import type { PageDigest, PageStatement, Region } from "../../analysis/api";
 import { remarks, statementBlocks } from "../hover";
 import { code, literal, prose } from "../markdown";
 import { countText } from "./lenses";
@@ -21,15 +21,20 @@ function summary({ digest, statements }: PagePart, isWhole: boolean): string {
   return `${code(`GET ${url}`)}${user === undefined ? "" : ` as ${literal(user)}`} · ${countText(digest)}${share}`;
 }
 
-function blocksOf({ stack: [place], count, statement }: PageStatement, hasRows: boolean): string[] {
-  const where = place ? literal(`${path.basename(place.file)}:${place.line}`) : "";
+function blocksOf({ stack: [place], count, statement }: PageStatement, hovered: Region, hasRows: boolean): string[] {
+  const isElsewhere = place && (place.file !== hovered.file || place.line !== hovered.line);
+  const where = isElsewhere ? literal(`${path.basename(place.file)}:${place.line}`) : "";
   const heading = [count > 1 ? `**${count} ×**` : "", where].filter(Boolean).join(" ");
   const shown = hasRows ? statement : { ...statement, table: undefined, outcome: undefined };
   return [heading, ...statementBlocks(shown, [])];
 }
 
 /** The SQL of the first page, and a line for each of the others. With `isWhole`, the code is behind all of a page. */
-export function pageMarkdown([first, ...others]: readonly [PagePart, ...PagePart[]], isWhole: boolean): string {
+export function pageMarkdown(
+  [first, ...others]: readonly [PagePart, ...PagePart[]],
+  hovered: Region,
+  isWhole: boolean,
+): string {
   const { database, data, assumptions } = first.digest;
   const statements = first.statements.length > 0 ? first.statements : first.digest.statements;
   // Where some are left out, those that repeat are the ones to see.
@@ -38,7 +43,7 @@ export function pageMarkdown([first, ...others]: readonly [PagePart, ...PagePart
   const pages = [first, ...others].map((part) => summary(part, isWhole));
   return [
     [...pages, ...remarks("Assumed", assumptions, "; ")].join("  \n"),
-    ...statements.filter((each) => kept.has(each)).flatMap((each) => blocksOf(each, statements.length === 1)),
+    ...statements.filter((each) => kept.has(each)).flatMap((each) => blocksOf(each, hovered, statements.length === 1)),
     left > 0 ? `*Querysight: Trace Request* shows ${left} more.` : "",
     `${database} · ${prose(data)}`,
   ]

@@ -104,7 +104,11 @@ export class PageHovers {
     });
     const first = parts.find(({ statements }) => statements.length > 0) ?? parts[0];
     if (!first) return null;
-    const value = pageMarkdown([first, ...parts.filter((part) => part !== first)], isOwn === undefined);
+    // The search only guesses which pages use a file. A statement from any of its lines shows that one does.
+    const usesFile = ({ digest }: PagePart): boolean =>
+      !isOwn || digest.statements.some(({ stack }) => stack.some(({ file }) => file === this.file));
+    const others = parts.filter((part) => part !== first && usesFile(part));
+    const value = pageMarkdown([first, ...others], region, isOwn === undefined);
     return { contents: { kind: "markdown", value }, range: rangeOf(region), page: addressOf(this.uri, first.route) };
   }
 }

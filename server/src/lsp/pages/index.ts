@@ -18,6 +18,7 @@ import { type Site, Snapshot } from "./snapshot";
 
 /** Longer than that of other diagnostics, since an edit outside a function has the whole site read again. */
 const PAUSE_IN_TYPING_MS = 600;
+const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
 
 export interface PagesOptions extends BackgroundOptions {
   readonly isTrusted: () => boolean;
@@ -146,6 +147,11 @@ export class Pages {
     return isTraceable ? { root, settings } : undefined;
   }
 
+  private hasPageRules({ settings: { levels } }: Site, file: string): boolean {
+    const { off } = this.analysis.selection.settings([file]);
+    return PAGE_RULES.some((rule) => (levels?.has(rule) ? levels.get(rule) !== "off" : !off.includes(rule)));
+  }
+
   private hoversOf(snapshot: Snapshot, uri: string, file: string): PageHovers {
     return new PageHovers(snapshot, uri, file, this.background.textOf(file) ?? "");
   }
@@ -180,7 +186,7 @@ export class Pages {
     const file = this.open.has(uri) ? fileOf(uri) : undefined;
     if (file === undefined) return;
     const site = await this.siteOf(file);
-    const isWanted = site !== undefined && site.settings.levels?.get("n-plus-one") !== "off";
+    const isWanted = site !== undefined && this.hasPageRules(site, file);
     if (isWanted && isInFront) this.hoversOf(snapshot, uri, file).prepare(site).catch(this.options.log);
     const found = isWanted ? await snapshot.findings(site, file, "none") : [];
     if (snapshot.hasEnded || !this.open.has(uri)) return;
