@@ -160,6 +160,7 @@ export interface AssumptionParts {
   linesSkipped: [places: string];
   packageGuesses: [first: string];
   sampleUser: [];
+  emptyCache: [];
   madeUpValue: [name: string, value: string];
   missingFixture: [fixture: string];
   noMigratedRows: [app: string];

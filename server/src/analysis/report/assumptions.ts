@@ -164,6 +164,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   lineSkipped: (place, reason) => `${place}, which is skipped, writes nothing (${reason})`,
   linesSkipped: (places) => `nor do these, which are skipped too: ${places}`,
   packageGuesses: (first) => `the tests that packages make of unknown values go as guessed, starting with: ${first}`,
+  emptyCache: () => "the cache in the database is empty",
   sampleUser: () => "the user is a superuser, whose permissions take no statements",
   madeUpValue: (name, value) => `\`${name}\` is ${value}`,
   missingFixture: (fixture) => `the fixture \`${fixture}\`, which was not found, has no rows`,

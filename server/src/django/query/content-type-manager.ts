@@ -1,3 +1,4 @@
+import type { Model } from "../../orm/schema/model";
 import {
   asString,
   assumed,
@@ -14,6 +15,7 @@ import { perProject } from "../context";
 import { Origin } from "../instances/origin";
 import { liveSession } from "../live/session";
 import { modelOf } from "../models/registry";
+import { appsOf } from "../project/apps";
 import { CACHED, contentTypeClass, contentTypeOf, idOf } from "./content-types";
 import { managerClass } from "./manager";
 
@@ -27,6 +29,7 @@ export const contentTypeManagerClass = perProject((dj): Class => {
       ? contentTypeOf(dj, concrete === undefined || py.isTrue(concrete) ? model.concrete : model)
       : some(call);
   };
+  const hasType = ({ madeFor, appLabel }: Model): boolean => !madeFor && appsOf(dj).byLabel.has(appLabel);
   return nativeClass(
     "django.contrib.contenttypes.models.ContentTypeManager",
     [managerClass(dj)],
@@ -41,8 +44,7 @@ export const contentTypeManagerClass = perProject((dj): Class => {
       }),
       get_for_id: method((_, call) => {
         const [id] = call.bind("id");
-        const models =
-          liveSession(py) && typeof id === "bigint" ? dj.schema.models.filter(({ madeFor }) => !madeFor) : [];
+        const models = liveSession(py) && typeof id === "bigint" ? dj.schema.models.filter(hasType) : [];
         const model = models.find((each) => idOf(dj, each) === id);
         return model ? contentTypeOf(dj, model) : some(call);
       }),

@@ -30,6 +30,7 @@ export function confineSettings(dj: Django): void {
     if (backend.endsWith(".DummyCache")) return undefined;
     const isInDatabase = backend.endsWith(".DatabaseCache");
     siteOf(dj).hasLastingCache ||= !isInDatabase;
+    siteOf(dj).hasDatabaseCache ||= isInDatabase;
     return dict({ BACKEND: MEMORY_CACHE, LOCATION: alias, IS_IN_DATABASE: isInDatabase });
   });
   withBackends(dj, "STORAGES", (alias) =>

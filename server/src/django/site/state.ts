@@ -23,6 +23,7 @@ export const siteOf = perProject(() => ({
   unsetVariables: new Set<string>(),
   /** Whether one of its caches is outside its database. */
   hasLastingCache: false,
+  hasDatabaseCache: false,
   /** The files that requests have looked for, such as templates. */
   opened: new Set<string>(),
   /** What is done to a module once it has run, by its name. */

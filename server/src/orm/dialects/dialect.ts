@@ -103,6 +103,7 @@ export interface Dialect {
   readonly locksColumns?: boolean;
   readonly hasXor?: boolean;
   readonly lacksAggregateFilter?: boolean;
+  readonly lacksDeferredChecks?: boolean;
   readonly lacksNullsOrdering?: boolean;
   readonly lacksFrameExclusion?: boolean;
   readonly lacksGroupPositions?: boolean;

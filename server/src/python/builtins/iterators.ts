@@ -10,7 +10,7 @@ import { Instance, NativeFunction, Unknown, type Value } from "../objects/value"
 import { specialMethod } from "../runtime/attributes";
 import { errorFor, RaisedWith, unlessRaises } from "../runtime/exceptions";
 import { getItem } from "../runtime/items";
-import { lazyItemsOf, takingGenerators } from "../runtime/lazy";
+import { isExact, lazyItemsOf, takingGenerators } from "../runtime/lazy";
 import { equal } from "../runtime/operators";
 import { ITERATION_FUNCTIONS } from "./iteration";
 import { Receiver } from "./lifting";
@@ -33,7 +33,7 @@ export function lazily(
   return takingGenerators(
     fn((call) => {
       const { py, args } = call;
-      if (!py.tracer || call.unknownSpread || args.some((each) => each instanceof Unknown)) return otherwise(call);
+      if (!isExact(py) || call.unknownSpread || args.some((each) => each instanceof Unknown)) return otherwise(call);
       const sources = args.slice(first, end).map((each) => lazyItemsOf(py, each));
       if (sources.every(({ more }) => more === undefined)) return Stream.of(make(sources, call));
       return otherwise(call.with(args.toSpliced(first, sources.length, ...sources), call.keywords));
@@ -80,7 +80,7 @@ export function keeping(wanted: boolean): (source: Stream, call: Call) => Next {
 function iter(call: Call): Value {
   const { py } = call;
   const [source, sentinel] = call.bind("object", "sentinel?");
-  if (!py.tracer || source instanceof Unknown) return py.apply(ITERATION_FUNCTIONS.iter ?? null, call);
+  if (!isExact(py) || source instanceof Unknown) return py.apply(ITERATION_FUNCTIONS.iter ?? null, call);
   if (sentinel !== undefined) {
     return Stream.lazy(function* () {
       for (let item = py.call(source); equal(py, item, sentinel) === false; item = py.call(source)) yield item;
@@ -97,13 +97,13 @@ function reversed(call: Call): Value {
   const own = source instanceof Instance ? specialMethod(py, source, "__reversed__") : undefined;
   if (own !== undefined) return py.call(own);
   if (
-    !py.tracer ||
+    !isExact(py) ||
     !(source instanceof Instance) ||
     source.plain !== undefined ||
     !source.cls.overrides("__getitem__")
   ) {
     const made = py.apply(ITERATION_FUNCTIONS.reversed ?? null, call);
-    return py.tracer && made instanceof Stream && made.more === undefined ? Stream.lazy(() => made.items) : made;
+    return isExact(py) && made instanceof Stream && made.more === undefined ? Stream.lazy(() => made.items) : made;
   }
   let index = asInteger(py.callMethod(source, "__len__"));
   return Stream.of(() => (index > 0 ? getItem(py, source, BigInt(--index)) : undefined));

@@ -49,13 +49,13 @@ export function invoke(callee: Value, call: Call): Value {
   const { py } = call;
   if (callee instanceof NativeFunction) {
     chargeForText(call.args);
-    if (py.tracer && !callee.takesGenerators) fillGenerators(call);
+    if (!callee.takesGenerators && isExact(py)) fillGenerators(call);
     return callee.run(call);
   }
   if (callee instanceof BoundMethod) {
     const { callable, self } = callee;
     if (!(callable instanceof NativeFunction && callable.runOn)) return invoke(callable, call.prepend(self));
-    if (py.tracer && !callable.takesGenerators) fillGenerators(call);
+    if (!callable.takesGenerators && isExact(py)) fillGenerators(call);
     if (typeof self === "string") charge(self.length);
     chargeForText(call.args);
     return callable.runOn(self, call);

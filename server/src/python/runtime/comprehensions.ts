@@ -7,10 +7,10 @@ import { assign, named } from "./assignment";
 import { assumeCondition, isFlipped } from "./branches";
 import type { Frame } from "./frame";
 import { contentsOf } from "./items";
-import { isLazy, lazyItemsOf } from "./lazy";
+import { isExact, isLazy, lazyItemsOf } from "./lazy";
 import { doubtSetOrder, firstItem } from "./loops";
 import { truth } from "./operators";
-import type { Tracer } from "./tracer";
+import { Tracer } from "./tracer";
 
 type Comprehension = ExpressionOf<"comprehension">;
 
@@ -79,6 +79,7 @@ export function evaluateComprehension(node: Comprehension, frame: Frame): Value 
   const scope = frame.child("comprehension");
   scope.observer = frame.observer;
   if (frame.py.tracer) return traced(node, frame, scope, frame.py.tracer);
+  if (node.type === "generator" && isExact(frame.py)) return traced(node, frame, scope, new Tracer());
   const made: (readonly [Value, Value])[] = [];
   const produce = (): void => {
     checkSize(made.push([node.key ? scope.evaluate(node.key) : null, scope.evaluate(node.value)]));

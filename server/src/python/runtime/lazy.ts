@@ -37,7 +37,7 @@ export const isLazy = (value: Value | undefined): value is Stream => value insta
 export function passingOn({ run }: NativeFunction, isAlwaysLazy = false): NativeFunction {
   return takingGenerators(
     new NativeFunction((call) =>
-      call.py.tracer && (isAlwaysLazy || call.args.some(isLazy)) && !call.args.some((each) => each instanceof Unknown)
+      isExact(call.py) && (isAlwaysLazy || call.args.some(isLazy)) && !call.args.some((each) => each instanceof Unknown)
         ? startedLate(call.py, call.site.text ?? "…", () => run(call))
         : run(call),
     ),

@@ -10,7 +10,7 @@ import { follow, provisionally, settle } from "./branches";
 import { qualifyWrites } from "./possible-writes";
 import type { Completion, Frame } from "./frame";
 import { contentsOf } from "./items";
-import { isLazy, lazyItemsOf } from "./lazy";
+import { isExact, isLazy, lazyItemsOf } from "./lazy";
 import { truth } from "./operators";
 
 const MAX_OBSERVED_PASSES = 2000;
@@ -61,7 +61,7 @@ export function executeFor(node: StatementOf<"for">, frame: Frame): Completion {
   const { target, source, body, otherwise } = node;
   const { tracer } = frame.py;
   const iterable = frame.evaluate(source);
-  const stream = tracer && !frame.observer ? lazyItemsOf(frame.py, iterable) : iterable;
+  const stream = isExact(frame.py) && !frame.observer ? lazyItemsOf(frame.py, iterable) : iterable;
   const { items, more } = isLazy(stream) ? { items: [], more: undefined } : contentsOf(frame.py, stream);
   const inherited = frame.py.assumptions;
   const give = (item: Value, assumptions: Assumptions): void => {

@@ -43,6 +43,7 @@ function features({ vendor }: Pick<Connection, "vendor">): Members {
     ...Object.fromEntries(LOCKS.map((option) => [`has_select_for_${option}`, dialect.rowLocks])),
     ...Object.fromEntries((dialect.lacksLockOptions ?? []).map((option) => [LOCK_FEATURES[option], false])),
     can_distinct_on_fields: dialect.distinctOn,
+    can_defer_constraint_checks: !dialect.lacksDeferredChecks,
     supports_json_field: true,
     supports_json_field_contains: dialect.nativeJson || dialect.json?.contains !== undefined,
     supports_aggregate_filter_clause: !dialect.lacksAggregateFilter,

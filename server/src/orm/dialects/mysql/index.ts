@@ -94,6 +94,7 @@ export const mysql: Dialect = {
   iexactIsLike: true,
   hasXor: true,
   lacksAggregateFilter: true,
+  lacksDeferredChecks: true,
   lacksNullsOrdering: true,
   lacksFrameExclusion: true,
   sortsGroups: true,
