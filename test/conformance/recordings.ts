@@ -50,4 +50,7 @@ export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "
   ({ root, vendor }) => existsSync(path.join(root, "expected", vendor)),
 );
 
-export const LATER_SUITES = LATER.flatMap((series) => suitesOf(series));
+/** Of the projects that are recorded on later versions too. */
+export const LATER_SUITES = LATER.flatMap((series) => suitesOf(series)).filter(({ root }) =>
+  existsSync(path.join(root, "versions")),
+);

@@ -1,5 +1,6 @@
 export type { Django } from "./context";
 export { Project, type Reach } from "./project/project";
+export { unreadApps } from "./project/apps";
 export { withPlainDrive } from "./project/paths";
 export { findProjectRoot } from "./project/root";
 export type { ModelStatus } from "./models/status";

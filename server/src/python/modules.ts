@@ -111,6 +111,11 @@ export class Modules {
     else if (!this.natives.has(parent)) this.define(parent, () => ({}));
   }
 
+  /** Supplies one module of a package whose others are read from disk. */
+  replace(name: string, members: () => Members): void {
+    this.natives.set(name, [members]);
+  }
+
   /** The module, run once. One that can't be found is unknown. Each use must come through here, to be recorded. */
   load(name: string): Module | Unknown {
     const known = this.use(this.loaded.get(name));

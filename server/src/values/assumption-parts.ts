@@ -65,6 +65,8 @@ export interface AssumptionParts {
   language: [language: string];
   lazyHasType: [];
   lazyUsedOnce: [];
+  libraryLeftOut: [library: string, purpose: string];
+  libraryVersion: [library: string, version: string, followed: string];
   modelAssigned: [model: string, original: string];
   modelByNames: [value: string, model: string];
   nearestDjango: [version: string, series: string];

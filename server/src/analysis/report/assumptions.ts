@@ -65,6 +65,9 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   language: (language) => `the active language is "${language}"`,
   lazyHasType: () => "a value from `lazy()` is given an output_field; Django finds none for it",
   lazyUsedOnce: () => "a value from `lazy()` that sends a query is used only once",
+  libraryLeftOut: (library, purpose) => `what ${library} does ${purpose} is left out`,
+  libraryVersion: (library, version, followed) =>
+    `${library} ${version} sends the same SQL as ${library} ${followed}, which this answer follows`,
   modelAssigned: (model, original) =>
     `setting \`model\` to ${model} on a queryset of ${original} changes only what it creates`,
   modelByNames: (value, model) => `the model of \`${value}\` is ${model}, judging by the names around it`,

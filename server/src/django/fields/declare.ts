@@ -53,6 +53,7 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
       isReturned:
         (field.cls.overrides("db_returning") && py.isTrue(py.getAttribute(field, "db_returning"))) || undefined,
       autoNow: isA(type, "DateField", "TimeField") ? autoNow : undefined,
+      stampsItself: autoNow !== undefined && field.cls.overrides("pre_save"),
       generated:
         type.kind === "GeneratedField"
           ? { expression: dj.hooks.expression(option(field, "expression") ?? null), persisted: flag("db_persist") }

@@ -22,7 +22,7 @@ export function fieldMethods(dj: Django): Members {
   return {
     pre_save: method((self, call) => {
       const [instance, isAdded] = call.bind("model_instance", "add");
-      const field = liveSession(py) && modelFieldOf(dj, self);
+      const field = modelFieldOf(dj, self);
       if (field && (field.autoNow === "always" || (field.autoNow && py.isTrue(isAdded)))) {
         const now = present(field, dj.connection({ assume: (assumption) => py.assume(assumption) }));
         py.setAttribute(instance, field.attname, fromParam(dj, now));

@@ -92,6 +92,7 @@ export function prepareForSaving(
   const own = expected.columns.filter((field) => (only?.has(field) ?? true) && hasOwnPreSave(dj, field));
   const prepared = own.map((field) => {
     const value = dj.py.attempt(() => dj.py.callMethod(fieldObject(dj, field), "pre_save", [instance, isAdded]));
+    if (value === undefined) dj.py.assume(assumed("callSendsNothing", `the \`pre_save()\` of \`${field.name}\``));
     return [field, value === undefined ? new Unknown(field.name, "its pre_save was not followed") : value] as const;
   });
   const row = rowOf(dj, instance);

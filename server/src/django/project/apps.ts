@@ -19,6 +19,8 @@ interface App {
 /** `INSTALLED_APPS`, and what `django.setup()` does with it. */
 class Apps {
   readonly byLabel = new Map<string, App>();
+  /** The entries that could not be read, by the problem that says so. */
+  readonly unread = new Map<string, string>();
   /** Work that waits for a model, by the model's key. */
   private readonly waiting = new Map<string, ((cls: Class) => void)[]>();
 
@@ -111,7 +113,9 @@ class Apps {
     } catch (error) {
       if (!(error instanceof Raised || error instanceof Undecidable)) throw error;
       if (!isInstalled) return undefined;
-      dj.report(`The app \`${entry}\` could not be read: ${dj.withCause(error.message)}.`);
+      const problem = `The app \`${entry}\` could not be read: ${dj.withCause(error.message)}.`;
+      dj.report(problem);
+      this.unread.set(problem, entry);
       if (!WITHOUT_RELATIONS.test(entry)) dj.schema.incomplete ??= `the app \`${entry}\` could not be read`;
       return undefined;
     }
@@ -126,6 +130,7 @@ class Apps {
     reachPackage(this.dj, entry.split(".")[0] ?? entry);
     if (py.modules.locate(entry)) return this.instantiate(this.defaultConfig(entry), entry);
     const cls = py.importName(entry);
+    if (cls instanceof Module) return this.instantiate(this.defaultConfig(entry), entry);
     if (cls instanceof Class) return this.instantiate(cls, entry.replace(/(\.apps?)?\.\w+$/, ""));
     throw new Undecidable(cls instanceof Unknown ? cls.reason : "it is not an AppConfig");
   }
@@ -168,6 +173,8 @@ function lastPart(dotted: string): string {
 }
 
 export const appsOf = perProject((dj) => new Apps(dj));
+
+export const unreadApps = (dj: Django): ReadonlyMap<string, string> => appsOf(dj).unread;
 
 /** These apps keep their small keys whatever `DEFAULT_AUTO_FIELD` says. */
 const SMALL_KEYS = /^django\.contrib\.(admin|auth|contenttypes|flatpages|redirects|sites)$/;

@@ -3,6 +3,7 @@ import { assuming } from "../../values/assumptions";
 import type { DateTime } from "../../values/datetime";
 import { AREAS } from "../areas";
 import { Django } from "../context";
+import { installModelLibraries } from "../libraries/apps";
 import { registryOf } from "../models/registry";
 import { installBareRoutes } from "../site/bare-routes";
 import { installSite, prepareSite } from "../site/install";
@@ -88,6 +89,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.extendHost(installedPackages(django));
     effects.starting(() => {
       settingsSource = loadSettings(django, script, options.settingsModule)?.source;
+      installModelLibraries(django);
       if (isSite) confineSettings(django);
       django.extendHost({ imported: (name) => effects.imported(name) });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();

@@ -9,7 +9,7 @@ import { contentTypesFor } from "../../orm/prefetch/lookup";
 import type { Query } from "../../orm/query/query";
 import { slice } from "../../orm/query/steps";
 import type { Call, Class, Value } from "../../python";
-import { assumed, BOOL, Instance, INT, List, typeOf } from "../../python";
+import { BOOL, Instance, INT, List, typeOf } from "../../python";
 import { Undecidable, Raised } from "../../values/errors";
 import type { Django } from "../context";
 import { prefetchOnto, rowToPrefetchFor } from "../instances/relations";
@@ -19,6 +19,7 @@ import { classOf } from "../models/registry";
 import { mayAllowRelations } from "../project/routers";
 import { callAt } from "./arguments";
 import { everyItemOf, itemOf } from "./items";
+import { iterableDoubts } from "./iterables";
 import { FROM_DATABASE, ofModel, operationOf, perform, send, sendNothing, type Target, targetOf } from "./operations";
 import { amend, derive, QUERYSET, type Queryset } from "./state";
 
@@ -39,7 +40,7 @@ export function fetching(
   return {
     target: {
       ...target,
-      assumptions: iterable && [assumed("quietIterable", iterable.name)],
+      assumptions: iterableDoubts(iterable),
       needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
     },
     selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row, foreignDatabase } },

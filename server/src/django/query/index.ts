@@ -9,6 +9,7 @@ import { contentTypeManagerClass } from "./content-type-manager";
 import { cteClass, cteMembers } from "./cte";
 import { fetchOperation } from "./fetching";
 import { filteredRelationClass } from "./filtered-relation";
+import { selectionOf } from "./iterables";
 import { baseManagerClass, managerClass } from "./manager";
 import { PAGE, paginatorMembers } from "./paginator";
 import { genericPrefetchClass } from "./prefetch";
@@ -45,7 +46,7 @@ export function queriedModel(dj: Django, value: Value): Model | undefined {
 export function installQuerysets(dj: Django): void {
   defineCursor(dj);
   dj.hooks.managerClass = () => managerClass(dj);
-  dj.hooks.selection = (queryset) => QUERYSET.of(queryset);
+  dj.hooks.selection = selectionOf;
   dj.hooks.validateConstraint = (constraint, call) => validateConstraint(dj, constraint, call);
   dj.define(["django.db.models", "django.db.models.query", "django.db.models.manager"], () => ({
     QuerySet: querysetClass(dj),

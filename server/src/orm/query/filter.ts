@@ -1,5 +1,5 @@
 import { extend } from "../expressions/build";
-import type { Expr, Where } from "../expressions/nodes";
+import type { Connector, Expr, Where } from "../expressions/nodes";
 import { scopeOf } from "./bind";
 import { bindPredicate } from "./conditions";
 import { innerJoins, narrowed } from "./join-types";
@@ -19,5 +19,17 @@ export function bindFilter(draft: Draft, condition: Expr, shared: Set<TableRef>,
 /** Adds to the WHERE clause. Its to-many joins are shared among themselves and with `shared`, which takes them in. */
 export function addCondition(draft: Draft, condition: Expr, shared = new Set<TableRef>()): void {
   const clause = bindFilter(draft, condition, shared);
-  if (clause.children.length > 0) draft.where = extend(draft.where, clause, "AND");
+  if (clause.children.length > 0) addClause(draft, clause);
+}
+
+export function withoutClosing({ where, closing }: Pick<Draft, "where" | "closing">): Where {
+  return closing ? { ...where, children: where.children.filter((each) => each !== closing) } : where;
+}
+
+/** Adds a bound condition to the WHERE clause, ahead of the closing one. */
+export function addClause(draft: Draft, clause: Expr, connector: Connector = "AND"): void {
+  const { where, closing } = draft;
+  const isClosed = closing !== undefined && where.children.includes(closing);
+  const added = extend(isClosed ? withoutClosing(draft) : where, clause, connector);
+  draft.where = isClosed ? extend(added, closing, "AND") : added;
 }

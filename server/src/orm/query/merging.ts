@@ -1,9 +1,9 @@
 // `&`, `|` and `^` restate the right query over the tables of the left one, and then join the two conditions.
 import { Raised } from "../../values/errors";
-import { extend } from "../expressions/build";
 import type { Connector } from "../expressions/nodes";
 import { aliasOf, including, withFreeLetter } from "./aliases";
 import { scopeOf } from "./bind";
+import { addClause, withoutClosing } from "./filter";
 import { reaching, withCondition, withJoin, withRoot } from "./from";
 import { innerJoins, narrowed } from "./join-types";
 import { tableAcross } from "./joins";
@@ -71,8 +71,8 @@ export function merged(left: Query, connector: Connector, given: Query): Query {
     draft.from = withRoot(draft.from);
     // The right query takes up a letter, which shows once the whole is a subquery.
     draft.aliasing = including(draft.aliasing, withFreeLetter(given.aliasing));
-    const right = restated(draft, given, connector);
-    draft.where = extend(draft.where, right.where, connector);
+    const right = restated(draft, { ...given, where: withoutClosing(given) }, connector);
+    addClause(draft, right.where, connector);
     draft.selection = withExtras(withColumnsOf(draft.selection, right), shownExtras(right));
     draft.extraSelect = new Map([...draft.extraSelect, ...right.extraSelect]);
     draft.extraTables = [...draft.extraTables, ...right.extraTables];

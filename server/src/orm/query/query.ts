@@ -48,6 +48,8 @@ export interface Query {
   readonly sharedJoins: ReadonlySet<TableRef>;
   readonly filteredRelations: ReadonlyMap<string, FilteredRelation>;
   readonly where: Where;
+  /** The part of `where` that stays at its end. */
+  readonly closing?: Expr;
 
   readonly selection: Selection;
   /** The names that `values` or `values_list` was given. Absent while the rows are model instances. */

@@ -155,6 +155,8 @@ export interface FieldDeclaration extends FieldType {
   /** An INSERT reads it back, as its class asks with `db_returning`. */
   readonly isReturned?: boolean;
   readonly autoNow?: "always" | "onAdd";
+  /** Its class has a `pre_save` of its own, which decides whether `autoNow` applies. */
+  readonly stampsItself?: boolean;
   readonly generated?: { readonly expression: Expr; readonly persisted: boolean };
   /** The names that a CompositePrimaryKey is given. */
   readonly keyParts?: readonly string[];

@@ -14,6 +14,7 @@ export function present(field: Field, { now, defaultZone, useTz }: Connection): 
 /** Sets the fields with `auto_now`, and in a row that is being added those with `auto_now_add`. */
 export function stamp(row: Row, fields: readonly Field[], isAdded: boolean, connection: Connection): void {
   for (const field of fields) {
+    if (field.stampsItself) continue;
     if (field.autoNow === "always" || (field.autoNow && isAdded))
       row.values.set(field.attname, present(field, connection));
   }

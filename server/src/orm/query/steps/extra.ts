@@ -1,5 +1,5 @@
-import { extend } from "../../expressions/build";
 import type { Raw } from "../../expressions/nodes";
+import { addClause } from "../filter";
 import { checkAlias } from "../naming";
 import { edit, type Path, type Query } from "../query";
 import { withExtras } from "../selection";
@@ -21,6 +21,6 @@ export function extra(query: Query, { select, where, tables = [], orderBy = [] }
     if (select) draft.selection = withExtras(draft.selection, select);
     draft.extraTables = [...draft.extraTables, ...tables];
     if (orderBy.length > 0) draft.extraOrdering = orderBy;
-    if (where) draft.where = extend(draft.where, where, "AND");
+    if (where) addClause(draft, where);
   });
 }
