@@ -1,6 +1,7 @@
 import type { Connection } from "../../orm/connection";
 import type { Operation, Statement } from "../../orm/operation";
 import type { Database, Sender } from "../../django";
+import type { RowLog } from "../../django/live/row-log";
 import { isWrite, Trace, type Connect, type Sent } from "./trace";
 import { Placeholder, type Param } from "../../orm/placeholder";
 import type { Executed } from "../../scratch/types";
@@ -32,6 +33,7 @@ export interface Focus {
 /** Runs operations on a preview as they come. */
 export class LiveDatabase implements Database {
   readonly isLive = true;
+  rowLog: RowLog | undefined;
   /** What traced code has sent: all of it, or since `focusOn`. */
   trace = new Trace();
   /** Asked before each statement of traced code. It may throw. */

@@ -12,7 +12,7 @@ import { type Class, Holder, Tuple, Unknown, type Value } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { fromParam, toParam } from "../convert";
-import { outcomeOf, liveSession } from "../live/session";
+import { outcomeOf, liveSession, rowLogOf } from "../live/session";
 import { cellPlaceholder, databaseFor, FROM_DATABASE, resultPart, resultPlaceholder, send } from "../query/operations";
 import { peersLacking, peersOf } from "./fetch-modes";
 import { type Origin, originOf } from "./origin";
@@ -83,6 +83,7 @@ function loadNow(dj: Django, instance: python.Instance, model: Model, field: Fie
   const peers = peersLacking(instance, (peer) => isDeferred(peer, field));
   if (!peers) {
     py.callMethod(instance, "refresh_from_db", [], new Map([["fields", new python.List([field.attname])]]));
+    rowLogOf(py)?.loaded(instance, field.attname);
     return instance.attributes.get(field.attname) ?? null;
   }
   const keys = peers.map((peer) => toParam(dj, py.getAttribute(peer, "pk")));

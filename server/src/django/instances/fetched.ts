@@ -10,7 +10,8 @@ import { Instance, List, type Value } from "../../python";
 import type { Django } from "../context";
 import { fromParam } from "../convert";
 import { fieldObject } from "../fields/types";
-import { outcomeOf } from "../live/session";
+import type { Arrival, Link } from "../live/row-log";
+import { outcomeOf, rowLogOf } from "../live/session";
 import { classOf } from "../models/registry";
 import { querysetGiven } from "../query/prefetch-arguments";
 import type { FetchMode } from "./fetch-modes";
@@ -37,25 +38,31 @@ export class InstanceMaker {
   private readonly made = new Map<Row, Value>();
   /** The instances of each model that came together. */
   private readonly peers = new Map<Model, Value[]>();
+  private readonly arrival: Arrival | undefined;
 
   constructor(
     private readonly dj: Django,
     private readonly fetch: Fetch,
-  ) {}
+  ) {
+    const operation = rowLogOf(dj.py)?.latest;
+    this.arrival = operation && { operation };
+  }
 
   /** A row that was read from an instance gives that one, with the related objects that the row has gained. */
-  instanceOf(row: Row, prefetches = this.fetch.prefetches): Value {
+  instanceOf(row: Row, prefetches = this.fetch.prefetches, holder?: Link): Value {
     const known = this.made.get(row);
     if (known !== undefined) return known;
     const instance = row.object === undefined ? this.create(row) : (row.object as Value);
     this.made.set(row, instance);
+    const arrival = holder ?? this.arrival;
+    if (arrival && row.object === undefined) rowLogOf(this.dj.py)?.arrivals.set(instance, arrival);
     if (row.object instanceof Instance) this.keepLoaded(row.object, row);
     const origin = new Origin(undefined, { prefetches });
     for (const [attribute, held] of row.related) {
       const { selection, further } = origin.prefetched(attribute) ?? {};
       const related = Array.isArray(held)
-        ? new List(held.map((each) => this.instanceOf(each, further ?? [])))
-        : held && this.instanceOf(held, further ?? []);
+        ? new List(held.map((each) => this.instanceOf(each, further ?? [], { instance, attribute })))
+        : held && this.instanceOf(held, further ?? [], { instance, attribute });
       this.attach(instance, row.model, attribute, related, querysetGiven(selection));
     }
     return instance;

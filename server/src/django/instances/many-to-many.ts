@@ -24,7 +24,7 @@ import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { fromParam, toParam, valueOrResult } from "../convert";
 import { asOneWrite } from "../live/atomic";
-import { liveSession } from "../live/session";
+import { liveSession, rowLogOf } from "../live/session";
 import { baseManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt, itemsOf, spreadItems } from "../query/arguments";
@@ -153,7 +153,9 @@ export function linkCounters(dj: Django): Members {
         [source.name]: referencedValue(dj, instance, targetField(source)),
         ...(target.null && { [`${target.name}__isnull`]: false }),
       };
-      return dj.py.apply(dj.py.getAttribute(callAt(call, links, "filter", [], lookups), name), call);
+      const result = dj.py.apply(dj.py.getAttribute(callAt(call, links, "filter", [], lookups), name), call);
+      rowLogOf(dj.py)?.loaded(instance, attribute);
+      return result;
     });
   return { count: counter("count"), exists: counter("exists") };
 }

@@ -18,7 +18,7 @@ import {
 } from "../../python";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
-import { liveSession } from "../live/session";
+import { liveSession, rowLogOf } from "../live/session";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
 import { callAt } from "../query/arguments";
@@ -45,7 +45,10 @@ function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Va
   const item = loadedWith(dj, instance, owner, attribute);
   const prefetched =
     among === undefined && liveSession(dj.py) ? prefetchedQueryset(instance, accessor, attribute) : undefined;
-  if (prefetched !== undefined) return prefetched;
+  if (prefetched !== undefined) {
+    rowLogOf(dj.py)?.reads.push({ instance, attribute });
+    return prefetched;
+  }
   if (instance instanceof Holder && instance.attributes.has("_prefetched_objects_cache") && !liveSession(dj.py)) {
     dj.py.assume(assumed("notPrefetched", attribute));
   }

@@ -19,7 +19,7 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { toParam } from "../convert";
-import { outcomeOf, liveSession } from "../live/session";
+import { outcomeOf, liveSession, rowLogOf } from "../live/session";
 import { classOf } from "../models/registry";
 import { contentTypeOf } from "../query/content-types";
 import { loadingOf } from "../query/items";
@@ -223,6 +223,7 @@ function fetchSingle(
       throw missing(owner, attribute);
     }
   });
+  rowLogOf(dj.py)?.loaded(instance, attribute);
   const fetched = fetchedBy(dj, operation, ([row]) => row, fetchModeOf(instance));
   if (fetched !== undefined) return keepBothWays(dj, instance, accessor, attribute, fetched);
   const { isRepeated, fetchMode } = origin?.loading ?? {};
@@ -249,6 +250,7 @@ function asParent(dj: Django, instance: Value, parent: Model): Value | undefined
 export function readSingle(dj: Django, instance: Value, model: Model, accessor: Single, attribute: string): Value {
   const { kind, field } = accessor;
   const keyAttribute = kind === "forward" ? field.attname : undefined;
+  rowLogOf(dj.py)?.reads.push({ instance, attribute });
   const kept = keptRelated(instance, attribute, keyAttribute);
   const isRepointed =
     keyAttribute !== undefined && instance instanceof Unknown && instance.attributes.has(keyAttribute);
@@ -273,6 +275,7 @@ export function readSingle(dj: Django, instance: Value, model: Model, accessor: 
 
 export function readGeneric(dj: Django, instance: Value, model: Model, field: Field): Value {
   const { contentType, objectId } = genericColumns(field);
+  rowLogOf(dj.py)?.reads.push({ instance, attribute: field.name });
   const kept = keptRelated(instance, field.name, objectId.attname) ?? loadedWith(dj, instance, model, field.name);
   if (kept !== undefined) return kept;
   const [type = null, id = null] = [contentType, objectId].map(({ attname }): Param =>
@@ -297,6 +300,7 @@ export function readGeneric(dj: Django, instance: Value, model: Model, field: Fi
       throw error;
     }
   });
+  rowLogOf(dj.py)?.loaded(instance, field.name);
   const fetched = fetchedBy(dj, operation, (row) => row);
   if (fetched !== undefined) return keepRelated(dj, instance, field.name, fetched, objectId.attname);
   const stated =

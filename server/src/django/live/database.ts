@@ -3,6 +3,7 @@ import type { Operation } from "../../orm/operation";
 import type { Assumptions, Cause, Interpreter } from "../../python";
 import type { Datum } from "../../values/datum";
 import type { Raised } from "../../values/errors";
+import type { RowLog } from "./row-log";
 
 /** The code that sends an operation, as a database sees it. */
 export interface Sender {
@@ -16,6 +17,7 @@ export interface Sender {
 export interface Database {
   /** Whether it gives results. */
   readonly isLive: boolean;
+  readonly rowLog?: RowLog;
   /** Undefined where the rows aren't known. Throws what Django raises. */
   perform<Result>(operation: Operation<Result>, sender?: Sender): { readonly result: Result } | undefined;
   /** The value for an unknown that decides SQL without being a parameter: what the user typed, or else `sample`. */

@@ -1,7 +1,8 @@
 import type { Connection } from "../../orm/connection";
 import type { Operation } from "../../orm/operation";
-import { type Interpreter, Tracer, type Value } from "../../python";
+import { type Interpreter, type Place, type Range, type SourceFile, Tracer, type Value } from "../../python";
 import type { Database, Sender } from "./database";
+import type { RowLog } from "./row-log";
 import { Transactions } from "./transactions";
 
 /** What Django keeps while traced code runs: its transaction, and the results and objects that it has been given. */
@@ -26,6 +27,16 @@ export class Session extends Tracer implements Sender {
     this.transactions = new Transactions(database);
   }
 
+  override moveTo(source: SourceFile, range: Range): void {
+    this.database.rowLog?.moved(source, range);
+    super.moveTo(source, range);
+  }
+
+  override through<T>(place: Place, label: string, isMinor: boolean, work: () => T): T {
+    this.database.rowLog?.declarations.add(place);
+    return super.through(place, label, isMinor, work);
+  }
+
   sending(): ReturnType<Sender["sending"]> {
     this.statements++;
     return { cause: this.cause(), assumptions: this.py.assumptions, refusal: this.transactions.refusal() };
@@ -45,6 +56,10 @@ export function sessionOf({ tracer }: Interpreter): Session | undefined {
 export function liveSession(py: Interpreter): Session | undefined {
   const session = sessionOf(py);
   return session?.database.isLive ? session : undefined;
+}
+
+export function rowLogOf(py: Interpreter): RowLog | undefined {
+  return sessionOf(py)?.database.rowLog;
 }
 
 /** What an operation has returned, if it has run. */

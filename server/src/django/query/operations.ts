@@ -26,7 +26,7 @@ import { djangoOf, type Django } from "../context";
 import { fromParam } from "../convert";
 import { databaseOfInstance } from "../instances/state";
 import { dryDatabase } from "../live/database";
-import { sessionOf, outcomeOf, liveSession } from "../live/session";
+import { sessionOf, outcomeOf, liveSession, rowLogOf } from "../live/session";
 import { classOf } from "../models/registry";
 import { routedDatabase } from "../project/routers";
 import { withOwnRefresh } from "./deferred";
@@ -85,7 +85,7 @@ export function operationOf<Result>(
   const { query, database } = target;
   // Traced code runs a class's own `_fetch_all`.
   const doubts = (queryset?.doubts ?? []).filter(({ parts }) => !(liveSession(dj.py) && parts[1] === "_fetch_all"));
-  return {
+  const operation: Operation<Result> = {
     zone: dj.activeZone,
     ...target,
     needs: [...(target.needs ?? []), ...(query ? listsIn(query) : [])],
@@ -102,6 +102,8 @@ export function operationOf<Result>(
       }
     },
   };
+  if (queryset) rowLogOf(dj.py)?.querysets.set(operation, queryset);
+  return operation;
 }
 
 /** Reports that the program reaches the database here. */
@@ -119,6 +121,7 @@ export function perform<Result>(dj: Django, operation: Operation<Result>): Opera
   try {
     const outcome = (session?.database ?? dryDatabase(dj.py)).perform(operation, session);
     if (outcome) session?.results.set(operation, outcome.result);
+    if (session?.database.rowLog) session.database.rowLog.latest = operation;
   } catch (error) {
     const model = operation.query?.model;
     throw model && error instanceof Raised && error.constructor === Raised

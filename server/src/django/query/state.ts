@@ -23,6 +23,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import type { FetchMode } from "../instances/fetch-modes";
+import { sessionOf } from "../live/session";
 import { classOf, modelOf } from "../models/registry";
 import { withKeywordsUnwrapped } from "../utils/lazy";
 
@@ -144,7 +145,10 @@ export function derive(
   } catch (error) {
     throw doubted(before, error);
   }
-  const history = [...before.history, { query: changed.query ?? before.query, ...step }];
+  const entry = { query: changed.query ?? before.query, ...step };
+  const session = sessionOf(dj.py);
+  session?.database.rowLog?.steps.set(entry, { scope: session.scope, place: session.place, order: 0 });
+  const history = [...before.history, entry];
   return QUERYSET.set(copy, { ...before, sticky: false, ...changed, history });
 }
 
