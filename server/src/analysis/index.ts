@@ -250,6 +250,16 @@ export class Analysis {
     return (await import("./pages")).pageFindings(this.workspace, question, request);
   }
 
+  /** The files after the safe fixes of those findings, as far as they are `shown`. Nothing is written. */
+  async withSafePageFixes(
+    question: PageQuestion,
+    options: FileOptions,
+    shown: FindingFilter,
+  ): Promise<ReadonlyMap<string, FixedFile>> {
+    const request = requestOf(question.folder, options, "safe");
+    return (await import("./pages")).withSafePageFixes(this.workspace, question, request, shown);
+  }
+
   // Files
 
   async findings(file: string, options: FileOptions, fixes: WantedFixes = "none"): Promise<Finding[]> {

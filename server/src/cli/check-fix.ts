@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Analysis } from "../analysis";
-import type { FileOptions, FindingFilter } from "../analysis/api";
+import type { FileOptions, FindingFilter, FixedFile } from "../analysis/api";
 import { encodedLike, replaceFile } from "./check-write";
 
 /** Applies the safe fixes to a file on disk in one write, and says how many. If that fails, it throws and changes nothing. */
@@ -11,7 +11,16 @@ export async function fixFile(
   shown?: FindingFilter,
 ): Promise<number> {
   const stored = readFileSync(name);
-  const { original, text, count } = await analysis.withSafeFixes(name, options, shown);
+  return writeFixed(analysis, name, await analysis.withSafeFixes(name, options, shown), stored);
+}
+
+/** As `fixFile`, for fixes that are known already. */
+export function writeFixed(
+  analysis: Analysis,
+  name: string,
+  { original, text, count }: FixedFile,
+  stored = readFileSync(name),
+): number {
   if (count === 0) return 0;
   const bytes = encodedLike(stored, original, text);
   if (!bytes) {

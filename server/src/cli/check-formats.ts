@@ -69,19 +69,26 @@ function sarifRegion({ line, column, endLine, endColumn }: Region): object {
 }
 
 function sarifResult(finding: Finding): object {
-  const uri = repositoryPath(finding.file).split("/").map(encodeURIComponent).join("/");
-  const artifactLocation = { uri };
+  const artifactOf = ({ file }: Region): object => ({
+    uri: repositoryPath(file).split("/").map(encodeURIComponent).join("/"),
+  });
+  const locationOf = (region: Region): object => ({
+    physicalLocation: { artifactLocation: artifactOf(region), region: sarifRegion(region) },
+  });
+  const relatedLocations = finding.related?.map((each, id) => ({ id, ...locationOf(each), message: { text: each.message } }));
   return {
     ruleId: finding.rule,
     ruleIndex: Analysis.rules.findIndex(({ id }) => id === finding.rule),
     level: SARIF_LEVELS[finding.severity],
     message: { text: finding.message },
-    locations: [{ physicalLocation: { artifactLocation, region: sarifRegion(finding) } }],
+    locations: [locationOf(finding)],
+    ...(relatedLocations?.length && { relatedLocations }),
     fixes: finding.fixes.map(({ title, edits }) => {
       const replacements = edits.map(({ region, replacement }) => ({
         deletedRegion: sarifRegion(region),
         insertedContent: { text: replacement },
       }));
+      const artifactLocation = artifactOf(edits[0]?.region ?? finding);
       return { description: { text: title }, artifactChanges: [{ artifactLocation, replacements }] };
     }),
   };

@@ -1,10 +1,12 @@
+import path from "node:path";
 import type { Analysis } from "../analysis";
 import { type Checked, counted, type FailOn, type FileChoices, type FileOptions } from "../analysis/api";
-import type { Finding, FindingChoices, FindingFilter, WantedFixes } from "../analysis/api";
+import { type Finding, type FindingChoices, type FindingFilter, isTemplateFile, type WantedFixes } from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
 import { writeBaseline } from "./check-baseline";
-import { fixFile } from "./check-fix";
+import { fixFile, writeFixed } from "./check-fix";
 import { type Format, formatFindings, formatStatistics } from "./check-formats";
+import { PagesRun } from "./check-pages";
 import { chosenRules, type RuleFlags } from "./check-rules";
 import { CheckRun, showProgress } from "./check-run";
 import { analysisFor, chosenZone, projectOptions } from "./project-flags";
@@ -21,8 +23,12 @@ export interface CheckFlags extends ProjectFlags, RuleFlags, FileChoices {
   readonly baseline?: string | false;
   readonly writeBaseline?: string;
   readonly since?: string;
+  /** False after `--no-pages`. */
+  readonly pages?: boolean;
+  readonly maxPages?: number;
 }
 
+const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
 const SEVERITIES: readonly FailOn[] = ["error", "warning", "information", "hint"];
 
 /** The fixes that a format shows or counts. The others aren't worth verifying. */
@@ -49,7 +55,7 @@ async function withProgress(title: string, work: () => unknown): Promise<void> {
 }
 
 /** A template's finding is met through each view that renders it. */
-function findingsOf(results: readonly Checked[]): Finding[] {
+function findingsOf(results: readonly Pick<Checked, "findings">[]): Finding[] {
   const placeOf = ({ file, line, column, rule, message }: Finding): string =>
     [file, line, column, rule, message].join();
   return [
@@ -74,7 +80,10 @@ class Check {
   private readonly choices: FindingChoices;
   private readonly failOn: FailOn | undefined;
   private readonly options: FileOptions;
+  private readonly fixes: WantedFixes;
   private readonly run: CheckRun;
+  private readonly pages: PagesRun;
+  private readonly hasPages: boolean;
   private readonly fixed = new Map<string, number>();
   private readonly unfixed = new Map<string, string>();
 
@@ -92,7 +101,11 @@ class Check {
     this.failOn = flags.failOn ?? settings.failOn;
     this.options = { ...projectOptions(flags), zone: chosenZone(flags.zone), levels };
     const fixes = flags.statistics ? "safe" : WANTED_FIXES[flags.format];
-    this.run = new CheckRun(this.analysis, this.files, { flags, options: this.options, fixes });
+    this.fixes = fixes;
+    this.run = new CheckRun(this.analysis, this.pythonFiles, { flags, options: this.options, fixes });
+    this.pages = new PagesRun(this.analysis, paths, this.files, this.options, flags.maxPages);
+    this.hasPages =
+      flags.pages !== false && PAGE_RULES.some((id) => rules.select?.includes(id) !== false && !rules.ignore?.includes(id));
   }
 
   /** Gives the exit code. */
@@ -104,15 +117,57 @@ class Check {
       if (flags.since !== undefined) await this.compareWith(flags.since);
       else if (!flags.fix) await this.run.all(flags.jobs);
       const shown: FindingFilter = (all) => this.keepNew(analysis.selection.shown(all, choices).findings);
-      if (flags.fix) await this.fixAll(hidesAny ? shown : undefined);
+      if (flags.fix) {
+        await this.fixAll(hidesAny ? shown : undefined);
+        await this.fixPages(shown);
+      }
+      if (flags.fix || flags.since === undefined) await this.tracePages();
     } finally {
       showProgress("");
       await analysis.close();
     }
     const results = files.flatMap((file) => this.run.results.get(file) ?? []);
     const isWhole = this.tellProblems(results);
-    const hasFailed = await this.report(findingsOf(results));
+    const hasFailed = await this.report(findingsOf([...results, this.pages]));
     return isWhole ? Number(hasFailed) : COULD_NOT_RUN;
+  }
+
+  /** A template that is named is reached through its pages. */
+  private get pythonFiles(): string[] {
+    return this.files.filter((file) => !isTemplateFile(file));
+  }
+
+  /** The roots of the projects whose pages are traced. */
+  private async sites(): Promise<string[]> {
+    if (!this.hasPages) return [];
+    const roots = [...this.run.results.values()].map(({ project }) => project);
+    for (const file of this.files.filter(isTemplateFile)) roots.push((await this.analysis.site(file, this.options)).root);
+    return [...new Set(roots.map((root) => path.resolve(root)))].sort();
+  }
+
+  private async tracePages(): Promise<void> {
+    const { pages } = this;
+    pages.findings.length = pages.notes.length = 0;
+    for (const root of await this.sites()) await pages.trace(root, this.fixes);
+  }
+
+  private async fixPages(shown: FindingFilter): Promise<void> {
+    for (const root of await this.sites()) {
+      showProgress("Trying the fixes of pages");
+      for (const [file, fixed] of await this.pages.fixes(root, shown)) {
+        await this.fixOne(file, () => writeFixed(this.analysis, file, fixed));
+      }
+    }
+  }
+
+  private async fixOne(file: string, fix: () => number | Promise<number>): Promise<void> {
+    try {
+      const [name, count] = [shortPath(file), await fix()];
+      if (count > 0) this.fixed.set(name, count + (this.fixed.get(name) ?? 0));
+    } catch (error) {
+      this.unfixed.set(file, error instanceof Error ? error.message : String(error));
+    }
+    await this.run.one(file);
   }
 
   private async compareWith(ref: string): Promise<void> {
@@ -127,22 +182,21 @@ class Check {
       ).findings,
     );
     const flagged = files.filter((file) => run.results.get(file)?.findings.some((each) => shown.has(each)));
+    await this.tracePages();
+    const onPages = analysis.selection.shown(this.pages.findings, this.choices).findings;
+    const pages = (onPages.length > 0 ? await this.sites() : []).map((root) => this.pages.questionFor(root));
     showProgress(`Checking the code at ${ref}`);
-    this.keepNew = await analysis.newSince({ ref, files, flagged }, options);
+    this.keepNew = await analysis.newSince({ ref, files, flagged, pages }, options);
   }
 
   /** A fix may change what is found in the next file, so they take turns. */
   private async fixAll(shown: FindingFilter | undefined): Promise<void> {
     const { analysis, options } = this;
-    for (const file of this.files) {
-      try {
+    for (const file of this.pythonFiles) {
+      await this.fixOne(file, () => {
         const isClean = analysis.recall(file, options, "none")?.findings.length === 0;
-        const count = isClean ? 0 : await fixFile(analysis, file, options, shown);
-        if (count > 0) this.fixed.set(shortPath(file), count);
-      } catch (error) {
-        this.unfixed.set(file, error instanceof Error ? error.message : String(error));
-      }
-      await this.run.one(file);
+        return isClean ? 0 : fixFile(analysis, file, options, shown);
+      });
     }
   }
 
@@ -156,7 +210,7 @@ class Check {
     });
     if (this.files.length === 0) console.error("note: Every file that was named is excluded.");
     // Without its settings a project may look clean only because its models were never found.
-    for (const note of notesOf(results)) console.error(`note: ${note}`);
+    for (const note of [...notesOf(results), ...this.pages.notes]) console.error(`note: ${note}`);
     const faults = flags.fix ? this.faultsHere : faultsIn(results);
     if (faults > 0)
       console.error(

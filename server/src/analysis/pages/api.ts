@@ -11,8 +11,10 @@ export interface PageQuestion {
   readonly routes?: readonly Route[];
   /** Python files and templates. The routes that are likely to reach them are traced. */
   readonly files?: readonly string[];
-  /** The likeliest to repeat a statement come first. */
+  /** In place of the usual limits on routes and on work. The likeliest to repeat a statement come first. */
   readonly mostRoutes?: number;
+  /** For a command, which asks once: the answer is kept in the cache on disk, and the site is not kept in memory. */
+  readonly isOnce?: boolean;
   /** Told before each page. */
   readonly progress?: (done: number, total: number) => void;
   /** Ends the work before the next page. The answer then has what was found so far. */
@@ -28,6 +30,8 @@ export interface PageFindings {
   /** How many routes were traced, and how many of those that were asked for a limit has left out. */
   readonly traced: number;
   readonly leftOut: number;
-  /** Why no page can be traced, such as that Django is not installed. */
+  /** Why the project is no site whose pages can be traced, such as that Django is not installed. */
   readonly problem?: string;
+  /** Why some pages of a site were not traced, such as that its database did not start. */
+  readonly untraced?: string;
 }

@@ -49,7 +49,7 @@ function visit(
 }
 
 /** As `visit`. Made-up keys in the URL that find no stored row are replaced, and the request is sent again. */
-function visitStored(
+export function visitStored(
   file: OpenFile,
   database: LiveDatabase,
   target: RequestTarget,

@@ -16,6 +16,7 @@ import { type Levels, projectLevels } from "./levels";
 import type { Placed } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 import { Sieve } from "./sieve";
+import { PAGE_RULES } from "./traps/unused-prefetch";
 import { partAround, Verifier } from "./verify-fix";
 
 export interface CheckOptions extends WholeFileOptions {
@@ -91,7 +92,10 @@ function placedIn(file: OpenFile, inspected: Parameters<typeof placeAll>[1], lev
       : offered;
     return [{ ...placed, file, finding: findingOf(file, placed, chosen), suggestions }];
   });
-  for (const placed of isWhole ? ignores.unused(RULES, (id) => levels.get(id) === "off") : []) {
+  // A comment may hide what only the trace of a page finds.
+  const hasPages = file.project.django.environment?.djangoVersion !== undefined;
+  const isUnseen = (id: string): boolean => levels.get(id) === "off" || (hasPages && PAGE_RULES.includes(id));
+  for (const placed of isWhole ? ignores.unused(RULES, isUnseen) : []) {
     const chosen = LOUDEST_FIRST.find((each) => each === levels.get(placed.rule.id));
     found.push({ ...placed, file, finding: findingOf(file, placed, chosen), suggestions: [] });
   }

@@ -38,11 +38,11 @@ async function foundAt(
 /** Checks a commit's code too, and so keeps only the findings that it didn't have: on any line, and in any file. */
 export async function newSince(
   workspace: Workspace,
-  { ref, files, flagged }: SinceQuestion,
+  { ref, files, flagged, pages = [] }: SinceQuestion,
   requestOf: (file: string) => Request,
 ): Promise<FindingFilter> {
   const revision = new Revision(path.dirname(files[0] ?? path.resolve("manage.py")), ref);
-  if (flagged.length === 0) return (found) => found;
+  if (flagged.length + pages.length === 0) return (found) => found;
   workspace.cache?.save();
   const old = new OldFiles(revision);
   const checked = new Set(files.map(sourcePath));
@@ -57,6 +57,11 @@ export async function newSince(
   for (const root of roots) {
     const own = existed.filter((file) => workspace.rootOf(file, undefined) === root);
     before.push(...(await foundAt(workspace, old, root, own.map(requestOf))));
+  }
+  for (const { folder, ...question } of pages) {
+    const earlier = new Workspace(folder, workspace.listener, workspace.scratch, old);
+    const { pageFindings } = await import("../pages");
+    before.push(...(await pageFindings(earlier, { ...question, folder }, requestOf(folder))).findings);
   }
   const entries = entriesOf(before, (file) => old.read(file));
   return (found) => {

@@ -1,4 +1,5 @@
 import type { Finding, Severity } from "../answers";
+import type { PageQuestion } from "../pages/api";
 
 /** The least severity that fails a check. */
 export type FailOn = Severity | "never";
@@ -30,6 +31,8 @@ export interface SinceQuestion {
   /** Those that were checked, and those of them that have findings. With none of the latter, only `ref` is looked at. */
   readonly files: readonly string[];
   readonly flagged: readonly string[];
+  /** The pages of the projects in which those have findings. */
+  readonly pages?: readonly PageQuestion[];
 }
 
 export interface Shown {

@@ -12,6 +12,11 @@ function commaList(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...items.filter(Boolean)];
 }
 
+function pageCount(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Expected a number of pages, such as 500.");
+  return Number(text);
+}
+
 export function defineCheck(program: Command): void {
   projectCommand(program, "check", "report the queries that Django would refuse, and those that mislead")
     .argument("[path...]", "Python files, or folders of them", ["."])
@@ -37,6 +42,8 @@ export function defineCheck(program: Command): void {
       ]),
     )
     .option("--since <ref>", "report only what is new since this commit; main... is where the branch left main")
+    .option("--no-pages", "don't trace the site's pages for repeated queries")
+    .option("--max-pages <n>", "trace up to this many pages, however much work they take", pageCount)
     .option("--exclude <patterns>", "leave out these files and folders, instead of the configured ones", commaList)
     .option("--extend-exclude <patterns>", "leave out these as well as the configured ones", commaList)
     .option("--force-exclude", "leave out excluded files even where they are named")

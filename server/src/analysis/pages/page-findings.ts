@@ -1,0 +1,133 @@
+import { groupBy } from "../../orm/fetch/collections";
+import type { Finding, Fix, Region } from "../answers";
+import { RouteSearch } from "../requests/reach";
+import { openSite } from "../requests/open-site";
+import { listRoutes } from "../requests/routes";
+import { type CheckOptions, type Levels, RULES } from "../rules";
+import { Ignores } from "../rules/ignore";
+import { Configurations, levelsByPath } from "../selection/configuration";
+import { sourcePath } from "../workspace/files";
+import { SourceText } from "../workspace/source-text";
+import type { Workspace } from "../workspace/workspace";
+import type { PageFindings, PageQuestion } from "./api";
+import { PageCheck } from "./page-check";
+import type { PageProblem } from "./problem";
+import { chosenRoutes } from "./route-choice";
+import type { Change } from "./site-code";
+import { Trials } from "./trials";
+
+/** Gives what the rules for functions find in a file. */
+export type FileFindings = (file: string) => Promise<readonly Finding[]>;
+
+/** The likeliest change, and the one that stands in for it. */
+const MOST_CHANGES = 2;
+
+const regionKey = ({ file, line, column }: Region): string => `${file}:${line}:${column}`;
+
+function levelsOf({ files }: Workspace, file: string, options: CheckOptions): Levels {
+  const found = new Configurations(files).of(sourcePath(file));
+  return new Map([...(found ? [...found.levels, ...levelsByPath(found, sourcePath(file))] : []), ...(options.levels ?? [])]);
+}
+
+/** A comment counts at the underline, at the line that sends the statement and at the queryset. */
+function isIgnored({ files }: Workspace, { rule, region, related }: PageProblem): boolean {
+  return [region, ...related].some(({ file, line, endLine }) => {
+    // A template's comment reads as Python's without its first brace.
+    const text = files.read(sourcePath(file)) ?? "";
+    const source = new SourceText(file, file.endsWith(".py") ? text : text.replaceAll("{#", " #"));
+    const [first, last] = [source.line(line), source.line(endLine)];
+    return first && last && new Ignores(source).hide(rule, [{ ...first, end: last.start }]);
+  });
+}
+
+async function isReported({ rule, lines }: PageProblem, findingsIn: FileFindings): Promise<boolean> {
+  for (const [file, own] of groupBy(lines, (each) => each.file)) {
+    const found = (await findingsIn(file)).filter((each) => each.rule === rule);
+    if (found.some(({ line, endLine }) => own.some((each) => line <= each.line && each.line <= endLine))) return true;
+  }
+  return false;
+}
+
+/** The same place may repeat on several pages, each of which has a queryset of its own. */
+function findingOf(group: readonly [PageProblem, ...PageProblem[]], levels: Levels): Finding {
+  const first = group.find(({ changes }) => changes.length > 0) ?? group[0];
+  const { rule, region, message } = first;
+  const chosen = levels.get(rule);
+  const related = [first, ...group].flatMap((each) => each.related);
+  const others = new Set(group.map(({ visit }) => visit.route.pattern)).size - 1;
+  return {
+    ...region,
+    rule,
+    severity: chosen && chosen !== "off" ? chosen : (RULES.find(({ id }) => id === rule)?.severity ?? "warning"),
+    message: message + (others > 0 ? ` It repeats on ${others} more ${others === 1 ? "page" : "pages"}.` : ""),
+    related: [...groupBy(related, regionKey).values()].map(([each]) => each),
+    // A project that has set a level for `n-plus-one` did so before pages were looked at.
+    ...((rule === "n-plus-one" || chosen === undefined) && { advisory: true }),
+    fixes: [],
+  };
+}
+
+async function fixesOf(
+  group: readonly PageProblem[],
+  trials: Trials,
+  wanted: (change: Change, problem: PageProblem) => Change | undefined,
+): Promise<Fix[]> {
+  const fixes: Fix[] = [];
+  const made = new Set<string>();
+  const keyOf = ({ code, edits }: Change): string => JSON.stringify([code.file.source.file, edits]);
+  for (const problem of group) {
+    if (problem.changes.some((change) => made.has(keyOf(change)))) continue;
+    for (const change of problem.changes.slice(0, MOST_CHANGES).flatMap((each) => wanted(each, problem) ?? [])) {
+      const fix = await trials.fixOf(problem, change);
+      if (!fix) continue;
+      made.add(keyOf(change));
+      fixes.push(fix);
+      break;
+    }
+  }
+  return fixes.sort((a, b) => Number(b.safe) - Number(a.safe));
+}
+
+export async function findOnPages(
+  workspace: Workspace,
+  question: PageQuestion,
+  options: CheckOptions,
+  findingsIn: FileFindings,
+): Promise<PageFindings & { readonly isWhole: boolean }> {
+  const none = { findings: [], traced: 0, leftOut: 0, isWhole: true };
+  const { routes: all, problem } = await listRoutes(workspace, question.folder, options);
+  const site = problem ?? (await openSite(workspace, question.folder, options));
+  if (typeof site === "string") return { ...none, problem: site };
+  const { root } = site.project;
+  const search = new RouteSearch(workspace.files, root, all);
+  const routes = chosenRoutes(site, all, search, question);
+  const check = new PageCheck(workspace, site, search, question, options);
+  await check.run(routes, levelsOf(workspace, site.source.file, options).get("unused-prefetch") !== "off");
+
+  const shown: PageProblem[] = [];
+  for (const each of check.problems) {
+    if (levelsOf(workspace, each.region.file, options).get(each.rule) === "off" || isIgnored(workspace, each)) continue;
+    if (!(await isReported(each, findingsIn))) shown.push(each);
+  }
+  const trials = new Trials(workspace, root, options);
+  const findings: Finding[] = [];
+  for (const group of groupBy(shown, ({ rule, region }) => `${rule} ${regionKey(region)}`).values()) {
+    const finding = findingOf(group, levelsOf(workspace, group[0].region.file, options));
+    const wanted = (change: Change, { visit }: PageProblem): Change | undefined => {
+      if (!options.wantsFix?.(finding, change.isSafe === true) || question.signal?.aborted) return undefined;
+      // Another view may build on this one, and do with its queryset what the change would break.
+      const users = check.routesThrough(change.code.span(change.edits[0] ?? { start: 0, end: 0 }));
+      const isSafe = change.isSafe === true && users?.every(({ view }) => view === visit.route.view) === true;
+      return options.wantsFix(finding, isSafe) ? { ...change, isSafe } : undefined;
+    };
+    findings.push({ ...finding, fixes: await fixesOf(group, trials, wanted) });
+  }
+  const { traced, failure } = check;
+  return {
+    findings: findings.sort((a, b) => (a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1)),
+    traced,
+    leftOut: routes.length - traced,
+    ...(failure !== undefined && { untraced: `Not all pages were traced: ${failure.replace(/\.$/, "")}.` }),
+    isWhole: failure === undefined && question.signal?.aborted !== true,
+  };
+}

@@ -1,0 +1,89 @@
+import path from "node:path";
+import { groupBy } from "../../orm/fetch/collections";
+import type { Related } from "../answers";
+import { accessorsAlong } from "./lineage";
+import { type Loader, Loaders } from "./loaders";
+import type { PageProblem } from "./problem";
+import { placeKey, type Repeat, repeatsOf } from "./repeats";
+import type { SiteCode } from "./site-code";
+import type { TracedPage } from "./traced-page";
+
+/** Tells a repeat from the page's others, wherever an edit moves it. */
+export function signatureOf({ place: { source, start, end }, sent: [{ statement }] }: Repeat): string {
+  return `${source.path} ${source.text.slice(start, end)} ${statement.sql}`;
+}
+
+export function visitOf(page: TracedPage, own: readonly Repeat[], all: readonly Repeat[]): PageProblem["visit"] {
+  const { route, data, status, sent } = page;
+  return { route, data, status, statements: sent.length, own: own.map(signatureOf), all: all.map(signatureOf) };
+}
+
+/** For each fetch that could load them, the nearest first: where all the paths of some repeats can be added. */
+function loadersFor(loaders: Loaders, repeats: readonly Repeat[]): Loader[] {
+  const sources = groupBy(
+    repeats.flatMap((each) => each.sources),
+    ({ operation }) => operation,
+  );
+  const widestFirst = [...sources].sort(([, a], [, b]) => b.length - a.length);
+  return widestFirst.flatMap(([operation, group]) =>
+    loaders.of(
+      operation,
+      group.map((each) => each.path),
+    ),
+  );
+}
+
+function whatRepeats({ route }: TracedPage, first: Repeat, all: readonly Repeat[]): string {
+  const { rows, sent, isIdentical, bypass } = first;
+  const sought = sent[0].statement.query?.model.name;
+  if (!rows?.model) {
+    const query = `${isIdentical ? "the same" : "a"} query${sought === undefined ? "" : ` of ${sought}`}`;
+    return `This sends ${query} again and again on ${route.pattern}: ${sent.length} times with ${isIdentical ? "sample rows" : "sample rows, for one value each"}.`;
+  }
+  const alike = all.filter((each) => each.rows?.model === rows.model);
+  const paths = [...new Set(alike.flatMap((each) => each.path?.join(".") ?? []))];
+  const read = paths.filter((each) => !paths.some((other) => other.startsWith(`${each}.`)));
+  const count = alike.length === 1 ? "one query" : `${alike.length} queries`;
+  const start = `This sends ${count} for each ${rows.model.name} on ${route.pattern}`;
+  if (!first.path) return `${start}.`;
+  const isDeferred = accessorsAlong(rows.model, first.path).length < first.path.length;
+  const why = isDeferred ? ", which is deferred" : "";
+  const unprefetched = bypass === undefined ? "" : ` \`${bypass}()\` can't use prefetched rows.`;
+  return `${start}, to read ${read.map((each) => `\`${each}\``).join(" and ")}${why}.${unprefetched}`;
+}
+
+/** One problem for each place of a page that repeats statements. */
+export function repeatProblems(page: TracedPage, site: SiteCode): PageProblem[] {
+  const { places, route } = page;
+  const [repeats, loaders] = [repeatsOf(page), new Loaders(page, site)];
+  return [...groupBy(repeats, ({ place }) => placeKey(place)).values()].map((group) => {
+    const first = group.find(({ path }) => path) ?? group.find(({ rows }) => rows) ?? group[0];
+    const region = places.region(first.place);
+    const found = loadersFor(loaders, group);
+    const [loader] = found;
+    const span = loader?.span ?? (first.rows && loaders.placeOf(first.rows.fetch.operation));
+    const rows = span && site.region(span);
+    const stacks = group.map(({ stack }) => stack.map((place) => places.region(place)));
+    const senders = stacks.flatMap(([sender]) =>
+      sender && (sender.file !== region.file || sender.line !== region.line) ? [sender] : [],
+    );
+    const origin = loader?.step
+      ? `This queryset of ${route.pattern} should load it.`
+      : `The ${first.rows?.model?.name ?? "page's"} rows of ${route.pattern} come from here.`;
+    const related: Related[] = [
+      ...(rows ? [{ ...rows, message: origin }] : []),
+      ...senders.map((sender) => ({ ...sender, message: "The query is sent here." })),
+    ];
+    const file = rows?.file === region.file ? "" : `${path.basename(rows?.file ?? "")}, `;
+    const advice = loader?.step && rows ? ` Add ${loader.step} at ${file}line ${rows.line}.` : "";
+    return {
+      rule: "n-plus-one",
+      region,
+      message: whatRepeats(page, first, group) + advice,
+      related,
+      lines: first.isDeclared ? [] : stacks.flat().filter((each) => each.file.endsWith(".py")),
+      changes: found.flatMap(({ change }) => change ?? []),
+      visit: visitOf(page, group, repeats),
+    };
+  });
+}

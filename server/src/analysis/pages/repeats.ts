@@ -1,0 +1,148 @@
+import { groupBy } from "../../orm/fetch/collections";
+import { holdsMany } from "../../orm/prefetch/accessors";
+import type { Model } from "../../orm/schema/model";
+import type { Cause, Place, Scope } from "../../python";
+import { accessorsAlong, needOf, type Source, sourcesOf } from "./lineage";
+import { type Caused, isGuess, type TracedPage } from "./traced-page";
+
+/** Two statements that are alike make no pattern, unless there were two rows for them. */
+const LEAST_WITHOUT_ROWS = 3;
+
+/** One statement that a page sends again and again from the same lines. */
+export interface Repeat {
+  readonly sent: readonly [Caused, ...Caused[]];
+  /** What is underlined. */
+  readonly place: Place;
+  /** Whether that is a tag, a serializer's field or an admin's column. */
+  readonly isDeclared: boolean;
+  /** The project's own lines that lead to it, the innermost first. */
+  readonly stack: readonly Place[];
+  /** All of them have the same parameters. */
+  readonly isIdentical: boolean;
+  /** The fetch of the rows for each of which it is sent, and their model. */
+  readonly rows?: { readonly fetch: Caused; readonly model: Model | undefined };
+  /** The attributes that it reads of each of those rows. */
+  readonly path?: readonly string[];
+  /** The call that keeps it from using prefetched rows. */
+  readonly bypass?: string;
+  /** The fetches that could load it, the nearest first. */
+  readonly sources: readonly Source[];
+}
+
+/** The outermost first. */
+function scopesOf({ scope }: Pick<Cause, "scope">): Scope[] {
+  const scopes: Scope[] = [];
+  for (let each = scope; each; each = each.parent) scopes.unshift(each);
+  return scopes;
+}
+
+export function ownStack({ places }: TracedPage, cause: Pick<Cause, "place" | "scope">): Place[] {
+  const calls = scopesOf(cause).filter(({ kind }) => kind === "call");
+  return [cause.place, ...calls.reverse().map(({ place }) => place)].filter((place) => places.isOwn(place));
+}
+
+export const placeKey = ({ source, start }: Place): string => `${source.path}:${start}`;
+
+/** The calls that are made anew for each statement: those inside the innermost loop. The outermost first. */
+function repeatedCalls(sent: Repeat["sent"]): Scope[] {
+  const chains = sent.map(({ cause }) => scopesOf(cause));
+  const tails = chains.slice(1).map((chain, at) => {
+    const shared = chain.findIndex((scope, depth) => scope !== chains[at]?.[depth]);
+    return shared < 0 ? [] : chain.slice(shared);
+  });
+  return tails.reduce((a, b) => (b.length < a.length ? b : a)).filter(({ kind }) => kind === "call");
+}
+
+/** A declaration says best what repeats. Else it is the line in the loop, not the method that this calls. */
+function underlined(page: TracedPage, sent: Repeat["sent"]): Place | undefined {
+  const own = repeatedCalls(sent).flatMap(({ place }) => (page.places.isOwn(place) ? place : []));
+  return own.findLast((place) => page.log.declarations.has(place)) ?? own[0] ?? ownStack(page, sent[0].cause)[0];
+}
+
+type Subject = Pick<Repeat, "rows" | "path" | "bypass" | "sources">;
+
+/** For statements that each follow a relation of another row of one fetch. */
+function byLineage({ log, sent: all }: TracedPage, sent: Repeat["sent"]): Subject | undefined {
+  const needs = sent.flatMap(({ operation }) => needOf(log, operation) ?? []);
+  const owners = [...groupBy(needs, ({ instance }) => instance).values()].map(([need]) => need);
+  const [sources = [], ...others] = owners.map(({ instance, attribute }) => sourcesOf(log, { instance, attribute }));
+  const theirs = new Set(others.flat().map(({ operation }) => operation));
+  const shared = sources.find(({ operation }) => theirs.has(operation)) ?? (others.length > 0 ? sources[0] : undefined);
+  const fetch = all.find(({ operation }) => operation === shared?.operation);
+  if (!shared || !fetch) return undefined;
+  const root = shared.operation.query?.model;
+  const hops = accessorsAlong(root, shared.path.slice(0, -1));
+  const last = hops.findLastIndex(holdsMany);
+  const hop = hops[last];
+  // Each of the rows was fetched on its own, which is the repeat to report.
+  if (!hop && (fetch.executed?.rowCount ?? 0) < 2) return undefined;
+  const bypass = owners[0]?.bypass;
+  return {
+    rows: { fetch, model: hop && hop.kind !== "generic" ? hop.model : root },
+    path: shared.path.slice(last + 1),
+    bypass,
+    sources: bypass === undefined ? sources : [],
+  };
+}
+
+/** A UUID loses its hyphens on its way to SQLite. */
+const comparable = (value: unknown): string => String(value).replaceAll("-", "");
+
+/** For each parameter that is not always the same, its values. */
+function varyingValues(sent: Repeat["sent"]): Set<string>[] {
+  return sent[0].parameters
+    .map((_, at) => new Set(sent.map(({ parameters }) => comparable(parameters[at]?.value))))
+    .filter(({ size }) => size > 1);
+}
+
+/** For statements whose parameters are the values in a column of an earlier fetch. */
+function byValues({ sent: all }: TracedPage, sent: Repeat["sent"]): Subject | undefined {
+  const varying = varyingValues(sent);
+  const gives = ({ executed }: Caused): boolean =>
+    (executed?.columns ?? []).some((_, at) => {
+      const cells = new Set(executed?.rows.map((row) => comparable(row[at])));
+      return varying.some((values) => [...values].every((value) => cells.has(value)));
+    });
+  const fetches = all.slice(0, all.indexOf(sent[0])).filter(gives);
+  const exact = fetches.filter(({ executed }) => executed?.rowCount === sent.length);
+  const likely = exact.length > 0 ? exact : fetches;
+  const [fetch, models] = [likely.at(-1), new Set(likely.map(({ statement }) => statement.query?.model))];
+  // The keys of sample rows are alike in all tables.
+  return fetch && { rows: models.size === 1 ? { fetch, model: [...models][0] } : undefined, sources: [] };
+}
+
+/** Whether a guess led to the statements or their rows, or code that was not followed had the rows in hand before. */
+function isDoubtful(page: TracedPage, { sent: [first], rows }: Repeat): boolean {
+  const assumptions = [...(first.assumptions ?? []), ...(rows?.fetch.assumptions ?? [])];
+  const operations = rows ? [first.operation, rows.fetch.operation] : [first.operation];
+  const doubts = operations.flatMap((operation) => page.log.querysets.get(operation)?.doubts ?? []);
+  const { order } = (rows?.fetch ?? first).cause;
+  return (
+    [...assumptions, ...doubts].some((each) => isGuess(page, each)) ||
+    page.gaps.some((gap) => gap.order > order && gap.order < first.cause.order && isInOwnPython(page, gap))
+  );
+}
+
+function isInOwnPython({ places }: TracedPage, { place }: Cause): boolean {
+  return places.isOwn(place) && place.source.path.endsWith(".py");
+}
+
+export function repeatsOf(page: TracedPage): Repeat[] {
+  const reads = page.sent.filter(({ statement, executed }) => statement.kind === "select" && executed);
+  const groups = groupBy(reads, ({ statement, cause }) => [statement.sql, ...ownStack(page, cause).map(placeKey)].join());
+  return [...groups.values()].flatMap((sent) => {
+    const isRepeated = new Set(sent.map(({ operation }) => operation)).size > 1;
+    const place = isRepeated ? underlined(page, sent) : undefined;
+    const subject = place && (byLineage(page, sent) ?? byValues(page, sent));
+    if (!place || (!subject && sent.length < LEAST_WITHOUT_ROWS)) return [];
+    const repeat: Repeat = {
+      sent,
+      place,
+      isDeclared: page.log.declarations.has(place),
+      stack: ownStack(page, sent[0].cause),
+      isIdentical: varyingValues(sent).length === 0,
+      ...(subject ?? { sources: [] }),
+    };
+    return isDoubtful(page, repeat) ? [] : [repeat];
+  });
+}

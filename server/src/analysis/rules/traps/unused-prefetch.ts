@@ -1,0 +1,12 @@
+import type { Rule } from "../rule";
+
+/** Only the trace of a whole page shows it, so `analysis/pages` finds its problems. */
+export const unusedPrefetch: Rule = {
+  id: "unused-prefetch",
+  severity: "hint",
+  summary: "A page never reads what `select_related()` or `prefetch_related()` loads",
+  isAdvisory: true,
+};
+
+/** The rules whose findings a page's trace may add to a file. */
+export const PAGE_RULES: readonly string[] = ["n-plus-one", unusedPrefetch.id];
