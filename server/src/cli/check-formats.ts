@@ -75,7 +75,11 @@ function sarifResult(finding: Finding): object {
   const locationOf = (region: Region): object => ({
     physicalLocation: { artifactLocation: artifactOf(region), region: sarifRegion(region) },
   });
-  const relatedLocations = finding.related?.map((each, id) => ({ id, ...locationOf(each), message: { text: each.message } }));
+  const relatedLocations = finding.related?.map((each, id) => ({
+    id,
+    ...locationOf(each),
+    message: { text: each.message },
+  }));
   return {
     ruleId: finding.rule,
     ruleIndex: Analysis.rules.findIndex(({ id }) => id === finding.rule),

@@ -4,6 +4,13 @@ import { counted, type FileOptions, type Finding, type FindingFilter, type Fixed
 import type { PageQuestion, WantedFixes } from "../analysis/api";
 import { showProgress } from "./check-run";
 
+export interface PageFlags {
+  /** False after `--no-pages`. */
+  readonly pages?: boolean;
+  readonly page?: readonly string[];
+  readonly maxPages?: number;
+}
+
 const holds = (folder: string, file: string): boolean =>
   path.join(file, path.sep).startsWith(path.join(folder, path.sep));
 
@@ -19,7 +26,7 @@ export class PagesRun {
     paths: readonly string[],
     private readonly files: readonly string[],
     private readonly options: FileOptions,
-    private readonly mostRoutes: number | undefined,
+    private readonly flags: PageFlags,
   ) {
     this.paths = paths.map((name) => path.resolve(name));
   }
@@ -28,7 +35,7 @@ export class PagesRun {
   questionFor(root: string): PageQuestion {
     const isWhole = this.paths.some((each) => holds(each, root));
     const files = isWhole ? undefined : this.files.filter((file) => holds(root, file));
-    return { folder: root, files, mostRoutes: this.mostRoutes, isOnce: true };
+    return { folder: root, files, urls: this.flags.page, mostRoutes: this.flags.maxPages, isOnce: true };
   }
 
   async trace(root: string, fixes: WantedFixes): Promise<void> {
@@ -39,7 +46,9 @@ export class PagesRun {
     if (untraced !== undefined) this.notes.push(untraced);
     if (leftOut === 0) return;
     const advice = "Check fewer files, or raise --max-pages, to reach the others.";
-    this.notes.push(`Only ${traced} of ${counted(traced + leftOut, "page")} ${traced === 1 ? "was" : "were"} traced. ${advice}`);
+    this.notes.push(
+      `Only ${traced} of ${counted(traced + leftOut, "page")} ${traced === 1 ? "was" : "were"} traced. ${advice}`,
+    );
   }
 
   /** Only the files that are checked are changed. */

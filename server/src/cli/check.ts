@@ -1,18 +1,24 @@
 import path from "node:path";
 import type { Analysis } from "../analysis";
 import { type Checked, counted, type FailOn, type FileChoices, type FileOptions } from "../analysis/api";
-import { type Finding, type FindingChoices, type FindingFilter, isTemplateFile, type WantedFixes } from "../analysis/api";
+import {
+  type Finding,
+  type FindingChoices,
+  type FindingFilter,
+  isTemplateFile,
+  type WantedFixes,
+} from "../analysis/api";
 import type { ProjectFlags } from "./arguments";
 import { writeBaseline } from "./check-baseline";
 import { fixFile, writeFixed } from "./check-fix";
 import { type Format, formatFindings, formatStatistics } from "./check-formats";
-import { PagesRun } from "./check-pages";
+import { type PageFlags, PagesRun } from "./check-pages";
 import { chosenRules, type RuleFlags } from "./check-rules";
 import { CheckRun, showProgress } from "./check-run";
 import { analysisFor, chosenZone, projectOptions } from "./project-flags";
 import { COULD_NOT_RUN, print, printText, shortPath } from "./terminal";
 
-export interface CheckFlags extends ProjectFlags, RuleFlags, FileChoices {
+export interface CheckFlags extends ProjectFlags, RuleFlags, PageFlags, FileChoices {
   readonly format: Format;
   readonly fix?: boolean;
   readonly zone?: string;
@@ -23,9 +29,6 @@ export interface CheckFlags extends ProjectFlags, RuleFlags, FileChoices {
   readonly baseline?: string | false;
   readonly writeBaseline?: string;
   readonly since?: string;
-  /** False after `--no-pages`. */
-  readonly pages?: boolean;
-  readonly maxPages?: number;
 }
 
 const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
@@ -103,9 +106,10 @@ class Check {
     const fixes = flags.statistics ? "safe" : WANTED_FIXES[flags.format];
     this.fixes = fixes;
     this.run = new CheckRun(this.analysis, this.pythonFiles, { flags, options: this.options, fixes });
-    this.pages = new PagesRun(this.analysis, paths, this.files, this.options, flags.maxPages);
+    this.pages = new PagesRun(this.analysis, paths, this.files, this.options, flags);
     this.hasPages =
-      flags.pages !== false && PAGE_RULES.some((id) => rules.select?.includes(id) !== false && !rules.ignore?.includes(id));
+      flags.pages !== false &&
+      PAGE_RULES.some((id) => rules.select?.includes(id) !== false && !rules.ignore?.includes(id));
   }
 
   /** Gives the exit code. */
@@ -141,7 +145,8 @@ class Check {
   private async sites(): Promise<string[]> {
     if (!this.hasPages) return [];
     const roots = [...this.run.results.values()].map(({ project }) => project);
-    for (const file of this.files.filter(isTemplateFile)) roots.push((await this.analysis.site(file, this.options)).root);
+    for (const file of this.files.filter(isTemplateFile))
+      roots.push((await this.analysis.site(file, this.options)).root);
     return [...new Set(roots.map((root) => path.resolve(root)))].sort();
   }
 

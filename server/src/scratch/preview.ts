@@ -37,6 +37,8 @@ export class Preview {
   private readonly shaper: RowShaper | undefined;
   /** Turned off, the sample rows stay as they are. */
   isShaping = true;
+  /** The SQL of the statements for which one sample row is too few. */
+  wantSeveral: ReadonlySet<string> = new Set();
   private blocks: Savepoints;
   /** The tables that statements have written to. */
   private readonly written = new Set<Model>();
@@ -105,7 +107,8 @@ export class Preview {
       // What the code wrote itself is what it is meant to find, and `exists()` is meant to find nothing at times.
       const givesRows = statement.columns?.some(({ expression }) => expression?.kind === "column") && !readsWritten;
       const found = request.isSingle || givesRows ? (yield* request.attempt())?.rowCount : undefined;
-      if (found !== 0 && !(request.isSingle && givesRows && found !== 1)) return "kept";
+      const isTooFew = found === 0 || (found === 1 && this.wantSeveral.has(statement.sql));
+      if (!isTooFew && !(request.isSingle && givesRows && found !== 1)) return "kept";
     } else if (!request.isSingle && !needsShaping(request.query)) return "kept";
     const [before, hasWritten, hasRun] = [shaper.state, this.written.size > 0, this.hasRun];
     if (hasWritten) yield* this.restart();

@@ -3,12 +3,14 @@
 import type { Finding } from "../answers";
 import type { Route } from "../requests/api";
 
-/** Which pages of a site are to be traced. With neither `routes` nor `files`, all are. */
+/** Which pages of a site are to be traced. Without `routes`, `urls` or `files`, all are. */
 export interface PageQuestion {
   /** The project's folder, or one inside it. */
   readonly folder: string;
   /** Some of those that `Analysis.routes` gave. */
   readonly routes?: readonly Route[];
+  /** Paths such as `/books/3/`. Their routes are traced, with the keys of sample rows. */
+  readonly urls?: readonly string[];
   /** Python files and templates. The routes that are likely to reach them are traced. */
   readonly files?: readonly string[];
   /** In place of the usual limits on routes and on work. The likeliest to repeat a statement come first. */

@@ -44,7 +44,7 @@ async function throughCache(
   const { options, parsed, fixes } = request;
   const { identity } = workspace.placeOf(`${root}/manage.py`, parsed).open.project;
   const { vendor, dbVersion, now, zone, levels = [] } = options;
-  const asked = [question.routes, question.files, question.mostRoutes, fixes];
+  const asked = [question.routes, question.urls, question.files, question.mostRoutes, fixes];
   const key = digest(JSON.stringify([BUILD, identity, vendor, dbVersion, now, zone, [...levels], asked]));
   const isSaved = question.isOnce === true && workspace.files.edits.size === 0;
   const cache = workspace.cache && isSaved ? new PageCache(workspace.cache.options, key, root) : undefined;

@@ -29,7 +29,7 @@ export function needOf(log: RowLog, operation: Operation): Need | undefined {
 export function sourcesOf(log: RowLog, link: Link): Source[] {
   const sources: Source[] = [];
   const path: string[] = [];
-  for (let next: Need | undefined = link; next && next.bypass === undefined; ) {
+  for (let next: Need | undefined = link; next && next.bypass === undefined;) {
     path.unshift(next.attribute);
     const arrival = log.arrivals.get(next.instance);
     if (!arrival || "instance" in arrival) {

@@ -3,7 +3,7 @@ import type { Operation } from "../../orm/operation";
 import { isSliced, type Query } from "../../orm/query/query";
 import type { Model } from "../../orm/schema/model";
 import { reverseRelationOf } from "../../orm/schema/relations";
-import type { Place, Statement, StatementOf } from "../../python";
+import type { Expression, Place, Statement, StatementOf } from "../../python";
 import type { Span } from "../../values/span";
 import { type CallNode, calledName, type Code } from "../rules/code/code";
 import { addArgument, addStep, addStepBefore, type Edit, insert, quoted, replace } from "../rules/code/edits";
@@ -35,6 +35,7 @@ const CLASHES = /\b(only|defer|union|intersection|difference|iterator|select_for
 const spanOf = ({ source, start, end }: Place): Span => ({ file: source.path, start, end });
 const listed = (code: Code, names: readonly string[]): string => names.map((name) => quoted(code, name)).join(", ");
 const written = (code: Code, { method, lookups }: Step): string => `${method}(${listed(code, lookups)})`;
+const chained = (code: Code, steps: readonly Step[]): string => steps.map((step) => written(code, step)).join(".");
 
 /** The lookup by which `select_related()` follows a path, if it can. */
 function joinLookup(model: Model, path: readonly string[]): string | undefined {
@@ -58,6 +59,12 @@ function stepsFor(model: Model, paths: readonly (readonly string[])[], mayJoin: 
     },
   ];
   return steps.filter(({ lookups }) => lookups.length > 0);
+}
+
+/** Adds steps to a queryset, in place of its `all()`. */
+function appended(node: Expression, steps: string): Edit[] {
+  const name = node.kind === "call" && node.callee.kind === "attribute" ? node.callee.name : undefined;
+  return name?.text === "all" ? [replace({ start: name.start, end: node.end }, steps)] : addStep(node, `.${steps}`);
 }
 
 /** A new line below a statement of a class. */
@@ -118,14 +125,17 @@ export class Loaders {
     const { page, site } = this;
     const isShared = (span: Span): boolean => {
       const { statement, code } = site.definitionAt(span) ?? {};
-      return statement?.kind === "class" && statement.args.some((base) => /Manager|QuerySet/.test(code?.text(base) ?? ""));
+      return (
+        statement?.kind === "class" && statement.args.some((base) => /Manager|QuerySet/.test(code?.text(base) ?? ""))
+      );
     };
     const sliced = history.findIndex(({ query }) => isSliced(query));
     return history.slice(0, sliced < 0 ? undefined : sliced).flatMap((entry) => {
-      if (!entry.span || !page.places.isOwnFile(entry.span.file)) return [];
       const cause = page.log.steps.get(entry);
+      const own = entry.span ?? (cause?.place && spanOf(cause.place));
+      if (!own || !page.places.isOwnFile(own.file)) return [];
       const callers = cause ? ownStack(page, cause).map(spanOf) : [];
-      const span = [entry.span, ...callers].find((each) => !isShared(each));
+      const span = [own, ...callers].find((each) => !isShared(each));
       const call = span?.file.endsWith(".py") ? site.callAt(span) : undefined;
       const isStep = call?.callee.kind === "attribute" && !/^(get_queryset|get_object)$/.test(calledName(call) ?? "");
       return span && call && isStep ? [{ code: site.of(span.file), call }] : [];
@@ -146,13 +156,10 @@ export class Loaders {
       return known ? extend(code, known, step.lookups) : [];
     });
     const added = steps.filter((step) => !existing(step)).map((step) => written(code, step));
-    const isAll = calledName(call) === "all" && call.callee.kind === "attribute";
-    const appended = isAll
-      ? [replace({ start: call.callee.name.start, end: call.end }, added.join("."))]
-      : addStep(call, `.${added.join(".")}`);
-    const edits = [...extended, ...(added.length > 0 ? appended : [])];
-    const isSafe = statement === this.site.viewOf(this.page.route)?.statement && !CLASHES.test(code.text(statement ?? call));
-    return this.loader(code, call, steps, edits, isSafe && !operation.query?.lock);
+    const edits = [...extended, ...(added.length > 0 ? appended(call, added.join(".")) : [])];
+    const isSafe =
+      statement === this.site.viewOf(this.page.route)?.statement && !CLASHES.test(code.text(statement ?? call));
+    return this.loader(code, call, chained(code, steps), edits, isSafe && !operation.query?.lock);
   }
 
   /** `Book.objects.get(…)`, and `get_object_or_404(Book, …)`. */
@@ -160,13 +167,13 @@ export class Loaders {
     const call = span?.file.endsWith(".py") && this.page.places.isOwnFile(span.file) && this.site.callAt(span);
     if (!span || !call) return undefined;
     const code = this.site.of(span.file);
-    const text = steps.map((step) => written(code, step)).join(".");
+    const text = chained(code, steps);
     const [name = "", subject] = [calledName(call), call.args[0]?.value];
     const before = FETCHES_ONE.test(name) ? addStepBefore(call, text) : undefined;
-    if (before) return this.loader(code, call, steps, [before]);
+    if (before) return this.loader(code, call, chained(code, steps), [before]);
     if (!SHORTCUT.test(name) || !subject) return undefined;
     const manager = code.text(subject).split(".").at(-1) === model.name ? `.${this.managerOf(model)}` : "";
-    return this.loader(code, call, steps, addStep(subject, `${manager}.${text}`));
+    return this.loader(code, call, chained(code, steps), addStep(subject, `${manager}.${text}`));
   }
 
   private inGenericView(
@@ -177,13 +184,15 @@ export class Loaders {
   ): Loader | undefined {
     const stated = attributeIn(cls, "queryset");
     const text = steps.map((step) => `.${written(code, step)}`).join("");
-    // A manager, as in `queryset = Book.objects`.
-    if (stated?.value?.kind === "attribute" && code.text(stated.value).includes(`${model.name}.`))
-      return this.loader(code, stated.value, steps, addStep(stated.value, text));
+    // `Book.objects` and `Book.objects.all()` are made as the module is imported, and leave no step behind.
+    if (stated?.value && new RegExp(`\\b${model.name}\\.`).test(code.text(stated.value))) {
+      const edits = appended(stated.value, text.slice(1));
+      return this.loader(code, stated.value, chained(code, steps), edits, !CLASHES.test(code.text(cls)));
+    }
     const named = attributeIn(cls, "model");
     if (stated || !named?.value || code.text(named.value).split(".").at(-1) !== model.name) return undefined;
     const line = `queryset = ${code.text(named.value)}.${this.managerOf(model)}${text}`;
-    return this.loader(code, named, steps, [lineBelow(code, named, [line])]);
+    return this.loader(code, named, `a queryset with ${text.slice(1)}`, [lineBelow(code, named, [line])]);
   }
 
   private inAdmin(
@@ -195,32 +204,28 @@ export class Loaders {
   ): Loader | undefined {
     if (!this.page.route.name?.endsWith(`:${model.appLabel}_${model.modelName}_changelist`)) return undefined;
     const steps = stepsFor(model, paths, true);
-    const [step, stated] = [steps[0], attributeIn(cls, "list_select_related")];
+    const [first, stated] = [steps[0], attributeIn(cls, "list_select_related")];
     const [columns, last] = [attributeIn(cls, "list_display"), cls.body.at(-1)];
     // The admin leaves `list_select_related` aside where the queryset has joins of its own.
     const hasJoins = this.callsOf(operation).some(({ call }) => calledName(call) === "select_related");
-    if (!step || !last || hasJoins) return undefined;
+    if (!first || !last || hasJoins) return undefined;
     if (steps.some(({ method }) => method === "prefetch_related")) {
       if (cls.body.some((each) => nameOf(each) === "get_queryset")) return undefined;
       const text = stepsFor(model, paths, false).map((each) => written(code, each));
       const lines = ["", "def get_queryset(self, request):", `\treturn super().get_queryset(request).${text.join()}`];
-      return this.loader(code, cls.name, stepsFor(model, paths, false), [lineBelow(code, last, lines)]);
+      return this.loader(code, cls.name, `a get_queryset() with ${text.join()}`, [lineBelow(code, last, lines)]);
     }
     const list = stated?.value?.kind === "collection" ? stated.value : undefined;
     // A list takes the place of the joins that the admin makes by itself.
-    const lookups = selectRelated === true ? longest([...this.joinsRead(operation), ...step.lookups]) : step.lookups;
+    const lookups = selectRelated === true ? longest([...this.joinsRead(operation), ...first.lookups]) : first.lookups;
     const [value, end] = [`[${listed(code, lookups)}]`, list?.items.at(-1)];
     const edit = end
       ? insert(end.end, `, ${listed(code, lookups)}`)
       : stated?.value
         ? replace(stated.value, value)
         : lineBelow(code, columns ?? last, [`list_select_related = ${value}`]);
-    const title = `Add ${listed(code, step.lookups)} to list_select_related`;
-    return {
-      span: code.span(stated ?? cls.name),
-      step: `${listed(code, step.lookups)} to list_select_related`,
-      change: { code, title, edits: [edit], isSafe: end !== undefined },
-    };
+    const step = `${listed(code, first.lookups)} to list_select_related`;
+    return this.loader(code, stated ?? cls.name, step, [edit], end !== undefined);
   }
 
   /** The lookups of the relations to one row that the page reads of an operation's rows. */
@@ -228,7 +233,8 @@ export class Loaders {
     const { log } = this.page;
     const model = operation.query?.model;
     const sources = log.reads.flatMap((link) => sourcesOf(log, link)).filter((each) => each.operation === operation);
-    const isJoined = (path: readonly string[]): boolean => accessorsAlong(model, path).every(({ kind, field }) => kind === "forward" && !field.null);
+    const isJoined = (path: readonly string[]): boolean =>
+      accessorsAlong(model, path).every(({ kind, field }) => kind === "forward" && !field.null);
     return sources.flatMap(({ path }) => (model && isJoined(path) ? (joinLookup(model, path) ?? []) : []));
   }
 
@@ -242,8 +248,7 @@ export class Loaders {
     return typeof name === "string" ? name : "_default_manager";
   }
 
-  private loader(code: Code, at: Pick<Span, "start" | "end">, steps: readonly Step[], edits: Edit[], isSafe = false): Loader {
-    const step = steps.map((each) => written(code, each)).join(".");
+  private loader(code: Code, at: Pick<Span, "start" | "end">, step: string, edits: Edit[], isSafe = false): Loader {
     return { span: code.span(at), step, change: { code, title: `Add ${step}`, edits, isSafe } };
   }
 }
@@ -253,7 +258,8 @@ function extend(code: Code, call: CallNode, lookups: readonly string[]): Edit[] 
   const taken = new Set<unknown>();
   return lookups.map((lookup) => {
     const shorter = call.args.find(
-      ({ value }) => value.kind === "constant" && typeof value.value === "string" && lookup.startsWith(`${value.value}__`),
+      ({ value }) =>
+        value.kind === "constant" && typeof value.value === "string" && lookup.startsWith(`${value.value}__`),
     );
     if (!shorter || taken.has(shorter)) return addArgument(call, quoted(code, lookup));
     taken.add(shorter);

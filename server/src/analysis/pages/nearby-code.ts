@@ -26,7 +26,9 @@ export function footprintOf({ log, places, route }: TracedPage, site: SiteCode):
     .flatMap(([file, offsets]) => offsets.flatMap((start) => site.definitionAt({ file, start, end: start }) ?? []));
   return {
     templates: [...new Set(own.map(([file]) => file))].filter((file) => !file.endsWith(".py")),
-    definitions: [...groupBy([...definitions, ...[site.viewOf(route) ?? []].flat()], (each) => each.statement).values()].map(([first]) => first),
+    definitions: [
+      ...groupBy([...definitions, ...[site.viewOf(route) ?? []].flat()], (each) => each.statement).values(),
+    ].map(([first]) => first),
   };
 }
 
@@ -49,7 +51,9 @@ export class NearbyCode {
     for (let distance = 0; distance <= FARTHEST; distance++) {
       if (texts.some((text) => mention.test(text.replaceAll(NO_READING, "")))) return true;
       const words = new Set(texts.flatMap((text) => text.match(/\w+/g) ?? []));
-      const next = [...words].flatMap((word) => this.definitions.get(word) ?? []).filter((each) => !seen.has(each.statement));
+      const next = [...words]
+        .flatMap((word) => this.definitions.get(word) ?? [])
+        .filter((each) => !seen.has(each.statement));
       for (const { statement } of next) seen.add(statement);
       texts = next.map(({ code, statement }) => code.text(statement));
     }
@@ -63,7 +67,9 @@ export class NearbyCode {
     const files = new Set(templates);
     for (const file of files) {
       for (const [, name] of (sources.read(file) ?? "").matchAll(INCLUDE)) {
-        const found = [...folders].map((folder) => folder + (name ?? "")).filter((each) => sources.read(each) !== undefined);
+        const found = [...folders]
+          .map((folder) => folder + (name ?? ""))
+          .filter((each) => sources.read(each) !== undefined);
         if (found.length === 0) return undefined;
         for (const each of found) files.add(each);
       }

@@ -35,7 +35,12 @@ export class LoggedFiles extends Files {
   override list(folder: string): readonly string[] | undefined {
     const isAbove = folder !== this.root && `${this.root}/`.startsWith(`${folder}/`) && !isInstalledCode(`${folder}/`);
     const counts = (name: string): boolean => (isAbove ? LANDMARK.test(name) : !PASSING.test(name));
-    return this.logged("folders", folder, () => super.list(folder), (names) => digestOf(names?.filter(counts)));
+    return this.logged(
+      "folders",
+      folder,
+      () => super.list(folder),
+      (names) => digestOf(names?.filter(counts)),
+    );
   }
 
   /** Whether something that was read before reads the same now. */
@@ -46,7 +51,12 @@ export class LoggedFiles extends Files {
     return this.inputs[kind].get(name)?.[2] === digest;
   }
 
-  private logged<Content>(kind: Kind, name: string, read: () => Content, digest: (content: Content) => string): Content {
+  private logged<Content>(
+    kind: Kind,
+    name: string,
+    read: () => Content,
+    digest: (content: Content) => string,
+  ): Content {
     if (this.inputs[kind].has(name)) return read();
     // The stamp comes first, so a write in between leaves one that is already out of date.
     const stamp = this.stamp(kind, name);

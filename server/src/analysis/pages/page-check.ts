@@ -11,13 +11,14 @@ import { NearbyCode } from "./nearby-code";
 import type { Preload } from "./preloads";
 import type { PageProblem } from "./problem";
 import { repeatProblems } from "./repeat-problems";
+import { loneRowsOf } from "./repeats";
 import { nameOf, SiteCode } from "./site-code";
-import { tracePage } from "./traced-page";
+import { type Rows, type TracedPage, tracePage } from "./traced-page";
 import { isUnread, preloadKey, unusedProblem, type Usage, usageOf } from "./unused-problems";
 
 const MOST_ROUTES = 200;
 /** The work after which no further page is begun, as `RowLog.moves` counts it. */
-const MOST_MOVES = 20_000_000;
+const MOST_MOVES = 8_000_000;
 /** A queryset that more routes than these may run is not looked into. */
 const MOST_SHARING = 8;
 
@@ -67,27 +68,36 @@ export class PageCheck {
     return (mostRoutes === undefined && this.moves > MOST_MOVES) || signal?.aborted === true;
   }
 
-  /** On sample rows, or on the project's fixtures where only those lead to a page. */
-  private async visit(route: Route): Promise<PageProblem[]> {
-    const { workspace, site, options, code } = this;
-    let page = await tracePage(workspace, site, route, "sample", options);
-    const isMissed = typeof page !== "string" && (page.status === 404 || page.status === 500);
+  private async trace(route: Route, rows: Rows): Promise<TracedPage | string> {
+    const page = await tracePage(this.workspace, this.site, route, rows, this.options);
     if (typeof page !== "string") this.moves += page.log.moves;
-    if (isMissed && (this.hasFixtures ??= findFixtures(site.project.fixtureFolders()).length > 0)) {
-      const other = await tracePage(workspace, site, route, "fixtures", options);
-      if (typeof other !== "string") this.moves += other.log.moves;
-      if (typeof other !== "string" && other.status === 200) page = other;
+    return page;
+  }
+
+  /** The rows that may show more of a page: a longer list, or the project's fixtures where sample rows lead to no page. */
+  private betterRows(page: TracedPage): Rows | undefined {
+    if (page.status === 404 || page.status === 500) {
+      this.hasFixtures ??= findFixtures(this.site.project.fixtureFolders()).length > 0;
+      return this.hasFixtures ? { data: "fixtures" } : undefined;
     }
-    if (process.env.PAGES_DEBUG) console.error(route.url, typeof page === "string" ? page : [page.status, page.sent.length, page.log.moves, Math.round(performance.now()), page.gaps.length, page.gaps[0]?.reason].join(" "));
+    const several = loneRowsOf(page);
+    return several.size > 0 ? { data: "sample", several } : undefined;
+  }
+
+  private async visit(route: Route): Promise<PageProblem[]> {
+    const { workspace, code } = this;
+    const first = await this.trace(route, { data: "sample" });
+    const rows = typeof first === "string" ? undefined : this.betterRows(first);
+    const second = rows && (await this.trace(route, rows));
+    const page = typeof second === "object" && second.status === 200 ? second : first;
     this.usages.set(route.pattern, undefined);
     if (typeof page === "string") {
       this.failure ??= page;
       return [];
     }
-    const traced = page;
     return workspace.guarded(() => {
-      this.usages.set(route.pattern, usageOf(traced, code));
-      return repeatProblems(traced, code);
+      this.usages.set(route.pattern, usageOf(page, code));
+      return repeatProblems(page, code);
     }, []);
   }
 

@@ -12,7 +12,7 @@ import type { Workspace } from "../workspace/workspace";
 import type { PageFindings, PageQuestion } from "./api";
 import { PageCheck } from "./page-check";
 import type { PageProblem } from "./problem";
-import { chosenRoutes } from "./route-choice";
+import { chosenRoutes, routeFor } from "./route-choice";
 import type { Change } from "./site-code";
 import { Trials } from "./trials";
 
@@ -26,7 +26,10 @@ const regionKey = ({ file, line, column }: Region): string => `${file}:${line}:$
 
 function levelsOf({ files }: Workspace, file: string, options: CheckOptions): Levels {
   const found = new Configurations(files).of(sourcePath(file));
-  return new Map([...(found ? [...found.levels, ...levelsByPath(found, sourcePath(file))] : []), ...(options.levels ?? [])]);
+  return new Map([
+    ...(found ? [...found.levels, ...levelsByPath(found, sourcePath(file))] : []),
+    ...(options.levels ?? []),
+  ]);
 }
 
 /** A comment counts at the underline, at the line that sends the statement and at the queryset. */
@@ -101,6 +104,7 @@ export async function findOnPages(
   const { root } = site.project;
   const search = new RouteSearch(workspace.files, root, all);
   const routes = chosenRoutes(site, all, search, question);
+  const lost = question.urls?.find((url) => !routeFor(all, url));
   const check = new PageCheck(workspace, site, search, question, options);
   await check.run(routes, levelsOf(workspace, site.source.file, options).get("unused-prefetch") !== "off");
 
@@ -122,9 +126,11 @@ export async function findOnPages(
     };
     findings.push({ ...finding, fixes: await fixesOf(group, trials, wanted) });
   }
-  const { traced, failure } = check;
+  const { traced, failure = lost && `no route matches ${lost}` } = check;
   return {
-    findings: findings.sort((a, b) => (a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1)),
+    findings: findings.sort((a, b) =>
+      a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
+    ),
     traced,
     leftOut: routes.length - traced,
     ...(failure !== undefined && { untraced: `Not all pages were traced: ${failure.replace(/\.$/, "")}.` }),

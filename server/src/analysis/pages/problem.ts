@@ -1,7 +1,7 @@
 import type { Region, Related } from "../answers";
-import type { DataKind } from "../options";
 import type { Route } from "../requests/api";
 import type { Change } from "./site-code";
+import type { Rows } from "./traced-page";
 
 /** A finding on one page, before levels and comments are heeded and its changes are tried. */
 export interface PageProblem {
@@ -15,7 +15,7 @@ export interface PageProblem {
   readonly changes: readonly Change[];
   readonly visit: {
     readonly route: Route;
-    readonly data: DataKind;
+    readonly rows: Rows;
     readonly status: number | undefined;
     readonly statements: number;
     /** What has to be gone once it is fixed, and all that repeats on the page, by `signatureOf`. */

@@ -14,8 +14,8 @@ export function signatureOf({ place: { source, start, end }, sent: [{ statement 
 }
 
 export function visitOf(page: TracedPage, own: readonly Repeat[], all: readonly Repeat[]): PageProblem["visit"] {
-  const { route, data, status, sent } = page;
-  return { route, data, status, statements: sent.length, own: own.map(signatureOf), all: all.map(signatureOf) };
+  const { route, rows, status, sent } = page;
+  return { route, rows, status, statements: sent.length, own: own.map(signatureOf), all: all.map(signatureOf) };
 }
 
 /** For each fetch that could load them, the nearest first: where all the paths of some repeats can be added. */
@@ -37,8 +37,8 @@ function whatRepeats({ route }: TracedPage, first: Repeat, all: readonly Repeat[
   const { rows, sent, isIdentical, bypass } = first;
   const sought = sent[0].statement.query?.model.name;
   if (!rows?.model) {
-    const query = `${isIdentical ? "the same" : "a"} query${sought === undefined ? "" : ` of ${sought}`}`;
-    return `This sends ${query} again and again on ${route.pattern}: ${sent.length} times with ${isIdentical ? "sample rows" : "sample rows, for one value each"}.`;
+    const query = `${isIdentical ? "the same" : "one"} ${sought === undefined ? "" : `${sought} `}query`;
+    return `This sends ${query} ${sent.length} times on ${route.pattern}${isIdentical ? "" : ", with other values each time"}.`;
   }
   const alike = all.filter((each) => each.rows?.model === rows.model);
   const paths = [...new Set(alike.flatMap((each) => each.path?.join(".") ?? []))];

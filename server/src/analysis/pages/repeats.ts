@@ -2,11 +2,13 @@ import { groupBy } from "../../orm/fetch/collections";
 import { holdsMany } from "../../orm/prefetch/accessors";
 import type { Model } from "../../orm/schema/model";
 import type { Cause, Place, Scope } from "../../python";
+import { mostRows } from "../rules/query/uniqueness";
 import { accessorsAlong, needOf, type Source, sourcesOf } from "./lineage";
 import { type Caused, isGuess, type TracedPage } from "./traced-page";
 
 /** Two statements that are alike make no pattern, unless there were two rows for them. */
 const LEAST_WITHOUT_ROWS = 3;
+const LIMIT_OF_GET = 21n;
 
 /** One statement that a page sends again and again from the same lines. */
 export interface Repeat {
@@ -127,13 +129,35 @@ function isInOwnPython({ places }: TracedPage, { place }: Cause): boolean {
   return places.isOwn(place) && place.source.path.endsWith(".py");
 }
 
+/** The admin turns a column's value into text after it has read it, and `__str__` may then send a statement. */
+function columnFor({ route, log }: TracedPage, [attribute]: readonly string[] = []): Place | undefined {
+  const isNamed = ({ source, start, end }: Place): boolean => source.text.slice(start + 1, end - 1) === attribute;
+  return route.name?.endsWith("_changelist") ? [...log.declarations].find(isNamed) : undefined;
+}
+
+/** The SQL of the lists that had one sample row, for which a statement was sent. With more rows it might repeat. */
+export function loneRowsOf({ sent, log }: TracedPage): Set<string> {
+  const needs = sent.flatMap(({ operation }) => needOf(log, operation) ?? []);
+  const sources = needs.flatMap(({ instance, attribute }) => sourcesOf(log, { instance, attribute }).slice(0, 1));
+  const isLone = ({ operation, statement: { query }, executed }: Caused): boolean =>
+    executed?.rowCount === 1 &&
+    query !== undefined &&
+    query.limit !== LIMIT_OF_GET &&
+    mostRows(query) > 1 &&
+    sources.some((source) => source.operation === operation);
+  return new Set(sent.filter(isLone).map(({ statement }) => statement.sql));
+}
+
 export function repeatsOf(page: TracedPage): Repeat[] {
   const reads = page.sent.filter(({ statement, executed }) => statement.kind === "select" && executed);
-  const groups = groupBy(reads, ({ statement, cause }) => [statement.sql, ...ownStack(page, cause).map(placeKey)].join());
+  const groups = groupBy(reads, ({ statement, cause }) =>
+    [statement.sql, ...ownStack(page, cause).map(placeKey)].join(),
+  );
   return [...groups.values()].flatMap((sent) => {
     const isRepeated = new Set(sent.map(({ operation }) => operation)).size > 1;
-    const place = isRepeated ? underlined(page, sent) : undefined;
-    const subject = place && (byLineage(page, sent) ?? byValues(page, sent));
+    if (!isRepeated) return [];
+    const [line, subject] = [underlined(page, sent), byLineage(page, sent) ?? byValues(page, sent)];
+    const place = line && page.log.declarations.has(line) ? line : (columnFor(page, subject?.path) ?? line);
     if (!place || (!subject && sent.length < LEAST_WITHOUT_ROWS)) return [];
     const repeat: Repeat = {
       sent,

@@ -1,44 +1,34 @@
-import { classOf } from "../../django";
-import { Places } from "../follow/places";
 import type { Route } from "../requests/api";
 import { interestOf, type RouteSearch } from "../requests/reach";
 import type { OpenFile } from "../workspace/open-project";
+import { AdminPages } from "./admin-pages";
 import type { PageQuestion } from "./api";
 
-/** These show what the page for changing shows, or nothing of the project's. */
-const DULL_ADMIN_PAGE = /admin\w*:\w+_(history|delete|add)$/;
+const GENERIC_VIEW = /^django\.views\.generic\..*(?<!Redirect)View$/;
 
-/** Whether a route's page can run code or templates of the project. */
-function ownPageTest(site: OpenFile): (route: Route) => boolean {
-  const { django } = site.project;
-  const places = new Places(site);
-  const models = django.schema.models.filter((model) => {
-    const file = model.madeFor ? undefined : classOf(django, model).facts.span?.file;
-    return file !== undefined && places.isOwnFile(file);
-  });
-  const lists = new Set(models.map(({ appLabel, modelName }) => `${appLabel}_${modelName}`));
-  return ({ region, view, name = "" }) =>
-    region !== undefined ||
-    /^django\.views\.generic\..*(?<!Redirect)View$/.test(view) ||
-    lists.has(/:(\w+)_change(list)?$/.exec(name)?.[1] ?? "");
+/** The route that answers a path. One without parameters wins, since what a parameter accepts is not known here. */
+export function routeFor(all: readonly Route[], url: string): Route | undefined {
+  const path = url.replace(/[?#].*/, "");
+  const matches = ({ template }: Route): boolean => {
+    const parts = template?.path.split(/%\(\w+\)s/).map((part) => part.replaceAll(/\W/g, "\\$&"));
+    return parts !== undefined && new RegExp(`^${parts.join("[^/]+")}$`).test(path);
+  };
+  return all.find((route) => route.url === path) ?? all.find(matches);
 }
 
-/** The routes that a question is about, those that are likeliest to repeat a statement first. */
+/** The routes that a question is about. Lists come first, and the admin, whose pages take the most work, last. */
 export function chosenRoutes(
   site: OpenFile,
   all: readonly Route[],
   search: RouteSearch,
-  { routes, files }: PageQuestion,
+  { routes, urls, files }: PageQuestion,
 ): Route[] {
-  if (routes) return routes.filter(({ url }) => url !== undefined);
-  const isOwn = ownPageTest(site);
+  const named = routes ?? urls?.flatMap((url) => routeFor(all, url) ?? []);
+  if (named) return [...new Set(named)].filter(({ url }) => url !== undefined);
+  const admin = new AdminPages(site);
   const isWorthIt = (route: Route): boolean =>
-    route.url !== undefined &&
-    isOwn(route) &&
-    !DULL_ADMIN_PAGE.test(route.name ?? "") &&
-    // The admin's old address of a row, which only redirects.
-    !(route.name === undefined && route.pattern.endsWith("<path:object_id>/"));
-  const reaching = files?.flatMap((file) => search.reaching({ file }));
-  const chosen = reaching ?? all.toSorted((a, b) => interestOf(b) - interestOf(a));
-  return [...new Set(chosen)].filter(isWorthIt);
+    AdminPages.has(route) ? admin.mayRepeat(route) : route.region !== undefined || GENERIC_VIEW.test(route.view);
+  const rank = (route: Route): number => interestOf(route) - (AdminPages.has(route) ? 10 : 0);
+  const chosen = files?.flatMap((file) => search.reaching({ file })) ?? all.toSorted((a, b) => rank(b) - rank(a));
+  return [...new Set(chosen)].filter((route) => route.url !== undefined && isWorthIt(route));
 }

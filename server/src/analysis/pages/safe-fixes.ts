@@ -59,7 +59,8 @@ export async function makeSafeFixes(
     }
     if (unfinished.length === 0) break;
     const findingsIn = (file: string): Promise<Finding[]> => findings(copy, file, { ...options, wantsFix: undefined });
-    found = (await findOnPages(copy, { folder: root, files: unfinished }, { ...options, wantsFix }, findingsIn)).findings;
+    found = (await findOnPages(copy, { folder: root, files: unfinished }, { ...options, wantsFix }, findingsIn))
+      .findings;
   }
   return fixed;
 }

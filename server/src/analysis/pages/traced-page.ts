@@ -18,7 +18,7 @@ export interface TracedPage {
   readonly route: Route;
   readonly site: OpenFile;
   readonly places: Places;
-  readonly data: DataKind;
+  readonly rows: Rows;
   readonly status: number | undefined;
   /** Without the plumbing. */
   readonly sent: readonly Caused[];
@@ -36,18 +36,26 @@ export function isGuess({ places }: TracedPage, { tag, branch, span }: Assumptio
   return LOADS_UNSEEN.test(tag) || (branch !== undefined && span !== undefined && places.isOwnFile(span.file));
 }
 
-/** The rows are never the user's own, so that the editor, `check` and CI agree. Undefined where no database ran. */
+/** Which rows a page is shown with. They are never the user's own, so that the editor, `check` and CI agree. */
+export interface Rows {
+  readonly data: Extract<DataKind, "sample" | "fixtures">;
+  /** The SQL of the fetches that are to find several sample rows. */
+  readonly several?: ReadonlySet<string>;
+}
+
+/** A text says why no database ran. */
 export async function tracePage(
   workspace: Workspace,
   site: OpenFile,
   route: Route,
-  data: DataKind,
+  rows: Rows,
   given: CompileOptions,
 ): Promise<TracedPage | string> {
   const { vendor, dbVersion, now, zone } = given;
-  const options: ExplainOptions = { vendor, dbVersion, now, zone, data, run: "always", limit: 0 };
+  const options: ExplainOptions = { vendor, dbVersion, now, zone, data: rows.data, run: "always", limit: 0 };
   const target = { folder: site.project.root, url: route.url ?? "/", template: route.template };
   const { result, run } = await withPreview(workspace, site, { database: "default" }, options, (database) => {
+    if (rows.several) database.blocking.preview.wantSeveral = rows.several;
     const log = (database.rowLog = new RowLog());
     return { log, answered: visitStored(site, database, target, options) };
   });
@@ -57,7 +65,7 @@ export async function tracePage(
     route,
     site,
     places: new Places(site),
-    data,
+    rows,
     status: response.status,
     sent: trace.sent.filter((each): each is Caused => each.cause !== undefined && !isPlumbing(each.cause)),
     log: result.log,

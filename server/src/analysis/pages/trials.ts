@@ -40,7 +40,7 @@ export class Trials {
     this.edited = [source.file, source.text];
     copy.edit(source.file, applyEdits(source.text, change.edits));
     const site = await openSite(copy, this.root, this.options);
-    const page = typeof site === "string" ? site : await tracePage(copy, site, visit.route, visit.data, this.options);
+    const page = typeof site === "string" ? site : await tracePage(copy, site, visit.route, visit.rows, this.options);
     if (typeof page === "string" || page.status !== visit.status) return undefined;
     const [before, after] = [visit.statements, page.sent.length];
     const left = repeatsOf(page).map(signatureOf);

@@ -37,7 +37,9 @@ export function usageOf(page: TracedPage, site: SiteCode): Usage {
 /** Cuts a lookup down to the relations that are read. */
 function removal({ span }: Preload, read: number, site: SiteCode): Change | undefined {
   const code = site.of(span.file);
-  const call = code.nodesAround(span).findLast((node) => node.kind === "call" && /_related$/.test(calledName(node) ?? ""));
+  const call = code
+    .nodesAround(span)
+    .findLast((node) => node.kind === "call" && /_related$/.test(calledName(node) ?? ""));
   if (call?.kind !== "call" || call.callee.kind !== "attribute") return undefined;
   const index = call.args.findIndex(({ value }) => value.start === span.start && value.end === span.end);
   const argument = call.args[index]?.value;

@@ -43,6 +43,7 @@ export function defineCheck(program: Command): void {
     )
     .option("--since <ref>", "report only what is new since this commit; main... is where the branch left main")
     .option("--no-pages", "don't trace the site's pages for repeated queries")
+    .option("--page <urls>", "trace only the pages at these paths, separated by commas", commaList)
     .option("--max-pages <n>", "trace up to this many pages, however much work they take", pageCount)
     .option("--exclude <patterns>", "leave out these files and folders, instead of the configured ones", commaList)
     .option("--extend-exclude <patterns>", "leave out these as well as the configured ones", commaList)

@@ -20,7 +20,7 @@ export class RowLog {
   /** The relations that were read, whether or not that took a statement. */
   readonly reads: Link[] = [];
   /** Where each step of a queryset was taken. Those taken as a module was imported are absent. */
-  readonly steps = new Map<HistoryEntry, Cause>();
+  readonly steps = new Map<HistoryEntry, Pick<Cause, "place" | "scope">>();
   /** The tags of templates, fields of serializers and columns of the admin that were run. */
   readonly declarations = new Set<Place>();
   /** The offsets that the run has passed in each file. Those of packages are not kept. */

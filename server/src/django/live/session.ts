@@ -1,5 +1,5 @@
 import type { Connection } from "../../orm/connection";
-import type { Operation } from "../../orm/operation";
+import type { HistoryEntry, Operation } from "../../orm/operation";
 import { type Interpreter, type Place, type Range, type SourceFile, Tracer, type Value } from "../../python";
 import type { Database, Sender } from "./database";
 import type { RowLog } from "./row-log";
@@ -60,6 +60,12 @@ export function liveSession(py: Interpreter): Session | undefined {
 
 export function rowLogOf(py: Interpreter): RowLog | undefined {
   return sessionOf(py)?.database.rowLog;
+}
+
+/** Notes where a step of a queryset is taken. */
+export function logStep(py: Interpreter, entry: HistoryEntry | undefined): void {
+  const session = sessionOf(py);
+  if (entry) session?.database.rowLog?.steps.set(entry, { scope: session.scope, place: session.place });
 }
 
 /** What an operation has returned, if it has run. */

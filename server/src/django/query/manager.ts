@@ -22,12 +22,13 @@ import {
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { copyOf } from "../fields/construct";
+import { logStep } from "../live/session";
 import { managersOf } from "../models/managers";
 import { classOf, isModelClass, stateOf } from "../models/registry";
 import { unmodelled } from "../unmodelled";
 import { databaseFor } from "./operations";
 import { querysetClass } from "./queryset";
-import { allRows } from "./state";
+import { allRows, QUERYSET } from "./state";
 
 /** Deleting everything has to be spelt `all().delete()`. */
 const QUERYSET_ONLY = new Set(["delete", "adelete", "as_manager", "resolve_expression"]);
@@ -113,7 +114,12 @@ export const baseManagerClass = perProject((dj): Class => {
       call.bind();
       return py.call(py.getAttribute(self, "_queryset_class"), [], keywords);
     }),
-    all: method((self, call) => (call.bind(), py.callMethod(self, "get_queryset"))),
+    all: method((self, call) => {
+      call.bind();
+      const queryset = py.callMethod(self, "get_queryset");
+      logStep(py, QUERYSET.get(queryset)?.history.at(-1));
+      return queryset;
+    }),
   });
 });
 

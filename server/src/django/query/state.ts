@@ -23,7 +23,7 @@ import { Raised, Undecidable } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import type { FetchMode } from "../instances/fetch-modes";
-import { sessionOf } from "../live/session";
+import { logStep } from "../live/session";
 import { classOf, modelOf } from "../models/registry";
 import { withKeywordsUnwrapped } from "../utils/lazy";
 
@@ -146,8 +146,7 @@ export function derive(
     throw doubted(before, error);
   }
   const entry = { query: changed.query ?? before.query, ...step };
-  const session = sessionOf(dj.py);
-  session?.database.rowLog?.steps.set(entry, { scope: session.scope, place: session.place, order: 0 });
+  logStep(dj.py, entry);
   const history = [...before.history, entry];
   return QUERYSET.set(copy, { ...before, sticky: false, ...changed, history });
 }
