@@ -27,6 +27,25 @@ test.for(SOURCES.sort())("%s has each marked trap, and no other finding", async 
 });
 
 const API = "from rest_framework import pagination, viewsets\n";
+const HELPERS = `def pages(rows, number):
+    return Paginator(rows, 10).page(number)
+def sorted_pages(rows, number):
+    rows = rows.distinct().order_by("pk")
+    return pages(rows, number)
+def window(rows, start):
+    return rows[start:start + 10]
+def total(rows):
+    return rows.count()
+def newest(rows, name):
+    return rows.order_by("-" + name).first()
+def ensure(model, **given):
+    return model.objects.get_or_create(**given)
+def pretty(moment):
+    return moment.strftime("%d %B")
+def cancelled(route):
+    return list(route.sailings.filter(cancelled=True))
+`;
+const LOCK = "TravelCard.objects.select_for_update()";
 const IN_NORWAY = `Route.objects.filter(ports__country="NO")`;
 
 test.for([
@@ -131,6 +150,26 @@ test.for([
       `return Route.objects.annotate(at=Subquery(Sailing.objects.filter(route=OuterRef("pk")).order_by("-arrived").values("id")[:1]))`,
     ),
   ],
+  ["repeated-rows", HELPERS + body(`return total(rows=${IN_NORWAY})`)],
+  ["repeated-rows", body(`return list(${IN_NORWAY}.values("id", "name"))`)],
+  [
+    "repeated-rows",
+    `from django import forms\nclass Pick(forms.Form):\n    route = forms.ModelChoiceField(${IN_NORWAY})\n`,
+  ],
+  ["unstable-paging", HELPERS + body(`return pages(Ticket.objects.order_by("price"), x)`)],
+  ["unstable-paging", HELPERS + body(`return window(Ticket.objects.order_by("price"), x)`)],
+  ["unstable-paging", body(`for page in Paginator(Ticket.objects.all(), 10):`, `    x.send(page)`)],
+  ["unstable-paging", `class Paged(ListView):\n    paginate_by = 9\nclass Sales(Paged):\n    model = Ticket\n`],
+  ["null-first", HELPERS + body(`return newest(Sailing.objects.all(), "arrived")`)],
+  ["get-or-create-key", HELPERS + body(`return ensure(Voucher, code=x, uses=y)`)],
+  ["utc-as-local", HELPERS + body(`return pretty(Sailing.objects.get(pk=x).departs)`)],
+  ["utc-as-local", body(`return "{} at {at:%H:%M}".format(y, at=Sailing.objects.get(pk=x).departs)`)],
+  ["n-plus-one", HELPERS + body(`return [cancelled(route) for route in Route.objects.prefetch_related("sailings")]`)],
+  ["useless-lock", `class Freeze(ListView):\n    def post(self, request):\n        return ${LOCK}.get(pk=1)\n`],
+  [
+    "useless-lock",
+    `def freeze(request):\n    with transaction.atomic():\n        cards = ${LOCK}\n    return list(cards)\n`,
+  ],
   ["defeated-index", body(`return Passenger.objects.alias(low=Lower("email")).get(low=x)`)],
 ])("%s is found in %s", async ([rule, source = ""]) => {
   expect(await rulesIn(source)).toEqual([rule]);
@@ -165,10 +204,25 @@ test.for([
   body(`# No signal is wanted here.`, `Fare.objects.filter(route=x).update(price=y)`),
   body(`return TravelCard.objects.select_for_update().get(pk=x)`),
   `def freeze(request):\n    TravelCard.objects.update_or_create(number="1")\n`,
+  HELPERS + body(`return sorted_pages(${IN_NORWAY}, x)`),
+  HELPERS + body(`return window(Ticket.objects.order_by("price"), 0)`),
+  HELPERS + body(`return pretty(timezone.localtime(Sailing.objects.get(pk=x).departs))`),
+  body(`return Sailing.objects.annotate(day=TruncDay("departs")).get(pk=x).day.date()`),
+  `class Freeze(x.Atomic, ListView):\n    def post(self, request):\n        return ${LOCK}.get(pk=1)\n`,
   body(`return Passenger.objects.filter(pk=x, email__iexact=y)`),
   body(`return Sailing.objects.get(pk=x).departs.astimezone(y).hour`),
 ])("nothing is found in %s", async (source) => {
   expect(await rulesIn(source)).toEqual([]);
+});
+
+test.for([
+  body(`return Paginator(Port.objects.order_by("name"), 10).page(x)`),
+  body(`return Paginator(Sailing.objects.filter(vessel=x).order_by("departs"), 10).page(y)`),
+  body(`return Port.objects.get(code__iexact=x)`),
+  body(`return y - Sailing.objects.get(pk=x).departs.date()`),
+  `class Form:\n    last = dt.date.today().year\n`,
+])("what seldom matters is a hint in %s", async (source) => {
+  expect(await check(source)).toMatchObject([{ severity: "hint" }]);
 });
 
 test("NULL comes first at the other end on SQLite", async () => {

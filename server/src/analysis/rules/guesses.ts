@@ -23,13 +23,21 @@ const ABOUT_MODELS: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>([
   "instanceByEvidence",
   "modelByNames",
   "noUnreadFields",
-  "ownManager",
   "unreadBaseHasNoManager",
 ]);
 
+export function mayBeOtherModel(checked: CheckedQuery): boolean {
+  return guessesOf(checked).some(({ tag }) => ABOUT_MODELS.has(tag));
+}
+
 /** Whether the model or one of the steps is only taken to be what it seems. */
 export function mayBeOtherQuery(checked: CheckedQuery): boolean {
-  return guessesOf(checked).some(({ tag }) => ABOUT_STEPS.has(tag) || ABOUT_MODELS.has(tag));
+  return mayHaveOtherSteps(checked) || mayBeOtherModel(checked);
+}
+
+/** Whether `self` in a manager's method may be a related manager, which adds a condition of its own. */
+export function mayBeRelatedManager(checked: CheckedQuery): boolean {
+  return guessesOf(checked).some(({ tag }) => tag === "ownManager");
 }
 
 /** The traits of a database of the project. Undefined where another only stands in for it. */

@@ -1,5 +1,14 @@
 import { expressionsOf, operandsOf, partsOf, sharesScope, statementsAt, statementsIn } from "../../../python";
-import type { Argument, Expression, ExpressionOf, Range, Statement, StatementOf, Value } from "../../../python";
+import type {
+  Argument,
+  Expression,
+  ExpressionOf,
+  Range,
+  SourceFile,
+  Statement,
+  StatementOf,
+  Value,
+} from "../../../python";
 import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
 
@@ -34,23 +43,19 @@ export function partsIn(block: readonly Statement[]): Expression[] {
 }
 
 /** The way from the spans of a resolved query back to the Python of one file. A span of another file finds nothing. */
-export class Code {
-  constructor(readonly file: OpenFile) {}
+export class Syntax {
+  constructor(private readonly source: SourceFile) {}
 
   get body(): readonly Statement[] {
-    return this.file.locator.source.body;
+    return this.source.body;
   }
 
   span({ start, end }: Range): Span {
-    return { file: this.file.source.file, start, end };
+    return { file: this.source.path, start, end };
   }
 
   text({ start, end }: Range): string {
-    return this.file.source.text.slice(start, end);
-  }
-
-  valueOf(node: Expression): Value | undefined {
-    return node.kind === "constant" ? node.value : this.file.locator.valueOf(node);
+    return this.source.text.slice(start, end);
   }
 
   /** The statements around a place, outermost first. */
@@ -60,7 +65,7 @@ export class Code {
 
   /** The expressions around a span, outermost first. */
   nodesAround(span: Span | undefined): Expression[] {
-    const statement = span?.file === this.file.source.file ? this.statementsAround(span).at(-1) : undefined;
+    const statement = span?.file === this.source.path ? this.statementsAround(span).at(-1) : undefined;
     if (!span || !statement) return [];
     const descend = (candidates: readonly Expression[]): Expression[] => {
       const node = candidates.find((each) => encloses(each, span));
@@ -120,6 +125,17 @@ export class Code {
       if (parameters.some(({ name }) => name === variable.name)) break;
     }
     return undefined;
+  }
+}
+
+/** The same for the file that is being checked, whose values are known too. */
+export class Code extends Syntax {
+  constructor(readonly file: OpenFile) {
+    super(file.locator.source);
+  }
+
+  override valueOf(node: Expression): Value | undefined {
+    return node.kind === "constant" ? node.value : this.file.locator.valueOf(node);
   }
 }
 

@@ -2,7 +2,7 @@ import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
 import { type Block, type Expression, partsOf, statementsIn, targetsOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
-import { calledName, type CallNode, type Code, partsIn, subjectOf } from "./code";
+import { calledName, type CallNode, type Code, mentions, partsIn, subjectOf } from "./code";
 
 /** A write that leaves checks of foreign keys for the end of the transaction. */
 export interface PendingWrite {
@@ -15,6 +15,8 @@ export interface PendingWrite {
 const KEEPS_MODEL =
   /^(objects|_default_manager|_base_manager|using|all|filter|exclude|get|first|last|order_by|iterator|select_related|prefetch_related|only|defer|annotate|distinct|get_model|create|get_or_create|update|delete|save|bulk_create|bulk_update|update_or_create)$/;
 
+const KEEPS_ROWS = /^(list|tuple|sorted|reversed|enumerate|tqdm)$/;
+
 export function textOf(node: Expression | undefined): string | undefined {
   return node?.kind === "constant" && typeof node.value === "string" ? node.value : undefined;
 }
@@ -24,6 +26,8 @@ export function textOf(node: Expression | undefined): string | undefined {
  * fields, and a data migration often names one that it is about to remove.
  */
 function modelBehind(code: Code, chain: Expression | undefined): Model | undefined {
+  if (chain?.kind === "call" && KEEPS_ROWS.test(code.text(chain.callee)))
+    return modelBehind(code, chain.args[0]?.value);
   const links = chain ? linksOf(chain) : [];
   if (links.some((link) => link.kind === "attribute" && !KEEPS_MODEL.test(link.name.text))) return undefined;
   const named = links.find((link) => calledName(link) === "get_model");
@@ -38,7 +42,7 @@ function modelBehind(code: Code, chain: Expression | undefined): Model | undefin
   if (root?.kind !== "name") return undefined;
   const loop = code
     .statementsAround(root)
-    .findLast((each) => each.kind === "for" && each.source.end <= root.start && code.text(each.target) === root.name);
+    .findLast((each) => each.kind === "for" && each.source.end <= root.start && mentions(each.target, root.name));
   return modelBehind(code, loop?.kind === "for" ? loop.source : code.assignedTo(root));
 }
 
@@ -72,7 +76,9 @@ function namesStored(code: Code, call: CallNode, body: Block): string[] {
 
 /** The writes of a function of the file, and of the file's functions that it calls. */
 export function pendingWrites(code: Code, name: string, seen = new Set<string>()): PendingWrite[] {
-  const owner = code.body.find((each) => each.kind === "function" && each.definition.name === name);
+  const owner = [...statementsIn(code.body, ({ kind }) => kind !== "function")].find(
+    (each) => each.kind === "function" && each.definition.name === name,
+  );
   if (owner?.kind !== "function" || seen.has(name)) return [];
   seen.add(name);
   const { body } = owner.definition;

@@ -5,7 +5,7 @@ import type { OpenFile } from "../../workspace/open-project";
 export type Purpose = "served" | "migration" | "test" | "command";
 
 const TEST = /(^|\/)(tests?|testing)\/|(^|\/)(tests?|test_[^/]*|[^/]*_tests?|conftest|factories)\.py$/;
-const COMMAND = /(^|\/)(management\/commands|scripts?|bin)\//;
+const COMMAND = /(^|\/)(management|scripts?|bin)\//;
 const MAIN = /^if __name__ == ["']__main__["']/m;
 
 const isMigrationClass = (each: Statement): boolean => each.kind === "class" && each.name.text === "Migration";

@@ -1,8 +1,9 @@
 import type { Expression } from "../../../python";
-import { calledName, type Code } from "./code";
+import { calledName, type Code, type Syntax } from "./code";
+import { readsInHelper, type Use } from "./helpers";
 
 /** The later reads of the variable that an expression is assigned to, whatever it holds by then. Undefined where there is none. */
-export function laterReads(code: Code, node: Expression): Expression[] | undefined {
+export function laterReads(code: Syntax, node: Expression): Expression[] | undefined {
   const statement = code.statementsAround(node).at(-1);
   const [target, other] = statement?.kind === "assign" && statement.value === node ? statement.targets : [];
   if (target?.kind !== "name" || other || !code.functionAround(node)) return undefined;
@@ -19,8 +20,15 @@ export function usesOf(code: Code, node: Expression): Expression[] {
   return laterReads(code, node)?.filter((each) => code.valueOf(each) === value) ?? [node];
 }
 
+/** The same, with the places in a helper that it is handed to. Each comes with the use in this file that leads there. */
+export function usesThroughHelpers(code: Code, node: Expression): (Use & { readonly from: Expression })[] {
+  return usesOf(code, node).flatMap((from) =>
+    [{ syntax: code, node: from }, ...readsInHelper(code, from)].map((use) => ({ ...use, from })),
+  );
+}
+
 /** Whether a loop or a list gets each row of a queryset here, so that a copy shows. */
-export function isListedAt(code: Code, node: Expression): boolean {
+export function isListedAt(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
   const statement = code.statementsAround(node).at(-1);
   if (!parent) return statement?.kind === "for";
@@ -33,36 +41,40 @@ export function isListedAt(code: Code, node: Expression): boolean {
 }
 
 /** Whether a dict is handed to a template, here or through its variable. */
-function isContext(code: Code, dict: Expression): boolean {
+function isContext(code: Syntax, dict: Expression): boolean {
   const isRendered = (use: Expression): boolean =>
     /^(render|render_to_(string|response)|TemplateResponse)$/.test(calledName(code.parentOf(use)) ?? "");
   const isInContextData = code.functionAround(dict)?.definition.name === "get_context_data";
-  if (dict.kind !== "name") return isInContextData || usesOf(code, dict).some(isRendered);
+  if (dict.kind !== "name") return isInContextData || (laterReads(code, dict) ?? [dict]).some(isRendered);
   return (
     isInContextData ||
     code.partsNear(dict).some((use) => use.kind === "name" && use.name === dict.name && isRendered(use))
   );
 }
 
-/** Whether a queryset becomes the rows of a view, a prefetch or a paginator, a serializer's data or a template's variable here. */
-export function isShownAt(code: Code, node: Expression): boolean {
+/** Whether a queryset becomes the rows of a view, a prefetch, a paginator or a form's field, a serializer's data or a template's variable here. */
+export function isShownAt(code: Syntax, node: Expression): boolean {
   const [parent, statement] = [code.parentOf(node), code.statementsAround(node).at(-1)];
   if (parent?.kind === "call") {
     const isOfMany = parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
-    return isOfMany || /^(Prefetch|\w*Paginator)$/.test(calledName(parent) ?? "");
+    return isOfMany || /^(Prefetch|\w*Paginator|\w*(Choice|Related)Field)$/.test(calledName(parent) ?? "");
   }
   if (parent) return parent.kind === "dict" && isContext(code, parent);
   const [target] = statement?.kind === "assign" ? statement.targets : [];
   if (target?.kind === "subscript") return isContext(code, target.owner);
+  if (target && /\bfields\[.*\]\.queryset$/.test(code.text(target))) return true;
   const owner = code.statementsAround(node).find((each) => each.kind === "class");
-  const isOfView = owner?.args.some((base) => /View|Admin/.test(code.text(base))) === true;
+  const bases = owner?.args.map((base) => code.text(base)).join() ?? "";
+  const isOfView =
+    /View|Admin/.test(bases) ||
+    (owner?.name.text.endsWith("Mixin") === true && !/Manager/.test(owner.name.text + bases));
   if (statement?.kind === "return") return isOfView && code.functionAround(node)?.definition.name === "get_queryset";
   const attribute = code.functionAround(node) ? "self.queryset" : "queryset";
   return isOfView && target !== undefined && code.text(target) === attribute;
 }
 
 /** Whether all that matters of a number here is whether it is 0. */
-export function isOnlyTested(code: Code, node: Expression): boolean {
+export function isOnlyTested(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
   if (!parent) return /^(if|while|assert)$/.test(code.statementsAround(node).at(-1)?.kind ?? "");
   if (parent.kind === "comparison")

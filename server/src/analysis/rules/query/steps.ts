@@ -1,7 +1,8 @@
+import { modelOf, ormRole, queriedModel } from "../../../django";
 import type { Operation } from "../../../orm/operation";
-import { BoundMethod, UserFunction } from "../../../python";
 import type { Span } from "../../../values/span";
-import { spanEncloses } from "../code/code";
+import { Code, spanEncloses } from "../code/code";
+import { calledFunction } from "../code/helpers";
 import type { CheckedQuery } from "../rule";
 
 /** What the expression itself sends. The operations before it give its arguments. */
@@ -11,10 +12,7 @@ export function ownOperation({ located }: CheckedQuery): Operation | undefined {
 
 /** A loop's fetch has no place of its own. Where a function of the project sends one, the loop is in that function. */
 function callsOwnFunction({ file, located }: CheckedQuery): boolean {
-  const { node } = located;
-  if (node.kind !== "call" || (located.kind === "query" && located.isLazy)) return false;
-  const callee = file.locator.valueOf(node.callee);
-  return (callee instanceof BoundMethod ? callee.callable : callee) instanceof UserFunction;
+  return !(located.kind === "query" && located.isLazy) && calledFunction(new Code(file), located.node) !== undefined;
 }
 
 /** The same, unless a function that the expression calls sends it, and so answers for it. */
@@ -23,6 +21,20 @@ export function writtenOperation(checked: CheckedQuery): Operation | undefined {
   const operation = located.kind === "query" ? ownOperation(checked) : undefined;
   const isHere = operation?.span ? spanEncloses(located.span, operation.span) : !callsOwnFunction(checked);
   return isHere && !operation?.answeredFromMemory ? operation : undefined;
+}
+
+/** The same, or what a helper sends for the rows or the model that it is handed: read on its own, it can't know them. */
+export function answeredOperation(checked: CheckedQuery): Operation | undefined {
+  const { file, located } = checked;
+  const [written, operation] = [writtenOperation(checked), ownOperation(checked)];
+  if (written || located.kind !== "query" || located.node.kind !== "call" || !callsOwnFunction(checked)) return written;
+  const { django } = file.project;
+  const isHanded = located.node.args.some(({ value: argument }) => {
+    const value = file.locator.valueOf(argument) ?? null;
+    const model = ormRole(django, value) === "model" ? modelOf(django, value) : queriedModel(django, value);
+    return model !== undefined && model === operation?.query?.model;
+  });
+  return isHanded && !operation?.answeredFromMemory ? operation : undefined;
 }
 
 /** The last call of a queryset method, from the method's name on. */

@@ -1,9 +1,10 @@
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import { descendants } from "../../../orm/expressions/traverse";
 import type { Field } from "../../../orm/schema/field";
+import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import type { IndexedTerms } from "../../../orm/schema/declaration";
-import { certainDialect, mayBeOtherQuery } from "../guesses";
+import { certainDialect, mayBeOtherQuery, mayBeRelatedManager } from "../guesses";
 import { bare } from "../query/parts";
 import { writtenOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
@@ -53,6 +54,9 @@ function canSeek({ definition, left }: Lookup): boolean {
   return SEEKS.test(definition.name) && subject?.kind === "column" && leadsIndex(subject.field);
 }
 
+/** A table of people or of events grows with use. One of states or categories stays small. */
+const growsWithUse = ({ columns }: Model): boolean => columns.some((field) => isA(field, "DateField", "EmailField"));
+
 /** An index holds a column's values as they are, and not what a function makes of them. */
 export const defeatedIndex: Rule = {
   id: "defeated-index",
@@ -71,7 +75,7 @@ export const defeatedIndex: Rule = {
       if (!field || !wrapper || (field.subclasses ?? field.collation) || !leadsIndex(field)) continue;
       const dialect = certainDialect(checked.file, database);
       // Another condition leaves few rows to test.
-      if (!dialect || tests.some(canSeek) || mayBeOtherQuery(checked)) return;
+      if (!dialect || tests.some(canSeek) || mayBeOtherQuery(checked) || mayBeRelatedManager(checked)) return;
       const isCaseless = wrapper === "iexact";
       const held = functionsIndexed(field);
       const isHeld = isCaseless && !dialect.iexactIsLike ? held.some((name) => name !== "Lower") : held.length > 0;
@@ -83,6 +87,7 @@ export const defeatedIndex: Rule = {
         : `An index on \`${index}\` would.`;
       yield {
         at: [lookup.span],
+        atMost: growsWithUse(field.model) ? undefined : "hint",
         message: `The index on \`${field.model.name}.${field.name}\` can't serve \`${lookup.keyword?.path ?? wrapper}\`, so every row is tested. ${remedy}`,
         related: [{ span: field.span, message: "The column is declared here." }],
       };

@@ -87,6 +87,8 @@ function defaultToNone(
 function problemAt(code: Code, read: Expression, keeper: string, suggestion?: Suggestion): Problem {
   return {
     at: [code.span(read)],
+    // Few processes live from one year into the next.
+    atMost: /^\.year\b/.test(code.text({ start: read.end, end: read.end + 6 })) ? "hint" : undefined,
     message: `This reads the clock once, when the module is imported. ${keeper} keeps that time until the process restarts.`,
     suggestions: [suggestion],
   };

@@ -7,9 +7,9 @@ import { type CallNode, Code, spanEncloses } from "../code/code";
 import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edits";
 import { expectsException } from "../code/expected";
 import { mayHoldLock } from "../code/locks";
-import { mayBeOtherQuery } from "../guesses";
+import { mayBeOtherModel, mayBeRelatedManager, mayHaveOtherSteps } from "../guesses";
 import { testsIn } from "../query/parts";
-import { writtenOperation } from "../query/steps";
+import { answeredOperation } from "../query/steps";
 import { demands, DeterminedValues, uniqueKeys } from "../query/uniqueness";
 import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
@@ -87,16 +87,18 @@ export const getOrCreateKey: Rule = {
   isNotAboutRows: true,
   looksAt: ["served"],
   *check(checked) {
-    const { method = "", query } = writtenOperation(checked) ?? {};
+    const { method = "", query, span: sent } = answeredOperation(checked) ?? {};
     const { node, span } = checked.located;
     if (!query || !/^a?(get|update)_or_create$/.test(method) || node.kind === "name") return;
     const [model, tested] = [query.model.concrete, columnsTested(query)];
-    if (!tested || hasOtherKeys(model) || mayBeOtherQuery(checked)) return;
+    if (!tested || hasOtherKeys(model) || mayBeOtherModel(checked)) return;
     const [code, fields] = [new Code(checked.file), [...new Set(tested.values())]];
-    const call = code.callAt(writtenOperation(checked)?.span, /_or_create$/);
+    const call = spanEncloses(span, sent) ? code.callAt(sent, /_or_create$/) : undefined;
     const keys = uniqueKeys(model).filter((key) => key.every((field) => fields.includes(field)));
     if (!new DeterminedValues(query).hasRow(query.from.root)) {
       if (mayHoldLock(code, { start: node.start, end: node.start })) return;
+      // A condition that isn't seen may complete a key.
+      if (mayBeRelatedManager(checked) || mayHaveOtherSteps(checked)) return;
       if (expectsException(code, node, "MultipleObjectsReturned")) return;
       // A manager's own condition, such as `deleted=False`, is no part of the key that is meant.
       const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
@@ -110,16 +112,19 @@ export const getOrCreateKey: Rule = {
       return;
     }
     // What a manager adds is no choice of this call.
+    const isChosen = ({ keyword }: Lookup): boolean =>
+      node.kind === "call" && node.args.some(({ name }) => name !== undefined && name.text === keyword?.path);
     const extras = [...tested].filter(
-      ([lookup, field]) => !keys.flat().includes(field) && call && spanEncloses(code.span(call), lookup.span),
+      ([lookup, field]) =>
+        !keys.flat().includes(field) && (call ? spanEncloses(code.span(call), lookup.span) : isChosen(lookup)),
     );
     const [key] = keys;
-    if (!key || !call || extras.length === 0 || expectsException(code, node, "IntegrityError")) return;
+    if (!key || extras.length === 0 || expectsException(code, node, "IntegrityError")) return;
     const lookups = extras.map(([lookup]) => lookup);
     yield {
-      at: [lookups[0]?.span],
+      at: [call ? lookups[0]?.span : span],
       message: `A ${model.name} is unique by ${named(key)}, but the lookup also has ${named(extras.map(([, field]) => field))}. A row that differs there is not found, and creating another raises IntegrityError.`,
-      suggestions: [moveToDefaults(code, call, lookups)],
+      suggestions: [call && moveToDefaults(code, call, lookups)],
     };
   },
 };

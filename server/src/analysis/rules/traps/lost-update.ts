@@ -36,9 +36,15 @@ function overwritesSource({ bulk, query }: Operation, { field, read }: Adjustmen
 function isSurelyUnlocked(code: Code, { read: { provenance }, span }: Adjustment, write: Span): boolean {
   const ownerAt = ({ start }: Span): unknown => outermostAt(code.file.locator.source, start).owner;
   const isTogether = span?.file === write.file && ownerAt(span) === ownerAt(write);
+  // A helper that both fetches the row and changes it answers for that itself.
+  const isFetchedHere = (fetch: Span | undefined): boolean =>
+    fetch?.file === write.file && ownerAt(fetch) === ownerAt(write);
   const locksNothing = (): boolean => filesWith(code.file, "select_for_update").length === 0;
   // Without any lock, the function that has the sum is reported on its own.
-  if (provenance.kind === "result") return !provenance.operation.query?.lock && (isTogether || !locksNothing());
+  if (provenance.kind === "result") {
+    const { query, span: fetch, history } = provenance.operation;
+    return !query?.lock && (isTogether || (isFetchedHere(fetch ?? history?.at(-1)?.span) && !locksNothing()));
+  }
   return isTogether && !PREPARES_ROW.test(code.functionAround(write)?.definition.name ?? "") && locksNothing();
 }
 

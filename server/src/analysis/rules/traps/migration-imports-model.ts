@@ -1,3 +1,4 @@
+import { modelOf } from "../../../django";
 import { type Expression, type Statement, statementsIn } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { Code } from "../code/code";
@@ -33,10 +34,14 @@ export const migrationImportsModel: Rule = {
     const { file, located } = checked;
     const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields");
     // The tables of Django's own apps hardly ever change.
-    const model = located.operations.find(({ query }) =>
-      isOwnCode(query?.model.declaration.span?.file ?? "/site-packages"),
-    )?.query?.model;
     const code = new Code(file);
+    const { django } = file.project;
+    // An INSERT has no query to tell its model.
+    const named = linksOf(located.node).map((link) => modelOf(django, code.valueOf(link) ?? null));
+    const model = [
+      ...located.operations.map(({ query }) => query?.model),
+      ...(located.operations.length > 0 ? named : []),
+    ].find((each) => isOwnCode(each?.declaration.span?.file ?? "/site-packages"));
     const statement = model && !isHistorical && code.functionAround(located.node) && importBehind(code, located.node);
     if (!statement) return;
     yield {

@@ -1,4 +1,4 @@
-import { ormRole, queryOf } from "../../../django";
+import { modelBeyond, ormRole, queryOf } from "../../../django";
 import { QUERYSET } from "../../../django/query/state";
 import type { Operation } from "../../../orm/operation";
 import { isEmpty, type Query } from "../../../orm/query/query";
@@ -29,6 +29,8 @@ interface Repetition {
   readonly query: Query;
   /** The relations that are followed from a row. */
   readonly path: readonly string[] | undefined;
+  /** The prefetch that a function which is called here passes over. */
+  readonly unused?: string;
   /** The first release of the rule did not see it. */
   readonly isAdvisory: boolean;
 }
@@ -81,6 +83,18 @@ function inLoop(code: Code, node: Expression, operation: Operation): Repetition 
   return undefined;
 }
 
+/** A method or a helper asks the database for the very rows that the loop's queryset has prefetched. */
+function pastPrefetch(code: Code, node: Expression, operation: Operation): Repetition | undefined {
+  const repetition = operation.completes ? undefined : inLoop(code, node, operation);
+  const { rows, query } = repetition ?? {};
+  const unused = ((rows && QUERYSET.get(code.valueOf(rows))?.prefetches) ?? []).find(({ path }) => {
+    const member = query?.model.member(path.replace(/(_set)?(__.*)?$/, ""));
+    const related = member && modelBeyond(member);
+    return related !== undefined && related === operation.query?.model;
+  });
+  return repetition && unused && { ...repetition, path: undefined, isAdvisory: true, unused: unused.path };
+}
+
 /** `map(str, books)`, and `sorted(books, key=…)`. */
 function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): Repetition | undefined {
   const call = linksOf(node).find((link) => link.kind === "call" && link.callee.kind === "name");
@@ -98,7 +112,8 @@ function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): 
 }
 
 /** Why a queryset that looks tuned doesn't help. */
-function cause(code: Code, { node, rows, query, path }: Repetition, deferred: string | undefined): string {
+function cause(code: Code, { node, rows, query, path, unused }: Repetition, deferred: string | undefined): string {
+  if (unused !== undefined) return ` It doesn't use the \`${unused}\` that were prefetched.`;
   if (deferred !== undefined) return ` \`${deferred}\` is deferred.`;
   const prefetches = (rows && QUERYSET.get(code.valueOf(rows))?.prefetches) ?? [];
   const inner = node.kind === "call" && node.callee.kind === "name" ? (node.args[0]?.value ?? node) : node;
@@ -146,8 +161,10 @@ export const nPlusOne: Rule = {
     // A write for each row is usually meant: it runs `save()` and the signals.
     if (calledName(node)?.endsWith("_or_create")) return;
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
-    if (!(located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node))) return;
-    const repetition = inLoop(code, node, operation) ?? inFunction(code, located);
+    const isSentHere = located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node);
+    const repetition = isSentHere
+      ? (inLoop(code, node, operation) ?? inFunction(code, located))
+      : !located.isLazy && pastPrefetch(code, node, operation);
     if (repetition) yield problemOf(code, repetition);
   },
 };

@@ -9,7 +9,7 @@ import { certainDialect, mayBeOtherQuery } from "../guesses";
 import { mayBeNull } from "../query/nulls";
 import { boundOrdering } from "../query/orderings";
 import { bare, partsOf, testsIn } from "../query/parts";
-import { writtenOperation } from "../query/steps";
+import { answeredOperation } from "../query/steps";
 import type { Rule } from "../rule";
 
 function pathOf(ordering: Ordering): string | undefined {
@@ -68,7 +68,7 @@ export const nullFirst: Rule = {
   isOncePerCause: true,
   looksAt: ["served"],
   *check(checked) {
-    const operation = writtenOperation(checked);
+    const operation = answeredOperation(checked);
     if (!operation) return;
     for (const { query, operation: sender } of partsOf(checked)) {
       if (sender !== operation) continue;

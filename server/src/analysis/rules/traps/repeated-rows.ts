@@ -6,13 +6,14 @@ import type { Expression } from "../../../python";
 import type { OpenFile } from "../../workspace/open-project";
 import { calledName, Code, subjectOf } from "../code/code";
 import { addStep, addStepBefore, type Edit } from "../code/edits";
+import { type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
-import { isListedAt, isOnlyTested, isShownAt, usesOf } from "../code/uses";
+import { isListedAt, isOnlyTested, isShownAt, laterReads, usesOf, usesThroughHelpers } from "../code/uses";
 import { mayBeOtherQuery } from "../guesses";
 import { relationName, tablesRead } from "../query/joins";
-import { testsIn } from "../query/parts";
+import { selectedIn, testsIn } from "../query/parts";
 import { repeatingJoins } from "../query/repeats";
-import { writtenOperation } from "../query/steps";
+import { answeredOperation, writtenOperation } from "../query/steps";
 import { demands, DeterminedValues } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
@@ -24,18 +25,37 @@ const OUTCOMES = {
 
 type Consumer = keyof typeof OUTCOMES;
 
+const LISTS = /^(list|tuple|sorted|enumerate|iterator|get_list_or_404)$/;
+
+/** What a helper does with the rows that it is handed. In the file itself, such a call is a query of its own. */
+function consumerInHelper({ syntax, node }: Use): Consumer | undefined {
+  const parent = syntax.parentOf(node);
+  const call = parent?.kind === "attribute" ? syntax.parentOf(parent) : parent;
+  const name = calledName(call) ?? "";
+  if (call && /^(count|len)$/.test(name))
+    return (laterReads(syntax, call) ?? [call]).every((use) => isOnlyTested(syntax, use)) ? undefined : "count";
+  return LISTS.test(name) ? "list" : undefined;
+}
+
+function consumerOfLazy(code: Code, node: Expression): Consumer | undefined {
+  const uses = usesThroughHelpers(code, node);
+  if (uses.some((use) => isListedAt(use.syntax, use.node) || isShownAt(use.syntax, use.node))) return "list";
+  return uses
+    .filter(({ syntax }) => syntax !== code)
+    .map(consumerInHelper)
+    .find((each) => each);
+}
+
 /** What gets the copies, if they make a difference to it. */
 function consumerOf(code: Code, node: Expression, isLazy: boolean, operation: Operation): Consumer | undefined {
   const { method = "", query, isPage } = operation;
   if (/^a?get(_object_or_404|_or_create)?$|^a?update_or_create$/.test(method)) return "get";
   if (/^(a?count|len)$/.test(method))
     return usesOf(code, node).every((use) => isOnlyTested(code, use)) ? undefined : "count";
-  // Plain values mostly end up in a set or in another query.
-  if (query?.valueNames || query?.limit === 1n) return undefined;
-  const isListed = isLazy
-    ? isPage === true || usesOf(code, node).some((use) => isListedAt(code, use) || isShownAt(code, use))
-    : /^(list|tuple|sorted|enumerate|iterator|get_list_or_404)$/.test(calledName(node) ?? "");
-  return isListed ? "list" : undefined;
+  // The values of one column mostly end up in a set or in another query.
+  if ((query?.valueNames && selectedIn(query).length < 2) || query?.limit === 1n) return undefined;
+  if (isLazy) return isPage ? "list" : consumerOfLazy(code, node);
+  return LISTS.test(calledName(node) ?? "") ? "list" : undefined;
 }
 
 /** `get(tokens__key=key)` means a key that only one row has, whether or not a constraint says so. */
@@ -72,13 +92,15 @@ export const repeatedRows: Rule = {
   looksAt: ["served", "command"],
   *check(checked) {
     const { file, located } = checked;
-    const operation = writtenOperation(checked);
+    const operation = answeredOperation(checked);
     const query = operation?.query;
     if (!query || located.kind !== "query" || checked.trace.sent.length === 0) return;
     const joins = repeatingJoins(query, (lookup) => listsOne(file, lookup));
     if (joins.length === 0 || mayBeOtherQuery(checked)) return;
     const code = new Code(file);
     const consumer = consumerOf(code, located.node, located.isLazy, operation);
+    // What else a helper does with its argument is reported at that argument.
+    if (consumer !== "get" && operation !== writtenOperation(checked)) return;
     const join = joins.find((ref) => consumer !== "get" || !isPickedByValue(query, ref));
     // The copies of one given row are a way to count its matches.
     if (!consumer || !join || (consumer === "count" && new DeterminedValues(query).hasRow(query.from.root))) return;

@@ -3,15 +3,16 @@ import { ownReceivers } from "../../../django/utils/signals";
 import type { BulkWrite } from "../../../orm/operation";
 import { Placeholder } from "../../../orm/placeholder";
 import type { Query } from "../../../orm/query/query";
+import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import type { Span } from "../../../values/span";
-import { type CallNode, Code, partsIn } from "../code/code";
+import { type CallNode, Code, partsIn, spanEncloses } from "../code/code";
 import { addArgument, type Suggestion } from "../code/edits";
 import { caresAbout, derivationsOf, namesCalledIn } from "../code/hooks";
 import { Names } from "../code/imports";
-import { isOwnCode, probe } from "../code/probe";
-import { mayBeOtherQuery } from "../guesses";
+import { filesWith, isOwnCode, probe } from "../code/probe";
+import { mayBeOtherModel } from "../guesses";
 import { writtenOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
@@ -21,6 +22,7 @@ interface Skipped {
   readonly outcome: string;
   readonly span: Span | undefined;
   readonly suggestion?: Suggestion;
+  readonly isMinor?: boolean;
 }
 
 /** Calls that say nothing about what a receiver is for. */
@@ -45,6 +47,14 @@ function isDeliberate(code: Code, call: CallNode, { where }: Query): boolean {
   );
 }
 
+/** A stamp that every model inherits is often only kept, and nothing goes by it. */
+function isReliedOn({ file }: Code, model: Model, { name, span }: Field): boolean {
+  const declared = model.concrete.declaration.span;
+  const isOwn = declared !== undefined && spanEncloses(declared, span);
+  const asks = (path: string): boolean => file.project.sources.read(path)?.includes(`${model.name}.objects`) === true;
+  return isOwn || model.ordering.includes(`-${name}`) || filesWith(file, `${name}__gt`).some(asks);
+}
+
 function stamp(code: Code, call: CallNode, model: Model, { method, fields }: BulkWrite): Skipped | undefined {
   const stamps = model.columns.filter(({ autoNow }) => autoNow === "always");
   const [field] = stamps;
@@ -60,6 +70,7 @@ function stamp(code: Code, call: CallNode, model: Model, { method, fields }: Bul
   return {
     outcome: `leaves \`${field.name}\` as it was, though that has auto_now`,
     span: field.span,
+    isMinor: !isReliedOn(code, model, field),
     suggestion: edits && { title: `Set ${field.name} too`, edits, imports: names.imports },
   };
 }
@@ -105,7 +116,7 @@ export const skippedHooks: Rule = {
   looksAt: ["served"],
   *check(checked) {
     const { bulk, query, span } = writtenOperation(checked) ?? {};
-    if (!bulk || !query || bulk.fields.length === 0 || mayBeOtherQuery(checked)) return;
+    if (!bulk || !query || bulk.fields.length === 0 || mayBeOtherModel(checked)) return;
     const [code, { model }] = [new Code(checked.file), query];
     const call = code.callAt(span, /^a?(update|bulk_update|bulk_create)$/);
     if (call?.callee.kind !== "attribute" || isDeliberate(code, call, query)) return;
@@ -114,6 +125,7 @@ export const skippedHooks: Rule = {
     yield {
       at: [code.span({ start: call.callee.name.start, end: call.end })],
       message: `\`${bulk.method}()\` ${skipped.outcome}.`,
+      atMost: skipped.isMinor ? "hint" : undefined,
       related: [{ span: skipped.span, message: "This is what it passes over." }],
       suggestions: [skipped.suggestion],
     };

@@ -1,5 +1,5 @@
 import { queryOf } from "../../../django";
-import { name } from "../../../orm/expressions/build";
+import { column, name } from "../../../orm/expressions/build";
 import type { Expr } from "../../../orm/expressions/nodes";
 import { isAggregate } from "../../../orm/expressions/properties";
 import { bind } from "../../../orm/query/bind";
@@ -9,15 +9,17 @@ import { type Expression, type Range, targetsOf, Unknown } from "../../../python
 import { ABOUT_STEPS } from "../../../values/assumption-parts";
 import { calledName, Code } from "../code/code";
 import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
-import { isPagedList, pagesAsUsual } from "../code/paged-views";
 import { pagedRows, paginatorOf } from "../code/pages";
 import { probe } from "../code/probe";
+import { usesThroughHelpers } from "../code/uses";
+import { isPagedByDjango, isPagedList } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isToMany, relationName, tablesRead } from "../query/joins";
 import { orderingOf } from "../query/orderings";
 import { bare, groupKeysOf, selectedIn } from "../query/parts";
 import { writtenOperation } from "../query/steps";
 import { DeterminedValues } from "../query/uniqueness";
+import type { Proof } from "../row-diff";
 import type { Problem, Rule } from "../rule";
 
 /** The libraries for trees keep these unique, and no constraint says so. */
@@ -32,8 +34,48 @@ function isNearlyUnique(sorted: Expr): boolean {
   return isStamp || isA(field, "UUIDField") || TREE_POSITION.test(field.name);
 }
 
+const LABEL = /(^|_)(name|title|slug|label|filename|email|username|url|path|key|code|number)$/;
+const POSITION = /(^|_)(order|ordering|position|index|sequence|weight)$/;
+const MOMENT = /creat|added|updat|modif|publish|timestamp/;
+
+/** Whether rows tie in it only by chance, as in a name. A position or a time is like that among the rows of one owner. */
+function seldomTies(sorted: Expr, hasOneOwner: boolean): boolean {
+  const node = bare(sorted);
+  if (node.kind === "call" && /^(Lower|Upper)$/.test(node.definition.name))
+    return node.args.some((each) => seldomTies(each, hasOneOwner));
+  if (node.kind !== "column" || node.ref?.join) return false;
+  const { field } = node;
+  if (isA(field, "DateTimeField")) return hasOneOwner || MOMENT.test(field.name);
+  return isA(field, "CharField", "TextField") ? LABEL.test(field.name) : hasOneOwner && POSITION.test(field.name);
+}
+
+interface Flaw {
+  readonly text: string;
+  readonly isTie: boolean;
+  readonly isRare?: boolean;
+}
+
+/** No run can be made to show it, since the database is free to keep one order. */
+const TIED_PAGES: Proof = {
+  summary: "An example with pages of two, where rows A to D tie. B is on both pages, and C on neither.",
+  written: {
+    columns: ["page", "order this time", "rows"],
+    rows: [
+      [1n, "A B C D", "A B"],
+      [2n, "A C B D", "B D"],
+    ],
+  },
+  fixed: {
+    columns: ["page", "order this time", "rows"],
+    rows: [
+      [1n, "A B C D", "A B"],
+      [2n, "A B C D", "C D"],
+    ],
+  },
+};
+
 /** Why two pages of a query may overlap. Undefined where they can't, or that isn't known. */
-function flawOf(query: Query): { readonly text: string; readonly isTie: boolean } | undefined {
+function flawOf(query: Query): Flaw | undefined {
   const { model, setOperation, extraOrdering, extraSelect, distinctOn } = query;
   const isOpaque = setOperation ?? model.declaration.incomplete ?? model.declaration.unmanaged;
   if (isOpaque || isEmpty(query) || extraOrdering.length + extraSelect.size + distinctOn.length > 0) return undefined;
@@ -59,7 +101,8 @@ function flawOf(query: Query): { readonly text: string; readonly isTie: boolean 
   const terms = paths.every((path) => path) ? paths.map((path) => `\`${path ?? ""}\``).join(", ") : "this order";
   const text =
     sorted.length === 0 ? `These ${model.name} rows have no order` : `${model.name} rows may tie in ${terms}`;
-  return { text, isTie: true };
+  const hasOneOwner = model.columns.some((field) => field.relation && known.has(column(joined.from.root, field)));
+  return { text, isTie: true, isRare: sorted.some((each) => seldomTies(each, hasOneOwner)) };
 }
 
 function endWithKey(code: Code, query: Query, rows: Expression | undefined): Suggestion | undefined {
@@ -79,6 +122,8 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
     {
       at: [code.span(place)],
       isExact: true,
+      atMost: flaw.isRare ? "hint" : undefined,
+      proof: flaw.isTie ? TIED_PAGES : undefined,
       message: `${flaw.text}. Each page is a query of its own, so a row may be on two pages, and another on none.`,
       related: [{ span: query.ordering[0]?.span, message: "The rows are ordered here." }],
       suggestions: [flaw.isTie ? endWithKey(code, query, rows) : undefined],
@@ -87,12 +132,21 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
 }
 
 /** `rows[start:stop]`, where the start varies. */
-function slicedRows(code: Code, node: Expression | undefined): Expression | undefined {
+function slicedRows(node: Expression | undefined): Expression | undefined {
   if (node?.kind !== "subscript" || node.index.kind !== "slice") return undefined;
   const [start, stop] = node.index.bounds;
-  return start && stop && start.kind !== "constant" && code.file.locator.isQuerySet(node.owner)
-    ? node.owner
-    : undefined;
+  return start && stop && start.kind !== "constant" ? node.owner : undefined;
+}
+
+/** A queryset that is handed to a `Paginator`, or to a helper that has one or cuts pages itself. */
+function handedToPager(code: Code, query: Query, rows: Expression): Problem[] {
+  return usesThroughHelpers(code, rows).flatMap(({ syntax, node, from }) => {
+    const [taker, call] = [syntax.parentOf(node), code.parentOf(from)];
+    // `Paginator(rows, 10).page(1)` is a query itself, and is reported as one.
+    if (call?.kind !== "call" || (taker === call && code.parentOf(call)?.kind === "attribute")) return [];
+    const isCut = slicedRows(taker) === node && !call.args.some(({ value }) => code.valueOf(value) === 0n);
+    return isCut || calledName(taker) === "Paginator" ? problemOf(code, query, call, from) : [];
+  });
 }
 
 /** The database may return tied rows in any order, and in another for each OFFSET. */
@@ -105,21 +159,23 @@ export const unstablePaging: Rule = {
   check(checked) {
     const operation = writtenOperation(checked);
     const step = operation?.history?.findLast(({ method }) => method === "[:]");
-    if (!operation?.query || !step || operation.query.limit === 1n || mayBeOtherQuery(checked)) return [];
-    const [code, { node }] = [new Code(checked.file), checked.located];
+    if (!operation?.query || operation.query.limit === 1n || mayBeOtherQuery(checked)) return [];
+    const [code, { located }] = [new Code(checked.file), checked];
+    const { node } = located;
+    if (!step) return located.kind === "query" && located.isLazy ? handedToPager(code, operation.query, node) : [];
     const paginator = paginatorOf(code, node);
     if (paginator ?? (operation.isPage && /^(get_)?page$/.test(calledName(node) ?? "")))
       return problemOf(code, operation.query, paginator ?? node, pagedRows(code, node));
     const slice = code.nodeAt(step.span);
-    const rows = slicedRows(code, slice);
-    return slice && rows ? problemOf(code, operation.query, slice, rows) : [];
+    const rows = slicedRows(slice);
+    return slice && rows && code.file.locator.isQuerySet(rows) ? problemOf(code, operation.query, slice, rows) : [];
   },
   checkStatement(statement, code) {
     if (statement.kind !== "class" || statement.args.length === 0) return [];
     const { py } = code.file.project.django;
     const cls = py.originalClass(statement, code.file.locator.source);
     const size = statement.body.flatMap(targetsOf).find((each) => code.text(each) === "paginate_by");
-    if (!cls || !(size ? code.valueOf(size) !== null && pagesAsUsual(cls) : isPagedList(code, cls))) return [];
+    if (!cls || !(isPagedByDjango(cls) || isPagedList(code, cls))) return [];
     const view = (): Unknown => new Unknown("self", "it is the view", { cls, isReceiver: true });
     const found = probe(code.file, () => queryOf(py.callMethod(view(), "get_queryset")));
     if (!found?.result || found.assumptions.some(({ tag }) => ABOUT_STEPS.has(tag))) return [];

@@ -1,17 +1,12 @@
 import type { Operation } from "../../../orm/operation";
-import {
-  BoundMethod,
-  type Expression,
-  type Statement,
-  statementsAt,
-  type StatementOf,
-  UserFunction,
-} from "../../../python";
+import { type Expression, type Statement, statementsAt, statementsIn, type StatementOf } from "../../../python";
 import { Code, encloses, spanEncloses } from "../code/code";
 import { insert, type Suggestion, surround } from "../code/edits";
 import { expectsException } from "../code/expected";
+import { calledFunction } from "../code/helpers";
 import { Names } from "../code/imports";
 import { databaseOption } from "../code/locks";
+import { isPlainView } from "../code/view-classes";
 import { filesWith } from "../code/probe";
 import { laterReads } from "../code/uses";
 import { mayBeOtherQuery } from "../guesses";
@@ -21,8 +16,9 @@ import type { CheckedQuery, Problem, Rule } from "../rule";
 
 /** The decorators that are known to open no transaction. */
 const PLAIN_DECORATOR =
-  /^(\w+\.)*(login_required|permission_required|staff_member_required|require_\w+|csrf_\w+|never_cache|shared_task|task|staticmethod|classmethod)\b/;
+  /^(\w+\.)*(login_required|permission_required|staff_member_required|require_\w+|csrf_\w+|never_cache|shared_task|task|staticmethod|classmethod|action|api_view|permission_classes)\b/;
 const SETS_ATOMIC = /ATOMIC_REQUESTS["'\]]*\s*[:=](?!\s*False)/;
+const HANDLER = /^(get|post|put|patch|delete|create|update|partial_update|destroy)$/;
 const TASK = /^(\w+\.)*(shared_task|task)\b(?![^]*\bbase\s*=)/;
 
 /** Whether a statement around a place may open a transaction. Any `with` or decorator of the project's own may. */
@@ -34,21 +30,45 @@ function mayOpenTransaction(around: readonly Statement[], text: string): boolean
   );
 }
 
+/** A method that a view's `dispatch()` calls, in a class that puts no code of the project's own around it. */
+function isHandler(
+  code: Code,
+  view: StatementOf<"class">,
+  { definition, decorators }: StatementOf<"function">,
+): boolean {
+  const { django, sources } = code.file.project;
+  const isRouted = HANDLER.test(definition.name) || decorators.some((each) => /^action\b/.test(code.text(each)));
+  if (!isRouted || code.text(view).includes(`self.${definition.name}(`)) return false;
+  const cls = django.py.originalClass(view, code.file.locator.source);
+  return cls !== undefined && isPlainView(cls) && !sources.search.subclassOf(view.name.text, code.file.source.file);
+}
+
+/** Whether a transaction may have been opened above a place, other than by a `with` that has ended. */
+function mayHaveBegun(code: Code, owner: StatementOf<"function">, { start }: Expression): boolean {
+  const count = (text: string): number => text.replace(/#.*/g, "").match(/atomic|set_autocommit/g)?.length ?? 0;
+  const ended = [...statementsIn(owner.definition.body)].flatMap((each) =>
+    each.kind === "with" && each.end <= start ? each.items.map(({ manager }) => code.text(manager)) : [],
+  );
+  return count(code.text({ start: owner.start, end: start })) > count(ended.join());
+}
+
 /** Whether Django or a task queue calls a function, with no transaction, and nothing else does. */
 function isEntry(code: Code, owner: StatementOf<"function">, database: string): boolean {
   const { file } = code;
   const { name, parameters } = owner.definition;
   const [outer] = code.statementsAround(owner).filter((each) => each !== owner);
   const textOf = (path: string): string => file.project.sources.read(path) ?? "";
-  if (outer) {
-    const bases =
-      outer.kind === "class" && outer.name.text === "Command" ? outer.args.map((each) => code.text(each)) : [];
+  if (outer && outer.kind !== "class") return false;
+  if (outer?.name.text === "Command") {
+    const bases = outer.args.map((each) => code.text(each));
     return name === "handle" && bases.join() === "BaseCommand" && !/\bdef execute\b/.test(code.text(outer));
   }
-  const isWrapped = new RegExp(String.raw`(?<!def |\w)${name}\(|atomic\([\w.]*\b${name}\b`);
-  if (filesWith(file, name).some((path) => isWrapped.test(textOf(path)))) return false;
+  if (outer && !isHandler(code, outer, owner)) return false;
+  const called = outer?.name.text ?? name;
+  const isWrapped = new RegExp(String.raw`(?<!def |class |\w)${called}\(|atomic\([\w.]*\b${called}\b`);
+  if (filesWith(file, called).some((path) => isWrapped.test(textOf(path)))) return false;
   if (owner.decorators.some((each) => TASK.test(code.text(each)))) return true;
-  if (parameters[0]?.name !== "request" || databaseOption(code, database, "ATOMIC_REQUESTS")) return false;
+  if ((!outer && parameters[0]?.name !== "request") || databaseOption(code, database, "ATOMIC_REQUESTS")) return false;
   // The settings of another environment may have it.
   return (
     !filesWith(file, "ATOMIC_REQUESTS").some((path) => SETS_ATOMIC.test(textOf(path))) &&
@@ -59,9 +79,8 @@ function isEntry(code: Code, owner: StatementOf<"function">, database: string): 
 /** Whether the fetch is written here, or with no transaction of its own in the very function that is called here. */
 function isBare(code: Code, { node, span: whole }: CheckedQuery["located"], { span }: Operation): boolean {
   if (!span || spanEncloses(whole, span)) return true;
-  const callee = node.kind === "call" ? code.valueOf(node.callee) : undefined;
-  const helper = callee instanceof BoundMethod ? callee.callable : callee;
-  if (!(helper instanceof UserFunction) || helper.managers.length > 0) return false;
+  const helper = calledFunction(code, node);
+  if (!helper || helper.managers.length > 0) return false;
   const { path, body, text } = helper.closure.source;
   return (
     path === span.file && encloses(helper.definition, span) && !mayOpenTransaction(statementsAt(body, span.start), text)
@@ -84,8 +103,7 @@ function outsideTransaction(code: Code, checked: CheckedQuery, operation: Operat
   const { node } = located;
   const owner = code.functionAround(node);
   if (!owner || mayOpenTransaction(code.statementsAround(node), code.file.source.text)) return undefined;
-  if (/atomic|set_autocommit/.test(code.text({ start: owner.start, end: node.start }).replace(/#.*/g, "")))
-    return undefined;
+  if (mayHaveBegun(code, owner, node)) return undefined;
   if (!isBare(code, located, operation) || !isEntry(code, owner, operation.database)) return undefined;
   return {
     at: [located.span],

@@ -1,3 +1,4 @@
+import { descendants } from "../../../orm/expressions/traverse";
 import { Placeholder } from "../../../orm/placeholder";
 import { type Field, isField } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
@@ -6,14 +7,18 @@ import { DateTime } from "../../../values/datetime";
 import { CivilTime } from "../../../values/time";
 import type { Zone } from "../../../values/zone";
 import { sameClocks } from "../../time-zones/conversions";
-import { calledName, type Code } from "../code/code";
+import { calledName, Code, subjectOf, type Syntax } from "../code/code";
 import { surround } from "../code/edits";
+import { readsInHelper } from "../code/helpers";
 import { Names } from "../code/imports";
 import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
 
 /** What a datetime tells of the clock on the wall. Its year and its month are all but always the same. */
 const PARTS = /^(date|time|hour|day|weekday|isoweekday|strftime)$/;
+
+/** Django's formatters convert a datetime only where a template calls them. */
+const FORMATS = /^((formats\.)?(date|time)_format|dateformat(\.(time_)?format)?|defaultfilters\.(date|time))$/;
 
 /** An instance that a form has filled in holds local times. */
 const SEES_FORM = /^(clean|full_clean|validate|save|form_valid)|_save$/;
@@ -25,14 +30,49 @@ function hidesZone(format: unknown): boolean {
 }
 
 /** The datetime that an expression takes a part of, if that part depends on the zone. */
-function momentIn(code: Code, node: Expression): Expression[] {
+function momentIn(code: Syntax, node: Expression): Expression[] {
+  if (node.kind === "call" && FORMATS.test(code.text(node.callee))) {
+    const [moment, format] = node.args.map(({ value }) => value);
+    const text = format?.kind === "constant" && typeof format.value === "string" ? format.value : "";
+    const isZoned = !text.endsWith("_FORMAT") && text !== "" && (/[ceOrTUZ]/.test(text) || !/[dDjlgGhHP]/.test(text));
+    return moment && !isZoned ? [moment] : [];
+  }
+  const pattern = calledName(node) === "format" ? subjectOf(node) : undefined;
+  if (node.kind === "call" && pattern?.kind === "constant" && typeof pattern.value === "string") {
+    return [...pattern.value.matchAll(/\{(\w*)(?::([^{}]*))?\}/g)].flatMap(([, key = "", format], position) => {
+      const argument =
+        node.args.find(({ name }) => name?.text === key) ?? node.args[key === "" ? position : Number(key)];
+      return argument && hidesZone(format) ? argument.value : [];
+    });
+  }
   if (node.kind === "template")
     return node.parts.flatMap((part) => (typeof part !== "string" && hidesZone(part.format[0]) ? part.value : []));
   const member = node.kind === "call" ? node.callee : node;
   if (member.kind !== "attribute" || !PARTS.test(member.name.text)) return [];
   if (/^(hour|day)$/.test(member.name.text) === (node.kind === "call")) return [];
   const format = node.kind === "call" && member.name.text === "strftime" ? node.args[0]?.value : undefined;
-  return !format || hidesZone(code.valueOf(format)) ? [member.owner] : [];
+  const text = format?.kind === "constant" ? format.value : format && code instanceof Code && code.valueOf(format);
+  return !format || hidesZone(text) ? [member.owner] : [];
+}
+
+/** The stored datetimes among a call's arguments that the called function takes such a part of. */
+function momentsHandedIn(code: Code, call: Expression): Expression[] {
+  const isTaken = (argument: Expression): boolean =>
+    readsInHelper(code, argument).some(({ syntax, node }) =>
+      syntax.nodesAround(syntax.span(node)).some((each) => momentIn(syntax, each).includes(node)),
+    );
+  const given = call.kind === "call" ? call.args.filter(({ value }) => value.kind === "attribute") : [];
+  return given.map(({ value }) => value).filter((each) => storedField(code, each) && isTaken(each));
+}
+
+/** `TruncDay` and the like come back in the current zone. */
+function isTruncated({ name, provenance }: Placeholder): boolean {
+  const query = provenance.kind === "result" ? provenance.operation.query : undefined;
+  const annotation = query?.annotations.get(name.replace(/.*\./, ""));
+  return (
+    annotation !== undefined &&
+    descendants(annotation).some((node) => node.kind === "call" && node.definition.name.startsWith("Trunc"))
+  );
 }
 
 function storedField(code: Code, moment: Expression): Field | undefined {
@@ -40,6 +80,7 @@ function storedField(code: Code, moment: Expression): Field | undefined {
   const tag = value instanceof Unknown ? value.facts.tag : undefined;
   if (!(tag instanceof Placeholder) || !isField(tag.type) || !isA(tag.type, "DateTimeField") || tag.type.subclasses)
     return undefined;
+  if (isTruncated(tag)) return undefined;
   const mayBeFromForm = !tag.type.autoNow && SEES_FORM.test(code.functionAround(moment)?.definition.name ?? "");
   return tag.provenance.kind === "input" && mayBeFromForm ? undefined : tag.type;
 }
@@ -73,7 +114,7 @@ export const utcAsLocal: Rule = {
   *checkStatement(statement, code) {
     if (statement.kind === "class" || statement.kind === "function") return;
     for (const node of expressionsOf(statement).flatMap(partsOf)) {
-      for (const moment of momentIn(code, node)) {
+      for (const moment of [...momentIn(code, node), ...momentsHandedIn(code, node)]) {
         const field = code.file.locator.isReached(moment) ? storedField(code, moment) : undefined;
         if (!field) continue;
         const { useTz, activeZone, storageZone, now } = code.file.connect({ database: "default" }, () => undefined);
@@ -91,6 +132,8 @@ export const utcAsLocal: Rule = {
         const edits = surround(moment, `${names.of("django.utils", "timezone")}.localtime(`, ")");
         yield {
           at: [code.span(node.kind === "template" ? moment : node)],
+          // An age in days is out by one at most.
+          atMost: code.parentOf(node)?.kind === "binary" && calledName(node) === "date" ? "hint" : undefined,
           message: `\`${code.text(moment)}\` is fetched in ${storageZone.toString()}, so this is not its date or time in ${activeZone.toString()}.`,
           proof: example(field, now, storageZone, activeZone),
           suggestions: [{ title: "Convert it to local time first", edits, imports: names.imports }],

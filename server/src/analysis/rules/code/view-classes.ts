@@ -35,12 +35,23 @@ export function isPagedList(code: Code, cls: Class): boolean {
   const unread = cls.mro.flatMap(({ facts }) => facts.unreadBases ?? []).flatMap(namesOf);
   if (!isOfRestFramework(namesOf(cls), LISTS) || unread.some((name) => !name.startsWith("rest_framework.")))
     return false;
+  if (!["queryset", "get_queryset", "pagination_class"].some((name) => cls.ownerOf(name) === cls)) return false;
   if (["ordering", "list", "filter_queryset", "paginate_queryset"].some((name) => statesItself(cls, name)))
     return false;
   return isOfRestFramework(probe(code.file, () => namesOf(paginationOf(code, cls)))?.result ?? [], COUNTS_OFFSETS);
 }
 
-/** The same for a view of Django's that has `paginate_by`. */
-export function pagesAsUsual(cls: Class): boolean {
+/** The same for a view of Django's with a `paginate_by`. One that only inherits all that counts is its base's business. */
+export function isPagedByDjango(cls: Class): boolean {
+  const own = ["paginate_by", "model", "queryset", "get_queryset", "ordering"];
+  if (!statesItself(cls, "paginate_by") || cls.lookup("paginate_by") === null) return false;
+  if (!own.some((name) => cls.ownerOf(name) === cls)) return false;
   return !cls.unreadBase && !["paginate_queryset", "get_paginator"].some((name) => statesItself(cls, name));
+}
+
+/** Whether a class is a view of Django's or of REST framework, with no base of another kind and no `dispatch()` of its own. */
+export function isPlainView(cls: Class): boolean {
+  const bases = namesOf(cls).filter((name) => name !== cls.dottedName && !/(^|\.)object$/.test(name));
+  const isStock = (name: string): boolean => /^(django\.(views|contrib\.auth)|rest_framework)\./.test(name);
+  return bases.length > 0 && bases.every(isStock) && !statesItself(cls, "dispatch");
 }
