@@ -78,7 +78,8 @@ describe("a name that a fix needs", () => {
     ["a caught exception", `def view():\n    try:\n        ${NAIVE}\n    except KeyError as timezone:\n        pass`],
     ["assigned in a condition", `def view(zone):\n    if timezone := zone:\n        return ${NAIVE}`],
   ])("takes an alias where it is also %s", async ([, rest = ""]) => {
-    expect(await fixed(`${HEAD}${IMPORT}\n${rest}`, "")).toEqual([expect.stringContaining("=django_timezone.now()")]);
+    const found = (await check(`${HEAD}${IMPORT}\n${rest}`, "")).find(({ rule }) => rule === "naive-datetime");
+    expect(found?.fixed).toEqual([expect.stringContaining("=django_timezone.now()")]);
   });
 });
 
