@@ -1,7 +1,10 @@
 import type { OnDelete } from "../../orm/schema/field";
 import {
   type Call,
+  type Frame,
+  type Interpreter,
   method,
+  property,
   Module,
   Namespace,
   UserFunction,
@@ -18,18 +21,34 @@ const RULES = ["CASCADE", "PROTECT", "RESTRICT", "SET_NULL", "SET_DEFAULT", "DO_
 const DATABASE_RULES = ["DB_CASCADE", "DB_SET_NULL", "DB_SET_DEFAULT"] as const;
 const RULE = new Slot<OnDelete>("an on_delete rule");
 
+function installedRules({ modules }: Interpreter): Frame | undefined {
+  const module = modules.readsThrough ? modules.load("django.db.models.deletion") : undefined;
+  return module instanceof Module ? modules.completion(module) : undefined;
+}
+
+/** Whether the collector may leave the rows unfetched that the rule is given. */
+function isLazyRule(self: Value, py: Interpreter): boolean {
+  const rule = RULE.of(self);
+  if (rule.kind === "SET") return rule.lazy === true;
+  return installedRules(py)?.source.text.includes(`\n${rule.kind}.lazy_sub_objs = True`) === true;
+}
+
 /** Only a site calls a rule, when its admin collects what a delete would reach. The installed function does that. */
 function callRule(rule: Value, call: Call): Value {
   const { py } = call;
   const { kind } = RULE.of(rule);
-  const module = py.modules.readsThrough ? py.modules.load("django.db.models.deletion") : undefined;
-  const frame = module instanceof Module ? py.modules.completion(module) : undefined;
+  const frame = installedRules(py);
   const node = frame?.source.body.find((each) => each.kind === "function" && each.definition.name === kind);
   if (!frame || node?.kind !== "function") return call.unknown("it is an on_delete rule");
   return kind === "SET" ? null : py.apply(new UserFunction(node.definition, frame, new Namespace()), call);
 }
 
-const RULE_CLASS = nativeClass("function", [], { __call__: method(callRule) }, { isFrozen: true });
+const RULE_CLASS = nativeClass(
+  "function",
+  [],
+  { __call__: method(callRule), lazy_sub_objs: property(isLazyRule) },
+  { isFrozen: true },
+);
 
 export function deletionRules(dj: Django): Members {
   return {

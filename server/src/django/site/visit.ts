@@ -1,5 +1,6 @@
 import {
   asString,
+  type Assumptions,
   type Cause,
   errorFor,
   fn,
@@ -11,7 +12,7 @@ import {
   type Value,
 } from "../../python";
 import { isInstalledCode, watchLastingChanges } from "../../python";
-import { assuming } from "../../values/assumptions";
+import { type Assumption, assuming } from "../../values/assumptions";
 import { Raised, Undecidable } from "../../values/errors";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 import { type Django, perProject } from "../context";
@@ -66,6 +67,29 @@ export class Visit extends Session {
   /** The calls that changed something which outlasts the request, and their callers. */
   private readonly keepers = new Set<Scope | undefined>();
   override startsAfresh = true;
+
+  /** The conditions that were guessed during the visit, and for each list of assumptions those among it. */
+  private readonly guesses = new WeakSet<Assumption>();
+  private met = new WeakMap<Assumptions, Assumptions>();
+
+  override note(assumptions: Assumptions): void {
+    super.note(assumptions);
+    for (const each of assumptions) if (each.branch) this.guesses.add(each);
+  }
+
+  /** What was assumed as the site started reaches nearly every value, and carrying it along takes a third of the time. */
+  override meet(assumptions: Assumptions): Assumptions {
+    let carried = this.met.get(assumptions);
+    if (carried) return carried;
+    super.note(assumptions);
+    this.met.set(assumptions, (carried = assumptions.filter((each) => this.guesses.has(each))));
+    return carried;
+  }
+
+  override forgetDoubts(): void {
+    super.forgetDoubts();
+    this.met = new WeakMap();
+  }
 
   override inside<T>(scope: Scope | undefined, work: () => T): T {
     return super.inside(scope, () => {

@@ -51,8 +51,7 @@ export function restOn(assumptions: Assumptions): void {
   const evaluation = currentEvaluation();
   // Between evaluations there is no computation to rest on them.
   if (assumptions.length === 0 || evaluation.depth === 0) return;
-  evaluation.assumptions = merge(evaluation.assumptions, assumptions);
-  evaluation.tracer?.note(assumptions);
+  evaluation.assumptions = merge(evaluation.assumptions, evaluation.tracer?.meet(assumptions) ?? assumptions);
 }
 
 /** Replaces the current assumptions, and returns those that were current. */

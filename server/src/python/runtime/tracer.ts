@@ -119,6 +119,12 @@ export class Tracer {
     for (const each of assumptions) this.assumed.add(each);
   }
 
+  /** Notes the assumptions that a value brings, and gives those that have to travel on with it. */
+  meet(assumptions: Assumptions): Assumptions {
+    this.note(assumptions);
+    return assumptions;
+  }
+
   /** Notes assumptions on which it may depend what is written. */
   decide(assumptions: Assumptions): void {
     this.note(assumptions);
