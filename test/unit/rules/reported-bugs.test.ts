@@ -204,6 +204,8 @@ test.for([
   body(`# No signal is wanted here.`, `Fare.objects.filter(route=x).update(price=y)`),
   body(`return TravelCard.objects.select_for_update().get(pk=x)`),
   `def freeze(request):\n    TravelCard.objects.update_or_create(number="1")\n`,
+  body(`return set(list(${IN_NORWAY}))`),
+  body(`for route in ${IN_NORWAY}:`, `    x.add(route.name)`),
   HELPERS + body(`return sorted_pages(${IN_NORWAY}, x)`),
   HELPERS + body(`return window(Ticket.objects.order_by("price"), 0)`),
   HELPERS + body(`return pretty(timezone.localtime(Sailing.objects.get(pk=x).departs))`),

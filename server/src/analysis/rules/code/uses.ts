@@ -1,5 +1,5 @@
-import type { Expression } from "../../../python";
-import { calledName, type Code, type Syntax } from "./code";
+import type { Block, Expression } from "../../../python";
+import { calledName, type Code, subjectOf, type Syntax } from "./code";
 import { readsInHelper, type Use } from "./helpers";
 
 /** The later reads of the variable that an expression is assigned to, whatever it holds by then. Undefined where there is none. */
@@ -27,16 +27,29 @@ export function usesThroughHelpers(code: Code, node: Expression): (Use & { reado
   );
 }
 
+/** Whether all that a loop does is to fill sets and dicts. */
+function onlyCollects(block: Block): boolean {
+  return block.every((each) => {
+    if (each.kind === "if") return onlyCollects([...each.body, ...each.otherwise]);
+    if (each.kind === "assign") return each.targets.every(({ kind }) => kind === "subscript" || kind === "name");
+    return each.kind === "jump" || (each.kind === "expression" && calledName(each.value) === "add");
+  });
+}
+
+/** Whether a list goes straight into something that keeps no copies. */
+export const losesCopies = (code: Syntax, node: Expression): boolean =>
+  /^(set|frozenset|dict|fromkeys)$/.test(calledName(code.parentOf(node)) ?? "");
+
 /** Whether a loop or a list gets each row of a queryset here, so that a copy shows. */
 export function isListedAt(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
   const statement = code.statementsAround(node).at(-1);
-  if (!parent) return statement?.kind === "for";
+  if (!parent) return statement?.kind === "for" && !onlyCollects(statement.body);
   if (parent.kind !== "comprehension" || !parent.clauses.some((each) => each.kind === "for" && each.source === node))
     return false;
   const taker = calledName(code.parentOf(parent)) ?? "";
   return parent.type === "list"
-    ? !taker.endsWith("set")
+    ? !losesCopies(code, parent)
     : parent.type === "generator" && /^(sum|join|list|tuple)$/.test(taker);
 }
 
@@ -56,6 +69,8 @@ function isContext(code: Syntax, dict: Expression): boolean {
 export function isShownAt(code: Syntax, node: Expression): boolean {
   const [parent, statement] = [code.parentOf(node), code.statementsAround(node).at(-1)];
   if (parent?.kind === "call") {
+    const updated = calledName(parent) === "update" ? subjectOf(parent) : undefined;
+    if (updated) return updated.kind === "name" && isContext(code, updated);
     const isOfMany = parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
     return isOfMany || /^(Prefetch|\w*Paginator|\w*(Choice|Related)Field)$/.test(calledName(parent) ?? "");
   }

@@ -38,6 +38,11 @@ export function isPagedList(code: Code, cls: Class): boolean {
   if (!["queryset", "get_queryset", "pagination_class"].some((name) => cls.ownerOf(name) === cls)) return false;
   if (["ordering", "list", "filter_queryset", "paginate_queryset"].some((name) => statesItself(cls, name)))
     return false;
+  return countsOffsets(code, cls);
+}
+
+/** Whether a view's pagination is one of REST framework's that go by offsets. A cursor brings its own order. */
+export function countsOffsets(code: Code, cls: Class): boolean {
   return isOfRestFramework(probe(code.file, () => namesOf(paginationOf(code, cls)))?.result ?? [], COUNTS_OFFSETS);
 }
 
@@ -46,7 +51,11 @@ export function isPagedByDjango(cls: Class): boolean {
   const own = ["paginate_by", "model", "queryset", "get_queryset", "ordering"];
   if (!statesItself(cls, "paginate_by") || cls.lookup("paginate_by") === null) return false;
   if (!own.some((name) => cls.ownerOf(name) === cls)) return false;
-  return !cls.unreadBase && !["paginate_queryset", "get_paginator"].some((name) => statesItself(cls, name));
+  const unread = cls.mro.flatMap(({ facts }) => facts.unreadBases ?? []).flatMap(namesOf);
+  return (
+    unread.every((name) => name.startsWith("django.")) &&
+    !["paginate_queryset", "get_paginator"].some((name) => statesItself(cls, name))
+  );
 }
 
 /** Whether a class is a view of Django's or of REST framework, with no base of another kind and no `dispatch()` of its own. */

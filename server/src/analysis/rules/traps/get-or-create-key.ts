@@ -1,7 +1,9 @@
+import path from "node:path";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
+import type { Range } from "../../../python";
 import { listed } from "../../report/words";
 import { type CallNode, Code, spanEncloses } from "../code/code";
 import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edits";
@@ -58,6 +60,14 @@ function moveToDefaults(code: Code, call: CallNode, extras: readonly Lookup[]): 
   return { title: "Move the other fields to defaults", edits: [added, ...removals] };
 }
 
+/** Code that loads or copies data seldom runs twice at once. */
+function runsAlone(code: Code, place: Range): boolean {
+  const words = `${path.posix.basename(code.file.source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
+  return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|install|migrat|init)/.test(
+    words.replace("__init__", ""),
+  );
+}
+
 const RACE: Proof = {
   summary: "Two requests at once both find no row, and both insert one. A unique constraint would refuse the second.",
   written: {
@@ -104,7 +114,7 @@ export const getOrCreateKey: Rule = {
       const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
       yield {
         at: [span],
-        atMost: "information",
+        atMost: runsAlone(code, node) ? "hint" : "information",
         message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
         related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
         proof: RACE,

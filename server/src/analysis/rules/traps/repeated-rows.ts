@@ -8,7 +8,7 @@ import { calledName, Code, subjectOf } from "../code/code";
 import { addStep, addStepBefore, type Edit } from "../code/edits";
 import { type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
-import { isListedAt, isOnlyTested, isShownAt, laterReads, usesOf, usesThroughHelpers } from "../code/uses";
+import { isListedAt, isOnlyTested, isShownAt, laterReads, losesCopies, usesOf, usesThroughHelpers } from "../code/uses";
 import { mayBeOtherQuery } from "../guesses";
 import { relationName, tablesRead } from "../query/joins";
 import { selectedIn, testsIn } from "../query/parts";
@@ -34,7 +34,7 @@ function consumerInHelper({ syntax, node }: Use): Consumer | undefined {
   const name = calledName(call) ?? "";
   if (call && /^(count|len)$/.test(name))
     return (laterReads(syntax, call) ?? [call]).every((use) => isOnlyTested(syntax, use)) ? undefined : "count";
-  return LISTS.test(name) ? "list" : undefined;
+  return call && LISTS.test(name) && !losesCopies(syntax, call) ? "list" : undefined;
 }
 
 function consumerOfLazy(code: Code, node: Expression): Consumer | undefined {
@@ -55,7 +55,7 @@ function consumerOf(code: Code, node: Expression, isLazy: boolean, operation: Op
   // The values of one column mostly end up in a set or in another query.
   if ((query?.valueNames && selectedIn(query).length < 2) || query?.limit === 1n) return undefined;
   if (isLazy) return isPage ? "list" : consumerOfLazy(code, node);
-  return LISTS.test(calledName(node) ?? "") ? "list" : undefined;
+  return LISTS.test(calledName(node) ?? "") && !losesCopies(code, node) ? "list" : undefined;
 }
 
 /** `get(tokens__key=key)` means a key that only one row has, whether or not a constraint says so. */

@@ -7,12 +7,12 @@ import { draftOf, isEmpty, isPath, type Query } from "../../../orm/query/query";
 import { isA } from "../../../orm/schema/field-kinds";
 import { type Expression, type Range, targetsOf, Unknown } from "../../../python";
 import { ABOUT_STEPS } from "../../../values/assumption-parts";
-import { calledName, Code } from "../code/code";
+import { calledName, type CallNode, Code } from "../code/code";
 import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
 import { pagedRows, paginatorOf } from "../code/pages";
 import { probe } from "../code/probe";
 import { usesThroughHelpers } from "../code/uses";
-import { isPagedByDjango, isPagedList } from "../code/view-classes";
+import { countsOffsets, isPagedByDjango, isPagedList } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isToMany, relationName, tablesRead } from "../query/joins";
 import { orderingOf } from "../query/orderings";
@@ -138,6 +138,13 @@ function slicedRows(node: Expression | undefined): Expression | undefined {
   return start && stop && start.kind !== "constant" ? node.owner : undefined;
 }
 
+function isViewsPager(code: Code, call: CallNode): boolean {
+  if (code.text(call.callee) !== "self.paginate_queryset" || call.args.length !== 1) return false;
+  const view = code.statementsAround(call).find((each) => each.kind === "class");
+  const cls = view && code.file.project.django.py.originalClass(view, code.file.locator.source);
+  return cls !== undefined && countsOffsets(code, cls);
+}
+
 /** A queryset that is handed to a `Paginator`, or to a helper that has one or cuts pages itself. */
 function handedToPager(code: Code, query: Query, rows: Expression): Problem[] {
   return usesThroughHelpers(code, rows).flatMap(({ syntax, node, from }) => {
@@ -145,7 +152,9 @@ function handedToPager(code: Code, query: Query, rows: Expression): Problem[] {
     // `Paginator(rows, 10).page(1)` is a query itself, and is reported as one.
     if (call?.kind !== "call" || (taker === call && code.parentOf(call)?.kind === "attribute")) return [];
     const isCut = slicedRows(taker) === node && !call.args.some(({ value }) => code.valueOf(value) === 0n);
-    return isCut || calledName(taker) === "Paginator" ? problemOf(code, query, call, from) : [];
+    return isCut || calledName(taker) === "Paginator" || isViewsPager(code, call)
+      ? problemOf(code, query, call, from)
+      : [];
   });
 }
 

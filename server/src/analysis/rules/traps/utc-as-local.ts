@@ -61,7 +61,8 @@ function momentsHandedIn(code: Code, call: Expression): Expression[] {
     readsInHelper(code, argument).some(({ syntax, node }) =>
       syntax.nodesAround(syntax.span(node)).some((each) => momentIn(syntax, each).includes(node)),
     );
-  const given = call.kind === "call" ? call.args.filter(({ value }) => value.kind === "attribute") : [];
+  const given =
+    call.kind === "call" ? call.args.filter(({ value }) => value.kind === "attribute" || value.kind === "name") : [];
   return given.map(({ value }) => value).filter((each) => storedField(code, each) && isTaken(each));
 }
 
