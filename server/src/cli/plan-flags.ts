@@ -44,8 +44,10 @@ export function planOptions(flags: PlanFlags): Pick<QueryOptions, "plan" | "serv
   if (plan && !run) throw new Error("--plan needs a database, so it doesn't go with --no-run.");
   if (rows && (serverStatistics ?? snapshot ?? (data === "server" || data === "snapshot")))
     throw new Error("--rows sizes synthetic tables, so it doesn't go with a server's or a snapshot's own.");
-  if (serverStatistics && data === "server")
-    throw new Error("--data server runs the query on the server, and --server-statistics must not: give one.");
+  if (serverStatistics && (data === "server" || flags.scratchServer)) {
+    const other = data === "server" ? "--data server" : "--scratch-server";
+    throw new Error(`${other} runs the query on the server, and --server-statistics must not: give one.`);
+  }
   return { plan: plan ? (rows ?? {}) : undefined, serverStatistics };
 }
 

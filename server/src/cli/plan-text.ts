@@ -1,18 +1,24 @@
 import path from "node:path";
-import { type Advice, figure, type Plan, type PlanNode, type PlanReport } from "../analysis/api";
+import { type Advice, figure, type Plan, type PlanNode, type PlanReport, type Region } from "../analysis/api";
 
 const LONGEST_SQL = 200;
 
 const lines = (...texts: readonly (string | false | undefined)[]): string => texts.filter(Boolean).join("\n");
 const indented = (text: string): string => text.replaceAll(/^(?=.)/gm, "  ");
 
+/** Code from `-e` has no file to go to. */
+function placeOf(region: Region | undefined): string | undefined {
+  const name = region && path.basename(region.file);
+  return !name || name.startsWith("<expression>") ? undefined : `${name}:${region.line}`;
+}
+
 function treeLines(nodes: readonly PlanNode[], indent = ""): string[] {
   return nodes.flatMap((node, index) => {
-    const { label, measure, details, isCostliest, region, children } = node;
+    const { label, measure, details, isCostliest, region, python, children } = node;
     const isLast = index === nodes.length - 1;
     const inner = indent + (isLast ? "   " : "│  ");
-    const place = region && `${path.basename(region.file)}:${region.line}:${region.column}`;
-    const facts = [label, measure, place, isCostliest && "← costliest"].filter(Boolean);
+    const origin = python && `← ${[placeOf(region), python].filter(Boolean).join(" ")}`;
+    const facts = [label, measure, isCostliest && "[costliest]", origin].filter(Boolean);
     return [
       `${indent}${isLast ? "└─" : "├─"} ${facts.join("  ")}`,
       ...details.map((detail) => `${inner}${children.length > 0 ? "│" : " "} ${detail}`),
@@ -21,9 +27,9 @@ function treeLines(nodes: readonly PlanNode[], indent = ""): string[] {
   });
 }
 
-function adviceText({ model, index, imports, gain, summary, needs }: Advice): string {
+function adviceText({ model, index, imports, gain, summary, needs }: Advice, title = "Advice"): string {
   return lines(
-    `Advice: add to Meta.indexes of ${model}, and run makemigrations:`,
+    `${title}: add to Meta.indexes of ${model}, and run makemigrations:`,
     indented(lines(...imports, index, `${gain}. ${summary}`, ...needs)),
   );
 }
@@ -44,7 +50,7 @@ function planParagraphs(plan: Plan, title: string, showsSql: boolean): string[] 
       ...notes.map((note) => `Note: ${note}`),
     ),
     ...rewrites.map((rewrite) => {
-      const rest = [...planParagraphs(rewrite.plan, "Its plan", true), ...rewrite.plan.advice.map(adviceText)];
+      const rest = [...planParagraphs(rewrite.plan, "Its plan", true), ...rewrite.plan.advice.map((each) => adviceText(each))];
       return lines(`Rewrite: ${rewrite.title}. ${rewrite.gain}.`, indented(lines(rewrite.hint, ...rest)));
     }),
   ];
@@ -53,16 +59,22 @@ function planParagraphs(plan: Plan, title: string, showsSql: boolean): string[] 
 export function planText(report: PlanReport): string {
   const { plans, advice, indexes, caveat, rule, notes } = report;
   const isSingle = plans.length === 1 && plans[0]?.statements.length === 1;
-  const title = ({ statements: [first = 0, ...repeats] }: Plan): string =>
-    isSingle
-      ? "Plan"
-      : `Plan of statement ${first + 1}${repeats.length > 0 ? ` (sent ${repeats.length + 1} times)` : ""}`;
+  const numberOf = (place = 0): number => plans.findIndex(({ statements }) => statements.includes(place)) + 1;
+  const title = ({ statements, region }: Plan): string => {
+    const facts = [placeOf(region), statements.length > 1 && `sent ${statements.length} times`].filter(Boolean);
+    return isSingle ? "Plan" : `Plan ${numberOf(statements[0])}${facts.length > 0 ? ` (${facts.join(", ")})` : ""}`;
+  };
+  const adviceTitle = ({ statements = [] }: Advice): string => {
+    const served = [...new Set(statements.map(numberOf))];
+    return isSingle ? "Advice" : `Advice for ${served.length > 1 ? "plans" : "plan"} ${served.join(", ")}`;
+  };
+  const hasRewrite = plans.some(({ rewrites }) => rewrites.length > 0);
   const sizes = indexes.flatMap(({ table, rows }) => (rows === undefined ? [] : `${table} ${figure(rows)}`));
   return [
     ...plans.flatMap((plan) => planParagraphs(plan, title(plan), !isSingle)),
-    ...advice.map(adviceText),
+    ...advice.map((each) => adviceText(each, adviceTitle(each))),
     lines(
-      rule !== undefined && `${advice.length > 0 ? "" : "No index is advised. "}${rule}`,
+      rule !== undefined && `${advice.length > 0 ? "" : `No index advice${hasRewrite ? " as it is written" : ""}. `}${rule}`,
       sizes.length > 0 && `Rows: ${sizes.join(", ")}.`,
       caveat,
       ...notes.map((note) => `Note: ${note}`),

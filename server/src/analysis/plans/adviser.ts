@@ -50,15 +50,18 @@ export class Adviser {
   /** What an index has to achieve, in words. */
   get rule(): string {
     const { factor, costUnit } = this.planner;
-    const least = `${figure(LEAST_ROWS)} rows or more`;
-    return costUnit === "ms"
-      ? `An index is advised only if the planner uses it on ${least}, and the time falls ${factor}-fold.`
-      : `An index is advised only if the planner uses it, the cost falls ${factor}-fold, and a reading of ${least} falls ${ROWS_FACTOR}-fold.`;
+    const rest =
+      costUnit === "ms"
+        ? `makes the statement ${factor} times as fast`
+        : `cuts the cost by a factor of ${factor} and the rows read by ${ROWS_FACTOR}`;
+    return `An index is advised where ${figure(LEAST_ROWS)} rows or more are read, the planner uses it, and it ${rest}.`;
   }
 
   async advise(given: Case): Promise<Trial | undefined> {
     const { subject, before } = given;
-    if (before.cost < this.planner.leastCost) return undefined;
+    // Under a LIMIT an estimate may be far too low, so the rows that were counted decide.
+    const hasCounts = before.wasRun && this.planner.costUnit === "planner";
+    if (before.cost < this.planner.leastCost && !hasCounts) return undefined;
     const bests: Trial[] = [];
     for (const options of optionsOf(subject)) {
       const best = await this.bestOf(options, given);

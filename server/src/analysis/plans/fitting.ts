@@ -158,7 +158,9 @@ export class Fitter {
     if (model.pk.keyParts) return;
     const [key, others] = [columnSql(model.pk), met.filter(({ column }) => column.ref === ref)];
     const preferred = others.length > 0 ? ifPossible(() => this.sqlOf(others, subject)) : undefined;
-    const order = [preferred && `CASE WHEN ${preferred} THEN 0 ELSE 1 END`, fillDialect(vendor).scattered(key)];
+    // A row that is looked up through a join needs children, and the first rows of a table have them.
+    const turn = ref?.join && /^(i?exact|in)$/.test(nameOf(condition)) ? key : fillDialect(vendor).scattered(key);
+    const order = [preferred && `CASE WHEN ${preferred} THEN 0 ELSE 1 END`, turn];
     const keys = `SELECT ${key} FROM ${this.tableOf(condition)} ORDER BY ${order.filter(Boolean).join(", ")}`;
     for (const [value, rows] of ifPossible(() => this.plantings(condition, subject)) ?? []) {
       const taken = this.planted.get(field) ?? 0;

@@ -1,11 +1,12 @@
 import { BUILT_IN_FOLDER } from "../../django";
 import type { Model } from "../../orm/schema/model";
 import { Class, type Expression, type Range, type Statement, type StatementOf, statementsIn } from "../../python";
-import type { Value } from "../../python";
+import { sharesScope, type Value } from "../../python";
 import type { Fix } from "../answers";
 import { Code } from "../rules/code/code";
 import { type Edit, insert, surround } from "../rules/code/edits";
 import { importEdits, Names } from "../rules/code/imports";
+import { boundNames } from "../rules/code/scope";
 import type { OpenFile } from "../workspace/open-project";
 import type { Candidate } from "./candidate";
 
@@ -19,6 +20,10 @@ export function whyNotEditable({ declaration, madeFor, label }: Model, root: str
   const isInstalled = file.startsWith(BUILT_IN_FOLDER) || /\/(site|dist)-packages\//.test(file.replace(root, ""));
   return isInstalled ? `${label} is not one of the project's own models` : undefined;
 }
+
+/** The statements of a class that set a name, also under an `if`. */
+const bindings = ({ body }: ClassNode, name: string): Statement[] =>
+  [...statementsIn(body, sharesScope)].filter((each) => boundNames(each).includes(name));
 
 /** Adds an index to the `Meta` of one class. */
 class IndexWriter {
@@ -37,42 +42,47 @@ class IndexWriter {
     this.step = this.bodyIndentOf(cls)?.slice(this.indentOf(cls)?.length) ?? "";
   }
 
-  /** Undefined for a class that is written on one line. */
+  /** Undefined for a class that is written on one line, and wherever an edit might hide options that the model has. */
   edits(): Edit[] | undefined {
     const { cls } = this;
-    const meta = cls.body.findLast((each): each is ClassNode => each.kind === "class" && each.name.text === "Meta");
+    const meta = bindings(cls, "Meta").at(-1);
     if (!meta) return this.withMeta();
-    const stated = meta.body.findLast(
-      (each) => each.kind === "assign" && each.targets.some((name) => name.kind === "name" && name.name === "indexes"),
-    );
-    if (stated?.kind === "assign" && stated.value) return this.appended(stated.value);
-    const inherited = meta.args.find(({ name, value }) => !name && this.attribute(value, "indexes"));
-    return this.after(meta, undefined, this.assignment(inherited && this.code.text(inherited.value)));
+    if (meta.kind !== "class" || !cls.body.includes(meta)) return undefined;
+    const stated = bindings(meta, "indexes");
+    const last = stated.at(-1);
+    if (last?.kind === "assign" && last.value && last.targets.length === 1 && meta.body.includes(last))
+      return last.targets[0]?.kind === "name" ? this.appended(last.value) : undefined;
+    if (stated.some((each) => meta.body.includes(each))) return this.after(meta, undefined, this.assignment("indexes"));
+    if (last || meta.args.some(({ value }) => !(this.resolved(value) instanceof Class))) return undefined;
+    const inherited = meta.args.find(({ value }) => this.attribute(value, "indexes"));
+    return this.after(meta, undefined, this.assignment(inherited && `${this.code.text(inherited.value)}.indexes`));
   }
 
   /** A `Meta` of its own would hide that of an abstract base, so it extends that. */
   private withMeta(): Edit[] | undefined {
     const { cls, step } = this;
-    const base = cls.args.find(({ name, value }) => !name && this.attribute(value, "Meta"));
-    const parent = base && `${this.code.text(base.value)}.Meta`;
-    const inherited = base && this.attribute(base.value, "Meta");
+    const own = this.global(cls.name.text);
+    if (!(own instanceof Class)) return undefined;
+    const inherited = own.lookup("Meta");
+    const bases = cls.args.flatMap(({ name, value }) => (name ? [] : value.kind === "subscript" ? value.owner : value));
+    const base = inherited && bases.find((each) => this.attribute(each, "Meta") === inherited);
+    if (inherited && !base) return undefined;
+    const parent = base && `${this.code.text(base)}.Meta`;
     const hasIndexes = inherited instanceof Class && inherited.lookup("indexes") !== undefined;
-    const body = this.assignment(hasIndexes ? parent : undefined).map((line) => step + line);
+    const body = this.assignment(hasIndexes && parent ? `${parent}.indexes` : undefined).map((line) => step + line);
     const firstMethod = cls.body.findIndex(({ kind }) => kind === "function");
     // Django's own style has it after the fields, and before the methods.
     return this.after(cls, cls.body[firstMethod - 1], ["", `class Meta${parent ? `(${parent})` : ""}:`, ...body]);
   }
 
-  private assignment(parent: string | undefined): string[] {
-    const items = [...(parent ? [`*${parent}.indexes`] : []), this.index];
+  private assignment(earlier: string | undefined): string[] {
+    const items = [...(earlier ? [`*${earlier}`] : []), this.index];
     return ["indexes = [", ...items.map((item) => `${this.step}${item},`), "]"];
   }
 
   private appended(value: Expression): Edit[] {
     const { text, index } = this;
-    const isBracketed =
-      value.kind === "collection" && value.type !== "set" && /^[[(].*[\])]$/s.test(this.code.text(value));
-    if (!isBracketed) {
+    if (value.kind !== "collection" || value.type === "set" || !this.isPlainList(value, value.items)) {
       const isAtom = ["name", "attribute", "call", "comprehension"].includes(value.kind);
       return surround(value, isAtom ? "[*" : "[*(", `${isAtom ? "" : ")"}, ${index}]`);
     }
@@ -82,6 +92,14 @@ class IndexWriter {
     if (indent === undefined || !rest) return [insert(last.end, `, ${index}`)];
     const line = insert(last.end + rest[0].length, `${this.newline}${indent}${index},`);
     return rest[1] ? [line] : [insert(last.end, ","), line];
+  }
+
+  /** In brackets, with nothing between its items but comments and a comma right after each. */
+  private isPlainList(list: Range, items: readonly Range[]): boolean {
+    const starts = [...items.map(({ start }) => start), list.end];
+    const gaps = [list.start, ...items.map(({ end }) => end)].map((end, index) => this.text.slice(end, starts[index]));
+    const shape = gaps.map((gap) => gap.replaceAll(/#.*/g, "")).join("x");
+    return /^[[(]\s*(x *,\s*)*(x\s*)?[\])]$/.test(shape);
   }
 
   /** Adds lines to a class, after one of its statements or else at its end. */
@@ -112,13 +130,17 @@ class IndexWriter {
 
   /** What a dotted name means at the top of the file. */
   private resolved(node: Expression): Value | undefined {
+    if (node.kind === "name") return this.global(node.name);
+    if (node.kind !== "attribute") return undefined;
+    const { py } = this.code.file.project.django;
+    const owner = this.resolved(node.owner);
+    return owner === undefined ? undefined : py.isolated(() => py.attempt(() => py.getAttribute(owner, node.name.text)));
+  }
+
+  private global(name: string): Value | undefined {
     const { project, source } = this.code.file;
     const { py } = project.django;
-    const read = (work: () => Value | undefined): Value | undefined => py.isolated(() => py.attempt(work));
-    if (node.kind === "name") return read(() => py.modules.loadFile(source.file).attributes.get(node.name));
-    if (node.kind !== "attribute") return undefined;
-    const owner = this.resolved(node.owner);
-    return owner === undefined ? undefined : read(() => py.getAttribute(owner, node.name.text));
+    return py.isolated(() => py.attempt(() => py.modules.loadFile(source.file).attributes.get(name)));
   }
 }
 

@@ -80,14 +80,15 @@ function groupsOf(sent: readonly [Sent, ...Sent[]], schema: Schema, mindsRawSql:
 
 /** Each index once, with the costs of all the statements that it serves. The greatest gain comes first. */
 function merged(plans: readonly Plan[], unit: PlanReport["costUnit"]): Advice[] {
-  const uses = plans.flatMap(({ advice, statements }) => advice.map((each) => ({ each, times: statements.length })));
+  const uses = plans.flatMap(({ advice, statements }) => advice.map((each) => ({ each, statements, times: statements.length })));
   return [...groupBy(uses, ({ each }) => each.index).values()]
     .map((same) => {
       const total = (key: "costBefore" | "costAfter"): number =>
         same.reduce((sum, { each, times }) => sum + each[key] * times, 0);
       const count = same.reduce((sum, { times }) => sum + times, 0);
       const summary = count > 1 ? `Serves ${count} statements.` : same[0].each.summary;
-      return { ...same[0].each, summary, ...costs(total("costBefore"), total("costAfter"), unit) };
+      const statements = same.flatMap((use) => use.statements).sort((a, b) => a - b);
+      return { ...same[0].each, summary, statements, ...costs(total("costBefore"), total("costAfter"), unit) };
     })
     .sort((a, b) => b.costBefore - b.costAfter - (a.costBefore - a.costAfter));
 }
@@ -217,7 +218,8 @@ export async function planStatements(
 ): Promise<PlanReport> {
   if (!first) return noPlan("There is no SQL to plan.");
   const { vendor } = first.connection;
-  if (!isRunnable(vendor)) return noPlan(`There is no plan, since ${DIALECTS[vendor].title} is not run.`);
+  if (!isRunnable(vendor))
+    return { ...noPlan(`No plan: ${DIALECTS[vendor].title} is not run. SQLite and PostgreSQL are.`), hasFailed: true };
   if (["notAsked", "untrusted", "starting", "failed"].includes(run.kind))
     return { ...noPlan(`No plan (${dataText(run, vendor)}).`), hasFailed: true };
   try {

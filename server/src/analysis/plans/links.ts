@@ -1,4 +1,3 @@
-import { BUILT_IN_FOLDER } from "../../django";
 import { bareTable } from "../../orm/ddl/names";
 import { descendants } from "../../orm/expressions/traverse";
 import type { HistoryEntry } from "../../orm/operation";
@@ -12,8 +11,11 @@ import type { Region } from "../answers";
 import { callsBehind, lastChanging } from "../details/history";
 import { joinSpan } from "../details/joins";
 import { DECIDED_BY, withItsValue } from "../details/origins";
+import { Places } from "../follow/places";
 import type { OpenFile } from "../workspace/open-project";
 import { partsOf, type Subject } from "./subject";
+
+const LONGEST_EXCERPT = 48;
 
 /** The way from the names in a plan to the models and to the Python of a statement. */
 export class Links {
@@ -22,6 +24,8 @@ export class Links {
   /** By alias, in lower case. */
   private readonly tables = new Map<string, { readonly ref: TableRef; readonly query: Query }>();
   private readonly calls: readonly HistoryEntry[];
+  private readonly places: Places;
+  private readonly excerpts = new Map<Region, string>();
 
   constructor(
     private readonly subject: Subject,
@@ -30,7 +34,12 @@ export class Links {
   ) {
     const { sent, statement } = subject;
     this.calls = callsBehind(sent, file);
-    this.whole = this.region(sent.operation.span) ?? this.region(this.calls.findLast(({ span }) => span)?.span);
+    this.places = new Places(file);
+    // A template or a paginator sends it from Django's own code.
+    this.whole =
+      this.region(sent.operation.span) ??
+      (sent.cause && this.places.stack(sent.cause)[0]) ??
+      this.calls.map(({ span }) => this.region(span)).findLast(Boolean);
     for (const { query, around } of partsOf(statement).toReversed()) {
       for (const ref of [query.from.root, ...writtenRefs(query.from)])
         this.tables.set(aliasOf(ref, [query, ...around]).toLowerCase(), { ref, query });
@@ -42,6 +51,12 @@ export class Links {
     const { vendor } = this.subject.connection;
     const table = this.tables.get(name.toLowerCase())?.ref.table;
     return this.models.find((model) => model.table === table || bareTable(model, vendor) === name);
+  }
+
+  /** The Python at a region that was given for a table or a clause, on one line. */
+  excerpt(region: Region | undefined): string | undefined {
+    const text = region === this.whole ? undefined : region && this.excerpts.get(region)?.replaceAll(/\s+/g, " ");
+    return text && text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT - 1)}…` : text;
   }
 
   /** The first condition on a table, or else what joins it. */
@@ -74,7 +89,10 @@ export class Links {
   }
 
   private region(span: Span | undefined): Region | undefined {
-    if (!span || span.file.startsWith(BUILT_IN_FOLDER)) return undefined;
-    return this.file.sourceOf(span).region(withItsValue(span, this.file));
+    if (!span || !this.places.isOwnFile(span.file)) return undefined;
+    const [source, whole] = [this.file.sourceOf(span), withItsValue(span, this.file)];
+    const region = source.region(whole);
+    this.excerpts.set(region, source.slice(whole));
+    return region;
   }
 }

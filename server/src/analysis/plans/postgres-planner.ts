@@ -64,6 +64,7 @@ function planNode(node: Node, links: Links, above?: PlanNode["region"]): PlanNod
     rows: rows === undefined ? undefined : Math.round(rows * loops),
     milliseconds: time === undefined ? undefined : time * loops,
     region,
+    python: region === above ? undefined : links.excerpt(region),
     children: (node.Plans ?? []).map((child) => planNode(child, links, region)),
   };
   return { ...planned, measure: nodeMeasure(planned) };

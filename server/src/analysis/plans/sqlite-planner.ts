@@ -9,7 +9,7 @@ import type { Subject } from "./subject";
 const [RUNS, MOST_TIME] = [5, 300];
 /** For a statement that would take too long to time: more pairs of rows than these, and the time of one. */
 const [MOST_PAIRS, MILLISECONDS_FOR_A_ROW] = [20_000_000, 0.00005];
-const ACCESS = /^(SCAN|SEARCH) (?!CONSTANT ROW)(\S+)(?:.*? USING (?:COVERING )?INDEX (\S+))?/;
+const ACCESS = /^(SCAN|SEARCH) (?!CONSTANT ROW)(.+?)(?= USING | LEFT-JOIN| EXISTS| VIRTUAL |$)(?:.*? USING (?:COVERING )?INDEX (.+?)(?= \(| LEFT-JOIN|$))?/;
 
 /** Each row is a node's id, its parent's id, an unused number and its text. */
 function nodesOf(rows: RawResult["rows"], links: Links, parent = 0): PlanNode[] {
@@ -20,7 +20,8 @@ function nodesOf(rows: RawResult["rows"], links: Links, parent = 0): PlanNode[] 
     const access = verb === "SEARCH" && !label.includes("AUTOMATIC") ? "index" : verb ? "scan" : undefined;
     const clause = (["order", "group", "distinct"] as const).find((each) => label.includes(` ${each.toUpperCase()}`));
     const region = alias === undefined ? clause && links.ofClause(clause) : links.ofTable(alias);
-    return { label, access, details: [], region: region ?? links.whole, children: nodesOf(rows, links, Number(id)) };
+    const children = nodesOf(rows, links, Number(id));
+    return { label, access, details: [], region: region ?? links.whole, python: links.excerpt(region), children };
   });
 }
 

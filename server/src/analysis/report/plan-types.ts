@@ -16,6 +16,8 @@ export interface PlanNode {
   readonly isCostliest?: boolean;
   /** The Python that calls for it. */
   readonly region?: Region;
+  /** Its text, shortened. Absent where that is the whole statement. */
+  readonly python?: string;
   readonly children: readonly PlanNode[];
 }
 
@@ -35,6 +37,8 @@ export interface Advice {
   readonly summary: string;
   /** What has to be done besides `makemigrations`. */
   readonly needs: readonly string[];
+  /** In the advice of a whole report: the places of the statements that it serves. */
+  readonly statements?: readonly number[];
   /** Adds it to the model. */
   readonly fix?: Fix;
 }
