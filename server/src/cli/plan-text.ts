@@ -50,8 +50,12 @@ function planParagraphs(plan: Plan, title: string, showsSql: boolean): string[] 
       ...notes.map((note) => `Note: ${note}`),
     ),
     ...rewrites.map((rewrite) => {
-      const rest = [...planParagraphs(rewrite.plan, "Its plan", true), ...rewrite.plan.advice.map((each) => adviceText(each))];
-      return lines(`Rewrite: ${rewrite.title}. ${rewrite.gain}.`, indented(lines(rewrite.hint, ...rest)));
+      const rest = [
+        ...planParagraphs(rewrite.plan, "Its plan", true),
+        ...rewrite.plan.advice.map((each) => adviceText(each)),
+      ];
+      const withIndex = rewrite.plan.advice.length > 0 ? ", with the index below" : "";
+      return lines(`Rewrite: ${rewrite.title}. ${rewrite.gain}${withIndex}.`, indented(lines(rewrite.hint, ...rest)));
     }),
   ];
 }
@@ -74,7 +78,8 @@ export function planText(report: PlanReport): string {
     ...plans.flatMap((plan) => planParagraphs(plan, title(plan), !isSingle)),
     ...advice.map((each) => adviceText(each, adviceTitle(each))),
     lines(
-      rule !== undefined && `${advice.length > 0 ? "" : `No index advice${hasRewrite ? " as it is written" : ""}. `}${rule}`,
+      rule !== undefined &&
+        `${advice.length > 0 ? "" : `No index advice${hasRewrite ? " as it is written" : ""}. `}${rule}`,
       sizes.length > 0 && `Rows: ${sizes.join(", ")}.`,
       caveat,
       ...notes.map((note) => `Note: ${note}`),

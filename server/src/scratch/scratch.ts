@@ -24,6 +24,8 @@ export interface ScratchOptions {
 const TIME_LIMIT = 5_000;
 /** PostgreSQL holds hundreds of megabytes, SQLite a few. */
 const IDLE_LIMITS = { sqlite: 3_600_000, pglite: 300_000, server: 60_000 };
+/** Tables at real size take much longer to fill than their database takes to start. */
+const FILLED_IDLE_LIMIT = 1_800_000;
 /** Lets a server cancel a statement itself, which keeps the connection. */
 const SERVER_GRACE = 2_000;
 
@@ -107,7 +109,9 @@ export class Scratch {
   private host(vendor: Vendor, serverUrl: string | undefined, use = "previews"): Host {
     const engine = this.engine(vendor, serverUrl);
     const key = `${use} ${engine.kind === "server" ? `at ${engine.url}` : engine.kind}`;
-    const { workerFile, idleLimit = IDLE_LIMITS[engine.kind] } = this.options;
+    const isFilled = use === "plans" && engine.kind !== "server";
+    const { workerFile, idleLimit = Math.max(IDLE_LIMITS[engine.kind], isFilled ? FILLED_IDLE_LIMIT : 0) } =
+      this.options;
     const host = this.hosts.get(key) ?? new Host(workerFile, engine, idleLimit);
     this.hosts.set(key, host);
     return host;

@@ -4,8 +4,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.contrib.auth.models import User
-from rows import add, chance, days_ago, in_turn, popular, sometimes, weighted, words
 from shop.models import Author, Book, Category, Display, Label, Note, Order, Publisher, Review
+
+from rows import add, chance, days_ago, in_turn, popular, sometimes, weighted, words
 
 IMPORTS = "from shop.models import Author, Book, Category, Display, Label, Note, Order, Publisher, Review"
 
@@ -65,7 +66,11 @@ def fill() -> None:
         },
     )
     add(Label, 50_000, lambda n: {"text": words(1, 1), "content_type_id": n % 3 + 1, "object_id": popular(100_000)})
-    add(Note, 40_000, lambda n: {"data": {"isbn": f"978-{n}", "by": words(1, 1), **sometimes(0.002, {"urgent": True}, {})}})
+    add(
+        Note,
+        40_000,
+        lambda n: {"data": {"isbn": f"978-{n}", "by": words(1, 1), **sometimes(0.002, {"urgent": True}, {})}},
+    )
     add(
         Display,
         20_000,
@@ -85,7 +90,10 @@ CASES = {
         ('Book.objects.search("dragon")', 'Book: GinIndex(OpClass(Upper("title"), "gin_trgm_ops"))'),
         ('Book.objects.on_sale().order_by("-published")[:20]', 'Book: Index(fields=["published"])'),
         ('Book.available.order_by("price", "id")[:25]', 'Book: Index(fields=["price"])'),
-        ('Book.objects.order_by(F("rating").desc(nulls_last=True))[:10]', 'Book: Index(F("rating").desc(nulls_last=True))'),
+        (
+            'Book.objects.order_by(F("rating").desc(nulls_last=True))[:10]',
+            'Book: Index(F("rating").desc(nulls_last=True))',
+        ),
         ("Book.objects.filter(created__gte=now() - timedelta(days=7))", 'Book: Index(fields=["created"])'),
         ('Book.objects.aggregate(Max("price"))', 'Book: Index(fields=["price"])'),
         ("Book.objects.filter(pages__gt=990)", 'Book: Index(fields=["pages"])'),
@@ -118,13 +126,19 @@ CASES = {
         ('Label.objects.filter(text__startswith="bako")', None),
     ],
     "second": [
-        ('Author.objects.filter(name__istartswith="ursula")', 'Author: Index(OpClass(Upper("name"), "text_pattern_ops"))'),
+        (
+            'Author.objects.filter(name__istartswith="ursula")',
+            'Author: Index(OpClass(Upper("name"), "text_pattern_ops"))',
+        ),
         ("Author.objects.filter(balance__lt=-100)", 'Author: Index(fields=["balance"])'),
         ('Author.objects.order_by("name")[40:60]', 'Author: Index(fields=["name"])'),
         ('Book.objects.filter(price__range=(60, 62)).order_by("price")', 'Book: Index(fields=["price"])'),
         ('Book.objects.filter(status="draft").order_by("-created")[:30]', 'Book: Index(fields=["created"])'),
-        ('Book.objects.filter(title__in=["Dune", "Dune Messiah"]).update(in_print=False)', 'Book: Index(fields=["title"])'),
-        ('Review.objects.filter(stars=1, posted__gte=now() - timedelta(days=30))', 'Review: Index(fields=["posted"])'),
+        (
+            'Book.objects.filter(title__in=["Dune", "Dune Messiah"]).update(in_print=False)',
+            'Book: Index(fields=["title"])',
+        ),
+        ("Review.objects.filter(stars=1, posted__gte=now() - timedelta(days=30))", 'Review: Index(fields=["posted"])'),
         ('Order.objects.filter(due=now().date()).select_related("customer")', 'Order: Index(fields=["due"])'),
         ('Note.objects.filter(data__contains={"urgent": True})', 'Note: GinIndex(fields=["data"])'),
         ("Display.objects.filter(runs__contains=now().date())", 'Display: GistIndex(fields=["runs"])'),

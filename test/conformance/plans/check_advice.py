@@ -18,13 +18,14 @@ from typing import Any
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "projects"))
 
-from common import Record, explain, project_parser
 import django
 from django.apps import apps
 from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.models import QuerySet
 import psycopg
+
+from common import Record, explain, project_parser
 
 BASE_SETTINGS = {"bookshop": "config.settings", "healthchecks": "hc.settings"}
 SETTINGS = """import os
@@ -51,7 +52,7 @@ LEAST_GAIN = 2
 RUNS = 5
 
 
-def run_sql(sql: str, params: Any = None) -> list[tuple[Any, ...]]:
+def run_sql(sql: str, params: object = None) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(sql, params)
         return cursor.fetchall() if cursor.description else []
@@ -89,7 +90,7 @@ def measure(query: str, names: dict[str, Any]) -> tuple[float, str]:
     """The server's least time for the statements of a query in milliseconds, and their plans."""
     sent = []
 
-    def note(execute: Callable[..., Any], sql: str, params: Any, *rest: Any) -> Any:
+    def note(execute: Callable[..., Any], sql: str, params: object, *rest: object) -> object:
         sent.append((sql, params))
         return execute(sql, params, *rest)
 
@@ -101,7 +102,9 @@ def measure(query: str, names: dict[str, Any]) -> tuple[float, str]:
     times = []
     for _ in range(RUNS):
         with transaction.atomic():
-            plans = [run_sql(f"EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) {sql}", values)[0][0][0] for sql, values in sent]
+            plans = [
+                run_sql(f"EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) {sql}", values)[0][0][0] for sql, values in sent
+            ]
             transaction.set_rollback(True)
         times.append(sum(plan["Planning Time"] + plan["Execution Time"] for plan in plans))
     return min(times), json.dumps(plans)
@@ -125,7 +128,7 @@ def apply_edits(edits: list[Record]) -> None:
 
 @contextmanager
 def followed(advice: list[Record], project: Path) -> Iterator[None]:
-    """Does what the advice says: each quick fix, makemigrations and migrate. Afterwards only the project is as before."""
+    """Does what the advice says: each quick fix, makemigrations and migrate. Takes it all back afterwards."""
     try:
         for each in advice:
             edits = each["fix"]["edits"]

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from hc.accounts.models import Profile, Project
 from hc.api.models import Channel, Check, Flip, Notification, Ping, TokenBucket
 from hc.logs.models import Record
+
 from rows import add, chance, days_ago, in_turn, popular, sometimes, weighted, words
 
 IMPORTS = """from uuid import UUID
@@ -20,7 +21,9 @@ def token() -> str:
 
 
 def fill() -> None:
-    add(User, 20_000, lambda n: {"username": f"user{n}", "email": f"user{n}@example.com", "date_joined": days_ago(3000)})
+    add(
+        User, 20_000, lambda n: {"username": f"user{n}", "email": f"user{n}@example.com", "date_joined": days_ago(3000)}
+    )
     add(
         Profile,
         20_000,
@@ -127,10 +130,22 @@ def fill() -> None:
 CASES = {
     "first": [
         ("Record.objects.filter(created__gt=now() - timedelta(hours=24)).count()", 'Record: Index(fields=["created"])'),
-        ('Record.objects.filter(message__icontains="deadlock")', 'Record: GinIndex(OpClass(Upper("message"), "gin_trgm_ops"))'),
-        ("Profile.objects.filter(next_nag_date__lt=now()).exclude(nag_period=timedelta())", 'Profile: Index(fields=["next_nag_date"])'),
-        ('Profile.objects.filter(next_report_date__lt=now()).exclude(reports="off")', 'Profile: Index(fields=["next_report_date"])'),
-        ('Profile.objects.filter(deletion_scheduled_date__gt=now()).order_by("id")', 'Profile: Index(fields=["deletion_scheduled_date"])'),
+        (
+            'Record.objects.filter(message__icontains="deadlock")',
+            'Record: GinIndex(OpClass(Upper("message"), "gin_trgm_ops"))',
+        ),
+        (
+            "Profile.objects.filter(next_nag_date__lt=now()).exclude(nag_period=timedelta())",
+            'Profile: Index(fields=["next_nag_date"])',
+        ),
+        (
+            'Profile.objects.filter(next_report_date__lt=now()).exclude(reports="off")',
+            'Profile: Index(fields=["next_report_date"])',
+        ),
+        (
+            'Profile.objects.filter(deletion_scheduled_date__gt=now()).order_by("id")',
+            'Profile: Index(fields=["deletion_scheduled_date"])',
+        ),
         ('Check.objects.filter(slug="nightly-backup")', 'Check: Index(fields=["slug"])'),
         ('Check.objects.filter(tags__contains="staging")', 'Check: GinIndex(OpClass("tags", "gin_trgm_ops"))'),
         ('Check.objects.order_by("-n_pings")[:20]', 'Check: Index(fields=["n_pings"])'),
@@ -160,13 +175,19 @@ CASES = {
     "second": [
         ('Check.objects.filter(name__iexact="Nightly Backup")', 'Check: Index(Upper("name"))'),
         ("Check.objects.filter(created__gt=now() - timedelta(days=7)).count()", 'Check: Index(fields=["created"])'),
-        ('Check.objects.filter(status="down").order_by("-last_ping")[:25]', 'Check: Index(fields=["status", "last_ping"])'),
+        (
+            'Check.objects.filter(status="down").order_by("-last_ping")[:25]',
+            'Check: Index(fields=["status", "last_ping"])',
+        ),
         ('Ping.objects.filter(kind="fail").order_by("-created")[:20]', 'Ping: Index(fields=["created"])'),
         ('Ping.objects.aggregate(Min("created"))', 'Ping: Index(fields=["created"])'),
         ('Notification.objects.filter(error="Connection timed out")', 'Notification: Index(fields=["error"])'),
         ('Profile.objects.filter(token="0123456789abcdef").exists()', 'Profile: Index(fields=["token"])'),
         ('Channel.objects.filter(kind="trello")', 'Channel: Index(fields=["kind"])'),
-        ("TokenBucket.objects.filter(updated__lt=now() - timedelta(days=1)).delete()", 'TokenBucket: Index(fields=["updated"])'),
+        (
+            "TokenBucket.objects.filter(updated__lt=now() - timedelta(days=1)).delete()",
+            'TokenBucket: Index(fields=["updated"])',
+        ),
         ('Record.objects.filter(level__gte=40).order_by("-created")[:100]', 'Record: Index(fields=["created"])'),
         ('Channel.objects.filter(project_id=30, kind="email").order_by("created")', None),
         ('Check.objects.filter(project__badge_key="badge30")', None),

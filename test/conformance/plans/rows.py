@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 import random
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db.models import Model
 from django.utils import timezone
 
+Value = TypeVar("Value")
 chance = random.Random(1)
 SYLLABLES = [first + second for first in "bdfghklmnprstvw" for second in ("a", "e", "i", "o", "u", "an", "er", "is")]
 WORDS = ["".join(chance.choices(SYLLABLES, k=chance.randint(2, 3))) for _ in range(8000)]
@@ -36,9 +37,9 @@ def in_turn(number: int, count: int, days: float) -> datetime:
     return timezone.now() - timedelta(days=days * (1 - number / count))
 
 
-def weighted(weights: dict[Any, float]) -> Any:
+def weighted(weights: dict[Value, float]) -> Value:
     return chance.choices(list(weights), list(weights.values()))[0]
 
 
-def sometimes(share: float, value: Any, otherwise: Any = None) -> Any:
+def sometimes(share: float, value: Value, otherwise: Value | None = None) -> Value | None:
     return value if chance.random() < share else otherwise

@@ -37,7 +37,9 @@ describe("on PostgreSQL", () => {
     expect(report.advice).toMatchObject([
       { model: "shop.Book", index: `models.Index(fields=["title"], name="shop_book_title_idx")` },
     ]);
-    expect(planText(report)).toMatch(/^Plan: Reads all.*1 estimated.*makemigrations.*Cost \d+ → .*synthetic/s);
+    expect(planText(report)).toMatch(
+      /^Plan: Reads all.*1 estimated.*← test.querysight:1 title="Dune".*makemigrations.*Cost \d+ → .*synthetic/s,
+    );
   });
 
   test.each([
@@ -94,6 +96,26 @@ describe("on PostgreSQL", () => {
     expect(rewrite?.plan.advice).toHaveLength(indexes);
   });
 
+  test("values for two tables go into rows that are joined", async () => {
+    const { plans } = await plan(`Book.objects.filter(title="Dune", publisher__name="Tor")`);
+    expect(plans[0]?.summary).toMatch(/to return 3\.$/);
+  });
+
+  test("a write reads the rows that its filter turns away too", async () => {
+    const { plans } = await plan(`Book.objects.filter(id__lte=200, title="Dune").update(pages=1)`);
+    expect(plans[0]?.summary).toBe("Reads about 200 of 4,000 books through `shop_book_pkey` to update about 1.");
+  });
+
+  test("the nodes of a subquery are not linked to the clauses around it", async () => {
+    const latest = `Subquery(Review.objects.filter(book=OuterRef("pk")).values("posted")[:1])`;
+    const { plans } = await plan(`Book.objects.annotate(last=${latest})[:20]`);
+    const limits = flat(plans[0]?.nodes ?? []).filter(({ label }) => label.endsWith("Limit"));
+    expect(limits.map(({ label, python }) => [label, python])).toEqual([
+      ["Limit", "[:20]"],
+      [expect.stringMatching(/^SubPlan \w+: Limit$/), `book=OuterRef("pk")`],
+    ]);
+  });
+
   test("a count that is used as a number gets none", async () => {
     expect((await plan(`many = Book.objects.count() > 5`)).plans[0]?.rewrites).toEqual([]);
   });
@@ -101,7 +123,7 @@ describe("on PostgreSQL", () => {
   test("an index that serves several statements takes the place of their own", async () => {
     const report = await plan(`Book.objects.order_by("pages")[:5]\nBook.objects.order_by("pages", "-price")[:5]`);
     expect(advised(report)).toEqual([`models.Index(fields=["pages", "-price"])`]);
-    expect(report.advice[0]?.summary).toBe("Serves 2 statements.");
+    expect(planText(report)).toMatch(/Advice for plans 1, 2: .*Serves 2 statements/s);
   });
 
   test("a model of Django's own gets a note, since its Meta can't be changed", async () => {
@@ -140,6 +162,15 @@ describe("on PostgreSQL", () => {
       `${META}        indexes = [\n            ${OTHER}«|,»  # why\n«|            ${INDEX},\n»        ]\n`,
     ],
     ["an empty tuple", `${META}        indexes = («|${INDEX},»)\n`],
+    ["an item in brackets", `${META}        indexes = «|[*(»[(${OTHER})]«|), ${INDEX}]»\n`],
+    [
+      "a list that a condition replaces",
+      `${META}        indexes = []\n        if models:\n            indexes = [${OTHER}]\n«|${LIST.replace("[\n", "[\n            *indexes,\n")}»`,
+    ],
+    [
+      "a generic base",
+      `from typing import Generic, TypeVar\n${BASE.replace("Model)", 'Model, Generic[TypeVar("T")])')}class Item(Base[int]):\n${FIELD}«|\n    class Meta(Base.Meta):\n${INHERITED}»`,
+    ],
     ["a name", `SHARED = []\n${META}        indexes = «|[*»SHARED«|, ${INDEX}]»\n`],
   ])("the fix adds the index to a model with %s", async (_, marked) => {
     const [before = "", after] = ["$1", "$2"].map(
@@ -155,6 +186,43 @@ describe("on PostgreSQL", () => {
       [],
       "Reads 3 of 4,000 items through `shop_item_code_idx` to return 3.",
     ]);
+  });
+
+  test.each([
+    [
+      "a Meta that is assigned",
+      `class Shared:\n    db_table = "items"\nclass Item(models.Model):\n${FIELD}    Meta = Shared\n`,
+    ],
+    ["indexes under a condition", `${META}        if models:\n            indexes = [${OTHER}]\n`],
+    ["a base from a call", `${BASE}def base():\n    return Base\nclass Item(base()):\n${FIELD}`],
+  ])("there is no fix that might hide the options of %s", async (_, models) => {
+    planning.edit(path.join(fixRoot, "shop/models.py"), `from django.db import models\n${models}`);
+    const { advice } = await plan(`Item.objects.filter(code="x")`, fixRoot);
+    expect(advice.map(({ fix }) => fix)).toEqual([undefined]);
+  });
+
+  const JOB = `from django.db import models
+class Job(models.Model):
+    batch = models.IntegerField()
+    code = models.CharField(max_length=40)
+    processed = models.DateTimeField(null=True)
+    next_run = models.DateTimeField()
+    class Meta:
+        indexes = [models.Index(fields=["batch", "code"], name="batch_code")]
+`;
+
+  test.each([
+    [
+      `Job.objects.filter(processed=None).count()`,
+      `models.Index(fields=["id"], condition=models.Q(processed__isnull=True))`,
+    ],
+    [`Job.objects.filter(next_run__lt=timezone.now())`, `models.Index(fields=["next_run"])`],
+    [`Job.objects.filter(code__iexact="x").first()`, `models.Index(Upper("code"), models.F("id"))`],
+    [`Job.objects.filter(code="x")`, `models.Index(fields=["code"])`],
+  ])("in a queue, %s is advised %s", async (source, index) => {
+    planning.edit(path.join(fixRoot, "shop/models.py"), JOB);
+    const report = await planning.plan(source, { vendor: "postgresql", plan: { rows: 20_000 } }, fixRoot);
+    expect(advised(report)).toEqual([index]);
   });
 });
 
@@ -186,6 +254,17 @@ describe("on SQLite", () => {
       ...Array.from({ length: 3 }, () => ["Looks up publishers through the primary key to return 1.", []]),
     ]);
     expect(advice).toEqual([]);
+  });
+
+  test("a table has its size although its optional one-to-one has fewer rows to point at", async () => {
+    const options = { plan: { rows: 500, rowsByModel: new Map([["User", 50]]) } };
+    expect(sizes(await plan("Author.objects.all()", options))).toEqual(["shop_author 500"]);
+  });
+
+  test("a table whose name has spaces is found in the plan", async () => {
+    const models = `from django.db import models\nclass Item(models.Model):\n    class Meta:\n        db_table = "old items"\n`;
+    const root = writeProject(folder, { "shop/models.py": models, "shop/fixtures/books.json": null });
+    expect((await plan("Item.objects.all()", {}, root)).plans[0]?.summary).toBe("Reads all 500 items to return 500.");
   });
 
   test("an index that ends a scan for each row is advised", async () => {

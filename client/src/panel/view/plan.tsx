@@ -4,7 +4,7 @@ import { pointsTo, send } from "./editor";
 import { Callout, Empty, Icon, Prose, Remarks, rowsText, Section } from "./parts";
 
 function Node({ node }: { node: PlanNode }): VNode {
-  const { label, access, measure, isCostliest, region } = node;
+  const { label, access, measure, isCostliest, region, python } = node;
   const name = <code class="name">{label}</code>;
   return (
     <div class="node">
@@ -19,6 +19,7 @@ function Node({ node }: { node: PlanNode }): VNode {
         <span class={access === "scan" ? "tag local" : "tag"}>{access === "scan" ? "full scan" : "index"}</span>
       )}
       {isCostliest && <span class="tag local costliest">costliest</span>}
+      {python !== undefined && <code class="name muted">← {python}</code>}
       {measure !== undefined && <span class="muted measure">{measure}</span>}
     </div>
   );

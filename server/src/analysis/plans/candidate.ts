@@ -2,8 +2,10 @@ import { createHash } from "node:crypto";
 import type { Connection } from "../../orm/connection";
 import { bareTable, columnSql } from "../../orm/ddl/names";
 import { indexDefinition, tableDefinition } from "../../orm/ddl/table";
+import { dialectOf } from "../../orm/dialects/dialects";
 import { keyword, order, plain, q } from "../../orm/expressions/build";
 import type { Index } from "../../orm/schema/declaration";
+import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
 import { ifPossible } from "../../scratch/tables/rows";
 import { MODELS } from "../rules/code/imports";
@@ -22,6 +24,8 @@ export interface Shape {
   readonly method?: "gin" | "gist";
 }
 
+const isUnbounded = ({ field }: Term): boolean => isA(field, "TextField");
+
 /** An index that a model might be given. */
 export class Candidate {
   readonly name: string;
@@ -39,7 +43,7 @@ export class Candidate {
     this.sql = ifPossible(() => indexDefinition(this.declaration(), model, connection));
   }
 
-  /** What has to be done besides `makemigrations`. */
+  /** What has to be done or known besides `makemigrations`. */
   get needs(): string[] {
     const { terms, method } = this.shape;
     const isContrib = method !== undefined || (this.isOnExpression && terms.some(({ opclass }) => opclass));
@@ -49,6 +53,9 @@ export class Candidate {
         : []),
       ...(terms.some(({ opclass }) => opclass === "gin_trgm_ops")
         ? ["It needs `pg_trgm`: unless the database has that, put `TrigramExtension()` first in the migration."]
+        : []),
+      ...(method === undefined && dialectOf(this.connection).ddl?.hasIndexOptions && terms.some(isUnbounded)
+        ? ["PostgreSQL refuses to store a value of over about 2,700 bytes in such an index."]
         : []),
     ];
   }

@@ -13,6 +13,7 @@ import { type Param, Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
 import type { Model } from "../../orm/schema/model";
+import { joinedPairs } from "../../orm/schema/relations";
 import { fillDialect } from "../../scratch/fill/dialects";
 import type { PlanDatabase } from "../../scratch/fill/plan-database";
 import { isText, spreadOf } from "../../scratch/fill/spread";
@@ -84,7 +85,13 @@ export class Fitter {
         replace(each, await this.typicalFor(each), "since no synthetic row has the query's own value");
     }
     const met = conditions.filter((each) => each.isRequired && !unmatched.includes(each));
-    for (const each of unmatched) await this.plant(each, met, fitted);
+    // A unique value is in one row, so the others have to go where that is.
+    for (const each of unmatched.toSorted(
+      (a, b) => Number(b.column.field.unique ?? 0) - Number(a.column.field.unique ?? 0),
+    )) {
+      await this.plant(each, met, fitted);
+      if (each.isRequired) met.push(each);
+    }
     return fitted;
   }
 
@@ -150,14 +157,27 @@ export class Fitter {
     return Array.from({ length: count }, (_, index) => found[index % found.length] ?? null);
   }
 
+  /** SQL for the rows of a condition's table that meet another one, or that are joined to a row that does. */
+  private beside({ column: { ref }, alias }: Condition, other: Condition, subject: Subject): string | undefined {
+    const [otherRef, test] = [other.column.ref, this.sqlOf([other], subject)];
+    if (otherRef === ref) return test;
+    const child = [ref, otherRef].find((each) => each?.join && [ref, otherRef].includes(each.join.parent));
+    const [pair] = child?.join?.hop ? joinedPairs(child.join.hop) : [];
+    if (!pair) return undefined;
+    const [own, its] = child === ref ? [pair[1], pair[0]] : pair;
+    return `${alias}.${columnSql(own)} IN (SELECT ${columnSql(its)} FROM ${this.tableOf(other)} WHERE ${test})`;
+  }
+
   /** Prefers the rows that meet the other conditions. */
   private async plant(condition: Condition, met: readonly Condition[], subject: Subject): Promise<void> {
     const { field, ref } = condition.column;
     const { model } = field;
     const { vendor } = subject.connection;
     if (model.pk.keyParts) return;
-    const [key, others] = [columnSql(model.pk), met.filter(({ column }) => column.ref === ref)];
-    const preferred = others.length > 0 ? ifPossible(() => this.sqlOf(others, subject)) : undefined;
+    const key = columnSql(model.pk);
+    const preferred = met
+      .flatMap((other) => ifPossible(() => this.beside(condition, other, subject)) ?? [])
+      .join(" AND ");
     // A row that is looked up through a join needs children, and the first rows of a table have them.
     const turn = ref?.join && /^(i?exact|in)$/.test(nameOf(condition)) ? key : fillDialect(vendor).scattered(key);
     const order = [preferred && `CASE WHEN ${preferred} THEN 0 ELSE 1 END`, turn];

@@ -134,7 +134,9 @@ class IndexWriter {
     if (node.kind !== "attribute") return undefined;
     const { py } = this.code.file.project.django;
     const owner = this.resolved(node.owner);
-    return owner === undefined ? undefined : py.isolated(() => py.attempt(() => py.getAttribute(owner, node.name.text)));
+    return owner === undefined
+      ? undefined
+      : py.isolated(() => py.attempt(() => py.getAttribute(owner, node.name.text)));
   }
 
   private global(name: string): Value | undefined {

@@ -80,7 +80,9 @@ function groupsOf(sent: readonly [Sent, ...Sent[]], schema: Schema, mindsRawSql:
 
 /** Each index once, with the costs of all the statements that it serves. The greatest gain comes first. */
 function merged(plans: readonly Plan[], unit: PlanReport["costUnit"]): Advice[] {
-  const uses = plans.flatMap(({ advice, statements }) => advice.map((each) => ({ each, statements, times: statements.length })));
+  const uses = plans.flatMap(({ advice, statements }) =>
+    advice.map((each) => ({ each, statements, times: statements.length })),
+  );
   return [...groupBy(uses, ({ each }) => each.index).values()]
     .map((same) => {
       const total = (key: "costBefore" | "costAfter"): number =>

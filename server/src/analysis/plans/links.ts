@@ -55,7 +55,10 @@ export class Links {
 
   /** The Python at a region that was given for a table or a clause, on one line. */
   excerpt(region: Region | undefined): string | undefined {
-    const text = region === this.whole ? undefined : region && this.excerpts.get(region)?.replaceAll(/\s+/g, " ");
+    // A rewrite is no longer what the Python says.
+    const isRewrite = this.subject.statement !== this.subject.sent.statement;
+    const text =
+      isRewrite || region === this.whole ? undefined : region && this.excerpts.get(region)?.replaceAll(/\s+/g, " ");
     return text && text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT - 1)}…` : text;
   }
 
@@ -80,7 +83,9 @@ export class Links {
 
   ofClause(clause: "order" | "slice" | "group" | "distinct"): Region | undefined {
     const isSum = clause === "group" && this.subject.statement.query?.groupBy === undefined;
-    return isSum ? this.whole : this.region(lastChanging(this.calls, DECIDED_BY[clause]));
+    const span = isSum ? undefined : lastChanging(this.calls, DECIDED_BY[clause]);
+    // Where no call made it, it comes from `Meta`, or from a method such as `first()`.
+    return span === undefined || span === this.calls[0]?.span ? this.whole : this.region(span);
   }
 
   /** PostgreSQL numbers an alias that it meets again. */

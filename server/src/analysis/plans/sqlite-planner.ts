@@ -9,7 +9,8 @@ import type { Subject } from "./subject";
 const [RUNS, MOST_TIME] = [5, 300];
 /** For a statement that would take too long to time: more pairs of rows than these, and the time of one. */
 const [MOST_PAIRS, MILLISECONDS_FOR_A_ROW] = [20_000_000, 0.00005];
-const ACCESS = /^(SCAN|SEARCH) (?!CONSTANT ROW)(.+?)(?= USING | LEFT-JOIN| EXISTS| VIRTUAL |$)(?:.*? USING (?:COVERING )?INDEX (.+?)(?= \(| LEFT-JOIN|$))?/;
+const ACCESS =
+  /^(SCAN|SEARCH) (?!CONSTANT ROW)(.+?)(?= USING | LEFT-JOIN| EXISTS| VIRTUAL |$)(?:.*? USING (?:COVERING )?INDEX (.+?)(?= \(| LEFT-JOIN|$))?/;
 
 /** Each row is a node's id, its parent's id, an unused number and its text. */
 function nodesOf(rows: RawResult["rows"], links: Links, parent = 0): PlanNode[] {
@@ -71,7 +72,7 @@ export const SQLITE_PLANNER: Planner = {
     const endsEarly = returned === limit && !/^SELECT (COUNT|SUM|AVG)\(/.test(statement.sql);
     const weight = ({ label, access }: PlanNode): number => {
       const model = access === "scan" ? links.modelOf(ACCESS.exec(label)?.[2] ?? "") : undefined;
-      return (model && setting.tables.get(model)) ?? Number(label.includes("TEMP B-TREE"));
+      return (model && setting.tables.get(model)) ?? 0;
     };
     return {
       nodes: withCostliest(nodes, weight),

@@ -3,10 +3,13 @@ import type { Model } from "../../orm/schema/model";
 import { figure } from "../report/plan-words";
 import type { Read, Reading, Setting } from "./reading";
 
+const singular = ({ madeFor, table, name }: Model): string =>
+  madeFor ? `row of \`${table}\`` : name.replace(/(?<=[a-z])(?=[A-Z])/g, " ").toLowerCase();
+
 /** "books", "order lines". */
 function plural(model: Model): string {
   if (model.madeFor) return `rows of \`${model.table}\``;
-  const name = model.name.replace(/(?<=[a-z])(?=[A-Z])/g, " ").toLowerCase();
+  const name = singular(model);
   if (/[^aeiou]y$/.test(name)) return `${name.slice(0, -1)}ies`;
   return /(ss|us|x|ch|sh)$/.test(name) ? `${name}es` : name.endsWith("s") ? name : `${name}s`;
 }
@@ -22,7 +25,8 @@ function readText({ model, rows, index, isRepeated }: Read, { wasRun }: Reading,
   }
   if (rows === size) return `Reads all ${figure(size)} ${things}${through}`;
   const count = `${wasRun ? "" : "about "}${figure(rows)}`;
-  return `Reads ${count}${size === undefined || rows > size ? "" : ` of ${figure(size)}`} ${things}${through}`;
+  if (size !== undefined && rows < size) return `Reads ${count} of ${figure(size)} ${things}${through}`;
+  return `Reads ${count} ${rows === 1 ? singular(model) : things}${through}`;
 }
 
 function outcomeText({ kind, sql }: Statement, { returned, wasRun }: Reading): string {

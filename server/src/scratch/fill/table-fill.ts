@@ -44,7 +44,10 @@ export const leftOut = (subject: string, reason: string): string => `${subject} 
 /** Whether a column can have another value in each row. */
 function canDiffer(field: Field, sizes: Sizes): boolean {
   const rows = sizes(field.model);
-  if (field.relation) return rows <= (ifPossible(() => sizes(relatedModel(field))) ?? rows);
+  if (field.relation)
+    return (
+      (field.unique === true && field.null === true) || rows <= (ifPossible(() => sizes(relatedModel(field))) ?? rows)
+    );
   if (spreadOf(field) === "few" || /Small/.test(field.kind)) return false;
   if (isText(field)) return (maxLength(field) ?? DIGITS) >= DIGITS;
   return isA(field, "IntegerField", "FloatField", "DateField", "UUIDField", "RangeField", "GenericIPAddressField");

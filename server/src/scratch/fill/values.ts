@@ -20,6 +20,11 @@ const DAY = 86_400;
 const [RECENT, DISTANT] = [6 * 365 * DAY, 30 * 365 * DAY];
 /** Such moments grow with the key. */
 const IN_ORDER = /_(created|added|joined|inserted|timestamp)/;
+/** Such moments lie ahead, but for the few rows whose turn has come. */
+const PENDING = /_(next|retry|run_(at|after))(_|$)/;
+/** A flag or a moment that marks work as done. Few rows still wait for it. */
+const SETTLED =
+  /^(is_|has_|was_|date_)?(paid|sent|processed|done|completed?|resolved|delivered|shipped|handled|synced|finished|notified)(_|$)/;
 /** Of one width, so that one is picked by its place. They are not words that a query is likely to look for. */
 const WORDS = "Arvon Belka Corin Dovra Elmor Fanta Gorel Hivon Irsel Jorda Kelvo Lumar Morva Nesko Orvel Pelta ";
 const PROSE = " ostra venil darum kelis portu anvel sorim tavel orsen milda crova nestu valem rodin";
@@ -39,10 +44,15 @@ interface Cell {
   readonly tonight: number;
 }
 
+/** How many rows in a hundred are true or not NULL, where the name tells. */
+const percentSet = ({ name }: Field): number | undefined =>
+  RARELY_TRUE.test(name) ? 5 : SETTLED.test(name) ? 98 : undefined;
+
 function seconds({ field, row, rows, isDistinct, below, tonight }: Cell): string {
   const name = fullName(field);
   if (isDistinct || field.autoNow === "onAdd" || IN_ORDER.test(name))
     return `${tonight - RECENT} + ${row} * ${Math.max(1, Math.floor(RECENT / rows))}`;
+  if (PENDING.test(name)) return `${tonight - DAY} + ${below(90 * DAY)}`;
   const latest = tonight + (LATER.some(([words]) => words.test(name)) ? 90 * DAY : 0);
   return `${latest} - CASE WHEN ${below(100, 1)} < 3 THEN ${below(DISTANT)} ELSE ${below(RECENT)} END`;
 }
@@ -97,7 +107,7 @@ const address = ({ row }: Cell): string =>
   `'10.' || (${row} / 65536 % 256) || '.' || (${row} / 256 % 256) || '.' || (${row} % 256)`;
 
 const MAKERS: ByClass<(cell: Cell) => string> = {
-  BooleanField: ({ field, below }) => `${below(100)} < ${RARELY_TRUE.test(field.name) ? 5 : 70}`,
+  BooleanField: ({ field, below }) => `${below(100)} < ${percentSet(field) ?? 70}`,
   IntegerField: (cell) => number(cell, 1),
   FloatField: (cell) => number(cell, 100),
   DecimalField: (cell) => number(cell, 10 ** Math.min(2, cell.field.decimalPlaces ?? 2)),
@@ -131,7 +141,7 @@ export class ColumnValues {
     const value = field.relation ? this.foreignKey(field, isDistinct) : this.own(field, "n", isDistinct);
     // Other tables may point at a unique column.
     if (!field.null || (field.unique && !field.relation)) return value;
-    const share = RARELY_TRUE.test(field.name) ? 95 : 20;
+    const share = 100 - (percentSet(field) ?? 80);
     return `CASE WHEN ${this.below(field, "n", 100, 7)} >= ${share} THEN ${value} END`;
   }
 
@@ -154,7 +164,11 @@ export class ColumnValues {
     const count = this.sizes(target.model);
     const rank = this.sql.floor(`${count} * power((${this.below(field, "n", HASHES)}) / ${HASHES}e0, 3)`);
     const row = isDistinct ? `(n - 1) % ${count}` : `(${rank} + ${count - Math.floor(count / 100)}) % ${count}`;
-    return this.own(end, `(${row} + 1)`, true);
+    const key = this.own(end, `(${row} + 1)`, true);
+    // Once each parent is taken, the other rows go without.
+    return isDistinct && field.null && this.sizes(field.model) > count
+      ? `CASE WHEN n <= ${count} THEN ${key} END`
+      : key;
   }
 
   private own(field: Field, row: string, isDistinct: boolean): string {
