@@ -92,6 +92,8 @@ export class Interpreter {
   /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
   readonly nameLog = new NameLog();
+  /** Only for a site, where all modules have run: each class's subclasses, by their dotted names. */
+  readonly subclasses = new WeakMap<Class, Map<string, Class>>();
   /** The source text of the nodes that span lines, and the same on one line. */
   readonly joinedTexts = new WeakMap<Range, { readonly text: string; readonly line: string }>();
   /** The steps of all surveys so far, apart from the imports that they led to. */

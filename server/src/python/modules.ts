@@ -113,6 +113,8 @@ export class Modules {
 
   /** Supplies one module of a package whose others are read from disk. */
   replace(name: string, members: () => Members): void {
+    // A site is read exactly, so its packages can be followed as they are.
+    if (this.through) return;
     this.natives.set(name, [members]);
   }
 

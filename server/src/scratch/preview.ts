@@ -58,6 +58,9 @@ export class Preview {
     this.shaper = source instanceof SampleData ? new RowShaper(source, options.connection) : undefined;
   }
 
+  /** The keys of the models that have no content type in the user's database. */
+  private readonly untyped = new Set<string>();
+
   get data(): DataSource {
     return this.tables.source.data;
   }
@@ -84,7 +87,10 @@ export class Preview {
     );
     const id = yield* this.cell(`SELECT id FROM django_content_type WHERE app_label = ${app} AND model = ${name}`);
     if (typeof id === "bigint") return id;
-    throw new PreviewFailed(`The database has no content type for ${model.label}. \`manage.py migrate\` makes it`);
+    // Django would make one now, which no row refers to.
+    this.noticed.add(`The database has no content type for ${model.label}. \`manage.py migrate\` makes it`);
+    const last = yield* this.cell("SELECT MAX(id) FROM django_content_type");
+    return (typeof last === "bigint" ? last : 0n) + BigInt([...this.untyped.add(model.key)].indexOf(model.key) + 1);
   }
 
   /** Adds sample rows that the statement matches, and ones that it just misses. */

@@ -7,6 +7,7 @@ import type { ExplainOptions } from "../options";
 import type { LiveDatabase } from "../run/live-database";
 import { Trace } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
+import { isPlumbing } from "./plumbing";
 
 /** What a request has sent. `setUp` is what came before it: signing in, and an earlier visit. */
 export interface Answered extends Whole {
@@ -52,7 +53,8 @@ export function runRequest(
     tracing(py, file.locator.source, { flipped: new Set(options.flipped) }, session, () => {
       py.evaluation.allowance = py.limits.steps;
       visit();
-      if (!session.mayHaveKept(database.trace.sent.map(({ cause }) => cause))) return;
+      const causes = database.trace.sent.map(({ cause }) => cause);
+      if (!session.mayHaveKept(causes.filter((cause) => !cause || !isPlumbing(cause)))) return;
       database.rollBack();
       database.begin();
       outcome.isSecondVisit = true;

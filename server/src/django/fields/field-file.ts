@@ -42,6 +42,10 @@ export const fieldFileClass = perProject(({ py }) =>
         },
       ),
       instance: property((self) => FILE.of(self).instance),
+      field: property((self) => {
+        const { instance, attribute } = FILE.of(self);
+        return py.callMethod(py.getAttribute(instance, "_meta"), "get_field", [attribute]);
+      }),
       __bool__: method((self) => FILE.of(self).name),
       __str__: method((self) => plain(self)),
       __eq__: method((self, call) => {

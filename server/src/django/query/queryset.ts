@@ -60,7 +60,7 @@ export const iterableClasses = perProject((dj) => {
   const BaseIterable = nativeClass(
     "django.db.models.query.BaseIterable",
     [],
-    { __init__, __iter__ },
+    { __init__, __iter__, chunked_fetch: false, chunk_size: 100n },
     { isPartial: true },
   );
   const forms = Object.entries(ITERABLES).map(([form, name]) => {

@@ -149,7 +149,11 @@ TYPE.define({
     const [metaclass, rest] = call.shift();
     return createClass(asClass(metaclass), rest);
   }),
-  __subclasses__: method((_, call) => call.unknown("the subclasses of a class are not tracked")),
+  __subclasses__: method((cls, call) =>
+    call.py.modules.readsThrough
+      ? new List([...(call.py.subclasses.get(asClass(cls))?.values() ?? [])])
+      : call.unknown("the subclasses of a class are not tracked"),
+  ),
   __subclasscheck__: method(
     (cls, { py, site, args: [other] }) => py.isSubclass(asClass(other), cls) ?? undecided(site),
   ),

@@ -163,6 +163,8 @@ export function createClass(metaclass: Class, call: Call): Class {
     metaclass: metaclass === TYPE ? undefined : metaclass,
   });
   if (stated) stated.body.madeClass ??= cls;
+  for (const base of py.modules.readsThrough && cls.attributes.isLasting ? bases : [])
+    py.subclasses.set(base, (py.subclasses.get(base) ?? new Map<string, Class>()).set(cls.dottedName, cls));
   if (py.nameLog.isOn && cls.attributes.isLasting) {
     cls.attributes.reads = new NameReads(py.nameLog);
     py.nameLog.classes.push(cls);

@@ -1,6 +1,6 @@
 import type { Connection } from "../../../orm/connection";
 import { DIALECTS } from "../../../orm/dialects/dialects";
-import { batchSize } from "../../../orm/fetch/batches";
+import { batchSize, mostParameters } from "../../../orm/fetch/batches";
 import { likeEscaped, TEXT_LOOKUPS } from "../../../orm/lookups/text";
 import { raw } from "../../../orm/sql/fragment";
 import { asString, Dict, fn, type Members, nativeClass, NO_OP, property, Unknown, type Value } from "../../../python";
@@ -77,7 +77,11 @@ export function defineOperations(dj: Django): void {
   });
   connectionClass(dj).define({
     operators: property(operators),
-    features: property((self) => partly("features.BaseDatabaseFeatures", features(on(self)))),
+    features: property((self) => {
+      const most = mostParameters(dj.connection({ vendor: on(self).vendor, assume: () => undefined }));
+      const limits = { max_query_params: most === Infinity ? null : BigInt(most) };
+      return partly("features.BaseDatabaseFeatures", { ...features(on(self)), ...limits });
+    }),
     mysql_is_mariadb: property(
       (self) => DIALECTS[on(self).vendor].connectionFlags?.includes("mysql_is_mariadb") === true,
     ),
