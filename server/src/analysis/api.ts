@@ -23,7 +23,7 @@ export type * from "./report/types";
 export type * from "./requests/api";
 export type * from "./requests/digest-types";
 export { isTemplateFile } from "./requests/template-files";
-export { counted } from "./report/words";
+export { counted, SHOWN_ASSUMPTIONS } from "./report/words";
 export type * from "./selection/types";
 export { ReviewError } from "./review/error";
 export type * from "./review/types";

@@ -19,6 +19,7 @@ import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
 import { withPlan } from "./plans/with-plan";
 import type { Planned } from "./report/plan-types";
+import { relevantAssumptions, relevantProblems, unmetConditions } from "./relevance";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
 import type { LiveDatabase } from "./run/live-database";
@@ -70,7 +71,12 @@ async function explainQuery(
 ): Promise<Explanation & Planned> {
   const region = file.source.region(located.span);
   const { django } = file.project;
-  const unknown = (reason: string): Explanation => ({ status: "unknown", region, reason, problems: django.problems });
+  const unknown = (reason: string): Explanation => ({
+    status: "unknown",
+    region,
+    reason,
+    problems: relevantProblems(django, [reason]),
+  });
   const operations = located.kind === "unknown" ? [] : located.operations;
   const dry = dryRun(operations, file.connect);
   const watch = (database: LiveDatabase): ChangeWatcher => new ChangeWatcher(database, django.schema, options.limit);
@@ -101,6 +107,7 @@ async function explainQuery(
       : {};
   const checked = located.kind === "unknown" ? undefined : { file, located, trace: dry };
   const assumptions = [...alone, ...(live?.assumptions ?? []), ...trace.assumptions, ...rest];
+  const listed = statedAssumptions(relevantAssumptions(assumptions, file, located, dry, live), file);
   const compiled = {
     region,
     source: file.source.slice(located.span),
@@ -110,19 +117,20 @@ async function explainQuery(
     probes: [...(live?.earlier.probes ?? []).map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
     silence: trace.sent.length === 0 && !error ? silenceOf(trace.operations) : undefined,
     run,
-    ...statedAssumptions(assumptions, file),
+    ...listed,
     inputs: [...trace.inputs.values()],
 
     timeZones: zoneNotes(trace),
     notes: [
       ...(live?.notes ?? []),
+      ...(options.inFull ? [] : unmetConditions(options.flipped ?? [], located, assumptions)),
       ...(live ? aloneNotes(file, located) : []),
       ...(checked ? workspace.guarded(() => notesOf(checked), []) : []),
     ],
     findings: checked ? await findingsOf(workspace, checked, options, live !== undefined) : [],
     problems: [
       ...(doubted ? [`With these made-up values it raises ${doubted.type}: ${doubted.message}`] : []),
-      ...django.problems,
+      ...relevantProblems(django, listed.assumptions),
       ...problems,
     ],
   };

@@ -3,6 +3,7 @@ import type { Assumptions } from "../python";
 import type { ExplainedStatement, TimeZoneNote, Run, Compiled } from "./answers";
 import { explainedRows } from "./details/rows";
 import { branchesAmong } from "./locate/located";
+import { ranked } from "./relevance/ranking";
 import { assumptionText, assumptionTexts } from "./report/assumptions";
 import { isWrite, WRITTEN_TABLE, type Sent, type Trace } from "./run/trace";
 import { timeZoneNotes } from "./time-zones/notes";
@@ -51,7 +52,7 @@ export function statedAssumptions(
   file: OpenFile,
 ): Pick<Compiled, "assumptions" | "assumed" | "branches"> {
   const byText = new Map(given.toReversed().map((each) => [assumptionText(each), each]));
-  const assumptions = assumptionTexts(given);
+  const assumptions = assumptionTexts(ranked(given, file.source.file));
   const assumed = assumptions
     .flatMap((text) => byText.get(text) ?? [])
     .map(({ tag, span }) => ({

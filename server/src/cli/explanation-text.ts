@@ -1,4 +1,4 @@
-import { isToldAlready, proofTable, sqlText } from "../analysis/api";
+import { isToldAlready, proofTable, SHOWN_ASSUMPTIONS, sqlText } from "../analysis/api";
 import type { ProvenFinding, QueryReport, Report, ReportedStatement, Table, TraceReport } from "../analysis/api";
 import { gridText } from "./grid";
 import { planText } from "./plan-text";
@@ -35,7 +35,10 @@ export function remarksOf({ error, timeZones, assumptions, notes, problems }: Qu
   return [
     ...(error ? [`${error.type}: ${error.message}`] : []),
     ...timeZones.map(({ severity, message }) => `${severity === "warning" ? "Warning" : "Time zones"}: ${message}`),
-    ...assumptions.map((assumption) => `Assumed: ${assumption}`),
+    ...assumptions.slice(0, SHOWN_ASSUMPTIONS).map((assumption) => `Assumed: ${assumption}`),
+    ...assumptions
+      .slice(SHOWN_ASSUMPTIONS, SHOWN_ASSUMPTIONS + 1)
+      .map(() => `Assumed: ${assumptions.length - SHOWN_ASSUMPTIONS} more, which --json lists`),
     ...[...notes, ...problems].map((problem) => `Note: ${problem}`),
   ];
 }

@@ -10,6 +10,7 @@ export interface RunFlags extends ProjectFlags {
   readonly snapshot?: string;
   readonly scratchServer?: boolean;
   readonly input?: ReadonlyMap<string, string>;
+  readonly assume?: readonly string[];
   readonly zone?: string;
   readonly now?: string;
   readonly limit: number;
@@ -35,6 +36,7 @@ export function runOptions(flags: RunFlags): QueryOptions {
     allowsRawSql: true,
     findings: flags.json ? "listed" : "proven",
     inputs,
+    flipped: flags.assume,
     now,
     zone,
     limit,

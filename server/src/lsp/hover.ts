@@ -1,4 +1,4 @@
-import { holds, isToldAlready, proofTable, sqlText } from "../analysis/api";
+import { holds, isToldAlready, proofTable, sqlText, SHOWN_ASSUMPTIONS } from "../analysis/api";
 import type { Cell, Position, QueryReport, Report, ReportedStatement, Table } from "../analysis/api";
 import { code, codeBlock, literal, prose } from "./markdown";
 
@@ -84,8 +84,8 @@ export function statementBlocks(
   ];
 }
 
-export function remarks(title: string, messages: readonly string[], separator = "  \n"): string[] {
-  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), MOST_REMARKS).join(separator)}`] : [];
+export function remarks(title: string, messages: readonly string[], separator = "  \n", most = MOST_REMARKS): string[] {
+  return messages.length > 0 ? [`**${title}** ${first(messages.map(prose), most).join(separator)}`] : [];
 }
 
 /** The editor shows a diagnostic's message itself where the mouse is on its underline. */
@@ -111,7 +111,7 @@ function queryBlocks(report: QueryReport, position: Position): string[] {
   const cautions = [
     ...(error ? remarks(literal(error.type), [error.message]) : []),
     ...remarks("⚠ Time zones", zones("warning")),
-    ...remarks("Assumed", report.assumptions, "; "),
+    ...remarks("Assumed", report.assumptions, "; ", SHOWN_ASSUMPTIONS),
   ];
   return [
     cautions.join("  \n"),

@@ -13,7 +13,7 @@ import type { Expression, SourceFile, StatementOf } from "./syntax/ast";
 import { Reads } from "./syntax/reads";
 
 export interface SurveyOptions {
-  /** The unknown conditions to settle the other way, by their text. */
+  /** The unknown conditions to settle the other way, by their text. With `=true` or `=false` after it, that way. */
   readonly flipped?: ReadonlySet<string>;
   /** Gives parameters what other code passes: each one the example with this number. `isFound` says whether any had one. */
   readonly example?: { readonly number: number; isFound: boolean };

@@ -36,17 +36,41 @@ export function Section(props: { title: string; tools?: ComponentChildren; child
   );
 }
 
-export function Remarks({ title, texts }: { title: string; texts: readonly string[] }): VNode | null {
+function List({ texts }: { texts: readonly string[] }): VNode {
+  return (
+    <ul>
+      {texts.map((text) => (
+        <li>
+          <Prose text={text} />
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+/** Those after the first `most` are folded. */
+export function Remarks({
+  title,
+  texts,
+  most = Infinity,
+}: {
+  title: string;
+  texts: readonly string[];
+  most?: number;
+}): VNode | null {
   if (texts.length === 0) return null;
   return (
     <Section title={title}>
-      <ul>
-        {texts.map((text) => (
-          <li>
-            <Prose text={text} />
-          </li>
-        ))}
-      </ul>
+      <List texts={texts.slice(0, most)} />
+      {texts.length > most && (
+        <details>
+          <summary>
+            <Icon name="chevron-right" />
+            <span class="muted">{`${texts.length - most} more`}</span>
+          </summary>
+          <List texts={texts.slice(most)} />
+        </details>
+      )}
     </Section>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { SHOWN_ASSUMPTIONS } from "../../../../server/src/analysis/report/words";
 import type { QueryReport, TimeZoneNote } from "../../../../server/src/protocol";
 import { kept } from "./editor";
 import { Callout, Empty, Prose, Remarks, Section } from "./parts";
@@ -40,7 +41,7 @@ export function ResultView({ report }: { report: QueryReport }): VNode {
         ({ severity, message }) =>
           severity === "warning" && <Callout tone="warning" title="Time zones:" text={message} />,
       )}
-      <Remarks title="Assumed" texts={report.assumptions} />
+      <Remarks title="Assumed" texts={report.assumptions} most={SHOWN_ASSUMPTIONS} />
       {report.silence !== undefined && <Empty text={report.silence} />}
       {statements.map((statement, index) => (
         <StatementView

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
+import { SHOWN_ASSUMPTIONS } from "../../../../server/src/analysis/report/words";
 import type { ReportedNode, TraceReport } from "../../../../server/src/protocol";
 import { PointerContext, pointsTo } from "./editor";
 import { Callout, Icon, placeText, Prose, Remarks } from "./parts";
@@ -126,7 +127,7 @@ export function TraceView({ report }: { report: TraceReport }): VNode {
       {timeZones.map(({ message }) => (
         <Callout tone="warning" title="Time zones:" text={message} />
       ))}
-      <Remarks title="Assumed" texts={report.assumptions} />
+      <Remarks title="Assumed" texts={report.assumptions} most={SHOWN_ASSUMPTIONS} />
       <Remarks title="Notes" texts={[...report.notes, ...report.problems]} />
     </>
   );

@@ -28,6 +28,8 @@ export interface Followed {
   /** What came before it. */
   readonly earlier: Trace;
   readonly assumptions: Assumptions;
+  /** Those that decide what was written before it, and so its rows. */
+  readonly aboutRows?: Assumptions;
   readonly notes: readonly string[];
 }
 
@@ -156,7 +158,8 @@ class Approach {
     ];
     for (const [name, input] of earlier.inputs) if (!trace.inputs.has(name)) trace.inputs.set(name, input);
     markMadeUp(trace, session);
-    return { trace, earlier, assumptions, notes };
+    const aboutRows = [...writes.flatMap(({ assumptions: own = [] }) => own), ...session.decisive];
+    return { trace, earlier, assumptions, aboutRows, notes };
   }
 
   /** An assumption for each line on the way that may write, and wasn't followed. */

@@ -2,6 +2,7 @@ import type { Assumptions } from "../../python";
 import { assuming } from "../../values/assumptions";
 import type { Traced } from "../answers";
 import type { ExplainOptions } from "../options";
+import { relevantProblems } from "../relevance";
 import { valueText } from "../report/cells";
 import type { Previewed } from "../run/preview";
 import { explainedStatement, statedAssumptions, zoneNotes } from "../statements";
@@ -22,6 +23,16 @@ export function tracedOf(
   const inputs = new Map([...setUp.inputs, ...trace.inputs]);
   const madeUp = [...inputs.values()].filter(({ sample, isRandom }) => sample && !isRandom);
   const distinct = [...new Map(trace.sent.map((sent) => [sent.statement.sql, sent])).values()];
+  const stated = statedAssumptions(
+    [
+      ...session.assumed,
+      ...setUp.assumptions,
+      ...trace.assumptions,
+      ...doubts,
+      ...madeUp.map(({ name, value = null }) => assuming("madeUpValue", name, valueText(value))),
+    ],
+    file,
+  );
   return {
     root: django.root,
     isBroken: false,
@@ -35,19 +46,13 @@ export function tracedOf(
     probes: [...setUp.probes.map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
     silence: trace.sent.length === 0 && session.gaps.length === 0 && !trace.error ? "It sends no SQL." : undefined,
     run,
-    ...statedAssumptions(
-      [
-        ...session.assumed,
-        ...setUp.assumptions,
-        ...trace.assumptions,
-        ...doubts,
-        ...madeUp.map(({ name, value = null }) => assuming("madeUpValue", name, valueText(value))),
-      ],
-      file,
-    ),
+    ...stated,
     inputs: [...inputs.values()],
     timeZones: zoneNotes({ sent: distinct }).filter(({ severity }) => severity === "warning"),
     findings: [],
-    problems: [...django.problems, ...problems],
+    problems: [
+      ...relevantProblems(django, [...stated.assumptions, ...session.gaps.map(({ reason }) => reason)]),
+      ...problems,
+    ],
   };
 }

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { PageDigest, PageStatement, Region } from "../../analysis/api";
+import { type PageDigest, type PageStatement, type Region, SHOWN_ASSUMPTIONS } from "../../analysis/api";
 import { remarks, statementBlocks } from "../hover";
 import { code, literal, prose } from "../markdown";
 import { countText } from "./lenses";
@@ -42,7 +42,7 @@ export function pageMarkdown(
   const left = statements.length - kept.size;
   const pages = [first, ...others].map((part) => summary(part, isWhole));
   return [
-    [...pages, ...remarks("Assumed", assumptions, "; ")].join("  \n"),
+    [...pages, ...remarks("Assumed", assumptions, "; ", SHOWN_ASSUMPTIONS)].join("  \n"),
     ...statements.filter((each) => kept.has(each)).flatMap((each) => blocksOf(each, hovered, statements.length === 1)),
     left > 0 ? `*Querysight: Trace Request* shows ${left} more.` : "",
     `${database} · ${prose(data)}`,

@@ -29,17 +29,23 @@ export function assumeCondition(test: Expression, holds: boolean, frame: Frame):
   return assumption;
 }
 
-/** Whether the survey was asked to take a condition the other way. */
-export function isFlipped(test: Expression, frame: Frame): boolean {
+/** The way that the survey was asked to take a condition, where it would go as `preferred`. Undefined if it wasn't asked. */
+export function askedOutcome(test: Expression, preferred: boolean, frame: Frame): boolean | undefined {
   const flipped = frame.py.survey?.flipped;
-  return flipped !== undefined && flipped.size > 0 && flipped.has(frame.text(stripped(test)[0]));
+  if (!flipped?.size) return undefined;
+  const [core, isUpright] = stripped(test);
+  const text = frame.text(core);
+  const stated = [true, false].find((outcome) => flipped.has(`${text}=${String(outcome)}`));
+  if (stated !== undefined) return stated === isUpright;
+  return flipped.has(text) ? !preferred : undefined;
 }
 
 /** Settles an unknown condition: as it went before in this frame, else as `preferred`. */
 export function settle(test: Expression, preferred: boolean, frame: Frame): boolean {
   const [core, isUpright] = stripped(test);
   const earlier = frame.decisions.peek(frame.text(core));
-  const holds = typeof earlier === "boolean" ? earlier === isUpright : preferred !== isFlipped(test, frame);
+  const holds =
+    typeof earlier === "boolean" ? earlier === isUpright : (askedOutcome(test, preferred, frame) ?? preferred);
   remember(test, holds, frame);
   frame.py.evaluation.guesses++;
   return holds;
@@ -209,7 +215,7 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
   const holds = truth(py, left);
   if (holds !== undefined) return holds === stopsAt ? left : frame.evaluate(node.right);
   const prefersLeft = stopsAt && isObject(left);
-  if (isFlipped(node.left, frame)) {
+  if (askedOutcome(node.left, true, frame) !== undefined) {
     const isTrue = settle(node.left, prefersLeft || !stopsAt, frame);
     py.assume(assumeCondition(node.left, isTrue, frame));
     return isTrue === stopsAt ? left : frame.evaluate(node.right);

@@ -4,7 +4,7 @@ import { Dict, List, PySet, Stream } from "../objects/containers";
 import { Unknown, type Value } from "../objects/value";
 import type { Expression, ExpressionOf } from "../syntax/ast";
 import { assign, named } from "./assignment";
-import { assumeCondition, isFlipped } from "./branches";
+import { assumeCondition, askedOutcome } from "./branches";
 import type { Frame } from "./frame";
 import { contentsOf } from "./items";
 import { isExact, isLazy, lazyItemsOf } from "./lazy";
@@ -42,7 +42,7 @@ function* entriesOf(
 
 function passes(test: Expression, scope: Frame): boolean {
   const known = truth(scope.py, scope.evaluate(test));
-  const holds = known ?? !isFlipped(test, scope);
+  const holds = known ?? askedOutcome(test, true, scope) ?? true;
   if (known === undefined) scope.py.assume(assumeCondition(test, holds, scope));
   return holds;
 }
