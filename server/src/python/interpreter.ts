@@ -49,8 +49,6 @@ export interface Host {
   ran?(module: Module): void;
   /** Told why something could not be followed, where no tracer is there to note it. */
   failed?(reason: string, source: SourceFile | undefined, statement: Range | undefined): void;
-  /** Whether it takes note of an environment variable that isn't set, which then needs no assumption. */
-  notesUnset?(variable: string): boolean | undefined;
   /** Whether a top-level package that wasn't found is surely not installed. */
   isAbsent?(name: string): boolean;
   /** A base that a class surely has, judging by its body, though it comes through one that wasn't read. */
@@ -260,10 +258,6 @@ export class Interpreter {
   /** Whatever is computed from here on in this statement rests on these. */
   assume(...assumptions: Assumptions): void {
     restOn(assumptions);
-  }
-
-  assumeUnset(variable: string): void {
-    if (!this.host.notesUnset?.(variable)) this.assume(assumed("unsetVariable", variable));
   }
 
   /** Reports something that the program does to the outside world. */

@@ -111,7 +111,7 @@ export interface AssumptionParts {
   unreadSetting: [setting: string, reason: string];
   unsetOption: [value: string];
   unsetVariable: [name: string];
-  unsetVariables: [];
+  unsetVariables: [first: string, others: number];
   usualArgument: [value: string, meaning: string];
   usualDatabase: [value: string];
   usualDescriptor: [descriptor: string, relation: string];

@@ -115,7 +115,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   unreadSetting: (setting, reason) => `\`${setting}\` has Django's default (${reason})`,
   unsetOption: (value) => `\`${value}\` is not set`,
   unsetVariable: (name) => `the environment variable ${name} is not set`,
-  unsetVariables: () => "the site runs without the environment variables that its own files don't set",
+  unsetVariables: (first, others) => `${others + 1} environment variables are not set, such as ${first}`,
   usualArgument: (value, meaning) => `\`${value}\` is ${meaning}`,
   usualDatabase: (value) => `\`${value}\` names the database that Django would pick anyway`,
   usualDescriptor: (descriptor, relation) => `\`${descriptor}\` gives \`${relation}\` as Django would`,

@@ -13,3 +13,13 @@ export function foldPackageDoubts({ assumed }: Session, places: Places): void {
   const [first] = guesses;
   if (first) assumed.add({ ...assuming("packageGuesses", conditionText(first)), span: first.span });
 }
+
+const FEW_VARIABLES = 2;
+
+/** Settings may read dozens of environment variables, and a request reads most settings. They become one assumption. */
+export function foldUnsetVariables({ assumed }: Session): void {
+  const unset = [...assumed].filter(({ tag }) => tag === "unsetVariable");
+  if (unset.length <= FEW_VARIABLES) return;
+  for (const each of unset) assumed.delete(each);
+  assumed.add(assuming("unsetVariables", String(unset[0]?.parts[0]), unset.length - 1));
+}

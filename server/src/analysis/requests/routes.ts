@@ -11,6 +11,11 @@ export function pathOf(path: string, values: ReadonlyMap<string, string>): strin
   return path.replaceAll(/%\((\w+)\)s/g, (_, name: string) => encodeURIComponent(values.get(name) ?? ""));
 }
 
+/** With a regular expression's named groups as `<name>`, and without its escapes. */
+function readable(pattern: string): string {
+  return pattern.replaceAll(/\(\?P(<\w+>)(?:[^()\\]|\\.|\([^()]*\))*\)/g, "$1").replaceAll(/\\([-./])/g, "$1");
+}
+
 /** Each route of a project that answers GET, in the order in which Django tries them. */
 export async function listRoutes(workspace: Workspace, folder: string, options: CompileOptions): Promise<Routes> {
   try {
@@ -21,7 +26,7 @@ export async function listRoutes(workspace: Workspace, folder: string, options: 
     const places = new Places(file);
     startedSite(django);
     const routeOf = ({ pattern, name, path, values, view }: SiteRoute): Route => ({
-      pattern,
+      pattern: readable(pattern),
       name,
       view: view.name,
       region: view.place && places.region(view.place),

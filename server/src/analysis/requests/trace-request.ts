@@ -14,7 +14,7 @@ import type { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
 import { isAddress, requestFor } from "./address";
 import type { RequestTarget } from "./api";
-import { foldPackageDoubts } from "./doubts";
+import { foldPackageDoubts, foldUnsetVariables } from "./doubts";
 import { openSite } from "./open-site";
 import { isPlumbing } from "./plumbing";
 import { type Answered, runRequest } from "./run-request";
@@ -98,6 +98,7 @@ function answer(
   noteFailure(file, answered);
   const places = new Places(file);
   foldPackageDoubts(session, places);
+  foldUnsetVariables(session);
   const isMadeUp = visitor.kind === "sample";
   const common = tracedOf(file, answered, previewed, options, isMadeUp ? [assuming("sampleUser")] : []);
   const plumbing = trace.sent.map(({ cause }) => cause !== undefined && isPlumbing(cause));

@@ -1,4 +1,4 @@
-import { type Call, type Value } from "../../python";
+import { assumed, type Call, type Value } from "../../python";
 import { type Django, perProject } from "../context";
 import { withoutSecrets } from "../secrets";
 import { readDotenv } from "./dotenv";
@@ -55,7 +55,7 @@ class Variables {
   /** What stands for a variable that nothing sets. */
   unset(call: Call, name: string, fallback: Value | undefined): Value {
     if (fallback === undefined) return call.unknown(`it is the environment variable ${name}`);
-    this.dj.py.assumeUnset(name);
+    this.dj.py.assume(assumed("unsetVariable", name));
     return fallback;
   }
 

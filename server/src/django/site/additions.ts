@@ -95,6 +95,9 @@ export function addMembers(dj: Django): void {
       return new List(limits.filter((each) => py.isTrue(each)));
     }),
   });
+  const culprits = property((self) => py.iterate(py.getAttribute(self, "args"))[1] ?? new List());
+  define("django.db.models.ProtectedError", { protected_objects: culprits });
+  define("django.db.models.RestrictedError", { restricted_objects: culprits });
   define("django.db.connections", {
     settings: property(() => databaseSettings(dj)),
     databases: property(() => databaseSettings(dj)),

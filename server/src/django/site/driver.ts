@@ -108,7 +108,7 @@ def start() -> Handler:
 
 def warm_up() -> None:
     """What the first request would do for all later ones."""
-    get_resolver().reverse_dict
+    get_resolver().url_patterns
     for each in engines.all():
         engine = getattr(each, "engine", None)
         if engine:

@@ -9,6 +9,7 @@ import { borrowMembers } from "./borrowed";
 import { adaptAdmin, serializerAdapter } from "./declarations";
 import { DRIVER } from "./driver";
 import { installFiles } from "./files";
+import { keepRenderer, keepResolvers } from "./kept";
 import { ROUTES } from "./routes";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
@@ -71,6 +72,8 @@ export function installSite(dj: Django): void {
   site.adapters.set("django.template.base", (module) => adaptTemplates(dj, module));
   site.adapters.set("django.contrib.contenttypes.models", (module) => adaptContentTypes(dj, module));
   site.adapters.set("django.contrib.admin.utils", (module) => adaptAdmin(dj, module));
+  site.adapters.set("django.urls.resolvers", (module) => keepResolvers(dj, module));
+  site.adapters.set("django.forms.renderers", (module) => keepRenderer(dj, module));
   const adaptSerializers = serializerAdapter(dj);
   for (const name of ["fields", "relations", "serializers"])
     site.adapters.set(`rest_framework.${name}`, adaptSerializers);
@@ -78,8 +81,6 @@ export function installSite(dj: Django): void {
     ran: (module) => site.adapters.get(module.name)?.(module),
     imported: (name) => void (dj.settings.moduleName !== undefined && importAtOnce(dj, name)),
     isHarmless: (imported) => py.modules.whyDeclined(imported) !== undefined || undefined,
-    // Every request reads the settings, and carrying these through it takes a fifth of its time.
-    notesUnset: (name) => !dj.settings.lacksVariables && (site.unsetVariables.add(name), true),
     failed(reason, source, statement) {
       if (!source || !statement || source.path.startsWith(BUILT_IN_FOLDER) || dj.settings.moduleName === undefined)
         return;

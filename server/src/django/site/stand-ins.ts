@@ -20,8 +20,10 @@ def log_response(*given: object, **named: object) -> None:
   // Text stays in the language that it is written in, so no catalog is read.
   "django.utils.translation.trans_real": `
 class Untranslated:
-    def __init__(self, language: str) -> None:
-        self.name = language
+    _fallback = None
+
+    def __init__(self, language: str, **where: object) -> None:
+        self.name, self._catalog = language, {}
 
     def language(self) -> str:
         return self.name
@@ -31,7 +33,7 @@ class Untranslated:
         return "-".join(filter(None, [language, region])).lower()
 
 
-translation = Untranslated
+translation = DjangoTranslation = Untranslated
 
 
 def check_for_language(code: str | None) -> bool:

@@ -19,8 +19,6 @@ export interface Mishap {
 /** What a running site keeps between requests, beside its modules. */
 export const siteOf = perProject(() => ({
   mishaps: new Array<Mishap>(),
-  /** The environment variables that it has asked for, and that its own files don't set. */
-  unsetVariables: new Set<string>(),
   /** Whether one of its caches is outside its database. */
   hasLastingCache: false,
   hasDatabaseCache: false,

@@ -215,7 +215,6 @@ export function send(dj: Django, visit: Visit, { host, isSecure, path, query }: 
   }
   visit.leave();
   if (siteOf(dj).hasDatabaseCache) visit.note([assuming("emptyCache")]);
-  if (siteOf(dj).unsetVariables.size > 0) visit.note([assuming("unsetVariables")]);
   const status = py.findAttribute(response, "status_code");
   const location = py.attempt(() => py.callMethod(response, "get", ["Location"]));
   return {

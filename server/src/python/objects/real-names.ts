@@ -53,12 +53,14 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
   }),
 );
 
-const SCALARS = new Set("int bool float date datetime time timedelta Decimal UUID tzinfo timezone ZoneInfo".split(" "));
+const NO_CONTAINERS = new Set(
+  "int bool float date datetime time timedelta Decimal UUID tzinfo timezone ZoneInfo generator".split(" "),
+);
 const OF_CONTAINERS = /^__((get|set|del)item|contains|len|reversed)__$/;
 
 /** Whether a built-in type may have a special name. */
 export const mayHaveSpecial = (type: string, name: string): boolean =>
-  SPECIAL_NAMES.has(name) && !(SCALARS.has(type) && OF_CONTAINERS.test(name));
+  SPECIAL_NAMES.has(name) && !(NO_CONTAINERS.has(type) && OF_CONTAINERS.test(name));
 
 /** The special names that some built-in type has. No built-in value has any other, such as `__html__`. */
 const SPECIAL_NAMES: ReadonlySet<string> = new Set(

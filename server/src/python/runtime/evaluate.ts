@@ -16,6 +16,7 @@ import { doubtArguments } from "./possible-writes";
 import type { Frame } from "./frame";
 import { defineFunction } from "./functions";
 import { contentsOf, getItem, mappingOf } from "./items";
+import { isLikelyOurs } from "./libraries";
 import { binary, compare, truth, unary } from "./operators";
 import { converted, format, joined } from "./text";
 import { soundsLikeWrite, noteUnreadAttribute } from "./unread";
@@ -201,6 +202,8 @@ function evaluateCall(node: ExpressionOf<"call">, frame: Frame): Value {
       doubtArguments(call, ` (${error.message})`);
       frame.py.tracer?.skip(error.message, true);
     }
+    if (error instanceof Raised && isLikelyOurs(error, frame))
+      throw new Undecidable(`\`${site.name}()\` is not followed: it raises ${error.type} inside its package`);
     const self =
       callee instanceof BoundMethod && error instanceof Raised && error.type === "NotImplementedError" && callee.self;
     if (!(self instanceof Unknown)) throw error;

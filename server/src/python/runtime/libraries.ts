@@ -1,6 +1,7 @@
-import { Undecidable } from "../../values/errors";
+import { type Raised, Undecidable } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import type { UserFunction, Value } from "../objects/value";
+import type { Frame } from "./frame";
 
 /** How many of its own functions one call into a library may run. More is nearly always the work of a table, such as of countries. */
 const MAX_CALLS = 300;
@@ -16,6 +17,16 @@ export function isInstalledCode(path: string): boolean {
 export function packageOf(module: string): string {
   const dot = module.indexOf(".");
   return dot < 0 ? module : module.slice(0, dot);
+}
+
+/**
+ * Whether an error that reaches a site's own code is likelier a flaw of the evaluator: it is a programmer's mistake, deep in a
+ * package that isn't one of those that requests are tested with.
+ */
+export function isLikelyOurs({ type, span }: Raised, { py, source }: Frame): boolean {
+  if (!py.modules.readsThrough || !span || !/^(Attribute|Type|Name)Error$/.test(type)) return false;
+  const isTested = /-packages\/(django|rest_framework|django_filters)\//.test(span.file);
+  return isInstalledCode(span.file) && !isTested && !isInstalledCode(source.path);
 }
 
 function refusal({ definition, closure }: UserFunction): Undecidable {

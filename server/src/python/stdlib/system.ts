@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { assumed } from "../objects/assumptions";
 import type { Call } from "../objects/call";
 import { List, Tuple } from "../objects/containers";
 import { asString, fn, method, IDENTITY, nativeClass, NO_OP, type Members } from "../objects/native";
@@ -18,7 +19,7 @@ const OPEN_FLAGS = { O_RDONLY: 0n, O_WRONLY: 1n, O_RDWR: 2n, O_CREAT: 64n, O_EXC
 function variable({ py }: Call, name: Value): Value | undefined {
   if (name instanceof Unknown) return name.derive(`os.environ[${name.text}]`);
   const value = py.environment.get(name);
-  if (value === undefined) py.assumeUnset(asString(name));
+  if (value === undefined) py.assume(assumed("unsetVariable", asString(name)));
   return value;
 }
 
@@ -36,7 +37,7 @@ export function osModule(py: Interpreter): Members {
         const name = py.str(call.args[0] ?? null);
         const subject = `the environment variable ${typeof name === "string" ? name : name.text}`;
         if (!call.site.frame?.guards) return call.unknown(`it is ${subject}`, { cls: STR });
-        py.assumeUnset(typeof name === "string" ? name : name.text);
+        py.assume(assumed("unsetVariable", typeof name === "string" ? name : name.text));
         throw new Raised("KeyError", `Nothing sets ${subject}.`);
       }),
     }),
