@@ -133,11 +133,6 @@ describe("what the pages of a site repeat", async () => {
 describe("check", () => {
   const site = new Site();
   const LIST = `${TEMPLATES}/book_list.html`;
-  site.write(
-    "config/urls.py",
-    'from django.urls import include, path\n\nurlpatterns = [path("", include("lending.urls"))]\n',
-  );
-  site.write("lending/admin.py", "");
 
   test("traces the pages that reach a file, passes, and says what a limit leaves out", async () => {
     const { code, stdout, stderr } = await site.check(LIST, "--max-pages", "1");
@@ -145,6 +140,12 @@ describe("check", () => {
     expect(stderr).toMatch(/note: Only 1 of \d pages was traced/);
     expect(code).toBe(0);
     expect((await site.check(LIST, "--no-pages")).stdout).toBe("0 problems in 1 file.\n");
+  });
+
+  test("says which pages it could not follow to their end", async () => {
+    site.addPage("broken", '{"books": 1 / 0}', "");
+    const { stderr } = await site.check("lending/views.py", "--page", "/broken/");
+    expect(stderr).toContain("note: 1 page was not followed to its end. `querysight trace /broken/` shows why.");
   });
 
   test("proves each fix by the count before and after, and puts it in the view's file", async () => {

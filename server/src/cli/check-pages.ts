@@ -41,9 +41,21 @@ export class PagesRun {
   async trace(root: string, fixes: WantedFixes): Promise<void> {
     const progress = (done: number, total: number): void => showProgress(`Tracing page ${done + 1} of ${total}`);
     const question = { ...this.questionFor(root), progress };
-    const { findings, traced, leftOut, untraced } = await this.analysis.pageFindings(question, this.options, fixes);
+    const {
+      findings,
+      traced,
+      leftOut,
+      untraced,
+      unfinished = [],
+    } = await this.analysis.pageFindings(question, this.options, fixes);
     this.findings.push(...findings.filter((finding) => this.concerns(finding)));
     if (untraced !== undefined) this.notes.push(untraced);
+    if (unfinished.length > 0) {
+      const ended = unfinished.length === 1 ? "was not followed to its end" : "were not followed to their end";
+      this.notes.push(
+        `${counted(unfinished.length, "page")} ${ended}. \`querysight trace ${unfinished[0] ?? ""}\` shows why.`,
+      );
+    }
     if (leftOut === 0) return;
     const advice = "Check fewer files, or raise --max-pages, to reach the others.";
     this.notes.push(

@@ -32,6 +32,8 @@ export interface PageFindings {
   /** How many routes were traced, and how many of those that were asked for a limit has left out. */
   readonly traced: number;
   readonly leftOut: number;
+  /** The URLs of the pages that were not followed to their end. What they sent until then counts. */
+  readonly unfinished?: readonly string[];
   /** Why the project is no site whose pages can be traced, such as that Django is not installed. */
   readonly problem?: string;
   /** Why some pages of a site were not traced, such as that its database did not start. */

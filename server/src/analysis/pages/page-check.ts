@@ -25,6 +25,7 @@ const MOST_SHARING = 8;
 /** Traces some pages of a site, and collects what is wrong on them. */
 export class PageCheck {
   readonly problems: PageProblem[] = [];
+  readonly unfinished: string[] = [];
   traced = 0;
   /** Why a page could not be traced. */
   failure: string | undefined;
@@ -95,6 +96,7 @@ export class PageCheck {
       this.failure ??= page;
       return [];
     }
+    if (page.status === undefined || page.status === 500) this.unfinished.push(route.url ?? route.pattern);
     return workspace.guarded(() => {
       this.usages.set(route.pattern, usageOf(page, code));
       return repeatProblems(page, code);

@@ -126,13 +126,14 @@ export async function findOnPages(
     };
     findings.push({ ...finding, fixes: await fixesOf(group, trials, wanted) });
   }
-  const { traced, failure = lost && `no route matches ${lost}` } = check;
+  const { traced, unfinished, failure = lost && `no route matches ${lost}` } = check;
   return {
     findings: findings.sort((a, b) =>
       a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
     ),
     traced,
     leftOut: routes.length - traced,
+    unfinished,
     ...(failure !== undefined && { untraced: `Not all pages were traced: ${failure.replace(/\.$/, "")}.` }),
     isWhole: failure === undefined && question.signal?.aborted !== true,
   };
