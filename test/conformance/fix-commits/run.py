@@ -26,8 +26,9 @@ def findings(clone: Path, ref: str, changed: list[str], rule: str, flags: list[s
         with tarfile.open(fileobj=io.BytesIO(git(clone, "archive", ref, "--", "*.py"))) as archive:
             archive.extractall(folder, filter="data")
         files = [name for name in changed if Path(folder, name).exists()]
-        command = ["node", HERE.parents[2] / "dist/cli.js", "check", *files, "--no-cache", "--format", "json", *flags]
-        done = subprocess.run([*command, "--vendor", "postgresql"], cwd=folder, capture_output=True, text=True, check=False)
+        command = ["node", HERE.parents[2] / "dist/cli.js", "check", *files, "--no-cache", "--no-pages", *flags]
+        command += ["--format", "json", "--vendor", "postgresql"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if done.returncode > 1:
             raise SystemExit(f"{clone} at {ref} could not be checked: {done.stderr}")
         found = (each for each in json.loads(done.stdout) if each["rule"] == rule)

@@ -150,6 +150,8 @@ test.for([
       `return Route.objects.annotate(at=Subquery(Sailing.objects.filter(route=OuterRef("pk")).order_by("-arrived").values("id")[:1]))`,
     ),
   ],
+  ["repeated-rows", body(`return list(Vessel.objects.filter(Q(crew=x) | Q(crew=y)))`)],
+  ["repeated-rows", body(`return list(Port.objects.filter(routes__alerts__passenger=x))`)],
   ["repeated-rows", HELPERS + body(`return total(rows=${IN_NORWAY})`)],
   ["repeated-rows", body(`return list(${IN_NORWAY}.values("id", "name"))`)],
   [
@@ -204,6 +206,9 @@ test.for([
   body(`# No signal is wanted here.`, `Fare.objects.filter(route=x).update(price=y)`),
   body(`return TravelCard.objects.select_for_update().get(pk=x)`),
   `def freeze(request):\n    TravelCard.objects.update_or_create(number="1")\n`,
+  body(`return list(Vessel.objects.filter(Q(crew=x, name="a") | Q(crew=x, name="b")))`),
+  body(`return list(Port.objects.filter(routes=y, routes__alerts__passenger=x))`),
+  body(`return list(Route.objects.filter(sailings__tickets=x))`),
   body(`return set(list(${IN_NORWAY}))`),
   body(`for route in ${IN_NORWAY}:`, `    x.add(route.name)`),
   HELPERS + body(`return sorted_pages(${IN_NORWAY}, x)`),

@@ -1,8 +1,9 @@
 import { where } from "../../../orm/expressions/build";
+import { identity } from "../../../orm/expressions/identity";
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import { selectedColumns } from "../../../orm/query/selection";
-import type { TableRef } from "../../../orm/query/table-ref";
+import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import { tablesRead, toManyJoins } from "./joins";
 import { demands, DeterminedValues } from "./uniqueness";
 
@@ -11,6 +12,19 @@ function choicesIn(condition: Expr): (readonly Expr[])[] {
   if (condition.kind !== "where" || condition.negated) return [];
   const isChoice = condition.connector === "OR" && condition.children.length > 1;
   return isChoice ? [condition.children] : condition.children.flatMap(choicesIn);
+}
+
+/** Whether alternatives ask for the same related row, or for none. `Q(crew=me) | Q(crew=you)` may match two. */
+function askAlike(query: Query, ways: readonly Expr[], ref: TableRef): boolean {
+  const asks = (lookup: Lookup): boolean => lookup.definition.name !== "isnull" && tablesRead(query, [lookup]).has(ref);
+  const [first, ...others] = ways
+    .map((way) =>
+      demands(way)
+        .filter(asks)
+        .map((lookup) => identity(lookup)),
+    )
+    .filter((keys) => keys.length > 0);
+  return !first || first.some((key) => others.every((keys) => keys.includes(key)));
 }
 
 /** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */
@@ -26,6 +40,12 @@ export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boole
   const given = (condition: Expr): DeterminedValues =>
     new DeterminedValues({ ...query, where: where([query.where, condition]) }, single, [query.from.root]);
   // `Q(crew=me) | Q(crew=None)` matches one row either way.
-  const choices = [[query.where], ...choicesIn(query.where)].map((ways) => ways.map(given));
-  return joins.filter((ref) => !shown.has(ref) && !choices.some((ways) => ways.every((way) => way.picksRow(ref))));
+  const choices = [[query.where], ...choicesIn(query.where)].map((ways) => ({ ways, known: ways.map(given) }));
+  return joins.filter((ref) => {
+    // `teams__members=me` picks one member of each team, and not one team.
+    const leadsOn = joins.some((other) => other !== ref && wayTo(other).includes(ref));
+    const picks = (way: DeterminedValues): boolean =>
+      leadsOn ? way.hasRow(ref) || way.hasOtherKey(ref) : way.picksRow(ref);
+    return !shown.has(ref) && !choices.some(({ ways, known }) => known.every(picks) && askAlike(query, ways, ref));
+  });
 }

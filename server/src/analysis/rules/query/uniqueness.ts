@@ -95,11 +95,14 @@ export class DeterminedValues {
    * so.
    */
   picksRow(ref: TableRef): boolean {
-    const { query } = this;
+    return [...this.rows].some((other) => wayTo(other).includes(ref)) || this.hasOtherKey(ref);
+  }
+
+  /** Whether a joined table's row points at a known row, besides the one that it is joined to. */
+  hasOtherKey(ref: TableRef): boolean {
     const link = ref.join?.hop?.far;
-    const keys = modelAt(query, ref)?.ownColumns.filter((field) => field.relation && field !== link) ?? [];
-    const isBelow = (other: TableRef): boolean => wayTo(other).includes(ref);
-    return [...this.rows].some(isBelow) || keys.some((field) => this.has(column(ref, field)));
+    const keys = modelAt(this.query, ref)?.ownColumns.filter((field) => field.relation && field !== link) ?? [];
+    return keys.some((field) => this.has(column(ref, field)));
   }
 
   private add(expression: Expr): void {
