@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import * as lsp from "vscode-languageserver-protocol/node";
+import { TextDocument } from "vscode-languageserver-textdocument";
 import {
   type InitializationOptions,
   type ReportedNode,
@@ -89,9 +90,12 @@ describe("with Django installed", () => {
 
     const author = await settledHover(editor, LIST, "book.author.name");
     expect(author).toContain("`GET /books/` · 13 queries, 8 repeated · **5** from here");
-    expect(author).toMatch(/`GET \/catalog\/`.* none from here/);
     expect(author).toContain('FROM "lending_author"');
     expect(await settledHover(editor, LIST, "book.title")).toBe("");
+    // By now all the template's pages are known.
+    const tuned = await settledHover(editor, LIST, "book.author.name");
+    expect(tuned).toMatch(/`GET \/catalog\/`.* none from here/);
+    expect(tuned).not.toContain("/api/");
     expect(await settledHover(editor, VIEWS, "BookList")).toMatch(/COUNT\(\*\)[^]*\*\*5 ×\*\* book\\_list.html:11/);
     expect(await settledHover(editor, "lending/serializers.py", "BookSerializer")).toContain('FROM "lending_copy"');
     expect(await settledHover(editor, "lending/admin.py", "AuthorAdmin")).toContain("`GET /admin/lending/author/`");
@@ -108,6 +112,35 @@ describe("with Django installed", () => {
 
     await editor.configure({ environment: ENVIRONMENT, requestLens: false });
     expect(await lensesOf(editor, VIEWS)).toEqual([]);
+    expect(editor.errors).toEqual([]);
+    await editor.quit();
+  });
+
+  test("a line that repeats a query is underlined until the quick fix in its view is made", async () => {
+    const editor = await start();
+    const underlined = (name: string): number[] | undefined =>
+      editor.latestDiagnostics(name)?.flatMap(({ code, range }) => (code === "n-plus-one" ? range.start.line + 1 : []));
+    const settle = (name: string, lines: number[]) =>
+      vi.waitFor(() => expect(underlined(name)).toEqual(lines), PATIENCE);
+    await editor.type(`$0${textOf(LIST)}`, LIST);
+    await settle(LIST, [11, 12]);
+
+    // They move with their lines before any trace.
+    await editor.type(`$0\n${textOf(LIST)}`, LIST);
+    const diagnostics = await editor.diagnostics(LIST);
+    expect(underlined(LIST)).toEqual([12, 13]);
+    const author = diagnostics[0] as lsp.Diagnostic;
+    expect(author.relatedInformation?.map(({ location }) => location.uri)).toContain(editor.uri(VIEWS));
+
+    const params = { textDocument: { uri: editor.uri(LIST) }, range: author.range, context: { diagnostics: [author] } };
+    const [fix] = (await editor.connection.sendRequest(lsp.CodeActionRequest.type, params)) as lsp.CodeAction[];
+    expect(fix?.title).toMatch(/select_related.*\/books\/ goes from 13 queries to 8/);
+    const edits = fix?.edit?.changes?.[editor.uri(VIEWS)] ?? [];
+    await editor.type(`$0${TextDocument.applyEdits(TextDocument.create("", "", 0, textOf(VIEWS)), edits)}`, VIEWS);
+    await settle(LIST, [13]);
+    await editor.close(VIEWS);
+    await editor.type(`$0${textOf("lending/serializers.py")}`, "lending/serializers.py");
+    await vi.waitFor(() => expect(underlined("lending/serializers.py")).toContain(14), PATIENCE);
     expect(editor.errors).toEqual([]);
     await editor.quit();
   });

@@ -108,7 +108,8 @@ test("a lens stands over its view as the text is now, and the admin's dull pages
 
 test.each([
   [{ statements: 1, repeats: 0, gaps: 0 }, 200, "1 query"],
-  [{ statements: 14, repeats: 10, gaps: 1 }, undefined, "at least 14 queries, 10 repeated"],
+  [{ statements: 0, repeats: 0, gaps: 0 }, 405, "takes no GET"],
+  [{ statements: 14, repeats: 10, gaps: 1 }, 500, "at least 14 queries, 10 repeated"],
   [{ statements: 1, repeats: 0, gaps: 0 }, 404, "1 query (status 404)"],
 ])("a count says what it is worth: %j, %s", (counts, status, text) => {
   expect(countText({ counts, response: { url: "/", status } } as PageDigest)).toBe(text);

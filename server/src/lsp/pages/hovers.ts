@@ -4,7 +4,6 @@ import type { PageHover } from "../../protocol";
 import { rangeOf } from "../positions";
 import { pageMarkdown, type PagePart, STILL_TRACING } from "./hover-text";
 import { addressOf } from "./lenses";
-import type { Urgency } from "./messages";
 import { type Definition, definitionsIn, routesOfView, tagsOn } from "./outline";
 import type { Site, Snapshot } from "./snapshot";
 
@@ -14,6 +13,16 @@ const MOST_PAGES = 3;
 const MOST_CLASSES_AHEAD = 8;
 
 type Page = readonly [route: Route, digest: PageDigest];
+
+interface Traced {
+  readonly pages: Page[];
+  /** They are the definition's own, and not merely likely to use it. */
+  isView: boolean;
+  isAll: boolean;
+}
+
+const placesIn = (pages: readonly Page[]): Region[] =>
+  pages.flatMap(([, { statements }]) => statements.flatMap(({ stack }) => stack));
 
 /** The hovers of one file that show what pages send. */
 export class PageHovers {
@@ -38,18 +47,23 @@ export class PageHovers {
     const mark = marks.find((region) => holds(region, position));
     const site = (mark ?? definition?.servesPages) ? await siteOf() : undefined;
     if (!site) return null;
-    const pages = await Promise.race([this.pagesOf(site, definition, "shown"), nextTurn()]);
-    if (pages) return mark && definition ? this.ofDefinition(definition, pages) : this.ofLine(position, pages.pages);
+    const traced = await this.tracedSoFar(site, definition);
+    const hover = mark && definition ? this.ofDefinition(definition, traced) : this.ofLine(position, traced.pages);
+    if (hover !== null || traced.isAll) return hover;
     const isLikely = mark !== undefined && definition?.servesPages !== false;
     return isLikely ? { contents: { kind: "markdown", value: STILL_TRACING }, range: rangeOf(mark), page: null } : null;
   }
 
   /** Traces what the file's hovers will need. The pages of a view are traced for its lens. */
   async prepare(site: Site): Promise<void> {
-    if (isTemplateFile(this.file)) return void (await this.pagesOf(site, undefined, "shown"));
-    const routes = (await this.snapshot.routes(site)) ?? [];
+    const { snapshot } = this;
+    const routes = (await snapshot.routes(site)) ?? [];
     const unrouted = this.classes.filter((each) => routesOfView(routes, each).length === 0);
-    for (const definition of unrouted.slice(0, MOST_CLASSES_AHEAD)) await this.pagesOf(site, definition, "ahead");
+    const isTemplate = isTemplateFile(this.file);
+    for (const definition of isTemplate ? [undefined] : unrouted.slice(0, MOST_CLASSES_AHEAD)) {
+      const reaching = await this.routesReaching(site, definition);
+      await Promise.all(reaching.map((route) => snapshot.digest(site, route, isTemplate ? "shown" : "ahead")));
+    }
   }
 
   private get classes(): Definition[] {
@@ -64,36 +78,35 @@ export class PageHovers {
     return found?.[definition ? classes.indexOf(definition) : 0]?.slice(0, MOST_PAGES) ?? [];
   }
 
-  private async pagesOf(
-    site: Site,
-    definition: Definition | undefined,
-    urgency: Urgency,
-  ): Promise<{ readonly pages: Page[]; readonly isView: boolean }> {
+  /** Asks for all the pages, and gives the likeliest of them as far as they are known in this turn. */
+  private async tracedSoFar(site: Site, definition: Definition | undefined): Promise<Traced> {
     const { snapshot } = this;
-    const own = definition ? routesOfView((await snapshot.routes(site)) ?? [], definition) : [];
-    const routes = own.length > 0 ? own : await this.routesReaching(site, definition);
-    const pages = await Promise.all(
-      routes.map(async (route): Promise<Page[]> => {
-        const digest = await snapshot.digest(site, route, urgency);
-        return digest?.status === "ok" ? [[route, digest]] : [];
-      }),
-    );
-    return { pages: pages.flat(), isView: own.length > 0 };
+    const traced: Traced = { pages: [], isView: false, isAll: false };
+    const traceAll = async (): Promise<void> => {
+      const own = definition ? routesOfView((await snapshot.routes(site)) ?? [], definition) : [];
+      traced.isView = own.length > 0;
+      const routes = traced.isView ? own : await this.routesReaching(site, definition);
+      for (const [route, asked] of routes.map((each) => [each, snapshot.digest(site, each)] as const)) {
+        const digest = await asked;
+        if (digest?.status === "ok") traced.pages.push([route, digest]);
+      }
+      traced.isAll = true;
+    };
+    await Promise.race([traceAll(), nextTurn()]);
+    return traced;
   }
 
-  private ofDefinition(
-    { region, lastLine }: Definition,
-    { pages, isView }: { readonly pages: Page[]; readonly isView: boolean },
-  ): PageHover | null {
+  private ofDefinition({ region, lastLine }: Definition, { pages, isView, isAll }: Traced): PageHover | null {
     const isInside = ({ file, line }: Region): boolean => file === this.file && region.line <= line && line <= lastLine;
-    return this.hover(pages, region, isView ? undefined : isInside);
+    if (isView) return this.hover(pages, region);
+    // A later page may yet show what the class sends.
+    return isAll || placesIn(pages).some(isInside) ? this.hover(pages, region, isInside) : null;
   }
 
   /** A tag of a template, a serializer's field, or an entry of `list_display`. One that sends nothing has no hover. */
   private ofLine(position: Position, pages: readonly Page[]): PageHover | null {
     const isHere = (region: Region): boolean => holds(region, position);
-    const stacks = pages.flatMap(([, { statements }]) => statements.flatMap(({ stack }) => stack));
-    const region = stacks.find(isHere);
+    const region = placesIn(pages).find(isHere);
     return region ? this.hover(pages, region, isHere) : null;
   }
 

@@ -18,6 +18,8 @@ import { type Site, Snapshot } from "./snapshot";
 
 /** Longer than that of other diagnostics, since an edit outside a function has the whole site read again. */
 const PAUSE_IN_TYPING_MS = 600;
+/** How many of the open files are checked after a change. The others are once they come into view. */
+const MOST_FILES_AHEAD = 2;
 const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
 
 export interface PagesOptions extends BackgroundOptions {
@@ -47,7 +49,7 @@ export class Pages {
   readonly requests: RequestAnswers;
   readonly background: Background;
   private snapshot: Snapshot;
-  /** The open documents that may serve pages, the one edited last at the end, with their latest diagnostics. */
+  /** The open documents that may serve pages, the one used last at the end, with their latest diagnostics. */
   private readonly open = new Map<string, readonly Diagnostic[]>();
   /** By root. They may be those of an earlier snapshot, which place lenses well enough. */
   private readonly routes = new Map<string, readonly Route[]>();
@@ -69,6 +71,7 @@ export class Pages {
     const diagnostics = shifted(this.open.get(uri) ?? [], before ?? "", text ?? "");
     this.background.edit(file, text);
     this.open.delete(uri);
+    this.snapshot.checked.delete(uri);
     if (text !== undefined && mayServePages(file, text)) this.open.set(uri, diagnostics);
     const isSame = before === undefined || text === undefined ? isSaved(file, before ?? text) : before === text;
     if (!isSame) this.outdate();
@@ -92,7 +95,9 @@ export class Pages {
     this.snapshot.end();
     const snapshot = (this.snapshot = new Snapshot(this.background, PAUSE_IN_TYPING_MS));
     void snapshot.quiet.then(() => !snapshot.hasEnded && this.routes.size > 0 && this.options.refreshLenses?.());
-    this.check(snapshot, [...this.open.keys()].reverse());
+    // An underline that the change has mended must go, in view or not.
+    const isDue = (uri: string, at: number): boolean => at < MOST_FILES_AHEAD || this.diagnostics(uri).length > 0;
+    this.check(snapshot, [...this.open.keys()].reverse().filter(isDue));
   }
 
   close(): Promise<void> {
@@ -106,11 +111,13 @@ export class Pages {
 
   async hover(params: TextDocumentPositionParams): Promise<PageHover | null> {
     const [{ uri }, position] = [params.textDocument, positionOf(params)];
+    this.seen(uri);
     if (!position || !this.open.has(uri)) return null;
     return this.hoversOf(this.snapshot, uri, position.file).at(position, () => this.siteOf(position.file));
   }
 
   async lenses(uri: string): Promise<CodeLens[]> {
+    this.seen(uri);
     const file = this.open.has(uri) ? fileOf(uri) : undefined;
     const site = file?.endsWith(".py") && (await this.settings.of(file)).requestLens && (await this.siteOf(file));
     if (!file || !site) return [];
@@ -128,6 +135,7 @@ export class Pages {
 
   /** A fix is proved by tracing its pages again, so that is done only for a diagnostic that the user is on. */
   async codeActions({ textDocument: { uri }, context }: CodeActionParams, signal: AbortSignal): Promise<CodeAction[]> {
+    this.seen(uri);
     const asked = this.diagnostics(uri).find(({ message }) =>
       context.diagnostics.some((each) => each.message === message),
     );
@@ -137,6 +145,15 @@ export class Pages {
     const lines = linesOf(asked.range);
     const found = await this.latest((snapshot) => snapshot.findings(site, file, lines), signal);
     return distinct(found ?? []).flatMap((finding) => quickFixes(uri, finding));
+  }
+
+  /** The protocol doesn't say which documents are in view, but an editor asks only about those. */
+  private seen(uri: string): void {
+    const diagnostics = this.open.get(uri);
+    if (!diagnostics) return;
+    this.open.delete(uri);
+    this.open.set(uri, diagnostics);
+    this.check(this.snapshot, [uri]);
   }
 
   /** Undefined where nothing may be traced unasked. */
@@ -177,16 +194,18 @@ export class Pages {
   private check(snapshot: Snapshot, uris: readonly string[]): void {
     const checkAll = async (): Promise<void> => {
       await snapshot.quiet;
-      for (const uri of uris) if (!snapshot.hasEnded) await this.checkFile(snapshot, uri, uri === uris[0]);
+      for (const uri of uris) if (!snapshot.hasEnded) await this.checkFile(snapshot, uri);
     };
     checkAll().catch(this.options.log);
   }
 
-  private async checkFile(snapshot: Snapshot, uri: string, isInFront: boolean): Promise<void> {
+  private async checkFile(snapshot: Snapshot, uri: string): Promise<void> {
     const file = this.open.has(uri) ? fileOf(uri) : undefined;
-    if (file === undefined) return;
+    if (file === undefined || snapshot.checked.has(uri)) return;
+    snapshot.checked.add(uri);
     const site = await this.siteOf(file);
     const isWanted = site !== undefined && this.hasPageRules(site, file);
+    const isInFront = [...this.open.keys()].slice(-MOST_FILES_AHEAD).includes(uri);
     if (isWanted && isInFront) this.hoversOf(snapshot, uri, file).prepare(site).catch(this.options.log);
     const found = isWanted ? await snapshot.findings(site, file, "none") : [];
     if (snapshot.hasEnded || !this.open.has(uri)) return;

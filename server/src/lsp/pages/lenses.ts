@@ -34,9 +34,11 @@ export function lensesIn(uri: string, file: string, text: string, routes: readon
 
 /** Such as "14 queries, 10 repeated". It says so where the page was not followed in full, or not shown. */
 export function countText({ counts: { statements, repeats, gaps }, response: { status } }: PageDigest): string {
+  if (status === 405) return "takes no GET";
   const queries = `${statements} ${statements === 1 ? "query" : "queries"}`;
   const count = gaps > 0 ? `at least ${queries}` : queries;
-  const answer = status === undefined || status < 300 ? "" : ` (status ${status})`;
+  // A crash is a gap, and likelier to be ours than the site's.
+  const answer = status === undefined || status < 300 || (status === 500 && gaps > 0) ? "" : ` (status ${status})`;
   return `${count}${repeats > 0 ? `, ${repeats} repeated` : ""}${answer}`;
 }
 

@@ -28,6 +28,8 @@ function unaskedOptions({ settings }: Site): QueryOptions {
 export class Snapshot {
   private readonly life = new AbortController();
   private readonly answers = new Map<string, Promise<unknown>>();
+  /** The documents whose diagnostics have been asked for. */
+  readonly checked = new Set<string>();
   /** Settles after the delay, or when the snapshot ends. */
   readonly quiet: Promise<void>;
 
