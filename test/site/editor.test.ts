@@ -16,6 +16,7 @@ import { ENVIRONMENT, LIBRARY } from "../support/site";
 const dist = buildForTest("cli", "server", "scratch-worker");
 const VIEWS = "lending/views.py";
 const LIST = "lending/templates/lending/book_list.html";
+const SERIALIZERS = "lending/serializers.py";
 const JOINED = 'class BookList(generic.ListView):\n    queryset = Book.objects.select_related("author")\n';
 
 const textOf = (name: string): string => readFileSync(path.join(LIBRARY, name), "utf8");
@@ -97,7 +98,7 @@ describe("with Django installed", () => {
     expect(tuned).toMatch(/`GET \/catalog\/`.* none from here/);
     expect(tuned).not.toContain("/api/");
     expect(await settledHover(editor, VIEWS, "BookList")).toMatch(/COUNT\(\*\)[^]*\*\*5 ×\*\* book\\_list.html:11/);
-    expect(await settledHover(editor, "lending/serializers.py", "BookSerializer")).toContain('FROM "lending_copy"');
+    expect(await settledHover(editor, SERIALIZERS, "BookSerializer")).toContain('FROM "lending_copy"');
     expect(await settledHover(editor, "lending/admin.py", "AuthorAdmin")).toContain("`GET /admin/lending/author/`");
 
     expect(await lensesOver(editor, VIEWS, "class BookList", withJoin())).toMatchObject([
@@ -122,6 +123,9 @@ describe("with Django installed", () => {
       editor.latestDiagnostics(name)?.flatMap(({ code, range }) => (code === "n-plus-one" ? range.start.line + 1 : []));
     const settle = (name: string, lines: number[]) =>
       vi.waitFor(() => expect(underlined(name)).toEqual(lines), PATIENCE);
+    await editor.type(`$0${textOf(SERIALIZERS)}`, SERIALIZERS);
+    await vi.waitFor(() => expect(underlined(SERIALIZERS)).toContain(14), PATIENCE);
+    await editor.close(SERIALIZERS);
     await editor.type(`$0${textOf(LIST)}`, LIST);
     await settle(LIST, [11, 12]);
 
@@ -137,10 +141,8 @@ describe("with Django installed", () => {
     expect(fix?.title).toMatch(/select_related.*\/books\/ goes from 13 queries to 8/);
     const edits = fix?.edit?.changes?.[editor.uri(VIEWS)] ?? [];
     await editor.type(`$0${TextDocument.applyEdits(TextDocument.create("", "", 0, textOf(VIEWS)), edits)}`, VIEWS);
-    await settle(LIST, [13]);
-    await editor.close(VIEWS);
-    await editor.type(`$0${textOf("lending/serializers.py")}`, "lending/serializers.py");
-    await vi.waitFor(() => expect(underlined("lending/serializers.py")).toContain(14), PATIENCE);
+    await editor.type(`$0${textOf(LIST)}`, LIST);
+    await settle(LIST, [12]);
     expect(editor.errors).toEqual([]);
     await editor.quit();
   });
