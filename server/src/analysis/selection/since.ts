@@ -1,4 +1,3 @@
-import path from "node:path";
 import type { Finding } from "../answers";
 import type { FindingFilter } from "../api";
 import { recall, type Request } from "../cache/check-file";
@@ -41,7 +40,7 @@ export async function newSince(
   { ref, files, flagged, pages = [] }: SinceQuestion,
   requestOf: (file: string) => Request,
 ): Promise<FindingFilter> {
-  const revision = new Revision(path.dirname(files[0] ?? path.resolve("manage.py")), ref);
+  const revision = new Revision(workspace.rootOf(sourcePath(files[0] ?? "manage.py"), undefined), ref);
   if (flagged.length + pages.length === 0) return (found) => found;
   workspace.cache?.save();
   const old = new OldFiles(revision);
