@@ -16,7 +16,7 @@ export interface ChangesDocument {
 const COMMENT = "-- ";
 const comment = (text: string): string => COMMENT + text.replace(/\s+/g, " ");
 
-/** One side of the diff view. Both have the same comments, so that the editor lines up the SQL of each query. */
+/** One side of the diff view. Both have the same headings, so that the editor lines up the SQL of each query. */
 export function changesDocument(diff: SqlDiff, side: "before" | "after"): ChangesDocument {
   const [rows, links] = [diff.notes.flatMap((note) => [comment(note), ""]), new Array<Link>()];
   const heading = ({ file, line, scope, source }: QueryPlace, state: string, isThere: boolean): void => {
@@ -25,9 +25,9 @@ export function changesDocument(diff: SqlDiff, side: "before" | "after"): Change
     rows.push(comment(`${place}${scope && ` in ${scope}`}: ${state}`), comment(source));
   };
   for (const each of diff.changes) {
-    const { change, indirect, assumed, text } = each;
+    const { change, indirect, assumed, text, sourceBefore } = each;
     heading(
-      each,
+      side === "before" && sourceBefore !== undefined ? { ...each, source: sourceBefore } : each,
       [change, ...(indirect ? ["through a call"] : []), ...(assumed ? ["assumed"] : [])].join(", "),
       change !== "removed",
     );

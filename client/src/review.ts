@@ -23,7 +23,7 @@ const USUAL_REFS: readonly vscode.QuickPickItem[] = [
 
 const MATCHES: Readonly<Record<FoundQuery["match"], string>> = {
   exact: "can send it",
-  start: "agree as far as it goes",
+  start: "the same as far as it goes",
   values: "with other values",
   similar: "similar",
 };
@@ -127,7 +127,8 @@ export class ReviewCommands implements vscode.Disposable {
       {
         label: `${path.posix.relative(found.root, query.file)}:${query.line}`,
         description: query.scope,
-        detail: query.source,
+        // A quick pick would show `$(name)` as an icon.
+        detail: query.source.replaceAll("$(", "\\$("),
         query,
       },
     ]);

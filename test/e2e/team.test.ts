@@ -40,6 +40,7 @@ test("Show SQL Changes opens a diff view, in which unsaved edits count", async (
   await editor.choose("HEAD");
   const after = editor.page.locator(".monaco-diff-editor .editor.modified .view-line");
   await shows(after).toMatch(/shelf.py:5 in publishers: changed.*INNER JOIN "shop_publisher"/);
+  await shows(editor.page.locator(".editor.original .view-line")).toContain("filter(country=country)");
   expect(await textOf(after)).not.toContain("long_books");
   await editor.screenshot("sql-changes");
   await editor.command("Querysight: Show SQL Changes");
@@ -72,16 +73,6 @@ test("what the baseline knows is not underlined", async () => {
   await eventually(underlined).toBe(1);
 });
 
-test("the editor starts the server for agents, and finds its tools", async () => {
-  editor.configure({ "chat.disableAIFeatures": false });
-  await editor.openFile("shelf.py");
-  await editor.command("MCP: List Servers");
-  await editor.choose("Querysight");
-  await editor.choose("Start Server");
-  await shows(editor.page.locator(".output-view .view-line")).toContain("Discovered 6 tools");
-  await editor.screenshot("agents");
-});
-
 test("a field's references are listed, and its rename leaves an uncertain place unticked", async () => {
   await editor.openFile("shelf.py");
   await editor.click("pages__gt=500", "pages");
@@ -100,4 +91,16 @@ test("a field's references are listed, and its rename leaves an uncertain place 
   await editor.command("Notifications: Clear All Notifications");
   await preview.getByRole("button", { name: "Apply" }).click();
   await shows(editor.lines).toMatch(/page_count__gt=500\).values\("title", "page_count"\).*thing.pages/);
+  await editor.command("File: Save All");
+});
+
+test("the editor starts the server for agents, and finds its tools", async () => {
+  await editor.openFile("shelf.py");
+  // The second keeps the title bar's usual box, through which commands are chosen here.
+  editor.configure({ "chat.disableAIFeatures": false, "chat.agentsControl.enabled": "hidden" });
+  await editor.command("MCP: List Servers");
+  await editor.choose("Querysight");
+  await editor.choose("Start Server");
+  await shows(editor.page.locator(".output-view .view-line")).toContain("Discovered 6 tools");
+  await editor.screenshot("agents");
 });

@@ -7,6 +7,9 @@ import { fileOf } from "./positions";
 import type { Priority } from "./priority";
 import type { SettingsStore } from "./settings";
 
+/** Each side of a diff view has half of the editor. */
+const DIFF_WIDTH = 64;
+
 interface Parts {
   readonly analysis: Analysis;
   readonly settings: SettingsStore;
@@ -45,7 +48,7 @@ export function serveReview(connection: Connection, { analysis, settings, priori
   connection.onRequest(sqlChangesRequest, (params, token) =>
     // A repository's own configuration can make git run programs.
     answers.trusted
-      ? answer(params, token, (file, options) => analysis.diff(params.ref, file, options))
+      ? answer(params, token, (file, options) => analysis.diff(params.ref, file, { ...options, width: DIFF_WIDTH }))
       : { refusal: "Querysight runs git only in a workspace that you trust." },
   );
 }

@@ -171,6 +171,7 @@ test("each format shows the change, and the user's text stays text", async () =>
   expect(diffMarkdown(diff)).toMatch(/: ```` Author.* ````\n\n````diff\n[^]*\n````$/);
   expect(JSON.parse(diffJson(diff))).toMatchObject([{ file: "shop/views.py", line: 7, change: "changed" }]);
   const [before, after] = [changesDocument(diff, "before"), changesDocument(diff, "after")];
+  expect([before.text.includes("objects.all()"), after.text.includes("objects.all()")]).toEqual([true, false]);
   expect([before.text.includes("\nWHERE"), after.text.includes("\nWHERE")]).toEqual([false, true]);
   expect(after.links).toMatchObject([{ row: 0, line: 7 }]);
 });

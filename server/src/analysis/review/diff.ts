@@ -3,7 +3,7 @@ import { layOut } from "../../orm/sql/layout/lay-out";
 import { type Member, type Pairing, pairUp, scopeKey } from "./pairing";
 import { type IndexedFile, type IndexedQuery, type IndexedStatement, isTestFile } from "./queries/entries";
 import type { QueryIndex } from "./queries/query-index";
-import type { SqlChange, SqlDiff, Uncompared } from "./types";
+import type { DiffChoices, SqlChange, SqlDiff, Uncompared } from "./types";
 
 const WIDTH = 100;
 const STRING_OR_COMMENT = /("""|'''|"|')((?:\\[^]|[^\\])*?)\1|#.*/g;
@@ -27,7 +27,7 @@ function withValues(sql: string, { values = [] }: IndexedStatement): string {
 class Side {
   constructor(
     readonly index: QueryIndex,
-    private readonly showsValues: boolean,
+    private readonly choices: DiffChoices,
   ) {}
 
   /** A variable and a part only repeat what another query says. So does a test that calls the code under test. */
@@ -58,7 +58,7 @@ class Side {
     return sql
       .map(
         (each) =>
-          `${layOut(each, dialect, WIDTH)
+          `${layOut(each, dialect, this.choices.width ?? WIDTH)
             .map(({ text }) => text)
             .join("")};\n`,
       )
@@ -77,7 +77,7 @@ class Side {
     return statements
       .filter(({ fallback }) => fallback === undefined || fallback === "no row")
       .map((statement) =>
-        this.showsValues ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? ""),
+        this.choices.values ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? ""),
       );
   }
 }
@@ -209,6 +209,10 @@ class Comparison {
       before: before?.sql ?? [],
       after: after?.sql ?? [],
       text: { before: before ? this.old.laidOut(before) : "", after: after ? this.now.laidOut(after) + raises : "" },
+      sourceBefore:
+        before && after && before.code !== after.code
+          ? this.old.index.placeOf(before.file, before.query).source
+          : undefined,
       assumed: (before?.query.isAssumed ?? after?.query.isAssumed) === true,
       indirect: member.query.form === "call",
       error,
@@ -224,9 +228,9 @@ class Comparison {
 export function compareIndexes(
   before: QueryIndex,
   after: QueryIndex,
-  showsValues: boolean,
+  choices: DiffChoices,
 ): Pick<SqlDiff, "changes" | "uncompared"> {
-  const comparison = new Comparison(new Side(before, showsValues), new Side(after, showsValues));
+  const comparison = new Comparison(new Side(before, choices), new Side(after, choices));
   comparison.run();
   const inOrder = (a: Uncompared | SqlChange, b: Uncompared | SqlChange): number =>
     Number(a.isTest) - Number(b.isTest) || Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line;

@@ -97,7 +97,7 @@ export class Review {
     const before = await indexer.index({ version: { commit }, files: old, sources, ref });
     const after = await indexer.index(working);
     const earlier = before.notes.filter((note) => !after.notes.includes(note)).map((note) => `At ${ref}: ${note}`);
-    const compared = compareIndexes(before, after, choices.values === true);
+    const compared = compareIndexes(before, after, choices);
     const served = changes
       .map(({ file }) => file)
       .filter((file) => SERVED.test(file) && file.startsWith(`${root}/`) && !isTestFile(root, file));

@@ -61,6 +61,8 @@ export interface DiffChoices extends ReviewChoices {
   readonly values?: boolean;
   /** The most routes to trace on both sides, those nearest to the change first. It starts a database. Default: none. */
   readonly routes?: number;
+  /** The most characters in a line of each change's `text`. */
+  readonly width?: number;
 }
 
 /** What a GET request sends, with sample data. */
@@ -99,6 +101,8 @@ export interface SqlChange extends QueryPlace {
   readonly after: readonly string[];
   /** The same with a clause to a line, for a reader to compare. */
   readonly text: { readonly before: string; readonly after: string };
+  /** Its Python at the ref, where that was another. */
+  readonly sourceBefore?: string;
   /** Whether either rests on assumptions, which `explain` lists. */
   readonly assumed: boolean;
   /** The line only calls a function that sends the statements. */
