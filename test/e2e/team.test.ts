@@ -85,7 +85,7 @@ test("a field's references are listed, and its rename leaves an uncertain place 
   await editor.page.locator(".rename-box input").fill("page_count");
   await editor.page.keyboard.press("Enter");
   const preview = editor.page.locator(".bulk-edit-panel");
-  await shows(preview).toContain("Certain uses");
+  await shows(preview).toMatch(/page_count__gt.*thing.pages/);
   await shows(editor.page.locator(".notifications-toasts")).toContain("makemigrations");
   await editor.screenshot("rename");
   await editor.command("Notifications: Clear All Notifications");

@@ -61,8 +61,9 @@ class Clone:
             log = Path(folder) / "log.json"
             command = [sys.executable, Path(__file__).with_name("sql_log.py"), log, "manage.py", "test", *labels]
             done = subprocess.run(command, cwd=self.root, capture_output=True, text=True)
-            if done.returncode != 0 and ref == commit:
-                print(f"  the tests fail at {commit}: {done.stderr.strip()[-100:]!r}")
+            if done.returncode != 0:
+                # A test that stops early on the old code sends less there, which looks like a change.
+                print(f"  the tests fail at {ref}: {done.stderr.strip()[-100:]!r}")
             own = [sent for sent in read_log(log) if sent["file"] and not TEST_FILE.search(sent["file"])]
         for sent in own:
             sent["scope"], sent["code"] = self.function_at(sent["file"], sent["line"])
@@ -102,8 +103,8 @@ def check_changing(clone: Clone, commit: str) -> Counter[str]:
             if form in known or clone.was_unrun(sent, refs[other], runs[other]):
                 continue
             tally[found := verdict(sent, side, changes)] += 1
-            if found == "missed" and tally[found] <= clone.options.show:
-                print(f"  missed, {side}: {sent['file']}:{sent['line']} {form[:60]} … {form[-160:]}")
+            if found != "reported" and tally[found] <= clone.options.show:
+                print(f"  {found}, {side}: {sent['file']}:{sent['line']} {form[:60]} … {form[-160:]}")
     print(f"{commit}: diff lists {len(changes)} queries; recorded changes: {dict(tally)}", flush=True)
     return tally
 

@@ -195,7 +195,8 @@ class LoudSerializer(serializers.ModelSerializer):
 def send(client):
     client.post("/", {"?title": "a", "~author": 1})
 `,
-  "shop/views.py": `from django.shortcuts import render
+  "shop/views.py": `from django.http import HttpResponse
+from django.shortcuts import render
 from django.views.generic import ListView
 from shop.forms import BookForm
 from shop.models import Author, Book
@@ -205,6 +206,12 @@ def page(request, pk):
     context = {"writer": Author.objects.get(pk=pk)}
     context["form"] = BookForm()
     return render(request, "shop/page.html", context)
+
+
+def plain(request, unknown):
+    unknown.title()
+    render(request, "shop/plain.html", {"title": "a", "row": {"?title": "b"}})
+    return HttpResponse(title="c")
 
 
 class Shelf(ListView):

@@ -16,6 +16,9 @@ const PATH_KEYWORDS = /^(expressions?|partition_by|order_by|ordering|then|fields
 const PASSES_ON = /^(list|tuple|set|frozenset|sorted|reversed|dict|reduce)$/;
 const COLLECTS = /^(append|extend|add|insert|update)$/;
 const TAKES_PROSE = /^(_|[np]?gettext(_lazy)?|print|reverse(_lazy)?|redirect|path|re_path|getLogger|TypeVar)$/;
+/** The keys of a context are a template's variables, and those are never fields. */
+const RENDERS = /^(render|render_to_(string|response)|(Simple)?TemplateResponse)$/;
+const TAKES_OWN_KEYWORDS = /^(format|path|re_path|render|\w*HttpResponse\w*|(Json|File|Template)?Response)$/;
 const SENDS = /(\b(client|requests|self)\.(post|put|patch|get)|\.dumps|\b(Json)?Response|\burlencode)$/;
 
 /** A name on its way through the code. */
@@ -70,7 +73,7 @@ export class Flow {
     }
     const isNative = (callee instanceof BoundMethod ? callee.callable : callee) instanceof NativeFunction;
     const isPlainClass = callee instanceof Class && !callee.unreadBase && !rest;
-    if ((runs && !rest) || isNative || isPlainClass || /^(format|path|re_path)$/.test(name)) return [NOWHERE];
+    if ((runs && !rest) || isNative || isPlainClass || TAKES_OWN_KEYWORDS.test(name)) return [NOWHERE];
     const [first] = call.args.filter((each) => !each.name).map(({ value }) => file.valueOf(value));
     return [this.lost(file, call, passage, first instanceof Class ? first : undefined)];
   }
@@ -166,7 +169,7 @@ export class Flow {
     if (PASSES_ON.test(name) && !owner?.kind.startsWith("call")) return this.from(file, call, passage);
     if (owner?.kind === "name" && COLLECTS.test(name)) return this.ofVariable(file, owner, passage);
     if (carrier === "key" && SENDS.test(file.text(call.callee))) return [{ on: "outside" }];
-    if (TAKES_PROSE.test(name)) return [NOWHERE];
+    if (TAKES_PROSE.test(name) || (carrier === "key" && RENDERS.test(name))) return [NOWHERE];
     return this.ofExpression(file, call, argument, passage) ?? [this.lost(file, call, passage)];
   }
 

@@ -51,7 +51,13 @@ export class PythonMeanings {
     if (form === "element") return UNRELATED;
     if (node.kind === "name") return this.asVariable(file, node, occurrence);
     if (node.kind === "attribute" && covers(node.name, start)) {
-      if (word === identifier) return this.asAttribute(file, node.owner, occurrence);
+      if (word === identifier) {
+        const found = this.asAttribute(file, node.owner, occurrence);
+        const parent = file.parentOf(node);
+        // A field's value is not called, so on an unknown object this is some method.
+        const isMethod = form === "plain" && parent?.kind === "call" && parent.callee === node;
+        return isMethod && found.fields.length === 0 ? UNRELATED : found;
+      }
       return identifier.startsWith("__")
         ? UNRELATED
         : unclear("attribute", "it may be an annotation that is named after it");

@@ -20,7 +20,8 @@ const TEMPLATE = /\.(html?|jinja2?|j2|djhtml)$|\/(templates|jinja2)\/.*(?<!\.(py
 const FIXTURE = /\.(jsonl?|ya?ml|xml)$/;
 const SCRIPT = /(?<!\.min)\.(js|ts|jsx|tsx|vue|svelte)$/;
 const MIGRATION = /\/migrations\/[^/]*\.py$|^from django\.db import (models, )?migrations\b/m;
-const LONGEST_LINE = 160;
+/** How much of a long line is shown on each side of a use. */
+const REACH = 70;
 
 /** A search of one project for the uses of a field. Text finds every word that may be one, and each is then looked into. */
 export class Search {
@@ -106,8 +107,12 @@ export class Search {
       if (!verdict) return [];
       const region = source.region({ file, ...occurrence });
       const line = source.line(region.line);
-      const from = Math.max(line?.start ?? 0, occurrence.start - LONGEST_LINE);
-      const shown = text.slice(from, Math.min(line?.end ?? 0, occurrence.end + LONGEST_LINE)).trim();
+      const before = text.slice(line?.start, occurrence.start).trimStart();
+      const after = text.slice(occurrence.end, line?.end).trimEnd();
+      const shown =
+        (before.length > REACH ? `…${before.slice(-REACH)}` : before) +
+        text.slice(occurrence.start, occurrence.end) +
+        (after.length > REACH ? `${after.slice(0, REACH)}…` : after);
       return { ...region, kind: meaning.kind, ...verdict, source: shown, isOutside: meaning.isOutside };
     });
   }

@@ -12,6 +12,9 @@ import { outsideMeaning } from "./texts";
 
 /** Filters that give some of the same items. */
 const KEEPS_ITEMS = /^(slice|dictsort(reversed)?|default|default_if_none)\b/;
+/** What `form.title` has in a template is the input's, whatever a model may have under the same name. */
+const FORM_INPUT = /(^|[._])form\.(?!instance$|initial$|cleaned_data$|data$)\w+$/;
+const OF_INPUT = /^(value|label|name|errors|field|data|help_text|initial)$/;
 const NOTHING: Known = { values: [] };
 
 export interface TemplateSources {
@@ -66,7 +69,8 @@ export class TemplateMeanings {
     const doubts = { guess: known.guess, gap: values.length < known.values.length ? unknown : known.gap };
     const found = values.length > 0 ? { values, ...doubts } : { values, guess: unknown };
     const meaning = attributeMeaning(this.models, found, owner?.split(".").at(-1) ?? "", occurrence, true);
-    return { ...meaning, kind: "template" };
+    const isOfInput = values.length === 0 && FORM_INPUT.test(owner ?? "") && OF_INPUT.test(occurrence.word);
+    return { ...meaning, kind: "template", isOutside: meaning.isOutside === true || isOfInput };
   }
 
   private tagsOf(template: string): readonly Tag[] {

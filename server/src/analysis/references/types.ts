@@ -12,7 +12,7 @@ export interface Reference extends Region {
   readonly certainty: "certain" | "likely" | "possible" | "unlikely";
   /** Why it is not certain. */
   readonly reason?: string;
-  /** Its line, without the indentation. */
+  /** Its line, without the indentation. A long one is cut around the use. */
   readonly source: string;
 }
 
