@@ -63,6 +63,22 @@ test("queries are added, removed and edited, also with their files and packages"
   expect(shop.git("status", "--short").split("\n")).toHaveLength(4);
 });
 
+test("a call is not listed because an edited condition is assumed to go another way", async () => {
+  const jobs = (condition: string, first: string, second: string): string => `${IMPORTS}def tally(job):
+    if job.${condition}:
+        return ${first}
+    return ${second}
+def report(job):
+    return tally(job)
+`;
+  const [books, authors] = ["Book.objects.count()", "Author.objects.count()"];
+  const shop = new Shop({ "shop/jobs.py": jobs("is_off", books, authors) });
+  shop.write({ "shop/jobs.py": jobs("is_on", authors, books) });
+  expect(await shop.changes()).toEqual([]);
+  shop.write({ "shop/jobs.py": jobs("is_off", "Book.objects.exists()", "Author.objects.exists()") });
+  expect(await shop.changes()).toContain("changed shop/jobs.py:7");
+});
+
 const ONE = `def f(n):\n    return list(Book.objects.filter(pages=n).order_by("title"))\n`;
 const TWO = `def f(n):\n    a = Book.objects.count()\n    b = Author.objects.count()\n    return a + b\n`;
 

@@ -25,6 +25,8 @@ function withValues(sql: string, { values = [] }: IndexedStatement): string {
 
 /** One version of the project. */
 class Side {
+  private statements: ReadonlySet<string> | undefined;
+
   constructor(
     readonly index: QueryIndex,
     private readonly choices: DiffChoices,
@@ -51,6 +53,14 @@ class Side {
     const lines = new Set(origins.map((origin) => `${this.index.lineOf(origin) ?? 0} ${origin[0]}`));
     return ({ file, query: { line, endLine } }) =>
       Array.from({ length: endLine - line + 1 }, (_, at) => `${line + at} ${file}`).some((key) => lines.has(key));
+  }
+
+  /** Whether any query sends this. */
+  has(sql: string): boolean {
+    this.statements ??= new Set(
+      [...this.index.entries.values()].flatMap((entry) => entry.queries.flatMap((query) => this.sqlOf(entry, query))),
+    );
+    return this.statements.has(sql);
   }
 
   laidOut({ file, sql }: Member): string {
@@ -201,6 +211,9 @@ class Comparison {
   private add(change: SqlChange["change"], before: Member | undefined, after: Member | undefined): void {
     const [side, member] = after ? [this.now, after] : [this.old, before];
     if (!member) return;
+    const assumed = (before?.query.isAssumed ?? after?.query.isAssumed) === true;
+    const indirect = member.query.form === "call";
+    if (assumed && indirect && this.isDetour(side, member, before?.sql ?? [], after?.sql ?? [])) return;
     const error = after?.query.error;
     const raises = error === undefined ? "" : `-- raises ${error.replace(/\s+/g, " ")}\n`;
     this.changes.push({
@@ -213,10 +226,22 @@ class Comparison {
         before && after && before.code !== after.code
           ? this.old.index.placeOf(before.file, before.query).source
           : undefined,
-      assumed: (before?.query.isAssumed ?? after?.query.isAssumed) === true,
-      indirect: member.query.form === "call",
+      assumed,
+      indirect,
       error,
     });
+  }
+
+  /**
+   * An edited condition can lead the assumed way through a function to other queries. That says nothing about a call which was not
+   * edited, if the statements that it gains or loses are in the project on both sides.
+   */
+  private isDetour(side: Side, { file, query }: Member, before: readonly string[], after: readonly string[]): boolean {
+    const { old, now } = this;
+    const code = side.index.textOf(file).slice(query.start, query.end);
+    const [was, is] = [old, now].map(({ index }) => index.textOf(file).split(code).length);
+    const differing = [...before, ...after].filter((sql) => before.includes(sql) !== after.includes(sql));
+    return was === is && differing.length > 0 && differing.every((sql) => old.has(sql) && now.has(sql));
   }
 
   private doubt({ index }: Side, { file, query }: Member, reason: string): void {
