@@ -1,10 +1,10 @@
 import { groupBy } from "../../orm/fetch/collections";
 import { findFixtures } from "../../scratch/fixtures/find";
 import { Places } from "../follow/places";
-import type { CompileOptions } from "../options";
 import type { Route } from "../requests/api";
 import type { RouteSearch } from "../requests/reach";
 import type { OpenFile } from "../workspace/open-project";
+import type { WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import type { PageQuestion } from "./api";
 import { NearbyCode } from "./nearby-code";
@@ -40,7 +40,7 @@ export class PageCheck {
     private readonly site: OpenFile,
     private readonly search: RouteSearch,
     private readonly question: PageQuestion,
-    private readonly options: CompileOptions,
+    private readonly options: WholeFileOptions,
   ) {
     this.code = new SiteCode(site);
   }
@@ -70,6 +70,8 @@ export class PageCheck {
   }
 
   private async trace(route: Route, rows: Rows): Promise<TracedPage | string> {
+    // A trace that the user waits for goes first.
+    await this.options.pause?.();
     const page = await tracePage(this.workspace, this.site, route, rows, this.options);
     if (typeof page !== "string") this.moves += page.log.moves;
     return page;
