@@ -137,7 +137,9 @@ describe("check", () => {
     const { stdout } = await run("check . --format json", [`Book.objects.order_by("pgaes")`]);
     const found = JSON.parse(stdout) as Finding[];
     expect(found).toMatchObject([{ line: 2, column: 24, endLine: 2, endColumn: 29, severity: "error" }]);
-    expect(found.flatMap(Object.keys).sort().join()).toBe("column,endColumn,endLine,file,line,message,rule,severity");
+    expect(found.flatMap(Object.keys).sort().join()).toBe(
+      "column,endColumn,endLine,file,line,message,related,rule,severity",
+    );
   });
 
   test("a clean folder exits 0; its virtual environment isn't checked", async () => {

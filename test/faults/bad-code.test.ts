@@ -21,7 +21,7 @@ test.each<[string, string, RegExp, Files?]>([
     /nested/,
     { "a.py": "from b import name", "b.py": "from a import name" },
   ],
-  ["a catastrophic regular expression", `import re\n${using(`re.sub("(a+)+$", "", "a" * 60 + "!")`)}`, /too long/],
+  ["a catastrophic regular expression", `import re\n${using(`re.sub(r"(a+)+\\1$", "", "a" * 60 + "!")`)}`, /too long/],
   ["brackets in brackets", using(`${"str(".repeat(600)}"id"${")".repeat(600)}`), /nested/],
   [
     "a condition in a condition",

@@ -40,6 +40,16 @@ def check_for_language(code: str | None) -> bool:
     return code is not None
 `,
 
+  // What a feed writes decides no statement.
+  "django.utils.xmlutils": `
+class SimplerXMLGenerator:
+    def __init__(self, *given: object, **named: object) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> object:
+        return lambda *given, **named: None
+`,
+
   "asgiref.local": `
 class Local:
     def __init__(self, thread_critical: bool = False) -> None:

@@ -9,7 +9,8 @@ import { wrapMethod } from "./wrap";
 const FRAMING = /^\{% (extends|block|if|with|autoescape|spaceless|localize|localtime|language|filter)\b/;
 
 /** Errors that a flaw of the evaluator could cause as well as one of the page. */
-const MAY_BE_OURS = /^(Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound)Error$/;
+const MAY_BE_OURS =
+  /^((Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound)Error|NoReverseMatch)$/;
 
 interface Tag {
   readonly place: Place;

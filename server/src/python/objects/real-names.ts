@@ -54,7 +54,7 @@ export const REAL_NAMES: ReadonlyMap<string, string> = new Map(
 );
 
 const NO_CONTAINERS = new Set(
-  "int bool float date datetime time timedelta Decimal UUID tzinfo timezone ZoneInfo generator".split(" "),
+  "int bool float date datetime time timedelta Decimal UUID tzinfo timezone ZoneInfo generator module".split(" "),
 );
 const OF_CONTAINERS = /^__((get|set|del)item|contains|len|reversed)__$/;
 

@@ -7,7 +7,7 @@ import { Dict, Tuple } from "../objects/containers";
 import { undoLog } from "../objects/journal";
 import { Deferred } from "../objects/namespace";
 import { mayHaveSpecial } from "../objects/real-names";
-import { BYTES, OBJECT, STR, typeOf } from "../objects/types";
+import { BYTES, MODULE, OBJECT, STR, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, Property } from "../objects/value";
 import { Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
 import { isException } from "./exceptions";
@@ -81,6 +81,7 @@ function isSurelyAbsent(py: Interpreter, owner: Value, name: string): boolean {
   const cls = owner instanceof Class ? owner : typeOf(owner);
   if (!name.startsWith("__") || cls.unreadBase) return false;
   if (cls.mro.some((each) => each.facts.isPartial && mayHaveSpecial(each.name, name))) return false;
+  if (cls === MODULE && name === "__getitem__") return isExact(py);
   if (name === "__iter__" && (cls.extends(STR) || cls.extends(BYTES))) return false;
   return isExact(py) && cls.mro.every(({ facts }) => !facts.isPartial || (facts.isFrozen && facts.realNames));
 }

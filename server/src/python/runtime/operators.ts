@@ -254,7 +254,7 @@ function contains(py: Interpreter, container: Value, item: Value): boolean | und
   if (container instanceof Unknown) return undefined;
   if (typeof item === "string" && container instanceof Dict && container.more === undefined) return container.has(item);
   if (isLazy(container)) return some(container.pulled(), (each) => equal(py, each, item));
-  const method = specialMethod(py, container, "__contains__");
+  const method = container instanceof Sequence ? undefined : specialMethod(py, container, "__contains__");
   if (method !== undefined) return truth(py, py.call(method, [item]));
   const { items, more } = contentsOf(py, container);
   const found = some(items, (each) => equal(py, each, item));

@@ -1,0 +1,121 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { buildForTest, temporaryFolder } from "../support/build";
+import { runCli } from "../support/cli";
+import { SETTINGS, writeProject } from "../support/project";
+import { ENVIRONMENT, siteTracer, type TracedRequest } from "../support/site";
+
+const folder = temporaryFolder();
+const OUTSIDE = path.join(folder, "secret.txt");
+writeFileSync(OUTSIDE, "title");
+
+const VIEWS = `from django.core.cache import cache
+from django.http import HttpResponse
+from django.shortcuts import render
+from shop.models import Book, Review
+
+def reviews(request):
+    return render(request, "reviews.html", {"reviews": Review.objects.all()})
+
+def book(request, pk):
+    return HttpResponse(Book.objects.get(pk=pk).title)
+
+def cached(request):
+    cache.get_or_set("books", Book.objects.count)
+    return HttpResponse(Review.objects.count())
+
+def broken(request):
+    return render(request, "broken.html", {"books": Book.objects.all()})
+
+def nosy(request):
+    open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
+    return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
+`;
+const URLS = `from django.urls import path
+from shop import views
+urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.nosy)]
+urlpatterns += [path("book/<int:pk>/", views.book)]
+`;
+const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
+const root = writeProject(folder, {
+  "config/settings.py": `${SETTINGS}ROOT_URLCONF = "config.urls"
+TEMPLATES = [{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}]
+`,
+  "config/urls.py": URLS,
+  "shop/views.py": VIEWS,
+  "shop/templates/reviews.html": REVIEWS,
+  "shop/templates/broken.html": "{% url 'gone' %}\n{{ books.count }}",
+});
+
+const tables = ({ statements }: TracedRequest): string[] =>
+  statements.map(({ sql }) => /FROM "(\w+)"/.exec(sql)?.[1] ?? "");
+
+describe("a site", () => {
+  const { workspace, trace } = siteTracer(root, ENVIRONMENT);
+
+  test("is traced with what it has cached on an earlier visit", async () => {
+    expect(tables(await trace("/cached/"))).toEqual(["shop_review"]);
+  });
+
+  test("goes on past a tag that fails, and names it", async () => {
+    const traced = await trace("/broken/");
+    expect(traced.gaps).toMatchObject([{ file: "shop/templates/broken.html", line: 1 }]);
+    expect(traced.gaps[0]?.reason).toContain("NoReverseMatch");
+    expect(tables(traced)).toEqual(["shop_book"]);
+  });
+
+  test("neither reads nor writes a file outside its project", async () => {
+    const { statements, gaps, assumptions } = await trace("/nosy/");
+    expect(statements.map(({ sql }) => sql).join()).not.toContain("ORDER BY");
+    expect(gaps.length + assumptions.length).toBeGreaterThan(0);
+    expect(readFileSync(OUTSIDE, "utf8")).toBe("title");
+  });
+
+  test.each([
+    ["shop/templates/reviews.html", "{% for review in reviews %}{{ review.stars }}{% endfor %}"],
+    ["shop/views.py", VIEWS.replace("Review.objects.all()", 'Review.objects.select_related("book")')],
+    ["config/urls.py", URLS.replace("urlpatterns += [", 'urlpatterns[:0] = [path("reviews/", views.cached), ')],
+  ])("follows an edit of %s, and its undoing", async (name, text) => {
+    const before = tables(await trace("/reviews/"));
+    expect(before.filter((each) => each === "shop_book").length).toBeGreaterThan(1);
+    workspace.edit(path.join(root, name), text);
+    expect(tables(await trace("/reviews/"))).toEqual(["shop_review"]);
+    workspace.edit(path.join(root, name), undefined);
+    expect(tables(await trace("/reviews/"))).toEqual(before);
+  });
+});
+
+describe("the command line", () => {
+  const dist = buildForTest("cli", "scratch-worker");
+  const run = (...args: string[]) => runCli(dist, ["trace", ...args], root);
+
+  test("--all lists each route, and a limit that one passes fails the command", async () => {
+    const { code, stdout, stderr } = await run("--all", "--max-repeats", "1", "--environment", ENVIRONMENT);
+    expect(stdout).toMatch(/\/book\/<int:pk>\/ +200 +1 +0\n/);
+    expect(stdout + stderr).toMatch(/\/reviews\/.*over/);
+    expect(code).toBe(1);
+  });
+
+  test("--max-queries passes a request that keeps to it", async () => {
+    const { code, stdout, stderr } = await run(
+      "/book/7/",
+      "/reviews/",
+      "--max-queries",
+      "1",
+      "--environment",
+      ENVIRONMENT,
+    );
+    expect(stdout).toContain("reviews.html:2");
+    expect(stderr).toMatch(/^\/reviews\/ is .*\n$/);
+    expect(code).toBe(1);
+  });
+
+  test("without Django installed, it says how to point at it and traces the view's own Python", async () => {
+    const { code, stdout } = await run("/book/7/", "--json");
+    const traced = JSON.parse(stdout) as TracedRequest;
+    expect(tables(traced)).toEqual(["shop_book"]);
+    expect(traced.gaps[0]?.reason).toMatch(/`django` was not found.*--environment/);
+    expect(code).toBe(0);
+  });
+});
