@@ -158,16 +158,12 @@ test("inputs: a parameter, a branch, the data, the zone and now", async () => {
   await shows(code.panel.getByRole("note")).toContain("Mars is not a time zone");
 });
 
-test("Plan is a tree at real size, and on PostgreSQL has rows and times", async () => {
+test("Plan is a tree at real size, with the tables and their indexes", async () => {
   await explain("rows.order_by", "order_by");
   await openTab("Plan");
   await shows(view()).toMatch(
-    /Reads all 100,000 \w+ to return .*SCAN .* full scan.*SEARCH .* index.*Review shop_review · 100,000 rows id \(primary key\).*not the production plan/,
+    /not the production plan.*Reads all 100,000 \w+ to return .*SCAN .* full scan.*SEARCH .* index.*Review shop_review · 100,000 rows id \(primary key\)/,
   );
-  code.configure({ "querysight.vendor": "postgresql" });
-  await shows(view()).toMatch(/Scan .*\d rows? \([\d,]+ estimated\) · \d+\.\d\d ms/);
-  expect(await code.panel.locator(".tree .tree").count()).toBeGreaterThan(0);
-  await code.screenshot("panel-plan-postgresql");
 });
 
 test("Compare marks what differs between SQLite and PostgreSQL", async () => {

@@ -43,7 +43,8 @@ function Tree({ nodes }: { nodes: readonly PlanNode[] }): VNode {
 
 function AdviceView({ advice }: { advice: Advice }): VNode {
   const { model, index, imports, gain, summary, needs, fix } = advice;
-  const reminder = [`${model} has a new index. Save the file, and run makemigrations.`, ...needs].join(" ");
+  const file = fix?.edits[0]?.region.file.split(/[/\\]/).at(-1);
+  const reminder = [`Save ${file ?? model}, and run makemigrations.`, ...needs].join(" ");
   return (
     <div class="advice">
       <pre class="sql">{[...imports, index].join("\n")}</pre>
@@ -126,6 +127,7 @@ export function PlanView({ report }: { report: PlanReport }): VNode {
   const { plans, advice, indexes, caveat, rule, notes, hasFailed } = report;
   return (
     <>
+      <Callout tone={hasFailed ? "warning" : "info"} text={caveat} />
       {plans.map((plan, index) => (
         <Section title={plans.length > 1 ? `Plan ${index + 1} of ${plans.length}` : "Plan"}>
           <Steps plan={plan} />
@@ -142,7 +144,6 @@ export function PlanView({ report }: { report: PlanReport }): VNode {
       {plans.flatMap(({ rewrites }) => rewrites.map((each) => <RewriteView rewrite={each} />))}
       {indexes.length > 0 && <Tables tables={indexes} />}
       <Remarks title="Notes" texts={notes} />
-      <Callout tone={hasFailed ? "warning" : "info"} text={caveat} />
     </>
   );
 }

@@ -29,8 +29,7 @@ import { type Subject, subjectOf } from "./subject";
 const MOST_STATEMENTS = 50;
 
 const CAVEATS = {
-  synthetic:
-    "The rows are synthetic, so this is not the production plan: where real values are spread differently, a database chooses differently.",
+  synthetic: "The rows are synthetic, so this is not the production plan.",
   snapshot: "This plan is for a copy of your SQLite file. Indexes are tried on the copy.",
   server:
     "This is your server's plan for its own tables, from plain EXPLAIN. The query is not run there, and no index is tried.",

@@ -65,10 +65,17 @@ function planNode(node: Node, links: Links, above: PlanNode["region"], isBelowSu
   return { ...planned, measure: type === "ModifyTable" ? undefined : nodeMeasure(planned) };
 }
 
-/** What a node takes without its children. */
-function ownShare(node: PlanNode): number {
-  const of = ({ milliseconds, cost = 0 }: PlanNode): number => milliseconds ?? cost;
-  return node.children.reduce((rest, child) => rest - of(child), of(node));
+/**
+ * What a node takes without its children. Costs are the same each time, and times are not. But where a LIMIT ends its
+ * input early, or a node is repeated, the costs don't tell what was done.
+ */
+function ownShare(root: Node): (node: PlanNode) => number {
+  const endsEarly = descendants(root).some(
+    (node) => node["Node Type"] === "Limit" && node["Total Cost"] * 2 < (node.Plans?.at(-1)?.["Total Cost"] ?? 0),
+  );
+  const isTimed = endsEarly || descendants(root).some((node) => (node["Actual Loops"] ?? 1) !== 1);
+  const of = ({ milliseconds, cost = 0 }: PlanNode): number => (isTimed ? milliseconds : undefined) ?? cost;
+  return (node) => node.children.reduce((rest, child) => rest - of(child), of(node));
 }
 
 export const POSTGRES_PLANNER: Planner = {
@@ -90,7 +97,7 @@ export const POSTGRES_PLANNER: Planner = {
     const returned = top["Actual Rows"] ?? top["Plan Rows"];
     const mayEndEarly = subject.statement.query?.limit === BigInt(Math.round(returned));
     return {
-      nodes: isTrial ? [] : withCostliest([planNode(root, links, links.whole)], ownShare),
+      nodes: isTrial ? [] : withCostliest([planNode(root, links, links.whole)], ownShare(root)),
       cost: root["Total Cost"],
       reads: await readsOf(root, setting, links, mayEndEarly),
       indexes: new Set(all.flatMap((node) => node["Index Name"] ?? [])),

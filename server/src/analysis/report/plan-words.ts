@@ -20,8 +20,9 @@ export function costs(
   return { costBefore, costAfter, gain };
 }
 
-export function nodeMeasure({ rows, estimatedRows = 0, milliseconds, cost }: PlanNode): string {
+export function nodeMeasure({ rows, estimatedRows = 0, milliseconds = 0, cost }: PlanNode): string {
   const counted = (count: number): string => `${figure(count)} ${count === 1 ? "row" : "rows"}`;
   if (rows === undefined) return `${counted(estimatedRows)} estimated · cost ${costText(cost ?? 0, "planner")}`;
-  return `${counted(rows)} (${figure(estimatedRows)} estimated) · ${(milliseconds ?? 0).toFixed(2)} ms`;
+  const time = milliseconds < 10 ? milliseconds.toFixed(2) : figure(milliseconds);
+  return `${counted(rows)} (${figure(estimatedRows)} estimated) · ${time} ms`;
 }
