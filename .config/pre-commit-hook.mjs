@@ -11,7 +11,7 @@ const [cli, stamp] = ["cli.js", "built"].map((name) => path.join(root, "dist", n
 
 if (!existsSync(stamp)) {
   const options = { cwd: root, stdio: ["ignore", process.stderr, process.stderr] };
-  execSync("npm ci --include=dev --no-audit --no-fund && node .config/build.mjs cli", options);
+  execSync("npm ci --include=dev --no-audit --no-fund && node .config/build.mjs cli scratch-worker", options);
   writeFileSync(stamp, "");
 }
 const { status } = spawnSync(process.execPath, [cli, "check", "--force-exclude", ...process.argv.slice(2)], {
