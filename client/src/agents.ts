@@ -43,10 +43,10 @@ async function projectFolders(): Promise<vscode.Uri[]> {
 function flagsFor(project: vscode.Uri): string[] {
   const settings = vscode.workspace.getConfiguration("querysight", project);
   const chosen = Object.entries(FLAGS).flatMap(([setting, flag]) => {
-    const value = settings.get(setting, "");
+    const value = settings.get<string>(setting);
     return value && value !== "auto" ? `--${flag}=${value}` : [];
   });
-  const environment = settings.get("environment", "");
+  const environment = settings.get<string>("environment");
   const base = vscode.workspace.getWorkspaceFolder(project)?.uri ?? project;
   return [
     `--project=${project.fsPath}`,
@@ -65,7 +65,7 @@ async function withInterpreter(definition: Definition & { args: string[] }): Pro
 }
 
 /** Offers `querysight mcp` to the editor's agents, once for each Django project. The editor starts it when one needs it. */
-export function offerToAgents(context: vscode.ExtensionContext): vscode.Disposable[] {
+export function offerToAgents(context: vscode.ExtensionContext): { dispose(): unknown }[] {
   const { McpStdioServerDefinition, lm } = vscode as McpApi;
   if (!McpStdioServerDefinition || !lm?.registerMcpServerDefinitionProvider) return [];
   const { version } = context.extension.packageJSON as { readonly version: string };

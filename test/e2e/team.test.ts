@@ -30,7 +30,9 @@ const editor = new Workbench({ files: { "shelf.py": SHELF, "old.py": OLD } });
 const picks = () => editor.page.locator(".quick-input-list");
 const write = (name: string, text: string) => writeFileSync(path.join(editor.project, name), text);
 
-beforeAll(() => void new Repository({}, editor.project));
+beforeAll(() => {
+  new Repository(undefined, editor.project).commit({});
+});
 
 test("Show SQL Changes opens a diff view, in which unsaved edits count", async () => {
   await editor.openFile("shelf.py");

@@ -1,10 +1,8 @@
 import { realpathSync } from "node:fs";
-import path from "node:path";
+import { basename, dirname, join } from "node:path/posix";
 import { type FileFacts, isInstalledCode } from "../../python";
 import { decoded, encodingOf, Files, type Kind, sourcePath } from "../workspace/files";
 import type { ChangedFile, Revision } from "./git";
-
-const { basename, dirname, join } = path.posix;
 
 /** An untracked `.env` or environment belongs to the machine, not to the change, so both sides have it. */
 export function isPartOfChange({ file, status }: ChangedFile): boolean {

@@ -1,12 +1,10 @@
-import path from "node:path";
+import { basename, dirname } from "node:path/posix";
 import type { ExplainOptions } from "../options";
 import { listRoutes, requestReport } from "../requests";
 import type { Route } from "../requests/api";
 import { sourcePath } from "../workspace/files";
 import type { Workspace } from "../workspace/workspace";
 import type { RouteChange, RouteCount, RoutesDiff, SqlChange } from "./types";
-
-const { basename, dirname } = path.posix;
 
 export interface RoutesTask {
   readonly root: string;

@@ -86,7 +86,10 @@ class Reader {
   private symbol(text: string): void {
     const { terms, open } = this;
     // A driver adds a cast to many of the values that it writes out.
-    if (text === "::" && isValue(terms.at(-1))) return this.skipType();
+    if (text === "::" && isValue(terms.at(-1))) {
+      this.skipType();
+      return;
+    }
     if (text === "(" || text === "[") open.push(terms.length);
     terms.push({ text: text === "!=" ? "<>" : text });
     const start = text === ")" || text === "]" ? open.pop() : undefined;
