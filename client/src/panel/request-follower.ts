@@ -20,11 +20,10 @@ export class RequestFollower {
     if (token.isCancellationRequested) return;
     this.isOutdated = false;
     const last = this.shown.answer;
+    if (!answer) this.goStale("The request could not be traced. Querysight: Show Log has the reason.");
     // A half-typed line may take the whole site down for a moment.
-    if (answer?.status === "unknown" && this.isEdited && last?.status === "ok") return this.goStale(answer.reason);
-    if (!answer) return this.goStale("The request could not be traced. Querysight: Show Log has the reason.");
-    this.isEdited = false;
-    this.shown = { answer };
+    else if (answer.status === "unknown" && this.isEdited && last?.status === "ok") this.goStale(answer.reason);
+    else [this.shown, this.isEdited] = [{ answer }, false];
   }
 
   goStale(stale: string): void {

@@ -102,8 +102,9 @@ export class Background {
 
   private received(message: FromThread): void {
     const { log, changedOnDisk, idleLimit = IDLE_MS } = this.options;
-    if (message.kind === "fault") return log(message.text);
-    if (message.kind === "disk") return changedOnDisk(message.changes);
+    if (message.kind === "fault") log(message.text);
+    if (message.kind === "disk") changedOnDisk(message.changes);
+    if (message.kind !== "done") return;
     this.jobs.get(message.id)?.(message.answer);
     this.jobs.delete(message.id);
     if (this.jobs.size === 0) this.idleTimer = setTimeout(() => void this.stop(), idleLimit).unref();

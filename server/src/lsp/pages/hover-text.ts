@@ -21,11 +21,12 @@ function summary({ digest, statements }: PagePart, isWhole: boolean): string {
   return `${code(`GET ${url}`)}${user === undefined ? "" : ` as ${literal(user)}`} · ${countText(digest)}${share}`;
 }
 
-function blocksOf({ stack: [place], count, statement }: PageStatement, hovered: Region, hasRows: boolean): string[] {
+function blocksOf({ stack: [place], count, statement }: PageStatement, hovered: Region, isAlone: boolean): string[] {
   const isElsewhere = place && (place.file !== hovered.file || place.line !== hovered.line);
   const where = isElsewhere ? literal(`${path.basename(place.file)}:${place.line}`) : "";
-  const heading = [count > 1 ? `**${count} ×**` : "", where].filter(Boolean).join(" ");
-  const shown = hasRows ? statement : { ...statement, table: undefined, outcome: undefined };
+  // The summary has the count of a statement that is alone.
+  const heading = [count > 1 && !isAlone ? `**${count} ×**` : "", where].filter(Boolean).join(" ");
+  const shown = isAlone ? statement : { ...statement, table: undefined, outcome: undefined };
   return [heading, ...statementBlocks(shown, [])];
 }
 

@@ -31,7 +31,10 @@ export function serveTraces(port: MessagePort, { pollsDisk }: ThreadData): void 
     ({ id, call }, signal, pause) =>
       answer(analysis, call, signal, pause)
         .then((answer) => post({ kind: "done", id, answer: signal.aborted ? undefined : answer }))
-        .catch((error: unknown) => (fault(error), post({ kind: "done", id }))),
+        .catch((error: unknown) => {
+          fault(error);
+          post({ kind: "done", id });
+        }),
     (id) => post({ kind: "done", id }),
   );
   if (pollsDisk) pollDisk(analysis, (changes) => changes.length > 0 && post({ kind: "disk", changes }));
