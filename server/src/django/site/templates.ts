@@ -8,7 +8,7 @@ import { wrapMethod } from "./wrap";
 /** Tags that only hold others. They are in a statement's stack, but would crowd its tree. */
 const FRAMING = /^\{% (extends|block|if|with|autoescape|spaceless|localize|localtime|language|filter)\b/;
 
-/** Errors that a flaw of the evaluator could cause as well as one of the page. */
+/** Errors that a flaw of the evaluator could cause as well as one of the page. After a guess, so could any. */
 const MAY_BE_OURS =
   /^((Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound)Error|NoReverseMatch)$/;
 
@@ -69,13 +69,15 @@ export function adaptTemplates(dj: Django, module: Module): void {
     if (!tags.has(node)) tags.set(node, find(node));
     const tag = tags.get(node);
     const render = (): Value => {
+      const { evaluation } = py;
+      const { unknowns } = evaluation;
       try {
         const output = run();
         // What a page shows decides no statement, and unknown text would make all that is done with it a guess.
         return output instanceof Unknown ? "" : output;
       } catch (error) {
         if (error instanceof Undecidable) tracer.skip(error.message);
-        else if (error instanceof Raised && MAY_BE_OURS.test(error.type))
+        else if (error instanceof Raised && (MAY_BE_OURS.test(error.type) || evaluation.unknowns > unknowns))
           tracer.skip(
             `this raises ${error.type}, and the page is traced as if it didn't: ${error.message.replace(/\.$/, "")}`,
           );

@@ -1,6 +1,6 @@
 /** The packages of the standard library that are worth reading, where a Python's own files are at hand. */
 const READ_FROM_SOURCE = new Set(
-  `__future__ base64 bisect calendar collections colorsys email encodings fnmatch fractions genericpath graphlib heapq html
+  `__future__ _markupbase base64 bisect calendar collections colorsys email encodings fnmatch fractions genericpath graphlib heapq html
   http ipaddress keyword mimetypes numbers posixpath reprlib shlex statistics string textwrap urllib`.split(/\s+/),
 );
 

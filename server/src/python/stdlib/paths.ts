@@ -129,6 +129,7 @@ export function osPathModule(): Members {
     split: of((text) => new Tuple([dirname(text), basename(text)])),
     splitext: of((text) => new Tuple([text.slice(0, text.length - posix.extname(text).length), posix.extname(text)])),
     exists: of(exists),
+    lexists: of(exists),
     isdir: of(isFolder),
     isfile: of(isFile),
   };
