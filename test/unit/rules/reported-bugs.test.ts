@@ -209,6 +209,7 @@ test.for([
   body(`return list(Vessel.objects.filter(Q(crew=x, name="a") | Q(crew=x, name="b")))`),
   body(`return list(Port.objects.filter(routes=y, routes__alerts__passenger=x))`),
   body(`return list(Route.objects.filter(sailings__tickets=x))`),
+  `class Routes(ListView):\n    def get_queryset(self):\n        self.queryset = ${IN_NORWAY}\n        return self.queryset.distinct()\n`,
   body(`return set(list(${IN_NORWAY}))`),
   body(`for route in ${IN_NORWAY}:`, `    x.add(route.name)`),
   HELPERS + body(`return sorted_pages(${IN_NORWAY}, x)`),
@@ -245,6 +246,16 @@ describe("the later rules", () => {
     expect(await check(source)).toMatchObject([{ severity: "warning", advisory: true }]);
     const [chosen] = await check(source, { levels: new Map([["repeated-rows", "warning"]]) });
     expect(chosen).not.toHaveProperty("advisory");
+  });
+
+  test("include a warning about a model whose package isn't installed", async () => {
+    const tree = `from treebeard.mp_tree import MP_Node\nclass Deck(MP_Node):\n    vessel = ForeignKey(Vessel, CASCADE)\n`;
+    const found = await check(
+      tree + body(`return [deck.vessel for deck in Deck.objects.all()]`),
+      {},
+      "crossings/decks.py",
+    );
+    expect(found).toMatchObject([{ rule: "n-plus-one", severity: "warning", advisory: true }]);
   });
 
   test("leave tests alone", async () => {

@@ -10,6 +10,7 @@ import { RULES } from "./catalog";
 import { encloses, spanEncloses } from "./code/code";
 import type { Edit, Suggestion } from "./code/edits";
 import { purposeOf } from "./code/purpose";
+import { usesSuppliedBase } from "./guesses";
 import { Ignores } from "./ignore";
 import { inspect, type Inspected, inspectStatement, isFlawed, placeAll, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
@@ -58,7 +59,9 @@ function findingOf(file: OpenFile, placed: Placed, chosen: Severity | undefined)
     ({ span: place, message }) =>
       place && !place.file.startsWith(BUILT_IN_FOLDER) ? { ...file.sourceOf(place).region(place), message } : [],
   );
-  const isAdvisory = problem.isAdvisory === true || (rule.isAdvisory === true && chosen === undefined);
+  // The first release could not read such a query, so it passed.
+  const isNewlySeen = rule.severity !== "error" && placed.checked !== undefined && usesSuppliedBase(placed.checked);
+  const isAdvisory = problem.isAdvisory === true || ((rule.isAdvisory === true || isNewlySeen) && chosen === undefined);
   return {
     ...file.source.region(span),
     rule: rule.id,

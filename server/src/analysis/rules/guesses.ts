@@ -1,3 +1,4 @@
+import { BUILT_IN_FOLDER, classOf } from "../../django";
 import type { Dialect } from "../../orm/dialects/dialect";
 import { DIALECTS } from "../../orm/dialects/dialects";
 import { ABOUT_STEPS, ABOUT_VALUES, type AssumptionTag } from "../../values/assumption-parts";
@@ -38,6 +39,15 @@ export function mayBeOtherQuery(checked: CheckedQuery): boolean {
 /** Whether `self` in a manager's method may be a related manager, which adds a condition of its own. */
 export function mayBeRelatedManager(checked: CheckedQuery): boolean {
   return guessesOf(checked).some(({ tag }) => tag === "ownManager");
+}
+
+/** Whether one of its models has a base that we supply for a package which isn't installed. */
+export function usesSuppliedBase({ file, located }: CheckedQuery): boolean {
+  const isSupplied = (path = ""): boolean =>
+    path.startsWith(BUILT_IN_FOLDER) && !path.startsWith(`${BUILT_IN_FOLDER}django.`);
+  return located.operations
+    .flatMap(({ query, completes }) => [query?.model ?? [], completes?.operation.query?.model ?? []].flat())
+    .some((model) => classOf(file.project.django, model).mro.some(({ facts }) => isSupplied(facts.span?.file)));
 }
 
 /** The traits of a database of the project. Undefined where another only stands in for it. */

@@ -84,8 +84,12 @@ export function isShownAt(code: Syntax, node: Expression): boolean {
     /View|Admin/.test(bases) ||
     (owner?.name.text.endsWith("Mixin") === true && !/Manager/.test(owner.name.text + bases));
   if (statement?.kind === "return") return isOfView && code.functionAround(node)?.definition.name === "get_queryset";
-  const attribute = code.functionAround(node) ? "self.queryset" : "queryset";
-  return isOfView && target !== undefined && code.text(target) === attribute;
+  if (!isOfView || !statement || !target) return false;
+  const method = code.functionAround(node);
+  if (!method) return code.text(target) === "queryset";
+  // What the method goes on to do with the attribute is a query of its own.
+  const rest = code.text({ start: statement.end, end: method.end });
+  return code.text(target) === "self.queryset" && !/self\.queryset\s*[.,=)]/.test(rest);
 }
 
 /** Whether all that matters of a number here is whether it is 0. */

@@ -16,7 +16,7 @@ import { demands, DeterminedValues, uniqueKeys } from "../query/uniqueness";
 import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
 
-const named = (fields: readonly Field[]): string => listed(fields.map(({ name }) => `\`${name}\``));
+const named = (fields: readonly Field[]): string => listed([...new Set(fields)].map(({ name }) => `\`${name}\``));
 
 /** The column that each condition is on. Undefined where one is on anything but a column of the model's own table. */
 function columnsTested({ where, from }: Query): Map<Lookup, Field> | undefined {
