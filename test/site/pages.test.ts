@@ -14,6 +14,8 @@ const TEMPLATES = "lending/templates/lending";
 /** A copy of the library, with a cache of its own. */
 class Site {
   readonly root = path.join(temporaryFolder(), "library");
+  /** What the last call of `found` has printed beside the findings. */
+  notes = "";
 
   constructor() {
     cpSync(LIBRARY, this.root, { recursive: true, filter: (name) => !/__pycache__|\.venv/.test(name) });
@@ -49,6 +51,7 @@ class Site {
   async found(...args: string[]): Promise<Finding[]> {
     const { stdout, stderr } = await this.check("--format", "json", ...RULES, ...args);
     expect(stderr).not.toContain("internal error");
+    this.notes = stderr;
     return (JSON.parse(stdout) as Finding[]).filter(({ message }) => !message.includes("of the loop"));
   }
 
@@ -75,8 +78,14 @@ describe("what the pages of a site repeat", async () => {
     loop('{% if book.title == "?" %}{{ book.author }}{% endif %}'),
   );
   site.addPage("halfway", '{"books": Loan.objects.select_related("member__branch")}', loop("{{ book.member.card }}"));
+  site.addPage("broken", '{"books": 1 / 0}', "");
+  site.addPage(
+    "staff",
+    '{"books": Book.objects.all()}) if request.user.is_staff else redirect("home"',
+    loop("{{ book.author }}"),
+  );
   const pages =
-    "books,catalog,authors,authors/1,reviews,branches/1,branches/1/barcodes,loans/overdue,api/books,api/catalog,admin/lending/loan,guessed,deferred,hushed,rarely,halfway";
+    "books,catalog,authors,authors/1,reviews,branches/1,branches/1/barcodes,loans/overdue,api/books,api/catalog,admin/lending/loan,guessed,deferred,hushed,rarely,halfway,broken,staff";
   const found = await site.found("--page", pages.replaceAll(/[^,]+/g, "/$&/"));
   const on = (url: string): Finding[] => found.filter(({ message }) => new RegExp(` ${url}[,. ]`).test(message));
   const underlined = (url: string): string[] => on(url).map((each) => site.at(each));
@@ -106,6 +115,14 @@ describe("what the pages of a site repeat", async () => {
     expect(on("/branches/<int:pk>/").map(({ message }) => message)).toEqual([
       "This sends one query for each Copy on /branches/<int:pk>/, to read `loans`. `filter()` can't use prefetched rows.",
     ]);
+  });
+
+  test("a page that sends visitors elsewhere is shown to a user", () => {
+    expect(underlined("/staff/")).toEqual(["{{ book.author }}"]);
+  });
+
+  test("a page that fails is named", () => {
+    expect(site.notes).toBe("note: 1 page was not followed to its end. `querysight trace /broken/` shows why.\n");
   });
 
   test("a deferred field", () => {
@@ -142,12 +159,6 @@ describe("check", () => {
     expect((await site.check(LIST, "--no-pages")).stdout).toBe("0 problems in 1 file.\n");
   });
 
-  test("says which pages it could not follow to their end", async () => {
-    site.addPage("broken", '{"books": 1 / 0}', "");
-    const { stderr } = await site.check("lending/views.py", "--page", "/broken/");
-    expect(stderr).toContain("note: 1 page was not followed to its end. `querysight trace /broken/` shows why.");
-  });
-
   test("proves each fix by the count before and after, and puts it in the view's file", async () => {
     const { stdout } = await site.check(LIST, "--page", "/books/", "--format", "sarif");
     type Results = { fixes: { description: { text: string }; artifactChanges: object[] }[] }[];
@@ -181,7 +192,7 @@ describe("check", () => {
   });
 
   test("--fix makes the safe fixes, two of them on one line", async () => {
-    const { stderr, stdout } = await site.check("lending", "--page", "/authors/1/", "--fix", ...RULES);
+    const { stderr, stdout } = await site.check("lending/views.py", "--page", "/authors/1/", "--fix", ...RULES);
     expect(stderr).toMatch(/Fixed \d problems in lending.views\.py/);
     expect(site.read("lending/views.py")).toContain(
       'author.books.select_related("publisher").prefetch_related("copies")',

@@ -20,6 +20,7 @@ export interface TracedPage {
   readonly places: Places;
   readonly rows: Rows;
   readonly status: number | undefined;
+  readonly isAnonymous: boolean;
   /** Without the plumbing. */
   readonly sent: readonly Caused[];
   readonly log: RowLog;
@@ -41,6 +42,8 @@ export interface Rows {
   readonly data: Extract<DataKind, "sample" | "fixtures">;
   /** The SQL of the fetches that are to find several sample rows. */
   readonly several?: ReadonlySet<string>;
+  /** The name of a made-up superuser who is signed in from the start. */
+  readonly user?: string;
 }
 
 /** A text says why no database ran. */
@@ -53,20 +56,21 @@ export async function tracePage(
 ): Promise<TracedPage | string> {
   const { vendor, dbVersion, now, zone } = given;
   const options: ExplainOptions = { vendor, dbVersion, now, zone, data: rows.data, run: "always", limit: 0 };
-  const target = { folder: site.project.root, url: route.url ?? "/", template: route.template };
+  const target = { folder: site.project.root, url: route.url ?? "/", template: route.template, user: rows.user };
   const { result, run } = await withPreview(workspace, site, { database: "default" }, options, (database) => {
     if (rows.several) database.blocking.preview.wantSeveral = rows.several;
     const log = (database.rowLog = new RowLog());
     return { log, answered: visitStored(site, database, target, options) };
   });
   if (!result) return run.kind === "failed" ? run.reason : "no database was started";
-  const { session, trace, response } = result.answered;
+  const { session, trace, response, visitor } = result.answered;
   return {
     route,
     site,
     places: new Places(site),
     rows,
     status: response.status,
+    isAnonymous: visitor.kind === "anonymous",
     sent: trace.sent.filter((each): each is Caused => each.cause !== undefined && !isPlumbing(each.cause)),
     log: result.log,
     gaps: session.gaps,
