@@ -2,6 +2,7 @@ import { type Checked, Checking } from "./checking";
 import { measureCold } from "./cold";
 import { measureCompiling } from "./compiling";
 import { Editing } from "./editing";
+import { measurePlanning } from "./planning";
 import { measureRequests } from "./requests";
 import { median } from "./statistics";
 import { modelsOf, type Subject } from "./subjects";
@@ -9,7 +10,17 @@ import { Table, type Yardstick } from "./table";
 import type { QueriedModel } from "./views-file";
 
 /** In the order in which they run. `check` is last, since it leaves its edits in the copy. */
-export const MEASURES = ["cold", "hover", "diagnostics", "field", "compile", "request", "memory", "check"] as const;
+export const MEASURES = [
+  "cold",
+  "hover",
+  "diagnostics",
+  "field",
+  "compile",
+  "request",
+  "plan",
+  "memory",
+  "check",
+] as const;
 
 export type Measure = (typeof MEASURES)[number];
 
@@ -85,6 +96,12 @@ export class Measures implements Record<Measure, () => Promise<void>> {
     if (this.subject.name !== "library") throw new Error("Only the library has pages to measure.");
     for (const { title, ours, django } of await measureRequests(this.cli, this.subject, this.counts.runs))
       this.table.faster(title, ours, { name: "Django, restarted", milliseconds: django }, 1);
+  }
+
+  async plan(): Promise<void> {
+    const { server, ours } = await measurePlanning(this.cli, this.subject, Math.min(this.counts.runs, 3));
+    const fill = { name: "a PostgreSQL server's fill", milliseconds: server };
+    this.table.asLong("First plan of three tables, in a new process", ours, fill, 2);
   }
 
   async memory(): Promise<void> {

@@ -51,7 +51,7 @@ function usualMeasures(name: string, given: Given | undefined): string {
   if (given?.folder !== undefined) return "cold,hover,field,check";
   if (isGenerated(name)) return "memory";
   if (name === "library") return "request";
-  return `cold,hover,diagnostics,field${name === "bookshop" ? ",compile" : ""}`;
+  return `cold,hover,diagnostics,field${name === "bookshop" ? ",compile,plan" : ""}`;
 }
 
 function existing(file: string): string {
