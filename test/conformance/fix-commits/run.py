@@ -1,14 +1,14 @@
 #!/usr/bin/env python3
 """Checks the files that each public fix in commits.txt changed, before and after it.
 
-A bug counts as found if its rule has a finding before the fix that is gone after it. Needs a build, and a clone of each repository.
+A bug counts as found if its rule has a finding before the fix that is gone after it.
+Needs a build, and a clone of each repository.
 """
 
 import argparse
-import io
 import json
+import os
 import subprocess
-import tarfile
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -23,8 +23,9 @@ def git(clone: Path, *arguments: str) -> bytes:
 def findings(clone: Path, ref: str, changed: list[str], rule: str, flags: list[str]) -> Counter[str]:
     """How often the rule says each thing in each file. Lines move, so they are left out."""
     with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(git(clone, "archive", ref, "--", "*.py"))) as archive:
-            archive.extractall(folder, filter="data")
+        # An index of its own leaves the clone as it is.
+        restore = ["git", "-C", clone, "--work-tree", folder, "restore", "--source", ref, "--", "*.py"]
+        subprocess.run(restore, check=True, env={**os.environ, "GIT_INDEX_FILE": f"{folder}/index"})
         files = [name for name in changed if Path(folder, name).exists()]
         command = ["node", HERE.parents[2] / "dist/cli.js", "check", *files, "--no-cache", "--no-pages", *flags]
         command += ["--format", "json", "--vendor", "postgresql"]
