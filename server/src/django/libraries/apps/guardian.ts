@@ -122,7 +122,7 @@ class _Grants:
             return {"content_object_id__in": klass.values_list("pk", flat=True)}
         if not isinstance(self.model._meta.pk, models.IntegerField):
             return not_followed("guardian", "search among a queryset whose keys are no numbers")
-        return {"object_pk__in": klass.annotate(_pk=Cast("pk", models.TextField())).values_list("_pk", flat=True)}
+        return {"object_pk__in": klass.annotate(_pk=Cast("pk", models.CharField())).values_list("_pk", flat=True)}
 
 
 def _holder(given: object) -> tuple:
@@ -319,7 +319,7 @@ def get_objects_for_user(
         sources = [(grants, counted.filter(held__gte=len(codenames)))]
     tests = [_keys(*each) for each in sources]
     if any(name == "str_pk" for name, _ in tests):
-        queryset = queryset.annotate(str_pk=Cast("pk", models.TextField()))
+        queryset = queryset.annotate(str_pk=Cast("pk", models.CharField()))
     return queryset.filter(Q(*[(f"{name}__in", keys) for name, keys in tests], _connector=Q.OR))
 
 
