@@ -61,7 +61,37 @@ iscoroutinefunction = lambda function: False
 markcoroutinefunction = lambda function: function
 `,
 
+  // A coroutine runs as it is called, so each is done by the time that it is awaited.
   asyncio: `
 iscoroutine = iscoroutinefunction = lambda given: False
+run = create_task = ensure_future = shield = wait_for = lambda result, *given, **named: result
+gather = lambda *results, **named: list(results)
+sleep = lambda delay, result=None: result
+to_thread = lambda function, *given, **named: function(*given, **named)
+`,
+
+  // Only turning a cell into text can send a statement.
+  csv: `
+QUOTE_MINIMAL, QUOTE_ALL, QUOTE_NONNUMERIC, QUOTE_NONE = range(4)
+
+
+class writer:
+    def __init__(self, file: object, *given: object, **named: object) -> None:
+        self.file = file
+
+    def writerow(self, row: list) -> object:
+        return self.file.write(",".join(str(cell) for cell in row))
+
+    def writerows(self, rows: list) -> None:
+        for row in rows:
+            self.writerow(row)
+
+
+class DictWriter(writer):
+    def writeheader(self) -> None:
+        pass
+
+    def writerow(self, row: dict) -> object:
+        return super().writerow(row.values())
 `,
 };

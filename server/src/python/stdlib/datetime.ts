@@ -268,8 +268,13 @@ export function zoneinfoModule(py: Interpreter): Members {
   return { ZoneInfo: ZONEINFO, available_timezones: available, ZoneInfoNotFoundError: py.defineException(notFound) };
 }
 
+const numbered = (names: string, first: number): Members =>
+  Object.fromEntries(names.split(" ").map((name, at) => [name, BigInt(first + at)]));
+
 export function calendarModule(): Members {
   return {
+    ...numbered("JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER", 1),
+    ...numbered("MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY", 0),
     monthrange: pure((call) => {
       const [year = 0, month = 0] = call.bind("year", "month").map(asInteger);
       const first = new CivilDate(year, month, 1);

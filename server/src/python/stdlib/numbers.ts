@@ -4,7 +4,7 @@ import { toFloat, toInteger } from "../builtins/numbers";
 import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import { asBigInt, asString, fn, type Members } from "../objects/native";
-import { FLOAT, INT, STR, UUID } from "../objects/types";
+import { BOOL, FLOAT, INT, STR, UUID } from "../objects/types";
 import type { Value } from "../objects/value";
 
 const uuid = Receiver.of((value) => value instanceof Uuid, "a UUID");
@@ -37,6 +37,13 @@ export function randomText(call: Call, length: Value): Value {
   return tracer.chance.digits(Number(length), call.site.text ?? "a random text");
 }
 
+function commonDivisor(first: bigint, second: bigint): bigint {
+  let [a, b] = [first, second];
+  checkSize(a.toString(16).length * b.toString(16).length);
+  while (b !== 0n) [a, b] = [b, a % b];
+  return a < 0n ? -a : a;
+}
+
 export function mathModule(): Members {
   const real = (compute: (x: number) => number): Value => pure((call) => compute(toFloat(call.bind("x")[0])), FLOAT);
   const whole = (round: (x: number) => number): Value =>
@@ -49,6 +56,10 @@ export function mathModule(): Members {
     floor: whole(Math.floor),
     ceil: whole(Math.ceil),
     trunc: whole(Math.trunc),
+    gcd: pure(({ args }) => args.map(asBigInt).reduce(commonDivisor, 0n), INT),
+    isnan: pure(({ args: [x = null] }) => Number.isNaN(toFloat(x)), BOOL),
+    isinf: pure(({ args: [x = null] }) => Math.abs(toFloat(x)) === Infinity, BOOL),
+    isfinite: pure(({ args: [x = null] }) => Number.isFinite(toFloat(x)), BOOL),
     sqrt: real(Math.sqrt),
     fabs: real(Math.abs),
     radians: real((degrees) => degrees * (Math.PI / 180)),

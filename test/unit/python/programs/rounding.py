@@ -1,3 +1,4 @@
+import math
 from datetime import date, datetime, time, timezone
 from decimal import ROUND_UP, Decimal
 from zoneinfo import ZoneInfo
@@ -12,3 +13,4 @@ summer.dst(), summer.replace(month=1).dst(), summer.astimezone(timezone.utc).dst
 summer.isoformat(timespec="milliseconds"), summer.isoformat(" ", "minutes"), time(1, 2).isoformat("microseconds")  # => ('2024-07-01T12:30:05.001+02:00', '2024-07-01 12:30+02:00', '01:02:00.000000')
 summer.isoformat(timespec="days")  # => raises ValueError
 float(object())  # => raises TypeError
+math.gcd(12, -18, 8), math.isnan(1), math.isinf(-math.inf), math.isfinite(2.5), [1].__contains__(1)  # => (2, False, True, True, True)
