@@ -282,7 +282,9 @@ describe("on SQLite", () => {
       return [(await plan(query, options, root)).hasFailed, ...planning.fills];
     };
     const [books, reviews] = ["Filling shop_book with 500 rows", "Filling shop_review with 500 rows"];
-    planning.onFill = () => void (planning.fills.length === 2 && stop.abort());
+    planning.onFill = () => {
+      if (planning.fills.length === 2) stop.abort();
+    };
     expect(await fillsFor({ signal: stop.signal })).toEqual([true, reviews, books]);
     expect(await fillsFor()).toEqual([undefined, books]);
     expect(await fillsFor()).toEqual([undefined]);
