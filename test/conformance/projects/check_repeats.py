@@ -26,7 +26,9 @@ def recorded_repeats(pages: list[dict[str, Any]]) -> set[tuple[str, str]]:
     """Each line that repeats, or each page with a repeat that has no line."""
     repeats = set()
     for page in pages:
-        counts = Counter((each["sql"], each["cause"]) for each in page["statements"] if each["sql"].startswith("SELECT"))
+        counts = Counter(
+            (each["sql"], each["cause"]) for each in page["statements"] if each["sql"].startswith("SELECT")
+        )
         for (sql, cause), count in counts.items():
             # The admin counts its rows twice, with the filters and without.
             if count > 2 or (count == 2 and not (sql.startswith("SELECT COUNT(*)") and " WHERE " not in sql)):
@@ -55,11 +57,12 @@ def score(options: argparse.Namespace) -> bool:
     repeats = recorded_repeats(pages)
     places = [places_of(each, options.project, urls) for each in found]
     # The rule for functions also reports code that none of these pages runs.
-    on_pages = [(each, own) for each, own in zip(found, places) if ROUTE.search(each["message"])]
+    on_pages = [(each, own) for each, own in zip(found, places, strict=True) if ROUTE.search(each["message"])]
     wrong = [each for each, own in on_pages if not own & repeats]
     missed = repeats - set().union(*places)
     for each in wrong:
-        print(f"not in the recording: {Path(each['file']).relative_to(options.project)}:{each['line']} {each['message']}")
+        file = Path(each["file"]).relative_to(options.project)
+        print(f"not in the recording: {file}:{each['line']} {each['message']}")
     for _, place in sorted(missed):
         print(f"missed: {place}")
     right, flagged = len(on_pages) - len(wrong), len(repeats) - len(missed)
