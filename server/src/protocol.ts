@@ -11,7 +11,7 @@ import type { ScopedChoices, Table, Vendor } from "./analysis/api";
 import type { FieldReferences, Refusal, RequestTarget, Routes } from "./analysis/api";
 
 export type * from "./analysis/api";
-export { DJANGO_MENTION, RUNNABLE_VENDORS, SERVER_URL_VARIABLE, VENDOR_NAMES } from "./analysis/api";
+export { DJANGO_MENTION, RUNNABLE_VENDORS, SERVER_URL_VARIABLE, SHOWN_ASSUMPTIONS, VENDOR_NAMES } from "./analysis/api";
 
 export interface InitializationOptions {
   /** False keeps the server from running any SQL until `workspaceTrusted` is sent. */

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { SHOWN_ASSUMPTIONS } from "../../../../server/src/analysis/report/words";
 import type { QueryReport, TimeZoneNote } from "../../../../server/src/protocol";
+import { SHOWN_ASSUMPTIONS } from "../../../../server/src/protocol";
 import { kept } from "./editor";
 import { Callout, Empty, Prose, Remarks, Section } from "./parts";
 import { StatementView } from "./statement";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
-import { SHOWN_ASSUMPTIONS } from "../../../../server/src/analysis/report/words";
 import type { ReportedNode, TraceReport } from "../../../../server/src/protocol";
+import { SHOWN_ASSUMPTIONS } from "../../../../server/src/protocol";
 import { PointerContext, pointsTo } from "./editor";
 import { Callout, Icon, placeText, Prose, Remarks } from "./parts";
 import { ResponseStatus } from "./request";
