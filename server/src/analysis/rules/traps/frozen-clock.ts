@@ -4,7 +4,6 @@ import { BoundMethod, Class, type Expression, operandsOf, type Statement, type S
 import { statementsIn, UserFunction, type Value } from "../../../python";
 import { CivilDate } from "../../../values/date";
 import { DateTime } from "../../../values/datetime";
-import { isList } from "../../../values/datum";
 import { Duration } from "../../../values/duration";
 import { calledName, type Code, partsIn } from "../code/code";
 import { insert, replace, type Suggestion } from "../code/edits";
@@ -32,7 +31,7 @@ function timesIn(value: Value | undefined): string {
     return given.kind === "plain" || given.kind === "value" ? [given.value] : [];
   });
   return operands
-    .flatMap((each) => (Array.isArray(each) && isList(each) ? each : [each]))
+    .flatMap((each): readonly unknown[] => (Array.isArray(each) ? each : [each]))
     .filter(isTemporal)
     .join();
 }
