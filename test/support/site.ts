@@ -1,6 +1,6 @@
 import path from "node:path";
 import { afterAll } from "vitest";
-import { type DataOptions, isUnknown } from "../../server/src/analysis/api";
+import type { DataOptions } from "../../server/src/analysis/api";
 import { parseInstant } from "../../server/src/analysis/clock";
 import { requestAnswer } from "../../server/src/analysis/requests";
 import { Workspace } from "../../server/src/analysis/workspace/workspace";
@@ -41,7 +41,7 @@ export function siteTracer(
     workspace,
     async trace(url, user, data = { data: "sample" }) {
       const { report, json } = await requestAnswer(workspace, { folder: root, url, user }, { ...options, ...data });
-      if (isUnknown(report)) throw new Error(report.reason);
+      if (report.status === "unknown") throw new Error(report.reason);
       return JSON.parse(json) as TracedRequest;
     },
   };
