@@ -28,13 +28,20 @@ def cached(request):
 def broken(request):
     return render(request, "broken.html", {"books": Book.objects.all()})
 
+def endless(request, node=None):
+    import missing
+    Book.objects.count() if node is None else None
+    for side in (missing.left, missing.right, missing.up):
+        if side.is_open():
+            endless(request, side)
+
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
     return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
 `;
 const URLS = `from django.urls import path
 from shop import views
-urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.nosy)]
+urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.endless, views.nosy)]
 urlpatterns += [path("book/<int:pk>/", views.book)]
 `;
 const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
@@ -62,6 +69,12 @@ describe("a site", () => {
     const traced = await trace("/broken/");
     expect(traced.gaps).toMatchObject([{ file: "shop/templates/broken.html", line: 1 }]);
     expect(traced.gaps[0]?.reason).toContain("NoReverseMatch");
+    expect(tables(traced)).toEqual(["shop_book"]);
+  });
+
+  test("ends where it would go on guessing, with what was sent so far", async () => {
+    const traced = await trace("/endless/");
+    expect(traced.gaps.map(({ reason }) => reason).join()).toContain("too many conditions");
     expect(tables(traced)).toEqual(["shop_book"]);
   });
 

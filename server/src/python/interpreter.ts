@@ -5,7 +5,7 @@ import { builtinNames } from "./builtins";
 import { EXCEPTIONS } from "./builtins/exceptions";
 import { type Possibility, Usages } from "./inference/usages";
 import { Modules } from "./modules";
-import { assumed, type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
+import { type Assumptions, currentAssumptions, NONE, restOn, swapAssumptions } from "./objects/assumptions";
 import { chargedSteps, MAX_DEPTH, MAX_STEPS, TOO_MANY_STEPS } from "./objects/budget";
 import { Call } from "./objects/call";
 import { Class } from "./objects/class";

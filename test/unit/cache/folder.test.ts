@@ -74,7 +74,7 @@ test("it holds no secret, and only its owner can read it", async () => {
 
 test("a check that met an internal error is not kept", async () => {
   const site = new Site();
-  const broken = RULES.filter((rule) => rule.check).map((rule) =>
+  const broken = RULES.filter((rule) => "check" in rule).map((rule) =>
     vi.spyOn(rule, "check").mockImplementation(() => {
       throw new Error("a bug");
     }),

@@ -20,6 +20,17 @@ export interface Answered extends Whole {
   readonly refusal?: string;
 }
 
+const MOST_GUESSES = 5_000;
+
+/** Past so many, a request is running through values that aren't known, and could do so for minutes. */
+function limitGuesses(session: Visit): void {
+  session.admitGuess = (count) => {
+    if (count <= MOST_GUESSES) return;
+    session.skip("too many conditions are not known, so the trace ends here", true);
+    throw new Stopped("the limit is reached");
+  };
+}
+
 /**
  * Sends a request to a site that is already running. Where a first visit leaves something in a cache, it is taken back in
  * the database, and the second one counts.
@@ -36,6 +47,7 @@ export function runRequest(
   const session = new Visit(py, database);
   session.isTicking = options.now === undefined;
   limitStatements(database, session);
+  limitGuesses(session);
   startedSite(django);
   const outcome: { response: Response; isSecondVisit: boolean; refusal?: string } = {
     response: { status: undefined },

@@ -2,6 +2,7 @@ import { Session, storedValue } from "../../django";
 import { descendants } from "../../orm/expressions/traverse";
 import type { Field } from "../../orm/schema/field";
 import { tracing } from "../../python";
+import { spelled } from "../report/json";
 import type { LiveDatabase } from "../run/live-database";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
@@ -14,7 +15,7 @@ function comparisonsOf({ statement: { query } }: Sent): (readonly [Field, string
     const given = node.kind === "lookup" ? node.keyword?.operand : undefined;
     if (node.kind !== "lookup" || node.left.kind !== "column" || given?.kind !== "plain") return [];
     const value = given.value;
-    return [[node.left.field, typeof value === "string" ? value : String(value)] as const];
+    return [[node.left.field, String(spelled(value))] as const];
   });
 }
 

@@ -28,7 +28,7 @@ const REGISTERS: Inquiry<boolean> = {
   name: "registers",
   restsOn: "text",
   answer: (sources, file) =>
-    /^(@(\w+\.)*(receiver|register)\b|[\w.]+\.(connect|register)\()/m.test(sources.read(file) ?? ""),
+    /^(@(\w+\.)*(receiver|register)\b|[\w.]+\.(connect|register)\(|register\.\w+\()/m.test(sources.read(file) ?? ""),
 };
 
 /** A running site has met its content types, so they come from memory. */
@@ -79,7 +79,9 @@ export function installSite(dj: Django): void {
     site.adapters.set(`rest_framework.${name}`, adaptSerializers);
   dj.extendHost({
     ran: (module) => site.adapters.get(module.name)?.(module),
-    imported: (name) => void (dj.settings.moduleName !== undefined && importAtOnce(dj, name)),
+    imported(name) {
+      if (dj.settings.moduleName !== undefined) importAtOnce(dj, name);
+    },
     isHarmless: (imported) => py.modules.whyDeclined(imported) !== undefined || undefined,
     failed(reason, source, statement) {
       if (!source || !statement || source.path.startsWith(BUILT_IN_FOLDER) || dj.settings.moduleName === undefined)

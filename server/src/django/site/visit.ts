@@ -70,11 +70,18 @@ export class Visit extends Session {
 
   /** The conditions that were guessed during the visit, and for each list of assumptions those among it. */
   private readonly guesses = new WeakSet<Assumption>();
+  private guessCount = 0;
+  /** Told how many conditions have been guessed. It may end the visit. */
+  admitGuess: ((count: number) => void) | undefined;
   private met = new WeakMap<Assumptions, Assumptions>();
 
   override note(assumptions: Assumptions): void {
     super.note(assumptions);
-    for (const each of assumptions) if (each.branch) this.guesses.add(each);
+    for (const each of assumptions) {
+      if (!each.branch || this.guesses.has(each)) continue;
+      this.guesses.add(each);
+      this.admitGuess?.(++this.guessCount);
+    }
   }
 
   /** What was assumed as the site started reaches nearly every value, and carrying it along takes a third of the time. */

@@ -92,7 +92,9 @@ function contextMembers(): Members {
     name,
     property(
       () => value,
-      (_, given, py) => void (given !== value && py.tracer?.skip("a change of the decimal context is not followed")),
+      (_, given, py) => {
+        if (given !== value) py.tracer?.skip("a change of the decimal context is not followed");
+      },
     ),
   ]);
   const current = new Instance(nativeClass("decimal.Context", [Context], Object.fromEntries(fixed) as Members));

@@ -88,7 +88,10 @@ function inMemory(read: (value: Value | undefined) => string, write: (text: stri
 
 export function ioModule(py: Interpreter): Members {
   function* linesOf(self: Value): Generator<Value> {
-    for (let line; py.isTrue((line = py.callMethod(self, "readline"))); py.spend(1)) yield line;
+    for (let line; py.isTrue((line = py.callMethod(self, "readline")));) {
+      py.spend(1);
+      yield line;
+    }
   }
   const unable = fn(() => false);
   const unsupported = fn(() => {

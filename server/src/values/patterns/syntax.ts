@@ -121,11 +121,13 @@ class Parser {
 
   private sequence(): Node {
     const parts: Node[] = [];
-    for (this.skipIgnored(); !"|)".includes(this.source.charAt(this.position)); this.skipIgnored()) {
+    this.skipIgnored();
+    while (!"|)".includes(this.source.charAt(this.position))) {
       if (this.take(REPEAT)) malformed("a repeat follows nothing that can be repeated");
       const isGroup = this.source[this.position] === "(";
       const atom = this.atom();
       parts.push(!isGroup && (atom.kind === "anchor" || atom.kind === "edge") ? atom : this.repeated(atom));
+      this.skipIgnored();
     }
     return parts.length === 1 ? (parts[0] ?? EMPTY) : { kind: "sequence", parts };
   }
