@@ -28,12 +28,12 @@ def cached(request):
 def broken(request):
     return render(request, "broken.html", {"books": Book.objects.all()})
 
-def endless(request, node=None):
+def endless(request, depth=0):
     import missing
-    Book.objects.count() if node is None else None
+    Book.objects.count() if depth == 0 else None
     for side in (missing.left, missing.right, missing.up):
         if side.is_open():
-            endless(request, side)
+            endless(request, depth + 1)
 
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")

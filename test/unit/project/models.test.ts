@@ -303,3 +303,20 @@ test("a stated link to a parent that is also the stated key is joined once", () 
     "novel INNER JOIN book ON (novel.base_id = book.id) WHERE novel.base_id = %s",
   ]);
 });
+
+test("a generic relation that a child inherits stays whole once code has listed the child's fields", () => {
+  const body = `from django.contrib.contenttypes.fields import GenericForeignKey, GenericRelation
+class Note(models.Model):
+    content_type = models.ForeignKey("contenttypes.ContentType", models.CASCADE)
+    object_id = models.IntegerField()
+    subject = GenericForeignKey()
+class Book(models.Model):
+    notes = GenericRelation(Note)
+class Novel(Book):
+    pass
+Novel._meta.get_fields()
+class Later(models.Model):
+    novel = models.ForeignKey(Novel, models.CASCADE)`;
+  const { status } = new Site(shopFiles(body, apps(...AUTH, "shop")));
+  expect(status.models.filter(({ incomplete }) => incomplete)).toEqual([]);
+});

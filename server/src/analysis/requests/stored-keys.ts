@@ -1,5 +1,6 @@
 import { Session, storedValue } from "../../django";
 import { descendants } from "../../orm/expressions/traverse";
+import { Placeholder } from "../../orm/placeholder";
 import type { Field } from "../../orm/schema/field";
 import { tracing } from "../../python";
 import { spelled } from "../report/json";
@@ -15,7 +16,7 @@ function comparisonsOf({ statement: { query } }: Sent): (readonly [Field, string
     const given = node.kind === "lookup" ? node.keyword?.operand : undefined;
     if (node.kind !== "lookup" || node.left.kind !== "column" || given?.kind !== "plain") return [];
     const value = given.value;
-    return [[node.left.field, String(spelled(value))] as const];
+    return [[node.left.field, value instanceof Placeholder ? "" : String(spelled(value))] as const];
   });
 }
 

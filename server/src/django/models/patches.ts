@@ -30,7 +30,7 @@ export function wasPatched(dj: Django, state: ModelState): boolean {
 /** A link to a parent that Django added counts as stated once code has changed its `on_delete`. */
 export function adoptChangedLinks(dj: Django, { model, fields }: ModelState): void {
   for (const link of model?.ownFields ?? []) {
-    const made = link.relation && !fields.has(link.name) ? madeObjectOf(dj, link) : undefined;
+    const made = link.kind === "OneToOneField" && !fields.has(link.name) ? madeObjectOf(dj, link) : undefined;
     if (!made || onDeleteOf(option(option(made, "remote_field"), "on_delete")).kind === "CASCADE") continue;
     made.attributes.set("creation_counter", -1n);
     fields.set(link.name, made);
