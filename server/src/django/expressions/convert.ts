@@ -16,6 +16,7 @@ import {
   plain,
   Sequence,
   typeOf,
+  Tuple,
   Unknown,
   type Value,
 } from "../../python";
@@ -90,10 +91,13 @@ export function toOperand(py: Interpreter, written: Value, span?: Span): Operand
   const data = operands.flatMap((each): Datum[] =>
     !isExpr(each) && each.kind === "plain" && !(each.value instanceof Placeholder) ? [each.value] : [],
   );
+  const hasSingles = items.length > 0 && items.every((item) => isSingle(plain(item)));
   return data.length === operands.length
-    ? { kind: "plain", value: data, span }
+    ? { kind: "plain", value: data, span, ...(hasSingles && { hasSingles }) }
     : { kind: "items", items: operands, span };
 }
+
+const isSingle = (value: Value): boolean => value instanceof Tuple && value.items.length === 1;
 
 /** Where a `name=value` of a Q was written. */
 export const KEYWORD_PLACES = new WeakMap<Sequence, { readonly name?: Span; readonly whole?: Span }>();

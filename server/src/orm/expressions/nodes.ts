@@ -296,6 +296,8 @@ export type Operand = Expr | Plain | Items | Instance;
 /** A Python value that isn't wrapped in `Value`. */
 export interface Plain {
   readonly kind: "plain";
+  /** It is a list of tuples with one item each, as `values_list()` gives without `flat`. */
+  readonly hasSingles?: true;
   readonly value: Param;
   readonly span?: Span;
 }

@@ -59,6 +59,8 @@ function withKeys(lookup: Lookup): Lookup {
   if (!relation) return lookup;
   if (lookup.definition.name !== IN.name) return { ...lookup, right: keyOf(right, relation) };
   if (isQueryset(right)) return { ...lookup, right: keysOf(right, relation) };
+  if (right.kind === "plain" && right.hasSingles && !relation.target.keyParts && Array.isArray(right.value))
+    return { ...lookup, right: { ...right, value: right.value.flat() } };
   if (right.kind !== "items") return lookup;
   if (!relation.target.keyParts) refuseExpressions(right.items, relation);
   return { ...lookup, right: { ...right, items: right.items.map((item) => keyOf(item, relation)) } };
