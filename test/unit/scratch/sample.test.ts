@@ -39,6 +39,7 @@ class Member(models.Model):
 
 class Coach(Member):
     licence = models.UUIDField()
+    drills = models.JSONField(default=list)
 
 class Match(models.Model):
     team = models.ForeignKey(Team, models.CASCADE, related_name="matches")
@@ -115,6 +116,12 @@ describe("the usual rows", () => {
     expect(new Set(await column("Member", "role"))).toEqual(new Set(["back", "wing"]));
     for (const badge of await column("Member", "badge")) expect(badge).toMatch(/^[A-Z]{2}-\d{4}$/);
     for (const shirt of await column("Member", "shirt")) expect(shirt).toMatch(/^1(0\d|10)$/);
+  });
+
+  test("are lists in a JSON field whose default is one", async () => {
+    const drills = await column("Coach", "drills");
+    expect(drills.length).toBeGreaterThan(1);
+    for (const each of drills) expect(each).toMatch(/^\[/);
   });
 
   test("refer to rows that exist, around a cycle too", async () => {

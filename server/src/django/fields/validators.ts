@@ -1,5 +1,5 @@
 import type { Limits } from "../../orm/schema/field";
-import { asInteger, asString, Instance, method, nativeClass, type Class, type Value } from "../../python";
+import { asInteger, asString, Instance, LIST, method, nativeClass, type Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import { toDatum } from "../convert";
 import { option } from "./attributes";
@@ -30,22 +30,24 @@ export function installValidators(dj: Django): void {
 
 function limitOf(dj: Django, validator: Value): Limits {
   if (!(validator instanceof Instance)) return {};
-  const classes = validatorClasses(dj);
   const { cls } = validator;
+  // By name, since a site has the installed classes.
+  const is = (name: string): boolean => cls.mro.some((each) => each.dottedName === `django.core.validators.${name}`);
   const stated = (name: string): Value => option(validator, name) ?? cls.lookup(name) ?? null;
-  if (cls.extends(classes.MinValueValidator)) return { least: toDatum(dj, stated("limit_value")) };
-  if (cls.extends(classes.MaxValueValidator)) return { most: toDatum(dj, stated("limit_value")) };
-  if (cls.extends(classes.MinLengthValidator)) return { shortest: asInteger(stated("limit_value")) };
-  if (cls.extends(classes.MaxLengthValidator)) return { longest: asInteger(stated("limit_value")) };
-  if (!cls.extends(classes.RegexValidator) || stated("inverse_match") === true) return {};
+  if (is("MinValueValidator")) return { least: toDatum(dj, stated("limit_value")) };
+  if (is("MaxValueValidator")) return { most: toDatum(dj, stated("limit_value")) };
+  if (is("MinLengthValidator")) return { shortest: asInteger(stated("limit_value")) };
+  if (is("MaxLengthValidator")) return { longest: asInteger(stated("limit_value")) };
+  if (!is("RegexValidator") || stated("inverse_match") === true) return {};
   const regex = stated("regex");
   return { pattern: asString(regex instanceof Instance ? dj.py.getAttribute(regex, "pattern") : regex) };
 }
 
-/** What the field's validators allow, as far as they can be read. */
+/** What the field's validators allow, as far as they can be read, or what its default shows that it holds. */
 export function limitsOf(dj: Django, field: Instance): Limits | undefined {
   const { py } = dj;
   const validators = py.attempt(() => py.contents(option(field, "validators") ?? null).items) ?? [];
+  if (option(field, "default") === LIST) return { isList: true };
   if (validators.length === 0) return undefined;
   return validators.reduce<Limits>((limits, each) => ({ ...limits, ...py.attempt(() => limitOf(dj, each)) }), {});
 }

@@ -123,6 +123,8 @@ export type Relation = ForeignKey | ForeignObject | ManyToMany | GenericRelation
 
 /** What a field's validators allow. */
 export interface Limits {
+  /** A JSON field holds lists. */
+  readonly isList?: boolean;
   readonly least?: Datum;
   readonly most?: Datum;
   readonly shortest?: number;

@@ -67,7 +67,8 @@ function moment({ name, instants }: Subject, index: number): DateTime {
   return instants.at(index).plus(Duration.of({ days }));
 }
 
-function json(_: Subject, index: number): Datum {
+function json({ limits }: Subject, index: number): Datum {
+  if (limits?.isList) return Array.from({ length: index % 3 }, (_, place) => WORDS.at(index + place));
   const entries: [string, Datum][] = [
     ["name", WORDS.at(index)],
     ["count", index === 1 ? null : BigInt(index + 1)],
