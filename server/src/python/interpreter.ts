@@ -25,6 +25,7 @@ import type { Frame, Runner } from "./runtime/frame";
 import { contentsOf, partlyKnown, type Contents } from "./runtime/items";
 import { some, truth } from "./runtime/operators";
 import { str } from "./runtime/text";
+import { type Shape, suspended } from "./runtime/generators";
 import type { Tracer } from "./runtime/tracer";
 import type { Sources } from "./sources";
 import { defineStandardLibrary } from "./stdlib";
@@ -80,7 +81,9 @@ export interface Host {
 
 /** One Python process: its modules and what native code can ask of it. */
 export class Interpreter {
-  readonly runner: Runner = { evaluate, executeBlock, exploreBlock };
+  readonly runner: Runner = { evaluate, executeBlock, exploreBlock, suspended };
+  /** How each statement of a generator holds its `yield`. Null for one without. */
+  readonly yieldShapes = new WeakMap<Statement, Shape | null>();
   readonly modules = new Modules(this);
   readonly builtins = builtinNames();
   /** `os.environ`. It starts empty, so that defaults apply. */

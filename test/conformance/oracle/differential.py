@@ -29,8 +29,9 @@ class RoundError(Exception):
 
 
 def examples() -> list[Path]:
-    """Without `theatre`, which has little but foreign keys to ask about."""
-    return sorted(path.parent for path in RECORDED.glob("*/manage.py") if path.parent.name != "theatre")
+    """Without `theatre`, which has little but foreign keys to ask about, and `libraries`, which needs packages."""
+    projects = [path.parent for path in RECORDED.glob("*/manage.py")]
+    return sorted(each for each in projects if each.name not in ("theatre", "libraries"))
 
 
 def find_project(name: str) -> Path:

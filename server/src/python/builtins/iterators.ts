@@ -10,7 +10,8 @@ import { Instance, NativeFunction, Unknown, type Value } from "../objects/value"
 import { specialMethod } from "../runtime/attributes";
 import { errorFor, RaisedWith, unlessRaises } from "../runtime/exceptions";
 import { getItem } from "../runtime/items";
-import { isExact, lazyItemsOf, takingGenerators } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
+import { lazyItemsOf, takingGenerators } from "../runtime/lazy";
 import { equal } from "../runtime/operators";
 import { ITERATION_FUNCTIONS } from "./iteration";
 import { Receiver } from "./lifting";

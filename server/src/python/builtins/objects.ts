@@ -36,7 +36,7 @@ import { createClass } from "../runtime/classes";
 import { doubtAttributes } from "../runtime/possible-writes";
 import { isException } from "../runtime/exceptions";
 import type { Frame } from "../runtime/frame";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 import { equal, some, unary, undecided } from "../runtime/operators";
 import { repr } from "../runtime/text";
 import { creator, Receiver, unknownResult } from "./lifting";

@@ -12,7 +12,7 @@ import { BoundMethod, Holder, Instance, MethodWrapper, Module, NativeFunction, P
 import { Super, TypeAlias, Unknown, UserFunction, type Value } from "../objects/value";
 import { isException } from "./exceptions";
 import { functionAttribute } from "./function-attributes";
-import { isExact } from "./lazy";
+import { isExact } from "./exactness";
 
 /** What a class attribute gives when read through `instance`, or through the class where that is undefined. */
 export function bind(py: Interpreter, attribute: Value, instance: Value | undefined, cls: Class, name: string): Value {

@@ -20,9 +20,9 @@ import { markAsRun } from "../syntax/definition";
 import { annotate } from "./annotations";
 import { bind, specialMethod } from "./attributes";
 import { doubtArguments, doubtAttributes } from "./possible-writes";
-import { suspended } from "./generators";
 import { bindParameters } from "./parameters";
-import { isExact, isLazy, startedLate } from "./lazy";
+import { isExact } from "./exactness";
+import { isLazy, startedLate } from "./lazy";
 import { withLibraryLimit } from "./libraries";
 import { noteUnreadCall } from "./unread";
 
@@ -152,7 +152,7 @@ export function callFunction(callee: UserFunction, call: Call, onYield?: (value:
     frame.self = call.args[0];
     frame.control = currentAssumptions();
     bindParameters(callee, call, frame);
-    return suspended(definition.body, frame, tracer, label);
+    return py.runner.suspended(definition.body, frame, tracer, label);
   }
   return startedLate(py, label, (gaveItem) =>
     tracer.within("call", label, () => runFunction(callee, call, undefined, gaveItem)),

@@ -3,12 +3,14 @@ import type { Interpreter } from "../interpreter";
 import { NONE, type Assumptions } from "../objects/assumptions";
 import type { Changes } from "../objects/changes";
 import type { Class } from "../objects/class";
+import type { Stream } from "../objects/containers";
 import { currentTrial } from "../objects/journal";
 import { Namespace } from "../objects/namespace";
 import { Unknown, type Module, type UnknownFacts, type Value } from "../objects/value";
 import type { Block, Expression, Range, SourceFile } from "../syntax/ast";
 import { spanOf } from "../syntax/move";
 import type { Observer } from "./observer";
+import type { Tracer } from "./tracer";
 
 const MAX_QUOTED = 80;
 
@@ -30,6 +32,7 @@ export interface Runner {
   evaluate(node: Expression, frame: Frame): Value;
   executeBlock(block: Block, frame: Frame): Completion;
   exploreBlock(block: Block, frame: Frame, isUnreached: boolean, prepare?: () => unknown): Changes | undefined;
+  suspended(body: Block, frame: Frame, tracer: Tracer, label: string): Stream;
 }
 
 /** One run of a module, a class body, a function or a comprehension. */

@@ -18,16 +18,13 @@ import { mayWrite } from "./unread";
 type Steps<Result> = Generator<Value, Result, Value>;
 
 /** How a statement that holds a `yield` has it. */
-interface Shape {
+export interface Shape {
   readonly leading: ExpressionOf<"yield"> | undefined;
   /** In its own expressions, apart from its blocks. */
   readonly isDirect: boolean;
 }
 
-/** Null for a statement without one. Statements never change in this. */
-const shapes = new WeakMap<Statement, Shape | null>();
-
-function shapeOf(node: Statement): Shape | null {
+function shapeOf(node: Statement, { py: { yieldShapes: shapes } }: Frame): Shape | null {
   let shape = shapes.get(node);
   if (shape !== undefined) return shape;
   const isDirect = expressionsOf(node).some((each) => partsOf(each).some(({ kind }) => kind === "yield"));
@@ -109,7 +106,7 @@ class Coroutine implements Resumable {
 
   private *block(block: Block): Steps<Completion> {
     for (const node of block) {
-      const shape = shapeOf(node);
+      const shape = shapeOf(node, this.frame);
       const completion = shape ? yield* this.statement(node, shape) : this.frame.execute([node]);
       if (completion) return completion;
     }

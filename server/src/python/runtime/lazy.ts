@@ -3,6 +3,7 @@ import { assumed } from "../objects/assumptions";
 import { List, Stream } from "../objects/containers";
 import { Instance, NativeFunction, Unknown, type Value } from "../objects/value";
 import { specialMethod } from "./attributes";
+import { isExact } from "./exactness";
 import { unlessRaises } from "./exceptions";
 
 /**
@@ -43,9 +44,6 @@ export function passingOn({ run }: NativeFunction, isAlwaysLazy = false): Native
     ),
   );
 }
-
-/** Whether code is run with every value known: it is traced, or it is imported for a request that will be. */
-export const isExact = (py: Interpreter): boolean => py.tracer !== undefined || py.modules.readsThrough;
 
 /** The items of an object that has `__next__`, or else only `__getitem__`. Undefined for any other. */
 export function steppedThrough(py: Interpreter, value: Value, name: "__next__" | "__getitem__"): Stream | undefined {

@@ -10,7 +10,8 @@ import { follow, provisionally, settle } from "./branches";
 import { qualifyWrites } from "./possible-writes";
 import type { Completion, Frame } from "./frame";
 import { contentsOf } from "./items";
-import { isExact, isLazy, lazyItemsOf } from "./lazy";
+import { isExact } from "./exactness";
+import { isLazy, lazyItemsOf } from "./lazy";
 import { truth } from "./operators";
 
 const MAX_OBSERVED_PASSES = 2000;

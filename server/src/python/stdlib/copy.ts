@@ -6,7 +6,7 @@ import { fn, type Members, nativeClass } from "../objects/native";
 import { BoundMethod, Instance, isScalar, Super, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
 import { mappingOf, setItem } from "../runtime/items";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 
 type Inner = (part: Value) => Value;
 

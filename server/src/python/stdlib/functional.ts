@@ -19,7 +19,7 @@ import {
 } from "../objects/value";
 import { isChangeable } from "../runtime/attributes";
 import { getItem, mappingOf, setItem } from "../runtime/items";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 import { binary, BINARY_OPERATORS, compare, unary } from "../runtime/operators";
 
 /** Calls with stored arguments before those of the call. */

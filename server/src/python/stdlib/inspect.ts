@@ -6,7 +6,7 @@ import { asClass, asString, type Members } from "../objects/native";
 import { FUNCTION, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Module, NativeFunction, Unknown, UserFunction, type Value } from "../objects/value";
 import { isAsync } from "../runtime/function-attributes";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 import { signatureMembers, unwrapped } from "./signatures";
 
 /** A function or a method that Python has from C. */

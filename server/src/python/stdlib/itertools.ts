@@ -9,7 +9,8 @@ import { doubtOrder, Stream, Tuple } from "../objects/containers";
 import { asInteger, fn, type Members, method, nativeClass, optional, Slot } from "../objects/native";
 import { Slice, type Value } from "../objects/value";
 import { getItem, listOf } from "../runtime/items";
-import { isExact, iteratorOf, passingOn } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
+import { iteratorOf, passingOn } from "../runtime/lazy";
 import { binary, compare } from "../runtime/operators";
 
 function chain({ py }: Call, sources: readonly Value[], rest: Value | undefined): Stream {

@@ -9,7 +9,7 @@ import { OBJECT, TUPLE, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Instance, NativeFunction, UserFunction, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
 import { mappingOf } from "../runtime/items";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 import type { Parameter } from "../syntax/ast";
 import { namedTupleMembers } from "./collections";
 

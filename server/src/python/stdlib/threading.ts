@@ -3,7 +3,7 @@ import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
 import { asString, fn, method, nativeClass, NO_OP, type Members } from "../objects/native";
 import { Instance, Unknown, type Value } from "../objects/value";
-import { isExact } from "../runtime/lazy";
+import { isExact } from "../runtime/exactness";
 
 const SET_EARLIER = "code that ran earlier in this thread may have set it";
 
