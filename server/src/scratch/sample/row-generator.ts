@@ -121,6 +121,7 @@ export class RowGenerator {
     const { model } = field;
     const builtIn = this.builtInRows(model)?.[index];
     if (builtIn) return builtIn[field.name] ?? null;
+    if (field.name === "polymorphic_ctype") return this.contentTypes.idOf(this.classOfRow(model, index));
     const nullable = field.null ? model.ownColumns.filter((each) => each.null).findIndex((each) => each === field) : -1;
     const isReferredTo = field.unique && model.reverseRelations.some((each) => parentKey(each.field) === field);
     const target = parentKey(field);
@@ -146,6 +147,12 @@ export class RowGenerator {
   private isDistinct(field: Field): boolean {
     const isInSet = this.rulesOf(field.model).uniqueSets.some(({ fields }) => fields.includes(field));
     return isInSet || Boolean(field.uniqueFor?.length);
+  }
+
+  /** django-polymorphic refuses a row whose content type is not its model's or a child's. */
+  private classOfRow(model: Model, index: number): Model {
+    const child = model.schema.models.find((each) => each.parents.has(model) && index < this.countOf(each));
+    return child ? this.classOfRow(child, index) : model;
   }
 
   /** The content type or the object's key, where the column is one half of a generic foreign key. */
