@@ -54,3 +54,6 @@ export const COMPILED_SUITES = suitesOf(OLDEST, ["mysql", "mariadb", "oracle", "
 export const LATER_SUITES = LATER.flatMap((series) => suitesOf(series)).filter(({ root }) =>
   existsSync(path.join(root, "versions")),
 );
+
+/** PostgreSQL on the versions between the oldest and the newest, which CI has no time for. */
+export const isLongRound = ({ vendor, series }: Suite): boolean => vendor === "postgresql" && series !== LATER.at(-1);

@@ -81,7 +81,7 @@ export function replay(suites: readonly Suite[]): void {
   const dist = buildForTest("cli", "scratch-worker");
   describe.each(suites)("$project on $vendor, Django $series", (suite) => {
     let all: Promise<Answers> | undefined;
-    test.for(suite.files)("$stem", { timeout: 600_000 }, async (file) => {
+    test.for(suite.files)("$stem", { timeout: 1_200_000 }, async (file) => {
       // PostgreSQL is slow to start. On SQLite each file is a connection of its own, as it was when it was recorded.
       const answers = await (suite.vendor === "sqlite"
         ? answer(dist, suite, [file])

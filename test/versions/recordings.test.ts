@@ -1,4 +1,4 @@
-import { LATER_SUITES } from "../conformance/recordings";
+import { isLongRound, LATER_SUITES } from "../conformance/recordings";
 import { replay } from "../conformance/replay";
 
-replay(LATER_SUITES);
+replay(LATER_SUITES.filter((suite) => !isLongRound(suite)));

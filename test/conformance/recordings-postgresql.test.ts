@@ -1,4 +1,4 @@
 import { SUITES } from "./recordings";
 import { replay } from "./replay";
 
-replay(SUITES);
+replay(SUITES.filter(({ vendor }) => vendor === "postgresql"));

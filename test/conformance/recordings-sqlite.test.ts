@@ -1,0 +1,4 @@
+import { SUITES } from "./recordings";
+import { replay } from "./replay";
+
+replay(SUITES.filter(({ vendor }) => vendor === "sqlite"));
