@@ -206,7 +206,7 @@ export class Workbench {
   }
 
   async openInputs(): Promise<void> {
-    await this.panel.locator("summary").click();
+    await this.panel.locator(".inputs > summary").click();
   }
 
   /** Gives one of the panel's inputs a value. */
