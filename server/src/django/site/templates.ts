@@ -10,7 +10,7 @@ const FRAMING = /^\{% (extends|block|if|with|autoescape|spaceless|localize|local
 
 /** Errors that a flaw of the evaluator could cause as well as one of the page. After a guess, so could any. */
 const MAY_BE_OURS =
-  /^((Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound)Error|NoReverseMatch|NotRegistered)$/;
+  /^((Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound|JSONDecode)Error|NoReverseMatch|NotRegistered)$/;
 
 interface Tag {
   readonly place: Place;
