@@ -16,6 +16,8 @@ import { expressionSql, phrase, type Rule, type Table } from "./terms";
 /** Without any, the definition is Django's. */
 export interface TableOptions {
   readonly omitsForeignKeys?: boolean;
+  /** The primary key and the unique columns go in `keys`, where the database can add them to a table. */
+  readonly hasKeysApart?: boolean;
   /** Of the indexes that make nothing unique, `plain` keeps the ascending ones over whole columns and all rows. */
   readonly indexes?: "all" | "plain";
   /** The collations to leave out. */
@@ -30,6 +32,7 @@ interface Omission {
 
 export interface TableDefinition {
   readonly create: string;
+  readonly keys: readonly string[];
   /** Constraints and indexes that are statements of their own. */
   readonly additions: readonly { readonly sql: string; readonly subject: string }[];
   /** What could not be written. */
@@ -93,7 +96,9 @@ function columnDefinition(field: Field, table: Table, options: TableOptions, att
     dbDefault && attempt({ subject: `The db_default of ${label}`, write: () => defaultSql(dbDefault, table) }),
     generated && attempt({ subject: `The expression of ${label}`, write: () => generatedSql(generated, table) }),
     !generated && (field.null ? "NULL" : "NOT NULL"),
-    keySql(field, table) || (field.unique && "UNIQUE"),
+    options.hasKeysApart && ddl.addsConstraints
+      ? field === autoKeyOf(model) && ddl.autoKey
+      : keySql(field, table) || (field.unique && "UNIQUE"),
     check && `CHECK (${check})`,
     refers && attempt({ subject: `The foreign key ${label}`, write: () => referencesSql(field, table) }),
   );
@@ -102,6 +107,12 @@ function columnDefinition(field: Field, table: Table, options: TableOptions, att
 function createSql({ model, name }: Table, columns: readonly string[], constraints: readonly string[] = []): string {
   const key = model.pk.keyParts ? `PRIMARY KEY (${model.keyFields.map(columnSql).join(", ")})` : "";
   return `CREATE TABLE ${name} (${[...columns, ...constraints, key].filter(Boolean).join(", ")})`;
+}
+
+function keysSql({ model, name }: Table): string[] {
+  return model.ownColumns
+    .filter((field) => field === model.pk || field.unique)
+    .map((field) => `ALTER TABLE ${name} ADD ${field === model.pk ? "PRIMARY KEY" : "UNIQUE"} (${columnSql(field)})`);
 }
 
 /** A model's table with its indexes and constraints, under the names that Django gives them. */
@@ -124,7 +135,12 @@ export function tableDefinition(model: Model, connection: Connection, options: T
     .filter(({ isInline }) => !isInline)
     .map((rule) => ({ sql: attempt(rule), subject: rule.subject }))
     .filter(({ sql }) => sql !== "");
-  return { create, additions, omissions };
+  return {
+    create,
+    keys: options.hasKeysApart && table.ddl.addsConstraints ? keysSql(table) : [],
+    additions,
+    omissions,
+  };
 }
 
 /** An index as `migrate` would add it to a model's table. */

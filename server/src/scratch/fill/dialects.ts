@@ -1,6 +1,6 @@
 import type { Vendor } from "../../orm/connection";
 
-/** A hash is below this. */
+/** No hash is above this. */
 export const HASHES = 2_147_483_647;
 
 /** The SQL that makes rows on one kind of database. Each argument is SQL too. */
@@ -11,6 +11,8 @@ export interface FillDialect {
   readonly series: (first: number, last: number) => string;
   /** The same for the same number and salt. */
   readonly hash: (number: string, salt: number) => string;
+  /** A number that makes a quotient a float. PostgreSQL's exact arithmetic is many times slower. */
+  readonly float: (number: number) => string;
   readonly hex: (number: string, digits: number) => string;
   readonly floor: (fraction: string) => string;
   /** These three take seconds since 1970, or since midnight. */
@@ -30,7 +32,8 @@ const POSTGRESQL: FillDialect = {
   // The default of 4 is for spinning disks.
   settings: ["SET random_page_cost = 1.1", "SET jit = off", "SET maintenance_work_mem = '128MB'"],
   series: (first, last) => `generate_series(${first}::bigint, ${last}) AS n`,
-  hash: (number, salt) => `(hashint8(${number} * 4096 + ${salt}) & ${HASHES})::bigint % ${HASHES}`,
+  hash: (number, salt) => `hashint8extended(${number}, ${salt}) & ${HASHES}`,
+  float: (number) => `${number}::float8`,
   hex: (number, digits) => `lpad(to_hex(${number}), ${digits}, '0')`,
   floor: (fraction) => `floor(${fraction})::bigint`,
   instant: (seconds) => `to_timestamp(${seconds})`,
@@ -51,6 +54,7 @@ const SQLITE: FillDialect = {
     `(WITH RECURSIVE series(n) AS (SELECT ${first} UNION ALL SELECT n + 1 FROM series WHERE n < ${last}) SELECT n FROM series)`,
   hash: (number, salt) =>
     `(${number} * ${1_103_515_245 + salt * 104_729} + ${salt}) % ${HASHES} * ((${number} + ${salt}) * 48271 % ${HASHES}) % ${HASHES}`,
+  float: (number) => `${number}e0`,
   hex: (number, digits) => `printf('%0${digits}x', ${number})`,
   floor: (fraction) => `CAST(${fraction} AS integer)`,
   instant: (seconds) => `datetime(${seconds}, 'unixepoch')`,

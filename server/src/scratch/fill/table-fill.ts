@@ -75,11 +75,12 @@ function distinctColumns(model: Model, sizes: Sizes): { distinct: Set<Field>; ma
 export function tableFill(model: Model, { connection, sizes, missingCollations, isPlain }: FillOptions): TableFill {
   const sql = fillDialect(connection.vendor);
   const [table, rows] = [tableSql(model, connection.vendor), sizes(model)];
-  const { create, additions, omissions } = tableDefinition(model, connection, {
+  const { distinct, mayCollide } = distinctColumns(model, sizes);
+  const { create, keys, additions, omissions } = tableDefinition(model, connection, {
     omitsForeignKeys: true,
+    hasKeysApart: !mayCollide && !isPlain,
     missingCollations,
   });
-  const { distinct, mayCollide } = distinctColumns(model, sizes);
   const values = new ColumnValues(connection, sizes);
   const fields = model.ownColumns.filter(({ generated }) => !generated);
   const cells = fields.map((field) => {
@@ -105,6 +106,7 @@ export function tableFill(model: Model, { connection, sizes, missingCollations, 
       { sql: sql.create(isPlain ? plainTable(model, connection) : create) },
       ...added.filter(isEarly),
       ...inserts,
+      ...keys.map((sql) => ({ sql })),
       ...added.filter((step) => !isEarly(step)),
       { sql: sql.analyze(table) },
     ],

@@ -57,11 +57,11 @@ function seconds({ field, row, rows, isDistinct, below, tonight }: Cell): string
   return `${latest} - CASE WHEN ${below(100, 1)} < 3 THEN ${below(DISTANT)} ELSE ${below(RECENT)} END`;
 }
 
-function number(cell: Cell, steps: number): string {
+function number(cell: Cell, steps: number, divisor = `${steps}.0`): string {
   if (cell.isDistinct) return cell.row;
   const [least, most] = numberSpan(cell.field, cell.rows);
   const count = Math.min(HASHES, Math.max(1, Math.floor((most - least) * steps) + 1));
-  return `(${Math.ceil(least * steps)} + ${cell.below(count)})${steps > 1 ? ` / ${steps}.0` : ""}`;
+  return `(${Math.ceil(least * steps)} + ${cell.below(count)})${steps > 1 ? ` / ${divisor}` : ""}`;
 }
 
 /** Eight digits of chance, and after them the row's number where that must tell it from the others. */
@@ -109,7 +109,7 @@ const address = ({ row }: Cell): string =>
 const MAKERS: ByClass<(cell: Cell) => string> = {
   BooleanField: ({ field, below }) => `${below(100)} < ${percentSet(field) ?? 70}`,
   IntegerField: (cell) => number(cell, 1),
-  FloatField: (cell) => number(cell, 100),
+  FloatField: (cell) => number(cell, 100, cell.sql.float(100)),
   DecimalField: (cell) => number(cell, 10 ** Math.min(2, cell.field.decimalPlaces ?? 2)),
   DateTimeField: (cell) => cell.sql.instant(seconds(cell)),
   DateField: (cell) =>
@@ -162,7 +162,7 @@ export class ColumnValues {
     const [target, end] = ifPossible(() => [targetField(field), keyChain(field).at(-1)]) ?? [];
     if (!target || !end || end.relation) return "n";
     const count = this.sizes(target.model);
-    const rank = this.sql.floor(`${count} * power((${this.below(field, "n", HASHES)}) / ${HASHES}e0, 3)`);
+    const rank = this.sql.floor(`${count} * power((${this.below(field, "n", HASHES)}) / ${this.sql.float(HASHES)}, 3)`);
     const row = isDistinct ? `(n - 1) % ${count}` : `(${rank} + ${count - Math.floor(count / 100)}) % ${count}`;
     const key = this.own(end, `(${row} + 1)`, true);
     // Once each parent is taken, the other rows go without.

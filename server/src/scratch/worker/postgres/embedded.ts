@@ -7,6 +7,7 @@ import { pgcrypto } from "@electric-sql/pglite/contrib/pgcrypto";
 import { unaccent } from "@electric-sql/pglite/contrib/unaccent";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { Undecidable } from "../../../values/errors";
 import { MOST_ROWS, type RawResult, type Reset, type SavepointAction } from "../../messages";
@@ -14,6 +15,9 @@ import type { Engine } from "../engine";
 import { EXTENSIONS, type Message, PORTAL, Refusal, Session, type Wire, zoneSetting } from "./session";
 
 const extensions = { btree_gist, citext, hstore, pg_trgm, pgcrypto, unaccent };
+
+/** Left alone, V8 checks all of PostgreSQL's code at once, and spends more time on optimizing it than a short run takes. */
+const ENGINE_FLAGS = ["--wasm-lazy-validation", "--wasm-tiering-budget=30000000"];
 
 /** The functions and types of well-known extensions that are not embedded, such as PostGIS, pgvector and uuid-ossp. */
 const OF_OTHER_EXTENSIONS =
@@ -113,7 +117,10 @@ async function fromPrepared(file: string): Promise<PGlite> {
 }
 
 async function prepare(file: string): Promise<PGlite> {
-  const database = await PGlite.create({ extensions });
+  // Each start unpacks the whole directory. Most of a usual one is the log and the templates.
+  const database = await PGlite.create({ extensions, initDbStartParams: ["--wal-segsize=1"] });
+  await database.exec("UPDATE pg_database SET datistemplate = false");
+  for (const name of ["template0", "template1"]) await database.exec(`DROP DATABASE ${name}`);
   // Beside the built-in objects, they outlive every reset.
   const plain = EXTENSIONS.filter((name) => name !== "pgcrypto");
   await database.exec(plain.map((name) => `CREATE EXTENSION ${name} SCHEMA pg_catalog;`).join(""));
@@ -128,6 +135,7 @@ async function prepare(file: string): Promise<PGlite> {
 }
 
 export async function startEmbedded(cacheFolder: string): Promise<Engine> {
+  for (const flag of ENGINE_FLAGS) setFlagsFromString(flag);
   const file = preparedFile(cacheFolder);
   const database = await fromPrepared(file).catch(() => prepare(file));
   return new EmbeddedEngine(new Session(wireOf(database)));
