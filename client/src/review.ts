@@ -25,6 +25,7 @@ const MATCHES: Readonly<Record<FoundQuery["match"], string>> = {
   exact: "can send it",
   start: "the same as far as it goes",
   values: "with other values",
+  name: "a relation of that name",
   similar: "similar",
 };
 

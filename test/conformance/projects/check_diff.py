@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
 """Compares `diff` of real commits with what Django sends before and after each. It runs on the project's own Python.
 
-check_diff.py CLONE --changing COMMIT... --quiet COMMIT... [--flags "FLAGS OF DIFF"]
+check_diff.py CLONE --changing COMMIT... --quiet COMMIT... [--flags "FLAGS OF DIFF"] [--records FOLDER]
 
 It checks each commit out, so CLONE must be a clean clone that is there for this. For a commit that changes queries, the
 test files that it touches are run on both sides, as the commit leaves them. A statement that only one side sends is a
 change. It is reported if `diff` has it on that side alone, and placed if `diff` only lists the function that sent it.
+Where it is not reported, the other side's whole suite is run too, since a few tests may just not have got there.
 For a quiet commit, which only reformats or moves code, `diff` must list nothing.
 
 Exits 1 if a change is missed or a quiet commit has any.
@@ -53,18 +54,22 @@ class Clone:
         return ".".join(node.name for node in scopes), ast.dump(scopes[-1]) if scopes else ""
 
     def sent_at(self, ref: str, commit: str, tests: list[str]) -> dict[tuple[str, str, str], Record]:
-        """What the project's own lines send, by file, function and statement."""
+        """What the project's own lines send, by file, function and statement. Without `tests`, all of `ref`'s run."""
         self.git("checkout", "--force", "--detach", ref)
-        self.git("checkout", commit, "--", *tests)
-        labels = [name.removesuffix(".py").replace("/", ".") for name in tests]
-        with tempfile.TemporaryDirectory() as folder:
-            log = Path(folder) / "log.json"
+        if tests:
+            self.git("checkout", commit, "--", *tests)
+        labels = [name.removesuffix(".py").replace("/", ".") for name in tests] or self.options.suite
+        log = self.options.records / f"{ref}-{commit if tests else 'all'}.json"
+        if not log.exists():
             command = [sys.executable, Path(__file__).with_name("sql_log.py"), log, "manage.py", "test", *labels]
             done = subprocess.run(command, cwd=self.root, capture_output=True, text=True)
+            if "\nRan " not in done.stderr:
+                log.unlink(missing_ok=True)
+                sys.exit(f"The tests can't start at {ref}: {done.stderr.strip()[-500:]}")
             if done.returncode != 0:
                 # A test that stops early on the old code sends less there, which looks like a change.
                 print(f"  the tests fail at {ref}: {done.stderr.strip()[-100:]!r}")
-            own = [sent for sent in read_log(log) if sent["file"] and not TEST_FILE.search(sent["file"])]
+        own = [sent for sent in read_log(log) if sent["file"] and not TEST_FILE.search(sent["file"])]
         for sent in own:
             sent["scope"], sent["code"] = self.function_at(sent["file"], sent["line"])
         return {(sent["file"], sent["scope"], plain_form(sent["sql"])): sent for sent in own}
@@ -102,9 +107,16 @@ def check_changing(clone: Clone, commit: str) -> Counter[str]:
         for (_, _, form), sent in runs[side].items():
             if form in known or clone.was_unrun(sent, refs[other], runs[other]):
                 continue
-            tally[found := verdict(sent, side, changes)] += 1
+            found, remark = verdict(sent, side, changes), ""
+            if found != "reported":
+                whole = clone.sent_at(refs[other], commit, [])
+                if (sent["file"], sent["scope"], form) in whole:
+                    continue
+                if not any(key[:2] == (sent["file"], sent["scope"]) for key in [*whole, *runs[other]]):
+                    remark = " (no test runs its function on the other side)"
+            tally[found] += 1
             if found != "reported" and tally[found] <= clone.options.show:
-                print(f"  {found}, {side}: {sent['file']}:{sent['line']} {form[:60]} … {form[-160:]}")
+                print(f"  {found}, {side}{remark}: {sent['file']}:{sent['line']} {form[:60]} … {form[-160:]}")
     print(f"{commit}: diff lists {len(changes)} queries; recorded changes: {dict(tally)}", flush=True)
     return tally
 
@@ -122,7 +134,14 @@ def main() -> int:
     parser.add_argument("--changing", nargs="*", default=[], metavar="COMMIT")
     parser.add_argument("--quiet", nargs="*", default=[], metavar="COMMIT")
     parser.add_argument("--flags", default="")
+    parser.add_argument(
+        "--suite", nargs="*", default=[], metavar="LABEL", help="what `manage.py test` takes to run all"
+    )
+    parser.add_argument("--records", type=Path, help="keeps what the tests sent for the next run")
     options = parser.parse_args()
+    scratch = tempfile.TemporaryDirectory()
+    options.records = (options.records or Path(scratch.name)).resolve()
+    options.records.mkdir(exist_ok=True)
     clone = Clone(options)
     if clone.git("status", "--porcelain", "--untracked-files=no"):
         sys.exit(f"{clone.root} has changes that are not committed.")
@@ -135,6 +154,7 @@ def main() -> int:
         silent = sum(check_quiet(clone, commit) for commit in quiet)
     finally:
         clone.git("checkout", "--force", start)
+        scratch.cleanup()
     total = sum(tallies, Counter[str]())
     print(f"{sum(map(bool, tallies))} of {len(changing)} commits have recorded changes: {dict(total)}")
     print(f"{silent} of {len(quiet)} quiet commits list nothing")

@@ -4,10 +4,11 @@
 check_find.py PROJECT --record FILE [--count 200] [-- FLAGS OF FIND]      FILE is from sql_log.py
 
 It draws from the distinct pairs of a statement and a line outside the tests, and prints each as another tool would.
-Many lines may send one statement, and nothing in it tells them apart. So a line counts as right if the tests saw it
-send the statement. The share for the very line that was drawn is printed too.
+Many lines may send one statement, and nothing in it tells them apart. So it counts the lines that the tests saw
+send the statement. The share for the very line that was drawn is printed too, and its ceiling: what a ranking would
+get that knew every sender from the record, and had to guess among those of one statement. Only values can beat that.
 
-Exits 1 unless a right line is first for 80%, and among the first three for 90%.
+Exits 1 unless the very line is first for 80%, and among the first three for 90%.
 """
 
 from collections import defaultdict
@@ -86,7 +87,10 @@ def main() -> int:
     print(f"{options.project.name}: {len(drawn)} of {len(distinct)} statements")
     for title, found in [("a line that sent it", places), ("the very line", own_places)]:
         print(f"  {title}: {share(found, 1):.0%} first, {share(found, 3):.0%} in the top three")
-    return int(share(places, 1) < 0.8 or share(places, 3) < 0.9)
+    rivals = [len(senders[plain_form(sent["sql"])]) for sent in drawn]
+    first, top = (sum(min(within / count, 1) for count in rivals) / max(len(rivals), 1) for within in (1, 3))
+    print(f"  its ceiling: {first:.0%} first, {top:.0%} in the top three")
+    return int(share(own_places, 1) < 0.8 or share(own_places, 3) < 0.9)
 
 
 if __name__ == "__main__":

@@ -43,6 +43,8 @@ def read_log(file: Path) -> list[Record]:
 
 
 def main() -> None:
+    from django.apps import apps
+    from django.conf import settings
     from django.db.backends.base.creation import BaseDatabaseCreation
     from django.db.backends.utils import CursorWrapper
 
@@ -63,8 +65,9 @@ def main() -> None:
         return result
 
     def creating(creation: BaseDatabaseCreation, *args: object, **options: object) -> object:
-        """Tables come straight from the models, which is quicker, and what that sends is not logged."""
-        creation.connection.settings_dict["TEST"]["MIGRATE"] = False
+        """Tables come straight from the models and hashes are weak, which is quicker. The set-up is not logged."""
+        settings.MIGRATION_MODULES = {app.label: None for app in apps.get_app_configs()}
+        settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher", *settings.PASSWORD_HASHERS]
         name = create(creation, *args, **options)
         CursorWrapper._execute = logging
         return name

@@ -126,6 +126,15 @@ test("a moved query is no change, but one of two equal queries that goes is", as
   expect(await shop.changes()).toEqual(["removed shop/c.py:3"]);
 });
 
+test("a project whose folder has moved is compared with itself", async () => {
+  const shop = new Shop({ "shop/views.py": VIEWS, "shop/old.py": `${IMPORTS}Book.objects.count()\n` });
+  const moved = Object.entries({ ...SHOP, "shop/views.py": VIEWS.replace("all()", "order_by('pk')") });
+  shop.write({ shop: null, "manage.py": null, "settings.py": null, "requirements.txt": null });
+  shop.write(Object.fromEntries(moved.map(([name, text]) => [`src/${name}`, text])));
+  shop.home = "src";
+  expect(await shop.changes()).toEqual(["removed src/shop/old.py:2", "changed src/shop/views.py:7"]);
+});
+
 test("another value is a change only on request", async () => {
   const shop = new Shop();
   shop.write({ "shop/models.py": MODELS.replace("500", "600") });

@@ -46,11 +46,9 @@ test("finds what managers, relations, saving, deleting, prefetching and branches
     "shop/tests.py": `${IMPORTS}Book.objects.filter(title="proof").exists()\n`,
   });
   const exists = `SELECT 1 AS "a" FROM "shop_book" WHERE "shop_book"."title" = 'proof' LIMIT 1`;
-  expect(await best(shop, exists, 3)).toEqual([
-    "shop/views.py:5 exact sends",
-    "shop/tests.py:2 exact sends",
-    "shop/views.py:3 values sends",
-  ]);
+  const listed = await best(shop, exists, 6);
+  expect(listed.slice(0, 2)).toEqual(["shop/views.py:5 exact sends", "shop/views.py:3 values sends"]);
+  expect(listed.at(-1)).toBe("shop/tests.py:2 exact sends");
   expect(shop.compiled).toBe(6);
   const byPages = `${BOOKS} WHERE "shop_book"."pages" = $1 ORDER BY "shop_book"."title" ASC`;
   expect(await best(shop, byPages, 2)).toEqual(["shop/views.py:12 exact sends", "shop/views.py:11 exact builds"]);
@@ -76,6 +74,102 @@ test("finds what managers, relations, saving, deleting, prefetching and branches
     matches: [],
     notes: [expect.stringContaining("django_session")],
   });
+});
+
+test("names the line that fetches a queryset, wherever that was built", async () => {
+  const shop = new Shop({
+    "shop/views.py": `${IMPORTS}from django.core.paginator import Paginator
+def show(rows):
+    for row in rows:
+        print(row)
+def paged(rows):
+    return Paginator(rows, 10).count
+def searched(words):
+    books = Book.objects.filter(pages__gt=1)
+    if words.title:
+        books = books.filter(words.conditions)
+    return books
+def view(words):
+    show(Author.objects.order_by("name"))
+    paged(searched(words))
+    return list(
+        Author.objects.filter(name=words.name)
+    )
+`,
+  });
+  const { matches } = await shop.find(`${AUTHORS} ORDER BY "shop_author"."name" ASC`);
+  expect(matches[0]).toMatchObject({ line: 4, column: 5, scope: "show", source: "for row in rows:", exact: true });
+  const narrowed = `("shop_book"."pages" > $1 AND "shop_book"."title" LIKE $2 AND "shop_book"."author_id" = $3)`;
+  expect(await best(shop, `SELECT COUNT(*) AS "__count" FROM "shop_book" WHERE ${narrowed}`)).toEqual([
+    "shop/views.py:7 similar sends",
+  ]);
+  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."name" = $1`)).toEqual(["shop/views.py:16 exact sends"]);
+  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."name" IS NULL`)).toEqual(["shop/views.py:16 values sends"]);
+});
+
+test("finds what forms, generic views, the admin and templates send", async () => {
+  const shop = new Shop({
+    "shop/forms.py": `${IMPORTS}from django import forms
+class Base(forms.ModelForm):
+    def save(self):
+        made = super().save(commit=False)
+        made.save()
+class BookForm(Base):
+    class Meta:
+        model = Book
+class AuthorForm(Base):
+    class Meta:
+        model = Author
+`,
+    "shop/views.py": `${IMPORTS}from django.views.generic import ListView
+class Authors(ListView):
+    model = Author
+class Books(ListView):
+    model = Book
+    paginate_by = 5
+    def get_context_data(self):
+        return [book.title for book in super().get_context_data()["object_list"]]
+`,
+    "shop/admin.py": `${IMPORTS}from django.contrib import admin\n@admin.register(Book)\nclass BookAdmin(admin.ModelAdmin):\n    pass\n`,
+    "shop/templates/author.html": `{# author.books #}<a href="a.books">\n{% if author.books.count %}{{ form.books }}{% endif %}\n`,
+  });
+  const sent = (sql: string): Promise<string[]> => best(shop, sql);
+  expect(await best(shop, `UPDATE "shop_author" SET "name" = $1 WHERE "shop_author"."id" = $2`, 2)).toEqual([
+    "shop/forms.py:6 exact sends",
+    "shop/forms.py:10 similar declares",
+  ]);
+  const insert = `INSERT INTO "shop_book" ("title", "pages", "author_id") VALUES ($1, $2, $3) RETURNING "shop_book"."id"`;
+  expect(await sent(insert)).toEqual(["shop/forms.py:6 exact sends"]);
+  expect(await sent(`${BOOKS} LIMIT 5`)).toEqual(["shop/views.py:9 exact sends"]);
+  expect(await sent(`SELECT COUNT(*) AS "__count" FROM "shop_author"`)).toEqual(["shop/views.py:3 similar declares"]);
+  expect(await sent(`DELETE FROM "shop_book" WHERE "shop_book"."id" IN (1)`)).toEqual([
+    "shop/admin.py:4 similar declares",
+  ]);
+  const counted = await best(
+    shop,
+    `SELECT COUNT(*) AS "__count" FROM "shop_book" WHERE "shop_book"."author_id" = 3`,
+    9,
+  );
+  expect(counted.filter((each) => each.includes(".html"))).toEqual(["shop/templates/author.html:2 name sends"]);
+});
+
+test("finds a bulk write of any number of rows, also after a diff has filled the cache", async () => {
+  const jobs = `${IMPORTS}def f(rows, sure):
+    changed = []
+    if not sure:
+        return Author.objects.bulk_update(changed, ["name"])
+def g(book: Book):
+    return book.author
+`;
+  const shop = new Shop({ "shop/jobs.py": "" });
+  shop.write({ "shop/jobs.py": jobs });
+  expect(await shop.changes()).toEqual(["added shop/jobs.py:5"]);
+  const cases = `WHEN ("shop_author"."id" = 1) THEN 'a' `.repeat(3);
+  const update = `UPDATE "shop_author" SET "name" = (CASE ${cases}ELSE NULL END)::text WHERE "shop_author"."id" IN (1, 2, 3)`;
+  expect(await best(shop, update)).toEqual(["shop/jobs.py:5 exact sends"]);
+  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."id" = $1 LIMIT 21`, 2)).toContain(
+    "shop/jobs.py:7 exact sends",
+  );
 });
 
 test("a line that a cached call leads to is still right after it has moved", async () => {

@@ -87,3 +87,9 @@ test("says why a text is no statement", () => {
   expect(() => loggedStatement("LOG:  statement: COMMIT")).toThrow("No query sends COMMIT");
   expect(loggedStatement("select id from books").sql).toBe("select id from books");
 });
+
+test("a value of many megabytes is read", () => {
+  const value = "x".repeat(9_000_000);
+  const { sql } = loggedStatement(`LOG:  statement: SELECT "a" FROM "t" WHERE "b" = '${value}'`);
+  expect(shapeOf(sql).terms.at(-1)?.value).toHaveLength(value.length);
+});

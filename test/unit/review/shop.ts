@@ -42,6 +42,8 @@ export const SHOP: Texts = {
 export class Shop extends Repository {
   /** How many files the last question compiled. */
   compiled = 0;
+  /** The folder of manage.py. */
+  home = "";
 
   constructor(
     texts: Texts = {},
@@ -77,7 +79,7 @@ export class Shop extends Repository {
     this.compiled = 0;
     const progress = (message: string): void => void (this.compiled += Number(/^Compiled [1-9]/.test(message)));
     try {
-      return await question(analysis, path.join(this.root, "manage.py"), { progress });
+      return await question(analysis, path.join(this.root, this.home, "manage.py"), { progress });
     } finally {
       await analysis.close();
     }

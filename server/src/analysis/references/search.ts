@@ -13,10 +13,10 @@ import { type Occurrence, occurrencesAt, occurrencesOf } from "./occurrences";
 import { PythonFile } from "./python-file";
 import { PythonMeanings } from "./python-meaning";
 import { TemplateMeanings } from "./template-meaning";
+import { isTemplate } from "./template-syntax";
 import { fixtureMeaning, outsideMeaning } from "./texts";
 import type { Reference } from "./types";
 
-const TEMPLATE = /\.(html?|jinja2?|j2|djhtml)$|\/(templates|jinja2)\/.*(?<!\.(py|png|jpe?g|gif|ico|pdf|mo))$/;
 const FIXTURE = /\.(jsonl?|ya?ml|xml)$/;
 const SCRIPT = /(?<!\.min)\.(js|ts|jsx|tsx|vue|svelte)$/;
 const MIGRATION = /\/migrations\/[^/]*\.py$|^from django\.db import (models, )?migrations\b/m;
@@ -56,7 +56,9 @@ export class Search {
     // Tests and templates often lie beside the folder of manage.py.
     const top = [root, path.posix.dirname(root)].find(isTop) ?? root;
     const isWanted = (file: string): boolean =>
-      file.endsWith(".py") || [TEMPLATE, FIXTURE, SCRIPT].some((kind) => kind.test(sourcePath(file)));
+      file.endsWith(".py") ||
+      isTemplate(sourcePath(file)) ||
+      [FIXTURE, SCRIPT].some((kind) => kind.test(sourcePath(file)));
     const all = new SourceFiles(new Configurations({ read: () => undefined }), {}, isWanted)
       .within(top)
       .map(sourcePath);
@@ -138,7 +140,7 @@ export class Search {
           const opened = this.pythonFile(file);
           return opened ? this.python.of(opened, occurrence) : UNRELATED;
         }
-        if (TEMPLATE.test(file)) return this.templateMeanings().of(file, occurrence);
+        if (isTemplate(file)) return this.templateMeanings().of(file, occurrence);
         if (FIXTURE.test(file)) return fixtureMeaning(this.models, this.text(file), occurrence);
         return outsideMeaning(this.text(file), occurrence);
       },
@@ -148,7 +150,7 @@ export class Search {
 
   private templateMeanings(): TemplateMeanings {
     return (this.templates ??= new TemplateMeanings(this.models, {
-      templates: this.files.filter((file) => TEMPLATE.test(file)),
+      templates: this.files.filter(isTemplate),
       modules: this.files.filter((file) => file.endsWith(".py")),
       text: (file) => this.text(file),
       python: (file) => this.pythonFile(file),

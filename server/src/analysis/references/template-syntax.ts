@@ -1,5 +1,6 @@
 import type { Range } from "../../python";
 
+const TEMPLATE = /\.(html?|jinja2?|j2|djhtml)$|\/(templates|jinja2)\/.*(?<!\.(py|png|jpe?g|gif|ico|pdf|mo))$/;
 const TOKEN = /\{#.*?#\}|\{%-?\s*(comment|verbatim)\b[^]*?\{%-?\s*end\1[^%]*%\}|\{\{[^]*?\}\}|\{%[^]*?%\}/g;
 const BINDING = /(\w+)=([^\s"'=][^\s]*|"[^"]*"|'[^']*')/g;
 
@@ -18,6 +19,8 @@ export interface Binding {
   /** Where the expression is evaluated. */
   readonly offset: number;
 }
+
+export const isTemplate = (file: string): boolean => TEMPLATE.test(file);
 
 export function tagsOf(text: string): Tag[] {
   return Array.from(text.matchAll(TOKEN), ({ 0: token, 1: silent, index: start }) => {

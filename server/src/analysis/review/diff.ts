@@ -1,7 +1,7 @@
 import { DIALECTS } from "../../orm/dialects/dialects";
 import { layOut } from "../../orm/sql/layout/lay-out";
 import { type Member, type Pairing, pairUp, scopeKey } from "./pairing";
-import { type IndexedFile, type IndexedQuery, type IndexedStatement, isTestFile } from "./queries/entries";
+import { type IndexedFile, type IndexedQuery, type IndexedStatement } from "./queries/entries";
 import type { QueryIndex } from "./queries/query-index";
 import type { DiffChoices, SqlChange, SqlDiff, Uncompared } from "./types";
 
@@ -32,16 +32,15 @@ class Side {
     private readonly choices: DiffChoices,
   ) {}
 
-  /** A variable and a part only repeat what another query says. So does a test that calls the code under test. */
   membersOf(file: string): Member[] {
     const entry = this.index.entries.get(file);
     if (!entry) return [];
-    const isTest = isTestFile(this.index.root, file);
-    return entry.queries
-      .filter(
-        ({ form, use }) => form !== "variable" && use !== "part" && use !== "possible" && !(isTest && form === "call"),
-      )
-      .map((query) => ({ file, query, code: this.codeOf(file, query), sql: this.sqlOf(entry, query) }));
+    return entry.queries.map((query) => ({
+      file,
+      query,
+      code: this.codeOf(file, query),
+      sql: this.sqlOf(entry, query),
+    }));
   }
 
   /** Whether these queries take a statement or a step from the lines of another. */
@@ -85,7 +84,7 @@ class Side {
 
   private sqlOf(entry: IndexedFile, { statements }: IndexedQuery): string[] {
     return statements
-      .filter(({ fallback }) => fallback === undefined || fallback === "no row")
+      .filter(({ fallback }) => fallback !== "rare")
       .map((statement) =>
         this.choices.values ? withValues(entry.sql[statement.sql] ?? "", statement) : (entry.sql[statement.sql] ?? ""),
       );
@@ -164,11 +163,11 @@ class Comparison {
   }
 
   private mayDiffer(file: string): boolean {
-    const [before, after] = [this.old.index.entries.get(file), this.now.index.entries.get(file)];
-
-    return (
-      JSON.stringify(before) !== JSON.stringify(after) || this.old.index.textOf(file) !== this.now.index.textOf(file)
-    );
+    const [before, after] = [this.old, this.now].map(({ index }) => {
+      const { queries, sql } = index.entries.get(file) ?? {};
+      return JSON.stringify([queries, sql, index.textOf(file)]);
+    });
+    return before !== after;
   }
 
   private compare(before: Member, after: Member): void {

@@ -1,32 +1,78 @@
-import { type IndexedQuery, type IndexedStatement, isTestFile } from "./queries/entries";
+import { placeOfLine, templateReads } from "./lines";
+import {
+  type IndexedQuery,
+  type IndexedStatement,
+  isTestFile,
+  type Origin,
+  type Place,
+  type Queries,
+} from "./queries/entries";
 import type { QueryIndex } from "./queries/query-index";
-import { agreement, likenessTo, type Slack, tablesOf, verbOf } from "./sql/compare";
+import { agreement, tablesOf, verbOf } from "./sql/compare";
+import { likenessTo, type Slack } from "./sql/likeness";
 import { type Shape, shapeOf } from "./sql/shape";
 import type { FoundQuery } from "./types";
 
 /** Less alike than this, two statements have little in common but a table. */
-const LEAST_LIKENESS = 0.6;
+const LEAST_LIKENESS = 0.55;
 const LIKENESS_OF_START = 0.8;
-const MATCHES: readonly FoundQuery["match"][] = ["exact", "start", "values", "similar"];
+const LIKENESS_OF_SKETCH = 0.8;
+/** A template can count a relation, or take its first row, but not narrow it. */
+const LIKENESS_OF_RELATION = 0.99;
+const BEFORE_TESTS = 3;
+const MATCHES: readonly FoundQuery["match"][] = ["exact", "start", "values", "name", "similar"];
+/** Commands, scripts and the admin run seldom, beside requests and tasks. */
+const SELDOM_RUN = /\/(management|scripts|admin)\/|\/admin\.py$/;
+
+type Role = FoundQuery["role"];
 
 /** One reason to think that a line sends the statement. */
-interface Lead extends Pick<FoundQuery, "match" | "role" | "sql"> {
+interface Lead extends Pick<FoundQuery, "match" | "role" | "sql" | "assumed"> {
   readonly file: string;
-  readonly query: IndexedQuery;
+  readonly place: Place & { readonly scope: string };
+  readonly isTest: boolean;
   readonly score: number;
 }
 
 /** How each role counts against a line. A line that sends is the one that a stack would show. */
-const DOUBTS: Readonly<Record<FoundQuery["role"], number>> = { sends: 0, builds: 0.04, "hands on": 0.05, calls: 0.08 };
+const DOUBTS: Readonly<Record<Role, number>> = {
+  sends: 0,
+  builds: 0.04,
+  "hands on": 0.05,
+  declares: 0.06,
+  calls: 0.08,
+};
+/** A builder is often more like a statement than its sender, since it knows less that could differ. */
+const WEIGHT_AMONG_SIMILAR = 4;
 /** What else does. Each is small beside a difference in the SQL, but for the first. */
-const DOUBT = { test: 0.2, otherValue: 0.02, rare: 0.03, possible: 0.02, among: 0.01, support: 0.005 };
-/** Other code may narrow, count or slice a lazy queryset, and an open query has parts that we don't know. */
-const LAZY: Slack = { missing: 0.6, extraColumns: 0.6 };
-const OPEN: Slack = { missing: 0.25, extraColumns: 0.25 };
+const DOUBT = {
+  closed: 0.25,
+  otherValue: 0.02,
+  rare: 0.02,
+  possible: 0.02,
+  among: 0.003,
+  seldom: 0.025,
+  support: 0.005,
+};
 
-function roleOf({ form, use, isQueryset }: IndexedQuery, { origin }: IndexedStatement): FoundQuery["role"] {
+/** Other code may narrow, count or slice a lazy queryset, and an open query has parts that we don't know. */
+const SLACKS = {
+  closed: { missing: 1, extraColumns: 1, extraConditions: 1, isLazy: false },
+  open: { missing: 0.25, extraColumns: 0.25, extraConditions: 0.4, isLazy: false },
+  lazy: { missing: 0.6, extraColumns: 0.6, extraConditions: 1, isLazy: true },
+  "lazy and open": { missing: 0.25, extraColumns: 0.25, extraConditions: 0.4, isLazy: true },
+  relation: { missing: 1, extraColumns: 1, extraConditions: 1, isLazy: true },
+} as const satisfies Record<string, Slack>;
+
+function slackOf({ use, isQueryset }: IndexedQuery, { isOpen, origin }: IndexedStatement): Slack {
+  const isLazy = use === "declared" || (use !== "sent" && isQueryset && !origin);
+  return SLACKS[isLazy ? (isOpen ? "lazy and open" : "lazy") : isOpen ? "open" : "closed"];
+}
+
+function roleOf({ form, use }: IndexedQuery, { origin }: IndexedStatement): Role {
   if (origin) return "calls";
-  if (use === "sent" || use === "possible") return form === "call" && !isQueryset ? "calls" : "sends";
+  if (use === "declared") return "declares";
+  if (use === "sent" || use === "possible") return "sends";
   return form === "query" ? "builds" : "hands on";
 }
 
@@ -34,11 +80,21 @@ function textOf(value: string | number | boolean | null | undefined): string | u
   return value === null || value === undefined ? undefined : String(typeof value === "boolean" ? Number(value) : value);
 }
 
+const inOrder = (a: Lead, b: Lead): number => MATCHES.indexOf(a.match) - MATCHES.indexOf(b.match) || b.score - a.score;
+
+/** A log is seldom one of tests, so even a test that sends the statement comes after the best few lines that may. */
+function withTestsLate(leads: readonly Lead[]): Lead[] {
+  const [own, tests] = [leads.filter(({ isTest }) => !isTest), leads.filter(({ isTest }) => isTest)];
+  const agreeing = (all: readonly Lead[]): number => all.filter(({ match }) => match !== "similar").length;
+  return [...own.splice(0, agreeing(own) + BEFORE_TESTS), ...tests.splice(0, agreeing(tests)), ...own, ...tests];
+}
+
 /** A statement of the project that is of the logged one's kind, and about its table. */
 interface Candidate {
+  readonly sql: string;
   readonly shape: Shape;
   readonly agrees: boolean;
-  readonly likenesses: Map<Slack | undefined, number>;
+  readonly likenesses: Map<Slack, number>;
 }
 
 class Search {
@@ -46,7 +102,12 @@ class Search {
   private readonly table: string;
   private readonly likeness: ReturnType<typeof likenessTo>;
   private readonly candidates = new Map<string, Candidate | undefined>();
-  private readonly leads = new Map<IndexedQuery, Lead[]>();
+  /** By line. */
+  private readonly leads = new Map<string, Lead[]>();
+  /** What calls have shown of the lines that they lead to. */
+  private readonly throughCalls: [Origin, Pick<Lead, "match" | "sql" | "assumed">, evidence: number][] = [];
+  /** The names of the relations that send it, each with its statement. */
+  private readonly relations = new Map<string, string>();
 
   constructor(
     private readonly index: QueryIndex,
@@ -57,26 +118,44 @@ class Search {
     this.table = tablesOf(logged)[0] ?? "";
   }
 
-  run(): Lead[] {
+  run(templates: () => readonly string[]): Lead[] {
     for (const [file, entry] of this.index.entries) {
-      const candidates = entry.sql.map((sql) => this.candidateOf(sql));
-      if (!candidates.some(Boolean)) continue;
-      for (const query of entry.queries) {
-        for (const statement of query.statements) {
-          const candidate = candidates[statement.sql];
-          if (candidate) this.consider(file, query, statement, entry.sql[statement.sql] ?? "", candidate);
-        }
+      const { extras } = entry;
+      this.search(file, entry);
+      if (extras) this.search(file, extras);
+      for (const [attribute, number] of extras?.relations ?? []) {
+        const candidate = this.candidateOf(extras?.sql[number] ?? "");
+        if (candidate && (candidate.agrees || this.likenessOf(candidate, SLACKS.relation) >= LIKENESS_OF_RELATION))
+          this.relations.set(attribute, candidate.sql);
       }
     }
-    const inOrder = (a: Lead, b: Lead): number =>
-      MATCHES.indexOf(a.match) - MATCHES.indexOf(b.match) || b.score - a.score;
+    this.addSenders();
+    if (this.relations.size > 0) for (const file of templates()) this.searchTemplate(file);
     const best = Array.from(this.leads.values(), (leads) => {
       const [first] = leads.sort(inOrder) as [Lead];
       // A line that many others lead to is likelier to be the one.
       const support = leads.filter(({ match }) => match === first.match).length;
       return { ...first, score: first.score - DOUBT.support / support };
     });
-    return best.sort(inOrder);
+    return withTestsLate(best.sort(inOrder));
+  }
+
+  private search(file: string, { sql, queries }: Queries): void {
+    const candidates = sql.map((each) => this.candidateOf(each));
+    if (!candidates.some(Boolean)) return;
+    for (const query of queries) {
+      for (const statement of query.statements) {
+        const candidate = candidates[statement.sql];
+        if (candidate) this.consider(file, query, statement, candidate);
+      }
+    }
+  }
+
+  private searchTemplate(file: string): void {
+    for (const { attribute, place } of templateReads(file, this.index.textOf(file), [...this.relations.keys()])) {
+      const sql = this.relations.get(attribute) ?? "";
+      this.add({ file, place: { ...place, scope: "" }, match: "name", role: "sends", sql, assumed: true }, 1);
+    }
   }
 
   private candidateOf(sql: string): Candidate | undefined {
@@ -85,79 +164,96 @@ class Search {
     const isOfKind = shape !== undefined && verbOf(shape) === this.verb;
     const agrees = isOfKind && agreement(this.logged, shape) !== undefined;
     const isClose = agrees || (isOfKind && tablesOf(shape)[0] === this.table);
-    this.candidates.set(sql, isClose ? { shape, agrees, likenesses: new Map() } : undefined);
+    this.candidates.set(sql, isClose ? { sql, shape, agrees, likenesses: new Map() } : undefined);
     return this.candidates.get(sql);
   }
 
-  private likenessOf({ shape, agrees, likenesses }: Candidate, { isOpen, use }: IndexedQuery): number {
-    const slack = isOpen ? OPEN : use === "lazy" ? LAZY : undefined;
+  private likenessOf({ shape, agrees, likenesses }: Candidate, slack: Slack): number {
     if (!likenesses.has(slack))
       likenesses.set(slack, Math.max(this.likeness(shape, slack), agrees ? LIKENESS_OF_START : 0));
     return likenesses.get(slack) ?? 0;
   }
 
-  private consider(
-    file: string,
-    query: IndexedQuery,
-    statement: IndexedStatement,
-    sql: string,
-    candidate: Candidate,
-  ): void {
-    const { index } = this;
-    const { values, origin, fallback } = statement;
-    const likeness = this.likenessOf(candidate, query);
+  private consider(file: string, query: IndexedQuery, statement: IndexedStatement, candidate: Candidate): void {
+    const { values, origin, fallback, isSketch } = statement;
+    const { sql } = candidate;
+    const slack = slackOf(query, statement);
+    const likeness = isSketch ? LIKENESS_OF_SKETCH : this.likenessOf(candidate, slack);
     if (likeness < LEAST_LIKENESS) return;
     const shape = values && candidate.agrees ? shapeOf(sql, (_, number) => textOf(values[number])) : candidate.shape;
-    const agreed = candidate.agrees ? agreement(this.logged, shape) : undefined;
+    const agreed = candidate.agrees && !isSketch ? agreement(this.logged, shape) : undefined;
     const { equal = 0, different = 0 } = agreed ?? {};
     // A text that looks whole is seldom one that was cut just between two clauses.
     const isDoubtful = agreed?.extent === "start" && !this.logged.isCut;
     const match =
       !agreed || isDoubtful ? "similar" : different > 0 ? "values" : agreed.extent === "whole" ? "exact" : "start";
     const doubts = [
+      // All that it sends is known, and this is none of it.
+      match === "similar" && slack === SLACKS.closed ? DOUBT.closed : 0,
       DOUBT.otherValue * (different + 1 / (1 + equal)),
       fallback === "rare" ? DOUBT.rare : 0,
       query.use === "possible" ? DOUBT.possible : 0,
       // Deleting a row sends all that deleting the rows under it would.
-      origin ? 0 : DOUBT.among * (1 - 1 / query.statements.filter((each) => !each.fallback).length),
+      this.verb === "delete"
+        ? DOUBT.among * Math.log2(query.statements.filter((each) => String(each.origin) === String(origin)).length)
+        : 0,
     ];
-    const evidence = doubts.reduce((left, doubt) => left - Math.max(doubt, 0), match === "similar" ? likeness : 1);
-    const add = (at: string, site: IndexedQuery, role: FoundQuery["role"]): void => {
-      const isTest = isTestFile(index.root, at);
-      if (isTest && site.form === "call") return;
-      const leads = this.leads.get(site) ?? [];
-      this.leads.set(site, leads);
-      leads.push({
-        file: at,
-        query: site,
-        match,
-        role,
-        sql,
-        score: evidence - DOUBTS[role] - (isTest ? DOUBT.test : 0),
-      });
-    };
-    add(file, query, roleOf(query, statement));
-    const line = origin && index.lineOf(origin);
-    const onLine = origin && index.entries.get(origin[0])?.queries.filter((each) => each.line === line);
-    const sender = onLine?.find(({ use }) => use === "sent") ?? onLine?.[0];
-    if (origin && sender) add(origin[0], sender, "sends");
+    const evidence = doubts.reduce((left, doubt) => left - doubt, match === "similar" ? likeness : 1);
+    const found = { match, sql, assumed: query.isAssumed === true } as const;
+    const place = { ...(query.fetcher ?? query), scope: query.scope };
+    if (query.form !== "call" || !isTestFile(this.index.root, file))
+      this.add({ ...found, file, place, role: roleOf(query, statement) }, evidence);
+    if (origin) this.throughCalls.push([origin, found, evidence]);
+  }
+
+  /** The query there that sends such a statement itself. Where there is none, only callers show that the line sends anything. */
+  private placeAt(file: string, line: number): Lead["place"] {
+    const whole = placeOfLine(file, this.index.textOf(file), line);
+    const lines = Array.from({ length: whole.endLine - line + 1 }, (_, at) => line + at);
+    const own = lines.flatMap((each) => this.leads.get(`${each} ${file}`) ?? []).filter(({ role }) => role !== "calls");
+    return own.sort(inOrder)[0]?.place ?? whole;
+  }
+
+  private addSenders(): void {
+    const places = new Map<string, Lead["place"]>();
+    for (const [origin, found, evidence] of this.throughCalls) {
+      const [[file], line] = [origin, this.index.lineOf(origin)];
+      if (line === undefined) continue;
+      const place = places.get(origin.join()) ?? this.placeAt(file, line);
+      places.set(origin.join(), place);
+      this.add({ ...found, file, place, role: "sends" }, evidence);
+    }
+  }
+
+  private add(lead: Omit<Lead, "isTest" | "score">, evidence: number): void {
+    const { root } = this.index;
+    const { file, place, role } = lead;
+    const score =
+      evidence -
+      DOUBTS[role] * (lead.match === "similar" ? WEIGHT_AMONG_SIMILAR : 1) -
+      (SELDOM_RUN.test(file.slice(root.length)) ? DOUBT.seldom : 0);
+    const leads = this.leads.get(`${place.line} ${file}`) ?? [];
+    this.leads.set(`${place.line} ${file}`, leads);
+    leads.push({ ...lead, isTest: isTestFile(root, file), score });
   }
 }
 
 /** The lines that can send a statement, the likeliest first. */
-export function findIn(index: QueryIndex, logged: Shape, limit: number): { matches: FoundQuery[]; total: number } {
-  const lines = new Set<string>();
-  const leads = new Search(index, logged)
-    .run()
-    .filter(({ file, query }) => lines.size < lines.add(`${query.line} ${file}`).size);
-  const matches = leads.slice(0, limit).map(({ file, query, match, role, sql }) => ({
-    ...index.placeOf(file, query),
-    column: query.column,
+export function findIn(
+  index: QueryIndex,
+  logged: Shape,
+  templates: () => readonly string[],
+  limit: number,
+): { matches: FoundQuery[]; total: number } {
+  const leads = new Search(index, logged).run(templates);
+  const matches = leads.slice(0, limit).map(({ file, place, match, role, sql, assumed }) => ({
+    ...index.placeOf(file, place),
+    column: place.column,
     exact: match === "exact",
     match,
     role,
     sql,
-    assumed: query.isAssumed === true,
+    assumed,
   }));
   return { matches, total: leads.length };
 }

@@ -124,6 +124,21 @@ function holdsBlob(file: string, blob: string): boolean {
   }
 }
 
+/** Where the project's folder was another at the commit, its old files count as those of today's folder. */
+function asIfUnmoved(changes: readonly ChangedFile[], folder: string): readonly ChangedFile[] {
+  const scripts = changes.filter(({ file, status }) => status === "deleted" && file.endsWith("/manage.py"));
+  const isNew = changes.some(({ file, blob }) => file === `${folder}/manage.py` && blob === undefined);
+  if (!isNew || scripts.length !== 1) return changes;
+  const former = path.posix.dirname(scripts[0]?.file ?? "");
+  const hasLeft = ({ file, status }: ChangedFile): boolean => status === "deleted" && file.startsWith(`${former}/`);
+  const byFile = new Map(changes.filter((each) => !hasLeft(each)).map((each) => [each.file, each]));
+  for (const change of changes.filter(hasLeft)) {
+    const file = folder + change.file.slice(former.length);
+    byFile.set(file, { ...change, file, status: byFile.has(file) ? "modified" : "deleted" });
+  }
+  return [...byFile.values()];
+}
+
 /** A commit, and how the working tree differs from it. Whatever fails throws a `GitError`. */
 export class Revision {
   /** The working tree's folder, with links followed. */
@@ -165,7 +180,7 @@ export class Revision {
         changes.push({ file, status: "modified", blob });
     }
     for (const name of untracked) changes.push({ file: named(name), status: "untracked" });
-    this.changes = changes;
+    this.changes = asIfUnmoved(changes, given);
     this.submodules = submodules;
   }
 

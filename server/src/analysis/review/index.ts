@@ -4,6 +4,7 @@ import { defaultCacheFolder } from "../../scratch/cache-folder";
 import type { Vendor } from "../answers";
 import type { FileOptions } from "../api";
 import { StoreFolder } from "../cache/store-folder";
+import { isTemplate } from "../references/template-syntax";
 import { Configurations } from "../selection/configuration";
 import { SourceFiles } from "../selection/source-files";
 import { Files, sourcePath } from "../workspace/files";
@@ -66,8 +67,8 @@ export class Review {
     const logged = shapeOf(sql, (name) => values.get(name));
     if (this.working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const search = async (vendor: Vendor | undefined): Promise<Found> => {
-      const index = await this.indexer(choices, vendor).index(this.working);
-      const found = findIn(index, logged, choices.limit ?? MOST_MATCHES);
+      const index = await this.indexer(choices, vendor).index(this.working, true);
+      const found = findIn(index, logged, () => this.templates(), choices.limit ?? MOST_MATCHES);
       const notes = [...index.notes, ...(found.total === 0 ? [whyNone(index, tablesOf(logged)[0])] : [])];
       return { root, vendor: index.entries.values().next().value?.vendor, ...found, notes };
     };
@@ -94,8 +95,8 @@ export class Review {
     if (sources.length + working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const indexer = this.indexer(choices, this.options.vendor);
     const old = new OldFiles(revision);
-    const before = await indexer.index({ version: { commit }, files: old, sources, ref });
-    const after = await indexer.index(working);
+    const before = await indexer.index({ version: { commit }, files: old, sources, ref }, false);
+    const after = await indexer.index(working, false);
     const earlier = before.notes.filter((note) => !after.notes.includes(note)).map((note) => `At ${ref}: ${note}`);
     const compared = compareIndexes(before, after, choices);
     const served = changes
@@ -125,6 +126,11 @@ export class Review {
       most: choices.routes ?? 0,
       progress: (done, total) => choices.progress?.(`Traced ${done} of ${total} routes`),
     });
+  }
+
+  private templates(): string[] {
+    const files = new SourceFiles(new Configurations(this.workspace.files), {}, (file) => isTemplate(sourcePath(file)));
+    return files.within(this.root).map(sourcePath);
   }
 
   private isIndexed(file: string): boolean {

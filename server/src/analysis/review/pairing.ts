@@ -1,5 +1,6 @@
 import type { IndexedQuery } from "./queries/entries";
-import { likenessTo, tablesOf, verbOf } from "./sql/compare";
+import { tablesOf, verbOf } from "./sql/compare";
+import { likenessTo } from "./sql/likeness";
 import { shapeOf } from "./sql/shape";
 
 /** A query on one side of a diff. */

@@ -34,10 +34,16 @@ export interface FoundQuery extends QueryPlace {
   readonly column: number;
   /** Whether the line sends this very statement, with some values. */
   readonly exact: boolean;
-  /** With `start`, the statement was cut off and agrees as far as it goes. With `values`, a value in the code is another. */
-  readonly match: "exact" | "start" | "values" | "similar";
-  /** A queryset that is built or handed on here is fetched by other code. A call leads to the line that sends it. */
-  readonly role: "sends" | "builds" | "hands on" | "calls";
+  /**
+   * With `start`, the statement was cut off and agrees as far as it goes. With `values`, a value in the code is another. With
+   * `name`, a template reads an attribute that is named like a relation which sends it.
+   */
+  readonly match: "exact" | "start" | "values" | "name" | "similar";
+  /**
+   * A queryset that is built or handed on here is fetched by other code. A call leads to the line that sends it. For a class that
+   * declares its model, Django sends it.
+   */
+  readonly role: "sends" | "builds" | "hands on" | "calls" | "declares";
   /** The line's own statement. */
   readonly sql: string;
   /** Whether that rests on assumptions, which `explain` lists. */

@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import type { Analysis } from "../../analysis";
 import type { DiskChange, Position, QueryOptions, Report } from "../../analysis/api";
@@ -161,7 +161,7 @@ export class Session implements Answers {
 
   private pathOf(name: string): string {
     const file = path.resolve(this.root, name);
-    if (!statSync(file, { throwIfNoEntry: false })) throw new Error(`There is no ${name} in ${this.root}.`);
+    if (!existsSync(file)) throw new Error(`There is no ${name} in ${this.root}.`);
     const relative = path.relative(realpathSync(this.root), realpathSync(file));
     if (relative.split(path.sep)[0] === ".." || path.isAbsolute(relative))
       throw new Error(`${name} is outside the project, which is ${this.root}.`);

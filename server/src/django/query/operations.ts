@@ -22,6 +22,7 @@ import {
 } from "../../python";
 import type { Datum } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
+import type { Span } from "../../values/span";
 import { djangoOf, type Django } from "../context";
 import { fromParam } from "../convert";
 import { databaseOfInstance } from "../instances/state";
@@ -39,6 +40,12 @@ export type Target = Omit<Operation, "steps"> & {
   readonly queryset?: Queryset;
   readonly assumptions?: Assumptions;
 };
+
+/** An operation that Python code has made. */
+export interface MadeOperation<Result = unknown> extends Operation<Result> {
+  /** The statement that was running. Iteration and properties have no call, and so no `span`. */
+  readonly statement?: Span;
+}
 
 function isOperation(effect: unknown): effect is Operation {
   return typeof effect === "object" && effect !== null && "steps" in effect;
@@ -85,8 +92,10 @@ export function operationOf<Result>(
   const { query, database } = target;
   // Traced code runs a class's own `_fetch_all`.
   const doubts = (queryset?.doubts ?? []).filter(({ parts }) => !(liveSession(dj.py) && parts[1] === "_fetch_all"));
-  const operation: Operation<Result> = {
+  const { source, statement } = dj.py.evaluation;
+  const operation: MadeOperation<Result> = {
     zone: dj.activeZone,
+    statement: source && statement && { file: source.path, start: statement.start, end: statement.end },
     ...target,
     needs: [...(target.needs ?? []), ...(query ? listsIn(query) : [])],
     *steps(connection) {

@@ -15,7 +15,7 @@ import type { IndexedFile } from "./entries";
 import { indexFile } from "./index-file";
 
 /** Of what is stored. */
-const FORMAT = "queries 1";
+const FORMAT = "queries 2";
 
 /** All that an index depends on besides files, as plain data. */
 export interface Subject extends Omit<CompileOptions, "now" | "zone" | "flipped" | "boundary"> {
@@ -86,7 +86,7 @@ export class Compiler {
   }
 
   /** Undefined where the file can't be opened. */
-  compile(file: string): Promise<Compilation | undefined> {
+  compile(file: string, needsExtras: boolean): Promise<Compilation | undefined> {
     const { workspace, options, record } = this;
     const { ledger } = record;
     return workspace.once(file, options, async () => {
@@ -96,7 +96,7 @@ export class Compiler {
       let result: ReturnType<typeof indexFile> | undefined;
       try {
         const opened = await workspace.open(file, options);
-        result = opened && indexFile(workspace, opened);
+        result = opened && indexFile(workspace, opened, needsExtras);
       } finally {
         ledger.end();
       }

@@ -15,30 +15,38 @@ export interface IndexedStatement {
   readonly values?: readonly (string | number | boolean | null)[];
   /** The line that sends it, where that is in a function which the query calls. */
   readonly origin?: Origin;
-  /** It is sent only where no row is found, which after the UPDATE of `save()` is rare, or where a branch goes another way. */
-  readonly fallback?: "no row" | "rare" | "branch";
+  /** It is sent only where no row is found, which after the UPDATE of `save()` is rare. */
+  readonly fallback?: "no row" | "rare";
+  /** It may have conditions that this text lacks, or set other fields. */
+  readonly isOpen?: true;
+  /** Only its verb and its table are known. */
+  readonly isSketch?: true;
 }
 
-export interface IndexedQuery {
+export interface Place {
   readonly start: number;
   readonly end: number;
   readonly line: number;
   readonly column: number;
   readonly endLine: number;
+}
+
+export interface IndexedQuery extends Place {
   readonly scope: string;
+  /** The call that fetches it, such as `list(…)`, where that starts on an earlier line. */
+  readonly fetcher?: Place;
   /** It is written with the ORM's own names, or it is a call that leads to such code, or a variable with a queryset. */
   readonly form: "query" | "call" | "variable";
   /**
    * A lazy queryset is fetched elsewhere. A `step` is only built upon, and a `part` stands inside another query. A relation
-   * of an instance that was handed in is `possible`: it may be loaded already.
+   * of an instance that was handed in is `possible`: it may be loaded already. A class that names its model has `declared` what
+   * Django sends for it.
    */
-  readonly use: "sent" | "lazy" | "step" | "part" | "possible";
+  readonly use: "sent" | "lazy" | "step" | "part" | "possible" | "declared";
   readonly statements: readonly IndexedStatement[];
   /** The lines of other functions that helped to build its querysets. */
   readonly builders?: readonly Origin[];
   readonly isAssumed?: true;
-  /** It may have conditions that its statements lack, or set other fields. */
-  readonly isOpen?: true;
   /** Its value is a queryset, whose fetch is the last of its operations. */
   readonly isQueryset?: true;
   /** What Django raises. */
@@ -47,9 +55,20 @@ export interface IndexedQuery {
   readonly unknown?: string;
 }
 
-export interface IndexedFile {
+export interface Queries {
   readonly queries: readonly IndexedQuery[];
   readonly sql: readonly string[];
+}
+
+/** What else a file's lines may send: with other callers, down other branches, and through Django's own classes. */
+export interface Extras extends Queries {
+  /** The relations of its models, each with the number of the statement that reading it sends. */
+  readonly relations: readonly (readonly [attribute: string, sql: number])[];
+}
+
+export interface IndexedFile extends Queries {
+  /** Only `find` needs these, so a file that was compiled for `diff` has none. */
+  readonly extras?: Extras;
   /** The first line of each section, for an `Origin`. */
   readonly sections: readonly number[];
   readonly vendor: Vendor;

@@ -82,7 +82,7 @@ export class Indexer {
     private readonly circumstances: Circumstances,
   ) {}
 
-  async index(side: Side): Promise<QueryIndex> {
+  async index(side: Side, needsExtras: boolean): Promise<QueryIndex> {
     const { subject } = this;
     const { folder, listener, threads, progress, pause } = this.circumstances;
     const compiler = new Compiler(subject, side.files, listener);
@@ -92,7 +92,7 @@ export class Indexer {
     const entries = new Map(
       side.sources.flatMap((file) => {
         const known = store.entries.get(file)?.checked;
-        return known ? [[file, known] as const] : [];
+        return known && (known.extras || !needsExtras) ? [[file, known] as const] : [];
       }),
     );
     const missing = side.sources.filter((file) => !entries.has(file));
@@ -114,10 +114,14 @@ export class Indexer {
       if (missing.length > 0) report();
       const plan = threads?.(missing);
       if (plan?.threads)
-        await compileInThreads(plan.threads, { subject, version: side.version, batches: plan.batches }, take);
+        await compileInThreads(
+          plan.threads,
+          { subject, version: side.version, needsExtras, batches: plan.batches },
+          take,
+        );
       for (const file of plan?.threads ? [] : missing) {
         if (pause && !(await pause())) throw new ReviewError("It was cancelled.");
-        const compilation = await compiler.compile(file);
+        const compilation = await compiler.compile(file, needsExtras);
         if (compilation) take(compilation);
       }
     } finally {

@@ -19,6 +19,12 @@ const OPEN: ReadonlySet<Assumption["tag"]> = new Set([
   "modelByNames",
   "noMoreUpdateFields",
 ]);
+const EXAMPLES: ReadonlySet<Assumption["tag"]> = new Set([
+  "callersArgument",
+  "chosenModel",
+  "madeElsewhere",
+  "subclassInstance",
+]);
 const UNSTATED_FIELDS = /\bupdate_fields\s*=\s*[\w*]/;
 const INSTANCE_METHOD = /^a?(save|delete|refresh_from_db)$/;
 
@@ -30,6 +36,10 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
   readonly operations: readonly Operation[];
   readonly isAssumed: boolean;
   readonly isOpen?: boolean;
+  /** It rests on one of several callers or subclasses. */
+  readonly isExample?: boolean;
+  /** The call that fetches it. */
+  readonly fetcher?: Expression;
   /** The unknown conditions that it rests on. */
   readonly conditions: readonly string[];
   /** The queryset, if it ends in one. */
@@ -40,6 +50,7 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
 interface Surroundings {
   /** It is iterated over, or tested. */
   readonly isFetched: boolean;
+  readonly fetcher?: Expression;
   /** It is an argument of another query, perhaps inside an expression such as `Exists`. */
   readonly isInQuery: boolean;
 }
@@ -113,10 +124,15 @@ export class Sites {
     const left = own.filter((operation) => ![...fetches.values()].includes(operation));
     const site = this.siteOf(chain, statement, left, around);
     if (site) this.found.push(site);
-    if (this.retries) for (const link of links) this.addRelation(link);
+    if (!survey.options.isLocal) for (const link of links) this.addRelation(link);
     const isInQuery = site ? site.form === "query" && site.operations.length > 0 : around.isInQuery;
     for (const operand of inner) {
-      this.visit(operand, statement, { isFetched: fetches.has(operand) || iterates(first, operand), isInQuery });
+      const fetcher = fetches.has(operand) ? chain : undefined;
+      this.visit(operand, statement, {
+        isFetched: fetches.has(operand) || iterates(first, operand),
+        isInQuery,
+        fetcher,
+      });
     }
     return site;
   }
@@ -153,7 +169,9 @@ export class Sites {
     const isOpen =
       seen.assumptions.some(({ tag }) => OPEN.has(tag)) ||
       (isAssumed && UNSTATED_FIELDS.test(this.survey.source.text.slice(node.start, node.end)));
-    return { node, form, use, operations, isAssumed, isOpen, conditions, lazy: fetch && { value: seen.value, fetch } };
+    const isExample = seen.assumptions.some(({ tag }) => EXAMPLES.has(tag));
+    const lazy = fetch && { value: seen.value, fetch };
+    return { node, form, use, operations, isAssumed, isOpen, isExample, conditions, lazy, fetcher: around.fetcher };
   }
 
   /** As `explain` would try it, with other branches and with the arguments of callers. */

@@ -8,6 +8,7 @@ import type { IndexedStatement } from "./entries";
 
 const LONGEST_VALUE = 80;
 const MOST_VALUES = 100;
+const KEY_IS_RETURNED = /^(INSERT INTO \S+ )\(([^\s,]+), ([^()]+)\) VALUES \(%s, (.* RETURNING \S+\.\2(?:,.*)?)$/;
 
 export interface Compiled extends Pick<IndexedStatement, "values" | "fallback"> {
   readonly sql: string;
@@ -51,6 +52,12 @@ function withoutRows(operation: Operation, connect: Connect): Statement[] {
   return sent;
 }
 
+/** An instance that was handed in is taken to have its key. If it is new, its INSERT leaves that to the database. */
+function withoutKey(insert: Statement): Statement[] {
+  const sql = insert.sql.replace(KEY_IS_RETURNED, "$1($3) VALUES ($4");
+  return sql === insert.sql ? [] : [{ ...insert, sql, params: insert.params.slice(1) }];
+}
+
 /** The statements of an operation: those for one row of each result, and then those that it sends only for none. */
 export function statementsOf(operation: Operation, connect: Connect): Outcome {
   const { sent, assumptions, error, undecided } = dryRun([operation], connect);
@@ -64,6 +71,7 @@ export function statementsOf(operation: Operation, connect: Connect): Outcome {
       ...usual.map(compiled),
       ...others
         .filter(({ sql, kind }) => kind === "insert" && !usual.some((each) => each.sql === sql))
+        .flatMap((each) => (fallback === "rare" ? [each, ...withoutKey(each)] : each))
         .map((each): Compiled => ({ ...compiled(each), fallback })),
     ],
     isAssumed: [...assumptions].length > 0 || undecided !== undefined,

@@ -6,13 +6,14 @@ import { filesOf, type Version } from "./version";
 interface Assignment {
   readonly subject: Subject;
   readonly version: Version;
+  readonly needsExtras: boolean;
   readonly batches: readonly (readonly string[])[];
   /** The number of the next batch. */
   readonly next: Int32Array;
 }
 
 /** Code that is nested too deeply must be given up at the same depth as on the main thread. */
-const LIMITS = { stackSizeMb: (984 + 192) / 1024, maxYoungGenerationSizeMb: 24 };
+const LIMITS = { stackSizeMb: (984 + 192) / 1024, maxYoungGenerationSizeMb: 96 };
 
 /** Compiles the batches on threads that start from the running program. Throws if one fails, once all have ended. */
 export async function compileInThreads(
@@ -42,11 +43,11 @@ export async function compileInThreads(
 
 /** The life of such a thread: it takes the next batch until none is left. */
 export async function compileBatches(listener: WorkspaceListener): Promise<void> {
-  const { subject, version, batches, next } = (workerData as { review: Assignment }).review;
+  const { subject, version, needsExtras, batches, next } = (workerData as { review: Assignment }).review;
   const compiler = new Compiler(subject, filesOf(subject.root, version), listener);
   for (let batch = Atomics.add(next, 0, 1); batch < batches.length; batch = Atomics.add(next, 0, 1)) {
     for (const file of batches[batch] ?? []) {
-      const compilation = await compiler.compile(file);
+      const compilation = await compiler.compile(file, needsExtras);
       if (compilation) parentPort?.postMessage(compilation);
     }
   }

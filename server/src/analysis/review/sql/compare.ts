@@ -10,24 +10,6 @@ export interface Agreement {
 
 /** A monitor may drop these, or the tables in front of columns. */
 const OPTIONAL = new Set(["inner", "outer", "as"]);
-const CLAUSES = new Set([
-  "select",
-  "from",
-  "join",
-  "where",
-  "group",
-  "having",
-  "order",
-  "limit",
-  "offset",
-  "set",
-  "values",
-  "returning",
-  "for",
-  "into",
-  "update",
-]);
-const NO_FEATURE = /^([(),]|by|and|as|on|inner|left|outer|…)$/;
 const VERBS = new Set(["select", "insert", "update", "delete"]);
 /** PostgreSQL's statement logs print booleans so. */
 const SPELLINGS = new Map([
@@ -40,6 +22,13 @@ const isSame = (logged: Term, own: Term | undefined): boolean =>
 
 function isSameValue(a: string, b: string): boolean {
   return a === b || SPELLINGS.get(a) === b || (a.trim() !== "" && b.trim() !== "" && Number(a) === Number(b));
+}
+
+/** Django writes `IS NULL` where the value that a column is compared with turns out to be None. */
+function isNullFor(logged: readonly Term[], at: number, own: readonly Term[], ownAt: number): boolean {
+  const [operator, operand] = [own[ownAt], own[ownAt + 1]];
+  const isUnknown = operator?.text === "=" && operand?.text === VALUE && operand.value === undefined;
+  return isUnknown && logged[at]?.text === "is" && logged[at + 1]?.text === "null";
 }
 
 /** A text that was cut may end in the middle of a term, of a list of values, or of a later row of values. */
@@ -66,6 +55,8 @@ function align(logged: readonly Term[], own: readonly Term[], isPrefix: boolean)
         state[isSameValue(term.value, other.value) ? "equal" : "different"]++;
       state.at++;
       state.ownAt++;
+    } else if (isNullFor(logged, state.at, own, state.ownAt)) {
+      state = { ...state, at: state.at + 2, ownAt: state.ownAt + 2, different: state.different + 1 };
     } else if (other && OPTIONAL.has(other.text)) state.ownAt++;
     else if (afterGap && afterGap.ownAt < own.length) {
       afterGap.ownAt++;
@@ -105,67 +96,4 @@ export function tablesOf({ terms }: Shape): string[] {
   const named = terms.flatMap((term, at) => (isTable(term, at) ? [{ name: term.text, depth: depths[at] ?? 0 }] : []));
   const tables = named.sort((a, b) => a.depth - b.depth).map(({ name }) => name);
   return [...new Set(tables.length > 0 ? tables : terms.flatMap(({ owner }) => owner ?? []))];
-}
-
-/** What a statement says in each clause. A list of columns weighs little, however long it is. */
-function featuresOf({ terms }: Shape, usesOwners: boolean): Map<string, number> {
-  const clauses = new Map<string, Set<string>>();
-  const outer: string[] = [];
-  let clause = "";
-  for (const [at, { text, owner }] of terms.entries()) {
-    if (text === "(") outer.push(clause);
-    else if (text === ")") clause = outer.pop() ?? clause;
-    else if (!owner && CLAUSES.has(text)) clause = text;
-    if (NO_FEATURE.test(text) || text === VALUE) continue;
-    const name = owner && usesOwners ? `${owner}.${text}` : text;
-    const features = clauses.get(clause) ?? new Set();
-    clauses.set(clause, features);
-    const isCondition = clause === "where" || clause === "having";
-    if (isCondition && (text === clause || !/^\w/.test(text))) continue;
-    features.add(name);
-    if (isCondition && owner)
-      features.add(`${name} ${terms[at + 1]?.text.replace(/^(\)|and|or|order|limit|group)$/, "") ?? ""}`);
-  }
-  const weightOf = (name: string, size: number): number =>
-    /^(select|into|set|returning)$/.test(name)
-      ? Math.min(1, (name === "select" ? 2 : 4) / size)
-      : name === "where" || name === "from"
-        ? 1
-        : 0.4;
-  return new Map(
-    [...clauses].flatMap(([name, features]) =>
-      Array.from(features, (feature) => [`${name} ${feature}`, weightOf(name, features.size)] as const),
-    ),
-  );
-}
-
-/** How much of what one statement has and the other lacks counts against their likeness, from 0 to 1. */
-export interface Slack {
-  readonly missing: number;
-  /** The same for columns that only the other statement selects or sets. */
-  readonly extraColumns: number;
-}
-
-const STRICT: Slack = { missing: 1, extraColumns: 1 };
-
-/** Gives a measure of how like the first statement another is, from 0 to 1. */
-export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => number {
-  const usesOwners = first.terms.some(({ owner }) => owner);
-  const own = featuresOf(first, usesOwners);
-  const hidesColumns = first.terms[1]?.text === GAP;
-  return (shape, { missing, extraColumns } = STRICT) => {
-    const terms = first.isCut && !hidesColumns ? shape.terms.slice(0, first.terms.length) : shape.terms;
-    const other = featuresOf({ ...shape, terms }, usesOwners);
-    let [shared, apart] = [0, 0];
-    for (const [feature, weight] of own) {
-      if (other.has(feature)) shared += weight;
-      else apart += weight * missing;
-    }
-    for (const [feature, weight] of other) {
-      if (own.has(feature)) shared += weight;
-      else if (!hidesColumns || !feature.startsWith("select "))
-        apart += weight * (/^(select|set) /.test(feature) ? extraColumns : 1);
-    }
-    return shared === 0 ? 0 : shared / (shared + apart);
-  };
 }

@@ -20,15 +20,16 @@ const whole =
   (kind: LexemeKind) =>
   ([text]: RegExpExecArray): Lexeme => ({ kind, text });
 
-/** The first that matches counts. Each takes time in proportion to its text. */
+/** The first that matches counts. Each takes time in proportion to its text, and no stack for the plain part of a long value. */
 const RULES: readonly (readonly [RegExp, ((match: RegExpExecArray) => Lexeme) | undefined])[] = [
   [/\s+|--.*|\/\*[^]*?(?:\*\/|$)/y, undefined],
-  [/(["`])((?:(?!\1)[^]|\1\1)*)(\1)?/y, unquoted("name")],
+  [/(")([^"]*(?:""[^"]*)*)(")?/y, unquoted("name")],
+  [/(`)([^`]*(?:``[^`]*)*)(`)?/y, unquoted("name")],
   [
-    /[eE](')((?:[^'\\]|''|\\[^]?)*)(')?/y,
+    /[eE](')([^'\\]*(?:(?:''|\\[^]?)[^'\\]*)*)(')?/y,
     (match) => ({ ...unquoted("string")(match), text: (match[2] ?? "").replace(/\\([^])|'(')/g, "$1$2") }),
   ],
-  [/(?:[bBxXnN]|_\w+)?(')((?:[^']|'')*)(')?/y, unquoted("string")],
+  [/(?:[bBxXnN]|_\w+)?(')([^']*(?:''[^']*)*)(')?/y, unquoted("string")],
   [/\$\d+|%(?:\(\w+\))?s|\?(?![|&])|:(?:arg)?\d+/y, whole("parameter")],
   [/(\$[A-Za-z_]*\$)([^]*?)(\1|$)/y, ([, , text = "", closing]) => ({ kind: "string", text, isOpen: !closing })],
   [/\.{2,}|…|•+/y, whole("gap")],

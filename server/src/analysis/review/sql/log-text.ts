@@ -6,7 +6,7 @@ export interface Logged {
   readonly values: ReadonlyMap<string, string>;
 }
 
-const START = String.raw`(?:\(\s*)*\b(?:SELECT(?=[\s(*]|"\w)|INSERT\s+(?:OR\s+\w+\s+|IGNORE\s+)?INTO\b|UPDATE\s+\S+\s+SET\b|DELETE\s+FROM\b|WITH\s+(?:RECURSIVE\b|\S+\s*(?:\([^)]*\)\s*)?AS\b))`;
+const START = String.raw`(?:\(\s*){0,20}\b(?:SELECT(?=[\s(*]|"\w)|INSERT\s+(?:OR\s+\w+\s+|IGNORE\s+)?INTO\b|UPDATE\s+\S+\s+SET\b|DELETE\s+FROM\b|WITH\s+(?:RECURSIVE\b|\S+\s*(?:\([^)]*\)\s*)?AS\b))`;
 const OTHER_SQL =
   /(?:^|:\s+)(BEGIN|COMMIT|ROLLBACK|(?:RELEASE )?SAVEPOINT|SET|SHOW|PRAGMA|VACUUM|ANALYZE|CREATE|ALTER|DROP|TRUNCATE|COPY)\b/;
 /** What follows a statement in the logs of PostgreSQL and of Django. */
@@ -36,12 +36,12 @@ function unwrapped(text: string): string {
   const [before, rest] = [text.slice(0, Math.max(start, 0)), text.slice(Math.max(start, 0))];
   const [firstQuote = ""] = /\\?"+(?=\w)/.exec(rest) ?? [];
   if (firstQuote === '\\"')
-    return (/^(?:[^"\\]|\\[^])*/.exec(rest)?.[0] ?? rest).replace(/\\([^])/g, (_, letter: string) =>
+    return (/^[^"\\]*(?:\\[^][^"\\]*)*/.exec(rest)?.[0] ?? rest).replace(/\\([^])/g, (_, letter: string) =>
       /[nrt]/.test(letter) ? " " : letter,
     );
-  if (firstQuote === '""') return (/^(?:[^"]|"")*/.exec(rest)?.[0] ?? rest).replaceAll('""', '"');
+  if (firstQuote === '""') return (/^[^"]*(?:""[^"]*)*/.exec(rest)?.[0] ?? rest).replaceAll('""', '"');
   // Python's `repr`, as in a list of `connection.queries`.
-  return before.endsWith("'") ? (/^(?:[^'\\]|\\[^])*/.exec(rest)?.[0] ?? rest).replace(/\\([^])/g, "$1") : text;
+  return before.endsWith("'") ? (/^[^'\\]*(?:\\[^][^'\\]*)*/.exec(rest)?.[0] ?? rest).replace(/\\([^])/g, "$1") : text;
 }
 
 /** Finds the first statement in what was copied from a log or a monitor. Throws `ReviewError`. */
@@ -65,7 +65,7 @@ export function loggedStatement(given: string): Logged {
   }
   const details = /\bparameters: (.*)/i.exec(text.slice(start + sql.length))?.[1] ?? "";
   const values = Array.from(
-    details.matchAll(/(\$\d+) = '((?:[^']|'')*)'/g),
+    details.matchAll(/(\$\d+) = '([^']*(?:''[^']*)*)'/g),
     ([, name = "", value = ""]) => [name, value.replaceAll("''", "'")] as const,
   );
   // A row of psql's table goes on with its other cells.

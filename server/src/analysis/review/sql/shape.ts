@@ -73,7 +73,19 @@ class Reader {
     else if (kind === "word" && TRUTHS.has(lower)) terms.push({ text: VALUE, value: TRUTHS.get(lower) });
     else if (kind === "word" && lower === "null" && last?.text !== "is" && last?.text !== "not")
       terms.push({ text: VALUE });
-    else terms.push({ text: lower });
+    else {
+      if (kind === "word" && (lower === "when" || lower === "else")) this.dropRepeatedCase();
+      terms.push({ text: lower });
+    }
+  }
+
+  /** `bulk_update` writes a WHEN for each row. */
+  private dropRepeatedCase(): void {
+    const { terms } = this;
+    const last = terms[0]?.text === "update" ? terms.findLastIndex(({ text }) => text === "when") : -1;
+    const length = terms.length - last;
+    if (last >= length && terms.slice(last).every(({ text }, at) => text === terms[last - length + at]?.text))
+      terms.length = last;
   }
 
   /** The commas around a gap say nothing. */
