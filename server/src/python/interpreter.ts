@@ -322,7 +322,8 @@ export class Interpreter {
 
   /** Runs `work` apart from whatever is under way: its changes stay, and its effects and assumptions don't leak. */
   isolated<T>(work: () => T): T {
-    return during(this.fresh(), work);
+    const { nameLog } = this;
+    return during(this.fresh(), nameLog.coversIsolated ? () => nameLog.during(true, work) : work);
   }
 
   private fresh(): Evaluation {

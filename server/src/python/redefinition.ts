@@ -6,27 +6,43 @@ import { Instance, MethodWrapper, type Module, Property, UserFunction, type Valu
 import { IMPLICIT_WRAPPERS } from "./runtime/classes";
 import { Frame } from "./runtime/frame";
 import { importedNames } from "./runtime/imports";
-import type { Block, SourceFile, Statement } from "./syntax/ast";
+import type { Block, SourceFile, Statement, StatementOf } from "./syntax/ast";
 import type { Splice } from "./syntax/splice";
 import { expressionsOf, namesBoundBy, partsOf, sharesScope, statementsIn } from "./syntax/walk";
 
-/** What a `def` or an assignment to one name has bound. */
+/** What a `def`, an assignment to one name or a nested class such as `Meta` has bound. */
 export interface Binding {
   readonly name: string;
   readonly value: Value;
   readonly statement: Statement;
 }
 
+/** Whether a class only holds some values. */
+function isRecord({ args, decorators, body }: StatementOf<"class">): boolean {
+  return args.length + decorators.length === 0 && body.every(({ kind }) => kind === "assign");
+}
+
 function boundName(node: Statement): string | undefined {
   if (node.kind === "function") return node.definition.name;
+  if (node.kind === "class") return isRecord(node) ? node.name.text : undefined;
   const target = node.kind === "assign" && node.targets.length === 1 && !node.annotation ? node.targets[0] : undefined;
   return target?.kind === "name" ? target.name : undefined;
 }
 
 function namesReadBy(node: Statement): string[] {
+  if (node.kind === "class") return node.body.flatMap(namesInValue);
   return expressionsOf(node)
     .flatMap(partsOf)
     .flatMap((part) => (part.kind === "name" ? part.name : []));
+}
+
+function namesInValue(node: Statement): string[] {
+  return namesReadBy(node.kind === "assign" ? { ...node, targets: [] } : node);
+}
+
+/** Whether a class would hold it as it is, and tell it nothing. */
+export function isPlainValue({ value, statement }: Binding): boolean {
+  return statement.kind !== "function" && !(value instanceof Instance && value.cls.ownerOf("__set_name__"));
 }
 
 /** Whether a `def` has made it, with no decorators but those that change how it is called. */
@@ -110,8 +126,7 @@ export class Redefinition {
     const taken = new Set([...this.boundIn([...earlier, ...later]), ...(owner ? others.flatMap(namesReadBy) : [])]);
     const afterClass = owner ? this.source.body.slice(this.source.body.indexOf(owner)) : [];
     const unsettled = new Set([...this.boundIn([...later, ...afterClass]), ...names]);
-    const readsSettled = (node: Statement): boolean =>
-      namesReadBy(node.kind === "assign" ? { ...node, targets: [] } : node).every((name) => !unsettled.has(name));
+    const readsSettled = (node: Statement): boolean => namesInValue(node).every((name) => !unsettled.has(name));
     const isFree = (name: string | undefined, at: number): boolean =>
       name !== undefined && !taken.has(name) && names.indexOf(name) === at;
     return names.every(isFree) && statements.every(readsSettled);
@@ -136,7 +151,7 @@ export class Redefinition {
       const name = boundName(statement) ?? "";
       const made = frame.locals.peek(name) === undefined ? undefined : frame.locals.get(name);
       if (made === undefined || frame.locals.assumptionsOf(name).length > 0) return undefined;
-      const isGlobal = !cls && made instanceof UserFunction;
+      const isGlobal = !cls && statement.kind === "function" && made instanceof UserFunction;
       const value = isGlobal ? new UserFunction(made.definition, top, made.defaults, made.managers) : made;
       bindings.push({ name, value, statement });
     }

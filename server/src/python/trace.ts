@@ -30,7 +30,7 @@ export function tracing<T>(
     evaluation.survey = { ...options, file: source.path, home: packageOf(py.modules.nameOf(source.path)) };
     evaluation.allowance = SURVEY_STEPS;
     evaluation.tracer = tracer;
-    return tentatively(work);
+    return py.nameLog.during(false, () => tentatively(work));
   });
 }
 

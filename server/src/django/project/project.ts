@@ -22,6 +22,11 @@ function isLasting(dj: Django, file: string): boolean {
   return sideEffectsOf(dj).ran.has(file) || file.startsWith(BUILT_IN_FOLDER);
 }
 
+/** Whether a module outlasts an edit of another. All those of a site do, since its routes and templates hold on to them. */
+function isKept(dj: Django, file: string): boolean {
+  return dj.isSite ? dj.py.modules.hasRun(file) : isLasting(dj, file);
+}
+
 /** A Django project on disk. It is read on first use, and again after a change to a file that its models rest on. */
 export class Project {
   readonly sources: Sources;
@@ -73,19 +78,18 @@ export class Project {
   /** Reads a file again, and says how far the difference reaches. */
   changed(path: string): Reach {
     const dj = this.loaded?.django;
-    const change = this.sources.refresh(path, dj !== undefined && sideEffectsOf(dj).ran.has(path));
+    const change = this.sources.refresh(path, dj !== undefined && isKept(dj, path));
     if (!dj) return change.kind === "same" ? "nothing" : "further";
     // A site reads its templates again for each request.
     if (dj.isSite && siteOf(dj).opened.has(path)) return change.kind === "same" ? "nothing" : "functions";
     const outdated = this.outdatedBy(dj, path, change);
     if (outdated === "nothing" || outdated === "functions") return outdated;
-    if (outdated === "modules" && !dj.isSite)
-      dj.py.modules.unload(({ file }) => file !== undefined && !isLasting(dj, file));
-    else this.loaded = undefined;
+    if (outdated === "all") this.loaded = undefined;
+    else dj.py.modules.unload(({ file }) => file !== undefined && !isKept(dj, file));
     return "further";
   }
 
-  /** "modules" are those that didn't run as Django started. */
+  /** "modules" are those that aren't kept. */
   private outdatedBy(dj: Django, path: string, change: Change): "nothing" | "functions" | "modules" | "all" {
     const { kind, before, wasRead, splice } = change;
     const effects = sideEffectsOf(dj);
@@ -98,7 +102,7 @@ export class Project {
     const text = this.sources.read(path) ?? "";
     const modules = dj.py.modules.fromFiles().filter(({ file }) => file === path);
     const keepsGlobals = modules.every((module) => changesSameGlobals(module, before, text));
-    const hasRun = effects.ran.has(path);
+    const hasRun = isKept(dj, path);
     if (hasRun ? !keepsGlobals : effects.nowMatters(path)) return "all";
     if (kind === "inside functions" && keepsGlobals) return "functions";
     if (!hasRun) return "modules";

@@ -52,6 +52,7 @@ const isForEffect = (node: Statement | undefined): boolean => node?.kind === "ex
 export function prepareSite({ py, environment }: Django): void {
   py.modules.readThrough(environment?.standardLibrary);
   py.limits = LIMITS;
+  py.nameLog.coversIsolated = true;
 }
 
 /** Turns a project into a site that can answer requests. It comes after the areas, and takes back some of their modules. */

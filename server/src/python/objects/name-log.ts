@@ -3,6 +3,8 @@ import type { Class } from "./class";
 /** Notes which names of modules and classes are read while it is on. What was never read can be replaced in place. */
 export class NameLog {
   isOn = false;
+  /** Whether it is on for all work that outlasts a question. */
+  coversIsolated = false;
   /** Those that were made while it was on, in order. */
   readonly classes: Class[] = [];
 
