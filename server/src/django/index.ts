@@ -26,16 +26,8 @@ export { appsWithInitialRows, migratedOrder } from "./testing/migrations";
 export { bareMatch } from "./site/bare-routes";
 export { routesOf, type SiteRoute, storedValue } from "./site/routes";
 export { mishapsOf } from "./site/state";
-export {
-  NoSuchUser,
-  type Request,
-  type Response,
-  send,
-  signIn,
-  startedSite,
-  VIEW_SCOPE,
-  Visit,
-  type Visitor,
-} from "./site/visit";
+export { mayBeOurs } from "./site/mistakes";
+export { NoSuchUser, type Request, type Response, send, signIn, startedSite, type Visitor } from "./site/send";
+export { VIEW_SCOPE, Visit } from "./site/visit";
 export { INQUIRIES } from "./project/inquiries";
 export { mayQuoteSecret } from "./project/secret-settings";

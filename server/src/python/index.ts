@@ -61,7 +61,7 @@ export { aimAt, runTraced, tracing } from "./trace";
 export { outermostAt, closureIn, type Outermost } from "./scopes";
 export { Reached } from "./runtime/goal";
 export { type Cause, type Gap, type Place, type Scope, Tracer } from "./runtime/tracer";
-export { errorFor, exceptionObject } from "./runtime/exceptions";
+export { errorFor, isException, exceptionObject } from "./runtime/exceptions";
 
 export { randomText } from "./stdlib/numbers";
 export { startedLate } from "./runtime/lazy";

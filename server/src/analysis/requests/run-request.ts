@@ -1,4 +1,4 @@
-import { NoSuchUser, type Request, type Response, send, signIn, startedSite, Visit, type Visitor } from "../../django";
+import { mayBeOurs, NoSuchUser, type Request, type Response, send, signIn, startedSite, Visit, type Visitor } from "../../django";
 import { tracing } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { markMadeUp } from "../follow/made-up";
@@ -21,6 +21,7 @@ export interface Answered extends Whole {
 }
 
 const MOST_GUESSES = 5_000;
+const MOST_EXCUSED = 3;
 
 /** Past so many, a request is running through values that aren't known, and could do so for minutes. */
 function limitGuesses(session: Visit): void {
@@ -35,17 +36,19 @@ function limitGuesses(session: Visit): void {
  * Sends a request to a site that is already running. Where a first visit leaves something in a cache, it is taken back in
  * the database, and the second one counts.
  */
-export function runRequest(
+function tryRequest(
   file: OpenFile,
   database: LiveDatabase,
   request: Request,
   visitor: Visitor,
   options: ExplainOptions,
+  excused: readonly Raised[],
 ): Answered {
   const { django } = file.project;
   const { py } = django;
   const session = new Visit(py, database);
   session.isTicking = options.now === undefined;
+  session.excused = excused;
   limitStatements(database, session);
   limitGuesses(session);
   startedSite(django);
@@ -66,7 +69,7 @@ export function runRequest(
       py.evaluation.allowance = py.limits.steps;
       visit();
       const causes = database.trace.sent.map(({ cause }) => cause);
-      if (!session.mayHaveKept(causes.filter((cause) => !cause || !isPlumbing(cause)))) return;
+      if (!session.keepers.mayHaveKept(causes.filter((cause) => !cause || !isPlumbing(cause)))) return;
       database.rollBack();
       database.begin();
       outcome.isSecondVisit = true;
@@ -84,4 +87,28 @@ export function runRequest(
   database.restartTrace();
   database.rollBack();
   return { session, trace, setUp: new Trace(), visitor, ...outcome };
+}
+
+/**
+ * Where the page ends in an error that may be ours, the request is sent again with the failing expression as a gap. Its status
+ * stays, since the error may as well be the page's.
+ */
+export function runRequest(
+  file: OpenFile,
+  database: LiveDatabase,
+  request: Request,
+  visitor: Visitor,
+  options: ExplainOptions,
+): Answered {
+  const excused: Raised[] = [];
+  const first = tryRequest(file, database, request, visitor, options, excused);
+  let furthest = first;
+  for (let last = first; excused.length < MOST_EXCUSED; ) {
+    const { failure } = last.response;
+    if (!failure?.isCrash || !mayBeOurs(file.project.django.py, failure.error)) break;
+    excused.push(failure.error);
+    last = tryRequest(file, database, request, visitor, options, excused);
+    if (last.trace.sent.length > furthest.trace.sent.length) furthest = last;
+  }
+  return { ...furthest, response: { ...furthest.response, status: first.response.status } };
 }

@@ -11,10 +11,10 @@ import { DRIVER } from "./driver";
 import { installFiles } from "./files";
 import { keepRenderer, keepResolvers } from "./kept";
 import { ROUTES } from "./routes";
+import { driverMembers } from "./send";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
 import { adaptTemplates } from "./templates";
-import { driverMembers } from "./visit";
 
 /** What we supply even to a site: the ORM, and what that rests on. The rest of Django is read from the environment. */
 const SUPPLIED =

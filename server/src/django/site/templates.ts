@@ -2,15 +2,12 @@ import { Instance, type Module, type Place, plain, type SourceFile, Unknown, typ
 import { Raised, Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { option } from "../fields/attributes";
+import { mayBeOurs, passedOver } from "./mistakes";
 import { type Lasting, lasting, used } from "./state";
 import { wrapMethod } from "./wrap";
 
 /** Tags that only hold others. They are in a statement's stack, but would crowd its tree. */
 const FRAMING = /^\{% (extends|block|if|with|autoescape|spaceless|localize|localtime|language|filter)\b/;
-
-/** Errors that a flaw of the evaluator could cause as well as one of the page. After a guess, so could any. */
-const MAY_BE_OURS =
-  /^((Type|Attribute|Value|Key|Index|Name|Assertion|NotImplemented|OS|FileNotFound|JSONDecode)Error|NoReverseMatch|NotRegistered)$/;
 
 interface Tag {
   readonly place: Place;
@@ -77,10 +74,9 @@ export function adaptTemplates(dj: Django, module: Module): void {
         return output instanceof Unknown ? "" : output;
       } catch (error) {
         if (error instanceof Undecidable) tracer.skip(error.message);
-        else if (error instanceof Raised && (MAY_BE_OURS.test(error.type) || evaluation.unknowns > unknowns))
-          tracer.skip(
-            `this raises ${error.type}, and the page is traced as if it didn't: ${error.message.replace(/\.$/, "")}`,
-          );
+        // After a guess, any error may be ours.
+        else if (error instanceof Raised && (mayBeOurs(py, error) || evaluation.unknowns > unknowns))
+          tracer.skip(passedOver(error));
         else throw error;
         return "";
       }

@@ -37,11 +37,9 @@ function guarded(node: Expression, frame: Frame): Value {
     if (value instanceof Container) restOn(value.assumptions);
     return value;
   } catch (error) {
-    if (error instanceof Raised) {
-      error.span ??= frame.span(lastLink(node));
-      throw error;
-    }
-    const reason = frame.py.reasonFor(error);
+    if (error instanceof Raised) error.span ??= frame.span(lastLink(node));
+    const reason = error instanceof Raised ? frame.py.tracer?.excuse?.(error) : frame.py.reasonFor(error);
+    if (reason === undefined) throw error;
     frame.py.tracer?.moveTo(frame.source, lastLink(node));
     frame.py.tracer?.skip(reason, node.kind === "call" && mayHaveWritten(node, frame, reason));
     if (node.kind === "call" && !isStackOverflow(error)) frame.py.evaluation.callFailures.push(reason);

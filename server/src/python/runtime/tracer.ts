@@ -1,4 +1,5 @@
 import { AssumptionSet } from "../../values/assumptions";
+import type { Raised } from "../../values/errors";
 import type { Assumptions } from "../objects/assumptions";
 import type { FunctionDefinition, Range, SourceFile } from "../syntax/ast";
 import type { Observer } from "./observer";
@@ -130,6 +131,9 @@ export class Tracer {
     this.note(assumptions);
     for (const each of assumptions) this.decisive.add(each);
   }
+
+  /** For an error that the run is to pass over: the reason to give for the gap. */
+  excuse?(error: Raised): string | undefined;
 
   /** Whether the current function is in a loop. */
   get isInLoop(): boolean {
