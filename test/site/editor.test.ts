@@ -57,7 +57,7 @@ const flattened = (nodes: readonly ReportedNode[]): ReportedNode[] =>
 
 describe("with Django installed", () => {
   test("lenses, hovers and the panel show a page's queries, and follow unsaved edits", async () => {
-    const editor = await start({ rules: { "n-plus-one": "off", "unused-prefetch": "off" } });
+    const editor = await start({ rules: { "n-plus-one": "off", "unused-prefetch": "off", "duplicate-query": "off" } });
     const uri = editor.uri(VIEWS);
     const trace = (url: string, user?: string) =>
       editor.connection.sendRequest(requestTraceRequest, { uri, url, user });

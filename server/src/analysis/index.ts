@@ -15,7 +15,7 @@ import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";
 import { scopeAt } from "./details/enclosing-scope";
 import { jsonAnswers } from "./json-answers";
-import { type CheckOptions, findings, type Levels, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
+import { type CheckOptions, findings, type Levels, PAGE_RULES, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
 import { Selection } from "./selection";
 import { withShownFixes } from "./selection/shown-fixes";
 import { projectReport, statusOf, vendorOf } from "./status";
@@ -68,6 +68,9 @@ export class Analysis {
     summary,
     severity,
   }));
+
+  /** The ids of the rules for which pages are traced. */
+  static readonly pageRules = PAGE_RULES;
 
   readonly selection: Selection;
   private readonly workspace: Workspace;

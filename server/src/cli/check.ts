@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Analysis } from "../analysis";
+import { Analysis } from "../analysis";
 import { type Checked, counted, type FailOn, type FileChoices, type FileOptions } from "../analysis/api";
 import {
   type Finding,
@@ -31,7 +31,6 @@ export interface CheckFlags extends ProjectFlags, RuleFlags, PageFlags, FileChoi
   readonly since?: string;
 }
 
-const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
 const SEVERITIES: readonly FailOn[] = ["error", "warning", "information", "hint"];
 
 /** The fixes that a format shows or counts. The others aren't worth verifying. */
@@ -109,7 +108,7 @@ class Check {
     this.pages = new PagesRun(this.analysis, paths, this.files, this.options, flags);
     this.hasPages =
       flags.pages !== false &&
-      PAGE_RULES.some((id) => rules.select?.includes(id) !== false && !rules.ignore?.includes(id));
+      Analysis.pageRules.some((id) => rules.select?.includes(id) !== false && !rules.ignore?.includes(id));
   }
 
   /** Gives the exit code. */

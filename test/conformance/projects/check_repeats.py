@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares the `n-plus-one` findings of `querysight check` with the repeats that real Django sent for a site's pages.
+"""Compares the `n-plus-one` and `duplicate-query` findings of `check` with the repeats that real Django sent.
 
   check_repeats.py PROJECT FOLDER --environment VENV     FOLDER has pages.jsonl, as pages.py records it
 
@@ -50,7 +50,7 @@ def score(options: argparse.Namespace) -> bool:
     pages = [json.loads(line) for line in (options.folder / "pages.jsonl").read_text().splitlines()]
     pages = [page for page in pages if page["status"] == 200 and re.search(options.only, page["url"])]
     urls = sorted({page["url"].partition("?")[0] for page in pages})
-    flags = ["--select", "n-plus-one", "--format", "json", "--no-baseline", "--vendor", "sqlite", "--jobs", "1"]
+    flags = ["--select", "n-plus-one,duplicate-query", "--format", "json", "--no-baseline", "--vendor", "sqlite", "--jobs", "1"]
     flags += ["--environment", options.environment, "--page", ",".join(urls), "--max-pages", str(len(urls))]
     command = [*shlex.split(options.tool), "check", options.project, "--project", options.project, *flags]
     found = json.loads(subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout)
@@ -65,12 +65,14 @@ def score(options: argparse.Namespace) -> bool:
         print(f"not in the recording: {file}:{each['line']} {each['message']}")
     for _, place in sorted(missed):
         print(f"missed: {place}")
-    right, flagged = len(on_pages) - len(wrong), len(repeats) - len(missed)
-    print(
-        f"{options.project.name}: {len(urls)} pages; {right}/{len(on_pages)} findings are repeats in the recording; "
-        f"{flagged}/{len(repeats)} places that repeat are flagged"
-    )
-    return 100 * right >= options.min_precision * len(on_pages) and 100 * flagged >= options.min_recall * len(repeats)
+    flagged = len(repeats) - len(missed)
+    print(f"{options.project.name}: {len(urls)} pages; {flagged}/{len(repeats)} places that repeat are flagged")
+    passes = 100 * flagged >= options.min_recall * len(repeats)
+    for rule, count in Counter(each["rule"] for each, _ in on_pages).items():
+        right = count - sum(each["rule"] == rule for each in wrong)
+        print(f"  {rule}: {right}/{count} findings are repeats in the recording")
+        passes &= 100 * right >= options.min_precision * count
+    return passes
 
 
 if __name__ == "__main__":

@@ -7,11 +7,12 @@ import type { OpenFile } from "../workspace/open-project";
 import type { WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import type { PageQuestion } from "./api";
+import { duplicateProblems } from "./duplicate-problems";
 import { NearbyCode } from "./nearby-code";
 import type { Preload } from "./preloads";
 import type { PageProblem } from "./problem";
 import { repeatProblems } from "./repeat-problems";
-import { loneRowsOf } from "./repeats";
+import { loneRowsOf, repeatsOf } from "./repeats";
 import { nameOf, SiteCode } from "./site-code";
 import { type Rows, type TracedPage, tracePage } from "./traced-page";
 import { isUnread, preloadKey, unusedProblem, type Usage, usageOf } from "./unused-problems";
@@ -106,7 +107,8 @@ export class PageCheck {
     if (page.status === undefined || page.status === 500) this.unfinished.push(route.url ?? route.pattern);
     return workspace.guarded(() => {
       this.usages.set(route.pattern, usageOf(page, code));
-      return repeatProblems(page, code);
+      const repeats = repeatsOf(page);
+      return [...repeatProblems(page, code, repeats), ...duplicateProblems(page, repeats)];
     }, []);
   }
 

@@ -113,9 +113,12 @@ export async function findOnPages(
     if (levelsOf(workspace, each.region.file, options).get(each.rule) === "off" || isIgnored(workspace, each)) continue;
     if (!(await isReported(each, findingsIn))) shown.push(each);
   }
+  // One page's duplicate may be another's repeat.
+  const repeating = new Set(shown.flatMap(({ rule, region, related }) => (rule === "n-plus-one" ? [region, ...related].map(regionKey) : [])));
+  const kept = shown.filter(({ rule, region }) => rule !== "duplicate-query" || !repeating.has(regionKey(region)));
   const trials = new Trials(workspace, root, options);
   const findings: Finding[] = [];
-  for (const group of groupBy(shown, ({ rule, region }) => `${rule} ${regionKey(region)}`).values()) {
+  for (const group of groupBy(kept, ({ rule, region }) => `${rule} ${regionKey(region)}`).values()) {
     const finding = findingOf(group, levelsOf(workspace, group[0].region.file, options));
     const wanted = (change: Change, { visit }: PageProblem): Change | undefined => {
       if (!options.wantsFix?.(finding, change.isSafe === true) || question.signal?.aborted) return undefined;

@@ -4,7 +4,7 @@ import type { Related } from "../answers";
 import { accessorsAlong } from "./lineage";
 import { type Loader, Loaders } from "./loaders";
 import type { PageProblem } from "./problem";
-import { placeKey, type Repeat, repeatsOf } from "./repeats";
+import { placeKey, type Repeat, senderOf } from "./repeats";
 import type { SiteCode } from "./site-code";
 import type { TracedPage } from "./traced-page";
 
@@ -53,9 +53,9 @@ function whatRepeats({ route }: TracedPage, first: Repeat, all: readonly Repeat[
 }
 
 /** One problem for each place of a page that repeats statements. */
-export function repeatProblems(page: TracedPage, site: SiteCode): PageProblem[] {
+export function repeatProblems(page: TracedPage, site: SiteCode, repeats: readonly Repeat[]): PageProblem[] {
   const { places, route } = page;
-  const [repeats, loaders] = [repeatsOf(page), new Loaders(page, site)];
+  const loaders = new Loaders(page, site);
   return [...groupBy(repeats, ({ place }) => placeKey(place)).values()].map((group) => {
     const first = group.find(({ path }) => path) ?? group.find(({ rows }) => rows) ?? group[0];
     const region = places.region(first.place);
@@ -64,9 +64,10 @@ export function repeatProblems(page: TracedPage, site: SiteCode): PageProblem[] 
     const span = loader?.span ?? (first.rows && loaders.placeOf(first.rows.fetch.operation));
     const rows = span && site.region(span);
     const stacks = group.map(({ stack }) => stack.map((place) => places.region(place)));
-    const senders = stacks.flatMap(([sender]) =>
-      sender && (sender.file !== region.file || sender.line !== region.line) ? [sender] : [],
-    );
+    const senders = group
+      .flatMap(({ sent }) => senderOf(page, sent[0]) ?? [])
+      .map((place) => places.region(place))
+      .filter(({ file, line }) => file !== region.file || line !== region.line);
     const origin = loader?.step
       ? `This queryset of ${route.pattern} should load it.`
       : `The ${first.rows?.model?.name ?? "page's"} rows of ${route.pattern} come from here.`;

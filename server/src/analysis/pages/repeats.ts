@@ -1,3 +1,4 @@
+import { VIEW_SCOPE } from "../../django";
 import { groupBy } from "../../orm/fetch/collections";
 import { holdsMany } from "../../orm/prefetch/accessors";
 import type { Model } from "../../orm/schema/model";
@@ -41,6 +42,22 @@ function scopesOf({ scope }: Pick<Cause, "scope">): Scope[] {
 export function ownStack({ places }: TracedPage, cause: Pick<Cause, "place" | "scope">): Place[] {
   const calls = scopesOf(cause).filter(({ kind }) => kind === "call");
   return [cause.place, ...calls.reverse().map(({ place }) => place)].filter((place) => places.isOwn(place));
+}
+
+/** A serializer's field or an entry of `list_display`, which is run once for each row. */
+function isColumn({ log }: TracedPage, place: Place): boolean {
+  return log.declarations.has(place) && place.source.path.endsWith(".py");
+}
+
+/** The innermost of the project's lines that is being run as a statement is sent, as a stack trace would show it. */
+export function senderOf(page: TracedPage, { cause }: Caused): Place | undefined {
+  const view = scopesOf(cause).find(({ label }) => label === VIEW_SCOPE)?.place;
+  return ownStack(page, cause).find((place) => place !== view && !isColumn(page, place));
+}
+
+/** Whether a place in a statement's stack is a tag that only holds others. */
+export function isFraming({ cause }: Caused, place: Place): boolean {
+  return scopesOf(cause).some((scope) => scope.isMinor === true && scope.place === place);
 }
 
 export const placeKey = ({ source, start }: Place): string => `${source.path}:${start}`;
@@ -88,7 +105,7 @@ function byLineage({ log, sent: all }: TracedPage, sent: Repeat["sent"]): Subjec
 }
 
 /** A UUID loses its hyphens on its way to SQLite. */
-const comparable = (value: unknown): string => String(value).replaceAll("-", "");
+export const comparable = (value: unknown): string => String(value).replaceAll("-", "");
 
 /** For each parameter that is not always the same, its values. */
 function varyingValues(sent: Repeat["sent"]): Set<string>[] {
@@ -114,7 +131,7 @@ function byValues({ sent: all }: TracedPage, sent: Repeat["sent"]): Subject | un
 }
 
 /** Whether a guess led to the statements or their rows, or code that was not followed had the rows in hand before. */
-function isDoubtful(page: TracedPage, { sent: [first], rows }: Repeat): boolean {
+export function isDoubtful(page: TracedPage, { sent: [first], rows }: Pick<Repeat, "sent" | "rows">): boolean {
   const assumptions = [...(first.assumptions ?? []), ...(rows?.fetch.assumptions ?? [])];
   const operations = rows ? [first.operation, rows.fetch.operation] : [first.operation];
   const doubts = operations.flatMap((operation) => page.log.querysets.get(operation)?.doubts ?? []);
@@ -158,13 +175,15 @@ export function repeatsOf(page: TracedPage): Repeat[] {
     if (!isRepeated) return [];
     const [line, subject] = [underlined(page, sent), byLineage(page, sent) ?? byValues(page, sent)];
     const place = line && page.log.declarations.has(line) ? line : (columnFor(page, subject?.path) ?? line);
-    if (!place || (!subject && sent.length < LEAST_WITHOUT_ROWS)) return [];
+    const isIdentical = varyingValues(sent).length === 0;
+    const isPerRow = subject !== undefined || (place !== undefined && isColumn(page, place) && !isIdentical);
+    if (!place || (!isPerRow && sent.length < LEAST_WITHOUT_ROWS)) return [];
     const repeat: Repeat = {
       sent,
       place,
       isDeclared: page.log.declarations.has(place),
       stack: ownStack(page, sent[0].cause),
-      isIdentical: varyingValues(sent).length === 0,
+      isIdentical,
       ...(subject ?? { sources: [] }),
     };
     return isDoubtful(page, repeat) ? [] : [repeat];

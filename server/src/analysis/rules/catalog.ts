@@ -26,7 +26,7 @@ import { skippedHooks } from "./traps/skipped-hooks";
 import { splitExclude } from "./traps/split-exclude";
 import { truncTimezone } from "./traps/trunc-timezone";
 import { unstablePaging } from "./traps/unstable-paging";
-import { unusedPrefetch } from "./traps/unused-prefetch";
+import { duplicateQuery, unusedPrefetch } from "./traps/on-pages";
 import { uselessLock } from "./traps/useless-lock";
 import { utcAsLocal } from "./traps/utc-as-local";
 import { utcDate } from "./traps/utc-date";
@@ -63,6 +63,7 @@ export const RULES: readonly Rule[] = [
   migrationImportsModel,
   migrationMixesDataAndSchema,
   unusedPrefetch,
+  duplicateQuery,
 ];
 
 /** A rule's section of the manual, which is shipped beside the folder of the bundles. */

@@ -17,7 +17,7 @@ import { type Levels, projectLevels } from "./levels";
 import type { Placed } from "./placement";
 import type { CheckedQuery, Rule } from "./rule";
 import { Sieve } from "./sieve";
-import { PAGE_RULES } from "./traps/unused-prefetch";
+import { PAGE_RULES } from "./traps/on-pages";
 import { partAround, Verifier } from "./verify-fix";
 
 export interface CheckOptions extends WholeFileOptions {

@@ -7,3 +7,4 @@ export { notesOf } from "./notes";
 export { proofOf } from "./proof";
 export type { CheckedQuery } from "./rule";
 export { withSafeFixes } from "./safe-fixes";
+export { PAGE_RULES } from "./traps/on-pages";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { CodeAction, CodeActionParams, CodeLens, Diagnostic, FileEvent } from "vscode-languageserver";
 import { FileChangeType, type TextDocumentPositionParams } from "vscode-languageserver";
-import type { Analysis } from "../../analysis";
+import { Analysis } from "../../analysis";
 import { type Finding, isTemplateFile, type Route } from "../../analysis/api";
 import type { PageHover } from "../../protocol";
 import { diagnosticOf, quickFixes } from "../diagnostics";
@@ -20,7 +20,6 @@ import { type Site, Snapshot } from "./snapshot";
 const PAUSE_IN_TYPING_MS = 600;
 /** How many of the open files are checked after a change. The others are once they come into view. */
 const MOST_FILES_AHEAD = 2;
-const PAGE_RULES = ["n-plus-one", "unused-prefetch"];
 
 export interface PagesOptions extends BackgroundOptions {
   readonly isTrusted: () => boolean;
@@ -166,7 +165,7 @@ export class Pages {
 
   private hasPageRules({ settings: { levels } }: Site, file: string): boolean {
     const { off } = this.analysis.selection.settings([file]);
-    return PAGE_RULES.some((rule) => (levels?.has(rule) ? levels.get(rule) !== "off" : !off.includes(rule)));
+    return Analysis.pageRules.some((rule) => (levels?.has(rule) ? levels.get(rule) !== "off" : !off.includes(rule)));
   }
 
   private hoversOf(snapshot: Snapshot, uri: string, file: string): PageHovers {

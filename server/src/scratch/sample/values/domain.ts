@@ -135,7 +135,7 @@ export class Domain {
 
   private make(index: number): Datum {
     const { limits, hooks } = this.field;
-    const natural = this.notation?.at(index) ?? naturalValue(this.subject, index);
+    const natural = this.notation?.at(index) ?? this.likeDefault(index) ?? naturalValue(this.subject, index);
     // A user's class may normalise what it stores.
     const usual = typeof natural === "string" && hooks?.coerce ? (this.fromPython(natural) ?? natural) : natural;
     const { pattern, least, most } = limits ?? {};
@@ -155,6 +155,16 @@ export class Domain {
       if (value !== undefined) return value;
     }
     return this.field.null ? null : (this.convert(natural, this.subject.type) ?? natural);
+  }
+
+  /** The code that reads a JSON field expects the shape of its default. */
+  private likeDefault(index: number): Datum | undefined {
+    const { subject } = this;
+    const stated = isA(subject.type, "JSONField") ? ifPossible(() => this.stated()) : undefined;
+    if (stated === undefined) return undefined;
+    if (isList(stated)) return stated.length > 0 ? stated : naturalValue({ ...subject, limits: { isList: true } }, index);
+    const natural = naturalValue(subject, index);
+    return isMapping(stated) && isMapping(natural) ? new Map([...natural, ...stated]) : undefined;
   }
 
   private stated(): Datum | undefined {
