@@ -12,13 +12,41 @@ async function running(): Promise<unknown> {
 
 test.each([
   ["a view's attribute", "views", "paginate_by = 5", "paginate_by = 2", "/books/", true],
-  ["a new queryset", "views", "paginate_by = 5", 'paginate_by = 5\n    queryset = Book.objects.defer("title")', "/books/", true],
+  [
+    "a new queryset",
+    "views",
+    "paginate_by = 5",
+    'paginate_by = 5\n    queryset = Book.objects.defer("title")',
+    "/books/",
+    true,
+  ],
   ["an attribute that a subclass inherits", "views", "    paginate_by = 5\n", "", "/catalog/", true],
-  ["a new method", "views", "paginate_by = 5", "paginate_by = 5\n    def get_ordering(self): return ['id']", "/books/", true],
+  [
+    "a new method",
+    "views",
+    "paginate_by = 5",
+    "paginate_by = 5\n    def get_ordering(self): return ['id']",
+    "/books/",
+    true,
+  ],
   ["the admin's columns", "admin", '"born", "book_count"]', '"born"]', "/admin/lending/author/", true],
   ["a serializer's Meta", "serializers", '"publisher", "genres", "copy', '"publisher", "copy', "/api/books/", true],
-  ["a viewset's queryset, which its route has read", "api", "Book.objects.all()", 'Book.objects.select_related("author")', "/api/books/", false],
-  ["a serializer's field", "serializers", "author = AuthorSerializer(read_only=True)", "author = None", "/api/books/", false],
+  [
+    "a viewset's queryset, which its route has read",
+    "api",
+    "Book.objects.all()",
+    'Book.objects.select_related("author")',
+    "/api/books/",
+    false,
+  ],
+  [
+    "a serializer's field",
+    "serializers",
+    "author = AuthorSerializer(read_only=True)",
+    "author = None",
+    "/api/books/",
+    false,
+  ],
 ])("after an edit of %s, a trace is that of a new site", async (_, module, from, to, url, isKept) => {
   const file = path.join(LIBRARY, `lending/${module}.py`);
   const text = readFileSync(file, "utf8").replace(from, to);

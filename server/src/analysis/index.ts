@@ -15,7 +15,16 @@ import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";
 import { scopeAt } from "./details/enclosing-scope";
 import { jsonAnswers } from "./json-answers";
-import { type CheckOptions, findings, type Levels, PAGE_RULES, parseLevels, ruleLink, RULES, withSafeFixes } from "./rules";
+import {
+  type CheckOptions,
+  findings,
+  type Levels,
+  PAGE_RULES,
+  parseLevels,
+  ruleLink,
+  RULES,
+  withSafeFixes,
+} from "./rules";
 import { Selection } from "./selection";
 import { withShownFixes } from "./selection/shown-fixes";
 import { projectReport, statusOf, vendorOf } from "./status";

@@ -50,7 +50,17 @@ def score(options: argparse.Namespace) -> bool:
     pages = [json.loads(line) for line in (options.folder / "pages.jsonl").read_text().splitlines()]
     pages = [page for page in pages if page["status"] == 200 and re.search(options.only, page["url"])]
     urls = sorted({page["url"].partition("?")[0] for page in pages})
-    flags = ["--select", "n-plus-one,duplicate-query", "--format", "json", "--no-baseline", "--vendor", "sqlite", "--jobs", "1"]
+    flags = [
+        "--select",
+        "n-plus-one,duplicate-query",
+        "--format",
+        "json",
+        "--no-baseline",
+        "--vendor",
+        "sqlite",
+        "--jobs",
+        "1",
+    ]
     flags += ["--environment", options.environment, "--page", ",".join(urls), "--max-pages", str(len(urls))]
     command = [*shlex.split(options.tool), "check", options.project, "--project", options.project, *flags]
     found = json.loads(subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout)

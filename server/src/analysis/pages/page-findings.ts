@@ -114,7 +114,9 @@ export async function findOnPages(
     if (!(await isReported(each, findingsIn))) shown.push(each);
   }
   // One page's duplicate may be another's repeat.
-  const repeating = new Set(shown.flatMap(({ rule, region, related }) => (rule === "n-plus-one" ? [region, ...related].map(regionKey) : [])));
+  const repeating = new Set(
+    shown.flatMap(({ rule, region, related }) => (rule === "n-plus-one" ? [region, ...related].map(regionKey) : [])),
+  );
   const kept = shown.filter(({ rule, region }) => rule !== "duplicate-query" || !repeating.has(regionKey(region)));
   const trials = new Trials(workspace, root, options);
   const findings: Finding[] = [];

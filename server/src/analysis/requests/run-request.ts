@@ -1,4 +1,14 @@
-import { mayBeOurs, NoSuchUser, type Request, type Response, send, signIn, startedSite, Visit, type Visitor } from "../../django";
+import {
+  mayBeOurs,
+  NoSuchUser,
+  type Request,
+  type Response,
+  send,
+  signIn,
+  startedSite,
+  Visit,
+  type Visitor,
+} from "../../django";
 import { tracing } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { markMadeUp } from "../follow/made-up";
@@ -103,7 +113,7 @@ export function runRequest(
   const excused: Raised[] = [];
   const first = tryRequest(file, database, request, visitor, options, excused);
   let furthest = first;
-  for (let last = first; excused.length < MOST_EXCUSED; ) {
+  for (let last = first; excused.length < MOST_EXCUSED;) {
     const { failure } = last.response;
     if (!failure?.isCrash || !mayBeOurs(file.project.django.py, failure.error)) break;
     excused.push(failure.error);

@@ -1,4 +1,12 @@
-import { type Binding, isInstalledCode, isPlainFunction, isPlainValue, Redefinition, type Splice, TYPE } from "../../python";
+import {
+  type Binding,
+  isInstalledCode,
+  isPlainFunction,
+  isPlainValue,
+  Redefinition,
+  type Splice,
+  TYPE,
+} from "../../python";
 import type { Django } from "../context";
 import { modelMetaclass } from "../models/base";
 import { FieldEdits, isPlainField } from "../models/field-edits";
@@ -33,7 +41,8 @@ function patch(dj: Django, redefinition: Redefinition, splice: Splice): boolean 
   const { removed, added } = bindings;
   // Outside a site, a value that functions change is doubted as its module runs.
   const isPlain = (each: Binding): boolean =>
-    leftAlone.test(each.name) && (isPlainFunction(each) || (dj.isSite && !isModel && isPlainValue(each) && !isField(each)));
+    leftAlone.test(each.name) &&
+    (isPlainFunction(each) || (dj.isSite && !isModel && isPlainValue(each) && !isField(each)));
   if (![...removed, ...added].every((each) => isField(each) || isPlain(each))) return false;
   const isPatched = dj.py.nameLog.during(false, () =>
     patchNames(redefinition, removed.filter(isPlain), added.filter(isPlain)),

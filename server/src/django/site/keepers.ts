@@ -31,4 +31,3 @@ export class Keepers {
     return causes.some((cause) => this.hasFilledCache || isInKeeper(cause?.scope));
   }
 }
-

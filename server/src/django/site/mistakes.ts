@@ -1,7 +1,10 @@
 import { type Interpreter, isException } from "../../python";
 import type { Raised } from "../../values/errors";
 
-const OF_VALUES = `TypeError AttributeError ValueError LookupError NameError ArithmeticError AssertionError NotImplementedError OSError`.split(" ");
+const OF_VALUES =
+  `TypeError AttributeError ValueError LookupError NameError ArithmeticError AssertionError NotImplementedError OSError`.split(
+    " ",
+  );
 const OF_THE_SITE = /^(NoReverseMatch|NotRegistered)$/;
 
 /** Whether a flaw of the evaluator, or a made-up row, could cause an error as well as a flaw of the page. */

@@ -1,4 +1,14 @@
-import { asString, errorFor, fn, Instance, isInstalledCode, type Members, Unknown, type Value, watchLastingChanges } from "../../python";
+import {
+  asString,
+  errorFor,
+  fn,
+  Instance,
+  isInstalledCode,
+  type Members,
+  Unknown,
+  type Value,
+  watchLastingChanges,
+} from "../../python";
 import { assuming } from "../../values/assumptions";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";

@@ -92,5 +92,4 @@ export class Visit extends Session {
     };
     return this.inside(scope, work);
   }
-
 }

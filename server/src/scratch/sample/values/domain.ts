@@ -162,7 +162,8 @@ export class Domain {
     const { subject } = this;
     const stated = isA(subject.type, "JSONField") ? ifPossible(() => this.stated()) : undefined;
     if (stated === undefined) return undefined;
-    if (isList(stated)) return stated.length > 0 ? stated : naturalValue({ ...subject, limits: { isList: true } }, index);
+    if (isList(stated))
+      return stated.length > 0 ? stated : naturalValue({ ...subject, limits: { isList: true } }, index);
     const natural = naturalValue(subject, index);
     return isMapping(stated) && isMapping(natural) ? new Map([...natural, ...stated]) : undefined;
   }
