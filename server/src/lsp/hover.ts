@@ -44,11 +44,11 @@ function columnsThatFit({ columns, rows }: Table): number {
 function tableText(table: Table): string {
   const shown = columnsThatFit(table);
   const hidden = table.columns.length - shown;
-  const line = (cells: readonly string[], rest: string): string =>
-    `| ${[...cells.slice(0, shown), ...(hidden > 0 ? [rest] : [])].join("&emsp; | ")} |`;
-  const header = table.columns.map(({ name }) => cellText({ kind: "text", text: name }));
+  const line = (cells: readonly Omit<Cell, "value">[], rest: string): string =>
+    `| ${[...cells.slice(0, shown).map(cellText), ...(hidden > 0 ? [rest] : [])].join("&emsp; | ")} |`;
+  const header = table.columns.map(({ name }) => ({ kind: "text", text: name }) as const);
   const rule = `|${" :-- |".repeat(shown + Math.min(hidden, 1))}`;
-  const lines = [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row.map(cellText), "…"))];
+  const lines = [line(header, `+${hidden}\u00a0more`), rule, ...table.rows.map((row) => line(row, "…"))];
   const symbols = table.rows.flatMap((row) => row.slice(0, shown).flatMap(({ mark }) => mark?.symbol ?? []));
   const legend = table.legend.filter((entry) => symbols.some((symbol) => entry.startsWith(symbol)));
   return [lines.join("\n"), legend.map(prose).join("  \n")].filter(Boolean).join("\n\n");

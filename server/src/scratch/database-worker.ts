@@ -14,6 +14,8 @@ import {
 import type { Task } from "./task";
 import { PreviewFailed } from "./types";
 
+const STOPPED = "The database was stopped";
+
 /** A statement that nobody waits for may run this long, since a database is slow to start again. */
 const GRACE = 1_000;
 
@@ -39,7 +41,12 @@ export class DatabaseWorker {
   private whyEnded: string | undefined;
   private pending: { readonly request: Request; readonly answer: (reply: Reply) => void } | undefined;
 
-  constructor(workerFile: string, engine: EngineChoice["kind"]) {
+  /** `onFailure` is told if it ends in any other way than by `stop`. */
+  constructor(
+    workerFile: string,
+    engine: EngineChoice["kind"],
+    private readonly onFailure?: () => void,
+  ) {
     const { port1, port2 } = new MessageChannel();
     this.hasProcess = !FITS_IN_THREAD[engine];
     const child = this.hasProcess ? { workerFile, usesNetwork: engine === "server" } : undefined;
@@ -96,7 +103,7 @@ export class DatabaseWorker {
 
   async stop(): Promise<void> {
     this.thread.ref();
-    this.end("The database was stopped");
+    this.end(STOPPED);
     await this.exited;
   }
 
@@ -133,6 +140,7 @@ export class DatabaseWorker {
   }
 
   private end(reason: string): void {
+    if (this.whyEnded === undefined && reason !== STOPPED) this.onFailure?.();
     this.whyEnded ??= reason;
     if (this.hasProcess) this.send({ kind: "kill" });
     else void this.thread.terminate();

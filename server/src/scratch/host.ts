@@ -32,6 +32,7 @@ export class Host {
     private readonly workerFile: string,
     private readonly engine: EngineChoice,
     private readonly idleLimit: number,
+    private readonly onFailure: () => void,
   ) {}
 
   /** Also true after a failed start, so that the caller goes on and is told why. */
@@ -96,7 +97,7 @@ export class Host {
   private async running(): Promise<Database> {
     if (this.isDisposed) throw new PreviewFailed("The database was stopped");
     if (this.database?.worker.hasEnded === false) return this.database;
-    const database = (this.database = { worker: new DatabaseWorker(this.workerFile, this.engine.kind) });
+    const database = (this.database = { worker: new DatabaseWorker(this.workerFile, this.engine.kind, this.onFailure) });
     this.isStarted = false;
     try {
       await finished(database.worker.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT));

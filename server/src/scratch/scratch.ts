@@ -31,6 +31,8 @@ const SERVER_GRACE = 2_000;
 
 /** The databases that previews run on. Each starts on first need. */
 export class Scratch {
+  /** How often a database has crashed, run out of time or failed to start. Any other refusal would come again. */
+  failures = 0;
   private readonly hosts = new Map<string, Host>();
   private readonly sources = new Sources();
   private readonly timeLimit: number;
@@ -112,7 +114,7 @@ export class Scratch {
     const isFilled = use === "plans" && engine.kind !== "server";
     const { workerFile, idleLimit = Math.max(IDLE_LIMITS[engine.kind], isFilled ? FILLED_IDLE_LIMIT : 0) } =
       this.options;
-    const host = this.hosts.get(key) ?? new Host(workerFile, engine, idleLimit);
+    const host = this.hosts.get(key) ?? new Host(workerFile, engine, idleLimit, () => this.failures++);
     this.hosts.set(key, host);
     return host;
   }

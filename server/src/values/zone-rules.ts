@@ -15,21 +15,30 @@ function packedZone(key: string): string | undefined {
   return zones.find((zone) => zone.startsWith(prefix));
 }
 
+interface Periods {
+  /** In seconds since 1970. */
+  readonly changes: readonly number[];
+  /** In seconds east of UTC: before each change, and after the last. */
+  readonly offsets: readonly number[];
+}
+
+/** `packed` has a name, abbreviations, offsets to the west, the offset of each period, and the periods' lengths. */
+function unpacked(packed: string): Periods {
+  const [, , westward = "", periods = "", lengths = ""] = packed.split("|");
+  const offsets = westward.split(" ").map((each) => 0 - secondsOf(each));
+  let instant = 0;
+  return {
+    changes: (lengths ? lengths.split(" ") : []).map((length) => (instant += secondsOf(length))),
+    offsets: Array.from(periods, (digit) => offsets[DIGITS.indexOf(digit)] ?? 0),
+  };
+}
+
 /** The clock changes of an IANA zone. Only moment-timezone's data is used: its code reads every zone as it starts. */
 export class ZoneRules {
-  /** In seconds since 1970. */
-  private readonly changes: number[] = [];
-  /** In seconds east of UTC: before each change, and after the last. */
-  private readonly offsets: readonly number[];
+  /** Made on first use: a field for time zones names them all, and reads none. */
+  private periods: Periods | undefined;
 
-  /** `packed` has a name, abbreviations, offsets to the west, the offset of each period, and the periods' lengths. */
-  private constructor(packed: string) {
-    const [, , westward = "", periods = "", lengths = ""] = packed.split("|");
-    const offsets = westward.split(" ").map((each) => 0 - secondsOf(each));
-    this.offsets = Array.from(periods, (digit) => offsets[DIGITS.indexOf(digit)] ?? 0);
-    let instant = 0;
-    for (const length of lengths ? lengths.split(" ") : []) this.changes.push((instant += secondsOf(length)));
-  }
+  private constructor(private readonly packed: string) {}
 
   /** The names of all zones. */
   static keys(): string[] {
@@ -48,12 +57,13 @@ export class ZoneRules {
   }
 
   offsetAt(instant: number): number {
+    const { changes, offsets } = (this.periods ??= unpacked(this.packed));
     let low = 0;
-    for (let high = this.changes.length; low < high;) {
+    for (let high = changes.length; low < high;) {
       const middle = (low + high) >> 1;
-      if ((this.changes[middle] ?? 0) <= instant) low = middle + 1;
+      if ((changes[middle] ?? 0) <= instant) low = middle + 1;
       else high = middle;
     }
-    return this.offsets[low] ?? 0;
+    return offsets[low] ?? 0;
   }
 }

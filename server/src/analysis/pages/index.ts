@@ -53,8 +53,9 @@ async function throughCache(
   const files = cache && new LoggedFiles(root);
   const reader = files ? new Workspace(root, workspace.listener, workspace.scratch, files) : workspace;
   const { findOnPages } = await tracing();
+  const { failures } = workspace.scratch;
   const { isWhole, ...answer } = await findOnPages(reader, question, parsed, fileFindings(workspace, request));
-  if (files && isWhole && reader.faults === 0) cache.keep(files, answer);
+  if (files && isWhole && reader.faults === 0 && workspace.scratch.failures === failures) cache.keep(files, answer);
   return answer;
 }
 

@@ -140,6 +140,6 @@ export async function findOnPages(
     leftOut: routes.length - traced,
     unfinished,
     ...(failure !== undefined && { untraced: `Not all pages were traced: ${failure.replace(/\.$/, "")}.` }),
-    isWhole: failure === undefined && question.signal?.aborted !== true,
+    isWhole: question.signal?.aborted !== true,
   };
 }

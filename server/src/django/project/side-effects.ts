@@ -7,21 +7,28 @@ import { holds, sourceFolders } from "./paths";
 
 type Pattern = Pick<RegExp, "test">;
 
-/** Each sign with a word that it has, since a search for that alone is many times quicker. */
-const SIGNS_OF_MODELS: readonly (readonly [word: string, sign: RegExp])[] = [
+/** A sign with a word that it has, since a search for that alone is many times quicker. */
+type Sign = readonly [word: string, sign: RegExp];
+
+const anyOf = (signs: readonly Sign[]): Pattern => ({
+  test: (text) => signs.some(([word, sign]) => text.includes(word) && sign.test(text)),
+});
+
+const SIGNS_OF_MODELS: readonly Sign[] = [
   ["register_lookup", /register_lookup/],
   ["class_prepared", /class_prepared/],
   ["_to_class(", /\.(add|contribute)_to_class\(/],
   ["Model", /^class \w+\([^)]*\bModel\b/m],
   [" = models.", /^ {4}\w+ = models\.\w+(Field|Key)\(/m],
 ];
-const CHANGES_MODELS: Pattern = {
-  test: (text) => SIGNS_OF_MODELS.some(([word, sign]) => text.includes(word) && sign.test(text)),
-};
+const CHANGES_MODELS = anyOf(SIGNS_OF_MODELS);
 const MODELS_MODULE = /\.models(\.|$)/;
 const REGISTERS_LOOKUPS = /register_lookup/;
 const LISTENS = /\b(pre|post)_(save|delete)\b|\bm2m_changed\b/;
-const CONNECTS = /^@(\w+\.)?receiver\(|^[\w.]+\.connect\(/m;
+const CONNECTS = anyOf([
+  ["receiver(", /^@(\w+\.)?receiver\(/m],
+  [".connect(", /^[\w.]+\.connect\(/m],
+]);
 const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm;
 /** `migrate` imports these, so their receivers are connected in a test. */
 const MANAGEMENT = /\/management(\/__init__)?\.py$/;

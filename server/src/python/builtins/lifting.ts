@@ -3,10 +3,15 @@ import type { Class } from "../objects/class";
 import { asClass, fn, method, property, unexpected } from "../objects/native";
 import { Instance, plain, Unknown, type NativeFunction, type Property, type Value } from "../objects/value";
 
+const isUnknown = (value: Value | undefined): value is Unknown => value instanceof Unknown;
+
 /** What a call gives when one of its arguments is unknown: another unknown, for the same reason. */
 export function unknownResult(call: Call, cls?: Class, self?: Value): Unknown | undefined {
-  const operands = [self, ...call.args, ...call.keywords.values(), call.unknownSpread];
-  const unknown = operands.find((each) => each instanceof Unknown);
+  const { args, keywords } = call;
+  const unknown =
+    (isUnknown(self) ? self : args.find(isUnknown)) ??
+    (keywords.size > 0 ? [...keywords.values()].find(isUnknown) : undefined) ??
+    call.unknownSpread;
   return unknown?.derive(call.site.text ?? unknown.text, { cls, span: call.span });
 }
 

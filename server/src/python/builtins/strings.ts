@@ -65,7 +65,8 @@ function translationTable({ py, args: [first = null, second, removed = ""] }: Ca
 function translated(character: string, table: Value, { py }: Call): Text {
   let found: Value | undefined;
   try {
-    const isPlain = table instanceof Dict && table.more === undefined && table.assumptions.length === 0;
+    const isPlain = table instanceof Dict && table.more === undefined;
+    if (isPlain) py.assume(...table.assumptions);
     found = isPlain ? table.get(codeOf(character)) : getItem(py, table, codeOf(character));
   } catch (error) {
     if (!(error instanceof Raised && isException(py, error, "LookupError"))) throw error;

@@ -143,6 +143,16 @@ export class Stream extends Sequence {
   }
 }
 
+/** A string that starts with a later character than this is its own code. Looking it up then makes no new string. */
+const TAKEN = "'";
+const TAKEN_CODE = TAKEN.charCodeAt(0);
+
+function firstCode(key: Value): string {
+  if (typeof key === "string" && key.charCodeAt(0) > TAKEN_CODE) return (charge(key.length >> 4), key);
+  const code = keyOf(key);
+  return code.startsWith("s") && code.charCodeAt(1) > TAKEN_CODE ? code.slice(1) : `#${code}`;
+}
+
 abstract class Keyed extends Container {
   protected table = new Map<string, readonly [Value, Value]>();
   /** Whether it has had a key with a `__hash__` of its own. */
@@ -158,10 +168,10 @@ abstract class Keyed extends Container {
 
   /** Keys that share a hash and aren't equal take the next free code. */
   protected codeOf(key: Value): string {
-    let code = keyOf(key);
+    let code = firstCode(key);
     if (!this.hasHashed && !hasOwnHash(key)) return code;
     for (let entry = this.table.get(code); entry && !isSameKey(entry[0], key); entry = this.table.get(code))
-      code = `'${code}`;
+      code = TAKEN + code;
     return code;
   }
 

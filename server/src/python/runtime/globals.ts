@@ -43,7 +43,7 @@ function hasParts(value: unknown): value is Container | Holder {
 /** A global that functions change, such as a registry, may be anything by the time a query runs. The text is searched, to parse no bodies. */
 export function doubtChangingGlobals({ attributes }: Module, { text, body }: SourceFile): void {
   const unchanged = (name: string): Assumptions => [assumed("globalKept", name)];
-  for (const [, names = ""] of text.matchAll(DECLARED)) {
+  for (const [, names = ""] of text.includes("global ") ? text.matchAll(DECLARED) : []) {
     for (const name of names.split(/[, ]+/)) attributes.qualify(name, unchanged(name));
   }
   for (const { 1: name = "", 2: attribute, index } of text.matchAll(CHANGED)) {

@@ -42,6 +42,14 @@ export function parentKey(field: Field): Field | undefined {
   return field.relation?.kind === "foreignKey" ? ifPossible(() => targetField(field)) : undefined;
 }
 
+/** The indexes of the rows in which a nullable column is NULL. */
+function nullRows(field: Field): readonly number[] {
+  const { model } = field;
+  const place = model.ownColumns.filter((each) => each.null).findIndex((each) => each === field);
+  const isReferredTo = field.unique && model.reverseRelations.some((each) => parentKey(each.field) === field);
+  return place < 0 || isReferredTo || parentKey(field)?.model === model ? [] : cycled(NULLS, place);
+}
+
 /**
  * The value of every cell, from its column and its row's index alone. So a table can be made without those that it
  * refers to, whatever cycles they form. Indexes from `USUAL_ROWS` on are for the rows that a query adds.
@@ -53,6 +61,7 @@ export class RowGenerator {
   private readonly rules = new Map<Model, ModelRules>();
   private readonly counts = new Map<Model, number>();
   private readonly builtIn = new Map<Model, readonly Named[] | undefined>();
+  private readonly nulls = new Map<Field, readonly number[]>();
   private readonly subjects = new Map<Field, readonly Model[]>();
 
   constructor(
@@ -122,11 +131,8 @@ export class RowGenerator {
     const builtIn = this.builtInRows(model)?.[index];
     if (builtIn) return builtIn[field.name] ?? null;
     if (field.name === "polymorphic_ctype") return this.contentTypes.idOf(this.classOfRow(model, index));
-    const nullable = field.null ? model.ownColumns.filter((each) => each.null).findIndex((each) => each === field) : -1;
-    const isReferredTo = field.unique && model.reverseRelations.some((each) => parentKey(each.field) === field);
+    if (field.null && remembered(this.nulls, field, () => nullRows(field)).includes(index)) return null;
     const target = parentKey(field);
-    if (nullable >= 0 && !isReferredTo && target?.model !== model && cycled(NULLS, nullable).includes(index))
-      return null;
     const implied = treeValue(field, index) ?? this.genericValue(field, index);
     if (implied !== undefined) return implied;
     if (!target || target === field) return this.domainOf(field).natural(index);
