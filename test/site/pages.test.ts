@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
@@ -189,6 +189,15 @@ describe("check", () => {
       ["--since", "HEAD"],
     ])
       expect((await site.found(...page, ...hiding)).map((each) => site.at(each))).toEqual(["{{ book.publisher }}"]);
+  });
+
+  test("keeps an answer in the cache though a page is lacking", async () => {
+    const folder = path.join(site.root, "../cache/querysight/pages");
+    const kept = (): number => (existsSync(folder) ? readdirSync(folder).length : 0);
+    const before = kept();
+    const { stderr } = await site.check("lending/urls.py", "--page", "/nowhere/");
+    expect(stderr).toContain("no route matches /nowhere/");
+    expect(kept()).toBe(before + 1);
   });
 
   test("--fix makes the safe fixes, two of them on one line", async () => {

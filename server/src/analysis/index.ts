@@ -31,6 +31,7 @@ import { projectReport, statusOf, vendorOf } from "./status";
 import { zoneHints } from "./time-zones/hints";
 import { placeExpression } from "./workspace/expression";
 import { queryRegions } from "./workspace/whole-file";
+import { startDatabases } from "./run/start-databases";
 import { Workspace, type WorkspaceListener } from "./workspace/workspace";
 
 /** `check`, `models` and `--json` need no reports, so their code is loaded on first use. */
@@ -131,16 +132,16 @@ export class Analysis {
     return this.workspace.trackDisk();
   }
 
-  /** Starts the database in the background if that is cheap, so that the first rows come sooner. */
-  startDatabase({ vendor }: FileOptions): void {
-    this.workspace.scratch.warmUp(vendor);
+  /** Starts the embedded databases that a question will need, while the project is read. */
+  startDatabase(options: QueryOptions): void {
+    startDatabases(this.workspace, options);
   }
 
   /** Does ahead of time what the first hover in a file would wait for. */
   async prepare(file: string, options: FileOptions): Promise<void> {
     const vendor = await this.vendor(file, options);
     if (vendor === undefined) return;
-    this.startDatabase({ vendor });
+    this.workspace.scratch.warmUp(vendor);
     await reports();
   }
 

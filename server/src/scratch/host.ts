@@ -97,7 +97,9 @@ export class Host {
   private async running(): Promise<Database> {
     if (this.isDisposed) throw new PreviewFailed("The database was stopped");
     if (this.database?.worker.hasEnded === false) return this.database;
-    const database = (this.database = { worker: new DatabaseWorker(this.workerFile, this.engine.kind, this.onFailure) });
+    const database = (this.database = {
+      worker: new DatabaseWorker(this.workerFile, this.engine.kind, this.onFailure),
+    });
     this.isStarted = false;
     try {
       await finished(database.worker.request({ kind: "start", engine: this.engine }, START_TIME_LIMIT));

@@ -47,7 +47,7 @@ export class Scratch {
   }
 
   /** Starts the database that gives a vendor's rows before anyone asks for it, if that costs little. */
-  warmUp(vendor: Vendor = "sqlite"): void {
+  warmUp(vendor: Vendor): void {
     if (engineOf(vendor).isLight) void this.start(vendor);
   }
 

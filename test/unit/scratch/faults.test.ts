@@ -73,7 +73,9 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
     const lab = new Lab(root, scratch);
     const id = await started(lab, vendor);
     setTimeout(() => process.kill(id, "SIGKILL"), 500);
+    const { failures } = scratch;
     expect(await lab.failure(ENDLESS, { vendor })).toMatch(/ended unexpectedly \(SIGKILL\)/);
+    expect(scratch.failures).toBe(failures + 1);
     expect(await lab.rows(COUNT, { vendor })).toEqual(["8"]);
   });
 
@@ -82,6 +84,7 @@ describe.skipIf(process.platform === "win32")("a database's process", () => {
     const id = await started(lab, vendor);
     await expect.poll(() => databasesOf(), { timeout: 20_000 }).not.toContain(id);
     expect(await lab.rows(COUNT, { vendor })).toEqual(["8"]);
+    expect(idle.failures).toBe(0);
   });
 
   test("is stopped in a query that nobody waits for, and the hover behind it doesn't wait for the next start", async () => {

@@ -15,6 +15,7 @@ import { type ExplainOptions, SERVER_URL_VARIABLE } from "../options";
 import { dataText } from "../report/data";
 import type { Advice, Plan, PlanReport } from "../report/plan-types";
 import { costs, figure } from "../report/plan-words";
+import { startDatabases } from "../run/start-databases";
 import type { Sent } from "../run/trace";
 import { sourcePath } from "../workspace/files";
 import type { OpenFile } from "../workspace/open-project";
@@ -199,9 +200,7 @@ export async function preparePlans(
   try {
     const project = await workspace.project(file, options);
     tableSizes(project, sourcePath(file), options.plan ?? {});
-    const vendor = options.vendor ?? project.django.vendor();
-    const isSynthetic = !options.serverStatistics && options.data !== "server" && options.data !== "snapshot";
-    if (isSynthetic && isRunnable(vendor)) workspace.scratch.startForPlans(vendor);
+    startDatabases(workspace, { ...options, vendor: options.vendor ?? project.django.vendor() });
     return undefined;
   } catch (error) {
     if (error instanceof BadSize) return error.message;

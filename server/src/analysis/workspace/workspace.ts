@@ -1,5 +1,6 @@
 import path from "node:path";
 import { findProjectRoot, Project, whyUnreadable } from "../../django";
+import type { Vendor } from "../../orm/connection";
 import { provideTreeSitter, Sources } from "../../python";
 import { Scratch } from "../../scratch/scratch";
 import { internalError, isStackOverflow, NESTED_TOO_DEEPLY } from "../../values/errors";
@@ -38,6 +39,8 @@ export class Workspace {
   cache: FindingsCache | undefined;
   /** Whether projects record what they read even without `cache`, for an owner that keeps results of its own. */
   keepsRecords = false;
+  /** Told of each project's database as soon as its settings are read. */
+  expect: ((vendor: Vendor) => void) | undefined;
   /** Counts the internal errors. */
   faults = 0;
   /** Those that were given another text than the disk's. */
@@ -231,6 +234,7 @@ export class Workspace {
       interpreter,
       djangoVersion,
       isSite,
+      expect: (vendor) => this.expect?.(vendor),
       fault: (error) => this.noteFault(error),
       shell: shellOf(process.env),
     });

@@ -23,6 +23,25 @@ export function standIn(why: string, vendor: Vendor): Database {
   return { vendor, doubt: assuming("standInDatabase", DIALECTS[vendor].title, why) };
 }
 
+function vendorOf(engine: string): Vendor | undefined {
+  if (/postgres|postgis|psqlextra|psycopg/.test(engine)) return "postgresql";
+  if (/mysql|maria/.test(engine)) return engine.includes("maria") ? "mariadb" : "mysql";
+  if (/oracle/.test(engine)) return "oracle";
+  return /sqlite|spatialite/.test(engine) ? "sqlite" : undefined;
+}
+
+/** That of the default database, where it can be seen without running any code. */
+export function plainVendor(databases: unknown): Vendor | undefined {
+  const options = databases instanceof Dict ? databases.get("default") : undefined;
+  const engine = options instanceof Dict ? options.get("ENGINE") : undefined;
+  return typeof engine === "string" ? vendorOf(engine) : undefined;
+}
+
+function sqliteFile(py: Interpreter, root: string, options: Dict): string | undefined {
+  const name = py.attempt(() => optional(options.get("NAME"), (each) => py.str(each)));
+  return typeof name === "string" && !/^$|^:memory:|^file:/.test(name) ? within(root, name) : undefined;
+}
+
 /** `likeliest` stands in where the entry names no database that we compile for. */
 export function readDatabase(py: Interpreter, root: string, entry: Value, likeliest: () => Vendor): Database {
   const options = plain(entry);
@@ -32,14 +51,11 @@ export function readDatabase(py: Interpreter, root: string, entry: Value, likeli
   }
   const zoneName = options.get("TIME_ZONE");
   const zone = typeof zoneName === "string" ? Zone.find(zoneName) : undefined;
-  if (/postgres|postgis|psqlextra|psycopg/.test(engine))
-    return { engine, vendor: "postgresql", zone, ...postgresSession(options) };
-  if (/mysql|maria/.test(engine)) return { engine, vendor: engine.includes("maria") ? "mariadb" : "mysql", zone };
-  if (/oracle/.test(engine)) return { engine, vendor: "oracle", zone };
-  if (/sqlite|spatialite/.test(engine)) {
-    const name = py.attempt(() => optional(options.get("NAME"), (each) => py.str(each)));
-    const isFile = typeof name === "string" && !/^$|^:memory:|^file:/.test(name);
-    return { engine, vendor: "sqlite", zone, file: isFile ? within(root, name) : undefined, ...sqliteSession(options) };
-  }
-  return { ...standIn(`\`${engine}\` is not supported`, likeliest()), engine, zone };
+  const vendor = vendorOf(engine);
+  if (!vendor) return { ...standIn(`\`${engine}\` is not supported`, likeliest()), engine, zone };
+  const readers: Partial<Record<Vendor, () => Session & Pick<Database, "file">>> = {
+    postgresql: () => postgresSession(options),
+    sqlite: () => ({ file: sqliteFile(py, root, options), ...sqliteSession(options) }),
+  };
+  return { engine, vendor, zone, ...readers[vendor]?.() };
 }

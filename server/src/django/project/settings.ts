@@ -16,7 +16,7 @@ import {
 import type { Interpreter, Value } from "../../python";
 import { type Assumption, AssumptionSet, assuming, conditionText } from "../../values/assumptions";
 import { Zone } from "../../values/zone";
-import { readDatabase, standIn, type Database } from "./databases";
+import { plainVendor, readDatabase, standIn, type Database } from "./databases";
 import { defaultSettings, hasUnlistedDefault } from "./default-settings";
 import { zoneMiddleware } from "./middleware";
 
@@ -161,6 +161,11 @@ export class Settings {
         ? database
         : { doubt: guess.branch ? standIn(`if ${conditionText(guess)}`, database.vendor).doubt : guess, ...database };
     return new Map(databases.map(([alias, database]) => [alias, doubted(database)]));
+  }
+
+  /** Good enough to start a database by. It imports nothing, so asking changes no answer. */
+  get expectedVendor(): Vendor {
+    return plainVendor(this.module?.attributes.peek("DATABASES")) ?? this.likeliestVendor;
   }
 
   database(alias: string): Database {

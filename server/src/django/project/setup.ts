@@ -1,3 +1,4 @@
+import type { Vendor } from "../../orm/connection";
 import { List, type Sources, unrecorded } from "../../python";
 import { assuming } from "../../values/assumptions";
 import type { DateTime } from "../../values/datetime";
@@ -30,6 +31,8 @@ export interface ProjectOptions {
   readonly isSite?: boolean;
   readonly shell?: Shell;
   readonly now: DateTime;
+  /** Told which database the project seems to use, before its models are read. */
+  readonly expect?: (vendor: Vendor) => void;
   /** Told of each error that is a bug of ours. */
   readonly fault?: (error: unknown) => void;
 }
@@ -89,6 +92,7 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     django.extendHost(installedPackages(django));
     effects.starting(() => {
       settingsSource = loadSettings(django, script, options.settingsModule)?.source;
+      options.expect?.(django.settings.expectedVendor);
       installModelLibraries(django);
       if (isSite) confineSettings(django);
       django.extendHost({ imported: (name) => effects.imported(name) });

@@ -39,3 +39,5 @@ nested["a"].append(2)  # => None
 (shallow, deep)  # => ({'a': [1, 2]}, {'a': [1]})
 host = {"__proto__": 1, "constructor": 2}
 (host["__proto__"], host.get("toString"), "hasOwnProperty" in host, dict(__proto__=3))  # => (1, None, False, {'__proto__': 3})
+alike = {"v1": "a", "#v1": "b", 1: "c", "'#v1": "d", "": "e", "s": "f", "#s": "g", ("s",): "h"}
+[alike[key] for key in ("v1", "#v1", 1.0, "'#v1", "", "s", "#s", ("s",))]  # => ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h']
