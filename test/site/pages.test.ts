@@ -8,7 +8,7 @@ import { runCli } from "../support/cli";
 import { ENVIRONMENT, LIBRARY } from "../support/site";
 
 const dist = buildForTest("cli", "scratch-worker");
-const RULES = ["--select", "n-plus-one,unused-prefetch"];
+const RULES = ["--select", "n-plus-one,unused-prefetch,duplicate-query"];
 const TEMPLATES = "lending/templates/lending";
 
 /** A copy of the library, with a cache of its own. */
@@ -84,8 +84,9 @@ describe("what the pages of a site repeat", async () => {
     '{"books": Book.objects.all()}) if request.user.is_staff else redirect("home"',
     loop("{{ book.author }}"),
   );
+  site.addPage("twice", '{"genres": Genre.objects}', "{% for letter in 'ab' %}{{ genres.count }}{% endfor %}");
   const pages =
-    "books,catalog,authors,authors/1,reviews,branches/1,branches/1/barcodes,loans/overdue,api/books,api/catalog,admin/lending/loan,guessed,deferred,hushed,rarely,halfway,broken,staff";
+    "twice,books,catalog,authors,authors/1,reviews,branches/1,branches/1/barcodes,loans/overdue,api/books,api/catalog,admin/lending/loan,guessed,deferred,hushed,rarely,halfway,broken,staff";
   const found = await site.found("--page", pages.replaceAll(/[^,]+/g, "/$&/"));
   const on = (url: string): Finding[] => found.filter(({ message }) => new RegExp(` ${url}[,. ]`).test(message));
   const underlined = (url: string): string[] => on(url).map((each) => site.at(each));
@@ -123,6 +124,12 @@ describe("what the pages of a site repeat", async () => {
 
   test("a page that fails is named", () => {
     expect(site.notes).toBe("note: 1 page was not followed to its end. `querysight trace /broken/` shows why.\n");
+  });
+
+  test("the same query twice is a hint", () => {
+    expect(on("/twice/").map((each) => [each.rule, each.severity, site.at(each), each.message])).toEqual([
+      ["duplicate-query", "hint", "{{ genres.count }}", "This sends the same Genre query twice on /twice/."],
+    ]);
   });
 
   test("a deferred field", () => {

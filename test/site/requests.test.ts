@@ -10,7 +10,9 @@ const folder = temporaryFolder();
 const OUTSIDE = path.join(folder, "secret.txt");
 writeFileSync(OUTSIDE, "title");
 
-const VIEWS = `from django.core.cache import cache
+const VIEWS = `from importlib import import_module
+from django import forms
+from django.core.cache import cache
 from django.http import HttpResponse
 from django.shortcuts import render
 from shop.models import Book, Review
@@ -35,6 +37,36 @@ def endless(request, depth=0):
         if side.is_open():
             endless(request, depth + 1)
 
+def mistaken(request):
+    label = Book._meta.verbose_name.missing
+    return HttpResponse(Book.objects.count())
+
+class Base:
+    def __rows(self):
+        return Book.objects.count()
+    def rows(self):
+        return self.__rows()
+
+class Child(Base):
+    def __rows(self):
+        return Review.objects.count()
+
+def private(request):
+    return HttpResponse(Child().rows())
+
+def optional(request):
+    try:
+        import_module("shop.provider")
+    except ImportError as error:
+        if error.name != "shop.provider":
+            raise
+    return HttpResponse(Book.objects.count())
+
+def required(request):
+    class Search(forms.Form):
+        title = forms.CharField()
+    return HttpResponse(Book.objects.count() if Search({}).is_valid() else Review.objects.count())
+
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
     return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
@@ -42,7 +74,9 @@ def nosy(request):
 const URLS = `from django.urls import path
 from shop import views
 urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.endless, views.nosy)]
+urlpatterns += [path(each.__name__ + "/", each) for each in (views.mistaken, views.private, views.optional, views.required)]
 urlpatterns += [path("book/<int:pk>/", views.book)]
+urlpatterns += [path("lost/", views.lost), path("last/", views.private)]
 `;
 const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
 const root = writeProject(folder, {
@@ -70,6 +104,35 @@ describe("a site", () => {
     expect(traced.gaps).toMatchObject([{ file: "shop/templates/broken.html", line: 1 }]);
     expect(traced.gaps[0]?.reason).toContain("NoReverseMatch");
     expect(tables(traced)).toEqual(["shop_book"]);
+  });
+
+  test("goes on past an expression that fails, and keeps the status", async () => {
+    const traced = await trace("/mistaken/");
+    expect(traced.gaps.map(({ reason }) => reason).join()).toMatch(/^this raises AttributeError.*`missing`$/);
+    expect([traced.response.status, tables(traced)]).toEqual([500, ["shop_book"]]);
+  });
+
+  test("has the routes after one that fails, with a gap", async () => {
+    const traced = await trace("/last/");
+    expect(traced.gaps.map(({ reason }) => reason).join()).toMatch(/^some routes are passed over.*`lost`/);
+    expect(tables(traced)).toEqual(["shop_book"]);
+  });
+
+  test.each([
+    ["a private method that a subclass has too", "/private/", "shop_book"],
+    ["an optional module", "/optional/", "shop_book"],
+    ["a form that lacks a value", "/required/", "shop_review"],
+  ])("follows %s", async (_, url, table) => {
+    const traced = await trace(url);
+    expect([tables(traced), traced.gaps]).toEqual([[table], []]);
+  });
+
+  test("compiles with its own settings", async () => {
+    const settings = path.join(root, "config/settings.py");
+    workspace.edit(settings, `${readFileSync(settings, "utf8")}USE_TZ = False\n`);
+    const { django } = await workspace.project(settings, { environment: ENVIRONMENT, isSite: true });
+    expect([django.isSite, django.schema.settings.useTz]).toEqual([true, false]);
+    workspace.edit(settings, undefined);
   });
 
   test("ends where it would go on guessing, with what was sent so far", async () => {

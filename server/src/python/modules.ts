@@ -37,6 +37,8 @@ interface Layout {
 }
 
 const MAX_NESTED_IMPORTS = 100;
+/** A site is taken to run on Linux. */
+const OF_WINDOWS = /^(_winapi|msvcrt|nt|winreg)$/;
 
 function parentOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(".")));
@@ -126,8 +128,11 @@ export class Modules {
     if (factories) return this.loadNative(name, factories);
     const location = this.locate(name);
     if (!location) {
-      const isSealed = this.sealed.has(name.split(".")[0] ?? name);
-      const reason = isSealed ? `\`${name}\` is not modelled` : `the module \`${name}\` was not found`;
+      const top = packageOf(name);
+      const reason =
+        this.sealed.has(top) || this.isOfPython(top)
+          ? `\`${name}\` is not modelled`
+          : `the module \`${name}\` was not found`;
       return new Unknown(name, reason, { imported: name });
     }
     if (this.running >= MAX_NESTED_IMPORTS) {
@@ -138,6 +143,11 @@ export class Modules {
     // A package may import the module in turn, and in an order that matters.
     if (parentOf(name)) this.load(parentOf(name));
     return this.use(this.loaded.get(name)) ?? this.run(name, location);
+  }
+
+  private isOfPython(top: string): boolean {
+    const library = this.through?.library;
+    return library !== undefined && [top, `${top}.py`].some((each) => inquire(this.py.sources, HOLDS, library, each));
   }
 
   /** Why a module that was found is left unread. */
@@ -225,6 +235,7 @@ export class Modules {
   isSurelyMissing(name: string): boolean {
     const top = name.split(".")[0] ?? name;
     if (this.natives.has(name) || this.locate(name)) return false;
+    if (this.through && OF_WINDOWS.test(top)) return true;
     if (this.sealed.has(top)) return this.locate(top) !== undefined;
     return this.locate(top) !== undefined || this.py.host.isAbsent?.(top) === true;
   }

@@ -128,7 +128,7 @@ export class Redefinition {
     const unsettled = new Set([...this.boundIn([...later, ...afterClass]), ...names]);
     const readsSettled = (node: Statement): boolean => namesInValue(node).every((name) => !unsettled.has(name));
     const isFree = (name: string | undefined, at: number): boolean =>
-      name !== undefined && !taken.has(name) && names.indexOf(name) === at;
+      name !== undefined && !(owner && /^__.*(?<!__)$/.test(name)) && !taken.has(name) && names.indexOf(name) === at;
     return names.every(isFree) && statements.every(readsSettled);
   }
 

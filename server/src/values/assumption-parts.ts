@@ -92,6 +92,7 @@ export interface AssumptionParts {
   quietInitCommand: [statement: string];
   queryUntouched: [attribute: string];
   querysetUntouched: [callee: string];
+  quietWrapper: [];
   quietIterable: [iterable: string];
   quietLinkReceivers: [];
   receiverFollowed: [receiver: string];

@@ -92,8 +92,9 @@ export function toOperand(py: Interpreter, written: Value, span?: Span): Operand
     !isExpr(each) && each.kind === "plain" && !(each.value instanceof Placeholder) ? [each.value] : [],
   );
   const hasSingles = items.length > 0 && items.every((item) => isSingle(plain(item)));
+  const singles = hasSingles ? "its items" : isSingle(value) && "itself";
   return data.length === operands.length
-    ? { kind: "plain", value: data, span, ...(hasSingles && { hasSingles }) }
+    ? { kind: "plain", value: data, span, ...(singles && { singles }) }
     : { kind: "items", items: operands, span };
 }
 

@@ -18,6 +18,7 @@ import {
 } from "../../python";
 import { Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
+import { fieldObject } from "../fields/types";
 import { liveSession, rowLogOf } from "../live/session";
 import { defaultManager } from "../models/managers";
 import { classOf } from "../models/registry";
@@ -74,7 +75,7 @@ function relatedQueryset(dj: Django, self: Value, call: Call, among?: Value): Va
 
 const UNMODELLED = {
   all: ["core_filters", "get_prefetch_queryset", "get_prefetch_querysets"],
-  reverseMany: ["field"],
+  reverseMany: [],
   manyToMany: [
     "constrained_target",
     "pk_field_names",
@@ -82,11 +83,7 @@ const UNMODELLED = {
     "query_field_name",
     "related_val",
     "reverse",
-    "source_field",
-    "source_field_name",
     "symmetrical",
-    "target_field",
-    "target_field_name",
   ],
   genericMany: [
     "content_type",
@@ -153,6 +150,12 @@ export function relatedManager(dj: Django, about: Omit<Relation, "inherited">, g
   if (cls.overrides("__init__")) py.callMethod(manager, "__init__");
   manager.attributes.set("model", classOf(dj, accessor.model));
   manager.attributes.set("instance", instance);
-  if (accessor.kind === "manyToMany") manager.attributes.set("through", classOf(dj, accessor.through.model));
+  if (accessor.kind === "reverseMany") manager.attributes.set("field", fieldObject(dj, accessor.field));
+  if (accessor.kind !== "manyToMany") return manager;
+  manager.attributes.set("through", classOf(dj, accessor.through.model));
+  for (const end of ["source", "target"] as const) {
+    manager.attributes.set(`${end}_field`, fieldObject(dj, accessor.through[end]));
+    manager.attributes.set(`${end}_field_name`, accessor.through[end].name);
+  }
   return manager;
 }

@@ -12,6 +12,7 @@ import {
   nativeClass,
   optional,
   plain,
+  Sequence,
   Tuple,
   type Class,
   type Value,
@@ -46,11 +47,21 @@ const RANGE_OPERATORS = {
 };
 
 /** A class whose instances keep their arguments as attributes. */
-function keepingArguments(name: string): Class {
+function keepingArguments(name: string, fieldsAs: typeof List | typeof Tuple): Class {
   const __init__ = method((self, { args, keywords }) => {
     if (!(self instanceof Instance)) return null;
-    const defaults = { name: "", fields: new List(), condition: null, expressions: new Tuple([...args]) };
+    const none = {
+      condition: null,
+      deferrable: null,
+      nulls_distinct: null,
+      include: new Tuple(),
+      opclasses: new Tuple(),
+    };
+    const defaults = { ...none, name: "", fields: new List(), expressions: new Tuple([...args]) };
     for (const entry of [...Object.entries(defaults), ...keywords]) self.attributes.set(...entry);
+    const fields = self.attributes.get("fields");
+    if (fields instanceof Sequence)
+      self.attributes.set("fields", new fieldsAs([...fields.items]).withMore(fields.more));
     return null;
   });
   const clone = method((self) => (self instanceof Instance ? copyOf(self) : self));
@@ -58,10 +69,10 @@ function keepingArguments(name: string): Class {
 }
 
 const classes = perProject((dj) => {
-  const BaseConstraint = keepingArguments("django.db.models.BaseConstraint").define({
+  const BaseConstraint = keepingArguments("django.db.models.BaseConstraint", Tuple).define({
     validate: method((self, call) => dj.hooks.validateConstraint(self, call)),
   });
-  const Index = keepingArguments("django.db.models.Index").define({ suffix: "idx" });
+  const Index = keepingArguments("django.db.models.Index", List).define({ suffix: "idx" });
   return {
     BaseConstraint,
     CheckConstraint: nativeClass("django.db.models.CheckConstraint", [BaseConstraint]),

@@ -11,6 +11,7 @@ import {
   method,
   nativeClass,
   property,
+  Sequence,
   Slot,
   Tuple,
   type Value,
@@ -85,6 +86,13 @@ function verboseName({ cls, options }: ModelState): string {
     : cls.name.replace(/(?<=[a-z])(?=[A-Z])|(?<=.)(?=[A-Z][^A-Z])/g, " ").toLowerCase();
 }
 
+/** `unique_together` may be written with lists, and as one set alone. */
+function asSets(given: Value): Value {
+  if (!(given instanceof Sequence) || given.more !== undefined) return given;
+  const sets = typeof given.items[0] === "string" ? [given] : given.items;
+  return new Tuple(sets.map((each) => (each instanceof List ? new Tuple([...each.items]).withMore(each.more) : each)));
+}
+
 /** What `Meta` may state, and code may later change. */
 function options(dj: Django): Members {
   const table = ({ isProxy, parents: [parent], options, key }: ModelState): Value =>
@@ -117,6 +125,7 @@ function options(dj: Django): Members {
       (self) => {
         const state = STATE.of(self);
         const value = state.options.get(name) ?? fallback(state);
+        if (name === "unique_together") return asSets(value);
         // Code appends to these lists, so the same one must come back.
         if (value instanceof List && !state.options.has(name)) state.options.set(name, value);
         return value;

@@ -7,8 +7,7 @@ import { Django } from "../context";
 import { installModelLibraries } from "../libraries/apps";
 import { registryOf } from "../models/registry";
 import { installBareRoutes } from "../site/bare-routes";
-import { installSite, prepareSite } from "../site/install";
-import { confineSettings } from "../site/settings";
+import { completeSite, installSite, prepareSite } from "../site/install";
 import { appsOf } from "./apps";
 import { type Environment, environmentAt, findEnvironment, type Shell, systemEnvironment } from "./environment";
 import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
@@ -93,8 +92,8 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
     effects.starting(() => {
       settingsSource = loadSettings(django, script, options.settingsModule)?.source;
       options.expect?.(django.settings.expectedVendor);
+      if (isSite) completeSite(django);
       installModelLibraries(django);
-      if (isSite) confineSettings(django);
       django.extendHost({ imported: (name) => effects.imported(name) });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();

@@ -23,6 +23,7 @@ import {
   Unknown,
   type Value,
 } from "../../python";
+import { Raised } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { fromExpr } from "../expressions/convert";
 import { classOf } from "../models/registry";
@@ -146,6 +147,12 @@ function methods(dj: Django): Members {
         ...edit(query, clearOrdering),
         usesMetaOrdering: query.usesMetaOrdering && !dj.py.isTrue(clearsDefault),
       };
+    }),
+    try_transform: method((_, call) => {
+      const [subject, name] = call.bind("lhs", "name");
+      const transform = dj.py.callMethod(subject, "get_transform", [name]);
+      if (transform === null) throw new Raised("FieldError", `\`${asString(name)}\` is no lookup or transform here.`);
+      return dj.py.call(transform, [subject]);
     }),
     clear_limits: changing((query) => ({ ...query, offset: 0n, limit: null })),
     set_limits: changing((query, call) => {

@@ -204,7 +204,8 @@ function iterator(dj: Django, queryset: Queryset, call: Call, self: Value, usual
   };
   if (!liveSession(dj.py)) return new Stream().withMore(fetch(queryset).more);
   return Stream.lazy(function* () {
-    const { items } = fetch({ ...queryset, prefetches: [] });
+    const { iterable } = queryset;
+    const items = iterable ? dj.py.iterate(dj.py.call(iterable, [self])) : fetch({ ...queryset, prefetches: [] }).items;
     noteFetched(dj, self);
     // A chunk is prefetched for only when the loop gets to it.
     for (const chunk of batches(items, size ?? Math.max(1, items.length))) {

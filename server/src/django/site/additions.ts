@@ -11,7 +11,7 @@ import {
   typeOf,
   type Value,
 } from "../../python";
-import { Class, Holder, Property } from "../../python";
+import { assumed, Class, Holder, NativeContextManager, NO_OP, Property } from "../../python";
 import type { Django } from "../context";
 import { option } from "../fields/attributes";
 import { fieldClass } from "../fields/classes";
@@ -20,6 +20,8 @@ import { relationClasses } from "../fields/relation-classes";
 import { modelBase } from "../models/base";
 import { optionsClass } from "../models/meta";
 import { appConfigClass } from "../project/app-config";
+
+const AUTOMATIC = ["AutoField", "BigAutoField", "SmallAutoField"] as const;
 
 /** As an attribute that a constructor would have set: an instance's own gives way to none of these. */
 const unlessSet = (get: (self: Value) => Value): Property => new Property(method(get), null, "cached");
@@ -34,8 +36,17 @@ function addToFields(dj: Django): void {
     _choices: property((self) => py.getAttribute(self, "choices")),
     _verbose_name: unlessSet((self) => option(self, "verbose_name") ?? null),
     _db_tablespace: null,
+    get_lookups: method((_, call) => call.unknown("the lookups of a field are not listed")),
     empty_values: unlessSet(() => py.call(LIST, [py.importName("django.core.validators.EMPTY_VALUES")])),
   });
+  for (const name of ["ForeignKey", "ManyToManyField"] as const) {
+    fieldClass(dj, name).define({
+      opts: unlessSet((self) => py.getAttribute(py.getAttribute(self, "model"), "_meta")),
+      _related_name: unlessSet((self) => option(self, "related_name") ?? null),
+      _related_query_name: unlessSet((self) => remote(self, "related_query_name")),
+      _limit_choices_to: unlessSet((self) => option(self, "limit_choices_to") ?? null),
+    });
+  }
   fieldClass(dj, "GenericRelation").define({
     content_type_field_name: unlessSet((self) => option(self, "content_type_field") ?? null),
     object_id_field_name: unlessSet((self) => option(self, "object_id_field") ?? null),
@@ -86,7 +97,7 @@ export function addMembers(dj: Django): void {
     db_tablespace: "",
     auto_field: property((self) => {
       const key = py.getAttribute(self, "pk");
-      return py.isInstance(key, fieldClass(dj, "AutoField")) ? key : null;
+      return AUTOMATIC.some((name) => py.isInstance(key, fieldClass(dj, name))) ? key : null;
     }),
     related_fkey_lookups: property((self) => {
       const limits = py
@@ -112,9 +123,15 @@ export function addMembers(dj: Django): void {
     ),
   });
   define("django.db.connection", {
+    ensure_connection: NO_OP,
+    close_if_unusable_or_obsolete: NO_OP,
+    is_usable: fn(() => true),
+    // A wrapper nearly always measures or logs.
+    execute_wrapper: fn(() => (py.assume(assumed("quietWrapper")), new NativeContextManager((body) => body(null)))),
     settings_dict: property((self) => databaseSettings(dj).get(py.getAttribute(self, "alias")) ?? new Dict()),
   });
   define("django.conf.settings", {
+    _wrapped: property((self) => self),
     is_overridden: fn(({ args: [name] }) => typeof name === "string" && dj.settings.isStated(name)),
   });
   // A template calls no method that has this mark.

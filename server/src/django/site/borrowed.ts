@@ -77,8 +77,13 @@ export function borrowMembers(dj: Django): void {
     body.madeClass = cls;
     for (const part of parts) bindOnUse(part.body, body, isWanted);
   }
-  for (const { cls, frame, parts } of loans) {
+  for (const { cls, frame, parts, isWanted } of loans) {
     if (!cls.facts.isPartial) continue;
+    // With its own constructor, an instance has all that the real one has.
+    if (isWanted("__init__")) {
+      Object.assign(cls.facts, { isPartial: false });
+      continue;
+    }
     const names = parts.flatMap((part) => [...instanceNames(part, frame), ...part.body.flatMap(namesBoundBy)]);
     const known = new Set(names);
     Object.assign(cls.facts, { realNames: known, hasOnlyRealNames: true });

@@ -4,6 +4,7 @@ from importlib import import_module
 from io import BytesIO, StringIO
 
 from django._querysight import aside, failure, gap, in_view, is_known, resolved
+from django._querysight.routes import pass_over_unread_routes
 from django.conf import settings
 from django.core import signals
 from django.core.cache import caches
@@ -89,6 +90,7 @@ class Handler(base.BaseHandler):
 
 
 def start() -> Handler:
+    pass_over_unread_routes()
     answering = exception.response_for_exception
 
     def answer(request: HttpRequest, error: Exception) -> HttpResponse:

@@ -1,4 +1,13 @@
-import { Class, inquire, type Inquiry, isInstalledCode, type Members, Module, type Statement } from "../../python";
+import {
+  Class,
+  inquire,
+  type Inquiry,
+  isInstalledCode,
+  type Members,
+  Module,
+  nativeClass,
+  type Statement,
+} from "../../python";
 import { BUILT_IN_FOLDER, defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { fieldFileClass } from "../fields/field-file";
@@ -12,6 +21,7 @@ import { installFiles } from "./files";
 import { keepRenderer, keepResolvers } from "./kept";
 import { ROUTES } from "./routes";
 import { driverMembers } from "./send";
+import { confineSettings } from "./settings";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
 import { adaptTemplates } from "./templates";
@@ -23,12 +33,14 @@ const SUPPLIED =
 /** Each template and each layer of middleware nests a few calls more. The largest pages of the admin take a tenth of the steps. */
 const LIMITS = { depth: 700, steps: 60_000_000 };
 
-/** A package's module that is imported for what it registers. */
+/** A package's module that is imported for what it registers, such as receivers or the settings of django-appconf. */
 const REGISTERS: Inquiry<boolean> = {
   name: "registers",
   restsOn: "text",
   answer: (sources, file) =>
-    /^(@(\w+\.)*(receiver|register)\b|[\w.]+\.(connect|register)\(|register\.\w+\()/m.test(sources.read(file) ?? ""),
+    /^(@(\w+\.)*(receiver|register)\b|[\w.]+\.(connect|register)\(|register\.\w+\(|class \w+\(AppConf\))/m.test(
+      sources.read(file) ?? "",
+    ),
 };
 
 /** A running site has met its content types, so they come from memory. */
@@ -64,7 +76,7 @@ export function installSite(dj: Django): void {
   dj.define("django.utils.translation", untranslated);
   dj.define("django.db.models.fields.files", (): Members => {
     const FieldFile = fieldFileClass(dj);
-    return { FieldFile, ImageFieldFile: FieldFile };
+    return { FieldFile, ImageFieldFile: nativeClass("django.db.models.fields.files.ImageFieldFile", [FieldFile]) };
   });
   dj.define("django._querysight", () => driverMembers(dj));
   defineSource(dj, "django._querysight.driver", DRIVER);
@@ -73,6 +85,9 @@ export function installSite(dj: Django): void {
   site.adapters.set("django.template.base", (module) => adaptTemplates(dj, module));
   site.adapters.set("django.contrib.contenttypes.models", (module) => adaptContentTypes(dj, module));
   site.adapters.set("django.contrib.admin.utils", (module) => adaptAdmin(dj, module));
+  site.adapters.set("numbers", (module) =>
+    py.callMethod(py.getAttribute(module, "Number"), "register", [py.importName("decimal.Decimal")]),
+  );
   site.adapters.set("django.urls.resolvers", (module) => keepResolvers(dj, module));
   site.adapters.set("django.forms.renderers", (module) => keepRenderer(dj, module));
   const adaptSerializers = serializerAdapter(dj);
@@ -91,8 +106,11 @@ export function installSite(dj: Django): void {
       site.mishaps.push({ place, reason, isSilent: isForEffect(statement as Statement) });
     },
   });
-  py.isolated(() => {
-    addMembers(dj);
-    borrowMembers(dj);
-  });
+}
+
+/** Once the settings are read: some of the classes need the schema, which is made with them. */
+export function completeSite(dj: Django): void {
+  confineSettings(dj);
+  addMembers(dj);
+  borrowMembers(dj);
 }

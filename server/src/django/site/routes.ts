@@ -7,14 +7,40 @@ import { type View, viewOf } from "./views";
 export const ROUTES = `
 from itertools import product
 
-from django._querysight import is_known
+from django._querysight import gap, is_known
 from django.apps import apps
-from django.urls import URLResolver, get_resolver
+from django.urls import URLPattern, URLResolver, get_resolver
+from django.urls.resolvers import RoutePattern
+from django.utils.functional import cached_property
 from django.utils.regex_helper import normalize
 
 GUESSES = ["1", "sample", "00000000-0000-4000-8000-000000000001", "2024", "01", "2024-11-05", "0" * 40]
 BY_NAME = {"year": ["2024"], "month": ["11", "nov"], "day": ["5", "05"], "week": ["45"]}
 NAMING = ("slug", "name", "code", "tag", "token")
+
+
+class Unread(URLPattern):
+    """Stands for routes that could not be read. A request that gets as far as this may have been theirs."""
+
+    def __init__(self, cause: object) -> None:
+        super().__init__(RoutePattern("<int:unread>/unread"), lambda request: None)
+        self.cause = cause
+
+    def resolve(self, path: str) -> None:
+        gap("some routes are passed over", self.cause)
+
+
+def pass_over_unread_routes() -> None:
+    stated = URLResolver.url_patterns.fget
+
+    def readable(resolver: URLResolver) -> list:
+        try:
+            patterns = stated(resolver)
+        except Exception as error:
+            return [Unread(error)]
+        return [each if is_known(each) else Unread(each) for each in (patterns if is_known(patterns) else [patterns])]
+
+    URLResolver.url_patterns = cached_property(readable)
 
 
 def guesses(name: str) -> list[str]:
@@ -40,13 +66,12 @@ def takes_get(view: object) -> bool:
 
 def walk(patterns: list, shown: str, path: str | None, values: dict, spaces: list[str], found: list) -> list:
     for each in patterns:
-        if not is_known(each):
+        if isinstance(each, Unread):
             continue
         part = filled(each.pattern) if path is not None else None
         own = (shown + str(each.pattern).removeprefix("^"), part and path + part[0], values | part[1] if part else values)
         if isinstance(each, URLResolver):
-            if is_known(each.url_patterns):
-                walk(each.url_patterns, *own, spaces + [each.namespace] * bool(each.namespace), found)
+            walk(each.url_patterns, *own, spaces + [each.namespace] * bool(each.namespace), found)
         elif "format" not in own[2] and "format" not in each.pattern.regex.groupindex and takes_get(each.callback):
             found.append((own[0].removesuffix("$"), own[1], own[2], each.name and ":".join(spaces + [each.name]), each.callback))
     return found

@@ -26,6 +26,10 @@ export function confineSettings(dj: Django): void {
   assigned.setCertain("SECRET_KEY_FALLBACKS", new List());
   assigned.setCertain("ALLOWED_HOSTS", new List(["*"]));
   assigned.setCertain("SETTINGS_MODULE", dj.settings.moduleName ?? null);
+  for (const name of ["STATIC_URL", "MEDIA_URL"]) {
+    const url = dj.settings.text(name);
+    if (url !== undefined && !/^(\/|https?:)/.test(url)) assigned.setCertain(name, `/${url}`);
+  }
   withBackends(dj, "CACHES", (alias, backend) => {
     if (backend.endsWith(".DummyCache")) return undefined;
     const isInDatabase = backend.endsWith(".DatabaseCache");

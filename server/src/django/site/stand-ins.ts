@@ -70,8 +70,50 @@ sleep = lambda delay, result=None: result
 to_thread = lambda function, *given, **named: function(*given, **named)
 `,
 
-  // Only turning a cell into text can send a statement.
+  timeit: `
+from time import perf_counter as default_timer
+`,
+
+  // No other thread takes from it.
+  queue: `
+from django._querysight import not_followed
+
+
+class Empty(Exception):
+    pass
+
+
+class Full(Exception):
+    pass
+
+
+class Queue:
+    def __init__(self, maxsize: int = 0) -> None:
+        self.maxsize, self.queue = maxsize, []
+
+    __class_getitem__ = classmethod(lambda cls, item: cls)
+    qsize = lambda self: len(self.queue)
+    empty = lambda self: not self.queue
+    full = lambda self: 0 < self.maxsize <= len(self.queue)
+    put = put_nowait = lambda self, item, *given, **named: self.queue.append(item)
+    get_nowait = lambda self: self.get(False)
+    task_done = lambda self: None
+
+    def get(self, block: bool = True, timeout: float | None = None) -> object:
+        if self.queue:
+            return self.queue.pop(0)
+        if block:
+            not_followed("waiting for another thread")
+        raise Empty
+
+
+SimpleQueue = Queue
+`,
+
+  // Only turning a cell into text can send a statement, so the text of a row is not worked out.
   csv: `
+from django._querysight import at_run_time
+
 QUOTE_MINIMAL, QUOTE_ALL, QUOTE_NONNUMERIC, QUOTE_NONE = range(4)
 
 
@@ -79,8 +121,10 @@ class writer:
     def __init__(self, file: object, *given: object, **named: object) -> None:
         self.file = file
 
-    def writerow(self, row: list) -> object:
-        return self.file.write(",".join(str(cell) for cell in row))
+    def writerow(self, row: list) -> str:
+        for cell in row:
+            str(cell)
+        return self.file.write(at_run_time("a row of CSV", str))
 
     def writerows(self, rows: list) -> None:
         for row in rows:
@@ -88,10 +132,10 @@ class writer:
 
 
 class DictWriter(writer):
-    def writeheader(self) -> None:
-        pass
+    def writeheader(self) -> str:
+        return super().writerow([])
 
-    def writerow(self, row: dict) -> object:
+    def writerow(self, row: dict) -> str:
         return super().writerow(row.values())
 `,
 };

@@ -95,6 +95,11 @@ const signalClass = perProject((dj) => {
     send_robust: method((self, call) => send(dj, self, call, true)),
     asend: method((self, call) => send(dj, self, call, false)),
     asend_robust: method((self, call) => send(dj, self, call, true)),
+    has_listeners: method((self, call) =>
+      dj.isSite
+        ? listening(dj, self, call.bind("sender?")[0] ?? null).length > 0
+        : call.unknown("it depends on the receivers"),
+    ),
     __init__: method((self) => (LISTENERS.set(self, []), null)),
     connect: method((self, call) => {
       const [receiver, sender = null] = call.bind("receiver", "sender?", "*", "**");

@@ -296,8 +296,8 @@ export type Operand = Expr | Plain | Items | Instance;
 /** A Python value that isn't wrapped in `Value`. */
 export interface Plain {
   readonly kind: "plain";
-  /** It is a list of tuples with one item each, as `values_list()` gives without `flat`. */
-  readonly hasSingles?: true;
+  /** It is a tuple of one item, or a list of such, as `values_list()` gives without `flat`. A relation takes the item for its key. */
+  readonly singles?: "itself" | "its items";
   readonly value: Param;
   readonly span?: Span;
 }

@@ -1,3 +1,4 @@
+import { isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
 import { plain } from "../expressions/build";
 import { type Instance, isExpr, type Lookup, type Operand, type Subquery } from "../expressions/nodes";
@@ -24,6 +25,8 @@ function valueFor({ model, read }: Instance, wanted: Field): Param {
 }
 
 function keyOf(operand: Operand, { target }: Hop): Operand {
+  if (operand.kind === "plain" && operand.singles === "itself" && !target.keyParts && isList(operand.value))
+    return { ...plain(operand.value[0] ?? null), span: operand.span };
   if (operand.kind !== "instance") return operand;
   const { model, span } = operand;
   if (isUnsaved(operand)) {
@@ -59,7 +62,12 @@ function withKeys(lookup: Lookup): Lookup {
   if (!relation) return lookup;
   if (lookup.definition.name !== IN.name) return { ...lookup, right: keyOf(right, relation) };
   if (isQueryset(right)) return { ...lookup, right: keysOf(right, relation) };
-  if (right.kind === "plain" && right.hasSingles && !relation.target.keyParts && Array.isArray(right.value))
+  if (
+    right.kind === "plain" &&
+    right.singles === "its items" &&
+    !relation.target.keyParts &&
+    Array.isArray(right.value)
+  )
     return { ...lookup, right: { ...right, value: right.value.flat() } };
   if (right.kind !== "items") return lookup;
   if (!relation.target.keyParts) refuseExpressions(right.items, relation);

@@ -1,6 +1,6 @@
 import type { Class } from "../objects/class";
 import { Tuple } from "../objects/containers";
-import { asClass, fn, method, nativeClass } from "../objects/native";
+import { asClass, fn, type Members, method, nativeClass } from "../objects/native";
 import { typeOf } from "../objects/types";
 import { Holder, Instance, Property } from "../objects/value";
 import { joined, repr } from "../runtime/text";
@@ -44,20 +44,45 @@ const BASE = nativeClass(
 const SUBCLASSES = {
   BaseException: "Exception GeneratorExit KeyboardInterrupt SystemExit",
   Exception:
-    "ArithmeticError AssertionError AttributeError EOFError ImportError LookupError MemoryError NameError OSError " +
-    "RuntimeError StopAsyncIteration StopIteration SyntaxError TypeError ValueError Warning",
-  ArithmeticError: "OverflowError ZeroDivisionError",
+    "ArithmeticError AssertionError AttributeError BufferError EOFError ImportError LookupError MemoryError NameError OSError " +
+    "ReferenceError RuntimeError StopAsyncIteration StopIteration SyntaxError SystemError TypeError ValueError Warning",
+  ArithmeticError: "FloatingPointError OverflowError ZeroDivisionError",
   ImportError: "ModuleNotFoundError",
   LookupError: "IndexError KeyError",
   OSError:
-    "ConnectionError FileExistsError FileNotFoundError IsADirectoryError NotADirectoryError PermissionError TimeoutError",
+    "BlockingIOError ConnectionError FileExistsError FileNotFoundError InterruptedError IsADirectoryError NotADirectoryError PermissionError TimeoutError",
   ConnectionError: "BrokenPipeError ConnectionAbortedError ConnectionRefusedError ConnectionResetError",
   NameError: "UnboundLocalError",
   RuntimeError: "NotImplementedError RecursionError",
+  SyntaxError: "IndentationError",
   ValueError: "UnicodeError",
   UnicodeError: "UnicodeDecodeError UnicodeEncodeError",
   Warning:
-    "DeprecationWarning FutureWarning ImportWarning ResourceWarning PendingDeprecationWarning RuntimeWarning UserWarning",
+    "BytesWarning DeprecationWarning FutureWarning ImportWarning PendingDeprecationWarning ResourceWarning RuntimeWarning " +
+    "SyntaxWarning UnicodeWarning UserWarning",
+};
+
+/** An attribute that is one of the arguments, where there are at least `least` of them. */
+function argument(at: number, least = at + 1): Property {
+  const get = method((self, { py }) => {
+    const given = py.iterate(py.getAttribute(self, "args"));
+    return given.length < least ? null : (given[at] ?? null);
+  });
+  return new Property(get, null, "cached");
+}
+
+const keepingKeywords = method((self, { args, keywords }) => {
+  if (!(self instanceof Holder)) return null;
+  self.attributes.set("args", new Tuple([...args]));
+  for (const entry of keywords) self.attributes.set(...entry);
+  return null;
+});
+
+const DETAILS: Readonly<Record<string, Members>> = {
+  StopIteration: { value: argument(0) },
+  SystemExit: { code: argument(0) },
+  ImportError: { __init__: keepingKeywords, msg: argument(0), name: null, path: null },
+  OSError: { errno: argument(0, 2), strerror: argument(1), filename: argument(2) },
 };
 
 function hierarchy(): Map<string, Class> {
@@ -67,12 +92,7 @@ function hierarchy(): Map<string, Class> {
       classes.set(name, nativeClass(name, [classes.get(base) ?? BASE], {}, { isFrozen: true }));
     }
   }
-  const value = new Property(
-    method((self, { py }) => py.iterate(py.getAttribute(self, "args"))[0] ?? null),
-    null,
-    "cached",
-  );
-  classes.get("StopIteration")?.define({ value });
+  for (const [name, members] of Object.entries(DETAILS)) classes.get(name)?.define(members);
   return classes;
 }
 

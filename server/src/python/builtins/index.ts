@@ -3,6 +3,7 @@ import { asInteger, asString, fn, type Members } from "../objects/native";
 import * as types from "../objects/types";
 import { NOT_IMPLEMENTED, Sentinel, type Value } from "../objects/value";
 import { format, repr } from "../runtime/text";
+import { MissingModule } from "../runtime/exceptions";
 import { EXCEPTIONS } from "./exceptions";
 import { ITERATION_FUNCTIONS } from "./iteration";
 import { ITERATOR_FUNCTIONS, leaveGeneratorsAlone } from "./iterators";
@@ -53,6 +54,7 @@ const OTHERS: Members = {
   NotImplemented: NOT_IMPLEMENTED,
   Ellipsis: new Sentinel("Ellipsis"),
   IOError: EXCEPTIONS.get("OSError") ?? null,
+  EnvironmentError: EXCEPTIONS.get("OSError") ?? null,
   __debug__: true,
   // Making an object's text may send statements.
   print: fn(({ py, args }) => {
@@ -72,6 +74,8 @@ const OTHERS: Members = {
   }, types.STR),
   __import__: pure(({ py, args: [name, , , from], keywords }) => {
     const module = py.modules.load(asString(name));
+    if (py.modules.readsThrough && py.modules.isSurelyMissing(asString(name)))
+      throw new MissingModule(py, asString(name));
     return py.isTrue(from ?? keywords.get("fromlist")) ? module : py.modules.load(asString(name).replace(/\..*/, ""));
   }),
 };

@@ -4,7 +4,7 @@ import { Instance, isScalar, plain, type Value } from "./value";
 
 /** Equal for values that are one key in a dict. Objects are keys by identity, unless they say otherwise. */
 export function keyOf(key: Value): string {
-  const value = plain(key);
+  const value = hasOwnHash(key) ? key : plain(key);
   if (typeof value === "string") return (charge(value.length >> 4), `s${value}`);
   if (typeof value === "boolean") return keyOf(BigInt(value));
   if (typeof value === "number" && Number.isInteger(value)) return keyOf(BigInt(value));
@@ -12,7 +12,12 @@ export function keyOf(key: Value): string {
 }
 
 export function hasOwnHash(key: Value): key is Instance {
-  return key instanceof Instance && key.plain === undefined && !key.identity && key.hasher !== undefined;
+  return (
+    key instanceof Instance &&
+    !key.identity &&
+    key.hasher !== undefined &&
+    (key.plain === undefined || !isScalar(key.plain))
+  );
 }
 
 /** For two keys with one hash. */

@@ -20,7 +20,7 @@ export function assign(target: Expression, value: Value, frame: Frame): void {
       frame.observer?.record(target, { value }, currentAssumptions());
       break;
     case "attribute":
-      setAttribute(frame.py, frame.evaluate(target.owner), target.name.text, value);
+      setAttribute(frame.py, frame.evaluate(target.owner), frame.mangled(target.name.text), value);
       frame.observer?.record(target, { value }, currentAssumptions());
       break;
     case "subscript":
@@ -63,5 +63,5 @@ export function remove(target: Expression, frame: Frame): void {
   if (target.kind !== "attribute" && target.kind !== "subscript") return;
   const owner = frame.evaluate(target.owner);
   if (target.kind === "subscript") frame.py.callMethod(owner, "__delitem__", [frame.evaluate(target.index)]);
-  else deleteAttribute(frame.py, owner, target.name.text);
+  else deleteAttribute(frame.py, owner, frame.mangled(target.name.text));
 }

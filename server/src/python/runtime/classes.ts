@@ -45,6 +45,7 @@ export function defineClass(node: StatementOf<"class">, frame: Frame): Value {
   const { assumptions } = py;
   const body = frame.child("class");
   body.observer = frame.observer;
+  body.className = node.name.text;
   body.locals.set("__module__", frame.module.name);
   body.execute(node.body);
 

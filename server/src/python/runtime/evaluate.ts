@@ -92,7 +92,8 @@ function compute(node: Expression, frame: Frame): Value {
       if (py.survey) doubtOverrides(owner, node.owner, node.name.text, frame);
       py.tracer?.moveTo(frame.source, node.name);
       const patched = patchedAttribute(py, owner, node.name.text);
-      const value = patched === undefined ? getAttribute(py, inferred ?? owner, node.name.text) : patched;
+      const value =
+        patched === undefined ? getAttribute(py, inferred ?? owner, frame.mangled(node.name.text)) : patched;
       if (py.tracer && value instanceof Unknown) noteUnreadAttribute(value, py.tracer);
       return value;
     }
@@ -240,11 +241,22 @@ function evaluateComparison(node: ExpressionOf<"comparison">, frame: Frame): Val
   return unknown ?? result;
 }
 
+/** A site's list of routes or of apps is worth having without an item that fails. */
+function evaluateItem(node: Expression, frame: Frame): Value {
+  const { py } = frame;
+  if (frame.kind !== "module" || !frame.isTolerant || !py.modules.readsThrough) return evaluate(node, frame);
+  try {
+    return evaluate(node, frame);
+  } catch (error) {
+    return frame.unknown(node, py.reasonFor(error, frame.source, node), { failed: true });
+  }
+}
+
 function evaluateCollection(node: ExpressionOf<"collection">, frame: Frame): Value {
   let items: Value[] = [];
   let more: Value | undefined;
   for (const item of node.items) {
-    const value = evaluate(item, frame);
+    const value = evaluateItem(item, frame);
     if (node.type !== "set") doubtOrder(more);
     if (item.kind !== "starred") items.push(value);
     else {

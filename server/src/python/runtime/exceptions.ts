@@ -2,7 +2,7 @@ import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
 import type { Class } from "../objects/class";
 import { Tuple } from "../objects/containers";
-import { Instance, type Value } from "../objects/value";
+import { Instance, UserFunction, type Value } from "../objects/value";
 
 /** An exception that exists as a Python object, such as one from a `raise` statement. */
 class Thrown extends Raised {
@@ -22,6 +22,18 @@ export class RaisedWith extends Raised {
     readonly args: Value[],
   ) {
     super(type, message);
+  }
+}
+
+/** An import of a module that surely isn't there. */
+export class MissingModule extends Raised {
+  /** The first part of the way to it that is missing. */
+  readonly missing: string;
+
+  constructor({ modules }: Interpreter, name: string) {
+    super("ModuleNotFoundError", `There is no module \`${name}\`.`);
+    const ways = name.split(".").map((_, at, parts) => parts.slice(0, at + 1).join("."));
+    this.missing = ways.find((each) => modules.isSurelyMissing(each)) ?? name;
   }
 }
 
@@ -58,6 +70,11 @@ export function exceptionObject(py: Interpreter, error: Raised): Instance {
   if (error instanceof Thrown) return error.instance;
   const instance = new Caught(classOfException(py, error), error);
   instance.attributes.set("args", new Tuple(error instanceof RaisedWith ? error.args : [error.message]));
+  if (error instanceof MissingModule) instance.attributes.set("name", error.missing);
+  // A class of ours may have borrowed its constructor, and the rest of its members then rely on that.
+  const { cls } = instance;
+  if (cls.facts.isNative && cls.lookup("__init__") instanceof UserFunction)
+    py.callMethod(instance, "__init__", [error.message]);
   return instance;
 }
 

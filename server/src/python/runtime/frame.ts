@@ -13,6 +13,7 @@ import type { Observer } from "./observer";
 import type { Tracer } from "./tracer";
 
 const MAX_QUOTED = 80;
+const UNDERSCORE = "_".charCodeAt(0);
 
 const LINE_BREAK = /\s*\n\s*/g;
 
@@ -51,6 +52,8 @@ export class Frame {
   declared: Map<string, "global" | "nonlocal"> | undefined = undefined;
   /** For a class body: the class, once it is made. */
   madeClass: Class | undefined = undefined;
+  /** For a class body: the name in its statement. */
+  className: string | undefined = undefined;
   /** For a function that is observed: its statements. */
   body: Block | undefined = undefined;
   /** For a function: its first argument, for `super()`. */
@@ -106,8 +109,18 @@ export class Frame {
     return this.kind === "class" ? this.madeClass : this.parent?.enclosingClass;
   }
 
+  /**
+   * The name under which a class keeps one like `__private`. Only a site's classes hide theirs: elsewhere `self` may be
+   * unknown, and its attributes are then looked for as they are written.
+   */
+  mangled(name: string): string {
+    if (name.charCodeAt(1) !== UNDERSCORE || !/^__.*(?<!__)$/.test(name) || !this.py.modules.readsThrough) return name;
+    const owner = this.kind === "class" ? (this.className ?? this.madeClass?.name) : undefined;
+    return owner === undefined ? (this.parent?.mangled(name) ?? name) : `_${owner.replace(/^_+/, "")}${name}`;
+  }
+
   lookup(name: string): Value | undefined {
-    let value = this.locals.get(name);
+    let value = this.locals.get(this.kind === "class" ? this.mangled(name) : name);
     for (let outer = this.parent; value === undefined && outer; outer = outer.parent)
       if (outer.kind !== "class") value = outer.locals.get(name);
     return value;
@@ -122,7 +135,7 @@ export class Frame {
   assign(name: string, value: Value): void {
     const scope = this.declared?.get(name);
     const outer = scope === "global" ? this.module.attributes : scope && this.parent?.holderOf(name, false);
-    (outer ?? this.locals).set(name, value);
+    (outer ?? this.locals).set(this.kind === "class" ? this.mangled(name) : name, value);
   }
 
   span(range: Range): Span {

@@ -5,6 +5,7 @@ import { Deferred } from "../objects/namespace";
 import { Module, Unknown, type Value } from "../objects/value";
 import type { StatementOf } from "../syntax/ast";
 import { findAttribute, patchedAttribute } from "./attributes";
+import { MissingModule } from "./exceptions";
 import type { Frame } from "./frame";
 
 /** Binds the names. A module is only read once one of them is used, unless the host wants it for its side effects. */
@@ -50,7 +51,7 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
 /** Inside a `try`, an import that surely fails must fail now. A package that isn't found may just not be in sight. */
 function requireFound(name: string, frame: Frame): void {
   if (frame.guards > 0 && frame.py.modules.isSurelyMissing(name)) {
-    throw new Raised("ModuleNotFoundError", `There is no module \`${name}\`.`);
+    throw new MissingModule(frame.py, name);
   }
 }
 

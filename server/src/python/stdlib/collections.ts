@@ -1,10 +1,11 @@
 import { creator, Receiver } from "../builtins/lifting";
 import { updateDict } from "../builtins/mappings";
 import { sortedItems } from "../builtins/sequences";
+import type { Interpreter } from "../interpreter";
 import { checkSize } from "../objects/budget";
 import type { Call } from "../objects/call";
 import type { Class } from "../objects/class";
-import { Dict, List, Sequence, Tuple } from "../objects/containers";
+import { Dict, List, Sequence, Stream, Tuple } from "../objects/containers";
 import {
   asInteger,
   asString,
@@ -19,7 +20,8 @@ import {
 import { DICT, LIST, ORDERED_DICT, TUPLE, typeOf } from "../objects/types";
 import { plain, Unknown, type Value } from "../objects/value";
 import { getItem, mappingOf, setItem } from "../runtime/items";
-import { binary } from "../runtime/operators";
+import { joined, repr } from "../runtime/text";
+import { binary, compare } from "../runtime/operators";
 
 export { ABSTRACT_COLLECTIONS } from "./abstract-collections";
 
@@ -39,6 +41,14 @@ export function fieldValues(
   });
 }
 
+/** The `__repr__` of a record with these fields. */
+export function recordText(names: readonly string[]): Value {
+  return method((self, { py }) => {
+    const parts = names.map((name) => joined([name, repr(py, py.getAttribute(self, name))], "="));
+    return joined([typeOf(self).name, "(", joined(parts, ", "), ")"]);
+  });
+}
+
 export function namedTupleMembers(names: readonly string[], defaults: ReadonlyMap<string, Value>): Members {
   const entriesOf = (self: Value, { py }: Call): [string, Value][] =>
     names.map((name) => [name, py.getAttribute(self, name)]);
@@ -49,6 +59,7 @@ export function namedTupleMembers(names: readonly string[], defaults: ReadonlyMa
   return {
     ...Object.fromEntries(names.map((name, at) => [name, field(name, at)])),
     __new__: creator(TUPLE, (call) => new Tuple(fieldValues(call, names, (name) => defaults.get(name)))),
+    __repr__: recordText(names),
     _fields: new Tuple([...names]),
     _make: classMethod((cls, { py, args: [source = null] }) => py.call(cls, py.iterate(source))),
     _asdict: method((self, call) => new Dict(entriesOf(self, call))),
@@ -68,20 +79,38 @@ function namedTuple(call: Call): Class {
 }
 
 function counterClass(): Class {
-  const update = method((self, call) => {
-    const counts = mappingOf(call.py, self);
-    const [source = new Tuple()] = call.args;
-    const given = plain(source);
-    const { items, more } = call.py.contents(source);
-    const added = given instanceof Dict ? given.entries() : items.map((item) => [item, 1n] as const);
-    for (const [item, count] of [...added, ...call.keywords])
-      counts.set(item, binary(call.py, "+", counts.get(item) ?? 0n, count));
-    counts.withMore(more);
-    return null;
-  });
+  const counting = (operator: string): Value =>
+    method((self, call) => {
+      const counts = mappingOf(call.py, self);
+      const [source = new Tuple()] = call.args;
+      const given = plain(source);
+      const { items, more } = call.py.contents(source);
+      const added = given instanceof Dict ? given.entries() : items.map((item) => [item, 1n] as const);
+      for (const [item, count] of [...added, ...call.keywords])
+        counts.set(item, binary(call.py, operator, counts.get(item) ?? 0n, count));
+      counts.withMore(more);
+      return null;
+    });
+  /** An operator gives only the counts that are positive. */
+  const combining = (combine: (py: Interpreter, first: Value, second: Value) => Value): Value =>
+    method((self, { py, args: [other = null] }) => {
+      const keys = [...py.iterate(self), ...py.iterate(other)];
+      const counts = keys.map((key) => [key, combine(py, getItem(py, self, key), getItem(py, other, key))] as const);
+      return py.call(typeOf(self), [new Dict(counts.filter(([, count]) => py.isTrue(compare(py, ">", count, 0n))))]);
+    });
   return nativeClass("collections.Counter", [DICT], {
-    __init__: update,
-    update,
+    __init__: counting("+"),
+    update: counting("+"),
+    subtract: counting("-"),
+    __add__: combining((py, a, b) => binary(py, "+", a, b)),
+    __sub__: combining((py, a, b) => binary(py, "-", a, b)),
+    __or__: combining((py, a, b) => (py.isTrue(compare(py, "<", a, b)) ? b : a)),
+    __and__: combining((py, a, b) => (py.isTrue(compare(py, "<", a, b)) ? a : b)),
+    elements: method((self, { py }) => {
+      const copies = (key: Value): readonly Value[] =>
+        py.iterate(binary(py, "*", new List([key]), getItem(py, self, key)));
+      return new Stream(py.iterate(self).flatMap(copies));
+    }),
     __missing__: method((self, call) =>
       mappingOf(call.py, self).more === undefined ? 0n : call.unknown("the counts are not known"),
     ),

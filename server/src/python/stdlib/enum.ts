@@ -3,12 +3,22 @@ import { unknownResult } from "../builtins/lifting";
 import { Call } from "../objects/call";
 import { Class } from "../objects/class";
 import { Dict, List, Stream, Tuple } from "../objects/containers";
-import { asClass, asString, fn, IDENTITY, method, nativeClass, property, type Members } from "../objects/native";
+import {
+  asClass,
+  asString,
+  classMethod,
+  fn,
+  IDENTITY,
+  method,
+  nativeClass,
+  property,
+  type Members,
+} from "../objects/native";
 import { FUNCTION, INT, OBJECT, PROPERTY, STR, TYPE, typeOf } from "../objects/types";
 import { Instance, MethodWrapper, plain, Property, Sentinel, Unknown, type Value } from "../objects/value";
 import { createClass } from "../runtime/classes";
 import { getItem } from "../runtime/items";
-import { binary, equal, some, undecided } from "../runtime/operators";
+import { binary, compare, equal, some, undecided } from "../runtime/operators";
 import { joined, repr } from "../runtime/text";
 
 const AUTO = new Sentinel("auto");
@@ -70,6 +80,8 @@ function addMembers(cls: Class, call: Call): void {
     cls.attributes.set(name, member);
   }
   cls.attributes.set("_member_map_", table);
+  cls.attributes.set("_value2member_map_", byValue);
+  cls.attributes.set("_member_names_", new List(membersOf(cls).map(([name]) => name)));
 }
 
 /** `Enum("Name", "a b c")`. */
@@ -163,11 +175,39 @@ const POWERS_OF_TWO: Members = {
   _generate_next_value_: fn(({ py, args: [, , count = 0n] }) => binary(py, "<<", 1n, count)),
 };
 
-export function enumModule(): Members {
-  const flag = nativeClass("enum.Flag", [ENUM], {
+/** Flags that are combined make a member without a name of its own. */
+function flagMembers(): Members {
+  const bitsOf = (flag: Value): Value => (flag instanceof Instance ? valueOfMember(flag) : flag);
+  const combining = (operator: string): Value =>
+    method((self, { py, args: [other = null] }) =>
+      py.call(typeOf(self), [binary(py, operator, bitsOf(self), bitsOf(other))]),
+    );
+  return {
     ...POWERS_OF_TWO,
-    __or__: method((_, call) => call.unknown("combined flags are not supported")),
-  });
+    _missing_: classMethod((cls, call) => {
+      const [bits = null] = call.args;
+      if (typeof bits !== "bigint") return null;
+      const made = makeMember(cls, bits, call);
+      made.attributes.set("_name_", null);
+      made.identity = () => ({ key: `${cls.key} ${bits}`, hashed: bits });
+      return made;
+    }),
+    __or__: combining("|"),
+    __and__: combining("&"),
+    __xor__: combining("^"),
+    __eq__: method((self, { py, site, args: [other = null] }) =>
+      typeOf(other) === typeOf(self)
+        ? compare(py, "==", bitsOf(self), bitsOf(other), site)
+        : compare(py, "==", self instanceof Instance ? (self.plain ?? AUTO) : self, other, site),
+    ),
+    __bool__: method((self, { py }) => py.isTrue(bitsOf(self))),
+    __contains__: method((self, { py, site, args: [other = null] }) =>
+      compare(py, "==", binary(py, "&", bitsOf(self), bitsOf(other)), bitsOf(other), site),
+    ),
+  };
+}
+
+export function enumModule(): Members {
   return {
     Enum: ENUM,
     EnumType: ENUM_TYPE,
@@ -177,8 +217,8 @@ export function enumModule(): Members {
       ...AS_ITS_VALUE,
       _generate_next_value_: fn(({ args: [name] }) => asString(name).toLowerCase()),
     }),
-    Flag: flag,
-    IntFlag: nativeClass("enum.IntFlag", [INT, ENUM], { ...AS_ITS_VALUE, ...POWERS_OF_TWO }),
+    Flag: nativeClass("enum.Flag", [ENUM], flagMembers()),
+    IntFlag: nativeClass("enum.IntFlag", [INT, ENUM], { ...AS_ITS_VALUE, ...flagMembers() }),
     auto: fn(() => AUTO),
     unique: IDENTITY,
     // Python's own modules make their enumerations from plain classes.

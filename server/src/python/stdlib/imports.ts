@@ -7,6 +7,7 @@ import type { Call } from "../objects/call";
 import { List, Stream } from "../objects/containers";
 import { asString, nativeClass, optional, type Members } from "../objects/native";
 import { Instance, Module, type Value } from "../objects/value";
+import { MissingModule } from "../runtime/exceptions";
 import { pathText } from "./paths";
 import { recordClass } from "./records";
 
@@ -23,7 +24,7 @@ export function importlibModule(py: Interpreter): Members {
       const name = absoluteName(call);
       const module = py.modules.load(name);
       if (module instanceof Module || !py.modules.isSurelyMissing(name)) return module;
-      throw new Raised("ModuleNotFoundError", `There is no module \`${name}\`.`);
+      throw new MissingModule(py, name);
     }),
   };
 }

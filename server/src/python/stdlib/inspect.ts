@@ -7,6 +7,7 @@ import { FUNCTION, typeOf } from "../objects/types";
 import { BoundMethod, Holder, Module, NativeFunction, Unknown, UserFunction, type Value } from "../objects/value";
 import { isAsync } from "../runtime/function-attributes";
 import { isExact } from "../runtime/exactness";
+import { CURRENT_FRAME, STACK } from "./frames";
 import { signatureMembers, unwrapped } from "./signatures";
 
 /** A function or a method that Python has from C. */
@@ -59,6 +60,11 @@ export function inspectModule(): Members {
     iscoroutinefunction: ofFunction((found) => isAsync(found) && !found.definition.isGenerator),
     isasyncgenfunction: ofFunction((found) => isAsync(found) && found.definition.isGenerator),
     isgeneratorfunction: ofFunction((found) => !isAsync(found) && found.definition.isGenerator),
+    currentframe: CURRENT_FRAME,
+    stack: STACK,
+    // A coroutine runs as it is called.
+    isawaitable: is(() => false),
+    iscoroutine: is(() => false),
     CO_COROUTINE: 0x80n,
     unwrap: pure(({ py, args: [value = null] }) => unwrapped(py, value)),
     getmro: pure(({ args }) => new Tuple([...asClass(args[0]).mro])),

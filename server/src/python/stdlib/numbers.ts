@@ -1,3 +1,4 @@
+import { Raised } from "../../values/errors";
 import { Uuid } from "../../values/uuid";
 import { pure, pureCreator, Receiver } from "../builtins/lifting";
 import { toFloat, toInteger } from "../builtins/numbers";
@@ -44,6 +45,13 @@ function commonDivisor(first: bigint, second: bigint): bigint {
   return a < 0n ? -a : a;
 }
 
+function logarithm(of: (x: number) => number): (x: number) => number {
+  return (x) => {
+    if (x <= 0) throw new Raised("ValueError", "Only a positive number has a logarithm.");
+    return of(x);
+  };
+}
+
 export function mathModule(): Members {
   const real = (compute: (x: number) => number): Value => pure((call) => compute(toFloat(call.bind("x")[0])), FLOAT);
   const whole = (round: (x: number) => number): Value =>
@@ -62,6 +70,13 @@ export function mathModule(): Members {
     isfinite: pure(({ args: [x = null] }) => Number.isFinite(toFloat(x)), BOOL),
     sqrt: real(Math.sqrt),
     fabs: real(Math.abs),
+    log2: real(logarithm(Math.log2)),
+    log10: real(logarithm(Math.log10)),
+    log: pure(
+      ({ args: [x = null, base = Math.E] }) => logarithm(Math.log)(toFloat(x)) / Math.log(toFloat(base)),
+      FLOAT,
+    ),
+    pow: pure(({ args: [x = null, y = null] }) => toFloat(x) ** toFloat(y), FLOAT),
     radians: real((degrees) => degrees * (Math.PI / 180)),
   };
 }

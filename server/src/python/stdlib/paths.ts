@@ -87,6 +87,10 @@ const PATH = nativeClass(
     __fspath__: asText,
     as_posix: asText,
     joinpath: joined,
+    with_name: path.pure((self, { args: [name] }) => pathOf(join([posix.dirname(self), asString(name)]))),
+    with_suffix: path.pure((self, { args: [suffix] }) =>
+      pathOf(self.slice(0, self.length - posix.extname(self).length) + asString(suffix)),
+    ),
     resolve: resolved,
     absolute: resolved,
     exists: path.pure(exists, BOOL),
@@ -125,6 +129,9 @@ export function osPathModule(): Members {
     normpath: of(normalized),
     abspath: resolve,
     realpath: resolve,
+    relpath: of(
+      (text, { py, args: [, start = "."] }) => posix.relative(absolute(py, pathText(start)), absolute(py, text)) || ".",
+    ),
     isabs: of(isAbsolute),
     split: of((text) => new Tuple([dirname(text), basename(text)])),
     splitext: of((text) => new Tuple([text.slice(0, text.length - posix.extname(text).length), posix.extname(text)])),

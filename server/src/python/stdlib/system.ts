@@ -7,6 +7,7 @@ import { asString, fn, method, IDENTITY, nativeClass, NO_OP, type Members } from
 import { DICT, STR } from "../objects/types";
 import { Instance, type Module, Unknown, type Value } from "../objects/value";
 import { exceptionInfo } from "../runtime/exceptions";
+import { CURRENT_FRAME } from "./frames";
 import { SEEK } from "./io";
 import { osFileFunctions } from "./paths";
 import { RANDOM_BYTES } from "./random";
@@ -44,7 +45,7 @@ export function osModule(py: Interpreter): Members {
   );
   environ.plain = py.environment;
   const host = py.modules.readsThrough
-    ? { ...SEEK, ...OPEN_FLAGS, name: "posix", altsep: null, pathsep: ":", urandom: RANDOM_BYTES }
+    ? { ...SEEK, ...OPEN_FLAGS, name: "posix", altsep: null, pathsep: ":", urandom: RANDOM_BYTES, getpid: fn(() => 1n) }
     : {};
   return { ...osFileFunctions(), ...host, environ, getenv: fn(getenv), linesep: "\n" };
 }
@@ -109,6 +110,7 @@ export function sysModule(py: Interpreter): Members {
     stdout: stream,
     stderr: stream,
     intern: IDENTITY,
+    _getframe: CURRENT_FRAME,
     audit: NO_OP,
     getdefaultencoding: fn(() => "utf-8"),
     getfilesystemencoding: fn(() => "utf-8"),

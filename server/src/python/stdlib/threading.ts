@@ -33,6 +33,8 @@ export function threadingModule(): Members {
     local: nativeClass("threading.local", [], { __getattr__ }),
     Lock: newLock,
     RLock: newLock,
+    Semaphore: newLock,
+    BoundedSemaphore: newLock,
     get_ident: exactly(1n),
     current_thread: exactly(main),
     main_thread: exactly(main),

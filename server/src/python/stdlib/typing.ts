@@ -81,11 +81,14 @@ export function typingModule(): Members {
 
 export function abcModule(): Members {
   const registered = new Dict();
+  // What is registered with a class belongs to its bases too.
+  const register = (base: Class, cls: Class): void =>
+    base.mro.forEach((each) => registered.set(new Tuple([each, cls]), true));
   const takes = (py: Interpreter, base: Value, cls: Class): boolean | undefined =>
     cls.mro.some((each) => registered.has(new Tuple([base, each]))) || py.isSubclass(cls, base);
   // In a base, since a native class's own `__instancecheck__` is asked about instances of that class itself.
   const registry = nativeClass("abc.Registry", [TYPE], {
-    register: method((self, { args: [cls] }) => (registered.set(new Tuple([self, asClass(cls)]), true), asClass(cls))),
+    register: method((self, { args: [cls] }) => (register(asClass(self), asClass(cls)), asClass(cls))),
     __instancecheck__: method(
       (self, { py, site, args: [value = null] }) =>
         (takes(py, self, typeOf(value)) === true || py.isInstance(value, self)) ?? undecided(site),
