@@ -88,7 +88,8 @@ class Clone:
 def verdict(sent: Record, side: str, changes: list[Record]) -> str:
     form, other = plain_form(sent["sql"]), "before" if side == "after" else "after"
     for change in changes:
-        if form in map(plain_form, change[side]) and form not in map(plain_form, change[other]):
+        own, others = ([*change[each], *change.get("branches", {}).get(each, [])] for each in (side, other))
+        if form in map(plain_form, own) and form not in map(plain_form, others):
             return "reported"
     is_placed = any((change["file"], change["scope"]) == (sent["file"], sent["scope"]) for change in changes)
     return "placed" if is_placed else "missed"
@@ -111,6 +112,7 @@ def check_changing(clone: Clone, commit: str) -> Counter[str]:
             if found != "reported":
                 whole = clone.sent_at(refs[other], commit, [])
                 if (sent["file"], sent["scope"], form) in whole:
+                    print(f"  no change, since the whole suite sends it on both sides: {sent['file']}:{sent['line']}")
                     continue
                 if not any(key[:2] == (sent["file"], sent["scope"]) for key in [*whole, *runs[other]]):
                     remark = " (no test runs its function on the other side)"

@@ -126,6 +126,25 @@ test("a moved query is no change, but one of two equal queries that goes is", as
   expect(await shop.changes()).toEqual(["removed shop/c.py:3"]);
 });
 
+test("a change is seen on a way that isn't assumed, and in a relation that may be loaded", async () => {
+  const views = `${IMPORTS}def f(job):
+    order = "title" if job.is_plain else "pages"
+    return Book.objects.order_by(order)
+def g(book):
+    return book.author
+`;
+  const shop = new Shop({ "shop/views.py": views });
+  for (const field of [`"title"`, `"pages"`]) {
+    shop.write({ "shop/views.py": views.replace(field, `"pk"`) });
+    const [before, after] = [field, `"id"`].map((name) => [expect.stringContaining(`${name} ASC`) as string]);
+    expect((await shop.diff()).changes).toMatchObject([{ line: 4, before, after, assumed: true }]);
+  }
+  shop.write({ "shop/views.py": views.replace("g(book)", "g(book: Book)") });
+  expect(await shop.changes()).toEqual([]);
+  shop.write({ "shop/views.py": `${views}def h(book: Book):\n    return book.author.name\n` });
+  expect(await shop.changes()).toEqual(["added shop/views.py:8"]);
+});
+
 test("a project whose folder has moved is compared with itself", async () => {
   const shop = new Shop({ "shop/views.py": VIEWS, "shop/old.py": `${IMPORTS}Book.objects.count()\n` });
   const moved = Object.entries({ ...SHOP, "shop/views.py": VIEWS.replace("all()", "order_by('pk')") });

@@ -163,7 +163,7 @@ def g(book: Book):
 `;
   const shop = new Shop({ "shop/jobs.py": "" });
   shop.write({ "shop/jobs.py": jobs });
-  expect(await shop.changes()).toEqual(["added shop/jobs.py:5"]);
+  expect(await shop.changes()).toEqual(["added shop/jobs.py:5", "added shop/jobs.py:7"]);
   const cases = `WHEN ("shop_author"."id" = 1) THEN 'a' `.repeat(3);
   const update = `UPDATE "shop_author" SET "name" = (CASE ${cases}ELSE NULL END)::text WHERE "shop_author"."id" IN (1, 2, 3)`;
   expect(await best(shop, update)).toEqual(["shop/jobs.py:5 exact sends"]);

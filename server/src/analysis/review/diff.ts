@@ -11,6 +11,15 @@ const STRING_OR_COMMENT = /("""|'''|"|')((?:\\[^]|[^\\])*?)\1|#.*/g;
 const isSame = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((sql, at) => sql === b[at]);
 
+const isRelation = ({ query }: Member): boolean => query.use === "possible";
+
+function branchesApart(before: Member, after: Member): SqlChange["branches"] {
+  const onlyIn = ({ others }: Member, other: Member): string[] =>
+    [...new Set(others)].filter((sql) => !other.sql.includes(sql) && !other.others.includes(sql));
+  const apart = { before: onlyIn(before, after), after: onlyIn(after, before) };
+  return apart.before.length + apart.after.length > 0 ? apart : undefined;
+}
+
 function withValues(sql: string, { values = [] }: IndexedStatement): string {
   let number = 0;
   return sql.replace(/%[%s]/g, (mark) => {
@@ -39,8 +48,15 @@ class Side {
       file,
       query,
       code: this.codeOf(file, query),
-      sql: this.sqlOf(entry, query),
+      sql: this.sqlOf(entry, query.statements),
+      others: this.sqlOf(entry, query.others ?? []),
     }));
+  }
+
+  /** How often these files read the attribute that a chain ends in. */
+  reads({ code }: Member, files: readonly string[]): number {
+    const read = new RegExp(String.raw`\.${/\w*$/.exec(code)?.[0] ?? ""}\b`);
+    return files.reduce((sum, file) => sum + this.index.textOf(file).split(read).length - 1, 0);
   }
 
   /** Whether these queries take a statement or a step from the lines of another. */
@@ -57,7 +73,9 @@ class Side {
   /** Whether any query sends this. */
   has(sql: string): boolean {
     this.statements ??= new Set(
-      [...this.index.entries.values()].flatMap((entry) => entry.queries.flatMap((query) => this.sqlOf(entry, query))),
+      [...this.index.entries.values()].flatMap((entry) =>
+        entry.queries.flatMap((query) => this.sqlOf(entry, query.statements)),
+      ),
     );
     return this.statements.has(sql);
   }
@@ -82,7 +100,7 @@ class Side {
       .replace(/ (?=\W|$)|(?<=\W) /g, "");
   }
 
-  private sqlOf(entry: IndexedFile, { statements }: IndexedQuery): string[] {
+  private sqlOf(entry: IndexedFile, statements: readonly IndexedStatement[]): string[] {
     return statements
       .filter(({ fallback }) => fallback !== "rare")
       .map((statement) =>
@@ -157,9 +175,32 @@ class Comparison {
       files.flatMap((file) => old.membersOf(file)),
       files.flatMap((file) => now.membersOf(file)),
     ];
-    const pairing = pairUp(before, after);
+    const [oldQueries, newQueries] = [
+      before.filter((each) => !isRelation(each)),
+      after.filter((each) => !isRelation(each)),
+    ];
+    const pairing = pairUp(oldQueries, newQueries);
     for (const [was, is] of pairing.pairs) this.compare(was, is);
-    this.addLone(pairing, before, after);
+    this.addLone(pairing, oldQueries, newQueries);
+    this.addRelations(pairUp(before.filter(isRelation), after.filter(isRelation)), files);
+  }
+
+  /**
+   * A relation of an instance that was handed in may be loaded already, and is seen only where the instance's model is known. So
+   * it counts as added only if the code reads it more often now, and as changed only if no other change shows its statement.
+   */
+  private addRelations({ pairs, removed, added }: Pairing, files: readonly string[]): void {
+    const { old, now } = this;
+    for (const each of removed)
+      if (old.reads(each, files) > now.reads(each, files)) this.add("removed", each, undefined);
+    for (const each of added) if (now.reads(each, files) > old.reads(each, files)) this.add("added", undefined, each);
+    const shown = new Set(this.changes.flatMap(({ after }) => after));
+    for (const [was, is] of pairs) {
+      if (was.code !== is.code || isSame(was.sql, is.sql) || is.sql.every((sql) => shown.has(sql))) continue;
+      if (is.sql.every((sql) => old.has(sql))) continue;
+      for (const sql of is.sql) shown.add(sql);
+      this.add("changed", was, is);
+    }
   }
 
   private mayDiffer(file: string): boolean {
@@ -173,7 +214,13 @@ class Comparison {
   private compare(before: Member, after: Member): void {
     const { unknown = before.query.unknown } = after.query;
     if (unknown === undefined) {
-      if (!isSame(before.sql, after.sql)) this.add("changed", before, after);
+      const branches = branchesApart(before, after);
+      if (!isSame(before.sql, after.sql)) this.add("changed", before, after, branches);
+      // Another sample of the ways through the branches would differ though nothing has changed.
+      else if (branches && before.query.ways !== undefined && before.query.ways === after.query.ways) {
+        const query = { ...before.query, isAssumed: true } as const;
+        this.add("changed", { ...before, query, sql: branches.before }, { ...after, sql: branches.after });
+      }
     } else if (before.code !== after.code || before.sql.length + after.sql.length > 0)
       this.doubt(this.now, after, unknown);
   }
@@ -207,7 +254,12 @@ class Comparison {
         this.doubt(this.old, member, `it was removed, and ${member.query.unknown}`);
   }
 
-  private add(change: SqlChange["change"], before: Member | undefined, after: Member | undefined): void {
+  private add(
+    change: SqlChange["change"],
+    before: Member | undefined,
+    after: Member | undefined,
+    branches?: SqlChange["branches"],
+  ): void {
     const [side, member] = after ? [this.now, after] : [this.old, before];
     if (!member) return;
     const assumed = (before?.query.isAssumed ?? after?.query.isAssumed) === true;
@@ -220,6 +272,7 @@ class Comparison {
       change,
       before: before?.sql ?? [],
       after: after?.sql ?? [],
+      branches,
       text: { before: before ? this.old.laidOut(before) : "", after: after ? this.now.laidOut(after) + raises : "" },
       sourceBefore:
         before && after && before.code !== after.code

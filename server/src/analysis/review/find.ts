@@ -144,7 +144,7 @@ class Search {
     const candidates = sql.map((each) => this.candidateOf(each));
     if (!candidates.some(Boolean)) return;
     for (const query of queries) {
-      for (const statement of query.statements) {
+      for (const statement of [...query.statements, ...(query.others ?? [])]) {
         const candidate = candidates[statement.sql];
         if (candidate) this.consider(file, query, statement, candidate);
       }
@@ -195,7 +195,7 @@ class Search {
       query.use === "possible" ? DOUBT.possible : 0,
       // Deleting a row sends all that deleting the rows under it would.
       this.verb === "delete"
-        ? DOUBT.among * Math.log2(query.statements.filter((each) => String(each.origin) === String(origin)).length)
+        ? DOUBT.among * Math.log2(1 + query.statements.filter((each) => String(each.origin) === String(origin)).length)
         : 0,
     ];
     const evidence = doubts.reduce((left, doubt) => left - doubt, match === "similar" ? likeness : 1);

@@ -11,6 +11,8 @@ export interface Member {
   readonly code: string;
   /** What is compared. Empty where it is unknown, or raises. */
   readonly sql: readonly string[];
+  /** The same on other ways through its branches. */
+  readonly others: readonly string[];
 }
 
 export interface Pairing {

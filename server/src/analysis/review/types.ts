@@ -105,7 +105,9 @@ export interface SqlChange extends QueryPlace {
   readonly change: "added" | "removed" | "changed";
   readonly before: readonly string[];
   readonly after: readonly string[];
-  /** The same with a clause to a line, for a reader to compare. */
+  /** What only one side sends on other ways through its branches, where `before` and `after` don't show that. */
+  readonly branches?: { readonly before: readonly string[]; readonly after: readonly string[] };
+  /** `before` and `after` with a clause to a line, for a reader to compare. */
   readonly text: { readonly before: string; readonly after: string };
   /** Its Python at the ref, where that was another. */
   readonly sourceBefore?: string;

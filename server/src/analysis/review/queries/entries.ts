@@ -44,6 +44,10 @@ export interface IndexedQuery extends Place {
    */
   readonly use: "sent" | "lazy" | "step" | "part" | "possible" | "declared";
   readonly statements: readonly IndexedStatement[];
+  /** What it sends where the conditions that it rests on go other ways. */
+  readonly others?: readonly IndexedStatement[];
+  /** Which ways were tried: all, or a sample that follows from this number of conditions. Absent where that is not known. */
+  readonly ways?: "all" | number;
   /** The lines of other functions that helped to build its querysets. */
   readonly builders?: readonly Origin[];
   readonly isAssumed?: true;
@@ -60,7 +64,7 @@ export interface Queries {
   readonly sql: readonly string[];
 }
 
-/** What else a file's lines may send: with other callers, down other branches, and through Django's own classes. */
+/** What else a file's lines may send: with other callers, and through Django's own classes. */
 export interface Extras extends Queries {
   /** The relations of its models, each with the number of the statement that reading it sends. */
   readonly relations: readonly (readonly [attribute: string, sql: number])[];

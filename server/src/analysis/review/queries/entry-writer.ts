@@ -9,6 +9,9 @@ import type { IndexedQuery, IndexedStatement, Origin, Place } from "./entries";
 import type { Site } from "./sites";
 import { type Outcome, statementsOf } from "./statements";
 
+/** Where branches give more other statements than this, further mixes of them may give still others. */
+const FEW_VARIANTS = 2;
+
 const holds = (outer: Range, inner: Range): boolean => outer.start <= inner.start && inner.end <= outer.end;
 const isWithin = (outer: Span, inner: Span): boolean => outer.file === inner.file && holds(outer, inner);
 
@@ -49,8 +52,9 @@ export class EntryWriter {
       site.unknown ?? outcomes.find((each) => each.unknown)?.unknown ?? (refusal && `it may raise ${refusal}`);
     const failure =
       statements.length > 0 ? {} : error === undefined ? { unknown: this.told(unknown) } : { error: this.told(error) };
-    if (statements.length === 0 && (form === "variable" || use === "part" || (error ?? unknown) === undefined))
-      return [];
+    const others = this.othersOf(site, statements);
+    const isWorthTelling = form !== "variable" && use !== "part" && (error ?? unknown) !== undefined;
+    if (statements.length === 0 && !others && !isWorthTelling) return [];
     const steps = operations
       .flatMap(({ history = [] }) => history.map(({ span }) => this.originOf(span, node)))
       .filter((origin) => origin !== undefined);
@@ -58,6 +62,8 @@ export class EntryWriter {
     const [place, fetcher] = [this.placeOf(node), site.fetcher && this.placeOf(site.fetcher)];
     const rest = {
       fetcher: fetcher && fetcher.line < place.line ? fetcher : undefined,
+      others,
+      ways: site.ways,
       builders: builders.length > 0 ? builders : undefined,
       isAssumed: isAssumed || undefined,
       isQueryset: site.lazy && (true as const),
@@ -76,6 +82,19 @@ export class EntryWriter {
 
   numbersOf(operation: MadeOperation): number[] {
     return statementsOf(operation, this.file.connect).statements.map(({ sql }) => this.numberOf(sql));
+  }
+
+  private othersOf({ others = [] }: Site, usual: readonly IndexedStatement[]): IndexedStatement[] | undefined {
+    const all = others.flatMap((site) =>
+      site.operations.flatMap((each) => this.statementsOf(site, each, statementsOf(each, this.file.connect))),
+    );
+    const keyOf = ({ sql, values }: IndexedStatement): string => JSON.stringify([sql, values]);
+    const distinct = new Map(all.map((each) => [keyOf(each), each]));
+    for (const each of usual) distinct.delete(keyOf(each));
+    const statements = [...distinct.values()];
+    if (statements.length === 0) return undefined;
+    const varies = new Set(statements.map(({ sql }) => sql)).size > FEW_VARIANTS;
+    return varies ? statements.map((each) => ({ ...each, isOpen: true })) : statements;
   }
 
   private numberOf(sql: string): number {

@@ -8,10 +8,7 @@ import type { Extras, IndexedQuery } from "./entries";
 import { EntryWriter } from "./entry-writer";
 import { relationsOf } from "./relations";
 import type { Site } from "./sites";
-import { otherUsers, otherWays, type Surveyed } from "./variants";
-
-/** Where branches give more statements than this, further mixes of them may give others. */
-const FEW_VARIANTS = 3;
+import { otherUsers, type Surveyed } from "./variants";
 
 /** One entry for each place, with each statement once. */
 function merged(entries: readonly IndexedQuery[]): IndexedQuery[] {
@@ -25,14 +22,9 @@ function merged(entries: readonly IndexedQuery[]): IndexedQuery[] {
   return [...byPlace.values()];
 }
 
-function opened(entry: IndexedQuery): IndexedQuery {
-  const varies = new Set(entry.statements.map(({ sql }) => sql)).size > FEW_VARIANTS;
-  return varies ? { ...entry, statements: entry.statements.map((each) => ({ ...each, isOpen: true })) } : entry;
-}
-
 /** A variable and a part only repeat what another query says. So does a test that calls the code under test. */
 export function isExtra({ form, use }: Site, isInTest: boolean): boolean {
-  return form === "variable" || use === "part" || use === "possible" || (isInTest && form === "call");
+  return form === "variable" || use === "part" || (isInTest && form === "call");
 }
 
 export function extrasOf(
@@ -48,16 +40,16 @@ export function extrasOf(
   const entriesOf = (sites: Iterable<Site>): IndexedQuery[] =>
     workspace.guarded(
       () =>
-        merged([...sites].flatMap((site) => writer.entryOf(site)).filter(({ statements }) => statements.length > 0)),
+        merged(
+          [...sites]
+            .flatMap((site) => writer.entryOf(site))
+            .filter(({ statements, others }) => others ?? statements.length > 0),
+        ),
       [],
     );
   for (const each of scopes) {
     queries.push(...entriesOf(each.sites.filter((site) => isExtra(site, options.isLocal === true))));
-    if (!each.isFunction || options.isLocal) continue;
-    queries.push(
-      ...entriesOf(otherWays(django, usual, each)).map(opened),
-      ...entriesOf(otherUsers(django, usual, each)),
-    );
+    if (each.hasUsers) queries.push(...entriesOf(otherUsers(django, usual, each)));
   }
   for (const node of options.isLocal ? [] : source.body) {
     if (node.kind !== "class") continue;

@@ -8,7 +8,7 @@ import { type IndexedFile, type IndexedQuery, isTestFile } from "./entries";
 import { EntryWriter } from "./entry-writer";
 import { extrasOf, isExtra } from "./extras";
 import { Sites } from "./sites";
-import type { Surveyed } from "./variants";
+import { type Surveyed, withOtherWays } from "./variants";
 
 /** Each outermost function with its statements, and the runs of statements between them. */
 function* scopesIn(body: readonly Statement[]): Generator<{ owner?: Statement; statements: Statement[] }> {
@@ -41,11 +41,12 @@ export function indexFile(
     broken ??= statements.find(({ kind }) => kind === "broken")?.start;
     const [sites, unnamed] = [new Sites(django, survey), conventions.unnamed];
     for (const statement of statements) workspace.guarded(() => sites.add(statement), undefined);
-    const found = sites.finish();
+    const [usual, hasUsers] = [sites.finish(), owner !== undefined && !isLocal];
+    const found = hasUsers ? workspace.guarded(() => withOtherWays(django, survey, statements, usual), usual) : usual;
     for (const site of found)
       if (!isExtra(site, isLocal)) queries.push(...workspace.guarded(() => writer.entryOf(site), []));
     const lacksModel = conventions.unnamed > unnamed;
-    if (needsExtras) surveyed.push({ statements, sites: found, lacksModel, isFunction: owner !== undefined });
+    if (needsExtras) surveyed.push({ statements, sites: found, lacksModel, hasUsers });
     if (owner?.kind === "function") survey.forget(owner);
   }
   // These come last, so that the rest is the same with and without them.

@@ -29,7 +29,7 @@ const UNSTATED_FIELDS = /\bupdate_fields\s*=\s*[\w*]/;
 const INSTANCE_METHOD = /^a?(save|delete|refresh_from_db)$/;
 
 /** A chain that sends statements, or holds a queryset. */
-export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
+export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown" | "ways"> {
   readonly node: Expression;
   use: IndexedQuery["use"];
   /** Without those of its arguments. A queryset counts as fetched. */
@@ -42,6 +42,8 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown"> {
   readonly fetcher?: Expression;
   /** The unknown conditions that it rests on. */
   readonly conditions: readonly string[];
+  /** The same chain where those conditions go other ways. */
+  readonly others?: readonly Site[];
   /** The queryset, if it ends in one. */
   readonly lazy?: { readonly value: Value | undefined; readonly fetch: Operation };
 }

@@ -14,8 +14,8 @@ const MOST_STEPS = 30_000;
 export interface Surveyed {
   readonly statements: readonly Statement[];
   readonly sites: readonly Site[];
-  /** Otherwise these are the statements between functions. */
-  readonly isFunction: boolean;
+  /** It is a function outside tests, so it is worth asking who calls it. */
+  readonly hasUsers: boolean;
   /** It does something with a model that only its callers or subclasses name. */
   readonly lacksModel: boolean;
 }
@@ -45,19 +45,35 @@ function sitesWith(
   return sites.finish();
 }
 
-/** A function's sites when the conditions that they rest on go other ways. */
-export function* otherWays(django: Django, usual: Survey<Fetch>, { statements, sites }: Surveyed): Generator<Site> {
+/** A function's sites, each with what it sends when the conditions that it rests on go other ways. */
+export function withOtherWays(
+  django: Django,
+  usual: Survey<Fetch>,
+  statements: readonly Statement[],
+  sites: readonly Site[],
+): Site[] {
   const { py } = django;
   const varying = sites.filter(({ form, lazy, conditions }) => (form !== "call" || lazy) && conditions.length > 0);
-  const nodes = new Set(varying.map(({ node }) => node));
+  const others = new Map(varying.map(({ node }) => [node, new Array<Site>()]));
   const holding = statements.filter(({ start, end }) =>
     varying.some(({ node }) => start <= node.start && node.end <= end),
   );
+  const conditions = [...new Set(varying.flatMap((site) => site.conditions))];
   const limit = py.spent + MOST_STEPS;
-  for (const flipped of flipsOf([...new Set(varying.flatMap(({ conditions }) => conditions))])) {
-    if (py.spent > limit) break;
-    yield* sitesWith(django, usual, { flipped: new Set(flipped) }, holding).filter(({ node }) => nodes.has(node));
+  let ways: Site["ways"] = conditions.length > FEW ? conditions.length : "all";
+  for (const flipped of flipsOf(conditions)) {
+    if (py.spent > limit) {
+      ways = undefined;
+      break;
+    }
+    for (const site of sitesWith(django, usual, { flipped: new Set(flipped) }, holding))
+      if (site.use !== "possible") others.get(site.node)?.push(site);
   }
+  return sites.map((site) =>
+    others.has(site.node)
+      ? { ...site, others: others.get(site.node), ways }
+      : { ...site, ways: site.conditions.length === 0 ? "all" : undefined },
+  );
 }
 
 /** Its sites for each caller and each subclass, where those decide what it sends. */
