@@ -25,11 +25,28 @@ export class Deferred {
   }
 }
 
-interface Binding {
-  /** Undefined for a name that is missing only under the assumptions. */
-  readonly value: Value | Deferred | undefined;
-  readonly assumptions: Assumptions;
+type Bound = Value | Deferred;
+
+class Qualified {
+  constructor(
+    /** Undefined for a name that is missing only under the assumptions. */
+    readonly value: Bound | undefined,
+    readonly assumptions: Assumptions,
+  ) {}
 }
+
+/** Most values rest on no assumption, and are stored as they are. */
+type Binding = Bound | Qualified;
+
+function bindingOf(value: Bound | undefined, assumptions: Assumptions): Binding {
+  return assumptions.length === 0 && value !== undefined ? value : new Qualified(value, assumptions);
+}
+
+const valueOf = (binding: Binding | undefined): Bound | undefined =>
+  binding instanceof Qualified ? binding.value : binding;
+
+const assumptionsIn = (binding: Binding | undefined): Assumptions =>
+  binding instanceof Qualified ? binding.assumptions : NONE;
 
 interface Memo {
   delete(name: string): unknown;
@@ -37,7 +54,7 @@ interface Memo {
 
 const FEW_MEMOS = 256;
 
-const isUnknown = (value: Binding["value"]): boolean => value instanceof PyObject && value.isUnknown;
+const isUnknown = (value: Bound | undefined): boolean => value instanceof PyObject && value.isUnknown;
 
 /** Variables or attributes. Changes follow the journal. */
 export class Namespace implements Changeable {
@@ -72,7 +89,7 @@ export class Namespace implements Changeable {
   has(name: string): boolean {
     this.reads?.note(name);
     const binding = this.bindings?.get(name);
-    if (!binding) return false;
+    if (!(binding instanceof Qualified)) return binding !== undefined;
     if (binding.value === undefined) restOn(binding.assumptions);
     return binding.value !== undefined;
   }
@@ -80,31 +97,34 @@ export class Namespace implements Changeable {
   get(name: string): Value | undefined {
     this.reads?.note(name);
     const binding = this.bindings?.get(name);
-    if (!binding) return undefined;
-    const { value, assumptions } = binding;
-    if (assumptions.length > 0) restOn(assumptions);
+    if (binding === undefined) return undefined;
+    let value: Bound | undefined;
+    if (binding instanceof Qualified) {
+      restOn(binding.assumptions);
+      ({ value } = binding);
+    } else value = binding;
     return value instanceof Deferred ? value.read() : value;
   }
 
   /** Reads without resolving an import or taking on assumptions. */
   peek(name: string): Value | Deferred | undefined {
     this.reads?.note(name);
-    return this.bindings?.get(name)?.value;
+    return valueOf(this.bindings?.get(name));
   }
 
   set(name: string, value: Value | Deferred): void {
     const { watching, assumptions } = currentEvaluation();
     if (watching) {
-      const isNew = this.bindings?.get(name)?.value === undefined;
+      const isNew = valueOf(this.bindings?.get(name)) === undefined;
       // A name that is missing and one that is unknown give the same answers.
       if (!isNew || !isUnknown(value)) watching.note(this, name, isNew);
     }
-    this.write(name, { value, assumptions });
+    this.write(name, bindingOf(value, assumptions));
   }
 
   /** For a value that holds whatever the current computation has assumed. */
   setCertain(name: string, value: Value): void {
-    this.write(name, { value, assumptions: NONE });
+    this.write(name, value);
   }
 
   /** Takes on all of another's names, each with its own assumptions. */
@@ -112,7 +132,7 @@ export class Namespace implements Changeable {
     other.reads?.noteAll();
     const isNew = !this.memos && !undoLog(this.born);
     other.bindings?.forEach((binding, name) => {
-      if (binding.value === undefined) return;
+      if (valueOf(binding) === undefined) return;
       if (isNew) (this.bindings ??= new Map<string, Binding>()).set(name, binding);
       else this.write(name, binding);
     });
@@ -126,9 +146,9 @@ export class Namespace implements Changeable {
   /** Notes that the name has its value only under these assumptions. */
   qualify(name: string, assumptions: Assumptions): void {
     const binding = this.bindings?.get(name);
-    if (!binding) return;
+    if (binding === undefined) return;
     noteChange(this, name);
-    this.write(name, { value: binding.value, assumptions: merge(binding.assumptions, assumptions) });
+    this.write(name, bindingOf(valueOf(binding), merge(assumptionsIn(binding), assumptions)));
   }
 
   /** As `qualify`, and for a name that is missing too. An unknown stands for any value, and so needs no assumption. */
@@ -136,17 +156,17 @@ export class Namespace implements Changeable {
     const value = this.peek(name);
     if (isUnknown(value)) return;
     noteChange(this, name);
-    this.write(name, { value, assumptions: merge(this.assumptionsOf(name), assumptions) });
+    this.write(name, bindingOf(value, merge(this.assumptionsOf(name), assumptions)));
   }
 
   assumptionsOf(name: string): Assumptions {
-    return this.bindings?.get(name)?.assumptions ?? NONE;
+    return assumptionsIn(this.bindings?.get(name));
   }
 
   names(): string[] {
     this.reads?.noteAll();
     const names: string[] = [];
-    this.bindings?.forEach(({ value }, name) => value !== undefined && names.push(name));
+    this.bindings?.forEach((binding, name) => valueOf(binding) !== undefined && names.push(name));
     return names;
   }
 
@@ -166,7 +186,7 @@ export class Namespace implements Changeable {
   private store(name: string, binding: Binding | undefined): void {
     const bindings = (this.bindings ??= new Map<string, Binding>());
     const { size } = bindings;
-    if (binding) bindings.set(name, binding);
+    if (binding !== undefined) bindings.set(name, binding);
     else bindings.delete(name);
     if (this.memos && bindings.size !== size) for (const memo of this.memos) memo.deref()?.delete(name);
   }
