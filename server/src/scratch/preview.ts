@@ -17,7 +17,7 @@ import { needsShaping } from "./sample/goals";
 import { SampleData } from "./sample/sample-data";
 import { RowShaper, type Trial, type ShapingRequest } from "./sample/row-shaper";
 import { Savepoints } from "./savepoints";
-import { outline } from "./sql-text";
+import { outline, type SqlOutline } from "./sql-text";
 import { deleteRules } from "./tables/delete-rules";
 import { ifPossible, isExpected } from "./tables/rows";
 import type { Tables } from "./tables/tables";
@@ -43,6 +43,8 @@ export class Preview {
   /** The tables that statements have written to. */
   private readonly written = new Set<Model>();
   private hasRun = false;
+  /** One text is shaped for, tried and then run. */
+  private outlined: { readonly sql: string; readonly outline: SqlOutline } | undefined;
   private rowsCutAt: number | undefined;
   private isClosed = false;
 
@@ -142,7 +144,12 @@ export class Preview {
   }
 
   private namedIn({ sql }: Statement): Model[] {
-    return this.tables.named(outline(sql, this.options.connection.vendor).words);
+    return this.tables.named(this.outlineOf(sql).words);
+  }
+
+  private outlineOf(sql: string): SqlOutline {
+    if (this.outlined?.sql !== sql) this.outlined = { sql, outline: outline(sql, this.vendor) };
+    return this.outlined.outline;
   }
 
   private shapingRequest(statement: Statement, valueOf: ValueOf): ShapingRequest | undefined {
@@ -227,12 +234,13 @@ export class Preview {
       yield* refuseSideEffects(definition, tables);
     }
     for (const problem of yield* this.tables.provide(models, vet)) this.noticed.add(problem);
-    for (const model of models) {
+    const all = models.flatMap((model) => {
       const changes = this.shaper?.changesOf(model) ?? [];
       if (changes.length > 0) this.blocks.aligned.delete(model);
       this.blocks.prepared.add(model);
-      yield* this.tables.change(changes);
-    }
+      return changes;
+    });
+    yield* this.tables.change(all);
   }
 
   private *trial({ sql, columns = [], query }: Statement, params: readonly Datum[]): Task<Trial> {
@@ -252,7 +260,7 @@ export class Preview {
       this.options.isClockSet ? withClockAt(written, `'${now.isoformat()}'`) : written,
       params,
     );
-    const { words, mayWrite } = outline(text, vendor);
+    const { words, mayWrite } = this.outlineOf(text);
     if (mayWrite && this.data.kind === "server") {
       throw new PreviewFailed("The server's data is read-only here, so a write is compiled and not run");
     }

@@ -8,7 +8,7 @@ const READING = new Set(["select", "with", "values", "table", "explain", "show"]
 const WRITING = new Set(["insert", "update", "delete", "replace", "merge"]);
 
 /** The little that has to be known about a statement's text, whoever wrote it. */
-interface SqlOutline {
+export interface SqlOutline {
   /** Every name and keyword, in lower case and without quotes. */
   readonly words: ReadonlySet<string>;
   readonly mayWrite: boolean;

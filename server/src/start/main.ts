@@ -23,7 +23,8 @@ function isCacheOff(): boolean {
   return getEnvironmentData(NO_CACHE) === true || !isCacheAllowed(process.env);
 }
 
-function run(): void {
+/** A function of its own, so that nothing holds on to the bundle's bytes. */
+function compile(): { readonly script: Script; readonly cache: CodeCache | undefined } {
   const source = readFileSync(bundle);
   const role = isMainThread ? (COMMANDS.find((command) => command === process.argv[2]) ?? "") : "thread";
   const slot = [bundle, role, process.arch, process.version, process.versions.v8, cachedDataVersionTag()];
@@ -32,7 +33,11 @@ function run(): void {
     : attempt(() => CodeCache.open(path.join(defaultCacheFolder(), "code"), slot, source));
   // The build leaves only ASCII in a bundle.
   const code = `(function (exports, require, module, __filename, __dirname) {${source.toString("latin1")}\n})`;
-  const script = new Script(code, { filename: bundle, cachedData: attempt(() => cache?.read()) });
+  return { script: new Script(code, { filename: bundle, cachedData: attempt(() => cache?.read()) }), cache };
+}
+
+function run(): void {
+  const { script, cache } = compile();
   if (cache && (cache.wantsWriting || script.cachedDataRejected)) {
     const write = (): void => {
       clearTimeout(timer);

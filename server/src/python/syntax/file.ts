@@ -3,7 +3,7 @@ import { Body, Definition } from "./definition";
 import { type Deferred, parseDirectly } from "./direct/statements";
 import { indentedText, logicalLines } from "./lines";
 import { moveRanges, rangesIn } from "./move";
-import { eachSection, type Section, sectionsOf } from "./outline";
+import { eachSection, type Section, sectionsAfterEdit, sectionsOf } from "./outline";
 import { parsePassage } from "./parser";
 import { Passage, type Piece } from "./passage";
 import { type Splice, spliceBetween } from "./splice";
@@ -96,7 +96,8 @@ export class ParsedFile implements SourceFile {
   /** Takes in an edit that changes only comments and functions that were not run, keeping its nodes. False for any other. */
   absorb(text: string): boolean {
     if (Math.max(text.length, this.text.length) > MAX_FILE_LENGTH) return false;
-    const [before, after] = [(this.sections ??= sectionsOf(this.text)), sectionsOf(text)];
+    const before = (this.sections ??= sectionsOf(this.text));
+    const after = sectionsAfterEdit(this.text, before, text);
     const changed = this.changedBodies(before, after, text);
     if (!changed) return false;
     const firstMoved = before.find(({ start, end }, at) => after[at]?.start !== start || after[at].end !== end);

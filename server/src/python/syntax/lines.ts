@@ -123,9 +123,14 @@ export function logicalLineAt(text: string, start: number): LogicalLine {
   return end < 0 ? unfinishedLine(text, start, ~end, gaps) : { start, end, gaps };
 }
 
-export function logicalLineEnd(text: string, start: number): number {
+/** Undefined where a bracket or a string is never closed. */
+export function closedLineEnd(text: string, start: number): number | undefined {
   const end = scanLine(text, start);
-  return end < 0 ? unfinishedLine(text, start, ~end, []).end : end;
+  return end < 0 ? undefined : end;
+}
+
+export function logicalLineEnd(text: string, start: number): number {
+  return closedLineEnd(text, start) ?? logicalLineAt(text, start).end;
 }
 
 /** The statements' lines that start between two offsets. One that is half typed doesn't swallow those after it. */
