@@ -63,7 +63,7 @@ export interface HistoryEntry {
 export interface Adjustment {
   readonly field: Field;
   readonly read: Placeholder;
-  /** The sum or the difference. */
+  /** Where the new value is worked out. */
   readonly span?: Span;
 }
 

@@ -2,6 +2,7 @@ import path from "node:path";
 import { afterAll, expect } from "vitest";
 import type { Finding, Region } from "../../../server/src/analysis/answers";
 import { applyEdits, type CheckOptions, findings } from "../../../server/src/analysis/rules";
+import type { OpenFile } from "../../../server/src/analysis/workspace/open-project";
 import { Workspace } from "../../../server/src/analysis/workspace/workspace";
 import { OPTIONS } from "../../support/bookshop";
 import { ROOT } from "../../support/build";
@@ -30,12 +31,19 @@ interface Seen extends Finding {
   readonly fixed: readonly string[];
 }
 
-/** The findings of a file that exists only in the editor. */
-export async function check(source: string, options: CheckOptions = {}, name = "draft.py"): Promise<Seen[]> {
+/** A file that exists only in the editor. */
+export async function open(source: string, options: CheckOptions = {}, name = "draft.py"): Promise<OpenFile> {
   const draft = path.join(FERRIES, name);
   workspace.edit(draft, PRELUDE + source);
-  const file = (await workspace.open(draft, { ...OPTIONS, ...options }))?.source;
+  const file = await workspace.open(draft, { ...OPTIONS, ...options });
   if (!file) throw new Error("The draft could not be opened.");
+  return file;
+}
+
+/** The findings of such a file. */
+export async function check(source: string, options: CheckOptions = {}, name = "draft.py"): Promise<Seen[]> {
+  const { source: file } = await open(source, options, name);
+  const draft = file.file;
   const range = ({ line, column, endLine, endColumn }: Region) => ({
     start: file.offset(line, column) ?? 0,
     end: file.offset(endLine, endColumn) ?? 0,
@@ -51,8 +59,8 @@ export async function check(source: string, options: CheckOptions = {}, name = "
 }
 
 /** The source has one finding, of this rule, and its first fix makes the marked changes. */
-export async function expectFix(rule: string, marked: string): Promise<void> {
-  const found = await check(marked.replace(CHANGE, "$1"), { wantsFix: () => true });
+export async function expectFix(rule: string, marked: string, name?: string): Promise<void> {
+  const found = await check(marked.replace(CHANGE, "$1"), { wantsFix: () => true }, name);
   expect(found.map((each) => [each.rule, each.fixed[0]])).toEqual([[rule, marked.replace(CHANGE, "$2")]]);
 }
 

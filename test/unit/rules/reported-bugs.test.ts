@@ -9,7 +9,7 @@ const rulesIn = async (...args: Parameters<typeof check>): Promise<string[]> =>
   (await check(...args)).map(({ rule }) => rule);
 
 const SOURCES = readdirSync(FERRIES, { recursive: true, encoding: "utf8" }).filter((name) =>
-  /^(traps|crossings).*\.py$/.test(name),
+  /^(traps|variants|crossings).*\.py$/.test(name),
 );
 
 test.for(SOURCES.sort())("%s has each marked trap, and no other finding", async (name) => {
@@ -114,6 +114,16 @@ test.for([
     "utc-as-local",
     `def day(sailing: Sailing):\n    start = sailing.departs\n    return <<|timezone.localtime(>>start<<|)>>.weekday()\n`,
   ],
+  [
+    "defeated-index",
+    `def on(day: dt.date):\n    return Sailing.objects.filter(<<departs__date=day|departs__gte=timezone.make_aware(dt.datetime.combine(day, dt.time.min)), departs__lt=timezone.make_aware(dt.datetime.combine(day + dt.timedelta(days=1), dt.time.min))>>)\n`,
+  ],
+  [
+    "defeated-index",
+    body(
+      `return Sailing.objects.filter(<<departs__date__gte=timezone.localdate()|departs__gte=timezone.make_aware(dt.datetime.combine(timezone.localdate(), dt.time.min))>>)`,
+    ),
+  ],
 ])("%s is found and fixed in %s", ([rule = "", marked = ""]) => expectFix(rule, marked));
 
 test.for([
@@ -136,6 +146,14 @@ test.for([
   [
     "lost-update",
     body(`card = TravelCard.objects.get(pk=x)`, `left = card.balance - y`, `card.balance = left`, `card.save()`),
+  ],
+  [
+    "lost-update",
+    body(
+      `card = TravelCard.objects.get(number=x)`,
+      `card.balance += 1`,
+      `TravelCard.objects.filter(number=x).update(balance=card.balance)`,
+    ),
   ],
   ["skipped-hooks", body(`Route.objects.filter(slug=x).update(name=y)`)],
   ["skipped-hooks", body(`Route.objects.bulk_update(x, ["name"])`)],
@@ -202,6 +220,15 @@ test.for([
     `TravelCard.objects.filter(pk=card.pk, balance=card.balance).update(balance=card.balance + 1)`,
   ),
   body(`with y.lock("card"):`, `    card = TravelCard.objects.get(pk=x)`, `    card.balance += 1`, `    card.save()`),
+  body(
+    `card = TravelCard.objects.get(number=x)`,
+    `TravelCard.objects.filter(number=y).update(balance=card.balance + 1)`,
+  ),
+  body(`return list(Route.objects.filter(Q(name=x) | Q(ports__isnull=False)).filter(ports__isnull=True))`),
+  `def owner(vessels):\n    for vessel in vessels:\n        if vessel.skipper:\n            return vessel.skipper\n${body(`return owner(Vessel.objects.all())`)}`,
+  `def sailings(route):\n    rows = route.sailings.all()\n    return list(rows if rows._prefetch_done else rows.order_by("pk"))\n${body(`return [sailings(each) for each in Route.objects.prefetch_related("sailings")]`)}`,
+  `def legs(route):\n    return route.sailings.all()\ndef ships(route: Route):\n    return [leg.vessel for leg in legs(route)]\n`,
+  body(`with y.immediate_atomic():`, `    card = TravelCard.objects.get(pk=x)`, `    card.balance += 1`, `    card.save()`),
   body(`Voucher.objects.get_or_create(**x)`),
   body(`# No signal is wanted here.`, `Fare.objects.filter(route=x).update(price=y)`),
   body(`return TravelCard.objects.select_for_update().get(pk=x)`),
@@ -228,9 +255,62 @@ test.for([
   body(`return Paginator(Sailing.objects.filter(vessel=x).order_by("departs"), 10).page(y)`),
   body(`return Port.objects.get(code__iexact=x)`),
   body(`return y - Sailing.objects.get(pk=x).departs.date()`),
+  body(`for vessel in Vessel.objects.all():`, `    Berth.objects.create(name=vessel.skipper.name)`),
+  body(`return Sailing.objects.get_or_create(route=x, vessel=y, cancelled=False)`),
+  body(`if y:`, `    return DelayAlert.objects.create(route=x)`, `return DelayAlert.objects.get_or_create(route=x)`),
+  body(`for vessel in Vessel.objects.all():`, `    if vessel.skipper.name == x:`, `        break`),
+  body(`return list(Route.objects.filter(ports__name=x))`),
+  body(`return [list(route.sailings.order_by("pk")[:3]) for route in Route.objects.all()]`),
+  `def note(sailor, on):\n    if not on:\n        return\n    sailor.save()\n${body(`for vessel in Vessel.objects.all():`, `    note(vessel.skipper, False)`)}`,
+  body(`Fare.objects.filter(price=x).update(route=y)`),
+  body(`return Ticket.objects.filter(sailing__cancelled=False).order_by("-sailing__arrived").first()`),
   `class Form:\n    last = dt.date.today().year\n`,
 ])("what seldom matters is a hint in %s", async (source) => {
   expect(await check(source)).toMatchObject([{ severity: "hint" }]);
+});
+
+test("a receiver that names a written field matters", async () => {
+  expect(await check(body(`Fare.objects.update(price=y)`))).toMatchObject([{ severity: "information" }]);
+});
+
+test("a day that may be text keeps its lookup", async () => {
+  const found = await check(body(`return Sailing.objects.filter(departs__date=x)`), { wantsFix: () => true });
+  expect(found).toMatchObject([{ rule: "defeated-index", fixes: [] }]);
+});
+
+describe("a migration", () => {
+  const NAME = "crossings/migrations/0009_draft.py";
+  const migration = (head: string, lines: string, more = ""): string =>
+    `from django.db import migrations\n${head}def fill(apps, editor):\n    ${lines}\n` +
+    `class Migration(migrations.Migration):\n    operations = [migrations.RunPython(fill)${more}]\n`;
+  const ASK = `<<|Port = apps.get_model("crossings", "Port")\n    >>Port.objects.update(country="NO")`;
+  const LINK = `apps.get_model("crossings", "Berth").objects.update(port=1)`;
+  const ALTER = `, migrations.RemoveField("berth", "kind")`;
+
+  test.for([
+    ["migration-imports-model", migration(`<<from crossings.models import Port\n|>>`, ASK)],
+    ["migration-imports-model", migration(`from crossings.models import <<Port, |>>BerthKind\n`, ASK)],
+    ["migration-imports-model", migration(`from crossings.models import BerthKind<<, Port|>>\n`, ASK)],
+    [
+      "migration-mixes-data-and-schema",
+      migration("", `${LINK}  # All.<<|\n    editor.connection.check_constraints()>>`, ALTER),
+    ],
+  ])("has a fix for %s in %s", ([rule = "", marked = ""]) => expectFix(rule, marked, NAME));
+
+  test.for([
+    migration(`from crossings.models import Route\n`, `Route.objects.create(name="Night")`),
+    migration(`from crossings.models import Berth\n`, `print(str(Berth.objects.first()))`),
+    migration(
+      `from crossings.models import Port\ndef count():\n    return Port.objects.count()\n`,
+      `Port.objects.update(name=count())`,
+    ),
+    migration("", `return ${LINK}`, ALTER),
+  ])("has no fix that would change what it does in %s", async (source) => {
+    const found = (await check(source, { wantsFix: () => true }, NAME)).filter(({ rule }) =>
+      rule.startsWith("migration"),
+    );
+    expect(found).toMatchObject([{ fixes: [] }]);
+  });
 });
 
 test("NULL comes first at the other end on SQLite", async () => {

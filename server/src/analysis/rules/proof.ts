@@ -3,28 +3,79 @@ import { during, Evaluation, outermostAt, statementsAt } from "../../python";
 import { DateTime } from "../../values/datetime";
 import { CivilTime } from "../../values/time";
 import { Zone } from "../../values/zone";
+import { runQuery } from "../follow/to-query";
 import type { ExplainOptions } from "../options";
 import { LiveDatabase } from "../run/live-database";
 import { withPreview } from "../run/preview";
+import { scratchConnection } from "../run/stand-in";
 import type { Trace } from "../run/trace";
 import { editedCopy } from "../workspace/edited-copy";
 import type { Workspace } from "../workspace/workspace";
 import { Code } from "./code/code";
-import { applyEdits, type Edit } from "./code/edits";
+import { applyEdits, type Edit, type Suggestion } from "./code/edits";
 import { localImports } from "./code/imports";
 import { difference, excerpt, type Proof } from "./row-diff";
 import type { Found } from "./findings";
 import type { CheckedQuery } from "./rule";
+import { overlappingPages } from "./trials/pages";
+import { DoubleInsert, DoubleUpdate, lostWrite } from "./trials/races";
+import type { Trial } from "./trials/trial";
 
-/** What the query sends once the edits are made, if `timezone.now()` returns `now`. */
-function operationsAfter({ file, located }: CheckedQuery, edits: readonly Edit[], now: DateTime): readonly Operation[] {
+/** The query once the edits are made, if `timezone.now()` returns `now`. */
+function queryAfter(
+  { file, located }: CheckedQuery,
+  edits: readonly Edit[],
+  now: DateTime,
+): Pick<CheckedQuery, "file" | "located"> | undefined {
   const before = edits.filter(({ end }) => end <= located.span.start);
   const start = before.reduce((at, edit) => at + edit.text.length - (edit.end - edit.start), located.span.start);
-  const { locator } = editedCopy(file, applyEdits(file.source.text, edits));
+  const copy = editedCopy(file, applyEdits(file.source.text, edits));
+  const { locator } = copy;
   const statement = statementsAt(locator.source.body, start).at(-1);
   const edited =
     statement && during(new Evaluation(now), () => locator.all(statement)).find(({ span }) => span.start === start);
-  return edited?.kind === "query" ? edited.operations : [];
+  return edited?.kind === "query" ? { file: copy, located: edited } : undefined;
+}
+
+/** The edits of a fix, with its imports inside the function. */
+function editsOf({ file, located }: CheckedQuery, suggestion: Suggestion): Edit[] {
+  const code = new Code(file);
+  const block = outermostAt(file.locator.source, located.node.start).owner?.definition.body ?? code.body;
+  return [...localImports(code, block, suggestion), ...suggestion.edits];
+}
+
+async function staged(
+  workspace: Workspace,
+  checked: CheckedQuery,
+  trial: Trial,
+  suggestion: Suggestion | undefined,
+  options: ExplainOptions,
+): Promise<Proof | undefined> {
+  const { file, located, trace } = checked;
+  const [first] = trace.sent;
+  if (!first) return undefined;
+  if (trial.kind === "lostUpdate") {
+    const watch = (database: LiveDatabase): DoubleUpdate => new DoubleUpdate(database, trial.field);
+    const course = async (query: ReturnType<typeof queryAfter>): Promise<DoubleUpdate["course"]> => {
+      const { result } = query ? await runQuery(workspace, query.file, query.located, options, watch) : {};
+      // Run alone, the write has a made-up value that was never read.
+      return result?.isFollowed ? result.watcher?.course : undefined;
+    };
+    const fixed = suggestion && queryAfter(checked, editsOf(checked, suggestion), first.connection.now);
+    return lostWrite(trial.field, await course(checked), await course(fixed));
+  }
+  const { result } = await withPreview(workspace, file, first.operation, options, (database) => {
+    if (trial.kind === "twoRows") {
+      const watcher = new DoubleInsert(database, trial.model);
+      database.run(located.operations, watcher);
+      return watcher.proof;
+    }
+    // This gives the sample rows the shape that the filters ask for.
+    database.run(located.operations);
+    database.blocking.preview.isShaping = false;
+    return overlappingPages(database, scratchConnection(first.connection), trial.query);
+  });
+  return result;
 }
 
 /** A moment of today at which the date in UTC is not the local one. */
@@ -56,14 +107,13 @@ export async function proofOf(workspace: Workspace, found: Found, options: Expla
   if (problem.proof || !checked) return problem.proof;
   const { file, located, trace } = checked;
   const [[suggestion], [first]] = [suggestions, trace.sent];
+  if (problem.trial) return staged(workspace, checked, problem.trial, suggestion, options);
   const isRead = trace.sent.every(({ statement }) => statement.kind === "select");
   if (rule.isNotAboutRows || !suggestion || !first || !isRead) return undefined;
-  const code = new Code(file);
-  const block = outermostAt(file.locator.source, located.node.start).owner?.definition.body ?? code.body;
-  const edits = [...localImports(code, block, suggestion), ...suggestion.edits];
+  const [code, edits] = [new Code(file), editsOf(checked, suggestion)];
 
   const prove = async (now: DateTime): Promise<Proof | undefined> => {
-    const [written, fixed] = [operationsAfter(checked, [], now), operationsAfter(checked, edits, now)];
+    const [written = [], fixed = []] = [[], edits].map((made) => queryAfter(checked, made, now)?.located.operations);
     const { result } = await withPreview(workspace, file, first.operation, options, ({ blocking }) => {
       const { preview } = blocking;
       const run = (operations: readonly Operation[]): Trace =>

@@ -8,6 +8,7 @@ import type { Code } from "./code/code";
 import type { Suggestion } from "./code/edits";
 import type { Purpose } from "./code/purpose";
 import type { Proof } from "./row-diff";
+import type { Trial } from "./trials/trial";
 
 /** One query of a file, compiled and not run. Each statement of `trace.sent` has its resolved query and its connection. */
 export interface CheckedQuery {
@@ -28,8 +29,9 @@ export interface Problem {
   readonly atMost?: Severity;
   /** A released rule has since learned to see it, so it fails `check` only on request. */
   readonly isAdvisory?: boolean;
-  /** For what no single run shows, such as two requests at once. */
+  /** For what needs no database to be shown. */
   readonly proof?: Proof;
+  readonly trial?: Trial;
   /** The likeliest first. One that the source leaves no place for is undefined. */
   readonly suggestions?: readonly (Suggestion | undefined)[];
 }

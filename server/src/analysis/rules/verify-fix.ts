@@ -4,7 +4,7 @@ import type { OpenFile } from "../workspace/open-project";
 import { editedCopy } from "../workspace/edited-copy";
 import type { Workspace } from "../workspace/workspace";
 import { Code, encloses } from "./code/code";
-import { applyEdits, type Edit, type Suggestion } from "./code/edits";
+import { applyEdits, type Edit, shifted, type Suggestion } from "./code/edits";
 import { importEdits, localImports } from "./code/imports";
 import { isReadAt, loopsAround } from "./code/loops";
 import { purposeOf } from "./code/purpose";
@@ -64,7 +64,7 @@ function statementsSent(code: Code, queries: readonly CheckedQuery[]): number {
 
 /** A module of the project that this one imports under a condition only, or is itself, can't just be imported. */
 function mayImportInCircle(code: Code, { imports = [] }: Suggestion): boolean {
-  const own = imports.filter(({ module }) => !module.startsWith("django."));
+  const own = imports.filter(({ module }) => !/^(django\.|datetime$)/.test(module));
   const names = own.length > 0 ? namesBoundIn(code.body) : [];
   return own.some(({ name }) => names.includes(name));
 }
@@ -86,9 +86,11 @@ export class Verifier {
   editsOf(suggestion: Suggestion, target: Placed): Edit[] | undefined {
     const { code, file } = this;
     const edits = suggestion.edits.flatMap((edit) => fittedToStrings(code, edit) ?? []);
-    const part = partAround(file, suggestion);
+    // A fix of a migration spans several parts, and is judged by the one that has the problem.
+    const anchor = suggestion.keepsHistory ? (target.checked?.located ?? target).span.start : firstEdit(suggestion);
+    const part = partAt(file.locator.source, anchor);
     // A migration that has been applied somewhere is history.
-    const isHistory = purposeOf(file) === "migration";
+    const isHistory = purposeOf(file) === "migration" && !suggestion.keepsHistory;
     if (!part || edits.length < suggestion.edits.length || isHistory || mayImportInCircle(code, suggestion))
       return undefined;
     // It would take a comment with it.
@@ -96,14 +98,15 @@ export class Verifier {
     const fitted = { ...suggestion, edits };
     const imports = importEdits(code, suggestion.imports ?? []);
     if (imports.some(({ start }) => start > firstEdit(suggestion))) return undefined;
-    const isSound = (): boolean => this.parses(part, imports, fitted) && this.improves(part, fitted, target);
+    const isSound = (): boolean =>
+      this.parses(part, anchor, imports, fitted) && this.improves(part, anchor, fitted, target);
     return this.workspace.guarded(() => file.withItsOptions(isSound), false) ? [...imports, ...edits] : undefined;
   }
 
-  private parses(part: Statement, imports: readonly Edit[], suggestion: Suggestion): boolean {
+  private parses(part: Statement, anchor: number, imports: readonly Edit[], suggestion: Suggestion): boolean {
     const { source } = this.file.locator;
     const fixed = new ParsedFile(source.path, applyEdits(source.text, [...imports, ...suggestion.edits]));
-    const twin = partAt(fixed, firstEdit(suggestion) + (imports[0]?.text.length ?? 0));
+    const twin = partAt(fixed, shifted(anchor, suggestion.edits) + (imports[0]?.text.length ?? 0));
     const broken = ({ body }: SourceFile): number => body.filter(({ kind }) => kind === "broken").length;
     return (
       twin !== undefined &&
@@ -112,12 +115,12 @@ export class Verifier {
     );
   }
 
-  private improves(part: Statement, suggestion: Suggestion, target: Placed): boolean {
+  private improves(part: Statement, anchor: number, suggestion: Suggestion, target: Placed): boolean {
     const { code, file } = this;
     const imports = localImports(code, part.kind === "function" ? part.definition.body : code.body, suggestion);
     const variant = editedCopy(file, applyEdits(file.source.text, [...imports, ...suggestion.edits]));
     const shift = imports[0]?.text.length ?? 0;
-    const twin = partAt(variant.locator.source, firstEdit(suggestion) + shift);
+    const twin = partAt(variant.locator.source, shifted(anchor, suggestion.edits) + shift);
     if (!twin) return false;
     const before = this.asWritten.get(part) ?? this.outcome(file, part);
     this.asWritten.set(part, before);

@@ -9,7 +9,7 @@ function isCellOf(term: Unknown, { provenance }: Placeholder, instance: Value): 
   return term.facts.from?.owner === instance;
 }
 
-/** Where a field's new value is an earlier one, plus or minus something. With `instance`, that must be its own. */
+/** Where a field's new value is worked out from an earlier one. With `instance`, that must be its own. */
 export function adjustmentOf(field: Field, value: Value | undefined, instance?: Value): Adjustment[] {
   if (!(value instanceof Unknown)) return [];
   const { terms = [], span } = value.facts;

@@ -20,6 +20,7 @@ import {
   typeOf,
   Unknown,
   type Value,
+  Property,
 } from "../../python";
 import { type Django, perProject } from "../context";
 import { fromExpr } from "../expressions/convert";
@@ -113,7 +114,11 @@ function attributes(dj: Django): Members {
     ordered: of(({ query: own }) => isOrdered(own)),
     totally_ordered: of(({ query: own }) => isTotallyOrdered(own)),
     _result_cache: null,
-    _prefetch_done: false,
+    _prefetch_done: new Property(
+      method((self) => QUERYSET.of(self).isPrefetched === true),
+      null,
+      "cached",
+    ),
     _for_write: false,
   };
 }

@@ -49,15 +49,25 @@ export function conventionalAttribute(dj: Django, owner: Unknown, name: string, 
   return model ? dj.py.unknownOf(classOf(dj, model), attribute) : cls && restFrameworkMethod(dj, cls, owner, name);
 }
 
+/** The row that a `ModelSerializer` hands to `update()`, or to the method of a `SerializerMethodField`. */
+function isSerializersRow({ parameter, definition: { name, parameters }, owner }: ParameterOrigin): boolean {
+  const isOfMethodField =
+    name.startsWith("get_") && parameters.length === 2 && owner?.ownerOf(name.slice("get_".length));
+  if (!owner || parameter !== parameters[1] || !(name === "update" || isOfMethodField)) return false;
+  const bases = owner.mro.flatMap(({ dottedName, facts }) => [
+    dottedName,
+    ...(facts.unreadBases ?? []).map((base) => base.facts.imported ?? ""),
+  ]);
+  return bases.some((each) => /^rest_framework\..*ModelSerializer$/.test(each));
+}
+
 /** The parameters that Django itself passes. */
-export function conventionalParameter(
-  dj: Django,
-  unknown: Unknown,
-  { parameter, definition, source, owner }: ParameterOrigin,
-): Value | undefined {
+export function conventionalParameter(dj: Django, unknown: Unknown, origin: ParameterOrigin): Value | undefined {
+  const { parameter, definition, source, owner } = origin;
   const isMigration = source.path.includes("/migrations/") || definition.parameters[1]?.name === "schema_editor";
   if (parameter.name === "apps" && isMigration) return historicalApps(dj);
   const isAdmin = owner?.mro.some(({ name, facts }) => name === "ModelAdmin" && facts.isNative);
-  const model = isAdmin && parameter.name === "obj" ? subjectOf(dj, owner) : undefined;
+  const isRow = isAdmin ? parameter.name === "obj" : isSerializersRow(origin);
+  const model = isRow ? subjectOf(dj, owner) : undefined;
   return model && dj.py.unknownOf(classOf(dj, model), unknown);
 }

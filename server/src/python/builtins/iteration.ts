@@ -5,7 +5,7 @@ import type { Call } from "../objects/call";
 import { List, Stream, Tuple } from "../objects/containers";
 import { asBigInt, fn, type Members } from "../objects/native";
 import { INT, typeOf } from "../objects/types";
-import { Instance, Unknown, type NativeFunction, type Value } from "../objects/value";
+import { Instance, termsOf, Unknown, type NativeFunction, type Value } from "../objects/value";
 import { specialMethod } from "../runtime/attributes";
 import { runForEffects } from "../runtime/effects-only";
 import { isException } from "../runtime/exceptions";
@@ -46,7 +46,7 @@ function extreme(isLargest: boolean): NativeFunction {
     const { items, more } = py.contents(args.length === 1 ? (args[0] ?? null) : new Tuple(args));
     const obstacle = more ?? items.find((item) => item instanceof Unknown);
     if (key !== null) runForEffects(py, more, (item) => py.call(key, [item]));
-    if (obstacle !== undefined) return beyond(obstacle, call);
+    if (obstacle !== undefined) return beyond(obstacle, call).with({ terms: termsOf(items) });
     if (items.length === 0 && fallback === undefined)
       throw new Raised("ValueError", "There are no items to choose from.");
     if (items.length === 0) return fallback ?? null;

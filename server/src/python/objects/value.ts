@@ -109,7 +109,7 @@ export interface UnknownFacts {
     readonly call?: Call;
     readonly index?: Value;
   };
-  /** For a sum or a difference: the first few of its terms that have a `tag`. */
+  /** For arithmetic, `min()`, `max()` or `or`: the first few of its terms that have a `tag`. */
   readonly terms?: readonly Unknown[];
   /** Set for a parameter of the function that is looked at. */
   readonly parameter?: ParameterOrigin;
@@ -153,6 +153,15 @@ export class Unknown extends Holder {
   derive(text: string, facts: UnknownFacts = {}): Unknown {
     return new Unknown(text, this.reason, { failed: this.facts.failed, ...facts });
   }
+}
+
+/** The `terms` of what is worked out from some values. */
+export function termsOf(values: readonly Value[]): Unknown[] {
+  return values
+    .flatMap((each) =>
+      each instanceof Unknown ? (each.facts.terms ?? (each.facts.tag === undefined ? [] : each)) : [],
+    )
+    .slice(0, 4);
 }
 
 export class Module extends Holder {

@@ -3,7 +3,7 @@ import { branching, merge, NONE, type Assumptions } from "../objects/assumptions
 import { Changes } from "../objects/changes";
 import { Class } from "../objects/class";
 import { Container } from "../objects/containers";
-import { isScalar, plain, Unknown, type Value } from "../objects/value";
+import { isScalar, plain, termsOf, Unknown, type Value } from "../objects/value";
 import type { Block, Expression, ExpressionOf, Statement, StatementOf } from "../syntax/ast";
 import { blocksOf, exitOf, partsOf, sharesScope } from "../syntax/walk";
 import { assign } from "./assignment";
@@ -237,7 +237,9 @@ export function evaluateLogical(node: ExpressionOf<"logical">, frame: Frame): Va
     py.assume(...reached);
     return right;
   }
-  return (left instanceof Unknown ? left : undecided({ text }, left)).derive(text, { span: frame.span(node) });
+  // `count or 0` stands for the count in a sum.
+  const terms = stopsAt && right === 0n ? termsOf([left]) : undefined;
+  return (left instanceof Unknown ? left : undecided({ text }, left)).derive(text, { span: frame.span(node), terms });
 }
 
 /** Whether a value is worth going on with, as a queryset is and an unknown string isn't. */

@@ -12,6 +12,7 @@ import {
   NOT_IMPLEMENTED,
   plain,
   TypeAlias,
+  termsOf,
   Unknown,
   type Value,
 } from "../objects/value";
@@ -108,7 +109,7 @@ export function binary(py: Interpreter, operator: string, left: Value, right: Va
   if (plain(left) !== left || plain(right) !== right) return binary(py, operator, plain(left), plain(right), site);
   const unknown = obstacle(left, right);
   if (unknown) {
-    const terms = operator === "+" || operator === "-" ? [left, right].flatMap(termsOf).slice(0, 4) : undefined;
+    const terms = /^([-+*]|\/\/?)$/.test(operator) ? termsOf([left, right]) : undefined;
     return unknown.derive(site.text ?? unknown.text, {
       span: site.span,
       cls: resultType(operator, left, right),
@@ -116,10 +117,6 @@ export function binary(py: Interpreter, operator: string, left: Value, right: Va
     });
   }
   throw new Raised("TypeError", `\`${operator}\` can't combine ${typeOf(left).name} and ${typeOf(right).name}.`);
-}
-
-function termsOf(value: Value): readonly Unknown[] {
-  return value instanceof Unknown ? (value.facts.terms ?? (value.facts.tag === undefined ? [] : [value])) : [];
 }
 
 function resultType(operator: string, left: Value, right: Value): Class | undefined {

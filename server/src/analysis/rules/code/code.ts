@@ -26,9 +26,10 @@ export function mentions(node: Expression, name: string): boolean {
   return partsOf(node).some((each) => each.kind === "name" && each.name === name);
 }
 
-/** `filter` for `books.filter()`, and `Sum` for `Sum()` and `models.Sum()`. */
+/** `filter` for `books.filter()`, `Sum` for `Sum()` and `models.Sum()`, and `list` for `sync_to_async(list)()`. */
 export function calledName(node: Expression | undefined): string | undefined {
-  const callee = node?.kind === "call" ? node.callee : undefined;
+  const written = node?.kind === "call" ? node.callee : undefined;
+  const callee = written?.kind === "call" && calledName(written) === "sync_to_async" ? written.args[0]?.value : written;
   return callee?.kind === "attribute" ? callee.name.text : callee?.kind === "name" ? callee.name : undefined;
 }
 

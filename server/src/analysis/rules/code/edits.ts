@@ -1,4 +1,4 @@
-import type { Expression, Range } from "../../../python";
+import type { Block, Expression, Range, Statement } from "../../../python";
 import type { CallNode, Code } from "./code";
 
 export interface Edit extends Range {
@@ -19,6 +19,8 @@ export interface Suggestion {
   readonly imports?: readonly Import[];
   /** Nothing else can have been meant, so it may be applied unseen. */
   readonly isSafe?: boolean;
+  /** A migration does the same with it, so one that has been applied may be changed. */
+  readonly keepsHistory?: boolean;
 }
 
 export const insert = (offset: number, text: string): Edit => ({ start: offset, end: offset, text });
@@ -29,6 +31,20 @@ export const surround = ({ start, end }: Range, before: string, after: string): 
   insert(start, before),
   insert(end, after),
 ];
+
+/** The line break and the indent before a statement. Undefined where it doesn't start its line. */
+export function lineStartOf({ file }: Code, { start }: Statement): string | undefined {
+  return /\r?\n[ \t]+$/.exec(file.source.text.slice(Math.max(0, start - 200), start))?.[0];
+}
+
+/** Puts lines at the start of a function's body, after its docstring. A tab at the start of one indents it. */
+export function insertBefore(code: Code, body: Block, lines: readonly string[]): Edit | undefined {
+  const first = body.find((each) => each.kind !== "expression" || each.value.kind !== "constant");
+  const next = first && lineStartOf(code, first);
+  if (!first || !next) return undefined;
+  const step = next.includes("\t") ? "\t" : "    ";
+  return insert(first.start, lines.map((line) => line.replace(/^\t/, step) + next).join(""));
+}
 
 /** Adds a last argument. */
 export function addArgument(call: CallNode, text: string): Edit {
@@ -65,4 +81,10 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
   return edits
     .toSorted((a, b) => a.start - b.start || a.end - b.end)
     .reduceRight((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
+}
+
+/** Where an offset is once the edits that start before it are made. */
+export function shifted(offset: number, edits: readonly Edit[]): number {
+  const before = edits.filter(({ start, end }) => start < offset && end <= offset);
+  return before.reduce((at, { start, end, text }) => at + text.length - (end - start), offset);
 }

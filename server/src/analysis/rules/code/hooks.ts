@@ -112,10 +112,21 @@ function isForNewRows({ definition }: UserFunction): boolean {
 export function caresAbout(receiver: UserFunction, cls: Class, model: Model, changed: readonly Field[]): boolean {
   if (isForNewRows(receiver)) return false;
   const parts = partsIn(receiver.definition.body);
-  const read = attributesRead(cls, parts, "instance");
-  if (read.some((name) => changed.some((field) => field === model.field(name)))) return true;
   const uses = parts.filter((node) => node.kind === "name" && /^(instance|kwargs)$/.test(node.name));
-  return uses.length === parts.filter((node) => /^(pk|id)$/.test(attributeOf(node, "instance") ?? "")).length;
+  const keys = parts.filter((node) => /^(pk|id)$/.test(attributeOf(node, "instance") ?? ""));
+  return uses.length === keys.length || readsAny(receiver, cls, model, changed);
+}
+
+function readsAny({ definition }: UserFunction, cls: Class, model: Model, fields: readonly Field[]): boolean {
+  const read = attributesRead(cls, partsIn(definition.body), "instance");
+  return read.some((name) => fields.some((field) => field === model.field(name)));
+}
+
+/** Whether a receiver reads or names one of these fields. A cache that it clears for any change may hold none of them. */
+export function speaksOf(receiver: UserFunction, cls: Class, model: Model, fields: readonly Field[]): boolean {
+  const { definition, closure } = receiver;
+  const words = `_${closure.source.text.slice(definition.start, definition.end).replace(/\W+/g, "_")}_`;
+  return fields.some(({ name }) => words.includes(`_${name}_`)) || readsAny(receiver, cls, model, fields);
 }
 
 /** The names of what a function calls. */

@@ -34,6 +34,9 @@ export class Names {
       holds(variable, value) && isSurelyBound(this.code, variable, module, this.place);
     if (isReady(name, wanted)) return name;
     if (module === MODELS && isReady("models", py.modules.load(MODELS))) return `models.${name}`;
+    const spelled =
+      module === "datetime" ? ["dt", "datetime"].find((each) => isReady(each, py.modules.load(module))) : undefined;
+    if (spelled) return `${spelled}.${name}`;
     const isFree = (variable: string): boolean => holds(variable, undefined) || holds(variable, wanted);
     let alias = isFree(name) ? name : `${module.replace(/\..*/, "")}_${name}`;
     while (!isFree(alias)) alias += "_";

@@ -1,12 +1,19 @@
-import { Dict, type Range, type Value } from "../../../python";
+import { Dict, type Expression, type Range, UserFunction, type Value } from "../../../python";
 import { calledName, type Code } from "./code";
 
 /** Whether a lock of any kind may be held at a place: of a row, of the cache, of a file. */
 export function mayHoldLock(code: Code, place: Range): boolean {
-  const names = (text: string): boolean => /(?<!b|c)lock|mutex|select_for_update|serializ(e|able)\b/i.test(text);
+  const names = (text: string): boolean => /(?<!b|c)lock|mutex|semaphore|select_for_update|serializ(e|able)\b/i.test(text);
+  // The project's own kind of transaction may take one, as with BEGIN IMMEDIATE.
+  const locks = (node: Expression): boolean => {
+    const [value, text] = [code.valueOf(node.kind === "call" ? node.callee : node), code.text(node)];
+    const source = value instanceof UserFunction ? value.closure.source : undefined;
+    const isOwn = /atomic|transaction/i.test(text) && !/^(\w+\.)*atomic\b/.test(text);
+    return names(text) || (isOwn && (!source || names(source.text)));
+  };
   const isAround = code.statementsAround(place).some((each) => {
-    if (each.kind === "with") return each.items.some(({ manager }) => names(code.text(manager)));
-    return each.kind === "function" && each.decorators.some((decorator) => names(code.text(decorator)));
+    if (each.kind === "with") return each.items.some(({ manager }) => locks(manager));
+    return each.kind === "function" && each.decorators.some(locks);
   });
   const takesLock = code.partsNear(place).some((node) => {
     if (node.kind !== "call" || node.start >= place.end) return false;

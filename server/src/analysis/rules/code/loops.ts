@@ -6,8 +6,14 @@ import {
   statementsIn,
   type Expression,
   type Range,
+  sharesScope,
+  type Statement,
+  type StatementOf,
 } from "../../../python";
-import { calledName, type Code, encloses, subjectOf } from "./code";
+import { dryRun } from "../../run/dry-run";
+import { isWrite } from "../../run/trace";
+import { calledName, type Code, encloses, partsIn, subjectOf } from "./code";
+import { calleeOf } from "./helpers";
 
 /** A `for` statement, or a `for` clause of a comprehension. */
 interface Loop {
@@ -59,6 +65,38 @@ export function writesInLoops(code: Code, place: Range): boolean {
     const savesRow = name === "save" && subject?.kind === "name" && variables.includes(subject.name);
     return name !== undefined && soundsLikeWrite(name) && !savesRow;
   });
+}
+
+function innermostLoop(code: Code, place: Range): StatementOf<"for"> | undefined {
+  const loops = code.statementsAround(place).filter((each) => each.kind === "for");
+  return loops.findLast(({ source }) => source.end <= place.start);
+}
+
+/** Whether a statement is a loop that looks for one row, and stops at it. */
+export function isLeftEarly(loop: Statement | undefined): boolean {
+  const own =
+    loop?.kind === "for"
+      ? statementsIn(loop.body, (each) => sharesScope(each) && !/^(for|while)$/.test(each.kind))
+      : [];
+  return [...own].some((each) => each.kind === "return" || (each.kind === "jump" && each.to === "break"));
+}
+
+export const mayStopEarly = (code: Code, place: Range): boolean => isLeftEarly(innermostLoop(code, place));
+
+/** Calls that send a mail, a task or a request, or that store a row whose model isn't known. */
+const SENDS = /^(a?(save|create|delete)|\w+_or_create|delay|apply_async|send|(send|notify)_\w+|notify)$/;
+
+/** Whether the loop around a place writes or sends something for each row, so that no fix makes it cheap. */
+export function sendsForEachRow(code: Code, place: Range): boolean {
+  const { locator, connect } = code.file;
+  const calls = partsIn(innermostLoop(code, place)?.body ?? []).filter(({ kind }) => kind === "call");
+  const isSending = (node: Expression): boolean => SENDS.test(calledName(node) ?? "");
+  // A helper's write may lie on a path that wasn't taken.
+  const sends = (node: Expression): boolean =>
+    isSending(node) || partsIn(calleeOf(code, { syntax: code, node })?.helper.definition.body ?? []).some(isSending);
+  return calls.some(
+    (node) => sends(node) || dryRun(locator.operationsOf(node), connect).sent.some(({ statement }) => isWrite(statement)),
+  );
 }
 
 /** The queryset whose rows an expression gives, seen through `list()`, `enumerate()` and the like. */

@@ -1,5 +1,7 @@
-import type { Statement } from "../../../python";
+import path from "node:path";
+import type { Range, Statement } from "../../../python";
 import type { OpenFile } from "../../workspace/open-project";
+import type { Code } from "./code";
 
 /** What a file is for. Only `served` code runs for users, again and again and several times at once. */
 export type Purpose = "served" | "migration" | "test" | "command";
@@ -17,4 +19,12 @@ export function purposeOf({ project, source, locator }: OpenFile): Purpose {
   if (/\/migrations\/[^/]+$/.test(source.file) || locator.source.body.some(isMigrationClass)) return "migration";
   if (TEST.test(name)) return "test";
   return COMMAND.test(name) || MAIN.test(source.text) ? "command" : "served";
+}
+
+/** Whether the name of a file or a function says that it loads or copies data. Such code runs seldom, and alone. */
+export function loadsData(code: Code, place: Range): boolean {
+  const words = `${path.posix.basename(code.file.source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
+  return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|install|migrat|init)/.test(
+    words.replace("__init__", ""),
+  );
 }

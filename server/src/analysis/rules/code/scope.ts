@@ -1,6 +1,6 @@
 import { blocksOf, expressionsOf, namesBoundBy, partsOf, sharesScope, statementsIn } from "../../../python";
 import type { Block, Expression, Range, Statement } from "../../../python";
-import type { Code } from "./code";
+import type { Code, Syntax } from "./code";
 
 function namesInExpression(node: Expression): string[] {
   if (node.kind === "lambda") return node.definition.parameters.map(({ name }) => name);
@@ -24,7 +24,7 @@ export function boundNames(statement: Statement): readonly string[] {
 export const namesBoundIn = (block: Block): string[] => [...statementsIn(block, sharesScope)].flatMap(boundNames);
 
 /** The names that hide the module's at a place. */
-export function localNames(code: Code, place: Range): Set<string> {
+export function localNames(code: Syntax, place: Range): Set<string> {
   const scopes = code.statementsAround(place).filter((each) => !sharesScope(each));
   // A class's names are seen in its own body only, not in its methods.
   const seen = scopes.filter((each) => each.kind === "function" || each === scopes.at(-1));

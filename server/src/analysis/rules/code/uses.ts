@@ -1,31 +1,7 @@
 import type { Block, Expression } from "../../../python";
-import { calledName, type Code, subjectOf, type Syntax } from "./code";
-import { readsInHelper, type Use } from "./helpers";
-
-/** The later reads of the variable that an expression is assigned to, whatever it holds by then. Undefined where there is none. */
-export function laterReads(code: Syntax, node: Expression): Expression[] | undefined {
-  const statement = code.statementsAround(node).at(-1);
-  const [target, other] = statement?.kind === "assign" && statement.value === node ? statement.targets : [];
-  if (target?.kind !== "name" || other || !code.functionAround(node)) return undefined;
-  // In a loop, a read further up comes later too.
-  const from = code.statementsAround(node).find(({ kind }) => kind === "for" || kind === "while")?.start ?? node.end;
-  return code
-    .partsNear(node)
-    .filter((each) => each.kind === "name" && each.name === target.name && each !== target && each.start >= from);
-}
-
-/** The places that get the value of an expression: itself, or the reads of a variable while that holds it. */
-export function usesOf(code: Code, node: Expression): Expression[] {
-  const value = code.valueOf(node);
-  return laterReads(code, node)?.filter((each) => code.valueOf(each) === value) ?? [node];
-}
-
-/** The same, with the places in a helper that it is handed to. Each comes with the use in this file that leads there. */
-export function usesThroughHelpers(code: Code, node: Expression): (Use & { readonly from: Expression })[] {
-  return usesOf(code, node).flatMap((from) =>
-    [{ syntax: code, node: from }, ...readsInHelper(code, from)].map((use) => ({ ...use, from })),
-  );
-}
+import { calledName, Code, subjectOf, type Syntax } from "./code";
+import { laterReads } from "./flow";
+import { classAround, isViewClass } from "./view-classes";
 
 /** Whether all that a loop does is to fill sets and dicts. */
 function onlyCollects(block: Block): boolean {
@@ -71,6 +47,7 @@ export function isShownAt(code: Syntax, node: Expression): boolean {
   if (parent?.kind === "call") {
     const updated = calledName(parent) === "update" ? subjectOf(parent) : undefined;
     if (updated) return updated.kind === "name" && isContext(code, updated);
+    if (/^(get_context_data|paginate_queryset)$/.test(calledName(parent) ?? "")) return true;
     const isOfMany = parent.args.some(({ name, value }) => name?.text === "many" && code.text(value) === "True");
     return isOfMany || /^(Prefetch|\w*Paginator|\w*(Choice|Related)Field)$/.test(calledName(parent) ?? "");
   }
@@ -80,8 +57,10 @@ export function isShownAt(code: Syntax, node: Expression): boolean {
   if (target && /\bfields\[.*\]\.queryset$/.test(code.text(target))) return true;
   const owner = code.statementsAround(node).find((each) => each.kind === "class");
   const bases = owner?.args.map((base) => code.text(base)).join() ?? "";
+  const cls = code instanceof Code ? classAround(code, node) : undefined;
   const isOfView =
     /View|Admin/.test(bases) ||
+    (cls !== undefined && isViewClass(cls)) ||
     (owner?.name.text.endsWith("Mixin") === true && !/Manager/.test(owner.name.text + bases));
   if (statement?.kind === "return") return isOfView && code.functionAround(node)?.definition.name === "get_queryset";
   if (!isOfView || !statement || !target) return false;

@@ -1,4 +1,7 @@
-import { Class, Dict, Unknown, type Value } from "../../../python";
+import { queryOf } from "../../../django";
+import type { Query } from "../../../orm/query/query";
+import { ABOUT_STEPS } from "../../../values/assumption-parts";
+import { Class, Dict, Unknown, type Range, type Value } from "../../../python";
 import type { Code } from "./code";
 import { isOwnCode, probe } from "./probe";
 
@@ -15,7 +18,25 @@ function namesOf(value: Value | undefined): string[] {
 const isOfRestFramework = (names: readonly string[], wanted: RegExp): boolean =>
   names.some((name) => name.startsWith("rest_framework.") && wanted.test(name.replace(/.*\./, "")));
 
-function statesItself(cls: Class, name: string): boolean {
+/** The outermost class that a place is written in. */
+export function classAround(code: Code, place: Range): Class | undefined {
+  const statement = code.statementsAround(place).find((each) => each.kind === "class");
+  return statement && code.file.project.django.py.originalClass(statement, code.file.locator.source);
+}
+
+export const isViewClass = (cls: Class): boolean => namesOf(cls).some((name) => /(View|ViewSet|Admin)$/.test(name));
+
+export const isListView = (cls: Class): boolean =>
+  isOfRestFramework(namesOf(cls), LISTS) || namesOf(cls).some((name) => /^django\..*ListView$/.test(name));
+
+/** What a view's `get_queryset()` gives, if all of its steps are known. */
+export function rowsOfView({ file }: Code, cls: Class): Query | undefined {
+  const view = new Unknown("self", "it is the view", { cls, isReceiver: true });
+  const found = probe(file, () => queryOf(file.project.django.py.callMethod(view, "get_queryset")));
+  return found?.assumptions.some(({ tag }) => ABOUT_STEPS.has(tag)) ? undefined : found?.result;
+}
+
+export function statesItself(cls: Class, name: string): boolean {
   const file = cls.ownerOf(name)?.facts.span?.file;
   return file !== undefined && isOwnCode(file);
 }

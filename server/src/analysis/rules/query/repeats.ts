@@ -27,6 +27,22 @@ function askAlike(query: Query, ways: readonly Expr[], ref: TableRef): boolean {
   return !first || first.some((key) => others.every((keys) => keys.includes(key)));
 }
 
+/** Whether a condition, on this join or on another of the same relation, keeps only the rows that have no related row. */
+function isEmptyRelation({ where: condition }: Query, ref: TableRef): boolean {
+  const isTwin = ({ join }: TableRef): boolean =>
+    join?.parent === ref.join?.parent && join?.hop?.via === ref.join?.hop?.via && !join?.filtered;
+  return demands(condition).some(
+    ({ definition, left, right }) =>
+      definition.name === "isnull" &&
+      right.kind === "plain" &&
+      right.value === true &&
+      left.kind === "column" &&
+      !left.field.null &&
+      left.ref !== undefined &&
+      isTwin(left.ref),
+  );
+}
+
 /** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */
 export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boolean): TableRef[] {
   if (query.distinct || query.groupBy || query.setOperation) return [];
@@ -46,6 +62,7 @@ export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boole
     const leadsOn = joins.some((other) => other !== ref && wayTo(other).includes(ref));
     const picks = (way: DeterminedValues): boolean =>
       leadsOn ? way.hasRow(ref) || way.hasOtherKey(ref) : way.picksRow(ref);
+    if (isEmptyRelation(query, ref)) return false;
     return !shown.has(ref) && !choices.some(({ ways, known }) => known.every(picks) && askAlike(query, ways, ref));
   });
 }

@@ -1,12 +1,21 @@
+import { classOf, userClass } from "../../../django";
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import { descendants } from "../../../orm/expressions/traverse";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import type { IndexedTerms } from "../../../orm/schema/declaration";
+import { partsOf, Unknown, type Value } from "../../../python";
+import { CivilDate } from "../../../values/date";
+import type { OpenFile } from "../../workspace/open-project";
+import { Code } from "../code/code";
+import { replace, type Suggestion } from "../code/edits";
+import { Names } from "../code/imports";
+import { writtenLookup } from "../code/keywords";
+import { probe } from "../code/probe";
 import { certainDialect, mayBeOtherQuery, mayBeRelatedManager } from "../guesses";
 import { bare } from "../query/parts";
-import { writtenOperation } from "../query/steps";
+import { answeredOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
@@ -54,8 +63,54 @@ function canSeek({ definition, left }: Lookup): boolean {
   return SEEKS.test(definition.name) && subject?.kind === "column" && leadsIndex(subject.field);
 }
 
-/** A table of people or of events grows with use. One of states or categories stays small. */
-const growsWithUse = ({ columns }: Model): boolean => columns.some((field) => isA(field, "DateField", "EmailField"));
+/** For each lookup on a date: the lookups on the datetime, each with the days after that date at whose start it lies. */
+const BOUNDS = new Map<string, Readonly<Record<string, number>>>([
+  ["exact", { gte: 0, lt: 1 }],
+  ["gte", { gte: 0 }],
+  ["gt", { gte: 1 }],
+  ["lt", { lt: 0 }],
+  ["lte", { lt: 1 }],
+]);
+
+/** `__date` also takes text and datetimes, which `combine()` would refuse or read in another zone. */
+function isSurelyDate(value: Value | undefined): boolean {
+  if (!(value instanceof Unknown)) return value instanceof CivilDate;
+  return value.cls?.dottedName === "datetime.date" && !value.facts.isOptional;
+}
+
+/** Turns `departs__date=day` into a comparison of `departs` with the start of that day and of the next. */
+function compareWithBounds(code: Code, lookup: Lookup, field: Field): Suggestion | undefined {
+  const [written, bounds] = [writtenLookup(code, lookup), BOUNDS.get(lookup.definition.name)];
+  const path = /^(.*)__date(__\w+)?$/.exec(lookup.keyword?.path ?? "")?.[1];
+  if (!written || !bounds || !path || !isA(field, "DateTimeField") || !isSurelyDate(code.valueOf(written.value)))
+    return undefined;
+  const { value } = written;
+  // A day that is written twice must be the same both times.
+  if (Object.keys(bounds).length > 1 && partsOf(value).some(({ kind }) => kind === "call")) return undefined;
+  const names = new Names(code, value);
+  const { useTz } = code.file.connect({ database: "default" }, () => undefined);
+  const start = (days: number): string => {
+    const isAtom = /^(name|attribute|call|subscript)$/.test(value.kind);
+    const day =
+      days === 0
+        ? code.text(value)
+        : `${isAtom ? code.text(value) : `(${code.text(value)})`} + ${names.of("datetime", "timedelta")}(days=1)`;
+    const midnight = `${names.of("datetime", "datetime")}.combine(${day}, ${names.of("datetime", "time")}.min)`;
+    return useTz ? `${names.of("django.utils", "timezone")}.make_aware(${midnight})` : midnight;
+  };
+  const [first, ...others] = Object.entries(bounds).map(([name, days]) => [`${path}__${name}`, start(days)] as const);
+  if (!first) return undefined;
+  const rest = others.map(([name, bound]) => `, ${name}=${bound}`).join("");
+  const edits = [written.rename(first[0]), replace(value, first[1] + rest)];
+  return { title: "Compare with the bounds of the day", edits, imports: names.imports };
+}
+
+/** A table of events grows with use. One of states or categories stays small, and so do most tables of users. */
+function growsWithUse(file: OpenFile, model: Model): boolean {
+  const { django } = file.project;
+  const isOfUsers = probe(file, () => userClass(django))?.result === classOf(django, model);
+  return !isOfUsers && model.columns.some((field) => isA(field, "DateField", "EmailField"));
+}
 
 /** An index holds a column's values as they are, and not what a function makes of them. */
 export const defeatedIndex: Rule = {
@@ -67,7 +122,7 @@ export const defeatedIndex: Rule = {
   isNotAboutRows: true,
   looksAt: ["served"],
   *check(checked) {
-    const { query, database } = writtenOperation(checked) ?? {};
+    const { query, database } = answeredOperation(checked) ?? {};
     const tests = query ? demands(query.where) : [];
     for (const lookup of tests) {
       const { field, wrapper } = wrapped(lookup) ?? {};
@@ -86,10 +141,11 @@ export const defeatedIndex: Rule = {
         ? "Compare the column with a range instead."
         : `An index on \`${index}\` would.`;
       yield {
-        at: [lookup.span],
-        atMost: growsWithUse(field.model) ? undefined : "hint",
+        at: [lookup.span, checked.located.span],
+        atMost: growsWithUse(checked.file, field.model) ? undefined : "hint",
         message: `The index on \`${field.model.name}.${field.name}\` can't serve \`${lookup.keyword?.path ?? wrapper}\`, so every row is tested. ${remedy}`,
         related: [{ span: field.span, message: "The column is declared here." }],
+        suggestions: [wrapper === "TruncDate" ? compareWithBounds(new Code(checked.file), lookup, field) : undefined],
       };
     }
   },

@@ -3,6 +3,7 @@ import { linksOf } from "../../locate/chains";
 import { calledName, Code } from "../code/code";
 import { insert } from "../code/edits";
 import { expectsException } from "../code/expected";
+import { mayBeOtherModel } from "../guesses";
 import { ownOperation } from "../query/steps";
 import type { Rule } from "../rule";
 
@@ -21,6 +22,8 @@ export const discardedQueryset: Rule = {
       return;
     // What a method that wasn't read returns is a guess.
     if (node.kind === "call" && code.valueOf(node.callee) instanceof Unknown) return;
+    // A list has that method too.
+    if (method === "reverse" && mayBeOtherModel(checked)) return;
     // A method of the user's own may be called for what else it does.
     if (
       method === undefined

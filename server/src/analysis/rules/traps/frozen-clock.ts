@@ -1,12 +1,12 @@
 import { queryOf } from "../../../django";
 import { expressionsIn } from "../../../orm/query/parts";
-import { BoundMethod, Class, type Expression, operandsOf, type Statement, type StatementOf } from "../../../python";
+import { BoundMethod, Class, type Expression, operandsOf, type StatementOf } from "../../../python";
 import { statementsIn, UserFunction, type Value } from "../../../python";
 import { CivilDate } from "../../../values/date";
 import { DateTime } from "../../../values/datetime";
 import { Duration } from "../../../values/duration";
 import { calledName, type Code, partsIn } from "../code/code";
-import { insert, replace, type Suggestion } from "../code/edits";
+import { insertBefore, replace, type Suggestion } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
 import type { Problem, Rule } from "../rule";
 
@@ -73,14 +73,11 @@ function defaultToNone(
   name: string,
   fallback: Expression,
 ): Suggestion | undefined {
-  const isDocstring = (each: Statement): boolean => each.kind === "expression" && each.value.kind === "constant";
-  const first = owner.definition.body.find((each) => !isDocstring(each));
-  const [, newline, indent] =
-    (first && /(\r?\n)([ \t]+)$/.exec(code.text({ start: owner.start, end: first.start }))) ?? [];
-  if (!first || !newline || !indent) return undefined;
-  const [next, step] = [newline + indent, indent.includes("\t") ? "\t" : "    "];
-  const check = `if ${name} is None:${next}${step}${name} = ${code.text(fallback)}${next}`;
-  return { title: "Read the clock in the function", edits: [replace(fallback, "None"), insert(first.start, check)] };
+  const check = insertBefore(code, owner.definition.body, [
+    `if ${name} is None:`,
+    `\t${name} = ${code.text(fallback)}`,
+  ]);
+  return check && { title: "Read the clock in the function", edits: [replace(fallback, "None"), check] };
 }
 
 function problemAt(code: Code, read: Expression, keeper: string, suggestion?: Suggestion): Problem {

@@ -1,19 +1,21 @@
-import path from "node:path";
+import { modelBeyond } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import type { Field } from "../../../orm/schema/field";
+import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
-import type { Range } from "../../../python";
+import type { Expression } from "../../../python";
 import { listed } from "../../report/words";
-import { type CallNode, Code, spanEncloses } from "../code/code";
+import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
 import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edits";
 import { expectsException } from "../code/expected";
 import { mayHoldLock } from "../code/locks";
-import { mayBeOtherModel, mayBeRelatedManager, mayHaveOtherSteps } from "../guesses";
+import { isOwnCode } from "../code/probe";
+import { loadsData } from "../code/purpose";
+import { guessesOf, mayBeOtherModel, mayBeRelatedManager, mayHaveOtherSteps } from "../guesses";
 import { testsIn } from "../query/parts";
 import { answeredOperation } from "../query/steps";
 import { demands, DeterminedValues, uniqueKeys } from "../query/uniqueness";
-import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
 
 const named = (fields: readonly Field[]): string => listed([...new Set(fields)].map(({ name }) => `\`${name}\``));
@@ -60,33 +62,24 @@ function moveToDefaults(code: Code, call: CallNode, extras: readonly Lookup[]): 
   return { title: "Move the other fields to defaults", edits: [added, ...removals] };
 }
 
-/** Code that loads or copies data seldom runs twice at once. */
-function runsAlone(code: Code, place: Range): boolean {
-  const words = `${path.posix.basename(code.file.source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
-  return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|install|migrat|init)/.test(
-    words.replace("__init__", ""),
-  );
+/** Whether a constraint on these fields isn't the user's to add, or is unlikely to be meant. */
+function wantsNoConstraint(code: Code, call: Expression, model: Model, fields: readonly Field[]): boolean {
+  if (!isOwnCode(model.declaration.span?.file ?? "/site-packages")) return true;
+  const given = call.kind === "call" ? call.args.map(({ name }) => name?.text) : [];
+  // A state changes and free text is no key, so such a lookup only spares a row now and then.
+  if (fields.some((field) => given.includes(field.name) && isA(field, "BooleanField", "TextField", "JSONField")))
+    return true;
+  // The function makes such rows on purpose too.
+  return code
+    .partsNear(call)
+    .some((node) => calledName(node) === "create" && code.text(node).startsWith(`${model.name}.`));
 }
 
-const RACE: Proof = {
-  summary: "Two requests at once both find no row, and both insert one. A unique constraint would refuse the second.",
-  written: {
-    columns: ["request", "step", "rows"],
-    rows: [
-      ["A", "finds none", 0n],
-      ["B", "finds none", 0n],
-      ["A", "inserts", 1n],
-      ["B", "inserts", 2n],
-    ],
-  },
-  fixed: {
-    columns: ["request", "step", "rows"],
-    rows: [
-      ["A", "inserts", 1n],
-      ["B", "is refused, and gets the row of A", 1n],
-    ],
-  },
-};
+/** A `permission` has one `content_type`, so no row differs in the second alone. */
+function followsFrom(extra: Field, key: readonly Field[]): boolean {
+  const target = (field: Field): string | undefined => (field.relation ? modelBeyond(field)?.label : undefined);
+  return target(extra) === "contenttypes.ContentType" && key.some((field) => target(field) === "auth.Permission");
+}
 
 /** `get_or_create()` is sound only if its lookup is exactly a unique key. */
 export const getOrCreateKey: Rule = {
@@ -109,15 +102,16 @@ export const getOrCreateKey: Rule = {
       if (mayHoldLock(code, { start: node.start, end: node.start })) return;
       // A condition that isn't seen may complete a key.
       if (mayBeRelatedManager(checked) || mayHaveOtherSteps(checked)) return;
+      if (guessesOf(checked).some(({ tag }) => tag === "notSubclass") && node.kind === "call" && node.args.some(({ spread }) => spread)) return;
       if (expectsException(code, node, "MultipleObjectsReturned")) return;
       // A manager's own condition, such as `deleted=False`, is no part of the key that is meant.
       const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
       yield {
         at: [span],
-        atMost: runsAlone(code, node) ? "hint" : "information",
+        atMost: loadsData(code, node) || wantsNoConstraint(code, node, model, fields) ? "hint" : "information",
         message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
         related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
-        proof: RACE,
+        trial: { kind: "twoRows", model },
       };
       return;
     }
@@ -126,7 +120,9 @@ export const getOrCreateKey: Rule = {
       node.kind === "call" && node.args.some(({ name }) => name !== undefined && name.text === keyword?.path);
     const extras = [...tested].filter(
       ([lookup, field]) =>
-        !keys.flat().includes(field) && (call ? spanEncloses(code.span(call), lookup.span) : isChosen(lookup)),
+        !keys.flat().includes(field) &&
+        !followsFrom(field, keys.flat()) &&
+        (call ? spanEncloses(code.span(call), lookup.span) : isChosen(lookup)),
     );
     const [key] = keys;
     if (!key || extras.length === 0 || expectsException(code, node, "IntegrityError")) return;

@@ -2,6 +2,7 @@ import { modelOf } from "../../../django";
 import { type Expression, type Statement, statementsIn } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { Code } from "../code/code";
+import { useHistoricalModel } from "../code/historical";
 import { isOwnCode } from "../code/probe";
 import { boundNames } from "../code/scope";
 import { guessesOf } from "../guesses";
@@ -49,6 +50,7 @@ export const migrationImportsModel: Rule = {
       isExact: true,
       message: `Through this import the migration uses today's ${model.name}. Once that gains a field, the migration fails on a new database. Use \`apps.get_model("${model.appLabel}", "${model.name}")\`.`,
       related: [{ span: located.span, message: "The model is queried here." }],
+      suggestions: [useHistoricalModel(code, statement, model)],
     };
   },
 };

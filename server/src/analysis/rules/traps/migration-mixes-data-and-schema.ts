@@ -1,7 +1,8 @@
 import path from "node:path";
 import type { Model } from "../../../orm/schema/model";
-import type { Expression } from "../../../python";
+import { type Expression, sharesScope, statementsIn } from "../../../python";
 import { calledName, type CallNode, type Code } from "../code/code";
+import { insert, lineStartOf, type Suggestion } from "../code/edits";
 import { type PendingWrite, pendingWrites, textOf } from "../code/migration-writes";
 import { certainDialect } from "../guesses";
 import type { Problem, Rule } from "../rule";
@@ -63,6 +64,19 @@ function blockedBy(
   return later[0] ?? earlier.find(isIndexedLast);
 }
 
+/** Has the waiting checks made at the end of the function, so that the migration stays one transaction. */
+function checkKeysNow(code: Code, name: string): Suggestion | undefined {
+  const owner = code.body.findLast((each) => each.kind === "function" && each.definition.name === name);
+  const { body = [], parameters = [] } = owner?.kind === "function" ? owner.definition : {};
+  const [last, editor] = [body.at(-1), parameters[1]];
+  const next = last && lineStartOf(code, last);
+  const leavesEarly = [...statementsIn(body, sharesScope)].some(({ kind }) => kind === "return");
+  if (!last || !next || editor?.mode !== "either" || leavesEarly) return undefined;
+  const end = last.end + code.file.source.text.slice(last.end).search(/\r?\n|$/);
+  const edits = [insert(end, `${next}${editor.name}.connection.check_constraints()`)];
+  return { title: "Check the foreign keys before the table changes", edits, keepsHistory: true };
+}
+
 function problemOf(code: Code, operations: readonly Expression[], index: number): Problem[] {
   const run = operations[index];
   const forwards = run?.kind === "call" && calledName(run) === "RunPython" ? argumentOf(run, 0, "code") : undefined;
@@ -86,6 +100,7 @@ function problemOf(code: Code, operations: readonly Expression[], index: number)
           { span: code.span(write.node), message: "This write leaves a check of a foreign key pending." },
           { span: code.span(change.call), message: "This change of the table then fails." },
         ],
+        suggestions: [checkKeysNow(code, forwards.name)],
       },
     ];
   }

@@ -1,4 +1,5 @@
 import { modelBeyond, ormRole, queryOf } from "../../../django";
+import { isHandedIn } from "../../../django/instances/origin";
 import { QUERYSET } from "../../../django/query/state";
 import type { Operation } from "../../../orm/operation";
 import { isEmpty, type Query } from "../../../orm/query/query";
@@ -6,9 +7,20 @@ import { type Expression, operandsOf, receiverOf } from "../../../python";
 import { linksOf } from "../../locate/chains";
 import { calledName, Code, mentions, spanEncloses, subjectOf } from "../code/code";
 import { attributePath, loadWithOwners, loadWithRows, stopDeferring } from "../code/load-ahead";
-import { isReadAt, loopsAround, querySetBehind, writesInLoops } from "../code/loops";
+import { destinationsOf } from "../code/flow";
+import { calledFunction } from "../code/helpers";
+import {
+  isLeftEarly,
+  isReadAt,
+  loopsAround,
+  mayStopEarly,
+  querySetBehind,
+  sendsForEachRow,
+  writesInLoops,
+} from "../code/loops";
 import { purposeOf } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
+import { seemsFew } from "../query/field-roles";
 import { ownOperation } from "../query/steps";
 import { mostRows } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
@@ -39,6 +51,9 @@ interface Repetition {
 function mayBePrefetched(code: Code, rows: Expression | undefined): boolean {
   if (rows?.kind === "name") return mayBePrefetched(code, code.assignedTo(rows));
   if (rows?.kind === "subscript") return mayBePrefetched(code, rows.owner);
+  // A helper may return such rows of its own parameter.
+  const { owner, history } = QUERYSET.get((rows && calledFunction(code, rows) && code.valueOf(rows)) ?? null) ?? {};
+  if (owner && isHandedIn(owner.instance) && history?.length === 1) return true;
   const [root, ...links] = rows && calledName(rows) === "all" ? linksOf(rows).slice(0, -1) : [];
   const isOfInstance = root && ormRole(code.file.project.django, code.valueOf(root) ?? null) !== "model";
   if (root?.kind !== "name" || !isOfInstance || links.some(({ kind }) => kind !== "attribute")) return false;
@@ -111,6 +126,28 @@ function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): 
   return { node: applied, source, rows, query, path: completes.path, isAdvisory: true };
 }
 
+/** A helper loops over the rows that it is handed, and reads what they lack. Read on its own, it can't know them. */
+function inHelper(code: Code, { node, operations }: CheckedQuery["located"]): Repetition | undefined {
+  for (const { value: rows } of node.kind === "call" && calledFunction(code, node) ? node.args : []) {
+    const query = queryOf(code.valueOf(rows) ?? null);
+    const { completes } =
+      operations.find((each) => each.completes?.isRepeated && each.completes.operation.query === query) ?? {};
+    if (query && completes && query.limit !== 1n && !mayBePrefetched(code, rows)) {
+      const isSearch = destinationsOf(code, { syntax: code, node: rows }).some(({ syntax, node: use }) =>
+        isLeftEarly(syntax.statementsAround(use).at(-1)),
+      );
+      if (!isSearch) return { node, source: rows, rows, query, path: completes.path, isAdvisory: true };
+    }
+  }
+  return undefined;
+}
+
+/** Where the loop's own SQL can't be told, its rows seem to lack even what it joins. */
+function isJoined({ query: { selectRelated }, path = [] }: Repetition): boolean {
+  const tree = selectRelated === true ? undefined : selectRelated;
+  return path.length > 0 && path.reduce((level, name) => level?.get(name), tree) !== undefined;
+}
+
 /** Why a queryset that looks tuned doesn't help. */
 function cause(code: Code, { node, rows, query, path, unused }: Repetition, deferred: string | undefined): string {
   if (unused !== undefined) return ` It doesn't use the \`${unused}\` that were prefetched.`;
@@ -125,7 +162,7 @@ function cause(code: Code, { node, rows, query, path, unused }: Repetition, defe
   return isHidden ? ` It reads \`${query.model.modelName}.${path.join(".")}\`.` : "";
 }
 
-function problemOf(code: Code, repetition: Repetition): Problem {
+function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem {
   const { node, source, rows, query, path, isAdvisory } = repetition;
   const field = path?.length === 1 ? query.model.field(path[0] ?? "") : undefined;
   const deferred = field && !field.relation ? field.name : undefined;
@@ -136,7 +173,10 @@ function problemOf(code: Code, repetition: Repetition): Problem {
   // What is loaded before the loop doesn't see the loop's own writes.
   const mayGoStale = writesInLoops(code, node);
   const { line } = code.file.source.region(code.span(source));
-  const isMinor = purposeOf(code.file) !== "served" || mostRows(query) <= FEW_ROWS;
+  const isShort = mostRows(query) <= FEW_ROWS || seemsFew(query) || mayStopEarly(code, node);
+  // The first few rows of each group take a window function, and no prefetch of the usual kind.
+  const isTopRows = sent.history?.at(-1)?.method === "[:]" && sent.query?.limit !== 1n;
+  const isMinor = purposeOf(code.file) !== "served" || isShort || isTopRows || sendsForEachRow(code, node);
   const fetched = rows?.kind === "name" ? (code.assignedTo(rows) ?? rows) : (rows ?? source);
   return {
     at: [code.span(node)],
@@ -163,8 +203,8 @@ export const nPlusOne: Rule = {
     if (trace.sent.length === 0 || trace.sent.some(({ statement }) => statement.kind !== "select")) return;
     const isSentHere = located.isLazy ? isReadAt(code, node) : isWrittenAt(operation, code, node);
     const repetition = isSentHere
-      ? (inLoop(code, node, operation) ?? inFunction(code, located))
+      ? (inLoop(code, node, operation) ?? inFunction(code, located) ?? inHelper(code, located))
       : !located.isLazy && pastPrefetch(code, node, operation);
-    if (repetition) yield problemOf(code, repetition);
+    if (repetition && !isJoined(repetition)) yield problemOf(code, repetition, operation);
   },
 };

@@ -10,6 +10,7 @@ import { mayBeNull } from "../query/nulls";
 import { boundOrdering } from "../query/orderings";
 import { bare, partsOf, testsIn } from "../query/parts";
 import { answeredOperation } from "../query/steps";
+import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
 function pathOf(ordering: Ordering): string | undefined {
@@ -38,6 +39,13 @@ function isThoughtOf({ where }: Query, sorted: Expr): boolean {
   return [...testsIn(where)].some(
     ({ lookup: { left } }) => left.kind === "column" && node.kind === "column" && left.field === node.field,
   );
+}
+
+/** A condition on the kind of a related row, such as its format, mostly leaves only the kinds that have the value. */
+function isOfChosenKind({ where }: Query, sorted: Expr): boolean {
+  const node = bare(sorted);
+  const ref = node.kind === "column" && node.ref?.join ? node.ref : undefined;
+  return ref !== undefined && demands(where).some(({ left }) => left.kind === "column" && left.ref === ref);
 }
 
 function suggestionsFor(
@@ -90,6 +98,7 @@ export const nullFirst: Rule = {
       if (!isHit || !isOftenMissing(sorted) || !mayBeNull(sorted, joined) || isThoughtOf(query, sorted)) continue;
       yield {
         at: [ordering.span, checked.located.span],
+        atMost: isOfChosenKind(query, sorted) ? "hint" : undefined,
         message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, that is the one this gives.`,
         suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
       };

@@ -41,7 +41,9 @@ export const orderSplitsGroups: Rule = {
   isProvisional: true,
   *check(checked) {
     // As it is sent: counting, for one, drops the ordering.
-    const query = checked.trace.sent.find(({ operation }) => operation === ownOperation(checked))?.statement.query;
+    const { statement } = checked.trace.sent.find(({ operation }) => operation === ownOperation(checked)) ?? {};
+    // An update reaches a row once, however often it is selected.
+    const query = statement?.kind === "update" && !statement.query?.groupBy ? undefined : statement?.query;
     const code = new Code(checked.file);
     if (!query || mayHaveOtherSteps(checked) || !(query.groupBy ?? wantsDistinctRows(checked, query, code))) return;
     const keys = query.groupBy ? groupKeysOf(query) : selectedIn(query);

@@ -1,21 +1,26 @@
+import { subjectOf as modelNamedBy } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Operation } from "../../../orm/operation";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Expression } from "../../../python";
+import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
-import { calledName, Code, subjectOf } from "../code/code";
+import { calledName, Code, spanEncloses, subjectOf } from "../code/code";
 import { addStep, addStepBefore, type Edit } from "../code/edits";
-import { type Use } from "../code/helpers";
+import { destinationsOf } from "../code/flow";
+import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
-import { isListedAt, isOnlyTested, isShownAt, laterReads, losesCopies, usesOf, usesThroughHelpers } from "../code/uses";
+import { isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
+import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
+import { seemsToPickOne } from "../query/field-roles";
 import { relationName, tablesRead } from "../query/joins";
 import { selectedIn, testsIn } from "../query/parts";
 import { repeatingJoins } from "../query/repeats";
 import { answeredOperation, writtenOperation } from "../query/steps";
 import { demands, DeterminedValues } from "../query/uniqueness";
-import type { Rule } from "../rule";
+import type { Problem, Rule } from "../rule";
 
 const OUTCOMES = {
   get: "`get()` raises MultipleObjectsReturned",
@@ -25,33 +30,36 @@ const OUTCOMES = {
 
 type Consumer = keyof typeof OUTCOMES;
 
-const LISTS = /^(list|tuple|sorted|enumerate|iterator|get_list_or_404)$/;
+const LISTS = /^(list|tuple|sorted|enumerate|a?iterator|get_list_or_404)$/;
 
-/** What a helper does with the rows that it is handed. In the file itself, such a call is a query of its own. */
-function consumerInHelper({ syntax, node }: Use): Consumer | undefined {
+/** The steps after which a queryset still has its copies. */
+const KEEPS_COPIES = /^(all|filter|exclude|order_by|reverse|select_related|prefetch_related|only|defer|using)$/;
+
+/** Whether more matters of a count than whether it is 0. One that is returned or stored may be shown. */
+const isCounted = (code: Code, count: Use): boolean =>
+  destinationsOf(code, count).some((use) => use.isLast && !isOnlyTested(use.syntax, use.node));
+
+/** What a helper does with the rows that it is handed. In the checked function, such a call is a query of its own. */
+function consumerInHelper(code: Code, use: Use): Consumer | undefined {
+  const { syntax, node } = use;
   const parent = syntax.parentOf(node);
   const call = parent?.kind === "attribute" ? syntax.parentOf(parent) : parent;
   const name = calledName(call) ?? "";
-  if (call && /^(count|len)$/.test(name))
-    return (laterReads(syntax, call) ?? [call]).every((use) => isOnlyTested(syntax, use)) ? undefined : "count";
+  if (call && /^(a?count|len)$/.test(name)) return isCounted(code, { ...use, node: call }) ? "count" : undefined;
   return call && LISTS.test(name) && !losesCopies(syntax, call) ? "list" : undefined;
 }
 
 function consumerOfLazy(code: Code, node: Expression): Consumer | undefined {
-  const uses = usesThroughHelpers(code, node);
+  const uses = destinationsOf(code, { syntax: code, node }, KEEPS_COPIES);
   if (uses.some((use) => isListedAt(use.syntax, use.node) || isShownAt(use.syntax, use.node))) return "list";
-  return uses
-    .filter(({ syntax }) => syntax !== code)
-    .map(consumerInHelper)
-    .find((each) => each);
+  return uses.map((use) => (use.isAway ? consumerInHelper(code, use) : undefined)).find((each) => each);
 }
 
 /** What gets the copies, if they make a difference to it. */
 function consumerOf(code: Code, node: Expression, isLazy: boolean, operation: Operation): Consumer | undefined {
   const { method = "", query, isPage } = operation;
   if (/^a?get(_object_or_404|_or_create)?$|^a?update_or_create$/.test(method)) return "get";
-  if (/^(a?count|len)$/.test(method))
-    return usesOf(code, node).every((use) => isOnlyTested(code, use)) ? undefined : "count";
+  if (/^(a?count|len)$/.test(method)) return isCounted(code, { syntax: code, node }) ? "count" : undefined;
   // The values of one column mostly end up in a set or in another query.
   if ((query?.valueNames && selectedIn(query).length < 2) || query?.limit === 1n) return undefined;
   if (isLazy) return isPage ? "list" : consumerOfLazy(code, node);
@@ -82,6 +90,15 @@ function addDistinct(code: Code, node: Expression, isLazy: boolean): readonly Ed
   return rows && code.file.locator.isQuerySet(rows) ? addStep(rows, ".distinct()") : undefined;
 }
 
+function problemOf(query: Query, join: TableRef, consumer: Consumer, place: Span): Problem {
+  const cause = [...testsIn(query.where)].find(({ lookup }) => tablesRead(query, [lookup]).has(join));
+  return {
+    at: [cause?.lookup.span, place],
+    atMost: seemsToPickOne(query, join) ? "hint" : undefined,
+    message: `Each ${query.model.name} comes once for every row of \`${relationName(query, join)}\` that passes the filter, so ${OUTCOMES[consumer]}.`,
+  };
+}
+
 /** A join gives a row once for each related row that matches. */
 export const repeatedRows: Rule = {
   id: "repeated-rows",
@@ -92,24 +109,53 @@ export const repeatedRows: Rule = {
   looksAt: ["served", "command"],
   *check(checked) {
     const { file, located } = checked;
-    const operation = answeredOperation(checked);
+    const code = new Code(file);
+    // A method of the project's own queryset is a helper that is handed the rows.
+    const receiver = calledFunction(code, located.node) && subjectOf(located.node);
+    const answered = answeredOperation(checked);
+    const operation = answered ?? (receiver && file.locator.fetchOf(receiver));
     const query = operation?.query;
     if (!query || located.kind !== "query" || checked.trace.sent.length === 0) return;
     const joins = repeatingJoins(query, (lookup) => listsOne(file, lookup));
     if (joins.length === 0 || mayBeOtherQuery(checked)) return;
-    const code = new Code(file);
-    const consumer = consumerOf(code, located.node, located.isLazy, operation);
+    const [node, isLazy] = receiver && !answered ? [receiver, true] : [located.node, located.isLazy];
+    const consumer = consumerOf(code, node, isLazy, operation);
     // What else a helper does with its argument is reported at that argument.
-    if (consumer !== "get" && operation !== writtenOperation(checked)) return;
+    if (consumer !== "get" && answered && answered !== writtenOperation(checked)) return;
     const join = joins.find((ref) => consumer !== "get" || !isPickedByValue(query, ref));
     // The copies of one given row are a way to count its matches.
     if (!consumer || !join || (consumer === "count" && new DeterminedValues(query).hasRow(query.from.root))) return;
-    const cause = [...testsIn(query.where)].find(({ lookup }) => tablesRead(query, [lookup]).has(join));
-    const edits = addDistinct(code, located.node, located.isLazy);
+    const edits = addDistinct(code, node, isLazy);
     yield {
-      at: [cause?.lookup.span, located.span],
-      message: `Each ${query.model.name} comes once for every row of \`${relationName(query, join)}\` that passes the filter, so ${OUTCOMES[consumer]}.`,
+      ...problemOf(query, join, consumer, located.span),
       suggestions: [edits && { title: "Add distinct()", edits }],
     };
+  },
+  /** A mixin's filter meets its model only in the view that inherits it. */
+  *checkStatement(statement, code) {
+    const cls = statement.kind === "class" && statement.args.length > 1 ? classAround(code, statement) : undefined;
+    const mixin = cls && isListView(cls) && statesItself(cls, "get_queryset") ? cls.ownerOf("get_queryset") : undefined;
+    if (
+      statement.kind !== "class" ||
+      !cls ||
+      !mixin ||
+      isListView(mixin) ||
+      modelNamedBy(code.file.project.django, mixin)
+    )
+      return;
+    const query = ["model", "queryset"].some((name) => cls.ownerOf(name) === cls) ? rowsOfView(code, cls) : undefined;
+    const [join] = query ? repeatingJoins(query, (lookup) => listsOne(code.file, lookup)) : [];
+    if (!query || !join) return;
+    const {
+      at: [cause],
+      ...problem
+    } = problemOf(query, join, "list", code.span(statement.name));
+    // A filter in the view's own `queryset` is reported there.
+    if (!spanEncloses(code.span(statement), cause))
+      yield {
+        ...problem,
+        at: [code.span(statement.name)],
+        related: [{ span: cause, message: "The filter is written here." }],
+      };
   },
 };

@@ -1,3 +1,4 @@
+import { subjectOf } from "../../../django";
 import { classOf } from "../../../django/models/registry";
 import { ownReceivers } from "../../../django/utils/signals";
 import type { BulkWrite } from "../../../orm/operation";
@@ -6,14 +7,19 @@ import type { Query } from "../../../orm/query/query";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
+import type { Expression } from "../../../python";
 import type { Span } from "../../../values/span";
-import { type CallNode, Code, partsIn, spanEncloses } from "../code/code";
+import type { Trace } from "../../run/trace";
+import { calledName, type CallNode, Code, partsIn, type Syntax } from "../code/code";
 import { addArgument, type Suggestion } from "../code/edits";
-import { caresAbout, derivationsOf, namesCalledIn } from "../code/hooks";
+import { waysTo } from "../code/helpers";
+import { caresAbout, derivationsOf, namesCalledIn, speaksOf } from "../code/hooks";
 import { Names } from "../code/imports";
-import { filesWith, isOwnCode, probe } from "../code/probe";
+import { classWrittenAt, filesWith, isOwnCode, probe } from "../code/probe";
+import { loadsData } from "../code/purpose";
+import { classAround } from "../code/view-classes";
 import { mayBeOtherModel } from "../guesses";
-import { writtenOperation } from "../query/steps";
+import { answeredOperation, writtenOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
@@ -29,7 +35,7 @@ interface Skipped {
 const COMMON_CALLS = /^(filter|get|all|exclude|update|str|len|list|isinstance|getattr|hasattr|format|now|info|debug)$/;
 
 /** The hooks themselves write this way so as not to be run again, and a comment may say that it is meant. */
-function isDeliberate(code: Code, call: CallNode, { where }: Query): boolean {
+function isDeliberate(code: Syntax, call: Expression, { where }: Query): boolean {
   const owner = code.functionAround(call);
   if (!owner) return true;
   const { name, parameters } = owner.definition;
@@ -47,15 +53,30 @@ function isDeliberate(code: Code, call: CallNode, { where }: Query): boolean {
   );
 }
 
-/** A stamp that every model inherits is often only kept, and nothing goes by it. */
-function isReliedOn({ file }: Code, model: Model, { name, span }: Field): boolean {
-  const declared = model.concrete.declaration.span;
-  const isOwn = declared !== undefined && spanEncloses(declared, span);
-  const asks = (path: string): boolean => file.project.sources.read(path)?.includes(`${model.name}.objects`) === true;
-  return isOwn || model.ordering.includes(`-${name}`) || filesWith(file, `${name}__gt`).some(asks);
+/** A stamp is often only kept, above all one that every model inherits. One of the model's own may be sorted or filtered by. */
+function isReliedOn(code: Code, model: Model, { name, span }: Field): boolean {
+  const { file } = code;
+  const [use, ofModel] = [
+    new RegExp(`\\b${name}__(date__)?[gl]te?\\b|["']-${name}["']`),
+    new RegExp(`\\b${model.name}\\b`),
+  ];
+  const asks = (path: string): boolean =>
+    (file.project.sources.read(path) ?? "")
+      .split(/^(?=class |def )/m)
+      .some((part) => use.test(part) && ofModel.test(part));
+  const isOwn = classWrittenAt(code, span)?.name.text === model.concrete.name;
+  return model.ordering.includes(`-${name}`) || (isOwn && filesWith(file, name).some(asks));
 }
 
-function stamp(code: Code, call: CallNode, model: Model, { method, fields }: BulkWrite): Skipped | undefined {
+/** Whether a write only keeps the books: it moves rows from one owner to another, or works columns out from others. */
+function isUpkeep({ where }: Query, { fields }: BulkWrite, trace: Trace): boolean {
+  const picked = demands(where).flatMap(({ left }) => (left.kind === "column" ? left.field : []));
+  const isComputed = trace.sent.some(({ statement }) => statement.kind === "update" && statement.stores?.length === 0);
+  return isComputed || fields.every((field) => field.relation && picked.includes(field));
+}
+
+function stamp(code: Code, call: CallNode, query: Query, bulk: BulkWrite, trace: Trace): Skipped | undefined {
+  const [{ model }, { method, fields }] = [query, bulk];
   const stamps = model.columns.filter(({ autoNow }) => autoNow === "always");
   const [field] = stamps;
   if (method === "bulk_create" || !field || stamps.some((each) => fields.includes(each))) return undefined;
@@ -66,11 +87,13 @@ function stamp(code: Code, call: CallNode, model: Model, { method, fields }: Bul
   const now = (): string =>
     `${names.of("django.utils", "timezone")}.${isA(field, "DateTimeField") ? "now" : "localdate"}()`;
   const edits =
-    method === "update" && isA(field, "DateField") ? [addArgument(call, `${field.name}=${now()}`)] : undefined;
+    /^a?update$/.test(calledName(call) ?? "") && isA(field, "DateField")
+      ? [addArgument(call, `${field.name}=${now()}`)]
+      : undefined;
   return {
     outcome: `leaves \`${field.name}\` as it was, though that has auto_now`,
     span: field.span,
-    isMinor: !isReliedOn(code, model, field),
+    isMinor: isUpkeep(query, bulk, trace) || loadsData(code, call) || !isReliedOn(code, model, field),
     suggestion: edits && { title: `Set ${field.name} too`, edits, imports: names.imports },
   };
 }
@@ -86,6 +109,12 @@ function derived(code: Code, model: Model, { method, fields }: BulkWrite): Skipp
   return found && { outcome: `doesn't call \`save()\`, so \`${found.field.name}\` ${state}`, span: found.span };
 }
 
+/** The expressions of the file's functions that call the one around a place. They may make up for what it skips. */
+function partsOfCallers(code: Code, place: Expression): Expression[] {
+  const name = code.functionAround(place)?.definition.name;
+  return partsIn(code.body).flatMap((node) => (calledName(node) === name ? code.partsNear(node) : []));
+}
+
 function unheard(code: Code, call: CallNode, model: Model, { method, fields }: BulkWrite): Skipped | undefined {
   const { django } = code.file.project;
   const cls = classOf(django, model);
@@ -93,7 +122,7 @@ function unheard(code: Code, call: CallNode, model: Model, { method, fields }: B
     ...ownReceivers(django, "pre_save", cls),
     ...ownReceivers(django, "post_save", cls),
   ]);
-  const calledHere = new Set(namesCalledIn(code.partsNear(call)));
+  const calledHere = new Set(namesCalledIn([...code.partsNear(call), ...partsOfCallers(code, call)]));
   const receiver = all?.result.find((each) => {
     if (!isOwnCode(each.closure.source.path)) return false;
     const work = namesCalledIn(partsIn(each.definition.body)).filter((name) => !COMMON_CALLS.test(name));
@@ -102,8 +131,16 @@ function unheard(code: Code, call: CallNode, model: Model, { method, fields }: B
   });
   if (!receiver) return undefined;
   const { definition, closure } = receiver;
+  const isMinor = method !== "bulk_create" && !speaksOf(receiver, cls, model, fields);
   const span = { file: closure.source.path, start: definition.start, end: definition.start };
-  return { outcome: `sends no signal, so \`${definition.name}()\` doesn't run`, span };
+  return { outcome: `sends no signal, so \`${definition.name}()\` doesn't run`, span, isMinor };
+}
+
+/** The `queryset` that the admin hands to an action is of the admin's own model. */
+function isOfAdminAction(code: Code, node: Expression, model: Model): boolean {
+  const [, request, rows] = code.functionAround(node)?.definition.parameters ?? [];
+  const isAction = request?.name === "request" && rows?.name === "queryset" && code.text(node).startsWith("queryset.");
+  return isAction && subjectOf(code.file.project.django, classAround(code, node)) === model;
 }
 
 /** A write of many rows goes straight to the database. */
@@ -115,15 +152,23 @@ export const skippedHooks: Rule = {
   isNotAboutRows: true,
   looksAt: ["served"],
   *check(checked) {
-    const { bulk, query, span } = writtenOperation(checked) ?? {};
-    if (!bulk || !query || bulk.fields.length === 0 || mayBeOtherModel(checked)) return;
-    const [code, { model }] = [new Code(checked.file), query];
-    const call = code.callAt(span, /^a?(update|bulk_update|bulk_create)$/);
-    if (call?.callee.kind !== "attribute" || isDeliberate(code, call, query)) return;
-    const skipped = derived(code, model, bulk) ?? unheard(code, call, model, bulk) ?? stamp(code, call, model, bulk);
+    const operation = answeredOperation(checked);
+    const { bulk, query, span } = operation ?? {};
+    if (!bulk || !query || !span || bulk.fields.length === 0) return;
+    const [code, { model }, { node }] = [new Code(checked.file), query, checked.located];
+    if (mayBeOtherModel(checked) && !isOfAdminAction(code, node, model)) return;
+    const isHere = operation === writtenOperation(checked);
+    const call = isHere ? code.callAt(span, /^a?(update|bulk_update|bulk_create)$/) : node;
+    if (call?.kind !== "call") return;
+    const sites = [{ syntax: code, node: call }, ...(isHere ? [] : waysTo(code, { syntax: code, node }, span))];
+    if (sites.some((site) => isDeliberate(site.syntax, site.node, query))) return;
+    const skipped =
+      derived(code, model, bulk) ?? unheard(code, call, model, bulk) ?? stamp(code, call, query, bulk, checked.trace);
     if (!skipped) return;
     yield {
-      at: [code.span({ start: call.callee.name.start, end: call.end })],
+      at: [
+        code.span(isHere && call.callee.kind === "attribute" ? { start: call.callee.name.start, end: call.end } : call),
+      ],
       message: `\`${bulk.method}()\` ${skipped.outcome}.`,
       atMost: skipped.isMinor ? "hint" : undefined,
       related: [{ span: skipped.span, message: "This is what it passes over." }],

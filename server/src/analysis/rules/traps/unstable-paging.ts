@@ -5,21 +5,20 @@ import { isAggregate } from "../../../orm/expressions/properties";
 import { bind } from "../../../orm/query/bind";
 import { draftOf, isEmpty, isPath, type Query } from "../../../orm/query/query";
 import { isA } from "../../../orm/schema/field-kinds";
-import { type Expression, type Range, targetsOf, Unknown } from "../../../python";
-import { ABOUT_STEPS } from "../../../values/assumption-parts";
-import { calledName, type CallNode, Code } from "../code/code";
+import { type Expression, type Range, targetsOf } from "../../../python";
+import { calledName, type CallNode, Code, subjectOf } from "../code/code";
 import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
 import { pagedRows, paginatorOf } from "../code/pages";
-import { probe } from "../code/probe";
-import { usesThroughHelpers } from "../code/uses";
-import { countsOffsets, isPagedByDjango, isPagedList } from "../code/view-classes";
+import { destinationsOf } from "../code/flow";
+import { calledFunction, calleeOf } from "../code/helpers";
+import { classAround, countsOffsets, isPagedByDjango, isPagedList, rowsOfView } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
+import { isPosition } from "../query/field-roles";
 import { isToMany, relationName, tablesRead } from "../query/joins";
 import { orderingOf } from "../query/orderings";
 import { bare, groupKeysOf, selectedIn } from "../query/parts";
 import { writtenOperation } from "../query/steps";
 import { DeterminedValues } from "../query/uniqueness";
-import type { Proof } from "../row-diff";
 import type { Problem, Rule } from "../rule";
 
 /** The libraries for trees keep these unique, and no constraint says so. */
@@ -35,7 +34,6 @@ function isNearlyUnique(sorted: Expr): boolean {
 }
 
 const LABEL = /(^|_)(name|title|slug|label|filename|email|username|url|path|key|code|number)$/;
-const POSITION = /(^|_)(order|ordering|position|index|sequence|weight)$/;
 const MOMENT = /creat|added|updat|modif|publish|timestamp/;
 
 /** Whether rows tie in it only by chance, as in a name. A position or a time is like that among the rows of one owner. */
@@ -46,7 +44,9 @@ function seldomTies(sorted: Expr, hasOneOwner: boolean): boolean {
   if (node.kind !== "column" || node.ref?.join) return false;
   const { field } = node;
   if (isA(field, "DateTimeField")) return hasOneOwner || MOMENT.test(field.name);
-  return isA(field, "CharField", "TextField") ? LABEL.test(field.name) : hasOneOwner && POSITION.test(field.name);
+  return isA(field, "CharField", "TextField")
+    ? LABEL.test(field.name)
+    : hasOneOwner && (isPosition(field) || field.name === "weight");
 }
 
 interface Flaw {
@@ -54,25 +54,6 @@ interface Flaw {
   readonly isTie: boolean;
   readonly isRare?: boolean;
 }
-
-/** No run can be made to show it, since the database is free to keep one order. */
-const TIED_PAGES: Proof = {
-  summary: "An example with pages of two, where rows A to D tie. B is on both pages, and C on neither.",
-  written: {
-    columns: ["page", "order this time", "rows"],
-    rows: [
-      [1n, "A B C D", "A B"],
-      [2n, "A C B D", "B D"],
-    ],
-  },
-  fixed: {
-    columns: ["page", "order this time", "rows"],
-    rows: [
-      [1n, "A B C D", "A B"],
-      [2n, "A B C D", "C D"],
-    ],
-  },
-};
 
 /** Why two pages of a query may overlap. Undefined where they can't, or that isn't known. */
 function flawOf(query: Query): Flaw | undefined {
@@ -123,7 +104,7 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
       at: [code.span(place)],
       isExact: true,
       atMost: flaw.isRare ? "hint" : undefined,
-      proof: flaw.isTie ? TIED_PAGES : undefined,
+      trial: flaw.isTie ? { kind: "pages", query } : undefined,
       message: `${flaw.text}. Each page is a query of its own, so a row may be on two pages, and another on none.`,
       related: [{ span: query.ordering[0]?.span, message: "The rows are ordered here." }],
       suggestions: [flaw.isTie ? endWithKey(code, query, rows) : undefined],
@@ -140,20 +121,24 @@ function slicedRows(node: Expression | undefined): Expression | undefined {
 
 function isViewsPager(code: Code, call: CallNode): boolean {
   if (code.text(call.callee) !== "self.paginate_queryset" || call.args.length !== 1) return false;
-  const view = code.statementsAround(call).find((each) => each.kind === "class");
-  const cls = view && code.file.project.django.py.originalClass(view, code.file.locator.source);
+  const cls = classAround(code, call);
   return cls !== undefined && countsOffsets(code, cls);
 }
 
+/** The steps after which a queryset still has its order. */
+const KEEPS_ORDER = /^(all|filter|exclude|select_related|prefetch_related|only|defer|using)$/;
+
 /** A queryset that is handed to a `Paginator`, or to a helper that has one or cuts pages itself. */
 function handedToPager(code: Code, query: Query, rows: Expression): Problem[] {
-  return usesThroughHelpers(code, rows).flatMap(({ syntax, node, from }) => {
-    const [taker, call] = [syntax.parentOf(node), code.parentOf(from)];
+  return destinationsOf(code, { syntax: code, node: rows }, KEEPS_ORDER).flatMap(({ syntax, node, from, isAway }) => {
+    const [taker, parent] = [syntax.parentOf(node), code.parentOf(from)];
+    const call = parent?.kind === "attribute" ? code.parentOf(parent) : parent;
+    const args = call?.kind === "call" ? call.args : [];
     // `Paginator(rows, 10).page(1)` is a query itself, and is reported as one.
-    if (call?.kind !== "call" || (taker === call && code.parentOf(call)?.kind === "attribute")) return [];
-    const isCut = slicedRows(taker) === node && !call.args.some(({ value }) => code.valueOf(value) === 0n);
-    return isCut || calledName(taker) === "Paginator" || isViewsPager(code, call)
-      ? problemOf(code, query, call, from)
+    if (!isAway && (taker?.kind !== "call" || code.parentOf(taker)?.kind === "attribute")) return [];
+    const isCut = slicedRows(taker) === node && !args.some(({ value }) => code.valueOf(value) === 0n);
+    return isCut || calledName(taker) === "Paginator" || (call?.kind === "call" && isViewsPager(code, call))
+      ? problemOf(code, query, call ?? from, from)
       : [];
   });
 }
@@ -172,22 +157,24 @@ export const unstablePaging: Rule = {
     const [code, { located }] = [new Code(checked.file), checked];
     const { node } = located;
     if (!step) return located.kind === "query" && located.isLazy ? handedToPager(code, operation.query, node) : [];
+    const receiver = calledFunction(code, node) && subjectOf(node);
+    const handed = receiver && queryOf(code.valueOf(receiver) ?? null);
+    if (handed) return handedToPager(code, handed, receiver);
     const paginator = paginatorOf(code, node);
-    if (paginator ?? (operation.isPage && /^(get_)?page$/.test(calledName(node) ?? "")))
+    const isOwnPager = calleeOf(code, { syntax: code, node }) !== undefined;
+    if (paginator ?? (operation.isPage && !isOwnPager && /^(get_)?page$/.test(calledName(node) ?? "")))
       return problemOf(code, operation.query, paginator ?? node, pagedRows(code, node));
     const slice = code.nodeAt(step.span);
-    const rows = slicedRows(slice);
+    // A helper answers for its own slice, or the call that hands it the rows does.
+    const rows = slice && code.functionAround(slice) === code.functionAround(node) ? slicedRows(slice) : undefined;
     return slice && rows && code.file.locator.isQuerySet(rows) ? problemOf(code, operation.query, slice, rows) : [];
   },
   checkStatement(statement, code) {
     if (statement.kind !== "class" || statement.args.length === 0) return [];
-    const { py } = code.file.project.django;
-    const cls = py.originalClass(statement, code.file.locator.source);
+    const cls = code.file.project.django.py.originalClass(statement, code.file.locator.source);
     const size = statement.body.flatMap(targetsOf).find((each) => code.text(each) === "paginate_by");
     if (!cls || !(isPagedByDjango(cls) || isPagedList(code, cls))) return [];
-    const view = (): Unknown => new Unknown("self", "it is the view", { cls, isReceiver: true });
-    const found = probe(code.file, () => queryOf(py.callMethod(view(), "get_queryset")));
-    if (!found?.result || found.assumptions.some(({ tag }) => ABOUT_STEPS.has(tag))) return [];
-    return problemOf(code, found.result, size ?? statement.name);
+    const query = rowsOfView(code, cls);
+    return query ? problemOf(code, query, size ?? statement.name) : [];
   },
 };

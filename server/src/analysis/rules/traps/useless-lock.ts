@@ -1,14 +1,14 @@
 import type { Operation } from "../../../orm/operation";
-import { type Expression, type Statement, statementsAt, statementsIn, type StatementOf } from "../../../python";
-import { Code, encloses, spanEncloses } from "../code/code";
+import { type Expression, statementsIn, type StatementOf } from "../../../python";
+import { Code, spanEncloses, type Syntax } from "../code/code";
 import { insert, type Suggestion, surround } from "../code/edits";
 import { expectsException } from "../code/expected";
-import { calledFunction } from "../code/helpers";
+import { callsAbove, type Use, waysTo } from "../code/helpers";
 import { Names } from "../code/imports";
 import { databaseOption } from "../code/locks";
 import { isPlainView } from "../code/view-classes";
 import { filesWith } from "../code/probe";
-import { laterReads } from "../code/uses";
+import { laterReads } from "../code/flow";
 import { mayBeOtherQuery } from "../guesses";
 import { ownOperation, stepSpan } from "../query/steps";
 import { isReadAt } from "../code/loops";
@@ -22,12 +22,15 @@ const HANDLER = /^(get|post|put|patch|delete|create|update|partial_update|destro
 const TASK = /^(\w+\.)*(shared_task|task)\b(?![^]*\bbase\s*=)/;
 
 /** Whether a statement around a place may open a transaction. Any `with` or decorator of the project's own may. */
-function mayOpenTransaction(around: readonly Statement[], text: string): boolean {
-  const isPlain = ({ start, end }: Expression): boolean => PLAIN_DECORATOR.test(text.slice(start, end));
-  return around.some(
-    (each) =>
-      each.kind === "with" || ((each.kind === "function" || each.kind === "class") && !each.decorators.every(isPlain)),
-  );
+function mayOpenTransaction(syntax: Syntax, place: Expression): boolean {
+  const isPlain = (decorator: Expression): boolean => PLAIN_DECORATOR.test(syntax.text(decorator));
+  return syntax
+    .statementsAround(place)
+    .some(
+      (each) =>
+        each.kind === "with" ||
+        ((each.kind === "function" || each.kind === "class") && !each.decorators.every(isPlain)),
+    );
 }
 
 /** A method that a view's `dispatch()` calls, in a class that puts no code of the project's own around it. */
@@ -44,7 +47,9 @@ function isHandler(
 }
 
 /** Whether a transaction may have been opened above a place, other than by a `with` that has ended. */
-function mayHaveBegun(code: Code, owner: StatementOf<"function">, { start }: Expression): boolean {
+function mayHaveBegun(code: Syntax, place: Expression): boolean {
+  const [owner, { start }] = [code.functionAround(place), place];
+  if (!owner) return true;
   const count = (text: string): number => text.replace(/#.*/g, "").match(/atomic|set_autocommit/g)?.length ?? 0;
   const ended = [...statementsIn(owner.definition.body)].flatMap((each) =>
     each.kind === "with" && each.end <= start ? each.items.map(({ manager }) => code.text(manager)) : [],
@@ -76,15 +81,15 @@ function isEntry(code: Code, owner: StatementOf<"function">, database: string): 
   );
 }
 
-/** Whether the fetch is written here, or with no transaction of its own in the very function that is called here. */
+/** Whether the fetch is written here, or in a helper that is reached with no transaction on the way. */
 function isBare(code: Code, { node, span: whole }: CheckedQuery["located"], { span }: Operation): boolean {
   if (!span || spanEncloses(whole, span)) return true;
-  const helper = calledFunction(code, node);
-  if (!helper || helper.managers.length > 0) return false;
-  const { path, body, text } = helper.closure.source;
-  return (
-    path === span.file && encloses(helper.definition, span) && !mayOpenTransaction(statementsAt(body, span.start), text)
-  );
+  const ways = waysTo(code, { syntax: code, node }, span);
+  const isCovered = (use: Use): boolean =>
+    mayOpenTransaction(use.syntax, use.node) || mayHaveBegun(use.syntax, use.node);
+  const mayBeCovered = (fetch: Use): boolean =>
+    isCovered(fetch) || callsAbove(fetch).some(({ helper, call }) => helper.managers.length > 0 || isCovered(call));
+  return ways.length > 0 && !ways.some(mayBeCovered);
 }
 
 function makeAtomic(code: Code, owner: StatementOf<"function">): Suggestion | undefined {
@@ -102,8 +107,7 @@ function outsideTransaction(code: Code, checked: CheckedQuery, operation: Operat
   const { located } = checked;
   const { node } = located;
   const owner = code.functionAround(node);
-  if (!owner || mayOpenTransaction(code.statementsAround(node), code.file.source.text)) return undefined;
-  if (mayHaveBegun(code, owner, node)) return undefined;
+  if (!owner || mayOpenTransaction(code, node) || mayHaveBegun(code, node)) return undefined;
   if (!isBare(code, located, operation) || !isEntry(code, owner, operation.database)) return undefined;
   return {
     at: [located.span],

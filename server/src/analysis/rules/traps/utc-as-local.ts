@@ -9,7 +9,7 @@ import type { Zone } from "../../../values/zone";
 import { sameClocks } from "../../time-zones/conversions";
 import { calledName, Code, subjectOf, type Syntax } from "../code/code";
 import { surround } from "../code/edits";
-import { readsInHelper } from "../code/helpers";
+import { destinationsOf, keptValueOf } from "../code/flow";
 import { Names } from "../code/imports";
 import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
@@ -58,8 +58,9 @@ function momentIn(code: Syntax, node: Expression): Expression[] {
 /** The stored datetimes among a call's arguments that the called function takes such a part of. */
 function momentsHandedIn(code: Code, call: Expression): Expression[] {
   const isTaken = (argument: Expression): boolean =>
-    readsInHelper(code, argument).some(({ syntax, node }) =>
-      syntax.nodesAround(syntax.span(node)).some((each) => momentIn(syntax, each).includes(node)),
+    destinationsOf(code, { syntax: code, node: argument }).some(
+      ({ syntax, node, isAway }) =>
+        isAway && syntax.nodesAround(syntax.span(node)).some((each) => momentIn(syntax, each).includes(node)),
     );
   const given =
     call.kind === "call" ? call.args.filter(({ value }) => value.kind === "attribute" || value.kind === "name") : [];
@@ -77,7 +78,7 @@ function isTruncated({ name, provenance }: Placeholder): boolean {
 }
 
 function storedField(code: Code, moment: Expression): Field | undefined {
-  const value = code.valueOf(moment);
+  const value = keptValueOf(code, moment) ?? code.valueOf(moment);
   const tag = value instanceof Unknown ? value.facts.tag : undefined;
   if (!(tag instanceof Placeholder) || !isField(tag.type) || !isA(tag.type, "DateTimeField") || tag.type.subclasses)
     return undefined;

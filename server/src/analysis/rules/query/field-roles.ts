@@ -1,0 +1,47 @@
+// What the names of fields and models suggest. It decides how loud a finding is, and never whether there is one.
+
+import type { Lookup } from "../../../orm/expressions/nodes";
+import type { Query } from "../../../orm/query/query";
+import { type TableRef, wayTo } from "../../../orm/query/table-ref";
+import type { Field } from "../../../orm/schema/field";
+import { isA } from "../../../orm/schema/field-kinds";
+import { demands } from "./uniqueness";
+
+const LABEL = /(^|_)(name|slug|code|key|codename)$/;
+const KIND = /(^|_)(type|kind|role)$/;
+const THE_ONE = /(^|_)(confirmed|primary|default|current|main|latest)$/;
+const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role)$/;
+
+/** Whether it holds a row's place in a list. */
+export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence)$/.test(name);
+
+/** The columns that have one given value in every row. */
+function fixedColumns({ where }: Query): { readonly field: Field; readonly ref: TableRef; readonly lookup: Lookup }[] {
+  return demands(where).flatMap((lookup) => {
+    const { definition, left } = lookup;
+    return /^i?exact$/.test(definition.name) && left.kind === "column" && left.ref
+      ? { field: left.field, ref: left.ref, lookup }
+      : [];
+  });
+}
+
+/** Whether the rows are kinds of thing, or those of one owner that are of one kind. Either are few. */
+export function seemsFew(query: Query): boolean {
+  const fixed = fixedColumns(query);
+  const isOfKind = ({ field, lookup }: (typeof fixed)[number]): boolean =>
+    !isA(field, "BooleanField") && KIND.test(lookup.keyword?.path.split("__")[0] ?? "");
+  const hasOwner = fixed.some((each) => each.field.relation && !each.ref.join && !isOfKind(each));
+  return TABLE_OF_KINDS.test(query.model.name) || (hasOwner && fixed.some(isOfKind));
+}
+
+/** Whether a condition on a join asks for the one related row that has a name, or a flag such as `is_primary`. */
+export function seemsToPickOne(query: Query, join: TableRef): boolean {
+  return fixedColumns(query).some(({ field, ref, lookup: { right } }) => {
+    const way = wayTo(ref);
+    if (ref === join && right.kind === "plain" && right.value === true) return THE_ONE.test(field.name);
+    // A further relation to many rows has the name once for each of its owners.
+    return (
+      LABEL.test(field.name) && way.includes(join) && way.every((each) => each === join || !each.join?.hop?.toMany)
+    );
+  });
+}
