@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Runs the quick fixes for migrations and indexes in real Django, on a copy of the ferries project. Needs `with-postgres`.
+"""Runs the quick fixes for migrations and indexes in real Django, on a copy of the ferries project.
 
-Exits 1 unless the migrations fail as written and pass once fixed, and each fixed lookup finds the same rows by its index.
+Exits 1 unless the migrations fail as written and pass once fixed, and each fixed lookup finds the same rows by its
+index. Run it under `with-postgres`.
 """
 
 import argparse

@@ -229,6 +229,9 @@ test.for([
   `def sailings(route):\n    rows = route.sailings.all()\n    return list(rows if rows._prefetch_done else rows.order_by("pk"))\n${body(`return [sailings(each) for each in Route.objects.prefetch_related("sailings")]`)}`,
   `def legs(route):\n    return route.sailings.all()\ndef ships(route: Route):\n    return [leg.vessel for leg in legs(route)]\n`,
   body(`with y.immediate_atomic():`, `    card = TravelCard.objects.get(pk=x)`, `    card.balance += 1`, `    card.save()`),
+  `def legs(route):\n    is_loaded = "sailings" in getattr(route, "_prefetched_objects_cache", {})\n    return list(route.sailings.all() if is_loaded else route.sailings.order_by("pk"))\n${body(`return [legs(each) for each in Route.objects.prefetch_related("sailings")]`)}`,
+  `from django.views.generic import DetailView\nclass Paged:\n    paginate_by = 9\nclass Sale(Paged, DetailView):\n    model = Ticket\n`,
+  body(`return Sailing.objects.get(pk=x).departs.strftime("%Y-%m-%d-%H-%M")`),
   body(`Voucher.objects.get_or_create(**x)`),
   body(`# No signal is wanted here.`, `Fare.objects.filter(route=x).update(price=y)`),
   body(`return TravelCard.objects.select_for_update().get(pk=x)`),
@@ -262,11 +265,19 @@ test.for([
   body(`return list(Route.objects.filter(ports__name=x))`),
   body(`return [list(route.sailings.order_by("pk")[:3]) for route in Route.objects.all()]`),
   `def note(sailor, on):\n    if not on:\n        return\n    sailor.save()\n${body(`for vessel in Vessel.objects.all():`, `    note(vessel.skipper, False)`)}`,
+  body(`return [berth.port for berth in Berth.objects.filter(vessel=x)]`),
+  `class Sales(ListView):\n    model = Ticket\n    paginate_by = 1000\n`,
   body(`Fare.objects.filter(price=x).update(route=y)`),
   body(`return Ticket.objects.filter(sailing__cancelled=False).order_by("-sailing__arrived").first()`),
   `class Form:\n    last = dt.date.today().year\n`,
 ])("what seldom matters is a hint in %s", async (source) => {
   expect(await check(source)).toMatchObject([{ severity: "hint" }]);
+});
+
+test("one loop gets three warnings at most", async () => {
+  const counts = [1, 2, 3, 4].map((seat) => `    y.show(sailing.tickets.filter(seat=${seat}).count())`);
+  const found = await check(body(`for sailing in Sailing.objects.all():`, ...counts));
+  expect(found.map(({ severity }) => severity)).toEqual(["warning", "warning", "warning", "hint"]);
 });
 
 test("a receiver that names a written field matters", async () => {

@@ -27,6 +27,19 @@ function keyOf({ checked, rule, problem }: Violation): string {
   return `${rule.id} ${spanKey(problem.at.find((span) => span) ?? checked.located.span)}`;
 }
 
+const MOST_OF_A_GROUP = 3;
+
+function withFewOfEachGroup(all: readonly Placed[]): Placed[] {
+  const counts = new Map<string, number>();
+  return all.map((placed) => {
+    const { problem } = placed;
+    if (!problem.group || problem.atMost === "hint") return placed;
+    const count = (counts.get(spanKey(problem.group)) ?? 0) + 1;
+    counts.set(spanKey(problem.group), count);
+    return count > MOST_OF_A_GROUP ? { ...placed, problem: { ...problem, atMost: "hint" } } : placed;
+  });
+}
+
 /** Decides where each problem of a file is underlined: once, though every query that is built on it shows it again. */
 export class Placement {
   private readonly keys = new Map<CheckedQuery, Set<string>>();
@@ -48,7 +61,7 @@ export class Placement {
       const key = violation.rule.isOncePerCause ? keyOf(violation) : span && `${violation.rule.id} ${spanKey(span)}`;
       if (span && key && !placed.has(key)) placed.set(key, { ...violation, span });
     }
-    return [...placed.values()];
+    return withFewOfEachGroup([...placed.values()]);
   }
 
   /** Whether putting a problem right makes an `update()` or a `delete()` reach other rows. */

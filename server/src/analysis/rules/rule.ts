@@ -27,6 +27,8 @@ export interface Problem {
   readonly related?: readonly { readonly span: Span | undefined; readonly message: string }[];
   /** It matters less than the rule's other problems, whatever level is chosen for those. */
   readonly atMost?: Severity;
+  /** What it has in common with other problems, such as a loop. After the first few of those, the rest are hints. */
+  readonly group?: Span;
   /** A released rule has since learned to see it, so it fails `check` only on request. */
   readonly isAdvisory?: boolean;
   /** For what needs no database to be shown. */

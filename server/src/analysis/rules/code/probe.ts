@@ -1,10 +1,10 @@
-import { type Assumptions, isInstalledCode, type StatementOf, statementsAt, tentatively } from "../../../python";
+import { type Assumptions, isInstalledCode, type StatementOf, tentatively } from "../../../python";
 import { BUILT_IN_FOLDER } from "../../../django";
 import { LOCAL_STEPS } from "../../../python/objects/budget";
 import { packageOf } from "../../../python/runtime/libraries";
 import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
-import type { Code } from "./code";
+import { type Code, Syntax } from "./code";
 
 /** Runs Python that the file doesn't call itself, as a survey of it would. Nothing that it does is kept. */
 export function probe<T>(
@@ -26,8 +26,13 @@ export function filesWith({ project, source }: OpenFile, text: string): string[]
   return project.sources.search.filesWith(text, source.file);
 }
 
-/** The innermost class statement around a place in any of the project's own files. */
-export function classWrittenAt({ file }: Code, span: Span | undefined): StatementOf<"class"> | undefined {
+/** The syntax of the file that a span is in, if that is one of the project's own. */
+export function syntaxAt({ file }: Code, span: Span | undefined): Syntax | undefined {
   const source = span && isOwnCode(span.file) ? file.project.sources.parse(span.file) : undefined;
-  return span && statementsAt(source?.body ?? [], span.start).findLast((each) => each.kind === "class");
+  return source && new Syntax(source);
+}
+
+/** The innermost class statement around such a span. */
+export function classWrittenAt(code: Code, span: Span | undefined): StatementOf<"class"> | undefined {
+  return span && syntaxAt(code, span)?.statementsAround(span).findLast((each) => each.kind === "class");
 }

@@ -67,11 +67,18 @@ export function countsOffsets(code: Code, cls: Class): boolean {
   return isOfRestFramework(probe(code.file, () => namesOf(paginationOf(code, cls)))?.result ?? [], COUNTS_OFFSETS);
 }
 
-/** The same for a view of Django's with a `paginate_by`. One that only inherits all that counts is its base's business. */
+/** How many rows a view puts on a page, where its class or its pagination says. */
+export function pageSizeOf(code: Code, cls: Class): number | undefined {
+  const pagination = probe(code.file, () => paginationOf(code, cls))?.result;
+  const size = pagination instanceof Class ? pagination.lookup("page_size") : cls.lookup("paginate_by");
+  return typeof size === "bigint" ? Number(size) : undefined;
+}
+
+/** Whether a view of Django's has pages by its `paginate_by`. One that only inherits all that counts is its base's business. */
 export function isPagedByDjango(cls: Class): boolean {
   const own = ["paginate_by", "model", "queryset", "get_queryset", "ordering"];
   if (!statesItself(cls, "paginate_by") || cls.lookup("paginate_by") === null) return false;
-  if (!own.some((name) => cls.ownerOf(name) === cls)) return false;
+  if (!own.some((name) => cls.ownerOf(name) === cls) || namesOf(cls).some((name) => /^django\..*DetailView$/.test(name))) return false;
   const unread = cls.mro.flatMap(({ facts }) => facts.unreadBases ?? []).flatMap(namesOf);
   return (
     unread.every((name) => name.startsWith("django.")) &&

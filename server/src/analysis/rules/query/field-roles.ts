@@ -1,4 +1,4 @@
-// What the names of fields and models suggest. It decides how loud a finding is, and never whether there is one.
+// What the names and shapes of fields and models suggest. It decides how loud a finding is, and never whether there is one.
 
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
@@ -44,4 +44,15 @@ export function seemsToPickOne(query: Query, join: TableRef): boolean {
       LABEL.test(field.name) && way.includes(join) && way.every((each) => each === join || !each.join?.hop?.toMany)
     );
   });
+}
+
+/** Whether a path reads one optional owner of rows that were found through another. Such a row has only one of the two. */
+export function seemsUnset({ model, where }: Query, path: readonly string[] = []): boolean {
+  const [last = "", via] = path.toReversed();
+  const reverse = path.length === 2 ? model.reverseRelations.find(({ accessor }) => accessor === via) : undefined;
+  const read = (reverse?.field.model ?? (path.length === 1 ? model : undefined))?.field(last);
+  const tested = demands(where).flatMap(({ left }) => (left.kind === "column" && !left.ref?.join ? left.field : []));
+  const isOptionalOwner = (field: Field): boolean => field.relation !== undefined && field.null === true;
+  const owners = reverse ? [reverse.field] : tested;
+  return read !== undefined && isOptionalOwner(read) && !owners.includes(read) && owners.some(isOptionalOwner);
 }

@@ -1,4 +1,3 @@
-import { classOf, userClass } from "../../../django";
 import type { Expr, Lookup } from "../../../orm/expressions/nodes";
 import { descendants } from "../../../orm/expressions/traverse";
 import type { Field } from "../../../orm/schema/field";
@@ -7,12 +6,10 @@ import type { Model } from "../../../orm/schema/model";
 import type { IndexedTerms } from "../../../orm/schema/declaration";
 import { partsOf, Unknown, type Value } from "../../../python";
 import { CivilDate } from "../../../values/date";
-import type { OpenFile } from "../../workspace/open-project";
 import { Code } from "../code/code";
 import { replace, type Suggestion } from "../code/edits";
 import { Names } from "../code/imports";
 import { writtenLookup } from "../code/keywords";
-import { probe } from "../code/probe";
 import { certainDialect, mayBeOtherQuery, mayBeRelatedManager } from "../guesses";
 import { bare } from "../query/parts";
 import { answeredOperation } from "../query/steps";
@@ -105,13 +102,6 @@ function compareWithBounds(code: Code, lookup: Lookup, field: Field): Suggestion
   return { title: "Compare with the bounds of the day", edits, imports: names.imports };
 }
 
-/** A table of events grows with use. One of states or categories stays small, and so do most tables of users. */
-function growsWithUse(file: OpenFile, model: Model): boolean {
-  const { django } = file.project;
-  const isOfUsers = probe(file, () => userClass(django))?.result === classOf(django, model);
-  return !isOfUsers && model.columns.some((field) => isA(field, "DateField", "EmailField"));
-}
-
 /** An index holds a column's values as they are, and not what a function makes of them. */
 export const defeatedIndex: Rule = {
   id: "defeated-index",
@@ -142,7 +132,8 @@ export const defeatedIndex: Rule = {
         : `An index on \`${index}\` would.`;
       yield {
         at: [lookup.span, checked.located.span],
-        atMost: growsWithUse(checked.file, field.model) ? undefined : "hint",
+        // A table that is searched by time grows with it. One that is searched by a name mostly stays small.
+        atMost: isA(field, "DateField") ? undefined : "hint",
         message: `The index on \`${field.model.name}.${field.name}\` can't serve \`${lookup.keyword?.path ?? wrapper}\`, so every row is tested. ${remedy}`,
         related: [{ span: field.span, message: "The column is declared here." }],
         suggestions: [wrapper === "TruncDate" ? compareWithBounds(new Code(checked.file), lookup, field) : undefined],

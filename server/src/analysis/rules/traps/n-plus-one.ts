@@ -18,9 +18,10 @@ import {
   sendsForEachRow,
   writesInLoops,
 } from "../code/loops";
+import { syntaxAt } from "../code/probe";
 import { purposeOf } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
-import { seemsFew } from "../query/field-roles";
+import { seemsFew, seemsUnset } from "../query/field-roles";
 import { ownOperation } from "../query/steps";
 import { mostRows } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
@@ -145,7 +146,17 @@ function inHelper(code: Code, { node, operations }: CheckedQuery["located"]): Re
 /** Where the loop's own SQL can't be told, its rows seem to lack even what it joins. */
 function isJoined({ query: { selectRelated }, path = [] }: Repetition): boolean {
   const tree = selectRelated === true ? undefined : selectRelated;
-  return path.length > 0 && path.reduce((level, name) => level?.get(name), tree) !== undefined;
+  return path.length > 0 && path.reduce((level, name) => level?.children.get(name), tree) !== undefined;
+}
+
+/** Whether the loop prefetches something, and the function that asks for more first looks at what has been prefetched. */
+function looksForPrefetch(code: Code, { rows }: Repetition, { history = [] }: Operation): boolean {
+  if (!rows || !QUERYSET.get(code.valueOf(rows))?.prefetches.length) return false;
+  return history.some(({ span }) => {
+    const syntax = syntaxAt(code, span);
+    const owner = span && syntax?.functionAround(span);
+    return owner !== undefined && /_prefetched_objects_cache|is_prefetched/.test(syntax?.text(owner) ?? "");
+  });
 }
 
 /** Why a queryset that looks tuned doesn't help. */
@@ -173,7 +184,7 @@ function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem
   // What is loaded before the loop doesn't see the loop's own writes.
   const mayGoStale = writesInLoops(code, node);
   const { line } = code.file.source.region(code.span(source));
-  const isShort = mostRows(query) <= FEW_ROWS || seemsFew(query) || mayStopEarly(code, node);
+  const isShort = mostRows(query) <= FEW_ROWS || seemsFew(query) || seemsUnset(query, path) || mayStopEarly(code, node);
   // The first few rows of each group take a window function, and no prefetch of the usual kind.
   const isTopRows = sent.history?.at(-1)?.method === "[:]" && sent.query?.limit !== 1n;
   const isMinor = purposeOf(code.file) !== "served" || isShort || isTopRows || sendsForEachRow(code, node);
@@ -183,6 +194,7 @@ function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem
     message: `This sends one query for each ${query.model.name} of the loop on line ${line}.${cause(code, repetition, deferred)}`,
     related: [{ span: code.span(fetched), message: `The ${query.model.name} rows come from here.` }],
     atMost: isMinor ? "hint" : undefined,
+    group: code.span(source),
     isAdvisory,
     suggestions: suggestions.map((each) => (each && mayGoStale ? { ...each, isSafe: false } : each)),
   };
@@ -205,6 +217,6 @@ export const nPlusOne: Rule = {
     const repetition = isSentHere
       ? (inLoop(code, node, operation) ?? inFunction(code, located) ?? inHelper(code, located))
       : !located.isLazy && pastPrefetch(code, node, operation);
-    if (repetition && !isJoined(repetition)) yield problemOf(code, repetition, operation);
+    if (repetition && !isJoined(repetition) && !looksForPrefetch(code, repetition, operation)) yield problemOf(code, repetition, operation);
   },
 };

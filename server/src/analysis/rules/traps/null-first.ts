@@ -41,11 +41,16 @@ function isThoughtOf({ where }: Query, sorted: Expr): boolean {
   );
 }
 
-/** A condition on the kind of a related row, such as its format, mostly leaves only the kinds that have the value. */
-function isOfChosenKind({ where }: Query, sorted: Expr): boolean {
+/** A condition mostly leaves only rows that have the value: `finished` for `finished_at`, or one on the related row that holds it. */
+function seemsSet({ where }: Query, sorted: Expr): boolean {
   const node = bare(sorted);
-  const ref = node.kind === "column" && node.ref?.join ? node.ref : undefined;
-  return ref !== undefined && demands(where).some(({ left }) => left.kind === "column" && left.ref === ref);
+  if (node.kind !== "column") return false;
+  const stem = node.field.name.replace(/_(at|on|date|time)$/, "");
+  return demands(where).some(({ left, right }) => {
+    if (left.kind !== "column" || left.ref !== node.ref) return false;
+    const value = right.kind === "plain" ? right.value : undefined;
+    return node.ref?.join !== undefined || value === stem || (value === true && left.field.name.endsWith(stem));
+  });
 }
 
 function suggestionsFor(
@@ -98,7 +103,7 @@ export const nullFirst: Rule = {
       if (!isHit || !isOftenMissing(sorted) || !mayBeNull(sorted, joined) || isThoughtOf(query, sorted)) continue;
       yield {
         at: [ordering.span, checked.located.span],
-        atMost: isOfChosenKind(query, sorted) ? "hint" : undefined,
+        atMost: seemsSet(query, sorted) ? "hint" : undefined,
         message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, that is the one this gives.`,
         suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
       };

@@ -4,6 +4,7 @@ import type { Span } from "../../../values/span";
 import { nameOf } from "../../time-zones/conversions";
 import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
 import { addStepBefore, type Suggestion, removeArgument } from "../code/edits";
+import { isOwnCode } from "../code/probe";
 import { mayHaveOtherSteps } from "../guesses";
 import { boundOrdering } from "../query/orderings";
 import { groupKeysOf, selectedIn } from "../query/parts";
@@ -52,7 +53,8 @@ export const orderSplitsGroups: Rule = {
         const settled = new DeterminedValues(joined, keys);
         return !groupingKeys(sorted, query).every((key) => settled.has(key));
       }) ?? {};
-    if (!ordering) return;
+    // A library's own ordering is not the user's to change.
+    if (!ordering || (query.ordering.length > 0 && ordering.span && !isOwnCode(ordering.span.file))) return;
 
     const step = stepSpan(checked, query.groupBy ? "annotate" : "distinct");
     const isOwn = query.ordering.length > 0;

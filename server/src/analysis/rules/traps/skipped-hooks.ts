@@ -106,7 +106,8 @@ function derived(code: Code, model: Model, { method, fields }: BulkWrite): Skipp
     return others.some((each) => fields.includes(each)) || (isNew && sources.size === 0);
   });
   const state = isNew ? "stays empty" : "keeps its old value";
-  return found && { outcome: `doesn't call \`save()\`, so \`${found.field.name}\` ${state}`, span: found.span };
+  const isMinor = found?.when === "sometimes";
+  return found && { outcome: `doesn't call \`save()\`, so \`${found.field.name}\` ${state}`, span: found.span, isMinor };
 }
 
 /** The expressions of the file's functions that call the one around a place. They may make up for what it skips. */

@@ -11,7 +11,7 @@ import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
 import { pagedRows, paginatorOf } from "../code/pages";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, calleeOf } from "../code/helpers";
-import { classAround, countsOffsets, isPagedByDjango, isPagedList, rowsOfView } from "../code/view-classes";
+import { classAround, countsOffsets, isPagedByDjango, isPagedList, pageSizeOf, rowsOfView } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isPosition } from "../query/field-roles";
 import { isToMany, relationName, tablesRead } from "../query/joins";
@@ -20,6 +20,9 @@ import { bare, groupKeysOf, selectedIn } from "../query/parts";
 import { writtenOperation } from "../query/steps";
 import { DeterminedValues } from "../query/uniqueness";
 import type { Problem, Rule } from "../rule";
+
+/** A view's page of this many rows is meant to hold them all. */
+const WHOLE_LIST = 500;
 
 /** The libraries for trees keep these unique, and no constraint says so. */
 const TREE_POSITION = /^(lft|rght)$/;
@@ -175,6 +178,8 @@ export const unstablePaging: Rule = {
     const size = statement.body.flatMap(targetsOf).find((each) => code.text(each) === "paginate_by");
     if (!cls || !(isPagedByDjango(cls) || isPagedList(code, cls))) return [];
     const query = rowsOfView(code, cls);
-    return query ? problemOf(code, query, size ?? statement.name) : [];
+    const isOnePage = (pageSizeOf(code, cls) ?? 0) >= WHOLE_LIST;
+    const problems = query ? problemOf(code, query, size ?? statement.name) : [];
+    return problems.map((problem): Problem => (isOnePage ? { ...problem, atMost: "hint" } : problem));
   },
 };

@@ -25,7 +25,7 @@ const SEES_FORM = /^(clean|full_clean|validate|save|form_valid)|_save$/;
 
 /** Whether a format is for people to read, and shows the day or the hour with no zone. */
 function hidesZone(format: unknown): boolean {
-  if (typeof format !== "string" || /%:?[zZs]|UTC|GMT|Z$|\+00|%Y%m|%dT/.test(format)) return false;
+  if (typeof format !== "string" || /%:?[zZs]|UTC|GMT|Z$|\+00|%Y%m|%d[-_]%H|%dT/.test(format)) return false;
   return /%-?[deHIaAcxXFTRD]/.test(format);
 }
 
