@@ -267,6 +267,7 @@ test.for([
   `def note(sailor, on):\n    if not on:\n        return\n    sailor.save()\n${body(`for vessel in Vessel.objects.all():`, `    note(vessel.skipper, False)`)}`,
   body(`return [berth.port for berth in Berth.objects.filter(vessel=x)]`),
   `class Sales(ListView):\n    model = Ticket\n    paginate_by = 1000\n`,
+  `def import_routes(x):\n    Route.objects.bulk_update(x, ["name"])\n`,
   body(`Fare.objects.filter(price=x).update(route=y)`),
   body(`return Ticket.objects.filter(sailing__cancelled=False).order_by("-sailing__arrived").first()`),
   `class Form:\n    last = dt.date.today().year\n`,

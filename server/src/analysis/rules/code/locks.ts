@@ -6,10 +6,11 @@ export function mayHoldLock(code: Code, place: Range): boolean {
   const names = (text: string): boolean => /(?<!b|c)lock|mutex|semaphore|select_for_update|serializ(e|able)\b/i.test(text);
   // The project's own kind of transaction may take one, as with BEGIN IMMEDIATE.
   const locks = (node: Expression): boolean => {
-    const [value, text] = [code.valueOf(node.kind === "call" ? node.callee : node), code.text(node)];
+    const manager = node.kind === "call" ? node.callee : node;
+    const [value, name] = [code.valueOf(manager), code.text(manager).replace(/.*\./, "")];
     const source = value instanceof UserFunction ? value.closure.source : undefined;
-    const isOwn = /atomic|transaction/i.test(text) && !/^(\w+\.)*atomic\b/.test(text);
-    return names(text) || (isOwn && (!source || names(source.text)));
+    const isOwn = /atomic|transaction/i.test(name) && !/^(atomic|non_atomic_requests)$/.test(name);
+    return names(code.text(node)) || (isOwn && (!source || names(source.text)));
   };
   const isAround = code.statementsAround(place).some((each) => {
     if (each.kind === "with") return each.items.some(({ manager }) => locks(manager));

@@ -21,9 +21,11 @@ export function purposeOf({ project, source, locator }: OpenFile): Purpose {
   return COMMAND.test(name) || MAIN.test(source.text) ? "command" : "served";
 }
 
-/** Whether the name of a file or a function says that it loads or copies data. Such code runs seldom, and alone. */
+/** Whether the name of a file, its package or a function says that it loads or copies data. Such code runs seldom, and alone. */
 export function loadsData(code: Code, place: Range): boolean {
-  const words = `${path.posix.basename(code.file.source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
+  const { source, project } = code.file;
+  if (/\/import(er)?s?\//.test(source.file.slice(project.django.root.length))) return true;
+  const words = `${path.posix.basename(source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
   return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|install|migrat|init)/.test(
     words.replace("__init__", ""),
   );

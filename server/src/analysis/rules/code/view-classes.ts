@@ -67,6 +67,8 @@ export function countsOffsets(code: Code, cls: Class): boolean {
   return isOfRestFramework(probe(code.file, () => namesOf(paginationOf(code, cls)))?.result ?? [], COUNTS_OFFSETS);
 }
 
+export const isOffsetPagination = (cls: Value | undefined): boolean => isOfRestFramework(namesOf(cls), COUNTS_OFFSETS);
+
 /** How many rows a view puts on a page, where its class or its pagination says. */
 export function pageSizeOf(code: Code, cls: Class): number | undefined {
   const pagination = probe(code.file, () => paginationOf(code, cls))?.result;

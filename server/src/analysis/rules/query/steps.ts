@@ -1,4 +1,4 @@
-import { modelOf, ormRole, queriedModel } from "../../../django";
+import { modelOf, ormRole, queriedModel, subjectOf } from "../../../django";
 import type { Operation } from "../../../orm/operation";
 import type { Span } from "../../../values/span";
 import { Code, spanEncloses } from "../code/code";
@@ -23,6 +23,15 @@ export function writtenOperation(checked: CheckedQuery): Operation | undefined {
   return isHere && !operation?.answeredFromMemory ? operation : undefined;
 }
 
+/** Whether a method starts from `self.model` or `self.queryset`, which its own class leaves to a subclass or an instance. */
+function isOfSelfsModel({ file, located }: CheckedQuery, operation: Operation | undefined): boolean {
+  const cls = calledFunction(new Code(file), located.node)?.closure.madeClass;
+  const written = operation?.span && file.sourceOf(operation.span).slice(operation.span);
+  if (!cls || !/^self\.(model|queryset)\b/.test(written ?? "")) return false;
+  // The `model` of a manager or a queryset is known from the model that uses it.
+  return !subjectOf(file.project.django, cls) && !cls.mro.some(({ name }) => /(Manager|QuerySet)$/.test(name));
+}
+
 /** The same, or what a helper sends for the rows or the model that it is handed: read on its own, it can't know them. */
 export function answeredOperation(checked: CheckedQuery): Operation | undefined {
   const { file, located } = checked;
@@ -34,7 +43,7 @@ export function answeredOperation(checked: CheckedQuery): Operation | undefined 
     const model = ormRole(django, value) === "model" ? modelOf(django, value) : queriedModel(django, value);
     return model !== undefined && model === operation?.query?.model;
   });
-  return isHanded && !operation?.answeredFromMemory ? operation : undefined;
+  return (isHanded || isOfSelfsModel(checked, operation)) && !operation?.answeredFromMemory ? operation : undefined;
 }
 
 /** The last call of a queryset method, from the method's name on. */

@@ -102,7 +102,9 @@ export const getOrCreateKey: Rule = {
       if (mayHoldLock(code, { start: node.start, end: node.start })) return;
       // A condition that isn't seen may complete a key.
       if (mayBeRelatedManager(checked) || mayHaveOtherSteps(checked)) return;
-      if (guessesOf(checked).some(({ tag }) => tag === "notSubclass") && node.kind === "call" && node.args.some(({ spread }) => spread)) return;
+      // So may the keywords that a subclass would spread.
+      const isSpread = node.kind === "call" && node.args.some(({ spread }) => spread);
+      if (isSpread && guessesOf(checked).some(({ tag }) => tag === "notSubclass")) return;
       if (expectsException(code, node, "MultipleObjectsReturned")) return;
       // A manager's own condition, such as `deleted=False`, is no part of the key that is meant.
       const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
@@ -129,6 +131,7 @@ export const getOrCreateKey: Rule = {
     const lookups = extras.map(([lookup]) => lookup);
     yield {
       at: [call ? lookups[0]?.span : span],
+      atMost: loadsData(code, node) ? "hint" : undefined,
       message: `A ${model.name} is unique by ${named(key)}, but the lookup also has ${named(extras.map(([, field]) => field))}. A row that differs there is not found, and creating another raises IntegrityError.`,
       suggestions: [call && moveToDefaults(code, call, lookups)],
     };

@@ -163,7 +163,8 @@ export const lostUpdate: Rule = {
       code.text(node.callee).replace(/\.a?save$/, "()") === `${row}()` &&
       (node.args.length === 0 || code.text(node).includes(field.name));
     const write = code.partsNear(statement).find(savesIt);
-    if (write && !query?.lock && mayBeLost(code, field, database, write))
-      yield problemOf(code, { field, read, span: code.span(statement) }, code.span(write));
+    if (!write || query?.lock || !mayBeLost(code, field, database, write)) return;
+    // After the usual fix, the other methods would find an expression in the attribute.
+    yield { ...problemOf(code, { field, read, span: code.span(statement) }, code.span(write)), suggestions: [] };
   },
 };

@@ -93,7 +93,7 @@ function stamp(code: Code, call: CallNode, query: Query, bulk: BulkWrite, trace:
   return {
     outcome: `leaves \`${field.name}\` as it was, though that has auto_now`,
     span: field.span,
-    isMinor: isUpkeep(query, bulk, trace) || loadsData(code, call) || !isReliedOn(code, model, field),
+    isMinor: isUpkeep(query, bulk, trace) || !isReliedOn(code, model, field),
     suggestion: edits && { title: `Set ${field.name} too`, edits, imports: names.imports },
   };
 }
@@ -171,7 +171,7 @@ export const skippedHooks: Rule = {
         code.span(isHere && call.callee.kind === "attribute" ? { start: call.callee.name.start, end: call.end } : call),
       ],
       message: `\`${bulk.method}()\` ${skipped.outcome}.`,
-      atMost: skipped.isMinor ? "hint" : undefined,
+      atMost: skipped.isMinor === true || loadsData(code, call) ? "hint" : undefined,
       related: [{ span: skipped.span, message: "This is what it passes over." }],
       suggestions: [skipped.suggestion],
     };

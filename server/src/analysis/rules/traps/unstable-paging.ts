@@ -8,10 +8,10 @@ import { isA } from "../../../orm/schema/field-kinds";
 import { type Expression, type Range, targetsOf } from "../../../python";
 import { calledName, type CallNode, Code, subjectOf } from "../code/code";
 import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
-import { pagedRows, paginatorOf } from "../code/pages";
+import { pagedRows, paginatorOf, writtenValue } from "../code/pages";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, calleeOf } from "../code/helpers";
-import { classAround, countsOffsets, isPagedByDjango, isPagedList, pageSizeOf, rowsOfView } from "../code/view-classes";
+import { classAround, countsOffsets, isOffsetPagination, isPagedByDjango, isPagedList, pageSizeOf, rowsOfView } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isPosition } from "../query/field-roles";
 import { isToMany, relationName, tablesRead } from "../query/joins";
@@ -122,9 +122,12 @@ function slicedRows(node: Expression | undefined): Expression | undefined {
   return start && stop && start.kind !== "constant" ? node.owner : undefined;
 }
 
+/** `paginate_queryset()` of a view of REST framework, or of a pagination that the function makes itself. */
 function isViewsPager(code: Code, call: CallNode): boolean {
-  if (code.text(call.callee) !== "self.paginate_queryset" || call.args.length !== 1) return false;
-  const cls = classAround(code, call);
+  if (calledName(call) !== "paginate_queryset") return false;
+  const pager = writtenValue(code, subjectOf(call));
+  if (pager?.kind === "call") return isOffsetPagination(code.valueOf(pager.callee));
+  const cls = code.text(call.callee) === "self.paginate_queryset" && call.args.length === 1 ? classAround(code, call) : undefined;
   return cls !== undefined && countsOffsets(code, cls);
 }
 
