@@ -228,7 +228,12 @@ test.for([
   `def owner(vessels):\n    for vessel in vessels:\n        if vessel.skipper:\n            return vessel.skipper\n${body(`return owner(Vessel.objects.all())`)}`,
   `def sailings(route):\n    rows = route.sailings.all()\n    return list(rows if rows._prefetch_done else rows.order_by("pk"))\n${body(`return [sailings(each) for each in Route.objects.prefetch_related("sailings")]`)}`,
   `def legs(route):\n    return route.sailings.all()\ndef ships(route: Route):\n    return [leg.vessel for leg in legs(route)]\n`,
-  body(`with y.immediate_atomic():`, `    card = TravelCard.objects.get(pk=x)`, `    card.balance += 1`, `    card.save()`),
+  body(
+    `with y.immediate_atomic():`,
+    `    card = TravelCard.objects.get(pk=x)`,
+    `    card.balance += 1`,
+    `    card.save()`,
+  ),
   `def legs(route):\n    is_loaded = "sailings" in getattr(route, "_prefetched_objects_cache", {})\n    return list(route.sailings.all() if is_loaded else route.sailings.order_by("pk"))\n${body(`return [legs(each) for each in Route.objects.prefetch_related("sailings")]`)}`,
   `from django.views.generic import DetailView\nclass Paged:\n    paginate_by = 9\nclass Sale(Paged, DetailView):\n    model = Ticket\n`,
   body(`return Sailing.objects.get(pk=x).departs.strftime("%Y-%m-%d-%H-%M")`),

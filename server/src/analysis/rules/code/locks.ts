@@ -3,7 +3,8 @@ import { calledName, type Code } from "./code";
 
 /** Whether a lock of any kind may be held at a place: of a row, of the cache, of a file. */
 export function mayHoldLock(code: Code, place: Range): boolean {
-  const names = (text: string): boolean => /(?<!b|c)lock|mutex|semaphore|select_for_update|serializ(e|able)\b/i.test(text);
+  const names = (text: string): boolean =>
+    /(?<!b|c)lock|mutex|semaphore|select_for_update|serializ(e|able)\b/i.test(text);
   // The project's own kind of transaction may take one, as with BEGIN IMMEDIATE.
   const locks = (node: Expression): boolean => {
     const manager = node.kind === "call" ? node.callee : node;

@@ -95,7 +95,8 @@ export function sendsForEachRow(code: Code, place: Range): boolean {
   const sends = (node: Expression): boolean =>
     isSending(node) || partsIn(calleeOf(code, { syntax: code, node })?.helper.definition.body ?? []).some(isSending);
   return calls.some(
-    (node) => sends(node) || dryRun(locator.operationsOf(node), connect).sent.some(({ statement }) => isWrite(statement)),
+    (node) =>
+      sends(node) || dryRun(locator.operationsOf(node), connect).sent.some(({ statement }) => isWrite(statement)),
   );
 }
 

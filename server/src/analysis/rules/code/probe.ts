@@ -34,5 +34,10 @@ export function syntaxAt({ file }: Code, span: Span | undefined): Syntax | undef
 
 /** The innermost class statement around such a span. */
 export function classWrittenAt(code: Code, span: Span | undefined): StatementOf<"class"> | undefined {
-  return span && syntaxAt(code, span)?.statementsAround(span).findLast((each) => each.kind === "class");
+  return (
+    span &&
+    syntaxAt(code, span)
+      ?.statementsAround(span)
+      .findLast((each) => each.kind === "class")
+  );
 }

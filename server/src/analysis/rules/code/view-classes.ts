@@ -80,7 +80,11 @@ export function pageSizeOf(code: Code, cls: Class): number | undefined {
 export function isPagedByDjango(cls: Class): boolean {
   const own = ["paginate_by", "model", "queryset", "get_queryset", "ordering"];
   if (!statesItself(cls, "paginate_by") || cls.lookup("paginate_by") === null) return false;
-  if (!own.some((name) => cls.ownerOf(name) === cls) || namesOf(cls).some((name) => /^django\..*DetailView$/.test(name))) return false;
+  if (
+    !own.some((name) => cls.ownerOf(name) === cls) ||
+    namesOf(cls).some((name) => /^django\..*DetailView$/.test(name))
+  )
+    return false;
   const unread = cls.mro.flatMap(({ facts }) => facts.unreadBases ?? []).flatMap(namesOf);
   return (
     unread.every((name) => name.startsWith("django.")) &&

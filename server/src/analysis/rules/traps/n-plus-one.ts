@@ -217,6 +217,7 @@ export const nPlusOne: Rule = {
     const repetition = isSentHere
       ? (inLoop(code, node, operation) ?? inFunction(code, located) ?? inHelper(code, located))
       : !located.isLazy && pastPrefetch(code, node, operation);
-    if (repetition && !isJoined(repetition) && !looksForPrefetch(code, repetition, operation)) yield problemOf(code, repetition, operation);
+    if (repetition && !isJoined(repetition) && !looksForPrefetch(code, repetition, operation))
+      yield problemOf(code, repetition, operation);
   },
 };

@@ -107,7 +107,9 @@ function derived(code: Code, model: Model, { method, fields }: BulkWrite): Skipp
   });
   const state = isNew ? "stays empty" : "keeps its old value";
   const isMinor = found?.when === "sometimes";
-  return found && { outcome: `doesn't call \`save()\`, so \`${found.field.name}\` ${state}`, span: found.span, isMinor };
+  return (
+    found && { outcome: `doesn't call \`save()\`, so \`${found.field.name}\` ${state}`, span: found.span, isMinor }
+  );
 }
 
 /** The expressions of the file's functions that call the one around a place. They may make up for what it skips. */

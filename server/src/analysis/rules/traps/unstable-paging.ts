@@ -11,7 +11,15 @@ import { addArgument, addStep, quoted, type Suggestion } from "../code/edits";
 import { pagedRows, paginatorOf, writtenValue } from "../code/pages";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, calleeOf } from "../code/helpers";
-import { classAround, countsOffsets, isOffsetPagination, isPagedByDjango, isPagedList, pageSizeOf, rowsOfView } from "../code/view-classes";
+import {
+  classAround,
+  countsOffsets,
+  isOffsetPagination,
+  isPagedByDjango,
+  isPagedList,
+  pageSizeOf,
+  rowsOfView,
+} from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isPosition } from "../query/field-roles";
 import { isToMany, relationName, tablesRead } from "../query/joins";
@@ -127,7 +135,8 @@ function isViewsPager(code: Code, call: CallNode): boolean {
   if (calledName(call) !== "paginate_queryset") return false;
   const pager = writtenValue(code, subjectOf(call));
   if (pager?.kind === "call") return isOffsetPagination(code.valueOf(pager.callee));
-  const cls = code.text(call.callee) === "self.paginate_queryset" && call.args.length === 1 ? classAround(code, call) : undefined;
+  const cls =
+    code.text(call.callee) === "self.paginate_queryset" && call.args.length === 1 ? classAround(code, call) : undefined;
   return cls !== undefined && countsOffsets(code, cls);
 }
 
