@@ -9,9 +9,11 @@ export function mayHoldLock(code: Code, place: Range): boolean {
   const locks = (node: Expression): boolean => {
     const manager = node.kind === "call" ? node.callee : node;
     const [value, name] = [code.valueOf(manager), code.text(manager).replace(/.*\./, "")];
-    const source = value instanceof UserFunction ? value.closure.source : undefined;
+    const file = value instanceof UserFunction ? value.closure.source.path : undefined;
     const isOwn = /atomic|transaction/i.test(name) && !/^(atomic|non_atomic_requests)$/.test(name);
-    return names(code.text(node)) || (isOwn && (!source || names(source.text)));
+    return (
+      names(code.text(node)) || (isOwn && (file === undefined || names(code.file.project.sources.read(file) ?? "")))
+    );
   };
   const isAround = code.statementsAround(place).some((each) => {
     if (each.kind === "with") return each.items.some(({ manager }) => locks(manager));
