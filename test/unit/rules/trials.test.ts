@@ -48,6 +48,14 @@ describe.for<Vendor>(["sqlite", "postgresql"])("on %s", (vendor) => {
     expect(lastCells(found?.fixed.rows)).toEqual([start, start + 7n, start + 14n]);
   });
 
+  test("an amount that isn't known is the same on both sides", async () => {
+    const found = await proof(body(`card = TravelCard.objects.get(pk=x)`, `card.balance -= y`, `card.save()`), vendor);
+    const [start = 0n, once = 0n] = lastCells(found?.written.rows) as bigint[];
+    expect(once).not.toBe(start);
+    expect(lastCells(found?.written.rows)).toEqual([start, once, once]);
+    expect(lastCells(found?.fixed.rows)).toEqual([start, once, 2n * once - start]);
+  });
+
   test("a lost update that has no fix is shown as written", async () => {
     const source = body(
       `card = TravelCard.objects.first()`,

@@ -1,6 +1,8 @@
 import type { Operation } from "../../orm/operation";
+import type { Field } from "../../orm/schema/field";
 import { during, Evaluation, outermostAt, statementsAt } from "../../python";
 import { DateTime } from "../../values/datetime";
+import { pythonRepr } from "../../values/repr";
 import { CivilTime } from "../../values/time";
 import { Zone } from "../../values/zone";
 import { runQuery } from "../follow/to-query";
@@ -21,12 +23,10 @@ import { overlappingPages } from "./trials/pages";
 import { DoubleInsert, DoubleUpdate, lostWrite } from "./trials/races";
 import type { Trial } from "./trials/trial";
 
+type Runnable = Pick<CheckedQuery, "file" | "located">;
+
 /** The query once the edits are made, if `timezone.now()` returns `now`. */
-function queryAfter(
-  { file, located }: CheckedQuery,
-  edits: readonly Edit[],
-  now: DateTime,
-): Pick<CheckedQuery, "file" | "located"> | undefined {
+function queryAfter({ file, located }: CheckedQuery, edits: readonly Edit[], now: DateTime): Runnable | undefined {
   const before = edits.filter(({ end }) => end <= located.span.start);
   const start = before.reduce((at, edit) => at + edit.text.length - (edit.end - edit.start), located.span.start);
   const copy = editedCopy(file, applyEdits(file.source.text, edits));
@@ -44,6 +44,28 @@ function editsOf({ file, located }: CheckedQuery, suggestion: Suggestion): Edit[
   return [...localImports(code, block, suggestion), ...suggestion.edits];
 }
 
+/** Runs a read and its write as two requests at once: as written, and with the fix. */
+async function raced(
+  workspace: Workspace,
+  field: Field,
+  written: Runnable,
+  fixed: Runnable | undefined,
+  options: ExplainOptions,
+): Promise<Proof | undefined> {
+  const run = async ({ file, located }: Runnable, inputs = options.inputs): Promise<DoubleUpdate | undefined> => {
+    const watch = (database: LiveDatabase): DoubleUpdate => new DoubleUpdate(database, field);
+    const { result } = await runQuery(workspace, file, located, { ...options, inputs }, watch);
+    // Run alone, the write has a value that was never read.
+    return result?.isFollowed ? result.watcher : undefined;
+  };
+  const [before, after] = [await run(written), fixed && (await run(fixed))?.course];
+  if (before?.madeUp === undefined) return lostWrite(field, before?.course, after);
+  if (!after) return undefined;
+  // For an amount that isn't known, Python's sum is the one that the database got with the fix.
+  const inputs = new Map([...(options.inputs ?? []), [before.madeUp, pythonRepr(after[1])]]);
+  return lostWrite(field, (await run(written, inputs))?.course, after);
+}
+
 async function staged(
   workspace: Workspace,
   checked: CheckedQuery,
@@ -55,14 +77,8 @@ async function staged(
   const [first] = trace.sent;
   if (!first) return undefined;
   if (trial.kind === "lostUpdate") {
-    const watch = (database: LiveDatabase): DoubleUpdate => new DoubleUpdate(database, trial.field);
-    const course = async (query: ReturnType<typeof queryAfter>): Promise<DoubleUpdate["course"]> => {
-      const { result } = query ? await runQuery(workspace, query.file, query.located, options, watch) : {};
-      // Run alone, the write has a made-up value that was never read.
-      return result?.isFollowed ? result.watcher?.course : undefined;
-    };
     const fixed = suggestion && queryAfter(checked, editsOf(checked, suggestion), first.connection.now);
-    return lostWrite(trial.field, await course(checked), await course(fixed));
+    return raced(workspace, trial.field, checked, fixed, options);
   }
   const { result } = await withPreview(workspace, file, first.operation, options, (database) => {
     if (trial.kind === "twoRows") {

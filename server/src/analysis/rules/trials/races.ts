@@ -2,6 +2,7 @@
 
 import { columnSql, tableSql } from "../../../orm/ddl/names";
 import { cellReader } from "../../../orm/fields/cell";
+import { Placeholder } from "../../../orm/placeholder";
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
 import type { Datum } from "../../../values/datum";
@@ -29,6 +30,8 @@ type Course = readonly [Datum, Datum, Datum];
 /** Repeats the first write that changes a column. */
 export class DoubleUpdate implements Watcher {
   course: Course | undefined;
+  /** The name of the written value, where that rests on an unknown and so is only a sample. */
+  madeUp: string | undefined;
   private start: readonly (readonly Datum[])[] | undefined;
 
   constructor(
@@ -38,6 +41,10 @@ export class DoubleUpdate implements Watcher {
 
   before(next: Pending): void {
     this.start = !this.course && writesTo(this.field.model, "update", next) ? this.cells(next) : undefined;
+    const stored = this.start && next.statement.stores?.find(({ field }) => field === this.field)?.value;
+    const parameter =
+      stored instanceof Placeholder ? next.parameters.find(({ name }) => name === stored.name) : undefined;
+    if (parameter?.sample) this.madeUp = parameter.name;
   }
 
   after(sent: Sent): void {
