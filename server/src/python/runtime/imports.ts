@@ -42,7 +42,11 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
     else if (outer instanceof Module && bound !== undefined) {
       frame.locals.set(alias ?? name, bound);
       frame.locals.qualify(alias ?? name, outer.attributes.assumptionsOf(name));
-    } else bind(alias ?? name, () => (isOwnSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
+    } else {
+      const isSubmodule =
+        isOwnSubmodule || (outer instanceof Module && modules.locate(`${from}.${name}`) !== undefined);
+      bind(alias ?? name, () => (isSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
+    }
     announce(`${from}.${name}`);
     if (frame.guards > 0 && modules.readsThrough && !isOwnSubmodule) requireMember(from, name, frame);
   }
