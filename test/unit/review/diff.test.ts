@@ -145,6 +145,16 @@ def g(book):
   expect(await shop.changes()).toEqual(["added shop/views.py:8"]);
 });
 
+test("a package that no longer imports all from its modules has the same queries", async () => {
+  const shop = new Shop({
+    "shop/views/__init__.py": "from .pages import *\n",
+    "shop/views/access.py": `${IMPORTS}def book(pk):\n    return Book.objects.get(pk=pk)\n`,
+    "shop/views/pages.py": "from shop.views import access\ndef drop(pk):\n    access.book(pk).delete()\n",
+  });
+  shop.write({ "shop/views/__init__.py": "" });
+  expect(await shop.changes()).toEqual([]);
+});
+
 test("a project whose folder has moved is compared with itself", async () => {
   const shop = new Shop({ "shop/views.py": VIEWS, "shop/old.py": `${IMPORTS}Book.objects.count()\n` });
   const moved = Object.entries({ ...SHOP, "shop/views.py": VIEWS.replace("all()", "order_by('pk')") });

@@ -153,6 +153,20 @@ class Books(ListView):
   expect(counted.filter((each) => each.includes(".html"))).toEqual(["shop/templates/author.html:2 name sends"]);
 });
 
+test("a query that serves any model is found by its method and its words", async () => {
+  const jobs = `def f(registry):
+    for each in registry:
+        each["model"].objects.filter(**each["chosen"]).update(**each["values"])
+        each["model"].objects.filter(owner=1).update(title="a")
+        each["model"].objects.filter(owner=1).exists()
+`;
+  const shop = new Shop({ "shop/jobs.py": jobs });
+  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."owner_id" = $2`, 9)).toEqual([
+    "shop/jobs.py:4 similar sends",
+  ]);
+  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual([]);
+});
+
 test("finds a bulk write of any number of rows, also after a diff has filled the cache", async () => {
   const jobs = `${IMPORTS}def f(rows, sure):
     changed = []

@@ -1,5 +1,6 @@
 import { placeOfLine, templateReads } from "./lines";
 import {
+  type Ending,
   type IndexedQuery,
   type IndexedStatement,
   isTestFile,
@@ -9,8 +10,8 @@ import {
 } from "./queries/entries";
 import type { QueryIndex } from "./queries/query-index";
 import { agreement, tablesOf, verbOf } from "./sql/compare";
-import { likenessTo, type Slack } from "./sql/likeness";
-import { type Shape, shapeOf } from "./sql/shape";
+import { endingOf, likenessTo, type Slack } from "./sql/likeness";
+import { GAP, type Shape, shapeOf } from "./sql/shape";
 import type { FoundQuery } from "./types";
 
 /** Less alike than this, two statements have little in common but a table. */
@@ -19,6 +20,8 @@ const LIKENESS_OF_START = 0.8;
 const LIKENESS_OF_SKETCH = 0.8;
 /** A template can count a relation, or take its first row, but not narrow it. */
 const LIKENESS_OF_RELATION = 0.99;
+/** For a query of any model whose words are in the statement: at the least, and for each of its first few words. */
+const LIKENESS_OF_CLUE = { least: 0.76, word: 0.03, words: 3 };
 const BEFORE_TESTS = 3;
 const MATCHES: readonly FoundQuery["match"][] = ["exact", "start", "values", "name", "similar"];
 /** Commands, scripts and the admin run seldom, beside requests and tasks. */
@@ -48,6 +51,7 @@ const WEIGHT_AMONG_SIMILAR = 4;
 const DOUBT = {
   closed: 0.25,
   otherValue: 0.02,
+  oneColumn: 0.03,
   rare: 0.02,
   possible: 0.02,
   among: 0.003,
@@ -100,6 +104,9 @@ interface Candidate {
 class Search {
   private readonly verb: string | undefined;
   private readonly table: string;
+  private readonly ending: Ending | undefined;
+  /** The names after its list of columns, each between underscores. */
+  private readonly names: string;
   private readonly likeness: ReturnType<typeof likenessTo>;
   private readonly candidates = new Map<string, Candidate | undefined>();
   /** By line. */
@@ -114,6 +121,11 @@ class Search {
     private readonly logged: Shape,
   ) {
     this.verb = verbOf(logged);
+    this.ending = endingOf(logged);
+    const named = logged.terms.slice(
+      this.verb === "select" ? logged.terms.findIndex(({ text }) => text === "from") : 0,
+    );
+    this.names = `_${named.map(({ text }) => text).join("_")}_`;
     this.likeness = likenessTo(logged);
     this.table = tablesOf(logged)[0] ?? "";
   }
@@ -123,6 +135,7 @@ class Search {
       const { extras } = entry;
       this.search(file, entry);
       if (extras) this.search(file, extras);
+      for (const query of entry.queries) this.followClue(file, query);
       for (const [attribute, number] of extras?.relations ?? []) {
         const candidate = this.candidateOf(extras?.sql[number] ?? "");
         if (candidate && (candidate.agrees || this.likenessOf(candidate, SLACKS.relation) >= LIKENESS_OF_RELATION))
@@ -149,6 +162,14 @@ class Search {
         if (candidate) this.consider(file, query, statement, candidate);
       }
     }
+  }
+
+  private followClue(file: string, query: IndexedQuery): void {
+    const { clue } = query;
+    if (!clue || clue.ending !== this.ending || !clue.words.every((word) => this.names.includes(`_${word}_`))) return;
+    const { least, word, words } = LIKENESS_OF_CLUE;
+    const lead = { file, place: query, match: "similar", role: "sends", sql: "", assumed: true } as const;
+    this.add(lead, least + word * Math.min(clue.words.length, words));
   }
 
   private searchTemplate(file: string): void {
@@ -191,6 +212,8 @@ class Search {
       // All that it sends is known, and this is none of it.
       match === "similar" && slack === SLACKS.closed ? DOUBT.closed : 0,
       DOUBT.otherValue * (different + 1 / (1 + equal)),
+      // Tools leave out a long list of columns sooner than a single one.
+      this.logged.terms[1]?.text === GAP && /^SELECT [^,]*? FROM/.test(sql) ? DOUBT.oneColumn : 0,
       fallback === "rare" ? DOUBT.rare : 0,
       query.use === "possible" ? DOUBT.possible : 0,
       // Deleting a row sends all that deleting the rows under it would.

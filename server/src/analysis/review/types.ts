@@ -44,7 +44,7 @@ export interface FoundQuery extends QueryPlace {
    * declares its model, Django sends it.
    */
   readonly role: "sends" | "builds" | "hands on" | "calls" | "declares";
-  /** The line's own statement. */
+  /** The line's own statement. Empty where only the words of its code fit, and ending in `…` where only its start is known. */
   readonly sql: string;
   /** Whether that rests on assumptions, which `explain` lists. */
   readonly assumed: boolean;

@@ -23,6 +23,16 @@ export interface IndexedStatement {
   readonly isSketch?: true;
 }
 
+/** What the line that sends a statement decides, whoever has built its queryset. */
+export type Ending = "count" | "exists" | "one" | "slice" | "rows" | "insert" | "update" | "delete";
+
+/** All that is known of a query that serves any model. */
+export interface Clue {
+  readonly ending: Ending;
+  /** The fields and relations that it names. */
+  readonly words: readonly string[];
+}
+
 export interface Place {
   readonly start: number;
   readonly end: number;
@@ -53,6 +63,8 @@ export interface IndexedQuery extends Place {
   readonly isAssumed?: true;
   /** Its value is a queryset, whose fetch is the last of its operations. */
   readonly isQueryset?: true;
+  /** Present where its model is not known, or is one of several. */
+  readonly clue?: Clue;
   /** What Django raises. */
   readonly error?: string;
   /** Why its SQL can't be told. */

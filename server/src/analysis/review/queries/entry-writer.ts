@@ -4,6 +4,7 @@ import { isInstalledCode, type Range, type Statement, statementsAt, unrecorded }
 import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
 import { SourceText } from "../../workspace/source-text";
+import { clueOf } from "./clues";
 import type { Declaration } from "./declarations";
 import type { IndexedQuery, IndexedStatement, Origin, Place } from "./entries";
 import type { Site } from "./sites";
@@ -62,6 +63,7 @@ export class EntryWriter {
     const [place, fetcher] = [this.placeOf(node), site.fetcher && this.placeOf(site.fetcher)];
     const rest = {
       fetcher: fetcher && fetcher.line < place.line ? fetcher : undefined,
+      clue: form === "query" && (unknown ?? (site.isExample || site.isGuessed)) ? clueOf(node) : undefined,
       others,
       ways: site.ways,
       builders: builders.length > 0 ? builders : undefined,

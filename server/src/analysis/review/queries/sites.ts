@@ -38,6 +38,8 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown" | 
   readonly isOpen?: boolean;
   /** It rests on one of several callers or subclasses. */
   readonly isExample?: boolean;
+  /** Its model is only judged by names. */
+  readonly isGuessed?: boolean;
   /** The call that fetches it. */
   readonly fetcher?: Expression;
   /** The unknown conditions that it rests on. */
@@ -172,8 +174,21 @@ export class Sites {
       seen.assumptions.some(({ tag }) => OPEN.has(tag)) ||
       (isAssumed && UNSTATED_FIELDS.test(this.survey.source.text.slice(node.start, node.end)));
     const isExample = seen.assumptions.some(({ tag }) => EXAMPLES.has(tag));
+    const isGuessed = seen.assumptions.some(({ tag }) => tag === "modelByNames" || tag === "instanceByEvidence");
     const lazy = fetch && { value: seen.value, fetch };
-    return { node, form, use, operations, isAssumed, isOpen, isExample, conditions, lazy, fetcher: around.fetcher };
+    return {
+      node,
+      form,
+      use,
+      operations,
+      isAssumed,
+      isOpen,
+      isExample,
+      isGuessed,
+      conditions,
+      lazy,
+      fetcher: around.fetcher,
+    };
   }
 
   /** As `explain` would try it, with other branches and with the arguments of callers. */

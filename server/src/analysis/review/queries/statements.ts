@@ -8,6 +8,7 @@ import type { IndexedStatement } from "./entries";
 
 const LONGEST_VALUE = 80;
 const MOST_VALUES = 100;
+const ONLY_READS = /^a?(get|count|exists|first|last|earliest|latest|aggregate|in_bulk|contains)$/;
 const KEY_IS_RETURNED = /^(INSERT INTO \S+ )\(([^\s,]+), ([^()]+)\) VALUES \(%s, (.* RETURNING \S+\.\2(?:,.*)?)$/;
 
 export interface Compiled extends Pick<IndexedStatement, "values" | "fallback"> {
@@ -63,7 +64,8 @@ export function statementsOf(operation: Operation, connect: Connect): Outcome {
   const { sent, assumptions, error, undecided } = dryRun([operation], connect);
   const usual = sent.map(({ statement }) => statement);
   const [first] = usual;
-  const isPlainRead = first?.kind === "select" && operation.span === undefined;
+  const isPlainRead =
+    first?.kind === "select" && (operation.span === undefined || ONLY_READS.test(operation.method ?? ""));
   const others = !first || isPlainRead || first.kind === "insert" ? [] : withoutRows(operation, connect);
   const fallback = first?.kind === "update" ? "rare" : "no row";
   return {

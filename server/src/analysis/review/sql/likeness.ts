@@ -1,3 +1,4 @@
+import type { Ending } from "../queries/entries";
 import { GAP, type Shape, VALUE } from "./shape";
 
 const CLAUSES = new Set([
@@ -27,15 +28,17 @@ const OF_FETCH = /^(limit|offset) /;
 const LATE = /^(order|limit|offset|group|having) /;
 const OF_ROWS = /^(select|order) /;
 
-/** What the line that sends a SELECT decides, whoever has built its queryset. Undefined where the text doesn't show it. */
-function endingOf({ terms, isCut }: Shape): "count" | "exists" | "one" | "slice" | "rows" | undefined {
+/** Undefined where the text doesn't show it. */
+export function endingOf({ terms, isCut }: Shape): Ending | undefined {
+  const verb = terms[0]?.text;
+  if (verb === "insert" || verb === "update" || verb === "delete") return verb;
   const start = terms
-    .slice(0, 4)
+    .slice(0, 5)
     .map(({ text }) => text)
     .join(" ");
-  if (start === "select count ( *") return "count";
-  if (/^select \? (as )?a\b/.test(start)) return "exists";
-  if (terms[0]?.text !== "select" || isCut) return undefined;
+  if (start.startsWith("select count ( *")) return "count";
+  if (/^select (distinct )?\? (as )?a\b/.test(start)) return "exists";
+  if (verb !== "select" || isCut) return undefined;
   const limit = terms.slice(-4).findIndex(({ text, owner }) => text === "limit" && !owner);
   if (limit < 0) return "rows";
   return terms.slice(-4)[limit + 1]?.value === "21" ? "one" : "slice";
