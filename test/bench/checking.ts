@@ -52,6 +52,11 @@ export class Checking {
     return this.check();
   }
 
+  /** As `check` runs by default, with the site's pages. The other runs leave those out. */
+  withPages(): Promise<Checked> {
+    return this.check([]);
+  }
+
   /** Each edit assigns an unused variable before a `return`, so the findings must stay those of the first run. */
   async afterFunctionEdits(count: number, first: Checked): Promise<Checked[]> {
     const runs: Checked[] = [];
@@ -93,10 +98,10 @@ export class Checking {
     writeFileSync(path.join(this.subject.root, file), edited);
   }
 
-  private async check(): Promise<Checked> {
+  private async check(flags: readonly string[] = ["--no-pages"]): Promise<Checked> {
     const { root, environment, variables } = this.subject;
     const start = performance.now();
-    const child = spawn(process.execPath, [this.cli, "check", ".", "--environment", environment], {
+    const child = spawn(process.execPath, [this.cli, "check", ".", "--environment", environment, ...flags], {
       cwd: root,
       env: variables,
       timeout: this.limitSeconds * 1000,

@@ -25,7 +25,7 @@ export const MEASURES = [
 export type Measure = (typeof MEASURES)[number];
 
 export interface Counts {
-  /** Of the shell, cold `explain`, new fields and requests. */
+  /** Of the shell, cold `explain`, new fields, requests and plans. */
   readonly runs: number;
   /** Of hovers and diagnostics. */
   readonly samples: number;
@@ -99,7 +99,7 @@ export class Measures implements Record<Measure, () => Promise<void>> {
   }
 
   async plan(): Promise<void> {
-    const { server, ours } = await measurePlanning(this.cli, this.subject, Math.min(this.counts.runs, 3));
+    const { server, ours } = await measurePlanning(this.cli, this.subject, this.counts.runs);
     const fill = { name: "a PostgreSQL server's fill", milliseconds: server };
     this.table.asLong("First plan of three tables, in a new process", ours, fill, 2);
   }
@@ -125,6 +125,9 @@ export class Measures implements Record<Measure, () => Promise<void>> {
     const again = (edit: string, runs: readonly Checked[]): void =>
       this.table.asLong(`\`check\` again after ${edit}`, median(runs.map((run) => run.milliseconds)), parse, 0.5);
     if (functionEdits > 0) again("an edit in a function", await checking.afterFunctionEdits(functionEdits, first));
+    const pages = await checking.withPages();
+    this.table.asLong("First `check` with its pages", first.milliseconds + pages.milliseconds, parse, 3);
+    this.table.memory("Peak memory of tracing the pages", pages.megabytes, 600);
     if (modelEdits > 0) again("a new field", await checking.afterModelEdits(modelEdits));
   }
 

@@ -13,7 +13,7 @@ The measures are ${MEASURES.join(", ")}.
   --project NAME=FOLDER,ENV  a project of your own: the folder of its manage.py, and its virtual environment
   --environment NAME=ENV     use this environment for a built-in project, and install nothing
   --only MEASURE,...         take no other measure
-  --runs N                   of Django's shell, cold explain, new fields and requests (7)
+  --runs N                   of Django's shell, cold explain, new fields, requests and plans (7)
   --samples N                of hovers and diagnostics (200)
   --edits N                  in the long session that memory is measured over (10000)
   --function-edits N         runs of check after an edit in a function (5)

@@ -16,6 +16,7 @@ export function routedDatabase(
   hints?: ReadonlyMap<string, Value>,
 ): string | undefined {
   const { py } = dj;
+  if (routersOf(dj).length === 0) return undefined;
   // The choice changes the SQL only between databases that differ.
   const kinds = new Set(
     Array.from(dj.settings.databases.values(), ({ vendor, zone }) => `${vendor} ${zone?.name ?? ""}`),
