@@ -222,3 +222,11 @@ def view(more):
     [*more, 1][0]  # => 1; if the place of \`more[…]\` among the other items doesn't matter
     [1, *more][0]  # => 1
 `));
+
+test("an empty global may have a key that isn't known, unlike an empty local", () =>
+  check(`
+REGISTRY = {}
+def view(kind):
+    REGISTRY.get(kind)  # => unknown: \`kind\` is a parameter
+    {}.get(kind)  # => None
+`));

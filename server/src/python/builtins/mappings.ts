@@ -25,7 +25,9 @@ class Keys extends List {}
 function doubt(self: Dict | PySet, key: Value, call: Call): Unknown | undefined {
   if (self.has(key)) return undefined;
   const unknownMember = self instanceof PySet ? self.keys().find((each) => each instanceof Unknown) : undefined;
-  const cause = key instanceof Unknown && self.size > 0 ? key : (self.more ?? unknownMember);
+  // An empty global is a registry, which a module that hasn't run may fill.
+  const mayHoldAny = self.size > 0 || (self.isLasting && call.py.survey !== undefined && !call.py.tracer);
+  const cause = key instanceof Unknown && mayHoldAny ? key : (self.more ?? unknownMember);
   return cause === undefined ? undefined : beyond(cause, call);
 }
 

@@ -21,6 +21,11 @@ export abstract class Container extends PyObject implements Changeable {
   /** How many of its items are known. */
   abstract get size(): number;
 
+  /** Whether it outlasts the trial under way. */
+  get isLasting(): boolean {
+    return this.born === 0;
+  }
+
   /** Returns a function that brings the present contents back. */
   protected abstract snapshot(): () => void;
 
