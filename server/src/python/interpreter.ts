@@ -15,6 +15,7 @@ import { permanently } from "./objects/journal";
 import { NameLog } from "./objects/name-log";
 import { Namespace } from "./objects/namespace";
 import { nativeClass } from "./objects/native";
+import { Replacements } from "./objects/replacements";
 import { OBJECT, typeOf } from "./objects/types";
 import { Instance, type Module, type ParameterOrigin, TypeAlias, Unknown, type Value } from "./objects/value";
 import { findAttribute, getAttribute, setAttribute } from "./runtime/attributes";
@@ -92,6 +93,7 @@ export class Interpreter {
   readonly classes = new WeakMap<Statement, Class>();
   /** What has a decorator that wasn't read: with its text, unless it is known to pass calls through. */
   readonly opaquelyDecorated = new WeakMap<FunctionDefinition | Class, string | undefined>();
+  readonly replacements = new Replacements();
   readonly nameLog = new NameLog();
   /** Only for a site, where all modules have run: each class's subclasses, by their dotted names. */
   readonly subclasses = new WeakMap<Class, Map<string, Class>>();

@@ -92,6 +92,8 @@ export interface AssumptionParts {
   quietInitCommand: [statement: string];
   queryUntouched: [attribute: string];
   querysetUntouched: [callee: string];
+  sameCacheKey: [key: string];
+  emptyQueryCache: [app: string];
   quietWrapper: [];
   quietIterable: [iterable: string];
   quietLinkReceivers: [];

@@ -7,6 +7,7 @@ import { valueText } from "../report/cells";
 import type { Previewed } from "../run/preview";
 import { explainedStatement, statedAssumptions, zoneNotes } from "../statements";
 import type { OpenFile } from "../workspace/open-project";
+import { distinctGaps } from "./gaps";
 import { Places } from "./places";
 import type { Whole } from "./whole";
 
@@ -42,7 +43,7 @@ export function tracedOf(
       stack: sent.cause ? places.stack(sent.cause) : [],
       refusal: sent.refusal,
     })),
-    gaps: session.gaps.map((gap) => ({ region: places.stack(gap)[0], reason: gap.reason })),
+    gaps: distinctGaps(session.gaps, places).map((gap) => ({ region: places.stack(gap)[0], reason: gap.reason })),
     probes: [...setUp.probes.map((probe) => ({ ...probe, position: undefined })), ...trace.probes],
     silence: trace.sent.length === 0 && session.gaps.length === 0 && !trace.error ? "It sends no SQL." : undefined,
     run,

@@ -1,6 +1,7 @@
 import type { Cause, Gap, Scope } from "../../python";
 import type { Region, TraceNode } from "../answers";
 import type { Sent } from "../run/trace";
+import { distinctGaps } from "./gaps";
 import type { Places } from "./places";
 
 /** A statement or a gap, and the scopes that it is in, the outermost first. */
@@ -79,7 +80,7 @@ export function effectTree(
     ...sent.flatMap(({ cause, statement, refusal = "" }, index) =>
       cause ? leaf(cause, refusal + statement.sql, { kind: "statement", statements: [index] }) : [],
     ),
-    ...gaps.map((gap) => leaf(gap, gap.reason, { kind: "gap", reason: gap.reason })),
+    ...distinctGaps(gaps, places).map((gap) => leaf(gap, gap.reason, { kind: "gap", reason: gap.reason })),
   ];
   return nodesOf(
     leaves.sort((a, b) => a.order - b.order),

@@ -95,6 +95,8 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   psycopg2: () => "psycopg2 sends and reads these values as psycopg 3 does, which this answer follows",
   queryUntouched: (attribute) => `what is done to \`query.${attribute}\` leaves the SQL as it is`,
   querysetUntouched: (callee) => `\`${callee}()\` leaves its queryset as it is`,
+  sameCacheKey: (key) => `the cache's key \`${key}\` is the same each time`,
+  emptyQueryCache: (app) => `\`${app}\` answers none of these queries from its cache`,
   quietWrapper: () => "what `execute_wrapper()` is given changes no statement",
   quietIterable: (iterable) => `\`${iterable}\`, which turns the rows into objects, sends no query of its own`,
   quietLinkReceivers: () => "the receivers of m2m_changed send no query",

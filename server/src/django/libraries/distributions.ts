@@ -25,7 +25,12 @@ function entryPoint(group: string, name: string, target: string): Instance {
 }
 
 /** Plug-ins add themselves to `INSTALLED_APPS` through these. */
-function entryPoints({ py }: Django, call: Call): Value {
+function entryPoints(dj: Django, call: Call): Value {
+  const { py } = dj;
+  if (call.args.length + call.keywords.size === 0) {
+    const select = fn((each) => entryPoints(dj, each));
+    return new Instance(nativeClass("importlib.metadata.EntryPoints", [], { select }, { isPartial: true }));
+  }
   const group = call.keywords.get("group") ?? call.args[0];
   if (typeof group !== "string") return call.unknown("the entry points of all groups are not listed");
   const folders = py.modules.searchPath.items.filter((folder) => typeof folder === "string");

@@ -1,4 +1,5 @@
 import {
+  assumed,
   Class,
   inquire,
   type Inquiry,
@@ -7,6 +8,7 @@ import {
   Module,
   nativeClass,
   type Statement,
+  Unknown,
 } from "../../python";
 import { BUILT_IN_FOLDER, defineSource } from "../built-in-sources";
 import type { Django } from "../context";
@@ -25,6 +27,7 @@ import { confineSettings } from "./settings";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
 import { adaptTemplates } from "./templates";
+import { wrapMethod } from "./wrap";
 
 /** What we supply even to a site: the ORM, and what that rests on. The rest of Django is read from the environment. */
 const SUPPLIED =
@@ -47,6 +50,15 @@ const REGISTERS: Inquiry<boolean> = {
 function adaptContentTypes(dj: Django, module: Module): void {
   const real = module.attributes.get("ContentTypeManager");
   if (real instanceof Class) real.attributes.adopt(contentTypeManagerClass(dj).attributes);
+}
+
+/** A key that isn't known goes by its source text, since it would make every entry of the cache a guess. */
+function adaptCaches({ py }: Django, module: Module): void {
+  wrapMethod(module, "BaseCache", "make_and_validate_key", (_, { args: [key] }, run) => {
+    if (!(key instanceof Unknown)) return run();
+    py.assume(assumed("sameCacheKey", key.text));
+    return `unknown ${key.text}`;
+  });
 }
 
 /** Python runs each import at once. So does a site, where that can matter. */
@@ -88,6 +100,7 @@ export function installSite(dj: Django): void {
   site.adapters.set("numbers", (module) =>
     py.callMethod(py.getAttribute(module, "Number"), "register", [py.importName("decimal.Decimal")]),
   );
+  site.adapters.set("django.core.cache.backends.base", (module) => adaptCaches(dj, module));
   site.adapters.set("django.urls.resolvers", (module) => keepResolvers(dj, module));
   site.adapters.set("django.forms.renderers", (module) => keepRenderer(dj, module));
   const adaptSerializers = serializerAdapter(dj);

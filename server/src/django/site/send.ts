@@ -39,6 +39,9 @@ export interface Response {
   readonly failure?: Failure;
 }
 
+/** These replace parts of the ORM, which is ours here. */
+const CACHES_QUERIES = /^(cachalot|cacheops)\b/;
+
 export class NoSuchUser extends Undecidable {}
 
 /** What the driver's Python asks of us. */
@@ -113,6 +116,8 @@ export function send(dj: Django, visit: Visit, { host, isSecure, path, query }: 
   }
   visit.leave();
   if (siteOf(dj).hasDatabaseCache) visit.note([assuming("emptyCache")]);
+  for (const app of dj.settings.installedApps.filter((each) => CACHES_QUERIES.test(each)))
+    visit.note([assuming("emptyQueryCache", app)]);
   const status = py.findAttribute(response, "status_code");
   const location = py.attempt(() => py.callMethod(response, "get", ["Location"]));
   return {

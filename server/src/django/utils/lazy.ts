@@ -121,6 +121,8 @@ function simpleLazyObject(py: Interpreter): Class {
       if (self instanceof Lazy) self.attributes.set("_setupfunc", call.bind("func")[0]);
       return null;
     }),
+    __copy__: method((self) => py.call(py.importName("copy.copy"), [unwrapped(self)])),
+    __deepcopy__: method((self, { args }) => py.call(py.importName("copy.deepcopy"), [unwrapped(self), ...args])),
     _setup: method((self) => (unwrapped(self), null)),
     // An instance has its own once it is set up.
     _wrapped: new Property(
@@ -157,7 +159,11 @@ function promised(py: Interpreter, cls: Class, work: () => Value, text: string |
 
 export function lazyMembers(py: Interpreter): Members {
   const Promise = nativeClass("django.utils.functional.Promise");
-  const proxy = nativeClass("django.utils.functional.__proxy__", [Promise], forwarding(py));
+  const proxy = nativeClass("django.utils.functional.__proxy__", [Promise], {
+    ...forwarding(py),
+    __copy__: method((self) => self),
+    __deepcopy__: method((self) => self),
+  });
   return {
     Promise,
     SimpleLazyObject: simpleLazyObject(py),

@@ -265,6 +265,7 @@ export function storeAttribute(py: Interpreter, owner: Value, name: string, valu
     undoLog(owner.born)?.push(() => (owner.cls = before));
     owner.cls = value;
   } else if (isChangeable(owner)) {
+    if (owner instanceof Module) py.replacements.note(owner, name);
     owner.attributes.set(name, value);
     if (owner instanceof Instance) owner.assigned?.(name);
   } else throw new Undecidable(`\`${name}\` can't be set on a value of type ${typeOf(owner).name}`);

@@ -4,10 +4,11 @@ import type { Interpreter } from "../interpreter";
 import { charge, checkSize } from "../objects/budget";
 import { Class } from "../objects/class";
 import { Container, Dict, List, PySet, Tuple } from "../objects/containers";
-import { STR, TimeZone, typeOf } from "../objects/types";
-import { Instance, isScalar, plain, Unknown, type Value } from "../objects/value";
+import { OBJECT, STR, TimeZone, typeOf } from "../objects/types";
+import { Instance, isScalar, plain, Unknown, UserFunction, type Value } from "../objects/value";
 import { specialMethod } from "./attributes";
 import { runForEffects } from "./effects-only";
+import { isExact } from "./exactness";
 import { formatScalar } from "./format";
 import { contentsOf } from "./items";
 
@@ -44,6 +45,12 @@ export function str(py: Interpreter, value: Value): Text {
   return viaMethod(py, value, "__str__") ?? (isScalar(inner) ? pythonStr(inner) : repr(py, value));
 }
 
+/** Whether Python would show only its class and its address. Such a text is often part of a cache's key. */
+function hasUsualText(value: Value): value is Instance | UserFunction {
+  if (!(value instanceof Instance)) return value instanceof UserFunction;
+  return !value.cls.unreadBase && value.cls !== OBJECT && value.cls.mro.every((each) => each === OBJECT || !each.facts.isNative);
+}
+
 export function repr(py: Interpreter, given: Value): Text {
   const own = viaMethod(py, given, "__repr__");
   const value = plain(given);
@@ -52,6 +59,7 @@ export function repr(py: Interpreter, given: Value): Text {
   if (value instanceof Unknown) return value.derive(`repr(${value.text})`, { cls: STR });
   if (value instanceof TimeZone) return zoneRepr(value.zone);
   if (value instanceof Class) return `<class '${value.dottedName}'>`;
+  if (isExact(py) && hasUsualText(value)) return `<${typeOf(value).dottedName} object at 0x${value.id.toString(16)}>`;
   if (value instanceof Container && value.more instanceof Unknown) return repr(py, value.more);
   if (!(value instanceof Container) || value.more !== undefined) {
     return new Unknown("repr(…)", `the text of a ${typeOf(value).name} object is not known`, { cls: STR });

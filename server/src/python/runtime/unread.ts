@@ -15,7 +15,7 @@ const STANDARD_LIBRARY =
 
 /** Only text and dicts have methods of these names. */
 const PLAIN_METHODS =
-  /^([lr]?strip|r?split(lines)?|lower|upper|title|(starts|ends)with|(en|de)code|replace|format|join|is(digit|alpha|alnum|oformat)|strftime|hexdigest|items|keys|append|extend|getlist)$/;
+  /^([lr]?strip|r?split(lines)?|lower|upper|title|(starts|ends)with|(en|de)code|replace|format|join|is(digit|alpha|alnum|ascii|oformat)|r?partition|rfind|casefold|strftime|hexdigest|items|keys|append|extend|getlist)$/;
 
 /** The parts of a request that hold what the client sent. */
 const SENT = /\.(GET|POST|META|COOKIES|FILES|headers|data|query_params|kwargs|cleaned_data|validated_data)\b/;

@@ -12,17 +12,22 @@ import {
   method,
   nativeClass,
   property,
+  Slot,
   type Members,
 } from "../objects/native";
 import { FUNCTION, INT, OBJECT, PROPERTY, STR, TYPE, typeOf } from "../objects/types";
-import { Instance, MethodWrapper, plain, Property, Sentinel, Unknown, type Value } from "../objects/value";
+import { Instance, MethodWrapper, plain, Property, Unknown, type Value } from "../objects/value";
 import { createClass } from "../runtime/classes";
 import { getItem } from "../runtime/items";
 import { binary, compare, equal, some, undecided } from "../runtime/operators";
 import { joined, repr } from "../runtime/text";
 
-const AUTO = new Sentinel("auto");
 const SHARED = { isFrozen: true };
+
+/** `auto()`, or flags of that kind that a class's body combines. */
+const PARTS = new Slot<readonly Value[]>("auto()");
+const AUTO: Class = nativeClass("enum.auto", [], { __or__: method((self, { args }) => PARTS.create(AUTO, [self, ...args])) }, SHARED);
+const auto = (): Value => PARTS.create(AUTO, []);
 
 /** By name, aliases included. */
 function memberTable(cls: Value): Dict {
@@ -65,11 +70,16 @@ function addMembers(cls: Class, call: Call): void {
   const table = new Dict();
   const earlier = new List();
   const byValue = new Dict();
+  const given = new Map<Value, Value>();
   for (const [name, written] of cls.attributes.entries().filter((entry) => isMember(...entry))) {
-    const generated = (each: Value): Value =>
-      each === AUTO
-        ? py.callMethod(cls, "_generate_next_value_", [name, 1n, BigInt(earlier.items.length), earlier])
-        : each;
+    const generated = (each: Value): Value => {
+      const parts = PARTS.get(each);
+      if (!parts) return each;
+      if (parts.length > 0) return parts.map(generated).reduce((bits, more) => binary(py, "|", bits, more));
+      if (!given.has(each))
+        given.set(each, py.callMethod(cls, "_generate_next_value_", [name, 1n, BigInt(earlier.items.length), earlier]));
+      return given.get(each) ?? null;
+    };
     const value = written instanceof Tuple ? new Tuple(written.items.map(generated)) : generated(written);
     const made = makeMember(cls, value, call);
     made.attributes.set("_name_", name);
@@ -91,7 +101,7 @@ function functionalEnum(base: Class, call: Call): Value {
   const listed = typeof names === "string" ? names.split(/[\s,]+/).filter(Boolean) : py.iterate(names);
   const entries = listed.map((each): [Value, Value] => {
     if (names instanceof Dict) return [each, names.get(each) ?? null];
-    return typeof each === "string" ? [each, AUTO] : [getItem(py, each, 0n), getItem(py, each, 1n)];
+    return typeof each === "string" ? [each, auto()] : [getItem(py, each, 0n), getItem(py, each, 1n)];
   });
   return py.apply(typeOf(base), new Call(py, [name, new Tuple([base]), new Dict(entries)]));
 }
@@ -198,7 +208,7 @@ function flagMembers(): Members {
     __eq__: method((self, { py, site, args: [other = null] }) =>
       typeOf(other) === typeOf(self)
         ? compare(py, "==", bitsOf(self), bitsOf(other), site)
-        : compare(py, "==", self instanceof Instance ? (self.plain ?? AUTO) : self, other, site),
+        : typeOf(self).extends(INT) && compare(py, "==", plain(self), other, site),
     ),
     __bool__: method((self, { py }) => py.isTrue(bitsOf(self))),
     __contains__: method((self, { py, site, args: [other = null] }) =>
@@ -219,7 +229,7 @@ export function enumModule(): Members {
     }),
     Flag: nativeClass("enum.Flag", [ENUM], flagMembers()),
     IntFlag: nativeClass("enum.IntFlag", [INT, ENUM], { ...AS_ITS_VALUE, ...flagMembers() }),
-    auto: fn(() => AUTO),
+    auto: fn(auto),
     unique: IDENTITY,
     // Python's own modules make their enumerations from plain classes.
     _simple_enum: fn(({ args: [base = ENUM] }) =>

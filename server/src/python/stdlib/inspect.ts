@@ -34,6 +34,10 @@ function functionIn(py: Interpreter, value: Value): Value {
   return typeOf(value).dottedName === "functools.partial" ? functionIn(py, py.getAttribute(value, "func")) : value;
 }
 
+function homeOf(py: Interpreter, value: Value): Value {
+  return value instanceof Module ? value : py.modules.load(asString(py.getAttribute(value, "__module__")));
+}
+
 /** A docstring without the margin of its later lines, and without blank lines at its ends. */
 function cleaned(doc: string): string {
   const [first = "", ...rest] = doc.replaceAll("\t", " ".repeat(8)).split("\n");
@@ -60,6 +64,8 @@ export function inspectModule(): Members {
     iscoroutinefunction: ofFunction((found) => isAsync(found) && !found.definition.isGenerator),
     isasyncgenfunction: ofFunction((found) => isAsync(found) && found.definition.isGenerator),
     isgeneratorfunction: ofFunction((found) => !isAsync(found) && found.definition.isGenerator),
+    getfile: pure(({ py, args: [value = null] }) => py.getAttribute(homeOf(py, value), "__file__")),
+    getmodule: pure(({ py, args: [value = null] }) => homeOf(py, value)),
     currentframe: CURRENT_FRAME,
     stack: STACK,
     // A coroutine runs as it is called.

@@ -9,6 +9,14 @@ const SET_EARLIER = "code that ran earlier in this thread may have set it";
 
 const startsAfresh = (py: Interpreter): boolean => py.tracer?.startsAfresh ?? py.modules.readsThrough;
 
+function eventClass(): Class {
+  const setting = (isSet: boolean): Value => method((self, { py }) => (py.setAttribute(self, "_flag", isSet), null));
+  const is_set = method((self, call) =>
+    isExact(call.py) ? call.py.getAttribute(self, "_flag") : call.unknown("another thread may set it"),
+  );
+  return nativeClass("threading.Event", [], { _flag: false, is_set, set: setting(true), clear: setting(false) }, { isPartial: true });
+}
+
 /** An evaluation has one thread, so a thread's own attributes are plain ones, and a lock is always free. */
 export function threadingModule(): Members {
   const acquire = method(() => true);
@@ -33,6 +41,7 @@ export function threadingModule(): Members {
     local: nativeClass("threading.local", [], { __getattr__ }),
     Lock: newLock,
     RLock: newLock,
+    Event: eventClass(),
     Semaphore: newLock,
     BoundedSemaphore: newLock,
     get_ident: exactly(1n),
