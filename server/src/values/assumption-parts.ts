@@ -94,6 +94,7 @@ export interface AssumptionParts {
   querysetUntouched: [callee: string];
   sameCacheKey: [key: string];
   emptyQueryCache: [app: string];
+  letIn: [];
   quietWrapper: [];
   quietIterable: [iterable: string];
   quietLinkReceivers: [];

@@ -97,6 +97,7 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   querysetUntouched: (callee) => `\`${callee}()\` leaves its queryset as it is`,
   sameCacheKey: (key) => `the cache's key \`${key}\` is the same each time`,
   emptyQueryCache: (app) => `\`${app}\` answers none of these queries from its cache`,
+  letIn: () => "the user passes the view's checks, although the sample rows fail one",
   quietWrapper: () => "what `execute_wrapper()` is given changes no statement",
   quietIterable: (iterable) => `\`${iterable}\`, which turns the rows into objects, sends no query of its own`,
   quietLinkReceivers: () => "the receivers of m2m_changed send no query",

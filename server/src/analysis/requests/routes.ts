@@ -11,9 +11,10 @@ export function pathOf(path: string, values: ReadonlyMap<string, string>): strin
   return path.replaceAll(/%\((\w+)\)s/g, (_, name: string) => encodeURIComponent(values.get(name) ?? ""));
 }
 
-/** With a regular expression's named groups as `<name>`, and without its escapes. */
+/** With a regular expression's named groups as `<name>`, and without its escapes and optional parts. */
 function readable(pattern: string): string {
-  return pattern.replaceAll(/\(\?P(<\w+>)(?:[^()\\]|\\.|\([^()]*\))*\)/g, "$1").replaceAll(/\\([-./])/g, "$1");
+  const named = pattern.replaceAll(/\(\?P(<\w+>)(?:[^()\\]|\\.|\([^()]*\))*\)/g, "$1");
+  return named.replaceAll(/\(\?:[^()]*\)\?/g, "").replaceAll(/\\([-./])/g, "$1");
 }
 
 /** Each route of a project that answers GET, in the order in which Django tries them. */

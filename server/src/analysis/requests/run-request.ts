@@ -59,6 +59,7 @@ function tryRequest(
   const session = new Visit(py, database);
   session.isTicking = options.now === undefined;
   session.excused = excused;
+  session.hasMadeUpUser = visitor.kind === "sample";
   limitStatements(database, session);
   limitGuesses(session);
   startedSite(django);

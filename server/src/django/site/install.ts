@@ -1,33 +1,19 @@
-import {
-  assumed,
-  Class,
-  inquire,
-  type Inquiry,
-  isInstalledCode,
-  type Members,
-  Module,
-  nativeClass,
-  type Statement,
-  Unknown,
-} from "../../python";
+import { inquire, type Inquiry, isInstalledCode, type Members, nativeClass, type Statement } from "../../python";
 import { BUILT_IN_FOLDER, defineSource } from "../built-in-sources";
 import type { Django } from "../context";
 import { fieldFileClass } from "../fields/field-file";
-import { contentTypeManagerClass } from "../query/content-type-manager";
 import { untranslated } from "../utils";
+import { ADAPTERS } from "./adapters";
 import { addMembers } from "./additions";
 import { borrowMembers } from "./borrowed";
-import { adaptAdmin, serializerAdapter } from "./declarations";
+import { serializerAdapter } from "./declarations";
 import { DRIVER } from "./driver";
 import { installFiles } from "./files";
-import { keepRenderer, keepResolvers } from "./kept";
 import { ROUTES } from "./routes";
 import { driverMembers } from "./send";
 import { confineSettings } from "./settings";
 import { STAND_INS } from "./stand-ins";
 import { siteOf } from "./state";
-import { adaptTemplates } from "./templates";
-import { wrapMethod } from "./wrap";
 
 /** What we supply even to a site: the ORM, and what that rests on. The rest of Django is read from the environment. */
 const SUPPLIED =
@@ -45,21 +31,6 @@ const REGISTERS: Inquiry<boolean> = {
       sources.read(file) ?? "",
     ),
 };
-
-/** A running site has met its content types, so they come from memory. */
-function adaptContentTypes(dj: Django, module: Module): void {
-  const real = module.attributes.get("ContentTypeManager");
-  if (real instanceof Class) real.attributes.adopt(contentTypeManagerClass(dj).attributes);
-}
-
-/** A key that isn't known goes by its source text, since it would make every entry of the cache a guess. */
-function adaptCaches({ py }: Django, module: Module): void {
-  wrapMethod(module, "BaseCache", "make_and_validate_key", (_, { args: [key] }, run) => {
-    if (!(key instanceof Unknown)) return run();
-    py.assume(assumed("sameCacheKey", key.text));
-    return `unknown ${key.text}`;
-  });
-}
 
 /** Python runs each import at once. So does a site, where that can matter. */
 function importAtOnce({ py }: Django, name: string): void {
@@ -94,15 +65,7 @@ export function installSite(dj: Django): void {
   defineSource(dj, "django._querysight.driver", DRIVER);
   defineSource(dj, "django._querysight.routes", ROUTES);
   installFiles(dj);
-  site.adapters.set("django.template.base", (module) => adaptTemplates(dj, module));
-  site.adapters.set("django.contrib.contenttypes.models", (module) => adaptContentTypes(dj, module));
-  site.adapters.set("django.contrib.admin.utils", (module) => adaptAdmin(dj, module));
-  site.adapters.set("numbers", (module) =>
-    py.callMethod(py.getAttribute(module, "Number"), "register", [py.importName("decimal.Decimal")]),
-  );
-  site.adapters.set("django.core.cache.backends.base", (module) => adaptCaches(dj, module));
-  site.adapters.set("django.urls.resolvers", (module) => keepResolvers(dj, module));
-  site.adapters.set("django.forms.renderers", (module) => keepRenderer(dj, module));
+  for (const [name, adapt] of Object.entries(ADAPTERS)) site.adapters.set(name, (module) => adapt(dj, module));
   const adaptSerializers = serializerAdapter(dj);
   for (const name of ["fields", "relations", "serializers"])
     site.adapters.set(`rest_framework.${name}`, adaptSerializers);

@@ -28,6 +28,7 @@ export class Visit extends Session {
   private lastError: unknown;
   /** The errors that have ended earlier tries of this request. */
   excused: readonly Raised[] = [];
+  hasMadeUpUser = false;
   readonly keepers = new Keepers();
   override startsAfresh = true;
 
