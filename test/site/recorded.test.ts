@@ -17,7 +17,7 @@ const PAGES = readFileSync(path.join(ROOT, "test/recorded/library/pages.jsonl"),
   .split("\n")
   .map((line) => JSON.parse(line) as Page);
 
-const { trace } = siteTracer(LIBRARY, ENVIRONMENT);
+const { trace, workspace } = siteTracer(LIBRARY, ENVIRONMENT);
 const FIXTURE = { data: "fixtures", fixtures: [path.join(LIBRARY, "lending/fixtures/common.json")] } as const;
 
 test.each(PAGES)("$url as $user sends what Django sends, with no gap and no guess", async (page) => {
@@ -40,5 +40,22 @@ describe("with sample data", () => {
     const { response, gaps, assumptions } = await trace(url);
     expect({ ...response, gaps }).toMatchObject({ status: 200, user: "a made-up superuser", gaps: [] });
     expect(assumptions.join()).toContain("superuser");
+  });
+
+  test.each([
+    ["/api/loans/", "api", "permissions.IsAuthenticated]", "~permissions.AllowAny]"],
+    [
+      "/genres/",
+      "views",
+      '@permission_required("lending.change_genre")',
+      "from django.contrib.auth import decorators\n@decorators.user_passes_test(lambda user: False)",
+    ],
+  ])("%s lets that user past a check of its own, and says so", async (url, module, from, to) => {
+    const file = path.join(LIBRARY, `lending/${module}.py`);
+    workspace.edit(file, readFileSync(file, "utf8").replace(from, to));
+    const { response, assumptions } = await trace(url);
+    workspace.edit(file, undefined);
+    expect(response.status).toBe(200);
+    expect(assumptions.join()).toContain("passes the view's checks");
   });
 });

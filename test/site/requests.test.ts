@@ -11,7 +11,9 @@ const OUTSIDE = path.join(folder, "secret.txt");
 writeFileSync(OUTSIDE, "title");
 
 const VIEWS = `from importlib import import_module
+from copy import copy, deepcopy
 from django import forms
+from django.utils.functional import SimpleLazyObject, lazystr
 from django.core.cache import cache
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -67,6 +69,18 @@ def required(request):
         title = forms.CharField()
     return HttpResponse(Book.objects.count() if Search({}).is_valid() else Review.objects.count())
 
+def nulls(request):
+    return HttpResponse([book.published.year for book in Book.objects.all()] + [Review.objects.count()])
+
+def copied(request):
+    book = copy(SimpleLazyObject(Book.objects.first))
+    return HttpResponse(str(deepcopy(lazystr(book.pk))))
+
+def slugged(request):
+    import missing
+    cache.set(missing.slug(), 1)
+    return HttpResponse(cache.get("other") or Review.objects.count())
+
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
     return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
@@ -75,8 +89,8 @@ const URLS = `from django.urls import path
 from shop import views
 urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.endless, views.nosy)]
 urlpatterns += [path(each.__name__ + "/", each) for each in (views.mistaken, views.private, views.optional, views.required)]
+urlpatterns += [path(each.__name__ + "/", each) for each in (views.nulls, views.copied, views.slugged)]
 urlpatterns += [path("book/<int:pk>/", views.book)]
-urlpatterns += [path("lost/", views.lost), path("last/", views.private)]
 `;
 const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
 const root = writeProject(folder, {
@@ -113,18 +127,33 @@ describe("a site", () => {
   });
 
   test("has the routes after one that fails, with a gap", async () => {
+    const urls = path.join(root, "config/urls.py");
+    workspace.edit(urls, `${URLS}urlpatterns += [path("lost/", views.lost), path("last/", views.private)]\n`);
     const traced = await trace("/last/");
+    workspace.edit(urls, undefined);
     expect(traced.gaps.map(({ reason }) => reason).join()).toMatch(/^some routes are passed over.*`lost`/);
     expect(tables(traced)).toEqual(["shop_book"]);
   });
 
   test.each([
     ["a private method that a subclass has too", "/private/", "shop_book"],
+    ["a copy of a lazy object", "/copied/", "shop_book"],
     ["an optional module", "/optional/", "shop_book"],
     ["a form that lacks a value", "/required/", "shop_review"],
   ])("follows %s", async (_, url, table) => {
     const traced = await trace(url);
     expect([tables(traced), traced.gaps]).toEqual([[table], []]);
+  });
+
+  test("is shown with rows that have no NULL, where it fails on one", async () => {
+    const traced = await trace("/nulls/");
+    expect([traced.response.status, tables(traced), traced.gaps]).toEqual([200, ["shop_book", "shop_review"], []]);
+  });
+
+  test("keeps its cache apart from a key that isn't known", async () => {
+    const traced = await trace("/slugged/");
+    expect(tables(traced)).toEqual(["shop_review"]);
+    expect(traced.assumptions).toContain("the cache's key `missing.slug()` is the same each time");
   });
 
   test("compiles with its own settings", async () => {

@@ -46,6 +46,8 @@ export interface DataOptions {
   readonly data?: DataKind;
   /** The user chose `sample` for this very question. Otherwise a test runs on its own rows. */
   readonly isDataChosen?: boolean;
+  /** Sample rows leave no optional column empty. */
+  readonly isFilled?: boolean;
   /** The files for `fixtures`. Absent: all of the project's. */
   readonly fixtures?: readonly string[];
   /** For a test's rows: the keys of the models, in the order in which `migrate` meets them. */

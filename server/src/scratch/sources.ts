@@ -26,7 +26,7 @@ function identity(
   { vendor, version, useTz, defaultZone, storageZone, now, session }: Connection,
 ): string {
   const parts: unknown[] = [data.kind, vendor, version, useTz, defaultZone.name, storageZone.name, session];
-  if (data.kind === "sample") parts.push(String(anchorOf(now)));
+  if (data.kind === "sample") parts.push(String(anchorOf(now)), data.isFilled);
   if (data.kind === "fixtures") parts.push(data.files.map(stamp));
   if (data.kind === "snapshot") parts.push(stamp(data.file), stamp(`${data.file}-wal`));
   return JSON.stringify(parts);
@@ -37,7 +37,7 @@ async function load(
   { schema, migrated }: PreviewOptions,
   connection: Connection,
 ): Promise<RowSource> {
-  if (data.kind === "sample") return new SampleData(schema, connection);
+  if (data.kind === "sample") return new SampleData(schema, connection, data.isFilled);
   const files = await Promise.all((data.kind === "fixtures" ? data.files : []).map(readFixture));
   return new FixtureData(data, schema, connection, files, migrated);
 }

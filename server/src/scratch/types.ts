@@ -7,7 +7,9 @@ import { Interrupt } from "../values/errors";
 
 /** Where the rows come from. */
 export type DataSource =
-  | { readonly kind: "sample" | "empty" }
+  /** `isFilled` leaves no optional column empty. */
+  | { readonly kind: "sample"; readonly isFilled?: boolean }
+  | { readonly kind: "empty" }
   | { readonly kind: "fixtures"; readonly files: readonly string[] }
   /** A copy of a SQLite file. */
   | { readonly kind: "snapshot"; readonly file: string }

@@ -78,13 +78,14 @@ export class PageCheck {
     return page;
   }
 
-  /** The rows that may show more of a page: a user, a longer list, or fixtures where sample rows lead to no page. */
+  /** The rows that may show more of a page: a user, no NULL, a longer list, or fixtures where sample rows lead to no page. */
   private betterRows(page: TracedPage): Rows | undefined {
     const hasUsers = this.site.project.django.settings.installedApps.some((app) =>
       app.startsWith("django.contrib.auth"),
     );
     // Not every redirect that turns a visitor away leads to a page for signing in.
     if (page.status === 302 && page.isAnonymous && hasUsers) return { data: "sample", user: "admin" };
+    if (page.failsOnNull) return { data: "sample", isFilled: true };
     if (page.status === 404 || page.status === 500) {
       this.hasFixtures ??= findFixtures(this.site.project.fixtureFolders()).length > 0;
       return this.hasFixtures ? { data: "fixtures" } : undefined;

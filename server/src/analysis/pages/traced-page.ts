@@ -5,7 +5,7 @@ import { Places } from "../follow/places";
 import type { CompileOptions, DataKind, ExplainOptions } from "../options";
 import type { Route } from "../requests/api";
 import { isPlumbing } from "../requests/plumbing";
-import { visitStored } from "../requests/trace-request";
+import { failsOnNull, visitStored } from "../requests/trace-request";
 import { withPreview } from "../run/preview";
 import type { Sent } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
@@ -21,6 +21,7 @@ export interface TracedPage {
   readonly rows: Rows;
   readonly status: number | undefined;
   readonly isAnonymous: boolean;
+  readonly failsOnNull: boolean;
   /** Without the plumbing. */
   readonly sent: readonly Caused[];
   readonly log: RowLog;
@@ -40,6 +41,7 @@ export function isGuess({ places }: TracedPage, { tag, branch, span }: Assumptio
 /** Which rows a page is shown with. They are never the user's own, so that the editor, `check` and CI agree. */
 export interface Rows {
   readonly data: Extract<DataKind, "sample" | "fixtures">;
+  readonly isFilled?: boolean;
   /** The SQL of the fetches that are to find several sample rows. */
   readonly several?: ReadonlySet<string>;
   /** The name of a made-up superuser who is signed in from the start. */
@@ -55,7 +57,16 @@ export async function tracePage(
   given: CompileOptions,
 ): Promise<TracedPage | string> {
   const { vendor, dbVersion, now, zone } = given;
-  const options: ExplainOptions = { vendor, dbVersion, now, zone, data: rows.data, run: "always", limit: 0 };
+  const options: ExplainOptions = {
+    vendor,
+    dbVersion,
+    now,
+    zone,
+    data: rows.data,
+    isFilled: rows.isFilled,
+    run: "always",
+    limit: 0,
+  };
   const target = { folder: site.project.root, url: route.url ?? "/", template: route.template, user: rows.user };
   const { result, run } = await withPreview(workspace, site, { database: "default" }, options, (database) => {
     if (rows.several) database.blocking.preview.wantSeveral = rows.several;
@@ -70,6 +81,7 @@ export async function tracePage(
     places: new Places(site),
     rows,
     status: response.status,
+    failsOnNull: failsOnNull(result.answered),
     isAnonymous: visitor.kind === "anonymous",
     sent: trace.sent.filter((each): each is Caused => each.cause !== undefined && !isPlumbing(each.cause)),
     log: result.log,

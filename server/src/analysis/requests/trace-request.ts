@@ -65,12 +65,36 @@ export function visitStored(
   }
 }
 
-function notesOn(answered: Answered): string[] {
+/** Whether a page has ended in an error, and met one that a column's NULL may have caused. */
+export function failsOnNull({ response, session }: Answered): boolean {
+  const errors = [...session.excused, ...(response.failure ? [response.failure.error] : [])];
+  return response.status === 500 && errors.some(({ message }) => /\bNone(Type)?\b/.test(message));
+}
+
+/** Where a sample row's NULL ends the page, it is shown with rows that have none. */
+async function previewOf(
+  workspace: Workspace,
+  file: OpenFile,
+  target: RequestTarget,
+  options: ExplainOptions,
+): Promise<Previewed<Answered & { readonly url: string }> & { readonly isFilled?: boolean }> {
+  const run = (chosen: ExplainOptions): ReturnType<typeof previewOf> =>
+    withPreview(workspace, file, { database: "default" }, chosen, (database) =>
+      visitStored(file, database, target, chosen),
+    );
+  const first = await run(options);
+  if (first.run.kind !== "sample" || !first.result || !failsOnNull(first.result)) return first;
+  const second = await run({ ...options, data: "sample", isFilled: true });
+  return second.result && second.result.response.status !== 500 ? { ...second, isFilled: true } : first;
+}
+
+function notesOn(answered: Answered, isFilled: boolean): string[] {
   const { visitor, isSecondVisit } = answered;
   return [
     ...(visitor.kind === "anonymous" && isTurnedAway(answered)
       ? ["The page turns an anonymous visitor away. Name a user to see it."]
       : []),
+    ...(isFilled ? ["The page fails on a sample row's NULL, so these rows have none."] : []),
     ...(isSecondVisit ? ["The site keeps something between requests, so this is the second visit."] : []),
   ];
 }
@@ -90,7 +114,7 @@ function noteFailure(file: OpenFile, { session, response: { failure } }: Answere
 function answer(
   file: OpenFile,
   answered: Answered,
-  previewed: Previewed<unknown>,
+  previewed: Previewed<unknown> & { readonly isFilled?: boolean },
   url: string,
   options: ExplainOptions,
 ): FunctionTrace {
@@ -111,7 +135,7 @@ function answer(
     source: `GET ${url}`,
     statements: common.statements.map((each, at) => ({ ...each, plumbing: plumbing[at] })),
     tree: effectTree(trace.sent, session.gaps, places, plumbing),
-    notes: notesOn(answered),
+    notes: notesOn(answered, previewed.isFilled === true),
     response: { url, status: response.status, location: response.location, user },
   };
   return { status: "ok", ...traced };
@@ -129,9 +153,7 @@ export async function traceRequest(
     const file = await openSite(workspace, target.folder, options);
     if (typeof file === "string") return unknown(file);
     if (!file.project.django.isSite) return await traceViewAlone(workspace, file, target.url, options);
-    const previewed = await withPreview(workspace, file, { database: "default" }, options, (database) =>
-      visitStored(file, database, target, options),
-    );
+    const previewed = await previewOf(workspace, file, target, options);
     const { result, run } = previewed;
     if (!result) return unknown(`A request needs rows to be followed: ${dataText(run, file.project.django.vendor())}.`);
     return result.refusal === undefined

@@ -31,6 +31,7 @@ function dataChoice({ project }: OpenFile, { database }: Subject, options: DataO
     if (file === undefined) throw new PreviewFailed("`DATABASES` names no SQLite file to take a snapshot of");
     return { kind: data, file };
   }
+  if (data === "sample") return { kind: data, isFilled: options.isFilled };
   if (data !== "auto" && data !== "fixtures") return { kind: data };
   const files = fixtures.length > 0 ? fixtures : findFixtures(project.fixtureFolders());
   if (data === "fixtures" && files.length === 0) throw new PreviewFailed("the project has no fixtures");

@@ -1,5 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
+import { nextSerial } from "../objects/changes";
 import { Sequence } from "../objects/containers";
 import { Deferred } from "../objects/namespace";
 import { Module, Unknown, type Value } from "../objects/value";
@@ -30,6 +31,7 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
   requireFound(from, frame);
   announce(from);
   if (node.names === "*") importAll(modules.load(from), frame);
+  const serial = nextSerial();
   for (const { name, alias } of node.names === "*" ? [] : node.names) {
     // `from . import x` in a package's `__init__` means the submodule, not the name being bound.
     const isOwnSubmodule = from === frame.module.name && !frame.locals.has(name);
@@ -45,7 +47,7 @@ export function executeImport(node: StatementOf<"import" | "importFrom">, frame:
     } else {
       const isSubmodule =
         isOwnSubmodule || (outer instanceof Module && modules.locate(`${from}.${name}`) !== undefined);
-      bind(alias ?? name, () => (isSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame)));
+      bind(alias ?? name, () => (isSubmodule ? modules.load(`${from}.${name}`) : member(from, name, frame, serial)));
     }
     announce(`${from}.${name}`);
     if (frame.guards > 0 && modules.readsThrough && !isOwnSubmodule) requireMember(from, name, frame);
@@ -73,8 +75,13 @@ export function absoluteName({ level, module }: StatementOf<"importFrom">, impor
   return [...kept, module].filter((part) => part !== "").join(".");
 }
 
-function member(from: string, name: string, { py }: Frame): Value {
-  const found = py.nested(() => findAttribute(py, py.modules.load(from), name));
+/** `serial` tells when the import ran. */
+function member(from: string, name: string, { py }: Frame, serial = Infinity): Value {
+  const found = py.nested(() => {
+    const module = py.modules.load(from);
+    const old = module instanceof Module ? py.replacements.valueAt(module, name, serial) : undefined;
+    return old === undefined ? findAttribute(py, module, name) : old;
+  });
   if (found instanceof Unknown && found.facts.imported) return found.with({}, name);
   return found === undefined ? new Unknown(name, `\`${from}\` has no \`${name}\``) : found;
 }

@@ -48,7 +48,11 @@ export function str(py: Interpreter, value: Value): Text {
 /** Whether Python would show only its class and its address. Such a text is often part of a cache's key. */
 function hasUsualText(value: Value): value is Instance | UserFunction {
   if (!(value instanceof Instance)) return value instanceof UserFunction;
-  return !value.cls.unreadBase && value.cls !== OBJECT && value.cls.mro.every((each) => each === OBJECT || !each.facts.isNative);
+  return (
+    !value.cls.unreadBase &&
+    value.cls !== OBJECT &&
+    value.cls.mro.every((each) => each === OBJECT || !each.facts.isNative)
+  );
 }
 
 export function repr(py: Interpreter, given: Value): Text {

@@ -26,7 +26,12 @@ const SHARED = { isFrozen: true };
 
 /** `auto()`, or flags of that kind that a class's body combines. */
 const PARTS = new Slot<readonly Value[]>("auto()");
-const AUTO: Class = nativeClass("enum.auto", [], { __or__: method((self, { args }) => PARTS.create(AUTO, [self, ...args])) }, SHARED);
+const AUTO: Class = nativeClass(
+  "enum.auto",
+  [],
+  { __or__: method((self, { args }) => PARTS.create(AUTO, [self, ...args])) },
+  SHARED,
+);
 const auto = (): Value => PARTS.create(AUTO, []);
 
 /** By name, aliases included. */

@@ -14,7 +14,12 @@ function eventClass(): Class {
   const is_set = method((self, call) =>
     isExact(call.py) ? call.py.getAttribute(self, "_flag") : call.unknown("another thread may set it"),
   );
-  return nativeClass("threading.Event", [], { _flag: false, is_set, set: setting(true), clear: setting(false) }, { isPartial: true });
+  return nativeClass(
+    "threading.Event",
+    [],
+    { _flag: false, is_set, set: setting(true), clear: setting(false) },
+    { isPartial: true },
+  );
 }
 
 /** An evaluation has one thread, so a thread's own attributes are plain ones, and a lock is always free. */

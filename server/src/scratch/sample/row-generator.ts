@@ -67,6 +67,7 @@ export class RowGenerator {
   constructor(
     readonly connection: Connection,
     readonly contentTypes: ContentTypes,
+    private readonly isFilled = false,
   ) {
     this.instants = new Instants(connection);
   }
@@ -131,7 +132,8 @@ export class RowGenerator {
     const builtIn = this.builtInRows(model)?.[index];
     if (builtIn) return builtIn[field.name] ?? null;
     if (field.name === "polymorphic_ctype") return this.contentTypes.idOf(this.classOfRow(model, index));
-    if (field.null && remembered(this.nulls, field, () => nullRows(field)).includes(index)) return null;
+    if (field.null && !this.isFilled && remembered(this.nulls, field, () => nullRows(field)).includes(index))
+      return null;
     const target = parentKey(field);
     const implied = treeValue(field, index) ?? this.genericValue(field, index);
     if (implied !== undefined) return implied;

@@ -20,9 +20,10 @@ export class SampleData implements RowSource {
   constructor(
     readonly schema: Schema,
     readonly connection: Connection,
+    isFilled = false,
   ) {
     this.contentTypes = new ContentTypes(schema);
-    this.generator = new RowGenerator(connection, this.contentTypes);
+    this.generator = new RowGenerator(connection, this.contentTypes, isFilled);
   }
 
   rowsOf(model: Model): readonly Row[] {

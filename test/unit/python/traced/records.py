@@ -34,8 +34,10 @@ class Access(enum.Flag):
     READ = enum.auto()
     WRITE = enum.auto()
     RUN = enum.auto()
+    ALL = READ | WRITE | RUN
 
 
+Access.ALL.value  # => 7
 both = Access.READ | Access.WRITE
 both.value, Access.READ in both, Access.RUN in both, both == Access(3), both == 3  # => (3, True, False, True, False)
 both & Access.WRITE is Access.WRITE, bool(both & Access.RUN)  # => (True, False)
@@ -62,3 +64,12 @@ def outer():
 outer()  # => ('inner', 'outer', 'outer')
 math.log10(1000), math.log(8, 2), math.pow(2, 3)  # => (3.0, 3.0, 8.0)
 math.log(0)  # => raises ValueError
+
+import json
+from json import dumps as before
+
+json.dumps, kept = len, json.dumps
+from json import dumps as after
+
+before("ab"), after("ab")  # => ('"ab"', 2)
+json.dumps = kept
