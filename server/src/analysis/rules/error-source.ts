@@ -12,6 +12,7 @@ import {
 import type { Raised } from "../../values/errors";
 import type { Located } from "../locate";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
+import { calleeOf } from "./code/helpers";
 
 /** Only the ORM raises these. */
 const ORM_ERRORS = new Set(["FieldError", "FieldDoesNotExist", "NotSupportedError"]);
@@ -79,6 +80,29 @@ export function isRefusedByOrm(code: Code, { node: whole, options }: Located, er
 export function failsInDistantHook(code: Code, { type, span, misspelling }: Raised): boolean {
   const isPlainPython = /^(Type|Attribute|Name|Key|Index)Error$/.test(type) && !misspelling;
   return isPlainPython && span !== undefined && span.file !== code.file.source.file;
+}
+
+/** Whether the error is about a None that was looked up, as in a registry that other modules fill when they are imported. */
+export function dependsOnUnfilledValue(code: Code, { span, message }: Raised): boolean {
+  const culprit = /\bNone(Type)?\b/.test(message) ? code.nodeAt(span) : undefined;
+  const isLookedUp = (node: Expression | undefined): boolean =>
+    node?.kind === "name" ? isLookedUp(code.assignedTo(node)) : node !== undefined && node.kind !== "constant";
+  const parts = culprit ? [culprit, ...operandsOf(culprit)] : [];
+  return parts.some((node) => code.valueOf(node) === null && isLookedUp(node));
+}
+
+/** Whether the error is about Django's own `User`, which settings that weren't read may replace. */
+export function dependsOnUserModel({ file }: Code, { message }: Raised): boolean {
+  const { settings } = file.project.django;
+  if (!/\bUser(Manager)?\b/.test(message) || settings.text("AUTH_USER_MODEL") !== "auth.User") return false;
+  return settings.assumptions.length > 0;
+}
+
+/** Whether the error comes from calling a function of the project with the wrong arguments, whatever Django it has. */
+export function isOwnCallWrong(code: Code, { span, type, message }: Raised): boolean {
+  const node = type === "TypeError" ? code.nodesAround(span).findLast(({ kind }) => kind === "call") : undefined;
+  const helper = node && calleeOf(code, { syntax: code, node })?.helper;
+  return helper !== undefined && message.startsWith(`${helper.definition.name}()`);
 }
 
 /** Whether an error rests on a parameter's annotation, which may lie, or on what a class gives whose base wasn't read. */

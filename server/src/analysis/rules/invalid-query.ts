@@ -10,7 +10,14 @@ import { expectsException } from "./code/expected";
 import { databaseRefusal } from "./database-refusals";
 import { guessesOf, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
-import { failsInDistantHook, isRefusedByOrm, dependsOnUnverifiedType } from "./error-source";
+import {
+  dependsOnUnfilledValue,
+  dependsOnUnverifiedType,
+  dependsOnUserModel,
+  failsInDistantHook,
+  isOwnCallWrong,
+  isRefusedByOrm,
+} from "./error-source";
 import type { CheckedQuery, Problem, Rule } from "./rule";
 
 /** More open conditions than this aren't tried the other way, and so nothing is reported. */
@@ -22,13 +29,15 @@ const BESIDE_THE_POINT: ReadonlySet<AssumptionTag> = new Set<AssumptionTag>(["ps
 /** The error that Django raises whatever the unknown values and the rows are. */
 function errorOf(checked: CheckedQuery): Raised | undefined {
   const { located, trace } = checked;
+  const code = new Code(checked.file);
   const raised = located.kind === "raised" ? located.error : undefined;
   const inSending = trace.error ?? (raised ? undefined : databaseRefusal(checked));
-  const error = inSending ?? (raised && isRefusedByOrm(new Code(checked.file), located, raised) ? raised : undefined);
-  if (trace.error && failsInDistantHook(new Code(checked.file), trace.error)) return undefined;
+  const error = inSending ?? (raised && isRefusedByOrm(code, located, raised) ? raised : undefined);
+  if (trace.error && failsInDistantHook(code, trace.error)) return undefined;
+  if (!error || dependsOnUserModel(code, error)) return undefined;
   // No value and no row makes a wrong name right.
-  if (error?.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
-  if (!error || dependsOnUnverifiedType(new Code(checked.file), error)) return undefined;
+  if (error.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
+  if (dependsOnUnverifiedType(code, error) || dependsOnUnfilledValue(code, error)) return undefined;
   // What only some versions refuse is never raised where the version is a guess.
   const { versionDoubt } = checked.file.project.django;
   const doubts = [...trace.assumptions].filter(
@@ -103,16 +112,22 @@ export const invalidQuery: Rule = {
   isProvisional: true,
   isNotAboutRows: true,
   *check(checked) {
-    const error = errorOf(checked);
-    if (!error || expectsException(new Code(checked.file), checked.located.node, error.type)) return;
+    const [code, error] = [new Code(checked.file), errorOf(checked)];
+    if (!error || expectsException(code, checked.located.node, error.type)) return;
     const others = awaitsOuterQuery(checked) ? undefined : errorsElsewhere(checked, error);
     if (!others) return;
     const problem = problemOf(error, others, checked.file.source);
     const { version, versionDoubt, release } = checked.file.project.django;
-    const mayDiffer = versionDoubt?.tag === "nearestDjango" && version && !error.misspelling;
-    const caveat = mayDiffer
-      ? ` That is in Django ${release.series}; the project's ${version.number} may accept it.`
-      : "";
-    yield { ...problem, message: problem.message + caveat };
+    if (versionDoubt?.tag !== "nearestDjango" || !version || error.misspelling || isOwnCallWrong(code, error)) {
+      yield problem;
+      return;
+    }
+    yield {
+      ...problem,
+      message: `${problem.message} That is in Django ${release.series}; the project's ${version.number} may accept it.`,
+      // Names are what versions differ in most.
+      atMost: error.type === "AttributeError" ? "hint" : "information",
+      isAdvisory: true,
+    };
   },
 };

@@ -1,0 +1,78 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { findings } from "../../../server/src/analysis/rules";
+import { Workspace } from "../../../server/src/analysis/workspace/workspace";
+import { OPTIONS } from "../../support/bookshop";
+import { type Files, manage, models, shopFiles } from "../project/site";
+
+/** The messages for `shop/views.py` in a project of these files. */
+async function messagesIn(files: Files, views: string): Promise<string[]> {
+  const root = mkdtempSync(path.join(tmpdir(), "querysight-"));
+  const workspace = new Workspace(root);
+  onTestFinished(async () => {
+    await workspace.close();
+    rmSync(root, { recursive: true });
+  });
+  for (const [name, text] of Object.entries({ ...files, "shop/views.py": `from shop.models import *\n${views}\n` })) {
+    mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
+    writeFileSync(path.join(root, name), text);
+  }
+  return (await findings(workspace, path.join(root, "shop/views.py"), OPTIONS)).map(({ message }) => message);
+}
+
+describe("a project's own user model", () => {
+  const MODELS = `from django.contrib.auth.models import AbstractUser
+class User(AbstractUser):
+    team = models.IntegerField()
+class Tag(models.Model):
+    user = models.ForeignKey(User, models.CASCADE)
+`;
+  const LOST = { "manage.py": manage("gone"), "shop/__init__.py": "", "shop/models.py": models(MODELS) };
+  const OF_REQUEST = `from django.views import View
+class Tags(View):
+    def get(self, request):
+        return Tag.objects.filter(user=request.user)`;
+  const BY_FIELD = "from django.contrib.auth import get_user_model\nget_user_model().objects.filter(team=1)";
+
+  test.for([OF_REQUEST, BY_FIELD])("may be named in settings that weren't found: %s", async (views) => {
+    expect(await messagesIn(LOST, views)).toEqual([]);
+  });
+
+  test("doesn't hide a wrong name of another model", async () => {
+    expect(await messagesIn(LOST, "Tag.objects.filter(usr=1)")).toEqual([expect.stringContaining("`usr`")]);
+  });
+
+  test("is not the user where the settings don't name it", async () => {
+    const files = shopFiles(MODELS, `INSTALLED_APPS += ["django.contrib.auth", "django.contrib.contenttypes"]`);
+    expect(await messagesIn(files, BY_FIELD)).toEqual([expect.stringContaining("`team`")]);
+  });
+});
+
+describe("a registry that another module fills", () => {
+  const FILES = {
+    ...shopFiles(`from shop.registry import KINDS
+class Book(models.Model):
+    pages = models.IntegerField()
+    @property
+    def reader(self):
+        return KINDS.get(self.pages)
+`),
+    "shop/registry.py": "KINDS = {}\n",
+  };
+
+  test.for([
+    "Book.objects.get(pk=1).reader(1)",
+    `Book.objects.filter(pages__gt=KINDS.get("long"))`,
+    `least = KINDS.get("long")\nBook.objects.filter(pages__gt=least)`,
+    `Book.objects.filter(pages__in=KINDS.get("long"))`,
+  ])("gives no error in %s", async (views) => {
+    expect(await messagesIn(FILES, views)).toEqual([]);
+  });
+
+  test("doesn't excuse a None that is written out", async () => {
+    const views = "least = None\nBook.objects.filter(pages__gt=least)";
+    expect(await messagesIn(FILES, views)).toEqual([expect.stringContaining("None")]);
+  });
+});
