@@ -26,7 +26,13 @@ export function loadsData(code: Code, place: Range): boolean {
   const { source, project } = code.file;
   if (/\/import(er)?s?\//.test(source.file.slice(project.django.root.length))) return true;
   const words = `${path.posix.basename(source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
-  return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|install|migrat|init)/.test(
+  return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|bootstrap|install|migrat|init)/.test(
     words.replace("__init__", ""),
   );
+}
+
+/** Whether the function around a place has a request at hand. */
+export function servesRequest(code: Code, place: Range): boolean {
+  const owner = code.functionAround(place);
+  return owner !== undefined && /\brequest\b/.test(code.text(owner));
 }

@@ -16,7 +16,9 @@ const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role)$/;
 export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence)$/.test(name);
 
 /** The columns that have one given value in every row. */
-function fixedColumns({ where }: Query): { readonly field: Field; readonly ref: TableRef; readonly lookup: Lookup }[] {
+export function fixedColumns({
+  where,
+}: Query): { readonly field: Field; readonly ref: TableRef; readonly lookup: Lookup }[] {
   return demands(where).flatMap((lookup) => {
     const { definition, left } = lookup;
     return /^i?exact$/.test(definition.name) && left.kind === "column" && left.ref

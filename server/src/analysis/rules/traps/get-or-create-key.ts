@@ -11,8 +11,9 @@ import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edi
 import { expectsException } from "../code/expected";
 import { mayHoldLock } from "../code/locks";
 import { isOwnCode } from "../code/probe";
-import { loadsData } from "../code/purpose";
+import { loadsData, servesRequest } from "../code/purpose";
 import { guessesOf, mayBeOtherModel, mayBeRelatedManager, mayHaveOtherSteps } from "../guesses";
+import { leadsToPerson } from "../query/growth";
 import { testsIn } from "../query/parts";
 import { answeredOperation } from "../query/steps";
 import { demands, DeterminedValues, uniqueKeys } from "../query/uniqueness";
@@ -75,6 +76,22 @@ function wantsNoConstraint(code: Code, call: Expression, model: Model, fields: r
     .some((node) => calledName(node) === "create" && code.text(node).startsWith(`${model.name}.`));
 }
 
+/** Whether two requests can bring the same key at once, as a double click does: it names a person, or a request names its rows. */
+function mayRace(code: Code, call: Expression, fields: readonly Field[]): boolean {
+  if (loadsData(code, call)) return false;
+  return fields.some(leadsToPerson) || (servesRequest(code, call) && fields.some(({ relation }) => relation));
+}
+
+/** Whether a stored row is likely to differ in a keyword. A constant is mostly a guard, unless a request chooses the row. */
+function mayDiffer(code: Code, call: Expression, { keyword }: Lookup): boolean {
+  const args = call.kind === "call" ? call.args : [];
+  const given = args.find(({ name }) => name?.text === keyword?.path)?.value;
+  if (!given) return true;
+  if (given.kind === "constant") return servesRequest(code, call);
+  // What is read from the key's own row comes out the same each time.
+  return !args.some(({ value }) => code.text(given).startsWith(`${code.text(value)}.`));
+}
+
 /** A `permission` has one `content_type`, so no row differs in the second alone. */
 function followsFrom(extra: Field, key: readonly Field[]): boolean {
   const target = (field: Field): string | undefined => (field.relation ? modelBeyond(field)?.label : undefined);
@@ -110,7 +127,7 @@ export const getOrCreateKey: Rule = {
       const meant = [...tested].filter(([{ right }]) => right.kind !== "plain" || typeof right.value !== "boolean");
       yield {
         at: [span],
-        atMost: loadsData(code, node) || wantsNoConstraint(code, node, model, fields) ? "hint" : "information",
+        atMost: mayRace(code, node, fields) && !wantsNoConstraint(code, node, model, fields) ? "information" : "hint",
         message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
         related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
         trial: { kind: "twoRows", model },
@@ -131,7 +148,7 @@ export const getOrCreateKey: Rule = {
     const lookups = extras.map(([lookup]) => lookup);
     yield {
       at: [call ? lookups[0]?.span : span],
-      atMost: loadsData(code, node) ? "hint" : undefined,
+      atMost: !loadsData(code, node) && lookups.some((each) => mayDiffer(code, node, each)) ? undefined : "hint",
       message: `A ${model.name} is unique by ${named(key)}, but the lookup also has ${named(extras.map(([, field]) => field))}. A row that differs there is not found, and creating another raises IntegrityError.`,
       suggestions: [call && moveToDefaults(code, call, lookups)],
     };

@@ -19,15 +19,12 @@ import {
   writesInLoops,
 } from "../code/loops";
 import { syntaxAt } from "../code/probe";
-import { purposeOf } from "../code/purpose";
+import { loadsData, purposeOf } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
-import { seemsFew, seemsUnset } from "../query/field-roles";
+import { seemsUnset } from "../query/field-roles";
+import { areFew, seemsMany } from "../query/growth";
 import { ownOperation } from "../query/steps";
-import { mostRows } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
-
-/** So few queries are not worth a change. */
-const FEW_ROWS = 5;
 
 /** What calls a function with each item. */
 const APPLIES = /^(map|filter|sorted|min|max)$/;
@@ -173,6 +170,12 @@ function cause(code: Code, { node, rows, query, path, unused }: Repetition, defe
   return isHidden ? ` It reads \`${query.model.modelName}.${path.join(".")}\`.` : "";
 }
 
+/** Whether something says that the query is sent many times: the rows seem many, or their loop is itself repeated for rows. */
+function isOften(code: Code, { source, query }: Repetition): boolean {
+  const isNested = loopsAround(code, source).some((outer) => querySetBehind(code, outer.source));
+  return seemsMany(query) || (!areFew(query) && (isNested || /^a?iterator$/.test(calledName(source) ?? "")));
+}
+
 function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem {
   const { node, source, rows, query, path, isAdvisory } = repetition;
   const field = path?.length === 1 ? query.model.field(path[0] ?? "") : undefined;
@@ -184,10 +187,11 @@ function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem
   // What is loaded before the loop doesn't see the loop's own writes.
   const mayGoStale = writesInLoops(code, node);
   const { line } = code.file.source.region(code.span(source));
-  const isShort = mostRows(query) <= FEW_ROWS || seemsFew(query) || seemsUnset(query, path) || mayStopEarly(code, node);
+  const isShort = !isOften(code, repetition) || seemsUnset(query, path) || mayStopEarly(code, node);
   // The first few rows of each group take a window function, and no prefetch of the usual kind.
   const isTopRows = sent.history?.at(-1)?.method === "[:]" && sent.query?.limit !== 1n;
-  const isMinor = purposeOf(code.file) !== "served" || isShort || isTopRows || sendsForEachRow(code, node);
+  const isMinor =
+    purposeOf(code.file) !== "served" || loadsData(code, node) || isShort || isTopRows || sendsForEachRow(code, node);
   const fetched = rows?.kind === "name" ? (code.assignedTo(rows) ?? rows) : (rows ?? source);
   return {
     at: [code.span(node)],

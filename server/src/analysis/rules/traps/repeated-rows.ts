@@ -11,6 +11,7 @@ import { addStep, addStepBefore, type Edit } from "../code/edits";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
+import { purposeOf } from "../code/purpose";
 import { isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
@@ -90,11 +91,18 @@ function addDistinct(code: Code, node: Expression, isLazy: boolean): readonly Ed
   return rows && code.file.locator.isQuerySet(rows) ? addStep(rows, ".distinct()") : undefined;
 }
 
-function problemOf(query: Query, join: TableRef, consumer: Consumer, place: Span): Problem {
-  const cause = [...testsIn(query.where)].find(({ lookup }) => tablesRead(query, [lookup]).has(join));
+function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer, place: Span): Problem {
+  const tests = [...testsIn(query.where)].filter(({ lookup }) => tablesRead(query, [lookup]).has(join));
+  const [cause] = tests;
+  // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
+  const asksForNone = tests.every(
+    ({ lookup: { definition, right } }) =>
+      definition.name === "isnull" && right.kind === "plain" && right.value === true,
+  );
+  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
   return {
     at: [cause?.lookup.span, place],
-    atMost: seemsToPickOne(query, join) ? "hint" : undefined,
+    atMost: isMinor ? "hint" : undefined,
     message: `Each ${query.model.name} comes once for every row of \`${relationName(query, join)}\` that passes the filter, so ${OUTCOMES[consumer]}.`,
   };
 }
@@ -127,7 +135,7 @@ export const repeatedRows: Rule = {
     if (!consumer || !join || (consumer === "count" && new DeterminedValues(query).hasRow(query.from.root))) return;
     const edits = addDistinct(code, node, isLazy);
     yield {
-      ...problemOf(query, join, consumer, located.span),
+      ...problemOf(code, query, join, consumer, located.span),
       suggestions: [edits && { title: "Add distinct()", edits }],
     };
   },
@@ -149,7 +157,7 @@ export const repeatedRows: Rule = {
     const {
       at: [cause],
       ...problem
-    } = problemOf(query, join, "list", code.span(statement.name));
+    } = problemOf(code, query, join, "list", code.span(statement.name));
     // A filter in the view's own `queryset` is reported there.
     if (!spanEncloses(code.span(statement), cause))
       yield {

@@ -53,13 +53,10 @@ function isDeliberate(code: Syntax, call: Expression, { where }: Query): boolean
   );
 }
 
-/** A stamp is often only kept, above all one that every model inherits. One of the model's own may be sorted or filtered by. */
+/** A stamp is often only kept, above all one that every model inherits. It matters as the default order, or where code asks what has changed since. */
 function isReliedOn(code: Code, model: Model, { name, span }: Field): boolean {
   const { file } = code;
-  const [use, ofModel] = [
-    new RegExp(`\\b${name}__(date__)?[gl]te?\\b|["']-${name}["']`),
-    new RegExp(`\\b${model.name}\\b`),
-  ];
+  const [use, ofModel] = [new RegExp(`\\b${name}__(date__)?[gl]te?\\b`), new RegExp(`\\b${model.name}\\b`)];
   const asks = (path: string): boolean =>
     (file.project.sources.read(path) ?? "")
       .split(/^(?=class |def )/m)
@@ -174,6 +171,7 @@ export const skippedHooks: Rule = {
       ],
       message: `\`${bulk.method}()\` ${skipped.outcome}.`,
       atMost: skipped.isMinor === true || loadsData(code, call) ? "hint" : undefined,
+      group: code.span(code.functionAround(call) ?? call),
       related: [{ span: skipped.span, message: "This is what it passes over." }],
       suggestions: [skipped.suggestion],
     };

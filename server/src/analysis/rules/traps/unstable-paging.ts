@@ -22,6 +22,7 @@ import {
 } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isPosition } from "../query/field-roles";
+import { areFew } from "../query/growth";
 import { isToMany, relationName, tablesRead } from "../query/joins";
 import { orderingOf } from "../query/orderings";
 import { bare, groupKeysOf, selectedIn } from "../query/parts";
@@ -45,7 +46,7 @@ function isNearlyUnique(sorted: Expr): boolean {
 }
 
 const LABEL = /(^|_)(name|title|slug|label|filename|email|username|url|path|key|code|number)$/;
-const MOMENT = /creat|added|updat|modif|publish|timestamp/;
+const MOMENT = /creat|added|updat|modif|publish|timestamp|ed_(at|on)$/;
 
 /** Whether rows tie in it only by chance, as in a name. A position or a time is like that among the rows of one owner. */
 function seldomTies(sorted: Expr, hasOneOwner: boolean): boolean {
@@ -114,7 +115,7 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
     {
       at: [code.span(place)],
       isExact: true,
-      atMost: flaw.isRare ? "hint" : undefined,
+      atMost: flaw.isRare === true || areFew(query) ? "hint" : undefined,
       trial: flaw.isTie ? { kind: "pages", query } : undefined,
       message: `${flaw.text}. Each page is a query of its own, so a row may be on two pages, and another on none.`,
       related: [{ span: query.ordering[0]?.span, message: "The rows are ordered here." }],
