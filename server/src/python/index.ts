@@ -18,6 +18,7 @@ export { mappingOf } from "./runtime/items";
 export type { Observation } from "./runtime/observer";
 export { percentFormat } from "./builtins/templates";
 export { ENUM, ENUM_TYPE, membersOf } from "./stdlib/enum";
+export { nonmembersIn } from "./stdlib/enum-nonmembers";
 export { type Binding, isPlainFunction, isPlainValue, Redefinition } from "./redefinition";
 export { changesSameGlobals } from "./runtime/globals";
 export { type Change, Sources, type FileFacts, type FileReader } from "./sources";

@@ -76,3 +76,17 @@ class Book(models.Model):
     expect(await messagesIn(FILES, views)).toEqual([expect.stringContaining("None")]);
   });
 });
+
+test("a nonmember of an enumeration is its plain value", async () => {
+  const files = shopFiles(`from enum import nonmember
+class State(models.TextChoices):
+    OPEN = "open", "Open"
+    early = nonmember(("draft", "open"))
+    shown = nonmember((*early, "done"))
+class Book(models.Model):
+    state = models.CharField(max_length=9, choices=State)
+`);
+  expect(await messagesIn(files, "Book.objects.filter(state__in=State.shown)")).toEqual([]);
+  const names = `Book.objects.values("_".join([*State.values, *State.shown]))`;
+  expect(await messagesIn(files, names)).toEqual([expect.stringContaining("`open_draft_open_done`")]);
+});

@@ -14,6 +14,7 @@ import {
   membersOf,
   method,
   nativeClass,
+  nonmembersIn,
   plain,
   property,
   Sequence,
@@ -56,6 +57,7 @@ function takeLabels(namespace: Dict): Map<string, Value> {
   const labels = new Map<string, Value>();
   for (const [name, value] of namespace.entries()) {
     if (typeof name !== "string" || name.startsWith("_") || !(value instanceof Sequence)) continue;
+    if (nonmembersIn(namespace).includes(name)) continue;
     const [rest, label] = [value.items.slice(0, -1), value.items.at(-1) ?? null];
     if (rest.length === 0 || typeof label === "bigint" || typeof label === "number") continue;
     labels.set(name, label);

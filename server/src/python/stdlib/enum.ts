@@ -21,6 +21,7 @@ import { createClass } from "../runtime/classes";
 import { getItem } from "../runtime/items";
 import { binary, compare, equal, some, undecided } from "../runtime/operators";
 import { joined, repr } from "../runtime/text";
+import { NONMEMBER, nonmembersIn } from "./enum-nonmembers";
 
 const SHARED = { isFrozen: true };
 
@@ -77,6 +78,7 @@ function addMembers(cls: Class, call: Call): void {
   const byValue = new Dict();
   const given = new Map<Value, Value>();
   for (const [name, written] of cls.attributes.entries().filter((entry) => isMember(...entry))) {
+    if (nonmembersIn(cls.attributes).includes(name)) continue;
     const generated = (each: Value): Value => {
       const parts = PARTS.get(each);
       if (!parts) return each;
@@ -235,6 +237,7 @@ export function enumModule(): Members {
     Flag: nativeClass("enum.Flag", [ENUM], flagMembers()),
     IntFlag: nativeClass("enum.IntFlag", [INT, ENUM], { ...AS_ITS_VALUE, ...flagMembers() }),
     auto: fn(auto),
+    nonmember: NONMEMBER,
     unique: IDENTITY,
     // Python's own modules make their enumerations from plain classes.
     _simple_enum: fn(({ args: [base = ENUM] }) =>
