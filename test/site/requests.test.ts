@@ -81,6 +81,9 @@ def slugged(request):
     cache.set(missing.slug(), 1)
     return HttpResponse(cache.get("other") or Review.objects.count())
 
+def busy(request):
+    return render(request, "busy.html", {"walk": lambda: endless(request, 1), "books": Book.objects.all()})
+
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
     return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
@@ -89,7 +92,7 @@ const URLS = `from django.urls import path
 from shop import views
 urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.endless, views.nosy)]
 urlpatterns += [path(each.__name__ + "/", each) for each in (views.mistaken, views.private, views.optional, views.required)]
-urlpatterns += [path(each.__name__ + "/", each) for each in (views.nulls, views.copied, views.slugged)]
+urlpatterns += [path(each.__name__ + "/", each) for each in (views.nulls, views.copied, views.busy, views.slugged)]
 urlpatterns += [path("book/<int:pk>/", views.book)]
 `;
 const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
@@ -100,6 +103,7 @@ TEMPLATES = [{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP
   "config/urls.py": URLS,
   "shop/views.py": VIEWS,
   "shop/templates/reviews.html": REVIEWS,
+  "shop/templates/busy.html": "{{ walk }}\n{{ books.count }}",
   "shop/templates/broken.html": "{% url 'gone' %}\n{{ books.count }}",
 });
 
@@ -168,6 +172,12 @@ describe("a site", () => {
     const traced = await trace("/endless/");
     expect(traced.gaps.map(({ reason }) => reason).join()).toContain("too many conditions");
     expect(tables(traced)).toEqual(["shop_book"]);
+  });
+
+  test("gives up only the tag that would go on guessing", async () => {
+    const traced = await trace("/busy/");
+    expect(traced.gaps.map(({ reason }) => reason).join()).toContain("the rest of this tag is left out");
+    expect([traced.response.status, tables(traced)]).toEqual([200, ["shop_book"]]);
   });
 
   test("neither reads nor writes a file outside its project", async () => {

@@ -10,7 +10,7 @@ import { executeBlock } from "./runtime/execute";
 import { Frame } from "./runtime/frame";
 import { doubtChangingGlobals, globalsWithParts } from "./runtime/globals";
 import { absoluteName } from "./runtime/imports";
-import { packageOf } from "./runtime/libraries";
+import { isInstalledCode, packageOf } from "./runtime/libraries";
 import { bindOnUse } from "./runtime/on-use";
 import { isReadFromSource } from "./stdlib/from-source";
 import { sharesScope, statementsIn } from "./syntax/walk";
@@ -336,6 +336,8 @@ export class Modules {
     const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
     this.loaded.set(key, { kept: module, reading, run: ++this.runs });
     if (file !== undefined) this.filesRun.add(file);
+    // A compiled module may have a folder of type stubs beside it.
+    if (file === undefined && folders.some(isInstalledCode)) module.incomplete = `\`${name}\` has no Python source`;
     if (py.nameLog.isOn) module.attributes.reads = new NameReads(py.nameLog);
     py.evaluation.importing = file;
     this.running++;

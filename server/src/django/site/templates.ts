@@ -4,6 +4,7 @@ import type { Django } from "../context";
 import { option } from "../fields/attributes";
 import { mayBeOurs, passedOver } from "./mistakes";
 import { type Lasting, lasting, used } from "./state";
+import { Visit } from "./visit";
 import { wrapMethod } from "./wrap";
 
 /** Tags that only hold others. They are in a statement's stack, but would crowd its tree. */
@@ -69,9 +70,9 @@ export function adaptTemplates(dj: Django, module: Module): void {
       const { evaluation } = py;
       const { unknowns } = evaluation;
       try {
-        const output = run();
+        const output = tracer instanceof Visit ? tracer.inTag(run) : run();
         // What a page shows decides no statement, and unknown text would make all that is done with it a guess.
-        return output instanceof Unknown ? "" : output;
+        return output === undefined || output instanceof Unknown ? "" : output;
       } catch (error) {
         if (error instanceof Undecidable) tracer.skip(error.message);
         // After a guess, any error may be ours.

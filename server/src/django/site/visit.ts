@@ -1,6 +1,6 @@
 import type { Assumptions, Cause, Place, Scope } from "../../python";
 import type { Assumption } from "../../values/assumptions";
-import type { Raised } from "../../values/errors";
+import { Interrupt, type Raised } from "../../values/errors";
 import { Session } from "../live/session";
 import { Keepers } from "./keepers";
 import { passedOver } from "./mistakes";
@@ -15,6 +15,10 @@ export interface Failure {
 
 /** The label of the scope in which the view runs. What is sent outside it is the same for every page. */
 export const VIEW_SCOPE = "the view";
+
+const MOST_GUESSES_OF_TAG = 500;
+
+class Abandoned extends Interrupt {}
 
 const isSame = (a: Raised, b: Raised): boolean =>
   a.type === b.type && a.span?.file === b.span?.file && a.span?.start === b.span?.start;
@@ -35,6 +39,8 @@ export class Visit extends Session {
   /** The conditions that were guessed during the visit, and for each list of assumptions those among it. */
   private readonly guesses = new WeakSet<Assumption>();
   private guessCount = 0;
+  /** The count at which the innermost tag is given up. */
+  private guessesForTag = Infinity;
   /** Told how many conditions have been guessed. It may end the visit. */
   admitGuess: ((count: number) => void) | undefined;
   private met = new WeakMap<Assumptions, Assumptions>();
@@ -45,6 +51,23 @@ export class Visit extends Session {
       if (!each.branch || this.guesses.has(each)) continue;
       this.guesses.add(each);
       this.admitGuess?.(++this.guessCount);
+      if (this.guessCount > this.guessesForTag) throw new Abandoned("the limit is reached");
+    }
+  }
+
+  /** Renders one tag of a template. Undefined where it is given up, having guessed too much by itself. */
+  inTag<T>(work: () => T): T | undefined {
+    const { guessCount: before, guessesForTag: outer } = this;
+    this.guessesForTag = before + MOST_GUESSES_OF_TAG;
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof Abandoned)) throw error;
+      this.skip("too many conditions are not known, so the rest of this tag is left out");
+      this.guessCount = before;
+      return undefined;
+    } finally {
+      this.guessesForTag = outer + this.guessCount - before;
     }
   }
 

@@ -76,6 +76,10 @@ export function mathModule(): Members {
       ({ args: [x = null, base = Math.E] }) => logarithm(Math.log)(toFloat(x)) / Math.log(toFloat(base)),
       FLOAT,
     ),
+    copysign: pure(
+      ({ args: [x = null, y = null] }) => Math.abs(toFloat(x)) * (1 / toFloat(y) < 0 || toFloat(y) < 0 ? -1 : 1),
+      FLOAT,
+    ),
     pow: pure(({ args: [x = null, y = null] }) => toFloat(x) ** toFloat(y), FLOAT),
     radians: real((degrees) => degrees * (Math.PI / 180)),
   };
