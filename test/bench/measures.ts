@@ -99,9 +99,10 @@ export class Measures implements Record<Measure, () => Promise<void>> {
   }
 
   async plan(): Promise<void> {
-    const { server, ours } = await measurePlanning(this.cli, this.subject, this.counts.runs);
+    const { server, ours, editor } = await measurePlanning(this.cli, this.subject, this.counts.runs);
     const fill = { name: "a PostgreSQL server's fill", milliseconds: server };
     this.table.asLong("First plan of three tables, in a new process", ours, fill, 2);
+    this.table.asLong("The same in the editor, with its database started", editor, fill, 2);
   }
 
   async memory(): Promise<void> {

@@ -5,6 +5,7 @@ import { fillDialect } from "../../server/src/scratch/fill/dialects";
 import { tableFill } from "../../server/src/scratch/fill/table-fill";
 import { median, timed } from "./statistics";
 import { run, type Subject } from "./subjects";
+import { Typist } from "./typist";
 
 const WITH_POSTGRES = path.resolve("test/conformance/oracle/with-postgres");
 const QUERY = `Review.objects.filter(book__publisher__name="Tor")`;
@@ -27,21 +28,37 @@ async function fillSql({ root, environment }: Subject): Promise<string[]> {
   return [...fillDialect("postgresql").settings, ...steps.map(({ sql }) => sql)];
 }
 
-/** Milliseconds from a new process to the plan of three tables, and those of a running server for the same fill. */
+/** The plan of another table comes first, so that the editor's database is up, as the server is. */
+async function inEditor(cli: string, subject: Subject): Promise<number> {
+  const typist = await Typist.open(cli, subject, `from shop.models import *\nAuthor.objects.all()\n${QUERY}\n`, "postgresql");
+  const plan = async (line: number): Promise<void> => {
+    const answer = await typist.plan(line);
+    if (answer?.kind !== "plan" || answer.costUnit !== "planner") throw new Error(`There is no plan:\n${JSON.stringify(answer)}`);
+  };
+  try {
+    await plan(1);
+    return await timed(() => plan(2));
+  } finally {
+    await typist.quit();
+  }
+}
+
+/** Milliseconds to the plan of three tables, from a new process and in the editor, and those of a running server for the same fill. */
 export async function measurePlanning(
   cli: string,
   subject: Subject,
   runs: number,
-): Promise<{ server: number; ours: number }> {
+): Promise<{ server: number; ours: number; editor: number }> {
   const script = [CLOCK, ...(await fillSql(subject)), CLOCK].join(";\n");
   const flags = ["explain", "-e", QUERY, "--vendor", "postgresql", "--environment", subject.environment];
   // The first start prepares PostgreSQL's data directory, once for each installation.
   run(subject, process.execPath, [cli, ...flags]);
-  const [server, ours]: [number[], number[]] = [[], []];
+  const [server, ours, editor]: [number[], number[], number[]] = [[], [], []];
   while (ours.length < runs) {
     const clocks = run(subject, WITH_POSTGRES, ["psql", "-XqAt", "-v", "ON_ERROR_STOP=1"], script);
     const [start = NaN, end = NaN] = clocks.split("\n").map(Number);
     server.push(end - start);
+    editor.push(await inEditor(cli, subject));
     ours.push(
       await timed(() => {
         const output = run(subject, process.execPath, [cli, ...flags, "--plan"]);
@@ -49,5 +66,5 @@ export async function measurePlanning(
       }),
     );
   }
-  return { server: median(server), ours: median(ours) };
+  return { server: median(server), ours: median(ours), editor: median(editor) };
 }

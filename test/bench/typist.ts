@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import * as lsp from "vscode-languageserver-protocol/node";
 import { URI } from "vscode-uri";
-import { requestTraceRequest, type TraceAnswer } from "../../server/src/protocol";
+import { type Detail, detailRequest, requestTraceRequest, type TraceAnswer } from "../../server/src/protocol";
 import { megabytesOf } from "./memory";
 import type { Subject } from "./subjects";
 
@@ -21,7 +21,7 @@ export class Typist {
     connection.onNotification(lsp.PublishDiagnosticsNotification.type, (params) => this.onDiagnostics?.(params));
   }
 
-  static async open(cli: string, { root, environment, variables }: Subject, text: string): Promise<Typist> {
+  static async open(cli: string, { root, environment, variables }: Subject, text: string, vendor = "sqlite"): Promise<Typist> {
     const server = spawn(process.execPath, [cli, "lsp", "--stdio"], {
       env: variables,
       stdio: ["pipe", "pipe", "inherit"],
@@ -30,7 +30,7 @@ export class Typist {
     const uri = URI.file(path.join(root, "edited.py")).toString();
     const typist = new Typist(server, connection, uri);
     connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) =>
-      items.map(() => ({ vendor: "sqlite", environment })),
+      items.map(() => ({ vendor, environment })),
     );
     connection.onRequest(lsp.RegistrationRequest.type, () => undefined);
     connection.listen();
@@ -80,6 +80,12 @@ export class Typist {
   /** On the project's fixtures. */
   traceRequest(url: string): Promise<TraceAnswer | null> {
     return this.connection.sendRequest(requestTraceRequest, { uri: this.uri, url, choices: { data: "fixtures" } });
+  }
+
+  /** What the Plan tab shows for the query on a line. */
+  plan(line: number): Promise<Detail | null> {
+    const place = { textDocument: { uri: this.uri }, position: { line, character: 1 } };
+    return this.connection.sendRequest(detailRequest, { ...place, kind: "plan", wait: true });
   }
 
   async hover(position: lsp.Position): Promise<string> {
