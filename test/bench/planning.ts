@@ -30,10 +30,16 @@ async function fillSql({ root, environment }: Subject): Promise<string[]> {
 
 /** The plan of another table comes first, so that the editor's database is up, as the server is. */
 async function inEditor(cli: string, subject: Subject): Promise<number> {
-  const typist = await Typist.open(cli, subject, `from shop.models import *\nAuthor.objects.all()\n${QUERY}\n`, "postgresql");
+  const typist = await Typist.open(
+    cli,
+    subject,
+    `from shop.models import *\nAuthor.objects.all()\n${QUERY}\n`,
+    "postgresql",
+  );
   const plan = async (line: number): Promise<void> => {
     const answer = await typist.plan(line);
-    if (answer?.kind !== "plan" || answer.costUnit !== "planner") throw new Error(`There is no plan:\n${JSON.stringify(answer)}`);
+    if (answer?.kind !== "plan" || answer.costUnit !== "planner")
+      throw new Error(`There is no plan:\n${JSON.stringify(answer)}`);
   };
   try {
     await plan(1);

@@ -21,7 +21,12 @@ export class Typist {
     connection.onNotification(lsp.PublishDiagnosticsNotification.type, (params) => this.onDiagnostics?.(params));
   }
 
-  static async open(cli: string, { root, environment, variables }: Subject, text: string, vendor = "sqlite"): Promise<Typist> {
+  static async open(
+    cli: string,
+    { root, environment, variables }: Subject,
+    text: string,
+    vendor = "sqlite",
+  ): Promise<Typist> {
     const server = spawn(process.execPath, [cli, "lsp", "--stdio"], {
       env: variables,
       stdio: ["pipe", "pipe", "inherit"],
@@ -29,9 +34,7 @@ export class Typist {
     const connection = lsp.createProtocolConnection(server.stdout, server.stdin);
     const uri = URI.file(path.join(root, "edited.py")).toString();
     const typist = new Typist(server, connection, uri);
-    connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) =>
-      items.map(() => ({ vendor, environment })),
-    );
+    connection.onRequest(lsp.ConfigurationRequest.type, ({ items }) => items.map(() => ({ vendor, environment })));
     connection.onRequest(lsp.RegistrationRequest.type, () => undefined);
     connection.listen();
     await connection.sendRequest(lsp.InitializeRequest.method, {

@@ -2,13 +2,14 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import type { Finding } from "../../../server/src/analysis/answers";
 import { findings } from "../../../server/src/analysis/rules";
 import { Workspace } from "../../../server/src/analysis/workspace/workspace";
 import { OPTIONS } from "../../support/bookshop";
 import { type Files, manage, models, shopFiles } from "../project/site";
 
-/** The messages for `shop/views.py` in a project of these files. */
-async function messagesIn(files: Files, views: string): Promise<string[]> {
+/** The findings for `shop/views.py` in a project of these files. */
+async function findingsIn(files: Files, views: string): Promise<Finding[]> {
   const root = mkdtempSync(path.join(tmpdir(), "querysight-"));
   const workspace = new Workspace(root);
   onTestFinished(async () => {
@@ -19,8 +20,11 @@ async function messagesIn(files: Files, views: string): Promise<string[]> {
     mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
     writeFileSync(path.join(root, name), text);
   }
-  return (await findings(workspace, path.join(root, "shop/views.py"), OPTIONS)).map(({ message }) => message);
+  return findings(workspace, path.join(root, "shop/views.py"), OPTIONS);
 }
+
+const messagesIn = async (files: Files, views: string): Promise<string[]> =>
+  (await findingsIn(files, views)).map(({ message }) => message);
 
 describe("a project's own user model", () => {
   const MODELS = `from django.contrib.auth.models import AbstractUser
@@ -89,4 +93,33 @@ class Book(models.Model):
   expect(await messagesIn(files, "Book.objects.filter(state__in=State.shown)")).toEqual([]);
   const names = `Book.objects.values("_".join([*State.values, *State.shown]))`;
   expect(await messagesIn(files, names)).toEqual([expect.stringContaining("`open_draft_open_done`")]);
+});
+
+test("a fault that one method of a manager has is a hint for its users, and one of two methods a warning", async () => {
+  const files = shopFiles(`class Books(models.QuerySet):
+    def both(self):
+        return self.annotate(a=models.Count("note"), b=models.Count("review"))
+    def notes(self):
+        return self.annotate(a=models.Count("note"))
+    def reviews(self):
+        return self.annotate(b=models.Count("review"))
+class Book(models.Model):
+    objects = Books.as_manager()
+class Note(models.Model):
+    book = models.ForeignKey(Book, models.CASCADE)
+class Review(models.Model):
+    book = models.ForeignKey(Book, models.CASCADE)
+`);
+  const found = await findingsIn(files, "list(Book.objects.both())\nlist(Book.objects.notes().reviews())");
+  expect(found.map(({ rule, severity }) => `${rule} ${severity}`)).toEqual(["join-fanout hint", "join-fanout warning"]);
+});
+
+test.each([
+  ['TIME_ZONE = "Europe/Oslo"', 1],
+  ["from local import ZONE as TIME_ZONE", 0],
+  ["from local import *", 0],
+])("with `%s`, there are %i findings about the local zone", async (setting, count) => {
+  const files = shopFiles("class Book(models.Model):\n    sold = models.DateTimeField()\n", `${setting}\n`);
+  const found = await findingsIn(files, "def day(request):\n    return Book.objects.get(pk=1).sold.weekday()");
+  expect(found.filter(({ rule }) => rule === "utc-as-local")).toHaveLength(count);
 });

@@ -1,5 +1,5 @@
 import { ormRole } from "../../django";
-import { type Expression, partsOf } from "../../python";
+import { type Expression, partsOf, statementsAt } from "../../python";
 import type { Span } from "../../values/span";
 import { linksOf } from "../locate/chains";
 import { calledName, type Code, encloses, spanEncloses } from "./code/code";
@@ -59,7 +59,10 @@ export class Placement {
     for (const violation of this.violations) {
       const span = this.persists(violation) && !this.isInherited(violation) ? this.spanOf(violation) : undefined;
       const key = violation.rule.isOncePerCause ? keyOf(violation) : span && `${violation.rule.id} ${spanKey(span)}`;
-      if (span && key && !placed.has(key)) placed.set(key, { ...violation, span });
+      if (span && key && !placed.has(key)) {
+        const isEcho = violation.rule.isToldAtCause === true && this.liesInOtherFunction(violation);
+        placed.set(key, { ...violation, span, ...(isEcho && { problem: { ...violation.problem, atMost: "hint" } }) });
+      }
     }
     return withFewOfEachGroup([...placed.values()]);
   }
@@ -73,6 +76,15 @@ export class Placement {
       const isAssigned = node.args.some((argument) => problem.at.some((span) => span && encloses(argument, span)));
       return !isAssigned && this.shows(query, { checked, rule, problem });
     });
+  }
+
+  private liesInOtherFunction({ checked, problem }: Violation): boolean {
+    const spans = problem.at.filter((span) => span !== undefined);
+    const [first] = spans;
+    const source = first && this.code.file.project.sources.parse(first.file);
+    const home = source && statementsAt(source.body, first.start).findLast(({ kind }) => kind === "function");
+    const isHome = (span: Span): boolean => span.file === first?.file && home !== undefined && encloses(home, span);
+    return spans.every(isHome) && home !== undefined && !isHome(checked.located.span);
   }
 
   private shows(query: CheckedQuery, violation: Violation): boolean {

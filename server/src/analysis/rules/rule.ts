@@ -52,6 +52,8 @@ export interface Rule {
   readonly isAdvisory?: boolean;
   /** Of the queries of a file that suffer from one cause, only the first is underlined. */
   readonly isOncePerCause?: boolean;
+  /** Where one other function has the whole cause, as a manager may, it is warned of there, and its users get hints. */
+  readonly isToldAtCause?: boolean;
   /** The kinds of file that it looks at. Absent for all. */
   readonly looksAt?: readonly Purpose[];
   check?(query: CheckedQuery): Iterable<Problem>;

@@ -121,6 +121,13 @@ export class Settings {
     return zone ?? Zone.UTC;
   }
 
+  /** False where Django's default only stands in for a `TIME_ZONE` that could not be read. */
+  get isZoneKnown(): boolean {
+    if (this.isStated("TIME_ZONE"))
+      return typeof plain(this.py.isolated(() => this.get("TIME_ZONE")) ?? null) === "string";
+    return !this.substitution && this.module?.incomplete === undefined;
+  }
+
   /** What every answer takes for granted, where the settings that decide its SQL could not be read. */
   get assumptions(): Assumption[] {
     if (this.substitution) return [this.substitution];

@@ -120,7 +120,7 @@ export const utcAsLocal: Rule = {
         const field = code.file.locator.isReached(moment) ? storedField(code, moment) : undefined;
         if (!field) continue;
         const { useTz, activeZone, storageZone, now } = code.file.connect({ database: "default" }, () => undefined);
-        if (!useTz || sameClocks(activeZone, storageZone)) return;
+        if (!useTz || sameClocks(activeZone, storageZone) || !code.file.project.django.settings.isZoneKnown) return;
         // In a filter, a date is the business of `utc-date`.
         const isInFilter = code
           .nodesAround(code.span(node))
