@@ -13,6 +13,8 @@ writeFileSync(OUTSIDE, "title");
 const VIEWS = `from importlib import import_module
 from copy import copy, deepcopy
 from django import forms
+from django.db import models
+from django_filters import FilterSet
 from django.utils.functional import SimpleLazyObject, lazystr
 from django.core.cache import cache
 from django.http import HttpResponse
@@ -84,6 +86,17 @@ def slugged(request):
 def busy(request):
     return render(request, "busy.html", {"walk": lambda: endless(request, 1), "books": Book.objects.all()})
 
+def chosen(request):
+    field = models.CharField(choices=lambda: [(book.title, book.title) for book in Book.objects.all()])
+    return HttpResponse(len(list(field.formfield().choices)))
+
+def filtered(request):
+    class Search(FilterSet):
+        class Meta:
+            model = Book
+            fields = {"reviews": ["isnull"], "published": ["year__gt"]}
+    return HttpResponse(Search({"published__year__gt": 2000}, Book.objects.all()).qs.count())
+
 def nosy(request):
     open(${JSON.stringify(OUTSIDE)}, "w").write("pages")
     return HttpResponse(list(Book.objects.order_by(open(${JSON.stringify(OUTSIDE)}).read())))
@@ -92,7 +105,7 @@ const URLS = `from django.urls import path
 from shop import views
 urlpatterns = [path(each.__name__ + "/", each) for each in (views.reviews, views.cached, views.broken, views.endless, views.nosy)]
 urlpatterns += [path(each.__name__ + "/", each) for each in (views.mistaken, views.private, views.optional, views.required)]
-urlpatterns += [path(each.__name__ + "/", each) for each in (views.nulls, views.copied, views.busy, views.slugged)]
+urlpatterns += [path(each.__name__ + "/", each) for each in (views.nulls, views.chosen, views.filtered, views.copied, views.busy, views.slugged)]
 urlpatterns += [path("book/<int:pk>/", views.book)]
 `;
 const REVIEWS = "{% for review in reviews %}\n{{ review.book.title }}\n{% endfor %}";
@@ -142,6 +155,8 @@ describe("a site", () => {
   test.each([
     ["a private method that a subclass has too", "/private/", "shop_book"],
     ["a copy of a lazy object", "/copied/", "shop_book"],
+    ["choices that a function gives", "/chosen/", "shop_book"],
+    ["a filter set with a reverse relation and a transform", "/filtered/", "shop_book"],
     ["an optional module", "/optional/", "shop_book"],
     ["a form that lacks a value", "/required/", "shop_review"],
   ])("follows %s", async (_, url, table) => {

@@ -37,8 +37,8 @@ interface Layout {
 }
 
 const MAX_NESTED_IMPORTS = 100;
-/** A site is taken to run on Linux. */
-const OF_WINDOWS = /^(_winapi|msvcrt|nt|winreg)$/;
+/** Python's own modules do without these compiled ones where they are missing. */
+const DISPENSABLE = /^(_collections|_winapi|msvcrt|nt|posix|winreg)$/;
 
 function parentOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(".")));
@@ -235,7 +235,7 @@ export class Modules {
   isSurelyMissing(name: string): boolean {
     const top = name.split(".")[0] ?? name;
     if (this.natives.has(name) || this.locate(name)) return false;
-    if (this.through && OF_WINDOWS.test(top)) return true;
+    if (this.through && DISPENSABLE.test(top)) return true;
     if (this.sealed.has(top)) return this.locate(top) !== undefined;
     return this.locate(top) !== undefined || this.py.host.isAbsent?.(top) === true;
   }
@@ -336,8 +336,8 @@ export class Modules {
     const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
     this.loaded.set(key, { kept: module, reading, run: ++this.runs });
     if (file !== undefined) this.filesRun.add(file);
-    // A compiled module may have a folder of type stubs beside it.
-    if (file === undefined && folders.some(isInstalledCode)) module.incomplete = `\`${name}\` has no Python source`;
+    if (file === undefined && folders.some((folder) => this.isCompiled(folder)))
+      module.incomplete = `\`${name}\` is compiled`;
     if (py.nameLog.isOn) module.attributes.reads = new NameReads(py.nameLog);
     py.evaluation.importing = file;
     this.running++;
@@ -354,6 +354,14 @@ export class Modules {
       doubtChangingGlobals(module, source);
     });
     return module;
+  }
+
+  /** Whether a folder only holds the type stubs of a compiled module beside it. */
+  private isCompiled(folder: string): boolean {
+    const slash = folder.lastIndexOf("/");
+    const isIt = (entry: string): boolean =>
+      entry.startsWith(`${folder.slice(slash + 1)}.`) && /\.(so|pyd)$/.test(entry);
+    return isInstalledCode(folder) && (this.py.sources.list(folder.slice(0, slash)) ?? []).some(isIt);
   }
 
   /** Later imports skip the steps that led to a module, and still rest on them. */

@@ -5,6 +5,7 @@ import { Raised } from "../../values/errors";
 import type { Span } from "../../values/span";
 import type { Django } from "../context";
 import { kindOf } from "../fields/classes";
+import { relationClasses } from "../fields/relation-classes";
 import { relatedClass } from "../fields/targets";
 import { fieldTypeOf } from "../fields/types";
 import { modelOf } from "../models/registry";
@@ -25,7 +26,9 @@ export function statedOutput(dj: Django, self: Instance): FieldType | undefined 
   if (stated instanceof Class) {
     return { kind: kindOf(dj, stated) ?? "Field", fault: OUTPUT_FAULT.get(self) ?? classAsOutput(stated, self.span) };
   }
-  const type = fieldTypeOf(dj, stated);
+  // The far end of a relation has the lookups of its field.
+  const isReverse = dj.py.isInstance(stated, relationClasses(dj).ForeignObjectRel) === true;
+  const type = fieldTypeOf(dj, isReverse ? dj.py.getAttribute(stated, "field") : stated);
   // A foreign key that is on no model stands for the key that it points at.
   return isA(type, "ForeignKey") && !isField(type) ? (modelOf(dj, relatedClass(dj, stated))?.pk ?? type) : type;
 }

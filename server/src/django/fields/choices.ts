@@ -15,22 +15,29 @@ import {
   method,
   nativeClass,
   nonmembersIn,
+  Holder,
   plain,
   property,
   Sequence,
   STR,
   Tuple,
   Unknown,
-  UserFunction,
   type Value,
 } from "../../python";
 import type { Django } from "../context";
+import { isCallable } from "../convert";
 import { option } from "./attributes";
 
 /** `choices` as a field holds them: pairs, and groups of pairs. */
 export function listedChoices(dj: Django, given: Value): Value {
-  if (given instanceof Class) return dj.py.getAttribute(given, "choices");
-  if (given instanceof UserFunction) return new Unknown("choices", "a function gives them");
+  const ofEnumeration = given instanceof Class ? dj.py.findAttribute(given, "choices") : undefined;
+  if (ofEnumeration !== undefined) return ofEnumeration;
+  if (given instanceof Class) return new List([...dj.py.iterate(given)]);
+  // A site has Django's own lazy list, which calls the function each time that it is gone through.
+  if (given instanceof Holder && isCallable(dj, given))
+    return dj.isSite
+      ? dj.py.call(dj.py.importName("django.utils.choices.normalize_choices"), [given])
+      : new Unknown("choices", "a function gives them");
   const source = plain(given);
   if (!(source instanceof Dict)) return given;
   return new List(source.entries().map(([value, label]) => new Tuple([value, listedChoices(dj, label)])));

@@ -3,7 +3,17 @@ import type { Expr } from "../../orm/expressions/nodes";
 import { Placeholder, type Param } from "../../orm/placeholder";
 import type { FieldDeclaration, FieldType, Relation } from "../../orm/schema/field";
 import { isA } from "../../orm/schema/field-kinds";
-import { asString, Instance, optional, plain, typeOf, Unknown, type Class, type Value } from "../../python";
+import {
+  asString,
+  Instance,
+  optional,
+  plain,
+  typeOf,
+  Unknown,
+  UserFunction,
+  type Class,
+  type Value,
+} from "../../python";
 import { Undecidable } from "../../values/errors";
 import type { Django } from "../context";
 import { toDatum, toParam, valueOrResult } from "../convert";
@@ -29,7 +39,9 @@ export function declareField(dj: Django, owner: Class, name: string, field: Inst
   const certainFlag = (key: string): boolean => py.isTrue(option(field, key));
   const given = field.attributes.get("default");
   const dbDefault = field.attributes.get("db_default");
-  const choices = option(field, "choices");
+  const stated = option(field, "choices");
+  // Django calls a function only when the choices are used.
+  const choices = stated instanceof UserFunction ? undefined : stated;
   const isComposite = type.kind === "CompositePrimaryKey";
   const autoNow = flag("auto_now") ? "always" : flag("auto_now_add") ? "onAdd" : undefined;
   // Assigned, since a spread that gains properties gives each object a shape of its own, which slows all who read them.

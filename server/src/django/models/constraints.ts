@@ -72,7 +72,7 @@ const classes = perProject((dj) => {
   const BaseConstraint = keepingArguments("django.db.models.BaseConstraint", Tuple).define({
     validate: method((self, call) => dj.hooks.validateConstraint(self, call)),
   });
-  const Index = keepingArguments("django.db.models.Index", List).define({ suffix: "idx" });
+  const Index = keepingArguments("django.db.models.Index", List).define({ suffix: "idx", max_name_length: 30n });
   return {
     BaseConstraint,
     CheckConstraint: nativeClass("django.db.models.CheckConstraint", [BaseConstraint]),

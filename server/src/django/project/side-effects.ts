@@ -124,6 +124,8 @@ class SideEffects {
     if (name.includes(".")) this.imported(name.slice(0, name.lastIndexOf(".")));
     const file = this.fileOf(name);
     if (file === undefined) return;
+    // A site runs its own modules as they are imported. To look ahead through them would run others too early.
+    if (this.dj.isSite && !isInstalledCode(file)) return;
     const matters = this.isStarting
       ? MODELS_MODULE.test(name) || inquire(sources, DOES_CHANGE_MODELS, file)
       : inquire(sources, DOES_REGISTER, file);

@@ -1,4 +1,4 @@
-import { assumed, Class, type Module, Unknown } from "../../python";
+import { assumed, Class, fn, type Module, Unknown, type Value } from "../../python";
 import type { Django } from "../context";
 import { contentTypeManagerClass } from "../query/content-type-manager";
 import { adaptAccessDecorators, adaptAccessMixins, adaptApiAccess } from "./access";
@@ -22,6 +22,17 @@ function adaptCaches({ py }: Django, module: Module): void {
   });
 }
 
+/** A router asks each member of a viewset whether it is an action. One that could not be read must not cost it all its routes. */
+function adaptViewSets({ py }: Django, { attributes }: Module): void {
+  const isAction = attributes.get("_is_extra_action");
+  if (isAction === undefined) return;
+  const isOther = (member: Value | undefined): boolean => member instanceof Class || member instanceof Unknown;
+  attributes.set(
+    "_is_extra_action",
+    fn((call) => !isOther(call.args[0]) && py.apply(isAction, call)),
+  );
+}
+
 /** Python's own `decimal` does this as it is imported. */
 function registerDecimal({ py }: Django, module: Module): void {
   py.callMethod(py.getAttribute(module, "Number"), "register", [py.importName("decimal.Decimal")]);
@@ -39,4 +50,5 @@ export const ADAPTERS: Readonly<Record<string, (dj: Django, module: Module) => v
   "django.urls.resolvers": keepResolvers,
   numbers: registerDecimal,
   "rest_framework.views": adaptApiAccess,
+  "rest_framework.viewsets": adaptViewSets,
 };

@@ -34,7 +34,10 @@ class Chain:
             if path.startswith(IDLE):
                 raise MiddlewareNotUsed
             try:
-                made = import_string(path)(get_response)
+                made = import_string(path)
+                if is_known(made) and any(each.__module__.startswith(IDLE) for each in getattr(made, "__mro__", ())):
+                    raise MiddlewareNotUsed
+                made = made(get_response)
             except MiddlewareNotUsed:
                 raise
             except Exception as error:

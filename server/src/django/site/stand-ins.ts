@@ -70,6 +70,31 @@ sleep = lambda delay, result=None: result
 to_thread = lambda function, *given, **named: function(*given, **named)
 `,
 
+  // What `string.Formatter` has from C.
+  _string: String.raw`
+import re
+
+PART = re.compile(r"([^{}]*)(?:(\{)\{|(\})\}|\{([^{}!:]*)(?:!(.))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|$)")
+STEP = re.compile(r"\.([^.\[]+)|\[([^\]]+)\]")
+
+
+def formatter_parser(text: str) -> object:
+    at = 0
+    while at < len(text):
+        part = PART.match(text, at)
+        if not part:
+            raise ValueError("A brace has no partner.")
+        words, opening, closing, name, conversion, form = part.groups()
+        at = part.end()
+        yield words + (opening or closing or ""), name, None if name is None else form or "", conversion
+
+
+def formatter_field_name_split(name: str) -> tuple:
+    key = lambda text: int(text) if text.isdigit() else text
+    first = re.match(r"[^.\[]*", name)[0]
+    return key(first), iter([(bool(word), word or key(index)) for word, index in STEP.findall(name[len(first):])])
+`,
+
   timeit: `
 from time import perf_counter as default_timer
 `,

@@ -31,7 +31,12 @@ export function bind(py: Interpreter, attribute: Value, instance: Value | undefi
     if (attribute.kind === "cached" && instance instanceof Holder) instance.attributes.set(name, value);
     return value;
   }
-  const get = attribute instanceof Instance ? attribute.cls.lookup("__get__") : undefined;
+  const get =
+    attribute instanceof Instance
+      ? attribute.cls.lookup("__get__")
+      : attribute instanceof Class
+        ? attribute.metaclass?.lookup("__get__")
+        : undefined;
   return get === undefined ? attribute : py.call(get, [attribute, instance ?? null, cls]);
 }
 

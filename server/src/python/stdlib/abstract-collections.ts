@@ -143,12 +143,21 @@ const MUTABLE_SET = abstract("MutableSet", [ABSTRACT_SET], [SET]).define({
   }),
 });
 
+const isHashable = fn(({ args: [given] }) => {
+  const cls = asClass(given);
+  return cls.overrides("__hash__")
+    ? cls.lookup("__hash__") !== null
+    : ![LIST, DICT, SET].some((each) => cls.extends(each));
+});
+
 export const ABSTRACT_COLLECTIONS: Members = {
   Iterable: ITERABLE,
   Iterator: abstract("Iterator", [ITERABLE], [], "__next__").define({ __iter__: method((self) => self) }),
   Generator: GENERATOR,
   Collection: COLLECTION,
   Container: abstract("Container", [], [LIST, TUPLE, STR, BYTES], "__contains__"),
+  Hashable: abstract("Hashable", [], []).define({ __subclasshook__: isHashable }),
+  Reversible: abstract("Reversible", [ITERABLE], [LIST, TUPLE, STR, BYTES, DICT], "__reversed__"),
   Sized: abstract("Sized", [], [], "__len__"),
   Callable: abstract("Callable", [], [FUNCTION], "__call__"),
   Sequence: SEQUENCE,

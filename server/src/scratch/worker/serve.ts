@@ -27,7 +27,7 @@ async function complaintAbout(run: () => unknown): Promise<string | null> {
     await run();
     return null;
   } catch (error) {
-    if (error instanceof Raised) return error.message;
+    if (error instanceof Raised || error instanceof Undecidable) return error.message;
     throw error;
   }
 }

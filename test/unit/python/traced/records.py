@@ -73,3 +73,20 @@ from json import dumps as after
 
 before("ab"), after("ab")  # => ('"ab"', 2)
 json.dumps = kept
+
+from collections.abc import Hashable
+
+[isinstance(each, Hashable) for each in ("a", 1, None, (), frozenset(), [], {}, set(), Frozen())]  # => [True, True, True, True, True, False, False, False, True]
+
+
+class Bound(type):
+    def __get__(cls, instance, owner):
+        return cls.__name__, instance is None
+
+
+class Owner:
+    class links(metaclass=Bound):
+        pass
+
+
+Owner().links, Owner.links  # => (('links', False), ('links', True))
