@@ -123,3 +123,8 @@ test.each([
   const found = await findingsIn(files, "def day(request):\n    return Book.objects.get(pk=1).sold.weekday()");
   expect(found.filter(({ rule }) => rule === "utc-as-local")).toHaveLength(count);
 });
+
+test.each(["Exists", "Subquery"])("%s takes a Subquery in place of its queryset", async (outer) => {
+  const inner = 'models.Subquery(Book.objects.filter(pk=models.OuterRef("pk")).values("pk"))';
+  expect(await messagesIn(shopFiles(), `Book.objects.annotate(a=models.${outer}(${inner}))`)).toEqual([]);
+});

@@ -1,5 +1,5 @@
 import type { Expr, Subquery } from "../../orm/expressions/nodes";
-import { type Class, Dict, type Instance, type Members, typeOf, Unknown } from "../../python";
+import { type Class, Dict, Instance, type Members, typeOf, Unknown } from "../../python";
 import { Raised, Undecidable } from "../../values/errors";
 import { type Django, perProject } from "../context";
 import { queryOf } from "../query/state";
@@ -27,7 +27,8 @@ export function subqueryType(
 export const subqueryClass = perProject((dj): Class =>
   subqueryType(dj, "expressions.Subquery", baseExpressionClass(dj), "scalar", "(%(subquery)s)", {
     __init__: ownMethod((self, call) => {
-      const [query, output, extra] = call.bind("queryset", "output_field?", "**");
+      const [given, output, extra] = call.bind("queryset", "output_field?", "**");
+      const query = given instanceof Instance && given.cls.extends(subqueryClass(dj)) ? read(dj, given, "query") : given;
       if (query instanceof Unknown) throw new Undecidable(query.reason);
       if (!queryOf(query)) {
         const message = `${self.cls.name} takes a queryset, not a ${typeOf(query).name}. A manager needs \`.all()\`.`;
