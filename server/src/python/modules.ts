@@ -334,6 +334,7 @@ export class Modules {
     const source = file === undefined ? undefined : py.sources.parse(file);
     if (reading && key === name) this.traceWayTo(name);
     const module = file === undefined ? new Module(name, file, folders) : this.blank(file, name, folders);
+    module.attributes.set("__name__", name);
     this.loaded.set(key, { kept: module, reading, run: ++this.runs });
     if (file !== undefined) this.filesRun.add(file);
     if (file === undefined && folders.some((folder) => this.isCompiled(folder)))
@@ -356,12 +357,13 @@ export class Modules {
     return module;
   }
 
-  /** Whether a folder only holds the type stubs of a compiled module beside it. */
+  /** Whether a folder only holds the type stubs of a compiled module. */
   private isCompiled(folder: string): boolean {
     const slash = folder.lastIndexOf("/");
     const isIt = (entry: string): boolean =>
       entry.startsWith(`${folder.slice(slash + 1)}.`) && /\.(so|pyd)$/.test(entry);
-    return isInstalledCode(folder) && (this.py.sources.list(folder.slice(0, slash)) ?? []).some(isIt);
+    const parent = folder.slice(0, slash);
+    return isInstalledCode(parent) && ((this.py.sources.list(parent) ?? []).some(isIt) || this.isCompiled(parent));
   }
 
   /** Later imports skip the steps that led to a module, and still rest on them. */

@@ -1,4 +1,4 @@
-import { routesOf, type SiteRoute, startedSite } from "../../django";
+import { mishapsOf, routesOf, type SiteRoute, startedSite } from "../../django";
 import { Places } from "../follow/places";
 import type { CompileOptions } from "../options";
 import type { Workspace } from "../workspace/workspace";
@@ -34,7 +34,13 @@ export async function listRoutes(workspace: Workspace, folder: string, options: 
       url: path === undefined ? undefined : pathOf(path, values),
       template: path === undefined || values.size === 0 ? undefined : { path, values: [...values] },
     });
-    return { routes: routesOf(django).map(routeOf) };
+    const routes = routesOf(django).map(routeOf);
+    const mishap = mishapsOf(django).find(({ place }) => routes.length === 0 && place.source.path === file.source.file);
+    if (!mishap) return { routes };
+    return {
+      routes,
+      problem: `The routes can't be listed: line ${places.region(mishap.place).line} of ${file.source.file} fails, as ${mishap.reason}`,
+    };
   } catch (error) {
     return { routes: [], problem: workspace.fault(error) };
   }

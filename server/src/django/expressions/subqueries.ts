@@ -28,7 +28,8 @@ export const subqueryClass = perProject((dj): Class =>
   subqueryType(dj, "expressions.Subquery", baseExpressionClass(dj), "scalar", "(%(subquery)s)", {
     __init__: ownMethod((self, call) => {
       const [given, output, extra] = call.bind("queryset", "output_field?", "**");
-      const query = given instanceof Instance && given.cls.extends(subqueryClass(dj)) ? read(dj, given, "query") : given;
+      const query =
+        given instanceof Instance && given.cls.extends(subqueryClass(dj)) ? read(dj, given, "query") : given;
       if (query instanceof Unknown) throw new Undecidable(query.reason);
       if (!queryOf(query)) {
         const message = `${self.cls.name} takes a queryset, not a ${typeOf(query).name}. A manager needs \`.all()\`.`;

@@ -231,7 +231,9 @@ function fields(dj: Django): Members {
       const found = declared ?? (member && objectOf(member));
       if (found !== undefined) return found;
       const doubt = state.doubts[0] ?? dj.schema.incomplete;
-      if (doubt) throw new Undecidable(`${state.cls.name} may have a field \`${name}\`: ${doubt}`);
+      // The admin and the forms ask about many a name that is no field.
+      if (doubt && dj.isSite) py.assume(assumed("noUnreadFields", state.cls.name));
+      else if (doubt) throw new Undecidable(`${state.cls.name} may have a field \`${name}\`: ${doubt}`);
       throw new Raised("FieldDoesNotExist", `${state.cls.name} has no field \`${name}\`.`, call.spanOf(0));
     }),
     add_field: method((self, call) => {

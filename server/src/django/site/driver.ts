@@ -156,7 +156,8 @@ def sign_in(user: object, may_write: bool) -> str:
         if auth.get_user(request).pk != user.pk:
             raise RuntimeError("the user is not signed in after logging in")
         return f"{settings.SESSION_COOKIE_NAME}={request.session.session_key}"
-    held = {auth.SESSION_KEY: str(user.pk), auth.BACKEND_SESSION_KEY: backend, auth.HASH_SESSION_KEY: user.get_session_auth_hash()}
+    proof = getattr(user, "get_session_auth_hash", str)()
+    held = {auth.SESSION_KEY: str(user.pk), auth.BACKEND_SESSION_KEY: backend, auth.HASH_SESSION_KEY: proof}
     load = store.load
 
     def remembered(session: object) -> dict:

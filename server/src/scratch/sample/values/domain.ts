@@ -13,6 +13,7 @@ import { type Datum, Interval, isList, isMapping } from "../../../values/datum";
 import { Decimal } from "../../../values/decimal";
 import { Duration } from "../../../values/duration";
 import { Raised } from "../../../values/errors";
+import { dumpJson } from "../../../values/json";
 import { ifPossible, isExpected } from "../../tables/rows";
 import { cycled } from "../seeded";
 import { type Notation, notationOf, storedType } from "./column-types";
@@ -107,6 +108,8 @@ export class Domain {
       return [...this.choices, this.stated()].find((choice) => choice !== undefined && isSame(choice, value));
     const { least = null, most = null, shortest = 0, longest = Infinity, pattern } = this.field.limits ?? {};
     if ((compare(value, least) ?? 0) < 0 || (compare(value, most) ?? 0) > 0) return undefined;
+    if (isA(this.subject.type, "JSONField") && this.field.hooks?.fromCell && !this.isReadable(dumpJson(value)))
+      return undefined;
     if (typeof value !== "string") return value;
     const isMalformed =
       this.notation?.accepts(value) === false ||
@@ -147,6 +150,7 @@ export class Domain {
       () => least,
       () => most,
       () => this.stated(),
+      () => (isA(this.subject.type, "JSONField") ? [] : undefined),
       ...["{}", String(index + 1), ""].map((text) => () => text),
     ];
     for (const idea of ideas) {
