@@ -15,7 +15,7 @@ from copy import copy, deepcopy
 from django import forms
 from django.db import models
 from django_filters import FilterSet
-from django.utils.functional import SimpleLazyObject, lazystr
+from django.utils.functional import SimpleLazyObject, empty, lazystr
 from django.core.cache import cache
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -75,7 +75,9 @@ def nulls(request):
     return HttpResponse([book.published.year for book in Book.objects.all()] + [Review.objects.count()])
 
 def copied(request):
-    book = copy(SimpleLazyObject(Book.objects.first))
+    lazy = SimpleLazyObject(Book.objects.first)
+    lazy._wrapped = empty
+    book = copy(lazy)
     return HttpResponse(str(deepcopy(lazystr(book.pk))))
 
 def slugged(request):

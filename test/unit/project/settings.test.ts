@@ -139,3 +139,16 @@ test("a missing module of local settings leaves no doubt under `suppress`", () =
   const site = new Site(shopFiles(undefined, local));
   expect(site.ask("Book.objects.all()")).toEqual(["book"]);
 });
+
+test("a module that the settings' package imports may add to them, also after an edit", () => {
+  const site = new Site({
+    ...shopFiles(),
+    "manage.py": manage("config.settings"),
+    "config/__init__.py": "from config import extra",
+    "config/settings.py": "INSTALLED_APPS = []",
+    "config/extra.py": "",
+  });
+  expect(site.project.django.settings.installedApps).not.toEqual(["shop"]);
+  site.edit("config/extra.py", 'from config.settings import INSTALLED_APPS\nINSTALLED_APPS.append("shop")');
+  expect(site.project.django.settings.installedApps).toEqual(["shop"]);
+});

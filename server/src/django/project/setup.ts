@@ -121,7 +121,10 @@ function fittingSystem(sources: Sources, home: string, shell: Shell | undefined)
 function loadSettings(dj: Django, script: string | undefined, chosen: string | undefined): Candidate | undefined {
   const missing: string[] = [];
   const load = (candidate: Candidate): boolean => {
-    if (dj.settings.load(candidate.module)) return true;
+    if (dj.settings.load(candidate.module)) {
+      sideEffectsOf(dj).runBesideSettings(candidate.module);
+      return true;
+    }
     missing.push(`\`${candidate.module}\`, named in ${candidate.source.replace(`${dj.root}/`, "")}, was not found`);
     return false;
   };

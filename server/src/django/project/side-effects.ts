@@ -140,6 +140,21 @@ class SideEffects {
     for (const each of inquire(sources, IMPORTS, file, name)) this.imported(each);
   }
 
+  /** The package of the settings may import modules that import the settings in turn, to add to them. */
+  runBesideSettings(settings: string): void {
+    const { sources } = this.dj.py;
+    const importsIn = (name: string, file = this.fileOf(name)): readonly string[] =>
+      file === undefined || isInstalledCode(file) ? [] : inquire(sources, IMPORTS, file, name);
+    const packages = settings.split(".").map((_, at, parts) => parts.slice(0, at).join("."));
+    for (const name of packages.slice(1).flatMap((each) => importsIn(each))) {
+      const file = this.fileOf(name);
+      if (file === undefined || isInstalledCode(file)) continue;
+      if (importsIn(name, file).includes(settings)) this.dj.py.modules.load(name);
+      // An edit may make it import them.
+      this.ran.add(file);
+    }
+  }
+
   /** Whether a file that hasn't run now says something that should have. */
   nowMatters(file: string): boolean {
     const { sources } = this.dj.py;

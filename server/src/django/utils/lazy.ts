@@ -105,6 +105,7 @@ function forwarding(py: Interpreter): Members {
 }
 
 function simpleLazyObject(py: Interpreter): Class {
+  const empty = (): Value => py.importName("django.utils.functional.empty");
   const result = (self: Lazy): Value => {
     const { attributes } = self;
     if (!attributes.has(KEPT))
@@ -125,14 +126,11 @@ function simpleLazyObject(py: Interpreter): Class {
     __deepcopy__: method((self, { args }) => py.call(py.importName("copy.deepcopy"), [unwrapped(self), ...args])),
     _setup: method((self) => (unwrapped(self), null)),
     // An instance has its own once it is set up.
-    _wrapped: new Property(
-      method(() => py.importName("django.utils.functional.empty")),
-      null,
-      "class",
-    ),
+    _wrapped: new Property(method(empty), null, "class"),
     __class__: property((self) => py.getAttribute(unwrapped(self), "__class__")),
     __setattr__: method((self, { args: [name, value = null] }) => {
-      if (name === KEPT && self instanceof Lazy) self.attributes.set(name, value);
+      if (name === KEPT && self instanceof Lazy && value === empty()) self.attributes.delete(name);
+      else if (name === KEPT && self instanceof Lazy) self.attributes.set(name, value);
       else py.setAttribute(unwrapped(self), asString(name), value);
       return null;
     }),
