@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import type { ReportedNode } from "../../server/src/protocol";
 import { median, timed } from "./statistics";
@@ -11,6 +11,7 @@ const WARM_UP = 3;
 const EDITS = [
   { where: "in its function", url: "/reviews/", size: /(?<=Paginator\(reviews, )\d+/ },
   { where: "of its class", url: "/books/", size: /(?<=paginate_by = )\d+/ },
+  { where: "that starts the site again", url: "/books/", size: /(?<=paginate_by = )\d+/, addsImport: true },
 ];
 
 /** Less than `runserver` does after an edit: it has no watcher to notice it, and runs no system checks. */
@@ -45,17 +46,20 @@ export async function measureRequests(cli: string, subject: Subject, runs: numbe
   let text = readFileSync(file, "utf8");
   const typist = await Typist.open(cli, subject, "");
   const times: RequestTimes[] = [];
+  let second = Math.floor(Date.now() / 1000);
   try {
     const rewrite = await typist.openToRewrite(file);
-    for (const { where, url, size } of EDITS) {
+    for (const { where, url, size, addsImport } of EDITS) {
       const [ours, django]: [number[], number[]] = [[], []];
       for (let turn = 0; turn < WARM_UP + runs; turn++) {
         const rows = 3 + (turn % 2);
         const check = (sql: string): void => {
           if (!sql.includes(`LIMIT ${rows}\n`)) throw new Error(`${url} has no page of ${rows} rows:\n${sql}`);
         };
-        text = text.replace(size, String(rows));
+        text = text.replace(size, String(rows)) + (addsImport ? `import os as os_${turn}\n` : "");
         writeFileSync(file, text);
+        // Python takes a file of the same size and the same second for unchanged.
+        utimesSync(file, ++second, second);
         django.push(await timed(() => check(python("-c", REQUEST, url))));
         const trace = async (): Promise<void> => {
           await rewrite(text);
