@@ -28,7 +28,7 @@ def view_${index}(request, term, page=1):
     size = 25
     start = (page - 1) * size
     rows = []
-    for item in found.select_related("${link}").order_by("${text}")[start : start + size]:
+    for item in found.select_related("${link}").order_by("${text}", "pk")[start : start + size]:
         rows.append({"id": item.pk, "label": item.${text}})
     groups = ${name}.objects.values("${link}").annotate(total=Count("pk")).order_by("-total")
     context = {
