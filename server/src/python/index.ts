@@ -61,7 +61,7 @@ export { isInstalledCode } from "./runtime/libraries";
 export { aimAt, runTraced, tracing } from "./trace";
 export { outermostAt, closureIn, type Outermost } from "./scopes";
 export { Reached } from "./runtime/goal";
-export { type Cause, type Gap, type Place, type Scope, Tracer } from "./runtime/tracer";
+export { type Cause, type Gap, innermostCall, type Place, type Scope, Tracer } from "./runtime/tracer";
 export { errorFor, isException, exceptionObject } from "./runtime/exceptions";
 
 export { randomText } from "./stdlib/numbers";

@@ -1,12 +1,8 @@
-import { type Cause, isInstalledCode, type Scope } from "../../python";
+import { type Cause, innermostCall, isInstalledCode, type Scope } from "../../python";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
 
 /** The changes that code of these makes between requests are no cache of rows. */
 const KEEPS_NO_ROWS = /\/(django\/(?!contrib\/sites\/)|rest_framework\/|django_filters\/)/;
-
-function innermostCall(scope: Scope | undefined): Scope | undefined {
-  return scope && scope.kind !== "call" ? innermostCall(scope.parent) : scope;
-}
 
 /** The calls that changed something which outlasts a request, and their callers. */
 export class Keepers {

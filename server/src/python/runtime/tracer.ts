@@ -25,6 +25,10 @@ export interface Scope {
   isMinor?: boolean;
 }
 
+export function innermostCall(scope: Scope | undefined): Scope | undefined {
+  return scope && scope.kind !== "call" ? innermostCall(scope.parent) : scope;
+}
+
 /** Where something happens, and when: each has a higher `order` than the one before. */
 export interface Cause {
   readonly scope: Scope | undefined;

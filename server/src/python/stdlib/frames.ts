@@ -4,7 +4,7 @@ import type { Call } from "../objects/call";
 import { List } from "../objects/containers";
 import { asInteger, fn, nativeClass, property, Slot } from "../objects/native";
 import type { Value } from "../objects/value";
-import type { Place, Scope } from "../runtime/tracer";
+import { innermostCall, type Place, type Scope } from "../runtime/tracer";
 import { recordClass } from "./records";
 import { objectWith } from "./text";
 
@@ -17,12 +17,8 @@ interface Activity {
 const ACTIVITY = new Slot<Activity>("a frame");
 const INFO = recordClass("inspect.FrameInfo", "frame filename lineno function code_context index");
 
-function callAround(scope: Scope | undefined): Scope | undefined {
-  return scope && scope.kind !== "call" ? callAround(scope.parent) : scope;
-}
-
 function callerOf({ scope }: Activity): Activity | undefined {
-  return scope?.place && { place: scope.place, scope: callAround(scope.parent) };
+  return scope?.place && { place: scope.place, scope: innermostCall(scope.parent) };
 }
 
 const nameOf = ({ scope }: Activity): string => /(\w+)\(\)$/.exec(scope?.label ?? "")?.[1] ?? "<module>";
@@ -52,7 +48,7 @@ const frameOf = (activity: Activity): Value => ACTIVITY.create(FRAME, activity);
 function activities({ py: { tracer } }: Call): Activity[] {
   if (!tracer?.place) throw new Undecidable("the calls under way are known only in a trace");
   const all: Activity[] = [];
-  let each: Activity | undefined = { place: tracer.place, scope: callAround(tracer.scope) };
+  let each: Activity | undefined = { place: tracer.place, scope: innermostCall(tracer.scope) };
   for (; each; each = callerOf(each)) all.push(each);
   return all;
 }

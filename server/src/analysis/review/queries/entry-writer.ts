@@ -2,6 +2,7 @@ import { type Django, mayQuoteSecret } from "../../../django";
 import type { MadeOperation } from "../../../django/query/operations";
 import { isInstalledCode, type Range, type Statement, statementsAt, unrecorded } from "../../../python";
 import type { Span } from "../../../values/span";
+import { encloses, spanEncloses } from "../../rules/code/code";
 import type { OpenFile } from "../../workspace/open-project";
 import { SourceText } from "../../workspace/source-text";
 import { clueOf } from "./clues";
@@ -12,9 +13,6 @@ import { type Outcome, statementsOf } from "./statements";
 
 /** Where branches give more other statements than this, further mixes of them may give still others. */
 const FEW_VARIANTS = 2;
-
-const holds = (outer: Range, inner: Range): boolean => outer.start <= inner.start && inner.end <= outer.end;
-const isWithin = (outer: Span, inner: Span): boolean => outer.file === inner.file && holds(outer, inner);
 
 function nameOf(statement: Statement): string[] {
   return statement.kind === "function"
@@ -116,10 +114,10 @@ export class EntryWriter {
 
   private statementsOf(site: Site, operation: MadeOperation, outcome: Outcome | undefined): IndexedStatement[] {
     const { span, statement, history = [] } = operation;
-    const isOwn = statement?.file === this.file.source.file && holds(statement, site.node);
+    const isOwn = statement?.file === this.file.source.file && encloses(statement, site.node);
     const origin = this.originOf(span ?? (isOwn ? undefined : statement), site.node);
     // Other code has built it, and the conditions on the way there may have left steps out.
-    const isHandedOver = history.some((step) => step.span && statement && !isWithin(statement, step.span));
+    const isHandedOver = history.some((step) => step.span && statement && !spanEncloses(statement, step.span));
     // What follows the first statement are prefetches and cascades.
     const isOpen = site.isOpen === true || (isHandedOver && site.conditions.length > 0);
     return (outcome?.statements ?? []).map(({ sql, values, fallback }, at) => {
@@ -147,7 +145,7 @@ export class EntryWriter {
   /** Undefined for a part of the chain itself, and outside the project's own code. */
   private originOf(span: Span | undefined, node: Range): Origin | undefined {
     const { project, source } = this.file;
-    if (!span || (span.file === source.file && holds(node, span))) return undefined;
+    if (!span || (span.file === source.file && encloses(node, span))) return undefined;
     const { file } = span;
     if (!file.startsWith(`${project.root}/`) || isInstalledCode(file)) return undefined;
     const sections = project.sources.sectionsOf(file);

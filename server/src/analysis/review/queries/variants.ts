@@ -1,6 +1,7 @@
 import type { Django } from "../../../django";
 import { type Statement, Survey, type SurveyOptions } from "../../../python";
 import { type Fetch, fetchOf } from "../../locate/chain-values";
+import { encloses } from "../../rules/code/code";
 import { type Site, Sites } from "./sites";
 
 /** Up to this many conditions, every combination is tried. */
@@ -55,9 +56,7 @@ export function withOtherWays(
   const { py } = django;
   const varying = sites.filter(({ form, lazy, conditions }) => (form !== "call" || lazy) && conditions.length > 0);
   const others = new Map(varying.map(({ node }) => [node, new Array<Site>()]));
-  const holding = statements.filter(({ start, end }) =>
-    varying.some(({ node }) => start <= node.start && node.end <= end),
-  );
+  const holding = statements.filter((statement) => varying.some(({ node }) => encloses(statement, node)));
   const conditions = [...new Set(varying.flatMap((site) => site.conditions))];
   const limit = py.spent + MOST_STEPS;
   let ways: Site["ways"] = conditions.length > FEW ? conditions.length : "all";

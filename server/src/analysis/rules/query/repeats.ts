@@ -5,6 +5,7 @@ import type { Query } from "../../../orm/query/query";
 import { selectedColumns } from "../../../orm/query/selection";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import { tablesRead, toManyJoins } from "./joins";
+import { wantsNull } from "./nulls";
 import { demands, DeterminedValues } from "./uniqueness";
 
 /** The alternatives of each OR that must hold in every row. */
@@ -31,16 +32,9 @@ function askAlike(query: Query, ways: readonly Expr[], ref: TableRef): boolean {
 function isEmptyRelation({ where: condition }: Query, ref: TableRef): boolean {
   const isTwin = ({ join }: TableRef): boolean =>
     join?.parent === ref.join?.parent && join?.hop?.via === ref.join?.hop?.via && !join?.filtered;
-  return demands(condition).some(
-    ({ definition, left, right }) =>
-      definition.name === "isnull" &&
-      right.kind === "plain" &&
-      right.value === true &&
-      left.kind === "column" &&
-      !left.field.null &&
-      left.ref !== undefined &&
-      isTwin(left.ref),
-  );
+  return demands(condition)
+    .filter(wantsNull)
+    .some(({ left }) => left.kind === "column" && !left.field.null && left.ref !== undefined && isTwin(left.ref));
 }
 
 /** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */

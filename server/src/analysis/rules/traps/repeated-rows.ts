@@ -17,6 +17,7 @@ import { classAround, isListView, rowsOfView, statesItself } from "../code/view-
 import { mayBeOtherQuery } from "../guesses";
 import { seemsToPickOne } from "../query/field-roles";
 import { relationName, tablesRead } from "../query/joins";
+import { wantsNull } from "../query/nulls";
 import { selectedIn, testsIn } from "../query/parts";
 import { repeatingJoins } from "../query/repeats";
 import { answeredOperation, writtenOperation } from "../query/steps";
@@ -95,10 +96,7 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const tests = [...testsIn(query.where)].filter(({ lookup }) => tablesRead(query, [lookup]).has(join));
   const [cause] = tests;
   // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
-  const asksForNone = tests.every(
-    ({ lookup: { definition, right } }) =>
-      definition.name === "isnull" && right.kind === "plain" && right.value === true,
-  );
+  const asksForNone = tests.every(({ lookup }) => wantsNull(lookup));
   const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
   return {
     at: [cause?.lookup.span, place],
