@@ -6,6 +6,13 @@ export function currentInstant(): DateTime {
   return DateTime.fromInstant(BigInt(Date.now()) * 1000n, Zone.UTC);
 }
 
+/** Noon on the 15th of this month, in UTC. */
+export function midMonth(): DateTime {
+  const today = new Date();
+  const noon = Date.UTC(today.getUTCFullYear(), today.getUTCMonth(), 15, 12);
+  return DateTime.fromInstant(BigInt(noon) * 1000n, Zone.UTC);
+}
+
 /** Reads ISO 8601. Without an offset, the time is UTC. */
 export function parseInstant(text: string): DateTime | undefined {
   try {

@@ -10,7 +10,7 @@ import type { PageFindings, PageQuestion } from "./api";
 import type { ModelStatus } from "./api";
 import { checkFile, recall, type Request } from "./cache/check-file";
 import { FindingsCache } from "./cache/findings-cache";
-import { parseInstant, parseZone } from "./clock";
+import { midMonth, parseInstant, parseZone } from "./clock";
 import { completionsAt, definitionAt } from "./completion";
 import type { CompileOptions } from "./options";
 import { scopeAt } from "./details/enclosing-scope";
@@ -42,10 +42,10 @@ const review = (): Promise<typeof import("./review")> => import("./review");
 function parsed<Options extends FileOptions>(
   options: Options,
 ): Omit<Options, "now" | "zone"> & Pick<CompileOptions, "now" | "zone"> {
-  const { now, zone } = options;
+  const { now, zone, isMidMonth } = options;
   return {
     ...options,
-    now: now === undefined ? undefined : parseInstant(now),
+    now: isMidMonth ? midMonth() : now === undefined ? undefined : parseInstant(now),
     zone: zone === undefined ? undefined : parseZone(zone),
   };
 }

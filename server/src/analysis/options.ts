@@ -26,6 +26,8 @@ export interface CompileOptions extends ProjectChoices {
   readonly vendor?: Vendor;
   readonly dbVersion?: number;
   readonly now?: DateTime;
+  /** In place of `now`: the time is noon on the 15th, so that what rests on it can be kept for a month. */
+  readonly isMidMonth?: boolean;
   /** The current zone, wherever the code doesn't activate one. */
   readonly zone?: Zone;
   /** The ids of assumed branches that go the other way. */

@@ -101,7 +101,7 @@ class Check {
     const { levels, ...rules } = chosenRules(flags, settings.off);
     this.choices = { ...rules, baseline: flags.writeBaseline === undefined && flags.baseline };
     this.failOn = flags.failOn ?? settings.failOn;
-    this.options = { ...projectOptions(flags), zone: chosenZone(flags.zone), levels };
+    this.options = { ...projectOptions(flags), zone: chosenZone(flags.zone), levels, isMidMonth: true };
     const fixes = flags.statistics ? "safe" : WANTED_FIXES[flags.format];
     this.fixes = fixes;
     this.run = new CheckRun(this.analysis, this.pythonFiles, { flags, options: this.options, fixes });

@@ -60,7 +60,7 @@ export class Django implements ProjectFacts {
     { root, environment, version }: ProjectFacts,
     sources: Sources,
     /** What an evaluation starts with: the time in UTC, and the current zone where it isn't the default one. */
-    public clock: { readonly now: DateTime; readonly zone?: Zone },
+    public clock: { readonly now: DateTime; readonly zone?: Zone; readonly isMidMonth?: boolean },
   ) {
     this.root = root;
     this.environment = environment;
@@ -100,7 +100,7 @@ export class Django implements ProjectFacts {
 
   /** What `timezone.now()` returns, in UTC. */
   get now(): DateTime {
-    if (!this.py.evaluation.now) this.py.sources.ledger?.note(CLOCK, "");
+    if (!this.py.evaluation.now) this.py.sources.ledger?.note(CLOCK, this.clock.isMidMonth ? "month" : "hour");
     return this.instant;
   }
 

@@ -44,8 +44,12 @@ export const ENCODING: Inquiry = {
   answer: (sources, path) => sources.inspect(path)?.encoding,
 };
 
-/** What has asked for the time holds for the rest of the hour. */
-export const CLOCK: Inquiry = { name: "clock", restsOn: "anything", answer: () => Math.floor(Date.now() / HOUR) };
+/** What has asked for the time holds for the rest of the hour, or of the month where that is the subject. */
+export const CLOCK: Inquiry = {
+  name: "clock",
+  restsOn: "anything",
+  answer: (_, period) => (period === "month" ? new Date().toISOString().slice(0, 7) : Math.floor(Date.now() / HOUR)),
+};
 
 /** All of a Python file but its positions, the comments between its statements and the bodies of its functions. */
 export const OUTLINE: Inquiry = {

@@ -65,6 +65,17 @@ test("what has read the clock is checked again in the next hour", async () => {
   expect(site.missed()).toEqual(twins("zone"));
 });
 
+test("what has read the middle of the month is checked again in the next month", async () => {
+  const site = new Site();
+  const [day, options] = [24 * 3_600_000, { isMidMonth: true }];
+  vi.setSystemTime(Date.UTC(new Date().getUTCFullYear() + 1, 5, 1));
+  await site.checkAll(options);
+  vi.setSystemTime(Date.now() + 25 * day);
+  expect(site.missed(options)).toEqual([]);
+  vi.setSystemTime(Date.now() + 6 * day);
+  expect(site.missed(options)).toEqual(twins("zone"));
+});
+
 test("with nothing changed, the project is not loaded", async () => {
   const site = new Site();
   await site.checkAll();

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node
 import path from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { Analysis, type AnalysisOptions } from "../../../server/src/analysis";
+import type { FileOptions } from "../../../server/src/analysis/api";
 import { folderWith } from "../project/disk";
 
 const PACKAGES = ".venv/lib/python3.12/site-packages";
@@ -208,15 +209,15 @@ export class Site {
     return new Analysis({ cache: { folder: this.folder }, fault, ...options });
   }
 
-  async checkAll(): Promise<void> {
+  async checkAll(options: FileOptions = {}): Promise<void> {
     const analysis = this.analysis();
-    for (const name of this.names) await analysis.check(this.pathOf(name), {}, "safe");
+    for (const name of this.names) await analysis.check(this.pathOf(name), options, "safe");
     await analysis.close();
   }
 
   /** The files that the cache has no answer for. */
-  missed(): string[] {
+  missed(options: FileOptions = {}): string[] {
     const analysis = this.analysis();
-    return this.names.filter((name) => !analysis.recall(this.pathOf(name), {}, "safe"));
+    return this.names.filter((name) => !analysis.recall(this.pathOf(name), options, "safe"));
   }
 }

@@ -83,7 +83,7 @@ export class OpenProject {
     if (text === undefined) return undefined;
     const { django } = project;
     const { vendor, dbVersion: version } = options;
-    django.clock = { now: options.now ?? this.clock.now, zone: options.zone };
+    django.clock = { now: options.now ?? this.clock.now, zone: options.zone, isMidMonth: options.isMidMonth };
     const connect: Connect = ({ database, zone = options.zone }, assume) =>
       django.connection({ database, vendor, version, zone, assume });
     const locator = new Locator(django.py, file, new Set(options.flipped));

@@ -229,6 +229,7 @@ export class Workspace {
     const log = isRecorded ? new InputLog(this.files) : undefined;
     const project = new Project(root, log ?? this.files, {
       now: options.now ?? currentInstant(),
+      isMidMonth: options.isMidMonth,
       settingsModule,
       environment,
       interpreter,

@@ -30,6 +30,8 @@ export interface ProjectOptions {
   readonly isSite?: boolean;
   readonly shell?: Shell;
   readonly now: DateTime;
+  /** Whether `now` stands for the whole month. */
+  readonly isMidMonth?: boolean;
   /** Told which database the project seems to use, before its models are read. */
   readonly expect?: (vendor: Vendor) => void;
   /** Told of each error that is a bug of ours. */
@@ -68,10 +70,10 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
   const home = parentOf(script ?? "") ?? root;
   // The choice is a part of `Project.identity`, so results need not rest on how it was made.
   const { environment, isMissing } = unrecorded(sources, () => chooseEnvironment(root, sources, options));
-  const { djangoVersion: number } = options;
+  const { djangoVersion: number, now, isMidMonth } = options;
   const version =
     number === undefined ? findDjangoVersion(sources, home, environment) : { number, source: "Querysight's options" };
-  const django = new Django({ root, environment, version }, sources, { now: options.now });
+  const django = new Django({ root, environment, version }, sources, { now, isMidMonth });
   if (options.fault) django.extendHost({ fault: options.fault });
   if (options.environment && isMissing) {
     django.report(`There is no Python environment with packages at ${options.environment}.`);
