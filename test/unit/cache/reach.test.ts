@@ -58,6 +58,36 @@ test("what one file's code does to the models or to sys.path is not seen from th
   expect(findings[0]?.message).not.toContain("titel");
 });
 
+test("a model that one file defines is gone for the next, without reading the project again", async () => {
+  const site = new Site();
+  const query = (...paths: string[]): string =>
+    `def view():\n${paths.map((each) => `    list(Book.objects.filter(${each}=None))\n`).join("")}`;
+  site.write("extra/__init__.py", "");
+  site.write(
+    "extra/models.py",
+    `from django.db import models
+from shop.models import Book
+class Note(models.Model):
+    book = models.ForeignKey(Book, models.CASCADE)
+    others = models.ManyToManyField(Book, related_name="cited")
+`,
+  );
+  const uses = "from shop.models import Book\nfrom extra.models import Note\nNote.objects\n";
+  site.write("with_it.py", uses + query("note", "cited"));
+  site.write("with_it_again.py", uses + query("note", "cited", "notes"));
+  site.write("without_it.py", `from shop.models import Book\n${query("note", "cited")}    if hasattr(Book, "note_set"):\n        Book.objects.get(wrong=1)\n`);
+  const progress = vi.fn((_: string, work: () => unknown) => Promise.resolve(void work()));
+  const [analysis, found] = [site.analysis({ progress, cache: undefined }), new Array<number>()];
+  for (const name of ["with_it.py", "without_it.py", "with_it_again.py"]) {
+    const { findings } = await analysis.check(site.pathOf(name), {}, "none");
+    const alone = await site.analysis({ cache: undefined }).check(site.pathOf(name), {}, "none");
+    expect(findings).toEqual(alone.findings);
+    found.push(findings.length);
+  }
+  expect(found).toEqual([0, 2, 1]);
+  expect(progress).toHaveBeenCalledOnce();
+});
+
 test("what has read the clock is checked again in the next hour", async () => {
   const site = new Site();
   await site.checkAll();
@@ -67,12 +97,12 @@ test("what has read the clock is checked again in the next hour", async () => {
 
 test("what has read the middle of the month is checked again in the next month", async () => {
   const site = new Site();
-  const [day, options] = [24 * 3_600_000, { isMidMonth: true }];
-  vi.setSystemTime(Date.UTC(new Date().getUTCFullYear() + 1, 5, 1));
+  const options = { isMidMonth: true };
+  const nextMonth = Date.UTC(new Date().getUTCFullYear(), new Date().getUTCMonth() + 1);
   await site.checkAll(options);
-  vi.setSystemTime(Date.now() + 25 * day);
+  vi.setSystemTime(nextMonth - 1);
   expect(site.missed(options)).toEqual([]);
-  vi.setSystemTime(Date.now() + 6 * day);
+  vi.setSystemTime(nextMonth);
   expect(site.missed(options)).toEqual(twins("zone"));
 });
 

@@ -262,6 +262,20 @@ export function addDescriptors(dj: Django, model: Model): void {
   }
 }
 
+/** Takes away the accessors of the relations that the models with these keys have. False where one has displaced a descriptor. */
+export function removeReverseDescriptors(dj: Django, keys: ReadonlySet<string>): boolean {
+  for (const { cls: owner, model } of registryOf(dj).byKey.values()) {
+    for (const { accessor, field } of model ? dj.schema.relationsTo(model) : []) {
+      if (accessor === undefined || !keys.has(field.model.key)) continue;
+      const present = owner.attributes.peek(accessor);
+      const attribute = present instanceof Instance ? ATTRIBUTE.get(present) : undefined;
+      if (attribute?.displaced) return false;
+      if (attribute && !attribute.field) owner.attributes.delete(accessor);
+    }
+  }
+  return true;
+}
+
 export function addReverseDescriptors(dj: Django): void {
   for (const { cls: owner, model } of registryOf(dj).byKey.values()) {
     for (const { accessor, field } of model ? dj.schema.relationsTo(model) : []) {

@@ -5,6 +5,12 @@ import { Class, type Value } from "../../python";
 import { perProject, type Django } from "../context";
 import type { ModelState } from "./state";
 
+/** The models that were made, and those that were made or changed, by code that Django doesn't run as it starts. */
+export class LateChanges {
+  readonly added = new Set<ModelState>();
+  readonly touched = new Set<ModelState>();
+}
+
 /** A project's model classes. They join the schema when it is next asked about, since code may still add fields. */
 class Registry {
   readonly byClass = new WeakMap<Class, ModelState>();
@@ -13,8 +19,7 @@ class Registry {
   readonly order = new Set<string>();
   /** The keys of the models that were looked into while Django started. */
   readonly used = new Set<string>();
-  /** Whether a model was made or changed by code that Django doesn't run as it starts. */
-  isPatched = false;
+  late = new LateChanges();
   private readonly pending = new Set<ModelState>();
   private isLinking = false;
   private lacksAccessors = false;
@@ -25,7 +30,21 @@ class Registry {
 
   add(state: ModelState): void {
     this.byClass.set(state.cls, state);
-    if (state.isRegistered) this.byKey.set(state.key, state);
+    if (!state.isRegistered) return;
+    if (!this.byKey.has(state.key)) this.late.added.add(state);
+    this.byKey.set(state.key, state);
+  }
+
+  /** Forgets the late models, which have these keys. */
+  remove(keys: ReadonlySet<string>): void {
+    for (const key of keys) {
+      this.byKey.delete(key);
+      for (const each of this.dj.schema.remove(key)) this.order.delete(each);
+    }
+    this.late = new LateChanges();
+    // One of their relations may have had the same accessor as another.
+    this.lacksAccessors = true;
+    this.link();
   }
 
   noteUse({ key, madeFor }: Pick<Model, "key" | "madeFor">): void {
@@ -36,7 +55,7 @@ class Registry {
   touch(state: ModelState): void {
     if (!state.isRegistered) return;
     this.dj.py.sources.ledger?.share();
-    this.isPatched = true;
+    this.late.touched.add(state);
     this.pending.add(state);
     if (!state.model) return;
     for (const other of this.byKey.values()) if (other.parents.includes(state)) this.touch(other);

@@ -35,6 +35,11 @@ class Apps {
     for (const { label } of this.installed) this.importModels(label);
   }
 
+  /** Forgets the apps that were taken in later. */
+  keepFirst(count: number): void {
+    for (const label of this.dj.appLabels.splice(count)) this.byLabel.delete(label);
+  }
+
   /** Each app's `ready()`, where it registers lookups and connects signals. */
   ready(): void {
     const { py } = this.dj;

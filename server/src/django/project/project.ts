@@ -2,6 +2,7 @@ import { type Change, changesSameGlobals, isInstalledCode, Sources, type FileRea
 import type { Vendor } from "../../orm/connection";
 import type { Django } from "../context";
 import { BUILT_IN_FOLDER } from "../built-in-sources";
+import { removeLateModels } from "../models/late-models";
 import { registryOf } from "../models/registry";
 import { siteOf } from "../site/state";
 import { appsOf } from "./apps";
@@ -49,7 +50,7 @@ export class Project {
 
   /** Whether its models are no longer as Django starts with them, since a file that was looked at has changed them. */
   get isPatched(): boolean {
-    return this.loaded !== undefined && registryOf(this.loaded.django).isPatched;
+    return this.loaded !== undefined && registryOf(this.loaded.django).late.touched.size > 0;
   }
 
   /** All that loading depends on, apart from what it reads. It is known without loading. */
@@ -117,8 +118,13 @@ export class Project {
     const dj = this.django;
     const { modules, usages } = dj.py;
     const [searchPath, before] = [[...modules.searchPath.items], modules.runs];
+    const { ran } = sideEffectsOf(dj);
+    const [apps, lasting] = [dj.appLabels.length, ran.size];
     return () => {
-      if (this.isPatched && this.restarts++ < MOST_RESTARTS) {
+      const wasPatched = this.isPatched;
+      // A module that has come to last meanwhile may hold on to the late models.
+      const isRestored = !wasPatched || (ran.size === lasting && dj.py.isolated(() => removeLateModels(dj, apps)));
+      if (!isRestored && this.restarts++ < MOST_RESTARTS) {
         this.loaded = undefined;
         this.sources.release(() => false);
         return;
@@ -127,7 +133,7 @@ export class Project {
       const hasMoved = items.length !== searchPath.length || items.some((each, at) => each !== searchPath[at]);
       modules.searchPath.items = searchPath;
       // A module that runs twice may register something twice, so only those go that others are unlikely to import.
-      const isSpent = (path: string): boolean => hasMoved || (path === file && RARELY_IMPORTED.test(path));
+      const isSpent = (path: string): boolean => hasMoved || (wasPatched && isRestored) || (path === file && RARELY_IMPORTED.test(path));
       modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(dj, path));
       usages.forget();
       this.sources.release((path) => modules.hasRun(path));

@@ -1,7 +1,7 @@
 import { type FileSet, inquire, type Inquiry, isInstalledCode } from "../../python";
 import { perProject, type Django } from "../context";
 import { sessionOf } from "../live/session";
-import { registryOf } from "../models/registry";
+import { LateChanges, registryOf } from "../models/registry";
 import { appsOf } from "./apps";
 import { holds, sourceFolders } from "./paths";
 
@@ -100,13 +100,14 @@ class SideEffects {
     const { py } = this.dj;
     const before = new Set(py.modules.fromFiles());
     const registry = registryOf(this.dj);
-    const { isPatched } = registry;
+    const { late } = registry;
+    registry.late = new LateChanges();
     this.isStarting = true;
     try {
       py.nameLog.during(true, () => py.isolated(work));
     } finally {
       this.isStarting = false;
-      registry.isPatched = isPatched;
+      registry.late = late;
       for (const module of py.modules.fromFiles()) if (module.file && !before.has(module)) this.ran.add(module.file);
     }
   }

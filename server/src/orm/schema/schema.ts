@@ -53,6 +53,17 @@ export class Schema {
     return model;
   }
 
+  /** Takes out a model and the tables of its many-to-many fields, and gives their keys. */
+  remove(key: string): string[] {
+    const gone = [...this.byKey.values()].filter((model) => (model.madeFor?.model ?? model).key === key);
+    for (const model of gone) this.byKey.delete(model.key);
+    const kept = [...this.byKey.values()];
+    // It may have had another's table.
+    this.byTable.clear();
+    for (const model of kept) this.register(model);
+    return gone.map((model) => model.key);
+  }
+
   /** Puts the models in the order in which Django would have registered them, which decides that of cascades. */
   arrange(keys: Iterable<string>): void {
     for (const key of keys) {
