@@ -39,6 +39,7 @@ export { Survey, type SurveyOptions } from "./survey";
 export { classesNaming, lineageOf, possibilitiesOf, replayed } from "./inference/possibilities";
 export type { Possibility } from "./inference/usages";
 export { Frame } from "./runtime/frame";
+export { onFirstUse } from "./runtime/first-use";
 export { bindOnUse } from "./runtime/on-use";
 export type {
   Argument,

@@ -6,6 +6,7 @@ import { databaseUrl } from "./database-url";
 import { decouple } from "./decouple";
 import { installDistributions } from "./distributions";
 import { environ } from "./django-environ";
+import { installFilterSets } from "./django-filter";
 import { dynaconf } from "./dynaconf";
 import { environs } from "./environs";
 import { installExecutedFiles } from "./executed-files";
@@ -37,5 +38,6 @@ export function installLibraries(dj: Django): void {
   }
   installDistributions(dj);
   installExecutedFiles(dj);
+  installFilterSets(dj);
   installInstanceCaches(dj);
 }
