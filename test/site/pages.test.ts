@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
@@ -200,11 +200,10 @@ describe("check", () => {
 
   test("keeps an answer in the cache though a page is lacking", async () => {
     const folder = path.join(site.root, "../cache/querysight/pages");
-    const kept = (): number => (existsSync(folder) ? readdirSync(folder).length : 0);
-    const before = kept();
     const { stderr } = await site.check("lending/urls.py", "--page", "/nowhere/");
     expect(stderr).toContain("no route matches /nowhere/");
-    expect(kept()).toBe(before + 1);
+    const kept = readdirSync(folder).map((name) => readFileSync(path.join(folder, name), "utf8"));
+    expect(kept.filter((text) => text.includes("no route matches /nowhere/"))).toHaveLength(1);
   });
 
   test("--fix makes the safe fixes, two of them on one line", async () => {

@@ -1,3 +1,4 @@
+export { type Anchor, anchorOf, spanAt } from "./anchors";
 export { Interpreter, type Host } from "./interpreter";
 export { assumed, type Assumptions } from "./objects/assumptions";
 export { SEARCH_STEPS, TOO_MANY_STEPS } from "./objects/budget";

@@ -87,7 +87,7 @@ export const BODY: Inquiry = {
 };
 
 /** The number of the first section that doesn't end before an offset. */
-function sectionAfter(sources: Sources, path: string, offset: number): number {
+export function sectionAfter(sources: Sources, path: string, offset: number): number {
   const sections = sources.sectionsOf(path);
   let [low, high] = [0, sections.length];
   while (low < high) {

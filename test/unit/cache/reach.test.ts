@@ -75,7 +75,10 @@ class Note(models.Model):
   const uses = "from shop.models import Book\nfrom extra.models import Note\nNote.objects\n";
   site.write("with_it.py", uses + query("note", "cited"));
   site.write("with_it_again.py", uses + query("note", "cited", "notes"));
-  site.write("without_it.py", `from shop.models import Book\n${query("note", "cited")}    if hasattr(Book, "note_set"):\n        Book.objects.get(wrong=1)\n`);
+  site.write(
+    "without_it.py",
+    `from shop.models import Book\n${query("note", "cited")}    if hasattr(Book, "note_set"):\n        Book.objects.get(wrong=1)\n`,
+  );
   const progress = vi.fn((_: string, work: () => unknown) => Promise.resolve(void work()));
   const [analysis, found] = [site.analysis({ progress, cache: undefined }), new Array<number>()];
   for (const name of ["with_it.py", "without_it.py", "with_it_again.py"]) {

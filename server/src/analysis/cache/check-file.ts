@@ -15,14 +15,14 @@ export interface Request {
   readonly parsed: CheckOptions;
 }
 
-function quotesSecret({ django, sources }: Project, { findings, notes, laterNotes }: Checked): boolean {
-  const texts = findings.flatMap(({ message, fixes }) => [
-    message,
-    ...fixes.flatMap(({ title, edits }) => [title, ...edits.map(({ replacement }) => replacement)]),
-  ]);
+/** What a finding may quote from the project. */
+export function textsIn({ message, fixes }: Finding): string[] {
+  return [message, ...fixes.flatMap(({ title, edits }) => [title, ...edits.map(({ replacement }) => replacement)])];
+}
+
+export function quotesSecret({ django, sources }: Project, texts: readonly string[]): boolean {
   // The project's own path is no secret, whatever it looks like.
-  const all = [...texts, ...notes, ...laterNotes].map((text) => text.replaceAll(django.root, ""));
-  return unrecorded(sources, () => all.some((text) => mayQuoteSecret(django, text)));
+  return unrecorded(sources, () => texts.some((text) => mayQuoteSecret(django, text.replaceAll(django.root, ""))));
 }
 
 /** What an earlier check found, if it still holds. The project is not loaded. */
@@ -77,8 +77,9 @@ export async function checkFile(workspace: Workspace, request: Request): Promise
   const isWhole = state.isWanted && !reading.hasFailed && !record.ledger.shared.hasFailed;
   // In the editor, there is no telling which file brought a note or changed a model.
   const isOwn = isAlone || (checked.laterNotes.length === 0 && !project.isPatched);
+  const texts = [...found.flatMap(textsIn), ...checked.notes, ...checked.laterNotes];
   const result: Result | undefined =
-    typeof fixes === "string" && isWhole && isOwn && !quotesSecret(project, checked)
+    typeof fixes === "string" && isWhole && isOwn && !quotesSecret(project, texts)
       ? { file, reading: reading.name, fixes, checked }
       : undefined;
   const evidence = use.recorder.evidence(file, reading, result);

@@ -1,5 +1,6 @@
 import { INQUIRIES } from "../../django";
 import { type FileSet, type Inquiry, unrecorded } from "../../python";
+import { SITE_HOLDERS } from "../requests/site-files";
 import type { Kind } from "../workspace/files";
 import type { Answers } from "./digests";
 import type { Fact } from "./evidence";
@@ -34,7 +35,7 @@ class Refresh {
     const sweeping: [number, Fact, Inquiry, FileSet][] = [];
     store.nodes.forEach((node, number) => {
       if (isGroup(node)) return;
-      const inquiry = INQUIRIES.get(node[0]);
+      const inquiry = node[0] === SITE_HOLDERS.name ? SITE_HOLDERS : INQUIRIES.get(node[0]);
       if (!inquiry || node[3] === DISPUTED) stale[number] = 1;
       else if (typeof inquiry.restsOn === "object") sweeping.push([number, node, inquiry, inquiry.restsOn]);
       else if (this.mayDiffer(inquiry, node[1]) && this.differs(inquiry, node)) stale[number] = 1;

@@ -2,8 +2,8 @@ import path from "node:path";
 import { chooseEnvironment } from "../../django/project/setup";
 import { Sources } from "../../python";
 import type { FindingFilter, FixedFile } from "../api";
-import { checkFile, recall, type Request } from "../cache/check-file";
-import { digest } from "../cache/digests";
+import { checkFile, recall, type Request, textsIn } from "../cache/check-file";
+import { digest, digestOf } from "../cache/digests";
 import { BUILD } from "../cache/findings-cache";
 import { currentInstant } from "../clock";
 import { findings } from "../rules";
@@ -11,7 +11,7 @@ import { sourcePath } from "../workspace/files";
 import { shellOf } from "../workspace/shell";
 import { Workspace } from "../workspace/workspace";
 import type { PageFindings, PageQuestion } from "./api";
-import { LoggedFiles, PageCache } from "./page-cache";
+import { PageCache } from "./page-cache";
 import type { FileFindings } from "./page-findings";
 
 const NOT_A_SITE: PageFindings = { findings: [], traced: 0, leftOut: 0, problem: "Django is not installed." };
@@ -35,28 +35,62 @@ function siteRoot(workspace: Workspace, folder: string, { parsed }: Request): st
   return chooseEnvironment(root, new Sources(workspace.files), choices).environment?.djangoVersion ? root : undefined;
 }
 
+/** An answer, with a digest of the findings of each file whose own rules it has left a problem to. */
+interface Kept {
+  readonly answer: PageFindings;
+  readonly consulted: readonly (readonly [file: string, findings: string])[];
+}
+
+async function afresh(workspace: Workspace, question: PageQuestion, request: Request): Promise<PageFindings> {
+  const { findOnPages, startSite } = await tracing();
+  const started = await startSite(workspace, question.folder, request.parsed);
+  return findOnPages(workspace, started, question, request.parsed, fileFindings(workspace, request));
+}
+
 async function throughCache(
   workspace: Workspace,
   root: string,
   question: PageQuestion,
   request: Request,
 ): Promise<PageFindings> {
+  if (!workspace.cache || !question.isOnce || workspace.files.edits.size > 0)
+    return afresh(workspace, question, request);
   const { options, parsed, fixes } = request;
-  const { identity } = workspace.placeOf(`${root}/manage.py`, parsed).open.project;
+  const reader = Object.assign(new Workspace(root, workspace.listener, workspace.scratch), { keepsRecords: true });
+  const { record } = reader.placeOf(`${root}/manage.py`, { ...parsed, isSite: true });
+  if (!record) return afresh(workspace, question, request);
   const { vendor, dbVersion, now, zone, levels = [] } = options;
-  const asked = [question.routes, question.urls, question.files, question.mostRoutes, fixes];
-  const key = digest(JSON.stringify([BUILD, identity, vendor, dbVersion, now, zone, [...levels], asked]));
-  const isSaved = question.isOnce === true && workspace.files.edits.size === 0;
-  const cache = workspace.cache && isSaved ? new PageCache(workspace.cache.options, key, root) : undefined;
-  const known = cache?.recall();
-  if (known) return known;
-  const files = cache && new LoggedFiles(root);
-  const reader = files ? new Workspace(root, workspace.listener, workspace.scratch, files) : workspace;
-  const { findOnPages } = await tracing();
-  const { failures } = workspace.scratch;
-  const { isWhole, ...answer } = await findOnPages(reader, question, parsed, fileFindings(workspace, request));
-  if (files && isWhole && reader.faults === 0 && workspace.scratch.failures === failures) cache.keep(files, answer);
-  return answer;
+  const key = digest(JSON.stringify([BUILD, record.project.identity, vendor, dbVersion, now, zone]));
+  const cache = new PageCache(workspace.cache.options, key, reader, record);
+  const name = { asked: [question.routes, question.urls, question.files, question.mostRoutes, fixes, [...levels]] };
+  const findingsIn = fileFindings(workspace, request);
+  try {
+    const known = cache.recall(name) as Kept | undefined;
+    if (known && (await stillHolds(known, findingsIn))) return known.answer;
+    const { findOnPages, startSite } = await tracing();
+    // Outside any task, so that all results rest on it.
+    const started = await startSite(reader, question.folder, parsed);
+    const run = async (): Promise<Kept> => {
+      const consulted = new Map<string, string>();
+      const consult: FileFindings = async (file) => {
+        const found = await findingsIn(file);
+        consulted.set(file, digestOf(found));
+        return found;
+      };
+      const answer = await findOnPages(reader, started, question, parsed, consult, cache.perform);
+      return { answer, consulted: [...consulted] };
+    };
+    const textsOf = ({ answer }: Kept): string[] | undefined =>
+      question.signal?.aborted ? undefined : answer.findings.flatMap(textsIn);
+    return (await cache.keep({ name, run, textsOf })).answer;
+  } finally {
+    cache.save();
+  }
+}
+
+async function stillHolds({ consulted }: Kept, findingsIn: FileFindings): Promise<boolean> {
+  for (const [file, before] of consulted) if (digestOf(await findingsIn(file)) !== before) return false;
+  return true;
 }
 
 /** Never rejects. */

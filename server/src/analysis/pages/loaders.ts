@@ -117,7 +117,7 @@ export class Loaders {
     if (!span || rest.length > 0 || !this.page.places.isOwnFile(span.file)) return [];
     const code = this.site.of(span.file);
     const suggestion = stopDeferring(code, query, query.model.field(field)?.name ?? field);
-    return [{ span, change: suggestion && { ...suggestion, code } }];
+    return [{ span, change: suggestion && { ...suggestion, file: code.file.source.file } }];
   }
 
   /** The project's own calls that made a queryset. A manager's method serves other code too, so its caller stands for it. */
@@ -249,7 +249,7 @@ export class Loaders {
   }
 
   private loader(code: Code, at: Pick<Span, "start" | "end">, step: string, edits: Edit[], isSafe = false): Loader {
-    return { span: code.span(at), step, change: { code, title: `Add ${step}`, edits, isSafe } };
+    return { span: code.span(at), step, change: { file: code.file.source.file, title: `Add ${step}`, edits, isSafe } };
   }
 }
 

@@ -1,5 +1,7 @@
 import { BUILT_IN_FOLDER } from "../../django";
 import { groupBy } from "../../orm/fetch/collections";
+import { type Anchor, anchorOf, covers } from "../../python";
+import type { Route } from "../requests/api";
 import { isTemplateFile, templateName } from "../requests/template-files";
 import { type Definition, nameOf, type SiteCode } from "./site-code";
 import type { TracedPage } from "./traced-page";
@@ -14,21 +16,24 @@ const NO_READING =
 /** What a page has run: little enough to keep while other pages are traced. */
 export interface Footprint {
   readonly templates: readonly string[];
-  readonly definitions: readonly Definition[];
+  /** Where statements at the top of Python files start. */
+  readonly definitions: readonly Anchor[];
 }
 
-export function footprintOf({ log, places, route }: TracedPage, site: SiteCode): Footprint {
-  const declared = [...log.declarations].map(({ source, start }) => [source.path, [start]] as const);
-  const passed = [...log.passed].map(([source, offsets]) => [source.path, [...(offsets ?? [])]] as const);
-  const own = [...declared, ...passed].filter(([file]) => places.isOwnFile(file));
+export function footprintOf({ log, places, site }: TracedPage): Footprint {
+  const declared = [...log.declarations].map(({ source, start }) => [source, [start]] as const);
+  const passed = [...log.passed].map(([source, offsets]) => [source, [...(offsets ?? [])]] as const);
+  const own = [...declared, ...passed].filter(([source]) => places.isOwnFile(source.path));
   const definitions = own
-    .filter(([file]) => file.endsWith(".py"))
-    .flatMap(([file, offsets]) => offsets.flatMap((start) => site.definitionAt({ file, start, end: start }) ?? []));
+    .filter(([source]) => source.path.endsWith(".py"))
+    .flatMap(([{ path: file, body }, offsets]) =>
+      body
+        .filter((statement) => offsets.some((offset) => covers(statement, offset)))
+        .map(({ start }) => anchorOf(site.project.sources, { file, start, end: start })),
+    );
   return {
-    templates: [...new Set(own.map(([file]) => file))].filter((file) => !file.endsWith(".py")),
-    definitions: [
-      ...groupBy([...definitions, ...[site.viewOf(route) ?? []].flat()], (each) => each.statement).values(),
-    ].map(([first]) => first),
+    templates: [...new Set(own.map(([source]) => source.path))].filter((file) => !file.endsWith(".py")),
+    definitions,
   };
 }
 
@@ -36,16 +41,27 @@ export function footprintOf({ log, places, route }: TracedPage, site: SiteCode):
 export class NearbyCode {
   private named: Map<string | undefined, Definition[]> | undefined;
 
+  /** Names are looked for in `files`. */
   constructor(
     private readonly page: Pick<TracedPage, "site" | "places">,
     private readonly site: SiteCode,
+    private readonly files: ReadonlySet<string>,
   ) {}
 
   /** Whether any of it may read an attribute. `models` are the names of the classes that lead to that. */
-  mayRead({ templates, definitions }: Footprint, models: readonly string[], attribute: string): boolean {
+  mayRead(
+    route: Route,
+    { templates, definitions: run }: Footprint,
+    models: readonly string[],
+    attribute: string,
+  ): boolean {
     const shown = this.withIncluded(templates);
     if (!shown) return true;
     const mention = new RegExp(`\\.${attribute}\\b|["']${attribute}["'.]|\\bby ${attribute}\\b`);
+    const { site } = this;
+    const definitions = [site.viewOf(route), ...run.map((anchor) => site.definitionAt(site.spanAt(anchor)))].filter(
+      (each) => each !== undefined,
+    );
     const seen = new Set(definitions.map(({ statement }) => statement));
     let texts = [models.join(" "), ...shown, ...definitions.map(({ code, statement }) => code.text(statement))];
     for (let distance = 0; distance <= FARTHEST; distance++) {
@@ -77,12 +93,12 @@ export class NearbyCode {
     return [...files].map((file) => sources.read(file) ?? "");
   }
 
-  /** The classes and functions of the project's modules that the site has imported, by name. */
+  /** The classes and functions of the project's own modules, by name. */
   private get definitions(): Map<string | undefined, Definition[]> {
-    const { site, places } = this.page;
+    const { places } = this.page;
     const all = (): Definition[] =>
-      site.project.django.py.modules.fromFiles().flatMap(({ file }) => {
-        if (!file?.endsWith(".py") || file.startsWith(BUILT_IN_FOLDER) || !places.isOwnFile(file)) return [];
+      [...this.files].flatMap((file) => {
+        if (!file.endsWith(".py") || file.startsWith(BUILT_IN_FOLDER) || !places.isOwnFile(file)) return [];
         const code = this.site.of(file);
         return code.body.map((statement) => ({ code, statement }));
       });

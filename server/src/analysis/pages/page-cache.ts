@@ -1,94 +1,99 @@
 import path from "node:path";
-import { isInstalledCode } from "../../python";
+import type { Reading } from "../../python";
 import { defaultCacheFolder } from "../../scratch/cache-folder";
 import type { CacheOptions } from "../api";
-import { digestOf } from "../cache/digests";
-import type { Input } from "../cache/evidence";
+import { quotesSecret } from "../cache/check-file";
+import { digest } from "../cache/digests";
+import type { ProjectRecord } from "../cache/project-record";
+import { Recorder } from "../cache/recorder";
+import { refresh } from "../cache/refresh";
+import { Store } from "../cache/store";
 import { StoreFolder } from "../cache/store-folder";
-import { Files, type Kind } from "../workspace/files";
-import type { PageFindings } from "./api";
+import type { Workspace } from "../workspace/workspace";
 
-const VERSION = 1;
-/** What comes and goes as a project is run, and what `check` itself writes. */
-const PASSING = /^(__pycache__|\.(?!env|venv).*)$|\.(pyc|log|sarif|sqlite3?(-\w+)?)$/;
-/** All that counts in the folders above a project. */
-const LANDMARK = /^(manage\.py|__init__\.py|pyproject\.toml|\.env.*|\.?v?env)$/;
-
-interface Stored {
-  readonly version: number;
-  readonly inputs: Record<Kind, readonly Input[]>;
-  readonly answer: PageFindings;
+/** Work on a site whose result is plain data. */
+export interface Task<Result> {
+  /** Tells it from all other work on the site. */
+  readonly name: unknown;
+  /** The names of the tasks whose reads count as its own. */
+  readonly restsOn?: readonly unknown[];
+  readonly run: () => Promise<Result>;
+  /** What a result says to the user. Undefined for one that must not be kept. */
+  readonly textsOf: (result: Result) => readonly string[] | undefined;
 }
 
-/** The disk, with a stamp and a digest of all that is read from it. */
-export class LoggedFiles extends Files {
-  readonly inputs = { files: new Map<string, Input>(), folders: new Map<string, Input>() };
+/** Gives a task's result, from the cache if there is one. */
+export type Perform = <Result>(task: Task<Result>) => Promise<Result>;
 
-  constructor(private readonly root: string) {
-    super();
-  }
+export const performAfresh: Perform = ({ run }) => run();
 
-  override read(file: string): string | undefined {
-    return this.logged("files", file, () => super.read(file), digestOf);
-  }
+const keyOf = (name: unknown): string => digest(JSON.stringify(name));
 
-  override list(folder: string): readonly string[] | undefined {
-    const isAbove = folder !== this.root && `${this.root}/`.startsWith(`${folder}/`) && !isInstalledCode(`${folder}/`);
-    const counts = (name: string): boolean => (isAbove ? LANDMARK.test(name) : !PASSING.test(name));
-    return this.logged(
-      "folders",
-      folder,
-      () => super.list(folder),
-      (names) => digestOf(names?.filter(counts)),
-    );
-  }
-
-  /** Whether something that was read before reads the same now. */
-  holds(kind: Kind, [name, stamp, digest]: Input): boolean {
-    if (stamp !== "" && stamp === this.stamp(kind, name)) return true;
-    if (kind === "files") this.read(name);
-    else this.list(name);
-    return this.inputs[kind].get(name)?.[2] === digest;
-  }
-
-  private logged<Content>(
-    kind: Kind,
-    name: string,
-    read: () => Content,
-    digest: (content: Content) => string,
-  ): Content {
-    if (this.inputs[kind].has(name)) return read();
-    // The stamp comes first, so a write in between leaves one that is already out of date.
-    const stamp = this.stamp(kind, name);
-    const content = read();
-    this.inputs[kind].set(name, [name, (stamp === "-") === (content === undefined) ? stamp : "", digest(content)]);
-    return content;
-  }
-}
-
-/** The answer to one question about pages, kept for as long as no file that the site has read changes. */
+/** The results of work on one site, such as a page's trace, each kept on disk for as long as all that it has read stays the same. */
 export class PageCache {
   private readonly folder: StoreFolder;
+  private readonly store: Store<unknown>;
+  private readonly recorder: Recorder;
+  /** That of the task under way. */
+  private reading: Reading | undefined;
 
+  /** `record` is that of the site in `workspace`, which must not be loaded yet. */
   constructor(
     options: CacheOptions,
     private readonly key: string,
-    private readonly root: string,
+    private readonly workspace: Workspace,
+    private readonly record: ProjectRecord,
   ) {
     this.folder = new StoreFolder(path.join(options.folder ?? defaultCacheFolder(), "pages"));
+    this.store = new Store(this.folder.read(key));
+    refresh(this.store, record.log, record.answers);
+    this.recorder = new Recorder(key, record.ledger, record.log, record.answers, "shared");
+    this.recorder.store = this.store;
   }
 
-  recall(): PageFindings | undefined {
-    const text = this.folder.read(this.key);
-    const stored = text === undefined ? undefined : (JSON.parse(text) as Stored);
-    if (stored?.version !== VERSION) return undefined;
-    const disk = new LoggedFiles(this.root);
-    const holds = (kind: Kind): boolean => stored.inputs[kind].every((input) => disk.holds(kind, input));
-    return holds("files") && holds("folders") ? stored.answer : undefined;
+  /** The result of the task with this name, if it still holds. */
+  recall(name: unknown): unknown {
+    return this.record.isCurrent ? this.store.entries.get(keyOf(name))?.checked : undefined;
   }
 
-  keep({ inputs: { files, folders } }: LoggedFiles, answer: PageFindings): void {
-    const inputs = { files: [...files.values()], folders: [...folders.values()] };
-    this.folder.write(this.key, JSON.stringify({ version: VERSION, inputs, answer } satisfies Stored));
+  readonly perform: Perform = async <Result>(task: Task<Result>): Promise<Result> => {
+    const known = this.recall(task.name) as Result | undefined;
+    const result = known ?? (await this.keep(task));
+    const { ledger } = this.record;
+    if (this.reading) ledger.include(ledger.reading(keyOf(task.name)));
+    return result;
+  };
+
+  /** Runs a task, whether or not its result is known. */
+  async keep<Result>({ name, restsOn = [], run, textsOf }: Task<Result>): Promise<Result> {
+    const { record, reading: outer, mishaps } = this;
+    const { ledger, project } = record;
+    const reading = (this.reading = ledger.reading(keyOf(name)));
+    ledger.begin(reading);
+    let result: Result;
+    try {
+      for (const each of restsOn) ledger.include(ledger.reading(keyOf(each)));
+      result = await run();
+    } finally {
+      this.reading = outer;
+      if (outer) ledger.begin(outer);
+      else ledger.end();
+    }
+    const texts = mishaps === this.mishaps && !ledger.shared.hasFailed ? textsOf(result) : undefined;
+    const isKept = texts !== undefined && !quotesSecret(project, texts);
+    const kept = { file: reading.name, reading: reading.name, fixes: "none", checked: result } as const;
+    const evidence = this.recorder.evidence(`${project.root}/manage.py`, reading, isKept ? kept : undefined);
+    if (record.isCurrent) this.store.add(evidence);
+    return result;
+  }
+
+  save(): void {
+    if (this.store.isChanged) this.folder.write(this.key, this.store.toString());
+    this.store.isChanged = false;
+  }
+
+  /** Counts the internal errors, and the databases that crashed or ran out of time. */
+  private get mishaps(): number {
+    return this.workspace.faults + this.workspace.scratch.failures;
   }
 }

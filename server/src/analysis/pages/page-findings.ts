@@ -1,5 +1,7 @@
 import { groupBy } from "../../orm/fetch/collections";
+import type { FileReader } from "../../python";
 import type { Finding, Fix, Region } from "../answers";
+import type { Route } from "../requests/api";
 import { RouteSearch } from "../requests/reach";
 import { openSite } from "../requests/open-site";
 import { listRoutes } from "../requests/routes";
@@ -7,9 +9,11 @@ import { type CheckOptions, type Levels, RULES } from "../rules";
 import { Ignores } from "../rules/ignore";
 import { Configurations, levelsByPath } from "../selection/configuration";
 import { sourcePath } from "../workspace/files";
+import type { OpenFile } from "../workspace/open-project";
 import { SourceText } from "../workspace/source-text";
 import type { Workspace } from "../workspace/workspace";
 import type { PageFindings, PageQuestion } from "./api";
+import { performAfresh } from "./page-cache";
 import { PageCheck } from "./page-check";
 import type { PageProblem } from "./problem";
 import { chosenRoutes, routeFor } from "./route-choice";
@@ -24,7 +28,7 @@ const MOST_CHANGES = 2;
 
 const regionKey = ({ file, line, column }: Region): string => `${file}:${line}:${column}`;
 
-function levelsOf({ files }: Workspace, file: string, options: CheckOptions): Levels {
+function levelsOf(files: FileReader, file: string, options: CheckOptions): Levels {
   const found = new Configurations(files).of(sourcePath(file));
   return new Map([
     ...(found ? [...found.levels, ...levelsByPath(found, sourcePath(file))] : []),
@@ -33,7 +37,7 @@ function levelsOf({ files }: Workspace, file: string, options: CheckOptions): Le
 }
 
 /** A comment counts at the underline, at the line that sends the statement and at the queryset. */
-function isIgnored({ files }: Workspace, { rule, region, related }: PageProblem): boolean {
+function isIgnored(files: FileReader, { rule, region, related }: PageProblem): boolean {
   return [region, ...related].some(({ file, line, endLine }) => {
     // A template's comment reads as Python's without its first brace.
     const text = files.read(sourcePath(file)) ?? "";
@@ -77,7 +81,7 @@ async function fixesOf(
 ): Promise<Fix[]> {
   const fixes: Fix[] = [];
   const made = new Set<string>();
-  const keyOf = ({ code, edits }: Change): string => JSON.stringify([code.file.source.file, edits]);
+  const keyOf = ({ file, edits }: Change): string => JSON.stringify([file, edits]);
   for (const problem of group) {
     if (problem.changes.some((change) => made.has(keyOf(change)))) continue;
     for (const change of problem.changes.slice(0, MOST_CHANGES).flatMap((each) => wanted(each, problem) ?? [])) {
@@ -91,26 +95,37 @@ async function fixesOf(
   return fixes.sort((a, b) => Number(b.safe) - Number(a.safe));
 }
 
+/** A site that is running, or why there is none. */
+export type Started = { readonly site: OpenFile; readonly routes: readonly Route[] } | string;
+
+export async function startSite(workspace: Workspace, folder: string, options: CheckOptions): Promise<Started> {
+  const { routes, problem } = await listRoutes(workspace, folder, options);
+  const site = problem ?? (await openSite(workspace, folder, options));
+  return typeof site === "string" ? site : { site, routes };
+}
+
 export async function findOnPages(
   workspace: Workspace,
+  started: Started,
   question: PageQuestion,
   options: CheckOptions,
   findingsIn: FileFindings,
-): Promise<PageFindings & { readonly isWhole: boolean }> {
-  const none = { findings: [], traced: 0, leftOut: 0, isWhole: true };
-  const { routes: all, problem } = await listRoutes(workspace, question.folder, options);
-  const site = problem ?? (await openSite(workspace, question.folder, options));
-  if (typeof site === "string") return { ...none, problem: site };
-  const { root } = site.project;
-  const search = new RouteSearch(workspace.files, root, all);
+  perform = performAfresh,
+): Promise<PageFindings> {
+  if (typeof started === "string") return { findings: [], traced: 0, leftOut: 0, problem: started };
+  const { site, routes: all } = started;
+  const { root, sources } = site.project;
+  // A site whose reads are recorded is never edited, so it does no harm that it takes these files for its own.
+  const files = sources.ledger ? sources : workspace.files;
+  const search = new RouteSearch(files, root, all);
   const routes = chosenRoutes(site, all, search, question);
   const lost = question.urls?.find((url) => !routeFor(all, url));
-  const check = new PageCheck(workspace, site, search, question, options);
-  await check.run(routes, levelsOf(workspace, site.source.file, options).get("unused-prefetch") !== "off");
+  const check = new PageCheck(workspace, site, search, question, options, perform);
+  await check.run(routes, levelsOf(files, site.source.file, options).get("unused-prefetch") !== "off");
 
   const shown: PageProblem[] = [];
   for (const each of check.problems) {
-    if (levelsOf(workspace, each.region.file, options).get(each.rule) === "off" || isIgnored(workspace, each)) continue;
+    if (levelsOf(files, each.region.file, options).get(each.rule) === "off" || isIgnored(files, each)) continue;
     if (!(await isReported(each, findingsIn))) shown.push(each);
   }
   // One page's duplicate may be another's repeat.
@@ -118,14 +133,15 @@ export async function findOnPages(
     shown.flatMap(({ rule, region, related }) => (rule === "n-plus-one" ? [region, ...related].map(regionKey) : [])),
   );
   const kept = shown.filter(({ rule, region }) => rule !== "duplicate-query" || !repeating.has(regionKey(region)));
-  const trials = new Trials(workspace, root, options);
+  const trials = new Trials(workspace, site, options, perform);
   const findings: Finding[] = [];
   for (const group of groupBy(kept, ({ rule, region }) => `${rule} ${regionKey(region)}`).values()) {
-    const finding = findingOf(group, levelsOf(workspace, group[0].region.file, options));
+    const finding = findingOf(group, levelsOf(files, group[0].region.file, options));
     const wanted = (change: Change, { visit }: PageProblem): Change | undefined => {
       if (!options.wantsFix?.(finding, change.isSafe === true) || question.signal?.aborted) return undefined;
       // Another view may build on this one, and do with its queryset what the change would break.
-      const users = check.routesThrough(change.code.span(change.edits[0] ?? { start: 0, end: 0 }));
+      const { start = 0, end = 0 } = change.edits[0] ?? {};
+      const users = check.routesThrough({ file: change.file, start, end });
       const isSafe = change.isSafe === true && users?.every(({ view }) => view === visit.route.view) === true;
       return options.wantsFix(finding, isSafe) ? { ...change, isSafe } : undefined;
     };
@@ -140,6 +156,5 @@ export async function findOnPages(
     leftOut: routes.length - traced,
     unfinished,
     ...(failure !== undefined && { untraced: `Not all pages were traced: ${failure.replace(/\.$/, "")}.` }),
-    isWhole: question.signal?.aborted !== true,
   };
 }

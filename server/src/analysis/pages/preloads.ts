@@ -2,14 +2,16 @@ import type { Operation } from "../../orm/operation";
 import { accessorOf } from "../../orm/prefetch/accessors";
 import type { RelatedTree } from "../../orm/query/query";
 import { isReverse, type Model } from "../../orm/schema/model";
+import { type Anchor, anchorOf } from "../../python";
 import type { Span } from "../../values/span";
 import { accessorsAlong, sourcesOf } from "./lineage";
 import type { TracedPage } from "./traced-page";
 
 /** One argument of `select_related()` or `prefetch_related()`, as one page has used it. */
 export interface Preload {
-  readonly span: Span;
-  readonly model: Model;
+  readonly place: Anchor;
+  /** The key of its queryset's model. */
+  readonly model: string;
   /** The attributes that it fills. */
   readonly path: readonly string[];
   /** How many of those, from the first, the page has read, and of how many it had rows to read them from. */
@@ -65,8 +67,8 @@ export function preloadsOf(page: TracedPage): Preload[] {
       if (!span || !model || !places.isOwnFile(span.file)) return [];
       const starts = path.map((_, at) => path.slice(0, at));
       return {
-        span,
-        model,
+        place: anchorOf(page.site.project.sources, span),
+        model: model.key,
         path,
         read: starts.findLastIndex((start, at) => read.get(operation)?.has([...start, path[at]].join("."))) + 1,
         offered: starts.findLastIndex((start) => held.get(operation)?.has([...start, ""].join("."))) + 1,

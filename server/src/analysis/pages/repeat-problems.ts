@@ -15,7 +15,15 @@ export function signatureOf({ place: { source, start, end }, sent: [{ statement 
 
 export function visitOf(page: TracedPage, own: readonly Repeat[], all: readonly Repeat[]): PageProblem["visit"] {
   const { route, rows, status, sent } = page;
-  return { route, rows, status, statements: sent.length, own: own.map(signatureOf), all: all.map(signatureOf) };
+  // The view's place is left out, since the visit may be kept while the view moves.
+  return {
+    route: { ...route, region: undefined },
+    rows,
+    status,
+    statements: sent.length,
+    own: own.map(signatureOf),
+    all: all.map(signatureOf),
+  };
 }
 
 /** For each fetch that could load them, the nearest first: where all the paths of some repeats can be added. */

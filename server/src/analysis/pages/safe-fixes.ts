@@ -5,7 +5,7 @@ import { applyEdits, type CheckOptions, findings } from "../rules";
 import { sourcePath } from "../workspace/files";
 import { SourceText } from "../workspace/source-text";
 import type { Workspace } from "../workspace/workspace";
-import { findOnPages } from "./page-findings";
+import { findOnPages, startSite } from "./page-findings";
 import { copyOf } from "./trials";
 
 /** A pass makes one fix on each line, and the next traces the pages again. */
@@ -59,8 +59,8 @@ export async function makeSafeFixes(
     }
     if (unfinished.length === 0) break;
     const findingsIn = (file: string): Promise<Finding[]> => findings(copy, file, { ...options, wantsFix: undefined });
-    found = (await findOnPages(copy, { folder: root, files: unfinished }, { ...options, wantsFix }, findingsIn))
-      .findings;
+    const [started, question] = [await startSite(copy, root, options), { folder: root, files: unfinished }];
+    found = (await findOnPages(copy, started, question, { ...options, wantsFix }, findingsIn)).findings;
   }
   return fixed;
 }

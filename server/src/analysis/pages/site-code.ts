@@ -1,4 +1,5 @@
-import type { Statement, StatementOf } from "../../python";
+import type { Model } from "../../orm/schema/model";
+import { type Anchor, spanAt, type Statement, type StatementOf } from "../../python";
 import type { Span } from "../../values/span";
 import type { Region } from "../answers";
 import { Locator } from "../locate";
@@ -10,7 +11,7 @@ import { OpenFile } from "../workspace/open-project";
 
 /** A change to one file, as it was when the page was traced. */
 export interface Change extends Suggestion {
-  readonly code: Code;
+  readonly file: string;
 }
 
 /** A statement at the top of a file. */
@@ -40,6 +41,14 @@ export class SiteCode {
       new Code(new OpenFile(project, source(), new Locator(project.django.py, file, new Set()), connect));
     this.files.set(file, code);
     return code;
+  }
+
+  model(key: string): Model | undefined {
+    return this.site.project.django.schema.get(key);
+  }
+
+  spanAt(anchor: Anchor): Span {
+    return spanAt(this.site.project.sources, anchor);
   }
 
   region(span: Span): Region {

@@ -43,7 +43,7 @@ export interface Rows {
   readonly data: Extract<DataKind, "sample" | "fixtures">;
   readonly isFilled?: boolean;
   /** The SQL of the fetches that are to find several sample rows. */
-  readonly several?: ReadonlySet<string>;
+  readonly several?: readonly string[];
   /** The name of a made-up superuser who is signed in from the start. */
   readonly user?: string;
 }
@@ -69,7 +69,7 @@ export async function tracePage(
   };
   const target = { folder: site.project.root, url: route.url ?? "/", template: route.template, user: rows.user };
   const { result, run } = await withPreview(workspace, site, { database: "default" }, options, (database) => {
-    if (rows.several) database.blocking.preview.wantSeveral = rows.several;
+    if (rows.several) database.blocking.preview.wantSeveral = new Set(rows.several);
     const log = (database.rowLog = new RowLog());
     return { log, answered: visitStored(site, database, target, options) };
   });

@@ -3,7 +3,11 @@ import type { CompileOptions } from "../options";
 import { openSite } from "../requests/open-site";
 import { applyEdits } from "../rules/code/edits";
 import { Files } from "../workspace/files";
+import type { OpenFile } from "../workspace/open-project";
+import { SourceText } from "../workspace/source-text";
 import { Workspace } from "../workspace/workspace";
+import type { Perform } from "./page-cache";
+import { visitName } from "./page-visit";
 import type { PageProblem } from "./problem";
 import { signatureOf } from "./repeat-problems";
 import { repeatsOf } from "./repeats";
@@ -27,19 +31,31 @@ export class Trials {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly root: string,
+    private readonly site: OpenFile,
     private readonly options: CompileOptions,
+    private readonly perform: Perform,
   ) {}
 
   /** Undefined unless the page answers as before, with that repeat gone and no new one. */
   async fixOf({ visit }: PageProblem, change: Change): Promise<Fix | undefined> {
     if (this.left-- <= 0) return undefined;
-    const { source } = change.code.file;
-    const copy = (this.copy ??= copyOf(this.workspace, this.root));
+    const [fix] = await this.perform({
+      name: [visitName(visit.route), visit.own, change],
+      restsOn: [visitName(visit.route)],
+      run: async () => [(await this.tried(visit, change)) ?? []].flat(),
+      textsOf: () => change.edits.map(({ text }) => text),
+    });
+    return fix;
+  }
+
+  private async tried(visit: PageProblem["visit"], change: Change): Promise<Fix | undefined> {
+    const { root, sources } = this.site.project;
+    const source = new SourceText(change.file, sources.read(change.file) ?? "");
+    const copy = (this.copy ??= copyOf(this.workspace, root));
     if (this.edited && this.edited[0] !== source.file) copy.edit(...this.edited);
     this.edited = [source.file, source.text];
     copy.edit(source.file, applyEdits(source.text, change.edits));
-    const site = await openSite(copy, this.root, this.options);
+    const site = await openSite(copy, root, this.options);
     const page = typeof site === "string" ? site : await tracePage(copy, site, visit.route, visit.rows, this.options);
     if (typeof page === "string" || page.status !== visit.status) return undefined;
     const [before, after] = [visit.statements, page.sent.length];

@@ -1,3 +1,4 @@
+import type { Span } from "../../values/span";
 import { listed } from "../report/words";
 import type { Route } from "../requests/api";
 import { calledName } from "../rules/code/code";
@@ -20,22 +21,23 @@ export interface Usage {
   readonly visit: PageProblem["visit"];
 }
 
-export const preloadKey = ({ span, path }: Preload): string => `${span.file}:${span.start} ${path.join(".")}`;
+export const preloadKey = ({ place: { file, section, start }, path }: Preload): string =>
+  `${file}:${section}:${start} ${path.join(".")}`;
 
 export const isUnread = ({ read, offered }: Preload): boolean => read < offered;
 
-export function usageOf(page: TracedPage, site: SiteCode): Usage {
+export function usageOf(page: TracedPage): Usage {
   const preloads = preloadsOf(page);
   return {
     preloads,
     isComplete: page.status === 200 && page.gaps.length === 0 && !page.assumed.some((each) => isGuess(page, each)),
-    footprint: preloads.length > 0 ? footprintOf(page, site) : { templates: [], definitions: [] },
+    footprint: preloads.length > 0 ? footprintOf(page) : { templates: [], definitions: [] },
     visit: visitOf(page, [], preloads.some(isUnread) ? repeatsOf(page) : []),
   };
 }
 
 /** Cuts a lookup down to the relations that are read. */
-function removal({ span }: Preload, read: number, site: SiteCode): Change | undefined {
+function removal(span: Span, read: number, site: SiteCode): Change | undefined {
   const code = site.of(span.file);
   const call = code
     .nodesAround(span)
@@ -48,7 +50,7 @@ function removal({ span }: Preload, read: number, site: SiteCode): Change | unde
   if (read > 0) {
     if (argument.kind !== "constant" || typeof argument.value !== "string") return undefined;
     const shorter = quoted(code, argument.value.split("__").slice(0, read).join("__"));
-    return { code, title: `Shorten ${text} to ${shorter}`, edits: [replace(argument, shorter)] };
+    return { file: span.file, title: `Shorten ${text} to ${shorter}`, edits: [replace(argument, shorter)] };
   }
   const { owner, name } = call.callee;
   // What it is called on may be a manager.
@@ -56,7 +58,11 @@ function removal({ span }: Preload, read: number, site: SiteCode): Change | unde
     owner.kind === "call"
       ? replace({ start: owner.end, end: call.end }, "")
       : replace({ start: name.start, end: call.end }, "all()");
-  return { code, title: `Stop loading ${text}`, edits: [call.args.length > 1 ? removeArgument(call, index) : whole] };
+  return {
+    file: span.file,
+    title: `Stop loading ${text}`,
+    edits: [call.args.length > 1 ? removeArgument(call, index) : whole],
+  };
 }
 
 /** `usages` are those of all the routes that may run the queryset. */
@@ -66,20 +72,22 @@ export function unusedProblem(
   site: SiteCode,
   nearby: NearbyCode,
 ): PageProblem | undefined {
-  const { span, model, path } = preload;
+  const [{ path }, span] = [preload, site.spanAt(preload.place)];
+  const model = site.model(preload.model);
   const isSame = (other: Preload): boolean => preloadKey(other) === preloadKey(preload);
   const running = usages.filter(({ preloads }) => preloads.some(isSame));
   const uses = running.flatMap(({ preloads }) => preloads.filter(isSame));
   const read = Math.max(...uses.map((each) => each.read));
   const witness = running.find(({ preloads }) => preloads.some((each) => isSame(each) && each.offered > read));
   const attribute = path[read];
-  if (!witness || attribute === undefined || !usages.every(({ isComplete }) => isComplete)) return undefined;
+  if (!model || !witness || attribute === undefined || !usages.every(({ isComplete }) => isComplete)) return undefined;
   const hops = accessorsAlong(model, path.slice(0, read));
   const models = [model, ...hops.flatMap((hop) => (hop.kind === "generic" ? [] : hop.model))];
   const names = models.flatMap((each) => [each, ...each.ancestors]).map(({ name }) => name);
-  if (running.some(({ footprint }) => nearby.mayRead(footprint, names, attribute))) return undefined;
+  if (running.some(({ visit, footprint }) => nearby.mayRead(visit.route, footprint, names, attribute)))
+    return undefined;
   const routes = running.map(({ visit }): Route["pattern"] => visit.route.pattern);
-  const change = removal(preload, read, site);
+  const change = removal(span, read, site);
   const unread = `\`${path.slice(0, read + 1).join(".")}\` is loaded with each ${model.name}`;
   return {
     rule: "unused-prefetch",

@@ -1,8 +1,9 @@
 import path from "node:path";
-import type { FileReader } from "../../python";
+import { type FileReader, TEXT, unrecorded } from "../../python";
 import { sourcePath } from "../workspace/files";
 import type { Route } from "./api";
 import type { Reached } from "./digest-types";
+import { SITE_FILES, SITE_HOLDERS } from "./site-files";
 import { isTemplateFile, templateName } from "./template-files";
 
 /** A statement at the top of a Python file, with its decorators. */
@@ -11,8 +12,6 @@ interface Definition {
   readonly text: string;
 }
 
-const PASSED_OVER = /^(\.|(tests?(\.py)?|test_.*|migrations|node_modules|static|media|locale|__pycache__)$)/;
-const MOST_FILES = 20_000;
 /** A name that many share, or a base template, would lead through the whole project. */
 const MOST_STEPS = 200;
 const FARTHEST = 6;
@@ -64,7 +63,7 @@ export class RouteSearch {
   private readonly views = new Map<string, Route[]>();
   private listed: readonly string[] | undefined;
 
-  /** `files` must not be a project's `Sources`, which takes all that it has read for a part of the project. */
+  /** `files` must not be the `Sources` of a project that may be edited, which takes all that it has read for a part of the project. */
   constructor(
     private readonly files: FileReader,
     private readonly root: string,
@@ -179,10 +178,15 @@ export class RouteSearch {
   }
 
   private holdersOf(text: string): string[] {
-    return (this.listed ??= this.list()).filter((file) => this.textOf(file).includes(text));
+    const { files, root } = this;
+    files.ledger?.note(SITE_HOLDERS, root, text);
+    return unrecorded(files, () =>
+      (this.listed ??= SITE_FILES.answer(files, root, "")).filter((file) => this.textOf(file).includes(text)),
+    );
   }
 
   private textOf(file: string): string {
+    this.files.ledger?.note(TEXT, file);
     const text = this.texts.get(file) ?? this.files.read(file) ?? "";
     this.texts.set(file, text);
     return text;
@@ -192,23 +196,6 @@ export class RouteSearch {
     const definitions = this.definitions.get(file) ?? definitionsIn(this.textOf(file));
     this.definitions.set(file, definitions);
     return definitions;
-  }
-
-  private list(): string[] {
-    const files: string[] = [];
-    const folders = [this.root];
-    for (const folder of folders) {
-      const names = this.files.list(folder) ?? [];
-      if (files.length + folders.length > MOST_FILES) break;
-      if (names.includes("pyvenv.cfg") || names.includes("conda-meta")) continue;
-      const isForTemplates = `${folder}/`.includes("/templates/");
-      for (const name of names.filter((each) => isForTemplates || !PASSED_OVER.test(each)).sort()) {
-        const file = `${folder}/${name}`;
-        if (name.endsWith(".py") || isTemplateFile(file)) files.push(file);
-        else if (!name.includes(".")) folders.push(file);
-      }
-    }
-    return files;
   }
 }
 

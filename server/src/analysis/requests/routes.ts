@@ -1,4 +1,5 @@
 import { mishapsOf, routesOf, type SiteRoute, startedSite } from "../../django";
+import { unrecorded } from "../../python";
 import { Places } from "../follow/places";
 import type { CompileOptions } from "../options";
 import type { Workspace } from "../workspace/workspace";
@@ -34,7 +35,9 @@ export async function listRoutes(workspace: Workspace, folder: string, options: 
       url: path === undefined ? undefined : pathOf(path, values),
       template: path === undefined || values.size === 0 ? undefined : { path, values: [...values] },
     });
-    const routes = routesOf(django).map(routeOf);
+    const found = routesOf(django);
+    // Whatever goes on to use a view's place reads its file itself.
+    const routes = unrecorded(file.project.sources, () => found.map(routeOf));
     const mishap = mishapsOf(django).find(({ place }) => routes.length === 0 && place.source.path === file.source.file);
     if (!mishap) return { routes };
     return {

@@ -225,7 +225,7 @@ export class Workspace {
     const known = this.projects.get(key);
     if (known?.choices === choices) return known;
     known?.record?.end();
-    const isRecorded = (this.cache !== undefined || this.keepsRecords) && this.modified.size === 0 && !isSite;
+    const isRecorded = (this.keepsRecords || (this.cache !== undefined && !isSite)) && this.modified.size === 0;
     const log = isRecorded ? new InputLog(this.files) : undefined;
     const project = new Project(root, log ?? this.files, {
       now: options.now ?? currentInstant(),

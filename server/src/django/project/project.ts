@@ -133,7 +133,8 @@ export class Project {
       const hasMoved = items.length !== searchPath.length || items.some((each, at) => each !== searchPath[at]);
       modules.searchPath.items = searchPath;
       // A module that runs twice may register something twice, so only those go that others are unlikely to import.
-      const isSpent = (path: string): boolean => hasMoved || (wasPatched && isRestored) || (path === file && RARELY_IMPORTED.test(path));
+      const isSpent = (path: string): boolean =>
+        hasMoved || (wasPatched && isRestored) || (path === file && RARELY_IMPORTED.test(path));
       modules.unloadSince(before, ({ file: path }) => path !== undefined && isSpent(path) && !isLasting(dj, path));
       usages.forget();
       this.sources.release((path) => modules.hasRun(path));

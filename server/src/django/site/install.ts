@@ -23,7 +23,7 @@ const SUPPLIED =
 const LIMITS = { depth: 700, steps: 60_000_000 };
 
 /** A package's module that is imported for what it registers, such as receivers or the settings of django-appconf. */
-const REGISTERS: Inquiry<boolean> = {
+export const REGISTERS: Inquiry<boolean> = {
   name: "registers",
   restsOn: "text",
   answer: (sources, file) =>
