@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs a project's tests, and writes each distinct statement that they send with the line that sent it.
+"""Runs a project's tests, and writes each distinct statement that they send with the line that sent it, and how often.
 
 sql_log.py OUTPUT manage.py test [LABEL...]      in the project's folder, on its own Python
 """
@@ -61,7 +61,8 @@ def main() -> None:
             if (place, sql) not in seen:
                 file, line = place or (None, None)
                 inlined = cursor.db.ops.last_executed_query(cursor.cursor, sql, params)
-                seen[place, sql] = {"file": file, "line": line, "sql": sql, "inlined": inlined}
+                seen[place, sql] = {"file": file, "line": line, "sql": sql, "inlined": inlined, "times": 0}
+            seen[place, sql]["times"] += 1
         return result
 
     def creating(creation: BaseDatabaseCreation, *args: object, **options: object) -> object:
