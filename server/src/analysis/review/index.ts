@@ -67,7 +67,7 @@ export class Review {
     const logged = shapeOf(sql, (name) => values.get(name));
     if (this.working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const search = async (vendor: Vendor | undefined): Promise<Found> => {
-      const index = await this.indexer(choices, vendor).index(this.working, true);
+      const index = await this.indexer(choices, vendor).index(this.working);
       const found = findIn(index, logged, () => this.templates(), choices.limit ?? MOST_MATCHES);
       const notes = [...index.notes, ...(found.total === 0 ? [whyNone(index, tablesOf(logged)[0])] : [])];
       return { root, vendor: index.entries.values().next().value?.vendor, ...found, notes };
@@ -95,8 +95,7 @@ export class Review {
     if (sources.length + working.sources.length === 0) throw new ReviewError(`There is no Python file in ${root}.`);
     const indexer = this.indexer(choices, this.options.vendor);
     const old = new OldFiles(revision);
-    const before = await indexer.index({ version: { commit }, files: old, sources, ref }, false);
-    const after = await indexer.index(working, false);
+    const [before, after] = await indexer.indexBoth({ version: { commit }, files: old, sources, ref }, working);
     const earlier = before.notes.filter((note) => !after.notes.includes(note)).map((note) => `At ${ref}: ${note}`);
     const compared = compareIndexes(before, after, choices);
     const served = changes

@@ -1,17 +1,18 @@
 import path from "node:path";
-import { CLOCK, type Question, type Sources } from "../../../python";
+import type { Django } from "../../../django";
+import { CLOCK, isInstalledCode, type Question, type Sources } from "../../../python";
 import { Answers, digest } from "../../cache/digests";
 import type { Evidence } from "../../cache/evidence";
 import { BUILD } from "../../cache/findings-cache";
 import type { ProjectRecord } from "../../cache/project-record";
 import { Recorder } from "../../cache/recorder";
 import { refresh } from "../../cache/refresh";
-import { Store } from "../../cache/store";
+import type { Store } from "../../cache/store";
 import { parseInstant, parseZone } from "../../clock";
 import type { CompileOptions } from "../../options";
 import type { Files } from "../../workspace/files";
 import { Workspace, type WorkspaceListener } from "../../workspace/workspace";
-import type { IndexedFile } from "./entries";
+import type { Earlier, IndexedFile } from "./entries";
 import { indexFile } from "./index-file";
 
 /** Of what is stored. */
@@ -36,6 +37,14 @@ export interface Compilation {
   readonly evidence?: Evidence<IndexedFile>;
 }
 
+/** A project as Django has started it. */
+interface Start {
+  readonly django: Django;
+  /** The project's own files that this has run. */
+  readonly modules: readonly string[];
+  readonly notes: readonly string[];
+}
+
 /** What has asked for the time holds for as long as the index's own clock stands. */
 class AnswersAt extends Answers {
   constructor(
@@ -54,13 +63,14 @@ class AnswersAt extends Answers {
 export class Compiler {
   /** Names the project and the options. */
   readonly key: string;
+  readonly answers: Answers;
   private readonly workspace: Workspace;
   private readonly options: CompileOptions;
   private readonly record: ProjectRecord;
-  private readonly answers: Answers;
   private readonly recorder: Recorder;
+  private start: Start | undefined;
 
-  constructor(subject: Subject, files: Files, listener: WorkspaceListener) {
+  constructor(subject: Subject, readonly files: Files, listener: WorkspaceListener) {
     const { root, now, zone, vendor, dbVersion } = subject;
     this.options = compileOptionsOf(subject);
     this.workspace = new Workspace(root, listener, undefined, files);
@@ -73,9 +83,15 @@ export class Compiler {
     this.recorder = new Recorder(this.key, record.ledger, record.log, this.answers, "shared");
   }
 
-  /** A store, from what its `toString` gave, without the results that don't hold for this version. */
-  refreshed(text: string | undefined): Store<IndexedFile> {
-    const store = new Store<IndexedFile>(text);
+  async started(): Promise<Start> {
+    if (this.start) return this.start;
+    const { django } = await this.workspace.project(path.posix.join(this.record.project.root, "manage.py"), this.options);
+    const modules = django.py.modules.fromFiles().flatMap(({ file }) => (file && !isInstalledCode(file) ? file : []));
+    return (this.start = { django, modules: modules.sort(), notes: [...django.problems] });
+  }
+
+  /** Drops the results that don't hold for this version. */
+  refreshed(store: Store<IndexedFile>): Store<IndexedFile> {
     refresh(store, this.record.log, this.answers);
     return store;
   }
@@ -86,7 +102,8 @@ export class Compiler {
   }
 
   /** Undefined where the file can't be opened. */
-  compile(file: string, needsExtras: boolean): Promise<Compilation | undefined> {
+  async compile(file: string, needsExtras: boolean, earlier?: Earlier): Promise<Compilation | undefined> {
+    await this.started();
     const { workspace, options, record } = this;
     const { ledger } = record;
     return workspace.once(file, options, async () => {
@@ -96,14 +113,14 @@ export class Compiler {
       let result: ReturnType<typeof indexFile> | undefined;
       try {
         const opened = await workspace.open(file, options);
-        result = opened && indexFile(workspace, opened, needsExtras);
+        result = opened && indexFile(workspace, opened, needsExtras, earlier);
       } finally {
         ledger.end();
       }
       if (!result) return undefined;
       const { loaded } = workspace.placeOf(file, options);
       const indexed = { ...result.indexed, notes: [...loaded.notes, ...result.indexed.notes] };
-      const isKept = !result.isSecret && !reading.hasFailed && !ledger.shared.hasFailed;
+      const isKept = !earlier && !result.isSecret && !reading.hasFailed && !ledger.shared.hasFailed;
       const kept = isKept ? ({ file, reading: reading.name, fixes: "none", checked: indexed } as const) : undefined;
       const evidence = this.recorder.evidence(file, reading, kept);
       reading.parts.clear();

@@ -94,6 +94,13 @@ export interface IndexedFile extends Queries {
   readonly isPartial?: true;
 }
 
+/** What another version of the project gave for a file with the same text. */
+export interface Earlier {
+  readonly indexed: IndexedFile;
+  /** Offsets in the functions that must be compiled again. */
+  readonly outdated: readonly number[];
+}
+
 const TEST_FILE = /\/(tests?|testing)\/|\/(tests?|conftest|tests?_\w+|\w+_tests?)\.py$/;
 
 export const isTestFile = (root: string, file: string): boolean => TEST_FILE.test(file.slice(root.length));

@@ -80,6 +80,12 @@ export class EntryWriter {
     return { ...this.placeOf(name), scope: "", form: "query", use: "declared", statements, isAssumed: true };
   }
 
+  /** An entry of another version, which has its own list of statements. */
+  adopted(query: IndexedQuery, sql: readonly string[]): IndexedQuery {
+    const renumbered = (each: IndexedStatement): IndexedStatement => ({ ...each, sql: this.numberOf(sql[each.sql] ?? "") });
+    return { ...query, statements: query.statements.map(renumbered), others: query.others?.map(renumbered) };
+  }
+
   numbersOf(operation: MadeOperation): number[] {
     return statementsOf(operation, this.file.connect).statements.map(({ sql }) => this.numberOf(sql));
   }

@@ -1,10 +1,10 @@
 import { whyUnreadable } from "../../../django";
-import { type Statement, statementsIn, Survey } from "../../../python";
+import { outermostAt, type Statement, statementsIn, Survey } from "../../../python";
 import { fetchOf } from "../../locate/chain-values";
 import type { OpenFile } from "../../workspace/open-project";
 import type { Workspace } from "../../workspace/workspace";
 import { Conventions } from "./conventions";
-import { type IndexedFile, type IndexedQuery, isTestFile } from "./entries";
+import { type Earlier, type IndexedFile, type IndexedQuery, isTestFile } from "./entries";
 import { EntryWriter } from "./entry-writer";
 import { extrasOf, isExtra } from "./extras";
 import { Sites } from "./sites";
@@ -19,11 +19,13 @@ function* scopesIn(body: readonly Statement[]): Generator<{ owner?: Statement; s
   }
 }
 
-/** Compiles every query of a file. `isSecret` says that the result must not be stored. */
+/** Compiles every query of a file, or with `earlier` only those of the functions that it calls outdated.
+ * `isSecret` says that the result must not be stored. */
 export function indexFile(
   workspace: Workspace,
   file: OpenFile,
   needsExtras: boolean,
+  earlier?: Earlier,
 ): { indexed: IndexedFile; isSecret: boolean } {
   const { project, locator, source } = file;
   const { django, sources } = project;
@@ -36,9 +38,16 @@ export function indexFile(
   const survey = new Survey(django.py, locator.source, (value) => fetchOf(django, value), { isLocal, standIn });
   const [queries, surveyed] = [new Array<IndexedQuery>(), new Array<Surveyed>()];
   const faults = workspace.faults;
+  const ownerAt = (start: number): Statement | undefined => outermostAt(locator.source, start).owner;
   let broken: number | undefined;
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
     broken ??= statements.find(({ kind }) => kind === "broken")?.start;
+    const isOwn = (start: number): boolean => ownerAt(start) === owner;
+    if (earlier && !earlier.outdated.some(isOwn)) {
+      const { queries: all, sql } = earlier.indexed;
+      queries.push(...all.filter(({ start }) => isOwn(start)).map((query) => writer.adopted(query, sql)));
+      continue;
+    }
     const [sites, unnamed] = [new Sites(django, survey), conventions.unnamed];
     for (const statement of statements) workspace.guarded(() => sites.add(statement), undefined);
     const [usual, hasUsers] = [sites.finish(), owner !== undefined && !isLocal];

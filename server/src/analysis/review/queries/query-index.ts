@@ -1,18 +1,21 @@
 import { digest } from "../../cache/digests";
-import type { Store } from "../../cache/store";
+import { Store } from "../../cache/store";
 import type { StoreFolder } from "../../cache/store-folder";
 import type { Files } from "../../workspace/files";
 import type { Pause } from "../../workspace/whole-file";
 import type { WorkspaceListener } from "../../workspace/workspace";
 import { ReviewError } from "../error";
+import { carryOver } from "../reach/carry-over";
 import type { QueryPlace, ReviewChoices } from "../types";
 import { type Compilation, Compiler, type Subject } from "./compiler";
-import { type IndexedFile, type IndexedQuery, isTestFile, type Origin } from "./entries";
+import { type Earlier, type IndexedFile, type IndexedQuery, isTestFile, type Origin } from "./entries";
 import { compileInThreads } from "./threads";
 import type { Version } from "./version";
 
 /** A long run writes what it has this often, so that stopping it loses little. In milliseconds. */
 const SAVE_EVERY = 15_000;
+/** As a share of all files. */
+const MUCH = 0.25;
 const LONGEST_SOURCE = 120;
 
 /** Every query of one version of a project. */
@@ -69,29 +72,78 @@ export interface Side {
   readonly ref?: string;
 }
 
+/** A version, with the results that the cache has for it. */
+interface Work {
+  readonly side: Side;
+  readonly compiler: Compiler;
+  /** Where its store is kept. */
+  readonly key: string;
+  store: Store<IndexedFile>;
+}
+
+const lacking = ({ side, store }: Work): number => side.sources.filter((file) => !store.entries.has(file)).length;
+
 /**
  * Builds the indexes of a project. The cache has one store for the working tree and one for the last commit that it was compared
  * with. Each version starts from the store that has more results which hold for it, so only what a change can affect is compiled.
  */
 export class Indexer {
-  /** The stores of this run, which serve the second version even without a cache. */
-  private readonly recent = new Map<string, Store<IndexedFile>>();
-
   constructor(
     private readonly subject: Subject,
     private readonly circumstances: Circumstances,
   ) {}
 
-  async index(side: Side, needsExtras: boolean): Promise<QueryIndex> {
-    const { subject } = this;
-    const { folder, listener, threads, progress, pause } = this.circumstances;
-    const compiler = new Compiler(subject, side.files, listener);
+  /** With the extras. */
+  index(side: Side): Promise<QueryIndex> {
+    return this.complete(this.begin(side), true);
+  }
+
+  /** The version of which more is known is completed first, and the other starts from its results. */
+  async indexBoth(before: Side, after: Side): Promise<[before: QueryIndex, after: QueryIndex]> {
+    const [old, now] = [this.begin(before), this.begin(after)];
+    const [first, second] = lacking(now) < lacking(old) ? [now, old] : [old, now];
+    const isFresh = lacking(first) > 0;
+    const known = await this.complete(first, false);
+    if (isFresh) this.offer(second, () => first.store.toString());
+    const other = await this.complete(second, false, await this.carried(first, second));
+    return first === old ? [known, other] : [other, known];
+  }
+
+  private begin(side: Side): Work {
+    const { folder, listener } = this.circumstances;
+    const compiler = new Compiler(this.subject, side.files, listener);
     const keys = [compiler.key, digest(`${compiler.key} at a commit`)];
     const [key = "", otherKey = ""] = side.ref === undefined ? keys : keys.toReversed();
-    const store = this.bestStore(compiler, [key, otherKey], side.sources);
+    const work = { side, compiler, key, store: compiler.refreshed(new Store(folder?.read(key))) };
+    this.offer(work, () => folder?.read(otherKey));
+    return work;
+  }
+
+  /** Takes another store in place of its own, if more of that holds. */
+  private offer(work: Work, textOf: () => string | undefined): void {
+    const text = lacking(work) > 0 ? textOf() : undefined;
+    const store = text === undefined ? undefined : work.compiler.refreshed(new Store(text));
+    if (store && lacking({ ...work, store }) < lacking(work)) (work.store = store).isChanged = true;
+  }
+
+  /** What is carried over is not cached, so it is used only where the cache's own rules leave little. */
+  private async carried(from: Work, to: Work): Promise<Map<string, Earlier> | undefined> {
+    if (!this.circumstances.folder || lacking(to) <= to.side.sources.length * MUCH) return undefined;
+    return carryOver(from.store.toString(), from.compiler, to.compiler, [...from.side.sources, ...to.side.sources]);
+  }
+
+  private async complete(
+    { side, compiler, key, store }: Work,
+    needsExtras: boolean,
+    earlier: ReadonlyMap<string, Earlier> = new Map(),
+  ): Promise<QueryIndex> {
+    const { subject } = this;
+    const { folder, threads, progress, pause } = this.circumstances;
+    compiler.consult(store);
     const entries = new Map(
       side.sources.flatMap((file) => {
-        const known = store.entries.get(file)?.checked;
+        const carried = earlier.get(file);
+        const known = store.entries.get(file)?.checked ?? (carried?.outdated.length ? undefined : carried?.indexed);
         return known && (known.extras || !needsExtras) ? [[file, known] as const] : [];
       }),
     );
@@ -116,39 +168,22 @@ export class Indexer {
       if (plan?.threads)
         await compileInThreads(
           plan.threads,
-          { subject, version: side.version, needsExtras, batches: plan.batches },
+          { subject, version: side.version, needsExtras, earlier, batches: plan.batches },
           take,
         );
       for (const file of plan?.threads ? [] : missing) {
         if (pause && !(await pause())) throw new ReviewError("It was cancelled.");
-        const compilation = await compiler.compile(file, needsExtras);
+        const compilation = await compiler.compile(file, needsExtras, earlier.get(file));
         if (compilation) take(compilation);
       }
     } finally {
       save();
     }
-    this.recent.set(key, store);
     // Threads finish in any order.
     const inOrder = side.sources.flatMap((file) => {
       const entry = entries.get(file);
       return entry ? [[file, entry] as const] : [];
     });
     return new QueryIndex(subject.root, new Map(inOrder), side.files);
-  }
-
-  private bestStore(
-    compiler: Compiler,
-    [key, otherKey]: readonly [string, string],
-    sources: readonly string[],
-  ): Store<IndexedFile> {
-    const textOf = (name: string): string | undefined =>
-      this.recent.get(name)?.toString() ?? this.circumstances.folder?.read(name);
-    const lacking = ({ entries }: Store<IndexedFile>): number => sources.filter((file) => !entries.has(file)).length;
-    let store = compiler.refreshed(textOf(key));
-    const otherText = lacking(store) > 0 ? textOf(otherKey) : undefined;
-    const other = otherText === undefined ? undefined : compiler.refreshed(otherText);
-    if (other && lacking(other) < lacking(store)) (store = other).isChanged = true;
-    compiler.consult(store);
-    return store;
   }
 }

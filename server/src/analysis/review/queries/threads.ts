@@ -1,12 +1,14 @@
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import type { WorkspaceListener } from "../../workspace/workspace";
 import { type Compilation, Compiler, type Subject } from "./compiler";
+import type { Earlier } from "./entries";
 import { filesOf, type Version } from "./version";
 
 interface Assignment {
   readonly subject: Subject;
   readonly version: Version;
   readonly needsExtras: boolean;
+  readonly earlier: ReadonlyMap<string, Earlier>;
   readonly batches: readonly (readonly string[])[];
   /** The number of the next batch. */
   readonly next: Int32Array;
@@ -43,11 +45,11 @@ export async function compileInThreads(
 
 /** The life of such a thread: it takes the next batch until none is left. */
 export async function compileBatches(listener: WorkspaceListener): Promise<void> {
-  const { subject, version, needsExtras, batches, next } = (workerData as { review: Assignment }).review;
+  const { subject, version, needsExtras, earlier, batches, next } = (workerData as { review: Assignment }).review;
   const compiler = new Compiler(subject, filesOf(subject.root, version), listener);
   for (let batch = Atomics.add(next, 0, 1); batch < batches.length; batch = Atomics.add(next, 0, 1)) {
     for (const file of batches[batch] ?? []) {
-      const compilation = await compiler.compile(file, needsExtras);
+      const compilation = await compiler.compile(file, needsExtras, earlier.get(file));
       if (compilation) parentPort?.postMessage(compilation);
     }
   }
