@@ -1,6 +1,7 @@
 export type { Django } from "./context";
 export { Project, type Reach } from "./project/project";
 export { unreadApps } from "./project/apps";
+export { sideEffectsOf } from "./project/side-effects";
 export { withPlainDrive } from "./project/paths";
 export { findProjectRoot } from "./project/root";
 export type { ModelStatus } from "./models/status";

@@ -29,6 +29,7 @@ const CONNECTS = anyOf([
   ["receiver(", /^@(\w+\.)?receiver\(/m],
   [".connect(", /^[\w.]+\.connect\(/m],
 ]);
+const ENLISTS = anyOf([["register", /^@?[\w.]*register/m]]);
 const IMPORT = /^(?:from[ \t]+(\.*)([\w.]*)[ \t]+)?import[ \t]+(\([^)]*\)|.*)/gm;
 /** `migrate` imports these, so their receivers are connected in a test. */
 const MANAGEMENT = /\/management(\/__init__)?\.py$/;
@@ -41,6 +42,7 @@ function scan(name: string, pattern: Pattern): Inquiry<boolean> {
 const DOES_CHANGE_MODELS = scan("changes models", CHANGES_MODELS);
 const DOES_REGISTER = scan("registers lookups", REGISTERS_LOOKUPS);
 const DOES_LISTEN = scan("listens", LISTENS);
+const DOES_ENLIST = scan("enlists", ENLISTS);
 
 /** Asked with the name of the module. */
 const IMPORTS: Inquiry<readonly string[]> = {
@@ -71,6 +73,7 @@ export const EFFECT_INQUIRIES = [
   DOES_CHANGE_MODELS,
   DOES_REGISTER,
   DOES_LISTEN,
+  DOES_ENLIST,
   IMPORTS,
   PACKAGE_FILES,
   REGISTERING_FILES,
@@ -189,6 +192,16 @@ class SideEffects {
       for (const { name } of apps.byLabel.has("admin") ? apps.installed : []) this.imported(`${name}.admin`);
       for (const file of this.skipped.keys()) if (inquire(sources, DOES_LISTEN, file)) this.run(file);
     });
+  }
+
+  /** Runs those too that fill a registry, such as a search index. Otherwise a query sees them only once some other has run them. */
+  loadRegistries(): void {
+    const { sources } = this.dj.py;
+    this.starting(() => {
+      for (const file of this.skipped.keys())
+        if (!isInstalledCode(file) && inquire(sources, DOES_ENLIST, file)) this.run(file);
+    });
+    this.loadReceivers();
   }
 
   /** For traced code: also those for other signals, and those that its own file imports. */

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Django } from "../../../django";
+import { type Django, sideEffectsOf } from "../../../django";
 import { CLOCK, isInstalledCode, type Question, type Sources } from "../../../python";
 import { Answers, digest } from "../../cache/digests";
 import type { Evidence } from "../../cache/evidence";
@@ -84,8 +84,10 @@ export class Compiler {
   }
 
   async started(): Promise<Start> {
-    if (this.start) return this.start;
     const { django } = await this.workspace.project(path.posix.join(this.record.project.root, "manage.py"), this.options);
+    // A file that changes the models makes the project start again.
+    if (this.start?.django === django) return this.start;
+    sideEffectsOf(django).loadRegistries();
     const modules = django.py.modules.fromFiles().flatMap(({ file }) => (file && !isInstalledCode(file) ? file : []));
     return (this.start = { django, modules: modules.sort(), notes: [...django.problems] });
   }
