@@ -52,16 +52,24 @@ test.each([
   ["an ordering", "    def book_count", "    class Meta:\n        ordering = ['name']\n    def book_count", 4],
   ["a constant", `["label"]`, `["room"]`, 3],
   ["a method of a queryset", "    def thick", "    def order_by(self, *names):\n        return self\n    def thick", 4],
-  ["a signature and a body", "(self):\n        return Author.objects.filter(name=", "(self, n=1):\n        return Author.objects.filter(name__gt=", 4],
+  [
+    "a signature and a body",
+    "(self):\n        return Author.objects.filter(name=",
+    "(self, n=1):\n        return Author.objects.filter(name__gt=",
+    4,
+  ],
   ["a receiver", /$/, RECEIVER, 9],
-])("%s: only those of the nine files that it can reach are compiled, to the same result", async (_, old, text, reached) => {
-  const shop = new Shop(FILES);
-  await shop.find("SELECT 1 FROM shop_book");
-  shop.write({ "shop/models.py": ALL_MODELS.replace(old, text) });
-  const { changes, uncompared } = await shop.diff();
-  const { compiled } = shop;
-  const whole = await shop.diff({ cache: false });
-  expect([changes, uncompared]).toEqual([whole.changes, whole.uncompared]);
-  expect(changes.length + uncompared.length).toBeGreaterThan(0);
-  expect(compiled).toBe(reached);
-});
+])(
+  "%s: only those of the nine files that it can reach are compiled, to the same result",
+  async (_, old, text, reached) => {
+    const shop = new Shop(FILES);
+    await shop.find("SELECT 1 FROM shop_book");
+    shop.write({ "shop/models.py": ALL_MODELS.replace(old, text) });
+    const { changes, uncompared } = await shop.diff();
+    const { compiled } = shop;
+    const whole = await shop.diff({ cache: false });
+    expect([changes, uncompared]).toEqual([whole.changes, whole.uncompared]);
+    expect(changes.length + uncompared.length).toBeGreaterThan(0);
+    expect(compiled).toBe(reached);
+  },
+);

@@ -17,6 +17,8 @@ import { indexFile } from "./index-file";
 
 /** Of what is stored. */
 const FORMAT = "queries 2";
+/** The name of the reading that every result rests on. */
+export const SHARED = "shared";
 
 /** All that an index depends on besides files, as plain data. */
 export interface Subject extends Omit<CompileOptions, "now" | "zone" | "flipped" | "boundary"> {
@@ -70,7 +72,11 @@ export class Compiler {
   private readonly recorder: Recorder;
   private start: Start | undefined;
 
-  constructor(subject: Subject, readonly files: Files, listener: WorkspaceListener) {
+  constructor(
+    subject: Subject,
+    readonly files: Files,
+    listener: WorkspaceListener,
+  ) {
     const { root, now, zone, vendor, dbVersion } = subject;
     this.options = compileOptionsOf(subject);
     this.workspace = new Workspace(root, listener, undefined, files);
@@ -80,11 +86,14 @@ export class Compiler {
     this.record = record;
     this.key = digest(JSON.stringify([FORMAT, BUILD, record.project.identity, vendor, dbVersion, zone]));
     this.answers = new AnswersAt(record.project.sources, now);
-    this.recorder = new Recorder(this.key, record.ledger, record.log, this.answers, "shared");
+    this.recorder = new Recorder(this.key, record.ledger, record.log, this.answers, SHARED);
   }
 
   async started(): Promise<Start> {
-    const { django } = await this.workspace.project(path.posix.join(this.record.project.root, "manage.py"), this.options);
+    const { django } = await this.workspace.project(
+      path.posix.join(this.record.project.root, "manage.py"),
+      this.options,
+    );
     // A file that changes the models makes the project start again.
     if (this.start?.django === django) return this.start;
     sideEffectsOf(django).loadRegistries();

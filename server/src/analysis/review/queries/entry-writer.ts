@@ -82,7 +82,10 @@ export class EntryWriter {
 
   /** An entry of another version, which has its own list of statements. */
   adopted(query: IndexedQuery, sql: readonly string[]): IndexedQuery {
-    const renumbered = (each: IndexedStatement): IndexedStatement => ({ ...each, sql: this.numberOf(sql[each.sql] ?? "") });
+    const renumbered = (each: IndexedStatement): IndexedStatement => ({
+      ...each,
+      sql: this.numberOf(sql[each.sql] ?? ""),
+    });
     return { ...query, statements: query.statements.map(renumbered), others: query.others?.map(renumbered) };
   }
 

@@ -2,58 +2,106 @@ import { INQUIRIES } from "../../../django";
 import { isInstalledCode, Sources } from "../../../python";
 import type { Fact } from "../../cache/evidence";
 import { DISPUTED, isGroup, Store } from "../../cache/store";
-import type { Compiler } from "../queries/compiler";
+import { type Compiler, SHARED } from "../queries/compiler";
 import type { Earlier, IndexedFile, IndexedQuery, IndexedStatement, Origin } from "../queries/entries";
-import { sectionKeys } from "./definitions";
-import { Reach, type Reading } from "./reach";
+import { sectionMoves } from "./definitions";
+import { type Body, Reach, type Reading } from "./reach";
 
-/** Finds where the sections of edited files have gone. */
-class Moves {
-  private readonly places = new Map<string, readonly number[]>();
+/** Rewrites the store of one version, so that the cache's own rules keep what a `Reach` finds unaffected. */
+class Carrier {
+  private readonly moves = new Map<string, readonly number[]>();
+  /** The numbers of the nodes that Django's start rests on. */
+  private readonly start: Set<number>;
+  private readonly reach: Reach;
+  private readonly started = new Map<string, Body[]>();
 
-  constructor(known: Reading, wanted: Reading, edited: Iterable<string>) {
-    for (const file of edited) {
-      const now = new Map(sectionKeys(wanted.sources, file).map((key, at) => [key, at]));
-      this.places.set(
-        file,
-        sectionKeys(known.sources, file).map((key) => now.get(key) ?? -1),
-      );
+  constructor(
+    private readonly store: Store<IndexedFile>,
+    private readonly known: Reading,
+    private readonly wanted: Reading,
+    private readonly files: ReadonlySet<string>,
+  ) {
+    for (const file of files)
+      if (known.sources.read(file) !== wanted.sources.read(file))
+        this.moves.set(file, sectionMoves(known.sources, wanted.sources, file));
+    this.start = new Set([store.nodes.findIndex((node) => isGroup(node) && node.name === SHARED)]);
+    for (const number of this.start) {
+      const node = store.nodes[number];
+      if (node && isGroup(node)) for (const part of node.parts) this.start.add(part);
+      else if (node && files.has(node[1]) && (node[0] === "outline" || node[0] === "body"))
+        this.started.set(node[1], [...(this.started.get(node[1]) ?? []), ...[this.bodyOf(node) ?? []].flat()]);
     }
+    this.reach = new Reach(known, wanted, [...files], this.started);
   }
 
-  /** -1 for a section that was edited or removed. */
-  placeOf(file: string, section: number): number {
-    return this.places.get(file)?.[section] ?? section;
+  carry(to: Compiler): Map<string, Earlier> {
+    const { store, reach } = this;
+    // The reach has followed what these functions did at the start. A query that runs one itself still rests on it.
+    const isFollowed = (part: number): boolean => {
+      const node = store.nodes[part];
+      return node !== undefined && !isGroup(node) && node[0] === "body" && this.files.has(node[1]);
+    };
+    store.nodes = store.nodes.map((node, number) => {
+      if (isGroup(node))
+        return this.start.has(number) ? { ...node, parts: node.parts.filter((part) => !isFollowed(part)) } : node;
+      const [[name, subject, detail, answer], inquiry] = [node, INQUIRIES.get(node[0])];
+      const verdict = this.files.has(subject) && answer !== DISPUTED ? this.holds(node) : undefined;
+      if (verdict === undefined || !inquiry) return node;
+      return [name, subject, detail, verdict ? to.answers.digest({ inquiry, subject, detail }) : DISPUTED];
+    });
+    const earlier = new Map<string, Earlier>();
+    for (const [file, { checked }] of to.refreshed(store).entries) {
+      const text = this.wanted.sources.read(file) ?? "";
+      if (reach.mentionsName(text)) continue;
+      const isOfTable = checked.sql.map((sql) => reach.affectsSql(sql));
+      const affected = checked.queries.filter(
+        ({ statements, others = [], error, unknown = "" }) =>
+          error !== undefined ||
+          reach.affectsFailure(unknown) ||
+          [...statements, ...others].some(({ sql }) => isOfTable[sql]),
+      );
+      earlier.set(file, {
+        indexed: { ...checked, queries: checked.queries.map((query) => this.moved(query)), extras: undefined },
+        outdated: [...affected.map(({ start }) => start), ...reach.memberReads(text)],
+      });
+    }
+    return earlier;
   }
 
-  applied(query: IndexedQuery): IndexedQuery {
-    const moved = ([file, section, lines]: Origin): Origin => [file, this.placeOf(file, section), lines];
-    const within = (each: IndexedStatement): IndexedStatement => ({ ...each, origin: each.origin && moved(each.origin) });
+  private bodyOf([inquiry, file, number]: Fact): Body | undefined {
+    const sections = inquiry === "body" ? this.known.sources.sectionsOf(file) : [];
+    const body = sections.filter(({ isBody }) => isBody)[Number(number)];
+    return body && { ...body, isEdited: this.moves.get(file)?.[sections.indexOf(body)] === -1 };
+  }
+
+  /** Whether a fact is as good as true on the wanted side. Undefined: it is for the cache to say. */
+  private holds(fact: Fact): boolean | undefined {
+    const { reach } = this;
+    const [name, file, detail] = fact;
+    const isEdited = this.moves.has(file) || undefined;
+    if (name === "outline") return reach.opaque.has(file) ? false : this.started.has(file) ? isEdited : undefined;
+    if (name === "body") {
+      const body = this.bodyOf(fact);
+      return !body || reach.affectsBody(file, body) ? false : isEdited;
+    }
+    if (name !== "mentions") return undefined;
+    if (reach.hasChangedClass(file)) return false;
+    const placesIn = ({ sources }: Reading): string =>
+      String(INQUIRIES.get(name)?.answer(sources, file, detail)).replace(/(^|\0)\d+/g, "\0");
+    return isEdited && placesIn(this.known) === placesIn(this.wanted);
+  }
+
+  private moved(query: IndexedQuery): IndexedQuery {
+    const now = ([file, section, lines]: Origin): Origin => [file, this.moves.get(file)?.[section] ?? section, lines];
+    const within = (each: IndexedStatement): IndexedStatement => ({ ...each, origin: each.origin && now(each.origin) });
     const { statements, others, builders } = query;
-    return { ...query, statements: statements.map(within), others: others?.map(within), builders: builders?.map(moved) };
+    return { ...query, statements: statements.map(within), others: others?.map(within), builders: builders?.map(now) };
   }
-}
-
-/** Whether a fact is as good as true on the other side. Undefined: it is for the cache to say. */
-function holds([inquiry, file, detail]: Fact, known: Reading, reach: Reach, moves: Moves): boolean | undefined {
-  const isEdited = reach.edited.has(file) || undefined;
-  if (inquiry === "outline") return reach.opaque.has(file) ? false : isEdited;
-  if (inquiry === "mentions") return reach.touched.has(file) ? false : undefined;
-  if (inquiry !== "body") return undefined;
-  const sections = known.sources.sectionsOf(file);
-  const body = sections.filter(({ isBody }) => isBody)[Number(detail)];
-  return !body || moves.placeOf(file, sections.indexOf(body)) < 0 || reach.affectsBody(file, body) ? false : isEdited;
-}
-
-function isAffected(query: IndexedQuery, affectedSql: readonly boolean[], reach: Reach): boolean {
-  const { statements, others = [], error, unknown = "" } = query;
-  if (error !== undefined || reach.affectsFailure(unknown)) return true;
-  return [...statements, ...others].some(({ sql }) => affectedSql[sql]);
 }
 
 /**
- * By the cache's rules, an edit outside the functions of a module that Django starts with outdates every file. This follows such
- * edits by their names and tables instead, and gives what still holds of one version's results for another.
+ * By the cache's rules, an edit of the code that Django starts with outdates every file. This follows such edits by their names and
+ * tables instead, and gives what still holds of one version's results for another.
  */
 export async function carryOver(
   stored: string,
@@ -62,33 +110,12 @@ export async function carryOver(
   indexed: readonly string[],
 ): Promise<Map<string, Earlier>> {
   const [before, after] = [await from.started(), await to.started()];
-  const earlier = new Map<string, Earlier>();
   // A module that is imported as Django starts may connect a signal.
-  if (before.modules.join() !== after.modules.join() || before.notes.join() !== after.notes.join()) return earlier;
+  if (before.modules.join() !== after.modules.join() || before.notes.join() !== after.notes.join()) return new Map();
   const known = { django: before.django, sources: new Sources(from.files) };
   const wanted = { django: after.django, sources: new Sources(to.files) };
   const store = new Store<IndexedFile>(stored);
-  const files = new Set(
-    [...indexed, ...store.inputs.files.keys()].filter((file) => file.endsWith(".py") && !isInstalledCode(file)),
-  );
-  const edited = new Set([...files].filter((file) => known.sources.read(file) !== wanted.sources.read(file)));
-  const reach = new Reach(known, wanted, edited, [...files]);
-  if (reach.isBoundless) return earlier;
-  const moves = new Moves(known, wanted, edited);
-  store.nodes = store.nodes.map((node) => {
-    if (isGroup(node) || !files.has(node[1]) || node[3] === DISPUTED) return node;
-    const [[name, subject, detail], inquiry] = [node, INQUIRIES.get(node[0])];
-    const verdict = holds(node, known, reach, moves);
-    if (verdict === undefined || !inquiry) return node;
-    return [name, subject, detail, verdict ? to.answers.digest({ inquiry, subject, detail }) : DISPUTED];
-  });
-  for (const [file, { checked }] of to.refreshed(store).entries) {
-    const text = wanted.sources.read(file) ?? "";
-    if (reach.affectsCode(text)) continue;
-    const affectedSql = checked.sql.map((sql) => reach.affectsSql(sql));
-    const outdated = checked.queries.filter((query) => isAffected(query, affectedSql, reach)).map(({ start }) => start);
-    const queries = checked.queries.map((query) => moves.applied(query));
-    earlier.set(file, { indexed: { ...checked, queries, extras: undefined }, outdated: [...outdated, ...reach.fieldReads(text)] });
-  }
-  return earlier;
+  const files = [...indexed, ...store.inputs.files.keys()];
+  const own = new Set(files.filter((file) => file.endsWith(".py") && !isInstalledCode(file)));
+  return new Carrier(store, known, wanted, own).carry(to);
 }

@@ -5,8 +5,8 @@ import { type Definition, definitionsOf, keyOf } from "./definitions";
 
 /** Where a database shortens the name of a table, it keeps at least this much. */
 const KEPT_OF_TABLE = 24;
-/** An edit that spreads to more names than this leaves little to spare. */
-const MOST_NAMES = 500;
+/** Whatever calls one of these on a model sends a statement about its table, or doesn't call it by name. */
+const KNOWN_BY_TABLE = /^(a?(save|delete)|Meta|__\w+__)$/;
 
 /** One version of a project. */
 export interface Reading {
@@ -14,62 +14,73 @@ export interface Reading {
   readonly django: Django;
 }
 
+/** The body of a function on the known side. */
+export interface Body extends Range {
+  readonly isEdited: boolean;
+}
+
 const wordsIn = (text: string): string[] => text.match(/[\p{L}\p{N}_]+/gu) ?? [];
+const attributesIn = (text: string): RegExpExecArray[] => [
+  ...text.matchAll(/(?<=\.|(?:has|get)attr\([\w.]+, *['"])[\p{L}\p{N}_]+/gu),
+];
 const tableOf = ({ table }: Model): string => table.toLowerCase().slice(0, KEPT_OF_TABLE);
 
-/** What edits outside functions can affect: code that mentions a name which stands for something else now, and queries on some tables. */
+/**
+ * What edits of the code that Django starts with can affect: code that mentions a name which stands for something else now, and
+ * queries on some tables.
+ */
 export class Reach {
-  /** The files with an edit whose effects can't be followed. Whatever has read one is outdated. */
+  /** The files whose outline counts as changed for whatever has read it. */
   readonly opaque = new Set<string>();
-  /** The files with a definition that has changed, or rests on one that has. */
-  readonly touched = new Set<string>();
+  /** Those at the top of a file. */
   private readonly names = new Set<string>();
-  /** Those of plain fields, which matter only to their tables and to `getattr`. */
-  private readonly fields = new Set<string>();
+  /** Of models. A plain field matters to no function that only passes its value on. */
+  private readonly members = new Map<string, { readonly isPlainField: boolean }>();
   /** A statement is affected if it has all the parts of any of these. */
   private readonly signs = new Map<string, readonly string[]>();
-  /** As "file name". Any of their methods may read what has changed through `self`. */
-  private readonly classes = new Set<string>();
+  /** By file. Any of their methods may read what has changed through `self`. */
+  private readonly classes = new Map<string, Set<string>>();
   private readonly seen = new Set<string>();
   private readonly definitions = new Map<string, Definition[]>();
   private readonly models = new Map<string, Model[]>();
 
-  /** `files` are the project's own Python files on either side. */
+  /** `files` are the project's own on either side. `started` has those that Django starts with, and the functions that this runs. */
   constructor(
     private readonly known: Reading,
     private readonly wanted: Reading,
-    readonly edited: ReadonlySet<string>,
     files: readonly string[],
+    private readonly started: ReadonlyMap<string, readonly Body[]>,
   ) {
     for (const { django } of [known, wanted]) this.noteModels(django);
-    for (const file of edited) this.compare(file);
-    for (const name of this.names) {
-      if (this.isBoundless) break;
-      for (const file of files.filter((each) => wanted.sources.read(each)?.includes(name))) this.follow(name, file);
+    for (const [file, bodies] of started) {
+      if (known.sources.read(file) !== wanted.sources.read(file)) this.compare(file);
+      for (const body of bodies) if (body.isEdited) this.touchAround(file, body);
     }
+    for (const name of this.names)
+      for (const file of files) if (wanted.sources.read(file)?.includes(name)) this.follow(name, file);
   }
 
-  get isBoundless(): boolean {
-    return this.names.size > MOST_NAMES;
+  mentionsName(code: string): boolean {
+    return this.names.size > 0 && wordsIn(code).some((word) => this.names.has(word));
   }
 
-  affectsCode(code: string): boolean {
-    const asked = Array.from(code.matchAll(/(?:has|get)attr\([^()'"]*['"](\w+)/g), ([, name = ""]) => name);
-    return wordsIn(code).some((word) => this.names.has(word)) || asked.some((name) => this.fields.has(name));
+  /** Where code reads an attribute that is named like an edited member of a model. */
+  memberReads(code: string): number[] {
+    return attributesIn(code).flatMap(({ 0: name, index }) => (this.members.has(name) ? index : []));
   }
 
-  /** Where code reads an attribute that is named like an edited field. */
-  fieldReads(code: string): number[] {
-    return [...code.matchAll(/\.(\w+)/g)].filter(([, name = ""]) => this.fields.has(name)).map(({ index }) => index);
+  hasChangedClass(file: string): boolean {
+    return this.classes.has(file);
   }
 
-  /** For the body of a function on the known side. */
-  affectsBody(file: string, { start, end }: Range): boolean {
-    const { sources } = this.known;
-    const isInClass = ({ cls }: Definition): boolean =>
-      cls !== undefined && cls.start <= start && start < cls.end && this.classes.has(`${file} ${cls.name}`);
-    if (this.touched.has(file) && this.definitionsIn(this.known, file).some(isInClass)) return true;
-    return this.affectsCode(sources.read(file)?.slice(start, end) ?? "");
+  affectsBody(file: string, body: Body): boolean {
+    const code = this.known.sources.read(file)?.slice(body.start, body.end) ?? "";
+    return (
+      body.isEdited ||
+      this.classes.get(file)?.has(this.around(file, body)?.cls?.name ?? "") === true ||
+      this.mentionsName(code) ||
+      attributesIn(code).some(([name]) => this.members.get(name)?.isPlainField === false)
+    );
   }
 
   affectsSql(sql: string): boolean {
@@ -77,9 +88,9 @@ export class Reach {
     return [...this.signs.values()].some((parts) => parts.every((part) => text.includes(part)));
   }
 
-  /** For why a query had no SQL. */
-  affectsFailure(message: string): boolean {
-    return wordsIn(message).some((word) => word.split("__").some((part) => this.fields.has(part) || this.names.has(part)));
+  /** For the reason why a query had no SQL. */
+  affectsFailure(reason: string): boolean {
+    return wordsIn(reason.replaceAll("__", " ")).some((word) => this.members.has(word) || this.names.has(word));
   }
 
   /** Each model is filed under its class and under all its bases. */
@@ -101,18 +112,19 @@ export class Reach {
     return found;
   }
 
+  private around(file: string, body: Range): Definition | undefined {
+    return this.definitionsIn(this.known, file).find(({ start, end }) => start <= body.start && body.start < end);
+  }
+
   private compare(file: string): void {
     const [before, after] = [this.definitionsIn(this.known, file), this.definitionsIn(this.wanted, file)];
     const [oldKeys, newKeys] = [new Set(before.map(keyOf)), new Set(after.map(keyOf))];
     const isKept = (each: Definition): boolean => oldKeys.has(keyOf(each)) && newKeys.has(keyOf(each));
     const orderOf = (all: readonly Definition[]): string =>
-      all
-        .filter((each) => isKept(each) && each.kind !== "import")
-        .map(keyOf)
-        .join("\0");
+      all.flatMap((each) => (isKept(each) && each.kind !== "import" ? keyOf(each) : [])).join("\0");
     if (orderOf(before) !== orderOf(after)) this.opaque.add(file);
     const binds = (all: readonly Definition[], name = ""): boolean =>
-      all.some(({ cls, names, text }) => !cls && (names.includes(name) || /\bimport\s*\*/.test(text)));
+      all.some(({ kind, cls, names }) => (!cls || kind === "header") && names.includes(name));
     for (const each of [...before, ...after].filter((definition) => !isKept(definition))) {
       // A name that is only imported on one side is used by edited code alone.
       const isLone = each.kind === "import" && !(binds(before, each.names[0]) && binds(after, each.names[0]));
@@ -121,8 +133,24 @@ export class Reach {
   }
 
   private follow(name: string, file: string): void {
-    for (const each of this.definitionsIn(this.wanted, file))
-      if (!each.names.includes(name) && wordsIn(each.text).includes(name)) this.touch(file, each);
+    const { known, wanted } = this;
+    const bodies = this.started.get(file);
+    const users = this.definitionsIn(wanted, file).filter(
+      ({ names, text }) => !names.includes(name) && wordsIn(text).includes(name),
+    );
+    // The cache knows who has used any other module.
+    if (!bodies && users.length > 0) this.opaque.add(file);
+    for (const each of bodies ? users : []) this.touch(file, each);
+    for (const body of bodies ?? [])
+      if (wordsIn(known.sources.read(file)?.slice(body.start, body.end) ?? "").includes(name))
+        this.touchAround(file, body);
+  }
+
+  /** A function that runs as Django starts may leave what it works out anywhere. A model's method leaves it in the model. */
+  private touchAround(file: string, body: Range): void {
+    const definition = this.around(file, body);
+    if (definition) this.touch(file, definition);
+    else this.opaque.add(file);
   }
 
   private touch(file: string, definition: Definition): void {
@@ -130,50 +158,45 @@ export class Reach {
     const key = `${file}\0${keyOf(definition)}`;
     if (this.seen.has(key) || names.includes("__all__")) return;
     this.seen.add(key);
-    this.touched.add(file);
     // Django finds settings and an app's configuration by itself.
     const isSetting = (name: string): boolean =>
       name === name.toUpperCase() && [this.known, this.wanted].some(({ django }) => django.settings.isStated(name));
     if (kind === "effect" || names.some(isSetting) || file.endsWith("/apps.py")) this.opaque.add(file);
     const family = cls && this.models.get(`${file} ${cls.name}`);
-    if (family) this.touchModels(file, definition, family);
+    if (family) this.touchModels(definition, family);
     else if (cls) this.touchClass(file, cls);
     else for (const name of names) this.names.add(name);
   }
 
   /** A decorator may hand a class to code that never names it, as a search index is. That code serves the models that it names. */
-  private touchClass(file: string, cls: NonNullable<Definition["cls"]>): void {
-    if (this.classes.has(`${file} ${cls.name}`)) return;
-    this.classes.add(`${file} ${cls.name}`);
-    this.names.add(cls.name);
-    if (!cls.isDecorated) return;
+  private touchClass(file: string, { name, isDecorated }: NonNullable<Definition["cls"]>): void {
+    this.classes.set(file, (this.classes.get(file) ?? new Set<string>()).add(name));
+    this.names.add(name);
+    if (!isDecorated) return;
     const sides = [this.known, this.wanted];
-    const members = sides.flatMap((side) => this.definitionsIn(side, file)).filter((each) => each.cls?.name === cls.name);
+    const members = sides.flatMap((side) => this.definitionsIn(side, file)).filter(({ cls }) => cls?.name === name);
     const words = new Set(members.flatMap(({ text }) => wordsIn(text)));
-    const named = sides.flatMap(({ django }) => django.schema.models.filter(({ name }) => words.has(name)));
+    const named = sides.flatMap(({ django }) => django.schema.models.filter((model) => words.has(model.name)));
     if (named.length === 0) this.opaque.add(file);
     for (const model of named) this.sign(tableOf(model));
   }
 
-  private touchModels(file: string, { kind, names, text }: Definition, family: readonly Model[]): void {
-    const [name = ""] = names;
-    const isOnBothSides = (): boolean =>
-      [this.known, this.wanted].every((side) => this.definitionsIn(side, file).some(({ cls }) => cls?.name === name));
-    // Other bases bring members that aren't written here, and Python calls a special method without its name.
-    if (kind === "header" ? isOnBothSides() : /^__.*__$/.test(name)) this.opaque.add(file);
+  private touchModels({ kind, names, text }: Definition, family: readonly Model[]): void {
     const fields = family
       .flatMap((model) => [...model.fields, ...model.manyToMany, ...model.genericFields])
-      .filter((field) => kind === "header" || names.includes(field.name));
-    for (const model of family) this.sign(tableOf(model));
+      .filter(({ name }) => kind === "header" || names.includes(name));
     const targets = new Set(fields.flatMap(({ relation }) => (relation && "to" in relation ? relation.to : [])));
-    for (const model of this.wanted.django.schema.models) if (targets.has(model.key)) this.sign(tableOf(model), "delete from");
-    if (name === "Meta") {
-      // Ordering by a relation is spelled out into its model's ordering.
+    for (const model of family) this.sign(tableOf(model));
+    for (const model of this.wanted.django.schema.models)
+      if (targets.has(model.key)) this.sign(tableOf(model), "delete from");
+    // Ordering by a relation is spelled out into its model's ordering.
+    if (kind === "header" || names.includes("Meta"))
       for (const { field } of family.flatMap(({ reverseRelations }) => reverseRelations))
         this.sign(tableOf(field.model), "order by");
-    } else if (kind !== "header" && fields.length > 0 && fields.every(({ relation }) => !relation)) {
-      for (const each of names) this.fields.add(each);
-    } else if (kind !== "value" || fields.length > 0 || !/manager\b/i.test(text)) for (const each of names) this.names.add(each);
+    if (kind === "header" || (kind === "value" && fields.length === 0 && /manager\b/i.test(text))) return;
+    const isPlainField = fields.length > 0 && fields.every(({ relation }) => !relation);
+    for (const name of names.filter((each) => !KNOWN_BY_TABLE.test(each)))
+      this.members.set(name, { isPlainField: isPlainField && this.members.get(name)?.isPlainField !== false });
   }
 
   private sign(...parts: readonly string[]): void {
