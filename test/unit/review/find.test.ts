@@ -167,6 +167,12 @@ test("a query that serves any model is found by its method and its words", async
   expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual([]);
 });
 
+test("what a guard turns away is not None in the code after it", async () => {
+  const jobs = `${IMPORTS}def f():\n    author = None\n    if author is None:\n        return\n    list(Book.objects.filter(author=author))\n`;
+  const shop = new Shop({ "shop/jobs.py": jobs });
+  expect(await best(shop, `${BOOKS} WHERE "shop_book"."author_id" = 7`)).toEqual(["shop/jobs.py:6 exact sends"]);
+});
+
 test("finds a bulk write of any number of rows, also after a diff has filled the cache", async () => {
   const jobs = `${IMPORTS}def f(rows, sure):
     changed = []

@@ -114,7 +114,7 @@ export function executeIf(node: StatementOf<"if">, frame: Frame, next: Statement
 }
 
 /** A block that known values rule out is still there for a reason: those of its condition that are blank may not be. */
-function doubtBlanks(test: Expression, frame: Frame): void {
+export function doubtBlanks(test: Expression, frame: Frame): void {
   for (const part of partsOf(test)) {
     const value =
       part.kind === "name" || part.kind === "attribute" ? frame.observer?.observations.get(part)?.value : undefined;

@@ -7,7 +7,7 @@ import type { Block, Statement, StatementOf } from "../syntax/ast";
 import { blocksOf, exitOf, expressionsOf, namesBoundBy, sharesScope, statementsIn } from "../syntax/walk";
 import { annotate } from "./annotations";
 import { assign, remove } from "./assignment";
-import { executeIf } from "./branches";
+import { doubtBlanks, executeIf } from "./branches";
 import { defineClass } from "./classes";
 import { doubtNamedObjects } from "./possible-writes";
 import { evaluate, siteOf } from "./evaluate";
@@ -52,9 +52,10 @@ function executeWatched(block: Block, frame: Frame): Completion {
     if (!isInterrupted && last) {
       // Another way through the last statement may lead on.
       const isUnreached = exitOf([last]) !== undefined || (last.kind !== "try" && guesses === frame.py.guesses);
-      exploreBlock(block.slice(done), frame, isUnreached, () =>
-        forget(last, "it depends on a path that isn't followed", frame),
-      );
+      exploreBlock(block.slice(done), frame, isUnreached, () => {
+        forget(last, "it depends on a path that isn't followed", frame);
+        if (last.kind === "if") doubtBlanks(last.test, frame);
+      });
     }
   }
 }
