@@ -14,7 +14,7 @@ import type { Trace } from "../run/trace";
 import { editedCopy } from "../workspace/edited-copy";
 import type { Workspace } from "../workspace/workspace";
 import { Code } from "./code/code";
-import { applyEdits, type Edit, type Suggestion } from "./code/edits";
+import { applyEdits, type Edit, shifted, type Suggestion } from "./code/edits";
 import { localImports } from "./code/imports";
 import { difference, excerpt, type Proof } from "./row-diff";
 import type { Found } from "./findings";
@@ -27,8 +27,7 @@ type Runnable = Pick<CheckedQuery, "file" | "located">;
 
 /** The query once the edits are made, if `timezone.now()` returns `now`. */
 function queryAfter({ file, located }: CheckedQuery, edits: readonly Edit[], now: DateTime): Runnable | undefined {
-  const before = edits.filter(({ end }) => end <= located.span.start);
-  const start = before.reduce((at, edit) => at + edit.text.length - (edit.end - edit.start), located.span.start);
+  const start = shifted(located.span.start, edits);
   const copy = editedCopy(file, applyEdits(file.source.text, edits));
   const { locator } = copy;
   const statement = statementsAt(locator.source.body, start).at(-1);

@@ -83,8 +83,8 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
     .reduceRight((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
 }
 
-/** Where an offset is once the edits that start before it are made. */
+/** Where the text at an offset is once the edits before it are made. */
 export function shifted(offset: number, edits: readonly Edit[]): number {
-  const before = edits.filter(({ start, end }) => start < offset && end <= offset);
+  const before = edits.filter(({ end }) => end <= offset);
   return before.reduce((at, { start, end, text }) => at + text.length - (end - start), offset);
 }

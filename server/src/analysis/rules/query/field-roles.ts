@@ -7,10 +7,12 @@ import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import { demands } from "./uniqueness";
 
-const LABEL = /(^|_)(name|slug|code|key|codename)$/;
-const KIND = /(^|_)(type|kind|role)$/;
+const LABEL = /(^|_)(name|slug|code|key|codename|md5|sha\d*|hash|checksum|uuid|token)$/;
 const THE_ONE = /(^|_)(confirmed|primary|default|current|main|latest)$/;
 const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role)$/;
+
+/** Whether a field of this name says what kind of thing a row is. */
+export const isKind = (name: string): boolean => /(^|_)(type|kind|role)$/.test(name);
 
 /** Whether it holds a row's place in a list. */
 export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence)$/.test(name);
@@ -31,7 +33,7 @@ export function fixedColumns({
 export function seemsFew(query: Query): boolean {
   const fixed = fixedColumns(query);
   const isOfKind = ({ field, lookup }: (typeof fixed)[number]): boolean =>
-    !isA(field, "BooleanField") && KIND.test(lookup.keyword?.path.split("__")[0] ?? "");
+    !isA(field, "BooleanField") && isKind(lookup.keyword?.path.split("__")[0] ?? "");
   const hasOwner = fixed.some((each) => each.field.relation && !each.ref.join && !isOfKind(each));
   return TABLE_OF_KINDS.test(query.model.name) || (hasOwner && fixed.some(isOfKind));
 }
