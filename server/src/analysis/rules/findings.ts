@@ -10,6 +10,7 @@ import { RULES } from "./catalog";
 import { encloses, spanEncloses } from "./code/code";
 import type { Edit, Suggestion } from "./code/edits";
 import { purposeOf } from "./code/purpose";
+import { withEchoesAsHints } from "./echoes";
 import { usesSuppliedBase } from "./guesses";
 import { Ignores } from "./ignore";
 import { inspect, type Inspected, inspectStatement, isFlawed, placeAll, violationsOf } from "./inspect";
@@ -81,10 +82,10 @@ function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: read
   return { rules: RULES.filter(isOn), levels };
 }
 
-function placedIn(file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels, isWhole = false): Found[] {
+function placedIn(workspace: Workspace, file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels, isWhole = false): Found[] {
   const ignores = new Ignores(file.source);
   const { placement, placed: all } = placeAll(file, inspected);
-  const found = all.flatMap((placed): Found[] => {
+  const found = withEchoesAsHints(workspace, file, all).flatMap((placed): Found[] => {
     const { rule, problem, checked, span } = placed;
     const chosen = levels.get(rule.id);
     const places = [span, checked?.located.span ?? span];
@@ -140,7 +141,7 @@ export function findIn(
   const inspected = queries.map((checked) => {
     return { checked, violations: rules.flatMap((rule) => violationsOf(workspace, checked, rule)), placed: [] };
   });
-  return withFixes(workspace, file, placedIn(file, inspected, levels), options);
+  return withFixes(workspace, file, placedIn(workspace, file, inspected, levels), options);
 }
 
 /** Spares the next check the functions in which nothing was found. */
@@ -184,7 +185,7 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   if (!over) return [];
   const [{ file }, results] = [over, sieve?.inspected ?? over.results];
   if (!sieve) noteClean(file, results, ids);
-  return placedIn(file, results, levels, true);
+  return placedIn(workspace, file, results, levels, true);
 }
 
 /** What is wrong in a file. */

@@ -55,3 +55,8 @@ export function certainDialect({ project: { django } }: OpenFile, database = "de
   const isGuess = django.settings.database(database).doubt !== undefined && !django.vendorOverride;
   return isGuess ? undefined : DIALECTS[django.vendor(database)];
 }
+
+/** False where Django's default zone only stands in for one that could not be read, and the user has named none. */
+export function isZoneCertain({ project: { django } }: OpenFile): boolean {
+  return django.clock.zone !== undefined || django.settings.isZoneKnown;
+}

@@ -1,5 +1,5 @@
 import { ormRole } from "../../django";
-import { type Expression, partsOf, statementsAt } from "../../python";
+import { type Expression, partsOf } from "../../python";
 import type { Span } from "../../values/span";
 import { linksOf } from "../locate/chains";
 import { calledName, type Code, encloses, spanEncloses } from "./code/code";
@@ -20,24 +20,11 @@ export interface Placed {
   readonly span: Span;
 }
 
-const spanKey = ({ file, start, end }: Span): string => `${file}:${start}-${end}`;
+export const spanKey = ({ file, start, end }: Span): string => `${file}:${start}-${end}`;
 
 /** Equal where two queries show the same problem. */
 function keyOf({ checked, rule, problem }: Violation): string {
   return `${rule.id} ${spanKey(problem.at.find((span) => span) ?? checked.located.span)}`;
-}
-
-const MOST_OF_A_GROUP = 3;
-
-function withFewOfEachGroup(all: readonly Placed[]): Placed[] {
-  const counts = new Map<string, number>();
-  return all.map((placed) => {
-    const { problem } = placed;
-    if (!problem.group || problem.atMost === "hint") return placed;
-    const count = (counts.get(spanKey(problem.group)) ?? 0) + 1;
-    counts.set(spanKey(problem.group), count);
-    return count > MOST_OF_A_GROUP ? { ...placed, problem: { ...problem, atMost: "hint" } } : placed;
-  });
 }
 
 /** Decides where each problem of a file is underlined: once, though every query that is built on it shows it again. */
@@ -58,13 +45,13 @@ export class Placement {
     const placed = new Map<string, Placed>();
     for (const violation of this.violations) {
       const span = this.persists(violation) && !this.isInherited(violation) ? this.spanOf(violation) : undefined;
-      const key = violation.rule.isOncePerCause ? keyOf(violation) : span && `${violation.rule.id} ${spanKey(span)}`;
-      if (span && key && !placed.has(key)) {
-        const isEcho = violation.rule.isToldAtCause === true && this.liesInOtherFunction(violation);
-        placed.set(key, { ...violation, span, ...(isEcho && { problem: { ...violation.problem, atMost: "hint" } }) });
-      }
+      const { rule, checked } = violation;
+      const key = rule.isOncePerCause
+        ? `${keyOf(violation)} ${this.code.functionAround(checked.located.span)?.start ?? ""}`
+        : span && `${rule.id} ${spanKey(span)}`;
+      if (span && key && !placed.has(key)) placed.set(key, { ...violation, span });
     }
-    return withFewOfEachGroup([...placed.values()]);
+    return [...placed.values()];
   }
 
   /** Whether putting a problem right makes an `update()` or a `delete()` reach other rows. */
@@ -76,15 +63,6 @@ export class Placement {
       const isAssigned = node.args.some((argument) => problem.at.some((span) => span && encloses(argument, span)));
       return !isAssigned && this.shows(query, { checked, rule, problem });
     });
-  }
-
-  private liesInOtherFunction({ checked, problem }: Violation): boolean {
-    const spans = problem.at.filter((span) => span !== undefined);
-    const [first] = spans;
-    const source = first && this.code.file.project.sources.parse(first.file);
-    const home = source && statementsAt(source.body, first.start).findLast(({ kind }) => kind === "function");
-    const isHome = (span: Span): boolean => span.file === first?.file && home !== undefined && encloses(home, span);
-    return spans.every(isHome) && home !== undefined && !isHome(checked.located.span);
   }
 
   private shows(query: CheckedQuery, violation: Violation): boolean {

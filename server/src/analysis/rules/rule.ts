@@ -27,8 +27,10 @@ export interface Problem {
   readonly related?: readonly { readonly span: Span | undefined; readonly message: string }[];
   /** It matters less than the rule's other problems, whatever level is chosen for those. */
   readonly atMost?: Severity;
-  /** What it has in common with other problems, such as a loop. After the first few of those, the rest are hints. */
+  /** What it has in common with other problems, such as a loop or a cause. Only the first of those are more than hints. */
   readonly group?: Span;
+  /** Earlier places in the project that may have the same problem, with the same message. If one has, this is a hint. */
+  readonly twins?: () => readonly Span[];
   /** A released rule has since learned to see it, so it fails `check` only on request. */
   readonly isAdvisory?: boolean;
   /** For what needs no database to be shown. */
@@ -50,10 +52,10 @@ export interface Rule {
   readonly showsNearMidnight?: boolean;
   /** Its findings fail `check` only on request, such as a level that is set for it. */
   readonly isAdvisory?: boolean;
-  /** Of the queries of a file that suffer from one cause, only the first is underlined. */
+  /** Of the queries of a function that suffer from one cause, only the first is underlined. */
   readonly isOncePerCause?: boolean;
-  /** Where one other function has the whole cause, as a manager may, it is warned of there, and its users get hints. */
-  readonly isToldAtCause?: boolean;
+  /** How many problems of one `group` are more than hints, if that is not one. */
+  readonly mostOfGroup?: number;
   /** The kinds of file that it looks at. Absent for all. */
   readonly looksAt?: readonly Purpose[];
   check?(query: CheckedQuery): Iterable<Problem>;

@@ -2,7 +2,8 @@
 
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
-import { type Block, type Class, exitOf, type Expression, partsOf, Property, UserFunction } from "../../../python";
+import { type Block, type Class, exitOf, type Expression, partsOf, Property } from "../../../python";
+import { statementsIn, targetsOf, UserFunction } from "../../../python";
 import type { Span } from "../../../values/span";
 import { calledName, partsIn } from "./code";
 import { isOwnCode } from "./probe";
@@ -127,6 +128,12 @@ export function speaksOf(receiver: UserFunction, cls: Class, model: Model, field
   const { definition, closure } = receiver;
   const words = `_${closure.source.text.slice(definition.start, definition.end).replace(/\W+/g, "_")}_`;
   return fields.some(({ name }) => words.includes(`_${name}_`)) || readsAny(receiver, cls, model, fields);
+}
+
+/** Whether a receiver completes a new row or keeps a cache true. One that checks the row or tells of it is mostly skipped on purpose. */
+export function keepsData({ definition: { body } }: UserFunction): boolean {
+  const fills = [...statementsIn(body)].flatMap(targetsOf).some((each) => each.kind === "attribute");
+  return fills || namesCalledIn(partsIn(body)).some((name) => /create|update|save|delete|invalidat|clear|index/.test(name));
 }
 
 /** The names of what a function calls. */

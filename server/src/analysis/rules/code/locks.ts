@@ -1,8 +1,11 @@
 import { Dict, type Expression, type Range, UserFunction, type Value } from "../../../python";
 import { calledName, type Code } from "./code";
 
-/** Whether a lock of any kind may be held at a place: of a row, of the cache, of a file. */
-export function mayHoldLock(code: Code, place: Range): boolean {
+/**
+ * Whether a lock of any kind may be held at a place: of a row, of the cache, of a file. A lock on rows that is taken
+ * after `read` comes too late for what was read there.
+ */
+export function mayHoldLock(code: Code, place: Range, read: Range = place): boolean {
   const names = (text: string): boolean =>
     /(?<!b|c)lock|mutex|semaphore|select_for_update|serializ(e|able)\b/i.test(text);
   // The project's own kind of transaction may take one, as with BEGIN IMMEDIATE.
@@ -21,6 +24,7 @@ export function mayHoldLock(code: Code, place: Range): boolean {
   });
   const takesLock = code.partsNear(place).some((node) => {
     if (node.kind !== "call" || node.start >= place.end) return false;
+    if (node.start > read.end && code.text(node).includes(".select_for_update(")) return false;
     return names(calledName(node) ?? "") || code.file.locator.operationsOf(node).some(({ query }) => query?.lock);
   });
   return isAround || takesLock;

@@ -1,7 +1,8 @@
 import path from "node:path";
 import type { Range, Statement } from "../../../python";
 import type { OpenFile } from "../../workspace/open-project";
-import type { Code } from "./code";
+import { calledName, type Code, encloses, subjectOf } from "./code";
+import { filesWith } from "./probe";
 
 /** What a file is for. Only `served` code runs for users, again and again and several times at once. */
 export type Purpose = "served" | "migration" | "test" | "command";
@@ -21,6 +22,13 @@ export function purposeOf({ project, source, locator }: OpenFile): Purpose {
   return COMMAND.test(name) || MAIN.test(source.text) ? "command" : "served";
 }
 
+/** Whether a file is a migration that a later one follows, so that it has most likely been applied. */
+export function isHistory(file: OpenFile): boolean {
+  if (purposeOf(file) !== "migration") return false;
+  const { dir, base } = path.posix.parse(file.source.file);
+  return (file.project.sources.list(dir) ?? []).some((name) => parseInt(name) > parseInt(base));
+}
+
 /** Whether the name of a file, its package or a function says that it loads or copies data. Such code runs seldom, and alone. */
 export function loadsData(code: Code, place: Range): boolean {
   const { source, project } = code.file;
@@ -29,6 +37,37 @@ export function loadsData(code: Code, place: Range): boolean {
   return /(^|[_ ])(sync|import|seed|load|populate|fixture|setup|bootstrap|install|migrat|init)/.test(
     words.replace("__init__", ""),
   );
+}
+
+/** Whether a place is in the arguments of a logger's call. */
+export function isLogged(code: Code, place: Range): boolean {
+  return code.nodesAround(code.span(place)).some((node) => {
+    const logger = /^(debug|info|warning|error|exception)$/.test(calledName(node) ?? "") ? subjectOf(node) : undefined;
+    return logger !== undefined && /log/i.test(code.text(logger));
+  });
+}
+
+/** Whether a place is in a plain function that nothing names, in a module that is in use. Someone runs it in a shell, if at all. */
+function isRunByHand(code: Code, place: Range): boolean {
+  const [owner] = code.statementsAround(place);
+  if (owner?.kind !== "function" || owner.decorators.length + owner.definition.parameters.length > 0) return false;
+  const { file } = code;
+  const { name } = owner.definition;
+  const isOther = (each: string): boolean => each !== file.source.file;
+  if (file.source.text.split(name).length > 2 || filesWith(file, name).some(isOther)) return false;
+  const module = path.posix.basename(file.source.file, ".py");
+  return [`.${module} import `, ` import ${module}\n`].some((text) => filesWith(file, text).some(isOther));
+}
+
+/** Whether a place is on the way to an exception, as where its message is put together. */
+function leadsToError(code: Code, place: Range): boolean {
+  const branch = code.statementsAround(place).findLast((each) => each.kind === "if" && each.test.end <= place.start);
+  const blocks = branch?.kind === "if" ? [branch.body, branch.otherwise] : [];
+  return blocks.some((block) => block.at(-1)?.kind === "raise" && block.some((each) => encloses(each, place)));
+}
+
+export function runsSeldom(code: Code, place: Range): boolean {
+  return purposeOf(code.file) !== "served" || loadsData(code, place) || leadsToError(code, place) || isRunByHand(code, place);
 }
 
 /** Whether the function around a place has a request at hand. */

@@ -1,32 +1,65 @@
-import type { Block, Expression } from "../../../python";
-import { calledName, Code, subjectOf, type Syntax } from "./code";
+import { type Block, type Expression, targetsOf } from "../../../python";
+import { linksOf } from "../../locate/chains";
+import { calledName, Code, mentions, subjectOf, type Syntax } from "./code";
 import { laterReads } from "./flow";
 import { classAround, isViewClass } from "./view-classes";
 
-/** Whether all that a loop does is to fill sets and dicts. */
+/** Whether a loop does nothing that a copy would do again: it fills sets and dicts, or gives a row constants and saves it. */
 function onlyCollects(block: Block): boolean {
+  const rootOf = (node: Expression | undefined): string => {
+    const [root] = node ? linksOf(node) : [];
+    return root?.kind === "name" ? root.name : "";
+  };
+  const changed = block.flatMap(targetsOf).flatMap((each) => (each.kind === "attribute" ? rootOf(each) : []));
   return block.every((each) => {
     if (each.kind === "if") return onlyCollects([...each.body, ...each.otherwise]);
-    if (each.kind === "assign") return each.targets.every(({ kind }) => kind === "subscript" || kind === "name");
-    return each.kind === "jump" || (each.kind === "expression" && calledName(each.value) === "add");
+    if (each.kind === "assign") {
+      const { value, targets } = each;
+      if (!value || value.kind === "constant") return true;
+      return targets.every((target) => target.kind !== "attribute" && !mentions(value, rootOf(target)));
+    }
+    if (each.kind !== "expression") return each.kind === "jump";
+    const name = calledName(each.value) ?? "";
+    return name === "save" ? changed.includes(rootOf(each.value)) : /^(add|debug|info)$/.test(name);
   });
 }
 
-/** Whether a list goes straight into something that keeps no copies. */
-export const losesCopies = (code: Syntax, node: Expression): boolean =>
-  /^(set|frozenset|dict|fromkeys)$/.test(calledName(code.parentOf(node)) ?? "");
+/** Whether a list, or each use of its variable, goes into something that keeps no copies. */
+export function losesCopies(code: Syntax, node: Expression): boolean {
+  const parent = code.parentOf(node);
+  if (parent?.kind === "binary" && parent.operator === "+") return losesCopies(code, parent);
+  if (parent) return /^(set|frozenset|dict|fromkeys)$/.test(calledName(parent) ?? "");
+  const statement = code.statementsAround(node).at(-1);
+  if (statement?.kind === "for") return onlyCollects(statement.body);
+  const reads = node.kind === "name" ? [] : (laterReads(code, node) ?? []);
+  return reads.length > 0 && reads.every((read) => losesCopies(code, read) || isOnlyTested(code, read));
+}
+
+/** Whether a `for` statement does something for each row here, and so does it twice for a copy. */
+export function isActedOnAt(code: Syntax, node: Expression): boolean {
+  const statement = code.parentOf(node) ? undefined : code.statementsAround(node).at(-1);
+  return statement?.kind === "for" && !onlyCollects(statement.body);
+}
+
+/** What keeps, counts or writes each item that it is given. */
+const TAKES_EACH = /^(sum|join|list|tuple|sorted|Counter|extend|writerows)$/;
 
 /** Whether a loop or a list gets each row of a queryset here, so that a copy shows. */
 export function isListedAt(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
-  const statement = code.statementsAround(node).at(-1);
-  if (!parent) return statement?.kind === "for" && !onlyCollects(statement.body);
+  if (!parent) return isActedOnAt(code, node);
+  if (calledName(parent) === "map") return isListedAt(code, parent) || TAKES_EACH.test(calledName(code.parentOf(parent)) ?? "");
+  if (parent.kind === "call") return /^(extend|writerows)$/.test(calledName(parent) ?? "");
+  if (parent.kind === "starred") {
+    const whole = code.parentOf(parent);
+    return whole?.kind === "collection" && whole.type !== "set" && !losesCopies(code, whole);
+  }
   if (parent.kind !== "comprehension" || !parent.clauses.some((each) => each.kind === "for" && each.source === node))
     return false;
   const taker = calledName(code.parentOf(parent)) ?? "";
   return parent.type === "list"
     ? !losesCopies(code, parent)
-    : parent.type === "generator" && /^(sum|join|list|tuple)$/.test(taker);
+    : parent.type === "generator" && TAKES_EACH.test(taker);
 }
 
 /** Whether a dict is handed to a template, here or through its variable. */
@@ -62,9 +95,10 @@ export function isShownAt(code: Syntax, node: Expression): boolean {
     /View|Admin/.test(bases) ||
     (cls !== undefined && isViewClass(cls)) ||
     (owner?.name.text.endsWith("Mixin") === true && !/Manager/.test(owner.name.text + bases));
-  if (statement?.kind === "return") return isOfView && code.functionAround(node)?.definition.name === "get_queryset";
-  if (!isOfView || !statement || !target) return false;
   const method = code.functionAround(node);
+  if (statement?.kind === "return")
+    return method?.definition.name === "items" ? /Sitemap|Feed/.test(bases) : isOfView && method?.definition.name === "get_queryset";
+  if (!isOfView || !statement || !target) return false;
   if (!method) return code.text(target) === "queryset";
   // What the method goes on to do with the attribute is a query of its own.
   const rest = code.text({ start: statement.end, end: method.end });

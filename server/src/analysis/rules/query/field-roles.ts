@@ -1,21 +1,30 @@
 // What the names and shapes of fields and models suggest. It decides how loud a finding is, and never whether there is one.
 
+import { modelBeyond } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
+import type { Model } from "../../../orm/schema/model";
 import { demands } from "./uniqueness";
 
 const LABEL = /(^|_)(name|slug|code|key|codename|md5|sha\d*|hash|checksum|uuid|token)$/;
 const THE_ONE = /(^|_)(confirmed|primary|default|current|main|latest)$/;
-const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role)$/;
+const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role|Level|Tier|Setting|Config|Template|Provider|Backend|Language|Currency)$/;
+const IDENTITY = /^(name|slug|email|username|token|uuid)$/;
 
 /** Whether a field of this name says what kind of thing a row is. */
 export const isKind = (name: string): boolean => /(^|_)(type|kind|role)$/.test(name);
 
+export const holdsKinds = ({ name }: Model): boolean => TABLE_OF_KINDS.test(name);
+
 /** Whether it holds a row's place in a list. */
 export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence)$/.test(name);
+
+/** A list that is kept in order by hand is short. */
+export const isSortedByHand = ({ columns }: Model): boolean =>
+ columns.some((field) => isA(field, "IntegerField") && isPosition(field));
 
 /** The columns that have one given value in every row. */
 export function fixedColumns({
@@ -29,13 +38,14 @@ export function fixedColumns({
   });
 }
 
-/** Whether the rows are kinds of thing, or those of one owner that are of one kind. Either are few. */
+/** Whether the rows are kinds of thing, or share a name or an address, or are those of one owner that are of one kind. All these are few. */
 export function seemsFew(query: Query): boolean {
   const fixed = fixedColumns(query);
   const isOfKind = ({ field, lookup }: (typeof fixed)[number]): boolean =>
     !isA(field, "BooleanField") && isKind(lookup.keyword?.path.split("__")[0] ?? "");
   const hasOwner = fixed.some((each) => each.field.relation && !each.ref.join && !isOfKind(each));
-  return TABLE_OF_KINDS.test(query.model.name) || (hasOwner && fixed.some(isOfKind));
+  const isNamed = fixed.some(({ field, ref }) => !ref.join && IDENTITY.test(field.name));
+  return holdsKinds(query.model) || isNamed || (hasOwner && fixed.some(isOfKind));
 }
 
 /** Whether a condition on a join asks for the one related row that has a name, or a flag such as `is_primary`. */
@@ -48,6 +58,14 @@ export function seemsToPickOne(query: Query, join: TableRef): boolean {
       LABEL.test(field.name) && way.includes(join) && way.every((each) => each === join || !each.join?.hop?.toMany)
     );
   });
+}
+
+/** Whether a foreign key's `related_name` is in the singular, as `profile` is for a `GroupProfile`. */
+export function seemsOneToOne({ join }: TableRef): boolean {
+  const { via, forward = true } = join?.hop ?? {};
+  const reverse = via && !forward ? modelBeyond(via)?.reverseRelations.find(({ field }) => field === via) : undefined;
+  const name = reverse?.accessor?.replaceAll("_", "");
+  return name !== undefined && !name.endsWith("s") && via?.model.modelName.endsWith(name) === true;
 }
 
 /** Whether a path reads one optional owner of rows that were found through another. Such a row has only one of the two. */

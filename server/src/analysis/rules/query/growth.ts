@@ -6,7 +6,8 @@ import { wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
-import { fixedColumns, seemsFew } from "./field-roles";
+import { throughOf } from "../../../orm/schema/relations";
+import { fixedColumns, holdsKinds, isSortedByHand, seemsFew } from "./field-roles";
 import { mostRows } from "./uniqueness";
 
 /** So few rows cost nothing, whatever is done for each. */
@@ -17,36 +18,58 @@ const MANY_DEPENDENTS = 3;
 
 const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Ticket)$/;
 
-/** Whether one owner gets more of them as time passes. */
-function pilesUp({ concrete: model }: Model): boolean {
+/** It is made once, with all of its lines. */
+const DOCUMENT = /(Order|Invoice|Cart|Basket|Payment|Transaction)$/;
+
+/** A row that the query gives all of its rows. */
+interface Owner {
+  readonly model: Model;
+  /** How many foreign keys lie between. A link table counts as one. */
+  readonly distance: number;
+  /** The rows were picked for a many-to-many field of its own. */
+  readonly hasPicked: boolean;
+}
+
+/** A kind, such as a category, owns nothing: there are many rows of each. */
+function ownersOf(query: Query): Owner[] {
+  return fixedColumns(query).flatMap(({ field, ref }) => {
+    const model = field.relation ? modelBeyond(field) : field.primaryKey ? field.model : undefined;
+    if (!model || holdsKinds(model)) return [];
+    const hops = wayTo(ref).flatMap(({ join }) => join?.hop ?? []);
+    return {
+      model,
+      distance: hops.filter(({ toMany }) => !toMany).length + Number(field.relation !== undefined),
+      hasPicked: model.manyToMany.some((each) => throughOf(each).model === hops[0]?.to),
+    };
+  });
+}
+
+const hasLogin = (model: Model | undefined): boolean =>
+  ["username", "email", "password"].some((name) => model?.field(name));
+
+/** Whether an owner gets more of them as time passes. */
+function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
+  if (!model.columns.some((field) => isA(field, "DateField"))) return false;
+  if (RECORD.test(model.name)) return true;
   const dependents = new Set(
     model.reverseRelations.flatMap(({ accessor, field }) => (accessor?.endsWith("+") === false ? field.model : [])),
   );
-  const isDated = model.columns.some((field) => isA(field, "DateField"));
-  return isDated && (RECORD.test(model.name) || dependents.size >= MANY_DEPENDENTS);
-}
-
-/** How many foreign keys lie between the rows and each owner that the query gives them. A link table counts as one. */
-function distancesToOwners(query: Query): number[] {
-  return fixedColumns(query).flatMap(({ field, ref }) => {
-    if (!field.relation && !field.primaryKey) return [];
-    const steps = wayTo(ref).filter(({ join }) => join?.hop && !join.hop.toMany);
-    return steps.length + Number(field.relation !== undefined);
-  });
+  return dependents.size >= MANY_DEPENDENTS && !DOCUMENT.test(owner.model.name) && (!owner.hasPicked || hasLogin(model));
 }
 
 /** Whether something says that the rows are many: they are cut into a page, have no near owner, or pile up under one. */
 export function seemsMany(query: Query): boolean {
   if (areFew(query)) return false;
-  return query.limit !== null || distancesToOwners(query).every((steps) => steps > 1) || pilesUp(query.model);
+  if (query.limit !== null) return true;
+  const owners = ownersOf(query);
+  if (owners.length === 0) return !isSortedByHand(query.model);
+  return owners.every((owner) => owner.distance > 1 || pilesUp(query.model, owner));
 }
 
 export const areFew = (query: Query): boolean => mostRows(query) <= FEW_ROWS || seemsFew(query);
 
 /** Whether a relation leads to someone who uses the site, and so can send one request twice. */
 export function leadsToPerson(field: Field): boolean {
-  const hasLogin = (model: Model | undefined): boolean =>
-    ["username", "email", "password"].some((name) => model?.field(name));
   const model = field.relation && modelBeyond(field);
   const accounts = model?.columns.filter((each) => each.relation && each.unique).map(modelBeyond) ?? [];
   return [model, ...accounts].some(hasLogin);

@@ -9,7 +9,7 @@ import { wantsNull } from "./nulls";
 import { demands, DeterminedValues } from "./uniqueness";
 
 /** The alternatives of each OR that must hold in every row. */
-function choicesIn(condition: Expr): (readonly Expr[])[] {
+export function choicesIn(condition: Expr): (readonly Expr[])[] {
   if (condition.kind !== "where" || condition.negated) return [];
   const isChoice = condition.connector === "OR" && condition.children.length > 1;
   return isChoice ? [condition.children] : condition.children.flatMap(choicesIn);

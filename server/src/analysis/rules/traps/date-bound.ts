@@ -1,3 +1,4 @@
+import { daysAddedIn, isRoughBound } from "../code/ages";
 import { Code } from "../code/code";
 import { byLocalDate, subjectPath, writtenLookup } from "../code/keywords";
 import { endsOnDate, zonelessOperands } from "../query/naive-values";
@@ -19,6 +20,8 @@ export const dateBound: Rule = {
       const written = lacks.every((lack) => lack === "date") ? writtenLookup(code, node) : undefined;
       yield {
         at: [node.span],
+        // Up to the start of the next day is all of this one.
+        atMost: isRoughBound(code, node) || daysAddedIn(code, node) === 1 ? "hint" : undefined,
         message: `\`${subjectPath(node)}\` is a datetime, and the date that ends the range means 00:00. The rest of that day is left out.`,
         suggestions: [
           written && { title: "Compare the local date", edits: [written.rename(byLocalDate(node))], isSafe: true },

@@ -12,6 +12,7 @@ import { Names } from "../code/imports";
 import { writtenLookup } from "../code/keywords";
 import { certainDialect, mayBeOtherQuery, mayBeRelatedManager } from "../guesses";
 import { bare } from "../query/parts";
+import { choicesIn } from "../query/repeats";
 import { answeredOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
@@ -58,6 +59,19 @@ function canSeek({ definition, left }: Lookup): boolean {
   const node = bare(left);
   const subject = node.kind === "call" && /^Extract(Iso)?Year$/.test(node.definition.name) ? node.args[0] : node;
   return SEEKS.test(definition.name) && subject?.kind === "column" && leadsIndex(subject.field);
+}
+
+function isOnIndexed(lookup: Lookup): boolean {
+  const field = wrapped(lookup)?.field;
+  return canSeek(lookup) || (field !== undefined && leadsIndex(field));
+}
+
+/** The tests that keep an OR from its indexes, where each of its alternatives has one. */
+function spoilersIn(where: Expr): Lookup[] {
+  return choicesIn(where)
+    .map((ways) => ways.map(demands))
+    .filter((ways) => ways.every((tests) => tests.some(isOnIndexed)))
+    .flatMap((ways) => ways.filter((tests) => !tests.some(canSeek)).flat());
 }
 
 /** For each lookup on a date: the lookups on the datetime, each with the days after that date at whose start it lies. */
@@ -114,7 +128,7 @@ export const defeatedIndex: Rule = {
   *check(checked) {
     const { query, database } = answeredOperation(checked) ?? {};
     const tests = query ? demands(query.where) : [];
-    for (const lookup of tests) {
+    for (const lookup of query ? [...tests, ...spoilersIn(query.where)] : []) {
       const { field, wrapper } = wrapped(lookup) ?? {};
       // A field class or a collation of the project's own may ignore case by itself.
       if (!field || !wrapper || (field.subclasses ?? field.collation) || !leadsIndex(field)) continue;

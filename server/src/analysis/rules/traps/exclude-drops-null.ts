@@ -46,7 +46,6 @@ export const excludeDropsNull: Rule = {
   id: "exclude-drops-null",
   severity: "warning",
   summary: "Negating a JSON key or a nullable annotation also drops the NULL rows",
-  isToldAtCause: true,
   *check(checked) {
     const code = new Code(checked.file);
     for (const { query } of partsOf(checked)) {

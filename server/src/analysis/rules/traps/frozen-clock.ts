@@ -80,11 +80,21 @@ function defaultToNone(
   return check && { title: "Read the clock in the function", edits: [replace(fallback, "None"), check] };
 }
 
+/** `now().year`, or a helper's year of business. */
+function isOnlyYear(code: Code, read: Expression): boolean {
+  const [parent, { year }] = [code.parentOf(read), code.file.project.django.clock.now.date];
+  const isYear = (node: Expression | undefined): boolean => {
+    const value = node && code.valueOf(node);
+    return typeof value === "bigint" && Math.abs(Number(value) - year) <= 1;
+  };
+  return isYear(read) || isYear(parent);
+}
+
 function problemAt(code: Code, read: Expression, keeper: string, suggestion?: Suggestion): Problem {
   return {
     at: [code.span(read)],
     // Few processes live from one year into the next.
-    atMost: /^\.year\b/.test(code.text({ start: read.end, end: read.end + 6 })) ? "hint" : undefined,
+    atMost: isOnlyYear(code, read) ? "hint" : undefined,
     message: `This reads the clock once, when the module is imported. ${keeper} keeps that time until the process restarts.`,
     suggestions: [suggestion],
   };

@@ -5,12 +5,13 @@ import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import type { Expression } from "../../../python";
+import type { Span } from "../../../values/span";
 import { listed } from "../../report/words";
 import { calledName, type CallNode, Code, spanEncloses } from "../code/code";
 import { type Edit, insert, quoted, replace, type Suggestion } from "../code/edits";
 import { expectsException } from "../code/expected";
 import { mayHoldLock } from "../code/locks";
-import { isOwnCode } from "../code/probe";
+import { filesWith, isOwnCode } from "../code/probe";
 import { loadsData, servesRequest } from "../code/purpose";
 import { guessesOf, mayBeOtherModel, mayBeRelatedManager, mayHaveOtherSteps } from "../guesses";
 import { leadsToPerson } from "../query/growth";
@@ -98,6 +99,18 @@ function followsFrom(extra: Field, key: readonly Field[]): boolean {
   return target(extra) === "contenttypes.ContentType" && key.some((field) => target(field) === "auth.Permission");
 }
 
+/** The calls on the same model that come before one, in the order of the files' names. One constraint may serve them all. */
+function earlierCalls({ file }: Code, { name }: Model, call: Expression): Span[] {
+  const [here, pattern] = [file.source.file, new RegExp(String.raw`\b${name}\.objects\.a?(get|update)_or_create`, "g")];
+  return filesWith(file, "_or_create(")
+    .filter((path) => path <= here)
+    .flatMap((path) =>
+      [...(file.project.sources.read(path) ?? "").matchAll(pattern)].flatMap(({ index }) =>
+        path < here || index < call.start ? { file: path, start: index, end: index } : [],
+      ),
+    );
+}
+
 /** `get_or_create()` is sound only if its lookup is exactly a unique key. */
 export const getOrCreateKey: Rule = {
   id: "get-or-create-key",
@@ -130,6 +143,7 @@ export const getOrCreateKey: Rule = {
         atMost: mayRace(code, node, fields) && !wantsNoConstraint(code, node, model, fields) ? "information" : "hint",
         message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
         related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
+        twins: () => earlierCalls(code, model, node),
         trial: { kind: "twoRows", model },
       };
       return;

@@ -79,7 +79,6 @@ export const joinFanout: Rule = {
   id: "join-fanout",
   severity: "warning",
   summary: "A second to-many join multiplies a Count, Sum or Avg",
-  isToldAtCause: true,
   *check(checked) {
     const code = new Code(checked.file);
     for (const { query } of partsOf(checked)) {

@@ -7,7 +7,7 @@ import type { Model } from "../../../orm/schema/model";
 import { type Expression, outermostAt, type Range, Unknown } from "../../../python";
 import { ABOUT_STEPS } from "../../../values/assumption-parts";
 import type { Span } from "../../../values/span";
-import { calledName, Code } from "../code/code";
+import { calledName, Code, spanEncloses } from "../code/code";
 import { quoted, replace, type Suggestion } from "../code/edits";
 import { keptValueOf } from "../code/flow";
 import { MODELS, Names } from "../code/imports";
@@ -75,10 +75,18 @@ function isSurelyUnlocked(code: Code, { read: { provenance, name }, span, field 
   return (name.startsWith("self.object.") && !code.file.source.text.includes("select_for_update")) || locksNothing();
 }
 
-function mayBeLost(code: Code, field: Field, database: string, write: Range): boolean {
+function mayBeLost(code: Code, field: Field, database: string, write: Range, read?: Range): boolean {
   if (!isA(field, "IntegerField", "DecimalField", "FloatField", "DurationField")) return false;
   // A stricter isolation level makes the database refuse the second write.
-  return databaseOption(code, database, "OPTIONS", "isolation_level") === undefined && !mayHoldLock(code, write);
+  return databaseOption(code, database, "OPTIONS", "isolation_level") === undefined && !mayHoldLock(code, write, read);
+}
+
+/** Where the function of a write fetches the value, if it never loads the row again. */
+function onlyRead(code: Code, { read: { provenance } }: Adjustment, write: Span): Range | undefined {
+  const fetch = provenance.kind === "result" ? provenance.operation.span : undefined;
+  const owner = code.functionAround(write);
+  const isHere = owner !== undefined && spanEncloses(code.span(owner), fetch);
+  return isHere && !/refresh|reload/.test(code.text(owner)) ? fetch : undefined;
 }
 
 /** A filter backend or an ordering that isn't known takes no lock, but any other step may. */
@@ -145,7 +153,7 @@ export const lostUpdate: Rule = {
         if (mayBeOtherModel(checked) || mayHaveUnseenLock(checked) || !overwritesSource(operation, adjustment))
           continue;
         if (located.operations.some(({ query }) => query?.lock)) continue;
-        if (!mayBeLost(code, adjustment.field, operation.database, located.span)) continue;
+        if (!mayBeLost(code, adjustment.field, operation.database, located.span, onlyRead(code, adjustment, located.span))) continue;
         if (isSurelyUnlocked(code, adjustment, located.span)) yield problemOf(code, adjustment, located.span);
       }
     }

@@ -124,6 +124,8 @@ export const migrationMixesDataAndSchema: Rule = {
       return [];
     const setsAtomic = owner.body.some((each) => /^atomic\s*=\s*(?!True)\S/.test(code.text(each)));
     if (setsAtomic || /SET CONSTRAINTS|check_constraints\(/i.test(code.file.source.text)) return [];
-    return items.flatMap((_, index) => problemOf(code, items, index));
+    // A squashed migration runs only on a new database, which has few rows or none.
+    const atMost = owner.body.some((each) => /^replaces\s*=/.test(code.text(each))) ? "hint" : undefined;
+    return items.flatMap((_, index) => problemOf(code, items, index)).map((problem): Problem => ({ ...problem, atMost }));
   },
 };

@@ -19,11 +19,12 @@ import {
   writesInLoops,
 } from "../code/loops";
 import { syntaxAt } from "../code/probe";
-import { loadsData, purposeOf } from "../code/purpose";
+import { isLogged, runsSeldom } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
 import { seemsUnset } from "../query/field-roles";
 import { areFew, seemsMany } from "../query/growth";
 import { ownOperation } from "../query/steps";
+import { DeterminedValues } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
 
 /** What calls a function with each item. */
@@ -62,6 +63,10 @@ function mayBePrefetched(code: Code, rows: Expression | undefined): boolean {
     .some((each) => each.kind === "function" && each.definition.parameters.some(({ name }) => name === root.name));
 }
 
+function hasSeveralRows(query: Query): boolean {
+  return !isEmpty(query) && query.limit !== 1n && !new DeterminedValues(query).hasRow(query.from.root);
+}
+
 function isWrittenAt(operation: Operation, code: Code, node: Expression): boolean {
   const spans = [operation.span, ...(operation.history ?? []).map(({ span }) => span)];
   return operation.completes?.isRepeated === true || spans.some((span) => spanEncloses(code.span(node), span));
@@ -87,7 +92,7 @@ function inLoop(code: Code, node: Expression, operation: Operation): Repetition 
     // What a method or `__str__` reads is known from the rows that lack it.
     const lacking = query && completes?.operation.query?.model === query.model ? completes.path : undefined;
     const written = attributePath(node, variables);
-    if (!query || isEmpty(query) || query.limit === 1n || ((written ?? completes) && mayBePrefetched(code, rows)))
+    if (!query || !hasSeveralRows(query) || ((written ?? completes) && mayBePrefetched(code, rows)))
       continue;
     const isField = written?.length === 1 && !query.model.member(written[0] ?? "") && lacking !== undefined;
     const path = isText || isField || !written?.length ? lacking : written;
@@ -120,7 +125,7 @@ function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): 
   const { completes } = operations.find((each) => each.completes?.isRepeated && !inner.includes(each)) ?? {};
   const query = completes?.operation.query;
   const rows = querySetBehind(code, source);
-  if (!applied || !source || !query || query.limit === 1n || mayBePrefetched(code, rows ?? source)) return undefined;
+  if (!applied || !source || !query || !hasSeveralRows(query) || mayBePrefetched(code, rows ?? source)) return undefined;
   return { node: applied, source, rows, query, path: completes.path, isAdvisory: true };
 }
 
@@ -130,7 +135,7 @@ function inHelper(code: Code, { node, operations }: CheckedQuery["located"]): Re
     const query = queryOf(code.valueOf(rows) ?? null);
     const { completes } =
       operations.find((each) => each.completes?.isRepeated && each.completes.operation.query === query) ?? {};
-    if (query && completes && query.limit !== 1n && !mayBePrefetched(code, rows)) {
+    if (query && completes && hasSeveralRows(query) && !mayBePrefetched(code, rows)) {
       const isSearch = destinationsOf(code, { syntax: code, node: rows }).some(({ syntax, node: use }) =>
         isLeftEarly(syntax.statementsAround(use).at(-1)),
       );
@@ -172,7 +177,11 @@ function cause(code: Code, { node, rows, query, path, unused }: Repetition, defe
 
 /** Whether something says that the query is sent many times: the rows seem many, or their loop is itself repeated for rows. */
 function isOften(code: Code, { source, query }: Repetition): boolean {
-  const isNested = loopsAround(code, source).some((outer) => querySetBehind(code, outer.source));
+  const isNested = loopsAround(code, source).some((outer) => {
+    const owners = querySetBehind(code, outer.source);
+    const fetched = owners && queryOf(code.valueOf(owners) ?? null);
+    return owners !== undefined && !(fetched && areFew(fetched));
+  });
   return seemsMany(query) || (!areFew(query) && (isNested || /^a?iterator$/.test(calledName(source) ?? "")));
 }
 
@@ -190,8 +199,7 @@ function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem
   const isShort = !isOften(code, repetition) || seemsUnset(query, path) || mayStopEarly(code, node);
   // The first few rows of each group take a window function, and no prefetch of the usual kind.
   const isTopRows = sent.history?.at(-1)?.method === "[:]" && sent.query?.limit !== 1n;
-  const isMinor =
-    purposeOf(code.file) !== "served" || loadsData(code, node) || isShort || isTopRows || sendsForEachRow(code, node);
+  const isMinor = isShort || isTopRows || isLogged(code, node) || sendsForEachRow(code, node) || runsSeldom(code, node);
   const fetched = rows?.kind === "name" ? (code.assignedTo(rows) ?? rows) : (rows ?? source);
   return {
     at: [code.span(node)],
@@ -210,6 +218,7 @@ export const nPlusOne: Rule = {
   severity: "warning",
   summary: "A loop or comprehension sends one query per row",
   isNotAboutRows: true,
+  mostOfGroup: 3,
   *check(checked) {
     const { file, located, trace } = checked;
     const [code, operation, { node }] = [new Code(file), ownOperation(checked), located];

@@ -1,8 +1,10 @@
 import { queriedModel } from "../../../django";
-import type { Lookup } from "../../../orm/expressions/nodes";
+import type { Lookup, Operand } from "../../../orm/expressions/nodes";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Expression } from "../../../python";
+import { DateTime } from "../../../values/datetime";
 import { linksOf } from "../../locate/chains";
+import { operandsOf } from "../../time-zones/mismatches";
 import { calledName, Code, subjectOf } from "../code/code";
 import { type Suggestion, replace, surround } from "../code/edits";
 import { Names } from "../code/imports";
@@ -18,6 +20,13 @@ function explain(path: string, lack: Zoneless, { file }: CheckedQuery): string {
   const reading =
     lack === "date" ? `a date. Django takes midnight in ${zone}` : `a naive datetime. Django reads it in ${zone}`;
   return `\`${path}\` holds instants, and is given ${reading}, whichever zone is active, and warns.`;
+}
+
+/** `datetime.min` and `datetime.max` stand for no bound, in any zone. */
+function isOpenEnd({ keyword }: Lookup, lacks: readonly (Zoneless | undefined)[]): boolean {
+  const isExtreme = (operand: Operand): boolean =>
+    operand.kind === "plain" && operand.value instanceof DateTime && [1, 9999].includes(operand.value.date.year);
+  return keyword !== undefined && operandsOf(keyword.operand).every((each, index) => !lacks[index] || isExtreme(each));
 }
 
 function makeAware(code: Code, values: readonly Expression[]): Suggestion | undefined {
@@ -78,6 +87,9 @@ export const naiveDatetime: Rule = {
       if (!lack || endsOnDate(node, lacks)) continue;
       yield {
         at: [node.span],
+        atMost: isOpenEnd(node, lacks) ? "hint" : undefined,
+        // The two ends of a period are put right together.
+        group: checked.located.span,
         message: explain(subjectPath(node), lack, checked),
         suggestions: [suggestion(code, node, lacks)],
       };

@@ -13,6 +13,9 @@ import { answeredOperation } from "../query/steps";
 import { demands } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
+/** A slice of up to this many rows asks for the highest or the latest. */
+const TOP_FEW = 20n;
+
 function pathOf(ordering: Ordering): string | undefined {
   const subject = isPath(ordering) ? ordering : bare(ordering);
   return isPath(subject) ? subject.path.replace(/^[-+]/, "") : subject.kind === "name" ? subject.name : undefined;
@@ -87,12 +90,14 @@ export const nullFirst: Rule = {
       if (sender !== operation) continue;
       // `Meta.ordering` makes `last()` any row, more often than the latest.
       if (
-        query.limit !== 1n ||
+        typeof query.limit !== "bigint" || query.limit > TOP_FEW ||
         query.offset !== 0n ||
         query.ordering.length === 0 ||
         /exists|contains/.test(operation.method ?? "")
       )
         continue;
+      const isTop = query.limit > 1n;
+      if (isTop && operation.isPage) continue;
       const [first] = boundOrdering(query);
       const [path, dialect] = [first && pathOf(first.ordering), certainDialect(checked.file, operation.database)];
       if (!first || !path || !dialect || mayBeOtherQuery(checked)) continue;
@@ -103,8 +108,10 @@ export const nullFirst: Rule = {
       if (!isHit || !isOftenMissing(sorted) || !mayBeNull(sorted, joined) || isThoughtOf(query, sorted)) continue;
       yield {
         at: [ordering.span, checked.located.span],
-        atMost: seemsSet(query, sorted) ? "hint" : undefined,
-        message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, that is the one this gives.`,
+        group: ordering.span,
+        // A list of the top few is in plain sight, so one with a condition most likely leaves the NULLs out by it.
+        atMost: seemsSet(query, sorted) || (isTop && query.where.children.length > 0) ? "hint" : undefined,
+        message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, ${isTop ? "it comes first here" : "that is the one this gives"}.`,
         suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
       };
     }

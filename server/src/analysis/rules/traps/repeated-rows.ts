@@ -1,8 +1,11 @@
-import { subjectOf as modelNamedBy } from "../../../django";
+import { modelBeyond, subjectOf as modelNamedBy } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Operation } from "../../../orm/operation";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
+import type { Field } from "../../../orm/schema/field";
+import type { Model } from "../../../orm/schema/model";
+import { throughOf } from "../../../orm/schema/relations";
 import type { Expression } from "../../../python";
 import type { Span } from "../../../values/span";
 import type { OpenFile } from "../../workspace/open-project";
@@ -12,10 +15,10 @@ import { destinationsOf } from "../code/flow";
 import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
 import { purposeOf } from "../code/purpose";
-import { isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
+import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
-import { seemsToPickOne } from "../query/field-roles";
+import { seemsOneToOne, seemsToPickOne } from "../query/field-roles";
 import { relationName, tablesRead } from "../query/joins";
 import { wantsNull } from "../query/nulls";
 import { selectedIn, testsIn } from "../query/parts";
@@ -62,8 +65,12 @@ function consumerOf(code: Code, node: Expression, isLazy: boolean, operation: Op
   const { method = "", query, isPage } = operation;
   if (/^a?get(_object_or_404|_or_create)?$|^a?update_or_create$/.test(method)) return "get";
   if (/^(a?count|len)$/.test(method)) return isCounted(code, { syntax: code, node }) ? "count" : undefined;
+  if (query?.limit === 1n) return undefined;
   // The values of one column mostly end up in a set or in another query.
-  if ((query?.valueNames && selectedIn(query).length < 2) || query?.limit === 1n) return undefined;
+  if (query?.valueNames && selectedIn(query).length < 2) {
+    const uses = isLazy ? destinationsOf(code, { syntax: code, node }, KEEPS_COPIES) : [];
+    return uses.some((use) => isActedOnAt(use.syntax, use.node)) ? "list" : undefined;
+  }
   if (isLazy) return isPage ? "list" : consumerOfLazy(code, node);
   return LISTS.test(calledName(node) ?? "") && !losesCopies(code, node) ? "list" : undefined;
 }
@@ -76,6 +83,26 @@ function isPickedByValue(query: Query, ref: TableRef): boolean {
     left.ref !== undefined &&
     wayTo(left.ref).includes(ref);
   return demands(query.where).some(isOfJoin);
+}
+
+/** The names by which other rows reach a model's through one link table. */
+function accessorsThrough(model: Model, link: Model | undefined): string[] {
+  const isLinked = (field: Field): boolean => field.relation?.kind === "manyToMany" && throughOf(field).model === link;
+  const theirs = model.reverseRelations.filter(({ field }) => isLinked(field)).map(({ field }) => field.name);
+  const own = model.manyToMany.filter(isLinked);
+  const reverse = own.flatMap((field) => modelBeyond(field)?.reverseRelations.find((each) => each.field === field) ?? []);
+  return [...theirs, ...reverse.flatMap(({ accessor }) => accessor ?? [])];
+}
+
+/** A prefetch of a many-to-many relation takes over its queryset's join to the link table, and so picks one link. */
+function isOfPrefetch(code: Code, node: Expression, { model, from }: Query, { join }: TableRef): boolean {
+  const names = join?.parent === from.root ? accessorsThrough(model, join.hop?.to) : [];
+  return destinationsOf(code, { syntax: code, node }, KEEPS_COPIES).some(({ syntax, node: use }) => {
+    const call = syntax.parentOf(use);
+    const lookup = call?.kind === "call" && calledName(call) === "Prefetch" ? call.args[0]?.value : undefined;
+    const path = lookup?.kind === "constant" && typeof lookup.value === "string" ? lookup.value : "";
+    return names.includes(path.replace(/.*__/, ""));
+  });
 }
 
 /** `crew__in=[me]`. The value doesn't tell, since one unknown item may stand for many. */
@@ -97,9 +124,10 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const [cause] = tests;
   // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
   const asksForNone = tests.every(({ lookup }) => wantsNull(lookup));
-  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
+  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join) || seemsOneToOne(join);
   return {
     at: [cause?.lookup.span, place],
+    group: cause?.lookup.span,
     atMost: isMinor ? "hint" : undefined,
     message: `Each ${query.model.name} comes once for every row of \`${relationName(query, join)}\` that passes the filter, so ${OUTCOMES[consumer]}.`,
   };
@@ -128,7 +156,7 @@ export const repeatedRows: Rule = {
     const consumer = consumerOf(code, node, isLazy, operation);
     // What else a helper does with its argument is reported at that argument.
     if (consumer !== "get" && answered && answered !== writtenOperation(checked)) return;
-    const join = joins.find((ref) => consumer !== "get" || !isPickedByValue(query, ref));
+    const join = joins.find((ref) => (consumer === "get" ? !isPickedByValue(query, ref) : !isOfPrefetch(code, node, query, ref)));
     // The copies of one given row are a way to count its matches.
     if (!consumer || !join || (consumer === "count" && new DeterminedValues(query).hasRow(query.from.root))) return;
     const edits = addDistinct(code, node, isLazy);

@@ -13,7 +13,7 @@ import type { Trace } from "../../run/trace";
 import { calledName, type CallNode, Code, partsIn, type Syntax } from "../code/code";
 import { addArgument, type Suggestion } from "../code/edits";
 import { waysTo } from "../code/helpers";
-import { caresAbout, derivationsOf, namesCalledIn, speaksOf } from "../code/hooks";
+import { caresAbout, derivationsOf, keepsData, namesCalledIn, speaksOf } from "../code/hooks";
 import { Names } from "../code/imports";
 import { classWrittenAt, filesWith, isOwnCode, probe } from "../code/probe";
 import { loadsData } from "../code/purpose";
@@ -131,7 +131,7 @@ function unheard(code: Code, call: CallNode, model: Model, { method, fields }: B
   });
   if (!receiver) return undefined;
   const { definition, closure } = receiver;
-  const isMinor = method !== "bulk_create" && !speaksOf(receiver, cls, model, fields);
+  const isMinor = method === "bulk_create" ? !keepsData(receiver) : !speaksOf(receiver, cls, model, fields);
   const span = { file: closure.source.path, start: definition.start, end: definition.start };
   return { outcome: `sends no signal, so \`${definition.name}()\` doesn't run`, span, isMinor };
 }
@@ -150,6 +150,7 @@ export const skippedHooks: Rule = {
   summary: "`update()` or a bulk call passes over an `auto_now`, a `save()` or a receiver that matters",
   isAdvisory: true,
   isNotAboutRows: true,
+  mostOfGroup: 3,
   looksAt: ["served"],
   *check(checked) {
     const operation = answeredOperation(checked);

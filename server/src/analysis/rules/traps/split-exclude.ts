@@ -32,6 +32,13 @@ function splitKeywords(node: Expr): Keyword[] {
   return node.connector === "AND" || found.length === 1 ? found : [];
 }
 
+/** `ended__isnull=False` adds nothing to `ended__lte=today`, whichever rows they match. */
+function isImplied({ path, operand }: Keyword, all: readonly Keyword[]): boolean {
+  const subject = /^(.*)__isnull$/.exec(path)?.[1];
+  if (subject === undefined || operand.kind !== "plain" || operand.value !== false) return false;
+  return all.some((other) => other.path !== path && `${other.path}__`.startsWith(`${subject}__`));
+}
+
 function* negatedGroups(node: Expr): Generator<Keyword[]> {
   if (node.kind !== "where") return;
   if (node.negated) yield splitKeywords({ ...node, negated: false });
@@ -62,11 +69,12 @@ export const splitExclude: Rule = {
       for (const group of negatedGroups(query.where)) {
         const prefixes = group.map(({ path }) => toManyPrefix(query.model, path));
         const relation = prefixes.find((prefix, index) => prefix && prefixes.indexOf(prefix) < index);
-        const keywords = group.filter((_, index) => prefixes[index] === relation);
+        const keywords = group.filter((each, index) => prefixes[index] === relation && !isImplied(each, group));
         // Two values of one field can only be meant for two rows.
         if (!relation || new Set(keywords.map(({ path }) => path)).size < 2) continue;
         yield {
           at: keywords.map(({ span }) => span).sort((a, b) => (a?.start ?? 0) - (b?.start ?? 0)),
+          group: keywords[0]?.span,
           message: `Each of these conditions on \`${relation}\` may match a different row, so more is excluded than \`filter()\` would find.`,
           suggestions: [matchOneRow(code, query, keywords)],
         };

@@ -48,7 +48,7 @@ function isNearlyUnique(sorted: Expr): boolean {
 const LABEL = /(^|_)(name|title|slug|label|filename|email|username|url|path|key|code|number)$/;
 const MOMENT = /creat|added|updat|modif|publish|timestamp|ed_(at|on)$/;
 
-/** Whether rows tie in it only by chance, as in a name. A position or a time is like that among the rows of one owner. */
+/** Whether rows tie in it only by chance, as in a name or a position. A time is like that among the rows of one owner. */
 function seldomTies(sorted: Expr, hasOneOwner: boolean): boolean {
   const node = bare(sorted);
   if (node.kind === "call" && /^(Lower|Upper)$/.test(node.definition.name))
@@ -58,7 +58,7 @@ function seldomTies(sorted: Expr, hasOneOwner: boolean): boolean {
   if (isA(field, "DateTimeField")) return hasOneOwner || MOMENT.test(field.name);
   return isA(field, "CharField", "TextField")
     ? LABEL.test(field.name)
-    : hasOneOwner && (isPosition(field) || field.name === "weight");
+    : isPosition(field) || (hasOneOwner && field.name === "weight");
 }
 
 interface Flaw {
@@ -124,11 +124,19 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
   ];
 }
 
-/** `rows[start:stop]`, where the start varies. */
+/** `rows[start:stop]` or `rows[start:][:size]`, where the start varies. */
 function slicedRows(node: Expression | undefined): Expression | undefined {
   if (node?.kind !== "subscript" || node.index.kind !== "slice") return undefined;
   const [start, stop] = node.index.bounds;
-  return start && stop && start.kind !== "constant" ? node.owner : undefined;
+  if (start) return stop && start.kind !== "constant" ? node.owner : undefined;
+  const { owner } = node;
+  const skipped = stop && owner.kind === "subscript" && owner.index.kind === "slice" ? owner.index.bounds[0] : undefined;
+  return skipped && skipped.kind !== "constant" && owner.kind === "subscript" ? owner.owner : undefined;
+}
+
+/** `rows[at : at + 1]`. */
+function takesOneRow(code: Code, slice: Expression): boolean {
+  return /\[\s*(\w+)\s*:\s*\1\s*\+\s*1\s*\]$/.test(code.text(slice));
 }
 
 /** `paginate_queryset()` of a view of REST framework, or of a pagination that the function makes itself. */
@@ -183,7 +191,7 @@ export const unstablePaging: Rule = {
     const slice = code.nodeAt(step.span);
     // A helper answers for its own slice, or the call that hands it the rows does.
     const rows = slice && code.functionAround(slice) === code.functionAround(node) ? slicedRows(slice) : undefined;
-    return slice && rows && code.file.locator.isQuerySet(rows) ? problemOf(code, operation.query, slice, rows) : [];
+    return slice && rows && !takesOneRow(code, slice) && code.file.locator.isQuerySet(rows) ? problemOf(code, operation.query, slice, rows) : [];
   },
   checkStatement(statement, code) {
     if (statement.kind !== "class" || statement.args.length === 0) return [];

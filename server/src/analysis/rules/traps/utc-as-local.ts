@@ -11,6 +11,8 @@ import { calledName, Code, subjectOf, type Syntax } from "../code/code";
 import { surround } from "../code/edits";
 import { destinationsOf, keptValueOf } from "../code/flow";
 import { Names } from "../code/imports";
+import { isLogged, purposeOf } from "../code/purpose";
+import { isZoneCertain } from "../guesses";
 import type { Proof } from "../row-diff";
 import type { Rule } from "../rule";
 
@@ -47,6 +49,9 @@ function momentIn(code: Syntax, node: Expression): Expression[] {
   }
   if (node.kind === "template")
     return node.parts.flatMap((part) => (typeof part !== "string" && hidesZone(part.format[0]) ? part.value : []));
+  // The start of a day, or a time of day on it.
+  if (node.kind === "call" && calledName(node) === "replace" && node.args.some(({ name }) => name?.text === "hour"))
+    return node.args.some(({ name }) => name?.text === "tzinfo") ? [] : [subjectOf(node) ?? []].flat();
   const member = node.kind === "call" ? node.callee : node;
   if (member.kind !== "attribute" || !PARTS.test(member.name.text)) return [];
   if (/^(hour|day)$/.test(member.name.text) === (node.kind === "call")) return [];
@@ -77,7 +82,13 @@ function isTruncated({ name, provenance }: Placeholder): boolean {
   );
 }
 
+/** A sum may be the conversion itself. */
+const isZoneShift = (code: Code, step: Expression): boolean => /offset|tz|zone/i.test(code.text(step));
+
 function storedField(code: Code, moment: Expression): Field | undefined {
+  const sum = moment.kind === "name" ? code.assignedTo(moment) : moment;
+  if (sum?.kind === "binary" && /^[-+]$/.test(sum.operator) && calledName(sum.right) === "timedelta")
+    return isZoneShift(code, sum.right) ? undefined : storedField(code, sum.left);
   const value = keptValueOf(code, moment) ?? code.valueOf(moment);
   const tag = value instanceof Unknown ? value.facts.tag : undefined;
   if (!(tag instanceof Placeholder) || !isField(tag.type) || !isA(tag.type, "DateTimeField") || tag.type.subclasses)
@@ -85,6 +96,13 @@ function storedField(code: Code, moment: Expression): Field | undefined {
   if (isTruncated(tag)) return undefined;
   const mayBeFromForm = !tag.type.autoNow && SEES_FORM.test(code.functionAround(moment)?.definition.name ?? "");
   return tag.provenance.kind === "input" && mayBeFromForm ? undefined : tag.type;
+}
+
+/** Whether nobody minds the difference: in a script, in a log, in an age in days, or in the day of its making that labels a row. */
+function isRough(code: Code, node: Expression, field: Field): boolean {
+  if (purposeOf(code.file) !== "served" || isLogged(code, node)) return true;
+  const isLabel = field.autoNow !== undefined && /^__(str|repr)__$/.test(code.functionAround(node)?.definition.name ?? "");
+  return calledName(node) === "date" && (isLabel || code.parentOf(node)?.kind === "binary");
 }
 
 /** A moment of today at which the two clocks show different days. */
@@ -120,7 +138,7 @@ export const utcAsLocal: Rule = {
         const field = code.file.locator.isReached(moment) ? storedField(code, moment) : undefined;
         if (!field) continue;
         const { useTz, activeZone, storageZone, now } = code.file.connect({ database: "default" }, () => undefined);
-        if (!useTz || sameClocks(activeZone, storageZone) || !code.file.project.django.settings.isZoneKnown) return;
+        if (!useTz || sameClocks(activeZone, storageZone) || !isZoneCertain(code.file)) return;
         // In a filter, a date is the business of `utc-date`.
         const isInFilter = code
           .nodesAround(code.span(node))
@@ -134,8 +152,7 @@ export const utcAsLocal: Rule = {
         const edits = surround(moment, `${names.of("django.utils", "timezone")}.localtime(`, ")");
         yield {
           at: [code.span(node.kind === "template" ? moment : node)],
-          // An age in days is out by one at most.
-          atMost: code.parentOf(node)?.kind === "binary" && calledName(node) === "date" ? "hint" : undefined,
+          atMost: isRough(code, node, field) ? "hint" : undefined,
           message: `\`${code.text(moment)}\` is fetched in ${storageZone.toString()}, so this is not its date or time in ${activeZone.toString()}.`,
           proof: example(field, now, storageZone, activeZone),
           suggestions: [{ title: "Convert it to local time first", edits, imports: names.imports }],

@@ -1,5 +1,6 @@
 import type { Connection } from "../../../orm/connection";
 import type { Call, Lookup } from "../../../orm/expressions/nodes";
+import { childrenOf, descendants } from "../../../orm/expressions/traverse";
 import { storageKindOf } from "../../../orm/expressions/types";
 import { CAST } from "../../../orm/functions/comparison";
 import { Placeholder } from "../../../orm/placeholder";
@@ -9,10 +10,12 @@ import { type Expression, Unknown } from "../../../python";
 import { DateTime } from "../../../values/datetime";
 import { Zone } from "../../../values/zone";
 import { conversionOf, isDatetime, nameOf, sameClocks, wallTimeIn } from "../../time-zones/conversions";
+import { isRoughBound } from "../code/ages";
 import { calledName, Code, subjectOf } from "../code/code";
 import { type Suggestion, replace } from "../code/edits";
 import { FUNCTIONS, Names } from "../code/imports";
 import { subjectPath, writtenLookup } from "../code/keywords";
+import { isZoneCertain } from "../guesses";
 import { bare, nodesOfKind } from "../query/parts";
 import type { Problem, Rule } from "../rule";
 
@@ -57,6 +60,8 @@ function inPython(code: Code, lookup: Lookup, connection: Connection): Problem |
   if (!first) return undefined;
   return {
     at: [lookup.span],
+    atMost: isRoughBound(code, lookup) ? "hint" : undefined,
+    group: code.span(first),
     message: `\`${code.text(first)}\` is the date in UTC, but \`${subjectPath(lookup)}\` is a date in ${zone.toString()}. Around midnight they are a day apart.`,
     suggestions: [takeLocalDates(code, dates, value)],
   };
@@ -76,8 +81,11 @@ function inDatabase(code: Code, cast: Call, connection: Connection): Problem | u
   const { activeZone, storageZone } = connection;
   if (cast.definition !== CAST || !subject || storageKindOf(cast) !== "DateField") return undefined;
   if (!isDatetime(subject) || wallTimeIn(subject, connection) || sameClocks(activeZone, storageZone)) return undefined;
+  // A date plus a duration is a datetime too, but one without a zone.
+  if (!descendants(subject).some((each) => childrenOf(each).length === 0 && isDatetime(each))) return undefined;
   return {
     at: [cast.span],
+    group: cast.span,
     message: `Cast takes the date of ${nameOf(subject)} in ${storageZone.toString()}, not in ${activeZone.toString()}. Around midnight they are a day apart.`,
     suggestions: [useTruncDate(code, cast)],
   };
@@ -90,7 +98,7 @@ export const utcDate: Rule = {
   summary: "A date taken in UTC stands where the local date is meant",
   showsNearMidnight: true,
   check(checked) {
-    if (!checked.file.project.django.settings.useTz) return [];
+    if (!checked.file.project.django.settings.useTz || !isZoneCertain(checked.file)) return [];
     const code = new Code(checked.file);
     return [
       ...nodesOfKind(checked, "lookup").flatMap(({ node, connection }) => inPython(code, node, connection) ?? []),
