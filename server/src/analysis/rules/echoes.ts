@@ -30,14 +30,15 @@ function toldAround(workspace: Workspace, file: OpenFile, { checked, rule }: Pla
   return placeAll(there, inspected).placed.flatMap(({ problem }) => (problem.atMost === "hint" ? [] : problem));
 }
 
-/** Whether another function shows the problem when it is checked on its own: that of its cause, or of an earlier twin. */
+/** Whether another function shows the problem when it is checked on its own: one that has a part of it, or an earlier twin. */
 function isToldElsewhere(workspace: Workspace, file: OpenFile, placed: Placed): boolean {
   const { checked, rule, problem } = placed;
   const [cause] = problem.at;
   if (!checked || !cause || rule.severity === "error") return false;
   const told = (place: Span): Problem[] => toldAround(workspace, file, placed, place);
+  const isSame = ({ at: [other] }: Problem): boolean => other !== undefined && spanKey(other) === spanKey(cause);
   return (
-    told(cause).some(({ at: [other] }) => other && spanKey(other) === spanKey(cause)) ||
+    problem.at.some((place) => place && told(place).some(isSame)) ||
     (problem.twins?.() ?? []).some((twin) => told(twin).some(({ message }) => message === problem.message))
   );
 }

@@ -20,7 +20,7 @@ export const isKind = (name: string): boolean => /(^|_)(type|kind|role)$/.test(n
 export const holdsKinds = ({ name }: Model): boolean => TABLE_OF_KINDS.test(name);
 
 /** Whether it holds a row's place in a list. */
-export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence)$/.test(name);
+export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence|offset)$/.test(name);
 
 /** A list that is kept in order by hand is short. */
 export const isSortedByHand = ({ columns }: Model): boolean =>
@@ -48,8 +48,21 @@ export function seemsFew(query: Query): boolean {
   return holdsKinds(query.model) || isNamed || (hasOwner && fixed.some(isOfKind));
 }
 
-/** Whether a condition on a join asks for the one related row that has a name, or a flag such as `is_primary`. */
+/** `start__lte=today, end__gte=today`. Periods seldom overlap. */
+function asksForCurrent({ where }: Query, join: TableRef): boolean {
+  const bounded = (names: RegExp): Field[] =>
+    demands(where).flatMap(({ definition, left }) =>
+      names.test(definition.name) && left.kind === "column" && left.ref === join && isA(left.field, "DateField")
+        ? left.field
+        : [],
+    );
+  const ends = bounded(/^gte?$/);
+  return bounded(/^lte?$/).some((start) => ends.some((end) => end !== start));
+}
+
+/** Whether a condition on a join asks for the one related row that has a name, a flag such as `is_primary`, or the current period. */
 export function seemsToPickOne(query: Query, join: TableRef): boolean {
+  if (asksForCurrent(query, join) || seemsOneToOne(join)) return true;
   return fixedColumns(query).some(({ field, ref, lookup: { right } }) => {
     const way = wayTo(ref);
     if (ref === join && right.kind === "plain" && right.value === true) return THE_ONE.test(field.name);
@@ -61,7 +74,7 @@ export function seemsToPickOne(query: Query, join: TableRef): boolean {
 }
 
 /** Whether a foreign key's `related_name` is in the singular, as `profile` is for a `GroupProfile`. */
-export function seemsOneToOne({ join }: TableRef): boolean {
+function seemsOneToOne({ join }: TableRef): boolean {
   const { via, forward = true } = join?.hop ?? {};
   const reverse = via && !forward ? modelBeyond(via)?.reverseRelations.find(({ field }) => field === via) : undefined;
   const name = reverse?.accessor?.replaceAll("_", "");

@@ -54,7 +54,8 @@ function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
   const dependents = new Set(
     model.reverseRelations.flatMap(({ accessor, field }) => (accessor?.endsWith("+") === false ? field.model : [])),
   );
-  return dependents.size >= MANY_DEPENDENTS && !DOCUMENT.test(owner.model.name) && (!owner.hasPicked || hasLogin(model));
+  const hasFew = DOCUMENT.test(owner.model.name) || hasLogin(owner.model) || (owner.hasPicked && !hasLogin(model));
+  return dependents.size >= MANY_DEPENDENTS && !hasFew;
 }
 
 /** Whether something says that the rows are many: they are cut into a page, have no near owner, or pile up under one. */

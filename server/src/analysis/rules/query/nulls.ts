@@ -40,6 +40,9 @@ function callMayBeNull(call: Call, isNullable: (node: Expr) => boolean): boolean
   if (name === "NullIf") return true;
   // What the user's own SQL gives is not known.
   if (NEVER_NULL.has(name) || call.extra?.size || call.subclasses?.length) return false;
+  // The default is there for the rows, or the missing row, that no branch takes.
+  const [counted] = call.args.map(bare);
+  if (isAggregate(call) && !call.filter && counted?.kind === "case" && !isNullable(counted.otherwise)) return false;
   if (SKIPS_NULLS.has(name)) return call.args.every(isNullable);
   return (isAggregate(call) && call.filter !== undefined) || call.args.some(isNullable);
 }

@@ -20,6 +20,7 @@ export const dateBound: Rule = {
       const written = lacks.every((lack) => lack === "date") ? writtenLookup(code, node) : undefined;
       yield {
         at: [node.span],
+group: node.span,
         // Up to the start of the next day is all of this one.
         atMost: isRoughBound(code, node) || daysAddedIn(code, node) === 1 ? "hint" : undefined,
         message: `\`${subjectPath(node)}\` is a datetime, and the date that ends the range means 00:00. The rest of that day is left out.`,

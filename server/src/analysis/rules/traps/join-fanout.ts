@@ -6,6 +6,7 @@ import { listed } from "../../report/words";
 import { Code } from "../code/code";
 import { addArgument, applyEdits, quoted, type Suggestion, removeArgument, replace } from "../code/edits";
 import { MODELS, Names } from "../code/imports";
+import { seemsToPickOne } from "../query/field-roles";
 import { isToMany, relationName, tablesRead, toManyJoins } from "../query/joins";
 import { annotationName, bare, groupKeysOf, namesAnnotation, nodesOf, partsOf } from "../query/parts";
 import { DeterminedValues } from "../query/uniqueness";
@@ -95,6 +96,7 @@ export const joinFanout: Rule = {
           : `The result is ${aggregate.definition.name === "Avg" ? "weighted by their number" : "too large"}`;
         yield {
           at: [aggregate.span, ...users.map(({ span }) => span)],
+          atMost: joins.every((ref) => seemsToPickOne(query, ref)) ? "hint" : undefined,
           message: `This ${aggregate.definition.name} sees each of its rows once for every row of another join, to ${relations}. ${harm}.`,
           suggestions: [countDistinct(code, aggregate), moveToSubquery(code, aggregate, query)],
         };

@@ -68,6 +68,8 @@ export const orderSplitsGroups: Rule = {
     const isWrittenHere = isOwn && spanEncloses(checked.located.span, ordering.span);
     yield {
       at: isOwn ? [ordering.span, step] : [step],
+      // The first of a model's own rows is the same one, however they are split.
+      atMost: query.limit === 1n && !query.valueNames ? "hint" : undefined,
       message: `${source} adds ${sorted} to ${harm}.`,
       suggestions: [isWrittenHere ? dropOrdering(code, ordering) : clearOrdering(code, step)],
     };

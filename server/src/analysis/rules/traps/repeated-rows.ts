@@ -18,7 +18,7 @@ import { purposeOf } from "../code/purpose";
 import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
-import { seemsOneToOne, seemsToPickOne } from "../query/field-roles";
+import { seemsToPickOne } from "../query/field-roles";
 import { relationName, tablesRead } from "../query/joins";
 import { wantsNull } from "../query/nulls";
 import { selectedIn, testsIn } from "../query/parts";
@@ -124,7 +124,7 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const [cause] = tests;
   // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
   const asksForNone = tests.every(({ lookup }) => wantsNull(lookup));
-  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join) || seemsOneToOne(join);
+  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
   return {
     at: [cause?.lookup.span, place],
     group: cause?.lookup.span,

@@ -98,11 +98,13 @@ function storedField(code: Code, moment: Expression): Field | undefined {
   return tag.provenance.kind === "input" && mayBeFromForm ? undefined : tag.type;
 }
 
-/** Whether nobody minds the difference: in a script, in a log, in an age in days, or in the day of its making that labels a row. */
-function isRough(code: Code, node: Expression, field: Field): boolean {
+/** Whether nobody minds the difference: in a script, in a log, in an age in days, or in a day that only labels a row or a file. */
+function isRough(code: Code, node: Expression): boolean {
   if (purposeOf(code.file) !== "served" || isLogged(code, node)) return true;
-  const isLabel = field.autoNow !== undefined && /^__(str|repr)__$/.test(code.functionAround(node)?.definition.name ?? "");
-  return calledName(node) === "date" && (isLabel || code.parentOf(node)?.kind === "binary");
+  const [parent, isDate] = [code.parentOf(node), calledName(node) === "date"];
+  if (/^__(str|repr)__$/.test(code.functionAround(node)?.definition.name ?? ""))
+    return isDate || code.text(node).includes("DATE_FORMAT");
+  return isDate && (parent?.kind === "binary" || (parent?.kind === "attribute" && parent.name.text === "isoformat"));
 }
 
 /** A moment of today at which the two clocks show different days. */
@@ -152,7 +154,7 @@ export const utcAsLocal: Rule = {
         const edits = surround(moment, `${names.of("django.utils", "timezone")}.localtime(`, ")");
         yield {
           at: [code.span(node.kind === "template" ? moment : node)],
-          atMost: isRough(code, node, field) ? "hint" : undefined,
+          atMost: isRough(code, node) ? "hint" : undefined,
           message: `\`${code.text(moment)}\` is fetched in ${storageZone.toString()}, so this is not its date or time in ${activeZone.toString()}.`,
           proof: example(field, now, storageZone, activeZone),
           suggestions: [{ title: "Convert it to local time first", edits, imports: names.imports }],
