@@ -7,7 +7,7 @@ import { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
 import { Code, spanEncloses } from "./code/code";
 import { syntaxAt } from "./code/probe";
-import { isHistory, purposeOf } from "./code/purpose";
+import { laterMigrations, purposeOf } from "./code/purpose";
 import { inspect, placeAll } from "./inspect";
 import { type Placed, spanKey } from "./placement";
 import type { Problem } from "./rule";
@@ -57,7 +57,7 @@ export function withEchoesAsHints(workspace: Workspace, file: OpenFile, all: rea
     const { rule, problem } = placed;
     if (problem.atMost === "hint") return placed;
     // What is wrong in the result of an old migration can't be put right there.
-    const isPast = rule.severity !== "error" && !rule.looksAt && isHistory(file);
+    const isPast = rule.severity !== "error" && !rule.looksAt && laterMigrations(file) > 0;
     const isEcho = isPast || workspace.guarded(() => isToldElsewhere(workspace, file, placed), false) || isOneTooMany(placed);
     return isEcho ? { ...placed, problem: { ...problem, atMost: "hint" } } : placed;
   });

@@ -22,11 +22,11 @@ export function purposeOf({ project, source, locator }: OpenFile): Purpose {
   return COMMAND.test(name) || MAIN.test(source.text) ? "command" : "served";
 }
 
-/** Whether a file is a migration that a later one follows, so that it has most likely been applied. */
-export function isHistory(file: OpenFile): boolean {
-  if (purposeOf(file) !== "migration") return false;
+/** How many migrations of its app follow a migration. */
+export function laterMigrations(file: OpenFile): number {
+  if (purposeOf(file) !== "migration") return 0;
   const { dir, base } = path.posix.parse(file.source.file);
-  return (file.project.sources.list(dir) ?? []).some((name) => parseInt(name) > parseInt(base));
+  return (file.project.sources.list(dir) ?? []).filter((name) => parseInt(name) > parseInt(base)).length;
 }
 
 /** Whether the name of a file, its package or a function says that it loads or copies data. Such code runs seldom, and alone. */

@@ -20,7 +20,7 @@ function onlyCollects(block: Block): boolean {
     }
     if (each.kind !== "expression") return each.kind === "jump";
     const name = calledName(each.value) ?? "";
-    return name === "save" ? changed.includes(rootOf(each.value)) : /^(add|debug|info)$/.test(name);
+    return name === "save" ? changed.includes(rootOf(each.value)) : /^(add|debug|info|warning|error)$/.test(name);
   });
 }
 

@@ -41,12 +41,16 @@ export function statesItself(cls: Class, name: string): boolean {
   return file !== undefined && isOwnCode(file);
 }
 
-function paginationOf({ file }: Code, cls: Class): Value | undefined {
-  if (statesItself(cls, "pagination_class")) return cls.lookup("pagination_class");
+function restOption({ file }: Code, name: string): Value | undefined {
   const { py, settings } = file.project.django;
-  const options = settings.get("REST_FRAMEWORK");
-  const name =
-    options instanceof Dict && options.get("PAGE_SIZE") ? options.get("DEFAULT_PAGINATION_CLASS") : undefined;
+  const options = py.isolated(() => settings.get("REST_FRAMEWORK"));
+  return options instanceof Dict ? options.get(name) : undefined;
+}
+
+function paginationOf(code: Code, cls: Class): Value | undefined {
+  if (statesItself(cls, "pagination_class")) return cls.lookup("pagination_class");
+  const { py } = code.file.project.django;
+  const name = restOption(code, "PAGE_SIZE") ? restOption(code, "DEFAULT_PAGINATION_CLASS") : undefined;
   if (typeof name !== "string") return undefined;
   return name.startsWith("rest_framework.") ? new Unknown(name, "it is only named") : py.importName(name);
 }
@@ -69,10 +73,11 @@ export function countsOffsets(code: Code, cls: Class): boolean {
 
 export const isOffsetPagination = (cls: Value | undefined): boolean => isOfRestFramework(namesOf(cls), COUNTS_OFFSETS);
 
-/** How many rows a view puts on a page, where its class or its pagination says. */
+/** How many rows a view puts on a page, where its class, its pagination or the settings say. */
 export function pageSizeOf(code: Code, cls: Class): number | undefined {
   const pagination = probe(code.file, () => paginationOf(code, cls))?.result;
-  const size = pagination instanceof Class ? pagination.lookup("page_size") : cls.lookup("paginate_by");
+  const own = pagination instanceof Class ? pagination.lookup("page_size") : cls.lookup("paginate_by");
+  const size = own ?? restOption(code, "PAGE_SIZE");
   return typeof size === "bigint" ? Number(size) : undefined;
 }
 

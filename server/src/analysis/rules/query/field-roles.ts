@@ -73,12 +73,13 @@ export function seemsToPickOne(query: Query, join: TableRef): boolean {
   });
 }
 
-/** Whether a foreign key's `related_name` is in the singular, as `profile` is for a `GroupProfile`. */
+/** Whether a foreign key's `related_name` is in the singular, as `profile` is for a `GroupProfile`, or its model is a `CurrentPrice`. */
 function seemsOneToOne({ join }: TableRef): boolean {
   const { via, forward = true } = join?.hop ?? {};
   const reverse = via && !forward ? modelBeyond(via)?.reverseRelations.find(({ field }) => field === via) : undefined;
   const name = reverse?.accessor?.replaceAll("_", "");
-  return name !== undefined && !name.endsWith("s") && via?.model.modelName.endsWith(name) === true;
+  if (!via || name === undefined) return false;
+  return /^(Current|Latest)[A-Z]/.test(via.model.name) || (!name.endsWith("s") && via.model.modelName.endsWith(name));
 }
 
 /** Whether a path reads one optional owner of rows that were found through another. Such a row has only one of the two. */

@@ -16,7 +16,12 @@ const FEW_ROWS = 5;
 /** A model that this many others point at is one of a site's main things, and no detail of its owner. */
 const MANY_DEPENDENTS = 3;
 
-const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Ticket)$/;
+/** How many models a small project has, with Django's own. */
+const SMALL_SCHEMA = 40;
+
+const STAMP = /creat|updat|modif|archiv|delet|last_/;
+
+const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Invoice|Ticket)$/;
 
 /** It is made once, with all of its lines. */
 const DOCUMENT = /(Order|Invoice|Cart|Basket|Payment|Transaction)$/;
@@ -47,6 +52,22 @@ function ownersOf(query: Query): Owner[] {
 const hasLogin = (model: Model | undefined): boolean =>
   ["username", "email", "password"].some((name) => model?.field(name));
 
+/** Whether a site's daily use adds rows: they are people or theirs, records, amounts of money, or have a date of their own. */
+function growsWithUse({ name, fields, manyToMany }: Model, steps = 2): boolean {
+  const isSign = (field: Field): boolean =>
+    leadsToPerson(field) || isA(field, "DecimalField", "DateTimeRangeField", "DateRangeField") || (isA(field, "DateField") && !isStamp(field));
+  if (RECORD.test(name) || [...fields, ...manyToMany].some(isSign)) return true;
+  const owners = fields.flatMap((field) => (field.relation && !field.null && steps > 0 && modelBeyond(field)) || []);
+  return owners.some((owner) => growsWithUse(owner, steps - 1));
+}
+
+const isStamp = ({ name, autoNow }: Field): boolean => autoNow !== undefined || STAMP.test(name);
+
+/** Each table of a small project is one of its main things. Most tables of a large one hold its configuration. */
+export function mayGrow(model: Model): boolean {
+  return hasLogin(model) || growsWithUse(model) || model.schema.models.filter((each) => !each.madeFor).length <= SMALL_SCHEMA;
+}
+
 /** Whether an owner gets more of them as time passes. */
 function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
   if (!model.columns.some((field) => isA(field, "DateField"))) return false;
@@ -63,8 +84,8 @@ export function seemsMany(query: Query): boolean {
   if (areFew(query)) return false;
   if (query.limit !== null) return true;
   const owners = ownersOf(query);
-  if (owners.length === 0) return !isSortedByHand(query.model);
-  return owners.every((owner) => owner.distance > 1 || pilesUp(query.model, owner));
+  if (owners.length === 0 && isSortedByHand(query.model)) return false;
+  return mayGrow(query.model) && owners.every((owner) => owner.distance > 1 || pilesUp(query.model, owner));
 }
 
 export const areFew = (query: Query): boolean => mostRows(query) <= FEW_ROWS || seemsFew(query);

@@ -9,13 +9,21 @@ import { MODELS, Names } from "../code/imports";
 import { seemsToPickOne } from "../query/field-roles";
 import { isToMany, relationName, tablesRead, toManyJoins } from "../query/joins";
 import { annotationName, bare, groupKeysOf, namesAnnotation, nodesOf, partsOf } from "../query/parts";
-import { DeterminedValues } from "../query/uniqueness";
+import { demands, DeterminedValues } from "../query/uniqueness";
 import type { Rule } from "../rule";
 
 function aggregatesOf(query: Query): Call[] {
   const nodes = nodesOf(query);
   const windowed = new Set(nodes.flatMap((node) => (node.kind === "window" ? node.inner : [])));
   return nodes.filter((node): node is Call => isAggregate(node) && !windowed.has(node));
+}
+
+/** Nothing, however often, is nothing. */
+function mustBeZero({ span }: Call, { where }: Query): boolean {
+  return demands(where).some(
+    ({ definition, left, right }) =>
+      definition.name === "exact" && bare(left).span === span && right.kind === "plain" && right.value === 0n,
+  );
 }
 
 /** The to-many joins that make an aggregate see one of its rows more than once in a group. */
@@ -25,6 +33,7 @@ function multipliers(aggregate: Call, query: Query): TableRef[] {
   if (!["Count", "Sum", "Avg"].includes(name) || (name === "Count" && aggregate.distinct) || own.size === 0) return [];
   // A count that is named as a flag is only asked whether it is zero.
   if (name === "Count" && /^(has|is)_/.test(annotationName(query, aggregate) ?? "")) return [];
+  if (name === "Count" && mustBeZero(aggregate, query)) return [];
   const keys = groupKeysOf(query);
   const [inGroup, inRow] = [new DeterminedValues(query, keys), new DeterminedValues(query, keys, own)];
   const grouped = tablesRead(query, keys);

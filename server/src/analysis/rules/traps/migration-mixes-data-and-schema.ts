@@ -4,6 +4,7 @@ import { type Expression, sharesScope, statementsIn } from "../../../python";
 import { calledName, type CallNode, type Code } from "../code/code";
 import { insert, lineStartOf, type Suggestion } from "../code/edits";
 import { type PendingWrite, pendingWrites, textOf } from "../code/migration-writes";
+import { laterMigrations } from "../code/purpose";
 import { certainDialect } from "../guesses";
 import type { Problem, Rule } from "../rule";
 
@@ -107,6 +108,9 @@ function problemOf(code: Code, operations: readonly Expression[], index: number)
   return [];
 }
 
+/** Every database with rows has got past a migration that this many others follow. */
+const LONG_PAST = 10;
+
 /** PostgreSQL checks Django's foreign keys at commit, and alters no table that such a check waits for. */
 export const migrationMixesDataAndSchema: Rule = {
   id: "migration-mixes-data-and-schema",
@@ -125,7 +129,8 @@ export const migrationMixesDataAndSchema: Rule = {
     const setsAtomic = owner.body.some((each) => /^atomic\s*=\s*(?!True)\S/.test(code.text(each)));
     if (setsAtomic || /SET CONSTRAINTS|check_constraints\(/i.test(code.file.source.text)) return [];
     // A squashed migration runs only on a new database, which has few rows or none.
-    const atMost = owner.body.some((each) => /^replaces\s*=/.test(code.text(each))) ? "hint" : undefined;
+    const isSquashed = owner.body.some((each) => /^replaces\s*=/.test(code.text(each)));
+    const atMost = isSquashed || laterMigrations(code.file) >= LONG_PAST ? "hint" : undefined;
     return items.flatMap((_, index) => problemOf(code, items, index)).map((problem): Problem => ({ ...problem, atMost }));
   },
 };

@@ -22,7 +22,7 @@ import { syntaxAt } from "../code/probe";
 import { isLogged, runsSeldom } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
 import { seemsUnset } from "../query/field-roles";
-import { areFew, seemsMany } from "../query/growth";
+import { areFew, mayGrow, seemsMany } from "../query/growth";
 import { ownOperation } from "../query/steps";
 import { DeterminedValues } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
@@ -180,15 +180,15 @@ function isOften(code: Code, { source, query }: Repetition): boolean {
   const isNested = loopsAround(code, source).some((outer) => {
     const owners = querySetBehind(code, outer.source);
     const fetched = owners && queryOf(code.valueOf(owners) ?? null);
-    return owners !== undefined && !(fetched && areFew(fetched));
+    return owners !== undefined && !(fetched && areFew(fetched)) && mayGrow(query.model);
   });
   return seemsMany(query) || (!areFew(query) && (isNested || /^a?iterator$/.test(calledName(source) ?? "")));
 }
 
 /** Whether an earlier loop over the same rows reads the relation too. The rows then have it, unless that loop passed them over. */
-function isReadBefore(code: Code, { node, rows }: Repetition): boolean {
+function isReadBefore(code: Code, { node, source, rows }: Repetition): boolean {
   const isOverRows = (other: Expression): boolean =>
-    loopsAround(code, other).some(({ source }) => querySetBehind(code, source) === rows);
+    loopsAround(code, other).some((loop) => loop.source !== source && querySetBehind(code, loop.source) === rows);
   const isEarlier = (other: Expression): boolean => other.end < node.start && code.text(other) === code.text(node);
   return node.kind === "attribute" && code.partsNear(node).some((other) => isEarlier(other) && isOverRows(other));
 }

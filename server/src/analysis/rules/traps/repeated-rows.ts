@@ -8,12 +8,12 @@ import type { Model } from "../../../orm/schema/model";
 import { throughOf } from "../../../orm/schema/relations";
 import type { Expression } from "../../../python";
 import type { Span } from "../../../values/span";
-import type { OpenFile } from "../../workspace/open-project";
 import { calledName, Code, spanEncloses, subjectOf } from "../code/code";
 import { addStep, addStepBefore, type Edit } from "../code/edits";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
+import { syntaxAt } from "../code/probe";
 import { purposeOf } from "../code/purpose";
 import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
@@ -106,10 +106,9 @@ function isOfPrefetch(code: Code, node: Expression, { model, from }: Query, { jo
 }
 
 /** `crew__in=[me]`. The value doesn't tell, since one unknown item may stand for many. */
-function listsOne(file: OpenFile, { keyword }: Lookup): boolean {
-  const span = keyword?.span;
-  const after = span ? file.sourceOf(span).slice({ ...span, start: span.end, end: span.end + 200 }) : "";
-  return /^\s*=\s*(\[\s*[\w.]+,?\s*\]|\(\s*[\w.]+,\s*\))/.test(after);
+function listsOne(code: Code, { keyword }: Lookup): boolean {
+  const list = syntaxAt(code, keyword?.span)?.argumentAt(keyword?.span)?.argument.value;
+  return list?.kind === "collection" && list.items.length === 1 && list.items[0]?.kind !== "starred";
 }
 
 function addDistinct(code: Code, node: Expression, isLazy: boolean): readonly Edit[] | undefined {
@@ -150,7 +149,7 @@ export const repeatedRows: Rule = {
     const operation = answered ?? (receiver && file.locator.fetchOf(receiver));
     const query = operation?.query;
     if (!query || located.kind !== "query" || checked.trace.sent.length === 0) return;
-    const joins = repeatingJoins(query, (lookup) => listsOne(file, lookup));
+    const joins = repeatingJoins(query, (lookup) => listsOne(code, lookup));
     if (joins.length === 0 || mayBeOtherQuery(checked)) return;
     const [node, isLazy] = receiver && !answered ? [receiver, true] : [located.node, located.isLazy];
     const consumer = consumerOf(code, node, isLazy, operation);
@@ -178,7 +177,7 @@ export const repeatedRows: Rule = {
     )
       return;
     const query = ["model", "queryset"].some((name) => cls.ownerOf(name) === cls) ? rowsOfView(code, cls) : undefined;
-    const [join] = query ? repeatingJoins(query, (lookup) => listsOne(code.file, lookup)) : [];
+    const [join] = query ? repeatingJoins(query, (lookup) => listsOne(code, lookup)) : [];
     if (!query || !join) return;
     const {
       at: [cause],

@@ -22,7 +22,7 @@ import {
 } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { isPosition } from "../query/field-roles";
-import { areFew } from "../query/growth";
+import { areFew, mayGrow } from "../query/growth";
 import { isToMany, relationName, tablesRead } from "../query/joins";
 import { orderingOf } from "../query/orderings";
 import { bare, groupKeysOf, selectedIn } from "../query/parts";
@@ -32,6 +32,9 @@ import type { Problem, Rule } from "../rule";
 
 /** A view's page of this many rows is meant to hold them all. */
 const WHOLE_LIST = 500;
+
+/** A table that holds configuration fits on a page of this many. */
+const SMALL_TABLE = 50;
 
 /** The libraries for trees keep these unique, and no constraint says so. */
 const TREE_POSITION = /^(lft|rght)$/;
@@ -199,7 +202,7 @@ export const unstablePaging: Rule = {
     const size = statement.body.flatMap(targetsOf).find((each) => code.text(each) === "paginate_by");
     if (!cls || !(isPagedByDjango(cls) || isPagedList(code, cls))) return [];
     const query = rowsOfView(code, cls);
-    const isOnePage = (pageSizeOf(code, cls) ?? 0) >= WHOLE_LIST;
+    const isOnePage = (pageSizeOf(code, cls) ?? 0) >= (query && !mayGrow(query.model) ? SMALL_TABLE : WHOLE_LIST);
     const problems = query ? problemOf(code, query, size ?? statement.name) : [];
     return problems.map((problem): Problem => (isOnePage ? { ...problem, atMost: "hint" } : problem));
   },
