@@ -1,6 +1,7 @@
 import { BUILT_IN_FOLDER, classOf } from "../../django";
 import type { Dialect } from "../../orm/dialects/dialect";
 import { DIALECTS } from "../../orm/dialects/dialects";
+import { statementsAt } from "../../python";
 import { ABOUT_STEPS, ABOUT_VALUES, type AssumptionTag } from "../../values/assumption-parts";
 import type { Assumption } from "../../values/assumptions";
 import type { OpenFile } from "../workspace/open-project";
@@ -59,4 +60,15 @@ export function certainDialect({ project: { django } }: OpenFile, database = "de
 /** False where Django's default zone only stands in for one that could not be read, and the user has named none. */
 export function isZoneCertain({ project: { django } }: OpenFile): boolean {
   return django.clock.zone !== undefined || django.settings.isZoneKnown;
+}
+
+/** Whether a function in a class is taken for a method, though its first parameter says that a decorator unbinds it. */
+export function mayBeNoMethod({ file, located }: CheckedQuery): boolean {
+  const around = statementsAt(file.locator.source.body, located.span.start);
+  return around.some((each, index) => {
+    if (each.kind !== "function" || around[index - 1]?.kind !== "class") return false;
+    const [first] = each.definition.parameters;
+    const isStatic = each.decorators.some((node) => node.kind === "name" && node.name === "staticmethod");
+    return first !== undefined && !isStatic && !/^_*(self|cls|klass|args)$/.test(first.name);
+  });
 }

@@ -8,7 +8,7 @@ import { Code } from "./code/code";
 import { replace } from "./code/edits";
 import { expectsException } from "./code/expected";
 import { databaseRefusal } from "./database-refusals";
-import { guessesOf, mayHaveOtherNames } from "./guesses";
+import { guessesOf, mayBeNoMethod, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
 import {
   dependsOnUnfilledValue,
@@ -114,6 +114,7 @@ export const invalidQuery: Rule = {
   *check(checked) {
     const [code, error] = [new Code(checked.file), errorOf(checked)];
     if (!error || expectsException(code, checked.located.node, error.type)) return;
+    if (!error.misspelling && mayBeNoMethod(checked)) return;
     const others = awaitsOuterQuery(checked) ? undefined : errorsElsewhere(checked, error);
     if (!others) return;
     const problem = problemOf(error, others, checked.file.source);

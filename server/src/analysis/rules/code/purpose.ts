@@ -1,14 +1,14 @@
 import path from "node:path";
 import type { Range, Statement } from "../../../python";
 import type { OpenFile } from "../../workspace/open-project";
-import { calledName, type Code, encloses, subjectOf } from "./code";
+import { calledName, type Code, encloses, subjectOf, type Syntax } from "./code";
 import { filesWith } from "./probe";
 
 /** What a file is for. Only `served` code runs for users, again and again and several times at once. */
 export type Purpose = "served" | "migration" | "test" | "command";
 
-const TEST = /(^|\/)(tests?|testing)\/|(^|\/)(tests?|test_[^/]*|[^/]*_tests?|conftest|factories)\.py$/;
-const COMMAND = /(^|\/)(management|scripts?|bin)\//;
+const TEST = /(^|\/)(tests?|testing)\/|(^|\/)(tests?|tests?_[^/]*|[^/]*_tests?|conftest|factories)\.py$/;
+const COMMAND = /(^|\/)(management|(\w+[-_])?scripts?|bin)\//;
 const MAIN = /^if __name__ == ["']__main__["']/m;
 
 const isMigrationClass = (each: Statement): boolean => each.kind === "class" && each.name.text === "Migration";
@@ -40,7 +40,7 @@ export function loadsData(code: Code, place: Range): boolean {
 }
 
 /** Whether a place is in the arguments of a logger's call. */
-export function isLogged(code: Code, place: Range): boolean {
+export function isLogged(code: Syntax, place: Range): boolean {
   return code.nodesAround(code.span(place)).some((node) => {
     const logger = /^(debug|info|warning|error|exception)$/.test(calledName(node) ?? "") ? subjectOf(node) : undefined;
     return logger !== undefined && /log/i.test(code.text(logger));

@@ -23,6 +23,8 @@ const STAMP = /creat|updat|modif|archiv|delet|last_/;
 
 const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Invoice|Ticket)$/;
 
+const CROWD = /(member|participant|attendee|follower|subscriber|user|voter|student|recipient)s$/;
+
 /** It is made once, with all of its lines. */
 const DOCUMENT = /(Order|Invoice|Cart|Basket|Payment|Transaction)$/;
 
@@ -31,7 +33,7 @@ interface Owner {
   readonly model: Model;
   /** How many foreign keys lie between. A link table counts as one. */
   readonly distance: number;
-  /** The rows were picked for a many-to-many field of its own. */
+  /** The rows were picked one by one, for a many-to-many field of its own such as `authors`. */
   readonly hasPicked: boolean;
 }
 
@@ -44,7 +46,7 @@ function ownersOf(query: Query): Owner[] {
     return {
       model,
       distance: hops.filter(({ toMany }) => !toMany).length + Number(field.relation !== undefined),
-      hasPicked: model.manyToMany.some((each) => throughOf(each).model === hops[0]?.to),
+      hasPicked: model.manyToMany.some((each) => throughOf(each).model === hops[0]?.to && !CROWD.test(each.name)),
     };
   });
 }
@@ -70,12 +72,12 @@ export function mayGrow(model: Model): boolean {
 
 /** Whether an owner gets more of them as time passes. */
 function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
-  if (!model.columns.some((field) => isA(field, "DateField"))) return false;
+  if (owner.hasPicked || !model.columns.some((field) => isA(field, "DateField"))) return false;
   if (RECORD.test(model.name)) return true;
   const dependents = new Set(
     model.reverseRelations.flatMap(({ accessor, field }) => (accessor?.endsWith("+") === false ? field.model : [])),
   );
-  const hasFew = DOCUMENT.test(owner.model.name) || hasLogin(owner.model) || (owner.hasPicked && !hasLogin(model));
+  const hasFew = DOCUMENT.test(owner.model.name) || hasLogin(owner.model);
   return dependents.size >= MANY_DEPENDENTS && !hasFew;
 }
 
@@ -85,7 +87,7 @@ export function seemsMany(query: Query): boolean {
   if (query.limit !== null) return true;
   const owners = ownersOf(query);
   if (owners.length === 0 && isSortedByHand(query.model)) return false;
-  return mayGrow(query.model) && owners.every((owner) => owner.distance > 1 || pilesUp(query.model, owner));
+  return mayGrow(query.model) && owners.every((owner) => (owner.distance > 1 && !hasLogin(owner.model)) || pilesUp(query.model, owner));
 }
 
 export const areFew = (query: Query): boolean => mostRows(query) <= FEW_ROWS || seemsFew(query);

@@ -68,8 +68,8 @@ function moveToDefaults(code: Code, call: CallNode, extras: readonly Lookup[]): 
 function wantsNoConstraint(code: Code, call: Expression, model: Model, fields: readonly Field[]): boolean {
   if (!isOwnCode(model.declaration.span?.file ?? "/site-packages")) return true;
   const given = call.kind === "call" ? call.args.map(({ name }) => name?.text) : [];
-  // A state changes and free text is no key, so such a lookup only spares a row now and then.
-  if (fields.some((field) => given.includes(field.name) && isA(field, "BooleanField", "TextField", "JSONField")))
+  // A state changes and neither free text nor an amount is a key, so such a lookup only spares a row now and then.
+  if (fields.some((field) => given.includes(field.name) && isA(field, "BooleanField", "TextField", "JSONField", "DecimalField")))
     return true;
   // The function makes such rows on purpose too.
   return code
@@ -79,7 +79,8 @@ function wantsNoConstraint(code: Code, call: Expression, model: Model, fields: r
 
 /** Whether two requests can bring the same key at once, as a double click does: it names a person, or a request names its rows. */
 function mayRace(code: Code, call: Expression, fields: readonly Field[]): boolean {
-  if (loadsData(code, call)) return false;
+  const isReceiver = code.functionAround(call)?.definition.parameters.some(({ name }) => name === "sender");
+  if (isReceiver === true || loadsData(code, call)) return false;
   return fields.some(leadsToPerson) || (servesRequest(code, call) && fields.some(({ relation }) => relation));
 }
 
@@ -143,6 +144,7 @@ export const getOrCreateKey: Rule = {
         atMost: mayRace(code, node, fields) && !wantsNoConstraint(code, node, model, fields) ? "information" : "hint",
         message: `No unique constraint of ${model.name} covers ${named(meant.length > 0 ? meant.map(([, field]) => field) : fields)}. Two requests at once may both create the row, and every later call then raises MultipleObjectsReturned.`,
         related: [{ span: model.declaration.span, message: "The constraint belongs in this model." }],
+        group: model.declaration.span,
         twins: () => earlierCalls(code, model, node),
         trial: { kind: "twoRows", model },
       };

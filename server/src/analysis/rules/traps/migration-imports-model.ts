@@ -5,7 +5,7 @@ import { Code } from "../code/code";
 import { useHistoricalModel } from "../code/historical";
 import { isOwnCode } from "../code/probe";
 import { boundNames } from "../code/scope";
-import { guessesOf } from "../guesses";
+import { guessesOf, mayBeNoMethod } from "../guesses";
 import type { Rule } from "../rule";
 
 /** The import that a chain starts from, through the variables and the loops of its function. */
@@ -33,7 +33,7 @@ export const migrationImportsModel: Rule = {
   looksAt: ["migration"],
   *check(checked) {
     const { file, located } = checked;
-    const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields");
+    const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields") || mayBeNoMethod(checked);
     // The tables of Django's own apps hardly ever change.
     const code = new Code(file);
     const { django } = file.project;

@@ -21,10 +21,9 @@ import {
 import { syntaxAt } from "../code/probe";
 import { isLogged, runsSeldom } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
-import { seemsUnset } from "../query/field-roles";
+import { fixedColumns, seemsUnset } from "../query/field-roles";
 import { areFew, mayGrow, seemsMany } from "../query/growth";
 import { ownOperation } from "../query/steps";
-import { DeterminedValues } from "../query/uniqueness";
 import type { CheckedQuery, Problem, Rule } from "../rule";
 
 /** What calls a function with each item. */
@@ -64,7 +63,8 @@ function mayBePrefetched(code: Code, rows: Expression | undefined): boolean {
 }
 
 function hasSeveralRows(query: Query): boolean {
-  return !isEmpty(query) && query.limit !== 1n && !new DeterminedValues(query).hasRow(query.from.root);
+  const isByKey = fixedColumns(query).some(({ field, ref }) => !ref.join && (field.primaryKey ?? field.unique));
+  return !isEmpty(query) && query.limit !== 1n && !isByKey;
 }
 
 function isWrittenAt(operation: Operation, code: Code, node: Expression): boolean {

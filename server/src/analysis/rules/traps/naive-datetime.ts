@@ -79,7 +79,9 @@ export const naiveDatetime: Rule = {
   severity: "warning",
   summary: "A naive datetime or a date meets a DateTimeField",
   *check(checked) {
-    if (!checked.file.project.django.settings.useTz) return;
+    const { settings } = checked.file.project.django;
+    // The settings that could not be read may turn zones off.
+    if (!settings.useTz || !(settings.isStated("USE_TZ") || settings.isZoneKnown)) return;
     const code = new Code(checked.file);
     for (const { node } of nodesOfKind(checked, "lookup")) {
       const lacks = zonelessOperands(code, node);

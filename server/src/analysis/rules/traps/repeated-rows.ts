@@ -14,7 +14,7 @@ import { destinationsOf } from "../code/flow";
 import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
 import { syntaxAt } from "../code/probe";
-import { purposeOf } from "../code/purpose";
+import { isLogged, purposeOf } from "../code/purpose";
 import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
@@ -42,7 +42,7 @@ const KEEPS_COPIES = /^(all|filter|exclude|order_by|reverse|select_related|prefe
 
 /** Whether more matters of a count than whether it is 0. One that is returned or stored may be shown. */
 const isCounted = (code: Code, count: Use): boolean =>
-  destinationsOf(code, count).some((use) => use.isLast && !isOnlyTested(use.syntax, use.node));
+  destinationsOf(code, count).some((use) => use.isLast && !isOnlyTested(use.syntax, use.node) && !isLogged(use.syntax, use.node));
 
 /** What a helper does with the rows that it is handed. In the checked function, such a call is a query of its own. */
 function consumerInHelper(code: Code, use: Use): Consumer | undefined {
@@ -126,7 +126,7 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
   return {
     at: [cause?.lookup.span, place],
-    group: cause?.lookup.span,
+    group: cause?.lookup.span ?? join.join?.hop?.via.span,
     atMost: isMinor ? "hint" : undefined,
     message: `Each ${query.model.name} comes once for every row of \`${relationName(query, join)}\` that passes the filter, so ${OUTCOMES[consumer]}.`,
   };

@@ -119,6 +119,7 @@ function problemOf(code: Code, query: Query, place: Range, rows?: Expression): P
       at: [code.span(place)],
       isExact: true,
       atMost: flaw.isRare === true || areFew(query) ? "hint" : undefined,
+      group: query.ordering[0]?.span,
       trial: flaw.isTie ? { kind: "pages", query } : undefined,
       message: `${flaw.text}. Each page is a query of its own, so a row may be on two pages, and another on none.`,
       related: [{ span: query.ordering[0]?.span, message: "The rows are ordered here." }],
