@@ -45,13 +45,14 @@ function isToldElsewhere(workspace: Workspace, file: OpenFile, placed: Placed): 
 
 /** The problems of a file, with a hint for each that is told elsewhere already, or too late. */
 export function withEchoesAsHints(workspace: Workspace, file: OpenFile, all: readonly Placed[]): Placed[] {
-  const counts = new Map<string, number>();
-  const isOneTooMany = ({ rule, problem: { group } }: Placed): boolean => {
+  const groups = new Map<string, Set<string>>();
+  const isOneTooMany = ({ rule, problem: { group }, span }: Placed): boolean => {
     if (!group) return false;
-    const key = `${rule.id} ${spanKey(group)}`;
-    const count = (counts.get(key) ?? 0) + 1;
-    counts.set(key, count);
-    return count > (rule.mostOfGroup ?? 1);
+    const [key, text] = [`${rule.id} ${spanKey(group)}`, file.source.slice(span)];
+    const told = groups.get(key) ?? new Set<string>();
+    if (told.has(text) || told.size >= (rule.mostOfGroup ?? 1)) return true;
+    groups.set(key, told.add(text));
+    return false;
   };
   return all.map((placed) => {
     const { rule, problem } = placed;

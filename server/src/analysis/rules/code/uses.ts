@@ -4,7 +4,7 @@ import { calledName, Code, mentions, subjectOf, type Syntax } from "./code";
 import { laterReads } from "./flow";
 import { classAround, isViewClass } from "./view-classes";
 
-/** Whether a loop does nothing that a copy would do again: it fills sets and dicts, or gives a row constants and saves it. */
+/** Whether a loop does nothing that a copy would do again: it searches, fills sets and dicts, or gives a row constants and saves it. */
 function onlyCollects(block: Block): boolean {
   const rootOf = (node: Expression | undefined): string => {
     const [root] = node ? linksOf(node) : [];
@@ -18,7 +18,7 @@ function onlyCollects(block: Block): boolean {
       if (!value || value.kind === "constant") return true;
       return targets.every((target) => target.kind !== "attribute" && !mentions(value, rootOf(target)));
     }
-    if (each.kind !== "expression") return each.kind === "jump";
+    if (each.kind !== "expression") return each.kind === "jump" || each.kind === "return";
     const name = calledName(each.value) ?? "";
     return name === "save" ? changed.includes(rootOf(each.value)) : /^(add|debug|info|warning|error)$/.test(name);
   });

@@ -12,7 +12,7 @@ import { demands } from "./uniqueness";
 const LABEL = /(^|_)(name|slug|code|key|codename|md5|sha\d*|hash|checksum|uuid|token)$/;
 const THE_ONE = /(^|_)(confirmed|primary|default|current|main|latest)$/;
 const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role|Level|Tier|Setting|Config|Template|Provider|Backend|Language|Currency)$/;
-const IDENTITY = /^(name|slug|email|username|token|uuid)$/;
+const IDENTITY = /^(name|slug|email|username|token|uuid|phone|last_name|\w*number|object_(id|pk))$/;
 
 /** Whether a field of this name says what kind of thing a row is. */
 export const isKind = (name: string): boolean => /(^|_)(type|kind|role)$/.test(name);
@@ -38,7 +38,7 @@ export function fixedColumns({
   });
 }
 
-/** Whether the rows are kinds of thing, or share a name or an address, or are those of one owner that are of one kind. All these are few. */
+/** Whether the rows are kinds of thing, or share a name, a number or a generic owner, or are those of one owner that are of one kind. All these are few. */
 export function seemsFew(query: Query): boolean {
   const fixed = fixedColumns(query);
   const isOfKind = ({ field, lookup }: (typeof fixed)[number]): boolean =>

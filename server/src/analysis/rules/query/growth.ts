@@ -25,8 +25,8 @@ const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|P
 
 const CROWD = /(member|participant|attendee|follower|subscriber|user|voter|student|recipient)s$/;
 
-/** It is made once, with all of its lines. */
-const DOCUMENT = /(Order|Invoice|Cart|Basket|Payment|Transaction)$/;
+/** What holds the work of many people. */
+const HUB = /(Event|Course|Project|Organi[sz]ation|Company|Tournament|Conference|Program|Semester|Site|[Ss]pace|Tenant|Shop|Forum)$/;
 
 /** A row that the query gives all of its rows. */
 interface Owner {
@@ -77,8 +77,7 @@ function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
   const dependents = new Set(
     model.reverseRelations.flatMap(({ accessor, field }) => (accessor?.endsWith("+") === false ? field.model : [])),
   );
-  const hasFew = DOCUMENT.test(owner.model.name) || hasLogin(owner.model);
-  return dependents.size >= MANY_DEPENDENTS && !hasFew;
+  return HUB.test(owner.model.name) && dependents.size >= MANY_DEPENDENTS;
 }
 
 /** Whether something says that the rows are many: they are cut into a page, have no near owner, or pile up under one. */

@@ -1,9 +1,10 @@
 import { modelOf } from "../../../django";
 import { type Expression, type Statement, statementsIn } from "../../../python";
+import type { Span } from "../../../values/span";
 import { linksOf } from "../../locate/chains";
 import { Code } from "../code/code";
 import { useHistoricalModel } from "../code/historical";
-import { isOwnCode } from "../code/probe";
+import { isOwnCode, syntaxAt } from "../code/probe";
 import { boundNames } from "../code/scope";
 import { guessesOf, mayBeNoMethod } from "../guesses";
 import type { Rule } from "../rule";
@@ -21,6 +22,14 @@ function importBehind(code: Code, chain: Expression): Statement | undefined {
   );
   const [binder] = binders;
   return binder?.kind === "import" || binder?.kind === "importFrom" ? binder : undefined;
+}
+
+/** Whether a helper's query is in a `try` that catches the database's refusal. */
+function isTriedAt(code: Code, span: Span | undefined): boolean {
+  const syntax = span?.file === code.file.source.file ? undefined : syntaxAt(code, span);
+  if (!syntax || !span) return false;
+  const handlers = syntax.statementsAround(span).flatMap((each) => (each.kind === "try" ? each.handlers : []));
+  return handlers.some(({ type }) => !type || /Exception|(Database|Operational|Programming)Error/.test(syntax.text(type)));
 }
 
 /** A migration runs against the tables of its own time, and the model class describes today's. */
@@ -48,6 +57,7 @@ export const migrationImportsModel: Rule = {
     yield {
       at: [code.span(statement)],
       isExact: true,
+      atMost: located.operations.every(({ span, history }) => isTriedAt(code, span ?? history?.at(-1)?.span)) ? "hint" : undefined,
       message: `Through this import the migration uses today's ${model.name}. Once that gains a field, the migration fails on a new database. Use \`apps.get_model("${model.appLabel}", "${model.name}")\`.`,
       related: [{ span: located.span, message: "The model is queried here." }],
       suggestions: [useHistoricalModel(code, statement, model)],

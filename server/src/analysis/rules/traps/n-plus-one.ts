@@ -185,14 +185,6 @@ function isOften(code: Code, { source, query }: Repetition): boolean {
   return seemsMany(query) || (!areFew(query) && (isNested || /^a?iterator$/.test(calledName(source) ?? "")));
 }
 
-/** Whether an earlier loop over the same rows reads the relation too. The rows then have it, unless that loop passed them over. */
-function isReadBefore(code: Code, { node, source, rows }: Repetition): boolean {
-  const isOverRows = (other: Expression): boolean =>
-    loopsAround(code, other).some((loop) => loop.source !== source && querySetBehind(code, loop.source) === rows);
-  const isEarlier = (other: Expression): boolean => other.end < node.start && code.text(other) === code.text(node);
-  return node.kind === "attribute" && code.partsNear(node).some((other) => isEarlier(other) && isOverRows(other));
-}
-
 function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem {
   const { node, source, rows, query, path, isAdvisory } = repetition;
   const field = path?.length === 1 ? query.model.field(path[0] ?? "") : undefined;
@@ -207,7 +199,7 @@ function problemOf(code: Code, repetition: Repetition, sent: Operation): Problem
   const isShort = !isOften(code, repetition) || seemsUnset(query, path) || mayStopEarly(code, node);
   // The first few rows of each group take a window function, and no prefetch of the usual kind.
   const isTopRows = sent.history?.at(-1)?.method === "[:]" && sent.query?.limit !== 1n;
-  const isMinor = isShort || isReadBefore(code, repetition) || isTopRows || isLogged(code, node) || sendsForEachRow(code, node) || runsSeldom(code, node);
+  const isMinor = isShort || isTopRows || isLogged(code, node) || sendsForEachRow(code, node) || runsSeldom(code, node);
   const fetched = rows?.kind === "name" ? (code.assignedTo(rows) ?? rows) : (rows ?? source);
   return {
     at: [code.span(node)],

@@ -6,7 +6,7 @@ import { calledName, Code } from "../code/code";
 import { addStepBefore, quoted, replace, type Suggestion } from "../code/edits";
 import { MODELS, Names } from "../code/imports";
 import { certainDialect, mayBeOtherQuery } from "../guesses";
-import { mayBeNull } from "../query/nulls";
+import { mayBeNull, wantsNull } from "../query/nulls";
 import { boundOrdering } from "../query/orderings";
 import { bare, partsOf, testsIn } from "../query/parts";
 import { answeredOperation } from "../query/steps";
@@ -15,6 +15,9 @@ import type { Rule } from "../rule";
 
 /** A slice of up to this many rows asks for the highest or the latest. */
 const TOP_FEW = 20n;
+
+/** Without such a date a row lasts for ever, and so is the last to end. */
+const OPEN_END = /(^|_)(expir[a-z]+|until|end_date|valid_to)(_|$)/;
 
 function pathOf(ordering: Ordering): string | undefined {
   const subject = isPath(ordering) ? ordering : bare(ordering);
@@ -44,15 +47,17 @@ function isThoughtOf({ where }: Query, sorted: Expr): boolean {
   );
 }
 
-/** A condition mostly leaves only rows that have the value: `finished` for `finished_at`, or one on the related row that holds it. */
+/** A condition mostly leaves only rows that have the value: `finished` for `finished_at`, a status, another date, or one on the related row that holds it. */
 function seemsSet({ where }: Query, sorted: Expr): boolean {
   const node = bare(sorted);
   if (node.kind !== "column") return false;
   const stem = node.field.name.replace(/_(at|on|date|time)$/, "");
-  return demands(where).some(({ left, right }) => {
+  return demands(where).some((lookup) => {
+    const { left, right } = lookup;
     if (left.kind !== "column" || left.ref !== node.ref) return false;
     const value = right.kind === "plain" ? right.value : undefined;
-    return node.ref?.join !== undefined || value === stem || (value === true && left.field.name.endsWith(stem));
+    const isOfStage = /^(status|state)$/.test(left.field.name) || (wantsNull(lookup) === false && isA(left.field, "DateField"));
+    return node.ref?.join !== undefined || isOfStage || value === stem || (value === true && left.field.name.endsWith(stem));
   });
 }
 
@@ -110,7 +115,7 @@ export const nullFirst: Rule = {
         at: [ordering.span, checked.located.span],
         group: ordering.span,
         // A list of the top few is in plain sight, so one with a condition most likely leaves the NULLs out by it.
-        atMost: seemsSet(query, sorted) || (isTop && query.where.children.length > 0) ? "hint" : undefined,
+        atMost: seemsSet(query, sorted) || (descends && OPEN_END.test(path)) || (isTop && query.where.children.length > 0) ? "hint" : undefined,
         message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, ${isTop ? "it comes first here" : "that is the one this gives"}.`,
         suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
       };
