@@ -59,7 +59,8 @@ export function withEchoesAsHints(workspace: Workspace, file: OpenFile, all: rea
     if (problem.atMost === "hint") return placed;
     // What is wrong in the result of an old migration can't be put right there.
     const isPast = rule.severity !== "error" && !rule.looksAt && laterMigrations(file) > 0;
-    const isEcho = isPast || workspace.guarded(() => isToldElsewhere(workspace, file, placed), false) || isOneTooMany(placed);
+    const isEcho =
+      isPast || workspace.guarded(() => isToldElsewhere(workspace, file, placed), false) || isOneTooMany(placed);
     return isEcho ? { ...placed, problem: { ...problem, atMost: "hint" } } : placed;
   });
 }

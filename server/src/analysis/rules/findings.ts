@@ -82,7 +82,13 @@ function rulesFor(file: OpenFile, options: CheckOptions): { readonly rules: read
   return { rules: RULES.filter(isOn), levels };
 }
 
-function placedIn(workspace: Workspace, file: OpenFile, inspected: Parameters<typeof placeAll>[1], levels: Levels, isWhole = false): Found[] {
+function placedIn(
+  workspace: Workspace,
+  file: OpenFile,
+  inspected: Parameters<typeof placeAll>[1],
+  levels: Levels,
+  isWhole = false,
+): Found[] {
   const ignores = new Ignores(file.source);
   const { placement, placed: all } = placeAll(file, inspected);
   const found = withEchoesAsHints(workspace, file, all).flatMap((placed): Found[] => {

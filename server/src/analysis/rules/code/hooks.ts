@@ -133,7 +133,9 @@ export function speaksOf(receiver: UserFunction, cls: Class, model: Model, field
 /** Whether a receiver completes a new row or keeps a cache true. One that checks the row or tells of it is mostly skipped on purpose. */
 export function keepsData({ definition: { body } }: UserFunction): boolean {
   const fills = [...statementsIn(body)].flatMap(targetsOf).some((each) => each.kind === "attribute");
-  return fills || namesCalledIn(partsIn(body)).some((name) => /create|update|save|delete|invalidat|clear|index/.test(name));
+  return (
+    fills || namesCalledIn(partsIn(body)).some((name) => /create|update|save|delete|invalidat|clear|index/.test(name))
+  );
 }
 
 /** The names of what a function calls. */

@@ -67,7 +67,9 @@ function leadsToError(code: Code, place: Range): boolean {
 }
 
 export function runsSeldom(code: Code, place: Range): boolean {
-  return purposeOf(code.file) !== "served" || loadsData(code, place) || leadsToError(code, place) || isRunByHand(code, place);
+  return (
+    purposeOf(code.file) !== "served" || loadsData(code, place) || leadsToError(code, place) || isRunByHand(code, place)
+  );
 }
 
 /** Whether the function around a place has a request at hand. */

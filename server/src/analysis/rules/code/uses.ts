@@ -48,7 +48,8 @@ const TAKES_EACH = /^(sum|join|list|tuple|sorted|Counter|extend|writerows)$/;
 export function isListedAt(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
   if (!parent) return isActedOnAt(code, node);
-  if (calledName(parent) === "map") return isListedAt(code, parent) || TAKES_EACH.test(calledName(code.parentOf(parent)) ?? "");
+  if (calledName(parent) === "map")
+    return isListedAt(code, parent) || TAKES_EACH.test(calledName(code.parentOf(parent)) ?? "");
   if (parent.kind === "call") return /^(extend|writerows)$/.test(calledName(parent) ?? "");
   if (parent.kind === "starred") {
     const whole = code.parentOf(parent);
@@ -57,9 +58,7 @@ export function isListedAt(code: Syntax, node: Expression): boolean {
   if (parent.kind !== "comprehension" || !parent.clauses.some((each) => each.kind === "for" && each.source === node))
     return false;
   const taker = calledName(code.parentOf(parent)) ?? "";
-  return parent.type === "list"
-    ? !losesCopies(code, parent)
-    : parent.type === "generator" && TAKES_EACH.test(taker);
+  return parent.type === "list" ? !losesCopies(code, parent) : parent.type === "generator" && TAKES_EACH.test(taker);
 }
 
 /** Whether a dict is handed to a template, here or through its variable. */
@@ -97,7 +96,9 @@ export function isShownAt(code: Syntax, node: Expression): boolean {
     (owner?.name.text.endsWith("Mixin") === true && !/Manager/.test(owner.name.text + bases));
   const method = code.functionAround(node);
   if (statement?.kind === "return")
-    return method?.definition.name === "items" ? /Sitemap|Feed/.test(bases) : isOfView && method?.definition.name === "get_queryset";
+    return method?.definition.name === "items"
+      ? /Sitemap|Feed/.test(bases)
+      : isOfView && method?.definition.name === "get_queryset";
   if (!isOfView || !statement || !target) return false;
   if (!method) return code.text(target) === "queryset";
   // What the method goes on to do with the attribute is a query of its own.

@@ -11,7 +11,8 @@ import { demands } from "./uniqueness";
 
 const LABEL = /(^|_)(name|slug|code|key|codename|md5|sha\d*|hash|checksum|uuid|token)$/;
 const THE_ONE = /(^|_)(confirmed|primary|default|current|main|latest)$/;
-const TABLE_OF_KINDS = /(Category|Type|Kind|Status|Choice|Role|Level|Tier|Setting|Config|Template|Provider|Backend|Language|Currency)$/;
+const TABLE_OF_KINDS =
+  /(Category|Type|Kind|Status|Choice|Role|Level|Tier|Setting|Config|Template|Provider|Backend|Language|Currency)$/;
 const IDENTITY = /^(name|slug|email|username|token|uuid|phone|last_name|\w*number|object_(id|pk))$/;
 
 /** Whether a field of this name says what kind of thing a row is. */
@@ -20,11 +21,12 @@ export const isKind = (name: string): boolean => /(^|_)(type|kind|role)$/.test(n
 export const holdsKinds = ({ name }: Model): boolean => TABLE_OF_KINDS.test(name);
 
 /** Whether it holds a row's place in a list. */
-export const isPosition = ({ name }: Field): boolean => /(^|_)(order|ordering|position|index|sequence|offset)$/.test(name);
+export const isPosition = ({ name }: Field): boolean =>
+  /(^|_)(order|ordering|position|index|sequence|offset)$/.test(name);
 
 /** A list that is kept in order by hand is short. */
 export const isSortedByHand = ({ columns }: Model): boolean =>
- columns.some((field) => isA(field, "IntegerField") && isPosition(field));
+  columns.some((field) => isA(field, "IntegerField") && isPosition(field));
 
 /** The columns that have one given value in every row. */
 export function fixedColumns({

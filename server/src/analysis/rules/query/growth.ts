@@ -21,12 +21,14 @@ const SMALL_SCHEMA = 40;
 
 const STAMP = /creat|updat|modif|archiv|delet|last_/;
 
-const RECORD = /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Invoice|Ticket)$/;
+const RECORD =
+  /(Log|Entry|Event|History|Activity|Comment|Message|Notification|Post|Transaction|Payment|Order|Invoice|Ticket)$/;
 
 const CROWD = /(member|participant|attendee|follower|subscriber|user|voter|student|recipient)s$/;
 
 /** What holds the work of many people. */
-const HUB = /(Event|Course|Project|Organi[sz]ation|Company|Tournament|Conference|Program|Semester|Site|[Ss]pace|Tenant|Shop|Forum)$/;
+const HUB =
+  /(Event|Course|Project|Organi[sz]ation|Company|Tournament|Conference|Program|Semester|Site|[Ss]pace|Tenant|Shop|Forum)$/;
 
 /** A row that the query gives all of its rows. */
 interface Owner {
@@ -57,7 +59,9 @@ const hasLogin = (model: Model | undefined): boolean =>
 /** Whether a site's daily use adds rows: they are people or theirs, records, amounts of money, or have a date of their own. */
 function growsWithUse({ name, fields, manyToMany }: Model, steps = 2): boolean {
   const isSign = (field: Field): boolean =>
-    leadsToPerson(field) || isA(field, "DecimalField", "DateTimeRangeField", "DateRangeField") || (isA(field, "DateField") && !isStamp(field));
+    leadsToPerson(field) ||
+    isA(field, "DecimalField", "DateTimeRangeField", "DateRangeField") ||
+    (isA(field, "DateField") && !isStamp(field));
   if (RECORD.test(name) || [...fields, ...manyToMany].some(isSign)) return true;
   const owners = fields.flatMap((field) => (field.relation && !field.null && steps > 0 && modelBeyond(field)) || []);
   return owners.some((owner) => growsWithUse(owner, steps - 1));
@@ -67,7 +71,9 @@ const isStamp = ({ name, autoNow }: Field): boolean => autoNow !== undefined || 
 
 /** Each table of a small project is one of its main things. Most tables of a large one hold its configuration. */
 export function mayGrow(model: Model): boolean {
-  return hasLogin(model) || growsWithUse(model) || model.schema.models.filter((each) => !each.madeFor).length <= SMALL_SCHEMA;
+  return (
+    hasLogin(model) || growsWithUse(model) || model.schema.models.filter((each) => !each.madeFor).length <= SMALL_SCHEMA
+  );
 }
 
 /** Whether an owner gets more of them as time passes. */
@@ -86,7 +92,10 @@ export function seemsMany(query: Query): boolean {
   if (query.limit !== null) return true;
   const owners = ownersOf(query);
   if (owners.length === 0 && isSortedByHand(query.model)) return false;
-  return mayGrow(query.model) && owners.every((owner) => (owner.distance > 1 && !hasLogin(owner.model)) || pilesUp(query.model, owner));
+  return (
+    mayGrow(query.model) &&
+    owners.every((owner) => (owner.distance > 1 && !hasLogin(owner.model)) || pilesUp(query.model, owner))
+  );
 }
 
 export const areFew = (query: Query): boolean => mostRows(query) <= FEW_ROWS || seemsFew(query);

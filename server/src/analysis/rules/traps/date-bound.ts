@@ -31,7 +31,7 @@ export const dateBound: Rule = {
       const written = lacks.every((lack) => lack === "date") ? writtenLookup(code, node) : undefined;
       yield {
         at: [node.span],
-group: node.span,
+        group: node.span,
         atMost: isRoughBound(code, node) || endsOnNextDay(code, node) ? "hint" : undefined,
         message: `\`${subjectPath(node)}\` is a datetime, and the date that ends the range means 00:00. The rest of that day is left out.`,
         suggestions: [

@@ -69,7 +69,11 @@ function wantsNoConstraint(code: Code, call: Expression, model: Model, fields: r
   if (!isOwnCode(model.declaration.span?.file ?? "/site-packages")) return true;
   const given = call.kind === "call" ? call.args.map(({ name }) => name?.text) : [];
   // A state changes and neither free text nor an amount is a key, so such a lookup only spares a row now and then.
-  if (fields.some((field) => given.includes(field.name) && isA(field, "BooleanField", "TextField", "JSONField", "DecimalField")))
+  if (
+    fields.some(
+      (field) => given.includes(field.name) && isA(field, "BooleanField", "TextField", "JSONField", "DecimalField"),
+    )
+  )
     return true;
   // The function makes such rows on purpose too.
   return code

@@ -76,7 +76,7 @@ export const integerDivision: Rule = {
       for (const division of nodes.flatMap((root) => (inner.has(root) ? [] : [...truncating(root, false)]))) {
         yield {
           at: [division.span],
-group: division.span,
+          group: division.span,
           message:
             "Both sides are integers, so the database drops the fraction before anything else sees it: 7 / 2 is 3.",
           suggestions: [divideAsFloat(code, division)],

@@ -153,7 +153,10 @@ export const lostUpdate: Rule = {
         if (mayBeOtherModel(checked) || mayHaveUnseenLock(checked) || !overwritesSource(operation, adjustment))
           continue;
         if (located.operations.some(({ query }) => query?.lock)) continue;
-        if (!mayBeLost(code, adjustment.field, operation.database, located.span, onlyRead(code, adjustment, located.span))) continue;
+        if (
+          !mayBeLost(code, adjustment.field, operation.database, located.span, onlyRead(code, adjustment, located.span))
+        )
+          continue;
         if (isSurelyUnlocked(code, adjustment, located.span)) yield problemOf(code, adjustment, located.span);
       }
     }

@@ -2,11 +2,11 @@ import { modelOf } from "../../../django";
 import { type Expression, type Statement, statementsIn } from "../../../python";
 import type { Span } from "../../../values/span";
 import { linksOf } from "../../locate/chains";
-import { Code } from "../code/code";
+import { Code, mentions } from "../code/code";
 import { useHistoricalModel } from "../code/historical";
 import { isOwnCode, syntaxAt } from "../code/probe";
 import { boundNames } from "../code/scope";
-import { guessesOf, mayBeNoMethod } from "../guesses";
+import { guessesOf } from "../guesses";
 import type { Rule } from "../rule";
 
 /** The import that a chain starts from, through the variables and the loops of its function. */
@@ -29,7 +29,9 @@ function isTriedAt(code: Code, span: Span | undefined): boolean {
   const syntax = span?.file === code.file.source.file ? undefined : syntaxAt(code, span);
   if (!syntax || !span) return false;
   const handlers = syntax.statementsAround(span).flatMap((each) => (each.kind === "try" ? each.handlers : []));
-  return handlers.some(({ type }) => !type || /Exception|(Database|Operational|Programming)Error/.test(syntax.text(type)));
+  return handlers.some(
+    ({ type }) => !type || /Exception|(Database|Operational|Programming)Error/.test(syntax.text(type)),
+  );
 }
 
 /** A migration runs against the tables of its own time, and the model class describes today's. */
@@ -42,7 +44,7 @@ export const migrationImportsModel: Rule = {
   looksAt: ["migration"],
   *check(checked) {
     const { file, located } = checked;
-    const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields") || mayBeNoMethod(checked);
+    const isHistorical = guessesOf(checked).some(({ tag }) => tag === "todaysFields") || mentions(located.node, "apps");
     // The tables of Django's own apps hardly ever change.
     const code = new Code(file);
     const { django } = file.project;
@@ -57,7 +59,9 @@ export const migrationImportsModel: Rule = {
     yield {
       at: [code.span(statement)],
       isExact: true,
-      atMost: located.operations.every(({ span, history }) => isTriedAt(code, span ?? history?.at(-1)?.span)) ? "hint" : undefined,
+      atMost: located.operations.some(({ span, history }) => isTriedAt(code, span ?? history?.at(-1)?.span))
+        ? "hint"
+        : undefined,
       message: `Through this import the migration uses today's ${model.name}. Once that gains a field, the migration fails on a new database. Use \`apps.get_model("${model.appLabel}", "${model.name}")\`.`,
       related: [{ span: located.span, message: "The model is queried here." }],
       suggestions: [useHistoricalModel(code, statement, model)],

@@ -131,6 +131,8 @@ export const migrationMixesDataAndSchema: Rule = {
     // A squashed migration runs only on a new database, which has few rows or none.
     const isSquashed = owner.body.some((each) => /^replaces\s*=/.test(code.text(each)));
     const atMost = isSquashed || laterMigrations(code.file) >= LONG_PAST ? "hint" : undefined;
-    return items.flatMap((_, index) => problemOf(code, items, index)).map((problem): Problem => ({ ...problem, atMost }));
+    return items
+      .flatMap((_, index) => problemOf(code, items, index))
+      .map((problem): Problem => ({ ...problem, atMost }));
   },
 };

@@ -92,8 +92,7 @@ function inLoop(code: Code, node: Expression, operation: Operation): Repetition 
     // What a method or `__str__` reads is known from the rows that lack it.
     const lacking = query && completes?.operation.query?.model === query.model ? completes.path : undefined;
     const written = attributePath(node, variables);
-    if (!query || !hasSeveralRows(query) || ((written ?? completes) && mayBePrefetched(code, rows)))
-      continue;
+    if (!query || !hasSeveralRows(query) || ((written ?? completes) && mayBePrefetched(code, rows))) continue;
     const isField = written?.length === 1 && !query.model.member(written[0] ?? "") && lacking !== undefined;
     const path = isText || isField || !written?.length ? lacking : written;
     return { node, source, rows, query, path, isAdvisory: isText || !own };
@@ -125,7 +124,8 @@ function inFunction(code: Code, { node, operations }: CheckedQuery["located"]): 
   const { completes } = operations.find((each) => each.completes?.isRepeated && !inner.includes(each)) ?? {};
   const query = completes?.operation.query;
   const rows = querySetBehind(code, source);
-  if (!applied || !source || !query || !hasSeveralRows(query) || mayBePrefetched(code, rows ?? source)) return undefined;
+  if (!applied || !source || !query || !hasSeveralRows(query) || mayBePrefetched(code, rows ?? source))
+    return undefined;
   return { node: applied, source, rows, query, path: completes.path, isAdvisory: true };
 }
 

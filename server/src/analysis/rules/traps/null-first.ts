@@ -56,8 +56,11 @@ function seemsSet({ where }: Query, sorted: Expr): boolean {
     const { left, right } = lookup;
     if (left.kind !== "column" || left.ref !== node.ref) return false;
     const value = right.kind === "plain" ? right.value : undefined;
-    const isOfStage = /^(status|state)$/.test(left.field.name) || (wantsNull(lookup) === false && isA(left.field, "DateField"));
-    return node.ref?.join !== undefined || isOfStage || value === stem || (value === true && left.field.name.endsWith(stem));
+    const isOfStage =
+      /^(status|state)$/.test(left.field.name) || (wantsNull(lookup) === false && isA(left.field, "DateField"));
+    return (
+      node.ref?.join !== undefined || isOfStage || value === stem || (value === true && left.field.name.endsWith(stem))
+    );
   });
 }
 
@@ -95,7 +98,8 @@ export const nullFirst: Rule = {
       if (sender !== operation) continue;
       // `Meta.ordering` makes `last()` any row, more often than the latest.
       if (
-        typeof query.limit !== "bigint" || query.limit > TOP_FEW ||
+        typeof query.limit !== "bigint" ||
+        query.limit > TOP_FEW ||
         query.offset !== 0n ||
         query.ordering.length === 0 ||
         /exists|contains/.test(operation.method ?? "")
@@ -115,7 +119,10 @@ export const nullFirst: Rule = {
         at: [ordering.span, checked.located.span],
         group: ordering.span,
         // A list of the top few is in plain sight, so one with a condition most likely leaves the NULLs out by it.
-        atMost: seemsSet(query, sorted) || (descends && OPEN_END.test(path)) || (isTop && query.where.children.length > 0) ? "hint" : undefined,
+        atMost:
+          seemsSet(query, sorted) || (descends && OPEN_END.test(path)) || (isTop && query.where.children.length > 0)
+            ? "hint"
+            : undefined,
         message: `${dialect.title} sorts NULL ${descends ? "above" : "below"} every value. If any ${query.model.name} has no \`${path}\`, ${isTop ? "it comes first here" : "that is the one this gives"}.`,
         suggestions: suggestionsFor(new Code(checked.file), query, ordering, path, operation.method),
       };

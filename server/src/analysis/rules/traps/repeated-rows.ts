@@ -3,6 +3,7 @@ import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Operation } from "../../../orm/operation";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
+import { SERIES } from "../../../orm/releases";
 import type { Field } from "../../../orm/schema/field";
 import type { Model } from "../../../orm/schema/model";
 import { throughOf } from "../../../orm/schema/relations";
@@ -42,7 +43,9 @@ const KEEPS_COPIES = /^(all|filter|exclude|order_by|reverse|select_related|prefe
 
 /** Whether more matters of a count than whether it is 0. One that is returned or stored may be shown. */
 const isCounted = (code: Code, count: Use): boolean =>
-  destinationsOf(code, count).some((use) => use.isLast && !isOnlyTested(use.syntax, use.node) && !isLogged(use.syntax, use.node));
+  destinationsOf(code, count).some(
+    (use) => use.isLast && !isOnlyTested(use.syntax, use.node) && !isLogged(use.syntax, use.node),
+  );
 
 /** What a helper does with the rows that it is handed. In the checked function, such a call is a query of its own. */
 function consumerInHelper(code: Code, use: Use): Consumer | undefined {
@@ -90,12 +93,17 @@ function accessorsThrough(model: Model, link: Model | undefined): string[] {
   const isLinked = (field: Field): boolean => field.relation?.kind === "manyToMany" && throughOf(field).model === link;
   const theirs = model.reverseRelations.filter(({ field }) => isLinked(field)).map(({ field }) => field.name);
   const own = model.manyToMany.filter(isLinked);
-  const reverse = own.flatMap((field) => modelBeyond(field)?.reverseRelations.find((each) => each.field === field) ?? []);
+  const reverse = own.flatMap(
+    (field) => modelBeyond(field)?.reverseRelations.find((each) => each.field === field) ?? [],
+  );
   return [...theirs, ...reverse.flatMap(({ accessor }) => accessor ?? [])];
 }
 
 /** A prefetch of a many-to-many relation takes over its queryset's join to the link table, and so picks one link. */
 function isOfPrefetch(code: Code, node: Expression, { model, from }: Query, { join }: TableRef): boolean {
+  const { versionDoubt, release } = code.file.project.django;
+  // The releases before those that we follow join the table again.
+  if (versionDoubt?.tag === "nearestDjango" && release.series === SERIES[0]) return false;
   const names = join?.parent === from.root ? accessorsThrough(model, join.hop?.to) : [];
   return destinationsOf(code, { syntax: code, node }, KEEPS_COPIES).some(({ syntax, node: use }) => {
     const call = syntax.parentOf(use);
@@ -155,7 +163,9 @@ export const repeatedRows: Rule = {
     const consumer = consumerOf(code, node, isLazy, operation);
     // What else a helper does with its argument is reported at that argument.
     if (consumer !== "get" && answered && answered !== writtenOperation(checked)) return;
-    const join = joins.find((ref) => (consumer === "get" ? !isPickedByValue(query, ref) : !isOfPrefetch(code, node, query, ref)));
+    const join = joins.find((ref) =>
+      consumer === "get" ? !isPickedByValue(query, ref) : !isOfPrefetch(code, node, query, ref),
+    );
     // The copies of one given row are a way to count its matches.
     if (!consumer || !join || (consumer === "count" && new DeterminedValues(query).hasRow(query.from.root))) return;
     const edits = addDistinct(code, node, isLazy);

@@ -134,7 +134,8 @@ function slicedRows(node: Expression | undefined): Expression | undefined {
   const [start, stop] = node.index.bounds;
   if (start) return stop && start.kind !== "constant" ? node.owner : undefined;
   const { owner } = node;
-  const skipped = stop && owner.kind === "subscript" && owner.index.kind === "slice" ? owner.index.bounds[0] : undefined;
+  const skipped =
+    stop && owner.kind === "subscript" && owner.index.kind === "slice" ? owner.index.bounds[0] : undefined;
   return skipped && skipped.kind !== "constant" && owner.kind === "subscript" ? owner.owner : undefined;
 }
 
@@ -195,7 +196,9 @@ export const unstablePaging: Rule = {
     const slice = code.nodeAt(step.span);
     // A helper answers for its own slice, or the call that hands it the rows does.
     const rows = slice && code.functionAround(slice) === code.functionAround(node) ? slicedRows(slice) : undefined;
-    return slice && rows && !takesOneRow(code, slice) && code.file.locator.isQuerySet(rows) ? problemOf(code, operation.query, slice, rows) : [];
+    return slice && rows && !takesOneRow(code, slice) && code.file.locator.isQuerySet(rows)
+      ? problemOf(code, operation.query, slice, rows)
+      : [];
   },
   checkStatement(statement, code) {
     if (statement.kind !== "class" || statement.args.length === 0) return [];
