@@ -5,7 +5,8 @@ check_diff.py CLONE --changing COMMIT... --quiet COMMIT... [--flags "FLAGS OF DI
 
 It checks each commit out, so CLONE must be a clean clone that is there for this. For a commit that changes queries, the
 test files that it touches are run on both sides, as the commit leaves them. A statement that only one side sends is a
-change. It is reported if `diff` has it on that side alone, and placed if `diff` only lists the function that sent it.
+change. It is reported if `diff` has it on that side alone and outside the tests, and placed if `diff` only lists the
+function that sent it.
 Where it is not reported, the other side's whole suite is run too, since a few tests may just not have got there.
 For a quiet commit, which only reformats or moves code, `diff` must list nothing.
 
@@ -102,7 +103,7 @@ def check_changing(clone: Clone, commit: str) -> Counter[str]:
         sys.exit(f"{commit} touches no test file, so nothing says what to run.")
     refs = {"before": f"{commit}^", "after": commit}
     runs = {side: clone.sent_at(ref, commit, tests) for side, ref in refs.items()}
-    changes, tally = clone.diff(commit), Counter[str]()
+    changes, tally = [change for change in clone.diff(commit) if not change["test"]], Counter[str]()
     for side, other in [("before", "after"), ("after", "before")]:
         known = {form for _, _, form in runs[other]}
         for (_, _, form), sent in runs[side].items():

@@ -163,8 +163,31 @@ test("a query that serves any model is found by its method and its words", async
   const shop = new Shop({ "shop/jobs.py": jobs });
   expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."owner_id" = $2`, 9)).toEqual([
     "shop/jobs.py:4 similar sends",
+    "shop/jobs.py:3 similar sends",
   ]);
-  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual([]);
+  const { matches, notes } = await shop.find(`UPDATE "blog_post" SET "body" = $1 WHERE "blog_post"."id" = $2`);
+  expect([matches.map(({ line }) => line), notes]).toEqual([[3], [expect.stringContaining("blog_post")]]);
+});
+
+test("untyped code is found by the relations that it reads, and by the steps of its querysets", async () => {
+  const jobs = `def f(thing, admin):
+    print(thing.author)
+    thing.books.count()
+    rows = admin.rows().filter(pages__gt=1)
+    if admin.title:
+        rows = rows.exclude(title="")
+    return {
+        row.pk: row
+        for row in rows
+    }
+`;
+  const shop = new Shop({ "shop/jobs.py": jobs });
+  expect(await best(shop, `${AUTHORS} WHERE "shop_author"."id" = 1 LIMIT 21`, 2)).toEqual([
+    "shop/models.py:23 exact sends",
+    "shop/jobs.py:2 name sends",
+  ]);
+  const where = `WHERE ("blog_post"."pages" > 1 AND NOT ("blog_post"."title" = ''))`;
+  expect(await best(shop, `SELECT ••• FROM "blog_post" ${where}`, 9)).toEqual(["shop/jobs.py:7 similar sends"]);
 });
 
 test("what a guard turns away is not None in the code after it", async () => {

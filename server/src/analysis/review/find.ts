@@ -1,6 +1,7 @@
+import { ClueMatcher } from "./clue-matcher";
 import { placeOfLine, templateReads } from "./lines";
 import {
-  type Ending,
+  type Extras,
   type IndexedQuery,
   type IndexedStatement,
   isTestFile,
@@ -10,7 +11,7 @@ import {
 } from "./queries/entries";
 import type { QueryIndex } from "./queries/query-index";
 import { agreement, tablesOf, verbOf } from "./sql/compare";
-import { endingOf, likenessTo, type Slack } from "./sql/likeness";
+import { likenessTo, type Slack } from "./sql/likeness";
 import { GAP, type Shape, shapeOf } from "./sql/shape";
 import type { FoundQuery } from "./types";
 
@@ -20,12 +21,12 @@ const LIKENESS_OF_START = 0.8;
 const LIKENESS_OF_SKETCH = 0.8;
 /** A template can count a relation, or take its first row, but not narrow it. */
 const LIKENESS_OF_RELATION = 0.99;
-/** For a query of any model whose words are in the statement: at the least, and for each of its first few words. */
-const LIKENESS_OF_CLUE = { least: 0.76, word: 0.03, words: 3 };
 const BEFORE_TESTS = 3;
 const MATCHES: readonly FoundQuery["match"][] = ["exact", "start", "values", "name", "similar"];
-/** Commands, scripts and the admin run seldom, beside requests and tasks. */
-const SELDOM_RUN = /\/(management|scripts|admin)\/|\/admin\.py$/;
+/** Commands, scripts, factories and the admin run seldom, beside requests and tasks. */
+const SELDOM_RUN = /\/(management|scripts|admin|factories)(\/|\.py$)/;
+/** These run for each request. */
+const OFTEN_RUN = /(middlewares?|context_processors)(\/|\.py$)/;
 
 type Role = FoundQuery["role"];
 
@@ -46,7 +47,7 @@ const DOUBTS: Readonly<Record<Role, number>> = {
   calls: 0.08,
 };
 /** A builder is often more like a statement than its sender, since it knows less that could differ. */
-const WEIGHT_AMONG_SIMILAR = 4;
+const WEIGHT_AMONG_SIMILAR = 6;
 /** What else does. Each is small beside a difference in the SQL, but for the first. */
 const DOUBT = {
   closed: 0.25,
@@ -56,7 +57,7 @@ const DOUBT = {
   possible: 0.02,
   among: 0.003,
   seldom: 0.025,
-  support: 0.005,
+  support: 0.03,
 };
 
 /** Other code may narrow, count or slice a lazy queryset, and an open query has parts that we don't know. */
@@ -104,9 +105,7 @@ interface Candidate {
 class Search {
   private readonly verb: string | undefined;
   private readonly table: string;
-  private readonly ending: Ending | undefined;
-  /** The names after its list of columns, each between underscores. */
-  private readonly names: string;
+  private readonly clues: ClueMatcher;
   private readonly likeness: ReturnType<typeof likenessTo>;
   private readonly candidates = new Map<string, Candidate | undefined>();
   /** By line. */
@@ -121,11 +120,7 @@ class Search {
     private readonly logged: Shape,
   ) {
     this.verb = verbOf(logged);
-    this.ending = endingOf(logged);
-    const named = logged.terms.slice(
-      this.verb === "select" ? logged.terms.findIndex(({ text }) => text === "from") : 0,
-    );
-    this.names = `_${named.map(({ text }) => text).join("_")}_`;
+    this.clues = new ClueMatcher(logged);
     this.likeness = likenessTo(logged);
     this.table = tablesOf(logged)[0] ?? "";
   }
@@ -135,13 +130,16 @@ class Search {
       const { extras } = entry;
       this.search(file, entry);
       if (extras) this.search(file, extras);
-      for (const query of entry.queries) this.followClue(file, query);
       for (const [attribute, number] of extras?.relations ?? []) {
         const candidate = this.candidateOf(extras?.sql[number] ?? "");
-        if (candidate && (candidate.agrees || this.likenessOf(candidate, SLACKS.relation) >= LIKENESS_OF_RELATION))
+        if (!candidate) continue;
+        if (candidate.agrees || this.likenessOf(candidate, SLACKS.relation) >= LIKENESS_OF_RELATION)
           this.relations.set(attribute, candidate.sql);
+        this.clues.noteRelation(attribute, candidate.shape);
       }
     }
+    for (const [file, { extras }] of this.index.entries)
+      for (const clue of extras?.clues ?? []) this.followClue(file, clue);
     this.addSenders();
     if (this.relations.size > 0) for (const file of templates()) this.searchTemplate(file);
     const best = Array.from(this.leads.values(), (leads) => {
@@ -164,12 +162,11 @@ class Search {
     }
   }
 
-  private followClue(file: string, query: IndexedQuery): void {
-    const { clue } = query;
-    if (!clue || clue.ending !== this.ending || !clue.words.every((word) => this.names.includes(`_${word}_`))) return;
-    const { least, word, words } = LIKENESS_OF_CLUE;
-    const lead = { file, place: query, match: "similar", role: "sends", sql: "", assumed: true } as const;
-    this.add(lead, least + word * Math.min(clue.words.length, words));
+  private followClue(file: string, place: Extras["clues"][number]): void {
+    const fit = this.clues.fitOf(place, this.relations.has(place.relation ?? ""));
+    const lead = { file, place, role: "sends", assumed: true } as const;
+    if (fit === "name") this.add({ ...lead, match: fit, sql: this.relations.get(place.relation ?? "") ?? "" }, 1);
+    else if (fit >= LEAST_LIKENESS) this.add({ ...lead, match: "similar", sql: "" }, fit);
   }
 
   private searchTemplate(file: string): void {
@@ -216,10 +213,8 @@ class Search {
       this.logged.terms[1]?.text === GAP && /^SELECT [^,]*? FROM/.test(sql) ? DOUBT.oneColumn : 0,
       fallback === "rare" ? DOUBT.rare : 0,
       query.use === "possible" ? DOUBT.possible : 0,
-      // Deleting a row sends all that deleting the rows under it would.
-      this.verb === "delete"
-        ? DOUBT.among * Math.log2(1 + query.statements.filter((each) => String(each.origin) === String(origin)).length)
-        : 0,
+      // A line that sends many statements, as a cascade or shared code does, is less likely for each.
+      DOUBT.among * Math.log2(1 + query.statements.filter((each) => String(each.origin) === String(origin)).length),
     ];
     const evidence = doubts.reduce((left, doubt) => left - doubt, match === "similar" ? likeness : 1);
     const found = { match, sql, assumed: query.isAssumed === true } as const;
@@ -251,10 +246,11 @@ class Search {
   private add(lead: Omit<Lead, "isTest" | "score">, evidence: number): void {
     const { root } = this.index;
     const { file, place, role } = lead;
+    const name = file.slice(root.length);
     const score =
       evidence -
       DOUBTS[role] * (lead.match === "similar" ? WEIGHT_AMONG_SIMILAR : 1) -
-      (SELDOM_RUN.test(file.slice(root.length)) ? DOUBT.seldom : 0);
+      DOUBT.seldom * (Number(SELDOM_RUN.test(name)) - Number(OFTEN_RUN.test(name)));
     const leads = this.leads.get(`${place.line} ${file}`) ?? [];
     this.leads.set(`${place.line} ${file}`, leads);
     leads.push({ ...lead, isTest: isTestFile(root, file), score });

@@ -69,7 +69,8 @@ export class Review {
     const search = async (vendor: Vendor | undefined): Promise<Found> => {
       const index = await this.indexer(choices, vendor).index(this.working);
       const found = findIn(index, logged, () => this.templates(), choices.limit ?? MOST_MATCHES);
-      const notes = [...index.notes, ...(found.total === 0 ? [whyNone(index, tablesOf(logged)[0])] : [])];
+      const isOnlyByWords = found.matches.every((match) => match.sql === "");
+      const notes = [...index.notes, ...(isOnlyByWords ? [whyNone(index, tablesOf(logged)[0])] : [])];
       return { root, vendor: index.entries.values().next().value?.vendor, ...found, notes };
     };
     const found = await search(options.vendor);
@@ -163,7 +164,7 @@ function whyNone({ entries }: QueryIndex, table: string | undefined): string {
     sql.some((each) => each.toLowerCase().includes(table ?? "")),
   );
   const cause = isQueried
-    ? "No query of the project is like this statement."
-    : `No query of the project uses the table ${table ?? ""}.`;
+    ? "No query of the project is known to send one like this."
+    : `No query of the project is known to use the table ${table ?? ""}.`;
   return `${cause} It may come from a template, from Django itself or from a package.`;
 }

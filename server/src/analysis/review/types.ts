@@ -36,7 +36,7 @@ export interface FoundQuery extends QueryPlace {
   readonly exact: boolean;
   /**
    * With `start`, the statement was cut off and agrees as far as it goes. With `values`, a value in the code is another. With
-   * `name`, a template reads an attribute that is named like a relation which sends it.
+   * `name`, a template or untyped code reads an attribute that is named like a relation which sends it.
    */
   readonly match: "exact" | "start" | "values" | "name" | "similar";
   /**

@@ -16,7 +16,7 @@ import type { Earlier, IndexedFile } from "./entries";
 import { indexFile } from "./index-file";
 
 /** Of what is stored. */
-const FORMAT = "queries 2";
+const FORMAT = "queries 3";
 /** The name of the reading that every result rests on. */
 export const SHARED = "shared";
 

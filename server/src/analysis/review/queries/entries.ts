@@ -24,13 +24,19 @@ export interface IndexedStatement {
 }
 
 /** What the line that sends a statement decides, whoever has built its queryset. */
-export type Ending = "count" | "exists" | "one" | "slice" | "rows" | "insert" | "update" | "delete";
+export type Ending = "count" | "exists" | "slice" | "rows" | "insert" | "update" | "delete";
 
-/** All that is known of a query that serves any model. */
+/** What the text of a query says, where its model is not known or is one of several. */
 export interface Clue {
   readonly ending: Ending;
-  /** The fields and relations that it names. */
+  /** Of a model that it names. */
+  readonly table?: string;
+  /** The attribute that it starts from. */
+  readonly relation?: string;
+  /** The fields and aliases that it names. */
   readonly words: readonly string[];
+  /** Those that earlier lines may have added to its queryset. */
+  readonly context: readonly string[];
 }
 
 export interface Place {
@@ -43,7 +49,7 @@ export interface Place {
 
 export interface IndexedQuery extends Place {
   readonly scope: string;
-  /** The call that fetches it, such as `list(…)`, where that starts on an earlier line. */
+  /** The call or the comprehension that fetches it, where that starts on an earlier line. */
   readonly fetcher?: Place;
   /** It is written with the ORM's own names, or it is a call that leads to such code, or a variable with a queryset. */
   readonly form: "query" | "call" | "variable";
@@ -63,8 +69,6 @@ export interface IndexedQuery extends Place {
   readonly isAssumed?: true;
   /** Its value is a queryset, whose fetch is the last of its operations. */
   readonly isQueryset?: true;
-  /** Present where its model is not known, or is one of several. */
-  readonly clue?: Clue;
   /** What Django raises. */
   readonly error?: string;
   /** Why its SQL can't be told. */
@@ -80,6 +84,7 @@ export interface Queries {
 export interface Extras extends Queries {
   /** The relations of its models, each with the number of the statement that reading it sends. */
   readonly relations: readonly (readonly [attribute: string, sql: number])[];
+  readonly clues: readonly (Clue & Place & { readonly scope: string })[];
 }
 
 export interface IndexedFile extends Queries {

@@ -5,7 +5,6 @@ import type { Span } from "../../../values/span";
 import { encloses, spanEncloses } from "../../rules/code/code";
 import type { OpenFile } from "../../workspace/open-project";
 import { SourceText } from "../../workspace/source-text";
-import { clueOf } from "./clues";
 import type { Declaration } from "./declarations";
 import type { IndexedQuery, IndexedStatement, Origin, Place } from "./entries";
 import type { Site } from "./sites";
@@ -61,7 +60,6 @@ export class EntryWriter {
     const [place, fetcher] = [this.placeOf(node), site.fetcher && this.placeOf(site.fetcher)];
     const rest = {
       fetcher: fetcher && fetcher.line < place.line ? fetcher : undefined,
-      clue: form === "query" && (unknown ?? (site.isExample || site.isGuessed)) ? clueOf(node) : undefined,
       others,
       ways: site.ways,
       builders: builders.length > 0 ? builders : undefined,
@@ -111,13 +109,13 @@ export class EntryWriter {
     return this.numbers.get(sql) ?? 0;
   }
 
-  private placeOf({ start, end }: Range): Place {
+  placeOf({ start, end }: Range): Place {
     const { source } = this.file;
     const { line, column, endLine } = source.region({ file: source.file, start, end });
     return { start, end, line, column, endLine };
   }
 
-  private scopeOf({ start }: Range): string {
+  scopeOf({ start }: Range): string {
     return statementsAt(this.file.locator.source.body, start).flatMap(nameOf).join(".");
   }
 

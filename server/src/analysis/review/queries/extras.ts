@@ -67,5 +67,5 @@ export function extrasOf(
         );
     }, undefined);
   }
-  return { queries, sql: writer.sql, relations };
+  return { queries, sql: writer.sql, relations, clues: scopes.flatMap(({ clues }) => clues) };
 }

@@ -1,13 +1,14 @@
-import { whyUnreadable } from "../../../django";
-import { outermostAt, type Statement, statementsIn, Survey } from "../../../python";
+import { modelOf, whyUnreadable } from "../../../django";
+import { type Expression, outermostAt, type Statement, statementsIn, Survey, Unknown } from "../../../python";
 import { fetchOf } from "../../locate/chain-values";
 import type { OpenFile } from "../../workspace/open-project";
 import type { Workspace } from "../../workspace/workspace";
+import { ClueReader, Vocabulary } from "./clues";
 import { Conventions } from "./conventions";
 import { type Earlier, type IndexedFile, type IndexedQuery, isTestFile } from "./entries";
 import { EntryWriter } from "./entry-writer";
 import { extrasOf, isExtra } from "./extras";
-import { Sites } from "./sites";
+import { type Site, Sites } from "./sites";
 import { type Surveyed, withOtherWays } from "./variants";
 
 /** Each outermost function with its statements, and the runs of statements between them. */
@@ -39,6 +40,19 @@ export function indexFile(
   const [queries, surveyed] = [new Array<IndexedQuery>(), new Array<Surveyed>()];
   const faults = workspace.faults;
   const ownerAt = (start: number): Statement | undefined => outermostAt(locator.source, start).owner;
+  const isUntyped = (node: Expression): boolean => {
+    const value = survey.at(node)?.value;
+    return value instanceof Unknown && !value.facts.imported && !(value.cls && modelOf(django, value.cls));
+  };
+  const cluesOf = (
+    vocabulary: Vocabulary,
+    statements: readonly Statement[],
+    sites: readonly Site[],
+  ): Surveyed["clues"] =>
+    new ClueReader(vocabulary, statements, sites, isUntyped)
+      .clues()
+      .map(([node, clue]) => ({ ...writer.placeOf(node), scope: writer.scopeOf(node), ...clue }));
+  const vocabulary = needsExtras && !isLocal ? new Vocabulary(django) : undefined;
   let broken: number | undefined;
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
     broken ??= statements.find(({ kind }) => kind === "broken")?.start;
@@ -54,8 +68,11 @@ export function indexFile(
     const found = hasUsers ? workspace.guarded(() => withOtherWays(django, survey, statements, usual), usual) : usual;
     for (const site of found)
       if (!isExtra(site, isLocal)) queries.push(...workspace.guarded(() => writer.entryOf(site), []));
-    const lacksModel = conventions.unnamed > unnamed;
-    if (needsExtras) surveyed.push({ statements, sites: found, lacksModel, hasUsers });
+    if (needsExtras) {
+      const clues = hasUsers && vocabulary ? workspace.guarded(() => cluesOf(vocabulary, statements, found), []) : [];
+      const lacksModel = conventions.unnamed > unnamed || clues.some(({ table, relation }) => !table && !relation);
+      surveyed.push({ statements, sites: found, lacksModel, hasUsers, clues });
+    }
     if (owner?.kind === "function") survey.forget(owner);
   }
   // These come last, so that the rest is the same with and without them.

@@ -40,12 +40,16 @@ export function possibleFetch(django: Django, value: Value | undefined, attribut
   return owner && fetchOf(owner, attribute, false);
 }
 
-/** The attributes of a model's instances that fetch other rows, as a template may read them. */
+/** The attributes that fetch rows along a model's relations, as a template or untyped code may read them. */
 export function relationsOf(model: Model): (readonly [attribute: string, Operation])[] {
   const forward = [...model.fields, ...model.manyToMany].filter(({ relation }) => relation).map(({ name }) => name);
-  const names = new Set([...forward, ...model.reverseRelations.flatMap(({ accessor }) => accessor ?? [])]);
-  return [...names].flatMap((name) => {
-    const fetch = fetchOf(model, name, true);
+  // The other end may be a model of a package, such as the user.
+  const ends = model.schema.models
+    .filter((other) => other.appLabel !== model.appLabel)
+    .flatMap(({ reverseRelations }) => reverseRelations.filter(({ field }) => field.model === model));
+  const backward = [...model.reverseRelations, ...ends].map((each) => [each.model, each.accessor] as const);
+  return [...forward.map((name) => [model, name] as const), ...backward].flatMap(([owner, name = ""]) => {
+    const fetch = fetchOf(owner, name, true);
     return fetch ? [[name, fetch] as const] : [];
   });
 }

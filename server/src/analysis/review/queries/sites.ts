@@ -40,7 +40,7 @@ export interface Site extends Pick<IndexedQuery, "form" | "error" | "unknown" | 
   readonly isExample?: boolean;
   /** Its model is only judged by names. */
   readonly isGuessed?: boolean;
-  /** The call that fetches it. */
+  /** The call or the comprehension that fetches it. */
   readonly fetcher?: Expression;
   /** The unknown conditions that it rests on. */
   readonly conditions: readonly string[];
@@ -131,12 +131,8 @@ export class Sites {
     if (!survey.options.isLocal) for (const link of links) this.addRelation(link);
     const isInQuery = site ? site.form === "query" && site.operations.length > 0 : around.isInQuery;
     for (const operand of inner) {
-      const fetcher = fetches.has(operand) ? chain : undefined;
-      this.visit(operand, statement, {
-        isFetched: fetches.has(operand) || iterates(first, operand),
-        isInQuery,
-        fetcher,
-      });
+      const fetcher = fetches.has(operand) ? chain : iterates(first, operand) ? first : undefined;
+      this.visit(operand, statement, { isFetched: fetcher !== undefined, isInQuery, fetcher });
     }
     return site;
   }

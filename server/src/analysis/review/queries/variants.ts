@@ -2,6 +2,7 @@ import type { Django } from "../../../django";
 import { type Statement, Survey, type SurveyOptions } from "../../../python";
 import { type Fetch, fetchOf } from "../../locate/chain-values";
 import { encloses } from "../../rules/code/code";
+import type { Extras } from "./entries";
 import { type Site, Sites } from "./sites";
 
 /** Up to this many conditions, every combination is tried. */
@@ -19,6 +20,7 @@ export interface Surveyed {
   readonly hasUsers: boolean;
   /** It does something with a model that only its callers or subclasses name. */
   readonly lacksModel: boolean;
+  readonly clues: Extras["clues"];
 }
 
 /** With many conditions: all the other way, which gives the bare query, and then each alone as it was. */

@@ -39,9 +39,13 @@ export function endingOf({ terms, isCut }: Shape): Ending | undefined {
   if (start.startsWith("select count ( *")) return "count";
   if (/^select (distinct )?\? (as )?a\b/.test(start)) return "exists";
   if (verb !== "select" || isCut) return undefined;
-  const limit = terms.slice(-4).findIndex(({ text, owner }) => text === "limit" && !owner);
-  if (limit < 0) return "rows";
-  return terms.slice(-4)[limit + 1]?.value === "21" ? "one" : "slice";
+  const tail = terms.slice(terms.findLastIndex(({ text }) => text === ")") + 1);
+  return tail.some(({ text, owner }) => /^(limit|offset)$/.test(text) && !owner) ? "slice" : "rows";
+}
+
+/** `get()` drops the ordering of its queryset. */
+function isOfGet({ terms }: Shape): boolean {
+  return terms.at(-2)?.text === "limit" && terms.at(-1)?.value === "21";
 }
 
 /** An alias depends on what else the statement joins, so only its table counts. */
@@ -107,7 +111,6 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
   const hidesColumns = first.terms[1]?.text === GAP;
   const ending = endingOf(first);
   const hasRows = ending !== "count" && ending !== "exists";
-  const family = (each: typeof ending): typeof ending => (each === "one" ? "slice" : each);
   return (shape, { missing, extraColumns, extraConditions, isLazy } = STRICT) => {
     const terms = first.isCut && !hidesColumns ? shape.terms.slice(0, first.terms.length) : shape.terms;
     const other = featuresOf({ ...shape, terms }, usesOwners);
@@ -115,7 +118,7 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
       isLazy &&
       (OF_FETCH.test(feature) ||
         (!hasRows && OF_ROWS.test(feature)) ||
-        (ending === "one" && feature.startsWith("order ")));
+        (isOfGet(first) && feature.startsWith("order ")));
     let [shared, lacking, extra] = [0, 0, 0];
     for (const [feature, weight] of own) {
       if (other.has(feature)) shared += 2 * weight;
@@ -130,7 +133,7 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
     if (shared === 0) return 0;
     const apart = extra + (missing < 1 ? (missing * lacking * shared) / (shared + missing * lacking * 2) : lacking);
     const otherEnding = endingOf(shape);
-    const endsAlike = isLazy || !ending || !otherEnding || family(ending) === family(otherEnding);
+    const endsAlike = isLazy || !ending || !otherEnding || ending === otherEnding;
     return (shared / (shared + apart)) * (endsAlike ? 1 : OTHER_ENDING);
   };
 }

@@ -1,0 +1,31 @@
+import type { Shape } from "./shape";
+
+const CLAUSES = /^(select|from|join|on|where|group|having|order|set|values|returning|into|update)$/;
+/** A longer list of columns is a model's whole row, which no code spells out. */
+const FEW_COLUMNS = 4;
+
+/** The names in a statement that its code must have written, and those that it may have. */
+export interface Names {
+  /** Columns without `_id`. */
+  readonly stated: ReadonlySet<string>;
+  /** With the tables, the aliases and all columns, each between underscores. */
+  readonly all: string;
+}
+
+export function namesOf({ terms }: Shape): Names {
+  const [stated, selected, others] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const outer: string[] = [];
+  let clause = "";
+  for (const [at, { text, owner }] of terms.entries()) {
+    if (text === "(") outer.push(clause);
+    else if (text === ")") clause = outer.pop() ?? clause;
+    else if (!owner && CLAUSES.test(text)) clause = text;
+    else if (clause === "select" && owner) selected.add(text.replace(/_id$/, ""));
+    else if (/^(where|having|group)$/.test(clause) ? owner : clause === "set" && terms[at + 1]?.text === "=")
+      stated.add(text.replace(/_id$/, ""));
+    else others.add(text);
+  }
+  if (selected.size <= FEW_COLUMNS) for (const name of selected) stated.add(name);
+  stated.delete("id");
+  return { stated, all: `_${[...stated, ...others].join("_")}_` };
+}
