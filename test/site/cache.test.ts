@@ -44,8 +44,10 @@ class Site {
   async check(isCached = true): Promise<{ answer: PageFindings; traced: string[]; hasStarted: boolean }> {
     const { root } = this;
     const [titles, faults] = [new Array<string>(), new Array<unknown>()];
-    const progress = (title: string, work: () => unknown): Promise<void> =>
-      Promise.resolve(void [titles.push(title), work()]);
+    const progress = (title: string, work: () => unknown): Promise<void> => {
+      titles.push(title);
+      return Promise.resolve(void work());
+    };
     const workspace = new Workspace(root, { fault: (error) => faults.push(error), progress }, scratch);
     if (isCached) workspace.cache = new FindingsCache({ folder: path.join(root, "../cache") });
     const options = { environment: ENVIRONMENT };
