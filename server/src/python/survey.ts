@@ -49,8 +49,8 @@ export class Survey<Note> {
     return this.latest?.observations.get(node) ?? (this.latest = this.observerAt(node.start)).observations.get(node);
   }
 
-  /** What running an outermost function has read. Undefined where it was not run. */
-  readsOf(owner: StatementOf<"function">): Reads | undefined {
+  /** What running an outermost function, or else the top level, has read. Undefined where it was not run. */
+  readsOf(owner: StatementOf<"function"> | undefined): Reads | undefined {
     return this.reads.get(owner);
   }
 

@@ -34,6 +34,21 @@ test("a clean function is passed over after an edit to another", async () => {
   looked.mockRestore();
 });
 
+test("so are the queries outside functions, unless something is wrong with one", async () => {
+  const source = (field: string, other: string): string =>
+    `class Shelf:\n    books = Book.objects.filter(${field}=1)\n${program("Book.objects.all()", other)}`;
+  for (const [field, expected] of [
+    ["pages", 0],
+    ["pagez", 1],
+  ] as const) {
+    await check(source(field, "pass"));
+    const looked = vi.spyOn(Locator.prototype, "all");
+    expect(await check(source(field, "return 1"), undefined, { wantsFix: undefined })).toHaveLength(expected);
+    expect(looked.mock.calls.filter(([statement]) => statement?.kind === "assign")).toHaveLength(expected);
+    looked.mockRestore();
+  }
+});
+
 test("a rule that is turned on looks at the clean functions too", async () => {
   const source = program("Book.objects.all()", "Book.objects.filter(pages=1)");
   expect(await check(source, PRELUDE, { levels: new Map([["discarded-queryset", "off"]]) })).toEqual([]);

@@ -56,8 +56,8 @@ export class Locator {
     return new Locator(this.django.py, this.source, new Set([...(this.flipped ?? []), condition]));
   }
 
-  /** The functions that the answers about an outermost one rest on. */
-  readsOf(owner: StatementOf<"function">): Reads {
+  /** The functions that the answers about an outermost one, or else about the top level, rest on. */
+  readsOf(owner: StatementOf<"function"> | undefined): Reads {
     return new Reads().include(this.overview.readsOf(owner)).include(this.survey.readsOf(owner));
   }
 

@@ -1,21 +1,22 @@
 import path from "node:path";
 import { BUILT_IN_FOLDER } from "../../django";
-import { type Statement, statementsIn } from "../../python";
+import type { Statement } from "../../python";
 import type { Span } from "../../values/span";
 import type { Finding, Fix, Region, Severity } from "../answers";
 import type { OpenFile } from "../workspace/open-project";
 import { overQueries, type WholeFileOptions } from "../workspace/whole-file";
 import type { Workspace } from "../workspace/workspace";
 import { RULES } from "./catalog";
-import { encloses, spanEncloses } from "./code/code";
+import { spanEncloses } from "./code/code";
 import type { Edit, Suggestion } from "./code/edits";
 import { purposeOf } from "./code/purpose";
 import { withEchoesAsHints } from "./echoes";
 import { usesSuppliedBase } from "./guesses";
 import { Ignores } from "./ignore";
-import { inspect, type Inspected, inspectStatement, isFlawed, placeAll, violationsOf } from "./inspect";
+import { inspect, type Inspected, inspectStatement, placeAll, violationsOf } from "./inspect";
 import { type Levels, projectLevels } from "./levels";
 import type { Placed } from "./placement";
+import { Recheck } from "./recheck";
 import type { CheckedQuery, Rule } from "./rule";
 import { Sieve } from "./sieve";
 import { PAGE_RULES } from "./traps/on-pages";
@@ -150,22 +151,6 @@ export function findIn(
   return withFixes(workspace, file, placedIn(workspace, file, inspected, levels), options);
 }
 
-/** Spares the next check the functions in which nothing was found. */
-function noteClean({ locator, clean }: OpenFile, inspected: readonly Inspected[], rules: string): void {
-  const statements = [...statementsIn(locator.source.body, ({ kind }) => kind !== "function")];
-  const owners = statements.filter((each) => each.kind === "function");
-  const isIn = (owner: Statement, { span }: Inspected): boolean => encloses(owner, span);
-  // Whether a problem outside functions persists is up to the functions that use the query.
-  if (inspected.some((each) => each.violations.length > 0 && !owners.some((owner) => isIn(owner, each)))) return;
-  for (const owner of owners.filter((each) => !clean.has(each, rules))) {
-    const own = inspected.filter((each) => isIn(owner, each));
-    if (own.some(isFlawed)) continue;
-    const reads = own.reduce((all, each) => all.include(each.reads), locator.readsOf(owner));
-    reads.during(() => owner.definition.body);
-    clean.add(owner, rules, reads);
-  }
-}
-
 async function foundInFile(workspace: Workspace, name: string, options: CheckOptions): Promise<Found[]> {
   const opened = await workspace.open(name, options);
   if (!opened) return [];
@@ -173,9 +158,11 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   const ids = rules.map(({ id }) => id).join();
   // After a pause the walk may begin again, which a sieve can't follow.
   const sieve = options.isOnce && !options.pause ? new Sieve() : undefined;
-  const enters = (statement: Statement, { clean, locator }: OpenFile): boolean => {
-    sieve?.passed(statement, locator);
-    return !clean.has(statement, ids);
+  let latest = new Recheck(opened, ids);
+  const recheck = (file: OpenFile): Recheck => (latest.file === file ? latest : (latest = new Recheck(file, ids)));
+  const enters = (statement: Statement, file: OpenFile): boolean => {
+    sieve?.passed(statement, file.locator);
+    return recheck(file).wantsBodyOf(statement);
   };
   const kept = (inspected: readonly Inspected[]): readonly Inspected[] => {
     sieve?.add(inspected);
@@ -184,13 +171,14 @@ async function foundInFile(workspace: Workspace, name: string, options: CheckOpt
   const over = await overQueries(
     workspace,
     name,
-    { ...options, enters },
+    { ...options, enters, wantsQueries: (statement, file) => recheck(file).wantsQueriesOf(statement) },
     (located, file) => kept(inspect(workspace, file, located, rules)),
-    (statement, file) => kept(inspectStatement(workspace, file, statement, rules)),
+    (statement, file) =>
+      recheck(file).wants(statement) ? kept(inspectStatement(workspace, file, statement, rules)) : [],
   );
   if (!over) return [];
   const [{ file }, results] = [over, sieve?.inspected ?? over.results];
-  if (!sieve) noteClean(file, results, ids);
+  if (!sieve) recheck(file).noteClean(results);
   return placedIn(workspace, file, results, levels, true);
 }
 

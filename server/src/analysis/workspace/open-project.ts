@@ -6,7 +6,7 @@ import { currentInstant } from "../clock";
 import { type Located, Locator } from "../locate";
 import type { CompileOptions } from "../options";
 import type { Connect } from "../run/trace";
-import { CleanFunctions } from "./clean-functions";
+import { CleanParts } from "./clean-parts";
 import { type Shown, SourceText } from "./source-text";
 
 /** How long `timezone.now()` stands still, so that what was evaluated with it can be used again. */
@@ -21,7 +21,7 @@ export class OpenFile {
     readonly source: SourceText,
     readonly locator: Locator,
     readonly connect: Connect,
-    readonly clean = new CleanFunctions(),
+    readonly clean = new CleanParts(),
     private readonly options = { clock: project.django.clock, vendorOverride: project.django.vendorOverride },
   ) {}
 
@@ -59,7 +59,7 @@ export class OpenFile {
 /** Keeps what was evaluated in a project's files for as long as neither they nor the options change. */
 export class OpenProject {
   private readonly files = new Map<string, OpenFile>();
-  private clean = new CleanFunctions();
+  private clean = new CleanParts();
   private circumstances = "";
   private instant = "";
   private clock = { read: Date.now(), now: currentInstant() };
@@ -69,7 +69,7 @@ export class OpenProject {
   changed(file: string): Reach {
     const reach = this.project.changed(file);
     if (reach !== "nothing") this.files.clear();
-    if (reach === "further") this.clean = new CleanFunctions();
+    if (reach === "further") this.clean = new CleanParts();
     return reach;
   }
 
@@ -103,7 +103,7 @@ export class OpenProject {
     const circumstances = [vendor, dbVersion, now, zone, ...flipped].map(String).join();
     const instant = String(this.clock.now);
     if (circumstances === this.circumstances && instant === this.instant) return;
-    if (circumstances !== this.circumstances) this.clean = new CleanFunctions();
+    if (circumstances !== this.circumstances) this.clean = new CleanParts();
     [this.circumstances, this.instant] = [circumstances, instant];
     this.project.vendorOverride = vendor;
     this.files.clear();

@@ -15,6 +15,8 @@ export interface WholeFileOptions extends CompileOptions {
   readonly pause?: Pause;
   /** Whether to look at the statements inside one. */
   readonly enters?: (statement: Statement, file: OpenFile) => boolean;
+  /** Whether to look at the queries in a statement's own expressions. */
+  readonly wantsQueries?: (statement: Statement, file: OpenFile) => boolean;
 }
 
 /**
@@ -41,7 +43,8 @@ export async function overQueries<Result>(
       }
       turnEnds = performance.now() + TURN;
     }
-    for (const located of file.locator.all(statement)) results.push(...work(located, file));
+    const queries = options.wantsQueries?.(statement, file) === false ? [] : file.locator.all(statement);
+    for (const located of queries) results.push(...work(located, file));
     if (alsoOn) results.push(...alsoOn(statement, file));
   }
   return { file, results };

@@ -1,3 +1,4 @@
+import { constants, setPriority } from "node:os";
 import type { MessagePort } from "node:worker_threads";
 import { Analysis } from "../../analysis";
 import type { Pause } from "../../analysis/api";
@@ -21,11 +22,22 @@ function answer(analysis: Analysis, { method, args }: Call, signal: AbortSignal,
   }
 }
 
+/** Lets a hover go first where cores are short. Only on Linux has a thread a priority of its own. */
+function giveWay(): void {
+  const { PRIORITY_BELOW_NORMAL } = constants.priority;
+  try {
+    if (process.platform === "linux") setPriority(PRIORITY_BELOW_NORMAL);
+  } catch {
+    // It is lower already, or a sandbox forbids the change.
+  }
+}
+
 /** The life of the thread that traces requests. It has an analysis and databases of its own. */
 export function serveTraces(port: MessagePort, { pollsDisk }: ThreadData): void {
   const post = (message: FromThread): void => port.postMessage(message);
   const fault = (error: unknown): void =>
     post({ kind: "fault", text: error instanceof Error ? (error.stack ?? error.message) : String(error) });
+  giveWay();
   const analysis = new Analysis({ fault });
   const queue = new JobQueue(
     ({ id, call }, signal, pause) =>
