@@ -30,7 +30,7 @@ export class Recheck {
   }
 
   wants(statement: Statement): boolean {
-    return this.wantsQueriesOf(statement) || (statement.kind === "function" && this.wantsBodyOf(statement));
+    return statement.kind === "function" ? this.wantsBodyOf(statement) : this.wantsQueriesOf(statement);
   }
 
   /** `inspected` is all that was wanted. */
@@ -41,7 +41,7 @@ export class Recheck {
       checked ? this.outer.has(checked.located.statement) : !owners.some((owner) => encloses(owner, span));
     const outer = inspected.filter(isOuter);
     // Whether a problem outside functions persists is up to the functions that use the query.
-    if (outer.some(({ violations }) => violations.length > 0)) return;
+    if (outer.some(({ violations }) => violations.some(({ rule }) => rule.isProvisional))) return;
     if (!this.isOuterClean && !outer.some(isFlawed)) {
       const reads = outer.reduce((all, each) => all.include(each.reads), locator.readsOf(undefined));
       clean.add(locator.source, this.rules, reads);
