@@ -1,4 +1,5 @@
 import { GLOBAL_CHANGES, HOLDS, IS_FOLDER } from "./inquiries";
+import { ImportGraph } from "./import-graph";
 import type { Interpreter } from "./interpreter";
 import { inquire, type Reading, recorded } from "./ledger";
 import { List } from "./objects/containers";
@@ -63,6 +64,8 @@ export class Modules {
   runs = 0;
   private readonly filesRun = new Set<string>();
 
+  readonly graph = new ImportGraph();
+
   /** Set once installed files complete the native modules. `library` is the folder of Python's own. */
   private through: { readonly library: string | undefined } | undefined;
   /** For each native module that was completed: the run of its file, if it has one, and what that imports with `*`. */
@@ -122,6 +125,12 @@ export class Modules {
 
   /** The module, run once. One that can't be found is unknown. Each use must come through here, to be recorded. */
   load(name: string): Module | Unknown {
+    const found = this.find(name);
+    if (found instanceof Module) this.graph.noteUse(found);
+    return found;
+  }
+
+  private find(name: string): Module | Unknown {
     const known = this.use(this.loaded.get(name));
     if (known) return known;
     const factories = this.natives.get(name);
@@ -343,7 +352,8 @@ export class Modules {
     py.evaluation.importing = file;
     this.running++;
     try {
-      if (source) executeBlock(source.body, new Frame(py, "module", source, module, module.attributes));
+      const frame = source && new Frame(py, "module", source, module, module.attributes);
+      this.graph.during(module, py.evaluation, () => frame?.execute(frame.source.body));
     } finally {
       this.running--;
     }

@@ -86,3 +86,35 @@ describe("the models are read again", () => {
     expect(site.project.django).toBe(django);
   });
 });
+
+describe("after an edit of a module that loading didn't run", () => {
+  const files = (): Record<string, string> => ({
+    ...shopFiles(),
+    "limits.py": "LEAST = 1",
+    "direct.py": "from limits import LEAST\nNAMES = ['pages'] * LEAST",
+    "indirect.py": "from direct import NAMES\nCOUNT = len(NAMES)",
+    "registry.py": "ORDER = []",
+    "adding.py": "from registry import ORDER\nORDER.append('pages')\nDONE = 1",
+    "apart.py": "SIZE = 3",
+  });
+  const imports = "from shop.models import Book\nimport adding, apart, indirect, registry";
+
+  test("those that have used it run again, and the others stay", () => {
+    const site = new Site(files());
+    const ask = (): string[] => site.ask("Book.objects.all()[indirect.COUNT : apart.SIZE]", imports);
+    expect(ask()).toEqual(["book LIMIT 2 OFFSET 1"]);
+    const { modules } = site.project.django.py;
+    const apart = modules.load("apart");
+    site.edit("limits.py", "LEAST = 2");
+    expect(ask()).toEqual(["book LIMIT 1 OFFSET 2"]);
+    expect(modules.load("apart")).toBe(apart);
+  });
+
+  test("what it has changed in another is taken back", () => {
+    const site = new Site(files());
+    const ask = (): string[] => site.ask("Book.objects.all()[adding.DONE :][: len(registry.ORDER)]", imports);
+    expect(ask()).toEqual(["book LIMIT 1 OFFSET 1"]);
+    site.edit("adding.py", "from registry import ORDER\nORDER.extend(['id', 'pages'])\nDONE = 1");
+    expect(ask()).toEqual(["book LIMIT 2 OFFSET 1"]);
+  });
+});

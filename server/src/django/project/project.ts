@@ -86,12 +86,23 @@ export class Project {
     const outdated = this.outdatedBy(dj, path, change);
     if (outdated === "nothing" || outdated === "functions") return outdated;
     if (outdated === "all") this.loaded = undefined;
-    else dj.py.modules.unload(({ file }) => file !== undefined && !isKept(dj, file));
+    else this.unload(dj, outdated === "users" ? path : undefined);
     return "further";
   }
 
-  /** "modules" are those that aren't kept. */
-  private outdatedBy(dj: Django, path: string, change: Change): "nothing" | "functions" | "modules" | "all" {
+  /** Forgets the modules that aren't kept: all of them, or those that rest on one file. */
+  private unload(dj: Django, path: string | undefined): void {
+    const { modules } = dj.py;
+    const all = modules.fromFiles().filter(({ file = "" }) => !isKept(dj, file));
+    const edited = all.filter(({ file }) => file === path);
+    // A model can be reached without its module, and a file can be run without being one.
+    const isApart = path !== undefined && !this.isPatched && (edited.length > 0 || !modules.hasRun(path));
+    const outdated = isApart ? modules.graph.withDependents(edited, all) : new Set(all);
+    modules.unload((module) => outdated.has(module));
+  }
+
+  /** "modules" are all that aren't kept, and "users" those of them that rest on the file. */
+  private outdatedBy(dj: Django, path: string, change: Change): "nothing" | "functions" | "users" | "modules" | "all" {
     const { kind, before, wasRead, splice } = change;
     const effects = sideEffectsOf(dj);
     if (kind === "same" && wasRead) return "nothing";
@@ -106,7 +117,7 @@ export class Project {
     const hasRun = isKept(dj, path);
     if (hasRun ? !keepsGlobals : effects.nowMatters(path)) return "all";
     if (kind === "inside functions" && keepsGlobals) return "functions";
-    if (!hasRun) return "modules";
+    if (!hasRun) return "users";
     return splice && effects.runsAlike(before, text) && patchProject(dj, path, splice) ? "modules" : "all";
   }
 

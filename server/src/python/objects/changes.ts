@@ -1,5 +1,6 @@
 import type { Assumptions } from "./assumptions";
 import { currentEvaluation } from "./evaluation";
+import { nextSerial } from "./serial";
 
 /** A namespace, whose parts are its names, or a container, which is one part. */
 export interface Changeable {
@@ -9,15 +10,9 @@ export interface Changeable {
   doubt(part: string, assumptions: Assumptions): void;
 }
 
-let serials = 0;
-
-export function nextSerial(): number {
-  return ++serials;
-}
-
 /** What code that may or may not run does to the objects that were there before it. */
 export class Changes {
-  private readonly newest = serials;
+  private readonly newest = nextSerial();
   /** For each part: whether the code created it. */
   private readonly parts = new Map<Changeable, Map<string, boolean>>();
 

@@ -2,9 +2,10 @@ import { Raised } from "../../values/errors";
 import { stableHash, inHashOrder } from "../../values/set-order";
 import { assumed, currentAssumptions, merge, NONE, restOn, type Assumptions } from "./assumptions";
 import { charge, checkSize } from "./budget";
-import { type Changeable, nextSerial, noteChange } from "./changes";
+import { type Changeable, noteChange } from "./changes";
+import { nextSerial } from "./serial";
 import { currentEvaluation } from "./evaluation";
-import { currentTrial, undoLog } from "./journal";
+import { currentOrigin, currentTrial, undoLog } from "./journal";
 import { hasOwnHash, isSameKey, keyOf } from "./keys";
 import { PyObject } from "./object";
 import { Instance, Unknown, type Value } from "./value";
@@ -15,7 +16,7 @@ export abstract class Container extends PyObject implements Changeable {
   more: Value | undefined = undefined;
   /** What its changes since it was made rest on. */
   assumptions: Assumptions = NONE;
-  private readonly born = currentTrial();
+  private readonly born = currentOrigin();
   private savedIn = 0;
 
   /** How many of its items are known. */
@@ -23,7 +24,7 @@ export abstract class Container extends PyObject implements Changeable {
 
   /** Whether it outlasts the trial under way. */
   get isLasting(): boolean {
-    return this.born === 0;
+    return this.born < 0;
   }
 
   /** Returns a function that brings the present contents back. */

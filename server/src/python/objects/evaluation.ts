@@ -8,6 +8,7 @@ import type { Assumptions } from "./assumptions";
 import type { Changes } from "./changes";
 import type { Trial } from "./journal";
 import type { Namespace } from "./namespace";
+import { nextSerial } from "./serial";
 import type { UserFunction } from "./value";
 
 /** Something that the program does to the outside world, and what it takes for it to happen. */
@@ -20,6 +21,10 @@ export interface Effect {
 
 /** One run of some code: of a module, or of a function that is asked about. None of this outlives it. */
 export class Evaluation {
+  /** What the objects remember that it makes outside any trial. It is negative, unlike a trial's id. */
+  readonly origin = -nextSerial();
+  /** For an import: the origins of the objects of others that it has changed for good. */
+  changed: Set<number> | undefined = undefined;
   /** What the current computation rests on. */
   assumptions: Assumptions = [];
   /** The statement that it has got to. */

@@ -1,4 +1,5 @@
-import { nextSerial, watchedBy } from "./changes";
+import { watchedBy } from "./changes";
+import { nextSerial } from "./serial";
 import { currentEvaluation } from "./evaluation";
 
 /**
@@ -16,9 +17,16 @@ export function currentTrial(): number {
   return currentEvaluation().trial?.id ?? 0;
 }
 
-/** Where to record how to undo a change to an object made in trial `born`; undefined if the change stays. */
+/** What a new object remembers: the trial under way, or else the evaluation, by a negative number. */
+export function currentOrigin(): number {
+  const { trial, origin } = currentEvaluation();
+  return trial ? trial.id : origin;
+}
+
+/** Where to record how to undo a change to an object whose origin is `born`; undefined if the change stays. */
 export function undoLog(born: number): (() => void)[] | undefined {
-  const { trial } = currentEvaluation();
+  const { trial, origin, changed } = currentEvaluation();
+  if (!trial && born !== origin) changed?.add(born);
   if (!trial || trial.id === born) return undefined;
   trial.listener?.();
   return trial.undo;

@@ -1,7 +1,8 @@
 import { merge, NONE, restOn, type Assumptions } from "./assumptions";
-import { type Changeable, nextSerial, noteChange } from "./changes";
+import { type Changeable, noteChange } from "./changes";
+import { nextSerial } from "./serial";
 import { currentEvaluation } from "./evaluation";
-import { currentTrial, undoLog } from "./journal";
+import { currentOrigin, undoLog } from "./journal";
 import type { NameReads } from "./name-log";
 import { PyObject } from "./object";
 import type { Value } from "./value";
@@ -61,7 +62,7 @@ export class Namespace implements Changeable {
   readonly serial = nextSerial();
   /** Made on first use: most objects never get an attribute. */
   private bindings: Map<string, Binding> | undefined = undefined;
-  private readonly born = currentTrial();
+  private readonly born = currentOrigin();
   /** What has been worked out from the names that it has. Held weakly, since a base outlives its subclasses. */
   private memos: WeakRef<Memo>[] | undefined = undefined;
 
@@ -70,7 +71,7 @@ export class Namespace implements Changeable {
 
   /** Whether it outlasts the trial under way. */
   get isLasting(): boolean {
-    return this.born === 0;
+    return this.born < 0;
   }
 
   /** Has a memo forget each name that comes or goes. */

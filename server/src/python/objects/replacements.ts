@@ -1,4 +1,4 @@
-import { nextSerial } from "./changes";
+import { nextSerial } from "./serial";
 import { undoLog } from "./journal";
 import { Deferred } from "./namespace";
 import type { Module, Value } from "./value";

@@ -7,7 +7,7 @@ import type { Call } from "./call";
 import type { Class } from "./class";
 import { currentEvaluation } from "./evaluation";
 import { keyOfHash } from "./hashes";
-import { currentTrial } from "./journal";
+import { currentOrigin } from "./journal";
 import { Namespace } from "./namespace";
 import { PyObject } from "./object";
 
@@ -30,7 +30,7 @@ export interface Payload {
 }
 
 export class Instance extends Holder {
-  readonly born = currentTrial();
+  readonly born = currentOrigin();
   /** For a subclass of `str`, `int`, `list` and the like: the plain value. */
   plain: Value | undefined = undefined;
   /** What native code keeps here, read through a `Slot`. */

@@ -11,10 +11,12 @@ export function onFirstUse(py: Interpreter, name: string, work: () => Value): De
     value: new Unknown(name, reason, { failed: true }),
     assumptions: NONE,
   });
+  const { graph } = py.modules;
+  const module = graph.current;
   const run = (): Possibility => {
     known = failure(`${name} are read while they are being made`);
     try {
-      return { value: work(), assumptions: py.assumptions };
+      return { value: module ? graph.during(module, py.evaluation, work) : work(), assumptions: py.assumptions };
     } catch (error) {
       return failure(py.reasonFor(error));
     }

@@ -1,6 +1,6 @@
 import { Raised } from "../../values/errors";
 import type { Interpreter } from "../interpreter";
-import { nextSerial } from "../objects/changes";
+import { nextSerial } from "../objects/serial";
 import { Sequence } from "../objects/containers";
 import { Deferred } from "../objects/namespace";
 import { Module, Unknown, type Value } from "../objects/value";

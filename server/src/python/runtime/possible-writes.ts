@@ -120,7 +120,7 @@ function doubtObjects(values: readonly Value[], assumptions: Assumptions, withCo
 
 /** An object that was there before the code under study, such as an enumeration's member, counts as a constant. */
 export function doubtAttributes(value: Value, assumptions: Assumptions): void {
-  if (!(value instanceof Unknown || (value instanceof Instance && value.born !== 0))) return;
+  if (!(value instanceof Unknown || (value instanceof Instance && value.born > 0))) return;
   const { attributes } = value;
   for (const name of attributes.names()) if (!name.startsWith("_")) attributes.doubt(name, assumptions);
 }
