@@ -20,6 +20,7 @@ export interface Checked {
   /** The peak of all its processes together. */
   readonly megabytes: number;
   readonly output: string;
+  readonly flags: readonly string[];
 }
 
 /** A new line moves those below it, in a finding's place and in its message. */
@@ -52,17 +53,17 @@ export class Checking {
     return this.check();
   }
 
-  /** As `check` runs by default, with the site's pages. The other runs leave those out. */
+  /** As `check` runs by default, with the site's pages. The first run leaves those out. */
   withPages(): Promise<Checked> {
     return this.check([]);
   }
 
-  /** Each edit assigns an unused variable before a `return`, so the findings must stay those of the first run. */
+  /** Each edit assigns an unused variable before a `return`, so the findings must stay those of the first run, whose flags it repeats. */
   async afterFunctionEdits(count: number, first: Checked): Promise<Checked[]> {
     const runs: Checked[] = [];
     for (const file of this.chosen(count, RETURN, (name) => !MODEL_FILE.test(name))) {
       this.insert(file, RETURN, `edited_${++this.edits} = 1`);
-      const checked = await this.check();
+      const checked = await this.check(first.flags);
       if (withoutLines(checked.output) !== withoutLines(first.output))
         throw new Error(`The findings changed after an edit of ${file}.`);
       runs.push(checked);
@@ -114,6 +115,6 @@ export class Checking {
     if (child.killed) throw new Error(`Stopped after ${this.limitSeconds} s, at ${megabytes.toFixed(0)} MB.`);
     if (!new RegExp(` in ${this.files.length.toLocaleString("en").replace(",", ",?")} files?\\.`).test(output))
       throw new Error(`check did not report on ${this.files.length} files:\n${errors}${output.slice(-500)}`);
-    return { milliseconds, megabytes, output };
+    return { milliseconds, megabytes, output, flags };
   }
 }
