@@ -129,7 +129,8 @@ export class Measures implements Record<Measure, () => Promise<void>> {
     const pages = await checking.withPages();
     this.table.asLong("First `check` with its pages", first.milliseconds + pages.milliseconds, parse, 3);
     this.table.memory("Peak memory of tracing the pages", pages.megabytes, 600);
-    if (functionEdits > 0) again("such an edit, with its pages", await checking.afterFunctionEdits(functionEdits, pages));
+    if (functionEdits > 0)
+      again("such an edit, with its pages", await checking.afterFunctionEdits(functionEdits, pages));
     if (modelEdits > 0) again("a new field", await checking.afterModelEdits(modelEdits));
   }
 

@@ -14,8 +14,11 @@ const COMMANDS = ["explain", "trace", "check", "models", "lsp", "mcp", "diff", "
 /** A server or a thread may be ended without notice, so it writes its entry once it has worked for a while. */
 const WRITE_AFTER = isMainThread ? 20_000 : 2_000;
 
-const bundle = __filename.replace(/\.js$/, ".bundle.js");
-const isServer = path.basename(__filename) === "server.js" || process.argv[2] === "lsp";
+// The language server needs nothing of the command line's bundle, which would stay in its memory.
+const isPlainLsp = process.argv.slice(2).join(" ") === "lsp --stdio";
+const program = isPlainLsp ? path.join(__dirname, "server.js") : __filename;
+const bundle = program.replace(/\.js$/, ".bundle.js");
+const isServer = path.basename(program) === "server.js" || process.argv[2] === "lsp";
 
 function isCacheOff(): boolean {
   // A thread has no command line of its own.
@@ -48,7 +51,7 @@ function run(): void {
     process.on("exit", write);
   }
   const start = script.runInThisContext() as (...scope: unknown[]) => void;
-  start(module.exports, require, module, __filename, __dirname);
+  start(module.exports, require, module, program, __dirname);
 }
 
 // A flag must be set before the cache is read, since V8 takes only code that was compiled under the same flags.

@@ -1,6 +1,7 @@
 import { type Datum, isList, isMapping, JsonText } from "../../values/datum";
 import { Decimal } from "../../values/decimal";
 import { Duration } from "../../values/duration";
+import { extended } from "../../values/extended";
 import { pythonRepr, pythonStr } from "../../values/repr";
 import type { CellMark, ExplainedRows } from "../answers";
 import { spelled } from "./json";
@@ -46,7 +47,7 @@ export function tableOf({
   const cell = (value: Datum, place: string): Cell => {
     if (jsonNulls?.has(place)) return { kind: "jsonNull", text: "JSON null", value: null };
     const mark = marksByPlace.get(place);
-    return { ...cellOf(value), mark: mark && { symbol: SYMBOLS[mark.kind], message: mark.message } };
+    return extended(cellOf(value), { mark: mark && { symbol: SYMBOLS[mark.kind], message: mark.message } });
   };
   return {
     columns: columns.map((name, index) => ({ name, type: types?.[index] })),

@@ -22,6 +22,7 @@ import {
 } from "../../python";
 import type { Datum } from "../../values/datum";
 import { blaming, Raised, Undecidable } from "../../values/errors";
+import { extended } from "../../values/extended";
 import type { Span } from "../../values/span";
 import { type Django, djangoOf } from "../context";
 import { DATUM, fromParam } from "../convert";
@@ -107,7 +108,7 @@ function toKeyword(py: Interpreter, path: string, value: Value, name?: Span, who
   // A related manager, which writes no keyword, has shown that its owner is there.
   if (name && value instanceof Unknown && py.mayBeNone(value)) py.assume(assumed("knownNotNone", value.text));
   const operand = blaming(whole, () => toOperand(py, value, whole));
-  return { ...keyword(path, operand), span: name };
+  return extended(keyword(path, operand), { span: name });
 }
 
 /** One of a Q's children: an expression, or a pair of a path and a value. */
@@ -144,7 +145,7 @@ export function toCondition(call: Call): Q {
       toKeyword(py, path, value, call.keywordSpan(path), call.spanOf(path)),
     ),
   ];
-  return { ...q(children), span: call.span };
+  return extended(q(children), { span: call.span });
 }
 
 /** A node as a Python object. */

@@ -11,6 +11,7 @@ import { slice } from "../../orm/query/steps";
 import type { Call, Class, Value } from "../../python";
 import { BOOL, Instance, INT, List, typeOf } from "../../python";
 import { Undecidable, Raised } from "../../values/errors";
+import { extended } from "../../values/extended";
 import type { Django } from "../context";
 import { prefetchOnto, rowToPrefetchFor } from "../instances/relations";
 import { databaseOfInstance } from "../instances/state";
@@ -38,11 +39,10 @@ export function fetching(
   const home = owner && databaseOfInstance(owner.instance);
   const foreignDatabase = home === undefined || home === target.database || mayAllowRelations(dj) ? undefined : home;
   return {
-    target: {
-      ...target,
+    target: extended(target, {
       assumptions: iterableDoubts(iterable),
       needs: [...contentTypesFor(query.model, prefetches), ...needsOf(row ? [row] : [])],
-    },
+    }),
     selection: { ...queryset, pointsAt: owner?.key && { key: owner.key, row, foreignDatabase } },
   };
 }
@@ -52,7 +52,7 @@ function wholeFetch(dj: Django, queryset: Queryset, call?: Call): Operation<Row[
   const { target, selection } = fetching(dj, queryset, call);
   const { paged } = queryset;
   const needs = [...(target.needs ?? []), ...[paged?.page.count].filter(isResult)];
-  return operationOf(dj, { ...target, needs, isPage: paged !== undefined }, (connection) => {
+  return operationOf(dj, extended(target, { needs, isPage: paged !== undefined }), (connection) => {
     const query = paged ? slice(paged.whole, ...boundsOf(paged.page, connection)) : queryset.query;
     return fetchAll({ ...selection, query }, connection);
   });

@@ -5,6 +5,7 @@ import type { Query } from "../../orm/query/query";
 import type { FieldType } from "../../orm/schema/field";
 import { fetchOf } from "../../orm/statements/select";
 import { Dict, Instance, List, nativeClass, Tuple, TUPLE, Unknown, type Value } from "../../python";
+import { extended } from "../../values/extended";
 import { type Django, perProject } from "../context";
 import { fromParam } from "../convert";
 import { InstanceMaker } from "../instances/fetched";
@@ -95,7 +96,7 @@ export function itemOf<Result>(
   const { query, form, prefetches, owner, fetchMode } = queryset;
   if (form === "instances") {
     const known = new Map(owner?.key ? [[owner.key.name, owner.instance]] : []);
-    const loading = { ...loadingOf(dj, query), prefetches, known, isRepeated, fetchMode };
+    const loading = extended(loadingOf(dj, query), { prefetches, known, isRepeated, fetchMode });
     return fetchedInstance(dj, query.model, Origin.of(operation, pick, loading));
   }
   const fetch = compiledOnce(dj, query)();

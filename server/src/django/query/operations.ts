@@ -85,11 +85,11 @@ function listsIn(query: Query): Placeholder[] {
 
 export function operationOf<Result>(
   dj: Django,
-  { queryset, assumptions = [], ...target }: Target,
+  given: Target,
   steps: (connection: Connection) => Steps<Result>,
 ): Operation<Result> {
-  const { settings } = dj;
-  const { query, database } = target;
+  const { queryset, assumptions = [], ...target } = given;
+  const { query } = target;
   // Traced code runs a class's own `_fetch_all`.
   const doubts = (queryset?.doubts ?? []).filter(({ parts }) => !(liveSession(dj.py) && parts[1] === "_fetch_all"));
   const { source, statement } = dj.py.evaluation;
@@ -98,18 +98,7 @@ export function operationOf<Result>(
     statement: source && statement && { file: source.path, start: statement.start, end: statement.end },
     ...target,
     needs: [...(target.needs ?? []), ...(query ? listsIn(query) : [])],
-    *steps(connection) {
-      if (query) refuseOtherDatabases(query, database);
-      if (!settings.databases.has(database) && !settings.database("default").doubt) {
-        throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${database}".`);
-      }
-      for (const assumption of [...assumptions, ...doubts]) connection.assume(assumption);
-      try {
-        return yield* steps(withOwnRefresh(dj, connection, database));
-      } catch (error) {
-        throw queryset ? doubted(queryset, error) : error;
-      }
-    },
+    steps: (connection) => checkedSteps(dj, given, [...assumptions, ...doubts], steps, connection),
   };
   if (queryset) rowLogOf(dj.py)?.querysets.set(operation, queryset);
   return operation;
@@ -247,4 +236,25 @@ export function aliasOf(dj: Django, value: Value | undefined): string | undefine
   // Between databases of one kind, the choice doesn't change the SQL.
   if (new Set(kinds).size > 1) dj.py.assume(assumed("usualDatabase", value.text));
   return undefined;
+}
+
+/** A function of its own, since a generator that is defined anew for each operation is costly. */
+function* checkedSteps<Result>(
+  dj: Django,
+  { query, database, queryset }: Target,
+  assumptions: NonNullable<Target["assumptions"]>,
+  steps: (connection: Connection) => Steps<Result>,
+  connection: Connection,
+): Steps<Result> {
+  const { settings } = dj;
+  if (query) refuseOtherDatabases(query, database);
+  if (!settings.databases.has(database) && !settings.database("default").doubt) {
+    throw new Raised("ConnectionDoesNotExist", `DATABASES has no entry "${database}".`);
+  }
+  for (const assumption of assumptions) connection.assume(assumption);
+  try {
+    return yield* steps(withOwnRefresh(dj, connection, database));
+  } catch (error) {
+    throw queryset ? doubted(queryset, error) : error;
+  }
 }

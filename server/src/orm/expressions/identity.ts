@@ -1,4 +1,5 @@
 import { datumKey } from "../../values/equality";
+import { extended } from "../../values/extended";
 import { type Param, Placeholder } from "../placeholder";
 import type { TableRef } from "../query/table-ref";
 import { type FieldType, isField } from "../schema/field";
@@ -108,7 +109,7 @@ const KEEPS_IDENTITY = new Set<Expr["kind"]>([
 
 /** A changed copy that still counts as the same expression. */
 export function sameAs<Node extends Expr>(original: Expr, copy: Node): Node {
-  return KEEPS_IDENTITY.has(copy.kind) ? { ...copy, written: original.written ?? original } : copy;
+  return KEEPS_IDENTITY.has(copy.kind) ? extended(copy, { written: original.written ?? original }) : copy;
 }
 
 /** Swaps parts for others, found by their identity. */

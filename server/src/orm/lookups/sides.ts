@@ -1,6 +1,7 @@
 import { assuming } from "../../values/assumptions";
 import { isList } from "../../values/datum";
 import { Raised, Undecidable } from "../../values/errors";
+import { extended } from "../../values/extended";
 import type { Connection, ProjectSettings } from "../connection";
 import { plain, value } from "../expressions/build";
 import { type Expr, isExpr, type Lookup, type Operand } from "../expressions/nodes";
@@ -21,7 +22,7 @@ export function prepare(given: Lookup, settings: ProjectSettings): Lookup {
   if (right.kind === "subquery" && right.form === "queryset" && bilateralTransforms(left).length > 0) {
     throw new Raised("NotImplementedError", "A bilateral transform can't be applied to a queryset.", right.span);
   }
-  return { ...lookup, right: (definition.prepare ?? coerced)(lookup, settings), prepared: true };
+  return extended(lookup, { right: (definition.prepare ?? coerced)(lookup, settings), prepared: true });
 }
 
 /** Whether a value is sent with its own type while the left side has none. */

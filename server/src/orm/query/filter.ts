@@ -1,3 +1,4 @@
+import { extended } from "../../values/extended";
 import { extend } from "../expressions/build";
 import type { Connector, Expr, Where } from "../expressions/nodes";
 import { scopeOf } from "./bind";
@@ -11,7 +12,7 @@ import type { TableRef } from "./table-ref";
 /** Binds a filter's condition. The rows meet the earlier filters as well, so what those have rejected stays rejected. */
 export function bindFilter(draft: Draft, condition: Expr, shared: Set<TableRef>, leavesJoinTypes = false): Where {
   const earlier = ofAll([innerJoins(draft.from)]);
-  const predicate = bindPredicate({ ...scopeOf(draft), shared, purpose: "filter", leavesJoinTypes }, condition);
+  const predicate = bindPredicate(extended(scopeOf(draft), { shared, purpose: "filter", leavesJoinTypes }), condition);
   draft.from = narrowed(draft.from, earlier);
   return clauseOf(predicate);
 }

@@ -1,3 +1,4 @@
+import { extended } from "../../values/extended";
 import { column, extend, plain, where } from "../expressions/build";
 import type { Column, Columns, Expr, Keyword, Lookup, Operand, Where } from "../expressions/nodes";
 import { mapOperand } from "../expressions/traverse";
@@ -34,7 +35,7 @@ export function fieldKeyword(scope: Scope, keyword: Keyword): FieldKeyword {
   if (scope.joins === false && route.names.length > 1) refuseJoin(path, span);
   if (operand.kind === "plain") return { keyword, route, right: operand, operandRefs: [] };
   const reads: TableRef[] = [];
-  const right = bindOperand({ ...scope, reads }, operand);
+  const right = bindOperand(extended(scope, { reads }), operand);
   const operandRefs = [...new Set(reads)];
   scope.reads?.push(...operandRefs);
   return { keyword, route, right, operandRefs };

@@ -1,3 +1,4 @@
+import { extended } from "../../values/extended";
 import { extend, where } from "../expressions/build";
 import type { Connector, Where } from "../expressions/nodes";
 import type { Span } from "../../values/span";
@@ -32,5 +33,5 @@ export function clauseOf(predicate: Predicate): Where {
   return parts
     .map(clauseOf)
     .filter(({ children }) => children.length > 0)
-    .reduce<Where>((whole, part) => extend(whole, part, connector), { ...where([], connector, negated), span });
+    .reduce<Where>((whole, part) => extend(whole, part, connector), extended(where([], connector, negated), { span }));
 }

@@ -1,4 +1,5 @@
 import { blaming, Raised, Undecidable } from "../../values/errors";
+import { extended } from "../../values/extended";
 import type { Span } from "../../values/span";
 import { column } from "../expressions/build";
 import type { Expr } from "../expressions/nodes";
@@ -68,7 +69,7 @@ export function applyTransforms(query: Query, subject: Expr, names: readonly str
 export function readRoute(scope: Scope, route: Route, start?: TableRef): Expr {
   const { ref, field } = land(scope, route, start);
   const { span, relation, rest } = route;
-  return applyTransforms(scope.draft, { ...column(ref, field), span }, rest, { span, related: relation?.to });
+  return applyTransforms(scope.draft, extended(column(ref, field), { span }), rest, { span, related: relation?.to });
 }
 
 export function refuseJoin(name: string, span: Span | undefined): never {

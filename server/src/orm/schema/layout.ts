@@ -50,8 +50,44 @@ function attach(field: FieldDeclaration, model: Model): Field {
   const attname = field.attname ?? (field.relation?.kind === "foreignKey" ? `${field.name}_id` : field.name);
   const stored = !field.keyParts && (!field.relation || field.relation.kind === "foreignKey");
   const unique = field.unique === true || field.primaryKey === true || field.kind === "OneToOneField";
-  // Unlike a spread, this gives fields a few shapes that they share.
-  return Object.assign({}, field, { unique, model, attname, column: stored ? (field.dbColumn ?? attname) : undefined });
+  // Spelled out, so that all fields have one shape. V8 makes a copy of so many properties a hash table, large and slow to read.
+  return {
+    kind: field.kind,
+    subclasses: field.subclasses,
+    storedAs: field.storedAs,
+    maxLength: field.maxLength,
+    maxDigits: field.maxDigits,
+    decimalPlaces: field.decimalPlaces,
+    collation: field.collation,
+    inner: field.inner,
+    size: field.size,
+    bounds: field.bounds,
+    jsonEncoder: field.jsonEncoder,
+    hooks: field.hooks,
+    fault: field.fault,
+    name: field.name,
+    span: field.span,
+    primaryKey: field.primaryKey,
+    null: field.null,
+    blank: field.blank,
+    indexed: field.indexed,
+    uniqueFor: field.uniqueFor,
+    dbColumn: field.dbColumn,
+    choices: field.choices,
+    limits: field.limits,
+    default: field.default,
+    dbDefault: field.dbDefault,
+    isReturned: field.isReturned,
+    autoNow: field.autoNow,
+    stampsItself: field.stampsItself,
+    generated: field.generated,
+    keyParts: field.keyParts,
+    relation: field.relation,
+    unique,
+    model,
+    attname,
+    column: stored ? (field.dbColumn ?? attname) : undefined,
+  } satisfies Record<Exclude<keyof Field, "isForRelation">, unknown>;
 }
 
 function parentLink(parent: Model): FieldDeclaration {

@@ -1,4 +1,5 @@
 import { JsonText } from "../../values/datum";
+import { extended } from "../../values/extended";
 import { paramKey } from "../expressions/identity";
 import type { Param } from "../placeholder";
 import { raw, type Sql } from "../sql/fragment";
@@ -25,7 +26,7 @@ export function writeKeys(keys: readonly SortKey[], writer: Writer): WrittenKey[
     const sql = writer.write(key.order);
     const subject = raw(sql.text.replace(/ (?:ASC|DESC)(?: NULLS \w+)?$/, ""), sql.params);
     const same = sqlKey(subject, writer);
-    if (!written.has(same)) written.set(same, { ...key, sql, subject });
+    if (!written.has(same)) written.set(same, extended(key, { sql, subject }));
   }
   return [...written.values()];
 }

@@ -1,4 +1,5 @@
 import { Raised } from "../../values/errors";
+import { extended } from "../../values/extended";
 import { call, keyColumns, name as reference, order, reverseOrder } from "../expressions/build";
 import { identity } from "../expressions/identity";
 import type { Expr, Order, Selected } from "../expressions/nodes";
@@ -48,7 +49,7 @@ function byPath(draft: Draft, item: Path): Order[] {
     }
     const read = readRoute(scope, term.route, joinRoute(scope, { ...term.route, legs: term.way }));
     const keys = read.kind === "columns" && read.field.isForRelation ? keyColumns(read) : [read];
-    return keys.map((key) => ({ ...order(key, term.descending), span: item.span }));
+    return keys.map((key) => extended(order(key, term.descending), { span: item.span }));
   });
 }
 

@@ -8,6 +8,7 @@ import type { Operation } from "../../../orm/operation";
 import { writtenJoins } from "../../../orm/query/from";
 import { isPath, type Query } from "../../../orm/query/query";
 import { selectedColumns, selectsRows, shownAnnotations } from "../../../orm/query/selection";
+import { extended } from "../../../values/extended";
 import type { Sent } from "../../run/trace";
 import type { CheckedQuery } from "../rule";
 
@@ -79,7 +80,8 @@ export function nodesOfKind<Kind extends Expr["kind"]>(
 ): (Part & { readonly node: Extract<Expr, { kind: Kind }> })[] {
   const isWanted = (node: Expr): node is Extract<Expr, { kind: Kind }> => node.kind === kind;
   const found = [];
-  for (const part of partsOf(checked)) for (const node of part.nodes) if (isWanted(node)) found.push({ ...part, node });
+  for (const part of partsOf(checked))
+    for (const node of part.nodes) if (isWanted(node)) found.push(extended(part, { node }));
   return found;
 }
 
