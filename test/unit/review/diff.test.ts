@@ -164,6 +164,14 @@ test("a project whose folder has moved is compared with itself", async () => {
   expect(await shop.changes()).toEqual(["removed src/shop/old.py:2", "changed src/shop/views.py:7"]);
 });
 
+test("an INSERT that can be followed on one side only is no change", async () => {
+  const saving = (body: string): string => `${MODELS}    def save(self, **options):\n        ${body}\n`;
+  const jobs = `${IMPORTS}def f():\n    Book.objects.get_or_create(title="a")\n`;
+  const shop = new Shop({ "shop/jobs.py": jobs, "shop/models.py": saving("{}[1]; super().save(**options)") });
+  shop.write({ "shop/models.py": saving("super().save(**options)") });
+  expect(await shop.changes()).not.toContain("changed shop/jobs.py:3");
+});
+
 test("another value is a change only on request", async () => {
   const shop = new Shop();
   shop.write({ "shop/models.py": MODELS.replace("500", "600") });

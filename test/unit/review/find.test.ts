@@ -163,10 +163,10 @@ test("a query that serves any model is found by its method and its words", async
   const shop = new Shop({ "shop/jobs.py": jobs });
   expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."owner_id" = $2`, 9)).toEqual([
     "shop/jobs.py:4 similar sends",
-    "shop/jobs.py:3 similar sends",
   ]);
-  const { matches, notes } = await shop.find(`UPDATE "blog_post" SET "body" = $1 WHERE "blog_post"."id" = $2`);
-  expect([matches.map(({ line }) => line), notes]).toEqual([[3], [expect.stringContaining("blog_post")]]);
+  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual(["shop/jobs.py:4 similar sends"]);
+  expect(await best(shop, `UPDATE "blog_post" SET "body" = $1`)).toEqual([]);
+  expect(await best(shop, `UPDATE "shop_book" SET "pages" = $1`)).toEqual(["shop/jobs.py:3 similar sends"]);
 });
 
 test("untyped code is found by the relations that it reads, and by the steps of its querysets", async () => {

@@ -21,7 +21,11 @@ export class ClueMatcher {
   /** The relations whose rows the statement narrows, each with the keys that it compares. */
   private readonly narrowed = new Map<string, readonly string[]>();
 
-  constructor(logged: Shape) {
+  /** `isOwnTable`: some statement of the project is known to name its table. */
+  constructor(
+    logged: Shape,
+    private readonly isOwnTable: boolean,
+  ) {
     const ending = endingOf(logged);
     this.endings = ending ? [ending] : verbOf(logged) === "select" ? ["rows", "slice"] : [];
     [this.table] = tablesOf(logged);
@@ -48,6 +52,7 @@ export class ClueMatcher {
     const { stated } = this.names;
     const told = [...stated].filter((name) => [words, context, keys].some((each) => each.includes(name))).length;
     const signs = fitting + context.filter(this.has).length / 2 + Number((table ?? relation) !== undefined);
+    if (signs === 0 && !this.isOwnTable) return 0;
     const share = (told + 0.5) / (stated.size + 1);
     return LEAST + FOR_SHARE * share + FOR_WORD * Math.min(signs, MOST_WORDS) - AGAINST_WORD * lacking;
   }

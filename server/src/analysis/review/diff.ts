@@ -13,6 +13,14 @@ const isSame = (a: readonly string[], b: readonly string[]): boolean =>
 
 const isRelation = ({ query }: Member): boolean => query.use === "possible";
 
+/** The INSERT of an unedited `get_or_create()` is only missing on one side because its `save()` could not be followed there. */
+function differsByFailure(before: Member, after: Member): boolean {
+  const [short, long] = before.sql.length < after.sql.length ? [before, after] : [after, before];
+  const inserts = ({ query }: Member): number => query.statements.filter(({ fallback }) => fallback === "no row").length;
+  if (before.code !== after.code || inserts(short) > 0 || inserts(long) === 0) return false;
+  return /get_or_create|update_or_create/.test(long.code) && isSame(short.sql, long.sql.slice(0, -inserts(long)));
+}
+
 function branchesApart(before: Member, after: Member): SqlChange["branches"] {
   const onlyIn = ({ others }: Member, other: Member): string[] =>
     [...new Set(others)].filter((sql) => !other.sql.includes(sql) && !other.others.includes(sql));
@@ -214,6 +222,7 @@ class Comparison {
   private compare(before: Member, after: Member): void {
     const { unknown = before.query.unknown } = after.query;
     if (unknown === undefined) {
+      if (differsByFailure(before, after)) return;
       const branches = branchesApart(before, after);
       if (!isSame(before.sql, after.sql)) this.add("changed", before, after, branches);
       // Another sample of the ways through the branches would differ though nothing has changed.

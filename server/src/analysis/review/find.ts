@@ -120,9 +120,9 @@ class Search {
     private readonly logged: Shape,
   ) {
     this.verb = verbOf(logged);
-    this.clues = new ClueMatcher(logged);
     this.likeness = likenessTo(logged);
     this.table = tablesOf(logged)[0] ?? "";
+    this.clues = new ClueMatcher(logged, index.names(this.table));
   }
 
   run(templates: () => readonly string[]): Lead[] {

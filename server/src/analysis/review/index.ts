@@ -159,12 +159,9 @@ export class Review {
   }
 }
 
-function whyNone({ entries }: QueryIndex, table: string | undefined): string {
-  const isQueried = [...entries.values()].some(({ sql }) =>
-    sql.some((each) => each.toLowerCase().includes(table ?? "")),
-  );
-  const cause = isQueried
+function whyNone(index: QueryIndex, table = ""): string {
+  const cause = index.names(table)
     ? "No query of the project is known to send one like this."
-    : `No query of the project is known to use the table ${table ?? ""}.`;
+    : `No query of the project is known to use the table ${table}.`;
   return `${cause} It may come from a template, from Django itself or from a package.`;
 }

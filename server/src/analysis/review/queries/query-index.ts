@@ -32,6 +32,12 @@ export class QueryIndex {
     return [...new Set([...this.entries.values()].flatMap(({ notes }) => notes))];
   }
 
+  /** Whether any statement has this table, which is in lower case. */
+  names(table: string): boolean {
+    const isIn = (all: readonly string[] = []): boolean => all.some((sql) => sql.toLowerCase().includes(table));
+    return [...this.entries.values()].some(({ sql, extras }) => isIn(sql) || isIn(extras?.sql));
+  }
+
   lineOf([file, section, lines]: Origin): number | undefined {
     const first = this.entries.get(file)?.sections[section];
     return first === undefined ? undefined : first + lines;
