@@ -14,6 +14,7 @@ export { PyObject } from "./objects/object";
 export * from "./objects/types";
 export * from "./objects/value";
 export { instantiate } from "./runtime/calls";
+export { chosenEntry } from "./runtime/choices";
 export { createClass } from "./runtime/classes";
 export { mappingOf } from "./runtime/items";
 export type { Observation } from "./runtime/observer";

@@ -19,6 +19,8 @@ export interface SurveyOptions {
   readonly example?: { readonly number: number; isFound: boolean };
   /** Asked before each call, and again with the reason if it can't be decided. An answer stands in for its result. */
   readonly standIn?: (callee: Value, call: Call, reason?: string) => Value | undefined;
+  /** Takes an entry of a small dict for a key that isn't known, as it takes a branch. */
+  readonly choosesEntries?: boolean;
   /** Most costly statements of a function have nothing to do with its queries, so they are cut short unless this is set. */
   readonly isThorough?: boolean;
   /** A local survey consults no callers or subclasses about its unknowns. */

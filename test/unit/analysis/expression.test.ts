@@ -24,3 +24,12 @@ test.each([
 test.each(["1 + 1", "# nothing", "Book.objects.filter("])("finds no query in %s", async (code) => {
   expect(await sqlOf(code)).toBeUndefined();
 });
+
+test("a later line of a statement names the query that is on it", async () => {
+  const file = `${BOOKSHOP}/later.querysight`;
+  workspace.edit(file, "print(\n    Author.objects.count(),\n    Book.objects.count(),\n    # none\n)\n");
+  const at = (line: number): ReturnType<typeof explain> =>
+    explain(workspace, { file, line }, { run: "never", limit: 5 });
+  expect(await at(3)).toMatchObject({ statements: [{ sql: `SELECT COUNT(*) AS "__count" FROM "shop_book"` }] });
+  expect(await at(4)).toBeUndefined();
+});

@@ -164,6 +164,32 @@ test("a project whose folder has moved is compared with itself", async () => {
   expect(await shop.changes()).toEqual(["removed src/shop/old.py:2", "changed src/shop/views.py:7"]);
 });
 
+test("every branch of an `elif` and every entry of a table of choices is compared", async () => {
+  const views = `${IMPORTS}SORTS = {"a": "title", "b": "pages", "c": "-title"}
+def by_key(sort):
+    return Book.objects.order_by(SORTS[sort])
+def by_get(sort):
+    return Book.objects.order_by(SORTS.get(sort, "pk"))
+def by_branch(kind):
+    if kind == 1:
+        field = "title"
+    elif kind == 2:
+        field = "pages"
+    else:
+        field = "-title"
+    return Book.objects.order_by(field)
+`;
+  const shop = new Shop({ "shop/views.py": views });
+  shop.write({
+    "shop/views.py": views.replaceAll("-title", "-pages"),
+    "shop/more.py": views.replaceAll("Book.objects", "Book.objects.thick()"),
+  });
+  const { changes } = await shop.diff();
+  const last = [expect.stringMatching(/"pages" DESC$/)];
+  expect(changes.filter(({ change }) => change === "changed").map(({ after }) => after)).toEqual([last, last, last]);
+  expect(changes[0]?.branches?.after).toContainEqual(expect.stringMatching(/"title" DESC$/));
+});
+
 test("an INSERT that can be followed on one side only is no change", async () => {
   const saving = (body: string): string => `${MODELS}    def save(self, **options):\n        ${body}\n`;
   const jobs = `${IMPORTS}def f():\n    Book.objects.get_or_create(title="a")\n`;

@@ -164,7 +164,9 @@ test("a query that serves any model is found by its method and its words", async
   expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."owner_id" = $2`, 9)).toEqual([
     "shop/jobs.py:4 similar sends",
   ]);
-  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual(["shop/jobs.py:4 similar sends"]);
+  expect(await best(shop, `UPDATE "blog_post" SET "title" = $1 WHERE "blog_post"."id" = $2`)).toEqual([
+    "shop/jobs.py:4 similar sends",
+  ]);
   expect(await best(shop, `UPDATE "blog_post" SET "body" = $1`)).toEqual([]);
   expect(await best(shop, `UPDATE "shop_book" SET "pages" = $1`)).toEqual(["shop/jobs.py:3 similar sends"]);
 });

@@ -16,14 +16,15 @@ const isRelation = ({ query }: Member): boolean => query.use === "possible";
 /** The INSERT of an unedited `get_or_create()` is only missing on one side because its `save()` could not be followed there. */
 function differsByFailure(before: Member, after: Member): boolean {
   const [short, long] = before.sql.length < after.sql.length ? [before, after] : [after, before];
-  const inserts = ({ query }: Member): number => query.statements.filter(({ fallback }) => fallback === "no row").length;
+  const inserts = ({ query }: Member): number =>
+    query.statements.filter(({ fallback }) => fallback === "no row").length;
   if (before.code !== after.code || inserts(short) > 0 || inserts(long) === 0) return false;
   return /get_or_create|update_or_create/.test(long.code) && isSame(short.sql, long.sql.slice(0, -inserts(long)));
 }
 
-function branchesApart(before: Member, after: Member): SqlChange["branches"] {
-  const onlyIn = ({ others }: Member, other: Member): string[] =>
-    [...new Set(others)].filter((sql) => !other.sql.includes(sql) && !other.others.includes(sql));
+function branchesApart(before: Member | undefined, after: Member | undefined): SqlChange["branches"] {
+  const onlyIn = (own: Member | undefined, other: Member | undefined): string[] =>
+    [...new Set(own?.others)].filter((sql) => !other?.sql.includes(sql) && !other?.others.includes(sql));
   const apart = { before: onlyIn(before, after), after: onlyIn(after, before) };
   return apart.before.length + apart.after.length > 0 ? apart : undefined;
 }
@@ -244,7 +245,7 @@ class Comparison {
     )) {
       if (this.now.index.entries.get(member.file)?.isPartial)
         this.doubt(this.old, member, "a part of its file can't be read now");
-      else this.add("removed", member, undefined);
+      else this.add("removed", member, undefined, branchesApart(member, undefined));
     }
     for (const member of news(
       this.now,
@@ -252,7 +253,7 @@ class Comparison {
       kept.map(([, is]) => is),
       { all: before, lone: removed },
     ))
-      this.add("added", undefined, member);
+      this.add("added", undefined, member, branchesApart(undefined, member));
     for (const member of added) {
       const { error, unknown } = member.query;
       if (error !== undefined) this.add("added", undefined, member);

@@ -40,7 +40,7 @@ export class OpenFile {
   queryAt({ line, column, orNearby }: Position): Located | undefined {
     const span = this.source.line(line);
     if (!span) return undefined;
-    if (column === undefined) return this.locator.startingIn(span.start, span.end);
+    if (column === undefined) return this.locator.startingIn(span.start, span.end) ?? this.continuedOn(span);
     const offset = this.source.offset(line, column);
     const exact = offset === undefined ? undefined : this.locator.at(offset);
     if (exact || !orNearby) return exact;
@@ -48,6 +48,14 @@ export class OpenFile {
     const around = statement && this.locator.startingIn(statement.start, statement.start + 1);
     // The query in the head of a loop is not that of each line of its body.
     return around && around.span.end > span.start ? around : this.locator.startingIn(span.start, span.end);
+  }
+
+  /** The query that a later line of a statement starts with or is in. `find` and `diff` name such lines. */
+  private continuedOn({ start, end }: { start: number; end: number }): Located | undefined {
+    const { text, body } = this.locator.source;
+    const first = start + text.slice(start, end).search(/\S|$/);
+    const statement = statementsAt(body, first).at(-1);
+    return statement && statement.start < start ? this.locator.at(first) : undefined;
   }
 
   /** The text that a span is in: this file's, or another of the project. */

@@ -10,6 +10,7 @@ import type { Expression, ExpressionOf, Interpolation, Range } from "../syntax/a
 import { evaluateArguments } from "./arguments";
 import { getAttribute, patchedAttribute } from "./attributes";
 import { evaluateConditional, evaluateLogical } from "./branches";
+import { chosenEntry } from "./choices";
 import { invoke } from "./calls";
 import { evaluateComprehension } from "./comprehensions";
 import { doubtArguments } from "./possible-writes";
@@ -100,7 +101,7 @@ function compute(node: Expression, frame: Frame): Value {
     case "subscript": {
       const owner = evaluate(node.owner, frame);
       const index = evaluate(node.index, frame);
-      const held = heldItem(owner, index);
+      const held = index instanceof Unknown ? chosenEntry(py, owner, index, frame.span(node)) : heldItem(owner, index);
       return held === undefined ? getItem(py, owner, index, siteOf(node, frame, node.index)) : held;
     }
     case "slice": {

@@ -1,6 +1,6 @@
 import { classOf, type Django, modelOf, queriedModel, subjectOf } from "../../../django";
 import type { Model } from "../../../orm/schema/model";
-import { assumed, BoundMethod, Call, Dict, isInstalledCode, List, Slice, typeOf } from "../../../python";
+import { assumed, BoundMethod, Call, chosenEntry, Dict, isInstalledCode, List, Slice, typeOf } from "../../../python";
 import { Unknown, UserFunction, type Value } from "../../../python";
 
 const RECEIVER = /^(?:(\w+)|super\([^()]*\))\s*\.\s*\w+\(/;
@@ -29,6 +29,10 @@ export class Conventions {
     switch (call.site.name) {
       case "save":
         return isForeign(callee) ? this.saved(call) : undefined;
+      case "get":
+        return callee instanceof BoundMethod
+          ? chosenEntry(call.py, callee.self, call.args[0] ?? null, call.span)
+          : undefined;
       case "get_context_data":
         return callee instanceof Unknown ? this.context(call) : undefined;
       case "bulk_create":

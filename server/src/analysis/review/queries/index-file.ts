@@ -36,7 +36,11 @@ export function indexFile(
   const isLocal = isTestFile(project.root, source.file);
   const conventions = new Conventions(django);
   const { standIn } = conventions;
-  const survey = new Survey(django.py, locator.source, (value) => fetchOf(django, value), { isLocal, standIn });
+  const survey = new Survey(django.py, locator.source, (value) => fetchOf(django, value), {
+    isLocal,
+    standIn,
+    choosesEntries: !isLocal,
+  });
   const [queries, surveyed] = [new Array<IndexedQuery>(), new Array<Surveyed>()];
   const faults = workspace.faults;
   const ownerAt = (start: number): Statement | undefined => outermostAt(locator.source, start).owner;

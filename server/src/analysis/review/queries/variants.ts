@@ -8,6 +8,8 @@ import { type Site, Sites } from "./sites";
 /** Up to this many conditions, every combination is tried. */
 const FEW = 3;
 const MOST_CONDITIONS = 6;
+/** Of those that only another way leads to. */
+const MOST_LATER = 12;
 const MOST_EXAMPLES = 24;
 /** No further way through a function is tried after this many steps. */
 const MOST_STEPS = 30_000;
@@ -62,13 +64,22 @@ export function withOtherWays(
   const conditions = [...new Set(varying.flatMap((site) => site.conditions))];
   const limit = py.spent + MOST_STEPS;
   let ways: Site["ways"] = conditions.length > FEW ? conditions.length : "all";
-  for (const flipped of flipsOf(conditions)) {
+  const pending = flipsOf(conditions);
+  const met = new Set(conditions);
+  for (const flipped of pending) {
     if (py.spent > limit) {
       ways = undefined;
       break;
     }
-    for (const site of sitesWith(django, usual, { flipped: new Set(flipped) }, holding))
-      if (site.use !== "possible") others.get(site.node)?.push(site);
+    for (const site of sitesWith(django, usual, { flipped: new Set(flipped) }, holding)) {
+      if (site.use === "possible" || !others.get(site.node)?.push(site)) continue;
+      // An `elif` is met only once its `if` has gone the other way.
+      for (const condition of site.conditions.filter((each) => !met.has(each))) {
+        if (met.size - conditions.length < MOST_LATER) pending.push([...flipped, condition]);
+        else ways = undefined;
+        met.add(condition);
+      }
+    }
   }
   return sites.map((site) =>
     others.has(site.node)
