@@ -1,6 +1,7 @@
-import { type Django, modelBeyond } from "../../../django";
+import { type Django, modelBeyond, modelOf } from "../../../django";
 import { isReverse } from "../../../orm/schema/model";
 import { type Expression, expressionsOf, namesBoundBy, operandsOf, partsOf, type Statement } from "../../../python";
+import { type Survey, Unknown } from "../../../python";
 import { isQueryName, linksOf } from "../../locate/chains";
 import type { Clue, Ending } from "./entries";
 import type { Site } from "./sites";
@@ -29,6 +30,11 @@ const nameOf = (node: Expression): string =>
   node.kind === "name" ? node.name : node.kind === "attribute" ? node.name.text : "";
 const methodOf = (node: Expression): string => (node.kind === "call" ? nameOf(node.callee) : "");
 
+function endingOf(node: Expression): Ending | undefined {
+  const isMethod = node.kind === "call" && node.callee.kind === "attribute";
+  return ENDINGS.find(([name]) => isMethod && name.test(methodOf(node)))?.[1];
+}
+
 /** The names in a project's models. */
 export class Vocabulary {
   readonly fields = new Set<string>();
@@ -36,8 +42,8 @@ export class Vocabulary {
   readonly relations = new Map<string, boolean>();
   readonly tables = new Map<string, string>();
 
-  constructor({ schema }: Django) {
-    for (const model of schema.models) {
+  constructor(readonly django: Django) {
+    for (const model of django.schema.models) {
       this.tables.set(model.name, model.table.toLowerCase());
       for (const member of [...model.fields, ...model.manyToMany, ...model.genericFields, ...model.reverseRelations]) {
         const attribute = isReverse(member) ? member.accessor : member.name;
@@ -58,10 +64,9 @@ export class ClueReader {
 
   constructor(
     private readonly vocabulary: Vocabulary,
+    private readonly survey: Survey<unknown>,
     private readonly statements: readonly Statement[],
     sites: readonly Site[],
-    /** Whether the evaluator doesn't know what an expression is. */
-    private readonly isUntyped: (node: Expression) => boolean,
   ) {
     this.sites = new Map(sites.map((site) => [site.node, site]));
   }
@@ -80,11 +85,7 @@ export class ClueReader {
 
   /** `fetcher` is the expression that iterates over it or tests it. */
   private visit(node: Expression, fetcher: Expression | undefined): void {
-    const [, ending] =
-      (node.kind === "call" &&
-        node.callee.kind === "attribute" &&
-        ENDINGS.find(([name]) => name.test(methodOf(node)))) ||
-      [];
+    const ending = endingOf(node);
     if (ending) this.addQuery(node, node, ending);
     else if (fetcher) this.addQuery(node, fetcher, "rows");
     if (node.kind === "attribute") this.addRelation(node);
@@ -106,6 +107,12 @@ export class ClueReader {
     this.found.push([node, { ending: "slice", relation, words: [], context: [] }]);
   }
 
+  private isUntyped(node: Expression): boolean {
+    const value = this.survey.at(node)?.value;
+    if (!(value instanceof Unknown) || value.facts.imported) return false;
+    return !value.cls || !modelOf(this.vocabulary.django, value.cls);
+  }
+
   private addQuery(chain: Expression, place: Expression, ending: Ending): void {
     const { relations, tables } = this.vocabulary;
     const earlier = this.sourcesOf(chain, DEPTH);
@@ -118,8 +125,7 @@ export class ClueReader {
       names.some((name) => isQueryName(name) || name === "all" || NAMED_LIKE_QUERYSET.test(name)) ||
       (ending !== "rows" && (relation !== undefined || (words.length > 0 && !COMMON.test(methodOf(chain)))));
     // What another line has fetched is no queryset any more.
-    const isFetched =
-      ending !== "update" && earlier.some((each) => ENDINGS.some(([name]) => name.test(methodOf(each))));
+    const isFetched = ending !== "update" && earlier.some(endingOf);
     if (!isQueryset || isFetched || (methodOf(chain) === "save" && words.length === 0)) return;
     if (this.isSettled(chain, table)) return;
     const context = earlier.flatMap((each) => this.wordsOf(each)).filter((word) => !words.includes(word));
@@ -141,6 +147,7 @@ export class ClueReader {
   private isSettled(chain: Expression, table: string | undefined): boolean {
     const site = this.sites.get(chain);
     if (!site || site.operations.length === 0) return false;
+    // As in `for model in MODELS: model.objects…`, of which one pass is seen.
     const isListed = linksOf(chain).some(
       ({ kind }, at, links) => nameOf(links[at + 1] ?? chain) === "objects" && kind !== "attribute",
     );

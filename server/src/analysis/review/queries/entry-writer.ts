@@ -6,7 +6,7 @@ import { encloses, spanEncloses } from "../../rules/code/code";
 import type { OpenFile } from "../../workspace/open-project";
 import { SourceText } from "../../workspace/source-text";
 import type { Declaration } from "./declarations";
-import type { IndexedQuery, IndexedStatement, Origin, Place } from "./entries";
+import type { Clue, Extras, IndexedQuery, IndexedStatement, Origin, Place } from "./entries";
 import type { Site } from "./sites";
 import { type Outcome, statementsOf } from "./statements";
 
@@ -78,6 +78,10 @@ export class EntryWriter {
     return { ...this.placeOf(name), scope: "", form: "query", use: "declared", statements, isAssumed: true };
   }
 
+  clue(node: Range, clue: Clue): Extras["clues"][number] {
+    return { ...this.placeOf(node), scope: this.scopeOf(node), ...clue };
+  }
+
   /** An entry of another version, which has its own list of statements. */
   adopted(query: IndexedQuery, sql: readonly string[]): IndexedQuery {
     const renumbered = (each: IndexedStatement): IndexedStatement => ({
@@ -109,13 +113,13 @@ export class EntryWriter {
     return this.numbers.get(sql) ?? 0;
   }
 
-  placeOf({ start, end }: Range): Place {
+  private placeOf({ start, end }: Range): Place {
     const { source } = this.file;
     const { line, column, endLine } = source.region({ file: source.file, start, end });
     return { start, end, line, column, endLine };
   }
 
-  scopeOf({ start }: Range): string {
+  private scopeOf({ start }: Range): string {
     return statementsAt(this.file.locator.source.body, start).flatMap(nameOf).join(".");
   }
 

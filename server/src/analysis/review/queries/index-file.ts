@@ -1,5 +1,5 @@
-import { modelOf, whyUnreadable } from "../../../django";
-import { type Expression, outermostAt, type Statement, statementsIn, Survey, Unknown } from "../../../python";
+import { whyUnreadable } from "../../../django";
+import { outermostAt, type Statement, statementsIn, Survey } from "../../../python";
 import { fetchOf } from "../../locate/chain-values";
 import type { OpenFile } from "../../workspace/open-project";
 import type { Workspace } from "../../workspace/workspace";
@@ -8,7 +8,7 @@ import { Conventions } from "./conventions";
 import { type Earlier, type IndexedFile, type IndexedQuery, isTestFile } from "./entries";
 import { EntryWriter } from "./entry-writer";
 import { extrasOf, isExtra } from "./extras";
-import { type Site, Sites } from "./sites";
+import { Sites } from "./sites";
 import { type Surveyed, withOtherWays } from "./variants";
 
 /** Each outermost function with its statements, and the runs of statements between them. */
@@ -20,8 +20,10 @@ function* scopesIn(body: readonly Statement[]): Generator<{ owner?: Statement; s
   }
 }
 
-/** Compiles every query of a file, or with `earlier` only those of the functions that it calls outdated.
- * `isSecret` says that the result must not be stored. */
+/**
+ * Compiles every query of a file, or with `earlier` only those of its outdated functions. `isSecret` says that the result must
+ * not be stored.
+ */
 export function indexFile(
   workspace: Workspace,
   file: OpenFile,
@@ -44,18 +46,6 @@ export function indexFile(
   const [queries, surveyed] = [new Array<IndexedQuery>(), new Array<Surveyed>()];
   const faults = workspace.faults;
   const ownerAt = (start: number): Statement | undefined => outermostAt(locator.source, start).owner;
-  const isUntyped = (node: Expression): boolean => {
-    const value = survey.at(node)?.value;
-    return value instanceof Unknown && !value.facts.imported && !(value.cls && modelOf(django, value.cls));
-  };
-  const cluesOf = (
-    vocabulary: Vocabulary,
-    statements: readonly Statement[],
-    sites: readonly Site[],
-  ): Surveyed["clues"] =>
-    new ClueReader(vocabulary, statements, sites, isUntyped)
-      .clues()
-      .map(([node, clue]) => ({ ...writer.placeOf(node), scope: writer.scopeOf(node), ...clue }));
   const vocabulary = needsExtras && !isLocal ? new Vocabulary(django) : undefined;
   let broken: number | undefined;
   for (const { owner, statements } of unreadable === undefined ? scopesIn(locator.source.body) : []) {
@@ -73,7 +63,8 @@ export function indexFile(
     for (const site of found)
       if (!isExtra(site, isLocal)) queries.push(...workspace.guarded(() => writer.entryOf(site), []));
     if (needsExtras) {
-      const clues = hasUsers && vocabulary ? workspace.guarded(() => cluesOf(vocabulary, statements, found), []) : [];
+      const reader = hasUsers && vocabulary ? new ClueReader(vocabulary, survey, statements, found) : undefined;
+      const clues = workspace.guarded(() => reader?.clues().map((each) => writer.clue(...each)) ?? [], []);
       const lacksModel = conventions.unnamed > unnamed || clues.some(({ table, relation }) => !table && !relation);
       surveyed.push({ statements, sites: found, lacksModel, hasUsers, clues });
     }
