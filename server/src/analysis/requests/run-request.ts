@@ -60,6 +60,8 @@ function tryRequest(
   session.isTicking = options.now === undefined;
   session.excused = excused;
   session.hasMadeUpUser = visitor.kind === "sample";
+  // Rendering is most of the work, and by then most sample rows have their shape.
+  session.beforeRendering = () => database.blocking.startOverIfStale();
   limitStatements(database, session);
   limitGuesses(session);
   startedSite(django);

@@ -85,6 +85,11 @@ export class BlockingPreview {
     if (this.wait(site, this.shaping(site, statement, valueOf, isWanted))) throw new Paused(this.startOver());
   }
 
+  /** Where the work will have to start over, does so now and not at its end. */
+  startOverIfStale(): void {
+    if (this.isStale) throw new Paused(this.startOver());
+  }
+
   block(action: "begin" | "commit" | "rollBack"): void {
     this.wait(action, this.preview.block(action));
   }

@@ -33,6 +33,8 @@ export class Visit extends Session {
   /** The errors that have ended earlier tries of this request. */
   excused: readonly Raised[] = [];
   hasMadeUpUser = false;
+  /** Told before the first tag of a template. */
+  beforeRendering: (() => void) | undefined;
   readonly keepers = new Keepers();
   override startsAfresh = true;
 
@@ -57,7 +59,9 @@ export class Visit extends Session {
 
   /** Renders one tag of a template. Undefined where it is given up, having guessed too much by itself. */
   inTag<T>(work: () => T): T | undefined {
-    const { guessCount: before, guessesForTag: outer } = this;
+    const { guessCount: before, guessesForTag: outer, beforeRendering } = this;
+    this.beforeRendering = undefined;
+    beforeRendering?.();
     this.guessesForTag = before + MOST_GUESSES_OF_TAG;
     try {
       return work();
