@@ -126,8 +126,8 @@ export const invalidQuery: Rule = {
     yield {
       ...problem,
       message: `${problem.message} That is in Django ${release.series}; the project's ${version.number} may accept it.`,
-      // Names are what versions differ in most.
-      atMost: error.type === "AttributeError" ? "hint" : "information",
+      // Names and the types of expressions are what versions differ in most.
+      atMost: /^(Attribute|Field)Error$/.test(error.type) ? "hint" : "information",
       isAdvisory: true,
     };
   },

@@ -84,7 +84,7 @@ export function isLeftEarly(loop: Statement | undefined): boolean {
 export const mayStopEarly = (code: Code, place: Range): boolean => isLeftEarly(innermostLoop(code, place));
 
 /** Calls that send a mail, a task or a request, or that store a row whose model isn't known. */
-const SENDS = /^(a?(save|create|delete)|\w+_or_create|delay|apply_async|send|(send|notify)_\w+|notify)$/;
+const SENDS = /^(a?(save|create|delete)|\w+_or_create|delay|apply_async|send|(send|notify|email|mail)_\w+|notify)$/;
 
 /** Whether the loop around a place writes or sends something for each row, so that no fix makes it cheap. */
 export function sendsForEachRow(code: Code, place: Range): boolean {

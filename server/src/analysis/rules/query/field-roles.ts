@@ -22,7 +22,7 @@ export const holdsKinds = ({ name }: Model): boolean => TABLE_OF_KINDS.test(name
 
 /** Whether it holds a row's place in a list. */
 export const isPosition = ({ name }: Field): boolean =>
-  /(^|_)(order|ordering|position|index|sequence|offset)$/.test(name);
+  /(^|_)(order|ordering|position|index|sequence|offset)$|^sort/.test(name);
 
 /** A list that is kept in order by hand is short. */
 export const isSortedByHand = ({ columns }: Model): boolean =>

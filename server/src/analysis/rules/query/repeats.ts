@@ -37,6 +37,13 @@ function isEmptyRelation({ where: condition }: Query, ref: TableRef): boolean {
     .some(({ left }) => left.kind === "column" && !left.field.null && left.ref !== undefined && isTwin(left.ref));
 }
 
+/** Whether a condition asks that a foreign key on the way to a join is NULL, so that the join finds nothing. */
+function cutsOff(condition: Expr, ref: TableRef): boolean {
+  return demands(condition)
+    .filter(wantsNull)
+    .some(({ left }) => left.kind === "column" && wayTo(ref).some(({ join }) => join?.parent === left.ref && join?.hop?.near === left.field));
+}
+
 /** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */
 export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boolean): TableRef[] {
   if (query.distinct || query.groupBy || query.setOperation) return [];
@@ -57,6 +64,8 @@ export function repeatingJoins(query: Query, listsOne: (lookup: Lookup) => boole
     const picks = (way: DeterminedValues): boolean =>
       leadsOn ? way.hasRow(ref) || way.hasOtherKey(ref) : way.picksRow(ref);
     if (isEmptyRelation(query, ref)) return false;
-    return !shown.has(ref) && !choices.some(({ ways, known }) => known.every(picks) && askAlike(query, ways, ref));
+    const pickOne = ({ ways, known }: (typeof choices)[number]): boolean =>
+      known.every((way, index) => picks(way) || cutsOff(ways[index] ?? query.where, ref)) && askAlike(query, ways, ref);
+    return !shown.has(ref) && !choices.some(pickOne);
   });
 }

@@ -98,6 +98,13 @@ function mayDiffer(code: Code, call: Expression, { keyword }: Lookup): boolean {
   return !args.some(({ value }) => code.text(given).startsWith(`${code.text(value)}.`));
 }
 
+/** Whether a key's other columns are flags with a default, in which two new rows would agree. */
+function isBackedWithDefaults(model: Model, fields: readonly Field[]): boolean {
+  const isGiven = (field: Field): boolean =>
+    fields.includes(field) || (isA(field, "BooleanField") && field.default !== undefined);
+  return uniqueKeys(model).some((key) => key.every(isGiven));
+}
+
 /** A `permission` has one `content_type`, so no row differs in the second alone. */
 function followsFrom(extra: Field, key: readonly Field[]): boolean {
   const target = (field: Field): string | undefined => (field.relation ? modelBeyond(field)?.label : undefined);
@@ -134,6 +141,7 @@ export const getOrCreateKey: Rule = {
     const call = spanEncloses(span, sent) ? code.callAt(sent, /_or_create$/) : undefined;
     const keys = uniqueKeys(model).filter((key) => key.every((field) => fields.includes(field)));
     if (!new DeterminedValues(query).hasRow(query.from.root)) {
+      if (isBackedWithDefaults(model, fields)) return;
       if (mayHoldLock(code, { start: node.start, end: node.start })) return;
       // A condition that isn't seen may complete a key.
       if (mayBeRelatedManager(checked) || mayHaveOtherSteps(checked)) return;

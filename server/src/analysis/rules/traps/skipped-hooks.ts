@@ -100,7 +100,8 @@ function derived(code: Code, model: Model, { method, fields }: BulkWrite): Skipp
   const found = derivationsOf(classOf(code.file.project.django, model), model).find(({ field, sources, when }) => {
     if (fields.includes(field) || when === (isNew ? "sometimes" : "first")) return false;
     const others = [...sources].filter((each) => each !== field && !each.primaryKey);
-    return others.some((each) => fields.includes(each)) || (isNew && sources.size === 0);
+    // What takes nothing from the row and may be NULL only notes the circumstances, such as who made it.
+    return others.some((each) => fields.includes(each)) || (isNew && sources.size === 0 && !field.null);
   });
   const state = isNew ? "stays empty" : "keeps its old value";
   const isMinor = found?.when === "sometimes";
