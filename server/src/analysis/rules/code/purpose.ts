@@ -34,7 +34,7 @@ export function loadsData(code: Code, place: Range): boolean {
   const { source, project } = code.file;
   if (/\/import(er)?s?\//.test(source.file.slice(project.django.root.length))) return true;
   const words = `${path.posix.basename(source.file)} ${code.functionAround(place)?.definition.name ?? ""}`;
-  return /(^|[_ ])(sync|import|seed|dummy|demo|fake|load|populate|fixture|setup|bootstrap|install|migrat|init)/.test(
+  return /(^|[_ ])(sync|import|seed|dummy|demo|fake|sample_data|load|populate|fixture|setup|bootstrap|install|migrat|init)/.test(
     words.replace("__init__", ""),
   );
 }

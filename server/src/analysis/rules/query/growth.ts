@@ -2,13 +2,13 @@
 
 import { modelBeyond } from "../../../django";
 import type { Query } from "../../../orm/query/query";
-import { wayTo } from "../../../orm/query/table-ref";
+import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import { throughOf } from "../../../orm/schema/relations";
 import { fixedColumns, holdsKinds, isSortedByHand, seemsFew } from "./field-roles";
-import { mostRows } from "./uniqueness";
+import { mostRows, uniqueKeys } from "./uniqueness";
 
 /** So few rows cost nothing, whatever is done for each. */
 const FEW_ROWS = 5;
@@ -69,10 +69,24 @@ function growsWithUse({ name, fields, manyToMany }: Model, steps = 2): boolean {
 
 const isStamp = ({ name, autoNow }: Field): boolean => autoNow !== undefined || STAMP.test(name);
 
+const isSmall = ({ schema }: Model): boolean => schema.models.filter((each) => !each.madeFor).length <= SMALL_SCHEMA;
+
 /** Each table of a small project is one of its main things. Most tables of a large one hold its configuration. */
-export function mayGrow(model: Model): boolean {
+export const mayGrow = (model: Model): boolean => hasLogin(model) || growsWithUse(model) || isSmall(model);
+
+/**
+ * Whether a join is meant to find several rows. Many foreign keys of a large project have one at most, so there the
+ * schema has to say so: by a link table, a unique key that goes on, or a `related_name`.
+ */
+export function isMeantForSeveral({ join }: TableRef): boolean {
+  const { via, forward } = join?.hop ?? {};
+  if (!via || forward || isSmall(via.model) || RECORD.test(via.model.name)) return true;
+  const parent = modelBeyond(via);
+  const relations = [...(parent?.manyToMany ?? []), ...(parent?.reverseRelations.map(({ field }) => field) ?? [])];
   return (
-    hasLogin(model) || growsWithUse(model) || model.schema.models.filter((each) => !each.madeFor).length <= SMALL_SCHEMA
+    relations.some((field) => field.relation?.kind === "manyToMany" && throughOf(field).model === via.model) ||
+    uniqueKeys(via.model).some((key) => key.includes(via)) ||
+    parent?.reverseRelations.find(({ field }) => field === via)?.accessor !== `${via.model.modelName}_set`
   );
 }
 

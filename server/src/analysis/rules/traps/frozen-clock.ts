@@ -80,14 +80,16 @@ function defaultToNone(
   return check && { title: "Read the clock in the function", edits: [replace(fallback, "None"), check] };
 }
 
-/** `now().year`, or a helper's year of business. */
+/** `now().year`, its text, or a helper's year of business. */
 function isOnlyYear(code: Code, read: Expression): boolean {
   const [parent, { year }] = [code.parentOf(read), code.file.project.django.clock.now.date];
   const isYear = (node: Expression | undefined): boolean => {
     const value = node && code.valueOf(node);
     return typeof value === "bigint" && Math.abs(Number(value) - year) <= 1;
   };
-  return isYear(read) || isYear(parent);
+  const call = parent && code.parentOf(parent);
+  const isYearText = call !== undefined && /\.strftime\([^%]*%Y[^%]*\)$/.test(code.text(call));
+  return isYear(read) || isYear(parent) || isYearText;
 }
 
 function problemAt(code: Code, read: Expression, keeper: string, suggestion?: Suggestion): Problem {

@@ -13,6 +13,7 @@ import { keptValueOf } from "../code/flow";
 import { MODELS, Names } from "../code/imports";
 import { databaseOption, mayHoldLock } from "../code/locks";
 import { filesWith } from "../code/probe";
+import { servesRequest } from "../code/purpose";
 import { guessesOf, mayBeOtherModel } from "../guesses";
 import { isPosition } from "../query/field-roles";
 import { demands } from "../query/uniqueness";
@@ -118,6 +119,14 @@ function addInDatabase(code: Code, { field, span }: Adjustment): Suggestion | un
     : undefined;
 }
 
+/**
+ * Two requests that move the rows of one list at once spoil its order with or without the fix. A job's attempts are
+ * counted by the one worker that has it.
+ */
+function seldomRaces(code: Code, field: Field, write: Span): boolean {
+  return isPosition(field) || (/(^|_)(attempts|tries|retries)$/.test(field.name) && !servesRequest(code, write));
+}
+
 function problemOf(code: Code, adjustment: Adjustment, write: Span): Problem {
   const { field, span, read } = adjustment;
   const inSight = span?.file === write.file && code.functionAround(span) === code.functionAround(write);
@@ -130,8 +139,7 @@ function problemOf(code: Code, adjustment: Adjustment, write: Span): Problem {
       { span: fetch, message: "The row is read here." },
       { span: inSight ? write : undefined, message: "It is written here." },
     ],
-    // Two requests that move the rows of one list at once spoil its order with or without the fix.
-    atMost: isPosition(field) ? "hint" : undefined,
+    atMost: seldomRaces(code, field, write) ? "hint" : undefined,
     trial: { kind: "lostUpdate", field },
     suggestions: [inSight ? addInDatabase(code, adjustment) : undefined],
   };

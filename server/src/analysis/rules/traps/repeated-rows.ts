@@ -11,6 +11,7 @@ import type { Expression } from "../../../python";
 import type { Span } from "../../../values/span";
 import { calledName, Code, spanEncloses, subjectOf } from "../code/code";
 import { addStep, addStepBefore, type Edit } from "../code/edits";
+import { expectsException } from "../code/expected";
 import { destinationsOf } from "../code/flow";
 import { calledFunction, type Use } from "../code/helpers";
 import { pagedRows } from "../code/pages";
@@ -20,6 +21,7 @@ import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from ".
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
 import { seemsToPickOne } from "../query/field-roles";
+import { isMeantForSeveral } from "../query/growth";
 import { relationName, tablesRead } from "../query/joins";
 import { wantsNull } from "../query/nulls";
 import { selectedIn, testsIn } from "../query/parts";
@@ -131,7 +133,7 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const [cause] = tests;
   // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
   const asksForNone = tests.every(({ lookup }) => wantsNull(lookup));
-  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join);
+  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join) || !isMeantForSeveral(join);
   return {
     at: [cause?.lookup.span, place],
     group: cause?.lookup.span ?? join.join?.hop?.via.span,
@@ -163,7 +165,9 @@ export const repeatedRows: Rule = {
     const consumer = consumerOf(code, node, isLazy, operation);
     // What else a helper does with its argument is reported at that argument.
     if (consumer !== "get" && answered && answered !== writtenOperation(checked)) return;
-    const join = joins.find((ref) =>
+    if (consumer === "get" && expectsException(code, node, "MultipleObjectsReturned")) return;
+    const wanted = joins.toSorted((a, b) => Number(isMeantForSeveral(b)) - Number(isMeantForSeveral(a)));
+    const join = wanted.find((ref) =>
       consumer === "get" ? !isPickedByValue(query, ref) : !isOfPrefetch(code, node, query, ref),
     );
     // The copies of one given row are a way to count its matches.
