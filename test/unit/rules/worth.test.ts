@@ -25,6 +25,8 @@ test.for([
   ["repeated-rows", body(`x.extend(${NORWAY})`)],
   ["repeated-rows", body(`return ", ".join(map(str, ${NORWAY}))`)],
   ["", body(`rows = list(${NORWAY})`, `return set(rows + x)`)],
+  ["", body(`return Fare.objects.filter(route__in=[each.pk for each in ${NORWAY}]).exists()`)],
+  ["", body(`try:`, `    return ${NORWAY}.get(name=x)`, `except Route.MultipleObjectsReturned:`, `    return None`)],
   ["", body(`x.logger.info("%s routes", ${NORWAY}.count())`)],
   ["", body(`return Vessel.objects.get(pk=x, crew__in=[Sailor.objects.get(pk=y)])`)],
   ["h:repeated-rows", body(`return list(Route.objects.filter(sailings__departs__lte=x, sailings__arrived__gte=x))`)],

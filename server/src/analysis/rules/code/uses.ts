@@ -28,6 +28,8 @@ function onlyCollects(block: Block): boolean {
 export function losesCopies(code: Syntax, node: Expression): boolean {
   const parent = code.parentOf(node);
   if (parent?.kind === "binary" && parent.operator === "+") return losesCopies(code, parent);
+  if (parent?.kind === "call" && parent.args.some(({ name, value }) => value === node && name?.text.endsWith("__in")))
+    return true;
   if (parent) return /^(set|frozenset|dict|fromkeys)$/.test(calledName(parent) ?? "");
   const statement = code.statementsAround(node).at(-1);
   if (statement?.kind === "for") return onlyCollects(statement.body);

@@ -1,6 +1,7 @@
 // Evidence in the schema that a finding matters. Like field-roles.ts, it decides only how loud a finding is.
 
 import { modelBeyond } from "../../../django";
+import type { Expr } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
@@ -8,7 +9,8 @@ import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import { throughOf } from "../../../orm/schema/relations";
 import { fixedColumns, holdsKinds, isSortedByHand, seemsFew } from "./field-roles";
-import { mostRows, uniqueKeys } from "./uniqueness";
+import { choicesIn } from "./repeats";
+import { demands, mostRows, uniqueKeys } from "./uniqueness";
 
 /** So few rows cost nothing, whatever is done for each. */
 const FEW_ROWS = 5;
@@ -100,10 +102,20 @@ function pilesUp({ concrete: model }: Model, owner: Owner): boolean {
   return HUB.test(owner.model.name) && dependents.size >= MANY_DEPENDENTS;
 }
 
+/** Whether every row is one given person's, by whichever alternative, in a large project. Most people there have few of anything. */
+export function areOnePersons({ model, where }: Query): boolean {
+  const namesPerson = (condition: Expr): boolean =>
+    demands(condition).some(
+      ({ definition, left }) => definition.name === "exact" && left.kind === "column" && leadsToPerson(left.field),
+    );
+  return !isSmall(model) && (namesPerson(where) || choicesIn(where).some((ways) => ways.every(namesPerson)));
+}
+
 /** Whether something says that the rows are many: they are cut into a page, have no near owner, or pile up under one. */
 export function seemsMany(query: Query): boolean {
   if (areFew(query)) return false;
   if (query.limit !== null) return true;
+  if (areOnePersons(query)) return false;
   const owners = ownersOf(query);
   if (owners.length === 0 && isSortedByHand(query.model)) return false;
   return (

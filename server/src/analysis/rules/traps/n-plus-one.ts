@@ -22,7 +22,7 @@ import { syntaxAt } from "../code/probe";
 import { isLogged, runsSeldom } from "../code/purpose";
 import { mayHaveOtherSteps } from "../guesses";
 import { fixedColumns, seemsUnset } from "../query/field-roles";
-import { areFew, mayGrow, seemsMany } from "../query/growth";
+import { areFew, areOnePersons, mayGrow, seemsMany } from "../query/growth";
 import { ownOperation } from "../query/steps";
 import type { CheckedQuery, Problem, Rule } from "../rule";
 
@@ -180,7 +180,7 @@ function isOften(code: Code, { source, query }: Repetition): boolean {
   const isNested = loopsAround(code, source).some((outer) => {
     const owners = querySetBehind(code, outer.source);
     const fetched = owners && queryOf(code.valueOf(owners) ?? null);
-    return owners !== undefined && !(fetched && areFew(fetched)) && mayGrow(query.model);
+    return owners !== undefined && !(fetched && (areFew(fetched) || areOnePersons(fetched))) && mayGrow(query.model);
   });
   return seemsMany(query) || (!areFew(query) && (isNested || /^a?iterator$/.test(calledName(source) ?? "")));
 }
