@@ -149,3 +149,25 @@ test("a function in a class may be unbound by what wraps it", async () => {
   expect(summary(await checkBookshop(source("shop")))).toBe("");
   expect(summary(await checkBookshop(source("self")))).toBe("invalid-query");
 });
+
+test("a relation may come from a model whose module nothing has imported yet", async () => {
+  workspace.edit(
+    path.join(FERRIES, "crossings/notes.py"),
+    `from django.db import models\nclass Note(models.Model):\n` +
+      `    port = models.ForeignKey("crossings.Port", models.CASCADE, related_name="remarks")\n`,
+  );
+  const found = async (name: string) =>
+    summary(await checkFerries(`Port.objects.filter(${name}=1).exists()`, {}, "crossings/draft.py"));
+  expect([await found("remarks"), await found("note"), await found("rumours")]).toEqual(["", "", "invalid-query"]);
+});
+
+test("a class may get its parameters from a decorator", async () => {
+  const source = `def typed(cls):\n    return cls\n@typed\nclass Result:\n    rows: list\n`;
+  expect(await checkFerries(source + body(`return Result(rows=Port.objects.all())`))).toEqual([]);
+});
+
+test("a fault that two functions make together keeps a warning", async () => {
+  const helper = `def reviewed(rows):\n    return rows.filter(reviews__stars__gt=3)\n`;
+  const found = await checkBookshop(helper + body(`return list(reviewed(Book.objects.annotate(n=Count("authors"))))`));
+  expect(summary(found).split(" ")).toContain("join-fanout");
+});

@@ -5,7 +5,7 @@ import type { Span } from "../../values/span";
 import { Locator } from "../locate";
 import { OpenFile } from "../workspace/open-project";
 import type { Workspace } from "../workspace/workspace";
-import { Code, spanEncloses } from "./code/code";
+import { Code, encloses, spanEncloses } from "./code/code";
 import { syntaxAt } from "./code/probe";
 import { laterMigrations, purposeOf } from "./code/purpose";
 import { inspect, placeAll } from "./inspect";
@@ -37,8 +37,11 @@ function isToldElsewhere(workspace: Workspace, file: OpenFile, placed: Placed): 
   if (!checked || !cause || rule.severity === "error") return false;
   const told = (place: Span): Problem[] => toldAround(workspace, file, placed, place);
   const isSame = ({ at: [other] }: Problem): boolean => other !== undefined && spanKey(other) === spanKey(cause);
+  // The function of the cause keeps its warning, though a helper that it calls may show the problem too.
+  const owner = new Code(file).functionAround(checked.located.span);
+  const isHome = cause.file === file.source.file && owner !== undefined && encloses(owner, cause);
   return (
-    problem.at.some((place) => place && told(place).some(isSame)) ||
+    (!isHome && problem.at.some((place) => place && told(place).some(isSame))) ||
     (problem.twins?.() ?? []).some((twin) => told(twin).some(({ message }) => message === problem.message))
   );
 }

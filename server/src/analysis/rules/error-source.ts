@@ -7,12 +7,14 @@ import {
   operandsOf,
   type SurveyOptions,
   Unknown,
+  UserFunction,
   type Value,
 } from "../../python";
 import type { Raised } from "../../values/errors";
 import type { Located } from "../locate";
 import { calledName, type Code, spanEncloses, subjectOf } from "./code/code";
 import { calleeOf } from "./code/helpers";
+import { filesWith } from "./code/probe";
 
 /** Only the ORM raises these. */
 const ORM_ERRORS = new Set(["FieldError", "FieldDoesNotExist", "NotSupportedError"]);
@@ -72,6 +74,10 @@ export function isRefusedByOrm(code: Code, { node: whole, options }: Located, er
   const subject = subjectOf(node);
   const isOnInstance = subject && ormRole(project.django, code.valueOf(subject) ?? null) === "instance";
   if (isOnInstance && error.type === "AttributeError") return false;
+  const callee = code.valueOf(node.callee);
+  // A decorator that we can't follow may give a class its `__init__()`.
+  if (callee instanceof Class && !isQueryPart(code, callee) && !(callee.lookup("__init__") instanceof UserFunction))
+    return false;
   const isHandedRows = node.args.some(({ value }) => locator.isQuerySet(value));
   return isHandedRows || [node.callee, subject].some((part) => part && isQueryPart(code, code.valueOf(part)));
 }
@@ -96,6 +102,20 @@ export function dependsOnUserModel({ file }: Code, { message }: Raised): boolean
   const { settings } = file.project.django;
   if (!/\bUser(Manager)?\b/.test(message) || settings.text("AUTH_USER_MODEL") !== "auth.User") return false;
   return settings.assumptions.length > 0;
+}
+
+/** Whether a missing name may be a relation from a model that exists only once something imports its module. */
+export function dependsOnUnloadedModel({ file }: Code, { misspelling }: Raised): boolean {
+  const word = misspelling?.word ?? "";
+  if (!/^\w+$/.test(word)) return false;
+  const { sources, django } = file.project;
+  const declares = new RegExp(
+    String.raw`related(_query)?_name\s*=\s*["']${word}["']|^class ${word}\(models\.Model`,
+    "im",
+  );
+  const isLoaded = (path: string): boolean =>
+    django.schema.models.some(({ declaration }) => declaration.span?.file === path);
+  return filesWith(file, "models.").some((path) => declares.test(sources.read(path) ?? "") && !isLoaded(path));
 }
 
 /** Whether the error comes from calling a function of the project with the wrong arguments, whatever Django it has. */

@@ -12,6 +12,7 @@ import { guessesOf, mayBeNoMethod, mayHaveOtherNames } from "./guesses";
 import { ownOperation } from "./query/steps";
 import {
   dependsOnUnfilledValue,
+  dependsOnUnloadedModel,
   dependsOnUnverifiedType,
   dependsOnUserModel,
   failsInDistantHook,
@@ -34,7 +35,7 @@ function errorOf(checked: CheckedQuery): Raised | undefined {
   const inSending = trace.error ?? (raised ? undefined : databaseRefusal(checked));
   const error = inSending ?? (raised && isRefusedByOrm(code, located, raised) ? raised : undefined);
   if (trace.error && failsInDistantHook(code, trace.error)) return undefined;
-  if (!error || dependsOnUserModel(code, error)) return undefined;
+  if (!error || dependsOnUserModel(code, error) || dependsOnUnloadedModel(code, error)) return undefined;
   // No value and no row makes a wrong name right.
   if (error.misspelling) return mayHaveOtherNames(checked) ? undefined : error;
   if (dependsOnUnverifiedType(code, error) || dependsOnUnfilledValue(code, error)) return undefined;

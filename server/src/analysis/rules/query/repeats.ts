@@ -41,7 +41,11 @@ function isEmptyRelation({ where: condition }: Query, ref: TableRef): boolean {
 function cutsOff(condition: Expr, ref: TableRef): boolean {
   return demands(condition)
     .filter(wantsNull)
-    .some(({ left }) => left.kind === "column" && wayTo(ref).some(({ join }) => join?.parent === left.ref && join?.hop?.near === left.field));
+    .some(
+      ({ left }) =>
+        left.kind === "column" &&
+        wayTo(ref).some(({ join }) => join?.parent === left.ref && join?.hop?.near === left.field),
+    );
 }
 
 /** The joins of a query's conditions that give one of its rows several times, with nothing to tell the copies apart. */

@@ -133,7 +133,8 @@ function problemOf(code: Code, query: Query, join: TableRef, consumer: Consumer,
   const [cause] = tests;
   // `Q(files=None) | …` looks for broken rows, and repeats only those that are broken in another way.
   const asksForNone = tests.every(({ lookup }) => wantsNull(lookup));
-  const isMinor = purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join) || !isMeantForSeveral(join);
+  const isMinor =
+    purposeOf(code.file) !== "served" || asksForNone || seemsToPickOne(query, join) || !isMeantForSeveral(join);
   return {
     at: [cause?.lookup.span, place],
     group: cause?.lookup.span ?? join.join?.hop?.via.span,
