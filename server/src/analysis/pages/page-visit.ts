@@ -81,6 +81,16 @@ async function visit(workspace: Workspace, site: OpenFile, route: Route, options
   return { ...workspace.guarded(look, { problems: [] }), moves, isUnfinished };
 }
 
+function textsOf({ problems, usage, failure }: Visited): string[] | undefined {
+  if (failure !== undefined) return undefined;
+  const edits = problems.flatMap(({ changes }) => changes).flatMap((change) => change.edits);
+  return [
+    ...problems.map(({ message }) => message),
+    ...edits.map(({ text }) => text),
+    ...(usage?.visit.rows.several ?? []),
+  ];
+}
+
 export function visitTask(
   workspace: Workspace,
   site: OpenFile,
@@ -90,12 +100,6 @@ export function visitTask(
   return {
     name: visitName(route),
     run: () => visit(workspace, site, route, options),
-    textsOf: ({ problems, failure }) =>
-      failure === undefined
-        ? problems.flatMap(({ message, changes }) => [
-            message,
-            ...changes.flatMap(({ edits }) => edits.map(({ text }) => text)),
-          ])
-        : undefined,
+    textsOf,
   };
 }

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { groupBy } from "../../orm/fetch/collections";
 import type { Related } from "../answers";
+import { digest } from "../cache/digests";
 import { accessorsAlong } from "./lineage";
 import { type Loader, Loaders } from "./loaders";
 import type { PageProblem } from "./problem";
@@ -8,9 +9,9 @@ import { placeKey, type Repeat, senderOf } from "./repeats";
 import type { SiteCode } from "./site-code";
 import type { TracedPage } from "./traced-page";
 
-/** Tells a repeat from the page's others, wherever an edit moves it. */
+/** Tells a repeat from the page's others, wherever an edit moves it. It is a digest, since it may be cached. */
 export function signatureOf({ place: { source, start, end }, sent: [{ statement }] }: Repeat): string {
-  return `${source.path} ${source.text.slice(start, end)} ${statement.sql}`;
+  return digest(`${source.path} ${source.text.slice(start, end)} ${statement.sql}`);
 }
 
 export function visitOf(page: TracedPage, own: readonly Repeat[], all: readonly Repeat[]): PageProblem["visit"] {
