@@ -13,7 +13,7 @@ import { ENVIRONMENT, LIBRARY } from "../support/site";
 
 vi.mock("../../server/src/analysis/pages/traced-page", { spy: true });
 
-const { CACHE_SEED = "1", CACHE_EDITS = "4" } = process.env;
+const { CACHE_SEED = "1", CACHE_EDITS = "6" } = process.env;
 const scratch = new Scratch({ workerFile: path.join(buildForTest("scratch-worker"), "scratch-worker.js") });
 afterAll(() => scratch.dispose());
 
