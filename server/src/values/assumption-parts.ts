@@ -112,7 +112,8 @@ export interface AssumptionParts {
   stepLeftOut: [method: string, reason: string];
   todaysFields: [model: string];
   unreadBaseHasNoManager: [base: string, model: string];
-  unreadSetting: [setting: string, reason: string];
+  /** Commas part several settings. */
+  unreadSetting: [settings: string, reason: string];
   unsetOption: [value: string];
   unsetVariable: [name: string];
   unsetVariables: [first: string, others: number];

@@ -8,6 +8,32 @@ const SETTINGS = `INSTALLED_APPS = ["shop"]\n${SQLITE}TIME_ZONE = "Asia/Tokyo"\n
 const within = (folder: string, files: Files): Files =>
   Object.fromEntries(Object.entries(files).map(([name, text]) => [`${folder}/${name}`, text]));
 
+describe("a variant stands in for a settings module", () => {
+  const VARIANTS = { "conf/__init__.py": "", "conf/base.py": SETTINGS, "conf/dev.py": "from .base import *" };
+  test.each<[string, string, Files]>([
+    ["that is an empty package", "conf", {}],
+    ["that only imports a file which isn't there", "conf.default", { "conf/default.py": "from .mine import *" }],
+    ["that has yet to be copied from a template", "conf.main", {}],
+  ])("%s", (_, module, files) => {
+    const site = new Site({ ...SHOP, ...VARIANTS, ...files, "manage.py": manage(module) });
+    expect(site.project.django.settings.text("TIME_ZONE")).toBe("Asia/Tokyo");
+    expect(site.ask("Book.objects.all()")).toContainEqual(expect.stringContaining("the settings are `conf.dev`"));
+  });
+
+  test("but not for one that the user has chosen", () => {
+    const site = new Site({ ...SHOP, ...VARIANTS, "manage.py": manage("conf.dev") }, { settingsModule: "conf" });
+    expect(site.ask("Book.objects.all()")).toContain(
+      "if `USE_TZ`, `TIME_ZONE` and `AUTH_USER_MODEL` have Django's defaults (no INSTALLED_APPS could be read in `conf`)",
+    );
+  });
+});
+
+test("a manage.py inside the site's package finds the settings beside it", () => {
+  const files = { ...within("site", SHOP), "site/__init__.py": "", "site/manage.py": manage("site.main") };
+  const site = new Site({ ...files, "site/main.py": SETTINGS }, {}, "/app/site");
+  expect(site.project.django.settings.moduleName).toBe("site.main");
+});
+
 describe("the settings module is found through", () => {
   const DECOY = { "other/settings.py": `INSTALLED_APPS = []\n` };
   test.each<[string, Files]>([

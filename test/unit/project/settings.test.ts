@@ -118,8 +118,11 @@ test.each([
     /^if `socket.gethostname\(\) == 'a'` is true/,
   ],
   [`import vault\nif vault.ON:\n    DATABASES = ${POSTGRES}`, /^if the database is PostgreSQL \(if `vault.ON` is true/],
-  ["import vault\nINSTALLED_APPS = vault.load(globals())", /^if `USE_TZ` has Django's default \(no INSTALLED_APPS/],
-  ["from vault import *", /^if `USE_TZ` has Django's default \(the module `vault` was not found/],
+  [
+    "import vault\nINSTALLED_APPS = vault.load(globals())",
+    /^if `USE_TZ`, .* have Django's defaults \(no INSTALLED_APPS/,
+  ],
+  ["from vault import *", /^if `USE_TZ`, .* have Django's defaults \(the module `vault` was not found/],
   [`DATABASES["default"]["ENGINE"] = "ibm_db_django"`, /^if the database is SQLite \(`ibm_db_django` is not supported/],
 ])("answers admit to what `%s` leaves open", (settings, assumption) => {
   expect(new Site(shopFiles(BOOK, settings)).ask("Book.objects.all()")[1]).toMatch(assumption);

@@ -1,5 +1,6 @@
 import type { AssumptionParts, AssumptionTag } from "../../values/assumption-parts";
 import type { Assumption } from "../../values/assumptions";
+import { listed } from "./words";
 
 const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag]) => string } = {
   // Python: paths, loops and code that wasn't read
@@ -116,7 +117,10 @@ const WORDS: { readonly [Tag in AssumptionTag]: (...parts: AssumptionParts[Tag])
   todaysFields: (model) => `${model} had today's fields at this migration`,
   unreadBaseHasNoManager: (base, model) =>
     `\`${base}\`, which could not be read, gives ${model} no manager that filters its rows`,
-  unreadSetting: (setting, reason) => `\`${setting}\` has Django's default (${reason})`,
+  unreadSetting: (settings, reason) => {
+    const names = settings.split(",").map((name) => `\`${name}\``);
+    return `${listed(names)} ${names.length > 1 ? "have Django's defaults" : "has Django's default"} (${reason})`;
+  },
   unsetOption: (value) => `\`${value}\` is not set`,
   unsetVariable: (name) => `the environment variable ${name} is not set`,
   unsetVariables: (first, others) => `${others + 1} environment variables are not set, such as ${first}`,

@@ -9,7 +9,7 @@ const TOOL_FILES = ["pyproject.toml", "pytest.ini", "setup.cfg", "tox.ini", "myp
 const SERVER_FILES = ["wsgi.py", "asgi.py", "__main__.py", "celery.py", "conftest.py", "runtests.py"];
 const STATED = /(?:DJANGO_SETTINGS_MODULE["'\]]*\s*[,=:]\s*["']?|--ds[= ])((?!os\.)[\p{L}_][\p{L}\w.]*)/giu;
 const LEVELS_TO_REPOSITORY = 3;
-const LIKELY_VARIANTS = ["__init__", "local", "dev", "development", "base", "common"];
+const VARIANTS = ["local", "dev", "development", "base", "common"];
 
 /** A settings module that the project may be using. */
 export interface Candidate {
@@ -31,10 +31,26 @@ function importRoot(reader: FileReader, file: string): string {
   return upwardFrom(parentOf(file)).find((folder) => !holds(reader, folder, "__init__.py")) ?? "/";
 }
 
+/** Makes a file importable by its full name. */
+function reach({ modules, sources }: Django["py"], file: string): void {
+  const folder = importRoot(sources, file);
+  if (!modules.searchPath.items.includes(folder)) modules.searchPath.items.push(folder);
+}
+
+/** Those of a folder's modules that set `INSTALLED_APPS`, or may import them from one that does. */
+function settingsAmong(reader: FileReader, folder: string, names: readonly string[]): string[] {
+  const files = names.map((name) => `${folder}/${name}.py`);
+  const texts = files.map((file) => reader.read(file) ?? "");
+  if (!texts.some((text) => /^INSTALLED_APPS\b/m.test(text))) return [];
+  return files.filter((_, index) => /^INSTALLED_APPS\b|import \*/m.test(texts[index] ?? ""));
+}
+
 /** Runs `manage.py`, for what it does to `sys.path` and the environment. */
 function runEntryPoint({ py }: Django, script: string): Candidate[] {
   py.modules.runAsMain(script);
   const module = py.environment.get(VARIABLE);
+  // One that lies in a package is run from a link or a copy above it.
+  if (typeof module === "string" && !py.modules.locate(module)) reach(py, script);
   return [...(typeof module === "string" ? [{ module, source: script }] : []), ...statedIn(py.sources, script)];
 }
 
@@ -65,28 +81,31 @@ export function* settingsCandidates(dj: Django, script: string | undefined): Gen
   const { root } = dj;
   const { sources: reader, modules } = dj.py;
   const filesNamed = (names: readonly string[], depth: number): string[] => filesIn(reader, root, names, depth);
-  const reach = (file: string): void => {
-    const folder = importRoot(reader, file);
-    if (!modules.searchPath.items.includes(folder)) modules.searchPath.items.push(folder);
-  };
   const fromDotenv = adoptDotenv(dj, parentOf(script ?? "") ?? root);
   yield* [...fromDotenv, ...(script === undefined ? [] : runEntryPoint(dj, script))];
   for (const file of filesNamed(TOOL_FILES, 0)) yield* statedIn(reader, file);
   for (const file of filesNamed(SERVER_FILES, 3)) {
     const stated = statedIn(reader, file);
-    if (stated.length > 0) reach(file);
+    if (stated.length > 0) reach(dj.py, file);
     yield* stated;
   }
   for (const folder of sourceFolders(reader, root, 3)) {
-    const names = folder.endsWith("/settings") ? LIKELY_VARIANTS : ["settings", "test_settings"];
-    const files = names.map((name) => `${folder}/${name}.py`);
-    const texts = files.map((file) => reader.read(file) ?? "");
-    if (!texts.some((text) => /^INSTALLED_APPS\b/m.test(text))) continue;
-    for (const source of files.filter((_, index) => /^INSTALLED_APPS\b|import \*/m.test(texts[index] ?? ""))) {
-      reach(source);
+    const names = folder.endsWith("/settings") ? ["__init__", ...VARIANTS] : ["settings", "test_settings"];
+    for (const source of settingsAmong(reader, folder, names)) {
+      reach(dj.py, source);
       yield { module: modules.nameOf(source), source };
     }
   }
+}
+
+/** For a settings module that is missing or has no apps: the variants in it or beside it, such as `dev` and `base`. */
+export function variantsOf({ py: { modules, sources } }: Django, module: string): Candidate[] {
+  const packages = [module, module.slice(0, Math.max(0, module.lastIndexOf(".")))].filter((name) => name !== "");
+  return packages.flatMap((name) =>
+    (modules.locate(name)?.folders ?? [])
+      .flatMap((folder) => settingsAmong(sources, folder, VARIANTS))
+      .map((source) => ({ module: `${name}.${source.slice(source.lastIndexOf("/") + 1, -".py".length)}`, source })),
+  );
 }
 
 /** For a project with no settings, such as a reusable app: each package that has models. */

@@ -131,13 +131,16 @@ export class Settings {
   /** What every answer takes for granted, where the settings that decide its SQL could not be read. */
   get assumptions(): Assumption[] {
     if (this.substitution) return [this.substitution];
-    const doubts = ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
+    const unread = new Map<string, string[]>();
+    const guessed = ["USE_TZ", "TIME_ZONE", "AUTH_USER_MODEL"].flatMap((name) => {
       const [value, guesses] = this.withGuesses(() => this.get(name));
       const isMissing = this.module?.incomplete !== undefined && !this.module.attributes.has(name);
       const reason = value instanceof Unknown ? value.reason : isMissing && this.module?.incomplete;
-      return reason ? [assumed("unreadSetting", name, reason)] : guesses;
+      if (reason) unread.set(reason, [...(unread.get(reason) ?? []), name]);
+      return reason ? [] : guesses;
     });
-    return [...this.unreadCode, ...doubts];
+    const doubts = Array.from(unread, ([reason, names]) => assumed("unreadSetting", names.join(), reason));
+    return [...this.unreadCode, ...doubts, ...guessed];
   }
 
   /** What is taken for granted where the default zone stands for the current one. */

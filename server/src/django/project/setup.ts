@@ -10,7 +10,7 @@ import { installBareRoutes } from "../site/bare-routes";
 import { completeSite, installSite, prepareSite } from "../site/install";
 import { appsOf } from "./apps";
 import { type Environment, environmentAt, findEnvironment, type Shell, systemEnvironment } from "./environment";
-import { findEntryPoint, packagesWithModels, settingsCandidates, type Candidate } from "./find-settings";
+import { findEntryPoint, packagesWithModels, settingsCandidates, variantsOf, type Candidate } from "./find-settings";
 import { installedPackages } from "./installed";
 import { holds, parentOf } from "./paths";
 import { sideEffectsOf } from "./side-effects";
@@ -139,6 +139,11 @@ function loadSettings(dj: Django, script: string | undefined, chosen: string | u
     next = candidates.next();
     if (!next.done && load(next.value)) found = next.value;
   }
+  const isEmpty = (): boolean => !found || !dj.settings.isStated("INSTALLED_APPS");
+  const named = found ?? (first.done ? undefined : first.value);
+  const variants = named && chosen === undefined && isEmpty() ? variantsOf(dj, named.module) : [];
+  if (found && variants.length > 0) missing.push(`\`${found.module}\` sets no INSTALLED_APPS that could be read`);
+  for (const variant of variants) if (isEmpty() && load(variant)) found = variant;
   const [firstMissing] = missing.map((problem) => `settings module ${problem}`);
   if (firstMissing !== undefined) {
     dj.report(`The ${firstMissing}.`);
