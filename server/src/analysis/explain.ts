@@ -19,7 +19,7 @@ import type { Located } from "./locate";
 import type { ExplainOptions } from "./options";
 import { withPlan } from "./plans/with-plan";
 import type { Planned } from "./report/plan-types";
-import { relevantAssumptions, relevantProblems, unmetConditions } from "./relevance";
+import { relevantAssumptions, relevantProblems, unmetConditions, withoutIdleDriver } from "./relevance";
 import { type CheckedQuery, findIn, notesOf, proofOf } from "./rules";
 import { dryRun } from "./run/dry-run";
 import type { LiveDatabase } from "./run/live-database";
@@ -107,7 +107,8 @@ async function explainQuery(
       : {};
   const checked = located.kind === "unknown" ? undefined : { file, located, trace: dry };
   const assumptions = [...alone, ...(live?.assumptions ?? []), ...trace.assumptions, ...rest];
-  const listed = statedAssumptions(relevantAssumptions(assumptions, file, located, dry, live), file);
+  const relevant = relevantAssumptions(assumptions, file, located, dry, live);
+  const listed = statedAssumptions(withoutIdleDriver(relevant, live ? [live.earlier, trace] : [trace]), file);
   const compiled = {
     region,
     source: file.source.slice(located.span),

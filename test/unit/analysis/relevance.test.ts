@@ -129,3 +129,21 @@ describe("--assume", () => {
     expect(() => assumedConditions(" ")).toThrow("It takes a condition");
   });
 });
+
+describe("psycopg2 is named only where the driver has a say", () => {
+  const site = writeProject(parent, {
+    "requirements.txt": "Django==5.2\npsycopg2-binary\n",
+    "shop/models.py": `${MODELS}\nclass Scan(models.Model):\n    data = models.JSONField()\n    image = models.BinaryField()\n`,
+  });
+  test.for([
+    ["Book.objects.filter(title='Dune', pages__gt=3)", false],
+    ["Scan.objects.values('data')", false],
+    ["Scan.objects.filter(data={'a': 1}).values('pk')", true],
+    ["Scan.objects.all()", true],
+    ["Book.objects.extra(where=['pages > 3'])", true],
+  ] as const)("%s", async ([query, isNamed]) => {
+    const source = `${IMPORTS}from shop.models import Scan\n${query}`;
+    const { assumptions } = await asking.report(source, { run: "never", vendor: "postgresql" }, site);
+    expect(assumptions.some((each) => each.includes("psycopg2"))).toBe(isNamed);
+  });
+});

@@ -8,6 +8,7 @@ import type { Located } from "../locate/located";
 import type { Trace } from "../run/trace";
 import type { OpenFile } from "../workspace/open-project";
 import { idleConditions } from "./conditions";
+import { dependsOnDriver } from "./driver";
 
 /** Leaves out the conditions whose other outcome gives the same answer. `followed` is the run that led to the query, if any. */
 export function relevantAssumptions(
@@ -23,6 +24,14 @@ export function relevantAssumptions(
   const isSamePath = located.assumptions.every((each) => !each.branch || isAmong(idle, each) || isAmong(all, each));
   if (!isSamePath) return all;
   return all.filter((each) => !isAmong(idle, each) || isAmong(followed?.aboutRows ?? [], each));
+}
+
+/** Leaves out that psycopg2 acts as psycopg 3 does, where it surely does for all that was sent. */
+export function withoutIdleDriver(all: Assumptions, traces: readonly Trace[]): Assumptions {
+  if (!all.some(({ tag }) => tag === "psycopg2")) return all;
+  const matters = ({ sent, error }: Trace): boolean =>
+    error !== undefined || sent.some(({ statement }) => dependsOnDriver(statement));
+  return traces.some(matters) ? all : all.filter(({ tag }) => tag !== "psycopg2");
 }
 
 /** The project's problems, without the unread apps that none of an answer's `doubts` names. The status has them all. */
