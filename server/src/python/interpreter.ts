@@ -57,6 +57,8 @@ export interface Host {
   impliedBase?(unread: Unknown, attributes: readonly Value[]): Class | undefined;
   /** Whether the host wrote a file itself. Such a file states its own doubts. */
   isSupplied?(path: string): boolean;
+  /** Whether the project is known to import a module by this name, where its file could go by several. */
+  isUsualName?(name: string): boolean;
   /** Why a module that was found is left unread. */
   declines?(name: string): string | undefined;
   /** A parameter, without a useful annotation, of the function that the user is looking at. */

@@ -206,8 +206,10 @@ export class Modules {
     const stem = path.replace(/(\/__init__)?\.py$/, "");
     const roots = this.layout.roots.filter((root) => stem.startsWith(`${root}/`));
     const isPackage = (root: string): boolean => inquire(this.py.sources, HOLDS, root, "__init__.py");
-    const [root] = roots.sort((a, b) => Number(isPackage(a)) - Number(isPackage(b)) || b.length - a.length);
-    return stem.slice(root === undefined ? stem.lastIndexOf("/") + 1 : root.length + 1).replaceAll("/", ".");
+    const names = roots
+      .sort((a, b) => Number(isPackage(a)) - Number(isPackage(b)) || b.length - a.length)
+      .map((root) => stem.slice(root.length + 1).replaceAll("/", "."));
+    return names.find((name) => this.py.host.isUsualName?.(name)) ?? names[0] ?? stem.slice(stem.lastIndexOf("/") + 1);
   }
 
   locate(name: string): Location | undefined {

@@ -28,6 +28,14 @@ describe("a variant stands in for a settings module", () => {
   });
 });
 
+test("a file that can be imported by two names goes by that of its app", () => {
+  const settings = `import sys\nsys.path.append("/app/apps")\n${SETTINGS}`;
+  const files = { ...within("apps", SHOP), "apps/__init__.py": "", "manage.py": manage("main"), "main.py": settings };
+  const { project } = new Site(files);
+  expect(project.django.py.modules.loadFile("/app/apps/shop/models.py").name).toBe("shop.models");
+  expect(project.isPatched).toBe(false);
+});
+
 test("a manage.py inside the site's package finds the settings beside it", () => {
   const files = { ...within("site", SHOP), "site/__init__.py": "", "site/manage.py": manage("site.main") };
   const site = new Site({ ...files, "site/main.py": SETTINGS }, {}, "/app/site");

@@ -96,7 +96,10 @@ export function setUp(root: string, sources: Sources, options: ProjectOptions): 
       options.expect?.(django.settings.expectedVendor);
       if (isSite) completeSite(django);
       installModelLibraries(django);
-      django.extendHost({ imported: (name) => effects.imported(name) });
+      django.extendHost({
+        imported: (name) => effects.imported(name),
+        isUsualName: (name) => appsOf(django).containing(name)?.isInstalled === true,
+      });
       django.schema.lookups.loadMore = () => effects.loadAllLookups();
       appsOf(django).populate();
       appsOf(django).ready();
