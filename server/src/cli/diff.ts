@@ -20,7 +20,12 @@ function mostRoutes({ routes, format }: DiffFlags): number {
 /** Gives the exit code. */
 export async function diffCommand(ref: string, flags: DiffFlags): Promise<number> {
   const diff = await review(flags, (analysis, file, options) =>
-    analysis.diff(ref, file, { ...options, values: flags.values, routes: mostRoutes(flags) }),
+    analysis.diff(ref, file, {
+      ...options,
+      values: flags.values,
+      routes: mostRoutes(flags),
+      isBrief: flags.routes === undefined,
+    }),
   );
   if (diff.routes?.problem) console.error(`note: No route was traced. ${diff.routes.problem}`);
   if (flags.format === "json") {

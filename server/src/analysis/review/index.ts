@@ -124,6 +124,7 @@ export class Review {
       changedFiles,
       changes,
       most: choices.routes ?? 0,
+      isBrief: choices.isBrief === true,
       progress: (done, total) => choices.progress?.(`Traced ${done} of ${total} routes`),
     });
   }

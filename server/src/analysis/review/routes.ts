@@ -14,8 +14,12 @@ export interface RoutesTask {
   readonly changedFiles: readonly string[];
   readonly changes: readonly SqlChange[];
   readonly most: number;
+  readonly isBrief: boolean;
   readonly progress: (done: number, total: number) => void;
 }
+
+/** Of both sites together. Steps are counted, not seconds, so that each run traces the same routes. */
+const BRIEF_STEPS = 40_000_000;
 
 const keyOf = ({ pattern }: Route): string => pattern;
 
@@ -77,8 +81,14 @@ export async function compareRoutes(task: RoutesTask): Promise<RoutesDiff> {
   if (earlier.problem !== undefined)
     return { changes: [], traced: 0, total: reachable.length, problem: `Before the change: ${earlier.problem}` };
   const changes: RouteChange[] = [];
+  const sites = await Promise.all(
+    [old, now].map((each) => each.project(`${root}/manage.py`, { ...options, isSite: true })),
+  );
+  const spent = (): number => sites.reduce((sum, { django }) => sum + django.py.spent, 0);
+  const limit = task.isBrief ? spent() + BRIEF_STEPS : Infinity;
   let traced = 0;
   for (const [at, { route }] of chosen.entries()) {
+    if (spent() > limit) break;
     progress(at, chosen.length);
     const after = await countOf(now, route, task);
     const former = earlier.routes.find((each) => keyOf(each) === keyOf(route));

@@ -67,6 +67,8 @@ export interface DiffChoices extends ReviewChoices {
   readonly values?: boolean;
   /** The most routes to trace on both sides, those nearest to the change first. It starts a database. Default: none. */
   readonly routes?: number;
+  /** Traces fewer routes where they take long. */
+  readonly isBrief?: boolean;
   /** The most characters in a line of each change's `text`. */
   readonly width?: number;
 }

@@ -25,7 +25,7 @@ export function defineReview(program: Command): void {
     .option("--values", "also count another value in the code as a change")
     .option(
       "--routes [n]",
-      "trace this many routes, or without a number all (default: 20, and none for JSON)",
+      "trace this many routes, or without a number all (default: up to 20, and none for JSON)",
       wholeNumber,
     )
     .option("--no-routes", "trace no routes, which is quicker")
