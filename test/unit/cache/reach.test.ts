@@ -74,10 +74,10 @@ class Note(models.Model):
   );
   const uses = "from shop.models import Book\nfrom extra.models import Note\nNote.objects\n";
   site.write("with_it.py", uses + query("note", "cited"));
-  site.write("with_it_again.py", uses + query("note", "cited", "notes"));
+  site.write("with_it_again.py", uses + query("note__wrong", "cited__wrong"));
   site.write(
     "without_it.py",
-    `from shop.models import Book\n${query("note", "cited")}    if hasattr(Book, "note_set"):\n        Book.objects.get(wrong=1)\n`,
+    `from shop.models import Book\n${query("note__wrong", "cited__wrong")}    if hasattr(Book, "note_set"):\n        Book.objects.get(wrong=1)\n`,
   );
   const progress = vi.fn((_: string, work: () => unknown) => Promise.resolve(void work()));
   const [analysis, found] = [site.analysis({ progress, cache: undefined }), new Array<number>()];
@@ -87,7 +87,7 @@ class Note(models.Model):
     expect(findings).toEqual(alone.findings);
     found.push(findings.length);
   }
-  expect(found).toEqual([0, 2, 1]);
+  expect(found).toEqual([0, 0, 2]);
   expect(progress).toHaveBeenCalledOnce();
 });
 

@@ -115,7 +115,9 @@ export function dependsOnUnloadedModel({ file }: Code, { misspelling }: Raised):
   );
   const isLoaded = (path: string): boolean =>
     django.schema.models.some(({ declaration }) => declaration.span?.file === path);
-  return filesWith(file, "models.").some((path) => declares.test(sources.read(path) ?? "") && !isLoaded(path));
+  // The result rests on each text that is read, so as few are as can be.
+  const candidates = ["(models.Model", "related_name", "related_query_name"].flatMap((text) => filesWith(file, text));
+  return candidates.some((path) => !isLoaded(path) && declares.test(sources.read(path) ?? ""));
 }
 
 /** Whether the error comes from calling a function of the project with the wrong arguments, whatever Django it has. */
