@@ -1,5 +1,5 @@
 /** Left alone, V8 lets garbage grow to several times the project's size before it collects. */
-const HEAP_GROWTH: Readonly<Record<string, number>> = { lsp: 30, mcp: 15, check: 20 };
+const HEAP_GROWTH: Readonly<Record<string, number>> = { lsp: 15, mcp: 15, check: 20 };
 
 /**
  * The evaluator has thousands of warm functions and no hot one. Optimizing them all, each with its callees inlined, takes a third of a
