@@ -1,4 +1,5 @@
 import type { Ending } from "../queries/entries";
+import { clausesOf } from "./clauses";
 import { GAP, type Shape, VALUE } from "./shape";
 
 const CLAUSES = new Set([
@@ -61,12 +62,9 @@ function tablesByAlias({ terms }: Shape): Map<string, string> {
 function featuresOf(shape: Shape, usesOwners: boolean): Map<string, number> {
   const [{ terms }, aliases] = [shape, tablesByAlias(shape)];
   const clauses = new Map<string, Set<string>>();
-  const outer: string[] = [];
-  let clause = "";
+  const clauseAt = clausesOf(terms, CLAUSES);
   for (const [at, { text, owner }] of terms.entries()) {
-    if (text === "(") outer.push(clause);
-    else if (text === ")") clause = outer.pop() ?? clause;
-    else if (!owner && CLAUSES.has(text)) clause = text;
+    const clause = clauseAt[at] ?? "";
     if (NO_FEATURE.test(text) || text === VALUE || (!owner && aliases.has(text))) continue;
     const name = owner && usesOwners ? `${aliases.get(owner) ?? owner}.${text}` : text;
     const features = clauses.get(clause) ?? new Set();
@@ -111,6 +109,7 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
   const hidesColumns = first.terms[1]?.text === GAP;
   const ending = endingOf(first);
   const hasRows = ending !== "count" && ending !== "exists";
+  const dropsOrdering = isOfGet(first);
   return (shape, { missing, extraColumns, extraConditions, isLazy } = STRICT) => {
     const terms = first.isCut && !hidesColumns ? shape.terms.slice(0, first.terms.length) : shape.terms;
     const other = featuresOf({ ...shape, terms }, usesOwners);
@@ -118,7 +117,7 @@ export function likenessTo(first: Shape): (other: Shape, slack?: Slack) => numbe
       isLazy &&
       (OF_FETCH.test(feature) ||
         (!hasRows && OF_ROWS.test(feature)) ||
-        (isOfGet(first) && feature.startsWith("order ")));
+        (dropsOrdering && feature.startsWith("order ")));
     let [shared, lacking, extra] = [0, 0, 0];
     for (const [feature, weight] of own) {
       if (other.has(feature)) shared += 2 * weight;

@@ -1,6 +1,7 @@
+import { clausesOf } from "./clauses";
 import type { Shape } from "./shape";
 
-const CLAUSES = /^(select|from|join|on|where|group|having|order|set|values|returning|into|update)$/;
+const CLAUSES = new Set("select from join on where group having order set values returning into update".split(" "));
 /** A longer list of columns is a model's whole row, which no code spells out. */
 const FEW_COLUMNS = 4;
 
@@ -14,13 +15,11 @@ export interface Names {
 
 export function namesOf({ terms }: Shape): Names {
   const [stated, selected, others] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  const outer: string[] = [];
-  let clause = "";
+  const clauseAt = clausesOf(terms, CLAUSES);
   for (const [at, { text, owner }] of terms.entries()) {
-    if (text === "(") outer.push(clause);
-    else if (text === ")") clause = outer.pop() ?? clause;
-    else if (!owner && CLAUSES.test(text)) clause = text;
-    else if (clause === "select" && owner) selected.add(text.replace(/_id$/, ""));
+    if (text === "(" || text === ")" || (!owner && CLAUSES.has(text))) continue;
+    const clause = clauseAt[at] ?? "";
+    if (clause === "select" && owner) selected.add(text.replace(/_id$/, ""));
     else if (/^(where|having|group)$/.test(clause) ? owner : clause === "set" && terms[at + 1]?.text === "=")
       stated.add(text.replace(/_id$/, ""));
     else others.add(text);
