@@ -1,12 +1,12 @@
 // What the names and shapes of fields and models suggest. It decides how loud a finding is, and never whether there is one.
 
-import { modelBeyond } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Query } from "../../../orm/query/query";
 import { type TableRef, wayTo } from "../../../orm/query/table-ref";
 import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
+import { accessorBack } from "./accessors";
 import { demands } from "./uniqueness";
 
 const LABEL = /(^|_)(name|slug|code|key|codename|md5|sha\d*|hash|checksum|uuid|token)$/;
@@ -78,8 +78,7 @@ export function seemsToPickOne(query: Query, join: TableRef): boolean {
 /** Whether a foreign key's `related_name` is in the singular, as `profile` is for a `GroupProfile`, or its model is a `CurrentPrice`. */
 function seemsOneToOne({ join }: TableRef): boolean {
   const { via, forward = true } = join?.hop ?? {};
-  const reverse = via && !forward ? modelBeyond(via)?.reverseRelations.find(({ field }) => field === via) : undefined;
-  const name = reverse?.accessor?.replaceAll("_", "");
+  const name = via && !forward ? accessorBack(via)?.replaceAll("_", "") : undefined;
   if (!via || name === undefined) return false;
   return /^(Current|Latest)[A-Z]/.test(via.model.name) || (!name.endsWith("s") && via.model.modelName.endsWith(name));
 }

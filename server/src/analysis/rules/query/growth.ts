@@ -8,6 +8,7 @@ import type { Field } from "../../../orm/schema/field";
 import { isA } from "../../../orm/schema/field-kinds";
 import type { Model } from "../../../orm/schema/model";
 import { throughOf } from "../../../orm/schema/relations";
+import { accessorBack } from "./accessors";
 import { fixedColumns, holdsKinds, isSortedByHand, seemsFew } from "./field-roles";
 import { choicesIn } from "./repeats";
 import { demands, mostRows, uniqueKeys } from "./uniqueness";
@@ -88,7 +89,7 @@ export function isMeantForSeveral({ join }: TableRef): boolean {
   return (
     relations.some((field) => field.relation?.kind === "manyToMany" && throughOf(field).model === via.model) ||
     uniqueKeys(via.model).some((key) => key.includes(via)) ||
-    parent?.reverseRelations.find(({ field }) => field === via)?.accessor !== `${via.model.modelName}_set`
+    accessorBack(via) !== `${via.model.modelName}_set`
   );
 }
 

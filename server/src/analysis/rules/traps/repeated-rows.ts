@@ -1,4 +1,4 @@
-import { modelBeyond, subjectOf as modelNamedBy } from "../../../django";
+import { subjectOf as modelNamedBy } from "../../../django";
 import type { Lookup } from "../../../orm/expressions/nodes";
 import type { Operation } from "../../../orm/operation";
 import type { Query } from "../../../orm/query/query";
@@ -20,6 +20,7 @@ import { isLogged, purposeOf } from "../code/purpose";
 import { isActedOnAt, isListedAt, isOnlyTested, isShownAt, losesCopies } from "../code/uses";
 import { classAround, isListView, rowsOfView, statesItself } from "../code/view-classes";
 import { mayBeOtherQuery } from "../guesses";
+import { accessorBack } from "../query/accessors";
 import { seemsToPickOne } from "../query/field-roles";
 import { isMeantForSeveral } from "../query/growth";
 import { relationName, tablesRead } from "../query/joins";
@@ -94,11 +95,7 @@ function isPickedByValue(query: Query, ref: TableRef): boolean {
 function accessorsThrough(model: Model, link: Model | undefined): string[] {
   const isLinked = (field: Field): boolean => field.relation?.kind === "manyToMany" && throughOf(field).model === link;
   const theirs = model.reverseRelations.filter(({ field }) => isLinked(field)).map(({ field }) => field.name);
-  const own = model.manyToMany.filter(isLinked);
-  const reverse = own.flatMap(
-    (field) => modelBeyond(field)?.reverseRelations.find((each) => each.field === field) ?? [],
-  );
-  return [...theirs, ...reverse.flatMap(({ accessor }) => accessor ?? [])];
+  return [...theirs, ...model.manyToMany.filter(isLinked).flatMap((field) => accessorBack(field) ?? [])];
 }
 
 /** A prefetch of a many-to-many relation takes over its queryset's join to the link table, and so picks one link. */
